@@ -1,0 +1,198 @@
+#include "sampling/random.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sampling/random.cpp"
+#include <hwy/foreach_target.h>
+
+#include "sampling/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace mlqmc::HWY_NAMESPACE {
+namespace {
+
+// A 32-bit word of Philox sits in the low half of a 64-bit lane; the high half is ignored until the end.
+using Words = Lanes<std::uint64_t>;
+using WordTag = Words::Tag;
+using WordVector = hn::Vec<WordTag>;
+using State = RandomStreams::State;
+
+HWY_INLINE WordVector word(std::uint64_t value) { return hn::Set(WordTag(), value); }
+
+HWY_INLINE WordVector multiply_low_halves(WordVector a, WordVector b) {
+#if HWY_TARGET == HWY_SCALAR
+  return word((hn::GetLane(a) & 0xFFFFFFFF) * hn::GetLane(b));
+#else
+  const hn::Repartition<std::uint32_t, WordTag> halves;
+  return hn::MulEven(hn::BitCast(halves, a), hn::BitCast(halves, b));
+#endif
+}
+
+HWY_INLINE WordVector join(WordVector low, WordVector high) {
+  return hn::Or(hn::And(low, word(0xFFFFFFFF)), hn::ShiftLeft<32>(high));
+}
+
+constexpr std::size_t kRounds = 10;
+
+/// Writes the two words of each of `count` blocks.
+HWY_NOINLINE void philox(const State& state, std::uint64_t first_block, std::size_t count, WordPack* out) {
+  WordVector keys[2 * kRounds];  // NOLINT(modernize-avoid-c-arrays)
+  for (std::size_t round = 0; round < kRounds; ++round) {
+    keys[2 * round] = word(state.key[0] + round * 0x9E3779B9);
+    keys[2 * round + 1] = word(state.key[1] + round * 0xBB67AE85);
+  }
+  for (std::size_t k = 0; k < count; ++k) {
+    const std::uint64_t block = first_block + k;
+    Words x0 = load(state.counter[0]);
+    Words x1 = load(state.counter[1]);
+    Words x2 = load(state.counter[2]);
+    Words x3 = load(state.counter[3]);
+    for (auto& vector : x0.part) vector = hn::Xor(vector, word(block));
+    for (auto& vector : x1.part) vector = hn::Xor(vector, word(block >> 32));
+    for (std::size_t round = 0; round < kRounds; ++round) {
+      for (std::size_t i = 0; i < Words::kParts; ++i) {
+        const WordVector p0 = multiply_low_halves(x0.part[i], word(0xD2511F53));
+        const WordVector p1 = multiply_low_halves(x2.part[i], word(0xCD9E8D57));
+        x0.part[i] = hn::Xor(hn::ShiftRight<32>(p1), hn::Xor(x1.part[i], keys[2 * round]));
+        x2.part[i] = hn::Xor(hn::ShiftRight<32>(p0), hn::Xor(x3.part[i], keys[2 * round + 1]));
+        x1.part[i] = p1;
+        x3.part[i] = p0;
+      }
+    }
+    for (std::size_t i = 0; i < Words::kParts; ++i) {
+      x0.part[i] = join(x0.part[i], x1.part[i]);
+      x2.part[i] = join(x2.part[i], x3.part[i]);
+    }
+    store(x0, out[2 * k]);
+    store(x2, out[2 * k + 1]);
+  }
+}
+
+constexpr std::uint64_t kBitsOfOne = 0x3FF0000000000000;
+
+/// (top 52 bits + 1/2) / 2^52.
+HWY_INLINE Doubles to_uniform(const Words& bits) {
+  Doubles from_one;
+  for (std::size_t i = 0; i < Words::kParts; ++i) {
+    from_one.part[i] = hn::BitCast(Doubles::Tag(), hn::Or(hn::ShiftRight<12>(bits.part[i]), word(kBitsOfOne)));
+  }
+  return from_one - (1 - 0x1p-53);
+}
+
+/// Taylor coefficients in x² of sin(x) / x (offset 1) or cos(x) (offset 0); exact to round-off within π/4.
+constexpr std::array<double, 9> trigonometric_series(int offset) {
+  std::array<double, 9> series{};
+  double term = 1;
+  for (int k = 0; k < 9; ++k) {
+    series[8 - k] = term;
+    term /= -(2.0 * k + 1 + offset) * (2 * k + 2 + offset);
+  }
+  return series;
+}
+
+/// The angle is uniform within π/4 of an axis, and two spare bits pick one of the four half-axes.
+HWY_INLINE void rotate(const Doubles& radius, const Words& bits, Pack& first, Pack& second) {
+  constexpr auto kSine = trigonometric_series(1);
+  constexpr auto kCosine = trigonometric_series(0);
+  const Doubles angle = (to_uniform(bits) - 0.5) * (std::numbers::pi / 2);
+  const Doubles square = angle * angle;
+  Doubles x = radius * polynomial(kCosine, square);
+  Doubles y = radius * angle * polynomial(kSine, square);
+  for (std::size_t i = 0; i < Words::kParts; ++i) {
+    const Doubles::Tag tag;
+    const auto along = hn::Xor(x.part[i], hn::BitCast(tag, hn::ShiftLeft<63>(bits.part[i])));
+    const auto swap = hn::RebindMask(tag, hn::TestBit(bits.part[i], word(2)));
+    x.part[i] = hn::IfThenElse(swap, y.part[i], along);
+    y.part[i] = hn::IfThenElse(swap, along, y.part[i]);
+  }
+  store(x, first);
+  store(y, second);
+}
+
+// The stages run over a group of blocks one after the other, which keeps many independent chains in flight.
+constexpr std::size_t kGroup = 16;
+
+template <class Convert>
+HWY_INLINE void for_each_group(const State& state, std::uint64_t first, std::size_t count, Convert convert) {
+  std::array<WordPack, 2 * kGroup> words;
+  for (std::size_t done = 0; done < count;) {
+    const std::size_t skip = (first + done) % 2;
+    const std::size_t size = std::min(count - done, 2 * kGroup - skip);
+    philox(state, (first + done) / 2, ceil_div(skip + size, 2), words.data());
+    convert(words, skip, size, done);
+    done += size;
+  }
+}
+
+}  // namespace
+
+void fill_words(const State& state, std::uint64_t first, std::span<WordPack> out) {
+  for_each_group(state, first, out.size(),
+                 [&](const auto& words, std::size_t skip, std::size_t size, std::size_t done) HWY_ATTR {
+                   std::copy_n(&words[skip], size, &out[done]);
+                 });
+}
+
+void fill_uniforms(const State& state, std::uint64_t first, std::size_t count, Pack* out, std::size_t stride) {
+  for_each_group(state, first, count,
+                 [&](const auto& words, std::size_t skip, std::size_t size, std::size_t done) HWY_ATTR {
+                   for (std::size_t k = 0; k < size; ++k) {
+                     store(to_uniform(load(words[skip + k])), out[(done + k) * stride]);
+                   }
+                 });
+}
+
+void fill_normals(const State& state, std::uint64_t first, std::size_t count, Pack* out, std::size_t stride) {
+  for_each_group(state, first, count,
+                 [&](const auto& words, std::size_t skip, std::size_t size, std::size_t done) HWY_ATTR {
+                   const std::size_t blocks = ceil_div(skip + size, 2);
+                   std::array<Pack, kGroup> squared_radii;
+                   for (std::size_t k = 0; k < blocks; ++k) {
+                     store(-2.0 * log(to_uniform(load(words[2 * k]))), squared_radii[k]);
+                   }
+                   Pack unused;
+                   for (std::size_t k = 0; k < blocks; ++k) {
+                     Pack& even = 2 * k < skip ? unused : out[(done + 2 * k - skip) * stride];
+                     Pack& odd = 2 * k + 1 < skip + size ? out[(done + 2 * k + 1 - skip) * stride] : unused;
+                     rotate(sqrt(load(squared_radii[k])), load(words[2 * k + 1]), even, odd);
+                   }
+                 });
+}
+
+}  // namespace mlqmc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mlqmc {
+
+HWY_EXPORT(fill_words);
+HWY_EXPORT(fill_uniforms);
+HWY_EXPORT(fill_normals);
+
+RandomStreams::RandomStreams(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples) {
+  state_.key = {static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32)};
+  // The block number takes word 0 and the low half of word 1.
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    const SampleId& id = samples[std::min(lane, samples.size() - 1)];
+    state_.counter[1][lane] = id.index >> 32 << 16;
+    state_.counter[2][lane] = id.index & 0xFFFFFFFF;
+    state_.counter[3][lane] = id.randomization | id.level << 20 | static_cast<std::uint32_t>(purpose) << 28;
+  }
+}
+
+void RandomStreams::words(std::uint64_t first, std::span<WordPack> out) const {
+  HWY_DYNAMIC_DISPATCH(fill_words)(state_, first, out);
+}
+
+void RandomStreams::uniforms(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride) const {
+  HWY_DYNAMIC_DISPATCH(fill_uniforms)(state_, first, count, out, stride);
+}
+
+void RandomStreams::normals(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride) const {
+  HWY_DYNAMIC_DISPATCH(fill_normals)(state_, first, count, out, stride);
+}
+
+}  // namespace mlqmc
+#endif

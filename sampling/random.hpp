@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "sampling/pack.hpp"
+
+namespace mlqmc {
+
+inline constexpr std::uint32_t kMaxLevels = 1U << 8;
+inline constexpr std::uint32_t kMaxRandomizations = 1U << 20;
+inline constexpr std::uint64_t kMaxPoints = std::uint64_t{1} << 48;
+
+struct SampleId {
+  std::uint32_t level = 0;
+  std::uint32_t randomization = 0;
+  std::uint64_t index = 0;
+};
+
+/// Streams for different purposes are independent.
+enum class Purpose : std::uint8_t { kInputs, kExtraNormals, kExtraUniforms, kScramble };
+
+using WordPack = PackOf<std::uint64_t>;
+
+/// The random streams of up to kLanes samples, one in each lane.
+///
+/// The generator is Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011). The seed is its key, and its
+/// counter holds (purpose, level, randomization, index, position / 2) without overlap, so each number is
+/// a function of those alone. Each method writes positions `first`, `first + 1`, … to `out[0]`,
+/// `out[stride]`, …
+class RandomStreams {
+ public:
+  /// Lanes beyond `samples` repeat the last one.
+  RandomStreams(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples);
+
+  void words(std::uint64_t first, std::span<WordPack> out) const;
+  /// Multiples of 2^-52, centred so that none is 0 or 1.
+  void uniforms(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride = 1) const;
+  /// By the Box–Muller transform.
+  void normals(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride = 1) const;
+
+  /// The counter at position 0 and the key, as 32-bit words.
+  struct State {
+    std::array<WordPack, 4> counter;
+    std::array<std::uint32_t, 2> key;
+  };
+  explicit RandomStreams(const State& state) : state_(state) {}
+
+ private:
+  State state_{};
+};
+
+}  // namespace mlqmc

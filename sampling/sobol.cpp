@@ -1,0 +1,121 @@
+#include "sampling/sobol.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <stdexcept>
+
+#include "sampling/random.hpp"
+
+// scripts/pack_direction_numbers.py describes the format.
+asm(".pushsection .rodata\n"
+    ".hidden mlqmc_sobol_table\n"
+    ".globl mlqmc_sobol_table\n"
+    "mlqmc_sobol_table:\n"
+    ".incbin \"" MLQMC_SOBOL_TABLE "\"\n"
+    ".zero 4\n"
+    ".popsection");
+extern "C" const unsigned char mlqmc_sobol_table[];  // NOLINT(modernize-avoid-c-arrays)
+
+namespace mlqmc {
+namespace {
+
+constexpr std::size_t kMaxBits = std::countr_zero(kMaxPoints);
+constexpr std::uint64_t kHalf = std::uint64_t{1} << 63;
+
+class TableReader {
+ public:
+  std::uint32_t take(std::size_t width) {
+    std::uint32_t window = 0;
+    for (std::size_t k = 0; k < 4; ++k) window |= std::uint32_t{mlqmc_sobol_table[position_ / 8 + k]} << (8 * k);
+    const std::uint32_t value = window >> (position_ % 8) & ((1U << width) - 1);
+    position_ += width;
+    return value;
+  }
+
+ private:
+  std::size_t position_ = 0;
+};
+
+using Directions = std::array<std::uint64_t, kMaxBits>;
+
+/// v_k = a_1 v_(k-1) ⊕ … ⊕ a_(s-1) v_(k-s+1) ⊕ v_(k-s) ⊕ v_(k-s) / 2^s for a polynomial of degree s.
+Directions read_directions(TableReader& table, std::size_t bits) {
+  const std::size_t degree = table.take(5);
+  const std::uint32_t inner = table.take(degree - 1);
+  Directions v{};
+  for (std::size_t k = 0; k < degree; ++k) v[k] = (2 * std::uint64_t{table.take(k)} + 1) << (63 - k);
+  for (std::size_t k = degree; k < bits; ++k) {
+    v[k] = v[k - degree] ^ v[k - degree] >> degree;
+    for (std::size_t j = 1; j < degree; ++j) v[k] ^= (inner >> (degree - 1 - j) & 1) * v[k - j];
+  }
+  return v;
+}
+
+/// Multiplies by the unit lower-triangular matrix whose column j takes its random bits from `noise[j]`.
+std::uint64_t scrambled(std::uint64_t direction, std::span<const WordPack> noise, std::size_t lane) {
+  std::uint64_t result = 0;
+  for (std::size_t j = 0; j < noise.size(); ++j) {
+    result ^= (direction >> (63 - j) & 1) * ((kHalf | noise[j][lane]) >> j);
+  }
+  return result;
+}
+
+}  // namespace
+
+SobolSequence::SobolSequence(std::size_t dimensions, std::uint64_t points)
+    : bits_(std::bit_width(std::max<std::uint64_t>(points, 1) - 1)) {
+  if (dimensions > kMaxSobolDimensions || points > kMaxPoints) {
+    throw std::length_error("a Sobol' sequence has at most 21,201 dimensions and 2^48 points");
+  }
+  origin_.resize(dimensions);
+  directions_.resize(bits_ * dimensions);
+  Directions v{};
+  for (std::size_t bit = 0; bit < bits_; ++bit) v[bit] = kHalf >> bit;
+  TableReader table;
+  for (std::size_t d = 0; d < dimensions && bits_ > 0; ++d) {
+    if (d > 0) v = read_directions(table, bits_);
+    for (std::size_t bit = 0; bit < bits_; ++bit) directions_[bit * dimensions + d] = v[bit];
+  }
+}
+
+SobolSequence SobolSequence::randomized(Scramble scramble, std::uint64_t seed, std::uint32_t level,
+                                        std::uint32_t randomization) const {
+  SobolSequence result = *this;
+  const std::size_t scrambled_bits = scramble == Scramble::kLinear ? bits_ : 0;
+  std::vector<WordPack> noise(1 + scrambled_bits);
+  for (std::size_t first = 0; first < dimensions(); first += kLanes) {
+    std::array<SampleId, kLanes> streams;
+    for (std::size_t lane = 0; lane < kLanes; ++lane) streams[lane] = {level, randomization, first + lane};
+    RandomStreams(seed, Purpose::kScramble, streams).words(0, noise);
+    for (std::size_t lane = 0; lane < std::min(kLanes, dimensions() - first); ++lane) {
+      result.origin_[first + lane] = noise[0][lane];
+      for (std::size_t bit = 0; bit < scrambled_bits; ++bit) {
+        std::uint64_t& direction = result.directions_[bit * dimensions() + first + lane];
+        direction = scrambled(direction, std::span(noise).subspan(1, bit + 1), lane);
+      }
+    }
+  }
+  return result;
+}
+
+void SobolCursor::start(const SobolSequence& sequence) {
+  sequence_ = &sequence;
+  gray_code_ = 0;
+  point_.assign(sequence.origin().begin(), sequence.origin().end());
+}
+
+void SobolCursor::write(std::uint64_t index, Pack* out, std::size_t stride, std::size_t lane) {
+  const std::uint64_t gray_code = index ^ index >> 1;
+  const std::span point(point_);
+  for (std::uint64_t flips = gray_code ^ gray_code_; flips != 0; flips &= flips - 1) {
+    const auto direction = sequence_->direction(std::countr_zero(flips));
+    for (std::size_t d = 0; d < point.size(); ++d) point[d] ^= direction[d];
+  }
+  gray_code_ = gray_code;
+  for (std::size_t d = 0; d < point.size(); ++d) {
+    out[d * stride][lane] = static_cast<double>(static_cast<std::int64_t>(point[d] >> 11 | 1)) * 0x1p-53;
+  }
+}
+
+}  // namespace mlqmc
