@@ -1,0 +1,38 @@
+#pragma once
+
+#include "geometry/hierarchy.hpp"
+
+namespace mlqmc {
+
+/// How the space between G and the sides of the box D is meshed.
+struct Padding {
+  Point width{};
+  /// The distance over which the padding's effect on G falls by e, along each axis. Cells grow away from G
+  /// in step with it. Zero keeps them all the size of G's.
+  Point decay_length{};
+};
+
+struct BoxLayout {
+  int dimension = 0;
+  Box domain;
+  std::array<std::size_t, 3> cells{};  ///< Per side of G on level 0.
+  bool nested = true;                  ///< If not, the cells' diagonals change from level to level.
+  Padding padding;
+};
+
+/// Structured meshes of a box G inside a padded box. Each level halves the cells of G.
+/// The sides of G are the boundaries xmin, xmax, ymin, … with tags from 1.
+class BoxHierarchy final : public MeshHierarchy {
+ public:
+  explicit BoxHierarchy(const BoxLayout& layout) : layout_(layout) {}
+
+  [[nodiscard]] int dimension() const override { return layout_.dimension; }
+  [[nodiscard]] int levels() const override;
+  [[nodiscard]] MeshSize size(int level) const override;
+  [[nodiscard]] EmbeddedMesh mesh(int level) const override;
+
+ private:
+  BoxLayout layout_;
+};
+
+}  // namespace mlqmc

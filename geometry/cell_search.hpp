@@ -1,0 +1,22 @@
+#pragma once
+
+#include <memory>
+
+#include "geometry/mesh.hpp"
+
+namespace mlqmc {
+
+/// Finds the cells of a mesh near a place. Queries may run on several threads.
+class CellSearch {
+ public:
+  explicit CellSearch(const Mesh& mesh);
+
+  /// Replaces `cells` by those whose bounding boxes meet `box`, in ascending order.
+  void find(const Box& box, std::vector<Index>& cells) const;
+
+ private:
+  struct Tree;
+  std::shared_ptr<const Tree> tree_;
+};
+
+}  // namespace mlqmc

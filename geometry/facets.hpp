@@ -1,0 +1,18 @@
+#pragma once
+
+#include "geometry/mesh.hpp"
+
+namespace mlqmc {
+
+/// A facet's vertices in ascending order, followed by kNoIndex.
+using Facet = std::array<Index, 3>;
+
+Facet make_facet(std::span<const Index> vertices);
+
+/// The facets of a boundary group, sorted and without repeats.
+std::vector<Facet> facets_of(const Mesh& mesh, const Group& boundary);
+
+/// The facets that belong to one cell only, sorted.
+std::vector<Facet> exterior_facets(const Mesh& mesh);
+
+}  // namespace mlqmc

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace mlqmc {
+
+/// Reads words, lines and numbers from the contents of a file. Its errors name the file and the place.
+class Scanner {
+ public:
+  Scanner(std::string_view contents, std::string file_name);
+
+  /// From now on numbers are binary, in the other byte order if `swapped`.
+  void set_binary(bool swapped);
+  [[nodiscard]] bool binary() const { return binary_; }
+
+  /// Whether only white space is left.
+  bool at_end();
+  std::string_view word();
+  /// The rest of the current line without the spaces around it; moves on to the next line.
+  std::string_view rest_of_line();
+  /// Moves past the next occurrence of `marker`.
+  void skip_past(std::string_view marker);
+
+  /// A number written as text, also in a binary file.
+  std::int64_t text_integer();
+  /// A number written as text, or in a binary file with the given number of bytes.
+  std::int64_t integer(std::size_t bytes = 4);
+  double real();
+  /// The number of items that follow, refused if the rest of the file is too short for them.
+  std::size_t count(std::size_t bytes = 4);
+  [[nodiscard]] std::size_t plausible_count(std::int64_t value) const;
+
+  [[noreturn]] void fail(std::string_view problem) const;
+
+ private:
+  template <class T>
+  T parsed(std::string_view kind);
+  template <class T>
+  T raw();
+
+  std::string_view contents_;
+  std::string file_name_;
+  std::size_t position_ = 0;
+  bool binary_ = false;
+  bool swapped_ = false;
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "geometry/embedded_mesh.hpp"
+
+namespace mlqmc {
+
+/// Meshes end where the matrices on them would outgrow an Index.
+inline constexpr double kMostCells = 1e8;
+
+struct MeshSize {
+  double box_vertices;
+  double box_cells;
+  double domain_vertices;
+  double domain_cells;
+  bool nested;  ///< Whether most cells lie within a cell of the level below.
+};
+
+/// Ever finer meshes of one box, each with a submesh of the domain.
+class MeshHierarchy {
+ public:
+  virtual ~MeshHierarchy() = default;
+  [[nodiscard]] virtual int dimension() const = 0;
+  [[nodiscard]] virtual int levels() const = 0;
+  /// Builds nothing, and may be an estimate.
+  [[nodiscard]] virtual MeshSize size(int level) const = 0;
+  [[nodiscard]] virtual EmbeddedMesh mesh(int level) const = 0;
+};
+
+}  // namespace mlqmc

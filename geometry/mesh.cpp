@@ -1,0 +1,63 @@
+#include "geometry/mesh.hpp"
+
+#include <boost/pending/disjoint_sets.hpp>
+#include <stdexcept>
+
+namespace mlqmc {
+
+double measure(const Mesh& mesh) {
+  double sum = 0;
+  for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) sum += mesh.cell_simplex(cell).measure();
+  return sum;
+}
+
+double region_measure(const Mesh& mesh, const Group& region) {
+  double sum = 0;
+  for (const Index cell : region.members) sum += mesh.cell_simplex(cell).measure();
+  return sum;
+}
+
+double boundary_measure(const Mesh& mesh, const Group& boundary) {
+  double sum = 0;
+  for (std::size_t first = 0; first < boundary.members.size(); first += mesh.dimension) {
+    sum += mesh.simplex(std::span(boundary.members).subspan(first, mesh.dimension)).measure();
+  }
+  return sum;
+}
+
+const Group* find_group(std::span<const Group> groups, const std::string& name_or_tag) {
+  auto found = std::ranges::find(groups, name_or_tag, &Group::label);
+  if (found == groups.end()) {
+    found = std::ranges::find(groups, name_or_tag, [](const Group& group) { return std::to_string(group.tag); });
+  }
+  return found == groups.end() ? nullptr : &*found;
+}
+
+const Group& require_group(std::span<const Group> groups, const std::string& name_or_tag) {
+  if (const Group* group = find_group(groups, name_or_tag)) return *group;
+  throw std::invalid_argument("a mesh has no group \"" + name_or_tag + "\"; give every level the same groups");
+}
+
+std::vector<Index> connected_parts(const Mesh& mesh) {
+  boost::disjoint_sets_with_storage<> sets(mesh.vertices.size());
+  for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {
+    for (const std::size_t vertex : mesh.cell(cell).subspan(1)) sets.union_set(std::size_t{mesh.cell(cell)[0]}, vertex);
+  }
+  std::vector<Index> lowest(mesh.vertices.size(), kNoIndex);
+  std::vector<Index> parts(mesh.vertices.size());
+  for (std::size_t vertex = 0; vertex < parts.size(); ++vertex) {
+    Index& first = lowest[sets.find_set(vertex)];
+    parts[vertex] = first = std::min<Index>(first, vertex);
+  }
+  return parts;
+}
+
+Rows<Index> cells_by_vertex(const Mesh& mesh) {
+  return bucket_rows<Index>(mesh.vertices.size(), [&](const auto& emit) {
+    for (Index cell = 0, count = mesh.cell_count(); cell < count; ++cell) {
+      for (const Index vertex : mesh.cell(cell)) emit(vertex, cell);
+    }
+  });
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace mlqmc {
+
+/// Calls `task(0)`, …, `task(count - 1)` on the threads that are free.
+void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task);
+
+/// Calls `body(first, last)` for consecutive ranges of `grain` items. The ranges do not depend on the
+/// number of threads, so neither does a result that is combined range by range.
+template <class Body>
+void for_each_range(std::size_t count, std::size_t grain, const Body& body) {
+  if (count <= grain) {
+    body(std::size_t{0}, count);
+    return;
+  }
+  const auto task = [&](std::size_t k) { body(k * grain, std::min(count, (k + 1) * grain)); };
+  run_tasks((count + grain - 1) / grain, std::cref(task));
+}
+
+/// Calls `body(i)` for each i below `count`, where one call is too short to be a task.
+template <class Body>
+void for_each_index(std::size_t count, const Body& body) {
+  for_each_range(count, 4096, [&](std::size_t first, std::size_t last) {
+    for (std::size_t i = first; i < last; ++i) body(i);
+  });
+}
+
+/// Runs independent jobs side by side.
+template <class... Jobs>
+void run_together(const Jobs&... jobs) {
+  run_tasks(sizeof...(jobs), [&](std::size_t chosen) {
+    std::size_t k = 0;
+    ((k++ == chosen ? jobs() : void()), ...);
+  });
+}
+
+/// The same if the jobs are long enough to be worth it, and else one after the other.
+template <class... Jobs>
+void run_together_if(bool worthwhile, const Jobs&... jobs) {
+  if (worthwhile) {
+    run_together(jobs...);
+  } else {
+    (jobs(), ...);
+  }
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <span>
+#include <string>
+
+namespace mlqmc {
+
+/// Coordinates beyond the dimension are 0.
+using Point = std::array<double, 3>;
+/// One number per corner of a simplex; those beyond its corners are 0.
+using Barycentric = std::array<double, 4>;
+
+inline Point operator-(const Point& a, const Point& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
+inline double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+inline double dot(const Barycentric& a, const Barycentric& b) {
+  return (a[0] * b[0] + a[2] * b[2]) + (a[1] * b[1] + a[3] * b[3]);
+}
+inline Point cross(const Point& a, const Point& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+
+/// Such as "(1, 2.5)".
+std::string to_text(const Point& point, int dimension);
+
+/// An axis-aligned box; empty until it includes a point.
+struct Box {
+  static constexpr double kFar = std::numeric_limits<double>::infinity();
+  Point min{kFar, kFar, kFar};
+  Point max{-kFar, -kFar, -kFar};
+
+  void include(const Point& point) {
+    for (int axis = 0; axis < 3; ++axis) {
+      min[axis] = std::min(min[axis], point[axis]);
+      max[axis] = std::max(max[axis], point[axis]);
+    }
+  }
+  [[nodiscard]] Point extent() const { return max - min; }
+  [[nodiscard]] double measure(int dimension) const;
+  /// The distance below which two points in the box may differ by rounding alone.
+  [[nodiscard]] double resolution() const;
+};
+
+Box bounding_box(std::span<const Point> points);
+
+/// A point, segment, triangle or tetrahedron.
+struct Simplex {
+  int dimension = 0;
+  std::array<Point, 4> corners{};
+
+  /// Also for a facet, whose dimension is below the space's. A point has measure 1.
+  [[nodiscard]] double measure() const;
+  [[nodiscard]] Box bounds() const;
+  [[nodiscard]] Point at(const Barycentric& weights) const;
+  [[nodiscard]] Point centroid() const;
+};
+
+/// The barycentric coordinates of a full-dimensional simplex, as affine functions.
+struct BarycentricMap {
+  explicit BarycentricMap(const Simplex& simplex);
+
+  Barycentric operator()(const Point& point) const {
+    const Point offset = point - origin;
+    return {1 + dot(gradients[0], offset), dot(gradients[1], offset), dot(gradients[2], offset),
+            dot(gradients[3], offset)};
+  }
+
+  Point origin;
+  std::array<Point, 4> gradients{};
+};
+
+}  // namespace mlqmc
