@@ -1,0 +1,94 @@
+#include "engine/cli/commands.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <csignal>
+#include <nlohmann/json.hpp>
+
+#include "engine/cli/progress_line.hpp"
+#include "engine/results/document.hpp"
+#include "engine/results/output_folder.hpp"
+#include "engine/results/summary.hpp"
+
+namespace mlqmc {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::atomic<bool> interrupted = false;
+
+/// The first signal ends the run at the next batch; a second one ends the program.
+void catch_interruptions() {
+  struct sigaction action {};
+  action.sa_handler = [](int) { interrupted = true; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+}
+
+Study open(const Arguments& arguments) {
+  const fs::path file = arguments.study;
+  return open_study(read_study(file, arguments.changes), file.parent_path(), arguments.threads);
+}
+
+void print(const Arguments& arguments, const Json& document, const std::string& summary) {
+  fmt::print("{}", arguments.json ? format_json(document) + "\n" : summary);
+  if (std::fflush(stdout) != 0) throw std::system_error(errno, std::generic_category(), "cannot print the result");
+  for (const Json& warning : document["warnings"]) fmt::print(stderr, "warning: {}\n", for_terminal(warning.get<std::string>()));
+}
+
+/// Samples by `sample`, then writes and prints the document.
+template <class Sampling>
+int estimate(const Arguments& arguments, const Study& study, const Sampling& sample, decltype(run_document) make_document) {
+  const OutputFolder folder(arguments.output.empty() ? "results" / fs::path(arguments.study).stem() : fs::path(arguments.output));
+  catch_interruptions();
+  std::optional<ProgressLine> line;
+  if (!arguments.quiet) line.emplace(study.plan);
+  Estimator estimator(*study.instance.problem, study.plan, [&](const Progress& progress) {
+    if (line) line->show(progress);
+    return !interrupted;
+  });
+  const Outcome outcome = sample(estimator);
+  line.reset();
+  const Json document = make_document(study, outcome);
+  // The answer is shown even if it cannot be saved, and saved even if it cannot be shown.
+  std::exception_ptr unsaved;
+  try {
+    folder.move_earlier_run_aside();
+    folder.write(kResultFile, format_json(document) + "\n");
+  } catch (const std::system_error&) {
+    unsaved = std::current_exception();
+  }
+  print(arguments, document, result_summary(document));
+  if (unsaved) std::rethrow_exception(unsaved);
+  if (!arguments.quiet) fmt::print(stderr, "Wrote {}\n", for_terminal(folder.path() / kResultFile));
+  return exit_status(outcome.ending);
+}
+
+}  // namespace
+
+int run_command(const Arguments& arguments) {
+  const Study study = open(arguments);
+  if (!study.plan.options().has_tolerance() && !study.plan.options().has_work_limit()) {
+    study.document.at("estimator").fail("give a tolerance or relative_tolerance, or else max_seconds or max_samples");
+  }
+  return estimate(arguments, study, [](Estimator& estimator) { return estimator.run(); }, run_document);
+}
+
+int convergence_command(const Arguments& arguments) {
+  const Study study = open(arguments);
+  if (arguments.max_level > study.plan.last_level()) {
+    throw std::invalid_argument(fmt::format("--max-level: the problem's last level is {}; choose that or a lower one", study.plan.last_level()));
+  }
+  const auto survey = [&](Estimator& estimator) { return estimator.survey(arguments.max_level, arguments.points); };
+  return estimate(arguments, study, survey, convergence_document);
+}
+
+int check_command(const Arguments& arguments) {
+  const Study study = open(arguments);
+  const Json document = check_document(study, try_problem(*study.instance.problem, study.plan));
+  print(arguments, document, check_summary(document));
+  return 0;
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,43 @@
+#include "engine/cli/progress_line.hpp"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "engine/results/summary.hpp"
+
+namespace mlqmc {
+namespace {
+
+constexpr std::string_view kClearLine = "\r\033[K";
+
+std::size_t terminal_width() {
+  winsize size{};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 80;
+}
+
+}  // namespace
+
+ProgressLine::ProgressLine(const Plan& plan) : plan_(&plan), terminal_(isatty(STDERR_FILENO) != 0) {}
+
+ProgressLine::~ProgressLine() {
+  if (terminal_ && shown_at_ > 0) std::fwrite(kClearLine.data(), 1, kClearLine.size(), stderr);
+}
+
+void ProgressLine::show(const Progress& progress) {
+  if (progress.seconds < shown_at_ + (terminal_ ? 0.1 : std::max(2.0, progress.seconds / 10))) return;
+  shown_at_ = progress.seconds;
+  std::string line = fmt::format("{:.1f} s: level {} to {} samples ({:.0f}%)", progress.seconds, progress.step.key.level,
+                                 progress.step.size.samples(), 100 * progress.fraction_done);
+  if (!progress.levels.empty()) {
+    const Estimate estimate = plan_->estimates(progress.levels).front();
+    line += for_terminal(fmt::format("; E[{}] = {:.6g} +- {:.1e}", plan_->description().outputs.front(), estimate.mean, estimate.rmse()));
+  }
+  if (terminal_) {
+    fmt::print(stderr, "{}{}", kClearLine, line.substr(0, terminal_width() - 1));
+  } else {
+    fmt::print(stderr, "{}\n", line);
+  }
+}
+
+}  // namespace mlqmc

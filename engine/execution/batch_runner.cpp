@@ -1,0 +1,117 @@
+#include "engine/execution/batch_runner.hpp"
+
+#include <fmt/core.h>
+#include <oneapi/tbb/parallel_for.h>
+
+#include <algorithm>
+#include <cstring>
+#include <stdexcept>
+
+#include "sampling/inverse_normal.hpp"
+
+namespace mlqmc {
+namespace {
+
+double* numbers(std::vector<Pack>& packs) { return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data()); }
+
+}  // namespace
+
+InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, const Options& options)
+    : block(samples), seed(options.seed) {
+  const std::size_t dimensions = std::min({info.inputs, info.quasi_inputs, kMaxSobolDimensions});
+  if (!options.quasi_random() || dimensions == 0) return;
+  const SobolSequence plain(dimensions, block.first_point + block.points);
+  sequences.resize(block.randomizations, SobolSequence(0, 0));
+  const tbb::blocked_range<std::size_t> all(0, sequences.size(), ceil_div(2048, dimensions));
+  tbb::parallel_for(all, [&](const auto& range) {
+    for (std::size_t k = range.begin(); k < range.end(); ++k) {
+      sequences[k] = plain.randomized(options.scramble, seed, block.level, block.first_randomization + k);
+    }
+  });
+}
+
+BatchRunner::BatchRunner(const Level& level, bool coupled, std::size_t outputs)
+    : info_(level.info()), outputs_(outputs), workspace_(level.workspace()) {
+  const std::size_t packs = ceil_div(info_.batch_size, kLanes);
+  inputs_.resize(packs * info_.inputs);
+  fine_.resize(packs * outputs);
+  coarse_.resize(coupled ? packs * outputs : 0);
+}
+
+std::span<const double> BatchRunner::row(const std::vector<Pack>& values, std::size_t output) const {
+  if (values.empty()) return {};
+  return {reinterpret_cast<const double*>(&values[output * packs_]), samples_.size()};
+}
+
+void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count, Pack* out) const {
+  for (std::size_t pack = 0; pack < packs_ && count > 0; ++pack) {
+    const RandomStreams streams(seed_, purpose, std::span(samples_).subspan(pack * kLanes));
+    if (distribution == Distribution::kNormal) {
+      streams.normals(first, count, out + pack, packs_);
+    } else {
+      streams.uniforms(first, count, out + pack, packs_);
+    }
+  }
+}
+
+void BatchRunner::make_inputs(const InputSource& source) {
+  const std::size_t quasi = source.sequences.empty() ? 0 : source.sequences.front().dimensions();
+  for (std::size_t k = 0; k < packs_ * kLanes && quasi > 0; ++k) {
+    const SampleId& id = samples_[std::min(k, samples_.size() - 1)];
+    const SobolSequence& sequence = source.sequences[id.randomization - source.block.first_randomization];
+    if (&sequence != sequence_) cursor_.start(sequence);
+    sequence_ = &sequence;
+    cursor_.write(id.index, &inputs_[k / kLanes], packs_, k % kLanes);
+  }
+  if (info_.distribution == Distribution::kNormal) inverse_normal(std::span(inputs_).first(quasi * packs_));
+  draw(Purpose::kInputs, info_.distribution, quasi, info_.inputs - quasi, inputs_.data() + quasi * packs_);
+}
+
+void BatchRunner::check_outputs() const {
+  std::size_t failed = std::ranges::find_if(status_, [](std::int32_t status) { return status != MLQMC_OK; }) - status_.begin();
+  std::string reason(error_.text, strnlen(error_.text, sizeof(error_.text)));
+  for (std::size_t output = 0; output < outputs_; ++output) {
+    for (const auto values : {fine(output), coarse(output)}) {
+      for (std::size_t k = 0; k < std::min(failed, values.size()); ++k) {
+        if (std::isfinite(values[k])) continue;
+        failed = k;
+        reason = fmt::format("output number {} is {}", output + 1, values[k]);
+      }
+    }
+  }
+  if (failed == samples_.size()) return;
+  const SampleId& id = samples_[failed];
+  throw std::runtime_error(fmt::format("the sample on level {} with randomization {} and index {} failed: {}", id.level,
+                                       id.randomization, id.index, reason.empty() ? "the plugin gave no reason" : reason));
+}
+
+void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_t count) {
+  seed_ = source.seed;
+  packs_ = ceil_div(count, kLanes);
+  samples_.resize(count);
+  SampleId next = source.block[first];
+  for (SampleId& id : samples_) {
+    id = next;
+    if (++next.index == source.block.first_point + source.block.points) {
+      next = {next.level, next.randomization + 1, source.block.first_point};
+    }
+  }
+  make_inputs(source);
+  status_.assign(count, MLQMC_OK);
+  error_.text[0] = '\0';
+  // An output that the plugin forgets must not pass for a number.
+  std::ranges::fill(fine_, Pack::filled(std::numeric_limits<double>::quiet_NaN()));
+  std::ranges::fill(coarse_, fine_.front());
+
+  const auto draw_more = [](const mlqmc_batch* batch, std::int32_t distribution, std::uint64_t from, std::size_t size, double* out) {
+    const bool normal = distribution == MLQMC_NORMAL;
+    static_cast<const BatchRunner*>(batch->host)->draw(normal ? Purpose::kExtraNormals : Purpose::kExtraUniforms,
+        normal ? Distribution::kNormal : Distribution::kUniform, from, size, reinterpret_cast<Pack*>(out));
+  };
+  const mlqmc_batch batch{sizeof(mlqmc_batch), count, packs_ * kLanes, numbers(inputs_), numbers(fine_), numbers(coarse_),
+                          status_.data(), draw_more, this};
+  workspace_->evaluate(Batch(batch, error_));
+  check_outputs();
+}
+
+}  // namespace mlqmc

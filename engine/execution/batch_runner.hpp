@@ -1,0 +1,70 @@
+#pragma once
+
+#include "engine/schedule/options.hpp"
+#include "mlqmc/problem.hpp"
+#include "sampling/random.hpp"
+
+namespace mlqmc {
+
+/// The same points of several randomizations, numbered randomization by randomization.
+struct SampleBlock {
+  int level = 0;
+  std::uint64_t first_randomization = 0;
+  std::uint64_t randomizations = 0;
+  std::uint64_t first_point = 0;
+  std::uint64_t points = 0;
+
+  [[nodiscard]] std::uint64_t size() const { return randomizations * points; }
+  SampleId operator[](std::uint64_t k) const {
+    return {static_cast<std::uint32_t>(level), static_cast<std::uint32_t>(first_randomization + k / points),
+            first_point + k % points};
+  }
+};
+
+/// A block, and where its inputs come from.
+struct InputSource {
+  InputSource(const SampleBlock& samples, const LevelInfo& info, const Options& options);
+
+  SampleBlock block;
+  std::uint64_t seed;
+  /// One for each randomization; none if all inputs are pseudo-random.
+  std::vector<SobolSequence> sequences;
+};
+
+/// Makes the inputs of one batch at a time and has a workspace evaluate it. It serves one thread.
+class BatchRunner {
+ public:
+  BatchRunner(const Level& level, bool coupled, std::size_t outputs);
+
+  /// Evaluates `count` samples of the block from `first`. Throws std::runtime_error, naming the sample, if
+  /// one fails or has an output that is not finite.
+  void run(const InputSource& source, std::uint64_t first, std::size_t count);
+  /// To be called when the source of the last batch is about to be destroyed.
+  void forget_source() { sequence_ = nullptr; }
+
+  [[nodiscard]] std::span<const double> fine(std::size_t output) const { return row(fine_, output); }
+  /// Empty unless the level is coupled.
+  [[nodiscard]] std::span<const double> coarse(std::size_t output) const { return row(coarse_, output); }
+
+ private:
+  [[nodiscard]] std::span<const double> row(const std::vector<Pack>& values, std::size_t output) const;
+  void make_inputs(const InputSource& source);
+  void draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count, Pack* out) const;
+  void check_outputs() const;
+
+  LevelInfo info_;
+  std::size_t outputs_;
+  std::unique_ptr<Workspace> workspace_;
+  std::uint64_t seed_ = 0;
+  std::vector<SampleId> samples_;
+  std::size_t packs_ = 0;  ///< In each row of the present batch.
+  const SobolSequence* sequence_ = nullptr;
+  SobolCursor cursor_;
+  std::vector<Pack> inputs_;
+  std::vector<Pack> fine_;
+  std::vector<Pack> coarse_;
+  std::vector<std::int32_t> status_;
+  mlqmc_error error_{};
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,121 @@
+/* The plugin interface of mlqmc, in C. For C++, plugin.hpp builds it from a Problem class.
+ *
+ * A plugin is a shared library that exports mlqmc_plugin_entry. No exception and no allocation crosses
+ * this boundary. Each struct starts with its size, set by whoever owns its memory; later versions only
+ * append fields, for which 0 means "not given". Structs that a plugin fills arrive zeroed.
+ * Text is UTF-8. */
+#ifndef MLQMC_PLUGIN_H
+#define MLQMC_PLUGIN_H
+
+/* NOLINTBEGIN(modernize-*, readability-identifier-naming, performance-enum-size) */
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MLQMC_ABI_VERSION 1
+#define MLQMC_EXPORT __attribute__((visibility("default")))
+
+/* What functions return, and the status of a sample. */
+enum { MLQMC_OK = 0, MLQMC_FAILED = 1, MLQMC_BAD_INPUT = 2, MLQMC_OUT_OF_MEMORY = 3 };
+
+/* How inputs are distributed. Uniform inputs are never 0 or 1. */
+enum { MLQMC_NORMAL = 0, MLQMC_UNIFORM = 1 };
+
+/* A function that does not return MLQMC_OK says why here. */
+typedef struct mlqmc_error {
+  char text[2048];
+} mlqmc_error;
+
+/* Valid during the call to create. */
+typedef struct mlqmc_setup {
+  size_t size;
+  const char* parameters; /* The study's "problem", as JSON. */
+  const char* folder;     /* Paths in the parameters are relative to this. */
+  size_t threads;         /* How many threads the whole run may use. */
+} mlqmc_setup;
+
+/* Its pointers stay valid until the problem is destroyed. */
+typedef struct mlqmc_description {
+  size_t size;
+  size_t output_count;
+  const char* const* output_names;
+  int32_t level_count;
+  int32_t last_level_is_exact;
+  const char* parameters; /* Optional JSON: the parameters with defaults filled in. */
+  const char* details;    /* Optional JSON object, shown by mlqmc check. */
+  size_t warning_count;
+  const char* const* warnings;
+} mlqmc_description;
+
+/* A model of a level's needs. It must not depend on the clock or the machine, since the schedule follows
+ * it. Work is in rough seconds on one core; ratios between levels matter most. */
+typedef struct mlqmc_cost {
+  size_t size;
+  double sample_work;
+  double setup_work;
+  double level_bytes;
+  double workspace_bytes;
+} mlqmc_cost;
+
+typedef struct mlqmc_level_info {
+  size_t size;
+  size_t input_count;       /* Inputs per sample, most important first. */
+  size_t quasi_input_count; /* How many leading inputs should be quasi-random. */
+  size_t batch_size;        /* The most samples in one batch. */
+  uint64_t fingerprint;     /* Changes whenever the same inputs would give other outputs. */
+  int32_t distribution;
+} mlqmc_level_info;
+
+/* Valid during the call to evaluate. Item k of sample i sits at [k * stride + i]. The stride is a multiple
+ * of 8 and the arrays are aligned to 64 bytes. Samples from count up to stride have valid inputs, and their
+ * outputs are ignored. */
+typedef struct mlqmc_batch {
+  size_t size;
+  size_t count;
+  size_t stride;
+  const double* inputs;
+  double* fine;
+  double* coarse;  /* Null on a level that is not coupled. */
+  int32_t* status; /* MLQMC_OK on entry. Explain the first failure in the error's text. */
+  /* Writes numbers first, ..., first + count - 1 of each sample's own pseudo-random stream, laid out and
+   * aligned like the inputs. Each distribution has its own stream. Any thread may call it. */
+  void (*draw)(const struct mlqmc_batch* batch, int32_t distribution, uint64_t first, size_t count, double* out);
+  const void* host;
+} mlqmc_batch;
+
+/* Functions on a problem are called by one thread at a time. A level is read-only once prepared: several
+ * threads open workspaces and evaluate at once, each with a workspace of its own. Workspaces are closed
+ * before their level is released, and levels before their problem is destroyed.
+ *
+ * A coupled level returns its own outputs and those of the level below for the same random event.
+ * A sample's outputs must not depend on its batch, its place in it, or the thread. */
+typedef struct mlqmc_plugin {
+  size_t size;
+  int32_t abi_version;
+  const char* name;
+  int32_t (*create)(const mlqmc_setup* setup, void** problem, mlqmc_description* description, mlqmc_error* error);
+  int32_t (*cost)(void* problem, int32_t level, int32_t coupled, mlqmc_cost* cost, mlqmc_error* error);
+  int32_t (*prepare)(void* problem, int32_t level, int32_t coupled, void** prepared, mlqmc_level_info* info,
+                     mlqmc_error* error);
+  int32_t (*evaluate)(const void* prepared, void* workspace, const mlqmc_batch* batch, mlqmc_error* error);
+  /* The rest may be null. */
+  int32_t (*open_workspace)(const void* prepared, void** workspace, mlqmc_error* error);
+  void (*close_workspace)(void* workspace);
+  void (*release)(void* prepared);
+  void (*destroy)(void* problem);
+  /* A named optional ability, or null if the plugin lacks it. */
+  const void* (*extension)(const char* name);
+} mlqmc_plugin;
+
+/* The result lives as long as the library is loaded. */
+MLQMC_EXPORT const mlqmc_plugin* mlqmc_plugin_entry(void);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*, readability-identifier-naming, performance-enum-size) */
+
+#endif

@@ -1,0 +1,129 @@
+// Turns a Problem into a plugin: MLQMC_PLUGIN("name", create), where create is a function from a
+// const mlqmc::Setup& to an mlqmc::Instance.
+#pragma once
+
+#include <exception>
+#include <filesystem>
+#include <new>
+#include <stdexcept>
+
+#include "mlqmc/problem.hpp"
+
+namespace mlqmc {
+
+struct Setup {
+  std::string parameters;        ///< The study's "problem", as JSON.
+  std::filesystem::path folder;  ///< Paths in the parameters are relative to this.
+  std::size_t threads = 1;       ///< How many threads the whole run may use.
+};
+
+struct Instance {
+  std::unique_ptr<Problem> problem;
+  std::string parameters;  ///< Optional JSON: the parameters with defaults filled in.
+  std::string details;     ///< Optional JSON object, shown by mlqmc check.
+};
+
+namespace detail {
+
+template <class Action>
+std::int32_t guarded(mlqmc_error* error, const Action& action) noexcept {
+  const auto report = [&](std::int32_t status, std::string_view text) {
+    error->text[text.copy(error->text, sizeof(error->text) - 1)] = '\0';
+    return status;
+  };
+  try {
+    action();
+    return MLQMC_OK;
+  } catch (const std::invalid_argument& problem) {
+    return report(MLQMC_BAD_INPUT, problem.what());
+  } catch (const std::bad_alloc&) {
+    return report(MLQMC_OUT_OF_MEMORY, "out of memory");
+  } catch (const std::exception& problem) {
+    return report(MLQMC_FAILED, problem.what());
+  } catch (...) {
+    return report(MLQMC_FAILED, "the plugin threw something that is no std::exception");
+  }
+}
+
+/// An instance, and the storage behind its C description.
+class Exported {
+ public:
+  explicit Exported(Instance instance) : instance_(std::move(instance)), description_(problem().describe()) {
+    for (const std::string& name : description_.outputs) outputs_.push_back(name.c_str());
+    for (const std::string& warning : description_.warnings) warnings_.push_back(warning.c_str());
+  }
+
+  [[nodiscard]] Problem& problem() const { return *instance_.problem; }
+
+  void describe(mlqmc_description& out) const {
+    out.output_count = outputs_.size();
+    out.output_names = outputs_.data();
+    out.level_count = description_.levels;
+    out.last_level_is_exact = description_.last_level_is_exact ? 1 : 0;
+    out.parameters = instance_.parameters.empty() ? nullptr : instance_.parameters.c_str();
+    out.details = instance_.details.empty() ? nullptr : instance_.details.c_str();
+    out.warning_count = warnings_.size();
+    out.warnings = warnings_.data();
+  }
+
+ private:
+  Instance instance_;
+  Description description_;
+  std::vector<const char*> outputs_;
+  std::vector<const char*> warnings_;
+};
+
+template <auto Create>
+std::int32_t create(const mlqmc_setup* setup, void** problem, mlqmc_description* out, mlqmc_error* error) {
+  return guarded(error, [&] {
+    auto exported = std::make_unique<Exported>(Create(Setup{setup->parameters, setup->folder, setup->threads}));
+    exported->describe(*out);
+    *problem = exported.release();
+  });
+}
+
+inline std::int32_t cost(void* problem, std::int32_t level, std::int32_t coupled, mlqmc_cost* out, mlqmc_error* error) {
+  return guarded(error, [&] {
+    const Cost model = static_cast<Exported*>(problem)->problem().cost({level, coupled != 0});
+    *out = {out->size, model.sample_work, model.setup_work, model.level_bytes, model.workspace_bytes};
+  });
+}
+
+inline std::int32_t prepare(void* problem, std::int32_t level, std::int32_t coupled, void** prepared,
+                            mlqmc_level_info* out, mlqmc_error* error) {
+  return guarded(error, [&] {
+    auto made = static_cast<Exported*>(problem)->problem().prepare({level, coupled != 0});
+    const LevelInfo info = made->info();
+    *out = {out->size,       info.inputs,      info.quasi_inputs,
+            info.batch_size, info.fingerprint, static_cast<std::int32_t>(info.distribution)};
+    *prepared = made.release();
+  });
+}
+
+inline std::int32_t evaluate(const void* /*prepared*/, void* workspace, const mlqmc_batch* batch, mlqmc_error* error) {
+  return guarded(error, [&] { static_cast<Workspace*>(workspace)->evaluate(Batch(*batch, *error)); });
+}
+
+inline std::int32_t open_workspace(const void* prepared, void** workspace, mlqmc_error* error) {
+  return guarded(error, [&] { *workspace = static_cast<const Level*>(prepared)->workspace().release(); });
+}
+
+template <class T>
+void dispose(void* object) {
+  delete static_cast<T*>(object);
+}
+
+template <auto Create>
+constexpr mlqmc_plugin plugin_table(const char* name) {
+  return {sizeof(mlqmc_plugin), MLQMC_ABI_VERSION,  name,           create<Create>,    cost,   prepare, evaluate,
+          open_workspace,       dispose<Workspace>, dispose<Level>, dispose<Exported>, nullptr};
+}
+
+}  // namespace detail
+}  // namespace mlqmc
+
+#define MLQMC_PLUGIN(name, create)                                                  \
+  extern "C" const mlqmc_plugin* mlqmc_plugin_entry() {                             \
+    static constexpr mlqmc_plugin kTable = mlqmc::detail::plugin_table<create>(name); \
+    return &kTable;                                                                 \
+  }

@@ -1,0 +1,114 @@
+// What mlqmc needs from a simulation. plugin.h states the rules on threads and lifetimes.
+// Throw std::invalid_argument for bad input, and any other exception for a failure.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mlqmc/plugin.h"
+
+namespace mlqmc {
+
+enum class Distribution : std::uint8_t { kNormal = MLQMC_NORMAL, kUniform = MLQMC_UNIFORM };
+
+/// Samples to evaluate. Each input and each output is an array over the samples, aligned to 64 bytes and
+/// safe to use up to stride(), a multiple of 8.
+class Batch {
+ public:
+  Batch(const mlqmc_batch& data, mlqmc_error& error) : data_(&data), error_(&error) {}
+
+  [[nodiscard]] std::size_t size() const { return data_->count; }
+  [[nodiscard]] std::size_t stride() const { return data_->stride; }
+  [[nodiscard]] bool coupled() const { return data_->coarse != nullptr; }
+
+  [[nodiscard]] std::span<const double> input(std::size_t k) const { return {data_->inputs + k * stride(), size()}; }
+  [[nodiscard]] std::span<double> fine(std::size_t output) const { return {data_->fine + output * stride(), size()}; }
+  /// Only if coupled().
+  [[nodiscard]] std::span<double> coarse(std::size_t output) const {
+    return {data_->coarse + output * stride(), size()};
+  }
+
+  /// Further random numbers, from each sample's own stream: number first + k of sample i goes to
+  /// out[k * stride() + i]. `out` must be aligned to 64 bytes.
+  void draw(Distribution distribution, std::uint64_t first, std::size_t count, double* out) const {
+    data_->draw(data_, static_cast<std::int32_t>(distribution), first, count, out);
+  }
+
+  /// Marks a sample as having no answer, which stops the run.
+  void fail(std::size_t sample, std::string_view reason) const {
+    bool is_first = true;
+    for (std::size_t earlier = 0; earlier <= sample; ++earlier) is_first = is_first && data_->status[earlier] == MLQMC_OK;
+    if (is_first) error_->text[reason.copy(error_->text, sizeof(error_->text) - 1)] = '\0';
+    data_->status[sample] = MLQMC_FAILED;
+  }
+
+  [[nodiscard]] const mlqmc_batch& c_batch() const { return *data_; }
+  [[nodiscard]] mlqmc_error& c_error() const { return *error_; }
+
+ private:
+  const mlqmc_batch* data_;
+  mlqmc_error* error_;
+};
+
+/// One thread's scratch space for a level.
+class Workspace {
+ public:
+  virtual ~Workspace() = default;
+  virtual void evaluate(const Batch& batch) = 0;
+};
+
+struct LevelInfo {
+  std::size_t inputs = 0;                ///< Per sample, most important first.
+  std::size_t quasi_inputs = SIZE_MAX;   ///< How many leading inputs should be quasi-random.
+  std::size_t batch_size = 8;            ///< The most samples in one batch.
+  std::uint64_t fingerprint = 0;         ///< Changes whenever the same inputs would give other outputs.
+  Distribution distribution = Distribution::kNormal;
+};
+
+/// A level that is ready to sample. It outlives its workspaces and never changes.
+class Level {
+ public:
+  virtual ~Level() = default;
+  [[nodiscard]] virtual LevelInfo info() const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Workspace> workspace() const = 0;
+};
+
+/// A level alone, or coupled: together with the level below, for the same random event.
+struct LevelKey {
+  int level = 0;
+  bool coupled = false;
+
+  auto operator<=>(const LevelKey&) const = default;
+};
+
+/// A model, free of the clock and the machine. Work is in rough seconds on one core.
+struct Cost {
+  double sample_work = 0;
+  double setup_work = 0;
+  double level_bytes = 0;
+  double workspace_bytes = 0;
+};
+
+struct Description {
+  std::vector<std::string> outputs;
+  int levels = 1;
+  bool last_level_is_exact = false;
+  std::vector<std::string> warnings;
+};
+
+/// A simulation with random inputs, at a sequence of ever finer levels. It outlives its levels.
+class Problem {
+ public:
+  virtual ~Problem() = default;
+  [[nodiscard]] virtual Description describe() const = 0;
+  /// Must be quick, and build nothing. By default a millisecond, doubling with each level.
+  [[nodiscard]] virtual Cost cost(LevelKey key) const { return {std::ldexp(key.coupled ? 1.5e-3 : 1e-3, key.level)}; }
+  virtual std::unique_ptr<Level> prepare(LevelKey key) = 0;
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,108 @@
+#include "engine/plugin/plugin_problem.hpp"
+
+#include <cstring>
+
+namespace mlqmc {
+namespace {
+
+void throw_if_failed(std::int32_t status, const mlqmc_error& error) {
+  if (status == MLQMC_OK) return;
+  if (status == MLQMC_OUT_OF_MEMORY) throw std::bad_alloc();
+  std::string text(error.text, strnlen(error.text, sizeof(error.text)));
+  if (text.empty()) text = "the plugin failed and gave no reason";
+  if (status == MLQMC_BAD_INPUT) throw std::invalid_argument(text);
+  throw std::runtime_error(text);
+}
+
+template <class Function, class... Arguments>
+void call(Function* function, Arguments... arguments) {
+  mlqmc_error error{};
+  throw_if_failed(function(arguments..., &error), error);
+}
+
+/// Something the plugin made, and its function, if any, for getting rid of it.
+using Handle = std::unique_ptr<void, void (*)(void*)>;
+
+Handle own(void* object, void (*dispose)(void*)) { return {object, dispose != nullptr ? dispose : +[](void*) {}}; }
+
+class PluginWorkspace final : public Workspace {
+ public:
+  PluginWorkspace(const mlqmc_plugin& plugin, const void* level, Handle workspace)
+      : plugin_(&plugin), level_(level), workspace_(std::move(workspace)) {}
+
+  void evaluate(const Batch& batch) override {
+    throw_if_failed(plugin_->evaluate(level_, workspace_.get(), &batch.c_batch(), &batch.c_error()), batch.c_error());
+  }
+
+ private:
+  const mlqmc_plugin* plugin_;
+  const void* level_;
+  Handle workspace_;
+};
+
+class PluginLevel final : public Level {
+ public:
+  PluginLevel(const mlqmc_plugin& plugin, Handle level, const LevelInfo& info)
+      : plugin_(&plugin), level_(std::move(level)), info_(info) {}
+
+  [[nodiscard]] LevelInfo info() const override { return info_; }
+
+  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
+    void* made = nullptr;
+    if (plugin_->open_workspace != nullptr) call(plugin_->open_workspace, level_.get(), &made);
+    return std::make_unique<PluginWorkspace>(*plugin_, level_.get(), own(made, plugin_->close_workspace));
+  }
+
+ private:
+  const mlqmc_plugin* plugin_;
+  Handle level_;
+  LevelInfo info_;
+};
+
+class PluginProblem final : public Problem {
+ public:
+  PluginProblem(const mlqmc_plugin& plugin, Handle problem, const mlqmc_description& description)
+      : plugin_(&plugin),
+        problem_(std::move(problem)),
+        description_{{description.output_names, description.output_names + description.output_count},
+                     description.level_count,
+                     description.last_level_is_exact != 0,
+                     {description.warnings, description.warnings + description.warning_count}} {}
+
+  [[nodiscard]] Description describe() const override { return description_; }
+
+  [[nodiscard]] Cost cost(LevelKey key) const override {
+    mlqmc_cost model{sizeof(mlqmc_cost)};
+    call(plugin_->cost, problem_.get(), key.level, key.coupled ? 1 : 0, &model);
+    return {model.sample_work, model.setup_work, model.level_bytes, model.workspace_bytes};
+  }
+
+  std::unique_ptr<Level> prepare(LevelKey key) override {
+    void* made = nullptr;
+    mlqmc_level_info info{sizeof(mlqmc_level_info)};
+    call(plugin_->prepare, problem_.get(), key.level, key.coupled ? 1 : 0, &made, &info);
+    const Distribution distribution = info.distribution == MLQMC_UNIFORM ? Distribution::kUniform : Distribution::kNormal;
+    return std::make_unique<PluginLevel>(
+        *plugin_, own(made, plugin_->release),
+        LevelInfo{info.input_count, info.quasi_input_count, info.batch_size, info.fingerprint, distribution});
+  }
+
+ private:
+  const mlqmc_plugin* plugin_;
+  Handle problem_;
+  Description description_;
+};
+
+}  // namespace
+
+Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup) {
+  const mlqmc_setup c_setup{sizeof(mlqmc_setup), setup.parameters.c_str(), setup.folder.c_str(), setup.threads};
+  void* made = nullptr;
+  mlqmc_description description{sizeof(mlqmc_description)};
+  call(plugin.create, &c_setup, &made, &description);
+  return {std::make_unique<PluginProblem>(plugin, own(made, plugin.destroy), description),
+          description.parameters != nullptr ? description.parameters : setup.parameters,
+          description.details != nullptr ? description.details : "{}"};
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,19 @@
+// The JSON that the commands write. docs/results.md describes it.
+#pragma once
+
+#include "engine/execution/estimator.hpp"
+#include "engine/execution/trial.hpp"
+#include "engine/study/study.hpp"
+
+namespace mlqmc {
+
+inline constexpr int kResultFormat = 1;
+
+Json run_document(const Study& study, const Outcome& outcome);
+/// The same, with each level's further diagnostics.
+Json convergence_document(const Study& study, const Outcome& outcome);
+Json check_document(const Study& study, std::span<const Trial> trials);
+
+int exit_status(Ending ending);
+
+}  // namespace mlqmc

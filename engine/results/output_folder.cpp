@@ -1,0 +1,47 @@
+#include "engine/results/output_folder.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <system_error>
+
+namespace mlqmc {
+
+namespace fs = std::filesystem;
+
+OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) {
+  try {
+    fs::create_directories(path_);
+    write(".probe", "\n");
+    fs::remove(path_ / ".probe");
+  } catch (const std::system_error& error) {
+    throw std::invalid_argument(fmt::format("cannot write to the folder {} ({}); choose another with --output", path_.string(),
+                                            error.code().message()));
+  }
+}
+
+void OutputFolder::move_earlier_run_aside() const {
+  if (!fs::exists(path_ / kResultFile)) return;
+  int number = 1;
+  while (!fs::create_directories(path_ / "earlier" / std::to_string(number))) ++number;
+  fs::rename(path_ / kResultFile, path_ / "earlier" / std::to_string(number) / kResultFile);
+}
+
+void OutputFolder::write(const std::string& name, std::string_view contents) const {
+  const fs::path partial = path_ / (name + ".partial");
+  std::FILE* file = std::fopen(partial.c_str(), "wb");
+  bool written = file != nullptr && std::fwrite(contents.data(), 1, contents.size(), file) == contents.size() &&
+                 std::fflush(file) == 0 && fsync(fileno(file)) == 0;
+  const std::error_code cause(errno, std::generic_category());
+  written = file != nullptr && std::fclose(file) == 0 && written;
+  if (!written) {
+    std::error_code ignored;
+    fs::remove(partial, ignored);
+    throw std::system_error(cause, "cannot write " + (path_ / name).string());
+  }
+  fs::rename(partial, path_ / name);
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "sampling/sobol.hpp"
+
+namespace mlqmc {
+
+enum class Method : std::uint8_t { kMlqmc, kMlmc, kQmc, kMc };
+inline constexpr std::array kMethodNames{"mlqmc", "mlmc", "qmc", "mc"};
+
+enum class Schedule : std::uint8_t { kAuto, kGilesWaterhouse };
+
+/// The root mean square error asked of one output; 0 means not given. With both, the looser one counts.
+struct Tolerance {
+  double absolute = 0;
+  double relative = 0;
+
+  [[nodiscard]] bool given() const { return absolute > 0 || relative > 0; }
+};
+
+/// A study's "estimator".
+struct Options {
+  Method method = Method::kMlqmc;
+  Schedule schedule = Schedule::kAuto;
+  Scramble scramble = Scramble::kLinear;
+  std::uint64_t seed = 0;
+  std::vector<Tolerance> tolerances;  ///< One for each output.
+  std::optional<std::uint64_t> randomizations;
+  std::optional<double> theta;
+  int min_level = 0;
+  std::optional<int> max_level;
+  std::optional<int> level;
+  std::optional<double> max_seconds;
+  std::optional<std::uint64_t> max_samples;
+  std::optional<double> max_memory_gb;
+
+  [[nodiscard]] bool quasi_random() const { return method == Method::kMlqmc || method == Method::kQmc; }
+  [[nodiscard]] bool multilevel() const { return method == Method::kMlqmc || method == Method::kMlmc; }
+  [[nodiscard]] bool has_work_limit() const { return max_seconds || max_samples; }
+  [[nodiscard]] bool has_tolerance() const { return std::ranges::any_of(tolerances, &Tolerance::given); }
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,76 @@
+#include "engine/schedule/plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+#include <stdexcept>
+
+namespace mlqmc {
+namespace {
+
+/// More would overflow the doubles that model the work long before anyone could pay for it.
+constexpr int kMostLevels = 64;
+
+void check(const Description& description) {
+  if (description.levels < 1) throw std::invalid_argument("plugin: the problem must have at least one level");
+  if (description.outputs.empty()) throw std::invalid_argument("plugin: the problem must have at least one output");
+  if (std::set(description.outputs.begin(), description.outputs.end()).size() < description.outputs.size()) {
+    throw std::invalid_argument("plugin: the problem's outputs must have different names");
+  }
+}
+
+Cost checked_cost(const Problem& problem, LevelKey key) {
+  const Cost cost = problem.cost(key);
+  if (cost.sample_work > 0 && std::isfinite(cost.sample_work) && cost.setup_work >= 0) return cost;
+  throw std::invalid_argument(fmt::format("plugin: the work per sample on level {} must be a positive number", key.level));
+}
+
+}  // namespace
+
+Plan::Plan(const Problem& problem, Options options, double memory_bytes)
+    : options_(std::move(options)), description_(problem.describe()), memory_bytes_(memory_bytes) {
+  check(description_);
+  options_.tolerances.resize(description_.outputs.size());
+  if (options_.max_memory_gb) memory_bytes_ = *options_.max_memory_gb * 1e9;
+  const int levels = std::min(description_.levels, kMostLevels);
+  if (options_.level.value_or(options_.min_level) >= levels) {
+    throw std::invalid_argument(fmt::format("estimator.{}: the problem's last level is {}; choose that or a lower one",
+                                            options_.level ? "level" : "min_level", levels - 1));
+  }
+  for (int level = 0; level < levels; ++level) {
+    const Cost single = checked_cost(problem, {level, false});
+    costs_.push_back({single, level == 0 ? single : checked_cost(problem, {level, true})});
+  }
+}
+
+int Plan::least_finest_level() const { return options_.level.value_or(std::min(std::max(options_.min_level, 2), max_level())); }
+
+int Plan::max_level() const {
+  return options_.level.value_or(std::min(options_.max_level.value_or(kMostLevels), last_level()));
+}
+
+std::vector<Estimate> Plan::estimates(std::span<const LevelSummary> levels) const {
+  BiasSource source = options_.level ? BiasSource::kIgnored : BiasSource::kLevelMeans;
+  if (description_.last_level_is_exact && levels.back().key.level == description_.levels - 1) {
+    source = BiasSource::kExactLevel;
+  }
+  std::vector<Estimate> result;
+  result.reserve(description_.outputs.size());
+  for (std::size_t output = 0; output < description_.outputs.size(); ++output) {
+    result.push_back(estimate_output(levels, output, source));
+  }
+  return result;
+}
+
+double Plan::bytes_held(std::span<const LevelSummary> levels) const {
+  double bytes = 0;
+  for (const LevelSummary& level : levels) bytes += cost(level.key).level_bytes + cost(level.key).workspace_bytes;
+  return bytes;
+}
+
+bool Plan::fits_in_memory(std::span<const LevelSummary> levels, LevelKey another) const {
+  return bytes_held(levels) + cost(another).level_bytes + cost(another).workspace_bytes <= memory_bytes_;
+}
+
+}  // namespace mlqmc

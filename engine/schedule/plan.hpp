@@ -1,0 +1,38 @@
+#pragma once
+
+#include "engine/schedule/options.hpp"
+#include "engine/statistics/estimate.hpp"
+
+namespace mlqmc {
+
+/// Everything a schedule knows before any sample: the options, and the problem's model of its costs.
+class Plan {
+ public:
+  /// Throws std::invalid_argument if the options ask for a level the problem lacks, or the problem's
+  /// description makes no sense.
+  Plan(const Problem& problem, Options options, double memory_bytes);
+
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] const Description& description() const { return description_; }
+  [[nodiscard]] const Cost& cost(LevelKey key) const { return costs_[key.level][key.coupled ? 1 : 0]; }
+  [[nodiscard]] double memory_bytes() const { return memory_bytes_; }
+
+  [[nodiscard]] int last_level() const { return static_cast<int>(costs_.size()) - 1; }
+  /// The bounds on the finest level. The lower one leaves enough levels to estimate the bias.
+  [[nodiscard]] int least_finest_level() const;
+  [[nodiscard]] int max_level() const;
+
+  /// One for each output.
+  [[nodiscard]] std::vector<Estimate> estimates(std::span<const LevelSummary> levels) const;
+  /// The modelled memory of these levels, each with one workspace.
+  [[nodiscard]] double bytes_held(std::span<const LevelSummary> levels) const;
+  [[nodiscard]] bool fits_in_memory(std::span<const LevelSummary> levels, LevelKey another) const;
+
+ private:
+  Options options_;
+  Description description_;
+  std::vector<std::array<Cost, 2>> costs_;
+  double memory_bytes_;
+};
+
+}  // namespace mlqmc

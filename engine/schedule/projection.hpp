@@ -1,0 +1,17 @@
+// Forecasts of work, on which the schedules base their choices.
+#pragma once
+
+#include "engine/schedule/situation.hpp"
+
+namespace mlqmc {
+
+/// A low estimate of the work still needed to meet the tolerances.
+double least_work_needed(const Situation& now);
+
+/// Whether a finer level would save more sampling, by leaving less to the bias, than it costs.
+bool finer_level_pays(const Situation& now, const Goal& goal);
+
+/// Whether the second level in use, sampled alone, would be cheaper than the first two terms.
+bool dropping_first_level_pays(const Situation& now, const Goal& goal);
+
+}  // namespace mlqmc

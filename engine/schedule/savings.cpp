@@ -1,0 +1,62 @@
+#include "engine/schedule/savings.hpp"
+
+#include <algorithm>
+
+namespace mlqmc {
+namespace {
+
+/// A term whose variance falls like points^-rate.
+struct Term {
+  double variance;
+  double work;
+  double rate;
+};
+
+Term first_points(const Statistic& statistic, SampleSize size, double sample_work, bool quasi) {
+  const double samples = quasi ? size.replicates() : 2;
+  return {statistic.sample_variance / samples, samples * sample_work, quasi ? variance_rate(statistic, size) : 1};
+}
+
+/// The greedy schedule, in small steps.
+double work_to_reach(std::vector<Term> terms, double variance) {
+  constexpr double kStep = 1.05;
+  for (;;) {
+    double total_variance = 0;
+    double total_work = 0;
+    for (const Term& term : terms) {
+      total_variance += term.variance;
+      total_work += term.work;
+    }
+    if (total_variance <= variance || std::isinf(total_work)) return total_work;
+    Term& best = *std::ranges::max_element(terms, {}, [](const Term& term) { return term.rate * term.variance / term.work; });
+    best.variance *= std::pow(kStep, -best.rate);
+    best.work *= kStep;
+  }
+}
+
+}  // namespace
+
+std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSummary> levels, std::size_t output,
+                                     double variance) {
+  const std::vector<std::size_t> in_use = levels_in_use(levels);
+  const auto multilevel = [&](bool quasi) {
+    std::vector<Term> terms;
+    terms.reserve(in_use.size());
+    for (const std::size_t k : in_use) {
+      terms.push_back(first_points(levels[k].outputs[output].term, levels[k].size, levels[k].sample_work, quasi));
+    }
+    return work_to_reach(terms, variance);
+  };
+  // The finest level has too few samples to tell its output's rate; the first level's is a generous guess.
+  const auto single_level = [&](bool quasi) {
+    const LevelSummary& first = levels[in_use.front()];
+    const LevelSummary& model = levels.back().size.points >= first.size.points ? levels.back() : first;
+    const double work = plan.cost({levels.back().key.level, false}).sample_work;
+    return work_to_reach({first_points(model.outputs[output].fine, model.size, work, quasi)}, variance);
+  };
+  if (!(variance > 0) || !std::isfinite(variance)) return {kUnknown, kUnknown, kUnknown, kUnknown};
+  const bool quasi = plan.options().quasi_random();
+  return {quasi ? multilevel(true) : kUnknown, multilevel(false), quasi ? single_level(true) : kUnknown, single_level(false)};
+}
+
+}  // namespace mlqmc

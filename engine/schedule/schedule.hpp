@@ -1,0 +1,38 @@
+#pragma once
+
+#include <variant>
+
+#include "engine/schedule/plan.hpp"
+
+namespace mlqmc {
+
+/// Why a run ended.
+enum class Ending : std::uint8_t {
+  kConverged,
+  kBudgetSpent,  ///< A limit was given and no tolerance.
+  kLevelLimit,
+  kWorkLimit,
+  kHopeless,  ///< The projected work is above kWorkCap.
+  kZeroMean,  ///< A relative tolerance is asked of a mean that cannot be told from zero.
+  kMemoryLimit,
+  kFailed,
+  kInterrupted,
+};
+
+/// Without a limit from the user, a run that is projected to need more work than this ends at once.
+inline constexpr double kWorkCap = 1e6;
+
+/// Bring a level to this size, by more points or by more randomizations, after preparing it if it is new.
+struct Sample {
+  LevelKey key;
+  SampleSize size;
+};
+
+using Step = std::variant<Sample, Ending>;
+
+/// A pure function of the statistics. `levels` is sorted by key. `work_left` is what the time limit still
+/// allows, in the units of the cost model.
+Step next_step(const Plan& plan, std::span<const LevelSummary> levels,
+               double work_left = std::numeric_limits<double>::infinity());
+
+}  // namespace mlqmc

@@ -1,0 +1,92 @@
+#include "engine/statistics/bias.hpp"
+
+#include <algorithm>
+
+namespace mlqmc {
+namespace {
+
+constexpr std::size_t kRateLevels = 4;
+constexpr double kDefaultAlpha = 1;
+/// A faster decay is believed only once three levels show it.
+constexpr double kFastestUnconfirmedAlpha = 2;
+
+template <class T>
+std::span<T> last(std::span<T> items, std::size_t count) {
+  return items.last(std::min(count, items.size()));
+}
+
+/// The finest resolved means, as far back as they share a sign.
+std::vector<LevelValue> steady_run(std::span<const LevelValue> means) {
+  std::vector<LevelValue> run;
+  for (const LevelValue& mean : means) {
+    if (!mean.resolved()) continue;
+    if (!run.empty() && std::signbit(run.back().value) != std::signbit(mean.value)) run.clear();
+    if (run.size() == kRateLevels) run.erase(run.begin());
+    run.push_back(mean);
+  }
+  return run;
+}
+
+/// The fitted rate less its standard error. Only clear evidence takes it below 1/2.
+double cautious_rate(std::span<const LevelValue> means) {
+  const auto run = steady_run(means);
+  const auto decay = fit_decay(run);
+  if (!decay) return kDefaultAlpha;
+  const double rate = std::max({decay->rate - decay->std_error, std::min(0.5, decay->rate + decay->std_error), kSlowestAlpha});
+  return run.size() > 2 ? rate : std::min(rate, kFastestUnconfirmedAlpha);
+}
+
+bool changes_sign(std::span<const LevelValue> means) {
+  const auto any_with_sign = [&](double sign) {
+    return std::ranges::any_of(means, [&](const LevelValue& mean) { return mean.resolved() && mean.value * sign > 0; });
+  };
+  return any_with_sign(1) && any_with_sign(-1);
+}
+
+/// Whether the last mean is clearly smaller than the earlier ones foretell. Two error terms of opposite sign
+/// do that just before the slower one takes over.
+bool plunges(std::span<const LevelValue> means) {
+  const auto earlier = means.first(means.size() - 1);
+  const auto decay = fit_decay(steady_run(earlier));
+  const double rate = decay ? std::max(decay->rate + decay->std_error, kDefaultAlpha) : kFastestUnconfirmedAlpha;
+  const double foretold = (std::abs(earlier.back().value) - earlier.back().std_error) * std::exp2(-rate);
+  return 1.2 * (std::abs(means.back().value) + means.back().std_error) < foretold;
+}
+
+/// The size of the finest mean as each of `means` foretells it: their weighted mean, or more if one of them
+/// clearly says so.
+LevelValue finest_mean(std::span<const LevelValue> means, double rate) {
+  double total_weight = 0;
+  double pooled = 0;
+  double clear = 0;
+  for (const LevelValue& mean : means) {
+    const int steps = means.back().level - mean.level;
+    const double size = std::abs(mean.value) * std::exp2(-rate * steps);
+    const double error = mean.std_error * std::exp2(-rate * steps);
+    const double variance = square(error) + square(0.2 * steps * size);
+    const double weight = 1 / std::max(variance, 1e-280);
+    total_weight += weight;
+    pooled += (size - pooled) * (weight / total_weight);
+    clear = std::max(clear, size - error);
+  }
+  return {means.back().level, std::max(pooled, clear), total_weight < 1e279 ? 1 / std::sqrt(total_weight) : 0};
+}
+
+}  // namespace
+
+std::optional<Bias> estimate_bias(std::span<const LevelValue> means) {
+  if (means.size() < 2) return std::nullopt;
+  double rate = cautious_rate(means);
+  auto recent = last(means, kBiasLevels);
+  if (changes_sign(recent)) {
+    rate = std::min(rate, kDefaultAlpha);
+  } else if (plunges(means)) {
+    rate = std::min(rate, kDefaultAlpha);
+    recent = last(means, 2);
+  }
+  const LevelValue finest = finest_mean(recent, rate);
+  const double tail = 1 / (std::exp2(rate) - 1);
+  return Bias{finest.value * tail, finest.std_error * tail, rate};
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,87 @@
+#include "engine/statistics/estimate.hpp"
+
+#include <algorithm>
+#include <boost/math/distributions/students_t.hpp>
+
+namespace mlqmc {
+namespace {
+
+/// Doubling the points of a scrambled net cuts the variance by 8 at best (Owen, 1997).
+double floor_from_fewer_points(const LevelSummary& level, std::size_t output) {
+  const std::vector<double>& history = level.outputs[output].variance_by_doubling;
+  if (level.size.randomizations < 2 || history.size() < 2) return 0;
+  return std::fmax(history[history.size() - 2], 0) / 8 / level.size.replicates();
+}
+
+/// The part of each coupled level's sample variance that its samples have probably missed. A level with too
+/// few samples to know its own variance is taken to have at least half of what the levels below foretell.
+std::vector<double> unseen_variances(std::span<const LevelValue> variances) {
+  std::vector<double> unseen(variances.size());
+  double below = 0;
+  for (std::size_t k = 0; k < variances.size(); ++k) {
+    const LevelValue& own = variances[k];
+    const bool reliable = own.value > 0 && own.std_error < 0.15 * own.value;
+    const auto decay = fit_decay(variances.first(k));
+    const double foretold = below * std::exp2(-(decay ? std::max(decay->rate, 0.0) : 4));
+    if (!reliable) unseen[k] = std::max(foretold / 2 - own.value, 0.0);
+    below = unseen[k] > 0 ? foretold : own.value;
+  }
+  return unseen;
+}
+
+std::vector<double> guarded_variances(std::span<const LevelSummary> levels, std::size_t output) {
+  const std::vector<double> unseen = unseen_variances(level_variances(levels, output));
+  auto next_unseen = unseen.begin();
+  std::vector<double> variances;
+  for (const LevelSummary& level : levels) {
+    const double own = std::max(level.outputs[output].term.estimator_variance, floor_from_fewer_points(level, output));
+    variances.push_back(own + (level.key.coupled ? *next_unseen++ / level.size.count() : 0));
+  }
+  return variances;
+}
+
+std::optional<Bias> bias_from_means(std::span<const LevelSummary> levels, std::size_t output,
+                                    std::span<const double> variances) {
+  std::vector<LevelValue> means;
+  for (std::size_t k = 0; k < levels.size(); ++k) {
+    if (!levels[k].key.coupled) continue;
+    means.push_back({levels[k].key.level, levels[k].outputs[output].term.mean, std::sqrt(variances[k])});
+  }
+  return estimate_bias(means);
+}
+
+}  // namespace
+
+double student_quantile(double degrees_of_freedom, double tail) {
+  return boost::math::quantile(boost::math::students_t(std::clamp(degrees_of_freedom, 1.0, 1e9)), 1 - tail / 2);
+}
+
+std::array<double, 2> Estimate::interval() const {
+  const double radius = student_quantile(degrees_of_freedom, 0.05) * std_error() + bias_size();
+  return {mean - radius, mean + radius};
+}
+
+Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t output, BiasSource source) {
+  Estimate estimate;
+  estimate.level_variances = guarded_variances(levels, output);
+  const std::vector<std::size_t> in_use = levels_in_use(levels);
+  for (const std::size_t k : in_use) {
+    const OutputSummary& summary = levels[k].outputs[output];
+    estimate.mean += summary.term.mean;
+    estimate.output_variance += summary.fine.sample_variance - summary.coarse.sample_variance;
+    estimate.variance += estimate.level_variances[k];
+  }
+  estimate.output_variance = std::max(estimate.output_variance, 0.0);
+
+  double inverse = 0;
+  for (const std::size_t k : in_use) {
+    if (estimate.variance > 0) inverse += square(estimate.level_variances[k] / estimate.variance) / (levels[k].size.replicates() - 1);
+  }
+  estimate.degrees_of_freedom = 1 / std::fmax(inverse, 1e-9);
+
+  if (source == BiasSource::kExactLevel) estimate.bias = Bias{};
+  if (source == BiasSource::kLevelMeans) estimate.bias = bias_from_means(levels, output, estimate.level_variances);
+  return estimate;
+}
+
+}  // namespace mlqmc

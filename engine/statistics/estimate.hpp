@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+
+#include "engine/statistics/bias.hpp"
+
+namespace mlqmc {
+
+/// What all levels together say about one output.
+struct Estimate {
+  double mean = 0;
+  double output_variance = 0;  ///< Of the output itself.
+  /// The variance of each level's mean, raised where the level's own figure looks like luck.
+  std::vector<double> level_variances;
+  double variance = 0;            ///< Their sum over the levels in use.
+  double degrees_of_freedom = 0;  ///< Of `variance`, by Welch and Satterthwaite.
+  std::optional<Bias> bias;
+
+  [[nodiscard]] double std_error() const { return std::sqrt(variance); }
+  [[nodiscard]] double bias_size() const { return bias ? bias->root_mean_square() : 0; }
+  [[nodiscard]] double rmse() const { return std::hypot(std_error(), bias_size()); }
+  /// Holds the true mean with 95% confidence: Student's t on the sampling error, plus the bias.
+  [[nodiscard]] std::array<double, 2> interval() const;
+};
+
+/// What is known about the finest level's distance from the truth.
+enum class BiasSource : std::uint8_t { kLevelMeans, kExactLevel, kIgnored };
+
+/// `levels` is sorted by key and holds a single level.
+Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t output, BiasSource source);
+
+/// The t with P(|T| > t) = `tail` under Student's distribution.
+double student_quantile(double degrees_of_freedom, double tail);
+
+}  // namespace mlqmc

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "mlqmc/problem.hpp"
+
+namespace mlqmc {
+
+inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+
+constexpr double square(double x) { return x * x; }
+
+/// Plain Monte Carlo has one randomization, whose points are independent.
+struct SampleSize {
+  std::uint64_t randomizations = 0;
+  std::uint64_t points = 0;
+
+  [[nodiscard]] std::uint64_t samples() const { return randomizations * points; }
+  [[nodiscard]] double count() const { return static_cast<double>(samples()); }
+  /// How many independent values the variance of the mean is estimated from.
+  [[nodiscard]] double replicates() const { return static_cast<double>(randomizations > 1 ? randomizations : points); }
+};
+
+struct Statistic {
+  double mean = 0;
+  double sample_variance = 0;     ///< Of one plain sample.
+  double estimator_variance = 0;  ///< Of `mean`.
+  double kurtosis = kUnknown;
+};
+
+struct OutputSummary {
+  Statistic term;  ///< Fine minus coarse on a coupled level, else the output itself.
+  Statistic fine;
+  Statistic coarse;
+  /// The variance of one randomization's mean of the term, at 1, 2, 4, … points; unknown where not seen.
+  std::vector<double> variance_by_doubling;
+};
+
+/// What the samples of a level say.
+struct LevelSummary {
+  LevelKey key;
+  SampleSize size;
+  std::vector<OutputSummary> outputs;
+  double sample_work = 0;
+  double seconds = 0;
+  double setup_seconds = 0;
+
+  [[nodiscard]] double work() const { return size.count() * sample_work; }
+};
+
+/// The terms of the telescoping sum, as positions in `levels`, which is sorted by key: the finest single
+/// level, and the coupled levels above it. The other coupled levels still tell the rates and the bias.
+std::vector<std::size_t> levels_in_use(std::span<const LevelSummary> levels);
+
+}  // namespace mlqmc

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/statistics/level_summary.hpp"
+
+namespace mlqmc {
+
+/// A quantity measured on a level.
+struct LevelValue {
+  int level = 0;
+  double value = 0;
+  double std_error = 0;
+
+  /// Whether the value is clearly not zero.
+  [[nodiscard]] bool resolved() const { return std::abs(value) > 2 * std_error; }
+};
+
+/// The r in |value| ∝ 2^(-r level).
+struct Decay {
+  double rate = 0;
+  double std_error = 0;
+};
+
+/// Weighted least squares on the logarithms. Zeros are left out; two values must remain.
+std::optional<Decay> fit_decay(std::span<const LevelValue> values);
+
+/// The means of the coupled levels.
+std::vector<LevelValue> level_means(std::span<const LevelSummary> levels, std::size_t output);
+/// The variances of one plain sample on the coupled levels.
+std::vector<LevelValue> level_variances(std::span<const LevelSummary> levels, std::size_t output);
+
+/// Per level, the mean falls by 2^alpha, the variance by 2^beta, and the modelled work grows by 2^gamma.
+struct Rates {
+  double alpha = kUnknown;
+  double beta = kUnknown;
+  double gamma = kUnknown;
+};
+
+Rates fit_rates(std::span<const LevelSummary> levels, std::size_t output);
+
+/// The r in estimator_variance = sample_variance / (randomizations · points^r): 1 for plain Monte Carlo.
+double variance_rate(const Statistic& statistic, SampleSize size);
+
+}  // namespace mlqmc

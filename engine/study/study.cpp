@@ -1,0 +1,78 @@
+#include "engine/study/study.hpp"
+
+#include <fmt/core.h>
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "engine/execution/machine.hpp"
+#include "engine/plugin/loader.hpp"
+#include "engine/plugin/plugin_problem.hpp"
+#include "engine/study/estimator_options.hpp"
+
+namespace mlqmc {
+namespace {
+
+constexpr std::size_t kMaxStudyBytes = 1 << 20;
+
+std::string contents_of(const std::filesystem::path& file) {
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream || std::filesystem::is_directory(file)) throw std::invalid_argument("cannot read this file; check its name");
+  std::string contents(kMaxStudyBytes + 1, '\0');
+  contents.resize(stream.read(contents.data(), std::ssize(contents)).gcount());
+  if (contents.size() > kMaxStudyBytes) throw std::invalid_argument("a study is at most 1 MB; is this the right file?");
+  return contents;
+}
+
+void apply(const std::string& change, Json& study) {
+  const std::size_t equals = change.find('=');
+  if (equals == std::string::npos || equals == 0) {
+    throw std::invalid_argument(fmt::format("--set {}: write it as PATH=VALUE, such as estimator.seed=3", change));
+  }
+  Json* parent = nullptr;
+  Json* place = &study;
+  std::string key;
+  std::istringstream path(change.substr(0, equals));
+  for (std::string step; std::getline(path, step, '.'); key = step) {
+    if (!place->is_object() && !place->is_null()) {
+      throw std::invalid_argument(fmt::format("--set {}: \"{}\" is not an object; set its whole value", change, key));
+    }
+    parent = place;
+    place = &(*place)[step];
+  }
+  const std::string value = change.substr(equals + 1);
+  const bool structured = value.starts_with('{') || value.starts_with('[');
+  try {
+    *place = structured || Json::accept(value) ? parse_json(value) : Json(value);
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(fmt::format("--set {}: {}", change, error.what()));
+  }
+  if (place->is_null() && parent != nullptr) parent->erase(key);
+}
+
+}  // namespace
+
+Json read_study(const std::filesystem::path& file, std::span<const std::string> changes) {
+  Json study = parse_json(contents_of(file));
+  if (!study.is_object()) throw std::invalid_argument("a study is an object with \"plugin\", \"problem\" and \"estimator\"");
+  for (const std::string& change : changes) apply(change, study);
+  return study;
+}
+
+Study open_study(Json document, const std::filesystem::path& folder, std::size_t threads) {
+  const Setting asked(document, "");
+  asked.allow_keys({"plugin", "problem", "estimator"});
+  const mlqmc_plugin& plugin = load_plugin(asked.at("plugin").text(), folder);
+  Instance instance = instantiate(plugin, {asked.object_at("problem").json_text(), folder, threads});
+  if (!Json::accept(instance.parameters) || !Json::accept(instance.details)) {
+    throw std::invalid_argument("plugin: the parameters and details that it returns must be JSON");
+  }
+  document["problem"] = parse_json(instance.parameters);
+  const Setting filled(std::move(document), "");
+  Options options = read_options(filled.object_at("estimator"), instance.problem->describe().outputs);
+  Plan plan(*instance.problem, std::move(options), available_memory_bytes());
+  return {std::move(instance), std::move(plan), filled};
+}
+
+}  // namespace mlqmc

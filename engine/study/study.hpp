@@ -1,0 +1,23 @@
+#pragma once
+
+#include "engine/json/setting.hpp"
+#include "engine/schedule/plan.hpp"
+#include "mlqmc/plugin.hpp"
+
+namespace mlqmc {
+
+/// A study that is ready to run.
+struct Study {
+  Instance instance;
+  Plan plan;
+  Setting document;  ///< With every default filled in.
+};
+
+/// Reads a study file and applies changes such as `estimator.seed=3`, whose value is JSON or else text.
+Json read_study(const std::filesystem::path& file, std::span<const std::string> changes);
+
+/// Loads the plugin and creates its problem. Paths are relative to `folder`.
+/// Both functions throw std::invalid_argument for bad input.
+Study open_study(Json document, const std::filesystem::path& folder, std::size_t threads);
+
+}  // namespace mlqmc
