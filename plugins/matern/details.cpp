@@ -1,0 +1,29 @@
+#include "details.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "engine/json/parse.hpp"
+
+namespace mlqmc {
+namespace {
+
+Json group_list(const Mesh& mesh, std::span<const Group> groups, double (*measure_of)(const Mesh&, const Group&)) {
+  Json list = Json::array();
+  for (const Group& group : groups) {
+    list.push_back({{"tag", group.tag}, {"name", group.name.empty() ? Json() : Json(group.name)}, {"measure", measure_of(mesh, group)}});
+  }
+  return list;
+}
+
+}  // namespace
+
+std::string mesh_details(const Mesh& mesh) {
+  return format_json({{"dimension", mesh.dimension},
+                      {"cells", mesh.cell_count()},
+                      {"vertices", mesh.vertices.size()},
+                      {"measure", measure(mesh)},
+                      {"regions", group_list(mesh, mesh.regions, region_measure)},
+                      {"boundaries", group_list(mesh, mesh.boundaries, boundary_measure)}});
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "geometry/mesh.hpp"
+
+namespace mlqmc {
+
+/// What `mlqmc check` shows of a mesh, as JSON.
+std::string mesh_details(const Mesh& mesh);
+
+}  // namespace mlqmc

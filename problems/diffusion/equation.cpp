@@ -1,0 +1,77 @@
+#include "problems/diffusion/equation.hpp"
+
+#include "problems/fem/assembly.hpp"
+#include "problems/linalg/kernels.hpp"
+
+namespace mlqmc {
+namespace {
+
+std::vector<double> assemble_load(const Space& space, double source, std::span<const BoundaryPart> parts) {
+  const Mesh& mesh = space.mesh();
+  std::vector<double> load = basis_integrals(space);
+  for (double& value : load) value *= source;
+  for (const BoundaryPart& part : parts) {
+    if (part.condition.kind != BoundaryCondition::Kind::kInflow) continue;
+    for (const Facet& facet : part.facets) add_load(space, std::span(facet).first(mesh.dimension), part.condition.datum, load);
+  }
+  return load;
+}
+
+/// -Σ_j K_ij g_j for the fixed values g, cell by cell.
+SparseMatrix lifting_map(const Space& space, std::span<const Index> unknowns, std::span<const double> fixed) {
+  return build_rows<Entry>(unknowns.size(), [&](std::size_t row, std::vector<Entry>& out) {
+    for (const Index cell : space.cells(unknowns[row])) {
+      const auto dofs = space.dofs(cell);
+      if (std::ranges::all_of(dofs, [&](Index dof) { return fixed[dof] == 0; })) continue;
+      const CellVector stiffness = space.stiffness_row(cell, space.local_index(cell, unknowns[row]));
+      double sum = 0;
+      for (std::size_t j = 0; j < dofs.size(); ++j) sum -= stiffness[j] * fixed[dofs[j]];
+      out.push_back({cell, sum});
+    }
+  });
+}
+
+}  // namespace
+
+DiffusionEquation::DiffusionEquation(const Space& space, const EquationParameters& parameters, const SolverOptions& options) {
+  FixedValues fixed;
+  std::vector<double> load;
+  SparseMatrix reference;
+  run_together([&] { reference = assemble(space, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); }); },
+               [&] {
+                 const std::vector<BoundaryPart> parts = place_conditions(space.mesh(), parameters.conditions);
+                 fixed = fixed_values(space.mesh(), parts);
+                 load = assemble_load(space, parameters.source, parts);
+               });
+  std::vector<Index> free;
+  std::vector<Index> given;
+  for (Index dof = 0; dof < space.size(); ++dof) (fixed.weights[dof] > 0 ? given : free).push_back(dof);
+  solver_ = make_solver(submatrix(reference, free), space.mesh().dimension, Values::kPerLane, options);
+
+  std::vector<Index> dofs;
+  for (const Index row : solver_->order()) {
+    dofs.push_back(free[row]);
+    load_.push_back(load[free[row]]);
+  }
+  matrix_map_ = stiffness_map(space, dofs, solver_->pattern());
+  lifting_ = lifting_map(space, dofs, fixed.values);
+  for (const Index dof : given) {
+    dofs.push_back(dof);
+    fixed_.push_back(fixed.values[dof]);
+  }
+  positions_ = positions_in(dofs, space.size());
+}
+
+DiffusionEquation::Worker::Worker(const DiffusionEquation& equation)
+    : equation_(&equation), solver_(equation.solver_->worker()), matrix_(equation.matrix_map_.size()), solution_(equation.positions_.size()) {
+  std::ranges::transform(equation.fixed_, solution_.data() + equation.load_.size(), Pack::filled);
+}
+
+SolveReport DiffusionEquation::Worker::solve(std::span<const Pack> coefficient) {
+  const auto unknowns = std::span(solution_).first(equation_->load_.size());
+  multiply(equation_->matrix_map_, coefficient, matrix_);
+  affine_map(equation_->lifting_, equation_->load_, coefficient, unknowns);
+  return solver_->solve(matrix_, unknowns);
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <span>
+
+namespace mlqmc {
+
+/// A hash of plain data without padding, the same in every build. It detects change, not malice.
+class Fingerprint {
+ public:
+  template <class T>
+  Fingerprint& operator<<(std::span<T> items) {
+    for (auto bytes = std::as_bytes(items); !bytes.empty();) {
+      const std::size_t size = std::min<std::size_t>(bytes.size(), 8);
+      std::uint64_t word = 0;
+      std::memcpy(&word, bytes.data(), size);
+      state_ = (state_ ^ word) * 0x9E3779B97F4A7C15 + 1;
+      state_ ^= state_ >> 32;
+      bytes = bytes.subspan(size);
+    }
+    return *this;
+  }
+
+  template <class T>
+  Fingerprint& operator<<(const T& item) {
+    return *this << std::span<const T>(&item, 1);
+  }
+
+  [[nodiscard]] std::uint64_t value() const { return state_; }
+
+ private:
+  std::uint64_t state_ = 0;
+};
+
+}  // namespace mlqmc

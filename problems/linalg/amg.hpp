@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+
+#include "problems/linalg/cholesky.hpp"
+#include "problems/linalg/sweep_order.hpp"
+#include "problems/linalg/sweeps.hpp"
+
+namespace mlqmc {
+
+/// Smoothed-aggregation multigrid. The transfers are those of the reference matrix; a sample's own matrix
+/// only changes the values on the coarser grids.
+class Amg {
+ public:
+  struct Grid {
+    LowerTriangle matrix;
+    SweepRanges ranges;
+    std::vector<float> sweep_values;  ///< If shared.
+    FloatMatrix prolongation;
+    FloatMatrix restriction;
+    SparseMatrix coarser_values;  ///< If per lane: from this grid's slots to the next one's.
+  };
+
+  Amg(const SparseMatrix& reference, Values values);
+
+  /// The rows of the reference matrix, in the order of the finest grid.
+  [[nodiscard]] std::span<const Index> order() const { return order_; }
+  [[nodiscard]] const Grid& finest() const { return grids_.front(); }
+
+  /// One cycle with Gauss–Seidel forward before and backward after each coarse correction: a symmetric
+  /// approximation of A⁻¹ up to a factor. It runs in single precision, so it moves half the bytes.
+  class Cycle {
+   public:
+    explicit Cycle(const Amg& amg);
+
+    /// Takes each lane's own matrix. Returns the lanes where it is not positive definite.
+    std::bitset<kLanes> set_values(std::span<const Pack> values);
+
+    [[nodiscard]] std::span<FloatPack> input() { return grids_.front().b; }
+    [[nodiscard]] std::span<const FloatPack> output() const { return grids_.front().x; }
+    void apply() { descend(0); }
+
+   private:
+    struct Vectors {
+      std::vector<FloatPack> b;
+      std::vector<FloatPack> x;
+      std::vector<FloatPack> r;
+      std::vector<FloatPack> sweep_values;
+      std::vector<Pack> coarser_values;
+    };
+
+    void descend(std::size_t depth);
+    void solve_coarsest();
+
+    const Amg* amg_;
+    std::vector<Vectors> grids_;  ///< One more than the Amg's, for the coarsest.
+    Pack scale_;
+    Cholesky::LaneFactors coarsest_factors_;
+    std::vector<Pack> coarsest_x_;
+  };
+
+ private:
+  Values values_;
+  double scale_;  ///< Brings the reference matrix into the range of floats.
+  std::vector<Index> order_;
+  std::vector<Grid> grids_;
+  std::optional<Cholesky> coarsest_;
+};
+
+}  // namespace mlqmc

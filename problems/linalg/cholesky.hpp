@@ -1,0 +1,46 @@
+#pragma once
+
+#include "problems/linalg/factorization.hpp"
+#include "problems/linalg/solver.hpp"
+
+namespace mlqmc {
+
+/// Sparse L D Lᵀ. The reference matrix is factored once; that gives the shared factor, and the pattern in
+/// which each lane's own is computed.
+class Cholesky final : public Solver {
+ public:
+  Cholesky(const SparseMatrix& reference, Values values);
+
+  [[nodiscard]] std::span<const Index> order() const override { return order_; }
+  [[nodiscard]] const Rows<Index>& pattern() const override { return matrix_.pattern; }
+  [[nodiscard]] std::unique_ptr<Worker> worker() const override;
+
+  /// An entry of L: its column, and its place among that factor's values.
+  struct Place {
+    Index column;
+    Index slot;
+  };
+
+  /// One factor for each lane.
+  struct LaneFactors {
+    std::vector<Pack> values;
+    std::vector<Pack> inverse_diagonal;
+    std::vector<Pack> row;  ///< Scratch, zero between rows.
+  };
+
+  [[nodiscard]] LaneFactors make_lane_factors() const;
+  /// Returns the lanes whose matrix is not positive definite.
+  std::bitset<kLanes> factorize(std::span<const Pack> values, LaneFactors& factors) const;
+  void substitute(const LaneFactors& factors, std::span<Pack> x) const;
+  /// With the shared factor.
+  void substitute(std::span<Pack> x) const;
+
+ private:
+  Values values_;
+  std::vector<Index> order_;
+  LowerTriangle matrix_;
+  Factorization factor_;
+  Rows<Place> factor_rows_;
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,25 @@
+#include "problems/linalg/eigenvectors.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <stdexcept>
+
+namespace mlqmc {
+
+DenseMatrix principal_factor(const DenseMatrix& s) {
+  // Eigen blocks its products by the cache sizes it detects, which would tie the rounding to the machine.
+  Eigen::setCpuCacheSizes(32 << 10, 256 << 10, 2 << 20);
+  const auto rows = static_cast<Eigen::Index>(s.rows);
+  Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(rows, rows);
+  covariance.selfadjointView<Eigen::Lower>().rankUpdate(
+      Eigen::Map<const Eigen::MatrixXd>(s.values.data(), rows, static_cast<Eigen::Index>(s.columns())));
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(covariance);
+  if (solver.info() != Eigen::Success) throw std::runtime_error("the eigenvalues of the covariance did not converge");
+  const Eigen::VectorXd& values = solver.eigenvalues();
+  DenseMatrix factor{s.rows};
+  for (Eigen::Index k = rows - 1; k >= 0 && values[k] > 1e-15 * values[rows - 1]; --k) {
+    for (Eigen::Index row = 0; row < rows; ++row) factor.values.push_back(solver.eigenvectors()(row, k) * std::sqrt(values[k]));
+  }
+  return factor;
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace mlqmc {
+
+/// Stored column by column.
+struct DenseMatrix {
+  std::size_t rows = 0;
+  std::vector<double> values;
+
+  [[nodiscard]] std::size_t columns() const { return values.size() / rows; }
+  double operator()(std::size_t row, std::size_t column) const { return values[column * rows + row]; }
+};
+
+/// The B with B Bᵀ = S Sᵀ whose columns are orthogonal, longest first: the eigenvectors of S Sᵀ, each times
+/// the root of its eigenvalue. Those that are zero to round-off are left out.
+DenseMatrix principal_factor(const DenseMatrix& s);
+
+}  // namespace mlqmc

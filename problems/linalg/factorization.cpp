@@ -1,0 +1,47 @@
+#include "problems/linalg/factorization.hpp"
+
+#include <Eigen/OrderingMethods>
+#include <Eigen/SparseCholesky>
+#include <stdexcept>
+
+namespace mlqmc {
+namespace {
+
+using EigenMatrix = Eigen::SparseMatrix<double>;
+
+/// The rows of a lower triangle are the columns of an upper one.
+EigenMatrix upper_triangle(const LowerTriangle& matrix) {
+  const auto size = static_cast<Eigen::Index>(matrix.pattern.size());
+  EigenMatrix upper(size, size);
+  upper.resizeNonZeros(std::ssize(matrix.values));
+  std::ranges::copy(matrix.pattern.start, upper.outerIndexPtr());
+  std::ranges::copy(matrix.pattern.items, upper.innerIndexPtr());
+  std::ranges::copy(matrix.values, upper.valuePtr());
+  return upper;
+}
+
+}  // namespace
+
+std::vector<Index> minimum_degree_order(const SparseMatrix& symmetric) {
+  if (symmetric.size() == 0) return {};
+  const EigenMatrix upper = upper_triangle(LowerTriangle(symmetric));
+  Eigen::PermutationMatrix<Eigen::Dynamic> order;
+  Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), order);
+  return {order.indices().begin(), order.indices().end()};
+}
+
+Factorization factorize(const LowerTriangle& matrix) {
+  if (matrix.pattern.size() == 0) return {};
+  const Eigen::SimplicialLDLT<EigenMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> solver(upper_triangle(matrix));
+  if (solver.info() != Eigen::Success || !(solver.vectorD().minCoeff() > 0)) {
+    throw std::runtime_error("a matrix is not positive definite; check the mesh for nearly flat cells");
+  }
+  const EigenMatrix& lower = solver.matrixL().nestedExpression();
+  const Eigen::VectorXd inverse = solver.vectorD().cwiseInverse();
+  return {{{lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols() + 1},
+           {lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros()}},
+          {lower.valuePtr(), lower.valuePtr() + lower.nonZeros()},
+          {inverse.begin(), inverse.end()}};
+}
+
+}  // namespace mlqmc

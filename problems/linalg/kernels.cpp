@@ -1,0 +1,127 @@
+#include "problems/linalg/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "problems/linalg/kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include "sampling/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace mlqmc::HWY_NAMESPACE {
+namespace {
+
+/// sum + row · x. Long rows run two chains of additions side by side.
+template <class T>
+HWY_INLINE Lanes<T> add_row(Lanes<T> sum, std::span<const EntryOf<T>> row, const PackOf<T>* x) {
+  const EntryOf<T>* entry = row.data();
+  const EntryOf<T>* end = entry + row.size();
+  if (row.size() >= 8) {
+    Lanes<T> other = T{0};
+    for (; entry + 1 < end; entry += 2) {
+      sum = add_product(sum, entry[0].value, load(x[entry[0].column]));
+      other = add_product(other, entry[1].value, load(x[entry[1].column]));
+    }
+    sum = sum + other;
+  }
+  for (; entry < end; ++entry) sum = add_product(sum, entry->value, load(x[entry->column]));
+  return sum;
+}
+
+}  // namespace
+
+/// Without an offset if it is null.
+void map_rows(const SparseMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
+  for (std::size_t row = first; row < last; ++row) store(add_row(Doubles(offset == nullptr ? 0 : offset[row]), a[row], x), y[row]);
+}
+
+void map_float_rows(const FloatMatrix& a, bool add, const FloatPack* x, FloatPack* y, std::size_t first, std::size_t last) {
+  for (std::size_t row = first; row < last; ++row) store(add_row(add ? load(y[row]) : Floats(0), a[row], x), y[row]);
+}
+
+void exponential_rows(const SparseMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
+  constexpr std::size_t kGroup = 64;
+  for (std::size_t group = first; group < last; group += kGroup) {
+    const std::size_t end = std::min(group + kGroup, last);
+    map_rows(a, offset, x, y, group, end);
+    for (std::size_t row = group; row < end; ++row) {
+      const Doubles power = load(y[row]);
+      store(if_positive(power - 706.0, std::numeric_limits<double>::infinity(), exp(power)), y[row]);
+    }
+  }
+}
+
+void bilinear_rows(const Index* index, const SparseMatrix& a, const Pack* u, const Pack* v, std::size_t first, std::size_t last, Pack& out) {
+  Doubles sum = 0;
+  for (std::size_t row = first; row < last; ++row) sum = add_product(sum, load(u[index[row]]), add_row(Doubles(0), a[row], v));
+  store(sum, out);
+}
+
+void linear_entries(std::span<const Entry> weights, const Pack* x, Pack& out) { store(add_row(Doubles(0), weights, x), out); }
+
+}  // namespace mlqmc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mlqmc {
+
+HWY_EXPORT(map_rows);
+HWY_EXPORT(map_float_rows);
+HWY_EXPORT(exponential_rows);
+HWY_EXPORT(bilinear_rows);
+HWY_EXPORT(linear_entries);
+
+namespace {
+
+/// Shares out the rows so that each task has about as many entries as kRowsPerTask short rows.
+template <class T, class Kernel, class... Arguments>
+void for_all_rows(Kernel kernel, const Rows<T>& a, Arguments... arguments) {
+  const std::size_t grain = ceil_div(4 * kRowsPerTask * (a.size() + 1), a.items.size() + a.size() + 1);
+  for_each_range(a.size(), grain, [&](std::size_t first, std::size_t last) { kernel(a, arguments..., first, last); });
+}
+
+}  // namespace
+
+void multiply(const SparseMatrix& a, std::span<const Pack> x, std::span<Pack> y) {
+  for_all_rows(HWY_DYNAMIC_DISPATCH(map_rows), a, nullptr, x.data(), y.data());
+}
+
+void multiply(const FloatMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
+  for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, false, x.data(), y.data());
+}
+
+void multiply_add(const FloatMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
+  for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, true, x.data(), y.data());
+}
+
+void affine_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x, std::span<Pack> y) {
+  for_all_rows(HWY_DYNAMIC_DISPATCH(map_rows), a, offset.data(), x.data(), y.data());
+}
+
+void exponential_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x, std::span<Pack> y) {
+  for_all_rows(HWY_DYNAMIC_DISPATCH(exponential_rows), a, offset.data(), x.data(), y.data());
+}
+
+void gather(std::span<const Index> index, std::span<const Pack> x, std::span<Pack> y) {
+  for_each_range(index.size(), 4 * kRowsPerTask, [&](std::size_t first, std::size_t last) {
+    for (std::size_t k = first; k < last; ++k) y[k] = index[k] == kNoIndex ? Pack{} : x[index[k]];
+  });
+}
+
+Pack bilinear_form(std::span<const Index> index, const SparseMatrix& a, std::span<const Pack> u, std::span<const Pack> v) {
+  return sum_over_ranges(a.size(), [&](std::size_t first, std::size_t last) {
+    Pack sum;
+    HWY_DYNAMIC_DISPATCH(bilinear_rows)(index.data(), a, u.data(), v.data(), first, last, sum);
+    return sum;
+  });
+}
+
+Pack linear_form(std::span<const Entry> weights, std::span<const Pack> x) {
+  return sum_over_ranges(weights.size(), [&](std::size_t first, std::size_t last) {
+    Pack sum;
+    HWY_DYNAMIC_DISPATCH(linear_entries)(weights.subspan(first, last - first), x.data(), sum);
+    return sum;
+  });
+}
+
+}  // namespace mlqmc
+#endif

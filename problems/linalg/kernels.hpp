@@ -1,0 +1,47 @@
+// Operations on vectors of packs with matrices that all lanes share. Long ones run in parallel, with the
+// same result on any number of threads.
+#pragma once
+
+#include "problems/linalg/sparse.hpp"
+#include "sampling/pack.hpp"
+
+namespace mlqmc {
+
+/// The rows that one task takes: enough to outweigh starting it.
+inline constexpr std::size_t kRowsPerTask = 8192;
+
+/// y = A x
+void multiply(const SparseMatrix& a, std::span<const Pack> x, std::span<Pack> y);
+void multiply(const FloatMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
+/// y += A x
+void multiply_add(const FloatMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
+/// y = offset + A x
+void affine_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x, std::span<Pack> y);
+/// y = exp(offset + A x)
+void exponential_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x, std::span<Pack> y);
+
+/// y_k = x_(index_k), or 0 where the index is kNoIndex
+void gather(std::span<const Index> index, std::span<const Pack> x, std::span<Pack> y);
+
+/// Σ_k u_(index_k) (A v)_k
+Pack bilinear_form(std::span<const Index> index, const SparseMatrix& a, std::span<const Pack> u, std::span<const Pack> v);
+/// Σ value · x_column
+Pack linear_form(std::span<const Entry> weights, std::span<const Pack> x);
+
+inline Pack& operator+=(Pack& sum, const Pack& term) {
+  for (std::size_t lane = 0; lane < kLanes; ++lane) sum[lane] += term[lane];
+  return sum;
+}
+
+/// Adds up `partial(first, last)` over ranges of rows, in order.
+template <class Partial>
+Pack sum_over_ranges(std::size_t rows, const Partial& partial) {
+  if (rows <= kRowsPerTask) return partial(0, rows);
+  std::vector<Pack> sums(ceil_div(rows, kRowsPerTask));
+  for_each_range(rows, kRowsPerTask, [&](std::size_t first, std::size_t last) { sums[first / kRowsPerTask] = partial(first, last); });
+  Pack total{};
+  for (const Pack& sum : sums) total += sum;
+  return total;
+}
+
+}  // namespace mlqmc

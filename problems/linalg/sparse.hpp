@@ -1,0 +1,74 @@
+// Sparse matrices, and the algebra that set-up does on them.
+#pragma once
+
+#include "problems/linalg/local_numbering.hpp"
+
+namespace mlqmc {
+
+template <class T>
+struct EntryOf {
+  Index column;
+  T value;
+};
+
+using Entry = EntryOf<double>;
+using SparseMatrix = Rows<Entry>;
+using FloatMatrix = Rows<EntryOf<float>>;
+
+/// Adds up the entries of one row.
+class RowSum {
+ public:
+  void add(Index column, double value) {
+    const Index local = columns_(column);
+    if (local == values_.size()) values_.push_back(0);
+    values_[local] += value;
+  }
+
+  /// Appends the row, with its columns in the order first seen, and starts the next.
+  void flush(std::vector<Entry>& out) {
+    for (std::size_t k = 0; k < values_.size(); ++k) out.push_back({columns_.globals()[k], values_[k]});
+    columns_.clear();
+    values_.clear();
+  }
+
+ private:
+  LocalNumbering columns_;
+  std::vector<double> values_;
+};
+
+/// Builds a matrix in parallel; `fill(row, sum)` adds one row's entries to a RowSum.
+template <class Fill>
+SparseMatrix sum_rows(std::size_t row_count, const Fill& fill) {
+  return build_rows<Entry>(row_count, [&fill, sum = RowSum()](std::size_t row, std::vector<Entry>& out) mutable {
+    fill(row, sum);
+    sum.flush(out);
+  });
+}
+
+SparseMatrix transpose(const SparseMatrix& matrix, std::size_t columns);
+SparseMatrix product(const SparseMatrix& left, const SparseMatrix& right);
+FloatMatrix to_float(const SparseMatrix& matrix);
+
+/// The inverse of a list of distinct indices below `size`; kNoIndex for those not in it.
+std::vector<Index> positions_in(std::span<const Index> order, std::size_t size);
+
+/// The rows and columns in `order`, in that order.
+SparseMatrix submatrix(const SparseMatrix& matrix, std::span<const Index> order);
+
+/// The lower triangle of a symmetric matrix. Each row's columns ascend, so its diagonal comes last.
+/// An entry's place in `pattern.items` is called its slot.
+struct LowerTriangle {
+  explicit LowerTriangle(const SparseMatrix& symmetric);
+
+  Rows<Index> pattern;
+  std::vector<double> values;
+};
+
+/// The slot of the entry (i, j) or (j, i), which must exist.
+inline Index slot_of(const Rows<Index>& pattern, Index i, Index j) {
+  Index slot = pattern.start[std::max(i, j)];
+  while (pattern.items[slot] != std::min(i, j)) ++slot;
+  return slot;
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "problems/linalg/sparse.hpp"
+
+namespace mlqmc {
+
+/// Consecutive ranges of rows: first thick slabs of the mesh, which do not touch each other, then the thin
+/// walls between them, no two of which touch the same row. So a sweep that also updates each row's earlier
+/// neighbours can do all slabs at once and then all walls, and equal the sweep on one thread.
+struct SweepRanges {
+  std::vector<Index> bounds{0};
+  std::size_t slabs = 0;
+
+  [[nodiscard]] std::size_t size() const { return bounds.size() - 1; }
+
+  /// Calls `body(range, first_row, last_row)`.
+  template <class Body>
+  void forward(const Body& body) const {
+    run(0, slabs, body);
+    run(slabs, size(), body);
+  }
+  template <class Body>
+  void backward(const Body& body) const {
+    run(slabs, size(), body);
+    run(0, slabs, body);
+  }
+
+ private:
+  template <class Body>
+  void run(std::size_t first, std::size_t last, const Body& body) const {
+    if (first == last) return;
+    for_each_range(last - first, 1, [&](std::size_t k, std::size_t) { body(first + k, bounds[first + k], bounds[first + k + 1]); });
+  }
+};
+
+struct SweepOrder {
+  std::vector<Index> order;
+  SweepRanges ranges;
+};
+
+/// Orders the rows by their distance from one end of the graph, which also keeps neighbours close in memory.
+SweepOrder sweep_order(const SparseMatrix& symmetric);
+
+}  // namespace mlqmc
