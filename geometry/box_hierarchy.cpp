@@ -7,8 +7,8 @@ namespace {
 
 /// The grid lines in the padding along one axis.
 ///
-/// A cell of size h at distance x adds an error near h² exp(-2x / decay) to the field on G. For a given
-/// number of cells the sum is least if h grows like exp(2x / (3 decay)). That law places the lines until
+/// A cell of size h at distance x adds about h⁴ exp(-2x / decay) to the variance of a level. For a given
+/// number of cells the sum is least if h grows like exp(2x / (5 decay)). That law places the lines until
 /// the cells of G resolve the decay length. Later levels bisect them: nested cells need no clipping.
 class PaddingLines {
  public:
@@ -25,7 +25,7 @@ class PaddingLines {
     const double cell = std::ldexp(first_cell_, -level);
     const double uniform = std::clamp(std::ceil(width_ / cell - 1e-9), 1.0, kMostCells);
     if (decay_ == 0) return static_cast<std::size_t>(uniform);
-    return static_cast<std::size_t>(std::min(uniform, std::round(saturation() / growth() / cell) + 1));
+    return static_cast<std::size_t>(std::min(uniform, std::ceil(saturation() / growth() / cell)));
   }
 
   [[nodiscard]] double distance(int level, std::size_t line) const {
@@ -36,7 +36,7 @@ class PaddingLines {
   }
 
  private:
-  [[nodiscard]] double growth() const { return 2 / (3 * decay_); }
+  [[nodiscard]] double growth() const { return 2 / (5 * decay_); }
   [[nodiscard]] double saturation() const { return -std::expm1(-growth() * width_); }
 
   [[nodiscard]] double placed_distance(int level, double line) const {
