@@ -137,7 +137,7 @@ class Lattice {
   [[nodiscard]] Group domain_side(int side) const {
     const std::size_t axis = side / 2;
     const bool upper = side % 2 == 1;
-    Group group{side + 1, "xyz"[axis] + std::string(upper ? "max" : "min")};
+    Group group{side + 1, std::array{"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"}[side]};
     Triple first = domain_first_;
     Triple last = domain_last_;
     if (upper) first[axis] = last[axis] - 1;

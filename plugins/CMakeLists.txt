@@ -1,1 +1,2 @@
 add_subdirectory(matern)
+add_subdirectory(sde)

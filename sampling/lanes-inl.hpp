@@ -37,11 +37,12 @@ struct Lanes {
 using Doubles = Lanes<double>;
 using Floats = Lanes<float>;
 
+// Loads and stores do not insist on alignment: that is free, and GCC 12 may misalign a returned pack.
 template <class T>
 HWY_INLINE Lanes<T> load(const PackOf<T>& pack) {
   Lanes<T> result;
   for (std::size_t i = 0; i < Lanes<T>::kParts; ++i) {
-    result.part[i] = hn::Load(typename Lanes<T>::Tag(), &pack[i * Lanes<T>::kWidth]);
+    result.part[i] = hn::LoadU(typename Lanes<T>::Tag(), &pack[i * Lanes<T>::kWidth]);
   }
   return result;
 }
@@ -53,7 +54,7 @@ HWY_INLINE Floats load(float value) { return value; }
 template <class T>
 HWY_INLINE void store(const Lanes<T>& value, PackOf<T>& pack) {
   for (std::size_t i = 0; i < Lanes<T>::kParts; ++i) {
-    hn::Store(value.part[i], typename Lanes<T>::Tag(), &pack[i * Lanes<T>::kWidth]);
+    hn::StoreU(value.part[i], typename Lanes<T>::Tag(), &pack[i * Lanes<T>::kWidth]);
   }
 }
 
@@ -106,13 +107,13 @@ HWY_INLINE Doubles polynomial(const std::array<double, N>& coefficients, const D
 
 HWY_INLINE Doubles load_widened(const FloatPack& pack) {
   const hn::Rebind<float, Doubles::Tag> narrow;
-  MLQMC_EACH_PART(Doubles, hn::PromoteTo(Doubles::Tag(), hn::Load(narrow, &pack[i * Doubles::kWidth])));
+  MLQMC_EACH_PART(Doubles, hn::PromoteTo(Doubles::Tag(), hn::LoadU(narrow, &pack[i * Doubles::kWidth])));
 }
 
 HWY_INLINE void store_narrowed(const Doubles& value, FloatPack& pack) {
   const hn::Rebind<float, Doubles::Tag> narrow;
   for (std::size_t i = 0; i < Doubles::kParts; ++i) {
-    hn::Store(hn::DemoteTo(narrow, value.part[i]), narrow, &pack[i * Doubles::kWidth]);
+    hn::StoreU(hn::DemoteTo(narrow, value.part[i]), narrow, &pack[i * Doubles::kWidth]);
   }
 }
 

@@ -1,0 +1,47 @@
+# Problems with known answers, which the benchmarks use too.
+add_library(mlqmc_known_problems STATIC support/known_problems.cpp)
+target_include_directories(mlqmc_known_problems PUBLIC .)
+target_link_libraries(mlqmc_known_problems PUBLIC mlqmc_engine mlqmc_sde)
+
+if(NOT MLQMC_TESTS)
+  return()
+endif()
+
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# Each folder's tests are compiled as one unit, since the frameworks' headers are most of the time.
+function(mlqmc_add_tests folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+  add_executable(${folder}_tests ${sources})
+  set_target_properties(${folder}_tests PROPERTIES
+    UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_include_directories(${folder}_tests PRIVATE .)
+  target_compile_options(${folder}_tests PRIVATE -O1)
+  target_link_libraries(${folder}_tests PRIVATE GTest::gmock GTest::gtest_main ${ARGN})
+  gtest_discover_tests(${folder}_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+    PROPERTIES TIMEOUT 600 ENVIRONMENT RC_PARAMS=seed=1)
+endfunction()
+
+mlqmc_add_tests(sampling mlqmc_sampling Boost::headers rapidcheck)
+mlqmc_add_tests(geometry mlqmc_geometry)
+mlqmc_add_tests(problems mlqmc_problems mlqmc_known_problems Eigen3::Eigen)
+mlqmc_add_tests(engine mlqmc_known_problems)
+mlqmc_add_tests(plugins mlqmc_json)
+
+target_compile_definitions(sampling_tests PRIVATE MLQMC_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+
+# Plugins in plain C: a sound one, and the same with a fault each.
+foreach(fault NONE NO_ENTRY NEWER_ABI)
+  add_library(c_plugin_${fault} MODULE support/c_plugin.c)
+  target_compile_definitions(c_plugin_${fault} PRIVATE FAULT_${fault})
+  target_link_libraries(c_plugin_${fault} PRIVATE mlqmc_api)
+  set_target_properties(c_plugin_${fault} PROPERTIES PREFIX "")
+  add_dependencies(plugins_tests c_plugin_${fault})
+endforeach()
+
+add_dependencies(plugins_tests mlqmc matern_plugin sde_plugin)
+target_compile_definitions(plugins_tests PRIVATE
+  MLQMC_PROGRAM="$<TARGET_FILE:mlqmc>" MLQMC_EXAMPLES="${PROJECT_SOURCE_DIR}/examples"
+  MLQMC_TEST_PLUGINS="${CMAKE_CURRENT_BINARY_DIR}")

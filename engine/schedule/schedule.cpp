@@ -58,17 +58,17 @@ std::optional<Sample> sharpen_bias(const Situation& now) {
 /// Equal samples may hide a rare event, and a few outliers say little of how often they come. Such a level
 /// is sampled further, for a modest amount of work.
 std::optional<Sample> look_for_rare_events(const Situation& now) {
-  for (const std::size_t k : now.in_use()) {
-    const LevelSummary& level = now.levels()[k];
-    const bool first = k == now.in_use().front();
-    const double enough = first ? std::clamp(1 / level.sample_work, 256.0, 0x1p22) : std::min(0.02 / level.sample_work, 0x1p16);
-    if (level.size.count() >= enough) continue;
-    for (std::size_t output = 0; output < level.outputs.size(); ++output) {
-      if (std::isinf(now.goals()[output].budget.tolerance)) continue;
+  for (std::size_t output = 0; output < now.goals().size(); ++output) {
+    const Goal& goal = now.goals()[output];
+    if (std::isinf(goal.budget.tolerance)) continue;
+    for (const std::size_t k : now.in_use()) {
+      const LevelSummary& level = now.levels()[k];
       const Statistic& term = level.outputs[output].term;
       // With m equal outliers among n samples, the kurtosis is about n / m.
-      const bool few_outliers = first && level.size.count() < 10 * term.kurtosis;
-      if (term.sample_variance == 0 || few_outliers) return now.grow(k, 2);
+      const bool first = k == now.in_use().front();
+      const bool all_at_stake = first && (goal.estimate.variance == 0 || level.size.count() < 10 * term.kurtosis);
+      const double enough = all_at_stake ? std::clamp(1 / level.sample_work, 256.0, 0x1p22) : std::min(0.02 / level.sample_work, 0x1p14);
+      if ((all_at_stake || term.sample_variance == 0) && level.size.count() < enough) return now.grow(k, 2);
     }
   }
   return std::nullopt;

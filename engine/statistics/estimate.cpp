@@ -21,7 +21,7 @@ std::vector<double> unseen_variances(std::span<const LevelValue> variances) {
   for (std::size_t k = 0; k < variances.size(); ++k) {
     const LevelValue& own = variances[k];
     const bool reliable = own.value > 0 && own.std_error < 0.15 * own.value;
-    const auto decay = fit_decay(variances.first(k));
+    const auto decay = fit_decay_from_peak(variances.first(k));
     const double foretold = below * std::exp2(-(decay ? std::max(decay->rate, 0.0) : 4));
     if (!reliable) unseen[k] = std::max(foretold / 2 - own.value, 0.0);
     below = unseen[k] > 0 ? foretold : own.value;

@@ -10,7 +10,7 @@ namespace {
 constexpr double kModelError = 0.05;
 
 double rate_or_unknown(std::span<const LevelValue> values) {
-  const auto decay = fit_decay(values);
+  const auto decay = fit_decay_from_peak(values);
   return decay ? decay->rate : kUnknown;
 }
 
@@ -37,6 +37,12 @@ std::optional<Decay> fit_decay(std::span<const LevelValue> values) {
   if (count < 2) return std::nullopt;
   const double spread = xx - x * x / total;
   return Decay{-(xy - x * y / total) / spread, 1 / std::sqrt(spread)};
+}
+
+std::optional<Decay> fit_decay_from_peak(std::span<const LevelValue> values) {
+  const auto peak = std::ranges::max_element(values, {}, [](const LevelValue& point) { return std::abs(point.value); });
+  const auto decay = fit_decay({peak, values.end()});
+  return decay ? decay : fit_decay(values);
 }
 
 std::vector<LevelValue> level_means(std::span<const LevelSummary> levels, std::size_t output) {

@@ -25,6 +25,9 @@ struct Decay {
 /// Weighted least squares on the logarithms. Zeros are left out; two values must remain.
 std::optional<Decay> fit_decay(std::span<const LevelValue> values);
 
+/// The same from the largest value on: the first levels are often too coarse to follow the law.
+std::optional<Decay> fit_decay_from_peak(std::span<const LevelValue> values);
+
 /// The means of the coupled levels.
 std::vector<LevelValue> level_means(std::span<const LevelSummary> levels, std::size_t output);
 /// The variances of one plain sample on the coupled levels.

@@ -1,0 +1,151 @@
+#include "problems/sde/payoffs.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "problems/sde/payoffs.cpp"
+#include <hwy/foreach_target.h>
+
+#include "sampling/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace mlqmc::HWY_NAMESPACE {
+namespace {
+
+class PathFunctions {
+ public:
+  PathFunctions(const SdeModel& model, const Driver& driver, const Path& path)
+      : model_(&model), driver_(&driver), stride_(path.stride), values_(path.values), steps_(path.values.size() - 1),
+        h_(model.maturity / static_cast<double>(steps_)) {}
+
+  [[nodiscard]] Doubles payoff(const Payoff& payoff) const {
+    const auto call = [&](const Doubles& value) HWY_ATTR { return max(value - payoff.strike, 0.0); };
+    switch (payoff.type) {
+      case Payoff::Type::kAsian: return call(average());
+      case Payoff::Type::kGeometricAsian: return call(exp(average_logarithm()));
+      case Payoff::Type::kDigital: return chance_above(payoff.strike);
+      case Payoff::Type::kDownAndOut: return call(at(steps_)) * chance_of_survival(payoff.barrier);
+      case Payoff::Type::kLookback: return at(steps_) - minimum();
+      default: return call(at(steps_));
+    }
+  }
+
+ private:
+  [[nodiscard]] HWY_INLINE Doubles at(std::size_t k) const { return load(values_[k]); }
+  [[nodiscard]] HWY_INLINE Doubles brownian(std::size_t k) const { return load(driver_->brownian[k]); }
+  /// The volatility on fine step k, which is frozen at the start of the path's own step.
+  [[nodiscard]] HWY_INLINE Doubles diffusion(std::size_t k) const { return model_->volatility * at(k & ~(stride_ - 1)); }
+  /// The area between a Brownian bridge and its chord has the variance h³ / 12.
+  [[nodiscard]] double area_deviation() const { return std::sqrt(h_ * h_ * h_ / 12); }
+
+  [[nodiscard]] Doubles average() const {
+    Doubles chords = 0;
+    Doubles areas = 0;
+    for (std::size_t k = 0; k < steps_; ++k) {
+      chords = chords + (at(k) + at(k + 1));
+      areas = add_product(areas, diffusion(k), load(driver_->areas[k]));
+    }
+    return (h_ / 2 * chords + area_deviation() * areas) / model_->maturity;
+  }
+
+  /// The logarithm has constant volatility. A coarse scheme may step below zero, hence the floor.
+  [[nodiscard]] Doubles average_logarithm() const {
+    Doubles chords = 0;
+    Doubles areas = 0;
+    Doubles before = std::log(model_->initial);
+    for (std::size_t k = stride_; k <= steps_; k += stride_) {
+      const Doubles now = log(max(at(k), 1e-6 * model_->initial));
+      chords = chords + (before + now);
+      before = now;
+      if (stride_ == 2) areas = add_product(areas, h_, brownian(k - 1) - 0.5 * (brownian(k - 2) + brownian(k)));
+    }
+    for (const Pack& area : driver_->areas) areas = add_product(areas, area_deviation(), load(area));
+    return (h_ * static_cast<double>(stride_) / 2 * chords + model_->volatility * areas) / model_->maturity;
+  }
+
+  /// Given everything up to the last fine step, an Euler step to the end is Gaussian.
+  [[nodiscard]] Doubles chance_above(double strike) const {
+    const std::size_t start = steps_ - stride_;
+    const Doubles drift = at(start) * (1 + model_->rate * h_ * static_cast<double>(stride_));
+    const Doubles mean = add_product(drift, diffusion(start), brownian(steps_ - 1) - brownian(start));
+    Pack scores;
+    store((mean - strike) / max(abs(diffusion(start)) * std::sqrt(h_), 1e-300), scores);
+    for (double& score : scores.lanes) score = std::erfc(-score / std::numbers::sqrt2) / 2;
+    return load(scores);
+  }
+
+  [[nodiscard]] Doubles chance_of_survival(double barrier) const {
+    Doubles chance = 1;
+    for (std::size_t k = 0; k < steps_; ++k) {
+      const Doubles clearance = max(at(k) - barrier, 0.0) * max(at(k + 1) - barrier, 0.0);
+      const Doubles variance = max(diffusion(k) * diffusion(k) * h_, 1e-300);
+      chance = chance * (1.0 - exp(max(-2.0 * clearance / variance, -700.0)));
+    }
+    return chance;
+  }
+
+  [[nodiscard]] Doubles minimum() const {
+    Doubles least = at(0);
+    for (std::size_t k = 0; k < steps_; ++k) {
+      const Doubles rise = at(k + 1) - at(k);
+      const Doubles spread = sqrt(rise * rise - 2 * h_ * diffusion(k) * diffusion(k) * log(load(driver_->minima[k])));
+      least = min(least, 0.5 * (at(k) + at(k + 1) - spread));
+    }
+    return least;
+  }
+
+  const SdeModel* model_;
+  const Driver* driver_;
+  std::size_t stride_;
+  std::span<const Pack> values_;
+  std::size_t steps_;
+  double h_;
+};
+
+}  // namespace
+
+void take_steps(const SdeModel& model, const Driver& driver, const Path& path) {
+  const std::size_t steps = path.values.size() - 1;
+  const double h = model.maturity * static_cast<double>(path.stride) / static_cast<double>(steps);
+  const double milstein = model.scheme == Scheme::kMilstein ? model.volatility * model.volatility / 2 : 0;
+  Doubles value = model.initial;
+  store(value, path.values[0]);
+  for (std::size_t k = 0; k < steps; k += path.stride) {
+    const Doubles w = load(driver.brownian[k]);
+    const Doubles dw = load(driver.brownian[k + path.stride]) - w;
+    const Doubles next = value * add_product(1 + (model.rate - milstein) * h, dw, add_product(model.volatility, milstein, dw));
+    store(next, path.values[k + path.stride]);
+    if (path.stride == 2) {
+      const Doubles off_chord = load(driver.brownian[k + 1]) - w - 0.5 * dw;
+      store(add_product(0.5 * (value + next), model.volatility * value, off_chord), path.values[k + 1]);
+    }
+    value = next;
+  }
+}
+
+void undiscounted_payoff(const Payoff& payoff, const SdeModel& model, const Driver& driver, const Path& path, Pack& out) {
+  store(PathFunctions(model, driver, path).payoff(payoff), out);
+}
+
+}  // namespace mlqmc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mlqmc {
+
+HWY_EXPORT(take_steps);
+HWY_EXPORT(undiscounted_payoff);
+
+void simulate(const SdeModel& model, const Driver& driver, const Path& path) { HWY_DYNAMIC_DISPATCH(take_steps)(model, driver, path); }
+
+Pack evaluate(const Payoff& payoff, const SdeModel& model, const Driver& driver, const Path& path) {
+  Pack values;
+  HWY_DYNAMIC_DISPATCH(undiscounted_payoff)(payoff, model, driver, path, values);
+  const double discount = std::exp(-model.rate * model.maturity);
+  for (double& value : values.lanes) value *= discount;
+  return values;
+}
+
+}  // namespace mlqmc
+#endif

@@ -1,0 +1,120 @@
+#include "problems/sde/problem.hpp"
+
+#include <algorithm>
+
+#include "problems/sde/payoffs.hpp"
+#include "sampling/brownian_bridge.hpp"
+#include "sampling/inverse_normal.hpp"
+
+namespace mlqmc {
+namespace {
+
+constexpr int kLevels = 21;
+/// After a Brownian bridge, later inputs carry too little variance to repay scrambling them.
+constexpr std::size_t kQuasiInputs = 256;
+/// To be raised by any change that gives other outputs for the same inputs.
+constexpr std::uint64_t kRevision = 1;
+
+/// The inputs are uniforms: those for the bridge, then those for the areas and the minima if they are needed.
+struct InputCounts {
+  std::size_t steps;
+  std::size_t areas;
+  std::size_t minima;
+
+  [[nodiscard]] std::size_t normals() const { return steps + areas; }
+  [[nodiscard]] std::size_t total() const { return normals() + minima; }
+  [[nodiscard]] std::size_t batch_size() const { return kLanes * std::clamp<std::size_t>(256 / total(), 1, 32); }
+};
+
+class SdeWorkspace final : public Workspace {
+ public:
+  SdeWorkspace(const SdeModel& model, std::span<const Payoff> payoffs, const InputCounts& counts)
+      : model_(model), payoffs_(payoffs), counts_(counts), normals_(counts.normals() * counts.batch_size() / kLanes),
+        minima_(counts.minima), brownian_(counts.steps + 1), values_(counts.steps + 1) {}
+
+  void evaluate(const Batch& batch) override {
+    const std::size_t packs = batch.stride() / kLanes;
+    const auto input = [&](std::size_t k, std::size_t pack) { return reinterpret_cast<const Pack*>(batch.input(k).data())[pack]; };
+    for (std::size_t pack = 0; pack < packs; ++pack) {
+      for (std::size_t k = 0; k < counts_.normals(); ++k) normals_[pack * counts_.normals() + k] = input(k, pack);
+    }
+    inverse_normal(std::span(normals_).first(packs * counts_.normals()));
+    for (std::size_t pack = 0; pack < packs; ++pack) {
+      const auto normals = std::span(normals_).subspan(pack * counts_.normals(), counts_.normals());
+      for (std::size_t k = 0; k < minima_.size(); ++k) minima_[k] = input(counts_.normals() + k, pack);
+      brownian_bridge(normals.first(counts_.steps), model_.maturity, brownian_);
+      const Driver driver{brownian_, normals.subspan(counts_.steps), minima_};
+      for (std::size_t stride = 1; stride <= (batch.coupled() ? 2 : 1); ++stride) {
+        const Path path{stride, values_};
+        simulate(model_, driver, path);
+        for (std::size_t output = 0; output < payoffs_.size(); ++output) {
+          auto* results = reinterpret_cast<Pack*>((stride == 1 ? batch.fine(output) : batch.coarse(output)).data());
+          results[pack] = mlqmc::evaluate(payoffs_[output], model_, driver, path);
+        }
+      }
+    }
+  }
+
+ private:
+  SdeModel model_;
+  std::span<const Payoff> payoffs_;
+  InputCounts counts_;
+  std::vector<Pack> normals_;
+  std::vector<Pack> minima_;
+  std::vector<Pack> brownian_;
+  std::vector<Pack> values_;
+};
+
+class SdeLevel final : public Level {
+ public:
+  SdeLevel(const SdeModel& model, std::span<const Payoff> payoffs, const InputCounts& counts)
+      : model_(model), payoffs_(payoffs), counts_(counts) {}
+
+  [[nodiscard]] LevelInfo info() const override {
+    return {counts_.total(), kQuasiInputs, counts_.batch_size(), kRevision << 32 | counts_.total(), Distribution::kUniform};
+  }
+  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override { return std::make_unique<SdeWorkspace>(model_, payoffs_, counts_); }
+
+ private:
+  SdeModel model_;
+  std::span<const Payoff> payoffs_;
+  InputCounts counts_;
+};
+
+class SdeProblem final : public Problem {
+ public:
+  SdeProblem(const SdeModel& model, std::vector<Payoff> payoffs) : model_(model), payoffs_(std::move(payoffs)) {}
+
+  [[nodiscard]] Description describe() const override {
+    Description description{.levels = kLevels};
+    for (const Payoff& payoff : payoffs_) description.outputs.push_back(payoff.name);
+    return description;
+  }
+
+  [[nodiscard]] Cost cost(LevelKey key) const override {
+    const InputCounts inputs = counts(key.level);
+    const double paths = (key.coupled ? 1.5 : 1) * static_cast<double>(payoffs_.size());
+    const auto size = static_cast<double>(inputs.total());
+    return {.sample_work = 1e-8 * (1 + paths) + 1e-9 * size * (5 + paths), .workspace_bytes = 4 * sizeof(Pack) * size};
+  }
+
+  std::unique_ptr<Level> prepare(LevelKey key) override { return std::make_unique<SdeLevel>(model_, payoffs_, counts(key.level)); }
+
+ private:
+  [[nodiscard]] InputCounts counts(int level) const {
+    const auto has = [&](Payoff::Type type) { return std::ranges::find(payoffs_, type, &Payoff::type) != payoffs_.end(); };
+    const std::size_t steps = std::size_t{1} << level;
+    return {steps, has(Payoff::Type::kAsian) || has(Payoff::Type::kGeometricAsian) ? steps : 0, has(Payoff::Type::kLookback) ? steps : 0};
+  }
+
+  SdeModel model_;
+  std::vector<Payoff> payoffs_;
+};
+
+}  // namespace
+
+std::unique_ptr<Problem> make_sde_problem(const SdeModel& model, std::vector<Payoff> payoffs) {
+  return std::make_unique<SdeProblem>(model, std::move(payoffs));
+}
+
+}  // namespace mlqmc

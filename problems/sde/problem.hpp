@@ -1,0 +1,11 @@
+#pragma once
+
+#include "mlqmc/problem.hpp"
+#include "problems/sde/parameters.hpp"
+
+namespace mlqmc {
+
+/// Level l takes 2^l time steps.
+std::unique_ptr<Problem> make_sde_problem(const SdeModel& model, std::vector<Payoff> payoffs);
+
+}  // namespace mlqmc

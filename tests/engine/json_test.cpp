@@ -1,0 +1,42 @@
+#include <gmock/gmock.h>
+
+#include <nlohmann/json.hpp>
+
+#include "engine/json/setting.hpp"
+#include "support/errors.hpp"
+
+namespace mlqmc {
+namespace {
+
+using testing::HasSubstr;
+
+TEST(Json, ReadsMarksCommentsAndUtf16) {
+  const Json expected{{"é", 1}};
+  EXPECT_EQ(parse_json("\xEF\xBB\xBF// note\r\n{\"é\": /* one */ 1}\r\n"), expected);
+  const std::u16string wide = u"\uFEFF{\"é\": 1}";
+  std::string bytes(reinterpret_cast<const char*>(wide.data()), 2 * wide.size());
+  EXPECT_EQ(parse_json(bytes), expected);
+  for (std::size_t k = 0; k < bytes.size(); k += 2) std::swap(bytes[k], bytes[k + 1]);
+  EXPECT_EQ(parse_json(bytes), expected);
+}
+
+TEST(Json, NamesThePlaceAndRemedyOfCommonSlips) {
+  const auto message = [](const std::string& text) { return refusal([&] { parse_json(text); }); };
+  EXPECT_THAT(message("{\"a\": 1,\n}"), testing::AllOf(HasSubstr("line 2"), HasSubstr("Remove the comma")));
+  EXPECT_THAT(message("{\"a\": 0,5}"), HasSubstr("decimals with a point"));
+  EXPECT_THAT(message(R"({"a": {"b": 1, "c": {"b": 2}, "b": 3}})"), HasSubstr("a.b: this key is given twice"));
+  EXPECT_THAT(message(std::string(100000, '[')), HasSubstr("nested"));
+}
+
+TEST(Setting, ErrorsGiveThePathAndDefaultsAreWrittenBack) {
+  const auto root = Setting::parse(R"({"list": [1, "2"], "tolerence": 1e3})", "top");
+  const Setting second = root.at("list").items()[1];
+  EXPECT_EQ(root.at("extra", 7).whole(0, 9), 7);
+  EXPECT_EQ(root.json()["extra"], 7);
+  EXPECT_EQ(root.at("tolerence").whole(0, 1000), 1000);
+  EXPECT_EQ(refusal([&] { return second.number(); }), "top.list[1]: must be a number, not \"2\"; remove the quotes");
+  EXPECT_THAT(refusal([&] { root.allow_keys({"list", "extra", "tolerance"}); }), HasSubstr("top.tolerence: unknown key; did you mean \"tolerance\"?"));
+}
+
+}  // namespace
+}  // namespace mlqmc

@@ -1,0 +1,109 @@
+// The schedules, fed with exact statistics and no model at all.
+#include <gtest/gtest.h>
+
+#include <map>
+
+#include "support/known_problems.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// Level l has the mean 2^-l and the variance 4^-l; the output's own variance is 1.
+struct Ideal {
+  double first_level_variance = 1;
+  double second_level_variance = 0.25;
+
+  [[nodiscard]] LevelSummary summary(const Plan& plan, const Sample& step) const {
+    const auto statistic = [&](double mean, double variance) { return Statistic{mean, variance, variance / step.size.count(), 3}; };
+    const int level = step.key.level;
+    const Statistic fine = statistic(2 - std::exp2(-level), level == 0 ? first_level_variance : 1);
+    const Statistic coarse = statistic(2 - std::exp2(1 - level), level == 1 ? first_level_variance : 1);
+    const Statistic term = statistic(std::exp2(-level), level == 1 ? second_level_variance : std::exp2(-2 * level));
+    return {step.key, step.size, {step.key.coupled ? OutputSummary{term, fine, coarse} : OutputSummary{fine, fine}}, plan.cost(step.key).sample_work};
+  }
+};
+
+struct History {
+  std::vector<Sample> steps;
+  std::vector<LevelSummary> levels;
+  Estimate estimate;
+  Ending ending = Ending::kFailed;
+};
+
+History play(const Options& options, const Ideal& ideal = {}) {
+  const Plan plan(*function_problem({1, 30, false, {nullptr}}), options, 1e12);
+  History history;
+  std::map<LevelKey, LevelSummary> levels;
+  for (;;) {
+    const Step step = next_step(plan, history.levels);
+    if (const Ending* ending = std::get_if<Ending>(&step)) {
+      history.ending = *ending;
+      history.estimate = plan.estimates(history.levels)[0];
+      return history;
+    }
+    history.steps.push_back(std::get<Sample>(step));
+    levels[history.steps.back().key] = ideal.summary(plan, history.steps.back());
+    history.levels.clear();
+    for (const auto& level : levels) history.levels.push_back(level.second);
+  }
+}
+
+TEST(GilesWaterhouse, DoublesUntilTheVarianceIsMetAndOnlyThenAddsALevel) {
+  Options options = to_tolerance(0.07);
+  options.schedule = Schedule::kGilesWaterhouse;
+  const History history = play(options);
+  // 1 / (32 N) first falls below 0.75 · 0.07² at N = 16.
+  for (std::uint64_t k = 0; k < 5; ++k) {
+    EXPECT_EQ(history.steps[k].key.level, 0);
+    EXPECT_EQ(history.steps[k].size.points, 1U << k);
+  }
+  EXPECT_EQ(history.steps[5].key.level, 1);
+  for (const Sample& step : history.steps) EXPECT_EQ(step.size.randomizations, 32);
+  EXPECT_EQ(history.levels.back().key.level, 5) << "the first level with a bias below 0.5 · 0.07";
+  EXPECT_LE(history.estimate.variance, 0.75 * 0.07 * 0.07);
+  EXPECT_EQ(history.ending, Ending::kConverged);
+}
+
+TEST(AutoSchedule, FindsTheFinestLevelBeforeItSpendsOnVariance) {
+  const History history = play(to_tolerance(1e-3, Method::kMlmc));
+  for (int level = 0; level <= 9; ++level) EXPECT_EQ(history.steps[level].key.level, level);
+}
+
+TEST(AutoSchedule, GivesUnusedBiasAllowanceToTheVarianceAndIsNearTheOptimalWork) {
+  const History history = play(to_tolerance(1e-3, Method::kMlmc));
+  EXPECT_LE(history.estimate.rmse(), 1e-3);
+  EXPECT_GT(history.estimate.variance, 0.8e-6);
+  double weights = 0;
+  double work = 0;
+  for (const LevelSummary& level : history.levels) {
+    weights += std::sqrt(level.outputs[0].term.sample_variance * level.sample_work);
+    work += level.work();
+  }
+  EXPECT_LT(work, 1.2 * weights * weights / 1e-6);
+}
+
+TEST(AutoSchedule, DropsAFirstLevelThatCostsMoreThanItSaves) {
+  const History history = play(to_tolerance(1e-3, Method::kMlmc), {1, 1.5});
+  EXPECT_GE(history.levels[levels_in_use(history.levels).front()].key.level, 1);
+  EXPECT_NEAR(history.estimate.mean, 2, 1e-3);
+  const History useful = play(to_tolerance(1e-3, Method::kMlmc), {1, 0.01});
+  EXPECT_EQ(levels_in_use(useful.levels).front(), 0);
+}
+
+TEST(AutoSchedule, StopsOnceTheSamplingErrorIsBelowABiasItCannotMeet) {
+  Options options = to_tolerance(1e-9, Method::kMlmc);
+  options.max_level = 6;
+  const History history = play(options);
+  EXPECT_EQ(history.ending, Ending::kLevelLimit);
+  EXPECT_LE(history.estimate.std_error(), history.estimate.bias_size());
+  EXPECT_GT(history.estimate.std_error(), history.estimate.bias_size() / 2);
+}
+
+TEST(AutoSchedule, EndsAHopelessRunAtOnce) {
+  const History history = play(to_tolerance(1e-8, Method::kMlmc));
+  EXPECT_EQ(history.ending, Ending::kHopeless);
+  EXPECT_LE(history.steps.size(), 3);
+}
+
+}  // namespace
+}  // namespace mlqmc

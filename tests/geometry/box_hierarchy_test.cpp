@@ -1,0 +1,94 @@
+#include <gmock/gmock.h>
+
+#include "geometry/facets.hpp"
+#include "geometry/mesh_list.hpp"
+#include "geometry/supermesh.hpp"
+#include "support/errors.hpp"
+#include "support/meshes.hpp"
+
+namespace mlqmc {
+namespace {
+
+using testing::HasSubstr;
+
+class Boxes : public testing::TestWithParam<int> {};
+INSTANTIATE_TEST_SUITE_P(Dimension, Boxes, testing::Values(1, 2, 3));
+
+TEST_P(Boxes, TheDomainIsASubmeshOfThePaddedBoxAndHasTheSizeForetold) {
+  const BoxHierarchy boxes(unit_cube(GetParam(), 3, 0.7, 0.2));
+  for (int level = 0; level < 3; ++level) {
+    const auto [box, domain, vertex_in_box] = boxes.mesh(level);
+    EXPECT_NEAR(measure(domain), 1, 1e-12);
+    EXPECT_NEAR(measure(box), std::pow(2.4, GetParam()), 1e-10);
+    for (std::size_t vertex = 0; vertex < vertex_in_box.size(); ++vertex) ASSERT_EQ(domain.vertices[vertex], box.vertices[vertex_in_box[vertex]]);
+    EXPECT_EQ(domain.vertices.size(), std::pow((3 << level) + 1, GetParam()));
+    EXPECT_EQ(boxes.size(level).box_cells, box.cell_count());
+    EXPECT_EQ(boxes.size(level).box_vertices, box.vertices.size());
+    EXPECT_EQ(boxes.size(level).domain_cells, domain.cell_count());
+  }
+}
+
+TEST_P(Boxes, TheNamedSidesAreExactlyTheExteriorFacets) {
+  BoxLayout layout = unit_cube(GetParam(), 2, 0.5);
+  layout.nested = false;
+  for (int level = 0; level < 2; ++level) {
+    const Mesh mesh = BoxHierarchy(layout).mesh(level).domain;
+    std::vector<Facet> named;
+    for (const Group& side : mesh.boundaries) {
+      EXPECT_NEAR(boundary_measure(mesh, side), 1, 1e-13);
+      for (const Index vertex : side.members) ASSERT_EQ(mesh.vertices[vertex][side.name[0] - 'x'], side.name.ends_with("max") ? 1 : 0);
+      std::ranges::copy(facets_of(mesh, side), std::back_inserter(named));
+    }
+    std::ranges::sort(named);
+    EXPECT_EQ(named, exterior_facets(mesh));
+  }
+}
+
+std::size_t piece_count(const BoxLayout& layout) {
+  const Mesh fine = BoxHierarchy(layout).mesh(1).box;
+  const Mesh coarse = BoxHierarchy(layout).mesh(0).box;
+  const Supermesh supermesh(fine, &coarse, {}, 40);
+  SupermeshPatch patch;
+  std::size_t count = 0;
+  for (std::size_t k = 0; k < supermesh.patch_count(); ++k) {
+    supermesh.compute(k, patch);
+    count += patch.pieces.size();
+  }
+  return count - fine.cell_count();
+}
+
+TEST_P(Boxes, OnlyNonNestedLevelsCutEachOthersCells) {
+  BoxLayout layout = unit_cube(GetParam(), 3, 0.9, 0.7);
+  EXPECT_EQ(piece_count(layout), 0);
+  layout.nested = false;
+  EXPECT_EQ(piece_count(layout) > 0, GetParam() > 1);
+}
+
+TEST(GradedPadding, HasFewerCellsWhichStillHalveWithTheLevel) {
+  const BoxHierarchy graded(unit_cube(1, 8, 0.7, 0.09));
+  EXPECT_LT(graded.size(5).box_cells, 0.65 * BoxHierarchy(unit_cube(1, 8, 0.7)).size(5).box_cells);
+  EXPECT_DOUBLE_EQ(graded.mesh(6).box.cell_simplex(0).measure(), graded.mesh(5).box.cell_simplex(0).measure() / 2);
+}
+
+Mesh with_region(Mesh mesh, std::vector<Index> cells) {
+  mesh.regions = {{1, "inside", std::move(cells)}};
+  return mesh;
+}
+
+TEST(MeshList, RefusesHolesOtherBoxesAndTheWrongOrder) {
+  const Mesh coarse = with_region(BoxHierarchy(unit_cube(2, 3)).mesh(0).box, {8, 9});
+  const auto second_refusal = [&](const Mesh& second) {
+    MeshList list;
+    list.add(coarse, "inside");
+    return refusal([&] { list.add(second, "1"); });
+  };
+  Mesh holed = coarse;
+  holed.cell_vertices.erase(holed.cell_vertices.begin() + 24, holed.cell_vertices.begin() + 27);
+  EXPECT_THAT(second_refusal(holed), HasSubstr("hole"));
+  EXPECT_THAT(second_refusal(coarse), HasSubstr("coarse to fine"));
+  EXPECT_THAT(second_refusal(with_region(BoxHierarchy(unit_cube(2, 4, 0.5)).mesh(0).box, {0, 1, 2})), HasSubstr("one box"));
+  EXPECT_EQ(second_refusal(with_region(random_mesh(2, 5, 1), {0, 1, 2})), "(accepted)");
+}
+
+}  // namespace
+}  // namespace mlqmc

@@ -1,0 +1,176 @@
+#include <gtest/gtest.h>
+
+#include "engine/execution/machine.hpp"
+#include "problems/fem/assembly.hpp"
+#include "problems/linalg/kernels.hpp"
+#include "problems/linalg/panels.hpp"
+#include "problems/linalg/solver.hpp"
+#include "support/dense.hpp"
+#include "support/each_target.hpp"
+#include "support/meshes.hpp"
+
+namespace mlqmc {
+namespace {
+
+TEST(Kernels, AgreeWithDenseAlgebraForRowsOfEveryLength) {
+  const SparseMatrix a = build_rows<Entry>(23, [](Index row, std::vector<Entry>& out) {
+    for (Index k = 0; k < row; ++k) out.push_back({(7 * k + row) % 23, std::sin(row + 3 * k)});
+  });
+  const auto x = random_packs(23, 1);
+  const std::vector<double> offset(23, 0.5);
+  const Eigen::MatrixXd expected = dense(a, 23) * dense(x);
+  std::vector<Index> identity(23);
+  std::iota(identity.begin(), identity.end(), 0);
+  for_each_target([&] {
+    std::vector<Pack> y(23);
+    multiply(a, x, y);
+    EXPECT_TRUE(dense(y).isApprox(expected, 1e-14));
+    exponential_map(a, offset, x, y);
+    EXPECT_TRUE(dense(y).isApprox((expected.array() + 0.5).exp().matrix(), 1e-14));
+    EXPECT_NEAR(bilinear_form(identity, a, x, x)[3], dense(x).col(3).dot(expected.col(3)), 1e-13);
+    EXPECT_NEAR(linear_form(a[21], x)[6], expected(21, 6), 1e-14);
+  });
+}
+
+TEST(Kernels, PanelsMultiplyLikeTheirTrapezoid) {
+  for_each_target([] {
+    for (const Trapezoid shape : {Trapezoid{1, 1, 2}, {7, 5, 2}, {9, 10, 2}, {6, 11, 11}}) {
+      const auto entry = [&](std::size_t i, std::size_t j) { return j < shape.first_width + i ? std::cos(5 * i + j) : 0; };
+      std::vector<double> panels;
+      append_panels(shape, entry, panels);
+      std::vector<Index> targets(shape.rows);
+      std::iota(targets.rbegin(), targets.rend(), 0);
+      const auto x = random_packs(shape.columns, 2);
+      std::vector<Pack> y(shape.rows, Pack::filled(1));
+      EXPECT_EQ(add_panel_product(shape, panels.data(), x.data(), targets.data(), y.data()), panels.data() + panels.size());
+      for (std::size_t i = 0; i < shape.rows; ++i) {
+        double sum = 1;
+        for (std::size_t j = 0; j < shape.columns; ++j) sum += entry(i, j) * x[j][4];
+        EXPECT_NEAR(y[targets[i]][4], sum, 1e-14);
+      }
+    }
+  });
+}
+
+/// A Dirichlet problem with its own coefficient and a known solution in each lane.
+class LaneSystems {
+ public:
+  LaneSystems(const Mesh& mesh, SolverMethod method, Values kind, double tolerance = 1e-10, double contrast = 10) : kind_(kind) {
+    const Space space(mesh);
+    const std::vector<bool> on_side = on_bounding_box(mesh);
+    std::vector<Index> free;
+    for (Index dof = 0; dof < space.size(); ++dof) {
+      if (!on_side[dof]) free.push_back(dof);
+    }
+    const SparseMatrix reference = assemble(space, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); });
+    solver_ = make_solver(submatrix(reference, free), mesh.dimension, kind, {method, tolerance});
+    std::vector<Index> dofs;
+    for (const Index row : solver_->order()) dofs.push_back(free[row]);
+    const Rows<Index>& pattern = solver_->pattern();
+    values.resize(pattern.items.size());
+    multiply(stiffness_map(space, dofs, pattern), random_packs(mesh.cell_count(), 3, 1, kind == Values::kShared ? 1 : contrast), values);
+    exact = random_packs(dofs.size(), 4, 0, 1);
+    load.resize(dofs.size());
+    for (Index i = 0; i < pattern.size(); ++i) {
+      for (Index slot = pattern.start[i]; slot < pattern.start[i + 1]; ++slot) add_products(i, pattern.items[slot], values[slot]);
+    }
+    worker_ = solver_->worker();
+  }
+
+  std::vector<Pack> solve() {
+    std::vector<Pack> x = load;
+    report = worker_->solve(kind_ == Values::kShared ? std::span<const Pack>() : values, x);
+    return x;
+  }
+
+  std::vector<Pack> values;
+  std::vector<Pack> exact;
+  std::vector<Pack> load;
+  SolveReport report;
+
+ private:
+  void add_products(Index i, Index j, const Pack& value) {
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      load[i][lane] += value[lane] * exact[j][lane];
+      if (j != i) load[j][lane] += value[lane] * exact[i][lane];
+    }
+  }
+
+  Values kind_;
+  std::unique_ptr<Solver> solver_;
+  std::unique_ptr<Solver::Worker> worker_;
+};
+
+class Solvers : public testing::TestWithParam<SolverMethod> {};
+INSTANTIATE_TEST_SUITE_P(Method, Solvers, testing::Values(SolverMethod::kAmg, SolverMethod::kCholesky));
+
+TEST_P(Solvers, RecoverEachLanesSolution) {
+  for_each_target([] {
+    for (const auto& [dimension, cells] : {std::pair{1, 2}, {1, 900}, {2, 2}, {2, 37}, {3, 9}}) {
+      for (const Values kind : {Values::kShared, Values::kPerLane}) {
+        LaneSystems systems(random_mesh(dimension, cells, 5), GetParam(), kind);
+        EXPECT_TRUE(dense(systems.solve()).isApprox(dense(systems.exact), 1e-8)) << dimension << "D, " << cells;
+        EXPECT_TRUE(systems.report.failed.none());
+      }
+    }
+  });
+}
+
+TEST_P(Solvers, ALaneIsUntouchedByNeighboursThatStopOrFail) {
+  for_each_target([] {
+    LaneSystems systems(random_mesh(2, 30, 6), GetParam(), Values::kPerLane, 1e-6);
+    const Eigen::MatrixXd before = dense(systems.solve());
+    const auto values = systems.values;
+    for (Pack& pack : systems.load) pack[0] = 0;
+    for (Pack& pack : systems.values) pack[2] = -pack[2];
+    systems.values[100][3] = std::numeric_limits<double>::quiet_NaN();
+    for (auto* packs : {&systems.values, &systems.load}) {
+      for (Pack& pack : *packs) pack[7] = pack[1];
+    }
+    const Eigen::MatrixXd after = dense(systems.solve());
+    EXPECT_EQ(systems.report.failed, 0b1100);
+    EXPECT_TRUE(after.col(0).isZero(0));
+    EXPECT_EQ(after.col(1), before.col(1));
+    EXPECT_EQ(after.col(7), before.col(1));
+    systems.values = values;
+    EXPECT_EQ(dense(systems.solve()).col(3), before.col(3)) << "a failure must not linger in the worker";
+  });
+}
+
+TEST_P(Solvers, DoNotDependOnTheUnits) {
+  LaneSystems systems(random_mesh(2, 30, 7), GetParam(), Values::kPerLane);
+  for (auto* packs : {&systems.values, &systems.load}) {
+    for (Pack& pack : *packs) pack = {1e-60 * pack[0], 1e60 * pack[1], pack[2], pack[3], pack[4], pack[5], pack[6], pack[7]};
+  }
+  EXPECT_TRUE(dense(systems.solve()).isApprox(dense(systems.exact), 1e-8));
+}
+
+TEST(Amg, AToleranceOutOfReachIsAFailure) {
+  LaneSystems systems(random_mesh(2, 20, 8), SolverMethod::kAmg, Values::kPerLane, std::numeric_limits<double>::quiet_NaN());
+  systems.solve();
+  EXPECT_TRUE(systems.report.failed.all());
+}
+
+TEST(Amg, GivesTheSameBitsOnAnyNumberOfThreads) {
+  const Mesh mesh = BoxHierarchy(unit_cube(2, 190)).mesh(0).box;
+  std::array<std::vector<Pack>, 2> solutions;
+  for (const std::size_t threads : {1, 3}) {
+    with_threads(threads, [&] { solutions[threads / 2] = LaneSystems(mesh, SolverMethod::kAmg, Values::kPerLane, 1e-4).solve(); });
+  }
+  EXPECT_TRUE(solutions[0] == solutions[1]);
+}
+
+TEST(SlowAmg, IterationsStayNearlyFlatFrom32To512CellsPerSide) {
+  std::vector<int> iterations;
+  for (const std::size_t cells : {32, 64, 128, 256, 512}) {
+    LaneSystems systems(BoxHierarchy(unit_cube(2, cells)).mesh(0).box, SolverMethod::kAmg, Values::kPerLane, 1e-8, 3);
+    std::ranges::fill(systems.load, Pack::filled(1));
+    systems.solve();
+    iterations.push_back(systems.report.iterations);
+  }
+  RecordProperty("iterations", testing::PrintToString(iterations));
+  EXPECT_LE(std::ranges::max(iterations), 1.5 * iterations.front()) << testing::PrintToString(iterations);
+}
+
+}  // namespace
+}  // namespace mlqmc

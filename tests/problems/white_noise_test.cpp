@@ -1,0 +1,175 @@
+#include "problems/matern/white_noise.hpp"
+
+#include <gtest/gtest.h>
+
+#include <Eigen/LU>
+#include <bitset>
+
+#include "problems/fem/assembly.hpp"
+#include "support/dense.hpp"
+#include "support/each_target.hpp"
+#include "support/meshes.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// The noise as a matrix, whose columns are its inputs and then its draws.
+Eigen::MatrixXd noise_matrix(const WhiteNoise& noise) {
+  const std::size_t columns = noise.inputs() + noise.draws();
+  Eigen::MatrixXd matrix(noise.size(), columns + kLanes);
+  WhiteNoise::Worker worker(noise);
+  std::vector<Pack> inputs(noise.inputs());
+  for (std::size_t column = 0; column < columns; column += kLanes) {
+    const auto fill = [&](std::uint64_t first, std::span<Pack> out) {
+      for (std::size_t k = 0; k < out.size() * kLanes; ++k) out[k / kLanes][k % kLanes] = first + k / kLanes == column + k % kLanes ? 1 : 0;
+    };
+    fill(0, inputs);
+    matrix.middleCols(static_cast<Eigen::Index>(column), kLanes) =
+        dense(worker.sample(inputs, [&](std::uint64_t first, std::span<Pack> out) { fill(noise.inputs() + first, out); }));
+  }
+  return matrix;
+}
+
+// The mixed mass matrix by another route than the supermesh's: the corners of each intersection are found as
+// the points where d of its planes meet, and it is cut into simplices along the flags of its faces.
+class Intersection {
+ public:
+  Intersection(const Simplex& a, const Simplex& b) : dimension_(a.dimension), maps_{BarycentricMap(a), BarycentricMap(b)} {
+    for (unsigned planes = 0; planes < 1U << plane_count(); ++planes) {
+      if (std::popcount(planes) == dimension_) add_corner(planes);
+    }
+    if (std::ssize(corners_) > dimension_) add_flags(corners_, {-1});
+  }
+
+  /// ∫ λ_i μ_j for the barycentric coordinates of the two simplices.
+  [[nodiscard]] const Eigen::Matrix4d& products() const { return products_; }
+
+ private:
+  [[nodiscard]] int plane_count() const { return 2 * (dimension_ + 1); }
+  [[nodiscard]] double height(int plane, const Point& point) const { return maps_[plane % 2](point)[plane / 2]; }
+
+  void add_corner(std::bitset<8> planes) {
+    Eigen::Matrix3d normals = Eigen::Matrix3d::Identity();
+    Eigen::Vector3d offsets = Eigen::Vector3d::Zero();
+    for (int plane = 0, row = 0; plane < plane_count(); ++plane) {
+      if (!planes[plane]) continue;
+      normals.row(row) = Eigen::Vector3d(maps_[plane % 2].gradients[plane / 2].data());
+      offsets[row++] = -height(plane, {});
+    }
+    if (std::abs(normals.rowwise().normalized().determinant()) < 1e-9) return;
+    const Eigen::Vector3d x = normals.partialPivLu().solve(offsets);
+    const Point corner{x[0], x[1], x[2]};
+    for (int plane = 0; plane < plane_count(); ++plane) {
+      if (height(plane, corner) < -1e-11) return;
+    }
+    if (std::ranges::none_of(corners_, [&](const Point& other) { return dot(other - corner, other - corner) < 1e-22; })) corners_.push_back(corner);
+  }
+
+  /// `simplex` holds one corner of each face that contains this one.
+  void add_flags(const std::vector<Point>& face, Simplex simplex) {
+    simplex.corners.at(++simplex.dimension) = face.front();
+    if (simplex.dimension == dimension_) {
+      integrate(simplex);
+      return;
+    }
+    std::vector<std::vector<Point>> seen;
+    for (int plane = 0; plane < plane_count(); ++plane) {
+      std::vector<Point> side = face;
+      std::erase_if(side, [&](const Point& corner) { return std::abs(height(plane, corner)) > 1e-11; });
+      if (side.empty() || side.front() == face.front() || std::ranges::count(seen, side) > 0) continue;
+      seen.push_back(side);
+      add_flags(side, simplex);
+    }
+  }
+
+  /// By a rule of degree 2 with a point between the centroid and each corner.
+  void integrate(const Simplex& simplex) {
+    const double reach = 1 / std::sqrt(dimension_ + 2);
+    for (int k = 0; k <= dimension_; ++k) {
+      Barycentric at;
+      at.fill((1 - reach) / (dimension_ + 1));
+      at[k] += reach;
+      const Point point = simplex.at(at);
+      products_ += simplex.measure() / (dimension_ + 1) * Eigen::Vector4d(maps_[0](point).data()) * Eigen::RowVector4d(maps_[1](point).data());
+    }
+  }
+
+  int dimension_;
+  std::array<BarycentricMap, 2> maps_;
+  std::vector<Point> corners_;
+  Eigen::Matrix4d products_ = Eigen::Matrix4d::Zero();
+};
+
+Eigen::MatrixXd mixed_mass_matrix(const Mesh& fine, const Mesh& coarse) {
+  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(std::ssize(fine.vertices), std::ssize(coarse.vertices));
+  const CellSearch search(coarse);
+  std::vector<Index> nearby;
+  for (std::size_t a = 0; a < fine.cell_count(); ++a) {
+    search.find(fine.cell_simplex(a).bounds(), nearby);
+    for (const Index b : nearby) {
+      const Eigen::Matrix4d products = Intersection(fine.cell_simplex(a), coarse.cell_simplex(b)).products();
+      for (int k = 0; k < 16; ++k) {
+        if (std::max(k / 4, k % 4) <= fine.dimension) matrix(fine.cell(a)[k / 4], coarse.cell(b)[k % 4]) += products(k / 4, k % 4);
+      }
+    }
+  }
+  return matrix;
+}
+
+Eigen::MatrixXd joint_mass_matrix(const Mesh& fine, const Mesh& coarse) {
+  const Eigen::MatrixXd mixed = mixed_mass_matrix(fine, coarse);
+  Eigen::MatrixXd joint(mixed.rows() + mixed.cols(), mixed.rows() + mixed.cols());
+  joint << dense(mass_matrix(Space(fine)), mixed.rows()), mixed, mixed.transpose(), dense(mass_matrix(Space(coarse)), mixed.cols());
+  return joint;
+}
+
+void expect_covariance(const WhiteNoise& noise, const Eigen::MatrixXd& expected) {
+  const Eigen::MatrixXd map = noise_matrix(noise);
+  EXPECT_LT((map * map.transpose() - expected).cwiseAbs().maxCoeff(), 1e-12 * expected.maxCoeff());
+}
+
+HaarLayout paper_layout(const Mesh& mesh, int level, HaarKind kind = HaarKind::kStandard) {
+  return total_degree_layout(HaarBasis(mesh.dimension, level, kind), bounding_box(mesh.vertices));
+}
+
+class Noise : public testing::TestWithParam<int> {
+ protected:
+  Mesh fine_ = random_mesh(GetParam(), std::array{9, 6, 3}[GetParam() - 1], 11);
+  Mesh coarse_ = random_mesh(GetParam(), std::array{4, 3, 2}[GetParam() - 1], 12);
+};
+INSTANTIATE_TEST_SUITE_P(Dimension, Noise, testing::Values(1, 2, 3));
+
+TEST_P(Noise, CoupledNoiseHasTheFineCoarseAndMixedMassMatricesAsCovariance) {
+  const Eigen::MatrixXd expected = joint_mass_matrix(fine_, coarse_);
+  const int finer_than_the_mesh = 5 - GetParam();
+  for (const int level : {-1, 0, finer_than_the_mesh}) {
+    SCOPED_TRACE(level);
+    expect_covariance(WhiteNoise(fine_, &coarse_, paper_layout(fine_, level)), expected);
+  }
+  expect_covariance(WhiteNoise(fine_, &coarse_, paper_layout(fine_, 1, HaarKind::kNonstandard)), expected);
+  const Box domain{{0.3, 0.2, 0.4}, {0.7, 0.9, 0.6}};
+  for_each_target([&] { expect_covariance(WhiteNoise(fine_, &coarse_, ranked_layout(1, domain, {GetParam(), 1, 0.02})), expected); });
+}
+
+TEST_P(Noise, SingleNoiseHasTheMassMatrixAsCovariance) {
+  expect_covariance(WhiteNoise(fine_, nullptr, paper_layout(fine_, 1)), dense(mass_matrix(Space(fine_)), fine_.vertices.size()));
+}
+
+TEST_P(Noise, IsExactOnNestedAndNonNestedBoxesWithGradedPadding) {
+  for (const bool nested : {true, false}) {
+    BoxLayout layout = unit_cube(GetParam(), 1, 0.6, 2.5);
+    layout.nested = nested;
+    const Mesh fine = BoxHierarchy(layout).mesh(1).box;
+    const Mesh coarse = BoxHierarchy(layout).mesh(0).box;
+    expect_covariance(WhiteNoise(fine, &coarse, paper_layout(fine, 0)), joint_mass_matrix(fine, coarse));
+  }
+}
+
+TEST_P(Noise, TheFirstInputIsTheMeanOfTheNoiseOverTheBox) {
+  const Eigen::MatrixXd map = noise_matrix(WhiteNoise(fine_, nullptr, paper_layout(fine_, 1)));
+  const std::vector<double> integrals = basis_integrals(Space(fine_));
+  for (Index dof = 0; dof < integrals.size(); ++dof) EXPECT_NEAR(map(dof, 0), integrals[dof], 1e-14);
+}
+
+}  // namespace
+}  // namespace mlqmc

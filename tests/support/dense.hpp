@@ -1,0 +1,33 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <random>
+
+#include "problems/linalg/sparse.hpp"
+#include "sampling/pack.hpp"
+
+namespace mlqmc {
+
+inline Eigen::MatrixXd dense(const SparseMatrix& matrix, std::size_t columns) {
+  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(std::ssize(matrix), static_cast<Eigen::Index>(columns));
+  for (Index row = 0; row < matrix.size(); ++row) {
+    for (const Entry& entry : matrix[row]) result(row, entry.column) += entry.value;
+  }
+  return result;
+}
+
+/// One column for each lane.
+inline Eigen::MatrixXd dense(std::span<const Pack> packs) {
+  return Eigen::MatrixXd::NullaryExpr(std::ssize(packs), kLanes, [&](Eigen::Index row, Eigen::Index lane) { return packs[row][lane]; });
+}
+
+inline std::vector<Pack> random_packs(std::size_t size, std::uint64_t seed, double low = -1, double high = 1) {
+  std::mt19937_64 random(seed);
+  std::vector<Pack> packs(size);
+  for (Pack& pack : packs) {
+    for (double& value : pack.lanes) value = std::uniform_real_distribution(low, high)(random);
+  }
+  return packs;
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,112 @@
+#include "support/known_problems.hpp"
+
+#include <numbers>
+
+#include "engine/results/warnings.hpp"
+#include "problems/sde/problem.hpp"
+
+namespace mlqmc {
+namespace {
+
+class FunctionLevel final : public Level, public Workspace {
+ public:
+  FunctionLevel(const FunctionSpec& spec, int level) : spec_(&spec), level_(level), inputs_(spec.inputs) {}
+
+  [[nodiscard]] LevelInfo info() const override { return {.inputs = spec_->inputs, .batch_size = 50}; }
+  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override { return std::make_unique<FunctionLevel>(*this); }
+
+  void evaluate(const Batch& batch) override {
+    for (std::size_t sample = 0; sample < batch.size(); ++sample) {
+      for (std::size_t k = 0; k < inputs_.size(); ++k) inputs_[k] = batch.input(k)[sample];
+      for (std::size_t output = 0; output < spec_->outputs.size(); ++output) {
+        batch.fine(output)[sample] = spec_->outputs[output](level_, inputs_);
+        if (batch.coupled()) batch.coarse(output)[sample] = spec_->outputs[output](level_ - 1, inputs_);
+      }
+    }
+  }
+
+ private:
+  const FunctionSpec* spec_;
+  int level_;
+  std::vector<double> inputs_;
+};
+
+class FunctionProblem final : public Problem {
+ public:
+  explicit FunctionProblem(FunctionSpec spec) : spec_(std::move(spec)) {}
+
+  [[nodiscard]] Description describe() const override {
+    Description description{{}, spec_.levels, spec_.last_level_is_exact};
+    for (std::size_t k = 0; k < spec_.outputs.size(); ++k) description.outputs.push_back(std::to_string(k));
+    return description;
+  }
+  [[nodiscard]] Cost cost(LevelKey key) const override {
+    return {.sample_work = std::ldexp(key.coupled ? 1.5e-6 : 1e-6, key.level), .level_bytes = std::ldexp(1.0, key.level)};
+  }
+  std::unique_ptr<Level> prepare(LevelKey key) override { return std::make_unique<FunctionLevel>(spec_, key.level); }
+
+ private:
+  FunctionSpec spec_;
+};
+
+}  // namespace
+
+std::unique_ptr<Problem> function_problem(FunctionSpec spec) { return std::make_unique<FunctionProblem>(std::move(spec)); }
+
+SdeModel standard_market(Scheme scheme) { return {100, 0.05, 0.2, 1, scheme}; }
+
+std::vector<KnownProblem> known_options(Scheme scheme) {
+  const auto option = [scheme](const Payoff& payoff, double answer) {
+    return KnownProblem{payoff.name, [=] { return make_sde_problem(standard_market(scheme), {payoff}); }, answer};
+  };
+  using enum Payoff::Type;
+  return {option({"European", kEuropean, 100}, 10.450584), option({"geometric Asian", kGeometricAsian, 100}, 5.546819),
+          option({"lookback", kLookback}, 17.216802), option({"digital", kDigital, 100}, 0.53232482),
+          option({"down-and-out", kDownAndOut, 100, 85}, 9.949270)};
+}
+
+KnownProblem keister_integral() {
+  const auto integrand = [](int, std::span<const double> x) {
+    return std::pow(std::numbers::pi, 1.5) * std::cos(std::hypot(x[0], x[1], x[2]) / std::numbers::sqrt2);
+  };
+  return {"Keister", [=] { return function_problem({3, 1, true, {integrand}}); }, 2.168309102};
+}
+
+KnownProblem sign_changing_means() {
+  const auto output = [](int level, std::span<const double> x) {
+    const double h = std::ldexp(1.0, -level);
+    return 1 + h * h - h / 12 + 0.05 * (std::exp(x[0] / 2 - 0.125) - 1) + 0.05 * h * x[1] * x[2];
+  };
+  return {"sign change", [=] { return function_problem({3, 24, false, {output}}); }, 1};
+}
+
+Answer solve(Problem& problem, const Options& options) {
+  const Plan plan(problem, options, available_memory_bytes());
+  Answer answer{Estimator(problem, plan).run()};
+  if (!answer.outcome.levels.empty()) answer.estimates = plan.estimates(answer.outcome.levels);
+  answer.warnings = find_warnings(plan, answer.outcome);
+  return answer;
+}
+
+Options to_tolerance(double tolerance, Method method, std::uint64_t seed) {
+  return {.method = method, .seed = seed, .tolerances = {{tolerance}}};
+}
+
+Calibration calibrate(const KnownProblem& known, Method method, double tolerance, std::uint64_t first_seed, std::size_t seeds) {
+  const auto problem = known.make();
+  const double share = 1 / static_cast<double>(seeds);
+  Calibration result;
+  for (std::uint64_t seed = first_seed; seed < first_seed + seeds; ++seed) {
+    const Answer answer = solve(*problem, to_tolerance(tolerance, method, seed));
+    const Estimate& estimate = answer.estimates.at(0);
+    const auto [low, high] = estimate.interval();
+    result.error_ratio += share * square((estimate.mean - known.answer) / tolerance);
+    result.coverage += low <= known.answer && known.answer <= high ? share : 0;
+    result.converged += answer.outcome.ending == Ending::kConverged ? share : 0;
+    for (const LevelSummary& level : answer.outcome.levels) result.work += share * level.work();
+  }
+  result.error_ratio = std::sqrt(result.error_ratio);
+  return result;
+}
+
+}  // namespace mlqmc

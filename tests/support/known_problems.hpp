@@ -1,0 +1,54 @@
+// Problems whose expected outputs are known, and a way to estimate them without a study file.
+#pragma once
+
+#include "engine/execution/estimator.hpp"
+#include "problems/sde/parameters.hpp"
+
+namespace mlqmc {
+
+/// A problem given by a function of the level and one sample's normal inputs. Its first level costs a
+/// microsecond, and each further one twice as much.
+struct FunctionSpec {
+  std::size_t inputs = 1;
+  int levels = 1;
+  bool last_level_is_exact = true;
+  std::vector<std::function<double(int, std::span<const double>)>> outputs;
+};
+
+std::unique_ptr<Problem> function_problem(FunctionSpec spec);
+
+struct KnownProblem {
+  std::string name;
+  std::function<std::unique_ptr<Problem>()> make;
+  double answer;
+};
+
+/// S(0) = 100, rate 0.05, volatility 0.2, one year.
+SdeModel standard_market(Scheme scheme = Scheme::kMilstein);
+/// The European, geometric Asian, lookback, digital and down-and-out options, from their closed forms.
+std::vector<KnownProblem> known_options(Scheme scheme = Scheme::kMilstein);
+/// Keister's integral π^(3/2) E[cos(|x| / √2)] in three dimensions, on one level.
+KnownProblem keister_integral();
+/// A synthetic problem with the bias 4^-l - 2^-l / 12, whose level means pass through 0 between levels 5 and 6.
+KnownProblem sign_changing_means();
+
+struct Answer {
+  Outcome outcome;
+  std::vector<Estimate> estimates;
+  std::vector<std::string> warnings;
+};
+
+Answer solve(Problem& problem, const Options& options);
+Options to_tolerance(double tolerance, Method method = Method::kMlqmc, std::uint64_t seed = 0);
+
+/// Over many seeds.
+struct Calibration {
+  double error_ratio = 0;  ///< The root mean square error over the tolerance.
+  double coverage = 0;     ///< Of the 95% interval.
+  double converged = 0;    ///< The share of runs.
+  double work = 0;         ///< The mean modelled sampling work.
+};
+
+Calibration calibrate(const KnownProblem& known, Method method, double tolerance, std::uint64_t first_seed, std::size_t seeds);
+
+}  // namespace mlqmc

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <gmock/gmock.h>
+#include <sys/wait.h>
+
+#include <filesystem>
+#include <fstream>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "engine/json/parse.hpp"
+
+namespace mlqmc {
+
+/// Runs the program as a user would, in a folder of its own.
+class Program : public testing::Test {
+ protected:
+  struct Reply {
+    int status;
+    std::string out;
+    std::string errors;
+
+    [[nodiscard]] Json json() const { return parse_json(out); }
+  };
+
+  Program() {
+    std::string pattern = testing::TempDir() + "mlqmc é XXXXXX";
+    folder_ = mkdtemp(pattern.data());
+  }
+  ~Program() override { std::filesystem::remove_all(folder_); }
+
+  /// An example's path, quoted for the shell.
+  static std::string example(const std::string& name) { return "'" MLQMC_EXAMPLES "/" + name + ".json' "; }
+
+  [[nodiscard]] std::string read(const std::string& name) const {
+    std::ostringstream contents;
+    contents << std::ifstream(folder_ / name).rdbuf();
+    return contents.str();
+  }
+
+  void write(const std::string& name, const std::string& contents) const {
+    std::filesystem::create_directories((folder_ / name).parent_path());
+    std::ofstream(folder_ / name) << contents;
+  }
+
+  /// `launcher` goes before the program's name.
+  [[nodiscard]] Reply mlqmc(const std::string& arguments, const std::string& launcher = "") const {
+    const std::string command = "cd '" + folder_.string() + "' && " + launcher + " '" MLQMC_PROGRAM "' " + arguments + " >out 2>errors";
+    const int status = std::system(command.c_str());
+    return {WEXITSTATUS(status), read("out"), read("errors")};
+  }
+
+  /// The document of a command that must succeed.
+  [[nodiscard]] Json result(const std::string& arguments) const {
+    const Reply reply = mlqmc(arguments + " --json");
+    EXPECT_EQ(reply.status, 0) << reply.errors;
+    return reply.json();
+  }
+
+  void expect_bad_input(const std::string& arguments, const std::string& cause) const {
+    const Reply reply = mlqmc(arguments);
+    EXPECT_EQ(reply.status, 2) << arguments;
+    EXPECT_THAT(reply.errors, testing::HasSubstr(cause));
+    EXPECT_EQ(reply.out, "");
+  }
+
+ private:
+  std::filesystem::path folder_;
+};
+
+}  // namespace mlqmc
