@@ -59,14 +59,11 @@ struct Row {
 
 std::vector<Row> rows() {
   const std::vector<KnownProblem> options = known_options();
-  return {{options[0], {0.05, 0.01}},
-          {options[1], {0.05, 0.01}},
-          {options[2], {0.05, 0.01}},
-          {options[3], {2e-3, 4e-4}},
-          {options[4], {0.05, 0.01}},
-          {{"2D diffusion", make_diffusion_2d, 2.06895e-3}, {1e-5, 2e-6}},
-          {keister_integral(), {0.02, 0.004}},
-          {sign_changing_means(), {2e-3, 3e-4}}};
+  return {
+      {options[0], {0.05, 0.01}},          {options[1], {0.05, 0.01}},
+      {options[2], {0.05, 0.01}},          {options[3], {2e-3, 4e-4}},
+      {options[4], {0.05, 0.01}},          {{"2D diffusion", make_diffusion_2d, 2.06895e-3}, {1e-5, 2e-6}},
+      {keister_integral(), {0.02, 0.004}}, {sign_changing_means(), {2e-3, 3e-4}}};
 }
 
 struct Choices {
@@ -81,11 +78,14 @@ bool print_row(const Row& row, const Choices& choices) {
   for (const double tolerance : row.tolerances) {
     fmt::print("| {} | {:g} |", row.problem.name, choices.scale * tolerance);
     for (const Method method : {Method::kMlqmc, Method::kMlmc}) {
-      const Calibration result = calibrate(row.problem, method, choices.scale * tolerance, choices.first_seed, choices.seeds);
+      const Calibration result =
+          calibrate(row.problem, method, choices.scale * tolerance, choices.first_seed, choices.seeds);
       const bool wasteful = tolerance == row.tolerances[1] && result.error_ratio < 0.4;
-      const bool met = result.error_ratio <= 1.1 && result.coverage > 0.9199 && result.converged > 0.9999 && !wasteful;
+      const bool met =
+          result.error_ratio <= 1.1 && result.coverage > 0.9199 && result.converged > 0.9999 && !wasteful;
       all_met = all_met && met;
-      fmt::print(" {:.2f} | {:.1f}%{} | {:.2g} |", result.error_ratio, 100 * result.coverage, met ? "" : " MISSED", 1e3 * result.work);
+      fmt::print(" {:.2f} | {:.1f}%{} | {:.2g} |", result.error_ratio, 100 * result.coverage,
+                 met ? "" : " MISSED", 1e3 * result.work);
     }
     fmt::print("\n");
     std::fflush(stdout);
@@ -104,10 +104,13 @@ int main(int argc, char** argv) {
   app.add_option("--only", choices.only, "Rows whose name has this text");
   app.add_option("--scale", choices.scale, "A factor on all tolerances")->check(CLI::PositiveNumber);
   CLI11_PARSE(app, argc, argv);
-  fmt::print("| Problem | Tolerance | `mlqmc`: error | covers | work | `mlmc`: error | covers | work |\n|---|---|---|---|---|---|---|---|\n");
+  fmt::print(
+      "| Problem | Tolerance | `mlqmc`: error | covers | work | `mlmc`: error | covers | work "
+      "|\n|---|---|---|---|---|---|---|---|\n");
   bool all_met = true;
   for (const mlqmc::Row& row : mlqmc::rows()) {
-    if (row.problem.name.find(choices.only) != std::string::npos) all_met = print_row(row, choices) && all_met;
+    if (row.problem.name.find(choices.only) != std::string::npos)
+      all_met = print_row(row, choices) && all_met;
   }
   return all_met ? 0 : 1;
 }

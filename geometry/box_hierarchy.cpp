@@ -56,7 +56,8 @@ using Triple = std::array<std::size_t, 3>;
 /// A tensor grid, whose cubes are cut into d! simplices around one diagonal (Kuhn's triangulation).
 class Lattice {
  public:
-  Lattice(const BoxLayout& boxes, int level) : dimension_(boxes.dimension), mirrored_(!boxes.nested && level % 2 == 1) {
+  Lattice(const BoxLayout& boxes, int level)
+      : dimension_(boxes.dimension), mirrored_(!boxes.nested && level % 2 == 1) {
     for (int axis = 0; axis < dimension_; ++axis) {
       const PaddingLines padding(boxes, axis);
       const std::size_t outer = padding.count(level);

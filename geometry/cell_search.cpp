@@ -27,8 +27,9 @@ struct CellSearch::Tree {
 
 CellSearch::CellSearch(const Mesh& mesh) {
   std::vector<Entry> entries(mesh.cell_count());
-  for_each_index(entries.size(),
-                 [&](std::size_t cell) { entries[cell] = {to_tree(mesh.cell_simplex(cell).bounds()), cell}; });
+  for_each_index(entries.size(), [&](std::size_t cell) {
+    entries[cell] = {to_tree(mesh.cell_simplex(cell).bounds()), cell};
+  });
   tree_ = std::make_shared<const Tree>(Tree{{entries.begin(), entries.end()}});
 }
 

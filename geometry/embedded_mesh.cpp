@@ -11,7 +11,8 @@ std::vector<Group> restricted(std::vector<Group> groups, std::span<const Index> 
     std::vector<Index> kept;
     for (std::size_t first = 0; first < group.members.size(); first += run) {
       const auto members = std::span(group.members).subspan(first, run);
-      if (std::ranges::any_of(members, [&](Index member) { return renumbered[member] == kNoIndex; })) continue;
+      if (std::ranges::any_of(members, [&](Index member) { return renumbered[member] == kNoIndex; }))
+        continue;
       for (const Index member : members) kept.push_back(renumbered[member]);
     }
     group.members = std::move(kept);

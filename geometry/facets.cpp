@@ -39,8 +39,9 @@ std::vector<Facet> exterior_facets(const Mesh& mesh) {
       for (std::size_t corner = 0; corner < mesh.corners(); ++corner) {
         const Facet facet = facet_opposite(mesh.cell(cell), corner);
         if (facet[0] != vertex) continue;
-        const auto twin = std::find_if(facets.begin() + first, facets.end(),
-                                       [&](const Facet& other) { return other[1] == facet[1] && other[2] == facet[2]; });
+        const auto twin = std::find_if(facets.begin() + first, facets.end(), [&](const Facet& other) {
+          return other[1] == facet[1] && other[2] == facet[2];
+        });
         if (twin == facets.end()) {
           facets.push_back(facet);
         } else {

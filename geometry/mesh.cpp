@@ -28,20 +28,23 @@ double boundary_measure(const Mesh& mesh, const Group& boundary) {
 const Group* find_group(std::span<const Group> groups, const std::string& name_or_tag) {
   auto found = std::ranges::find(groups, name_or_tag, &Group::label);
   if (found == groups.end()) {
-    found = std::ranges::find(groups, name_or_tag, [](const Group& group) { return std::to_string(group.tag); });
+    found =
+        std::ranges::find(groups, name_or_tag, [](const Group& group) { return std::to_string(group.tag); });
   }
   return found == groups.end() ? nullptr : &*found;
 }
 
 const Group& require_group(std::span<const Group> groups, const std::string& name_or_tag) {
   if (const Group* group = find_group(groups, name_or_tag)) return *group;
-  throw std::invalid_argument("a mesh has no group \"" + name_or_tag + "\"; give every level the same groups");
+  throw std::invalid_argument("a mesh has no group \"" + name_or_tag +
+                              "\"; give every level the same groups");
 }
 
 std::vector<Index> connected_parts(const Mesh& mesh) {
   boost::disjoint_sets_with_storage<> sets(mesh.vertices.size());
   for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {
-    for (const std::size_t vertex : mesh.cell(cell).subspan(1)) sets.union_set(std::size_t{mesh.cell(cell)[0]}, vertex);
+    for (const std::size_t vertex : mesh.cell(cell).subspan(1))
+      sets.union_set(std::size_t{mesh.cell(cell)[0]}, vertex);
   }
   std::vector<Index> lowest(mesh.vertices.size(), kNoIndex);
   std::vector<Index> parts(mesh.vertices.size());

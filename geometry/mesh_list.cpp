@@ -15,8 +15,9 @@ void require_whole_box(const Mesh& mesh) {
   for (const Facet& facet : exterior_facets(mesh)) {
     for (const Index vertex : std::span(facet).first(mesh.dimension)) {
       if (on_side[vertex]) continue;
-      throw std::invalid_argument(fmt::format("the mesh has a hole or a crack at {}; it must fill a box, with shared vertices",
-                                              to_text(mesh.vertices[vertex], mesh.dimension)));
+      throw std::invalid_argument(
+          fmt::format("the mesh has a hole or a crack at {}; it must fill a box, with shared vertices",
+                      to_text(mesh.vertices[vertex], mesh.dimension)));
     }
   }
   if (std::abs(measure(mesh) / bounding_box(mesh.vertices).measure(mesh.dimension) - 1) > 1e-8) {
@@ -32,7 +33,8 @@ void require_refinement(const EmbeddedMesh& coarse, const EmbeddedMesh& fine) {
     throw std::invalid_argument("its box differs from that of the mesh before; all levels must mesh one box");
   }
   if (fine.domain.cell_count() <= coarse.domain.cell_count()) {
-    throw std::invalid_argument("it has no more cells than the mesh before; list the meshes from coarse to fine");
+    throw std::invalid_argument(
+        "it has no more cells than the mesh before; list the meshes from coarse to fine");
   }
 }
 
@@ -49,7 +51,8 @@ void MeshList::add(Mesh box, const std::string& region) {
 MeshSize MeshList::size(int level) const {
   const EmbeddedMesh& mesh = meshes_[level];
   return {static_cast<double>(mesh.box.vertices.size()), static_cast<double>(mesh.box.cell_count()),
-          static_cast<double>(mesh.domain.vertices.size()), static_cast<double>(mesh.domain.cell_count()), false};
+          static_cast<double>(mesh.domain.vertices.size()), static_cast<double>(mesh.domain.cell_count()),
+          false};
 }
 
 }  // namespace mlqmc

@@ -24,14 +24,16 @@ std::array<AxisRange, 3> overlapped(const Grid& grid, const Box& box, double sla
 
 Rows<Index> cells_by_grid_cell(const Mesh& mesh, const Grid& grid) {
   const double slack = bounding_box(mesh.vertices).resolution();
-  const Rows<Index> grid_cells = build_rows<Index>(mesh.cell_count(), [&](std::size_t cell, std::vector<Index>& out) {
-    const auto [x, y, z] = overlapped(grid, mesh.cell_simplex(cell).bounds(), slack);
-    for (Index k = z.first; k <= z.last; ++k) {
-      for (Index j = y.first; j <= y.last; ++j) {
-        for (Index i = x.first; i <= x.last; ++i) out.push_back((k * grid.cells(1) + j) * grid.cells(0) + i);
-      }
-    }
-  });
+  const Rows<Index> grid_cells =
+      build_rows<Index>(mesh.cell_count(), [&](std::size_t cell, std::vector<Index>& out) {
+        const auto [x, y, z] = overlapped(grid, mesh.cell_simplex(cell).bounds(), slack);
+        for (Index k = z.first; k <= z.last; ++k) {
+          for (Index j = y.first; j <= y.last; ++j) {
+            for (Index i = x.first; i <= x.last; ++i)
+              out.push_back((k * grid.cells(1) + j) * grid.cells(0) + i);
+          }
+        }
+      });
   return bucket_rows<Index>(grid.cell_count(), [&](const auto& emit) {
     for (Index cell = 0; cell < grid_cells.size(); ++cell) {
       for (const Index grid_cell : grid_cells[cell]) emit(grid_cell, cell);
@@ -85,8 +87,9 @@ Rows<Index> bisect(std::span<Item> items, int dimension, std::size_t max_cells) 
   if (2 * ties.size() <= half) half -= ties.size();
 
   std::vector<Rows<Index>> parts(2);
-  run_together_if(items.size() > 8192, [&] { parts[0] = bisect(items.first(half), dimension, max_cells); },
-                  [&] { parts[1] = bisect(items.subspan(half), dimension, max_cells); });
+  run_together_if(
+      items.size() > 8192, [&] { parts[0] = bisect(items.first(half), dimension, max_cells); },
+      [&] { parts[1] = bisect(items.subspan(half), dimension, max_cells); });
   for (std::size_t patch = 0; patch < parts[1].size(); ++patch) {
     parts[0].items.insert(parts[0].items.end(), parts[1][patch].begin(), parts[1][patch].end());
     parts[0].close_row();
@@ -137,7 +140,8 @@ Patches make_patches(const Mesh& mesh, const Grid& grid, std::size_t max_cells) 
   std::vector<Rows<Index>> parts(bins.size());
   run_tasks(bins.size(), [&](std::size_t bin) { parts[bin] = split(mesh, bins[bin], max_cells); });
   Patches patches;
-  for (Index bin = 0; bin < bins.size(); ++bin) patches.grid_cell.insert(patches.grid_cell.end(), parts[bin].size(), bin);
+  for (Index bin = 0; bin < bins.size(); ++bin)
+    patches.grid_cell.insert(patches.grid_cell.end(), parts[bin].size(), bin);
   patches.cells = concatenate(std::move(parts));
   return patches;
 }

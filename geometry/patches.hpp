@@ -16,7 +16,8 @@ struct Grid {
   [[nodiscard]] Box cell_box(std::size_t cell) const;
 };
 
-/// Compact sets of a mesh's cells. The patches of a grid cell share out the mesh cells that may reach into it.
+/// Compact sets of a mesh's cells. The patches of a grid cell share out the mesh cells that may reach into
+/// it.
 struct Patches {
   Rows<Index> cells;
   std::vector<Index> grid_cell;  ///< For each patch, ascending.

@@ -184,7 +184,10 @@ class PatchCutter {
 }  // namespace
 
 Supermesh::Supermesh(const Mesh& fine, const Mesh* coarse, Grid grid, std::size_t max_patch_cells)
-    : fine_(&fine), coarse_(coarse), grid_(std::move(grid)), resolution_(bounding_box(fine.vertices).resolution()) {
+    : fine_(&fine),
+      coarse_(coarse),
+      grid_(std::move(grid)),
+      resolution_(bounding_box(fine.vertices).resolution()) {
   run_together([&] { patches_ = make_patches(fine, grid_, max_patch_cells); },
                [&] {
                  if (coarse != nullptr) coarse_search_.emplace(*coarse);

@@ -17,8 +17,8 @@ HWY_BEFORE_NAMESPACE();
 namespace mlqmc::HWY_NAMESPACE {
 
 /// (a, b) → (a + b, a - b) / √2 for each a on the lattice with the given steps, and b `partner` further on.
-void butterflies(Pack* values, const std::array<std::size_t, 3>& extent, const std::array<std::size_t, 3>& step,
-                 std::size_t partner) {
+void butterflies(Pack* values, const std::array<std::size_t, 3>& extent,
+                 const std::array<std::size_t, 3>& step, std::size_t partner) {
   const Doubles scale = std::numbers::sqrt2 / 2;
   for (std::size_t z = 0; z < extent[2]; z += step[2]) {
     for (std::size_t y = 0; y < extent[1]; y += step[1]) {
@@ -99,8 +99,9 @@ std::vector<std::uint32_t> HaarBasis::total_degree_order() const {
     count += total <= std::max(level_, 0) ? 1 : 0;
   }
   const auto chosen = std::span(entries).first(std::min(count, kMaxSobolDimensions));
-  std::ranges::partial_sort(entries, entries.begin() + std::ssize(chosen), {},
-                            [](const Entry& e) { return std::tuple(e.degree, e.oscillations, e.coefficient); });
+  std::ranges::partial_sort(entries, entries.begin() + std::ssize(chosen), {}, [](const Entry& e) {
+    return std::tuple(e.degree, e.oscillations, e.coefficient);
+  });
   std::vector<std::uint32_t> order(chosen.size());
   std::ranges::transform(chosen, order.begin(), &Entry::coefficient);
   return order;

@@ -60,9 +60,9 @@ HWY_INLINE void store(const Lanes<T>& value, PackOf<T>& pack) {
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #undef MLQMC_EACH_PART
-#define MLQMC_EACH_PART(Result, expression)                                          \
-  Result result;                                                                     \
-  for (std::size_t i = 0; i < Result::kParts; ++i) result.part[i] = (expression);    \
+#define MLQMC_EACH_PART(Result, expression)                                       \
+  Result result;                                                                  \
+  for (std::size_t i = 0; i < Result::kParts; ++i) result.part[i] = (expression); \
   return result
 
 #undef MLQMC_ARITHMETIC

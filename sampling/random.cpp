@@ -76,7 +76,8 @@ constexpr std::uint64_t kBitsOfOne = 0x3FF0000000000000;
 HWY_INLINE Doubles to_uniform(const Words& bits) {
   Doubles from_one;
   for (std::size_t i = 0; i < Words::kParts; ++i) {
-    from_one.part[i] = hn::BitCast(Doubles::Tag(), hn::Or(hn::ShiftRight<12>(bits.part[i]), word(kBitsOfOne)));
+    from_one.part[i] =
+        hn::BitCast(Doubles::Tag(), hn::Or(hn::ShiftRight<12>(bits.part[i]), word(kBitsOfOne)));
   }
   return from_one - (1 - 0x1p-53);
 }
@@ -130,12 +131,12 @@ HWY_INLINE void for_each_group(const State& state, std::uint64_t first, std::siz
 
 void fill_words(const State& state, std::uint64_t first, std::span<WordPack> out) {
   for_each_group(state, first, out.size(),
-                 [&](const auto& words, std::size_t skip, std::size_t size, std::size_t done) HWY_ATTR {
-                   std::copy_n(&words[skip], size, &out[done]);
-                 });
+                 [&](const auto& words, std::size_t skip, std::size_t size, std::size_t done)
+                     HWY_ATTR { std::copy_n(&words[skip], size, &out[done]); });
 }
 
-void fill_uniforms(const State& state, std::uint64_t first, std::size_t count, Pack* out, std::size_t stride) {
+void fill_uniforms(const State& state, std::uint64_t first, std::size_t count, Pack* out,
+                   std::size_t stride) {
   for_each_group(state, first, count,
                  [&](const auto& words, std::size_t skip, std::size_t size, std::size_t done) HWY_ATTR {
                    for (std::size_t k = 0; k < size; ++k) {

@@ -12,7 +12,8 @@ asm(".pushsection .rodata\n"
     ".hidden mlqmc_sobol_table\n"
     ".globl mlqmc_sobol_table\n"
     "mlqmc_sobol_table:\n"
-    ".incbin \"" MLQMC_SOBOL_TABLE "\"\n"
+    ".incbin \"" MLQMC_SOBOL_TABLE
+    "\"\n"
     ".zero 4\n"
     ".popsection");
 extern "C" const unsigned char mlqmc_sobol_table[];  // NOLINT(modernize-avoid-c-arrays)
@@ -27,7 +28,8 @@ class TableReader {
  public:
   std::uint32_t take(std::size_t width) {
     std::uint32_t window = 0;
-    for (std::size_t k = 0; k < 4; ++k) window |= std::uint32_t{mlqmc_sobol_table[position_ / 8 + k]} << (8 * k);
+    for (std::size_t k = 0; k < 4; ++k)
+      window |= std::uint32_t{mlqmc_sobol_table[position_ / 8 + k]} << (8 * k);
     const std::uint32_t value = window >> (position_ % 8) & ((1U << width) - 1);
     position_ += width;
     return value;

@@ -20,7 +20,7 @@ std::atomic<bool> interrupted = false;
 
 /// The first signal ends the run at the next batch; a second one ends the program.
 void catch_interruptions() {
-  struct sigaction action {};
+  struct sigaction action{};
   action.sa_handler = [](int) { interrupted = true; };
   action.sa_flags = SA_RESETHAND | SA_RESTART;
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
@@ -33,14 +33,18 @@ Study open(const Arguments& arguments) {
 
 void print(const Arguments& arguments, const Json& document, const std::string& summary) {
   fmt::print("{}", arguments.json ? format_json(document) + "\n" : summary);
-  if (std::fflush(stdout) != 0) throw std::system_error(errno, std::generic_category(), "cannot print the result");
-  for (const Json& warning : document["warnings"]) fmt::print(stderr, "warning: {}\n", for_terminal(warning.get<std::string>()));
+  if (std::fflush(stdout) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot print the result");
+  for (const Json& warning : document["warnings"])
+    fmt::print(stderr, "warning: {}\n", for_terminal(warning.get<std::string>()));
 }
 
 /// Samples by `sample`, then writes and prints the document.
 template <class Sampling>
-int estimate(const Arguments& arguments, const Study& study, const Sampling& sample, decltype(run_document) make_document) {
-  const OutputFolder folder(arguments.output.empty() ? "results" / fs::path(arguments.study).stem() : fs::path(arguments.output));
+int estimate(const Arguments& arguments, const Study& study, const Sampling& sample,
+             decltype(run_document) make_document) {
+  const OutputFolder folder(arguments.output.empty() ? "results" / fs::path(arguments.study).stem()
+                                                     : fs::path(arguments.output));
   catch_interruptions();
   std::optional<ProgressLine> line;
   if (!arguments.quiet) line.emplace(study.plan);
@@ -70,7 +74,8 @@ int estimate(const Arguments& arguments, const Study& study, const Sampling& sam
 int run_command(const Arguments& arguments) {
   const Study study = open(arguments);
   if (!study.plan.options().has_tolerance() && !study.plan.options().has_work_limit()) {
-    study.document.at("estimator").fail("give a tolerance or relative_tolerance, or else max_seconds or max_samples");
+    study.document.at("estimator")
+        .fail("give a tolerance or relative_tolerance, or else max_seconds or max_samples");
   }
   return estimate(arguments, study, [](Estimator& estimator) { return estimator.run(); }, run_document);
 }
@@ -78,9 +83,12 @@ int run_command(const Arguments& arguments) {
 int convergence_command(const Arguments& arguments) {
   const Study study = open(arguments);
   if (arguments.max_level > study.plan.last_level()) {
-    throw std::invalid_argument(fmt::format("--max-level: the problem's last level is {}; choose that or a lower one", study.plan.last_level()));
+    throw std::invalid_argument(fmt::format(
+        "--max-level: the problem's last level is {}; choose that or a lower one", study.plan.last_level()));
   }
-  const auto survey = [&](Estimator& estimator) { return estimator.survey(arguments.max_level, arguments.points); };
+  const auto survey = [&](Estimator& estimator) {
+    return estimator.survey(arguments.max_level, arguments.points);
+  };
   return estimate(arguments, study, survey, convergence_document);
 }
 

@@ -26,9 +26,14 @@ class CommandLine {
         "  mlqmc convergence examples/matern_2d.json --max-level 3 --points 64\n\n"
         "Exit status: 0 done, 1 failed, 2 bad input, 3 stopped at a limit, 130 interrupted.");
     add("run", "Estimate the expected outputs to the study's tolerance", run_command);
-    CLI::App& convergence = add("convergence", "Sample every level alike, and report rates and costs", convergence_command);
-    convergence.add_option("--max-level", arguments_.max_level, "The finest level")->check(CLI::Range(0, 255))->capture_default_str();
-    convergence.add_option("--points", arguments_.points, "Points per randomization")->check(CLI::Range(1, 1 << 30))->capture_default_str();
+    CLI::App& convergence =
+        add("convergence", "Sample every level alike, and report rates and costs", convergence_command);
+    convergence.add_option("--max-level", arguments_.max_level, "The finest level")
+        ->check(CLI::Range(0, 255))
+        ->capture_default_str();
+    convergence.add_option("--points", arguments_.points, "Points per randomization")
+        ->check(CLI::Range(1, 1 << 30))
+        ->capture_default_str();
     add("check", "Validate the study, describe it and try a few samples", check_command);
   }
 
@@ -61,9 +66,12 @@ class CommandLine {
     sub.callback([this, command] { command_ = command; });
     sub.add_option("study", arguments_.study, "A JSON file")->required()->type_name("FILE");
     sub.add_option("--set", arguments_.changes, "Change the study, as in estimator.seed=3; repeatable")
-        ->allow_extra_args(false)->type_name("PATH=VALUE");
-    sub.add_option("--output", arguments_.output, "Where results go; by default results/<study's name>")->type_name("DIR");
-    sub.add_option("--threads", arguments_.threads, "By default all cores; the result is the same")->check(CLI::Range(1, 4096));
+        ->allow_extra_args(false)
+        ->type_name("PATH=VALUE");
+    sub.add_option("--output", arguments_.output, "Where results go; by default results/<study's name>")
+        ->type_name("DIR");
+    sub.add_option("--threads", arguments_.threads, "By default all cores; the result is the same")
+        ->check(CLI::Range(1, 4096));
     sub.add_flag("--quiet", arguments_.quiet, "Show no progress");
     sub.add_flag("--json", arguments_.json, "Print the result as JSON");
     return sub;
@@ -74,7 +82,8 @@ class CommandLine {
     return status;
   }
 
-  CLI::App app_{"Expected outputs of simulations with random inputs, by multilevel quasi Monte Carlo.", "mlqmc"};
+  CLI::App app_{"Expected outputs of simulations with random inputs, by multilevel quasi Monte Carlo.",
+                "mlqmc"};
   Arguments arguments_;
   Command command_ = nullptr;
 };

@@ -27,11 +27,13 @@ ProgressLine::~ProgressLine() {
 void ProgressLine::show(const Progress& progress) {
   if (progress.seconds < shown_at_ + (terminal_ ? 0.1 : std::max(2.0, progress.seconds / 10))) return;
   shown_at_ = progress.seconds;
-  std::string line = fmt::format("{:.1f} s: level {} to {} samples ({:.0f}%)", progress.seconds, progress.step.key.level,
-                                 progress.step.size.samples(), 100 * progress.fraction_done);
+  std::string line =
+      fmt::format("{:.1f} s: level {} to {} samples ({:.0f}%)", progress.seconds, progress.step.key.level,
+                  progress.step.size.samples(), 100 * progress.fraction_done);
   if (!progress.levels.empty()) {
     const Estimate estimate = plan_->estimates(progress.levels).front();
-    line += for_terminal(fmt::format("; E[{}] = {:.6g} +- {:.1e}", plan_->description().outputs.front(), estimate.mean, estimate.rmse()));
+    line += for_terminal(fmt::format("; E[{}] = {:.6g} +- {:.1e}", plan_->description().outputs.front(),
+                                     estimate.mean, estimate.rmse()));
   }
   if (terminal_) {
     fmt::print(stderr, "{}{}", kClearLine, line.substr(0, terminal_width() - 1));

@@ -12,7 +12,9 @@
 namespace mlqmc {
 namespace {
 
-double* numbers(std::vector<Pack>& packs) { return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data()); }
+double* numbers(std::vector<Pack>& packs) {
+  return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data());
+}
 
 }  // namespace
 
@@ -43,7 +45,8 @@ std::span<const double> BatchRunner::row(const std::vector<Pack>& values, std::s
   return {reinterpret_cast<const double*>(&values[output * packs_]), samples_.size()};
 }
 
-void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count, Pack* out) const {
+void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
+                       Pack* out) const {
   for (std::size_t pack = 0; pack < packs_ && count > 0; ++pack) {
     const RandomStreams streams(seed_, purpose, std::span(samples_).subspan(pack * kLanes));
     if (distribution == Distribution::kNormal) {
@@ -68,7 +71,8 @@ void BatchRunner::make_inputs(const InputSource& source) {
 }
 
 void BatchRunner::check_outputs() const {
-  std::size_t failed = std::ranges::find_if(status_, [](std::int32_t status) { return status != MLQMC_OK; }) - status_.begin();
+  std::size_t failed =
+      std::ranges::find_if(status_, [](std::int32_t status) { return status != MLQMC_OK; }) - status_.begin();
   std::string reason(error_.text, strnlen(error_.text, sizeof(error_.text)));
   for (std::size_t output = 0; output < outputs_; ++output) {
     for (const auto values : {fine(output), coarse(output)}) {
@@ -81,8 +85,9 @@ void BatchRunner::check_outputs() const {
   }
   if (failed == samples_.size()) return;
   const SampleId& id = samples_[failed];
-  throw std::runtime_error(fmt::format("the sample on level {} with randomization {} and index {} failed: {}", id.level,
-                                       id.randomization, id.index, reason.empty() ? "the plugin gave no reason" : reason));
+  throw std::runtime_error(fmt::format("the sample on level {} with randomization {} and index {} failed: {}",
+                                       id.level, id.randomization, id.index,
+                                       reason.empty() ? "the plugin gave no reason" : reason));
 }
 
 void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_t count) {
@@ -103,13 +108,17 @@ void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_
   std::ranges::fill(fine_, Pack::filled(std::numeric_limits<double>::quiet_NaN()));
   std::ranges::fill(coarse_, fine_.front());
 
-  const auto draw_more = [](const mlqmc_batch* batch, std::int32_t distribution, std::uint64_t from, std::size_t size, double* out) {
+  const auto draw_more = [](const mlqmc_batch* batch, std::int32_t distribution, std::uint64_t from,
+                            std::size_t size, double* out) {
     const bool normal = distribution == MLQMC_NORMAL;
-    static_cast<const BatchRunner*>(batch->host)->draw(normal ? Purpose::kExtraNormals : Purpose::kExtraUniforms,
-        normal ? Distribution::kNormal : Distribution::kUniform, from, size, reinterpret_cast<Pack*>(out));
+    static_cast<const BatchRunner*>(batch->host)
+        ->draw(normal ? Purpose::kExtraNormals : Purpose::kExtraUniforms,
+               normal ? Distribution::kNormal : Distribution::kUniform, from, size,
+               reinterpret_cast<Pack*>(out));
   };
-  const mlqmc_batch batch{sizeof(mlqmc_batch), count, packs_ * kLanes, numbers(inputs_), numbers(fine_), numbers(coarse_),
-                          status_.data(), draw_more, this};
+  const mlqmc_batch batch{sizeof(mlqmc_batch), count,          packs_ * kLanes,
+                          numbers(inputs_),    numbers(fine_), numbers(coarse_),
+                          status_.data(),      draw_more,      this};
   workspace_->evaluate(Batch(batch, error_));
   check_outputs();
 }

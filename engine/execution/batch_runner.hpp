@@ -49,7 +49,8 @@ class BatchRunner {
  private:
   [[nodiscard]] std::span<const double> row(const std::vector<Pack>& values, std::size_t output) const;
   void make_inputs(const InputSource& source);
-  void draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count, Pack* out) const;
+  void draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
+            Pack* out) const;
   void check_outputs() const;
 
   LevelInfo info_;

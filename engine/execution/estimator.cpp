@@ -11,8 +11,11 @@ constexpr std::uint64_t kSurveyRandomizations = 32;
 
 void require_finite(const LevelSummary& level) {
   for (const OutputSummary& output : level.outputs) {
-    if (std::isfinite(output.term.sample_variance + output.fine.sample_variance + output.coarse.sample_variance)) continue;
-    throw std::runtime_error(fmt::format("the outputs on level {} are too large to square; rescale them", level.key.level));
+    if (std::isfinite(output.term.sample_variance + output.fine.sample_variance +
+                      output.coarse.sample_variance))
+      continue;
+    throw std::runtime_error(
+        fmt::format("the outputs on level {} are too large to square; rescale them", level.key.level));
   }
 }
 
@@ -41,7 +44,9 @@ std::optional<Ending> Estimator::take(const Sample& step) {
     interrupted = observer_ && !observer_({step, fraction, levels_, clock_.seconds()});
     return !interrupted && !out_of_time();
   };
-  const auto sampler = [&]() -> LevelSampler& { return samplers_.try_emplace(step.key, *problem_, *plan_, step.key).first->second; };
+  const auto sampler = [&]() -> LevelSampler& {
+    return samplers_.try_emplace(step.key, *problem_, *plan_, step.key).first->second;
+  };
   const bool is_new = !samplers_.contains(step.key);
   const Cost& cost = plan_->cost(step.key);
   const double held = plan_->bytes_held(levels_) + (is_new ? cost.level_bytes + cost.workspace_bytes : 0);
@@ -86,11 +91,13 @@ Outcome Estimator::run() {
 
 Outcome Estimator::survey(int max_level, std::uint64_t points) {
   const std::uint64_t randomizations = plan_->options().randomizations.value_or(kSurveyRandomizations);
-  const SampleSize first = plan_->options().quasi_random() ? SampleSize{randomizations, 1} : SampleSize{1, randomizations};
+  const SampleSize first =
+      plan_->options().quasi_random() ? SampleSize{randomizations, 1} : SampleSize{1, randomizations};
   return follow([&]() -> Step {
     if (!levels_.empty() && levels_.back().size.points < first.points * points) {
       const LevelSummary& last = levels_.back();
-      return Sample{last.key, {last.size.randomizations, std::min(2 * last.size.points, first.points * points)}};
+      return Sample{last.key,
+                    {last.size.randomizations, std::min(2 * last.size.points, first.points * points)}};
     }
     const LevelKey key{static_cast<int>(levels_.size()), !levels_.empty()};
     if (key.level > max_level) return Ending::kBudgetSpent;

@@ -21,7 +21,8 @@ constexpr double kWorkPerWave = 0.2;
 constexpr double kSamplesPerWave = 1 << 15;
 
 std::size_t whole_between(double value, std::size_t low, std::size_t high) {
-  return static_cast<std::size_t>(std::clamp(value, static_cast<double>(low), static_cast<double>(std::max(low, high))));
+  return static_cast<std::size_t>(
+      std::clamp(value, static_cast<double>(low), static_cast<double>(std::max(low, high))));
 }
 
 /// Keeps the failure of the earliest batch, whichever thread met it first.
@@ -50,7 +51,8 @@ std::unique_ptr<Level> prepare_level(Problem& problem, LevelKey key) {
   auto level = problem.prepare(key);
   const std::size_t batch_size = level->info().batch_size;
   if (batch_size < 1 || batch_size > 1 << 20) {
-    throw std::invalid_argument(fmt::format("plugin: the batch size on level {} must be from 1 to 2^20", key.level));
+    throw std::invalid_argument(
+        fmt::format("plugin: the batch size on level {} must be from 1 to 2^20", key.level));
   }
   return level;
 }
@@ -108,7 +110,8 @@ void LevelSampler::evaluate(const InputSource& source, std::size_t workers, Wave
     work(0);
   } else {
     // A worker that waits inside its batch must not start another worker's batch.
-    tbb::parallel_for(std::size_t{0}, workers, [&](std::size_t worker) { tbb::this_task_arena::isolate([&] { work(worker); }); });
+    tbb::parallel_for(std::size_t{0}, workers,
+                      [&](std::size_t worker) { tbb::this_task_arena::isolate([&] { work(worker); }); });
   }
   seconds_ += sampling - opening;
   setup_seconds_ += opening;
@@ -118,9 +121,11 @@ void LevelSampler::evaluate(const InputSource& source, std::size_t workers, Wave
 void LevelSampler::add(const SampleBlock& block, const Wave& wave, std::span<OutputTally> tallies) {
   for (std::size_t at = 0; at < wave.count;) {
     const SampleId id = block[wave.first + at];
-    const std::size_t run = std::min<std::size_t>(wave.count - at, block.first_point + block.points - id.index);
+    const std::size_t run =
+        std::min<std::size_t>(wave.count - at, block.first_point + block.points - id.index);
     for (std::size_t output = 0; output < tallies.size(); ++output) {
-      const auto coarse = wave.coarse.empty() ? std::span<const double>() : std::span(wave.coarse[output]).subspan(at, run);
+      const auto coarse =
+          wave.coarse.empty() ? std::span<const double>() : std::span(wave.coarse[output]).subspan(at, run);
       tallies[output].add(id.randomization, std::span(wave.fine[output]).subspan(at, run), coarse);
     }
     at += run;
@@ -136,12 +141,15 @@ bool LevelSampler::extend(SampleSize size, double spare_bytes, const Observer& g
   const Cost& cost = plan_->cost(key_);
   const std::size_t batches = ceil_div(block.size(), info_.batch_size);
   const double affordable = 1 + spare_bytes / std::max(cost.workspace_bytes, 1.0);
-  const std::size_t workers = whole_between(std::min(static_cast<double>(block.size()) * cost.sample_work / kWorkPerWorker, affordable), 1,
-                                            std::min<std::size_t>(batches, tbb::this_task_arena::max_concurrency()));
+  const std::size_t workers = whole_between(
+      std::min(static_cast<double>(block.size()) * cost.sample_work / kWorkPerWorker, affordable), 1,
+      std::min<std::size_t>(batches, tbb::this_task_arena::max_concurrency()));
   runners_.resize(std::max(runners_.size(), workers));
   const double samples_each = std::min(kWorkPerWave / cost.sample_work, kSamplesPerWave);
-  const std::size_t batches_each = whole_between(samples_each / static_cast<double>(info_.batch_size), 1, batches);
-  const std::size_t wave_size = std::min<std::size_t>(workers * batches_each * info_.batch_size, block.size());
+  const std::size_t batches_each =
+      whole_between(samples_each / static_cast<double>(info_.batch_size), 1, batches);
+  const std::size_t wave_size =
+      std::min<std::size_t>(workers * batches_each * info_.batch_size, block.size());
 
   Wave wave;
   wave.fine.assign(tallies_.size(), std::vector<double>(wave_size));

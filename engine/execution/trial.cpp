@@ -16,7 +16,8 @@ Trial try_level(Problem& problem, const Plan& plan, LevelKey key) {
   for (std::size_t first = 0; first < trial.samples; first += trial.info.batch_size) {
     runner.run(source, first, std::min(trial.info.batch_size, trial.samples - first));
     for (std::size_t output = 0; output < trial.means.size(); ++output) {
-      for (const double value : runner.fine(output)) trial.means[output] += value / static_cast<double>(trial.samples);
+      for (const double value : runner.fine(output))
+        trial.means[output] += value / static_cast<double>(trial.samples);
     }
   }
   return trial;
@@ -27,7 +28,8 @@ Trial try_level(Problem& problem, const Plan& plan, LevelKey key) {
 std::vector<Trial> try_problem(Problem& problem, const Plan& plan) {
   std::vector<Trial> trials;
   for (const LevelKey key : {LevelKey{0, false}, LevelKey{1, true}}) {
-    if (key.level <= plan.max_level() && plan.fits_in_memory({}, key)) trials.push_back(try_level(problem, plan, key));
+    if (key.level <= plan.max_level() && plan.fits_in_memory({}, key))
+      trials.push_back(try_level(problem, plan, key));
   }
   return trials;
 }

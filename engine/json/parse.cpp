@@ -23,7 +23,8 @@ class KeyChecker {
     path_.resize(seen_.size());
     path_.back() = value.get<std::string>();
     if (seen_.back().insert(path_.back()).second) return true;
-    throw std::invalid_argument(fmt::format("{}: this key is given twice; remove one", fmt::join(path_, ".")));
+    throw std::invalid_argument(
+        fmt::format("{}: this key is given twice; remove one", fmt::join(path_, ".")));
   }
 
  private:
@@ -61,7 +62,8 @@ Json parse_json(std::string_view bytes) {
   const bool big_endian = bytes.starts_with("\xFE\xFF") || (bytes.size() > 1 && bytes[0] == '\0');
   const bool little_endian = bytes.starts_with("\xFF\xFE") || (bytes.size() > 1 && bytes[1] == '\0');
   try {
-    if (big_endian || little_endian) return Json::parse(utf16_units(bytes, big_endian), KeyChecker(), true, true);
+    if (big_endian || little_endian)
+      return Json::parse(utf16_units(bytes, big_endian), KeyChecker(), true, true);
     return Json::parse(bytes, KeyChecker(), true, true);
   } catch (const Json::exception& error) {
     throw std::invalid_argument(explain(error));

@@ -10,14 +10,17 @@
 
 namespace mlqmc {
 
-Setting Setting::parse(std::string_view json_text, std::string path) { return {parse_json(json_text), std::move(path)}; }
+Setting Setting::parse(std::string_view json_text, std::string path) {
+  return {parse_json(json_text), std::move(path)};
+}
 
 Setting::Setting(Json document, std::string path)
     : document_(std::make_shared<Json>(std::move(document))), path_(std::move(path)) {}
 
 Json& Setting::node() const {
   Json* place = document_.get();
-  for (const std::string& step : steps_) place = place->is_array() ? &place->at(std::stoul(step)) : &place->at(step);
+  for (const std::string& step : steps_)
+    place = place->is_array() ? &place->at(std::stoul(step)) : &place->at(step);
   return *place;
 }
 
@@ -28,7 +31,9 @@ Setting Setting::child(const std::string& key, std::string child_path) const {
   return result;
 }
 
-Setting Setting::member(const std::string& key) const { return child(key, path_.empty() ? key : path_ + "." + key); }
+Setting Setting::member(const std::string& key) const {
+  return child(key, path_.empty() ? key : path_ + "." + key);
+}
 
 void Setting::fail(std::string_view problem) const {
   throw std::invalid_argument(fmt::format("{}{}{}", path_, path_.empty() ? "" : ": ", problem));
@@ -55,7 +60,8 @@ std::vector<std::string> Setting::keys() const {
 
 void Setting::allow_keys(const std::vector<std::string>& keys) const {
   for (const std::string& key : this->keys()) {
-    if (std::ranges::find(keys, key) == keys.end()) member(key).fail("unknown key" + suggest(key, keys, "known keys:"));
+    if (std::ranges::find(keys, key) == keys.end())
+      member(key).fail("unknown key" + suggest(key, keys, "known keys:"));
   }
 }
 
@@ -84,14 +90,16 @@ template Setting Setting::at(const std::string&, const std::string&) const;
 Setting Setting::object_at(const std::string& key) const { return at(key, Json::object()); }
 
 void Setting::exclude(const std::string& key, const std::string& other) const {
-  if (find(key) && find(other)) member(key).fail(fmt::format("cannot go with \"{}\"; remove one of them", other));
+  if (find(key) && find(other))
+    member(key).fail(fmt::format("cannot go with \"{}\"; remove one of them", other));
 }
 
 std::vector<Setting> Setting::items() const {
   expect(is_list(), "a list in square brackets");
   std::vector<Setting> result;
   result.reserve(node().size());
-  for (std::size_t k = 0; k < node().size(); ++k) result.push_back(child(std::to_string(k), fmt::format("{}[{}]", path_, k)));
+  for (std::size_t k = 0; k < node().size(); ++k)
+    result.push_back(child(std::to_string(k), fmt::format("{}[{}]", path_, k)));
   return result;
 }
 
@@ -126,9 +134,11 @@ double Setting::between(double low, double high) const {
 }
 
 std::uint64_t Setting::whole(std::uint64_t low, std::uint64_t high) const {
-  const std::string wanted = low == high ? std::to_string(low) : fmt::format("a whole number from {} to {}", low, high);
+  const std::string wanted =
+      low == high ? std::to_string(low) : fmt::format("a whole number from {} to {}", low, high);
   // A count is often written like 1e6.
-  expect(node().is_number_unsigned() || (is_number() && number() >= 0 && number() < 0x1p64 && number() == std::floor(number())),
+  expect(node().is_number_unsigned() ||
+             (is_number() && number() >= 0 && number() < 0x1p64 && number() == std::floor(number())),
          wanted);
   const auto value = node().get<std::uint64_t>();
   expect(value >= low && value <= high, wanted);
@@ -137,7 +147,8 @@ std::uint64_t Setting::whole(std::uint64_t low, std::uint64_t high) const {
 
 std::size_t Setting::index_in(const std::vector<std::string>& names) const {
   const auto found = std::ranges::find(names, text());
-  if (found == names.end()) fail(fmt::format("unknown value \"{}\"{}", text(), suggest(text(), names, "the choices are:")));
+  if (found == names.end())
+    fail(fmt::format("unknown value \"{}\"{}", text(), suggest(text(), names, "the choices are:")));
   return found - names.begin();
 }
 

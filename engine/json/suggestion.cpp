@@ -28,15 +28,16 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
-std::string suggest(std::string_view unknown, std::span<const std::string> known, std::string_view introduction) {
+std::string suggest(std::string_view unknown, std::span<const std::string> known,
+                    std::string_view introduction) {
   if (known.empty()) return fmt::format("\n  {} none", introduction);
   // An abbreviation is a likelier slip than several wrong letters.
   const auto distance = [&](const std::string& name) {
     const std::size_t edits = edit_distance(unknown.substr(0, 100), name);
     return name.find(unknown) == std::string::npos ? edits : std::min<std::size_t>(edits, 2);
   };
-  return fmt::format("; did you mean \"{}\"?\n  {} {}", *std::ranges::min_element(known, {}, distance), introduction,
-                     fmt::join(known, ", "));
+  return fmt::format("; did you mean \"{}\"?\n  {} {}", *std::ranges::min_element(known, {}, distance),
+                     introduction, fmt::join(known, ", "));
 }
 
 }  // namespace mlqmc

@@ -8,6 +8,7 @@ namespace mlqmc {
 
 /// The end of a message about an unknown name: `; did you mean "river"?`, then a line that starts with
 /// `introduction` and lists the known names.
-std::string suggest(std::string_view unknown, std::span<const std::string> known, std::string_view introduction);
+std::string suggest(std::string_view unknown, std::span<const std::string> known,
+                    std::string_view introduction);
 
 }  // namespace mlqmc

@@ -44,7 +44,8 @@ fs::path locate(const std::string& name, const fs::path& folder) {
   std::vector<std::string> names;
   names.reserve(plugins.size());
   for (const auto& plugin : plugins) names.push_back(plugin.first);
-  throw std::invalid_argument(fmt::format("plugin: there is none named \"{}\"{}", name, suggest(name, names, "plugins found:")));
+  throw std::invalid_argument(
+      fmt::format("plugin: there is none named \"{}\"{}", name, suggest(name, names, "plugins found:")));
 }
 
 }  // namespace
@@ -56,16 +57,20 @@ const mlqmc_plugin& load_plugin(const std::string& name, const fs::path& folder)
   };
   if (!fs::exists(file)) throw refusal("does not exist; paths are relative to the study");
   void* library = dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL);
-  if (library == nullptr) throw refusal(fmt::format("is not a plugin: it cannot be loaded as a shared library\n  {}", dlerror()));
+  if (library == nullptr)
+    throw refusal(fmt::format("is not a plugin: it cannot be loaded as a shared library\n  {}", dlerror()));
   const auto entry = reinterpret_cast<decltype(&mlqmc_plugin_entry)>(dlsym(library, "mlqmc_plugin_entry"));
   const mlqmc_plugin* plugin = entry == nullptr ? nullptr : entry();
-  if (plugin == nullptr) throw refusal("is not a plugin: it does not export mlqmc_plugin_entry; add MLQMC_PLUGIN to it");
+  if (plugin == nullptr)
+    throw refusal("is not a plugin: it does not export mlqmc_plugin_entry; add MLQMC_PLUGIN to it");
   if (plugin->abi_version > MLQMC_ABI_VERSION) {
     throw refusal(fmt::format("has plugin ABI version {}, but this mlqmc knows only up to {}; update mlqmc",
                               plugin->abi_version, MLQMC_ABI_VERSION));
   }
-  if (plugin->abi_version < 1 || plugin->size < offsetof(mlqmc_plugin, extension) + sizeof(plugin->extension) ||
-      plugin->create == nullptr || plugin->cost == nullptr || plugin->prepare == nullptr || plugin->evaluate == nullptr) {
+  if (plugin->abi_version < 1 ||
+      plugin->size < offsetof(mlqmc_plugin, extension) + sizeof(plugin->extension) ||
+      plugin->create == nullptr || plugin->cost == nullptr || plugin->prepare == nullptr ||
+      plugin->evaluate == nullptr) {
     throw refusal("is not a complete plugin: set size, abi_version, create, cost, prepare and evaluate");
   }
   return *plugin;

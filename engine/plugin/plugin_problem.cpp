@@ -23,7 +23,9 @@ void call(Function* function, Arguments... arguments) {
 /// Something the plugin made, and its function, if any, for getting rid of it.
 using Handle = std::unique_ptr<void, void (*)(void*)>;
 
-Handle own(void* object, void (*dispose)(void*)) { return {object, dispose != nullptr ? dispose : +[](void*) {}}; }
+Handle own(void* object, void (*dispose)(void*)) {
+  return {object, dispose != nullptr ? dispose : +[](void*) {}};
+}
 
 class PluginWorkspace final : public Workspace {
  public:
@@ -31,7 +33,8 @@ class PluginWorkspace final : public Workspace {
       : plugin_(&plugin), level_(level), workspace_(std::move(workspace)) {}
 
   void evaluate(const Batch& batch) override {
-    throw_if_failed(plugin_->evaluate(level_, workspace_.get(), &batch.c_batch(), &batch.c_error()), batch.c_error());
+    throw_if_failed(plugin_->evaluate(level_, workspace_.get(), &batch.c_batch(), &batch.c_error()),
+                    batch.c_error());
   }
 
  private:
@@ -81,7 +84,8 @@ class PluginProblem final : public Problem {
     void* made = nullptr;
     mlqmc_level_info info{sizeof(mlqmc_level_info)};
     call(plugin_->prepare, problem_.get(), key.level, key.coupled ? 1 : 0, &made, &info);
-    const Distribution distribution = info.distribution == MLQMC_UNIFORM ? Distribution::kUniform : Distribution::kNormal;
+    const Distribution distribution =
+        info.distribution == MLQMC_UNIFORM ? Distribution::kUniform : Distribution::kNormal;
     return std::make_unique<PluginLevel>(
         *plugin_, own(made, plugin_->release),
         LevelInfo{info.input_count, info.quasi_input_count, info.batch_size, info.fingerprint, distribution});
@@ -96,7 +100,8 @@ class PluginProblem final : public Problem {
 }  // namespace
 
 Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup) {
-  const mlqmc_setup c_setup{sizeof(mlqmc_setup), setup.parameters.c_str(), setup.folder.c_str(), setup.threads};
+  const mlqmc_setup c_setup{sizeof(mlqmc_setup), setup.parameters.c_str(), setup.folder.c_str(),
+                            setup.threads};
   void* made = nullptr;
   mlqmc_description description{sizeof(mlqmc_description)};
   call(plugin.create, &c_setup, &made, &description);

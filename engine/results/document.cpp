@@ -16,15 +16,22 @@ struct Status {
 
 Status status_of(Ending ending) {
   switch (ending) {
-    case Ending::kConverged: return {"converged", 0};
-    case Ending::kBudgetSpent: return {"budget", 0};
-    case Ending::kLevelLimit: return {"level_limit", 3};
+    case Ending::kConverged:
+      return {"converged", 0};
+    case Ending::kBudgetSpent:
+      return {"budget", 0};
+    case Ending::kLevelLimit:
+      return {"level_limit", 3};
     case Ending::kWorkLimit:
     case Ending::kHopeless:
-    case Ending::kZeroMean: return {"work_limit", 3};
-    case Ending::kMemoryLimit: return {"memory_limit", 3};
-    case Ending::kInterrupted: return {"interrupted", 130};
-    default: return {"failed", 1};
+    case Ending::kZeroMean:
+      return {"work_limit", 3};
+    case Ending::kMemoryLimit:
+      return {"memory_limit", 3};
+    case Ending::kInterrupted:
+      return {"interrupted", 130};
+    default:
+      return {"failed", 1};
   }
 }
 
@@ -43,13 +50,14 @@ Json savings(const Plan& plan, std::span<const LevelSummary> levels, std::size_t
 
 Json output_entry(const Estimate& estimate, const Rates& rates) {
   const auto [low, high] = estimate.interval();
-  return {{"estimate", known(estimate.mean)},
-          {"std_error", known(estimate.std_error())},
-          {"bias", known(estimate.bias ? estimate.bias_size() : kUnknown)},
-          {"rmse", known(estimate.rmse())},
-          {"interval", {known(low), known(high)}},
-          {"variance", known(estimate.output_variance)},
-          {"rates", {{"alpha", known(rates.alpha)}, {"beta", known(rates.beta)}, {"gamma", known(rates.gamma)}}}};
+  return {
+      {"estimate", known(estimate.mean)},
+      {"std_error", known(estimate.std_error())},
+      {"bias", known(estimate.bias ? estimate.bias_size() : kUnknown)},
+      {"rmse", known(estimate.rmse())},
+      {"interval", {known(low), known(high)}},
+      {"variance", known(estimate.output_variance)},
+      {"rates", {{"alpha", known(rates.alpha)}, {"beta", known(rates.beta)}, {"gamma", known(rates.gamma)}}}};
 }
 
 Json variance_by_points(const OutputSummary& output, SampleSize size) {
@@ -58,13 +66,15 @@ Json variance_by_points(const OutputSummary& output, SampleSize size) {
     if (std::isnan(output.variance_by_doubling[doublings])) continue;
     const SampleSize then{size.randomizations, std::uint64_t{1} << doublings};
     rows.push_back({{"points", then.points},
-                    {"estimator_variance", output.variance_by_doubling[doublings] / static_cast<double>(size.randomizations)},
+                    {"estimator_variance",
+                     output.variance_by_doubling[doublings] / static_cast<double>(size.randomizations)},
                     {"monte_carlo_variance", output.term.sample_variance / then.count()}});
   }
   return rows;
 }
 
-Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::size_t k, std::span<const Estimate> estimates) {
+Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::size_t k,
+                 std::span<const Estimate> estimates) {
   const LevelSummary& level = levels[k];
   Json entry{{"level", level.key.level},
              {"samples", level.size.samples()},
@@ -74,17 +84,19 @@ Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::si
              {"sample_work", level.sample_work}};
   for (std::size_t output = 0; output < estimates.size(); ++output) {
     const Statistic& term = level.outputs[output].term;
-    entry["outputs"][plan.description().outputs[output]] = {{"mean", term.mean},
-                                                            {"sample_variance", term.sample_variance},
-                                                            {"estimator_variance", estimates[output].level_variances[k]},
-                                                            {"kurtosis", known(term.kurtosis)}};
+    entry["outputs"][plan.description().outputs[output]] = {
+        {"mean", term.mean},
+        {"sample_variance", term.sample_variance},
+        {"estimator_variance", estimates[output].level_variances[k]},
+        {"kurtosis", known(term.kurtosis)}};
   }
   return entry;
 }
 
 /// The variance at which a survey compares the methods: that of the tolerance, if there is one.
 double variance_of_interest(const Tolerance& asked, const Estimate& estimate) {
-  return asked.given() ? 0.75 * square(std::max(asked.absolute, asked.relative * std::abs(estimate.mean))) : estimate.variance;
+  return asked.given() ? 0.75 * square(std::max(asked.absolute, asked.relative * std::abs(estimate.mean)))
+                       : estimate.variance;
 }
 
 }  // namespace
@@ -103,16 +115,19 @@ Json run_document(const Study& study, const Outcome& outcome) {
                 {"study", study.document.json()}};
   const std::vector<std::string>& names = plan.description().outputs;
   if (outcome.levels.empty()) {
-    for (const std::string& name : names) document["outputs"][name] = output_entry({kUnknown, kUnknown, {}, kUnknown, 1}, {});
+    for (const std::string& name : names)
+      document["outputs"][name] = output_entry({kUnknown, kUnknown, {}, kUnknown, 1}, {});
     return document;
   }
   const std::vector<Estimate> estimates = plan.estimates(outcome.levels);
   for (std::size_t output = 0; output < names.size(); ++output) {
     Json& entry = document["outputs"][names[output]];
     entry = output_entry(estimates[output], fit_rates(outcome.levels, output));
-    if (plan.options().multilevel()) entry["savings"] = savings(plan, outcome.levels, output, estimates[output].variance);
+    if (plan.options().multilevel())
+      entry["savings"] = savings(plan, outcome.levels, output, estimates[output].variance);
   }
-  for (const std::size_t k : levels_in_use(outcome.levels)) document["levels"].push_back(level_entry(plan, outcome.levels, k, estimates));
+  for (const std::size_t k : levels_in_use(outcome.levels))
+    document["levels"].push_back(level_entry(plan, outcome.levels, k, estimates));
   return document;
 }
 
@@ -124,13 +139,15 @@ Json convergence_document(const Study& study, const Outcome& outcome) {
   for (std::size_t output = 0; output < estimates.size(); ++output) {
     const std::string& name = plan.description().outputs[output];
     document["outputs"][name]["savings"] =
-        savings(plan, outcome.levels, output, variance_of_interest(plan.options().tolerances[output], estimates[output]));
+        savings(plan, outcome.levels, output,
+                variance_of_interest(plan.options().tolerances[output], estimates[output]));
     for (std::size_t k = 0; k < outcome.levels.size(); ++k) {
       const OutputSummary& summary = outcome.levels[k].outputs[output];
-      document["levels"][k]["outputs"][name].update({{"fine_mean", summary.fine.mean},
-                                                     {"fine_variance", summary.fine.sample_variance},
-                                                     {"consistency", known(inconsistency(outcome.levels, k, output))},
-                                                     {"variance_by_points", variance_by_points(summary, outcome.levels[k].size)}});
+      document["levels"][k]["outputs"][name].update(
+          {{"fine_mean", summary.fine.mean},
+           {"fine_variance", summary.fine.sample_variance},
+           {"consistency", known(inconsistency(outcome.levels, k, output))},
+           {"variance_by_points", variance_by_points(summary, outcome.levels[k].size)}});
     }
   }
   return document;
@@ -138,20 +155,17 @@ Json convergence_document(const Study& study, const Outcome& outcome) {
 
 Json check_document(const Study& study, std::span<const Trial> trials) {
   const Description& description = study.plan.description();
-  Json document{{"format", kResultFormat},
-                {"outputs", description.outputs},
-                {"level_count", description.levels},
-                {"last_level_is_exact", description.last_level_is_exact},
-                {"warnings", description.warnings},
-                {"details", parse_json(study.instance.details)},
-                {"trials", Json::array()},
-                {"study", study.document.json()}};
+  Json document{{"format", kResultFormat},           {"outputs", description.outputs},
+                {"level_count", description.levels}, {"last_level_is_exact", description.last_level_is_exact},
+                {"warnings", description.warnings},  {"details", parse_json(study.instance.details)},
+                {"trials", Json::array()},           {"study", study.document.json()}};
   for (const Trial& trial : trials) {
     Json entry{{"level", trial.key.level},
                {"inputs", trial.info.inputs},
                {"quasi_inputs", std::min({trial.info.inputs, trial.info.quasi_inputs, kMaxSobolDimensions})},
                {"samples", trial.samples}};
-    for (std::size_t output = 0; output < trial.means.size(); ++output) entry["means"][description.outputs[output]] = trial.means[output];
+    for (std::size_t output = 0; output < trial.means.size(); ++output)
+      entry["means"][description.outputs[output]] = trial.means[output];
     document["trials"].push_back(std::move(entry));
   }
   return document;

@@ -17,8 +17,9 @@ OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) {
     write(".probe", "\n");
     fs::remove(path_ / ".probe");
   } catch (const std::system_error& error) {
-    throw std::invalid_argument(fmt::format("cannot write to the folder {} ({}); choose another with --output", path_.string(),
-                                            error.code().message()));
+    throw std::invalid_argument(
+        fmt::format("cannot write to the folder {} ({}); choose another with --output", path_.string(),
+                    error.code().message()));
   }
 }
 
@@ -32,7 +33,8 @@ void OutputFolder::move_earlier_run_aside() const {
 void OutputFolder::write(const std::string& name, std::string_view contents) const {
   const fs::path partial = path_ / (name + ".partial");
   std::FILE* file = std::fopen(partial.c_str(), "wb");
-  bool written = file != nullptr && std::fwrite(contents.data(), 1, contents.size(), file) == contents.size() &&
+  bool written = file != nullptr &&
+                 std::fwrite(contents.data(), 1, contents.size(), file) == contents.size() &&
                  std::fflush(file) == 0 && fsync(fileno(file)) == 0;
   const std::error_code cause(errno, std::generic_category());
   written = file != nullptr && std::fclose(file) == 0 && written;

@@ -16,7 +16,9 @@ std::string plain(const Json& value, int decimals) {
   return value.is_number() ? fmt::format("{:.{}f}", value.get<double>(), decimals) : "-";
 }
 
-std::string factor(double value) { return value < 1000 ? fmt::format("{:.3g}", value) : fmt::format("{:.1e}", value); }
+std::string factor(double value) {
+  return value < 1000 ? fmt::format("{:.3g}", value) : fmt::format("{:.1e}", value);
+}
 
 /// With as many digits as reach the second digit of the error.
 std::string rounded_to_error(const Json& value, const Json& error) {
@@ -33,13 +35,15 @@ std::string headline(const std::string& name, const Json& output) {
   return fmt::format("E[{}] = {} ± {}   (sampling error {}, bias {})\n  95% interval: {} to {}\n", name,
                      rounded_to_error(output["estimate"], error), number(error), number(output["std_error"]),
                      output["bias"].is_null() ? "not estimated" : number(output["bias"]),
-                     rounded_to_error(output["interval"][0], error), rounded_to_error(output["interval"][1], error));
+                     rounded_to_error(output["interval"][0], error),
+                     rounded_to_error(output["interval"][1], error));
 }
 
 std::string rates_line(const Json& output) {
   const Json& rates = output["rates"];
   if (rates["gamma"].is_null()) return "";
-  return fmt::format("  rates: alpha {}, beta {}, gamma {}\n", plain(rates["alpha"], 2), plain(rates["beta"], 2), plain(rates["gamma"], 2));
+  return fmt::format("  rates: alpha {}, beta {}, gamma {}\n", plain(rates["alpha"], 2),
+                     plain(rates["beta"], 2), plain(rates["gamma"], 2));
 }
 
 std::string savings_line(const Json& output) {
@@ -48,28 +52,34 @@ std::string savings_line(const Json& output) {
   for (const auto& [method, saving] : savings.items()) {
     if (saving.is_number()) parts.push_back(fmt::format("{} {}", method, factor(saving.get<double>())));
   }
-  return parts.empty() ? "" : fmt::format("  projected work of other methods, as a multiple: {}\n", fmt::join(parts, ", "));
+  return parts.empty()
+             ? ""
+             : fmt::format("  projected work of other methods, as a multiple: {}\n", fmt::join(parts, ", "));
 }
 
 std::string level_table(const std::string& name, const Json& levels) {
   const bool survey = levels[0]["outputs"][name].contains("consistency");
-  std::string table = fmt::format("\n  level {:>12} {:>12} {:>10} {:>10} {:>9} {:>8} {:>8}{}\n", "samples", "mean", "variance",
-                                  "std error", "kurtosis", "seconds", "set-up", survey ? "  consistency" : "");
+  std::string table =
+      fmt::format("\n  level {:>12} {:>12} {:>10} {:>10} {:>9} {:>8} {:>8}{}\n", "samples", "mean",
+                  "variance", "std error", "kurtosis", "seconds", "set-up", survey ? "  consistency" : "");
   for (const Json& level : levels) {
     const Json& term = level["outputs"][name];
-    table += fmt::format("  {:>5} {:>12} {:>12} {:>10} {:>10} {:>9} {:>8} {:>8}{}\n", level["level"].dump(), level["samples"].dump(),
-                         number(term["mean"], 5), number(term["sample_variance"], 3),
-                         number(std::sqrt(term["estimator_variance"].get<double>())), plain(term["kurtosis"], 1),
-                         plain(level["seconds"], 3), plain(level["setup_seconds"], 3),
-                         survey ? fmt::format(" {:>12}", plain(term["consistency"], 2)) : "");
+    table +=
+        fmt::format("  {:>5} {:>12} {:>12} {:>10} {:>10} {:>9} {:>8} {:>8}{}\n", level["level"].dump(),
+                    level["samples"].dump(), number(term["mean"], 5), number(term["sample_variance"], 3),
+                    number(std::sqrt(term["estimator_variance"].get<double>())), plain(term["kurtosis"], 1),
+                    plain(level["seconds"], 3), plain(level["setup_seconds"], 3),
+                    survey ? fmt::format(" {:>12}", plain(term["consistency"], 2)) : "");
   }
   return table;
 }
 
 std::string points_table(const std::string& name, const Json& levels) {
-  if (!levels[0]["outputs"][name].contains("variance_by_points") || levels[0]["randomizations"] == 1) return "";
+  if (!levels[0]["outputs"][name].contains("variance_by_points") || levels[0]["randomizations"] == 1)
+    return "";
   std::string table = "\n  Monte Carlo's variance over ours, by points per randomization\n  level";
-  for (const Json& row : levels[0]["outputs"][name]["variance_by_points"]) table += fmt::format(" {:>7}", row["points"].dump());
+  for (const Json& row : levels[0]["outputs"][name]["variance_by_points"])
+    table += fmt::format(" {:>7}", row["points"].dump());
   for (const Json& level : levels) {
     table += fmt::format("\n  {:>5}", level["level"].dump());
     for (const Json& row : level["outputs"][name]["variance_by_points"]) {
@@ -86,7 +96,8 @@ std::string detail(const std::string& key, const Json& value) {
     if (item.is_number_float()) return fmt::format("{:.10g}", item.get<double>());
     return item.is_string() ? item.get<std::string>() : item.dump();
   };
-  if (!value.is_array() || value.empty() || !value[0].is_object()) return fmt::format("  {}: {}\n", key, value == Json::array() ? "none" : text(value));
+  if (!value.is_array() || value.empty() || !value[0].is_object())
+    return fmt::format("  {}: {}\n", key, value == Json::array() ? "none" : text(value));
   std::string lines = fmt::format("  {}:\n", key);
   for (const Json& item : value) {
     std::vector<std::string> fields;
@@ -109,7 +120,8 @@ std::string result_summary(const Json& result) {
   std::string text;
   for (const auto& [name, output] : result["outputs"].items()) {
     text += headline(name, output) + rates_line(output) + savings_line(output);
-    if (!result["levels"].empty()) text += level_table(name, result["levels"]) + points_table(name, result["levels"]);
+    if (!result["levels"].empty())
+      text += level_table(name, result["levels"]) + points_table(name, result["levels"]);
     text += "\n";
   }
   return for_terminal(text + fmt::format("Status: {}, by {} in {} s.\n", result["status"].get<std::string>(),
@@ -118,13 +130,16 @@ std::string result_summary(const Json& result) {
 
 std::string check_summary(const Json& check) {
   std::string text = fmt::format("The study is valid.\n  outputs: {}\n  levels: {}{}\n",
-                                 fmt::join(check["outputs"].get<std::vector<std::string>>(), ", "), check["level_count"].dump(),
+                                 fmt::join(check["outputs"].get<std::vector<std::string>>(), ", "),
+                                 check["level_count"].dump(),
                                  check["last_level_is_exact"] == true ? ", the last exact" : "");
   for (const auto& [key, value] : check["details"].items()) text += detail(key, value);
   for (const Json& trial : check["trials"]) {
-    text += fmt::format("Level {} has {} inputs, {} of them quasi-random. The means of {} samples:\n", trial["level"].dump(),
-                        trial["inputs"].dump(), trial["quasi_inputs"].dump(), trial["samples"].dump());
-    for (const auto& [name, mean] : trial["means"].items()) text += fmt::format("  {}: {}\n", name, number(mean, 4));
+    text += fmt::format("Level {} has {} inputs, {} of them quasi-random. The means of {} samples:\n",
+                        trial["level"].dump(), trial["inputs"].dump(), trial["quasi_inputs"].dump(),
+                        trial["samples"].dump());
+    for (const auto& [name, mean] : trial["means"].items())
+      text += fmt::format("  {}: {}\n", name, number(mean, 4));
   }
   return for_terminal(text);
 }

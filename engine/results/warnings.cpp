@@ -9,8 +9,11 @@ namespace {
 
 std::string level_limit(const Plan& plan) {
   const bool own_limit = plan.max_level() + 1 < plan.description().levels;
-  return fmt::format("The tolerance is not met: the bias is too large on level {}, the last one {}, or loosen the tolerance.",
-                     plan.max_level(), own_limit ? "allowed. Raise estimator.max_level" : "there is. Give the problem finer levels");
+  return fmt::format(
+      "The tolerance is not met: the bias is too large on level {}, the last one {}, or loosen the "
+      "tolerance.",
+      plan.max_level(),
+      own_limit ? "allowed. Raise estimator.max_level" : "there is. Give the problem finer levels");
 }
 
 std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outcome) {
@@ -18,16 +21,24 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
     case Ending::kLevelLimit:
       return level_limit(plan);
     case Ending::kWorkLimit:
-      return "The tolerance is not met within the limit. Raise estimator.max_seconds or max_samples, or loosen the tolerance.";
+      return "The tolerance is not met within the limit. Raise estimator.max_seconds or max_samples, or "
+             "loosen the tolerance.";
     case Ending::kHopeless:
-      return fmt::format("The tolerance would need more than {:g} seconds of one core. Loosen it, or set "
-                         "estimator.max_seconds or max_samples to go on regardless.", kWorkCap);
+      return fmt::format(
+          "The tolerance is out of reach: it needs finer levels than there are or than fit in memory, or "
+          "more "
+          "than {:g} seconds of one core. Loosen it, or set estimator.max_seconds or max_samples to get as "
+          "close "
+          "as that allows.",
+          kWorkCap);
     case Ending::kZeroMean:
       return "A mean cannot be told from zero, so its relative tolerance cannot be met. Give an absolute "
              "estimator.tolerance too.";
     case Ending::kMemoryLimit:
-      return fmt::format("The next level does not fit in {:.3g} GB of memory. Loosen the tolerance, or give the run more "
-                         "memory (estimator.max_memory_gb).", plan.memory_bytes() / 1e9);
+      return fmt::format(
+          "The next level does not fit in {:.3g} GB of memory. Loosen the tolerance, or give the run more "
+          "memory (estimator.max_memory_gb).",
+          plan.memory_bytes() / 1e9);
     case Ending::kFailed:
       return "The run stopped: " + outcome.failure;
     case Ending::kInterrupted:
@@ -39,7 +50,8 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
 
 class OutputDoctor {
  public:
-  OutputDoctor(const Plan& plan, std::span<const LevelSummary> levels, std::size_t output, std::vector<std::string>& warnings)
+  OutputDoctor(const Plan& plan, std::span<const LevelSummary> levels, std::size_t output,
+               std::vector<std::string>& warnings)
       : name_(plan.description().outputs[output]), levels_(levels), output_(output), warnings_(&warnings) {}
 
   void check_constant() const {
@@ -48,8 +60,10 @@ class OutputDoctor {
       if (term(k).sample_variance > 0) return;
       samples = std::max(samples, levels_[k].size.count());
     }
-    warn(fmt::format("all {:.0f} samples are equal. An event rarer than about 1 in {:.0f} would have gone unseen; "
-                     "if one is possible, smooth the output or make the event likelier.", samples, std::ceil(samples / 3)));
+    warn(fmt::format(
+        "all {:.0f} samples are equal. An event rarer than about 1 in {:.0f} would have gone unseen; "
+        "if one is possible, smooth the output or make the event likelier.",
+        samples, std::ceil(samples / 3)));
   }
 
   void check_kurtosis(const Estimate& estimate) const {
@@ -57,8 +71,10 @@ class OutputDoctor {
       const double kurtosis = term(k).kurtosis;
       const bool matters = estimate.level_variances[k] > 0.05 * estimate.variance;
       if (!(kurtosis > 100 && levels_[k].size.count() < 10 * kurtosis && matters)) continue;
-      warn(fmt::format("a few outliers make up the variance on level {} (kurtosis {:.0f}), so the error bar is uncertain. "
-                       "Tighten the tolerance, or smooth the output.", levels_[k].key.level, kurtosis));
+      warn(fmt::format(
+          "a few outliers make up the variance on level {} (kurtosis {:.0f}), so the error bar is uncertain. "
+          "Tighten the tolerance, or smooth the output.",
+          levels_[k].key.level, kurtosis));
       return;
     }
   }
@@ -66,27 +82,35 @@ class OutputDoctor {
   void check_consistency() const {
     for (std::size_t k = 0; k < levels_.size(); ++k) {
       if (!(inconsistency(levels_, k, output_) > 1)) continue;
-      warn(fmt::format("the coarse half of level {} does not have the mean of level {}, so the estimate is wrong. "
-                       "The plugin must compute both alike.", levels_[k].key.level, levels_[k].key.level - 1));
+      warn(fmt::format(
+          "the coarse half of level {} does not have the mean of level {}, so the estimate is wrong. "
+          "The plugin must compute both alike.",
+          levels_[k].key.level, levels_[k].key.level - 1));
       return;
     }
   }
 
   void check_rates(const Estimate& estimate) const {
     if (estimate.bias && estimate.bias->rate <= kSlowestAlpha) {
-      warn("the level means hardly fall (alpha is at most 0.25), so the bias may be larger than reported. "
-           "Start from a finer level 0, or raise estimator.min_level.");
+      warn(
+          "the level means hardly fall (alpha is at most 0.25), so the bias may be larger than reported. "
+          "Start from a finer level 0, or raise estimator.min_level.");
     }
     const std::vector<std::size_t> in_use = levels_in_use(levels_);
     const OutputSummary& finest = levels_.back().outputs[output_];
-    if (in_use.size() > 2 && finest.term.sample_variance > finest.fine.sample_variance && !(fit_rates(levels_, output_).beta > 0.25)) {
-      warn("the level variances do not fall (beta is at most 0.25), so several levels save nothing. Check that fine and "
-           "coarse use the same random inputs, or set estimator.method to qmc or mc.");
+    if (in_use.size() > 2 && finest.term.sample_variance > finest.fine.sample_variance &&
+        !(fit_rates(levels_, output_).beta > 0.25)) {
+      warn(
+          "the level variances do not fall (beta is at most 0.25), so several levels save nothing. Check "
+          "that fine and "
+          "coarse use the same random inputs, or set estimator.method to qmc or mc.");
     }
   }
 
  private:
-  [[nodiscard]] const Statistic& term(std::size_t level) const { return levels_[level].outputs[output_].term; }
+  [[nodiscard]] const Statistic& term(std::size_t level) const {
+    return levels_[level].outputs[output_].term;
+  }
   void warn(const std::string& text) const { warnings_->push_back(name_ + ": " + text); }
 
   std::string name_;
@@ -104,9 +128,10 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   if (outcome.levels.empty()) return warnings;
   const std::vector<Estimate> estimates = plan.estimates(outcome.levels);
   if (!estimates.front().bias && !plan.options().level) {
-    warnings.push_back(fmt::format("The bias is unknown, since it takes three levels to estimate: the error bar is for the mean "
-                                   "of level {}. Allow more levels, or set estimator.level if that is what you want.",
-                                   outcome.levels.back().key.level));
+    warnings.push_back(fmt::format(
+        "The bias is unknown, since it takes three levels to estimate: the error bar is for the mean "
+        "of level {}. Allow more levels, or set estimator.level if that is what you want.",
+        outcome.levels.back().key.level));
   }
   for (std::size_t output = 0; output < estimates.size(); ++output) {
     const OutputDoctor doctor(plan, outcome.levels, output, warnings);

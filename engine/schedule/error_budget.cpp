@@ -27,7 +27,8 @@ ErrorBudget find_tolerance(const Options& options, std::size_t output, const Est
 
 }  // namespace
 
-ErrorBudget share_tolerance(const Options& options, std::size_t output, const Estimate& estimate, bool can_refine) {
+ErrorBudget share_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
+                            bool can_refine) {
   ErrorBudget budget = find_tolerance(options, output, estimate);
   const double total = square(budget.tolerance);
   const double bias = estimate.bias_size();

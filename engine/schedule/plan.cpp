@@ -14,7 +14,8 @@ constexpr int kMostLevels = 64;
 
 void check(const Description& description) {
   if (description.levels < 1) throw std::invalid_argument("plugin: the problem must have at least one level");
-  if (description.outputs.empty()) throw std::invalid_argument("plugin: the problem must have at least one output");
+  if (description.outputs.empty())
+    throw std::invalid_argument("plugin: the problem must have at least one output");
   if (std::set(description.outputs.begin(), description.outputs.end()).size() < description.outputs.size()) {
     throw std::invalid_argument("plugin: the problem's outputs must have different names");
   }
@@ -23,7 +24,8 @@ void check(const Description& description) {
 Cost checked_cost(const Problem& problem, LevelKey key) {
   const Cost cost = problem.cost(key);
   if (cost.sample_work > 0 && std::isfinite(cost.sample_work) && cost.setup_work >= 0) return cost;
-  throw std::invalid_argument(fmt::format("plugin: the work per sample on level {} must be a positive number", key.level));
+  throw std::invalid_argument(
+      fmt::format("plugin: the work per sample on level {} must be a positive number", key.level));
 }
 
 }  // namespace
@@ -35,8 +37,9 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes)
   if (options_.max_memory_gb) memory_bytes_ = *options_.max_memory_gb * 1e9;
   const int levels = std::min(description_.levels, kMostLevels);
   if (options_.level.value_or(options_.min_level) >= levels) {
-    throw std::invalid_argument(fmt::format("estimator.{}: the problem's last level is {}; choose that or a lower one",
-                                            options_.level ? "level" : "min_level", levels - 1));
+    throw std::invalid_argument(
+        fmt::format("estimator.{}: the problem's last level is {}; choose that or a lower one",
+                    options_.level ? "level" : "min_level", levels - 1));
   }
   for (int level = 0; level < levels; ++level) {
     const Cost single = checked_cost(problem, {level, false});
@@ -44,7 +47,9 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes)
   }
 }
 
-int Plan::least_finest_level() const { return options_.level.value_or(std::min(std::max(options_.min_level, 2), max_level())); }
+int Plan::least_finest_level() const {
+  return options_.level.value_or(std::min(std::max(options_.min_level, 2), max_level()));
+}
 
 int Plan::max_level() const {
   return options_.level.value_or(std::min(options_.max_level.value_or(kMostLevels), last_level()));
@@ -65,7 +70,8 @@ std::vector<Estimate> Plan::estimates(std::span<const LevelSummary> levels) cons
 
 double Plan::bytes_held(std::span<const LevelSummary> levels) const {
   double bytes = 0;
-  for (const LevelSummary& level : levels) bytes += cost(level.key).level_bytes + cost(level.key).workspace_bytes;
+  for (const LevelSummary& level : levels)
+    bytes += cost(level.key).level_bytes + cost(level.key).workspace_bytes;
   return bytes;
 }
 

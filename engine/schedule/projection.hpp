@@ -5,8 +5,8 @@
 
 namespace mlqmc {
 
-/// A low estimate of the work still needed to meet the tolerances.
-double least_work_needed(const Situation& now);
+/// Whether even a low estimate of the work still needed is above the cap.
+bool is_hopeless(const Situation& now);
 
 /// Whether a finer level would save more sampling, by leaving less to the bias, than it costs.
 bool finer_level_pays(const Situation& now, const Goal& goal);

@@ -14,7 +14,8 @@ struct Term {
 
 Term first_points(const Statistic& statistic, SampleSize size, double sample_work, bool quasi) {
   const double samples = quasi ? size.replicates() : 2;
-  return {statistic.sample_variance / samples, samples * sample_work, quasi ? variance_rate(statistic, size) : 1};
+  return {statistic.sample_variance / samples, samples * sample_work,
+          quasi ? variance_rate(statistic, size) : 1};
 }
 
 /// The greedy schedule, in small steps.
@@ -28,7 +29,8 @@ double work_to_reach(std::vector<Term> terms, double variance) {
       total_work += term.work;
     }
     if (total_variance <= variance || std::isinf(total_work)) return total_work;
-    Term& best = *std::ranges::max_element(terms, {}, [](const Term& term) { return term.rate * term.variance / term.work; });
+    Term& best = *std::ranges::max_element(
+        terms, {}, [](const Term& term) { return term.rate * term.variance / term.work; });
     best.variance *= std::pow(kStep, -best.rate);
     best.work *= kStep;
   }
@@ -36,14 +38,15 @@ double work_to_reach(std::vector<Term> terms, double variance) {
 
 }  // namespace
 
-std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSummary> levels, std::size_t output,
-                                     double variance) {
+std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSummary> levels,
+                                     std::size_t output, double variance) {
   const std::vector<std::size_t> in_use = levels_in_use(levels);
   const auto multilevel = [&](bool quasi) {
     std::vector<Term> terms;
     terms.reserve(in_use.size());
     for (const std::size_t k : in_use) {
-      terms.push_back(first_points(levels[k].outputs[output].term, levels[k].size, levels[k].sample_work, quasi));
+      terms.push_back(
+          first_points(levels[k].outputs[output].term, levels[k].size, levels[k].sample_work, quasi));
     }
     return work_to_reach(terms, variance);
   };
@@ -56,7 +59,8 @@ std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSumm
   };
   if (!(variance > 0) || !std::isfinite(variance)) return {kUnknown, kUnknown, kUnknown, kUnknown};
   const bool quasi = plan.options().quasi_random();
-  return {quasi ? multilevel(true) : kUnknown, multilevel(false), quasi ? single_level(true) : kUnknown, single_level(false)};
+  return {quasi ? multilevel(true) : kUnknown, multilevel(false), quasi ? single_level(true) : kUnknown,
+          single_level(false)};
 }
 
 }  // namespace mlqmc

@@ -14,7 +14,8 @@ Step reduce_variance(const Situation& now, const Goal& goal) {
     const double share = goal.estimate.level_variances[level] / goal.estimate.variance;
     const double to_remove = (1 - 1 / goal.excess()) / share;
     const bool nearly_there = now.options().schedule == Schedule::kAuto && to_remove < 0.35;
-    if (const auto step = now.grow(level, nearly_there ? std::max(1 / (1 - to_remove), 1.2) : 2)) return *step;
+    if (const auto step = now.grow(level, nearly_there ? std::max(1 / (1 - to_remove), 1.2) : 2))
+      return *step;
   }
   return now.out_of_work();
 }
@@ -25,12 +26,6 @@ Step giles_waterhouse_step(const Situation& now) {
   const bool wants_level = now.finest_level() < now.plan().least_finest_level() || now.bias_too_large();
   if (wants_level && now.can_refine()) return now.add_level();
   return now.finish();
-}
-
-bool bias_clearly_too_large(const Situation& now) {
-  return std::ranges::any_of(now.goals(), [](const Goal& goal) {
-    return goal.estimate.bias && goal.estimate.bias->size - 2 * goal.estimate.bias->noise > goal.budget.bias;
-  });
 }
 
 /// More samples where noise in the level means, and not their size, keeps the bias estimate up.
@@ -66,8 +61,10 @@ std::optional<Sample> look_for_rare_events(const Situation& now) {
       const Statistic& term = level.outputs[output].term;
       // With m equal outliers among n samples, the kurtosis is about n / m.
       const bool first = k == now.in_use().front();
-      const bool all_at_stake = first && (goal.estimate.variance == 0 || level.size.count() < 10 * term.kurtosis);
-      const double enough = all_at_stake ? std::clamp(1 / level.sample_work, 256.0, 0x1p22) : std::min(0.02 / level.sample_work, 0x1p14);
+      const bool all_at_stake =
+          first && (goal.estimate.variance == 0 || level.size.count() < 10 * term.kurtosis);
+      const double enough = all_at_stake ? std::clamp(1 / level.sample_work, 256.0, 0x1p22)
+                                         : std::min(0.02 / level.sample_work, 0x1p14);
       if ((all_at_stake || term.sample_variance == 0) && level.size.count() < enough) return now.grow(k, 2);
     }
   }
@@ -75,9 +72,7 @@ std::optional<Sample> look_for_rare_events(const Situation& now) {
 }
 
 Step automatic_step(const Situation& now) {
-  if (now.can_refine() && (now.finest_level() < now.plan().least_finest_level() || bias_clearly_too_large(now))) {
-    return now.add_level();
-  }
+  if (now.can_refine() && now.wants_finer_level()) return now.add_level();
   if (const auto step = look_for_rare_events(now)) return *step;
   if (const Goal* goal = now.neediest_goal()) {
     if (dropping_first_level_pays(now, *goal)) {
@@ -97,9 +92,7 @@ Step automatic_step(const Situation& now) {
 /// Monte Carlo and quasi Monte Carlo sample the finest level alone. Coupled levels serve only to find it.
 std::optional<Step> choose_single_level(const Situation& now) {
   if (now.in_use().size() == 1 && now.finest_level() >= now.plan().least_finest_level()) return std::nullopt;
-  if (now.can_refine() && (now.finest_level() < now.plan().least_finest_level() || bias_clearly_too_large(now))) {
-    return now.add_level();
-  }
+  if (now.can_refine() && now.wants_finer_level()) return now.add_level();
   if (const auto step = sharpen_bias(now)) return *step;
   if (now.can_refine() && now.bias_too_large()) return now.add_level();
   if (now.in_use().size() == 1) return std::nullopt;
@@ -112,13 +105,12 @@ Step next_step(const Plan& plan, std::span<const LevelSummary> levels, double wo
   const Options& options = plan.options();
   const Situation now(plan, levels, work_left);
   if (levels.empty()) return now.start({options.multilevel() ? 0 : options.level.value_or(0), false});
-  const bool knows_enough = now.finest_level() >= plan.least_finest_level() || options.schedule == Schedule::kGilesWaterhouse;
-  if (!options.has_work_limit() && knows_enough && least_work_needed(now) > kWorkCap) return Ending::kHopeless;
+  // The printed algorithm needs a tolerance to end its first level.
+  const bool as_printed = options.schedule == Schedule::kGilesWaterhouse && options.has_tolerance();
+  if (!options.has_work_limit() && is_hopeless(now)) return Ending::kHopeless;
   if (!options.multilevel()) {
     if (const auto step = choose_single_level(now)) return *step;
   }
-  // The printed algorithm needs a tolerance to end its first level.
-  const bool as_printed = options.schedule == Schedule::kGilesWaterhouse && options.has_tolerance();
   return as_printed ? giles_waterhouse_step(now) : automatic_step(now);
 }
 

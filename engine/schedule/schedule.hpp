@@ -21,6 +21,8 @@ enum class Ending : std::uint8_t {
 
 /// Without a limit from the user, a run that is projected to need more work than this ends at once.
 inline constexpr double kWorkCap = 1e6;
+/// The cap when no level within reach would meet the tolerance, unless the user chose the last level.
+inline constexpr double kWorkCapOutOfReach = 60;
 
 /// Bring a level to this size, by more points or by more randomizations, after preparing it if it is new.
 struct Sample {

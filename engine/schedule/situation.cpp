@@ -16,20 +16,22 @@ constexpr std::uint64_t kFewestSamples = 8;
 /// variance, so it starts with one batch.
 std::uint64_t first_samples(LevelKey key, const Cost& cost) {
   if (key.coupled && key.level > 2 && cost.sample_work > 2e-3) return kFewestSamples;
-  return std::bit_floor(static_cast<std::uint64_t>(std::clamp(3e-4 / cost.sample_work, key.coupled ? 16.0 : 32.0, 256.0)));
+  return std::bit_floor(
+      static_cast<std::uint64_t>(std::clamp(3e-4 / cost.sample_work, key.coupled ? 16.0 : 32.0, 256.0)));
 }
 
 SampleSize first_size(const Options& options, LevelKey key, const Cost& cost) {
   const bool as_printed = options.schedule == Schedule::kGilesWaterhouse;
   const std::uint64_t samples = as_printed ? kPaperRandomizations : first_samples(key, cost);
   if (!options.quasi_random()) return {1, samples};
-  const std::uint64_t randomizations = options.randomizations.value_or(as_printed ? samples : std::min(samples, kRandomizations));
+  const std::uint64_t randomizations =
+      options.randomizations.value_or(as_printed ? samples : std::min(samples, kRandomizations));
   return {randomizations, as_printed ? 1 : std::bit_ceil(ceil_div(samples, randomizations))};
 }
 
 /// A variance estimated from few replicates is low as often as high, and a run stops when it is low.
 double cautious_variance(const Estimate& estimate) {
-  return estimate.variance * (1 + 0.75 * std::sqrt(2 / estimate.degrees_of_freedom));
+  return estimate.variance * (1 + std::sqrt(2 / estimate.degrees_of_freedom));
 }
 
 }  // namespace
@@ -41,7 +43,8 @@ Situation::Situation(const Plan& plan, std::span<const LevelSummary> levels, dou
   if (const Ending* ending = std::get_if<Ending>(&refinement)) obstacle_ = *ending;
   for (Estimate& estimate : plan.estimates(levels)) {
     const ErrorBudget budget = share_tolerance(options(), goals_.size(), estimate, can_refine());
-    const double variance = options().schedule == Schedule::kAuto ? cautious_variance(estimate) : estimate.variance;
+    const double variance =
+        options().schedule == Schedule::kAuto ? cautious_variance(estimate) : estimate.variance;
     goals_.push_back({std::move(estimate), budget, variance});
   }
 }
@@ -64,7 +67,8 @@ Step Situation::start(LevelKey key) const {
   while (size.points >= 2 * fewest_points && size.count() > affordable / 8) size.points /= 2;
   if (size.count() <= affordable) return Sample{key, size};
   if (!levels_.empty()) return out_of_work();
-  const auto samples = std::min(static_cast<std::uint64_t>(affordable), std::max(size.randomizations, size.points));
+  const auto samples =
+      std::min(static_cast<std::uint64_t>(affordable), std::max(size.randomizations, size.points));
   return Sample{key, options().quasi_random() ? SampleSize{samples, 1} : SampleSize{1, samples}};
 }
 
@@ -73,7 +77,8 @@ std::optional<Sample> Situation::grow(std::size_t level, double factor) const {
   SampleSize size = levels_[level].size;
   const double affordable = affordable_samples(key, 0);
   const bool quasi = options().quasi_random();
-  const bool fixed_replicates = quasi && (options().randomizations || options().schedule == Schedule::kGilesWaterhouse);
+  const bool fixed_replicates =
+      quasi && (options().randomizations || options().schedule == Schedule::kGilesWaterhouse);
   const bool wants_doubling = factor >= 2 && (!quasi || size.randomizations >= kRandomizations);
   if ((wants_doubling || fixed_replicates) && size.count() <= affordable && 2 * size.points <= kMaxPoints) {
     return Sample{key, {size.randomizations, 2 * size.points}};
@@ -83,7 +88,8 @@ std::optional<Sample> Situation::grow(std::size_t level, double factor) const {
   std::uint64_t& replicates = quasi ? size.randomizations : size.points;
   const std::uint64_t samples_each = quasi ? size.points : 1;
   const auto wanted = static_cast<std::size_t>(std::ceil(size.count() * (std::min(factor, 2.0) - 1)));
-  const double samples = std::min(static_cast<double>(ceil_div(wanted, kLanes) * kLanes + samples_each - 1), affordable);
+  const double samples =
+      std::min(static_cast<double>(ceil_div(wanted, kLanes) * kLanes + samples_each - 1), affordable);
   const std::uint64_t more = std::min(static_cast<std::uint64_t>(samples) / samples_each,
                                       (quasi ? kMaxRandomizations : kMaxPoints) - replicates);
   if (more == 0) return std::nullopt;
@@ -101,7 +107,8 @@ std::vector<std::size_t> Situation::by_profit() const {
   for (const Goal& goal : goals_) {
     if (goal.excess() == 0) continue;
     const double scale = goal.budget.variance > 0 ? goal.budget.variance : goal.variance;
-    for (const std::size_t k : in_use_) profit[k] += goal.estimate.level_variances[k] / scale / levels_[k].work();
+    for (const std::size_t k : in_use_)
+      profit[k] += goal.estimate.level_variances[k] / scale / levels_[k].work();
   }
   std::vector<std::size_t> order = in_use_;
   std::erase_if(order, [&](std::size_t k) { return !(profit[k] > 0); });
@@ -111,14 +118,27 @@ std::vector<std::size_t> Situation::by_profit() const {
 
 bool Situation::bias_too_large() const { return std::ranges::any_of(goals_, &Goal::bias_too_large); }
 
+bool Situation::wants_finer_level() const {
+  return finest_level() < plan_->least_finest_level() ||
+         std::ranges::any_of(
+             goals_,
+             [](const Goal& goal) {
+               return goal.estimate.bias && goal.estimate.bias->least > goal.budget.bias;
+             });
+}
+
 Ending Situation::finish() const {
   if (!options().has_tolerance()) return Ending::kBudgetSpent;
   const auto misses = [](const Goal& goal) { return goal.estimate.rmse() > goal.budget.tolerance; };
-  if (obstacle_ && (finest_level() < plan_->least_finest_level() || std::ranges::any_of(goals_, misses))) return *obstacle_;
-  const bool zero_mean = std::ranges::any_of(goals_, [](const Goal& goal) { return goal.budget.mean_may_be_zero; });
+  if (obstacle_ && (finest_level() < plan_->least_finest_level() || std::ranges::any_of(goals_, misses)))
+    return *obstacle_;
+  const bool zero_mean =
+      std::ranges::any_of(goals_, [](const Goal& goal) { return goal.budget.mean_may_be_zero; });
   return zero_mean ? Ending::kZeroMean : Ending::kConverged;
 }
 
-Ending Situation::out_of_work() const { return options().has_tolerance() ? Ending::kWorkLimit : Ending::kBudgetSpent; }
+Ending Situation::out_of_work() const {
+  return options().has_tolerance() ? Ending::kWorkLimit : Ending::kBudgetSpent;
+}
 
 }  // namespace mlqmc

@@ -43,6 +43,8 @@ class Situation {
   /// The levels in use, starting with the one that removes the most variance per unit of work.
   [[nodiscard]] std::vector<std::size_t> by_profit() const;
   [[nodiscard]] bool bias_too_large() const;
+  /// Whether the levels are too few, or the bias is too large beyond doubt.
+  [[nodiscard]] bool wants_finer_level() const;
 
   /// The ending when no step is wanted, and when the limits allow none.
   [[nodiscard]] Ending finish() const;

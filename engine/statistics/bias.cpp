@@ -27,18 +27,22 @@ std::vector<LevelValue> steady_run(std::span<const LevelValue> means) {
   return run;
 }
 
-/// The fitted rate less its standard error. Only clear evidence takes it below 1/2.
+/// The fitted rate less its standard error, or the last step's if the decay is slowing. Only clear evidence
+/// takes it below 1/2.
 double cautious_rate(std::span<const LevelValue> means) {
   const auto run = steady_run(means);
   const auto decay = fit_decay(run);
   if (!decay) return kDefaultAlpha;
-  const double rate = std::max({decay->rate - decay->std_error, std::min(0.5, decay->rate + decay->std_error), kSlowestAlpha});
+  const Decay latest = fit_decay(last(std::span(run), 2)).value_or(*decay);
+  const double slower = std::min(decay->rate - decay->std_error, latest.rate);
+  const double rate = std::max({slower, std::min(0.5, decay->rate + decay->std_error), kSlowestAlpha});
   return run.size() > 2 ? rate : std::min(rate, kFastestUnconfirmedAlpha);
 }
 
 bool changes_sign(std::span<const LevelValue> means) {
   const auto any_with_sign = [&](double sign) {
-    return std::ranges::any_of(means, [&](const LevelValue& mean) { return mean.resolved() && mean.value * sign > 0; });
+    return std::ranges::any_of(
+        means, [&](const LevelValue& mean) { return mean.resolved() && mean.value * sign > 0; });
   };
   return any_with_sign(1) && any_with_sign(-1);
 }
@@ -48,9 +52,10 @@ bool changes_sign(std::span<const LevelValue> means) {
 bool plunges(std::span<const LevelValue> means) {
   const auto earlier = means.first(means.size() - 1);
   const auto decay = fit_decay(steady_run(earlier));
-  const double rate = decay ? std::max(decay->rate + decay->std_error, kDefaultAlpha) : kFastestUnconfirmedAlpha;
+  const double rate =
+      decay ? std::max(decay->rate + decay->std_error, kDefaultAlpha) : kFastestUnconfirmedAlpha;
   const double foretold = (std::abs(earlier.back().value) - earlier.back().std_error) * std::exp2(-rate);
-  return 1.2 * (std::abs(means.back().value) + means.back().std_error) < foretold;
+  return 1.2 * (std::abs(means.back().value) + 2 * means.back().std_error) < foretold;
 }
 
 /// The size of the finest mean as each of `means` foretells it: their weighted mean, or more if one of them
@@ -69,24 +74,42 @@ LevelValue finest_mean(std::span<const LevelValue> means, double rate) {
     pooled += (size - pooled) * (weight / total_weight);
     clear = std::max(clear, size - error);
   }
-  return {means.back().level, std::max(pooled, clear), total_weight < 1e279 ? 1 / std::sqrt(total_weight) : 0};
+  return {means.back().level, std::max(pooled, clear),
+          total_weight < 1e279 ? 1 / std::sqrt(total_weight) : 0};
+}
+
+bool plunged_lately(std::span<const LevelValue> means) {
+  for (std::size_t back = 0; back < kBiasLevels && back + 2 <= means.size(); ++back) {
+    if (plunges(means.first(means.size() - back))) return true;
+  }
+  return false;
+}
+
+double geometric_tail(double mean, double rate) { return mean / (std::exp2(rate) - 1); }
+
+/// The bias at the fastest decay and the smallest means that the noise allows.
+double least_bias(std::span<const LevelValue> means) {
+  const auto decay = fit_decay(steady_run(means));
+  const double rate =
+      decay ? std::max(decay->rate + decay->std_error, kSlowestAlpha) : kFastestUnconfirmedAlpha;
+  const LevelValue finest = finest_mean(last(means, kBiasLevels), rate);
+  return geometric_tail(std::max(finest.value - 2 * finest.std_error, 0.0), rate);
 }
 
 }  // namespace
 
 std::optional<Bias> estimate_bias(std::span<const LevelValue> means) {
   if (means.size() < 2) return std::nullopt;
-  double rate = cautious_rate(means);
-  auto recent = last(means, kBiasLevels);
-  if (changes_sign(recent)) {
-    rate = std::min(rate, kDefaultAlpha);
-  } else if (plunges(means)) {
-    rate = std::min(rate, kDefaultAlpha);
-    recent = last(means, 2);
-  }
-  const LevelValue finest = finest_mean(recent, rate);
-  const double tail = 1 / (std::exp2(rate) - 1);
-  return Bias{finest.value * tail, finest.std_error * tail, rate};
+  const bool crossed = changes_sign(last(means, kBiasLevels + 1));
+  const double seen = cautious_rate(means);
+  const double rate = crossed || plunged_lately(means) ? std::min(seen, kDefaultAlpha) : seen;
+  // Right at a plunge the level before it is evidence enough.
+  const LevelValue finest = finest_mean(last(means, !crossed && plunges(means) ? 2 : kBiasLevels), rate);
+  // A fast decay tends to slow down, as a first-order error emerges from behind the leading one.
+  const double tail_rate = std::min(rate, 1 + 0.8 * (rate - 1));
+  const double size = geometric_tail(finest.value, tail_rate);
+  return Bias{size, geometric_tail(finest.std_error, tail_rate), std::min(least_bias(means), size),
+              tail_rate};
 }
 
 }  // namespace mlqmc

@@ -8,6 +8,7 @@ namespace mlqmc {
 struct Bias {
   double size = 0;
   double noise = 0;  ///< The standard error of `size`.
+  double least = 0;  ///< What it is at the least, beyond doubt.
   double rate = 1;   ///< The alpha that the geometric tail assumes.
 
   [[nodiscard]] double root_mean_square() const { return std::hypot(size, noise); }

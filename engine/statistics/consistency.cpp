@@ -8,7 +8,8 @@ namespace mlqmc {
 
 double inconsistency(std::span<const LevelSummary> levels, std::size_t level, std::size_t output) {
   const LevelSummary& own = levels[level];
-  const auto below = std::ranges::find(levels, own.key.level - 1, [](const LevelSummary& other) { return other.key.level; });
+  const auto below =
+      std::ranges::find(levels, own.key.level - 1, [](const LevelSummary& other) { return other.key.level; });
   if (!own.key.coupled || below == levels.end()) return kUnknown;
   const Statistic& coarse = own.outputs[output].coarse;
   const Statistic& fine = below->outputs[output].fine;
@@ -19,7 +20,8 @@ double inconsistency(std::span<const LevelSummary> levels, std::size_t level, st
     return plain ? variance / size.count() : statistic.estimator_variance;
   };
   const double freedom = std::min(own.size.replicates(), below->size.replicates()) - 1;
-  const double chance = student_quantile(freedom, 1e-4) * std::sqrt(noise(coarse, own.size) + noise(fine, below->size));
+  const double chance =
+      student_quantile(freedom, 1e-4) * std::sqrt(noise(coarse, own.size) + noise(fine, below->size));
   const double round_off = 1e-12 * std::abs(fine.mean) + std::numeric_limits<double>::min();
   return std::abs(coarse.mean - fine.mean) / (chance + round_off);
 }

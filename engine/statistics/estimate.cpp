@@ -6,11 +6,16 @@
 namespace mlqmc {
 namespace {
 
-/// Doubling the points of a scrambled net cuts the variance by 8 at best (Owen, 1997).
-double floor_from_fewer_points(const LevelSummary& level, std::size_t output) {
-  const std::vector<double>& history = level.outputs[output].variance_by_doubling;
-  if (level.size.randomizations < 2 || history.size() < 2) return 0;
-  return std::fmax(history[history.size() - 2], 0) / 8 / level.size.replicates();
+/// A schedule stops doubling where the variance happens to look low. So a figure below what half as many
+/// points foretell, at the level's rate so far, is raised halfway to that.
+double steadied_variance(const LevelSummary& level, std::size_t output) {
+  const OutputSummary& summary = level.outputs[output];
+  const double own = summary.term.estimator_variance;
+  const std::vector<double>& history = summary.variance_by_doubling;
+  if (level.size.randomizations < 2 || history.size() < 2) return own;
+  const double foretold = history[history.size() - 2] / level.size.replicates() *
+                          std::exp2(-variance_rate(summary.term, level.size));
+  return std::fmax(own, (own + foretold) / 2);
 }
 
 /// The part of each coupled level's sample variance that its samples have probably missed. A level with too
@@ -34,10 +39,16 @@ std::vector<double> guarded_variances(std::span<const LevelSummary> levels, std:
   auto next_unseen = unseen.begin();
   std::vector<double> variances;
   for (const LevelSummary& level : levels) {
-    const double own = std::max(level.outputs[output].term.estimator_variance, floor_from_fewer_points(level, output));
-    variances.push_back(own + (level.key.coupled ? *next_unseen++ / level.size.count() : 0));
+    variances.push_back(steadied_variance(level, output) +
+                        (level.key.coupled ? *next_unseen++ / level.size.count() : 0));
   }
   return variances;
+}
+
+/// With heavy tails, n plain samples tell their variance only as well as 2n / (kurtosis - 1) normal ones.
+double degrees_of_freedom(const LevelSummary& level, std::size_t output) {
+  return std::fmin(level.size.replicates() - 1,
+                   2 * level.size.count() / std::fmax(level.outputs[output].term.kurtosis - 1, 2));
 }
 
 std::optional<Bias> bias_from_means(std::span<const LevelSummary> levels, std::size_t output,
@@ -53,11 +64,12 @@ std::optional<Bias> bias_from_means(std::span<const LevelSummary> levels, std::s
 }  // namespace
 
 double student_quantile(double degrees_of_freedom, double tail) {
-  return boost::math::quantile(boost::math::students_t(std::clamp(degrees_of_freedom, 1.0, 1e9)), 1 - tail / 2);
+  return boost::math::quantile(boost::math::students_t(std::clamp(degrees_of_freedom, 1.0, 1e9)),
+                               1 - tail / 2);
 }
 
 std::array<double, 2> Estimate::interval() const {
-  const double radius = student_quantile(degrees_of_freedom, 0.05) * std_error() + bias_size();
+  const double radius = student_quantile(degrees_of_freedom, 0.05) * std_error() + 1.25 * bias_size();
   return {mean - radius, mean + radius};
 }
 
@@ -75,12 +87,15 @@ Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t outpu
 
   double inverse = 0;
   for (const std::size_t k : in_use) {
-    if (estimate.variance > 0) inverse += square(estimate.level_variances[k] / estimate.variance) / (levels[k].size.replicates() - 1);
+    if (estimate.variance > 0)
+      inverse +=
+          square(estimate.level_variances[k] / estimate.variance) / degrees_of_freedom(levels[k], output);
   }
   estimate.degrees_of_freedom = 1 / std::fmax(inverse, 1e-9);
 
   if (source == BiasSource::kExactLevel) estimate.bias = Bias{};
-  if (source == BiasSource::kLevelMeans) estimate.bias = bias_from_means(levels, output, estimate.level_variances);
+  if (source == BiasSource::kLevelMeans)
+    estimate.bias = bias_from_means(levels, output, estimate.level_variances);
   return estimate;
 }
 

@@ -19,7 +19,8 @@ struct Estimate {
   [[nodiscard]] double std_error() const { return std::sqrt(variance); }
   [[nodiscard]] double bias_size() const { return bias ? bias->root_mean_square() : 0; }
   [[nodiscard]] double rmse() const { return std::hypot(std_error(), bias_size()); }
-  /// Holds the true mean with 95% confidence: Student's t on the sampling error, plus the bias.
+  /// Holds the true mean with 95% confidence: Student's t on the sampling error, plus the bias and
+  /// a quarter more for the bias's own error.
   [[nodiscard]] std::array<double, 2> interval() const;
 };
 

@@ -21,7 +21,9 @@ struct SampleSize {
   [[nodiscard]] std::uint64_t samples() const { return randomizations * points; }
   [[nodiscard]] double count() const { return static_cast<double>(samples()); }
   /// How many independent values the variance of the mean is estimated from.
-  [[nodiscard]] double replicates() const { return static_cast<double>(randomizations > 1 ? randomizations : points); }
+  [[nodiscard]] double replicates() const {
+    return static_cast<double>(randomizations > 1 ? randomizations : points);
+  }
 };
 
 struct Statistic {

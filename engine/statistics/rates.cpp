@@ -25,7 +25,8 @@ std::optional<Decay> fit_decay(std::span<const LevelValue> values) {
   int count = 0;
   for (const LevelValue& point : values) {
     if (!std::isnormal(point.value)) continue;
-    const double weight = 1 / (square(point.std_error / point.value / std::numbers::ln2) + square(kModelError));
+    const double weight =
+        1 / (square(point.std_error / point.value / std::numbers::ln2) + square(kModelError));
     const double logarithm = std::log2(std::abs(point.value));
     total += weight;
     x += weight * point.level;
@@ -40,7 +41,8 @@ std::optional<Decay> fit_decay(std::span<const LevelValue> values) {
 }
 
 std::optional<Decay> fit_decay_from_peak(std::span<const LevelValue> values) {
-  const auto peak = std::ranges::max_element(values, {}, [](const LevelValue& point) { return std::abs(point.value); });
+  const auto peak =
+      std::ranges::max_element(values, {}, [](const LevelValue& point) { return std::abs(point.value); });
   const auto decay = fit_decay({peak, values.end()});
   return decay ? decay : fit_decay(values);
 }
@@ -63,7 +65,8 @@ std::vector<LevelValue> level_variances(std::span<const LevelSummary> levels, st
     if (!level.key.coupled) continue;
     const Statistic& term = level.outputs[output].term;
     kurtosis = std::fmax(kurtosis, term.kurtosis);
-    variances.push_back({level.key.level, term.sample_variance, term.sample_variance * std::sqrt((kurtosis - 1) / level.size.count())});
+    variances.push_back({level.key.level, term.sample_variance,
+                         term.sample_variance * std::sqrt((kurtosis - 1) / level.size.count())});
   }
   return variances;
 }

@@ -27,24 +27,29 @@ Statistic Moments::statistic(SampleSize size) const {
   const double n = size.count();
   const double mean = powers_[0] / n;
   const double second = std::max(powers_[1] / n - mean * mean, 0.0);
-  const double fourth = (powers_[3] - 4 * mean * powers_[2] + 6 * mean * mean * powers_[1]) / n - 3 * square(mean * mean);
-  Statistic result{shift_ + mean, second * n / (n - 1), second / (n - 1), second > 0 ? fourth / square(second) : kUnknown};
+  const double fourth =
+      (powers_[3] - 4 * mean * powers_[2] + 6 * mean * mean * powers_[1]) / n - 3 * square(mean * mean);
+  Statistic result{shift_ + mean, second * n / (n - 1), second / (n - 1),
+                   second > 0 ? fourth / square(second) : kUnknown};
   if (size.randomizations > 1) {
     double scatter = 0;
-    for (const double sum : by_randomization_) scatter += square(sum / static_cast<double>(size.points) - mean);
+    for (const double sum : by_randomization_)
+      scatter += square(sum / static_cast<double>(size.points) - mean);
     result.estimator_variance = scatter / (size.replicates() * (size.replicates() - 1));
   }
   return result;
 }
 
-void OutputTally::add(std::size_t randomization, std::span<const double> fine, std::span<const double> coarse) {
+void OutputTally::add(std::size_t randomization, std::span<const double> fine,
+                      std::span<const double> coarse) {
   fine_.add(randomization, fine);
   if (coarse.empty()) return;
   coarse_.add(randomization, coarse);
   std::array<double, 256> differences;
   for (std::size_t first = 0; first < fine.size(); first += differences.size()) {
     const std::size_t count = std::min(differences.size(), fine.size() - first);
-    std::ranges::transform(fine.subspan(first, count), coarse.subspan(first, count), differences.begin(), std::minus());
+    std::ranges::transform(fine.subspan(first, count), coarse.subspan(first, count), differences.begin(),
+                           std::minus());
     term_.add(randomization, std::span(differences).first(count));
   }
 }

@@ -9,11 +9,13 @@ namespace mlqmc {
 namespace {
 
 /// A number for all outputs, or an object by output name.
-void read_tolerances(const std::optional<Setting>& setting, std::span<const std::string> outputs, double Tolerance::*kind,
-                     std::span<Tolerance> tolerances) {
+void read_tolerances(const std::optional<Setting>& setting, std::span<const std::string> outputs,
+                     double Tolerance::* kind, std::span<Tolerance> tolerances) {
   if (!setting) return;
   // Tolerances are squared.
-  const auto value = [](const Setting& number) { return number.positive() < 1e-150 ? number.between(1e-150, 1e150) : number.positive(); };
+  const auto value = [](const Setting& number) {
+    return number.positive() < 1e-150 ? number.between(1e-150, 1e150) : number.positive();
+  };
   if (!setting->is_object()) {
     for (Tolerance& tolerance : tolerances) tolerance.*kind = value(*setting);
     return;
@@ -21,14 +23,17 @@ void read_tolerances(const std::optional<Setting>& setting, std::span<const std:
   for (const std::string& name : setting->keys()) {
     const auto output = std::ranges::find(outputs, name);
     if (output == outputs.end()) {
-      setting->fail(fmt::format("no output named \"{}\"{}", name, suggest(name, outputs, "the outputs are:")));
+      setting->fail(
+          fmt::format("no output named \"{}\"{}", name, suggest(name, outputs, "the outputs are:")));
     }
     tolerances[output - outputs.begin()].*kind = value(setting->at(name));
   }
 }
 
 void read_levels(const Setting& estimator, Options& options) {
-  const auto level = [](const Setting& setting) { return static_cast<int>(setting.whole(0, kMaxLevels - 1)); };
+  const auto level = [](const Setting& setting) {
+    return static_cast<int>(setting.whole(0, kMaxLevels - 1));
+  };
   estimator.exclude("level", "min_level");
   estimator.exclude("level", "max_level");
   if (const auto fixed = estimator.find("level")) options.level = level(*fixed);
@@ -41,21 +46,28 @@ void read_levels(const Setting& estimator, Options& options) {
 
 void read_limits(const Setting& estimator, Options& options) {
   if (const auto limit = estimator.find("max_seconds")) options.max_seconds = limit->positive();
-  if (const auto limit = estimator.find("max_samples")) options.max_samples = limit->whole(2, 1'000'000'000'000'000'000);
+  if (const auto limit = estimator.find("max_samples"))
+    options.max_samples = limit->whole(2, 1'000'000'000'000'000'000);
   if (const auto limit = estimator.find("max_memory_gb")) options.max_memory_gb = limit->positive();
 }
 
 }  // namespace
 
 Options read_options(const Setting& estimator, std::span<const std::string> outputs) {
-  estimator.allow_keys({"method", "tolerance", "relative_tolerance", "seed", "randomizations", "theta", "schedule", "scramble",
-                        "min_level", "max_level", "level", "max_seconds", "max_samples", "max_memory_gb"});
+  estimator.allow_keys({"method", "tolerance", "relative_tolerance", "seed", "randomizations", "theta",
+                        "schedule", "scramble", "min_level", "max_level", "level", "max_seconds",
+                        "max_samples", "max_memory_gb"});
   Options options;
-  options.method = estimator.at("method", "mlqmc").choice<Method>(
-      {{"mlqmc", Method::kMlqmc}, {"mlmc", Method::kMlmc}, {"qmc", Method::kQmc}, {"mc", Method::kMc}});
-  options.schedule = estimator.at("schedule", "auto").choice<Schedule>(
-      {{"auto", Schedule::kAuto}, {"giles_waterhouse", Schedule::kGilesWaterhouse}});
-  options.scramble = estimator.at("scramble", "linear").choice<Scramble>({{"linear", Scramble::kLinear}, {"shift", Scramble::kShift}});
+  options.method = estimator.at("method", "mlqmc")
+                       .choice<Method>({{"mlqmc", Method::kMlqmc},
+                                        {"mlmc", Method::kMlmc},
+                                        {"qmc", Method::kQmc},
+                                        {"mc", Method::kMc}});
+  options.schedule =
+      estimator.at("schedule", "auto")
+          .choice<Schedule>({{"auto", Schedule::kAuto}, {"giles_waterhouse", Schedule::kGilesWaterhouse}});
+  options.scramble = estimator.at("scramble", "linear")
+                         .choice<Scramble>({{"linear", Scramble::kLinear}, {"shift", Scramble::kShift}});
   options.seed = estimator.at("seed", 0).whole(0, UINT64_MAX);
   options.tolerances.resize(outputs.size());
   read_tolerances(estimator.find("tolerance"), outputs, &Tolerance::absolute, options.tolerances);
@@ -63,7 +75,8 @@ Options read_options(const Setting& estimator, std::span<const std::string> outp
   if (const auto count = estimator.find("randomizations")) options.randomizations = count->whole(2, 1 << 16);
   if (const auto theta = estimator.find("theta")) {
     options.theta = theta->number();
-    if (*options.theta <= 0 || *options.theta >= 1) theta->fail(fmt::format("must lie strictly between 0 and 1, not {}", *options.theta));
+    if (*options.theta <= 0 || *options.theta >= 1)
+      theta->fail(fmt::format("must lie strictly between 0 and 1, not {}", *options.theta));
   }
   read_levels(estimator, options);
   read_limits(estimator, options);

@@ -18,17 +18,20 @@ constexpr std::size_t kMaxStudyBytes = 1 << 20;
 
 std::string contents_of(const std::filesystem::path& file) {
   std::ifstream stream(file, std::ios::binary);
-  if (!stream || std::filesystem::is_directory(file)) throw std::invalid_argument("cannot read this file; check its name");
+  if (!stream || std::filesystem::is_directory(file))
+    throw std::invalid_argument("cannot read this file; check its name");
   std::string contents(kMaxStudyBytes + 1, '\0');
   contents.resize(stream.read(contents.data(), std::ssize(contents)).gcount());
-  if (contents.size() > kMaxStudyBytes) throw std::invalid_argument("a study is at most 1 MB; is this the right file?");
+  if (contents.size() > kMaxStudyBytes)
+    throw std::invalid_argument("a study is at most 1 MB; is this the right file?");
   return contents;
 }
 
 void apply(const std::string& change, Json& study) {
   const std::size_t equals = change.find('=');
   if (equals == std::string::npos || equals == 0) {
-    throw std::invalid_argument(fmt::format("--set {}: write it as PATH=VALUE, such as estimator.seed=3", change));
+    throw std::invalid_argument(
+        fmt::format("--set {}: write it as PATH=VALUE, such as estimator.seed=3", change));
   }
   Json* parent = nullptr;
   Json* place = &study;
@@ -36,7 +39,8 @@ void apply(const std::string& change, Json& study) {
   std::istringstream path(change.substr(0, equals));
   for (std::string step; std::getline(path, step, '.'); key = step) {
     if (!place->is_object() && !place->is_null()) {
-      throw std::invalid_argument(fmt::format("--set {}: \"{}\" is not an object; set its whole value", change, key));
+      throw std::invalid_argument(
+          fmt::format("--set {}: \"{}\" is not an object; set its whole value", change, key));
     }
     parent = place;
     place = &(*place)[step];
@@ -55,7 +59,8 @@ void apply(const std::string& change, Json& study) {
 
 Json read_study(const std::filesystem::path& file, std::span<const std::string> changes) {
   Json study = parse_json(contents_of(file));
-  if (!study.is_object()) throw std::invalid_argument("a study is an object with \"plugin\", \"problem\" and \"estimator\"");
+  if (!study.is_object())
+    throw std::invalid_argument("a study is an object with \"plugin\", \"problem\" and \"estimator\"");
   for (const std::string& change : changes) apply(change, study);
   return study;
 }

@@ -57,7 +57,8 @@ class MeshBuilder {
     for (std::size_t node = 0; node < file_->nodes.size(); ++node) {
       if (vertex_of_node_[node] == kNoIndex) continue;
       const Point& point = file_->nodes[node];
-      if (!std::isfinite(dot(point, point))) fail("a node's coordinates are not finite; export the mesh again");
+      if (!std::isfinite(dot(point, point)))
+        fail("a node's coordinates are not finite; export the mesh again");
       vertex_of_node_[node] = mesh_.vertices.size();
       mesh_.vertices.push_back(point);
     }
@@ -73,7 +74,8 @@ class MeshBuilder {
         std::ranges::sort(cell);
         const auto [entry, is_new] = known.try_emplace(cell, known.size());
         if (is_new) std::copy_n(cell.begin(), mesh_.corners(), std::back_inserter(mesh_.cell_vertices));
-        for (const int tag : block.groups) group(mesh_.regions, mesh_.dimension, tag).members.push_back(entry->second);
+        for (const int tag : block.groups)
+          group(mesh_.regions, mesh_.dimension, tag).members.push_back(entry->second);
       }
     });
     for (Group& region : mesh_.regions) {
@@ -86,7 +88,8 @@ class MeshBuilder {
     for_each_block(mesh_.dimension - 1, [&](const ElementBlock& block) {
       for (std::size_t first = 0; first < block.corners.size(); first += mesh_.dimension) {
         const auto nodes = std::span(block.corners).subspan(first, mesh_.dimension);
-        if (std::ranges::any_of(nodes, [&](Index node) { return vertex_of_node_[node] == kNoIndex; })) continue;
+        if (std::ranges::any_of(nodes, [&](Index node) { return vertex_of_node_[node] == kNoIndex; }))
+          continue;
         for (const int tag : block.groups) {
           std::vector<Index>& members = group(mesh_.boundaries, mesh_.dimension - 1, tag).members;
           for (const Index node : nodes) members.push_back(vertex_of_node_[node]);
@@ -100,8 +103,9 @@ class MeshBuilder {
     const Point extent = bounds.extent();
     for (int axis = mesh_.dimension; axis < 3; ++axis) {
       if (extent[axis] > 1e-9 * extent[0] + bounds.resolution()) {
-        fail(fmt::format("its cells are {}-dimensional, but {} varies; if a volume was meant, put it in a physical group",
-                         mesh_.dimension, "xyz"[axis]));
+        fail(fmt::format(
+            "its cells are {}-dimensional, but {} varies; if a volume was meant, put it in a physical group",
+            mesh_.dimension, "xyz"[axis]));
       }
       for (Point& vertex : mesh_.vertices) vertex[axis] = 0;
     }
@@ -126,8 +130,12 @@ class MeshBuilder {
 
 int dimension_of(Shape shape) { return std::array{0, 1, 2, 2, 3, 3, 3, 3}[static_cast<std::size_t>(shape)]; }
 
-std::size_t corners_of(Shape shape) { return std::array{1, 2, 3, 4, 4, 8, 6, 5}[static_cast<std::size_t>(shape)]; }
+std::size_t corners_of(Shape shape) {
+  return std::array{1, 2, 3, 4, 4, 8, 6, 5}[static_cast<std::size_t>(shape)];
+}
 
-Mesh to_mesh(const FileMesh& file, const std::string& file_name) { return MeshBuilder(file, file_name).build(); }
+Mesh to_mesh(const FileMesh& file, const std::string& file_name) {
+  return MeshBuilder(file, file_name).build();
+}
 
 }  // namespace mlqmc

@@ -15,14 +15,14 @@ struct ElementType {
 
 using enum Shape;
 constexpr std::array<ElementType, 33> kElementTypes{{
-    {15, kPoint, 1},        {1, kSegment, 2},       {8, kSegment, 3},        {26, kSegment, 4},
-    {27, kSegment, 5},      {28, kSegment, 6},      {2, kTriangle, 3},       {9, kTriangle, 6},
-    {20, kTriangle, 9},     {21, kTriangle, 10},    {22, kTriangle, 12},     {23, kTriangle, 15},
-    {24, kTriangle, 15},    {25, kTriangle, 21},    {3, kQuadrilateral, 4},  {10, kQuadrilateral, 9},
-    {16, kQuadrilateral, 8}, {4, kTetrahedron, 4},  {11, kTetrahedron, 10},  {29, kTetrahedron, 20},
-    {30, kTetrahedron, 35}, {31, kTetrahedron, 56}, {5, kHexahedron, 8},     {12, kHexahedron, 27},
-    {17, kHexahedron, 20},  {92, kHexahedron, 64},  {93, kHexahedron, 125},  {6, kWedge, 6},
-    {13, kWedge, 18},       {18, kWedge, 15},       {7, kPyramid, 5},        {14, kPyramid, 14},
+    {15, kPoint, 1},         {1, kSegment, 2},       {8, kSegment, 3},       {26, kSegment, 4},
+    {27, kSegment, 5},       {28, kSegment, 6},      {2, kTriangle, 3},      {9, kTriangle, 6},
+    {20, kTriangle, 9},      {21, kTriangle, 10},    {22, kTriangle, 12},    {23, kTriangle, 15},
+    {24, kTriangle, 15},     {25, kTriangle, 21},    {3, kQuadrilateral, 4}, {10, kQuadrilateral, 9},
+    {16, kQuadrilateral, 8}, {4, kTetrahedron, 4},   {11, kTetrahedron, 10}, {29, kTetrahedron, 20},
+    {30, kTetrahedron, 35},  {31, kTetrahedron, 56}, {5, kHexahedron, 8},    {12, kHexahedron, 27},
+    {17, kHexahedron, 20},   {92, kHexahedron, 64},  {93, kHexahedron, 125}, {6, kWedge, 6},
+    {13, kWedge, 18},        {18, kWedge, 15},       {7, kPyramid, 5},       {14, kPyramid, 14},
     {19, kPyramid, 13},
 }};
 
@@ -54,7 +54,8 @@ class GmshReader {
     const bool binary = in_->text_integer() != 0;
     size_bytes_ = static_cast<std::size_t>(in_->text_integer());
     if (!binary) return;
-    if (size_bytes_ != 4 && size_bytes_ != 8) in_->fail("the data size must be 4 or 8; export the mesh again");
+    if (size_bytes_ != 4 && size_bytes_ != 8)
+      in_->fail("the data size must be 4 or 8; export the mesh again");
     in_->rest_of_line();
     in_->set_binary(false);
     in_->set_binary(in_->integer() != 1);
@@ -65,7 +66,8 @@ class GmshReader {
       const auto dimension = static_cast<int>(in_->text_integer());
       const auto group = static_cast<int>(in_->text_integer());
       std::string_view name = in_->rest_of_line();
-      if (name.size() >= 2 && name.front() == '"' && name.back() == '"') name = name.substr(1, name.size() - 2);
+      if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
+        name = name.substr(1, name.size() - 2);
       mesh_.group_names[{dimension, group}] = name;
     }
   }
@@ -112,7 +114,8 @@ class GmshReader {
   const ElementType& read_element_type() {
     const int code = small_integer();
     const auto* type = std::ranges::find(kElementTypes, code, &ElementType::code);
-    if (type == kElementTypes.end()) in_->fail(fmt::format("element type {} is unknown; mesh with order 1", code));
+    if (type == kElementTypes.end())
+      in_->fail(fmt::format("element type {} is unknown; mesh with order 1", code));
     return *type;
   }
 

@@ -98,8 +98,9 @@ std::size_t Scanner::plausible_count(std::int64_t value) const {
 }
 
 void Scanner::fail(std::string_view problem) const {
-  const std::string place = binary_ ? fmt::format("byte {}", position_)
-                                    : fmt::format("line {}", 1 + std::ranges::count(contents_.substr(0, position_), '\n'));
+  const std::string place =
+      binary_ ? fmt::format("byte {}", position_)
+              : fmt::format("line {}", 1 + std::ranges::count(contents_.substr(0, position_), '\n'));
   throw std::invalid_argument(fmt::format("{}: {}: {}", file_name_, place, problem));
 }
 

@@ -7,10 +7,13 @@
 namespace mlqmc {
 namespace {
 
-Json group_list(const Mesh& mesh, std::span<const Group> groups, double (*measure_of)(const Mesh&, const Group&)) {
+Json group_list(const Mesh& mesh, std::span<const Group> groups,
+                double (*measure_of)(const Mesh&, const Group&)) {
   Json list = Json::array();
   for (const Group& group : groups) {
-    list.push_back({{"tag", group.tag}, {"name", group.name.empty() ? Json() : Json(group.name)}, {"measure", measure_of(mesh, group)}});
+    list.push_back({{"tag", group.tag},
+                    {"name", group.name.empty() ? Json() : Json(group.name)},
+                    {"measure", measure_of(mesh, group)}});
   }
   return list;
 }

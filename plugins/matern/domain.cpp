@@ -31,7 +31,8 @@ BoxLayout read_box(const Setting& box) {
   for (std::size_t axis = 0; axis < low.size(); ++axis) {
     const double extent = layout.domain.extent()[axis];
     if (extent <= 0) high[axis].fail("must be greater than min");
-    if (extent < std::max(1e-30, 1e6 * layout.domain.resolution())) high[axis].fail("is too close to min for the digits of a double; move or rescale the box");
+    if (extent < std::max(1e-30, 1e6 * layout.domain.resolution()))
+      high[axis].fail("is too close to min for the digits of a double; move or rescale the box");
   }
   return layout;
 }
@@ -41,17 +42,21 @@ std::shared_ptr<const MeshHierarchy> read_boxes(const Setting& domain, const Mat
   BoxLayout layout = read_box(domain.at("box"));
   layout.nested = domain.at("nested", true).boolean();
   const Setting padding = domain.at("padding", field.default_padding());
-  if (padding.positive() < 1e6 * layout.domain.resolution()) padding.fail("is too small for the size of the box; check the correlation length");
+  if (padding.positive() < 1e6 * layout.domain.resolution())
+    padding.fail("is too small for the size of the box; check the correlation length");
   layout.padding.width.fill(padding.positive());
   layout.padding.decay_length.fill(domain.at("graded", true).boolean() ? 1 / field.kappa() : 0);
   auto boxes = std::make_shared<BoxHierarchy>(layout);
   if (boxes->levels() == 0) {
-    domain.at("box").at("cells").fail(fmt::format("level 0 would have {:.2g} cells with its padding, and the most is {:g}; use fewer", boxes->size(0).box_cells, kMostCells));
+    domain.at("box").at("cells").fail(
+        fmt::format("level 0 would have {:.2g} cells with its padding, and the most is {:g}; use fewer",
+                    boxes->size(0).box_cells, kMostCells));
   }
   return boxes;
 }
 
-std::shared_ptr<const MeshHierarchy> read_mesh_list(const Setting& domain, const std::filesystem::path& folder) {
+std::shared_ptr<const MeshHierarchy> read_mesh_list(const Setting& domain,
+                                                    const std::filesystem::path& folder) {
   for (const char* key : {"nested", "padding", "graded"}) domain.exclude(key, "meshes");
   const Setting region = domain.at("region");
   const std::string name = region.is_number() ? region.json_text() : region.text();
@@ -69,14 +74,16 @@ std::shared_ptr<const MeshHierarchy> read_mesh_list(const Setting& domain, const
 
 }  // namespace
 
-void check_group(const Setting& place, std::span<const Group> groups, const std::string& name, const std::string& kind) {
+void check_group(const Setting& place, std::span<const Group> groups, const std::string& name,
+                 const std::string& kind) {
   if (find_group(groups, name) != nullptr) return;
   std::vector<std::string> labels;
   for (const Group& group : groups) labels.push_back(group.label());
   place.fail(fmt::format("no {} named \"{}\"{}", kind, name, suggest(name, labels, "the mesh has:")));
 }
 
-std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field, const std::filesystem::path& folder) {
+std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field,
+                                                 const std::filesystem::path& folder) {
   domain.allow_keys({"box", "nested", "meshes", "region", "padding", "graded"});
   domain.exclude("box", "meshes");
   if (domain.find("meshes")) return read_mesh_list(domain, folder);

@@ -13,7 +13,8 @@ FieldParameters read_field(const Setting& field) {
   field.allow_keys({"smoothness", "correlation_length", "mean", "variance", "lognormal"});
   const Setting length = field.at("correlation_length");
   FieldParameters result{{0, field.at("smoothness").between(0.25, 5), length.positive()}};
-  if (length.positive() < 1e-30 || length.positive() > 1e30) length.fail("is too extreme; choose other units");
+  if (length.positive() < 1e-30 || length.positive() > 1e30)
+    length.fail("is too extreme; choose other units");
   field.exclude("mean", "lognormal");
   field.exclude("variance", "lognormal");
   if (const auto lognormal = field.find("lognormal")) {
@@ -32,17 +33,21 @@ FieldParameters read_field(const Setting& field) {
 void require_whole_power(const Setting& smoothness, const Matern& matern) {
   if (matern.power() == std::floor(matern.power())) return;
   const double least = 2 - matern.dimension / 2.0;
-  smoothness.fail(fmt::format("in {} dimensions it must be {} or {}{}", matern.dimension, least, least + 2, least <= 1 ? fmt::format(" or {}", least + 4) : ""));
+  smoothness.fail(fmt::format("in {} dimensions it must be {} or {}{}", matern.dimension, least, least + 2,
+                              least <= 1 ? fmt::format(" or {}", least + 4) : ""));
 }
 
 NoiseOptions read_noise(const Setting& noise, int dimension) {
   noise.allow_keys({"basis", "haar_level"});
   using enum NoiseBasis;
-  NoiseOptions options{noise.at("basis", "auto").choice<NoiseBasis>(
-      {{"auto", kAuto}, {"haar", kHaar}, {"haar_nonstandard", kHaarNonstandard}, {"modal", kModal}})};
+  NoiseOptions options{
+      noise.at("basis", "auto")
+          .choice<NoiseBasis>(
+              {{"auto", kAuto}, {"haar", kHaar}, {"haar_nonstandard", kHaarNonstandard}, {"modal", kModal}})};
   if (const auto levels = noise.find("haar_level")) {
     for (const Setting& level : levels->is_list() ? levels->items() : std::vector{*levels}) {
-      options.haar_levels.push_back(level.number() == -1 ? -1 : static_cast<int>(level.whole(0, max_haar_level(dimension))));
+      options.haar_levels.push_back(
+          level.number() == -1 ? -1 : static_cast<int>(level.whole(0, max_haar_level(dimension))));
     }
     if (options.haar_levels.empty()) levels->fail("must be a number, or a list with one for each level");
   }
@@ -60,7 +65,8 @@ EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh) {
     condition.exclude("value", "inflow");
     const auto inflow = condition.find("inflow");
     using enum BoundaryCondition::Kind;
-    equation.conditions.push_back({name, inflow ? kInflow : kValue, (inflow ? *inflow : condition.at("value")).number()});
+    equation.conditions.push_back(
+        {name, inflow ? kInflow : kValue, (inflow ? *inflow : condition.at("value")).number()});
   }
   return equation;
 }
@@ -71,11 +77,14 @@ OutputParameters read_output(const Setting& output, const std::string& name, boo
   using enum Quantity;
   const OutputParameters result{
       name,
-      output.at("type").choice<OutputParameters::Type>({{"l2_norm_squared", kL2NormSquared}, {"integral", kIntegral}, {"average", kAverage}}),
-      output.at("of", "solution").choice<Quantity>({{"solution", kSolution}, {"field", kField}, {"coefficient", kCoefficient}}),
+      output.at("type").choice<OutputParameters::Type>(
+          {{"l2_norm_squared", kL2NormSquared}, {"integral", kIntegral}, {"average", kAverage}}),
+      output.at("of", "solution")
+          .choice<Quantity>({{"solution", kSolution}, {"field", kField}, {"coefficient", kCoefficient}}),
       output.at("log", false).boolean()};
   if (result.of == kSolution && !has_equation) {
-    output.at("of").fail("there is no solution without problem.diffusion; add that, or choose \"field\" or \"coefficient\"");
+    output.at("of").fail(
+        "there is no solution without problem.diffusion; add that, or choose \"field\" or \"coefficient\"");
   }
   return result;
 }
@@ -83,8 +92,11 @@ OutputParameters read_output(const Setting& output, const std::string& name, boo
 void read_solver(const Setting& solver, DiffusionParameters& parameters) {
   solver.allow_keys({"method", "tolerance"});
   using enum SolverMethod;
-  parameters.solver_method = solver.at("method", "auto").choice<SolverMethod>({{"auto", kAuto}, {"amg", kAmg}, {"cholesky", kCholesky}});
-  if (const auto tolerance = solver.find("tolerance")) parameters.solver_tolerance = tolerance->between(1e-15, 0.1);
+  parameters.solver_method =
+      solver.at("method", "auto")
+          .choice<SolverMethod>({{"auto", kAuto}, {"amg", kAmg}, {"cholesky", kCholesky}});
+  if (const auto tolerance = solver.find("tolerance"))
+    parameters.solver_tolerance = tolerance->between(1e-15, 0.1);
 }
 
 /// The errors that the level means cannot show.
@@ -98,16 +110,25 @@ std::vector<std::string> hidden_errors(const DiffusionParameters& parameters, co
   }
   std::vector<std::string> warnings;
   if (const double loss = matern.correlation(2 * padding); loss > 1e-3) {
-    warnings.push_back(fmt::format("The padding of {:.3g} takes {:.2g}% from the field's variance at the edge of the domain, which the "
-                                   "error bar does not include. Make it {:.3g}.", padding, 100 * loss, matern.default_padding()));
+    warnings.push_back(fmt::format(
+        "The padding of {:.3g} takes {:.2g}% from the field's variance at the edge of the domain, which the "
+        "error bar does not include. Make it {:.3g}.",
+        padding, 100 * loss, matern.default_padding()));
   }
-  const double cell = std::pow(measure(mesh.domain) * std::tgamma(matern.dimension + 1) / static_cast<double>(mesh.domain.cell_count()), 1.0 / matern.dimension);
+  const double cell = std::pow(measure(mesh.domain) * std::tgamma(matern.dimension + 1) /
+                                   static_cast<double>(mesh.domain.cell_count()),
+                               1.0 / matern.dimension);
   if (cell > 4 * matern.correlation_length) {
-    warnings.push_back(fmt::format("The cells of level 0 are {:.3g} correlation lengths wide, so the first levels miss most of the field "
-                                   "and may understate the bias. Start from a finer mesh, or check the units.", cell / matern.correlation_length));
+    warnings.push_back(
+        fmt::format("The cells of level 0 are {:.3g} correlation lengths wide, so the first levels miss most "
+                    "of the field "
+                    "and may understate the bias. Start from a finer mesh, or check the units.",
+                    cell / matern.correlation_length));
   }
   if (parameters.solver_tolerance > 1e-6) {
-    warnings.emplace_back("The error of a fixed solver.tolerance is not in the error bar. Leave it out, and it falls with each level.");
+    warnings.emplace_back(
+        "The error of a fixed solver.tolerance is not in the error bar. Leave it out, and it falls with each "
+        "level.");
   }
   return warnings;
 }
@@ -127,7 +148,8 @@ DiffusionParameters read_parameters(const Setting& problem, const std::filesyste
   read_solver(problem.object_at("solver"), parameters);
 
   const EmbeddedMesh mesh = parameters.meshes->mesh(0);
-  if (const auto diffusion = problem.find("diffusion")) parameters.equation = read_equation(*diffusion, mesh.domain);
+  if (const auto diffusion = problem.find("diffusion"))
+    parameters.equation = read_equation(*diffusion, mesh.domain);
   const Setting outputs = problem.at("outputs");
   for (const std::string& name : outputs.keys()) {
     parameters.outputs.push_back(read_output(outputs.at(name), name, parameters.equation.has_value()));

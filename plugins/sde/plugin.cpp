@@ -10,15 +10,21 @@ SdeModel read_model(const Setting& problem) {
   const Setting model = problem.at("model");
   model.allow_keys({"type", "initial", "rate", "volatility"});
   static_cast<void>(model.at("type", "gbm").choice<bool>({{"gbm", true}}));
-  return {model.at("initial").positive(), model.at("rate").number(), model.at("volatility").non_negative(), problem.at("maturity").positive(),
-          problem.at("scheme", "milstein").choice<Scheme>({{"milstein", Scheme::kMilstein}, {"euler", Scheme::kEuler}})};
+  return {model.at("initial").positive(), model.at("rate").number(), model.at("volatility").non_negative(),
+          problem.at("maturity").positive(),
+          problem.at("scheme", "milstein")
+              .choice<Scheme>({{"milstein", Scheme::kMilstein}, {"euler", Scheme::kEuler}})};
 }
 
 Payoff read_payoff(const Setting& output, const std::string& name) {
   using enum Payoff::Type;
   output.allow_keys({"type", "strike", "barrier"});
-  Payoff payoff{name, output.at("type").choice<Payoff::Type>({{"european", kEuropean}, {"asian", kAsian}, {"geometric_asian", kGeometricAsian},
-                                                               {"digital", kDigital}, {"down_and_out", kDownAndOut}, {"lookback", kLookback}})};
+  Payoff payoff{name, output.at("type").choice<Payoff::Type>({{"european", kEuropean},
+                                                              {"asian", kAsian},
+                                                              {"geometric_asian", kGeometricAsian},
+                                                              {"digital", kDigital},
+                                                              {"down_and_out", kDownAndOut},
+                                                              {"lookback", kLookback}})};
   const auto read_if = [&](bool applies, const char* key) {
     if (!applies && output.find(key)) output.at(key).fail("this type of output has none; remove it");
     return applies ? output.at(key).non_negative() : 0;

@@ -11,8 +11,9 @@ void require_apart(const Mesh& mesh, const BoundaryPart& a, const BoundaryPart& 
   std::vector<Facet> shared;
   std::ranges::set_intersection(a.facets, b.facets, std::back_inserter(shared));
   if (shared.empty()) return;
-  throw std::invalid_argument(fmt::format("problem.diffusion.boundary: \"{}\" and \"{}\" share the facet at {}; give it one condition",
-                                          a.condition.boundary, b.condition.boundary, to_text(mesh.vertices[shared[0][0]], mesh.dimension)));
+  throw std::invalid_argument(fmt::format(
+      "problem.diffusion.boundary: \"{}\" and \"{}\" share the facet at {}; give it one condition",
+      a.condition.boundary, b.condition.boundary, to_text(mesh.vertices[shared[0][0]], mesh.dimension)));
 }
 
 void require_anchored(const Mesh& mesh, std::span<const double> weights) {
@@ -23,9 +24,10 @@ void require_anchored(const Mesh& mesh, std::span<const double> weights) {
   }
   for (const Index part : parts) {
     if (anchored[part]) continue;
-    throw std::invalid_argument(fmt::format("problem.diffusion.boundary: the part of the domain at {} has no fixed value, so its "
-                                            "solution is not unique; give one of its boundaries a \"value\"",
-                                            to_text(mesh.vertices[part], mesh.dimension)));
+    throw std::invalid_argument(
+        fmt::format("problem.diffusion.boundary: the part of the domain at {} has no fixed value, so its "
+                    "solution is not unique; give one of its boundaries a \"value\"",
+                    to_text(mesh.vertices[part], mesh.dimension)));
   }
 }
 
@@ -58,7 +60,8 @@ FixedValues fixed_values(const Mesh& mesh, std::span<const BoundaryPart> parts) 
       const double measure = mesh.simplex(vertices).measure();
       for (const Index vertex : vertices) {
         fixed.weights[vertex] += measure;
-        fixed.values[vertex] += (part.condition.datum - fixed.values[vertex]) * (measure / fixed.weights[vertex]);
+        fixed.values[vertex] +=
+            (part.condition.datum - fixed.values[vertex]) * (measure / fixed.weights[vertex]);
       }
     }
   }

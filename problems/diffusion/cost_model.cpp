@@ -8,7 +8,8 @@ namespace {
 // The constants are seconds and bytes, fitted to `mlqmc convergence` on the examples.
 
 double field_size(const MeshHierarchy& meshes, LevelKey key) {
-  return meshes.size(key.level).domain_vertices + (key.coupled ? meshes.size(key.level - 1).domain_vertices : 0);
+  return meshes.size(key.level).domain_vertices +
+         (key.coupled ? meshes.size(key.level - 1).domain_vertices : 0);
 }
 
 /// The vertices off the boundary, if the mesh were a cube.
@@ -17,14 +18,15 @@ double interior(double vertices, int dimension) {
 }
 
 Cost& operator+=(Cost& sum, const Cost& term) {
-  sum = {sum.sample_work + term.sample_work, sum.setup_work + term.setup_work, sum.level_bytes + term.level_bytes,
-         sum.workspace_bytes + term.workspace_bytes};
+  sum = {sum.sample_work + term.sample_work, sum.setup_work + term.setup_work,
+         sum.level_bytes + term.level_bytes, sum.workspace_bytes + term.workspace_bytes};
   return sum;
 }
 
 Cost system_cost(const DiffusionParameters& parameters, int level, double vertices, Values values) {
   const int dimension = parameters.meshes->dimension();
-  const SolverCost cost = solver_cost({dimension, interior(vertices, dimension), values}, solver_options(parameters, level));
+  const SolverCost cost =
+      solver_cost({dimension, interior(vertices, dimension), values}, solver_options(parameters, level));
   return {cost.sample_work, cost.setup_work, cost.bytes, cost.worker_bytes};
 }
 
@@ -32,12 +34,14 @@ Cost spde_cost(const DiffusionParameters& parameters, int level) {
   const MeshSize size = parameters.meshes->size(level);
   Cost cost = system_cost(parameters, level, size.box_vertices, Values::kShared);
   cost.sample_work *= parameters.field.matern.power();
-  return cost += {1e-9 * size.box_vertices, 3e-7 * size.box_cells, 60 * size.box_cells, 128 * size.box_vertices};
+  return cost +=
+         {1e-9 * size.box_vertices, 3e-7 * size.box_cells, 60 * size.box_cells, 128 * size.box_vertices};
 }
 
 Cost domain_cost(const DiffusionParameters& parameters, int level) {
   const MeshSize size = parameters.meshes->size(level);
-  Cost cost{4e-9 * size.domain_cells, 8e-7 * size.domain_cells, 260 * size.domain_cells, 64 * size.domain_cells + 450 * size.domain_vertices};
+  Cost cost{4e-9 * size.domain_cells, 8e-7 * size.domain_cells, 260 * size.domain_cells,
+            64 * size.domain_cells + 450 * size.domain_vertices};
   if (parameters.equation) cost += system_cost(parameters, level, size.domain_vertices, Values::kPerLane);
   return cost;
 }
@@ -48,20 +52,23 @@ Cost noise_cost(const DiffusionParameters& parameters, LevelKey key, const Noise
   const double grid_cells = std::exp2(dimension * (choice.haar_level + 1));
   const double clipping = !key.coupled || size.nested ? 1 : dimension;
   const double pieces = size.box_cells + grid_cells * dimension;
-  return {4e-9 * (size.box_cells + 2 * grid_cells * dimension) * std::sqrt(clipping), 6e-7 * pieces * clipping,
-          170 * pieces * std::sqrt(clipping), 200 * grid_cells};
+  return {4e-9 * (size.box_cells + 2 * grid_cells * dimension) * std::sqrt(clipping),
+          6e-7 * pieces * clipping, 170 * pieces * std::sqrt(clipping), 200 * grid_cells};
 }
 
 }  // namespace
 
 SolverOptions solver_options(const DiffusionParameters& parameters, int level) {
-  const double squared_cells_per_side = std::pow(parameters.meshes->size(level).domain_vertices, 2.0 / parameters.meshes->dimension());
-  return {parameters.solver_method, parameters.solver_tolerance.value_or(std::clamp(0.1 / squared_cells_per_side, 1e-12, 1e-4))};
+  const double squared_cells_per_side =
+      std::pow(parameters.meshes->size(level).domain_vertices, 2.0 / parameters.meshes->dimension());
+  return {parameters.solver_method,
+          parameters.solver_tolerance.value_or(std::clamp(0.1 / squared_cells_per_side, 1e-12, 1e-4))};
 }
 
 NoiseChoice noise_choice(const DiffusionParameters& parameters, LevelKey key) {
   const MeshHierarchy& meshes = *parameters.meshes;
-  return choose_noise(parameters.noise, meshes.dimension(), key.level, meshes.size(key.level), field_size(meshes, key));
+  return choose_noise(parameters.noise, meshes.dimension(), key.level, meshes.size(key.level),
+                      field_size(meshes, key));
 }
 
 Cost level_cost(const DiffusionParameters& parameters, LevelKey key) {
@@ -69,7 +76,9 @@ Cost level_cost(const DiffusionParameters& parameters, LevelKey key) {
   Cost cost = noise_cost(parameters, key, choice);
   cost += spde_cost(parameters, key.level);
   // The coarse mesh's set-up is shared with the level below, and counted there.
-  const auto add_coarse = [&](const Cost& coarse) { cost += {coarse.sample_work, 0, 0, coarse.workspace_bytes}; };
+  const auto add_coarse = [&](const Cost& coarse) {
+    cost += {coarse.sample_work, 0, 0, coarse.workspace_bytes};
+  };
   if (key.coupled) add_coarse(spde_cost(parameters, key.level - 1));
   if (choice.kind == NoiseChoice::Kind::kModal) {
     const double values = field_size(*parameters.meshes, key);

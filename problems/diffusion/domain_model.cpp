@@ -4,9 +4,12 @@
 
 namespace mlqmc {
 
-DomainModel::DomainModel(const Mesh& domain, const DiffusionParameters& parameters, const SolverOptions& options) {
+DomainModel::DomainModel(const Mesh& domain, const DiffusionParameters& parameters,
+                         const SolverOptions& options) {
   const Space space(domain);
-  const auto of_coefficient = [](const OutputParameters& output) { return output.of == Quantity::kCoefficient; };
+  const auto of_coefficient = [](const OutputParameters& output) {
+    return output.of == Quantity::kCoefficient;
+  };
   if (parameters.equation || std::ranges::any_of(parameters.outputs, of_coefficient)) {
     means_.assign(domain.cell_count(), parameters.field.mean);
     const double weight = parameters.field.deviation / static_cast<double>(domain.corners());
@@ -16,19 +19,23 @@ DomainModel::DomainModel(const Mesh& domain, const DiffusionParameters& paramete
   }
   if (parameters.equation) equation_.emplace(space, *parameters.equation, options);
   for (const OutputParameters& output : parameters.outputs) {
-    outputs_.emplace_back(output, space, parameters.field, equation_ ? equation_->positions() : std::span<const Index>());
+    outputs_.emplace_back(output, space, parameters.field,
+                          equation_ ? equation_->positions() : std::span<const Index>());
   }
 }
 
-DomainModel::Worker::Worker(const DomainModel& model) : model_(&model), coefficient_(model.means_.size()), outputs_(model.outputs_.size()) {
+DomainModel::Worker::Worker(const DomainModel& model)
+    : model_(&model), coefficient_(model.means_.size()), outputs_(model.outputs_.size()) {
   if (model.equation_) equation_.emplace(*model.equation_);
 }
 
 std::bitset<kLanes> DomainModel::Worker::evaluate(std::span<const Pack> unit_field) {
   exponential_map(model_->to_centroids_, model_->means_, unit_field, coefficient_);
   const SolveReport report = equation_ ? equation_->solve(coefficient_) : SolveReport{};
-  const Realization realization{unit_field, coefficient_, equation_ ? equation_->solution() : std::span<const Pack>()};
-  std::ranges::transform(model_->outputs_, outputs_.begin(), [&](const Output& output) { return output(realization); });
+  const Realization realization{unit_field, coefficient_,
+                                equation_ ? equation_->solution() : std::span<const Pack>()};
+  std::ranges::transform(model_->outputs_, outputs_.begin(),
+                         [&](const Output& output) { return output(realization); });
   return report.failed;
 }
 

@@ -12,7 +12,8 @@ std::vector<double> assemble_load(const Space& space, double source, std::span<c
   for (double& value : load) value *= source;
   for (const BoundaryPart& part : parts) {
     if (part.condition.kind != BoundaryCondition::Kind::kInflow) continue;
-    for (const Facet& facet : part.facets) add_load(space, std::span(facet).first(mesh.dimension), part.condition.datum, load);
+    for (const Facet& facet : part.facets)
+      add_load(space, std::span(facet).first(mesh.dimension), part.condition.datum, load);
   }
   return load;
 }
@@ -33,16 +34,20 @@ SparseMatrix lifting_map(const Space& space, std::span<const Index> unknowns, st
 
 }  // namespace
 
-DiffusionEquation::DiffusionEquation(const Space& space, const EquationParameters& parameters, const SolverOptions& options) {
+DiffusionEquation::DiffusionEquation(const Space& space, const EquationParameters& parameters,
+                                     const SolverOptions& options) {
   FixedValues fixed;
   std::vector<double> load;
   SparseMatrix reference;
-  run_together([&] { reference = assemble(space, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); }); },
-               [&] {
-                 const std::vector<BoundaryPart> parts = place_conditions(space.mesh(), parameters.conditions);
-                 fixed = fixed_values(space.mesh(), parts);
-                 load = assemble_load(space, parameters.source, parts);
-               });
+  run_together(
+      [&] {
+        reference = assemble(space, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); });
+      },
+      [&] {
+        const std::vector<BoundaryPart> parts = place_conditions(space.mesh(), parameters.conditions);
+        fixed = fixed_values(space.mesh(), parts);
+        load = assemble_load(space, parameters.source, parts);
+      });
   std::vector<Index> free;
   std::vector<Index> given;
   for (Index dof = 0; dof < space.size(); ++dof) (fixed.weights[dof] > 0 ? given : free).push_back(dof);
@@ -63,7 +68,10 @@ DiffusionEquation::DiffusionEquation(const Space& space, const EquationParameter
 }
 
 DiffusionEquation::Worker::Worker(const DiffusionEquation& equation)
-    : equation_(&equation), solver_(equation.solver_->worker()), matrix_(equation.matrix_map_.size()), solution_(equation.positions_.size()) {
+    : equation_(&equation),
+      solver_(equation.solver_->worker()),
+      matrix_(equation.matrix_map_.size()),
+      solution_(equation.positions_.size()) {
   std::ranges::transform(equation.fixed_, solution_.data() + equation.load_.size(), Pack::filled);
 }
 

@@ -7,7 +7,8 @@
 
 namespace mlqmc {
 
-Output::Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field, std::span<const Index> solution_positions)
+Output::Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field,
+               std::span<const Index> solution_positions)
     : of_(parameters.of), logarithm_(parameters.logarithm) {
   const bool squared = parameters.type == OutputParameters::Type::kL2NormSquared;
   if (parameters.type == OutputParameters::Type::kAverage) divisor_ = measure(space.mesh());
@@ -57,7 +58,9 @@ void Output::renumber(std::span<const Index> positions) {
 }
 
 Pack Output::operator()(const Realization& realization) const {
-  const auto v = of_ == Quantity::kSolution ? realization.solution : of_ == Quantity::kField ? realization.unit_field : realization.coefficient;
+  const auto v = of_ == Quantity::kSolution ? realization.solution
+                 : of_ == Quantity::kField  ? realization.unit_field
+                                            : realization.coefficient;
   Pack result = linear_form(linear_, v);
   result += bilinear_form(quadratic_rows_, quadratic_, v, v);
   for (double& value : result.lanes) {

@@ -16,7 +16,8 @@ struct Realization {
 class Output {
  public:
   /// `solution_positions` gives the place of each basis function in a solution.
-  Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field, std::span<const Index> solution_positions);
+  Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field,
+         std::span<const Index> solution_positions);
 
   Pack operator()(const Realization& realization) const;
 

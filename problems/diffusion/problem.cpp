@@ -27,11 +27,12 @@ class DiffusionWorkspace final : public Workspace {
   DiffusionWorkspace(const FieldSampler& sampler, const MeshLevel& fine, const MeshLevel* coarse)
       : inputs_(sampler.inputs()), fine_size_(fine.spde->field_size()) {
     fields_.resize(fine_size_ + (coarse == nullptr ? 0 : coarse->spde->field_size()));
-    run_together_if(is_large(), [&] { sampler_ = sampler.worker(); },
-                    [&] { fine_ = std::make_unique<DomainModel::Worker>(*fine.model); },
-                    [&] {
-                      if (coarse != nullptr) coarse_ = std::make_unique<DomainModel::Worker>(*coarse->model);
-                    });
+    run_together_if(
+        is_large(), [&] { sampler_ = sampler.worker(); },
+        [&] { fine_ = std::make_unique<DomainModel::Worker>(*fine.model); },
+        [&] {
+          if (coarse != nullptr) coarse_ = std::make_unique<DomainModel::Worker>(*coarse->model);
+        });
   }
 
   void evaluate(const Batch& batch) override {
@@ -41,18 +42,21 @@ class DiffusionWorkspace final : public Workspace {
     const std::span inputs(reinterpret_cast<const Pack*>(batch.input(0).data()), inputs_);
     std::bitset<kLanes> failed = sampler_->sample(inputs, draw, fields_);
     std::bitset<kLanes> coarse_failed;
-    run_together_if(is_large(), [&] { failed |= fine_->evaluate(std::span(fields_).first(fine_size_)); },
-                    [&] {
-                      if (coarse_) coarse_failed = coarse_->evaluate(std::span(fields_).subspan(fine_size_));
-                    });
+    run_together_if(
+        is_large(), [&] { failed |= fine_->evaluate(std::span(fields_).first(fine_size_)); },
+        [&] {
+          if (coarse_) coarse_failed = coarse_->evaluate(std::span(fields_).subspan(fine_size_));
+        });
     for (std::size_t output = 0; output < fine_->outputs().size(); ++output) {
       std::copy_n(fine_->outputs()[output].lanes.begin(), batch.size(), batch.fine(output).begin());
-      if (coarse_) std::copy_n(coarse_->outputs()[output].lanes.begin(), batch.size(), batch.coarse(output).begin());
+      if (coarse_)
+        std::copy_n(coarse_->outputs()[output].lanes.begin(), batch.size(), batch.coarse(output).begin());
     }
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
       if (!failed[lane] && !coarse_failed[lane]) continue;
-      batch.fail(lane, "the linear solver did not converge. The coefficient may span too many orders of magnitude: "
-                       "lower the field's variance, or try another solver.method or a larger solver.tolerance");
+      batch.fail(lane,
+                 "the linear solver did not converge. The coefficient may span too many orders of magnitude: "
+                 "lower the field's variance, or try another solver.method or a larger solver.tolerance");
     }
   }
 
@@ -69,10 +73,13 @@ class DiffusionWorkspace final : public Workspace {
 
 class DiffusionLevel final : public Level {
  public:
-  DiffusionLevel(std::unique_ptr<FieldSampler> sampler, const MeshLevel& fine, const MeshLevel* coarse, std::uint64_t fingerprint)
+  DiffusionLevel(std::unique_ptr<FieldSampler> sampler, const MeshLevel& fine, const MeshLevel* coarse,
+                 std::uint64_t fingerprint)
       : sampler_(std::move(sampler)), fine_(&fine), coarse_(coarse), fingerprint_(fingerprint) {}
 
-  [[nodiscard]] LevelInfo info() const override { return {.inputs = sampler_->inputs(), .batch_size = kLanes, .fingerprint = fingerprint_}; }
+  [[nodiscard]] LevelInfo info() const override {
+    return {.inputs = sampler_->inputs(), .batch_size = kLanes, .fingerprint = fingerprint_};
+  }
   [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
     return std::make_unique<DiffusionWorkspace>(*sampler_, *fine_, coarse_);
   }
@@ -116,12 +123,14 @@ class DiffusionProblem final : public Problem {
     run_together([&] { add_solvers(fine, key.level); },
                  [&] {
                    if (coarse != nullptr) add_solvers(*coarse, key.level - 1);
-                   fingerprint << kRevision << choice.kind << choice.haar_level << std::span(fine.mesh.box.vertices)
-                               << std::span(fine.mesh.box.cell_vertices) << (coarse == nullptr ? 0 : coarse->mesh.box.cell_count());
+                   fingerprint << kRevision << choice.kind << choice.haar_level
+                               << std::span(fine.mesh.box.vertices) << std::span(fine.mesh.box.cell_vertices)
+                               << (coarse == nullptr ? 0 : coarse->mesh.box.cell_count());
                    noise.emplace(fine.mesh.box, coarse == nullptr ? nullptr : &coarse->mesh.box,
                                  make_layout(choice, fine.mesh, parameters_.field.matern));
                  });
-    auto exact = std::make_unique<SpdeSampler>(std::move(noise.value()), *fine.spde, coarse == nullptr ? nullptr : coarse->spde.get());
+    auto exact = std::make_unique<SpdeSampler>(std::move(noise.value()), *fine.spde,
+                                               coarse == nullptr ? nullptr : coarse->spde.get());
     std::unique_ptr<FieldSampler> sampler;
     if (choice.kind == NoiseChoice::Kind::kModal) {
       sampler = std::make_unique<ModalSampler>(*exact, field_weights(fine, coarse));

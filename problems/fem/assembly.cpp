@@ -8,14 +8,16 @@ SparseMatrix mass_matrix(const Space& space) {
 
 SparseMatrix stiffness_map(const Space& space, std::span<const Index> unknowns, const Rows<Index>& pattern) {
   const std::vector<Index> positions = positions_in(unknowns, space.size());
-  return build_row_groups<Entry>(unknowns.size(), [&, by_slot = std::vector<std::vector<Entry>>()](Index row, SparseMatrix& out) mutable {
+  return build_row_groups<Entry>(unknowns.size(), [&, by_slot = std::vector<std::vector<Entry>>()](
+                                                      Index row, SparseMatrix& out) mutable {
     by_slot.resize(std::max(by_slot.size(), pattern[row].size()));
     for (const Index cell : space.cells(unknowns[row])) {
       const CellVector stiffness = space.stiffness_row(cell, space.local_index(cell, unknowns[row]));
       const auto dofs = space.dofs(cell);
       for (std::size_t j = 0; j < dofs.size(); ++j) {
         if (positions[dofs[j]] > row || stiffness[j] == 0) continue;
-        by_slot[slot_of(pattern, row, positions[dofs[j]]) - pattern.start[row]].push_back({cell, stiffness[j]});
+        by_slot[slot_of(pattern, row, positions[dofs[j]]) - pattern.start[row]].push_back(
+            {cell, stiffness[j]});
       }
     }
     for (std::vector<Entry>& terms : std::span(by_slot).first(pattern[row].size())) {
@@ -33,7 +35,8 @@ void add_load(const Space& space, std::span<const Index> vertices, double f, std
 
 std::vector<double> basis_integrals(const Space& space) {
   std::vector<double> integrals(space.size());
-  for (std::size_t cell = 0; cell < space.mesh().cell_count(); ++cell) add_load(space, space.dofs(cell), 1, integrals);
+  for (std::size_t cell = 0; cell < space.mesh().cell_count(); ++cell)
+    add_load(space, space.dofs(cell), 1, integrals);
   return integrals;
 }
 

@@ -16,7 +16,8 @@ SparseMatrix filtered(const SparseMatrix& matrix) {
   for_each_index(matrix.size(), [&](std::size_t row) {
     double strongest = 0;
     for (const Entry& entry : matrix[row]) {
-      strongest = std::max(strongest, entry.column == row ? kDominance / kStrength * entry.value : -entry.value);
+      strongest =
+          std::max(strongest, entry.column == row ? kDominance / kStrength * entry.value : -entry.value);
     }
     scale[row] = std::sqrt(strongest);
   });
@@ -32,14 +33,17 @@ SparseMatrix filtered(const SparseMatrix& matrix) {
   });
 }
 
-std::span<const Entry> neighbours(const SparseMatrix& strong, std::size_t row) { return strong[row].first(strong[row].size() - 1); }
+std::span<const Entry> neighbours(const SparseMatrix& strong, std::size_t row) {
+  return strong[row].first(strong[row].size() - 1);
+}
 
 struct Aggregates {
   std::vector<Index> of_row;  ///< kNoIndex for a row without strong couplings.
   Index count = 0;
 };
 
-/// A row whose neighbours are all free founds an aggregate with them. The rest join their strongest neighbour.
+/// A row whose neighbours are all free founds an aggregate with them. The rest join their strongest
+/// neighbour.
 Aggregates aggregate(const SparseMatrix& strong) {
   std::vector<Index> founded(strong.size(), kNoIndex);
   Index count = 0;
@@ -66,7 +70,8 @@ Aggregates aggregate(const SparseMatrix& strong) {
 double spectral_radius(const SparseMatrix& strong) {
   std::vector<double> x(strong.size());
   std::vector<double> y(strong.size());
-  for (Index row = 0; row < x.size(); ++row) x[row] = static_cast<double>((row * row * 0x9E3779B9U) >> 16) / 32768 - 1;
+  for (Index row = 0; row < x.size(); ++row)
+    x[row] = static_cast<double>((row * row * 0x9E3779B9U) >> 16) / 32768 - 1;
   double quotient = 2;
   for (int step = 0; step < 6; ++step) {
     for_each_index(x.size(), [&](std::size_t row) {
@@ -99,7 +104,8 @@ Prolongation smoothed_aggregation(const SparseMatrix& symmetric) {
   return {sum_rows(strong.size(), smooth), aggregates.count};
 }
 
-SparseMatrix galerkin_map(const Rows<Index>& fine_pattern, const SparseMatrix& restriction, const SparseMatrix& prolongation, const Rows<Index>& coarse_pattern) {
+SparseMatrix galerkin_map(const Rows<Index>& fine_pattern, const SparseMatrix& restriction,
+                          const SparseMatrix& prolongation, const Rows<Index>& coarse_pattern) {
   // For each fine row, its entries in both triangles.
   struct Neighbour {
     Index column;
@@ -114,15 +120,17 @@ SparseMatrix galerkin_map(const Rows<Index>& fine_pattern, const SparseMatrix& r
       }
     }
   });
-  const auto add_slots = [&, columns = LocalNumbering(), merged = RowSum(), by_column = std::vector<std::vector<Entry>>()](
-                             Index row, SparseMatrix& out) mutable {
+  const auto add_slots = [&, columns = LocalNumbering(), merged = RowSum(),
+                          by_column = std::vector<std::vector<Entry>>()](Index row,
+                                                                         SparseMatrix& out) mutable {
     columns.clear();
     for (const Index column : coarse_pattern[row]) columns(column);
     by_column.resize(std::max(by_column.size(), columns.size()));
     for (const Entry& left : restriction[row]) {
       for (const auto [j, slot] : whole_rows[left.column]) {
         for (const Entry& right : prolongation[j]) {
-          if (right.column <= row) by_column[columns(right.column)].push_back({slot, left.value * right.value});
+          if (right.column <= row)
+            by_column[columns(right.column)].push_back({slot, left.value * right.value});
         }
       }
     }

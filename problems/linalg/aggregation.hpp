@@ -14,6 +14,7 @@ struct Prolongation {
 Prolongation smoothed_aggregation(const SparseMatrix& symmetric);
 
 /// The matrix that takes the values in the slots of A to those in the slots of Pᵀ A P.
-SparseMatrix galerkin_map(const Rows<Index>& fine_pattern, const SparseMatrix& restriction, const SparseMatrix& prolongation, const Rows<Index>& coarse_pattern);
+SparseMatrix galerkin_map(const Rows<Index>& fine_pattern, const SparseMatrix& restriction,
+                          const SparseMatrix& prolongation, const Rows<Index>& coarse_pattern);
 
 }  // namespace mlqmc

@@ -12,7 +12,8 @@ std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale
   std::vector<float> values(matrix.values.size());
   for_each_index(matrix.pattern.size(), [&](std::size_t row) {
     const Index end = matrix.pattern.start[row + 1];
-    for (Index slot = matrix.pattern.start[row]; slot < end; ++slot) values[slot] = static_cast<float>(matrix.values[slot] * scale);
+    for (Index slot = matrix.pattern.start[row]; slot < end; ++slot)
+      values[slot] = static_cast<float>(matrix.values[slot] * scale);
     values[end - 1] = 1 / values[end - 1];
   });
   return values;
@@ -20,7 +21,8 @@ std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale
 
 void renumber_columns(SparseMatrix& matrix, std::span<const Index> order) {
   const std::vector<Index> positions = positions_in(order, order.size());
-  for_each_index(matrix.items.size(), [&](std::size_t k) { matrix.items[k].column = positions[matrix.items[k].column]; });
+  for_each_index(matrix.items.size(),
+                 [&](std::size_t k) { matrix.items[k].column = positions[matrix.items[k].column]; });
 }
 
 }  // namespace
@@ -47,7 +49,8 @@ Amg::Amg(const SparseMatrix& reference, Values values) : values_(values) {
   scale_ = 1 / finest().matrix.values.front();
   run_tasks(grids_.size(), [&](std::size_t depth) {
     Grid& grid = grids_[depth];
-    const Rows<Index>& coarser = depth + 1 < grids_.size() ? grids_[depth + 1].matrix.pattern : coarsest_->pattern();
+    const Rows<Index>& coarser =
+        depth + 1 < grids_.size() ? grids_[depth + 1].matrix.pattern : coarsest_->pattern();
     const SparseMatrix restriction = transpose(prolongations[depth], coarser.size());
     grid.prolongation = to_float(prolongations[depth]);
     grid.restriction = to_float(restriction);
@@ -67,8 +70,9 @@ Amg::Cycle::Cycle(const Amg& amg)
   for (const Grid& grid : amg.grids_) {
     const std::size_t size = grid.matrix.pattern.size();
     const std::size_t slots = amg.values_ == Values::kPerLane ? grid.matrix.values.size() : 0;
-    grids_.push_back({std::vector<FloatPack>(size), std::vector<FloatPack>(size), std::vector<FloatPack>(size),
-                      std::vector<FloatPack>(slots), std::vector<Pack>(grid.coarser_values.size())});
+    grids_.push_back({std::vector<FloatPack>(size), std::vector<FloatPack>(size),
+                      std::vector<FloatPack>(size), std::vector<FloatPack>(slots),
+                      std::vector<Pack>(grid.coarser_values.size())});
   }
   grids_.push_back({std::vector<FloatPack>(coarsest_x_.size()), std::vector<FloatPack>(coarsest_x_.size())});
 }
@@ -92,7 +96,8 @@ void Amg::Cycle::solve_coarsest() {
   Pack unscale;
   for (std::size_t lane = 0; lane < kLanes; ++lane) unscale[lane] = 1 / scale_[lane];
   for (std::size_t row = 0; row < own.b.size(); ++row) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane) coarsest_x_[row][lane] = own.b[row][lane] * unscale[lane];
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      coarsest_x_[row][lane] = own.b[row][lane] * unscale[lane];
   }
   if (amg_->values_ == Values::kShared) {
     amg_->coarsest_->substitute(coarsest_x_);
@@ -100,7 +105,8 @@ void Amg::Cycle::solve_coarsest() {
     amg_->coarsest_->substitute(coarsest_factors_, coarsest_x_);
   }
   for (std::size_t row = 0; row < own.b.size(); ++row) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane) own.x[row][lane] = static_cast<float>(coarsest_x_[row][lane]);
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      own.x[row][lane] = static_cast<float>(coarsest_x_[row][lane]);
   }
 }
 
@@ -113,15 +119,20 @@ void Amg::Cycle::descend(std::size_t depth) {
   Vectors& own = grids_[depth];
   Vectors& coarser = grids_[depth + 1];
   const bool shared = amg_->values_ == Values::kShared;
-  const TriangleView<float> a{&grid.matrix.pattern, shared ? grid.sweep_values.data() : nullptr, shared ? nullptr : own.sweep_values.data()};
-  grid.ranges.forward([&](std::size_t, Index first, Index last) { forward_sweep(a, own.b.data(), own.x.data(), own.r.data(), first, last); });
+  const TriangleView<float> a{&grid.matrix.pattern, shared ? grid.sweep_values.data() : nullptr,
+                              shared ? nullptr : own.sweep_values.data()};
+  grid.ranges.forward([&](std::size_t, Index first, Index last) {
+    forward_sweep(a, own.b.data(), own.x.data(), own.r.data(), first, last);
+  });
   multiply(grid.restriction, own.r, coarser.b);
   descend(depth + 1);
   multiply_add(grid.prolongation, coarser.x, own.x);
   for_each_range(own.b.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
     std::copy(own.b.data() + first, own.b.data() + last, own.r.data() + first);
   });
-  grid.ranges.backward([&](std::size_t, Index first, Index last) { backward_sweep(a, own.x.data(), own.r.data(), first, last); });
+  grid.ranges.backward([&](std::size_t, Index first, Index last) {
+    backward_sweep(a, own.x.data(), own.r.data(), first, last);
+  });
 }
 
 }  // namespace mlqmc

@@ -16,7 +16,8 @@ namespace mlqmc::HWY_NAMESPACE {
 namespace {
 
 template <class Value>
-HWY_INLINE void turn_with(const Rows<Index>& pattern, const Value* values, const CgVectors& cg, std::size_t first, std::size_t last, Pack& curvature) {
+HWY_INLINE void turn_with(const Rows<Index>& pattern, const Value* values, const CgVectors& cg,
+                          std::size_t first, std::size_t last, Pack& curvature) {
   const Index* start = pattern.start.data();
   const Index* columns = pattern.items.data();
   const auto [x, r, p, q, rounded, z, alpha, beta, scale] = cg;
@@ -67,12 +68,14 @@ void residual_rows(const CgVectors& cg, std::size_t first, std::size_t last) {
 
 void preconditioned_rows(const CgVectors& cg, std::size_t first, std::size_t last, Pack& product) {
   Doubles total = 0;
-  for (std::size_t i = first; i < last; ++i) total = add_product(total, load_widened(cg.rounded[i]), load_widened(cg.z[i]));
+  for (std::size_t i = first; i < last; ++i)
+    total = add_product(total, load_widened(cg.rounded[i]), load_widened(cg.z[i]));
   store(total / load(cg.scale), product);
 }
 
 /// In one pass over memory: x += α p, p = z + β p, q = A p, and pᵀq.
-void turn_rows(const TriangleView<double>& a, const CgVectors& cg, std::size_t first, std::size_t last, Pack& curvature) {
+void turn_rows(const TriangleView<double>& a, const CgVectors& cg, std::size_t first, std::size_t last,
+               Pack& curvature) {
   if (a.shared != nullptr) {
     turn_with(*a.pattern, a.shared, cg, first, last, curvature);
   } else {
@@ -81,7 +84,8 @@ void turn_rows(const TriangleView<double>& a, const CgVectors& cg, std::size_t f
 }
 
 void finish_rows(const CgVectors& cg, std::size_t first, std::size_t last) {
-  for (std::size_t i = first; i < last; ++i) store(add_product(load(cg.x[i]), load(cg.alpha), load(cg.p[i])), cg.x[i]);
+  for (std::size_t i = first; i < last; ++i)
+    store(add_product(load(cg.x[i]), load(cg.alpha), load(cg.p[i])), cg.x[i]);
 }
 
 }  // namespace mlqmc::HWY_NAMESPACE
@@ -101,7 +105,12 @@ namespace {
 class CgWorker final : public Solver::Worker {
  public:
   CgWorker(const Amg& amg, double tolerance)
-      : grid_(&amg.finest()), tolerance_(tolerance), cycle_(amg), r_(amg.order().size()), p_(r_.size()), q_(r_.size()),
+      : grid_(&amg.finest()),
+        tolerance_(tolerance),
+        cycle_(amg),
+        r_(amg.order().size()),
+        p_(r_.size()),
+        q_(r_.size()),
         curvatures_(grid_->ranges.size()) {}
 
   SolveReport solve(std::span<const Pack> values, std::span<Pack> x) override {
@@ -140,7 +149,8 @@ class CgWorker final : public Solver::Worker {
 
   template <class Kernel>
   void for_all_rows(Kernel kernel) const {
-    for_each_range(r_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) { kernel(cg_, first, last); });
+    for_each_range(r_.size(), kRowsPerTask,
+                   [&](std::size_t first, std::size_t last) { kernel(cg_, first, last); });
   }
 
   template <class Kernel>
@@ -155,7 +165,8 @@ class CgWorker final : public Solver::Worker {
   void begin(std::span<Pack> x) {
     cg_ = {x.data(), r_.data(), p_.data(), q_.data(), cycle_.input().data(), cycle_.output().data()};
     const Pack size = sum_over_rows(HWY_DYNAMIC_DISPATCH(begin_rows));
-    for (std::size_t lane = 0; lane < kLanes; ++lane) cg_.scale[lane] = size[lane] == 0 ? 1 : static_cast<double>(r_.size()) / size[lane];
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      cg_.scale[lane] = size[lane] == 0 ? 1 : static_cast<double>(r_.size()) / size[lane];
   }
 
   /// Updates r and z, and returns rᵀz.
@@ -167,7 +178,8 @@ class CgWorker final : public Solver::Worker {
 
   /// Updates x, p and q, and returns pᵀq.
   Pack turn(std::span<const Pack> values) {
-    const TriangleView<double> a{&grid_->matrix.pattern, values.empty() ? grid_->matrix.values.data() : nullptr, values.data()};
+    const TriangleView<double> a{&grid_->matrix.pattern,
+                                 values.empty() ? grid_->matrix.values.data() : nullptr, values.data()};
     grid_->ranges.forward([&](std::size_t range, Index first, Index last) {
       HWY_DYNAMIC_DISPATCH(turn_rows)(a, cg_, first, last, curvatures_[range]);
     });

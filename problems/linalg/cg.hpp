@@ -10,7 +10,8 @@ class AmgCg final : public Solver {
  public:
   static constexpr int kMaxIterations = 1000;
 
-  AmgCg(const SparseMatrix& reference, Values values, double tolerance) : amg_(reference, values), tolerance_(tolerance) {}
+  AmgCg(const SparseMatrix& reference, Values values, double tolerance)
+      : amg_(reference, values), tolerance_(tolerance) {}
 
   [[nodiscard]] std::span<const Index> order() const override { return amg_.order(); }
   [[nodiscard]] const Rows<Index>& pattern() const override { return amg_.finest().matrix.pattern; }

@@ -14,7 +14,8 @@ namespace {
 
 /// x_(rows_k) -= values_k · factor for the slots from `first` to `last`.
 template <class Value>
-HWY_INLINE void eliminate(const Index* rows, const Value* values, std::size_t first, std::size_t last, const Doubles& factor, Pack* x) {
+HWY_INLINE void eliminate(const Index* rows, const Value* values, std::size_t first, std::size_t last,
+                          const Doubles& factor, Pack* x) {
   for (std::size_t slot = first; slot < last; ++slot) {
     Pack& target = x[rows[slot]];
     store(subtract_product(load(target), load(values[slot]), factor), target);
@@ -22,7 +23,8 @@ HWY_INLINE void eliminate(const Index* rows, const Value* values, std::size_t fi
 }
 
 template <class Value>
-HWY_INLINE void solve_with(const Rows<Index>& columns, const Value* values, const Value* inverse_diagonal, Pack* x) {
+HWY_INLINE void solve_with(const Rows<Index>& columns, const Value* values, const Value* inverse_diagonal,
+                           Pack* x) {
   const Index* start = columns.start.data();
   const Index* rows = columns.items.data();
   const std::size_t size = columns.size();
@@ -53,7 +55,8 @@ void factorize_lanes(const Rows<Index>& pattern, const Pack* matrix, const Rows<
   const Index* rows = columns.items.data();
   for (std::size_t i = 0; i < pattern.size(); ++i) {
     const Index diagonal = pattern.start[i + 1] - 1;
-    for (Index slot = pattern.start[i]; slot < diagonal; ++slot) store(load(matrix[slot]), row[pattern.items[slot]]);
+    for (Index slot = pattern.start[i]; slot < diagonal; ++slot)
+      store(load(matrix[slot]), row[pattern.items[slot]]);
     Doubles pivot = load(matrix[diagonal]);
     for (const auto [j, slot] : factor_rows[i]) {
       const Doubles scaled = load(row[j]);
@@ -132,7 +135,8 @@ Cholesky::Cholesky(const SparseMatrix& reference, Values values)
   const Rows<Index>& columns = factor_.columns;
   factor_rows_ = bucket_rows<Place>(columns.size(), [&](const auto& emit) {
     for (Index j = 0; j < columns.size(); ++j) {
-      for (Index slot = columns.start[j]; slot < columns.start[j + 1]; ++slot) emit(columns.items[slot], {j, slot});
+      for (Index slot = columns.start[j]; slot < columns.start[j + 1]; ++slot)
+        emit(columns.items[slot], {j, slot});
     }
   });
 }
@@ -141,7 +145,8 @@ std::unique_ptr<Solver::Worker> Cholesky::worker() const { return std::make_uniq
 
 Cholesky::LaneFactors Cholesky::make_lane_factors() const {
   if (values_ == Values::kShared) return {};
-  return {std::vector<Pack>(factor_.values.size()), std::vector<Pack>(order_.size()), std::vector<Pack>(order_.size())};
+  return {std::vector<Pack>(factor_.values.size()), std::vector<Pack>(order_.size()),
+          std::vector<Pack>(order_.size())};
 }
 
 std::bitset<kLanes> Cholesky::factorize(std::span<const Pack> values, LaneFactors& factors) const {

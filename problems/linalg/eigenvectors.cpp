@@ -13,11 +13,13 @@ DenseMatrix principal_factor(const DenseMatrix& s) {
   covariance.selfadjointView<Eigen::Lower>().rankUpdate(
       Eigen::Map<const Eigen::MatrixXd>(s.values.data(), rows, static_cast<Eigen::Index>(s.columns())));
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(covariance);
-  if (solver.info() != Eigen::Success) throw std::runtime_error("the eigenvalues of the covariance did not converge");
+  if (solver.info() != Eigen::Success)
+    throw std::runtime_error("the eigenvalues of the covariance did not converge");
   const Eigen::VectorXd& values = solver.eigenvalues();
   DenseMatrix factor{s.rows};
   for (Eigen::Index k = rows - 1; k >= 0 && values[k] > 1e-15 * values[rows - 1]; --k) {
-    for (Eigen::Index row = 0; row < rows; ++row) factor.values.push_back(solver.eigenvectors()(row, k) * std::sqrt(values[k]));
+    for (Eigen::Index row = 0; row < rows; ++row)
+      factor.values.push_back(solver.eigenvectors()(row, k) * std::sqrt(values[k]));
   }
   return factor;
 }

@@ -32,7 +32,8 @@ std::vector<Index> minimum_degree_order(const SparseMatrix& symmetric) {
 
 Factorization factorize(const LowerTriangle& matrix) {
   if (matrix.pattern.size() == 0) return {};
-  const Eigen::SimplicialLDLT<EigenMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> solver(upper_triangle(matrix));
+  const Eigen::SimplicialLDLT<EigenMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> solver(
+      upper_triangle(matrix));
   if (solver.info() != Eigen::Success || !(solver.vectorD().minCoeff() > 0)) {
     throw std::runtime_error("a matrix is not positive definite; check the mesh for nearly flat cells");
   }

@@ -30,15 +30,20 @@ HWY_INLINE Lanes<T> add_row(Lanes<T> sum, std::span<const EntryOf<T>> row, const
 }  // namespace
 
 /// Without an offset if it is null.
-void map_rows(const SparseMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
-  for (std::size_t row = first; row < last; ++row) store(add_row(Doubles(offset == nullptr ? 0 : offset[row]), a[row], x), y[row]);
+void map_rows(const SparseMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first,
+              std::size_t last) {
+  for (std::size_t row = first; row < last; ++row)
+    store(add_row(Doubles(offset == nullptr ? 0 : offset[row]), a[row], x), y[row]);
 }
 
-void map_float_rows(const FloatMatrix& a, bool add, const FloatPack* x, FloatPack* y, std::size_t first, std::size_t last) {
-  for (std::size_t row = first; row < last; ++row) store(add_row(add ? load(y[row]) : Floats(0), a[row], x), y[row]);
+void map_float_rows(const FloatMatrix& a, bool add, const FloatPack* x, FloatPack* y, std::size_t first,
+                    std::size_t last) {
+  for (std::size_t row = first; row < last; ++row)
+    store(add_row(add ? load(y[row]) : Floats(0), a[row], x), y[row]);
 }
 
-void exponential_rows(const SparseMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
+void exponential_rows(const SparseMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first,
+                      std::size_t last) {
   constexpr std::size_t kGroup = 64;
   for (std::size_t group = first; group < last; group += kGroup) {
     const std::size_t end = std::min(group + kGroup, last);
@@ -50,13 +55,17 @@ void exponential_rows(const SparseMatrix& a, const double* offset, const Pack* x
   }
 }
 
-void bilinear_rows(const Index* index, const SparseMatrix& a, const Pack* u, const Pack* v, std::size_t first, std::size_t last, Pack& out) {
+void bilinear_rows(const Index* index, const SparseMatrix& a, const Pack* u, const Pack* v, std::size_t first,
+                   std::size_t last, Pack& out) {
   Doubles sum = 0;
-  for (std::size_t row = first; row < last; ++row) sum = add_product(sum, load(u[index[row]]), add_row(Doubles(0), a[row], v));
+  for (std::size_t row = first; row < last; ++row)
+    sum = add_product(sum, load(u[index[row]]), add_row(Doubles(0), a[row], v));
   store(sum, out);
 }
 
-void linear_entries(std::span<const Entry> weights, const Pack* x, Pack& out) { store(add_row(Doubles(0), weights, x), out); }
+void linear_entries(std::span<const Entry> weights, const Pack* x, Pack& out) {
+  store(add_row(Doubles(0), weights, x), out);
+}
 
 }  // namespace mlqmc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -76,7 +85,8 @@ namespace {
 template <class T, class Kernel, class... Arguments>
 void for_all_rows(Kernel kernel, const Rows<T>& a, Arguments... arguments) {
   const std::size_t grain = ceil_div(4 * kRowsPerTask * (a.size() + 1), a.items.size() + a.size() + 1);
-  for_each_range(a.size(), grain, [&](std::size_t first, std::size_t last) { kernel(a, arguments..., first, last); });
+  for_each_range(a.size(), grain,
+                 [&](std::size_t first, std::size_t last) { kernel(a, arguments..., first, last); });
 }
 
 }  // namespace
@@ -93,11 +103,13 @@ void multiply_add(const FloatMatrix& a, std::span<const FloatPack> x, std::span<
   for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, true, x.data(), y.data());
 }
 
-void affine_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x, std::span<Pack> y) {
+void affine_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x,
+                std::span<Pack> y) {
   for_all_rows(HWY_DYNAMIC_DISPATCH(map_rows), a, offset.data(), x.data(), y.data());
 }
 
-void exponential_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x, std::span<Pack> y) {
+void exponential_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x,
+                     std::span<Pack> y) {
   for_all_rows(HWY_DYNAMIC_DISPATCH(exponential_rows), a, offset.data(), x.data(), y.data());
 }
 
@@ -107,7 +119,8 @@ void gather(std::span<const Index> index, std::span<const Pack> x, std::span<Pac
   });
 }
 
-Pack bilinear_form(std::span<const Index> index, const SparseMatrix& a, std::span<const Pack> u, std::span<const Pack> v) {
+Pack bilinear_form(std::span<const Index> index, const SparseMatrix& a, std::span<const Pack> u,
+                   std::span<const Pack> v) {
   return sum_over_ranges(a.size(), [&](std::size_t first, std::size_t last) {
     Pack sum;
     HWY_DYNAMIC_DISPATCH(bilinear_rows)(index.data(), a, u.data(), v.data(), first, last, sum);

@@ -16,15 +16,18 @@ void multiply(const FloatMatrix& a, std::span<const FloatPack> x, std::span<Floa
 /// y += A x
 void multiply_add(const FloatMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
 /// y = offset + A x
-void affine_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x, std::span<Pack> y);
+void affine_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x,
+                std::span<Pack> y);
 /// y = exp(offset + A x)
-void exponential_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x, std::span<Pack> y);
+void exponential_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x,
+                     std::span<Pack> y);
 
 /// y_k = x_(index_k), or 0 where the index is kNoIndex
 void gather(std::span<const Index> index, std::span<const Pack> x, std::span<Pack> y);
 
 /// Σ_k u_(index_k) (A v)_k
-Pack bilinear_form(std::span<const Index> index, const SparseMatrix& a, std::span<const Pack> u, std::span<const Pack> v);
+Pack bilinear_form(std::span<const Index> index, const SparseMatrix& a, std::span<const Pack> u,
+                   std::span<const Pack> v);
 /// Σ value · x_column
 Pack linear_form(std::span<const Entry> weights, std::span<const Pack> x);
 
@@ -38,7 +41,9 @@ template <class Partial>
 Pack sum_over_ranges(std::size_t rows, const Partial& partial) {
   if (rows <= kRowsPerTask) return partial(0, rows);
   std::vector<Pack> sums(ceil_div(rows, kRowsPerTask));
-  for_each_range(rows, kRowsPerTask, [&](std::size_t first, std::size_t last) { sums[first / kRowsPerTask] = partial(first, last); });
+  for_each_range(rows, kRowsPerTask, [&](std::size_t first, std::size_t last) {
+    sums[first / kRowsPerTask] = partial(first, last);
+  });
   Pack total{};
   for (const Pack& sum : sums) total += sum;
   return total;

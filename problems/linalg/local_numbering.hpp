@@ -30,7 +30,8 @@ class LocalNumbering {
 
   [[nodiscard]] std::size_t find(Index global) const {
     std::size_t bucket = (global * 0x9E3779B9U) >> shift_;
-    while (table_[bucket].global != global && table_[bucket].global != kNoIndex) bucket = (bucket + 1) & (table_.size() - 1);
+    while (table_[bucket].global != global && table_[bucket].global != kNoIndex)
+      bucket = (bucket + 1) & (table_.size() - 1);
     return bucket;
   }
 

@@ -9,13 +9,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace mlqmc::HWY_NAMESPACE {
 
-const double* multiply_panels(const Trapezoid& shape, const double* panels, const Pack* x, const Index* targets, Pack* y) {
+const double* multiply_panels(const Trapezoid& shape, const double* panels, const Pack* x,
+                              const Index* targets, Pack* y) {
   for (std::size_t first = 0; first < shape.rows; first += kPanelRows) {
     Doubles a = 0;
     Doubles b = 0;
     Doubles c = 0;
     Doubles d = 0;
-    for (std::size_t column = 0, width = shape.panel_width(first); column < width; ++column, panels += kPanelRows) {
+    for (std::size_t column = 0, width = shape.panel_width(first); column < width;
+         ++column, panels += kPanelRows) {
       const Doubles value = load(x[column]);
       a = add_product(a, panels[0], value);
       b = add_product(b, panels[1], value);
@@ -41,7 +43,8 @@ namespace mlqmc {
 
 HWY_EXPORT(multiply_panels);
 
-const double* add_panel_product(const Trapezoid& shape, const double* panels, const Pack* x, const Index* targets, Pack* y) {
+const double* add_panel_product(const Trapezoid& shape, const double* panels, const Pack* x,
+                                const Index* targets, Pack* y) {
   return HWY_DYNAMIC_DISPATCH(multiply_panels)(shape, panels, x, targets, y);
 }
 

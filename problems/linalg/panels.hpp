@@ -27,12 +27,14 @@ void append_panels(const Trapezoid& shape, const EntryAt& entry, std::vector<dou
     std::size_t at = panels.size();
     panels.resize(at + kPanelRows * shape.panel_width(first));
     for (std::size_t column = 0; column < shape.panel_width(first); ++column, at += kPanelRows) {
-      for (std::size_t k = 0; k < std::min(kPanelRows, shape.rows - first); ++k) panels[at + k] = entry(first + k, column);
+      for (std::size_t k = 0; k < std::min(kPanelRows, shape.rows - first); ++k)
+        panels[at + k] = entry(first + k, column);
     }
   }
 }
 
 /// y_(target_i) += (A x)_i. Returns the end of the matrix's panels.
-const double* add_panel_product(const Trapezoid& shape, const double* panels, const Pack* x, const Index* targets, Pack* y);
+const double* add_panel_product(const Trapezoid& shape, const double* panels, const Pack* x,
+                                const Index* targets, Pack* y);
 
 }  // namespace mlqmc

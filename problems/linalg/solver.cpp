@@ -33,8 +33,9 @@ SolverCost amg_cost(const SystemSize& size, double tolerance) {
   const double out_of_cache = std::clamp(std::log2(std::max(n, 1.0) / 4000) / 3.5, 0.0, 1.5);
   const double iterations = 1 - 1.5 * std::log10(tolerance);
   const double iteration = (3.5e-9 + (shared ? 2e-9 : 3.5e-9) * out_of_cache) * density * n + 2e-7;
-  return {SolverMethod::kAmg, (iterations + (shared ? 0 : 2)) * iteration, (shared ? 1e-6 : 1.5e-6) * density * density * n,
-          (shared ? 300 : 700) * density * density * n, (shared ? 400 : 750) * std::sqrt(density) * n};
+  return {SolverMethod::kAmg, (iterations + (shared ? 0 : 2)) * iteration,
+          (shared ? 1e-6 : 1.5e-6) * density * density * n, (shared ? 300 : 700) * density * density * n,
+          (shared ? 400 : 750) * std::sqrt(density) * n};
 }
 
 }  // namespace
@@ -48,7 +49,8 @@ SolverCost solver_cost(const SystemSize& size, const SolverOptions& options) {
   return total(direct) <= total(iterative) ? direct : iterative;
 }
 
-std::unique_ptr<Solver> make_solver(const SparseMatrix& reference, int dimension, Values values, const SolverOptions& options) {
+std::unique_ptr<Solver> make_solver(const SparseMatrix& reference, int dimension, Values values,
+                                    const SolverOptions& options) {
   const SystemSize size{dimension, static_cast<double>(reference.size()), values};
   if (reference.size() == 0 || solver_cost(size, options).method == SolverMethod::kCholesky) {
     return std::make_unique<Cholesky>(reference, values);

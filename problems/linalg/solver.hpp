@@ -64,6 +64,7 @@ struct SolverCost {
 SolverCost solver_cost(const SystemSize& size, const SolverOptions& options);
 
 /// `reference` is a whole symmetric matrix, typical of those to come.
-std::unique_ptr<Solver> make_solver(const SparseMatrix& reference, int dimension, Values values, const SolverOptions& options);
+std::unique_ptr<Solver> make_solver(const SparseMatrix& reference, int dimension, Values values,
+                                    const SolverOptions& options);
 
 }  // namespace mlqmc

@@ -44,7 +44,8 @@ SparseMatrix submatrix(const SparseMatrix& matrix, std::span<const Index> order)
 LowerTriangle::LowerTriangle(const SparseMatrix& symmetric) {
   SparseMatrix lower = build_rows<Entry>(symmetric.size(), [&](std::size_t row, std::vector<Entry>& out) {
     const std::ptrdiff_t first = std::ssize(out);
-    std::ranges::copy_if(symmetric[row], std::back_inserter(out), [&](const Entry& entry) { return entry.column <= row; });
+    std::ranges::copy_if(symmetric[row], std::back_inserter(out),
+                         [&](const Entry& entry) { return entry.column <= row; });
     std::ranges::sort(out.begin() + first, out.end(), {}, &Entry::column);
   });
   pattern = {std::move(lower.start), std::vector<Index>(lower.items.size())};

@@ -39,10 +39,11 @@ class RowSum {
 /// Builds a matrix in parallel; `fill(row, sum)` adds one row's entries to a RowSum.
 template <class Fill>
 SparseMatrix sum_rows(std::size_t row_count, const Fill& fill) {
-  return build_rows<Entry>(row_count, [&fill, sum = RowSum()](std::size_t row, std::vector<Entry>& out) mutable {
-    fill(row, sum);
-    sum.flush(out);
-  });
+  return build_rows<Entry>(row_count,
+                           [&fill, sum = RowSum()](std::size_t row, std::vector<Entry>& out) mutable {
+                             fill(row, sum);
+                             sum.flush(out);
+                           });
 }
 
 SparseMatrix transpose(const SparseMatrix& matrix, std::size_t columns);

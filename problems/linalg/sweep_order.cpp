@@ -31,11 +31,15 @@ SweepOrder sweep_order(const SparseMatrix& symmetric) {
   SweepOrder result;
   if (symmetric.size() == 0) return result;
   const Rows<Index> fronts = fronts_from(symmetric, fronts_from(symmetric, 0).items.back());
-  const std::size_t slab_rows = symmetric.size() / std::clamp<std::size_t>(symmetric.size() / (2 * kRowsPerTask) * 2, 1, 256);
+  const std::size_t slab_rows =
+      symmetric.size() / std::clamp<std::size_t>(symmetric.size() / (2 * kRowsPerTask) * 2, 1, 256);
   std::vector<std::size_t> walls;
-  const auto append = [&](std::size_t front) { result.order.insert(result.order.end(), fronts[front].begin(), fronts[front].end()); };
+  const auto append = [&](std::size_t front) {
+    result.order.insert(result.order.end(), fronts[front].begin(), fronts[front].end());
+  };
   for (std::size_t front = 0, thickness = 0; front < fronts.size(); ++front) {
-    if (thickness >= 2 && fronts.start[front + 1] > (walls.size() + 1) * slab_rows && front + 1 < fronts.size()) {
+    if (thickness >= 2 && fronts.start[front + 1] > (walls.size() + 1) * slab_rows &&
+        front + 1 < fronts.size()) {
       result.ranges.bounds.push_back(result.order.size());
       walls.push_back(front);
       thickness = 0;

@@ -29,7 +29,9 @@ struct SweepRanges {
   template <class Body>
   void run(std::size_t first, std::size_t last, const Body& body) const {
     if (first == last) return;
-    for_each_range(last - first, 1, [&](std::size_t k, std::size_t) { body(first + k, bounds[first + k], bounds[first + k + 1]); });
+    for_each_range(last - first, 1, [&](std::size_t k, std::size_t) {
+      body(first + k, bounds[first + k], bounds[first + k + 1]);
+    });
   }
 };
 

@@ -12,10 +12,12 @@ namespace {
 
 /// Sets x_i = (b_i - Σ a_ij x_j) / a_ii and takes a_ij x_i from each r_j, for j < i.
 template <class Value>
-HWY_INLINE void relax(const Index* start, const Index* columns, const Value* values, std::size_t i, Floats b, FloatPack* x, FloatPack* r) {
+HWY_INLINE void relax(const Index* start, const Index* columns, const Value* values, std::size_t i, Floats b,
+                      FloatPack* x, FloatPack* r) {
   const std::size_t first = start[i];
   const std::size_t diagonal = start[i + 1] - 1;
-  for (std::size_t slot = first; slot < diagonal; ++slot) b = subtract_product(b, load(values[slot]), load(x[columns[slot]]));
+  for (std::size_t slot = first; slot < diagonal; ++slot)
+    b = subtract_product(b, load(values[slot]), load(x[columns[slot]]));
   const Floats value = b * load(values[diagonal]);
   store(value, x[i]);
   for (std::size_t slot = first; slot < diagonal; ++slot) {
@@ -25,7 +27,8 @@ HWY_INLINE void relax(const Index* start, const Index* columns, const Value* val
 }
 
 template <class Value>
-HWY_INLINE void forward_with(const Rows<Index>& pattern, const Value* values, const FloatPack* b, FloatPack* x, FloatPack* r, std::size_t first, std::size_t last) {
+HWY_INLINE void forward_with(const Rows<Index>& pattern, const Value* values, const FloatPack* b,
+                             FloatPack* x, FloatPack* r, std::size_t first, std::size_t last) {
   const Index* start = pattern.start.data();
   const Index* columns = pattern.items.data();
   for (std::size_t i = first; i < last; ++i) {
@@ -35,7 +38,8 @@ HWY_INLINE void forward_with(const Rows<Index>& pattern, const Value* values, co
 }
 
 template <class Value>
-HWY_INLINE void backward_with(const Rows<Index>& pattern, const Value* values, FloatPack* x, FloatPack* r, std::size_t first, std::size_t last) {
+HWY_INLINE void backward_with(const Rows<Index>& pattern, const Value* values, FloatPack* x, FloatPack* r,
+                              std::size_t first, std::size_t last) {
   const Index* start = pattern.start.data();
   const Index* columns = pattern.items.data();
   for (std::size_t i = last; i-- > first;) relax(start, columns, values, i, load(r[i]), x, r);
@@ -43,7 +47,8 @@ HWY_INLINE void backward_with(const Rows<Index>& pattern, const Value* values, F
 
 }  // namespace
 
-void forward_rows(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r, std::size_t first, std::size_t last) {
+void forward_rows(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r,
+                  std::size_t first, std::size_t last) {
   if (a.shared != nullptr) {
     forward_with(*a.pattern, a.shared, b, x, r, first, last);
   } else {
@@ -51,7 +56,8 @@ void forward_rows(const TriangleView<float>& a, const FloatPack* b, FloatPack* x
   }
 }
 
-void backward_rows(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std::size_t first, std::size_t last) {
+void backward_rows(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std::size_t first,
+                   std::size_t last) {
   if (a.shared != nullptr) {
     backward_with(*a.pattern, a.shared, x, r, first, last);
   } else {
@@ -59,11 +65,13 @@ void backward_rows(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std
   }
 }
 
-void round_rows(const Rows<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out, std::size_t first, std::size_t last) {
+void round_rows(const Rows<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out,
+                std::size_t first, std::size_t last) {
   const Doubles factor = load(scale);
   for (std::size_t i = first; i < last; ++i) {
     const std::size_t end = pattern.start[i + 1];
-    for (std::size_t slot = pattern.start[i]; slot < end; ++slot) store_narrowed(load(values[slot]) * factor, out[slot]);
+    for (std::size_t slot = pattern.start[i]; slot < end; ++slot)
+      store_narrowed(load(values[slot]) * factor, out[slot]);
     store(1.0F / load(out[end - 1]), out[end - 1]);
   }
 }
@@ -78,15 +86,18 @@ HWY_EXPORT(forward_rows);
 HWY_EXPORT(backward_rows);
 HWY_EXPORT(round_rows);
 
-void forward_sweep(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r, std::size_t first, std::size_t last) {
+void forward_sweep(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r,
+                   std::size_t first, std::size_t last) {
   HWY_DYNAMIC_DISPATCH(forward_rows)(a, b, x, r, first, last);
 }
 
-void backward_sweep(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std::size_t first, std::size_t last) {
+void backward_sweep(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std::size_t first,
+                    std::size_t last) {
   HWY_DYNAMIC_DISPATCH(backward_rows)(a, x, r, first, last);
 }
 
-void round_for_sweeps(const Rows<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out, std::size_t first, std::size_t last) {
+void round_for_sweeps(const Rows<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out,
+                      std::size_t first, std::size_t last) {
   HWY_DYNAMIC_DISPATCH(round_rows)(pattern, values, scale, out, first, last);
 }
 

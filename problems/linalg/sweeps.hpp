@@ -16,12 +16,15 @@ struct TriangleView {
 };
 
 /// From x = 0: x = (D + L)⁻¹ b, and the residual r = -Lᵀ x.
-void forward_sweep(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r, std::size_t first, std::size_t last);
+void forward_sweep(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r,
+                   std::size_t first, std::size_t last);
 
 /// x = (D + Lᵀ)⁻¹ (b - L x), where `r` holds b and is overwritten.
-void backward_sweep(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std::size_t first, std::size_t last);
+void backward_sweep(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std::size_t first,
+                    std::size_t last);
 
 /// Multiplies by `scale`, rounds, and inverts the diagonal.
-void round_for_sweeps(const Rows<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out, std::size_t first, std::size_t last);
+void round_for_sweeps(const Rows<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out,
+                      std::size_t first, std::size_t last);
 
 }  // namespace mlqmc

@@ -9,15 +9,16 @@ double Matern::kappa() const { return std::sqrt(2 * smoothness) / correlation_le
 
 double Matern::eta() const {
   const double half = dimension / 2.0;
-  return std::pow(kappa(), -half) *
-         std::sqrt(std::pow(4 * std::numbers::pi, half) * std::tgamma(smoothness + half) / std::tgamma(smoothness));
+  return std::pow(kappa(), -half) * std::sqrt(std::pow(4 * std::numbers::pi, half) *
+                                              std::tgamma(smoothness + half) / std::tgamma(smoothness));
 }
 
 double Matern::correlation(double distance) const {
   const double x = kappa() * distance;
   if (x < 1e-30) return 1;
   if (x > 700) return 0;
-  return std::exp2(1 - smoothness) / std::tgamma(smoothness) * std::pow(x, smoothness) * std::cyl_bessel_k(smoothness, x);
+  return std::exp2(1 - smoothness) / std::tgamma(smoothness) * std::pow(x, smoothness) *
+         std::cyl_bessel_k(smoothness, x);
 }
 
 double Matern::default_padding() const {

@@ -11,20 +11,23 @@ namespace {
 
 class SpdeWorker final : public FieldSampler::Worker {
  public:
-  SpdeWorker(const WhiteNoise& noise, const Spde& fine, const Spde* coarse) : noise_(noise), fine_(fine), fine_size_(fine.field_size()) {
+  SpdeWorker(const WhiteNoise& noise, const Spde& fine, const Spde* coarse)
+      : noise_(noise), fine_(fine), fine_size_(fine.field_size()) {
     if (coarse == nullptr) return;
     coarse_.emplace(*coarse);
     coarse_load_size_ = coarse->load_size();
   }
 
-  std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) override {
+  std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw,
+                             std::span<Pack> fields) override {
     const std::span<const Pack> load = noise_.sample(inputs, draw);
     SolveReport fine;
     SolveReport coarse;
-    run_together_if(coarse_load_size_ > kRowsPerTask / 4, [&] { fine = fine_.solve(load, fields.first(fine_size_)); },
-                    [&] {
-                      if (coarse_) coarse = coarse_->solve(load.last(coarse_load_size_), fields.subspan(fine_size_));
-                    });
+    run_together_if(
+        coarse_load_size_ > kRowsPerTask / 4, [&] { fine = fine_.solve(load, fields.first(fine_size_)); },
+        [&] {
+          if (coarse_) coarse = coarse_->solve(load.last(coarse_load_size_), fields.subspan(fine_size_));
+        });
     return fine.failed | coarse.failed;
   }
 
@@ -38,11 +41,13 @@ class SpdeWorker final : public FieldSampler::Worker {
 
 class ModalWorker final : public FieldSampler::Worker {
  public:
-  ModalWorker(const Trapezoid& shape, const double* panels) : shape_(shape), panels_(panels), rows_(shape.rows) {
+  ModalWorker(const Trapezoid& shape, const double* panels)
+      : shape_(shape), panels_(panels), rows_(shape.rows) {
     std::iota(rows_.begin(), rows_.end(), 0);
   }
 
-  std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& /*draw*/, std::span<Pack> fields) override {
+  std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& /*draw*/,
+                             std::span<Pack> fields) override {
     std::ranges::fill(fields, Pack{});
     add_panel_product(shape_, panels_, inputs.data(), rows_.data(), fields.data());
     return {};
@@ -58,13 +63,16 @@ class ModalWorker final : public FieldSampler::Worker {
 void unit_vectors(std::uint64_t first_unit, std::uint64_t first, std::span<Pack> out) {
   std::ranges::fill(out, Pack{});
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    if (first_unit + lane >= first && first_unit + lane - first < out.size()) out[first_unit + lane - first][lane] = 1;
+    if (first_unit + lane >= first && first_unit + lane - first < out.size())
+      out[first_unit + lane - first][lane] = 1;
   }
 }
 
 }  // namespace
 
-std::unique_ptr<FieldSampler::Worker> SpdeSampler::worker() const { return std::make_unique<SpdeWorker>(noise_, *fine_, coarse_); }
+std::unique_ptr<FieldSampler::Worker> SpdeSampler::worker() const {
+  return std::make_unique<SpdeWorker>(noise_, *fine_, coarse_);
+}
 
 DenseMatrix SpdeSampler::linear_map() const {
   const std::size_t columns = inputs() + draws();
@@ -75,10 +83,14 @@ DenseMatrix SpdeSampler::linear_map() const {
     std::vector<Pack> fields(size());
     for (std::size_t column = first; column < last; column += kLanes) {
       unit_vectors(column, 0, given);
-      const auto draw = [&](std::uint64_t position, std::span<Pack> out) { unit_vectors(column, inputs() + position, out); };
-      if (sampler->sample(given, draw, fields).any()) throw std::runtime_error("the solver for the field did not converge");
+      const auto draw = [&](std::uint64_t position, std::span<Pack> out) {
+        unit_vectors(column, inputs() + position, out);
+      };
+      if (sampler->sample(given, draw, fields).any())
+        throw std::runtime_error("the solver for the field did not converge");
       for (std::size_t lane = 0; lane < std::min(kLanes, last - column); ++lane) {
-        for (std::size_t row = 0; row < fields.size(); ++row) map.values[(column + lane) * map.rows + row] = fields[row][lane];
+        for (std::size_t row = 0; row < fields.size(); ++row)
+          map.values[(column + lane) * map.rows + row] = fields[row][lane];
       }
     }
   });
@@ -89,16 +101,20 @@ ModalSampler::ModalSampler(const SpdeSampler& exact, std::span<const double> wei
   // Bounded ratios keep round-off in the eigenvectors from growing at the lightest values.
   const double heaviest = std::ranges::max(weights);
   std::vector<double> scales(weights.size());
-  std::ranges::transform(weights, scales.begin(), [&](double weight) { return std::sqrt(std::max(weight / heaviest, 1e-2)); });
+  std::ranges::transform(weights, scales.begin(),
+                         [&](double weight) { return std::sqrt(std::max(weight / heaviest, 1e-2)); });
   DenseMatrix map = exact.linear_map();
   for (std::size_t column = 0; column < map.columns(); ++column) {
     for (std::size_t row = 0; row < map.rows; ++row) map.values[column * map.rows + row] *= scales[row];
   }
   const DenseMatrix modes = principal_factor(map);
   shape_ = {modes.rows, modes.columns(), modes.columns()};
-  append_panels(shape_, [&](std::size_t row, std::size_t column) { return modes(row, column) / scales[row]; }, panels_);
+  append_panels(
+      shape_, [&](std::size_t row, std::size_t column) { return modes(row, column) / scales[row]; }, panels_);
 }
 
-std::unique_ptr<FieldSampler::Worker> ModalSampler::worker() const { return std::make_unique<ModalWorker>(shape_, panels_.data()); }
+std::unique_ptr<FieldSampler::Worker> ModalSampler::worker() const {
+  return std::make_unique<ModalWorker>(shape_, panels_.data());
+}
 
 }  // namespace mlqmc

@@ -13,7 +13,8 @@ class FieldSampler {
    public:
     virtual ~Worker() = default;
     /// Writes the fine field followed by the coarse one. Returns the lanes that failed.
-    virtual std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) = 0;
+    virtual std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw,
+                                       std::span<Pack> fields) = 0;
   };
 
   virtual ~FieldSampler() = default;
@@ -25,11 +26,14 @@ class FieldSampler {
 /// Samples the noise and solves the equations, which must outlive it.
 class SpdeSampler final : public FieldSampler {
  public:
-  SpdeSampler(WhiteNoise noise, const Spde& fine, const Spde* coarse) : noise_(std::move(noise)), fine_(&fine), coarse_(coarse) {}
+  SpdeSampler(WhiteNoise noise, const Spde& fine, const Spde* coarse)
+      : noise_(std::move(noise)), fine_(&fine), coarse_(coarse) {}
 
   [[nodiscard]] std::size_t inputs() const override { return noise_.inputs(); }
   [[nodiscard]] std::size_t draws() const { return noise_.draws(); }
-  [[nodiscard]] std::size_t size() const { return fine_->field_size() + (coarse_ == nullptr ? 0 : coarse_->field_size()); }
+  [[nodiscard]] std::size_t size() const {
+    return fine_->field_size() + (coarse_ == nullptr ? 0 : coarse_->field_size());
+  }
   [[nodiscard]] std::unique_ptr<Worker> worker() const override;
 
   /// The fields are a linear map of the inputs and the draws. This is its matrix.

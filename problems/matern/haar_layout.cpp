@@ -14,16 +14,21 @@ constexpr std::size_t kMostRanked = 1024;
 /// One axis of a grid twice as wide as the domain. Its planes meet the mesh lines of a box.
 class Axis {
  public:
-  Axis(double low, double high, std::size_t cells, double kappa) : spacing_(2 * (high - low) / static_cast<double>(cells)) {
-    const auto plane = [&](double k) { return std::lerp(low, high, 2 * k / static_cast<double>(cells) - 0.5); };
+  Axis(double low, double high, std::size_t cells, double kappa)
+      : spacing_(2 * (high - low) / static_cast<double>(cells)) {
+    const auto plane = [&](double k) {
+      return std::lerp(low, high, 2 * k / static_cast<double>(cells) - 0.5);
+    };
     const auto distance = [&](double x) { return kappa * std::max({low - x, x - high, 0.0}); };
     for (std::size_t k = 1; k < cells; ++k) {
       const double x = plane(static_cast<double>(k));
       planes_.push_back(distance(x) <= kMargin ? x : std::copysign(Box::kFar, x - low));
     }
     for (std::size_t k = 0; k < cells; ++k) {
-      const bool empty = (k + 1 < cells && planes_[k] == -Box::kFar) || (k > 0 && planes_[k - 1] == Box::kFar);
-      reach_.push_back(reach_.back() + (empty ? 0 : std::exp(-2 * distance(plane(static_cast<double>(k) + 0.5)))));
+      const bool empty =
+          (k + 1 < cells && planes_[k] == -Box::kFar) || (k > 0 && planes_[k - 1] == Box::kFar);
+      reach_.push_back(reach_.back() +
+                       (empty ? 0 : std::exp(-2 * distance(plane(static_cast<double>(k) + 0.5)))));
     }
   }
 
@@ -35,7 +40,8 @@ class Axis {
   }
 
   [[nodiscard]] double wave_number(const HaarFactor& factor) const {
-    return (factor.oscillates ? 1.5 : 0.5) * std::numbers::pi / (spacing_ * static_cast<double>(factor.width));
+    return (factor.oscillates ? 1.5 : 0.5) * std::numbers::pi /
+           (spacing_ * static_cast<double>(factor.width));
   }
 
  private:
@@ -47,7 +53,8 @@ class Axis {
 }  // namespace
 
 HaarLayout total_degree_layout(const HaarBasis& basis, const Box& box) {
-  HaarLayout layout{basis, Grid::uniform(box, basis.dimension(), basis.cells_per_side()), basis.total_degree_order(), 0};
+  HaarLayout layout{basis, Grid::uniform(box, basis.dimension(), basis.cells_per_side()),
+                    basis.total_degree_order(), 0};
   layout.quasi_count = layout.order.size();
   std::vector<bool> taken(basis.size());
   for (const Index coefficient : layout.order) taken[coefficient] = true;
@@ -79,8 +86,10 @@ HaarLayout ranked_layout(int level, const Box& domain, const Matern& matern) {
   });
   layout.order.resize(influence.size());
   std::iota(layout.order.begin(), layout.order.end(), 0);
-  std::ranges::stable_sort(layout.order, std::greater(), [&](Index coefficient) { return influence[coefficient]; });
-  const auto influential = static_cast<std::size_t>(std::ranges::count_if(influence, [](double x) { return x > 0; }));
+  std::ranges::stable_sort(layout.order, std::greater(),
+                           [&](Index coefficient) { return influence[coefficient]; });
+  const auto influential =
+      static_cast<std::size_t>(std::ranges::count_if(influence, [](double x) { return x > 0; }));
   layout.quasi_count = std::clamp<std::size_t>(influential, 1, kMostRanked);
   return layout;
 }

@@ -18,14 +18,19 @@ int matching_level(int dimension, const MeshSize& mesh) {
 
 }  // namespace
 
-NoiseChoice choose_noise(const NoiseOptions& options, int dimension, int level, const MeshSize& fine, double field_size) {
+NoiseChoice choose_noise(const NoiseOptions& options, int dimension, int level, const MeshSize& fine,
+                         double field_size) {
   using enum NoiseChoice::Kind;
   const std::vector<int>& given = options.haar_levels;
-  const auto given_or = [&](int chosen) { return given.empty() ? chosen : given[std::min<std::size_t>(level, given.size() - 1)]; };
+  const auto given_or = [&](int chosen) {
+    return given.empty() ? chosen : given[std::min<std::size_t>(level, given.size() - 1)];
+  };
   const int matching = matching_level(dimension, fine);
   if (options.basis == NoiseBasis::kHaar) return {kTotalDegree, given_or(matching)};
   if (options.basis == NoiseBasis::kHaarNonstandard) return {kTotalDegreeNonstandard, given_or(matching)};
-  const double modal_limit = options.basis == NoiseBasis::kModal ? kModalOnRequest : given.empty() ? kModalByChoice : 0;
+  const double modal_limit = options.basis == NoiseBasis::kModal ? kModalOnRequest
+                             : given.empty()                     ? kModalByChoice
+                                                                 : 0;
   if (field_size <= modal_limit) return {kModal, -1};
   // A grid as fine as the mesh multiplies the normals, and the inputs it adds hardly matter.
   return {kRanked, given_or(std::clamp(matching - 1, 0, std::array{9, 4, 3}[dimension - 1]))};
@@ -33,9 +38,11 @@ NoiseChoice choose_noise(const NoiseOptions& options, int dimension, int level, 
 
 HaarLayout make_layout(const NoiseChoice& choice, const EmbeddedMesh& mesh, const Matern& matern) {
   using enum NoiseChoice::Kind;
-  if (choice.kind == kRanked) return ranked_layout(choice.haar_level, bounding_box(mesh.domain.vertices), matern);
+  if (choice.kind == kRanked)
+    return ranked_layout(choice.haar_level, bounding_box(mesh.domain.vertices), matern);
   const HaarKind kind = choice.kind == kTotalDegreeNonstandard ? HaarKind::kNonstandard : HaarKind::kStandard;
-  return total_degree_layout(HaarBasis(matern.dimension, choice.haar_level, kind), bounding_box(mesh.box.vertices));
+  return total_degree_layout(HaarBasis(matern.dimension, choice.haar_level, kind),
+                             bounding_box(mesh.box.vertices));
 }
 
 }  // namespace mlqmc

@@ -9,7 +9,8 @@ enum class NoiseBasis : std::uint8_t { kAuto, kHaar, kHaarNonstandard, kModal };
 
 struct NoiseOptions {
   NoiseBasis basis = NoiseBasis::kAuto;
-  std::vector<int> haar_levels;  ///< By mesh level; the last serves all finer ones. Empty to have them chosen.
+  std::vector<int>
+      haar_levels;  ///< By mesh level; the last serves all finer ones. Empty to have them chosen.
 };
 
 /// How one level samples its noise. Every choice gives the fields the same distribution.
@@ -23,7 +24,8 @@ struct NoiseChoice {
 inline int max_haar_level(int dimension) { return 22 / dimension - 1; }
 
 /// From sizes alone. `field_size` counts the values of the fine and the coarse field.
-NoiseChoice choose_noise(const NoiseOptions& options, int dimension, int level, const MeshSize& fine, double field_size);
+NoiseChoice choose_noise(const NoiseOptions& options, int dimension, int level, const MeshSize& fine,
+                         double field_size);
 
 HaarLayout make_layout(const NoiseChoice& choice, const EmbeddedMesh& mesh, const Matern& matern);
 

@@ -54,7 +54,8 @@ void PatchFactorizer::number_dofs(const SupermeshPatch& patch) {
   for (const Overlap& overlap : patch.overlaps) {
     for (const Index vertex : fine_->cell(overlap.fine_cell)) local_dofs_.push_back(numbering_(vertex));
     if (coarse_ == nullptr) continue;
-    for (const Index vertex : coarse_->cell(overlap.coarse_cell)) local_dofs_.push_back(numbering_(fine_->vertices.size() + vertex));
+    for (const Index vertex : coarse_->cell(overlap.coarse_cell))
+      local_dofs_.push_back(numbering_(fine_->vertices.size() + vertex));
   }
 }
 
@@ -107,7 +108,8 @@ std::size_t PatchFactorizer::factorize() {
     remainders_[i] = (gram_[i * size + i] - columns_[i] * columns_[i]) * supports_[i];
   }
   for (std::size_t row = 0; row < size; ++row) {
-    const std::size_t best = std::max_element(remainders_.data() + row, remainders_.data() + size) - remainders_.data();
+    const std::size_t best =
+        std::max_element(remainders_.data() + row, remainders_.data() + size) - remainders_.data();
     if (!(remainders_[best] > kRankTolerance)) return row + 1;
     std::swap(pivots_[row], pivots_[best]);
     std::swap(remainders_[row], remainders_[best]);
@@ -133,14 +135,17 @@ std::size_t PatchFactorizer::factorize() {
   return size + 1;
 }
 
-PatchFactorizer::Factor PatchFactorizer::append(const SupermeshPatch& patch, std::vector<Index>& dofs, std::vector<double>& panels) {
+PatchFactorizer::Factor PatchFactorizer::append(const SupermeshPatch& patch, std::vector<Index>& dofs,
+                                                std::vector<double>& panels) {
   number_dofs(patch);
   if (fine_->dimension == 1) integrate<2>(patch);
   if (fine_->dimension == 2) integrate<3>(patch);
   if (fine_->dimension == 3) integrate<4>(patch);
   const Trapezoid shape{numbering_.size(), factorize(), 2};
   for (const Index local : pivots_) dofs.push_back(numbering_.globals()[local]);
-  append_panels(shape, [&](std::size_t row, std::size_t column) { return columns_[column * shape.rows + row]; }, panels);
+  append_panels(
+      shape, [&](std::size_t row, std::size_t column) { return columns_[column * shape.rows + row]; },
+      panels);
   return {shape, measure_};
 }
 

@@ -21,7 +21,8 @@ Spde::Spde(const EmbeddedMesh& mesh, const Matern& matern, const SolverOptions& 
   const SparseMatrix matrix = assemble(space, [&](Index cell, std::size_t i) {
     CellVector row = space.mass_row(cell, i);
     const CellVector stiffness = space.stiffness_row(cell, i);
-    for (std::size_t j = 0; j < row.size(); ++j) row[j] = mass_weight * row[j] + stiffness_weight * stiffness[j];
+    for (std::size_t j = 0; j < row.size(); ++j)
+      row[j] = mass_weight * row[j] + stiffness_weight * stiffness[j];
     return row;
   });
   solver_ = make_solver(submatrix(matrix, interior), matern.dimension, Values::kShared, options);
@@ -35,7 +36,10 @@ Spde::Spde(const EmbeddedMesh& mesh, const Matern& matern, const SolverOptions& 
 }
 
 Spde::Worker::Worker(const Spde& spde)
-    : spde_(&spde), solver_(spde.solver_->worker()), x_(spde.load_index_.size()), previous_(spde.mass_.size()) {}
+    : spde_(&spde),
+      solver_(spde.solver_->worker()),
+      x_(spde.load_index_.size()),
+      previous_(spde.mass_.size()) {}
 
 SolveReport Spde::Worker::solve(std::span<const Pack> load, std::span<Pack> field) {
   gather(spde_->load_index_, load, x_);

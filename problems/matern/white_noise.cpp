@@ -20,7 +20,8 @@ constexpr std::size_t kDrawAhead = 128;
 }  // namespace
 
 WhiteNoise::WhiteNoise(const Mesh& fine, const Mesh* coarse, HaarLayout haar)
-    : haar_(std::move(haar)), size_(fine.vertices.size() + (coarse == nullptr ? 0 : coarse->vertices.size())) {
+    : haar_(std::move(haar)),
+      size_(fine.vertices.size() + (coarse == nullptr ? 0 : coarse->vertices.size())) {
   factor_patches(fine, coarse);
   number_patches();
   schedule_chunks();
@@ -53,7 +54,8 @@ void WhiteNoise::number_patches() {
   });
   for (std::size_t cell = 0; cell < shares_.size(); ++cell) {
     const double total = std::accumulate(shares_[cell].begin(), shares_[cell].end(), 0.0);
-    for (Index k = shares_.start[cell]; k < shares_.start[cell + 1]; ++k) shares_.items[k] = std::sqrt(shares_.items[k] / total);
+    for (Index k = shares_.start[cell]; k < shares_.start[cell + 1]; ++k)
+      shares_.items[k] = std::sqrt(shares_.items[k] / total);
   }
   std::size_t patches = 0;
   draws_ = haar_.basis.size() - inputs() + shares_.items.size();
@@ -85,14 +87,16 @@ void WhiteNoise::schedule_chunks() {
 void WhiteNoise::add_chunk(const Chunk& chunk, const Pack* patch_means, const DrawNormals& draw, Pack* load) {
   std::size_t capacity = kDrawAhead;
   for (const Trapezoid& shape : chunk.shapes) capacity = std::max(capacity, shape.columns);
-  const auto normals = std::make_unique_for_overwrite<Pack[]>(capacity + 1);  // NOLINT(modernize-avoid-c-arrays)
+  const auto normals =
+      std::make_unique_for_overwrite<Pack[]>(capacity + 1);  // NOLINT(modernize-avoid-c-arrays)
   const double* panels = chunk.panels.data();
   const Index* dofs = chunk.dofs.data();
   std::uint64_t position = chunk.first_draw;
   for (std::size_t patch = 0; patch < chunk.shapes.size();) {
     std::size_t end = patch;
     std::size_t count = 0;
-    while (end < chunk.shapes.size() && count + chunk.shapes[end].columns <= capacity) count += chunk.shapes[end++].columns - 1;
+    while (end < chunk.shapes.size() && count + chunk.shapes[end].columns <= capacity)
+      count += chunk.shapes[end++].columns - 1;
     draw(std::exchange(position, position + count), {&normals[1], count});
     // A patch's mean goes just before its other normals, over the last one of the patch before.
     for (Pack* own = normals.get(); patch < end; ++patch) {
@@ -106,7 +110,10 @@ void WhiteNoise::add_chunk(const Chunk& chunk, const Pack* patch_means, const Dr
 }
 
 WhiteNoise::Worker::Worker(const WhiteNoise& noise)
-    : noise_(&noise), drawn_(noise.chunks_.front().first_draw), cell_means_(noise.haar_.basis.size()), load_(noise.size()) {}
+    : noise_(&noise),
+      drawn_(noise.chunks_.front().first_draw),
+      cell_means_(noise.haar_.basis.size()),
+      load_(noise.size()) {}
 
 void WhiteNoise::Worker::sample_cell_means(std::span<const Pack> inputs) {
   const HaarLayout& haar = noise_->haar_;
@@ -133,15 +140,20 @@ void WhiteNoise::Worker::sample_patch_means() {
 }
 
 std::span<const Pack> WhiteNoise::Worker::sample(std::span<const Pack> inputs, const DrawNormals& draw) {
-  for_each_range(drawn_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) { draw(first, std::span(drawn_).subspan(first, last - first)); });
+  for_each_range(drawn_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+    draw(first, std::span(drawn_).subspan(first, last - first));
+  });
   sample_cell_means(inputs);
   sample_patch_means();
-  for_each_range(load_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) { std::fill(load_.data() + first, load_.data() + last, Pack{}); });
+  for_each_range(load_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+    std::fill(load_.data() + first, load_.data() + last, Pack{});
+  });
   const Pack* patch_means = drawn_.data() + (drawn_.size() - noise_->shares_.items.size());
   for (std::size_t stage = 0; stage < noise_->stages_.size(); ++stage) {
     const auto chunks = noise_->stages_[stage];
     for_each_range(chunks.size(), 2, [&](std::size_t first, std::size_t last) {
-      for (std::size_t k = first; k < last; ++k) add_chunk(noise_->chunks_[chunks[k]], patch_means, draw, load_.data());
+      for (std::size_t k = first; k < last; ++k)
+        add_chunk(noise_->chunks_[chunks[k]], patch_means, draw, load_.data());
     });
   }
   return load_;

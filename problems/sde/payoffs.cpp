@@ -16,18 +16,28 @@ namespace {
 class PathFunctions {
  public:
   PathFunctions(const SdeModel& model, const Driver& driver, const Path& path)
-      : model_(&model), driver_(&driver), stride_(path.stride), values_(path.values), steps_(path.values.size() - 1),
+      : model_(&model),
+        driver_(&driver),
+        stride_(path.stride),
+        values_(path.values),
+        steps_(path.values.size() - 1),
         h_(model.maturity / static_cast<double>(steps_)) {}
 
   [[nodiscard]] Doubles payoff(const Payoff& payoff) const {
     const auto call = [&](const Doubles& value) HWY_ATTR { return max(value - payoff.strike, 0.0); };
     switch (payoff.type) {
-      case Payoff::Type::kAsian: return call(average());
-      case Payoff::Type::kGeometricAsian: return call(exp(average_logarithm()));
-      case Payoff::Type::kDigital: return chance_above(payoff.strike);
-      case Payoff::Type::kDownAndOut: return call(at(steps_)) * chance_of_survival(payoff.barrier);
-      case Payoff::Type::kLookback: return at(steps_) - minimum();
-      default: return call(at(steps_));
+      case Payoff::Type::kAsian:
+        return call(average());
+      case Payoff::Type::kGeometricAsian:
+        return call(exp(average_logarithm()));
+      case Payoff::Type::kDigital:
+        return chance_above(payoff.strike);
+      case Payoff::Type::kDownAndOut:
+        return call(at(steps_)) * chance_of_survival(payoff.barrier);
+      case Payoff::Type::kLookback:
+        return at(steps_) - minimum();
+      default:
+        return call(at(steps_));
     }
   }
 
@@ -35,7 +45,9 @@ class PathFunctions {
   [[nodiscard]] HWY_INLINE Doubles at(std::size_t k) const { return load(values_[k]); }
   [[nodiscard]] HWY_INLINE Doubles brownian(std::size_t k) const { return load(driver_->brownian[k]); }
   /// The volatility on fine step k, which is frozen at the start of the path's own step.
-  [[nodiscard]] HWY_INLINE Doubles diffusion(std::size_t k) const { return model_->volatility * at(k & ~(stride_ - 1)); }
+  [[nodiscard]] HWY_INLINE Doubles diffusion(std::size_t k) const {
+    return model_->volatility * at(k & ~(stride_ - 1));
+  }
   /// The area between a Brownian bridge and its chord has the variance h³ / 12.
   [[nodiscard]] double area_deviation() const { return std::sqrt(h_ * h_ * h_ / 12); }
 
@@ -58,7 +70,8 @@ class PathFunctions {
       const Doubles now = log(max(at(k), 1e-6 * model_->initial));
       chords = chords + (before + now);
       before = now;
-      if (stride_ == 2) areas = add_product(areas, h_, brownian(k - 1) - 0.5 * (brownian(k - 2) + brownian(k)));
+      if (stride_ == 2)
+        areas = add_product(areas, h_, brownian(k - 1) - 0.5 * (brownian(k - 2) + brownian(k)));
     }
     for (const Pack& area : driver_->areas) areas = add_product(areas, area_deviation(), load(area));
     return (h_ * static_cast<double>(stride_) / 2 * chords + model_->volatility * areas) / model_->maturity;
@@ -89,7 +102,8 @@ class PathFunctions {
     Doubles least = at(0);
     for (std::size_t k = 0; k < steps_; ++k) {
       const Doubles rise = at(k + 1) - at(k);
-      const Doubles spread = sqrt(rise * rise - 2 * h_ * diffusion(k) * diffusion(k) * log(load(driver_->minima[k])));
+      const Doubles spread =
+          sqrt(rise * rise - 2 * h_ * diffusion(k) * diffusion(k) * log(load(driver_->minima[k])));
       least = min(least, 0.5 * (at(k) + at(k + 1) - spread));
     }
     return least;
@@ -114,7 +128,8 @@ void take_steps(const SdeModel& model, const Driver& driver, const Path& path) {
   for (std::size_t k = 0; k < steps; k += path.stride) {
     const Doubles w = load(driver.brownian[k]);
     const Doubles dw = load(driver.brownian[k + path.stride]) - w;
-    const Doubles next = value * add_product(1 + (model.rate - milstein) * h, dw, add_product(model.volatility, milstein, dw));
+    const Doubles next =
+        value * add_product(1 + (model.rate - milstein) * h, dw, add_product(model.volatility, milstein, dw));
     store(next, path.values[k + path.stride]);
     if (path.stride == 2) {
       const Doubles off_chord = load(driver.brownian[k + 1]) - w - 0.5 * dw;
@@ -124,7 +139,8 @@ void take_steps(const SdeModel& model, const Driver& driver, const Path& path) {
   }
 }
 
-void undiscounted_payoff(const Payoff& payoff, const SdeModel& model, const Driver& driver, const Path& path, Pack& out) {
+void undiscounted_payoff(const Payoff& payoff, const SdeModel& model, const Driver& driver, const Path& path,
+                         Pack& out) {
   store(PathFunctions(model, driver, path).payoff(payoff), out);
 }
 
@@ -137,7 +153,9 @@ namespace mlqmc {
 HWY_EXPORT(take_steps);
 HWY_EXPORT(undiscounted_payoff);
 
-void simulate(const SdeModel& model, const Driver& driver, const Path& path) { HWY_DYNAMIC_DISPATCH(take_steps)(model, driver, path); }
+void simulate(const SdeModel& model, const Driver& driver, const Path& path) {
+  HWY_DYNAMIC_DISPATCH(take_steps)(model, driver, path);
+}
 
 Pack evaluate(const Payoff& payoff, const SdeModel& model, const Driver& driver, const Path& path) {
   Pack values;

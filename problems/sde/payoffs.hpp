@@ -1,6 +1,6 @@
-// Paths and payoffs after Giles, Improved multilevel Monte Carlo convergence using the Milstein scheme (2008).
-// Between two steps a path is a Brownian bridge. Using that, and not the steps alone, keeps the variance of a
-// level falling for payoffs that depend on the whole path or jump.
+// Paths and payoffs after Giles, Improved multilevel Monte Carlo convergence using the Milstein scheme
+// (2008). Between two steps a path is a Brownian bridge. Using that, and not the steps alone, keeps the
+// variance of a level falling for payoffs that depend on the whole path or jump.
 #pragma once
 
 #include <span>

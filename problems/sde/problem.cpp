@@ -23,20 +23,30 @@ struct InputCounts {
 
   [[nodiscard]] std::size_t normals() const { return steps + areas; }
   [[nodiscard]] std::size_t total() const { return normals() + minima; }
-  [[nodiscard]] std::size_t batch_size() const { return kLanes * std::clamp<std::size_t>(256 / total(), 1, 32); }
+  [[nodiscard]] std::size_t batch_size() const {
+    return kLanes * std::clamp<std::size_t>(256 / total(), 1, 32);
+  }
 };
 
 class SdeWorkspace final : public Workspace {
  public:
   SdeWorkspace(const SdeModel& model, std::span<const Payoff> payoffs, const InputCounts& counts)
-      : model_(model), payoffs_(payoffs), counts_(counts), normals_(counts.normals() * counts.batch_size() / kLanes),
-        minima_(counts.minima), brownian_(counts.steps + 1), values_(counts.steps + 1) {}
+      : model_(model),
+        payoffs_(payoffs),
+        counts_(counts),
+        normals_(counts.normals() * counts.batch_size() / kLanes),
+        minima_(counts.minima),
+        brownian_(counts.steps + 1),
+        values_(counts.steps + 1) {}
 
   void evaluate(const Batch& batch) override {
     const std::size_t packs = batch.stride() / kLanes;
-    const auto input = [&](std::size_t k, std::size_t pack) { return reinterpret_cast<const Pack*>(batch.input(k).data())[pack]; };
+    const auto input = [&](std::size_t k, std::size_t pack) {
+      return reinterpret_cast<const Pack*>(batch.input(k).data())[pack];
+    };
     for (std::size_t pack = 0; pack < packs; ++pack) {
-      for (std::size_t k = 0; k < counts_.normals(); ++k) normals_[pack * counts_.normals() + k] = input(k, pack);
+      for (std::size_t k = 0; k < counts_.normals(); ++k)
+        normals_[pack * counts_.normals() + k] = input(k, pack);
     }
     inverse_normal(std::span(normals_).first(packs * counts_.normals()));
     for (std::size_t pack = 0; pack < packs; ++pack) {
@@ -48,7 +58,8 @@ class SdeWorkspace final : public Workspace {
         const Path path{stride, values_};
         simulate(model_, driver, path);
         for (std::size_t output = 0; output < payoffs_.size(); ++output) {
-          auto* results = reinterpret_cast<Pack*>((stride == 1 ? batch.fine(output) : batch.coarse(output)).data());
+          auto* results =
+              reinterpret_cast<Pack*>((stride == 1 ? batch.fine(output) : batch.coarse(output)).data());
           results[pack] = mlqmc::evaluate(payoffs_[output], model_, driver, path);
         }
       }
@@ -71,9 +82,12 @@ class SdeLevel final : public Level {
       : model_(model), payoffs_(payoffs), counts_(counts) {}
 
   [[nodiscard]] LevelInfo info() const override {
-    return {counts_.total(), kQuasiInputs, counts_.batch_size(), kRevision << 32 | counts_.total(), Distribution::kUniform};
+    return {counts_.total(), kQuasiInputs, counts_.batch_size(), kRevision << 32 | counts_.total(),
+            Distribution::kUniform};
   }
-  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override { return std::make_unique<SdeWorkspace>(model_, payoffs_, counts_); }
+  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
+    return std::make_unique<SdeWorkspace>(model_, payoffs_, counts_);
+  }
 
  private:
   SdeModel model_;
@@ -83,7 +97,8 @@ class SdeLevel final : public Level {
 
 class SdeProblem final : public Problem {
  public:
-  SdeProblem(const SdeModel& model, std::vector<Payoff> payoffs) : model_(model), payoffs_(std::move(payoffs)) {}
+  SdeProblem(const SdeModel& model, std::vector<Payoff> payoffs)
+      : model_(model), payoffs_(std::move(payoffs)) {}
 
   [[nodiscard]] Description describe() const override {
     Description description{.levels = kLevels};
@@ -95,16 +110,22 @@ class SdeProblem final : public Problem {
     const InputCounts inputs = counts(key.level);
     const double paths = (key.coupled ? 1.5 : 1) * static_cast<double>(payoffs_.size());
     const auto size = static_cast<double>(inputs.total());
-    return {.sample_work = 1e-8 * (1 + paths) + 1e-9 * size * (5 + paths), .workspace_bytes = 4 * sizeof(Pack) * size};
+    return {.sample_work = 1e-8 * (1 + paths) + 1e-9 * size * (5 + paths),
+            .workspace_bytes = 4 * sizeof(Pack) * size};
   }
 
-  std::unique_ptr<Level> prepare(LevelKey key) override { return std::make_unique<SdeLevel>(model_, payoffs_, counts(key.level)); }
+  std::unique_ptr<Level> prepare(LevelKey key) override {
+    return std::make_unique<SdeLevel>(model_, payoffs_, counts(key.level));
+  }
 
  private:
   [[nodiscard]] InputCounts counts(int level) const {
-    const auto has = [&](Payoff::Type type) { return std::ranges::find(payoffs_, type, &Payoff::type) != payoffs_.end(); };
+    const auto has = [&](Payoff::Type type) {
+      return std::ranges::find(payoffs_, type, &Payoff::type) != payoffs_.end();
+    };
     const std::size_t steps = std::size_t{1} << level;
-    return {steps, has(Payoff::Type::kAsian) || has(Payoff::Type::kGeometricAsian) ? steps : 0, has(Payoff::Type::kLookback) ? steps : 0};
+    return {steps, has(Payoff::Type::kAsian) || has(Payoff::Type::kGeometricAsian) ? steps : 0,
+            has(Payoff::Type::kLookback) ? steps : 0};
   }
 
   SdeModel model_;

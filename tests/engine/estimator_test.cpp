@@ -22,7 +22,8 @@ class Methods : public testing::TestWithParam<Method> {
  protected:
   static Options within(double tolerance) { return to_tolerance(tolerance, GetParam()); }
 };
-INSTANTIATE_TEST_SUITE_P(All, Methods, testing::Values(Method::kMlqmc, Method::kMlmc, Method::kQmc, Method::kMc));
+INSTANTIATE_TEST_SUITE_P(All, Methods,
+                         testing::Values(Method::kMlqmc, Method::kMlmc, Method::kQmc, Method::kMc));
 
 TEST_P(Methods, MeetTheToleranceWithEitherSchedule) {
   for (const Schedule schedule : {Schedule::kAuto, Schedule::kGilesWaterhouse}) {
@@ -96,7 +97,8 @@ TEST_P(Methods, NeverTakeMoreThanMaxSamples) {
 }
 
 TEST_P(Methods, AConstantOutputIsExactAndComesWithACaution) {
-  const auto [outcome, estimates, warnings] = solve_function(9, false, [](int, Inputs) { return 0.1; }, within(1e-9));
+  const auto [outcome, estimates, warnings] =
+      solve_function(9, false, [](int, Inputs) { return 0.1; }, within(1e-9));
   EXPECT_EQ(outcome.ending, Ending::kConverged);
   EXPECT_EQ(estimates[0].interval(), (std::array{0.1, 0.1}));
   EXPECT_THAT(warnings, Contains(HasSubstr("samples are equal")));
@@ -113,7 +115,8 @@ TEST_P(Methods, ALevelOfZeroVarianceOrAHugeMeanDoesNoHarm) {
 TEST_P(Methods, ARelativeToleranceOnAMeanOfZeroEndsWithAdvice) {
   Options options = within(0);
   options.tolerances = {{0, 0.01}};
-  const auto [outcome, estimates, warnings] = solve_function(1, true, [](int, Inputs x) { return x[0] * x[1]; }, options);
+  const auto [outcome, estimates, warnings] =
+      solve_function(1, true, [](int, Inputs x) { return x[0] * x[1]; }, options);
   EXPECT_EQ(outcome.ending, Ending::kZeroMean);
   EXPECT_NEAR(estimates[0].mean, 0, 0.004);
   EXPECT_THAT(warnings, Contains(HasSubstr("absolute")));
@@ -122,13 +125,19 @@ TEST_P(Methods, ARelativeToleranceOnAMeanOfZeroEndsWithAdvice) {
 TEST_P(Methods, ARareEventIsNotTakenForNone) {
   for (std::uint64_t seed = 0; seed < 5; ++seed) {
     const auto rare = [](int, Inputs x) { return x[0] > 3.719016485 ? 1.0 : 0.0; };
-    EXPECT_NEAR(solve_function(1, true, rare, to_tolerance(2e-5, GetParam(), seed)).estimates[0].mean, 1e-4, 6e-5);
+    EXPECT_NEAR(solve_function(1, true, rare, to_tolerance(2e-5, GetParam(), seed)).estimates[0].mean, 1e-4,
+                6e-5);
   }
 }
 
 TEST(Estimator, EachOutputMeetsItsOwnLooserTolerance) {
-  const auto problem = function_problem({2, 20, false, {converging, [](int level, Inputs x) { return 1000 * converging(level, x); }, converging}});
-  const auto [outcome, estimates, warnings] = solve(*problem, {.method = Method::kMlmc, .tolerances = {{0.05}, {1e-9, 0.01}, {}}});
+  const auto problem = function_problem(
+      {2,
+       20,
+       false,
+       {converging, [](int level, Inputs x) { return 1000 * converging(level, x); }, converging}});
+  const auto [outcome, estimates, warnings] =
+      solve(*problem, {.method = Method::kMlmc, .tolerances = {{0.05}, {1e-9, 0.01}, {}}});
   EXPECT_NEAR(estimates[1].mean, 1000, 30);
   EXPECT_NEAR(estimates[1].rmse(), 8.5, 1.7);
 }
@@ -137,7 +146,8 @@ TEST(Estimator, RespectsTheBoundsOnLevelsAndMemory) {
   Options options = to_tolerance(0.5);
   options.min_level = 7;
   EXPECT_EQ(solve_function(20, false, converging, options).outcome.levels.back().key.level, 7);
-  EXPECT_THAT(refusal([&] { solve_function(7, false, converging, options); }), HasSubstr("estimator.min_level"));
+  EXPECT_THAT(refusal([&] { solve_function(7, false, converging, options); }),
+              HasSubstr("estimator.min_level"));
   options = to_tolerance(1e-3);
   options.max_memory_gb = 20e-9;
   const Outcome outcome = solve_function(20, false, converging, options).outcome;
@@ -149,7 +159,8 @@ TEST(Estimator, AFailedSampleStopsTheRunAndIsNamedAlikeOnAnyNumberOfThreads) {
   std::vector<std::string> failures;
   for (const std::size_t threads : {1, 4}) {
     with_threads(threads, [&] {
-      const Answer answer = solve_function(1, true, [](int, Inputs x) { return std::sqrt(x[0] + 3.5); }, to_tolerance(1e-4, Method::kMc));
+      const Answer answer = solve_function(
+          1, true, [](int, Inputs x) { return std::sqrt(x[0] + 3.5); }, to_tolerance(1e-4, Method::kMc));
       EXPECT_EQ(answer.outcome.ending, Ending::kFailed);
       failures.push_back(answer.outcome.failure);
     });
@@ -161,7 +172,8 @@ TEST(Estimator, AFailedSampleStopsTheRunAndIsNamedAlikeOnAnyNumberOfThreads) {
 TEST(Estimator, AnInterruptedRunKeepsItsCompletedSteps) {
   const auto problem = function_problem({2, 20, false, {converging}});
   const Plan plan(*problem, to_tolerance(1e-3), 1e9);
-  const Outcome outcome = Estimator(*problem, plan, [](const Progress& progress) { return progress.levels.size() < 3; }).run();
+  const Outcome outcome =
+      Estimator(*problem, plan, [](const Progress& progress) { return progress.levels.size() < 3; }).run();
   EXPECT_EQ(outcome.ending, Ending::kInterrupted);
   EXPECT_EQ(outcome.levels.size(), 3);
 }
@@ -170,15 +182,19 @@ TEST(Warnings, NameLevelsThatDoNotTelescopeOrConverge) {
   Options options = to_tolerance(0.02, Method::kMlmc);
   options.max_level = 5;
   int last_level = 0;
-  const auto shifted_when_coarse = [&](int level, Inputs x) { return converging(level, x) + (std::exchange(last_level, level) == level + 1 ? 1 : 0); };
+  const auto shifted_when_coarse = [&](int level, Inputs x) {
+    return converging(level, x) + (std::exchange(last_level, level) == level + 1 ? 1 : 0);
+  };
   with_threads(1, [&] {
-    EXPECT_THAT(solve(*function_problem({2, 9, false, {shifted_when_coarse}}), options).warnings, Contains(HasSubstr("coarse half")));
+    EXPECT_THAT(solve(*function_problem({2, 9, false, {shifted_when_coarse}}), options).warnings,
+                Contains(HasSubstr("coarse half")));
   });
   const auto drifting = [](int level, Inputs x) { return x[0] + 0.1 * level; };
   EXPECT_THAT(solve_function(9, false, drifting, options).warnings, Contains(HasSubstr("hardly fall")));
   options.schedule = Schedule::kGilesWaterhouse;
   const auto uncoupled = [](int level, Inputs x) { return x[level % 2]; };
-  EXPECT_THAT(solve_function(9, false, uncoupled, options).warnings, Contains(HasSubstr("variances do not fall")));
+  EXPECT_THAT(solve_function(9, false, uncoupled, options).warnings,
+              Contains(HasSubstr("variances do not fall")));
 }
 
 TEST(SlowCalibration, TheErrorIsWithinTheToleranceAndTheIntervalCovers) {
@@ -186,7 +202,8 @@ TEST(SlowCalibration, TheErrorIsWithinTheToleranceAndTheIntervalCovers) {
   problems.insert(problems.end(), {keister_integral(), sign_changing_means()});
   for (const KnownProblem& problem : problems) {
     for (const Method method : {Method::kMlqmc, Method::kMlmc}) {
-      const Calibration result = calibrate(problem, method, (problem.answer == 1 ? 5e-4 : 4e-3) * problem.answer, 0, 100);
+      const Calibration result =
+          calibrate(problem, method, (problem.answer == 1 ? 5e-4 : 4e-3) * problem.answer, 0, 100);
       EXPECT_LE(result.error_ratio, 1.1) << problem.name;
       EXPECT_GE(result.error_ratio, 0.4) << problem.name;
       EXPECT_GE(result.coverage, 0.9199) << problem.name;

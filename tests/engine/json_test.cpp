@@ -24,7 +24,8 @@ TEST(Json, NamesThePlaceAndRemedyOfCommonSlips) {
   const auto message = [](const std::string& text) { return refusal([&] { parse_json(text); }); };
   EXPECT_THAT(message("{\"a\": 1,\n}"), testing::AllOf(HasSubstr("line 2"), HasSubstr("Remove the comma")));
   EXPECT_THAT(message("{\"a\": 0,5}"), HasSubstr("decimals with a point"));
-  EXPECT_THAT(message(R"({"a": {"b": 1, "c": {"b": 2}, "b": 3}})"), HasSubstr("a.b: this key is given twice"));
+  EXPECT_THAT(message(R"({"a": {"b": 1, "c": {"b": 2}, "b": 3}})"),
+              HasSubstr("a.b: this key is given twice"));
   EXPECT_THAT(message(std::string(100000, '[')), HasSubstr("nested"));
 }
 
@@ -34,8 +35,10 @@ TEST(Setting, ErrorsGiveThePathAndDefaultsAreWrittenBack) {
   EXPECT_EQ(root.at("extra", 7).whole(0, 9), 7);
   EXPECT_EQ(root.json()["extra"], 7);
   EXPECT_EQ(root.at("tolerence").whole(0, 1000), 1000);
-  EXPECT_EQ(refusal([&] { return second.number(); }), "top.list[1]: must be a number, not \"2\"; remove the quotes");
-  EXPECT_THAT(refusal([&] { root.allow_keys({"list", "extra", "tolerance"}); }), HasSubstr("top.tolerence: unknown key; did you mean \"tolerance\"?"));
+  EXPECT_EQ(refusal([&] { return second.number(); }),
+            "top.list[1]: must be a number, not \"2\"; remove the quotes");
+  EXPECT_THAT(refusal([&] { root.allow_keys({"list", "extra", "tolerance"}); }),
+              HasSubstr("top.tolerence: unknown key; did you mean \"tolerance\"?"));
 }
 
 }  // namespace

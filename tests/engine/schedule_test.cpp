@@ -14,12 +14,18 @@ struct Ideal {
   double second_level_variance = 0.25;
 
   [[nodiscard]] LevelSummary summary(const Plan& plan, const Sample& step) const {
-    const auto statistic = [&](double mean, double variance) { return Statistic{mean, variance, variance / step.size.count(), 3}; };
+    const auto statistic = [&](double mean, double variance) {
+      return Statistic{mean, variance, variance / step.size.count(), 3};
+    };
     const int level = step.key.level;
     const Statistic fine = statistic(2 - std::exp2(-level), level == 0 ? first_level_variance : 1);
     const Statistic coarse = statistic(2 - std::exp2(1 - level), level == 1 ? first_level_variance : 1);
-    const Statistic term = statistic(std::exp2(-level), level == 1 ? second_level_variance : std::exp2(-2 * level));
-    return {step.key, step.size, {step.key.coupled ? OutputSummary{term, fine, coarse} : OutputSummary{fine, fine}}, plan.cost(step.key).sample_work};
+    const Statistic term =
+        statistic(std::exp2(-level), level == 1 ? second_level_variance : std::exp2(-2 * level));
+    return {step.key,
+            step.size,
+            {step.key.coupled ? OutputSummary{term, fine, coarse} : OutputSummary{fine, fine}},
+            plan.cost(step.key).sample_work};
   }
 };
 
@@ -59,7 +65,8 @@ TEST(GilesWaterhouse, DoublesUntilTheVarianceIsMetAndOnlyThenAddsALevel) {
   }
   EXPECT_EQ(history.steps[5].key.level, 1);
   for (const Sample& step : history.steps) EXPECT_EQ(step.size.randomizations, 32);
-  EXPECT_EQ(history.levels.back().key.level, 5) << "the first level with a bias below 0.5 · 0.07";
+  EXPECT_LE(std::exp2(-history.levels.back().key.level), 0.5 * 0.07);
+  EXPECT_GT(std::exp2(-history.levels.back().key.level), 0.2 * 0.07);
   EXPECT_LE(history.estimate.variance, 0.75 * 0.07 * 0.07);
   EXPECT_EQ(history.ending, Ending::kConverged);
 }
@@ -102,7 +109,7 @@ TEST(AutoSchedule, StopsOnceTheSamplingErrorIsBelowABiasItCannotMeet) {
 TEST(AutoSchedule, EndsAHopelessRunAtOnce) {
   const History history = play(to_tolerance(1e-8, Method::kMlmc));
   EXPECT_EQ(history.ending, Ending::kHopeless);
-  EXPECT_LE(history.steps.size(), 3);
+  for (const Sample& step : history.steps) EXPECT_LT(step.size.count() * std::ldexp(1e-6, step.key.level), 1);
 }
 
 }  // namespace

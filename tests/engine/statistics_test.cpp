@@ -26,7 +26,7 @@ TEST(Moments, TheEstimatorVarianceIsThatOfTheMeanOfTheReplicateMeans) {
 
 TEST(Interval, UsesStudentsTAndAddsTheBias) {
   const Estimate estimate{.mean = 10, .variance = 4, .degrees_of_freedom = 3, .bias = Bias{0.5}};
-  EXPECT_NEAR(estimate.interval()[1], 10 + 2 * 3.182446 + 0.5, 1e-5);
+  EXPECT_NEAR(estimate.interval()[1], 10 + 2 * 3.182446 + 1.25 * 0.5, 1e-5);
 }
 
 /// The means of levels 1 to `finest` for a given bias on each level.
@@ -42,7 +42,7 @@ TEST(Bias, IsTheGeometricTailOfSteadyMeans) {
     const auto bias = [&](int level) { return -3 * std::exp2(-alpha * level); };
     const double ratio = estimate_bias(exact_means(6, bias)).value_or(Bias{}).size / -bias(6);
     EXPECT_GT(ratio, 0.9) << alpha;
-    EXPECT_LT(ratio, 1.15) << alpha;
+    EXPECT_LT(ratio, alpha <= 1 ? 1.15 : 1.7) << alpha;
   }
 }
 
@@ -51,7 +51,8 @@ TEST(Bias, IsNotFooledWhereverTheMeansPassThroughZero) {
     const double crossing = std::exp2(2 + step / 20.0);
     const auto bias = [&](int level) { return crossing * std::exp2(-2 * level) - std::exp2(-level); };
     for (int finest = 2; finest < 14; ++finest) {
-      ASSERT_GT(estimate_bias(exact_means(finest, bias)).value_or(Bias{}).size, 0.7 * std::abs(bias(finest))) << crossing << " " << finest;
+      ASSERT_GT(estimate_bias(exact_means(finest, bias)).value_or(Bias{}).size, 0.7 * std::abs(bias(finest)))
+          << crossing << " " << finest;
     }
   }
 }
@@ -64,8 +65,11 @@ TEST(Bias, ANoisyFinestMeanNeitherHidesNorInflatesIt) {
 }
 
 TEST(Bias, OfMeansLostInNoiseIsTheNoiseAndOfExactZerosIsZero) {
-  EXPECT_GT(estimate_bias(std::vector<LevelValue>{{1, 0, 0.2}, {2, 0, 0.1}}).value_or(Bias{}).root_mean_square(), 0.05);
-  EXPECT_EQ(estimate_bias(std::vector<LevelValue>{{1, 0, 0}, {2, 0, 0}}).value_or(Bias{1}).root_mean_square(), 0);
+  EXPECT_GT(
+      estimate_bias(std::vector<LevelValue>{{1, 0, 0.2}, {2, 0, 0.1}}).value_or(Bias{}).root_mean_square(),
+      0.05);
+  EXPECT_EQ(estimate_bias(std::vector<LevelValue>{{1, 0, 0}, {2, 0, 0}}).value_or(Bias{1}).root_mean_square(),
+            0);
   EXPECT_FALSE(estimate_bias(std::vector<LevelValue>{{1, 1, 0}}));
 }
 

@@ -20,7 +20,8 @@ TEST_P(Boxes, TheDomainIsASubmeshOfThePaddedBoxAndHasTheSizeForetold) {
     const auto [box, domain, vertex_in_box] = boxes.mesh(level);
     EXPECT_NEAR(measure(domain), 1, 1e-12);
     EXPECT_NEAR(measure(box), std::pow(2.4, GetParam()), 1e-10);
-    for (std::size_t vertex = 0; vertex < vertex_in_box.size(); ++vertex) ASSERT_EQ(domain.vertices[vertex], box.vertices[vertex_in_box[vertex]]);
+    for (std::size_t vertex = 0; vertex < vertex_in_box.size(); ++vertex)
+      ASSERT_EQ(domain.vertices[vertex], box.vertices[vertex_in_box[vertex]]);
     EXPECT_EQ(domain.vertices.size(), std::pow((3 << level) + 1, GetParam()));
     EXPECT_EQ(boxes.size(level).box_cells, box.cell_count());
     EXPECT_EQ(boxes.size(level).box_vertices, box.vertices.size());
@@ -36,7 +37,8 @@ TEST_P(Boxes, TheNamedSidesAreExactlyTheExteriorFacets) {
     std::vector<Facet> named;
     for (const Group& side : mesh.boundaries) {
       EXPECT_NEAR(boundary_measure(mesh, side), 1, 1e-13);
-      for (const Index vertex : side.members) ASSERT_EQ(mesh.vertices[vertex][side.name[0] - 'x'], side.name.ends_with("max") ? 1 : 0);
+      for (const Index vertex : side.members)
+        ASSERT_EQ(mesh.vertices[vertex][side.name[0] - 'x'], side.name.ends_with("max") ? 1 : 0);
       std::ranges::copy(facets_of(mesh, side), std::back_inserter(named));
     }
     std::ranges::sort(named);
@@ -67,7 +69,8 @@ TEST_P(Boxes, OnlyNonNestedLevelsCutEachOthersCells) {
 TEST(GradedPadding, HasFewerCellsWhichStillHalveWithTheLevel) {
   const BoxHierarchy graded(unit_cube(1, 8, 0.7, 0.09));
   EXPECT_LT(graded.size(5).box_cells, 0.65 * BoxHierarchy(unit_cube(1, 8, 0.7)).size(5).box_cells);
-  EXPECT_DOUBLE_EQ(graded.mesh(6).box.cell_simplex(0).measure(), graded.mesh(5).box.cell_simplex(0).measure() / 2);
+  EXPECT_DOUBLE_EQ(graded.mesh(6).box.cell_simplex(0).measure(),
+                   graded.mesh(5).box.cell_simplex(0).measure() / 2);
 }
 
 Mesh with_region(Mesh mesh, std::vector<Index> cells) {
@@ -86,7 +89,8 @@ TEST(MeshList, RefusesHolesOtherBoxesAndTheWrongOrder) {
   holed.cell_vertices.erase(holed.cell_vertices.begin() + 24, holed.cell_vertices.begin() + 27);
   EXPECT_THAT(second_refusal(holed), HasSubstr("hole"));
   EXPECT_THAT(second_refusal(coarse), HasSubstr("coarse to fine"));
-  EXPECT_THAT(second_refusal(with_region(BoxHierarchy(unit_cube(2, 4, 0.5)).mesh(0).box, {0, 1, 2})), HasSubstr("one box"));
+  EXPECT_THAT(second_refusal(with_region(BoxHierarchy(unit_cube(2, 4, 0.5)).mesh(0).box, {0, 1, 2})),
+              HasSubstr("one box"));
   EXPECT_EQ(second_refusal(with_region(random_mesh(2, 5, 1), {0, 1, 2})), "(accepted)");
 }
 

@@ -57,7 +57,8 @@ $EndComments
 
 std::string replaced(std::string_view original, std::string_view from, std::string_view to) {
   std::string text(original);
-  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) text.replace(at, from.size(), to);
+  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
+    text.replace(at, from.size(), to);
   return text;
 }
 
@@ -77,7 +78,8 @@ TEST(Gmsh, ReadsCellsAndGroupsHoweverTheTextWasSaved) {
 }
 
 TEST(Gmsh, KeepsOnlyTheCornersOfHigherOrderCells) {
-  expect_rectangle(parse_mesh(replaced(kRectangle, "2 1 2 1\n2 10 3 25", "2 1 9 1\n2 10 3 25 99 99 99"), "a.msh"));
+  expect_rectangle(
+      parse_mesh(replaced(kRectangle, "2 1 2 1\n2 10 3 25", "2 1 9 1\n2 10 3 25 99 99 99"), "a.msh"));
 }
 
 std::string binary_triangle(bool swapped) {
@@ -100,13 +102,15 @@ std::string binary_triangle(bool swapped) {
 }
 
 TEST(Gmsh, ReadsBinaryFilesInEitherByteOrder) {
-  for (const bool swapped : {false, true}) EXPECT_DOUBLE_EQ(measure(parse_mesh(binary_triangle(swapped), "a.msh")), 1.5);
+  for (const bool swapped : {false, true})
+    EXPECT_DOUBLE_EQ(measure(parse_mesh(binary_triangle(swapped), "a.msh")), 1.5);
 }
 
 TEST(Gmsh, RefusesEveryTruncatedFileByName) {
   for (const std::string& whole : {std::string(kRectangle), binary_triangle(false)}) {
     for (std::size_t size = 0; size < whole.find("$EndElements") + 12; ++size) {
-      ASSERT_THAT(refusal([&] { parse_mesh(whole.substr(0, size), "cut.msh"); }), HasSubstr("cut.msh: ")) << size;
+      ASSERT_THAT(refusal([&] { parse_mesh(whole.substr(0, size), "cut.msh"); }), HasSubstr("cut.msh: "))
+          << size;
     }
   }
 }

@@ -13,7 +13,8 @@ using Moments = std::vector<Barycentric>;
 void expect_whole_cells(const Mesh& mesh, const Moments& moments, double tolerance) {
   for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {
     const double each = mesh.cell_simplex(cell).measure() / static_cast<double>(mesh.corners());
-    for (std::size_t k = 0; k < mesh.corners(); ++k) ASSERT_NEAR(moments[cell][k], each, tolerance * each) << "cell " << cell;
+    for (std::size_t k = 0; k < mesh.corners(); ++k)
+      ASSERT_NEAR(moments[cell][k], each, tolerance * each) << "cell " << cell;
   }
 }
 
@@ -23,7 +24,8 @@ struct Sums {
   std::vector<std::array<double, 4>> grid;  ///< First moments about the box's corner, then the measure.
 };
 
-void add_piece(const Mesh& fine, const Point& origin, const Overlap& overlap, const Piece& piece, Index grid_cell, Sums& sums) {
+void add_piece(const Mesh& fine, const Point& origin, const Overlap& overlap, const Piece& piece,
+               Index grid_cell, Sums& sums) {
   Barycentric centroid{};
   for (const Barycentric& corner : piece.corners) {
     for (std::size_t k = 0; k < 4; ++k) centroid[k] += corner[k] / static_cast<double>(fine.corners());
@@ -32,7 +34,8 @@ void add_piece(const Mesh& fine, const Point& origin, const Overlap& overlap, co
   for (Point& corner : cell.corners) corner = corner - origin;
   for (std::size_t k = 0; k < 4; ++k) {
     sums.fine[overlap.fine_cell][k] += piece.measure * centroid[k];
-    if (overlap.coarse_cell != kNoIndex) sums.coarse[overlap.coarse_cell][k] += piece.measure * dot(overlap.to_coarse[k], centroid);
+    if (overlap.coarse_cell != kNoIndex)
+      sums.coarse[overlap.coarse_cell][k] += piece.measure * dot(overlap.to_coarse[k], centroid);
     sums.grid[grid_cell][k] += piece.measure * (k < 3 ? cell.at(centroid)[k] : 1);
   }
 }
@@ -41,12 +44,14 @@ void expect_conservation(const Mesh& fine, const Mesh* coarse, std::size_t grid_
   const Box bounds = bounding_box(fine.vertices);
   const Grid grid = Grid::uniform(bounds, fine.dimension, grid_cells);
   const Supermesh supermesh(fine, coarse, grid, 20);
-  Sums sums{Moments(fine.cell_count()), Moments(coarse == nullptr ? 0 : coarse->cell_count()), Moments(grid.cell_count())};
+  Sums sums{Moments(fine.cell_count()), Moments(coarse == nullptr ? 0 : coarse->cell_count()),
+            Moments(grid.cell_count())};
   SupermeshPatch patch;
   for (std::size_t k = 0; k < supermesh.patch_count(); ++k) {
     supermesh.compute(k, patch);
     for (const Overlap& overlap : patch.overlaps) {
-      for (const Piece& piece : patch.pieces_of(overlap)) add_piece(fine, bounds.min, overlap, piece, supermesh.grid_cell(k), sums);
+      for (const Piece& piece : patch.pieces_of(overlap))
+        add_piece(fine, bounds.min, overlap, piece, supermesh.grid_cell(k), sums);
     }
   }
   expect_whole_cells(fine, sums.fine, tolerance);
@@ -55,7 +60,8 @@ void expect_conservation(const Mesh& fine, const Mesh* coarse, std::size_t grid_
   const double each = std::pow(width, fine.dimension);
   for (std::size_t cell = 0; cell < grid.cell_count(); ++cell) {
     ASSERT_NEAR(sums.grid[cell][3], each, tolerance * each);
-    ASSERT_NEAR(sums.grid[cell][0] / each / width, static_cast<double>(cell % grid_cells) + 0.5, 10 * tolerance);
+    ASSERT_NEAR(sums.grid[cell][0] / each / width, static_cast<double>(cell % grid_cells) + 0.5,
+                10 * tolerance);
   }
 }
 

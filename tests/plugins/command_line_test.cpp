@@ -35,12 +35,13 @@ TEST_F(CommandLine, AnEarlierResultIsMovedAsideAndOtherFilesStay) {
 }
 
 TEST_F(CommandLine, LimitsShowInTheStatusAndTheExitCode) {
-  for (const auto& [change, status, code] : {std::tuple{"estimator.max_level=3", "level_limit", 3},
-                                             {"estimator.max_samples=2000", "work_limit", 3},
-                                             {"estimator.max_memory_gb=1e-5", "memory_limit", 3},
-                                             {R"('estimator={"tolerance": 1e-9, "method": "mlmc"}')", "work_limit", 3},
-                                             {R"('estimator={"tolerance": 1e-7, "max_seconds": 0.2}')", "work_limit", 3},
-                                             {R"('estimator={"max_seconds": 0.2}')", "budget", 0}}) {
+  for (const auto& [change, status, code] :
+       {std::tuple{"estimator.max_level=3", "level_limit", 3},
+        {"estimator.max_samples=2000", "work_limit", 3},
+        {"estimator.max_memory_gb=1e-5", "memory_limit", 3},
+        {R"('estimator={"tolerance": 1e-9, "method": "mlmc"}')", "work_limit", 3},
+        {R"('estimator={"tolerance": 1e-7, "max_seconds": 0.2}')", "work_limit", 3},
+        {R"('estimator={"max_seconds": 0.2}')", "budget", 0}}) {
     const Reply reply = mlqmc("run " + example("options") + "--json --set " + change);
     EXPECT_EQ(reply.status, code) << change;
     EXPECT_EQ(reply.json()["status"], status) << change;
@@ -50,8 +51,9 @@ TEST_F(CommandLine, LimitsShowInTheStatusAndTheExitCode) {
 }
 
 TEST_F(CommandLine, AnInterruptedRunStillWritesItsResult) {
-  const Reply reply = mlqmc("run " + example("options") + R"(--set 'estimator={"tolerance": 1e-4, "method": "mlmc"}')",
-                            "timeout --foreground --preserve-status -s INT 2");
+  const Reply reply =
+      mlqmc("run " + example("options") + R"(--set 'estimator={"tolerance": 1e-4, "method": "mlmc"}')",
+            "timeout --foreground --preserve-status -s INT 2");
   EXPECT_EQ(reply.status, 130);
   EXPECT_EQ(parse_json(read("results/options/result.json"))["status"], "interrupted");
 }
@@ -70,9 +72,12 @@ TEST_F(CommandLine, ConvergenceReportsEveryLevelWithItsDiagnostics) {
 }
 
 TEST_F(CommandLine, APluginInPlainCIsFoundByPathOrByName) {
-  write("study.json", R"({"plugin": ")" MLQMC_TEST_PLUGINS R"(/c_plugin_NONE.so", "estimator": {"tolerance": 1e-3}})");
+  write("study.json",
+        R"({"plugin": ")" MLQMC_TEST_PLUGINS R"(/c_plugin_NONE.so", "estimator": {"tolerance": 1e-3}})");
   EXPECT_NEAR(result("run study.json")["outputs"]["sum"]["estimate"].get<double>(), 1.5, 3e-3);
-  EXPECT_EQ(mlqmc("check study.json --set plugin=c_plugin_NONE", "MLQMC_PLUGIN_PATH='" MLQMC_TEST_PLUGINS "'").status, 0);
+  EXPECT_EQ(mlqmc("check study.json --set plugin=c_plugin_NONE", "MLQMC_PLUGIN_PATH='" MLQMC_TEST_PLUGINS "'")
+                .status,
+            0);
 }
 
 TEST_F(CommandLine, BadInputGivesStatusTwoAndNamesTheCause) {
@@ -83,21 +88,22 @@ TEST_F(CommandLine, BadInputGivesStatusTwoAndNamesTheCause) {
   expect_bad_input("run", "study is required");
   expect_bad_input("convergence " + example("options") + "--max-level 40", "last level is 20");
   expect_bad_input("run " + example("options") + "--output broken.json/sub", "cannot write to the folder");
-  for (const auto& [change, cause] : {std::pair{"estimator.tolerence=1", "estimator.tolerence: unknown key; did you mean \"tolerance\"?"},
-                                      {"estimator.tolerance=-1", "estimator.tolerance: must be greater than 0"},
-                                      {"estimator.tolerance.cal=1", "no output named \"cal\"; did you mean \"call\"?"},
-                                      {"estimator.theta=1", "estimator.theta"},
-                                      {"estimator.randomizations=1", "estimator.randomizations"},
-                                      {"estimator.seed=-1", "estimator.seed"},
-                                      {"estimator={}", "give a tolerance"},
-                                      {"estimator.seed", "PATH=VALUE"},
-                                      {"problem.model.volatility=-1", "problem.model.volatility"},
-                                      {"problem.outputs.call.barrier=1", "problem.outputs.call.barrier"},
-                                      {"plugin=sdee", "did you mean \"sde\"?"},
-                                      {"plugin=./absent.so", "absent.so does not exist"},
-                                      {"plugin=\"$PWD\"/text.so", "text.so is not a plugin"},
-                                      {"plugin='" MLQMC_TEST_PLUGINS "/c_plugin_NO_ENTRY.so'", "does not export mlqmc_plugin_entry"},
-                                      {"plugin='" MLQMC_TEST_PLUGINS "/c_plugin_NEWER_ABI.so'", "ABI version 2"}}) {
+  for (const auto& [change, cause] :
+       {std::pair{"estimator.tolerence=1", "estimator.tolerence: unknown key; did you mean \"tolerance\"?"},
+        {"estimator.tolerance=-1", "estimator.tolerance: must be greater than 0"},
+        {"estimator.tolerance.cal=1", "no output named \"cal\"; did you mean \"call\"?"},
+        {"estimator.theta=1", "estimator.theta"},
+        {"estimator.randomizations=1", "estimator.randomizations"},
+        {"estimator.seed=-1", "estimator.seed"},
+        {"estimator={}", "give a tolerance"},
+        {"estimator.seed", "PATH=VALUE"},
+        {"problem.model.volatility=-1", "problem.model.volatility"},
+        {"problem.outputs.call.barrier=1", "problem.outputs.call.barrier"},
+        {"plugin=sdee", "did you mean \"sde\"?"},
+        {"plugin=./absent.so", "absent.so does not exist"},
+        {"plugin=\"$PWD\"/text.so", "text.so is not a plugin"},
+        {"plugin='" MLQMC_TEST_PLUGINS "/c_plugin_NO_ENTRY.so'", "does not export mlqmc_plugin_entry"},
+        {"plugin='" MLQMC_TEST_PLUGINS "/c_plugin_NEWER_ABI.so'", "ABI version 2"}}) {
     expect_bad_input("run " + example("options") + "--set " + change, cause);
   }
 }

@@ -9,7 +9,9 @@ constexpr double kAnswer3d = 7.211e-4;
 
 class Matern : public Program {
  protected:
-  [[nodiscard]] double estimate(const std::string& arguments) const { return result("run " + arguments)["outputs"]["P"]["estimate"]; }
+  [[nodiscard]] double estimate(const std::string& arguments) const {
+    return result("run " + arguments)["outputs"]["P"]["estimate"];
+  }
 };
 using SlowMatern = Matern;
 
@@ -29,15 +31,19 @@ TEST_F(SlowMatern, ConvergenceShowsThePapersRatesAndAGainOverMonteCarlo) {
 }
 
 TEST_F(SlowMatern, LargeLevelsGiveTheSameBitsOnAnyNumberOfThreads) {
-  const std::string survey = "convergence " + example("matern_2d") + "--max-level 1 --points 1 --set estimator.randomizations=11 " +
-                             "--set problem.domain.box.cells=[100,90] --set problem.domain.nested=false --threads ";
+  const std::string survey =
+      "convergence " + example("matern_2d") + "--max-level 1 --points 1 --set estimator.randomizations=11 " +
+      "--set problem.domain.box.cells=[100,90] --set problem.domain.nested=false --threads ";
   EXPECT_EQ(result(survey + "1")["outputs"], result(survey + "3")["outputs"]);
 }
 
 TEST_F(Matern, EveryBasisAndSolverGivesTheSameLevelMean) {
-  const std::string study = example("matern_2d") + R"(--set problem.domain.box.cells=[4,4] --set 'estimator={"level": 1, "tolerance": 4e-6}' )";
+  const std::string study =
+      example("matern_2d") +
+      R"(--set problem.domain.box.cells=[4,4] --set 'estimator={"level": 1, "tolerance": 4e-6}' )";
   const double modal = estimate(study + "--set problem.noise.basis=modal");
-  for (const char* choice : {"noise.basis=haar", "noise.basis=haar_nonstandard", "noise.haar_level=[1,2]", "solver.method=amg"}) {
+  for (const char* choice :
+       {"noise.basis=haar", "noise.basis=haar_nonstandard", "noise.haar_level=[1,2]", "solver.method=amg"}) {
     EXPECT_NEAR(estimate(study + "--set problem." + choice), modal, 1.7e-5) << choice;
   }
 }
@@ -64,8 +70,9 @@ TEST_F(Matern, CheckDescribesLevelZero) {
 
 TEST_F(Matern, ASolveThatFailsIsAnErrorAndNoNumber) {
   for (const char* method : {"amg", "cholesky"}) {
-    const Reply reply = mlqmc("run " + example("matern_2d") + "--json --set problem.solver.method=" + method +
-                              R"( --set 'problem.field={"smoothness": 1, "correlation_length": 0.1, "variance": 1e4}')");
+    const Reply reply =
+        mlqmc("run " + example("matern_2d") + "--json --set problem.solver.method=" + method +
+              R"( --set 'problem.field={"smoothness": 1, "correlation_length": 0.1, "variance": 1e4}')");
     EXPECT_EQ(reply.status, 1);
     EXPECT_EQ(reply.json()["status"], "failed");
     EXPECT_TRUE(reply.json()["outputs"]["P"]["estimate"].is_null());
@@ -74,25 +81,28 @@ TEST_F(Matern, ASolveThatFailsIsAnErrorAndNoNumber) {
 }
 
 TEST_F(Matern, WarnsOfErrorsThatTheLevelsCannotShow) {
-  const auto warnings = [&](const std::string& change) { return result("check " + example("matern_2d") + "--set problem." + change)["warnings"].dump(); };
+  const auto warnings = [&](const std::string& change) {
+    return result("check " + example("matern_2d") + "--set problem." + change)["warnings"].dump();
+  };
   EXPECT_THAT(warnings("domain.padding=0.1"), testing::HasSubstr("padding"));
   EXPECT_THAT(warnings("field.correlation_length=0.001"), testing::HasSubstr("correlation lengths wide"));
   EXPECT_EQ(warnings("domain.padding=0.5"), "[]");
 }
 
 TEST_F(Matern, BadParametersGiveStatusTwoAndTheirPath) {
-  for (const auto& [change, cause] : {std::pair{"field.corelation_length=1", "did you mean \"correlation_length\"?"},
-                                      {"field.correlation_length=0", "problem.field.correlation_length: must be greater than 0"},
-                                      {"field.mean=1", "cannot go with \"lognormal\""},
-                                      {"field.smoothness=1.2", "problem.field.smoothness"},
-                                      {"domain.box.max=[0.5,-1]", "problem.domain.box.max[1]: must be greater than min"},
-                                      {"domain.box.cells=[8]", "must have 2 numbers"},
-                                      {"domain.box.cells=[99999,99999]", "use fewer"},
-                                      {R"('domain={"meshes": ["absent.msh"], "region": 1}')", "absent.msh: cannot read"},
-                                      {"diffusion.boundary.xmn.value=1", "no boundary named \"xmn\"; did you mean \"xmin\"?"},
-                                      {"diffusion.boundary={}", "no fixed value"},
-                                      {"diffusion=null", "there is no solution"},
-                                      {"noise.haar_level=30", "problem.noise.haar_level"}}) {
+  for (const auto& [change, cause] :
+       {std::pair{"field.corelation_length=1", "did you mean \"correlation_length\"?"},
+        {"field.correlation_length=0", "problem.field.correlation_length: must be greater than 0"},
+        {"field.mean=1", "cannot go with \"lognormal\""},
+        {"field.smoothness=1.2", "problem.field.smoothness"},
+        {"domain.box.max=[0.5,-1]", "problem.domain.box.max[1]: must be greater than min"},
+        {"domain.box.cells=[8]", "must have 2 numbers"},
+        {"domain.box.cells=[99999,99999]", "use fewer"},
+        {R"('domain={"meshes": ["absent.msh"], "region": 1}')", "absent.msh: cannot read"},
+        {"diffusion.boundary.xmn.value=1", "no boundary named \"xmn\"; did you mean \"xmin\"?"},
+        {"diffusion.boundary={}", "no fixed value"},
+        {"diffusion=null", "there is no solution"},
+        {"noise.haar_level=30", "problem.noise.haar_level"}}) {
     expect_bad_input("run " + example("matern_2d") + "--set problem." + change, cause);
   }
 }

@@ -15,16 +15,19 @@ using enum BoundaryCondition::Kind;
 /// A mesh of the unit cube whose inner vertices are moved smoothly, so that no error cancels by symmetry.
 Mesh warped_cube(int dimension, std::size_t cells) {
   Mesh mesh = BoxHierarchy(unit_cube(dimension, cells)).mesh(0).domain;
-  for (Point& vertex : mesh.vertices) vertex[0] += 0.3 * vertex[0] * (1 - vertex[0]) * (1 + vertex[1] - vertex[2]);
+  for (Point& vertex : mesh.vertices)
+    vertex[0] += 0.3 * vertex[0] * (1 - vertex[0]) * (1 + vertex[1] - vertex[2]);
   return mesh;
 }
 
 /// The mean error at the vertices in -(e^x p')' = 1 with p(0) = 2 and inflow 3 at x = 1.
 double nodal_error(int dimension, std::size_t cells) {
   const Mesh mesh = warped_cube(dimension, cells);
-  const DiffusionEquation equation(Space(mesh), {1, {{"xmin", kValue, 2}, {"xmax", kInflow, 3}}}, {SolverMethod::kAuto, 1e-10});
+  const DiffusionEquation equation(Space(mesh), {1, {{"xmin", kValue, 2}, {"xmax", kInflow, 3}}},
+                                   {SolverMethod::kAuto, 1e-10});
   std::vector<Pack> coefficient(mesh.cell_count());
-  for (std::size_t cell = 0; cell < coefficient.size(); ++cell) coefficient[cell] = Pack::filled(std::exp(mesh.cell_simplex(cell).centroid()[0]));
+  for (std::size_t cell = 0; cell < coefficient.size(); ++cell)
+    coefficient[cell] = Pack::filled(std::exp(mesh.cell_simplex(cell).centroid()[0]));
   DiffusionEquation::Worker worker(equation);
   worker.solve(coefficient);
   double squares = 0;
@@ -38,11 +41,13 @@ double nodal_error(int dimension, std::size_t cells) {
 TEST(Diffusion, TheSolutionConvergesAtSecondOrder) {
   for (const int dimension : {1, 2, 3}) {
     const std::size_t cells = dimension == 3 ? 8 : 16;
-    EXPECT_NEAR(std::log2(nodal_error(dimension, cells) / nodal_error(dimension, 2 * cells)), 2, 0.15) << dimension;
+    EXPECT_NEAR(std::log2(nodal_error(dimension, cells) / nodal_error(dimension, 2 * cells)), 2, 0.15)
+        << dimension;
   }
 }
 
-std::vector<double> outputs_for(const Mesh& mesh, const DiffusionParameters& parameters, double (*unit_field)(const Point&)) {
+std::vector<double> outputs_for(const Mesh& mesh, const DiffusionParameters& parameters,
+                                double (*unit_field)(const Point&)) {
   const DomainModel model(mesh, parameters, {});
   std::vector<Pack> field;
   for (const Point& vertex : mesh.vertices) field.push_back(Pack::filled(unit_field(vertex)));
@@ -56,18 +61,23 @@ std::vector<double> outputs_for(const Mesh& mesh, const DiffusionParameters& par
 TEST(Diffusion, TheSquaredNormConvergesAtSecondOrderToItsFourierSeries) {
   const DiffusionParameters parameters{.equation = EquationParameters{1, {{"all", kValue, 0}}},
                                        .outputs = {{"P", OutputParameters::Type::kL2NormSquared}}};
-  const auto error = [&](std::size_t cells) { return 1.702511e-3 - outputs_for(warped_cube(2, cells), parameters, [](const Point&) { return 0.0; })[0]; };
+  const auto error = [&](std::size_t cells) {
+    return 1.702511e-3 - outputs_for(warped_cube(2, cells), parameters, [](const Point&) { return 0.0; })[0];
+  };
   EXPECT_NEAR(std::log2(error(32) / error(64)), 2, 0.02);
 }
 
 TEST(Diffusion, OutputsOfTheFieldAndTheCoefficientAreTheirIntegrals) {
   using enum OutputParameters::Type;
   const DiffusionParameters parameters{.field = {{}, 1, 2},
-                                       .outputs = {{"a", kL2NormSquared, Quantity::kField}, {"b", kAverage, Quantity::kField, true},
-                                                   {"c", kIntegral, Quantity::kCoefficient}, {"d", kL2NormSquared, Quantity::kCoefficient}}};
+                                       .outputs = {{"a", kL2NormSquared, Quantity::kField},
+                                                   {"b", kAverage, Quantity::kField, true},
+                                                   {"c", kIntegral, Quantity::kCoefficient},
+                                                   {"d", kL2NormSquared, Quantity::kCoefficient}}};
   Mesh mesh = warped_cube(2, 64);
   for (Point& vertex : mesh.vertices) vertex[1] *= 3;
-  const auto values = outputs_for(mesh, parameters, [](const Point& point) { return point[0]; });  // u = 1 + 2x
+  const auto values =
+      outputs_for(mesh, parameters, [](const Point& point) { return point[0]; });  // u = 1 + 2x
   EXPECT_NEAR(values[0], 13, 1e-11);
   EXPECT_NEAR(values[1], std::numbers::ln2, 1e-12);
   EXPECT_NEAR(values[2] / (1.5 * (std::exp(3) - std::numbers::e)), 1, 1e-4);

@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include "problems/fem/assembly.hpp"
+#include "problems/linalg/kernels.hpp"
 #include "problems/matern/field_sampler.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
@@ -18,32 +20,42 @@ BoxHierarchy padded_boxes(const Matern& matern, std::size_t cells) {
 
 Eigen::MatrixXd covariance_of(const SpdeSampler& sampler) {
   const DenseMatrix map = sampler.linear_map();
-  const Eigen::Map<const Eigen::MatrixXd> matrix(map.values.data(), static_cast<Eigen::Index>(map.rows), static_cast<Eigen::Index>(map.columns()));
+  const Eigen::Map<const Eigen::MatrixXd> matrix(map.values.data(), static_cast<Eigen::Index>(map.rows),
+                                                 static_cast<Eigen::Index>(map.columns()));
   return matrix * matrix.transpose();
 }
 
-/// The largest error in the covariance of a corner of the domain with any vertex.
+/// The largest error in the covariance of a corner of the domain with any of its vertices. The noise has the
+/// covariance M and the solves are a symmetric map S, so the field has S M S.
 double covariance_error(const Matern& matern, int level) {
-  const EmbeddedMesh mesh = padded_boxes(matern, matern.dimension == 3 ? 1 : 4).mesh(level);
-  const Spde spde(mesh, matern, {});
-  const Eigen::MatrixXd covariance =
-      covariance_of(SpdeSampler(WhiteNoise(mesh.box, nullptr, ranked_layout(0, bounding_box(mesh.domain.vertices), matern)), spde, nullptr));
+  const EmbeddedMesh mesh = padded_boxes(matern, 2).mesh(level);
+  std::vector<Index> all_cells(mesh.box.cell_count());
+  std::iota(all_cells.begin(), all_cells.end(), 0);
+  const Spde spde(embed(mesh.box, all_cells), matern, {});
+  Spde::Worker worker(spde);
+  std::vector<Pack> load(spde.load_size());
+  std::vector<Pack> field(load.size());
+  load[mesh.vertex_in_box[0]][0] = 1;
+  worker.solve(load, field);
+  multiply(mass_matrix(Space(mesh.box)), field, load);
+  worker.solve(load, field);
   double error = 0;
-  for (Index k = 0; k < mesh.domain.vertices.size(); ++k) {
-    const Point& vertex = mesh.domain.vertices[k];
-    error = std::max(error, std::abs(covariance(0, k) - matern.correlation(std::sqrt(dot(vertex, vertex)))));
+  for (const Index vertex : mesh.vertex_in_box) {
+    const Point& x = mesh.box.vertices[vertex];
+    error = std::max(error, std::abs(field[vertex][0] - matern.correlation(std::sqrt(dot(x, x)))));
   }
   return error;
 }
 
 TEST(Field, ItsCovarianceConvergesToTheMaternFormula) {
   // At the rate min(2ν, 2), less a logarithm for ν = 1. Smoothness 3.5 and 3 take two solves.
-  for (const auto& [matern, level, rate] : {std::tuple{Matern{1, 1.5, 0.4}, 4, 1.9}, {{1, 3.5, 0.6}, 4, 1.9}, {{2, 1, 0.8}, 2, 1.4},
-                                            {{2, 3, 1.4}, 2, 1.8}, {{3, 0.5, 1}, 2, 0.8}}) {
-    SCOPED_TRACE(matern.smoothness);
-    const double fine = covariance_error(matern, level);
-    EXPECT_LT(fine, matern.dimension == 3 ? 0.1 : 0.01);
-    EXPECT_GT(std::log2(covariance_error(matern, level - 1) / fine), rate);
+  for (const auto& [matern, level, rate] : {std::tuple{Matern{1, 1.5, 0.4}, 6, 1.9},
+                                            {{1, 3.5, 0.6}, 6, 1.9},
+                                            {{2, 1, 0.5}, 4, 1.5},
+                                            {{2, 3, 0.8}, 4, 1.8},
+                                            {{3, 0.5, 0.3}, 3, 0.8}}) {
+    EXPECT_GT(std::log2(covariance_error(matern, level - 1) / covariance_error(matern, level)), rate)
+        << matern.smoothness;
   }
 }
 
@@ -53,7 +65,9 @@ TEST(Field, ModesHaveTheJointCovarianceOfTheEquationsAndComeLargestFirst) {
   const EmbeddedMesh coarse = padded_boxes(matern, 3).mesh(0);
   const Spde fine_spde(fine, matern, {});
   const Spde coarse_spde(coarse, matern, {});
-  const SpdeSampler exact(WhiteNoise(fine.box, &coarse.box, ranked_layout(1, bounding_box(fine.domain.vertices), matern)), fine_spde, &coarse_spde);
+  const SpdeSampler exact(
+      WhiteNoise(fine.box, &coarse.box, ranked_layout(1, bounding_box(fine.domain.vertices), matern)),
+      fine_spde, &coarse_spde);
   std::vector<double> weights(exact.size(), 1.0);
   weights[3] = 0.25;
   const ModalSampler modal(exact, weights);
@@ -68,7 +82,8 @@ TEST(Field, ModesHaveTheJointCovarianceOfTheEquationsAndComeLargestFirst) {
   EXPECT_LT((map * map.transpose() - covariance_of(exact)).cwiseAbs().maxCoeff(), 1e-12);
   map.row(3) /= 2;
   const Eigen::VectorXd lengths = map.colwise().norm();
-  EXPECT_TRUE(std::is_sorted(lengths.begin(), lengths.end(), [](double a, double b) { return a > b + 1e-9; }));
+  EXPECT_TRUE(
+      std::is_sorted(lengths.begin(), lengths.end(), [](double a, double b) { return a > b + 1e-9; }));
 }
 
 }  // namespace

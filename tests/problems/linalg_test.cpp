@@ -35,14 +35,17 @@ TEST(Kernels, AgreeWithDenseAlgebraForRowsOfEveryLength) {
 TEST(Kernels, PanelsMultiplyLikeTheirTrapezoid) {
   for_each_target([] {
     for (const Trapezoid shape : {Trapezoid{1, 1, 2}, {7, 5, 2}, {9, 10, 2}, {6, 11, 11}}) {
-      const auto entry = [&](std::size_t i, std::size_t j) { return j < shape.first_width + i ? std::cos(5 * i + j) : 0; };
+      const auto entry = [&](std::size_t i, std::size_t j) {
+        return j < shape.first_width + i ? std::cos(5 * i + j) : 0;
+      };
       std::vector<double> panels;
       append_panels(shape, entry, panels);
       std::vector<Index> targets(shape.rows);
       std::iota(targets.rbegin(), targets.rend(), 0);
       const auto x = random_packs(shape.columns, 2);
       std::vector<Pack> y(shape.rows, Pack::filled(1));
-      EXPECT_EQ(add_panel_product(shape, panels.data(), x.data(), targets.data(), y.data()), panels.data() + panels.size());
+      EXPECT_EQ(add_panel_product(shape, panels.data(), x.data(), targets.data(), y.data()),
+                panels.data() + panels.size());
       for (std::size_t i = 0; i < shape.rows; ++i) {
         double sum = 1;
         for (std::size_t j = 0; j < shape.columns; ++j) sum += entry(i, j) * x[j][4];
@@ -55,24 +58,29 @@ TEST(Kernels, PanelsMultiplyLikeTheirTrapezoid) {
 /// A Dirichlet problem with its own coefficient and a known solution in each lane.
 class LaneSystems {
  public:
-  LaneSystems(const Mesh& mesh, SolverMethod method, Values kind, double tolerance = 1e-10, double contrast = 10) : kind_(kind) {
+  LaneSystems(const Mesh& mesh, SolverMethod method, Values kind, double tolerance = 1e-10,
+              double contrast = 10)
+      : kind_(kind) {
     const Space space(mesh);
     const std::vector<bool> on_side = on_bounding_box(mesh);
     std::vector<Index> free;
     for (Index dof = 0; dof < space.size(); ++dof) {
       if (!on_side[dof]) free.push_back(dof);
     }
-    const SparseMatrix reference = assemble(space, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); });
+    const SparseMatrix reference =
+        assemble(space, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); });
     solver_ = make_solver(submatrix(reference, free), mesh.dimension, kind, {method, tolerance});
     std::vector<Index> dofs;
     for (const Index row : solver_->order()) dofs.push_back(free[row]);
     const Rows<Index>& pattern = solver_->pattern();
     values.resize(pattern.items.size());
-    multiply(stiffness_map(space, dofs, pattern), random_packs(mesh.cell_count(), 3, 1, kind == Values::kShared ? 1 : contrast), values);
+    multiply(stiffness_map(space, dofs, pattern),
+             random_packs(mesh.cell_count(), 3, 1, kind == Values::kShared ? 1 : contrast), values);
     exact = random_packs(dofs.size(), 4, 0, 1);
     load.resize(dofs.size());
     for (Index i = 0; i < pattern.size(); ++i) {
-      for (Index slot = pattern.start[i]; slot < pattern.start[i + 1]; ++slot) add_products(i, pattern.items[slot], values[slot]);
+      for (Index slot = pattern.start[i]; slot < pattern.start[i + 1]; ++slot)
+        add_products(i, pattern.items[slot], values[slot]);
     }
     worker_ = solver_->worker();
   }
@@ -108,8 +116,9 @@ TEST_P(Solvers, RecoverEachLanesSolution) {
   for_each_target([] {
     for (const auto& [dimension, cells] : {std::pair{1, 2}, {1, 900}, {2, 2}, {2, 37}, {3, 9}}) {
       for (const Values kind : {Values::kShared, Values::kPerLane}) {
-        LaneSystems systems(random_mesh(dimension, cells, 5), GetParam(), kind);
-        EXPECT_TRUE(dense(systems.solve()).isApprox(dense(systems.exact), 1e-8)) << dimension << "D, " << cells;
+        LaneSystems systems(random_mesh(dimension, cells, 5), GetParam(), kind, 1e-12);
+        EXPECT_TRUE(dense(systems.solve()).isApprox(dense(systems.exact), 1e-8))
+            << dimension << "D, " << cells;
         EXPECT_TRUE(systems.report.failed.none());
       }
     }
@@ -140,13 +149,15 @@ TEST_P(Solvers, ALaneIsUntouchedByNeighboursThatStopOrFail) {
 TEST_P(Solvers, DoNotDependOnTheUnits) {
   LaneSystems systems(random_mesh(2, 30, 7), GetParam(), Values::kPerLane);
   for (auto* packs : {&systems.values, &systems.load}) {
-    for (Pack& pack : *packs) pack = {1e-60 * pack[0], 1e60 * pack[1], pack[2], pack[3], pack[4], pack[5], pack[6], pack[7]};
+    for (Pack& pack : *packs)
+      pack = {1e-60 * pack[0], 1e60 * pack[1], pack[2], pack[3], pack[4], pack[5], pack[6], pack[7]};
   }
   EXPECT_TRUE(dense(systems.solve()).isApprox(dense(systems.exact), 1e-8));
 }
 
 TEST(Amg, AToleranceOutOfReachIsAFailure) {
-  LaneSystems systems(random_mesh(2, 20, 8), SolverMethod::kAmg, Values::kPerLane, std::numeric_limits<double>::quiet_NaN());
+  LaneSystems systems(random_mesh(2, 20, 8), SolverMethod::kAmg, Values::kPerLane,
+                      std::numeric_limits<double>::quiet_NaN());
   systems.solve();
   EXPECT_TRUE(systems.report.failed.all());
 }
@@ -155,7 +166,9 @@ TEST(Amg, GivesTheSameBitsOnAnyNumberOfThreads) {
   const Mesh mesh = BoxHierarchy(unit_cube(2, 190)).mesh(0).box;
   std::array<std::vector<Pack>, 2> solutions;
   for (const std::size_t threads : {1, 3}) {
-    with_threads(threads, [&] { solutions[threads / 2] = LaneSystems(mesh, SolverMethod::kAmg, Values::kPerLane, 1e-4).solve(); });
+    with_threads(threads, [&] {
+      solutions[threads / 2] = LaneSystems(mesh, SolverMethod::kAmg, Values::kPerLane, 1e-4).solve();
+    });
   }
   EXPECT_TRUE(solutions[0] == solutions[1]);
 }
@@ -163,7 +176,8 @@ TEST(Amg, GivesTheSameBitsOnAnyNumberOfThreads) {
 TEST(SlowAmg, IterationsStayNearlyFlatFrom32To512CellsPerSide) {
   std::vector<int> iterations;
   for (const std::size_t cells : {32, 64, 128, 256, 512}) {
-    LaneSystems systems(BoxHierarchy(unit_cube(2, cells)).mesh(0).box, SolverMethod::kAmg, Values::kPerLane, 1e-8, 3);
+    LaneSystems systems(BoxHierarchy(unit_cube(2, cells)).mesh(0).box, SolverMethod::kAmg, Values::kPerLane,
+                        1e-8, 3);
     std::ranges::fill(systems.load, Pack::filled(1));
     systems.solve();
     iterations.push_back(systems.report.iterations);

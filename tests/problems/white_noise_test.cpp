@@ -21,20 +21,22 @@ Eigen::MatrixXd noise_matrix(const WhiteNoise& noise) {
   std::vector<Pack> inputs(noise.inputs());
   for (std::size_t column = 0; column < columns; column += kLanes) {
     const auto fill = [&](std::uint64_t first, std::span<Pack> out) {
-      for (std::size_t k = 0; k < out.size() * kLanes; ++k) out[k / kLanes][k % kLanes] = first + k / kLanes == column + k % kLanes ? 1 : 0;
+      for (std::size_t k = 0; k < out.size() * kLanes; ++k)
+        out[k / kLanes][k % kLanes] = first + k / kLanes == column + k % kLanes ? 1 : 0;
     };
     fill(0, inputs);
-    matrix.middleCols(static_cast<Eigen::Index>(column), kLanes) =
-        dense(worker.sample(inputs, [&](std::uint64_t first, std::span<Pack> out) { fill(noise.inputs() + first, out); }));
+    matrix.middleCols(static_cast<Eigen::Index>(column), kLanes) = dense(worker.sample(
+        inputs, [&](std::uint64_t first, std::span<Pack> out) { fill(noise.inputs() + first, out); }));
   }
-  return matrix;
+  return matrix.leftCols(static_cast<Eigen::Index>(columns));
 }
 
 // The mixed mass matrix by another route than the supermesh's: the corners of each intersection are found as
 // the points where d of its planes meet, and it is cut into simplices along the flags of its faces.
 class Intersection {
  public:
-  Intersection(const Simplex& a, const Simplex& b) : dimension_(a.dimension), maps_{BarycentricMap(a), BarycentricMap(b)} {
+  Intersection(const Simplex& a, const Simplex& b)
+      : dimension_(a.dimension), maps_{BarycentricMap(a), BarycentricMap(b)} {
     for (unsigned planes = 0; planes < 1U << plane_count(); ++planes) {
       if (std::popcount(planes) == dimension_) add_corner(planes);
     }
@@ -46,7 +48,9 @@ class Intersection {
 
  private:
   [[nodiscard]] int plane_count() const { return 2 * (dimension_ + 1); }
-  [[nodiscard]] double height(int plane, const Point& point) const { return maps_[plane % 2](point)[plane / 2]; }
+  [[nodiscard]] double height(int plane, const Point& point) const {
+    return maps_[plane % 2](point)[plane / 2];
+  }
 
   void add_corner(std::bitset<8> planes) {
     Eigen::Matrix3d normals = Eigen::Matrix3d::Identity();
@@ -62,7 +66,9 @@ class Intersection {
     for (int plane = 0; plane < plane_count(); ++plane) {
       if (height(plane, corner) < -1e-11) return;
     }
-    if (std::ranges::none_of(corners_, [&](const Point& other) { return dot(other - corner, other - corner) < 1e-22; })) corners_.push_back(corner);
+    if (std::ranges::none_of(corners_,
+                             [&](const Point& other) { return dot(other - corner, other - corner) < 1e-22; }))
+      corners_.push_back(corner);
   }
 
   /// `simplex` holds one corner of each face that contains this one.
@@ -90,7 +96,8 @@ class Intersection {
       at.fill((1 - reach) / (dimension_ + 1));
       at[k] += reach;
       const Point point = simplex.at(at);
-      products_ += simplex.measure() / (dimension_ + 1) * Eigen::Vector4d(maps_[0](point).data()) * Eigen::RowVector4d(maps_[1](point).data());
+      products_ += simplex.measure() / (dimension_ + 1) * Eigen::Vector4d(maps_[0](point).data()) *
+                   Eigen::RowVector4d(maps_[1](point).data());
     }
   }
 
@@ -109,7 +116,8 @@ Eigen::MatrixXd mixed_mass_matrix(const Mesh& fine, const Mesh& coarse) {
     for (const Index b : nearby) {
       const Eigen::Matrix4d products = Intersection(fine.cell_simplex(a), coarse.cell_simplex(b)).products();
       for (int k = 0; k < 16; ++k) {
-        if (std::max(k / 4, k % 4) <= fine.dimension) matrix(fine.cell(a)[k / 4], coarse.cell(b)[k % 4]) += products(k / 4, k % 4);
+        if (std::max(k / 4, k % 4) <= fine.dimension)
+          matrix(fine.cell(a)[k / 4], coarse.cell(b)[k % 4]) += products(k / 4, k % 4);
       }
     }
   }
@@ -119,7 +127,8 @@ Eigen::MatrixXd mixed_mass_matrix(const Mesh& fine, const Mesh& coarse) {
 Eigen::MatrixXd joint_mass_matrix(const Mesh& fine, const Mesh& coarse) {
   const Eigen::MatrixXd mixed = mixed_mass_matrix(fine, coarse);
   Eigen::MatrixXd joint(mixed.rows() + mixed.cols(), mixed.rows() + mixed.cols());
-  joint << dense(mass_matrix(Space(fine)), mixed.rows()), mixed, mixed.transpose(), dense(mass_matrix(Space(coarse)), mixed.cols());
+  joint << dense(mass_matrix(Space(fine)), mixed.rows()), mixed, mixed.transpose(),
+      dense(mass_matrix(Space(coarse)), mixed.cols());
   return joint;
 }
 
@@ -148,11 +157,14 @@ TEST_P(Noise, CoupledNoiseHasTheFineCoarseAndMixedMassMatricesAsCovariance) {
   }
   expect_covariance(WhiteNoise(fine_, &coarse_, paper_layout(fine_, 1, HaarKind::kNonstandard)), expected);
   const Box domain{{0.3, 0.2, 0.4}, {0.7, 0.9, 0.6}};
-  for_each_target([&] { expect_covariance(WhiteNoise(fine_, &coarse_, ranked_layout(1, domain, {GetParam(), 1, 0.02})), expected); });
+  for_each_target([&] {
+    expect_covariance(WhiteNoise(fine_, &coarse_, ranked_layout(1, domain, {GetParam(), 1, 0.02})), expected);
+  });
 }
 
 TEST_P(Noise, SingleNoiseHasTheMassMatrixAsCovariance) {
-  expect_covariance(WhiteNoise(fine_, nullptr, paper_layout(fine_, 1)), dense(mass_matrix(Space(fine_)), fine_.vertices.size()));
+  expect_covariance(WhiteNoise(fine_, nullptr, paper_layout(fine_, 1)),
+                    dense(mass_matrix(Space(fine_)), fine_.vertices.size()));
 }
 
 TEST_P(Noise, IsExactOnNestedAndNonNestedBoxesWithGradedPadding) {

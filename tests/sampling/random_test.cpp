@@ -10,7 +10,8 @@
 namespace mlqmc {
 namespace {
 
-std::vector<Pack> normals_of(std::uint64_t seed, std::span<const SampleId> samples, std::uint64_t first, std::size_t count) {
+std::vector<Pack> normals_of(std::uint64_t seed, std::span<const SampleId> samples, std::uint64_t first,
+                             std::size_t count) {
   std::vector<Pack> values(count);
   RandomStreams(seed, Purpose::kInputs, samples).normals(first, count, values.data());
   return values;
@@ -53,7 +54,13 @@ TEST(Random, EveryPartOfTheIdentityChangesTheStream) {
   std::set<double> seen;
   std::size_t count = 0;
   for (const std::uint64_t seed : {0UL, 1UL, 1UL << 32}) {
-    for (const SampleId id : {SampleId{}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {0, 0, 1UL << 32}, {0, 0, 1UL << 47}, {0, 1U << 19, 0}}) {
+    for (const SampleId id : {SampleId{},
+                              {1, 0, 0},
+                              {0, 1, 0},
+                              {0, 0, 1},
+                              {0, 0, 1UL << 32},
+                              {0, 0, 1UL << 47},
+                              {0, 1U << 19, 0}}) {
       for (const std::uint64_t position : {0UL, 1UL, 1UL << 33, 1UL << 48}) {
         seen.insert(normals_of(seed, std::array{id}, position, 1)[0][0]);
         ++count;
@@ -84,7 +91,9 @@ TEST(Random, PairsOfNormalsFillThePlaneEvenlyAcrossPositionsLanesAndSeeds) {
   const auto values = normals_of(0, first_samples(), 0, 200'000);
   const auto next_seed = normals_of(1, first_samples(), 0, values.size());
   const auto chi_square = [&](const auto& partner) {
-    const auto bin = [](double x) { return static_cast<std::size_t>(4 * std::erfc(x / std::numbers::sqrt2)); };
+    const auto bin = [](double x) {
+      return static_cast<std::size_t>(4 * std::erfc(x / std::numbers::sqrt2));
+    };
     std::array<double, 64> counts{};
     for (std::size_t k = 0; k < values.size(); k += 2) ++counts.at(8 * bin(values[k][0]) + bin(partner(k)));
     const double expected = static_cast<double>(values.size()) / 2 / 64;
@@ -101,7 +110,8 @@ TEST(Random, PairsOfNormalsFillThePlaneEvenlyAcrossPositionsLanesAndSeeds) {
 TEST(InverseNormal, AgreesWithBoostToRoundOffFromTheCentreToTheFarTails) {
   std::vector<double> probabilities{0.5, 0.075, 0.925, 0x1p-53, 1 - 0x1p-53, 1e-300};
   for (int k = 1; k < 1000; ++k) probabilities.push_back(k / 1000.0);
-  for (int k = 1; k < 800; ++k) probabilities.insert(probabilities.end(), {std::exp(-k / 4.0), 1 - std::exp(-k / 24.0)});
+  for (int k = 1; k < 800; ++k)
+    probabilities.insert(probabilities.end(), {std::exp(-k / 4.0), 1 - std::exp(-k / 24.0)});
   for_each_target([&] {
     std::vector<Pack> values(ceil_div(probabilities.size(), kLanes), Pack::filled(0.5));
     for (std::size_t k = 0; k < probabilities.size(); ++k) values[k / kLanes][k % kLanes] = probabilities[k];

@@ -27,7 +27,8 @@ TEST(Sobol, AgreesWithBoostAlsoBeyondTwoToThe32Points) {
   boost::random::sobol reference(sequence.dimensions());
   for (const std::uint64_t index : {1UL, 2UL, 1000UL, (1UL << 30) + 1, (1UL << 32) + 12345, kMaxPoints - 1}) {
     reference.seed(index - 1);  // Boost drops the first point.
-    for (const double x : point_of(sequence, index)) ASSERT_EQ(x, static_cast<double>(reference()) * 0x1p-64 + 0x1p-53);
+    for (const double x : point_of(sequence, index))
+      ASSERT_EQ(x, static_cast<double>(reference()) * 0x1p-64 + 0x1p-53);
   }
 }
 
@@ -37,16 +38,20 @@ TEST(Sobol, AgreesWithSciPyInAllDimensions) {
   int rows = 0;
   for (std::uint64_t index = 0, expected = 0; table >> index >> expected; ++rows) {
     std::uint64_t digest = 0;
-    for (const double x : point_of(sequence, index)) digest = digest * 1000003 + static_cast<std::uint64_t>(x * 0x1p30);
+    for (const double x : point_of(sequence, index))
+      digest = digest * 1000003 + static_cast<std::uint64_t>(x * 0x1p30);
     EXPECT_EQ(digest, expected) << index;
   }
   EXPECT_EQ(rows, 21);
 }
 
-TEST(Sobol, TheFirstPointIsKeptAndIsNotZero) { EXPECT_EQ(point_of(SobolSequence(2, 1), 0), std::vector(2, 0x1p-53)); }
+TEST(Sobol, TheFirstPointIsKeptAndIsNotZero) {
+  EXPECT_EQ(point_of(SobolSequence(2, 1), 0), std::vector(2, 0x1p-53));
+}
 
 RC_GTEST_PROP(Sobol, RandomizedPointsAreStillANet, (std::uint64_t seed, bool linear)) {
-  const auto sequence = SobolSequence(20, 64).randomized(linear ? Scramble::kLinear : Scramble::kShift, seed, 0, 0);
+  const auto sequence =
+      SobolSequence(20, 64).randomized(linear ? Scramble::kLinear : Scramble::kShift, seed, 0, 0);
   const int columns = 1 << *rc::gen::inRange(0, 7);
   const int rows = 64 / columns;
   std::set<std::pair<int, int>> boxes;
@@ -60,7 +65,8 @@ RC_GTEST_PROP(Sobol, RandomizedPointsAreStillANet, (std::uint64_t seed, bool lin
   RC_ASSERT(intervals.size() == 64U);
 }
 
-RC_GTEST_PROP(Sobol, APointDoesNotDependOnTheWayThereOrOnTheSequencesSize, (std::vector<std::uint8_t> detours, std::uint8_t index)) {
+RC_GTEST_PROP(Sobol, APointDoesNotDependOnTheWayThereOrOnTheSequencesSize,
+              (std::vector<std::uint8_t> detours, std::uint8_t index)) {
   const auto small = SobolSequence(11, 256).randomized(Scramble::kLinear, 1, 2, 3);
   const auto large = SobolSequence(30, 1 << 20).randomized(Scramble::kLinear, 1, 2, 3);
   SobolCursor cursor;
@@ -92,7 +98,8 @@ TEST(Sobol, ShiftingAndScramblingGiveTheirExactVariances) {
 
 TEST(Sobol, SeedsLevelsAndRandomizationsNeverShareAReplicate) {
   std::set<double> firsts;
-  for (int k = 0; k < 27; ++k) firsts.insert(point_of(SobolSequence(1, 1).randomized(Scramble::kShift, k % 3, k / 3 % 3, k / 9), 0)[0]);
+  for (int k = 0; k < 27; ++k)
+    firsts.insert(point_of(SobolSequence(1, 1).randomized(Scramble::kShift, k % 3, k / 3 % 3, k / 9), 0)[0]);
   EXPECT_EQ(firsts.size(), 27);
 }
 

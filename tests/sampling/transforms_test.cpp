@@ -34,7 +34,8 @@ void expect_orthonormal_haar_functions(const HaarBasis& basis) {
     for (std::size_t b = 0; b < basis.size(); ++b) {
       ASSERT_NEAR(values[b][5], haar_value(basis, a, b), 1e-15);
       double product = 0;
-      for (std::size_t cell = 0; cell < basis.size(); ++cell) product += values[cell][0] * haar_value(basis, b, cell);
+      for (std::size_t cell = 0; cell < basis.size(); ++cell)
+        product += values[cell][0] * haar_value(basis, b, cell);
       ASSERT_NEAR(product, a == b ? 1 : 0, 1e-14);
     }
   }
@@ -52,7 +53,8 @@ TEST(Haar, TheFastTransformGivesOrthonormalHaarFunctions) {
 
 TEST(Haar, NonstandardFunctionsHaveSquareSupports) {
   const HaarBasis basis(2, 3, HaarKind::kNonstandard);
-  for (std::size_t k = 0; k < basis.size(); ++k) EXPECT_EQ(basis.factors(k)[0].width, basis.factors(k)[1].width);
+  for (std::size_t k = 0; k < basis.size(); ++k)
+    EXPECT_EQ(basis.factors(k)[0].width, basis.factors(k)[1].width);
 }
 
 TEST(Haar, TheQuasiRandomPartIsAHyperbolicCrossWithTheConstantFirst) {
@@ -62,7 +64,9 @@ TEST(Haar, TheQuasiRandomPartIsAHyperbolicCrossWithTheConstantFirst) {
   EXPECT_EQ(order.size(), 4 + 8 + 20 + 48 + 112 + 256 + 576);
   EXPECT_EQ(std::set(order.begin(), order.end()).size(), order.size());
   EXPECT_EQ(order[0], 0);
-  EXPECT_TRUE(std::ranges::is_sorted(order, std::greater(), [&](std::uint32_t k) { return basis.factors(k)[0].width * basis.factors(k)[1].width; }));
+  EXPECT_TRUE(std::ranges::is_sorted(order, std::greater(), [&](std::uint32_t k) {
+    return basis.factors(k)[0].width * basis.factors(k)[1].width;
+  }));
   EXPECT_EQ(HaarBasis(2, 6, HaarKind::kNonstandard).total_degree_order().size(), order.size());
   EXPECT_EQ(HaarBasis(1, 14, HaarKind::kStandard).total_degree_order().size(), kMaxSobolDimensions);
 }

@@ -1,7 +1,8 @@
 /* E[x^2 + u] = 1.5 for a normal input x and a uniform u from the sample's own stream. */
 #include <mlqmc/plugin.h>
 
-static int32_t create(const mlqmc_setup* setup, void** problem, mlqmc_description* description, mlqmc_error* error) {
+static int32_t create(const mlqmc_setup* setup, void** problem, mlqmc_description* description,
+                      mlqmc_error* error) {
   static const char* const kNames[] = {"sum"};
   (void)setup, (void)problem, (void)error;
   description->output_count = 1;
@@ -17,7 +18,8 @@ static int32_t cost(void* problem, int32_t level, int32_t coupled, mlqmc_cost* m
   return MLQMC_OK;
 }
 
-static int32_t prepare(void* problem, int32_t level, int32_t coupled, void** prepared, mlqmc_level_info* info, mlqmc_error* error) {
+static int32_t prepare(void* problem, int32_t level, int32_t coupled, void** prepared, mlqmc_level_info* info,
+                       mlqmc_error* error) {
   (void)problem, (void)level, (void)coupled, (void)prepared, (void)error;
   info->input_count = info->quasi_input_count = 1;
   info->batch_size = 21;
@@ -41,6 +43,7 @@ static int32_t evaluate(const void* prepared, void* workspace, const mlqmc_batch
 #endif
 
 const mlqmc_plugin* mlqmc_plugin_entry(void) {
-  static const mlqmc_plugin kPlugin = {sizeof(mlqmc_plugin), VERSION, "c_plugin", create, cost, prepare, evaluate};
+  static const mlqmc_plugin kPlugin = {
+      sizeof(mlqmc_plugin), VERSION, "c_plugin", create, cost, prepare, evaluate};
   return &kPlugin;
 }

@@ -18,10 +18,12 @@ inline Eigen::MatrixXd dense(const SparseMatrix& matrix, std::size_t columns) {
 
 /// One column for each lane.
 inline Eigen::MatrixXd dense(std::span<const Pack> packs) {
-  return Eigen::MatrixXd::NullaryExpr(std::ssize(packs), kLanes, [&](Eigen::Index row, Eigen::Index lane) { return packs[row][lane]; });
+  return Eigen::MatrixXd::NullaryExpr(std::ssize(packs), kLanes,
+                                      [&](Eigen::Index row, Eigen::Index lane) { return packs[row][lane]; });
 }
 
-inline std::vector<Pack> random_packs(std::size_t size, std::uint64_t seed, double low = -1, double high = 1) {
+inline std::vector<Pack> random_packs(std::size_t size, std::uint64_t seed, double low = -1,
+                                      double high = 1) {
   std::mt19937_64 random(seed);
   std::vector<Pack> packs(size);
   for (Pack& pack : packs) {

@@ -13,7 +13,9 @@ class FunctionLevel final : public Level, public Workspace {
   FunctionLevel(const FunctionSpec& spec, int level) : spec_(&spec), level_(level), inputs_(spec.inputs) {}
 
   [[nodiscard]] LevelInfo info() const override { return {.inputs = spec_->inputs, .batch_size = 50}; }
-  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override { return std::make_unique<FunctionLevel>(*this); }
+  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
+    return std::make_unique<FunctionLevel>(*this);
+  }
 
   void evaluate(const Batch& batch) override {
     for (std::size_t sample = 0; sample < batch.size(); ++sample) {
@@ -41,9 +43,12 @@ class FunctionProblem final : public Problem {
     return description;
   }
   [[nodiscard]] Cost cost(LevelKey key) const override {
-    return {.sample_work = std::ldexp(key.coupled ? 1.5e-6 : 1e-6, key.level), .level_bytes = std::ldexp(1.0, key.level)};
+    return {.sample_work = std::ldexp(key.coupled ? 1.5e-6 : 1e-6, key.level),
+            .level_bytes = std::ldexp(1.0, key.level)};
   }
-  std::unique_ptr<Level> prepare(LevelKey key) override { return std::make_unique<FunctionLevel>(spec_, key.level); }
+  std::unique_ptr<Level> prepare(LevelKey key) override {
+    return std::make_unique<FunctionLevel>(spec_, key.level);
+  }
 
  private:
   FunctionSpec spec_;
@@ -51,16 +56,20 @@ class FunctionProblem final : public Problem {
 
 }  // namespace
 
-std::unique_ptr<Problem> function_problem(FunctionSpec spec) { return std::make_unique<FunctionProblem>(std::move(spec)); }
+std::unique_ptr<Problem> function_problem(FunctionSpec spec) {
+  return std::make_unique<FunctionProblem>(std::move(spec));
+}
 
 SdeModel standard_market(Scheme scheme) { return {100, 0.05, 0.2, 1, scheme}; }
 
 std::vector<KnownProblem> known_options(Scheme scheme) {
   const auto option = [scheme](const Payoff& payoff, double answer) {
-    return KnownProblem{payoff.name, [=] { return make_sde_problem(standard_market(scheme), {payoff}); }, answer};
+    return KnownProblem{payoff.name, [=] { return make_sde_problem(standard_market(scheme), {payoff}); },
+                        answer};
   };
   using enum Payoff::Type;
-  return {option({"European", kEuropean, 100}, 10.450584), option({"geometric Asian", kGeometricAsian, 100}, 5.546819),
+  return {option({"European", kEuropean, 100}, 10.450584),
+          option({"geometric Asian", kGeometricAsian, 100}, 5.546819),
           option({"lookback", kLookback}, 17.216802), option({"digital", kDigital, 100}, 0.53232482),
           option({"down-and-out", kDownAndOut, 100, 85}, 9.949270)};
 }
@@ -92,7 +101,8 @@ Options to_tolerance(double tolerance, Method method, std::uint64_t seed) {
   return {.method = method, .seed = seed, .tolerances = {{tolerance}}};
 }
 
-Calibration calibrate(const KnownProblem& known, Method method, double tolerance, std::uint64_t first_seed, std::size_t seeds) {
+Calibration calibrate(const KnownProblem& known, Method method, double tolerance, std::uint64_t first_seed,
+                      std::size_t seeds) {
   const auto problem = known.make();
   const double share = 1 / static_cast<double>(seeds);
   Calibration result;

@@ -29,7 +29,8 @@ SdeModel standard_market(Scheme scheme = Scheme::kMilstein);
 std::vector<KnownProblem> known_options(Scheme scheme = Scheme::kMilstein);
 /// Keister's integral π^(3/2) E[cos(|x| / √2)] in three dimensions, on one level.
 KnownProblem keister_integral();
-/// A synthetic problem with the bias 4^-l - 2^-l / 12, whose level means pass through 0 between levels 5 and 6.
+/// A synthetic problem with the bias 4^-l - 2^-l / 12, whose level means pass through 0 between levels 5
+/// and 6.
 KnownProblem sign_changing_means();
 
 struct Answer {
@@ -49,6 +50,7 @@ struct Calibration {
   double work = 0;         ///< The mean modelled sampling work.
 };
 
-Calibration calibrate(const KnownProblem& known, Method method, double tolerance, std::uint64_t first_seed, std::size_t seeds);
+Calibration calibrate(const KnownProblem& known, Method method, double tolerance, std::uint64_t first_seed,
+                      std::size_t seeds);
 
 }  // namespace mlqmc

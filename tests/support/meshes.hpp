@@ -38,7 +38,8 @@ inline void split_random_edge(Mesh& mesh, std::mt19937_64& random) {
 inline Mesh random_mesh(int dimension, std::size_t cells, std::uint64_t seed) {
   std::mt19937_64 random(seed);
   Mesh mesh = BoxHierarchy(unit_cube(dimension, cells)).mesh(0).box;
-  std::uniform_real_distribution<double> shift(-0.15 / static_cast<double>(cells), 0.15 / static_cast<double>(cells));
+  std::uniform_real_distribution<double> shift(-0.15 / static_cast<double>(cells),
+                                               0.15 / static_cast<double>(cells));
   for (Point& vertex : mesh.vertices) {
     for (double& x : vertex) x += x > 0 && x < 1 ? shift(random) : 0;
     if (seed % 2 == 1) vertex[0] = 1 - vertex[0];

@@ -45,7 +45,8 @@ class Program : public testing::Test {
 
   /// `launcher` goes before the program's name.
   [[nodiscard]] Reply mlqmc(const std::string& arguments, const std::string& launcher = "") const {
-    const std::string command = "cd '" + folder_.string() + "' && " + launcher + " '" MLQMC_PROGRAM "' " + arguments + " >out 2>errors";
+    const std::string command = "cd '" + folder_.string() + "' && " + launcher + " '" MLQMC_PROGRAM "' " +
+                                arguments + " >out 2>errors";
     const int status = std::system(command.c_str());
     return {WEXITSTATUS(status), read("out"), read("errors")};
   }

@@ -82,7 +82,8 @@ typedef struct mlqmc_batch {
   int32_t* status; /* MLQMC_OK on entry. Explain the first failure in the error's text. */
   /* Writes numbers first, ..., first + count - 1 of each sample's own pseudo-random stream, laid out and
    * aligned like the inputs. Each distribution has its own stream. Any thread may call it. */
-  void (*draw)(const struct mlqmc_batch* batch, int32_t distribution, uint64_t first, size_t count, double* out);
+  void (*draw)(const struct mlqmc_batch* batch, int32_t distribution, uint64_t first, size_t count,
+               double* out);
   const void* host;
 } mlqmc_batch;
 
@@ -96,7 +97,8 @@ typedef struct mlqmc_plugin {
   size_t size;
   int32_t abi_version;
   const char* name;
-  int32_t (*create)(const mlqmc_setup* setup, void** problem, mlqmc_description* description, mlqmc_error* error);
+  int32_t (*create)(const mlqmc_setup* setup, void** problem, mlqmc_description* description,
+                    mlqmc_error* error);
   int32_t (*cost)(void* problem, int32_t level, int32_t coupled, mlqmc_cost* cost, mlqmc_error* error);
   int32_t (*prepare)(void* problem, int32_t level, int32_t coupled, void** prepared, mlqmc_level_info* info,
                      mlqmc_error* error);

@@ -76,13 +76,15 @@ class Exported {
 template <auto Create>
 std::int32_t create(const mlqmc_setup* setup, void** problem, mlqmc_description* out, mlqmc_error* error) {
   return guarded(error, [&] {
-    auto exported = std::make_unique<Exported>(Create(Setup{setup->parameters, setup->folder, setup->threads}));
+    auto exported =
+        std::make_unique<Exported>(Create(Setup{setup->parameters, setup->folder, setup->threads}));
     exported->describe(*out);
     *problem = exported.release();
   });
 }
 
-inline std::int32_t cost(void* problem, std::int32_t level, std::int32_t coupled, mlqmc_cost* out, mlqmc_error* error) {
+inline std::int32_t cost(void* problem, std::int32_t level, std::int32_t coupled, mlqmc_cost* out,
+                         mlqmc_error* error) {
   return guarded(error, [&] {
     const Cost model = static_cast<Exported*>(problem)->problem().cost({level, coupled != 0});
     *out = {out->size, model.sample_work, model.setup_work, model.level_bytes, model.workspace_bytes};
@@ -100,7 +102,8 @@ inline std::int32_t prepare(void* problem, std::int32_t level, std::int32_t coup
   });
 }
 
-inline std::int32_t evaluate(const void* /*prepared*/, void* workspace, const mlqmc_batch* batch, mlqmc_error* error) {
+inline std::int32_t evaluate(const void* /*prepared*/, void* workspace, const mlqmc_batch* batch,
+                             mlqmc_error* error) {
   return guarded(error, [&] { static_cast<Workspace*>(workspace)->evaluate(Batch(*batch, *error)); });
 }
 
@@ -115,15 +118,16 @@ void dispose(void* object) {
 
 template <auto Create>
 constexpr mlqmc_plugin plugin_table(const char* name) {
-  return {sizeof(mlqmc_plugin), MLQMC_ABI_VERSION,  name,           create<Create>,    cost,   prepare, evaluate,
-          open_workspace,       dispose<Workspace>, dispose<Level>, dispose<Exported>, nullptr};
+  return {
+      sizeof(mlqmc_plugin), MLQMC_ABI_VERSION,  name,           create<Create>,    cost,   prepare, evaluate,
+      open_workspace,       dispose<Workspace>, dispose<Level>, dispose<Exported>, nullptr};
 }
 
 }  // namespace detail
 }  // namespace mlqmc
 
-#define MLQMC_PLUGIN(name, create)                                                  \
-  extern "C" const mlqmc_plugin* mlqmc_plugin_entry() {                             \
+#define MLQMC_PLUGIN(name, create)                                                    \
+  extern "C" const mlqmc_plugin* mlqmc_plugin_entry() {                               \
     static constexpr mlqmc_plugin kTable = mlqmc::detail::plugin_table<create>(name); \
-    return &kTable;                                                                 \
+    return &kTable;                                                                   \
   }

@@ -26,8 +26,12 @@ class Batch {
   [[nodiscard]] std::size_t stride() const { return data_->stride; }
   [[nodiscard]] bool coupled() const { return data_->coarse != nullptr; }
 
-  [[nodiscard]] std::span<const double> input(std::size_t k) const { return {data_->inputs + k * stride(), size()}; }
-  [[nodiscard]] std::span<double> fine(std::size_t output) const { return {data_->fine + output * stride(), size()}; }
+  [[nodiscard]] std::span<const double> input(std::size_t k) const {
+    return {data_->inputs + k * stride(), size()};
+  }
+  [[nodiscard]] std::span<double> fine(std::size_t output) const {
+    return {data_->fine + output * stride(), size()};
+  }
   /// Only if coupled().
   [[nodiscard]] std::span<double> coarse(std::size_t output) const {
     return {data_->coarse + output * stride(), size()};
@@ -42,7 +46,8 @@ class Batch {
   /// Marks a sample as having no answer, which stops the run.
   void fail(std::size_t sample, std::string_view reason) const {
     bool is_first = true;
-    for (std::size_t earlier = 0; earlier <= sample; ++earlier) is_first = is_first && data_->status[earlier] == MLQMC_OK;
+    for (std::size_t earlier = 0; earlier <= sample; ++earlier)
+      is_first = is_first && data_->status[earlier] == MLQMC_OK;
     if (is_first) error_->text[reason.copy(error_->text, sizeof(error_->text) - 1)] = '\0';
     data_->status[sample] = MLQMC_FAILED;
   }
@@ -63,10 +68,10 @@ class Workspace {
 };
 
 struct LevelInfo {
-  std::size_t inputs = 0;                ///< Per sample, most important first.
-  std::size_t quasi_inputs = SIZE_MAX;   ///< How many leading inputs should be quasi-random.
-  std::size_t batch_size = 8;            ///< The most samples in one batch.
-  std::uint64_t fingerprint = 0;         ///< Changes whenever the same inputs would give other outputs.
+  std::size_t inputs = 0;               ///< Per sample, most important first.
+  std::size_t quasi_inputs = SIZE_MAX;  ///< How many leading inputs should be quasi-random.
+  std::size_t batch_size = 8;           ///< The most samples in one batch.
+  std::uint64_t fingerprint = 0;        ///< Changes whenever the same inputs would give other outputs.
   Distribution distribution = Distribution::kNormal;
 };
 
@@ -107,7 +112,9 @@ class Problem {
   virtual ~Problem() = default;
   [[nodiscard]] virtual Description describe() const = 0;
   /// Must be quick, and build nothing. By default a millisecond, doubling with each level.
-  [[nodiscard]] virtual Cost cost(LevelKey key) const { return {std::ldexp(key.coupled ? 1.5e-3 : 1e-3, key.level)}; }
+  [[nodiscard]] virtual Cost cost(LevelKey key) const {
+    return {std::ldexp(key.coupled ? 1.5e-3 : 1e-3, key.level)};
+  }
   virtual std::unique_ptr<Level> prepare(LevelKey key) = 0;
 };
 
