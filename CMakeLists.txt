@@ -16,6 +16,8 @@ find_package(hwy REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(TBB REQUIRED)
 
+add_custom_target(product COMMENT "The program and its plugins are built")
+
 add_subdirectory(sampling)
 add_subdirectory(geometry)
 add_subdirectory(engine)

@@ -9,12 +9,20 @@ function(mlqmc_add_layer name)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${folder} SYMBOLIC)
   add_library(mlqmc_${name} STATIC ${ARGN})
   target_include_directories(mlqmc_${name} PUBLIC ${root})
+  # A kernel file includes itself once for each instruction set, so it cannot join a unity build.
+  foreach(source ${ARGN})
+    file(STRINGS ${source} kernel REGEX "hwy/foreach_target.h")
+    if(kernel)
+      set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+    endif()
+  endforeach()
 endfunction()
 
 # A plugin, placed where build/bin/mlqmc looks for it.
 function(mlqmc_add_plugin name)
   add_library(${name}_plugin MODULE ${ARGN})
   target_link_libraries(${name}_plugin PRIVATE mlqmc_api)
+  add_dependencies(product ${name}_plugin)
   set_target_properties(${name}_plugin PROPERTIES
     PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/mlqmc)
 endfunction()

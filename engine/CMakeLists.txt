@@ -21,6 +21,11 @@ add_executable(mlqmc cli/commands.cpp cli/main.cpp cli/progress_line.cpp)
 target_link_libraries(mlqmc PRIVATE mlqmc_engine CLI11::CLI11)
 target_compile_definitions(mlqmc PRIVATE MLQMC_VERSION="${PROJECT_VERSION}")
 
-# Text and glue, where quick compiling is worth more than quick code.
-file(GLOB glue cli/*.cpp results/*.cpp study/*.cpp)
-set_source_files_properties(${glue} PROPERTIES COMPILE_OPTIONS -O1)
+add_dependencies(product mlqmc)
+
+# Mostly text and glue, where quick compiling is worth more than quick code.
+target_compile_options(mlqmc_engine PRIVATE $<$<CONFIG:Release>:-O2>)
+target_compile_options(mlqmc PRIVATE -O1)
+if(NOT MLQMC_SANITIZERS)
+  target_sources(mlqmc PRIVATE cli/allocation.cpp)
+endif()

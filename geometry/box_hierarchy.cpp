@@ -28,6 +28,8 @@ class PaddingLines {
     return static_cast<std::size_t>(std::min(uniform, std::ceil(saturation() / growth() / cell)));
   }
 
+  [[nodiscard]] bool bisected(int level) const { return level > (width_ == 0 ? 0 : last_placed_); }
+
   [[nodiscard]] double distance(int level, std::size_t line) const {
     const int placed = std::min(level, last_placed_);
     const double position = std::ldexp(static_cast<double>(line), placed - level);
@@ -57,7 +59,7 @@ using Triple = std::array<std::size_t, 3>;
 class Lattice {
  public:
   Lattice(const BoxLayout& boxes, int level)
-      : dimension_(boxes.dimension), mirrored_(!boxes.nested && level % 2 == 1) {
+      : dimension_(boxes.dimension), mirrored_(!boxes.nested && dimension_ > 1 && level % 2 == 1) {
     for (int axis = 0; axis < dimension_; ++axis) {
       const PaddingLines padding(boxes, axis);
       const std::size_t outer = padding.count(level);
@@ -110,6 +112,20 @@ class Lattice {
       for (std::size_t k = 0; k < paths_.size(); ++k) cells.push_back(first + k);
     });
     return cells;
+  }
+
+  /// For a lattice that is not mirrored, and has the lines of a coarser one with one more between each two.
+  [[nodiscard]] std::vector<Edge> parents() const {
+    const Triple ends{lines_[0].size(), lines_[1].size(), lines_[2].size()};
+    const auto coarse = [&](const Triple& vertex, std::size_t up) {
+      const auto half = [&](int axis) { return (vertex[axis] + up) / 2; };
+      return static_cast<Index>((half(2) * (ends[1] / 2 + 1) + half(1)) * (ends[0] / 2 + 1) + half(0));
+    };
+    std::vector<Edge> edges;
+    edges.reserve(ends[0] * ends[1] * ends[2]);
+    for_each_cube({}, ends,
+                  [&](const Triple& vertex) { edges.push_back({coarse(vertex, 0), coarse(vertex, 1)}); });
+    return edges;
   }
 
  private:
@@ -177,6 +193,7 @@ MeshSize BoxHierarchy::size(int level) const {
   for (int axis = 0; axis < layout_.dimension; ++axis) {
     const double inner = std::ldexp(static_cast<double>(layout_.cells[axis]), level);
     const double outer = inner + 2 * static_cast<double>(PaddingLines(layout_, axis).count(level));
+    size.nested = size.nested && PaddingLines(layout_, axis).bisected(level);
     size.box_vertices *= outer + 1;
     size.box_cells *= outer * (axis + 1);
     size.domain_vertices *= inner + 1;
@@ -187,7 +204,9 @@ MeshSize BoxHierarchy::size(int level) const {
 
 EmbeddedMesh BoxHierarchy::mesh(int level) const {
   const Lattice lattice(layout_, level);
-  return embed(lattice.mesh(), lattice.domain_cells());
+  EmbeddedMesh mesh = embed(lattice.mesh(), lattice.domain_cells());
+  if (size(level).nested) mesh.parents = lattice.parents();
+  return mesh;
 }
 
 }  // namespace mlqmc

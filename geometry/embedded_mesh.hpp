@@ -4,11 +4,16 @@
 
 namespace mlqmc {
 
+using Edge = std::array<Index, 2>;
+
 /// A mesh of the domain G that is a submesh of a mesh of the box D.
 struct EmbeddedMesh {
   Mesh box;
   Mesh domain;
   std::vector<Index> vertex_in_box;  ///< For each vertex of `domain`.
+  /// If `box` bisects the edges of the level below: for each vertex, the two there that it lies midway
+  /// between, which may be the same. Else empty.
+  std::vector<Edge> parents;
 };
 
 /// Takes the given cells, in ascending order, as G. The groups move to G, cut down to what lies in it.

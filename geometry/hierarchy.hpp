@@ -12,7 +12,7 @@ struct MeshSize {
   double box_cells;
   double domain_vertices;
   double domain_cells;
-  bool nested;  ///< Whether most cells lie within a cell of the level below.
+  bool nested;  ///< Whether the mesh has `parents`.
 };
 
 /// Ever finer meshes of one box, each with a submesh of the domain.

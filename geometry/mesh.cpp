@@ -1,19 +1,34 @@
 #include "geometry/mesh.hpp"
 
 #include <boost/pending/disjoint_sets.hpp>
+#include <cmath>
 #include <stdexcept>
 
 namespace mlqmc {
 
+double Mesh::cell_measure(std::size_t index) const {
+  const Index* corner = cell(index).data();
+  const auto edge = [&](int k) { return vertices[corner[k]] - vertices[corner[0]]; };
+  if (dimension == 1) return std::abs(edge(1)[0]);
+  const Point normal = cross(edge(1), edge(2));
+  return dimension == 2 ? std::abs(normal[2]) / 2 : std::abs(dot(normal, edge(3))) / 6;
+}
+
+Point Mesh::cell_centroid(std::size_t index) const {
+  Point sum{};
+  for (const Index vertex : cell(index)) sum = sum + vertices[vertex];
+  return 1 / static_cast<double>(corners()) * sum;
+}
+
 double measure(const Mesh& mesh) {
   double sum = 0;
-  for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) sum += mesh.cell_simplex(cell).measure();
+  for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) sum += mesh.cell_measure(cell);
   return sum;
 }
 
 double region_measure(const Mesh& mesh, const Group& region) {
   double sum = 0;
-  for (const Index cell : region.members) sum += mesh.cell_simplex(cell).measure();
+  for (const Index cell : region.members) sum += mesh.cell_measure(cell);
   return sum;
 }
 

@@ -39,6 +39,8 @@ struct Mesh {
     return result;
   }
   [[nodiscard]] Simplex cell_simplex(std::size_t index) const { return simplex(cell(index)); }
+  [[nodiscard]] double cell_measure(std::size_t index) const;
+  [[nodiscard]] Point cell_centroid(std::size_t index) const;
 };
 
 double measure(const Mesh& mesh);

@@ -8,6 +8,11 @@ namespace mlqmc {
 /// Calls `task(0)`, …, `task(count - 1)` on the threads that are free.
 void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task);
 
+/// The same, but each task is followed by `finish(k)`; those run one at a time, in order. A task starts only
+/// when few others are waiting for that.
+void run_tasks_in_order(std::size_t count, const std::function<void(std::size_t)>& task,
+                        const std::function<void(std::size_t)>& finish);
+
 /// Calls `body(first, last)` for consecutive ranges of `grain` items. The ranges do not depend on the
 /// number of threads, so neither does a result that is combined range by range.
 template <class Body>

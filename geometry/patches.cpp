@@ -90,10 +90,7 @@ Rows<Index> bisect(std::span<Item> items, int dimension, std::size_t max_cells) 
   run_together_if(
       items.size() > 8192, [&] { parts[0] = bisect(items.first(half), dimension, max_cells); },
       [&] { parts[1] = bisect(items.subspan(half), dimension, max_cells); });
-  for (std::size_t patch = 0; patch < parts[1].size(); ++patch) {
-    parts[0].items.insert(parts[0].items.end(), parts[1][patch].begin(), parts[1][patch].end());
-    parts[0].close_row();
-  }
+  parts[0].append(parts[1]);
   return std::move(parts[0]);
 }
 
@@ -135,14 +132,23 @@ Box Grid::cell_box(std::size_t cell) const {
   return box;
 }
 
+Index Grid::cell_at(const Point& point) const {
+  Index cell = 0;
+  for (int axis = 2; axis >= 0; --axis) {
+    cell = cell * cells(axis) + (std::ranges::upper_bound(planes[axis], point[axis]) - planes[axis].begin());
+  }
+  return cell;
+}
+
 Patches make_patches(const Mesh& mesh, const Grid& grid, std::size_t max_cells) {
   const Rows<Index> bins = cells_by_grid_cell(mesh, grid);
   std::vector<Rows<Index>> parts(bins.size());
   run_tasks(bins.size(), [&](std::size_t bin) { parts[bin] = split(mesh, bins[bin], max_cells); });
   Patches patches;
-  for (Index bin = 0; bin < bins.size(); ++bin)
+  for (Index bin = 0; bin < bins.size(); ++bin) {
     patches.grid_cell.insert(patches.grid_cell.end(), parts[bin].size(), bin);
-  patches.cells = concatenate(std::move(parts));
+    patches.cells.append(parts[bin]);
+  }
   return patches;
 }
 

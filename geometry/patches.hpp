@@ -14,6 +14,7 @@ struct Grid {
   [[nodiscard]] std::size_t cells(int axis) const { return planes[axis].size() + 1; }
   [[nodiscard]] std::size_t cell_count() const { return cells(0) * cells(1) * cells(2); }
   [[nodiscard]] Box cell_box(std::size_t cell) const;
+  [[nodiscard]] Index cell_at(const Point& point) const;
 };
 
 /// Compact sets of a mesh's cells. The patches of a grid cell share out the mesh cells that may reach into

@@ -26,6 +26,13 @@ struct Rows {
   }
   /// Ends the row to which items were last appended.
   void close_row() { start.push_back(static_cast<Index>(items.size())); }
+
+  void append(const Rows& more) {
+    if (items.size() + more.items.size() >= kNoIndex) throw std::bad_alloc();
+    for (const Index end : std::span(more.start).subspan(1))
+      start.push_back(static_cast<Index>(items.size()) + end);
+    items.insert(items.end(), more.items.begin(), more.items.end());
+  }
 };
 
 /// Sorts items into rows in linear time, keeping their order. `emit_all(emit)` is called twice and must
@@ -42,41 +49,35 @@ Rows<T> bucket_rows(std::size_t row_count, const EmitAll& emit_all) {
   return rows;
 }
 
-template <class T>
-Rows<T> concatenate(std::vector<Rows<T>> parts) {
-  if (parts.size() == 1) return std::move(parts[0]);
-  std::vector<std::size_t> first_row{0};
-  std::vector<std::size_t> first_item{0};
-  for (const Rows<T>& part : parts) {
-    first_row.push_back(first_row.back() + part.size());
-    first_item.push_back(first_item.back() + part.items.size());
-  }
-  if (first_item.back() >= kNoIndex) throw std::bad_alloc();
-  Rows<T> rows;
-  rows.start.resize(first_row.back() + 1);
-  rows.items.resize(first_item.back());
-  run_tasks(parts.size(), [&](std::size_t k) {
-    const Rows<T> part = std::move(parts[k]);
-    std::ranges::copy(part.items, rows.items.data() + first_item[k]);
-    for (std::size_t row = 1; row <= part.size(); ++row) {
-      rows.start[first_row[k] + row] = static_cast<Index>(first_item[k] + part.start[row]);
-    }
-  });
-  return rows;
-}
-
 /// Builds rows in parallel. `fill(group, rows)` appends and closes any number of rows. Each range of groups
 /// gets its own copy of `fill`, which may therefore own scratch space.
 template <class T, class Fill>
 Rows<T> build_row_groups(std::size_t group_count, const Fill& fill, std::size_t grain = 2048) {
-  std::vector<Rows<T>> parts(std::max<std::size_t>(1, (group_count + grain - 1) / grain));
-  for_each_range(group_count, grain, [&](std::size_t first, std::size_t last) {
+  std::vector<Rows<T>> parts((group_count + grain - 1) / grain);
+  const auto build_part = [&](std::size_t k) {
     Fill own_fill = fill;
     Rows<T> part;
-    for (std::size_t group = first; group < last; ++group) own_fill(group, part);
-    parts[first / grain] = std::move(part);
+    for (std::size_t group = k * grain; group < std::min(group_count, (k + 1) * grain); ++group)
+      own_fill(group, part);
+    parts[k] = std::move(part);
+  };
+  if (parts.size() == 1) {
+    build_part(0);
+    return std::move(parts[0]);
+  }
+  // Each part is appended while it is still in the cache, to storage sized from the parts so far.
+  Rows<T> rows;
+  run_tasks_in_order(parts.size(), build_part, [&](std::size_t k) {
+    const Rows<T> part = std::move(parts[k]);
+    const auto make_room = [&](auto& whole, std::size_t more) {
+      const std::size_t size = whole.size() + more;
+      if (size > whole.capacity()) whole.reserve(std::max(size, size * parts.size() / (k + 1) * 9 / 8));
+    };
+    make_room(rows.start, part.size());
+    make_room(rows.items, part.items.size());
+    rows.append(part);
   });
-  return concatenate(std::move(parts));
+  return rows;
 }
 
 /// The same where `fill(row, items)` appends one row's items.

@@ -13,6 +13,8 @@ using Point = std::array<double, 3>;
 /// One number per corner of a simplex; those beyond its corners are 0.
 using Barycentric = std::array<double, 4>;
 
+inline Point operator+(const Point& a, const Point& b) { return {a[0] + b[0], a[1] + b[1], a[2] + b[2]}; }
+inline Point operator*(double s, const Point& a) { return {s * a[0], s * a[1], s * a[2]}; }
 inline Point operator-(const Point& a, const Point& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
 inline double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 inline double dot(const Barycentric& a, const Barycentric& b) {

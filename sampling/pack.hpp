@@ -27,6 +27,17 @@ struct alignas(kLanes * sizeof(T)) PackOf {
 using Pack = PackOf<double>;
 using FloatPack = PackOf<float>;
 
+inline Pack& operator+=(Pack& sum, const Pack& term) {
+  for (std::size_t lane = 0; lane < kLanes; ++lane) sum[lane] += term[lane];
+  return sum;
+}
+
+inline Pack operator*(double factor, const Pack& pack) {
+  Pack product;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) product[lane] = factor * pack[lane];
+  return product;
+}
+
 constexpr std::size_t ceil_div(std::size_t count, std::size_t size) { return (count + size - 1) / size; }
 
 }  // namespace mlqmc

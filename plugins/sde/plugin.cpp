@@ -13,7 +13,8 @@ SdeModel read_model(const Setting& problem) {
   return {model.at("initial").positive(), model.at("rate").number(), model.at("volatility").non_negative(),
           problem.at("maturity").positive(),
           problem.at("scheme", "milstein")
-              .choice<Scheme>({{"milstein", Scheme::kMilstein}, {"euler", Scheme::kEuler}})};
+              .choice<Scheme>(
+                  {{"milstein", Scheme::kMilstein}, {"euler", Scheme::kEuler}, {"exact", Scheme::kExact}})};
 }
 
 Payoff read_payoff(const Setting& output, const std::string& name) {

@@ -50,6 +50,10 @@ Cost noise_cost(const DiffusionParameters& parameters, LevelKey key, const Noise
   const int dimension = parameters.meshes->dimension();
   const MeshSize size = parameters.meshes->size(key.level);
   const double grid_cells = std::exp2(dimension * (choice.haar_level + 1));
+  if (choice.cellwise) {
+    return {2e-9 * (size.box_cells + size.box_vertices + 2 * grid_cells), 1e-7 * size.box_cells,
+            20 * size.box_cells + 70 * size.box_vertices, 80 * size.box_vertices + 200 * grid_cells};
+  }
   const double clipping = !key.coupled || size.nested ? 1 : dimension;
   const double pieces = size.box_cells + grid_cells * dimension;
   return {4e-9 * (size.box_cells + 2 * grid_cells * dimension) * std::sqrt(clipping),
@@ -62,12 +66,12 @@ SolverOptions solver_options(const DiffusionParameters& parameters, int level) {
   const double squared_cells_per_side =
       std::pow(parameters.meshes->size(level).domain_vertices, 2.0 / parameters.meshes->dimension());
   return {parameters.solver_method,
-          parameters.solver_tolerance.value_or(std::clamp(0.1 / squared_cells_per_side, 1e-12, 1e-4))};
+          parameters.solver_tolerance.value_or(std::clamp(1 / squared_cells_per_side, 1e-12, 1e-4))};
 }
 
 NoiseChoice noise_choice(const DiffusionParameters& parameters, LevelKey key) {
   const MeshHierarchy& meshes = *parameters.meshes;
-  return choose_noise(parameters.noise, meshes.dimension(), key.level, meshes.size(key.level),
+  return choose_noise(parameters.noise, meshes.dimension(), key, meshes.size(key.level),
                       field_size(meshes, key));
 }
 

@@ -7,20 +7,22 @@ namespace mlqmc {
 DomainModel::DomainModel(const Mesh& domain, const DiffusionParameters& parameters,
                          const SolverOptions& options) {
   const Space space(domain);
+  if (parameters.equation) equation_.emplace(space, *parameters.equation, options);
+  const std::vector<Index> cells = equation_ ? equation_->cell_order() : identity_order(domain.cell_count());
   const auto of_coefficient = [](const OutputParameters& output) {
     return output.of == Quantity::kCoefficient;
   };
-  if (parameters.equation || std::ranges::any_of(parameters.outputs, of_coefficient)) {
-    means_.assign(domain.cell_count(), parameters.field.mean);
+  if (equation_ || std::ranges::any_of(parameters.outputs, of_coefficient)) {
+    means_.assign(cells.size(), parameters.field.mean);
     const double weight = parameters.field.deviation / static_cast<double>(domain.corners());
-    to_centroids_ = build_rows<Entry>(domain.cell_count(), [&](std::size_t cell, std::vector<Entry>& out) {
-      for (const Index dof : space.dofs(cell)) out.push_back({dof, weight});
+    to_centroids_ = build_rows<Entry>(cells.size(), [&](std::size_t k, std::vector<Entry>& out) {
+      for (const Index dof : space.dofs(cells[k])) out.push_back({dof, weight});
     });
   }
-  if (parameters.equation) equation_.emplace(space, *parameters.equation, options);
   for (const OutputParameters& output : parameters.outputs) {
-    outputs_.emplace_back(output, space, parameters.field,
-                          equation_ ? equation_->positions() : std::span<const Index>());
+    outputs_.emplace_back(output, space, parameters.field);
+    if (output.of == Quantity::kSolution) outputs_.back().renumber(equation_->positions());
+    if (output.of == Quantity::kCoefficient) outputs_.back().renumber(positions_in(cells, cells.size()));
   }
 }
 

@@ -36,22 +36,13 @@ SparseMatrix lifting_map(const Space& space, std::span<const Index> unknowns, st
 
 DiffusionEquation::DiffusionEquation(const Space& space, const EquationParameters& parameters,
                                      const SolverOptions& options) {
-  FixedValues fixed;
-  std::vector<double> load;
-  SparseMatrix reference;
-  run_together(
-      [&] {
-        reference = assemble(space, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); });
-      },
-      [&] {
-        const std::vector<BoundaryPart> parts = place_conditions(space.mesh(), parameters.conditions);
-        fixed = fixed_values(space.mesh(), parts);
-        load = assemble_load(space, parameters.source, parts);
-      });
+  const std::vector<BoundaryPart> parts = place_conditions(space.mesh(), parameters.conditions);
+  const FixedValues fixed = fixed_values(space.mesh(), parts);
+  const std::vector<double> load = assemble_load(space, parameters.source, parts);
   std::vector<Index> free;
   std::vector<Index> given;
   for (Index dof = 0; dof < space.size(); ++dof) (fixed.weights[dof] > 0 ? given : free).push_back(dof);
-  solver_ = make_solver(submatrix(reference, free), space.mesh().dimension, Values::kPerLane, options);
+  solver_ = make_solver(stiffness_matrix(space, free), space.mesh().dimension, Values::kPerLane, options);
 
   std::vector<Index> dofs;
   for (const Index row : solver_->order()) {
@@ -60,6 +51,9 @@ DiffusionEquation::DiffusionEquation(const Space& space, const EquationParameter
   }
   matrix_map_ = stiffness_map(space, dofs, solver_->pattern());
   lifting_ = lifting_map(space, dofs, fixed.values);
+  cell_order_ = columns_by_first_use(matrix_map_, space.mesh().cell_count());
+  renumber_columns(matrix_map_, cell_order_);
+  renumber_columns(lifting_, cell_order_);
   for (const Index dof : given) {
     dofs.push_back(dof);
     fixed_.push_back(fixed.values[dof]);

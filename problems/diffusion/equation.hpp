@@ -12,6 +12,8 @@ class DiffusionEquation {
 
   /// For each basis function, its place in a solution: the unknowns come first, then the fixed values.
   [[nodiscard]] std::span<const Index> positions() const { return positions_; }
+  /// The order in which it takes the coefficient, so that assembly reads memory in sequence.
+  [[nodiscard]] const std::vector<Index>& cell_order() const { return cell_order_; }
 
   class Worker {
    public:
@@ -29,6 +31,7 @@ class DiffusionEquation {
  private:
   std::unique_ptr<Solver> solver_;
   std::vector<Index> positions_;
+  std::vector<Index> cell_order_;
   std::vector<double> fixed_;  ///< The end of a solution.
   SparseMatrix matrix_map_;    ///< From the coefficient to the matrix's slots.
   std::vector<double> load_;

@@ -7,8 +7,7 @@
 
 namespace mlqmc {
 
-Output::Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field,
-               std::span<const Index> solution_positions)
+Output::Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field)
     : of_(parameters.of), logarithm_(parameters.logarithm) {
   const bool squared = parameters.type == OutputParameters::Type::kL2NormSquared;
   if (parameters.type == OutputParameters::Type::kAverage) divisor_ = measure(space.mesh());
@@ -18,13 +17,12 @@ Output::Output(const OutputParameters& parameters, const Space& space, const Fie
     integrate_functions(space, squared, field.mean, field.deviation);
   } else {
     integrate_functions(space, squared, 0, 1);
-    renumber(solution_positions);
   }
 }
 
 void Output::integrate_cells(const Mesh& mesh, bool squared) {
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
-    (squared ? quadratic_.items : linear_).push_back({cell, mesh.cell_simplex(cell).measure()});
+    (squared ? quadratic_.items : linear_).push_back({cell, mesh.cell_measure(cell)});
     if (!squared) continue;
     quadratic_.close_row();
     quadratic_rows_.push_back(cell);
@@ -41,8 +39,7 @@ void Output::integrate_functions(const Space& space, bool squared, double mean, 
     if (!squared || mean != 0) linear_.push_back({dof, (squared ? 2 * mean : 1) * deviation * integral});
   }
   if (!squared) return;
-  quadratic_rows_.resize(space.size());
-  std::iota(quadratic_rows_.begin(), quadratic_rows_.end(), 0);
+  quadratic_rows_ = identity_order(space.size());
   // One triangle of a symmetric matrix is enough.
   quadratic_ = build_rows<Entry>(space.size(), [&](std::size_t dof, std::vector<Entry>& out) {
     for (const auto [column, value] : mass[dof]) {

@@ -8,23 +8,23 @@ namespace mlqmc {
 /// One batch on one mesh.
 struct Realization {
   std::span<const Pack> unit_field;   ///< Of variance 1, by basis function.
-  std::span<const Pack> coefficient;  ///< By cell.
+  std::span<const Pack> coefficient;  ///< By cell, in the equation's order.
   std::span<const Pack> solution;     ///< In the equation's order.
 };
 
 /// An output on one mesh, as c + lᵀv + vᵀ Q v for one vector v of a realization.
 class Output {
  public:
-  /// `solution_positions` gives the place of each basis function in a solution.
-  Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field,
-         std::span<const Index> solution_positions);
+  Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field);
+
+  /// Gives the place in its vector of each basis function or cell.
+  void renumber(std::span<const Index> positions);
 
   Pack operator()(const Realization& realization) const;
 
  private:
   void integrate_cells(const Mesh& mesh, bool squared);
   void integrate_functions(const Space& space, bool squared, double mean, double deviation);
-  void renumber(std::span<const Index> positions);
 
   Quantity of_;
   bool logarithm_;

@@ -118,7 +118,7 @@ class DiffusionProblem final : public Problem {
     MeshLevel& fine = with_mesh(key.level);
     MeshLevel* coarse = key.coupled ? &with_mesh(key.level - 1) : nullptr;
     const NoiseChoice choice = noise_choice(parameters_, key);
-    std::optional<WhiteNoise> noise;
+    std::unique_ptr<WhiteNoise> noise;
     Fingerprint fingerprint;
     run_together([&] { add_solvers(fine, key.level); },
                  [&] {
@@ -126,10 +126,10 @@ class DiffusionProblem final : public Problem {
                    fingerprint << kRevision << choice.kind << choice.haar_level
                                << std::span(fine.mesh.box.vertices) << std::span(fine.mesh.box.cell_vertices)
                                << (coarse == nullptr ? 0 : coarse->mesh.box.cell_count());
-                   noise.emplace(fine.mesh.box, coarse == nullptr ? nullptr : &coarse->mesh.box,
-                                 make_layout(choice, fine.mesh, parameters_.field.matern));
+                   noise = make_noise(choice, fine.mesh, coarse == nullptr ? nullptr : &coarse->mesh,
+                                      parameters_.field.matern);
                  });
-    auto exact = std::make_unique<SpdeSampler>(std::move(noise.value()), *fine.spde,
+    auto exact = std::make_unique<SpdeSampler>(std::move(noise), *fine.spde,
                                                coarse == nullptr ? nullptr : coarse->spde.get());
     std::unique_ptr<FieldSampler> sampler;
     if (choice.kind == NoiseChoice::Kind::kModal) {

@@ -2,8 +2,13 @@
 
 namespace mlqmc {
 
+SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknowns) {
+  return assemble(space, unknowns, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); });
+}
+
 SparseMatrix mass_matrix(const Space& space) {
-  return assemble(space, [&](Index cell, std::size_t i) { return space.mass_row(cell, i); });
+  return assemble(space, identity_order(space.size()),
+                  [&](Index cell, std::size_t i) { return space.mass_row(cell, i); });
 }
 
 SparseMatrix stiffness_map(const Space& space, std::span<const Index> unknowns, const Rows<Index>& pattern) {

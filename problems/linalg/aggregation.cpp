@@ -6,7 +6,7 @@ namespace mlqmc {
 namespace {
 
 /// A coupling is strong if it is negative, and at least this fraction of the strongest at its two ends.
-constexpr double kStrength = 0.2;
+constexpr double kStrength = 0.25;
 /// Where even the strongest coupling is this small beside the diagonal, the smoother needs no help.
 constexpr double kDominance = 0.01;
 

@@ -19,12 +19,6 @@ std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale
   return values;
 }
 
-void renumber_columns(SparseMatrix& matrix, std::span<const Index> order) {
-  const std::vector<Index> positions = positions_in(order, order.size());
-  for_each_index(matrix.items.size(),
-                 [&](std::size_t k) { matrix.items[k].column = positions[matrix.items[k].column]; });
-}
-
 }  // namespace
 
 Amg::Amg(const SparseMatrix& reference, Values values) : values_(values) {

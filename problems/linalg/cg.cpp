@@ -2,104 +2,10 @@
 
 #include <cmath>
 
+#include "problems/linalg/cg_kernels.hpp"
 #include "problems/linalg/kernels.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "problems/linalg/cg.cpp"
-#include <hwy/foreach_target.h>
-
-#include "problems/linalg/cg_vectors.hpp"
-#include "sampling/lanes-inl.hpp"
-
-HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
-namespace {
-
-template <class Value>
-HWY_INLINE void turn_with(const Rows<Index>& pattern, const Value* values, const CgVectors& cg,
-                          std::size_t first, std::size_t last, Pack& curvature) {
-  const Index* start = pattern.start.data();
-  const Index* columns = pattern.items.data();
-  const auto [x, r, p, q, rounded, z, alpha, beta, scale] = cg;
-  Doubles total = 0;
-  for (std::size_t i = first; i < last; ++i) {
-    const Doubles old = load(p[i]);
-    store(add_product(load(x[i]), load(alpha), old), x[i]);
-    const Doubles own = add_product(load_widened(z[i]), load(beta), old);
-    store(own, p[i]);
-    Doubles lower = 0;
-    const std::size_t diagonal = start[i + 1] - 1;
-    for (std::size_t slot = start[i]; slot < diagonal; ++slot) {
-      const Doubles a = load(values[slot]);
-      const std::size_t j = columns[slot];
-      lower = add_product(lower, a, load(p[j]));
-      store(add_product(load(q[j]), a, own), q[j]);
-    }
-    const Doubles sum = add_product(lower, load(values[diagonal]), own);
-    store(sum, q[i]);
-    total = add_product(total, own, sum + lower);
-  }
-  store(total, curvature);
-}
-
-}  // namespace
-
-/// r = x, x = p = q = 0, and the sum of |r|.
-void begin_rows(const CgVectors& cg, std::size_t first, std::size_t last, Pack& size) {
-  Doubles total = 0;
-  for (std::size_t i = first; i < last; ++i) {
-    const Doubles b = load(cg.x[i]);
-    store(b, cg.r[i]);
-    for (Pack* vector : {cg.x, cg.p, cg.q}) store(Doubles(0), vector[i]);
-    total = total + abs(b);
-  }
-  store(total, size);
-}
-
-/// r -= α q, and its scaled copy for the preconditioner.
-void residual_rows(const CgVectors& cg, std::size_t first, std::size_t last) {
-  const auto [x, r, p, q, rounded, z, alpha, beta, scale] = cg;
-  for (std::size_t i = first; i < last; ++i) {
-    const Doubles residual = subtract_product(load(r[i]), load(alpha), load(q[i]));
-    store(residual, r[i]);
-    store_narrowed(residual * load(scale), rounded[i]);
-  }
-}
-
-void preconditioned_rows(const CgVectors& cg, std::size_t first, std::size_t last, Pack& product) {
-  Doubles total = 0;
-  for (std::size_t i = first; i < last; ++i)
-    total = add_product(total, load_widened(cg.rounded[i]), load_widened(cg.z[i]));
-  store(total / load(cg.scale), product);
-}
-
-/// In one pass over memory: x += α p, p = z + β p, q = A p, and pᵀq.
-void turn_rows(const TriangleView<double>& a, const CgVectors& cg, std::size_t first, std::size_t last,
-               Pack& curvature) {
-  if (a.shared != nullptr) {
-    turn_with(*a.pattern, a.shared, cg, first, last, curvature);
-  } else {
-    turn_with(*a.pattern, a.per_lane, cg, first, last, curvature);
-  }
-}
-
-void finish_rows(const CgVectors& cg, std::size_t first, std::size_t last) {
-  for (std::size_t i = first; i < last; ++i)
-    store(add_product(load(cg.x[i]), load(cg.alpha), load(cg.p[i])), cg.x[i]);
-}
-
-}  // namespace mlqmc::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace mlqmc {
-
-HWY_EXPORT(begin_rows);
-HWY_EXPORT(residual_rows);
-HWY_EXPORT(preconditioned_rows);
-HWY_EXPORT(turn_rows);
-HWY_EXPORT(finish_rows);
-
 namespace {
 
 class CgWorker final : public Solver::Worker {
@@ -135,7 +41,7 @@ class CgWorker final : public Solver::Worker {
       cg_.alpha = quotient(now, turn(values), running);
       before = now;
     }
-    for_all_rows(HWY_DYNAMIC_DISPATCH(finish_rows));
+    for_all_rows(finish_rows);
     return report;
   }
 
@@ -155,25 +61,22 @@ class CgWorker final : public Solver::Worker {
 
   template <class Kernel>
   [[nodiscard]] Pack sum_over_rows(Kernel kernel) const {
-    return sum_over_ranges(r_.size(), [&](std::size_t first, std::size_t last) {
-      Pack sum;
-      kernel(cg_, first, last, sum);
-      return sum;
-    });
+    return sum_over_ranges(r_.size(),
+                           [&](std::size_t first, std::size_t last) { return kernel(cg_, first, last); });
   }
 
   void begin(std::span<Pack> x) {
     cg_ = {x.data(), r_.data(), p_.data(), q_.data(), cycle_.input().data(), cycle_.output().data()};
-    const Pack size = sum_over_rows(HWY_DYNAMIC_DISPATCH(begin_rows));
+    const Pack size = sum_over_rows(begin_rows);
     for (std::size_t lane = 0; lane < kLanes; ++lane)
       cg_.scale[lane] = size[lane] == 0 ? 1 : static_cast<double>(r_.size()) / size[lane];
   }
 
   /// Updates r and z, and returns rᵀz.
   Pack precondition() {
-    for_all_rows(HWY_DYNAMIC_DISPATCH(residual_rows));
+    for_all_rows(residual_rows);
     cycle_.apply();
-    return sum_over_rows(HWY_DYNAMIC_DISPATCH(preconditioned_rows));
+    return sum_over_rows(preconditioned_rows);
   }
 
   /// Updates x, p and q, and returns pᵀq.
@@ -181,7 +84,7 @@ class CgWorker final : public Solver::Worker {
     const TriangleView<double> a{&grid_->matrix.pattern,
                                  values.empty() ? grid_->matrix.values.data() : nullptr, values.data()};
     grid_->ranges.forward([&](std::size_t range, Index first, Index last) {
-      HWY_DYNAMIC_DISPATCH(turn_rows)(a, cg_, first, last, curvatures_[range]);
+      curvatures_[range] = turn_rows(a, cg_, first, last);
     });
     Pack total{};
     for (const Pack& part : curvatures_) total += part;
@@ -203,4 +106,3 @@ class CgWorker final : public Solver::Worker {
 std::unique_ptr<Solver::Worker> AmgCg::worker() const { return std::make_unique<CgWorker>(amg_, tolerance_); }
 
 }  // namespace mlqmc
-#endif

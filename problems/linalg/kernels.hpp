@@ -31,11 +31,6 @@ Pack bilinear_form(std::span<const Index> index, const SparseMatrix& a, std::spa
 /// Σ value · x_column
 Pack linear_form(std::span<const Entry> weights, std::span<const Pack> x);
 
-inline Pack& operator+=(Pack& sum, const Pack& term) {
-  for (std::size_t lane = 0; lane < kLanes; ++lane) sum[lane] += term[lane];
-  return sum;
-}
-
 /// Adds up `partial(first, last)` over ranges of rows, in order.
 template <class Partial>
 Pack sum_over_ranges(std::size_t rows, const Partial& partial) {

@@ -22,7 +22,7 @@ SolverCost cholesky_cost(const SystemSize& size) {
     operations = (shared ? 2.0 : 0.5) * std::pow(n, 2.13);
   }
   const double solve = 2e-10 * entries + 2e-9 * n;
-  return {SolverMethod::kCholesky, shared ? solve : solve + 1.1e-10 * operations + 3e-10 * entries,
+  return {SolverMethod::kCholesky, shared ? solve : solve + 1.8e-10 * operations + 3e-10 * entries,
           8e-10 * operations + 2e-8 * entries + 1e-6 * n, 24 * entries, shared ? 0 : 64 * (entries + 2 * n)};
 }
 

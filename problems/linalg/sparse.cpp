@@ -26,6 +26,30 @@ FloatMatrix to_float(const SparseMatrix& matrix) {
   return result;
 }
 
+std::vector<Index> identity_order(std::size_t size) {
+  std::vector<Index> order(size);
+  std::iota(order.begin(), order.end(), 0);
+  return order;
+}
+
+std::vector<Index> columns_by_first_use(const SparseMatrix& matrix, std::size_t columns) {
+  std::vector<Index> order;
+  std::vector<bool> used(columns);
+  const auto use = [&](Index column) {
+    if (!used[column]) order.push_back(column);
+    used[column] = true;
+  };
+  for (const Entry& entry : matrix.items) use(entry.column);
+  for (Index column = 0; column < columns; ++column) use(column);
+  return order;
+}
+
+void renumber_columns(SparseMatrix& matrix, std::span<const Index> order) {
+  const std::vector<Index> positions = positions_in(order, order.size());
+  for_each_index(matrix.items.size(),
+                 [&](std::size_t k) { matrix.items[k].column = positions[matrix.items[k].column]; });
+}
+
 std::vector<Index> positions_in(std::span<const Index> order, std::size_t size) {
   std::vector<Index> positions(size, kNoIndex);
   for (Index k = 0; k < order.size(); ++k) positions[order[k]] = k;

@@ -50,6 +50,13 @@ SparseMatrix transpose(const SparseMatrix& matrix, std::size_t columns);
 SparseMatrix product(const SparseMatrix& left, const SparseMatrix& right);
 FloatMatrix to_float(const SparseMatrix& matrix);
 
+/// 0, 1, 2, …
+std::vector<Index> identity_order(std::size_t size);
+
+/// All columns, in the order in which the rows first use them.
+std::vector<Index> columns_by_first_use(const SparseMatrix& matrix, std::size_t columns);
+void renumber_columns(SparseMatrix& matrix, std::span<const Index> order);
+
 /// The inverse of a list of distinct indices below `size`; kNoIndex for those not in it.
 std::vector<Index> positions_in(std::span<const Index> order, std::size_t size);
 

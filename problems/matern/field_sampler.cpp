@@ -12,7 +12,7 @@ namespace {
 class SpdeWorker final : public FieldSampler::Worker {
  public:
   SpdeWorker(const WhiteNoise& noise, const Spde& fine, const Spde* coarse)
-      : noise_(noise), fine_(fine), fine_size_(fine.field_size()) {
+      : noise_(noise.worker()), fine_(fine), fine_size_(fine.field_size()) {
     if (coarse == nullptr) return;
     coarse_.emplace(*coarse);
     coarse_load_size_ = coarse->load_size();
@@ -20,7 +20,7 @@ class SpdeWorker final : public FieldSampler::Worker {
 
   std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw,
                              std::span<Pack> fields) override {
-    const std::span<const Pack> load = noise_.sample(inputs, draw);
+    const std::span<const Pack> load = noise_->sample(inputs, draw);
     SolveReport fine;
     SolveReport coarse;
     run_together_if(
@@ -32,7 +32,7 @@ class SpdeWorker final : public FieldSampler::Worker {
   }
 
  private:
-  WhiteNoise::Worker noise_;
+  std::unique_ptr<WhiteNoise::Worker> noise_;
   Spde::Worker fine_;
   std::optional<Spde::Worker> coarse_;
   std::size_t fine_size_;
@@ -42,9 +42,7 @@ class SpdeWorker final : public FieldSampler::Worker {
 class ModalWorker final : public FieldSampler::Worker {
  public:
   ModalWorker(const Trapezoid& shape, const double* panels)
-      : shape_(shape), panels_(panels), rows_(shape.rows) {
-    std::iota(rows_.begin(), rows_.end(), 0);
-  }
+      : shape_(shape), panels_(panels), rows_(identity_order(shape.rows)) {}
 
   std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& /*draw*/,
                              std::span<Pack> fields) override {
@@ -71,7 +69,7 @@ void unit_vectors(std::uint64_t first_unit, std::uint64_t first, std::span<Pack>
 }  // namespace
 
 std::unique_ptr<FieldSampler::Worker> SpdeSampler::worker() const {
-  return std::make_unique<SpdeWorker>(noise_, *fine_, coarse_);
+  return std::make_unique<SpdeWorker>(*noise_, *fine_, coarse_);
 }
 
 DenseMatrix SpdeSampler::linear_map() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "problems/linalg/eigenvectors.hpp"
+#include "problems/linalg/panels.hpp"
 #include "problems/matern/spde.hpp"
 #include "problems/matern/white_noise.hpp"
 
@@ -26,11 +27,11 @@ class FieldSampler {
 /// Samples the noise and solves the equations, which must outlive it.
 class SpdeSampler final : public FieldSampler {
  public:
-  SpdeSampler(WhiteNoise noise, const Spde& fine, const Spde* coarse)
+  SpdeSampler(std::unique_ptr<WhiteNoise> noise, const Spde& fine, const Spde* coarse)
       : noise_(std::move(noise)), fine_(&fine), coarse_(coarse) {}
 
-  [[nodiscard]] std::size_t inputs() const override { return noise_.inputs(); }
-  [[nodiscard]] std::size_t draws() const { return noise_.draws(); }
+  [[nodiscard]] std::size_t inputs() const override { return noise_->inputs(); }
+  [[nodiscard]] std::size_t draws() const { return noise_->draws(); }
   [[nodiscard]] std::size_t size() const {
     return fine_->field_size() + (coarse_ == nullptr ? 0 : coarse_->field_size());
   }
@@ -40,7 +41,7 @@ class SpdeSampler final : public FieldSampler {
   [[nodiscard]] DenseMatrix linear_map() const;
 
  private:
-  WhiteNoise noise_;
+  std::unique_ptr<WhiteNoise> noise_;
   const Spde* fine_;
   const Spde* coarse_;
 };

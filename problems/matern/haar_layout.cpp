@@ -52,6 +52,13 @@ class Axis {
 
 }  // namespace
 
+void HaarLayout::cell_means(std::span<const Pack> quasi, std::span<const Pack> pseudo,
+                            std::span<Pack> means) const {
+  for (std::size_t k = 0; k < order.size(); ++k)
+    means[order[k]] = k < quasi_count ? quasi[k] : pseudo[k - quasi_count];
+  basis.synthesize(means);
+}
+
 HaarLayout total_degree_layout(const HaarBasis& basis, const Box& box) {
   HaarLayout layout{basis, Grid::uniform(box, basis.dimension(), basis.cells_per_side()),
                     basis.total_degree_order(), 0};

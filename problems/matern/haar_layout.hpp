@@ -13,6 +13,10 @@ struct HaarLayout {
   Grid grid;
   std::vector<Index> order;  ///< All coefficients, most important first.
   std::size_t quasi_count;   ///< How many of them take quasi-random inputs.
+
+  [[nodiscard]] std::size_t pseudo_count() const { return basis.size() - quasi_count; }
+  /// The scaled mean on each grid cell, from the quasi-random and the pseudo-random coefficients.
+  void cell_means(std::span<const Pack> quasi, std::span<const Pack> pseudo, std::span<Pack> means) const;
 };
 
 /// The paper's choice: a uniform grid on the box, and coefficients by total degree.

@@ -1,6 +1,8 @@
 #include "problems/matern/noise_choice.hpp"
 
 #include <cmath>
+#include "problems/matern/cellwise_noise.hpp"
+#include "problems/matern/supermesh_noise.hpp"
 
 namespace mlqmc {
 namespace {
@@ -16,14 +18,23 @@ int matching_level(int dimension, const MeshSize& mesh) {
   return std::min(static_cast<int>(std::lround(std::log2(cells_per_side))), max_haar_level(dimension));
 }
 
+HaarLayout make_layout(const NoiseChoice& choice, const EmbeddedMesh& mesh, const Matern& matern) {
+  using enum NoiseChoice::Kind;
+  if (choice.kind == kRanked)
+    return ranked_layout(choice.haar_level, bounding_box(mesh.domain.vertices), matern);
+  const HaarKind kind = choice.kind == kTotalDegreeNonstandard ? HaarKind::kNonstandard : HaarKind::kStandard;
+  return total_degree_layout(HaarBasis(matern.dimension, choice.haar_level, kind),
+                             bounding_box(mesh.box.vertices));
+}
+
 }  // namespace
 
-NoiseChoice choose_noise(const NoiseOptions& options, int dimension, int level, const MeshSize& fine,
+NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey key, const MeshSize& fine,
                          double field_size) {
   using enum NoiseChoice::Kind;
   const std::vector<int>& given = options.haar_levels;
   const auto given_or = [&](int chosen) {
-    return given.empty() ? chosen : given[std::min<std::size_t>(level, given.size() - 1)];
+    return given.empty() ? chosen : given[std::min<std::size_t>(key.level, given.size() - 1)];
   };
   const int matching = matching_level(dimension, fine);
   if (options.basis == NoiseBasis::kHaar) return {kTotalDegree, given_or(matching)};
@@ -33,16 +44,19 @@ NoiseChoice choose_noise(const NoiseOptions& options, int dimension, int level, 
                                                                  : 0;
   if (field_size <= modal_limit) return {kModal, -1};
   // A grid as fine as the mesh multiplies the normals, and the inputs it adds hardly matter.
-  return {kRanked, given_or(std::clamp(matching - 1, 0, std::array{9, 4, 3}[dimension - 1]))};
+  return {kRanked, given_or(std::clamp(matching - 1, 0, std::array{9, 4, 3}[dimension - 1])),
+          fine.nested || !key.coupled};
 }
 
-HaarLayout make_layout(const NoiseChoice& choice, const EmbeddedMesh& mesh, const Matern& matern) {
-  using enum NoiseChoice::Kind;
-  if (choice.kind == kRanked)
-    return ranked_layout(choice.haar_level, bounding_box(mesh.domain.vertices), matern);
-  const HaarKind kind = choice.kind == kTotalDegreeNonstandard ? HaarKind::kNonstandard : HaarKind::kStandard;
-  return total_degree_layout(HaarBasis(matern.dimension, choice.haar_level, kind),
-                             bounding_box(mesh.box.vertices));
+std::unique_ptr<WhiteNoise> make_noise(const NoiseChoice& choice, const EmbeddedMesh& fine,
+                                       const EmbeddedMesh* coarse, const Matern& matern) {
+  HaarLayout layout = make_layout(choice, fine, matern);
+  if (choice.cellwise) {
+    return std::make_unique<CellwiseNoise>(
+        fine.box, coarse == nullptr ? std::span<const Edge>() : fine.parents, std::move(layout));
+  }
+  return std::make_unique<SupermeshNoise>(fine.box, coarse == nullptr ? nullptr : &coarse->box,
+                                          std::move(layout));
 }
 
 }  // namespace mlqmc

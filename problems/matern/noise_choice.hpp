@@ -1,7 +1,9 @@
 #pragma once
 
 #include "geometry/hierarchy.hpp"
+#include "mlqmc/problem.hpp"
 #include "problems/matern/haar_layout.hpp"
+#include "problems/matern/white_noise.hpp"
 
 namespace mlqmc {
 
@@ -18,15 +20,17 @@ struct NoiseChoice {
   enum class Kind : std::uint8_t { kTotalDegree, kTotalDegreeNonstandard, kRanked, kModal };
   Kind kind;
   int haar_level;
+  bool cellwise = false;  ///< Whether it can do without a supermesh.
 };
 
 /// The finest Haar level whose grid is of a size that memory holds.
 inline int max_haar_level(int dimension) { return 22 / dimension - 1; }
 
 /// From sizes alone. `field_size` counts the values of the fine and the coarse field.
-NoiseChoice choose_noise(const NoiseOptions& options, int dimension, int level, const MeshSize& fine,
+NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey key, const MeshSize& fine,
                          double field_size);
 
-HaarLayout make_layout(const NoiseChoice& choice, const EmbeddedMesh& mesh, const Matern& matern);
+std::unique_ptr<WhiteNoise> make_noise(const NoiseChoice& choice, const EmbeddedMesh& fine,
+                                       const EmbeddedMesh* coarse, const Matern& matern);
 
 }  // namespace mlqmc

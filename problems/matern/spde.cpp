@@ -18,14 +18,14 @@ Spde::Spde(const EmbeddedMesh& mesh, const Matern& matern, const SolverOptions& 
   // Dividing every matrix by η applies η once in all.
   const double mass_weight = 1 / matern.eta();
   const double stiffness_weight = mass_weight / (matern.kappa() * matern.kappa());
-  const SparseMatrix matrix = assemble(space, [&](Index cell, std::size_t i) {
+  const SparseMatrix matrix = assemble(space, interior, [&](Index cell, std::size_t i) {
     CellVector row = space.mass_row(cell, i);
     const CellVector stiffness = space.stiffness_row(cell, i);
     for (std::size_t j = 0; j < row.size(); ++j)
       row[j] = mass_weight * row[j] + stiffness_weight * stiffness[j];
     return row;
   });
-  solver_ = make_solver(submatrix(matrix, interior), matern.dimension, Values::kShared, options);
+  solver_ = make_solver(matrix, matern.dimension, Values::kShared, options);
 
   for (const Index row : solver_->order()) load_index_.push_back(interior[row]);
   const std::vector<Index> unknown_of_dof = positions_in(load_index_, space.size());

@@ -6,7 +6,7 @@
 
 namespace mlqmc {
 
-enum class Scheme : std::uint8_t { kMilstein, kEuler };
+enum class Scheme : std::uint8_t { kMilstein, kEuler, kExact };
 
 /// dS = rate · S dt + volatility · S dW, from S(0) = initial until `maturity`.
 struct SdeModel {

@@ -122,14 +122,16 @@ class PathFunctions {
 void take_steps(const SdeModel& model, const Driver& driver, const Path& path) {
   const std::size_t steps = path.values.size() - 1;
   const double h = model.maturity * static_cast<double>(path.stride) / static_cast<double>(steps);
-  const double milstein = model.scheme == Scheme::kMilstein ? model.volatility * model.volatility / 2 : 0;
+  const double ito = model.scheme == Scheme::kEuler ? 0 : model.volatility * model.volatility / 2;
+  const double drift = (model.rate - ito) * h;
   Doubles value = model.initial;
   store(value, path.values[0]);
   for (std::size_t k = 0; k < steps; k += path.stride) {
     const Doubles w = load(driver.brownian[k]);
     const Doubles dw = load(driver.brownian[k + path.stride]) - w;
-    const Doubles next =
-        value * add_product(1 + (model.rate - milstein) * h, dw, add_product(model.volatility, milstein, dw));
+    const Doubles next = value * (model.scheme == Scheme::kExact
+                                      ? exp(add_product(drift, model.volatility, dw))
+                                      : add_product(1 + drift, dw, add_product(model.volatility, ito, dw)));
     store(next, path.values[k + path.stride]);
     if (path.stride == 2) {
       const Doubles off_chord = load(driver.brownian[k + 1]) - w - 0.5 * dw;

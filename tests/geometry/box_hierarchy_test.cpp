@@ -17,7 +17,7 @@ INSTANTIATE_TEST_SUITE_P(Dimension, Boxes, testing::Values(1, 2, 3));
 TEST_P(Boxes, TheDomainIsASubmeshOfThePaddedBoxAndHasTheSizeForetold) {
   const BoxHierarchy boxes(unit_cube(GetParam(), 3, 0.7, 0.2));
   for (int level = 0; level < 3; ++level) {
-    const auto [box, domain, vertex_in_box] = boxes.mesh(level);
+    const auto [box, domain, vertex_in_box, parents] = boxes.mesh(level);
     EXPECT_NEAR(measure(domain), 1, 1e-12);
     EXPECT_NEAR(measure(box), std::pow(2.4, GetParam()), 1e-10);
     for (std::size_t vertex = 0; vertex < vertex_in_box.size(); ++vertex)

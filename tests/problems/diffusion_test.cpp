@@ -27,7 +27,7 @@ double nodal_error(int dimension, std::size_t cells) {
                                    {SolverMethod::kAuto, 1e-10});
   std::vector<Pack> coefficient(mesh.cell_count());
   for (std::size_t cell = 0; cell < coefficient.size(); ++cell)
-    coefficient[cell] = Pack::filled(std::exp(mesh.cell_simplex(cell).centroid()[0]));
+    coefficient[cell] = Pack::filled(std::exp(mesh.cell_centroid(equation.cell_order()[cell])[0]));
   DiffusionEquation::Worker worker(equation);
   worker.solve(coefficient);
   double squares = 0;

@@ -3,6 +3,7 @@
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "problems/matern/field_sampler.hpp"
+#include "problems/matern/supermesh_noise.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
 
@@ -29,9 +30,7 @@ Eigen::MatrixXd covariance_of(const SpdeSampler& sampler) {
 /// covariance M and the solves are a symmetric map S, so the field has S M S.
 double covariance_error(const Matern& matern, int level) {
   const EmbeddedMesh mesh = padded_boxes(matern, 2).mesh(level);
-  std::vector<Index> all_cells(mesh.box.cell_count());
-  std::iota(all_cells.begin(), all_cells.end(), 0);
-  const Spde spde(embed(mesh.box, all_cells), matern, {});
+  const Spde spde(embed(mesh.box, identity_order(mesh.box.cell_count())), matern, {});
   Spde::Worker worker(spde);
   std::vector<Pack> load(spde.load_size());
   std::vector<Pack> field(load.size());
@@ -66,7 +65,8 @@ TEST(Field, ModesHaveTheJointCovarianceOfTheEquationsAndComeLargestFirst) {
   const Spde fine_spde(fine, matern, {});
   const Spde coarse_spde(coarse, matern, {});
   const SpdeSampler exact(
-      WhiteNoise(fine.box, &coarse.box, ranked_layout(1, bounding_box(fine.domain.vertices), matern)),
+      std::make_unique<SupermeshNoise>(fine.box, &coarse.box,
+                                       ranked_layout(1, bounding_box(fine.domain.vertices), matern)),
       fine_spde, &coarse_spde);
   std::vector<double> weights(exact.size(), 1.0);
   weights[3] = 0.25;

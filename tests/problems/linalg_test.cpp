@@ -19,8 +19,7 @@ TEST(Kernels, AgreeWithDenseAlgebraForRowsOfEveryLength) {
   const auto x = random_packs(23, 1);
   const std::vector<double> offset(23, 0.5);
   const Eigen::MatrixXd expected = dense(a, 23) * dense(x);
-  std::vector<Index> identity(23);
-  std::iota(identity.begin(), identity.end(), 0);
+  const std::vector<Index> identity = identity_order(23);
   for_each_target([&] {
     std::vector<Pack> y(23);
     multiply(a, x, y);
@@ -67,9 +66,7 @@ class LaneSystems {
     for (Index dof = 0; dof < space.size(); ++dof) {
       if (!on_side[dof]) free.push_back(dof);
     }
-    const SparseMatrix reference =
-        assemble(space, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); });
-    solver_ = make_solver(submatrix(reference, free), mesh.dimension, kind, {method, tolerance});
+    solver_ = make_solver(stiffness_matrix(space, free), mesh.dimension, kind, {method, tolerance});
     std::vector<Index> dofs;
     for (const Index row : solver_->order()) dofs.push_back(free[row]);
     const Rows<Index>& pattern = solver_->pattern();
@@ -118,7 +115,7 @@ TEST_P(Solvers, RecoverEachLanesSolution) {
       for (const Values kind : {Values::kShared, Values::kPerLane}) {
         LaneSystems systems(random_mesh(dimension, cells, 5), GetParam(), kind, 1e-12);
         EXPECT_TRUE(dense(systems.solve()).isApprox(dense(systems.exact), 1e-8))
-            << dimension << "D, " << cells;
+            << dimension << "D, " << cells << ", iterations " << systems.report.iterations;
         EXPECT_TRUE(systems.report.failed.none());
       }
     }

@@ -1,11 +1,11 @@
-#include "problems/matern/white_noise.hpp"
-
 #include <gtest/gtest.h>
 
 #include <Eigen/LU>
 #include <bitset>
 
 #include "problems/fem/assembly.hpp"
+#include "problems/matern/cellwise_noise.hpp"
+#include "problems/matern/supermesh_noise.hpp"
 #include "support/dense.hpp"
 #include "support/each_target.hpp"
 #include "support/meshes.hpp"
@@ -16,8 +16,8 @@ namespace {
 /// The noise as a matrix, whose columns are its inputs and then its draws.
 Eigen::MatrixXd noise_matrix(const WhiteNoise& noise) {
   const std::size_t columns = noise.inputs() + noise.draws();
-  Eigen::MatrixXd matrix(noise.size(), columns + kLanes);
-  WhiteNoise::Worker worker(noise);
+  Eigen::MatrixXd matrix;
+  const auto worker = noise.worker();
   std::vector<Pack> inputs(noise.inputs());
   for (std::size_t column = 0; column < columns; column += kLanes) {
     const auto fill = [&](std::uint64_t first, std::span<Pack> out) {
@@ -25,8 +25,10 @@ Eigen::MatrixXd noise_matrix(const WhiteNoise& noise) {
         out[k / kLanes][k % kLanes] = first + k / kLanes == column + k % kLanes ? 1 : 0;
     };
     fill(0, inputs);
-    matrix.middleCols(static_cast<Eigen::Index>(column), kLanes) = dense(worker.sample(
-        inputs, [&](std::uint64_t first, std::span<Pack> out) { fill(noise.inputs() + first, out); }));
+    const auto load = worker->sample(
+        inputs, [&](std::uint64_t first, std::span<Pack> out) { fill(noise.inputs() + first, out); });
+    if (column == 0) matrix.resize(std::ssize(load), static_cast<Eigen::Index>(columns + kLanes));
+    matrix.middleCols(static_cast<Eigen::Index>(column), kLanes) = dense(load);
   }
   return matrix.leftCols(static_cast<Eigen::Index>(columns));
 }
@@ -153,17 +155,19 @@ TEST_P(Noise, CoupledNoiseHasTheFineCoarseAndMixedMassMatricesAsCovariance) {
   const int finer_than_the_mesh = 5 - GetParam();
   for (const int level : {-1, 0, finer_than_the_mesh}) {
     SCOPED_TRACE(level);
-    expect_covariance(WhiteNoise(fine_, &coarse_, paper_layout(fine_, level)), expected);
+    expect_covariance(SupermeshNoise(fine_, &coarse_, paper_layout(fine_, level)), expected);
   }
-  expect_covariance(WhiteNoise(fine_, &coarse_, paper_layout(fine_, 1, HaarKind::kNonstandard)), expected);
+  expect_covariance(SupermeshNoise(fine_, &coarse_, paper_layout(fine_, 1, HaarKind::kNonstandard)),
+                    expected);
   const Box domain{{0.3, 0.2, 0.4}, {0.7, 0.9, 0.6}};
   for_each_target([&] {
-    expect_covariance(WhiteNoise(fine_, &coarse_, ranked_layout(1, domain, {GetParam(), 1, 0.02})), expected);
+    expect_covariance(SupermeshNoise(fine_, &coarse_, ranked_layout(1, domain, {GetParam(), 1, 0.02})),
+                      expected);
   });
 }
 
 TEST_P(Noise, SingleNoiseHasTheMassMatrixAsCovariance) {
-  expect_covariance(WhiteNoise(fine_, nullptr, paper_layout(fine_, 1)),
+  expect_covariance(SupermeshNoise(fine_, nullptr, paper_layout(fine_, 1)),
                     dense(mass_matrix(Space(fine_)), fine_.vertices.size()));
 }
 
@@ -173,12 +177,33 @@ TEST_P(Noise, IsExactOnNestedAndNonNestedBoxesWithGradedPadding) {
     layout.nested = nested;
     const Mesh fine = BoxHierarchy(layout).mesh(1).box;
     const Mesh coarse = BoxHierarchy(layout).mesh(0).box;
-    expect_covariance(WhiteNoise(fine, &coarse, paper_layout(fine, 0)), joint_mass_matrix(fine, coarse));
+    expect_covariance(SupermeshNoise(fine, &coarse, paper_layout(fine, 0)), joint_mass_matrix(fine, coarse));
   }
 }
 
+TEST_P(Noise, CellwiseNoiseIsExactOnAnyMeshAndOnABisectedPair) {
+  for (const int level : {-1, 1, 5 - GetParam()}) {
+    expect_covariance(CellwiseNoise(fine_, {}, paper_layout(fine_, level)),
+                      dense(mass_matrix(Space(fine_)), fine_.vertices.size()));
+  }
+  const BoxHierarchy boxes(unit_cube(GetParam(), 1, 0.6, 2.5));
+  const EmbeddedMesh fine = boxes.mesh(1);
+  expect_covariance(CellwiseNoise(fine.box, fine.parents, paper_layout(fine.box, 1)),
+                    joint_mass_matrix(fine.box, boxes.mesh(0).box));
+}
+
+TEST_P(Noise, CellwiseNoiseHasTheSameHaarPartWhereTheGridFollowsTheMesh) {
+  const Mesh mesh = BoxHierarchy(unit_cube(GetParam(), 4)).mesh(0).box;
+  const HaarLayout layout = paper_layout(mesh, 1);
+  const auto haar_part = [&](const WhiteNoise& noise) -> Eigen::MatrixXd {
+    return noise_matrix(noise).leftCols(layout.quasi_count);
+  };
+  EXPECT_TRUE(haar_part(CellwiseNoise(mesh, {}, layout))
+                  .isApprox(haar_part(SupermeshNoise(mesh, nullptr, layout)), 1e-13));
+}
+
 TEST_P(Noise, TheFirstInputIsTheMeanOfTheNoiseOverTheBox) {
-  const Eigen::MatrixXd map = noise_matrix(WhiteNoise(fine_, nullptr, paper_layout(fine_, 1)));
+  const Eigen::MatrixXd map = noise_matrix(SupermeshNoise(fine_, nullptr, paper_layout(fine_, 1)));
   const std::vector<double> integrals = basis_integrals(Space(fine_));
   for (Index dof = 0; dof < integrals.size(); ++dof) EXPECT_NEAR(map(dof, 0), integrals[dof], 1e-14);
 }

@@ -1,4 +1,4 @@
-#include "problems/matern/white_noise.hpp"
+#include "problems/matern/supermesh_noise.hpp"
 
 #include <bit>
 #include <cmath>
@@ -19,7 +19,7 @@ constexpr std::size_t kDrawAhead = 128;
 
 }  // namespace
 
-WhiteNoise::WhiteNoise(const Mesh& fine, const Mesh* coarse, HaarLayout haar)
+SupermeshNoise::SupermeshNoise(const Mesh& fine, const Mesh* coarse, HaarLayout haar)
     : haar_(std::move(haar)),
       size_(fine.vertices.size() + (coarse == nullptr ? 0 : coarse->vertices.size())) {
   factor_patches(fine, coarse);
@@ -27,7 +27,7 @@ WhiteNoise::WhiteNoise(const Mesh& fine, const Mesh* coarse, HaarLayout haar)
   schedule_chunks();
 }
 
-void WhiteNoise::factor_patches(const Mesh& fine, const Mesh* coarse) {
+void SupermeshNoise::factor_patches(const Mesh& fine, const Mesh* coarse) {
   const Supermesh supermesh(fine, coarse, haar_.grid, kPatchCells[fine.dimension - 1]);
   chunks_.resize(ceil_div(supermesh.patch_count(), kChunkPatches));
   for_each_range(supermesh.patch_count(), kChunkPatches, [&](std::size_t first, std::size_t last) {
@@ -46,7 +46,7 @@ void WhiteNoise::factor_patches(const Mesh& fine, const Mesh* coarse) {
   });
 }
 
-void WhiteNoise::number_patches() {
+void SupermeshNoise::number_patches() {
   shares_ = bucket_rows<double>(haar_.basis.size(), [&](const auto& emit) {
     for (const Chunk& chunk : chunks_) {
       for (std::size_t k = 0; k < chunk.measures.size(); ++k) emit(chunk.grid_cells[k], chunk.measures[k]);
@@ -58,7 +58,7 @@ void WhiteNoise::number_patches() {
       shares_.items[k] = std::sqrt(shares_.items[k] / total);
   }
   std::size_t patches = 0;
-  draws_ = haar_.basis.size() - inputs() + shares_.items.size();
+  draws_ = haar_.pseudo_count() + shares_.items.size();
   for (Chunk& chunk : chunks_) {
     chunk.first_patch = std::exchange(patches, patches + chunk.shapes.size());
     chunk.first_draw = draws_;
@@ -67,7 +67,7 @@ void WhiteNoise::number_patches() {
 }
 
 /// Greedy colouring. A chunk that finds all 64 colours taken gets a stage to itself.
-void WhiteNoise::schedule_chunks() {
+void SupermeshNoise::schedule_chunks() {
   std::vector<std::uint64_t> colours_at(size_);
   std::vector<std::size_t> stage_of(chunks_.size());
   std::size_t stages = 0;
@@ -84,7 +84,8 @@ void WhiteNoise::schedule_chunks() {
   });
 }
 
-void WhiteNoise::add_chunk(const Chunk& chunk, const Pack* patch_means, const DrawNormals& draw, Pack* load) {
+void SupermeshNoise::add_chunk(const Chunk& chunk, const Pack* patch_means, const DrawNormals& draw,
+                               Pack* load) {
   std::size_t capacity = kDrawAhead;
   for (const Trapezoid& shape : chunk.shapes) capacity = std::max(capacity, shape.columns);
   const auto normals =
@@ -109,23 +110,32 @@ void WhiteNoise::add_chunk(const Chunk& chunk, const Pack* patch_means, const Dr
   }
 }
 
-WhiteNoise::Worker::Worker(const WhiteNoise& noise)
-    : noise_(&noise),
-      drawn_(noise.chunks_.front().first_draw),
-      cell_means_(noise.haar_.basis.size()),
-      load_(noise.size()) {}
+class SupermeshNoise::PatchWorker final : public Worker {
+ public:
+  explicit PatchWorker(const SupermeshNoise& noise)
+      : noise_(&noise),
+        drawn_(noise.chunks_.front().first_draw),
+        cell_means_(noise.haar_.basis.size()),
+        load_(noise.size_) {}
 
-void WhiteNoise::Worker::sample_cell_means(std::span<const Pack> inputs) {
-  const HaarLayout& haar = noise_->haar_;
-  for (std::size_t k = 0; k < haar.order.size(); ++k) {
-    cell_means_[haar.order[k]] = k < inputs.size() ? inputs[k] : drawn_[k - inputs.size()];
-  }
-  haar.basis.synthesize(cell_means_);
+  std::span<const Pack> sample(std::span<const Pack> inputs, const DrawNormals& draw) override;
+
+ private:
+  void sample_patch_means();
+
+  const SupermeshNoise* noise_;
+  std::vector<Pack> drawn_;  ///< The pseudo-random Haar coefficients, then one normal for each patch.
+  std::vector<Pack> cell_means_;
+  std::vector<Pack> load_;
+};
+
+std::unique_ptr<WhiteNoise::Worker> SupermeshNoise::worker() const {
+  return std::make_unique<PatchWorker>(*this);
 }
 
 /// Independent patch means z_p give their grid cell the mean Σ s_p z_p. The correction swaps that for the
 /// Haar part's w, which leaves them independent: z_p += s_p (w - Σ s_q z_q).
-void WhiteNoise::Worker::sample_patch_means() {
+void SupermeshNoise::PatchWorker::sample_patch_means() {
   const Rows<double>& shares = noise_->shares_;
   Pack* means = drawn_.data() + (drawn_.size() - shares.items.size());
   for_each_index(shares.size(), [&](std::size_t cell) {
@@ -139,11 +149,12 @@ void WhiteNoise::Worker::sample_patch_means() {
   });
 }
 
-std::span<const Pack> WhiteNoise::Worker::sample(std::span<const Pack> inputs, const DrawNormals& draw) {
+std::span<const Pack> SupermeshNoise::PatchWorker::sample(std::span<const Pack> inputs,
+                                                          const DrawNormals& draw) {
   for_each_range(drawn_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
     draw(first, std::span(drawn_).subspan(first, last - first));
   });
-  sample_cell_means(inputs);
+  noise_->haar_.cell_means(inputs, drawn_, cell_means_);
   sample_patch_means();
   for_each_range(load_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
     std::fill(load_.data() + first, load_.data() + last, Pack{});
