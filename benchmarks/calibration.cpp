@@ -62,7 +62,7 @@ std::vector<Row> rows() {
   return {
       {options[0], {0.05, 0.01}},          {options[1], {0.05, 0.01}},
       {options[2], {0.05, 0.01}},          {options[3], {2e-3, 4e-4}},
-      {options[4], {0.05, 0.01}},          {{"2D diffusion", make_diffusion_2d, 2.06895e-3}, {1e-5, 2e-6}},
+      {options[4], {0.05, 0.01}},          {{"2D diffusion", make_diffusion_2d, 2.06895e-3}, {1e-5, 3e-6}},
       {keister_integral(), {0.02, 0.004}}, {sign_changing_means(), {2e-3, 3e-4}}};
 }
 

@@ -1,0 +1,140 @@
+// The sparse kernels beside the memory's bandwidth, and our normals beside the standard library's.
+// A kernel is credited with the bytes it cannot avoid: each array read once, and written once if it changes.
+#include "problems/linalg/kernels.hpp"
+
+#include <benchmark/benchmark.h>
+
+#include <random>
+
+#include "engine/execution/machine.hpp"
+#include "problems/fem/assembly.hpp"
+#include "problems/linalg/cg_kernels.hpp"
+#include "problems/linalg/sweep_order.hpp"
+#include "sampling/random.hpp"
+#include "support/meshes.hpp"
+
+namespace mlqmc {
+namespace {
+
+template <class... Vectors>
+std::size_t bytes_of(const Vectors&... vectors) {
+  return (std::span(vectors).size_bytes() + ...);
+}
+
+template <class Kernel>
+void stream(benchmark::State& state, std::size_t bytes, const Kernel& kernel) {
+  while (state.KeepRunning()) {
+    kernel();
+    benchmark::ClobberMemory();
+  }
+  state.SetBytesProcessed(static_cast<std::int64_t>(state.iterations() * bytes));
+}
+
+/// STREAM's triad, in place so that no write has to fetch its line first.
+void bandwidth(benchmark::State& state) {
+  std::vector<Pack> a(1 << 22);
+  const std::vector<Pack> b(a.size(), Pack::filled(1));
+  stream(state, bytes_of(a, a, b), [&] {
+    for (std::size_t i = 0; i < a.size(); ++i) a[i] += 0.5 * b[i];
+  });
+}
+
+/// The diffusion equation on 1024² cells, in the solver's order.
+struct LargeSystem {
+  LargeSystem() {
+    const Mesh mesh = BoxHierarchy(unit_cube(2, 1024)).mesh(0).box;
+    const Space space(mesh);
+    const SparseMatrix stiffness = stiffness_matrix(space, identity_order(space.size()));
+    const std::vector<Index> order = sweep_order(stiffness).order;
+    pattern = LowerTriangle(submatrix(stiffness, order)).pattern;
+    assembly = stiffness_map(space, order, pattern);
+    renumber_columns(assembly, columns_by_first_use(assembly, mesh.cell_count()));
+    coefficient.assign(mesh.cell_count(), Pack::filled(1));
+    values.resize(assembly.size());
+    multiply(assembly, coefficient, values);
+    rounded.resize(values.size());
+    round_for_sweeps(pattern, values.data(), Pack::filled(1), rounded.data(), 0, pattern.size());
+  }
+
+  Rows<Index> pattern;
+  SparseMatrix assembly;
+  std::vector<Pack> coefficient;
+  std::vector<Pack> values;
+  std::vector<FloatPack> rounded;
+};
+
+LargeSystem& large_system() {
+  static LargeSystem system;
+  return system;
+}
+
+void assembly(benchmark::State& state) {
+  LargeSystem& a = large_system();
+  stream(state, bytes_of(a.assembly.start, a.assembly.items, a.coefficient, a.values),
+         [&] { multiply(a.assembly, a.coefficient, a.values); });
+}
+
+void matrix_product(benchmark::State& state) {
+  const LargeSystem& a = large_system();
+  std::vector<Pack> x(a.pattern.size());
+  std::vector<Pack> p(x.size());
+  std::vector<Pack> q(x.size());
+  const std::vector<FloatPack> z(x.size(), FloatPack::filled(1));
+  const CgVectors cg{x.data(), nullptr, p.data(), q.data(), nullptr, z.data()};
+  stream(state, bytes_of(a.pattern.start, a.pattern.items, a.values, x, x, p, p, q, z),
+         [&] { turn_rows({&a.pattern, nullptr, a.values.data()}, cg, 0, x.size()); });
+}
+
+void smoother(benchmark::State& state) {
+  const LargeSystem& a = large_system();
+  const std::vector<FloatPack> b(a.pattern.size(), FloatPack::filled(1));
+  std::vector<FloatPack> x(b.size());
+  std::vector<FloatPack> r(b.size());
+  const TriangleView<float> view{&a.pattern, nullptr, a.rounded.data()};
+  stream(state, 2 * bytes_of(a.pattern.start, a.pattern.items, a.rounded, x, r) + bytes_of(b, x, r), [&] {
+    forward_sweep(view, b.data(), x.data(), r.data(), 0, x.size());
+    backward_sweep(view, x.data(), r.data(), 0, x.size());
+  });
+}
+
+template <class Fill>
+void generate(benchmark::State& state, const Fill& fill) {
+  std::vector<Pack> numbers(256);
+  while (state.KeepRunning()) {
+    fill(std::span(numbers));
+    benchmark::DoNotOptimize(numbers.data());
+  }
+  state.SetItemsProcessed(static_cast<std::int64_t>(state.iterations() * numbers.size() * kLanes));
+}
+
+void standard_normals(benchmark::State& state) {
+  std::mt19937_64 random;
+  std::normal_distribution normal;
+  generate(state, [&](std::span<Pack> out) {
+    for (Pack& pack : out) std::ranges::generate(pack.lanes, [&] { return normal(random); });
+  });
+}
+
+void our_normals(benchmark::State& state) {
+  std::array<SampleId, kLanes> samples;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) samples[lane].index = lane;
+  const RandomStreams streams(0, Purpose::kInputs, samples);
+  std::uint64_t position = 0;
+  generate(state,
+           [&](std::span<Pack> out) { streams.normals(position += out.size(), out.size(), out.data()); });
+}
+
+BENCHMARK(bandwidth);
+BENCHMARK(assembly);
+BENCHMARK(matrix_product);
+BENCHMARK(smoother);
+BENCHMARK(standard_normals);
+BENCHMARK(our_normals);
+
+}  // namespace
+}  // namespace mlqmc
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  mlqmc::with_threads(1, [] { benchmark::RunSpecifiedBenchmarks(); });
+}

@@ -1,0 +1,39 @@
+"""Prints the chosen sections of the table, by default all."""
+
+import sys
+
+import diffusion
+import european
+import kernels
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        diffusion.time_to_answer,
+        diffusion.threads,
+        diffusion.per_sample,
+        diffusion.variance,
+        kernels.linear_systems,
+        kernels.hardware,
+        diffusion.growth,
+        diffusion.memory,
+        european.cost_growth,
+        european.qmcpy,
+    )
+}
+
+
+def main(names: list[str]) -> int:
+    if not SECTIONS.keys() >= set(names):
+        print("The sections are:", ", ".join(SECTIONS), file=sys.stderr)
+        return 2
+    print("| Measure | mlqmc | Beside | Ratio | Target |\n|---|---|---|---|---|")
+    all_met = True
+    for name in names or SECTIONS:
+        for row in SECTIONS[name]():
+            print(row, flush=True)
+            all_met &= row.met
+    return 0 if all_met else 1
+
+
+sys.exit(main(sys.argv[1:]))

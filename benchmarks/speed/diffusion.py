@@ -1,0 +1,120 @@
+"""The Matérn examples, whole and sample by sample."""
+
+import math
+import statistics
+from collections.abc import Iterator
+from functools import cache
+
+from harness import ROOT, Row, Run, duration, execute, mlqmc, speedup
+
+TOLERANCE = 3e-7
+# Of one sample of each level, from 8 to 256 cells per side; the last three are extrapolated.
+LEVEL_VARIANCES = (2.05e-7, 2.7e-9, 2.1e-10, 1.6e-11, 1.2e-12, 1e-13)
+
+
+@cache
+def fenics_alone(dimension: int, cells: int) -> float:
+    script = ROOT / "benchmarks/peers/fenics_sample_cost.py"
+    return float(execute("/usr/bin/python3", script, dimension, cells).json["seconds_per_sample"])
+
+
+def fenics_coupled(dimension: int, cells: int) -> float:
+    return fenics_alone(dimension, cells) + fenics_alone(dimension, cells // 2)
+
+
+@cache
+def whole_run(example: str, seed: int, threads: int = 1) -> float:
+    return mlqmc(
+        "run", example, {"estimator.tolerance": TOLERANCE, "estimator.seed": seed}, threads=threads
+    ).seconds
+
+
+def time_to_answer() -> Iterator[Row]:
+    costs = [fenics_alone(2, 8)] + [fenics_coupled(2, 8 << level) for level in range(1, 6)]
+    weights = sum(math.sqrt(variance * cost) for variance, cost in zip(LEVEL_VARIANCES, costs, strict=True))
+    ours = statistics.median(whole_run("matern_2d", seed) for seed in range(3))
+    yield speedup(
+        "2D problem to 3e-7", ours, weights**2 / (0.75 * TOLERANCE**2), "MLMC on FEniCS, projected", 300
+    )
+    yield speedup("2D problem to 3e-7", ours, whole_run("matern_2d_paper", 0), "the paper's settings", 10)
+
+
+def threads() -> Iterator[Row]:
+    one, two = (sum(whole_run("matern_2d", seed, count) for seed in range(3)) / 3 for count in (1, 2))
+    yield speedup("The same on two threads", two, one, "one thread", 1.7)
+
+
+def survey(dimension: int, cells: int, samples: int, changes: dict[str, object]) -> Run:
+    """The example's own levels, up to `cells` per side."""
+    level = (cells // (8 if dimension == 2 else 4)).bit_length() - 1
+    changes = changes | {"estimator.randomizations": 8}
+    return mlqmc(
+        "convergence", f"matern_{dimension}d", changes, "--max-level", level, "--points", samples // 8
+    )
+
+
+def seconds_per_sample(run: Run) -> float:
+    level = run.json["levels"][-1]
+    return float(level["seconds"] / level["samples"])
+
+
+def per_sample() -> Iterator[Row]:
+    for dimension, cells, samples, target in (
+        (2, 16, 16384, 50),
+        (2, 64, 2048, 30),
+        (2, 256, 64, 15),
+        (3, 8, 2048, 20),
+        (3, 32, 64, 12),
+    ):
+        for nested in (True, False):
+            ours = seconds_per_sample(survey(dimension, cells, samples, {"problem.domain.nested": nested}))
+            what = f"Coupled sample, {cells}{'²³'[dimension - 2]}{'' if nested else ', non-nested'}"
+            yield speedup(
+                what, ours, fenics_coupled(dimension, cells), "FEniCS", target if nested else target / 2
+            )
+
+
+def variance() -> Iterator[Row]:
+    level = mlqmc("convergence", "matern_2d", {}, "--max-level", 0, "--points", 2048).json["levels"][0]
+    ours = level["outputs"]["P"]["estimator_variance"]
+    plain = level["outputs"]["P"]["sample_variance"] / level["samples"]
+    yield Row(
+        "Variance of level 0, 2,048 points", f"{ours:.2g}", f"{plain:.2g}, Monte Carlo", plain / ours, 1000
+    )
+
+
+def growth() -> Iterator[Row]:
+    for nested in (True, False):
+        changes: dict[str, object] = {"problem.domain.nested": nested, "problem.solver.method": "amg"}
+        small, large = (survey(2, cells, 16, changes) for cells in (256, 1024))
+        kind = "" if nested else ", non-nested"
+        setup = [run.json["levels"][-1]["setup_seconds"] for run in (small, large)]
+        sample = [seconds_per_sample(run) for run in (small, large)]
+        for what, (before, after) in (("Set-up", setup), ("Sample", sample)):
+            yield Row(
+                f"{what} per cell, 1024² over 256²{kind}",
+                duration(after),
+                duration(before),
+                after / before / 16,
+                at_most=2,
+            )
+        sizes = [f"{run.peak_bytes / 1e9:.2f} GB" for run in (large, small)]
+        yield Row(
+            f"Memory per cell, 1024² over 256²{kind}",
+            sizes[0],
+            sizes[1],
+            large.peak_bytes / small.peak_bytes / 16,
+            at_most=2,
+        )
+
+
+def memory() -> Iterator[Row]:
+    for cells, nested, limit in ((32, False, 2), (64, True, 8)):
+        peak = survey(3, cells, 8, {"problem.domain.nested": nested}).peak_bytes / 1e9
+        yield Row(
+            f"Memory up to {cells}³{'' if nested else ', non-nested'}",
+            f"{peak:.2f} GB",
+            f"{limit} GB allowed",
+            peak / limit,
+            at_most=1,
+        )
