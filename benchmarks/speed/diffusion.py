@@ -1,5 +1,6 @@
 """The Matérn examples, whole and sample by sample."""
 
+import json
 import math
 import statistics
 from collections.abc import Iterator
@@ -15,7 +16,9 @@ LEVEL_VARIANCES = (2.05e-7, 2.7e-9, 2.1e-10, 1.6e-11, 1.2e-12, 1e-13)
 @cache
 def fenics_alone(dimension: int, cells: int) -> float:
     script = ROOT / "benchmarks/peers/fenics_sample_cost.py"
-    return float(execute("/usr/bin/python3", script, dimension, cells).json["seconds_per_sample"])
+    # On its first run FEniCS also prints what it compiles.
+    last_line = execute("/usr/bin/python3", script, dimension, cells).lines.splitlines()[-1]
+    return float(json.loads(last_line)["seconds_per_sample"])
 
 
 def fenics_coupled(dimension: int, cells: int) -> float:
