@@ -47,9 +47,23 @@ std::unique_ptr<Problem> make_diffusion_2d() {
   layout.padding.decay_length.fill(1 / matern.kappa());
   return std::make_unique<Reused>(make_diffusion_problem(
       {.meshes = std::make_shared<BoxHierarchy>(layout),
-       .field = {matern, -std::log(1.2) / 2, std::sqrt(std::log(1.2))},
-       .equation = EquationParameters{1, {{kRemainingBoundary, BoundaryCondition::Kind::kValue, 0}}},
+       .field = {matern, 1, 0.2, true},
+       .equation = EquationParameters{1, {{kRemainder, BoundaryCondition::Kind::kValue, 0}}},
        .outputs = {{"P", OutputParameters::Type::kL2NormSquared}}}));
+}
+
+/// The logarithm of the flow across a square. By Keller and Dykhne's duality its mean is that of the field.
+std::unique_ptr<Problem> make_rough_duality() {
+  const Matern matern{2, 0.5, 0.25};
+  BoxLayout layout{2, {{0, 0}, {1, 1}}, {4, 4}};
+  layout.padding.width.fill(matern.default_padding());
+  layout.padding.decay_length.fill(1 / matern.kappa());
+  using enum BoundaryCondition::Kind;
+  return std::make_unique<Reused>(make_diffusion_problem(
+      {.meshes = std::make_shared<BoxHierarchy>(layout),
+       .field = {matern, 0, 1},
+       .equation = EquationParameters{0, {{"xmin", kValue, 1}, {"xmax", kValue, 0}}},
+       .outputs = {{"ln Q", OutputParameters::Type::kOutflow, Quantity::kSolution, true, "xmax"}}}));
 }
 
 struct Row {
@@ -59,11 +73,15 @@ struct Row {
 
 std::vector<Row> rows() {
   const std::vector<KnownProblem> options = known_options();
-  return {
-      {options[0], {0.05, 0.01}},          {options[1], {0.05, 0.01}},
-      {options[2], {0.05, 0.01}},          {options[3], {2e-3, 4e-4}},
-      {options[4], {0.05, 0.01}},          {{"2D diffusion", make_diffusion_2d, 2.06895e-3}, {1e-5, 3e-6}},
-      {keister_integral(), {0.02, 0.004}}, {sign_changing_means(), {2e-3, 3e-4}}};
+  return {{options[0], {0.05, 0.01}},
+          {options[1], {0.05, 0.01}},
+          {options[2], {0.05, 0.01}},
+          {options[3], {2e-3, 4e-4}},
+          {options[4], {0.05, 0.01}},
+          {{"2D diffusion", make_diffusion_2d, 2.06895e-3}, {1e-5, 3e-6}},
+          {{"Rough field, duality", make_rough_duality, 0}, {0.02, 0.005}},
+          {keister_integral(), {0.02, 0.004}},
+          {sign_changing_means(), {2e-3, 3e-4}}};
 }
 
 struct Choices {

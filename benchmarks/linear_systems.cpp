@@ -35,8 +35,9 @@ double seconds_for(const Action& action) {
 
 /// The coefficient of the examples, on each cell.
 std::vector<Pack> lognormal_coefficient(const EmbeddedMesh& mesh, const Matern& matern) {
-  const Spde spde(mesh, matern, {SolverMethod::kAmg, 1e-4});
-  const SpdeSampler sampler(make_noise({NoiseChoice::Kind::kRanked, 0, true}, mesh, nullptr, matern), spde,
+  const EmbeddedSpace space(mesh);
+  const Spde spde(space, matern, {SolverMethod::kAmg, 1e-4});
+  const SpdeSampler sampler(make_noise({NoiseChoice::Kind::kRanked, 0, true}, space, nullptr, matern), spde,
                             nullptr);
   std::array<SampleId, kLanes> samples;
   for (std::size_t lane = 0; lane < kLanes; ++lane) samples[lane].index = lane;
@@ -59,11 +60,11 @@ class Comparison {
  public:
   Comparison(const Mesh& mesh, std::vector<Pack> coefficient)
       : space_(mesh), coefficient_(std::move(coefficient)) {
-    const std::vector<bool> on_side = on_bounding_box(mesh);
+    const std::vector<bool> on_side = on_bounding_box(mesh.vertices, mesh.dimension);
     for (Index dof = 0; dof < space_.size(); ++dof) {
       if (!on_side[dof]) free_.push_back(dof);
     }
-    reference_ = stiffness([](Index) { return 1; });
+    reference_ = stiffness([](Index) { return 1.0; });
     first_lane_ = stiffness([&](Index cell) { return coefficient_[cell][0]; });
   }
 
@@ -106,9 +107,7 @@ class Comparison {
   template <class Coefficient>
   [[nodiscard]] SparseMatrix stiffness(const Coefficient& coefficient) const {
     const auto row_of = [&](Index cell, std::size_t i) {
-      CellVector row = space_.stiffness_row(cell, i);
-      for (double& value : row) value *= coefficient(cell);
-      return row;
+      return stiffness_row(space_, cell, i, std::array<double, 1>{coefficient(cell)});
     };
     return transpose(assemble(space_, free_, row_of), free_.size());
   }

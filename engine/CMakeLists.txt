@@ -5,7 +5,7 @@ add_subdirectory(json)
 
 mlqmc_add_layer(engine
   execution/batch_runner.cpp execution/estimator.cpp execution/level_sampler.cpp execution/machine.cpp
-  execution/trial.cpp
+  execution/specimens.cpp execution/trial.cpp
   plugin/loader.cpp plugin/plugin_problem.cpp
   results/document.cpp results/output_folder.cpp results/summary.cpp results/warnings.cpp
   schedule/error_budget.cpp schedule/plan.cpp schedule/projection.cpp schedule/savings.cpp

@@ -6,15 +6,14 @@ namespace mlqmc {
 namespace {
 
 /// The grid lines in the padding along one axis.
-///
-/// A cell of size h at distance x adds about h⁴ exp(-2x / decay) to the variance of a level. For a given
-/// number of cells the sum is least if h grows like exp(2x / (5 decay)). That law places the lines until
-/// the cells of G resolve the decay length. Later levels bisect them: nested cells need no clipping.
+/// Whichever law of growth takes fewer places them, until the cells of G resolve the decay length. Later
+/// levels bisect them: nested cells need no clipping.
 class PaddingLines {
  public:
   PaddingLines(const BoxLayout& boxes, int axis)
       : width_(boxes.padding.width[axis]),
         decay_(boxes.padding.decay_length[axis]),
+        slope_(Padding::kGrowthPerExtent / norm(boxes.domain.extent())),
         first_cell_(boxes.domain.extent()[axis] / static_cast<double>(boxes.cells[axis])) {
     while (decay_ > 0 && std::ldexp(first_cell_, -last_placed_) > 0.5 * decay_) ++last_placed_;
   }
@@ -25,7 +24,8 @@ class PaddingLines {
     const double cell = std::ldexp(first_cell_, -level);
     const double uniform = std::clamp(std::ceil(width_ / cell - 1e-9), 1.0, kMostCells);
     if (decay_ == 0) return static_cast<std::size_t>(uniform);
-    return static_cast<std::size_t>(std::min(uniform, std::ceil(saturation() / growth() / cell)));
+    return static_cast<std::size_t>(
+        std::min(uniform, std::ceil(std::min(exponential_width(), linear_width()) / cell)));
   }
 
   [[nodiscard]] bool bisected(int level) const { return level > (width_ == 0 ? 0 : last_placed_); }
@@ -38,17 +38,24 @@ class PaddingLines {
   }
 
  private:
-  [[nodiscard]] double growth() const { return 2 / (5 * decay_); }
+  [[nodiscard]] double growth() const { return Padding::kGrowthPerDecay / decay_; }
   [[nodiscard]] double saturation() const { return -std::expm1(-growth() * width_); }
+
+  /// The width that as many cells would span if they did not grow.
+  [[nodiscard]] double exponential_width() const { return saturation() / growth(); }
+  [[nodiscard]] double linear_width() const { return std::log1p(slope_ * width_) / slope_; }
 
   [[nodiscard]] double placed_distance(int level, double line) const {
     const double fraction = line / static_cast<double>(count(level));
     if (fraction >= 1) return width_;
-    return decay_ == 0 ? fraction * width_ : -std::log1p(-fraction * saturation()) / growth();
+    if (decay_ == 0) return fraction * width_;
+    return linear_width() < exponential_width() ? std::expm1(fraction * slope_ * linear_width()) / slope_
+                                                : -std::log1p(-fraction * saturation()) / growth();
   }
 
   double width_;
   double decay_;
+  double slope_;
   double first_cell_;
   int last_placed_ = 0;
 };
@@ -204,7 +211,7 @@ MeshSize BoxHierarchy::size(int level) const {
 
 EmbeddedMesh BoxHierarchy::mesh(int level) const {
   const Lattice lattice(layout_, level);
-  EmbeddedMesh mesh = embed(lattice.mesh(), lattice.domain_cells());
+  EmbeddedMesh mesh = embed({lattice.mesh(), lattice.domain_cells()});
   if (size(level).nested) mesh.parents = lattice.parents();
   return mesh;
 }

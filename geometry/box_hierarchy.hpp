@@ -1,16 +1,9 @@
 #pragma once
 
 #include "geometry/hierarchy.hpp"
+#include "geometry/padding.hpp"
 
 namespace mlqmc {
-
-/// How the space between G and the sides of the box D is meshed.
-struct Padding {
-  Point width{};
-  /// The distance over which the padding's effect on G falls by e, along each axis. Cells grow away from G
-  /// in step with it. Zero keeps them all the size of G's.
-  Point decay_length{};
-};
 
 struct BoxLayout {
   int dimension = 0;
@@ -28,6 +21,9 @@ class BoxHierarchy final : public MeshHierarchy {
 
   [[nodiscard]] int dimension() const override { return layout_.dimension; }
   [[nodiscard]] int levels() const override;
+  [[nodiscard]] double extent() const override {
+    return std::pow(layout_.domain.measure(dimension()), 1.0 / dimension());
+  }
   [[nodiscard]] MeshSize size(int level) const override;
   [[nodiscard]] EmbeddedMesh mesh(int level) const override;
 

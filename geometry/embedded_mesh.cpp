@@ -1,6 +1,10 @@
 #include "geometry/embedded_mesh.hpp"
 
+#include <fmt/format.h>
+#include <cmath>
+#include <stdexcept>
 #include <utility>
+#include "geometry/facets.hpp"
 
 namespace mlqmc {
 namespace {
@@ -23,10 +27,13 @@ std::vector<Group> restricted(std::vector<Group> groups, std::span<const Index> 
 
 }  // namespace
 
-EmbeddedMesh embed(Mesh box, std::span<const Index> domain_cells) {
+EmbeddedMesh embed(BoxMesh marked) {
+  Mesh& box = marked.mesh;
+  const std::vector<Index>& domain_cells = marked.domain_cells;
   EmbeddedMesh result;
   Mesh& domain = result.domain;
   domain.dimension = box.dimension;
+  domain.frame = box.frame;
 
   std::vector<Index> vertex_in_domain(box.vertices.size(), kNoIndex);
   for (const Index cell : domain_cells) {
@@ -53,13 +60,36 @@ EmbeddedMesh embed(Mesh box, std::span<const Index> domain_cells) {
   return result;
 }
 
-std::vector<bool> on_bounding_box(const Mesh& box) {
-  const Box bounds = bounding_box(box.vertices);
-  std::vector<bool> on_side(box.vertices.size());
-  for (int axis = 0; axis < box.dimension; ++axis) {
+BoxMesh mark_region(Mesh box, const std::string& region) {
+  require_whole_box(box);
+  std::vector<Index> cells = require_group(box.regions, region).members;
+  return {std::move(box), std::move(cells)};
+}
+
+void require_whole_box(const Mesh& mesh) {
+  const std::vector<bool> on_side = on_bounding_box(mesh.vertices, mesh.dimension);
+  for (const Facet& facet : exterior_facets(mesh)) {
+    for (const Index vertex : std::span(facet).first(mesh.dimension)) {
+      if (on_side[vertex]) continue;
+      throw std::invalid_argument(
+          fmt::format("the mesh has a hole or a crack at {}; it must fill a box, with shared vertices",
+                      mesh.place(mesh.vertices[vertex])));
+    }
+  }
+  const Box box = bounding_box(mesh.vertices);
+  if (std::abs(measure(mesh) / box.measure(mesh.dimension) - 1) >
+      1e-8 + 10 * box.resolution() / norm(box.extent())) {
+    throw std::invalid_argument("the mesh must fill a box with sides along the axes, without overlaps");
+  }
+}
+
+std::vector<bool> on_bounding_box(std::span<const Point> points, int dimension) {
+  const Box bounds = bounding_box(points);
+  std::vector<bool> on_side(points.size());
+  for (int axis = 0; axis < dimension; ++axis) {
     const double slack = bounds.resolution() + 1e-10 * bounds.extent()[axis];
     for (std::size_t vertex = 0; vertex < on_side.size(); ++vertex) {
-      const double x = box.vertices[vertex][axis];
+      const double x = points[vertex][axis];
       if (x < bounds.min[axis] + slack || x > bounds.max[axis] - slack) on_side[vertex] = true;
     }
   }

@@ -16,10 +16,22 @@ struct EmbeddedMesh {
   std::vector<Edge> parents;
 };
 
-/// Takes the given cells, in ascending order, as G. The groups move to G, cut down to what lies in it.
-EmbeddedMesh embed(Mesh box, std::span<const Index> domain_cells);
+/// A mesh of the box, with the groups of G, and the cells that are G in ascending order.
+struct BoxMesh {
+  Mesh mesh;
+  std::vector<Index> domain_cells;
+};
 
-/// For each vertex of a mesh of a box, whether it lies on a side.
-std::vector<bool> on_bounding_box(const Mesh& box);
+/// The groups move to G, cut down to what lies in it.
+EmbeddedMesh embed(BoxMesh marked);
+
+/// Takes a region of a mesh as G. Throws std::invalid_argument unless the mesh fills a box.
+BoxMesh mark_region(Mesh box, const std::string& region);
+
+/// Throws std::invalid_argument unless the cells fill their bounding box, once and without cracks.
+void require_whole_box(const Mesh& mesh);
+
+/// For each point, whether it lies on a side of their bounding box.
+std::vector<bool> on_bounding_box(std::span<const Point> points, int dimension);
 
 }  // namespace mlqmc

@@ -1,15 +1,11 @@
 #include "geometry/facets.hpp"
 
 namespace mlqmc {
-namespace {
-
 Facet facet_opposite(std::span<const Index> cell, std::size_t corner) {
   std::array<Index, 3> vertices{};
   for (std::size_t k = 0; k + 1 < cell.size(); ++k) vertices[k] = cell[k < corner ? k : k + 1];
   return make_facet(std::span(vertices).first(cell.size() - 1));
 }
-
-}  // namespace
 
 Facet make_facet(std::span<const Index> vertices) {
   const Index a = vertices[0];

@@ -9,6 +9,8 @@ using Facet = std::array<Index, 3>;
 
 Facet make_facet(std::span<const Index> vertices);
 
+Facet facet_opposite(std::span<const Index> cell, std::size_t corner);
+
 /// The facets of a boundary group, sorted and without repeats.
 std::vector<Facet> facets_of(const Mesh& mesh, const Group& boundary);
 

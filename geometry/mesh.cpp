@@ -20,6 +20,26 @@ Point Mesh::cell_centroid(std::size_t index) const {
   return 1 / static_cast<double>(corners()) * sum;
 }
 
+bool Mesh::is_flat(std::size_t index) const {
+  const Point& first = vertices[cell(index)[0]];
+  double longest = 0;
+  for (const Index vertex : cell(index).subspan(1)) {
+    longest = std::max(longest, dot(vertices[vertex] - first, vertices[vertex] - first));
+  }
+  const double length = std::sqrt(longest);
+  const double face = std::array{1.0, length, longest}[dimension - 1];
+  return !(cell_measure(index) > face * (1e-12 * length + 1e-16 * norm(first)));
+}
+
+std::string Mesh::place(const Point& point) const {
+  return to_text(frame.to_user(point), frame.axes[0][0] == 1 && frame.axes[1][1] == 1 ? dimension : 3);
+}
+
+double mean_cell_size(const Mesh& mesh) {
+  return std::pow(measure(mesh) * std::tgamma(mesh.dimension + 1) / static_cast<double>(mesh.cell_count()),
+                  1.0 / mesh.dimension);
+}
+
 double measure(const Mesh& mesh) {
   double sum = 0;
   for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) sum += mesh.cell_measure(cell);

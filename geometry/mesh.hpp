@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "geometry/frame.hpp"
 #include "geometry/rows.hpp"
 #include "geometry/simplex.hpp"
 
@@ -27,6 +28,7 @@ struct Mesh {
   std::vector<Index> cell_vertices;  ///< dimension + 1 for each cell.
   std::vector<Group> regions;
   std::vector<Group> boundaries;
+  Frame frame;
 
   [[nodiscard]] std::size_t corners() const { return static_cast<std::size_t>(dimension) + 1; }
   [[nodiscard]] std::size_t cell_count() const { return cell_vertices.size() / corners(); }
@@ -41,9 +43,15 @@ struct Mesh {
   [[nodiscard]] Simplex cell_simplex(std::size_t index) const { return simplex(cell(index)); }
   [[nodiscard]] double cell_measure(std::size_t index) const;
   [[nodiscard]] Point cell_centroid(std::size_t index) const;
+  /// Whether the cell has no thickness, up to the rounding of its coordinates.
+  [[nodiscard]] bool is_flat(std::size_t index) const;
+  /// A point in the user's coordinates, for a message.
+  [[nodiscard]] std::string place(const Point& point) const;
 };
 
 double measure(const Mesh& mesh);
+/// The side of a cube that holds as much as d! average cells.
+double mean_cell_size(const Mesh& mesh);
 double region_measure(const Mesh& mesh, const Group& region);
 double boundary_measure(const Mesh& mesh, const Group& boundary);
 

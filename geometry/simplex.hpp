@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 #include <span>
 #include <string>
@@ -20,6 +21,7 @@ inline double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * 
 inline double dot(const Barycentric& a, const Barycentric& b) {
   return (a[0] * b[0] + a[2] * b[2]) + (a[1] * b[1] + a[3] * b[3]);
 }
+inline double norm(const Point& a) { return std::sqrt(dot(a, a)); }
 inline Point cross(const Point& a, const Point& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }

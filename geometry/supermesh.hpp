@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "geometry/cell_search.hpp"
 #include "geometry/patches.hpp"
+#include "geometry/search.hpp"
 
 namespace mlqmc {
 

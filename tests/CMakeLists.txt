@@ -28,7 +28,7 @@ mlqmc_add_tests(sampling mlqmc_sampling Boost::headers rapidcheck)
 mlqmc_add_tests(geometry mlqmc_geometry)
 mlqmc_add_tests(problems mlqmc_problems mlqmc_known_problems Eigen3::Eigen)
 mlqmc_add_tests(engine mlqmc_known_problems)
-mlqmc_add_tests(plugins mlqmc_json)
+mlqmc_add_tests(plugins mlqmc_geometry mlqmc_json)
 
 target_compile_definitions(sampling_tests PRIVATE MLQMC_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/cli/progress_line.hpp"
+#include "engine/execution/specimens.hpp"
 #include "engine/results/document.hpp"
 #include "engine/results/output_folder.hpp"
 #include "engine/results/summary.hpp"
@@ -39,12 +40,29 @@ void print(const Arguments& arguments, const Json& document, const std::string& 
     fmt::print(stderr, "warning: {}\n", for_terminal(warning.get<std::string>()));
 }
 
+OutputFolder output_folder(const Arguments& arguments) {
+  return OutputFolder(arguments.output.empty() ? "results" / fs::path(arguments.study).stem()
+                                               : fs::path(arguments.output));
+}
+
+void require_level(const Study& study, const char* option, int level) {
+  if (level <= study.plan.last_level()) return;
+  throw std::invalid_argument(fmt::format("{}: the problem's last level is {}; choose that or a lower one",
+                                          option, study.plan.last_level()));
+}
+
+/// The result comes first, so that it is kept whatever happens to the rest.
+void save(const OutputFolder& folder, const Json& document, std::span<const File> files) {
+  folder.move_aside(kResultFile, document["files"].get<std::vector<std::string>>());
+  folder.write(kResultFile, format_json(document) + "\n");
+  for (const File& file : files) folder.write(file.name, file.contents);
+}
+
 /// Samples by `sample`, then writes and prints the document.
 template <class Sampling>
 int estimate(const Arguments& arguments, const Study& study, const Sampling& sample,
              decltype(run_document) make_document) {
-  const OutputFolder folder(arguments.output.empty() ? "results" / fs::path(arguments.study).stem()
-                                                     : fs::path(arguments.output));
+  const OutputFolder folder = output_folder(arguments);
   catch_interruptions();
   std::optional<ProgressLine> line;
   if (!arguments.quiet) line.emplace(study.plan);
@@ -54,18 +72,25 @@ int estimate(const Arguments& arguments, const Study& study, const Sampling& sam
   });
   const Outcome outcome = sample(estimator);
   line.reset();
-  const Json document = make_document(study, outcome);
+  Json document = make_document(study, outcome);
   // The answer is shown even if it cannot be saved, and saved even if it cannot be shown.
   std::exception_ptr unsaved;
-  try {
-    folder.move_earlier_run_aside();
-    folder.write(kResultFile, format_json(document) + "\n");
-  } catch (const std::system_error&) {
-    unsaved = std::current_exception();
-  }
+  const auto attempt = [&](const auto& action) {
+    try {
+      action();
+    } catch (const std::exception&) {
+      unsaved = std::current_exception();
+    }
+  };
+  std::vector<File> files;
+  attempt([&] { files = estimator.files(); });
+  for (const File& file : files) document["files"].push_back(file.name);
+  attempt([&] { save(folder, document, files); });
   print(arguments, document, result_summary(document));
   if (unsaved) std::rethrow_exception(unsaved);
-  if (!arguments.quiet) fmt::print(stderr, "Wrote {}\n", for_terminal(folder.path() / kResultFile));
+  std::string written = folder.path() / kResultFile;
+  for (const File& file : files) written += ", " + file.name;
+  if (!arguments.quiet) fmt::print(stderr, "Wrote {}\n", for_terminal(written));
   return exit_status(outcome.ending);
 }
 
@@ -82,14 +107,37 @@ int run_command(const Arguments& arguments) {
 
 int convergence_command(const Arguments& arguments) {
   const Study study = open(arguments);
-  if (arguments.max_level > study.plan.last_level()) {
-    throw std::invalid_argument(fmt::format(
-        "--max-level: the problem's last level is {}; choose that or a lower one", study.plan.last_level()));
-  }
+  require_level(study, "--max-level", arguments.max_level);
   const auto survey = [&](Estimator& estimator) {
     return estimator.survey(arguments.max_level, arguments.points);
   };
   return estimate(arguments, study, survey, convergence_document);
+}
+
+int sample_command(const Arguments& arguments) {
+  const Study study = open(arguments);
+  require_level(study, "--level", arguments.level);
+  const OutputFolder folder = output_folder(arguments);
+  Json document = samples_document(study, arguments.level);
+  take_specimens(*study.instance.problem, study.plan, arguments.level, arguments.count,
+                 [&](const Specimen& specimen) {
+                   if (specimen.index == 0) folder.move_aside(kSamplesFile);
+                   Json& outputs = document["samples"][specimen.index];
+                   for (std::size_t k = 0; k < specimen.outputs.size(); ++k)
+                     outputs[study.plan.description().outputs[k]] = specimen.outputs[k];
+                   for (const File& file : specimen.files) {
+                     const std::string name = fmt::format("sample_{:04}{}", specimen.index, file.name);
+                     folder.move_aside(name);
+                     folder.write(name, file.contents);
+                     document["files"].push_back(name);
+                   }
+                 });
+  folder.write(kSamplesFile, format_json(document) + "\n");
+  print(arguments, document, samples_summary(document));
+  if (!arguments.quiet)
+    fmt::print(stderr, "Wrote {} and {} more files\n", for_terminal(folder.path() / kSamplesFile),
+               document["files"].size());
+  return 0;
 }
 
 int check_command(const Arguments& arguments) {

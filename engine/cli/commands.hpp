@@ -15,11 +15,14 @@ struct Arguments {
   bool json = false;
   int max_level = 3;
   std::uint64_t points = 64;
+  int level = 0;
+  std::uint64_t count = 1;
 };
 
 // Each returns the exit status, or throws std::invalid_argument for bad input.
 int run_command(const Arguments& arguments);
 int convergence_command(const Arguments& arguments);
+int sample_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
 
 }  // namespace mlqmc

@@ -34,6 +34,9 @@ class CommandLine {
     convergence.add_option("--points", arguments_.points, "Points per randomization")
         ->check(CLI::Range(1, 1 << 30))
         ->capture_default_str();
+    CLI::App& sample = add("sample", "Write independent realizations of one level", sample_command);
+    sample.add_option("--level", arguments_.level)->check(CLI::Range(0, 255))->capture_default_str();
+    sample.add_option("--count", arguments_.count)->check(CLI::Range(1, 1000000))->capture_default_str();
     add("check", "Validate the study, describe it and try a few samples", check_command);
   }
 

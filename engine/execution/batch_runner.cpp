@@ -103,6 +103,7 @@ void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_
   }
   make_inputs(source);
   status_.assign(count, MLQMC_OK);
+  sums_.assign(info_.sums, 0);
   error_.text[0] = '\0';
   // An output that the plugin forgets must not pass for a number.
   std::ranges::fill(fine_, Pack::filled(std::numeric_limits<double>::quiet_NaN()));
@@ -118,7 +119,8 @@ void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_
   };
   const mlqmc_batch batch{sizeof(mlqmc_batch), count,          packs_ * kLanes,
                           numbers(inputs_),    numbers(fine_), numbers(coarse_),
-                          status_.data(),      draw_more,      this};
+                          status_.data(),      draw_more,      this,
+                          sums_.size(),        sums_.data()};
   workspace_->evaluate(Batch(batch, error_));
   check_outputs();
 }

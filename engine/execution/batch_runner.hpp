@@ -45,6 +45,8 @@ class BatchRunner {
   [[nodiscard]] std::span<const double> fine(std::size_t output) const { return row(fine_, output); }
   /// Empty unless the level is coupled.
   [[nodiscard]] std::span<const double> coarse(std::size_t output) const { return row(coarse_, output); }
+  [[nodiscard]] std::span<const double> sums() const { return sums_; }
+  [[nodiscard]] std::vector<File> files(std::size_t sample) const { return workspace_->files(sample); }
 
  private:
   [[nodiscard]] std::span<const double> row(const std::vector<Pack>& values, std::size_t output) const;
@@ -64,6 +66,7 @@ class BatchRunner {
   std::vector<Pack> inputs_;
   std::vector<Pack> fine_;
   std::vector<Pack> coarse_;
+  std::vector<double> sums_;
   std::vector<std::int32_t> status_;
   mlqmc_error error_{};
 };

@@ -85,6 +85,13 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
   return {*ending, failure, levels_, clock_.seconds()};
 }
 
+std::vector<File> Estimator::files() const {
+  if (levels_.empty()) return {};
+  std::vector<LevelMeans> terms;
+  for (const std::size_t k : levels_in_use(levels_)) terms.push_back(samplers_.at(levels_[k].key).means());
+  return problem_->files(terms);
+}
+
 Outcome Estimator::run() {
   return follow([&] { return next_step(*plan_, levels_, work_left()); });
 }

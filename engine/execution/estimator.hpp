@@ -37,6 +37,9 @@ class Estimator {
   /// Takes `points` points per randomization, by doubling, on every level up to `max_level`.
   Outcome survey(int max_level, std::uint64_t points);
 
+  /// What the problem makes of the levels in use; nothing before the first step.
+  [[nodiscard]] std::vector<File> files() const;
+
  private:
   Outcome follow(const std::function<Step()>& next);
   std::optional<Ending> take(const Sample& step);

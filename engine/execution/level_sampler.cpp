@@ -62,6 +62,7 @@ LevelSampler::LevelSampler(Problem& problem, const Plan& plan, LevelKey key)
   const Stopwatch clock;
   level_ = prepare_level(problem, key);
   info_ = level_->info();
+  sums_.resize(info_.sums);
   setup_seconds_ = clock.seconds();
 }
 
@@ -86,6 +87,7 @@ void LevelSampler::evaluate(const InputSource& source, std::size_t workers, Wave
       opening += clock.seconds();
     }
     runner->run(source, wave.first + at, std::min(info_.batch_size, wave.count - at));
+    std::ranges::copy(runner->sums(), wave.sums.data() + at / info_.batch_size * info_.sums);
     for (std::size_t output = 0; output < tallies_.size(); ++output) {
       std::ranges::copy(runner->fine(output), &wave.fine[output][at]);
       if (key_.coupled) std::ranges::copy(runner->coarse(output), &wave.coarse[output][at]);
@@ -154,17 +156,29 @@ bool LevelSampler::extend(SampleSize size, double spare_bytes, const Observer& g
   Wave wave;
   wave.fine.assign(tallies_.size(), std::vector<double>(wave_size));
   if (key_.coupled) wave.coarse = wave.fine;
+  wave.sums.resize(ceil_div(wave_size, info_.batch_size) * info_.sums);
   std::vector<OutputTally> tallies = tallies_;
+  std::vector<double> sums = sums_;
   for (; wave.first < block.size(); wave.first += wave.count) {
     if (!go_on(static_cast<double>(wave.first) / static_cast<double>(block.size()))) return false;
     wave.count = std::min<std::size_t>(wave_size, block.size() - wave.first);
     evaluate(source, workers, wave);
     add(block, wave, tallies);
+    for (std::size_t batch = 0; !sums.empty() && batch * info_.batch_size < wave.count; ++batch) {
+      std::transform(sums.begin(), sums.end(), &wave.sums[batch * sums.size()], sums.begin(), std::plus());
+    }
   }
   for (OutputTally& tally : tallies) tally.note_complete(size, key_.coupled);
   tallies_ = std::move(tallies);
+  sums_ = std::move(sums);
   size_ = size;
   return true;
+}
+
+LevelMeans LevelSampler::means() const {
+  LevelMeans result{key_, size_.samples(), sums_};
+  for (double& mean : result.means) mean /= size_.count();
+  return result;
 }
 
 LevelSummary LevelSampler::summary() const {

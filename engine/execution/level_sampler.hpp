@@ -21,6 +21,7 @@ class LevelSampler {
   bool extend(SampleSize size, double spare_bytes, const Observer& go_on);
 
   [[nodiscard]] LevelSummary summary() const;
+  [[nodiscard]] LevelMeans means() const;
 
  private:
   /// Consecutive samples of a block, evaluated in parallel and then added up in order.
@@ -29,6 +30,7 @@ class LevelSampler {
     std::size_t count = 0;
     std::vector<std::vector<double>> fine;  ///< By output.
     std::vector<std::vector<double>> coarse;
+    std::vector<double> sums;  ///< Batch by batch.
   };
 
   [[nodiscard]] SampleBlock missing_block(SampleSize size) const;
@@ -42,6 +44,7 @@ class LevelSampler {
   std::vector<std::unique_ptr<BatchRunner>> runners_;
   SampleSize size_;
   std::vector<OutputTally> tallies_;
+  std::vector<double> sums_;
   double seconds_ = 0;
   double setup_seconds_ = 0;
 };

@@ -27,6 +27,37 @@ Handle own(void* object, void (*dispose)(void*)) {
   return {object, dispose != nullptr ? dispose : +[](void*) {}};
 }
 
+mlqmc_files_extension files_extension(const mlqmc_plugin& plugin) {
+  const void* found = plugin.extension == nullptr ? nullptr : plugin.extension("files");
+  return found == nullptr ? mlqmc_files_extension{} : *static_cast<const mlqmc_files_extension*>(found);
+}
+
+/// Calls a function of the "files" extension, which may be null.
+template <class Function, class... Arguments>
+std::vector<File> collect_files(Function* function, Arguments... arguments) {
+  struct Collection {
+    std::vector<File> files;
+    bool out_of_memory = false;
+  } collection;
+  const auto write = [](const mlqmc_file_sink* sink, const char* name, const char* bytes, std::size_t count) {
+    auto& own = *static_cast<Collection*>(sink->host);
+    try {
+      own.files.push_back({name, {bytes, count}});
+    } catch (const std::bad_alloc&) {
+      own.out_of_memory = true;
+    }
+  };
+  const mlqmc_file_sink sink{sizeof(mlqmc_file_sink), write, &collection};
+  if (function != nullptr) call(function, arguments..., &sink);
+  if (collection.out_of_memory) throw std::bad_alloc();
+  for (const File& file : collection.files) {
+    if (file.name.empty() || file.name.find('/') != std::string::npos) {
+      throw std::runtime_error("the plugin named a file \"" + file.name + "\"; a name must have no folder");
+    }
+  }
+  return std::move(collection.files);
+}
+
 class PluginWorkspace final : public Workspace {
  public:
   PluginWorkspace(const mlqmc_plugin& plugin, const void* level, Handle workspace)
@@ -35,6 +66,10 @@ class PluginWorkspace final : public Workspace {
   void evaluate(const Batch& batch) override {
     throw_if_failed(plugin_->evaluate(level_, workspace_.get(), &batch.c_batch(), &batch.c_error()),
                     batch.c_error());
+  }
+
+  [[nodiscard]] std::vector<File> files(std::size_t sample) const override {
+    return collect_files(files_extension(*plugin_).sample_files, level_, workspace_.get(), sample);
   }
 
  private:
@@ -86,9 +121,22 @@ class PluginProblem final : public Problem {
     call(plugin_->prepare, problem_.get(), key.level, key.coupled ? 1 : 0, &made, &info);
     const Distribution distribution =
         info.distribution == MLQMC_UNIFORM ? Distribution::kUniform : Distribution::kNormal;
-    return std::make_unique<PluginLevel>(
-        *plugin_, own(made, plugin_->release),
-        LevelInfo{info.input_count, info.quasi_input_count, info.batch_size, info.fingerprint, distribution});
+    return std::make_unique<PluginLevel>(*plugin_, own(made, plugin_->release),
+                                         LevelInfo{info.input_count, info.quasi_input_count, info.batch_size,
+                                                   info.fingerprint, distribution, info.sum_count});
+  }
+
+  std::vector<File> files(std::span<const LevelMeans> levels) override {
+    std::vector<mlqmc_level_means> terms(levels.size());
+    std::vector<const mlqmc_level_means*> pointers(levels.size());
+    for (std::size_t k = 0; k < levels.size(); ++k) {
+      const auto& [key, samples, means] = levels[k];
+      terms[k] = {
+          sizeof(mlqmc_level_means), key.level, key.coupled ? 1 : 0, samples, means.size(), means.data()};
+      pointers[k] = &terms[k];
+    }
+    return collect_files(files_extension(*plugin_).run_files, problem_.get(), pointers.data(),
+                         pointers.size());
   }
 
  private:

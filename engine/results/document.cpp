@@ -112,6 +112,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
                 {"warnings", find_warnings(plan, outcome)},
                 {"outputs", Json::object()},
                 {"levels", Json::array()},
+                {"files", Json::array()},
                 {"study", study.document.json()}};
   const std::vector<std::string>& names = plan.description().outputs;
   if (outcome.levels.empty()) {
@@ -151,6 +152,12 @@ Json convergence_document(const Study& study, const Outcome& outcome) {
     }
   }
   return document;
+}
+
+Json samples_document(const Study& study, int level) {
+  return {
+      {"format", kResultFormat},  {"level", level},         {"warnings", study.plan.description().warnings},
+      {"samples", Json::array()}, {"files", Json::array()}, {"study", study.document.json()}};
 }
 
 Json check_document(const Study& study, std::span<const Trial> trials) {

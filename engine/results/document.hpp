@@ -12,6 +12,9 @@ inline constexpr int kResultFormat = 1;
 Json run_document(const Study& study, const Outcome& outcome);
 /// The same, with each level's further diagnostics.
 Json convergence_document(const Study& study, const Outcome& outcome);
+/// Its "samples" and "files" are still empty.
+Json samples_document(const Study& study, int level);
+
 Json check_document(const Study& study, std::span<const Trial> trials);
 
 int exit_status(Ending ending);

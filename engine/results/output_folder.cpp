@@ -5,7 +5,10 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <fstream>
+#include <nlohmann/json.hpp>
 #include <system_error>
+#include "engine/json/parse.hpp"
 
 namespace mlqmc {
 
@@ -23,11 +26,23 @@ OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) {
   }
 }
 
-void OutputFolder::move_earlier_run_aside() const {
-  if (!fs::exists(path_ / kResultFile)) return;
-  int number = 1;
-  while (!fs::create_directories(path_ / "earlier" / std::to_string(number))) ++number;
-  fs::rename(path_ / kResultFile, path_ / "earlier" / std::to_string(number) / kResultFile);
+void OutputFolder::move_aside(const std::string& document, std::vector<std::string> others) const {
+  const Json earlier = Json::parse(std::ifstream(path_ / document), nullptr, false);
+  if (earlier.contains("files")) {
+    for (const Json& name : earlier["files"]) {
+      if (name.is_string()) others.push_back(fs::path(name.get<std::string>()).filename());
+    }
+  }
+  others.push_back(document);
+  fs::path target;
+  for (const std::string& name : others) {
+    if (!fs::is_regular_file(path_ / name)) continue;
+    for (int number = 1; target.empty(); ++number) {
+      if (const fs::path free = path_ / "earlier" / std::to_string(number); fs::create_directories(free))
+        target = free;
+    }
+    fs::rename(path_ / name, target / name);
+  }
 }
 
 void OutputFolder::write(const std::string& name, std::string_view contents) const {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string_view>
+#include <vector>
 
 namespace mlqmc {
 
@@ -13,8 +14,9 @@ class OutputFolder {
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
-  /// Moves an earlier run's files to the first free one of earlier/1, earlier/2, …; other files stay.
-  void move_earlier_run_aside() const;
+  /// Moves an earlier document, the files that it lists, and any of the `others` to the first free one of
+  /// earlier/1, earlier/2, …. The rest stay.
+  void move_aside(const std::string& document, std::vector<std::string> others = {}) const;
   /// The file appears whole or not at all.
   void write(const std::string& name, std::string_view contents) const;
 
@@ -23,5 +25,6 @@ class OutputFolder {
 };
 
 inline constexpr const char* kResultFile = "result.json";
+inline constexpr const char* kSamplesFile = "samples.json";
 
 }  // namespace mlqmc

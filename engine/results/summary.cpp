@@ -128,6 +128,19 @@ std::string result_summary(const Json& result) {
                                          result["method"].get<std::string>(), plain(result["seconds"], 2)));
 }
 
+std::string samples_summary(const Json& samples) {
+  constexpr std::size_t kShown = 20;
+  const Json& rows = samples["samples"];
+  std::string text = "sample";
+  for (const auto& item : rows[0].items()) text += fmt::format(" {:>14}", item.key());
+  for (std::size_t k = 0; k < std::min(rows.size(), kShown); ++k) {
+    text += fmt::format("\n{:>6}", k);
+    for (const Json& value : rows[k]) text += fmt::format(" {:>14}", number(value, 7));
+  }
+  return for_terminal(
+      text + (rows.size() > kShown ? fmt::format("\n   and {} more\n", rows.size() - kShown) : "\n"));
+}
+
 std::string check_summary(const Json& check) {
   std::string text = fmt::format("The study is valid.\n  outputs: {}\n  levels: {}{}\n",
                                  fmt::join(check["outputs"].get<std::vector<std::string>>(), ", "),

@@ -1,25 +1,13 @@
 #pragma once
 
 #include <map>
-#include <optional>
+#include <string>
+#include <vector>
 
+#include "geometry/files/shapes.hpp"
 #include "geometry/mesh.hpp"
 
 namespace mlqmc {
-
-enum class Shape : std::uint8_t {
-  kPoint,
-  kSegment,
-  kTriangle,
-  kQuadrilateral,
-  kTetrahedron,
-  kHexahedron,
-  kWedge,
-  kPyramid,
-};
-
-int dimension_of(Shape shape);
-std::size_t corners_of(Shape shape);
 
 /// Elements of one shape that belong to the same groups.
 struct ElementBlock {
@@ -33,10 +21,16 @@ struct FileMesh {
   std::vector<Point> nodes;
   std::vector<ElementBlock> blocks;
   std::map<std::pair<int, int>, std::string> group_names;  ///< By dimension and tag.
+  bool higher_order = false;                               ///< Whether elements had more nodes than corners.
+  int geometry_dimension = 0;                              ///< If the file tells it.
+
+  /// The corners of the last block, after starting one if that is of another shape or group.
+  std::vector<Index>& corners_for(Shape shape, std::span<const int> groups);
 };
 
 /// The elements of the highest dimension become cells, each once, and those one below become boundaries.
-/// Nodes that are no cell's corner are dropped. Throws std::invalid_argument, naming `file_name`.
-Mesh to_mesh(const FileMesh& file, const std::string& file_name);
+/// Nodes that are no cell's corner are dropped. Whatever else is left out gets a line in `notes`.
+/// Throws std::invalid_argument, naming `file_name`.
+Mesh to_mesh(FileMesh file, const std::string& file_name, std::vector<std::string>& notes);
 
 }  // namespace mlqmc

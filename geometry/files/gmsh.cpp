@@ -2,19 +2,20 @@
 
 #include <fmt/core.h>
 
+#include <climits>
 #include <unordered_map>
 
 namespace mlqmc {
 namespace {
 
-struct ElementType {
+struct GmshType {
   int code;
   Shape shape;
   std::size_t nodes;  ///< The corners come first.
 };
 
 using enum Shape;
-constexpr std::array<ElementType, 33> kElementTypes{{
+constexpr std::array<GmshType, 33> kGmshTypes{{
     {15, kPoint, 1},         {1, kSegment, 2},       {8, kSegment, 3},       {26, kSegment, 4},
     {27, kSegment, 5},       {28, kSegment, 6},      {2, kTriangle, 3},      {9, kTriangle, 6},
     {20, kTriangle, 9},      {21, kTriangle, 10},    {22, kTriangle, 12},    {23, kTriangle, 15},
@@ -26,6 +27,30 @@ constexpr std::array<ElementType, 33> kElementTypes{{
     {19, kPyramid, 13},
 }};
 
+/// Positions by tag. Tags are mostly dense, but may have any gaps.
+class NodeTags {
+ public:
+  /// Returns false if the tag is taken.
+  bool add(std::int64_t tag, Index position, std::size_t dense_limit) {
+    if (find(tag) != kNoIndex) return false;
+    const auto place = static_cast<std::size_t>(tag);
+    if (place >= dense_limit) return sparse_.emplace(tag, position).second;
+    if (place >= dense_.size()) dense_.resize(2 * place + 1, kNoIndex);
+    dense_[place] = position;
+    return true;
+  }
+
+  [[nodiscard]] Index find(std::int64_t tag) const {
+    if (static_cast<std::size_t>(tag) < dense_.size() && dense_[tag] != kNoIndex) return dense_[tag];
+    const auto found = sparse_.find(tag);
+    return found == sparse_.end() ? kNoIndex : found->second;
+  }
+
+ private:
+  std::vector<Index> dense_;
+  std::unordered_map<std::int64_t, Index> sparse_;
+};
+
 class GmshReader {
  public:
   explicit GmshReader(Scanner& scanner) : in_(&scanner) {}
@@ -34,23 +59,63 @@ class GmshReader {
     while (!in_->at_end()) {
       const std::string section(in_->rest_of_line());
       if (!section.starts_with('$')) in_->fail("expected a section such as $Nodes; export the mesh again");
-      if (section == "$MeshFormat") read_format();
-      if (section == "$PhysicalNames") read_names();
-      if (section == "$Entities") read_entities();
-      if (section == "$Nodes") read_nodes();
-      if (section == "$Elements") read_elements();
-      in_->skip_past("$End" + section.substr(1));
+      const std::string end = "$End" + section.substr(1);
+      if (!read_section(section)) {
+        in_->skip_past(end);
+      } else if (in_->word() != end) {
+        in_->fail(fmt::format(
+            "expected {}: the section does not hold what its header says; export the mesh again", end));
+      }
     }
     return std::move(mesh_);
   }
 
  private:
+  enum class Version : std::uint8_t { k22, k40, k41 };
+
+  bool read_section(std::string_view section) {
+    const bool old = version_ == Version::k22;
+    if (section == "$MeshFormat") {
+      read_format();
+    } else if (section == "$PhysicalNames") {
+      read_names();
+    } else if (section == "$Entities" || section == "$PartitionedEntities") {
+      read_entities(section != "$Entities");
+    } else if (section == "$Nodes" || section == "$ParametricNodes") {
+      old ? read_node_list(section != "$Nodes") : read_node_blocks();
+    } else if (section == "$Elements") {
+      old ? read_element_list() : read_element_blocks();
+    } else {
+      return false;
+    }
+    return true;
+  }
+
   int small_integer() { return static_cast<int>(in_->integer()); }
-  std::int64_t tag() { return in_->integer(size_bytes_); }
+  std::int64_t tag() { return in_->integer(version_ == Version::k41 ? size_bytes_ : 4); }
   std::size_t count() { return in_->count(size_bytes_); }
+  Point point() { return {in_->real(), in_->real(), in_->real()}; }
+
+  void skip_reals(int numbers) {
+    for (int k = 0; k < numbers; ++k) in_->real();
+  }
+
+  /// A count that has a line of text to itself, also in a binary file.
+  std::size_t count_line() {
+    const std::size_t value = in_->plausible_count(in_->text_integer());
+    in_->rest_of_line();
+    return value;
+  }
 
   void read_format() {
-    if (in_->word() != "4.1") in_->fail("this is not MSH version 4.1; convert it with gmsh -0 -format msh41");
+    const std::string_view version = in_->word();
+    if (version.starts_with('2')) {
+      version_ = Version::k22;
+    } else if (version == "4" || version == "4.0") {
+      version_ = Version::k40;
+    } else if (version != "4.1") {
+      in_->fail("this is not MSH version 2.2, 4.0 or 4.1; convert it with gmsh -0 -format msh41");
+    }
     const bool binary = in_->text_integer() != 0;
     size_bytes_ = static_cast<std::size_t>(in_->text_integer());
     if (!binary) return;
@@ -62,7 +127,7 @@ class GmshReader {
   }
 
   void read_names() {
-    for (std::size_t left = in_->plausible_count(in_->text_integer()); left > 0; --left) {
+    for (std::size_t left = count_line(); left > 0; --left) {
       const auto dimension = static_cast<int>(in_->text_integer());
       const auto group = static_cast<int>(in_->text_integer());
       std::string_view name = in_->rest_of_line();
@@ -72,82 +137,154 @@ class GmshReader {
     }
   }
 
-  std::vector<int> read_list() {
-    std::vector<int> list(count());
-    for (int& item : list) item = small_integer();
-    return list;
+  /// A tag's sign is only an orientation.
+  int unsigned_tag() { return static_cast<int>(std::abs(std::max<std::int64_t>(in_->integer(), -INT_MAX))); }
+
+  std::vector<int> read_tags() {
+    std::vector<int> tags(count());
+    for (int& item : tags) item = unsigned_tag();
+    return tags;
   }
 
-  void read_entities() {
+  void read_entity(int dimension, bool partitioned) {
+    const int entity = small_integer();
+    int parent_dimension = dimension;
+    if (partitioned) {
+      parent_dimension = small_integer();
+      small_integer();
+      read_tags();
+    }
+    skip_reals(dimension == 0 && version_ == Version::k41 ? 3 : 6);
+    const std::vector<int> groups = read_tags();
+    // The seam between partitions inherits groups of a higher dimension.
+    if (parent_dimension == dimension) groups_of_entity_[{dimension, entity}] = groups;
+    if (dimension > 0) read_tags();
+    mesh_.geometry_dimension = std::max(mesh_.geometry_dimension, dimension);
+  }
+
+  void read_entities(bool partitioned) {
+    if (partitioned) {
+      in_->integer(size_bytes_);
+      for (std::size_t ghost_numbers = 2 * count(); ghost_numbers > 0; --ghost_numbers) small_integer();
+    }
     const std::array counts{count(), count(), count(), count()};
     for (int dimension = 0; dimension <= 3; ++dimension) {
-      for (std::size_t k = 0; k < counts[dimension]; ++k) {
-        const int entity = small_integer();
-        for (int bound = 0; bound < (dimension == 0 ? 3 : 6); ++bound) in_->real();
-        groups_of_entity_[{dimension, entity}] = read_list();
-        if (dimension > 0) read_list();
-      }
+      for (std::size_t k = 0; k < counts[dimension]; ++k) read_entity(dimension, partitioned);
     }
   }
 
-  /// Returns the number of blocks; the total and the range of tags are not needed.
-  std::size_t read_section_header() {
-    const std::size_t blocks = count();
-    for (int k = 0; k < 3; ++k) tag();
-    return blocks;
+  void read_node_tag(std::size_t position) {
+    const std::int64_t node = tag();
+    if (node_tags_.add(node, position, 8 * position + (1 << 22))) return;
+    in_->fail(fmt::format("node {} is given twice; export the mesh again", node));
   }
 
-  void read_nodes() {
-    for (std::size_t left = read_section_header(); left > 0; --left) {
+  void read_node_list(bool parametric) {
+    for (std::size_t left = count_line(); left > 0; --left) {
+      read_node_tag(mesh_.nodes.size());
+      mesh_.nodes.push_back(point());
+      if (!parametric) continue;
       const int dimension = small_integer();
       small_integer();
-      const int parameters = small_integer() != 0 ? dimension : 0;
-      const std::size_t size = count();
-      for (std::size_t k = 0; k < size; ++k) node_of_tag_[tag()] = mesh_.nodes.size() + k;
-      for (std::size_t k = 0; k < size; ++k) {
-        mesh_.nodes.push_back({in_->real(), in_->real(), in_->real()});
-        for (int parameter = 0; parameter < parameters; ++parameter) in_->real();
-      }
+      skip_reals(dimension % 3);
     }
   }
 
-  const ElementType& read_element_type() {
+  /// Calls `read_block(dimension, entity)` for each block of a section; it returns its number of items.
+  template <class ReadBlock>
+  void read_blocks(const ReadBlock& read_block) {
+    const std::size_t blocks = count();
+    const std::size_t announced = count();
+    for (int bound = 0; bound < 2 && version_ == Version::k41; ++bound) tag();
+    std::size_t found = 0;
+    for (std::size_t block = 0; block < blocks; ++block) {
+      std::pair entity{small_integer(), small_integer()};
+      if (version_ == Version::k40) std::swap(entity.first, entity.second);
+      found += read_block(entity.first, entity.second);
+    }
+    if (found < announced) {
+      in_->fail(fmt::format("{} items are announced, but the section holds {}; export the mesh again",
+                            announced, found));
+    }
+  }
+
+  void read_node_blocks() {
+    read_blocks([&](int dimension, int /*entity*/) {
+      const int parameters = small_integer() != 0 ? dimension : 0;
+      const std::size_t size = count();
+      for (std::size_t k = 0; k < size && version_ == Version::k41; ++k)
+        read_node_tag(mesh_.nodes.size() + k);
+      for (std::size_t k = 0; k < size; ++k) {
+        if (version_ == Version::k40) read_node_tag(mesh_.nodes.size());
+        mesh_.nodes.push_back(point());
+        skip_reals(parameters);
+      }
+      return size;
+    });
+  }
+
+  const GmshType& read_element_type() {
     const int code = small_integer();
-    const auto* type = std::ranges::find(kElementTypes, code, &ElementType::code);
-    if (type == kElementTypes.end())
+    const auto* type = std::ranges::find(kGmshTypes, code, &GmshType::code);
+    if (type == kGmshTypes.end())
       in_->fail(fmt::format("element type {} is unknown; mesh with order 1", code));
+    mesh_.higher_order = mesh_.higher_order || type->nodes > corners_of(type->shape);
     return *type;
   }
 
-  void read_element_nodes(const ElementType& type, std::vector<Index>& corners) {
+  void read_element_nodes(const GmshType& type, std::vector<Index>& corners) {
+    const std::size_t corner_count = corners_of(type.shape);
     for (std::size_t k = 0; k < type.nodes; ++k) {
       const std::int64_t node = tag();
-      const auto found = node_of_tag_.find(node);
-      if (found == node_of_tag_.end()) {
+      const Index position = node_tags_.find(node);
+      if (position == kNoIndex) {
         in_->fail(fmt::format("an element uses node {}, which $Nodes lacks; export the mesh again", node));
       }
-      if (k < corners_of(type.shape)) corners.push_back(found->second);
+      if (k < corner_count) corners.push_back(position);
     }
   }
 
-  void read_elements() {
-    for (std::size_t left = read_section_header(); left > 0; --left) {
-      const std::pair entity{small_integer(), small_integer()};
-      const ElementType& type = read_element_type();
-      ElementBlock block{type.shape, groups_of_entity_[entity]};
-      for (std::size_t elements = count(); elements > 0; --elements) {
-        tag();
-        read_element_nodes(type, block.corners);
+  /// The first of an element's labels is its group, or 0 for none.
+  void read_labelled_element(const GmshType& type, std::size_t labels) {
+    const int group = labels > 0 ? unsigned_tag() : 0;
+    for (std::size_t k = 1; k < labels; ++k) small_integer();
+    read_element_nodes(type, mesh_.corners_for(type.shape, std::span(&group, group == 0 ? 0 : 1)));
+  }
+
+  /// A binary file has a header for each run of elements, and a text file one in each line.
+  void read_element_list() {
+    for (std::size_t left = count_line(); left > 0;) {
+      if (!in_->binary()) tag();
+      const GmshType& type = read_element_type();
+      const std::size_t run = in_->binary() ? in_->count() : 1;
+      const std::size_t labels = in_->count();
+      for (std::size_t k = 0; k < run && left > 0; ++k, --left) {
+        if (in_->binary()) tag();
+        read_labelled_element(type, labels);
       }
-      mesh_.blocks.push_back(std::move(block));
     }
+  }
+
+  void read_element_blocks() {
+    read_blocks([&](int dimension, int entity) {
+      const GmshType& type = read_element_type();
+      std::vector<Index>& corners = mesh_.corners_for(type.shape, groups_of_entity_[{dimension, entity}]);
+      const std::size_t size = count();
+      if (corners.empty()) corners.reserve(size * corners_of(type.shape));
+      for (std::size_t k = 0; k < size; ++k) {
+        tag();
+        read_element_nodes(type, corners);
+      }
+      return size;
+    });
   }
 
   Scanner* in_;
+  Version version_ = Version::k41;
   std::size_t size_bytes_ = 8;
   FileMesh mesh_;
   std::map<std::pair<int, int>, std::vector<int>> groups_of_entity_;
-  std::unordered_map<std::int64_t, Index> node_of_tag_;
+  NodeTags node_tags_;
 };
 
 }  // namespace

@@ -5,7 +5,7 @@
 
 namespace mlqmc {
 
-/// Reads Gmsh's MSH format 4.1, as text or binary.
+/// Reads Gmsh's MSH formats 2.2, 4.0 and 4.1, as text or binary.
 FileMesh read_gmsh(Scanner& scanner);
 
 }  // namespace mlqmc

@@ -1,15 +1,18 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
+#include <vector>
 
 #include "geometry/mesh.hpp"
 
 namespace mlqmc {
 
+/// Reads a Gmsh, VTU or Medit file, whatever its name. What it leaves out gets a line in `notes`.
 /// Throws std::invalid_argument, naming the file and the place, if the file is missing or no usable mesh.
-Mesh read_mesh(const std::filesystem::path& file);
+Mesh read_mesh(const std::filesystem::path& file, std::vector<std::string>& notes);
 
 /// The same for a file's contents.
-Mesh parse_mesh(std::string_view contents, const std::string& file_name);
+Mesh parse_mesh(std::string contents, const std::string& file_name, std::vector<std::string>& notes);
 
 }  // namespace mlqmc

@@ -6,6 +6,7 @@
 #include <array>
 #include <bit>
 #include <charconv>
+#include <cstring>
 #include <stdexcept>
 
 namespace mlqmc {
@@ -24,8 +25,8 @@ std::string printable(std::string_view word) {
 
 }  // namespace
 
-Scanner::Scanner(std::string_view contents, std::string file_name)
-    : contents_(contents), file_name_(std::move(file_name)) {}
+Scanner::Scanner(std::string_view contents, std::string file_name, std::size_t first_line)
+    : contents_(contents), file_name_(std::move(file_name)), first_line_(first_line) {}
 
 void Scanner::set_binary(bool swapped) {
   binary_ = true;
@@ -33,8 +34,15 @@ void Scanner::set_binary(bool swapped) {
 }
 
 bool Scanner::at_end() {
-  while (position_ < contents_.size() && is_space(contents_[position_])) ++position_;
-  return position_ == contents_.size();
+  for (;; rest_of_line()) {
+    while (position_ < contents_.size() && is_space(contents_[position_])) ++position_;
+    if (position_ == contents_.size()) return true;
+    if (contents_[position_] != comment_mark_) return false;
+  }
+}
+
+void Scanner::require_more() const {
+  if (position_ == contents_.size()) fail(kCutShort);
 }
 
 std::string_view Scanner::word() {
@@ -64,6 +72,8 @@ T Scanner::parsed(std::string_view kind) {
   const char* end = text.data() + text.size();
   T value{};
   const auto [stop, error] = std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), end, value);
+  if (text.starts_with('$'))
+    fail("the section holds fewer entries than its header says; export the mesh again");
   if (error != std::errc() || stop != end) {
     fail(fmt::format("expected {} but found \"{}\"; export the mesh again", kind, printable(text)));
   }
@@ -73,7 +83,8 @@ T Scanner::parsed(std::string_view kind) {
 template <class T>
 T Scanner::raw() {
   std::array<char, sizeof(T)> bytes{};
-  if (contents_.copy(bytes.data(), bytes.size(), position_) < bytes.size()) fail(kCutShort);
+  if (contents_.size() - position_ < bytes.size()) fail(kCutShort);
+  std::memcpy(bytes.data(), contents_.data() + position_, bytes.size());
   position_ += bytes.size();
   if (swapped_) std::ranges::reverse(bytes);
   return std::bit_cast<T>(bytes);
@@ -99,8 +110,9 @@ std::size_t Scanner::plausible_count(std::int64_t value) const {
 
 void Scanner::fail(std::string_view problem) const {
   const std::string place =
-      binary_ ? fmt::format("byte {}", position_)
-              : fmt::format("line {}", 1 + std::ranges::count(contents_.substr(0, position_), '\n'));
+      binary_
+          ? fmt::format("byte {}", position_)
+          : fmt::format("line {}", first_line_ + std::ranges::count(contents_.substr(0, position_), '\n'));
   throw std::invalid_argument(fmt::format("{}: {}: {}", file_name_, place, problem));
 }
 

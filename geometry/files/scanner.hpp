@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -9,14 +10,19 @@ namespace mlqmc {
 /// Reads words, lines and numbers from the contents of a file. Its errors name the file and the place.
 class Scanner {
  public:
-  Scanner(std::string_view contents, std::string file_name);
+  /// `first_line` is for contents that are a part of the file.
+  Scanner(std::string_view contents, std::string file_name, std::size_t first_line = 1);
 
   /// From now on numbers are binary, in the other byte order if `swapped`.
   void set_binary(bool swapped);
   [[nodiscard]] bool binary() const { return binary_; }
 
+  /// From now on a word that starts with `mark` ends its line.
+  void skip_comments(char mark) { comment_mark_ = mark; }
+
   /// Whether only white space is left.
   bool at_end();
+  void require_more() const;
   std::string_view word();
   /// The rest of the current line without the spaces around it; moves on to the next line.
   std::string_view rest_of_line();
@@ -42,9 +48,11 @@ class Scanner {
 
   std::string_view contents_;
   std::string file_name_;
+  std::size_t first_line_;
   std::size_t position_ = 0;
   bool binary_ = false;
   bool swapped_ = false;
+  std::optional<char> comment_mark_;
 };
 
 }  // namespace mlqmc

@@ -2,17 +2,20 @@
 
 #include <fmt/core.h>
 
-#include "engine/json/suggestion.hpp"
+#include "data.hpp"
 #include "geometry/box_hierarchy.hpp"
 #include "geometry/files/mesh_file.hpp"
-#include "geometry/mesh_list.hpp"
+#include "geometry/meshing/gmsh_program.hpp"
+#include "geometry/meshing/surround.hpp"
+#include "geometry/refined_meshes.hpp"
+#include "geometry/separate_meshes.hpp"
 
 namespace mlqmc {
 namespace {
 
 std::vector<Setting> one_per_axis(const Setting& list, std::size_t dimension) {
   std::vector<Setting> items = list.items();
-  if (items.size() != dimension) list.fail(fmt::format("must have {} numbers, as min has", dimension));
+  if (items.size() != dimension) list.fail(fmt::format("must have {} numbers, one for each axis", dimension));
   return items;
 }
 
@@ -37,15 +40,40 @@ BoxLayout read_box(const Setting& box) {
   return layout;
 }
 
+void require_dimension(const Matern& field, int dimension) {
+  if (field.dimension == 0 || field.dimension == dimension) return;
+  throw std::invalid_argument(
+      fmt::format("problem.field.correlation_length: the domain is {0}D, so give one number or a list of {0}",
+                  dimension));
+}
+
+/// By default it is at least `least` wide.
+Padding read_padding(const Setting& domain, const Matern& field, int dimension, const Box& bounds,
+                     double least) {
+  std::vector<double> defaults(dimension);
+  for (int axis = 0; axis < dimension; ++axis)
+    defaults[axis] = std::max(field.default_padding() * field.reach(axis), least);
+  const Setting width =
+      field.is_isotropic() ? domain.at("padding", defaults[0]) : domain.at("padding", defaults);
+  const std::vector<Setting> widths =
+      width.is_list() ? one_per_axis(width, dimension) : std::vector(dimension, width);
+  const bool graded = domain.at("graded", true).boolean();
+  Padding padding;
+  for (int axis = 0; axis < dimension; ++axis) {
+    padding.width[axis] = widths[axis].positive();
+    if (padding.width[axis] < 1e6 * bounds.resolution())
+      widths[axis].fail("is too small for the size of the box; check the correlation length");
+    padding.decay_length[axis] = graded ? field.reach(axis) / field.kappa() : 0;
+  }
+  return padding;
+}
+
 std::shared_ptr<const MeshHierarchy> read_boxes(const Setting& domain, const Matern& field) {
   domain.exclude("region", "box");
   BoxLayout layout = read_box(domain.at("box"));
+  require_dimension(field, layout.dimension);
   layout.nested = domain.at("nested", true).boolean();
-  const Setting padding = domain.at("padding", field.default_padding());
-  if (padding.positive() < 1e6 * layout.domain.resolution())
-    padding.fail("is too small for the size of the box; check the correlation length");
-  layout.padding.width.fill(padding.positive());
-  layout.padding.decay_length.fill(domain.at("graded", true).boolean() ? 1 / field.kappa() : 0);
+  layout.padding = read_padding(domain, field, layout.dimension, layout.domain, 0);
   auto boxes = std::make_shared<BoxHierarchy>(layout);
   if (boxes->levels() == 0) {
     domain.at("box").at("cells").fail(
@@ -55,40 +83,103 @@ std::shared_ptr<const MeshHierarchy> read_boxes(const Setting& domain, const Mat
   return boxes;
 }
 
-std::shared_ptr<const MeshHierarchy> read_mesh_list(const Setting& domain,
-                                                    const std::filesystem::path& folder) {
-  for (const char* key : {"nested", "padding", "graded"}) domain.exclude(key, "meshes");
-  const Setting region = domain.at("region");
-  const std::string name = region.is_number() ? region.json_text() : region.text();
-  const std::vector<Setting> files = domain.at("meshes").items();
-  if (files.empty()) domain.at("meshes").fail("must list a file for each level");
-  auto list = std::make_shared<MeshList>();
+MeshSource read_files(const std::vector<Setting>& files, const std::filesystem::path& folder,
+                      std::vector<std::string>& notes) {
+  auto meshes = std::make_shared<std::vector<Mesh>>();
+  std::vector<std::string> names;
+  std::vector<double> growth;
   for (const Setting& file : files) {
-    const std::filesystem::path path = folder / file.text();
-    Mesh mesh = file.blame([&] { return read_mesh(path); });
-    check_group(region, mesh.regions, name, "region");
-    file.blame([&] { list->add(std::move(mesh), name); }, path.string() + ": ");
+    names.push_back(folder / file.text());
+    Mesh mesh = file.blame([&] { return read_mesh(names.back(), notes); });
+    if (!meshes->empty()) {
+      file.blame([&] { align_with(meshes->front(), mesh); }, names.back() + ": ");
+      if (mesh.cell_count() <= meshes->back().cell_count()) {
+        file.fail(names.back() +
+                  ": it has no more cells than the mesh before; list the meshes from coarse to fine");
+      }
+    }
+    meshes->push_back(std::move(mesh));
+    growth.push_back(static_cast<double>(meshes->back().cell_count()) /
+                     static_cast<double>(meshes->front().cell_count()));
   }
-  return list;
+  return {[meshes](int level) { return (*meshes)[level]; }, [names](int level) { return names[level]; },
+          growth};
+}
+
+MeshSource read_geometry(const Setting& domain, const std::filesystem::path& folder,
+                         std::vector<std::string>& notes) {
+  const Setting geometry = domain.at("geometry");
+  const std::filesystem::path file = std::filesystem::absolute(folder / geometry.text());
+  const auto given = domain.find("cell_size");
+  const double cell_size = given ? given->positive() : Box::kFar;
+  auto first =
+      std::make_shared<const Mesh>(geometry.blame([&] { return mesh_geometry(file, cell_size, 0, notes); }));
+  const auto mesh = [=](int level) {
+    if (level == 0) return *first;
+    std::vector<std::string> same_notes;
+    Mesh own = mesh_geometry(file, cell_size, level, same_notes);
+    align_with(*first, own);
+    return own;
+  };
+  std::vector<double> growth{1};
+  while (growth.back() < kMostCells) growth.push_back(std::ldexp(growth.back(), first->dimension));
+  return {mesh,
+          [name = (folder / geometry.text()).string()](int level) {
+            return fmt::format("{} on level {}", name, level);
+          },
+          growth};
+}
+
+Embedding read_embedding(const Setting& domain, const Matern& field, const Mesh& first) {
+  require_dimension(field, first.dimension);
+  if (const auto region = domain.find("region")) {
+    for (const char* key : {"padding", "graded"}) domain.exclude(key, "region");
+    check_region(*region, first, read_label(*region));
+    return [name = read_label(*region)](Mesh box) { return mark_region(std::move(box), name); };
+  }
+  const Box own = bounding_box(first.vertices);
+  // Less than a cell of padding would leave only slivers.
+  const Padding padding = read_padding(domain, field, first.dimension, own,
+                                       std::min(mean_cell_size(first), 1e3 * field.correlation_length));
+  return [box = Box{own.min - padding.width, own.max + padding.width}, padding](const Mesh& mesh) {
+    return surround(mesh, box, padding);
+  };
 }
 
 }  // namespace
 
-void check_group(const Setting& place, std::span<const Group> groups, const std::string& name,
-                 const std::string& kind) {
-  if (find_group(groups, name) != nullptr) return;
-  std::vector<std::string> labels;
-  for (const Group& group : groups) labels.push_back(group.label());
-  place.fail(fmt::format("no {} named \"{}\"{}", kind, name, suggest(name, labels, "the mesh has:")));
-}
-
 std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field,
-                                                 const std::filesystem::path& folder) {
-  domain.allow_keys({"box", "nested", "meshes", "region", "padding", "graded"});
-  domain.exclude("box", "meshes");
-  if (domain.find("meshes")) return read_mesh_list(domain, folder);
-  if (!domain.find("box")) domain.fail("needs \"box\" or \"meshes\"");
-  return read_boxes(domain, field);
+                                                 const std::filesystem::path& folder,
+                                                 std::vector<std::string>& notes) {
+  domain.allow_keys(
+      {"box", "mesh", "meshes", "geometry", "nested", "cell_size", "region", "padding", "graded"});
+  std::string kind;
+  for (const char* key : {"box", "mesh", "meshes", "geometry"}) {
+    domain.exclude(key, kind);
+    if (domain.find(key)) kind = key;
+  }
+  if (kind.empty()) domain.fail(R"(needs "box", "mesh", "meshes" or "geometry")");
+  if (kind != "geometry") domain.exclude("cell_size", kind);
+  if (kind == "box") return read_boxes(domain, field);
+  domain.exclude("nested", kind);
+
+  const Setting files = domain.at(kind);
+  if (kind == "meshes" && files.items().empty()) files.fail("must list a file for each level");
+  MeshSource source = kind == "geometry"
+                          ? read_geometry(domain, folder, notes)
+                          : read_files(kind == "mesh" ? std::vector{files} : files.items(), folder, notes);
+  Embedding embedding = read_embedding(domain, field, source.mesh(0));
+  if (kind == "mesh")
+    return std::make_shared<RefinedMeshes>(
+        files.blame([&] { return embedding(source.mesh(0)); }, source.name(0) + ": "));
+  const bool generated = kind == "geometry" || !domain.find("region");
+  return files.blame([&] {
+    auto meshes = std::make_shared<SeparateMeshes>(std::move(source), std::move(embedding), generated);
+    // What is quick to check is checked before the run.
+    for (int level = 1; !generated && level < meshes->levels(); ++level)
+      static_cast<void>(meshes->mesh(level));
+    return meshes;
+  });
 }
 
 }  // namespace mlqmc

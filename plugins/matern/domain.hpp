@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 
 #include "engine/json/setting.hpp"
 #include "geometry/hierarchy.hpp"
@@ -8,12 +9,9 @@
 
 namespace mlqmc {
 
-/// Reads "domain". The field's own dimension is not used, since it follows from the result.
+/// Reads "domain". The field's dimension is 0, or else must be the domain's. Remarks on files go to `notes`.
 std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field,
-                                                 const std::filesystem::path& folder);
-
-/// Fails at `place` unless one of the groups has this name or tag. `kind` is "region" or "boundary".
-void check_group(const Setting& place, std::span<const Group> groups, const std::string& name,
-                 const std::string& kind);
+                                                 const std::filesystem::path& folder,
+                                                 std::vector<std::string>& notes);
 
 }  // namespace mlqmc

@@ -4,38 +4,13 @@
 
 #include <cmath>
 
+#include "data.hpp"
 #include "domain.hpp"
+#include "field.hpp"
+#include "outputs.hpp"
 
 namespace mlqmc {
 namespace {
-
-FieldParameters read_field(const Setting& field) {
-  field.allow_keys({"smoothness", "correlation_length", "mean", "variance", "lognormal"});
-  const Setting length = field.at("correlation_length");
-  FieldParameters result{{0, field.at("smoothness").between(0.25, 5), length.positive()}};
-  if (length.positive() < 1e-30 || length.positive() > 1e30)
-    length.fail("is too extreme; choose other units");
-  field.exclude("mean", "lognormal");
-  field.exclude("variance", "lognormal");
-  if (const auto lognormal = field.find("lognormal")) {
-    lognormal->allow_keys({"mean", "variance"});
-    const double mean = lognormal->at("mean").positive();
-    const double variance = std::log1p(lognormal->at("variance").non_negative() / mean / mean);
-    result.mean = std::log(mean) - variance / 2;
-    result.deviation = std::sqrt(variance);
-  } else {
-    result.mean = field.at("mean", 0).number();
-    result.deviation = std::sqrt(field.at("variance", 1).non_negative());
-  }
-  return result;
-}
-
-void require_whole_power(const Setting& smoothness, const Matern& matern) {
-  if (matern.power() == std::floor(matern.power())) return;
-  const double least = 2 - matern.dimension / 2.0;
-  smoothness.fail(fmt::format("in {} dimensions it must be {} or {}{}", matern.dimension, least, least + 2,
-                              least <= 1 ? fmt::format(" or {}", least + 4) : ""));
-}
 
 NoiseOptions read_noise(const Setting& noise, int dimension) {
   noise.allow_keys({"basis", "haar_level"});
@@ -56,37 +31,19 @@ NoiseOptions read_noise(const Setting& noise, int dimension) {
 
 EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh) {
   diffusion.allow_keys({"source", "boundary"});
-  EquationParameters equation{diffusion.at("source", 0).number()};
+  EquationParameters equation{read_datum(diffusion.at("source", 0), mesh, Datum::Range::kAny, 0)};
   const Setting boundary = diffusion.at("boundary");
   for (const std::string& name : boundary.keys()) {
-    if (name != kRemainingBoundary) check_group(boundary, mesh.boundaries, name, "boundary");
+    check_boundary(boundary, mesh, name);
     const Setting condition = boundary.at(name);
     condition.allow_keys({"value", "inflow"});
     condition.exclude("value", "inflow");
     const auto inflow = condition.find("inflow");
     using enum BoundaryCondition::Kind;
     equation.conditions.push_back(
-        {name, inflow ? kInflow : kValue, (inflow ? *inflow : condition.at("value")).number()});
+        {name, inflow ? kInflow : kValue, read_datum(inflow ? *inflow : condition.at("value"))});
   }
   return equation;
-}
-
-OutputParameters read_output(const Setting& output, const std::string& name, bool has_equation) {
-  output.allow_keys({"type", "of", "log"});
-  using enum OutputParameters::Type;
-  using enum Quantity;
-  const OutputParameters result{
-      name,
-      output.at("type").choice<OutputParameters::Type>(
-          {{"l2_norm_squared", kL2NormSquared}, {"integral", kIntegral}, {"average", kAverage}}),
-      output.at("of", "solution")
-          .choice<Quantity>({{"solution", kSolution}, {"field", kField}, {"coefficient", kCoefficient}}),
-      output.at("log", false).boolean()};
-  if (result.of == kSolution && !has_equation) {
-    output.at("of").fail(
-        "there is no solution without problem.diffusion; add that, or choose \"field\" or \"coefficient\"");
-  }
-  return result;
 }
 
 void read_solver(const Setting& solver, DiffusionParameters& parameters) {
@@ -104,26 +61,21 @@ std::vector<std::string> hidden_errors(const DiffusionParameters& parameters, co
   const Matern& matern = parameters.field.matern;
   const Box box = bounding_box(mesh.box.vertices);
   const Box domain = bounding_box(mesh.domain.vertices);
-  double padding = Box::kFar;
-  for (int axis = 0; axis < matern.dimension; ++axis) {
-    padding = std::min({padding, domain.min[axis] - box.min[axis], box.max[axis] - domain.max[axis]});
-  }
   std::vector<std::string> warnings;
-  if (const double loss = matern.correlation(2 * padding); loss > 1e-3) {
+  for (int axis = 0; axis < matern.dimension && warnings.empty(); ++axis) {
+    const double padding = std::min(domain.min[axis] - box.min[axis], box.max[axis] - domain.max[axis]);
+    const double loss = matern.correlation(2 * padding / matern.reach(axis));
+    if (loss <= 1e-3) continue;
     warnings.push_back(fmt::format(
         "The padding of {:.3g} takes {:.2g}% from the field's variance at the edge of the domain, which the "
         "error bar does not include. Make it {:.3g}.",
-        padding, 100 * loss, matern.default_padding()));
+        padding, 100 * loss, matern.default_padding() * matern.reach(axis)));
   }
-  const double cell = std::pow(measure(mesh.domain) * std::tgamma(matern.dimension + 1) /
-                                   static_cast<double>(mesh.domain.cell_count()),
-                               1.0 / matern.dimension);
-  if (cell > 4 * matern.correlation_length) {
+  if (const double cell = mean_cell_size(mesh.domain) / matern.mean_length(); cell > 4) {
     warnings.push_back(
         fmt::format("The cells of level 0 are {:.3g} correlation lengths wide, so the first levels miss most "
-                    "of the field "
-                    "and may understate the bias. Start from a finer mesh, or check the units.",
-                    cell / matern.correlation_length));
+                    "of the field and may understate the bias. Start from a finer mesh, or check the units.",
+                    cell));
   }
   if (parameters.solver_tolerance > 1e-6) {
     warnings.emplace_back(
@@ -136,26 +88,26 @@ std::vector<std::string> hidden_errors(const DiffusionParameters& parameters, co
 }  // namespace
 
 DiffusionParameters read_parameters(const Setting& problem, const std::filesystem::path& folder) {
-  problem.allow_keys({"domain", "field", "noise", "degree", "refinement", "diffusion", "solver", "outputs"});
+  problem.allow_keys({"domain", "field", "noise", "degree", "refinement", "diffusion", "solver", "outputs",
+                      "solution_statistics"});
   DiffusionParameters parameters;
-  parameters.field = read_field(problem.at("field"));
-  parameters.meshes = read_domain(problem.at("domain"), parameters.field.matern, folder);
-  parameters.field.matern.dimension = parameters.meshes->dimension();
-  require_whole_power(problem.at("field").at("smoothness"), parameters.field.matern);
-  parameters.noise = read_noise(problem.object_at("noise"), parameters.meshes->dimension());
-  static_cast<void>(problem.at("degree", 1).whole(1, 1));
-  static_cast<void>(problem.at("refinement", "h").choice<bool>({{"h", true}}));
+  parameters.degree = static_cast<int>(problem.at("degree", 1).whole(1, kMaxDegree));
+  parameters.raise_degree = problem.at("refinement", "h").choice<bool>({{"h", false}, {"p", true}});
   read_solver(problem.object_at("solver"), parameters);
+  parameters.field.matern = read_correlation(problem.at("field"));
+  parameters.meshes = read_domain(problem.at("domain"), parameters.field.matern, folder, parameters.warnings);
+  parameters.noise = read_noise(problem.object_at("noise"), parameters.meshes->dimension());
 
   const EmbeddedMesh mesh = parameters.meshes->mesh(0);
+  read_field(problem.at("field"), mesh, folder, parameters);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain);
-  const Setting outputs = problem.at("outputs");
-  for (const std::string& name : outputs.keys()) {
-    parameters.outputs.push_back(read_output(outputs.at(name), name, parameters.equation.has_value()));
-  }
-  if (parameters.outputs.empty()) outputs.fail("must name at least one output");
-  parameters.warnings = hidden_errors(parameters, mesh);
+  parameters.outputs = read_outputs(problem.at("outputs"), mesh.domain, parameters.equation.has_value());
+  const Setting statistics = problem.at("solution_statistics", false);
+  parameters.solution_statistics = statistics.boolean();
+  if (parameters.solution_statistics && !parameters.equation)
+    statistics.fail("there is no solution without problem.diffusion; add that");
+  std::ranges::copy(hidden_errors(parameters, mesh), std::back_inserter(parameters.warnings));
   return parameters;
 }
 

@@ -13,22 +13,8 @@ void require_apart(const Mesh& mesh, const BoundaryPart& a, const BoundaryPart& 
   if (shared.empty()) return;
   throw std::invalid_argument(fmt::format(
       "problem.diffusion.boundary: \"{}\" and \"{}\" share the facet at {}; give it one condition",
-      a.condition.boundary, b.condition.boundary, to_text(mesh.vertices[shared[0][0]], mesh.dimension)));
-}
-
-void require_anchored(const Mesh& mesh, std::span<const double> weights) {
-  const std::vector<Index> parts = connected_parts(mesh);
-  std::vector<bool> anchored(parts.size());
-  for (std::size_t vertex = 0; vertex < parts.size(); ++vertex) {
-    if (weights[vertex] > 0) anchored[parts[vertex]] = true;
-  }
-  for (const Index part : parts) {
-    if (anchored[part]) continue;
-    throw std::invalid_argument(
-        fmt::format("problem.diffusion.boundary: the part of the domain at {} has no fixed value, so its "
-                    "solution is not unique; give one of its boundaries a \"value\"",
-                    to_text(mesh.vertices[part], mesh.dimension)));
-  }
+      a.condition.boundary, b.condition.boundary,
+      mesh.place(mesh.simplex(std::span(shared[0]).first(mesh.dimension)).centroid())));
 }
 
 }  // namespace
@@ -36,12 +22,12 @@ void require_anchored(const Mesh& mesh, std::span<const double> weights) {
 std::vector<BoundaryPart> place_conditions(const Mesh& mesh, std::span<const BoundaryCondition> conditions) {
   std::vector<BoundaryPart> parts;
   for (const BoundaryCondition& condition : conditions) {
-    if (condition.boundary == kRemainingBoundary) continue;
+    if (condition.boundary == kRemainder) continue;
     BoundaryPart part{condition, facets_of(mesh, require_group(mesh.boundaries, condition.boundary))};
     for (const BoundaryPart& earlier : parts) require_apart(mesh, earlier, part);
     parts.push_back(std::move(part));
   }
-  const auto remaining = std::ranges::find(conditions, kRemainingBoundary, &BoundaryCondition::boundary);
+  const auto remaining = std::ranges::find(conditions, kRemainder, &BoundaryCondition::boundary);
   if (remaining == conditions.end()) return parts;
   std::vector<Facet> facets = exterior_facets(mesh);
   for (const BoundaryPart& part : parts) {
@@ -51,22 +37,11 @@ std::vector<BoundaryPart> place_conditions(const Mesh& mesh, std::span<const Bou
   return parts;
 }
 
-FixedValues fixed_values(const Mesh& mesh, std::span<const BoundaryPart> parts) {
-  FixedValues fixed{std::vector<double>(mesh.vertices.size()), std::vector<double>(mesh.vertices.size())};
-  for (const BoundaryPart& part : parts) {
-    if (part.condition.kind != BoundaryCondition::Kind::kValue) continue;
-    for (const Facet& facet : part.facets) {
-      const auto vertices = std::span(facet).first(mesh.dimension);
-      const double measure = mesh.simplex(vertices).measure();
-      for (const Index vertex : vertices) {
-        fixed.weights[vertex] += measure;
-        fixed.values[vertex] +=
-            (part.condition.datum - fixed.values[vertex]) * (measure / fixed.weights[vertex]);
-      }
-    }
-  }
-  require_anchored(mesh, fixed.weights);
-  return fixed;
+std::vector<Facet> named_facets(const Mesh& mesh, std::span<const BoundaryPart> parts,
+                                const std::string& name) {
+  if (name != kRemainder) return facets_of(mesh, require_group(mesh.boundaries, name));
+  return !parts.empty() && parts.back().condition.boundary == kRemainder ? parts.back().facets
+                                                                         : exterior_facets(mesh);
 }
 
 }  // namespace mlqmc

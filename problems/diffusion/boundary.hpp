@@ -14,15 +14,9 @@ struct BoundaryPart {
 /// Throws std::invalid_argument if two conditions share a facet.
 std::vector<BoundaryPart> place_conditions(const Mesh& mesh, std::span<const BoundaryCondition> conditions);
 
-/// The vertices where the solution is given.
-struct FixedValues {
-  /// For each vertex, the measure of the facets around it that fix the solution; 0 if it is free.
-  std::vector<double> weights;
-  /// For each vertex; where boundaries meet, their mean by that measure.
-  std::vector<double> values;
-};
-
-/// Throws std::invalid_argument if a connected part of the mesh has no fixed value.
-FixedValues fixed_values(const Mesh& mesh, std::span<const BoundaryPart> parts);
+/// The facets of a boundary as an output means it: kRemainder is the part so named, or else the whole
+/// exterior.
+std::vector<Facet> named_facets(const Mesh& mesh, std::span<const BoundaryPart> parts,
+                                const std::string& name);
 
 }  // namespace mlqmc

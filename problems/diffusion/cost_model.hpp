@@ -8,7 +8,7 @@ namespace mlqmc {
 
 /// The same for a mesh wherever it is used, so that the levels telescope. Unless given, the tolerance falls
 /// like the discretization error and stays far below it.
-SolverOptions solver_options(const DiffusionParameters& parameters, int level);
+SolverOptions solver_options(const DiffusionParameters& parameters, int level, bool for_field);
 
 NoiseChoice noise_choice(const DiffusionParameters& parameters, LevelKey key);
 

@@ -1,28 +1,48 @@
 #include "problems/diffusion/domain_model.hpp"
 
+#include <cmath>
+#include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {
 
-DomainModel::DomainModel(const Mesh& domain, const DiffusionParameters& parameters,
+namespace {
+
+/// The median coefficient; none if that is constant, since the solver needs it only up to a factor.
+std::vector<double> typical_coefficient(const FieldParameters& field, std::vector<double> means) {
+  if (field.is_stationary()) return {};
+  const double largest = std::ranges::max(means);
+  for (double& value : means) value = std::exp(std::max(value - largest, -50.0));
+  return means;
+}
+
+}  // namespace
+
+DomainModel::DomainModel(const Space& space, const DiffusionParameters& parameters,
                          const SolverOptions& options) {
-  const Space space(domain);
-  if (parameters.equation) equation_.emplace(space, *parameters.equation, options);
-  const std::vector<Index> cells = equation_ ? equation_->cell_order() : identity_order(domain.cell_count());
-  const auto of_coefficient = [](const OutputParameters& output) {
-    return output.of == Quantity::kCoefficient;
-  };
-  if (equation_ || std::ranges::any_of(parameters.outputs, of_coefficient)) {
-    means_.assign(cells.size(), parameters.field.mean);
-    const double weight = parameters.field.deviation / static_cast<double>(domain.corners());
-    to_centroids_ = build_rows<Entry>(cells.size(), [&](std::size_t k, std::vector<Entry>& out) {
-      for (const Index dof : space.dofs(cells[k])) out.push_back({dof, weight});
-    });
+  const Sites sites(space);
+  const bool needs_coefficient =
+      parameters.equation ||
+      std::ranges::count(parameters.outputs, Quantity::kCoefficient, &OutputParameters::of) > 0;
+  const FieldMoments moments = parameters.field.at(space.mesh(), needs_coefficient ? sites.size() : 0, sites);
+  std::optional<Forcing> forcing;
+  if (parameters.equation) {
+    offset_ = forcing.emplace(space, *parameters.equation).offset();
+    equation_.emplace(space, *forcing, options, typical_coefficient(parameters.field, moments.means));
   }
+  const std::vector<Index> order = equation_ ? equation_->site_order() : identity_order(moments.means.size());
+  for (const Index site : order) means_.push_back(moments.means[site]);
+  to_sites_ = build_rows<Entry>(order.size(), [&](std::size_t k, std::vector<Entry>& out) {
+    const auto dofs = space.dofs(sites.cell(order[k]));
+    for (std::size_t j = 0; j < dofs.size(); ++j)
+      out.push_back({dofs[j], moments.deviations[order[k]] * sites.point(order[k]).values[j]});
+  });
+
+  const std::vector<Index> site_positions = positions_in(order, order.size());
   for (const OutputParameters& output : parameters.outputs) {
-    outputs_.emplace_back(output, space, parameters.field);
-    if (output.of == Quantity::kSolution) outputs_.back().renumber(equation_->positions());
-    if (output.of == Quantity::kCoefficient) outputs_.back().renumber(positions_in(cells, cells.size()));
+    outputs_.emplace_back(output, space, parameters.field, forcing ? &*forcing : nullptr);
+    if (equation_) outputs_.back().renumber(Quantity::kSolution, equation_->positions());
+    outputs_.back().renumber(Quantity::kCoefficient, site_positions);
   }
 }
 
@@ -32,7 +52,7 @@ DomainModel::Worker::Worker(const DomainModel& model)
 }
 
 std::bitset<kLanes> DomainModel::Worker::evaluate(std::span<const Pack> unit_field) {
-  exponential_map(model_->to_centroids_, model_->means_, unit_field, coefficient_);
+  exponential_map(model_->to_sites_, model_->means_, unit_field, coefficient_);
   const SolveReport report = equation_ ? equation_->solve(coefficient_) : SolveReport{};
   const Realization realization{unit_field, coefficient_,
                                 equation_ ? equation_->solution() : std::span<const Pack>()};

@@ -8,7 +8,10 @@ namespace mlqmc {
 /// Everything between the field on the domain and the outputs, on one mesh.
 class DomainModel {
  public:
-  DomainModel(const Mesh& domain, const DiffusionParameters& parameters, const SolverOptions& options);
+  DomainModel(const Space& space, const DiffusionParameters& parameters, const SolverOptions& options);
+
+  /// The solution is given less this.
+  [[nodiscard]] double offset() const { return offset_; }
 
   class Worker {
    public:
@@ -16,6 +19,10 @@ class DomainModel {
     /// Returns the lanes that have no solution.
     std::bitset<kLanes> evaluate(std::span<const Pack> unit_field);
     [[nodiscard]] std::span<const Pack> outputs() const { return outputs_; }
+    /// At a node, if there is an equation.
+    [[nodiscard]] const Pack& solution(Index dof) const {
+      return equation_->solution()[model_->equation_->positions()[dof]];
+    }
 
    private:
     const DomainModel* model_;
@@ -25,9 +32,10 @@ class DomainModel {
   };
 
  private:
-  /// The coefficient is e^u at each cell's centroid, where u = `means_` + `to_centroids_` · the unit field.
+  /// The coefficient is e^u at each site, where u = `means_` + `to_sites_` · the unit field.
   std::vector<double> means_;
-  SparseMatrix to_centroids_;
+  SparseMatrix to_sites_;
+  double offset_ = 0;
   std::optional<DiffusionEquation> equation_;
   std::vector<Output> outputs_;
 };

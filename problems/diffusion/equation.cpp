@@ -6,57 +6,46 @@
 namespace mlqmc {
 namespace {
 
-std::vector<double> assemble_load(const Space& space, double source, std::span<const BoundaryPart> parts) {
-  const Mesh& mesh = space.mesh();
-  std::vector<double> load = basis_integrals(space);
-  for (double& value : load) value *= source;
-  for (const BoundaryPart& part : parts) {
-    if (part.condition.kind != BoundaryCondition::Kind::kInflow) continue;
-    for (const Facet& facet : part.facets)
-      add_load(space, std::span(facet).first(mesh.dimension), part.condition.datum, load);
-  }
-  return load;
-}
-
-/// -Σ_j K_ij g_j for the fixed values g, cell by cell.
+/// -Σ_j K_ij g_j for the fixed values g, site by site.
 SparseMatrix lifting_map(const Space& space, std::span<const Index> unknowns, std::span<const double> fixed) {
   return build_rows<Entry>(unknowns.size(), [&](std::size_t row, std::vector<Entry>& out) {
     for (const Index cell : space.cells(unknowns[row])) {
       const auto dofs = space.dofs(cell);
       if (std::ranges::all_of(dofs, [&](Index dof) { return fixed[dof] == 0; })) continue;
-      const CellVector stiffness = space.stiffness_row(cell, space.local_index(cell, unknowns[row]));
-      double sum = 0;
-      for (std::size_t j = 0; j < dofs.size(); ++j) sum -= stiffness[j] * fixed[dofs[j]];
-      out.push_back({cell, sum});
+      for (Index point = 0, per_cell = Sites(space).per_cell(); point < per_cell; ++point) {
+        const CellVector stiffness =
+            stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point);
+        double sum = 0;
+        for (std::size_t j = 0; j < dofs.size(); ++j) sum -= stiffness[j] * fixed[dofs[j]];
+        out.push_back({cell * per_cell + point, sum});
+      }
     }
   });
 }
 
 }  // namespace
 
-DiffusionEquation::DiffusionEquation(const Space& space, const EquationParameters& parameters,
-                                     const SolverOptions& options) {
-  const std::vector<BoundaryPart> parts = place_conditions(space.mesh(), parameters.conditions);
-  const FixedValues fixed = fixed_values(space.mesh(), parts);
-  const std::vector<double> load = assemble_load(space, parameters.source, parts);
+DiffusionEquation::DiffusionEquation(const Space& space, const Forcing& forcing, const SolverOptions& options,
+                                     std::span<const double> typical) {
   std::vector<Index> free;
   std::vector<Index> given;
-  for (Index dof = 0; dof < space.size(); ++dof) (fixed.weights[dof] > 0 ? given : free).push_back(dof);
-  solver_ = make_solver(stiffness_matrix(space, free), space.mesh().dimension, Values::kPerLane, options);
+  for (Index dof = 0; dof < space.size(); ++dof) (forcing.is_fixed(dof) ? given : free).push_back(dof);
+  solver_ =
+      make_solver(stiffness_matrix(space, free, typical), space.mesh().dimension, Values::kPerLane, options);
 
   std::vector<Index> dofs;
   for (const Index row : solver_->order()) {
     dofs.push_back(free[row]);
-    load_.push_back(load[free[row]]);
+    load_.push_back(forcing.load()[free[row]]);
   }
   matrix_map_ = stiffness_map(space, dofs, solver_->pattern());
-  lifting_ = lifting_map(space, dofs, fixed.values);
-  cell_order_ = columns_by_first_use(matrix_map_, space.mesh().cell_count());
-  renumber_columns(matrix_map_, cell_order_);
-  renumber_columns(lifting_, cell_order_);
+  lifting_ = lifting_map(space, dofs, forcing.fixed_values());
+  site_order_ = columns_by_first_use(matrix_map_, Sites(space).size());
+  renumber_columns(matrix_map_, site_order_);
+  renumber_columns(lifting_, site_order_);
   for (const Index dof : given) {
     dofs.push_back(dof);
-    fixed_.push_back(fixed.values[dof]);
+    fixed_.push_back(forcing.fixed_values()[dof]);
   }
   positions_ = positions_in(dofs, space.size());
 }

@@ -1,19 +1,21 @@
 #pragma once
 
-#include "problems/diffusion/boundary.hpp"
-#include "problems/fem/space.hpp"
+#include "problems/diffusion/forcing.hpp"
 
 namespace mlqmc {
 
-/// -∇·(a ∇p) = f on one mesh, for a coefficient a that is constant on each cell.
+/// -∇·(a ∇p) = f on one mesh, for a coefficient a at the sites of the space. Its solution is p less the
+/// forcing's offset.
 class DiffusionEquation {
  public:
-  DiffusionEquation(const Space& space, const EquationParameters& parameters, const SolverOptions& options);
+  /// The solver is set up for the `typical` coefficient; none means 1.
+  DiffusionEquation(const Space& space, const Forcing& forcing, const SolverOptions& options,
+                    std::span<const double> typical = {});
 
   /// For each basis function, its place in a solution: the unknowns come first, then the fixed values.
   [[nodiscard]] std::span<const Index> positions() const { return positions_; }
   /// The order in which it takes the coefficient, so that assembly reads memory in sequence.
-  [[nodiscard]] const std::vector<Index>& cell_order() const { return cell_order_; }
+  [[nodiscard]] const std::vector<Index>& site_order() const { return site_order_; }
 
   class Worker {
    public:
@@ -31,7 +33,7 @@ class DiffusionEquation {
  private:
   std::unique_ptr<Solver> solver_;
   std::vector<Index> positions_;
-  std::vector<Index> cell_order_;
+  std::vector<Index> site_order_;
   std::vector<double> fixed_;  ///< The end of a solution.
   SparseMatrix matrix_map_;    ///< From the coefficient to the matrix's slots.
   std::vector<double> load_;

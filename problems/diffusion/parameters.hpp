@@ -1,54 +1,62 @@
 #pragma once
 
+#include <memory>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "problems/linalg/solver.hpp"
+#include "problems/matern/conditioning.hpp"
+#include "problems/matern/field_parameters.hpp"
 #include "problems/matern/noise_choice.hpp"
 
 namespace mlqmc {
 
-/// The Gaussian field u = mean + deviation · (a Matérn field of variance 1).
-struct FieldParameters {
-  Matern matern;
-  double mean = 0;
-  double deviation = 1;
-};
-
-/// The boundary named like this is every exterior facet that no other condition lists.
-inline constexpr const char* kRemainingBoundary = "all";
-
 struct BoundaryCondition {
   enum class Kind : std::uint8_t { kValue, kInflow };
-  std::string boundary;  ///< A name or a tag.
+
+  std::string boundary;  ///< A name, a tag, or kRemainder for the exterior facets that no other one lists.
   Kind kind;
-  double datum;
+  Datum datum;
 };
 
 /// -∇·(e^u ∇p) = source. Facets without a condition have no flow.
 struct EquationParameters {
-  double source = 0;
+  Datum source;
   std::vector<BoundaryCondition> conditions;
 };
 
 enum class Quantity : std::uint8_t { kSolution, kField, kCoefficient };
 
 struct OutputParameters {
-  enum class Type : std::uint8_t { kL2NormSquared, kIntegral, kAverage };
+  enum class Type : std::uint8_t { kL2NormSquared, kIntegral, kAverage, kPoint, kOutflow };
+
   std::string name;
   Type type;
   Quantity of = Quantity::kSolution;
   bool logarithm = false;
+  std::string group;  ///< The region, if any, or the boundary.
+  Point at{};
 };
 
 struct DiffusionParameters {
   std::shared_ptr<const MeshHierarchy> meshes;
+  int degree = 1;
+  bool raise_degree =
+      false;  ///< Whether levels raise the degree on the first mesh, and leave the others unused.
   FieldParameters field;
+  std::shared_ptr<const Kriging> observations;
   NoiseOptions noise;
   std::optional<EquationParameters> equation;
   SolverMethod solver_method = SolverMethod::kAuto;
   std::optional<double> solver_tolerance;
   std::vector<OutputParameters> outputs;
+  bool solution_statistics = false;
   std::vector<std::string> warnings;
+
+  [[nodiscard]] int levels() const { return raise_degree ? kMaxDegree - degree + 1 : meshes->levels(); }
+  [[nodiscard]] int mesh_of(int level) const { return raise_degree ? 0 : level; }
+  [[nodiscard]] int degree_of(int level) const { return raise_degree ? degree + level : degree; }
 };
 
 }  // namespace mlqmc

@@ -2,27 +2,35 @@
 
 namespace mlqmc {
 
-SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknowns) {
-  return assemble(space, unknowns, [&](Index cell, std::size_t i) { return space.stiffness_row(cell, i); });
+SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknowns,
+                              std::span<const double> coefficient) {
+  const std::size_t per_cell = coefficient.empty() ? 0 : Sites(space).per_cell();
+  return assemble(space, unknowns, [&](Index cell, std::size_t i) {
+    return stiffness_row(space, cell, i, coefficient.subspan(cell * per_cell, per_cell));
+  });
 }
 
 SparseMatrix mass_matrix(const Space& space) {
   return assemble(space, identity_order(space.size()),
-                  [&](Index cell, std::size_t i) { return space.mass_row(cell, i); });
+                  [&](Index cell, std::size_t i) { return mass_row(space, cell, i); });
 }
 
 SparseMatrix stiffness_map(const Space& space, std::span<const Index> unknowns, const Rows<Index>& pattern) {
   const std::vector<Index> positions = positions_in(unknowns, space.size());
+  const Index per_cell = Sites(space).per_cell();
   return build_row_groups<Entry>(unknowns.size(), [&, by_slot = std::vector<std::vector<Entry>>()](
                                                       Index row, SparseMatrix& out) mutable {
     by_slot.resize(std::max(by_slot.size(), pattern[row].size()));
     for (const Index cell : space.cells(unknowns[row])) {
-      const CellVector stiffness = space.stiffness_row(cell, space.local_index(cell, unknowns[row]));
       const auto dofs = space.dofs(cell);
-      for (std::size_t j = 0; j < dofs.size(); ++j) {
-        if (positions[dofs[j]] > row || stiffness[j] == 0) continue;
-        by_slot[slot_of(pattern, row, positions[dofs[j]]) - pattern.start[row]].push_back(
-            {cell, stiffness[j]});
+      for (Index point = 0; point < per_cell; ++point) {
+        const CellVector stiffness =
+            stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point);
+        for (std::size_t j = 0; j < dofs.size(); ++j) {
+          if (positions[dofs[j]] > row || stiffness[j] == 0) continue;
+          by_slot[slot_of(pattern, row, positions[dofs[j]]) - pattern.start[row]].push_back(
+              {cell * per_cell + point, stiffness[j]});
+        }
       }
     }
     for (std::vector<Entry>& terms : std::span(by_slot).first(pattern[row].size())) {
@@ -33,16 +41,19 @@ SparseMatrix stiffness_map(const Space& space, std::span<const Index> unknowns, 
   });
 }
 
-void add_load(const Space& space, std::span<const Index> vertices, double f, std::span<double> load) {
-  const double share = f * space.mesh().simplex(vertices).measure() / static_cast<double>(vertices.size());
-  for (const Index vertex : vertices) load[vertex] += share;
+std::vector<double> load_vector(const Space& space, std::span<const double> f) {
+  const Sites sites(space);
+  std::vector<double> load(space.size());
+  for (Index site = 0; site < f.size(); ++site) {
+    const double weighted = f[site] * sites.weight(site);
+    const auto dofs = space.dofs(sites.cell(site));
+    for (std::size_t j = 0; j < dofs.size(); ++j) load[dofs[j]] += weighted * sites.point(site).values[j];
+  }
+  return load;
 }
 
 std::vector<double> basis_integrals(const Space& space) {
-  std::vector<double> integrals(space.size());
-  for (std::size_t cell = 0; cell < space.mesh().cell_count(); ++cell)
-    add_load(space, space.dofs(cell), 1, integrals);
-  return integrals;
+  return load_vector(space, std::vector<double>(Sites(space).size(), 1));
 }
 
 }  // namespace mlqmc

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problems/fem/space.hpp"
+#include "problems/fem/cell_matrices.hpp"
 #include "problems/linalg/sparse.hpp"
 
 namespace mlqmc {
@@ -20,15 +20,42 @@ SparseMatrix assemble(const Space& space, std::span<const Index> unknowns, const
   });
 }
 
-SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknowns);
+/// The points of a rule in all cells, numbered cell by cell.
+class Sites {
+ public:
+  Sites(const Space& space, std::span<const TabulatedPoint> rule) : mesh_(&space.mesh()), rule_(rule) {}
+  /// Those of the data rule, where the coefficient lives.
+  explicit Sites(const Space& space) : Sites(space, space.element().data_rule()) {}
+
+  [[nodiscard]] std::size_t size() const { return mesh_->cell_count() * rule_.size(); }
+  [[nodiscard]] std::size_t per_cell() const { return rule_.size(); }
+  [[nodiscard]] Index cell(Index site) const { return site / static_cast<Index>(rule_.size()); }
+  [[nodiscard]] const TabulatedPoint& point(Index site) const {
+    return rule_[site % static_cast<Index>(rule_.size())];
+  }
+  [[nodiscard]] double weight(Index site) const {
+    return point(site).weight * mesh_->cell_measure(cell(site));
+  }
+  Site operator()(Index site) const {
+    return {cell(site), mesh_->cell_simplex(cell(site)).at(point(site).at)};
+  }
+
+ private:
+  const Mesh* mesh_;
+  std::span<const TabulatedPoint> rule_;
+};
+
+/// The coefficient is given at the sites, or else is 1.
+SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknowns,
+                              std::span<const double> coefficient = {});
 
 SparseMatrix mass_matrix(const Space& space);
 
-/// The matrix that takes a coefficient per cell to the slots of the stiffness matrix on the `unknowns`.
+/// The matrix that takes a coefficient at the sites to the slots of the stiffness matrix on the `unknowns`.
 SparseMatrix stiffness_map(const Space& space, std::span<const Index> unknowns, const Rows<Index>& pattern);
 
-/// Adds ∫ f φ_i over a cell or a facet to `load`, for the basis functions of its vertices.
-void add_load(const Space& space, std::span<const Index> vertices, double f, std::span<double> load);
+/// ∫ f φ_i, for f at the sites.
+std::vector<double> load_vector(const Space& space, std::span<const double> f);
 
 /// ∫ φ_i
 std::vector<double> basis_integrals(const Space& space);

@@ -12,7 +12,11 @@ namespace {
 class SpdeWorker final : public FieldSampler::Worker {
  public:
   SpdeWorker(const WhiteNoise& noise, const Spde& fine, const Spde* coarse)
-      : noise_(noise.worker()), fine_(fine), fine_size_(fine.field_size()) {
+      : noise_(noise.worker()),
+        fine_(fine),
+        fine_size_(fine.field_size()),
+        noise_draws_(noise.draws()),
+        errors_(fine.error_count()) {
     if (coarse == nullptr) return;
     coarse_.emplace(*coarse);
     coarse_load_size_ = coarse->load_size();
@@ -21,12 +25,15 @@ class SpdeWorker final : public FieldSampler::Worker {
   std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw,
                              std::span<Pack> fields) override {
     const std::span<const Pack> load = noise_->sample(inputs, draw);
+    draw(noise_draws_, errors_);
     SolveReport fine;
     SolveReport coarse;
     run_together_if(
-        coarse_load_size_ > kRowsPerTask / 4, [&] { fine = fine_.solve(load, fields.first(fine_size_)); },
+        coarse_load_size_ > kRowsPerTask / 4,
+        [&] { fine = fine_.solve(load, fields.first(fine_size_), errors_); },
         [&] {
-          if (coarse_) coarse = coarse_->solve(load.last(coarse_load_size_), fields.subspan(fine_size_));
+          if (coarse_)
+            coarse = coarse_->solve(load.last(coarse_load_size_), fields.subspan(fine_size_), errors_);
         });
     return fine.failed | coarse.failed;
   }
@@ -37,6 +44,8 @@ class SpdeWorker final : public FieldSampler::Worker {
   std::optional<Spde::Worker> coarse_;
   std::size_t fine_size_;
   std::size_t coarse_load_size_ = 0;
+  std::size_t noise_draws_;
+  std::vector<Pack> errors_;
 };
 
 class ModalWorker final : public FieldSampler::Worker {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problems/linalg/eigenvectors.hpp"
+#include "problems/linalg/dense.hpp"
 #include "problems/linalg/panels.hpp"
 #include "problems/matern/spde.hpp"
 #include "problems/matern/white_noise.hpp"
@@ -31,7 +31,7 @@ class SpdeSampler final : public FieldSampler {
       : noise_(std::move(noise)), fine_(&fine), coarse_(coarse) {}
 
   [[nodiscard]] std::size_t inputs() const override { return noise_->inputs(); }
-  [[nodiscard]] std::size_t draws() const { return noise_->draws(); }
+  [[nodiscard]] std::size_t draws() const { return noise_->draws() + fine_->error_count(); }
   [[nodiscard]] std::size_t size() const {
     return fine_->field_size() + (coarse_ == nullptr ? 0 : coarse_->field_size());
   }

@@ -8,14 +8,14 @@ namespace {
 
 /// In units of 1/κ: how far beyond the domain the grid has planes.
 constexpr double kMargin = 1.5;
-/// More quasi-random inputs than this bought no variance in our measurements.
+/// Later inputs carry little of the variance, and Sobol' points are hardly more even than random ones there.
 constexpr std::size_t kMostRanked = 1024;
 
 /// One axis of a grid twice as wide as the domain. Its planes meet the mesh lines of a box.
 class Axis {
  public:
   Axis(double low, double high, std::size_t cells, double kappa)
-      : spacing_(2 * (high - low) / static_cast<double>(cells)) {
+      : spacing_(2 * kappa * (high - low) / static_cast<double>(cells)) {
     const auto plane = [&](double k) {
       return std::lerp(low, high, 2 * k / static_cast<double>(cells) - 0.5);
     };
@@ -39,6 +39,7 @@ class Axis {
     return (reach_[factor.first + factor.width] - reach_[factor.first]) / static_cast<double>(factor.width);
   }
 
+  /// In units of κ.
   [[nodiscard]] double wave_number(const HaarFactor& factor) const {
     return (factor.oscillates ? 1.5 : 0.5) * std::numbers::pi /
            (spacing_ * static_cast<double>(factor.width));
@@ -75,7 +76,8 @@ HaarLayout ranked_layout(int level, const Box& domain, const Matern& matern) {
   HaarLayout layout{HaarBasis(matern.dimension, level, HaarKind::kStandard), {}, {}, 0};
   std::vector<Axis> axes;
   for (int axis = 0; axis < matern.dimension; ++axis) {
-    axes.emplace_back(domain.min[axis], domain.max[axis], layout.basis.cells_per_side(), matern.kappa());
+    axes.emplace_back(domain.min[axis], domain.max[axis], layout.basis.cells_per_side(),
+                      matern.kappa() / matern.reach(axis));
     layout.grid.planes[axis] = axes.back().planes();
   }
   // The variance that a basis function gives the field on the domain: its overlap with the domain, times
@@ -87,7 +89,7 @@ HaarLayout ranked_layout(int level, const Box& domain, const Matern& matern) {
     double symbol = 1;
     for (std::size_t axis = 0; axis < axes.size(); ++axis) {
       overlap *= axes[axis].overlap(factors[axis]);
-      symbol += std::pow(axes[axis].wave_number(factors[axis]) / matern.kappa(), 2);
+      symbol += std::pow(axes[axis].wave_number(factors[axis]), 2);
     }
     influence[coefficient] = overlap * std::pow(symbol, -2 * matern.power());
   });

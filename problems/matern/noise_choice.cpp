@@ -30,7 +30,7 @@ HaarLayout make_layout(const NoiseChoice& choice, const EmbeddedMesh& mesh, cons
 }  // namespace
 
 NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey key, const MeshSize& fine,
-                         double field_size) {
+                         int degree, double field_size) {
   using enum NoiseChoice::Kind;
   const std::vector<int>& given = options.haar_levels;
   const auto given_or = [&](int chosen) {
@@ -45,15 +45,15 @@ NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey ke
   if (field_size <= modal_limit) return {kModal, -1};
   // A grid as fine as the mesh multiplies the normals, and the inputs it adds hardly matter.
   return {kRanked, given_or(std::clamp(matching - 1, 0, std::array{9, 4, 3}[dimension - 1])),
-          fine.nested || !key.coupled};
+          degree == 1 && (fine.nested || !key.coupled)};
 }
 
-std::unique_ptr<WhiteNoise> make_noise(const NoiseChoice& choice, const EmbeddedMesh& fine,
-                                       const EmbeddedMesh* coarse, const Matern& matern) {
-  HaarLayout layout = make_layout(choice, fine, matern);
+std::unique_ptr<WhiteNoise> make_noise(const NoiseChoice& choice, const EmbeddedSpace& fine,
+                                       const EmbeddedSpace* coarse, const Matern& matern) {
+  HaarLayout layout = make_layout(choice, *fine.mesh, matern);
   if (choice.cellwise) {
     return std::make_unique<CellwiseNoise>(
-        fine.box, coarse == nullptr ? std::span<const Edge>() : fine.parents, std::move(layout));
+        fine.mesh->box, coarse == nullptr ? std::span<const Edge>() : fine.mesh->parents, std::move(layout));
   }
   return std::make_unique<SupermeshNoise>(fine.box, coarse == nullptr ? nullptr : &coarse->box,
                                           std::move(layout));

@@ -2,6 +2,7 @@
 
 #include "geometry/hierarchy.hpp"
 #include "mlqmc/problem.hpp"
+#include "problems/fem/space.hpp"
 #include "problems/matern/haar_layout.hpp"
 #include "problems/matern/white_noise.hpp"
 
@@ -28,9 +29,9 @@ inline int max_haar_level(int dimension) { return 22 / dimension - 1; }
 
 /// From sizes alone. `field_size` counts the values of the fine and the coarse field.
 NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey key, const MeshSize& fine,
-                         double field_size);
+                         int degree, double field_size);
 
-std::unique_ptr<WhiteNoise> make_noise(const NoiseChoice& choice, const EmbeddedMesh& fine,
-                                       const EmbeddedMesh* coarse, const Matern& matern);
+std::unique_ptr<WhiteNoise> make_noise(const NoiseChoice& choice, const EmbeddedSpace& fine,
+                                       const EmbeddedSpace* coarse, const Matern& matern);
 
 }  // namespace mlqmc

@@ -34,6 +34,14 @@ Square<N> second_moments(std::span<const Piece> pieces) {
   return moments;
 }
 
+Barycentric point_in(const Piece& piece, const Barycentric& weights) {
+  Barycentric at{};
+  for (std::size_t corner = 0; corner < 4; ++corner) {
+    for (std::size_t k = 0; k < 4; ++k) at[k] += weights[corner] * piece.corners[corner][k];
+  }
+  return at;
+}
+
 /// a bᵀ
 template <std::size_t N, class Left, class Right>
 Square<N> times_transpose(const Left& a, const Right& b) {
@@ -52,20 +60,20 @@ void PatchFactorizer::number_dofs(const SupermeshPatch& patch) {
   numbering_.clear();
   local_dofs_.clear();
   for (const Overlap& overlap : patch.overlaps) {
-    for (const Index vertex : fine_->cell(overlap.fine_cell)) local_dofs_.push_back(numbering_(vertex));
+    for (const Index dof : fine_->dofs(overlap.fine_cell)) local_dofs_.push_back(numbering_(dof));
     if (coarse_ == nullptr) continue;
-    for (const Index vertex : coarse_->cell(overlap.coarse_cell))
-      local_dofs_.push_back(numbering_(fine_->vertices.size() + vertex));
+    for (const Index dof : coarse_->dofs(overlap.coarse_cell))
+      local_dofs_.push_back(numbering_(fine_->size() + dof));
   }
+  gram_.assign(numbering_.size() * numbering_.size(), 0);
+  integrals_.assign(numbering_.size(), 0);
+  supports_.assign(numbering_.size(), 0);
+  measure_ = 0;
 }
 
 template <std::size_t Corners>
 void PatchFactorizer::integrate(const SupermeshPatch& patch) {
   const std::size_t size = numbering_.size();
-  gram_.assign(size * size, 0);
-  integrals_.assign(size, 0);
-  supports_.assign(size, 0);
-  measure_ = 0;
   const Index* dofs = local_dofs_.data();
   for (const Overlap& overlap : patch.overlaps) {
     double measure = 0;
@@ -92,6 +100,40 @@ void PatchFactorizer::integrate(const SupermeshPatch& patch) {
         gram_[fine_dofs[j] * size + coarse_dofs[i]] += mixed[i][j];
       }
     }
+  }
+}
+
+void PatchFactorizer::integrate_by_quadrature(const SupermeshPatch& patch) {
+  const std::size_t fine_size = fine_->element().size();
+  const std::size_t count = fine_size + (coarse_ == nullptr ? 0 : coarse_->element().size());
+  const Index* dofs = local_dofs_.data();
+  std::vector<double> values(count);
+  std::vector<double> products;
+  const auto add_point = [&](const Overlap& overlap, const Barycentric& at, double weight) {
+    std::copy_n(fine_->element().values(at).begin(), fine_size, values.begin());
+    if (coarse_ != nullptr) {
+      const auto& [a, b, c, d] = overlap.to_coarse;
+      std::copy_n(coarse_->element().values({dot(a, at), dot(b, at), dot(c, at), dot(d, at)}).begin(),
+                  count - fine_size, &values[fine_size]);
+    }
+    measure_ += weight;
+    for (std::size_t i = 0; i < count; ++i) {
+      integrals_[dofs[i]] += weight * values[i];
+      supports_[dofs[i]] += weight;
+      for (std::size_t j = 0; j <= i; ++j) products[i * count + j] += weight * values[i] * values[j];
+    }
+  };
+  for (const Overlap& overlap : patch.overlaps) {
+    products.assign(count * count, 0);
+    for (const Piece& piece : patch.pieces_of(overlap)) {
+      for (const TabulatedPoint& point : fine_->element().product_rule())
+        add_point(overlap, point_in(piece, point.at), point.weight * piece.measure);
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+      for (std::size_t j = 0; j < count; ++j)
+        gram_[dofs[i] * numbering_.size() + dofs[j]] += products[std::max(i, j) * count + std::min(i, j)];
+    }
+    dofs += count;
   }
 }
 
@@ -138,9 +180,11 @@ std::size_t PatchFactorizer::factorize() {
 PatchFactorizer::Factor PatchFactorizer::append(const SupermeshPatch& patch, std::vector<Index>& dofs,
                                                 std::vector<double>& panels) {
   number_dofs(patch);
-  if (fine_->dimension == 1) integrate<2>(patch);
-  if (fine_->dimension == 2) integrate<3>(patch);
-  if (fine_->dimension == 3) integrate<4>(patch);
+  const std::size_t corners = fine_->degree() == 1 ? fine_->mesh().corners() : 0;
+  if (corners == 0) integrate_by_quadrature(patch);
+  if (corners == 2) integrate<2>(patch);
+  if (corners == 3) integrate<3>(patch);
+  if (corners == 4) integrate<4>(patch);
   const Trapezoid shape{numbering_.size(), factorize(), 2};
   for (const Index local : pivots_) dofs.push_back(numbering_.globals()[local]);
   append_panels(

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "geometry/supermesh.hpp"
+#include "problems/fem/space.hpp"
 #include "problems/linalg/local_numbering.hpp"
 #include "problems/linalg/panels.hpp"
 
@@ -15,7 +16,7 @@ namespace mlqmc {
 class PatchFactorizer {
  public:
   /// Coarse basis functions are numbered after the fine ones.
-  PatchFactorizer(const Mesh& fine, const Mesh* coarse) : fine_(&fine), coarse_(coarse) {}
+  PatchFactorizer(const Space& fine, const Space* coarse) : fine_(&fine), coarse_(coarse) {}
 
   struct Factor {
     Trapezoid shape;
@@ -27,12 +28,14 @@ class PatchFactorizer {
 
  private:
   void number_dofs(const SupermeshPatch& patch);
+  /// For degree 1, in closed form.
   template <std::size_t Corners>
   void integrate(const SupermeshPatch& patch);
+  void integrate_by_quadrature(const SupermeshPatch& patch);
   std::size_t factorize();
 
-  const Mesh* fine_;
-  const Mesh* coarse_;
+  const Space* fine_;
+  const Space* coarse_;
   LocalNumbering numbering_;
   std::vector<Index> local_dofs_;  ///< Of each overlap in turn: fine, then coarse.
   double measure_ = 0;

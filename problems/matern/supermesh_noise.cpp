@@ -12,23 +12,26 @@ namespace mlqmc {
 namespace {
 
 /// Larger patches share fewer vertices and so need fewer normals, but their dense factors cost more.
-constexpr std::array<std::size_t, 3> kPatchCells{12, 40, 56};
+constexpr std::array<double, 3> kPatchCells{12, 40, 56};
 constexpr std::size_t kChunkPatches = 128;
 /// Normals are drawn this many at a time, so that they are used while still in the nearest cache.
 constexpr std::size_t kDrawAhead = 128;
 
 }  // namespace
 
-SupermeshNoise::SupermeshNoise(const Mesh& fine, const Mesh* coarse, HaarLayout haar)
-    : haar_(std::move(haar)),
-      size_(fine.vertices.size() + (coarse == nullptr ? 0 : coarse->vertices.size())) {
+SupermeshNoise::SupermeshNoise(const Space& fine, const Space* coarse, HaarLayout haar)
+    : haar_(std::move(haar)), size_(fine.size() + (coarse == nullptr ? 0 : coarse->size())) {
   factor_patches(fine, coarse);
   number_patches();
   schedule_chunks();
 }
 
-void SupermeshNoise::factor_patches(const Mesh& fine, const Mesh* coarse) {
-  const Supermesh supermesh(fine, coarse, haar_.grid, kPatchCells[fine.dimension - 1]);
+void SupermeshNoise::factor_patches(const Space& fine, const Space* coarse) {
+  const int dimension = fine.mesh().dimension;
+  const auto patch_cells =
+      static_cast<std::size_t>(std::ceil(kPatchCells[dimension - 1] / std::pow(fine.degree(), dimension)));
+  const Supermesh supermesh(fine.mesh(), coarse == nullptr ? nullptr : &coarse->mesh(), haar_.grid,
+                            patch_cells);
   chunks_.resize(ceil_div(supermesh.patch_count(), kChunkPatches));
   for_each_range(supermesh.patch_count(), kChunkPatches, [&](std::size_t first, std::size_t last) {
     Chunk chunk;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "geometry/supermesh.hpp"
+#include "problems/fem/space.hpp"
 #include "problems/linalg/panels.hpp"
 #include "problems/matern/haar_layout.hpp"
 #include "problems/matern/white_noise.hpp"
@@ -10,8 +11,8 @@ namespace mlqmc {
 /// White noise for any two meshes and any grid, sampled patch by patch on their supermesh.
 class SupermeshNoise final : public WhiteNoise {
  public:
-  /// The meshes cover the same box. They are not needed afterwards.
-  SupermeshNoise(const Mesh& fine, const Mesh* coarse, HaarLayout haar);
+  /// The spaces cover the same box, and the coarse one has no higher degree. They are not needed afterwards.
+  SupermeshNoise(const Space& fine, const Space* coarse, HaarLayout haar);
 
   [[nodiscard]] std::size_t inputs() const override { return haar_.quasi_count; }
   [[nodiscard]] std::size_t draws() const override { return draws_; }
@@ -31,7 +32,7 @@ class SupermeshNoise final : public WhiteNoise {
     std::uint64_t first_draw = 0;
   };
 
-  void factor_patches(const Mesh& fine, const Mesh* coarse);
+  void factor_patches(const Space& fine, const Space* coarse);
   void number_patches();
   void schedule_chunks();
   static void add_chunk(const Chunk& chunk, const Pack* patch_means, const DrawNormals& draw, Pack* load);

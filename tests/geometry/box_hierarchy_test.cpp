@@ -1,15 +1,11 @@
 #include <gmock/gmock.h>
 
 #include "geometry/facets.hpp"
-#include "geometry/mesh_list.hpp"
 #include "geometry/supermesh.hpp"
-#include "support/errors.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {
 namespace {
-
-using testing::HasSubstr;
 
 class Boxes : public testing::TestWithParam<int> {};
 INSTANTIATE_TEST_SUITE_P(Dimension, Boxes, testing::Values(1, 2, 3));
@@ -73,25 +69,10 @@ TEST(GradedPadding, HasFewerCellsWhichStillHalveWithTheLevel) {
                    graded.mesh(5).box.cell_simplex(0).measure() / 2);
 }
 
-Mesh with_region(Mesh mesh, std::vector<Index> cells) {
-  mesh.regions = {{1, "inside", std::move(cells)}};
-  return mesh;
-}
-
-TEST(MeshList, RefusesHolesOtherBoxesAndTheWrongOrder) {
-  const Mesh coarse = with_region(BoxHierarchy(unit_cube(2, 3)).mesh(0).box, {8, 9});
-  const auto second_refusal = [&](const Mesh& second) {
-    MeshList list;
-    list.add(coarse, "inside");
-    return refusal([&] { list.add(second, "1"); });
-  };
-  Mesh holed = coarse;
-  holed.cell_vertices.erase(holed.cell_vertices.begin() + 24, holed.cell_vertices.begin() + 27);
-  EXPECT_THAT(second_refusal(holed), HasSubstr("hole"));
-  EXPECT_THAT(second_refusal(coarse), HasSubstr("coarse to fine"));
-  EXPECT_THAT(second_refusal(with_region(BoxHierarchy(unit_cube(2, 4, 0.5)).mesh(0).box, {0, 1, 2})),
-              HasSubstr("one box"));
-  EXPECT_EQ(second_refusal(with_region(random_mesh(2, 5, 1), {0, 1, 2})), "(accepted)");
+TEST(BoxHierarchy, PaddingFarWiderThanTheDomainTakesFewCells) {
+  const BoxHierarchy boxes(unit_cube(2, 8, 500, 70));
+  EXPECT_LT(boxes.size(0).box_cells, 20 * boxes.size(0).domain_cells);
+  EXPECT_NEAR(measure(boxes.mesh(0).box), 1001 * 1001, 1e-6);
 }
 
 }  // namespace

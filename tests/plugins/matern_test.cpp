@@ -94,7 +94,7 @@ TEST_F(Matern, BadParametersGiveStatusTwoAndTheirPath) {
        {std::pair{"field.corelation_length=1", "did you mean \"correlation_length\"?"},
         {"field.correlation_length=0", "problem.field.correlation_length: must be greater than 0"},
         {"field.mean=1", "cannot go with \"lognormal\""},
-        {"field.smoothness=1.2", "problem.field.smoothness"},
+        {"field.smoothness=0.2", "problem.field.smoothness"},
         {"domain.box.max=[0.5,-1]", "problem.domain.box.max[1]: must be greater than min"},
         {"domain.box.cells=[8]", "must have 2 numbers"},
         {"domain.box.cells=[99999,99999]", "use fewer"},

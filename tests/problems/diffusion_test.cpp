@@ -20,42 +20,78 @@ Mesh warped_cube(int dimension, std::size_t cells) {
   return mesh;
 }
 
-/// The mean error at the vertices in -(e^x p')' = 1 with p(0) = 2 and inflow 3 at x = 1.
-double nodal_error(int dimension, std::size_t cells) {
-  const Mesh mesh = warped_cube(dimension, cells);
-  const DiffusionEquation equation(Space(mesh), {1, {{"xmin", kValue, 2}, {"xmax", kInflow, 3}}},
-                                   {SolverMethod::kAuto, 1e-10});
-  std::vector<Pack> coefficient(mesh.cell_count());
-  for (std::size_t cell = 0; cell < coefficient.size(); ++cell)
-    coefficient[cell] = Pack::filled(std::exp(mesh.cell_centroid(equation.cell_order()[cell])[0]));
-  DiffusionEquation::Worker worker(equation);
-  worker.solve(coefficient);
-  double squares = 0;
-  for (std::size_t vertex = 0; vertex < mesh.vertices.size(); ++vertex) {
-    const double x = mesh.vertices[vertex][0];
-    squares += std::pow(worker.solution()[equation.positions()[vertex]][5] - (5 + (x - 3) * std::exp(-x)), 2);
-  }
-  return std::sqrt(squares / static_cast<double>(mesh.vertices.size()));
-}
-
-TEST(Diffusion, TheSolutionConvergesAtSecondOrder) {
-  for (const int dimension : {1, 2, 3}) {
-    const std::size_t cells = dimension == 3 ? 8 : 16;
-    EXPECT_NEAR(std::log2(nodal_error(dimension, cells) / nodal_error(dimension, 2 * cells)), 2, 0.15)
-        << dimension;
-  }
-}
-
 std::vector<double> outputs_for(const Mesh& mesh, const DiffusionParameters& parameters,
                                 double (*unit_field)(const Point&)) {
-  const DomainModel model(mesh, parameters, {});
+  const Space space(mesh, parameters.degree);
+  const DomainModel model(space, parameters, {SolverMethod::kAuto, 1e-13});
   std::vector<Pack> field;
-  for (const Point& vertex : mesh.vertices) field.push_back(Pack::filled(unit_field(vertex)));
+  for (Index dof = 0; dof < space.size(); ++dof)
+    field.push_back(Pack::filled(unit_field(space.node(dof).point)));
   DomainModel::Worker worker(model);
   EXPECT_TRUE(worker.evaluate(field).none());
   std::vector<double> values;
   for (const Pack& output : worker.outputs()) values.push_back(output[2]);
   return values;
+}
+
+Datum formula(const std::string& text) { return {"datum", {{"", text}}}; }
+double first_coordinate(const Point& point) { return point[0]; }
+
+TEST(Diffusion, IntegralsAndOutflowsConvergeAtTwiceTheDegree) {
+  // p = e^(x) cos(y) + 2, with the coefficient e^x, and no flow through y = 0 and z = 0, 1.
+  using enum OutputParameters::Type;
+  for (const auto& [dimension, degree, cells] :
+       {std::tuple{1, 1, 16}, {1, 3, 3}, {2, 1, 16}, {2, 2, 8}, {2, 3, 4}, {3, 1, 8}, {3, 2, 3}, {3, 3, 2}}) {
+    DiffusionParameters parameters{
+        .degree = degree,
+        .equation = EquationParameters{formula(dimension == 1 ? "-2 * exp(2 * x)" : "-exp(2 * x) * cos(y)"),
+                                       {{"xmin", kValue, formula("cos(y) + 2")},
+                                        {"xmax", kValue, formula("exp(1) * cos(y) + 2")}}},
+        .outputs = {{"integral", kIntegral}, {.name = "outflow", .type = kOutflow, .group = "xmin"}}};
+    if (dimension > 1)
+      parameters.equation->conditions.push_back({"ymax", kInflow, formula("-exp(2 * x) * sin(1)")});
+    const double across = dimension == 1 ? 1 : std::sin(1);
+    const auto coarse = outputs_for(warped_cube(dimension, cells), parameters, first_coordinate);
+    const auto fine = outputs_for(warped_cube(dimension, 2 * cells), parameters, first_coordinate);
+    for (const auto& [k, exact] : {std::pair{0, (std::numbers::e - 1) * across + 2}, {1, across}}) {
+      EXPECT_GT(std::log2(std::abs((coarse[k] - exact) / (fine[k] - exact))), 2 * degree - 0.35)
+          << dimension << "D, degree " << degree << ", output " << k;
+    }
+  }
+}
+
+TEST(Diffusion, LayersInSeriesHaveTheHarmonicMeanAsConductance) {
+  Mesh mesh = BoxHierarchy(unit_cube(2, 4)).mesh(0).domain;
+  mesh.regions = {{1, "clay", {}}};
+  for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
+    if (mesh.cell_centroid(cell)[0] < 0.25) mesh.regions[0].members.push_back(cell);
+  }
+  using enum OutputParameters::Type;
+  const auto values =
+      outputs_for(mesh,
+                  {.field = {{}, {"mean", {{"clay", 0.01}, {"all", 3.0}}}, 0, true},
+                   .equation = EquationParameters{0, {{"xmin", kValue, 1e6 + 1}, {"xmax", kValue, 1e6}}},
+                   .outputs = {{.type = kOutflow, .group = "xmax"},
+                               {.type = kPoint, .at = {0.6, 0.3}},
+                               {.type = kAverage, .group = "clay"},
+                               {.type = kPoint, .of = Quantity::kCoefficient, .at = {0.1, 0.1}}}},
+                  first_coordinate);
+  const double flow = 1 / (0.25 / 0.01 + 0.75 / 3);
+  EXPECT_NEAR(values[0], flow, 1e-13);
+  EXPECT_NEAR(values[1], 1e6 + flow * 0.4 / 3, 1e-9);
+  EXPECT_NEAR(values[2], 1e6 + 1 - flow * 0.125 / 0.01, 1e-8);
+  EXPECT_NEAR(values[3], 0.01, 1e-15);
+}
+
+TEST(Diffusion, AMeanAndAVarianceMayVary) {
+  // u = y + x · x
+  const auto values =
+      outputs_for(warped_cube(2, 5),
+                  {.degree = 2,
+                   .field = {{}, formula("y"), formula("x^2")},
+                   .outputs = {{"a", OutputParameters::Type::kL2NormSquared, Quantity::kField}}},
+                  first_coordinate);
+  EXPECT_NEAR(values[0], 1.0 / 3 + 1.0 / 3 + 1.0 / 5, 1e-13);
 }
 
 TEST(Diffusion, TheSquaredNormConvergesAtSecondOrderToItsFourierSeries) {
@@ -69,7 +105,7 @@ TEST(Diffusion, TheSquaredNormConvergesAtSecondOrderToItsFourierSeries) {
 
 TEST(Diffusion, OutputsOfTheFieldAndTheCoefficientAreTheirIntegrals) {
   using enum OutputParameters::Type;
-  const DiffusionParameters parameters{.field = {{}, 1, 2},
+  const DiffusionParameters parameters{.field = {{}, 1, 4},
                                        .outputs = {{"a", kL2NormSquared, Quantity::kField},
                                                    {"b", kAverage, Quantity::kField, true},
                                                    {"c", kIntegral, Quantity::kCoefficient},
@@ -87,7 +123,7 @@ TEST(Diffusion, OutputsOfTheFieldAndTheCoefficientAreTheirIntegrals) {
 TEST(Diffusion, RefusesConditionsThatClashOrFixNothing) {
   const Mesh mesh = warped_cube(2, 3);
   const auto message = [&](std::vector<BoundaryCondition> conditions) {
-    return refusal([&] { DiffusionEquation(Space(mesh), {0, conditions}, {}); });
+    return refusal([&] { Forcing(Space(mesh), {0, conditions}); });
   };
   EXPECT_THAT(message({{"xmin", kValue, 0}, {"1", kInflow, 1}}), testing::HasSubstr("share the facet"));
   EXPECT_THAT(message({{"all", kInflow, 1}}), testing::HasSubstr("no fixed value"));

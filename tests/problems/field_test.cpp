@@ -1,8 +1,13 @@
 #include <gtest/gtest.h>
 
+#include <Eigen/Cholesky>
+#include <iostream>
+#include "geometry/facets.hpp"
+#include "geometry/meshing/surround.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "problems/matern/field_sampler.hpp"
+#include "problems/matern/noise_choice.hpp"
 #include "problems/matern/supermesh_noise.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
@@ -15,8 +20,50 @@ TEST(Matern, HasItsClosedFormsAtHalfIntegerSmoothness) {
   EXPECT_NEAR((Matern{1, 1.5, 2}.correlation(1)), (1 + std::sqrt(0.75)) * std::exp(-std::sqrt(0.75)), 1e-14);
 }
 
+TEST(Matern, ItsFirstLengthLiesAlongTheTurnedAxis) {
+  const Matern matern{3, 0.5, 2, {1, 0.25, 0.1}, rotated_axes({30, 0, 90})};
+  EXPECT_NEAR(matern.correlation({}, {std::sqrt(3.0), 1, 0}), std::exp(-1), 1e-14);
+  EXPECT_NEAR(matern.correlation({}, {0, 0, 0.5}), std::exp(-1), 1e-14);
+}
+
+TEST(Matern, ItsTableAgreesWithTheBesselFunction) {
+  for (const double smoothness : {0.25, 1.0, 2.3, 5.0}) {
+    const Matern matern{2, smoothness, 0.3};
+    const CorrelationTable table(matern);
+    for (int k = 0; k < 2000; ++k) {
+      const double distance = 1e-8 * std::pow(1.012, k);
+      ASSERT_NEAR(table(std::pow(matern.kappa() * distance, 2)), matern.correlation(distance), 1e-13)
+          << distance;
+    }
+  }
+}
+
+TEST(Rational, MeetsItsGoalWithFewPositiveTerms) {
+  for (const double power : {1e-6, 0.01, 0.25, 0.5, 0.65, 0.75, 0.999}) {
+    for (const double slope : {0.25, 1.0, 3.0}) {
+      for (const double typical : {2.1, 50.0, 1e4, 1e7}) {
+        const RationalGoal goal{power, 5 * typical, typical, slope, 0.05};
+        const std::vector<PartialFraction> fractions = approximate_power(goal);
+        EXPECT_LE(fractions.size(), goal.terms() + 3) << power << " " << slope << " " << typical;
+        for (int k = 0; k <= 1000; ++k) {
+          const double x = std::pow(goal.largest, k / 1000.0);
+          double sum = 0;
+          for (const auto [weight, shift] : fractions) sum += std::max(weight, 0.0) / (x + shift);
+          ASSERT_NEAR(sum * std::pow(x, power), 1, goal.allowed(x))
+              << power << " " << slope << " " << typical;
+        }
+      }
+    }
+  }
+}
+
 BoxHierarchy padded_boxes(const Matern& matern, std::size_t cells) {
-  return BoxHierarchy(unit_cube(matern.dimension, cells, matern.default_padding(), 1 / matern.kappa()));
+  BoxLayout layout = unit_cube(matern.dimension, cells);
+  for (int axis = 0; axis < 3; ++axis) {
+    layout.padding.width[axis] = matern.default_padding() * matern.reach(axis);
+    layout.padding.decay_length[axis] = matern.reach(axis) / matern.kappa();
+  }
+  return BoxHierarchy(layout);
 }
 
 Eigen::MatrixXd covariance_of(const SpdeSampler& sampler) {
@@ -26,35 +73,146 @@ Eigen::MatrixXd covariance_of(const SpdeSampler& sampler) {
   return matrix * matrix.transpose();
 }
 
-/// The largest error in the covariance of a corner of the domain with any of its vertices. The noise has the
-/// covariance M and the solves are a symmetric map S, so the field has S M S.
-double covariance_error(const Matern& matern, int level) {
+/// The covariance of a vertex of the domain with each of its vertices. The noise has the covariance M and the
+/// solves are a symmetric map S, so the field has S M S.
+class Covariances {
+ public:
+  Covariances(const EmbeddedMesh& mesh, const Matern& matern, int degree = 1)
+      : mesh_(&mesh),
+        whole_(embed({mesh.box, identity_order(mesh.box.cell_count())})),
+        space_(whole_, degree),
+        spde_(space_, matern, {}),
+        mass_(mass_matrix(space_.box)) {}
+
+  std::vector<double> operator()(Index vertex) const {
+    Spde::Worker worker(spde_);
+    std::vector<Pack> load(spde_.load_size());
+    std::vector<Pack> field(load.size());
+    load[mesh_->vertex_in_box[vertex]][0] = 1;
+    worker.solve(load, field);
+    multiply(mass_, field, load);
+    worker.solve(load, field);
+    std::vector<double> row;
+    for (const Index other : mesh_->vertex_in_box) row.push_back(field[other][0]);
+    return row;
+  }
+
+ private:
+  const EmbeddedMesh* mesh_;
+  EmbeddedMesh whole_;
+  EmbeddedSpace space_;
+  Spde spde_;
+  SparseMatrix mass_;
+};
+
+/// The largest over the pairs of the domain's middle with points an eighth apart.
+double covariance_error(const Matern& matern, int level, int degree = 1) {
   const EmbeddedMesh mesh = padded_boxes(matern, 2).mesh(level);
-  const Spde spde(embed(mesh.box, identity_order(mesh.box.cell_count())), matern, {});
-  Spde::Worker worker(spde);
-  std::vector<Pack> load(spde.load_size());
-  std::vector<Pack> field(load.size());
-  load[mesh.vertex_in_box[0]][0] = 1;
-  worker.solve(load, field);
-  multiply(mass_matrix(Space(mesh.box)), field, load);
-  worker.solve(load, field);
+  const std::vector<Point>& points = mesh.domain.vertices;
+  const std::vector<double> row = Covariances(mesh, matern, degree)(points.size() / 2);
   double error = 0;
-  for (const Index vertex : mesh.vertex_in_box) {
-    const Point& x = mesh.box.vertices[vertex];
-    error = std::max(error, std::abs(field[vertex][0] - matern.correlation(std::sqrt(dot(x, x)))));
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    if (std::ranges::any_of(points[k], [](double x) { return 8 * x != std::round(8 * x); })) continue;
+    error = std::max(error, std::abs(row[k] - matern.correlation(points[k], points[points.size() / 2])));
   }
   return error;
 }
 
-TEST(Field, ItsCovarianceConvergesToTheMaternFormula) {
-  // At the rate min(2ν, 2), less a logarithm for ν = 1. Smoothness 3.5 and 3 take two solves.
-  for (const auto& [matern, level, rate] : {std::tuple{Matern{1, 1.5, 0.4}, 6, 1.9},
-                                            {{1, 3.5, 0.6}, 6, 1.9},
-                                            {{2, 1, 0.5}, 4, 1.5},
-                                            {{2, 3, 0.8}, 4, 1.8},
-                                            {{3, 0.5, 0.3}, 3, 0.8}}) {
-    EXPECT_GT(std::log2(covariance_error(matern, level - 1) / covariance_error(matern, level)), rate)
-        << matern.smoothness;
+TEST(SlowField, ItsCovarianceConvergesToTheMaternFormula) {
+  for (const auto& [matern, level] : {std::pair{Matern{1, 0.25, 0.4}, 8},
+                                      {{1, 1.5, 0.4}, 6},
+                                      {{1, 5, 0.6}, 6},
+                                      {{2, 0.5, 0.3}, 5},
+                                      {{2, 1, 0.3}, 5},
+                                      {{2, 1.5, 0.3}, 5},
+                                      {{2, 2.3, 0.3}, 5},
+                                      {{2, 3, 0.8}, 4},
+                                      {{2, 1.5, 0.5, {1, 0.4, 1}, rotated_axes({30})}, 5},
+                                      {{3, 0.5, 0.3}, 4},
+                                      {{3, 1.5, 0.4}, 4}}) {
+    const double error = covariance_error(matern, level);
+    const double rate = std::log2(covariance_error(matern, level - 1) / error);
+    std::cout << matern.dimension << "D, smoothness " << matern.smoothness << ": error " << error << ", rate "
+              << rate << '\n';
+    // At smoothness 1 the error has a logarithm too.
+    EXPECT_NEAR(rate, std::min(2 * matern.smoothness, 2.0), matern.smoothness == 1 ? 0.45 : 0.25);
+  }
+}
+
+TEST(Field, HigherDegreesConvergeFasterToASmoothCovariance) {
+  const Matern matern{2, 4.2, 0.5};
+  for (const int degree : {2, 3}) {
+    EXPECT_GT(std::log2(covariance_error(matern, 2, degree) / covariance_error(matern, 3, degree)), 3.3)
+        << degree;
+  }
+}
+
+void expect_full_variance_at_the_boundary(const Mesh& domain, const Matern& matern, const Point& interior) {
+  Padding padding;
+  std::fill_n(padding.width.begin(), domain.dimension, matern.default_padding());
+  padding.decay_length.fill(1 / matern.kappa());
+  const Box own = bounding_box(domain.vertices);
+  const EmbeddedMesh mesh =
+      embed(surround(domain, {own.min - padding.width, own.max + padding.width}, padding));
+  const Covariances covariances(mesh, matern);
+  const Index inner = PointSearch(domain.vertices).nearest(interior);
+  const double expected = covariances(inner)[inner];
+  const std::vector<Facet> facets = exterior_facets(domain);
+  double worst = 0;
+  for (std::size_t k = 0; k < facets.size(); k += 1 + facets.size() / 60) {
+    worst = std::max(worst, std::abs(covariances(facets[k][0])[facets[k][0]] / expected - 1));
+  }
+  std::cout << domain.dimension << "D, smoothness " << matern.smoothness << ": " << worst << '\n';
+  EXPECT_LT(worst, 0.05);
+}
+
+TEST(SlowField, ItsVarianceAtTheBoundaryAndBesideHolesIsThatOfTheInterior) {
+  const Mesh plate = carved_cube(2, 40, [](const Point& point) { return from_middle(point, 2) > 0.2; });
+  for (const double smoothness : {0.5, 1.0, 2.5})
+    expect_full_variance_at_the_boundary(plate, {2, smoothness, 0.25}, {0.15, 0.5});
+  const Mesh shell = carved_cube(3, 10, [](const Point& point) { return from_middle(point, 3) > 0.1; });
+  for (const double smoothness : {0.5, 2.5})
+    expect_full_variance_at_the_boundary(shell, {3, smoothness, 1}, {0.2, 0.5, 0.5});
+}
+
+/// The largest error at the vertices in the conditioned variance. The mean is checked on the way.
+double kriging_error(int level, double noise) {
+  const Matern matern{2, 1.5, 0.5};
+  // More of them than the first level has vertices, and one outside the domain.
+  std::vector<Observation> observations{{{1.2, 0.4}, 1, noise}};
+  for (int k = 1; k <= 11; ++k)
+    observations.push_back({{k / 12.0, std::fmod(0.618 * k, 1)}, std::sin(k), noise});
+  const Kriging kriging(matern, observations);
+  const EmbeddedMesh mesh = padded_boxes(matern, 2).mesh(level);
+  const EmbeddedSpace space(mesh);
+  const Spde spde(space, matern, {}, &kriging);
+  const Eigen::MatrixXd covariance = covariance_of(
+      {make_noise({NoiseChoice::Kind::kRanked, 0, true}, space, nullptr, matern), spde, nullptr});
+
+  const auto correlations = [&](const Point& point) -> Eigen::VectorXd {
+    return Eigen::VectorXd::NullaryExpr(
+        12, [&](Eigen::Index k) { return matern.correlation(point, observations[k].point); });
+  };
+  Eigen::MatrixXd among = noise * noise * Eigen::MatrixXd::Identity(12, 12);
+  for (int k = 0; k < 12; ++k) among.col(k) += correlations(observations[k].point);
+  double error = 0;
+  for (int vertex = 0; vertex < covariance.rows(); ++vertex) {
+    const Eigen::VectorXd own = correlations(mesh.domain.vertices[vertex]);
+    const Eigen::VectorXd weights = among.llt().solve(own);
+    EXPECT_NEAR(spde.kriged_mean()[vertex], weights.dot(Eigen::VectorXd::Map(kriging.values().data(), 12)),
+                1e-7);
+    error = std::max(error, std::abs(covariance(vertex, vertex) - (1 - weights.dot(own))));
+  }
+  return error;
+}
+
+TEST(Field, ConditionedItHasTheMeanAndInTheLimitTheVarianceOfSimpleKriging) {
+  for (const double noise : {0.0, 0.3}) {
+    EXPECT_LT(kriging_error(0, noise), 1);
+    const double error = kriging_error(3, noise);
+    std::cout << "noise " << noise << ": errors " << kriging_error(2, noise) << ", " << error << '\n';
+    EXPECT_LT(error, 0.01);
+    EXPECT_LT(3 * error, kriging_error(2, noise));
   }
 }
 
@@ -62,10 +220,12 @@ TEST(Field, ModesHaveTheJointCovarianceOfTheEquationsAndComeLargestFirst) {
   const Matern matern{2, 1, 0.3};
   const EmbeddedMesh fine = padded_boxes(matern, 3).mesh(1);
   const EmbeddedMesh coarse = padded_boxes(matern, 3).mesh(0);
-  const Spde fine_spde(fine, matern, {});
-  const Spde coarse_spde(coarse, matern, {});
+  const EmbeddedSpace fine_space(fine);
+  const EmbeddedSpace coarse_space(coarse);
+  const Spde fine_spde(fine_space, matern, {});
+  const Spde coarse_spde(coarse_space, matern, {});
   const SpdeSampler exact(
-      std::make_unique<SupermeshNoise>(fine.box, &coarse.box,
+      std::make_unique<SupermeshNoise>(fine_space.box, &coarse_space.box,
                                        ranked_layout(1, bounding_box(fine.domain.vertices), matern)),
       fine_spde, &coarse_spde);
   std::vector<double> weights(exact.size(), 1.0);

@@ -61,7 +61,7 @@ class LaneSystems {
               double contrast = 10)
       : kind_(kind) {
     const Space space(mesh);
-    const std::vector<bool> on_side = on_bounding_box(mesh);
+    const std::vector<bool> on_side = on_bounding_box(mesh.vertices, mesh.dimension);
     std::vector<Index> free;
     for (Index dof = 0; dof < space.size(); ++dof) {
       if (!on_side[dof]) free.push_back(dof);

@@ -10,9 +10,9 @@ namespace {
 
 TEST(Sde, PricesMatchTheClosedForms) {
   for_each_target([] {
-    for (const Scheme scheme : {Scheme::kMilstein, Scheme::kEuler}) {
+    for (const Scheme scheme : {Scheme::kMilstein, Scheme::kEuler, Scheme::kExact}) {
       for (const KnownProblem& option : known_options(scheme)) {
-        const double tolerance = option.answer * (scheme == Scheme::kMilstein ? 1e-3 : 3e-3);
+        const double tolerance = option.answer * (scheme == Scheme::kEuler ? 3e-3 : 1e-3);
         EXPECT_NEAR(solve(*option.make(), to_tolerance(tolerance)).estimates[0].mean, option.answer,
                     3 * tolerance)
             << option.name;

@@ -37,16 +37,19 @@ Eigen::MatrixXd noise_matrix(const WhiteNoise& noise) {
 // the points where d of its planes meet, and it is cut into simplices along the flags of its faces.
 class Intersection {
  public:
-  Intersection(const Simplex& a, const Simplex& b)
-      : dimension_(a.dimension), maps_{BarycentricMap(a), BarycentricMap(b)} {
+  Intersection(const Simplex& a, const Element& first, const Simplex& b, const Element& second)
+      : dimension_(a.dimension),
+        maps_{BarycentricMap(a), BarycentricMap(b)},
+        elements_{&first, &second},
+        products_(Eigen::MatrixXd::Zero(std::ssize(first), std::ssize(second))) {
     for (unsigned planes = 0; planes < 1U << plane_count(); ++planes) {
       if (std::popcount(planes) == dimension_) add_corner(planes);
     }
     if (std::ssize(corners_) > dimension_) add_flags(corners_, {-1});
   }
 
-  /// ∫ λ_i μ_j for the barycentric coordinates of the two simplices.
-  [[nodiscard]] const Eigen::Matrix4d& products() const { return products_; }
+  /// ∫ φ_i ψ_j for the basis functions of the two simplices.
+  [[nodiscard]] const Eigen::MatrixXd& products() const { return products_; }
 
  private:
   [[nodiscard]] int plane_count() const { return 2 * (dimension_ + 1); }
@@ -90,47 +93,46 @@ class Intersection {
     }
   }
 
-  /// By a rule of degree 2 with a point between the centroid and each corner.
   void integrate(const Simplex& simplex) {
-    const double reach = 1 / std::sqrt(dimension_ + 2);
-    for (int k = 0; k <= dimension_; ++k) {
-      Barycentric at;
-      at.fill((1 - reach) / (dimension_ + 1));
-      at[k] += reach;
-      const Point point = simplex.at(at);
-      products_ += simplex.measure() / (dimension_ + 1) * Eigen::Vector4d(maps_[0](point).data()) *
-                   Eigen::RowVector4d(maps_[1](point).data());
+    for (const TabulatedPoint& rule : elements_[0]->product_rule()) {
+      const auto values = [&](int k) -> Eigen::VectorXd {
+        return Eigen::VectorXd::Map(elements_[k]->values(maps_[k](simplex.at(rule.at))).data(),
+                                    std::ssize(*elements_[k]));
+      };
+      products_ += rule.weight * simplex.measure() * values(0) * values(1).transpose();
     }
   }
 
   int dimension_;
   std::array<BarycentricMap, 2> maps_;
+  std::array<const Element*, 2> elements_;
   std::vector<Point> corners_;
-  Eigen::Matrix4d products_ = Eigen::Matrix4d::Zero();
+  Eigen::MatrixXd products_;
 };
 
-Eigen::MatrixXd mixed_mass_matrix(const Mesh& fine, const Mesh& coarse) {
-  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(std::ssize(fine.vertices), std::ssize(coarse.vertices));
-  const CellSearch search(coarse);
+Eigen::MatrixXd mixed_mass_matrix(const Space& fine, const Space& coarse) {
+  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(std::ssize(fine), std::ssize(coarse));
+  const CellSearch search(coarse.mesh());
   std::vector<Index> nearby;
-  for (std::size_t a = 0; a < fine.cell_count(); ++a) {
-    search.find(fine.cell_simplex(a).bounds(), nearby);
+  for (std::size_t a = 0; a < fine.mesh().cell_count(); ++a) {
+    search.find(fine.mesh().cell_simplex(a).bounds(), nearby);
     for (const Index b : nearby) {
-      const Eigen::Matrix4d products = Intersection(fine.cell_simplex(a), coarse.cell_simplex(b)).products();
-      for (int k = 0; k < 16; ++k) {
-        if (std::max(k / 4, k % 4) <= fine.dimension)
-          matrix(fine.cell(a)[k / 4], coarse.cell(b)[k % 4]) += products(k / 4, k % 4);
+      const Intersection both(fine.mesh().cell_simplex(a), fine.element(), coarse.mesh().cell_simplex(b),
+                              coarse.element());
+      for (int i = 0; i < both.products().rows(); ++i) {
+        for (int j = 0; j < both.products().cols(); ++j)
+          matrix(fine.dofs(a)[i], coarse.dofs(b)[j]) += both.products()(i, j);
       }
     }
   }
   return matrix;
 }
 
-Eigen::MatrixXd joint_mass_matrix(const Mesh& fine, const Mesh& coarse) {
+Eigen::MatrixXd joint_mass_matrix(const Space& fine, const Space& coarse) {
   const Eigen::MatrixXd mixed = mixed_mass_matrix(fine, coarse);
   Eigen::MatrixXd joint(mixed.rows() + mixed.cols(), mixed.rows() + mixed.cols());
-  joint << dense(mass_matrix(Space(fine)), mixed.rows()), mixed, mixed.transpose(),
-      dense(mass_matrix(Space(coarse)), mixed.cols());
+  joint << dense(mass_matrix(fine), mixed.rows()), mixed, mixed.transpose(),
+      dense(mass_matrix(coarse), mixed.cols());
   return joint;
 }
 
@@ -147,28 +149,42 @@ class Noise : public testing::TestWithParam<int> {
  protected:
   Mesh fine_ = random_mesh(GetParam(), std::array{9, 6, 3}[GetParam() - 1], 11);
   Mesh coarse_ = random_mesh(GetParam(), std::array{4, 3, 2}[GetParam() - 1], 12);
+  Space fine_space_{fine_};
+  Space coarse_space_{coarse_};
 };
 INSTANTIATE_TEST_SUITE_P(Dimension, Noise, testing::Values(1, 2, 3));
 
 TEST_P(Noise, CoupledNoiseHasTheFineCoarseAndMixedMassMatricesAsCovariance) {
-  const Eigen::MatrixXd expected = joint_mass_matrix(fine_, coarse_);
+  const Eigen::MatrixXd expected = joint_mass_matrix(fine_space_, coarse_space_);
   const int finer_than_the_mesh = 5 - GetParam();
   for (const int level : {-1, 0, finer_than_the_mesh}) {
     SCOPED_TRACE(level);
-    expect_covariance(SupermeshNoise(fine_, &coarse_, paper_layout(fine_, level)), expected);
+    expect_covariance(SupermeshNoise(fine_space_, &coarse_space_, paper_layout(fine_, level)), expected);
   }
-  expect_covariance(SupermeshNoise(fine_, &coarse_, paper_layout(fine_, 1, HaarKind::kNonstandard)),
-                    expected);
+  expect_covariance(
+      SupermeshNoise(fine_space_, &coarse_space_, paper_layout(fine_, 1, HaarKind::kNonstandard)), expected);
   const Box domain{{0.3, 0.2, 0.4}, {0.7, 0.9, 0.6}};
   for_each_target([&] {
-    expect_covariance(SupermeshNoise(fine_, &coarse_, ranked_layout(1, domain, {GetParam(), 1, 0.02})),
-                      expected);
+    expect_covariance(
+        SupermeshNoise(fine_space_, &coarse_space_, ranked_layout(1, domain, {GetParam(), 1, 0.02})),
+        expected);
   });
 }
 
+TEST_P(Noise, IsExactForHigherDegreesOnTwoMeshesAndOnOne) {
+  const Mesh coarsest = random_mesh(GetParam(), 1, 13);
+  for (const int degree : {2, 3}) {
+    const Space fine(coarse_, degree);
+    for (const Space& coarse : {Space(coarsest, degree), Space(coarse_, degree - 1)}) {
+      expect_covariance(SupermeshNoise(fine, &coarse, paper_layout(coarse_, 0)),
+                        joint_mass_matrix(fine, coarse));
+    }
+  }
+}
+
 TEST_P(Noise, SingleNoiseHasTheMassMatrixAsCovariance) {
-  expect_covariance(SupermeshNoise(fine_, nullptr, paper_layout(fine_, 1)),
-                    dense(mass_matrix(Space(fine_)), fine_.vertices.size()));
+  expect_covariance(SupermeshNoise(fine_space_, nullptr, paper_layout(fine_, 1)),
+                    dense(mass_matrix(fine_space_), fine_.vertices.size()));
 }
 
 TEST_P(Noise, IsExactOnNestedAndNonNestedBoxesWithGradedPadding) {
@@ -177,19 +193,21 @@ TEST_P(Noise, IsExactOnNestedAndNonNestedBoxesWithGradedPadding) {
     layout.nested = nested;
     const Mesh fine = BoxHierarchy(layout).mesh(1).box;
     const Mesh coarse = BoxHierarchy(layout).mesh(0).box;
-    expect_covariance(SupermeshNoise(fine, &coarse, paper_layout(fine, 0)), joint_mass_matrix(fine, coarse));
+    const Space coarse_space(coarse);
+    expect_covariance(SupermeshNoise(Space(fine), &coarse_space, paper_layout(fine, 0)),
+                      joint_mass_matrix(Space(fine), coarse_space));
   }
 }
 
 TEST_P(Noise, CellwiseNoiseIsExactOnAnyMeshAndOnABisectedPair) {
   for (const int level : {-1, 1, 5 - GetParam()}) {
     expect_covariance(CellwiseNoise(fine_, {}, paper_layout(fine_, level)),
-                      dense(mass_matrix(Space(fine_)), fine_.vertices.size()));
+                      dense(mass_matrix(fine_space_), fine_.vertices.size()));
   }
   const BoxHierarchy boxes(unit_cube(GetParam(), 1, 0.6, 2.5));
   const EmbeddedMesh fine = boxes.mesh(1);
   expect_covariance(CellwiseNoise(fine.box, fine.parents, paper_layout(fine.box, 1)),
-                    joint_mass_matrix(fine.box, boxes.mesh(0).box));
+                    joint_mass_matrix(Space(fine.box), Space(boxes.mesh(0).box)));
 }
 
 TEST_P(Noise, CellwiseNoiseHasTheSameHaarPartWhereTheGridFollowsTheMesh) {
@@ -199,12 +217,12 @@ TEST_P(Noise, CellwiseNoiseHasTheSameHaarPartWhereTheGridFollowsTheMesh) {
     return noise_matrix(noise).leftCols(layout.quasi_count);
   };
   EXPECT_TRUE(haar_part(CellwiseNoise(mesh, {}, layout))
-                  .isApprox(haar_part(SupermeshNoise(mesh, nullptr, layout)), 1e-13));
+                  .isApprox(haar_part(SupermeshNoise(Space(mesh), nullptr, layout)), 1e-13));
 }
 
 TEST_P(Noise, TheFirstInputIsTheMeanOfTheNoiseOverTheBox) {
-  const Eigen::MatrixXd map = noise_matrix(SupermeshNoise(fine_, nullptr, paper_layout(fine_, 1)));
-  const std::vector<double> integrals = basis_integrals(Space(fine_));
+  const Eigen::MatrixXd map = noise_matrix(SupermeshNoise(fine_space_, nullptr, paper_layout(fine_, 1)));
+  const std::vector<double> integrals = basis_integrals(fine_space_);
   for (Index dof = 0; dof < integrals.size(); ++dof) EXPECT_NEAR(map(dof, 0), integrals[dof], 1e-14);
 }
 

@@ -48,4 +48,22 @@ inline Mesh random_mesh(int dimension, std::size_t cells, std::uint64_t seed) {
   return mesh;
 }
 
+/// A lattice of the unit cube, with only the cells whose centroids `keep` accepts.
+template <class Keep>
+Mesh carved_cube(int dimension, std::size_t cells, const Keep& keep) {
+  Mesh whole = BoxHierarchy(unit_cube(dimension, cells)).mesh(0).domain;
+  std::vector<Index> kept;
+  for (Index cell = 0; cell < whole.cell_count(); ++cell) {
+    if (keep(whole.cell_centroid(cell))) kept.push_back(cell);
+  }
+  return embed({std::move(whole), std::move(kept)}).domain;
+}
+
+/// The distance from the middle of the unit cube, in the maximum norm.
+inline double from_middle(const Point& point, int dimension) {
+  double distance = 0;
+  for (int axis = 0; axis < dimension; ++axis) distance = std::max(distance, std::abs(point[axis] - 0.5));
+  return distance;
+}
+
 }  // namespace mlqmc

@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include <algorithm>
 #include "engine/json/parse.hpp"
 
 namespace mlqmc {
@@ -43,12 +44,20 @@ class Program : public testing::Test {
     std::ofstream(folder_ / name) << contents;
   }
 
+  static std::string one_line(std::string text) {
+    std::ranges::replace(text, '\n', ' ');
+    return text;
+  }
+
+  [[nodiscard]] Reply shell(const std::string& command) const {
+    const int status =
+        std::system(("cd '" + folder_.string() + "' && { " + command + "; } >out 2>errors").c_str());
+    return {WEXITSTATUS(status), read("out"), read("errors")};
+  }
+
   /// `launcher` goes before the program's name.
   [[nodiscard]] Reply mlqmc(const std::string& arguments, const std::string& launcher = "") const {
-    const std::string command = "cd '" + folder_.string() + "' && " + launcher + " '" MLQMC_PROGRAM "' " +
-                                arguments + " >out 2>errors";
-    const int status = std::system(command.c_str());
-    return {WEXITSTATUS(status), read("out"), read("errors")};
+    return shell(launcher + " '" MLQMC_PROGRAM "' " + arguments);
   }
 
   /// The document of a command that must succeed.

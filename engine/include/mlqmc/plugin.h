@@ -67,6 +67,9 @@ typedef struct mlqmc_level_info {
   size_t batch_size;        /* The most samples in one batch. */
   uint64_t fingerprint;     /* Changes whenever the same inputs would give other outputs. */
   int32_t distribution;
+  /* Further numbers per sample, such as a whole solution. Their means get no error bar, and go to run_files.
+   */
+  size_t sum_count;
 } mlqmc_level_info;
 
 /* Valid during the call to evaluate. Item k of sample i sits at [k * stride + i]. The stride is a multiple
@@ -85,6 +88,9 @@ typedef struct mlqmc_batch {
   void (*draw)(const struct mlqmc_batch* batch, int32_t distribution, uint64_t first, size_t count,
                double* out);
   const void* host;
+  /* For the level's further numbers, each summed over the first count samples. Zero on entry. */
+  size_t sum_count;
+  double* sums;
 } mlqmc_batch;
 
 /* Functions on a problem are called by one thread at a time. A level is read-only once prepared: several
@@ -111,6 +117,35 @@ typedef struct mlqmc_plugin {
   /* A named optional ability, or null if the plugin lacks it. */
   const void* (*extension)(const char* name);
 } mlqmc_plugin;
+
+/* Takes a file from the plugin, and copies it. The name has no folder. */
+typedef struct mlqmc_file_sink {
+  size_t size;
+  void (*write)(const struct mlqmc_file_sink* sink, const char* name, const char* bytes, size_t count);
+  void* host;
+} mlqmc_file_sink;
+
+/* One term of the telescoping sum: the means of its further numbers. */
+typedef struct mlqmc_level_means {
+  size_t size;
+  int32_t level;
+  int32_t coupled;
+  uint64_t samples;
+  size_t count;
+  const double* means;
+} mlqmc_level_means;
+
+/* The extension "files". Arguments are valid during the call, and either function may be null. */
+typedef struct mlqmc_files_extension {
+  size_t size;
+  /* For mlqmc sample: the files of one sample of the workspace's last batch. A name is only an ending, as in
+   * ".vtu". */
+  int32_t (*sample_files)(const void* prepared, void* workspace, size_t sample, const mlqmc_file_sink* sink,
+                          mlqmc_error* error);
+  /* At the end of a run, with the levels in use from coarse to fine. */
+  int32_t (*run_files)(void* problem, const mlqmc_level_means* const* levels, size_t count,
+                       const mlqmc_file_sink* sink, mlqmc_error* error);
+} mlqmc_files_extension;
 
 /* The result lives as long as the library is loaded. */
 MLQMC_EXPORT const mlqmc_plugin* mlqmc_plugin_entry(void);

@@ -97,7 +97,8 @@ inline std::int32_t prepare(void* problem, std::int32_t level, std::int32_t coup
     auto made = static_cast<Exported*>(problem)->problem().prepare({level, coupled != 0});
     const LevelInfo info = made->info();
     *out = {out->size,       info.inputs,      info.quasi_inputs,
-            info.batch_size, info.fingerprint, static_cast<std::int32_t>(info.distribution)};
+            info.batch_size, info.fingerprint, static_cast<std::int32_t>(info.distribution),
+            info.sums};
     *prepared = made.release();
   });
 }
@@ -111,6 +112,33 @@ inline std::int32_t open_workspace(const void* prepared, void** workspace, mlqmc
   return guarded(error, [&] { *workspace = static_cast<const Level*>(prepared)->workspace().release(); });
 }
 
+inline void hand_over(const std::vector<File>& files, const mlqmc_file_sink* sink) {
+  for (const File& file : files)
+    sink->write(sink, file.name.c_str(), file.contents.data(), file.contents.size());
+}
+
+inline std::int32_t sample_files(const void* /*prepared*/, void* workspace, std::size_t sample,
+                                 const mlqmc_file_sink* sink, mlqmc_error* error) {
+  return guarded(error, [&] { hand_over(static_cast<Workspace*>(workspace)->files(sample), sink); });
+}
+
+inline std::int32_t run_files(void* problem, const mlqmc_level_means* const* levels, std::size_t count,
+                              const mlqmc_file_sink* sink, mlqmc_error* error) {
+  return guarded(error, [&] {
+    std::vector<LevelMeans> terms;
+    for (const mlqmc_level_means* level : std::span(levels, count)) {
+      terms.push_back(
+          {{level->level, level->coupled != 0}, level->samples, {level->means, level->means + level->count}});
+    }
+    hand_over(static_cast<Exported*>(problem)->problem().files(terms), sink);
+  });
+}
+
+inline const void* extension(const char* name) {
+  static constexpr mlqmc_files_extension kFiles{sizeof(mlqmc_files_extension), sample_files, run_files};
+  return std::string_view(name) == "files" ? &kFiles : nullptr;
+}
+
 template <class T>
 void dispose(void* object) {
   delete static_cast<T*>(object);
@@ -118,9 +146,18 @@ void dispose(void* object) {
 
 template <auto Create>
 constexpr mlqmc_plugin plugin_table(const char* name) {
-  return {
-      sizeof(mlqmc_plugin), MLQMC_ABI_VERSION,  name,           create<Create>,    cost,   prepare, evaluate,
-      open_workspace,       dispose<Workspace>, dispose<Level>, dispose<Exported>, nullptr};
+  return {sizeof(mlqmc_plugin),
+          MLQMC_ABI_VERSION,
+          name,
+          create<Create>,
+          cost,
+          prepare,
+          evaluate,
+          open_workspace,
+          dispose<Workspace>,
+          dispose<Level>,
+          dispose<Exported>,
+          extension};
 }
 
 }  // namespace detail

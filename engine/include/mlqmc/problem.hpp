@@ -37,6 +37,9 @@ class Batch {
     return {data_->coarse + output * stride(), size()};
   }
 
+  /// For the level's further numbers, each summed over the samples. Zero on entry.
+  [[nodiscard]] std::span<double> sums() const { return {data_->sums, data_->sum_count}; }
+
   /// Further random numbers, from each sample's own stream: number first + k of sample i goes to
   /// out[k * stride() + i]. `out` must be aligned to 64 bytes.
   void draw(Distribution distribution, std::uint64_t first, std::size_t count, double* out) const {
@@ -60,11 +63,18 @@ class Batch {
   mlqmc_error* error_;
 };
 
+struct File {
+  std::string name;  ///< With no folder.
+  std::string contents;
+};
+
 /// One thread's scratch space for a level.
 class Workspace {
  public:
   virtual ~Workspace() = default;
   virtual void evaluate(const Batch& batch) = 0;
+  /// For mlqmc sample: the files of one sample of the last batch. A name is only an ending, as in ".vtu".
+  [[nodiscard]] virtual std::vector<File> files(std::size_t /*sample*/) const { return {}; }
 };
 
 struct LevelInfo {
@@ -73,6 +83,9 @@ struct LevelInfo {
   std::size_t batch_size = 8;           ///< The most samples in one batch.
   std::uint64_t fingerprint = 0;        ///< Changes whenever the same inputs would give other outputs.
   Distribution distribution = Distribution::kNormal;
+  /// Further numbers per sample, such as a whole solution. Their means get no error bar, and go to
+  /// Problem::files.
+  std::size_t sums = 0;
 };
 
 /// A level that is ready to sample. It outlives its workspaces and never changes.
@@ -99,6 +112,13 @@ struct Cost {
   double workspace_bytes = 0;
 };
 
+/// One term of the telescoping sum: the means of its further numbers.
+struct LevelMeans {
+  LevelKey key;
+  std::uint64_t samples = 0;
+  std::vector<double> means;
+};
+
 struct Description {
   std::vector<std::string> outputs;
   int levels = 1;
@@ -116,6 +136,9 @@ class Problem {
     return {std::ldexp(key.coupled ? 1.5e-3 : 1e-3, key.level)};
   }
   virtual std::unique_ptr<Level> prepare(LevelKey key) = 0;
+
+  /// Files to write at the end of a run, given the levels in use from coarse to fine.
+  virtual std::vector<File> files(std::span<const LevelMeans> /*levels*/) { return {}; }
 };
 
 }  // namespace mlqmc

@@ -1,5 +1,6 @@
-#include "problems/linalg/eigenvectors.hpp"
+#include "problems/linalg/dense.hpp"
 
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <stdexcept>
 
@@ -22,6 +23,14 @@ DenseMatrix principal_factor(const DenseMatrix& s) {
       factor.values.push_back(solver.eigenvectors()(row, k) * std::sqrt(values[k]));
   }
   return factor;
+}
+
+DenseMatrix inverse_cholesky_factor(const DenseMatrix& symmetric) {
+  const auto n = static_cast<Eigen::Index>(symmetric.rows);
+  const Eigen::LLT<Eigen::MatrixXd> factor(Eigen::Map<const Eigen::MatrixXd>(symmetric.values.data(), n, n));
+  if (factor.info() != Eigen::Success) throw std::runtime_error("a covariance matrix is singular");
+  const Eigen::MatrixXd inverse = factor.matrixL().solve(Eigen::MatrixXd::Identity(n, n));
+  return {symmetric.rows, {inverse.data(), inverse.data() + inverse.size()}};
 }
 
 }  // namespace mlqmc

@@ -19,4 +19,17 @@ class CellSearch {
   std::shared_ptr<const Tree> tree_;
 };
 
+/// Finds the nearest of some points.
+class PointSearch {
+ public:
+  explicit PointSearch(std::span<const Point> points);
+
+  /// The position of the nearest point other than `except`; kNoIndex if there is none.
+  [[nodiscard]] Index nearest(const Point& point, Index except = kNoIndex) const;
+
+ private:
+  struct Tree;
+  std::shared_ptr<const Tree> tree_;
+};
+
 }  // namespace mlqmc

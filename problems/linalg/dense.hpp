@@ -18,4 +18,7 @@ struct DenseMatrix {
 /// the root of its eigenvalue. Those that are zero to round-off are left out.
 DenseMatrix principal_factor(const DenseMatrix& s);
 
+/// F⁻¹ for the lower triangular F with F Fᵀ = `symmetric`. Throws std::runtime_error if there is none.
+DenseMatrix inverse_cholesky_factor(const DenseMatrix& symmetric);
+
 }  // namespace mlqmc

@@ -1,0 +1,66 @@
+#include "geometry/files/shapes.hpp"
+
+#include <algorithm>
+
+namespace mlqmc {
+namespace {
+
+/// A triangle repeats its last corner.
+using Face = std::array<Index, 4>;
+
+std::vector<Face> faces_of(Shape shape) {
+  switch (shape) {
+    case Shape::kHexahedron:
+      return {{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}};
+    case Shape::kWedge:
+      return {{0, 1, 2, 2}, {3, 4, 5, 5}, {0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}};
+    case Shape::kPyramid:
+      return {{0, 1, 2, 3}, {0, 1, 4, 4}, {1, 2, 4, 4}, {2, 3, 4, 4}, {3, 0, 4, 4}};
+    default:
+      return {{0, 1, 2, 3}};
+  }
+}
+
+/// The triangles on either side of the diagonal from the first corner, each joined to the apex if there is
+/// one.
+void append_halves(const Face& face, Index apex, std::vector<Index>& out) {
+  for (const std::size_t k : {1, 2}) {
+    if (face[0] == face[k] || face[k] == face[k + 1] || face[k + 1] == face[0]) continue;
+    out.insert(out.end(), {face[0], face[k], face[k + 1]});
+    if (apex != kNoIndex) out.push_back(apex);
+  }
+}
+
+}  // namespace
+
+std::vector<Index> split_conformingly(Shape shape, std::span<const Index> corners) {
+  const std::vector<Face> faces = faces_of(shape);
+  std::vector<Index> simplices;
+  for (; !corners.empty(); corners = corners.subspan(corners_of(shape))) {
+    const Index apex =
+        dimension_of(shape) == 3 ? std::ranges::min(corners.first(corners_of(shape))) : kNoIndex;
+    for (Face face : faces) {
+      for (Index& corner : face) corner = corners[corner];
+      std::ranges::rotate(face, std::ranges::min_element(face));
+      if (face[0] != apex) append_halves(face, apex, simplices);
+    }
+  }
+  return simplices;
+}
+
+std::vector<Index> split_flat_quadrilaterals(std::span<const Index> corners, std::span<const Point> nodes) {
+  std::vector<Index> triangles;
+  for (; !corners.empty(); corners = corners.subspan(4)) {
+    const auto at = [&](std::size_t k) { return nodes[corners[k % 4]]; };
+    const Point normal = cross(at(2) - at(0), at(3) - at(1));
+    const auto ear = [&](std::size_t k) { return dot(normal, cross(at(k + 1) - at(k), at(k + 3) - at(k))); };
+    Face face{corners[0], corners[1], corners[2], corners[3]};
+    if (std::min(ear(0), ear(2)) > std::min(ear(1), ear(3)) + 1e-6 * dot(normal, normal)) {
+      std::ranges::rotate(face, face.begin() + 1);
+    }
+    append_halves(face, kNoIndex, triangles);
+  }
+  return triangles;
+}
+
+}  // namespace mlqmc

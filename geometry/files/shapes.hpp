@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "geometry/rows.hpp"
+#include "geometry/simplex.hpp"
+
+namespace mlqmc {
+
+/// Corners go round a face, and then round the opposite face or to the apex.
+enum class Shape : std::uint8_t {
+  kPoint,
+  kSegment,
+  kTriangle,
+  kQuadrilateral,
+  kTetrahedron,
+  kHexahedron,
+  kWedge,
+  kPyramid,
+};
+
+inline int dimension_of(Shape shape) {
+  return std::array{0, 1, 2, 2, 3, 3, 3, 3}[static_cast<std::size_t>(shape)];
+}
+inline std::size_t corners_of(Shape shape) {
+  return std::array{1, 2, 3, 4, 4, 8, 6, 5}[static_cast<std::size_t>(shape)];
+}
+
+/// Cuts elements into simplices. Every face is cut from its lowest node, so neighbours agree. Simplices that
+/// have a node twice, as in a collapsed hexahedron, are left out.
+std::vector<Index> split_conformingly(Shape shape, std::span<const Index> corners);
+
+/// Cuts the quadrilaterals of a flat mesh along the diagonal that leaves the smaller triangle largest. That
+/// is an inner one, also if they are not convex.
+std::vector<Index> split_flat_quadrilaterals(std::span<const Index> corners, std::span<const Point> nodes);
+
+}  // namespace mlqmc

@@ -1,0 +1,152 @@
+#include "geometry/files/vtk_data.hpp"
+
+#include <fmt/format.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <stdexcept>
+#include <utility>
+
+namespace mlqmc {
+namespace {
+
+constexpr std::string_view kBase64Digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+constexpr auto kBase64Values = [] {
+  std::array<std::uint8_t, 256> values{};
+  values.fill(64);
+  for (std::uint8_t k = 0; k < 64; ++k) values[kBase64Digits[k]] = k;
+  return values;
+}();
+/// Deflate shrinks data by less than this.
+constexpr std::size_t kBestCompression = 1100;
+
+[[noreturn]] void refuse_short_data() {
+  throw std::invalid_argument("its data ends before its header says; save or copy the file again");
+}
+
+template <class T>
+std::vector<double> convert(std::string_view bytes, bool big_endian) {
+  std::vector<double> numbers(bytes.size() / sizeof(T));
+  for (std::size_t k = 0; k < numbers.size(); ++k) {
+    std::array<char, sizeof(T)> raw{};
+    std::memcpy(raw.data(), &bytes[k * sizeof(T)], sizeof(T));
+    if (big_endian != (std::endian::native == std::endian::big)) std::ranges::reverse(raw);
+    numbers[k] = static_cast<double>(std::bit_cast<T>(raw));
+  }
+  return numbers;
+}
+
+class ByteSource {
+ public:
+  ByteSource(std::string_view data, const VtkEncoding& encoding) : data_(data), encoding_(encoding) {}
+
+  std::string take(std::size_t count) {
+    if (count > data_.size()) refuse_short_data();
+    if (encoding_.base64) return decode(count);
+    return std::string(std::exchange(data_, data_.substr(count)).substr(0, count));
+  }
+
+  std::size_t header_entry() {
+    const std::string bytes = take(encoding_.header_bytes);
+    const double value = vtk_numbers(bytes, bytes.size() == 8 ? "UInt64" : "UInt32", encoding_.big_endian)[0];
+    return static_cast<std::size_t>(std::min(value, 1e15));
+  }
+
+ private:
+  /// Padding may come anywhere, since some writers encode the header apart from the data.
+  std::string decode(std::size_t count) {
+    std::string bytes(count, '\0');
+    const char* next = data_.data();
+    const char* end = next + data_.size();
+    std::uint32_t bits = bits_;
+    int held = held_;
+    for (char& byte : bytes) {
+      while (held < 8) {
+        if (next == end) refuse_short_data();
+        const auto letter = static_cast<unsigned char>(*next++);
+        if (kBase64Values[letter] < 64) {
+          bits = bits << 6 | kBase64Values[letter];
+          held += 6;
+        } else if (letter == '=') {
+          held = 0;
+        } else if (letter > ' ') {
+          refuse_short_data();
+        }
+      }
+      held -= 8;
+      byte = static_cast<char>(bits >> held);
+    }
+    data_ = {next, end};
+    bits_ = bits;
+    held_ = held;
+    return bytes;
+  }
+
+  std::string_view data_;
+  VtkEncoding encoding_;
+  std::uint32_t bits_ = 0;
+  int held_ = 0;
+};
+
+}  // namespace
+
+std::string decode_vtk_array(std::string_view data, const VtkEncoding& encoding) {
+  ByteSource source(data, encoding);
+  if (!encoding.zlib) return source.take(source.header_entry());
+
+  const std::size_t blocks = source.header_entry();
+  const std::size_t block_size = source.header_entry();
+  const std::size_t last_size = source.header_entry();  // 0 if the last block is full.
+  std::vector<std::size_t> packed_sizes;
+  while (packed_sizes.size() < blocks) packed_sizes.push_back(source.header_entry());
+  std::string bytes;
+  for (std::size_t block = 0; block < blocks; ++block) {
+    const std::string packed = source.take(packed_sizes[block]);
+    const std::size_t first = bytes.size();
+    uLongf size = std::min(block + 1 == blocks && last_size > 0 ? last_size : block_size,
+                           kBestCompression * packed.size());
+    bytes.resize(first + size);
+    if (uncompress(reinterpret_cast<Bytef*>(bytes.data() + first), &size,
+                   reinterpret_cast<const Bytef*>(packed.data()), packed.size()) != Z_OK) {
+      throw std::invalid_argument("its compressed data is damaged; save or copy the file again");
+    }
+    bytes.resize(first + size);
+  }
+  return bytes;
+}
+
+std::vector<double> vtk_numbers(std::string_view bytes, std::string_view type, bool big_endian) {
+  if (type == "Float64") return convert<double>(bytes, big_endian);
+  if (type == "Float32") return convert<float>(bytes, big_endian);
+  if (type == "Int64") return convert<std::int64_t>(bytes, big_endian);
+  if (type == "Int32") return convert<std::int32_t>(bytes, big_endian);
+  if (type == "Int16") return convert<std::int16_t>(bytes, big_endian);
+  if (type == "Int8") return convert<std::int8_t>(bytes, big_endian);
+  if (type == "UInt64") return convert<std::uint64_t>(bytes, big_endian);
+  if (type == "UInt32") return convert<std::uint32_t>(bytes, big_endian);
+  if (type == "UInt16") return convert<std::uint16_t>(bytes, big_endian);
+  if (type == "UInt8") return convert<std::uint8_t>(bytes, big_endian);
+  throw std::invalid_argument(fmt::format("\"{}\" is no type of number; export the mesh again", type));
+}
+
+std::string encode_vtk_array(std::span<const std::byte> bytes) {
+  const auto header = std::bit_cast<std::array<std::byte, 8>>(std::uint64_t{bytes.size()});
+  std::string text;
+  text.reserve(bytes.size() / 3 * 4 + 16);
+  std::uint32_t bits = 0;
+  int held = 0;
+  for (const auto part : {std::span<const std::byte>(header), bytes}) {
+    for (const std::byte byte : part) {
+      bits = bits << 8 | std::to_integer<std::uint32_t>(byte);
+      for (held += 8; held >= 6; held -= 6) text += kBase64Digits[bits >> (held - 6) & 63];
+    }
+  }
+  if (held > 0) text += kBase64Digits[bits << (6 - held) & 63];
+  return text.append((4 - text.size() % 4) % 4, '=');
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,140 @@
+#include "geometry/meshing/box_mesher.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <stdexcept>
+
+namespace mlqmc {
+namespace {
+
+/// Gmsh would take over ten minutes for more.
+constexpr double kMostGeneratedCells = 3e7;
+constexpr int kOutlineTag = 100;
+
+}  // namespace
+
+BoxMesher::BoxMesher(const Outline& outline, const Box& box, const Padding& padding)
+    : outline_(&outline),
+      dimension_(outline.mesh().dimension),
+      box_(box),
+      scale_(1 / norm(box.extent())),
+      sizes_(size_file(padding)) {}
+
+Point BoxMesher::unscaled(const Point& point) const {
+  Point result{};
+  for (int axis = 0; axis < dimension_; ++axis) {
+    const double fraction = point[axis] / scaled(box_.max)[axis];
+    result[axis] = std::lerp(box_.min[axis], box_.max[axis],
+                             fraction < 1e-11       ? 0
+                             : fraction > 1 - 1e-11 ? 1
+                                                    : fraction);
+  }
+  return result;
+}
+
+std::string BoxMesher::outline_file() const {
+  std::string text =
+      fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", outline_->vertices().size());
+  const auto out = std::back_inserter(text);
+  std::size_t number = 0;
+  for (const Index vertex : outline_->vertices()) {
+    fmt::format_to(out, "{} {}\n", ++number, fmt::join(scaled(outline_->mesh().vertices[vertex]), " "));
+  }
+  fmt::format_to(out, "$EndNodes\n$Elements\n{}\n", outline_->facets().size());
+  number = 0;
+  for (const Facet& facet : outline_->facets()) {
+    fmt::format_to(out, "{} {} 2 0 {}", ++number, dimension_ - 1, kOutlineTag);
+    for (const Index vertex : std::span(facet).first(dimension_)) {
+      fmt::format_to(
+          out, " {}",
+          1 + std::ranges::lower_bound(outline_->vertices(), vertex) - outline_->vertices().begin());
+    }
+    text += '\n';
+  }
+  return text + "$EndElements\n";
+}
+
+/// The sizes on a lattice, as Gmsh's Structured field reads them.
+std::string BoxMesher::size_file(const Padding& padding) const {
+  const std::size_t side = dimension_ == 2 ? 129 : 33;
+  const std::array<std::size_t, 3> counts{side, side, dimension_ == 2 ? 1 : side};
+  const Point step = 1 / static_cast<double>(side - 1) * box_.extent();
+  const double largest =
+      *std::min_element(step.begin(), step.begin() + dimension_) * static_cast<double>(side);
+  std::vector<double> sizes(counts[0] * counts[1] * counts[2]);
+  for_each_index(sizes.size(), [&](std::size_t k) {
+    const std::array place{k / counts[2] / side, k / counts[2] % side, k % counts[2]};
+    Point point = box_.min;
+    for (int axis = 0; axis < dimension_; ++axis)
+      point[axis] += static_cast<double>(place[axis]) * step[axis];
+    sizes[k] = scale_ * std::min(outline_->cell_size_at(point, padding), largest);
+  });
+  double cells = 0;
+  const double share = Box{{}, scale_ * step}.measure(dimension_);
+  for (const double size : sizes) cells += std::tgamma(dimension_ + 1) * share / std::pow(size, dimension_);
+  if (cells > kMostGeneratedCells) {
+    throw std::invalid_argument(
+        fmt::format("the box around it would have about {:.1g} cells, and the most is {:g}; use coarser "
+                    "cells, or less or graded padding",
+                    cells, kMostGeneratedCells));
+  }
+  return fmt::format("0 0 0\n{} {} {}\n{}\n{:.5g}\n", scale_ * step[0], scale_ * step[1],
+                     dimension_ == 2 ? 1 : scale_ * step[2], fmt::join(counts, " "), fmt::join(sizes, "\n"));
+}
+
+std::string BoxMesher::script(int attempt) const {
+  const auto [x, y, z] = scaled(box_.max);
+  return fmt::format(R"(
+Point(1) = {{0, 0, 0}};
+side[] = Extrude {{{x}, 0, 0}} {{ Point{{1}}; }};
+face[] = Extrude {{0, {y}, 0}} {{ Curve{{side[1]}}; }};
+Merge "outline.msh";
+If ({z} > 0)
+  body[] = Extrude {{0, 0, {z}}} {{ Surface{{face[1]}}; }};
+  Surface{{{tag}}} In Volume{{body[1]}};
+Else
+  Curve{{{tag}}} In Surface{{face[1]}};
+EndIf
+Field[1] = Structured;
+Field[1].FileName = StrCat(CurrentDirectory, "sizes.txt");
+Field[1].TextFormat = 1;
+Background Field = 1;
+Mesh.MeshSizeFromPoints = 0;
+Mesh.Algorithm = {surfaces};
+Mesh.Algorithm3D = {volumes};
+Mesh.RandomSeed = {seed};
+Mesh.AngleToleranceFacetOverlap = 0.001;
+Geometry.Tolerance = 1e-12;
+)",
+                     fmt::arg("x", x), fmt::arg("y", y), fmt::arg("z", z), fmt::arg("tag", kOutlineTag),
+                     fmt::arg("surfaces", std::array{6, 5, 1}[attempt]),
+                     fmt::arg("volumes", std::array{10, 1, 1}[attempt]), fmt::arg("seed", attempt + 1));
+}
+
+Mesh BoxMesher::mesh(int attempt) const {
+  const GmshJob job;
+  static_cast<void>(job.write("outline.msh", outline_file()));
+  static_cast<void>(job.write("sizes.txt", sizes_));
+  const FileMesh file = job.mesh({job.write("box.geo", script(attempt))});
+
+  Mesh mesh{dimension_, outline_->mesh().vertices};
+  std::map<Point, Index> known;
+  for (const Index vertex : outline_->vertices()) known[scaled(mesh.vertices[vertex])] = vertex;
+  std::vector<Index> vertex_of_node;
+  vertex_of_node.reserve(file.nodes.size());
+  for (const Point& node : file.nodes) {
+    const auto found = known.find(node);
+    vertex_of_node.push_back(found == known.end() ? mesh.vertices.size() : found->second);
+    if (found == known.end()) mesh.vertices.push_back(unscaled(node));
+  }
+  for (const ElementBlock& block : file.blocks) {
+    if (block.shape != (dimension_ == 2 ? Shape::kTriangle : Shape::kTetrahedron)) continue;
+    for (const Index node : block.corners) mesh.cell_vertices.push_back(vertex_of_node[node]);
+  }
+  return mesh;
+}
+
+}  // namespace mlqmc

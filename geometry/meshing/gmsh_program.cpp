@@ -1,0 +1,156 @@
+#include "geometry/meshing/gmsh_program.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+#include <stdexcept>
+#include <system_error>
+
+#include <algorithm>
+#include <csignal>
+#include "geometry/files/gmsh.hpp"
+#include "geometry/files/text.hpp"
+
+namespace mlqmc {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Read last, so that they override the user's file.
+constexpr std::string_view kOutputOptions = R"(
+General.NumThreads = 1; Mesh.MaxNumThreads1D = 1; Mesh.MaxNumThreads2D = 1; Mesh.MaxNumThreads3D = 1;
+Mesh.ElementOrder = 1; Mesh.Format = 1; Mesh.MshFileVersion = 4.1; Mesh.Binary = 1; Mesh.NbPartitions = 0;
+)";
+
+std::vector<char*> c_strings(std::vector<std::string>& words) {
+  std::vector<char*> pointers(words.size() + 1);
+  std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
+  return pointers;
+}
+
+/// Gmsh may be built with MPI, and must not take itself for a rank of our own job.
+std::vector<std::string> gmsh_environment(const fs::path& home) {
+  std::vector<std::string> variables{"GMSH_HOME=" + home.string(), "OMPI_MCA_ess_singleton_isolated=1"};
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view variable = *entry;
+    const auto has_prefix = [&](const char* prefix) { return variable.starts_with(prefix); };
+    if (std::ranges::none_of(std::array{"GMSH_HOME=", "OMPI_", "PMI", "SLURM_"}, has_prefix))
+      variables.emplace_back(variable);
+  }
+  return variables;
+}
+
+/// Without a shell. Returns the status that waitpid gives.
+int run_program(std::vector<std::string> words, std::vector<std::string> variables, const fs::path& log) {
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0600);
+  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+  pid_t child = 0;
+  const int error = posix_spawn(&child, words[0].c_str(), &actions, nullptr, c_strings(words).data(),
+                                c_strings(variables).data());
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) throw std::system_error(error, std::generic_category(), "cannot start " + words[0]);
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+  return status;
+}
+
+std::string first_errors(const fs::path& log) {
+  std::string errors;
+  std::ifstream stream(log);
+  int count = 0;
+  for (std::string line; count < 3 && std::getline(stream, line);) {
+    if (!line.starts_with("Error")) continue;
+    if (line.find("-----") != std::string::npos) break;  // Its summary repeats them.
+    errors += "\n  gmsh: " + line.substr(0, 300);
+    ++count;
+  }
+  return errors;
+}
+
+}  // namespace
+
+fs::path find_gmsh() {
+  const char* variable = std::getenv("PATH");
+  std::istringstream list(variable == nullptr ? "/usr/bin" : variable);
+  for (std::string folder; std::getline(list, folder, ':');) {
+    fs::path program = fs::path(folder) / "gmsh";
+    if (access(program.c_str(), X_OK) == 0 && fs::is_regular_file(program)) return program;
+  }
+  throw std::invalid_argument(
+      "this needs the gmsh program, which is not on the PATH. Install it with \"sudo apt-get install gmsh\", "
+      "or from "
+      "gmsh.info. Boxes, and meshes with domain.region, work without it");
+}
+
+GmshJob::GmshJob() {
+  std::string pattern = fs::absolute(fs::temp_directory_path() / "mlqmc-XXXXXX");
+  if (mkdtemp(pattern.data()) == nullptr)
+    throw std::system_error(errno, std::generic_category(), "cannot create " + pattern + "; set TMPDIR");
+  folder_ = pattern;
+}
+
+GmshJob::~GmshJob() {
+  std::error_code ignored;
+  fs::remove_all(folder_, ignored);
+}
+
+fs::path GmshJob::write(const std::string& name, std::string_view contents) const {
+  if (!(std::ofstream(folder_ / name, std::ios::binary) << contents << std::flush)) {
+    throw std::system_error(errno, std::generic_category(),
+                            "cannot write " + (folder_ / name).string() + "; set TMPDIR");
+  }
+  return folder_ / name;
+}
+
+FileMesh GmshJob::mesh(const std::vector<fs::path>& files) const {
+  const fs::path result = folder_ / "result.msh";
+  const fs::path log = folder_ / "log";
+  std::vector<std::string> words{find_gmsh(), "-3", "-v", "1", "-o", result};
+  for (const fs::path& file : files) words.push_back(fs::absolute(file));
+  words.push_back(write("output.geo", kOutputOptions));
+  fs::remove(result);
+  const int status = run_program(words, gmsh_environment(folder_), log);
+  if (WIFSIGNALED(status) && WTERMSIG(status) != SIGSEGV && WTERMSIG(status) != SIGABRT) {
+    throw std::runtime_error(fmt::format("gmsh was stopped by signal {}", WTERMSIG(status)));
+  }
+  const std::string errors = first_errors(log);
+  if (status != 0 || !errors.empty() || !fs::exists(result))
+    throw std::invalid_argument("gmsh could not mesh it" + errors);
+  const std::string contents = read_file(result);
+  Scanner scanner(contents, "the mesh from gmsh");
+  return read_gmsh(scanner);
+}
+
+Mesh mesh_geometry(const fs::path& file, double cell_size, int level, std::vector<std::string>& notes) {
+  const std::string start = read_file(file).substr(0, 256);
+  if (start.find("$MeshFormat") != std::string::npos || start.find("<VTKFile") != std::string::npos) {
+    throw std::invalid_argument(file.string() + ": this is a mesh and no geometry; give it as domain.mesh");
+  }
+  const GmshJob job;
+  const fs::path sizes =
+      job.write("sizes.geo", fmt::format(R"(
+Mesh.MeshSizeMax = Min(Mesh.MeshSizeMax, {} / Mesh.MeshSizeFactor);
+Mesh.MeshSizeFactor = Mesh.MeshSizeFactor * {};
+Mesh.FlexibleTransfinite = 1;
+)",
+                                         std::min(cell_size, 1e22), std::ldexp(1.0, -level)));
+  FileMesh meshed;
+  try {
+    meshed = job.mesh({file, sizes});
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(fmt::format("{}: {}", file.string(), error.what()));
+  }
+  return to_mesh(std::move(meshed), file.string(), notes);
+}
+
+}  // namespace mlqmc

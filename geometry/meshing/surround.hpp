@@ -1,0 +1,13 @@
+#pragma once
+
+#include "geometry/embedded_mesh.hpp"
+#include "geometry/padding.hpp"
+
+namespace mlqmc {
+
+/// Fills the rest of the box with cells, holes and gaps too. The domain's vertices and cells come first, as
+/// they were. In 2D and 3D this runs gmsh, and verifies its work. Throws std::invalid_argument if it cannot
+/// be done.
+BoxMesh surround(const Mesh& domain, const Box& box, const Padding& padding);
+
+}  // namespace mlqmc

@@ -1,0 +1,75 @@
+#include "data.hpp"
+
+#include <fmt/format.h>
+
+#include "engine/json/suggestion.hpp"
+
+namespace mlqmc {
+namespace {
+
+[[noreturn]] void refuse_group(const Setting& place, std::span<const Group> groups, const std::string& name,
+                               const char* kind, const std::string& remedy) {
+  std::vector<std::string> labels;
+  for (const Group& group : groups) labels.push_back(group.label());
+  place.fail(fmt::format("no {} named \"{}\"{}{}", kind, name, suggest(name, labels, "the mesh has:"),
+                         groups.empty() ? remedy : ""));
+}
+
+Formula read_formula(const Setting& setting, Datum::Range range) {
+  if (setting.is_text()) {
+    setting.blame([&] { check_expression(setting.text()); });
+    return setting.text();
+  }
+  if (!setting.is_number()) setting.fail("must be a number, or an expression in quotes");
+  using enum Datum::Range;
+  return range == kPositive      ? setting.positive()
+         : range == kNonNegative ? setting.non_negative()
+                                 : setting.number();
+}
+
+}  // namespace
+
+std::string read_label(const Setting& name_or_tag) {
+  return name_or_tag.is_number() ? name_or_tag.json_text() : name_or_tag.text();
+}
+
+void check_region(const Setting& place, const Mesh& mesh, const std::string& name) {
+  if (find_group(mesh.regions, name) != nullptr) return;
+  refuse_group(place, mesh.regions, name, "region", ". Give its cells physical groups or MaterialIDs.");
+}
+
+void check_boundary(const Setting& place, const Mesh& mesh, const std::string& name) {
+  if (name == kRemainder || find_group(mesh.boundaries, name) != nullptr) return;
+  refuse_group(place, mesh.boundaries, name, "boundary",
+               fmt::format(". Use \"all\", or put its {} in physical groups.",
+                           std::array{"points", "curves", "surfaces"}[mesh.dimension - 1]));
+}
+
+Datum read_datum(const Setting& setting, Datum::Range range) {
+  return {setting.path(), {{"", read_formula(setting, range)}}, range};
+}
+
+Datum read_datum(const Setting& setting, const Mesh& mesh, Datum::Range range,
+                 std::optional<double> elsewhere) {
+  if (!setting.is_object()) return read_datum(setting, range);
+  std::vector<Datum::Piece> pieces;
+  for (const std::string& name : setting.keys()) {
+    if (name != kRemainder) check_region(setting, mesh, name);
+    pieces.push_back({name, read_formula(setting.at(name), range)});
+  }
+  if (pieces.empty()) setting.fail("must name at least one region");
+  if (elsewhere) pieces.push_back({kRemainder, *elsewhere});
+  return {setting.path(), std::move(pieces), range};
+}
+
+std::optional<Point> own_point(const Mesh& mesh, const Point& user) {
+  Point own = mesh.frame.to_own(user);
+  for (int axis = mesh.dimension; axis < 3; ++axis) {
+    if (own[axis] != 0 && std::abs(own[axis]) > 100 * kFlatness * norm(bounding_box(mesh.vertices).extent()))
+      return std::nullopt;
+    own[axis] = 0;
+  }
+  return own;
+}
+
+}  // namespace mlqmc

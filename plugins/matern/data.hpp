@@ -1,0 +1,26 @@
+// The values that several parts of the problem share: groups, functions and points.
+#pragma once
+
+#include "engine/json/setting.hpp"
+#include "problems/fem/datum.hpp"
+
+namespace mlqmc {
+
+/// A group's name, or its tag as text.
+std::string read_label(const Setting& name_or_tag);
+
+/// Fail at `place` unless the mesh has a group with this name or tag. kRemainder is a boundary of every mesh.
+void check_region(const Setting& place, const Mesh& mesh, const std::string& name);
+void check_boundary(const Setting& place, const Mesh& mesh, const std::string& name);
+
+/// A number or an expression.
+Datum read_datum(const Setting& setting, Datum::Range range = Datum::Range::kAny);
+
+/// The same, or an object of those by region. `elsewhere` is the value on the regions that it leaves out.
+Datum read_datum(const Setting& setting, const Mesh& mesh, Datum::Range range,
+                 std::optional<double> elsewhere = {});
+
+/// A point of the user's in the mesh's own coordinates, if it is on the mesh's line or plane.
+std::optional<Point> own_point(const Mesh& mesh, const Point& user);
+
+}  // namespace mlqmc

@@ -1,0 +1,79 @@
+#include "field.hpp"
+
+#include <fmt/format.h>
+
+#include "data.hpp"
+#include "observations.hpp"
+
+namespace mlqmc {
+namespace {
+
+double read_length(const Setting& length) {
+  if (length.positive() < 1e-30 || length.positive() > 1e30)
+    length.fail("is too extreme; choose other units");
+  return length.positive();
+}
+
+Point read_angles(const Setting& rotation, int dimension) {
+  if (dimension < 2)
+    rotation.fail(
+        "needs a correlation_length for each of two or three axes; give a list there, or remove this");
+  if (!rotation.is_list()) return {rotation.between(-360, 360)};
+  const std::vector<Setting> angles = rotation.items();
+  if (angles.size() != (dimension == 2 ? 1 : 3)) rotation.fail("must be one angle, or in 3D a list of three");
+  Point degrees{};
+  std::ranges::transform(angles, degrees.begin(),
+                         [](const Setting& angle) { return angle.between(-360, 360); });
+  return degrees;
+}
+
+}  // namespace
+
+Matern read_correlation(const Setting& field) {
+  field.allow_keys({"smoothness", "correlation_length", "rotation_degrees", "mean", "variance", "lognormal",
+                    "observations"});
+  const Setting length = field.at("correlation_length");
+  const std::vector<Setting> lengths = length.is_list() ? length.items() : std::vector{length};
+  if (lengths.empty() || lengths.size() > 3)
+    length.fail("must be a number, or a list with one for each axis");
+  Matern matern{length.is_list() ? static_cast<int>(lengths.size()) : 0,
+                field.at("smoothness").between(0.25, 5), read_length(lengths[0])};
+  for (std::size_t axis = 1; axis < lengths.size(); ++axis) {
+    matern.stretch[axis] = read_length(lengths[axis]) / matern.correlation_length;
+    if (std::abs(std::log10(matern.stretch[axis])) > 4)
+      lengths[axis].fail("must be within a factor of 10,000 of the first length");
+  }
+  if (const auto rotation = field.find("rotation_degrees"))
+    matern.axes = rotated_axes(read_angles(*rotation, matern.dimension));
+  return matern;
+}
+
+void read_field(const Setting& field, const EmbeddedMesh& mesh, const std::filesystem::path& folder,
+                DiffusionParameters& parameters) {
+  FieldParameters& result = parameters.field;
+  result.matern.dimension = mesh.domain.dimension;
+  field.exclude("mean", "lognormal");
+  field.exclude("variance", "lognormal");
+  using enum Datum::Range;
+  if (const auto lognormal = field.find("lognormal")) {
+    lognormal->allow_keys({"mean", "variance"});
+    result.lognormal = true;
+    result.mean = read_datum(lognormal->at("mean"), mesh.domain, kPositive);
+    result.variance = read_datum(lognormal->at("variance"), mesh.domain, kNonNegative);
+  } else {
+    result.mean = read_datum(field.at("mean", 0), mesh.domain, kAny);
+    result.variance = read_datum(field.at("variance", 1), mesh.domain, kNonNegative);
+  }
+  const auto observations = field.find("observations");
+  if (!observations) return;
+  parameters.observations = std::make_shared<Kriging>(
+      result.matern, read_observations(*observations, mesh, result, folder, parameters.warnings));
+  if (parameters.observations->least_pivot() < 1e-5) {
+    parameters.warnings.emplace_back(
+        "Some observations are so close, for so smooth a field, that the others all but fix them. Small "
+        "differences between them then bend the "
+        "field widely. Give field.observations.noise_variance.");
+  }
+}
+
+}  // namespace mlqmc

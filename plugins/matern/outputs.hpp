@@ -1,0 +1,11 @@
+#pragma once
+
+#include "engine/json/setting.hpp"
+#include "problems/diffusion/parameters.hpp"
+
+namespace mlqmc {
+
+/// Reads "outputs", and checks them against the domain of level 0.
+std::vector<OutputParameters> read_outputs(const Setting& outputs, const Mesh& mesh, bool has_equation);
+
+}  // namespace mlqmc

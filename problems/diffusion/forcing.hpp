@@ -1,0 +1,50 @@
+#pragma once
+
+#include "problems/diffusion/boundary.hpp"
+
+namespace mlqmc {
+
+/// An outflow is `constant` - Σ_i shares_i (K p)_i: the residual of the equations that fixed values replace.
+/// It is conservative, and converges like an integral of the solution.
+struct Outflow {
+  double constant = 0;
+  std::vector<Entry> shares;  ///< By basis function.
+};
+
+/// The source and the boundary conditions on one space, which must outlive it.
+class Forcing {
+ public:
+  /// Throws std::invalid_argument if conditions clash, or a connected part of the mesh has no fixed value.
+  Forcing(const Space& space, const EquationParameters& parameters);
+
+  [[nodiscard]] bool is_fixed(Index dof) const { return weights_[dof] > 0; }
+  /// The middle of the fixed values. The equation is solved for p less this, so that neither the solver's
+  /// tolerance nor round-off depends on the datum from which heads are measured.
+  [[nodiscard]] double offset() const { return offset_; }
+  /// Less the offset, and 0 where the solution is free. Where boundaries meet, their mean by facet measure.
+  [[nodiscard]] std::span<const double> fixed_values() const { return values_; }
+  [[nodiscard]] std::span<const double> load() const { return load_; }
+
+  /// Where fixed boundaries meet, a node's outflow is split by facet measure.
+  [[nodiscard]] Outflow outflow(const std::string& boundary) const;
+
+ private:
+  /// Calls `visit(dof, measure of the facet)` for each node of each facet.
+  template <class Visit>
+  void for_each_node(std::span<const Facet> facets, const Visit& visit) const;
+  /// ∫ g φ_i for each node of each facet.
+  [[nodiscard]] std::vector<Entry> inflow_terms(std::span<const Facet> facets, const Datum& g) const;
+  void fix(const BoundaryPart& part);
+  void require_anchored() const;
+  void subtract_offset();
+
+  const Space* space_;
+  const Element* facet_element_;
+  std::vector<BoundaryPart> parts_;
+  std::vector<double> load_;
+  std::vector<double> weights_;  ///< The measure of the facets that fix each basis function.
+  std::vector<double> values_;
+  double offset_ = 0;
+};
+
+}  // namespace mlqmc

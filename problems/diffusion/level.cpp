@@ -1,0 +1,113 @@
+#include "problems/diffusion/level.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "geometry/files/vtu_writer.hpp"
+#include "problems/diffusion/solution_statistics.hpp"
+#include "problems/linalg/kernels.hpp"
+
+namespace mlqmc {
+
+class DiffusionLevel::LevelWorkspace final : public Workspace {
+ public:
+  explicit LevelWorkspace(const DiffusionLevel& level)
+      : level_(&level), fine_size_(level.fine_->spde->field_size()) {
+    fields_.resize(fine_size_ + (level.coarse_ == nullptr ? 0 : level.coarse_->spde->field_size()));
+    run_together_if(
+        is_large(), [&] { sampler_ = level.sampler_->worker(); }, [&] { fine_.emplace(*level.fine_->model); },
+        [&] {
+          if (level.coarse_ != nullptr) coarse_.emplace(*level.coarse_->model);
+        });
+  }
+
+  void evaluate(const Batch& batch) override {
+    const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
+      batch.draw(Distribution::kNormal, first, out.size(), reinterpret_cast<double*>(out.data()));
+    };
+    const std::span inputs(reinterpret_cast<const Pack*>(batch.input(0).data()), level_->sampler_->inputs());
+    std::bitset<kLanes> failed = sampler_->sample(inputs, draw, fields_);
+    std::bitset<kLanes> coarse_failed;
+    run_together_if(
+        is_large(), [&] { failed |= solve(*level_->fine_, *fine_, std::span(fields_).first(fine_size_)); },
+        [&] {
+          if (coarse_)
+            coarse_failed = solve(*level_->coarse_, *coarse_, std::span(fields_).subspan(fine_size_));
+        });
+    for (std::size_t lane = 0; lane < batch.size(); ++lane) {
+      if (failed[lane] || coarse_failed[lane]) {
+        batch.fail(
+            lane,
+            "the linear solver did not converge. The coefficient may span too many orders of magnitude: "
+            "lower the field's variance, or try another solver.method or a larger solver.tolerance");
+      } else {
+        report(batch, lane);
+      }
+    }
+    if (batch.sums().empty()) return;
+    sum_solutions(*fine_, batch.size(), batch.sums().first(statistics_size(*level_->fine_)));
+    if (coarse_) sum_solutions(*coarse_, batch.size(), batch.sums().last(statistics_size(*level_->coarse_)));
+  }
+
+  [[nodiscard]] std::vector<File> files(std::size_t sample) const override {
+    const Space& space = level_->fine_->space.domain;
+    const std::size_t count = space.mesh().vertices.size();
+    const FieldMoments moments =
+        level_->parameters_->field.at(space.mesh(), count, [&](Index vertex) { return space.node(vertex); });
+    std::vector<VertexArray> arrays{{"field"}};
+    if (level_->parameters_->equation) arrays.push_back({"solution"});
+    for (Index vertex = 0; vertex < count; ++vertex) {
+      arrays[0].values.push_back(moments.means[vertex] +
+                                 moments.deviations[vertex] * fields_[vertex][sample]);
+      if (arrays.size() > 1)
+        arrays[1].values.push_back(level_->fine_->model->offset() + fine_->solution(vertex)[sample]);
+    }
+    return {{".vtu", to_vtu(space.mesh(), arrays)}};
+  }
+
+ private:
+  [[nodiscard]] bool is_large() const { return fields_.size() > kRowsPerTask; }
+
+  static std::bitset<kLanes> solve(const MeshLevel& level, DomainModel::Worker& model,
+                                   std::span<Pack> field) {
+    const auto mean = level.spde->kriged_mean();
+    for (std::size_t dof = 0; dof < mean.size(); ++dof) field[dof] += Pack::filled(mean[dof]);
+    return model.evaluate(field);
+  }
+
+  void report(const Batch& batch, std::size_t lane) const {
+    const std::vector<OutputParameters>& outputs = level_->parameters_->outputs;
+    for (std::size_t k = 0; k < outputs.size(); ++k) {
+      double sum = batch.fine(k)[lane] = fine_->outputs()[k][lane];
+      if (coarse_) sum += batch.coarse(k)[lane] = coarse_->outputs()[k][lane];
+      if (std::isfinite(sum) || !outputs[k].logarithm) continue;
+      batch.fail(
+          lane,
+          fmt::format(
+              "the output \"{}\" is not positive, so it has no logarithm; check its sign, or remove \"log\"",
+              outputs[k].name));
+    }
+  }
+
+  const DiffusionLevel* level_;
+  std::size_t fine_size_;
+  std::vector<Pack> fields_;
+  std::unique_ptr<FieldSampler::Worker> sampler_;
+  std::optional<DomainModel::Worker> fine_;
+  std::optional<DomainModel::Worker> coarse_;
+};
+
+LevelInfo DiffusionLevel::info() const {
+  const std::size_t sums = statistics_size(*fine_) + (coarse_ == nullptr ? 0 : statistics_size(*coarse_));
+  return {.inputs = sampler_->inputs(),
+          .batch_size = kLanes,
+          .fingerprint = fingerprint_,
+          .sums = parameters_->solution_statistics ? sums : 0};
+}
+
+std::unique_ptr<Workspace> DiffusionLevel::workspace() const {
+  return std::make_unique<LevelWorkspace>(*this);
+}
+
+}  // namespace mlqmc
