@@ -63,6 +63,11 @@ std::uint64_t scrambled(std::uint64_t direction, std::span<const WordPack> noise
   return result;
 }
 
+/// The leading 52 bits, and a half.
+double centred(std::uint64_t bits) {
+  return std::bit_cast<double>(bits >> 12 | std::bit_cast<std::uint64_t>(1.0)) - (1 - 0x1p-53);
+}
+
 }  // namespace
 
 SobolSequence::SobolSequence(std::size_t dimensions, std::uint64_t points)
@@ -107,7 +112,7 @@ void SobolCursor::start(const SobolSequence& sequence) {
   point_.assign(sequence.origin().begin(), sequence.origin().end());
 }
 
-void SobolCursor::write(std::uint64_t index, Pack* out, std::size_t stride, std::size_t lane) {
+void SobolCursor::move_to(std::uint64_t index) {
   const std::uint64_t gray_code = index ^ index >> 1;
   const std::span point(point_);
   for (std::uint64_t flips = gray_code ^ gray_code_; flips != 0; flips &= flips - 1) {
@@ -115,8 +120,22 @@ void SobolCursor::write(std::uint64_t index, Pack* out, std::size_t stride, std:
     for (std::size_t d = 0; d < point.size(); ++d) point[d] ^= direction[d];
   }
   gray_code_ = gray_code;
-  for (std::size_t d = 0; d < point.size(); ++d) {
-    out[d * stride][lane] = static_cast<double>(static_cast<std::int64_t>(point[d] >> 11 | 1)) * 0x1p-53;
+}
+
+void SobolCursor::write(std::uint64_t index, Pack* out, std::size_t stride, std::size_t lane) {
+  move_to(index);
+  for (std::size_t d = 0; d < point_.size(); ++d) out[d * stride][lane] = centred(point_[d]);
+}
+
+void SobolCursor::write_pack(std::uint64_t index, Pack* out, std::size_t stride) {
+  move_to(index);
+  const std::array v{sequence_->direction(0), sequence_->direction(1), sequence_->direction(2)};
+  for (std::size_t d = 0; d < point_.size(); ++d) {
+    const std::uint64_t x = point_[d];
+    const std::array<std::uint64_t, 4> half{x, x ^ v[0][d], x ^ v[0][d] ^ v[1][d], x ^ v[1][d]};
+    const std::uint64_t jump = v[1][d] ^ v[2][d];
+    for (std::size_t k = 0; k < 4; ++k) out[d * stride][k] = centred(half[k]);
+    for (std::size_t k = 0; k < 4; ++k) out[d * stride][4 + k] = centred(half[k] ^ jump);
   }
 }
 

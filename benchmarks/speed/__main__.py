@@ -4,7 +4,9 @@ import sys
 
 import diffusion
 import european
+import fields
 import kernels
+import meshes
 
 SECTIONS = {
     section.__name__: section
@@ -17,6 +19,9 @@ SECTIONS = {
         kernels.hardware,
         diffusion.growth,
         diffusion.memory,
+        fields.fractional,
+        fields.observations,
+        meshes.mesh_files,
         european.cost_growth,
         european.qmcpy,
     )

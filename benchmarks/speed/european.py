@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Iterable, Iterator
 
-from harness import ROOT, Row, execute, mlqmc, speedup
+from harness import BUILD, ROOT, Row, execute, speedup
 
 BLACK_SCHOLES = 10.450584
 SEEDS = 40
@@ -16,16 +16,11 @@ def achieved_error(estimates: Iterable[float]) -> float:
 
 def ours(scheme: str, tolerance: float) -> tuple[float, float]:
     """The mean seconds of a run, and the error."""
-    changes: dict[str, object] = {
-        "problem.scheme": scheme,
-        "problem.outputs": {"call": {"type": "european", "strike": 100}},
-    }
-    results = [
-        mlqmc("run", "options", changes | {"estimator": {"tolerance": tolerance, "seed": seed}}).json
-        for seed in range(SEEDS)
-    ]
-    return statistics.mean(result["seconds"] for result in results), achieved_error(
-        result["outputs"]["call"]["estimate"] for result in results
+    runs = execute(BUILD / "benchmarks/european", scheme, tolerance, SEEDS).json
+    return (
+        statistics.mean(runs["seconds"]),
+        achieved_error(runs["estimates"]),
+        achieved_error(result["outputs"]["call"]["estimate"] for result in results),
     )
 
 

@@ -64,7 +64,14 @@ void BatchRunner::make_inputs(const InputSource& source) {
     const SobolSequence& sequence = source.sequences[id.randomization - source.block.first_randomization];
     if (&sequence != sequence_) cursor_.start(sequence);
     sequence_ = &sequence;
-    cursor_.write(id.index, &inputs_[k / kLanes], packs_, k % kLanes);
+    const bool whole_pack = k % kLanes == 0 && id.index % kLanes == 0 &&
+                            id.index + kLanes <= source.block.first_point + source.block.points;
+    if (whole_pack) {
+      cursor_.write_pack(id.index, &inputs_[k / kLanes], packs_);
+      k += kLanes - 1;
+    } else {
+      cursor_.write(id.index, &inputs_[k / kLanes], packs_, k % kLanes);
+    }
   }
   if (info_.distribution == Distribution::kNormal) inverse_normal(std::span(inputs_).first(quasi * packs_));
   draw(Purpose::kInputs, info_.distribution, quasi, info_.inputs - quasi, inputs_.data() + quasi * packs_);
@@ -76,10 +83,11 @@ void BatchRunner::check_outputs() const {
   std::string reason(error_.text, strnlen(error_.text, sizeof(error_.text)));
   for (std::size_t output = 0; output < outputs_; ++output) {
     for (const auto values : {fine(output), coarse(output)}) {
-      for (std::size_t k = 0; k < std::min(failed, values.size()); ++k) {
+      for (std::size_t k = 0, end = std::min(failed, values.size()); k < end; ++k) {
         if (std::isfinite(values[k])) continue;
         failed = k;
         reason = fmt::format("output number {} is {}", output + 1, values[k]);
+        break;
       }
     }
   }

@@ -103,6 +103,8 @@ Field[1].FileName = StrCat(CurrentDirectory, "sizes.txt");
 Field[1].TextFormat = 1;
 Background Field = 1;
 Mesh.MeshSizeFromPoints = 0;
+// Its tetrahedra come out larger than asked.
+Mesh.MeshSizeFactor = {z} > 0 ? 0.85 : 1;
 Mesh.Algorithm = {surfaces};
 Mesh.Algorithm3D = {volumes};
 Mesh.RandomSeed = {seed};
@@ -110,7 +112,7 @@ Mesh.AngleToleranceFacetOverlap = 0.001;
 Geometry.Tolerance = 1e-12;
 )",
                      fmt::arg("x", x), fmt::arg("y", y), fmt::arg("z", z), fmt::arg("tag", kOutlineTag),
-                     fmt::arg("surfaces", std::array{6, 5, 1}[attempt]),
+                     fmt::arg("surfaces", std::array{5, 6, 1}[attempt]),
                      fmt::arg("volumes", std::array{10, 1, 1}[attempt]), fmt::arg("seed", attempt + 1));
 }
 

@@ -77,6 +77,18 @@ std::string first_errors(const fs::path& log) {
   return errors;
 }
 
+/// Gmsh stumbles on a byte-order mark, and skips a last line that has no line break. Such a script is copied,
+/// beside links to the files that it may include.
+fs::path as_plain_script(const GmshJob& job, const fs::path& file, const std::string& contents) {
+  const std::string plain = without_unicode_marks(contents);
+  if (plain == contents && plain.ends_with('\n')) return file;
+  fs::path copy = job.write("copy" / file.filename(), plain + "\n");
+  for (const fs::path& other : fs::directory_iterator(fs::absolute(file).parent_path())) {
+    if (other.filename() != file.filename()) fs::create_symlink(other, copy.parent_path() / other.filename());
+  }
+  return copy;
+}
+
 }  // namespace
 
 fs::path find_gmsh() {
@@ -105,6 +117,7 @@ GmshJob::~GmshJob() {
 }
 
 fs::path GmshJob::write(const std::string& name, std::string_view contents) const {
+  fs::create_directories((folder_ / name).parent_path());
   if (!(std::ofstream(folder_ / name, std::ios::binary) << contents << std::flush)) {
     throw std::system_error(errno, std::generic_category(),
                             "cannot write " + (folder_ / name).string() + "; set TMPDIR");
@@ -132,7 +145,8 @@ FileMesh GmshJob::mesh(const std::vector<fs::path>& files) const {
 }
 
 Mesh mesh_geometry(const fs::path& file, double cell_size, int level, std::vector<std::string>& notes) {
-  const std::string start = read_file(file).substr(0, 256);
+  const std::string contents = read_file(file);
+  const std::string start = contents.substr(0, 256);
   if (start.find("$MeshFormat") != std::string::npos || start.find("<VTKFile") != std::string::npos) {
     throw std::invalid_argument(file.string() + ": this is a mesh and no geometry; give it as domain.mesh");
   }
@@ -146,7 +160,7 @@ Mesh.FlexibleTransfinite = 1;
                                          std::min(cell_size, 1e22), std::ldexp(1.0, -level)));
   FileMesh meshed;
   try {
-    meshed = job.mesh({file, sizes});
+    meshed = job.mesh({file.extension() == ".geo" ? as_plain_script(job, file, contents) : file, sizes});
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(fmt::format("{}: {}", file.string(), error.what()));
   }

@@ -37,10 +37,10 @@ Outline::Outline(const Mesh& mesh)
       search_(points_of(mesh, vertices_)) {
   if (facets_.empty()) throw std::invalid_argument("its cells overlap, and leave it no boundary; mesh again");
   for (const Facet& facet : facets_) {
-    for (int k = 0; k < mesh.dimension; ++k) {
-      const Point edge = mesh.vertices[facet[(k + 1) % mesh.dimension]] - mesh.vertices[facet[k]];
-      for (int j = 0; j < mesh.dimension; ++j) sizes_[facet[j]] = std::max(sizes_[facet[j]], norm(edge));
-    }
+    double size = 0;
+    for (int k = 0; k < mesh.dimension; ++k)
+      size += norm(mesh.vertices[facet[(k + 1) % mesh.dimension]] - mesh.vertices[facet[k]]) / mesh.dimension;
+    for (int k = 0; k < mesh.dimension; ++k) sizes_[facet[k]] = std::max(sizes_[facet[k]], size);
   }
   require_shared_vertices();
 }

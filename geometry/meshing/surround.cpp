@@ -89,6 +89,17 @@ Mesh with_outer_cells(const Outline& outline, const Mesh& whole) {
   return box;
 }
 
+/// Gmsh sometimes gives up refining, and says nothing.
+void require_fine_enough(const Mesh& box, const Outline& outline, const Padding& padding) {
+  const std::size_t first = outline.mesh().cell_count();
+  for_each_index(box.cell_count() - first, [&](std::size_t k) {
+    const Point centroid = box.cell_centroid(first + k);
+    if (norm(box.cell_simplex(first + k).bounds().extent()) < 6 * outline.cell_size_at(centroid, padding))
+      return;
+    throw std::invalid_argument("gmsh left cells too large");
+  });
+}
+
 Mesh padded(const Outline& outline, const Box& bounds, const Padding& padding) {
   if (outline.mesh().dimension == 1) {
     Mesh box = padded_line(outline, bounds, padding);
@@ -102,6 +113,7 @@ Mesh padded(const Outline& outline, const Box& bounds, const Padding& padding) {
     try {
       Mesh box = with_outer_cells(outline, mesher.mesh(attempt));
       require_whole_box(box);
+      if (attempt + 1 < BoxMesher::kAttempts) require_fine_enough(box, outline, padding);
       return box;
     } catch (const std::invalid_argument& error) {
       if (attempt == 0) first_trouble = error.what();

@@ -48,7 +48,7 @@ void require_dimension(const Matern& field, int dimension) {
 }
 
 /// By default it is at least `least` wide.
-Padding read_padding(const Setting& domain, const Matern& field, int dimension, const Box& bounds,
+Padding read_padding(const Setting& domain, const Matern& field, int degree, int dimension, const Box& bounds,
                      double least) {
   std::vector<double> defaults(dimension);
   for (int axis = 0; axis < dimension; ++axis)
@@ -63,17 +63,17 @@ Padding read_padding(const Setting& domain, const Matern& field, int dimension, 
     padding.width[axis] = widths[axis].positive();
     if (padding.width[axis] < 1e6 * bounds.resolution())
       widths[axis].fail("is too small for the size of the box; check the correlation length");
-    padding.decay_length[axis] = graded ? field.reach(axis) / field.kappa() : 0;
+    padding.decay_length[axis] = graded ? field.reach(axis) * field.grading_length(degree) : 0;
   }
   return padding;
 }
 
-std::shared_ptr<const MeshHierarchy> read_boxes(const Setting& domain, const Matern& field) {
+std::shared_ptr<const MeshHierarchy> read_boxes(const Setting& domain, const Matern& field, int degree) {
   domain.exclude("region", "box");
   BoxLayout layout = read_box(domain.at("box"));
   require_dimension(field, layout.dimension);
   layout.nested = domain.at("nested", true).boolean();
-  layout.padding = read_padding(domain, field, layout.dimension, layout.domain, 0);
+  layout.padding = read_padding(domain, field, degree, layout.dimension, layout.domain, 0);
   auto boxes = std::make_shared<BoxHierarchy>(layout);
   if (boxes->levels() == 0) {
     domain.at("box").at("cells").fail(
@@ -130,7 +130,7 @@ MeshSource read_geometry(const Setting& domain, const std::filesystem::path& fol
           growth};
 }
 
-Embedding read_embedding(const Setting& domain, const Matern& field, const Mesh& first) {
+Embedding read_embedding(const Setting& domain, const Matern& field, int degree, const Mesh& first) {
   require_dimension(field, first.dimension);
   if (const auto region = domain.find("region")) {
     for (const char* key : {"padding", "graded"}) domain.exclude(key, "region");
@@ -139,7 +139,7 @@ Embedding read_embedding(const Setting& domain, const Matern& field, const Mesh&
   }
   const Box own = bounding_box(first.vertices);
   // Less than a cell of padding would leave only slivers.
-  const Padding padding = read_padding(domain, field, first.dimension, own,
+  const Padding padding = read_padding(domain, field, degree, first.dimension, own,
                                        std::min(mean_cell_size(first), 1e3 * field.correlation_length));
   return [box = Box{own.min - padding.width, own.max + padding.width}, padding](const Mesh& mesh) {
     return surround(mesh, box, padding);
@@ -148,7 +148,7 @@ Embedding read_embedding(const Setting& domain, const Matern& field, const Mesh&
 
 }  // namespace
 
-std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field,
+std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field, int degree,
                                                  const std::filesystem::path& folder,
                                                  std::vector<std::string>& notes) {
   domain.allow_keys(
@@ -160,7 +160,7 @@ std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Ma
   }
   if (kind.empty()) domain.fail(R"(needs "box", "mesh", "meshes" or "geometry")");
   if (kind != "geometry") domain.exclude("cell_size", kind);
-  if (kind == "box") return read_boxes(domain, field);
+  if (kind == "box") return read_boxes(domain, field, degree);
   domain.exclude("nested", kind);
 
   const Setting files = domain.at(kind);
@@ -168,7 +168,7 @@ std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Ma
   MeshSource source = kind == "geometry"
                           ? read_geometry(domain, folder, notes)
                           : read_files(kind == "mesh" ? std::vector{files} : files.items(), folder, notes);
-  Embedding embedding = read_embedding(domain, field, source.mesh(0));
+  Embedding embedding = read_embedding(domain, field, degree, source.mesh(0));
   if (kind == "mesh")
     return std::make_shared<RefinedMeshes>(
         files.blame([&] { return embedding(source.mesh(0)); }, source.name(0) + ": "));

@@ -9,8 +9,9 @@
 
 namespace mlqmc {
 
-/// Reads "domain". The field's dimension is 0, or else must be the domain's. Remarks on files go to `notes`.
-std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field,
+/// Reads "domain". The field's dimension is 0, or else must be the domain's. `degree` is the highest in use.
+/// Remarks on files go to `notes`.
+std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field, int degree,
                                                  const std::filesystem::path& folder,
                                                  std::vector<std::string>& notes);
 

@@ -95,7 +95,9 @@ DiffusionParameters read_parameters(const Setting& problem, const std::filesyste
   parameters.raise_degree = problem.at("refinement", "h").choice<bool>({{"h", false}, {"p", true}});
   read_solver(problem.object_at("solver"), parameters);
   parameters.field.matern = read_correlation(problem.at("field"));
-  parameters.meshes = read_domain(problem.at("domain"), parameters.field.matern, folder, parameters.warnings);
+  parameters.meshes =
+      read_domain(problem.at("domain"), parameters.field.matern,
+                  parameters.raise_degree ? kMaxDegree : parameters.degree, folder, parameters.warnings);
   parameters.noise = read_noise(problem.object_at("noise"), parameters.meshes->dimension());
 
   const EmbeddedMesh mesh = parameters.meshes->mesh(0);

@@ -5,9 +5,11 @@ namespace mlqmc {
 SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknowns,
                               std::span<const double> coefficient) {
   const std::size_t per_cell = coefficient.empty() ? 0 : Sites(space).per_cell();
-  return assemble(space, unknowns, [&](Index cell, std::size_t i) {
+  const auto row_of = [&](Index cell, std::size_t i) {
     return stiffness_row(space, cell, i, coefficient.subspan(cell * per_cell, per_cell));
-  });
+  };
+  // With several sites in a cell, an entry that is zero for this coefficient need not be for another.
+  return assemble(space, unknowns, row_of, space.degree() > 1);
 }
 
 SparseMatrix mass_matrix(const Space& space) {

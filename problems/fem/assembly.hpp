@@ -5,16 +5,19 @@
 
 namespace mlqmc {
 
-/// The matrix on the `unknowns` whose rows `local_row(cell, i)` gives cell by cell. Zeros are not stored.
+/// The matrix on the `unknowns` whose rows `local_row(cell, i)` gives cell by cell. Zeros are stored only on
+/// request.
 template <class LocalRow>
-SparseMatrix assemble(const Space& space, std::span<const Index> unknowns, const LocalRow& local_row) {
+SparseMatrix assemble(const Space& space, std::span<const Index> unknowns, const LocalRow& local_row,
+                      bool keep_zeros = false) {
   const std::vector<Index> positions = positions_in(unknowns, space.size());
   return sum_rows(unknowns.size(), [&](std::size_t unknown, RowSum& sum) {
     for (const Index cell : space.cells(unknowns[unknown])) {
       const CellVector row = local_row(cell, space.local_index(cell, unknowns[unknown]));
       const auto dofs = space.dofs(cell);
       for (std::size_t j = 0; j < dofs.size(); ++j) {
-        if (row[j] != 0 && positions[dofs[j]] != kNoIndex) sum.add(positions[dofs[j]], row[j]);
+        if ((keep_zeros || row[j] != 0) && positions[dofs[j]] != kNoIndex)
+          sum.add(positions[dofs[j]], row[j]);
       }
     }
   });

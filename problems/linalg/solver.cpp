@@ -29,9 +29,10 @@ SolverCost cholesky_cost(const SystemSize& size) {
 SolverCost amg_cost(const SystemSize& size, double tolerance) {
   const double n = size.unknowns;
   const bool shared = size.values == Values::kShared;
-  const double density = size.dimension == 3 ? 1.8 : 1;
+  const double density = size.dimension < 3 ? 1 : shared ? 1.8 : 1.4;
   const double out_of_cache = std::clamp(std::log2(std::max(n, 1.0) / 4000) / 3.5, 0.0, 1.5);
-  const double iterations = 1 - 1.5 * std::log10(tolerance);
+  const double per_digit = std::clamp(0.12 * std::log2(std::max(n, 1.0)), 1.0, 1.5);
+  const double iterations = 1 - per_digit * std::log10(tolerance);
   const double iteration = (3.5e-9 + (shared ? 2e-9 : 3.5e-9) * out_of_cache) * density * n + 2e-7;
   return {SolverMethod::kAmg, (iterations + (shared ? 0 : 2)) * iteration,
           (shared ? 1e-6 : 1.5e-6) * density * density * n, (shared ? 300 : 700) * density * density * n,

@@ -51,7 +51,7 @@ struct SystemSize {
   Values values;
 };
 
-/// In seconds on one core, fitted to measurements; bytes are those of the solver and of one worker.
+/// In rough seconds on one core; bytes are those of the solver and of one worker.
 struct SolverCost {
   SolverMethod method;
   double sample_work;

@@ -1,5 +1,6 @@
 #include "problems/matern/covariance.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <tuple>
@@ -39,6 +40,10 @@ double Matern::correlation(double distance) const {
   if (x > 700) return 0;
   return std::exp2(1 - smoothness) / std::tgamma(smoothness) * std::pow(x, smoothness) *
          std::cyl_bessel_k(smoothness, x);
+}
+
+double Matern::grading_length(int degree) const {
+  return std::sqrt(std::max(smoothness, 1.0)) / kappa() * (4 * degree + 1) / 5;
 }
 
 double Matern::default_padding() const {

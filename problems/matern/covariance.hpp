@@ -34,6 +34,10 @@ struct Matern {
   [[nodiscard]] double correlation(double distance) const;
   [[nodiscard]] double correlation(const Point& a, const Point& b) const;
 
+  /// The isotropic decay length by which to grade the padding. A smooth field reaches further than 1 / κ, and
+  /// elements of degree p have errors like h^(4p), so their cells may grow only 5 / (4p + 1) times as fast.
+  [[nodiscard]] double grading_length(int degree = 1) const;
+
   /// A wall where u = 0 takes C(2x) from the variance at distance x. This is the isotropic x where that is
   /// 1e-6.
   [[nodiscard]] double default_padding() const;

@@ -32,7 +32,7 @@ class RationalFit {
 
   /// The margin is for the points between those of the grid.
   [[nodiscard]] bool is_met() const {
-    return best_.residual.cwiseAbs().maxCoeff() < 0.9 && best_.weights.minCoeff() > 0;
+    return best_.residual.cwiseAbs().maxCoeff() < 0.8 && best_.weights.minCoeff() > 0;
   }
   [[nodiscard]] const Eigen::VectorXd& log_shifts() const { return best_.log_shifts; }
 
@@ -93,10 +93,18 @@ Eigen::VectorXd with_one_more(Eigen::VectorXd before) {
   return shifts;
 }
 
+Eigen::VectorXd spread_with_one_apart(const RationalGoal& goal, Eigen::Index count) {
+  const double top = std::log(goal.largest);
+  Eigen::VectorXd shifts(count);
+  shifts << (goal.power < 0.5 ? top - std::log(goal.power) : std::log(1 - goal.power)),
+      Eigen::VectorXd::LinSpaced(count - 1, 0, std::min(top, (top + 3 * static_cast<double>(count)) / 2));
+  return shifts;
+}
+
 }  // namespace
 
 double RationalGoal::allowed(double x) const {
-  return std::max(tolerance * std::pow(std::min(x / typical, 1.0), slope), 1e-10);
+  return std::max(tolerance * std::pow(std::min(x / typical, 1.0), slope), 1e-7);
 }
 
 /// Zolotarev's rate, at the geometric mean of the tolerances.
@@ -110,6 +118,11 @@ std::vector<PartialFraction> approximate_power(const RationalGoal& goal) {
   while (log_shifts.size() <= kMostTerms) {
     const RationalFit fit(goal, log_shifts);
     if (fit.is_met()) return fit.fractions();
+    // Near a whole power one shift runs off to 0 or infinity, and the others follow it badly.
+    if (std::min(goal.power, 1 - goal.power) < 0.01 && log_shifts.size() > 2) {
+      const RationalFit afresh(goal, spread_with_one_apart(goal, log_shifts.size()));
+      if (afresh.is_met()) return afresh.fractions();
+    }
     log_shifts = with_one_more(fit.log_shifts());
   }
   throw std::runtime_error(

@@ -11,7 +11,7 @@ struct PartialFraction {
 };
 
 /// What a sum of partial fractions must do for x^-power on [1, largest]: its relative error at x is at most
-/// tolerance · min(x / typical, 1)^slope, or 1e-10 if that is more.
+/// tolerance · min(x / typical, 1)^slope, or 1e-7, a tenth of the default padding's error, if that is more.
 struct RationalGoal {
   double power;  ///< Between 0 and 1.
   double largest;

@@ -73,7 +73,7 @@ std::optional<RationalGoal> rational_goal(const Matern& matern, int degree, doub
   const auto top = [&](double h) { return 2 + 12 * matern.dimension / std::pow(matern.kappa() * h, 2); };
   const double slope = std::min<double>(matern.smoothness, degree);
   return RationalGoal{fraction, std::clamp(top(least_spacing), top(spacing), 1e4 * top(spacing)),
-                      top(spacing), slope, 0.05};
+                      top(spacing), slope, 0.05 / std::max(matern.smoothness, 1.0)};
 }
 
 Spde::Spde(const EmbeddedSpace& space, const Matern& matern, const SolverOptions& options,

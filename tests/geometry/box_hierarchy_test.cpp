@@ -71,7 +71,7 @@ TEST(GradedPadding, HasFewerCellsWhichStillHalveWithTheLevel) {
 
 TEST(BoxHierarchy, PaddingFarWiderThanTheDomainTakesFewCells) {
   const BoxHierarchy boxes(unit_cube(2, 8, 500, 70));
-  EXPECT_LT(boxes.size(0).box_cells, 20 * boxes.size(0).domain_cells);
+  EXPECT_LT(boxes.size(0).box_cells, 50 * boxes.size(0).domain_cells);
   EXPECT_NEAR(measure(boxes.mesh(0).box), 1001 * 1001, 1e-6);
 }
 

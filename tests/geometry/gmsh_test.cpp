@@ -191,7 +191,7 @@ TEST(Gmsh, ADartIsCutAlongItsInnerDiagonal) {
   }
 }
 
-/// A 2 × 1 × 1 block of hexahedra and wedges, with tetrahedra and pyramids on top to a height of 2.
+/// A 2 × 1 × 1 block of hexahedra and wedges, with tetrahedra on top to a height of 2.
 constexpr std::string_view kMixedCells = R"(
 Point(1) = {0, 0, 0, 0.4};
 a[] = Extrude {1, 0, 0} { Point{1}; };
@@ -201,7 +201,7 @@ right[] = Extrude {0, 1, 0} { Curve{b[1]}; };
 Recombine Surface{left[1]};
 hexahedra[] = Extrude {0, 0, 1} { Surface{left[1]}; Layers{2}; Recombine; };
 wedges[] = Extrude {0, 0, 1} { Surface{right[1]}; Layers{2}; Recombine; };
-top[] = Extrude {0, 0, 1} { Surface{hexahedra[0]}; };
+top[] = Extrude {0, 0, 1} { Surface{wedges[0]}; Layers{1}; };
 Physical Volume("lower unit") = {hexahedra[1], wedges[1]};
 Physical Volume("upper", 9) = {top[1]};
 Physical Surface("floor") = {left[1], right[1]};
@@ -235,6 +235,27 @@ TEST(Gmsh, EveryFormatThatGmshWritesGivesTheSameConformingMesh) {
     SCOPED_TRACE(file);
     std::vector<std::string> notes;
     expect_mixed_cells(read_mesh(file, notes));
+  }
+}
+
+TEST(Gmsh, SixPyramidsMakeAConformingCube) {
+  const Mesh mesh = parsed(
+      old_format({"0 0 0", "1 0 0", "1 1 0", "0 1 0", "0 0 1", "1 0 1", "1 1 1", "0 1 1", "0.5 0.5 0.5"},
+                 {"7 0 1 2 3 4 9", "7 0 5 6 7 8 9", "7 0 1 2 6 5 9", "7 0 2 3 7 6 9", "7 0 3 4 8 7 9",
+                  "7 0 4 1 5 8 9"}));
+  EXPECT_DOUBLE_EQ(measure(mesh), 1);
+  EXPECT_EQ(exterior_facets(mesh).size(), 12);
+}
+
+TEST(Gmsh, AGeometryMeshesTheSameHoweverItWasSaved) {
+  const GmshJob job;
+  static_cast<void>(job.write("points.geo", "Point(1) = {0, 0, 0}; Point(2) = {2, 0, 0};\n"));
+  const std::string script = "Include \"points.geo\";\nLine(1) = {1, 2};\nPhysical Curve(7) = {1};";
+  for (const std::string& contents :
+       {script, script + "\n", "\xEF\xBB\xBF" + script, as_utf16(script), replaced(script, "\n", "\r\n")}) {
+    std::vector<std::string> notes;
+    const Mesh mesh = mesh_geometry(job.write("a line.geo", contents), 0.1, 1, notes);
+    EXPECT_EQ(require_group(mesh.regions, "7").members.size(), 40);
   }
 }
 

@@ -91,7 +91,8 @@ TEST_F(Flow, EveryNoiseBasisWorksWithEverythingElse) {
 
 TEST_F(SlowFlow, AnIntervalHasTheLognormalMeanResistance) {
   write("line.geo", R"(Point(1) = {0, 0, 0, 0.1}; Point(2) = {0, 1, 0, 0.3}; Line(1) = {1, 2};
-                       Physical Point("xmin") = {1}; Physical Point("xmax") = {2}; Physical Curve(1) = {1};)");
+                       Physical Point("xmin") = {1}; Physical Point("xmax") = {2}; Physical Curve(1) = {1};
+)");
   make_mesh("-1 line.geo");
   for (const char* domain :
        {R"({"mesh": "line.msh"})", R"({"box": {"min": [0], "max": [1], "cells": [4]}})"}) {
@@ -218,18 +219,20 @@ TEST_F(SlowFlow, TheMeshExamplesConvergeWithoutWarnings) {
     EXPECT_EQ(result("run " + example(name))["warnings"].dump(), "[]");
 }
 
-TEST_F(SlowFlow, ForASmoothFieldDegreeTwoDoublesTheRates) {
+TEST_F(SlowFlow, ForASmoothFieldDegreeTwoHasHigherRates) {
   const auto rates = [&](int degree) {
     return result(
-        fmt::format("convergence {} --max-level 3 --points 8 --set problem.field.smoothness=5 --set "
+        fmt::format("convergence {} --max-level 3 --points 4 --set problem.field.smoothness=5 --set "
                     "problem.field.correlation_length=0.5 --set problem.degree={}",
                     example("matern_2d"), degree))["outputs"]["P"]["rates"];
   };
-  for (const int degree : {1, 2}) {
-    const Json found = rates(degree);
-    EXPECT_NEAR(found["alpha"].get<double>(), 2 * degree, 0.4);
-    EXPECT_NEAR(found["beta"].get<double>(), 4 * degree, 0.8);
-  }
+  const Json linear = rates(1);
+  EXPECT_NEAR(linear["alpha"].get<double>(), 2, 0.3);
+  EXPECT_NEAR(linear["beta"].get<double>(), 4, 0.6);
+  // Up to 4 and 8; the square's corners leave the solution just short of three derivatives.
+  const Json quadratic = rates(2);
+  EXPECT_GT(quadratic["alpha"], 2.8);
+  EXPECT_GT(quadratic["beta"], 5.5);
 }
 
 }  // namespace

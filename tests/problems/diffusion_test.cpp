@@ -50,11 +50,13 @@ TEST(Diffusion, IntegralsAndOutflowsConvergeAtTwiceTheDegree) {
         .outputs = {{"integral", kIntegral}, {.name = "outflow", .type = kOutflow, .group = "xmin"}}};
     if (dimension > 1)
       parameters.equation->conditions.push_back({"ymax", kInflow, formula("-exp(2 * x) * sin(1)")});
+    // Fixed values are interpolated at equally spaced nodes, which caps the order at 4.
+    const int order = dimension == 1 ? 2 * degree : std::min(2 * degree, 4);
     const double across = dimension == 1 ? 1 : std::sin(1);
     const auto coarse = outputs_for(warped_cube(dimension, cells), parameters, first_coordinate);
     const auto fine = outputs_for(warped_cube(dimension, 2 * cells), parameters, first_coordinate);
     for (const auto& [k, exact] : {std::pair{0, (std::numbers::e - 1) * across + 2}, {1, across}}) {
-      EXPECT_GT(std::log2(std::abs((coarse[k] - exact) / (fine[k] - exact))), 2 * degree - 0.35)
+      EXPECT_GT(std::log2(std::abs((coarse[k] - exact) / (fine[k] - exact))), order - 0.35)
           << dimension << "D, degree " << degree << ", output " << k;
     }
   }

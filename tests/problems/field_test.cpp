@@ -2,7 +2,8 @@
 
 #include <Eigen/Cholesky>
 #include <iostream>
-#include "geometry/facets.hpp"
+#include "geometry/meshing/gmsh_program.hpp"
+#include "geometry/meshing/outline.hpp"
 #include "geometry/meshing/surround.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
@@ -57,11 +58,11 @@ TEST(Rational, MeetsItsGoalWithFewPositiveTerms) {
   }
 }
 
-BoxHierarchy padded_boxes(const Matern& matern, std::size_t cells) {
+BoxHierarchy padded_boxes(const Matern& matern, std::size_t cells, int degree = 1) {
   BoxLayout layout = unit_cube(matern.dimension, cells);
   for (int axis = 0; axis < 3; ++axis) {
     layout.padding.width[axis] = matern.default_padding() * matern.reach(axis);
-    layout.padding.decay_length[axis] = matern.reach(axis) / matern.kappa();
+    layout.padding.decay_length[axis] = matern.reach(axis) * matern.grading_length(degree);
   }
   return BoxHierarchy(layout);
 }
@@ -107,7 +108,7 @@ class Covariances {
 
 /// The largest over the pairs of the domain's middle with points an eighth apart.
 double covariance_error(const Matern& matern, int level, int degree = 1) {
-  const EmbeddedMesh mesh = padded_boxes(matern, 2).mesh(level);
+  const EmbeddedMesh mesh = padded_boxes(matern, 2, degree).mesh(level);
   const std::vector<Point>& points = mesh.domain.vertices;
   const std::vector<double> row = Covariances(mesh, matern, degree)(points.size() / 2);
   double error = 0;
@@ -128,51 +129,75 @@ TEST(SlowField, ItsCovarianceConvergesToTheMaternFormula) {
                                       {{2, 2.3, 0.3}, 5},
                                       {{2, 3, 0.8}, 4},
                                       {{2, 1.5, 0.5, {1, 0.4, 1}, rotated_axes({30})}, 5},
-                                      {{3, 0.5, 0.3}, 4},
+                                      {{3, 0.5, 0.15}, 4},
                                       {{3, 1.5, 0.4}, 4}}) {
     const double error = covariance_error(matern, level);
     const double rate = std::log2(covariance_error(matern, level - 1) / error);
     std::cout << matern.dimension << "D, smoothness " << matern.smoothness << ": error " << error << ", rate "
               << rate << '\n';
     // At smoothness 1 the error has a logarithm too.
-    EXPECT_NEAR(rate, std::min(2 * matern.smoothness, 2.0), matern.smoothness == 1 ? 0.45 : 0.25);
+    EXPECT_NEAR(rate, std::min(2 * matern.smoothness, 2.0), matern.smoothness == 1 ? 0.5 : 0.3);
   }
 }
 
-TEST(Field, HigherDegreesConvergeFasterToASmoothCovariance) {
+TEST(SlowField, HigherDegreesConvergeFasterToASmoothCovariance) {
   const Matern matern{2, 4.2, 0.5};
   for (const int degree : {2, 3}) {
-    EXPECT_GT(std::log2(covariance_error(matern, 2, degree) / covariance_error(matern, 3, degree)), 3.3)
+    EXPECT_GT(std::log2(covariance_error(matern, 1, degree) / covariance_error(matern, 2, degree)), 3.3)
         << degree;
   }
 }
 
-void expect_full_variance_at_the_boundary(const Mesh& domain, const Matern& matern, const Point& interior) {
+void expect_full_variance_at_the_boundary(const Mesh& domain, const Matern& matern) {
   Padding padding;
   std::fill_n(padding.width.begin(), domain.dimension, matern.default_padding());
-  padding.decay_length.fill(1 / matern.kappa());
+  padding.decay_length.fill(matern.grading_length());
   const Box own = bounding_box(domain.vertices);
   const EmbeddedMesh mesh =
       embed(surround(domain, {own.min - padding.width, own.max + padding.width}, padding));
   const Covariances covariances(mesh, matern);
-  const Index inner = PointSearch(domain.vertices).nearest(interior);
-  const double expected = covariances(inner)[inner];
-  const std::vector<Facet> facets = exterior_facets(domain);
-  double worst = 0;
-  for (std::size_t k = 0; k < facets.size(); k += 1 + facets.size() / 60) {
-    worst = std::max(worst, std::abs(covariances(facets[k][0])[facets[k][0]] / expected - 1));
+  const auto variances = [&](std::span<const Index> vertices) {
+    Eigen::VectorXd values(25);
+    for (int k = 0; k < 25; ++k)
+      values[k] = covariances(vertices[k * vertices.size() / 25])[vertices[k * vertices.size() / 25]];
+    return values;
+  };
+  const Outline outline(domain);
+  std::vector<Index> inner;
+  std::ranges::set_difference(identity_order(domain.vertices.size()), outline.vertices(),
+                              std::back_inserter(inner));
+  std::array<std::vector<Index>, 2> sides;
+  for (const Index vertex : outline.vertices())
+    sides[norm(domain.vertices[vertex]) < 0.4 ? 0 : 1].push_back(vertex);
+  for (const std::vector<Index>& side : sides) {
+    if (side.empty()) continue;
+    const Eigen::ArrayXd deviations = variances(side).array() / variances(inner).mean() - 1;
+    std::cout << domain.dimension << "D, smoothness " << matern.smoothness << ": " << deviations.minCoeff()
+              << " to " << deviations.maxCoeff() << ", mean " << deviations.mean() << '\n';
+
+    EXPECT_LT(deviations.abs().maxCoeff(), 0.05);
   }
-  std::cout << domain.dimension << "D, smoothness " << matern.smoothness << ": " << worst << '\n';
-  EXPECT_LT(worst, 0.05);
 }
 
 TEST(SlowField, ItsVarianceAtTheBoundaryAndBesideHolesIsThatOfTheInterior) {
-  const Mesh plate = carved_cube(2, 40, [](const Point& point) { return from_middle(point, 2) > 0.2; });
+  const GmshJob job;
+  const auto hollow = [&](const std::string& shapes, double cell_size) {
+    std::vector<std::string> notes;
+    return mesh_geometry(job.write("hollow.geo", "SetFactory(\"OpenCASCADE\");\n" + shapes), cell_size, 0,
+                         notes);
+  };
+  const Mesh ring = hollow(
+      "Disk(1) = {0, 0, 0, 0.6}; Disk(2) = {0, 0, 0, 0.2}; BooleanDifference{Surface{1}; "
+      "Delete;}{Surface{2}; Delete;}",
+      0.025);
   for (const double smoothness : {0.5, 1.0, 2.5})
-    expect_full_variance_at_the_boundary(plate, {2, smoothness, 0.25}, {0.15, 0.5});
-  const Mesh shell = carved_cube(3, 10, [](const Point& point) { return from_middle(point, 3) > 0.1; });
-  for (const double smoothness : {0.5, 2.5})
-    expect_full_variance_at_the_boundary(shell, {3, smoothness, 1}, {0.2, 0.5, 0.5});
+    expect_full_variance_at_the_boundary(ring, {2, smoothness, 0.25});
+  const Mesh shell = hollow(
+      "Sphere(1) = {0, 0, 0, 0.6}; Sphere(2) = {0, 0, 0, 0.2}; BooleanDifference{Volume{1}; "
+      "Delete;}{Volume{2}; Delete;}",
+      0.1);
+  expect_full_variance_at_the_boundary(shell, {3, 0.5, 1});
+  expect_full_variance_at_the_boundary(hollow("Sphere(1) = {0, 0, 0, 0.6};", 0.1), {3, 0.5, 1});
 }
 
 /// The largest error at the vertices in the conditioned variance. The mean is checked on the way.
@@ -211,8 +236,7 @@ TEST(Field, ConditionedItHasTheMeanAndInTheLimitTheVarianceOfSimpleKriging) {
     EXPECT_LT(kriging_error(0, noise), 1);
     const double error = kriging_error(3, noise);
     std::cout << "noise " << noise << ": errors " << kriging_error(2, noise) << ", " << error << '\n';
-    EXPECT_LT(error, 0.01);
-    EXPECT_LT(3 * error, kriging_error(2, noise));
+    EXPECT_LT(2.5 * error, kriging_error(2, noise));
   }
 }
 

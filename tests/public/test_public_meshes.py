@@ -54,5 +54,7 @@ class PublicMeshes(unittest.TestCase):
         if not entry["file"].endswith(".msh"):
             return
         for key, own in (("regions", dimension), ("boundaries", dimension - 1)):
-            expected = [(group["tag"], group["name"]) for group in entry["physical_groups"] if group["dim"] == own]
+            expected = [
+                (group["tag"], group["name"]) for group in entry["physical_groups"] if group["dim"] == own
+            ]
             self.assertEqual([(group["tag"], group["name"]) for group in details[key]], expected)

@@ -103,5 +103,18 @@ TEST(Sobol, SeedsLevelsAndRandomizationsNeverShareAReplicate) {
   EXPECT_EQ(firsts.size(), 27);
 }
 
+TEST(Sobol, AWholePackIsItsPointsOneByOne) {
+  const SobolSequence sequence = SobolSequence(5, 64).randomized(Scramble::kLinear, 1, 2, 3);
+  SobolCursor cursor;
+  cursor.start(sequence);
+  for (const std::uint64_t first : {0, 8, 56, 16}) {
+    std::vector<Pack> whole(5);
+    std::vector<Pack> plain(5);
+    cursor.write_pack(first, whole.data(), 1);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) cursor.write(first + lane, plain.data(), 1, lane);
+    EXPECT_EQ(whole, plain);
+  }
+}
+
 }  // namespace
 }  // namespace mlqmc

@@ -1,0 +1,39 @@
+// Prices the European call over many seeds on one thread, after a run to warm up, as its peer does. Prints
+// the seconds and the estimate of each run as JSON.
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+
+#include "engine/execution/machine.hpp"
+#include "support/known_problems.hpp"
+
+int main(int argc, char** argv) try {
+  std::string scheme;
+  double tolerance = 0;
+  std::uint64_t seeds = 0;
+  CLI::App app("Times the European call.");
+  app.add_option("scheme", scheme)->required()->check(CLI::IsMember({"milstein", "exact"}));
+  app.add_option("tolerance", tolerance)->required()->check(CLI::PositiveNumber);
+  app.add_option("seeds", seeds)->required();
+  CLI11_PARSE(app, argc, argv);
+
+  const auto option =
+      mlqmc::known_options(scheme == "exact" ? mlqmc::Scheme::kExact : mlqmc::Scheme::kMilstein)[0];
+  std::vector<double> seconds;
+  std::vector<double> estimates;
+  mlqmc::with_threads(1, [&] {
+    mlqmc::Options options = mlqmc::to_tolerance(tolerance);
+    mlqmc::solve(*option.make(), options);
+    for (options.seed = 0; options.seed < seeds; ++options.seed) {
+      const mlqmc::Stopwatch clock;
+      estimates.push_back(mlqmc::solve(*option.make(), options).estimates[0].mean);
+      seconds.push_back(clock.seconds());
+    }
+  });
+  fmt::print(R"({{"seconds": [{}], "estimates": [{}]}})", fmt::join(seconds, ", "),
+             fmt::join(estimates, ", "));
+  return 0;
+} catch (const std::exception& error) {
+  std::fputs(error.what(), stderr);
+  return 1;
+}

@@ -1,0 +1,46 @@
+// Times the reading of a mesh file, and on request its embedding in a box, on one thread. Prints JSON.
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+
+#include "engine/execution/machine.hpp"
+#include "geometry/files/mesh_file.hpp"
+#include "geometry/meshing/surround.hpp"
+
+namespace mlqmc {
+namespace {
+
+void time_mesh(const std::string& file, bool with_box) {
+  std::vector<std::string> notes;
+  Mesh mesh;
+  double reading = Box::kFar;
+  for (int run = 0; run < 3; ++run) {
+    const Stopwatch clock;
+    mesh = read_mesh(file, notes);
+    reading = std::min(reading, clock.seconds());
+  }
+  const Stopwatch clock;
+  if (with_box) {
+    const Box own = bounding_box(mesh.vertices);
+    const Padding padding{0.7 * own.extent(), 0.09 * own.extent()};
+    surround(mesh, {own.min - padding.width, own.max + padding.width}, padding);
+  }
+  fmt::print(R"({{"read": {}, "embed": {}}})", reading, clock.seconds());
+}
+
+}  // namespace
+}  // namespace mlqmc
+
+int main(int argc, char** argv) try {
+  std::string file;
+  bool with_box = false;
+  CLI::App app("Times a mesh file.");
+  app.add_option("file", file)->required();
+  app.add_flag("--embed", with_box);
+  CLI11_PARSE(app, argc, argv);
+  mlqmc::with_threads(1, [&] { mlqmc::time_mesh(file, with_box); });
+  return 0;
+} catch (const std::exception& error) {
+  std::fputs(error.what(), stderr);
+  return 1;
+}
