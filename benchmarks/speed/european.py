@@ -17,11 +17,7 @@ def achieved_error(estimates: Iterable[float]) -> float:
 def ours(scheme: str, tolerance: float) -> tuple[float, float]:
     """The mean seconds of a run, and the error."""
     runs = execute(BUILD / "benchmarks/european", scheme, tolerance, SEEDS).json
-    return (
-        statistics.mean(runs["seconds"]),
-        achieved_error(runs["estimates"]),
-        achieved_error(result["outputs"]["call"]["estimate"] for result in results),
-    )
+    return statistics.mean(runs["seconds"]), achieved_error(runs["estimates"])
 
 
 def seconds_to_reach(scheme: str, error: float) -> float:
