@@ -10,7 +10,7 @@ import meshio
 import numpy as np
 from harness import BUILD, Row, duration, execute, speedup
 
-FORMATS = (
+FORMATS: tuple[tuple[str, str, dict[str, bool]], ...] = (
     ("Gmsh 4.1 text", "gmsh", {"binary": False}),
     ("Gmsh 4.1 binary", "gmsh", {"binary": True}),
     ("Gmsh 2.2 binary", "gmsh22", {"binary": True}),
