@@ -14,7 +14,7 @@ endfunction()
 
 mlqmc_add_benchmark(calibration CLI11::CLI11)
 mlqmc_add_benchmark(european CLI11::CLI11)
-mlqmc_add_benchmark(kernels benchmark::benchmark)
+mlqmc_add_benchmark(kernels benchmark::benchmark mlqmc_library)
 mlqmc_add_benchmark(meshes CLI11::CLI11)
 mlqmc_add_benchmark(linear_systems CLI11::CLI11 MPI::MPI_CXX ${HYPRE_LIBRARY} ${CHOLMOD_LIBRARY})
 target_sources(linear_systems PRIVATE peers/cholmod.cpp peers/hypre.cpp)

@@ -114,7 +114,7 @@ bool print_row(const Row& row, const Choices& choices) {
 }  // namespace
 }  // namespace mlqmc
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
   mlqmc::Choices choices;
   CLI::App app("Compares the error achieved with the tolerance, over many seeds.");
   app.add_option("--seeds", choices.seeds, "Runs for each cell of the table")->check(CLI::PositiveNumber);
@@ -131,4 +131,7 @@ int main(int argc, char** argv) {
       all_met = print_row(row, choices) && all_met;
   }
   return all_met ? 0 : 1;
+} catch (const std::exception& error) {
+  std::fputs(error.what(), stderr);
+  return 1;
 }

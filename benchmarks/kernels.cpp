@@ -7,6 +7,7 @@
 #include <random>
 
 #include "engine/execution/machine.hpp"
+#include "mlqmc/estimate.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/cg_kernels.hpp"
 #include "problems/linalg/sweep_order.hpp"
@@ -124,7 +125,20 @@ void our_normals(benchmark::State& state) {
            [&](std::span<Pack> out) { streams.normals(position += out.size(), out.size(), out.data()); });
 }
 
+/// Whole runs on a model that costs next to nothing, with the library's defaults.
+void engine_overhead(benchmark::State& state) {
+  const auto first_input = [](int /*level*/, const Batch& batch) {
+    std::ranges::copy(batch.input(0), batch.fine(0).begin());
+  };
+  while (state.KeepRunning()) {
+    benchmark::DoNotOptimize(
+        estimate(first_input, {.inputs = {8}}, {.estimator = R"({"max_samples": 1048576})", .threads = 1}));
+  }
+  state.SetItemsProcessed(state.iterations() << 20);
+}
+
 BENCHMARK(bandwidth);
+BENCHMARK(engine_overhead);
 BENCHMARK(assembly);
 BENCHMARK(matrix_product);
 BENCHMARK(smoother);

@@ -23,6 +23,7 @@ function(mlqmc_add_plugin name)
   add_library(${name}_plugin MODULE ${ARGN})
   target_link_libraries(${name}_plugin PRIVATE mlqmc_api)
   add_dependencies(product ${name}_plugin)
+  install(TARGETS ${name}_plugin DESTINATION lib/mlqmc)
   set_target_properties(${name}_plugin PROPERTIES
     PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/mlqmc)
 endfunction()

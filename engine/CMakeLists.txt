@@ -1,5 +1,7 @@
 add_library(mlqmc_api INTERFACE)
-target_include_directories(mlqmc_api INTERFACE include)
+target_include_directories(mlqmc_api INTERFACE
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+target_compile_features(mlqmc_api INTERFACE cxx_std_20)
 
 add_subdirectory(json)
 
@@ -17,7 +19,17 @@ target_link_libraries(mlqmc_engine
   PUBLIC mlqmc_api mlqmc_json mlqmc_sampling
   PRIVATE Boost::headers TBB::tbb ${CMAKE_DL_LIBS})
 
-add_executable(mlqmc cli/commands.cpp cli/main.cpp cli/progress_line.cpp)
+# `mlqmc new-plugin` writes examples/plugin.
+foreach(name CMakeLists.txt plugin.cpp study.json)
+  set(file ${PROJECT_SOURCE_DIR}/examples/plugin/${name})
+  file(READ ${file} contents)
+  string(APPEND template_files "{\"${name}\", R\"template(${contents})template\"},")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+endforeach()
+configure_file(cli/plugin_template.hpp.in generated/plugin_template.hpp @ONLY)
+
+add_executable(mlqmc cli/commands.cpp cli/main.cpp cli/plugin_commands.cpp cli/progress_line.cpp)
+target_include_directories(mlqmc PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(mlqmc PRIVATE mlqmc_engine CLI11::CLI11)
 target_compile_definitions(mlqmc PRIVATE MLQMC_VERSION="${PROJECT_VERSION}")
 

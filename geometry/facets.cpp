@@ -22,7 +22,7 @@ std::vector<Facet> facets_of(const Mesh& mesh, const Group& boundary) {
     facets.push_back(make_facet(std::span(boundary.members).subspan(first, mesh.dimension)));
   }
   std::ranges::sort(facets);
-  facets.erase(std::unique(facets.begin(), facets.end()), facets.end());
+  facets.erase(std::ranges::unique(facets).begin(), facets.end());
   return facets;
 }
 

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <memory>
 #include <stdexcept>
+#include "geometry/meshing/surround.hpp"
 
 namespace mlqmc {
 namespace {
@@ -22,7 +24,7 @@ void require_finer(const EmbeddedMesh& coarsest, const EmbeddedMesh& fine) {
 }
 
 template <class Action>
-EmbeddedMesh naming(const std::string& name, const Action& action) {
+auto naming(const std::string& name, const Action& action) {
   try {
     return action();
   } catch (const std::invalid_argument& error) {
@@ -53,6 +55,29 @@ void align_with(const Mesh& coarsest, Mesh& mesh) {
     std::copy_n(own.begin(), mesh.dimension, vertex.begin());
   }
   mesh.frame = coarsest.frame;
+}
+
+MeshSource listed_meshes(std::vector<Mesh> meshes, std::vector<std::string> names) {
+  std::vector<double> growth{1};
+  for (std::size_t level = 1; level < meshes.size(); ++level) {
+    naming(names[level], [&] { align_with(meshes[0], meshes[level]); });
+    growth.push_back(static_cast<double>(meshes[level].cell_count()) /
+                     static_cast<double>(meshes[0].cell_count()));
+    if (growth[level] > growth[level - 1]) continue;
+    throw std::invalid_argument(
+        names[level] + ": it has no more cells than the mesh before; list the meshes from coarse to fine");
+  }
+  return {[all = std::make_shared<const std::vector<Mesh>>(std::move(meshes))](int level) {
+            return (*all)[level];
+          },
+          [names = std::move(names)](int level) { return names[level]; }, growth};
+}
+
+Embedding surrounding(const Mesh& first, const Padding& padding) {
+  const Box own = bounding_box(first.vertices);
+  return [box = Box{own.min - padding.width, own.max + padding.width}, padding](const Mesh& mesh) {
+    return surround(mesh, box, padding);
+  };
 }
 
 SeparateMeshes::SeparateMeshes(MeshSource source, Embedding embedding, bool generated)

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "geometry/hierarchy.hpp"
+#include "geometry/padding.hpp"
 
 namespace mlqmc {
 
@@ -14,8 +15,14 @@ struct MeshSource {
   std::vector<double> growth;
 };
 
+/// Throws std::invalid_argument unless they are ever finer meshes of one domain.
+MeshSource listed_meshes(std::vector<Mesh> meshes, std::vector<std::string> names);
+
 /// Puts a mesh in the box that all levels share.
 using Embedding = std::function<BoxMesh(Mesh)>;
+
+/// In the box that this padding gives the first mesh.
+Embedding surrounding(const Mesh& first, const Padding& padding);
 
 /// A mesh of its own for each level. Their outlines may differ a little, as where a boundary is curved.
 class SeparateMeshes final : public MeshHierarchy {

@@ -1,2 +1,3 @@
 add_subdirectory(matern)
 add_subdirectory(sde)
+add_subdirectory(umbridge)

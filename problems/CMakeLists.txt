@@ -1,7 +1,7 @@
 mlqmc_add_layer(problems
   diffusion/boundary.cpp diffusion/cost_model.cpp diffusion/domain_model.cpp diffusion/equation.cpp
   diffusion/forcing.cpp diffusion/level.cpp diffusion/outputs.cpp diffusion/problem.cpp
-  diffusion/solution_statistics.cpp
+  diffusion/hidden_errors.cpp diffusion/mesh_levels.cpp diffusion/solution_statistics.cpp
   fem/assembly.cpp fem/cell_matrices.cpp fem/datum.cpp fem/element.cpp fem/quadrature.cpp fem/space.cpp
   linalg/aggregation.cpp linalg/amg.cpp linalg/cg.cpp linalg/cg_kernels.cpp linalg/cholesky.cpp
   linalg/dense.cpp linalg/factorization.cpp linalg/kernels.cpp linalg/panels.cpp linalg/solver.cpp
@@ -14,3 +14,4 @@ target_link_libraries(mlqmc_problems
   PUBLIC mlqmc_api mlqmc_geometry mlqmc_sampling PRIVATE Boost::headers Eigen3::Eigen muparser::muparser)
 
 add_subdirectory(sde)
+add_subdirectory(umbridge)

@@ -28,7 +28,8 @@ mlqmc_add_tests(sampling mlqmc_sampling Boost::headers rapidcheck)
 mlqmc_add_tests(geometry mlqmc_geometry)
 mlqmc_add_tests(problems mlqmc_problems mlqmc_known_problems Eigen3::Eigen)
 mlqmc_add_tests(engine mlqmc_known_problems)
-mlqmc_add_tests(plugins mlqmc_geometry mlqmc_json)
+mlqmc_add_tests(library mlqmc_library)
+mlqmc_add_tests(plugins mlqmc_geometry mlqmc_json PkgConfig::httplib)
 
 target_compile_definitions(sampling_tests PRIVATE MLQMC_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
@@ -41,7 +42,13 @@ foreach(fault NONE NO_ENTRY NEWER_ABI)
   add_dependencies(plugins_tests c_plugin_${fault})
 endforeach()
 
-add_dependencies(plugins_tests mlqmc matern_plugin sde_plugin)
+# The examples are projects of their own. This lets the linter see them.
+add_library(examples OBJECT EXCLUDE_FROM_ALL
+  ../examples/c_plugin/keister.c ../examples/library/rod.cpp ../examples/plugin/plugin.cpp)
+target_link_libraries(examples PRIVATE mlqmc_library)
+set_target_properties(examples PROPERTIES UNITY_BUILD OFF)
+
+add_dependencies(plugins_tests mlqmc matern_plugin sde_plugin umbridge_plugin)
 target_compile_definitions(plugins_tests PRIVATE
   MLQMC_PROGRAM="$<TARGET_FILE:mlqmc>" MLQMC_EXAMPLES="${PROJECT_SOURCE_DIR}/examples"
   MLQMC_TEST_PLUGINS="${CMAKE_CURRENT_BINARY_DIR}")

@@ -43,3 +43,11 @@ def hardware() -> Iterator[Row]:
         standard / ours,
         8,
     )
+    overhead = 1e9 / median["engine_overhead"]["items_per_second"]
+    yield Row(
+        "The engine's share of a sample with 8 inputs",
+        f"{overhead:.3g} ns",
+        "100 ns allowed",
+        overhead / 100,
+        at_most=1,
+    )

@@ -11,6 +11,7 @@
 #include "engine/results/document.hpp"
 #include "engine/results/output_folder.hpp"
 #include "engine/results/summary.hpp"
+#include "engine/study/estimator_options.hpp"
 
 namespace mlqmc {
 namespace {
@@ -98,10 +99,7 @@ int estimate(const Arguments& arguments, const Study& study, const Sampling& sam
 
 int run_command(const Arguments& arguments) {
   const Study study = open(arguments);
-  if (!study.plan.options().has_tolerance() && !study.plan.options().has_work_limit()) {
-    study.document.at("estimator")
-        .fail("give a tolerance or relative_tolerance, or else max_seconds or max_samples");
-  }
+  require_goal(study.document, study.plan.options());
   return estimate(arguments, study, [](Estimator& estimator) { return estimator.run(); }, run_document);
 }
 
@@ -142,9 +140,11 @@ int sample_command(const Arguments& arguments) {
 
 int check_command(const Arguments& arguments) {
   const Study study = open(arguments);
-  const Json document = check_document(study, try_problem(*study.instance.problem, study.plan));
+  const Json document = check_document(study, examine(*study.instance.problem, study.plan));
   print(arguments, document, check_summary(document));
-  return 0;
+  for (const Json& fault : document["faults"])
+    fmt::print(stderr, "fault: {}\n", for_terminal(fault.get<std::string>()));
+  return document["faults"].empty() ? 0 : exit_status(Ending::kFailed);
 }
 
 }  // namespace mlqmc

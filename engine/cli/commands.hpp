@@ -8,6 +8,7 @@ namespace mlqmc {
 
 struct Arguments {
   std::string study;
+  std::string name;    ///< Of a plugin, or of its folder.
   std::string output;  ///< Empty for the default.
   std::vector<std::string> changes;
   std::size_t threads = 1;
@@ -24,5 +25,7 @@ int run_command(const Arguments& arguments);
 int convergence_command(const Arguments& arguments);
 int sample_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
+int plugins_command(const Arguments& arguments);
+int new_plugin_command(const Arguments& arguments);
 
 }  // namespace mlqmc

@@ -38,6 +38,12 @@ class CommandLine {
     sample.add_option("--level", arguments_.level)->check(CLI::Range(0, 255))->capture_default_str();
     sample.add_option("--count", arguments_.count)->check(CLI::Range(1, 1000000))->capture_default_str();
     add("check", "Validate the study, describe it and try a few samples", check_command);
+    add_plain("plugins", "List the plugins, or one plugin's parameters", plugins_command)
+        .add_option("name", arguments_.name, "A name or a path");
+    add_plain("new-plugin", "Write a working plugin project", new_plugin_command)
+        .add_option("folder", arguments_.name)
+        ->required()
+        ->type_name("DIR");
   }
 
   int run(int argc, const char* const* argv) {
@@ -64,9 +70,13 @@ class CommandLine {
   }
 
  private:
+  CLI::App& add_plain(const char* name, const char* purpose, Command command) {
+    return *app_.add_subcommand(name, purpose)->callback([this, command] { command_ = command; });
+  }
+
+  /// A command on a study.
   CLI::App& add(const char* name, const char* purpose, Command command) {
-    CLI::App& sub = *app_.add_subcommand(name, purpose);
-    sub.callback([this, command] { command_ = command; });
+    CLI::App& sub = add_plain(name, purpose, command);
     sub.add_option("study", arguments_.study, "A JSON file")->required()->type_name("FILE");
     sub.add_option("--set", arguments_.changes, "Change the study, as in estimator.seed=3; repeatable")
         ->allow_extra_args(false)
@@ -81,7 +91,8 @@ class CommandLine {
   }
 
   [[nodiscard]] int report(const std::string& problem, int status) const {
-    fmt::print(stderr, "{}\n", for_terminal(arguments_.study + ": " + problem));
+    fmt::print(stderr, "{}\n",
+               for_terminal(arguments_.study.empty() ? problem : arguments_.study + ": " + problem));
     return status;
   }
 

@@ -29,13 +29,18 @@ bool Estimator::out_of_time() const {
   return limit && !levels_.empty() && clock_.seconds() > *limit;
 }
 
+double Estimator::work_done() const {
+  double work = 0;
+  for (const LevelSummary& level : levels_) work += level.work() + plan_->cost(level.key).setup_work;
+  return work;
+}
+
 double Estimator::work_left() const {
   const auto& limit = plan_->options().max_seconds;
-  if (!limit || levels_.empty()) return std::numeric_limits<double>::infinity();
-  double work_done = 0;
-  for (const LevelSummary& level : levels_) work_done += level.work() + plan_->cost(level.key).setup_work;
+  const double work = work_done() - work_before_;
+  if (!limit || work <= 0) return std::numeric_limits<double>::infinity();
   const double elapsed = clock_.seconds();
-  return work_done * (*limit - elapsed) / elapsed;
+  return work * (*limit - elapsed) / elapsed;
 }
 
 std::optional<Ending> Estimator::take(const Sample& step) {
@@ -69,6 +74,9 @@ std::optional<Ending> Estimator::take(const Sample& step) {
 Outcome Estimator::follow(const std::function<Step()>& next) {
   std::optional<Ending> ending;
   std::string failure;
+  std::exception_ptr exception;
+  clock_ = {};
+  work_before_ = work_done();
   try {
     while (!ending) {
       const Step step = next();
@@ -81,8 +89,9 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
   } catch (const std::exception& error) {
     ending = Ending::kFailed;
     failure = error.what();
+    exception = std::current_exception();
   }
-  return {*ending, failure, levels_, clock_.seconds()};
+  return {*ending, failure, levels_, clock_.seconds(), exception};
 }
 
 std::vector<File> Estimator::files() const {

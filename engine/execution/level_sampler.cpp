@@ -13,11 +13,12 @@
 namespace mlqmc {
 namespace {
 
-/// In units of the cost model: the least that is worth waking a thread for, what a thread takes at a time,
-/// and what each thread does between two calls to the observer.
+/// In units of the cost model: the least that is worth waking a thread for, and what a thread takes at a
+/// time.
 constexpr double kWorkPerWorker = 5e-5;
 constexpr double kWorkPerClaim = 2e-5;
-constexpr double kWorkPerWave = 0.2;
+/// Between two calls to the observer. Waves follow the clock, since their size changes no result.
+constexpr double kSecondsPerWave = 0.2;
 constexpr double kSamplesPerWave = 1 << 15;
 
 std::size_t whole_between(double value, std::size_t low, std::size_t high) {
@@ -75,7 +76,14 @@ SampleBlock LevelSampler::missing_block(SampleSize size) const {
 
 void LevelSampler::evaluate(const InputSource& source, std::size_t workers, Wave& wave) {
   const double batch_work = plan_->cost(key_).sample_work * static_cast<double>(info_.batch_size);
-  const std::size_t claim = info_.batch_size * whole_between(kWorkPerClaim / batch_work, 1, 64);
+  const std::size_t claim = info_.batch_size * whole_between(kWorkPerClaim / batch_work, 1,
+                                                             std::min<std::size_t>(batches_per_wave_, 64));
+  wave.fine.resize(tallies_.size());
+  wave.coarse.resize(key_.coupled ? tallies_.size() : 0);
+  for (auto* half : {&wave.fine, &wave.coarse}) {
+    for (std::vector<double>& values : *half) values.resize(wave.count);
+  }
+  wave.sums.resize(ceil_div(wave.count, info_.batch_size) * info_.sums);
   std::atomic<std::size_t> next = 0;
   std::atomic<double> opening = 0;
   std::atomic<double> sampling = 0;
@@ -147,25 +155,23 @@ bool LevelSampler::extend(SampleSize size, double spare_bytes, const Observer& g
       std::min(static_cast<double>(block.size()) * cost.sample_work / kWorkPerWorker, affordable), 1,
       std::min<std::size_t>(batches, tbb::this_task_arena::max_concurrency()));
   runners_.resize(std::max(runners_.size(), workers));
-  const double samples_each = std::min(kWorkPerWave / cost.sample_work, kSamplesPerWave);
-  const std::size_t batches_each =
-      whole_between(samples_each / static_cast<double>(info_.batch_size), 1, batches);
-  const std::size_t wave_size =
-      std::min<std::size_t>(workers * batches_each * info_.batch_size, block.size());
-
   Wave wave;
-  wave.fine.assign(tallies_.size(), std::vector<double>(wave_size));
-  if (key_.coupled) wave.coarse = wave.fine;
-  wave.sums.resize(ceil_div(wave_size, info_.batch_size) * info_.sums);
   std::vector<OutputTally> tallies = tallies_;
   std::vector<double> sums = sums_;
   for (; wave.first < block.size(); wave.first += wave.count) {
     if (!go_on(static_cast<double>(wave.first) / static_cast<double>(block.size()))) return false;
-    wave.count = std::min<std::size_t>(wave_size, block.size() - wave.first);
+    wave.count =
+        std::min<std::size_t>(workers * batches_per_wave_ * info_.batch_size, block.size() - wave.first);
+    const Stopwatch wave_clock;
     evaluate(source, workers, wave);
+    const double pace =
+        static_cast<double>(ceil_div(wave.count, workers * info_.batch_size)) / wave_clock.seconds();
+    batches_per_wave_ = whole_between(
+        std::min(kSecondsPerWave * pace, kSamplesPerWave / static_cast<double>(info_.batch_size)), 1,
+        1 << 12);
     add(block, wave, tallies);
     for (std::size_t batch = 0; !sums.empty() && batch * info_.batch_size < wave.count; ++batch) {
-      std::transform(sums.begin(), sums.end(), &wave.sums[batch * sums.size()], sums.begin(), std::plus());
+      for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += wave.sums[batch * sums.size() + k];
     }
   }
   for (OutputTally& tally : tallies) tally.note_complete(size, key_.coupled);

@@ -20,6 +20,7 @@ class LevelSampler {
   /// Returns false if the observer stopped it; the summary then stays as it was.
   bool extend(SampleSize size, double spare_bytes, const Observer& go_on);
 
+  [[nodiscard]] const Level& level() const { return *level_; }
   [[nodiscard]] LevelSummary summary() const;
   [[nodiscard]] LevelMeans means() const;
 
@@ -45,6 +46,7 @@ class LevelSampler {
   SampleSize size_;
   std::vector<OutputTally> tallies_;
   std::vector<double> sums_;
+  std::size_t batches_per_wave_ = 1;  ///< For each worker.
   double seconds_ = 0;
   double setup_seconds_ = 0;
 };

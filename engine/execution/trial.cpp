@@ -1,37 +1,139 @@
 #include "engine/execution/trial.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <numeric>
+#include <bit>
+#include <future>
 
 #include "engine/execution/level_sampler.hpp"
+#include "engine/statistics/consistency.hpp"
 
 namespace mlqmc {
 namespace {
 
-Trial try_level(Problem& problem, const Plan& plan, LevelKey key) {
-  const auto level = prepare_level(problem, key);
-  Trial trial{key, level->info(), kLanes, std::vector<double>(plan.description().outputs.size())};
-  const InputSource source({key.level, 0, 1, 0, trial.samples}, trial.info, plan.options());
-  BatchRunner runner(*level, key.coupled, trial.means.size());
-  for (std::size_t first = 0; first < trial.samples; first += trial.info.batch_size) {
-    runner.run(source, first, std::min(trial.info.batch_size, trial.samples - first));
-    for (std::size_t output = 0; output < trial.means.size(); ++output) {
-      for (const double value : runner.fine(output))
-        trial.means[output] += value / static_cast<double>(trial.samples);
+constexpr double kWorkPerTrial = 0.3;
+constexpr std::uint64_t kTrialRandomizations = 8;
+
+/// Evaluates the same samples in different ways.
+class Repetition {
+ public:
+  Repetition(const Level& level, const Plan& plan, LevelKey key)
+      : level_(&level),
+        key_(key),
+        outputs_(plan.description().outputs.size()),
+        batch_size_(level.info().batch_size),
+        source_({key.level, 0, 1, 0, sample_count(plan.cost(key).sample_work)}, level.info(),
+                plan.options()) {}
+
+  /// What, besides its inputs, changes a sample's outputs; null if nothing does.
+  [[nodiscard]] const char* dependence() const {
+    const std::vector<double> plain = outputs(batch_size_, SIZE_MAX);
+    const auto differs = [&](const std::vector<double>& other) {
+      return !std::equal(other.begin(), other.end(), plain.begin());
+    };
+    if (differs(outputs(batch_size_, SIZE_MAX)))
+      return "when it is evaluated again; take all randomness from the inputs or from Batch::draw, and keep "
+             "no state";
+    if (differs(outputs(1, 3)) || differs(outputs(std::min<std::size_t>(3, batch_size_), 9)))
+      return "with its batch; treat each sample on its own, and carry nothing over in the workspace";
+    auto beside = std::async(std::launch::async, [&] { return outputs(batch_size_, SIZE_MAX); });
+    const bool own_differs = differs(outputs(batch_size_, SIZE_MAX));
+    return differs(beside.get()) || own_differs ? "with the threads; keep all scratch space in the workspace"
+                                                : nullptr;
+  }
+
+ private:
+  static std::uint64_t sample_count(double sample_work) {
+    return static_cast<std::uint64_t>(std::clamp(kWorkPerTrial / 8 / sample_work, 8.0, 2048.0));
+  }
+
+  /// Of the first samples, in a fresh workspace.
+  [[nodiscard]] std::vector<double> outputs(std::size_t batch_size, std::size_t most) const {
+    BatchRunner runner(*level_, key_.coupled, outputs_);
+    std::vector<double> values;
+    for (std::size_t first = 0, end = std::min<std::size_t>(most, source_.block.size()); first < end;
+         first += batch_size) {
+      runner.run(source_, first, std::min(batch_size, end - first));
+      for (std::size_t sample = 0; sample < runner.fine(0).size(); ++sample) {
+        for (std::size_t output = 0; output < outputs_; ++output) {
+          values.insert(values.end(),
+                        {runner.fine(output)[sample], key_.coupled ? runner.coarse(output)[sample] : 0});
+        }
+      }
+    }
+    return values;
+  }
+
+  const Level* level_;
+  LevelKey key_;
+  std::size_t outputs_;
+  std::size_t batch_size_;
+  InputSource source_;
+};
+
+/// Whether some output varies, and none has halves that are clearly correlated.
+bool is_uncoupled(const LevelSummary& level) {
+  bool varies = false;
+  for (const auto& [term, fine, coarse, history] : level.outputs) {
+    if (std::min(fine.sample_variance, coarse.sample_variance) <= square(1e-4 * fine.mean)) continue;
+    const double covariance = (fine.sample_variance + coarse.sample_variance - term.sample_variance) / 2;
+    if (covariance > 4 * std::sqrt(fine.sample_variance * coarse.sample_variance / level.size.count()))
+      return false;
+    varies = true;
+  }
+  return level.key.coupled && level.size.samples() >= 64 && varies;
+}
+
+void add_statistical_faults(const Plan& plan, std::span<const LevelSummary> levels,
+                            std::vector<std::string>& faults) {
+  const std::vector<std::string>& names = plan.description().outputs;
+  for (std::size_t k = 1; k < levels.size(); ++k) {
+    for (std::size_t output = 0; output < names.size(); ++output) {
+      if (!(inconsistency(levels, k, output) > 1)) continue;
+      faults.push_back(fmt::format(
+          "{}: the coarse half of level {} has the mean {:.4g}, but the level below has {:.4g}; compute both "
+          "alike",
+          names[output], k, levels[k].outputs[output].coarse.mean, levels[k - 1].outputs[output].fine.mean));
     }
   }
-  return trial;
+  if (is_uncoupled(levels.back())) {
+    faults.push_back(
+        fmt::format("level {} is not coupled: its fine and coarse outputs are uncorrelated; give both the "
+                    "same random event",
+                    levels.back().key.level));
+  }
 }
 
 }  // namespace
 
-std::vector<Trial> try_problem(Problem& problem, const Plan& plan) {
-  std::vector<Trial> trials;
-  for (const LevelKey key : {LevelKey{0, false}, LevelKey{1, true}}) {
-    if (key.level <= plan.max_level() && plan.fits_in_memory({}, key))
-      trials.push_back(try_level(problem, plan, key));
+Examination examine(Problem& problem, const Plan& plan) {
+  Examination result;
+  std::vector<LevelSummary> levels;
+  for (int level = 0; level <= std::min(plan.max_level(), 2); ++level) {
+    const LevelKey key{level, level > 0};
+    const Cost& cost = plan.cost(key);
+    if (!plan.fits_in_memory({}, key) ||
+        (level == 2 && cost.setup_work + 64 * cost.sample_work > 2 * kWorkPerTrial))
+      break;
+    LevelSampler sampler(problem, plan, key);
+    if (const char* cause = Repetition(sampler.level(), plan, key).dependence()) {
+      result.faults.push_back(fmt::format("on level {} a sample's outputs change {}", level, cause));
+    }
+    const std::uint64_t samples = std::bit_floor(
+        static_cast<std::uint64_t>(std::clamp(2 * kWorkPerTrial / cost.sample_work, 8.0, 4096.0)));
+    const std::uint64_t randomizations =
+        !plan.options().quasi_random()
+            ? 1
+            : std::max(kTrialRandomizations, std::min<std::uint64_t>(samples / 4, 32));
+    sampler.extend({randomizations, samples / randomizations}, 0, [](double) { return true; });
+    levels.push_back(sampler.summary());
+    result.trials.push_back({key, sampler.level().info(), samples, {}});
+    for (const OutputSummary& output : levels.back().outputs)
+      result.trials.back().means.push_back(output.fine.mean);
   }
-  return trials;
+  if (!levels.empty()) add_statistical_faults(plan, levels, result.faults);
+  return result;
 }
 
 }  // namespace mlqmc

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "engine/schedule/plan.hpp"
 
 namespace mlqmc {
@@ -12,7 +15,13 @@ struct Trial {
   std::vector<double> means;  ///< Of each fine output.
 };
 
-/// Tries the problem on level 0, and coupled on level 1 if there is one. Throws if a sample fails.
-std::vector<Trial> try_problem(Problem& problem, const Plan& plan);
+struct Examination {
+  std::vector<Trial> trials;
+  std::vector<std::string> faults;  ///< The plugin's mistakes, each with its remedy.
+};
+
+/// Tries the problem on level 0, and coupled on level 1, and on level 2 if that is cheap. Throws if a sample
+/// fails.
+Examination examine(Problem& problem, const Plan& plan);
 
 }  // namespace mlqmc

@@ -9,6 +9,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include <link.h>
 #include "engine/json/suggestion.hpp"
 
 namespace mlqmc {
@@ -20,21 +21,12 @@ std::vector<fs::path> search_path() {
   std::vector<fs::path> folders;
   if (const char* variable = std::getenv("MLQMC_PLUGIN_PATH")) {
     std::istringstream list(variable);
-    for (std::string folder; std::getline(list, folder, ':');) folders.emplace_back(folder);
-  }
-  folders.push_back(fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "lib" / "mlqmc");
-  return folders;
-}
-
-std::map<std::string, fs::path> available_plugins() {
-  std::map<std::string, fs::path> plugins;
-  for (const fs::path& folder : search_path()) {
-    std::error_code no_such_folder;
-    for (const fs::path& file : fs::directory_iterator(folder, no_such_folder)) {
-      if (file.extension() == ".so") plugins.try_emplace(file.stem(), file);
+    for (std::string folder; std::getline(list, folder, ':');) {
+      if (!folder.empty()) folders.push_back(fs::absolute(folder));
     }
   }
-  return plugins;
+  folders.push_back(installation_prefix() / "lib" / "mlqmc");
+  return folders;
 }
 
 fs::path locate(const std::string& name, const fs::path& folder) {
@@ -50,6 +42,27 @@ fs::path locate(const std::string& name, const fs::path& folder) {
 
 }  // namespace
 
+fs::path installation_prefix() {
+  // This code is in bin/mlqmc, whose link map has no name, or in lib/libmlqmc.so.
+  Dl_info info{};
+  link_map* module = nullptr;
+  dladdr1(reinterpret_cast<void*>(&installation_prefix), &info, reinterpret_cast<void**>(&module),
+          RTLD_DL_LINKMAP);
+  const bool in_program = module == nullptr || *module->l_name == '\0';
+  return fs::canonical(in_program ? "/proc/self/exe" : module->l_name).parent_path().parent_path();
+}
+
+std::map<std::string, fs::path> available_plugins() {
+  std::map<std::string, fs::path> plugins;
+  for (const fs::path& folder : search_path()) {
+    std::error_code no_such_folder;
+    for (const fs::path& file : fs::directory_iterator(folder, no_such_folder)) {
+      if (file.extension() == ".so") plugins.try_emplace(file.stem(), file);
+    }
+  }
+  return plugins;
+}
+
 const mlqmc_plugin& load_plugin(const std::string& name, const fs::path& folder) {
   const fs::path file = locate(name, folder);
   const auto refusal = [&](const std::string& problem) {
@@ -64,11 +77,11 @@ const mlqmc_plugin& load_plugin(const std::string& name, const fs::path& folder)
   if (plugin == nullptr)
     throw refusal("is not a plugin: it does not export mlqmc_plugin_entry; add MLQMC_PLUGIN to it");
   if (plugin->abi_version > MLQMC_ABI_VERSION) {
-    throw refusal(fmt::format("has plugin ABI version {}, but this mlqmc knows only up to {}; update mlqmc",
-                              plugin->abi_version, MLQMC_ABI_VERSION));
+    throw refusal(fmt::format(
+        "is the plugin \"{}\" with ABI version {}, but this mlqmc knows only up to {}; update mlqmc",
+        plugin->name == nullptr ? "" : plugin->name, plugin->abi_version, MLQMC_ABI_VERSION));
   }
-  if (plugin->abi_version < 1 ||
-      plugin->size < offsetof(mlqmc_plugin, extension) + sizeof(plugin->extension) ||
+  if (plugin->abi_version < 1 || plugin->size < offsetof(mlqmc_plugin, help) + sizeof(plugin->help) ||
       plugin->create == nullptr || plugin->cost == nullptr || plugin->prepare == nullptr ||
       plugin->evaluate == nullptr) {
     throw refusal("is not a complete plugin: set size, abi_version, create, cost, prepare and evaluate");

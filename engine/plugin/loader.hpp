@@ -2,9 +2,16 @@
 
 #include <filesystem>
 
+#include <map>
 #include "mlqmc/plugin.h"
 
 namespace mlqmc {
+
+/// The folder that holds bin/mlqmc and lib/mlqmc.
+std::filesystem::path installation_prefix();
+
+/// By name; the first on the search path counts.
+std::map<std::string, std::filesystem::path> available_plugins();
 
 /// Loads a plugin for the life of the process. A name with a slash or ending in .so is a path relative to
 /// `folder`. Any other is looked for in MLQMC_PLUGIN_PATH, then among the plugins shipped with the program.

@@ -160,13 +160,14 @@ Json samples_document(const Study& study, int level) {
       {"samples", Json::array()}, {"files", Json::array()}, {"study", study.document.json()}};
 }
 
-Json check_document(const Study& study, std::span<const Trial> trials) {
+Json check_document(const Study& study, const Examination& examination) {
   const Description& description = study.plan.description();
   Json document{{"format", kResultFormat},           {"outputs", description.outputs},
                 {"level_count", description.levels}, {"last_level_is_exact", description.last_level_is_exact},
                 {"warnings", description.warnings},  {"details", parse_json(study.instance.details)},
-                {"trials", Json::array()},           {"study", study.document.json()}};
-  for (const Trial& trial : trials) {
+                {"trials", Json::array()},           {"faults", examination.faults},
+                {"study", study.document.json()}};
+  for (const Trial& trial : examination.trials) {
     Json entry{{"level", trial.key.level},
                {"inputs", trial.info.inputs},
                {"quasi_inputs", std::min({trial.info.inputs, trial.info.quasi_inputs, kMaxSobolDimensions})},

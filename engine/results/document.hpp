@@ -15,7 +15,7 @@ Json convergence_document(const Study& study, const Outcome& outcome);
 /// Its "samples" and "files" are still empty.
 Json samples_document(const Study& study, int level);
 
-Json check_document(const Study& study, std::span<const Trial> trials);
+Json check_document(const Study& study, const Examination& examination);
 
 int exit_status(Ending ending);
 

@@ -91,7 +91,7 @@ std::string points_table(const std::string& name, const Json& levels) {
 }
 
 /// A value on one line, and a list of objects with a line for each.
-std::string detail(const std::string& key, const Json& value) {
+std::string detail_lines(const std::string& key, const Json& value) {
   const auto text = [](const Json& item) {
     if (item.is_number_float()) return fmt::format("{:.10g}", item.get<double>());
     return item.is_string() ? item.get<std::string>() : item.dump();
@@ -142,11 +142,12 @@ std::string samples_summary(const Json& samples) {
 }
 
 std::string check_summary(const Json& check) {
-  std::string text = fmt::format("The study is valid.\n  outputs: {}\n  levels: {}{}\n",
+  std::string text = fmt::format("{}\n  outputs: {}\n  levels: {}{}\n",
+                                 check["faults"].empty() ? "The study is valid." : "The plugin has faults.",
                                  fmt::join(check["outputs"].get<std::vector<std::string>>(), ", "),
                                  check["level_count"].dump(),
                                  check["last_level_is_exact"] == true ? ", the last exact" : "");
-  for (const auto& [key, value] : check["details"].items()) text += detail(key, value);
+  for (const auto& [key, value] : check["details"].items()) text += detail_lines(key, value);
   for (const Json& trial : check["trials"]) {
     text += fmt::format("Level {} has {} inputs, {} of them quasi-random. The means of {} samples:\n",
                         trial["level"].dump(), trial["inputs"].dump(), trial["quasi_inputs"].dump(),

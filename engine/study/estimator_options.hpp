@@ -10,4 +10,7 @@ namespace mlqmc {
 /// Reads a study's "estimator" for a problem with these outputs.
 Options read_options(const Setting& estimator, std::span<const std::string> outputs);
 
+/// Fails unless the options tell a run when to stop.
+void require_goal(const Setting& study, const Options& options);
+
 }  // namespace mlqmc

@@ -173,7 +173,7 @@ class MeshBuilder {
     for (Group& region : mesh_.regions) {
       for (Index& cell : region.members) cell = renumbered[cell];
       if (!std::ranges::is_sorted(region.members)) std::ranges::sort(region.members);
-      region.members.erase(std::unique(region.members.begin(), region.members.end()), region.members.end());
+      region.members.erase(std::ranges::unique(region.members).begin(), region.members.end());
     }
   }
 

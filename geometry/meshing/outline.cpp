@@ -16,7 +16,7 @@ std::vector<Index> vertices_of(std::span<const Facet> facets) {
   std::vector<Index> vertices;
   for (const Facet& facet : facets) std::ranges::remove_copy(facet, std::back_inserter(vertices), kNoIndex);
   std::ranges::sort(vertices);
-  vertices.erase(std::unique(vertices.begin(), vertices.end()), vertices.end());
+  vertices.erase(std::ranges::unique(vertices).begin(), vertices.end());
   return vertices;
 }
 

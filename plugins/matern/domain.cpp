@@ -6,7 +6,7 @@
 #include "geometry/box_hierarchy.hpp"
 #include "geometry/files/mesh_file.hpp"
 #include "geometry/meshing/gmsh_program.hpp"
-#include "geometry/meshing/surround.hpp"
+
 #include "geometry/refined_meshes.hpp"
 #include "geometry/separate_meshes.hpp"
 
@@ -50,20 +50,17 @@ void require_dimension(const Matern& field, int dimension) {
 /// By default it is at least `least` wide.
 Padding read_padding(const Setting& domain, const Matern& field, int degree, int dimension, const Box& bounds,
                      double least) {
-  std::vector<double> defaults(dimension);
-  for (int axis = 0; axis < dimension; ++axis)
-    defaults[axis] = std::max(field.default_padding() * field.reach(axis), least);
+  Padding padding = field.padding(dimension, degree, least);
+  const std::vector defaults(padding.width.begin(), padding.width.begin() + dimension);
   const Setting width =
       field.is_isotropic() ? domain.at("padding", defaults[0]) : domain.at("padding", defaults);
   const std::vector<Setting> widths =
       width.is_list() ? one_per_axis(width, dimension) : std::vector(dimension, width);
-  const bool graded = domain.at("graded", true).boolean();
-  Padding padding;
+  if (!domain.at("graded", true).boolean()) padding.decay_length = {};
   for (int axis = 0; axis < dimension; ++axis) {
     padding.width[axis] = widths[axis].positive();
     if (padding.width[axis] < 1e6 * bounds.resolution())
       widths[axis].fail("is too small for the size of the box; check the correlation length");
-    padding.decay_length[axis] = graded ? field.reach(axis) * field.grading_length(degree) : 0;
   }
   return padding;
 }
@@ -85,25 +82,13 @@ std::shared_ptr<const MeshHierarchy> read_boxes(const Setting& domain, const Mat
 
 MeshSource read_files(const std::vector<Setting>& files, const std::filesystem::path& folder,
                       std::vector<std::string>& notes) {
-  auto meshes = std::make_shared<std::vector<Mesh>>();
+  std::vector<Mesh> meshes;
   std::vector<std::string> names;
-  std::vector<double> growth;
   for (const Setting& file : files) {
     names.push_back(folder / file.text());
-    Mesh mesh = file.blame([&] { return read_mesh(names.back(), notes); });
-    if (!meshes->empty()) {
-      file.blame([&] { align_with(meshes->front(), mesh); }, names.back() + ": ");
-      if (mesh.cell_count() <= meshes->back().cell_count()) {
-        file.fail(names.back() +
-                  ": it has no more cells than the mesh before; list the meshes from coarse to fine");
-      }
-    }
-    meshes->push_back(std::move(mesh));
-    growth.push_back(static_cast<double>(meshes->back().cell_count()) /
-                     static_cast<double>(meshes->front().cell_count()));
+    meshes.push_back(file.blame([&] { return read_mesh(names.back(), notes); }));
   }
-  return {[meshes](int level) { return (*meshes)[level]; }, [names](int level) { return names[level]; },
-          growth};
+  return listed_meshes(std::move(meshes), std::move(names));
 }
 
 MeshSource read_geometry(const Setting& domain, const std::filesystem::path& folder,
@@ -137,13 +122,10 @@ Embedding read_embedding(const Setting& domain, const Matern& field, int degree,
     check_region(*region, first, read_label(*region));
     return [name = read_label(*region)](Mesh box) { return mark_region(std::move(box), name); };
   }
-  const Box own = bounding_box(first.vertices);
+
   // Less than a cell of padding would leave only slivers.
-  const Padding padding = read_padding(domain, field, degree, first.dimension, own,
-                                       std::min(mean_cell_size(first), 1e3 * field.correlation_length));
-  return [box = Box{own.min - padding.width, own.max + padding.width}, padding](const Mesh& mesh) {
-    return surround(mesh, box, padding);
-  };
+  return surrounding(first, read_padding(domain, field, degree, first.dimension, bounding_box(first.vertices),
+                                         mean_cell_size(first)));
 }
 
 }  // namespace

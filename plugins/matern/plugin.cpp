@@ -6,6 +6,39 @@
 
 namespace {
 
+constexpr const char* kHelp =
+    R"(Diffusion through a lognormal Matérn coefficient, on a box or on your own mesh.
+
+domain.box                     {"min", "max", "cells"}, each a list; or one of the next three.
+domain.mesh                    A Gmsh, VTU or Medit file, refined uniformly.
+domain.meshes                  One such file for each level.
+domain.geometry                A Gmsh .geo or STEP file, with an optional domain.cell_size.
+domain.region                  The files mesh a whole box, and this group is the domain.
+domain.nested = true           For a box.
+domain.padding                 From the domain to the box; by default enough for an error of 1e-6.
+domain.graded = true           Whether cells grow in the padding.
+field.smoothness               From 0.25 to 5.
+field.correlation_length       A number, or one for each axis.
+field.rotation_degrees = 0
+field.mean = 0                 Of the Gaussian field: a number, an expression, or by region.
+field.variance = 1
+field.lognormal                Instead, the {"mean", "variance"} of the coefficient.
+field.observations             {"file": CSV, "noise_variance" = 0}
+diffusion.source = 0
+diffusion.boundary.NAME        {"value"} or {"inflow"}; "all" is the rest of the exterior.
+outputs.NAME.type              l2_norm_squared, integral or average (with an optional "region"),
+                               point (with "at") or outflow (with "boundary").
+outputs.NAME.of = solution     Or field, or coefficient.
+outputs.NAME.log = false
+solution_statistics = false    Writes statistics.vtu.
+degree = 1                     Up to 3.
+refinement = h                 Or p.
+solver.method = auto           Or amg, or cholesky.
+solver.tolerance               By default it falls with the level.
+noise.basis = auto             Or modal, haar or haar_nonstandard.
+noise.haar_level               A number, or one for each level; by default chosen.
+)";
+
 mlqmc::Instance create(const mlqmc::Setup& setup) {
   const auto problem = mlqmc::Setting::parse(setup.parameters, "problem");
   mlqmc::DiffusionParameters parameters = mlqmc::read_parameters(problem, setup.folder);
@@ -15,4 +48,4 @@ mlqmc::Instance create(const mlqmc::Setup& setup) {
 
 }  // namespace
 
-MLQMC_PLUGIN("matern", create)
+MLQMC_PLUGIN("matern", create, kHelp)

@@ -6,6 +6,17 @@
 namespace mlqmc {
 namespace {
 
+constexpr const char* kHelp = R"(Options on geometric Brownian motion.
+
+model.type = gbm
+model.initial, model.rate, model.volatility
+maturity
+scheme = milstein        Or euler, or exact.
+outputs.NAME.type        european, asian, geometric_asian, digital, down_and_out or lookback.
+outputs.NAME.strike      For all but lookback.
+outputs.NAME.barrier     For down_and_out.
+)";
+
 SdeModel read_model(const Setting& problem) {
   const Setting model = problem.at("model");
   model.allow_keys({"type", "initial", "rate", "volatility"});
@@ -49,4 +60,4 @@ Instance create(const Setup& setup) {
 }  // namespace
 }  // namespace mlqmc
 
-MLQMC_PLUGIN("sde", mlqmc::create)
+MLQMC_PLUGIN("sde", mlqmc::create, mlqmc::kHelp)

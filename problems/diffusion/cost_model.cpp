@@ -34,7 +34,7 @@ double field_size(const DiffusionParameters& parameters, LevelKey key) {
          (key.coupled ? level_size(parameters, key.level - 1).domain_vertices : 0);
 }
 
-Cost operator*(double factor, const Cost& cost) {
+Cost scaled(double factor, const Cost& cost) {
   return {factor * cost.sample_work, factor * cost.setup_work, factor * cost.level_bytes,
           factor * cost.workspace_bytes};
 }
@@ -54,8 +54,8 @@ Cost system_cost(const DiffusionParameters& parameters, int level, double vertic
   const int dimension = parameters.meshes->dimension();
   const SolverCost cost = solver_cost({dimension, interior(vertices, dimension), values},
                                       solver_options(parameters, level, values == Values::kShared));
-  return std::pow(parameters.degree_of(level), dimension / 2.0) *
-         Cost{cost.sample_work, cost.setup_work, cost.bytes, cost.worker_bytes};
+  return scaled(std::pow(parameters.degree_of(level), dimension / 2.0),
+                {cost.sample_work, cost.setup_work, cost.bytes, cost.worker_bytes});
 }
 
 Cost spde_cost(const DiffusionParameters& parameters, int level) {
@@ -69,7 +69,7 @@ Cost spde_cost(const DiffusionParameters& parameters, int level) {
   const double cells = size.box_cells * cell_entries(parameters, level);
   Cost system = system_cost(parameters, level, size.box_vertices, Values::kShared);
   system.setup_work += 2e-7 * cells;
-  Cost cost = (fractions + std::min(whole, 1.0)) * system;
+  Cost cost = scaled(fractions + std::min(whole, 1.0), system);
   cost.sample_work = (0.7 * fractions + whole) * system.sample_work;
   cost += {1e-9 * size.box_vertices, 1e-7 * cells + (size.generated ? 3e-5 * size.box_cells : 0), 80 * cells,
            128 * size.box_vertices};
@@ -112,9 +112,9 @@ Cost noise_cost(const DiffusionParameters& parameters, LevelKey key, const Noise
   }
   const double clipping = !key.coupled || size.nested ? 1 : dimension;
   const double pieces = size.box_cells + grid_cells * dimension;
-  return cell_entries(parameters, key.level) *
-         Cost{4e-9 * (size.box_cells + 2 * grid_cells * dimension) * std::sqrt(clipping),
-              6e-7 * pieces * clipping, 170 * pieces * std::sqrt(clipping), 200 * grid_cells};
+  return scaled(cell_entries(parameters, key.level),
+                {4e-9 * (size.box_cells + 2 * grid_cells * dimension) * std::sqrt(clipping),
+                 6e-7 * pieces * clipping, 170 * pieces * std::sqrt(clipping), 200 * grid_cells});
 }
 
 }  // namespace

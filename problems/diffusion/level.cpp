@@ -13,27 +13,26 @@ namespace mlqmc {
 class DiffusionLevel::LevelWorkspace final : public Workspace {
  public:
   explicit LevelWorkspace(const DiffusionLevel& level)
-      : level_(&level), fine_size_(level.fine_->spde->field_size()) {
-    fields_.resize(fine_size_ + (level.coarse_ == nullptr ? 0 : level.coarse_->spde->field_size()));
+      : parameters_(level.parameters_),
+        level_(&level.fields_),
+        fine_size_(level_->fine_size()),
+        fields_(level_->size()) {
     run_together_if(
-        is_large(), [&] { sampler_ = level.sampler_->worker(); }, [&] { fine_.emplace(*level.fine_->model); },
+        is_large(), [&] { sampler_ = level_->sampler->worker(); },
+        [&] { fine_.emplace(*level_->fine->model); },
         [&] {
-          if (level.coarse_ != nullptr) coarse_.emplace(*level.coarse_->model);
+          if (level_->coarse != nullptr) coarse_.emplace(*level_->coarse->model);
         });
   }
 
   void evaluate(const Batch& batch) override {
-    const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
-      batch.draw(Distribution::kNormal, first, out.size(), reinterpret_cast<double*>(out.data()));
-    };
-    const std::span inputs(reinterpret_cast<const Pack*>(batch.input(0).data()), level_->sampler_->inputs());
-    std::bitset<kLanes> failed = sampler_->sample(inputs, draw, fields_);
+    std::bitset<kLanes> failed = level_->sample(*sampler_, batch, fields_);
     std::bitset<kLanes> coarse_failed;
     run_together_if(
-        is_large(), [&] { failed |= solve(*level_->fine_, *fine_, std::span(fields_).first(fine_size_)); },
+        is_large(), [&] { failed |= solve(*level_->fine, *fine_, std::span(fields_).first(fine_size_)); },
         [&] {
           if (coarse_)
-            coarse_failed = solve(*level_->coarse_, *coarse_, std::span(fields_).subspan(fine_size_));
+            coarse_failed = solve(*level_->coarse, *coarse_, std::span(fields_).subspan(fine_size_));
         });
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
       if (failed[lane] || coarse_failed[lane]) {
@@ -46,22 +45,22 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
       }
     }
     if (batch.sums().empty()) return;
-    sum_solutions(*fine_, batch.size(), batch.sums().first(statistics_size(*level_->fine_)));
-    if (coarse_) sum_solutions(*coarse_, batch.size(), batch.sums().last(statistics_size(*level_->coarse_)));
+    sum_solutions(*fine_, batch.size(), batch.sums().first(statistics_size(*level_->fine)));
+    if (coarse_) sum_solutions(*coarse_, batch.size(), batch.sums().last(statistics_size(*level_->coarse)));
   }
 
   [[nodiscard]] std::vector<File> files(std::size_t sample) const override {
-    const Space& space = level_->fine_->space.domain;
+    const Space& space = level_->fine->space.domain;
     const std::size_t count = space.mesh().vertices.size();
     const FieldMoments moments =
-        level_->parameters_->field.at(space.mesh(), count, [&](Index vertex) { return space.node(vertex); });
+        parameters_->field.at(space.mesh(), count, [&](Index vertex) { return space.node(vertex); });
     std::vector<VertexArray> arrays{{"field"}};
-    if (level_->parameters_->equation) arrays.push_back({"solution"});
+    if (parameters_->equation) arrays.push_back({"solution"});
     for (Index vertex = 0; vertex < count; ++vertex) {
       arrays[0].values.push_back(moments.means[vertex] +
                                  moments.deviations[vertex] * fields_[vertex][sample]);
       if (arrays.size() > 1)
-        arrays[1].values.push_back(level_->fine_->model->offset() + fine_->solution(vertex)[sample]);
+        arrays[1].values.push_back(level_->fine->model->offset() + fine_->solution(vertex)[sample]);
     }
     return {{".vtu", to_vtu(space.mesh(), arrays)}};
   }
@@ -77,7 +76,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
   }
 
   void report(const Batch& batch, std::size_t lane) const {
-    const std::vector<OutputParameters>& outputs = level_->parameters_->outputs;
+    const std::vector<OutputParameters>& outputs = parameters_->outputs;
     for (std::size_t k = 0; k < outputs.size(); ++k) {
       double sum = batch.fine(k)[lane] = fine_->outputs()[k][lane];
       if (coarse_) sum += batch.coarse(k)[lane] = coarse_->outputs()[k][lane];
@@ -90,7 +89,8 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     }
   }
 
-  const DiffusionLevel* level_;
+  const DiffusionParameters* parameters_;
+  const FieldLevel* level_;
   std::size_t fine_size_;
   std::vector<Pack> fields_;
   std::unique_ptr<FieldSampler::Worker> sampler_;
@@ -99,10 +99,11 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 };
 
 LevelInfo DiffusionLevel::info() const {
-  const std::size_t sums = statistics_size(*fine_) + (coarse_ == nullptr ? 0 : statistics_size(*coarse_));
-  return {.inputs = sampler_->inputs(),
+  const std::size_t sums =
+      statistics_size(*fields_.fine) + (fields_.coarse == nullptr ? 0 : statistics_size(*fields_.coarse));
+  return {.inputs = fields_.sampler->inputs(),
           .batch_size = kLanes,
-          .fingerprint = fingerprint_,
+          .fingerprint = fields_.fingerprint,
           .sums = parameters_->solution_statistics ? sums : 0};
 }
 

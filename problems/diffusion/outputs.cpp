@@ -76,7 +76,9 @@ Output::Output(const OutputParameters& parameters, const Space& space, const Fie
   if (of_ == Quantity::kCoefficient) {
     integrate_coefficient(space, inside, parameters.type == kL2NormSquared);
   } else {
-    integrate(space, inside, parameters.type == kL2NormSquared, moments_at(sites.size(), sites));
+    const FieldMoments moments = moments_at(sites.size(), sites);
+    add_linear_part(space, inside, parameters.type == kL2NormSquared, moments);
+    if (parameters.type == kL2NormSquared) add_square(space, inside, moments.deviations);
   }
 }
 
@@ -91,32 +93,36 @@ void Output::integrate_coefficient(const Space& space, const std::vector<bool>& 
   }
 }
 
-void Output::integrate(const Space& space, const std::vector<bool>& inside, bool squared,
-                       const FieldMoments& moments) {
+void Output::add_linear_part(const Space& space, const std::vector<bool>& inside, bool squared,
+                             const FieldMoments& moments) {
   const bool varies = moments.means.size() > 1;
   const Sites sites = varies ? Sites(space, space.element().product_rule()) : Sites(space);
-  std::vector<double> linear(varies || !squared || moments.means[0] != 0 ? space.size() : 0);
-  for (Index site = 0; site < sites.size() && !linear.empty(); ++site) {
+  if (!varies && squared && moments.means[0] == 0) return;
+  std::vector<double> linear(space.size());
+  for (Index site = 0; site < sites.size(); ++site) {
     if (!inside[sites.cell(site)]) continue;
     const double mean = moments.means[varies ? site : 0];
-    const double weight = sites.weight(site) * (squared ? mean : 1);
-    constant_ += weight * mean;
+    const double deviation = moments.deviations[varies ? site : 0];
+    constant_ += sites.weight(site) * (squared ? mean * mean : mean);
+    const double factor = sites.weight(site) * (squared ? 2 * mean * deviation : deviation);
     const auto dofs = space.dofs(sites.cell(site));
     for (std::size_t j = 0; j < dofs.size(); ++j) {
-      linear[dofs[j]] +=
-          (squared ? 2 : 1) * weight * moments.deviations[varies ? site : 0] * sites.point(site).values[j];
+      linear[dofs[j]] += factor * sites.point(site).values[j];
     }
   }
   for (Index dof = 0; dof < linear.size(); ++dof) {
     if (linear[dof] != 0) linear_.push_back({dof, linear[dof]});
   }
-  if (!squared) return;
+}
+
+void Output::add_square(const Space& space, const std::vector<bool>& inside,
+                        std::span<const double> deviations) {
+  const bool varies = deviations.size() > 1;
   quadratic_rows_ = identity_order(space.size());
-  const double factor = varies ? 1 : std::pow(moments.deviations[0], 2);
+  const double factor = varies ? 1 : deviations[0] * deviations[0];
   // One triangle of a symmetric matrix is enough.
   quadratic_ = assemble(space, quadratic_rows_, [&](Index cell, std::size_t i) {
-    CellVector row =
-        varies ? weighted_mass_row(space, cell, i, moments.deviations) : mass_row(space, cell, i);
+    CellVector row = varies ? weighted_mass_row(space, cell, i, deviations) : mass_row(space, cell, i);
     const auto dofs = space.dofs(cell);
     for (std::size_t j = 0; j < dofs.size(); ++j)
       row[j] *= !inside[cell] || dofs[j] > dofs[i] ? 0 : j == i ? factor : 2 * factor;

@@ -31,10 +31,11 @@ class Output {
 
  private:
   void integrate_coefficient(const Space& space, const std::vector<bool>& inside, bool squared);
-  /// Of mean + deviation · Σ v_i φ_i, or of its square. The moments are one pair, or those at the product
-  /// rule.
-  void integrate(const Space& space, const std::vector<bool>& inside, bool squared,
-                 const FieldMoments& moments);
+  /// The parts of the integral of mean + deviation · Σ v_i φ_i, or of its square. The moments are one pair,
+  /// or those at the product rule.
+  void add_linear_part(const Space& space, const std::vector<bool>& inside, bool squared,
+                       const FieldMoments& moments);
+  void add_square(const Space& space, const std::vector<bool>& inside, std::span<const double> deviations);
   void add_residual(const Space& space, const Outflow& outflow);
 
   Quantity of_;       ///< v

@@ -1,7 +1,7 @@
 // The multilevel mean and variance of the solution, at each vertex.
 #pragma once
 
-#include "problems/diffusion/mesh_level.hpp"
+#include "problems/diffusion/mesh_levels.hpp"
 
 namespace mlqmc {
 

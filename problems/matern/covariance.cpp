@@ -52,6 +52,15 @@ double Matern::default_padding() const {
   return padding;
 }
 
+Padding Matern::padding(int axis_count, int degree, double least) const {
+  Padding result;
+  for (int axis = 0; axis < axis_count; ++axis) {
+    result.width[axis] = std::max(default_padding() * reach(axis), std::min(least, 1e3 * correlation_length));
+    result.decay_length[axis] = grading_length(degree) * reach(axis);
+  }
+  return result;
+}
+
 std::array<Point, 3> rotated_axes(const Point& degrees) {
   std::array<Point, 3> axes = Matern().axes;
   for (int turn = 0; turn < 3; ++turn) {

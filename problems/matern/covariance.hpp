@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/simplex.hpp"
+#include "geometry/padding.hpp"
 
 namespace mlqmc {
 
@@ -41,6 +41,8 @@ struct Matern {
   /// A wall where u = 0 takes C(2x) from the variance at distance x. This is the isotropic x where that is
   /// 1e-6.
   [[nodiscard]] double default_padding() const;
+  /// That along each axis, but no less than `least` if that is of any use, and graded for this degree.
+  [[nodiscard]] Padding padding(int axis_count, int degree, double least = 0) const;
 };
 
 /// The axes after turning about z, then about the new y, then about the new x; counterclockwise, in degrees.

@@ -80,6 +80,18 @@ TEST_F(CommandLine, APluginInPlainCIsFoundByPathOrByName) {
             0);
 }
 
+TEST_F(CommandLine, PluginsAreListedWithTheirParameters) {
+  EXPECT_THAT(mlqmc("plugins").out, testing::ContainsRegex("matern +Diffusion.*sde +Options.*umbridge"));
+  EXPECT_THAT(mlqmc("plugins sde").out, HasSubstr("scheme = milstein"));
+  expect_bad_input("plugins sdf", "did you mean \"sde\"?");
+}
+
+TEST_F(CommandLine, ANewPluginOverwritesNothing) {
+  write("mine/plugin.cpp", "mine");
+  expect_bad_input("new-plugin mine", "plugin.cpp exists");
+  EXPECT_EQ(read("mine/CMakeLists.txt"), "");
+}
+
 TEST_F(CommandLine, BadInputGivesStatusTwoAndNamesTheCause) {
   write("broken.json", "{\n\"plugin\": }");
   write("text.so", "no library");
@@ -103,7 +115,7 @@ TEST_F(CommandLine, BadInputGivesStatusTwoAndNamesTheCause) {
         {"plugin=./absent.so", "absent.so does not exist"},
         {"plugin=\"$PWD\"/text.so", "text.so is not a plugin"},
         {"plugin='" MLQMC_TEST_PLUGINS "/c_plugin_NO_ENTRY.so'", "does not export mlqmc_plugin_entry"},
-        {"plugin='" MLQMC_TEST_PLUGINS "/c_plugin_NEWER_ABI.so'", "ABI version 2"}}) {
+        {"plugin='" MLQMC_TEST_PLUGINS "/c_plugin_NEWER_ABI.so'", "\"c_plugin\" with ABI version 2"}}) {
     expect_bad_input("run " + example("options") + "--set " + change, cause);
   }
 }

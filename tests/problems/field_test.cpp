@@ -266,8 +266,8 @@ TEST(Field, ModesHaveTheJointCovarianceOfTheEquationsAndComeLargestFirst) {
   EXPECT_LT((map * map.transpose() - covariance_of(exact)).cwiseAbs().maxCoeff(), 1e-12);
   map.row(3) /= 2;
   const Eigen::VectorXd lengths = map.colwise().norm();
-  EXPECT_TRUE(
-      std::is_sorted(lengths.begin(), lengths.end(), [](double a, double b) { return a > b + 1e-9; }));
+  EXPECT_TRUE(std::ranges::is_sorted(std::span(lengths.data(), lengths.size()),
+                                     [](double a, double b) { return a > b + 1e-9; }));
 }
 
 }  // namespace

@@ -66,7 +66,7 @@ RC_GTEST_PROP(Sobol, RandomizedPointsAreStillANet, (std::uint64_t seed, bool lin
 }
 
 RC_GTEST_PROP(Sobol, APointDoesNotDependOnTheWayThereOrOnTheSequencesSize,
-              (std::vector<std::uint8_t> detours, std::uint8_t index)) {
+              (const std::vector<std::uint8_t>& detours, std::uint8_t index)) {
   const auto small = SobolSequence(11, 256).randomized(Scramble::kLinear, 1, 2, 3);
   const auto large = SobolSequence(30, 1 << 20).randomized(Scramble::kLinear, 1, 2, 3);
   SobolCursor cursor;

@@ -3,61 +3,19 @@
 #include <numbers>
 
 #include "engine/results/warnings.hpp"
+#include "mlqmc/model.hpp"
 #include "problems/sde/problem.hpp"
 
 namespace mlqmc {
-namespace {
-
-class FunctionLevel final : public Level, public Workspace {
- public:
-  FunctionLevel(const FunctionSpec& spec, int level) : spec_(&spec), level_(level), inputs_(spec.inputs) {}
-
-  [[nodiscard]] LevelInfo info() const override { return {.inputs = spec_->inputs, .batch_size = 50}; }
-  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
-    return std::make_unique<FunctionLevel>(*this);
-  }
-
-  void evaluate(const Batch& batch) override {
-    for (std::size_t sample = 0; sample < batch.size(); ++sample) {
-      for (std::size_t k = 0; k < inputs_.size(); ++k) inputs_[k] = batch.input(k)[sample];
-      for (std::size_t output = 0; output < spec_->outputs.size(); ++output) {
-        batch.fine(output)[sample] = spec_->outputs[output](level_, inputs_);
-        if (batch.coupled()) batch.coarse(output)[sample] = spec_->outputs[output](level_ - 1, inputs_);
-      }
-    }
-  }
-
- private:
-  const FunctionSpec* spec_;
-  int level_;
-  std::vector<double> inputs_;
-};
-
-class FunctionProblem final : public Problem {
- public:
-  explicit FunctionProblem(FunctionSpec spec) : spec_(std::move(spec)) {}
-
-  [[nodiscard]] Description describe() const override {
-    Description description{{}, spec_.levels, spec_.last_level_is_exact};
-    for (std::size_t k = 0; k < spec_.outputs.size(); ++k) description.outputs.push_back(std::to_string(k));
-    return description;
-  }
-  [[nodiscard]] Cost cost(LevelKey key) const override {
-    return {.sample_work = std::ldexp(key.coupled ? 1.5e-6 : 1e-6, key.level),
-            .level_bytes = std::ldexp(1.0, key.level)};
-  }
-  std::unique_ptr<Level> prepare(LevelKey key) override {
-    return std::make_unique<FunctionLevel>(spec_, key.level);
-  }
-
- private:
-  FunctionSpec spec_;
-};
-
-}  // namespace
-
 std::unique_ptr<Problem> function_problem(FunctionSpec spec) {
-  return std::make_unique<FunctionProblem>(std::move(spec));
+  Model model{{spec.inputs}, spec.levels, {}, {1e-6}, Distribution::kNormal, spec.last_level_is_exact, 50};
+  for (std::size_t k = 0; k < spec.outputs.size(); ++k) model.outputs.push_back(std::to_string(k));
+  const auto all = [outputs = std::move(spec.outputs)](int level, std::span<const double> x) {
+    std::vector<double> values(outputs.size());
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] = outputs[k](level, x);
+    return values;
+  };
+  return make_problem(all, model);
 }
 
 SdeModel standard_market(Scheme scheme) { return {100, 0.05, 0.2, 1, scheme}; }

@@ -116,6 +116,8 @@ typedef struct mlqmc_plugin {
   void (*destroy)(void* problem);
   /* A named optional ability, or null if the plugin lacks it. */
   const void* (*extension)(const char* name);
+  /* For mlqmc plugins: a line on what it does, and then its parameters with their defaults. */
+  const char* help;
 } mlqmc_plugin;
 
 /* Takes a file from the plugin, and copies it. The name has no folder. */

@@ -1,5 +1,5 @@
 // Turns a Problem into a plugin: MLQMC_PLUGIN("name", create), where create is a function from a
-// const mlqmc::Setup& to an mlqmc::Instance.
+// const mlqmc::Setup& to an mlqmc::Instance. A third argument may give the text for `mlqmc plugins`.
 #pragma once
 
 #include <exception>
@@ -17,11 +17,14 @@ struct Setup {
   std::size_t threads = 1;       ///< How many threads the whole run may use.
 };
 
+// NOLINTBEGIN(readability-redundant-member-init): callers may leave these out.
 struct Instance {
   std::unique_ptr<Problem> problem;
-  std::string parameters;  ///< Optional JSON: the parameters with defaults filled in.
-  std::string details;     ///< Optional JSON object, shown by mlqmc check.
+  std::string parameters{};  ///< Optional JSON: the parameters with defaults filled in.
+  std::string details{};     ///< Optional JSON object, shown by mlqmc check.
 };
+
+// NOLINTEND(readability-redundant-member-init)
 
 namespace detail {
 
@@ -145,7 +148,7 @@ void dispose(void* object) {
 }
 
 template <auto Create>
-constexpr mlqmc_plugin plugin_table(const char* name) {
+constexpr mlqmc_plugin plugin_table(const char* name, const char* help = nullptr) {
   return {sizeof(mlqmc_plugin),
           MLQMC_ABI_VERSION,
           name,
@@ -157,14 +160,16 @@ constexpr mlqmc_plugin plugin_table(const char* name) {
           dispose<Workspace>,
           dispose<Level>,
           dispose<Exported>,
-          extension};
+          extension,
+          help};
 }
 
 }  // namespace detail
 }  // namespace mlqmc
 
-#define MLQMC_PLUGIN(name, create)                                                    \
-  extern "C" const mlqmc_plugin* mlqmc_plugin_entry() {                               \
-    static constexpr mlqmc_plugin kTable = mlqmc::detail::plugin_table<create>(name); \
-    return &kTable;                                                                   \
+#define MLQMC_PLUGIN(name, create, ...)                                       \
+  extern "C" const mlqmc_plugin* mlqmc_plugin_entry() {                       \
+    static constexpr mlqmc_plugin kTable =                                    \
+        mlqmc::detail::plugin_table<create>(name __VA_OPT__(, ) __VA_ARGS__); \
+    return &kTable;                                                           \
   }

@@ -1,0 +1,80 @@
+// Estimates from a program. Bad input throws std::invalid_argument, and a problem's own exceptions arrive as
+// themselves.
+#pragma once
+
+#include <array>
+#include <filesystem>
+
+#include "mlqmc/model.hpp"
+
+// The empty braces let callers leave members out without a warning.
+// NOLINTBEGIN(readability-redundant-member-init)
+namespace mlqmc {
+
+/// A number that is unknown is NaN.
+struct OutputResult {
+  std::string name;
+  double estimate = 0;
+  double std_error = 0;
+  double bias = 0;
+  double rmse = 0;
+  std::array<double, 2> interval{};  ///< Holds the true mean with 95% confidence, bias included.
+  double variance = 0;               ///< Of the output itself.
+};
+
+struct Result {
+  std::string status;  ///< As in result.json. Only "converged" means that the tolerance is met.
+  std::vector<OutputResult> outputs;
+  std::vector<std::string> warnings;
+  std::string summary;  ///< What the command line prints.
+  std::string json;     ///< The whole of result.json.
+};
+
+struct RunProgress {
+  double seconds = 0;
+  int level = 0;                      ///< That is being sampled.
+  std::vector<OutputResult> outputs;  ///< So far; empty before the first step is done.
+};
+
+struct Settings {
+  /// The root mean square error for all outputs; 0 means not given. With both, the looser one counts.
+  double tolerance = 0;
+  double relative_tolerance = 0;
+  /// Any other keys of a study's "estimator", as a JSON object.
+  std::string estimator{};
+  std::size_t threads = 0;  ///< 0 for all cores. The result is the same.
+  /// Is called between batches, on one thread at a time. False ends the run, with the status "interrupted".
+  std::function<bool(const RunProgress&)> progress{};
+};
+
+/// A problem and its samples so far.
+class MLQMC_EXPORT Estimation {
+ public:
+  explicit Estimation(std::unique_ptr<Problem> problem);
+  /// From a study's file, or from its JSON and the folder that its paths are relative to.
+  static Estimation from_file(const std::filesystem::path& study);
+  static Estimation from_json(const std::string& study, const std::filesystem::path& folder = {});
+
+  Estimation(Estimation&& other) noexcept;
+  Estimation& operator=(Estimation&& other) noexcept;
+  ~Estimation();
+
+  /// Samples until the tolerance or a limit is reached. A later call goes on from there; what it leaves out
+  /// stays as it was. It may not change the seed, method, scramble or randomizations.
+  Result run(const Settings& settings = {});
+
+ private:
+  struct State;
+  explicit Estimation(std::unique_ptr<State> state);
+
+  std::unique_ptr<State> state_;
+};
+
+/// See make_problem for the function's forms.
+template <class Function>
+Result estimate(Function function, const Model& model, const Settings& settings) {
+  return Estimation(make_problem(std::move(function), model)).run(settings);
+}
+
+}  // namespace mlqmc
+// NOLINTEND(readability-redundant-member-init)

@@ -1,0 +1,85 @@
+#include "mlqmc/plugin.hpp"
+
+#include "engine/json/setting.hpp"
+#include "problems/umbridge/problem.hpp"
+
+namespace mlqmc {
+namespace {
+
+constexpr const char* kHelp = R"(A model behind the UM-Bridge HTTP protocol.
+
+url                      An address, or a list of them.
+model                    Its name on the server.
+inputs                   A list of {"normal": {"mean", "variance"}}, {"uniform": {"min", "max"}}
+                         or {"lognormal": {"mean", "variance"}}, each with a "count" = 1.
+outputs                  A name for each number that the model returns.
+levels = [{}]            From coarse to fine, each with a "config" = {} and a relative "cost" = 2^level.
+finest_is_exact          By default true for one level, and else false.
+timeout_seconds = 3600   For one call.
+retries = 3              Of the same point.
+)";
+
+std::vector<Setting> one_or_more(const Setting& setting) {
+  std::vector<Setting> items = setting.is_list() ? setting.items() : std::vector{setting};
+  if (items.empty() || items.size() > 10000) setting.fail("must list from 1 to 10,000 items");
+  return items;
+}
+
+InputLaw read_law(const Setting& input) {
+  using enum InputLaw::Kind;
+  input.allow_keys({"normal", "uniform", "lognormal", "count"});
+  input.exclude("normal", "uniform");
+  for (const char* key : {"normal", "uniform"}) input.exclude(key, "lognormal");
+  if (const auto law = input.find("uniform")) {
+    law->allow_keys({"min", "max"});
+    const double low = law->at("min", 0).number();
+    return {kUniform, low, law->at("max", 1).between(low, 1e300) - low};
+  }
+  if (!input.find("normal") && !input.find("lognormal"))
+    input.fail(R"(needs "normal", "uniform" or "lognormal")");
+  const Setting law = input.at(input.find("normal") ? "normal" : "lognormal");
+  law.allow_keys({"mean", "variance"});
+  if (input.find("normal"))
+    return {kNormal, law.at("mean", 0).number(), std::sqrt(law.at("variance", 1).non_negative())};
+  const double mean = law.at("mean").positive();
+  const double variance = std::log1p(law.at("variance").non_negative() / mean / mean);
+  return {kLognormal, std::log(mean) - variance / 2, std::sqrt(variance)};
+}
+
+std::vector<RemoteLevel> read_levels(const Setting& problem) {
+  if (!problem.find("levels")) return {{"{}", 1}};
+  std::vector<RemoteLevel> levels;
+  for (const Setting& level : one_or_more(problem.at("levels"))) {
+    level.allow_keys({"config", "cost"});
+    levels.push_back({level.object_at("config").json_text(),
+                      level.at("cost", levels.empty() ? 1 : 2 * levels.back().cost).positive()});
+  }
+  return levels;
+}
+
+Instance create(const Setup& setup) {
+  const auto problem = Setting::parse(setup.parameters, "problem");
+  problem.allow_keys(
+      {"url", "model", "levels", "outputs", "finest_is_exact", "inputs", "timeout_seconds", "retries"});
+  UmbridgeParameters parameters{.levels = read_levels(problem),
+                                .retries = static_cast<int>(problem.at("retries", 3).whole(0, 100))};
+  parameters.finest_is_exact = problem.at("finest_is_exact", parameters.levels.size() == 1).boolean();
+  for (const Setting& input : one_or_more(problem.at("inputs"))) {
+    const InputLaw law = read_law(input);
+    parameters.inputs.insert(parameters.inputs.end(), input.at("count", 1).whole(1, 1000000), law);
+    if (parameters.inputs.size() > 1000000) input.fail("there may be a million inputs in all");
+  }
+  for (const Setting& name : one_or_more(problem.at("outputs"))) parameters.outputs.push_back(name.text());
+  const std::string model = problem.at("model").text();
+  const double timeout = problem.at("timeout_seconds", 3600).between(1e-3, 2e6);
+  for (const Setting& url : one_or_more(problem.at("url"))) {
+    parameters.servers.push_back(
+        url.blame([&, address = url.text()] { return std::make_unique<Server>(address, model, timeout); }));
+  }
+  return {make_umbridge_problem(std::move(parameters)), problem.json_text()};
+}
+
+}  // namespace
+}  // namespace mlqmc
+
+MLQMC_PLUGIN("umbridge", mlqmc::create, mlqmc::kHelp)

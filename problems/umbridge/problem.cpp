@@ -1,0 +1,128 @@
+#include "problems/umbridge/problem.hpp"
+
+#include <fmt/format.h>
+
+#include <atomic>
+#include <future>
+#include <numeric>
+
+#include "mlqmc/model.hpp"
+#include "problems/umbridge/server_pool.hpp"
+#include "sampling/inverse_normal.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// Costs are relative; this is the work that level 0 is taken for.
+constexpr double kFirstLevelSeconds = 2e-3;
+
+std::size_t total(std::span<const std::size_t> sizes) { return std::reduce(sizes.begin(), sizes.end()); }
+
+class RemoteModel {
+ public:
+  explicit RemoteModel(UmbridgeParameters parameters) : parameters_(std::move(parameters)) {
+    try {
+      for (const auto& server : parameters_.servers) server->check();
+      for (const RemoteLevel& level : parameters_.levels) add_sizes(*parameters_.servers[0], level);
+    } catch (const ServerError& error) {
+      throw std::invalid_argument(fmt::format("problem.url: {}", error.what()));
+    }
+    pool_.emplace(std::move(parameters_.servers), parameters_.retries);
+  }
+
+  [[nodiscard]] Model model() const {
+    Model model{{parameters_.inputs.size()},
+                static_cast<int>(sizes_.size()),
+                parameters_.outputs,
+                {},
+                Distribution::kUniform,
+                parameters_.finest_is_exact,
+                std::max<std::size_t>(8, 4 * pool_->size())};
+    for (const RemoteLevel& level : parameters_.levels)
+      model.seconds.push_back(kFirstLevelSeconds * level.cost / parameters_.levels[0].cost);
+    return model;
+  }
+
+  /// With a thread for each server, however few cores there are here.
+  void evaluate(int level, const Batch& batch) {
+    const std::vector<std::vector<double>> points = points_of(batch);
+    std::vector<std::string> failures(batch.size());
+    std::atomic<std::size_t> next = 0;
+    const auto work = [&] {
+      for (std::size_t sample = 0; (sample = next++) < batch.size();) {
+        try {
+          detail::store(call(level, points[sample]), parameters_.outputs.size(), batch, sample, false);
+          if (batch.coupled())
+            detail::store(call(level - 1, points[sample]), parameters_.outputs.size(), batch, sample, true);
+        } catch (const ServerError& error) {
+          failures[sample] = error.what();
+          next = batch.size();
+        }
+      }
+    };
+    std::vector<std::future<void>> others(std::min(pool_->size(), batch.size()) - 1);
+    for (auto& other : others) other = std::async(std::launch::async, work);
+    work();
+    for (auto& other : others) other.get();
+    for (std::size_t sample = 0; sample < batch.size(); ++sample) {
+      if (!failures[sample].empty()) batch.fail(sample, failures[sample]);
+    }
+  }
+
+ private:
+  void add_sizes(Server& server, const RemoteLevel& level) {
+    sizes_.push_back(server.input_sizes(level.config));
+    const std::size_t inputs = total(sizes_.back());
+    if (sizes_.size() == parameters_.levels.size() ? inputs != parameters_.inputs.size()
+                                                   : inputs > parameters_.inputs.size()) {
+      throw std::invalid_argument(
+          fmt::format("problem.inputs: there are {}, but on level {} the model takes {}; correct their count",
+                      parameters_.inputs.size(), sizes_.size() - 1, inputs));
+    }
+    if (const std::size_t outputs = total(server.output_sizes(level.config));
+        outputs != parameters_.outputs.size()) {
+      throw std::invalid_argument(fmt::format(
+          "problem.outputs: there are {} names, but on level {} the model returns {} numbers; name each",
+          parameters_.outputs.size(), sizes_.size() - 1, outputs));
+    }
+  }
+
+  [[nodiscard]] std::vector<std::vector<double>> points_of(const Batch& batch) const {
+    std::vector<std::vector<double>> points(batch.size());
+    std::vector<Pack> row(batch.stride() / kLanes);
+    for (std::size_t k = 0; k < parameters_.inputs.size(); ++k) {
+      const InputLaw& law = parameters_.inputs[k];
+      std::copy_n(reinterpret_cast<const Pack*>(batch.input(k).data()), row.size(), row.begin());
+      if (law.kind != InputLaw::Kind::kUniform) inverse_normal(row);
+      for (std::size_t sample = 0; sample < points.size(); ++sample) {
+        const double value = law.offset + law.scale * row[sample / kLanes][sample % kLanes];
+        points[sample].push_back(law.kind == InputLaw::Kind::kLognormal ? std::exp(value) : value);
+      }
+    }
+    return points;
+  }
+
+  std::vector<double> call(int level, std::span<const double> point) {
+    std::vector<double> output;
+    pool_->call([&](Server& server) {
+      output = server.evaluate(parameters_.levels[level].config, sizes_[level], point);
+    });
+    if (output.size() == parameters_.outputs.size()) return output;
+    throw ServerError(ServerError::Kind::kFinal, fmt::format("the model returned {} numbers, but declares {}",
+                                                             output.size(), parameters_.outputs.size()));
+  }
+
+  UmbridgeParameters parameters_;
+  std::vector<std::vector<std::size_t>> sizes_;  ///< Of each level's input vectors.
+  std::optional<ServerPool> pool_;
+};
+
+}  // namespace
+
+std::unique_ptr<Problem> make_umbridge_problem(UmbridgeParameters parameters) {
+  const auto remote = std::make_shared<RemoteModel>(std::move(parameters));
+  return make_problem([remote](int level, const Batch& batch) { remote->evaluate(level, batch); },
+                      remote->model());
+}
+
+}  // namespace mlqmc

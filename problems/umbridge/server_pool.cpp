@@ -1,0 +1,53 @@
+#include "problems/umbridge/server_pool.hpp"
+
+#include <fmt/format.h>
+
+#include <thread>
+
+namespace mlqmc {
+
+ServerPool::ServerPool(std::vector<std::unique_ptr<Server>> servers, int retries)
+    : servers_(std::move(servers)), retries_(retries), in_service_(servers_.size()) {
+  for (const auto& server : servers_) free_.push_back({server.get()});
+}
+
+ServerPool::Slot ServerPool::take() {
+  std::unique_lock lock(mutex_);
+  freed_.wait(lock, [&] { return !free_.empty(); });
+  const Slot slot = free_.front();
+  free_.pop_front();
+  return slot;
+}
+
+bool ServerPool::give_back(Slot slot) {
+  const std::scoped_lock lock(mutex_);
+  if (slot.failures >= std::max(retries_, 1) && in_service_ > 1) {
+    --in_service_;
+    return false;
+  }
+  free_.push_back(slot);
+  freed_.notify_one();
+  return true;
+}
+
+void ServerPool::call(const std::function<void(Server&)>& action) {
+  for (int tries = 1;; ++tries) {
+    const Slot slot = take();
+    try {
+      action(*slot.server);
+      give_back({slot.server});
+      return;
+    } catch (const ServerError& error) {
+      if (!give_back({slot.server, error.kind == ServerError::Kind::kUnreachable ? slot.failures + 1 : 0}))
+        tries = 0;
+      if (error.kind == ServerError::Kind::kFinal) throw;
+      if (tries > retries_) throw ServerError(error.kind, fmt::format("{} (tries: {})", error.what(), tries));
+    } catch (...) {
+      give_back(slot);
+      throw;
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(50 << std::min(tries, 9)));
+  }
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,22 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 2.10 CONFIG REQUIRED)
+
+pybind11_add_module(_core NO_EXTRAS core.cpp)
+target_link_libraries(_core PRIVATE mlqmc_library)
+target_compile_options(_core PRIVATE -O1)
+target_compile_definitions(_core PRIVATE MLQMC_VERSION="${PROJECT_VERSION}")
+set_target_properties(_core PROPERTIES INSTALL_RPATH $ORIGIN/lib)
+
+if(SKBUILD)
+  install(TARGETS _core DESTINATION .)
+else()
+  # With PYTHONPATH=build/python, the module runs from the build folder.
+  set(package ${CMAKE_CURRENT_BINARY_DIR}/mlqmc)
+  set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+  file(MAKE_DIRECTORY ${package})
+  file(GLOB sources CONFIGURE_DEPENDS mlqmc/*.py)
+  foreach(source ${sources} ${PROJECT_BINARY_DIR}/bin)
+    cmake_path(GET source FILENAME name)
+    file(CREATE_LINK ${source} ${package}/${name} SYMBOLIC)
+  endforeach()
+endif()

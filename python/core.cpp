@@ -1,0 +1,135 @@
+// The library's public classes, for the package in mlqmc/ to dress up. The GIL is held only to call Python.
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+#include <pybind11/stl/filesystem.h>
+
+#include "mlqmc/estimate.hpp"
+#include "mlqmc/matern.hpp"
+
+namespace {
+
+namespace py = pybind11;
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using WithoutGil = py::call_guard<py::gil_scoped_release>;
+
+/// A Python function that any thread may copy and drop.
+std::shared_ptr<py::object> shared(py::object function) {
+  return {new py::object(std::move(function)), [](py::object* object) {
+            const py::gil_scoped_acquire gil;
+            delete object;
+          }};
+}
+
+/// `function` has checked its result: a row of outputs for each sample.
+void call_into(const py::object& function, int level, const Array& inputs, const mlqmc::Batch& batch,
+               bool coarse) {
+  const auto outputs = function(level, inputs).cast<Array>();
+  const auto view = outputs.unchecked<2>();
+  for (py::ssize_t k = 0; k < view.shape(1); ++k) {
+    for (std::size_t sample = 0; sample < batch.size(); ++sample)
+      (coarse ? batch.coarse(k) : batch.fine(k))[sample] = view(sample, k);
+  }
+}
+
+Array stacked(std::span<const mlqmc::CoupledFields> fields, bool coarse) {
+  const auto half = coarse ? &mlqmc::CoupledFields::coarse : &mlqmc::CoupledFields::fine;
+  Array rows({fields.size(), fields.empty() ? 0 : (fields[0].*half).size()});
+  double* out = rows.mutable_data();
+  for (const mlqmc::CoupledFields& sample : fields) out = std::ranges::copy(sample.*half, out).out;
+  return rows;
+}
+
+mlqmc::Estimation of_function(py::object function, const std::vector<std::size_t>& inputs, int levels,
+                              const std::vector<std::string>& outputs, const std::vector<double>& seconds,
+                              bool uniform, std::optional<bool> exact, std::size_t batch_size) {
+  const mlqmc::Model model{inputs,
+                           levels,
+                           outputs,
+                           seconds,
+                           uniform ? mlqmc::Distribution::kUniform : mlqmc::Distribution::kNormal,
+                           exact,
+                           batch_size};
+  const auto evaluate = [own = shared(std::move(function)), model](int level, const mlqmc::Batch& batch) {
+    const py::gil_scoped_acquire gil;
+    const std::size_t count = mlqmc::detail::inputs_on(model, level);
+    // Each call gets its own copy, which it may change.
+    for (int down = 0; down <= (batch.coupled() ? 1 : 0); ++down) {
+      Array points({batch.size(), count});
+      double* out = points.mutable_data();
+      for (std::size_t sample = 0; sample < batch.size(); ++sample) {
+        for (std::size_t k = 0; k < count; ++k) *out++ = batch.input(k)[sample];
+      }
+      call_into(*own, level - down, points, batch, down == 1);
+    }
+  };
+  return mlqmc::Estimation(mlqmc::make_problem(evaluate, model));
+}
+
+mlqmc::Estimation of_solver(py::object function, const mlqmc::MaternSampler& sampler,
+                            const std::vector<std::string>& outputs, double seconds_per_vertex) {
+  const auto solve = [own = shared(std::move(function))](
+                         int level, std::span<const mlqmc::CoupledFields> fields, const mlqmc::Batch& batch) {
+    const py::gil_scoped_acquire gil;
+    call_into(*own, level, stacked(fields, false), batch, false);
+    if (batch.coupled()) call_into(*own, level - 1, stacked(fields, true), batch, true);
+  };
+  return mlqmc::Estimation(sampler.batched_problem(solve, outputs, seconds_per_vertex));
+}
+
+/// Returns the result's JSON and its summary.
+std::pair<std::string, std::string> run(mlqmc::Estimation& estimation, const std::string& estimator,
+                                        std::size_t threads, const py::object& progress) {
+  const auto observe = [&](const mlqmc::RunProgress& now) {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (progress.is_none()) return true;
+    py::dict estimates;
+    for (const mlqmc::OutputResult& output : now.outputs)
+      estimates[output.name.c_str()] = py::make_tuple(output.estimate, output.rmse);
+    return progress(now.seconds, now.level, estimates).cast<bool>();
+  };
+  const mlqmc::Result result =
+      estimation.run({.estimator = estimator, .threads = threads, .progress = observe});
+  return {result.json, result.summary};
+}
+
+mlqmc::MaternSampler make_sampler(
+    const std::vector<std::pair<Array, py::array_t<std::uint32_t, py::array::c_style>>>& meshes,
+    double smoothness, const std::vector<double>& lengths, const std::vector<double>& angles, double mean,
+    double variance) {
+  std::vector<mlqmc::MeshArrays> arrays;
+  arrays.reserve(meshes.size());
+  for (const auto& [vertices, cells] : meshes) {
+    arrays.push_back({static_cast<int>(vertices.shape(1)),
+                      {vertices.data(), vertices.data() + vertices.size()},
+                      {cells.data(), cells.data() + cells.size()}});
+  }
+  const py::gil_scoped_release released;
+  return {arrays, {smoothness, lengths, angles, mean, variance}};
+}
+
+std::pair<Array, Array> sample(const mlqmc::MaternSampler& sampler, int level, bool coupled,
+                               std::size_t count, std::uint64_t seed) {
+  std::vector<mlqmc::CoupledFields> fields;
+  {
+    const py::gil_scoped_release released;
+    fields = sampler.sample({level, coupled}, count, seed);
+  }
+  return {stacked(fields, false), stacked(fields, true)};
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  module.attr("version") = MLQMC_VERSION;
+  py::class_<mlqmc::MaternSampler>(module, "MaternSampler")
+      .def(py::init(&make_sampler))
+      .def("sample", &sample);
+  py::class_<mlqmc::Estimation>(module, "Estimation")
+      .def_static("from_file", &mlqmc::Estimation::from_file, WithoutGil())
+      .def_static("from_json", &mlqmc::Estimation::from_json, WithoutGil())
+      .def_static("of_function", &of_function)
+      .def_static("of_solver", &of_solver)
+      .def("run", &run, WithoutGil());
+}

@@ -1,0 +1,111 @@
+// Through the public headers and the shared library alone.
+#include <gmock/gmock.h>
+
+#include <atomic>
+#include <numbers>
+
+#include "mlqmc/estimate.hpp"
+#include "mlqmc/matern.hpp"
+#include "support/errors.hpp"
+
+namespace mlqmc {
+namespace {
+
+using testing::HasSubstr;
+
+/// (1 + x / n)^n for n = 4 · 2^level, whose mean tends to √e.
+double compound(int level, std::span<const double> x) {
+  return std::pow(1 + x[0] / (4 << level), 4 << level);
+}
+
+TEST(Library, EstimatesFromAFunctionWithSeveralOutputs) {
+  const auto both = [](int level, std::span<const double> x) {
+    return std::array{compound(level, x), x[1] * x[1]};
+  };
+  const Result result =
+      estimate(both, {.inputs = {2}, .levels = 20, .outputs = {"e", "square"}}, {.tolerance = 2e-3});
+  EXPECT_EQ(result.status, "converged");
+  EXPECT_NEAR(result.outputs[0].estimate, std::sqrt(std::numbers::e), 6e-3);
+  EXPECT_NEAR(result.outputs[1].estimate, 1, 6e-3);
+  EXPECT_THAT(result.summary, HasSubstr("E[square] = "));
+}
+
+TEST(Library, TighteningTheToleranceEvaluatesNoSampleTwice) {
+  std::vector<double> seen;
+  const auto record = [&](int /*level*/, const Batch& batch) {
+    seen.insert(seen.end(), batch.input(0).begin(), batch.input(0).end());
+    std::ranges::copy(batch.input(0), batch.fine(0).begin());
+  };
+  Estimation estimation(make_problem(record, {.distribution = Distribution::kUniform}));
+  estimation.run({.relative_tolerance = 1e-2, .threads = 1});
+  const std::size_t first = seen.size();
+  EXPECT_NEAR(estimation.run({.tolerance = 1e-6, .threads = 1}).outputs[0].estimate, 0.5, 3e-6);
+  EXPECT_GT(seen.size(), first);
+  std::ranges::sort(seen);
+  EXPECT_EQ(std::ranges::adjacent_find(seen), seen.end());
+  EXPECT_THAT(refusal([&] { estimation.run({.estimator = R"({"seed": 1})"}); }), HasSubstr("another seed"));
+}
+
+TEST(Library, ACancelledRunGoesOnToTheSameBits) {
+  const Model model{.levels = 20};
+  Estimation estimation(make_problem(compound, model));
+  const Result part =
+      estimation.run({.tolerance = 1e-3, .progress = [](const RunProgress& now) { return now.level < 3; }});
+  EXPECT_EQ(part.status, "interrupted");
+  EXPECT_EQ(estimation.run().outputs[0].estimate,
+            estimate(compound, model, {.tolerance = 1e-3, .threads = 1}).outputs[0].estimate);
+}
+
+TEST(Library, AModelsExceptionArrivesAsItselfAndLosesNoSamples) {
+  std::atomic<int> calls = 0;
+  const auto flaky = [&](int level, std::span<const double> x) {
+    return ++calls == 500 ? throw std::range_error("mine") : compound(level, x);
+  };
+  Estimation estimation(make_problem(flaky, {.levels = 20}));
+  EXPECT_THROW(estimation.run({.tolerance = 1e-2}), std::range_error);
+  EXPECT_EQ(estimation.run().outputs[0].estimate,
+            estimate(compound, {.levels = 20}, {.tolerance = 1e-2}).outputs[0].estimate);
+}
+
+TEST(Library, RefusesBadSettings) {
+  EXPECT_THAT(refusal([] { estimate(compound, {}, {}); }), HasSubstr("give a tolerance"));
+  EXPECT_THAT(refusal([] { estimate(compound, {}, {.tolerance = -1}); }), HasSubstr("greater than 0"));
+  EXPECT_THAT(refusal([] { estimate(compound, {}, {.tolerance = 1, .estimator = R"({"sead": 1})"}); }),
+              HasSubstr("did you mean \"seed\""));
+  EXPECT_THAT(refusal([] { estimate(compound, {.outputs = {"a", "b"}}, {.tolerance = 1}); }),
+              HasSubstr("one number for each"));
+}
+
+/// The unit interval, with its vertices out of order.
+MeshArrays shuffled_line(std::uint32_t cells) {
+  MeshArrays mesh{1, std::vector<double>(cells + 1)};
+  const auto vertex = [&](std::uint32_t k) { return 3 * k % (cells + 1); };
+  for (std::uint32_t k = 0; k <= cells; ++k) mesh.vertices[vertex(k)] = 1.0 * k / cells;
+  for (std::uint32_t k = 0; k < cells; ++k) mesh.cells.insert(mesh.cells.end(), {vertex(k), vertex(k + 1)});
+  return mesh;
+}
+
+TEST(Library, SampledFieldsHaveTheMaternCovarianceInTheUsersOrder) {
+  const std::vector meshes{shuffled_line(25), shuffled_line(63)};
+  const MaternSampler sampler(meshes,
+                              {.smoothness = 1.5, .correlation_length = {0.5}, .mean = 2, .variance = 4});
+  const std::vector<CoupledFields> fields = sampler.sample({1, true}, 4001);
+  for (std::size_t vertex = 0; vertex < meshes[1].vertices.size(); ++vertex) {
+    double sum = 0;
+    for (const CoupledFields& each : fields) sum += (each.fine[vertex] - 2) * (each.coarse[0] - 2);
+    const double x = std::numbers::sqrt3 * meshes[1].vertices[vertex] / 0.5;
+    EXPECT_NEAR(sum / 4001 / 4, (1 + x) * std::exp(-x), 0.07);
+  }
+  EXPECT_EQ(sampler.sample({1, true}, 1)[0].fine, fields[0].fine);
+  EXPECT_THAT(refusal([&] { static_cast<void>(sampler.sample({2}, 1)); }), HasSubstr("from 0 to 1"));
+}
+
+TEST(Library, RefusesBadMeshes) {
+  const auto message = [](const MeshArrays& mesh) { return refusal([&] { MaternSampler({mesh}, {}); }); };
+  EXPECT_THAT(message({1, {0, 1}, {1, 2}}), HasSubstr("count them from 0"));
+  EXPECT_THAT(message({1, {0, 1, 2}, {0, 1}}), HasSubstr("belong to no cell"));
+  EXPECT_THAT(message({2, {0, 0, 1, 0, 2, 0}, {0, 1, 2}}), HasSubstr("is flat"));
+}
+
+}  // namespace
+}  // namespace mlqmc

@@ -1,0 +1,132 @@
+#include <fmt/format.h>
+#include <httplib.h>
+
+#include <atomic>
+#include <thread>
+
+#include "support/program.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// A server on loopback for a · b · c (1 + 1 / config.n), whose inputs come as [a] and [b, c].
+class MockServer {
+ public:
+  /// `trouble(call, response)` may change the answer to each evaluation.
+  explicit MockServer(std::function<void(int, httplib::Response&)> trouble = {}) {
+    const auto always = [](const char* text) {
+      return [text](const httplib::Request&, httplib::Response& response) { response.body = text; };
+    };
+    server_.Get("/Info", always(R"({"protocolVersion": 1.0, "models": ["product"]})"));
+    server_.Post("/ModelInfo", always(R"({"support": {"Evaluate": true}})"));
+    server_.Post("/InputSizes", always(R"({"inputSizes": [1, 2]})"));
+    server_.Post("/OutputSizes", always(R"({"outputSizes": [1]})"));
+    server_.Post("/Evaluate", [this, trouble = std::move(trouble)](const httplib::Request& request,
+                                                                   httplib::Response& response) {
+      const Json body = Json::parse(request.body);
+      const std::vector<std::vector<double>> x = body["input"];
+      response.body = fmt::format(R"({{"output": [[{}]]}})",
+                                  x[0][0] * x[1][0] * x[1][1] * (1 + 1 / body["config"]["n"].get<double>()));
+      const int call = ++calls;
+      if (last_port_.exchange(request.remote_port) != request.remote_port) ++connections;
+      if (trouble) trouble(call, response);
+    });
+    server_.set_keep_alive_max_count(1 << 30).set_tcp_nodelay(true);
+    url = fmt::format("\"http://127.0.0.1:{}\"", server_.bind_to_any_port("127.0.0.1"));
+    thread_ = std::thread([this] { server_.listen_after_bind(); });
+    while (!server_.is_running()) std::this_thread::yield();
+  }
+  MockServer(const MockServer&) = delete;
+  MockServer& operator=(const MockServer&) = delete;
+  ~MockServer() {
+    server_.stop();
+    thread_.join();
+  }
+
+  std::string url;
+  std::atomic<int> calls = 0;
+  std::atomic<int> connections = 0;
+
+ private:
+  httplib::Server server_;
+  std::thread thread_;
+  std::atomic<int> last_port_ = 0;
+};
+
+class Umbridge : public Program {
+ protected:
+  Umbridge() {
+    write("study.json",
+          R"({"plugin": "umbridge", "problem": {"model": "product", "outputs": ["y"], "finest_is_exact": true,
+      "inputs": [{"uniform": {"min": 1, "max": 3}}, {"normal": {"mean": 3, "variance": 0.25}}, {"lognormal": {"mean": 0.5, "variance": 0.01}}],
+      "levels": [{"config": {"n": 4}}, {"config": {"n": 8}}]}, "estimator": {"tolerance": 0.02}})");
+  }
+
+  static std::string run_on(const std::string& urls) {
+    return "run study.json --set 'problem.url=[" + urls + "]' ";
+  }
+
+  void expect_failure(const MockServer& server, const std::string& cause,
+                      const std::string& changes = "") const {
+    const Reply reply = mlqmc(run_on(server.url) + changes);
+    EXPECT_EQ(reply.status, 1);
+    EXPECT_THAT(reply.errors, testing::HasSubstr(cause));
+  }
+};
+
+TEST_F(Umbridge, GivesTheSameKnownAnswerFromOneServerAndFromTwo) {
+  const MockServer one;
+  const MockServer other;
+  const Json outputs = result(run_on(one.url))["outputs"];
+  EXPECT_NEAR(outputs["y"]["estimate"].get<double>(), 2 * 3 * 0.5 * 1.125, 0.06);
+  EXPECT_EQ(one.connections, 1);
+  EXPECT_EQ(result(run_on(one.url + "," + other.url))["outputs"], outputs);
+  EXPECT_GT(other.calls, 0);
+}
+
+TEST_F(Umbridge, RetriesTheSamePoint) {
+  const MockServer sound;
+  const MockServer flaky(
+      [](int call, httplib::Response& response) { response.status = call % 200 == 5 ? 500 : 200; });
+  EXPECT_EQ(result(run_on(flaky.url))["outputs"], result(run_on(sound.url))["outputs"]);
+}
+
+TEST_F(Umbridge, GoesOnWithoutAServerThatStopsAnswering) {
+  const MockServer sound;
+  const MockServer stuck(
+      [](int, httplib::Response&) { std::this_thread::sleep_for(std::chrono::milliseconds(700)); });
+  const std::string impatient = "--set problem.timeout_seconds=0.5 --set problem.retries=1";
+  EXPECT_EQ(result(run_on(stuck.url + "," + sound.url) + impatient)["outputs"],
+            result(run_on(sound.url))["outputs"]);
+  expect_failure(stuck, "did not answer in time", impatient);
+}
+
+TEST_F(Umbridge, ABadAnswerStopsTheRunAndNamesTheSample) {
+  const auto answering = [](int status, const char* body) {
+    return [=](int, httplib::Response& response) {
+      response.status = status;
+      response.body = body;
+    };
+  };
+  const MockServer broken(answering(500, "Server got itself in trouble"));
+  expect_failure(broken, "Server got itself in trouble (tries: 4)", "--threads 1");
+  EXPECT_EQ(broken.calls, 4);
+  expect_failure(MockServer(answering(200, R"({"output": [[nan]] })")), "output is not finite");
+  expect_failure(MockServer(answering(200, R"({"output": [[1, 2]]})")), "returned 2 numbers");
+  expect_failure(MockServer(answering(400, R"({"error": {"type": "InvalidInput", "message": "too cold"}})")),
+                 "randomization 0 and index 0");
+}
+
+TEST_F(Umbridge, AStudyThatDoesNotFitTheModelIsBadInput) {
+  const MockServer server;
+  expect_bad_input(run_on(server.url) + "--set problem.model=forward",
+                   "has no model \"forward\"; choose from: product");
+  expect_bad_input(run_on(server.url) + R"(--set 'problem.outputs=["a", "b"]')",
+                   "the model returns 1 numbers");
+  expect_bad_input(run_on(server.url) + R"(--set 'problem.inputs=[{"normal": {}, "count": 4}]')",
+                   "the model takes 3");
+  expect_bad_input(run_on(R"("localhost")"), "is no address");
+}
+
+}  // namespace
+}  // namespace mlqmc
