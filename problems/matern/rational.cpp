@@ -16,7 +16,7 @@ constexpr int kMostTerms = 40;
 class RationalFit {
  public:
   RationalFit(const RationalGoal& goal, Eigen::VectorXd log_shifts)
-      : x_(Eigen::ArrayXd::LinSpaced(12 * log_shifts.size() + 8, 0, std::log(goal.largest)).exp()),
+      : x_(Eigen::ArrayXd::LinSpaced(24 * log_shifts.size() + 8, 0, std::log(goal.largest)).exp()),
         target_(x_.unaryExpr([&](double x) { return 1 / goal.allowed(x); })),
         scale_(target_.array() * x_.pow(goal.power)),
         best_(evaluate(std::move(log_shifts))) {

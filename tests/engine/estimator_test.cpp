@@ -149,8 +149,10 @@ TEST(Estimator, RespectsTheBoundsOnLevelsAndMemory) {
   EXPECT_THAT(refusal([&] { solve_function(7, false, converging, options); }),
               HasSubstr("estimator.min_level"));
   options = to_tolerance(1e-3);
-  options.max_memory_gb = 20e-9;
-  const Outcome outcome = solve_function(20, false, converging, options).outcome;
+  const auto paths = known_options()[0].make();
+  options.max_memory_gb =
+      1e-9 * 20 * paths->cost({}).workspace_bytes;  // Levels take 1, 2, 4, 8, 16, … of those.
+  const Outcome outcome = solve(*paths, options).outcome;
   EXPECT_EQ(outcome.ending, Ending::kMemoryLimit);
   EXPECT_EQ(outcome.levels.back().key.level, 3);
 }

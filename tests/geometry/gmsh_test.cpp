@@ -230,7 +230,7 @@ TEST(Gmsh, EveryFormatThatGmshWritesGivesTheSameConformingMesh) {
                             files.back().filename().string());
     }
   }
-  static_cast<void>(job.mesh({job.write("mixed.geo", script)}));
+  static_cast<void>(job.mesh({job.write("mixed.geo", script + "NewModel; Point(1) = {0, 0, 0};\n")}));
   for (const auto& file : files) {
     SCOPED_TRACE(file);
     std::vector<std::string> notes;

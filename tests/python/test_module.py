@@ -22,7 +22,7 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
 
 def compound(level, x):
-    return (1 + x[:, 0] / 2 ** (level + 2)) ** 2 ** (level + 2)
+    return (1 + 0.2 * x[:, 0] / 2 ** (level + 2)) ** 2 ** (level + 2)
 
 
 def value(result, name="value"):
@@ -44,7 +44,7 @@ class Module(unittest.TestCase):
 
     def test_a_function_is_estimated_and_refined(self):
         rough = mlqmc.estimate(compound, 1, levels=20, tolerance=1e-2)
-        self.assertAlmostEqual(value(rough.refine(tolerance=1e-3)), math.exp(0.5), delta=3e-3)
+        self.assertAlmostEqual(value(rough.refine(tolerance=1e-3)), math.exp(0.02), delta=3e-3)
         self.assertEqual(
             mlqmc.estimate(compound, 1, levels=20, tolerance=1e-2, threads=3)["outputs"], rough["outputs"]
         )
@@ -79,7 +79,7 @@ class Module(unittest.TestCase):
     def test_progress_can_end_a_run_and_a_missed_tolerance_warns(self):
         with self.assertWarnsRegex(RuntimeWarning, "interrupted"):
             result = mlqmc.estimate(
-                compound, 1, levels=20, tolerance=1e-4, progress=lambda now: now.level < 4
+                compound, 1, levels=20, tolerance=1e-5, progress=lambda now: now.level < 4
             )
         self.assertEqual(result["status"], "interrupted")
 
