@@ -39,7 +39,7 @@ def amg_cg(rtol: float) -> df.PETScKrylovSolver:
 
 def lattice_keys(space: df.FunctionSpace, dim: int, cells: int) -> np.ndarray:
     index = np.rint((space.tabulate_dof_coordinates() + 1) * cells).astype(np.int64)
-    return index @ (2 * cells + 1) ** np.arange(dim)
+    return np.asarray(index @ (2 * cells + 1) ** np.arange(dim))
 
 
 def make_sampler(dim: int, cells: int, rtol: float) -> Callable[[], float]:

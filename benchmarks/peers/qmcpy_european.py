@@ -23,7 +23,7 @@ def milstein_payoff(path: np.ndarray) -> np.ndarray:
     step = 1 / path.shape[-1]
     dw = np.diff(path, prepend=0)
     factors = 1 + RATE * step + VOLATILITY * dw + VOLATILITY**2 / 2 * (dw * dw - step)
-    return math.exp(-RATE) * np.maximum(INITIAL * factors.prod(axis=-1) - STRIKE, 0)
+    return np.asarray(math.exp(-RATE) * np.maximum(INITIAL * factors.prod(axis=-1) - STRIKE, 0))
 
 
 class MilsteinCall(qmcpy.integrand.AbstractIntegrand):  # type: ignore[misc]

@@ -13,17 +13,17 @@ namespace mlqmc {
 namespace {
 
 constexpr double kWorkPerTrial = 0.3;
-constexpr std::uint64_t kTrialRandomizations = 8;
+constexpr std::uint64_t kFirstSamples = 8;
 
 /// Evaluates the same samples in different ways.
 class Repetition {
  public:
-  Repetition(const Level& level, const Plan& plan, LevelKey key)
+  Repetition(const Level& level, const Plan& plan, LevelKey key, double sample_work)
       : level_(&level),
         key_(key),
         outputs_(plan.description().outputs.size()),
         batch_size_(level.info().batch_size),
-        source_({key.level, 0, 1, 0, sample_count(plan.cost(key).sample_work)}, level.info(),
+        source_({key.level, 0, 1, 0, sample_count(sample_work)}, level.info(),
                 plan.options()) {}
 
   /// What, besides its inputs, changes a sample's outputs; null if nothing does.
@@ -117,16 +117,20 @@ Examination examine(Problem& problem, const Plan& plan) {
         (level == 2 && cost.setup_work + 64 * cost.sample_work > 2 * kWorkPerTrial))
       break;
     LevelSampler sampler(problem, plan, key);
-    if (const char* cause = Repetition(sampler.level(), plan, key).dependence()) {
-      result.faults.push_back(fmt::format("on level {} a sample's outputs change {}", level, cause));
+    const auto go_on = [](double /*fraction*/) { return true; };
+    const bool quasi = plan.options().quasi_random();
+    sampler.extend(quasi ? SampleSize{kFirstSamples, 1} : SampleSize{1, kFirstSamples}, 0, go_on);
+    // A model may be far dearer than it says.
+    const double work = std::max(cost.sample_work, sampler.summary().seconds / kFirstSamples / 10);
+    if (level == 0 || work < kWorkPerTrial) {
+      if (const char* cause = Repetition(sampler.level(), plan, key, work).dependence()) {
+        result.faults.push_back(fmt::format("on level {} a sample's outputs change {}", level, cause));
+      }
     }
-    const std::uint64_t samples = std::bit_floor(
-        static_cast<std::uint64_t>(std::clamp(2 * kWorkPerTrial / cost.sample_work, 8.0, 4096.0)));
-    const std::uint64_t randomizations =
-        !plan.options().quasi_random()
-            ? 1
-            : std::max(kTrialRandomizations, std::min<std::uint64_t>(samples / 4, 32));
-    sampler.extend({randomizations, samples / randomizations}, 0, [](double) { return true; });
+    const std::uint64_t samples = std::bit_floor(static_cast<std::uint64_t>(std::clamp(2 * kWorkPerTrial / work, 8.0, 4096.0)));
+    const std::uint64_t randomizations = quasi ? std::min<std::uint64_t>(samples, 32) : 1;
+    if (randomizations > kFirstSamples) sampler.extend({randomizations, 1}, 0, go_on);
+    if (samples > std::max(randomizations, kFirstSamples)) sampler.extend({randomizations, samples / randomizations}, 0, go_on);
     levels.push_back(sampler.summary());
     result.trials.push_back({key, sampler.level().info(), samples, {}});
     for (const OutputSummary& output : levels.back().outputs)

@@ -11,9 +11,12 @@
 
 #include <utility>
 #include "geometry/files/text.hpp"
+#include <array>
 
 namespace mlqmc {
 namespace {
+
+constexpr std::array kSummaryLabels{"total", "totals", "sum", "mean", "average"};
 
 struct Record {
   std::size_t line = 1;
@@ -125,6 +128,10 @@ class TableReader {
            fmt::format(
                "it has {} fields, and the header {}; name every column, and put decimal commas in quotes",
                record.fields.size(), header.fields.size()));
+    }
+    for (const std::string& field : record.fields) {
+      if (std::ranges::count(kSummaryLabels, column_name(field)) == 0) continue;
+      fail(record, fmt::format("\"{}\" looks like a summary of the other rows; remove this one, or rename it", field));
     }
     TableRow row{record.line, {}};
     for (std::size_t k = 0; k < places_.size(); ++k) {
