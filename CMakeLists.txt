@@ -9,19 +9,20 @@ set(MLQMC_SANITIZERS "" CACHE STRING "Value of -fsanitize=, such as address,unde
 include(cmake/Compiler.cmake)
 include(cmake/Layers.cmake)
 
-# `scripts/install build` installs these.
-find_package(Boost 1.74 REQUIRED)
-find_package(CLI11 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(fmt REQUIRED)
-find_package(hwy REQUIRED)
-find_package(muparser REQUIRED)
-find_package(nlohmann_json 3.11 REQUIRED)
-find_package(PkgConfig REQUIRED)
+macro(mlqmc_require package)
+  find_package(${package} ${ARGN})
+  if(NOT ${package}_FOUND)
+    message(FATAL_ERROR "${package} is missing. Run `scripts/install build package` first.")
+  endif()
+endmacro()
+
+mlqmc_require(Boost 1.74)
+mlqmc_require(Eigen3 3.4 NO_MODULE)
+mlqmc_require(nlohmann_json 3.11)
+foreach(package CLI11 fmt hwy muparser PkgConfig pugixml TBB ZLIB)
+  mlqmc_require(${package})
+endforeach()
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
-find_package(pugixml REQUIRED)
-find_package(TBB REQUIRED)
-find_package(ZLIB REQUIRED)
 
 add_custom_target(product COMMENT "The program and its plugins are built")
 

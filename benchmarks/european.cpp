@@ -2,20 +2,16 @@
 // the seconds and the estimate of each run as JSON.
 #include <fmt/format.h>
 
-#include <CLI/CLI.hpp>
+#include <stdexcept>
 
 #include "engine/execution/machine.hpp"
 #include "support/known_problems.hpp"
 
 int main(int argc, char** argv) try {
-  std::string scheme;
-  double tolerance = 0;
-  std::uint64_t seeds = 0;
-  CLI::App app("Times the European call.");
-  app.add_option("scheme", scheme)->required()->check(CLI::IsMember({"milstein", "exact"}));
-  app.add_option("tolerance", tolerance)->required()->check(CLI::PositiveNumber);
-  app.add_option("seeds", seeds)->required();
-  CLI11_PARSE(app, argc, argv);
+  if (argc != 4) throw std::invalid_argument("Usage: european milstein|exact TOLERANCE SEEDS\n");
+  const std::string scheme = argv[1];
+  const double tolerance = std::stod(argv[2]);
+  const std::uint64_t seeds = std::stoul(argv[3]);
 
   const auto option =
       mlqmc::known_options(scheme == "exact" ? mlqmc::Scheme::kExact : mlqmc::Scheme::kMilstein)[0];

@@ -1,7 +1,7 @@
 // Times the reading of a mesh file, and on request its embedding in a box, on one thread. Prints JSON.
 #include <fmt/format.h>
 
-#include <CLI/CLI.hpp>
+#include <stdexcept>
 
 #include "engine/execution/machine.hpp"
 #include "geometry/files/mesh_file.hpp"
@@ -32,13 +32,9 @@ void time_mesh(const std::string& file, bool with_box) {
 }  // namespace mlqmc
 
 int main(int argc, char** argv) try {
-  std::string file;
-  bool with_box = false;
-  CLI::App app("Times a mesh file.");
-  app.add_option("file", file)->required();
-  app.add_flag("--embed", with_box);
-  CLI11_PARSE(app, argc, argv);
-  mlqmc::with_threads(1, [&] { mlqmc::time_mesh(file, with_box); });
+  const bool with_box = argc == 3 && std::string_view(argv[2]) == "--embed";
+  if (argc != 2 && !with_box) throw std::invalid_argument("Usage: meshes FILE [--embed]\n");
+  mlqmc::with_threads(1, [&] { mlqmc::time_mesh(argv[1], with_box); });
   return 0;
 } catch (const std::exception& error) {
   std::fputs(error.what(), stderr);

@@ -72,8 +72,8 @@ int estimate(const Arguments& arguments, const Study& study, const Sampling& sam
     return !interrupted;
   });
   Outcome outcome = sample(estimator);
- // Ctrl-C also ends any program that the plugin has started.
- if (interrupted && outcome.ending == Ending::kFailed) outcome.ending = Ending::kInterrupted;
+  // Ctrl-C also ends any program that the plugin has started.
+  if (interrupted && outcome.ending == Ending::kFailed) outcome.ending = Ending::kInterrupted;
   line.reset();
   Json document = make_document(study, outcome);
   // The answer is shown even if it cannot be saved, and saved even if it cannot be shown.

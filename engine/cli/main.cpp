@@ -71,7 +71,9 @@ class CommandLine {
 
  private:
   CLI::App& add_plain(const char* name, const char* purpose, Command command) {
-    return *app_.add_subcommand(name, purpose)->callback([this, command] { command_ = command; });
+    CLI::App& sub = *app_.add_subcommand(name, purpose)->callback([this, command] { command_ = command; });
+    if (command != new_plugin_command) sub.add_flag("--json", arguments_.json, "Print the result as JSON");
+    return sub;
   }
 
   /// A command on a study.
@@ -86,7 +88,6 @@ class CommandLine {
     sub.add_option("--threads", arguments_.threads, "By default all cores; the result is the same")
         ->check(CLI::Range(1, 4096));
     sub.add_flag("--quiet", arguments_.quiet, "Show no progress");
-    sub.add_flag("--json", arguments_.json, "Print the result as JSON");
     return sub;
   }
 

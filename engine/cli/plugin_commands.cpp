@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 #include "engine/cli/commands.hpp"
 #include "engine/plugin/loader.hpp"
 #include "engine/results/output_folder.hpp"
@@ -16,6 +17,17 @@ namespace {
 std::string help_of(const std::string& name) {
   const char* help = load_plugin(name, {}).help;
   return help == nullptr ? "It gives no description.\n" : help;
+}
+
+/// Or of the reason why the file is no plugin.
+std::string first_line_of_help(const std::string& file) {
+  std::string help;
+  try {
+    help = help_of(file);
+  } catch (const std::invalid_argument& error) {
+    help = error.what();
+  }
+  return help.substr(0, help.find('\n'));
 }
 
 /// As one word for a POSIX shell.
@@ -32,19 +44,18 @@ std::string shell_word(const std::string& text) {
 }  // namespace
 
 int plugins_command(const Arguments& arguments) {
+  Json helps = Json::object();
   if (!arguments.name.empty()) {
-    fmt::print("{}", for_terminal(help_of(arguments.name)));
-    return 0;
+    helps[arguments.name] = help_of(arguments.name);
+  } else {
+    for (const auto& [name, file] : available_plugins()) helps[name] = first_line_of_help(file);
   }
-  for (const auto& [name, file] : available_plugins()) {
-    std::string help;
-    try {
-      help = help_of(file);
-    } catch (const std::invalid_argument& error) {
-      help = error.what();
-    }
-    fmt::print("{}\n", for_terminal(fmt::format("{:<10} {}", name, help.substr(0, help.find('\n')))));
+  std::string text;
+  for (const auto& [name, help] : helps.items()) {
+    text += arguments.name.empty() ? fmt::format("{:<10} {}\n", name, help.get<std::string>())
+                                   : help.get<std::string>();
   }
+  fmt::print("{}", arguments.json ? format_json(helps) + "\n" : for_terminal(text));
   return 0;
 }
 

@@ -12,7 +12,7 @@
 namespace mlqmc {
 namespace {
 
-constexpr double kWorkPerTrial = 0.3;
+constexpr double kWorkPerTrial = 0.1;
 constexpr std::uint64_t kFirstSamples = 8;
 
 /// Evaluates the same samples in different ways.
@@ -23,8 +23,7 @@ class Repetition {
         key_(key),
         outputs_(plan.description().outputs.size()),
         batch_size_(level.info().batch_size),
-        source_({key.level, 0, 1, 0, sample_count(sample_work)}, level.info(),
-                plan.options()) {}
+        source_({key.level, 0, 1, 0, sample_count(sample_work)}, level.info(), plan.options()) {}
 
   /// What, besides its inputs, changes a sample's outputs; null if nothing does.
   [[nodiscard]] const char* dependence() const {
@@ -121,16 +120,18 @@ Examination examine(Problem& problem, const Plan& plan) {
     const bool quasi = plan.options().quasi_random();
     sampler.extend(quasi ? SampleSize{kFirstSamples, 1} : SampleSize{1, kFirstSamples}, 0, go_on);
     // A model may be far dearer than it says.
-    const double work = std::max(cost.sample_work, sampler.summary().seconds / kFirstSamples / 10);
+    const double work = std::max(cost.sample_work, sampler.summary().seconds / kFirstSamples / 3);
     if (level == 0 || work < kWorkPerTrial) {
       if (const char* cause = Repetition(sampler.level(), plan, key, work).dependence()) {
         result.faults.push_back(fmt::format("on level {} a sample's outputs change {}", level, cause));
       }
     }
-    const std::uint64_t samples = std::bit_floor(static_cast<std::uint64_t>(std::clamp(2 * kWorkPerTrial / work, 8.0, 4096.0)));
+    const std::uint64_t samples =
+        std::bit_floor(static_cast<std::uint64_t>(std::clamp(2 * kWorkPerTrial / work, 8.0, 4096.0)));
     const std::uint64_t randomizations = quasi ? std::min<std::uint64_t>(samples, 32) : 1;
     if (randomizations > kFirstSamples) sampler.extend({randomizations, 1}, 0, go_on);
-    if (samples > std::max(randomizations, kFirstSamples)) sampler.extend({randomizations, samples / randomizations}, 0, go_on);
+    if (samples > std::max(randomizations, kFirstSamples))
+      sampler.extend({randomizations, samples / randomizations}, 0, go_on);
     levels.push_back(sampler.summary());
     result.trials.push_back({key, sampler.level().info(), samples, {}});
     for (const OutputSummary& output : levels.back().outputs)

@@ -9,9 +9,9 @@
 #include <optional>
 #include <stdexcept>
 
+#include <array>
 #include <utility>
 #include "geometry/files/text.hpp"
-#include <array>
 
 namespace mlqmc {
 namespace {
@@ -131,7 +131,8 @@ class TableReader {
     }
     for (const std::string& field : record.fields) {
       if (std::ranges::count(kSummaryLabels, column_name(field)) == 0) continue;
-      fail(record, fmt::format("\"{}\" looks like a summary of the other rows; remove this one, or rename it", field));
+      fail(record, fmt::format("\"{}\" looks like a summary of the other rows; remove this one, or rename it",
+                               field));
     }
     TableRow row{record.line, {}};
     for (std::size_t k = 0; k < places_.size(); ++k) {

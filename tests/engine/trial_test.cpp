@@ -25,7 +25,7 @@ std::string faults_of_model(const Value& value) {
       if (batch.coupled()) batch.coarse(0)[k] = value(level - 1, batch, k, true);
     }
   };
-  return faults_of(make_problem(evaluate, {.inputs = {2}, .levels = 5, .seconds = {2e-4}}));
+  return faults_of(make_problem(evaluate, {.inputs = {2}, .levels = 5, .seconds = {5e-5}}));
 }
 
 double sound(int level, const Batch& batch, std::size_t k) {

@@ -40,7 +40,7 @@ TEST(Table, NamesTheLineOfAMistake) {
         {"x,value\n1,\"2\n", "line 2: a quote is never closed"},
         {"x,value,coefficient\n1,2,3\n", "line 1: the columns \"value\" and \"coefficient\""},
         {"name,x,value\nB1,1,2\nTotal,1,2\n", "line 3: \"Total\" looks like a summary"},
-{"x,value\n", "no rows"},
+        {"x,value\n", "no rows"},
         {"1,2\n", "no line names the columns x, value or coefficient"}}) {
     EXPECT_THAT(refusal([&] { rows_of(contents); }), HasSubstr(cause));
   }

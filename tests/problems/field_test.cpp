@@ -231,7 +231,7 @@ double kriging_error(int level, double noise) {
   return error;
 }
 
-TEST(Field, ConditionedItHasTheMeanAndInTheLimitTheVarianceOfSimpleKriging) {
+TEST(SlowField, ConditionedItHasTheMeanAndInTheLimitTheVarianceOfSimpleKriging) {
   for (const double noise : {0.0, 0.3}) {
     EXPECT_LT(kriging_error(0, noise), 1);
     const double error = kriging_error(3, noise);

@@ -31,7 +31,7 @@ std::vector<LevelSummary> survey_of(Problem& problem) {
   return Estimator(problem, plan).survey(7, 1024).levels;
 }
 
-TEST(Sde, LevelsTelescopeAndTheirVariancesFallAtThePublishedRates) {
+TEST(SlowSde, LevelsTelescopeAndTheirVariancesFallAtThePublishedRates) {
   std::vector<KnownProblem> options = known_options();
   options.push_back(
       {"Asian", [] { return make_sde_problem(standard_market(), {{"asian", Payoff::Type::kAsian, 100}}); },
