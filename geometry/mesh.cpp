@@ -26,9 +26,9 @@ bool Mesh::is_flat(std::size_t index) const {
   for (const Index vertex : cell(index).subspan(1)) {
     longest = std::max(longest, dot(vertices[vertex] - first, vertices[vertex] - first));
   }
-  const double length = std::sqrt(longest);
-  const double face = std::array{1.0, length, longest}[dimension - 1];
-  return !(cell_measure(index) > face * (1e-12 * length + 1e-16 * norm(first)));
+  const double face = std::array{1.0, longest, longest * longest}[dimension - 1];
+  const double size = cell_measure(index);
+  return !(size * size > face * (1e-24 * longest + 1e-32 * dot(first, first)));
 }
 
 std::string Mesh::place(const Point& point) const {

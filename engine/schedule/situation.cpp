@@ -17,7 +17,7 @@ constexpr std::uint64_t kFewestSamples = 8;
 std::uint64_t first_samples(LevelKey key, const Cost& cost) {
   if (key.coupled && key.level > 2 && cost.sample_work > 2e-3) return kFewestSamples;
   return std::bit_floor(
-      static_cast<std::uint64_t>(std::clamp(3e-4 / cost.sample_work, key.coupled ? 16.0 : 32.0, 256.0)));
+      static_cast<std::uint64_t>(std::clamp(1.5e-4 / cost.sample_work, key.coupled ? 16.0 : 32.0, 256.0)));
 }
 
 SampleSize first_size(const Options& options, LevelKey key, const Cost& cost) {

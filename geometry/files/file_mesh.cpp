@@ -79,8 +79,8 @@ class MeshBuilder {
   void note(const std::string& text) const { notes_->push_back(fmt::format("{}: {}", file_name_, text)); }
 
   template <class Visit>
-  void for_each_block(int dimension, const Visit& visit) const {
-    for (const ElementBlock& block : file_.blocks) {
+  void for_each_block(int dimension, const Visit& visit) {
+    for (ElementBlock& block : file_.blocks) {
       if (dimension_of(block.shape) == dimension) visit(block);
     }
   }
@@ -146,8 +146,9 @@ class MeshBuilder {
   /// A cell that is listed once for each of its groups is kept once.
   void add_cells() {
     std::vector<Index>& corners = mesh_.cell_vertices;
-    for_each_block(mesh_.dimension, [&](const ElementBlock& block) {
+    for_each_block(mesh_.dimension, [&](ElementBlock& block) {
       const Index first = mesh_.cell_count();
+      if (corners.empty()) corners.swap(block.corners);
       corners.insert(corners.end(), block.corners.begin(), block.corners.end());
       for (const int tag : block.groups) {
         std::vector<Index>& members = group(mesh_.regions, mesh_.dimension, tag).members;

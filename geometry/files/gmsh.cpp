@@ -42,6 +42,7 @@ class NodeTags {
 
   [[nodiscard]] Index find(std::int64_t tag) const {
     if (static_cast<std::size_t>(tag) < dense_.size() && dense_[tag] != kNoIndex) return dense_[tag];
+    if (sparse_.empty()) return kNoIndex;
     const auto found = sparse_.find(tag);
     return found == sparse_.end() ? kNoIndex : found->second;
   }
@@ -212,6 +213,7 @@ class GmshReader {
     read_blocks([&](int dimension, int /*entity*/) {
       const int parameters = small_integer() != 0 ? dimension : 0;
       const std::size_t size = count();
+      if (mesh_.nodes.empty()) mesh_.nodes.reserve(size);
       for (std::size_t k = 0; k < size && version_ == Version::k41; ++k)
         read_node_tag(mesh_.nodes.size() + k);
       for (std::size_t k = 0; k < size; ++k) {

@@ -10,10 +10,9 @@
 namespace mlqmc {
 namespace {
 
-FileMesh read_any_format(std::string bytes, const std::string& file_name) {
-  const std::string contents = without_unicode_marks(std::move(bytes));
+FileMesh read_plain(std::string_view contents, const std::string& file_name) {
   const auto has = [&](std::string_view mark) {
-    return std::string_view(contents).substr(0, 1 << 16).find(mark) != std::string_view::npos;
+    return contents.substr(0, 1 << 16).find(mark) != std::string_view::npos;
   };
   Scanner scanner(contents, file_name);
   if (has("$MeshFormat")) return read_gmsh(scanner);
@@ -27,15 +26,21 @@ FileMesh read_any_format(std::string bytes, const std::string& file_name) {
                          "VTU (.vtu) or Medit text (.mesh)"));
 }
 
+FileMesh read_any_format(std::string_view contents, const std::string& file_name) {
+  if (const std::string start(contents.substr(0, 4)); without_unicode_marks(start) != start) {
+    return read_plain(without_unicode_marks(std::string(contents)), file_name);
+  }
+  return read_plain(contents, file_name);
+}
+
 }  // namespace
 
 Mesh read_mesh(const std::filesystem::path& file, std::vector<std::string>& notes) {
-  return parse_mesh(read_file(file), file.string(), notes);
+  return parse_mesh(MappedFile(file).bytes(), file.string(), notes);
 }
 
-Mesh parse_mesh(std::string contents, const std::string& file_name, std::vector<std::string>& notes) {
-  FileMesh file = read_any_format(std::move(contents), file_name);
-  return to_mesh(std::move(file), file_name, notes);
+Mesh parse_mesh(std::string_view contents, const std::string& file_name, std::vector<std::string>& notes) {
+  return to_mesh(read_any_format(contents, file_name), file_name, notes);
 }
 
 }  // namespace mlqmc

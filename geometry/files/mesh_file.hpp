@@ -13,6 +13,6 @@ namespace mlqmc {
 Mesh read_mesh(const std::filesystem::path& file, std::vector<std::string>& notes);
 
 /// The same for a file's contents.
-Mesh parse_mesh(std::string contents, const std::string& file_name, std::vector<std::string>& notes);
+Mesh parse_mesh(std::string_view contents, const std::string& file_name, std::vector<std::string>& notes);
 
 }  // namespace mlqmc

@@ -4,9 +4,7 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <charconv>
-#include <cstring>
 #include <stdexcept>
 
 namespace mlqmc {
@@ -41,9 +39,7 @@ bool Scanner::at_end() {
   }
 }
 
-void Scanner::require_more() const {
-  if (position_ == contents_.size()) fail(kCutShort);
-}
+void Scanner::fail_cut_short() const { fail(kCutShort); }
 
 std::string_view Scanner::word() {
   if (at_end()) fail(kCutShort);
@@ -80,24 +76,9 @@ T Scanner::parsed(std::string_view kind) {
   return value;
 }
 
-template <class T>
-T Scanner::raw() {
-  std::array<char, sizeof(T)> bytes{};
-  if (contents_.size() - position_ < bytes.size()) fail(kCutShort);
-  std::memcpy(bytes.data(), contents_.data() + position_, bytes.size());
-  position_ += bytes.size();
-  if (swapped_) std::ranges::reverse(bytes);
-  return std::bit_cast<T>(bytes);
-}
-
 std::int64_t Scanner::text_integer() { return parsed<std::int64_t>("a whole number"); }
 
-std::int64_t Scanner::integer(std::size_t bytes) {
-  if (!binary_) return text_integer();
-  return bytes == 4 ? raw<std::int32_t>() : raw<std::int64_t>();
-}
-
-double Scanner::real() { return binary_ ? raw<double>() : parsed<double>("a number"); }
+double Scanner::text_real() { return parsed<double>("a number"); }
 
 std::size_t Scanner::count(std::size_t bytes) { return plausible_count(integer(bytes)); }
 

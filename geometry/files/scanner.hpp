@@ -1,9 +1,14 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace mlqmc {
 
@@ -22,7 +27,9 @@ class Scanner {
 
   /// Whether only white space is left.
   bool at_end();
-  void require_more() const;
+  void require_more(std::size_t bytes = 1) const {
+    if (contents_.size() - position_ < bytes) fail_cut_short();
+  }
   std::string_view word();
   /// The rest of the current line without the spaces around it; moves on to the next line.
   std::string_view rest_of_line();
@@ -32,8 +39,11 @@ class Scanner {
   /// A number written as text, also in a binary file.
   std::int64_t text_integer();
   /// A number written as text, or in a binary file with the given number of bytes.
-  std::int64_t integer(std::size_t bytes = 4);
-  double real();
+  std::int64_t integer(std::size_t bytes = 4) {
+    if (!binary_) return text_integer();
+    return bytes == 4 ? raw<std::int32_t>() : raw<std::int64_t>();
+  }
+  double real() { return binary_ ? raw<double>() : text_real(); }
   /// The number of items that follow, refused if the rest of the file is too short for them.
   std::size_t count(std::size_t bytes = 4);
   [[nodiscard]] std::size_t plausible_count(std::int64_t value) const;
@@ -44,7 +54,15 @@ class Scanner {
   template <class T>
   T parsed(std::string_view kind);
   template <class T>
-  T raw();
+  T raw() {
+    require_more(sizeof(T));
+    std::array<char, sizeof(T)> bytes{};
+    std::memcpy(bytes.data(), contents_.data() + std::exchange(position_, position_ + sizeof(T)), sizeof(T));
+    if (swapped_) std::ranges::reverse(bytes);
+    return std::bit_cast<T>(bytes);
+  }
+  double text_real();
+  [[noreturn]] void fail_cut_short() const;
 
   std::string_view contents_;
   std::string file_name_;

@@ -1,22 +1,32 @@
 #include "geometry/files/text.hpp"
 
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
 #include <boost/locale/encoding_utf.hpp>
-#include <fstream>
 #include <stdexcept>
 
 namespace mlqmc {
 
 using boost::locale::conv::utf_to_utf;
 
-std::string read_file(const std::filesystem::path& file) {
+MappedFile::MappedFile(const std::filesystem::path& file) {
   std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(file, error);
-  std::string contents(error ? 0 : size, '\0');
-  if (error || !std::ifstream(file, std::ios::binary).read(contents.data(), std::ssize(contents))) {
+  size_ = std::filesystem::file_size(file, error);
+  const int descriptor = error ? -1 : open(file.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor >= 0 && size_ > 0)
+    start_ = mmap(nullptr, size_, PROT_READ, MAP_PRIVATE | MAP_POPULATE, descriptor, 0);
+  if (descriptor >= 0) close(descriptor);
+  if (descriptor < 0 || start_ == MAP_FAILED) {
     throw std::invalid_argument(file.string() + ": cannot read this file; paths are relative to the study");
   }
-  return contents;
 }
+
+MappedFile::~MappedFile() {
+  if (start_ != nullptr) munmap(start_, size_);
+}
+
+std::string read_file(const std::filesystem::path& file) { return std::string(MappedFile(file).bytes()); }
 
 std::string without_unicode_marks(std::string bytes) {
   const auto is_zero = [&](std::size_t k) { return bytes.size() > 3 && bytes[k] == '\0'; };

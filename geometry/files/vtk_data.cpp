@@ -104,6 +104,7 @@ std::string decode_vtk_array(std::string_view data, const VtkEncoding& encoding)
   std::vector<std::size_t> packed_sizes;
   while (packed_sizes.size() < blocks) packed_sizes.push_back(source.header_entry());
   std::string bytes;
+  bytes.reserve(std::min(std::min<std::size_t>(block_size, 1 << 20) * blocks, 20 * data.size()));
   for (std::size_t block = 0; block < blocks; ++block) {
     const std::string packed = source.take(packed_sizes[block]);
     const std::size_t first = bytes.size();

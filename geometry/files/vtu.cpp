@@ -155,6 +155,7 @@ class VtuReader {
     if (!coordinates) fail(piece, "this piece has no points; export the mesh again");
     const std::size_t first_node = mesh_.nodes.size();
     const std::vector<double> xyz = numbers(coordinates, 3 * std::floor(points));
+    if (first_node == 0) mesh_.nodes.reserve(xyz.size() / 3);
     for (std::size_t k = 0; k < xyz.size(); k += 3) mesh_.nodes.push_back({xyz[k], xyz[k + 1], xyz[k + 2]});
 
     const std::vector<double> types = indices(piece, "types", cells, 256);

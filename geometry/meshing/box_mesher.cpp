@@ -87,6 +87,10 @@ std::string BoxMesher::size_file(const Padding& padding) const {
 
 std::string BoxMesher::script(int attempt) const {
   const auto [x, y, z] = scaled(box_.max);
+  // Frontal (6) is the quickest, and Delaunay (5) the surest where sizes vary steeply, as they do around few
+  // facets.
+  const std::array surface_algorithms =
+      dimension_ == 2 && outline_->facets().size() > 500 ? std::array{6, 5, 1} : std::array{5, 6, 1};
   return fmt::format(R"(
 Point(1) = {{0, 0, 0}};
 side[] = Extrude {{{x}, 0, 0}} {{ Point{{1}}; }};
@@ -112,7 +116,7 @@ Mesh.AngleToleranceFacetOverlap = 0.001;
 Geometry.Tolerance = 1e-12;
 )",
                      fmt::arg("x", x), fmt::arg("y", y), fmt::arg("z", z), fmt::arg("tag", kOutlineTag),
-                     fmt::arg("surfaces", std::array{5, 6, 1}[attempt]),
+                     fmt::arg("surfaces", surface_algorithms[attempt]),
                      fmt::arg("volumes", std::array{10, 1, 1}[attempt]), fmt::arg("seed", attempt + 1));
 }
 

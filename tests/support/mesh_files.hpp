@@ -11,7 +11,7 @@ namespace mlqmc {
 
 inline Mesh parsed(std::string_view contents, const std::string& file_name = "a.msh") {
   std::vector<std::string> notes;
-  return parse_mesh(std::string(contents), file_name, notes);
+  return parse_mesh(contents, file_name, notes);
 }
 
 inline std::string refusal_of(std::string_view contents, const std::string& file_name = "a.msh") {
@@ -20,7 +20,7 @@ inline std::string refusal_of(std::string_view contents, const std::string& file
 
 inline std::string notes_on(std::string_view contents) {
   std::vector<std::string> notes;
-  parse_mesh(std::string(contents), "a.msh", notes);
+  parse_mesh(contents, "a.msh", notes);
   return notes.empty() ? "" : notes[0];
 }
 
