@@ -7,6 +7,9 @@ namespace {
 
 constexpr std::size_t kRateLevels = 4;
 constexpr double kDefaultAlpha = 1;
+/// Means that drown in their noise may be small and yet add up, as those of a rough field do on its first
+/// levels.
+constexpr double kUnseenAlpha = 0.5;
 /// A faster decay is believed only once three levels show it.
 constexpr double kFastestUnconfirmedAlpha = 2;
 
@@ -32,7 +35,7 @@ std::vector<LevelValue> steady_run(std::span<const LevelValue> means) {
 double cautious_rate(std::span<const LevelValue> means) {
   const auto run = steady_run(means);
   const auto decay = fit_decay(run);
-  if (!decay) return kDefaultAlpha;
+  if (!decay) return kUnseenAlpha;
   const Decay latest = fit_decay(last(std::span(run), 2)).value_or(*decay);
   const double slower = std::min(decay->rate - decay->std_error, latest.rate);
   const double rate = std::max({slower, std::min(0.5, decay->rate + decay->std_error), kSlowestAlpha});

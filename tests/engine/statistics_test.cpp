@@ -37,6 +37,12 @@ std::vector<LevelValue> exact_means(int finest, const BiasAt& bias) {
   return means;
 }
 
+TEST(Bias, SmallMeansThatNoiseHidesMayStillAddUp) {
+  // A run on a rough field, whose exact answer puts the bias at 0.0073.
+  const std::vector<LevelValue> means{{1, -1.94e-3, 2.1e-3}, {2, -3.72e-3, 3.4e-3}};
+  EXPECT_GT(estimate_bias(means)->root_mean_square(), 0.0073 / 2);
+}
+
 TEST(Bias, IsTheGeometricTailOfSteadyMeans) {
   for (const double alpha : {0.3, 0.5, 1.0, 2.0, 4.0}) {
     const auto bias = [&](int level) { return -3 * std::exp2(-alpha * level); };
