@@ -28,11 +28,6 @@ double least_sampling_work(const Situation& now, const Goal& goal, double varian
   return work;
 }
 
-double first_work(const Plan& plan, int level) {
-  const Cost& cost = plan.cost({level, true});
-  return cost.setup_work + kLanes * cost.sample_work;
-}
-
 /// Adding levels until the bias is met or the limits end them, with the bias falling faster than it has.
 struct Refinement {
   double work = 0;
@@ -56,6 +51,11 @@ Refinement foresee_refinement(const Situation& now, const Goal& goal) {
 }
 
 }  // namespace
+
+double first_work(const Plan& plan, int level) {
+  const Cost& cost = plan.cost({level, true});
+  return cost.setup_work + kLanes * cost.sample_work;
+}
 
 bool is_hopeless(const Situation& now) {
   // A few cheap levels make the forecast much safer.

@@ -5,6 +5,9 @@
 
 namespace mlqmc {
 
+/// The set-up and the first batch of a coupled level.
+double first_work(const Plan& plan, int level);
+
 /// Whether even a low estimate of the work still needed is above the cap.
 bool is_hopeless(const Situation& now);
 

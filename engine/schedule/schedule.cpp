@@ -32,7 +32,9 @@ Step giles_waterhouse_step(const Situation& now) {
 std::optional<Sample> sharpen_bias(const Situation& now) {
   for (const Goal& goal : now.goals()) {
     const auto& bias = goal.estimate.bias;
-    if (!bias || bias->noise <= 0.35 * std::max(goal.budget.bias, bias->size)) continue;
+    if (!bias) continue;
+    const double noise = bias->noise / std::max(goal.budget.bias, bias->size);
+    if (!(noise > 0.05)) continue;
     // The last two coupled levels: the finest mean itself, and the one that foretells it best.
     std::optional<std::size_t> best;
     double least = std::numeric_limits<double>::infinity();
@@ -45,7 +47,11 @@ std::optional<Sample> sharpen_bias(const Situation& now) {
       least = variance * level.work();
       best = k;
     }
-    if (best) return now.grow(*best, 2);
+    if (!best) continue;
+    // Even a little noise can hide the rate, and is worth removing before a far dearer level is added.
+    const bool cheap = goal.bias_too_large() && now.can_refine() &&
+                       8 * now.levels()[*best].work() < first_work(now.plan(), now.finest_level() + 1);
+    if (noise > 0.35 || cheap) return now.grow(*best, 2);
   }
   return std::nullopt;
 }

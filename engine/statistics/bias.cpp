@@ -30,12 +30,22 @@ std::vector<LevelValue> steady_run(std::span<const LevelValue> means) {
   return run;
 }
 
+/// Without two resolved means: the decay that the last one's noise still vouches for, from an earlier
+/// resolved one.
+double least_rate(std::span<const LevelValue> resolved, const LevelValue& finest) {
+  if (resolved.empty() || resolved.back().level == finest.level) return kUnseenAlpha;
+  const LevelValue& earlier = resolved.back();
+  const double fall =
+      (std::abs(earlier.value) - earlier.std_error) / (std::abs(finest.value) + 2 * finest.std_error);
+  return std::clamp(std::log2(fall) / (finest.level - earlier.level), kUnseenAlpha, kDefaultAlpha);
+}
+
 /// The fitted rate less its standard error, or the last step's if the decay is slowing. Only clear evidence
 /// takes it below 1/2.
 double cautious_rate(std::span<const LevelValue> means) {
   const auto run = steady_run(means);
   const auto decay = fit_decay(run);
-  if (!decay) return kUnseenAlpha;
+  if (!decay) return least_rate(run, means.back());
   const Decay latest = fit_decay(last(std::span(run), 2)).value_or(*decay);
   const double slower = std::min(decay->rate - decay->std_error, latest.rate);
   const double rate = std::max({slower, std::min(0.5, decay->rate + decay->std_error), kSlowestAlpha});

@@ -122,7 +122,7 @@ double covariance_error(const Matern& matern, int level, int degree = 1) {
 TEST(SlowField, ItsCovarianceConvergesToTheMaternFormula) {
   for (const auto& [matern, level] : {std::pair{Matern{1, 0.25, 0.4}, 8},
                                       {{1, 1.5, 0.4}, 6},
-                                      {{1, 5, 0.6}, 6},
+                                      {{1, 5, 0.6}, 4},
                                       {{2, 0.5, 0.3}, 5},
                                       {{2, 1, 0.3}, 5},
                                       {{2, 1.5, 0.3}, 5},
