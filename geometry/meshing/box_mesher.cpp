@@ -87,10 +87,8 @@ std::string BoxMesher::size_file(const Padding& padding) const {
 
 std::string BoxMesher::script(int attempt) const {
   const auto [x, y, z] = scaled(box_.max);
-  // Frontal (6) is the quickest, and Delaunay (5) the surest where sizes vary steeply, as they do around few
-  // facets.
-  const std::array surface_algorithms =
-      dimension_ == 2 && outline_->facets().size() > 500 ? std::array{6, 5, 1} : std::array{5, 6, 1};
+  // Delaunay (5) is the surest where sizes vary steeply; Frontal (6) then sometimes stops refining.
+  const std::array surface_algorithms{5, 6, 1};
   return fmt::format(R"(
 Point(1) = {{0, 0, 0}};
 side[] = Extrude {{{x}, 0, 0}} {{ Point{{1}}; }};
