@@ -4,7 +4,8 @@
 
 #include <stdexcept>
 
-#include "engine/execution/machine.hpp"
+#include "engine/execution/stopwatch.hpp"
+#include "engine/execution/threads.hpp"
 #include "support/known_problems.hpp"
 
 int main(int argc, char** argv) try {

@@ -6,7 +6,7 @@
 
 #include <random>
 
-#include "engine/execution/machine.hpp"
+#include "engine/execution/threads.hpp"
 #include "mlqmc/estimate.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/cg_kernels.hpp"

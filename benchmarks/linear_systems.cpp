@@ -5,7 +5,8 @@
 #include <CLI/CLI.hpp>
 #include <nlohmann/json.hpp>
 
-#include "engine/execution/machine.hpp"
+#include "engine/execution/stopwatch.hpp"
+#include "engine/execution/threads.hpp"
 #include "engine/json/parse.hpp"
 #include "peers/solvers.hpp"
 #include "problems/fem/assembly.hpp"

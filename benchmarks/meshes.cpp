@@ -3,7 +3,8 @@
 
 #include <stdexcept>
 
-#include "engine/execution/machine.hpp"
+#include "engine/execution/stopwatch.hpp"
+#include "engine/execution/threads.hpp"
 #include "geometry/files/mesh_file.hpp"
 #include "geometry/meshing/surround.hpp"
 

@@ -6,10 +6,15 @@ target_compile_features(mlqmc_api INTERFACE cxx_std_20)
 add_subdirectory(json)
 
 mlqmc_add_layer(engine
-  execution/batch_runner.cpp execution/estimator.cpp execution/level_sampler.cpp execution/machine.cpp
-  execution/specimens.cpp execution/trial.cpp
+  checkpoint/format.cpp checkpoint/identity.cpp checkpoint/keeper.cpp checkpoint/store.cpp
+  cluster/message.cpp cluster/ranks.cpp cluster/team.cpp
+  execution/batch_runner.cpp execution/crew.cpp execution/estimator.cpp execution/level_runner.cpp
+  execution/machine.cpp execution/sampler.cpp execution/shares.cpp execution/specimens.cpp
+  execution/threads.cpp execution/trial.cpp execution/witness.cpp execution/workshop.cpp
   plugin/loader.cpp plugin/plugin_problem.cpp
-  results/document.cpp results/output_folder.cpp results/summary.cpp results/warnings.cpp
+  report/chart.cpp report/level_table.cpp report/markup.cpp report/output_charts.cpp report/page.cpp
+  report/picture.cpp
+  results/document.cpp results/numbers.cpp results/output_folder.cpp results/summary.cpp results/warnings.cpp
   schedule/error_budget.cpp schedule/plan.cpp schedule/projection.cpp schedule/savings.cpp
   schedule/schedule.cpp schedule/situation.cpp
   statistics/bias.cpp statistics/consistency.cpp statistics/estimate.cpp statistics/level_summary.cpp
@@ -17,7 +22,19 @@ mlqmc_add_layer(engine
   study/estimator_options.cpp study/study.cpp)
 target_link_libraries(mlqmc_engine
   PUBLIC mlqmc_api mlqmc_json mlqmc_sampling
-  PRIVATE Boost::headers TBB::tbb ${CMAKE_DL_LIBS})
+  PRIVATE Boost::headers TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI COMPONENTS CXX)
+if(MPI_FOUND)
+  add_library(mlqmc_mpi MODULE cluster/mpi.cpp)
+  target_include_directories(mlqmc_mpi PRIVATE $<TARGET_PROPERTY:mlqmc_engine,INTERFACE_INCLUDE_DIRECTORIES>)
+  target_link_libraries(mlqmc_mpi PRIVATE MPI::MPI_CXX)
+  set_target_properties(mlqmc_mpi PROPERTIES PREFIX "" OUTPUT_NAME mpi INSTALL_RPATH_USE_LINK_PATH ON
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/mlqmc/cluster)
+  install(TARGETS mlqmc_mpi DESTINATION lib/mlqmc/cluster)
+  add_dependencies(product mlqmc_mpi)
+endif()
 
 # `mlqmc new-plugin` writes examples/plugin.
 foreach(name CMakeLists.txt plugin.cpp study.json)
@@ -28,7 +45,9 @@ foreach(name CMakeLists.txt plugin.cpp study.json)
 endforeach()
 configure_file(cli/plugin_template.hpp.in generated/plugin_template.hpp @ONLY)
 
-add_executable(mlqmc cli/commands.cpp cli/main.cpp cli/plugin_commands.cpp cli/progress_line.cpp)
+add_executable(mlqmc
+  cli/commands.cpp cli/estimate_commands.cpp cli/main.cpp cli/plugin_commands.cpp cli/progress_line.cpp
+  cli/sample_commands.cpp cli/signals.cpp)
 target_include_directories(mlqmc PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(mlqmc PRIVATE mlqmc_engine CLI11::CLI11)
 target_compile_definitions(mlqmc PRIVATE MLQMC_VERSION="${PROJECT_VERSION}")

@@ -43,10 +43,43 @@ std::vector<Location> locate_all(const Mesh& mesh, std::span<const Point> points
   return locations;
 }
 
+Point PointGrid::operator[](std::size_t k) const {
+  Point point = first;
+  for (int axis = 2; axis >= 0; k /= counts[axis--])
+    point[axis] += step[axis] * static_cast<double>(k % counts[axis]);
+  return point;
+}
+
+std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid) {
+  std::vector<Location> locations(grid.size(), Location{.outside = 1e-9});
+  for (Index cell = 0, count = mesh.cell_count(); cell < count; ++cell) {
+    const Box bounds = mesh.cell_simplex(cell).bounds();
+    std::array<std::size_t, 3> from{};
+    std::array<std::size_t, 3> to{};
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto steps = [&](double x) { return (x - grid.first[axis]) / grid.step[axis]; };
+      const auto end = static_cast<double>(grid.counts[axis]);
+      from[axis] = static_cast<std::size_t>(std::clamp(std::ceil(steps(bounds.min[axis]) - 1e-9), 0.0, end));
+      to[axis] = static_cast<std::size_t>(std::clamp(steps(bounds.max[axis]) + 1 + 1e-9, 0.0, end));
+    }
+    for (std::size_t i = from[0]; i < to[0]; ++i) {
+      for (std::size_t j = from[1]; j < to[1]; ++j) {
+        const std::size_t row = (i * grid.counts[1] + j) * grid.counts[2];
+        for (std::size_t k = row + from[2]; k < row + to[2]; ++k) try_cell(mesh, cell, grid[k], locations[k]);
+      }
+    }
+  }
+  return locations;
+}
+
 std::vector<double> interpolate(const Mesh& mesh, std::span<const double> values,
                                 std::span<const Location> locations) {
   std::vector<double> result(locations.size());
   for_each_index(result.size(), [&](std::size_t k) {
+    if (locations[k].cell == kNoIndex) {
+      result[k] = std::numeric_limits<double>::quiet_NaN();
+      return;
+    }
     const auto corners = mesh.cell(locations[k].cell);
     for (std::size_t j = 0; j < corners.size(); ++j)
       result[k] += locations[k].weights[j] * values[corners[j]];

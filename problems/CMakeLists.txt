@@ -1,6 +1,6 @@
 mlqmc_add_layer(problems
   diffusion/boundary.cpp diffusion/cost_model.cpp diffusion/domain_model.cpp diffusion/equation.cpp
-  diffusion/forcing.cpp diffusion/level.cpp diffusion/outputs.cpp diffusion/problem.cpp
+  diffusion/forcing.cpp diffusion/level.cpp diffusion/outputs.cpp diffusion/pictures.cpp diffusion/problem.cpp
   diffusion/hidden_errors.cpp diffusion/mesh_levels.cpp diffusion/solution_statistics.cpp
   fem/assembly.cpp fem/cell_matrices.cpp fem/datum.cpp fem/element.cpp fem/quadrature.cpp fem/space.cpp
   linalg/aggregation.cpp linalg/amg.cpp linalg/cg.cpp linalg/cg_kernels.cpp linalg/cholesky.cpp

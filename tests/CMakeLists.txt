@@ -19,6 +19,7 @@ function(mlqmc_add_tests folder)
     UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_include_directories(${folder}_tests PRIVATE .)
   target_compile_options(${folder}_tests PRIVATE -O1)
+  target_compile_definitions(${folder}_tests PRIVATE MLQMC_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   target_link_libraries(${folder}_tests PRIVATE GTest::gmock GTest::gtest_main ${ARGN})
   gtest_discover_tests(${folder}_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
     PROPERTIES TIMEOUT 600 ENVIRONMENT RC_PARAMS=seed=1)
@@ -31,7 +32,17 @@ mlqmc_add_tests(engine mlqmc_known_problems)
 mlqmc_add_tests(library mlqmc_library)
 mlqmc_add_tests(plugins mlqmc_geometry mlqmc_json PkgConfig::httplib)
 
-target_compile_definitions(sampling_tests PRIVATE MLQMC_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+add_library(plain_threads OBJECT EXCLUDE_FROM_ALL support/plain_threads.cpp)
+target_link_libraries(plain_threads PRIVATE mlqmc_engine)
+if(MLQMC_SANITIZERS STREQUAL thread)
+  target_link_libraries(engine_tests PRIVATE plain_threads)
+  set_source_files_properties(../engine/execution/threads.cpp TARGET_DIRECTORY mlqmc_engine
+    PROPERTIES HEADER_FILE_ONLY ON)
+endif()
+
+add_library(moody MODULE support/moody_plugin.cpp)
+target_link_libraries(moody PRIVATE mlqmc_api)
+set_target_properties(moody PROPERTIES PREFIX "")
 
 # Plugins in plain C: a sound one, and the same with a fault each.
 foreach(fault NONE NO_ENTRY NEWER_ABI)
@@ -48,7 +59,13 @@ add_library(examples OBJECT EXCLUDE_FROM_ALL
 target_link_libraries(examples PRIVATE mlqmc_library)
 set_target_properties(examples PROPERTIES UNITY_BUILD OFF)
 
-add_dependencies(plugins_tests mlqmc matern_plugin sde_plugin umbridge_plugin)
+add_dependencies(plugins_tests mlqmc matern_plugin sde_plugin umbridge_plugin moody)
+if(TARGET mlqmc_mpi)
+  add_dependencies(plugins_tests mlqmc_mpi)
+  set(mpirun ${MPIEXEC_EXECUTABLE})
+endif()
 target_compile_definitions(plugins_tests PRIVATE
   MLQMC_PROGRAM="$<TARGET_FILE:mlqmc>" MLQMC_EXAMPLES="${PROJECT_SOURCE_DIR}/examples"
-  MLQMC_TEST_PLUGINS="${CMAKE_CURRENT_BINARY_DIR}")
+  MLQMC_TEST_PLUGINS="${CMAKE_CURRENT_BINARY_DIR}" MLQMC_MPIRUN="${mpirun}")
+
+add_subdirectory(fuzz)

@@ -1,28 +1,42 @@
 #pragma once
 
-#include <cstdint>
-#include <string>
-#include <vector>
+#include "engine/cluster/team.hpp"
+#include "engine/results/output_folder.hpp"
 
 namespace mlqmc {
 
 struct Arguments {
-  std::string study;
+  std::filesystem::path study;
   std::string name;    ///< Of a plugin, or of its folder.
   std::string output;  ///< Empty for the default.
   std::vector<std::string> changes;
-  std::size_t threads = 1;
   bool quiet = false;
   bool json = false;
+  bool resume = false;
+  std::string replay;
   int max_level = 3;
   std::uint64_t points = 64;
   int level = 0;
   std::uint64_t count = 1;
+
+  Resources resources;
+  OtherRanks* other_ranks = nullptr;
+
+  [[nodiscard]] Study open() const;
+  [[nodiscard]] OutputFolder output_folder() const;
+  /// Prints the document or its summary, and its warnings.
+  void print(const Json& document, const std::string& summary) const;
+  /// On standard error, unless quiet.
+  void note(const std::string& text) const;
 };
+
+/// Throws std::invalid_argument, naming the option, unless the problem has the level.
+void require_level(const Study& study, const char* option, int level);
 
 // Each returns the exit status, or throws std::invalid_argument for bad input.
 int run_command(const Arguments& arguments);
 int convergence_command(const Arguments& arguments);
+int replay_command(const Arguments& arguments);
 int sample_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
 int plugins_command(const Arguments& arguments);

@@ -3,7 +3,8 @@
 #include <CLI/CLI.hpp>
 
 #include "engine/cli/commands.hpp"
-#include "engine/execution/machine.hpp"
+#include "engine/cli/signals.hpp"
+#include "engine/execution/threads.hpp"
 #include "engine/results/summary.hpp"
 
 namespace mlqmc {
@@ -11,23 +12,35 @@ namespace {
 
 constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
+constexpr int kAtLimit = 3;
 
 using Command = int (*)(const Arguments&);
 
 class CommandLine {
  public:
   CommandLine() {
-    arguments_.threads = available_threads();
     app_.set_version_flag("--version", "mlqmc " MLQMC_VERSION);
     app_.require_subcommand(0, 1);
     app_.footer(
         "Examples:\n"
-        "  mlqmc run examples/matern_2d.json --set estimator.tolerance=5e-7\n"
-        "  mlqmc convergence examples/matern_2d.json --max-level 3 --points 64\n\n"
+        "  mlqmc run study.json\n"
+        "  mlqmc run study.json --resume --set estimator.tolerance=5e-7\n"
+        "  mpirun -n 8 mlqmc run study.json\n"
+        "  mlqmc convergence study.json --max-level 3 --points 64\n"
+        "  mlqmc plugins matern\n\n"
         "Exit status: 0 done, 1 failed, 2 bad input, 3 stopped at a limit, 130 interrupted.");
-    add("run", "Estimate the expected outputs to the study's tolerance", run_command);
+    CLI::App& estimate = add("run", "Estimate the expected outputs to the study's tolerance", run_command);
+    estimate.footer(
+        "Examples:\n"
+        "  mlqmc run study.json --set estimator.seed=3 --output third\n"
+        "  mlqmc run study.json --resume --set estimator.tolerance=5e-7\n"
+        "  mlqmc run study.json --replay 2:0:17");
+    estimate.add_flag("--resume", arguments_.resume, "Go on from the checkpoint, if there is one");
+    estimate.add_option("--replay", arguments_.replay, "Evaluate only this sample")
+        ->type_name("LEVEL:RANDOMIZATION:INDEX");
     CLI::App& convergence =
         add("convergence", "Sample every level alike, and report rates and costs", convergence_command);
+    convergence.footer("Example:\n  mlqmc convergence study.json --max-level 4 --points 128");
     convergence.add_option("--max-level", arguments_.max_level, "The finest level")
         ->check(CLI::Range(0, 255))
         ->capture_default_str();
@@ -35,9 +48,15 @@ class CommandLine {
         ->check(CLI::Range(1, 1 << 30))
         ->capture_default_str();
     CLI::App& sample = add("sample", "Write independent realizations of one level", sample_command);
-    sample.add_option("--level", arguments_.level)->check(CLI::Range(0, 255))->capture_default_str();
-    sample.add_option("--count", arguments_.count)->check(CLI::Range(1, 1000000))->capture_default_str();
-    add("check", "Validate the study, describe it and try a few samples", check_command);
+    sample.footer("Example:\n  mlqmc sample study.json --level 2 --count 10");
+    sample.add_option("--level", arguments_.level, "The level")
+        ->check(CLI::Range(0, 255))
+        ->capture_default_str();
+    sample.add_option("--count", arguments_.count, "How many")
+        ->check(CLI::Range(1, 1000000))
+        ->capture_default_str();
+    add("check", "Validate the study, describe it and try a few samples", check_command)
+        .footer("Example:\n  mlqmc check study.json");
     add_plain("plugins", "List the plugins, or one plugin's parameters", plugins_command)
         .add_option("name", arguments_.name, "A name or a path");
     add_plain("new-plugin", "Write a working plugin project", new_plugin_command)
@@ -56,20 +75,44 @@ class CommandLine {
       fmt::print(stderr, "{}", app_.help());
       return kBadInput;
     }
-    int status = 0;
-    try {
-      with_threads(arguments_.threads, [&] { status = command_(arguments_); });
-    } catch (const std::invalid_argument& error) {
-      return report(error.what(), kBadInput);
-    } catch (const std::bad_alloc&) {
-      return report("out of memory; use a coarser level 0", kFailed);
-    } catch (const std::exception& error) {
-      return report(error.what(), kFailed);
-    }
-    return status;
+    ignore_write_signals();
+    std::unique_ptr<Ranks> ranks;
+    return reporting_errors([&] {
+      ranks = join_ranks();
+      arguments_.resources = available_resources(ranks ? ranks->count_on_this_machine() : 1);
+      if (threads_ > 0) arguments_.resources.threads = threads_;
+      int status = 0;
+      with_threads(arguments_.resources.threads,
+                   [&] { status = ranks ? run_as_rank(*ranks) : command_(arguments_); });
+      return status;
+    });
   }
 
  private:
+  int run_as_rank(Ranks& ranks) {
+    arguments_.resources.memory_bytes = ranks.least(arguments_.resources.memory_bytes);
+    if (ranks.own() > 0) {
+      return assist(
+          ranks, [&] { return arguments_.open(); }, arguments_.study.parent_path(), catch_interruptions());
+    }
+    OtherRanks others(ranks);
+    arguments_.other_ranks = &others;
+    const int status = reporting_errors([&] { return command_(arguments_); });
+    others.dismiss(status);
+    return status;
+  }
+
+  int reporting_errors(const std::function<int()>& action) const {
+    try {
+      return action();
+    } catch (const std::invalid_argument& error) {
+      return report(error.what(), kBadInput);
+    } catch (const std::bad_alloc&) {
+      return report("out of memory; use a coarser level 0, or give the run more", kAtLimit);
+    } catch (const std::exception& error) {
+      return report(error.what(), kFailed);
+    }
+  }
   CLI::App& add_plain(const char* name, const char* purpose, Command command) {
     CLI::App& sub = *app_.add_subcommand(name, purpose)->callback([this, command] { command_ = command; });
     if (command != new_plugin_command) sub.add_flag("--json", arguments_.json, "Print the result as JSON");
@@ -79,27 +122,32 @@ class CommandLine {
   /// A command on a study.
   CLI::App& add(const char* name, const char* purpose, Command command) {
     CLI::App& sub = add_plain(name, purpose, command);
-    sub.add_option("study", arguments_.study, "A JSON file")->required()->type_name("FILE");
+    sub.add_option_function<std::string>(
+           "study", [this](const std::string& file) { arguments_.study = file; }, "A JSON file")
+        ->required()
+        ->type_name("FILE");
     sub.add_option("--set", arguments_.changes, "Change the study, as in estimator.seed=3; repeatable")
         ->allow_extra_args(false)
         ->type_name("PATH=VALUE");
     sub.add_option("--output", arguments_.output, "Where results go; by default results/<study's name>")
         ->type_name("DIR");
-    sub.add_option("--threads", arguments_.threads, "By default all cores; the result is the same")
+    sub.add_option("--threads", threads_,
+                   "For each process, by default all its cores; the result is the same")
         ->check(CLI::Range(1, 4096));
     sub.add_flag("--quiet", arguments_.quiet, "Show no progress");
     return sub;
   }
 
   [[nodiscard]] int report(const std::string& problem, int status) const {
-    fmt::print(stderr, "{}\n",
-               for_terminal(arguments_.study.empty() ? problem : arguments_.study + ": " + problem));
+    print_aside(
+        for_terminal(arguments_.study.empty() ? problem : arguments_.study.string() + ": " + problem) + "\n");
     return status;
   }
 
   CLI::App app_{"Expected outputs of simulations with random inputs, by multilevel quasi Monte Carlo.",
                 "mlqmc"};
   Arguments arguments_;
+  std::size_t threads_ = 0;
   Command command_ = nullptr;
 };
 

@@ -21,7 +21,7 @@ std::size_t terminal_width() {
 ProgressLine::ProgressLine(const Plan& plan) : plan_(&plan), terminal_(isatty(STDERR_FILENO) != 0) {}
 
 ProgressLine::~ProgressLine() {
-  if (terminal_ && shown_at_ > 0) std::fwrite(kClearLine.data(), 1, kClearLine.size(), stderr);
+  if (terminal_ && shown_at_ > 0) print_aside(kClearLine);
 }
 
 void ProgressLine::show(const Progress& progress) {
@@ -35,11 +35,7 @@ void ProgressLine::show(const Progress& progress) {
     line += for_terminal(fmt::format("; E[{}] = {:.6g} +- {:.1e}", plan_->description().outputs.front(),
                                      estimate.mean, estimate.rmse()));
   }
-  if (terminal_) {
-    fmt::print(stderr, "{}{}", kClearLine, line.substr(0, terminal_width() - 1));
-  } else {
-    fmt::print(stderr, "{}\n", line);
-  }
+  print_aside(terminal_ ? std::string(kClearLine) + line.substr(0, terminal_width() - 1) : line + "\n");
 }
 
 }  // namespace mlqmc

@@ -1,12 +1,13 @@
 #include "engine/execution/batch_runner.hpp"
 
 #include <fmt/core.h>
-#include <oneapi/tbb/parallel_for.h>
 
 #include <algorithm>
 #include <cstring>
 #include <stdexcept>
 
+#include "engine/execution/threads.hpp"
+#include "engine/plugin/plugin_problem.hpp"
 #include "sampling/inverse_normal.hpp"
 
 namespace mlqmc {
@@ -18,15 +19,22 @@ double* numbers(std::vector<Pack>& packs) {
 
 }  // namespace
 
+SampleFailure::SampleFailure(const SampleId& id, bool on_coupled_level, const std::string& why)
+    : runtime_error(fmt::format("the sample on level {} with randomization {} and index {} failed: {}",
+                                id.level, id.randomization, id.index, why)),
+      sample(id),
+      coupled(on_coupled_level),
+      reason(why) {}
+
 InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, const Options& options)
     : block(samples), seed(options.seed) {
   const std::size_t dimensions = std::min({info.inputs, info.quasi_inputs, kMaxSobolDimensions});
   if (!options.quasi_random() || dimensions == 0) return;
   const SobolSequence plain(dimensions, block.first_point + block.points);
   sequences.resize(block.randomizations, SobolSequence(0, 0));
-  const tbb::blocked_range<std::size_t> all(0, sequences.size(), ceil_div(2048, dimensions));
-  tbb::parallel_for(all, [&](const auto& range) {
-    for (std::size_t k = range.begin(); k < range.end(); ++k) {
+  const std::size_t grain = ceil_div(2048, dimensions);
+  for_each_task(ceil_div(sequences.size(), grain), [&](std::size_t task) {
+    for (std::size_t k = task * grain; k < std::min((task + 1) * grain, sequences.size()); ++k) {
       sequences[k] = plain.randomized(options.scramble, seed, block.level, block.first_randomization + k);
     }
   });
@@ -92,13 +100,29 @@ void BatchRunner::check_outputs() const {
     }
   }
   if (failed == samples_.size()) return;
-  const SampleId& id = samples_[failed];
-  throw std::runtime_error(fmt::format("the sample on level {} with randomization {} and index {} failed: {}",
-                                       id.level, id.randomization, id.index,
-                                       reason.empty() ? "the plugin gave no reason" : reason));
+  throw SampleFailure(samples_[failed], !coarse_.empty(),
+                      reason.empty() ? "the plugin gave no reason" : reason);
+}
+
+/// The plugin gave up on a whole batch, so its samples are tried one by one.
+void BatchRunner::find_culprit(const InputSource& source, std::uint64_t first, std::size_t count,
+                               const std::string& reason) {
+  for (std::size_t k = 0; k < count && count > 1; ++k) run(source, first + k, 1);
+  throw SampleFailure(
+      source.block[first], !coarse_.empty(),
+      count > 1 ? fmt::format("{} (in a batch of {}, of which none fails alone)", reason, count) : reason);
 }
 
 void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_t count) {
+  try {
+    evaluate(source, first, count);
+  } catch (const PluginFailure& failure) {
+    find_culprit(source, first, count, failure.what());
+  }
+  check_outputs();
+}
+
+void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::size_t count) {
   seed_ = source.seed;
   packs_ = ceil_div(count, kLanes);
   samples_.resize(count);
@@ -130,7 +154,6 @@ void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_
                           status_.data(),      draw_more,      this,
                           sums_.size(),        sums_.data()};
   workspace_->evaluate(Batch(batch, error_));
-  check_outputs();
 }
 
 }  // namespace mlqmc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <stdexcept>
 #include "engine/schedule/options.hpp"
 #include "mlqmc/problem.hpp"
 #include "sampling/random.hpp"
@@ -14,11 +15,21 @@ struct SampleBlock {
   std::uint64_t first_point = 0;
   std::uint64_t points = 0;
 
+  bool operator==(const SampleBlock&) const = default;
   [[nodiscard]] std::uint64_t size() const { return randomizations * points; }
   SampleId operator[](std::uint64_t k) const {
     return {static_cast<std::uint32_t>(level), static_cast<std::uint32_t>(first_randomization + k / points),
             first_point + k % points};
   }
+};
+
+/// A sample that has no answer.
+struct SampleFailure : std::runtime_error {
+  SampleFailure(const SampleId& id, bool on_coupled_level, const std::string& why);
+
+  SampleId sample;
+  bool coupled;
+  std::string reason;
 };
 
 /// A block, and where its inputs come from.
@@ -36,12 +47,13 @@ class BatchRunner {
  public:
   BatchRunner(const Level& level, bool coupled, std::size_t outputs);
 
-  /// Evaluates `count` samples of the block from `first`. Throws std::runtime_error, naming the sample, if
+  /// Evaluates `count` samples of the block from `first`. Throws SampleFailure if
   /// one fails or has an output that is not finite.
   void run(const InputSource& source, std::uint64_t first, std::size_t count);
   /// To be called when the source of the last batch is about to be destroyed.
   void forget_source() { sequence_ = nullptr; }
 
+  [[nodiscard]] std::span<const double> input(std::size_t k) const { return row(inputs_, k); }
   [[nodiscard]] std::span<const double> fine(std::size_t output) const { return row(fine_, output); }
   /// Empty unless the level is coupled.
   [[nodiscard]] std::span<const double> coarse(std::size_t output) const { return row(coarse_, output); }
@@ -53,7 +65,10 @@ class BatchRunner {
   void make_inputs(const InputSource& source);
   void draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
             Pack* out) const;
+  void evaluate(const InputSource& source, std::uint64_t first, std::size_t count);
   void check_outputs() const;
+  [[noreturn]] void find_culprit(const InputSource& source, std::uint64_t first, std::size_t count,
+                                 const std::string& reason);
 
   LevelInfo info_;
   std::size_t outputs_;

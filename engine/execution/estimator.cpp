@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include "engine/execution/witness.hpp"
 
 namespace mlqmc {
 namespace {
@@ -21,8 +22,38 @@ void require_finite(const LevelSummary& level) {
 
 }  // namespace
 
-Estimator::Estimator(Problem& problem, const Plan& plan, ProgressObserver observer)
-    : problem_(&problem), plan_(&plan), observer_(std::move(observer)) {}
+Estimator::Estimator(Problem& problem, const Plan& plan, ProgressObserver observer, Assistants* assistants)
+    : problem_(&problem), plan_(&plan), observer_(std::move(observer)), sampler_(problem, plan, assistants) {}
+
+void Estimator::restore(Records records, std::function<void(LevelKey)> before_renewal) {
+  std::erase_if(records, [](const auto& entry) { return entry.second.samples() == 0; });
+  for (const auto& [key, record] : records) unverified_.insert(key);
+  sampler_.ledger().change([&](Records& own) { own = std::move(records); });
+  before_renewal_ = std::move(before_renewal);
+}
+
+void Estimator::update_summaries() {
+  std::vector<LevelSummary> levels = sampler_.summaries();
+  std::ranges::for_each(levels, require_finite);
+  levels_ = std::move(levels);
+}
+
+std::optional<Ending> Estimator::verify_restored() {
+  while (!unverified_.empty() && unverified_.begin()->level <= plan_->max_level()) {
+    const LevelKey key = *unverified_.begin();
+    const LevelRecord& record = sampler_.records().at(key);
+    if (observer_ && !observer_({{key, record.size}, 1, levels_, clock_.seconds()}))
+      return Ending::kInterrupted;
+    if (!is_same_level(sampler_.level(key), key, record, plan_->options())) {
+      if (before_renewal_) before_renewal_(key);
+      renewed_.push_back(key);
+      sampler_.ledger().change([&](Records& records) { records.erase(key); });
+      update_summaries();
+    }
+    unverified_.erase(key);
+  }
+  return std::nullopt;
+}
 
 bool Estimator::out_of_time() const {
   const auto& limit = plan_->options().max_seconds;
@@ -49,25 +80,11 @@ std::optional<Ending> Estimator::take(const Sample& step) {
     interrupted = observer_ && !observer_({step, fraction, levels_, clock_.seconds()});
     return !interrupted && !out_of_time();
   };
-  const auto sampler = [&]() -> LevelSampler& {
-    return samplers_.try_emplace(step.key, *problem_, *plan_, step.key).first->second;
-  };
-  const bool is_new = !samplers_.contains(step.key);
-  const Cost& cost = plan_->cost(step.key);
-  const double held = plan_->bytes_held(levels_) + (is_new ? cost.level_bytes + cost.workspace_bytes : 0);
-  // Each level keeps its further workspaces, and coarser levels together have fewer bytes than the finest.
-  if (!go_on(0) || !sampler().extend(step.size, (plan_->memory_bytes() - held) / 2, go_on)) {
+  if (!go_on(0) || !sampler_.take(step, go_on)) {
     if (interrupted) return Ending::kInterrupted;
     return plan_->options().has_tolerance() ? Ending::kWorkLimit : Ending::kBudgetSpent;
   }
-  LevelSummary summary = sampler().summary();
-  require_finite(summary);
-  const auto place = std::ranges::lower_bound(levels_, step.key, {}, &LevelSummary::key);
-  if (place != levels_.end() && place->key == step.key) {
-    *place = std::move(summary);
-  } else {
-    levels_.insert(place, std::move(summary));
-  }
+  update_summaries();
   return std::nullopt;
 }
 
@@ -76,14 +93,18 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
   std::string failure;
   std::exception_ptr exception;
   clock_ = {};
-  work_before_ = work_done();
   try {
+    update_summaries();
+    ending = verify_restored();
+    work_before_ = work_done();
     while (!ending) {
       const Step step = next();
       ending = std::holds_alternative<Sample>(step) ? take(std::get<Sample>(step)) : std::get<Ending>(step);
     }
   } catch (const std::invalid_argument&) {
     throw;
+  } catch (const Interruption&) {
+    ending = Ending::kInterrupted;
   } catch (const std::bad_alloc&) {
     ending = Ending::kMemoryLimit;
   } catch (const std::exception& error) {
@@ -91,13 +112,17 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
     failure = error.what();
     exception = std::current_exception();
   }
-  return {*ending, failure, levels_, clock_.seconds(), exception};
+  return {*ending, failure, levels_, clock_.seconds(), exception, renewed_};
 }
 
 std::vector<File> Estimator::files() const {
-  if (levels_.empty()) return {};
+  if (levels_.empty() || unverified_.contains(levels_.back().key)) return {};
   std::vector<LevelMeans> terms;
-  for (const std::size_t k : levels_in_use(levels_)) terms.push_back(samplers_.at(levels_[k].key).means());
+  for (const std::size_t k : levels_in_use(levels_)) {
+    const LevelSummary& level = levels_[k];
+    terms.push_back({level.key, level.size.samples(), sampler_.records().at(level.key).sums.further});
+    for (double& mean : terms.back().means) mean /= level.size.count();
+  }
   return problem_->files(terms);
 }
 

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <map>
-
 #include <exception>
-#include "engine/execution/level_sampler.hpp"
-#include "engine/execution/machine.hpp"
-#include "engine/schedule/schedule.hpp"
+#include <set>
+
+#include "engine/execution/sampler.hpp"
+#include "engine/execution/stopwatch.hpp"
 
 namespace mlqmc {
 
@@ -24,15 +23,23 @@ struct Outcome {
   std::string failure;               ///< If the run failed.
   std::vector<LevelSummary> levels;  ///< Sorted by key; empty if no step was completed.
   double seconds = 0;
-  std::exception_ptr exception;  ///< That made the run fail.
+  std::exception_ptr exception;   ///< That made the run fail.
+  std::vector<LevelKey> renewed;  ///< Levels whose restored samples were no longer theirs.
 };
 
 /// Carries out steps on a problem. Bad input throws std::invalid_argument; any other trouble ends the run
 /// and keeps its samples.
 class Estimator {
  public:
-  /// The problem and the plan must outlive it.
-  Estimator(Problem& problem, const Plan& plan, ProgressObserver observer = {});
+  /// The problem, the plan and the assistants must outlive it.
+  Estimator(Problem& problem, const Plan& plan, ProgressObserver observer = {},
+            Assistants* assistants = nullptr);
+
+  /// Goes on from an earlier run's samples. A level that turns out to have changed starts again, after a call
+  /// to `before_renewal`.
+  void restore(Records records, std::function<void(LevelKey)> before_renewal = {});
+  /// Other threads may copy from it during a run.
+  const Ledger& ledger() { return sampler_.ledger(); }
 
   /// Follows the schedule to its end. The plan may change between calls, as long as the samples stay valid.
   Outcome run();
@@ -44,6 +51,8 @@ class Estimator {
 
  private:
   Outcome follow(const std::function<Step()>& next);
+  std::optional<Ending> verify_restored();
+  void update_summaries();
   std::optional<Ending> take(const Sample& step);
   [[nodiscard]] bool out_of_time() const;
   [[nodiscard]] double work_done() const;
@@ -54,7 +63,10 @@ class Estimator {
   ProgressObserver observer_;
   Stopwatch clock_;
   double work_before_ = 0;  ///< The clock's start.
-  std::map<LevelKey, LevelSampler> samplers_;
+  Sampler sampler_;
+  std::set<LevelKey> unverified_;
+  std::vector<LevelKey> renewed_;
+  std::function<void(LevelKey)> before_renewal_;
   std::vector<LevelSummary> levels_;
 };
 

@@ -1,21 +1,75 @@
 #include "engine/execution/machine.hpp"
 
-#include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/info.h>
-#include <oneapi/tbb/task_arena.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+
 namespace mlqmc {
+namespace {
 
-std::size_t available_threads() { return tbb::info::default_concurrency(); }
+namespace fs = std::filesystem;
 
-double available_memory_bytes() {
-  return 0.85 * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+constexpr double kNoLimit = std::numeric_limits<double>::infinity();
+/// The address space that a thread reserves for its stack and its heap.
+constexpr double kReservedPerThread = 72e6;
+
+/// The file's number at this position. "max", -1 and a missing file all mean no limit.
+double limit_in(const fs::path& file, int position = 0) {
+  std::ifstream stream(file);
+  stream.imbue(std::locale::classic());
+  double value = 0;
+  for (int k = 0; k <= position; ++k) stream >> value;
+  return stream && value > 0 ? value : kNoLimit;
 }
 
-void with_threads(std::size_t threads, const std::function<void()>& work) {
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(static_cast<int>(threads)).execute(work);
+void tighten(GroupLimits& limits, const fs::path& group) {
+  for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"})
+    limits.memory_bytes = std::min(limits.memory_bytes, limit_in(group / name));
+  // With no quota there is no period either, and fmin passes over ∞ / ∞.
+  limits.cores = std::fmin(limits.cores, limit_in(group / "cpu.max") / limit_in(group / "cpu.max", 1));
+  limits.cores =
+      std::fmin(limits.cores, limit_in(group / "cpu.cfs_quota_us") / limit_in(group / "cpu.cfs_period_us"));
+}
+
+double own_limit(int resource) {
+  rlimit limit{};
+  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY
+             ? static_cast<double>(limit.rlim_cur)
+             : kNoLimit;
+}
+
+}  // namespace
+
+GroupLimits group_limits(const fs::path& membership, const fs::path& mount) {
+  GroupLimits limits;
+  std::ifstream stream(membership);
+  for (std::string number, controllers, path; std::getline(stream, number, ':') &&
+                                              std::getline(stream, controllers, ':') &&
+                                              std::getline(stream, path);) {
+    // A container may show only the end of the path, mounted at the top.
+    fs::path group = mount / controllers;
+    tighten(limits, group);
+    for (const fs::path& step : fs::path(path).relative_path()) tighten(limits, group /= step);
+  }
+  return limits;
+}
+
+Resources available_resources(std::size_t processes) {
+  static const GroupLimits group = group_limits();
+  const auto share = static_cast<double>(processes);
+  const double cores = std::min<double>(std::ceil(group.cores), sysconf(_SC_NPROCESSORS_ONLN));
+  // TBB counts the cores in the process's affinity mask.
+  const double threads = std::clamp<double>(std::floor(cores / share), 1, tbb::info::default_concurrency());
+  const double physical =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double addresses = own_limit(RLIMIT_AS);
+  return {static_cast<std::size_t>(threads),
+          std::min({std::min(physical, group.memory_bytes) / share, own_limit(RLIMIT_DATA),
+                    std::max(addresses - threads * kReservedPerThread, addresses / 2)})};
 }
 
 }  // namespace mlqmc

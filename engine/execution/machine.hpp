@@ -1,28 +1,28 @@
+// What the machine, the job's control group and the process's own limits allow.
 #pragma once
 
-#include <chrono>
 #include <cstddef>
-#include <functional>
+#include <filesystem>
+#include <limits>
 
 namespace mlqmc {
 
-/// The cores that this process may use.
-std::size_t available_threads();
-
-/// The memory that a run may plan to use.
-double available_memory_bytes();
-
-/// Calls `work`, and lets it and any plugin it calls use that many threads.
-void with_threads(std::size_t threads, const std::function<void()>& work);
-
-class Stopwatch {
- public:
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+struct Resources {
+  std::size_t threads = 1;
+  double memory_bytes = 0;
 };
+
+/// For one of `processes` that share the machine and the control group equally.
+Resources available_resources(std::size_t processes = 1);
+
+struct GroupLimits {
+  double memory_bytes = std::numeric_limits<double>::infinity();
+  double cores = std::numeric_limits<double>::infinity();
+};
+
+/// The tightest limits of the control groups that `membership` lists and of those above them, in version 1
+/// or 2.
+GroupLimits group_limits(const std::filesystem::path& membership = "/proc/self/cgroup",
+                         const std::filesystem::path& mount = "/sys/fs/cgroup");
 
 }  // namespace mlqmc

@@ -4,25 +4,55 @@
 
 #include <stdexcept>
 
-#include "engine/execution/level_sampler.hpp"
+#include "engine/execution/level_runner.hpp"
 
 namespace mlqmc {
 
+namespace {
+
+LevelRunner prepare_alone(Problem& problem, const Plan& plan, LevelKey key) {
+  if (plan.fits_in_memory({}, key)) return {problem, plan, key};
+  throw std::invalid_argument(fmt::format("level {} does not fit in {:.3g} GB of memory; choose a lower one",
+                                          key.level, plan.memory_bytes() / 1e9));
+}
+
+}  // namespace
+
+Replay replay_sample(Problem& problem, const Plan& plan, const SampleId& sample, bool coupled) {
+  const LevelKey key{static_cast<int>(sample.level), coupled};
+  const LevelRunner prepared = prepare_alone(problem, plan, key);
+  const InputSource source({key.level, sample.randomization, 1, sample.index, 1}, prepared.info(),
+                           plan.options());
+  const std::size_t outputs = plan.description().outputs.size();
+  BatchRunner runner(prepared.level(), coupled, outputs);
+  Replay replay;
+  try {
+    runner.run(source, 0, 1);
+  } catch (const SampleFailure& failure) {
+    replay.failure = failure.what();
+  }
+  for (std::size_t k = 0; k < prepared.info().inputs; ++k) replay.inputs.push_back(runner.input(k)[0]);
+  for (std::size_t output = 0; output < outputs; ++output) {
+    replay.fine.push_back(runner.fine(output)[0]);
+    if (coupled) replay.coarse.push_back(runner.coarse(output)[0]);
+  }
+  try {
+    replay.files = runner.files(0);
+  } catch (const std::runtime_error&) {
+    if (replay.failure.empty()) throw;
+  }
+  return replay;
+}
+
 void take_specimens(Problem& problem, const Plan& plan, int level, std::uint64_t count,
                     const std::function<void(const Specimen&)>& visit) {
-  const LevelKey key{level, false};
-  if (!plan.fits_in_memory({}, key)) {
-    throw std::invalid_argument(
-        fmt::format("--level: level {} does not fit in {:.3g} GB of memory; choose a lower one", level,
-                    plan.memory_bytes() / 1e9));
-  }
-  const auto prepared = prepare_level(problem, key);
-  const LevelInfo info = prepared->info();
+  const LevelRunner prepared = prepare_alone(problem, plan, {level, false});
+  const LevelInfo& info = prepared.info();
   Options independent = plan.options();
   independent.method = Method::kMc;
   const InputSource source({level, 0, 1, 0, count}, info, independent);
   const std::size_t outputs = plan.description().outputs.size();
-  BatchRunner runner(*prepared, false, outputs);
+  BatchRunner runner(prepared.level(), false, outputs);
   for (std::uint64_t first = 0; first < count; first += info.batch_size) {
     const std::size_t size = std::min<std::size_t>(info.batch_size, count - first);
     runner.run(source, first, size);

@@ -6,7 +6,7 @@
 #include <bit>
 #include <future>
 
-#include "engine/execution/level_sampler.hpp"
+#include "engine/execution/sampler.hpp"
 #include "engine/statistics/consistency.hpp"
 
 namespace mlqmc {
@@ -115,25 +115,26 @@ Examination examine(Problem& problem, const Plan& plan) {
     if (!plan.fits_in_memory({}, key) ||
         (level == 2 && cost.setup_work + 64 * cost.sample_work > 2 * kWorkPerTrial))
       break;
-    LevelSampler sampler(problem, plan, key);
-    const auto go_on = [](double /*fraction*/) { return true; };
+    Sampler sampler(problem, plan);
+    const auto extend = [&](SampleSize size) {
+      sampler.take({key, size}, [](double /*fraction*/) { return true; });
+    };
     const bool quasi = plan.options().quasi_random();
-    sampler.extend(quasi ? SampleSize{kFirstSamples, 1} : SampleSize{1, kFirstSamples}, 0, go_on);
+    extend(quasi ? SampleSize{kFirstSamples, 1} : SampleSize{1, kFirstSamples});
     // A model may be far dearer than it says.
-    const double work = std::max(cost.sample_work, sampler.summary().seconds / kFirstSamples / 3);
+    const double work = std::max(cost.sample_work, sampler.records().at(key).seconds / kFirstSamples / 3);
     if (level == 0 || work < kWorkPerTrial) {
-      if (const char* cause = Repetition(sampler.level(), plan, key, work).dependence()) {
+      if (const char* cause = Repetition(sampler.level(key).level(), plan, key, work).dependence()) {
         result.faults.push_back(fmt::format("on level {} a sample's outputs change {}", level, cause));
       }
     }
     const std::uint64_t samples =
         std::bit_floor(static_cast<std::uint64_t>(std::clamp(2 * kWorkPerTrial / work, 8.0, 4096.0)));
     const std::uint64_t randomizations = quasi ? std::min<std::uint64_t>(samples, 32) : 1;
-    if (randomizations > kFirstSamples) sampler.extend({randomizations, 1}, 0, go_on);
-    if (samples > std::max(randomizations, kFirstSamples))
-      sampler.extend({randomizations, samples / randomizations}, 0, go_on);
-    levels.push_back(sampler.summary());
-    result.trials.push_back({key, sampler.level().info(), samples, {}});
+    if (randomizations > kFirstSamples) extend({randomizations, 1});
+    if (samples > std::max(randomizations, kFirstSamples)) extend({randomizations, samples / randomizations});
+    levels.push_back(sampler.summary(key));
+    result.trials.push_back({key, sampler.level(key).info(), samples, {}});
     for (const OutputSummary& output : levels.back().outputs)
       result.trials.back().means.push_back(output.fine.mean);
   }

@@ -10,26 +10,60 @@
 namespace mlqmc {
 namespace {
 
-constexpr int kMaxDepth = 64;
+/// The parser's time grows with the square of the last two.
+constexpr std::size_t kMaxDepth = 64;
+constexpr std::size_t kMaxKeys = 1000;
+constexpr std::size_t kMaxItems = 10000;
 
-/// Refuses repeated keys, of which the parser would keep the last without a word.
-class KeyChecker {
+/// Enforces the limits, and refuses repeated keys, of which the parser would keep the last without a word.
+class ShapeChecker {
  public:
-  bool operator()(int depth, Json::parse_event_t event, const Json& value) {
-    if (depth > kMaxDepth) throw std::invalid_argument(fmt::format("nested more than {} deep", kMaxDepth));
-    if (event == Json::parse_event_t::object_start) seen_.emplace_back();
-    if (event == Json::parse_event_t::object_end) seen_.pop_back();
-    if (event != Json::parse_event_t::key) return true;
-    path_.resize(seen_.size());
-    path_.back() = value.get<std::string>();
-    if (seen_.back().insert(path_.back()).second) return true;
-    throw std::invalid_argument(
-        fmt::format("{}: this key is given twice; remove one", fmt::join(path_, ".")));
+  bool operator()(int /*depth*/, Json::parse_event_t event, const Json& parsed) {
+    using enum Json::parse_event_t;
+    if (event == object_end || event == array_end) {
+      open_.pop_back();
+    } else if (event == key) {
+      add_key(parsed.get<std::string>());
+    } else {
+      add_item();
+      if (event == object_start || event == array_start) open_.push_back({event == array_start});
+      if (open_.size() > kMaxDepth)
+        throw std::invalid_argument(
+            fmt::format("the brackets are nested more than {} deep; is this the right file?", kMaxDepth));
+    }
+    return true;
   }
 
  private:
-  std::vector<std::set<std::string>> seen_;
-  std::vector<std::string> path_;
+  struct Container {
+    bool is_list;
+    std::size_t items = 0;
+    std::string last_key;
+    std::set<std::string> keys;
+  };
+
+  void add_key(const std::string& key) {
+    Container& object = open_.back();
+    object.last_key = key;
+    if (!object.keys.insert(key).second) fail("this key is given twice; remove one");
+    if (object.keys.size() > kMaxKeys)
+      fail(fmt::format("an object has at most {} keys; use fewer", kMaxKeys));
+  }
+
+  void add_item() {
+    if (!open_.empty() && ++open_.back().items > kMaxItems)
+      fail(fmt::format("a list has at most {} items; use fewer", kMaxItems));
+  }
+
+  [[noreturn]] void fail(const std::string& problem) const {
+    std::string path;
+    for (const Container& each : open_) {
+      path += each.is_list ? fmt::format("[{}]", each.items - 1) : (path.empty() ? "" : ".") + each.last_key;
+    }
+    throw std::invalid_argument(path + ": " + problem);
+  }
+
+  std::vector<Container> open_;
 };
 
 std::u16string utf16_units(std::string_view bytes, bool big_endian) {
@@ -63,8 +97,8 @@ Json parse_json(std::string_view bytes) {
   const bool little_endian = bytes.starts_with("\xFF\xFE") || (bytes.size() > 1 && bytes[1] == '\0');
   try {
     if (big_endian || little_endian)
-      return Json::parse(utf16_units(bytes, big_endian), KeyChecker(), true, true);
-    return Json::parse(bytes, KeyChecker(), true, true);
+      return Json::parse(utf16_units(bytes, big_endian), ShapeChecker(), true, true);
+    return Json::parse(bytes, ShapeChecker(), true, true);
   } catch (const Json::exception& error) {
     throw std::invalid_argument(explain(error));
   }

@@ -9,7 +9,8 @@ namespace mlqmc {
 using Json = nlohmann::ordered_json;
 
 /// Parses JSON as people save it: UTF-8 or UTF-16, with or without a byte-order mark, and with comments.
-/// Throws std::invalid_argument, giving the place, for bad syntax, a repeated key or very deep nesting.
+/// Throws std::invalid_argument, giving the place, for bad syntax, a repeated key, or too many levels, keys
+/// or items.
 Json parse_json(std::string_view bytes);
 
 /// Indented text. Bytes that are not UTF-8 are replaced, and numbers that are not finite become null.

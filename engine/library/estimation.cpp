@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "engine/execution/threads.hpp"
 #include "engine/results/document.hpp"
 #include "engine/results/summary.hpp"
 #include "engine/study/estimator_options.hpp"
@@ -54,18 +55,14 @@ struct Estimation::State {
     const Setting document(with_settings(study.document.json(), settings), "");
     Plan plan(*study.instance.problem,
               read_options(document.at("estimator"), study.plan.description().outputs),
-              available_memory_bytes());
+              available_resources().memory_bytes);
     require_goal(document, plan.options());
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
       throw std::invalid_argument(
           "estimator: the samples so far are of another seed, method, scramble or randomizations; start a "
           "new estimation");
     }
-    if (finest_level > plan.max_level()) {
-      throw std::invalid_argument(fmt::format(
-          "estimator: there are samples up to level {}; allow that level, or start a new estimation",
-          finest_level));
-    }
+
     study.plan = std::move(plan);
     study.document = document;
     progress = settings.progress;
@@ -75,29 +72,28 @@ struct Estimation::State {
   Estimator estimator;
   std::function<bool(const RunProgress&)> progress;
   bool has_run = false;
-  int finest_level = 0;
 };
 
 Estimation::Estimation(std::unique_ptr<State> state) : state_(std::move(state)) {}
 
 Estimation::Estimation(std::unique_ptr<Problem> problem) {
   if (!problem) throw std::invalid_argument("an estimation needs a problem");
-  Plan plan(*problem, {}, available_memory_bytes());
+  Plan plan(*problem, {}, available_resources().memory_bytes);
   state_ = std::make_unique<State>(
       Study{{std::move(problem)}, std::move(plan), Setting({{"estimator", Json::object()}}, "")});
 }
 
 Estimation Estimation::from_file(const std::filesystem::path& study) {
   try {
-    return Estimation(
-        std::make_unique<State>(open_study(read_study(study, {}), study.parent_path(), available_threads())));
+    return Estimation(std::make_unique<State>(
+        open_study(read_study(study, {}), study.parent_path(), available_resources())));
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(study.string() + ": " + error.what());
   }
 }
 
 Estimation Estimation::from_json(const std::string& study, const std::filesystem::path& folder) {
-  return Estimation(std::make_unique<State>(open_study(parse_json(study), folder, available_threads())));
+  return Estimation(std::make_unique<State>(open_study(parse_json(study), folder, available_resources())));
 }
 
 Estimation::Estimation(Estimation&&) noexcept = default;
@@ -107,11 +103,12 @@ Estimation::~Estimation() = default;
 Result Estimation::run(const Settings& settings) {
   state_->apply(settings);
   Outcome outcome;
-  with_threads(settings.threads == 0 ? available_threads() : std::min<std::size_t>(settings.threads, 4096),
-               [&] { outcome = state_->estimator.run(); });
+  with_threads(
+      settings.threads == 0 ? available_resources().threads : std::min<std::size_t>(settings.threads, 4096),
+      [&] { outcome = state_->estimator.run(); });
   state_->progress = {};
   state_->has_run = true;
-  if (!outcome.levels.empty()) state_->finest_level = outcome.levels.back().key.level;
+
   if (outcome.exception) std::rethrow_exception(outcome.exception);
 
   const Plan& plan = state_->study.plan;

@@ -11,7 +11,7 @@ void throw_if_failed(std::int32_t status, const mlqmc_error& error) {
   std::string text(error.text, strnlen(error.text, sizeof(error.text)));
   if (text.empty()) text = "the plugin failed and gave no reason";
   if (status == MLQMC_BAD_INPUT) throw std::invalid_argument(text);
-  throw std::runtime_error(text);
+  throw PluginFailure(text);
 }
 
 template <class Function, class... Arguments>
@@ -27,35 +27,57 @@ Handle own(void* object, void (*dispose)(void*)) {
   return {object, dispose != nullptr ? dispose : +[](void*) {}};
 }
 
-mlqmc_files_extension files_extension(const mlqmc_plugin& plugin) {
-  const void* found = plugin.extension == nullptr ? nullptr : plugin.extension("files");
-  return found == nullptr ? mlqmc_files_extension{} : *static_cast<const mlqmc_files_extension*>(found);
+/// One that the plugin lacks has null functions.
+template <class Extension>
+Extension find_extension(const mlqmc_plugin& plugin, const char* name) {
+  const void* found = plugin.extension == nullptr ? nullptr : plugin.extension(name);
+  return found == nullptr ? Extension{} : *static_cast<const Extension*>(found);
 }
+
+mlqmc_files_extension files_extension(const mlqmc_plugin& plugin) {
+  return find_extension<mlqmc_files_extension>(plugin, "files");
+}
+
+/// What a sink receives. No exception may pass through the plugin.
+template <class Item>
+class Collection {
+ public:
+  template <class Make>
+  static void add(void* host, const Make& make) noexcept {
+    auto& own = *static_cast<Collection*>(host);
+    try {
+      own.items_.push_back(make());
+    } catch (const std::exception&) {
+      own.failure_ = std::current_exception();
+    }
+  }
+
+  std::vector<Item> take() {
+    if (failure_) std::rethrow_exception(failure_);
+    return std::move(items_);
+  }
+
+ private:
+  std::vector<Item> items_;
+  std::exception_ptr failure_;
+};
 
 /// Calls a function of the "files" extension, which may be null.
 template <class Function, class... Arguments>
 std::vector<File> collect_files(Function* function, Arguments... arguments) {
-  struct Collection {
-    std::vector<File> files;
-    bool out_of_memory = false;
-  } collection;
+  Collection<File> collection;
   const auto write = [](const mlqmc_file_sink* sink, const char* name, const char* bytes, std::size_t count) {
-    auto& own = *static_cast<Collection*>(sink->host);
-    try {
-      own.files.push_back({name, {bytes, count}});
-    } catch (const std::bad_alloc&) {
-      own.out_of_memory = true;
-    }
+    Collection<File>::add(sink->host, [&] { return File{name, {bytes, count}}; });
   };
   const mlqmc_file_sink sink{sizeof(mlqmc_file_sink), write, &collection};
   if (function != nullptr) call(function, arguments..., &sink);
-  if (collection.out_of_memory) throw std::bad_alloc();
-  for (const File& file : collection.files) {
+  std::vector<File> files = collection.take();
+  for (const File& file : files) {
     if (file.name.empty() || file.name.find('/') != std::string::npos) {
       throw std::runtime_error("the plugin named a file \"" + file.name + "\"; a name must have no folder");
     }
   }
-  return std::move(collection.files);
+  return files;
 }
 
 class PluginWorkspace final : public Workspace {
@@ -139,6 +161,19 @@ class PluginProblem final : public Problem {
                          pointers.size());
   }
 
+  std::vector<Picture> pictures() override {
+    Collection<Picture> collection;
+    const auto draw = [](const mlqmc_picture_sink* sink, const char* title, std::size_t columns,
+                         std::size_t rows, const double* values) {
+      Collection<Picture>::add(sink->host,
+                               [&] { return Picture{title, columns, {values, values + columns * rows}}; });
+    };
+    const mlqmc_picture_sink sink{sizeof(mlqmc_picture_sink), draw, &collection};
+    if (auto* function = find_extension<mlqmc_pictures_extension>(*plugin_, "pictures").pictures)
+      call(function, problem_.get(), &sink);
+    return collection.take();
+  }
+
  private:
   const mlqmc_plugin* plugin_;
   Handle problem_;
@@ -149,13 +184,14 @@ class PluginProblem final : public Problem {
 
 Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup) {
   const mlqmc_setup c_setup{sizeof(mlqmc_setup), setup.parameters.c_str(), setup.folder.c_str(),
-                            setup.threads};
+                            setup.threads, setup.memory_bytes};
   void* made = nullptr;
   mlqmc_description description{sizeof(mlqmc_description)};
   call(plugin.create, &c_setup, &made, &description);
   return {std::make_unique<PluginProblem>(plugin, own(made, plugin.destroy), description),
           description.parameters != nullptr ? description.parameters : setup.parameters,
-          description.details != nullptr ? description.details : "{}"};
+          description.details != nullptr ? description.details : "{}",
+          {description.incidental_keys, description.incidental_keys + description.incidental_key_count}};
 }
 
 }  // namespace mlqmc

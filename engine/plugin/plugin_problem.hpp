@@ -4,6 +4,11 @@
 
 namespace mlqmc {
 
+/// A call to a plugin that failed, for another reason than bad input or too little memory.
+struct PluginFailure : std::runtime_error {
+  using runtime_error::runtime_error;
+};
+
 /// Creates a plugin's problem and presents it as a Problem. The plugin's errors become exceptions again.
 Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup);
 

@@ -83,20 +83,27 @@ Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::si
              {"setup_seconds", level.setup_seconds},
              {"sample_work", level.sample_work}};
   for (std::size_t output = 0; output < estimates.size(); ++output) {
-    const Statistic& term = level.outputs[output].term;
+    const OutputSummary& summary = level.outputs[output];
+    const Statistic& term = summary.term;
     entry["outputs"][plan.description().outputs[output]] = {
         {"mean", term.mean},
         {"sample_variance", term.sample_variance},
         {"estimator_variance", estimates[output].level_variances[k]},
-        {"kurtosis", known(term.kurtosis)}};
+        {"kurtosis", known(term.kurtosis)},
+        {"fine_mean", summary.fine.mean},
+        {"fine_variance", summary.fine.sample_variance},
+        {"variance_by_points", variance_by_points(summary, level.size)}};
   }
   return entry;
 }
 
+double tolerance_of(const Tolerance& asked, const Estimate& estimate) {
+  return asked.given() ? std::max(asked.absolute, asked.relative * std::abs(estimate.mean)) : kUnknown;
+}
+
 /// The variance at which a survey compares the methods: that of the tolerance, if there is one.
 double variance_of_interest(const Tolerance& asked, const Estimate& estimate) {
-  return asked.given() ? 0.75 * square(std::max(asked.absolute, asked.relative * std::abs(estimate.mean)))
-                       : estimate.variance;
+  return asked.given() ? 0.75 * square(tolerance_of(asked, estimate)) : estimate.variance;
 }
 
 }  // namespace
@@ -124,6 +131,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
   for (std::size_t output = 0; output < names.size(); ++output) {
     Json& entry = document["outputs"][names[output]];
     entry = output_entry(estimates[output], fit_rates(outcome.levels, output));
+    entry["tolerance"] = known(tolerance_of(plan.options().tolerances[output], estimates[output]));
     if (plan.options().multilevel())
       entry["savings"] = savings(plan, outcome.levels, output, estimates[output].variance);
   }
@@ -143,12 +151,7 @@ Json convergence_document(const Study& study, const Outcome& outcome) {
         savings(plan, outcome.levels, output,
                 variance_of_interest(plan.options().tolerances[output], estimates[output]));
     for (std::size_t k = 0; k < outcome.levels.size(); ++k) {
-      const OutputSummary& summary = outcome.levels[k].outputs[output];
-      document["levels"][k]["outputs"][name].update(
-          {{"fine_mean", summary.fine.mean},
-           {"fine_variance", summary.fine.sample_variance},
-           {"consistency", known(inconsistency(outcome.levels, k, output))},
-           {"variance_by_points", variance_by_points(summary, outcome.levels[k].size)}});
+      document["levels"][k]["outputs"][name]["consistency"] = known(inconsistency(outcome.levels, k, output));
     }
   }
   return document;
@@ -158,6 +161,25 @@ Json samples_document(const Study& study, int level) {
   return {
       {"format", kResultFormat},  {"level", level},         {"warnings", study.plan.description().warnings},
       {"samples", Json::array()}, {"files", Json::array()}, {"study", study.document.json()}};
+}
+
+Json replay_document(const Study& study, const SampleId& sample, const Replay& replay) {
+  Json document{{"format", kResultFormat},
+                {"level", sample.level},
+                {"randomization", sample.randomization},
+                {"index", sample.index},
+                {"failure", replay.failure.empty() ? Json() : Json(replay.failure)},
+                {"warnings", study.plan.description().warnings},
+                {"outputs", Json::object()},
+                {"inputs", replay.inputs},
+                {"files", Json::array()},
+                {"study", study.document.json()}};
+  for (std::size_t k = 0; k < replay.fine.size(); ++k) {
+    document["outputs"][study.plan.description().outputs[k]] = {
+        {"fine", known(replay.fine[k])},
+        {"coarse", known(replay.coarse.empty() ? kUnknown : replay.coarse[k])}};
+  }
+  return document;
 }
 
 Json check_document(const Study& study, const Examination& examination) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/execution/estimator.hpp"
+#include "engine/execution/specimens.hpp"
 #include "engine/execution/trial.hpp"
 #include "engine/study/study.hpp"
 
@@ -10,11 +11,13 @@ namespace mlqmc {
 inline constexpr int kResultFormat = 1;
 
 Json run_document(const Study& study, const Outcome& outcome);
-/// The same, with each level's further diagnostics.
+/// The same, with each level's consistency.
 Json convergence_document(const Study& study, const Outcome& outcome);
 /// Its "samples" and "files" are still empty.
 Json samples_document(const Study& study, int level);
 
+/// Its "files" are still empty.
+Json replay_document(const Study& study, const SampleId& sample, const Replay& replay);
 Json check_document(const Study& study, const Examination& examination);
 
 int exit_status(Ending ending);

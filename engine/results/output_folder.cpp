@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <fcntl.h>
+#include <sys/file.h>
 #include <cerrno>
 #include <cstdio>
 #include <fstream>
@@ -17,12 +19,19 @@ namespace fs = std::filesystem;
 OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) {
   try {
     fs::create_directories(path_);
-    write(".probe", "\n");
-    fs::remove(path_ / ".probe");
+    const std::string probe = fmt::format(".probe-{}", getpid());
+    write(probe, "\n");
+    fs::remove(path_ / probe);
   } catch (const std::system_error& error) {
     throw std::invalid_argument(
         fmt::format("cannot write to the folder {} ({}); choose another with --output", path_.string(),
                     error.code().message()));
+  }
+}
+
+fs::path OutputFolder::new_earlier_folder() const {
+  for (int number = 1;; ++number) {
+    if (fs::path free = path_ / "earlier" / std::to_string(number); fs::create_directories(free)) return free;
   }
 }
 
@@ -37,10 +46,7 @@ void OutputFolder::move_aside(const std::string& document, std::vector<std::stri
   fs::path target;
   for (const std::string& name : others) {
     if (!fs::is_regular_file(path_ / name)) continue;
-    for (int number = 1; target.empty(); ++number) {
-      if (const fs::path free = path_ / "earlier" / std::to_string(number); fs::create_directories(free))
-        target = free;
-    }
+    if (target.empty()) target = new_earlier_folder();
     fs::rename(path_ / name, target / name);
   }
 }
@@ -60,5 +66,18 @@ void OutputFolder::write(const std::string& name, std::string_view contents) con
   }
   fs::rename(partial, path_ / name);
 }
+
+FolderLock::FolderLock(const OutputFolder& folder, const std::string& document)
+    : descriptor_(
+          open((folder.path() / ("." + document + ".lock")).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) {
+  // A file system without locks gives another error, and must do without.
+  if (flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
+  close(descriptor_);
+  throw std::invalid_argument(
+      fmt::format("another run is using the folder {}; wait for it, or choose another with --output",
+                  folder.path().string()));
+}
+
+FolderLock::~FolderLock() { close(descriptor_); }
 
 }  // namespace mlqmc

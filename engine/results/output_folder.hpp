@@ -17,6 +17,8 @@ class OutputFolder {
   /// Moves an earlier document, the files that it lists, and any of the `others` to the first free one of
   /// earlier/1, earlier/2, …. The rest stay.
   void move_aside(const std::string& document, std::vector<std::string> others = {}) const;
+  /// Creates that first free folder.
+  [[nodiscard]] std::filesystem::path new_earlier_folder() const;
   /// The file appears whole or not at all.
   void write(const std::string& name, std::string_view contents) const;
 
@@ -24,6 +26,20 @@ class OutputFolder {
   std::filesystem::path path_;
 };
 
+/// Keeps other live processes from writing the same document. The system frees it however the process ends.
+class FolderLock {
+ public:
+  /// Throws std::invalid_argument if another process holds it.
+  FolderLock(const OutputFolder& folder, const std::string& document);
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  ~FolderLock();
+
+ private:
+  int descriptor_;
+};
+
+inline constexpr const char* kReplayFile = "replay.json";
 inline constexpr const char* kResultFile = "result.json";
 inline constexpr const char* kSamplesFile = "samples.json";
 

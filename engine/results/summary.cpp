@@ -4,53 +4,33 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include "engine/results/numbers.hpp"
 
 namespace mlqmc {
 namespace {
 
-std::string number(const Json& value, int digits = 2) {
-  return value.is_number() ? fmt::format("{:.{}e}", value.get<double>(), digits - 1) : "-";
-}
-
-std::string plain(const Json& value, int decimals) {
-  return value.is_number() ? fmt::format("{:.{}f}", value.get<double>(), decimals) : "-";
-}
-
-std::string factor(double value) {
-  return value < 1000 ? fmt::format("{:.3g}", value) : fmt::format("{:.1e}", value);
-}
-
-/// With as many digits as reach the second digit of the error.
-std::string rounded_to_error(const Json& value, const Json& error) {
-  if (!value.is_number()) return "unknown";
-  const double x = value.get<double>();
-  if (!error.is_number() || error == 0 || x == 0) return fmt::format("{}", x);
-  const double digits = std::floor(std::log10(std::abs(x))) - std::floor(std::log10(error.get<double>())) + 2;
-  return fmt::format("{:#.{}g}", x, static_cast<int>(std::clamp(digits, 2.0, 17.0)));
-}
-
 std::string headline(const std::string& name, const Json& output) {
   const Json& error = output["rmse"];
   if (!error.is_number()) return fmt::format("E[{}] is unknown\n", name);
-  return fmt::format("E[{}] = {} ± {}   (sampling error {}, bias {})\n  95% interval: {} to {}\n", name,
-                     rounded_to_error(output["estimate"], error), number(error), number(output["std_error"]),
-                     output["bias"].is_null() ? "not estimated" : number(output["bias"]),
-                     rounded_to_error(output["interval"][0], error),
-                     rounded_to_error(output["interval"][1], error));
+  return fmt::format(
+      "E[{}] = {} ± {}   (sampling error {}, bias {})\n  95% interval: {} to {}\n", name,
+      rounded_to_error(output["estimate"], error), scientific(error), scientific(output["std_error"]),
+      output["bias"].is_null() ? "not estimated" : scientific(output["bias"]),
+      rounded_to_error(output["interval"][0], error), rounded_to_error(output["interval"][1], error));
 }
 
 std::string rates_line(const Json& output) {
   const Json& rates = output["rates"];
   if (rates["gamma"].is_null()) return "";
-  return fmt::format("  rates: alpha {}, beta {}, gamma {}\n", plain(rates["alpha"], 2),
-                     plain(rates["beta"], 2), plain(rates["gamma"], 2));
+  return fmt::format("  rates: alpha {}, beta {}, gamma {}\n", decimal(rates["alpha"], 2),
+                     decimal(rates["beta"], 2), decimal(rates["gamma"], 2));
 }
 
 std::string savings_line(const Json& output) {
   std::vector<std::string> parts;
   const Json savings = output.value("savings", Json::object());
   for (const auto& [method, saving] : savings.items()) {
-    if (saving.is_number()) parts.push_back(fmt::format("{} {}", method, factor(saving.get<double>())));
+    if (saving.is_number()) parts.push_back(fmt::format("{} {}", method, multiple(saving.get<double>())));
   }
   return parts.empty()
              ? ""
@@ -58,25 +38,19 @@ std::string savings_line(const Json& output) {
 }
 
 std::string level_table(const std::string& name, const Json& levels) {
-  const bool survey = levels[0]["outputs"][name].contains("consistency");
-  std::string table =
-      fmt::format("\n  level {:>12} {:>12} {:>10} {:>10} {:>9} {:>8} {:>8}{}\n", "samples", "mean",
-                  "variance", "std error", "kurtosis", "seconds", "set-up", survey ? "  consistency" : "");
-  for (const Json& level : levels) {
-    const Json& term = level["outputs"][name];
-    table +=
-        fmt::format("  {:>5} {:>12} {:>12} {:>10} {:>10} {:>9} {:>8} {:>8}{}\n", level["level"].dump(),
-                    level["samples"].dump(), number(term["mean"], 5), number(term["sample_variance"], 3),
-                    number(std::sqrt(term["estimator_variance"].get<double>())), plain(term["kurtosis"], 1),
-                    plain(level["seconds"], 3), plain(level["setup_seconds"], 3),
-                    survey ? fmt::format(" {:>12}", plain(term["consistency"], 2)) : "");
-  }
+  const auto line = [](const std::vector<std::string>& cells) {
+    constexpr std::array kWidths{7, 13, 13, 11, 11, 10, 9, 9, 13};
+    std::string text;
+    for (std::size_t k = 0; k < cells.size(); ++k) text += fmt::format(" {:>{}}", cells[k], kWidths[k] - 1);
+    return text + "\n";
+  };
+  std::string table = "\n" + line(level_headings(levels[0], name));
+  for (const Json& level : levels) table += line(level_cells(level, name));
   return table;
 }
 
 std::string points_table(const std::string& name, const Json& levels) {
-  if (!levels[0]["outputs"][name].contains("variance_by_points") || levels[0]["randomizations"] == 1)
-    return "";
+  if (!levels[0]["outputs"][name].contains("consistency") || levels[0]["randomizations"] == 1) return "";
   std::string table = "\n  Monte Carlo's variance over ours, by points per randomization\n  level";
   for (const Json& row : levels[0]["outputs"][name]["variance_by_points"])
     table += fmt::format(" {:>7}", row["points"].dump());
@@ -84,7 +58,7 @@ std::string points_table(const std::string& name, const Json& levels) {
     table += fmt::format("\n  {:>5}", level["level"].dump());
     for (const Json& row : level["outputs"][name]["variance_by_points"]) {
       const double gain = row["monte_carlo_variance"].get<double>() / row["estimator_variance"].get<double>();
-      table += fmt::format(" {:>7}", std::isfinite(gain) ? factor(gain) : "-");
+      table += fmt::format(" {:>7}", std::isfinite(gain) ? multiple(gain) : "-");
     }
   }
   return table + "\n";
@@ -111,6 +85,8 @@ std::string detail_lines(const std::string& key, const Json& value) {
 
 }  // namespace
 
+void print_aside(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+
 std::string for_terminal(std::string text) {
   std::ranges::replace_if(text, [](unsigned char c) { return (c < ' ' && c != '\n') || c == 0x7F; }, '?');
   return text;
@@ -125,7 +101,7 @@ std::string result_summary(const Json& result) {
     text += "\n";
   }
   return for_terminal(text + fmt::format("Status: {}, by {} in {} s.\n", result["status"].get<std::string>(),
-                                         result["method"].get<std::string>(), plain(result["seconds"], 2)));
+                                         result["method"].get<std::string>(), decimal(result["seconds"], 2)));
 }
 
 std::string samples_summary(const Json& samples) {
@@ -135,10 +111,20 @@ std::string samples_summary(const Json& samples) {
   for (const auto& item : rows[0].items()) text += fmt::format(" {:>14}", item.key());
   for (std::size_t k = 0; k < std::min(rows.size(), kShown); ++k) {
     text += fmt::format("\n{:>6}", k);
-    for (const Json& value : rows[k]) text += fmt::format(" {:>14}", number(value, 7));
+    for (const Json& value : rows[k]) text += fmt::format(" {:>14}", scientific(value, 7));
   }
   return for_terminal(
       text + (rows.size() > kShown ? fmt::format("\n   and {} more\n", rows.size() - kShown) : "\n"));
+}
+
+std::string replay_summary(const Json& replay) {
+  std::string text;
+  for (const auto& [name, output] : replay["outputs"].items()) {
+    text +=
+        fmt::format("{}: {}{}\n", name, output["fine"].is_null() ? "none" : output["fine"].dump(),
+                    output["coarse"].is_null() ? "" : ", and on the level below " + output["coarse"].dump());
+  }
+  return for_terminal(text);
 }
 
 std::string check_summary(const Json& check) {
@@ -153,7 +139,7 @@ std::string check_summary(const Json& check) {
                         trial["level"].dump(), trial["inputs"].dump(), trial["quasi_inputs"].dump(),
                         trial["samples"].dump());
     for (const auto& [name, mean] : trial["means"].items())
-      text += fmt::format("  {}: {}\n", name, number(mean, 4));
+      text += fmt::format("  {}: {}\n", name, scientific(mean, 4));
   }
   return for_terminal(text);
 }

@@ -8,7 +8,11 @@ namespace mlqmc {
 /// For `run` and `convergence`.
 std::string result_summary(const Json& result);
 std::string samples_summary(const Json& samples);
+std::string replay_summary(const Json& replay);
 std::string check_summary(const Json& check);
+
+/// On standard error. A run does not fail because its log cannot be written.
+void print_aside(std::string_view text);
 
 /// Text from a user or a plugin, with control characters other than line breaks made harmless.
 std::string for_terminal(std::string text);

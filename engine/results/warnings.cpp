@@ -16,6 +16,18 @@ std::string level_limit(const Plan& plan) {
       own_limit ? "allowed. Raise estimator.max_level" : "there is. Give the problem finer levels");
 }
 
+std::string replay_advice(const std::exception_ptr& exception) {
+  try {
+    std::rethrow_exception(exception);
+  } catch (const SampleFailure& failure) {
+    const auto [level, randomization, index] = failure.sample;
+    return fmt::format("\n  To evaluate it alone, add --replay {}:{}:{}{} to mlqmc run.", level,
+                       randomization, index, level > 0 && !failure.coupled ? kSingleMark : "");
+  } catch (const std::exception&) {
+    return "";
+  }
+}
+
 std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outcome) {
   switch (outcome.ending) {
     case Ending::kLevelLimit:
@@ -36,11 +48,13 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
              "estimator.tolerance too.";
     case Ending::kMemoryLimit:
       return fmt::format(
-          "The next level does not fit in {:.3g} GB of memory. Loosen the tolerance, or give the run more "
-          "memory (estimator.max_memory_gb).",
-          plan.memory_bytes() / 1e9);
+          "{} does not fit in {:.3g} GB of memory. {}, or give the run more "
+          "memory{}.",
+          outcome.levels.empty() ? "The first level" : "The next level", plan.memory_bytes() / 1e9,
+          outcome.levels.empty() ? "Make it coarser" : "Loosen the tolerance",
+          plan.options().max_memory_gb ? " (estimator.max_memory_gb)" : "");
     case Ending::kFailed:
-      return "The run stopped: " + outcome.failure;
+      return "The run stopped: " + outcome.failure + replay_advice(outcome.exception);
     case Ending::kInterrupted:
       return "The run was interrupted; the estimate is that of the steps completed.";
     default:
@@ -121,9 +135,17 @@ class OutputDoctor {
 
 }  // namespace
 
+std::string renewal_warning(LevelKey key) {
+  return fmt::format(
+      "Level {} has changed since the checkpoint: its fingerprint or its first sample differs. It is sampled "
+      "anew, and the old checkpoint is kept in the folder \"earlier\".",
+      key.level);
+}
+
 std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome) {
   std::vector<std::string> warnings;
   if (const auto reason = explain_ending(plan, outcome)) warnings.push_back(*reason);
+  for (const LevelKey key : outcome.renewed) warnings.push_back(renewal_warning(key));
   warnings.insert(warnings.end(), plan.description().warnings.begin(), plan.description().warnings.end());
   if (outcome.levels.empty()) return warnings;
   const std::vector<Estimate> estimates = plan.estimates(outcome.levels);

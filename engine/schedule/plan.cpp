@@ -11,6 +11,8 @@ namespace {
 
 /// More would overflow the doubles that model the work long before anyone could pay for it.
 constexpr int kMostLevels = 64;
+/// Of the memory. The rest is for what the cost model leaves out.
+constexpr double kPlannedShare = 0.85;
 
 void check(const Description& description) {
   if (description.levels < 1) throw std::invalid_argument("plugin: the problem must have at least one level");
@@ -34,7 +36,8 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes)
     : options_(std::move(options)), description_(problem.describe()), memory_bytes_(memory_bytes) {
   check(description_);
   options_.tolerances.resize(description_.outputs.size());
-  if (options_.max_memory_gb) memory_bytes_ = *options_.max_memory_gb * 1e9;
+  memory_bytes_ = options_.max_memory_gb ? std::min(*options_.max_memory_gb * 1e9, memory_bytes)
+                                         : kPlannedShare * memory_bytes;
   const int levels = std::min(description_.levels, kMostLevels);
   if (options_.level.value_or(options_.min_level) >= levels) {
     throw std::invalid_argument(
@@ -68,15 +71,10 @@ std::vector<Estimate> Plan::estimates(std::span<const LevelSummary> levels) cons
   return result;
 }
 
-double Plan::bytes_held(std::span<const LevelSummary> levels) const {
-  double bytes = 0;
-  for (const LevelSummary& level : levels)
-    bytes += cost(level.key).level_bytes + cost(level.key).workspace_bytes;
-  return bytes;
-}
-
 bool Plan::fits_in_memory(std::span<const LevelSummary> levels, LevelKey another) const {
-  return bytes_held(levels) + cost(another).level_bytes + cost(another).workspace_bytes <= memory_bytes_;
+  double total = bytes(another);
+  for (const LevelSummary& level : levels) total += bytes(level.key);
+  return total <= memory_bytes_;
 }
 
 }  // namespace mlqmc

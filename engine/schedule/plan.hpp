@@ -24,8 +24,8 @@ class Plan {
 
   /// One for each output.
   [[nodiscard]] std::vector<Estimate> estimates(std::span<const LevelSummary> levels) const;
-  /// The modelled memory of these levels, each with one workspace.
-  [[nodiscard]] double bytes_held(std::span<const LevelSummary> levels) const;
+  /// The modelled memory of a level with one workspace.
+  [[nodiscard]] double bytes(LevelKey key) const { return cost(key).level_bytes + cost(key).workspace_bytes; }
   [[nodiscard]] bool fits_in_memory(std::span<const LevelSummary> levels, LevelKey another) const;
 
  private:

@@ -7,64 +7,64 @@
 namespace mlqmc {
 
 void Moments::add(std::size_t randomization, std::span<const double> values) {
-  if (by_randomization_.empty()) shift_ = values.front();
-  by_randomization_.resize(std::max(by_randomization_.size(), randomization + 1));
-  auto powers = powers_;
-  double own_sum = by_randomization_[randomization];
+  if (by_randomization.empty()) first = values.front();
+  by_randomization.resize(std::max(by_randomization.size(), randomization + 1));
+  auto sums = powers;
+  double own_sum = by_randomization[randomization];
   for (const double value : values) {
-    const double x = value - shift_;
+    const double x = value - first;
     own_sum += x;
-    powers[0] += x;
-    powers[1] += x * x;
-    powers[2] += x * x * x;
-    powers[3] += square(x * x);
+    sums[0] += x;
+    sums[1] += x * x;
+    sums[2] += x * x * x;
+    sums[3] += square(x * x);
   }
-  powers_ = powers;
-  by_randomization_[randomization] = own_sum;
+  powers = sums;
+  by_randomization[randomization] = own_sum;
 }
 
 Statistic Moments::statistic(SampleSize size) const {
   const double n = size.count();
-  const double mean = powers_[0] / n;
-  const double second = std::max(powers_[1] / n - mean * mean, 0.0);
+  const double mean = powers[0] / n;
+  const double second = std::max(powers[1] / n - mean * mean, 0.0);
   const double fourth =
-      (powers_[3] - 4 * mean * powers_[2] + 6 * mean * mean * powers_[1]) / n - 3 * square(mean * mean);
-  Statistic result{shift_ + mean, second * n / (n - 1), second / (n - 1),
+      (powers[3] - 4 * mean * powers[2] + 6 * mean * mean * powers[1]) / n - 3 * square(mean * mean);
+  Statistic result{first + mean, second * n / (n - 1), second / (n - 1),
                    second > 0 ? fourth / square(second) : kUnknown};
   if (size.randomizations > 1) {
     double scatter = 0;
-    for (const double sum : by_randomization_)
+    for (const double sum : by_randomization)
       scatter += square(sum / static_cast<double>(size.points) - mean);
     result.estimator_variance = scatter / (size.replicates() * (size.replicates() - 1));
   }
   return result;
 }
 
-void OutputTally::add(std::size_t randomization, std::span<const double> fine,
-                      std::span<const double> coarse) {
-  fine_.add(randomization, fine);
-  if (coarse.empty()) return;
-  coarse_.add(randomization, coarse);
+void OutputTally::add(std::size_t randomization, std::span<const double> fine_values,
+                      std::span<const double> coarse_values) {
+  fine.add(randomization, fine_values);
+  if (coarse_values.empty()) return;
+  coarse.add(randomization, coarse_values);
   std::array<double, 256> differences;
-  for (std::size_t first = 0; first < fine.size(); first += differences.size()) {
-    const std::size_t count = std::min(differences.size(), fine.size() - first);
-    std::ranges::transform(fine.subspan(first, count), coarse.subspan(first, count), differences.begin(),
-                           std::minus());
-    term_.add(randomization, std::span(differences).first(count));
+  for (std::size_t first = 0; first < fine_values.size(); first += differences.size()) {
+    const std::size_t count = std::min(differences.size(), fine_values.size() - first);
+    std::ranges::transform(fine_values.subspan(first, count), coarse_values.subspan(first, count),
+                           differences.begin(), std::minus());
+    term.add(randomization, std::span(differences).first(count));
   }
 }
 
 void OutputTally::note_complete(SampleSize size, bool coupled) {
   if (!std::has_single_bit(size.points)) return;
-  variance_by_doubling_.resize(std::bit_width(size.points), kUnknown);
-  variance_by_doubling_.back() =
-      (coupled ? term_ : fine_).statistic(size).estimator_variance * static_cast<double>(size.randomizations);
+  variance_by_doubling.resize(std::bit_width(size.points), kUnknown);
+  variance_by_doubling.back() =
+      (coupled ? term : fine).statistic(size).estimator_variance * static_cast<double>(size.randomizations);
 }
 
 OutputSummary OutputTally::summary(SampleSize size, bool coupled) const {
-  const Statistic fine = fine_.statistic(size);
-  if (!coupled) return {fine, fine, {}, variance_by_doubling_};
-  return {term_.statistic(size), fine, coarse_.statistic(size), variance_by_doubling_};
+  const Statistic own = fine.statistic(size);
+  if (!coupled) return {own, own, {}, variance_by_doubling};
+  return {term.statistic(size), own, coarse.statistic(size), variance_by_doubling};
 }
 
 }  // namespace mlqmc

@@ -6,7 +6,6 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "engine/execution/machine.hpp"
 #include "engine/plugin/loader.hpp"
 #include "engine/plugin/plugin_problem.hpp"
 #include "engine/study/estimator_options.hpp"
@@ -65,19 +64,21 @@ Json read_study(const std::filesystem::path& file, std::span<const std::string> 
   return study;
 }
 
-Study open_study(Json document, const std::filesystem::path& folder, std::size_t threads) {
+Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources) {
+  if (document.is_object()) document.erase("$schema");  // It is for editors.
   const Setting asked(document, "");
   asked.allow_keys({"plugin", "problem", "estimator"});
   const mlqmc_plugin& plugin = load_plugin(asked.at("plugin").text(), folder);
-  Instance instance = instantiate(plugin, {asked.object_at("problem").json_text(), folder, threads});
+  Instance instance = instantiate(
+      plugin, {asked.object_at("problem").json_text(), folder, resources.threads, resources.memory_bytes});
   if (!Json::accept(instance.parameters) || !Json::accept(instance.details)) {
     throw std::invalid_argument("plugin: the parameters and details that it returns must be JSON");
   }
   document["problem"] = parse_json(instance.parameters);
   const Setting filled(std::move(document), "");
   Options options = read_options(filled.object_at("estimator"), instance.problem->describe().outputs);
-  Plan plan(*instance.problem, std::move(options), available_memory_bytes());
-  return {std::move(instance), std::move(plan), filled};
+  Plan plan(*instance.problem, std::move(options), resources.memory_bytes);
+  return {std::move(instance), std::move(plan), filled, asked.json_text()};
 }
 
 }  // namespace mlqmc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/execution/machine.hpp"
 #include "engine/json/setting.hpp"
 #include "engine/schedule/plan.hpp"
 #include "mlqmc/plugin.hpp"
@@ -10,7 +11,8 @@ namespace mlqmc {
 struct Study {
   Instance instance;
   Plan plan;
-  Setting document;  ///< With every default filled in.
+  Setting document;        ///< With every default filled in.
+  std::string as_written;  ///< As JSON.
 };
 
 /// Reads a study file and applies changes such as `estimator.seed=3`, whose value is JSON or else text.
@@ -18,6 +20,6 @@ Json read_study(const std::filesystem::path& file, std::span<const std::string> 
 
 /// Loads the plugin and creates its problem. Paths are relative to `folder`.
 /// Both functions throw std::invalid_argument for bad input.
-Study open_study(Json document, const std::filesystem::path& folder, std::size_t threads);
+Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources);
 
 }  // namespace mlqmc

@@ -37,11 +37,12 @@ std::vector<char*> c_strings(std::vector<std::string>& words) {
 
 /// Gmsh may be built with MPI, and must not take itself for a rank of our own job.
 std::vector<std::string> gmsh_environment(const fs::path& home) {
-  std::vector<std::string> variables{"GMSH_HOME=" + home.string(), "OMPI_MCA_ess_singleton_isolated=1"};
+  std::vector<std::string> variables{"GMSH_HOME=" + home.string(), "OMPI_MCA_ess_singleton_isolated=1",
+                                     "LC_ALL=C.UTF-8"};
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string_view variable = *entry;
     const auto has_prefix = [&](const char* prefix) { return variable.starts_with(prefix); };
-    if (std::ranges::none_of(std::array{"GMSH_HOME=", "OMPI_", "PMI", "SLURM_"}, has_prefix))
+    if (std::ranges::none_of(std::array{"GMSH_HOME=", "LC_ALL=", "OMPI_", "PMI", "SLURM_"}, has_prefix))
       variables.emplace_back(variable);
   }
   return variables;

@@ -13,6 +13,17 @@
 namespace mlqmc {
 namespace {
 
+/// The checks need the mesh of level 0 before the engine can weigh the level itself.
+void require_room(const Setting& domain, const MeshHierarchy& meshes, double memory_bytes) {
+  constexpr double kBytesPerCell = 100;
+  const double cells = meshes.size(0).box_cells;
+  if (cells * kBytesPerCell <= memory_bytes) return;
+  domain.fail(
+      fmt::format("level 0 would have {:.2g} cells with its padding, and its mesh alone does not fit in "
+                  "{:.3g} GB of memory; use fewer",
+                  cells, memory_bytes / 1e9));
+}
+
 NoiseOptions read_noise(const Setting& noise, int dimension) {
   noise.allow_keys({"basis", "haar_level"});
   using enum NoiseBasis;
@@ -59,7 +70,7 @@ void read_solver(const Setting& solver, DiffusionParameters& parameters) {
 
 }  // namespace
 
-DiffusionParameters read_parameters(const Setting& problem, const std::filesystem::path& folder) {
+DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) {
   problem.allow_keys({"domain", "field", "noise", "degree", "refinement", "diffusion", "solver", "outputs",
                       "solution_statistics"});
   DiffusionParameters parameters;
@@ -67,13 +78,14 @@ DiffusionParameters read_parameters(const Setting& problem, const std::filesyste
   parameters.raise_degree = problem.at("refinement", "h").choice<bool>({{"h", false}, {"p", true}});
   read_solver(problem.object_at("solver"), parameters);
   parameters.field.matern = read_correlation(problem.at("field"));
-  parameters.meshes =
-      read_domain(problem.at("domain"), parameters.field.matern,
-                  parameters.raise_degree ? kMaxDegree : parameters.degree, folder, parameters.warnings);
+  parameters.meshes = read_domain(problem.at("domain"), parameters.field.matern,
+                                  parameters.raise_degree ? kMaxDegree : parameters.degree, setup.folder,
+                                  parameters.warnings);
   parameters.noise = read_noise(problem.object_at("noise"), parameters.meshes->dimension());
 
+  require_room(problem.at("domain"), *parameters.meshes, setup.memory_bytes);
   const EmbeddedMesh mesh = parameters.meshes->mesh(0);
-  read_field(problem.at("field"), mesh, folder, parameters);
+  read_field(problem.at("field"), mesh, setup.folder, parameters);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain);
   parameters.outputs = read_outputs(problem.at("outputs"), mesh.domain, parameters.equation.has_value());

@@ -1,13 +1,12 @@
 #pragma once
 
-#include <filesystem>
-
 #include "engine/json/setting.hpp"
+#include "mlqmc/plugin.hpp"
 #include "problems/diffusion/parameters.hpp"
 
 namespace mlqmc {
 
-/// Reads and checks the study's "problem". Files are relative to `folder`.
-DiffusionParameters read_parameters(const Setting& problem, const std::filesystem::path& folder);
+/// Reads and checks the study's "problem".
+DiffusionParameters read_parameters(const Setting& problem, const Setup& setup);
 
 }  // namespace mlqmc

@@ -76,7 +76,10 @@ Instance create(const Setup& setup) {
     parameters.servers.push_back(
         url.blame([&, address = url.text()] { return std::make_unique<Server>(address, model, timeout); }));
   }
-  return {make_umbridge_problem(std::move(parameters)), problem.json_text()};
+  return {make_umbridge_problem(std::move(parameters)),
+          problem.json_text(),
+          {},
+          {"url", "timeout_seconds", "retries"}};
 }
 
 }  // namespace

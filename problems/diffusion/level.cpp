@@ -5,8 +5,10 @@
 #include <cmath>
 
 #include "geometry/files/vtu_writer.hpp"
+#include "problems/diffusion/pictures.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/linalg/kernels.hpp"
+#include "sampling/random.hpp"
 
 namespace mlqmc {
 
@@ -14,7 +16,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
  public:
   explicit LevelWorkspace(const DiffusionLevel& level)
       : parameters_(level.parameters_),
-        level_(&level.fields_),
+        level_(level.fields_.get()),
         fine_size_(level_->fine_size()),
         fields_(level_->size()) {
     run_together_if(
@@ -50,6 +52,24 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
   }
 
   [[nodiscard]] std::vector<File> files(std::size_t sample) const override {
+    return {{".vtu", to_vtu(level_->fine->mesh.domain, arrays_of(sample))}};
+  }
+
+  std::vector<Picture> pictures() {
+    const SampleId first{};
+    std::vector<Pack> inputs(level_->sampler->inputs());
+    RandomStreams(0, Purpose::kInputs, {&first, 1}).normals(0, inputs.size(), inputs.data());
+    const auto draw = [&](std::uint64_t from, std::span<Pack> out) {
+      RandomStreams(0, Purpose::kExtraNormals, {&first, 1}).normals(from, out.size(), out.data());
+    };
+    if (sampler_->sample(inputs, draw, fields_)[0] ||
+        solve(*level_->fine, *fine_, std::span(fields_).first(fine_size_))[0])
+      return {};
+    return draw_arrays(level_->fine->mesh.domain, arrays_of(0));
+  }
+
+ private:
+  [[nodiscard]] std::vector<VertexArray> arrays_of(std::size_t sample) const {
     const Space& space = level_->fine->space.domain;
     const std::size_t count = space.mesh().vertices.size();
     const FieldMoments moments =
@@ -62,10 +82,8 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
       if (arrays.size() > 1)
         arrays[1].values.push_back(level_->fine->model->offset() + fine_->solution(vertex)[sample]);
     }
-    return {{".vtu", to_vtu(space.mesh(), arrays)}};
+    return arrays;
   }
-
- private:
   [[nodiscard]] bool is_large() const { return fields_.size() > kRowsPerTask; }
 
   static std::bitset<kLanes> solve(const MeshLevel& level, DomainModel::Worker& model,
@@ -100,12 +118,14 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 
 LevelInfo DiffusionLevel::info() const {
   const std::size_t sums =
-      statistics_size(*fields_.fine) + (fields_.coarse == nullptr ? 0 : statistics_size(*fields_.coarse));
-  return {.inputs = fields_.sampler->inputs(),
+      statistics_size(*fields_->fine) + (fields_->coarse == nullptr ? 0 : statistics_size(*fields_->coarse));
+  return {.inputs = fields_->sampler->inputs(),
           .batch_size = kLanes,
-          .fingerprint = fields_.fingerprint,
+          .fingerprint = fields_->fingerprint,
           .sums = parameters_->solution_statistics ? sums : 0};
 }
+
+std::vector<Picture> DiffusionLevel::pictures() const { return LevelWorkspace(*this).pictures(); }
 
 std::unique_ptr<Workspace> DiffusionLevel::workspace() const {
   return std::make_unique<LevelWorkspace>(*this);

@@ -74,6 +74,10 @@ FieldLevel MeshLevels::prepare(LevelKey key) {
                  fingerprint << kRevision << choice.kind << choice.haar_level << fine.space.box.degree()
                              << std::span(fine.mesh.box.vertices) << std::span(fine.mesh.box.cell_vertices)
                              << (coarse == nullptr ? 0 : coarse->mesh.box.cell_count());
+                 for (const auto* groups : {&fine.mesh.domain.regions, &fine.mesh.domain.boundaries}) {
+                   for (const Group& group : *groups)
+                     fingerprint << group.tag << std::span(group.name) << std::span(group.members);
+                 }
                  noise = make_noise(choice, fine.space, coarse == nullptr ? nullptr : &coarse->space,
                                     parameters_->field.matern);
                });

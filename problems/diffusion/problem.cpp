@@ -7,6 +7,9 @@
 namespace mlqmc {
 namespace {
 
+/// The pictures are of the finest level whose samples take less.
+constexpr double kWorkWorthPicturing = 4e-3;
+
 class DiffusionProblem final : public Problem {
  public:
   explicit DiffusionProblem(DiffusionParameters parameters) : parameters_(std::move(parameters)) {}
@@ -20,7 +23,14 @@ class DiffusionProblem final : public Problem {
   [[nodiscard]] Cost cost(LevelKey key) const override { return level_cost(parameters_, key); }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
-    return std::make_unique<DiffusionLevel>(parameters_, levels_.prepare(key));
+    auto level =
+        std::make_unique<DiffusionLevel>(parameters_, std::make_shared<FieldLevel>(levels_.prepare(key)));
+    if (!pictured_ || (key.coupled && cost(key).sample_work < kWorkWorthPicturing)) pictured_ = *level;
+    return level;
+  }
+
+  std::vector<Picture> pictures() override {
+    return pictured_ ? pictured_->pictures() : std::vector<Picture>();
   }
 
   std::vector<File> files(std::span<const LevelMeans> levels) override {
@@ -35,6 +45,7 @@ class DiffusionProblem final : public Problem {
  private:
   DiffusionParameters parameters_;
   MeshLevels levels_{parameters_};
+  std::optional<DiffusionLevel> pictured_;
 };
 
 }  // namespace

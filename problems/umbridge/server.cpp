@@ -102,7 +102,8 @@ auto Server::call(const std::string& endpoint, const std::string& body, const Re
 void Server::check() {
   call("/Info", "", [&](const Reply& reply) {
     const std::vector<std::string> models = reply.at("models");
-    if (reply.at("protocolVersion") != 1.0) {
+    // The specification has it as text, and the usual servers as a number.
+    if (const Reply& version = reply.at("protocolVersion"); version != 1.0 && version != "1.0") {
       throw ServerError(kFinal, fmt::format("{} speaks protocol {}, but 1.0 is needed", url_,
                                             reply["protocolVersion"].dump()));
     }

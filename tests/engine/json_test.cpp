@@ -27,6 +27,12 @@ TEST(Json, NamesThePlaceAndRemedyOfCommonSlips) {
   EXPECT_THAT(message(R"({"a": {"b": 1, "c": {"b": 2}, "b": 3}})"),
               HasSubstr("a.b: this key is given twice"));
   EXPECT_THAT(message(std::string(100000, '[')), HasSubstr("nested"));
+  EXPECT_THAT(message(R"({"a": [1, {"b": 1, "b": 2}]})"), HasSubstr("a[1].b: this key is given twice"));
+  EXPECT_THAT(message(Json{{"a", std::vector<int>(10001)}}.dump()),
+              HasSubstr("a[10000]: a list has at most"));
+  Json wide;
+  for (int key = 0; key <= 1000; ++key) wide[std::to_string(key)] = 0;
+  EXPECT_THAT(message(wide.dump()), HasSubstr("at most 1000 keys"));
 }
 
 TEST(Setting, ErrorsGiveThePathAndDefaultsAreWrittenBack) {

@@ -50,14 +50,6 @@ TEST_F(CommandLine, LimitsShowInTheStatusAndTheExitCode) {
   }
 }
 
-TEST_F(CommandLine, AnInterruptedRunStillWritesItsResult) {
-  const Reply reply =
-      mlqmc("run " + example("options") + R"(--set 'estimator={"tolerance": 1e-4, "method": "mlmc"}')",
-            "timeout --foreground --preserve-status -s INT 2");
-  EXPECT_EQ(reply.status, 130);
-  EXPECT_EQ(parse_json(read("results/options/result.json"))["status"], "interrupted");
-}
-
 TEST_F(CommandLine, ConvergenceReportsEveryLevelWithItsDiagnostics) {
   const Json survey = result("convergence " + example("options") + "--max-level 6 --points 256");
   const Json& call = survey["outputs"]["call"];

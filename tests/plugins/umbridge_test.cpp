@@ -17,7 +17,7 @@ class MockServer {
     const auto always = [](const char* text) {
       return [text](const httplib::Request&, httplib::Response& response) { response.body = text; };
     };
-    server_.Get("/Info", always(R"({"protocolVersion": 1.0, "models": ["product"]})"));
+    server_.Get("/Info", always(R"({"protocolVersion": "1.0", "models": ["product"]})"));
     server_.Post("/ModelInfo", always(R"({"support": {"Evaluate": true}})"));
     server_.Post("/InputSizes", always(R"({"inputSizes": [1, 2]})"));
     server_.Post("/OutputSizes", always(R"({"outputSizes": [1]})"));

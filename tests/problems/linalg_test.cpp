@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "engine/execution/machine.hpp"
+#include "engine/execution/threads.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "problems/linalg/panels.hpp"

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "engine/execution/machine.hpp"
 #include "engine/results/warnings.hpp"
 #include "mlqmc/model.hpp"
 #include "problems/sde/problem.hpp"
@@ -48,7 +49,7 @@ KnownProblem sign_changing_means() {
 }
 
 Answer solve(Problem& problem, const Options& options) {
-  const Plan plan(problem, options, available_memory_bytes());
+  const Plan plan(problem, options, available_resources().memory_bytes);
   Answer answer{Estimator(problem, plan).run()};
   if (!answer.outcome.levels.empty()) answer.estimates = plan.estimates(answer.outcome.levels);
   answer.warnings = find_warnings(plan, answer.outcome);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/execution/estimator.hpp"
+#include "engine/execution/threads.hpp"
 #include "problems/sde/parameters.hpp"
 
 namespace mlqmc {

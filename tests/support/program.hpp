@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include "engine/json/parse.hpp"
+#include "support/scratch_folder.hpp"
 
 namespace mlqmc {
 
@@ -24,25 +25,16 @@ class Program : public testing::Test {
     [[nodiscard]] Json json() const { return parse_json(out); }
   };
 
-  Program() {
-    std::string pattern = testing::TempDir() + "mlqmc é XXXXXX";
-    folder_ = mkdtemp(pattern.data());
-  }
-  ~Program() override { std::filesystem::remove_all(folder_); }
-
   /// An example's path, quoted for the shell.
   static std::string example(const std::string& name) { return "'" MLQMC_EXAMPLES "/" + name + ".json' "; }
 
   [[nodiscard]] std::string read(const std::string& name) const {
     std::ostringstream contents;
-    contents << std::ifstream(folder_ / name).rdbuf();
+    contents << std::ifstream(folder_.path() / name).rdbuf();
     return contents.str();
   }
 
-  void write(const std::string& name, const std::string& contents) const {
-    std::filesystem::create_directories((folder_ / name).parent_path());
-    std::ofstream(folder_ / name) << contents;
-  }
+  void write(const std::string& name, const std::string& contents) const { folder_.write(name, contents); }
 
   static std::string one_line(std::string text) {
     std::ranges::replace(text, '\n', ' ');
@@ -51,7 +43,7 @@ class Program : public testing::Test {
 
   [[nodiscard]] Reply shell(const std::string& command) const {
     const int status =
-        std::system(("cd '" + folder_.string() + "' && { " + command + "; } >out 2>errors").c_str());
+        std::system(("cd '" + folder_.path().string() + "' && { " + command + "; } >out 2>errors").c_str());
     return {WEXITSTATUS(status), read("out"), read("errors")};
   }
 
@@ -75,7 +67,7 @@ class Program : public testing::Test {
   }
 
  private:
-  std::filesystem::path folder_;
+  ScratchFolder folder_;
 };
 
 }  // namespace mlqmc

@@ -34,7 +34,8 @@ typedef struct mlqmc_setup {
   size_t size;
   const char* parameters; /* The study's "problem", as JSON. */
   const char* folder;     /* Paths in the parameters are relative to this. */
-  size_t threads;         /* How many threads the whole run may use. */
+  size_t threads;         /* How many threads this process may use. */
+  double memory_bytes;    /* And how much memory. It is for refusals, and must change no result. */
 } mlqmc_setup;
 
 /* Its pointers stay valid until the problem is destroyed. */
@@ -48,6 +49,9 @@ typedef struct mlqmc_description {
   const char* details;    /* Optional JSON object, shown by mlqmc check. */
   size_t warning_count;
   const char* const* warnings;
+  /* Keys of the parameters that change no output, such as an address. A resumed run may change them. */
+  size_t incidental_key_count;
+  const char* const* incidental_keys;
 } mlqmc_description;
 
 /* A model of a level's needs. It must not depend on the clock or the machine, since the schedule follows
@@ -148,6 +152,21 @@ typedef struct mlqmc_files_extension {
   int32_t (*run_files)(void* problem, const mlqmc_level_means* const* levels, size_t count,
                        const mlqmc_file_sink* sink, mlqmc_error* error);
 } mlqmc_files_extension;
+
+/* Takes a picture from the plugin, and copies it. The values go row by row from the top, and NaN is blank.
+ * One row is drawn as a curve. */
+typedef struct mlqmc_picture_sink {
+  size_t size;
+  void (*draw)(const struct mlqmc_picture_sink* sink, const char* title, size_t columns, size_t rows,
+               const double* values);
+  void* host;
+} mlqmc_picture_sink;
+
+/* The extension "pictures", for the report at the end of a run. */
+typedef struct mlqmc_pictures_extension {
+  size_t size;
+  int32_t (*pictures)(void* problem, const mlqmc_picture_sink* sink, mlqmc_error* error);
+} mlqmc_pictures_extension;
 
 /* The result lives as long as the library is loaded. */
 MLQMC_EXPORT const mlqmc_plugin* mlqmc_plugin_entry(void);

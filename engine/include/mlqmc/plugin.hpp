@@ -14,7 +14,8 @@ namespace mlqmc {
 struct Setup {
   std::string parameters;        ///< The study's "problem", as JSON.
   std::filesystem::path folder;  ///< Paths in the parameters are relative to this.
-  std::size_t threads = 1;       ///< How many threads the whole run may use.
+  std::size_t threads = 1;       ///< How many threads this process may use.
+  double memory_bytes = 0;       ///< And how much memory. It is for refusals, and must change no result.
 };
 
 // NOLINTBEGIN(readability-redundant-member-init): callers may leave these out.
@@ -22,6 +23,8 @@ struct Instance {
   std::unique_ptr<Problem> problem;
   std::string parameters{};  ///< Optional JSON: the parameters with defaults filled in.
   std::string details{};     ///< Optional JSON object, shown by mlqmc check.
+  /// Keys of the parameters that change no output, such as an address. A resumed run may change them.
+  std::vector<std::string> incidental_keys{};
 };
 
 // NOLINTEND(readability-redundant-member-init)
@@ -54,6 +57,7 @@ class Exported {
   explicit Exported(Instance instance) : instance_(std::move(instance)), description_(problem().describe()) {
     for (const std::string& name : description_.outputs) outputs_.push_back(name.c_str());
     for (const std::string& warning : description_.warnings) warnings_.push_back(warning.c_str());
+    for (const std::string& key : instance_.incidental_keys) incidental_keys_.push_back(key.c_str());
   }
 
   [[nodiscard]] Problem& problem() const { return *instance_.problem; }
@@ -67,6 +71,8 @@ class Exported {
     out.details = instance_.details.empty() ? nullptr : instance_.details.c_str();
     out.warning_count = warnings_.size();
     out.warnings = warnings_.data();
+    out.incidental_key_count = incidental_keys_.size();
+    out.incidental_keys = incidental_keys_.data();
   }
 
  private:
@@ -74,13 +80,14 @@ class Exported {
   Description description_;
   std::vector<const char*> outputs_;
   std::vector<const char*> warnings_;
+  std::vector<const char*> incidental_keys_;
 };
 
 template <auto Create>
 std::int32_t create(const mlqmc_setup* setup, void** problem, mlqmc_description* out, mlqmc_error* error) {
   return guarded(error, [&] {
-    auto exported =
-        std::make_unique<Exported>(Create(Setup{setup->parameters, setup->folder, setup->threads}));
+    auto exported = std::make_unique<Exported>(
+        Create(Setup{setup->parameters, setup->folder, setup->threads, setup->memory_bytes}));
     exported->describe(*out);
     *problem = exported.release();
   });
@@ -137,9 +144,18 @@ inline std::int32_t run_files(void* problem, const mlqmc_level_means* const* lev
   });
 }
 
+inline std::int32_t pictures(void* problem, const mlqmc_picture_sink* sink, mlqmc_error* error) {
+  return guarded(error, [&] {
+    for (const auto& [title, columns, values] : static_cast<Exported*>(problem)->problem().pictures())
+      sink->draw(sink, title.c_str(), columns, columns == 0 ? 0 : values.size() / columns, values.data());
+  });
+}
+
 inline const void* extension(const char* name) {
   static constexpr mlqmc_files_extension kFiles{sizeof(mlqmc_files_extension), sample_files, run_files};
-  return std::string_view(name) == "files" ? &kFiles : nullptr;
+  static constexpr mlqmc_pictures_extension kPictures{sizeof(mlqmc_pictures_extension), pictures};
+  if (std::string_view(name) == "files") return &kFiles;
+  return std::string_view(name) == "pictures" ? &kPictures : nullptr;
 }
 
 template <class T>

@@ -119,6 +119,13 @@ struct LevelMeans {
   std::vector<double> means;
 };
 
+/// Numbers on a grid, which the report shows in colour. One row is drawn as a curve.
+struct Picture {
+  std::string title;
+  std::size_t columns = 0;
+  std::vector<double> values;  ///< Row by row from the top. NaN is blank.
+};
+
 struct Description {
   std::vector<std::string> outputs;
   int levels = 1;
@@ -139,6 +146,8 @@ class Problem {
 
   /// Files to write at the end of a run, given the levels in use from coarse to fine.
   virtual std::vector<File> files(std::span<const LevelMeans> /*levels*/) { return {}; }
+  /// For the report at the end of a run.
+  virtual std::vector<Picture> pictures() { return {}; }
 };
 
 }  // namespace mlqmc

@@ -1,0 +1,29 @@
+// The text of a checkpoint. docs/results.md describes it.
+#pragma once
+
+#include "engine/checkpoint/identity.hpp"
+#include "engine/statistics/level_record.hpp"
+
+namespace mlqmc {
+
+inline constexpr int kCheckpointFormat = 1;
+
+struct Checkpoint {
+  Identity identity;
+  double seconds = 0;  ///< Of all the runs so far.
+  Records records;
+};
+
+std::string encode_checkpoint(const Checkpoint& checkpoint);
+
+/// Throws NewerCheckpoint, or else std::invalid_argument if the text is damaged.
+Checkpoint decode_checkpoint(std::string_view text);
+
+struct NewerCheckpoint : std::invalid_argument {
+  using invalid_argument::invalid_argument;
+};
+
+/// The first line of a checkpoint, whose checksum vouches for the rest.
+std::string checkpoint_seal(std::string_view rest);
+
+}  // namespace mlqmc

@@ -1,0 +1,96 @@
+#include "engine/checkpoint/identity.hpp"
+
+#include <fmt/format.h>
+#include <zlib.h>
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+namespace mlqmc {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// By paths such as problem.domain.box.cells[0].
+using Leaves = std::map<std::string, Json>;
+
+void add_leaves(const Json& value, const std::string& path, Leaves& leaves) {
+  if (value.is_null()) return;
+  if (!value.is_structured()) {
+    leaves[path] = value;
+    return;
+  }
+  for (const auto& [key, item] : value.items())
+    add_leaves(item, value.is_array() ? fmt::format("{}[{}]", path, key) : fmt::format("{}.{}", path, key),
+               leaves);
+}
+
+/// The values that the samples depend on.
+Leaves decisive_values(const std::string& study_json, std::span<const std::string> incidental_keys) {
+  const Setting study = Setting::parse(study_json, "");
+  Leaves leaves;
+  add_leaves(study.at("plugin").json(), "plugin", leaves);
+  Json problem = study.object_at("problem").json();
+  for (const std::string& key : incidental_keys) {
+    if (problem.is_object()) problem.erase(key);
+  }
+  add_leaves(problem, "problem", leaves);
+  for (const char* key : {"seed", "method", "scramble", "randomizations"}) {
+    if (const auto value = study.object_at("estimator").find(key))
+      add_leaves(value->json(), value->path(), leaves);
+  }
+  return leaves;
+}
+
+std::string digest_of(const fs::path& file) {
+  std::ifstream stream(file, std::ios::binary);
+  std::vector<char> buffer(1 << 16);
+  uLong checksum = 0;
+  std::uint64_t size = 0;
+  while (const std::streamsize count = stream.read(buffer.data(), std::ssize(buffer)).gcount()) {
+    checksum = crc32_z(checksum, reinterpret_cast<const Bytef*>(buffer.data()), count);
+    size += count;
+  }
+  return fmt::format("{}-{:08x}", size, checksum);
+}
+
+std::string shown(const Json& value) { return value.is_null() ? "not given" : format_json(value); }
+
+}  // namespace
+
+Identity identify(const Study& study, const fs::path& folder) {
+  Identity identity{study.as_written, study.document.json_text(), study.plan.description().outputs};
+  for (const auto& [path, value] : decisive_values(identity.filled, study.instance.incidental_keys)) {
+    std::error_code no_path;
+    if (path.starts_with("problem") && value.is_string() &&
+        fs::is_regular_file(folder / value.get<std::string>(), no_path))
+      identity.files[path] = digest_of(folder / value.get<std::string>());
+  }
+  return identity;
+}
+
+std::vector<std::string> differences(const Identity& before, const Identity& now,
+                                     std::span<const std::string> incidental_keys) {
+  Leaves old_written = decisive_values(before.as_written, incidental_keys);
+  Leaves new_written = decisive_values(now.as_written, incidental_keys);
+  Leaves old_values = decisive_values(before.filled, incidental_keys);
+  Leaves new_values = decisive_values(now.filled, incidental_keys);
+  for (const auto& [path, value] : old_values) new_values.try_emplace(path);
+  std::vector<std::string> lines;
+  for (const auto& [path, value] : new_values) {
+    if (before.files.contains(path) && now.files.contains(path)) {
+      if (before.files.at(path) != now.files.at(path))
+        lines.push_back(fmt::format("{}: the file {} has other contents", path, shown(value)));
+    } else if (old_values[path] != value && old_written[path] != new_written[path]) {
+      // A default that alone has changed is for the fingerprints to judge.
+      lines.push_back(fmt::format("{} was {}, and is now {}", path, shown(old_values[path]), shown(value)));
+    }
+  }
+  if (lines.empty() && before.outputs != now.outputs) {
+    lines.push_back(fmt::format("the outputs were {}, and are now {}", fmt::join(before.outputs, ", "),
+                                fmt::join(now.outputs, ", ")));
+  }
+  return lines;
+}
+
+}  // namespace mlqmc

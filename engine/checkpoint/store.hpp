@@ -1,0 +1,19 @@
+// A checkpoint in an output folder. It is kept twice, so that a damaged file loses nothing.
+#pragma once
+
+#include "engine/checkpoint/format.hpp"
+#include "engine/results/output_folder.hpp"
+
+namespace mlqmc {
+
+inline constexpr const char* kCheckpointFile = "checkpoint.json";
+inline constexpr const char* kBackupFile = "checkpoint.backup.json";
+
+/// None if the folder has none. Throws std::invalid_argument if it is damaged, or of another study.
+std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Identity& identity,
+                                          std::span<const std::string> incidental_keys);
+
+/// Throws std::runtime_error if that fails, and then leaves the last one whole.
+void save_checkpoint(const OutputFolder& folder, const Checkpoint& checkpoint);
+
+}  // namespace mlqmc

@@ -1,0 +1,157 @@
+// The commands that estimate: run and convergence.
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "engine/checkpoint/keeper.hpp"
+#include "engine/cli/commands.hpp"
+#include "engine/cli/progress_line.hpp"
+#include "engine/cli/signals.hpp"
+#include "engine/report/level_table.hpp"
+#include "engine/report/page.hpp"
+#include "engine/results/document.hpp"
+#include "engine/results/summary.hpp"
+#include "engine/results/warnings.hpp"
+#include "engine/study/estimator_options.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// An estimator at the command line: its folder, its progress line and its way to end.
+class Job {
+ public:
+  Job(const Arguments& arguments, const Study& study)
+      : arguments_(&arguments),
+        study_(&study),
+        folder_(arguments.output_folder()),
+        lock_(folder_, kResultFile),
+        identity_(identify(study, arguments.study.parent_path())),
+        estimator_(
+            *study.instance.problem, study.plan, [this](const Progress& now) { return go_on(now); },
+            arguments.other_ranks) {
+    if (arguments.other_ranks != nullptr) arguments.other_ranks->greet(identity_);
+    if (!arguments.quiet) line_.emplace(study.plan);
+  }
+
+  int run() {
+    const Checkpoint start = arguments_->resume ? resume() : start_afresh();
+    keeper_.emplace(folder_, start, estimator_.ledger(), *interrupted_);
+    Outcome outcome;
+    try {
+      outcome = estimator_.run();
+    } catch (const std::invalid_argument&) {
+      attempt([&] { keeper_->finish(); });
+      throw;
+    }
+    attempt([&] { keeper_->finish(); });
+    outcome.seconds += start.seconds;
+    return conclude(outcome, run_document);
+  }
+
+  int survey() {
+    return conclude(estimator_.survey(arguments_->max_level, arguments_->points), convergence_document);
+  }
+
+ private:
+  bool go_on(const Progress& progress) {
+    if (keeper_) keeper_->check();
+    if (line_) line_->show(progress);
+    return !*interrupted_;
+  }
+
+  Checkpoint start_afresh() {
+    folder_.move_aside(kResultFile, {kCheckpointFile, kBackupFile});
+    return {identity_};
+  }
+
+  Checkpoint resume() {
+    std::optional<Checkpoint> found = load_checkpoint(folder_, identity_, study_->instance.incidental_keys);
+    if (!found) {
+      arguments_->note(
+          fmt::format("There is no checkpoint in {}, so the run starts afresh.", folder_.path().string()));
+      return start_afresh();
+    }
+    std::uint64_t samples = 0;
+    for (const auto& [key, record] : found->records) samples += record.samples();
+    arguments_->note(fmt::format("Resuming from {} samples.", samples));
+    estimator_.restore(found->records, [this, old = found](LevelKey key) mutable {
+      if (old) OutputFolder(folder_.new_earlier_folder()).write(kCheckpointFile, encode_checkpoint(*old));
+      old.reset();
+      arguments_->note(renewal_warning(key));
+    });
+    return {identity_, found->seconds};
+  }
+
+  /// The answer is shown even if it cannot be saved, and each file is saved whatever happens to the next.
+  void attempt(const std::function<void()>& action) {
+    try {
+      action();
+    } catch (const std::exception&) {
+      if (!unsaved_) unsaved_ = std::current_exception();
+    }
+  }
+
+  int conclude(Outcome outcome, decltype(run_document) make_document) {
+    // Ctrl-C also ends any program that the plugin has started.
+    if (*interrupted_ && outcome.ending == Ending::kFailed) outcome.ending = Ending::kInterrupted;
+    line_.reset();
+    Json document = make_document(*study_, outcome);
+    std::vector<File> files;
+    attempt([&] { files = estimator_.files(); });
+    std::vector<std::string> names{kReportFile, kLevelTableFile};
+    for (const File& file : files) names.push_back(file.name);
+    document["files"] = names;
+    attempt([&] {
+      folder_.move_aside(kResultFile, names);
+      folder_.write(kResultFile, format_json(document) + "\n");
+      for (const File& file : files) folder_.write(file.name, file.contents);
+      folder_.write(kLevelTableFile, level_table_csv(document));
+      folder_.write(kReportFile, report_page(arguments_->study.stem(), document, pictures(outcome)));
+    });
+    arguments_->print(document, result_summary(document));
+    if (unsaved_) std::rethrow_exception(unsaved_);
+    arguments_->note(
+        fmt::format("Wrote {}, {}", (folder_.path() / kResultFile).string(), fmt::join(names, ", ")));
+    return exit_status(outcome.ending);
+  }
+
+  /// A run that is in trouble or in a hurry does without.
+  std::vector<Picture> pictures(const Outcome& outcome) {
+    if (outcome.levels.empty() || outcome.ending == Ending::kFailed || outcome.ending == Ending::kInterrupted)
+      return {};
+    try {
+      return study_->instance.problem->pictures();
+    } catch (const std::exception& error) {
+      arguments_->note(fmt::format("The report has no pictures: {}", error.what()));
+      return {};
+    }
+  }
+
+  const Arguments* arguments_;
+  const Study* study_;
+  const std::atomic<bool>* interrupted_ = &catch_interruptions();
+  OutputFolder folder_;
+  FolderLock lock_;
+  Identity identity_;
+  std::optional<ProgressLine> line_;
+  Estimator estimator_;
+  std::optional<CheckpointKeeper> keeper_;
+  std::exception_ptr unsaved_;
+};
+
+}  // namespace
+
+int run_command(const Arguments& arguments) {
+  if (!arguments.replay.empty()) return replay_command(arguments);
+  const Study study = arguments.open();
+  require_goal(study.document, study.plan.options());
+  return Job(arguments, study).run();
+}
+
+int convergence_command(const Arguments& arguments) {
+  const Study study = arguments.open();
+  require_level(study, "--max-level", arguments.max_level);
+  return Job(arguments, study).survey();
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,95 @@
+// The commands that look at single samples.
+#include <fmt/core.h>
+
+#include <charconv>
+#include <nlohmann/json.hpp>
+
+#include "engine/cli/commands.hpp"
+#include "engine/results/document.hpp"
+#include "engine/results/summary.hpp"
+
+namespace mlqmc {
+namespace {
+
+struct Address {
+  SampleId sample;
+  bool single = false;
+};
+
+Address parse_address(std::string_view text) {
+  Address address{{}, text.ends_with(kSingleMark)};
+  const char* at = text.begin();
+  const char* end = text.end() - (address.single ? kSingleMark.size() : 0);
+  const auto number = [&](auto& value, std::uint64_t limit) {
+    const auto [stop, error] = std::from_chars(at, end, value);
+    at = stop;
+    return error == std::errc() && value < limit;
+  };
+  const auto colon = [&] { return at != end && *at++ == ':'; };
+  auto& [level, randomization, index] = address.sample;
+  if (number(level, kMaxLevels) && colon() && number(randomization, kMaxRandomizations) && colon() &&
+      number(index, kMaxPoints) && at == end)
+    return address;
+  throw std::invalid_argument(
+      fmt::format("--replay {}: write it as LEVEL:RANDOMIZATION:INDEX, such as 2:0:17", text));
+}
+
+}  // namespace
+
+int replay_command(const Arguments& arguments) {
+  const auto [sample, single] = parse_address(arguments.replay);
+  const Study study = arguments.open();
+  require_level(study, "--replay", static_cast<int>(sample.level));
+  const Options& options = study.plan.options();
+  const bool coupled = sample.level > 0 && !single && (options.multilevel() || !options.level);
+  const OutputFolder folder = arguments.output_folder();
+  const Replay replay = replay_sample(*study.instance.problem, study.plan, sample, coupled);
+  Json document = replay_document(study, sample, replay);
+  std::vector<std::string> names;
+  for (const File& file : replay.files) names.push_back("replay" + file.name);
+  document["files"] = names;
+  folder.move_aside(kReplayFile, names);
+  for (std::size_t k = 0; k < names.size(); ++k) folder.write(names[k], replay.files[k].contents);
+  folder.write(kReplayFile, format_json(document) + "\n");
+  arguments.print(document, replay_summary(document));
+  arguments.note(fmt::format("Wrote {}, with the inputs{}", (folder.path() / kReplayFile).string(),
+                             names.empty() ? "" : ", and " + names[0]));
+  if (!replay.failure.empty()) throw std::runtime_error(replay.failure);
+  return 0;
+}
+
+int sample_command(const Arguments& arguments) {
+  const Study study = arguments.open();
+  require_level(study, "--level", arguments.level);
+  const OutputFolder folder = arguments.output_folder();
+  const FolderLock lock(folder, kSamplesFile);
+  Json document = samples_document(study, arguments.level);
+  take_specimens(*study.instance.problem, study.plan, arguments.level, arguments.count,
+                 [&](const Specimen& specimen) {
+                   if (specimen.index == 0) folder.move_aside(kSamplesFile);
+                   Json& outputs = document["samples"][specimen.index];
+                   for (std::size_t k = 0; k < specimen.outputs.size(); ++k)
+                     outputs[study.plan.description().outputs[k]] = specimen.outputs[k];
+                   for (const File& file : specimen.files) {
+                     const std::string name = fmt::format("sample_{:04}{}", specimen.index, file.name);
+                     folder.move_aside(name);
+                     folder.write(name, file.contents);
+                     document["files"].push_back(name);
+                   }
+                 });
+  folder.write(kSamplesFile, format_json(document) + "\n");
+  arguments.print(document, samples_summary(document));
+  arguments.note(fmt::format("Wrote {} and {} more files", (folder.path() / kSamplesFile).string(),
+                             document["files"].size()));
+  return 0;
+}
+
+int check_command(const Arguments& arguments) {
+  const Study study = arguments.open();
+  const Json document = check_document(study, examine(*study.instance.problem, study.plan));
+  arguments.print(document, check_summary(document));
+  for (const Json& fault : document["faults"]) print_aside("fault: " + for_terminal(fault) + "\n");
+  return document["faults"].empty() ? 0 : exit_status(Ending::kFailed);
+}
+
+}  // namespace mlqmc

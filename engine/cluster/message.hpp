@@ -1,0 +1,66 @@
+// What the first rank and its assistants say to each other. All run one build on one kind of machine.
+#pragma once
+
+#include "engine/execution/assistants.hpp"
+
+namespace mlqmc {
+
+/// Each starts a message from the first rank. Only the first two get a reply.
+enum class Order : std::uint8_t { kGreet, kEvaluate, kPrepare, kLeave };
+
+/// Values in a row, read in the order of writing.
+class Message {
+ public:
+  Message() = default;
+  explicit Message(std::string bytes) : bytes_(std::move(bytes)) {}
+
+  template <class... Values>
+  static Message of(const Values&... values) {
+    Message message;
+    (message.put(values), ...);
+    return message;
+  }
+
+  template <class... Values>
+  void read(Values&... values) {
+    (get(values), ...);
+  }
+
+  [[nodiscard]] const std::string& bytes() const { return bytes_; }
+
+ private:
+  template <class T>
+  void put(const T& value) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      bytes_.append(reinterpret_cast<const char*>(&value), sizeof(T));
+    } else {
+      put(value.size());
+      bytes_.append(reinterpret_cast<const char*>(value.data()), std::span(value).size_bytes());
+    }
+  }
+
+  template <class T>
+  void get(T& value) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      position_ += bytes_.copy(reinterpret_cast<char*>(&value), sizeof(T), position_);
+    } else {
+      std::size_t size = 0;
+      get(size);
+      value.resize(size);
+      position_ +=
+          bytes_.copy(reinterpret_cast<char*>(value.data()), std::span(value).size_bytes(), position_);
+    }
+  }
+
+  std::string bytes_;
+  std::size_t position_ = 0;
+};
+
+Message yield_reply(const Yield& yield);
+/// For the exception that is being handled.
+Message failure_reply();
+
+/// Throws the exception of a failure reply.
+void read_reply(Message reply, std::size_t rank, Yield& yield);
+
+}  // namespace mlqmc

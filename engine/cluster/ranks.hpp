@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace mlqmc {
+
+/// The processes of an MPI job. Only the thread that joined them calls it.
+class Ranks {
+ public:
+  virtual ~Ranks() = default;
+  [[nodiscard]] virtual std::size_t own() const = 0;
+  [[nodiscard]] virtual std::size_t count() const = 0;
+  [[nodiscard]] virtual std::size_t count_on_this_machine() const = 0;
+  /// Of the values that all ranks give.
+  virtual double least(double value) = 0;
+  virtual void send(std::size_t rank, std::string_view message) = 0;
+  virtual std::string receive(std::size_t rank) = 0;
+};
+
+/// Null unless a launcher has started this process as one of several. Only then is MPI loaded.
+/// Throws std::invalid_argument if it was built without.
+std::unique_ptr<Ranks> join_ranks();
+
+}  // namespace mlqmc

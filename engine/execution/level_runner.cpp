@@ -1,0 +1,124 @@
+#include "engine/execution/level_runner.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+#include <mutex>
+
+#include "engine/execution/stopwatch.hpp"
+#include "engine/execution/threads.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// In units of the cost model: the least that is worth waking a thread for, and what one takes at a time.
+constexpr double kWorkPerWorker = 5e-5;
+constexpr double kWorkPerClaim = 2e-5;
+
+/// Keeps the failure of the earliest batch, whichever thread met it first.
+class FirstFailure {
+ public:
+  void record(std::size_t position) {
+    const std::scoped_lock lock(mutex_);
+    if (position >= position_) return;
+    position_ = position;
+    exception_ = std::current_exception();
+  }
+  [[nodiscard]] bool precedes(std::size_t position) const { return position_ < position; }
+  void rethrow() const {
+    if (exception_) std::rethrow_exception(exception_);
+  }
+
+ private:
+  std::mutex mutex_;
+  std::atomic<std::size_t> position_ = SIZE_MAX;
+  std::exception_ptr exception_;
+};
+
+}  // namespace
+
+std::size_t whole_between(double value, std::size_t low, std::size_t high) {
+  return static_cast<std::size_t>(
+      std::clamp(value, static_cast<double>(low), static_cast<double>(std::max(low, high))));
+}
+
+LevelRunner::LevelRunner(Problem& problem, const Plan& plan, LevelKey key)
+    : plan_(&plan),
+      key_(key),
+      outputs_(plan.description().outputs.size()),
+      level_(problem.prepare(key)),
+      info_(level_->info()),
+      runners_(1) {
+  if (info_.batch_size >= 1 && info_.batch_size <= 1 << 20) return;
+  throw std::invalid_argument(
+      fmt::format("plugin: the batch size on level {} must be from 1 to 2^20", key.level));
+}
+
+std::string LevelRunner::fingerprint() const {
+  return fmt::format("{:016x}-{}-{}-{}-{}", info_.fingerprint, info_.inputs,
+                     std::min({info_.inputs, info_.quasi_inputs, kMaxSobolDimensions}),
+                     static_cast<int>(info_.distribution), info_.sums);
+}
+
+void LevelRunner::run_batch(BatchRunner& runner, const Wave& wave, std::size_t at, Yield& yield) const {
+  runner.run(*source_, wave.first + at, std::min(info_.batch_size, wave.count - at));
+  std::ranges::copy(runner.sums(), yield.sums.data() + at / info_.batch_size * info_.sums);
+  for (std::size_t output = 0; output < outputs_; ++output) {
+    std::ranges::copy(runner.fine(output), &yield.fine[output * wave.count + at]);
+    if (key_.coupled) std::ranges::copy(runner.coarse(output), &yield.coarse[output * wave.count + at]);
+  }
+}
+
+void LevelRunner::run_batches(const Wave& wave, std::size_t workers, Yield& yield) {
+  const double batch_work = plan_->cost(key_).sample_work * static_cast<double>(info_.batch_size);
+  const std::size_t most = std::min<std::size_t>(wave.count / (4 * workers * info_.batch_size), 64);
+  const std::size_t claim = info_.batch_size * whole_between(kWorkPerClaim / batch_work, 1, most);
+  std::atomic<std::size_t> next = 0;
+  std::atomic<double> opening = 0;
+  std::atomic<double> busy = 0;
+  FirstFailure failure;
+  for_each_task(workers, [&](std::size_t worker) {
+    const Stopwatch clock;
+    std::unique_ptr<BatchRunner>& runner = runners_[worker];
+    std::size_t at = 0;
+    try {
+      while ((at = next.fetch_add(claim)) < wave.count && !failure.precedes(at)) {
+        if (!runner) {
+          runner = std::make_unique<BatchRunner>(*level_, key_.coupled, outputs_);
+          opening += clock.seconds();
+        }
+        for (const std::size_t end = std::min(at + claim, wave.count); at < end; at += info_.batch_size) {
+          run_batch(*runner, wave, at, yield);
+        }
+      }
+    } catch (...) {
+      failure.record(at);
+    }
+    if (runner) runner->forget_source();
+    busy += clock.seconds();
+  });
+  failure.rethrow();
+  yield.seconds += busy - opening;
+  yield.setup_seconds = opening;
+}
+
+void LevelRunner::evaluate(const Wave& wave, std::size_t width, Yield& yield) {
+  const Stopwatch whole;
+  if (!source_ || source_->block != wave.block) source_.emplace(wave.block, info_, plan_->options());
+  const double making_source = yield.seconds = whole.seconds();
+
+  const std::size_t batches = ceil_div(wave.count, info_.batch_size);
+  yield.count = wave.count;
+  yield.fine.resize(outputs_ * wave.count);
+  yield.coarse.resize(key_.coupled ? outputs_ * wave.count : 0);
+  yield.sums.resize(batches * info_.sums);
+  const double work = static_cast<double>(wave.block.size()) * plan_->cost(key_).sample_work;
+  const std::size_t workers = whole_between(work / kWorkPerWorker, 1, std::min(batches, width));
+  runners_.resize(std::max(runners_.size(), workers));
+  run_batches(wave, workers, yield);
+  yield.pace = {width, (whole.seconds() - making_source) / static_cast<double>(ceil_div(batches, workers))};
+  if (wave.first + wave.count == wave.block.size()) source_.reset();
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/execution/batch_runner.hpp"
+#include "engine/schedule/plan.hpp"
+
+namespace mlqmc {
+
+/// Consecutive samples of a block. They are evaluated in parallel, and then added up in order.
+struct Wave {
+  LevelKey key;
+  SampleBlock block;
+  std::uint64_t first = 0;
+  std::size_t count = 0;
+};
+
+/// How fast a process gets through the batches of a level.
+struct Pace {
+  std::size_t width = 1;  ///< The batches that it can evaluate at once, which make a round.
+  double seconds_per_round = 0;
+};
+
+/// What a wave gave.
+struct Yield {
+  std::size_t count = 0;
+  std::vector<double> fine;    ///< Output by output.
+  std::vector<double> coarse;  ///< Empty unless the level is coupled.
+  std::vector<double> sums;    ///< Batch by batch.
+  double seconds = 0;          ///< Summed over threads.
+  double setup_seconds = 0;
+  Pace pace;
+};
+
+/// A prepared level, and a workspace for each thread that has sampled it.
+class LevelRunner {
+ public:
+  /// Throws std::invalid_argument if what the level declares makes no sense.
+  LevelRunner(Problem& problem, const Plan& plan, LevelKey key);
+
+  [[nodiscard]] const Level& level() const { return *level_; }
+  [[nodiscard]] const LevelInfo& info() const { return info_; }
+  /// As text, and with all else that the level declares of its inputs and outputs.
+  [[nodiscard]] std::string fingerprint() const;
+
+  [[nodiscard]] std::size_t workspaces() const { return runners_.size(); }
+  void keep_one_workspace() { runners_.resize(1); }
+
+  /// With at most `width` batches at once. Throws the failure of the earliest batch.
+  void evaluate(const Wave& wave, std::size_t width, Yield& yield);
+
+ private:
+  void run_batch(BatchRunner& runner, const Wave& wave, std::size_t at, Yield& yield) const;
+  void run_batches(const Wave& wave, std::size_t workers, Yield& yield);
+
+  const Plan* plan_;
+  LevelKey key_;
+  std::size_t outputs_;
+  std::unique_ptr<Level> level_;
+  LevelInfo info_;
+  std::optional<InputSource> source_;
+  std::vector<std::unique_ptr<BatchRunner>> runners_;
+};
+
+/// The nearest whole number from `low` to `high`, rounding down.
+std::size_t whole_between(double value, std::size_t low, std::size_t high);
+
+}  // namespace mlqmc

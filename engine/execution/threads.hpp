@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace mlqmc {
+
+/// Calls `work`, and lets it and any plugin it calls use that many threads.
+void with_threads(std::size_t threads, const std::function<void()>& work);
+
+/// The threads that the caller may use.
+std::size_t thread_count();
+
+/// Calls `task(0)`, …, `task(count - 1)` in parallel. One that waits never starts another.
+void for_each_task(std::size_t count, const std::function<void(std::size_t)>& task);
+
+}  // namespace mlqmc

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <map>
+
+#include "engine/execution/level_runner.hpp"
+
+namespace mlqmc {
+
+/// The levels that this process has prepared. It keeps their workspaces within the plan's memory.
+class Workshop {
+ public:
+  /// The problem and the plan must outlive it.
+  Workshop(Problem& problem, const Plan& plan) : problem_(&problem), plan_(&plan) {}
+
+  /// Prepares the level if that is still to do, and throws std::bad_alloc if it would not fit.
+  LevelRunner& level(LevelKey key);
+  /// The batches of a prepared level that the threads and the memory allow at once.
+  [[nodiscard]] std::size_t width(LevelKey key) const;
+  void evaluate(const Wave& wave, Yield& yield);
+
+ private:
+  /// With one workspace for each level.
+  [[nodiscard]] double spare_bytes() const;
+  /// Closes the further workspaces of the other levels, unless `bytes` fit beside them.
+  void make_room(LevelKey key, double bytes);
+
+  Problem* problem_;
+  const Plan* plan_;
+  std::map<LevelKey, LevelRunner> levels_;
+};
+
+}  // namespace mlqmc

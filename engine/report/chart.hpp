@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace mlqmc {
+
+enum class Scale : std::uint8_t { kLinear, kWhole, kLogarithmic };
+
+struct Axis {
+  std::string label;
+  Scale scale = Scale::kLogarithmic;
+};
+
+struct Series {
+  enum class Style : std::uint8_t { kMarked, kDashed, kPlain };
+
+  std::string name;  ///< Without one it has no key.
+  std::vector<std::array<double, 2>> points;
+  std::size_t colour = 0;  ///< It also chooses the marker, for print without colour.
+  Style style = Style::kMarked;
+};
+
+struct Chart {
+  std::string title;
+  Axis x;
+  Axis y;
+  std::vector<Series> series;
+};
+
+/// An HTML figure with inline SVG. Points that an axis cannot show are left out, and without any it is empty.
+std::string draw_chart(Chart chart);
+
+}  // namespace mlqmc

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/json/parse.hpp"
+
+namespace mlqmc {
+
+inline constexpr const char* kLevelTableFile = "levels.csv";
+
+/// A row for each output and level of a result document, with all digits.
+std::string level_table_csv(const Json& result);
+
+}  // namespace mlqmc

@@ -1,0 +1,29 @@
+#include "engine/report/markup.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "engine/json/parse.hpp"
+
+namespace mlqmc {
+
+std::string escaped(std::string_view text) {
+  // The way through JSON replaces what is not UTF-8.
+  const std::string valid = Json::parse(format_json(text));
+  std::string markup;
+  for (const char c : valid) {
+    if (std::string_view("&<>\"'").find(c) != std::string_view::npos) {
+      markup += fmt::format("&#{};", static_cast<int>(c));
+    } else {
+      markup += static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t' ? '?' : c;
+    }
+  }
+  return markup;
+}
+
+std::string figure(std::string_view caption, std::string_view body) {
+  return fmt::format("<figure><figcaption>{}</figcaption>\n{}</figure>\n", escaped(caption), body);
+}
+
+}  // namespace mlqmc

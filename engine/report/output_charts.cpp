@@ -1,0 +1,96 @@
+#include "engine/report/output_charts.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+namespace mlqmc {
+namespace {
+
+Axis level_axis() { return {"level", Scale::kWhole}; }
+
+double size_of(const Json& value) { return value.is_number() ? std::abs(value.get<double>()) : NAN; }
+
+template <class Value>
+Series by_level(std::string name, std::size_t colour, const Json& levels, const Value& value) {
+  Series series{std::move(name), {}, colour};
+  for (const Json& level : levels) series.points.push_back({level["level"], size_of(value(level))});
+  return series;
+}
+
+/// The line of that slope which is closest to the points.
+Series fitted_line(const Series& terms, const char* symbol, const Json& rate) {
+  if (!rate.is_number()) return {};
+  const double slope = -rate.get<double>();
+  double sum = 0;
+  double count = 0;
+  for (const auto& [level, value] : terms.points) {
+    sum += value > 0 ? std::log2(value) - slope * level : 0;
+    count += value > 0 ? 1 : 0;
+  }
+  Series line{fmt::format("{} = {:.2f}", symbol, -slope), terms.points, terms.colour, Series::Style::kDashed};
+  for (auto& [level, value] : line.points) value = std::exp2(sum / count + slope * level);
+  return line;
+}
+
+Chart decay_chart(const Json& result, const std::string& output, bool of_means) {
+  const auto entry = [&](const char* key) {
+    return [&, key](const Json& level) { return level["outputs"][output][key]; };
+  };
+  const Series own =
+      by_level("the output", 0, result["levels"], entry(of_means ? "fine_mean" : "fine_variance"));
+  Series terms =
+      by_level("fine minus coarse", 1, result["levels"], entry(of_means ? "mean" : "sample_variance"));
+  terms.points.erase(terms.points.begin());
+  const Series line = fitted_line(terms, of_means ? "α" : "β",
+                                  result["outputs"][output]["rates"][of_means ? "alpha" : "beta"]);
+  return {of_means ? "Level means" : "Level variances",
+          level_axis(),
+          {of_means ? "size of the mean" : "variance of one sample"},
+          {own, terms, line}};
+}
+
+Chart points_chart(const Json& levels, const std::string& output) {
+  Chart chart{"Variance against points (dashed: Monte Carlo)",
+              {"points per randomization"},
+              {"variance of the level's mean"}};
+  for (const Json& level : levels) {
+    const std::size_t colour = chart.series.size() / 2;
+    Series own{"level " + level["level"].dump(), {}, colour};
+    Series plain{"", {}, colour, Series::Style::kDashed};
+    for (const Json& row : level["outputs"][output]["variance_by_points"]) {
+      own.points.push_back({row["points"], size_of(row["estimator_variance"])});
+      plain.points.push_back({row["points"], size_of(row["monte_carlo_variance"])});
+    }
+    chart.series.insert(chart.series.end(), {plain, own});
+  }
+  return chart;
+}
+
+}  // namespace
+
+std::vector<Chart> output_charts(const Json& result, const std::string& output) {
+  return {decay_chart(result, output, true), decay_chart(result, output, false),
+          points_chart(result["levels"], output)};
+}
+
+std::vector<Chart> work_charts(const Json& result) {
+  const Json& levels = result["levels"];
+  const auto entry = [](const char* key) { return [key](const Json& level) { return level[key]; }; };
+  const auto points = [](const Json& level) -> Json {
+    return level["samples"].get<double>() / level["randomizations"].get<double>();
+  };
+  return {{"Samples",
+           level_axis(),
+           {"number"},
+           {by_level("samples", 0, levels, entry("samples")),
+            by_level("points per randomization", 1, levels, points)}},
+          {"Time",
+           level_axis(),
+           {"seconds"},
+           {by_level("sampling, summed over threads", 0, levels, entry("seconds")),
+            by_level("set-up", 1, levels, entry("setup_seconds"))}}};
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,15 @@
+// The charts of a result document.
+#pragma once
+
+#include "engine/json/parse.hpp"
+#include "engine/report/chart.hpp"
+
+namespace mlqmc {
+
+/// The level means and variances with their fitted rates, and the variance against the points.
+std::vector<Chart> output_charts(const Json& result, const std::string& output);
+
+/// The samples and the time of each level.
+std::vector<Chart> work_charts(const Json& result);
+
+}  // namespace mlqmc

@@ -1,0 +1,146 @@
+#include "engine/report/page.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "engine/report/markup.hpp"
+#include "engine/report/output_charts.hpp"
+#include "engine/report/picture.hpp"
+#include "engine/results/numbers.hpp"
+
+namespace mlqmc {
+namespace {
+
+constexpr std::size_t kOutputsDrawn = 12;
+
+constexpr std::string_view kHead = R"(<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<style>
+body { max-width: 56rem; margin: 0 auto; padding: 1rem; font: 16px/1.45 system-ui, sans-serif; color: #1c1c1c;
+  background: #fff; overflow-wrap: anywhere; print-color-adjust: exact; -webkit-print-color-adjust: exact }
+h1 { font-size: 1.4rem; margin: 0 }
+h2 { font-size: 1.15rem; margin: 2rem 0 .6rem; border-bottom: 1px solid #ccc; break-after: avoid }
+p { margin: .3rem 0 }
+.answer { margin-top: .9rem; font-size: 1.4rem; font-weight: 600 }
+.aside, .keys, .scale { color: #555; font-size: .85rem }
+.warning { margin: .6rem 0; padding: .4rem .7rem; border-left: 4px solid #d55e00; background: #fdf0e6; white-space: pre-line }
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 19rem), 1fr)); gap: 1rem 2rem }
+figure { margin: 0; break-inside: avoid }
+figcaption { font-weight: 600; font-size: .95rem; margin-bottom: .2rem }
+img, .chart { display: block; width: 100%; max-height: 26rem; object-fit: contain }
+text { font-size: 12px; text-anchor: middle; fill: #333 }
+.end { text-anchor: end }
+.grid { stroke: #e6e6e6 }
+.frame { fill: none; stroke: #777 }
+.line, .dashed { fill: none; stroke-width: 1.5 }
+.dashed { stroke-dasharray: 4 3; stroke-width: 1 }
+.keys { display: flex; flex-wrap: wrap; gap: 0 .9rem; margin: 0; padding: 0; list-style: none }
+.keys svg { width: 24px; height: 10px }
+.scale { display: flex; align-items: center; gap: .5rem; white-space: nowrap }
+.scale span { flex: 1; height: .7rem }
+.wide { margin-top: 1rem; overflow-x: auto; break-inside: avoid }
+table { width: 100%; border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; white-space: nowrap }
+th, td { padding: .15rem .5rem; text-align: right; border-bottom: 1px solid #e6e6e6 }
+.budget th { text-align: left; font-weight: normal }
+.budget td:last-child { width: 100% }
+.budget div { height: .7rem; background: #0072b2 }
+pre { font-size: .8rem; white-space: pre-wrap }
+details { margin-top: 2rem }
+@media print { body { max-width: none; padding: 0; font-size: 13px } .figures { grid-template-columns: 1fr 1fr } }
+</style>
+)";
+
+std::string answer(const std::string& name, const Json& output) {
+  const Json& error = output["rmse"];
+  if (!error.is_number()) return fmt::format("<p class=\"answer\">E[{}] is unknown</p>\n", escaped(name));
+  return fmt::format(
+      "<p class=\"answer\">E[{}] = {} ±&nbsp;{}</p>\n<p>95% interval: {} to {}</p>\n"
+      "<p class=\"aside\">Sampling error {}, bias {}{}. The output's own variance is {}.</p>\n",
+      escaped(name), rounded_to_error(output["estimate"], error), scientific(error),
+      rounded_to_error(output["interval"][0], error), rounded_to_error(output["interval"][1], error),
+      scientific(output["std_error"]),
+      output["bias"].is_null() ? "not estimated" : scientific(output["bias"]),
+      output["tolerance"].is_null() ? "" : ", tolerance " + scientific(output["tolerance"]),
+      scientific(output["variance"], 3));
+}
+
+/// The parts of the mean square error, as shares of the squared tolerance or else of their sum.
+std::string error_budget(const Json& result, const std::string& name) {
+  const Json& output = result["outputs"][name];
+  const bool has_tolerance = output["tolerance"].is_number() && output["tolerance"] > 0;
+  const double whole = std::pow(output[has_tolerance ? "tolerance" : "rmse"].get<double>(), 2);
+  const double total = std::pow(output["rmse"].get<double>(), 2);
+  if (!(whole > 0)) return "";
+  std::string rows;
+  const auto add = [&](const std::string& part, double squared_error) {
+    const double percent = 100 * squared_error / whole;
+    rows += fmt::format("<tr><th>{}<td>{}%<td><div style=\"width:{:.1f}%\"></div>\n", part,
+                        percent < 1e4 ? decimal(percent, 1) : scientific(percent),
+                        100 * squared_error / std::max(whole, total));
+  };
+  for (const Json& level : result["levels"])
+    add("sampling on level " + level["level"].dump(), level["outputs"][name]["estimator_variance"]);
+  if (output["bias"].is_number()) add("bias", std::pow(output["bias"].get<double>(), 2));
+  add("<b>in all</b>", total);
+  return figure(has_tolerance ? "Error budget: shares of the squared tolerance"
+                              : "Error budget: shares of the squared error",
+                "<table class=\"budget\">" + rows + "</table>");
+}
+
+std::string levels_table(const Json& levels, const std::string& name) {
+  std::string rows = fmt::format("<tr><th>{}\n", fmt::join(level_headings(levels[0], name), "<th>"));
+  for (const Json& level : levels)
+    rows += fmt::format("<tr><td>{}\n", fmt::join(level_cells(level, name), "<td>"));
+  return "<div class=\"wide\"><table>" + rows + "</table></div>\n";
+}
+
+std::string draw_all(const std::vector<Chart>& charts) {
+  std::string figures;
+  for (const Chart& chart : charts) figures += draw_chart(chart);
+  return figures;
+}
+
+std::string section(const std::string& heading, const std::string& figures) {
+  return figures.empty()
+             ? ""
+             : fmt::format("<h2>{}</h2>\n<div class=\"figures\">\n{}</div>\n", escaped(heading), figures);
+}
+
+std::string diagnostics(const Json& result) {
+  std::string html;
+  std::size_t count = 0;
+  for (const auto& [name, output] : result["outputs"].items()) {
+    if (++count > kOutputsDrawn) {
+      html += "<p class=\"aside\">The levels of the other outputs are in levels.csv.</p>\n";
+      break;
+    }
+    html += section("Convergence of " + name,
+                    draw_all(output_charts(result, name)) + error_budget(result, name)) +
+            levels_table(result["levels"], name);
+  }
+  return html + section("Work", draw_all(work_charts(result)));
+}
+
+}  // namespace
+
+std::string report_page(const std::string& title, const Json& result, std::span<const Picture> pictures) {
+  std::string html = fmt::format(
+      "{0}<title>{1}</title>\n<h1>{1}</h1>\n<p class=\"aside\">Status: {2}, by {3} in {4} s.</p>\n", kHead,
+      escaped(title), result["status"].get<std::string>(), result["method"].get<std::string>(),
+      decimal(result["seconds"], 2));
+  for (const auto& [name, output] : result["outputs"].items()) html += answer(name, output);
+  for (const Json& warning : result["warnings"])
+    html += "<p class=\"warning\">" + escaped(warning.get<std::string>()) + "</p>\n";
+  if (!result["levels"].empty()) html += diagnostics(result);
+  std::string figures;
+  for (const Picture& picture : pictures) figures += draw_picture(picture);
+  return html + section("Pictures", figures) +
+         "<details><summary>The study, with its defaults</summary><pre>" +
+         escaped(format_json(result["study"])) + "</pre></details>\n</html>\n";
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "engine/json/parse.hpp"
+#include "mlqmc/problem.hpp"
+
+namespace mlqmc {
+
+inline constexpr const char* kReportFile = "report.html";
+
+/// A result document as one page, with no script and no other file.
+std::string report_page(const std::string& title, const Json& result, std::span<const Picture> pictures);
+
+}  // namespace mlqmc

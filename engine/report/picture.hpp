@@ -1,0 +1,10 @@
+#pragma once
+
+#include "mlqmc/problem.hpp"
+
+namespace mlqmc {
+
+/// An HTML figure with the image in it and a colour scale; empty if the picture has no number.
+std::string draw_picture(const Picture& picture);
+
+}  // namespace mlqmc

@@ -1,0 +1,51 @@
+#include "engine/results/numbers.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+namespace mlqmc {
+
+std::string scientific(const Json& value, int digits) {
+  return value.is_number() ? fmt::format("{:.{}e}", value.get<double>(), digits - 1) : "-";
+}
+
+std::string decimal(const Json& value, int decimals) {
+  return value.is_number() ? fmt::format("{:.{}f}", value.get<double>(), decimals) : "-";
+}
+
+std::string multiple(double value) {
+  return value < 1000 ? fmt::format("{:.3g}", value) : fmt::format("{:.1e}", value);
+}
+
+std::string rounded_to_error(const Json& value, const Json& error) {
+  if (!value.is_number()) return "unknown";
+  const double x = value.get<double>();
+  if (!error.is_number() || error == 0 || x == 0) return fmt::format("{}", x);
+  const double digits = std::floor(std::log10(std::abs(x))) - std::floor(std::log10(error.get<double>())) + 2;
+  return fmt::format("{:#.{}g}", x, static_cast<int>(std::clamp(digits, 2.0, 17.0)));
+}
+
+std::vector<std::string> level_headings(const Json& level, const std::string& output) {
+  std::vector<std::string> headings{"level",     "samples",  "mean",    "variance",
+                                    "std error", "kurtosis", "seconds", "set-up"};
+  if (level["outputs"][output].contains("consistency")) headings.emplace_back("consistency");
+  return headings;
+}
+
+std::vector<std::string> level_cells(const Json& level, const std::string& output) {
+  const Json& term = level["outputs"][output];
+  std::vector cells{level["level"].dump(),
+                    level["samples"].dump(),
+                    scientific(term["mean"], 5),
+                    scientific(term["sample_variance"], 3),
+                    scientific(std::sqrt(term["estimator_variance"].get<double>())),
+                    decimal(term["kurtosis"], 1),
+                    decimal(level["seconds"], 3),
+                    decimal(level["setup_seconds"], 3)};
+  if (term.contains("consistency")) cells.push_back(decimal(term["consistency"], 2));
+  return cells;
+}
+
+}  // namespace mlqmc

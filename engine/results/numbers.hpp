@@ -1,0 +1,19 @@
+// A document's numbers for people to read. Null becomes a dash or a word.
+#pragma once
+
+#include <vector>
+#include "engine/json/parse.hpp"
+
+namespace mlqmc {
+
+std::string scientific(const Json& value, int digits = 2);
+std::string decimal(const Json& value, int decimals);
+std::string multiple(double value);
+/// With as many digits as reach the second digit of the error.
+std::string rounded_to_error(const Json& value, const Json& error);
+
+/// A table's row for one output of a level, and the headings above it.
+std::vector<std::string> level_cells(const Json& level, const std::string& output);
+std::vector<std::string> level_headings(const Json& level, const std::string& output);
+
+}  // namespace mlqmc

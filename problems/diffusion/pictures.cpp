@@ -1,0 +1,61 @@
+#include "problems/diffusion/pictures.hpp"
+
+#include <fmt/format.h>
+
+#include "geometry/location.hpp"
+
+namespace mlqmc {
+namespace {
+
+constexpr double kLongSide = 256;
+/// A thinner domain is stretched.
+constexpr double kShortSide = 32;
+
+/// The pixels of a picture, as points of the mesh's space.
+struct View {
+  explicit View(const Mesh& mesh) {
+    const Box box = bounding_box(mesh.vertices);
+    const Point extent = box.extent();
+    const int hidden =
+        mesh.dimension < 3
+            ? 2
+            : 2 - static_cast<int>(std::min_element(extent.rbegin(), extent.rend()) - extent.rbegin());
+    across = hidden == 0 ? 1 : 0;
+    up = hidden == 2 ? 1 : 2;
+    for (int axis = 0; axis < mesh.dimension; ++axis) {
+      const double true_count = std::round(kLongSide * extent[axis] / std::max(extent[across], extent[up]));
+      const double count = axis == hidden ? 1 : std::max(true_count, kShortSide);
+      pixels.counts[axis] = static_cast<std::size_t>(count);
+      pixels.step[axis] = extent[axis] / count;
+      pixels.first[axis] = box.min[axis] + pixels.step[axis] / 2;
+      if (axis == hidden) remark += fmt::format(", cut at {} = {:.6g}", "xyz"[axis], pixels.first[axis]);
+      if (axis != hidden && count > true_count) remark += ", not to scale";
+    }
+  }
+
+  int across = 0;
+  int up = 1;
+  PointGrid pixels;
+  std::string remark;
+};
+
+}  // namespace
+
+std::vector<Picture> draw_arrays(const Mesh& mesh, std::span<const VertexArray> arrays) {
+  const View view(mesh);
+  const std::vector<Location> locations = locate_all(mesh, view.pixels);
+  const std::size_t columns = view.pixels.counts[view.across];
+  const std::size_t rows = view.pixels.counts[view.up];
+  std::vector<Picture> pictures;
+  for (const VertexArray& array : arrays) {
+    const std::vector<double> by_column = interpolate(mesh, array.values, locations);
+    pictures.push_back({fmt::format("The {} of one sample{}", array.name, view.remark), columns});
+    for (std::size_t row = rows; row-- > 0;) {
+      for (std::size_t column = 0; column < columns; ++column)
+        pictures.back().values.push_back(by_column[column * rows + row]);
+    }
+  }
+  return pictures;
+}
+
+}  // namespace mlqmc

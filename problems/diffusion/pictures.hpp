@@ -1,0 +1,11 @@
+#pragma once
+
+#include "geometry/files/vtu_writer.hpp"
+#include "mlqmc/problem.hpp"
+
+namespace mlqmc {
+
+/// One for each array. A 3D mesh is cut through its middle, across its shortest side.
+std::vector<Picture> draw_arrays(const Mesh& mesh, std::span<const VertexArray> arrays);
+
+}  // namespace mlqmc

@@ -1,0 +1,12 @@
+# libFuzzer targets, which scripts/fuzz builds with Clang. With another compiler only the linter sees them.
+foreach(name checkpoint mesh study table)
+  if(MLQMC_SANITIZERS MATCHES fuzzer)
+    add_executable(fuzz_${name} ${name}.cpp)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    target_link_libraries(fuzz_${name} PRIVATE mlqmc_engine mlqmc_geometry)
+    set_target_properties(fuzz_${name} PROPERTIES ENABLE_EXPORTS ON)
+  else()
+    add_library(fuzz_${name} OBJECT EXCLUDE_FROM_ALL ${name}.cpp)
+    target_link_libraries(fuzz_${name} PRIVATE mlqmc_engine mlqmc_geometry)
+  endif()
+endforeach()

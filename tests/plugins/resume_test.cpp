@@ -1,0 +1,192 @@
+#include <fmt/format.h>
+
+#include <random>
+#include <regex>
+
+#include "support/moody.hpp"
+
+namespace mlqmc {
+namespace {
+
+using testing::HasSubstr;
+
+class Resume : public MoodyProgram {
+ protected:
+  static constexpr const char* kCheckpoint = "results/study/checkpoint.json";
+
+  [[nodiscard]] std::uint64_t samples_saved() const {
+    std::uint64_t samples = 0;
+    const Json checkpoint = parse_json(read(kCheckpoint));
+    for (const Json& level : checkpoint["levels"]) {
+      samples += level["finished"]["randomizations"].get<std::uint64_t>() *
+                 level["finished"]["points"].get<std::uint64_t>();
+      samples += level.contains("unfinished") ? level["unfinished"]["done"].get<std::uint64_t>() : 0;
+    }
+    return samples;
+  }
+};
+using SlowResume = Resume;
+
+TEST_F(SlowResume, TwentyKillsAtRandomMomentsChangeNoBit) {
+  const std::string tight = "--set estimator.tolerance=0.001 ";
+  std::mt19937_64 random(1);
+  int within_a_step = 0;
+  for (int kill = 0; kill < 20; ++kill) {
+    const double moment = std::uniform_real_distribution(0.01, 0.8)(random);
+    const Reply reply = run(fmt::format("{}--resume --threads {}", tight, 1 + kill % 3),
+                            fmt::format("MOODY_PAUSE=0.001 timeout -s KILL {}", moment));
+    ASSERT_EQ(reply.status, 137) << reply.errors;
+    within_a_step += std::regex_search(read(kCheckpoint), std::regex("\"done\": [1-9]")) ? 1 : 0;
+  }
+  EXPECT_GT(within_a_step, 0);
+  EXPECT_EQ(findings(run(tight + "--resume")), uninterrupted(tight));
+}
+
+TEST_F(Resume, ASignalLeavesACheckpointThatLeadsToTheSameBits) {
+  for (const std::string signal : {"INT", "TERM"}) {
+    const Reply reply = run("--resume", "MOODY_PAUSE=0.02 timeout --preserve-status -s " + signal + " 1");
+    EXPECT_EQ(reply.status, 130);
+    EXPECT_EQ(reply.json()["status"], "interrupted");
+    EXPECT_GT(samples_saved(), 0);
+  }
+  EXPECT_EQ(findings(run("--resume")), uninterrupted());
+}
+
+TEST_F(Resume, ATighterToleranceGoesOnAndALooserOneTakesNoSample) {
+  const Json first = findings(run(""));
+  const std::uint64_t samples = samples_saved();
+  const Reply looser = run("--resume --set estimator.tolerance=0.1");
+  EXPECT_THAT(looser.errors, HasSubstr(fmt::format("Resuming from {} samples", samples)));
+  EXPECT_EQ(findings(looser)[1], first[1]);
+  const Json tighter = findings(run("--resume --set estimator.tolerance=0.003"))[0]["y"];
+  EXPECT_LE(tighter["rmse"], 0.003);
+  EXPECT_NEAR(tighter["estimate"].get<double>(), 1.5, 0.009);
+  EXPECT_EQ(run("--resume --set estimator.level=1").json()["levels"].back()["level"], 1);
+}
+
+TEST_F(Resume, AChangedStudyIsRefusedWithWhatChanged) {
+  const Json first = findings(run(""));
+  const std::string checkpoint = read(kCheckpoint);
+  expect_refusal(run("--resume --set estimator.seed=3"), 2, "estimator.seed was 0, and is now 3");
+  expect_refusal(run("--resume --set estimator.method=mlmc"), 2, "estimator.method was \"mlqmc\"");
+  expect_refusal(run("--resume --set problem.sizes=[4]"), 2, "problem.sizes[0] was not given, and is now 4");
+  write("other.txt", "1 2 3");
+  write("data.txt", "1 2 4");
+  expect_refusal(run("--resume"), 2, "problem.data: the file \"data.txt\" has other contents");
+  EXPECT_EQ(read(kCheckpoint), checkpoint);
+  EXPECT_EQ(
+      findings(run("--resume --set problem.data=other.txt --set problem.address=b --set estimator.seed=0")),
+      first);
+}
+
+TEST_F(Resume, ALevelWithAnotherFingerprintStartsAgainAndTheOthersStay) {
+  const Json before = findings(run("--set estimator.tolerance=0.003"))[1];
+  const Json checkpoint = parse_json(read(kCheckpoint));
+  const Reply reply = run("--resume --set estimator.tolerance=0.1", "MOODY_FINGERPRINT=7");
+  EXPECT_THAT(reply.json()["warnings"].dump(), HasSubstr("Level 1 has changed"));
+  const Json after = findings(reply)[1];
+  EXPECT_EQ(after[0], before[0]);
+  EXPECT_LT(after[1]["samples"], before[1]["samples"]);
+  EXPECT_EQ(after[2], before[2]);
+  EXPECT_EQ(parse_json(read("results/study/earlier/1/checkpoint.json")), checkpoint);
+}
+
+TEST_F(Resume, AModelThatChangedWithoutSayingSoIsFoundOut) {
+  EXPECT_EQ(run("").status, 0);
+  EXPECT_EQ(findings(run("--resume", "MOODY_SHIFT=0.01")),
+            findings(run("--output plain", "MOODY_SHIFT=0.01"), "plain"));
+}
+
+TEST_F(Resume, ADamagedCheckpointIsNamedAndItsBackupServes) {
+  const Json first = findings(run(""));
+  const std::string whole = read(kCheckpoint);
+  std::string flipped = whole;
+  flipped[whole.size() / 2] ^= 1;
+  for (const std::string& damaged : {whole.substr(0, whole.size() / 2), flipped, std::string()}) {
+    write(kCheckpoint, damaged);
+    expect_refusal(run("--resume"), 2, "checkpoint.json is damaged");
+  }
+  EXPECT_EQ(shell(std::string("rm ") + kCheckpoint).status, 0);
+  const Reply reply = run("--resume");
+  EXPECT_THAT(reply.errors, HasSubstr("Resuming"));
+  EXPECT_EQ(findings(reply), first);
+}
+
+TEST_F(Resume, AFullDiskStopsTheRunAndLeavesTheLastCheckpoint) {
+  EXPECT_EQ(run("").status, 0);
+  const std::string checkpoint = read(kCheckpoint);
+  EXPECT_EQ(shell("ln -s /dev/full results/study/checkpoint.json.partial").status, 0);
+  expect_refusal(run("--resume"), 1, "No space left on device");
+  expect_refusal(run("--resume --set estimator.tolerance=1e-4", "MOODY_PAUSE=0.01 prlimit --fsize=2000"), 1,
+                 "cannot write");
+  EXPECT_EQ(read(kCheckpoint), checkpoint);
+  EXPECT_EQ(run("--resume").status, 0);
+}
+
+TEST_F(Resume, ANewRunMovesTheCheckpointAsideAndASurveyLeavesIt) {
+  EXPECT_EQ(run("").status, 0);
+  const std::string checkpoint = read(kCheckpoint);
+  EXPECT_EQ(result("convergence " + example("options") + "--output results/study")["status"], "budget");
+  EXPECT_EQ(read(kCheckpoint), checkpoint);
+  EXPECT_EQ(run("--set estimator.seed=1").status, 0);
+  EXPECT_EQ(read("results/study/earlier/2/checkpoint.json"), checkpoint);
+}
+
+TEST_F(Resume, TwoLiveRunsCannotShareAFolder) {
+  const Reply reply = shell(
+      "export MLQMC_PLUGIN_PATH='" MLQMC_TEST_PLUGINS "'; MOODY_PAUSE=0.05 '" MLQMC_PROGRAM
+      "' run study.json & until [ -f results/study/checkpoint.json ]; do sleep 0.05; done; '" MLQMC_PROGRAM
+      "' run study.json; status=$?; kill $!; wait; exit $status");
+  expect_refusal(reply, 2, "another run is using the folder");
+}
+
+TEST_F(Resume, AFailedSampleIsNamedAndReplayedAndTheRunGoesOnOnceItIsMended) {
+  const Reply failed = run("", "MOODY_FAIL_ABOVE=3.3");
+  expect_refusal(failed, 1, "too far out");
+  std::smatch advice;
+  ASSERT_TRUE(std::regex_search(failed.errors, advice, std::regex("--replay [^ ]+")));
+  expect_refusal(run("--resume", "MOODY_FAIL_ABOVE=3.3"), 1, advice.str());
+  const Reply replayed = run(advice.str(), "MOODY_FAIL_ABOVE=3.3");
+  expect_refusal(replayed, 1, "too far out");
+  EXPECT_GT(replayed.json()["inputs"][0], 3.3);
+  EXPECT_EQ(findings(run("--resume")), uninterrupted());
+}
+
+TEST_F(Resume, ReplayedSamplesAreThoseOfTheRun) {
+  const Json level = result("convergence " + example("options") +
+                            "--max-level 1 --points 2 --set estimator.randomizations=2")["levels"][1];
+  double sum = 0;
+  for (const std::string address : {"1:0:0", "1:0:1", "1:1:0", "1:1:1"}) {
+    const Json call = result("run " + example("options") + "--replay " + address)["outputs"]["call"];
+    sum += call["fine"].get<double>() - call["coarse"].get<double>();
+  }
+  EXPECT_NEAR(sum / 4, level["outputs"]["call"]["mean"].get<double>(), 1e-13);
+  EXPECT_TRUE(run("--replay 1:0:0:single").json()["outputs"]["y"]["coarse"].is_null());
+  for (const std::string address : {"1:0", "1:0:-1", "1:0:0:0", "a:0:0"})
+    expect_refusal(run("--replay " + address), 2, "LEVEL:RANDOMIZATION:INDEX");
+  expect_refusal(run("--replay 30:0:0"), 2, "last level is 19");
+}
+
+TEST_F(Resume, ACheckpointOfFormatOneOpensWholeAndGoesOn) {
+  EXPECT_EQ(shell("cp '" MLQMC_TEST_DATA "'/format_1/study.json . && mkdir results && cp -r '" MLQMC_TEST_DATA
+                  "'/format_1 results/study")
+                .status,
+            0);
+  const Json stored = parse_json(read("results/study/result.json"));
+  const Json shown = run("--resume --set estimator.tolerance=1").json();
+  EXPECT_EQ(shown["warnings"], Json::array());
+  EXPECT_EQ(parse_json(read("results/study/earlier/1/result.json")), stored);
+  const Json fresh = shown.flatten();
+  const Json then = stored.flatten();
+  for (const auto& [key, value] : then.items()) {
+    EXPECT_TRUE(key.starts_with("/warnings") || fresh.contains(key)) << key;
+    if (!key.ends_with("/mean") && !key.ends_with("/samples") && !key.ends_with("/estimate")) continue;
+    EXPECT_EQ(fresh[key], value) << key;
+  }
+  const Json finished = findings(run("--resume"))[0]["y"];
+  EXPECT_LT(finished["rmse"], stored["outputs"]["y"]["rmse"]);
+  EXPECT_NEAR(finished["estimate"].get<double>(), 1.5, 3 * finished["rmse"].get<double>());
+}
+
+}  // namespace
+}  // namespace mlqmc

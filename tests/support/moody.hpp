@@ -1,0 +1,40 @@
+#pragma once
+
+#include "support/program.hpp"
+
+namespace mlqmc {
+
+/// Runs of moody_plugin.cpp. A mood is a setting of its environment.
+class MoodyProgram : public Program {
+ protected:
+  MoodyProgram() {
+    write(
+        "study.json",
+        R"({"plugin": "moody", "problem": {"address": "a", "data": "data.txt"}, "estimator": {"tolerance": 0.01}})");
+    write("data.txt", "1 2 3");
+  }
+
+  [[nodiscard]] Reply run(const std::string& options, const std::string& mood_and_launcher = "") const {
+    return mlqmc("run study.json --json " + options,
+                 "MLQMC_PLUGIN_PATH='" MLQMC_TEST_PLUGINS "' " + mood_and_launcher);
+  }
+
+  /// All that a run found, but for the times.
+  [[nodiscard]] Json findings(const Reply& reply, const std::string& folder = "results/study") const {
+    EXPECT_EQ(reply.status, 0) << reply.errors;
+    Json document = reply.json();
+    for (Json& level : document["levels"]) level["seconds"] = level["setup_seconds"] = nullptr;
+    return {document["outputs"], document["levels"], read(folder + "/means.txt")};
+  }
+
+  [[nodiscard]] Json uninterrupted(const std::string& options = "") const {
+    return findings(run("--output plain " + options), "plain");
+  }
+
+  static void expect_refusal(const Reply& reply, int status, const std::string& cause) {
+    EXPECT_EQ(reply.status, status);
+    EXPECT_THAT(reply.errors, testing::HasSubstr(cause));
+  }
+};
+
+}  // namespace mlqmc

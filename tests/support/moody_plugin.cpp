@@ -1,0 +1,80 @@
+// A small analytic problem whose limit has the mean 1.5. The environment changes it behind the study's back.
+// The files in tests/data/format_1 are of this problem, so its samples must stay as they are.
+#include <bit>
+#include <chrono>
+#include <cstdlib>
+#include <mlqmc/plugin.hpp>
+#include <thread>
+
+namespace {
+
+using mlqmc::Batch;
+using mlqmc::LevelKey;
+
+double mood(const char* name) {
+  const char* value = std::getenv(name);
+  return value == nullptr ? 0 : std::strtod(value, nullptr);
+}
+
+bool on_moody_rank() { return mood("OMPI_COMM_WORLD_RANK") == mood("MOODY_RANK"); }
+
+class MoodyLevel final : public mlqmc::Level, public mlqmc::Workspace {
+ public:
+  explicit MoodyLevel(int level) : level_(level) {}
+
+  [[nodiscard]] mlqmc::LevelInfo info() const override {
+    const double fingerprint = level_ == 1 && on_moody_rank() ? mood("MOODY_FINGERPRINT") : 0;
+    return {.inputs = 2, .batch_size = 7, .fingerprint = static_cast<std::uint64_t>(fingerprint), .sums = 1};
+  }
+
+  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
+    return std::make_unique<MoodyLevel>(*this);
+  }
+
+  void evaluate(const Batch& batch) override {
+    std::this_thread::sleep_for(std::chrono::duration<double>(mood("MOODY_PAUSE")));
+    batch.draw(mlqmc::Distribution::kUniform, 0, 1, batch.fine(0).data());
+    for (std::size_t k = 0; k < batch.size(); ++k) {
+      const double x = batch.input(0)[k];
+      const double limit = x * x + batch.fine(0)[k] + shift_;
+      const double error = std::ldexp(1 + batch.input(1)[k], -level_);
+      if (failing_above_ > 0 && x > failing_above_) throw std::runtime_error("too far out");
+      batch.fine(0)[k] = limit + error;
+      if (batch.coupled()) batch.coarse(0)[k] = limit + 2 * error;
+      batch.sums()[0] += error;
+    }
+  }
+
+ private:
+  int level_;
+  double shift_ = mood("MOODY_SHIFT");
+  double failing_above_ = mood("MOODY_FAIL_ABOVE");
+};
+
+class MoodyProblem final : public mlqmc::Problem {
+ public:
+  [[nodiscard]] mlqmc::Description describe() const override { return {{"y"}, 20}; }
+
+  [[nodiscard]] mlqmc::Cost cost(LevelKey key) const override { return {std::ldexp(1e-5, key.level)}; }
+
+  std::unique_ptr<mlqmc::Level> prepare(LevelKey key) override {
+    if (key.level == 2 && on_moody_rank() && mood("MOODY_NO_LEVEL") != 0)
+      throw std::runtime_error("no level 2 today");
+    return std::make_unique<MoodyLevel>(key.level);
+  }
+
+  std::vector<mlqmc::File> files(std::span<const mlqmc::LevelMeans> levels) override {
+    std::string bits;
+    for (const mlqmc::LevelMeans& level : levels)
+      bits += std::to_string(std::bit_cast<std::uint64_t>(level.means[0])) + "\n";
+    return {{"means.txt", bits}};
+  }
+};
+
+mlqmc::Instance create(const mlqmc::Setup& /*setup*/) {
+  return {std::make_unique<MoodyProblem>(), {}, {}, {"address"}};
+}
+
+}  // namespace
+
+MLQMC_PLUGIN("moody", create)
