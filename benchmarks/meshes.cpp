@@ -13,20 +13,15 @@ namespace {
 
 void time_mesh(const std::string& file, bool with_box) {
   std::vector<std::string> notes;
-  Mesh mesh;
-  double reading = Box::kFar;
-  for (int run = 0; run < 3; ++run) {
-    const Stopwatch clock;
-    mesh = read_mesh(file, notes);
-    reading = std::min(reading, clock.seconds());
-  }
   const Stopwatch clock;
+  const Mesh mesh = read_mesh(file, notes);
+  const double reading = clock.seconds();
   if (with_box) {
     const Box own = bounding_box(mesh.vertices);
     const Padding padding{0.7 * own.extent(), 0.09 * own.extent()};
     surround(mesh, {own.min - padding.width, own.max + padding.width}, padding);
   }
-  fmt::print(R"({{"read": {}, "embed": {}}})", reading, clock.seconds());
+  fmt::print(R"({{"read": {}, "embed": {}}})", reading, clock.seconds() - reading);
 }
 
 }  // namespace

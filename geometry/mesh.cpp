@@ -5,6 +5,35 @@
 #include <stdexcept>
 
 namespace mlqmc {
+namespace {
+
+template <int kDimension>
+std::size_t first_flat(const Mesh& mesh, std::size_t cell) {
+  for (const std::size_t count = mesh.cell_count(); cell < count; ++cell) {
+    const Index* corner = &mesh.cell_vertices[cell * (kDimension + 1)];
+    const Point& origin = mesh.vertices[corner[0]];
+    std::array<Point, 3> edges{};
+    double longest = 0;
+    double distance = 0;
+    for (int k = 0; k < kDimension; ++k) {
+      double length = 0;
+      for (int axis = 0; axis < kDimension; ++axis) {
+        edges[k][axis] = mesh.vertices[corner[k + 1]][axis] - origin[axis];
+        length += edges[k][axis] * edges[k][axis];
+      }
+      longest = std::max(longest, length);
+      distance += origin[k] * origin[k];
+    }
+    // All lengths here are squared.
+    const auto& [a, b, c] = edges;
+    const double size = std::array{a[0], cross(a, b)[2] / 2, dot(cross(a, b), c) / 6}[kDimension - 1];
+    const double face = std::array{1.0, longest, longest * longest}[kDimension - 1];
+    if (!(size * size > face * (1e-24 * longest + 1e-32 * distance))) break;
+  }
+  return cell;
+}
+
+}  // namespace
 
 double Mesh::cell_measure(std::size_t index) const {
   const Index* corner = cell(index).data();
@@ -20,15 +49,10 @@ Point Mesh::cell_centroid(std::size_t index) const {
   return 1 / static_cast<double>(corners()) * sum;
 }
 
-bool Mesh::is_flat(std::size_t index) const {
-  const Point& first = vertices[cell(index)[0]];
-  double longest = 0;
-  for (const Index vertex : cell(index).subspan(1)) {
-    longest = std::max(longest, dot(vertices[vertex] - first, vertices[vertex] - first));
-  }
-  const double face = std::array{1.0, longest, longest * longest}[dimension - 1];
-  const double size = cell_measure(index);
-  return !(size * size > face * (1e-24 * longest + 1e-32 * dot(first, first)));
+std::optional<Point> Mesh::find_flat_cell(std::size_t first) const {
+  const auto find = std::array{first_flat<1>, first_flat<2>, first_flat<3>}[dimension - 1];
+  const std::size_t flat = find(*this, first);
+  return flat < cell_count() ? std::optional(cell_centroid(flat)) : std::nullopt;
 }
 
 std::string Mesh::place(const Point& point) const {

@@ -43,8 +43,8 @@ struct Mesh {
   [[nodiscard]] Simplex cell_simplex(std::size_t index) const { return simplex(cell(index)); }
   [[nodiscard]] double cell_measure(std::size_t index) const;
   [[nodiscard]] Point cell_centroid(std::size_t index) const;
-  /// Whether the cell has no thickness, up to the rounding of its coordinates.
-  [[nodiscard]] bool is_flat(std::size_t index) const;
+  /// The middle of a cell from `first` on that has no thickness, up to the rounding of its coordinates.
+  [[nodiscard]] std::optional<Point> find_flat_cell(std::size_t first = 0) const;
   /// A point in the user's coordinates, for a message.
   [[nodiscard]] std::string place(const Point& point) const;
 };

@@ -31,6 +31,10 @@ def square(side: int) -> meshio.Mesh:
     )
 
 
+def reading_seconds(file: Path) -> float:
+    return min(float(execute(BUILD / "benchmarks/meshes", file).json["read"]) for _ in range(5))
+
+
 def mesh_files() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "square")
@@ -39,15 +43,16 @@ def mesh_files() -> Iterator[Row]:
             bare = mesh if kind == "gmsh22" else meshio.Mesh(mesh.points, mesh.cells)
             meshio.write(file, bare, kind, **options)
             theirs = min(
-                timeit.repeat(partial(meshio.read, file, kind.removesuffix("22")), number=1, repeat=2)
+                timeit.repeat(partial(meshio.read, file, kind.removesuffix("22")), number=1, repeat=5)
             )
-            ours = execute(BUILD / "benchmarks/meshes", file).json["read"]
+            ours = reading_seconds(file)
             yield speedup(f"Reading 10⁶ triangles, {name}", ours, theirs, f"meshio {meshio.__version__}", 1)
 
         times = []
         for side in (177, 708):
             meshio.write(file, square(side), "gmsh22")
-            times.append(execute(BUILD / "benchmarks/meshes", file, "--embed").json)
+            embedding = execute(BUILD / "benchmarks/meshes", file, "--embed").json["embed"]
+            times.append({"read": reading_seconds(file), "embed": embedding})
     for what, key in (("Reading", "read"), ("Embedding", "embed")):
         small, large = (each[key] for each in times)
         yield Row(

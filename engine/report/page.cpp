@@ -60,11 +60,11 @@ std::string answer(const std::string& name, const Json& output) {
   return fmt::format(
       "<p class=\"answer\">E[{}] = {} ±&nbsp;{}</p>\n<p>95% interval: {} to {}</p>\n"
       "<p class=\"aside\">Sampling error {}, bias {}{}. The output's own variance is {}.</p>\n",
-      escaped(name), rounded_to_error(output["estimate"], error), scientific(error),
+      escaped(name), rounded_to_error(output["estimate"], error), error_size(error),
       rounded_to_error(output["interval"][0], error), rounded_to_error(output["interval"][1], error),
-      scientific(output["std_error"]),
-      output["bias"].is_null() ? "not estimated" : scientific(output["bias"]),
-      output["tolerance"].is_null() ? "" : ", tolerance " + scientific(output["tolerance"]),
+      error_size(output["std_error"]),
+      output["bias"].is_null() ? "not estimated" : error_size(output["bias"]),
+      output["tolerance"].is_null() ? "" : ", tolerance " + error_size(output["tolerance"]),
       scientific(output["variance"], 3));
 }
 

@@ -15,6 +15,11 @@ std::string decimal(const Json& value, int decimals) {
   return value.is_number() ? fmt::format("{:.{}f}", value.get<double>(), decimals) : "-";
 }
 
+std::string error_size(const Json& value) {
+  if (!value.is_number() || value < 1e-3 || value >= 1e3) return value == 0 ? "0" : scientific(value);
+  return decimal(value, std::max(0, 1 - static_cast<int>(std::floor(std::log10(value.get<double>())))));
+}
+
 std::string multiple(double value) {
   return value < 1000 ? fmt::format("{:.3g}", value) : fmt::format("{:.1e}", value);
 }

@@ -8,6 +8,8 @@ namespace mlqmc {
 
 std::string scientific(const Json& value, int digits = 2);
 std::string decimal(const Json& value, int decimals);
+/// Two digits, with no exponent where that is short.
+std::string error_size(const Json& value);
 std::string multiple(double value);
 /// With as many digits as reach the second digit of the error.
 std::string rounded_to_error(const Json& value, const Json& error);

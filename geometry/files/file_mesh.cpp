@@ -13,22 +13,38 @@
 namespace mlqmc {
 namespace {
 
-/// For each cell, the first one with the same vertices.
-std::vector<Index> first_copies(const Mesh& mesh) {
-  const Rows<Index> by_lowest = bucket_rows<Index>(mesh.vertices.size(), [&](const auto& emit) {
-    for (Index cell = 0, count = mesh.cell_count(); cell < count; ++cell) emit(mesh.cell(cell)[0], cell);
-  });
-  std::vector<Index> first(mesh.cell_count());
-  for_each_index(by_lowest.size(), [&](std::size_t vertex) {
-    for (const Index cell : by_lowest[vertex]) {
-      const auto is_same = [&](Index other) {
-        return other == cell || (mesh.cell(other)[1] == mesh.cell(cell)[1] &&
-                                 std::ranges::equal(mesh.cell(other), mesh.cell(cell)));
-      };
-      first[cell] = *std::ranges::find_if(by_lowest[vertex], is_same);
+/// Renumbers and sorts the corners of each cell, and keeps only the first of equal cells. Returns where each
+/// went, if the mesh has regions.
+template <std::size_t kCorners>
+std::vector<Index> tidy_cells(Mesh& mesh, std::span<const Index> vertex_of_node) {
+  Index* corners = mesh.cell_vertices.data();
+  // The kept cells with the same lowest vertex form a chain.
+  std::vector<Index> latest(mesh.vertices.size(), kNoIndex);
+  std::vector<Index> earlier(mesh.cell_count());
+  std::vector<Index> places(mesh.regions.empty() ? 0 : earlier.size());
+  Index count = 0;
+  for (std::size_t cell = 0; cell < earlier.size(); ++cell) {
+    std::array<Index, kCorners> own;
+    for (std::size_t k = 0; k < kCorners; ++k) own[k] = vertex_of_node[corners[cell * kCorners + k]];
+    for (std::size_t k = 1; k < kCorners; ++k) {
+      for (std::size_t j = k; j > 0; --j)
+        own[j] = std::max(own[j], std::exchange(own[j - 1], std::min(own[j - 1], own[j])));
     }
-  });
-  return first;
+    const auto is_same = [&](const Index* other) {
+      return other[1] == own[1] && other[kCorners - 1] == own.back() &&
+             other[kCorners - 2] == own[kCorners - 2];
+    };
+    Index place = latest[own[0]];
+    while (place != kNoIndex && !is_same(corners + place * kCorners)) place = earlier[place];
+    if (place == kNoIndex) {
+      place = count++;
+      std::ranges::copy(own, corners + place * kCorners);
+      earlier[place] = std::exchange(latest[own[0]], place);
+    }
+    if (!places.empty()) places[cell] = place;
+  }
+  mesh.cell_vertices.resize(count * kCorners);
+  return places;
 }
 
 /// The cells' facets whose vertices all lie on boundaries, sorted.
@@ -137,9 +153,10 @@ class MeshBuilder {
           "height; if a volume was meant, mesh it and put it in a physical group too");
     }
     mesh_.frame = *frame;
+    if (mesh_.dimension == 3) return;
     for (Point& vertex : mesh_.vertices) {
-      vertex = frame->to_own(vertex);
-      for (int axis = mesh_.dimension; axis < 3; ++axis) vertex[axis] = 0;
+      const Point own = frame->to_own(vertex);
+      vertex = {own[0], mesh_.dimension == 2 ? own[1] : 0, 0};
     }
   }
 
@@ -155,22 +172,8 @@ class MeshBuilder {
         for (Index cell = first, end = mesh_.cell_count(); cell < end; ++cell) members.push_back(cell);
       }
     });
-    const std::size_t size = mesh_.corners();
-    for_each_index(mesh_.cell_count(), [&](std::size_t cell) {
-      Index* own = &corners[cell * size];
-      for (std::size_t k = 0; k < size; ++k) own[k] = vertex_of_node_[own[k]];
-      for (std::size_t k = 1; k < size; ++k) {
-        for (std::size_t j = k; j > 0; --j) std::tie(own[j - 1], own[j]) = std::minmax({own[j - 1], own[j]});
-      }
-    });
-    std::vector<Index> renumbered = first_copies(mesh_);
-    Index count = 0;
-    for (Index cell = 0; cell < renumbered.size(); ++cell) {
-      const bool is_first = renumbered[cell] == cell;
-      if (is_first && count < cell) std::ranges::copy(mesh_.cell(cell), &corners[count * size]);
-      renumbered[cell] = is_first ? count++ : renumbered[renumbered[cell]];
-    }
-    corners.resize(count * size);
+    const auto tidy = std::array{tidy_cells<2>, tidy_cells<3>, tidy_cells<4>}[mesh_.dimension - 1];
+    const std::vector<Index> renumbered = tidy(mesh_, vertex_of_node_);
     for (Group& region : mesh_.regions) {
       for (Index& cell : region.members) cell = renumbered[cell];
       if (!std::ranges::is_sorted(region.members)) std::ranges::sort(region.members);
@@ -179,11 +182,10 @@ class MeshBuilder {
   }
 
   void check_cells() const {
-    for (std::size_t cell = 0, count = mesh_.cell_count(); cell < count; ++cell) {
-      if (!mesh_.is_flat(cell)) continue;
+    if (const auto flat = mesh_.find_flat_cell()) {
       fail(fmt::format(
           "the cell at {} is flat (degenerate); mesh again, and save the coordinates with all their digits",
-          mesh_.place(mesh_.cell_centroid(cell))));
+          mesh_.place(*flat)));
     }
   }
 

@@ -27,11 +27,12 @@ constexpr std::array<GmshType, 33> kGmshTypes{{
     {19, kPyramid, 13},
 }};
 
-/// Positions by tag. Tags are mostly dense, but may have any gaps.
+/// Positions by tag. Tags mostly count up from 1, but may come in any order and with any gaps.
 class NodeTags {
  public:
   /// Returns false if the tag is taken.
   bool add(std::int64_t tag, Index position, std::size_t dense_limit) {
+    if (position == in_order_ && tag == position + 1) return ++in_order_ > 0;
     if (find(tag) != kNoIndex) return false;
     const auto place = static_cast<std::size_t>(tag);
     if (place >= dense_limit) return sparse_.emplace(tag, position).second;
@@ -41,13 +42,18 @@ class NodeTags {
   }
 
   [[nodiscard]] Index find(std::int64_t tag) const {
+    return static_cast<std::size_t>(tag) - 1 < in_order_ ? static_cast<Index>(tag - 1) : look_up(tag);
+  }
+
+ private:
+  [[nodiscard]] Index look_up(std::int64_t tag) const {
     if (static_cast<std::size_t>(tag) < dense_.size() && dense_[tag] != kNoIndex) return dense_[tag];
     if (sparse_.empty()) return kNoIndex;
     const auto found = sparse_.find(tag);
     return found == sparse_.end() ? kNoIndex : found->second;
   }
 
- private:
+  std::size_t in_order_ = 0;  ///< The first nodes, whose tags need no table.
   std::vector<Index> dense_;
   std::unordered_map<std::int64_t, Index> sparse_;
 };
@@ -93,7 +99,8 @@ class GmshReader {
   }
 
   int small_integer() { return static_cast<int>(in_->integer()); }
-  std::int64_t tag() { return in_->integer(version_ == Version::k41 ? size_bytes_ : 4); }
+  [[nodiscard]] std::size_t tag_bytes() const { return version_ == Version::k41 ? size_bytes_ : 4; }
+  std::int64_t tag() { return in_->integer(tag_bytes()); }
   std::size_t count() { return in_->count(size_bytes_); }
   Point point() { return {in_->real(), in_->real(), in_->real()}; }
 
@@ -174,15 +181,14 @@ class GmshReader {
     }
   }
 
-  void read_node_tag(std::size_t position) {
-    const std::int64_t node = tag();
+  void add_node_tag(std::int64_t node, std::size_t position) {
     if (node_tags_.add(node, position, 8 * position + (1 << 22))) return;
     in_->fail(fmt::format("node {} is given twice; export the mesh again", node));
   }
 
   void read_node_list(bool parametric) {
     for (std::size_t left = count_line(); left > 0; --left) {
-      read_node_tag(mesh_.nodes.size());
+      add_node_tag(tag(), mesh_.nodes.size());
       mesh_.nodes.push_back(point());
       if (!parametric) continue;
       const int dimension = small_integer();
@@ -214,10 +220,11 @@ class GmshReader {
       const int parameters = small_integer() != 0 ? dimension : 0;
       const std::size_t size = count();
       if (mesh_.nodes.empty()) mesh_.nodes.reserve(size);
-      for (std::size_t k = 0; k < size && version_ == Version::k41; ++k)
-        read_node_tag(mesh_.nodes.size() + k);
+      std::size_t position = mesh_.nodes.size();
+      if (version_ == Version::k41)
+        in_->integers(size, tag_bytes(), [&](std::int64_t node) { add_node_tag(node, position++); });
       for (std::size_t k = 0; k < size; ++k) {
-        if (version_ == Version::k40) read_node_tag(mesh_.nodes.size());
+        if (version_ == Version::k40) add_node_tag(tag(), mesh_.nodes.size());
         mesh_.nodes.push_back(point());
         skip_reals(parameters);
       }
@@ -234,23 +241,34 @@ class GmshReader {
     return *type;
   }
 
-  void read_element_nodes(const GmshType& type, std::vector<Index>& corners) {
+  [[noreturn]] void fail_unknown_node(std::int64_t node) const {
+    in_->fail(fmt::format("an element uses node {}, which $Nodes lacks; export the mesh again", node));
+  }
+
+  /// Each element has `skipped` numbers before its nodes.
+  void read_element_nodes(const GmshType& type, std::size_t elements, std::size_t skipped,
+                          std::vector<Index>& corners) {
     const std::size_t corner_count = corners_of(type.shape);
-    for (std::size_t k = 0; k < type.nodes; ++k) {
-      const std::int64_t node = tag();
-      const Index position = node_tags_.find(node);
-      if (position == kNoIndex) {
-        in_->fail(fmt::format("an element uses node {}, which $Nodes lacks; export the mesh again", node));
+    const std::size_t numbers = skipped + type.nodes;
+    in_->require_more(elements * numbers);
+    corners.resize(corners.size() + elements * corner_count);
+    Index* out = corners.data() + (corners.size() - elements * corner_count);
+    std::size_t column = 0;
+    in_->integers(elements * numbers, tag_bytes(), [&](std::int64_t node) {
+      if (column >= skipped) {
+        const Index position = node_tags_.find(node);
+        if (position == kNoIndex) fail_unknown_node(node);
+        if (column < skipped + corner_count) *out++ = position;
       }
-      if (k < corner_count) corners.push_back(position);
-    }
+      column = column + 1 == numbers ? 0 : column + 1;
+    });
   }
 
   /// The first of an element's labels is its group, or 0 for none.
   void read_labelled_element(const GmshType& type, std::size_t labels) {
     const int group = labels > 0 ? unsigned_tag() : 0;
     for (std::size_t k = 1; k < labels; ++k) small_integer();
-    read_element_nodes(type, mesh_.corners_for(type.shape, std::span(&group, group == 0 ? 0 : 1)));
+    read_element_nodes(type, 1, 0, mesh_.corners_for(type.shape, std::span(&group, group == 0 ? 0 : 1)));
   }
 
   /// A binary file has a header for each run of elements, and a text file one in each line.
@@ -272,11 +290,7 @@ class GmshReader {
       const GmshType& type = read_element_type();
       std::vector<Index>& corners = mesh_.corners_for(type.shape, groups_of_entity_[{dimension, entity}]);
       const std::size_t size = count();
-      if (corners.empty()) corners.reserve(size * corners_of(type.shape));
-      for (std::size_t k = 0; k < size; ++k) {
-        tag();
-        read_element_nodes(type, corners);
-      }
+      read_element_nodes(type, size, 1, corners);
       return size;
     });
   }

@@ -44,6 +44,22 @@ class Scanner {
     return bytes == 4 ? raw<std::int32_t>() : raw<std::int64_t>();
   }
   double real() { return binary_ ? raw<double>() : text_real(); }
+  /// Calls `visit` with each of the next `count` such numbers. It is much quicker than one by one.
+  template <class Visit>
+  void integers(std::size_t count, std::size_t bytes, const Visit& visit) {
+    if (!binary_ || swapped_ || bytes != 8) {
+      for (std::size_t k = 0; k < count; ++k) visit(integer(bytes));
+      return;
+    }
+    require_more(count * bytes);
+    const char* first = contents_.data() + position_;
+    for (std::size_t k = 0; k < count; ++k) {
+      std::int64_t value = 0;
+      std::memcpy(&value, first + k * sizeof(value), sizeof(value));
+      visit(value);
+    }
+    position_ += count * bytes;
+  }
   /// The number of items that follow, refused if the rest of the file is too short for them.
   std::size_t count(std::size_t bytes = 4);
   [[nodiscard]] std::size_t plausible_count(std::int64_t value) const;

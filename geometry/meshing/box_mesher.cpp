@@ -17,11 +17,10 @@ constexpr int kOutlineTag = 100;
 }  // namespace
 
 BoxMesher::BoxMesher(const Outline& outline, const Box& box, const Padding& padding)
-    : outline_(&outline),
-      dimension_(outline.mesh().dimension),
-      box_(box),
-      scale_(1 / norm(box.extent())),
-      sizes_(size_file(padding)) {}
+    : outline_(&outline), dimension_(outline.mesh().dimension), box_(box), scale_(1 / norm(box.extent())) {
+  choose_sizes(padding);
+  if (dimension_ == 2) coarsen_interior();
+}
 
 Point BoxMesher::unscaled(const Point& point) const {
   Point result{};
@@ -57,36 +56,61 @@ std::string BoxMesher::outline_file() const {
   return text + "$EndElements\n";
 }
 
-/// The sizes on a lattice, as Gmsh's Structured field reads them.
-std::string BoxMesher::size_file(const Padding& padding) const {
+void BoxMesher::choose_sizes(const Padding& padding) {
   const std::size_t side = dimension_ == 2 ? 129 : 33;
-  const std::array<std::size_t, 3> counts{side, side, dimension_ == 2 ? 1 : side};
-  const Point step = 1 / static_cast<double>(side - 1) * box_.extent();
-  const double largest =
-      *std::min_element(step.begin(), step.begin() + dimension_) * static_cast<double>(side);
-  std::vector<double> sizes(counts[0] * counts[1] * counts[2]);
-  for_each_index(sizes.size(), [&](std::size_t k) {
-    const std::array place{k / counts[2] / side, k / counts[2] % side, k % counts[2]};
-    Point point = box_.min;
-    for (int axis = 0; axis < dimension_; ++axis)
-      point[axis] += static_cast<double>(place[axis]) * step[axis];
-    sizes[k] = scale_ * std::min(outline_->cell_size_at(point, padding), largest);
+  double largest = Box::kFar;
+  for (int axis = 0; axis < dimension_; ++axis) {
+    grid_.first[axis] = box_.min[axis];
+    grid_.step[axis] = box_.extent()[axis] / static_cast<double>(side - 1);
+    grid_.counts[axis] = side;
+    largest = std::min(largest, box_.extent()[axis]);
+  }
+  sizes_.resize(grid_.size());
+  for_each_index(sizes_.size(), [&](std::size_t k) {
+    sizes_[k] = std::min(outline_->cell_size_at(grid_[k], padding), largest);
   });
   double cells = 0;
-  const double share = Box{{}, scale_ * step}.measure(dimension_);
-  for (const double size : sizes) cells += std::tgamma(dimension_ + 1) * share / std::pow(size, dimension_);
+  const double share = Box{{}, grid_.step}.measure(dimension_);
+  for (const double size : sizes_) cells += std::tgamma(dimension_ + 1) * share / std::pow(size, dimension_);
   if (cells > kMostGeneratedCells) {
     throw std::invalid_argument(
         fmt::format("the box around it would have about {:.1g} cells, and the most is {:g}; use coarser "
                     "cells, or less or graded padding",
                     cells, kMostGeneratedCells));
   }
-  return fmt::format("0 0 0\n{} {} {}\n{}\n{:.5g}\n", scale_ * step[0], scale_ * step[1],
-                     dimension_ == 2 ? 1 : scale_ * step[2], fmt::join(counts, " "), fmt::join(sizes, "\n"));
+}
+
+/// Gmsh's cells inside the domain are thrown away, so they should be few. It also carries the outline's sizes
+/// inwards, as far as the next point that it is given.
+void BoxMesher::coarsen_interior() {
+  const std::vector<Location> locations = locate_all(outline_->mesh(), grid_);
+  const double reach = std::hypot(grid_.step[0], grid_.step[1]);
+  for (std::size_t k = 0; k < sizes_.size(); ++k) {
+    if (locations[k].cell == kNoIndex) continue;
+    // Nearer points would change the sizes outside, by interpolation.
+    const double depth = outline_->distance(grid_[k]) - reach - sizes_[k];
+    if (depth <= 0) continue;
+    if (depth < 2 * reach && sizes_[k] < reach / 2 && k % 2 == 0) anchors_.push_back(grid_[k]);
+    sizes_[k] += depth;
+  }
+}
+
+/// As Gmsh's Structured field reads them.
+std::string BoxMesher::size_file() const {
+  const Point step = scale_ * grid_.step;
+  std::string text = fmt::format("0 0 0\n{} {} {}\n{}\n", step[0], step[1], dimension_ == 2 ? 1 : step[2],
+                                 fmt::join(grid_.counts, " "));
+  for (const double size : sizes_) fmt::format_to(std::back_inserter(text), "{:.5g}\n", scale_ * size);
+  return text;
 }
 
 std::string BoxMesher::script(int attempt) const {
   const auto [x, y, z] = scaled(box_.max);
+  std::string anchors;
+  for (const Point& point : attempt == 0 ? std::span(anchors_) : std::span<const Point>()) {
+    anchors += fmt::format("p = newp; Point(p) = {{{}}}; Point{{p}} In Surface{{face[1]}};\n",
+                           fmt::join(scaled(point), ", "));
+  }
   // Delaunay (5) is the surest where sizes vary steeply; Frontal (6) then sometimes stops refining.
   const std::array surface_algorithms{5, 6, 1};
   return fmt::format(R"(
@@ -99,12 +123,18 @@ If ({z} > 0)
   Surface{{{tag}}} In Volume{{body[1]}};
 Else
   Curve{{{tag}}} In Surface{{face[1]}};
+  Mesh.Smoothing = 0;
+  {anchors}
 EndIf
 Field[1] = Structured;
 Field[1].FileName = StrCat(CurrentDirectory, "sizes.txt");
 Field[1].TextFormat = 1;
+// Gmsh 4.8 leaves this uninitialised, and may then take minutes on the far sides.
+Field[1].SetOutsideValue = 0;
 Background Field = 1;
 Mesh.MeshSizeFromPoints = 0;
+
+Mesh.LcIntegrationPrecision = 1e-4;
 // Its tetrahedra come out larger than asked.
 Mesh.MeshSizeFactor = {z} > 0 ? 0.85 : 1;
 Mesh.Algorithm = {surfaces};
@@ -114,14 +144,14 @@ Mesh.AngleToleranceFacetOverlap = 0.001;
 Geometry.Tolerance = 1e-12;
 )",
                      fmt::arg("x", x), fmt::arg("y", y), fmt::arg("z", z), fmt::arg("tag", kOutlineTag),
-                     fmt::arg("surfaces", surface_algorithms[attempt]),
+                     fmt::arg("anchors", anchors), fmt::arg("surfaces", surface_algorithms[attempt]),
                      fmt::arg("volumes", std::array{10, 1, 1}[attempt]), fmt::arg("seed", attempt + 1));
 }
 
 Mesh BoxMesher::mesh(int attempt) const {
   const GmshJob job;
   static_cast<void>(job.write("outline.msh", outline_file()));
-  static_cast<void>(job.write("sizes.txt", sizes_));
+  static_cast<void>(job.write("sizes.txt", size_file()));
   const FileMesh file = job.mesh({job.write("box.geo", script(attempt))});
 
   Mesh mesh{dimension_, outline_->mesh().vertices};

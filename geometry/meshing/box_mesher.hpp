@@ -1,5 +1,6 @@
 #pragma once
 
+#include "geometry/location.hpp"
 #include "geometry/meshing/gmsh_program.hpp"
 #include "geometry/meshing/outline.hpp"
 
@@ -24,14 +25,18 @@ class BoxMesher {
   [[nodiscard]] Point unscaled(const Point& point) const;
 
   [[nodiscard]] std::string outline_file() const;
-  [[nodiscard]] std::string size_file(const Padding& padding) const;
+  void choose_sizes(const Padding& padding);
+  void coarsen_interior();
+  [[nodiscard]] std::string size_file() const;
   [[nodiscard]] std::string script(int attempt) const;
 
   const Outline* outline_;
   int dimension_;
   Box box_;
   double scale_;
-  std::string sizes_;
+  PointGrid grid_;
+  std::vector<double> sizes_;   ///< At the points of the grid, unscaled.
+  std::vector<Point> anchors_;  ///< Deep in the domain.
 };
 
 }  // namespace mlqmc

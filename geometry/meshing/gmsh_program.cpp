@@ -157,6 +157,10 @@ Mesh mesh_geometry(const fs::path& file, double cell_size, int level, std::vecto
 Mesh.MeshSizeMax = Min(Mesh.MeshSizeMax, {} / Mesh.MeshSizeFactor);
 Mesh.MeshSizeFactor = Mesh.MeshSizeFactor * {};
 Mesh.FlexibleTransfinite = 1;
+// Its default takes seconds on a spline, and only shifts nodes along it.
+If (Mesh.LcIntegrationPrecision == 1e-9)
+  Mesh.LcIntegrationPrecision = 1e-5;
+EndIf
 )",
                                          std::min(cell_size, 1e22), std::ldexp(1.0, -level)));
   FileMesh meshed;

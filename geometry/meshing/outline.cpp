@@ -59,6 +59,10 @@ void Outline::require_shared_vertices() const {
   }
 }
 
+double Outline::distance(const Point& point) const {
+  return norm(point - mesh_->vertices[vertices_[search_.nearest(point)]]);
+}
+
 double Outline::cell_size_at(const Point& point, const Padding& padding) const {
   const Index nearest = vertices_[search_.nearest(point)];
   const double size = sizes_[nearest];

@@ -18,6 +18,8 @@ class Outline {
   /// Ascending.
   [[nodiscard]] std::span<const Index> vertices() const { return vertices_; }
 
+  /// To the nearest of its vertices.
+  [[nodiscard]] double distance(const Point& point) const;
   [[nodiscard]] double cell_size_at(const Point& point, const Padding& padding) const;
 
  private:

@@ -75,9 +75,7 @@ Mesh with_outer_cells(const Outline& outline, const Mesh& whole) {
   const std::vector<Side> sides = sides_of(whole, outline);
   for (std::size_t cell = 0; cell < sides.size(); ++cell) {
     if (sides[cell] != Side::kOutside) continue;
-    if (whole.is_flat(cell))
-      throw std::invalid_argument("the cell beside it at " + box.place(whole.cell_centroid(cell)) +
-                                  " is flat");
+
     for (const Index vertex : whole.cell(cell)) {
       if (kept[vertex] == kNoIndex) {
         kept[vertex] = box.vertices.size();
@@ -86,6 +84,8 @@ Mesh with_outer_cells(const Outline& outline, const Mesh& whole) {
       box.cell_vertices.push_back(kept[vertex]);
     }
   }
+  if (const auto flat = box.find_flat_cell(outline.mesh().cell_count()))
+    throw std::invalid_argument("the cell beside it at " + box.place(*flat) + " is flat");
   return box;
 }
 
