@@ -1,7 +1,5 @@
 // The sparse kernels beside the memory's bandwidth, and our normals beside the standard library's.
 // A kernel is credited with the bytes it cannot avoid: each array read once, and written once if it changes.
-#include "problems/linalg/kernels.hpp"
-
 #include <benchmark/benchmark.h>
 
 #include <random>
@@ -10,6 +8,7 @@
 #include "mlqmc/estimate.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/cg_kernels.hpp"
+#include "problems/linalg/kernels.hpp"
 #include "problems/linalg/sweep_order.hpp"
 #include "sampling/random.hpp"
 #include "support/meshes.hpp"

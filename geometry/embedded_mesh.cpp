@@ -1,9 +1,11 @@
 #include "geometry/embedded_mesh.hpp"
 
 #include <fmt/format.h>
+
 #include <cmath>
 #include <stdexcept>
 #include <utility>
+
 #include "geometry/facets.hpp"
 
 namespace mlqmc {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <memory>
 #include <stdexcept>
+
 #include "geometry/meshing/surround.hpp"
 
 namespace mlqmc {

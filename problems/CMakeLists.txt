@@ -13,5 +13,8 @@ mlqmc_add_layer(problems
 target_link_libraries(mlqmc_problems
   PUBLIC mlqmc_api mlqmc_geometry mlqmc_sampling PRIVATE Boost::headers Eigen3::Eigen muparser::muparser)
 
+# Eigen's rounding would otherwise follow the machine's cache sizes, and with it the modal basis.
+target_compile_definitions(mlqmc_problems PUBLIC EIGEN_NO_CPUID)
+
 add_subdirectory(sde)
 add_subdirectory(umbridge)

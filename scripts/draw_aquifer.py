@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Redraws the aquifer tutorial's pictures. Needs a build, python3-matplotlib and python3-meshio."""
+"""Redraws the aquifer tutorial's pictures. Needs a build, and `scripts/install figures`."""
 
 import subprocess
 import tempfile

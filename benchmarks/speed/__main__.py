@@ -13,6 +13,7 @@ SECTIONS = {
     for section in (
         diffusion.time_to_answer,
         diffusion.threads,
+        diffusion.ranks,
         diffusion.per_sample,
         diffusion.variance,
         kernels.linear_systems,

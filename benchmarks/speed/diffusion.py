@@ -47,6 +47,14 @@ def threads() -> Iterator[Row]:
     yield speedup("The same on two threads", two, one, "one thread", 1.7)
 
 
+def ranks() -> Iterator[Row]:
+    changes: dict[str, object] = {"estimator": {"level": 2, "tolerance": 7e-8}}
+    runs = [mlqmc("run", "matern_2d", changes, ranks=count).seconds for count in (1, 2) * 3]
+    yield speedup(
+        "Sampling on two ranks", statistics.median(runs[1::2]), statistics.median(runs[::2]), "one rank", 1.7
+    )
+
+
 def survey(dimension: int, cells: int, samples: int, changes: dict[str, object]) -> Run:
     """The example's own levels, up to `cells` per side."""
     level = (cells // (8 if dimension == 2 else 4)).bit_length() - 1

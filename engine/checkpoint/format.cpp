@@ -168,7 +168,7 @@ Checkpoint decode_checkpoint(std::string_view text) {
   const std::size_t seal_size = std::min(checkpoint_seal("").size(), text.size());
   if (text.substr(0, seal_size) != checkpoint_seal(text.substr(seal_size)))
     throw std::invalid_argument("it is cut short or altered, for its checksum is wrong");
-  const Setting document = Setting::parse(text, "");
+  const Setting document(parse_json(text, kMaxJsonDepth + 1), "");
   if (const std::uint64_t format = document.at("format").whole(1, UINT64_MAX); format > kCheckpointFormat) {
     throw NewerCheckpoint(fmt::format("it has format {}, and this mlqmc knows only up to {}; update mlqmc",
                                       format, kCheckpointFormat));

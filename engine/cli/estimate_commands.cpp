@@ -17,6 +17,8 @@
 namespace mlqmc {
 namespace {
 
+constexpr std::array kOwnFiles{kResultFile, kReportFile, kLevelTableFile, kCheckpointFile, kBackupFile};
+
 /// An estimator at the command line: its folder, its progress line and its way to end.
 class Job {
  public:
@@ -98,8 +100,12 @@ class Job {
     Json document = make_document(*study_, outcome);
     std::vector<File> files;
     attempt([&] { files = estimator_.files(); });
-    std::vector<std::string> names{kReportFile, kLevelTableFile};
-    for (const File& file : files) names.push_back(file.name);
+    std::vector<std::string> names;
+    for (File& file : files) {
+      if (std::ranges::count(kOwnFiles, file.name) > 0) file.name.insert(0, "plugin_");
+      names.push_back(file.name);
+    }
+    names.insert(names.end(), {kReportFile, kLevelTableFile});
     document["files"] = names;
     attempt([&] {
       folder_.move_aside(kResultFile, names);

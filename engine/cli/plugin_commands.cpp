@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <fstream>
+#include <nlohmann/json.hpp>
 #include <stdexcept>
 
-#include <algorithm>
-#include <nlohmann/json.hpp>
 #include "engine/cli/commands.hpp"
 #include "engine/plugin/loader.hpp"
 #include "engine/results/output_folder.hpp"

@@ -42,8 +42,7 @@ std::unique_ptr<Ranks> join_ranks() {
   if (ranks->count() > 1) return ranks;
   throw std::invalid_argument(
       "the launcher started several processes, but MPI sees one. Use the mpirun of the MPI that mlqmc was "
-      "built "
-      "with, or set MLQMC_MPI=off if they are separate runs");
+      "built with, or set MLQMC_MPI=off if they are separate runs");
 }
 
 }  // namespace mlqmc

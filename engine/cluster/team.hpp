@@ -2,8 +2,8 @@
 #pragma once
 
 #include <atomic>
-
 #include <functional>
+
 #include "engine/checkpoint/identity.hpp"
 #include "engine/cluster/ranks.hpp"
 #include "engine/execution/assistants.hpp"

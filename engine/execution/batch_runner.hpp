@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stdexcept>
+
 #include "engine/schedule/options.hpp"
 #include "mlqmc/problem.hpp"
 #include "sampling/random.hpp"

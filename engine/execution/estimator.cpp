@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+
 #include "engine/execution/witness.hpp"
 
 namespace mlqmc {

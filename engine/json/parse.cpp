@@ -10,14 +10,14 @@
 namespace mlqmc {
 namespace {
 
-/// The parser's time grows with the square of the last two.
-constexpr std::size_t kMaxDepth = 64;
+/// The parser's time grows with their squares.
 constexpr std::size_t kMaxKeys = 1000;
 constexpr std::size_t kMaxItems = 10000;
 
 /// Enforces the limits, and refuses repeated keys, of which the parser would keep the last without a word.
 class ShapeChecker {
  public:
+ explicit ShapeChecker(std::size_t max_depth) : max_depth_(max_depth) {}
   bool operator()(int /*depth*/, Json::parse_event_t event, const Json& parsed) {
     using enum Json::parse_event_t;
     if (event == object_end || event == array_end) {
@@ -27,9 +27,9 @@ class ShapeChecker {
     } else {
       add_item();
       if (event == object_start || event == array_start) open_.push_back({event == array_start});
-      if (open_.size() > kMaxDepth)
+      if (open_.size() > max_depth_)
         throw std::invalid_argument(
-            fmt::format("the brackets are nested more than {} deep; is this the right file?", kMaxDepth));
+            fmt::format("the brackets are nested more than {} deep; is this the right file?", max_depth_));
     }
     return true;
   }
@@ -63,6 +63,7 @@ class ShapeChecker {
     throw std::invalid_argument(path + ": " + problem);
   }
 
+  std::size_t max_depth_;
   std::vector<Container> open_;
 };
 
@@ -92,13 +93,13 @@ std::string explain(const Json::exception& error) {
 
 }  // namespace
 
-Json parse_json(std::string_view bytes) {
+Json parse_json(std::string_view bytes, std::size_t max_depth) {
   const bool big_endian = bytes.starts_with("\xFE\xFF") || (bytes.size() > 1 && bytes[0] == '\0');
   const bool little_endian = bytes.starts_with("\xFF\xFE") || (bytes.size() > 1 && bytes[1] == '\0');
   try {
     if (big_endian || little_endian)
-      return Json::parse(utf16_units(bytes, big_endian), ShapeChecker(), true, true);
-    return Json::parse(bytes, ShapeChecker(), true, true);
+      return Json::parse(utf16_units(bytes, big_endian), ShapeChecker(max_depth), true, true);
+    return Json::parse(bytes, ShapeChecker(max_depth), true, true);
   } catch (const Json::exception& error) {
     throw std::invalid_argument(explain(error));
   }

@@ -8,10 +8,12 @@ namespace mlqmc {
 
 using Json = nlohmann::ordered_json;
 
+inline constexpr std::size_t kMaxJsonDepth = 64;
+
 /// Parses JSON as people save it: UTF-8 or UTF-16, with or without a byte-order mark, and with comments.
 /// Throws std::invalid_argument, giving the place, for bad syntax, a repeated key, or too many levels, keys
 /// or items.
-Json parse_json(std::string_view bytes);
+Json parse_json(std::string_view bytes, std::size_t max_depth = kMaxJsonDepth);
 
 /// Indented text. Bytes that are not UTF-8 are replaced, and numbers that are not finite become null.
 std::string format_json(const Json& json);

@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
+#include <link.h>
 
 #include <cstdlib>
 #include <map>
@@ -9,7 +10,6 @@
 #include <stdexcept>
 #include <vector>
 
-#include <link.h>
 #include "engine/json/suggestion.hpp"
 
 namespace mlqmc {

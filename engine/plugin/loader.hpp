@@ -1,8 +1,8 @@
 #pragma once
 
 #include <filesystem>
-
 #include <map>
+
 #include "mlqmc/plugin.h"
 
 namespace mlqmc {

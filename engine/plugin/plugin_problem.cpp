@@ -3,6 +3,14 @@
 #include <cstring>
 
 namespace mlqmc {
+
+struct detail::BatchInC {
+  explicit BatchInC(const Batch& batch) : data(batch.data_), error(batch.error_) {}
+
+  const mlqmc_batch* data;
+  mlqmc_error* error;
+};
+
 namespace {
 
 void throw_if_failed(std::int32_t status, const mlqmc_error& error) {
@@ -86,8 +94,8 @@ class PluginWorkspace final : public Workspace {
       : plugin_(&plugin), level_(level), workspace_(std::move(workspace)) {}
 
   void evaluate(const Batch& batch) override {
-    throw_if_failed(plugin_->evaluate(level_, workspace_.get(), &batch.c_batch(), &batch.c_error()),
-                    batch.c_error());
+    const detail::BatchInC in_c(batch);
+    throw_if_failed(plugin_->evaluate(level_, workspace_.get(), in_c.data, in_c.error), *in_c.error);
   }
 
   [[nodiscard]] std::vector<File> files(std::size_t sample) const override {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <vector>
+
 #include "engine/json/parse.hpp"
 
 namespace mlqmc {

@@ -1,15 +1,16 @@
 #include "engine/results/output_folder.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 #include <unistd.h>
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <cerrno>
 #include <cstdio>
 #include <fstream>
 #include <nlohmann/json.hpp>
 #include <system_error>
+
 #include "engine/json/parse.hpp"
 
 namespace mlqmc {

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
+
 #include "engine/results/numbers.hpp"
 
 namespace mlqmc {

@@ -38,21 +38,18 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
     case Ending::kHopeless:
       return fmt::format(
           "The tolerance is out of reach: it needs finer levels than there are or than fit in memory, or "
-          "more "
-          "than {:g} seconds of one core. Loosen it, or set estimator.max_seconds or max_samples to get as "
-          "close "
-          "as that allows.",
+          "more than {:g} seconds of one core. Loosen it, or set estimator.max_seconds or max_samples to get "
+          "as close as that allows.",
           kWorkCap);
     case Ending::kZeroMean:
       return "A mean cannot be told from zero, so its relative tolerance cannot be met. Give an absolute "
              "estimator.tolerance too.";
     case Ending::kMemoryLimit:
-      return fmt::format(
-          "{} does not fit in {:.3g} GB of memory. {}, or give the run more "
-          "memory{}.",
-          outcome.levels.empty() ? "The first level" : "The next level", plan.memory_bytes() / 1e9,
-          outcome.levels.empty() ? "Make it coarser" : "Loosen the tolerance",
-          plan.options().max_memory_gb ? " (estimator.max_memory_gb)" : "");
+      return fmt::format("{} does not fit in {:.3g} GB of memory. {}, or give the run more memory{}.",
+                         outcome.levels.empty() ? "The first level" : "The next level",
+                         plan.memory_bytes() / 1e9,
+                         outcome.levels.empty() ? "Make it coarser" : "Loosen the tolerance",
+                         plan.options().max_memory_gb ? " (estimator.max_memory_gb)" : "");
     case Ending::kFailed:
       return "The run stopped: " + outcome.failure + replay_advice(outcome.exception);
     case Ending::kInterrupted:
@@ -74,10 +71,10 @@ class OutputDoctor {
       if (term(k).sample_variance > 0) return;
       samples = std::max(samples, levels_[k].size.count());
     }
-    warn(fmt::format(
-        "all {:.0f} samples are equal. An event rarer than about 1 in {:.0f} would have gone unseen; "
-        "if one is possible, smooth the output or make the event likelier.",
-        samples, std::ceil(samples / 3)));
+    warn(
+        fmt::format("all {:.0f} samples are equal. An event rarer than about 1 in {:.0f} would have gone "
+                    "unseen; if one is possible, smooth the output or make the event likelier.",
+                    samples, std::ceil(samples / 3)));
   }
 
   void check_kurtosis(const Estimate& estimate) const {
@@ -85,10 +82,10 @@ class OutputDoctor {
       const double kurtosis = term(k).kurtosis;
       const bool matters = estimate.level_variances[k] > 0.05 * estimate.variance;
       if (!(kurtosis > 100 && levels_[k].size.count() < 10 * kurtosis && matters)) continue;
-      warn(fmt::format(
-          "a few outliers make up the variance on level {} (kurtosis {:.0f}), so the error bar is uncertain. "
-          "Tighten the tolerance, or smooth the output.",
-          levels_[k].key.level, kurtosis));
+      warn(
+          fmt::format("a few outliers make up the variance on level {} (kurtosis {:.0f}), so the error bar "
+                      "is uncertain. Tighten the tolerance, or smooth the output.",
+                      levels_[k].key.level, kurtosis));
       return;
     }
   }
@@ -96,10 +93,10 @@ class OutputDoctor {
   void check_consistency() const {
     for (std::size_t k = 0; k < levels_.size(); ++k) {
       if (!(inconsistency(levels_, k, output_) > 1)) continue;
-      warn(fmt::format(
-          "the coarse half of level {} does not have the mean of level {}, so the estimate is wrong. "
-          "The plugin must compute both alike.",
-          levels_[k].key.level, levels_[k].key.level - 1));
+      warn(
+          fmt::format("the coarse half of level {} does not have the mean of level {}, so the estimate is "
+                      "wrong. The plugin must compute both alike.",
+                      levels_[k].key.level, levels_[k].key.level - 1));
       return;
     }
   }
@@ -116,8 +113,7 @@ class OutputDoctor {
         !(fit_rates(levels_, output_).beta > 0.25)) {
       warn(
           "the level variances do not fall (beta is at most 0.25), so several levels save nothing. Check "
-          "that fine and "
-          "coarse use the same random inputs, or set estimator.method to qmc or mc.");
+          "that fine and coarse use the same random inputs, or set estimator.method to qmc or mc.");
     }
   }
 
@@ -150,10 +146,10 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   if (outcome.levels.empty()) return warnings;
   const std::vector<Estimate> estimates = plan.estimates(outcome.levels);
   if (!estimates.front().bias && !plan.options().level) {
-    warnings.push_back(fmt::format(
-        "The bias is unknown, since it takes three levels to estimate: the error bar is for the mean "
-        "of level {}. Allow more levels, or set estimator.level if that is what you want.",
-        outcome.levels.back().key.level));
+    warnings.push_back(
+        fmt::format("The bias is unknown, since it takes three levels to estimate: the error bar is for the "
+                    "mean of level {}. Allow more levels, or set estimator.level if that is what you want.",
+                    outcome.levels.back().key.level));
   }
   for (std::size_t output = 0; output < estimates.size(); ++output) {
     const OutputDoctor doctor(plan, outcome.levels, output, warnings);

@@ -149,8 +149,7 @@ class MeshBuilder {
     if (!frame) {
       fail(
           "its cells form a curved surface, and only a flat one is a 2D domain. For a map view, give all "
-          "nodes one "
-          "height; if a volume was meant, mesh it and put it in a physical group too");
+          "nodes one height; if a volume was meant, mesh it and put it in a physical group too");
     }
     mesh_.frame = *frame;
     if (mesh_.dimension == 3) return;
@@ -203,10 +202,10 @@ class MeshBuilder {
       const auto strays =
           std::erase_if(facets, [&](const Facet& facet) { return !std::ranges::binary_search(real, facet); });
       if (strays > 0) {
-        note(fmt::format(
-            "\"{}\" has elements that are no side of any cell, and these are left out. Embed it in the "
-            "geometry and mesh again.",
-            boundary.label()));
+        note(
+            fmt::format("\"{}\" has elements that are no side of any cell, and these are left out. Embed it "
+                        "in the geometry and mesh again.",
+                        boundary.label()));
       }
       boundary.members.clear();
       for (const Facet& facet : facets)
@@ -219,14 +218,13 @@ class MeshBuilder {
     if (file_.higher_order) {
       note(
           "its higher-order cells keep only their corners, so curved sides become straight. To follow a "
-          "curved "
-          "boundary, give domain.geometry or one mesh for each level.");
+          "curved boundary, give domain.geometry or one mesh for each level.");
     }
     if (file_.geometry_dimension > mesh_.dimension) {
-      note(fmt::format(
-          "its geometry is {}D, but only {}D cells were saved. If that is not meant, put the rest in a "
-          "physical group too.",
-          file_.geometry_dimension, mesh_.dimension));
+      note(
+          fmt::format("its geometry is {}D, but only {}D cells were saved. If that is not meant, put the "
+                      "rest in a physical group too.",
+                      file_.geometry_dimension, mesh_.dimension));
     }
   }
 

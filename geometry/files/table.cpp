@@ -3,14 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <boost/algorithm/string/replace.hpp>
 #include <charconv>
 #include <cmath>
 #include <optional>
 #include <stdexcept>
-
-#include <array>
 #include <utility>
+
 #include "geometry/files/text.hpp"
 
 namespace mlqmc {

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <unistd.h>
+
 #include <boost/locale/encoding_utf.hpp>
 #include <stdexcept>
 

@@ -6,15 +6,15 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
+#include <csignal>
 #include <cstdlib>
 #include <fstream>
 #include <sstream>
 #include <stdexcept>
 #include <system_error>
 
-#include <algorithm>
-#include <csignal>
 #include "geometry/files/gmsh.hpp"
 #include "geometry/files/text.hpp"
 
@@ -101,8 +101,7 @@ fs::path find_gmsh() {
   }
   throw std::invalid_argument(
       "this needs the gmsh program, which is not on the PATH. Install it with \"sudo apt-get install gmsh\", "
-      "or from "
-      "gmsh.info. Boxes, and meshes with domain.region, work without it");
+      "or from gmsh.info. Boxes, and meshes with domain.region, work without it");
 }
 
 GmshJob::GmshJob() {

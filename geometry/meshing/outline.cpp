@@ -53,8 +53,7 @@ void Outline::require_shared_vertices() const {
     if (other == kNoIndex || norm(mesh_->vertices[vertices_[other]] - point) > slack) continue;
     throw std::invalid_argument(
         fmt::format("cells touch at {} without sharing vertices, so nothing would flow between them. Merge "
-                    "the coincident vertices: "
-                    "\"Coherence Mesh;\" in Gmsh, or Clean to Grid in ParaView",
+                    "the coincident vertices: \"Coherence Mesh;\" in Gmsh, or Clean to Grid in ParaView",
                     mesh_->place(point)));
   }
 }

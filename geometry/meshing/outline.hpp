@@ -29,8 +29,7 @@ class Outline {
   double extent_;
   std::vector<Facet> facets_;
   std::vector<Index> vertices_;
-  std::vector<double>
-      sizes_;  ///< For each vertex of the mesh, the largest of the facets there and a mean cell.
+  std::vector<double> sizes_;  ///< By vertex: the largest of the facets there and a mean cell.
   PointSearch search_;
 };
 

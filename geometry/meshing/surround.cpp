@@ -121,8 +121,7 @@ Mesh padded(const Outline& outline, const Box& bounds, const Padding& padding) {
   }
   throw std::invalid_argument(
       fmt::format("no box could be meshed around it. Its cells may overlap, or touch without sharing "
-                  "vertices. Mend that, or mesh the box "
-                  "too and give domain.region.\n  In the box, {}",
+                  "vertices. Mend that, or mesh the box too and give domain.region.\n  In the box, {}",
                   first_trouble));
 }
 

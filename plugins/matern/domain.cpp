@@ -6,7 +6,6 @@
 #include "geometry/box_hierarchy.hpp"
 #include "geometry/files/mesh_file.hpp"
 #include "geometry/meshing/gmsh_program.hpp"
-
 #include "geometry/refined_meshes.hpp"
 #include "geometry/separate_meshes.hpp"
 

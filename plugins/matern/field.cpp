@@ -71,8 +71,7 @@ void read_field(const Setting& field, const EmbeddedMesh& mesh, const std::files
   if (parameters.observations->least_pivot() < 1e-5) {
     parameters.warnings.emplace_back(
         "Some observations are so close, for so smooth a field, that the others all but fix them. Small "
-        "differences between them then bend the "
-        "field widely. Give field.observations.noise_variance.");
+        "differences between them then bend the field widely. Give field.observations.noise_variance.");
   }
 }
 

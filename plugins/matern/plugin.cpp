@@ -1,5 +1,4 @@
 #include "mlqmc/plugin.hpp"
-
 #include "details.hpp"
 #include "parameters.hpp"
 #include "problems/diffusion/problem.hpp"

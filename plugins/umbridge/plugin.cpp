@@ -1,5 +1,4 @@
 #include "mlqmc/plugin.hpp"
-
 #include "engine/json/setting.hpp"
 #include "problems/umbridge/problem.hpp"
 

@@ -1,6 +1,7 @@
 #include "problems/diffusion/cost_model.hpp"
 
 #include <cmath>
+
 #include "problems/matern/spde.hpp"
 
 namespace mlqmc {

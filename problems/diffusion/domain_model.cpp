@@ -1,6 +1,7 @@
 #include "problems/diffusion/domain_model.hpp"
 
 #include <cmath>
+
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 

@@ -84,8 +84,7 @@ void Forcing::require_anchored() const {
     if (anchored[part]) continue;
     throw std::invalid_argument(
         fmt::format("problem.diffusion.boundary: the connected part of the domain at {} has no fixed value, "
-                    "so its solution is not unique; give "
-                    "one of its boundaries a \"value\"",
+                    "so its solution is not unique; give one of its boundaries a \"value\"",
                     mesh.place(mesh.vertices[part])));
   }
 }

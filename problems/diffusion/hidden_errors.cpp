@@ -13,10 +13,10 @@ std::vector<std::string> hidden_errors(const DiffusionParameters& parameters, co
     const double padding = std::min(domain.min[axis] - box.min[axis], box.max[axis] - domain.max[axis]);
     const double loss = matern.correlation(2 * padding / matern.reach(axis));
     if (loss <= 1e-3) continue;
-    warnings.push_back(fmt::format(
-        "The padding of {:.3g} takes {:.2g}% from the field's variance at the edge of the domain, which the "
-        "error bar does not include. Make it {:.3g}.",
-        padding, 100 * loss, matern.default_padding() * matern.reach(axis)));
+    warnings.push_back(
+        fmt::format("The padding of {:.3g} takes {:.2g}% from the field's variance at the edge of the "
+                    "domain, which the error bar does not include. Make it {:.3g}.",
+                    padding, 100 * loss, matern.default_padding() * matern.reach(axis)));
   }
   if (const double cell = mean_cell_size(mesh.domain) / matern.mean_length(); cell > 4) {
     warnings.push_back(

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+
 #include "problems/diffusion/domain_model.hpp"
 #include "problems/matern/field_sampler.hpp"
 #include "problems/matern/spde.hpp"

@@ -42,8 +42,7 @@ struct OutputParameters {
 struct DiffusionParameters {
   std::shared_ptr<const MeshHierarchy> meshes;
   int degree = 1;
-  bool raise_degree =
-      false;  ///< Whether levels raise the degree on the first mesh, and leave the others unused.
+  bool raise_degree = false;  ///< Whether levels raise the degree on the first mesh, and use no other.
   FieldParameters field;
   std::shared_ptr<const Kriging> observations;
   NoiseOptions noise;

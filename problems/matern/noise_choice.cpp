@@ -1,6 +1,7 @@
 #include "problems/matern/noise_choice.hpp"
 
 #include <cmath>
+
 #include "problems/matern/cellwise_noise.hpp"
 #include "problems/matern/supermesh_noise.hpp"
 

@@ -1,10 +1,9 @@
-#include "engine/execution/trial.hpp"
-
 #include <gmock/gmock.h>
 
 #include <atomic>
 #include <thread>
 
+#include "engine/execution/trial.hpp"
 #include "mlqmc/model.hpp"
 #include "problems/sde/problem.hpp"
 #include "support/known_problems.hpp"

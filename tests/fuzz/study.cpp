@@ -1,7 +1,6 @@
-#include "engine/study/study.hpp"
-
 #include <nlohmann/json.hpp>
 
+#include "engine/study/study.hpp"
 #include "target.hpp"
 
 /// It opens only plugins that touch no network, and with so little memory that large meshes are refused.

@@ -1,5 +1,4 @@
 #include "geometry/files/table.hpp"
-
 #include "target.hpp"
 
 void try_input(std::string_view bytes) {

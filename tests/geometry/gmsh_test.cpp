@@ -1,8 +1,8 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <bit>
 
-#include <fmt/format.h>
 #include "geometry/facets.hpp"
 #include "geometry/meshing/gmsh_program.hpp"
 #include "support/mesh_files.hpp"

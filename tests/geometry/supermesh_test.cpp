@@ -1,7 +1,6 @@
-#include "geometry/supermesh.hpp"
-
 #include <gtest/gtest.h>
 
+#include "geometry/supermesh.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {

@@ -1,7 +1,6 @@
-#include "geometry/files/table.hpp"
-
 #include <gmock/gmock.h>
 
+#include "geometry/files/table.hpp"
 #include "support/mesh_files.hpp"
 
 namespace mlqmc {

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <iostream>
+
 #include "geometry/meshing/gmsh_program.hpp"
 #include "geometry/meshing/outline.hpp"
 #include "geometry/meshing/surround.hpp"

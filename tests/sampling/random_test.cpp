@@ -1,10 +1,9 @@
-#include "sampling/random.hpp"
-
 #include <boost/math/distributions/normal.hpp>
 #include <numbers>
 #include <set>
 
 #include "sampling/inverse_normal.hpp"
+#include "sampling/random.hpp"
 #include "support/each_target.hpp"
 
 namespace mlqmc {

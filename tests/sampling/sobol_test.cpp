@@ -1,5 +1,3 @@
-#include "sampling/sobol.hpp"
-
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
@@ -8,6 +6,7 @@
 #include <set>
 
 #include "sampling/random.hpp"
+#include "sampling/sobol.hpp"
 
 namespace mlqmc {
 namespace {

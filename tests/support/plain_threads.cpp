@@ -1,8 +1,8 @@
 // Stands in for TBB under the thread sanitizer, which cannot see the locks inside Debian's build of it.
 #include <future>
+#include <utility>
 #include <vector>
 
-#include <utility>
 #include "engine/execution/threads.hpp"
 
 namespace mlqmc {

@@ -3,12 +3,12 @@
 #include <gmock/gmock.h>
 #include <sys/wait.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include <algorithm>
 #include "engine/json/parse.hpp"
 #include "support/scratch_folder.hpp"
 

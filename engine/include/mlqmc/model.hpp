@@ -23,7 +23,7 @@ struct Model {
   Distribution distribution = Distribution::kNormal;
   /// Whether the last level has no bias. By default only a single level has none.
   std::optional<bool>
-      last_level_is_exact{};  // NOLINT(readability-redundant-member-init): callers may leave it out.
+      last_level_is_exact{};  // NOLINT(readability-redundant-member-init): it may be left out.
   std::size_t batch_size = 64;
 };
 
@@ -100,10 +100,8 @@ void store(const Values& values, std::size_t outputs, const Batch& batch, std::s
 /// Several threads call the function at once. It has one of two forms:
 ///
 /// - `function(int level, std::span<const double> inputs)` returns the output, or an array of them. For a
-/// coupled sample it
-///   is called again for the level below, with the same inputs.
-/// - `function(int level, const Batch& batch)` fills the batch's fine outputs, and if it is coupled its
-/// coarse ones.
+///   coupled sample it is called again for the level below, with the same inputs.
+/// - `function(int level, const Batch& batch)` fills the batch's fine outputs, and any coarse ones.
 template <class Function>
 std::unique_ptr<Problem> make_problem(Function function, const Model& model) {
   if constexpr (std::is_invocable_v<const Function&, int, std::span<const double>>) {

@@ -71,8 +71,7 @@ typedef struct mlqmc_level_info {
   size_t batch_size;        /* The most samples in one batch. */
   uint64_t fingerprint;     /* Changes whenever the same inputs would give other outputs. */
   int32_t distribution;
-  /* Further numbers per sample, such as a whole solution. Their means get no error bar, and go to run_files.
-   */
+  /* Further numbers per sample, such as a solution. Their means get no error bar, and go to run_files. */
   size_t sum_count;
 } mlqmc_level_info;
 

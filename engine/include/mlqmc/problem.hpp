@@ -14,6 +14,10 @@
 
 namespace mlqmc {
 
+namespace detail {
+struct BatchInC;
+}
+
 enum class Distribution : std::uint8_t { kNormal = MLQMC_NORMAL, kUniform = MLQMC_UNIFORM };
 
 /// Samples to evaluate. Each input and each output is an array over the samples, aligned to 64 bytes and
@@ -55,10 +59,8 @@ class Batch {
     data_->status[sample] = MLQMC_FAILED;
   }
 
-  [[nodiscard]] const mlqmc_batch& c_batch() const { return *data_; }
-  [[nodiscard]] mlqmc_error& c_error() const { return *error_; }
-
  private:
+  friend struct detail::BatchInC;
   const mlqmc_batch* data_;
   mlqmc_error* error_;
 };

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("MLQMC_BUILD", ROOT / "build"))
 
 
@@ -56,22 +56,16 @@ def execute(*command: object) -> Run:
     return Run(lines, time.perf_counter() - start, 1024 * usage.ru_maxrss)
 
 
-def mlqmc(command: str, example: str, changes: dict[str, object], *options: object, threads: int = 1) -> Run:
+def mlqmc(
+    command: str, example: str, changes: dict[str, object], *options: object, threads: int = 1, ranks: int = 0
+) -> Run:
+    """Without `ranks` there is no launcher."""
     sets = [word for path, value in changes.items() for word in ("--set", f"{path}={json.dumps(value)}")]
-    study = ROOT / "examples" / f"{example}.json"
+    launcher = ["mpirun", "--allow-run-as-root", "-n", ranks] if ranks else []
+    program = [*launcher, BUILD / "bin/mlqmc", command, ROOT / "examples" / f"{example}.json"]
     with tempfile.TemporaryDirectory() as folder:
         return execute(
-            BUILD / "bin/mlqmc",
-            command,
-            study,
-            "--json",
-            "--quiet",
-            "--threads",
-            threads,
-            "--output",
-            folder,
-            *sets,
-            *options,
+            *program, "--json", "--quiet", "--threads", threads, "--output", folder, *sets, *options
         )
 
 

@@ -1,0 +1,59 @@
+"""The tutorials' commands as they are printed, and the manual's links."""
+
+import re
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+NUMBER = re.compile(r" *-?\d[\d.]*(?:e[+-]\d+)?")
+HEADLINE = re.compile(r"^E\[.*\] = (\S+) ± (\S+)", re.MULTILINE)
+
+
+class Pages(unittest.TestCase):
+    def expect_output(self, printed, found):
+        """Another processor may round otherwise, so only the estimates must agree, within their errors."""
+        lines = iter(NUMBER.sub("#", found).splitlines())
+        for line in NUMBER.sub("#", printed).splitlines():
+            self.assertTrue(line.strip() == "…" or line in lines, f"{line}\nis not in\n{found}")
+        for (value, error), (own, _) in zip(HEADLINE.findall(printed), HEADLINE.findall(found), strict=False):
+            self.assertAlmostEqual(float(own), float(value), delta=3 * float(error))
+
+    def follow(self, tutorial):
+        """A block without a language is the output of the commands before it."""
+        with tempfile.TemporaryDirectory() as folder:
+            for name in ("build", "docs", "examples", "scripts"):
+                Path(folder, name).symlink_to(ROOT / name)
+            found = None
+            text = (ROOT / "docs" / tutorial).read_text()
+            for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+                if language == "sh":
+                    reply = subprocess.run(
+                        ["bash", "-ec", block], cwd=folder, capture_output=True, text=True, check=False
+                    )
+                    self.assertEqual(reply.returncode, 0, block + reply.stderr)
+                    found = reply.stdout
+                elif not language:
+                    self.expect_output(block, found)
+            self.assertIsNotNone(found)
+
+    def test_the_first_study(self):
+        self.follow("first-study.md")
+
+    def test_your_mesh(self):
+        self.follow("aquifer.md")
+
+    def test_your_model(self):
+        self.follow("your-model.md")
+
+    def test_every_link_has_its_file_and_heading(self):
+        for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+            for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+                target = page.parent / name if name else page
+                self.assertTrue(target.exists(), f"{page.name}: {name}")
+                if anchor:
+                    headings = re.findall("^#+ (.*)", target.read_text(), re.MULTILINE)
+                    self.assertIn(
+                        anchor, [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+                    )

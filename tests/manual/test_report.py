@@ -1,0 +1,84 @@
+"""The report, as headless Chromium shows it."""
+
+import csv
+import html
+import json
+import re
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+NAMES = ["<script>alert(1)</script>", "=1+1", '"><img src=x onerror=alert(1)>, é']
+
+# The report has no script, so a page around it looks inside.
+PROBE = """<iframe src="report.html" width="360" height="600"></iframe><script>
+onload = () => {
+  const page = frames[0].document;
+  const all = selector => [...page.querySelectorAll(selector)];
+  document.body.textContent = JSON.stringify({
+    answers: all(".answer").map(each => each.textContent),
+    warnings: all(".warning").map(each => each.textContent),
+    captions: all("figcaption").map(each => each.textContent),
+    active: all("script, link, a, [onerror]").length,
+    images: all("img").map(each => [each.src.slice(0, 5), each.naturalWidth]),
+    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+    charts: all("svg.chart").map(each => each.getBoundingClientRect().width),
+  });
+};
+</script>"""
+
+
+class Report(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def chromium(self, page, *options):
+        words = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
+        words += ["--allow-file-access-from-files", f"--user-data-dir={self.folder / 'profile'}", *options]
+        return subprocess.run(
+            [*words, page], cwd=self.folder, capture_output=True, text=True, check=True, timeout=120
+        ).stdout
+
+    def shown(self, command, example, changes, *options):
+        sets = [word for path, value in changes.items() for word in ("--set", f"{path}={json.dumps(value)}")]
+        words = [ROOT / "build/bin/mlqmc", command, ROOT / "examples" / example, "--output", self.folder]
+        subprocess.run([*words, *sets, *options], capture_output=True, check=False)
+        (self.folder / "probe.html").write_text(PROBE)
+        page = json.loads(
+            html.unescape(re.search("<body>(.*)</body>", self.chromium("probe.html", "--dump-dom"))[1])
+        )
+        self.assertEqual((page["active"], page["overflow"]), (0, 0))
+        self.assertTrue(all(width > 280 for width in page["charts"]))
+        self.assertNotRegex(
+            re.sub('base64,[^"]*', "", (self.folder / "report.html").read_text()), r"\b(nan|inf)\b"
+        )
+        return page
+
+    def test_users_text_stays_text_in_the_page_and_the_table(self):
+        outputs = {name: {"type": "integral"} for name in NAMES}
+        page = self.shown("run", "matern_2d.json", {"problem.outputs": outputs, "estimator.tolerance": 1e-4})
+        self.assertEqual(
+            [answer.split("] = ")[0] for answer in page["answers"]], [f"E[{name}" for name in NAMES]
+        )
+        self.assertEqual(page["images"], [["data:", 256]] * 2)
+        self.assertEqual(len(page["charts"]), 3 * len(NAMES) + 2)
+        with (self.folder / "levels.csv").open(newline="") as file:
+            rows = list(csv.DictReader(file))
+        self.assertEqual({row["output"] for row in rows}, {NAMES[0], "'=1+1", NAMES[2]})
+        levels = json.loads((self.folder / "result.json").read_text())["levels"]
+        means = [level["outputs"][name]["mean"] for name in NAMES for level in levels]
+        self.assertEqual([float(row["mean"]) for row in rows], means)
+        self.chromium("report.html", "--print-to-pdf=report.pdf")
+        self.assertGreater((self.folder / "report.pdf").stat().st_size, 10000)
+
+    def test_a_survey_of_a_constant_output_has_its_warning(self):
+        page = self.shown("convergence", "options.json", {"problem.model.volatility": 0}, "--points", "4")
+        self.assertIn("samples are equal", page["warnings"][0])
+        self.assertIn("Level means", page["captions"])
+
+    def test_a_run_with_no_sample_says_why(self):
+        page = self.shown("run", "options.json", {"estimator.max_memory_gb": 1e-12})
+        self.assertEqual(page["answers"][0], "E[call] is unknown")
+        self.assertIn("memory", page["warnings"][0])

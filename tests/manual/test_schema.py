@@ -1,0 +1,118 @@
+"""The schema against the parser, which lists the keys and the choices that it knows when it meets another."""
+
+import copy
+import json
+import re
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+import jsonschema
+
+ROOT = Path(__file__).resolve().parents[2]
+SCHEMA = json.loads((ROOT / "docs/study.schema.json").read_text())
+
+
+def example(name, **problem):
+    study = json.loads((ROOT / "examples" / name).read_text())
+    study["problem"] |= problem
+    return study
+
+
+def check(study):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "study.json").write_text(json.dumps(study))
+        Path(folder, "wells.csv").write_text("x,y,value\n0,0,0.1\n")
+        words = [ROOT / "build/bin/mlqmc", "check", "study.json", "--json"]
+        return subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
+
+
+def schema_for(plugin):
+    problem = next(case for case in SCHEMA["allOf"] if case["if"]["properties"]["plugin"]["const"] == plugin)
+    return SCHEMA | {"properties": SCHEMA["properties"] | problem["then"]["properties"]}
+
+
+def places(schema, value, path=()):
+    """Each value of a study, with its path and its part of the schema."""
+    yield path, schema, value
+    members = (
+        value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
+    )
+    for key, member in members:
+        part = (
+            schema.get("properties", {}).get(key) or schema.get("items") or schema.get("additionalProperties")
+        )
+        if part:
+            yield from places(part, member, (*path, key))
+
+
+def parts(schema):
+    if isinstance(schema, dict):
+        yield schema
+    for member in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else ():
+        yield from parts(member)
+
+
+def changed(study, path, value):
+    place = study = copy.deepcopy(study)
+    for key in path[:-1]:
+        place = place[key]
+    place[path[-1]] = value
+    return study
+
+
+def rich_studies():
+    """Together they have every object and every choice. A faulty one never gets as far as its server."""
+    matern = example("matern_2d.json")
+    matern["problem"]["field"]["observations"] = {"file": "wells.csv"}
+    inputs = [{"normal": {}}, {"uniform": {}}, {"lognormal": {"mean": 1, "variance": 1}}]
+    filled = [json.loads(check(study).stdout)["study"] for study in (matern, example("options.json"))]
+    return [*filled, example("umbridge/study.json", inputs=inputs)]
+
+
+class Schema(unittest.TestCase):
+    def listed(self, study, introduction):
+        return set(re.search(f"{introduction} (.*)", check(study).stderr)[1].split(", "))
+
+    def test_the_examples_and_their_defaults_are_valid(self):
+        jsonschema.Draft7Validator.check_schema(SCHEMA)
+        files = [file for file in (ROOT / "examples").rglob("*.json") if "build" not in file.parent.name]
+        for study in [json.loads(file.read_text()) for file in files] + rich_studies():
+            jsonschema.validate(study, SCHEMA)
+        self.assertEqual(check(example("options.json") | {"$schema": "any"}).returncode, 0)
+
+    def test_its_keys_and_choices_are_the_parsers(self):
+        unseen = {
+            id(part): part
+            for part in parts(SCHEMA)
+            if "enum" in part or part.get("additionalProperties") is False
+        }
+        del unseen[id(SCHEMA)]
+        for study in rich_studies():
+            for path, schema, _ in places(schema_for(study["plugin"]), study):
+                if "enum" in schema:
+                    self.assertEqual(
+                        self.listed(changed(study, path, "?"), "the choices are:"), set(schema["enum"])
+                    )
+                elif "properties" in schema and path[:1] + (study["plugin"],) != ("estimator", "umbridge"):
+                    known = self.listed(changed(study, (*path, "?"), 1), "known keys:")
+                    self.assertEqual(known, schema["properties"].keys() - {"$schema"})
+                unseen.pop(id(schema), None)
+        self.assertEqual(list(unseen.values()), [])
+
+    def test_its_defaults_and_bounds_are_the_parsers(self):
+        for study in rich_studies()[:2]:
+            for path, schema, value in places(schema_for(study["plugin"]), study):
+                self.assertEqual(value, schema.get("default", value), path)
+                for key, part in schema.get("properties", {}).items():
+                    for bound, step in (
+                        ("minimum", -1),
+                        ("maximum", 1),
+                        ("exclusiveMinimum", 0),
+                        ("exclusiveMaximum", 0),
+                    ):
+                        if bound in part:
+                            self.assertEqual(
+                                check(changed(study, (*path, key), part[bound] + step)).returncode, 2, key
+                            )
