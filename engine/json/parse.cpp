@@ -17,7 +17,7 @@ constexpr std::size_t kMaxItems = 10000;
 /// Enforces the limits, and refuses repeated keys, of which the parser would keep the last without a word.
 class ShapeChecker {
  public:
- explicit ShapeChecker(std::size_t max_depth) : max_depth_(max_depth) {}
+  explicit ShapeChecker(std::size_t max_depth) : max_depth_(max_depth) {}
   bool operator()(int /*depth*/, Json::parse_event_t event, const Json& parsed) {
     using enum Json::parse_event_t;
     if (event == object_end || event == array_end) {

@@ -12,11 +12,6 @@ SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknown
   return assemble(space, unknowns, row_of, space.degree() > 1);
 }
 
-SparseMatrix mass_matrix(const Space& space) {
-  return assemble(space, identity_order(space.size()),
-                  [&](Index cell, std::size_t i) { return mass_row(space, cell, i); });
-}
-
 SparseMatrix stiffness_map(const Space& space, std::span<const Index> unknowns, const Rows<Index>& pattern) {
   const std::vector<Index> positions = positions_in(unknowns, space.size());
   const Index per_cell = Sites(space).per_cell();
@@ -52,10 +47,6 @@ std::vector<double> load_vector(const Space& space, std::span<const double> f) {
     for (std::size_t j = 0; j < dofs.size(); ++j) load[dofs[j]] += weighted * sites.point(site).values[j];
   }
   return load;
-}
-
-std::vector<double> basis_integrals(const Space& space) {
-  return load_vector(space, std::vector<double>(Sites(space).size(), 1));
 }
 
 }  // namespace mlqmc

@@ -52,15 +52,10 @@ class Sites {
 SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknowns,
                               std::span<const double> coefficient = {});
 
-SparseMatrix mass_matrix(const Space& space);
-
 /// The matrix that takes a coefficient at the sites to the slots of the stiffness matrix on the `unknowns`.
 SparseMatrix stiffness_map(const Space& space, std::span<const Index> unknowns, const Rows<Index>& pattern);
 
 /// ∫ f φ_i, for f at the sites.
 std::vector<double> load_vector(const Space& space, std::span<const double> f);
-
-/// ∫ φ_i
-std::vector<double> basis_integrals(const Space& space);
 
 }  // namespace mlqmc

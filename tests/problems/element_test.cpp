@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "problems/fem/assembly.hpp"
+#include "support/mass.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {

@@ -12,6 +12,7 @@
 #include "problems/matern/noise_choice.hpp"
 #include "problems/matern/supermesh_noise.hpp"
 #include "support/dense.hpp"
+#include "support/mass.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {

@@ -8,6 +8,7 @@
 #include "problems/matern/supermesh_noise.hpp"
 #include "support/dense.hpp"
 #include "support/each_target.hpp"
+#include "support/mass.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {
