@@ -66,7 +66,10 @@ bool is_hopeless(const Situation& now) {
     const Refinement refinement = foresee_refinement(now, goal);
     const bool out_of_reach = refinement.least_bias > goal.budget.tolerance;
     const double variance = std::max(goal.budget.variance, out_of_reach ? square(refinement.likely_bias) : 0);
-    const double cap = out_of_reach && !now.options().max_level ? kWorkCapOutOfReach : kWorkCap;
+    const bool far_out = refinement.work > 0 && refinement.least_bias > 1000 * goal.budget.tolerance;
+    const double cap = !out_of_reach || now.options().max_level ? kWorkCap
+                       : far_out                                ? kWorkCapFarOutOfReach
+                                                                : kWorkCapOutOfReach;
     return refinement.work + least_sampling_work(now, goal, variance) > cap;
   });
 }

@@ -23,6 +23,8 @@ enum class Ending : std::uint8_t {
 inline constexpr double kWorkCap = 1e6;
 /// The cap when no level within reach would meet the tolerance, unless the user chose the last level.
 inline constexpr double kWorkCapOutOfReach = 60;
+/// The same when finer levels would still miss it a thousandfold.
+inline constexpr double kWorkCapFarOutOfReach = 2;
 
 /// Bring a level to this size, by more points or by more randomizations, after preparing it if it is new.
 struct Sample {

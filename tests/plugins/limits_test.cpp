@@ -23,6 +23,14 @@ TEST_F(SlowUnderTwoGigabytes, AbsurdStudiesEndWithAClearMessage) {
   expect_end("deep.json", 2, "nested more than 64 deep");
 }
 
+using HopelessTolerance = Program;
+
+TEST_F(HopelessTolerance, BuildsNoLargeLevel) {
+  const Reply reply = mlqmc("run " + example("matern_2d") + "--json --set estimator.tolerance=1e-15");
+  EXPECT_EQ(reply.json()["status"], "work_limit");
+  EXPECT_LE(reply.json()["levels"].back()["level"], 4);
+}
+
 using SlowLocale = Program;
 
 TEST_F(SlowLocale, ADecimalCommaInTheLocaleChangesNothing) {
@@ -30,9 +38,7 @@ TEST_F(SlowLocale, ADecimalCommaInTheLocaleChangesNothing) {
   const std::string german = "LOCPATH=. LC_ALL=comma";
   ASSERT_EQ(shell(german + " locale decimal_point").out, ",\n");
   const std::string check = "check " + example("aquifer/aquifer") + "--set estimator.max_level=0 --json";
-  const Json plain = mlqmc(check).json();
-  const Json other = mlqmc(check, german).json();
-  EXPECT_EQ(other["details"], plain["details"]);
+  EXPECT_EQ(mlqmc(check, german).json()["details"], mlqmc(check).json()["details"]);
   EXPECT_EQ(mlqmc("sample " + example("aquifer/aquifer"), german).out,
             mlqmc("sample " + example("aquifer/aquifer")).out);
 }
