@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <fstream>
 #include <nlohmann/json.hpp>
 
@@ -86,7 +87,7 @@ std::vector<std::string> differences(const Identity& before, const Identity& now
       lines.push_back(fmt::format("{} was {}, and is now {}", path, shown(old_values[path]), shown(value)));
     }
   }
-  if (lines.empty() && before.outputs != now.outputs) {
+  if (lines.empty() && !std::ranges::is_permutation(before.outputs, now.outputs)) {
     lines.push_back(fmt::format("the outputs were {}, and are now {}", fmt::join(before.outputs, ", "),
                                 fmt::join(now.outputs, ", ")));
   }

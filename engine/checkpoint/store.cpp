@@ -20,6 +20,21 @@ Checkpoint read_checkpoint(const fs::path& file) {
   return decode_checkpoint(contents.view());
 }
 
+/// An editor may have sorted the study's keys, and with them its outputs.
+Checkpoint in_order(Checkpoint checkpoint, const std::vector<std::string>& outputs) {
+  const std::vector<std::string> before = std::exchange(checkpoint.identity.outputs, outputs);
+  const auto reorder = [&](Sums& sums) {
+    const std::vector<OutputTally> old = sums.tallies;
+    for (std::size_t k = 0; k < old.size(); ++k)
+      sums.tallies[k] = old[std::ranges::find(before, outputs[k]) - before.begin()];
+  };
+  for (auto& [key, record] : checkpoint.records) {
+    reorder(record.sums);
+    if (record.unfinished) reorder(record.unfinished->sums);
+  }
+  return checkpoint;
+}
+
 std::string remedy_for_damage(const fs::path& backup) {
   try {
     read_checkpoint(backup);
@@ -48,7 +63,7 @@ std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Iden
                                             error.what(), remedy_for_damage(backup)));
   }
   std::vector<std::string> changes = differences(checkpoint.identity, identity, incidental_keys);
-  if (changes.empty()) return checkpoint;
+  if (changes.empty()) return in_order(std::move(checkpoint), identity.outputs);
   if (changes.size() > kChangesShown) {
     changes[kChangesShown - 1] = fmt::format("and {} more", changes.size() - kChangesShown + 1);
     changes.resize(kChangesShown);

@@ -18,17 +18,17 @@ struct Address {
 
 Address parse_address(std::string_view text) {
   Address address{{}, text.ends_with(kSingleMark)};
-  const char* at = text.begin();
-  const char* end = text.end() - (address.single ? kSingleMark.size() : 0);
-  const auto number = [&](auto& value, std::uint64_t limit) {
-    const auto [stop, error] = std::from_chars(at, end, value);
-    at = stop;
-    return error == std::errc() && value < limit;
+  const std::string fields =
+      std::string(text.substr(0, text.size() - (address.single ? kSingleMark.size() : 0))) + ':';
+  const char* at = fields.data();
+  const auto field = [&](auto& value, std::uint64_t limit) {
+    const auto [stop, error] = std::from_chars(at, fields.data() + fields.size(), value);
+    at = stop + 1;
+    return error == std::errc() && value < limit && *stop == ':';
   };
-  const auto colon = [&] { return at != end && *at++ == ':'; };
   auto& [level, randomization, index] = address.sample;
-  if (number(level, kMaxLevels) && colon() && number(randomization, kMaxRandomizations) && colon() &&
-      number(index, kMaxPoints) && at == end)
+  if (field(level, kMaxLevels) && field(randomization, kMaxRandomizations) && field(index, kMaxPoints) &&
+      *at == '\0')
     return address;
   throw std::invalid_argument(
       fmt::format("--replay {}: write it as LEVEL:RANDOMIZATION:INDEX, such as 2:0:17", text));

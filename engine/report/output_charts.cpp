@@ -59,7 +59,9 @@ Chart points_chart(const Json& levels, const std::string& output) {
     const std::size_t colour = chart.series.size() / 2;
     Series own{"level " + level["level"].dump(), {}, colour};
     Series plain{"", {}, colour, Series::Style::kDashed};
-    for (const Json& row : level["outputs"][output]["variance_by_points"]) {
+    const Json& term = level["outputs"][output];
+    plain.points.push_back({1, size_of(term["sample_variance"]) / level["randomizations"].get<double>()});
+    for (const Json& row : term["variance_by_points"]) {
       own.points.push_back({row["points"], size_of(row["estimator_variance"])});
       plain.points.push_back({row["points"], size_of(row["monte_carlo_variance"])});
     }

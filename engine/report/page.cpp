@@ -25,6 +25,7 @@ body { max-width: 56rem; margin: 0 auto; padding: 1rem; font: 16px/1.45 system-u
 h1 { font-size: 1.4rem; margin: 0 }
 h2 { font-size: 1.15rem; margin: 2rem 0 .6rem; border-bottom: 1px solid #ccc; break-after: avoid }
 p { margin: .3rem 0 }
+p span { white-space: nowrap }
 .answer { margin-top: .9rem; font-size: 1.4rem; font-weight: 600 }
 .aside, .keys, .scale { color: #555; font-size: .85rem }
 .warning { margin: .6rem 0; padding: .4rem .7rem; border-left: 4px solid #d55e00; background: #fdf0e6; white-space: pre-line }
@@ -58,7 +59,8 @@ std::string answer(const std::string& name, const Json& output) {
   const Json& error = output["rmse"];
   if (!error.is_number()) return fmt::format("<p class=\"answer\">E[{}] is unknown</p>\n", escaped(name));
   return fmt::format(
-      "<p class=\"answer\">E[{}] = {} ±&nbsp;{}</p>\n<p>95% interval: {} to {}</p>\n"
+      "<p class=\"answer\">E[{}] = <span>{}</span> <span>± {}</span></p>\n"
+      "<p>95% interval: <span>{}</span> to <span>{}</span></p>\n"
       "<p class=\"aside\">Sampling error {}, bias {}{}. The output's own variance is {}.</p>\n",
       escaped(name), rounded_to_error(output["estimate"], error), error_size(error),
       rounded_to_error(output["interval"][0], error), rounded_to_error(output["interval"][1], error),
@@ -86,9 +88,9 @@ std::string error_budget(const Json& result, const std::string& name) {
     add("sampling on level " + level["level"].dump(), level["outputs"][name]["estimator_variance"]);
   if (output["bias"].is_number()) add("bias", std::pow(output["bias"].get<double>(), 2));
   add("<b>in all</b>", total);
-  return figure(has_tolerance ? "Error budget: shares of the squared tolerance"
-                              : "Error budget: shares of the squared error",
-                "<table class=\"budget\">" + rows + "</table>");
+  return figure(
+      has_tolerance ? "Error budget, of the squared tolerance" : "Error budget, of the squared error",
+      "<table class=\"budget\">" + rows + "</table>");
 }
 
 std::string levels_table(const Json& levels, const std::string& name) {

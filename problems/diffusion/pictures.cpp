@@ -16,10 +16,8 @@ struct View {
   explicit View(const Mesh& mesh) {
     const Box box = bounding_box(mesh.vertices);
     const Point extent = box.extent();
-    const int hidden =
-        mesh.dimension < 3
-            ? 2
-            : 2 - static_cast<int>(std::min_element(extent.rbegin(), extent.rend()) - extent.rbegin());
+    int hidden = 2;
+    for (const int axis : {1, 0}) hidden = extent[axis] < extent[hidden] ? axis : hidden;
     across = hidden == 0 ? 1 : 0;
     up = hidden == 2 ? 1 : 2;
     for (int axis = 0; axis < mesh.dimension; ++axis) {
@@ -28,7 +26,7 @@ struct View {
       pixels.counts[axis] = static_cast<std::size_t>(count);
       pixels.step[axis] = extent[axis] / count;
       pixels.first[axis] = box.min[axis] + pixels.step[axis] / 2;
-      if (axis == hidden) remark += fmt::format(", cut at {} = {:.6g}", "xyz"[axis], pixels.first[axis]);
+      if (axis == hidden) remark += fmt::format(", halfway along {}", "xyz"[axis]);
       if (axis != hidden && count > true_count) remark += ", not to scale";
     }
   }

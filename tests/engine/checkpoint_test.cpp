@@ -76,13 +76,13 @@ TEST_F(Checkpoints, AreSavedWhileTheSamplingThreadIsBusy) {
             last.levels[0].size.samples());
 }
 
-TEST(Identity, ANewOrChangedDefaultIsNoChangeButAnotherOrderOfOutputsIs) {
+TEST(Identity, ANewOrChangedDefaultIsNoChangeButAnotherOutputIs) {
   const std::string written = R"({"plugin": "p", "problem": {"a": 1}})";
   const Identity before{written, R"({"plugin": "p", "problem": {"a": 1, "b": 2}})", {"x", "y"}};
   Identity now{written, R"({"plugin": "p", "problem": {"c": 4, "b": 3, "a": 1.0}})", {"x", "y"}};
   EXPECT_THAT(differences(before, now, {}), testing::IsEmpty());
-  now.outputs = {"y", "x"};
-  EXPECT_THAT(differences(before, now, {}), testing::ElementsAre("the outputs were x, y, and are now y, x"));
+  now.outputs = {"y", "z"};
+  EXPECT_THAT(differences(before, now, {}), testing::ElementsAre("the outputs were x, y, and are now y, z"));
 }
 
 }  // namespace

@@ -102,9 +102,12 @@ class Schema(unittest.TestCase):
         self.assertEqual(list(unseen.values()), [])
 
     def test_its_defaults_and_bounds_are_the_parsers(self):
-        for study in rich_studies()[:2]:
-            for path, schema, value in places(schema_for(study["plugin"]), study):
-                self.assertEqual(value, schema.get("default", value), path)
+        for name, study in zip(("matern_2d.json", "options.json"), rich_studies(), strict=False):
+            whole = schema_for(study["plugin"])
+            written = {path for path, _, _ in places(whole, example(name))}
+            for path, schema, value in places(whole, study):
+                if path not in written:
+                    self.assertEqual(value, schema.get("default", value), path)
                 for key, part in schema.get("properties", {}).items():
                     for bound, step in (
                         ("minimum", -1),

@@ -79,6 +79,15 @@ TEST_F(Resume, AChangedStudyIsRefusedWithWhatChanged) {
       first);
 }
 
+TEST_F(Resume, AStudyWithItsKeysSortedIsTheSameStudy) {
+  const Json first = result("run " + example("options") + "--output here");
+  write("sorted.json", nlohmann::json(first["study"]).dump());
+  const Json again = result("run sorted.json --output here --resume");
+  EXPECT_EQ(again["outputs"].begin().key(), "asian");
+  EXPECT_EQ(again["warnings"], first["warnings"]);
+  EXPECT_EQ(nlohmann::json(again["outputs"]), nlohmann::json(first["outputs"]));
+}
+
 TEST_F(Resume, ALevelWithAnotherFingerprintStartsAgainAndTheOthersStay) {
   const Json before = findings(run("--set estimator.tolerance=0.003"))[1];
   const Json checkpoint = parse_json(read(kCheckpoint));
