@@ -48,7 +48,7 @@ def threads() -> Iterator[Row]:
 
 
 def ranks() -> Iterator[Row]:
-    changes: dict[str, object] = {"estimator": {"level": 2, "tolerance": 7e-8}}
+    changes: dict[str, object] = {"estimator": {"level": 2, "tolerance": 3e-8}}
     runs = [mlqmc("run", "matern_2d", changes, ranks=count).seconds for count in (1, 2) * 3]
     yield speedup(
         "Sampling on two ranks", statistics.median(runs[1::2]), statistics.median(runs[::2]), "one rank", 1.7

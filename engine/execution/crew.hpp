@@ -16,7 +16,7 @@ class Crew {
   /// Prepares the level everywhere, if that is still to do.
   const LevelRunner& level(LevelKey key);
 
-  /// Evaluates the first samples of `rest`, about a fifth of a second's worth. The yields are in order, and
+  /// Evaluates the first samples of `rest`, a fraction of a second's worth. The yields are in order, and
   /// last until the next call. Throws the earliest failure.
   std::span<const Yield> advance(const Wave& rest);
 

@@ -8,6 +8,8 @@ namespace {
 
 /// Waves follow the clock, since their size changes no result.
 constexpr double kSecondsPerWave = 0.2;
+/// Each wave waits for its last process, and longer ones even out their chance delays.
+constexpr double kSecondsPerSharedWave = 0.6;
 /// Less is done sooner than sent.
 constexpr double kSecondsWorthSharing = 3e-4;
 
@@ -15,7 +17,8 @@ constexpr double kSecondsWorthSharing = 3e-4;
 
 std::vector<std::size_t> share_batches(std::span<const Pace> paces, std::uint64_t batches, std::size_t most) {
   const double slowest = std::ranges::max(paces, {}, &Pace::seconds_per_round).seconds_per_round;
-  const double rounds = std::floor(std::min(kSecondsPerWave / std::max(slowest, 1e-9),
+  const double aim = paces.size() > 1 ? kSecondsPerSharedWave : kSecondsPerWave;
+  const double rounds = std::floor(std::min(aim / std::max(slowest, 1e-9),
                                             static_cast<double>(most) / static_cast<double>(paces[0].width)));
   const double seconds = slowest * std::max(rounds, 1.0);
   const double alone = paces[0].seconds_per_round * static_cast<double>(ceil_div(batches, paces[0].width));

@@ -35,7 +35,7 @@ TEST(ControlGroups, TheTightestLimitAboveTheProcessCountsInBothVersions) {
 }
 
 TEST(Shares, FollowThePacesAndLoseNoBatch) {
-  const std::array paces{Pace{2, 0.01}, Pace{2, 0.02}, Pace{8, 0.02}};
+  const std::array paces{Pace{2, 0.029}, Pace{2, 0.058}, Pace{8, 0.058}};
   EXPECT_THAT(share_batches(paces, 7000, 1000), testing::ElementsAre(40, 20, 80));
   EXPECT_THAT(share_batches(paces, 70, 1000), testing::ElementsAre(20, 10, 40));
   std::mt19937_64 random(1);
