@@ -49,7 +49,8 @@ class Pages(unittest.TestCase):
 
     def test_every_link_has_its_file_and_heading(self):
         for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-            for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            prose = re.sub("```.*?```", "", page.read_text(), flags=re.DOTALL)
+            for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose):
                 target = page.parent / name if name else page
                 self.assertTrue(target.exists(), f"{page.name}: {name}")
                 if anchor:
