@@ -26,6 +26,7 @@ pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 
 add_custom_target(product COMMENT "The program and its plugins are built")
 
+add_subdirectory(common)
 add_subdirectory(sampling)
 add_subdirectory(geometry)
 add_subdirectory(engine)

@@ -5,7 +5,7 @@
 #include <CLI/CLI.hpp>
 #include <map>
 
-#include "geometry/box_hierarchy.hpp"
+#include "geometry/hierarchy/box_hierarchy.hpp"
 #include "problems/diffusion/problem.hpp"
 #include "support/known_problems.hpp"
 

@@ -5,14 +5,14 @@
 #include <CLI/CLI.hpp>
 #include <nlohmann/json.hpp>
 
+#include "common/json/parse.hpp"
 #include "engine/execution/stopwatch.hpp"
 #include "engine/execution/threads.hpp"
-#include "engine/json/parse.hpp"
 #include "peers/solvers.hpp"
 #include "problems/fem/assembly.hpp"
+#include "problems/field/field_sampler.hpp"
+#include "problems/field/spde/noise_choice.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/matern/field_sampler.hpp"
-#include "problems/matern/noise_choice.hpp"
 #include "sampling/random.hpp"
 #include "support/meshes.hpp"
 

@@ -3,8 +3,6 @@ target_include_directories(mlqmc_api INTERFACE
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(mlqmc_api INTERFACE cxx_std_20)
 
-add_subdirectory(json)
-
 mlqmc_add_layer(engine
   checkpoint/format.cpp checkpoint/identity.cpp checkpoint/keeper.cpp checkpoint/store.cpp
   cluster/message.cpp cluster/ranks.cpp cluster/team.cpp

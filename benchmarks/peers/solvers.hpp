@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "problems/linalg/sparse.hpp"
+#include "problems/linalg/csr_matrix.hpp"
 
 namespace mlqmc {
 

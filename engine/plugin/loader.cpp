@@ -10,7 +10,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "engine/json/suggestion.hpp"
+#include "common/json/suggestion.hpp"
 
 namespace mlqmc {
 namespace {

@@ -1,7 +1,7 @@
 // The charts of a result document.
 #pragma once
 
-#include "engine/json/parse.hpp"
+#include "common/json/parse.hpp"
 #include "engine/report/chart.hpp"
 
 namespace mlqmc {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/json/parse.hpp"
+#include "common/json/parse.hpp"
 #include "mlqmc/problem.hpp"
 
 namespace mlqmc {

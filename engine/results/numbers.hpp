@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "engine/json/parse.hpp"
+#include "common/json/parse.hpp"
 
 namespace mlqmc {
 

@@ -11,7 +11,7 @@
 #include <nlohmann/json.hpp>
 #include <system_error>
 
-#include "engine/json/parse.hpp"
+#include "common/json/parse.hpp"
 
 namespace mlqmc {
 

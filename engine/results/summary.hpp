@@ -1,7 +1,7 @@
 // The documents as text for the terminal.
 #pragma once
 
-#include "engine/json/parse.hpp"
+#include "common/json/parse.hpp"
 
 namespace mlqmc {
 

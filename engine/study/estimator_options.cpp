@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "engine/json/suggestion.hpp"
+#include "common/json/suggestion.hpp"
 #include "sampling/random.hpp"
 
 namespace mlqmc {

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "engine/json/setting.hpp"
+#include "common/json/setting.hpp"
 #include "engine/schedule/options.hpp"
 
 namespace mlqmc {

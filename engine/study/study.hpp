@@ -1,7 +1,7 @@
 #pragma once
 
+#include "common/json/setting.hpp"
 #include "engine/execution/machine.hpp"
-#include "engine/json/setting.hpp"
 #include "engine/schedule/plan.hpp"
 #include "mlqmc/plugin.hpp"
 

@@ -7,8 +7,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "geometry/facets.hpp"
-#include "geometry/files/text.hpp"
+#include "common/text.hpp"
+#include "geometry/mesh/facets.hpp"
 
 namespace mlqmc {
 namespace {

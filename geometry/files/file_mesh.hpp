@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "geometry/files/shapes.hpp"
-#include "geometry/mesh.hpp"
+#include "geometry/mesh/mesh.hpp"
 
 namespace mlqmc {
 

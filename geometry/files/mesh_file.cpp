@@ -2,9 +2,9 @@
 
 #include <stdexcept>
 
+#include "common/text.hpp"
 #include "geometry/files/gmsh.hpp"
 #include "geometry/files/medit.hpp"
-#include "geometry/files/text.hpp"
 #include "geometry/files/vtu.hpp"
 
 namespace mlqmc {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "geometry/rows.hpp"
-#include "geometry/simplex.hpp"
+#include "common/adjacency_list.hpp"
+#include "geometry/mesh/simplex.hpp"
 
 namespace mlqmc {
 

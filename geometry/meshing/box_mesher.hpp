@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/location.hpp"
+#include "geometry/mesh/location.hpp"
 #include "geometry/meshing/gmsh_program.hpp"
 #include "geometry/meshing/outline.hpp"
 

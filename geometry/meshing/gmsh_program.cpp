@@ -15,8 +15,8 @@
 #include <stdexcept>
 #include <system_error>
 
+#include "common/text.hpp"
 #include "geometry/files/gmsh.hpp"
-#include "geometry/files/text.hpp"
 
 namespace mlqmc {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "geometry/facets.hpp"
-#include "geometry/padding.hpp"
-#include "geometry/search.hpp"
+#include "geometry/hierarchy/padding.hpp"
+#include "geometry/mesh/facets.hpp"
+#include "geometry/mesh/search.hpp"
 
 namespace mlqmc {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "geometry/embedded_mesh.hpp"
-#include "geometry/padding.hpp"
+#include "geometry/hierarchy/embedded_mesh.hpp"
+#include "geometry/hierarchy/padding.hpp"
 
 namespace mlqmc {
 

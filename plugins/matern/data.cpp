@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "engine/json/suggestion.hpp"
+#include "common/json/suggestion.hpp"
 
 namespace mlqmc {
 namespace {

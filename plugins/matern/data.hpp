@@ -1,8 +1,8 @@
 // The values that several parts of the problem share: groups, functions and points.
 #pragma once
 
-#include "engine/json/setting.hpp"
-#include "problems/fem/datum.hpp"
+#include "common/json/setting.hpp"
+#include "problems/fem/spatial_function.hpp"
 
 namespace mlqmc {
 

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "engine/json/parse.hpp"
+#include "common/json/parse.hpp"
 
 namespace mlqmc {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/mesh.hpp"
+#include "geometry/mesh/mesh.hpp"
 
 namespace mlqmc {
 

@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include "data.hpp"
-#include "geometry/box_hierarchy.hpp"
 #include "geometry/files/mesh_file.hpp"
+#include "geometry/hierarchy/box_hierarchy.hpp"
+#include "geometry/hierarchy/refined_meshes.hpp"
+#include "geometry/hierarchy/separate_meshes.hpp"
 #include "geometry/meshing/gmsh_program.hpp"
-#include "geometry/refined_meshes.hpp"
-#include "geometry/separate_meshes.hpp"
 
 namespace mlqmc {
 namespace {

@@ -3,9 +3,9 @@
 #include <filesystem>
 #include <memory>
 
-#include "engine/json/setting.hpp"
-#include "geometry/hierarchy.hpp"
-#include "problems/matern/covariance.hpp"
+#include "common/json/setting.hpp"
+#include "geometry/hierarchy/hierarchy.hpp"
+#include "problems/field/covariance.hpp"
 
 namespace mlqmc {
 

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "engine/json/setting.hpp"
+#include "common/json/setting.hpp"
 #include "problems/diffusion/parameters.hpp"
 
 namespace mlqmc {

@@ -4,11 +4,11 @@
 
 #include <cmath>
 
+#include "common/table.hpp"
+#include "common/text.hpp"
 #include "data.hpp"
-#include "geometry/files/table.hpp"
-#include "geometry/files/text.hpp"
-#include "geometry/location.hpp"
-#include "geometry/search.hpp"
+#include "geometry/mesh/location.hpp"
+#include "geometry/mesh/search.hpp"
 
 namespace mlqmc {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <filesystem>
 
-#include "engine/json/setting.hpp"
-#include "problems/matern/conditioning.hpp"
-#include "problems/matern/field_parameters.hpp"
+#include "common/json/setting.hpp"
+#include "problems/field/conditioning.hpp"
+#include "problems/field/field_parameters.hpp"
 
 namespace mlqmc {
 

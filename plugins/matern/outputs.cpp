@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "data.hpp"
-#include "geometry/location.hpp"
+#include "geometry/mesh/location.hpp"
 
 namespace mlqmc {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/json/setting.hpp"
+#include "common/json/setting.hpp"
 #include "problems/diffusion/parameters.hpp"
 
 namespace mlqmc {

@@ -1,5 +1,5 @@
 #include "mlqmc/plugin.hpp"
-#include "engine/json/setting.hpp"
+#include "common/json/setting.hpp"
 #include "problems/sde/problem.hpp"
 
 namespace mlqmc {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/facets.hpp"
+#include "geometry/mesh/facets.hpp"
 #include "problems/diffusion/parameters.hpp"
 
 namespace mlqmc {

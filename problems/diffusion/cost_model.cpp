@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "problems/matern/spde.hpp"
+#include "problems/field/spde/spde.hpp"
 
 namespace mlqmc {
 namespace {

@@ -1,7 +1,7 @@
 #include "problems/diffusion/mesh_levels.hpp"
 
+#include "common/fingerprint.hpp"
 #include "problems/diffusion/cost_model.hpp"
-#include "problems/fingerprint.hpp"
 
 namespace mlqmc {
 namespace {

@@ -3,8 +3,8 @@
 #include <map>
 
 #include "problems/diffusion/domain_model.hpp"
-#include "problems/matern/field_sampler.hpp"
-#include "problems/matern/spde.hpp"
+#include "problems/field/field_sampler.hpp"
+#include "problems/field/spde/spde.hpp"
 
 namespace mlqmc {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "geometry/location.hpp"
+#include "geometry/mesh/location.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "problems/field/conditioning.hpp"
+#include "problems/field/field_parameters.hpp"
+#include "problems/field/spde/noise_choice.hpp"
 #include "problems/linalg/solver.hpp"
-#include "problems/matern/conditioning.hpp"
-#include "problems/matern/field_parameters.hpp"
-#include "problems/matern/noise_choice.hpp"
 
 namespace mlqmc {
 

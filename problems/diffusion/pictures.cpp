@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "geometry/location.hpp"
+#include "geometry/mesh/location.hpp"
 
 namespace mlqmc {
 namespace {

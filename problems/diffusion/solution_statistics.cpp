@@ -1,7 +1,7 @@
 #include "problems/diffusion/solution_statistics.hpp"
 
 #include "geometry/files/vtu_writer.hpp"
-#include "geometry/location.hpp"
+#include "geometry/mesh/location.hpp"
 
 namespace mlqmc {
 

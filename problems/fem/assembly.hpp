@@ -1,7 +1,7 @@
 #pragma once
 
 #include "problems/fem/cell_matrices.hpp"
-#include "problems/linalg/sparse.hpp"
+#include "problems/linalg/csr_matrix.hpp"
 
 namespace mlqmc {
 

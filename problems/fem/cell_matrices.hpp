@@ -1,7 +1,7 @@
 // Rows of the matrices of one cell.
 #pragma once
 
-#include "problems/fem/space.hpp"
+#include "problems/fem/function_space.hpp"
 
 namespace mlqmc {
 

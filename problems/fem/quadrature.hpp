@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "geometry/simplex.hpp"
+#include "geometry/mesh/simplex.hpp"
 
 namespace mlqmc {
 

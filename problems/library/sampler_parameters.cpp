@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "geometry/files/file_mesh.hpp"
-#include "geometry/separate_meshes.hpp"
+#include "geometry/hierarchy/separate_meshes.hpp"
 #include "problems/diffusion/hidden_errors.hpp"
 
 namespace mlqmc {

@@ -1,7 +1,7 @@
 // The set-up of smoothed aggregation (Vaněk, Mandel and Brezina, Computing 56, 179–196, 1996).
 #pragma once
 
-#include "problems/linalg/sparse.hpp"
+#include "problems/linalg/csr_matrix.hpp"
 
 namespace mlqmc {
 

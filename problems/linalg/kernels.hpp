@@ -2,7 +2,7 @@
 // same result on any number of threads.
 #pragma once
 
-#include "problems/linalg/sparse.hpp"
+#include "problems/linalg/csr_matrix.hpp"
 #include "sampling/pack.hpp"
 
 namespace mlqmc {

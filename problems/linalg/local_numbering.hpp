@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/rows.hpp"
+#include "common/adjacency_list.hpp"
 
 namespace mlqmc {
 

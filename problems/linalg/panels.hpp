@@ -2,7 +2,7 @@
 // multipliers busy.
 #pragma once
 
-#include "geometry/rows.hpp"
+#include "common/adjacency_list.hpp"
 #include "sampling/pack.hpp"
 
 namespace mlqmc {

@@ -3,7 +3,7 @@
 #include <bitset>
 #include <memory>
 
-#include "problems/linalg/sparse.hpp"
+#include "problems/linalg/csr_matrix.hpp"
 #include "sampling/pack.hpp"
 
 namespace mlqmc {

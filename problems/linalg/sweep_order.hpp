@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problems/linalg/sparse.hpp"
+#include "problems/linalg/csr_matrix.hpp"
 
 namespace mlqmc {
 

@@ -2,7 +2,7 @@
 // inverses. Each function does the rows from `first` to `last`.
 #pragma once
 
-#include "problems/linalg/sparse.hpp"
+#include "problems/linalg/csr_matrix.hpp"
 #include "sampling/pack.hpp"
 
 namespace mlqmc {

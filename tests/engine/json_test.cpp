@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "engine/json/setting.hpp"
+#include "common/json/setting.hpp"
 #include "support/errors.hpp"
 
 namespace mlqmc {

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "geometry/facets.hpp"
-#include "geometry/supermesh.hpp"
+#include "geometry/mesh/facets.hpp"
+#include "geometry/supermesh/supermesh.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {

@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 
-#include "geometry/facets.hpp"
-#include "geometry/location.hpp"
+#include "geometry/hierarchy/refined_meshes.hpp"
+#include "geometry/hierarchy/separate_meshes.hpp"
+#include "geometry/mesh/facets.hpp"
+#include "geometry/mesh/location.hpp"
 #include "geometry/meshing/surround.hpp"
-#include "geometry/refined_meshes.hpp"
-#include "geometry/separate_meshes.hpp"
 #include "support/errors.hpp"
 #include "support/meshes.hpp"
 

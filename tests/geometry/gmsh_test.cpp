@@ -3,7 +3,7 @@
 
 #include <bit>
 
-#include "geometry/facets.hpp"
+#include "geometry/mesh/facets.hpp"
 #include "geometry/meshing/gmsh_program.hpp"
 #include "support/mesh_files.hpp"
 

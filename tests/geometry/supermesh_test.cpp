@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "geometry/supermesh.hpp"
+#include "geometry/supermesh/supermesh.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {

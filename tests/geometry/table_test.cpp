@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "geometry/files/table.hpp"
+#include "common/table.hpp"
 #include "support/mesh_files.hpp"
 
 namespace mlqmc {

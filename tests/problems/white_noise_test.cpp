@@ -4,8 +4,8 @@
 #include <bitset>
 
 #include "problems/fem/assembly.hpp"
-#include "problems/matern/cellwise_noise.hpp"
-#include "problems/matern/supermesh_noise.hpp"
+#include "problems/field/spde/cellwise_noise.hpp"
+#include "problems/field/spde/supermesh_noise.hpp"
 #include "support/dense.hpp"
 #include "support/each_target.hpp"
 #include "support/mass.hpp"

@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <random>
 
-#include "problems/linalg/sparse.hpp"
+#include "problems/linalg/csr_matrix.hpp"
 #include "sampling/pack.hpp"
 
 namespace mlqmc {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <random>
 
-#include "geometry/box_hierarchy.hpp"
+#include "geometry/hierarchy/box_hierarchy.hpp"
 
 namespace mlqmc {
 

@@ -9,7 +9,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "engine/json/parse.hpp"
+#include "common/json/parse.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace mlqmc {

@@ -1,0 +1,156 @@
+#include "common/json/setting.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <stdexcept>
+
+#include "common/json/suggestion.hpp"
+
+namespace mlqmc {
+
+Setting Setting::parse(std::string_view json_text, std::string path) {
+  return {parse_json(json_text), std::move(path)};
+}
+
+Setting::Setting(Json document, std::string path)
+    : document_(std::make_shared<Json>(std::move(document))), path_(std::move(path)) {}
+
+Json& Setting::node() const {
+  Json* place = document_.get();
+  for (const std::string& step : steps_)
+    place = place->is_array() ? &place->at(std::stoul(step)) : &place->at(step);
+  return *place;
+}
+
+Setting Setting::child(const std::string& key, std::string child_path) const {
+  Setting result = *this;
+  result.steps_.push_back(key);
+  result.path_ = std::move(child_path);
+  return result;
+}
+
+Setting Setting::member(const std::string& key) const {
+  return child(key, path_.empty() ? key : path_ + "." + key);
+}
+
+void Setting::fail(std::string_view problem) const {
+  throw std::invalid_argument(fmt::format("{}{}{}", path_, path_.empty() ? "" : ": ", problem));
+}
+
+void Setting::expect(bool holds, std::string_view wanted) const {
+  if (holds) return;
+  const std::string found = is_object() ? "an object" : is_list() ? "a list" : json_text().substr(0, 60);
+  const bool quoted = is_text() && Json::accept(node().get<std::string>());
+  fail(fmt::format("must be {}, not {}{}", wanted, found, quoted ? "; remove the quotes" : ""));
+}
+
+bool Setting::is_number() const { return node().is_number(); }
+bool Setting::is_text() const { return node().is_string(); }
+bool Setting::is_list() const { return node().is_array(); }
+bool Setting::is_object() const { return node().is_object(); }
+
+std::vector<std::string> Setting::keys() const {
+  expect(is_object(), "an object in braces");
+  std::vector<std::string> names;
+  for (const auto& item : node().items()) names.push_back(item.key());
+  return names;
+}
+
+void Setting::allow_keys(const std::vector<std::string>& keys) const {
+  for (const std::string& key : this->keys()) {
+    if (std::ranges::find(keys, key) == keys.end())
+      member(key).fail("unknown key" + suggest(key, keys, "known keys:"));
+  }
+}
+
+std::optional<Setting> Setting::find(const std::string& key) const {
+  expect(is_object(), "an object in braces");
+  if (!node().contains(key) || node().at(key).is_null()) return std::nullopt;
+  return member(key);
+}
+
+Setting Setting::at(const std::string& key) const {
+  if (!find(key)) member(key).fail("this key is missing; add it");
+  return member(key);
+}
+
+template <class T>
+Setting Setting::at(const std::string& key, const T& default_value) const {
+  if (!find(key)) node()[key] = default_value;
+  return member(key);
+}
+
+template Setting Setting::at(const std::string&, const bool&) const;
+template Setting Setting::at(const std::string&, const std::vector<double>&) const;
+template Setting Setting::at(const std::string&, const int&) const;
+template Setting Setting::at(const std::string&, const double&) const;
+template Setting Setting::at(const std::string&, const std::string&) const;
+
+Setting Setting::object_at(const std::string& key) const { return at(key, Json::object()); }
+
+void Setting::exclude(const std::string& key, const std::string& other) const {
+  if (find(key) && find(other))
+    member(key).fail(fmt::format("cannot go with \"{}\"; remove one of them", other));
+}
+
+std::vector<Setting> Setting::items() const {
+  expect(is_list(), "a list in square brackets");
+  std::vector<Setting> result;
+  result.reserve(node().size());
+  for (std::size_t k = 0; k < node().size(); ++k)
+    result.push_back(child(std::to_string(k), fmt::format("{}[{}]", path_, k)));
+  return result;
+}
+
+bool Setting::boolean() const {
+  expect(node().is_boolean(), "true or false");
+  return node().get<bool>();
+}
+
+std::string Setting::text() const {
+  expect(is_text(), "text in quotes");
+  return node().get<std::string>();
+}
+
+double Setting::number() const {
+  expect(is_number(), "a number");
+  return node().get<double>();
+}
+
+double Setting::positive() const {
+  expect(number() > 0, "greater than 0");
+  return number();
+}
+
+double Setting::non_negative() const {
+  expect(number() >= 0, "0 or more");
+  return number();
+}
+
+double Setting::between(double low, double high) const {
+  expect(number() >= low && number() <= high, fmt::format("between {} and {}", low, high));
+  return number();
+}
+
+std::uint64_t Setting::whole(std::uint64_t low, std::uint64_t high) const {
+  const std::string wanted =
+      low == high ? std::to_string(low) : fmt::format("a whole number from {} to {}", low, high);
+  // A count is often written like 1e6.
+  expect(node().is_number_unsigned() ||
+             (is_number() && number() >= 0 && number() < 0x1p64 && number() == std::floor(number())),
+         wanted);
+  const auto value = node().get<std::uint64_t>();
+  expect(value >= low && value <= high, wanted);
+  return value;
+}
+
+std::size_t Setting::index_in(const std::vector<std::string>& names) const {
+  const auto found = std::ranges::find(names, text());
+  if (found == names.end())
+    fail(fmt::format("unknown value \"{}\"{}", text(), suggest(text(), names, "the choices are:")));
+  return found - names.begin();
+}
+
+}  // namespace mlqmc

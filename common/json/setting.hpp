@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "common/json/parse.hpp"
+
+namespace mlqmc {
+
+/// A place in a JSON document that a user wrote. Reading it as the wrong type or out of range throws
+/// std::invalid_argument with its path. Defaults are written back, so the document ends up complete.
+class Setting {
+ public:
+  /// `path` names the document's root in messages.
+  Setting(Json document, std::string path);
+  static Setting parse(std::string_view json_text, std::string path);
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] const Json& json() const { return node(); }
+  [[nodiscard]] std::string json_text() const { return format_json(node()); }
+  [[noreturn]] void fail(std::string_view problem) const;
+  /// Runs `action`, and reports a std::invalid_argument from it as a problem with this setting.
+  template <class Action>
+  auto blame(const Action& action, const std::string& prefix = "") const {
+    try {
+      return action();
+    } catch (const std::invalid_argument& error) {
+      fail(prefix + error.what());
+    }
+  }
+
+  [[nodiscard]] bool is_number() const;
+  [[nodiscard]] bool is_text() const;
+  [[nodiscard]] bool is_list() const;
+  [[nodiscard]] bool is_object() const;
+
+  /// Requires an object with no other keys.
+  void allow_keys(const std::vector<std::string>& keys) const;
+  [[nodiscard]] std::vector<std::string> keys() const;
+  /// A key whose value is null counts as absent.
+  [[nodiscard]] std::optional<Setting> find(const std::string& key) const;
+  [[nodiscard]] Setting at(const std::string& key) const;
+  /// The member, after giving it the default value if it was absent.
+  template <class T>
+  [[nodiscard]] Setting at(const std::string& key, const T& default_value) const;
+  [[nodiscard]] Setting at(const std::string& key, const char* default_value) const {
+    return at(key, std::string(default_value));
+  }
+  [[nodiscard]] Setting object_at(const std::string& key) const;
+  /// Refuses `key` together with `other`.
+  void exclude(const std::string& key, const std::string& other) const;
+
+  [[nodiscard]] std::vector<Setting> items() const;
+  [[nodiscard]] bool boolean() const;
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] double number() const;
+  [[nodiscard]] double positive() const;
+  [[nodiscard]] double non_negative() const;
+  [[nodiscard]] double between(double low, double high) const;
+  [[nodiscard]] std::uint64_t whole(std::uint64_t low, std::uint64_t high) const;
+
+  template <class T>
+  [[nodiscard]] T choice(std::initializer_list<std::pair<const char*, T>> options) const {
+    std::vector<std::string> names;
+    for (const auto& option : options) names.emplace_back(option.first);
+    return std::data(options)[index_in(names)].second;
+  }
+
+ private:
+  [[nodiscard]] Json& node() const;
+  [[nodiscard]] Setting child(const std::string& key, std::string child_path) const;
+  [[nodiscard]] Setting member(const std::string& key) const;
+  [[nodiscard]] std::size_t index_in(const std::vector<std::string>& names) const;
+  void expect(bool holds, std::string_view wanted) const;
+
+  // Writing a default moves its siblings, so a setting keeps the keys that lead to it and no pointer.
+  std::shared_ptr<Json> document_;
+  std::vector<std::string> steps_;
+  std::string path_;
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "geometry/hierarchy/hierarchy.hpp"
+#include "geometry/hierarchy/padding.hpp"
+
+namespace mlqmc {
+
+struct BoxLayout {
+  int dimension = 0;
+  Box domain;
+  std::array<std::size_t, 3> cells{};  ///< Per side of G on level 0.
+  bool nested = true;                  ///< If not, the cells' diagonals change from level to level.
+  Padding padding;
+};
+
+/// Structured meshes of a box G inside a padded box. Each level halves the cells of G.
+/// The sides of G are the boundaries xmin, xmax, ymin, … with tags from 1.
+class BoxHierarchy final : public MeshHierarchy {
+ public:
+  explicit BoxHierarchy(const BoxLayout& layout) : layout_(layout) {}
+
+  [[nodiscard]] int dimension() const override { return layout_.dimension; }
+  [[nodiscard]] int levels() const override;
+  [[nodiscard]] double extent() const override {
+    return std::pow(layout_.domain.measure(dimension()), 1.0 / dimension());
+  }
+  [[nodiscard]] MeshSize size(int level) const override;
+  [[nodiscard]] EmbeddedMesh mesh(int level) const override;
+
+ private:
+  BoxLayout layout_;
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "geometry/hierarchy/embedded_mesh.hpp"
+
+namespace mlqmc {
+
+/// Meshes end where the matrices on them would outgrow an Index.
+inline constexpr double kMostCells = 1e8;
+
+struct MeshSize {
+  double box_vertices;
+  double box_cells;
+  double domain_vertices;
+  double domain_cells;
+  bool nested;             ///< Whether the mesh has `parents`.
+  bool generated = false;  ///< Whether a mesh generator must run, which is slow.
+};
+
+/// Ever finer meshes of one box, each with a submesh of the domain.
+class MeshHierarchy {
+ public:
+  virtual ~MeshHierarchy() = default;
+  [[nodiscard]] virtual int dimension() const = 0;
+  [[nodiscard]] virtual int levels() const = 0;
+  /// The side of a cube with the measure of the domain.
+  [[nodiscard]] virtual double extent() const = 0;
+  /// Builds nothing, and may be an estimate.
+  [[nodiscard]] virtual MeshSize size(int level) const = 0;
+  [[nodiscard]] virtual EmbeddedMesh mesh(int level) const = 0;
+};
+
+}  // namespace mlqmc

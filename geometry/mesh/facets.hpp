@@ -1,0 +1,20 @@
+#pragma once
+
+#include "geometry/mesh/mesh.hpp"
+
+namespace mlqmc {
+
+/// A facet's vertices in ascending order, followed by kNoIndex.
+using Facet = std::array<Index, 3>;
+
+Facet make_facet(std::span<const Index> vertices);
+
+Facet facet_opposite(std::span<const Index> cell, std::size_t corner);
+
+/// The facets of a boundary group, sorted and without repeats.
+std::vector<Facet> facets_of(const Mesh& mesh, const Group& boundary);
+
+/// The facets that belong to one cell only, sorted.
+std::vector<Facet> exterior_facets(const Mesh& mesh);
+
+}  // namespace mlqmc

@@ -1,0 +1,90 @@
+#include "geometry/mesh/location.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "geometry/mesh/search.hpp"
+
+namespace mlqmc {
+namespace {
+
+void try_cell(const Mesh& mesh, Index cell, const Point& point, Location& best) {
+  Barycentric weights = BarycentricMap(mesh.cell_simplex(cell))(point);
+  const double outside = -std::ranges::min(weights);
+  if (outside >= best.outside) return;
+  for (double& weight : weights) weight = std::max(weight, 0.0);
+  const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (double& weight : weights) weight /= sum;
+  best = {cell, weights, outside};
+}
+
+}  // namespace
+
+Location locate(const Mesh& mesh, const Point& point) {
+  Location best;
+  for (Index cell = 0, count = mesh.cell_count(); cell < count && best.outside > 0; ++cell)
+    try_cell(mesh, cell, point, best);
+  return best;
+}
+
+std::vector<Location> locate_all(const Mesh& mesh, std::span<const Point> points) {
+  std::vector<Location> locations(points.size());
+  const CellSearch search(mesh);
+  const double first_reach = 1e-3 * mean_cell_size(mesh);
+  for_each_range(points.size(), 1024, [&](std::size_t first, std::size_t last) {
+    std::vector<Index> cells;
+    for (std::size_t k = first; k < last; ++k) {
+      for (double reach = first_reach; locations[k].cell == kNoIndex; reach *= 4) {
+        search.find({points[k] - Point{reach, reach, reach}, points[k] + Point{reach, reach, reach}}, cells);
+        for (const Index cell : cells) try_cell(mesh, cell, points[k], locations[k]);
+      }
+    }
+  });
+  return locations;
+}
+
+Point PointGrid::operator[](std::size_t k) const {
+  Point point = first;
+  for (int axis = 2; axis >= 0; k /= counts[axis--])
+    point[axis] += step[axis] * static_cast<double>(k % counts[axis]);
+  return point;
+}
+
+std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid) {
+  std::vector<Location> locations(grid.size(), Location{.outside = 1e-9});
+  for (Index cell = 0, count = mesh.cell_count(); cell < count; ++cell) {
+    const Box bounds = mesh.cell_simplex(cell).bounds();
+    std::array<std::size_t, 3> from{};
+    std::array<std::size_t, 3> to{};
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto steps = [&](double x) { return (x - grid.first[axis]) / grid.step[axis]; };
+      const auto end = static_cast<double>(grid.counts[axis]);
+      from[axis] = static_cast<std::size_t>(std::clamp(std::ceil(steps(bounds.min[axis]) - 1e-9), 0.0, end));
+      to[axis] = static_cast<std::size_t>(std::clamp(steps(bounds.max[axis]) + 1 + 1e-9, 0.0, end));
+    }
+    for (std::size_t i = from[0]; i < to[0]; ++i) {
+      for (std::size_t j = from[1]; j < to[1]; ++j) {
+        const std::size_t row = (i * grid.counts[1] + j) * grid.counts[2];
+        for (std::size_t k = row + from[2]; k < row + to[2]; ++k) try_cell(mesh, cell, grid[k], locations[k]);
+      }
+    }
+  }
+  return locations;
+}
+
+std::vector<double> interpolate(const Mesh& mesh, std::span<const double> values,
+                                std::span<const Location> locations) {
+  std::vector<double> result(locations.size());
+  for_each_index(result.size(), [&](std::size_t k) {
+    if (locations[k].cell == kNoIndex) {
+      result[k] = std::numeric_limits<double>::quiet_NaN();
+      return;
+    }
+    const auto corners = mesh.cell(locations[k].cell);
+    for (std::size_t j = 0; j < corners.size(); ++j)
+      result[k] += locations[k].weights[j] * values[corners[j]];
+  });
+  return result;
+}
+
+}  // namespace mlqmc

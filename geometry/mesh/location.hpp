@@ -1,0 +1,37 @@
+#pragma once
+
+#include "geometry/mesh/mesh.hpp"
+
+namespace mlqmc {
+
+/// The cell that holds a point, or else that comes closest to it.
+struct Location {
+  Index cell = kNoIndex;
+  Barycentric weights{};       ///< None negative.
+  double outside = Box::kFar;  ///< How far the point is from the cell, in units of the cell's heights.
+};
+
+/// Looks at every cell.
+Location locate(const Mesh& mesh, const Point& point);
+
+/// Through a search tree.
+std::vector<Location> locate_all(const Mesh& mesh, std::span<const Point> points);
+
+/// Evenly spaced points. The last axis runs fastest.
+struct PointGrid {
+  Point first{};
+  Point step{1, 1, 1};
+  std::array<std::size_t, 3> counts{1, 1, 1};
+
+  [[nodiscard]] std::size_t size() const { return counts[0] * counts[1] * counts[2]; }
+  Point operator[](std::size_t k) const;
+};
+
+/// Cell by cell, with no search. A point outside the mesh has no cell.
+std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid);
+
+/// The piecewise linear function with these values at the vertices; NaN where there is no cell.
+std::vector<double> interpolate(const Mesh& mesh, std::span<const double> values,
+                                std::span<const Location> locations);
+
+}  // namespace mlqmc

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/adjacency_list.hpp"
+#include "geometry/mesh/frame.hpp"
+#include "geometry/mesh/simplex.hpp"
+
+namespace mlqmc {
+
+/// A tagged, perhaps named, set of cells or facets.
+struct Group {
+  int tag = 0;
+  std::string name;
+  /// For a region, its cells in ascending order. For a boundary, the vertices of each facet in turn.
+  std::vector<Index> members;
+
+  /// The name, or the tag if there is none.
+  [[nodiscard]] std::string label() const { return name.empty() ? std::to_string(tag) : name; }
+};
+
+/// A conforming mesh of segments, triangles or tetrahedra, in a space of the same dimension.
+struct Mesh {
+  int dimension = 0;
+  std::vector<Point> vertices;
+  std::vector<Index> cell_vertices;  ///< dimension + 1 for each cell.
+  std::vector<Group> regions;
+  std::vector<Group> boundaries;
+  Frame frame;
+
+  [[nodiscard]] std::size_t corners() const { return static_cast<std::size_t>(dimension) + 1; }
+  [[nodiscard]] std::size_t cell_count() const { return cell_vertices.size() / corners(); }
+  [[nodiscard]] std::span<const Index> cell(std::size_t index) const {
+    return {cell_vertices.data() + index * corners(), corners()};
+  }
+  [[nodiscard]] Simplex simplex(std::span<const Index> corner_vertices) const {
+    Simplex result{static_cast<int>(corner_vertices.size()) - 1};
+    for (std::size_t k = 0; k < corner_vertices.size(); ++k) result.corners[k] = vertices[corner_vertices[k]];
+    return result;
+  }
+  [[nodiscard]] Simplex cell_simplex(std::size_t index) const { return simplex(cell(index)); }
+  [[nodiscard]] double cell_measure(std::size_t index) const;
+  [[nodiscard]] Point cell_centroid(std::size_t index) const;
+  /// The middle of a cell from `first` on that has no thickness, up to the rounding of its coordinates.
+  [[nodiscard]] std::optional<Point> find_flat_cell(std::size_t first = 0) const;
+  /// A point in the user's coordinates, for a message.
+  [[nodiscard]] std::string place(const Point& point) const;
+};
+
+double measure(const Mesh& mesh);
+/// The side of a cube that holds as much as d! average cells.
+double mean_cell_size(const Mesh& mesh);
+double region_measure(const Mesh& mesh, const Group& region);
+double boundary_measure(const Mesh& mesh, const Group& boundary);
+
+/// The group with this name, or else with this tag; null if there is none.
+const Group* find_group(std::span<const Group> groups, const std::string& name_or_tag);
+
+/// As find_group, but throws std::invalid_argument if there is none.
+const Group& require_group(std::span<const Group> groups, const std::string& name_or_tag);
+
+/// For each vertex, the lowest vertex of the connected part that it belongs to.
+std::vector<Index> connected_parts(const Mesh& mesh);
+
+/// For each vertex, the cells that have it, in ascending order.
+Rows<Index> cells_by_vertex(const Mesh& mesh);
+
+}  // namespace mlqmc

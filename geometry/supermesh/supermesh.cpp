@@ -1,0 +1,221 @@
+#include "geometry/supermesh/supermesh.hpp"
+
+#include <cmath>
+
+namespace mlqmc {
+namespace {
+
+constexpr double kRoundOff = 8 * std::numeric_limits<double>::epsilon();
+
+/// The points of a fine cell where an affine function is positive, given its values at the corners.
+struct HalfSpace {
+  Barycentric values;
+  double tolerance;  ///< Smaller values count as 0, so that coincident faces leave no slivers.
+};
+
+enum class Position : std::uint8_t { kInside, kOutside, kCut };
+
+Position position(const HalfSpace& half) {
+  const auto& [a, b, c, d] = half.values;
+  if (std::max({a, b, c, d}) <= half.tolerance) return Position::kOutside;
+  return std::min({a, b, c, d}) >= -half.tolerance ? Position::kInside : Position::kCut;
+}
+
+/// Splits an edge from a positive to a negative corner where it crosses 0, until none is left. Each split
+/// shares out the measure exactly, so no determinant is needed and nothing is lost.
+void keep_positive(Piece piece, Barycentric values, std::vector<Piece>& out) {
+  for (;;) {
+    const std::size_t in = std::ranges::max_element(values) - values.begin();
+    const std::size_t away = std::ranges::min_element(values) - values.begin();
+    if (values[in] <= 0) return;
+    if (values[away] >= 0) break;
+    const double t = values[in] / (values[in] - values[away]);
+    Barycentric crossing;
+    for (std::size_t k = 0; k < 4; ++k) {
+      crossing[k] = piece.corners[in][k] + t * (piece.corners[away][k] - piece.corners[in][k]);
+    }
+    Piece beyond = piece;
+    Barycentric beyond_values = values;
+    beyond.corners[in] = crossing;
+    beyond.measure *= 1 - t;
+    beyond_values[in] = 0;
+    keep_positive(beyond, beyond_values, out);
+    piece.corners[away] = crossing;
+    piece.measure *= t;
+    values[away] = 0;
+  }
+  out.push_back(piece);
+}
+
+class Polytope {
+ public:
+  void assign(std::span<const Piece> pieces) { pieces_.assign(pieces.begin(), pieces.end()); }
+  [[nodiscard]] std::span<const Piece> pieces() const { return pieces_; }
+
+  void clip(const HalfSpace& half) {
+    const Position where = position(half);
+    if (where == Position::kInside) return;
+    std::swap(pieces_, before_);
+    pieces_.clear();
+    if (where == Position::kOutside) return;
+    for (const Piece& piece : before_) {
+      Barycentric values;
+      for (std::size_t k = 0; k < 4; ++k) {
+        const double value = dot(piece.corners[k], half.values);
+        values[k] = std::abs(value) > half.tolerance ? value : 0;
+      }
+      keep_positive(piece, values, pieces_);
+    }
+  }
+
+ private:
+  std::vector<Piece> pieces_;
+  std::vector<Piece> before_;
+};
+
+struct CoarseCell {
+  Box bounds;
+  BarycentricMap coordinates;
+  Barycentric tolerance;
+  Index index;
+};
+
+Box shrunk(Box box, int dimension, double distance) {
+  for (int axis = 0; axis < dimension; ++axis) {
+    box.min[axis] += distance;
+    box.max[axis] -= distance;
+  }
+  return box;
+}
+
+bool meet(const Box& a, const Box& b) {
+  return a.min[0] <= b.max[0] && b.min[0] <= a.max[0] && a.min[1] <= b.max[1] && b.min[1] <= a.max[1] &&
+         a.min[2] <= b.max[2] && b.min[2] <= a.max[2];
+}
+
+/// Cuts the fine cells of one patch.
+class PatchCutter {
+ public:
+  PatchCutter(const Box& grid_cell, double resolution, SupermeshPatch& out)
+      : grid_cell_(grid_cell), resolution_(resolution), out_(&out) {}
+
+  void add_coarse_cell(const Simplex& simplex, Index index) {
+    CoarseCell cell{simplex.bounds(), BarycentricMap(simplex), {}, index};
+    for (std::size_t k = 0; k < 4; ++k) {
+      const Point& gradient = cell.coordinates.gradients[k];
+      cell.tolerance[k] = kRoundOff + resolution_ * std::sqrt(dot(gradient, gradient));
+    }
+    coarse_cells_.push_back(cell);
+  }
+
+  void cut_by_grid(const Simplex& fine, Index index) {
+    clip_to_grid_cell(fine);
+    emit({index, kNoIndex, {}}, in_grid_cell_);
+  }
+
+  void cut_by_grid_and_coarse_cells(const Simplex& fine, Index index) {
+    clip_to_grid_cell(fine);
+    if (in_grid_cell_.pieces().empty()) return;
+    const Box bounds = shrunk(fine.bounds(), fine.dimension, resolution_);
+    // Neighbours in a nested mesh mostly share their parent, so the search starts at the last one.
+    for (std::size_t tried = 0; tried < coarse_cells_.size(); ++tried) {
+      const CoarseCell& coarse = coarse_cells_[next_];
+      if (meet(bounds, coarse.bounds) && cut(fine, index, coarse) == Position::kInside) return;
+      next_ = next_ + 1 == coarse_cells_.size() ? 0 : next_ + 1;
+    }
+  }
+
+ private:
+  void clip_to_grid_cell(const Simplex& fine) {
+    Piece whole{{}, fine.measure()};
+    for (int k = 0; k <= fine.dimension; ++k) whole.corners[k][k] = 1;
+    in_grid_cell_.assign({&whole, 1});
+    for (int axis = 0; axis < fine.dimension; ++axis) {
+      HalfSpace above{{}, resolution_};
+      HalfSpace below{{}, resolution_};
+      for (int k = 0; k <= fine.dimension; ++k) {
+        above.values[k] = fine.corners[k][axis] - grid_cell_.min[axis];
+        below.values[k] = grid_cell_.max[axis] - fine.corners[k][axis];
+      }
+      in_grid_cell_.clip(above);
+      in_grid_cell_.clip(below);
+    }
+  }
+
+  Position cut(const Simplex& fine, Index index, const CoarseCell& coarse) {
+    Overlap overlap{index, coarse.index, {}};
+    for (int corner = 0; corner <= fine.dimension; ++corner) {
+      const Barycentric coordinates = coarse.coordinates(fine.corners[corner]);
+      for (int k = 0; k <= fine.dimension; ++k) overlap.to_coarse[k][corner] = coordinates[k];
+    }
+    bool inside = true;
+    for (int k = 0; k <= fine.dimension; ++k) {
+      const Position where = position({overlap.to_coarse[k], coarse.tolerance[k]});
+      if (where == Position::kOutside) return where;
+      inside = inside && where == Position::kInside;
+    }
+    if (inside) {
+      emit(overlap, in_grid_cell_);
+      return Position::kInside;
+    }
+    in_both_.assign(in_grid_cell_.pieces());
+    for (int k = 0; k <= fine.dimension; ++k) in_both_.clip({overlap.to_coarse[k], coarse.tolerance[k]});
+    emit(overlap, in_both_);
+    return Position::kCut;
+  }
+
+  void emit(Overlap overlap, const Polytope& polytope) {
+    if (polytope.pieces().empty()) return;
+    overlap.first_piece = out_->pieces.size();
+    overlap.piece_count = polytope.pieces().size();
+    out_->overlaps.push_back(overlap);
+    out_->pieces.insert(out_->pieces.end(), polytope.pieces().begin(), polytope.pieces().end());
+  }
+
+  Box grid_cell_;
+  double resolution_;
+  SupermeshPatch* out_;
+  std::vector<CoarseCell> coarse_cells_;
+  std::size_t next_ = 0;
+  Polytope in_grid_cell_;
+  Polytope in_both_;
+};
+
+}  // namespace
+
+Supermesh::Supermesh(const Mesh& fine, const Mesh* coarse, Grid grid, std::size_t max_patch_cells)
+    : fine_(&fine),
+      coarse_(coarse),
+      grid_(std::move(grid)),
+      resolution_(bounding_box(fine.vertices).resolution()) {
+  run_together([&] { patches_ = make_patches(fine, grid_, max_patch_cells); },
+               [&] {
+                 if (coarse != nullptr) coarse_search_.emplace(*coarse);
+               });
+}
+
+void Supermesh::compute(std::size_t patch, SupermeshPatch& out) const {
+  out.overlaps.clear();
+  out.pieces.clear();
+  const auto cells = patches_.cells[patch];
+  const Box grid_box = grid_.cell_box(grid_cell(patch));
+  PatchCutter cutter(grid_box, resolution_, out);
+  if (!coarse_search_) {
+    for (const Index cell : cells) cutter.cut_by_grid(fine_->cell_simplex(cell), cell);
+    return;
+  }
+  Box bounds;
+  for (const Index cell : cells) {
+    for (const Index vertex : fine_->cell(cell)) bounds.include(fine_->vertices[vertex]);
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    bounds.min[axis] = std::max(bounds.min[axis], grid_box.min[axis]);
+    bounds.max[axis] = std::min(bounds.max[axis], grid_box.max[axis]);
+  }
+  std::vector<Index> nearby;
+  coarse_search_->find(shrunk(bounds, fine_->dimension, resolution_ / 4), nearby);
+  for (const Index cell : nearby) cutter.add_coarse_cell(coarse_->cell_simplex(cell), cell);
+  for (const Index cell : cells) cutter.cut_by_grid_and_coarse_cells(fine_->cell_simplex(cell), cell);
+}
+
+}  // namespace mlqmc

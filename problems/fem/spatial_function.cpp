@@ -1,0 +1,132 @@
+#include "problems/fem/spatial_function.hpp"
+
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <cmath>
+#include <memory>
+#include <mutex>
+#include <numbers>
+#include <stdexcept>
+
+namespace mlqmc {
+namespace {
+
+/// Serves one thread.
+class Expression {
+ public:
+  explicit Expression(const std::string& text) {
+    // The parser's constructor touches a global locale.
+    static std::mutex mutex;
+    const std::scoped_lock lock(mutex);
+    parser_ = std::make_unique<mu::Parser>();
+    for (int axis = 0; axis < 3; ++axis) parser_->DefineVar({"xyz"[axis]}, &point_[axis]);
+    parser_->ClearConst();
+    parser_->DefineConst("pi", std::numbers::pi);
+    parser_->SetExpr(text);
+    parser_->Eval();
+  }
+
+  [[nodiscard]] int results() const { return parser_->GetNumResults(); }
+
+  double operator()(const Point& point) {
+    point_ = point;
+    return parser_->Eval();
+  }
+
+ private:
+  Point point_{};
+  std::unique_ptr<mu::Parser> parser_;
+};
+
+bool has_assignment(std::string_view text) {
+  for (std::size_t k = 1; k + 1 < text.size(); ++k) {
+    if (text[k] == '=' && text[k + 1] != '=' &&
+        std::string_view("=<>!").find(text[k - 1]) == std::string_view::npos)
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+void check_expression(const std::string& text) {
+  const auto refusal = [&](const std::string& problem) {
+    return std::invalid_argument(fmt::format("\"{}\" is no expression: {}", text.substr(0, 200), problem));
+  };
+  if (has_assignment(text)) throw refusal("compare with ==, and leave out any \"name =\"");
+  try {
+    if (Expression(text).results() != 1) throw refusal("write decimals with a point, as in 0.5");
+  } catch (const mu::ParserError& error) {
+    throw refusal(error.GetMsg() +
+                  "\n  Use x, y, z, pi, numbers, + - * / ^, functions such as exp and sin, and c ? a : b.");
+  }
+}
+
+std::optional<double> Datum::constant() const {
+  const double* value = std::get_if<double>(&pieces_.front().formula);
+  return value != nullptr && pieces_.front().region.empty() ? std::optional(*value) : std::nullopt;
+}
+
+bool Datum::in_range(double value) const {
+  return std::isfinite(value) &&
+         (range_ == Range::kAny || value > 0 || (value == 0 && range_ == Range::kNonNegative));
+}
+
+std::vector<Index> Datum::pieces_by_cell(const Mesh& mesh) const {
+  if (pieces_.front().region.empty()) return {};
+  std::vector<Index> piece_of(mesh.cell_count(), kNoIndex);
+  Index remainder = kNoIndex;
+  for (Index piece = 0; piece < pieces_.size(); ++piece) {
+    if (pieces_[piece].region == kRemainder) {
+      remainder = std::min(remainder, piece);
+      continue;
+    }
+    for (const Index cell : require_group(mesh.regions, pieces_[piece].region).members) {
+      if (piece_of[cell] != kNoIndex) {
+        throw std::invalid_argument(fmt::format(
+            "{}: \"{}\" and \"{}\" share the cell at {}; list one of them, and give the rest as \"all\"",
+            path_, pieces_[piece_of[cell]].region, pieces_[piece].region,
+            mesh.place(mesh.cell_centroid(cell))));
+      }
+      piece_of[cell] = piece;
+    }
+  }
+  for (Index cell = 0; cell < piece_of.size(); ++cell) {
+    if (piece_of[cell] == kNoIndex) piece_of[cell] = remainder;
+    if (piece_of[cell] != kNoIndex) continue;
+    const auto region = std::ranges::find_if(
+        mesh.regions, [&](const Group& group) { return std::ranges::binary_search(group.members, cell); });
+    throw std::invalid_argument(
+        fmt::format("{}: the cell at {} has no value; add {}\"all\" for the rest", path_,
+                    mesh.place(mesh.cell_centroid(cell)),
+                    region == mesh.regions.end() ? "" : "its region \"" + region->label() + "\", or "));
+  }
+  return piece_of;
+}
+
+std::vector<double> Datum::at(const Mesh& mesh, std::size_t count,
+                              const std::function<Site(Index)>& site) const {
+  std::vector<double> values(count, constant().value_or(0));
+  if (constant()) return values;
+  const std::vector<Index> piece_of = pieces_by_cell(mesh);
+  for_each_range(count, 1 << 16, [&](std::size_t first, std::size_t last) {
+    std::vector<std::optional<Expression>> expressions(pieces_.size());
+    for (std::size_t k = first; k < last; ++k) {
+      const auto [cell, point] = site(k);
+      const Index piece = piece_of.empty() ? 0 : piece_of[cell];
+      const std::string* text = std::get_if<std::string>(&pieces_[piece].formula);
+      if (text != nullptr && !expressions[piece]) expressions[piece].emplace(*text);
+      values[k] = text == nullptr ? std::get<double>(pieces_[piece].formula)
+                                  : (*expressions[piece])(mesh.frame.to_user(point));
+    }
+  });
+  const auto bad = std::ranges::find_if(values, [&](double value) { return !in_range(value); });
+  if (bad == values.end()) return values;
+  throw std::invalid_argument(
+      fmt::format("{}: it is {} at {}, but must be {} everywhere; change the expression", path_, *bad,
+                  mesh.place(site(bad - values.begin()).point),
+                  std::array{"finite", "0 or more", "greater than 0"}[static_cast<int>(range_)]));
+}
+
+}  // namespace mlqmc

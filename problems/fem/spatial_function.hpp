@@ -1,0 +1,54 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "problems/fem/function_space.hpp"
+
+namespace mlqmc {
+
+/// The group named like this is everything that no other one lists.
+inline constexpr const char* kRemainder = "all";
+
+/// A number, or an expression in the user's coordinates x, y and z.
+using Formula = std::variant<double, std::string>;
+
+/// Throws std::invalid_argument, giving the place, unless the text is an expression.
+void check_expression(const std::string& text);
+
+/// A function on the domain: one formula, or one for each region.
+class Datum {
+ public:
+  enum class Range : std::uint8_t { kAny, kNonNegative, kPositive };
+
+  struct Piece {
+    std::string region;
+    Formula formula;
+  };
+
+  Datum(double value = 0) : pieces_{{"", value}} {}  // NOLINT(google-explicit-constructor)
+  /// `path` names it in messages. A region without a name is the whole domain.
+  Datum(std::string path, std::vector<Piece> pieces, Range range = Range::kAny)
+      : path_(std::move(path)), pieces_(std::move(pieces)), range_(range) {}
+
+  /// Its value, if that is the same everywhere.
+  [[nodiscard]] std::optional<double> constant() const;
+
+  /// The values at `site(0)`, …, `site(count - 1)`. Throws std::invalid_argument for one out of range, and
+  /// for a cell with no formula or with two.
+  [[nodiscard]] std::vector<double> at(const Mesh& mesh, std::size_t count,
+                                       const std::function<Site(Index)>& site) const;
+
+ private:
+  [[nodiscard]] std::vector<Index> pieces_by_cell(const Mesh& mesh) const;
+  [[nodiscard]] bool in_range(double value) const;
+
+  std::string path_;
+  std::vector<Piece> pieces_;
+  Range range_ = Range::kAny;
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,95 @@
+#include "problems/field/conditioning.hpp"
+
+#include <algorithm>
+
+#include "problems/linalg/csr_matrix.hpp"
+#include "problems/linalg/dense.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// Added to the variance of each observation, so that C has a factor however smooth the field.
+constexpr double kJitter = 1e-10;
+constexpr std::size_t kBlockRows = 256;
+
+}  // namespace
+
+Kriging::Kriging(const Matern& matern, std::span<const Observation> observations) : table_(matern) {
+  for (const Observation& observation : observations) {
+    points_.push_back(observation.point);
+    scaled_.push_back(table_.scaled(observation.point - points_[0]));
+    values_.push_back(observation.value);
+    deviations_.push_back(observation.deviation);
+  }
+  const std::size_t n = points_.size();
+  DenseMatrix covariance{n, std::vector<double>(n * n)};
+  for (std::size_t k = 0; k < n; ++k) {
+    correlations(points_[k], std::span(covariance.values).subspan(k * n, n));
+    covariance.values[k * n + k] += deviations_[k] * deviations_[k] + kJitter;
+  }
+  if (std::ranges::max(deviations_) == 0) deviations_.clear();
+  const DenseMatrix inverse = inverse_cholesky_factor(covariance);
+  for (std::size_t k = 0; k < n; ++k)
+    least_pivot_ = std::min(least_pivot_, 1 / (inverse(k, k) * inverse(k, k)));
+  append_panels({n, n, 1}, inverse, forward_);
+  append_panels(
+      {n, n, 1}, [&](std::size_t row, std::size_t column) { return inverse(n - 1 - column, n - 1 - row); },
+      backward_);
+}
+
+void Kriging::correlations(const Point& point, std::span<double> out) const {
+  const Point own = table_.scaled(point - points_[0]);
+  std::ranges::transform(scaled_, out.begin(),
+                         [&](const Point& other) { return table_(dot(own - other, own - other)); });
+}
+
+std::vector<Pack> Kriging::solve(std::span<const Pack> x) const {
+  const std::size_t n = points_.size();
+  std::vector<Index> reversed = identity_order(n);
+  std::ranges::reverse(reversed);
+  std::vector<Pack> half(n);
+  std::vector<Pack> result(n);
+  add_panel_product({n, n, 1}, forward_.data(), x.data(), reversed.data(), half.data());
+  add_panel_product({n, n, 1}, backward_.data(), half.data(), reversed.data(), result.data());
+  return result;
+}
+
+Conditioning::Conditioning(const Kriging& kriging, const Space& space)
+    : kriging_(&kriging),
+      blocks_(ceil_div(space.size(), kBlockRows)),
+      block_rows_(identity_order(kBlockRows)) {
+  const std::size_t n = kriging.points().size();
+  for_each_range(space.size(), kBlockRows, [&](std::size_t first, std::size_t last) {
+    std::vector<double> rows(kPanelRows * n);
+    std::vector<double>& panels = blocks_[first / kBlockRows];
+    panels.reserve(kBlockRows * n);
+    for (std::size_t dof = first; dof < last; dof += kPanelRows) {
+      const std::size_t count = std::min(kPanelRows, last - dof);
+      for (std::size_t k = 0; k < count; ++k)
+        kriging.correlations(space.node(dof + k).point, std::span(rows).subspan(k * n, n));
+      append_panels(
+          {count, n, n}, [&](std::size_t row, std::size_t column) { return rows[row * n + column]; }, panels);
+    }
+  });
+  std::vector<Pack> values(n);
+  std::ranges::transform(kriging.values(), values.begin(), Pack::filled);
+  std::vector<Pack> mean(space.size());
+  add_correlated(kriging.solve(values), mean);
+  for (const Pack& pack : mean) mean_.push_back(pack[0]);
+}
+
+void Conditioning::add_correlated(std::span<const Pack> weights, std::span<Pack> field) const {
+  for_each_range(field.size(), kBlockRows, [&](std::size_t first, std::size_t last) {
+    add_panel_product({last - first, weights.size(), weights.size()}, blocks_[first / kBlockRows].data(),
+                      weights.data(), block_rows_.data(), &field[first]);
+  });
+}
+
+void Conditioning::update(std::span<Pack> observed, std::span<const Pack> errors,
+                          std::span<Pack> field) const {
+  for (std::size_t k = 0; k < errors.size(); ++k) observed[k] += kriging_->deviations()[k] * errors[k];
+  for (Pack& value : observed) value = -1 * value;
+  add_correlated(kriging_->solve(observed), field);
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "problems/fem/function_space.hpp"
+#include "problems/field/correlation_table.hpp"
+#include "problems/linalg/panels.hpp"
+
+namespace mlqmc {
+
+/// A measurement of the field of mean 0 and variance 1.
+struct Observation {
+  Point point;
+  double value;
+  double deviation;  ///< Of its error.
+};
+
+/// The part of simple kriging that needs no mesh: the observations' covariance C, from the Matérn formula.
+class Kriging {
+ public:
+  Kriging(const Matern& matern, std::span<const Observation> observations);
+
+  [[nodiscard]] std::span<const Point> points() const { return points_; }
+  [[nodiscard]] std::span<const double> values() const { return values_; }
+  /// Empty if all observations are exact.
+  [[nodiscard]] std::span<const double> deviations() const { return deviations_; }
+  /// The least variance that an observation keeps, given those before it.
+  [[nodiscard]] double least_pivot() const { return least_pivot_; }
+
+  /// With each observation.
+  void correlations(const Point& point, std::span<double> out) const;
+  /// C⁻¹ x
+  [[nodiscard]] std::vector<Pack> solve(std::span<const Pack> x) const;
+
+ private:
+  CorrelationTable table_;
+  std::vector<Point> points_;
+  std::vector<Point> scaled_;  ///< From the first one.
+  std::vector<double> values_;
+  std::vector<double> deviations_;
+  double least_pivot_ = 1;
+  /// For C = F Fᵀ, the panels of F⁻¹, and of its transpose with rows and columns reversed.
+  std::vector<double> forward_;
+  std::vector<double> backward_;
+};
+
+/// Matheron's update on one space: u(x) + c(x)ᵀ C⁻¹ (y - u(X) - ε) has the conditional distribution. Since c
+/// and C come from the formula, it needs no covariance of the discrete field, which is singular on a coarse
+/// mesh.
+class Conditioning {
+ public:
+  /// The kriging must outlive it.
+  Conditioning(const Kriging& kriging, const Space& space);
+
+  [[nodiscard]] std::size_t error_count() const { return kriging_->deviations().size(); }
+  /// c(x)ᵀ C⁻¹ y at the nodes.
+  [[nodiscard]] std::span<const double> mean() const { return mean_; }
+
+  /// Adds the rest of the update to `field`. `observed` is u(X), and is overwritten; `errors` are standard
+  /// normals.
+  void update(std::span<Pack> observed, std::span<const Pack> errors, std::span<Pack> field) const;
+
+ private:
+  void add_correlated(std::span<const Pack> weights, std::span<Pack> field) const;
+
+  const Kriging* kriging_;
+  std::vector<std::vector<double>> blocks_;  ///< The panels of c(x), for runs of nodes.
+  std::vector<Index> block_rows_;
+  std::vector<double> mean_;
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "geometry/hierarchy/padding.hpp"
+
+namespace mlqmc {
+
+/// The Matérn correlation C(r) = 2^(1-ν) / Γ(ν) · (κ r)^ν K_ν(κ r), with κ = √(2ν) / λ.
+/// A field with it solves (I - κ⁻² Δ)^k u = η W for white noise W and 2k = ν + d/2.
+/// An anisotropic field is such a field in other coordinates.
+struct Matern {
+  int dimension = 0;
+  double smoothness = 0;          ///< ν
+  double correlation_length = 0;  ///< λ
+  Point stretch{1, 1, 1};         ///< The length along each principal axis, over λ.
+  std::array<Point, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
+  [[nodiscard]] double kappa() const;
+  /// k
+  [[nodiscard]] double power() const { return (smoothness + dimension / 2.0) / 2; }
+  /// The η that gives variance 1.
+  [[nodiscard]] double eta() const;
+
+  [[nodiscard]] bool is_isotropic() const { return stretch == Point{1, 1, 1}; }
+  /// The rows of the map to coordinates in which the field is isotropic.
+  [[nodiscard]] std::array<Point, 3> to_isotropic() const;
+  /// A unit of measure in those coordinates, in the user's.
+  [[nodiscard]] double stretch_volume() const { return stretch[0] * stretch[1] * stretch[2]; }
+  /// The geometric mean of the lengths.
+  [[nodiscard]] double mean_length() const;
+  /// How far the points at an isotropic distance of 1 reach along a coordinate axis.
+  [[nodiscard]] double reach(int axis) const;
+
+  /// At an isotropic distance.
+  [[nodiscard]] double correlation(double distance) const;
+  [[nodiscard]] double correlation(const Point& a, const Point& b) const;
+
+  /// The isotropic decay length by which to grade the padding. A smooth field reaches further than 1 / κ, and
+  /// elements of degree p have errors like h^(4p), so their cells may grow only 5 / (4p + 1) times as fast.
+  [[nodiscard]] double grading_length(int degree = 1) const;
+
+  /// A wall where u = 0 takes C(2x) from the variance at distance x. This is the isotropic x where that is
+  /// 1e-6.
+  [[nodiscard]] double default_padding() const;
+  /// That along each axis, but no less than `least` if that is of any use, and graded for this degree.
+  [[nodiscard]] Padding padding(int axis_count, int degree, double least = 0) const;
+};
+
+/// The axes after turning about z, then about the new y, then about the new x; counterclockwise, in degrees.
+std::array<Point, 3> rotated_axes(const Point& degrees);
+
+}  // namespace mlqmc

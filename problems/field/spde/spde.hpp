@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+
+#include "problems/fem/function_space.hpp"
+#include "problems/field/conditioning.hpp"
+#include "problems/field/covariance.hpp"
+#include "problems/field/spde/power_solver.hpp"
+
+namespace mlqmc {
+
+/// What the fractional part of the field's power must meet on a mesh with nodes this far apart: an error in
+/// the covariance of a few percent of the mesh's own. Nothing if the power is whole.
+std::optional<RationalGoal> rational_goal(const Matern& matern, int degree, double spacing,
+                                          double least_spacing);
+
+/// Turns white noise on the box into a Matérn field of variance 1 on the domain, by solving
+/// (I - κ⁻² Δ)^k u = η W with u = 0 on the sides of the box.
+class Spde {
+ public:
+  /// With observations, which must outlive it, the field is the deviation from their kriged mean.
+  Spde(const EmbeddedSpace& space, const Matern& matern, const SolverOptions& options,
+       const Kriging* observations = nullptr);
+
+  [[nodiscard]] std::size_t load_size() const { return load_size_; }
+  [[nodiscard]] std::size_t field_size() const { return field_index_.size(); }
+  /// The normals that it takes for errors of measurement.
+  [[nodiscard]] std::size_t error_count() const { return conditioning_ ? conditioning_->error_count() : 0; }
+  /// Empty without observations.
+  [[nodiscard]] std::span<const double> kriged_mean() const {
+    return conditioning_ ? conditioning_->mean() : std::span<const double>();
+  }
+
+  class Worker {
+   public:
+    explicit Worker(const Spde& spde);
+
+    /// `load` is ∫ W φ_i for each basis function of the box.
+    SolveReport solve(std::span<const Pack> load, std::span<Pack> field, std::span<const Pack> errors = {});
+
+   private:
+    const Spde* spde_;
+    PowerSolver::Worker solver_;
+    std::vector<Pack> x_;
+    std::vector<Pack> observed_;
+  };
+
+ private:
+  std::size_t load_size_;
+  std::optional<PowerSolver> solver_;
+  std::vector<Index> load_index_;   ///< For each unknown, its basis function.
+  std::vector<Index> field_index_;  ///< For each basis function of the domain, its unknown.
+  std::optional<Conditioning> conditioning_;
+  SparseMatrix to_observations_;  ///< From the unknowns.
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,83 @@
+#include "problems/linalg/csr_matrix.hpp"
+
+namespace mlqmc {
+
+SparseMatrix transpose(const SparseMatrix& matrix, std::size_t columns) {
+  return bucket_rows<Entry>(columns, [&](const auto& emit) {
+    for (Index row = 0; row < matrix.size(); ++row) {
+      for (const Entry& entry : matrix[row]) emit(entry.column, {row, entry.value});
+    }
+  });
+}
+
+SparseMatrix product(const SparseMatrix& left, const SparseMatrix& right) {
+  return sum_rows(left.size(), [&](std::size_t row, RowSum& sum) {
+    for (const Entry& a : left[row]) {
+      for (const Entry& b : right[a.column]) sum.add(b.column, a.value * b.value);
+    }
+  });
+}
+
+FloatMatrix to_float(const SparseMatrix& matrix) {
+  FloatMatrix result{matrix.start, std::vector<EntryOf<float>>(matrix.items.size())};
+  for_each_index(matrix.items.size(), [&](std::size_t k) {
+    result.items[k] = {matrix.items[k].column, static_cast<float>(matrix.items[k].value)};
+  });
+  return result;
+}
+
+std::vector<Index> identity_order(std::size_t size) {
+  std::vector<Index> order(size);
+  std::iota(order.begin(), order.end(), 0);
+  return order;
+}
+
+std::vector<Index> columns_by_first_use(const SparseMatrix& matrix, std::size_t columns) {
+  std::vector<Index> order;
+  std::vector<bool> used(columns);
+  const auto use = [&](Index column) {
+    if (!used[column]) order.push_back(column);
+    used[column] = true;
+  };
+  for (const Entry& entry : matrix.items) use(entry.column);
+  for (Index column = 0; column < columns; ++column) use(column);
+  return order;
+}
+
+void renumber_columns(SparseMatrix& matrix, std::span<const Index> order) {
+  const std::vector<Index> positions = positions_in(order, order.size());
+  for_each_index(matrix.items.size(),
+                 [&](std::size_t k) { matrix.items[k].column = positions[matrix.items[k].column]; });
+}
+
+std::vector<Index> positions_in(std::span<const Index> order, std::size_t size) {
+  std::vector<Index> positions(size, kNoIndex);
+  for (Index k = 0; k < order.size(); ++k) positions[order[k]] = k;
+  return positions;
+}
+
+SparseMatrix submatrix(const SparseMatrix& matrix, std::span<const Index> order) {
+  const std::vector<Index> positions = positions_in(order, matrix.size());
+  return build_rows<Entry>(order.size(), [&](std::size_t row, std::vector<Entry>& out) {
+    for (const Entry& entry : matrix[order[row]]) {
+      if (positions[entry.column] != kNoIndex) out.push_back({positions[entry.column], entry.value});
+    }
+  });
+}
+
+LowerTriangle::LowerTriangle(const SparseMatrix& symmetric) {
+  SparseMatrix lower = build_rows<Entry>(symmetric.size(), [&](std::size_t row, std::vector<Entry>& out) {
+    const std::ptrdiff_t first = std::ssize(out);
+    std::ranges::copy_if(symmetric[row], std::back_inserter(out),
+                         [&](const Entry& entry) { return entry.column <= row; });
+    std::ranges::sort(out.begin() + first, out.end(), {}, &Entry::column);
+  });
+  pattern = {std::move(lower.start), std::vector<Index>(lower.items.size())};
+  values.resize(lower.items.size());
+  for_each_index(values.size(), [&](std::size_t slot) {
+    pattern.items[slot] = lower.items[slot].column;
+    values[slot] = lower.items[slot].value;
+  });
+}
+
+}  // namespace mlqmc
