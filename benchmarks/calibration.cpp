@@ -48,7 +48,7 @@ std::unique_ptr<Problem> make_diffusion_2d() {
   return std::make_unique<Reused>(make_diffusion_problem(
       {.meshes = std::make_shared<BoxHierarchy>(layout),
        .field = {matern, 1, 0.2, true},
-       .equation = EquationParameters{1, {{kRemainder, BoundaryCondition::Kind::kValue, 0}}},
+       .equation = EquationParameters{1, {{kRemainder, BoundaryCondition::Kind::kDirichlet, 0}}},
        .outputs = {{"P", OutputParameters::Type::kL2NormSquared}}}));
 }
 
@@ -62,7 +62,7 @@ std::unique_ptr<Problem> make_rough_duality() {
   return std::make_unique<Reused>(make_diffusion_problem(
       {.meshes = std::make_shared<BoxHierarchy>(layout),
        .field = {matern, 0, 1},
-       .equation = EquationParameters{0, {{"xmin", kValue, 1}, {"xmax", kValue, 0}}},
+       .equation = EquationParameters{0, {{"xmin", kDirichlet, 1}, {"xmax", kDirichlet, 0}}},
        .outputs = {{"ln Q", OutputParameters::Type::kOutflow, Quantity::kSolution, true, "xmax"}}}));
 }
 

@@ -43,8 +43,8 @@ void bandwidth(benchmark::State& state) {
 struct LargeSystem {
   LargeSystem() {
     const Mesh mesh = BoxHierarchy(unit_cube(2, 1024)).mesh(0).box;
-    const Space space(mesh);
-    const SparseMatrix stiffness = stiffness_matrix(space, identity_order(space.size()));
+    const FunctionSpace space(mesh);
+    const CsrMatrix stiffness = stiffness_matrix(space, identity_order(space.size()));
     const std::vector<Index> order = sweep_order(stiffness).order;
     pattern = LowerTriangle(submatrix(stiffness, order)).pattern;
     assembly = stiffness_map(space, order, pattern);
@@ -56,8 +56,8 @@ struct LargeSystem {
     round_for_sweeps(pattern, values.data(), Pack::filled(1), rounded.data(), 0, pattern.size());
   }
 
-  Rows<Index> pattern;
-  SparseMatrix assembly;
+  AdjacencyList<Index> pattern;
+  CsrMatrix assembly;
   std::vector<Pack> coefficient;
   std::vector<Pack> values;
   std::vector<FloatPack> rounded;
@@ -70,7 +70,7 @@ LargeSystem& large_system() {
 
 void assembly(benchmark::State& state) {
   LargeSystem& a = large_system();
-  stream(state, bytes_of(a.assembly.start, a.assembly.items, a.coefficient, a.values),
+  stream(state, bytes_of(a.assembly.offsets, a.assembly.items, a.coefficient, a.values),
          [&] { multiply(a.assembly, a.coefficient, a.values); });
 }
 
@@ -81,7 +81,7 @@ void matrix_product(benchmark::State& state) {
   std::vector<Pack> q(x.size());
   const std::vector<FloatPack> z(x.size(), FloatPack::filled(1));
   const CgVectors cg{x.data(), nullptr, p.data(), q.data(), nullptr, z.data()};
-  stream(state, bytes_of(a.pattern.start, a.pattern.items, a.values, x, x, p, p, q, z),
+  stream(state, bytes_of(a.pattern.offsets, a.pattern.items, a.values, x, x, p, p, q, z),
          [&] { turn_rows({&a.pattern, nullptr, a.values.data()}, cg, 0, x.size()); });
 }
 
@@ -91,7 +91,7 @@ void smoother(benchmark::State& state) {
   std::vector<FloatPack> x(b.size());
   std::vector<FloatPack> r(b.size());
   const TriangleView<float> view{&a.pattern, nullptr, a.rounded.data()};
-  stream(state, 2 * bytes_of(a.pattern.start, a.pattern.items, a.rounded, x, r) + bytes_of(b, x, r), [&] {
+  stream(state, 2 * bytes_of(a.pattern.offsets, a.pattern.items, a.rounded, x, r) + bytes_of(b, x, r), [&] {
     forward_sweep(view, b.data(), x.data(), r.data(), 0, x.size());
     backward_sweep(view, x.data(), r.data(), 0, x.size());
   });

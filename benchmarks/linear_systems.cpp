@@ -69,7 +69,7 @@ class Comparison {
     first_lane_ = stiffness([&](Index cell) { return coefficient_[cell][0]; });
   }
 
-  [[nodiscard]] const SparseMatrix& reference() const { return reference_; }
+  [[nodiscard]] const CsrMatrix& reference() const { return reference_; }
 
   Json time_ours(SolverMethod method) {
     const Stopwatch clock;
@@ -106,18 +106,18 @@ class Comparison {
 
  private:
   template <class Coefficient>
-  [[nodiscard]] SparseMatrix stiffness(const Coefficient& coefficient) const {
+  [[nodiscard]] CsrMatrix stiffness(const Coefficient& coefficient) const {
     const auto row_of = [&](Index cell, std::size_t i) {
       return stiffness_row(space_, cell, i, std::array<double, 1>{coefficient(cell)});
     };
     return transpose(assemble(space_, free_, row_of), free_.size());
   }
 
-  Space space_;
+  FunctionSpace space_;
   std::vector<Pack> coefficient_;
   std::vector<Index> free_;
-  SparseMatrix reference_;
-  SparseMatrix first_lane_;
+  CsrMatrix reference_;
+  CsrMatrix first_lane_;
   std::vector<double> solution_;
 };
 
@@ -125,7 +125,7 @@ Json compare(int dimension, std::size_t cells, bool with_peers) {
   const Matern matern{dimension, 2 - dimension / 2.0, 0.125};
   const EmbeddedMesh mesh = BoxHierarchy(unit_cube(dimension, cells, 0.25, 1 / matern.kappa())).mesh(0);
   Comparison comparison(mesh.domain, lognormal_coefficient(mesh, matern));
-  const SparseMatrix& reference = comparison.reference();
+  const CsrMatrix& reference = comparison.reference();
   const bool is_small = reference.size() < (dimension == 2 ? 70000 : 10000);
   Json times{{"auto", comparison.time_ours(SolverMethod::kAuto)}};
   if (!with_peers) {

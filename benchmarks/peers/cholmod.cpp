@@ -7,14 +7,14 @@ namespace {
 
 class Cholmod final : public PeerSolver {
  public:
-  Cholmod(const SparseMatrix& reference, bool supernodal) {
+  Cholmod(const CsrMatrix& reference, bool supernodal) {
     const LowerTriangle lower(reference);
     cholmod_start(&common_);
     common_.supernodal = supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
     common_.nmethods = 4;  // The best of its orderings, nested dissection among them.
     const std::size_t size = reference.size();
     matrix_ = cholmod_allocate_sparse(size, size, lower.values.size(), 1, 1, 1, CHOLMOD_REAL, &common_);
-    std::ranges::copy(lower.pattern.start, static_cast<int*>(matrix_->p));
+    std::ranges::copy(lower.pattern.offsets, static_cast<int*>(matrix_->p));
     std::ranges::copy(lower.pattern.items, static_cast<int*>(matrix_->i));
     factor_ = cholmod_analyze(matrix_, &common_);
     load_ = cholmod_zeros(size, 1, CHOLMOD_REAL, &common_);
@@ -27,7 +27,7 @@ class Cholmod final : public PeerSolver {
     cholmod_finish(&common_);
   }
 
-  void solve(const SparseMatrix& matrix, std::span<const double> load, std::span<double> x) override {
+  void solve(const CsrMatrix& matrix, std::span<const double> load, std::span<double> x) override {
     auto* value = static_cast<double*>(matrix_->x);
     for (Index row = 0; row < matrix.size(); ++row) {
       for (const Entry& entry : matrix[row]) {
@@ -52,7 +52,7 @@ class Cholmod final : public PeerSolver {
 
 }  // namespace
 
-std::unique_ptr<PeerSolver> make_cholmod(const SparseMatrix& reference, bool supernodal) {
+std::unique_ptr<PeerSolver> make_cholmod(const CsrMatrix& reference, bool supernodal) {
   return std::make_unique<Cholmod>(reference, supernodal);
 }
 

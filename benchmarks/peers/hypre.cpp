@@ -19,7 +19,7 @@ void start_hypre() {
 
 class Hypre final : public PeerSolver {
  public:
-  Hypre(const SparseMatrix& reference, double tolerance, bool aggressive_coarsening)
+  Hypre(const CsrMatrix& reference, double tolerance, bool aggressive_coarsening)
       : size_(static_cast<HYPRE_Int>(reference.size())),
         tolerance_(tolerance),
         aggressive_(aggressive_coarsening),
@@ -47,7 +47,7 @@ class Hypre final : public PeerSolver {
     HYPRE_IJVectorDestroy(x_);
   }
 
-  void solve(const SparseMatrix& matrix, std::span<const double> load, std::span<double> x) override {
+  void solve(const CsrMatrix& matrix, std::span<const double> load, std::span<double> x) override {
     std::ranges::transform(matrix.items, values_.begin(), &Entry::value);
     HYPRE_IJMatrixSetValues(matrix_, size_, lengths_.data(), rows_.data(), columns_.data(), values_.data());
     HYPRE_IJMatrixAssemble(matrix_);
@@ -94,7 +94,7 @@ class Hypre final : public PeerSolver {
 
 }  // namespace
 
-std::unique_ptr<PeerSolver> make_hypre(const SparseMatrix& reference, double tolerance,
+std::unique_ptr<PeerSolver> make_hypre(const CsrMatrix& reference, double tolerance,
                                        bool aggressive_coarsening) {
   return std::make_unique<Hypre>(reference, tolerance, aggressive_coarsening);
 }

@@ -13,13 +13,13 @@ class PeerSolver {
  public:
   virtual ~PeerSolver() = default;
   /// `matrix` is whole, with ascending columns, in the pattern of the reference matrix.
-  virtual void solve(const SparseMatrix& matrix, std::span<const double> load, std::span<double> x) = 0;
+  virtual void solve(const CsrMatrix& matrix, std::span<const double> load, std::span<double> x) = 0;
 };
 
-std::unique_ptr<PeerSolver> make_cholmod(const SparseMatrix& reference, bool supernodal);
+std::unique_ptr<PeerSolver> make_cholmod(const CsrMatrix& reference, bool supernodal);
 
 /// Conjugate gradients with BoomerAMG, stopping on √(rᵀ M⁻¹ r) as ours do.
-std::unique_ptr<PeerSolver> make_hypre(const SparseMatrix& reference, double tolerance,
+std::unique_ptr<PeerSolver> make_hypre(const CsrMatrix& reference, double tolerance,
                                        bool aggressive_coarsening);
 
 }  // namespace mlqmc

@@ -9,8 +9,8 @@ namespace {
 
 /// For each vertex, itself and then its higher neighbours. Each item becomes a vertex of the finer mesh, so
 /// neighbours stay close in memory.
-Rows<Index> edges_by_vertex(const Mesh& mesh) {
-  const Rows<Index> cells = cells_by_vertex(mesh);
+AdjacencyList<Index> edges_by_vertex(const Mesh& mesh) {
+  const AdjacencyList<Index> cells = cells_by_vertex(mesh);
   return build_rows<Index>(mesh.vertices.size(), [&](std::size_t vertex, std::vector<Index>& out) {
     const std::ptrdiff_t first = std::ssize(out);
     for (const Index cell : cells[vertex]) {
@@ -47,7 +47,7 @@ class Bisection {
 
  private:
   [[nodiscard]] Index midpoint(Index a, Index b) const {
-    Index place = edges_.start[std::min(a, b)];
+    Index place = edges_.offsets[std::min(a, b)];
     while (edges_.items[place] != std::max(a, b)) ++place;
     return place;
   }
@@ -81,7 +81,7 @@ class Bisection {
   }
 
   const Mesh* coarse_;
-  Rows<Index> edges_;
+  AdjacencyList<Index> edges_;
 };
 
 std::vector<Index> child_cells(std::span<const Index> cells, int dimension) {

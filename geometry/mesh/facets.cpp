@@ -27,7 +27,7 @@ std::vector<Facet> facets_of(const Mesh& mesh, const Group& boundary) {
 }
 
 std::vector<Facet> exterior_facets(const Mesh& mesh) {
-  const Rows<Index> cells = cells_by_vertex(mesh);
+  const AdjacencyList<Index> cells = cells_by_vertex(mesh);
   // Each facet is found from its first vertex; meeting it a second time cancels it.
   const auto unpaired_facets = [&](std::size_t vertex, std::vector<Facet>& facets) {
     const std::ptrdiff_t first = std::ssize(facets);

@@ -114,7 +114,7 @@ std::vector<Index> connected_parts(const Mesh& mesh) {
   return parts;
 }
 
-Rows<Index> cells_by_vertex(const Mesh& mesh) {
+AdjacencyList<Index> cells_by_vertex(const Mesh& mesh) {
   return bucket_rows<Index>(mesh.vertices.size(), [&](const auto& emit) {
     for (Index cell = 0, count = mesh.cell_count(); cell < count; ++cell) {
       for (const Index vertex : mesh.cell(cell)) emit(vertex, cell);

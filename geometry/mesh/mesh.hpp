@@ -65,6 +65,6 @@ const Group& require_group(std::span<const Group> groups, const std::string& nam
 std::vector<Index> connected_parts(const Mesh& mesh);
 
 /// For each vertex, the cells that have it, in ascending order.
-Rows<Index> cells_by_vertex(const Mesh& mesh);
+AdjacencyList<Index> cells_by_vertex(const Mesh& mesh);
 
 }  // namespace mlqmc

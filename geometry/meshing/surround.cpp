@@ -42,7 +42,7 @@ enum class Side : std::uint8_t { kUnknown, kOutside, kInside };
 
 /// Spreads from a corner of the box, and changes sides at each facet of the outline.
 std::vector<Side> sides_of(const Mesh& whole, const Outline& outline) {
-  const Rows<Index> cells = cells_by_vertex(whole);
+  const AdjacencyList<Index> cells = cells_by_vertex(whole);
   std::vector<Side> sides(whole.cell_count(), Side::kUnknown);
   const auto corner = cells[std::ranges::min_element(whole.vertices) - whole.vertices.begin()];
   std::vector<Index> front(corner.begin(), corner.begin() + (corner.empty() ? 0 : 1));

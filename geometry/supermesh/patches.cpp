@@ -22,9 +22,9 @@ std::array<AxisRange, 3> overlapped(const Grid& grid, const Box& box, double sla
   return ranges;
 }
 
-Rows<Index> cells_by_grid_cell(const Mesh& mesh, const Grid& grid) {
+AdjacencyList<Index> cells_by_grid_cell(const Mesh& mesh, const Grid& grid) {
   const double slack = bounding_box(mesh.vertices).resolution();
-  const Rows<Index> grid_cells =
+  const AdjacencyList<Index> grid_cells =
       build_rows<Index>(mesh.cell_count(), [&](std::size_t cell, std::vector<Index>& out) {
         const auto [x, y, z] = overlapped(grid, mesh.cell_simplex(cell).bounds(), slack);
         for (Index k = z.first; k <= z.last; ++k) {
@@ -70,9 +70,9 @@ int axis_with_most_cells(std::span<const Item> items, int dimension) {
 
 /// Halves the items until they fit. Cells with equal centres stay together, so that a structured mesh is
 /// cut along its lines and neighbouring patches share few vertices.
-Rows<Index> bisect(std::span<Item> items, int dimension, std::size_t max_cells) {
+AdjacencyList<Index> bisect(std::span<Item> items, int dimension, std::size_t max_cells) {
   if (items.size() <= max_cells) {
-    Rows<Index> patch;
+    AdjacencyList<Index> patch;
     for (const Item& item : items) patch.items.push_back(item.cell);
     std::ranges::sort(patch.items);
     if (!items.empty()) patch.close_row();
@@ -86,7 +86,7 @@ Rows<Index> bisect(std::span<Item> items, int dimension, std::size_t max_cells) 
   const auto ties = std::ranges::partition(items.first(half), [&](float x) { return x < median; }, position);
   if (2 * ties.size() <= half) half -= ties.size();
 
-  std::vector<Rows<Index>> parts(2);
+  std::vector<AdjacencyList<Index>> parts(2);
   run_together_if(
       items.size() > 8192, [&] { parts[0] = bisect(items.first(half), dimension, max_cells); },
       [&] { parts[1] = bisect(items.subspan(half), dimension, max_cells); });
@@ -94,7 +94,7 @@ Rows<Index> bisect(std::span<Item> items, int dimension, std::size_t max_cells) 
   return std::move(parts[0]);
 }
 
-Rows<Index> split(const Mesh& mesh, std::span<const Index> cells, std::size_t max_cells) {
+AdjacencyList<Index> split(const Mesh& mesh, std::span<const Index> cells, std::size_t max_cells) {
   std::vector<Item> items(cells.size());
   for_each_index(cells.size(), [&](std::size_t k) {
     const Point& origin = mesh.vertices[mesh.cell(cells[0])[0]];
@@ -141,8 +141,8 @@ Index Grid::cell_at(const Point& point) const {
 }
 
 Patches make_patches(const Mesh& mesh, const Grid& grid, std::size_t max_cells) {
-  const Rows<Index> bins = cells_by_grid_cell(mesh, grid);
-  std::vector<Rows<Index>> parts(bins.size());
+  const AdjacencyList<Index> bins = cells_by_grid_cell(mesh, grid);
+  std::vector<AdjacencyList<Index>> parts(bins.size());
   run_tasks(bins.size(), [&](std::size_t bin) { parts[bin] = split(mesh, bins[bin], max_cells); });
   Patches patches;
   for (Index bin = 0; bin < bins.size(); ++bin) {

@@ -20,7 +20,7 @@ struct Grid {
 /// Compact sets of a mesh's cells. The patches of a grid cell share out the mesh cells that may reach into
 /// it.
 struct Patches {
-  Rows<Index> cells;
+  AdjacencyList<Index> cells;
   std::vector<Index> grid_cell;  ///< For each patch, ascending.
 };
 

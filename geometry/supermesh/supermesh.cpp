@@ -23,7 +23,7 @@ Position position(const HalfSpace& half) {
 
 /// Splits an edge from a positive to a negative corner where it crosses 0, until none is left. Each split
 /// shares out the measure exactly, so no determinant is needed and nothing is lost.
-void keep_positive(Piece piece, Barycentric values, std::vector<Piece>& out) {
+void keep_positive(SupermeshCell piece, Barycentric values, std::vector<SupermeshCell>& out) {
   for (;;) {
     const std::size_t in = std::ranges::max_element(values) - values.begin();
     const std::size_t away = std::ranges::min_element(values) - values.begin();
@@ -34,7 +34,7 @@ void keep_positive(Piece piece, Barycentric values, std::vector<Piece>& out) {
     for (std::size_t k = 0; k < 4; ++k) {
       crossing[k] = piece.corners[in][k] + t * (piece.corners[away][k] - piece.corners[in][k]);
     }
-    Piece beyond = piece;
+    SupermeshCell beyond = piece;
     Barycentric beyond_values = values;
     beyond.corners[in] = crossing;
     beyond.measure *= 1 - t;
@@ -49,8 +49,8 @@ void keep_positive(Piece piece, Barycentric values, std::vector<Piece>& out) {
 
 class Polytope {
  public:
-  void assign(std::span<const Piece> pieces) { pieces_.assign(pieces.begin(), pieces.end()); }
-  [[nodiscard]] std::span<const Piece> pieces() const { return pieces_; }
+  void assign(std::span<const SupermeshCell> pieces) { pieces_.assign(pieces.begin(), pieces.end()); }
+  [[nodiscard]] std::span<const SupermeshCell> pieces() const { return pieces_; }
 
   void clip(const HalfSpace& half) {
     const Position where = position(half);
@@ -58,7 +58,7 @@ class Polytope {
     std::swap(pieces_, before_);
     pieces_.clear();
     if (where == Position::kOutside) return;
-    for (const Piece& piece : before_) {
+    for (const SupermeshCell& piece : before_) {
       Barycentric values;
       for (std::size_t k = 0; k < 4; ++k) {
         const double value = dot(piece.corners[k], half.values);
@@ -69,8 +69,8 @@ class Polytope {
   }
 
  private:
-  std::vector<Piece> pieces_;
-  std::vector<Piece> before_;
+  std::vector<SupermeshCell> pieces_;
+  std::vector<SupermeshCell> before_;
 };
 
 struct CoarseCell {
@@ -127,7 +127,7 @@ class PatchCutter {
 
  private:
   void clip_to_grid_cell(const Simplex& fine) {
-    Piece whole{{}, fine.measure()};
+    SupermeshCell whole{{}, fine.measure()};
     for (int k = 0; k <= fine.dimension; ++k) whole.corners[k][k] = 1;
     in_grid_cell_.assign({&whole, 1});
     for (int axis = 0; axis < fine.dimension; ++axis) {

@@ -9,7 +9,7 @@ namespace mlqmc {
 
 /// A simplex inside a cell of the fine mesh, described in that cell's own coordinates. That keeps it
 /// accurate however small the cell or far from the origin.
-struct Piece {
+struct SupermeshCell {
   std::array<Barycentric, 4> corners;
   double measure;
 };
@@ -26,9 +26,9 @@ struct Overlap {
 
 struct SupermeshPatch {
   std::vector<Overlap> overlaps;
-  std::vector<Piece> pieces;
+  std::vector<SupermeshCell> pieces;
 
-  [[nodiscard]] std::span<const Piece> pieces_of(const Overlap& overlap) const {
+  [[nodiscard]] std::span<const SupermeshCell> pieces_of(const Overlap& overlap) const {
     return std::span(pieces).subspan(overlap.first_piece, overlap.piece_count);
   }
 };

@@ -15,13 +15,13 @@ namespace {
                          groups.empty() ? remedy : ""));
 }
 
-Formula read_formula(const Setting& setting, Datum::Range range) {
+Formula read_formula(const Setting& setting, SpatialFunction::Range range) {
   if (setting.is_text()) {
     setting.blame([&] { check_expression(setting.text()); });
     return setting.text();
   }
   if (!setting.is_number()) setting.fail("must be a number, or an expression in quotes");
-  using enum Datum::Range;
+  using enum SpatialFunction::Range;
   return range == kPositive      ? setting.positive()
          : range == kNonNegative ? setting.non_negative()
                                  : setting.number();
@@ -45,14 +45,14 @@ void check_boundary(const Setting& place, const Mesh& mesh, const std::string& n
                            std::array{"points", "curves", "surfaces"}[mesh.dimension - 1]));
 }
 
-Datum read_datum(const Setting& setting, Datum::Range range) {
+SpatialFunction read_function(const Setting& setting, SpatialFunction::Range range) {
   return {setting.path(), {{"", read_formula(setting, range)}}, range};
 }
 
-Datum read_datum(const Setting& setting, const Mesh& mesh, Datum::Range range,
-                 std::optional<double> elsewhere) {
-  if (!setting.is_object()) return read_datum(setting, range);
-  std::vector<Datum::Piece> pieces;
+SpatialFunction read_function(const Setting& setting, const Mesh& mesh, SpatialFunction::Range range,
+                              std::optional<double> elsewhere) {
+  if (!setting.is_object()) return read_function(setting, range);
+  std::vector<SpatialFunction::Piece> pieces;
   for (const std::string& name : setting.keys()) {
     if (name != kRemainder) check_region(setting, mesh, name);
     pieces.push_back({name, read_formula(setting.at(name), range)});

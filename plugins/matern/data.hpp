@@ -14,11 +14,12 @@ void check_region(const Setting& place, const Mesh& mesh, const std::string& nam
 void check_boundary(const Setting& place, const Mesh& mesh, const std::string& name);
 
 /// A number or an expression.
-Datum read_datum(const Setting& setting, Datum::Range range = Datum::Range::kAny);
+SpatialFunction read_function(const Setting& setting,
+                              SpatialFunction::Range range = SpatialFunction::Range::kAny);
 
 /// The same, or an object of those by region. `elsewhere` is the value on the regions that it leaves out.
-Datum read_datum(const Setting& setting, const Mesh& mesh, Datum::Range range,
-                 std::optional<double> elsewhere = {});
+SpatialFunction read_function(const Setting& setting, const Mesh& mesh, SpatialFunction::Range range,
+                              std::optional<double> elsewhere = {});
 
 /// A point of the user's in the mesh's own coordinates, if it is on the mesh's line or plane.
 std::optional<Point> own_point(const Mesh& mesh, const Point& user);

@@ -54,15 +54,15 @@ void read_field(const Setting& field, const EmbeddedMesh& mesh, const std::files
   result.matern.dimension = mesh.domain.dimension;
   field.exclude("mean", "lognormal");
   field.exclude("variance", "lognormal");
-  using enum Datum::Range;
+  using enum SpatialFunction::Range;
   if (const auto lognormal = field.find("lognormal")) {
     lognormal->allow_keys({"mean", "variance"});
     result.lognormal = true;
-    result.mean = read_datum(lognormal->at("mean"), mesh.domain, kPositive);
-    result.variance = read_datum(lognormal->at("variance"), mesh.domain, kNonNegative);
+    result.mean = read_function(lognormal->at("mean"), mesh.domain, kPositive);
+    result.variance = read_function(lognormal->at("variance"), mesh.domain, kNonNegative);
   } else {
-    result.mean = read_datum(field.at("mean", 0), mesh.domain, kAny);
-    result.variance = read_datum(field.at("variance", 1), mesh.domain, kNonNegative);
+    result.mean = read_function(field.at("mean", 0), mesh.domain, kAny);
+    result.variance = read_function(field.at("variance", 1), mesh.domain, kNonNegative);
   }
   const auto observations = field.find("observations");
   if (!observations) return;

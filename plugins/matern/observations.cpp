@@ -46,8 +46,9 @@ class ObservationFile {
   [[nodiscard]] std::vector<Observation> standardized(const FieldParameters& field, double noise_variance,
                                                       std::vector<std::string>& warnings) const {
     const std::vector<Location> locations = locate_all(mesh_->domain, points_);
-    const auto [means, deviations] = field.at(
-        mesh_->domain, points_.size(), [&](Index row) { return Site{locations[row].cell, points_[row]}; });
+    const auto [means, deviations] = field.at(mesh_->domain, points_.size(), [&](Index row) {
+      return CellPoint{locations[row].cell, points_[row]};
+    });
     std::vector<Observation> observations;
     for (std::size_t row = 0; row < points_.size(); ++row) {
       if (deviations[row] == 0)

@@ -43,7 +43,8 @@ NoiseOptions read_noise(const Setting& noise, int dimension) {
 
 EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh) {
   diffusion.allow_keys({"source", "boundary"});
-  EquationParameters equation{read_datum(diffusion.at("source", 0), mesh, Datum::Range::kAny, 0)};
+  EquationParameters equation{
+      read_function(diffusion.at("source", 0), mesh, SpatialFunction::Range::kAny, 0)};
   const Setting boundary = diffusion.at("boundary");
   for (const std::string& name : boundary.keys()) {
     check_boundary(boundary, mesh, name);
@@ -53,7 +54,7 @@ EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh) {
     const auto inflow = condition.find("inflow");
     using enum BoundaryCondition::Kind;
     equation.conditions.push_back(
-        {name, inflow ? kInflow : kValue, read_datum(inflow ? *inflow : condition.at("value"))});
+        {name, inflow ? kNeumann : kDirichlet, read_function(inflow ? *inflow : condition.at("value"))});
   }
   return equation;
 }

@@ -96,7 +96,7 @@ Cost domain_cost(const DiffusionParameters& parameters, int level) {
 bool is_demanding(const DiffusionParameters& parameters) {
   if (!parameters.equation) return false;
   const auto lifts = [](const BoundaryCondition& condition) {
-    return condition.kind == BoundaryCondition::Kind::kValue && condition.datum.constant() != 0;
+    return condition.kind == BoundaryCondition::Kind::kDirichlet && condition.datum.constant() != 0;
   };
   return std::ranges::any_of(parameters.equation->conditions, lifts) || !parameters.field.is_stationary() ||
          std::ranges::count(parameters.outputs, OutputParameters::Type::kOutflow, &OutputParameters::type) >

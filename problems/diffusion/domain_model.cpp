@@ -19,9 +19,9 @@ std::vector<double> typical_coefficient(const FieldParameters& field, std::vecto
 
 }  // namespace
 
-DomainModel::DomainModel(const Space& space, const DiffusionParameters& parameters,
+DomainModel::DomainModel(const FunctionSpace& space, const DiffusionParameters& parameters,
                          const SolverOptions& options) {
-  const Sites sites(space);
+  const QuadraturePoints sites(space);
   const bool needs_coefficient =
       parameters.equation ||
       std::ranges::count(parameters.outputs, Quantity::kCoefficient, &OutputParameters::of) > 0;

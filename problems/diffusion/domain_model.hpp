@@ -8,7 +8,8 @@ namespace mlqmc {
 /// Everything between the field on the domain and the outputs, on one mesh.
 class DomainModel {
  public:
-  DomainModel(const Space& space, const DiffusionParameters& parameters, const SolverOptions& options);
+  DomainModel(const FunctionSpace& space, const DiffusionParameters& parameters,
+              const SolverOptions& options);
 
   /// The solution is given less this.
   [[nodiscard]] double offset() const { return offset_; }
@@ -34,7 +35,7 @@ class DomainModel {
  private:
   /// The coefficient is e^u at each site, where u = `means_` + `to_sites_` · the unit field.
   std::vector<double> means_;
-  SparseMatrix to_sites_;
+  CsrMatrix to_sites_;
   double offset_ = 0;
   std::optional<DiffusionEquation> equation_;
   std::vector<Output> outputs_;

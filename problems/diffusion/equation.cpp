@@ -7,12 +7,13 @@ namespace mlqmc {
 namespace {
 
 /// -Σ_j K_ij g_j for the fixed values g, site by site.
-SparseMatrix lifting_map(const Space& space, std::span<const Index> unknowns, std::span<const double> fixed) {
+CsrMatrix lifting_map(const FunctionSpace& space, std::span<const Index> unknowns,
+                      std::span<const double> fixed) {
   return build_rows<Entry>(unknowns.size(), [&](std::size_t row, std::vector<Entry>& out) {
     for (const Index cell : space.cells(unknowns[row])) {
       const auto dofs = space.dofs(cell);
       if (std::ranges::all_of(dofs, [&](Index dof) { return fixed[dof] == 0; })) continue;
-      for (Index point = 0, per_cell = Sites(space).per_cell(); point < per_cell; ++point) {
+      for (Index point = 0, per_cell = QuadraturePoints(space).per_cell(); point < per_cell; ++point) {
         const CellVector stiffness =
             stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point);
         double sum = 0;
@@ -25,8 +26,8 @@ SparseMatrix lifting_map(const Space& space, std::span<const Index> unknowns, st
 
 }  // namespace
 
-DiffusionEquation::DiffusionEquation(const Space& space, const Forcing& forcing, const SolverOptions& options,
-                                     std::span<const double> typical) {
+DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& forcing,
+                                     const SolverOptions& options, std::span<const double> typical) {
   std::vector<Index> free;
   std::vector<Index> given;
   for (Index dof = 0; dof < space.size(); ++dof) (forcing.is_fixed(dof) ? given : free).push_back(dof);
@@ -40,7 +41,7 @@ DiffusionEquation::DiffusionEquation(const Space& space, const Forcing& forcing,
   }
   matrix_map_ = stiffness_map(space, dofs, solver_->pattern());
   lifting_ = lifting_map(space, dofs, forcing.fixed_values());
-  site_order_ = columns_by_first_use(matrix_map_, Sites(space).size());
+  site_order_ = columns_by_first_use(matrix_map_, QuadraturePoints(space).size());
   renumber_columns(matrix_map_, site_order_);
   renumber_columns(lifting_, site_order_);
   for (const Index dof : given) {

@@ -9,7 +9,7 @@ namespace mlqmc {
 class DiffusionEquation {
  public:
   /// The solver is set up for the `typical` coefficient; none means 1.
-  DiffusionEquation(const Space& space, const Forcing& forcing, const SolverOptions& options,
+  DiffusionEquation(const FunctionSpace& space, const Forcing& forcing, const SolverOptions& options,
                     std::span<const double> typical = {});
 
   /// For each basis function, its place in a solution: the unknowns come first, then the fixed values.
@@ -35,9 +35,9 @@ class DiffusionEquation {
   std::vector<Index> positions_;
   std::vector<Index> site_order_;
   std::vector<double> fixed_;  ///< The end of a solution.
-  SparseMatrix matrix_map_;    ///< From the coefficient to the matrix's slots.
+  CsrMatrix matrix_map_;       ///< From the coefficient to the matrix's slots.
   std::vector<double> load_;
-  SparseMatrix lifting_;  ///< From the coefficient to what the fixed values add to the load.
+  CsrMatrix lifting_;  ///< From the coefficient to what the fixed values add to the load.
 };
 
 }  // namespace mlqmc

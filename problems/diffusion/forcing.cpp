@@ -25,15 +25,16 @@ void Forcing::for_each_node(std::span<const Facet> facets, const Visit& visit) c
   }
 }
 
-Forcing::Forcing(const Space& space, const EquationParameters& parameters)
+Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameters)
     : space_(&space),
       facet_element_(&Element::lagrange(space.mesh().dimension - 1, space.degree())),
       parts_(place_conditions(space.mesh(), parameters.conditions)),
-      load_(load_vector(space, parameters.source.at(space.mesh(), Sites(space).size(), Sites(space)))),
+      load_(load_vector(space, parameters.source.at(space.mesh(), QuadraturePoints(space).size(),
+                                                    QuadraturePoints(space)))),
       weights_(space.size()),
       values_(space.size()) {
   for (const BoundaryPart& part : parts_) {
-    if (part.condition.kind == BoundaryCondition::Kind::kValue) {
+    if (part.condition.kind == BoundaryCondition::Kind::kDirichlet) {
       fix(part);
     } else {
       for (const auto [dof, term] : inflow_terms(part.facets, part.condition.datum)) load_[dof] += term;
@@ -43,11 +44,11 @@ Forcing::Forcing(const Space& space, const EquationParameters& parameters)
   subtract_offset();
 }
 
-std::vector<Entry> Forcing::inflow_terms(std::span<const Facet> facets, const Datum& g) const {
+std::vector<Entry> Forcing::inflow_terms(std::span<const Facet> facets, const SpatialFunction& g) const {
   const Mesh& mesh = space_->mesh();
   const auto rule = facet_element_->product_rule();
   const std::vector<double> values = g.at(mesh, facets.size() * rule.size(), [&](std::size_t k) {
-    return Site{kNoIndex, facet_simplex(mesh, facets[k / rule.size()]).at(rule[k % rule.size()].at)};
+    return CellPoint{kNoIndex, facet_simplex(mesh, facets[k / rule.size()]).at(rule[k % rule.size()].at)};
   });
   std::vector<Entry> terms;
   for_each_node(facets, [&](Index dof, double measure) {
@@ -107,7 +108,7 @@ Outflow Forcing::outflow(const std::string& boundary) const {
   for (const BoundaryPart& part : parts_) {
     std::vector<Facet> facets;
     std::ranges::set_intersection(asked, part.facets, std::back_inserter(facets));
-    if (part.condition.kind == BoundaryCondition::Kind::kValue) {
+    if (part.condition.kind == BoundaryCondition::Kind::kDirichlet) {
       for_each_node(facets, [&](Index dof, double measure) { shares[dof] += measure / weights_[dof]; });
     } else {
       for (const Entry& term : inflow_terms(facets, part.condition.datum)) result.constant -= term.value;

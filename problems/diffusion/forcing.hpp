@@ -15,7 +15,7 @@ struct Outflow {
 class Forcing {
  public:
   /// Throws std::invalid_argument if conditions clash, or a connected part of the mesh has no fixed value.
-  Forcing(const Space& space, const EquationParameters& parameters);
+  Forcing(const FunctionSpace& space, const EquationParameters& parameters);
 
   [[nodiscard]] bool is_fixed(Index dof) const { return weights_[dof] > 0; }
   /// The middle of the fixed values. The equation is solved for p less this, so that neither the solver's
@@ -33,12 +33,13 @@ class Forcing {
   template <class Visit>
   void for_each_node(std::span<const Facet> facets, const Visit& visit) const;
   /// ∫ g φ_i for each node of each facet.
-  [[nodiscard]] std::vector<Entry> inflow_terms(std::span<const Facet> facets, const Datum& g) const;
+  [[nodiscard]] std::vector<Entry> inflow_terms(std::span<const Facet> facets,
+                                                const SpatialFunction& g) const;
   void fix(const BoundaryPart& part);
   void require_anchored() const;
   void subtract_offset();
 
-  const Space* space_;
+  const FunctionSpace* space_;
   const Element* facet_element_;
   std::vector<BoundaryPart> parts_;
   std::vector<double> load_;

@@ -70,7 +70,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 
  private:
   [[nodiscard]] std::vector<VertexArray> arrays_of(std::size_t sample) const {
-    const Space& space = level_->fine->space.domain;
+    const FunctionSpace& space = level_->fine->space.domain;
     const std::size_t count = space.mesh().vertices.size();
     const FieldMoments moments =
         parameters_->field.at(space.mesh(), count, [&](Index vertex) { return space.node(vertex); });

@@ -14,7 +14,7 @@ std::vector<double> field_weights(const MeshLevel& fine, const MeshLevel* coarse
   std::vector<double> weights;
   for (const MeshLevel* level : {&fine, coarse}) {
     if (level == nullptr) continue;
-    const Space& space = level->space.domain;
+    const FunctionSpace& space = level->space.domain;
     for (Index dof = 0; dof < space.size(); ++dof) {
       weights.push_back(0);
       for (const Index cell : space.cells(dof))
@@ -84,7 +84,7 @@ FieldLevel MeshLevels::prepare(LevelKey key) {
   auto exact = std::make_unique<SpdeSampler>(std::move(noise), *fine.spde,
                                              coarse == nullptr ? nullptr : coarse->spde.get());
   if (choice.kind != NoiseChoice::Kind::kModal) return {std::move(exact), &fine, coarse, fingerprint.value()};
-  return {std::make_unique<ModalSampler>(*exact, field_weights(fine, coarse)), &fine, coarse,
+  return {std::make_unique<KarhunenLoeveSampler>(*exact, field_weights(fine, coarse)), &fine, coarse,
           fingerprint.value()};
 }
 

@@ -23,7 +23,7 @@ std::vector<bool> cells_in(const Mesh& mesh, const std::string& region) {
 }
 
 /// ∫ s² φ_i φ_j over a cell, for s at the points of the product rule.
-CellVector weighted_mass_row(const Space& space, Index cell, std::size_t i,
+CellVector weighted_mass_row(const FunctionSpace& space, Index cell, std::size_t i,
                              std::span<const double> deviations) {
   const auto rule = space.element().product_rule();
   const double measure = space.mesh().cell_measure(cell);
@@ -38,12 +38,12 @@ CellVector weighted_mass_row(const Space& space, Index cell, std::size_t i,
 
 }  // namespace
 
-Output::Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field,
+Output::Output(const OutputParameters& parameters, const FunctionSpace& space, const FieldParameters& field,
                const Forcing* forcing)
     : of_(parameters.of), left_of_(of_), logarithm_(parameters.logarithm) {
   using enum OutputParameters::Type;
   const Mesh& mesh = space.mesh();
-  const auto moments_at = [&](std::size_t count, const std::function<Site(Index)>& site) {
+  const auto moments_at = [&](std::size_t count, const std::function<CellPoint(Index)>& site) {
     return of_ == Quantity::kSolution ? FieldMoments{{forcing->offset()}, {1}}
                                       : field.at(mesh, field.is_stationary() ? 1 : count, site);
   };
@@ -58,7 +58,8 @@ Output::Output(const OutputParameters& parameters, const Space& space, const Fie
           "problem.outputs.{}.at: the point is outside the mesh of a finer level; move it inwards",
           parameters.name));
     }
-    const FieldMoments moments = moments_at(1, [&](Index) { return Site{location.cell, parameters.at}; });
+    const FieldMoments moments =
+        moments_at(1, [&](Index) { return CellPoint{location.cell, parameters.at}; });
     const CellVector values = space.element().values(location.weights);
     constant_ = moments.means[0];
     for (const Index dof : space.dofs(location.cell))
@@ -72,7 +73,7 @@ Output::Output(const OutputParameters& parameters, const Space& space, const Fie
     divisor_ = parameters.group.empty() ? measure(mesh)
                                         : region_measure(mesh, require_group(mesh.regions, parameters.group));
   }
-  const Sites sites(space, space.element().product_rule());
+  const QuadraturePoints sites(space, space.element().product_rule());
   if (of_ == Quantity::kCoefficient) {
     integrate_coefficient(space, inside, parameters.type == kL2NormSquared);
   } else {
@@ -82,8 +83,9 @@ Output::Output(const OutputParameters& parameters, const Space& space, const Fie
   }
 }
 
-void Output::integrate_coefficient(const Space& space, const std::vector<bool>& inside, bool squared) {
-  const Sites sites(space);
+void Output::integrate_coefficient(const FunctionSpace& space, const std::vector<bool>& inside,
+                                   bool squared) {
+  const QuadraturePoints sites(space);
   for (Index site = 0; site < sites.size(); ++site) {
     if (!inside[sites.cell(site)]) continue;
     (squared ? quadratic_.items : linear_).push_back({site, sites.weight(site)});
@@ -93,10 +95,11 @@ void Output::integrate_coefficient(const Space& space, const std::vector<bool>& 
   }
 }
 
-void Output::add_linear_part(const Space& space, const std::vector<bool>& inside, bool squared,
+void Output::add_linear_part(const FunctionSpace& space, const std::vector<bool>& inside, bool squared,
                              const FieldMoments& moments) {
   const bool varies = moments.means.size() > 1;
-  const Sites sites = varies ? Sites(space, space.element().product_rule()) : Sites(space);
+  const QuadraturePoints sites =
+      varies ? QuadraturePoints(space, space.element().product_rule()) : QuadraturePoints(space);
   if (!varies && squared && moments.means[0] == 0) return;
   std::vector<double> linear(space.size());
   for (Index site = 0; site < sites.size(); ++site) {
@@ -115,7 +118,7 @@ void Output::add_linear_part(const Space& space, const std::vector<bool>& inside
   }
 }
 
-void Output::add_square(const Space& space, const std::vector<bool>& inside,
+void Output::add_square(const FunctionSpace& space, const std::vector<bool>& inside,
                         std::span<const double> deviations) {
   const bool varies = deviations.size() > 1;
   quadratic_rows_ = identity_order(space.size());
@@ -130,10 +133,10 @@ void Output::add_square(const Space& space, const std::vector<bool>& inside,
   });
 }
 
-void Output::add_residual(const Space& space, const Outflow& outflow) {
+void Output::add_residual(const FunctionSpace& space, const Outflow& outflow) {
   left_of_ = Quantity::kCoefficient;
   constant_ = outflow.constant;
-  const Index per_cell = Sites(space).per_cell();
+  const Index per_cell = QuadraturePoints(space).per_cell();
   for (const auto [dof, share] : outflow.shares) {
     for (const Index cell : space.cells(dof)) {
       const auto dofs = space.dofs(cell);

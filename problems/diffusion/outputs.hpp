@@ -21,7 +21,7 @@ struct Realization {
 class Output {
  public:
   /// `forcing` is null if there is no equation.
-  Output(const OutputParameters& parameters, const Space& space, const FieldParameters& field,
+  Output(const OutputParameters& parameters, const FunctionSpace& space, const FieldParameters& field,
          const Forcing* forcing);
 
   /// Gives the place of each basis function or site in the vector of that quantity.
@@ -30,13 +30,14 @@ class Output {
   Pack operator()(const Realization& realization) const;
 
  private:
-  void integrate_coefficient(const Space& space, const std::vector<bool>& inside, bool squared);
+  void integrate_coefficient(const FunctionSpace& space, const std::vector<bool>& inside, bool squared);
   /// The parts of the integral of mean + deviation · Σ v_i φ_i, or of its square. The moments are one pair,
   /// or those at the product rule.
-  void add_linear_part(const Space& space, const std::vector<bool>& inside, bool squared,
+  void add_linear_part(const FunctionSpace& space, const std::vector<bool>& inside, bool squared,
                        const FieldMoments& moments);
-  void add_square(const Space& space, const std::vector<bool>& inside, std::span<const double> deviations);
-  void add_residual(const Space& space, const Outflow& outflow);
+  void add_square(const FunctionSpace& space, const std::vector<bool>& inside,
+                  std::span<const double> deviations);
+  void add_residual(const FunctionSpace& space, const Outflow& outflow);
 
   Quantity of_;       ///< v
   Quantity left_of_;  ///< w
@@ -46,7 +47,7 @@ class Output {
   double constant_ = 0;
   std::vector<Entry> linear_;
   std::vector<Index> quadratic_rows_;
-  SparseMatrix quadratic_;
+  CsrMatrix quadratic_;
 };
 
 }  // namespace mlqmc

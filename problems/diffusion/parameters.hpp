@@ -13,16 +13,16 @@
 namespace mlqmc {
 
 struct BoundaryCondition {
-  enum class Kind : std::uint8_t { kValue, kInflow };
+  enum class Kind : std::uint8_t { kDirichlet, kNeumann };
 
   std::string boundary;  ///< A name, a tag, or kRemainder for the exterior facets that no other one lists.
   Kind kind;
-  Datum datum;
+  SpatialFunction datum;
 };
 
 /// -∇·(e^u ∇p) = source. Facets without a condition have no flow.
 struct EquationParameters {
-  Datum source;
+  SpatialFunction source;
   std::vector<BoundaryCondition> conditions;
 };
 

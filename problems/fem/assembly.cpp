@@ -2,9 +2,9 @@
 
 namespace mlqmc {
 
-SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknowns,
-                              std::span<const double> coefficient) {
-  const std::size_t per_cell = coefficient.empty() ? 0 : Sites(space).per_cell();
+CsrMatrix stiffness_matrix(const FunctionSpace& space, std::span<const Index> unknowns,
+                           std::span<const double> coefficient) {
+  const std::size_t per_cell = coefficient.empty() ? 0 : QuadraturePoints(space).per_cell();
   const auto row_of = [&](Index cell, std::size_t i) {
     return stiffness_row(space, cell, i, coefficient.subspan(cell * per_cell, per_cell));
   };
@@ -12,34 +12,35 @@ SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknown
   return assemble(space, unknowns, row_of, space.degree() > 1);
 }
 
-SparseMatrix stiffness_map(const Space& space, std::span<const Index> unknowns, const Rows<Index>& pattern) {
+CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unknowns,
+                        const AdjacencyList<Index>& pattern) {
   const std::vector<Index> positions = positions_in(unknowns, space.size());
-  const Index per_cell = Sites(space).per_cell();
-  return build_row_groups<Entry>(unknowns.size(), [&, by_slot = std::vector<std::vector<Entry>>()](
-                                                      Index row, SparseMatrix& out) mutable {
-    by_slot.resize(std::max(by_slot.size(), pattern[row].size()));
-    for (const Index cell : space.cells(unknowns[row])) {
-      const auto dofs = space.dofs(cell);
-      for (Index point = 0; point < per_cell; ++point) {
-        const CellVector stiffness =
-            stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point);
-        for (std::size_t j = 0; j < dofs.size(); ++j) {
-          if (positions[dofs[j]] > row || stiffness[j] == 0) continue;
-          by_slot[slot_of(pattern, row, positions[dofs[j]]) - pattern.start[row]].push_back(
-              {cell * per_cell + point, stiffness[j]});
+  const Index per_cell = QuadraturePoints(space).per_cell();
+  return build_row_groups<Entry>(
+      unknowns.size(), [&, by_slot = std::vector<std::vector<Entry>>()](Index row, CsrMatrix& out) mutable {
+        by_slot.resize(std::max(by_slot.size(), pattern[row].size()));
+        for (const Index cell : space.cells(unknowns[row])) {
+          const auto dofs = space.dofs(cell);
+          for (Index point = 0; point < per_cell; ++point) {
+            const CellVector stiffness =
+                stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point);
+            for (std::size_t j = 0; j < dofs.size(); ++j) {
+              if (positions[dofs[j]] > row || stiffness[j] == 0) continue;
+              by_slot[slot_of(pattern, row, positions[dofs[j]]) - pattern.offsets[row]].push_back(
+                  {cell * per_cell + point, stiffness[j]});
+            }
+          }
         }
-      }
-    }
-    for (std::vector<Entry>& terms : std::span(by_slot).first(pattern[row].size())) {
-      out.items.insert(out.items.end(), terms.begin(), terms.end());
-      out.close_row();
-      terms.clear();
-    }
-  });
+        for (std::vector<Entry>& terms : std::span(by_slot).first(pattern[row].size())) {
+          out.items.insert(out.items.end(), terms.begin(), terms.end());
+          out.close_row();
+          terms.clear();
+        }
+      });
 }
 
-std::vector<double> load_vector(const Space& space, std::span<const double> f) {
-  const Sites sites(space);
+std::vector<double> load_vector(const FunctionSpace& space, std::span<const double> f) {
+  const QuadraturePoints sites(space);
   std::vector<double> load(space.size());
   for (Index site = 0; site < f.size(); ++site) {
     const double weighted = f[site] * sites.weight(site);

@@ -8,8 +8,8 @@ namespace mlqmc {
 /// The matrix on the `unknowns` whose rows `local_row(cell, i)` gives cell by cell. Zeros are stored only on
 /// request.
 template <class LocalRow>
-SparseMatrix assemble(const Space& space, std::span<const Index> unknowns, const LocalRow& local_row,
-                      bool keep_zeros = false) {
+CsrMatrix assemble(const FunctionSpace& space, std::span<const Index> unknowns, const LocalRow& local_row,
+                   bool keep_zeros = false) {
   const std::vector<Index> positions = positions_in(unknowns, space.size());
   return sum_rows(unknowns.size(), [&](std::size_t unknown, RowSum& sum) {
     for (const Index cell : space.cells(unknowns[unknown])) {
@@ -24,11 +24,13 @@ SparseMatrix assemble(const Space& space, std::span<const Index> unknowns, const
 }
 
 /// The points of a rule in all cells, numbered cell by cell.
-class Sites {
+class QuadraturePoints {
  public:
-  Sites(const Space& space, std::span<const TabulatedPoint> rule) : mesh_(&space.mesh()), rule_(rule) {}
+  QuadraturePoints(const FunctionSpace& space, std::span<const TabulatedPoint> rule)
+      : mesh_(&space.mesh()), rule_(rule) {}
   /// Those of the data rule, where the coefficient lives.
-  explicit Sites(const Space& space) : Sites(space, space.element().data_rule()) {}
+  explicit QuadraturePoints(const FunctionSpace& space)
+      : QuadraturePoints(space, space.element().data_rule()) {}
 
   [[nodiscard]] std::size_t size() const { return mesh_->cell_count() * rule_.size(); }
   [[nodiscard]] std::size_t per_cell() const { return rule_.size(); }
@@ -39,7 +41,7 @@ class Sites {
   [[nodiscard]] double weight(Index site) const {
     return point(site).weight * mesh_->cell_measure(cell(site));
   }
-  Site operator()(Index site) const {
+  CellPoint operator()(Index site) const {
     return {cell(site), mesh_->cell_simplex(cell(site)).at(point(site).at)};
   }
 
@@ -49,13 +51,14 @@ class Sites {
 };
 
 /// The coefficient is given at the sites, or else is 1.
-SparseMatrix stiffness_matrix(const Space& space, std::span<const Index> unknowns,
-                              std::span<const double> coefficient = {});
+CsrMatrix stiffness_matrix(const FunctionSpace& space, std::span<const Index> unknowns,
+                           std::span<const double> coefficient = {});
 
 /// The matrix that takes a coefficient at the sites to the slots of the stiffness matrix on the `unknowns`.
-SparseMatrix stiffness_map(const Space& space, std::span<const Index> unknowns, const Rows<Index>& pattern);
+CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unknowns,
+                        const AdjacencyList<Index>& pattern);
 
 /// ∫ f φ_i, for f at the sites.
-std::vector<double> load_vector(const Space& space, std::span<const double> f);
+std::vector<double> load_vector(const FunctionSpace& space, std::span<const double> f);
 
 }  // namespace mlqmc

@@ -47,7 +47,7 @@ class Gradients {
 };
 
 template <int Dimension>
-CellVector sum_terms(const Space& space, std::size_t cell, std::size_t i,
+CellVector sum_terms(const FunctionSpace& space, std::size_t cell, std::size_t i,
                      std::span<const TabulatedPoint> points, std::span<const double> a,
                      const LinearMap* map) {
   const Gradients<Dimension> gradients(space.mesh(), cell, map);
@@ -65,7 +65,7 @@ constexpr std::array kSumTerms{sum_terms<1>, sum_terms<2>, sum_terms<3>};
 
 }  // namespace
 
-CellVector mass_row(const Space& space, std::size_t cell, std::size_t i) {
+CellVector mass_row(const FunctionSpace& space, std::size_t cell, std::size_t i) {
   const double measure = space.mesh().cell_measure(cell);
   const CellVector& unit = space.element().mass_row(i);
   CellVector row;
@@ -73,12 +73,12 @@ CellVector mass_row(const Space& space, std::size_t cell, std::size_t i) {
   return row;
 }
 
-CellVector stiffness_row(const Space& space, std::size_t cell, std::size_t i, std::span<const double> a,
-                         const LinearMap* map) {
+CellVector stiffness_row(const FunctionSpace& space, std::size_t cell, std::size_t i,
+                         std::span<const double> a, const LinearMap* map) {
   return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule(), a, map);
 }
 
-CellVector stiffness_term(const Space& space, std::size_t cell, std::size_t i, std::size_t point) {
+CellVector stiffness_term(const FunctionSpace& space, std::size_t cell, std::size_t i, std::size_t point) {
   return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule().subspan(point, 1),
                                                {}, nullptr);
 }

@@ -2,7 +2,7 @@
 
 namespace mlqmc {
 
-Space::Space(const Mesh& mesh, int degree)
+FunctionSpace::FunctionSpace(const Mesh& mesh, int degree)
     : mesh_(&mesh),
       element_(&Element::lagrange(mesh.dimension, degree)),
       cells_by_dof_(cells_by_vertex(mesh)) {
@@ -19,14 +19,15 @@ Space::Space(const Mesh& mesh, int degree)
   });
 }
 
-Space::NodeVertices Space::vertices_of(std::span<const Index> simplex, const Element::Node& node) const {
+FunctionSpace::NodeVertices FunctionSpace::vertices_of(std::span<const Index> simplex,
+                                                       const Element::Node& node) const {
   NodeVertices vertices{kNoIndex, kNoIndex, kNoIndex};
   for (int k = 0; k < degree(); ++k) vertices[k] = simplex[node[k]];
   std::ranges::sort(vertices);
   return vertices;
 }
 
-void Space::number_inner_nodes() {
+void FunctionSpace::number_inner_nodes() {
   inner_nodes_ = build_rows<NodeVertices>(
       mesh_->vertices.size(), [&](std::size_t vertex, std::vector<NodeVertices>& out) {
         const std::ptrdiff_t first = std::ssize(out);
@@ -41,14 +42,14 @@ void Space::number_inner_nodes() {
       });
 }
 
-Index Space::dof_at(std::span<const Index> vertices, const Element::Node& node) const {
+Index FunctionSpace::dof_at(std::span<const Index> vertices, const Element::Node& node) const {
   if (node[0] == node[degree() - 1]) return vertices[node[0]];
   const NodeVertices key = vertices_of(vertices, node);
   return mesh_->vertices.size() +
          (&*std::ranges::lower_bound(inner_nodes_[key[0]], key) - inner_nodes_.items.data());
 }
 
-Site Space::node(Index dof) const {
+CellPoint FunctionSpace::node(Index dof) const {
   const Index cell = cells(dof).front();
   if (dof < mesh_->vertices.size()) return {cell, mesh_->vertices[dof]};
   return {cell, mesh_->cell_simplex(cell).at(element_->node_position(local_index(cell, dof)))};

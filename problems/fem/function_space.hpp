@@ -8,16 +8,16 @@
 namespace mlqmc {
 
 /// A place where data is evaluated. The cell tells the region.
-struct Site {
+struct CellPoint {
   Index cell;
   Point point;
 };
 
 /// Continuous piecewise polynomials on a mesh, which must outlive the space. The first basis functions are
 /// those of the vertices, in their order.
-class Space {
+class FunctionSpace {
  public:
-  explicit Space(const Mesh& mesh, int degree = 1);
+  explicit FunctionSpace(const Mesh& mesh, int degree = 1);
 
   [[nodiscard]] const Mesh& mesh() const { return *mesh_; }
   [[nodiscard]] const Element& element() const { return *element_; }
@@ -36,7 +36,7 @@ class Space {
   /// The basis function of a node of the cell or facet with these vertices.
   [[nodiscard]] Index dof_at(std::span<const Index> vertices, const Element::Node& node) const;
   /// Where a basis function is 1.
-  [[nodiscard]] Site node(Index dof) const;
+  [[nodiscard]] CellPoint node(Index dof) const;
 
  private:
   /// The p vertices whose mean a node is, ascending.
@@ -47,9 +47,9 @@ class Space {
 
   const Mesh* mesh_;
   const Element* element_;
-  Rows<Index> cells_by_dof_;
-  Rows<NodeVertices> inner_nodes_;  ///< Those that are no vertex, by their lowest vertex.
-  std::vector<Index> cell_dofs_;    ///< Empty for degree 1.
+  AdjacencyList<Index> cells_by_dof_;
+  AdjacencyList<NodeVertices> inner_nodes_;  ///< Those that are no vertex, by their lowest vertex.
+  std::vector<Index> cell_dofs_;             ///< Empty for degree 1.
 };
 
 /// The spaces on a box and on the domain in it.
@@ -57,8 +57,8 @@ struct EmbeddedSpace {
   explicit EmbeddedSpace(const EmbeddedMesh& embedded, int degree = 1);
 
   const EmbeddedMesh* mesh;
-  Space box;
-  Space domain;
+  FunctionSpace box;
+  FunctionSpace domain;
   std::vector<Index> dof_in_box;  ///< For each basis function of the domain.
 };
 

@@ -63,17 +63,17 @@ void check_expression(const std::string& text) {
   }
 }
 
-std::optional<double> Datum::constant() const {
+std::optional<double> SpatialFunction::constant() const {
   const double* value = std::get_if<double>(&pieces_.front().formula);
   return value != nullptr && pieces_.front().region.empty() ? std::optional(*value) : std::nullopt;
 }
 
-bool Datum::in_range(double value) const {
+bool SpatialFunction::in_range(double value) const {
   return std::isfinite(value) &&
          (range_ == Range::kAny || value > 0 || (value == 0 && range_ == Range::kNonNegative));
 }
 
-std::vector<Index> Datum::pieces_by_cell(const Mesh& mesh) const {
+std::vector<Index> SpatialFunction::pieces_by_cell(const Mesh& mesh) const {
   if (pieces_.front().region.empty()) return {};
   std::vector<Index> piece_of(mesh.cell_count(), kNoIndex);
   Index remainder = kNoIndex;
@@ -105,8 +105,8 @@ std::vector<Index> Datum::pieces_by_cell(const Mesh& mesh) const {
   return piece_of;
 }
 
-std::vector<double> Datum::at(const Mesh& mesh, std::size_t count,
-                              const std::function<Site(Index)>& site) const {
+std::vector<double> SpatialFunction::at(const Mesh& mesh, std::size_t count,
+                                        const std::function<CellPoint(Index)>& site) const {
   std::vector<double> values(count, constant().value_or(0));
   if (constant()) return values;
   const std::vector<Index> piece_of = pieces_by_cell(mesh);

@@ -20,7 +20,7 @@ using Formula = std::variant<double, std::string>;
 void check_expression(const std::string& text);
 
 /// A function on the domain: one formula, or one for each region.
-class Datum {
+class SpatialFunction {
  public:
   enum class Range : std::uint8_t { kAny, kNonNegative, kPositive };
 
@@ -29,9 +29,9 @@ class Datum {
     Formula formula;
   };
 
-  Datum(double value = 0) : pieces_{{"", value}} {}  // NOLINT(google-explicit-constructor)
+  SpatialFunction(double value = 0) : pieces_{{"", value}} {}  // NOLINT(google-explicit-constructor)
   /// `path` names it in messages. A region without a name is the whole domain.
-  Datum(std::string path, std::vector<Piece> pieces, Range range = Range::kAny)
+  SpatialFunction(std::string path, std::vector<Piece> pieces, Range range = Range::kAny)
       : path_(std::move(path)), pieces_(std::move(pieces)), range_(range) {}
 
   /// Its value, if that is the same everywhere.
@@ -40,7 +40,7 @@ class Datum {
   /// The values at `site(0)`, …, `site(count - 1)`. Throws std::invalid_argument for one out of range, and
   /// for a cell with no formula or with two.
   [[nodiscard]] std::vector<double> at(const Mesh& mesh, std::size_t count,
-                                       const std::function<Site(Index)>& site) const;
+                                       const std::function<CellPoint(Index)>& site) const;
 
  private:
   [[nodiscard]] std::vector<Index> pieces_by_cell(const Mesh& mesh) const;

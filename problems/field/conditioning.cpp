@@ -54,7 +54,7 @@ std::vector<Pack> Kriging::solve(std::span<const Pack> x) const {
   return result;
 }
 
-Conditioning::Conditioning(const Kriging& kriging, const Space& space)
+Conditioning::Conditioning(const Kriging& kriging, const FunctionSpace& space)
     : kriging_(&kriging),
       blocks_(ceil_div(space.size(), kBlockRows)),
       block_rows_(identity_order(kBlockRows)) {

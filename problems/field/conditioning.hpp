@@ -48,7 +48,7 @@ class Kriging {
 class Conditioning {
  public:
   /// The kriging must outlive it.
-  Conditioning(const Kriging& kriging, const Space& space);
+  Conditioning(const Kriging& kriging, const FunctionSpace& space);
 
   [[nodiscard]] std::size_t error_count() const { return kriging_->deviations().size(); }
   /// c(x)ᵀ C⁻¹ y at the nodes.

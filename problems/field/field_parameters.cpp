@@ -5,7 +5,7 @@
 namespace mlqmc {
 
 FieldMoments FieldParameters::at(const Mesh& mesh, std::size_t count,
-                                 const std::function<Site(Index)>& site) const {
+                                 const std::function<CellPoint(Index)>& site) const {
   const std::size_t different = is_stationary() ? 1 : count;
   FieldMoments moments{mean.at(mesh, different, site), variance.at(mesh, different, site)};
   for (std::size_t k = 0; k < different; ++k) {

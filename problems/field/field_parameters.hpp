@@ -14,14 +14,14 @@ struct FieldMoments {
 /// The Gaussian field u = mean + deviation · (a Matérn field of variance 1).
 struct FieldParameters {
   Matern matern;
-  Datum mean = 0;
-  Datum variance = 1;
+  SpatialFunction mean = 0;
+  SpatialFunction variance = 1;
   bool lognormal = false;  ///< Whether those two are of e^u.
 
   [[nodiscard]] bool is_stationary() const { return mean.constant() && variance.constant(); }
   /// Of u.
   [[nodiscard]] FieldMoments at(const Mesh& mesh, std::size_t count,
-                                const std::function<Site(Index)>& site) const;
+                                const std::function<CellPoint(Index)>& site) const;
 };
 
 }  // namespace mlqmc

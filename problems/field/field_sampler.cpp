@@ -104,7 +104,7 @@ DenseMatrix SpdeSampler::linear_map() const {
   return map;
 }
 
-ModalSampler::ModalSampler(const SpdeSampler& exact, std::span<const double> weights) {
+KarhunenLoeveSampler::KarhunenLoeveSampler(const SpdeSampler& exact, std::span<const double> weights) {
   // Bounded ratios keep round-off in the eigenvectors from growing at the lightest values.
   const double heaviest = std::ranges::max(weights);
   std::vector<double> scales(weights.size());
@@ -120,7 +120,7 @@ ModalSampler::ModalSampler(const SpdeSampler& exact, std::span<const double> wei
       shape_, [&](std::size_t row, std::size_t column) { return modes(row, column) / scales[row]; }, panels_);
 }
 
-std::unique_ptr<FieldSampler::Worker> ModalSampler::worker() const {
+std::unique_ptr<FieldSampler::Worker> KarhunenLoeveSampler::worker() const {
   return std::make_unique<ModalWorker>(shape_, panels_.data());
 }
 

@@ -48,10 +48,10 @@ class SpdeSampler final : public FieldSampler {
 
 /// The same distribution from the eigenvectors of the fields' joint covariance, which is the best order of
 /// the inputs for the fields themselves. It takes dense algebra, so it suits small meshes.
-class ModalSampler final : public FieldSampler {
+class KarhunenLoeveSampler final : public FieldSampler {
  public:
   /// `weights` gives the measure that each value of the fields stands for.
-  ModalSampler(const SpdeSampler& exact, std::span<const double> weights);
+  KarhunenLoeveSampler(const SpdeSampler& exact, std::span<const double> weights);
 
   [[nodiscard]] std::size_t inputs() const override { return shape_.columns; }
   [[nodiscard]] std::unique_ptr<Worker> worker() const override;

@@ -11,7 +11,7 @@ constexpr double kStrength = 0.25;
 constexpr double kDominance = 0.01;
 
 /// Each row holds its strong couplings and then its diagonal, to which the weak ones are added.
-SparseMatrix filtered(const SparseMatrix& matrix) {
+CsrMatrix filtered(const CsrMatrix& matrix) {
   std::vector<double> scale(matrix.size());
   for_each_index(matrix.size(), [&](std::size_t row) {
     double strongest = 0;
@@ -33,7 +33,7 @@ SparseMatrix filtered(const SparseMatrix& matrix) {
   });
 }
 
-std::span<const Entry> neighbours(const SparseMatrix& strong, std::size_t row) {
+std::span<const Entry> neighbours(const CsrMatrix& strong, std::size_t row) {
   return strong[row].first(strong[row].size() - 1);
 }
 
@@ -44,7 +44,7 @@ struct Aggregates {
 
 /// A row whose neighbours are all free founds an aggregate with them. The rest join their strongest
 /// neighbour.
-Aggregates aggregate(const SparseMatrix& strong) {
+Aggregates aggregate(const CsrMatrix& strong) {
   std::vector<Index> founded(strong.size(), kNoIndex);
   Index count = 0;
   const auto is_free = [&](const Entry& entry) { return founded[entry.column] == kNoIndex; };
@@ -67,7 +67,7 @@ Aggregates aggregate(const SparseMatrix& strong) {
 }
 
 /// Of D⁻¹A, by a few steps of the power method from an oscillating vector. It is at most 2.
-double spectral_radius(const SparseMatrix& strong) {
+double spectral_radius(const CsrMatrix& strong) {
   std::vector<double> x(strong.size());
   std::vector<double> y(strong.size());
   for (Index row = 0; row < x.size(); ++row)
@@ -89,8 +89,8 @@ double spectral_radius(const SparseMatrix& strong) {
 
 }  // namespace
 
-Prolongation smoothed_aggregation(const SparseMatrix& symmetric) {
-  const SparseMatrix strong = filtered(symmetric);
+Prolongation smoothed_aggregation(const CsrMatrix& symmetric) {
+  const CsrMatrix strong = filtered(symmetric);
   const Aggregates aggregates = aggregate(strong);
   const double damping = 4 / (3 * spectral_radius(strong));
   const auto smooth = [&](std::size_t row, RowSum& sum) {
@@ -104,8 +104,8 @@ Prolongation smoothed_aggregation(const SparseMatrix& symmetric) {
   return {sum_rows(strong.size(), smooth), aggregates.count};
 }
 
-SparseMatrix galerkin_map(const Rows<Index>& fine_pattern, const SparseMatrix& restriction,
-                          const SparseMatrix& prolongation, const Rows<Index>& coarse_pattern) {
+CsrMatrix galerkin_map(const AdjacencyList<Index>& fine_pattern, const CsrMatrix& restriction,
+                       const CsrMatrix& prolongation, const AdjacencyList<Index>& coarse_pattern) {
   // For each fine row, its entries in both triangles.
   struct Neighbour {
     Index column;
@@ -113,7 +113,7 @@ SparseMatrix galerkin_map(const Rows<Index>& fine_pattern, const SparseMatrix& r
   };
   const auto whole_rows = bucket_rows<Neighbour>(fine_pattern.size(), [&](const auto& emit) {
     for (Index i = 0; i < fine_pattern.size(); ++i) {
-      for (Index slot = fine_pattern.start[i]; slot < fine_pattern.start[i + 1]; ++slot) {
+      for (Index slot = fine_pattern.offsets[i]; slot < fine_pattern.offsets[i + 1]; ++slot) {
         const Index j = fine_pattern.items[slot];
         emit(i, {j, slot});
         if (j != i) emit(j, {i, slot});
@@ -121,8 +121,7 @@ SparseMatrix galerkin_map(const Rows<Index>& fine_pattern, const SparseMatrix& r
     }
   });
   const auto add_slots = [&, columns = LocalNumbering(), merged = RowSum(),
-                          by_column = std::vector<std::vector<Entry>>()](Index row,
-                                                                         SparseMatrix& out) mutable {
+                          by_column = std::vector<std::vector<Entry>>()](Index row, CsrMatrix& out) mutable {
     columns.clear();
     for (const Index column : coarse_pattern[row]) columns(column);
     by_column.resize(std::max(by_column.size(), columns.size()));

@@ -6,15 +6,15 @@
 namespace mlqmc {
 
 struct Prolongation {
-  SparseMatrix matrix;
+  CsrMatrix matrix;
   std::size_t coarse_size = 0;
 };
 
 /// Piecewise constants on aggregates of strongly coupled rows, smoothed by one step of Jacobi's method.
-Prolongation smoothed_aggregation(const SparseMatrix& symmetric);
+Prolongation smoothed_aggregation(const CsrMatrix& symmetric);
 
 /// The matrix that takes the values in the slots of A to those in the slots of Pᵀ A P.
-SparseMatrix galerkin_map(const Rows<Index>& fine_pattern, const SparseMatrix& restriction,
-                          const SparseMatrix& prolongation, const Rows<Index>& coarse_pattern);
+CsrMatrix galerkin_map(const AdjacencyList<Index>& fine_pattern, const CsrMatrix& restriction,
+                       const CsrMatrix& prolongation, const AdjacencyList<Index>& coarse_pattern);
 
 }  // namespace mlqmc

@@ -11,8 +11,8 @@ constexpr std::size_t kCoarsestSize = 120;
 std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale) {
   std::vector<float> values(matrix.values.size());
   for_each_index(matrix.pattern.size(), [&](std::size_t row) {
-    const Index end = matrix.pattern.start[row + 1];
-    for (Index slot = matrix.pattern.start[row]; slot < end; ++slot)
+    const Index end = matrix.pattern.offsets[row + 1];
+    for (Index slot = matrix.pattern.offsets[row]; slot < end; ++slot)
       values[slot] = static_cast<float>(matrix.values[slot] * scale);
     values[end - 1] = 1 / values[end - 1];
   });
@@ -21,15 +21,15 @@ std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale
 
 }  // namespace
 
-Amg::Amg(const SparseMatrix& reference, Values values) : values_(values) {
+Amg::Amg(const CsrMatrix& reference, Values values) : values_(values) {
   SweepOrder sweep = sweep_order(reference);
   order_ = sweep.order;
-  SparseMatrix matrix = submatrix(reference, order_);
-  std::vector<SparseMatrix> prolongations;
+  CsrMatrix matrix = submatrix(reference, order_);
+  std::vector<CsrMatrix> prolongations;
   while (!coarsest_) {
     grids_.push_back({LowerTriangle(matrix), std::move(sweep.ranges)});
     auto [prolongation, size] = smoothed_aggregation(matrix);
-    const SparseMatrix coarse = product(transpose(prolongation, size), product(matrix, prolongation));
+    const CsrMatrix coarse = product(transpose(prolongation, size), product(matrix, prolongation));
     if (size <= kCoarsestSize) {
       coarsest_.emplace(coarse, values);
       renumber_columns(prolongation, coarsest_->order());
@@ -43,9 +43,9 @@ Amg::Amg(const SparseMatrix& reference, Values values) : values_(values) {
   scale_ = 1 / finest().matrix.values.front();
   run_tasks(grids_.size(), [&](std::size_t depth) {
     Grid& grid = grids_[depth];
-    const Rows<Index>& coarser =
+    const AdjacencyList<Index>& coarser =
         depth + 1 < grids_.size() ? grids_[depth + 1].matrix.pattern : coarsest_->pattern();
-    const SparseMatrix restriction = transpose(prolongations[depth], coarser.size());
+    const CsrMatrix restriction = transpose(prolongations[depth], coarser.size());
     grid.prolongation = to_float(prolongations[depth]);
     grid.restriction = to_float(restriction);
     if (values == Values::kShared) {

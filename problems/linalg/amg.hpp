@@ -16,12 +16,12 @@ class Amg {
     LowerTriangle matrix;
     SweepRanges ranges;
     std::vector<float> sweep_values;  ///< If shared.
-    FloatMatrix prolongation;
-    FloatMatrix restriction;
-    SparseMatrix coarser_values;  ///< If per lane: from this grid's slots to the next one's.
+    FloatCsrMatrix prolongation;
+    FloatCsrMatrix restriction;
+    CsrMatrix coarser_values;  ///< If per lane: from this grid's slots to the next one's.
   };
 
-  Amg(const SparseMatrix& reference, Values values);
+  Amg(const CsrMatrix& reference, Values values);
 
   /// The rows of the reference matrix, in the order of the finest grid.
   [[nodiscard]] std::span<const Index> order() const { return order_; }

@@ -10,11 +10,11 @@ class AmgCg final : public Solver {
  public:
   static constexpr int kMaxIterations = 1000;
 
-  AmgCg(const SparseMatrix& reference, Values values, double tolerance)
+  AmgCg(const CsrMatrix& reference, Values values, double tolerance)
       : amg_(reference, values), tolerance_(tolerance) {}
 
   [[nodiscard]] std::span<const Index> order() const override { return amg_.order(); }
-  [[nodiscard]] const Rows<Index>& pattern() const override { return amg_.finest().matrix.pattern; }
+  [[nodiscard]] const AdjacencyList<Index>& pattern() const override { return amg_.finest().matrix.pattern; }
   [[nodiscard]] std::unique_ptr<Worker> worker() const override;
 
  private:

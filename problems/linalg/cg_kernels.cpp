@@ -11,9 +11,9 @@ namespace mlqmc::HWY_NAMESPACE {
 namespace {
 
 template <class Value>
-HWY_INLINE void turn_with(const Rows<Index>& pattern, const Value* values, const CgVectors& cg,
+HWY_INLINE void turn_with(const AdjacencyList<Index>& pattern, const Value* values, const CgVectors& cg,
                           std::size_t first, std::size_t last, Pack& curvature) {
-  const Index* start = pattern.start.data();
+  const Index* offsets = pattern.offsets.data();
   const Index* columns = pattern.items.data();
   const auto [x, r, p, q, rounded, z, alpha, beta, scale] = cg;
   Doubles total = 0;
@@ -23,8 +23,8 @@ HWY_INLINE void turn_with(const Rows<Index>& pattern, const Value* values, const
     const Doubles own = add_product(load_widened(z[i]), load(beta), old);
     store(own, p[i]);
     Doubles lower = 0;
-    const std::size_t diagonal = start[i + 1] - 1;
-    for (std::size_t slot = start[i]; slot < diagonal; ++slot) {
+    const std::size_t diagonal = offsets[i + 1] - 1;
+    for (std::size_t slot = offsets[i]; slot < diagonal; ++slot) {
       const Doubles a = load(values[slot]);
       const std::size_t j = columns[slot];
       lower = add_product(lower, a, load(p[j]));

@@ -23,22 +23,22 @@ HWY_INLINE void eliminate(const Index* rows, const Value* values, std::size_t fi
 }
 
 template <class Value>
-HWY_INLINE void solve_with(const Rows<Index>& columns, const Value* values, const Value* inverse_diagonal,
-                           Pack* x) {
-  const Index* start = columns.start.data();
+HWY_INLINE void solve_with(const AdjacencyList<Index>& columns, const Value* values,
+                           const Value* inverse_diagonal, Pack* x) {
+  const Index* offsets = columns.offsets.data();
   const Index* rows = columns.items.data();
   const std::size_t size = columns.size();
-  for (std::size_t j = 0; j < size; ++j) eliminate(rows, values, start[j], start[j + 1], load(x[j]), x);
+  for (std::size_t j = 0; j < size; ++j) eliminate(rows, values, offsets[j], offsets[j + 1], load(x[j]), x);
   for (std::size_t j = size; j-- > 0;) {
     Doubles sum = load(x[j]) * load(inverse_diagonal[j]);
     Doubles other = 0;
     // From the far end, so that the value found last is needed last.
-    std::size_t slot = start[j + 1];
-    for (const std::size_t first = start[j]; slot > first + 1; slot -= 2) {
+    std::size_t slot = offsets[j + 1];
+    for (const std::size_t first = offsets[j]; slot > first + 1; slot -= 2) {
       other = subtract_product(other, load(values[slot - 1]), load(x[rows[slot - 1]]));
       sum = subtract_product(sum, load(values[slot - 2]), load(x[rows[slot - 2]]));
     }
-    if (slot > start[j]) other = subtract_product(other, load(values[slot - 1]), load(x[rows[slot - 1]]));
+    if (slot > offsets[j]) other = subtract_product(other, load(values[slot - 1]), load(x[rows[slot - 1]]));
     store(sum + other, x[j]);
   }
 }
@@ -46,22 +46,23 @@ HWY_INLINE void solve_with(const Rows<Index>& columns, const Value* values, cons
 }  // namespace
 
 /// Row by row: row i of L D solves a triangular system with the rows above it.
-void factorize_lanes(const Rows<Index>& pattern, const Pack* matrix, const Rows<Index>& columns,
-                     const Rows<Cholesky::Place>& factor_rows, Cholesky::LaneFactors& factors) {
+void factorize_lanes(const AdjacencyList<Index>& pattern, const Pack* matrix,
+                     const AdjacencyList<Index>& columns, const AdjacencyList<Cholesky::Place>& factor_rows,
+                     Cholesky::LaneFactors& factors) {
   Pack* row = factors.row.data();
   Pack* values = factors.values.data();
   Pack* inverse_diagonal = factors.inverse_diagonal.data();
-  const Index* start = columns.start.data();
+  const Index* offsets = columns.offsets.data();
   const Index* rows = columns.items.data();
   for (std::size_t i = 0; i < pattern.size(); ++i) {
-    const Index diagonal = pattern.start[i + 1] - 1;
-    for (Index slot = pattern.start[i]; slot < diagonal; ++slot)
+    const Index diagonal = pattern.offsets[i + 1] - 1;
+    for (Index slot = pattern.offsets[i]; slot < diagonal; ++slot)
       store(load(matrix[slot]), row[pattern.items[slot]]);
     Doubles pivot = load(matrix[diagonal]);
     for (const auto [j, slot] : factor_rows[i]) {
       const Doubles scaled = load(row[j]);
       store(Doubles(0), row[j]);
-      eliminate(rows, values, start[j], slot, scaled, row);
+      eliminate(rows, values, offsets[j], slot, scaled, row);
       const Doubles entry = scaled * load(inverse_diagonal[j]);
       store(entry, values[slot]);
       pivot = subtract_product(pivot, entry, scaled);
@@ -74,16 +75,17 @@ void solve_shared(const Factorization& factor, Pack* x) {
   solve_with(factor.columns, factor.values.data(), factor.inverse_diagonal.data(), x);
 }
 
-void solve_lanes(const Rows<Index>& columns, const Cholesky::LaneFactors& factors, Pack* x) {
+void solve_lanes(const AdjacencyList<Index>& columns, const Cholesky::LaneFactors& factors, Pack* x) {
   solve_with(columns, factors.values.data(), factors.inverse_diagonal.data(), x);
 }
 
 /// The least ratio of a pivot to the diagonal entry it came from, or 0 if one is not a positive number.
-void least_pivot(const Rows<Index>& pattern, const Pack* matrix, const Pack* inverse_diagonal, Pack& out) {
+void least_pivot(const AdjacencyList<Index>& pattern, const Pack* matrix, const Pack* inverse_diagonal,
+                 Pack& out) {
   Doubles growth = 1;
   for (std::size_t i = 0; i < pattern.size(); ++i) {
     const Doubles inverse = load(inverse_diagonal[i]);
-    const Doubles ratio = inverse * load(matrix[pattern.start[i + 1] - 1]);
+    const Doubles ratio = inverse * load(matrix[pattern.offsets[i + 1] - 1]);
     growth = max(growth, if_positive(inverse, ratio, std::numeric_limits<double>::infinity()));
   }
   store(1.0 / growth, out);
@@ -126,16 +128,16 @@ class CholeskyWorker final : public Solver::Worker {
 
 }  // namespace
 
-Cholesky::Cholesky(const SparseMatrix& reference, Values values)
+Cholesky::Cholesky(const CsrMatrix& reference, Values values)
     : values_(values),
       order_(minimum_degree_order(reference)),
       matrix_(submatrix(reference, order_)),
       factor_(mlqmc::factorize(matrix_)) {
   if (values == Values::kShared) return;
-  const Rows<Index>& columns = factor_.columns;
+  const AdjacencyList<Index>& columns = factor_.columns;
   factor_rows_ = bucket_rows<Place>(columns.size(), [&](const auto& emit) {
     for (Index j = 0; j < columns.size(); ++j) {
-      for (Index slot = columns.start[j]; slot < columns.start[j + 1]; ++slot)
+      for (Index slot = columns.offsets[j]; slot < columns.offsets[j + 1]; ++slot)
         emit(columns.items[slot], {j, slot});
     }
   });

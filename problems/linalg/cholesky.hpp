@@ -9,10 +9,10 @@ namespace mlqmc {
 /// which each lane's own is computed.
 class Cholesky final : public Solver {
  public:
-  Cholesky(const SparseMatrix& reference, Values values);
+  Cholesky(const CsrMatrix& reference, Values values);
 
   [[nodiscard]] std::span<const Index> order() const override { return order_; }
-  [[nodiscard]] const Rows<Index>& pattern() const override { return matrix_.pattern; }
+  [[nodiscard]] const AdjacencyList<Index>& pattern() const override { return matrix_.pattern; }
   [[nodiscard]] std::unique_ptr<Worker> worker() const override;
 
   /// An entry of L: its column, and its place among that factor's values.
@@ -40,7 +40,7 @@ class Cholesky final : public Solver {
   std::vector<Index> order_;
   LowerTriangle matrix_;
   Factorization factor_;
-  Rows<Place> factor_rows_;
+  AdjacencyList<Place> factor_rows_;
 };
 
 }  // namespace mlqmc

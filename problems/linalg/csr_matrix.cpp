@@ -2,7 +2,7 @@
 
 namespace mlqmc {
 
-SparseMatrix transpose(const SparseMatrix& matrix, std::size_t columns) {
+CsrMatrix transpose(const CsrMatrix& matrix, std::size_t columns) {
   return bucket_rows<Entry>(columns, [&](const auto& emit) {
     for (Index row = 0; row < matrix.size(); ++row) {
       for (const Entry& entry : matrix[row]) emit(entry.column, {row, entry.value});
@@ -10,7 +10,7 @@ SparseMatrix transpose(const SparseMatrix& matrix, std::size_t columns) {
   });
 }
 
-SparseMatrix product(const SparseMatrix& left, const SparseMatrix& right) {
+CsrMatrix product(const CsrMatrix& left, const CsrMatrix& right) {
   return sum_rows(left.size(), [&](std::size_t row, RowSum& sum) {
     for (const Entry& a : left[row]) {
       for (const Entry& b : right[a.column]) sum.add(b.column, a.value * b.value);
@@ -18,8 +18,8 @@ SparseMatrix product(const SparseMatrix& left, const SparseMatrix& right) {
   });
 }
 
-FloatMatrix to_float(const SparseMatrix& matrix) {
-  FloatMatrix result{matrix.start, std::vector<EntryOf<float>>(matrix.items.size())};
+FloatCsrMatrix to_float(const CsrMatrix& matrix) {
+  FloatCsrMatrix result{matrix.offsets, std::vector<EntryOf<float>>(matrix.items.size())};
   for_each_index(matrix.items.size(), [&](std::size_t k) {
     result.items[k] = {matrix.items[k].column, static_cast<float>(matrix.items[k].value)};
   });
@@ -32,7 +32,7 @@ std::vector<Index> identity_order(std::size_t size) {
   return order;
 }
 
-std::vector<Index> columns_by_first_use(const SparseMatrix& matrix, std::size_t columns) {
+std::vector<Index> columns_by_first_use(const CsrMatrix& matrix, std::size_t columns) {
   std::vector<Index> order;
   std::vector<bool> used(columns);
   const auto use = [&](Index column) {
@@ -44,7 +44,7 @@ std::vector<Index> columns_by_first_use(const SparseMatrix& matrix, std::size_t 
   return order;
 }
 
-void renumber_columns(SparseMatrix& matrix, std::span<const Index> order) {
+void renumber_columns(CsrMatrix& matrix, std::span<const Index> order) {
   const std::vector<Index> positions = positions_in(order, order.size());
   for_each_index(matrix.items.size(),
                  [&](std::size_t k) { matrix.items[k].column = positions[matrix.items[k].column]; });
@@ -56,7 +56,7 @@ std::vector<Index> positions_in(std::span<const Index> order, std::size_t size) 
   return positions;
 }
 
-SparseMatrix submatrix(const SparseMatrix& matrix, std::span<const Index> order) {
+CsrMatrix submatrix(const CsrMatrix& matrix, std::span<const Index> order) {
   const std::vector<Index> positions = positions_in(order, matrix.size());
   return build_rows<Entry>(order.size(), [&](std::size_t row, std::vector<Entry>& out) {
     for (const Entry& entry : matrix[order[row]]) {
@@ -65,14 +65,14 @@ SparseMatrix submatrix(const SparseMatrix& matrix, std::span<const Index> order)
   });
 }
 
-LowerTriangle::LowerTriangle(const SparseMatrix& symmetric) {
-  SparseMatrix lower = build_rows<Entry>(symmetric.size(), [&](std::size_t row, std::vector<Entry>& out) {
+LowerTriangle::LowerTriangle(const CsrMatrix& symmetric) {
+  CsrMatrix lower = build_rows<Entry>(symmetric.size(), [&](std::size_t row, std::vector<Entry>& out) {
     const std::ptrdiff_t first = std::ssize(out);
     std::ranges::copy_if(symmetric[row], std::back_inserter(out),
                          [&](const Entry& entry) { return entry.column <= row; });
     std::ranges::sort(out.begin() + first, out.end(), {}, &Entry::column);
   });
-  pattern = {std::move(lower.start), std::vector<Index>(lower.items.size())};
+  pattern = {std::move(lower.offsets), std::vector<Index>(lower.items.size())};
   values.resize(lower.items.size());
   for_each_index(values.size(), [&](std::size_t slot) {
     pattern.items[slot] = lower.items[slot].column;

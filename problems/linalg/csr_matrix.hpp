@@ -12,8 +12,8 @@ struct EntryOf {
 };
 
 using Entry = EntryOf<double>;
-using SparseMatrix = Rows<Entry>;
-using FloatMatrix = Rows<EntryOf<float>>;
+using CsrMatrix = AdjacencyList<Entry>;
+using FloatCsrMatrix = AdjacencyList<EntryOf<float>>;
 
 /// Adds up the entries of one row.
 class RowSum {
@@ -38,7 +38,7 @@ class RowSum {
 
 /// Builds a matrix in parallel; `fill(row, sum)` adds one row's entries to a RowSum.
 template <class Fill>
-SparseMatrix sum_rows(std::size_t row_count, const Fill& fill) {
+CsrMatrix sum_rows(std::size_t row_count, const Fill& fill) {
   return build_rows<Entry>(row_count,
                            [&fill, sum = RowSum()](std::size_t row, std::vector<Entry>& out) mutable {
                              fill(row, sum);
@@ -46,35 +46,35 @@ SparseMatrix sum_rows(std::size_t row_count, const Fill& fill) {
                            });
 }
 
-SparseMatrix transpose(const SparseMatrix& matrix, std::size_t columns);
-SparseMatrix product(const SparseMatrix& left, const SparseMatrix& right);
-FloatMatrix to_float(const SparseMatrix& matrix);
+CsrMatrix transpose(const CsrMatrix& matrix, std::size_t columns);
+CsrMatrix product(const CsrMatrix& left, const CsrMatrix& right);
+FloatCsrMatrix to_float(const CsrMatrix& matrix);
 
 /// 0, 1, 2, …
 std::vector<Index> identity_order(std::size_t size);
 
 /// All columns, in the order in which the rows first use them.
-std::vector<Index> columns_by_first_use(const SparseMatrix& matrix, std::size_t columns);
-void renumber_columns(SparseMatrix& matrix, std::span<const Index> order);
+std::vector<Index> columns_by_first_use(const CsrMatrix& matrix, std::size_t columns);
+void renumber_columns(CsrMatrix& matrix, std::span<const Index> order);
 
 /// The inverse of a list of distinct indices below `size`; kNoIndex for those not in it.
 std::vector<Index> positions_in(std::span<const Index> order, std::size_t size);
 
 /// The rows and columns in `order`, in that order.
-SparseMatrix submatrix(const SparseMatrix& matrix, std::span<const Index> order);
+CsrMatrix submatrix(const CsrMatrix& matrix, std::span<const Index> order);
 
 /// The lower triangle of a symmetric matrix. Each row's columns ascend, so its diagonal comes last.
 /// An entry's place in `pattern.items` is called its slot.
 struct LowerTriangle {
-  explicit LowerTriangle(const SparseMatrix& symmetric);
+  explicit LowerTriangle(const CsrMatrix& symmetric);
 
-  Rows<Index> pattern;
+  AdjacencyList<Index> pattern;
   std::vector<double> values;
 };
 
 /// The slot of the entry (i, j) or (j, i), which must exist.
-inline Index slot_of(const Rows<Index>& pattern, Index i, Index j) {
-  Index slot = pattern.start[std::max(i, j)];
+inline Index slot_of(const AdjacencyList<Index>& pattern, Index i, Index j) {
+  Index slot = pattern.offsets[std::max(i, j)];
   while (pattern.items[slot] != std::min(i, j)) ++slot;
   return slot;
 }

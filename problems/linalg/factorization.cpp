@@ -14,7 +14,7 @@ EigenMatrix upper_triangle(const LowerTriangle& matrix) {
   const auto size = static_cast<Eigen::Index>(matrix.pattern.size());
   EigenMatrix upper(size, size);
   upper.resizeNonZeros(std::ssize(matrix.values));
-  std::ranges::copy(matrix.pattern.start, upper.outerIndexPtr());
+  std::ranges::copy(matrix.pattern.offsets, upper.outerIndexPtr());
   std::ranges::copy(matrix.pattern.items, upper.innerIndexPtr());
   std::ranges::copy(matrix.values, upper.valuePtr());
   return upper;
@@ -22,7 +22,7 @@ EigenMatrix upper_triangle(const LowerTriangle& matrix) {
 
 }  // namespace
 
-std::vector<Index> minimum_degree_order(const SparseMatrix& symmetric) {
+std::vector<Index> minimum_degree_order(const CsrMatrix& symmetric) {
   if (symmetric.size() == 0) return {};
   const EigenMatrix upper = upper_triangle(LowerTriangle(symmetric));
   Eigen::PermutationMatrix<Eigen::Dynamic> order;

@@ -6,13 +6,13 @@ namespace mlqmc {
 
 /// A = L D Lᵀ with a unit lower triangular L.
 struct Factorization {
-  Rows<Index> columns;  ///< The rows of L below the diagonal, ascending, column by column.
+  AdjacencyList<Index> columns;  ///< The rows of L below the diagonal, ascending, column by column.
   std::vector<double> values;
   std::vector<double> inverse_diagonal;
 };
 
 /// An order of the unknowns that keeps the factor sparse.
-std::vector<Index> minimum_degree_order(const SparseMatrix& symmetric);
+std::vector<Index> minimum_degree_order(const CsrMatrix& symmetric);
 
 /// Throws std::runtime_error unless the matrix is positive definite.
 Factorization factorize(const LowerTriangle& matrix);

@@ -30,19 +30,19 @@ HWY_INLINE Lanes<T> add_row(Lanes<T> sum, std::span<const EntryOf<T>> row, const
 }  // namespace
 
 /// Without an offset if it is null.
-void map_rows(const SparseMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first,
+void map_rows(const CsrMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first,
               std::size_t last) {
   for (std::size_t row = first; row < last; ++row)
     store(add_row(Doubles(offset == nullptr ? 0 : offset[row]), a[row], x), y[row]);
 }
 
-void map_float_rows(const FloatMatrix& a, bool add, const FloatPack* x, FloatPack* y, std::size_t first,
+void map_float_rows(const FloatCsrMatrix& a, bool add, const FloatPack* x, FloatPack* y, std::size_t first,
                     std::size_t last) {
   for (std::size_t row = first; row < last; ++row)
     store(add_row(add ? load(y[row]) : Floats(0), a[row], x), y[row]);
 }
 
-void exponential_rows(const SparseMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first,
+void exponential_rows(const CsrMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first,
                       std::size_t last) {
   constexpr std::size_t kGroup = 64;
   for (std::size_t group = first; group < last; group += kGroup) {
@@ -55,7 +55,7 @@ void exponential_rows(const SparseMatrix& a, const double* offset, const Pack* x
   }
 }
 
-void bilinear_rows(const Index* index, const SparseMatrix& a, const Pack* u, const Pack* v, std::size_t first,
+void bilinear_rows(const Index* index, const CsrMatrix& a, const Pack* u, const Pack* v, std::size_t first,
                    std::size_t last, Pack& out) {
   Doubles sum = 0;
   for (std::size_t row = first; row < last; ++row)
@@ -83,7 +83,7 @@ namespace {
 
 /// Shares out the rows so that each task has about as many entries as kRowsPerTask short rows.
 template <class T, class Kernel, class... Arguments>
-void for_all_rows(Kernel kernel, const Rows<T>& a, Arguments... arguments) {
+void for_all_rows(Kernel kernel, const AdjacencyList<T>& a, Arguments... arguments) {
   const std::size_t grain = ceil_div(4 * kRowsPerTask * (a.size() + 1), a.items.size() + a.size() + 1);
   for_each_range(a.size(), grain,
                  [&](std::size_t first, std::size_t last) { kernel(a, arguments..., first, last); });
@@ -91,24 +91,24 @@ void for_all_rows(Kernel kernel, const Rows<T>& a, Arguments... arguments) {
 
 }  // namespace
 
-void multiply(const SparseMatrix& a, std::span<const Pack> x, std::span<Pack> y) {
+void multiply(const CsrMatrix& a, std::span<const Pack> x, std::span<Pack> y) {
   for_all_rows(HWY_DYNAMIC_DISPATCH(map_rows), a, nullptr, x.data(), y.data());
 }
 
-void multiply(const FloatMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
+void multiply(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
   for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, false, x.data(), y.data());
 }
 
-void multiply_add(const FloatMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
+void multiply_add(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
   for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, true, x.data(), y.data());
 }
 
-void affine_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x,
+void affine_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
                 std::span<Pack> y) {
   for_all_rows(HWY_DYNAMIC_DISPATCH(map_rows), a, offset.data(), x.data(), y.data());
 }
 
-void exponential_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x,
+void exponential_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
                      std::span<Pack> y) {
   for_all_rows(HWY_DYNAMIC_DISPATCH(exponential_rows), a, offset.data(), x.data(), y.data());
 }
@@ -119,7 +119,7 @@ void gather(std::span<const Index> index, std::span<const Pack> x, std::span<Pac
   });
 }
 
-Pack bilinear_form(std::span<const Index> index, const SparseMatrix& a, std::span<const Pack> u,
+Pack bilinear_form(std::span<const Index> index, const CsrMatrix& a, std::span<const Pack> u,
                    std::span<const Pack> v) {
   return sum_over_ranges(a.size(), [&](std::size_t first, std::size_t last) {
     Pack sum;

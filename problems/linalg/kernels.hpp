@@ -11,22 +11,22 @@ namespace mlqmc {
 inline constexpr std::size_t kRowsPerTask = 8192;
 
 /// y = A x
-void multiply(const SparseMatrix& a, std::span<const Pack> x, std::span<Pack> y);
-void multiply(const FloatMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
+void multiply(const CsrMatrix& a, std::span<const Pack> x, std::span<Pack> y);
+void multiply(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
 /// y += A x
-void multiply_add(const FloatMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
+void multiply_add(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
 /// y = offset + A x
-void affine_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x,
+void affine_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
                 std::span<Pack> y);
 /// y = exp(offset + A x)
-void exponential_map(const SparseMatrix& a, std::span<const double> offset, std::span<const Pack> x,
+void exponential_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
                      std::span<Pack> y);
 
 /// y_k = x_(index_k), or 0 where the index is kNoIndex
 void gather(std::span<const Index> index, std::span<const Pack> x, std::span<Pack> y);
 
 /// Σ_k u_(index_k) (A v)_k
-Pack bilinear_form(std::span<const Index> index, const SparseMatrix& a, std::span<const Pack> u,
+Pack bilinear_form(std::span<const Index> index, const CsrMatrix& a, std::span<const Pack> u,
                    std::span<const Pack> v);
 /// Σ value · x_column
 Pack linear_form(std::span<const Entry> weights, std::span<const Pack> x);

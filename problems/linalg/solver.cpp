@@ -50,7 +50,7 @@ SolverCost solver_cost(const SystemSize& size, const SolverOptions& options) {
   return total(direct) <= total(iterative) ? direct : iterative;
 }
 
-std::unique_ptr<Solver> make_solver(const SparseMatrix& reference, int dimension, Values values,
+std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, Values values,
                                     const SolverOptions& options) {
   const SystemSize size{dimension, static_cast<double>(reference.size()), values};
   if (reference.size() == 0 || solver_cost(size, options).method == SolverMethod::kCholesky) {

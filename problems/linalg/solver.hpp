@@ -34,7 +34,7 @@ class Solver {
   /// The rows of the reference matrix, in the solver's order.
   [[nodiscard]] virtual std::span<const Index> order() const = 0;
   /// The lower triangle, in the solver's order.
-  [[nodiscard]] virtual const Rows<Index>& pattern() const = 0;
+  [[nodiscard]] virtual const AdjacencyList<Index>& pattern() const = 0;
   [[nodiscard]] virtual std::unique_ptr<Worker> worker() const = 0;
 };
 
@@ -64,7 +64,7 @@ struct SolverCost {
 SolverCost solver_cost(const SystemSize& size, const SolverOptions& options);
 
 /// `reference` is a whole symmetric matrix, typical of those to come.
-std::unique_ptr<Solver> make_solver(const SparseMatrix& reference, int dimension, Values values,
+std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, Values values,
                                     const SolverOptions& options);
 
 }  // namespace mlqmc

@@ -6,8 +6,8 @@ namespace mlqmc {
 namespace {
 
 /// The fronts of a breadth-first search from `root`, and then of one from each part not yet reached.
-Rows<Index> fronts_from(const SparseMatrix& graph, Index root) {
-  Rows<Index> fronts;
+AdjacencyList<Index> fronts_from(const CsrMatrix& graph, Index root) {
+  AdjacencyList<Index> fronts;
   fronts.items.reserve(graph.size());
   std::vector<std::uint8_t> reached(graph.size());
   const auto reach = [&](Index row) {
@@ -18,7 +18,7 @@ Rows<Index> fronts_from(const SparseMatrix& graph, Index root) {
   for (Index next = 0, unreached = 0; next < graph.size();) {
     while (next == fronts.items.size()) reach(unreached++);
     fronts.close_row();
-    for (; next < fronts.start.back(); ++next) {
+    for (; next < fronts.offsets.back(); ++next) {
       for (const Entry& entry : graph[fronts.items[next]]) reach(entry.column);
     }
   }
@@ -27,10 +27,10 @@ Rows<Index> fronts_from(const SparseMatrix& graph, Index root) {
 
 }  // namespace
 
-SweepOrder sweep_order(const SparseMatrix& symmetric) {
+SweepOrder sweep_order(const CsrMatrix& symmetric) {
   SweepOrder result;
   if (symmetric.size() == 0) return result;
-  const Rows<Index> fronts = fronts_from(symmetric, fronts_from(symmetric, 0).items.back());
+  const AdjacencyList<Index> fronts = fronts_from(symmetric, fronts_from(symmetric, 0).items.back());
   const std::size_t slab_rows =
       symmetric.size() / std::clamp<std::size_t>(symmetric.size() / (2 * kRowsPerTask) * 2, 1, 256);
   std::vector<std::size_t> walls;
@@ -38,7 +38,7 @@ SweepOrder sweep_order(const SparseMatrix& symmetric) {
     result.order.insert(result.order.end(), fronts[front].begin(), fronts[front].end());
   };
   for (std::size_t front = 0, thickness = 0; front < fronts.size(); ++front) {
-    if (thickness >= 2 && fronts.start[front + 1] > (walls.size() + 1) * slab_rows &&
+    if (thickness >= 2 && fronts.offsets[front + 1] > (walls.size() + 1) * slab_rows &&
         front + 1 < fronts.size()) {
       result.ranges.bounds.push_back(result.order.size());
       walls.push_back(front);

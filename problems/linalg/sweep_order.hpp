@@ -41,6 +41,6 @@ struct SweepOrder {
 };
 
 /// Orders the rows by their distance from one end of the graph, which also keeps neighbours close in memory.
-SweepOrder sweep_order(const SparseMatrix& symmetric);
+SweepOrder sweep_order(const CsrMatrix& symmetric);
 
 }  // namespace mlqmc

@@ -12,10 +12,10 @@ namespace {
 
 /// Sets x_i = (b_i - Σ a_ij x_j) / a_ii and takes a_ij x_i from each r_j, for j < i.
 template <class Value>
-HWY_INLINE void relax(const Index* start, const Index* columns, const Value* values, std::size_t i, Floats b,
-                      FloatPack* x, FloatPack* r) {
-  const std::size_t first = start[i];
-  const std::size_t diagonal = start[i + 1] - 1;
+HWY_INLINE void relax(const Index* offsets, const Index* columns, const Value* values, std::size_t i,
+                      Floats b, FloatPack* x, FloatPack* r) {
+  const std::size_t first = offsets[i];
+  const std::size_t diagonal = offsets[i + 1] - 1;
   for (std::size_t slot = first; slot < diagonal; ++slot)
     b = subtract_product(b, load(values[slot]), load(x[columns[slot]]));
   const Floats value = b * load(values[diagonal]);
@@ -27,22 +27,22 @@ HWY_INLINE void relax(const Index* start, const Index* columns, const Value* val
 }
 
 template <class Value>
-HWY_INLINE void forward_with(const Rows<Index>& pattern, const Value* values, const FloatPack* b,
+HWY_INLINE void forward_with(const AdjacencyList<Index>& pattern, const Value* values, const FloatPack* b,
                              FloatPack* x, FloatPack* r, std::size_t first, std::size_t last) {
-  const Index* start = pattern.start.data();
+  const Index* offsets = pattern.offsets.data();
   const Index* columns = pattern.items.data();
   for (std::size_t i = first; i < last; ++i) {
-    relax(start, columns, values, i, load(b[i]), x, r);
+    relax(offsets, columns, values, i, load(b[i]), x, r);
     store(Floats(0), r[i]);
   }
 }
 
 template <class Value>
-HWY_INLINE void backward_with(const Rows<Index>& pattern, const Value* values, FloatPack* x, FloatPack* r,
-                              std::size_t first, std::size_t last) {
-  const Index* start = pattern.start.data();
+HWY_INLINE void backward_with(const AdjacencyList<Index>& pattern, const Value* values, FloatPack* x,
+                              FloatPack* r, std::size_t first, std::size_t last) {
+  const Index* offsets = pattern.offsets.data();
   const Index* columns = pattern.items.data();
-  for (std::size_t i = last; i-- > first;) relax(start, columns, values, i, load(r[i]), x, r);
+  for (std::size_t i = last; i-- > first;) relax(offsets, columns, values, i, load(r[i]), x, r);
 }
 
 }  // namespace
@@ -65,12 +65,12 @@ void backward_rows(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std
   }
 }
 
-void round_rows(const Rows<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out,
+void round_rows(const AdjacencyList<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out,
                 std::size_t first, std::size_t last) {
   const Doubles factor = load(scale);
   for (std::size_t i = first; i < last; ++i) {
-    const std::size_t end = pattern.start[i + 1];
-    for (std::size_t slot = pattern.start[i]; slot < end; ++slot)
+    const std::size_t end = pattern.offsets[i + 1];
+    for (std::size_t slot = pattern.offsets[i]; slot < end; ++slot)
       store_narrowed(load(values[slot]) * factor, out[slot]);
     store(1.0F / load(out[end - 1]), out[end - 1]);
   }
@@ -96,8 +96,8 @@ void backward_sweep(const TriangleView<float>& a, FloatPack* x, FloatPack* r, st
   HWY_DYNAMIC_DISPATCH(backward_rows)(a, x, r, first, last);
 }
 
-void round_for_sweeps(const Rows<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out,
-                      std::size_t first, std::size_t last) {
+void round_for_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack& scale,
+                      FloatPack* out, std::size_t first, std::size_t last) {
   HWY_DYNAMIC_DISPATCH(round_rows)(pattern, values, scale, out, first, last);
 }
 

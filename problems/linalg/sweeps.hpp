@@ -10,7 +10,7 @@ namespace mlqmc {
 /// One of `shared` and `per_lane` is null.
 template <class T>
 struct TriangleView {
-  const Rows<Index>* pattern;
+  const AdjacencyList<Index>* pattern;
   const T* shared;
   const PackOf<T>* per_lane;
 };
@@ -24,7 +24,7 @@ void backward_sweep(const TriangleView<float>& a, FloatPack* x, FloatPack* r, st
                     std::size_t last);
 
 /// Multiplies by `scale`, rounds, and inverts the diagonal.
-void round_for_sweeps(const Rows<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out,
-                      std::size_t first, std::size_t last);
+void round_for_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack& scale,
+                      FloatPack* out, std::size_t first, std::size_t last);
 
 }  // namespace mlqmc

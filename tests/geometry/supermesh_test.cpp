@@ -23,7 +23,7 @@ struct Sums {
   std::vector<std::array<double, 4>> grid;  ///< First moments about the box's corner, then the measure.
 };
 
-void add_piece(const Mesh& fine, const Point& origin, const Overlap& overlap, const Piece& piece,
+void add_piece(const Mesh& fine, const Point& origin, const Overlap& overlap, const SupermeshCell& piece,
                Index grid_cell, Sums& sums) {
   Barycentric centroid{};
   for (const Barycentric& corner : piece.corners) {
@@ -49,7 +49,7 @@ void expect_conservation(const Mesh& fine, const Mesh* coarse, std::size_t grid_
   for (std::size_t k = 0; k < supermesh.patch_count(); ++k) {
     supermesh.compute(k, patch);
     for (const Overlap& overlap : patch.overlaps) {
-      for (const Piece& piece : patch.pieces_of(overlap))
+      for (const SupermeshCell& piece : patch.pieces_of(overlap))
         add_piece(fine, bounds.min, overlap, piece, supermesh.grid_cell(k), sums);
     }
   }

@@ -22,7 +22,7 @@ Mesh warped_cube(int dimension, std::size_t cells) {
 
 std::vector<double> outputs_for(const Mesh& mesh, const DiffusionParameters& parameters,
                                 double (*unit_field)(const Point&)) {
-  const Space space(mesh, parameters.degree);
+  const FunctionSpace space(mesh, parameters.degree);
   const DomainModel model(space, parameters, {SolverMethod::kAuto, 1e-13});
   std::vector<Pack> field;
   for (Index dof = 0; dof < space.size(); ++dof)
@@ -34,7 +34,7 @@ std::vector<double> outputs_for(const Mesh& mesh, const DiffusionParameters& par
   return values;
 }
 
-Datum formula(const std::string& text) { return {"datum", {{"", text}}}; }
+SpatialFunction formula(const std::string& text) { return {"datum", {{"", text}}}; }
 double first_coordinate(const Point& point) { return point[0]; }
 
 TEST(Diffusion, IntegralsAndOutflowsConvergeAtTwiceTheDegree) {
@@ -45,11 +45,11 @@ TEST(Diffusion, IntegralsAndOutflowsConvergeAtTwiceTheDegree) {
     DiffusionParameters parameters{
         .degree = degree,
         .equation = EquationParameters{formula(dimension == 1 ? "-2 * exp(2 * x)" : "-exp(2 * x) * cos(y)"),
-                                       {{"xmin", kValue, formula("cos(y) + 2")},
-                                        {"xmax", kValue, formula("exp(1) * cos(y) + 2")}}},
+                                       {{"xmin", kDirichlet, formula("cos(y) + 2")},
+                                        {"xmax", kDirichlet, formula("exp(1) * cos(y) + 2")}}},
         .outputs = {{"integral", kIntegral}, {.name = "outflow", .type = kOutflow, .group = "xmin"}}};
     if (dimension > 1)
-      parameters.equation->conditions.push_back({"ymax", kInflow, formula("-exp(2 * x) * sin(1)")});
+      parameters.equation->conditions.push_back({"ymax", kNeumann, formula("-exp(2 * x) * sin(1)")});
     // Fixed values are interpolated at equally spaced nodes, which caps the order at 4.
     const int order = dimension == 1 ? 2 * degree : std::min(2 * degree, 4);
     const double across = dimension == 1 ? 1 : std::sin(1);
@@ -69,15 +69,15 @@ TEST(Diffusion, LayersInSeriesHaveTheHarmonicMeanAsConductance) {
     if (mesh.cell_centroid(cell)[0] < 0.25) mesh.regions[0].members.push_back(cell);
   }
   using enum OutputParameters::Type;
-  const auto values =
-      outputs_for(mesh,
-                  {.field = {{}, {"mean", {{"clay", 0.01}, {"all", 3.0}}}, 0, true},
-                   .equation = EquationParameters{0, {{"xmin", kValue, 1e6 + 1}, {"xmax", kValue, 1e6}}},
-                   .outputs = {{.type = kOutflow, .group = "xmax"},
-                               {.type = kPoint, .at = {0.6, 0.3}},
-                               {.type = kAverage, .group = "clay"},
-                               {.type = kPoint, .of = Quantity::kCoefficient, .at = {0.1, 0.1}}}},
-                  first_coordinate);
+  const auto values = outputs_for(
+      mesh,
+      {.field = {{}, {"mean", {{"clay", 0.01}, {"all", 3.0}}}, 0, true},
+       .equation = EquationParameters{0, {{"xmin", kDirichlet, 1e6 + 1}, {"xmax", kDirichlet, 1e6}}},
+       .outputs = {{.type = kOutflow, .group = "xmax"},
+                   {.type = kPoint, .at = {0.6, 0.3}},
+                   {.type = kAverage, .group = "clay"},
+                   {.type = kPoint, .of = Quantity::kCoefficient, .at = {0.1, 0.1}}}},
+      first_coordinate);
   const double flow = 1 / (0.25 / 0.01 + 0.75 / 3);
   EXPECT_NEAR(values[0], flow, 1e-13);
   EXPECT_NEAR(values[1], 1e6 + flow * 0.4 / 3, 1e-9);
@@ -97,7 +97,7 @@ TEST(Diffusion, AMeanAndAVarianceMayVary) {
 }
 
 TEST(Diffusion, TheSquaredNormConvergesAtSecondOrderToItsFourierSeries) {
-  const DiffusionParameters parameters{.equation = EquationParameters{1, {{"all", kValue, 0}}},
+  const DiffusionParameters parameters{.equation = EquationParameters{1, {{"all", kDirichlet, 0}}},
                                        .outputs = {{"P", OutputParameters::Type::kL2NormSquared}}};
   const auto error = [&](std::size_t cells) {
     return 1.702511e-3 - outputs_for(warped_cube(2, cells), parameters, [](const Point&) { return 0.0; })[0];
@@ -125,10 +125,10 @@ TEST(Diffusion, OutputsOfTheFieldAndTheCoefficientAreTheirIntegrals) {
 TEST(Diffusion, RefusesConditionsThatClashOrFixNothing) {
   const Mesh mesh = warped_cube(2, 3);
   const auto message = [&](std::vector<BoundaryCondition> conditions) {
-    return refusal([&] { Forcing(Space(mesh), {0, conditions}); });
+    return refusal([&] { Forcing(FunctionSpace(mesh), {0, conditions}); });
   };
-  EXPECT_THAT(message({{"xmin", kValue, 0}, {"1", kInflow, 1}}), testing::HasSubstr("share the facet"));
-  EXPECT_THAT(message({{"all", kInflow, 1}}), testing::HasSubstr("no fixed value"));
+  EXPECT_THAT(message({{"xmin", kDirichlet, 0}, {"1", kNeumann, 1}}), testing::HasSubstr("share the facet"));
+  EXPECT_THAT(message({{"all", kNeumann, 1}}), testing::HasSubstr("no fixed value"));
 }
 
 }  // namespace

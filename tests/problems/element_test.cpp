@@ -28,7 +28,7 @@ TEST(Quadrature, IsExactToItsDegree) {
   }
 }
 
-double quadratic_form(const SparseMatrix& matrix, std::span<const double> v) {
+double quadratic_form(const CsrMatrix& matrix, std::span<const double> v) {
   double sum = 0;
   for (std::size_t row = 0; row < v.size(); ++row) {
     for (const auto [column, value] : matrix[row]) sum += v[row] * value * v[column];
@@ -36,13 +36,13 @@ double quadratic_form(const SparseMatrix& matrix, std::span<const double> v) {
   return sum;
 }
 
-TEST(Space, HoldsThePolynomialsOfItsDegree) {
+TEST(FunctionSpace, HoldsThePolynomialsOfItsDegree) {
   for (int dimension = 1; dimension <= 3; ++dimension) {
     const Mesh lattice = BoxHierarchy(unit_cube(dimension, 2)).mesh(0).box;
     const Mesh mesh = random_mesh(dimension, 2, 5);
     for (int p = 1; p <= 3; ++p) {
-      EXPECT_EQ(Space(lattice, p).size(), std::pow(2 * p + 1, dimension));
-      const Space space(mesh, p);
+      EXPECT_EQ(FunctionSpace(lattice, p).size(), std::pow(2 * p + 1, dimension));
+      const FunctionSpace space(mesh, p);
       std::vector<double> v;
       for (Index dof = 0; dof < space.size(); ++dof)
         v.push_back(std::pow(space.node(dof).point[dimension - 1], p));

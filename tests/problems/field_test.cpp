@@ -105,7 +105,7 @@ class Covariances {
   EmbeddedMesh whole_;
   EmbeddedSpace space_;
   Spde spde_;
-  SparseMatrix mass_;
+  CsrMatrix mass_;
 };
 
 /// The largest over the pairs of the domain's middle with points an eighth apart.
@@ -256,7 +256,7 @@ TEST(Field, ModesHaveTheJointCovarianceOfTheEquationsAndComeLargestFirst) {
       fine_spde, &coarse_spde);
   std::vector<double> weights(exact.size(), 1.0);
   weights[3] = 0.25;
-  const ModalSampler modal(exact, weights);
+  const KarhunenLoeveSampler modal(exact, weights);
   Eigen::MatrixXd map(exact.size(), modal.inputs());
   for (Index k = 0; k < modal.inputs(); ++k) {
     std::vector<Pack> inputs(modal.inputs());

@@ -13,7 +13,7 @@ namespace mlqmc {
 namespace {
 
 TEST(Kernels, AgreeWithDenseAlgebraForRowsOfEveryLength) {
-  const SparseMatrix a = build_rows<Entry>(23, [](Index row, std::vector<Entry>& out) {
+  const CsrMatrix a = build_rows<Entry>(23, [](Index row, std::vector<Entry>& out) {
     for (Index k = 0; k < row; ++k) out.push_back({(7 * k + row) % 23, std::sin(row + 3 * k)});
   });
   const auto x = random_packs(23, 1);
@@ -60,7 +60,7 @@ class LaneSystems {
   LaneSystems(const Mesh& mesh, SolverMethod method, Values kind, double tolerance = 1e-10,
               double contrast = 10)
       : kind_(kind) {
-    const Space space(mesh);
+    const FunctionSpace space(mesh);
     const std::vector<bool> on_side = on_bounding_box(mesh.vertices, mesh.dimension);
     std::vector<Index> free;
     for (Index dof = 0; dof < space.size(); ++dof) {
@@ -69,14 +69,14 @@ class LaneSystems {
     solver_ = make_solver(stiffness_matrix(space, free), mesh.dimension, kind, {method, tolerance});
     std::vector<Index> dofs;
     for (const Index row : solver_->order()) dofs.push_back(free[row]);
-    const Rows<Index>& pattern = solver_->pattern();
+    const AdjacencyList<Index>& pattern = solver_->pattern();
     values.resize(pattern.items.size());
     multiply(stiffness_map(space, dofs, pattern),
              random_packs(mesh.cell_count(), 3, 1, kind == Values::kShared ? 1 : contrast), values);
     exact = random_packs(dofs.size(), 4, 0, 1);
     load.resize(dofs.size());
     for (Index i = 0; i < pattern.size(); ++i) {
-      for (Index slot = pattern.start[i]; slot < pattern.start[i + 1]; ++slot)
+      for (Index slot = pattern.offsets[i]; slot < pattern.offsets[i + 1]; ++slot)
         add_products(i, pattern.items[slot], values[slot]);
     }
     worker_ = solver_->worker();

@@ -111,7 +111,7 @@ class Intersection {
   Eigen::MatrixXd products_;
 };
 
-Eigen::MatrixXd mixed_mass_matrix(const Space& fine, const Space& coarse) {
+Eigen::MatrixXd mixed_mass_matrix(const FunctionSpace& fine, const FunctionSpace& coarse) {
   Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(std::ssize(fine), std::ssize(coarse));
   const CellSearch search(coarse.mesh());
   std::vector<Index> nearby;
@@ -129,7 +129,7 @@ Eigen::MatrixXd mixed_mass_matrix(const Space& fine, const Space& coarse) {
   return matrix;
 }
 
-Eigen::MatrixXd joint_mass_matrix(const Space& fine, const Space& coarse) {
+Eigen::MatrixXd joint_mass_matrix(const FunctionSpace& fine, const FunctionSpace& coarse) {
   const Eigen::MatrixXd mixed = mixed_mass_matrix(fine, coarse);
   Eigen::MatrixXd joint(mixed.rows() + mixed.cols(), mixed.rows() + mixed.cols());
   joint << dense(mass_matrix(fine), mixed.rows()), mixed, mixed.transpose(),
@@ -150,8 +150,8 @@ class Noise : public testing::TestWithParam<int> {
  protected:
   Mesh fine_ = random_mesh(GetParam(), std::array{9, 6, 3}[GetParam() - 1], 11);
   Mesh coarse_ = random_mesh(GetParam(), std::array{4, 3, 2}[GetParam() - 1], 12);
-  Space fine_space_{fine_};
-  Space coarse_space_{coarse_};
+  FunctionSpace fine_space_{fine_};
+  FunctionSpace coarse_space_{coarse_};
 };
 INSTANTIATE_TEST_SUITE_P(Dimension, Noise, testing::Values(1, 2, 3));
 
@@ -175,8 +175,9 @@ TEST_P(Noise, CoupledNoiseHasTheFineCoarseAndMixedMassMatricesAsCovariance) {
 TEST_P(Noise, IsExactForHigherDegreesOnTwoMeshesAndOnOne) {
   const Mesh coarsest = random_mesh(GetParam(), 1, 13);
   for (const int degree : {2, 3}) {
-    const Space fine(coarse_, degree);
-    for (const Space& coarse : {Space(coarsest, degree), Space(coarse_, degree - 1)}) {
+    const FunctionSpace fine(coarse_, degree);
+    for (const FunctionSpace& coarse :
+         {FunctionSpace(coarsest, degree), FunctionSpace(coarse_, degree - 1)}) {
       expect_covariance(SupermeshNoise(fine, &coarse, paper_layout(coarse_, 0)),
                         joint_mass_matrix(fine, coarse));
     }
@@ -194,9 +195,9 @@ TEST_P(Noise, IsExactOnNestedAndNonNestedBoxesWithGradedPadding) {
     layout.nested = nested;
     const Mesh fine = BoxHierarchy(layout).mesh(1).box;
     const Mesh coarse = BoxHierarchy(layout).mesh(0).box;
-    const Space coarse_space(coarse);
-    expect_covariance(SupermeshNoise(Space(fine), &coarse_space, paper_layout(fine, 0)),
-                      joint_mass_matrix(Space(fine), coarse_space));
+    const FunctionSpace coarse_space(coarse);
+    expect_covariance(SupermeshNoise(FunctionSpace(fine), &coarse_space, paper_layout(fine, 0)),
+                      joint_mass_matrix(FunctionSpace(fine), coarse_space));
   }
 }
 
@@ -208,7 +209,7 @@ TEST_P(Noise, CellwiseNoiseIsExactOnAnyMeshAndOnABisectedPair) {
   const BoxHierarchy boxes(unit_cube(GetParam(), 1, 0.6, 2.5));
   const EmbeddedMesh fine = boxes.mesh(1);
   expect_covariance(CellwiseNoise(fine.box, fine.parents, paper_layout(fine.box, 1)),
-                    joint_mass_matrix(Space(fine.box), Space(boxes.mesh(0).box)));
+                    joint_mass_matrix(FunctionSpace(fine.box), FunctionSpace(boxes.mesh(0).box)));
 }
 
 TEST_P(Noise, CellwiseNoiseHasTheSameHaarPartWhereTheGridFollowsTheMesh) {
@@ -218,7 +219,7 @@ TEST_P(Noise, CellwiseNoiseHasTheSameHaarPartWhereTheGridFollowsTheMesh) {
     return noise_matrix(noise).leftCols(layout.quasi_count);
   };
   EXPECT_TRUE(haar_part(CellwiseNoise(mesh, {}, layout))
-                  .isApprox(haar_part(SupermeshNoise(Space(mesh), nullptr, layout)), 1e-13));
+                  .isApprox(haar_part(SupermeshNoise(FunctionSpace(mesh), nullptr, layout)), 1e-13));
 }
 
 TEST_P(Noise, TheFirstInputIsTheMeanOfTheNoiseOverTheBox) {

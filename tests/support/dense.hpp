@@ -8,7 +8,7 @@
 
 namespace mlqmc {
 
-inline Eigen::MatrixXd dense(const SparseMatrix& matrix, std::size_t columns) {
+inline Eigen::MatrixXd dense(const CsrMatrix& matrix, std::size_t columns) {
   Eigen::MatrixXd result = Eigen::MatrixXd::Zero(std::ssize(matrix), static_cast<Eigen::Index>(columns));
   for (Index row = 0; row < matrix.size(); ++row) {
     for (const Entry& entry : matrix[row]) result(row, entry.column) += entry.value;

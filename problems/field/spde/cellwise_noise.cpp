@@ -12,7 +12,7 @@ constexpr std::size_t kChunkCells = 4096;
 /// Normals are drawn this many at a time, so that they are used while still in the nearest cache.
 constexpr std::size_t kCellsPerDraw = 128;
 
-Rows<Index> cells_by_centroid(const Mesh& mesh, const Grid& grid) {
+AdjacencyList<Index> cells_by_centroid(const Mesh& mesh, const Grid& grid) {
   std::vector<Index> grid_cells(mesh.cell_count());
   for_each_index(grid_cells.size(),
                  [&](std::size_t cell) { grid_cells[cell] = grid.cell_at(mesh.cell_centroid(cell)); });
@@ -21,7 +21,7 @@ Rows<Index> cells_by_centroid(const Mesh& mesh, const Grid& grid) {
   });
 }
 
-SparseMatrix coarse_from_fine(std::span<const Edge> parents) {
+CsrMatrix coarse_from_fine(std::span<const Edge> parents) {
   Index count = 0;
   for (const Edge& edge : parents) count = std::max(count, edge[0] + 1);
   return bucket_rows<Entry>(count, [&](const auto& emit) {
@@ -51,7 +51,7 @@ CellwiseNoise::CellwiseNoise(const Mesh& fine, std::span<const Edge> parents, Ha
 }
 
 void CellwiseNoise::make_chunks(const Mesh& mesh) {
-  const Rows<Index> by_grid_cell = cells_by_centroid(mesh, haar_.grid);
+  const AdjacencyList<Index> by_grid_cell = cells_by_centroid(mesh, haar_.grid);
   std::vector<std::span<const Index>> cells;
   for (Index grid_cell = 0; grid_cell < by_grid_cell.size(); ++grid_cell) {
     for (auto rest = by_grid_cell[grid_cell]; !rest.empty(); rest = rest.subspan(cells.back().size())) {

@@ -48,8 +48,8 @@ class CellwiseNoise final : public WhiteNoise {
   std::size_t draws_ = 0;
   std::vector<double> measures_;  ///< Of the grid cells.
   /// From the nodes, followed by what each grid cell's integral lacks, to the fine basis functions.
-  SparseMatrix to_fine_;
-  SparseMatrix to_coarse_;
+  CsrMatrix to_fine_;
+  CsrMatrix to_coarse_;
 };
 
 }  // namespace mlqmc

@@ -15,9 +15,9 @@ using Square = std::array<std::array<double, N>, N>;
 /// ∫ λ_i λ_j over the pieces, for the fine cell's barycentric coordinates. On a simplex T with corner values
 /// v_k that is |T| (Σ v_k v_kᵀ + s sᵀ) / (N (N + 1)), where s = Σ v_k.
 template <std::size_t N>
-Square<N> second_moments(std::span<const Piece> pieces) {
+Square<N> second_moments(std::span<const SupermeshCell> pieces) {
   Square<N> moments{};
-  for (const Piece& piece : pieces) {
+  for (const SupermeshCell& piece : pieces) {
     std::array<double, N> sum{};
     for (std::size_t k = 0; k < N; ++k) {
       for (std::size_t i = 0; i < N; ++i) sum[i] += piece.corners[k][i];
@@ -34,7 +34,7 @@ Square<N> second_moments(std::span<const Piece> pieces) {
   return moments;
 }
 
-Barycentric point_in(const Piece& piece, const Barycentric& weights) {
+Barycentric point_in(const SupermeshCell& piece, const Barycentric& weights) {
   Barycentric at{};
   for (std::size_t corner = 0; corner < 4; ++corner) {
     for (std::size_t k = 0; k < 4; ++k) at[k] += weights[corner] * piece.corners[corner][k];
@@ -77,7 +77,7 @@ void PatchFactorizer::integrate(const SupermeshPatch& patch) {
   const Index* dofs = local_dofs_.data();
   for (const Overlap& overlap : patch.overlaps) {
     double measure = 0;
-    for (const Piece& piece : patch.pieces_of(overlap)) measure += piece.measure;
+    for (const SupermeshCell& piece : patch.pieces_of(overlap)) measure += piece.measure;
     measure_ += measure;
     // Each mesh's basis functions add up to 1, so their integrals are the row sums.
     const auto add_own_block = [&](const Index* own, const Square<Corners>& block) {
@@ -125,7 +125,7 @@ void PatchFactorizer::integrate_by_quadrature(const SupermeshPatch& patch) {
   };
   for (const Overlap& overlap : patch.overlaps) {
     products.assign(count * count, 0);
-    for (const Piece& piece : patch.pieces_of(overlap)) {
+    for (const SupermeshCell& piece : patch.pieces_of(overlap)) {
       for (const TabulatedPoint& point : fine_->element().product_rule())
         add_point(overlap, point_in(piece, point.at), point.weight * piece.measure);
     }

@@ -16,7 +16,7 @@ namespace mlqmc {
 class PatchFactorizer {
  public:
   /// Coarse basis functions are numbered after the fine ones.
-  PatchFactorizer(const Space& fine, const Space* coarse) : fine_(&fine), coarse_(coarse) {}
+  PatchFactorizer(const FunctionSpace& fine, const FunctionSpace* coarse) : fine_(&fine), coarse_(coarse) {}
 
   struct Factor {
     Trapezoid shape;
@@ -34,8 +34,8 @@ class PatchFactorizer {
   void integrate_by_quadrature(const SupermeshPatch& patch);
   std::size_t factorize();
 
-  const Space* fine_;
-  const Space* coarse_;
+  const FunctionSpace* fine_;
+  const FunctionSpace* coarse_;
   LocalNumbering numbering_;
   std::vector<Index> local_dofs_;  ///< Of each overlap in turn: fine, then coarse.
   double measure_ = 0;

@@ -12,7 +12,7 @@ namespace mlqmc {
 class PowerSolver {
  public:
   /// Gives (a L + b M) on the unknowns.
-  using Combination = std::function<SparseMatrix(double a, double b)>;
+  using Combination = std::function<CsrMatrix(double a, double b)>;
 
   /// The result is scaled by `factor`.
   PowerSolver(const Combination& matrix, int whole_power, std::span<const PartialFraction> fractions,
@@ -41,7 +41,7 @@ class PowerSolver {
   std::vector<std::unique_ptr<Solver>> solvers_;
   /// For each fraction, where its solver's unknowns stand in `order()`.
   std::vector<std::vector<Index>> places_;
-  SparseMatrix mass_;  ///< Between solves.
+  CsrMatrix mass_;  ///< Between solves.
 };
 
 }  // namespace mlqmc

@@ -14,7 +14,7 @@ constexpr double kPowerSlack = 1e-9;
 
 int whole_power(const Matern& matern) { return static_cast<int>(matern.power() + kPowerSlack); }
 
-std::vector<Index> interior_dofs(const Space& space) {
+std::vector<Index> interior_dofs(const FunctionSpace& space) {
   std::vector<Point> nodes;
   if (space.degree() > 1) {
     for (Index dof = 0; dof < space.size(); ++dof) nodes.push_back(space.node(dof).point);
@@ -40,7 +40,7 @@ double least_height(const Mesh& mesh, const Matern& matern) {
   return 1 / steepest;
 }
 
-std::vector<PartialFraction> fractions_for(const Space& domain, const Matern& matern) {
+std::vector<PartialFraction> fractions_for(const FunctionSpace& domain, const Matern& matern) {
   if (!rational_goal(matern, 1, 1, 1)) return {};
   const double size = mean_cell_size(domain.mesh()) * matern.correlation_length / matern.mean_length();
   const int degree = domain.degree();
@@ -48,9 +48,9 @@ std::vector<PartialFraction> fractions_for(const Space& domain, const Matern& ma
       *rational_goal(matern, degree, size / degree, least_height(domain.mesh(), matern) / degree));
 }
 
-SparseMatrix point_values(const Space& space, std::span<const Point> points,
-                          std::span<const Index> unknown_of_dof) {
-  SparseMatrix matrix;
+CsrMatrix point_values(const FunctionSpace& space, std::span<const Point> points,
+                       std::span<const Index> unknown_of_dof) {
+  CsrMatrix matrix;
   for (const Location& location : locate_all(space.mesh(), points)) {
     const CellVector values = space.element().values(location.weights);
     const auto dofs = space.dofs(location.cell);
@@ -79,7 +79,7 @@ std::optional<RationalGoal> rational_goal(const Matern& matern, int degree, doub
 Spde::Spde(const EmbeddedSpace& space, const Matern& matern, const SolverOptions& options,
            const Kriging* observations)
     : load_size_(space.box.size()) {
-  const Space& box = space.box;
+  const FunctionSpace& box = space.box;
   const std::vector<Index> interior = interior_dofs(box);
   const LinearMap to_isotropic = matern.to_isotropic();
   const LinearMap* map = matern.is_isotropic() ? nullptr : &to_isotropic;

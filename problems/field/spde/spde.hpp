@@ -51,7 +51,7 @@ class Spde {
   std::vector<Index> load_index_;   ///< For each unknown, its basis function.
   std::vector<Index> field_index_;  ///< For each basis function of the domain, its unknown.
   std::optional<Conditioning> conditioning_;
-  SparseMatrix to_observations_;  ///< From the unknowns.
+  CsrMatrix to_observations_;  ///< From the unknowns.
 };
 
 }  // namespace mlqmc

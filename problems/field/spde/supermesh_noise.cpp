@@ -19,14 +19,14 @@ constexpr std::size_t kDrawAhead = 128;
 
 }  // namespace
 
-SupermeshNoise::SupermeshNoise(const Space& fine, const Space* coarse, HaarLayout haar)
+SupermeshNoise::SupermeshNoise(const FunctionSpace& fine, const FunctionSpace* coarse, HaarLayout haar)
     : haar_(std::move(haar)), size_(fine.size() + (coarse == nullptr ? 0 : coarse->size())) {
   factor_patches(fine, coarse);
   number_patches();
   schedule_chunks();
 }
 
-void SupermeshNoise::factor_patches(const Space& fine, const Space* coarse) {
+void SupermeshNoise::factor_patches(const FunctionSpace& fine, const FunctionSpace* coarse) {
   const int dimension = fine.mesh().dimension;
   const auto patch_cells =
       static_cast<std::size_t>(std::ceil(kPatchCells[dimension - 1] / std::pow(fine.degree(), dimension)));
@@ -39,7 +39,8 @@ void SupermeshNoise::factor_patches(const Space& fine, const Space* coarse) {
     PatchFactorizer factorizer(fine, coarse);
     for (std::size_t k = first; k < last; ++k) {
       supermesh.compute(k, patch);
-      if (std::ranges::none_of(patch.pieces, [](const Piece& piece) { return piece.measure > 0; })) continue;
+      if (std::ranges::none_of(patch.pieces, [](const SupermeshCell& piece) { return piece.measure > 0; }))
+        continue;
       const auto [shape, measure] = factorizer.append(patch, chunk.dofs, chunk.panels);
       chunk.shapes.push_back(shape);
       chunk.measures.push_back(measure);
@@ -57,7 +58,7 @@ void SupermeshNoise::number_patches() {
   });
   for (std::size_t cell = 0; cell < shares_.size(); ++cell) {
     const double total = std::accumulate(shares_[cell].begin(), shares_[cell].end(), 0.0);
-    for (Index k = shares_.start[cell]; k < shares_.start[cell + 1]; ++k)
+    for (Index k = shares_.offsets[cell]; k < shares_.offsets[cell + 1]; ++k)
       shares_.items[k] = std::sqrt(shares_.items[k] / total);
   }
   std::size_t patches = 0;
@@ -139,14 +140,14 @@ std::unique_ptr<WhiteNoise::Worker> SupermeshNoise::worker() const {
 /// Independent patch means z_p give their grid cell the mean Σ s_p z_p. The correction swaps that for the
 /// Haar part's w, which leaves them independent: z_p += s_p (w - Σ s_q z_q).
 void SupermeshNoise::PatchWorker::sample_patch_means() {
-  const Rows<double>& shares = noise_->shares_;
+  const AdjacencyList<double>& shares = noise_->shares_;
   Pack* means = drawn_.data() + (drawn_.size() - shares.items.size());
   for_each_index(shares.size(), [&](std::size_t cell) {
     Pack missing = cell_means_[cell];
-    for (Index p = shares.start[cell]; p < shares.start[cell + 1]; ++p) {
+    for (Index p = shares.offsets[cell]; p < shares.offsets[cell + 1]; ++p) {
       for (std::size_t lane = 0; lane < kLanes; ++lane) missing[lane] -= shares.items[p] * means[p][lane];
     }
-    for (Index p = shares.start[cell]; p < shares.start[cell + 1]; ++p) {
+    for (Index p = shares.offsets[cell]; p < shares.offsets[cell + 1]; ++p) {
       for (std::size_t lane = 0; lane < kLanes; ++lane) means[p][lane] += shares.items[p] * missing[lane];
     }
   });

@@ -12,7 +12,7 @@ namespace mlqmc {
 class SupermeshNoise final : public WhiteNoise {
  public:
   /// The spaces cover the same box, and the coarse one has no higher degree. They are not needed afterwards.
-  SupermeshNoise(const Space& fine, const Space* coarse, HaarLayout haar);
+  SupermeshNoise(const FunctionSpace& fine, const FunctionSpace* coarse, HaarLayout haar);
 
   [[nodiscard]] std::size_t inputs() const override { return haar_.quasi_count; }
   [[nodiscard]] std::size_t draws() const override { return draws_; }
@@ -32,7 +32,7 @@ class SupermeshNoise final : public WhiteNoise {
     std::uint64_t first_draw = 0;
   };
 
-  void factor_patches(const Space& fine, const Space* coarse);
+  void factor_patches(const FunctionSpace& fine, const FunctionSpace* coarse);
   void number_patches();
   void schedule_chunks();
   static void add_chunk(const Chunk& chunk, const Pack* patch_means, const DrawNormals& draw, Pack* load);
@@ -41,8 +41,8 @@ class SupermeshNoise final : public WhiteNoise {
   std::size_t size_;
   std::size_t draws_ = 0;
   std::vector<Chunk> chunks_;
-  Rows<double> shares_;  ///< For each grid cell, √(|patch| / |cell|) of its patches.
-  Rows<Index> stages_;   ///< Chunks that share no basis function.
+  AdjacencyList<double> shares_;  ///< For each grid cell, √(|patch| / |cell|) of its patches.
+  AdjacencyList<Index> stages_;   ///< Chunks that share no basis function.
 };
 
 }  // namespace mlqmc
