@@ -25,7 +25,7 @@ constexpr double kTolerance = 1e-8;
 template <class Action>
 double seconds_for(const Action& action) {
   action();
-  double least = Box::kFar;
+  double least = kInfinity;
   for (const Stopwatch all; std::isinf(least) || all.seconds() < 1;) {
     const Stopwatch one;
     action();

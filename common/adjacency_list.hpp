@@ -10,11 +10,12 @@
 
 namespace mlqmc {
 
-/// Numbers a vertex, a cell or an unknown.
+/// The index of a vertex, a cell or an unknown.
 using Index = std::uint32_t;
 inline constexpr Index kNoIndex = ~Index{0};
 
-/// Lists of different lengths in one array: row i is `items[offsets[i]]` up to `items[offsets[i + 1]]`.
+/// Lists of different lengths, stored as compressed rows: row i is `items[offsets[i]]` up to `items[offsets[i
+/// + 1]]`.
 template <class T>
 struct AdjacencyList {
   std::vector<Index> offsets{0};
@@ -35,8 +36,8 @@ struct AdjacencyList {
   }
 };
 
-/// Sorts items into rows in linear time, keeping their order. `emit_all(emit)` is called twice and must
-/// call `emit(row, item)` alike both times.
+/// Sorts items into rows by a counting sort, which keeps their order. `emit_all(emit)` is called twice, and
+/// must make the same calls of `emit(row, item)` both times.
 template <class T, class EmitAll>
 AdjacencyList<T> bucket_rows(std::size_t row_count, const EmitAll& emit_all) {
   AdjacencyList<T> rows;
@@ -65,7 +66,8 @@ AdjacencyList<T> build_row_groups(std::size_t group_count, const Fill& fill, std
     build_part(0);
     return std::move(parts[0]);
   }
-  // Each part is appended while it is still in the cache, to storage sized from the parts so far.
+  // Each part is appended while it is still in the cache. The final size is extrapolated from the parts so
+  // far, with an eighth to spare.
   AdjacencyList<T> rows;
   run_tasks_in_order(parts.size(), build_part, [&](std::size_t k) {
     const AdjacencyList<T> part = std::move(parts[k]);
@@ -80,7 +82,7 @@ AdjacencyList<T> build_row_groups(std::size_t group_count, const Fill& fill, std
   return rows;
 }
 
-/// The same where `fill(row, items)` appends one row's items.
+/// Builds rows in parallel, where `fill(row, items)` appends the items of one row.
 template <class T, class Fill>
 AdjacencyList<T> build_rows(std::size_t row_count, const Fill& fill) {
   return build_row_groups<T>(row_count,

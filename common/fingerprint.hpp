@@ -1,12 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <span>
 
 namespace mlqmc {
 
-/// A hash of plain data without padding, the same in every build. It detects change, not malice.
+/// A 64-bit hash of plain data without padding bytes, the same in every build. It is not cryptographic.
 class Fingerprint {
  public:
   template <class T>

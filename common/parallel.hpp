@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 
@@ -8,8 +9,8 @@ namespace mlqmc {
 /// Calls `task(0)`, …, `task(count - 1)` on the threads that are free.
 void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task);
 
-/// The same, but each task is followed by `finish(k)`; those run one at a time, in order. A task starts only
-/// when few others are waiting for that.
+/// As run_tasks, but `task(k)` is followed by `finish(k)`. The calls of `finish` run one at a time, in order.
+/// Tasks run only a few per thread ahead of them, which bounds the memory of unfinished results.
 void run_tasks_in_order(std::size_t count, const std::function<void(std::size_t)>& task,
                         const std::function<void(std::size_t)>& finish);
 
@@ -25,15 +26,16 @@ void for_each_range(std::size_t count, std::size_t grain, const Body& body) {
   run_tasks((count + grain - 1) / grain, std::cref(task));
 }
 
-/// Calls `body(i)` for each i below `count`, where one call is too short to be a task.
+/// Calls `body(i)` for each i below `count`, in parallel. It is for bodies too short to be a task each.
 template <class Body>
 void for_each_index(std::size_t count, const Body& body) {
-  for_each_range(count, 4096, [&](std::size_t first, std::size_t last) {
+  constexpr std::size_t kGrain = 4096;  // Enough calls to outweigh the cost of starting a task.
+  for_each_range(count, kGrain, [&](std::size_t first, std::size_t last) {
     for (std::size_t i = first; i < last; ++i) body(i);
   });
 }
 
-/// Runs independent jobs side by side.
+/// Runs independent jobs in parallel.
 template <class... Jobs>
 void run_together(const Jobs&... jobs) {
   run_tasks(sizeof...(jobs), [&](std::size_t chosen) {
@@ -42,7 +44,7 @@ void run_together(const Jobs&... jobs) {
   });
 }
 
-/// The same if the jobs are long enough to be worth it, and else one after the other.
+/// Runs independent jobs in parallel if `worthwhile`, and otherwise one after the other.
 template <class... Jobs>
 void run_together_if(bool worthwhile, const Jobs&... jobs) {
   if (worthwhile) {

@@ -175,7 +175,7 @@ class TableReader {
 }  // namespace
 
 Table parse_table(std::string contents, const std::string& file_name, std::span<const ColumnNames> columns) {
-  std::string text = to_utf8(without_unicode_marks(std::move(contents)));
+  std::string text = to_utf8(decode_unicode(std::move(contents)));
   for (const auto& [from, to] :
        {std::pair{"\r\n", "\n"}, {"\r", "\n"}, {"\u00A0", " "}, {"\u2212", "-"}, {"\x1A", ""}})
     boost::replace_all(text, from, to);

@@ -13,7 +13,7 @@ struct TableRow {
 };
 
 struct Table {
-  std::vector<std::string> names;  ///< The one found for each column.
+  std::vector<std::string> names;  ///< For each requested column, the name that the file uses.
   std::vector<TableRow> rows;
 };
 

@@ -29,7 +29,7 @@ MappedFile::~MappedFile() {
 
 std::string read_file(const std::filesystem::path& file) { return std::string(MappedFile(file).bytes()); }
 
-std::string without_unicode_marks(std::string bytes) {
+std::string decode_unicode(std::string bytes) {
   const auto is_zero = [&](std::size_t k) { return bytes.size() > 3 && bytes[k] == '\0'; };
   const bool big_endian = bytes.starts_with("\xFE\xFF") || (is_zero(0) && !is_zero(1));
   if (big_endian || bytes.starts_with("\xFF\xFE") || (is_zero(1) && !is_zero(0) && !is_zero(2))) {

@@ -1,4 +1,4 @@
-// Files as people save them.
+// Reading files, and converting the usual text encodings to UTF-8.
 #pragma once
 
 #include <filesystem>
@@ -24,10 +24,10 @@ class MappedFile {
 
 std::string read_file(const std::filesystem::path& file);
 
-/// UTF-16 becomes UTF-8, and a byte-order mark goes. Anything else, binary data too, stays as it is.
-std::string without_unicode_marks(std::string bytes);
+/// Converts UTF-16 to UTF-8, and removes a byte-order mark. Anything else, binary data too, is unchanged.
+std::string decode_unicode(std::string bytes);
 
-/// Text that is not UTF-8 is taken for Latin-1.
+/// Converts text from Latin-1, unless it is valid UTF-8 already.
 std::string to_utf8(const std::string& text);
 
 }  // namespace mlqmc

@@ -10,7 +10,7 @@ using Json = nlohmann::ordered_json;
 
 inline constexpr std::size_t kMaxJsonDepth = 64;
 
-/// Parses JSON as people save it: UTF-8 or UTF-16, with or without a byte-order mark, and with comments.
+/// Parses JSON in UTF-8 or UTF-16, with or without a byte-order mark, and with comments.
 /// Throws std::invalid_argument, giving the place, for bad syntax, a repeated key, or too many levels, keys
 /// or items.
 Json parse_json(std::string_view bytes, std::size_t max_depth = kMaxJsonDepth);

@@ -12,7 +12,7 @@
 
 namespace mlqmc {
 
-/// A place in a JSON document that a user wrote. Reading it as the wrong type or out of range throws
+/// A value in a JSON document that a user wrote. Reading it as the wrong type or out of range throws
 /// std::invalid_argument with its path. Defaults are written back, so the document ends up complete.
 class Setting {
  public:
@@ -24,9 +24,9 @@ class Setting {
   [[nodiscard]] const Json& json() const { return node(); }
   [[nodiscard]] std::string json_text() const { return format_json(node()); }
   [[noreturn]] void fail(std::string_view problem) const;
-  /// Runs `action`, and reports a std::invalid_argument from it as a problem with this setting.
+  /// Runs `action`. If it throws std::invalid_argument, puts this setting's path before the message.
   template <class Action>
-  auto blame(const Action& action, const std::string& prefix = "") const {
+  auto with_path(const Action& action, const std::string& prefix = "") const {
     try {
       return action();
     } catch (const std::invalid_argument& error) {
@@ -52,7 +52,7 @@ class Setting {
     return at(key, std::string(default_value));
   }
   [[nodiscard]] Setting object_at(const std::string& key) const;
-  /// Refuses `key` together with `other`.
+  /// Throws if both `key` and `other` are given.
   void exclude(const std::string& key, const std::string& other) const;
 
   [[nodiscard]] std::vector<Setting> items() const;
@@ -78,7 +78,7 @@ class Setting {
   [[nodiscard]] std::size_t index_in(const std::vector<std::string>& names) const;
   void expect(bool holds, std::string_view wanted) const;
 
-  // Writing a default moves its siblings, so a setting keeps the keys that lead to it and no pointer.
+  // Writing a default invalidates pointers into the document, so a setting stores the keys that lead to it.
   std::shared_ptr<Json> document_;
   std::vector<std::string> steps_;
   std::string path_;

@@ -184,7 +184,7 @@ class MeshBuilder {
     if (const auto flat = mesh_.find_flat_cell()) {
       fail(fmt::format(
           "the cell at {} is flat (degenerate); mesh again, and save the coordinates with all their digits",
-          mesh_.place(*flat)));
+          mesh_.format_point(*flat)));
     }
   }
 

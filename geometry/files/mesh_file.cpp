@@ -26,8 +26,8 @@ FileMesh read_plain(std::string_view contents, const std::string& file_name) {
 }
 
 FileMesh read_any_format(std::string_view contents, const std::string& file_name) {
-  if (const std::string start(contents.substr(0, 4)); without_unicode_marks(start) != start) {
-    return read_plain(without_unicode_marks(std::string(contents)), file_name);
+  if (const std::string start(contents.substr(0, 4)); decode_unicode(start) != start) {
+    return read_plain(decode_unicode(std::string(contents)), file_name);
   }
   return read_plain(contents, file_name);
 }

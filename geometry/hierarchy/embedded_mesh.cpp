@@ -75,7 +75,7 @@ void require_whole_box(const Mesh& mesh) {
       if (on_side[vertex]) continue;
       throw std::invalid_argument(
           fmt::format("the mesh has a hole or a crack at {}; it must fill a box, with shared vertices",
-                      mesh.place(mesh.vertices[vertex])));
+                      mesh.format_point(mesh.vertices[vertex])));
     }
   }
   const Box box = bounding_box(mesh.vertices);

@@ -4,19 +4,23 @@
 
 namespace mlqmc {
 
-/// How the space between G and the sides of the box D is meshed.
+/// How to mesh the padding: the space between the domain G and the sides of the box D around it.
 ///
-/// A cell of size h at distance x adds about h⁴ exp(-2x / decay) to the variance of a level. For a given
-/// number of cells the sum is least if h grows like exp(2x / (5 decay)). Where the decay is long beside G,
-/// of extent L, far cells reach G only through smooth functions, and h may grow like 1 + 4x / L instead.
+/// Cells grow with their distance x from G. A cell of size h adds about h⁴ exp(-2x / decay) to the variance
+/// of a level. For a given number of cells the sum is least if h grows like exp(2x / (5 decay)). If the decay
+/// length is long compared with the extent L of G, far cells affect G only through smooth functions, and h
+/// may grow like 1 + 4x / L instead.
 struct Padding {
-  static constexpr double kGrowthPerDecay = 0.4;
-  static constexpr double kGrowthPerExtent = 4;
+  static constexpr double kGrowthPerDecay = 0.4;  ///< The 2/5 of the exponential law.
+  static constexpr double kGrowthPerExtent = 4;   ///< The 4 of the linear law.
 
-  Point width{};
-  /// The distance over which the padding's effect on G falls by e, along each axis. Zero keeps all cells
-  /// the size of G's.
+  Point width{};  ///< On each side of G, along each axis.
+  /// The distance over which the padding's effect on G falls by a factor e, along each axis. Zero keeps all
+  /// cells the size of G's.
   Point decay_length{};
+  /// The reach of the correlation length along each axis, relative to the others. An unstructured padding is
+  /// meshed in coordinates divided by this, so that its cells resolve the field equally in all directions.
+  Point scale{1, 1, 1};
 };
 
 }  // namespace mlqmc

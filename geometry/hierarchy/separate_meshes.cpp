@@ -49,8 +49,9 @@ void align_with(const Mesh& coarsest, Mesh& mesh) {
     for (int axis = 0; axis < 3; ++axis) {
       const double slack = (axis < mesh.dimension ? 0.25 : 10 * kFlatness) * extent;
       if (own[axis] < bounds.min[axis] - slack || own[axis] > bounds.max[axis] + slack) {
-        throw std::invalid_argument(fmt::format(
-            "its vertex at {} lies apart from level 0; all levels must mesh one domain", mesh.place(vertex)));
+        throw std::invalid_argument(
+            fmt::format("its vertex at {} lies apart from level 0; all levels must mesh one domain",
+                        mesh.format_point(vertex)));
       }
     }
     std::copy_n(own.begin(), mesh.dimension, vertex.begin());

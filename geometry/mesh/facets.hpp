@@ -9,6 +9,7 @@ using Facet = std::array<Index, 3>;
 
 Facet make_facet(std::span<const Index> vertices);
 
+/// The facet of a cell that does not have this corner.
 Facet facet_opposite(std::span<const Index> cell, std::size_t corner);
 
 /// The facets of a boundary group, sorted and without repeats.

@@ -7,7 +7,8 @@
 
 namespace mlqmc {
 
-/// Where a mesh lies in the user's space. A flat mesh has coordinates of its own, along orthonormal axes.
+/// The map between a mesh's own coordinates and the user's. A 1D or 2D mesh may lie on any line or plane in
+/// space; its own coordinates are along orthonormal axes in that line or plane.
 struct Frame {
   Point origin{};
   std::array<Point, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
@@ -30,7 +31,7 @@ struct Frame {
 inline constexpr double kFlatness = 1e-5;
 
 /// A frame whose first `dimension` axes span the points, if there is one. It keeps the user's axes where it
-/// can; in a tilted plane the first axis is level and the second points uphill.
+/// can; in a tilted plane the first axis is horizontal and the second points uphill.
 std::optional<Frame> flat_frame(std::span<const Point> points, int dimension);
 
 }  // namespace mlqmc

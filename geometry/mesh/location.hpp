@@ -7,14 +7,14 @@ namespace mlqmc {
 /// The cell that holds a point, or else that comes closest to it.
 struct Location {
   Index cell = kNoIndex;
-  Barycentric weights{};       ///< None negative.
-  double outside = Box::kFar;  ///< How far the point is from the cell, in units of the cell's heights.
+  Barycentric weights{};       ///< Barycentric coordinates, clipped so that none is negative.
+  double outside = kInfinity;  ///< How far the point is from the cell, in units of the cell's heights.
 };
 
-/// Looks at every cell.
+/// Locates one point by testing every cell.
 Location locate(const Mesh& mesh, const Point& point);
 
-/// Through a search tree.
+/// Locates many points through a search tree.
 std::vector<Location> locate_all(const Mesh& mesh, std::span<const Point> points);
 
 /// Evenly spaced points. The last axis runs fastest.
@@ -27,7 +27,7 @@ struct PointGrid {
   Point operator[](std::size_t k) const;
 };
 
-/// Cell by cell, with no search. A point outside the mesh has no cell.
+/// Locates the points of a grid by visiting each cell once. A point outside the mesh gets no cell.
 std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid);
 
 /// The piecewise linear function with these values at the vertices; NaN where there is no cell.

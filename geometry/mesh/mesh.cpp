@@ -55,7 +55,7 @@ std::optional<Point> Mesh::find_flat_cell(std::size_t first) const {
   return flat < cell_count() ? std::optional(cell_centroid(flat)) : std::nullopt;
 }
 
-std::string Mesh::place(const Point& point) const {
+std::string Mesh::format_point(const Point& point) const {
   return to_text(frame.to_user(point), frame.axes[0][0] == 1 && frame.axes[1][1] == 1 ? dimension : 3);
 }
 
@@ -99,7 +99,7 @@ const Group& require_group(std::span<const Group> groups, const std::string& nam
                               "\"; give every level the same groups");
 }
 
-std::vector<Index> connected_parts(const Mesh& mesh) {
+std::vector<Index> connected_components(const Mesh& mesh) {
   boost::disjoint_sets_with_storage<> sets(mesh.vertices.size());
   for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {
     for (const std::size_t vertex : mesh.cell(cell).subspan(1))

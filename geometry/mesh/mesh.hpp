@@ -10,7 +10,7 @@
 
 namespace mlqmc {
 
-/// A tagged, perhaps named, set of cells or facets.
+/// A set of cells or facets with a tag and perhaps a name, such as a physical group of Gmsh.
 struct Group {
   int tag = 0;
   std::string name;
@@ -43,14 +43,14 @@ struct Mesh {
   [[nodiscard]] Simplex cell_simplex(std::size_t index) const { return simplex(cell(index)); }
   [[nodiscard]] double cell_measure(std::size_t index) const;
   [[nodiscard]] Point cell_centroid(std::size_t index) const;
-  /// The middle of a cell from `first` on that has no thickness, up to the rounding of its coordinates.
+  /// The centroid of the first degenerate cell from `first` on: one whose measure is 0 up to rounding.
   [[nodiscard]] std::optional<Point> find_flat_cell(std::size_t first = 0) const;
   /// A point in the user's coordinates, for a message.
-  [[nodiscard]] std::string place(const Point& point) const;
+  [[nodiscard]] std::string format_point(const Point& point) const;
 };
 
 double measure(const Mesh& mesh);
-/// The side of a cube that holds as much as d! average cells.
+/// h = (d! · mean cell measure)^(1/d). On a uniform grid cut into simplices, that is the grid spacing.
 double mean_cell_size(const Mesh& mesh);
 double region_measure(const Mesh& mesh, const Group& region);
 double boundary_measure(const Mesh& mesh, const Group& boundary);
@@ -61,8 +61,8 @@ const Group* find_group(std::span<const Group> groups, const std::string& name_o
 /// As find_group, but throws std::invalid_argument if there is none.
 const Group& require_group(std::span<const Group> groups, const std::string& name_or_tag);
 
-/// For each vertex, the lowest vertex of the connected part that it belongs to.
-std::vector<Index> connected_parts(const Mesh& mesh);
+/// For each vertex, the lowest vertex of its connected component.
+std::vector<Index> connected_components(const Mesh& mesh);
 
 /// For each vertex, the cells that have it, in ascending order.
 AdjacencyList<Index> cells_by_vertex(const Mesh& mesh);

@@ -6,7 +6,7 @@
 
 namespace mlqmc {
 
-/// Finds the cells of a mesh near a place. Queries may run on several threads.
+/// An R-tree of the bounding boxes of a mesh's cells. Queries may run on several threads.
 class CellSearch {
  public:
   explicit CellSearch(const Mesh& mesh);
@@ -19,7 +19,7 @@ class CellSearch {
   std::shared_ptr<const Tree> tree_;
 };
 
-/// Finds the nearest of some points.
+/// An R-tree of points, for nearest-neighbour queries.
 class PointSearch {
  public:
   explicit PointSearch(std::span<const Point> points);

@@ -9,6 +9,8 @@
 
 namespace mlqmc {
 
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
 /// Coordinates beyond the dimension are 0.
 using Point = std::array<double, 3>;
 /// One number per corner of a simplex; those beyond its corners are 0.
@@ -26,14 +28,13 @@ inline Point cross(const Point& a, const Point& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
-/// Such as "(1, 2.5)".
+/// A point as text, such as "(1, 2.5)".
 std::string to_text(const Point& point, int dimension);
 
 /// An axis-aligned box; empty until it includes a point.
 struct Box {
-  static constexpr double kFar = std::numeric_limits<double>::infinity();
-  Point min{kFar, kFar, kFar};
-  Point max{-kFar, -kFar, -kFar};
+  Point min{kInfinity, kInfinity, kInfinity};
+  Point max{-kInfinity, -kInfinity, -kInfinity};
 
   void include(const Point& point) {
     for (int axis = 0; axis < 3; ++axis) {
@@ -54,7 +55,7 @@ struct Simplex {
   int dimension = 0;
   std::array<Point, 4> corners{};
 
-  /// Also for a facet, whose dimension is below the space's. A point has measure 1.
+  /// Its length, area or volume, also in a space of higher dimension. A point has measure 1.
   [[nodiscard]] double measure() const;
   [[nodiscard]] Box bounds() const;
   [[nodiscard]] Point at(const Barycentric& weights) const;

@@ -58,7 +58,7 @@ std::string BoxMesher::outline_file() const {
 
 void BoxMesher::choose_sizes(const Padding& padding) {
   const std::size_t side = dimension_ == 2 ? 129 : 33;
-  double largest = Box::kFar;
+  double largest = kInfinity;
   for (int axis = 0; axis < dimension_; ++axis) {
     grid_.first[axis] = box_.min[axis];
     grid_.step[axis] = box_.extent()[axis] / static_cast<double>(side - 1);

@@ -81,7 +81,7 @@ std::string first_errors(const fs::path& log) {
 /// Gmsh stumbles on a byte-order mark, and skips a last line that has no line break. Such a script is copied,
 /// beside links to the files that it may include.
 fs::path as_plain_script(const GmshJob& job, const fs::path& file, const std::string& contents) {
-  const std::string plain = without_unicode_marks(contents);
+  const std::string plain = decode_unicode(contents);
   if (plain == contents && plain.ends_with('\n')) return file;
   fs::path copy = job.write("copy" / file.filename(), plain + "\n");
   for (const fs::path& other : fs::directory_iterator(fs::absolute(file).parent_path())) {

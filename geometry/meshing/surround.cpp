@@ -85,7 +85,7 @@ Mesh with_outer_cells(const Outline& outline, const Mesh& whole) {
     }
   }
   if (const auto flat = box.find_flat_cell(outline.mesh().cell_count()))
-    throw std::invalid_argument("the cell beside it at " + box.place(*flat) + " is flat");
+    throw std::invalid_argument("the cell beside it at " + box.format_point(*flat) + " is flat");
   return box;
 }
 

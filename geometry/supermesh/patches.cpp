@@ -126,8 +126,8 @@ Box Grid::cell_box(std::size_t cell) const {
   for (int axis = 0; axis < 3; ++axis) {
     const std::size_t k = cell % cells(axis);
     cell /= cells(axis);
-    box.min[axis] = k == 0 ? -Box::kFar : planes[axis][k - 1];
-    box.max[axis] = k == planes[axis].size() ? Box::kFar : planes[axis][k];
+    box.min[axis] = k == 0 ? -kInfinity : planes[axis][k - 1];
+    box.max[axis] = k == planes[axis].size() ? kInfinity : planes[axis][k];
   }
   return box;
 }

@@ -17,7 +17,7 @@ namespace {
 
 Formula read_formula(const Setting& setting, SpatialFunction::Range range) {
   if (setting.is_text()) {
-    setting.blame([&] { check_expression(setting.text()); });
+    setting.with_path([&] { check_expression(setting.text()); });
     return setting.text();
   }
   if (!setting.is_number()) setting.fail("must be a number, or an expression in quotes");

@@ -85,7 +85,7 @@ MeshSource read_files(const std::vector<Setting>& files, const std::filesystem::
   std::vector<std::string> names;
   for (const Setting& file : files) {
     names.push_back(folder / file.text());
-    meshes.push_back(file.blame([&] { return read_mesh(names.back(), notes); }));
+    meshes.push_back(file.with_path([&] { return read_mesh(names.back(), notes); }));
   }
   return listed_meshes(std::move(meshes), std::move(names));
 }
@@ -95,9 +95,9 @@ MeshSource read_geometry(const Setting& domain, const std::filesystem::path& fol
   const Setting geometry = domain.at("geometry");
   const std::filesystem::path file = std::filesystem::absolute(folder / geometry.text());
   const auto given = domain.find("cell_size");
-  const double cell_size = given ? given->positive() : Box::kFar;
-  auto first =
-      std::make_shared<const Mesh>(geometry.blame([&] { return mesh_geometry(file, cell_size, 0, notes); }));
+  const double cell_size = given ? given->positive() : kInfinity;
+  auto first = std::make_shared<const Mesh>(
+      geometry.with_path([&] { return mesh_geometry(file, cell_size, 0, notes); }));
   const auto mesh = [=](int level) {
     if (level == 0) return *first;
     std::vector<std::string> same_notes;
@@ -152,9 +152,9 @@ std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Ma
   Embedding embedding = read_embedding(domain, field, degree, source.mesh(0));
   if (kind == "mesh")
     return std::make_shared<RefinedMeshes>(
-        files.blame([&] { return embedding(source.mesh(0)); }, source.name(0) + ": "));
+        files.with_path([&] { return embedding(source.mesh(0)); }, source.name(0) + ": "));
   const bool generated = kind == "geometry" || !domain.find("region");
-  return files.blame([&] {
+  return files.with_path([&] {
     auto meshes = std::make_shared<SeparateMeshes>(std::move(source), std::move(embedding), generated);
     // What is quick to check is checked before the run.
     for (int level = 1; !generated && level < meshes->levels(); ++level)

@@ -38,7 +38,7 @@ class ObservationFile {
       if (other == kNoIndex || norm(points_[other] - points_[row]) > 1e-9 * norm(box_.extent())) continue;
       fail(std::max(row, other),
            fmt::format("line {} already has an exact value at {}; remove one, or give a noise_variance",
-                       table_.rows[std::min(row, other)].line, mesh_->domain.place(points_[row])));
+                       table_.rows[std::min(row, other)].line, mesh_->domain.format_point(points_[row])));
     }
   }
 
@@ -84,7 +84,8 @@ class ObservationFile {
       if ((*point)[axis] > box_.min[axis] && (*point)[axis] < box_.max[axis]) continue;
       fail(row, fmt::format("{} is outside the box from {} to {}; check its coordinates, remove it, or raise "
                             "domain.padding",
-                            domain.place(*point), domain.place(box_.min), domain.place(box_.max)));
+                            domain.format_point(*point), domain.format_point(box_.min),
+                            domain.format_point(box_.max)));
     }
     return *point;
   }
@@ -112,7 +113,7 @@ std::vector<Observation> read_observations(const Setting& observations, const Em
   observations.allow_keys({"file", "noise_variance"});
   const std::filesystem::path path = folder / observations.at("file").text();
   const double noise_variance = observations.at("noise_variance", 0).non_negative();
-  return observations.blame([&] {
+  return observations.with_path([&] {
     const ObservationFile file(path, mesh);
     if (noise_variance == 0) file.require_distinct();
     return file.standardized(field, noise_variance, warnings);

@@ -22,7 +22,7 @@ Point read_point(const Setting& at, const Mesh& mesh) {
     const Box bounds = bounding_box(mesh.vertices);
     at.fail(
         fmt::format("the point ({}) is outside the domain, which lies between {} and {}; move it onto a cell",
-                    fmt::join(given, ", "), mesh.place(bounds.min), mesh.place(bounds.max)));
+                    fmt::join(given, ", "), mesh.format_point(bounds.min), mesh.format_point(bounds.max)));
   }
   return *point;
 }

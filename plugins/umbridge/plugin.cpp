@@ -72,8 +72,8 @@ Instance create(const Setup& setup) {
   const std::string model = problem.at("model").text();
   const double timeout = problem.at("timeout_seconds", 3600).between(1e-3, 2e6);
   for (const Setting& url : one_or_more(problem.at("url"))) {
-    parameters.servers.push_back(
-        url.blame([&, address = url.text()] { return std::make_unique<Server>(address, model, timeout); }));
+    parameters.servers.push_back(url.with_path(
+        [&, address = url.text()] { return std::make_unique<Server>(address, model, timeout); }));
   }
   return {make_umbridge_problem(std::move(parameters)),
           problem.json_text(),

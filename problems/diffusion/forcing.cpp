@@ -76,7 +76,7 @@ void Forcing::fix(const BoundaryPart& part) {
 
 void Forcing::require_anchored() const {
   const Mesh& mesh = space_->mesh();
-  const std::vector<Index> parts = connected_parts(mesh);
+  const std::vector<Index> parts = connected_components(mesh);
   std::vector<bool> anchored(parts.size());
   for (Index vertex = 0; vertex < parts.size(); ++vertex) {
     if (is_fixed(vertex)) anchored[parts[vertex]] = true;
@@ -86,13 +86,13 @@ void Forcing::require_anchored() const {
     throw std::invalid_argument(
         fmt::format("problem.diffusion.boundary: the connected part of the domain at {} has no fixed value, "
                     "so its solution is not unique; give one of its boundaries a \"value\"",
-                    mesh.place(mesh.vertices[part])));
+                    mesh.format_point(mesh.vertices[part])));
   }
 }
 
 void Forcing::subtract_offset() {
-  double low = Box::kFar;
-  double high = -Box::kFar;
+  double low = kInfinity;
+  double high = -kInfinity;
   for (Index dof = 0; dof < values_.size(); ++dof) {
     if (is_fixed(dof))
       std::tie(low, high) = std::pair{std::min(low, values_[dof]), std::max(high, values_[dof])};

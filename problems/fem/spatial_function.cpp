@@ -87,7 +87,7 @@ std::vector<Index> SpatialFunction::pieces_by_cell(const Mesh& mesh) const {
         throw std::invalid_argument(fmt::format(
             "{}: \"{}\" and \"{}\" share the cell at {}; list one of them, and give the rest as \"all\"",
             path_, pieces_[piece_of[cell]].region, pieces_[piece].region,
-            mesh.place(mesh.cell_centroid(cell))));
+            mesh.format_point(mesh.cell_centroid(cell))));
       }
       piece_of[cell] = piece;
     }
@@ -99,7 +99,7 @@ std::vector<Index> SpatialFunction::pieces_by_cell(const Mesh& mesh) const {
         mesh.regions, [&](const Group& group) { return std::ranges::binary_search(group.members, cell); });
     throw std::invalid_argument(
         fmt::format("{}: the cell at {} has no value; add {}\"all\" for the rest", path_,
-                    mesh.place(mesh.cell_centroid(cell)),
+                    mesh.format_point(mesh.cell_centroid(cell)),
                     region == mesh.regions.end() ? "" : "its region \"" + region->label() + "\", or "));
   }
   return piece_of;
@@ -125,7 +125,7 @@ std::vector<double> SpatialFunction::at(const Mesh& mesh, std::size_t count,
   if (bad == values.end()) return values;
   throw std::invalid_argument(
       fmt::format("{}: it is {} at {}, but must be {} everywhere; change the expression", path_, *bad,
-                  mesh.place(site(bad - values.begin()).point),
+                  mesh.format_point(site(bad - values.begin()).point),
                   std::array{"finite", "0 or more", "greater than 0"}[static_cast<int>(range_)]));
 }
 

@@ -22,11 +22,11 @@ class Axis {
     const auto distance = [&](double x) { return kappa * std::max({low - x, x - high, 0.0}); };
     for (std::size_t k = 1; k < cells; ++k) {
       const double x = plane(static_cast<double>(k));
-      planes_.push_back(distance(x) <= kMargin ? x : std::copysign(Box::kFar, x - low));
+      planes_.push_back(distance(x) <= kMargin ? x : std::copysign(kInfinity, x - low));
     }
     for (std::size_t k = 0; k < cells; ++k) {
       const bool empty =
-          (k + 1 < cells && planes_[k] == -Box::kFar) || (k > 0 && planes_[k - 1] == Box::kFar);
+          (k + 1 < cells && planes_[k] == -kInfinity) || (k > 0 && planes_[k - 1] == kInfinity);
       reach_.push_back(reach_.back() +
                        (empty ? 0 : std::exp(-2 * distance(plane(static_cast<double>(k) + 0.5)))));
     }
