@@ -54,7 +54,7 @@ void Outline::require_shared_vertices() const {
     throw std::invalid_argument(
         fmt::format("cells touch at {} without sharing vertices, so nothing would flow between them. Merge "
                     "the coincident vertices: \"Coherence Mesh;\" in Gmsh, or Clean to Grid in ParaView",
-                    mesh_->place(point)));
+                    mesh_->format_point(point)));
   }
 }
 
