@@ -82,7 +82,7 @@ void matrix_product(benchmark::State& state) {
   const std::vector<FloatPack> z(x.size(), FloatPack::filled(1));
   const CgVectors cg{x.data(), nullptr, p.data(), q.data(), nullptr, z.data()};
   stream(state, bytes_of(a.pattern.offsets, a.pattern.items, a.values, x, x, p, p, q, z),
-         [&] { turn_rows({&a.pattern, nullptr, a.values.data()}, cg, 0, x.size()); });
+         [&] { update_direction({&a.pattern, nullptr, a.values.data()}, cg, 0, x.size()); });
 }
 
 void smoother(benchmark::State& state) {

@@ -13,8 +13,8 @@ mlqmc_add_layer(problems
   field/spde/supermesh_noise.cpp
 
   linalg/aggregation.cpp linalg/amg.cpp linalg/cg.cpp linalg/cg_kernels.cpp linalg/cholesky.cpp
-  linalg/csr_matrix.cpp linalg/dense.cpp linalg/factorization.cpp linalg/kernels.cpp linalg/panels.cpp
-  linalg/solver.cpp linalg/sweep_order.cpp linalg/sweeps.cpp)
+  linalg/csr_matrix.cpp linalg/dense.cpp linalg/factorization.cpp linalg/gauss_seidel.cpp linalg/kernels.cpp
+  linalg/panels.cpp linalg/solver.cpp linalg/sweep_order.cpp)
 target_link_libraries(mlqmc_problems
   PUBLIC mlqmc_api mlqmc_geometry mlqmc_sampling PRIVATE Boost::headers Eigen3::Eigen muparser::muparser)
 

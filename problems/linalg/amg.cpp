@@ -56,7 +56,7 @@ Amg::Amg(const CsrMatrix& reference, Values values) : values_(values) {
   });
 }
 
-Amg::Cycle::Cycle(const Amg& amg)
+Amg::VCycle::VCycle(const Amg& amg)
     : amg_(&amg),
       scale_(Pack::filled(amg.scale_)),
       coarsest_factors_(amg.coarsest_->make_lane_factors()),
@@ -71,7 +71,7 @@ Amg::Cycle::Cycle(const Amg& amg)
   grids_.push_back({std::vector<FloatPack>(coarsest_x_.size()), std::vector<FloatPack>(coarsest_x_.size())});
 }
 
-std::bitset<kLanes> Amg::Cycle::set_values(std::span<const Pack> values) {
+std::bitset<kLanes> Amg::VCycle::set_values(std::span<const Pack> values) {
   for (std::size_t lane = 0; lane < kLanes; ++lane) scale_[lane] = 1 / values.front()[lane];
   for (std::size_t depth = 0; depth < amg_->grids_.size(); ++depth) {
     const Grid& grid = amg_->grids_[depth];
@@ -85,7 +85,7 @@ std::bitset<kLanes> Amg::Cycle::set_values(std::span<const Pack> values) {
   return amg_->coarsest_->factorize(values, coarsest_factors_);
 }
 
-void Amg::Cycle::solve_coarsest() {
+void Amg::VCycle::solve_coarsest() {
   Vectors& own = grids_.back();
   Pack unscale;
   for (std::size_t lane = 0; lane < kLanes; ++lane) unscale[lane] = 1 / scale_[lane];
@@ -104,7 +104,7 @@ void Amg::Cycle::solve_coarsest() {
   }
 }
 
-void Amg::Cycle::descend(std::size_t depth) {
+void Amg::VCycle::v_cycle(std::size_t depth) {
   if (depth == amg_->grids_.size()) {
     solve_coarsest();
     return;
@@ -119,7 +119,7 @@ void Amg::Cycle::descend(std::size_t depth) {
     forward_sweep(a, own.b.data(), own.x.data(), own.r.data(), first, last);
   });
   multiply(grid.restriction, own.r, coarser.b);
-  descend(depth + 1);
+  v_cycle(depth + 1);
   multiply_add(grid.prolongation, coarser.x, own.x);
   for_each_range(own.b.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
     std::copy(own.b.data() + first, own.b.data() + last, own.r.data() + first);

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "problems/linalg/cholesky.hpp"
+#include "problems/linalg/gauss_seidel.hpp"
 #include "problems/linalg/sweep_order.hpp"
-#include "problems/linalg/sweeps.hpp"
 
 namespace mlqmc {
 
@@ -29,16 +29,16 @@ class Amg {
 
   /// One cycle with Gauss–Seidel forward before and backward after each coarse correction: a symmetric
   /// approximation of A⁻¹ up to a factor. It runs in single precision, so it moves half the bytes.
-  class Cycle {
+  class VCycle {
    public:
-    explicit Cycle(const Amg& amg);
+    explicit VCycle(const Amg& amg);
 
     /// Takes each lane's own matrix. Returns the lanes where it is not positive definite.
     std::bitset<kLanes> set_values(std::span<const Pack> values);
 
     [[nodiscard]] std::span<FloatPack> input() { return grids_.front().b; }
     [[nodiscard]] std::span<const FloatPack> output() const { return grids_.front().x; }
-    void apply() { descend(0); }
+    void apply() { v_cycle(0); }
 
    private:
     struct Vectors {
@@ -49,7 +49,7 @@ class Amg {
       std::vector<Pack> coarser_values;
     };
 
-    void descend(std::size_t depth);
+    void v_cycle(std::size_t depth);
     void solve_coarsest();
 
     const Amg* amg_;

@@ -17,7 +17,7 @@ class CgWorker final : public Solver::Worker {
         r_(amg.order().size()),
         p_(r_.size()),
         q_(r_.size()),
-        curvatures_(grid_->ranges.size()) {}
+        partial_pAp_(grid_->ranges.size()) {}
 
   SolveReport solve(std::span<const Pack> values, std::span<Pack> x) override {
     SolveReport report;
@@ -41,7 +41,7 @@ class CgWorker final : public Solver::Worker {
       cg_.alpha = quotient(now, turn(values), running);
       before = now;
     }
-    for_all_rows(finish_rows);
+    for_all_rows(update_solution);
     return report;
   }
 
@@ -67,16 +67,16 @@ class CgWorker final : public Solver::Worker {
 
   void begin(std::span<Pack> x) {
     cg_ = {x.data(), r_.data(), p_.data(), q_.data(), cycle_.input().data(), cycle_.output().data()};
-    const Pack size = sum_over_rows(begin_rows);
+    const Pack size = sum_over_rows(initialize);
     for (std::size_t lane = 0; lane < kLanes; ++lane)
       cg_.scale[lane] = size[lane] == 0 ? 1 : static_cast<double>(r_.size()) / size[lane];
   }
 
   /// Updates r and z, and returns rᵀz.
   Pack precondition() {
-    for_all_rows(residual_rows);
+    for_all_rows(update_residual);
     cycle_.apply();
-    return sum_over_rows(preconditioned_rows);
+    return sum_over_rows(dot_rz);
   }
 
   /// Updates x, p and q, and returns pᵀq.
@@ -84,20 +84,20 @@ class CgWorker final : public Solver::Worker {
     const TriangleView<double> a{&grid_->matrix.pattern,
                                  values.empty() ? grid_->matrix.values.data() : nullptr, values.data()};
     grid_->ranges.forward([&](std::size_t range, Index first, Index last) {
-      curvatures_[range] = turn_rows(a, cg_, first, last);
+      partial_pAp_[range] = update_direction(a, cg_, first, last);
     });
     Pack total{};
-    for (const Pack& part : curvatures_) total += part;
+    for (const Pack& part : partial_pAp_) total += part;
     return total;
   }
 
   const Amg::Grid* grid_;
   double tolerance_;
-  Amg::Cycle cycle_;
+  Amg::VCycle cycle_;
   std::vector<Pack> r_;
   std::vector<Pack> p_;
   std::vector<Pack> q_;
-  std::vector<Pack> curvatures_;
+  std::vector<Pack> partial_pAp_;
   CgVectors cg_{};
 };
 

@@ -11,8 +11,8 @@ namespace mlqmc::HWY_NAMESPACE {
 namespace {
 
 template <class Value>
-HWY_INLINE void turn_with(const AdjacencyList<Index>& pattern, const Value* values, const CgVectors& cg,
-                          std::size_t first, std::size_t last, Pack& curvature) {
+HWY_INLINE void update_direction_with(const AdjacencyList<Index>& pattern, const Value* values,
+                                      const CgVectors& cg, std::size_t first, std::size_t last, Pack& pAp) {
   const Index* offsets = pattern.offsets.data();
   const Index* columns = pattern.items.data();
   const auto [x, r, p, q, rounded, z, alpha, beta, scale] = cg;
@@ -34,12 +34,12 @@ HWY_INLINE void turn_with(const AdjacencyList<Index>& pattern, const Value* valu
     store(sum, q[i]);
     total = add_product(total, own, sum + lower);
   }
-  store(total, curvature);
+  store(total, pAp);
 }
 
 }  // namespace
 
-void begin_lanes(const CgVectors& cg, std::size_t first, std::size_t last, Pack& size) {
+void initialize_lanes(const CgVectors& cg, std::size_t first, std::size_t last, Pack& size) {
   Doubles total = 0;
   for (std::size_t i = first; i < last; ++i) {
     const Doubles b = load(cg.x[i]);
@@ -50,7 +50,7 @@ void begin_lanes(const CgVectors& cg, std::size_t first, std::size_t last, Pack&
   store(total, size);
 }
 
-void residual_lanes(const CgVectors& cg, std::size_t first, std::size_t last) {
+void update_residual_lanes(const CgVectors& cg, std::size_t first, std::size_t last) {
   const auto [x, r, p, q, rounded, z, alpha, beta, scale] = cg;
   for (std::size_t i = first; i < last; ++i) {
     const Doubles residual = subtract_product(load(r[i]), load(alpha), load(q[i]));
@@ -59,23 +59,23 @@ void residual_lanes(const CgVectors& cg, std::size_t first, std::size_t last) {
   }
 }
 
-void preconditioned_lanes(const CgVectors& cg, std::size_t first, std::size_t last, Pack& product) {
+void dot_rz_lanes(const CgVectors& cg, std::size_t first, std::size_t last, Pack& product) {
   Doubles total = 0;
   for (std::size_t i = first; i < last; ++i)
     total = add_product(total, load_widened(cg.rounded[i]), load_widened(cg.z[i]));
   store(total / load(cg.scale), product);
 }
 
-void turn_lanes(const TriangleView<double>& a, const CgVectors& cg, std::size_t first, std::size_t last,
-                Pack& curvature) {
+void update_direction_lanes(const TriangleView<double>& a, const CgVectors& cg, std::size_t first,
+                            std::size_t last, Pack& pAp) {
   if (a.shared != nullptr) {
-    turn_with(*a.pattern, a.shared, cg, first, last, curvature);
+    update_direction_with(*a.pattern, a.shared, cg, first, last, pAp);
   } else {
-    turn_with(*a.pattern, a.per_lane, cg, first, last, curvature);
+    update_direction_with(*a.pattern, a.per_lane, cg, first, last, pAp);
   }
 }
 
-void finish_lanes(const CgVectors& cg, std::size_t first, std::size_t last) {
+void update_solution_lanes(const CgVectors& cg, std::size_t first, std::size_t last) {
   for (std::size_t i = first; i < last; ++i)
     store(add_product(load(cg.x[i]), load(cg.alpha), load(cg.p[i])), cg.x[i]);
 }
@@ -86,36 +86,37 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mlqmc {
 
-HWY_EXPORT(begin_lanes);
-HWY_EXPORT(residual_lanes);
-HWY_EXPORT(preconditioned_lanes);
-HWY_EXPORT(turn_lanes);
-HWY_EXPORT(finish_lanes);
+HWY_EXPORT(initialize_lanes);
+HWY_EXPORT(update_residual_lanes);
+HWY_EXPORT(dot_rz_lanes);
+HWY_EXPORT(update_direction_lanes);
+HWY_EXPORT(update_solution_lanes);
 
-Pack begin_rows(const CgVectors& cg, std::size_t first, std::size_t last) {
+Pack initialize(const CgVectors& cg, std::size_t first, std::size_t last) {
   Pack size;
-  HWY_DYNAMIC_DISPATCH(begin_lanes)(cg, first, last, size);
+  HWY_DYNAMIC_DISPATCH(initialize_lanes)(cg, first, last, size);
   return size;
 }
 
-void residual_rows(const CgVectors& cg, std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(residual_lanes)(cg, first, last);
+void update_residual(const CgVectors& cg, std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(update_residual_lanes)(cg, first, last);
 }
 
-Pack preconditioned_rows(const CgVectors& cg, std::size_t first, std::size_t last) {
+Pack dot_rz(const CgVectors& cg, std::size_t first, std::size_t last) {
   Pack product;
-  HWY_DYNAMIC_DISPATCH(preconditioned_lanes)(cg, first, last, product);
+  HWY_DYNAMIC_DISPATCH(dot_rz_lanes)(cg, first, last, product);
   return product;
 }
 
-Pack turn_rows(const TriangleView<double>& a, const CgVectors& cg, std::size_t first, std::size_t last) {
-  Pack curvature;
-  HWY_DYNAMIC_DISPATCH(turn_lanes)(a, cg, first, last, curvature);
-  return curvature;
+Pack update_direction(const TriangleView<double>& a, const CgVectors& cg, std::size_t first,
+                      std::size_t last) {
+  Pack pAp;
+  HWY_DYNAMIC_DISPATCH(update_direction_lanes)(a, cg, first, last, pAp);
+  return pAp;
 }
 
-void finish_rows(const CgVectors& cg, std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(finish_lanes)(cg, first, last);
+void update_solution(const CgVectors& cg, std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(update_solution_lanes)(cg, first, last);
 }
 
 }  // namespace mlqmc

@@ -1,7 +1,7 @@
 // The steps of conjugate gradients, each on the rows from `first` to `last`.
 #pragma once
 
-#include "problems/linalg/sweeps.hpp"
+#include "problems/linalg/gauss_seidel.hpp"
 
 namespace mlqmc {
 
@@ -19,14 +19,15 @@ struct CgVectors {
 };
 
 /// r = x and x = p = q = 0. Returns the sum of |r|.
-Pack begin_rows(const CgVectors& cg, std::size_t first, std::size_t last);
+Pack initialize(const CgVectors& cg, std::size_t first, std::size_t last);
 /// r -= α q, and its scaled copy for the preconditioner.
-void residual_rows(const CgVectors& cg, std::size_t first, std::size_t last);
+void update_residual(const CgVectors& cg, std::size_t first, std::size_t last);
 /// Returns rᵀz.
-Pack preconditioned_rows(const CgVectors& cg, std::size_t first, std::size_t last);
+Pack dot_rz(const CgVectors& cg, std::size_t first, std::size_t last);
 /// In one pass over memory: x += α p, p = z + β p and q = A p. Returns pᵀq.
-Pack turn_rows(const TriangleView<double>& a, const CgVectors& cg, std::size_t first, std::size_t last);
+Pack update_direction(const TriangleView<double>& a, const CgVectors& cg, std::size_t first,
+                      std::size_t last);
 /// x += α p
-void finish_rows(const CgVectors& cg, std::size_t first, std::size_t last);
+void update_solution(const CgVectors& cg, std::size_t first, std::size_t last);
 
 }  // namespace mlqmc

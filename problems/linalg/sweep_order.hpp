@@ -5,8 +5,8 @@
 namespace mlqmc {
 
 /// Consecutive ranges of rows: first thick slabs of the mesh, which do not touch each other, then the thin
-/// walls between them, no two of which touch the same row. So a sweep that also updates each row's earlier
-/// neighbours can do all slabs at once and then all walls, and equal the sweep on one thread.
+/// separators between them, no two of which touch the same row. So a sweep that also updates each row's
+/// earlier neighbours can do all slabs at once and then all separators, and equal the sweep on one thread.
 struct SweepRanges {
   std::vector<Index> bounds{0};
   std::size_t slabs = 0;

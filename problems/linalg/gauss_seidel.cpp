@@ -1,7 +1,7 @@
-#include "problems/linalg/sweeps.hpp"
+#include "problems/linalg/gauss_seidel.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "problems/linalg/sweeps.cpp"
+#define HWY_TARGET_INCLUDE "problems/linalg/gauss_seidel.cpp"
 #include <hwy/foreach_target.h>
 
 #include "sampling/lanes-inl.hpp"
