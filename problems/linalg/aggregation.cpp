@@ -5,19 +5,15 @@
 namespace mlqmc {
 namespace {
 
-/// A coupling is strong if it is negative, and at least this fraction of the strongest at its two ends.
-constexpr double kStrength = 0.25;
-/// Where even the strongest coupling is this small beside the diagonal, the smoother needs no help.
-constexpr double kDominance = 0.01;
-
-/// Each row holds its strong couplings and then its diagonal, to which the weak ones are added.
-CsrMatrix filtered(const CsrMatrix& matrix) {
+/// A_F. Each row holds its strong couplings and then its diagonal.
+CsrMatrix filtered(const CsrMatrix& matrix, const AggregationParameters& parameters) {
   std::vector<double> scale(matrix.size());
   for_each_index(matrix.size(), [&](std::size_t row) {
     double strongest = 0;
     for (const Entry& entry : matrix[row]) {
       strongest =
-          std::max(strongest, entry.column == row ? kDominance / kStrength * entry.value : -entry.value);
+          std::max(strongest, entry.column == row ? parameters.dominance / parameters.strength * entry.value
+                                                  : -entry.value);
     }
     scale[row] = std::sqrt(strongest);
   });
@@ -25,7 +21,7 @@ CsrMatrix filtered(const CsrMatrix& matrix) {
     double diagonal = 0;
     double strong = 0;
     for (const Entry& entry : matrix[row]) {
-      const bool is_strong = -entry.value > kStrength * scale[row] * scale[entry.column];
+      const bool is_strong = -entry.value > parameters.strength * scale[row] * scale[entry.column];
       if (is_strong) out.push_back(entry);
       (is_strong ? strong : diagonal) += entry.value;
     }
@@ -66,14 +62,14 @@ Aggregates aggregate(const CsrMatrix& strong) {
   return result;
 }
 
-/// Of D⁻¹A, by a few steps of the power method from an oscillating vector. It is at most 2.
-double spectral_radius(const CsrMatrix& strong) {
+/// ρ(D⁻¹ A_F), by the power method from a pseudo-random vector. Diagonal dominance bounds it by 2.
+double spectral_radius(const CsrMatrix& strong, int steps) {
   std::vector<double> x(strong.size());
   std::vector<double> y(strong.size());
   for (Index row = 0; row < x.size(); ++row)
     x[row] = static_cast<double>((row * row * 0x9E3779B9U) >> 16) / 32768 - 1;
   double quotient = 2;
-  for (int step = 0; step < 6; ++step) {
+  for (int step = 0; step < steps; ++step) {
     for_each_index(x.size(), [&](std::size_t row) {
       double sum = 0;
       for (const Entry& entry : neighbours(strong, row)) sum += entry.value * x[entry.column];
@@ -89,16 +85,16 @@ double spectral_radius(const CsrMatrix& strong) {
 
 }  // namespace
 
-Prolongation smoothed_aggregation(const CsrMatrix& symmetric) {
-  const CsrMatrix strong = filtered(symmetric);
+Prolongation smoothed_aggregation(const CsrMatrix& symmetric, const AggregationParameters& parameters) {
+  const CsrMatrix strong = filtered(symmetric, parameters);
   const Aggregates aggregates = aggregate(strong);
-  const double damping = 4 / (3 * spectral_radius(strong));
+  const double omega = 4 / (3 * spectral_radius(strong, parameters.power_steps));
   const auto smooth = [&](std::size_t row, RowSum& sum) {
     if (aggregates.of_row[row] == kNoIndex) return;
-    sum.add(aggregates.of_row[row], 1 - damping);
+    sum.add(aggregates.of_row[row], 1 - omega);
     for (const Entry& entry : neighbours(strong, row)) {
       const Index aggregate = aggregates.of_row[entry.column];
-      if (aggregate != kNoIndex) sum.add(aggregate, -damping * entry.value / strong[row].back().value);
+      if (aggregate != kNoIndex) sum.add(aggregate, -omega * entry.value / strong[row].back().value);
     }
   };
   return {sum_rows(strong.size(), smooth), aggregates.count};

@@ -1,12 +1,9 @@
 #include "problems/linalg/amg.hpp"
 
-#include "problems/linalg/aggregation.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {
 namespace {
-
-constexpr std::size_t kCoarsestSize = 120;
 
 std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale) {
   std::vector<float> values(matrix.values.size());
@@ -21,16 +18,16 @@ std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale
 
 }  // namespace
 
-Amg::Amg(const CsrMatrix& reference, Values values) : values_(values) {
+Amg::Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters) : values_(values) {
   SweepOrder sweep = sweep_order(reference);
   order_ = sweep.order;
   CsrMatrix matrix = submatrix(reference, order_);
   std::vector<CsrMatrix> prolongations;
   while (!coarsest_) {
     grids_.push_back({LowerTriangle(matrix), std::move(sweep.ranges)});
-    auto [prolongation, size] = smoothed_aggregation(matrix);
+    auto [prolongation, size] = smoothed_aggregation(matrix, parameters.aggregation);
     const CsrMatrix coarse = product(transpose(prolongation, size), product(matrix, prolongation));
-    if (size <= kCoarsestSize) {
+    if (size <= parameters.coarsest_size) {
       coarsest_.emplace(coarse, values);
       renumber_columns(prolongation, coarsest_->order());
     } else {

@@ -1,15 +1,29 @@
+// Algebraic multigrid by smoothed aggregation. One V-cycle approximates x = A⁻¹ b by
+//
+//   x = (D + L)⁻¹ b                  forward Gauss–Seidel, from x = 0
+//   x += P v_cycle(Pᵀ (b - A x))     on the next grid, whose matrix is Pᵀ A P; Cholesky on the last
+//   x += (D + Lᵀ)⁻¹ (b - A x)        backward Gauss–Seidel
+//
+// which is symmetric and positive definite, as conjugate gradients need.
 #pragma once
 
 #include <optional>
 
+#include "problems/linalg/aggregation.hpp"
 #include "problems/linalg/cholesky.hpp"
 #include "problems/linalg/gauss_seidel.hpp"
 #include "problems/linalg/sweep_order.hpp"
 
 namespace mlqmc {
 
-/// Smoothed-aggregation multigrid. The transfers are those of the reference matrix; a sample's own matrix
-/// only changes the values on the coarser grids.
+struct AmgParameters {
+  AggregationParameters aggregation;
+  /// A grid with at most this many rows is solved by Cholesky, which then costs less than further grids.
+  std::size_t coarsest_size = 120;
+};
+
+/// The prolongations are built once, from the reference matrix. A sample's own matrix only changes the values
+/// of Pᵀ A P.
 class Amg {
  public:
   struct Grid {
@@ -21,7 +35,7 @@ class Amg {
     CsrMatrix coarser_values;  ///< If per lane: from this grid's slots to the next one's.
   };
 
-  Amg(const CsrMatrix& reference, Values values);
+  Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters = {});
 
   /// The rows of the reference matrix, in the order of the finest grid.
   [[nodiscard]] std::span<const Index> order() const { return order_; }

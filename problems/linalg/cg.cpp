@@ -24,22 +24,22 @@ class CgWorker final : public Solver::Worker {
     if (!values.empty()) report.failed = cycle_.set_values(values);
     begin(x);
     std::bitset<kLanes> running = ~report.failed;
-    Pack first{};
-    Pack before{};
+    Pack first_rz{};
+    Pack previous_rz{};
     for (;; ++report.iterations) {
-      const Pack now = precondition();
-      if (report.iterations == 0) first = now;
+      const Pack rz = precondition();
+      if (report.iterations == 0) first_rz = rz;
       for (std::size_t lane = 0; lane < kLanes; ++lane) {
         if (!running[lane]) continue;
-        const bool sound = now[lane] >= 0 && std::isfinite(now[lane]);
-        const bool converged = sound && now[lane] <= tolerance_ * tolerance_ * first[lane];
-        report.failed[lane] = !sound || (!converged && report.iterations == AmgCg::kMaxIterations);
+        const bool positive = rz[lane] >= 0 && std::isfinite(rz[lane]);
+        const bool converged = positive && rz[lane] <= tolerance_ * tolerance_ * first_rz[lane];
+        report.failed[lane] = !positive || (!converged && report.iterations == AmgCg::kMaxIterations);
         running[lane] = !converged && !report.failed[lane];
       }
       if (running.none()) break;
-      cg_.beta = report.iterations == 0 ? Pack{} : quotient(now, before, running);
-      cg_.alpha = quotient(now, turn(values), running);
-      before = now;
+      cg_.beta = report.iterations == 0 ? Pack{} : quotient(rz, previous_rz, running);
+      cg_.alpha = quotient(rz, next_direction(values), running);
+      previous_rz = rz;
     }
     for_all_rows(update_solution);
     return report;
@@ -79,8 +79,8 @@ class CgWorker final : public Solver::Worker {
     return sum_over_rows(dot_rz);
   }
 
-  /// Updates x, p and q, and returns pᵀq.
-  Pack turn(std::span<const Pack> values) {
+  /// Updates x, p and q, and returns pᵀA p.
+  Pack next_direction(std::span<const Pack> values) {
     const TriangleView<double> a{&grid_->matrix.pattern,
                                  values.empty() ? grid_->matrix.values.data() : nullptr, values.data()};
     grid_->ranges.forward([&](std::size_t range, Index first, Index last) {

@@ -1,10 +1,17 @@
+// Preconditioned conjugate gradients (Saad, Iterative Methods for Sparse Linear Systems, SIAM 2003,
+// algorithm 9.1), where M⁻¹ is one V-cycle of AMG. From x = 0 and r = b, repeat
+//
+//   z = M⁻¹ r
+//   p = z + β p,    β = rᵀz / (the previous rᵀz), or 0 at first
+//   x += α p,       α = rᵀz / pᵀA p
+//   r -= α A p
 #pragma once
 
 #include "problems/linalg/amg.hpp"
 
 namespace mlqmc {
 
-/// Conjugate gradients preconditioned by AMG. Each lane has its own step lengths, and stops for good once
+/// Each lane has its own step lengths, and stops for good once
 /// √(rᵀ M⁻¹ r), which is close to its error in the energy norm, has fallen by the tolerance.
 class AmgCg final : public Solver {
  public:

@@ -1,3 +1,8 @@
+// Sparse Cholesky without square roots: A = L D Lᵀ, with L unit lower triangular and D diagonal,
+//
+//   d_j = a_jj - Σ_(k<j) l_jk² d_k,    l_ij = (a_ij - Σ_(k<j) l_ik d_k l_jk) / d_j,
+//
+// and then x = L⁻ᵀ D⁻¹ L⁻¹ b (Davis, Direct Methods for Sparse Linear Systems, SIAM 2006, chapter 4).
 #pragma once
 
 #include "problems/linalg/factorization.hpp"
@@ -5,7 +10,7 @@
 
 namespace mlqmc {
 
-/// Sparse L D Lᵀ. The reference matrix is factored once; that gives the shared factor, and the pattern in
+/// The reference matrix is factored once; that gives the shared factor, and the pattern in
 /// which each lane's own is computed.
 class Cholesky final : public Solver {
  public:
@@ -31,6 +36,7 @@ class Cholesky final : public Solver {
   [[nodiscard]] LaneFactors make_lane_factors() const;
   /// Returns the lanes whose matrix is not positive definite.
   std::bitset<kLanes> factorize(std::span<const Pack> values, LaneFactors& factors) const;
+  /// Replaces b by A⁻¹ b, by forward and back substitution.
   void substitute(const LaneFactors& factors, std::span<Pack> x) const;
   /// With the shared factor.
   void substitute(std::span<Pack> x) const;

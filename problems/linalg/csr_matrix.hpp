@@ -1,4 +1,4 @@
-// Sparse matrices, and the algebra that set-up does on them.
+// Sparse matrices in compressed sparse row (CSR) form, and the operations on them that set-up needs.
 #pragma once
 
 #include "problems/linalg/local_numbering.hpp"
@@ -12,10 +12,11 @@ struct EntryOf {
 };
 
 using Entry = EntryOf<double>;
+/// Row i lists its entries, in no particular order. The number of columns is not stored.
 using CsrMatrix = AdjacencyList<Entry>;
 using FloatCsrMatrix = AdjacencyList<EntryOf<float>>;
 
-/// Adds up the entries of one row.
+/// A sparse accumulator: collects the entries of one row, and adds up those in the same column.
 class RowSum {
  public:
   void add(Index column, double value) {
@@ -55,6 +56,7 @@ std::vector<Index> identity_order(std::size_t size);
 
 /// All columns, in the order in which the rows first use them.
 std::vector<Index> columns_by_first_use(const CsrMatrix& matrix, std::size_t columns);
+/// Column `order[k]` becomes column k.
 void renumber_columns(CsrMatrix& matrix, std::span<const Index> order);
 
 /// The inverse of a list of distinct indices below `size`; kNoIndex for those not in it.

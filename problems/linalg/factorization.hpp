@@ -1,3 +1,4 @@
+// The set-up of sparse Cholesky, by Eigen: the ordering, and the factors of a single matrix.
 #pragma once
 
 #include "problems/linalg/csr_matrix.hpp"
@@ -11,7 +12,7 @@ struct Factorization {
   std::vector<double> inverse_diagonal;
 };
 
-/// An order of the unknowns that keeps the factor sparse.
+/// The approximate minimum degree ordering, which keeps the factor sparse.
 std::vector<Index> minimum_degree_order(const CsrMatrix& symmetric);
 
 /// Throws std::runtime_error unless the matrix is positive definite.

@@ -1,5 +1,8 @@
-// Gauss–Seidel sweeps in single precision that read only the lower triangle, once. The diagonal slots hold
-// inverses. Each function does the rows from `first` to `last`.
+// The smoother of multigrid: Gauss–Seidel sweeps for A = L + D + Lᵀ, with L strictly lower triangular
+// (Saad, Iterative Methods for Sparse Linear Systems, SIAM 2003, section 4.1).
+//
+// A sweep reads the stored triangle once: each entry serves its row of L and its column of Lᵀ. The diagonal
+// slots hold D⁻¹. Each function does the rows from `first` to `last`.
 #pragma once
 
 #include "problems/linalg/csr_matrix.hpp"
@@ -7,7 +10,7 @@
 
 namespace mlqmc {
 
-/// One of `shared` and `per_lane` is null.
+/// The values in the slots of a lower triangle, either for all lanes or for each; the other pointer is null.
 template <class T>
 struct TriangleView {
   const AdjacencyList<Index>* pattern;

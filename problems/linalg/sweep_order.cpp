@@ -5,6 +5,9 @@
 namespace mlqmc {
 namespace {
 
+/// Enough for the threads of one machine. Each further separator costs some locality.
+constexpr std::size_t kMostSlabs = 256;
+
 /// The level_sets of a breadth-first search from `root`, and then of one from each part not yet reached.
 AdjacencyList<Index> level_sets_from(const CsrMatrix& graph, Index root) {
   AdjacencyList<Index> level_sets;
@@ -32,8 +35,9 @@ SweepOrder sweep_order(const CsrMatrix& symmetric) {
   if (symmetric.size() == 0) return result;
   const AdjacencyList<Index> level_sets =
       level_sets_from(symmetric, level_sets_from(symmetric, 0).items.back());
+  // An even number of slabs, of at least kRowsPerTask rows each.
   const std::size_t slab_rows =
-      symmetric.size() / std::clamp<std::size_t>(symmetric.size() / (2 * kRowsPerTask) * 2, 1, 256);
+      symmetric.size() / std::clamp<std::size_t>(symmetric.size() / (2 * kRowsPerTask) * 2, 1, kMostSlabs);
   std::vector<std::size_t> separators;
   const auto append = [&](std::size_t level) {
     result.order.insert(result.order.end(), level_sets[level].begin(), level_sets[level].end());

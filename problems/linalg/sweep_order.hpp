@@ -1,12 +1,17 @@
+// An order of the unknowns in which Gauss–Seidel runs in parallel, with the same result as on one thread.
+//
+// A breadth-first search from one end of the matrix's graph sorts the rows into level sets, as in the
+// Cuthill–McKee ordering. A level set touches only the two next to it, so a few of them, the separators, cut
+// the rest into slabs that are independent of each other.
 #pragma once
 
 #include "problems/linalg/csr_matrix.hpp"
 
 namespace mlqmc {
 
-/// Consecutive ranges of rows: first thick slabs of the mesh, which do not touch each other, then the thin
-/// separators between them, no two of which touch the same row. So a sweep that also updates each row's
-/// earlier neighbours can do all slabs at once and then all separators, and equal the sweep on one thread.
+/// Consecutive ranges of rows: first the slabs, then the separators. No two slabs touch, and no two
+/// separators touch the same row. So a sweep that also updates each row's earlier neighbours can do all slabs
+/// at once, and then all separators.
 struct SweepRanges {
   std::vector<Index> bounds{0};
   std::size_t slabs = 0;
