@@ -4,19 +4,21 @@ target_include_directories(mlqmc_api INTERFACE
 target_compile_features(mlqmc_api INTERFACE cxx_std_20)
 
 mlqmc_add_layer(engine
-  checkpoint/format.cpp checkpoint/identity.cpp checkpoint/keeper.cpp checkpoint/store.cpp
-  cluster/message.cpp cluster/ranks.cpp cluster/team.cpp
-  execution/batch_runner.cpp execution/crew.cpp execution/estimator.cpp execution/level_runner.cpp
-  execution/machine.cpp execution/sampler.cpp execution/shares.cpp execution/specimens.cpp
-  execution/threads.cpp execution/trial.cpp execution/witness.cpp execution/workshop.cpp
+  checkpoint/format.cpp checkpoint/identity.cpp checkpoint/store.cpp checkpoint/verification.cpp
+  checkpoint/writer.cpp
+  cluster/message.cpp cluster/ranks.cpp cluster/workers.cpp
+  diagnostics/plugin_check.cpp diagnostics/single_samples.cpp
+  estimator/estimator.cpp estimator/sample_collector.cpp
+  execution/batch_runner.cpp execution/distributed_evaluator.cpp execution/level_cache.cpp
+  execution/level_runner.cpp execution/load_balance.cpp execution/machine.cpp execution/threads.cpp
   plugin/loader.cpp plugin/plugin_problem.cpp
   report/chart.cpp report/level_table.cpp report/markup.cpp report/output_charts.cpp report/page.cpp
   report/picture.cpp
   results/document.cpp results/numbers.cpp results/output_folder.cpp results/summary.cpp results/warnings.cpp
   schedule/error_budget.cpp schedule/plan.cpp schedule/projection.cpp schedule/savings.cpp
-  schedule/schedule.cpp schedule/situation.cpp
+  schedule/schedule.cpp schedule/state.cpp
   statistics/bias.cpp statistics/consistency.cpp statistics/estimate.cpp statistics/level_summary.cpp
-  statistics/rates.cpp statistics/tally.cpp
+  statistics/moments.cpp statistics/rates.cpp
   study/estimator_options.cpp study/study.cpp)
 target_link_libraries(mlqmc_engine
   PUBLIC mlqmc_api mlqmc_json mlqmc_sampling

@@ -40,9 +40,9 @@ if(MLQMC_SANITIZERS STREQUAL thread)
     PROPERTIES HEADER_FILE_ONLY ON)
 endif()
 
-add_library(moody MODULE support/moody_plugin.cpp)
-target_link_libraries(moody PRIVATE mlqmc_api)
-set_target_properties(moody PROPERTIES PREFIX "")
+add_library(fault_injection MODULE support/fault_injection_plugin.cpp)
+target_link_libraries(fault_injection PRIVATE mlqmc_api)
+set_target_properties(fault_injection PROPERTIES PREFIX "")
 
 # Plugins in plain C: a sound one, and the same with a fault each.
 foreach(fault NONE NO_ENTRY NEWER_ABI)
@@ -59,7 +59,7 @@ add_library(examples OBJECT EXCLUDE_FROM_ALL
 target_link_libraries(examples PRIVATE mlqmc_library)
 set_target_properties(examples PROPERTIES UNITY_BUILD OFF)
 
-add_dependencies(plugins_tests mlqmc matern_plugin sde_plugin umbridge_plugin moody)
+add_dependencies(plugins_tests mlqmc matern_plugin sde_plugin umbridge_plugin fault_injection)
 if(TARGET mlqmc_mpi)
   add_dependencies(plugins_tests mlqmc_mpi)
   set(mpirun ${MPIEXEC_EXECUTABLE})

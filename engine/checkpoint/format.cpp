@@ -52,11 +52,11 @@ Moments read_moments(const Setting& setting, std::uint64_t randomizations) {
 Json sums_entry(SampleSize size, const Sums& sums) {
   Json entry{
       {"randomizations", size.randomizations}, {"points", size.points}, {"further", to_hex(sums.further)}};
-  for (const OutputTally& tally : sums.tallies) {
-    entry["outputs"].push_back({{"term", moments_text(tally.term)},
-                                {"fine", moments_text(tally.fine)},
-                                {"coarse", moments_text(tally.coarse)},
-                                {"variance_by_doubling", to_hex(tally.variance_by_doubling)}});
+  for (const OutputMoments& moments : sums.outputs) {
+    entry["outputs"].push_back({{"term", moments_text(moments.term)},
+                                {"fine", moments_text(moments.fine)},
+                                {"coarse", moments_text(moments.coarse)},
+                                {"variance_by_doubling", to_hex(moments.variance_by_doubling)}});
   }
   return entry;
 }
@@ -73,15 +73,15 @@ SampleSize read_size(const Setting& entry) {
 /// `randomizations` counts those that have any sample.
 Sums read_sums(const Setting& entry, std::size_t outputs, bool coupled, std::uint64_t randomizations) {
   Sums sums{{}, from_hex(entry.at("further"))};
-  for (const Setting& tally : entry.at("outputs").items()) {
-    sums.tallies.push_back({read_moments(tally.at("term"), coupled ? randomizations : 0),
-                            read_moments(tally.at("fine"), randomizations),
-                            read_moments(tally.at("coarse"), coupled ? randomizations : 0),
-                            from_hex(tally.at("variance_by_doubling"))});
-    if (sums.tallies.back().variance_by_doubling.size() > std::bit_width(kMaxPoints))
-      tally.fail("has too many doublings");
+  for (const Setting& moments : entry.at("outputs").items()) {
+    sums.outputs.push_back({read_moments(moments.at("term"), coupled ? randomizations : 0),
+                            read_moments(moments.at("fine"), randomizations),
+                            read_moments(moments.at("coarse"), coupled ? randomizations : 0),
+                            from_hex(moments.at("variance_by_doubling"))});
+    if (sums.outputs.back().variance_by_doubling.size() > std::bit_width(kMaxPoints))
+      moments.fail("has too many doublings");
   }
-  if (sums.tallies.size() != outputs) entry.fail("does not fit the number of outputs");
+  if (sums.outputs.size() != outputs) entry.fail("does not fit the number of outputs");
   return sums;
 }
 
@@ -92,7 +92,7 @@ UnfinishedStep read_unfinished(const Setting& entry, const LevelRecord& record, 
   if (to.samples() <= from.samples() || !(more_points || to.points == from.points || from.points == 0))
     entry.fail("is no step from the finished samples");
   const std::uint64_t done = entry.at("done").whole(0, to.samples() - from.samples() - 1);
-  Sums sums = read_sums(entry, record.sums.tallies.size(), coupled,
+  Sums sums = read_sums(entry, record.sums.outputs.size(), coupled,
                         from.randomizations + (more_points ? 0 : ceil_div(done, to.points)));
   if (sums.further.size() != record.sums.further.size()) entry.fail("does not fit the finished sums");
   return {to, done, std::move(sums)};
@@ -136,7 +136,7 @@ Identity read_identity(const Setting& document) {
 
 }  // namespace
 
-std::string checkpoint_seal(std::string_view rest) {
+std::string checksum_line(std::string_view rest) {
   // A copy by way of Windows may have gained carriage returns, which JSON has nowhere else.
   uLong checksum = 0;
   while (!rest.empty()) {
@@ -161,12 +161,12 @@ std::string encode_checkpoint(const Checkpoint& checkpoint) {
   for (const auto& [key, record] : checkpoint.records)
     document["levels"].push_back(record_entry(key, record));
   const std::string rest = format_json(document).substr(1) + "\n";
-  return checkpoint_seal(rest) + rest;
+  return checksum_line(rest) + rest;
 }
 
 Checkpoint decode_checkpoint(std::string_view text) {
-  const std::size_t seal_size = std::min(checkpoint_seal("").size(), text.size());
-  if (text.substr(0, seal_size) != checkpoint_seal(text.substr(seal_size)))
+  const std::size_t line_size = std::min(checksum_line("").size(), text.size());
+  if (text.substr(0, line_size) != checksum_line(text.substr(line_size)))
     throw std::invalid_argument("it is cut short or altered, for its checksum is wrong");
   const Setting document(parse_json(text, kMaxJsonDepth + 1), "");
   if (const std::uint64_t format = document.at("format").whole(1, UINT64_MAX); format > kCheckpointFormat) {

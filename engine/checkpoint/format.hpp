@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/checkpoint/identity.hpp"
-#include "engine/statistics/level_record.hpp"
+#include "engine/estimator/run_state.hpp"
 
 namespace mlqmc {
 
@@ -24,6 +24,6 @@ struct NewerCheckpoint : std::invalid_argument {
 };
 
 /// The first line of a checkpoint, whose checksum vouches for the rest.
-std::string checkpoint_seal(std::string_view rest);
+std::string checksum_line(std::string_view rest);
 
 }  // namespace mlqmc

@@ -24,9 +24,9 @@ Checkpoint read_checkpoint(const fs::path& file) {
 Checkpoint in_order(Checkpoint checkpoint, const std::vector<std::string>& outputs) {
   const std::vector<std::string> before = std::exchange(checkpoint.identity.outputs, outputs);
   const auto reorder = [&](Sums& sums) {
-    const std::vector<OutputTally> old = sums.tallies;
+    const std::vector<OutputMoments> old = sums.outputs;
     for (std::size_t k = 0; k < old.size(); ++k)
-      sums.tallies[k] = old[std::ranges::find(before, outputs[k]) - before.begin()];
+      sums.outputs[k] = old[std::ranges::find(before, outputs[k]) - before.begin()];
   };
   for (auto& [key, record] : checkpoint.records) {
     reorder(record.sums);

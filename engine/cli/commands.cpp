@@ -6,7 +6,7 @@
 
 #include "engine/results/summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cli {
 
 Study Arguments::open() const {
   return open_study(read_study(study, changes), study.parent_path(), resources);
@@ -20,11 +20,12 @@ void Arguments::print(const Json& document, const std::string& summary) const {
   fmt::print("{}", json ? format_json(document) + "\n" : summary);
   if (std::fflush(stdout) != 0)
     throw std::system_error(errno, std::generic_category(), "cannot print the result");
-  for (const Json& warning : document["warnings"]) print_aside("warning: " + for_terminal(warning) + "\n");
+  for (const Json& warning : document["warnings"])
+    print_to_stderr("warning: " + for_terminal(warning) + "\n");
 }
 
 void Arguments::note(const std::string& text) const {
-  if (!quiet) print_aside(for_terminal(text) + "\n");
+  if (!quiet) print_to_stderr(for_terminal(text) + "\n");
 }
 
 void require_level(const Study& study, const char* option, int level) {
@@ -33,4 +34,4 @@ void require_level(const Study& study, const char* option, int level) {
                                           option, study.plan.last_level()));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cli

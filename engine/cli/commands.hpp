@@ -1,9 +1,9 @@
 #pragma once
 
-#include "engine/cluster/team.hpp"
+#include "engine/cluster/workers.hpp"
 #include "engine/results/output_folder.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cli {
 
 struct Arguments {
   std::filesystem::path study;
@@ -20,7 +20,7 @@ struct Arguments {
   std::uint64_t count = 1;
 
   Resources resources;
-  OtherRanks* other_ranks = nullptr;
+  cluster::WorkerRanks* worker_ranks = nullptr;
 
   [[nodiscard]] Study open() const;
   [[nodiscard]] OutputFolder output_folder() const;
@@ -42,4 +42,4 @@ int check_command(const Arguments& arguments);
 int plugins_command(const Arguments& arguments);
 int new_plugin_command(const Arguments& arguments);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cli

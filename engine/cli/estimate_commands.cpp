@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "engine/checkpoint/keeper.hpp"
+#include "engine/checkpoint/writer.hpp"
 #include "engine/cli/commands.hpp"
 #include "engine/cli/progress_line.hpp"
 #include "engine/cli/signals.hpp"
@@ -14,10 +14,11 @@
 #include "engine/results/warnings.hpp"
 #include "engine/study/estimator_options.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cli {
 namespace {
 
-constexpr std::array kOwnFiles{kResultFile, kReportFile, kLevelTableFile, kCheckpointFile, kBackupFile};
+constexpr std::array kOwnFiles{kResultFile, report::kReportFile, report::kLevelTableFile, kCheckpointFile,
+                               kBackupFile};
 
 /// An estimator at the command line: its folder, its progress line and its way to end.
 class Job {
@@ -30,33 +31,34 @@ class Job {
         identity_(identify(study, arguments.study.parent_path())),
         estimator_(
             *study.instance.problem, study.plan, [this](const Progress& now) { return go_on(now); },
-            arguments.other_ranks) {
-    if (arguments.other_ranks != nullptr) arguments.other_ranks->greet(identity_);
+            arguments.worker_ranks) {
+    if (arguments.worker_ranks != nullptr) arguments.worker_ranks->check_study(identity_);
     if (!arguments.quiet) line_.emplace(study.plan);
   }
 
   int run() {
     const Checkpoint start = arguments_->resume ? resume() : start_afresh();
-    keeper_.emplace(folder_, start, estimator_.ledger(), *interrupted_);
+    writer_.emplace(folder_, start, estimator_.state(), *interrupted_);
     Outcome outcome;
     try {
       outcome = estimator_.run();
     } catch (const std::invalid_argument&) {
-      attempt([&] { keeper_->finish(); });
+      attempt([&] { writer_->finish(); });
       throw;
     }
-    attempt([&] { keeper_->finish(); });
+    attempt([&] { writer_->finish(); });
     outcome.seconds += start.seconds;
     return conclude(outcome, run_document);
   }
 
-  int survey() {
-    return conclude(estimator_.survey(arguments_->max_level, arguments_->points), convergence_document);
+  int convergence_test() {
+    return conclude(estimator_.convergence_test(arguments_->max_level, arguments_->points),
+                    convergence_document);
   }
 
  private:
   bool go_on(const Progress& progress) {
-    if (keeper_) keeper_->check();
+    if (writer_) writer_->check();
     if (line_) line_->show(progress);
     return !*interrupted_;
   }
@@ -79,7 +81,7 @@ class Job {
     estimator_.restore(found->records, [this, old = found](LevelKey key) mutable {
       if (old) OutputFolder(folder_.new_earlier_folder()).write(kCheckpointFile, encode_checkpoint(*old));
       old.reset();
-      arguments_->note(renewal_warning(key));
+      arguments_->note(resampling_warning(key));
     });
     return {identity_, found->seconds};
   }
@@ -105,14 +107,15 @@ class Job {
       if (std::ranges::count(kOwnFiles, file.name) > 0) file.name.insert(0, "plugin_");
       names.push_back(file.name);
     }
-    names.insert(names.end(), {kReportFile, kLevelTableFile});
+    names.insert(names.end(), {report::kReportFile, report::kLevelTableFile});
     document["files"] = names;
     attempt([&] {
       folder_.move_aside(kResultFile, names);
       folder_.write(kResultFile, format_json(document) + "\n");
       for (const File& file : files) folder_.write(file.name, file.contents);
-      folder_.write(kLevelTableFile, level_table_csv(document));
-      folder_.write(kReportFile, report_page(arguments_->study.stem(), document, pictures(outcome)));
+      folder_.write(report::kLevelTableFile, report::level_table_csv(document));
+      folder_.write(report::kReportFile,
+                    report::html_page(arguments_->study.stem(), document, pictures(outcome)));
     });
     arguments_->print(document, result_summary(document));
     if (unsaved_) std::rethrow_exception(unsaved_);
@@ -141,7 +144,7 @@ class Job {
   Identity identity_;
   std::optional<ProgressLine> line_;
   Estimator estimator_;
-  std::optional<CheckpointKeeper> keeper_;
+  std::optional<CheckpointWriter> writer_;
   std::exception_ptr unsaved_;
 };
 
@@ -150,14 +153,14 @@ class Job {
 int run_command(const Arguments& arguments) {
   if (!arguments.replay.empty()) return replay_command(arguments);
   const Study study = arguments.open();
-  require_goal(study.document, study.plan.options());
+  require_stopping_rule(study.document, study.plan.options());
   return Job(arguments, study).run();
 }
 
 int convergence_command(const Arguments& arguments) {
   const Study study = arguments.open();
   require_level(study, "--max-level", arguments.max_level);
-  return Job(arguments, study).survey();
+  return Job(arguments, study).convergence_test();
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cli

@@ -7,7 +7,7 @@
 #include "engine/execution/threads.hpp"
 #include "engine/results/summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cli {
 namespace {
 
 constexpr int kFailed = 1;
@@ -76,9 +76,9 @@ class CommandLine {
       return kBadInput;
     }
     ignore_write_signals();
-    std::unique_ptr<Ranks> ranks;
+    std::unique_ptr<cluster::Ranks> ranks;
     return reporting_errors([&] {
-      ranks = join_ranks();
+      ranks = cluster::join_ranks();
       arguments_.resources = available_resources(ranks ? ranks->count_on_this_machine() : 1);
       if (threads_ > 0) arguments_.resources.threads = threads_;
       int status = 0;
@@ -89,16 +89,16 @@ class CommandLine {
   }
 
  private:
-  int run_as_rank(Ranks& ranks) {
+  int run_as_rank(cluster::Ranks& ranks) {
     arguments_.resources.memory_bytes = ranks.least(arguments_.resources.memory_bytes);
     if (ranks.own() > 0) {
-      return assist(
+      return cluster::run_worker(
           ranks, [&] { return arguments_.open(); }, arguments_.study.parent_path(), catch_interruptions());
     }
-    OtherRanks others(ranks);
-    arguments_.other_ranks = &others;
+    cluster::WorkerRanks workers(ranks);
+    arguments_.worker_ranks = &workers;
     const int status = reporting_errors([&] { return command_(arguments_); });
-    others.dismiss(status);
+    workers.shut_down(status);
     return status;
   }
 
@@ -106,11 +106,11 @@ class CommandLine {
     try {
       return action();
     } catch (const std::invalid_argument& error) {
-      return report(error.what(), kBadInput);
+      return fail(error.what(), kBadInput);
     } catch (const std::bad_alloc&) {
-      return report("out of memory; use a coarser level 0, or give the run more", kAtLimit);
+      return fail("out of memory; use a coarser level 0, or give the run more", kAtLimit);
     } catch (const std::exception& error) {
-      return report(error.what(), kFailed);
+      return fail(error.what(), kFailed);
     }
   }
   CLI::App& add_plain(const char* name, const char* purpose, Command command) {
@@ -138,8 +138,8 @@ class CommandLine {
     return sub;
   }
 
-  [[nodiscard]] int report(const std::string& problem, int status) const {
-    print_aside(
+  [[nodiscard]] int fail(const std::string& problem, int status) const {
+    print_to_stderr(
         for_terminal(arguments_.study.empty() ? problem : arguments_.study.string() + ": " + problem) + "\n");
     return status;
   }
@@ -152,6 +152,6 @@ class CommandLine {
 };
 
 }  // namespace
-}  // namespace mlqmc
+}  // namespace mlqmc::cli
 
-int main(int argc, char** argv) { return mlqmc::CommandLine().run(argc, argv); }
+int main(int argc, char** argv) { return mlqmc::cli::CommandLine().run(argc, argv); }

@@ -6,7 +6,7 @@
 
 #include "engine/results/summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cli {
 namespace {
 
 constexpr std::string_view kClearLine = "\r\033[K";
@@ -21,7 +21,7 @@ std::size_t terminal_width() {
 ProgressLine::ProgressLine(const Plan& plan) : plan_(&plan), terminal_(isatty(STDERR_FILENO) != 0) {}
 
 ProgressLine::~ProgressLine() {
-  if (terminal_ && shown_at_ > 0) print_aside(kClearLine);
+  if (terminal_ && shown_at_ > 0) print_to_stderr(kClearLine);
 }
 
 void ProgressLine::show(const Progress& progress) {
@@ -35,7 +35,7 @@ void ProgressLine::show(const Progress& progress) {
     line += for_terminal(fmt::format("; E[{}] = {:.6g} +- {:.1e}", plan_->description().outputs.front(),
                                      estimate.mean, estimate.rmse()));
   }
-  print_aside(terminal_ ? std::string(kClearLine) + line.substr(0, terminal_width() - 1) : line + "\n");
+  print_to_stderr(terminal_ ? std::string(kClearLine) + line.substr(0, terminal_width() - 1) : line + "\n");
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cli

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "engine/execution/estimator.hpp"
+#include "engine/estimator/estimator.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cli {
 
 /// Shows on standard error how a run is going: one changing line on a terminal, and else a line now and then.
 class ProgressLine {
@@ -20,4 +20,4 @@ class ProgressLine {
   double shown_at_ = 0;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cli

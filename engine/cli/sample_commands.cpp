@@ -8,7 +8,7 @@
 #include "engine/results/document.hpp"
 #include "engine/results/summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cli {
 namespace {
 
 struct Address {
@@ -64,19 +64,19 @@ int sample_command(const Arguments& arguments) {
   const OutputFolder folder = arguments.output_folder();
   const FolderLock lock(folder, kSamplesFile);
   Json document = samples_document(study, arguments.level);
-  take_specimens(*study.instance.problem, study.plan, arguments.level, arguments.count,
-                 [&](const Specimen& specimen) {
-                   if (specimen.index == 0) folder.move_aside(kSamplesFile);
-                   Json& outputs = document["samples"][specimen.index];
-                   for (std::size_t k = 0; k < specimen.outputs.size(); ++k)
-                     outputs[study.plan.description().outputs[k]] = specimen.outputs[k];
-                   for (const File& file : specimen.files) {
-                     const std::string name = fmt::format("sample_{:04}{}", specimen.index, file.name);
-                     folder.move_aside(name);
-                     folder.write(name, file.contents);
-                     document["files"].push_back(name);
-                   }
-                 });
+  take_independent_samples(
+      *study.instance.problem, study.plan, arguments.level, arguments.count, [&](const SampleOutput& sample) {
+        if (sample.index == 0) folder.move_aside(kSamplesFile);
+        Json& outputs = document["samples"][sample.index];
+        for (std::size_t k = 0; k < sample.outputs.size(); ++k)
+          outputs[study.plan.description().outputs[k]] = sample.outputs[k];
+        for (const File& file : sample.files) {
+          const std::string name = fmt::format("sample_{:04}{}", sample.index, file.name);
+          folder.move_aside(name);
+          folder.write(name, file.contents);
+          document["files"].push_back(name);
+        }
+      });
   folder.write(kSamplesFile, format_json(document) + "\n");
   arguments.print(document, samples_summary(document));
   arguments.note(fmt::format("Wrote {} and {} more files", (folder.path() / kSamplesFile).string(),
@@ -86,10 +86,10 @@ int sample_command(const Arguments& arguments) {
 
 int check_command(const Arguments& arguments) {
   const Study study = arguments.open();
-  const Json document = check_document(study, examine(*study.instance.problem, study.plan));
+  const Json document = check_document(study, check_plugin(*study.instance.problem, study.plan));
   arguments.print(document, check_summary(document));
-  for (const Json& fault : document["faults"]) print_aside("fault: " + for_terminal(fault) + "\n");
+  for (const Json& fault : document["faults"]) print_to_stderr("fault: " + for_terminal(fault) + "\n");
   return document["faults"].empty() ? 0 : exit_status(Ending::kFailed);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cli

@@ -5,7 +5,7 @@
 #include <chrono>
 #include <csignal>
 
-namespace mlqmc {
+namespace mlqmc::cli {
 namespace {
 
 using Clock = std::chrono::steady_clock;
@@ -38,4 +38,4 @@ void ignore_write_signals() {
   for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cli

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-namespace mlqmc {
+namespace mlqmc::cli {
 
 /// From now on SIGINT, SIGTERM and SIGHUP set the flag. Another one, a second or more later, ends the
 /// program.
@@ -11,4 +11,4 @@ const std::atomic<bool>& catch_interruptions();
 /// A closed pipe or too large a file then gives an error, and does not end the program.
 void ignore_write_signals();
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cli

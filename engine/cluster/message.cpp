@@ -2,62 +2,62 @@
 
 #include <fmt/core.h>
 
-namespace mlqmc {
+namespace mlqmc::cluster {
 namespace {
 
-enum class Verdict : std::uint8_t { kDone, kFailedSample, kBadInput, kOutOfMemory, kInterrupted, kFailed };
+enum class ReplyKind : std::uint8_t { kDone, kFailedSample, kBadInput, kOutOfMemory, kInterrupted, kFailed };
 
-Message trouble(Verdict verdict, const std::string& text = "", const SampleId& sample = {},
-                bool coupled = false) {
-  return Message::of(verdict, text, sample, coupled);
+Message error_reply(ReplyKind kind, const std::string& text = "", const SampleId& sample = {},
+                    bool coupled = false) {
+  return Message::of(kind, text, sample, coupled);
 }
 
 }  // namespace
 
-Message yield_reply(const Yield& yield) {
-  return Message::of(Verdict::kDone, yield.count, yield.fine, yield.coarse, yield.sums, yield.seconds,
-                     yield.pace);
+Message result_reply(const RangeResult& result) {
+  return Message::of(ReplyKind::kDone, result.count, result.fine, result.coarse, result.sums, result.seconds,
+                     result.throughput);
 }
 
 Message failure_reply() {
   try {
     throw;
   } catch (const SampleFailure& failure) {
-    return trouble(Verdict::kFailedSample, failure.reason, failure.sample, failure.coupled);
+    return error_reply(ReplyKind::kFailedSample, failure.reason, failure.sample, failure.coupled);
   } catch (const std::invalid_argument& error) {
-    return trouble(Verdict::kBadInput, error.what());
+    return error_reply(ReplyKind::kBadInput, error.what());
   } catch (const std::bad_alloc&) {
-    return trouble(Verdict::kOutOfMemory);
+    return error_reply(ReplyKind::kOutOfMemory);
   } catch (const Interruption&) {
-    return trouble(Verdict::kInterrupted);
+    return error_reply(ReplyKind::kInterrupted);
   } catch (const std::exception& error) {
-    return trouble(Verdict::kFailed, error.what());
+    return error_reply(ReplyKind::kFailed, error.what());
   }
 }
 
-void read_reply(Message reply, std::size_t rank, Yield& yield) {
-  Verdict verdict{};
-  reply.read(verdict);
-  if (verdict == Verdict::kDone) {
-    reply.read(yield.count, yield.fine, yield.coarse, yield.sums, yield.seconds, yield.pace);
+void read_reply(Message reply, std::size_t rank, RangeResult& result) {
+  ReplyKind kind{};
+  reply.read(kind);
+  if (kind == ReplyKind::kDone) {
+    reply.read(result.count, result.fine, result.coarse, result.sums, result.seconds, result.throughput);
     return;
   }
   std::string text;
   SampleId sample;
   bool coupled = false;
   reply.read(text, sample, coupled);
-  switch (verdict) {
-    case Verdict::kFailedSample:
+  switch (kind) {
+    case ReplyKind::kFailedSample:
       throw SampleFailure(sample, coupled, text);
-    case Verdict::kBadInput:
+    case ReplyKind::kBadInput:
       throw std::invalid_argument(fmt::format("on rank {}: {}", rank, text));
-    case Verdict::kOutOfMemory:
+    case ReplyKind::kOutOfMemory:
       throw std::bad_alloc();
-    case Verdict::kInterrupted:
+    case ReplyKind::kInterrupted:
       throw Interruption();
     default:
       throw std::runtime_error(fmt::format("on rank {}: {}", rank, text));
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cluster

@@ -1,12 +1,12 @@
-// What the first rank and its assistants say to each other. All run one build on one kind of machine.
+// What the first rank and its workers say to each other. All run one build on one kind of machine.
 #pragma once
 
-#include "engine/execution/assistants.hpp"
+#include "engine/execution/distributed_evaluator.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cluster {
 
 /// Each starts a message from the first rank. Only the first two get a reply.
-enum class Order : std::uint8_t { kGreet, kEvaluate, kPrepare, kLeave };
+enum class Request : std::uint8_t { kCheckStudy, kEvaluate, kPrepare, kShutDown };
 
 /// Values in a row, read in the order of writing.
 class Message {
@@ -56,11 +56,11 @@ class Message {
   std::size_t position_ = 0;
 };
 
-Message yield_reply(const Yield& yield);
+Message result_reply(const RangeResult& result);
 /// For the exception that is being handled.
 Message failure_reply();
 
 /// Throws the exception of a failure reply.
-void read_reply(Message reply, std::size_t rank, Yield& yield);
+void read_reply(Message reply, std::size_t rank, RangeResult& result);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cluster

@@ -6,7 +6,7 @@
 #include "engine/cluster/ranks.hpp"
 #include "engine/execution/stopwatch.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cluster {
 namespace {
 
 /// MPI counts in int. A shorter piece ends a message.
@@ -82,6 +82,8 @@ class MpiRanks final : public Ranks {
 };
 
 }  // namespace
-}  // namespace mlqmc
+}  // namespace mlqmc::cluster
 
-extern "C" [[gnu::visibility("default")]] mlqmc::Ranks* mlqmc_join_mpi() { return new mlqmc::MpiRanks; }
+extern "C" [[gnu::visibility("default")]] mlqmc::cluster::Ranks* mlqmc_join_mpi() {
+  return new mlqmc::cluster::MpiRanks;
+}

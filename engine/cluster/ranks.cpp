@@ -8,7 +8,7 @@
 
 #include "engine/plugin/loader.hpp"
 
-namespace mlqmc {
+namespace mlqmc::cluster {
 namespace {
 
 std::string_view environment(const char* name) {
@@ -45,4 +45,4 @@ std::unique_ptr<Ranks> join_ranks() {
       "built with, or set MLQMC_MPI=off if they are separate runs");
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cluster

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace mlqmc {
+namespace mlqmc::cluster {
 
 /// The processes of an MPI job. Only the thread that joined them calls it.
 class Ranks {
@@ -23,4 +23,4 @@ class Ranks {
 /// Throws std::invalid_argument if it was built without.
 std::unique_ptr<Ranks> join_ranks();
 
-}  // namespace mlqmc
+}  // namespace mlqmc::cluster

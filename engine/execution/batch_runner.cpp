@@ -105,8 +105,8 @@ void BatchRunner::check_outputs() const {
 }
 
 /// The plugin gave up on a whole batch, so its samples are tried one by one.
-void BatchRunner::find_culprit(const InputSource& source, std::uint64_t first, std::size_t count,
-                               const std::string& reason) {
+void BatchRunner::find_failed_sample(const InputSource& source, std::uint64_t first, std::size_t count,
+                                     const std::string& reason) {
   for (std::size_t k = 0; k < count && count > 1; ++k) run(source, first + k, 1);
   throw SampleFailure(
       source.block[first], !coarse_.empty(),
@@ -117,7 +117,7 @@ void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_
   try {
     evaluate(source, first, count);
   } catch (const PluginFailure& failure) {
-    find_culprit(source, first, count, failure.what());
+    find_failed_sample(source, first, count, failure.what());
   }
   check_outputs();
 }

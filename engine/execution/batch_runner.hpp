@@ -68,8 +68,8 @@ class BatchRunner {
             Pack* out) const;
   void evaluate(const InputSource& source, std::uint64_t first, std::size_t count);
   void check_outputs() const;
-  [[noreturn]] void find_culprit(const InputSource& source, std::uint64_t first, std::size_t count,
-                                 const std::string& reason);
+  [[noreturn]] void find_failed_sample(const InputSource& source, std::uint64_t first, std::size_t count,
+                                       const std::string& reason);
 
   LevelInfo info_;
   std::size_t outputs_;

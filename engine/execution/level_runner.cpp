@@ -38,7 +38,7 @@ class FirstFailure {
 
 }  // namespace
 
-std::size_t whole_between(double value, std::size_t low, std::size_t high) {
+std::size_t clamp_to_count(double value, std::size_t low, std::size_t high) {
   return static_cast<std::size_t>(
       std::clamp(value, static_cast<double>(low), static_cast<double>(std::max(low, high))));
 }
@@ -61,19 +61,20 @@ std::string LevelRunner::fingerprint() const {
                      static_cast<int>(info_.distribution), info_.sums);
 }
 
-void LevelRunner::run_batch(BatchRunner& runner, const Wave& wave, std::size_t at, Yield& yield) const {
-  runner.run(*source_, wave.first + at, std::min(info_.batch_size, wave.count - at));
-  std::ranges::copy(runner.sums(), yield.sums.data() + at / info_.batch_size * info_.sums);
+void LevelRunner::run_batch(BatchRunner& runner, const SampleRange& range, std::size_t at,
+                            RangeResult& result) const {
+  runner.run(*source_, range.first + at, std::min(info_.batch_size, range.count - at));
+  std::ranges::copy(runner.sums(), result.sums.data() + at / info_.batch_size * info_.sums);
   for (std::size_t output = 0; output < outputs_; ++output) {
-    std::ranges::copy(runner.fine(output), &yield.fine[output * wave.count + at]);
-    if (key_.coupled) std::ranges::copy(runner.coarse(output), &yield.coarse[output * wave.count + at]);
+    std::ranges::copy(runner.fine(output), &result.fine[output * range.count + at]);
+    if (key_.coupled) std::ranges::copy(runner.coarse(output), &result.coarse[output * range.count + at]);
   }
 }
 
-void LevelRunner::run_batches(const Wave& wave, std::size_t workers, Yield& yield) {
+void LevelRunner::run_batches(const SampleRange& range, std::size_t workers, RangeResult& result) {
   const double batch_work = plan_->cost(key_).sample_work * static_cast<double>(info_.batch_size);
-  const std::size_t most = std::min<std::size_t>(wave.count / (4 * workers * info_.batch_size), 64);
-  const std::size_t claim = info_.batch_size * whole_between(kWorkPerClaim / batch_work, 1, most);
+  const std::size_t most = std::min<std::size_t>(range.count / (4 * workers * info_.batch_size), 64);
+  const std::size_t claim = info_.batch_size * clamp_to_count(kWorkPerClaim / batch_work, 1, most);
   std::atomic<std::size_t> next = 0;
   std::atomic<double> opening = 0;
   std::atomic<double> busy = 0;
@@ -83,13 +84,13 @@ void LevelRunner::run_batches(const Wave& wave, std::size_t workers, Yield& yiel
     std::unique_ptr<BatchRunner>& runner = runners_[worker];
     std::size_t at = 0;
     try {
-      while ((at = next.fetch_add(claim)) < wave.count && !failure.precedes(at)) {
+      while ((at = next.fetch_add(claim)) < range.count && !failure.precedes(at)) {
         if (!runner) {
           runner = std::make_unique<BatchRunner>(*level_, key_.coupled, outputs_);
           opening += clock.seconds();
         }
-        for (const std::size_t end = std::min(at + claim, wave.count); at < end; at += info_.batch_size) {
-          run_batch(*runner, wave, at, yield);
+        for (const std::size_t end = std::min(at + claim, range.count); at < end; at += info_.batch_size) {
+          run_batch(*runner, range, at, result);
         }
       }
     } catch (...) {
@@ -99,26 +100,27 @@ void LevelRunner::run_batches(const Wave& wave, std::size_t workers, Yield& yiel
     busy += clock.seconds();
   });
   failure.rethrow();
-  yield.seconds += busy - opening;
-  yield.setup_seconds = opening;
+  result.seconds += busy - opening;
+  result.setup_seconds = opening;
 }
 
-void LevelRunner::evaluate(const Wave& wave, std::size_t width, Yield& yield) {
+void LevelRunner::evaluate(const SampleRange& range, std::size_t width, RangeResult& result) {
   const Stopwatch whole;
-  if (!source_ || source_->block != wave.block) source_.emplace(wave.block, info_, plan_->options());
-  const double making_source = yield.seconds = whole.seconds();
+  if (!source_ || source_->block != range.block) source_.emplace(range.block, info_, plan_->options());
+  const double making_source = result.seconds = whole.seconds();
 
-  const std::size_t batches = ceil_div(wave.count, info_.batch_size);
-  yield.count = wave.count;
-  yield.fine.resize(outputs_ * wave.count);
-  yield.coarse.resize(key_.coupled ? outputs_ * wave.count : 0);
-  yield.sums.resize(batches * info_.sums);
-  const double work = static_cast<double>(wave.block.size()) * plan_->cost(key_).sample_work;
-  const std::size_t workers = whole_between(work / kWorkPerWorker, 1, std::min(batches, width));
+  const std::size_t batches = ceil_div(range.count, info_.batch_size);
+  result.count = range.count;
+  result.fine.resize(outputs_ * range.count);
+  result.coarse.resize(key_.coupled ? outputs_ * range.count : 0);
+  result.sums.resize(batches * info_.sums);
+  const double work = static_cast<double>(range.block.size()) * plan_->cost(key_).sample_work;
+  const std::size_t workers = clamp_to_count(work / kWorkPerWorker, 1, std::min(batches, width));
   runners_.resize(std::max(runners_.size(), workers));
-  run_batches(wave, workers, yield);
-  yield.pace = {width, (whole.seconds() - making_source) / static_cast<double>(ceil_div(batches, workers))};
-  if (wave.first + wave.count == wave.block.size()) source_.reset();
+  run_batches(range, workers, result);
+  result.throughput = {width,
+                       (whole.seconds() - making_source) / static_cast<double>(ceil_div(batches, workers))};
+  if (range.first + range.count == range.block.size()) source_.reset();
 }
 
 }  // namespace mlqmc

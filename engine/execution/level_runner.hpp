@@ -8,7 +8,7 @@
 namespace mlqmc {
 
 /// Consecutive samples of a block. They are evaluated in parallel, and then added up in order.
-struct Wave {
+struct SampleRange {
   LevelKey key;
   SampleBlock block;
   std::uint64_t first = 0;
@@ -16,20 +16,20 @@ struct Wave {
 };
 
 /// How fast a process gets through the batches of a level.
-struct Pace {
+struct Throughput {
   std::size_t width = 1;  ///< The batches that it can evaluate at once, which make a round.
   double seconds_per_round = 0;
 };
 
-/// What a wave gave.
-struct Yield {
+/// What a range gave.
+struct RangeResult {
   std::size_t count = 0;
   std::vector<double> fine;    ///< Output by output.
   std::vector<double> coarse;  ///< Empty unless the level is coupled.
   std::vector<double> sums;    ///< Batch by batch.
   double seconds = 0;          ///< Summed over threads.
   double setup_seconds = 0;
-  Pace pace;
+  Throughput throughput;
 };
 
 /// A prepared level, and a workspace for each thread that has sampled it.
@@ -47,11 +47,11 @@ class LevelRunner {
   void keep_one_workspace() { runners_.resize(1); }
 
   /// With at most `width` batches at once. Throws the failure of the earliest batch.
-  void evaluate(const Wave& wave, std::size_t width, Yield& yield);
+  void evaluate(const SampleRange& range, std::size_t width, RangeResult& result);
 
  private:
-  void run_batch(BatchRunner& runner, const Wave& wave, std::size_t at, Yield& yield) const;
-  void run_batches(const Wave& wave, std::size_t workers, Yield& yield);
+  void run_batch(BatchRunner& runner, const SampleRange& range, std::size_t at, RangeResult& result) const;
+  void run_batches(const SampleRange& range, std::size_t workers, RangeResult& result);
 
   const Plan* plan_;
   LevelKey key_;
@@ -63,6 +63,6 @@ class LevelRunner {
 };
 
 /// The nearest whole number from `low` to `high`, rounding down.
-std::size_t whole_between(double value, std::size_t low, std::size_t high);
+std::size_t clamp_to_count(double value, std::size_t low, std::size_t high);
 
 }  // namespace mlqmc

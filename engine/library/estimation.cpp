@@ -56,7 +56,7 @@ struct Estimation::State {
     Plan plan(*study.instance.problem,
               read_options(document.at("estimator"), study.plan.description().outputs),
               available_resources().memory_bytes);
-    require_goal(document, plan.options());
+    require_stopping_rule(document, plan.options());
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
       throw std::invalid_argument(
           "estimator: the samples so far are of another seed, method, scramble or randomizations; start a "

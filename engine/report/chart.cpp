@@ -7,7 +7,7 @@
 
 #include "engine/report/markup.hpp"
 
-namespace mlqmc {
+namespace mlqmc::report {
 namespace {
 
 // The frame, in a view of 360 by 240.
@@ -144,4 +144,4 @@ std::string draw_chart(Chart chart) {
           escaped(chart.title), svg, keys));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::report

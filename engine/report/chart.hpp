@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::report {
 
 enum class Scale : std::uint8_t { kLinear, kWhole, kLogarithmic };
 
@@ -33,4 +33,4 @@ struct Chart {
 /// An HTML figure with inline SVG. Points that an axis cannot show are left out, and without any it is empty.
 std::string draw_chart(Chart chart);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::report

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-namespace mlqmc {
+namespace mlqmc::report {
 namespace {
 
 constexpr std::array kLevelColumns{"level", "samples", "randomizations", "seconds", "setup_seconds"};
@@ -39,4 +39,4 @@ std::string level_table_csv(const Json& result) {
   return text;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::report

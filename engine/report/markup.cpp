@@ -6,7 +6,7 @@
 
 #include "common/json/parse.hpp"
 
-namespace mlqmc {
+namespace mlqmc::report {
 
 std::string escaped(std::string_view text) {
   // The way through JSON replaces what is not UTF-8.
@@ -26,4 +26,4 @@ std::string figure(std::string_view caption, std::string_view body) {
   return fmt::format("<figure><figcaption>{}</figcaption>\n{}</figure>\n", escaped(caption), body);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::report

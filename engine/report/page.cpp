@@ -9,7 +9,7 @@
 #include "engine/report/picture.hpp"
 #include "engine/results/numbers.hpp"
 
-namespace mlqmc {
+namespace mlqmc::report {
 namespace {
 
 constexpr std::size_t kOutputsDrawn = 12;
@@ -129,7 +129,7 @@ std::string diagnostics(const Json& result) {
 
 }  // namespace
 
-std::string report_page(const std::string& title, const Json& result, std::span<const Picture> pictures) {
+std::string html_page(const std::string& title, const Json& result, std::span<const Picture> pictures) {
   std::string html = fmt::format(
       "{0}<title>{1}</title>\n<h1>{1}</h1>\n<p class=\"aside\">Status: {2}, by {3} in {4} s.</p>\n", kHead,
       escaped(title), result["status"].get<std::string>(), result["method"].get<std::string>(),
@@ -145,4 +145,4 @@ std::string report_page(const std::string& title, const Json& result, std::span<
          escaped(format_json(result["study"])) + "</pre></details>\n</html>\n";
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::report

@@ -3,11 +3,11 @@
 #include "common/json/parse.hpp"
 #include "mlqmc/problem.hpp"
 
-namespace mlqmc {
+namespace mlqmc::report {
 
 inline constexpr const char* kReportFile = "report.html";
 
 /// A result document as one page, with no script and no other file.
-std::string report_page(const std::string& title, const Json& result, std::span<const Picture> pictures);
+std::string html_page(const std::string& title, const Json& result, std::span<const Picture> pictures);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::report

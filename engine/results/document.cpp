@@ -23,7 +23,7 @@ Status status_of(Ending ending) {
     case Ending::kLevelLimit:
       return {"level_limit", 3};
     case Ending::kWorkLimit:
-    case Ending::kHopeless:
+    case Ending::kOutOfReach:
     case Ending::kZeroMean:
       return {"work_limit", 3};
     case Ending::kMemoryLimit:
@@ -182,20 +182,20 @@ Json replay_document(const Study& study, const SampleId& sample, const Replay& r
   return document;
 }
 
-Json check_document(const Study& study, const Examination& examination) {
+Json check_document(const Study& study, const PluginCheck& check) {
   const Description& description = study.plan.description();
   Json document{{"format", kResultFormat},           {"outputs", description.outputs},
                 {"level_count", description.levels}, {"last_level_is_exact", description.last_level_is_exact},
                 {"warnings", description.warnings},  {"details", parse_json(study.instance.details)},
-                {"trials", Json::array()},           {"faults", examination.faults},
+                {"trials", Json::array()},           {"faults", check.faults},
                 {"study", study.document.json()}};
-  for (const Trial& trial : examination.trials) {
-    Json entry{{"level", trial.key.level},
-               {"inputs", trial.info.inputs},
-               {"quasi_inputs", std::min({trial.info.inputs, trial.info.quasi_inputs, kMaxSobolDimensions})},
-               {"samples", trial.samples}};
-    for (std::size_t output = 0; output < trial.means.size(); ++output)
-      entry["means"][description.outputs[output]] = trial.means[output];
+  for (const LevelCheck& level : check.levels) {
+    Json entry{{"level", level.key.level},
+               {"inputs", level.info.inputs},
+               {"quasi_inputs", std::min({level.info.inputs, level.info.quasi_inputs, kMaxSobolDimensions})},
+               {"samples", level.samples}};
+    for (std::size_t output = 0; output < level.means.size(); ++output)
+      entry["means"][description.outputs[output]] = level.means[output];
     document["trials"].push_back(std::move(entry));
   }
   return document;

@@ -1,9 +1,9 @@
 // The JSON that the commands write. docs/results.md describes it.
 #pragma once
 
-#include "engine/execution/estimator.hpp"
-#include "engine/execution/specimens.hpp"
-#include "engine/execution/trial.hpp"
+#include "engine/diagnostics/plugin_check.hpp"
+#include "engine/diagnostics/single_samples.hpp"
+#include "engine/estimator/estimator.hpp"
 #include "engine/study/study.hpp"
 
 namespace mlqmc {
@@ -18,7 +18,7 @@ Json samples_document(const Study& study, int level);
 
 /// Its "files" are still empty.
 Json replay_document(const Study& study, const SampleId& sample, const Replay& replay);
-Json check_document(const Study& study, const Examination& examination);
+Json check_document(const Study& study, const PluginCheck& check);
 
 int exit_status(Ending ending);
 

@@ -86,7 +86,7 @@ std::string detail_lines(const std::string& key, const Json& value) {
 
 }  // namespace
 
-void print_aside(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+void print_to_stderr(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
 std::string for_terminal(std::string text) {
   std::ranges::replace_if(text, [](unsigned char c) { return (c < ' ' && c != '\n') || c == 0x7F; }, '?');
@@ -135,11 +135,11 @@ std::string check_summary(const Json& check) {
                                  check["level_count"].dump(),
                                  check["last_level_is_exact"] == true ? ", the last exact" : "");
   for (const auto& [key, value] : check["details"].items()) text += detail_lines(key, value);
-  for (const Json& trial : check["trials"]) {
+  for (const Json& level : check["trials"]) {
     text += fmt::format("Level {} has {} inputs, {} of them quasi-random. The means of {} samples:\n",
-                        trial["level"].dump(), trial["inputs"].dump(), trial["quasi_inputs"].dump(),
-                        trial["samples"].dump());
-    for (const auto& [name, mean] : trial["means"].items())
+                        level["level"].dump(), level["inputs"].dump(), level["quasi_inputs"].dump(),
+                        level["samples"].dump());
+    for (const auto& [name, mean] : level["means"].items())
       text += fmt::format("  {}: {}\n", name, scientific(mean, 4));
   }
   return for_terminal(text);

@@ -12,7 +12,7 @@ std::string replay_summary(const Json& replay);
 std::string check_summary(const Json& check);
 
 /// On standard error. A run does not fail because its log cannot be written.
-void print_aside(std::string_view text);
+void print_to_stderr(std::string_view text);
 
 /// Text from a user or a plugin, with control characters other than line breaks made harmless.
 std::string for_terminal(std::string text);

@@ -35,7 +35,7 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
     case Ending::kWorkLimit:
       return "The tolerance is not met within the limit. Raise estimator.max_seconds or max_samples, or "
              "loosen the tolerance.";
-    case Ending::kHopeless:
+    case Ending::kOutOfReach:
       return fmt::format(
           "The tolerance is out of reach: it needs finer levels than there are or than fit in memory, or "
           "more than {:g} seconds of one core. Loosen it, or set estimator.max_seconds or max_samples to get "
@@ -59,10 +59,10 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
   }
 }
 
-class OutputDoctor {
+class OutputWarnings {
  public:
-  OutputDoctor(const Plan& plan, std::span<const LevelSummary> levels, std::size_t output,
-               std::vector<std::string>& warnings)
+  OutputWarnings(const Plan& plan, std::span<const LevelSummary> levels, std::size_t output,
+                 std::vector<std::string>& warnings)
       : name_(plan.description().outputs[output]), levels_(levels), output_(output), warnings_(&warnings) {}
 
   void check_constant() const {
@@ -131,7 +131,7 @@ class OutputDoctor {
 
 }  // namespace
 
-std::string renewal_warning(LevelKey key) {
+std::string resampling_warning(LevelKey key) {
   return fmt::format(
       "Level {} has changed since the checkpoint: its fingerprint or its first sample differs. It is sampled "
       "anew, and the old checkpoint is kept in the folder \"earlier\".",
@@ -141,7 +141,7 @@ std::string renewal_warning(LevelKey key) {
 std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome) {
   std::vector<std::string> warnings;
   if (const auto reason = explain_ending(plan, outcome)) warnings.push_back(*reason);
-  for (const LevelKey key : outcome.renewed) warnings.push_back(renewal_warning(key));
+  for (const LevelKey key : outcome.resampled) warnings.push_back(resampling_warning(key));
   warnings.insert(warnings.end(), plan.description().warnings.begin(), plan.description().warnings.end());
   if (outcome.levels.empty()) return warnings;
   const std::vector<Estimate> estimates = plan.estimates(outcome.levels);
@@ -152,11 +152,11 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
                     outcome.levels.back().key.level));
   }
   for (std::size_t output = 0; output < estimates.size(); ++output) {
-    const OutputDoctor doctor(plan, outcome.levels, output, warnings);
-    doctor.check_constant();
-    doctor.check_kurtosis(estimates[output]);
-    doctor.check_consistency();
-    doctor.check_rates(estimates[output]);
+    const OutputWarnings checks(plan, outcome.levels, output, warnings);
+    checks.check_constant();
+    checks.check_kurtosis(estimates[output]);
+    checks.check_consistency();
+    checks.check_rates(estimates[output]);
   }
   return warnings;
 }

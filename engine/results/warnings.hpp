@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/execution/estimator.hpp"
+#include "engine/estimator/estimator.hpp"
 
 namespace mlqmc {
 
@@ -8,7 +8,7 @@ namespace mlqmc {
 std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome);
 
 /// For a level whose samples in a checkpoint are no longer its own.
-std::string renewal_warning(LevelKey key);
+std::string resampling_warning(LevelKey key);
 
 /// Ends a sample's address if its level is above 0 and yet not coupled.
 inline constexpr std::string_view kSingleMark = ":single";

@@ -5,7 +5,7 @@
 namespace mlqmc {
 namespace {
 
-constexpr double kPaperTheta = 0.25;
+constexpr double kPublishedTheta = 0.25;
 /// The bias is known less well than the sampling error, so it never gets more of the squared tolerance.
 constexpr double kLargestTheta = 0.5;
 /// Without a tolerance, each step aims at this fraction of the present error.
@@ -27,13 +27,13 @@ ErrorBudget find_tolerance(const Options& options, std::size_t output, const Est
 
 }  // namespace
 
-ErrorBudget share_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
+ErrorBudget split_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
                             bool can_refine) {
   ErrorBudget budget = find_tolerance(options, output, estimate);
   const double total = square(budget.tolerance);
   const double bias = estimate.bias_size();
   const bool fixed_share = options.theta || options.schedule == Schedule::kGilesWaterhouse;
-  const double theta = options.theta.value_or(fixed_share ? kPaperTheta : kLargestTheta);
+  const double theta = options.theta.value_or(fixed_share ? kPublishedTheta : kLargestTheta);
   budget.bias = std::sqrt(theta) * budget.tolerance;
   if (!can_refine && bias > budget.bias) {
     // Sampling takes what is left. If nothing is, an error far below the bias would be of no use.

@@ -14,7 +14,7 @@ struct ErrorBudget {
 };
 
 /// `can_refine` says whether a finer level could still be added.
-ErrorBudget share_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
+ErrorBudget split_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
                             bool can_refine);
 
 }  // namespace mlqmc

@@ -12,8 +12,8 @@ enum class Ending : std::uint8_t {
   kBudgetSpent,  ///< A limit was given and no tolerance.
   kLevelLimit,
   kWorkLimit,
-  kHopeless,  ///< The projected work is above kWorkCap.
-  kZeroMean,  ///< A relative tolerance is asked of a mean that cannot be told from zero.
+  kOutOfReach,  ///< The projected work is above kWorkCap.
+  kZeroMean,    ///< A relative tolerance is asked of a mean that cannot be told from zero.
   kMemoryLimit,
   kFailed,
   kInterrupted,

@@ -19,7 +19,7 @@ std::span<T> last(std::span<T> items, std::size_t count) {
 }
 
 /// The finest resolved means, as far back as they share a sign.
-std::vector<LevelValue> steady_run(std::span<const LevelValue> means) {
+std::vector<LevelValue> same_sign_run(std::span<const LevelValue> means) {
   std::vector<LevelValue> run;
   for (const LevelValue& mean : means) {
     if (!mean.resolved()) continue;
@@ -43,7 +43,7 @@ double least_rate(std::span<const LevelValue> resolved, const LevelValue& finest
 /// The fitted rate less its standard error, or the last step's if the decay is slowing. Only clear evidence
 /// takes it below 1/2.
 double cautious_rate(std::span<const LevelValue> means) {
-  const auto run = steady_run(means);
+  const auto run = same_sign_run(means);
   const auto decay = fit_decay(run);
   if (!decay) return least_rate(run, means.back());
   const Decay latest = fit_decay(last(std::span(run), 2)).value_or(*decay);
@@ -62,13 +62,13 @@ bool changes_sign(std::span<const LevelValue> means) {
 
 /// Whether the last mean is clearly smaller than the earlier ones foretell. Two error terms of opposite sign
 /// do that just before the slower one takes over.
-bool plunges(std::span<const LevelValue> means) {
+bool drops_below_trend(std::span<const LevelValue> means) {
   const auto earlier = means.first(means.size() - 1);
-  const auto decay = fit_decay(steady_run(earlier));
+  const auto decay = fit_decay(same_sign_run(earlier));
   const double rate =
       decay ? std::max(decay->rate + decay->std_error, kDefaultAlpha) : kFastestUnconfirmedAlpha;
-  const double foretold = (std::abs(earlier.back().value) - earlier.back().std_error) * std::exp2(-rate);
-  return 1.2 * (std::abs(means.back().value) + 2 * means.back().std_error) < foretold;
+  const double predicted = (std::abs(earlier.back().value) - earlier.back().std_error) * std::exp2(-rate);
+  return 1.2 * (std::abs(means.back().value) + 2 * means.back().std_error) < predicted;
 }
 
 /// The size of the finest mean as each of `means` foretells it: their weighted mean, or more if one of them
@@ -91,9 +91,9 @@ LevelValue finest_mean(std::span<const LevelValue> means, double rate) {
           total_weight < 1e279 ? 1 / std::sqrt(total_weight) : 0};
 }
 
-bool plunged_lately(std::span<const LevelValue> means) {
+bool dropped_below_trend_recently(std::span<const LevelValue> means) {
   for (std::size_t back = 0; back < kBiasLevels && back + 2 <= means.size(); ++back) {
-    if (plunges(means.first(means.size() - back))) return true;
+    if (drops_below_trend(means.first(means.size() - back))) return true;
   }
   return false;
 }
@@ -102,7 +102,7 @@ double geometric_tail(double mean, double rate) { return mean / (std::exp2(rate)
 
 /// The bias at the fastest decay and the smallest means that the noise allows.
 double least_bias(std::span<const LevelValue> means) {
-  const auto decay = fit_decay(steady_run(means));
+  const auto decay = fit_decay(same_sign_run(means));
   const double rate =
       decay ? std::max(decay->rate + decay->std_error, kSlowestAlpha) : kFastestUnconfirmedAlpha;
   const LevelValue finest = finest_mean(last(means, kBiasLevels), rate);
@@ -115,9 +115,10 @@ std::optional<Bias> estimate_bias(std::span<const LevelValue> means) {
   if (means.size() < 2) return std::nullopt;
   const bool crossed = changes_sign(last(means, kBiasLevels + 1));
   const double seen = cautious_rate(means);
-  const double rate = crossed || plunged_lately(means) ? std::min(seen, kDefaultAlpha) : seen;
+  const double rate = crossed || dropped_below_trend_recently(means) ? std::min(seen, kDefaultAlpha) : seen;
   // Right at a plunge the level before it is evidence enough.
-  const LevelValue finest = finest_mean(last(means, !crossed && plunges(means) ? 2 : kBiasLevels), rate);
+  const LevelValue finest =
+      finest_mean(last(means, !crossed && drops_below_trend(means) ? 2 : kBiasLevels), rate);
   // A fast decay tends to slow down, as a first-order error emerges from behind the leading one.
   const double tail_rate = std::min(rate, 1 + 0.8 * (rate - 1));
   const double size = geometric_tail(finest.value, tail_rate);

@@ -8,14 +8,14 @@ namespace {
 
 /// A schedule stops doubling where the variance happens to look low. So a figure below what half as many
 /// points foretell, at the level's rate so far, is raised halfway to that.
-double steadied_variance(const LevelSummary& level, std::size_t output) {
+double smoothed_variance(const LevelSummary& level, std::size_t output) {
   const OutputSummary& summary = level.outputs[output];
   const double own = summary.term.estimator_variance;
   const std::vector<double>& history = summary.variance_by_doubling;
   if (level.size.randomizations < 2 || history.size() < 2) return own;
-  const double foretold = history[history.size() - 2] / level.size.replicates() *
-                          std::exp2(-variance_rate(summary.term, level.size));
-  return std::fmax(own, (own + foretold) / 2);
+  const double predicted = history[history.size() - 2] / level.size.replicates() *
+                           std::exp2(-variance_rate(summary.term, level.size));
+  return std::fmax(own, (own + predicted) / 2);
 }
 
 /// The part of each coupled level's sample variance that its samples have probably missed. A level with too
@@ -27,9 +27,9 @@ std::vector<double> unseen_variances(std::span<const LevelValue> variances) {
     const LevelValue& own = variances[k];
     const bool reliable = own.value > 0 && own.std_error < 0.15 * own.value;
     const auto decay = fit_decay_from_peak(variances.first(k));
-    const double foretold = below * std::exp2(-(decay ? std::max(decay->rate, 0.0) : 4));
-    if (!reliable) unseen[k] = std::max(foretold / 2 - own.value, 0.0);
-    below = unseen[k] > 0 ? foretold : own.value;
+    const double predicted = below * std::exp2(-(decay ? std::max(decay->rate, 0.0) : 4));
+    if (!reliable) unseen[k] = std::max(predicted / 2 - own.value, 0.0);
+    below = unseen[k] > 0 ? predicted : own.value;
   }
   return unseen;
 }
@@ -39,7 +39,7 @@ std::vector<double> guarded_variances(std::span<const LevelSummary> levels, std:
   auto next_unseen = unseen.begin();
   std::vector<double> variances;
   for (const LevelSummary& level : levels) {
-    variances.push_back(steadied_variance(level, output) +
+    variances.push_back(smoothed_variance(level, output) +
                         (level.key.coupled ? *next_unseen++ / level.size.count() : 0));
   }
   return variances;

@@ -83,7 +83,7 @@ Options read_options(const Setting& estimator, std::span<const std::string> outp
   return options;
 }
 
-void require_goal(const Setting& study, const Options& options) {
+void require_stopping_rule(const Setting& study, const Options& options) {
   if (options.has_tolerance() || options.has_work_limit()) return;
   study.at("estimator").fail("give a tolerance or relative_tolerance, or else max_seconds or max_samples");
 }

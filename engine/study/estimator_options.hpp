@@ -11,6 +11,6 @@ namespace mlqmc {
 Options read_options(const Setting& estimator, std::span<const std::string> outputs);
 
 /// Fails unless the options tell a run when to stop.
-void require_goal(const Setting& study, const Options& options);
+void require_stopping_rule(const Setting& study, const Options& options);
 
 }  // namespace mlqmc

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "engine/checkpoint/keeper.hpp"
+#include "engine/checkpoint/writer.hpp"
 #include "support/errors.hpp"
 #include "support/known_problems.hpp"
 #include "support/scratch_folder.hpp"
@@ -15,7 +15,7 @@ class Checkpoints : public testing::Test {
     Estimator estimator(*problem, plan, [&](const Progress&) { return --calls >= 0; });
     estimator.restore(std::move(start));
     last = estimator.run();
-    return {identity, 1, estimator.ledger().records()};
+    return {identity, 1, estimator.state().records()};
   }
 
   std::unique_ptr<Problem> problem = sign_changing_means().make();
@@ -53,7 +53,7 @@ TEST_F(Checkpoints, WindowsLineEndsAreNoDamageAndANewerFormatIsNamed) {
   for (const char c : text) windows += c == '\n' ? "\r\n" : std::string(1, c);
   EXPECT_EQ(encode_checkpoint(decode_checkpoint(windows)), text);
   const std::string newer = "\n\"format\": 2}";
-  EXPECT_THAT(refusal([&] { decode_checkpoint(checkpoint_seal(newer) + newer); }),
+  EXPECT_THAT(refusal([&] { decode_checkpoint(checksum_line(newer) + newer); }),
               testing::HasSubstr("update mlqmc"));
 }
 
@@ -69,9 +69,9 @@ TEST_F(Checkpoints, AreSavedWhileTheSamplingThreadIsBusy) {
     }
     return true;
   });
-  CheckpointKeeper keeper(folder, {identity}, estimator.ledger(), urgent);
+  CheckpointWriter writer(folder, {identity}, estimator.state(), urgent);
   with_threads(3, [&] { last = estimator.run(); });
-  keeper.finish();
+  writer.finish();
   EXPECT_EQ(load_checkpoint(folder, identity, {})->records.at({0, false}).size.samples(),
             last.levels[0].size.samples());
 }

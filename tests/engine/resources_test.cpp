@@ -5,8 +5,8 @@
 #include <random>
 #include <thread>
 
+#include "engine/execution/load_balance.hpp"
 #include "engine/execution/machine.hpp"
-#include "engine/execution/shares.hpp"
 #include "support/known_problems.hpp"
 #include "support/scratch_folder.hpp"
 
@@ -34,16 +34,16 @@ TEST(ControlGroups, TheTightestLimitAboveTheProcessCountsInBothVersions) {
   EXPECT_EQ(limits("4:memory:/hidden/by/a/container\n2:cpu,cpuacct:/a\n"), std::pair(3e9, 0.5));
 }
 
-TEST(Shares, FollowThePacesAndLoseNoBatch) {
-  const std::array paces{Pace{2, 0.029}, Pace{2, 0.058}, Pace{8, 0.058}};
-  EXPECT_THAT(share_batches(paces, 7000, 1000), testing::ElementsAre(40, 20, 80));
-  EXPECT_THAT(share_batches(paces, 70, 1000), testing::ElementsAre(20, 10, 40));
+TEST(LoadBalance, FollowsTheThroughputsAndLosesNoBatch) {
+  const std::array throughputs{Throughput{2, 0.029}, Throughput{2, 0.058}, Throughput{8, 0.058}};
+  EXPECT_THAT(share_batches(throughputs, 7000, 1000), testing::ElementsAre(40, 20, 80));
+  EXPECT_THAT(share_batches(throughputs, 70, 1000), testing::ElementsAre(20, 10, 40));
   std::mt19937_64 random(1);
   for (int trial = 0; trial < 1000; ++trial) {
-    std::vector<Pace> any(1 + random() % 7);
-    for (Pace& pace : any)
-      pace = {1 + random() % 5,
-              static_cast<double>(random() % 4) * std::exp2(-static_cast<double>(random() % 20))};
+    std::vector<Throughput> any(1 + random() % 7);
+    for (Throughput& throughput : any)
+      throughput = {1 + random() % 5,
+                    static_cast<double>(random() % 4) * std::exp2(-static_cast<double>(random() % 20))};
     const std::uint64_t batches = 1 + random() % 50;
     const std::vector<std::size_t> shares = share_batches(any, batches, 1000);
     const std::size_t taken = std::reduce(shares.begin(), shares.end());
@@ -53,45 +53,47 @@ TEST(Shares, FollowThePacesAndLoseNoBatch) {
 }
 
 /// Each workspace claims a gigabyte, and counts itself.
-class HungryProblem final : public Problem {
+class LargeWorkspaceProblem final : public Problem {
  public:
   [[nodiscard]] Description describe() const override { return {{"x"}, 3}; }
   [[nodiscard]] Cost cost(LevelKey /*key*/) const override { return {1e-3, 0, 0, 1e9}; }
-  std::unique_ptr<Level> prepare(LevelKey /*key*/) override { return std::make_unique<HungryLevel>(*this); }
+  std::unique_ptr<Level> prepare(LevelKey /*key*/) override {
+    return std::make_unique<LargeWorkspaceLevel>(*this);
+  }
 
   std::atomic<int> open = 0;
   std::atomic<int> most_open = 0;
 
  private:
-  struct HungryWorkspace final : Workspace {
-    explicit HungryWorkspace(HungryProblem& owner) : problem(&owner) {
+  struct CountedWorkspace final : Workspace {
+    explicit CountedWorkspace(LargeWorkspaceProblem& owner) : problem(&owner) {
       owner.most_open = std::max<int>(owner.most_open, ++owner.open);
     }
-    ~HungryWorkspace() override { --problem->open; }
+    ~CountedWorkspace() override { --problem->open; }
     void evaluate(const Batch& batch) override {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
       std::ranges::copy(batch.input(0), batch.fine(0).begin());
       if (batch.coupled()) std::ranges::copy(batch.input(0), batch.coarse(0).begin());
     }
 
-    HungryProblem* problem;
+    LargeWorkspaceProblem* problem;
   };
 
-  struct HungryLevel final : Level {
-    explicit HungryLevel(HungryProblem& owner) : problem(&owner) {}
+  struct LargeWorkspaceLevel final : Level {
+    explicit LargeWorkspaceLevel(LargeWorkspaceProblem& owner) : problem(&owner) {}
     [[nodiscard]] LevelInfo info() const override { return {1}; }
     [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
-      return std::make_unique<HungryWorkspace>(*problem);
+      return std::make_unique<CountedWorkspace>(*problem);
     }
 
-    HungryProblem* problem;
+    LargeWorkspaceProblem* problem;
   };
 };
 
 TEST(Memory, FewerBatchesAreInFlightWhereMoreWouldNotFit) {
-  HungryProblem problem;
+  LargeWorkspaceProblem problem;
   const Plan plan(problem, {.max_memory_gb = 4}, 1e12);
-  with_threads(8, [&] { EXPECT_EQ(Estimator(problem, plan).survey(2, 16).levels.size(), 3); });
+  with_threads(8, [&] { EXPECT_EQ(Estimator(problem, plan).convergence_test(2, 16).levels.size(), 3); });
   EXPECT_GT(problem.most_open, 2);
   EXPECT_LE(problem.most_open, 4);
 }

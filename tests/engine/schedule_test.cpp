@@ -106,9 +106,9 @@ TEST(AutoSchedule, StopsOnceTheSamplingErrorIsBelowABiasItCannotMeet) {
   EXPECT_GT(history.estimate.std_error(), history.estimate.bias_size() / 2);
 }
 
-TEST(AutoSchedule, EndsAHopelessRunAtOnce) {
+TEST(AutoSchedule, EndsAtOnceIfTheToleranceIsOutOfReach) {
   const History history = play(to_tolerance(1e-8, Method::kMlmc));
-  EXPECT_EQ(history.ending, Ending::kHopeless);
+  EXPECT_EQ(history.ending, Ending::kOutOfReach);
   for (const Sample& step : history.steps) EXPECT_LT(step.size.count() * std::ldexp(1e-6, step.key.level), 1);
 }
 

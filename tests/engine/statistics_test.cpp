@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "engine/statistics/estimate.hpp"
-#include "engine/statistics/tally.hpp"
+#include "engine/statistics/moments.hpp"
 
 namespace mlqmc {
 namespace {

@@ -3,11 +3,11 @@
 
 /// The input gets a right checksum, or nothing would pass that.
 void try_input(std::string_view bytes) {
-  const std::string rest(bytes.substr(std::min(mlqmc::checkpoint_seal("").size(), bytes.size())));
-  const mlqmc::Checkpoint checkpoint = mlqmc::decode_checkpoint(mlqmc::checkpoint_seal(rest) + rest);
+  const std::string rest(bytes.substr(std::min(mlqmc::checksum_line("").size(), bytes.size())));
+  const mlqmc::Checkpoint checkpoint = mlqmc::decode_checkpoint(mlqmc::checksum_line(rest) + rest);
   for (const auto& [key, record] : checkpoint.records) {
-    for (const mlqmc::OutputTally& tally : record.sums.tallies)
-      static_cast<void>(tally.summary(record.size, key.coupled));
+    for (const mlqmc::OutputMoments& moments : record.sums.outputs)
+      static_cast<void>(moments.summary(record.size, key.coupled));
   }
   const std::string text = encode_checkpoint(checkpoint);
   if (encode_checkpoint(mlqmc::decode_checkpoint(text)) != text)

@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
-#include "support/moody.hpp"
+#include "support/fault_injection.hpp"
 
 namespace mlqmc {
 namespace {
 
 /// Open MPI itself leaks, so these are left out under the sanitizers.
-class SlowRanks : public MoodyProgram {
+class SlowRanks : public FaultInjection {
  protected:
   void SetUp() override {
     if (std::string_view(MLQMC_MPIRUN).empty()) GTEST_SKIP() << "built without MPI";
@@ -21,7 +21,7 @@ TEST_F(SlowRanks, AnyNumberOfRanksAndThreadsGivesTheSameBits) {
   const Json plain = uninterrupted();
   for (const int ranks : {1, 2, 3}) {
     for (const std::string threads : {"1", "2"})
-      EXPECT_EQ(findings(run("--threads " + threads, "MOODY_PAUSE=1e-4 " + on(ranks))), plain) << ranks;
+      EXPECT_EQ(findings(run("--threads " + threads, "INJECT_PAUSE=1e-4 " + on(ranks))), plain) << ranks;
   }
 }
 
@@ -34,29 +34,29 @@ TEST_F(SlowRanks, AMeshAndItsStatisticsComeOutTheSameOnThreeRanks) {
 }
 
 TEST_F(SlowRanks, ARunGoesOnWithOtherRanks) {
-  EXPECT_NE(run("", "MOODY_PAUSE=0.05 timeout --foreground 3 " + on(2)).status, 0);
+  EXPECT_NE(run("", "INJECT_PAUSE=0.05 timeout --foreground 3 " + on(2)).status, 0);
   const Reply resumed = run("--resume", on(3));
   EXPECT_THAT(resumed.errors, testing::ContainsRegex("Resuming from [1-9]"));
   EXPECT_EQ(findings(resumed), uninterrupted());
 }
 
 TEST_F(SlowRanks, AnErrorOnOneRankEndsAllWithItsMessage) {
-  expect_refusal(run("", "MOODY_RANK=2 MOODY_NO_LEVEL=1 " + on(3)), 1, "on rank 2: no level 2 today");
-  expect_refusal(run("", "MOODY_RANK=0 MOODY_NO_LEVEL=1 " + on(2)), 1, "no level 2 today");
-  expect_refusal(run("", "MOODY_RANK=1 MOODY_FINGERPRINT=5 " + on(2)), 1,
+  expect_refusal(run("", "INJECT_RANK=2 INJECT_NO_LEVEL=1 " + on(3)), 1, "on rank 2: no level 2 today");
+  expect_refusal(run("", "INJECT_RANK=0 INJECT_NO_LEVEL=1 " + on(2)), 1, "no level 2 today");
+  expect_refusal(run("", "INJECT_RANK=1 INJECT_FINGERPRINT=5 " + on(2)), 1,
                  "level 1 differs from that of rank 0");
   expect_refusal(run("--set estimator.sed=1", on(2)), 2, "did you mean \"seed\"?");
   expect_refusal(run("", on(2) + R"( sh -c '"$@" --set estimator.seed=$OMPI_COMM_WORLD_RANK' -)"), 2,
                  "on rank 1: the study or its files differ");
-  EXPECT_EQ(run("", "MOODY_FAIL_ABOVE=3.3 MOODY_PAUSE=1e-4 " + on(3)).json()["warnings"],
-            run("", "MOODY_FAIL_ABOVE=3.3").json()["warnings"]);
+  EXPECT_EQ(run("", "INJECT_FAIL_ABOVE=3.3 INJECT_PAUSE=1e-4 " + on(3)).json()["warnings"],
+            run("", "INJECT_FAIL_ABOVE=3.3").json()["warnings"]);
 }
 
-using NoLauncher = MoodyProgram;
+using NoLauncher = FaultInjection;
 
 TEST_F(NoLauncher, LoadsNoMpi) {
   const std::string loaded = run("", "LD_DEBUG=files").errors;
-  EXPECT_THAT(loaded, testing::HasSubstr("moody.so"));
+  EXPECT_THAT(loaded, testing::HasSubstr("fault_injection.so"));
   EXPECT_EQ(loaded.find("libmpi"), std::string::npos);
 }
 

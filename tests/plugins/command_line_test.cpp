@@ -51,13 +51,13 @@ TEST_F(CommandLine, LimitsShowInTheStatusAndTheExitCode) {
 }
 
 TEST_F(CommandLine, ConvergenceReportsEveryLevelWithItsDiagnostics) {
-  const Json survey = result("convergence " + example("options") + "--max-level 6 --points 256");
-  const Json& call = survey["outputs"]["call"];
+  const Json test = result("convergence " + example("options") + "--max-level 6 --points 256");
+  const Json& call = test["outputs"]["call"];
   EXPECT_NEAR(call["rates"]["alpha"].get<double>(), 1, 0.15);
   EXPECT_GT(call["savings"]["mc"], call["savings"]["mlmc"]);
   EXPECT_GT(call["savings"]["mlmc"], 10);
-  ASSERT_EQ(survey["levels"].size(), 7);
-  const Json& level = survey["levels"][1];
+  ASSERT_EQ(test["levels"].size(), 7);
+  const Json& level = test["levels"][1];
   EXPECT_EQ(level["samples"], 32 * 256);
   EXPECT_LT(level["outputs"]["call"]["consistency"], 1);
   EXPECT_EQ(level["outputs"]["call"]["variance_by_points"].size(), 9);

@@ -23,9 +23,9 @@ TEST_F(SlowUnderTwoGigabytes, AbsurdStudiesEndWithAClearMessage) {
   expect_end("deep.json", 2, "nested more than 64 deep");
 }
 
-using HopelessTolerance = Program;
+using UnreachableTolerance = Program;
 
-TEST_F(HopelessTolerance, BuildsNoLargeLevel) {
+TEST_F(UnreachableTolerance, BuildsNoLargeLevel) {
   const Reply reply = mlqmc("run " + example("matern_2d") + "--json --set estimator.tolerance=1e-15");
   EXPECT_EQ(reply.json()["status"], "work_limit");
   EXPECT_LE(reply.json()["levels"].back()["level"], 4);

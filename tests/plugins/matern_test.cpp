@@ -23,10 +23,10 @@ TEST_F(SlowMatern, TheExamplesReachTheKnownAnswers) {
 }
 
 TEST_F(SlowMatern, ConvergenceShowsThePapersRatesAndAGainOverMonteCarlo) {
-  const Json survey = result("convergence " + example("matern_2d") + "--max-level 3 --points 128");
-  EXPECT_NEAR(survey["outputs"]["P"]["rates"]["alpha"].get<double>(), 1.85, 0.35);
-  EXPECT_NEAR(survey["outputs"]["P"]["rates"]["beta"].get<double>(), 3.75, 0.55);
-  const Json& last = survey["levels"][0]["outputs"]["P"]["variance_by_points"].back();
+  const Json test = result("convergence " + example("matern_2d") + "--max-level 3 --points 128");
+  EXPECT_NEAR(test["outputs"]["P"]["rates"]["alpha"].get<double>(), 1.85, 0.35);
+  EXPECT_NEAR(test["outputs"]["P"]["rates"]["beta"].get<double>(), 3.75, 0.55);
+  const Json& last = test["levels"][0]["outputs"]["P"]["variance_by_points"].back();
   EXPECT_GT(last["monte_carlo_variance"].get<double>(), 30 * last["estimator_variance"].get<double>());
 }
 

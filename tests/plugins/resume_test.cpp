@@ -3,14 +3,14 @@
 #include <random>
 #include <regex>
 
-#include "support/moody.hpp"
+#include "support/fault_injection.hpp"
 
 namespace mlqmc {
 namespace {
 
 using testing::HasSubstr;
 
-class Resume : public MoodyProgram {
+class Resume : public FaultInjection {
  protected:
   static constexpr const char* kCheckpoint = "results/study/checkpoint.json";
 
@@ -34,7 +34,7 @@ TEST_F(SlowResume, TwentyKillsAtRandomMomentsChangeNoBit) {
   for (int kill = 0; kill < 20; ++kill) {
     const double moment = std::uniform_real_distribution(0.01, 0.8)(random);
     const Reply reply = run(fmt::format("{}--resume --threads {}", tight, 1 + kill % 3),
-                            fmt::format("MOODY_PAUSE=0.001 timeout -s KILL {}", moment));
+                            fmt::format("INJECT_PAUSE=0.001 timeout -s KILL {}", moment));
     ASSERT_EQ(reply.status, 137) << reply.errors;
     within_a_step += std::regex_search(read(kCheckpoint), std::regex("\"done\": [1-9]")) ? 1 : 0;
   }
@@ -44,7 +44,7 @@ TEST_F(SlowResume, TwentyKillsAtRandomMomentsChangeNoBit) {
 
 TEST_F(Resume, ASignalLeavesACheckpointThatLeadsToTheSameBits) {
   for (const std::string signal : {"INT", "TERM"}) {
-    const Reply reply = run("--resume", "MOODY_PAUSE=0.02 timeout --preserve-status -s " + signal + " 1");
+    const Reply reply = run("--resume", "INJECT_PAUSE=0.02 timeout --preserve-status -s " + signal + " 1");
     EXPECT_EQ(reply.status, 130);
     EXPECT_EQ(reply.json()["status"], "interrupted");
     EXPECT_GT(samples_saved(), 0);
@@ -91,7 +91,7 @@ TEST_F(Resume, AStudyWithItsKeysSortedIsTheSameStudy) {
 TEST_F(Resume, ALevelWithAnotherFingerprintStartsAgainAndTheOthersStay) {
   const Json before = findings(run("--set estimator.tolerance=0.003"))[1];
   const Json checkpoint = parse_json(read(kCheckpoint));
-  const Reply reply = run("--resume --set estimator.tolerance=0.1", "MOODY_FINGERPRINT=7");
+  const Reply reply = run("--resume --set estimator.tolerance=0.1", "INJECT_FINGERPRINT=7");
   EXPECT_THAT(reply.json()["warnings"].dump(), HasSubstr("Level 1 has changed"));
   const Json after = findings(reply)[1];
   EXPECT_EQ(after[0], before[0]);
@@ -102,8 +102,8 @@ TEST_F(Resume, ALevelWithAnotherFingerprintStartsAgainAndTheOthersStay) {
 
 TEST_F(Resume, AModelThatChangedWithoutSayingSoIsFoundOut) {
   EXPECT_EQ(run("").status, 0);
-  EXPECT_EQ(findings(run("--resume", "MOODY_SHIFT=0.01")),
-            findings(run("--output plain", "MOODY_SHIFT=0.01"), "plain"));
+  EXPECT_EQ(findings(run("--resume", "INJECT_SHIFT=0.01")),
+            findings(run("--output plain", "INJECT_SHIFT=0.01"), "plain"));
 }
 
 TEST_F(Resume, ADamagedCheckpointIsNamedAndItsBackupServes) {
@@ -126,13 +126,13 @@ TEST_F(Resume, AFullDiskStopsTheRunAndLeavesTheLastCheckpoint) {
   const std::string checkpoint = read(kCheckpoint);
   EXPECT_EQ(shell("ln -s /dev/full results/study/checkpoint.json.partial").status, 0);
   expect_refusal(run("--resume"), 1, "No space left on device");
-  expect_refusal(run("--resume --set estimator.tolerance=1e-4", "MOODY_PAUSE=0.01 prlimit --fsize=2000"), 1,
+  expect_refusal(run("--resume --set estimator.tolerance=1e-4", "INJECT_PAUSE=0.01 prlimit --fsize=2000"), 1,
                  "cannot write");
   EXPECT_EQ(read(kCheckpoint), checkpoint);
   EXPECT_EQ(run("--resume").status, 0);
 }
 
-TEST_F(Resume, ANewRunMovesTheCheckpointAsideAndASurveyLeavesIt) {
+TEST_F(Resume, ANewRunMovesTheCheckpointAsideAndAConvergenceTestLeavesIt) {
   EXPECT_EQ(run("").status, 0);
   const std::string checkpoint = read(kCheckpoint);
   EXPECT_EQ(result("convergence " + example("options") + "--output results/study")["status"], "budget");
@@ -143,19 +143,19 @@ TEST_F(Resume, ANewRunMovesTheCheckpointAsideAndASurveyLeavesIt) {
 
 TEST_F(Resume, TwoLiveRunsCannotShareAFolder) {
   const Reply reply = shell(
-      "export MLQMC_PLUGIN_PATH='" MLQMC_TEST_PLUGINS "'; MOODY_PAUSE=0.05 '" MLQMC_PROGRAM
+      "export MLQMC_PLUGIN_PATH='" MLQMC_TEST_PLUGINS "'; INJECT_PAUSE=0.05 '" MLQMC_PROGRAM
       "' run study.json & until [ -f results/study/checkpoint.json ]; do sleep 0.05; done; '" MLQMC_PROGRAM
       "' run study.json; status=$?; kill $!; wait; exit $status");
   expect_refusal(reply, 2, "another run is using the folder");
 }
 
 TEST_F(Resume, AFailedSampleIsNamedAndReplayedAndTheRunGoesOnOnceItIsMended) {
-  const Reply failed = run("", "MOODY_FAIL_ABOVE=3.3");
+  const Reply failed = run("", "INJECT_FAIL_ABOVE=3.3");
   expect_refusal(failed, 1, "too far out");
   std::smatch advice;
   ASSERT_TRUE(std::regex_search(failed.errors, advice, std::regex("--replay [^ ]+")));
-  expect_refusal(run("--resume", "MOODY_FAIL_ABOVE=3.3"), 1, advice.str());
-  const Reply replayed = run(advice.str(), "MOODY_FAIL_ABOVE=3.3");
+  expect_refusal(run("--resume", "INJECT_FAIL_ABOVE=3.3"), 1, advice.str());
+  const Reply replayed = run(advice.str(), "INJECT_FAIL_ABOVE=3.3");
   expect_refusal(replayed, 1, "too far out");
   EXPECT_GT(replayed.json()["inputs"][0], 3.3);
   EXPECT_EQ(findings(run("--resume")), uninterrupted());
@@ -181,8 +181,11 @@ TEST_F(Resume, ACheckpointOfFormatOneOpensWholeAndGoesOn) {
                   "'/format_1 results/study")
                 .status,
             0);
+  // The stored study knows the plugin by another name.
+  EXPECT_EQ(shell("ln -s '" MLQMC_TEST_PLUGINS "/fault_injection.so' moody.so").status, 0);
+  const std::string plugins = "MLQMC_PLUGIN_PATH=.";
   const Json stored = parse_json(read("results/study/result.json"));
-  const Json shown = run("--resume --set estimator.tolerance=1").json();
+  const Json shown = run("--resume --set estimator.tolerance=1", plugins).json();
   EXPECT_EQ(shown["warnings"], Json::array());
   EXPECT_EQ(parse_json(read("results/study/earlier/1/result.json")), stored);
   const Json fresh = shown.flatten();
@@ -192,7 +195,7 @@ TEST_F(Resume, ACheckpointOfFormatOneOpensWholeAndGoesOn) {
     if (!key.ends_with("/mean") && !key.ends_with("/samples") && !key.ends_with("/estimate")) continue;
     EXPECT_EQ(fresh[key], value) << key;
   }
-  const Json finished = findings(run("--resume"))[0]["y"];
+  const Json finished = findings(run("--resume", plugins))[0]["y"];
   EXPECT_LT(finished["rmse"], stored["outputs"]["y"]["rmse"]);
   EXPECT_NEAR(finished["estimate"].get<double>(), 1.5, 3 * finished["rmse"].get<double>());
 }

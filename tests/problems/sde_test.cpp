@@ -28,7 +28,7 @@ TEST(Sde, AnAsianOptionWithoutAStrikeIsTheDiscountedMeanOfTheForward) {
 
 std::vector<LevelSummary> survey_of(Problem& problem) {
   const Plan plan(problem, {}, 1e9);
-  return Estimator(problem, plan).survey(7, 1024).levels;
+  return Estimator(problem, plan).convergence_test(7, 1024).levels;
 }
 
 TEST(SlowSde, LevelsTelescopeAndTheirVariancesFallAtThePublishedRates) {

@@ -1,7 +1,7 @@
 // Problems whose expected outputs are known, and a way to estimate them without a study file.
 #pragma once
 
-#include "engine/execution/estimator.hpp"
+#include "engine/estimator/estimator.hpp"
 #include "engine/execution/threads.hpp"
 #include "problems/sde/parameters.hpp"
 

@@ -1,14 +1,14 @@
-#include "engine/schedule/situation.hpp"
+#include "engine/schedule/state.hpp"
 
 #include <algorithm>
 #include <bit>
 
 #include "sampling/random.hpp"
 
-namespace mlqmc {
+namespace mlqmc::schedule {
 namespace {
 
-constexpr std::uint64_t kPaperRandomizations = 32;
+constexpr std::uint64_t kPublishedRandomizations = 32;
 constexpr std::uint64_t kRandomizations = 16;
 constexpr std::uint64_t kFewestSamples = 8;
 
@@ -22,7 +22,7 @@ std::uint64_t first_samples(LevelKey key, const Cost& cost) {
 
 SampleSize first_size(const Options& options, LevelKey key, const Cost& cost) {
   const bool as_printed = options.schedule == Schedule::kGilesWaterhouse;
-  const std::uint64_t samples = as_printed ? kPaperRandomizations : first_samples(key, cost);
+  const std::uint64_t samples = as_printed ? kPublishedRandomizations : first_samples(key, cost);
   if (!options.quasi_random()) return {1, samples};
   const std::uint64_t randomizations =
       options.randomizations.value_or(as_printed ? samples : std::min(samples, kRandomizations));
@@ -36,26 +36,26 @@ double cautious_variance(const Estimate& estimate) {
 
 }  // namespace
 
-Situation::Situation(const Plan& plan, std::span<const LevelSummary> levels, double work_left)
+ScheduleState::ScheduleState(const Plan& plan, std::span<const LevelSummary> levels, double work_left)
     : plan_(&plan), levels_(levels), work_left_(work_left), in_use_(levels_in_use(levels)) {
   if (levels.empty()) return;
   const Step refinement = add_level();
-  if (const Ending* ending = std::get_if<Ending>(&refinement)) obstacle_ = *ending;
+  if (const Ending* ending = std::get_if<Ending>(&refinement)) refinement_limit_ = *ending;
   for (Estimate& estimate : plan.estimates(levels)) {
-    const ErrorBudget budget = share_tolerance(options(), goals_.size(), estimate, can_refine());
+    const ErrorBudget budget = split_tolerance(options(), outputs_.size(), estimate, can_refine());
     const double variance =
         options().schedule == Schedule::kAuto ? cautious_variance(estimate) : estimate.variance;
-    goals_.push_back({std::move(estimate), budget, variance});
+    outputs_.push_back({std::move(estimate), budget, variance});
   }
 }
 
-double Situation::affordable_samples(LevelKey key, double setup_work) const {
+double ScheduleState::affordable_samples(LevelKey key, double setup_work) const {
   double samples = static_cast<double>(options().max_samples.value_or(UINT64_MAX));
   for (const LevelSummary& level : levels_) samples -= level.size.count();
   return std::max(0.0, std::min(samples, (work_left_ - setup_work) / plan_->cost(key).sample_work));
 }
 
-Step Situation::start(LevelKey key) const {
+Step ScheduleState::start(LevelKey key) const {
   if (key.level > plan_->max_level()) return Ending::kLevelLimit;
   if (!plan_->fits_in_memory(levels_, key)) return Ending::kMemoryLimit;
   const Cost& cost = plan_->cost(key);
@@ -72,7 +72,7 @@ Step Situation::start(LevelKey key) const {
   return Sample{key, options().quasi_random() ? SampleSize{samples, 1} : SampleSize{1, samples}};
 }
 
-std::optional<Sample> Situation::grow(std::size_t level, double factor) const {
+std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) const {
   const LevelKey key = levels_[level].key;
   SampleSize size = levels_[level].size;
   const double affordable = affordable_samples(key, 0);
@@ -97,48 +97,51 @@ std::optional<Sample> Situation::grow(std::size_t level, double factor) const {
   return Sample{key, size};
 }
 
-const Goal* Situation::neediest_goal() const {
-  const Goal& goal = *std::ranges::max_element(goals_, {}, &Goal::excess);
+const OutputState* ScheduleState::furthest_from_budget() const {
+  const OutputState& goal = *std::ranges::max_element(outputs_, {}, &OutputState::excess);
   return goal.excess() > 0 ? &goal : nullptr;
 }
 
-std::vector<std::size_t> Situation::by_profit() const {
-  std::vector<double> profit(levels_.size());
-  for (const Goal& goal : goals_) {
+std::vector<std::size_t> ScheduleState::levels_by_efficiency() const {
+  std::vector<double> efficiency(levels_.size());
+  for (const OutputState& goal : outputs_) {
     if (goal.excess() == 0) continue;
     const double scale = goal.budget.variance > 0 ? goal.budget.variance : goal.variance;
     for (const std::size_t k : in_use_)
-      profit[k] += goal.estimate.level_variances[k] / scale / levels_[k].work();
+      efficiency[k] += goal.estimate.level_variances[k] / scale / levels_[k].work();
   }
   std::vector<std::size_t> order = in_use_;
-  std::erase_if(order, [&](std::size_t k) { return !(profit[k] > 0); });
-  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) { return profit[k]; });
+  std::erase_if(order, [&](std::size_t k) { return !(efficiency[k] > 0); });
+  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) { return efficiency[k]; });
   return order;
 }
 
-bool Situation::bias_too_large() const { return std::ranges::any_of(goals_, &Goal::bias_too_large); }
+bool ScheduleState::bias_too_large() const {
+  return std::ranges::any_of(outputs_, &OutputState::bias_too_large);
+}
 
-bool Situation::wants_finer_level() const {
+bool ScheduleState::wants_finer_level() const {
   return finest_level() < plan_->least_finest_level() ||
          std::ranges::any_of(
-             goals_,
-             [](const Goal& goal) {
+             outputs_,
+             [](const OutputState& goal) {
                return goal.estimate.bias && goal.estimate.bias->least > goal.budget.bias;
              });
 }
 
-Ending Situation::finish() const {
+Ending ScheduleState::finish() const {
   if (!options().has_tolerance()) return Ending::kBudgetSpent;
-  const auto misses = [](const Goal& goal) { return goal.estimate.rmse() > goal.budget.tolerance; };
-  if (obstacle_ && (finest_level() < plan_->least_finest_level() || std::ranges::any_of(goals_, misses)))
-    return *obstacle_;
+  const auto misses = [](const OutputState& goal) { return goal.estimate.rmse() > goal.budget.tolerance; };
+  if (refinement_limit_ &&
+      (finest_level() < plan_->least_finest_level() || std::ranges::any_of(outputs_, misses)))
+    return *refinement_limit_;
   const bool zero_mean =
-      std::ranges::any_of(goals_, [](const Goal& goal) { return goal.budget.mean_may_be_zero; });
+      std::ranges::any_of(outputs_, [](const OutputState& goal) { return goal.budget.mean_may_be_zero; });
   return zero_mean ? Ending::kZeroMean : Ending::kConverged;
 }
 
-Ending Situation::out_of_work() const {
+Ending ScheduleState::out_of_work() const {
   return options().has_tolerance() ? Ending::kWorkLimit : Ending::kBudgetSpent;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::schedule

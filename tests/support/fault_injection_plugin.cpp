@@ -1,4 +1,5 @@
-// A small analytic problem whose limit has the mean 1.5. The environment changes it behind the study's back.
+// A small analytic problem whose limit has the mean 1.5. Environment variables inject delays, failures and
+// changes of the model that the study does not show.
 // The files in tests/data/format_1 are of this problem, so its samples must stay as they are.
 #include <bit>
 #include <chrono>
@@ -11,28 +12,28 @@ namespace {
 using mlqmc::Batch;
 using mlqmc::LevelKey;
 
-double mood(const char* name) {
+double injected(const char* name) {
   const char* value = std::getenv(name);
   return value == nullptr ? 0 : std::strtod(value, nullptr);
 }
 
-bool on_moody_rank() { return mood("OMPI_COMM_WORLD_RANK") == mood("MOODY_RANK"); }
+bool on_chosen_rank() { return injected("OMPI_COMM_WORLD_RANK") == injected("INJECT_RANK"); }
 
-class MoodyLevel final : public mlqmc::Level, public mlqmc::Workspace {
+class AnalyticLevel final : public mlqmc::Level, public mlqmc::Workspace {
  public:
-  explicit MoodyLevel(int level) : level_(level) {}
+  explicit AnalyticLevel(int level) : level_(level) {}
 
   [[nodiscard]] mlqmc::LevelInfo info() const override {
-    const double fingerprint = level_ == 1 && on_moody_rank() ? mood("MOODY_FINGERPRINT") : 0;
+    const double fingerprint = level_ == 1 && on_chosen_rank() ? injected("INJECT_FINGERPRINT") : 0;
     return {.inputs = 2, .batch_size = 7, .fingerprint = static_cast<std::uint64_t>(fingerprint), .sums = 1};
   }
 
   [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
-    return std::make_unique<MoodyLevel>(*this);
+    return std::make_unique<AnalyticLevel>(*this);
   }
 
   void evaluate(const Batch& batch) override {
-    std::this_thread::sleep_for(std::chrono::duration<double>(mood("MOODY_PAUSE")));
+    std::this_thread::sleep_for(std::chrono::duration<double>(injected("INJECT_PAUSE")));
     batch.draw(mlqmc::Distribution::kUniform, 0, 1, batch.fine(0).data());
     for (std::size_t k = 0; k < batch.size(); ++k) {
       const double x = batch.input(0)[k];
@@ -47,20 +48,20 @@ class MoodyLevel final : public mlqmc::Level, public mlqmc::Workspace {
 
  private:
   int level_;
-  double shift_ = mood("MOODY_SHIFT");
-  double failing_above_ = mood("MOODY_FAIL_ABOVE");
+  double shift_ = injected("INJECT_SHIFT");
+  double failing_above_ = injected("INJECT_FAIL_ABOVE");
 };
 
-class MoodyProblem final : public mlqmc::Problem {
+class AnalyticProblem final : public mlqmc::Problem {
  public:
   [[nodiscard]] mlqmc::Description describe() const override { return {{"y"}, 20}; }
 
   [[nodiscard]] mlqmc::Cost cost(LevelKey key) const override { return {std::ldexp(1e-5, key.level)}; }
 
   std::unique_ptr<mlqmc::Level> prepare(LevelKey key) override {
-    if (key.level == 2 && on_moody_rank() && mood("MOODY_NO_LEVEL") != 0)
+    if (key.level == 2 && on_chosen_rank() && injected("INJECT_NO_LEVEL") != 0)
       throw std::runtime_error("no level 2 today");
-    return std::make_unique<MoodyLevel>(key.level);
+    return std::make_unique<AnalyticLevel>(key.level);
   }
 
   std::vector<mlqmc::File> files(std::span<const mlqmc::LevelMeans> levels) override {
@@ -72,9 +73,9 @@ class MoodyProblem final : public mlqmc::Problem {
 };
 
 mlqmc::Instance create(const mlqmc::Setup& /*setup*/) {
-  return {std::make_unique<MoodyProblem>(), {}, {}, {"address"}};
+  return {std::make_unique<AnalyticProblem>(), {}, {}, {"address"}};
 }
 
 }  // namespace
 
-MLQMC_PLUGIN("moody", create)
+MLQMC_PLUGIN("fault_injection", create)

@@ -8,7 +8,7 @@
 namespace mlqmc {
 
 /// One sample, looked at on its own.
-struct Specimen {
+struct SampleOutput {
   std::uint64_t index = 0;
   std::vector<double> outputs;
   std::vector<File> files;
@@ -26,7 +26,7 @@ struct Replay {
 Replay replay_sample(Problem& problem, const Plan& plan, const SampleId& sample, bool coupled);
 
 /// Takes independent samples of a level alone, and shows them to `visit` in order. Throws if one fails.
-void take_specimens(Problem& problem, const Plan& plan, int level, std::uint64_t count,
-                    const std::function<void(const Specimen&)>& visit);
+void take_independent_samples(Problem& problem, const Plan& plan, int level, std::uint64_t count,
+                              const std::function<void(const SampleOutput&)>& visit);
 
 }  // namespace mlqmc

@@ -4,18 +4,18 @@
 #include <thread>
 
 #include "engine/checkpoint/store.hpp"
-#include "engine/execution/ledger.hpp"
+#include "engine/estimator/run_state.hpp"
 #include "engine/execution/stopwatch.hpp"
 
 namespace mlqmc {
 
-/// Saves a ledger from a thread of its own, so that no long set-up or batch holds it up. The interval is a
+/// Saves a state from a thread of its own, so that no long set-up or batch holds it up. The interval is a
 /// tenth of the time so far, and at most a minute.
-class CheckpointKeeper {
+class CheckpointWriter {
  public:
   /// `start` gives the identity and the seconds so far. While `urgent` is set, each change is saved at once.
-  /// The folder, the ledger and the flag must outlive it.
-  CheckpointKeeper(const OutputFolder& folder, Checkpoint start, const Ledger& ledger,
+  /// The folder, the state and the flag must outlive it.
+  CheckpointWriter(const OutputFolder& folder, Checkpoint start, const RunState& state,
                    const std::atomic<bool>& urgent);
 
   /// Throws what the thread met, if it could not save.
@@ -25,12 +25,12 @@ class CheckpointKeeper {
 
  private:
   void save_if_changed();
-  void keep(const std::stop_token& stop);
+  void save_periodically(const std::stop_token& stop);
 
   const OutputFolder* folder_;
   Checkpoint checkpoint_;
   double earlier_seconds_;
-  const Ledger* ledger_;
+  const RunState* state_;
   const std::atomic<bool>* urgent_;
   std::uint64_t saved_version_ = 0;
   Stopwatch clock_;

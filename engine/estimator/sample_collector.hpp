@@ -2,23 +2,23 @@
 
 #include <functional>
 
-#include "engine/execution/crew.hpp"
-#include "engine/execution/ledger.hpp"
+#include "engine/estimator/run_state.hpp"
+#include "engine/execution/distributed_evaluator.hpp"
 #include "engine/schedule/schedule.hpp"
 
 namespace mlqmc {
 
-/// Takes samples and enters them in a ledger, in the order of their indices. So the sums depend neither on
+/// Takes samples and enters them in a state, in the order of their indices. So the sums depend neither on
 /// the threads and the ranks, nor on where a run was stopped.
-class Sampler {
+class SampleCollector {
  public:
   /// All three must outlive it.
-  Sampler(Problem& problem, const Plan& plan, Assistants* assistants = nullptr)
-      : plan_(&plan), crew_(problem, plan, assistants) {}
+  SampleCollector(Problem& problem, const Plan& plan, RemoteWorkers* workers = nullptr)
+      : plan_(&plan), evaluator_(problem, plan, workers) {}
 
-  Ledger& ledger() { return ledger_; }
-  [[nodiscard]] const Records& records() const { return ledger_.records(); }
-  [[nodiscard]] bool is_prepared(LevelKey key) const { return crew_.has(key); }
+  RunState& state() { return state_; }
+  [[nodiscard]] const Records& records() const { return state_.records(); }
+  [[nodiscard]] bool is_prepared(LevelKey key) const { return evaluator_.has(key); }
   /// Prepares the level if that is still to do.
   const LevelRunner& level(LevelKey key);
 
@@ -36,8 +36,8 @@ class Sampler {
 
  private:
   const Plan* plan_;
-  Crew crew_;
-  Ledger ledger_;
+  DistributedEvaluator evaluator_;
+  RunState state_;
 };
 
 }  // namespace mlqmc

@@ -1,4 +1,4 @@
-#include "engine/execution/witness.hpp"
+#include "engine/checkpoint/verification.hpp"
 
 namespace mlqmc {
 namespace {
@@ -11,19 +11,19 @@ bool agrees(double value, const Moments& moments, std::uint64_t samples) {
 
 }  // namespace
 
-bool is_same_level(const LevelRunner& runner, LevelKey key, const LevelRecord& record,
-                   const Options& options) {
+bool matches_checkpoint(const LevelRunner& runner, LevelKey key, const LevelRecord& record,
+                        const Options& options) {
   const Sums& sums = record.latest();
   if (runner.fingerprint() != record.fingerprint || runner.info().sums != sums.further.size()) return false;
   const InputSource source({key.level, 0, 1, 0, 1}, runner.info(), options);
-  BatchRunner batch(runner.level(), key.coupled, sums.tallies.size());
+  BatchRunner batch(runner.level(), key.coupled, sums.outputs.size());
   batch.run(source, 0, 1);
   const std::uint64_t samples = record.samples();
-  for (std::size_t output = 0; output < sums.tallies.size(); ++output) {
-    const OutputTally& tally = sums.tallies[output];
+  for (std::size_t output = 0; output < sums.outputs.size(); ++output) {
+    const OutputMoments& moments = sums.outputs[output];
     const double fine = batch.fine(output)[0];
     const double coarse = key.coupled ? batch.coarse(output)[0] : 0;
-    if (agrees(fine, tally.fine, samples) && (!key.coupled || agrees(coarse, tally.coarse, samples)))
+    if (agrees(fine, moments.fine, samples) && (!key.coupled || agrees(coarse, moments.coarse, samples)))
       continue;
     // A model with randomness of its own never repeats itself, and so is no witness.
     batch.run(source, 0, 1);

@@ -3,10 +3,10 @@
 #include "engine/schedule/error_budget.hpp"
 #include "engine/schedule/schedule.hpp"
 
-namespace mlqmc {
+namespace mlqmc::schedule {
 
 /// An output's estimate beside what is asked of it.
-struct Goal {
+struct OutputState {
   Estimate estimate;
   ErrorBudget budget;
   /// The variance that is tested against the budget.
@@ -18,19 +18,19 @@ struct Goal {
 };
 
 /// The state of a run as both schedules see it, and the steps that its limits allow.
-class Situation {
+class ScheduleState {
  public:
-  Situation(const Plan& plan, std::span<const LevelSummary> levels, double work_left);
+  ScheduleState(const Plan& plan, std::span<const LevelSummary> levels, double work_left);
 
   [[nodiscard]] const Plan& plan() const { return *plan_; }
   [[nodiscard]] const Options& options() const { return plan_->options(); }
   [[nodiscard]] std::span<const LevelSummary> levels() const { return levels_; }
   [[nodiscard]] std::span<const std::size_t> in_use() const { return in_use_; }
-  [[nodiscard]] std::span<const Goal> goals() const { return goals_; }
+  [[nodiscard]] std::span<const OutputState> outputs() const { return outputs_; }
   [[nodiscard]] int finest_level() const { return levels_.back().key.level; }
 
   /// Whether the limits allow a finer level.
-  [[nodiscard]] bool can_refine() const { return !obstacle_; }
+  [[nodiscard]] bool can_refine() const { return !refinement_limit_; }
   /// The first samples of the next finer level.
   [[nodiscard]] Step add_level() const { return start({finest_level() + 1, true}); }
   /// The first samples of a level, or the limit that forbids them.
@@ -39,9 +39,9 @@ class Situation {
   [[nodiscard]] std::optional<Sample> grow(std::size_t level, double factor) const;
 
   /// The output whose variance is furthest above its budget, if any is.
-  [[nodiscard]] const Goal* neediest_goal() const;
+  [[nodiscard]] const OutputState* furthest_from_budget() const;
   /// The levels in use, starting with the one that removes the most variance per unit of work.
-  [[nodiscard]] std::vector<std::size_t> by_profit() const;
+  [[nodiscard]] std::vector<std::size_t> levels_by_efficiency() const;
   [[nodiscard]] bool bias_too_large() const;
   /// Whether the levels are too few, or the bias is too large beyond doubt.
   [[nodiscard]] bool wants_finer_level() const;
@@ -57,8 +57,8 @@ class Situation {
   std::span<const LevelSummary> levels_;
   double work_left_;
   std::vector<std::size_t> in_use_;
-  std::optional<Ending> obstacle_;
-  std::vector<Goal> goals_;
+  std::optional<Ending> refinement_limit_;
+  std::vector<OutputState> outputs_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::schedule

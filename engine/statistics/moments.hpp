@@ -18,7 +18,7 @@ struct Moments {
 };
 
 /// The sums for one output on one level. One that is not coupled has `fine` alone.
-struct OutputTally {
+struct OutputMoments {
   Moments term;
   Moments fine;
   Moments coarse;

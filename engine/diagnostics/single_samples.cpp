@@ -1,4 +1,4 @@
-#include "engine/execution/specimens.hpp"
+#include "engine/diagnostics/single_samples.hpp"
 
 #include <fmt/format.h>
 
@@ -44,8 +44,8 @@ Replay replay_sample(Problem& problem, const Plan& plan, const SampleId& sample,
   return replay;
 }
 
-void take_specimens(Problem& problem, const Plan& plan, int level, std::uint64_t count,
-                    const std::function<void(const Specimen&)>& visit) {
+void take_independent_samples(Problem& problem, const Plan& plan, int level, std::uint64_t count,
+                              const std::function<void(const SampleOutput&)>& visit) {
   const LevelRunner prepared = prepare_alone(problem, plan, {level, false});
   const LevelInfo& info = prepared.info();
   Options independent = plan.options();
@@ -57,10 +57,10 @@ void take_specimens(Problem& problem, const Plan& plan, int level, std::uint64_t
     const std::size_t size = std::min<std::size_t>(info.batch_size, count - first);
     runner.run(source, first, size);
     for (std::size_t k = 0; k < size; ++k) {
-      Specimen specimen{first + k, {}, runner.files(k)};
+      SampleOutput sample{first + k, {}, runner.files(k)};
       for (std::size_t output = 0; output < outputs; ++output)
-        specimen.outputs.push_back(runner.fine(output)[k]);
-      visit(specimen);
+        sample.outputs.push_back(runner.fine(output)[k]);
+      visit(sample);
     }
   }
 }

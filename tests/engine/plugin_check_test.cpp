@@ -3,7 +3,7 @@
 #include <atomic>
 #include <thread>
 
-#include "engine/execution/trial.hpp"
+#include "engine/diagnostics/plugin_check.hpp"
 #include "mlqmc/model.hpp"
 #include "problems/sde/problem.hpp"
 #include "support/known_problems.hpp"
@@ -12,7 +12,7 @@ namespace mlqmc {
 namespace {
 
 std::string faults_of(const std::unique_ptr<Problem>& problem) {
-  return testing::PrintToString(examine(*problem, Plan(*problem, {}, 1e9)).faults);
+  return testing::PrintToString(check_plugin(*problem, Plan(*problem, {}, 1e9)).faults);
 }
 
 /// `value(level, batch, sample, coarse)` gives each output.

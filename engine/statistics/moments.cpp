@@ -1,4 +1,4 @@
-#include "engine/statistics/tally.hpp"
+#include "engine/statistics/moments.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -40,8 +40,8 @@ Statistic Moments::statistic(SampleSize size) const {
   return result;
 }
 
-void OutputTally::add(std::size_t randomization, std::span<const double> fine_values,
-                      std::span<const double> coarse_values) {
+void OutputMoments::add(std::size_t randomization, std::span<const double> fine_values,
+                        std::span<const double> coarse_values) {
   fine.add(randomization, fine_values);
   if (coarse_values.empty()) return;
   coarse.add(randomization, coarse_values);
@@ -54,14 +54,14 @@ void OutputTally::add(std::size_t randomization, std::span<const double> fine_va
   }
 }
 
-void OutputTally::note_complete(SampleSize size, bool coupled) {
+void OutputMoments::note_complete(SampleSize size, bool coupled) {
   if (!std::has_single_bit(size.points)) return;
   variance_by_doubling.resize(std::bit_width(size.points), kUnknown);
   variance_by_doubling.back() =
       (coupled ? term : fine).statistic(size).estimator_variance * static_cast<double>(size.randomizations);
 }
 
-OutputSummary OutputTally::summary(SampleSize size, bool coupled) const {
+OutputSummary OutputMoments::summary(SampleSize size, bool coupled) const {
   const Statistic own = fine.statistic(size);
   if (!coupled) return {own, own, {}, variance_by_doubling};
   return {term.statistic(size), own, coarse.statistic(size), variance_by_doubling};

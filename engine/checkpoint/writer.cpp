@@ -1,4 +1,4 @@
-#include "engine/checkpoint/keeper.hpp"
+#include "engine/checkpoint/writer.hpp"
 
 #include <algorithm>
 #include <condition_variable>
@@ -13,24 +13,24 @@ constexpr double kLongestInterval = 60;
 
 }  // namespace
 
-CheckpointKeeper::CheckpointKeeper(const OutputFolder& folder, Checkpoint start, const Ledger& ledger,
+CheckpointWriter::CheckpointWriter(const OutputFolder& folder, Checkpoint start, const RunState& state,
                                    const std::atomic<bool>& urgent)
     : folder_(&folder),
       checkpoint_(std::move(start)),
       earlier_seconds_(checkpoint_.seconds),
-      ledger_(&ledger),
+      state_(&state),
       urgent_(&urgent),
-      thread_([this](const std::stop_token& stop) { keep(stop); }) {}
+      thread_([this](const std::stop_token& stop) { save_periodically(stop); }) {}
 
-void CheckpointKeeper::save_if_changed() {
+void CheckpointWriter::save_if_changed() {
   std::uint64_t version = saved_version_;
-  if (!ledger_->copy_if_changed(version, checkpoint_.records)) return;
+  if (!state_->copy_if_changed(version, checkpoint_.records)) return;
   checkpoint_.seconds = earlier_seconds_ + clock_.seconds();
   save_checkpoint(*folder_, checkpoint_);
   saved_version_ = version;
 }
 
-void CheckpointKeeper::keep(const std::stop_token& stop) try {
+void CheckpointWriter::save_periodically(const std::stop_token& stop) try {
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable_any sleeper;
@@ -48,11 +48,11 @@ void CheckpointKeeper::keep(const std::stop_token& stop) try {
   failed_ = true;
 }
 
-void CheckpointKeeper::check() const {
+void CheckpointWriter::check() const {
   if (failed_) std::rethrow_exception(failure_);
 }
 
-void CheckpointKeeper::finish() {
+void CheckpointWriter::finish() {
   thread_ = {};
   save_if_changed();
 }

@@ -8,20 +8,20 @@
 namespace mlqmc {
 
 /// A few samples of one level.
-struct Trial {
+struct LevelCheck {
   LevelKey key;
   LevelInfo info;
   std::size_t samples = 0;
   std::vector<double> means;  ///< Of each fine output.
 };
 
-struct Examination {
-  std::vector<Trial> trials;
+struct PluginCheck {
+  std::vector<LevelCheck> levels;
   std::vector<std::string> faults;  ///< The plugin's mistakes, each with its remedy.
 };
 
 /// Tries the problem on level 0, and coupled on level 1, and on level 2 if that is cheap. Throws if a sample
 /// fails.
-Examination examine(Problem& problem, const Plan& plan);
+PluginCheck check_plugin(Problem& problem, const Plan& plan);
 
 }  // namespace mlqmc

@@ -7,16 +7,16 @@
 namespace mlqmc {
 
 /// The levels that this process has prepared. It keeps their workspaces within the plan's memory.
-class Workshop {
+class LevelCache {
  public:
   /// The problem and the plan must outlive it.
-  Workshop(Problem& problem, const Plan& plan) : problem_(&problem), plan_(&plan) {}
+  LevelCache(Problem& problem, const Plan& plan) : problem_(&problem), plan_(&plan) {}
 
   /// Prepares the level if that is still to do, and throws std::bad_alloc if it would not fit.
   LevelRunner& level(LevelKey key);
   /// The batches of a prepared level that the threads and the memory allow at once.
   [[nodiscard]] std::size_t width(LevelKey key) const;
-  void evaluate(const Wave& wave, Yield& yield);
+  void evaluate(const SampleRange& range, RangeResult& result);
 
  private:
   /// With one workspace for each level.

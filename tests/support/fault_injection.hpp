@@ -4,19 +4,20 @@
 
 namespace mlqmc {
 
-/// Runs of moody_plugin.cpp. A mood is a setting of its environment.
-class MoodyProgram : public Program {
+/// Runs of fault_injection_plugin.cpp. Environment variables that start with INJECT_ choose its faults.
+class FaultInjection : public Program {
  protected:
-  MoodyProgram() {
+  FaultInjection() {
     write(
         "study.json",
-        R"({"plugin": "moody", "problem": {"address": "a", "data": "data.txt"}, "estimator": {"tolerance": 0.01}})");
+        R"({"plugin": "fault_injection", "problem": {"address": "a", "data": "data.txt"}, "estimator": {"tolerance": 0.01}})");
     write("data.txt", "1 2 3");
   }
 
-  [[nodiscard]] Reply run(const std::string& options, const std::string& mood_and_launcher = "") const {
+  [[nodiscard]] Reply run(const std::string& options,
+                          const std::string& environment_and_launcher = "") const {
     return mlqmc("run study.json --json " + options,
-                 "MLQMC_PLUGIN_PATH='" MLQMC_TEST_PLUGINS "' " + mood_and_launcher);
+                 "MLQMC_PLUGIN_PATH='" MLQMC_TEST_PLUGINS "' " + environment_and_launcher);
   }
 
   /// All that a run found, but for the times.

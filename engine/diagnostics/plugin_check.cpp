@@ -1,4 +1,4 @@
-#include "engine/execution/trial.hpp"
+#include "engine/diagnostics/plugin_check.hpp"
 
 #include <fmt/format.h>
 
@@ -6,19 +6,19 @@
 #include <bit>
 #include <future>
 
-#include "engine/execution/sampler.hpp"
+#include "engine/estimator/sample_collector.hpp"
 #include "engine/statistics/consistency.hpp"
 
 namespace mlqmc {
 namespace {
 
-constexpr double kWorkPerTrial = 0.1;
+constexpr double kWorkPerLevelCheck = 0.1;
 constexpr std::uint64_t kFirstSamples = 8;
 
 /// Evaluates the same samples in different ways.
-class Repetition {
+class RepeatabilityCheck {
  public:
-  Repetition(const Level& level, const Plan& plan, LevelKey key, double sample_work)
+  RepeatabilityCheck(const Level& level, const Plan& plan, LevelKey key, double sample_work)
       : level_(&level),
         key_(key),
         outputs_(plan.description().outputs.size()),
@@ -44,7 +44,7 @@ class Repetition {
 
  private:
   static std::uint64_t sample_count(double sample_work) {
-    return static_cast<std::uint64_t>(std::clamp(kWorkPerTrial / 8 / sample_work, 8.0, 2048.0));
+    return static_cast<std::uint64_t>(std::clamp(kWorkPerLevelCheck / 8 / sample_work, 8.0, 2048.0));
   }
 
   /// Of the first samples, in a fresh workspace.
@@ -106,37 +106,38 @@ void add_statistical_faults(const Plan& plan, std::span<const LevelSummary> leve
 
 }  // namespace
 
-Examination examine(Problem& problem, const Plan& plan) {
-  Examination result;
+PluginCheck check_plugin(Problem& problem, const Plan& plan) {
+  PluginCheck result;
   std::vector<LevelSummary> levels;
   for (int level = 0; level <= std::min(plan.max_level(), 2); ++level) {
     const LevelKey key{level, level > 0};
     const Cost& cost = plan.cost(key);
     if (!plan.fits_in_memory({}, key) ||
-        (level == 2 && cost.setup_work + 64 * cost.sample_work > 2 * kWorkPerTrial))
+        (level == 2 && cost.setup_work + 64 * cost.sample_work > 2 * kWorkPerLevelCheck))
       break;
-    Sampler sampler(problem, plan);
+    SampleCollector collector(problem, plan);
     const auto extend = [&](SampleSize size) {
-      sampler.take({key, size}, [](double /*fraction*/) { return true; });
+      collector.take({key, size}, [](double /*fraction*/) { return true; });
     };
     const bool quasi = plan.options().quasi_random();
     extend(quasi ? SampleSize{kFirstSamples, 1} : SampleSize{1, kFirstSamples});
     // A model may be far dearer than it says.
-    const double work = std::max(cost.sample_work, sampler.records().at(key).seconds / kFirstSamples / 3);
-    if (level == 0 || work < kWorkPerTrial) {
-      if (const char* cause = Repetition(sampler.level(key).level(), plan, key, work).dependence()) {
+    const double work = std::max(cost.sample_work, collector.records().at(key).seconds / kFirstSamples / 3);
+    if (level == 0 || work < kWorkPerLevelCheck) {
+      if (const char* cause =
+              RepeatabilityCheck(collector.level(key).level(), plan, key, work).dependence()) {
         result.faults.push_back(fmt::format("on level {} a sample's outputs change {}", level, cause));
       }
     }
     const std::uint64_t samples =
-        std::bit_floor(static_cast<std::uint64_t>(std::clamp(2 * kWorkPerTrial / work, 8.0, 4096.0)));
+        std::bit_floor(static_cast<std::uint64_t>(std::clamp(2 * kWorkPerLevelCheck / work, 8.0, 4096.0)));
     const std::uint64_t randomizations = quasi ? std::min<std::uint64_t>(samples, 32) : 1;
     if (randomizations > kFirstSamples) extend({randomizations, 1});
     if (samples > std::max(randomizations, kFirstSamples)) extend({randomizations, samples / randomizations});
-    levels.push_back(sampler.summary(key));
-    result.trials.push_back({key, sampler.level(key).info(), samples, {}});
+    levels.push_back(collector.summary(key));
+    result.levels.push_back({key, collector.level(key).info(), samples, {}});
     for (const OutputSummary& output : levels.back().outputs)
-      result.trials.back().means.push_back(output.fine.mean);
+      result.levels.back().means.push_back(output.fine.mean);
   }
   if (!levels.empty()) add_statistical_faults(plan, levels, result.faults);
   return result;

@@ -3,7 +3,7 @@
 #include <exception>
 #include <set>
 
-#include "engine/execution/sampler.hpp"
+#include "engine/estimator/sample_collector.hpp"
 #include "engine/execution/stopwatch.hpp"
 
 namespace mlqmc {
@@ -23,28 +23,28 @@ struct Outcome {
   std::string failure;               ///< If the run failed.
   std::vector<LevelSummary> levels;  ///< Sorted by key; empty if no step was completed.
   double seconds = 0;
-  std::exception_ptr exception;   ///< That made the run fail.
-  std::vector<LevelKey> renewed;  ///< Levels whose restored samples were no longer theirs.
+  std::exception_ptr exception;     ///< That made the run fail.
+  std::vector<LevelKey> resampled;  ///< Levels whose restored samples were no longer theirs.
 };
 
 /// Carries out steps on a problem. Bad input throws std::invalid_argument; any other trouble ends the run
 /// and keeps its samples.
 class Estimator {
  public:
-  /// The problem, the plan and the assistants must outlive it.
+  /// The problem, the plan and the workers must outlive it.
   Estimator(Problem& problem, const Plan& plan, ProgressObserver observer = {},
-            Assistants* assistants = nullptr);
+            RemoteWorkers* workers = nullptr);
 
   /// Goes on from an earlier run's samples. A level that turns out to have changed starts again, after a call
-  /// to `before_renewal`.
-  void restore(Records records, std::function<void(LevelKey)> before_renewal = {});
+  /// to `before_resampling`.
+  void restore(Records records, std::function<void(LevelKey)> before_resampling = {});
   /// Other threads may copy from it during a run.
-  const Ledger& ledger() { return sampler_.ledger(); }
+  const RunState& state() { return collector_.state(); }
 
   /// Follows the schedule to its end. The plan may change between calls, as long as the samples stay valid.
   Outcome run();
   /// Takes `points` points per randomization, by doubling, on every level up to `max_level`.
-  Outcome survey(int max_level, std::uint64_t points);
+  Outcome convergence_test(int max_level, std::uint64_t points);
 
   /// What the problem makes of the levels in use; nothing before the first step.
   [[nodiscard]] std::vector<File> files() const;
@@ -63,10 +63,10 @@ class Estimator {
   ProgressObserver observer_;
   Stopwatch clock_;
   double work_before_ = 0;  ///< The clock's start.
-  Sampler sampler_;
+  SampleCollector collector_;
   std::set<LevelKey> unverified_;
-  std::vector<LevelKey> renewed_;
-  std::function<void(LevelKey)> before_renewal_;
+  std::vector<LevelKey> resampled_;
+  std::function<void(LevelKey)> before_resampling_;
   std::vector<LevelSummary> levels_;
 };
 

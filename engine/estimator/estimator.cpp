@@ -1,15 +1,15 @@
-#include "engine/execution/estimator.hpp"
+#include "engine/estimator/estimator.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "engine/execution/witness.hpp"
+#include "engine/checkpoint/verification.hpp"
 
 namespace mlqmc {
 namespace {
 
-constexpr std::uint64_t kSurveyRandomizations = 32;
+constexpr std::uint64_t kConvergenceTestRandomizations = 32;
 
 void require_finite(const LevelSummary& level) {
   for (const OutputSummary& output : level.outputs) {
@@ -23,18 +23,18 @@ void require_finite(const LevelSummary& level) {
 
 }  // namespace
 
-Estimator::Estimator(Problem& problem, const Plan& plan, ProgressObserver observer, Assistants* assistants)
-    : problem_(&problem), plan_(&plan), observer_(std::move(observer)), sampler_(problem, plan, assistants) {}
+Estimator::Estimator(Problem& problem, const Plan& plan, ProgressObserver observer, RemoteWorkers* workers)
+    : problem_(&problem), plan_(&plan), observer_(std::move(observer)), collector_(problem, plan, workers) {}
 
-void Estimator::restore(Records records, std::function<void(LevelKey)> before_renewal) {
+void Estimator::restore(Records records, std::function<void(LevelKey)> before_resampling) {
   std::erase_if(records, [](const auto& entry) { return entry.second.samples() == 0; });
   for (const auto& [key, record] : records) unverified_.insert(key);
-  sampler_.ledger().change([&](Records& own) { own = std::move(records); });
-  before_renewal_ = std::move(before_renewal);
+  collector_.state().change([&](Records& own) { own = std::move(records); });
+  before_resampling_ = std::move(before_resampling);
 }
 
 void Estimator::update_summaries() {
-  std::vector<LevelSummary> levels = sampler_.summaries();
+  std::vector<LevelSummary> levels = collector_.summaries();
   std::ranges::for_each(levels, require_finite);
   levels_ = std::move(levels);
 }
@@ -42,13 +42,13 @@ void Estimator::update_summaries() {
 std::optional<Ending> Estimator::verify_restored() {
   while (!unverified_.empty() && unverified_.begin()->level <= plan_->max_level()) {
     const LevelKey key = *unverified_.begin();
-    const LevelRecord& record = sampler_.records().at(key);
+    const LevelRecord& record = collector_.records().at(key);
     if (observer_ && !observer_({{key, record.size}, 1, levels_, clock_.seconds()}))
       return Ending::kInterrupted;
-    if (!is_same_level(sampler_.level(key), key, record, plan_->options())) {
-      if (before_renewal_) before_renewal_(key);
-      renewed_.push_back(key);
-      sampler_.ledger().change([&](Records& records) { records.erase(key); });
+    if (!matches_checkpoint(collector_.level(key), key, record, plan_->options())) {
+      if (before_resampling_) before_resampling_(key);
+      resampled_.push_back(key);
+      collector_.state().change([&](Records& records) { records.erase(key); });
       update_summaries();
     }
     unverified_.erase(key);
@@ -81,7 +81,7 @@ std::optional<Ending> Estimator::take(const Sample& step) {
     interrupted = observer_ && !observer_({step, fraction, levels_, clock_.seconds()});
     return !interrupted && !out_of_time();
   };
-  if (!go_on(0) || !sampler_.take(step, go_on)) {
+  if (!go_on(0) || !collector_.take(step, go_on)) {
     if (interrupted) return Ending::kInterrupted;
     return plan_->options().has_tolerance() ? Ending::kWorkLimit : Ending::kBudgetSpent;
   }
@@ -113,7 +113,7 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
     failure = error.what();
     exception = std::current_exception();
   }
-  return {*ending, failure, levels_, clock_.seconds(), exception, renewed_};
+  return {*ending, failure, levels_, clock_.seconds(), exception, resampled_};
 }
 
 std::vector<File> Estimator::files() const {
@@ -121,7 +121,7 @@ std::vector<File> Estimator::files() const {
   std::vector<LevelMeans> terms;
   for (const std::size_t k : levels_in_use(levels_)) {
     const LevelSummary& level = levels_[k];
-    terms.push_back({level.key, level.size.samples(), sampler_.records().at(level.key).sums.further});
+    terms.push_back({level.key, level.size.samples(), collector_.records().at(level.key).sums.further});
     for (double& mean : terms.back().means) mean /= level.size.count();
   }
   return problem_->files(terms);
@@ -131,8 +131,9 @@ Outcome Estimator::run() {
   return follow([&] { return next_step(*plan_, levels_, work_left()); });
 }
 
-Outcome Estimator::survey(int max_level, std::uint64_t points) {
-  const std::uint64_t randomizations = plan_->options().randomizations.value_or(kSurveyRandomizations);
+Outcome Estimator::convergence_test(int max_level, std::uint64_t points) {
+  const std::uint64_t randomizations =
+      plan_->options().randomizations.value_or(kConvergenceTestRandomizations);
   const SampleSize first =
       plan_->options().quasi_random() ? SampleSize{randomizations, 1} : SampleSize{1, randomizations};
   return follow([&]() -> Step {

@@ -1,0 +1,123 @@
+#include "engine/cluster/workers.hpp"
+
+#include <fmt/core.h>
+
+#include "engine/cluster/message.hpp"
+#include "engine/execution/level_cache.hpp"
+
+namespace mlqmc::cluster {
+namespace {
+
+std::string as_text(const Identity& identity) {
+  std::string text = identity.filled;
+  for (const auto& [key, digest] : identity.files) text += digest;
+  return text;
+}
+
+/// A failure is kept, and is the reply to all later requests.
+class Worker {
+ public:
+  Worker(const std::function<Study()>& open, const std::filesystem::path& folder) {
+    attempt([&] {
+      study_.emplace(open());
+      identity_ = as_text(identify(*study_, folder));
+      cache_.emplace(*study_->instance.problem, study_->plan);
+    });
+  }
+
+  Message check_study(Message request) {
+    std::string identity;
+    request.read(identity);
+    attempt([&] {
+      if (identity == identity_) return;
+      throw std::invalid_argument(
+          "the study or its files differ from those of rank 0. Give all ranks the same, or set MLQMC_MPI=off "
+          "if they are separate runs");
+    });
+    return reply();
+  }
+
+  void prepare(Message request) {
+    LevelKey key;
+    request.read(key);
+    attempt([&] { cache_->level(key); });
+  }
+
+  Message evaluate(Message request, bool interrupted) {
+    SampleRange range;
+    std::string fingerprint;
+    request.read(range, fingerprint);
+    attempt([&] {
+      if (interrupted) throw Interruption();
+      if (cache_->level(range.key).fingerprint() != fingerprint) {
+        throw std::runtime_error(fmt::format(
+            "level {} differs from that of rank 0; give all ranks the same plugin, and the same gmsh",
+            range.key.level));
+      }
+      cache_->evaluate(range, result_);
+    });
+    return reply();
+  }
+
+ private:
+  void attempt(const std::function<void()>& action) {
+    try {
+      if (!failure_) action();
+    } catch (const std::exception&) {
+      failure_ = failure_reply();
+    }
+  }
+
+  [[nodiscard]] Message reply() const { return failure_ ? *failure_ : result_reply(result_); }
+
+  std::optional<Study> study_;
+  std::string identity_;
+  std::optional<LevelCache> cache_;
+  RangeResult result_;
+  std::optional<Message> failure_;
+};
+
+}  // namespace
+
+void WorkerRanks::broadcast(const std::string& message) {
+  for (std::size_t rank = 1; rank < ranks_->count(); ++rank) ranks_->send(rank, message);
+}
+
+void WorkerRanks::check_study(const Identity& identity) {
+  broadcast(Message::of(Request::kCheckStudy, as_text(identity)).bytes());
+  std::vector<Message> replies;
+  for (std::size_t rank = 1; rank < ranks_->count(); ++rank) replies.emplace_back(ranks_->receive(rank));
+  RangeResult none;
+  for (std::size_t k = 0; k < replies.size(); ++k) read_reply(replies[k], k + 1, none);
+}
+
+void WorkerRanks::shut_down(int status) { broadcast(Message::of(Request::kShutDown, status).bytes()); }
+
+void WorkerRanks::prepare(LevelKey key) { broadcast(Message::of(Request::kPrepare, key).bytes()); }
+
+void WorkerRanks::start(std::size_t worker, const SampleRange& range, const std::string& fingerprint) {
+  ranks_->send(worker + 1, Message::of(Request::kEvaluate, range, fingerprint).bytes());
+}
+
+void WorkerRanks::collect(std::size_t worker, RangeResult& result) {
+  read_reply(Message(ranks_->receive(worker + 1)), worker + 1, result);
+}
+
+int run_worker(Ranks& ranks, const std::function<Study()>& open, const std::filesystem::path& folder,
+               const std::atomic<bool>& interrupted) {
+  Worker worker(open, folder);
+  for (;;) {
+    Message message(ranks.receive(0));
+    Request request{};
+    message.read(request);
+    if (request == Request::kCheckStudy) ranks.send(0, worker.check_study(message).bytes());
+    if (request == Request::kEvaluate) ranks.send(0, worker.evaluate(message, interrupted).bytes());
+    if (request == Request::kPrepare) worker.prepare(message);
+    if (request != Request::kShutDown) continue;
+    int status = 0;
+    message.read(status);
+    return status;
+  }
+}
+
+}  // namespace mlqmc::cluster

@@ -1,0 +1,39 @@
+// The first rank schedules, adds up and writes. The others only evaluate the ranges that it sends them.
+#pragma once
+
+#include <atomic>
+#include <functional>
+
+#include "engine/checkpoint/identity.hpp"
+#include "engine/cluster/ranks.hpp"
+#include "engine/execution/distributed_evaluator.hpp"
+
+namespace mlqmc::cluster {
+
+/// The other ranks, as the first one sees them.
+class WorkerRanks final : public RemoteWorkers {
+ public:
+  explicit WorkerRanks(Ranks& ranks) : ranks_(&ranks) {}
+
+  /// Throws unless each has opened this very study.
+  void check_study(const Identity& identity);
+  /// Has them end with this exit status.
+  void shut_down(int status);
+
+  [[nodiscard]] std::size_t count() const override { return ranks_->count() - 1; }
+  void prepare(LevelKey key) override;
+  void start(std::size_t worker, const SampleRange& range, const std::string& fingerprint) override;
+  void collect(std::size_t worker, RangeResult& result) override;
+
+ private:
+  void broadcast(const std::string& message);
+
+  Ranks* ranks_;
+};
+
+/// Serves the first rank until it is shut down, and returns the exit status. `open` gives the study, whose
+/// paths are relative to `folder`. Any trouble goes to the first rank, which reports it.
+int run_worker(Ranks& ranks, const std::function<Study()>& open, const std::filesystem::path& folder,
+               const std::atomic<bool>& interrupted);
+
+}  // namespace mlqmc::cluster

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <optional>
+
+#include "engine/statistics/moments.hpp"
+
+namespace mlqmc {
+
+struct Sums {
+  std::vector<OutputMoments> outputs;  ///< One for each output.
+  std::vector<double> further;         ///< Of the level's further numbers.
+};
+
+/// A step that is under way. Its sums include those of the steps before it.
+struct UnfinishedStep {
+  SampleSize target;
+  std::uint64_t done = 0;  ///< Of the step's own samples.
+  Sums sums;
+};
+
+struct LevelRecord {
+  std::string fingerprint;
+  SampleSize size;  ///< Of the finished steps.
+  Sums sums;
+  std::optional<UnfinishedStep> unfinished;
+  double seconds = 0;
+  double setup_seconds = 0;
+
+  [[nodiscard]] const Sums& latest() const { return unfinished ? unfinished->sums : sums; }
+  [[nodiscard]] std::uint64_t samples() const { return size.samples() + (unfinished ? unfinished->done : 0); }
+};
+
+using Records = std::map<LevelKey, LevelRecord>;
+
+/// The records of a run. One thread reads and changes them, while others take copies.
+class RunState {
+ public:
+  [[nodiscard]] const Records& records() const { return records_; }
+
+  template <class Change>
+  void change(const Change& apply) {
+    const std::scoped_lock lock(mutex_);
+    apply(records_);
+    ++version_;
+  }
+
+  /// Copies the records unless they are still at `version`, which it brings up to date.
+  bool copy_if_changed(std::uint64_t& version, Records& copy) const {
+    const std::scoped_lock lock(mutex_);
+    if (version == version_) return false;
+    copy = records_;
+    version = version_;
+    return true;
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  Records records_;
+  std::uint64_t version_ = 1;
+};
+
+}  // namespace mlqmc

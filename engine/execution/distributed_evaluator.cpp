@@ -1,0 +1,62 @@
+#include "engine/execution/distributed_evaluator.hpp"
+
+#include "engine/execution/load_balance.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// A process's result should stay in its cache, or with many further numbers within its memory.
+constexpr double kSamplesPerRange = 1 << 15;
+constexpr double kSumsPerRange = 1 << 22;
+
+void update_average(Throughput& throughput, const Throughput& latest) {
+  const bool is_first = throughput.seconds_per_round == 0;
+  throughput = {latest.width,
+                std::lerp(throughput.seconds_per_round, latest.seconds_per_round, is_first ? 1 : 0.5)};
+}
+
+}  // namespace
+
+const LevelRunner& DistributedEvaluator::level(LevelKey key) {
+  if (has(key)) return cache_.level(key);
+  if (workers_ != nullptr) workers_->prepare(key);
+  const LevelRunner& runner = cache_.level(key);
+  throughputs_[key].assign(1 + (workers_ == nullptr ? 0 : workers_->count()), {cache_.width(key)});
+  return runner;
+}
+
+std::span<const RangeResult> DistributedEvaluator::advance(const SampleRange& rest) {
+  const LevelRunner& runner = level(rest.key);
+  const LevelInfo& info = runner.info();
+  std::vector<Throughput>& throughputs = throughputs_.at(rest.key);
+  const double most = std::min(
+      kSamplesPerRange * static_cast<double>(throughputs[0].width) / static_cast<double>(info.batch_size),
+      kSumsPerRange / static_cast<double>(info.sums + 1));
+  const std::vector<std::size_t> shares =
+      share_batches(throughputs, ceil_div(rest.count, info.batch_size), clamp_to_count(most, 1, 1 << 16));
+
+  std::vector<SampleRange> ranges(shares.size(), rest);
+  for (std::size_t k = 0, taken = 0; k < ranges.size(); taken += ranges[k++].count) {
+    ranges[k].first += taken;
+    ranges[k].count = std::min(shares[k] * info.batch_size, rest.count - taken);
+    if (k > 0 && ranges[k].count > 0) workers_->start(k - 1, ranges[k], runner.fingerprint());
+  }
+  // Every reply is awaited, also after a failure, so that none is left on its way.
+  std::exception_ptr failure;
+  results_.resize(throughputs.size());
+  std::size_t filled = 0;
+  for (std::size_t k = 0; k < ranges.size(); ++k) {
+    if (ranges[k].count == 0) continue;
+    RangeResult& result = results_[filled++];
+    try {
+      k == 0 ? cache_.evaluate(ranges[k], result) : workers_->collect(k - 1, result);
+      update_average(throughputs[k], result.throughput);
+    } catch (...) {
+      if (!failure) failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+  return std::span(results_).first(filled);
+}
+
+}  // namespace mlqmc

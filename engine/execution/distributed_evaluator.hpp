@@ -1,0 +1,45 @@
+#pragma once
+
+#include "engine/execution/level_cache.hpp"
+
+namespace mlqmc {
+
+/// A process was asked to stop.
+struct Interruption : std::exception {};
+
+/// Other processes that evaluate ranges of the same study.
+class RemoteWorkers {
+ public:
+  virtual ~RemoteWorkers() = default;
+  [[nodiscard]] virtual std::size_t count() const = 0;
+  /// Has them all start to prepare a level. A failure shows at their first range of it.
+  virtual void prepare(LevelKey key) = 0;
+  /// The worker refuses a level that has another fingerprint there.
+  virtual void start(std::size_t worker, const SampleRange& range, const std::string& fingerprint) = 0;
+  /// Waits for that range, and throws what the worker caught.
+  virtual void collect(std::size_t worker, RangeResult& result) = 0;
+};
+
+/// This process and its workers, if any, as one evaluator of samples.
+class DistributedEvaluator {
+ public:
+  /// All three must outlive it.
+  DistributedEvaluator(Problem& problem, const Plan& plan, RemoteWorkers* workers)
+      : cache_(problem, plan), workers_(workers) {}
+
+  [[nodiscard]] bool has(LevelKey key) const { return throughputs_.contains(key); }
+  /// Prepares the level everywhere, if that is still to do.
+  const LevelRunner& level(LevelKey key);
+
+  /// Evaluates the first samples of `rest`, a fraction of a second's worth. The results are in order, and
+  /// last until the next call. Throws the earliest failure.
+  std::span<const RangeResult> advance(const SampleRange& rest);
+
+ private:
+  LevelCache cache_;
+  RemoteWorkers* workers_;
+  std::map<LevelKey, std::vector<Throughput>> throughputs_;  ///< This process is first.
+  std::vector<RangeResult> results_;
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,49 @@
+#include "engine/execution/load_balance.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace mlqmc {
+namespace {
+
+/// Waves follow the clock, since their size changes no result.
+constexpr double kSecondsPerRange = 0.2;
+/// Each range waits for its last process, and longer ones even out their chance delays.
+constexpr double kSecondsPerSharedRange = 0.6;
+/// Less is done sooner than sent.
+constexpr double kSecondsWorthSharing = 3e-4;
+
+}  // namespace
+
+std::vector<std::size_t> share_batches(std::span<const Throughput> throughputs, std::uint64_t batches,
+                                       std::size_t most) {
+  const double slowest = std::ranges::max(throughputs, {}, &Throughput::seconds_per_round).seconds_per_round;
+  const double aim = throughputs.size() > 1 ? kSecondsPerSharedRange : kSecondsPerRange;
+  const double rounds = std::floor(std::min(
+      aim / std::max(slowest, 1e-9), static_cast<double>(most) / static_cast<double>(throughputs[0].width)));
+  const double seconds = slowest * std::max(rounds, 1.0);
+  const double alone =
+      throughputs[0].seconds_per_round * static_cast<double>(ceil_div(batches, throughputs[0].width));
+  if (alone > 0 && alone < kSecondsWorthSharing && batches <= most) return {batches};
+
+  std::vector<std::size_t> shares;
+  double total = 0;
+  for (const Throughput& throughput : throughputs) {
+    const double own_rounds =
+        throughput.seconds_per_round > 0 ? seconds / throughput.seconds_per_round + 0.25 : 1;
+    shares.push_back(throughput.width * clamp_to_count(own_rounds, 1, 4 * most));
+    total += static_cast<double>(shares.back());
+  }
+  // The last range is smaller. Rounding the running total loses no batch.
+  const double taken = std::min(static_cast<double>(batches), total);
+  double wanted = 0;
+  std::size_t given = 0;
+  for (std::size_t& share : shares) {
+    wanted += static_cast<double>(share);
+    share = static_cast<std::size_t>(std::ceil(wanted * taken / total)) - given;
+    given += share;
+  }
+  return shares;
+}
+
+}  // namespace mlqmc
