@@ -22,7 +22,7 @@ mlqmc_add_layer(engine
   study/estimator_options.cpp study/study.cpp)
 target_link_libraries(mlqmc_engine
   PUBLIC mlqmc_api mlqmc_json mlqmc_sampling
-  PRIVATE Boost::headers TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  PRIVATE mlqmc_common Boost::headers TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI COMPONENTS CXX)

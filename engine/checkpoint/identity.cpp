@@ -70,6 +70,12 @@ Identity identify(const Study& study, const fs::path& folder) {
   return identity;
 }
 
+std::string resumed_parameters(const Identity& before, const Json& study) {
+  const Setting filled = Setting::parse(before.filled, "");
+  const bool same_plugin = study.contains("plugin") && study["plugin"] == filled.at("plugin").json();
+  return same_plugin ? filled.object_at("problem").json_text() : "";
+}
+
 std::vector<std::string> differences(const Identity& before, const Identity& now,
                                      std::span<const std::string> incidental_keys) {
   Leaves old_written = decisive_values(before.as_written, incidental_keys);

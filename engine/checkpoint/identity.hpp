@@ -18,6 +18,10 @@ struct Identity {
 /// Any text in the problem that is the path of a file, from `folder`, counts as naming it.
 Identity identify(const Study& study, const std::filesystem::path& folder);
 
+/// The problem's parameters in `before`, with the defaults of that time. Empty if `study` names another
+/// plugin, which could not read them.
+std::string resumed_parameters(const Identity& before, const Json& study);
+
 /// The changes that forbid mixing the samples, a line for each. `incidental_keys` of the problem may differ.
 std::vector<std::string> differences(const Identity& before, const Identity& now,
                                      std::span<const std::string> incidental_keys);

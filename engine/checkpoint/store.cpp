@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <fstream>
-#include <sstream>
+#include "common/text.hpp"
 
 namespace mlqmc {
 namespace {
@@ -12,13 +11,19 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kChangesShown = 10;
 
-Checkpoint read_checkpoint(const fs::path& file) {
-  const std::ifstream stream(file, std::ios::binary);
-  if (!stream) throw std::invalid_argument("it cannot be read");
-  std::ostringstream contents;
-  contents << stream.rdbuf();
-  return decode_checkpoint(contents.view());
+fs::path file_to_resume(const fs::path& folder) {
+  return folder / (fs::exists(folder / kCheckpointFile) ? kCheckpointFile : kBackupFile);
 }
+
+std::string checkpoint_text(const fs::path& file) {
+  try {
+    return read_file(file);
+  } catch (const std::invalid_argument&) {
+    throw std::invalid_argument("it cannot be read");
+  }
+}
+
+Checkpoint read_checkpoint(const fs::path& file) { return decode_checkpoint(checkpoint_text(file)); }
 
 /// An editor may have sorted the study's keys, and with them its outputs.
 Checkpoint in_order(Checkpoint checkpoint, const std::vector<std::string>& outputs) {
@@ -47,23 +52,25 @@ std::string remedy_for_damage(const fs::path& backup) {
 
 }  // namespace
 
-std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Identity& identity,
-                                          std::span<const std::string> incidental_keys) {
-  const fs::path backup = folder.path() / kBackupFile;
-  const fs::path file =
-      fs::exists(folder.path() / kCheckpointFile) ? folder.path() / kCheckpointFile : backup;
+std::optional<Checkpoint> find_checkpoint(const fs::path& folder) {
+  const fs::path file = file_to_resume(folder);
   if (!fs::exists(file)) return std::nullopt;
-  Checkpoint checkpoint;
   try {
-    checkpoint = read_checkpoint(file);
+    return read_checkpoint(file);
   } catch (const NewerCheckpoint& error) {
     throw std::invalid_argument(fmt::format("cannot resume from {}: {}", file.string(), error.what()));
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(fmt::format("the checkpoint {} is damaged: {}.\n  {}", file.string(),
-                                            error.what(), remedy_for_damage(backup)));
+                                            error.what(), remedy_for_damage(folder / kBackupFile)));
   }
-  std::vector<std::string> changes = differences(checkpoint.identity, identity, incidental_keys);
-  if (changes.empty()) return in_order(std::move(checkpoint), identity.outputs);
+}
+
+std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Identity& identity,
+                                          std::span<const std::string> incidental_keys) {
+  std::optional<Checkpoint> checkpoint = find_checkpoint(folder.path());
+  if (!checkpoint) return std::nullopt;
+  std::vector<std::string> changes = differences(checkpoint->identity, identity, incidental_keys);
+  if (changes.empty()) return in_order(std::move(*checkpoint), identity.outputs);
   if (changes.size() > kChangesShown) {
     changes[kChangesShown - 1] = fmt::format("and {} more", changes.size() - kChangesShown + 1);
     changes.resize(kChangesShown);
@@ -71,7 +78,7 @@ std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Iden
   throw std::invalid_argument(
       fmt::format("cannot resume from {}, for the study has changed:\n  {}\nUndo that, or run without "
                   "--resume; the checkpoint is then moved aside.",
-                  file.string(), fmt::join(changes, "\n  ")));
+                  file_to_resume(folder.path()).string(), fmt::join(changes, "\n  ")));
 }
 
 void save_checkpoint(const OutputFolder& folder, const Checkpoint& checkpoint) {

@@ -9,7 +9,11 @@ namespace mlqmc {
 inline constexpr const char* kCheckpointFile = "checkpoint.json";
 inline constexpr const char* kBackupFile = "checkpoint.backup.json";
 
-/// None if the folder has none. Throws std::invalid_argument if it is damaged, or of another study.
+/// The checkpoint in `folder`, or its backup if only that exists; none if neither does. Throws
+/// std::invalid_argument if it is damaged.
+std::optional<Checkpoint> find_checkpoint(const std::filesystem::path& folder);
+
+/// The same, with its outputs in the order of `identity`. It also throws if it belongs to another study.
 std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Identity& identity,
                                           std::span<const std::string> incidental_keys);
 

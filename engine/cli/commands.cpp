@@ -8,13 +8,19 @@
 
 namespace mlqmc::cli {
 
-Study Arguments::open() const {
-  return open_study(read_study(study, changes), study.parent_path(), resources);
+Study Arguments::open(const std::string& resumed_parameters) const {
+  return open_study(read_study(study, changes), study.parent_path(), resources, resumed_parameters);
 }
 
-OutputFolder Arguments::output_folder() const {
-  return OutputFolder(output.empty() ? "results" / study.stem() : std::filesystem::path(output));
+std::string Arguments::parameters_of(const Identity& checkpoint) const {
+  return resumed_parameters(checkpoint, read_study(study, changes));
 }
+
+std::filesystem::path Arguments::output_path() const {
+  return output.empty() ? "results" / study.stem() : std::filesystem::path(output);
+}
+
+OutputFolder Arguments::output_folder() const { return OutputFolder(output_path()); }
 
 void Arguments::print(const Json& document, const std::string& summary) const {
   fmt::print("{}", json ? format_json(document) + "\n" : summary);

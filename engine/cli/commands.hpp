@@ -22,7 +22,12 @@ struct Arguments {
   Resources resources;
   cluster::WorkerRanks* worker_ranks = nullptr;
 
-  [[nodiscard]] Study open() const;
+  /// On this process alone.
+  [[nodiscard]] Study open(const std::string& resumed_parameters = "") const;
+  /// What Setup::resumed_parameters is for a run that goes on from this checkpoint.
+  [[nodiscard]] std::string parameters_of(const Identity& checkpoint) const;
+  [[nodiscard]] std::filesystem::path output_path() const;
+  /// Creates the folder if need be.
   [[nodiscard]] OutputFolder output_folder() const;
   /// Prints the document or its summary, and its warnings.
   void print(const Json& document, const std::string& summary) const;

@@ -148,17 +148,28 @@ class Job {
   std::exception_ptr unsaved_;
 };
 
+/// Only rank 0 reads the checkpoint, since the others need not see the output folder.
+Study open_on_all_ranks(const Arguments& arguments) {
+  std::string resumed;
+  if (arguments.resume) {
+    if (const auto checkpoint = find_checkpoint(arguments.output_path()))
+      resumed = arguments.parameters_of(checkpoint->identity);
+  }
+  if (arguments.worker_ranks != nullptr) arguments.worker_ranks->open_study(resumed);
+  return arguments.open(resumed);
+}
+
 }  // namespace
 
 int run_command(const Arguments& arguments) {
   if (!arguments.replay.empty()) return replay_command(arguments);
-  const Study study = arguments.open();
+  const Study study = open_on_all_ranks(arguments);
   require_stopping_rule(study.document, study.plan.options());
   return Job(arguments, study).run();
 }
 
 int convergence_command(const Arguments& arguments) {
-  const Study study = arguments.open();
+  const Study study = open_on_all_ranks(arguments);
   require_level(study, "--max-level", arguments.max_level);
   return Job(arguments, study).convergence_test();
 }

@@ -93,7 +93,8 @@ class CommandLine {
     arguments_.resources.memory_bytes = ranks.least(arguments_.resources.memory_bytes);
     if (ranks.own() > 0) {
       return cluster::run_worker(
-          ranks, [&] { return arguments_.open(); }, arguments_.study.parent_path(), catch_interruptions());
+          ranks, [&](const std::string& resumed) { return arguments_.open(resumed); },
+          arguments_.study.parent_path(), catch_interruptions());
     }
     cluster::WorkerRanks workers(ranks);
     arguments_.worker_ranks = &workers;

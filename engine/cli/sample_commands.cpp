@@ -4,6 +4,7 @@
 #include <charconv>
 #include <nlohmann/json.hpp>
 
+#include "engine/checkpoint/store.hpp"
 #include "engine/cli/commands.hpp"
 #include "engine/results/document.hpp"
 #include "engine/results/summary.hpp"
@@ -34,11 +35,29 @@ Address parse_address(std::string_view text) {
       fmt::format("--replay {}: write it as LEVEL:RANDOMIZATION:INDEX, such as 2:0:17", text));
 }
 
+/// The study as the run in the output folder had it, with that run's defaults. If the folder has no
+/// checkpoint of this study, today's defaults apply.
+Study open_as_last_run(const Arguments& arguments) {
+  try {
+    if (const auto checkpoint = find_checkpoint(arguments.output_path())) {
+      Study study = arguments.open(arguments.parameters_of(checkpoint->identity));
+      const Identity identity = identify(study, arguments.study.parent_path());
+      if (differences(checkpoint->identity, identity, study.instance.incidental_keys).empty()) return study;
+      arguments.note("The checkpoint belongs to another study, so the sample is that of a new run.");
+    }
+  } catch (const std::invalid_argument&) {
+    Study study = arguments.open();  // It throws again if the fault is in the study.
+    arguments.note("The checkpoint cannot be used, so the sample is that of a new run.");
+    return study;
+  }
+  return arguments.open();
+}
+
 }  // namespace
 
 int replay_command(const Arguments& arguments) {
   const auto [sample, single] = parse_address(arguments.replay);
-  const Study study = arguments.open();
+  const Study study = open_as_last_run(arguments);
   require_level(study, "--replay", static_cast<int>(sample.level));
   const Options& options = study.plan.options();
   const bool coupled = sample.level > 0 && !single && (options.multilevel() || !options.level);

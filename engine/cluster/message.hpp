@@ -6,7 +6,7 @@
 namespace mlqmc::cluster {
 
 /// Each starts a message from the first rank. Only the first two get a reply.
-enum class Request : std::uint8_t { kCheckStudy, kEvaluate, kPrepare, kShutDown };
+enum class Request : std::uint8_t { kCheckStudy, kEvaluate, kOpenStudy, kPrepare, kShutDown };
 
 /// Values in a row, read in the order of writing.
 class Message {

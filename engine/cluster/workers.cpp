@@ -17,9 +17,11 @@ std::string as_text(const Identity& identity) {
 /// A failure is kept, and is the reply to all later requests.
 class Worker {
  public:
-  Worker(const std::function<Study()>& open, const std::filesystem::path& folder) {
+  void open_study(Message request, const StudyOpener& open, const std::filesystem::path& folder) {
+    std::string resumed_parameters;
+    request.read(resumed_parameters);
     attempt([&] {
-      study_.emplace(open());
+      study_.emplace(open(resumed_parameters));
       identity_ = as_text(identify(*study_, folder));
       cache_.emplace(*study_->instance.problem, study_->plan);
     });
@@ -83,6 +85,10 @@ void WorkerRanks::broadcast(const std::string& message) {
   for (std::size_t rank = 1; rank < ranks_->count(); ++rank) ranks_->send(rank, message);
 }
 
+void WorkerRanks::open_study(const std::string& resumed_parameters) {
+  broadcast(Message::of(Request::kOpenStudy, resumed_parameters).bytes());
+}
+
 void WorkerRanks::check_study(const Identity& identity) {
   broadcast(Message::of(Request::kCheckStudy, as_text(identity)).bytes());
   std::vector<Message> replies;
@@ -103,13 +109,14 @@ void WorkerRanks::collect(std::size_t worker, RangeResult& result) {
   read_reply(Message(ranks_->receive(worker + 1)), worker + 1, result);
 }
 
-int run_worker(Ranks& ranks, const std::function<Study()>& open, const std::filesystem::path& folder,
+int run_worker(Ranks& ranks, const StudyOpener& open, const std::filesystem::path& folder,
                const std::atomic<bool>& interrupted) {
-  Worker worker(open, folder);
+  Worker worker;
   for (;;) {
     Message message(ranks.receive(0));
     Request request{};
     message.read(request);
+    if (request == Request::kOpenStudy) worker.open_study(message, open, folder);
     if (request == Request::kCheckStudy) ranks.send(0, worker.check_study(message).bytes());
     if (request == Request::kEvaluate) ranks.send(0, worker.evaluate(message, interrupted).bytes());
     if (request == Request::kPrepare) worker.prepare(message);

@@ -15,6 +15,8 @@ class WorkerRanks final : public RemoteWorkers {
  public:
   explicit WorkerRanks(Ranks& ranks) : ranks_(&ranks) {}
 
+  /// Has them all start to open the study. A failure shows in check_study.
+  void open_study(const std::string& resumed_parameters);
   /// Throws unless each has opened this very study.
   void check_study(const Identity& identity);
   /// Has them end with this exit status.
@@ -31,9 +33,12 @@ class WorkerRanks final : public RemoteWorkers {
   Ranks* ranks_;
 };
 
+/// Opens the study on this rank, given Setup::resumed_parameters.
+using StudyOpener = std::function<Study(const std::string&)>;
+
 /// Serves the first rank until it is shut down, and returns the exit status. `open` gives the study, whose
 /// paths are relative to `folder`. Any trouble goes to the first rank, which reports it.
-int run_worker(Ranks& ranks, const std::function<Study()>& open, const std::filesystem::path& folder,
+int run_worker(Ranks& ranks, const StudyOpener& open, const std::filesystem::path& folder,
                const std::atomic<bool>& interrupted);
 
 }  // namespace mlqmc::cluster

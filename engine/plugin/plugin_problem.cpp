@@ -191,8 +191,10 @@ class PluginProblem final : public Problem {
 }  // namespace
 
 Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup) {
-  const mlqmc_setup c_setup{sizeof(mlqmc_setup), setup.parameters.c_str(), setup.folder.c_str(),
-                            setup.threads, setup.memory_bytes};
+  const mlqmc_setup c_setup{
+      sizeof(mlqmc_setup),  setup.parameters.c_str(),
+      setup.folder.c_str(), setup.threads,
+      setup.memory_bytes,   setup.resumed_parameters.empty() ? nullptr : setup.resumed_parameters.c_str()};
   void* made = nullptr;
   mlqmc_description description{sizeof(mlqmc_description)};
   call(plugin.create, &c_setup, &made, &description);

@@ -64,13 +64,14 @@ Json read_study(const std::filesystem::path& file, std::span<const std::string> 
   return study;
 }
 
-Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources) {
+Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources,
+                 const std::string& resumed_parameters) {
   if (document.is_object()) document.erase("$schema");  // It is for editors.
   const Setting asked(document, "");
   asked.allow_keys({"plugin", "problem", "estimator"});
   const mlqmc_plugin& plugin = load_plugin(asked.at("plugin").text(), folder);
-  Instance instance = instantiate(
-      plugin, {asked.object_at("problem").json_text(), folder, resources.threads, resources.memory_bytes});
+  Instance instance = instantiate(plugin, {asked.object_at("problem").json_text(), folder, resources.threads,
+                                           resources.memory_bytes, resumed_parameters});
   if (!Json::accept(instance.parameters) || !Json::accept(instance.details)) {
     throw std::invalid_argument("plugin: the parameters and details that it returns must be JSON");
   }

@@ -18,8 +18,9 @@ struct Study {
 /// Reads a study file and applies changes such as `estimator.seed=3`, whose value is JSON or else text.
 Json read_study(const std::filesystem::path& file, std::span<const std::string> changes);
 
-/// Loads the plugin and creates its problem. Paths are relative to `folder`.
-/// Both functions throw std::invalid_argument for bad input.
-Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources);
+/// Loads the plugin and creates its problem. Paths are relative to `folder`, and `resumed_parameters` is that
+/// of Setup. Both functions throw std::invalid_argument for bad input.
+Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources,
+                 const std::string& resumed_parameters = "");
 
 }  // namespace mlqmc

@@ -1,6 +1,10 @@
 #include <gmock/gmock.h>
 
+#include <nlohmann/json.hpp>
+
 #include "engine/checkpoint/writer.hpp"
+#include "engine/estimator/estimator.hpp"
+#include "engine/plugin/plugin_problem.hpp"
 #include "support/errors.hpp"
 #include "support/known_problems.hpp"
 #include "support/scratch_folder.hpp"
@@ -74,6 +78,30 @@ TEST_F(Checkpoints, AreSavedWhileTheSamplingThreadIsBusy) {
   writer.finish();
   EXPECT_EQ(load_checkpoint(folder, identity, {})->records.at({0, false}).size.samples(),
             last.levels[0].size.samples());
+}
+
+TEST(ResumedParameters, GoOnlyToThePluginThatWroteThem) {
+  const Identity before{"{}", R"({"plugin": "p", "problem": {"a": 1}})"};
+  EXPECT_EQ(parse_json(resumed_parameters(before, {{"plugin", "p"}})), (Json{{"a", 1}}));
+  EXPECT_EQ(resumed_parameters(before, {{"plugin", "q"}}), "");
+}
+
+Instance echo_resumed_parameters(const mlqmc::Setup& setup) {
+  return {sign_changing_means().make(), "[" + setup.resumed_parameters + "]"};
+}
+
+TEST(ResumedParameters, ReachThePluginUnlessTheProgramIsOlder) {
+  static constexpr mlqmc_plugin kPlugin = detail::plugin_table<echo_resumed_parameters>("echo");
+  EXPECT_EQ(instantiate(kPlugin, {.parameters = "{}", .resumed_parameters = "1"}).parameters, "[1]");
+  EXPECT_EQ(instantiate(kPlugin, {.parameters = "{}"}).parameters, "[]");
+
+  const mlqmc_setup older{offsetof(mlqmc_setup, resumed_parameters), "{}", "", 1, 0, "beyond its end"};
+  mlqmc_description description{sizeof(mlqmc_description)};
+  mlqmc_error error{};
+  void* problem = nullptr;
+  ASSERT_EQ(kPlugin.create(&older, &problem, &description, &error), MLQMC_OK);
+  EXPECT_STREQ(description.parameters, "[]");
+  kPlugin.destroy(problem);
 }
 
 TEST(Identity, ANewOrChangedDefaultIsNoChangeButAnotherOutputIs) {

@@ -40,6 +40,12 @@ TEST_F(SlowRanks, ARunGoesOnWithOtherRanks) {
   EXPECT_EQ(findings(resumed), uninterrupted());
 }
 
+TEST_F(SlowRanks, EveryRankKeepsTheDefaultsThatTheRunBeganWith) {
+  EXPECT_EQ(run("", "INJECT_DEFAULT=10").status, 0);
+  const Reply resumed = run("--resume --set estimator.tolerance=0.003", "INJECT_DEFAULT=20 " + on(2));
+  EXPECT_NEAR(findings(resumed)[0]["y"]["estimate"].get<double>(), 11.5, 0.009);
+}
+
 TEST_F(SlowRanks, AnErrorOnOneRankEndsAllWithItsMessage) {
   expect_refusal(run("", "INJECT_RANK=2 INJECT_NO_LEVEL=1 " + on(3)), 1, "on rank 2: no level 2 today");
   expect_refusal(run("", "INJECT_RANK=0 INJECT_NO_LEVEL=1 " + on(2)), 1, "no level 2 today");

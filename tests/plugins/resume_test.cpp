@@ -106,6 +106,29 @@ TEST_F(Resume, AModelThatChangedWithoutSayingSoIsFoundOut) {
             findings(run("--output plain", "INJECT_SHIFT=0.01"), "plain"));
 }
 
+TEST_F(Resume, ARunKeepsTheDefaultsThatItBeganWith) {
+  const std::string tighter = "--resume --set estimator.tolerance=0.003";
+  const Json first = findings(run("", "INJECT_DEFAULT=10"));
+  EXPECT_EQ(findings(run("--resume", "INJECT_DEFAULT=20")), first);
+  EXPECT_EQ(shell(std::string("rm ") + kCheckpoint).status, 0);
+  const Json from_backup = run(tighter, "INJECT_DEFAULT=30").json();
+  EXPECT_EQ(from_backup["warnings"], Json::array());
+  EXPECT_NEAR(from_backup["outputs"]["y"]["estimate"].get<double>(), 11.5, 0.009);
+  EXPECT_EQ(run("", "INJECT_DEFAULT=40").json()["study"]["problem"]["offset"], 40);
+}
+
+TEST_F(Resume, AReplayHasTheDefaultsOfTheRunInItsFolder) {
+  const auto offset = [&](const std::string& options) {
+    return run("--replay 1:0:0 " + options, "INJECT_DEFAULT=20").json()["study"]["problem"]["offset"];
+  };
+  EXPECT_EQ(run("", "INJECT_DEFAULT=10").status, 0);
+  EXPECT_EQ(offset(""), 10);
+  EXPECT_EQ(offset("--output elsewhere"), 20);
+  EXPECT_EQ(offset("--set estimator.seed=1"), 20);
+  write(kCheckpoint, "damaged");
+  EXPECT_EQ(offset(""), 20);
+}
+
 TEST_F(Resume, ADamagedCheckpointIsNamedAndItsBackupServes) {
   const Json first = findings(run(""));
   const std::string whole = read(kCheckpoint);

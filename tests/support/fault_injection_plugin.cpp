@@ -21,7 +21,7 @@ bool on_chosen_rank() { return injected("OMPI_COMM_WORLD_RANK") == injected("INJ
 
 class AnalyticLevel final : public mlqmc::Level, public mlqmc::Workspace {
  public:
-  explicit AnalyticLevel(int level) : level_(level) {}
+  AnalyticLevel(int level, double offset) : level_(level), shift_(offset + injected("INJECT_SHIFT")) {}
 
   [[nodiscard]] mlqmc::LevelInfo info() const override {
     const double fingerprint = level_ == 1 && on_chosen_rank() ? injected("INJECT_FINGERPRINT") : 0;
@@ -48,12 +48,14 @@ class AnalyticLevel final : public mlqmc::Level, public mlqmc::Workspace {
 
  private:
   int level_;
-  double shift_ = injected("INJECT_SHIFT");
+  double shift_;
   double failing_above_ = injected("INJECT_FAIL_ABOVE");
 };
 
 class AnalyticProblem final : public mlqmc::Problem {
  public:
+  explicit AnalyticProblem(double offset) : offset_(offset) {}
+
   [[nodiscard]] mlqmc::Description describe() const override { return {{"y"}, 20}; }
 
   [[nodiscard]] mlqmc::Cost cost(LevelKey key) const override { return {std::ldexp(1e-5, key.level)}; }
@@ -61,7 +63,7 @@ class AnalyticProblem final : public mlqmc::Problem {
   std::unique_ptr<mlqmc::Level> prepare(LevelKey key) override {
     if (key.level == 2 && on_chosen_rank() && injected("INJECT_NO_LEVEL") != 0)
       throw std::runtime_error("no level 2 today");
-    return std::make_unique<AnalyticLevel>(key.level);
+    return std::make_unique<AnalyticLevel>(key.level, offset_);
   }
 
   std::vector<mlqmc::File> files(std::span<const mlqmc::LevelMeans> levels) override {
@@ -70,10 +72,19 @@ class AnalyticProblem final : public mlqmc::Problem {
       bits += std::to_string(std::bit_cast<std::uint64_t>(level.means[0])) + "\n";
     return {{"means.txt", bits}};
   }
+
+ private:
+  double offset_;
 };
 
-mlqmc::Instance create(const mlqmc::Setup& /*setup*/) {
-  return {std::make_unique<AnalyticProblem>(), {}, {}, {"address"}};
+/// INJECT_DEFAULT stands for a release's default of the parameter "offset", which is added to the output.
+mlqmc::Instance create(const mlqmc::Setup& setup) {
+  double offset = injected("INJECT_DEFAULT");
+  if (offset == 0) return {std::make_unique<AnalyticProblem>(0), {}, {}, {"address"}};
+  const std::string key = R"("offset":)";
+  if (const std::size_t at = setup.resumed_parameters.find(key); at != std::string::npos)
+    offset = std::stod(setup.resumed_parameters.substr(at + key.size()));
+  return {std::make_unique<AnalyticProblem>(offset), "{" + key + std::to_string(offset) + "}"};
 }
 
 }  // namespace

@@ -36,6 +36,10 @@ typedef struct mlqmc_setup {
   const char* folder;     /* Paths in the parameters are relative to this. */
   size_t threads;         /* How many threads this process may use. */
   double memory_bytes;    /* And how much memory. It is for refusals, and must change no result. */
+  /* Null unless the run resumes from a checkpoint. Then it is the JSON that the plugin gave as its
+   * description's parameters when the checkpoint was written, so that it can keep the defaults of that time.
+   * An older program lacks this field: read it only if size covers it. */
+  const char* resumed_parameters;
 } mlqmc_setup;
 
 /* Its pointers stay valid until the problem is destroyed. */

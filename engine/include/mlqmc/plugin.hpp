@@ -11,14 +11,17 @@
 
 namespace mlqmc {
 
+// NOLINTBEGIN(readability-redundant-member-init): callers may leave these out.
 struct Setup {
   std::string parameters;        ///< The study's "problem", as JSON.
   std::filesystem::path folder;  ///< Paths in the parameters are relative to this.
   std::size_t threads = 1;       ///< How many threads this process may use.
   double memory_bytes = 0;       ///< And how much memory. It is for refusals, and must change no result.
+  /// Empty unless the run resumes from a checkpoint. Then it is the Instance::parameters that the plugin
+  /// returned when the checkpoint was written, so that it can keep the defaults of that time.
+  std::string resumed_parameters{};
 };
 
-// NOLINTBEGIN(readability-redundant-member-init): callers may leave these out.
 struct Instance {
   std::unique_ptr<Problem> problem;
   std::string parameters{};  ///< Optional JSON: the parameters with defaults filled in.
@@ -83,11 +86,18 @@ class Exported {
   std::vector<const char*> incidental_keys_;
 };
 
+inline Setup from_c(const mlqmc_setup& setup) {
+  // An older program's struct ends before this field.
+  const bool resumes =
+      setup.size > offsetof(mlqmc_setup, resumed_parameters) && setup.resumed_parameters != nullptr;
+  return {setup.parameters, setup.folder, setup.threads, setup.memory_bytes,
+          resumes ? setup.resumed_parameters : ""};
+}
+
 template <auto Create>
 std::int32_t create(const mlqmc_setup* setup, void** problem, mlqmc_description* out, mlqmc_error* error) {
   return guarded(error, [&] {
-    auto exported = std::make_unique<Exported>(
-        Create(Setup{setup->parameters, setup->folder, setup->threads, setup->memory_bytes}));
+    auto exported = std::make_unique<Exported>(Create(from_c(*setup)));
     exported->describe(*out);
     *problem = exported.release();
   });
