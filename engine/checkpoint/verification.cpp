@@ -1,35 +1,66 @@
 #include "engine/checkpoint/verification.hpp"
 
+#include <algorithm>
+
 namespace mlqmc {
 namespace {
 
-/// Another instruction set rounds differently, and its iterative solvers may stop one step apart.
-bool agrees(double value, const Moments& moments, std::uint64_t samples) {
-  const double spread = samples > 1 ? std::sqrt(moments.statistic({1, samples}).sample_variance) : 0;
-  return std::abs(value - moments.first) <= 1e-12 * std::abs(value) + 1e-5 * spread;
+/// In standard deviations of the output: the largest change of the first sample with which a level keeps its
+/// samples. Another stopping rule of an iterative solver moves outputs by up to about 1e-3 of those, whereas
+/// a wrong sample or another model is off by something like one.
+constexpr double kLargestAcceptedChange = 1e-2;
+/// Likewise, the change that another instruction set explains: it rounds differently, and its iterative
+/// solvers may stop one step apart.
+constexpr double kRoundOffChange = 1e-5;
+/// The round-off relative to the value itself, which counts for an output that hardly varies.
+constexpr double kRelativeRoundOff = 1e-12;
+
+struct Change {
+  double size = 0;
+  bool accepted = true;
+};
+
+Change change_of_first_sample(double value, const Moments& moments, std::uint64_t samples) {
+  const double deviation = samples > 1 ? std::sqrt(moments.statistic({1, samples}).sample_variance) : 0;
+  const double size = std::abs(value - moments.first);
+  const double round_off = kRelativeRoundOff * std::abs(value);
+  if (size <= round_off + kRoundOffChange * deviation) return {};
+  return {size, size <= round_off + kLargestAcceptedChange * deviation};
 }
 
 }  // namespace
 
-bool matches_checkpoint(const LevelRunner& runner, LevelKey key, const LevelRecord& record,
-                        const Options& options) {
+Verification verify_level(const LevelRunner& runner, LevelKey key, const LevelRecord& record,
+                          const Options& options) {
   const Sums& sums = record.latest();
-  if (runner.fingerprint() != record.fingerprint || runner.info().sums != sums.further.size()) return false;
+  if (runner.fingerprint() != record.fingerprint || runner.info().sums != sums.further.size()) return {};
+  const std::size_t outputs = sums.outputs.size();
   const InputSource source({key.level, 0, 1, 0, 1}, runner.info(), options);
-  BatchRunner batch(runner.level(), key.coupled, sums.outputs.size());
-  batch.run(source, 0, 1);
-  const std::uint64_t samples = record.samples();
-  for (std::size_t output = 0; output < sums.outputs.size(); ++output) {
-    const OutputMoments& moments = sums.outputs[output];
-    const double fine = batch.fine(output)[0];
-    const double coarse = key.coupled ? batch.coarse(output)[0] : 0;
-    if (agrees(fine, moments.fine, samples) && (!key.coupled || agrees(coarse, moments.coarse, samples)))
-      continue;
-    // A model with randomness of its own never repeats itself, and so is no witness.
+  BatchRunner batch(runner.level(), key.coupled, outputs);
+  const auto first_sample = [&] {
     batch.run(source, 0, 1);
-    return batch.fine(output)[0] != fine || (key.coupled && batch.coarse(output)[0] != coarse);
+    std::vector<std::pair<double, double>> values;
+    for (std::size_t k = 0; k < outputs; ++k)
+      values.emplace_back(batch.fine(k)[0], key.coupled ? batch.coarse(k)[0] : 0);
+    return values;
+  };
+
+  const auto values = first_sample();
+  std::optional<std::vector<std::pair<double, double>>> repeated;
+  Verification result{true, std::vector<double>(outputs)};
+  for (std::size_t k = 0; k < outputs; ++k) {
+    const Change fine = change_of_first_sample(values[k].first, sums.outputs[k].fine, record.samples());
+    const Change coarse =
+        key.coupled ? change_of_first_sample(values[k].second, sums.outputs[k].coarse, record.samples())
+                    : Change{};
+    if (fine.size == 0 && coarse.size == 0) continue;
+    // An output with randomness of its own differs every time, so its change says nothing.
+    if (!repeated) repeated = first_sample();
+    if ((*repeated)[k] != values[k]) continue;
+    if (!fine.accepted || !coarse.accepted) return {};
+    result.changes[k] = std::max(fine.size, coarse.size);
   }
-  return true;
+  return result;
 }
 
 }  // namespace mlqmc

@@ -45,7 +45,13 @@ std::optional<Ending> Estimator::verify_restored() {
     const LevelRecord& record = collector_.records().at(key);
     if (observer_ && !observer_({{key, record.size}, 1, levels_, clock_.seconds()}))
       return Ending::kInterrupted;
-    if (!matches_checkpoint(collector_.level(key), key, record, plan_->options())) {
+    const auto [matches_checkpoint, changes] =
+        verify_level(collector_.level(key), key, record, plan_->options());
+    if (matches_checkpoint) {
+      changes_since_checkpoint_.resize(changes.size());
+      for (std::size_t k = 0; k < changes.size(); ++k)
+        changes_since_checkpoint_[k] = std::max(changes_since_checkpoint_[k], changes[k]);
+    } else {
       if (before_resampling_) before_resampling_(key);
       resampled_.push_back(key);
       collector_.state().change([&](Records& records) { records.erase(key); });
@@ -113,7 +119,7 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
     failure = error.what();
     exception = std::current_exception();
   }
-  return {*ending, failure, levels_, clock_.seconds(), exception, resampled_};
+  return {*ending, failure, levels_, clock_.seconds(), exception, resampled_, changes_since_checkpoint_};
 }
 
 std::vector<File> Estimator::files() const {

@@ -25,6 +25,8 @@ struct Outcome {
   double seconds = 0;
   std::exception_ptr exception;     ///< That made the run fail.
   std::vector<LevelKey> resampled;  ///< Levels whose restored samples were no longer theirs.
+  /// For each output, the largest Verification::changes of the restored levels that were kept.
+  std::vector<double> changes_since_checkpoint;
 };
 
 /// Carries out steps on a problem. Bad input throws std::invalid_argument; any other trouble ends the run
@@ -66,6 +68,7 @@ class Estimator {
   SampleCollector collector_;
   std::set<LevelKey> unverified_;
   std::vector<LevelKey> resampled_;
+  std::vector<double> changes_since_checkpoint_;
   std::function<void(LevelKey)> before_resampling_;
   std::vector<LevelSummary> levels_;
 };

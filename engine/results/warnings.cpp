@@ -65,6 +65,15 @@ class OutputWarnings {
                  std::vector<std::string>& warnings)
       : name_(plan.description().outputs[output]), levels_(levels), output_(output), warnings_(&warnings) {}
 
+  /// Old and new samples are mixed, so the change may shift the estimate by as much.
+  void check_change_since_checkpoint(std::span<const double> changes, const Estimate& estimate) const {
+    if (changes.empty() || changes[output_] <= estimate.rmse()) return;
+    warn(fmt::format(
+        "a sample has changed by {:.2g} since the checkpoint. That is small enough to keep the old "
+        "samples, but more than the error bar. If the model was changed, run without --resume.",
+        changes[output_]));
+  }
+
   void check_constant() const {
     double samples = 0;
     for (const std::size_t k : levels_in_use(levels_)) {
@@ -153,6 +162,7 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   }
   for (std::size_t output = 0; output < estimates.size(); ++output) {
     const OutputWarnings checks(plan, outcome.levels, output, warnings);
+    checks.check_change_since_checkpoint(outcome.changes_since_checkpoint, estimates[output]);
     checks.check_constant();
     checks.check_kurtosis(estimates[output]);
     checks.check_consistency();

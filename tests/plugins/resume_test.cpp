@@ -102,8 +102,21 @@ TEST_F(Resume, ALevelWithAnotherFingerprintStartsAgainAndTheOthersStay) {
 
 TEST_F(Resume, AModelThatChangedWithoutSayingSoIsFoundOut) {
   EXPECT_EQ(run("").status, 0);
-  EXPECT_EQ(findings(run("--resume", "INJECT_SHIFT=0.01")),
-            findings(run("--output plain", "INJECT_SHIFT=0.01"), "plain"));
+  // The output's standard deviation is from 1.4 to 1.8, depending on the level.
+  const Reply resumed = run("--resume", "INJECT_SHIFT=0.05");
+  EXPECT_THAT(resumed.json()["warnings"].dump(), HasSubstr("Level 0 has changed"));
+  EXPECT_EQ(findings(resumed), findings(run("--output plain", "INJECT_SHIFT=0.05"), "plain"));
+}
+
+TEST_F(Resume, ASmallChangeKeepsTheSamplesAndIsReportedOnlyIfItExceedsTheErrorBar) {
+  const std::string tight = "--set estimator.tolerance=0.003 ";
+  const Json first = findings(run(tight));
+  const Reply slight = run(tight + "--resume", "INJECT_SHIFT=0.0015");
+  EXPECT_EQ(findings(slight), first);
+  EXPECT_EQ(slight.json()["warnings"], Json::array());
+  const Reply larger = run(tight + "--resume", "INJECT_SHIFT=0.006");
+  EXPECT_EQ(findings(larger), first);
+  EXPECT_THAT(larger.json()["warnings"].dump(), HasSubstr("y: a sample has changed by 0.006"));
 }
 
 TEST_F(Resume, ARunKeepsTheDefaultsThatItBeganWith) {
