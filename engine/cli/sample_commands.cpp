@@ -8,6 +8,7 @@
 #include "engine/cli/commands.hpp"
 #include "engine/results/document.hpp"
 #include "engine/results/summary.hpp"
+#include "engine/results/warnings.hpp"
 
 namespace mlqmc::cli {
 namespace {

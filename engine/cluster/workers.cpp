@@ -112,8 +112,9 @@ void WorkerRanks::collect(std::size_t worker, RangeResult& result) {
 int run_worker(Ranks& ranks, const StudyOpener& open, const std::filesystem::path& folder,
                const std::atomic<bool>& interrupted) {
   Worker worker;
+  Message message;
   for (;;) {
-    Message message(ranks.receive(0));
+    message = Message(ranks.receive(0));
     Request request{};
     message.read(request);
     if (request == Request::kOpenStudy) worker.open_study(message, open, folder);
