@@ -46,7 +46,7 @@ std::unique_ptr<Problem> make_diffusion_2d() {
   layout.padding.width.fill(matern.default_padding());
   layout.padding.decay_length.fill(1 / matern.kappa());
   return std::make_unique<Reused>(make_diffusion_problem(
-      {.meshes = std::make_shared<BoxHierarchy>(layout),
+      {.levels = {std::make_shared<BoxHierarchy>(layout)},
        .field = {matern, 1, 0.2, true},
        .equation = EquationParameters{1, {{kRemainder, BoundaryCondition::Kind::kDirichlet, 0}}},
        .outputs = {{"P", OutputParameters::Type::kL2NormSquared}}}));
@@ -60,7 +60,7 @@ std::unique_ptr<Problem> make_rough_duality() {
   layout.padding.decay_length.fill(1 / matern.kappa());
   using enum BoundaryCondition::Kind;
   return std::make_unique<Reused>(make_diffusion_problem(
-      {.meshes = std::make_shared<BoxHierarchy>(layout),
+      {.levels = {std::make_shared<BoxHierarchy>(layout)},
        .field = {matern, 0, 1},
        .equation = EquationParameters{0, {{"xmin", kDirichlet, 1}, {"xmax", kDirichlet, 0}}},
        .outputs = {{"ln Q", OutputParameters::Type::kOutflow, Quantity::kSolution, true, "xmax"}}}));

@@ -8,7 +8,8 @@
 #include "domain.hpp"
 #include "field.hpp"
 #include "outputs.hpp"
-#include "problems/diffusion/hidden_errors.hpp"
+#include "problems/field/hidden_errors.hpp"
+#include "problems/field/spde/noise_choice.hpp"
 
 namespace mlqmc {
 namespace {
@@ -62,11 +63,11 @@ EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh) {
 void read_solver(const Setting& solver, DiffusionParameters& parameters) {
   solver.allow_keys({"method", "tolerance"});
   using enum SolverMethod;
-  parameters.solver_method =
+  parameters.solver.method =
       solver.at("method", "auto")
           .choice<SolverMethod>({{"auto", kAuto}, {"amg", kAmg}, {"cholesky", kCholesky}});
   if (const auto tolerance = solver.find("tolerance"))
-    parameters.solver_tolerance = tolerance->between(1e-15, 0.1);
+    parameters.solver.tolerance = tolerance->between(1e-15, 0.1);
 }
 
 }  // namespace
@@ -75,17 +76,18 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   problem.allow_keys({"domain", "field", "noise", "degree", "refinement", "diffusion", "solver", "outputs",
                       "solution_statistics"});
   DiffusionParameters parameters;
-  parameters.degree = static_cast<int>(problem.at("degree", 1).whole(1, kMaxDegree));
-  parameters.raise_degree = problem.at("refinement", "h").choice<bool>({{"h", false}, {"p", true}});
+  parameters.levels.degree = static_cast<int>(problem.at("degree", 1).whole(1, kMaxDegree));
+  parameters.levels.raise_degree = problem.at("refinement", "h").choice<bool>({{"h", false}, {"p", true}});
   read_solver(problem.object_at("solver"), parameters);
   parameters.field.matern = read_correlation(problem.at("field"));
-  parameters.meshes = read_domain(problem.at("domain"), parameters.field.matern,
-                                  parameters.raise_degree ? kMaxDegree : parameters.degree, setup.folder,
-                                  parameters.warnings);
-  parameters.noise = read_noise(problem.object_at("noise"), parameters.meshes->dimension());
+  parameters.levels.meshes =
+      read_domain(problem.at("domain"), parameters.field.matern,
+                  parameters.levels.raise_degree ? kMaxDegree : parameters.levels.degree, setup.folder,
+                  parameters.warnings);
+  parameters.noise = read_noise(problem.object_at("noise"), parameters.levels.meshes->dimension());
 
-  require_room(problem.at("domain"), *parameters.meshes, setup.memory_bytes);
-  const EmbeddedMesh mesh = parameters.meshes->mesh(0);
+  require_room(problem.at("domain"), *parameters.levels.meshes, setup.memory_bytes);
+  const EmbeddedMesh mesh = parameters.levels.meshes->mesh(0);
   read_field(problem.at("field"), mesh, setup.folder, parameters);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain);
@@ -94,7 +96,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   parameters.solution_statistics = statistics.boolean();
   if (parameters.solution_statistics && !parameters.equation)
     statistics.fail("there is no solution without problem.diffusion; add that");
-  std::ranges::copy(hidden_errors(parameters, mesh), std::back_inserter(parameters.warnings));
+  std::ranges::copy(hidden_errors(parameters.field_options(), mesh), std::back_inserter(parameters.warnings));
   return parameters;
 }
 

@@ -41,7 +41,7 @@ noise.haar_level               A number, or one for each level; by default chose
 mlqmc::Instance create(const mlqmc::Setup& setup) {
   const auto problem = mlqmc::Setting::parse(setup.parameters, "problem");
   mlqmc::DiffusionParameters parameters = mlqmc::read_parameters(problem, setup);
-  std::string details = mlqmc::mesh_details(parameters.meshes->mesh(0).domain);
+  std::string details = mlqmc::mesh_details(parameters.levels.meshes->mesh(0).domain);
   return {mlqmc::make_diffusion_problem(std::move(parameters)), problem.json_text(), std::move(details)};
 }
 

@@ -6,7 +6,7 @@
 namespace mlqmc {
 namespace {
 
-/// -Σ_j K_ij g_j for the fixed values g, site by site.
+/// The matrix that takes the coefficient to -Σ_j A_ij g_j, for the Dirichlet values g.
 CsrMatrix lifting_map(const FunctionSpace& space, std::span<const Index> unknowns,
                       std::span<const double> fixed) {
   return build_rows<Entry>(unknowns.size(), [&](std::size_t row, std::vector<Entry>& out) {
@@ -27,7 +27,8 @@ CsrMatrix lifting_map(const FunctionSpace& space, std::span<const Index> unknown
 }  // namespace
 
 DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& forcing,
-                                     const SolverOptions& options, std::span<const double> typical) {
+                                     const SolverOptions& options, std::span<const double> typical)
+    : offset_(forcing.offset()) {
   std::vector<Index> free;
   std::vector<Index> given;
   for (Index dof = 0; dof < space.size(); ++dof) (forcing.is_fixed(dof) ? given : free).push_back(dof);
@@ -41,29 +42,45 @@ DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& 
   }
   matrix_map_ = stiffness_map(space, dofs, solver_->pattern());
   lifting_ = lifting_map(space, dofs, forcing.fixed_values());
-  site_order_ = columns_by_first_use(matrix_map_, QuadraturePoints(space).size());
-  renumber_columns(matrix_map_, site_order_);
-  renumber_columns(lifting_, site_order_);
+  point_order_ = columns_by_first_use(matrix_map_, QuadraturePoints(space).size());
+  renumber_columns(matrix_map_, point_order_);
+  renumber_columns(lifting_, point_order_);
   for (const Index dof : given) {
     dofs.push_back(dof);
-    fixed_.push_back(forcing.fixed_values()[dof]);
+    dirichlet_values_.push_back(forcing.fixed_values()[dof]);
   }
   positions_ = positions_in(dofs, space.size());
 }
 
-DiffusionEquation::Worker::Worker(const DiffusionEquation& equation)
-    : equation_(&equation),
-      solver_(equation.solver_->worker()),
-      matrix_(equation.matrix_map_.size()),
-      solution_(equation.positions_.size()) {
-  std::ranges::transform(equation.fixed_, solution_.data() + equation.load_.size(), Pack::filled);
-}
+class DiffusionEquation::EquationWorker final : public Worker {
+ public:
+  explicit EquationWorker(const DiffusionEquation& equation)
+      : equation_(&equation),
+        solver_(equation.solver_->worker()),
+        matrix_(equation.matrix_map_.size()),
+        solution_(equation.positions_.size()) {
+    std::ranges::transform(equation.dirichlet_values_, solution_.data() + equation.load_.size(),
+                           Pack::filled);
+  }
 
-SolveReport DiffusionEquation::Worker::solve(std::span<const Pack> coefficient) {
-  const auto unknowns = std::span(solution_).first(equation_->load_.size());
-  multiply(equation_->matrix_map_, coefficient, matrix_);
-  affine_map(equation_->lifting_, equation_->load_, coefficient, unknowns);
-  return solver_->solve(matrix_, unknowns);
+  SolveReport solve(std::span<const Pack> coefficient) override {
+    const auto unknowns = std::span(solution_).first(equation_->load_.size());
+    multiply(equation_->matrix_map_, coefficient, matrix_);
+    affine_map(equation_->lifting_, equation_->load_, coefficient, unknowns);
+    return solver_->solve(matrix_, unknowns);
+  }
+
+  [[nodiscard]] std::span<const Pack> solution() const override { return solution_; }
+
+ private:
+  const DiffusionEquation* equation_;
+  std::unique_ptr<Solver::Worker> solver_;
+  std::vector<Pack> matrix_;
+  std::vector<Pack> solution_;
+};
+
+std::unique_ptr<ForwardModel::Worker> DiffusionEquation::worker() const {
+  return std::make_unique<EquationWorker>(*this);
 }
 
 }  // namespace mlqmc

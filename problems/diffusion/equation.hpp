@@ -1,43 +1,39 @@
 #pragma once
 
 #include "problems/diffusion/forcing.hpp"
+#include "problems/diffusion/forward_model.hpp"
 
 namespace mlqmc {
 
-/// -∇·(a ∇p) = f on one mesh, for a coefficient a at the sites of the space. Its solution is p less the
-/// forcing's offset.
-class DiffusionEquation {
+/// The Galerkin finite element solution of -∇·(a ∇p) = f, for a coefficient a at the quadrature points:
+///
+///   A x = f - Σ_j A_ij g_j,  A_ij = ∫ a ∇φ_i · ∇φ_j,
+///
+/// where g are the Dirichlet values. The matrix and the right-hand side are linear in a, so each is assembled
+/// by one sparse product. A solution holds the unknowns x, and then g.
+class DiffusionEquation final : public ForwardModel {
  public:
   /// The solver is set up for the `typical` coefficient; none means 1.
   DiffusionEquation(const FunctionSpace& space, const Forcing& forcing, const SolverOptions& options,
                     std::span<const double> typical = {});
 
-  /// For each basis function, its place in a solution: the unknowns come first, then the fixed values.
-  [[nodiscard]] std::span<const Index> positions() const { return positions_; }
-  /// The order in which it takes the coefficient, so that assembly reads memory in sequence.
-  [[nodiscard]] const std::vector<Index>& site_order() const { return site_order_; }
-
-  class Worker {
-   public:
-    explicit Worker(const DiffusionEquation& equation);
-    SolveReport solve(std::span<const Pack> coefficient);
-    [[nodiscard]] std::span<const Pack> solution() const { return solution_; }
-
-   private:
-    const DiffusionEquation* equation_;
-    std::unique_ptr<Solver::Worker> solver_;
-    std::vector<Pack> matrix_;
-    std::vector<Pack> solution_;
-  };
+  /// In this order, assembly reads memory in sequence.
+  [[nodiscard]] std::span<const Index> point_order() const override { return point_order_; }
+  [[nodiscard]] std::span<const Index> positions() const override { return positions_; }
+  [[nodiscard]] double offset() const override { return offset_; }
+  [[nodiscard]] std::unique_ptr<Worker> worker() const override;
 
  private:
+  class EquationWorker;
+
+  double offset_;
   std::unique_ptr<Solver> solver_;
   std::vector<Index> positions_;
-  std::vector<Index> site_order_;
-  std::vector<double> fixed_;  ///< The end of a solution.
-  CsrMatrix matrix_map_;       ///< From the coefficient to the matrix's slots.
+  std::vector<Index> point_order_;
+  std::vector<double> dirichlet_values_;
+  CsrMatrix matrix_map_;  ///< From the coefficient to the matrix's slots.
   std::vector<double> load_;
-  CsrMatrix lifting_;  ///< From the coefficient to what the fixed values add to the load.
+  CsrMatrix lifting_;  ///< From the coefficient to -Σ_j A_ij g_j.
 };
 
 }  // namespace mlqmc

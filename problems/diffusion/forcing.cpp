@@ -37,7 +37,7 @@ Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameter
     if (part.condition.kind == BoundaryCondition::Kind::kDirichlet) {
       fix(part);
     } else {
-      for (const auto [dof, term] : inflow_terms(part.facets, part.condition.datum)) load_[dof] += term;
+      for (const auto [dof, term] : inflow_terms(part.facets, part.condition.value)) load_[dof] += term;
     }
   }
   require_anchored();
@@ -65,7 +65,7 @@ std::vector<Entry> Forcing::inflow_terms(std::span<const Facet> facets, const Sp
 void Forcing::fix(const BoundaryPart& part) {
   std::vector<Entry> nodes;
   for_each_node(part.facets, [&](Index dof, double measure) { nodes.push_back({dof, measure}); });
-  const std::vector<double> data = part.condition.datum.at(
+  const std::vector<double> data = part.condition.value.at(
       space_->mesh(), nodes.size(), [&](Index k) { return space_->node(nodes[k].column); });
   for (std::size_t k = 0; k < nodes.size(); ++k) {
     const auto [dof, measure] = nodes[k];
@@ -111,7 +111,7 @@ Outflow Forcing::outflow(const std::string& boundary) const {
     if (part.condition.kind == BoundaryCondition::Kind::kDirichlet) {
       for_each_node(facets, [&](Index dof, double measure) { shares[dof] += measure / weights_[dof]; });
     } else {
-      for (const Entry& term : inflow_terms(facets, part.condition.datum)) result.constant -= term.value;
+      for (const Entry& term : inflow_terms(facets, part.condition.value)) result.constant -= term.value;
     }
   }
   for (const auto& [dof, share] : shares) {

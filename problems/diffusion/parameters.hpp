@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "problems/field/conditioning.hpp"
+#include "problems/field/field_method.hpp"
 #include "problems/field/field_parameters.hpp"
 #include "problems/field/spde/noise_choice.hpp"
-#include "problems/linalg/solver.hpp"
 
 namespace mlqmc {
 
@@ -17,7 +17,7 @@ struct BoundaryCondition {
 
   std::string boundary;  ///< A name, a tag, or kRemainder for the exterior facets that no other one lists.
   Kind kind;
-  SpatialFunction datum;
+  SpatialFunction value;  ///< The solution, or the inflow per unit of measure.
 };
 
 /// -∇·(e^u ∇p) = source. Facets without a condition have no flow.
@@ -40,22 +40,17 @@ struct OutputParameters {
 };
 
 struct DiffusionParameters {
-  std::shared_ptr<const MeshHierarchy> meshes;
-  int degree = 1;
-  bool raise_degree = false;  ///< Whether levels raise the degree on the first mesh, and use no other.
+  LevelLayout levels;
   FieldParameters field;
   std::shared_ptr<const Kriging> observations;
   NoiseOptions noise;
   std::optional<EquationParameters> equation;
-  SolverMethod solver_method = SolverMethod::kAuto;
-  std::optional<double> solver_tolerance;
+  SolverSettings solver;
   std::vector<OutputParameters> outputs;
   bool solution_statistics = false;
   std::vector<std::string> warnings;
 
-  [[nodiscard]] int levels() const { return raise_degree ? kMaxDegree - degree + 1 : meshes->levels(); }
-  [[nodiscard]] int mesh_of(int level) const { return raise_degree ? 0 : level; }
-  [[nodiscard]] int degree_of(int level) const { return raise_degree ? degree + level : degree; }
+  [[nodiscard]] FieldOptions field_options() const { return {field.matern, observations, noise, solver}; }
 };
 
 }  // namespace mlqmc

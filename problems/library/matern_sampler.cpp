@@ -3,36 +3,28 @@
 #include <mutex>
 
 #include "mlqmc/matern.hpp"
-#include "problems/diffusion/cost_model.hpp"
-#include "problems/diffusion/mesh_levels.hpp"
+#include "problems/field/random_field.hpp"
 #include "sampler_parameters.hpp"
-#include "sampling/random.hpp"
 
 namespace mlqmc {
 namespace {
 
 /// A level's scratch space.
-class FieldMaker {
+class FieldWorkspace {
  public:
-  FieldMaker(const FieldLevel& level, const FieldParameters& field)
+  FieldWorkspace(const FieldLevel& level, const SamplerParameters& field)
       : level_(&level),
         worker_(level.sampler->worker()),
-        packs_(level.size()),
-        mean_(*field.mean.constant()),
-        deviation_(std::sqrt(*field.variance.constant())) {}
+        packs_(level.sampler->size()),
+        mean_(field.mean),
+        deviation_(field.deviation) {}
 
   std::vector<CoupledFields> operator()(const Batch& batch) {
     return unpack(level_->sample(*worker_, batch, packs_), batch.size());
   }
 
   std::vector<CoupledFields> operator()(std::uint64_t seed, std::span<const SampleId> samples) {
-    std::vector<Pack> inputs(level_->sampler->inputs());
-    RandomStreams(seed, Purpose::kInputs, samples).normals(0, inputs.size(), inputs.data());
-    const RandomStreams streams(seed, Purpose::kExtraNormals, samples);
-    const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
-      streams.normals(first, out.size(), out.data());
-    };
-    return unpack(worker_->sample(inputs, draw, packs_), samples.size());
+    return unpack(level_->sample(*worker_, seed, samples, packs_), samples.size());
   }
 
  private:
@@ -41,7 +33,7 @@ class FieldMaker {
     std::vector<CoupledFields> fields(count);
     for (std::size_t k = 0; k < packs_.size(); ++k) {
       for (std::size_t lane = 0; lane < count; ++lane) {
-        (k < level_->fine_size() ? fields[lane].fine : fields[lane].coarse)
+        (k < level_->fine_size ? fields[lane].fine : fields[lane].coarse)
             .push_back(mean_ + deviation_ * packs_[k][lane]);
       }
     }
@@ -57,33 +49,33 @@ class FieldMaker {
 
 class SolverWorkspace final : public Workspace {
  public:
-  SolverWorkspace(FieldMaker maker, const MaternSampler::BatchSolve& solve, int level)
-      : maker_(std::move(maker)), solve_(&solve), level_(level) {}
+  SolverWorkspace(FieldWorkspace workspace, const MaternSampler::BatchSolve& solve, int level)
+      : fields_of_(std::move(workspace)), solve_(&solve), level_(level) {}
 
-  void evaluate(const Batch& batch) override { (*solve_)(level_, maker_(batch), batch); }
+  void evaluate(const Batch& batch) override { (*solve_)(level_, fields_of_(batch), batch); }
 
  private:
-  FieldMaker maker_;
+  FieldWorkspace fields_of_;
   const MaternSampler::BatchSolve* solve_;
   int level_;
 };
 
 class SolverLevel final : public Level {
  public:
-  SolverLevel(const FieldLevel& fields, const FieldParameters& field, const MaternSampler::BatchSolve& solve,
-              int level)
+  SolverLevel(const FieldLevel& fields, const SamplerParameters& field,
+              const MaternSampler::BatchSolve& solve, int level)
       : fields_(&fields), field_(&field), solve_(&solve), level_(level) {}
 
   [[nodiscard]] LevelInfo info() const override {
     return {.inputs = fields_->sampler->inputs(), .batch_size = kLanes, .fingerprint = fields_->fingerprint};
   }
   [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
-    return std::make_unique<SolverWorkspace>(FieldMaker(*fields_, *field_), *solve_, level_);
+    return std::make_unique<SolverWorkspace>(FieldWorkspace(*fields_, *field_), *solve_, level_);
   }
 
  private:
   const FieldLevel* fields_;
-  const FieldParameters* field_;
+  const SamplerParameters* field_;
   const MaternSampler::BatchSolve* solve_;
   int level_;
 };
@@ -92,24 +84,27 @@ class SolverLevel final : public Level {
 
 class MaternSampler::State {
  public:
-  explicit State(DiffusionParameters parameters) : parameters_(std::move(parameters)) {}
+  explicit State(SamplerParameters parameters) : parameters_(std::move(parameters)) {}
 
-  [[nodiscard]] const DiffusionParameters& parameters() const { return parameters_; }
+  [[nodiscard]] const SamplerParameters& parameters() const { return parameters_; }
+
+  [[nodiscard]] Cost cost(LevelKey key) const { return field_.cost(key); }
 
   const FieldLevel& level(LevelKey key) {
-    if (key.level < (key.coupled ? 1 : 0) || key.level >= parameters_.levels()) {
+    if (key.level < (key.coupled ? 1 : 0) || key.level >= parameters_.levels.levels()) {
       throw std::invalid_argument(fmt::format("the levels run from 0 to {}, and level 0 cannot be coupled",
-                                              parameters_.levels() - 1));
+                                              parameters_.levels.levels() - 1));
     }
     const std::scoped_lock lock(mutex_);
-    if (!prepared_.contains(key)) prepared_.emplace(key, meshes_.prepare(key));
+    if (!prepared_.contains(key)) prepared_.emplace(key, field_.prepare(key));
     return prepared_.at(key);
   }
 
  private:
-  DiffusionParameters parameters_;
+  SamplerParameters parameters_;
   std::mutex mutex_;
-  MeshLevels meshes_{parameters_};
+  SpaceHierarchy spaces_{parameters_.levels};
+  RandomField field_{spaces_, parameters_.field};
   std::map<LevelKey, FieldLevel> prepared_;
 };
 
@@ -123,19 +118,19 @@ class MaternSampler::SolverProblem final : public Problem {
         seconds_per_vertex_(seconds_per_vertex) {}
 
   [[nodiscard]] Description describe() const override {
-    return {outputs_, state_->parameters().levels(), false, state_->parameters().warnings};
+    return {outputs_, state_->parameters().levels.levels(), false, state_->parameters().warnings};
   }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {
-    Cost cost = level_cost(state_->parameters(), key);
+    Cost cost = state_->cost(key);
     for (int level = key.level - (key.coupled ? 1 : 0); level <= key.level; ++level) {
-      cost.sample_work += seconds_per_vertex_ * state_->parameters().meshes->size(level).domain_vertices;
+      cost.sample_work += seconds_per_vertex_ * state_->parameters().levels.size(level).domain_vertices;
     }
     return cost;
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
-    return std::make_unique<SolverLevel>(state_->level(key), state_->parameters().field, solve_, key.level);
+    return std::make_unique<SolverLevel>(state_->level(key), state_->parameters(), solve_, key.level);
   }
 
  private:
@@ -148,16 +143,16 @@ class MaternSampler::SolverProblem final : public Problem {
 MaternSampler::MaternSampler(const std::vector<MeshArrays>& meshes, const MaternField& field)
     : state_(std::make_shared<State>(sampler_parameters(meshes, field))) {}
 
-int MaternSampler::levels() const { return state_->parameters().levels(); }
+int MaternSampler::levels() const { return state_->parameters().levels.levels(); }
 
 std::vector<CoupledFields> MaternSampler::sample(LevelKey key, std::size_t count, std::uint64_t seed) const {
-  FieldMaker maker(state_->level(key), state_->parameters().field);
+  FieldWorkspace workspace(state_->level(key), state_->parameters());
   std::vector<CoupledFields> fields;
   while (fields.size() < count) {
     std::vector<SampleId> samples(std::min(kLanes, count - fields.size()));
     for (std::size_t k = 0; k < samples.size(); ++k)
       samples[k] = {static_cast<std::uint32_t>(key.level), 0, fields.size() + k};
-    std::ranges::move(maker(seed, samples), std::back_inserter(fields));
+    std::ranges::move(workspace(seed, samples), std::back_inserter(fields));
   }
   return fields;
 }

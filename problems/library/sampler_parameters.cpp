@@ -4,7 +4,7 @@
 
 #include "geometry/files/file_mesh.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
-#include "problems/diffusion/hidden_errors.hpp"
+#include "problems/field/hidden_errors.hpp"
 
 namespace mlqmc {
 namespace {
@@ -60,7 +60,7 @@ Matern checked_matern(const MaternField& field, int dimension) {
 
 }  // namespace
 
-DiffusionParameters sampler_parameters(const std::vector<MeshArrays>& meshes, const MaternField& field) {
+SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, const MaternField& field) {
   require(!meshes.empty(), "meshes: give one for each level");
   std::vector<Mesh> checked;
   std::vector<std::string> names;
@@ -69,12 +69,12 @@ DiffusionParameters sampler_parameters(const std::vector<MeshArrays>& meshes, co
     checked.push_back(checked_mesh(arrays, names.back()));
   }
   const int dimension = checked[0].dimension;
-  DiffusionParameters parameters{.field = {checked_matern(field, dimension), field.mean, field.variance}};
+  SamplerParameters parameters{{}, {checked_matern(field, dimension)}, field.mean, std::sqrt(field.variance)};
   Embedding embedding =
       surrounding(checked[0], parameters.field.matern.padding(dimension, 1, mean_cell_size(checked[0])));
-  parameters.meshes = std::make_shared<SeparateMeshes>(listed_meshes(std::move(checked), std::move(names)),
-                                                       std::move(embedding), dimension > 1);
-  parameters.warnings = hidden_errors(parameters, parameters.meshes->mesh(0));
+  parameters.levels.meshes = std::make_shared<SeparateMeshes>(
+      listed_meshes(std::move(checked), std::move(names)), std::move(embedding), dimension > 1);
+  parameters.warnings = hidden_errors(parameters.field, parameters.levels.meshes->mesh(0));
   return parameters;
 }
 

@@ -1,11 +1,19 @@
 #pragma once
 
 #include "mlqmc/matern.hpp"
-#include "problems/diffusion/parameters.hpp"
+#include "problems/field/field_method.hpp"
 
 namespace mlqmc {
 
-/// Checks a user's meshes and field. The result has no equation and no outputs.
-DiffusionParameters sampler_parameters(const std::vector<MeshArrays>& meshes, const MaternField& field);
+struct SamplerParameters {
+  LevelLayout levels;
+  FieldOptions field;
+  double mean;
+  double deviation;
+  std::vector<std::string> warnings;
+};
+
+/// Checks a user's meshes and field.
+SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, const MaternField& field);
 
 }  // namespace mlqmc

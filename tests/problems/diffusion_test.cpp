@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "problems/diffusion/domain_model.hpp"
+#include "problems/diffusion/level_model.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "support/errors.hpp"
 #include "support/meshes.hpp"
@@ -22,13 +22,13 @@ Mesh warped_cube(int dimension, std::size_t cells) {
 
 std::vector<double> outputs_for(const Mesh& mesh, const DiffusionParameters& parameters,
                                 double (*unit_field)(const Point&)) {
-  const FunctionSpace space(mesh, parameters.degree);
-  const DomainModel model(space, parameters, {SolverMethod::kAuto, 1e-13});
+  const FunctionSpace space(mesh, parameters.levels.degree);
+  const LevelModel model(space, parameters, {SolverMethod::kAuto, 1e-13});
   std::vector<Pack> field;
   for (Index dof = 0; dof < space.size(); ++dof)
     field.push_back(Pack::filled(unit_field(space.node(dof).point)));
-  DomainModel::Worker worker(model);
-  EXPECT_TRUE(worker.evaluate(field).none());
+  LevelModel::Worker worker(model);
+  EXPECT_TRUE(worker.evaluate(field).failed.none());
   std::vector<double> values;
   for (const Pack& output : worker.outputs()) values.push_back(output[2]);
   return values;
@@ -43,7 +43,7 @@ TEST(Diffusion, IntegralsAndOutflowsConvergeAtTwiceTheDegree) {
   for (const auto& [dimension, degree, cells] :
        {std::tuple{1, 1, 16}, {1, 3, 3}, {2, 1, 16}, {2, 2, 8}, {2, 3, 4}, {3, 1, 8}, {3, 2, 3}, {3, 3, 2}}) {
     DiffusionParameters parameters{
-        .degree = degree,
+        .levels = {.degree = degree},
         .equation = EquationParameters{formula(dimension == 1 ? "-2 * exp(2 * x)" : "-exp(2 * x) * cos(y)"),
                                        {{"xmin", kDirichlet, formula("cos(y) + 2")},
                                         {"xmax", kDirichlet, formula("exp(1) * cos(y) + 2")}}},
@@ -89,7 +89,7 @@ TEST(Diffusion, AMeanAndAVarianceMayVary) {
   // u = y + x · x
   const auto values =
       outputs_for(warped_cube(2, 5),
-                  {.degree = 2,
+                  {.levels = {.degree = 2},
                    .field = {{}, formula("y"), formula("x^2")},
                    .outputs = {{"a", OutputParameters::Type::kL2NormSquared, Quantity::kField}}},
                   first_coordinate);

@@ -7,8 +7,9 @@
 #include "geometry/meshing/outline.hpp"
 #include "geometry/meshing/surround.hpp"
 #include "problems/fem/assembly.hpp"
-#include "problems/field/field_sampler.hpp"
+#include "problems/field/karhunen_loeve.hpp"
 #include "problems/field/spde/noise_choice.hpp"
+#include "problems/field/spde/spde_sampler.hpp"
 #include "problems/field/spde/supermesh_noise.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "support/dense.hpp"
@@ -70,7 +71,7 @@ BoxHierarchy padded_boxes(const Matern& matern, std::size_t cells, int degree = 
 }
 
 Eigen::MatrixXd covariance_of(const SpdeSampler& sampler) {
-  const DenseMatrix map = sampler.linear_map();
+  const DenseMatrix map = linear_map(sampler);
   const Eigen::Map<const Eigen::MatrixXd> matrix(map.values.data(), static_cast<Eigen::Index>(map.rows),
                                                  static_cast<Eigen::Index>(map.columns()));
   return matrix * matrix.transpose();

@@ -8,11 +8,6 @@
 namespace mlqmc {
 namespace {
 
-/// The eigenvectors of n values take about n³ nanoseconds, and a sample n² / 30. Up to the first size that
-/// pays in most runs; beyond the second it never does.
-constexpr double kModalByChoice = 450;
-constexpr double kModalOnRequest = 2000;
-
 /// The level at which a grid twice as wide as the domain has cells of about the mesh's size.
 int matching_level(int dimension, const MeshSize& mesh) {
   const double cells_per_side = std::max(std::pow(mesh.domain_vertices, 1.0 / dimension) - 1, 1.0);
@@ -31,7 +26,7 @@ HaarLayout make_layout(const NoiseChoice& choice, const EmbeddedMesh& mesh, cons
 }  // namespace
 
 NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey key, const MeshSize& fine,
-                         int degree, double field_size) {
+                         int degree, bool modal) {
   using enum NoiseChoice::Kind;
   const std::vector<int>& given = options.haar_levels;
   const auto given_or = [&](int chosen) {
@@ -40,10 +35,7 @@ NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey ke
   const int matching = matching_level(dimension, fine);
   if (options.basis == NoiseBasis::kHaar) return {kTotalDegree, given_or(matching)};
   if (options.basis == NoiseBasis::kHaarNonstandard) return {kTotalDegreeNonstandard, given_or(matching)};
-  const double modal_limit = options.basis == NoiseBasis::kModal ? kModalOnRequest
-                             : given.empty()                     ? kModalByChoice
-                                                                 : 0;
-  if (field_size <= modal_limit) return {kModal, -1};
+  if (modal) return {kModal, -1};
   // A grid as fine as the mesh multiplies the normals, and the inputs it adds hardly matter.
   return {kRanked, given_or(std::clamp(matching - 1, 0, std::array{9, 4, 3}[dimension - 1])),
           degree == 1 && (fine.nested || !key.coupled)};

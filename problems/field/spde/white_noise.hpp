@@ -5,12 +5,9 @@
 #include <memory>
 #include <span>
 
-#include "sampling/pack.hpp"
+#include "problems/field/field_sampler.hpp"
 
 namespace mlqmc {
-
-/// Writes the independent standard normals at positions `first`, `first + 1`, …; any thread may call it.
-using DrawNormals = std::function<void(std::uint64_t first, std::span<Pack> out)>;
 
 /// Samples b_i = ∫ W φ_i for one white noise W and the basis functions of a fine and perhaps a coarse mesh,
 /// with exactly their mass matrices as covariance (Croci, Giles and Farrell, 2021).

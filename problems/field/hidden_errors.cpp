@@ -1,11 +1,11 @@
-#include "problems/diffusion/hidden_errors.hpp"
+#include "problems/field/hidden_errors.hpp"
 
 #include <fmt/format.h>
 
 namespace mlqmc {
 
-std::vector<std::string> hidden_errors(const DiffusionParameters& parameters, const EmbeddedMesh& mesh) {
-  const Matern& matern = parameters.field.matern;
+std::vector<std::string> hidden_errors(const FieldOptions& field, const EmbeddedMesh& mesh) {
+  const Matern& matern = field.matern;
   const Box box = bounding_box(mesh.box.vertices);
   const Box domain = bounding_box(mesh.domain.vertices);
   std::vector<std::string> warnings;
@@ -24,7 +24,7 @@ std::vector<std::string> hidden_errors(const DiffusionParameters& parameters, co
                     "of the field and may understate the bias. Start from a finer mesh, or check the units.",
                     cell));
   }
-  if (parameters.solver_tolerance > 1e-6) {
+  if (field.solver.tolerance > 1e-6) {
     warnings.emplace_back(
         "The error of a fixed solver.tolerance is not in the error bar. Leave it out, and it falls with each "
         "level.");

@@ -1,0 +1,67 @@
+// The constants of the cost model, in rough seconds and bytes on one core of a current x86 machine. The
+// linear solvers have a table of their own in linalg/.
+//
+// The schedule follows this model and never the clock, so that results repeat. A wrong constant costs time
+// but no accuracy. To measure one again, run `mlqmc convergence STUDY --threads 1 --json` on a study in which
+// its stage dominates, and compare each level's seconds with its modelled work; `perf record` divides the
+// time among the stages.
+#pragma once
+
+#include "mlqmc/problem.hpp"
+
+namespace mlqmc {
+
+inline Cost operator*(double count, const Cost& unit) {
+  return {count * unit.sample_work, count * unit.setup_work, count * unit.level_bytes,
+          count * unit.workspace_bytes};
+}
+
+inline Cost operator+(const Cost& a, const Cost& b) {
+  return {a.sample_work + b.sample_work, a.setup_work + b.setup_work, a.level_bytes + b.level_bytes,
+          a.workspace_bytes + b.workspace_bytes};
+}
+
+inline Cost& operator+=(Cost& sum, const Cost& term) { return sum = sum + term; }
+
+/// What a mesh adds as the coarse half of a level. Its set-up is counted on the level below.
+inline Cost as_coarse_half(const Cost& cost) { return {cost.sample_work, 0, 0, cost.workspace_bytes}; }
+
+/// Each is {seconds per sample, seconds of set-up, bytes of the level, bytes of a workspace} for one item.
+/// A "cell term" is a cell's matrix for degree 1; higher degrees count as many as they have more entries.
+namespace unit_cost {
+
+// Meshes.
+inline constexpr Cost kMeshCellTerm{0, 1e-7, 80, 0};
+inline constexpr Cost kGeneratedCell{0, 3e-5, 0, 0};  ///< Gmsh's time.
+
+// The stochastic PDE on the box, without its linear solvers.
+inline constexpr Cost kSpdeCellTerm{0, 2e-7, 0, 0};  ///< For each matrix that is assembled.
+inline constexpr Cost kSpdeNode{1e-9, 0, 0, 128};
+/// A shifted system of the rational approximation converges faster than the plain one, by this factor.
+inline constexpr double kShiftedSolve = 0.7;
+
+// White noise without a supermesh.
+inline constexpr Cost kCellwiseCell{2e-9, 1e-7, 20, 0};
+inline constexpr Cost kCellwiseVertex{2e-9, 0, 70, 80};
+inline constexpr Cost kCellwiseHaarCell{4e-9, 0, 0, 200};
+
+// White noise on a supermesh, for each cell of the mesh and, times the dimension, of the Haar grid.
+inline constexpr Cost kSupermeshCell{4e-9, 6e-7, 170, 0};
+inline constexpr double kHaarCellBytes = 200;
+
+// The Karhunen–Loève expansion of n values.
+inline constexpr Cost kKarhunenLoeveValue{5e-9, 0, 0, 0};
+inline constexpr Cost kKarhunenLoeveEntry{4e-11, 0, 0, 0};  ///< n² of them.
+inline constexpr double kEigenvectorSeconds = 1e-9;         ///< Times n³.
+
+// Conditioning, for each observation paired with a node, and with another observation.
+inline constexpr Cost kKrigingWeight{1.2e-10, 1.5e-8, 8, 0};
+inline constexpr Cost kObservationPair{1.2e-10, 0, 0, 0};
+
+// The coefficient, the assembly and the outputs, without the linear solver.
+inline constexpr Cost kCoefficientPoint{2e-9, 4e-7, 130, 64};
+inline constexpr Cost kAssemblyTerm{2e-9, 4e-7, 130, 0};
+inline constexpr Cost kSolutionNode{0, 0, 0, 450};
+
+}  // namespace unit_cost
+}  // namespace mlqmc

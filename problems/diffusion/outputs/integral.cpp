@@ -1,0 +1,144 @@
+// The integral, the average or the squared L² norm of the solution, the field or the coefficient over a
+// region. Each is a quadratic polynomial (c + lᵀv + vᵀ Q v) / divisor in one vector v of a realization.
+#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/fem/assembly.hpp"
+#include "problems/linalg/kernels.hpp"
+
+namespace mlqmc {
+namespace {
+
+std::vector<bool> cells_in(const Mesh& mesh, const std::string& region) {
+  std::vector<bool> inside(mesh.cell_count(), region.empty());
+  if (region.empty()) return inside;
+  for (const Index cell : require_group(mesh.regions, region).members) inside[cell] = true;
+  return inside;
+}
+
+/// ∫ σ² φ_i φ_j over a cell, for σ at the points of the product rule.
+CellVector weighted_mass_row(const FunctionSpace& space, Index cell, std::size_t i,
+                             std::span<const double> deviations) {
+  const auto rule = space.element().product_rule();
+  const double measure = space.mesh().cell_measure(cell);
+  CellVector row{};
+  for (std::size_t k = 0; k < rule.size(); ++k) {
+    const double factor =
+        measure * rule[k].weight * std::pow(deviations[cell * rule.size() + k], 2) * rule[k].values[i];
+    for (std::size_t j = 0; j < space.element().size(); ++j) row[j] += factor * rule[k].values[j];
+  }
+  return row;
+}
+
+class Integral final : public QuantityOfInterest {
+ public:
+  Integral(const OutputParameters& output, const OutputContext& context)
+      : of_(output.of), squared_(output.type == OutputParameters::Type::kL2NormSquared) {
+    const FunctionSpace& space = *context.space;
+    const Mesh& mesh = space.mesh();
+    const std::vector<bool> inside = cells_in(mesh, output.group);
+    if (output.type == OutputParameters::Type::kAverage) {
+      divisor_ = output.group.empty() ? measure(mesh)
+                                      : region_measure(mesh, require_group(mesh.regions, output.group));
+    }
+    if (of_ == Quantity::kCoefficient) {
+      integrate_coefficient(context, inside);
+    } else if (of_ == Quantity::kField) {
+      const QuadraturePoints points(space, space.element().product_rule());
+      const std::size_t count = context.field->is_stationary() ? 1 : points.size();
+      integrate_function(space, inside, context.field->at(mesh, count, points));
+    } else {
+      integrate_function(space, inside, {{context.model->offset()}, {1}});
+      renumber(context.model->positions());
+    }
+  }
+
+  Pack operator()(const Realization& realization) const override {
+    const std::span<const Pack> v = of_ == Quantity::kSolution ? realization.solution
+                                    : of_ == Quantity::kField  ? realization.unit_field
+                                                               : realization.coefficient;
+    Pack result = linear_form(linear_, v);
+    result += bilinear_form(quadratic_rows_, quadratic_, v, v);
+    for (double& value : result.lanes) value = (constant_ + value) / divisor_;
+    return result;
+  }
+
+ private:
+  /// By the quadrature rule at whose points the coefficient lives.
+  void integrate_coefficient(const OutputContext& context, const std::vector<bool>& inside) {
+    const QuadraturePoints points(*context.space);
+    for (Index point = 0; point < points.size(); ++point) {
+      if (!inside[points.cell(point)]) continue;
+      const Entry term{context.point_positions[point], points.weight(point)};
+      (squared_ ? quadratic_.items : linear_).push_back(term);
+      if (!squared_) continue;
+      quadratic_.close_row();
+      quadratic_rows_.push_back(term.column);
+    }
+  }
+
+  /// Of m + σ Σ v_i φ_i. The moments m and σ are one pair, or those at the points of the product rule.
+  void integrate_function(const FunctionSpace& space, const std::vector<bool>& inside,
+                          const FieldMoments& moments) {
+    add_linear_part(space, inside, moments);
+    if (squared_) add_quadratic_part(space, inside, moments.deviations);
+  }
+
+  /// c = ∫ m and l_i = ∫ σ φ_i, or for the square c = ∫ m² and l_i = ∫ 2 m σ φ_i.
+  void add_linear_part(const FunctionSpace& space, const std::vector<bool>& inside,
+                       const FieldMoments& moments) {
+    const bool varies = moments.means.size() > 1;
+    if (!varies && squared_ && moments.means[0] == 0) return;
+    const QuadraturePoints points =
+        varies ? QuadraturePoints(space, space.element().product_rule()) : QuadraturePoints(space);
+    std::vector<double> linear(space.size());
+    for (Index point = 0; point < points.size(); ++point) {
+      if (!inside[points.cell(point)]) continue;
+      const double mean = moments.means[varies ? point : 0];
+      const double deviation = moments.deviations[varies ? point : 0];
+      constant_ += points.weight(point) * (squared_ ? mean * mean : mean);
+      const double factor = points.weight(point) * (squared_ ? 2 * mean * deviation : deviation);
+      const auto dofs = space.dofs(points.cell(point));
+      for (std::size_t j = 0; j < dofs.size(); ++j) linear[dofs[j]] += factor * points.point(point).values[j];
+    }
+    for (Index dof = 0; dof < linear.size(); ++dof) {
+      if (linear[dof] != 0) linear_.push_back({dof, linear[dof]});
+    }
+  }
+
+  /// Q_ij = ∫ σ² φ_i φ_j. It is symmetric, so one triangle is enough.
+  void add_quadratic_part(const FunctionSpace& space, const std::vector<bool>& inside,
+                          std::span<const double> deviations) {
+    const bool varies = deviations.size() > 1;
+    const double factor = varies ? 1 : deviations[0] * deviations[0];
+    quadratic_rows_ = identity_order(space.size());
+    quadratic_ = assemble(space, quadratic_rows_, [&](Index cell, std::size_t i) {
+      CellVector row = varies ? weighted_mass_row(space, cell, i, deviations) : mass_row(space, cell, i);
+      const auto dofs = space.dofs(cell);
+      for (std::size_t j = 0; j < dofs.size(); ++j)
+        row[j] *= !inside[cell] || dofs[j] > dofs[i] ? 0 : j == i ? factor : 2 * factor;
+      return row;
+    });
+  }
+
+  void renumber(std::span<const Index> positions) {
+    for (Index& row : quadratic_rows_) row = positions[row];
+    for (Entry& entry : linear_) entry.column = positions[entry.column];
+    for (Entry& entry : quadratic_.items) entry.column = positions[entry.column];
+  }
+
+  Quantity of_;
+  bool squared_;
+  double divisor_ = 1;
+  double constant_ = 0;
+  std::vector<Entry> linear_;
+  std::vector<Index> quadratic_rows_;
+  CsrMatrix quadratic_;
+};
+
+}  // namespace
+
+std::unique_ptr<QuantityOfInterest> make_integral(const OutputParameters& output,
+                                                  const OutputContext& context) {
+  return std::make_unique<Integral>(output, context);
+}
+
+}  // namespace mlqmc

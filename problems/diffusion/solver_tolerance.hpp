@@ -1,0 +1,12 @@
+#pragma once
+
+#include "problems/diffusion/parameters.hpp"
+
+namespace mlqmc {
+
+/// How a level's equation is solved. It is the same for the fine half of one pair and the coarse half of the
+/// next, so that the levels telescope. Unless the study gives a tolerance, that falls like the discretization
+/// error and stays far below it.
+SolverOptions solver_options(const DiffusionParameters& parameters, int level);
+
+}  // namespace mlqmc

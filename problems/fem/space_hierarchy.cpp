@@ -1,0 +1,57 @@
+#include "problems/fem/space_hierarchy.hpp"
+
+#include <cmath>
+
+#include "problems/cost_table.hpp"
+
+namespace mlqmc {
+namespace {
+
+constexpr double kLoosestLevelTolerance = 1e-4;
+/// Round-off keeps an iterative solver from going further.
+constexpr double kTightestLevelTolerance = 1e-12;
+
+}  // namespace
+
+MeshSize LevelLayout::size(int level) const {
+  MeshSize size = meshes->size(mesh_of(level));
+  if (degree_of(level) == 1) return size;
+  for (double* vertices : {&size.box_vertices, &size.domain_vertices})
+    *vertices = std::pow(degree_of(level) * (std::pow(*vertices, 1.0 / dimension()) - 1) + 1, dimension());
+  size.nested = size.nested || raise_degree;
+  return size;
+}
+
+double LevelLayout::nodes(LevelKey key) const {
+  return size(key.level).domain_vertices + (key.coupled ? size(key.level - 1).domain_vertices : 0);
+}
+
+double LevelLayout::cell_terms(int level) const {
+  const auto functions = static_cast<double>(Element::lagrange(dimension(), degree_of(level)).size());
+  return std::pow(functions / (dimension() + 1), 2);
+}
+
+double LevelLayout::nodes_per_side(int level) const {
+  return std::pow(size(level).domain_vertices, 1.0 / dimension());
+}
+
+double LevelLayout::solver_tolerance(int level) const {
+  return std::clamp(std::pow(nodes_per_side(level), -2 * degree_of(level)), kTightestLevelTolerance,
+                    kLoosestLevelTolerance);
+}
+
+Cost LevelLayout::system_cost(int level, double nodes, Values values, const SolverOptions& options) const {
+  const double interior = std::pow(std::max(std::pow(nodes, 1.0 / dimension()) - 2, 1.0), dimension());
+  const SolverCost cost = solver_cost({dimension(), interior, values}, options);
+  // Higher degrees make the rows longer.
+  return std::pow(degree_of(level), dimension() / 2.0) *
+         Cost{cost.sample_work, cost.setup_work, cost.bytes, cost.worker_bytes};
+}
+
+const LevelSpace& SpaceHierarchy::at(int level) {
+  if (!levels_.contains(level))
+    levels_.try_emplace(level, layout_.meshes->mesh(layout_.mesh_of(level)), layout_.degree_of(level));
+  return levels_.at(level);
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "geometry/hierarchy/hierarchy.hpp"
+#include "mlqmc/problem.hpp"
+#include "problems/fem/function_space.hpp"
+#include "problems/linalg/solver.hpp"
+
+namespace mlqmc {
+
+/// The mesh and the polynomial degree of each level, and the sizes that follow. It builds nothing.
+struct LevelLayout {
+  std::shared_ptr<const MeshHierarchy> meshes;
+  int degree = 1;
+  bool raise_degree = false;  ///< p-refinement: each level raises the degree on the first mesh.
+
+  [[nodiscard]] int dimension() const { return meshes->dimension(); }
+  [[nodiscard]] int levels() const { return raise_degree ? kMaxDegree - degree + 1 : meshes->levels(); }
+  [[nodiscard]] int mesh_of(int level) const { return raise_degree ? 0 : level; }
+  [[nodiscard]] int degree_of(int level) const { return raise_degree ? degree + level : degree; }
+
+  /// The size of a level's mesh, with all nodes counted as vertices.
+  [[nodiscard]] MeshSize size(int level) const;
+  /// The nodes of the fine and, if the level is coupled, of the coarse domain.
+  [[nodiscard]] double nodes(LevelKey key) const;
+  /// The entries of a cell's matrix, as a multiple of those for degree 1.
+  [[nodiscard]] double cell_terms(int level) const;
+  /// n, if the domain were a cube with n nodes along each side.
+  [[nodiscard]] double nodes_per_side(int level) const;
+  /// A solver tolerance that falls like the discretization error n^(-2p), and stays below it.
+  [[nodiscard]] double solver_tolerance(int level) const;
+  /// Of solving a linear system with the boundary of a mesh of this many nodes left out.
+  [[nodiscard]] Cost system_cost(int level, double nodes, Values values, const SolverOptions& options) const;
+};
+
+/// A level's mesh, and the finite element space on its domain.
+struct LevelSpace {
+  LevelSpace(EmbeddedMesh embedded, int degree) : mesh(std::move(embedded)), space(mesh.domain, degree) {}
+  LevelSpace(const LevelSpace&) = delete;
+  LevelSpace& operator=(const LevelSpace&) = delete;
+
+  EmbeddedMesh mesh;
+  FunctionSpace space;
+};
+
+/// Builds each level's mesh and space once, when it is first needed. Several threads may read a level that
+/// has been built.
+class SpaceHierarchy {
+ public:
+  explicit SpaceHierarchy(LevelLayout layout) : layout_(std::move(layout)) {}
+
+  [[nodiscard]] const LevelLayout& layout() const { return layout_; }
+  const LevelSpace& at(int level);
+
+ private:
+  LevelLayout layout_;
+  std::map<int, LevelSpace> levels_;
+};
+
+}  // namespace mlqmc

@@ -1,0 +1,114 @@
+#include "problems/field/random_field.hpp"
+
+#include "problems/cost_table.hpp"
+#include "problems/field/karhunen_loeve.hpp"
+#include "problems/field/spde/spde_method.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// To be raised by any change that gives other outputs for the same inputs.
+constexpr int kRevision = 1;
+
+/// The eigenvectors of n values take about n³ nanoseconds, and a sample n² / 30. Up to the first size that
+/// pays in most runs; beyond the second it never does.
+constexpr double kKarhunenLoeveByChoice = 450;
+constexpr double kKarhunenLoeveOnRequest = 2000;
+
+/// Appends the measure that each node stands for.
+void append_node_measures(const FunctionSpace& space, std::vector<double>& measures) {
+  for (Index dof = 0; dof < space.size(); ++dof) {
+    double sum = 0;
+    for (const Index cell : space.cells(dof))
+      sum += space.mesh().cell_measure(cell) / static_cast<double>(space.element().size());
+    measures.push_back(sum);
+  }
+}
+
+void add_kriged_mean(std::span<const double> mean, std::span<Pack> fields) {
+  for (std::size_t node = 0; node < mean.size(); ++node) fields[node] += Pack::filled(mean[node]);
+}
+
+}  // namespace
+
+bool FieldOptions::uses_karhunen_loeve(double values) const {
+  if (noise.basis == NoiseBasis::kModal) return values <= kKarhunenLoeveOnRequest;
+  const bool haar_asked = noise.basis == NoiseBasis::kHaar || noise.basis == NoiseBasis::kHaarNonstandard ||
+                          !noise.haar_levels.empty();
+  return !haar_asked && values <= kKarhunenLoeveByChoice;
+}
+
+std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, const Batch& batch,
+                                       std::span<Pack> fields) const {
+  const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
+    batch.draw(Distribution::kNormal, first, out.size(), reinterpret_cast<double*>(out.data()));
+  };
+  const std::span inputs(reinterpret_cast<const Pack*>(batch.input(0).data()), sampler->inputs());
+  const std::bitset<kLanes> failed = worker.sample(inputs, draw, fields);
+  add_kriged_mean(kriged_mean, fields);
+  return failed;
+}
+
+std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, std::uint64_t seed,
+                                       std::span<const SampleId> samples, std::span<Pack> fields) const {
+  std::vector<Pack> inputs(sampler->inputs());
+  RandomStreams(seed, Purpose::kInputs, samples).normals(0, inputs.size(), inputs.data());
+  const RandomStreams streams(seed, Purpose::kExtraNormals, samples);
+  const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
+    streams.normals(first, out.size(), out.data());
+  };
+  const std::bitset<kLanes> failed = worker.sample(inputs, draw, fields);
+  add_kriged_mean(kriged_mean, fields);
+  return failed;
+}
+
+RandomField::RandomField(SpaceHierarchy& spaces, FieldOptions options)
+    : spaces_(&spaces), options_(std::move(options)), method_(make_spde_method(spaces, options_)) {}
+
+Cost RandomField::mesh_cost(int level) const {
+  const MeshSize size = spaces_->layout().size(level);
+  return size.box_cells * spaces_->layout().cell_terms(level) * unit_cost::kMeshCellTerm +
+         (size.generated ? size.box_cells : 0) * unit_cost::kGeneratedCell;
+}
+
+Cost RandomField::conditioning_cost(int level) const {
+  if (!options_.observations) return {};
+  const auto count = static_cast<double>(options_.observations->points().size());
+  return count * spaces_->layout().size(level).domain_vertices * unit_cost::kKrigingWeight +
+         count * count * unit_cost::kObservationPair;
+}
+
+Cost RandomField::cost(LevelKey key) const {
+  Cost cost = method_->cost(key) + mesh_cost(key.level) + conditioning_cost(key.level);
+  if (key.coupled) cost += as_coarse_half(conditioning_cost(key.level - 1));
+  const double n = spaces_->layout().nodes(key);
+  if (!options_.uses_karhunen_loeve(n)) return cost;
+  // The method's linear map takes one sample for each normal, and its product with itself n² / 4 for each.
+  const double normals = method_->normals(key);
+  cost.setup_work += normals * cost.sample_work + unit_cost::kEigenvectorSeconds * n * n * (n + normals / 4);
+  cost.sample_work =
+      (n * n * unit_cost::kKarhunenLoeveEntry + n * unit_cost::kKarhunenLoeveValue).sample_work;
+  return cost;
+}
+
+FieldLevel RandomField::prepare(LevelKey key) {
+  const FunctionSpace& fine = spaces_->at(key.level).space;
+  Fingerprint fingerprint;
+  FieldLevel result{method_->sampler(key, fingerprint << kRevision), fine.size()};
+  for (const auto* groups : {&fine.mesh().regions, &fine.mesh().boundaries}) {
+    for (const Group& group : *groups)
+      fingerprint << group.tag << std::span(group.name) << std::span(group.members);
+  }
+  result.fingerprint = fingerprint.value();
+
+  const bool expand = options_.uses_karhunen_loeve(spaces_->layout().nodes(key));
+  std::vector<double> measures;
+  for (int level = key.level; level >= key.level - (key.coupled ? 1 : 0); --level) {
+    std::ranges::copy(method_->kriged_mean(level), std::back_inserter(result.kriged_mean));
+    if (expand) append_node_measures(spaces_->at(level).space, measures);
+  }
+  if (expand) result.sampler = std::make_unique<KarhunenLoeveSampler>(*result.sampler, measures);
+  return result;
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "problems/field/field_method.hpp"
+#include "sampling/random.hpp"
+
+namespace mlqmc {
+
+/// The fields of one level: the fine one, followed by the coarse one if the level is coupled.
+struct FieldLevel {
+  std::unique_ptr<FieldSampler> sampler;
+  std::size_t fine_size;
+  std::vector<double> kriged_mean;  ///< Of both fields; empty without observations.
+  std::uint64_t fingerprint;
+
+  /// Samples the fields of a batch of at most kLanes. Returns the lanes that failed.
+  std::bitset<kLanes> sample(FieldSampler::Worker& worker, const Batch& batch, std::span<Pack> fields) const;
+  /// The same from pseudo-random numbers alone.
+  std::bitset<kLanes> sample(FieldSampler::Worker& worker, std::uint64_t seed,
+                             std::span<const SampleId> samples, std::span<Pack> fields) const;
+};
+
+/// The Matérn field of mean 0 and variance 1 on all levels, by the method that the options name.
+class RandomField {
+ public:
+  /// The spaces must outlive it.
+  RandomField(SpaceHierarchy& spaces, FieldOptions options);
+
+  /// Of the meshes and the fields, from sizes alone.
+  [[nodiscard]] Cost cost(LevelKey key) const;
+  /// It must outlive the result.
+  FieldLevel prepare(LevelKey key);
+
+ private:
+  [[nodiscard]] Cost mesh_cost(int level) const;
+  [[nodiscard]] Cost conditioning_cost(int level) const;
+
+  SpaceHierarchy* spaces_;
+  FieldOptions options_;
+  std::unique_ptr<FieldMethod> method_;
+};
+
+}  // namespace mlqmc
