@@ -46,8 +46,8 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   });
 
   const std::vector<Index> positions = positions_in(order, order.size());
-  const OutputContext context{&space, &parameters.field, positions, forward_model(),
-                              forcing ? &*forcing : nullptr};
+  const OutputContext context{&space, &parameters.field, positions,
+                              {},     forward_model(),   forcing ? &*forcing : nullptr};
   for (const OutputParameters& output : parameters.outputs)
     outputs_.push_back({make_output(output, context), output.logarithm});
 }

@@ -3,17 +3,18 @@
 namespace mlqmc {
 
 CsrMatrix stiffness_matrix(const FunctionSpace& space, std::span<const Index> unknowns,
-                           std::span<const double> coefficient) {
+                           std::span<const double> coefficient, CellTensors tensors) {
   const std::size_t per_cell = coefficient.empty() ? 0 : QuadraturePoints(space).per_cell();
   const auto row_of = [&](Index cell, std::size_t i) {
-    return stiffness_row(space, cell, i, coefficient.subspan(cell * per_cell, per_cell));
+    return stiffness_row(space, cell, i, coefficient.subspan(cell * per_cell, per_cell), tensors);
   };
-  // With several sites in a cell, an entry that is zero for this coefficient need not be for another.
+  // With several quadrature points in a cell, an entry that is zero for this coefficient need not be for
+  // another.
   return assemble(space, unknowns, row_of, space.degree() > 1);
 }
 
 CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unknowns,
-                        const AdjacencyList<Index>& pattern) {
+                        const AdjacencyList<Index>& pattern, CellTensors tensors) {
   const std::vector<Index> positions = positions_in(unknowns, space.size());
   const Index per_cell = QuadraturePoints(space).per_cell();
   return build_row_groups<Entry>(
@@ -23,7 +24,7 @@ CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unkno
           const auto dofs = space.dofs(cell);
           for (Index point = 0; point < per_cell; ++point) {
             const CellVector stiffness =
-                stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point);
+                stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point, tensors);
             for (std::size_t j = 0; j < dofs.size(); ++j) {
               if (positions[dofs[j]] > row || stiffness[j] == 0) continue;
               by_slot[slot_of(pattern, row, positions[dofs[j]]) - pattern.offsets[row]].push_back(
@@ -40,12 +41,12 @@ CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unkno
 }
 
 std::vector<double> load_vector(const FunctionSpace& space, std::span<const double> f) {
-  const QuadraturePoints sites(space);
+  const QuadraturePoints points(space);
   std::vector<double> load(space.size());
-  for (Index site = 0; site < f.size(); ++site) {
-    const double weighted = f[site] * sites.weight(site);
-    const auto dofs = space.dofs(sites.cell(site));
-    for (std::size_t j = 0; j < dofs.size(); ++j) load[dofs[j]] += weighted * sites.point(site).values[j];
+  for (Index point = 0; point < f.size(); ++point) {
+    const double weighted = f[point] * points.weight(point);
+    const auto dofs = space.dofs(points.cell(point));
+    for (std::size_t j = 0; j < dofs.size(); ++j) load[dofs[j]] += weighted * points.point(point).values[j];
   }
   return load;
 }

@@ -34,15 +34,15 @@ class QuadraturePoints {
 
   [[nodiscard]] std::size_t size() const { return mesh_->cell_count() * rule_.size(); }
   [[nodiscard]] std::size_t per_cell() const { return rule_.size(); }
-  [[nodiscard]] Index cell(Index site) const { return site / static_cast<Index>(rule_.size()); }
-  [[nodiscard]] const TabulatedPoint& point(Index site) const {
-    return rule_[site % static_cast<Index>(rule_.size())];
+  [[nodiscard]] Index cell(Index index) const { return index / static_cast<Index>(rule_.size()); }
+  [[nodiscard]] const TabulatedPoint& point(Index index) const {
+    return rule_[index % static_cast<Index>(rule_.size())];
   }
-  [[nodiscard]] double weight(Index site) const {
-    return point(site).weight * mesh_->cell_measure(cell(site));
+  [[nodiscard]] double weight(Index index) const {
+    return point(index).weight * mesh_->cell_measure(cell(index));
   }
-  CellPoint operator()(Index site) const {
-    return {cell(site), mesh_->cell_simplex(cell(site)).at(point(site).at)};
+  CellPoint operator()(Index index) const {
+    return {cell(index), mesh_->cell_simplex(cell(index)).at(point(index).at)};
   }
 
  private:
@@ -50,15 +50,16 @@ class QuadraturePoints {
   std::span<const TabulatedPoint> rule_;
 };
 
-/// The coefficient is given at the sites, or else is 1.
+/// The coefficient is given at the quadrature points, or else is 1.
 CsrMatrix stiffness_matrix(const FunctionSpace& space, std::span<const Index> unknowns,
-                           std::span<const double> coefficient = {});
+                           std::span<const double> coefficient = {}, CellTensors tensors = {});
 
-/// The matrix that takes a coefficient at the sites to the slots of the stiffness matrix on the `unknowns`.
+/// The matrix that takes a coefficient at the quadrature points to the slots of the stiffness matrix on the
+/// `unknowns`.
 CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unknowns,
-                        const AdjacencyList<Index>& pattern);
+                        const AdjacencyList<Index>& pattern, CellTensors tensors = {});
 
-/// ∫ f φ_i, for f at the sites.
+/// ∫ f φ_i, for f at the quadrature points.
 std::vector<double> load_vector(const FunctionSpace& space, std::span<const double> f);
 
 }  // namespace mlqmc

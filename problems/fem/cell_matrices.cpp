@@ -5,17 +5,20 @@
 namespace mlqmc {
 namespace {
 
+/// A cosine below this is taken for round-off.
+constexpr double kRightAngle = 1e-14;
+
 /// ∇λ_k is the normal n_k of the facet opposite corner k, over the determinant of the edges.
 template <int Dimension>
 class Gradients {
  public:
-  Gradients(const Mesh& mesh, std::size_t cell, const LinearMap* map) {
+  Gradients(const Mesh& mesh, std::size_t cell, const LinearMap* map, CellTensors tensors)
+      : tensor_(tensors.empty() ? nullptr : &tensors[cell]) {
     const auto corners = mesh.cell(cell);
     std::array<Point, 3> edges{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
     for (int k = 0; k < Dimension; ++k) {
       const Point edge = mesh.vertices[corners[k + 1]] - mesh.vertices[corners[0]];
-      edges[k] =
-          map == nullptr ? edge : Point{dot((*map)[0], edge), dot((*map)[1], edge), dot((*map)[2], edge)};
+      edges[k] = map == nullptr ? edge : apply(*map, edge);
     }
     for (int k = 0; k < Dimension; ++k) {
       normals_[k + 1] = cross(edges[(k + 1) % 3], edges[(k + 2) % 3]);
@@ -25,10 +28,12 @@ class Gradients {
   }
 
   void linear_row(std::size_t i, double a, CellVector& row) const {
-    const Point own = scale_ * normals_[i];
+    const Point own = flux(scale_ * normals_[i]);
     for (int j = 0; j <= Dimension; ++j) {
       const double product = dot(own, normals_[j]);
-      row[j] = product * product > 1e-28 * dot(own, own) * dot(normals_[j], normals_[j]) ? a * product : 0;
+      row[j] = product * product > kRightAngle * kRightAngle * dot(own, own) * dot(normals_[j], normals_[j])
+                   ? a * product
+                   : 0;
     }
   }
 
@@ -36,21 +41,27 @@ class Gradients {
     Point own{};
     for (int k = 0; k <= Dimension; ++k)
       own = own + a * point.weight * scale_ * point.derivatives[i][k] * normals_[k];
+    own = flux(own);
     Barycentric products{};
     for (int k = 0; k <= Dimension; ++k) products[k] = dot(own, normals_[k]);
     for (std::size_t j = 0; j < point.derivatives.size(); ++j) row[j] += dot(products, point.derivatives[j]);
   }
 
  private:
+  [[nodiscard]] Point flux(const Point& gradient) const {
+    return tensor_ == nullptr ? gradient : apply(*tensor_, gradient);
+  }
+
+  const LinearMap* tensor_;
   std::array<Point, Dimension + 1> normals_{};
   double scale_;
 };
 
 template <int Dimension>
 CellVector sum_terms(const FunctionSpace& space, std::size_t cell, std::size_t i,
-                     std::span<const TabulatedPoint> points, std::span<const double> a,
-                     const LinearMap* map) {
-  const Gradients<Dimension> gradients(space.mesh(), cell, map);
+                     std::span<const TabulatedPoint> points, std::span<const double> a, const LinearMap* map,
+                     CellTensors tensors) {
+  const Gradients<Dimension> gradients(space.mesh(), cell, map, tensors);
   CellVector row;
   if (space.degree() == 1) {
     gradients.linear_row(i, a.empty() ? 1 : a[0], row);
@@ -74,13 +85,20 @@ CellVector mass_row(const FunctionSpace& space, std::size_t cell, std::size_t i)
 }
 
 CellVector stiffness_row(const FunctionSpace& space, std::size_t cell, std::size_t i,
-                         std::span<const double> a, const LinearMap* map) {
-  return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule(), a, map);
+                         std::span<const double> a, CellTensors tensors) {
+  return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule(), a, nullptr,
+                                               tensors);
 }
 
-CellVector stiffness_term(const FunctionSpace& space, std::size_t cell, std::size_t i, std::size_t point) {
+CellVector stiffness_term(const FunctionSpace& space, std::size_t cell, std::size_t i, std::size_t point,
+                          CellTensors tensors) {
   return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule().subspan(point, 1),
-                                               {}, nullptr);
+                                               {}, nullptr, tensors);
+}
+
+CellVector mapped_stiffness_row(const FunctionSpace& space, std::size_t cell, std::size_t i,
+                                const LinearMap* map) {
+  return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule(), {}, map, {});
 }
 
 }  // namespace mlqmc

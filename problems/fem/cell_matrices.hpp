@@ -8,15 +8,28 @@ namespace mlqmc {
 /// A linear map of space, by rows.
 using LinearMap = std::array<Point, 3>;
 
+inline Point apply(const LinearMap& map, const Point& point) {
+  return {dot(map[0], point), dot(map[1], point), dot(map[2], point)};
+}
+
+/// A symmetric positive definite tensor K in each cell, by which a coefficient is multiplied. Empty for K =
+/// I.
+using CellTensors = std::span<const LinearMap>;
+
 /// ∫ φ_i φ_j, for one i.
 CellVector mass_row(const FunctionSpace& space, std::size_t cell, std::size_t i);
 
-/// ∫ a ∇φ_i · ∇φ_j for one i, with a at the points of the element's data rule; none means 1. With a map, that
-/// is applied to the cell first. Entries that are zero up to round-off, as at right angles, are 0.
+/// ∫ a K ∇φ_i · ∇φ_j for one i, with a at the points of the element's data rule; none means 1. Entries that
+/// are zero up to round-off, as at right angles, are 0.
 CellVector stiffness_row(const FunctionSpace& space, std::size_t cell, std::size_t i,
-                         std::span<const double> a = {}, const LinearMap* map = nullptr);
+                         std::span<const double> a, CellTensors tensors);
 
-/// The term of one point of the data rule in that sum.
-CellVector stiffness_term(const FunctionSpace& space, std::size_t cell, std::size_t i, std::size_t point);
+/// The term of one point of the data rule in that sum, for a = 1.
+CellVector stiffness_term(const FunctionSpace& space, std::size_t cell, std::size_t i, std::size_t point,
+                          CellTensors tensors);
+
+/// ∫ ∇φ_i · ∇φ_j for one i, on the image of the cell under a map; null is the identity.
+CellVector mapped_stiffness_row(const FunctionSpace& space, std::size_t cell, std::size_t i,
+                                const LinearMap* map);
 
 }  // namespace mlqmc

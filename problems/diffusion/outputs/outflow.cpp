@@ -21,7 +21,8 @@ class BoundaryOutflow final : public QuantityOfInterest {
       for (const Index cell : space.cells(dof)) {
         const auto dofs = space.dofs(cell);
         for (Index point = 0; point < per_cell; ++point) {
-          const CellVector stiffness = stiffness_term(space, cell, space.local_index(cell, dof), point);
+          const CellVector stiffness =
+              stiffness_term(space, cell, space.local_index(cell, dof), point, context.tensors);
           for (std::size_t j = 0; j < dofs.size(); ++j)
             terms_.items.push_back({positions[dofs[j]], -share * stiffness[j]});
           terms_.close_row();

@@ -2,6 +2,7 @@
 
 #include "problems/diffusion/forcing.hpp"
 #include "problems/diffusion/forward_model.hpp"
+#include "problems/fem/cell_matrices.hpp"
 
 namespace mlqmc {
 
@@ -24,8 +25,9 @@ struct OutputContext {
   const FunctionSpace* space;
   const FieldParameters* field;
   std::span<const Index> point_positions;  ///< For each quadrature point, its place in the coefficient.
-  const ForwardModel* model;               ///< Null if there is no equation.
-  const Forcing* forcing;                  ///< Likewise.
+  CellTensors tensors;
+  const ForwardModel* model;  ///< Null if there is no equation.
+  const Forcing* forcing;     ///< Likewise.
 };
 
 // Each type of output has a file of its own.

@@ -87,7 +87,7 @@ Spde::Spde(const EmbeddedSpace& space, const Matern& matern, const SolverOptions
     const double stiffness_weight = a * matern.stretch_volume() / (matern.kappa() * matern.kappa());
     return assemble(box, interior, [&](Index cell, std::size_t i) {
       CellVector row = mass_row(box, cell, i);
-      const CellVector stiffness = stiffness_row(box, cell, i, {}, map);
+      const CellVector stiffness = mapped_stiffness_row(box, cell, i, map);
       for (std::size_t j = 0; j < box.element().size(); ++j)
         row[j] = (a + b) * row[j] + stiffness_weight * stiffness[j];
       return row;
