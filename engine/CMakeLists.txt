@@ -15,8 +15,8 @@ mlqmc_add_layer(engine
   report/chart.cpp report/level_table.cpp report/markup.cpp report/output_charts.cpp report/page.cpp
   report/picture.cpp
   results/document.cpp results/numbers.cpp results/output_folder.cpp results/summary.cpp results/warnings.cpp
-  schedule/error_budget.cpp schedule/plan.cpp schedule/projection.cpp schedule/savings.cpp
-  schedule/schedule.cpp schedule/state.cpp
+  schedule/automatic.cpp schedule/error_budget.cpp schedule/giles_waterhouse.cpp schedule/plan.cpp
+  schedule/projection.cpp schedule/savings.cpp schedule/schedule.cpp schedule/state.cpp
   statistics/bias.cpp statistics/consistency.cpp statistics/estimate.cpp statistics/level_summary.cpp
   statistics/moments.cpp statistics/rates.cpp
   study/estimator_options.cpp study/study.cpp)

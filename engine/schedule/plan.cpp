@@ -9,9 +9,9 @@
 namespace mlqmc {
 namespace {
 
-/// More would overflow the doubles that model the work long before anyone could pay for it.
+/// No run can afford more levels, and their modelled work could overflow.
 constexpr int kMostLevels = 64;
-/// Of the memory. The rest is for what the cost model leaves out.
+/// The share of the memory that levels may take. The rest is for what the cost model leaves out.
 constexpr double kPlannedShare = 0.85;
 
 void check(const Description& description) {
@@ -51,7 +51,7 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes)
 }
 
 int Plan::least_finest_level() const {
-  return options_.level.value_or(std::min(std::max(options_.min_level, 2), max_level()));
+  return options_.level.value_or(std::min(std::max(options_.min_level, kLevelForBias), max_level()));
 }
 
 int Plan::max_level() const {

@@ -5,6 +5,9 @@
 
 namespace mlqmc {
 
+/// The bias estimate needs two coupled levels, so a run goes at least to this one.
+inline constexpr int kLevelForBias = 2;
+
 /// Everything a schedule knows before any sample: the options, and the problem's model of its costs.
 class Plan {
  public:
@@ -18,7 +21,8 @@ class Plan {
   [[nodiscard]] double memory_bytes() const { return memory_bytes_; }
 
   [[nodiscard]] int last_level() const { return static_cast<int>(costs_.size()) - 1; }
-  /// The bounds on the finest level. The lower one leaves enough levels to estimate the bias.
+  /// L_min and L_max, the bounds on the finest level. The lower one leaves enough levels to estimate the
+  /// bias.
   [[nodiscard]] int least_finest_level() const;
   [[nodiscard]] int max_level() const;
 

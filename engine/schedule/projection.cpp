@@ -5,49 +5,81 @@
 namespace mlqmc::schedule {
 namespace {
 
-// With variances v_l at work w_l and Monte Carlo's rate, reaching the variance V takes (Σ √(v_l w_l))² / V.
-// A level's √(v w) is called its weight here.
-double weight(const ScheduleState& state, const OutputState& goal, std::size_t level) {
-  return std::sqrt(goal.estimate.level_variances[level] * state.levels()[level].work());
+/// The projection that ends a run must err on the low side.
+struct WorkCapParameters {
+  /// With fewer points than this, a level's QMC rate is not yet known and is taken as the fastest there is.
+  std::uint64_t points_to_know_rate = 64;
+  /// With more, the variance is taken to fall at this multiple of the observed rate.
+  double rate_factor = 1.25;
+  /// Each further level is taken to reduce the bias by this factor more than the observed rate says.
+  double extra_bias_reduction = 2;
+  /// Levels that start for less work than this are added before any verdict, as they improve the projection.
+  double cheap_level_work = 0.1;
+  /// kWorkCapFarOutOfReach applies if the least bias within reach is this multiple of the tolerance.
+  double far_out_of_reach = 1000;
+};
+constexpr WorkCapParameters kCap;
+
+struct FinerLevelParameters {
+  /// QMC variances fall faster than 1 / work, so the projection is used only within this factor of the
+  /// budget.
+  double largest_excess = 4;
+  /// The bias is less certain than the variance, so removing it is worth this × (bias / ε)² of the work.
+  double bias_premium = 0.5;
+  /// The level is added if the work with it is below this share of the work without.
+  double largest_work_ratio = 0.95;
+};
+constexpr FinerLevelParameters kFinerLevel;
+
+struct DropLevelParameters {
+  /// The samples of two levels are lost, so the variance must still be this many times its budget.
+  double smallest_excess = 8;
+  /// The samples that the second level needs for its variances to be compared.
+  std::uint64_t fewest_samples = 128;
+  /// The level is dropped if the new weight is below this share of the two that it replaces.
+  double largest_weight_ratio = 0.9;
+};
+constexpr DropLevelParameters kDropLevel;
+
+double weight(const ScheduleState& state, const OutputState& output, std::size_t level) {
+  return std::sqrt(output.estimate.level_variances[level] * state.levels()[level].work());
 }
 
-std::size_t output_of(const ScheduleState& state, const OutputState& goal) {
-  return &goal - state.outputs().data();
-}
-
-/// The work for each level alone to reach the variance, at a better rate than it has shown.
-double least_sampling_work(const ScheduleState& state, const OutputState& goal, double variance) {
+/// A lower bound on the work to reach `variance`: each level may have all of it, and gets an optimistic rate.
+double least_sampling_work(const ScheduleState& state, const OutputState& output, double variance) {
   double work = 0;
   for (const std::size_t k : state.in_use()) {
     const LevelSummary& level = state.levels()[k];
-    const Statistic& term = level.outputs[output_of(state, goal)].term;
+    const Statistic& term = level.outputs[output.index].term;
     double rate = 1;
     if (state.options().quasi_random())
-      rate = level.size.points < 64 ? 3 : 1.25 * variance_rate(term, level.size);
+      rate = level.size.points < kCap.points_to_know_rate
+                 ? kFastestVarianceRate
+                 : kCap.rate_factor * variance_rate(term, level.size);
     if (term.estimator_variance > variance)
       work += level.work() * std::pow(term.estimator_variance / variance, 1 / rate);
   }
   return work;
 }
 
-/// Adding levels until the bias is met or the limits end them, with the bias falling faster than it has.
+/// The outcome of adding levels until the optimistic bias is within its budget, or a limit is reached.
 struct Refinement {
   double work = 0;
   double least_bias = 0;
   double likely_bias = 0;
 };
 
-Refinement project_refinement(const ScheduleState& state, const OutputState& goal) {
-  if (!goal.estimate.bias) return {};
-  const Bias& bias = *goal.estimate.bias;
+Refinement project_refinement(const ScheduleState& state, const OutputState& output) {
+  if (!output.estimate.bias) return {};
+  const Bias& bias = *output.estimate.bias;
   Refinement result{0, bias.least, bias.root_mean_square()};
   for (int level = state.finest_level() + 1;
-       level <= state.plan().max_level() && result.least_bias > goal.budget.bias; ++level) {
+       level <= state.plan().max_level() && result.least_bias > output.budget.bias; ++level) {
     if (!state.plan().fits_in_memory(state.levels(), {level, true})) break;
     const bool exact = level == state.plan().last_level() && state.plan().description().last_level_is_exact;
     const double fall = exact ? 0 : std::exp2(-bias.rate);
-    result = {result.work + first_work(state.plan(), level), result.least_bias * fall / 2,
-              result.likely_bias * fall};
+    result = {result.work + first_work(state.plan(), level),
+              result.least_bias * fall / kCap.extra_bias_reduction, result.likely_bias * fall};
   }
   return result;
 }
@@ -60,67 +92,70 @@ double first_work(const Plan& plan, int level) {
 }
 
 bool exceeds_work_cap(const ScheduleState& state) {
-  // A few cheap levels make the forecast much safer.
-  if (state.options().schedule == Schedule::kAuto && state.can_refine() && state.wants_finer_level()) {
-    if (state.finest_level() < 2 || first_work(state.plan(), state.finest_level() + 1) < 0.1) return false;
+  if (state.options().schedule == Schedule::kAuto && state.can_refine() && state.needs_finer_level()) {
+    if (state.finest_level() < kLevelForBias ||
+        first_work(state.plan(), state.finest_level() + 1) < kCap.cheap_level_work)
+      return false;
   }
-  return std::ranges::any_of(state.outputs(), [&](const OutputState& goal) {
-    const Refinement refinement = project_refinement(state, goal);
-    const bool out_of_reach = refinement.least_bias > goal.budget.tolerance;
-    const double variance = std::max(goal.budget.variance, out_of_reach ? square(refinement.likely_bias) : 0);
-    const bool far_out = refinement.work > 0 && refinement.least_bias > 1000 * goal.budget.tolerance;
+  return std::ranges::any_of(state.outputs(), [&](const OutputState& output) {
+    const Refinement refinement = project_refinement(state, output);
+    const bool out_of_reach = refinement.least_bias > output.budget.tolerance;
+    const double variance =
+        std::max(output.budget.variance, out_of_reach ? square(refinement.likely_bias) : 0);
+    const bool far_out =
+        refinement.work > 0 && refinement.least_bias > kCap.far_out_of_reach * output.budget.tolerance;
     const double cap = !out_of_reach || state.options().max_level ? kWorkCap
                        : far_out                                  ? kWorkCapFarOutOfReach
                                                                   : kWorkCapOutOfReach;
-    return refinement.work + least_sampling_work(state, goal, variance) > cap;
+    return refinement.work + least_sampling_work(state, output, variance) > cap;
   });
 }
 
-bool finer_level_pays(const ScheduleState& state, const OutputState& goal) {
+bool finer_level_saves_work(const ScheduleState& state, const OutputState& output) {
   const Step step = state.add_level();
   const Sample* first = std::get_if<Sample>(&step);
-  // Quasi-random levels gain as they grow, so the forecast holds only near the end.
-  if (first == nullptr || !goal.estimate.bias || state.options().theta || goal.excess() > 4) return false;
+  if (first == nullptr || !output.estimate.bias || state.options().theta ||
+      output.excess() > kFinerLevel.largest_excess)
+    return false;
   double weights = 0;
   double work_done = 0;
   for (const std::size_t k : state.in_use()) {
-    weights += weight(state, goal, k);
+    weights += weight(state, output, k);
     work_done += state.levels()[k].work();
   }
   const Cost& cost = state.plan().cost(first->key);
-  const double beta = std::fmax(fit_rates(state.levels(), output_of(state, goal)).beta, 0);
-  const double variance =
-      state.levels().back().outputs[output_of(state, goal)].term.sample_variance * std::exp2(-beta);
+  const double beta = std::fmax(fit_rates(state.levels(), output.index).beta, 0);
+  const double variance = state.levels().back().outputs[output.index].term.sample_variance * std::exp2(-beta);
   const double new_weight = std::sqrt(variance * cost.sample_work);
-  const double new_budget = square(goal.budget.tolerance) -
-                            square(goal.estimate.bias_size() * std::exp2(-goal.estimate.bias->rate));
+  const double new_budget = square(output.budget.tolerance) -
+                            square(output.estimate.bias_size() * std::exp2(-output.estimate.bias->rate));
   const double work_per_weight = (weights + new_weight) / new_budget;
   const double with_level = std::max(weights * work_per_weight, work_done) + cost.setup_work +
                             std::max(new_weight * work_per_weight, first->size.count() * cost.sample_work);
-  // The bias is the less certain part of the error, so a little work is worth its removal.
-  const double premium = 1 + 0.5 * square(goal.estimate.bias_size() / goal.budget.tolerance);
-  return with_level < 0.95 * premium * square(weights) / goal.budget.variance;
+  const double premium =
+      1 + kFinerLevel.bias_premium * square(output.estimate.bias_size() / output.budget.tolerance);
+  return with_level < kFinerLevel.largest_work_ratio * premium * square(weights) / output.budget.variance;
 }
 
-bool dropping_first_level_pays(const ScheduleState& state, const OutputState& goal) {
-  // The samples of both levels are lost, so most of the work must still lie ahead.
-  if (state.in_use().size() < 2 || goal.excess() < 8) return false;
+bool dropping_first_level_saves_work(const ScheduleState& state, const OutputState& output) {
+  if (state.in_use().size() < 2 || output.excess() < kDropLevel.smallest_excess) return false;
   const LevelSummary& first = state.levels()[state.in_use()[0]];
   const LevelSummary& second = state.levels()[state.in_use()[1]];
-  if (second.size.samples() < 128) return false;
+  if (second.size.samples() < kDropLevel.fewest_samples) return false;
   const double work_alone = state.plan().cost({second.key.level, false}).sample_work;
   // The three variances come from the same samples, so their errors largely cancel.
-  const auto pays_for = [&](const OutputState& each) {
-    const OutputSummary& output = second.outputs[output_of(state, each)];
+  const auto saves_work_for = [&](const OutputState& each) {
+    const OutputSummary& summary = second.outputs[each.index];
     const auto weight_of = [&](const Statistic& statistic, double work) {
       return std::sqrt(statistic.estimator_variance * second.size.count() * work);
     };
     const double first_weight =
-        std::min(weight_of(output.coarse, first.sample_work), weight(state, each, state.in_use()[0]));
-    return each.excess() == 0 || weight_of(output.fine, work_alone) <
-                                     0.9 * (first_weight + weight_of(output.term, second.sample_work));
+        std::min(weight_of(summary.coarse, first.sample_work), weight(state, each, state.in_use()[0]));
+    return each.excess() == 0 ||
+           weight_of(summary.fine, work_alone) <
+               kDropLevel.largest_weight_ratio * (first_weight + weight_of(summary.term, second.sample_work));
   };
-  return std::ranges::all_of(state.outputs(), pays_for);
+  return std::ranges::all_of(state.outputs(), saves_work_for);
 }
 
 }  // namespace mlqmc::schedule

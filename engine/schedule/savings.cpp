@@ -18,7 +18,7 @@ Term first_points(const Statistic& statistic, SampleSize size, double sample_wor
           quasi ? variance_rate(statistic, size) : 1};
 }
 
-/// The greedy schedule, in small steps.
+/// The greedy schedule. It grows a level by 5% at a time, which is then also the accuracy of the result.
 double work_to_reach(std::vector<Term> terms, double variance) {
   constexpr double kStep = 1.05;
   for (;;) {
@@ -50,7 +50,8 @@ std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSumm
     }
     return work_to_reach(terms, variance);
   };
-  // The finest level has too few samples to tell its output's rate; the first level's is a generous guess.
+  // The finest level usually has too few points to show its QMC rate. The first level's then stands in for
+  // it, which favours the single-level method.
   const auto single_level = [&](bool quasi) {
     const LevelSummary& first = levels[in_use.front()];
     const LevelSummary& model = levels.back().size.points >= first.size.points ? levels.back() : first;

@@ -1,3 +1,6 @@
+// Compares the four methods without running them. Each level's variance is modelled as V_l (N_l / N_0)^−r_l,
+// with r_l = 1 for Monte Carlo and the observed rate for QMC. Work then goes, in small steps, to the level
+// with the largest r_l V_l / W_l, where W_l is its work so far, until Σ V_l is small enough.
 #pragma once
 
 #include "engine/schedule/plan.hpp"

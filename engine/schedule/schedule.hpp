@@ -1,3 +1,5 @@
+// Decides what a run does next: sample a level further, add one, or end. giles_waterhouse.hpp has the
+// published algorithm, and automatic.hpp the default one.
 #pragma once
 
 #include <variant>
@@ -20,13 +22,15 @@ enum class Ending : std::uint8_t {
 };
 
 /// Without a limit from the user, a run that is projected to need more work than this ends at once.
+/// Work is in the units of the cost model, roughly seconds on one core.
 inline constexpr double kWorkCap = 1e6;
 /// The cap when no level within reach would meet the tolerance, unless the user chose the last level.
 inline constexpr double kWorkCapOutOfReach = 60;
-/// The same when finer levels would still miss it a thousandfold.
+/// The cap when even the finest level within reach would miss the tolerance by a factor of 1,000.
 inline constexpr double kWorkCapFarOutOfReach = 2;
 
-/// Bring a level to this size, by more points or by more randomizations, after preparing it if it is new.
+/// The step that brings a level to this size, by more points or more randomizations. A new level is prepared
+/// first.
 struct Sample {
   LevelKey key;
   SampleSize size;

@@ -1,35 +1,19 @@
 #include "engine/schedule/state.hpp"
 
 #include <algorithm>
-#include <bit>
 
+#include "engine/schedule/automatic.hpp"
+#include "engine/schedule/giles_waterhouse.hpp"
 #include "sampling/random.hpp"
 
 namespace mlqmc::schedule {
 namespace {
 
-constexpr std::uint64_t kPublishedRandomizations = 32;
-constexpr std::uint64_t kRandomizations = 16;
-constexpr std::uint64_t kFewestSamples = 8;
+/// Under a limit, a new level's first samples take at most this share of what is left, where they can.
+constexpr double kInitialShareOfLimit = 0.125;
 
-/// A cheap level starts with enough samples to show its tails. On a dear one the levels below vouch for the
-/// variance, so it starts with one batch.
-std::uint64_t first_samples(LevelKey key, const Cost& cost) {
-  if (key.coupled && key.level > 2 && cost.sample_work > 2e-3) return kFewestSamples;
-  return std::bit_floor(
-      static_cast<std::uint64_t>(std::clamp(1.5e-4 / cost.sample_work, key.coupled ? 16.0 : 32.0, 256.0)));
-}
-
-SampleSize first_size(const Options& options, LevelKey key, const Cost& cost) {
-  const bool as_printed = options.schedule == Schedule::kGilesWaterhouse;
-  const std::uint64_t samples = as_printed ? kPublishedRandomizations : first_samples(key, cost);
-  if (!options.quasi_random()) return {1, samples};
-  const std::uint64_t randomizations =
-      options.randomizations.value_or(as_printed ? samples : std::min(samples, kRandomizations));
-  return {randomizations, as_printed ? 1 : std::bit_ceil(ceil_div(samples, randomizations))};
-}
-
-/// A variance estimated from few replicates is low as often as high, and a run stops when it is low.
+/// The variance V plus its standard error V √(2 / dof). A run stops when its variance estimate is low, so
+/// testing V alone would favour estimates that are too low by chance.
 double cautious_variance(const Estimate& estimate) {
   return estimate.variance * (1 + std::sqrt(2 / estimate.degrees_of_freedom));
 }
@@ -45,7 +29,7 @@ ScheduleState::ScheduleState(const Plan& plan, std::span<const LevelSummary> lev
     const ErrorBudget budget = split_tolerance(options(), outputs_.size(), estimate, can_refine());
     const double variance =
         options().schedule == Schedule::kAuto ? cautious_variance(estimate) : estimate.variance;
-    outputs_.push_back({std::move(estimate), budget, variance});
+    outputs_.push_back({outputs_.size(), std::move(estimate), budget, variance});
   }
 }
 
@@ -59,17 +43,24 @@ Step ScheduleState::start(LevelKey key) const {
   if (key.level > plan_->max_level()) return Ending::kLevelLimit;
   if (!plan_->fits_in_memory(levels_, key)) return Ending::kMemoryLimit;
   const Cost& cost = plan_->cost(key);
-  SampleSize size = first_size(options(), key, cost);
+  SampleSize size = options().schedule == Schedule::kGilesWaterhouse
+                        ? giles_waterhouse_initial_size(options())
+                        : automatic_initial_size(options(), key, cost);
   double affordable = affordable_samples(key, cost.setup_work);
-  // Any run gives some estimate. Under a tight limit, one level leaves room for the next.
+  // However tight the limit, a run takes the two samples that an estimate with an error bar needs.
   if (levels_.empty()) affordable = std::max(affordable, 2.0);
   const std::uint64_t fewest_points = ceil_div(kFewestSamples, size.randomizations);
-  while (size.points >= 2 * fewest_points && size.count() > affordable / 8) size.points /= 2;
+  while (size.points >= 2 * fewest_points && size.count() > kInitialShareOfLimit * affordable)
+    size.points /= 2;
   if (size.count() <= affordable) return Sample{key, size};
   if (!levels_.empty()) return out_of_work();
   const auto samples =
       std::min(static_cast<std::uint64_t>(affordable), std::max(size.randomizations, size.points));
   return Sample{key, options().quasi_random() ? SampleSize{samples, 1} : SampleSize{1, samples}};
+}
+
+Step ScheduleState::start_first_level() const {
+  return start({options().multilevel() ? 0 : options().level.value_or(0), false});
 }
 
 std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) const {
@@ -84,7 +75,7 @@ std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) cons
     return Sample{key, {size.randomizations, 2 * size.points}};
   }
   if (fixed_replicates) return std::nullopt;
-  // Independent replicates come in any number: randomizations of a net, or points of plain Monte Carlo.
+  // Sobol' points come in powers of two, but randomizations and Monte Carlo samples in any number.
   std::uint64_t& replicates = quasi ? size.randomizations : size.points;
   const std::uint64_t samples_each = quasi ? size.points : 1;
   const auto wanted = static_cast<std::size_t>(std::ceil(size.count() * (std::min(factor, 2.0) - 1)));
@@ -97,46 +88,33 @@ std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) cons
   return Sample{key, size};
 }
 
-const OutputState* ScheduleState::furthest_from_budget() const {
-  const OutputState& goal = *std::ranges::max_element(outputs_, {}, &OutputState::excess);
-  return goal.excess() > 0 ? &goal : nullptr;
-}
-
-std::vector<std::size_t> ScheduleState::levels_by_efficiency() const {
-  std::vector<double> efficiency(levels_.size());
-  for (const OutputState& goal : outputs_) {
-    if (goal.excess() == 0) continue;
-    const double scale = goal.budget.variance > 0 ? goal.budget.variance : goal.variance;
-    for (const std::size_t k : in_use_)
-      efficiency[k] += goal.estimate.level_variances[k] / scale / levels_[k].work();
-  }
-  std::vector<std::size_t> order = in_use_;
-  std::erase_if(order, [&](std::size_t k) { return !(efficiency[k] > 0); });
-  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) { return efficiency[k]; });
-  return order;
+const OutputState& ScheduleState::furthest_from_budget() const {
+  return *std::ranges::max_element(outputs_, {}, &OutputState::excess);
 }
 
 bool ScheduleState::bias_too_large() const {
   return std::ranges::any_of(outputs_, &OutputState::bias_too_large);
 }
 
-bool ScheduleState::wants_finer_level() const {
+bool ScheduleState::needs_finer_level() const {
   return finest_level() < plan_->least_finest_level() ||
          std::ranges::any_of(
              outputs_,
-             [](const OutputState& goal) {
-               return goal.estimate.bias && goal.estimate.bias->least > goal.budget.bias;
+             [](const OutputState& output) {
+               return output.estimate.bias && output.estimate.bias->least > output.budget.bias;
              });
 }
 
 Ending ScheduleState::finish() const {
   if (!options().has_tolerance()) return Ending::kBudgetSpent;
-  const auto misses = [](const OutputState& goal) { return goal.estimate.rmse() > goal.budget.tolerance; };
+  const auto misses = [](const OutputState& output) {
+    return output.estimate.rmse() > output.budget.tolerance;
+  };
   if (refinement_limit_ &&
       (finest_level() < plan_->least_finest_level() || std::ranges::any_of(outputs_, misses)))
     return *refinement_limit_;
   const bool zero_mean =
-      std::ranges::any_of(outputs_, [](const OutputState& goal) { return goal.budget.mean_may_be_zero; });
+      std::ranges::any_of(outputs_, [](const OutputState& output) { return output.budget.mean_may_be_zero; });
   return zero_mean ? Ending::kZeroMean : Ending::kConverged;
 }
 

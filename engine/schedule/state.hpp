@@ -5,14 +5,21 @@
 
 namespace mlqmc::schedule {
 
-/// An output's estimate beside what is asked of it.
+/// A level starts with at least this many samples if the limits allow: one for each SIMD lane.
+inline constexpr std::uint64_t kFewestSamples = 8;
+/// The automatic schedule doubles a level's points once it has this many randomizations. Fewer would give a
+/// poor variance estimate, and more would leave each one fewer points, on which QMC's gain depends.
+inline constexpr std::uint64_t kRandomizations = 16;
+
+/// An output's estimate, and the error that it may have.
 struct OutputState {
+  std::size_t index = 0;  ///< Among the problem's outputs.
   Estimate estimate;
   ErrorBudget budget;
-  /// The variance that is tested against the budget.
+  /// The variance that is tested against the budget. The automatic schedule adds its standard error.
   double variance = 0;
 
-  /// By what factor the variance must still fall.
+  /// The factor by which the variance must still fall, or 0 if it is within its budget.
   [[nodiscard]] double excess() const { return variance > budget.variance ? variance / budget.variance : 0; }
   [[nodiscard]] bool bias_too_large() const { return estimate.bias_size() > budget.bias; }
 };
@@ -25,29 +32,32 @@ class ScheduleState {
   [[nodiscard]] const Plan& plan() const { return *plan_; }
   [[nodiscard]] const Options& options() const { return plan_->options(); }
   [[nodiscard]] std::span<const LevelSummary> levels() const { return levels_; }
+  /// The terms of the telescoping sum, as positions in levels().
   [[nodiscard]] std::span<const std::size_t> in_use() const { return in_use_; }
   [[nodiscard]] std::span<const OutputState> outputs() const { return outputs_; }
   [[nodiscard]] int finest_level() const { return levels_.back().key.level; }
 
+  /// The output whose variance is the largest multiple of its budget.
+  [[nodiscard]] const OutputState& furthest_from_budget() const;
+  /// Whether any output's variance, or its bias, is above its budget.
+  [[nodiscard]] bool variance_too_large() const { return furthest_from_budget().excess() > 0; }
+  [[nodiscard]] bool bias_too_large() const;
+  /// Whether the levels are too few, or even the lower bound of a bias is above its budget.
+  [[nodiscard]] bool needs_finer_level() const;
   /// Whether the limits allow a finer level.
   [[nodiscard]] bool can_refine() const { return !refinement_limit_; }
-  /// The first samples of the next finer level.
-  [[nodiscard]] Step add_level() const { return start({finest_level() + 1, true}); }
+
   /// The first samples of a level, or the limit that forbids them.
   [[nodiscard]] Step start(LevelKey key) const;
-  /// About `factor` times as many samples, or as many as the limits allow. Two doubles the points.
+  [[nodiscard]] Step start_first_level() const;
+  [[nodiscard]] Step add_level() const { return start({finest_level() + 1, true}); }
+  /// About `factor` times as many samples, or as many as the limits allow. A factor of 2 doubles the points,
+  /// and a smaller one adds randomizations.
   [[nodiscard]] std::optional<Sample> grow(std::size_t level, double factor) const;
 
-  /// The output whose variance is furthest above its budget, if any is.
-  [[nodiscard]] const OutputState* furthest_from_budget() const;
-  /// The levels in use, starting with the one that removes the most variance per unit of work.
-  [[nodiscard]] std::vector<std::size_t> levels_by_efficiency() const;
-  [[nodiscard]] bool bias_too_large() const;
-  /// Whether the levels are too few, or the bias is too large beyond doubt.
-  [[nodiscard]] bool wants_finer_level() const;
-
-  /// The ending when no step is wanted, and when the limits allow none.
+  /// How the run ends if the schedule wants no further step.
   [[nodiscard]] Ending finish() const;
+  /// How it ends if the schedule wants one, but the limit on time or samples allows none.
   [[nodiscard]] Ending out_of_work() const;
 
  private:

@@ -5,6 +5,19 @@
 #include "engine/statistics/estimate.hpp"
 
 namespace mlqmc {
+namespace {
+
+struct ConsistencyParameters {
+  /// The probability of a false alarm. It is small because every level and output of every run is tested.
+  double false_alarm = 1e-4;
+  /// With fewer samples, a level's own estimator variance is too uncertain, and Monte Carlo's is used.
+  std::uint64_t samples_to_trust_variance = 256;
+  /// The relative difference that round-off explains.
+  double round_off = 1e-12;
+};
+constexpr ConsistencyParameters kConsistency;
+
+}  // namespace
 
 double inconsistency(std::span<const LevelSummary> levels, std::size_t level, std::size_t output) {
   const LevelSummary& own = levels[level];
@@ -13,16 +26,18 @@ double inconsistency(std::span<const LevelSummary> levels, std::size_t level, st
   if (!own.key.coupled || below == levels.end()) return kUnknown;
   const Statistic& coarse = own.outputs[output].coarse;
   const Statistic& fine = below->outputs[output].fine;
-  // Both sample one distribution if all is well, so the larger variance serves for a few lucky samples too.
+  // Both sample one distribution if all is well, so the larger variance is used: a few samples may
+  // have a small one by chance.
   const double variance = std::max(coarse.sample_variance, fine.sample_variance);
   const auto noise = [&](const Statistic& statistic, SampleSize size) {
-    const bool plain = size.samples() < 256 || statistic.sample_variance == 0;
+    const bool plain =
+        size.samples() < kConsistency.samples_to_trust_variance || statistic.sample_variance == 0;
     return plain ? variance / size.count() : statistic.estimator_variance;
   };
   const double freedom = std::min(own.size.replicates(), below->size.replicates()) - 1;
-  const double chance =
-      student_quantile(freedom, 1e-4) * std::sqrt(noise(coarse, own.size) + noise(fine, below->size));
-  const double round_off = 1e-12 * std::abs(fine.mean) + std::numeric_limits<double>::min();
+  const double chance = student_quantile(freedom, kConsistency.false_alarm) *
+                        std::sqrt(noise(coarse, own.size) + noise(fine, below->size));
+  const double round_off = kConsistency.round_off * std::abs(fine.mean) + std::numeric_limits<double>::min();
   return std::abs(coarse.mean - fine.mean) / (chance + round_off);
 }
 

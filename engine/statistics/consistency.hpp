@@ -1,12 +1,18 @@
+// The sum of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), equation (10), telescopes only if the
+// coarse half of level l has the same mean as the fine half of level l − 1. The two are sampled
+// independently, with the standard errors s_c and s_f, so a two-sample t-test compares them:
+//
+//   inconsistency = |mean(coarse_l) − mean(fine_(l−1))| / (t √(s_c² + s_f²)),
+//
+// where chance exceeds Student's t once in 10,000 times.
 #pragma once
 
 #include "engine/statistics/level_summary.hpp"
 
 namespace mlqmc {
 
-/// The sum telescopes only if the coarse half of a coupled level has the mean of the level below.
-/// Returns their difference over the most that chance explains (once in 10,000 times), so above 1 is a fault;
-/// unknown if there is nothing to compare.
+/// Above 1, the sum does not telescope. Unknown if there is nothing to compare. `level` is a position in
+/// `levels`.
 double inconsistency(std::span<const LevelSummary> levels, std::size_t level, std::size_t output);
 
 }  // namespace mlqmc

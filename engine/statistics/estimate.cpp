@@ -6,8 +6,29 @@
 namespace mlqmc {
 namespace {
 
-/// A schedule stops doubling where the variance happens to look low. So a figure below what half as many
-/// points foretell, at the level's rate so far, is raised halfway to that.
+/// Student's t is the normal distribution long before this, and it keeps ν finite when V is 0.
+constexpr double kMostDegreesOfFreedom = 1e9;
+
+struct IntervalParameters {
+  /// The probability that the interval misses the true mean.
+  double miss_probability = 0.05;
+  /// The bias counts with this factor, to allow for the error of its own estimate.
+  double bias_factor = 1.25;
+};
+constexpr IntervalParameters kInterval;
+
+struct UnseenVarianceParameters {
+  /// A sample variance is trusted if its relative standard error is below this.
+  double trusted_error = 0.15;
+  /// Otherwise it is raised to this share of what the levels below predict.
+  double share_of_prediction = 0.5;
+  /// The β of that prediction until one can be fitted. It is a fast one, so that the prediction is low.
+  double default_beta = 4;
+};
+constexpr UnseenVarianceParameters kUnseen;
+
+/// A schedule stops doubling when the variance looks low, which may be by chance. So a variance below the
+/// one predicted from half as many points, at the level's rate so far, is raised halfway to that prediction.
 double smoothed_variance(const LevelSummary& level, std::size_t output) {
   const OutputSummary& summary = level.outputs[output];
   const double own = summary.term.estimator_variance;
@@ -18,17 +39,17 @@ double smoothed_variance(const LevelSummary& level, std::size_t output) {
   return std::fmax(own, (own + predicted) / 2);
 }
 
-/// The part of each coupled level's sample variance that its samples have probably missed. A level with too
-/// few samples to know its own variance is taken to have at least half of what the levels below foretell.
+/// The part of each coupled level's sample variance that its samples have probably missed. Few samples
+/// tend to understate a variance, so the levels below give it a lower bound.
 std::vector<double> unseen_variances(std::span<const LevelValue> variances) {
   std::vector<double> unseen(variances.size());
   double below = 0;
   for (std::size_t k = 0; k < variances.size(); ++k) {
     const LevelValue& own = variances[k];
-    const bool reliable = own.value > 0 && own.std_error < 0.15 * own.value;
+    const bool reliable = own.value > 0 && own.std_error < kUnseen.trusted_error * own.value;
     const auto decay = fit_decay_from_peak(variances.first(k));
-    const double predicted = below * std::exp2(-(decay ? std::max(decay->rate, 0.0) : 4));
-    if (!reliable) unseen[k] = std::max(predicted / 2 - own.value, 0.0);
+    const double predicted = below * std::exp2(-(decay ? std::max(decay->rate, 0.0) : kUnseen.default_beta));
+    if (!reliable) unseen[k] = std::max(kUnseen.share_of_prediction * predicted - own.value, 0.0);
     below = unseen[k] > 0 ? predicted : own.value;
   }
   return unseen;
@@ -45,7 +66,8 @@ std::vector<double> guarded_variances(std::span<const LevelSummary> levels, std:
   return variances;
 }
 
-/// With heavy tails, n plain samples tell their variance only as well as 2n / (kurtosis - 1) normal ones.
+/// ν_l: the replicates less 1, or fewer for heavy tails, where n samples estimate their variance only as well
+/// as 2n / (kurtosis − 1) normal ones.
 double degrees_of_freedom(const LevelSummary& level, std::size_t output) {
   return std::fmin(level.size.replicates() - 1,
                    2 * level.size.count() / std::fmax(level.outputs[output].term.kurtosis - 1, 2));
@@ -64,12 +86,13 @@ std::optional<Bias> bias_from_means(std::span<const LevelSummary> levels, std::s
 }  // namespace
 
 double student_quantile(double degrees_of_freedom, double tail) {
-  return boost::math::quantile(boost::math::students_t(std::clamp(degrees_of_freedom, 1.0, 1e9)),
-                               1 - tail / 2);
+  return boost::math::quantile(
+      boost::math::students_t(std::clamp(degrees_of_freedom, 1.0, kMostDegreesOfFreedom)), 1 - tail / 2);
 }
 
 std::array<double, 2> Estimate::interval() const {
-  const double radius = student_quantile(degrees_of_freedom, 0.05) * std_error() + 1.25 * bias_size();
+  const double radius = student_quantile(degrees_of_freedom, kInterval.miss_probability) * std_error() +
+                        kInterval.bias_factor * bias_size();
   return {mean - radius, mean + radius};
 }
 
@@ -91,7 +114,7 @@ Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t outpu
       inverse +=
           square(estimate.level_variances[k] / estimate.variance) / degrees_of_freedom(levels[k], output);
   }
-  estimate.degrees_of_freedom = 1 / std::fmax(inverse, 1e-9);
+  estimate.degrees_of_freedom = 1 / std::fmax(inverse, 1 / kMostDegreesOfFreedom);
 
   if (source == BiasSource::kExactLevel) estimate.bias = Bias{};
   if (source == BiasSource::kLevelMeans)

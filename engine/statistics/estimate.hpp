@@ -1,3 +1,12 @@
+// The multilevel estimator of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), section 2.3,
+// equations (10) and (12), and its error bar. With Y_l the mean of level l's samples and V_l the variance of
+// that mean,
+//
+//   mean = Σ Y_l,   V = Σ V_l,   rmse = √(V + bias²),
+//   interval = mean ± (t_ν √V + 1.25 bias),   ν = V² / Σ (V_l² / ν_l).
+//
+// t_ν is the 97.5% quantile of Student's distribution, and its degrees of freedom ν come from those of the
+// levels by the Welch–Satterthwaite formula.
 #pragma once
 
 #include <array>
@@ -10,7 +19,7 @@ namespace mlqmc {
 struct Estimate {
   double mean = 0;
   double output_variance = 0;  ///< Of the output itself.
-  /// The variance of each level's mean, raised where the level's own figure looks like luck.
+  /// The variance of each level's mean, raised where its samples probably understate it.
   std::vector<double> level_variances;
   double variance = 0;            ///< Their sum over the levels in use.
   double degrees_of_freedom = 0;  ///< Of `variance`, by Welch and Satterthwaite.
@@ -27,7 +36,7 @@ struct Estimate {
 /// What is known about the finest level's distance from the truth.
 enum class BiasSource : std::uint8_t { kLevelMeans, kExactLevel, kIgnored };
 
-/// `levels` is sorted by key and holds a single level.
+/// `levels` is sorted by key, and at least one of them is not coupled.
 Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t output, BiasSource source);
 
 /// The t with P(|T| > t) = `tail` under Student's distribution.

@@ -13,7 +13,7 @@ inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
 constexpr double square(double x) { return x * x; }
 
-/// Plain Monte Carlo has one randomization, whose points are independent.
+/// M randomizations of N points each. Plain Monte Carlo has one randomization, whose points are independent.
 struct SampleSize {
   std::uint64_t randomizations = 0;
   std::uint64_t points = 0;
@@ -33,6 +33,13 @@ struct Statistic {
   double kurtosis = kUnknown;
 };
 
+/// Whether the variance rests on fewer than about ten samples: with m equal outliers among n samples, the
+/// kurtosis is about n / m.
+inline bool has_few_outliers(const Statistic& statistic, SampleSize size) {
+  constexpr double kEnoughOutliers = 10;
+  return size.count() < kEnoughOutliers * statistic.kurtosis;
+}
+
 struct OutputSummary {
   Statistic term;  ///< Fine minus coarse on a coupled level, else the output itself.
   Statistic fine;
@@ -41,7 +48,7 @@ struct OutputSummary {
   std::vector<double> variance_by_doubling;
 };
 
-/// What the samples of a level say.
+/// The statistics of one level.
 struct LevelSummary {
   LevelKey key;
   SampleSize size;
@@ -53,8 +60,9 @@ struct LevelSummary {
   [[nodiscard]] double work() const { return size.count() * sample_work; }
 };
 
-/// The terms of the telescoping sum, as positions in `levels`, which is sorted by key: the finest single
-/// level, and the coupled levels above it. The other coupled levels still tell the rates and the bias.
+/// The terms of the telescoping sum, as positions in `levels`, which is sorted by key: the finest level
+/// that is sampled alone, and the coupled levels above it. Lower coupled levels still count for the rates and
+/// the bias.
 std::vector<std::size_t> levels_in_use(std::span<const LevelSummary> levels);
 
 }  // namespace mlqmc

@@ -1,3 +1,10 @@
+// The running sums from which a level's statistics come. With N points in each of M randomizations, and I_m
+// the mean of randomization m,
+//
+//   Y = Σ I_m / M,   Var[Y] ≈ Σ (I_m − Y)² / (M (M − 1)).
+//
+// See Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), section 2.2, equation (9). Monte Carlo has
+// M = 1, and Var[Y] is the sample variance over N.
 #pragma once
 
 #include <array>
@@ -10,23 +17,23 @@ namespace mlqmc {
 /// Values are added one by one, so the sums do not depend on how they were batched.
 struct Moments {
   double first = 0;
-  std::array<double, 4> powers{};
-  std::vector<double> by_randomization;
+  std::array<double, 4> powers{};        ///< Σ (x − first)^k for k = 1 to 4.
+  std::vector<double> by_randomization;  ///< Σ (x − first) over each randomization.
 
   void add(std::size_t randomization, std::span<const double> values);
   [[nodiscard]] Statistic statistic(SampleSize size) const;
 };
 
-/// The sums for one output on one level. One that is not coupled has `fine` alone.
+/// The sums for one output on one level. A level that is not coupled uses only `fine`.
 struct OutputMoments {
-  Moments term;
+  Moments term;  ///< Fine minus coarse.
   Moments fine;
   Moments coarse;
   std::vector<double> variance_by_doubling;
 
   void add(std::size_t randomization, std::span<const double> fine_values,
            std::span<const double> coarse_values);
-  /// To be called whenever each randomization has all its points.
+  /// Records the variance for variance_by_doubling. To be called whenever a step has finished.
   void note_complete(SampleSize size, bool coupled);
   [[nodiscard]] OutputSummary summary(SampleSize size, bool coupled) const;
 };

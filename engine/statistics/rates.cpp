@@ -6,7 +6,7 @@
 namespace mlqmc {
 namespace {
 
-/// No level follows the power law more closely than this, in powers of two, however many samples it has.
+/// δ: no level follows the power law more closely than this, in powers of two, however many samples it has.
 constexpr double kModelError = 0.05;
 
 double rate_or_unknown(std::span<const LevelValue> values) {
@@ -59,7 +59,8 @@ std::vector<LevelValue> level_means(std::span<const LevelSummary> levels, std::s
 std::vector<LevelValue> level_variances(std::span<const LevelSummary> levels, std::size_t output) {
   std::vector<LevelValue> variances;
   // A sample variance has the relative variance (kurtosis - 1) / n. Few samples understate the kurtosis,
-  // and finer levels rarely have less of it.
+  // and finer levels rarely have less of it, so each level takes the largest so far, starting from a normal
+  // distribution's.
   double kurtosis = 3;
   for (const LevelSummary& level : levels) {
     if (!level.key.coupled) continue;
@@ -84,7 +85,7 @@ Rates fit_rates(std::span<const LevelSummary> levels, std::size_t output) {
 double variance_rate(const Statistic& statistic, SampleSize size) {
   if (size.randomizations < 2 || size.points < 2 || !(statistic.sample_variance > 0)) return 1;
   const double gain = statistic.sample_variance / (statistic.estimator_variance * size.replicates());
-  return std::clamp(std::log(gain) / std::log(static_cast<double>(size.points)), 1.0, 3.0);
+  return std::clamp(std::log(gain) / std::log(static_cast<double>(size.points)), 1.0, kFastestVarianceRate);
 }
 
 }  // namespace mlqmc

@@ -1,3 +1,10 @@
+// Fits the rates α, β and γ of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), theorem A.1:
+//
+//   |E[P_l − P_(l−1)]| ∝ 2^(−α l),   Var[P_l − P_(l−1)] ∝ 2^(−β l),   work ∝ 2^(γ l).
+//
+// Each is the slope of a weighted least-squares line through log₂ |value| against l. A value with the
+// standard error s has the weight 1 / ((s / (value ln 2))² + δ²), where δ allows for deviations from the
+// power law.
 #pragma once
 
 #include <optional>
@@ -6,6 +13,11 @@
 
 namespace mlqmc {
 
+/// A difference of this many standard errors counts as clear.
+inline constexpr double kClearErrors = 2;
+/// The variance of scrambled Sobol' points falls at best like points^−3, for smooth integrands.
+inline constexpr double kFastestVarianceRate = 3;
+
 /// A quantity measured on a level.
 struct LevelValue {
   int level = 0;
@@ -13,7 +25,7 @@ struct LevelValue {
   double std_error = 0;
 
   /// Whether the value is clearly not zero.
-  [[nodiscard]] bool resolved() const { return std::abs(value) > 2 * std_error; }
+  [[nodiscard]] bool resolved() const { return std::abs(value) > kClearErrors * std_error; }
 };
 
 /// The r in |value| ∝ 2^(-r level).

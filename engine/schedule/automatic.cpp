@@ -1,0 +1,178 @@
+#include "engine/schedule/automatic.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "engine/schedule/giles_waterhouse.hpp"
+#include "engine/schedule/projection.hpp"
+
+namespace mlqmc::schedule {
+namespace {
+
+// Work is in the units of the cost model, roughly seconds on one core.
+
+struct InitialSizeParameters {
+  /// A cheap level starts with this much work, so that its samples show the tails of their distribution.
+  double work = 1.5e-4;
+  /// The bounds on the number of those samples.
+  double fewest_coupled = 16;
+  double fewest_single = 32;
+  double most = 256;
+  /// A level starts with kFewestSamples if a sample takes more work than this,
+  double expensive_sample_work = 2e-3;
+  /// and if it lies above this level, so that two coupled levels below it predict its variance.
+  int last_unpredicted_level = 2;
+};
+constexpr InitialSizeParameters kInitialSize;
+
+struct LastStepParameters {
+  /// Doubling removes at least half of a level's variance. If less than this share of it has to go, a few
+  /// more randomizations are cheaper.
+  double largest_share_to_remove = 0.35;
+  /// The smallest factor by which the level then grows, so that a run does not end in many tiny steps.
+  double smallest_growth = 1.2;
+};
+constexpr LastStepParameters kLastStep;
+
+/// The noise of the bias is its standard error, over the larger of the bias and its budget.
+struct BiasNoiseParameters {
+  /// Up to this noise, the bias estimate is taken as it is.
+  double negligible = 0.05;
+  /// Above this noise, the level means are sampled further whatever that costs.
+  double large = 0.35;
+  /// In between, they are if the next level's first samples would cost this many times as much.
+  double next_level_work_ratio = 8;
+  /// The level below the finest is left alone once its error is below this share of the finest mean's.
+  double smallest_error_share = 0.2;
+};
+constexpr BiasNoiseParameters kBiasNoise;
+
+struct RareEventParameters {
+  /// The work and the bounds on the samples for the first level, where a rare event may be the whole answer.
+  double first_level_work = 1;
+  double first_level_fewest = 256;
+  double first_level_most = 0x1p22;
+  /// The same for any other level whose samples are all equal.
+  double work = 0.02;
+  double most = 0x1p14;
+};
+constexpr RareEventParameters kRareEvent;
+
+std::uint64_t initial_samples(LevelKey key, const Cost& cost) {
+  const auto& p = kInitialSize;
+  if (key.coupled && key.level > p.last_unpredicted_level && cost.sample_work > p.expensive_sample_work)
+    return kFewestSamples;
+  const double fewest = key.coupled ? p.fewest_coupled : p.fewest_single;
+  return std::bit_floor(static_cast<std::uint64_t>(std::clamp(p.work / cost.sample_work, fewest, p.most)));
+}
+
+/// The greedy doubling, with a smaller last step if that is enough.
+Step reduce_variance(const ScheduleState& state, const OutputState& output) {
+  for (const std::size_t level : levels_by_variance_per_work(state)) {
+    const double level_share = output.estimate.level_variances[level] / output.estimate.variance;
+    const double to_remove = (1 - 1 / output.excess()) / level_share;
+    const bool last_step =
+        state.options().schedule == Schedule::kAuto && to_remove < kLastStep.largest_share_to_remove;
+    const double growth = last_step ? std::max(1 / (1 - to_remove), kLastStep.smallest_growth) : 2;
+    if (const auto step = state.grow(level, growth)) return *step;
+  }
+  return state.out_of_work();
+}
+
+/// Of the last two coupled levels, the one that tells the finest mean with the least variance × work.
+std::optional<std::size_t> best_level_for_bias(const ScheduleState& state, const OutputState& output) {
+  const Bias& bias = *output.estimate.bias;
+  const double small_error = kBiasNoise.smallest_error_share * bias.noise * (std::exp2(bias.rate) - 1);
+  std::optional<std::size_t> best;
+  double least = std::numeric_limits<double>::infinity();
+  for (std::size_t k = 0; k < state.levels().size(); ++k) {
+    const LevelSummary& level = state.levels()[k];
+    const int steps = state.finest_level() - level.key.level;
+    const double variance = output.estimate.level_variances[k] * std::exp2(-2 * bias.rate * steps);
+    const bool known_well_enough = steps > 0 && variance < square(small_error);
+    if (!level.key.coupled || steps > 1 || known_well_enough || !(variance * level.work() < least)) continue;
+    least = variance * level.work();
+    best = k;
+  }
+  return best;
+}
+
+/// More samples where the noise of the level means, and not their size, keeps the bias estimate up.
+std::optional<Sample> reduce_bias_noise(const ScheduleState& state) {
+  for (const OutputState& output : state.outputs()) {
+    const auto& bias = output.estimate.bias;
+    if (!bias) continue;
+    const double noise = bias->noise / std::max(output.budget.bias, bias->size);
+    if (!(noise > kBiasNoise.negligible)) continue;
+    const auto best = best_level_for_bias(state, output);
+    if (!best) continue;
+    // Even a little noise can hide the rate, so it is removed before a far more expensive level is added.
+    const bool cheaper_than_a_level = output.bias_too_large() && state.can_refine() &&
+                                      kBiasNoise.next_level_work_ratio * state.levels()[*best].work() <
+                                          first_work(state.plan(), state.finest_level() + 1);
+    if (noise > kBiasNoise.large || cheaper_than_a_level) return state.grow(*best, 2);
+  }
+  return std::nullopt;
+}
+
+/// Equal samples may have missed a rare event, and a few outliers say little about how often they occur.
+/// Such a level is sampled further, for a bounded amount of work.
+std::optional<Sample> look_for_rare_events(const ScheduleState& state) {
+  const auto& p = kRareEvent;
+  for (const OutputState& output : state.outputs()) {
+    if (std::isinf(output.budget.tolerance)) continue;
+    for (const std::size_t k : state.in_use()) {
+      const LevelSummary& level = state.levels()[k];
+      const Statistic& term = level.outputs[output.index].term;
+      const bool may_be_the_answer = k == state.in_use().front() &&
+                                     (output.estimate.variance == 0 || has_few_outliers(term, level.size));
+      const double enough = may_be_the_answer ? std::clamp(p.first_level_work / level.sample_work,
+                                                           p.first_level_fewest, p.first_level_most)
+                                              : std::min(p.work / level.sample_work, p.most);
+      if ((may_be_the_answer || term.sample_variance == 0) && level.size.count() < enough)
+        return state.grow(k, 2);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Step automatic_step(const ScheduleState& state) {
+  if (state.levels().empty()) return state.start_first_level();
+  if (state.can_refine() && state.needs_finer_level()) return state.add_level();
+  if (const auto step = look_for_rare_events(state)) return *step;
+  if (state.variance_too_large()) {
+    const OutputState& output = state.furthest_from_budget();
+    if (dropping_first_level_saves_work(state, output)) {
+      const Step step = state.start({state.levels()[state.in_use()[1]].key.level, false});
+      if (std::holds_alternative<Sample>(step) && state.options().has_tolerance()) return step;
+    }
+    if (state.options().multilevel() && finer_level_saves_work(state, output)) return state.add_level();
+    return reduce_variance(state, output);
+  }
+  if (state.bias_too_large()) {
+    if (const auto step = reduce_bias_noise(state)) return *step;
+    if (state.can_refine()) return state.add_level();
+  }
+  return state.finish();
+}
+
+SampleSize automatic_initial_size(const Options& options, LevelKey key, const Cost& cost) {
+  const std::uint64_t samples = initial_samples(key, cost);
+  if (!options.quasi_random()) return {1, samples};
+  const std::uint64_t randomizations = options.randomizations.value_or(std::min(samples, kRandomizations));
+  return {randomizations, std::bit_ceil(ceil_div(samples, randomizations))};
+}
+
+std::optional<Step> choose_single_level(const ScheduleState& state) {
+  const bool single = state.in_use().size() == 1;
+  if (single && state.finest_level() >= state.plan().least_finest_level()) return std::nullopt;
+  if (state.can_refine() && state.needs_finer_level()) return state.add_level();
+  if (const auto step = reduce_bias_noise(state)) return *step;
+  if (state.can_refine() && state.bias_too_large()) return state.add_level();
+  if (single) return std::nullopt;
+  return state.start({state.finest_level(), false});
+}
+
+}  // namespace mlqmc::schedule
