@@ -1,4 +1,4 @@
-// The library's public classes, for the package in mlqmc/ to dress up. The GIL is held only to call Python.
+// The library's public classes, which the package in mlqmc/ wraps. The GIL is held only to call Python.
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>

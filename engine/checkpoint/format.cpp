@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::size_t kHexDigits = 16;
 
-/// Every bit of each number, NaN too.
+/// Hexadecimal digits keep every bit of each number, also of a NaN.
 std::string to_hex(std::span<const double> numbers) {
   std::string text;
   text.reserve(kHexDigits * numbers.size());
@@ -90,7 +90,7 @@ UnfinishedStep read_unfinished(const Setting& entry, const LevelRecord& record, 
   const SampleSize to = read_size(entry);
   const bool more_points = to.randomizations == from.randomizations;
   if (to.samples() <= from.samples() || !(more_points || to.points == from.points || from.points == 0))
-    entry.fail("is no step from the finished samples");
+    entry.fail("does not continue the finished samples");
   const std::uint64_t done = entry.at("done").whole(0, to.samples() - from.samples() - 1);
   Sums sums = read_sums(entry, record.sums.outputs.size(), coupled,
                         from.randomizations + (more_points ? 0 : ceil_div(done, to.points)));
@@ -137,7 +137,8 @@ Identity read_identity(const Setting& document) {
 }  // namespace
 
 std::string checksum_line(std::string_view rest) {
-  // A copy by way of Windows may have gained carriage returns, which JSON has nowhere else.
+  // Copying through Windows may add carriage returns. The checksum skips them, as the text has none of its
+  // own.
   uLong checksum = 0;
   while (!rest.empty()) {
     const std::size_t size = std::min(rest.find('\r'), rest.size());
@@ -167,7 +168,7 @@ std::string encode_checkpoint(const Checkpoint& checkpoint) {
 Checkpoint decode_checkpoint(std::string_view text) {
   const std::size_t line_size = std::min(checksum_line("").size(), text.size());
   if (text.substr(0, line_size) != checksum_line(text.substr(line_size)))
-    throw std::invalid_argument("it is cut short or altered, for its checksum is wrong");
+    throw std::invalid_argument("its checksum is wrong, so it has been cut short or altered");
   const Setting document(parse_json(text, kMaxJsonDepth + 1), "");
   if (const std::uint64_t format = document.at("format").whole(1, UINT64_MAX); format > kCheckpointFormat) {
     throw NewerCheckpoint(fmt::format("it has format {}, and this mlqmc knows only up to {}; update mlqmc",

@@ -23,7 +23,7 @@ struct NewerCheckpoint : std::invalid_argument {
   using invalid_argument::invalid_argument;
 };
 
-/// The first line of a checkpoint, whose checksum vouches for the rest.
+/// The first line of a checkpoint, which holds the checksum of the rest.
 std::string checksum_line(std::string_view rest);
 
 }  // namespace mlqmc

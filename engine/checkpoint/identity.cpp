@@ -12,7 +12,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// By paths such as problem.domain.box.cells[0].
+/// A document's numbers, strings and booleans, by paths such as problem.domain.box.cells[0].
 using Leaves = std::map<std::string, Json>;
 
 void add_leaves(const Json& value, const std::string& path, Leaves& leaves) {
@@ -89,7 +89,7 @@ std::vector<std::string> differences(const Identity& before, const Identity& now
       if (before.files.at(path) != now.files.at(path))
         lines.push_back(fmt::format("{}: the file {} has other contents", path, shown(value)));
     } else if (old_values[path] != value && old_written[path] != new_written[path]) {
-      // A default that alone has changed is for the fingerprints to judge.
+      // A changed default is not listed: the levels' fingerprints show whether it matters.
       lines.push_back(fmt::format("{} was {}, and is now {}", path, shown(old_values[path]), shown(value)));
     }
   }

@@ -6,16 +6,16 @@
 
 namespace mlqmc {
 
-/// What tells one study's samples from another's.
+/// All that decides whether two studies have the same samples.
 struct Identity {
   std::string as_written;  ///< The study's JSON.
   std::string filled;      ///< The same with its defaults.
   std::vector<std::string> outputs;
-  /// The size and checksum of each file that the problem names, by the place of its name.
+  /// The size and checksum of each file that the problem names, by the key that names it.
   std::map<std::string, std::string> files;
 };
 
-/// Any text in the problem that is the path of a file, from `folder`, counts as naming it.
+/// Any string in the problem that is the path of a file, relative to `folder`, counts as naming that file.
 Identity identify(const Study& study, const std::filesystem::path& folder);
 
 /// The problem's parameters in `before`, with the defaults of that time. Empty if `study` names another

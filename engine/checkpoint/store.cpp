@@ -43,10 +43,10 @@ Checkpoint in_order(Checkpoint checkpoint, const std::vector<std::string>& outpu
 std::string remedy_for_damage(const fs::path& backup) {
   try {
     read_checkpoint(backup);
-    return fmt::format("Its backup is sound: delete the damaged file, and --resume goes on from {}.",
+    return fmt::format("Its backup is intact: delete the damaged file, and --resume goes on from {}.",
                        kBackupFile);
   } catch (const std::invalid_argument&) {
-    return "There is no sound backup. Run without --resume to start afresh.";
+    return "There is no intact backup. Run without --resume to start afresh.";
   }
 }
 
@@ -76,7 +76,7 @@ std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Iden
     changes.resize(kChangesShown);
   }
   throw std::invalid_argument(
-      fmt::format("cannot resume from {}, for the study has changed:\n  {}\nUndo that, or run without "
+      fmt::format("cannot resume from {}, because the study has changed:\n  {}\nUndo that, or run without "
                   "--resume; the checkpoint is then moved aside.",
                   file_to_resume(folder.path()).string(), fmt::join(changes, "\n  ")));
 }
@@ -86,8 +86,9 @@ void save_checkpoint(const OutputFolder& folder, const Checkpoint& checkpoint) {
   try {
     for (const char* name : {kCheckpointFile, kBackupFile}) folder.write(name, text);
   } catch (const std::system_error& error) {
-    throw std::runtime_error(fmt::format(
-        "{}. Any earlier checkpoint is whole; make room on the disk, and go on with --resume", error.what()));
+    throw std::runtime_error(
+        fmt::format("{}. Any earlier checkpoint is intact; make room on the disk, and go on with --resume",
+                    error.what()));
   }
 }
 

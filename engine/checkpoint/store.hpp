@@ -17,7 +17,7 @@ std::optional<Checkpoint> find_checkpoint(const std::filesystem::path& folder);
 std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Identity& identity,
                                           std::span<const std::string> incidental_keys);
 
-/// Throws std::runtime_error if that fails, and then leaves the last one whole.
+/// Throws std::runtime_error if that fails, and then leaves the last one intact.
 void save_checkpoint(const OutputFolder& folder, const Checkpoint& checkpoint);
 
 }  // namespace mlqmc

@@ -6,10 +6,15 @@
 namespace mlqmc {
 namespace {
 
-/// A signal handler can wake no thread, so the flag is looked at this often.
+/// A signal handler cannot wake a thread, so the flag is polled this often.
 constexpr std::chrono::milliseconds kTick(20);
+/// The interval between saves is this share of the time so far, which bounds the share that a crash loses.
+constexpr double kIntervalShare = 0.1;
+/// The bounds on that interval, in seconds.
 constexpr double kShortestInterval = 0.1;
 constexpr double kLongestInterval = 60;
+/// But it is at least this many times as long as the last save took, for a large checkpoint on a slow disk.
+constexpr double kIntervalPerSave = 20;
 
 }  // namespace
 
@@ -39,9 +44,8 @@ void CheckpointWriter::save_periodically(const std::stop_token& stop) try {
     const double now = clock_.seconds();
     if (now < due && !*urgent_) continue;
     save_if_changed();
-    // A large checkpoint on a slow disk takes at most a twentieth of this thread's time.
-    due = now +
-          std::max(std::clamp(now / 10, kShortestInterval, kLongestInterval), 20 * (clock_.seconds() - now));
+    due = now + std::max(std::clamp(kIntervalShare * now, kShortestInterval, kLongestInterval),
+                         kIntervalPerSave * (clock_.seconds() - now));
   }
 } catch (const std::exception&) {
   failure_ = std::current_exception();

@@ -9,7 +9,7 @@
 
 namespace mlqmc {
 
-/// Saves a state from a thread of its own, so that no long set-up or batch holds it up. The interval is a
+/// Saves the RunState from a thread of its own, so that no long set-up or batch delays it. The interval is a
 /// tenth of the time so far, and at most a minute.
 class CheckpointWriter {
  public:
@@ -18,7 +18,7 @@ class CheckpointWriter {
   CheckpointWriter(const OutputFolder& folder, Checkpoint start, const RunState& state,
                    const std::atomic<bool>& urgent);
 
-  /// Throws what the thread met, if it could not save.
+  /// Rethrows the thread's exception if it could not save.
   void check() const;
   /// Ends the thread and saves what is left. Throws if that fails.
   void finish();

@@ -7,7 +7,7 @@ namespace mlqmc::cli {
 
 struct Arguments {
   std::filesystem::path study;
-  std::string name;    ///< Of a plugin, or of its folder.
+  std::string name;    ///< The plugin of `plugins`, or the folder of `new-plugin`.
   std::string output;  ///< Empty for the default.
   std::vector<std::string> changes;
   bool quiet = false;
@@ -22,7 +22,7 @@ struct Arguments {
   Resources resources;
   cluster::WorkerRanks* worker_ranks = nullptr;
 
-  /// On this process alone.
+  /// Opens the study in this process only.
   [[nodiscard]] Study open(const std::string& resumed_parameters = "") const;
   /// What Setup::resumed_parameters is for a run that goes on from this checkpoint.
   [[nodiscard]] std::string parameters_of(const Identity& checkpoint) const;
@@ -31,7 +31,7 @@ struct Arguments {
   [[nodiscard]] OutputFolder output_folder() const;
   /// Prints the document or its summary, and its warnings.
   void print(const Json& document, const std::string& summary) const;
-  /// On standard error, unless quiet.
+  /// Prints a line on standard error, unless quiet.
   void note(const std::string& text) const;
 };
 

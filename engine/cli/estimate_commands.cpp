@@ -20,7 +20,7 @@ namespace {
 constexpr std::array kOwnFiles{kResultFile, report::kReportFile, report::kLevelTableFile, kCheckpointFile,
                                kBackupFile};
 
-/// An estimator at the command line: its folder, its progress line and its way to end.
+/// Runs an estimator for the command line, with its output folder, progress line and checkpoints.
 class Job {
  public:
   Job(const Arguments& arguments, const Study& study)
@@ -86,7 +86,7 @@ class Job {
     return {identity_, found->seconds};
   }
 
-  /// The answer is shown even if it cannot be saved, and each file is saved whatever happens to the next.
+  /// Keeps the first failure to save for later, so that the answer is still printed.
   void attempt(const std::function<void()>& action) {
     try {
       action();
@@ -124,7 +124,7 @@ class Job {
     return exit_status(outcome.ending);
   }
 
-  /// A run that is in trouble or in a hurry does without.
+  /// A failed or interrupted run makes none.
   std::vector<Picture> pictures(const Outcome& outcome) {
     if (outcome.levels.empty() || outcome.ending == Ending::kFailed || outcome.ending == Ending::kInterrupted)
       return {};

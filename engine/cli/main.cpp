@@ -39,7 +39,8 @@ class CommandLine {
     estimate.add_option("--replay", arguments_.replay, "Evaluate only this sample")
         ->type_name("LEVEL:RANDOMIZATION:INDEX");
     CLI::App& convergence =
-        add("convergence", "Sample every level alike, and report rates and costs", convergence_command);
+        add("convergence", "Take the same number of samples on every level, and report rates and costs",
+            convergence_command);
     convergence.footer("Example:\n  mlqmc convergence study.json --max-level 4 --points 128");
     convergence.add_option("--max-level", arguments_.max_level, "The finest level")
         ->check(CLI::Range(0, 255))
@@ -52,7 +53,7 @@ class CommandLine {
     sample.add_option("--level", arguments_.level, "The level")
         ->check(CLI::Range(0, 255))
         ->capture_default_str();
-    sample.add_option("--count", arguments_.count, "How many")
+    sample.add_option("--count", arguments_.count, "The number of samples")
         ->check(CLI::Range(1, 1000000))
         ->capture_default_str();
     add("check", "Validate the study, describe it and try a few samples", check_command)
@@ -90,7 +91,7 @@ class CommandLine {
 
  private:
   int run_as_rank(cluster::Ranks& ranks) {
-    arguments_.resources.memory_bytes = ranks.least(arguments_.resources.memory_bytes);
+    arguments_.resources.memory_bytes = ranks.minimum(arguments_.resources.memory_bytes);
     if (ranks.own() > 0) {
       return cluster::run_worker(
           ranks, [&](const std::string& resumed) { return arguments_.open(resumed); },
@@ -109,7 +110,7 @@ class CommandLine {
     } catch (const std::invalid_argument& error) {
       return fail(error.what(), kBadInput);
     } catch (const std::bad_alloc&) {
-      return fail("out of memory; use a coarser level 0, or give the run more", kAtLimit);
+      return fail("out of memory; use a coarser level 0, or give the run more memory", kAtLimit);
     } catch (const std::exception& error) {
       return fail(error.what(), kFailed);
     }
@@ -133,7 +134,7 @@ class CommandLine {
     sub.add_option("--output", arguments_.output, "Where results go; by default results/<study's name>")
         ->type_name("DIR");
     sub.add_option("--threads", threads_,
-                   "For each process, by default all its cores; the result is the same")
+                   "Threads per process, by default all its cores; the result does not depend on it")
         ->check(CLI::Range(1, 4096));
     sub.add_flag("--quiet", arguments_.quiet, "Show no progress");
     return sub;

@@ -19,7 +19,7 @@ std::string help_of(const std::string& name) {
   return help == nullptr ? "It gives no description.\n" : help;
 }
 
-/// Or of the reason why the file is no plugin.
+/// If the file is not a plugin, the first line of the reason.
 std::string first_line_of_help(const std::string& file) {
   std::string help;
   try {

@@ -11,6 +11,12 @@ namespace {
 
 constexpr std::string_view kClearLine = "\r\033[K";
 
+/// The seconds between updates on a terminal. A log gets a line after a share of the time so far, and at
+/// least its own interval.
+constexpr double kTerminalInterval = 0.1;
+constexpr double kLogInterval = 2;
+constexpr double kLogIntervalShare = 0.1;
+
 std::size_t terminal_width() {
   winsize size{};
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 80;
@@ -25,7 +31,10 @@ ProgressLine::~ProgressLine() {
 }
 
 void ProgressLine::show(const Progress& progress) {
-  if (progress.seconds < shown_at_ + (terminal_ ? 0.1 : std::max(2.0, progress.seconds / 10))) return;
+  if (progress.seconds <
+      shown_at_ +
+          (terminal_ ? kTerminalInterval : std::max(kLogInterval, kLogIntervalShare * progress.seconds)))
+    return;
   shown_at_ = progress.seconds;
   std::string line =
       fmt::format("{:.1f} s: level {} to {} samples ({:.0f}%)", progress.seconds, progress.step.key.level,

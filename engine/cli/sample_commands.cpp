@@ -72,7 +72,8 @@ int replay_command(const Arguments& arguments) {
   for (std::size_t k = 0; k < names.size(); ++k) folder.write(names[k], replay.files[k].contents);
   folder.write(kReplayFile, format_json(document) + "\n");
   arguments.print(document, replay_summary(document));
-  arguments.note(fmt::format("Wrote {}, with the inputs{}", (folder.path() / kReplayFile).string(),
+  arguments.note(fmt::format("Wrote {}, which has the sample's inputs{}",
+                             (folder.path() / kReplayFile).string(),
                              names.empty() ? "" : ", and " + names[0]));
   if (!replay.failure.empty()) throw std::runtime_error(replay.failure);
   return 0;

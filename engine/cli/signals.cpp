@@ -13,7 +13,7 @@ using Clock = std::chrono::steady_clock;
 std::atomic<bool> interrupted = false;
 std::atomic<Clock::time_point> first_signal;
 
-/// A launcher and a batch system may both pass on the same signal.
+/// A launcher and a batch system may both pass on the same signal, so a repeat within a second is ignored.
 void on_signal(int /*signal*/) {
   const Clock::time_point now = Clock::now();
   if (Clock::time_point none; first_signal.compare_exchange_strong(none, now)) interrupted = true;

@@ -1,14 +1,15 @@
-// What the first rank and its workers say to each other. All run one build on one kind of machine.
+// The messages between rank 0 and its workers. Values travel as raw bytes, so all ranks must run the same
+// build on the same kind of machine.
 #pragma once
 
 #include "engine/execution/distributed_evaluator.hpp"
 
 namespace mlqmc::cluster {
 
-/// Each starts a message from the first rank. Only the first two get a reply.
+/// The first value of each message from rank 0. Only kCheckStudy and kEvaluate get a reply.
 enum class Request : std::uint8_t { kCheckStudy, kEvaluate, kOpenStudy, kPrepare, kShutDown };
 
-/// Values in a row, read in the order of writing.
+/// A sequence of values, which are read in the order in which they were written.
 class Message {
  public:
   Message() = default;
@@ -57,10 +58,10 @@ class Message {
 };
 
 Message result_reply(const RangeResult& result);
-/// For the exception that is being handled.
+/// Describes the exception that is being handled.
 Message failure_reply();
 
-/// Throws the exception of a failure reply.
+/// Fills `result`, or throws the exception that a failure reply describes.
 void read_reply(Message reply, std::size_t rank, RangeResult& result);
 
 }  // namespace mlqmc::cluster

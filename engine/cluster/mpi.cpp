@@ -9,8 +9,14 @@
 namespace mlqmc::cluster {
 namespace {
 
-/// MPI counts in int. A shorter piece ends a message.
+/// MPI counts bytes in an int, so a message goes in pieces of this size. A shorter piece is its last.
 constexpr std::size_t kPiece = 1 << 30;
+
+/// A waiting rank polls without sleeping for this many seconds. Then it sleeps for a share of the time so
+/// far, which delays a message by at most that share.
+constexpr double kPollingSeconds = 1e-3;
+constexpr double kSleepShare = 0.02;
+constexpr double kLongestSleep = 0.01;
 
 std::size_t size_of(MPI_Comm group) {
   int size = 0;
@@ -24,8 +30,9 @@ std::size_t wait_for_piece(int rank) {
   MPI_Status status;
   for (int arrived = 0; MPI_Iprobe(rank, 0, MPI_COMM_WORLD, &arrived, &status), arrived == 0;) {
     const double waited = clock.seconds();
-    if (waited > 1e-3)
-      std::this_thread::sleep_for(std::chrono::duration<double>(std::min(waited / 50, 0.01)));
+    if (waited > kPollingSeconds)
+      std::this_thread::sleep_for(
+          std::chrono::duration<double>(std::min(kSleepShare * waited, kLongestSleep)));
     std::this_thread::yield();
   }
   int size = 0;
@@ -52,7 +59,7 @@ class MpiRanks final : public Ranks {
   [[nodiscard]] std::size_t count() const override { return size_of(MPI_COMM_WORLD); }
   [[nodiscard]] std::size_t count_on_this_machine() const override { return size_of(machine_); }
 
-  double least(double value) override {
+  double minimum(double value) override {
     double result = 0;
     MPI_Allreduce(&value, &result, 1, MPI_DOUBLE, MPI_MIN, MPI_COMM_WORLD);
     return result;

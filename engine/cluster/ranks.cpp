@@ -18,7 +18,7 @@ std::string_view environment(const char* name) {
 
 bool is_one_of_several() {
   if (environment("MLQMC_MPI") == "off") return false;
-  // From Open MPI, from MPICH and its kin, and from Slurm with PMIx.
+  // From Open MPI, from MPICH and its derivatives, and from Slurm with PMIx.
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
     if (!environment(name).empty()) return environment(name) != "1";
   }

@@ -13,14 +13,14 @@ class Ranks {
   [[nodiscard]] virtual std::size_t own() const = 0;
   [[nodiscard]] virtual std::size_t count() const = 0;
   [[nodiscard]] virtual std::size_t count_on_this_machine() const = 0;
-  /// Of the values that all ranks give.
-  virtual double least(double value) = 0;
+  /// The minimum of the values that all ranks give.
+  virtual double minimum(double value) = 0;
   virtual void send(std::size_t rank, std::string_view message) = 0;
   virtual std::string receive(std::size_t rank) = 0;
 };
 
 /// Null unless a launcher has started this process as one of several. Only then is MPI loaded.
-/// Throws std::invalid_argument if it was built without.
+/// Throws std::invalid_argument if mlqmc was built without MPI.
 std::unique_ptr<Ranks> join_ranks();
 
 }  // namespace mlqmc::cluster

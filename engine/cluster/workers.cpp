@@ -14,7 +14,7 @@ std::string as_text(const Identity& identity) {
   return text;
 }
 
-/// A failure is kept, and is the reply to all later requests.
+/// Answers rank 0's requests. Its first failure is kept, and is the reply to all later ones.
 class Worker {
  public:
   void open_study(Message request, const StudyOpener& open, const std::filesystem::path& folder) {

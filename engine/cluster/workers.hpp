@@ -1,4 +1,5 @@
-// The first rank schedules, adds up and writes. The others only evaluate the ranges that it sends them.
+// Rank 0 schedules, adds up the outputs and writes the files. The other ranks are its workers: they only
+// evaluate the ranges of samples that it sends them.
 #pragma once
 
 #include <atomic>
@@ -10,14 +11,14 @@
 
 namespace mlqmc::cluster {
 
-/// The other ranks, as the first one sees them.
+/// Rank 0's side of the exchange.
 class WorkerRanks final : public RemoteWorkers {
  public:
   explicit WorkerRanks(Ranks& ranks) : ranks_(&ranks) {}
 
   /// Has them all start to open the study. A failure shows in check_study.
   void open_study(const std::string& resumed_parameters);
-  /// Throws unless each has opened this very study.
+  /// Throws unless each has opened the same study, with the same files.
   void check_study(const Identity& identity);
   /// Has them end with this exit status.
   void shut_down(int status);
@@ -36,8 +37,8 @@ class WorkerRanks final : public RemoteWorkers {
 /// Opens the study on this rank, given Setup::resumed_parameters.
 using StudyOpener = std::function<Study(const std::string&)>;
 
-/// Serves the first rank until it is shut down, and returns the exit status. `open` gives the study, whose
-/// paths are relative to `folder`. Any trouble goes to the first rank, which reports it.
+/// A worker's side. It serves rank 0 until it is shut down, and returns the exit status. `open` gives the
+/// study, whose paths are relative to `folder`. Any error goes to rank 0, which reports it.
 int run_worker(Ranks& ranks, const StudyOpener& open, const std::filesystem::path& folder,
                const std::atomic<bool>& interrupted);
 

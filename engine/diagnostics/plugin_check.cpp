@@ -12,10 +12,31 @@
 namespace mlqmc {
 namespace {
 
-constexpr double kWorkPerLevelCheck = 0.1;
+/// The check should take about a second. Work is in the units of the cost model.
+struct CheckParameters {
+  /// The work on each level for the repeatability test, and for the statistical tests.
+  double repeatability_work = 0.1;
+  double statistics_work = 0.2;
+  /// The repeatability test evaluates its samples about this many times.
+  double repetitions = 8;
+  /// The most samples of the two tests, and the most randomizations.
+  double most_repeated_samples = 2048;
+  double most_samples = 4096;
+  std::uint64_t most_randomizations = 32;
+  /// Fewer samples cannot show that a level is not coupled. Level 2 is left out if it cannot afford them.
+  std::uint64_t samples_to_judge_coupling = 64;
+  /// A correlation counts as clear at this many standard errors.
+  double clear_correlation = 4;
+  /// An output counts as constant if its standard deviation is below this share of its mean.
+  double constant_spread = 1e-4;
+  /// The measured time replaces the declared work once it is this many times as large.
+  double slowdown = 3;
+};
+constexpr CheckParameters kCheck;
+/// One batch, whose time is measured. It is also the fewest samples of each test.
 constexpr std::uint64_t kFirstSamples = 8;
 
-/// Evaluates the same samples in different ways.
+/// Evaluates the same samples again, in other batches, and on two threads at once.
 class RepeatabilityCheck {
  public:
   RepeatabilityCheck(const Level& level, const Plan& plan, LevelKey key, double sample_work)
@@ -44,10 +65,11 @@ class RepeatabilityCheck {
 
  private:
   static std::uint64_t sample_count(double sample_work) {
-    return static_cast<std::uint64_t>(std::clamp(kWorkPerLevelCheck / 8 / sample_work, 8.0, 2048.0));
+    return static_cast<std::uint64_t>(std::clamp(kCheck.repeatability_work / kCheck.repetitions / sample_work,
+                                                 double{kFirstSamples}, kCheck.most_repeated_samples));
   }
 
-  /// Of the first samples, in a fresh workspace.
+  /// The outputs of the first `most` samples, in a fresh workspace.
   [[nodiscard]] std::vector<double> outputs(std::size_t batch_size, std::size_t most) const {
     BatchRunner runner(*level_, key_.coupled, outputs_);
     std::vector<double> values;
@@ -75,13 +97,15 @@ class RepeatabilityCheck {
 bool is_uncoupled(const LevelSummary& level) {
   bool varies = false;
   for (const auto& [term, fine, coarse, history] : level.outputs) {
-    if (std::min(fine.sample_variance, coarse.sample_variance) <= square(1e-4 * fine.mean)) continue;
+    if (std::min(fine.sample_variance, coarse.sample_variance) <= square(kCheck.constant_spread * fine.mean))
+      continue;
     const double covariance = (fine.sample_variance + coarse.sample_variance - term.sample_variance) / 2;
-    if (covariance > 4 * std::sqrt(fine.sample_variance * coarse.sample_variance / level.size.count()))
+    if (covariance > kCheck.clear_correlation *
+                         std::sqrt(fine.sample_variance * coarse.sample_variance / level.size.count()))
       return false;
     varies = true;
   }
-  return level.key.coupled && level.size.samples() >= 64 && varies;
+  return level.key.coupled && level.size.samples() >= kCheck.samples_to_judge_coupling && varies;
 }
 
 void add_statistical_faults(const Plan& plan, std::span<const LevelSummary> levels,
@@ -92,7 +116,7 @@ void add_statistical_faults(const Plan& plan, std::span<const LevelSummary> leve
       if (!(inconsistency(levels, k, output) > 1)) continue;
       faults.push_back(fmt::format(
           "{}: the coarse half of level {} has the mean {:.4g}, but the level below has {:.4g}; compute both "
-          "alike",
+          "with the same discretization",
           names[output], k, levels[k].outputs[output].coarse.mean, levels[k - 1].outputs[output].fine.mean));
     }
   }
@@ -109,11 +133,12 @@ void add_statistical_faults(const Plan& plan, std::span<const LevelSummary> leve
 PluginCheck check_plugin(Problem& problem, const Plan& plan) {
   PluginCheck result;
   std::vector<LevelSummary> levels;
-  for (int level = 0; level <= std::min(plan.max_level(), 2); ++level) {
+  for (int level = 0; level <= std::min(plan.max_level(), kLevelForBias); ++level) {
     const LevelKey key{level, level > 0};
     const Cost& cost = plan.cost(key);
     if (!plan.fits_in_memory({}, key) ||
-        (level == 2 && cost.setup_work + 64 * cost.sample_work > 2 * kWorkPerLevelCheck))
+        (level == 2 &&
+         cost.setup_work + kCheck.samples_to_judge_coupling * cost.sample_work > kCheck.statistics_work))
       break;
     SampleCollector collector(problem, plan);
     const auto extend = [&](SampleSize size) {
@@ -121,17 +146,18 @@ PluginCheck check_plugin(Problem& problem, const Plan& plan) {
     };
     const bool quasi = plan.options().quasi_random();
     extend(quasi ? SampleSize{kFirstSamples, 1} : SampleSize{1, kFirstSamples});
-    // A model may be far dearer than it says.
-    const double work = std::max(cost.sample_work, collector.records().at(key).seconds / kFirstSamples / 3);
-    if (level == 0 || work < kWorkPerLevelCheck) {
+    // A model may be far more expensive than it declares.
+    const double work =
+        std::max(cost.sample_work, collector.records().at(key).seconds / kFirstSamples / kCheck.slowdown);
+    if (level == 0 || work < kCheck.repeatability_work) {
       if (const char* cause =
               RepeatabilityCheck(collector.level(key).level(), plan, key, work).dependence()) {
         result.faults.push_back(fmt::format("on level {} a sample's outputs change {}", level, cause));
       }
     }
-    const std::uint64_t samples =
-        std::bit_floor(static_cast<std::uint64_t>(std::clamp(2 * kWorkPerLevelCheck / work, 8.0, 4096.0)));
-    const std::uint64_t randomizations = quasi ? std::min<std::uint64_t>(samples, 32) : 1;
+    const std::uint64_t samples = std::bit_floor(static_cast<std::uint64_t>(
+        std::clamp(kCheck.statistics_work / work, double{kFirstSamples}, kCheck.most_samples)));
+    const std::uint64_t randomizations = quasi ? std::min(samples, kCheck.most_randomizations) : 1;
     if (randomizations > kFirstSamples) extend({randomizations, 1});
     if (samples > std::max(randomizations, kFirstSamples)) extend({randomizations, samples / randomizations});
     levels.push_back(collector.summary(key));

@@ -1,3 +1,5 @@
+// The tests of `mlqmc check`: that samples are repeatable, that the fine and the coarse half of a level are
+// correlated, and that the sum over the levels telescopes.
 #pragma once
 
 #include <string>
@@ -7,7 +9,7 @@
 
 namespace mlqmc {
 
-/// A few samples of one level.
+/// What the check sampled on one level.
 struct LevelCheck {
   LevelKey key;
   LevelInfo info;

@@ -7,7 +7,7 @@
 
 namespace mlqmc {
 
-/// One sample, looked at on its own.
+/// One sample of `mlqmc sample`.
 struct SampleOutput {
   std::uint64_t index = 0;
   std::vector<double> outputs;
@@ -25,7 +25,7 @@ struct Replay {
 
 Replay replay_sample(Problem& problem, const Plan& plan, const SampleId& sample, bool coupled);
 
-/// Takes independent samples of a level alone, and shows them to `visit` in order. Throws if one fails.
+/// Takes independent samples of a level alone, and passes them to `visit` in order. Throws if one fails.
 void take_independent_samples(Problem& problem, const Plan& plan, int level, std::uint64_t count,
                               const std::function<void(const SampleOutput&)>& visit);
 

@@ -9,6 +9,7 @@
 namespace mlqmc {
 namespace {
 
+/// As in the published convergence tests.
 constexpr std::uint64_t kConvergenceTestRandomizations = 32;
 
 void require_finite(const LevelSummary& level) {

@@ -1,3 +1,4 @@
+// The main loop: ask the schedule for a step, take its samples, update the statistics, and repeat.
 #pragma once
 
 #include <exception>
@@ -23,13 +24,13 @@ struct Outcome {
   std::string failure;               ///< If the run failed.
   std::vector<LevelSummary> levels;  ///< Sorted by key; empty if no step was completed.
   double seconds = 0;
-  std::exception_ptr exception;     ///< That made the run fail.
-  std::vector<LevelKey> resampled;  ///< Levels whose restored samples were no longer theirs.
+  std::exception_ptr exception;     ///< The cause of `failure`.
+  std::vector<LevelKey> resampled;  ///< Levels that had changed since the checkpoint.
   /// For each output, the largest Verification::changes of the restored levels that were kept.
   std::vector<double> changes_since_checkpoint;
 };
 
-/// Carries out steps on a problem. Bad input throws std::invalid_argument; any other trouble ends the run
+/// Carries out steps on a problem. Bad input throws std::invalid_argument; any other error ends the run
 /// and keeps its samples.
 class Estimator {
  public:
@@ -48,7 +49,7 @@ class Estimator {
   /// Takes `points` points per randomization, by doubling, on every level up to `max_level`.
   Outcome convergence_test(int max_level, std::uint64_t points);
 
-  /// What the problem makes of the levels in use; nothing before the first step.
+  /// The problem's files for the levels in use; none before the first step.
   [[nodiscard]] std::vector<File> files() const;
 
  private:
@@ -64,7 +65,7 @@ class Estimator {
   const Plan* plan_;
   ProgressObserver observer_;
   Stopwatch clock_;
-  double work_before_ = 0;  ///< The clock's start.
+  double work_before_ = 0;  ///< The work that was already done when the clock started.
   SampleCollector collector_;
   std::set<LevelKey> unverified_;
   std::vector<LevelKey> resampled_;

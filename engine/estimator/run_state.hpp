@@ -10,16 +10,17 @@ namespace mlqmc {
 
 struct Sums {
   std::vector<OutputMoments> outputs;  ///< One for each output.
-  std::vector<double> further;         ///< Of the level's further numbers.
+  std::vector<double> further;         ///< The sums of the numbers that LevelInfo::sums declares.
 };
 
 /// A step that is under way. Its sums include those of the steps before it.
 struct UnfinishedStep {
   SampleSize target;
-  std::uint64_t done = 0;  ///< Of the step's own samples.
+  std::uint64_t done = 0;  ///< How many of the step's own samples are in `sums`.
   Sums sums;
 };
 
+/// All that a run has done on one level.
 struct LevelRecord {
   std::string fingerprint;
   SampleSize size;  ///< Of the finished steps.
@@ -34,7 +35,8 @@ struct LevelRecord {
 
 using Records = std::map<LevelKey, LevelRecord>;
 
-/// The records of a run. One thread reads and changes them, while others take copies.
+/// The records of a run, which are all that a checkpoint needs. One thread reads and changes them, while
+/// others take copies.
 class RunState {
  public:
   [[nodiscard]] const Records& records() const { return records_; }

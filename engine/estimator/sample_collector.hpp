@@ -8,18 +8,18 @@
 
 namespace mlqmc {
 
-/// Takes samples and enters them in a state, in the order of their indices. So the sums depend neither on
+/// Takes samples and adds them to the RunState, in the order of their indices. So the sums depend neither on
 /// the threads and the ranks, nor on where a run was stopped.
 class SampleCollector {
  public:
-  /// All three must outlive it.
+  /// The arguments must outlive it. `workers` may be null.
   SampleCollector(Problem& problem, const Plan& plan, RemoteWorkers* workers = nullptr)
       : plan_(&plan), evaluator_(problem, plan, workers) {}
 
   RunState& state() { return state_; }
   [[nodiscard]] const Records& records() const { return state_.records(); }
   [[nodiscard]] bool is_prepared(LevelKey key) const { return evaluator_.has(key); }
-  /// Prepares the level if that is still to do.
+  /// Prepares the level on first use.
   const LevelRunner& level(LevelKey key);
 
   /// Is told the fraction done, several times a second, and returns whether to go on.
@@ -29,9 +29,9 @@ class SampleCollector {
   /// unfinished, it finishes that one instead. Returns false if the observer stopped it.
   bool take(const Sample& step, const Observer& go_on);
 
-  /// Of the level's finished steps.
+  /// The statistics of the level's finished steps.
   [[nodiscard]] LevelSummary summary(LevelKey key) const;
-  /// The finished steps of the levels that the plan allows, as far as they telescope.
+  /// The same for all levels that the plan allows, up to the first gap in the telescoping sum.
   [[nodiscard]] std::vector<LevelSummary> summaries() const;
 
  private:

@@ -13,6 +13,9 @@
 namespace mlqmc {
 namespace {
 
+/// Scrambling one Sobol' dimension is too short to be a task, so a task takes about this many.
+constexpr std::size_t kDimensionsPerTask = 2048;
+
 double* numbers(std::vector<Pack>& packs) {
   return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data());
 }
@@ -32,7 +35,7 @@ InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, cons
   if (!options.quasi_random() || dimensions == 0) return;
   const SobolSequence plain(dimensions, block.first_point + block.points);
   sequences.resize(block.randomizations, SobolSequence(0, 0));
-  const std::size_t grain = ceil_div(2048, dimensions);
+  const std::size_t grain = ceil_div(kDimensionsPerTask, dimensions);
   for_each_task(ceil_div(sequences.size(), grain), [&](std::size_t task) {
     for (std::size_t k = task * grain; k < std::min((task + 1) * grain, sequences.size()); ++k) {
       sequences[k] = plain.randomized(options.scramble, seed, block.level, block.first_randomization + k);
@@ -104,13 +107,15 @@ void BatchRunner::check_outputs() const {
                       reason.empty() ? "the plugin gave no reason" : reason);
 }
 
-/// The plugin gave up on a whole batch, so its samples are tried one by one.
+/// The plugin failed on a whole batch, so its samples are evaluated one by one to find the cause.
 void BatchRunner::find_failed_sample(const InputSource& source, std::uint64_t first, std::size_t count,
                                      const std::string& reason) {
   for (std::size_t k = 0; k < count && count > 1; ++k) run(source, first + k, 1);
   throw SampleFailure(
       source.block[first], !coarse_.empty(),
-      count > 1 ? fmt::format("{} (in a batch of {}, of which none fails alone)", reason, count) : reason);
+      count > 1
+          ? fmt::format("{} (the batch of {} samples failed, but none of them fails alone)", reason, count)
+          : reason);
 }
 
 void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_t count) {
@@ -137,7 +142,7 @@ void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::
   status_.assign(count, MLQMC_OK);
   sums_.assign(info_.sums, 0);
   error_.text[0] = '\0';
-  // An output that the plugin forgets must not pass for a number.
+  // An output that the plugin forgets stays NaN, and so is reported.
   std::ranges::fill(fine_, Pack::filled(std::numeric_limits<double>::quiet_NaN()));
   std::ranges::fill(coarse_, fine_.front());
 

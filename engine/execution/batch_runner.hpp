@@ -8,7 +8,8 @@
 
 namespace mlqmc {
 
-/// The same points of several randomizations, numbered randomization by randomization.
+/// The samples of one step: the same points in each of several randomizations. They are numbered with the
+/// point changing fastest.
 struct SampleBlock {
   int level = 0;
   std::uint64_t first_randomization = 0;
@@ -24,7 +25,7 @@ struct SampleBlock {
   }
 };
 
-/// A sample that has no answer.
+/// A sample failed, or has an output that is not finite.
 struct SampleFailure : std::runtime_error {
   SampleFailure(const SampleId& id, bool on_coupled_level, const std::string& why);
 
@@ -33,7 +34,7 @@ struct SampleFailure : std::runtime_error {
   std::string reason;
 };
 
-/// A block, and where its inputs come from.
+/// A block of samples, with the seed and the randomized Sobol' sequences that give their inputs.
 struct InputSource {
   InputSource(const SampleBlock& samples, const LevelInfo& info, const Options& options);
 
@@ -76,7 +77,7 @@ class BatchRunner {
   std::unique_ptr<Workspace> workspace_;
   std::uint64_t seed_ = 0;
   std::vector<SampleId> samples_;
-  std::size_t packs_ = 0;  ///< In each row of the present batch.
+  std::size_t packs_ = 0;  ///< Per input or output in the present batch.
   const SobolSequence* sequence_ = nullptr;
   SobolCursor cursor_;
   std::vector<Pack> inputs_;

@@ -5,14 +5,18 @@
 namespace mlqmc {
 namespace {
 
-/// A process's result should stay in its cache, or with many further numbers within its memory.
+/// The samples for each thread in one range, so that their outputs stay in the processor's cache.
 constexpr double kSamplesPerRange = 1 << 15;
+/// The further numbers (LevelInfo::sums) in one range, which bounds their memory at 32 MB.
 constexpr double kSumsPerRange = 1 << 22;
+constexpr std::size_t kMostBatchesPerRange = 1 << 16;
+/// The weight of the latest measurement in the moving average of a throughput.
+constexpr double kLatestWeight = 0.5;
 
 void update_average(Throughput& throughput, const Throughput& latest) {
   const bool is_first = throughput.seconds_per_round == 0;
-  throughput = {latest.width,
-                std::lerp(throughput.seconds_per_round, latest.seconds_per_round, is_first ? 1 : 0.5)};
+  throughput = {latest.width, std::lerp(throughput.seconds_per_round, latest.seconds_per_round,
+                                        is_first ? 1 : kLatestWeight)};
 }
 
 }  // namespace
@@ -32,8 +36,8 @@ std::span<const RangeResult> DistributedEvaluator::advance(const SampleRange& re
   const double most = std::min(
       kSamplesPerRange * static_cast<double>(throughputs[0].width) / static_cast<double>(info.batch_size),
       kSumsPerRange / static_cast<double>(info.sums + 1));
-  const std::vector<std::size_t> shares =
-      share_batches(throughputs, ceil_div(rest.count, info.batch_size), clamp_to_count(most, 1, 1 << 16));
+  const std::vector<std::size_t> shares = share_batches(throughputs, ceil_div(rest.count, info.batch_size),
+                                                        clamp_to_count(most, 1, kMostBatchesPerRange));
 
   std::vector<SampleRange> ranges(shares.size(), rest);
   for (std::size_t k = 0, taken = 0; k < ranges.size(); taken += ranges[k++].count) {
@@ -41,7 +45,7 @@ std::span<const RangeResult> DistributedEvaluator::advance(const SampleRange& re
     ranges[k].count = std::min(shares[k] * info.batch_size, rest.count - taken);
     if (k > 0 && ranges[k].count > 0) workers_->start(k - 1, ranges[k], runner.fingerprint());
   }
-  // Every reply is awaited, also after a failure, so that none is left on its way.
+  // Every reply is awaited, also after a failure, so that none is mistaken for the reply to a later range.
   std::exception_ptr failure;
   results_.resize(throughputs.size());
   std::size_t filled = 0;

@@ -14,21 +14,21 @@ class RemoteWorkers {
   [[nodiscard]] virtual std::size_t count() const = 0;
   /// Has them all start to prepare a level. A failure shows at their first range of it.
   virtual void prepare(LevelKey key) = 0;
-  /// The worker refuses a level that has another fingerprint there.
+  /// Sends a range to one worker, which refuses it if its own level has another fingerprint.
   virtual void start(std::size_t worker, const SampleRange& range, const std::string& fingerprint) = 0;
   /// Waits for that range, and throws what the worker caught.
   virtual void collect(std::size_t worker, RangeResult& result) = 0;
 };
 
-/// This process and its workers, if any, as one evaluator of samples.
+/// Divides samples among this process and any remote workers, and gathers their outputs.
 class DistributedEvaluator {
  public:
-  /// All three must outlive it.
+  /// The arguments must outlive it. `workers` may be null.
   DistributedEvaluator(Problem& problem, const Plan& plan, RemoteWorkers* workers)
       : cache_(problem, plan), workers_(workers) {}
 
   [[nodiscard]] bool has(LevelKey key) const { return throughputs_.contains(key); }
-  /// Prepares the level everywhere, if that is still to do.
+  /// Prepares the level in every process on first use.
   const LevelRunner& level(LevelKey key);
 
   /// Evaluates the first samples of `rest`, a fraction of a second's worth. The results are in order, and

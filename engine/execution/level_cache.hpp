@@ -12,16 +12,16 @@ class LevelCache {
   /// The problem and the plan must outlive it.
   LevelCache(Problem& problem, const Plan& plan) : problem_(&problem), plan_(&plan) {}
 
-  /// Prepares the level if that is still to do, and throws std::bad_alloc if it would not fit.
+  /// Prepares the level on first use. Throws std::bad_alloc if it would not fit.
   LevelRunner& level(LevelKey key);
-  /// The batches of a prepared level that the threads and the memory allow at once.
+  /// How many batches of a prepared level the threads and the memory allow at once.
   [[nodiscard]] std::size_t width(LevelKey key) const;
   void evaluate(const SampleRange& range, RangeResult& result);
 
  private:
-  /// With one workspace for each level.
+  /// The memory that is left when each level has one workspace.
   [[nodiscard]] double spare_bytes() const;
-  /// Closes the further workspaces of the other levels, unless `bytes` fit beside them.
+  /// Leaves each other level only one workspace, unless `bytes` more fit without that.
   void make_room(LevelKey key, double bytes);
 
   Problem* problem_;

@@ -12,9 +12,13 @@
 namespace mlqmc {
 namespace {
 
-/// In units of the cost model: the least that is worth waking a thread for, and what one takes at a time.
-constexpr double kWorkPerWorker = 5e-5;
+/// The least modelled work that is worth waking a thread for.
+constexpr double kWorkPerThread = 5e-5;
+/// A thread claims about this much work at a time, so that cheap batches do not contend for the counter.
 constexpr double kWorkPerClaim = 2e-5;
+/// But claims stay small enough for the threads to finish together.
+constexpr std::size_t kFewestClaimsPerThread = 4;
+constexpr std::size_t kMostBatchesPerClaim = 64;
 
 /// Keeps the failure of the earliest batch, whichever thread met it first.
 class FirstFailure {
@@ -71,23 +75,24 @@ void LevelRunner::run_batch(BatchRunner& runner, const SampleRange& range, std::
   }
 }
 
-void LevelRunner::run_batches(const SampleRange& range, std::size_t workers, RangeResult& result) {
+void LevelRunner::run_batches(const SampleRange& range, std::size_t threads, RangeResult& result) {
   const double batch_work = plan_->cost(key_).sample_work * static_cast<double>(info_.batch_size);
-  const std::size_t most = std::min<std::size_t>(range.count / (4 * workers * info_.batch_size), 64);
+  const std::size_t most = std::min<std::size_t>(
+      range.count / (kFewestClaimsPerThread * threads * info_.batch_size), kMostBatchesPerClaim);
   const std::size_t claim = info_.batch_size * clamp_to_count(kWorkPerClaim / batch_work, 1, most);
   std::atomic<std::size_t> next = 0;
-  std::atomic<double> opening = 0;
+  std::atomic<double> workspace_seconds = 0;
   std::atomic<double> busy = 0;
   FirstFailure failure;
-  for_each_task(workers, [&](std::size_t worker) {
+  for_each_task(threads, [&](std::size_t thread) {
     const Stopwatch clock;
-    std::unique_ptr<BatchRunner>& runner = runners_[worker];
+    std::unique_ptr<BatchRunner>& runner = runners_[thread];
     std::size_t at = 0;
     try {
       while ((at = next.fetch_add(claim)) < range.count && !failure.precedes(at)) {
         if (!runner) {
           runner = std::make_unique<BatchRunner>(*level_, key_.coupled, outputs_);
-          opening += clock.seconds();
+          workspace_seconds += clock.seconds();
         }
         for (const std::size_t end = std::min(at + claim, range.count); at < end; at += info_.batch_size) {
           run_batch(*runner, range, at, result);
@@ -100,8 +105,8 @@ void LevelRunner::run_batches(const SampleRange& range, std::size_t workers, Ran
     busy += clock.seconds();
   });
   failure.rethrow();
-  result.seconds += busy - opening;
-  result.setup_seconds = opening;
+  result.seconds += busy - workspace_seconds;
+  result.setup_seconds = workspace_seconds;
 }
 
 void LevelRunner::evaluate(const SampleRange& range, std::size_t width, RangeResult& result) {
@@ -115,11 +120,11 @@ void LevelRunner::evaluate(const SampleRange& range, std::size_t width, RangeRes
   result.coarse.resize(key_.coupled ? outputs_ * range.count : 0);
   result.sums.resize(batches * info_.sums);
   const double work = static_cast<double>(range.block.size()) * plan_->cost(key_).sample_work;
-  const std::size_t workers = clamp_to_count(work / kWorkPerWorker, 1, std::min(batches, width));
-  runners_.resize(std::max(runners_.size(), workers));
-  run_batches(range, workers, result);
+  const std::size_t threads = clamp_to_count(work / kWorkPerThread, 1, std::min(batches, width));
+  runners_.resize(std::max(runners_.size(), threads));
+  run_batches(range, threads, result);
   result.throughput = {width,
-                       (whole.seconds() - making_source) / static_cast<double>(ceil_div(batches, workers))};
+                       (whole.seconds() - making_source) / static_cast<double>(ceil_div(batches, threads))};
   if (range.first + range.count == range.block.size()) source_.reset();
 }
 

@@ -17,11 +17,11 @@ struct SampleRange {
 
 /// How fast a process gets through the batches of a level.
 struct Throughput {
-  std::size_t width = 1;  ///< The batches that it can evaluate at once, which make a round.
-  double seconds_per_round = 0;
+  std::size_t width = 1;         ///< How many batches it can evaluate at once. Those make one round.
+  double seconds_per_round = 0;  ///< 0 until it has been measured.
 };
 
-/// What a range gave.
+/// The outputs of a SampleRange, and the time that they took.
 struct RangeResult {
   std::size_t count = 0;
   std::vector<double> fine;    ///< Output by output.
@@ -40,18 +40,18 @@ class LevelRunner {
 
   [[nodiscard]] const Level& level() const { return *level_; }
   [[nodiscard]] const LevelInfo& info() const { return info_; }
-  /// As text, and with all else that the level declares of its inputs and outputs.
+  /// The plugin's fingerprint as text, together with the counts and the distribution that the level declares.
   [[nodiscard]] std::string fingerprint() const;
 
   [[nodiscard]] std::size_t workspaces() const { return runners_.size(); }
   void keep_one_workspace() { runners_.resize(1); }
 
-  /// With at most `width` batches at once. Throws the failure of the earliest batch.
+  /// Evaluates at most `width` batches at once. Throws the failure of the earliest batch.
   void evaluate(const SampleRange& range, std::size_t width, RangeResult& result);
 
  private:
   void run_batch(BatchRunner& runner, const SampleRange& range, std::size_t at, RangeResult& result) const;
-  void run_batches(const SampleRange& range, std::size_t workers, RangeResult& result);
+  void run_batches(const SampleRange& range, std::size_t threads, RangeResult& result);
 
   const Plan* plan_;
   LevelKey key_;
@@ -62,7 +62,7 @@ class LevelRunner {
   std::vector<std::unique_ptr<BatchRunner>> runners_;
 };
 
-/// The nearest whole number from `low` to `high`, rounding down.
+/// Rounds down to a whole number from `low` to `high`. If `high` is below `low`, that is `low`.
 std::size_t clamp_to_count(double value, std::size_t low, std::size_t high);
 
 }  // namespace mlqmc

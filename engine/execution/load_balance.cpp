@@ -6,12 +6,16 @@
 namespace mlqmc {
 namespace {
 
-/// Waves follow the clock, since their size changes no result.
+/// T for one process. Progress is shown, and a signal is noticed, between ranges.
 constexpr double kSecondsPerRange = 0.2;
-/// Each range waits for its last process, and longer ones even out their chance delays.
+/// T for several. All wait for the slowest, and a longer range evens out their random delays.
 constexpr double kSecondsPerSharedRange = 0.6;
-/// Less is done sooner than sent.
+/// Less work than this is done in less time than it takes to send it to another process.
 constexpr double kSecondsWorthSharing = 3e-4;
+/// Added to T / t_p before rounding down, so that a process just short of a further round still takes it.
+constexpr double kRoundUp = 0.25;
+/// A fast process takes at most this multiple of `most` rounds, in case its time was measured too low.
+constexpr std::size_t kMostRoundsFactor = 4;
 
 }  // namespace
 
@@ -30,11 +34,11 @@ std::vector<std::size_t> share_batches(std::span<const Throughput> throughputs, 
   double total = 0;
   for (const Throughput& throughput : throughputs) {
     const double own_rounds =
-        throughput.seconds_per_round > 0 ? seconds / throughput.seconds_per_round + 0.25 : 1;
-    shares.push_back(throughput.width * clamp_to_count(own_rounds, 1, 4 * most));
+        throughput.seconds_per_round > 0 ? seconds / throughput.seconds_per_round + kRoundUp : 1;
+    shares.push_back(throughput.width * clamp_to_count(own_rounds, 1, kMostRoundsFactor * most));
     total += static_cast<double>(shares.back());
   }
-  // The last range is smaller. Rounding the running total loses no batch.
+  // If fewer batches are left, all shares shrink in proportion. Rounding their running total loses no batch.
   const double taken = std::min(static_cast<double>(batches), total);
   double wanted = 0;
   std::size_t given = 0;

@@ -1,3 +1,9 @@
+// Divides batches among processes of different speeds. Process p evaluates w_p batches at once, in a round of
+// t_p seconds. All should finish after the same time T, a whole number of the slowest one's rounds, so
+//
+//   share_p = w_p ⌊T / t_p⌋.
+//
+// The shares follow the clock. That changes no result, since outputs are added in the order of their indices.
 #pragma once
 
 #include <span>
@@ -6,8 +12,8 @@
 
 namespace mlqmc {
 
-/// How many of the `batches` each process takes next, so that all finish together after a fraction of a
-/// second. None takes more than `most` without need. A throughput of 0 seconds is unknown.
+/// How many of the `batches` each process takes next. The slowest takes at most about `most`, and one whose
+/// throughput is not yet measured takes one round.
 std::vector<std::size_t> share_batches(std::span<const Throughput> throughputs, std::uint64_t batches,
                                        std::size_t most);
 

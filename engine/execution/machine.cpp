@@ -29,7 +29,7 @@ double limit_in(const fs::path& file, int position = 0) {
 void tighten(GroupLimits& limits, const fs::path& group) {
   for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"})
     limits.memory_bytes = std::min(limits.memory_bytes, limit_in(group / name));
-  // With no quota there is no period either, and fmin passes over ∞ / ∞.
+  // With no quota there is no period either, and fmin ignores the NaN from ∞ / ∞.
   limits.cores = std::fmin(limits.cores, limit_in(group / "cpu.max") / limit_in(group / "cpu.max", 1));
   limits.cores =
       std::fmin(limits.cores, limit_in(group / "cpu.cfs_quota_us") / limit_in(group / "cpu.cfs_period_us"));

@@ -10,7 +10,7 @@ namespace mlqmc {
 /// The folder that holds bin/mlqmc and lib/mlqmc.
 std::filesystem::path installation_prefix();
 
-/// By name; the first on the search path counts.
+/// The plugins on the search path, by name. Of two with the same name, the first is taken.
 std::map<std::string, std::filesystem::path> available_plugins();
 
 /// Loads a plugin for the life of the process. A name with a slash or ending in .so is a path relative to

@@ -28,14 +28,14 @@ void call(Function* function, Arguments... arguments) {
   throw_if_failed(function(arguments..., &error), error);
 }
 
-/// Something the plugin made, and its function, if any, for getting rid of it.
+/// An object of the plugin, with the plugin's function that frees it.
 using Handle = std::unique_ptr<void, void (*)(void*)>;
 
 Handle own(void* object, void (*dispose)(void*)) {
   return {object, dispose != nullptr ? dispose : +[](void*) {}};
 }
 
-/// One that the plugin lacks has null functions.
+/// If the plugin lacks the extension, its functions are null.
 template <class Extension>
 Extension find_extension(const mlqmc_plugin& plugin, const char* name) {
   const void* found = plugin.extension == nullptr ? nullptr : plugin.extension(name);
@@ -46,7 +46,7 @@ mlqmc_files_extension files_extension(const mlqmc_plugin& plugin) {
   return find_extension<mlqmc_files_extension>(plugin, "files");
 }
 
-/// What a sink receives. No exception may pass through the plugin.
+/// Collects what a plugin gives to a sink. An exception is kept for later, as none may cross the C interface.
 template <class Item>
 class Collection {
  public:

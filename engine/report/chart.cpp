@@ -16,7 +16,7 @@ constexpr double kRight = 350;
 constexpr double kTop = 8;
 constexpr double kBottom = 202;
 
-/// After Okabe and Ito, for readers who confuse colours.
+/// Okabe and Ito's palette, which colour-blind readers can tell apart.
 constexpr std::array kColours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555"};
 constexpr std::array kMarkers{"m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "m-3-3h6v6h-6z", "m0-4l4 7h-8z",
                               "m0-4l4 4-4 4-4-4z"};
@@ -48,7 +48,7 @@ class Ruler {
 
   [[nodiscard]] double place(double value) const { return place_along(along(value)); }
 
-  /// The place and the markup of each.
+  /// The position and the label of each tick.
   [[nodiscard]] std::vector<std::pair<double, std::string>> ticks() const {
     const double least = std::max((high_ - low_) / 7, scale_ == Scale::kLinear ? 0.0 : 1.0);
     const double power = std::pow(10, std::floor(std::log10(least)));

@@ -17,7 +17,7 @@ struct Axis {
 struct Series {
   enum class Style : std::uint8_t { kMarked, kDashed, kPlain };
 
-  std::string name;  ///< Without one it has no key.
+  std::string name;  ///< A series without one is not in the legend.
   std::vector<std::array<double, 2>> points;
   std::size_t colour = 0;  ///< It also chooses the marker, for print without colour.
   Style style = Style::kMarked;

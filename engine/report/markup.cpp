@@ -9,7 +9,7 @@
 namespace mlqmc::report {
 
 std::string escaped(std::string_view text) {
-  // The way through JSON replaces what is not UTF-8.
+  // Writing the text as JSON and reading it back replaces any bytes that are not UTF-8.
   const std::string valid = Json::parse(format_json(text));
   std::string markup;
   for (const char c : valid) {

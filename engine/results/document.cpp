@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/results/warnings.hpp"
+#include "engine/schedule/error_budget.hpp"
 #include "engine/schedule/savings.hpp"
 #include "engine/statistics/consistency.hpp"
 
@@ -101,9 +102,9 @@ double tolerance_of(const Tolerance& asked, const Estimate& estimate) {
   return asked.given() ? std::max(asked.absolute, asked.relative * std::abs(estimate.mean)) : kUnknown;
 }
 
-/// The variance at which a survey compares the methods: that of the tolerance, if there is one.
+/// The variance at which `convergence` compares the methods: that of the tolerance, if there is one.
 double variance_of_interest(const Tolerance& asked, const Estimate& estimate) {
-  return asked.given() ? 0.75 * square(tolerance_of(asked, estimate)) : estimate.variance;
+  return asked.given() ? (1 - kPublishedTheta) * square(tolerance_of(asked, estimate)) : estimate.variance;
 }
 
 }  // namespace

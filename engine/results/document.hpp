@@ -13,10 +13,10 @@ inline constexpr int kResultFormat = 1;
 Json run_document(const Study& study, const Outcome& outcome);
 /// The same, with each level's consistency.
 Json convergence_document(const Study& study, const Outcome& outcome);
-/// Its "samples" and "files" are still empty.
+/// The caller fills its "samples" and "files".
 Json samples_document(const Study& study, int level);
 
-/// Its "files" are still empty.
+/// The caller fills its "files".
 Json replay_document(const Study& study, const SampleId& sample, const Replay& replay);
 Json check_document(const Study& study, const PluginCheck& check);
 

@@ -71,7 +71,7 @@ void OutputFolder::write(const std::string& name, std::string_view contents) con
 FolderLock::FolderLock(const OutputFolder& folder, const std::string& document)
     : descriptor_(
           open((folder.path() / ("." + document + ".lock")).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) {
-  // A file system without locks gives another error, and must do without.
+  // A file system without locks gives another error. The run then goes on without one.
   if (flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
   close(descriptor_);
   throw std::invalid_argument(

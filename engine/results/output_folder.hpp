@@ -17,7 +17,7 @@ class OutputFolder {
   /// Moves an earlier document, the files that it lists, and any of the `others` to the first free one of
   /// earlier/1, earlier/2, …. The rest stay.
   void move_aside(const std::string& document, std::vector<std::string> others = {}) const;
-  /// Creates that first free folder.
+  /// Creates the first of those folders that does not exist yet.
   [[nodiscard]] std::filesystem::path new_earlier_folder() const;
   /// The file appears whole or not at all.
   void write(const std::string& name, std::string_view contents) const;

@@ -11,7 +11,7 @@ std::string samples_summary(const Json& samples);
 std::string replay_summary(const Json& replay);
 std::string check_summary(const Json& check);
 
-/// On standard error. A run does not fail because its log cannot be written.
+/// Ignores errors, since a run should not fail because its log cannot be written.
 void print_to_stderr(std::string_view text);
 
 /// Text from a user or a plugin, with control characters other than line breaks made harmless.

@@ -7,13 +7,26 @@
 namespace mlqmc {
 namespace {
 
+struct WarningParameters {
+  /// Outliers get a warning above this kurtosis, if they are few,
+  double kurtosis = 100;
+  /// and if their level has more than this share of the estimator's variance.
+  double variance_share = 0.05;
+  /// Level variances that fall no faster than this β count as not falling.
+  double slowest_beta = 0.25;
+  /// The rule of three: an event that n samples missed has a probability below 3 / n, with 95% confidence.
+  double expected_events = 3;
+};
+constexpr WarningParameters kWarning;
+
 std::string level_limit(const Plan& plan) {
   const bool own_limit = plan.max_level() + 1 < plan.description().levels;
   return fmt::format(
-      "The tolerance is not met: the bias is too large on level {}, the last one {}, or loosen the "
+      "The tolerance is not met: the bias is too large on level {}, which is the finest {}, or loosen the "
       "tolerance.",
       plan.max_level(),
-      own_limit ? "allowed. Raise estimator.max_level" : "there is. Give the problem finer levels");
+      own_limit ? "allowed. Raise estimator.max_level"
+                : "that the problem has. Give the problem finer levels");
 }
 
 std::string replay_advice(const std::exception_ptr& exception) {
@@ -42,8 +55,8 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
           "as close as that allows.",
           kWorkCap);
     case Ending::kZeroMean:
-      return "A mean cannot be told from zero, so its relative tolerance cannot be met. Give an absolute "
-             "estimator.tolerance too.";
+      return "A mean cannot be distinguished from zero, so its relative tolerance cannot be met. Give an "
+             "absolute estimator.tolerance too.";
     case Ending::kMemoryLimit:
       return fmt::format("{} does not fit in {:.3g} GB of memory. {}, or give the run more memory{}.",
                          outcome.levels.empty() ? "The first level" : "The next level",
@@ -83,14 +96,14 @@ class OutputWarnings {
     warn(
         fmt::format("all {:.0f} samples are equal. An event rarer than about 1 in {:.0f} would have gone "
                     "unseen; if one is possible, smooth the output or make the event likelier.",
-                    samples, std::ceil(samples / 3)));
+                    samples, std::ceil(samples / kWarning.expected_events)));
   }
 
   void check_kurtosis(const Estimate& estimate) const {
     for (const std::size_t k : levels_in_use(levels_)) {
       const double kurtosis = term(k).kurtosis;
-      const bool matters = estimate.level_variances[k] > 0.05 * estimate.variance;
-      if (!(kurtosis > 100 && levels_[k].size.count() < 10 * kurtosis && matters)) continue;
+      const bool matters = estimate.level_variances[k] > kWarning.variance_share * estimate.variance;
+      if (!(kurtosis > kWarning.kurtosis && has_few_outliers(term(k), levels_[k].size) && matters)) continue;
       warn(
           fmt::format("a few outliers make up the variance on level {} (kurtosis {:.0f}), so the error bar "
                       "is uncertain. Tighten the tolerance, or smooth the output.",
@@ -104,7 +117,7 @@ class OutputWarnings {
       if (!(inconsistency(levels_, k, output_) > 1)) continue;
       warn(
           fmt::format("the coarse half of level {} does not have the mean of level {}, so the estimate is "
-                      "wrong. The plugin must compute both alike.",
+                      "wrong. The plugin must compute both with the same discretization.",
                       levels_[k].key.level, levels_[k].key.level - 1));
       return;
     }
@@ -119,7 +132,7 @@ class OutputWarnings {
     const std::vector<std::size_t> in_use = levels_in_use(levels_);
     const OutputSummary& finest = levels_.back().outputs[output_];
     if (in_use.size() > 2 && finest.term.sample_variance > finest.fine.sample_variance &&
-        !(fit_rates(levels_, output_).beta > 0.25)) {
+        !(fit_rates(levels_, output_).beta > kWarning.slowest_beta)) {
       warn(
           "the level variances do not fall (beta is at most 0.25), so several levels save nothing. Check "
           "that fine and coarse use the same random inputs, or set estimator.method to qmc or mc.");

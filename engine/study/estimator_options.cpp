@@ -12,7 +12,7 @@ namespace {
 void read_tolerances(const std::optional<Setting>& setting, std::span<const std::string> outputs,
                      double Tolerance::* kind, std::span<Tolerance> tolerances) {
   if (!setting) return;
-  // Tolerances are squared.
+  // Tolerances get squared, so a smaller one would underflow.
   const auto value = [](const Setting& number) {
     return number.positive() < 1e-150 ? number.between(1e-150, 1e150) : number.positive();
   };

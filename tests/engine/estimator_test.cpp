@@ -96,7 +96,7 @@ TEST_P(Methods, NeverTakeMoreThanMaxSamples) {
   }
 }
 
-TEST_P(Methods, AConstantOutputIsExactAndComesWithACaution) {
+TEST_P(Methods, AConstantOutputIsExactAndComesWithAWarning) {
   const auto [outcome, estimates, warnings] =
       solve_function(9, false, [](int, Inputs) { return 0.1; }, within(1e-9));
   EXPECT_EQ(outcome.ending, Ending::kConverged);

@@ -27,14 +27,14 @@ std::string faults_of_model(const Value& value) {
   return faults_of(make_problem(evaluate, {.inputs = {2}, .levels = 5, .seconds = {5e-5}}));
 }
 
-double sound(int level, const Batch& batch, std::size_t k) {
+double correct(int level, const Batch& batch, std::size_t k) {
   return batch.input(0)[k] + std::ldexp(std::exp(batch.input(1)[k]), -level - 2);
 }
 
-TEST(Check, FindsNoFaultInSoundProblems) {
+TEST(Check, FindsNoFaultInCorrectProblems) {
   for (const KnownProblem& option : known_options()) EXPECT_EQ(faults_of(option.make()), "{}") << option.name;
   EXPECT_EQ(faults_of_model(
-                [](int level, const Batch& batch, std::size_t k, bool) { return sound(level, batch, k); }),
+                [](int level, const Batch& batch, std::size_t k, bool) { return correct(level, batch, k); }),
             "{}");
   EXPECT_EQ(faults_of_model([](int, const Batch&, std::size_t, bool) { return 1.0; }), "{}");
 }
@@ -53,7 +53,7 @@ TEST(Check, NamesEachUsualMistake) {
               }),
               HasSubstr("not coupled"));
   EXPECT_THAT(faults_of_model([](int level, const Batch& batch, std::size_t k, bool coarse) {
-                return sound(coarse ? level + 1 : level, batch, k);
+                return correct(coarse ? level + 1 : level, batch, k);
               }),
               HasSubstr("the coarse half of level 1"));
   const auto owner = std::this_thread::get_id();

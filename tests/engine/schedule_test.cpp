@@ -71,6 +71,22 @@ TEST(GilesWaterhouse, DoublesUntilTheVarianceIsMetAndOnlyThenAddsALevel) {
   EXPECT_EQ(history.ending, Ending::kConverged);
 }
 
+TEST(GilesWaterhouse, DoublesTheLevelWithTheLargestVariancePerWork) {
+  Options options = to_tolerance(1e-3);
+  options.schedule = Schedule::kGilesWaterhouse;
+  const Plan plan(*function_problem({1, 30, false, {nullptr}}), options, 1e12);
+  // V_l / (C_l N_l) is 1 / N_0² on level 0, and 0.25 / (C_1 / C_0) on level 1 with one point.
+  const double work_ratio = plan.cost({1, true}).sample_work / plan.cost({}).sample_work;
+  for (const std::uint64_t points : {1, 2, 4, 8, 16}) {
+    const std::array levels{Ideal{}.summary(plan, {{0, false}, {32, points}}),
+                            Ideal{}.summary(plan, {{1, true}, {32, 1}})};
+    const Sample step = std::get<Sample>(next_step(plan, levels));
+    const bool first = 1 / square(static_cast<double>(points)) > 0.25 / work_ratio;
+    EXPECT_EQ(step.key.level, first ? 0 : 1) << points;
+    EXPECT_EQ(step.size.points, first ? 2 * points : 2) << points;
+  }
+}
+
 TEST(AutoSchedule, FindsTheFinestLevelBeforeItSpendsOnVariance) {
   const History history = play(to_tolerance(1e-3, Method::kMlmc));
   for (int level = 0; level <= 9; ++level) EXPECT_EQ(history.steps[level].key.level, level);

@@ -73,7 +73,7 @@ class Report(unittest.TestCase):
         self.chromium("report.html", "--print-to-pdf=report.pdf")
         self.assertGreater((self.folder / "report.pdf").stat().st_size, 10000)
 
-    def test_a_survey_of_a_constant_output_has_its_warning(self):
+    def test_a_convergence_test_of_a_constant_output_has_its_warning(self):
         page = self.shown("convergence", "options.json", {"problem.model.volatility": 0}, "--points", "4")
         self.assertIn("samples are equal", page["warnings"][0])
         self.assertIn("Level means", page["captions"])

@@ -32,7 +32,7 @@ struct Result {
 
 struct RunProgress {
   double seconds = 0;
-  int level = 0;                      ///< That is being sampled.
+  int level = 0;                      ///< The level that is being sampled.
   std::vector<OutputResult> outputs;  ///< So far; empty before the first step is done.
 };
 
@@ -59,8 +59,8 @@ class MLQMC_EXPORT Estimation {
   Estimation& operator=(Estimation&& other) noexcept;
   ~Estimation();
 
-  /// Samples until the tolerance or a limit is reached. A later call goes on from there; what it leaves out
-  /// stays as it was. It may not change the seed, method, scramble or randomizations.
+  /// Samples until the tolerance or a limit is reached. A later call goes on from there, and keeps the
+  /// estimator keys that it does not give. It may not change the seed, method, scramble or randomizations.
   Result run(const Settings& settings = {});
 
  private:

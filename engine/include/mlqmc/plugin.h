@@ -35,7 +35,7 @@ typedef struct mlqmc_setup {
   const char* parameters; /* The study's "problem", as JSON. */
   const char* folder;     /* Paths in the parameters are relative to this. */
   size_t threads;         /* How many threads this process may use. */
-  double memory_bytes;    /* And how much memory. It is for refusals, and must change no result. */
+  double memory_bytes;    /* How much memory. Use it only to refuse a problem; it must change no result. */
   /* Null unless the run resumes from a checkpoint. Then it is the JSON that the plugin gave as its
    * description's parameters when the checkpoint was written, so that it can keep the defaults of that time.
    * An older program lacks this field: read it only if size covers it. */

@@ -16,7 +16,7 @@ struct Setup {
   std::string parameters;        ///< The study's "problem", as JSON.
   std::filesystem::path folder;  ///< Paths in the parameters are relative to this.
   std::size_t threads = 1;       ///< How many threads this process may use.
-  double memory_bytes = 0;       ///< And how much memory. It is for refusals, and must change no result.
+  double memory_bytes = 0;  ///< How much memory. Use it only to refuse a problem; it must change no result.
   /// Empty unless the run resumes from a checkpoint. Then it is the Instance::parameters that the plugin
   /// returned when the checkpoint was written, so that it can keep the defaults of that time.
   std::string resumed_parameters{};
@@ -50,7 +50,7 @@ std::int32_t guarded(mlqmc_error* error, const Action& action) noexcept {
   } catch (const std::exception& problem) {
     return report(MLQMC_FAILED, problem.what());
   } catch (...) {
-    return report(MLQMC_FAILED, "the plugin threw something that is no std::exception");
+    return report(MLQMC_FAILED, "the plugin threw something that is not a std::exception");
   }
 }
 

@@ -41,7 +41,7 @@ class Batch {
     return {data_->coarse + output * stride(), size()};
   }
 
-  /// For the level's further numbers, each summed over the samples. Zero on entry.
+  /// Where to add the further numbers that LevelInfo::sums declares, summed over the samples. Zero on entry.
   [[nodiscard]] std::span<double> sums() const { return {data_->sums, data_->sum_count}; }
 
   /// Further random numbers, from each sample's own stream: number first + k of sample i goes to
@@ -50,7 +50,7 @@ class Batch {
     data_->draw(data_, static_cast<std::int32_t>(distribution), first, count, out);
   }
 
-  /// Marks a sample as having no answer, which stops the run.
+  /// Marks a sample as failed, which stops the run.
   void fail(std::size_t sample, std::string_view reason) const {
     bool is_first = true;
     for (std::size_t earlier = 0; earlier <= sample; ++earlier)
@@ -106,7 +106,8 @@ struct LevelKey {
   auto operator<=>(const LevelKey&) const = default;
 };
 
-/// A model, free of the clock and the machine. Work is in rough seconds on one core.
+/// A model of a level's needs. The schedule follows it, so it must not depend on the clock or the machine.
+/// Work is in rough seconds on one core.
 struct Cost {
   double sample_work = 0;
   double setup_work = 0;
