@@ -4,11 +4,11 @@ target_include_directories(mlqmc_api INTERFACE
 target_compile_features(mlqmc_api INTERFACE cxx_std_20)
 
 mlqmc_add_layer(engine
-  checkpoint/format.cpp checkpoint/identity.cpp checkpoint/store.cpp checkpoint/verification.cpp
+  checkpoint/format.cpp checkpoint/identity.cpp checkpoint/store.cpp
   checkpoint/writer.cpp
   cluster/message.cpp cluster/ranks.cpp cluster/workers.cpp
   diagnostics/plugin_check.cpp diagnostics/single_samples.cpp
-  estimator/estimator.cpp estimator/sample_collector.cpp
+  estimator/checkpoint_verification.cpp estimator/estimator.cpp estimator/sample_collector.cpp
   execution/batch_runner.cpp execution/distributed_evaluator.cpp execution/level_cache.cpp
   execution/level_runner.cpp execution/load_balance.cpp execution/machine.cpp execution/threads.cpp
   plugin/loader.cpp plugin/plugin_problem.cpp

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "engine/checkpoint/verification.hpp"
+#include "engine/estimator/checkpoint_verification.hpp"
 
 namespace mlqmc {
 namespace {

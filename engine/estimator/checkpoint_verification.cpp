@@ -1,4 +1,4 @@
-#include "engine/checkpoint/verification.hpp"
+#include "engine/estimator/checkpoint_verification.hpp"
 
 #include <algorithm>
 
