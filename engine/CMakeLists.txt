@@ -4,8 +4,7 @@ target_include_directories(mlqmc_api INTERFACE
 target_compile_features(mlqmc_api INTERFACE cxx_std_20)
 
 mlqmc_add_layer(engine
-  checkpoint/format.cpp checkpoint/identity.cpp checkpoint/store.cpp
-  checkpoint/writer.cpp
+  checkpoint/format.cpp checkpoint/identity.cpp checkpoint/store.cpp checkpoint/writer.cpp
   cluster/message.cpp cluster/ranks.cpp cluster/workers.cpp
   diagnostics/plugin_check.cpp diagnostics/single_samples.cpp
   estimator/checkpoint_verification.cpp estimator/estimator.cpp estimator/sample_collector.cpp
