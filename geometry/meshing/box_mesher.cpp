@@ -12,24 +12,32 @@ namespace {
 
 /// Gmsh would take over ten minutes for more.
 constexpr double kMostGeneratedCells = 3e7;
+/// Points on each side of the background grid in 2D and in 3D. A finer grid takes longer to write and read.
+constexpr std::array<std::size_t, 2> kBackgroundPoints{129, 33};
+/// A vertex this close to a side of the box, relative to the box's extent, is moved onto it.
+constexpr double kSideTolerance = 1e-11;
+/// Gmsh's tag for the outline, above those of the box's own curves and surfaces.
 constexpr int kOutlineTag = 100;
 
 }  // namespace
 
 BoxMesher::BoxMesher(const Outline& outline, const Box& box, const Padding& padding)
-    : outline_(&outline), dimension_(outline.mesh().dimension), box_(box), scale_(1 / norm(box.extent())) {
+    : outline_(&outline),
+      dimension_(outline.mesh().dimension),
+      box_(box),
+      normalization_(1 / norm(outline.scaled(box.extent()))) {
   choose_sizes(padding);
   if (dimension_ == 2) coarsen_interior();
 }
 
-Point BoxMesher::unscaled(const Point& point) const {
+Point BoxMesher::from_gmsh(const Point& point) const {
   Point result{};
   for (int axis = 0; axis < dimension_; ++axis) {
-    const double fraction = point[axis] / scaled(box_.max)[axis];
+    const double fraction = point[axis] / to_gmsh(box_.max)[axis];
     result[axis] = std::lerp(box_.min[axis], box_.max[axis],
-                             fraction < 1e-11       ? 0
-                             : fraction > 1 - 1e-11 ? 1
-                                                    : fraction);
+                             fraction < kSideTolerance       ? 0
+                             : fraction > 1 - kSideTolerance ? 1
+                                                             : fraction);
   }
   return result;
 }
@@ -40,7 +48,7 @@ std::string BoxMesher::outline_file() const {
   const auto out = std::back_inserter(text);
   std::size_t number = 0;
   for (const Index vertex : outline_->vertices()) {
-    fmt::format_to(out, "{} {}\n", ++number, fmt::join(scaled(outline_->mesh().vertices[vertex]), " "));
+    fmt::format_to(out, "{} {}\n", ++number, fmt::join(to_gmsh(outline_->mesh().vertices[vertex]), " "));
   }
   fmt::format_to(out, "$EndNodes\n$Elements\n{}\n", outline_->facets().size());
   number = 0;
@@ -57,62 +65,67 @@ std::string BoxMesher::outline_file() const {
 }
 
 void BoxMesher::choose_sizes(const Padding& padding) {
-  const std::size_t side = dimension_ == 2 ? 129 : 33;
+  const std::size_t side = kBackgroundPoints[dimension_ - 2];
   double largest = kInfinity;
   for (int axis = 0; axis < dimension_; ++axis) {
     grid_.first[axis] = box_.min[axis];
     grid_.step[axis] = box_.extent()[axis] / static_cast<double>(side - 1);
     grid_.counts[axis] = side;
-    largest = std::min(largest, box_.extent()[axis]);
+    largest = std::min(largest, outline_->scaled(box_.extent())[axis]);
   }
   sizes_.resize(grid_.size());
   for_each_index(sizes_.size(), [&](std::size_t k) {
     sizes_[k] = std::min(outline_->cell_size_at(grid_[k], padding), largest);
   });
   double cells = 0;
-  const double share = Box{{}, grid_.step}.measure(dimension_);
+  const double share = Box{{}, outline_->scaled(grid_.step)}.measure(dimension_);
   for (const double size : sizes_) cells += std::tgamma(dimension_ + 1) * share / std::pow(size, dimension_);
   if (cells > kMostGeneratedCells) {
     throw std::invalid_argument(
         fmt::format("the box around it would have about {:.1g} cells, and the most is {:g}; use coarser "
-                    "cells, or less or graded padding",
+                    "cells, or a narrower or graded padding",
                     cells, kMostGeneratedCells));
   }
 }
 
-/// Gmsh's cells inside the domain are thrown away, so they should be few. It also carries the outline's sizes
-/// inwards, as far as the next point that it is given.
+/// Gmsh's cells inside the domain are discarded, so they should be few: their size grows with the depth. Gmsh
+/// also extends the outline's small sizes inwards, up to the nearest vertex that it is given. So where the
+/// outline is much finer than the background grid, a ring of vertices just inside it stops that.
 void BoxMesher::coarsen_interior() {
   const std::vector<Location> locations = locate_all(outline_->mesh(), grid_);
-  const double reach = std::hypot(grid_.step[0], grid_.step[1]);
+  const Point step = outline_->scaled(grid_.step);
+  const double reach = std::hypot(step[0], step[1]);
   for (std::size_t k = 0; k < sizes_.size(); ++k) {
     if (locations[k].cell == kNoIndex) continue;
-    // Nearer points would change the sizes outside, by interpolation.
+    // Sizes nearer to the outline than one grid cell would change those outside it, by interpolation.
     const double depth = outline_->distance(grid_[k]) - reach - sizes_[k];
     if (depth <= 0) continue;
-    if (depth < 2 * reach && sizes_[k] < reach / 2 && k % 2 == 0) anchors_.push_back(grid_[k]);
+    if (depth < 2 * reach && sizes_[k] < reach / 2 && k % 2 == 0) interior_points_.push_back(grid_[k]);
     sizes_[k] += depth;
   }
 }
 
-/// As Gmsh's Structured field reads them.
+/// The sizes in the text format of Gmsh's Structured field.
 std::string BoxMesher::size_file() const {
-  const Point step = scale_ * grid_.step;
+  const Point step = normalization_ * outline_->scaled(grid_.step);
   std::string text = fmt::format("0 0 0\n{} {} {}\n{}\n", step[0], step[1], dimension_ == 2 ? 1 : step[2],
                                  fmt::join(grid_.counts, " "));
-  for (const double size : sizes_) fmt::format_to(std::back_inserter(text), "{:.5g}\n", scale_ * size);
+  for (const double size : sizes_)
+    fmt::format_to(std::back_inserter(text), "{:.5g}\n", normalization_ * size);
   return text;
 }
 
 std::string BoxMesher::script(int attempt) const {
-  const auto [x, y, z] = scaled(box_.max);
-  std::string anchors;
-  for (const Point& point : attempt == 0 ? std::span(anchors_) : std::span<const Point>()) {
-    anchors += fmt::format("p = newp; Point(p) = {{{}}}; Point{{p}} In Surface{{face[1]}};\n",
-                           fmt::join(scaled(point), ", "));
+  const auto [x, y, z] = to_gmsh(box_.max);
+  std::string points;
+  for (const Point& point : attempt == 0 ? std::span(interior_points_) : std::span<const Point>()) {
+    points += fmt::format("p = newp; Point(p) = {{{}}}; Point{{p}} In Surface{{face[1]}};\n",
+                          fmt::join(to_gmsh(point), ", "));
   }
-  // Delaunay (5) is the surest where sizes vary steeply; Frontal (6) then sometimes stops refining.
+  // Delaunay (5) is the most reliable where sizes vary steeply; Frontal (6) then sometimes stops refining.
+  // The last resort is MeshAdapt (1). For volumes, HXT (10) is the fastest, and Delaunay (1) the fallback.
   const std::array surface_algorithms{5, 6, 1};
+  const std::array volume_algorithms{10, 1, 1};
   return fmt::format(R"(
 Point(1) = {{0, 0, 0}};
 side[] = Extrude {{{x}, 0, 0}} {{ Point{{1}}; }};
@@ -124,7 +137,7 @@ If ({z} > 0)
 Else
   Curve{{{tag}}} In Surface{{face[1]}};
   Mesh.Smoothing = 0;
-  {anchors}
+  {points}
 EndIf
 Field[1] = Structured;
 Field[1].FileName = StrCat(CurrentDirectory, "sizes.txt");
@@ -144,8 +157,8 @@ Mesh.AngleToleranceFacetOverlap = 0.001;
 Geometry.Tolerance = 1e-12;
 )",
                      fmt::arg("x", x), fmt::arg("y", y), fmt::arg("z", z), fmt::arg("tag", kOutlineTag),
-                     fmt::arg("anchors", anchors), fmt::arg("surfaces", surface_algorithms[attempt]),
-                     fmt::arg("volumes", std::array{10, 1, 1}[attempt]), fmt::arg("seed", attempt + 1));
+                     fmt::arg("points", points), fmt::arg("surfaces", surface_algorithms[attempt]),
+                     fmt::arg("volumes", volume_algorithms[attempt]), fmt::arg("seed", attempt + 1));
 }
 
 Mesh BoxMesher::mesh(int attempt) const {
@@ -156,13 +169,13 @@ Mesh BoxMesher::mesh(int attempt) const {
 
   Mesh mesh{dimension_, outline_->mesh().vertices};
   std::map<Point, Index> known;
-  for (const Index vertex : outline_->vertices()) known[scaled(mesh.vertices[vertex])] = vertex;
+  for (const Index vertex : outline_->vertices()) known[to_gmsh(mesh.vertices[vertex])] = vertex;
   std::vector<Index> vertex_of_node;
   vertex_of_node.reserve(file.nodes.size());
   for (const Point& node : file.nodes) {
     const auto found = known.find(node);
     vertex_of_node.push_back(found == known.end() ? mesh.vertices.size() : found->second);
-    if (found == known.end()) mesh.vertices.push_back(unscaled(node));
+    if (found == known.end()) mesh.vertices.push_back(from_gmsh(node));
   }
   for (const ElementBlock& block : file.blocks) {
     if (block.shape != (dimension_ == 2 ? Shape::kTriangle : Shape::kTetrahedron)) continue;

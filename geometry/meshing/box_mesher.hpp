@@ -6,23 +6,26 @@
 
 namespace mlqmc {
 
-/// Has gmsh mesh a whole box in 2D or 3D, with the facets of an outline embedded. That takes no loops or
-/// shells, so holes, islands in holes and parts that meet at a point are no special cases.
+/// Meshes a whole 2D or 3D box with Gmsh, with the facets of an outline embedded in it. Embedding needs no
+/// closed loops or shells, so holes, islands in holes and parts that meet at a point are not special cases.
 class BoxMesher {
  public:
   /// Throws std::invalid_argument if the padding would have too many cells. The outline must outlive it.
   BoxMesher(const Outline& outline, const Box& box, const Padding& padding);
 
-  /// Each attempt takes other algorithms.
+  /// Each attempt uses a different combination of Gmsh's algorithms.
   static constexpr int kAttempts = 3;
 
-  /// Its vertices start with those of the outline's mesh. Nothing vouches that gmsh kept the facets.
+  /// Its vertices start with those of the outline's mesh. The caller must check that Gmsh kept the facets.
   [[nodiscard]] Mesh mesh(int attempt) const;
 
  private:
-  /// Gmsh works in a box of size 1 at the origin, so its tolerances know neither unit nor place.
-  [[nodiscard]] Point scaled(const Point& point) const { return scale_ * (point - box_.min); }
-  [[nodiscard]] Point unscaled(const Point& point) const;
+  /// Gmsh gets the outline's scaled coordinates, normalized so that the box starts at the origin and has a
+  /// diagonal of 1. Its tolerances then do not depend on the user's unit or origin.
+  [[nodiscard]] Point to_gmsh(const Point& point) const {
+    return normalization_ * outline_->scaled(point - box_.min);
+  }
+  [[nodiscard]] Point from_gmsh(const Point& point) const;
 
   [[nodiscard]] std::string outline_file() const;
   void choose_sizes(const Padding& padding);
@@ -33,10 +36,10 @@ class BoxMesher {
   const Outline* outline_;
   int dimension_;
   Box box_;
-  double scale_;
-  PointGrid grid_;
-  std::vector<double> sizes_;   ///< At the points of the grid, unscaled.
-  std::vector<Point> anchors_;  ///< Deep in the domain.
+  double normalization_;
+  PointGrid grid_;                      ///< The background grid on which Gmsh interpolates the cell size.
+  std::vector<double> sizes_;           ///< At the points of the grid, in the outline's scaled coordinates.
+  std::vector<Point> interior_points_;  ///< Extra vertices inside the domain; see coarsen_interior.
 };
 
 }  // namespace mlqmc

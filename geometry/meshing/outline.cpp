@@ -11,6 +11,10 @@ namespace {
 
 /// Sizes that grow faster than this with distance give badly shaped cells.
 constexpr double kSteepestGrading = 0.8;
+/// Keeps the exponential growth of the sizes finite; kSteepestGrading takes over long before.
+constexpr double kLargestExponent = 50;
+/// Vertices closer than this fraction of the mesh's extent coincide.
+constexpr double kCoincidence = 1e-9;
 
 std::vector<Index> vertices_of(std::span<const Facet> facets) {
   std::vector<Index> vertices;
@@ -20,36 +24,44 @@ std::vector<Index> vertices_of(std::span<const Facet> facets) {
   return vertices;
 }
 
-std::vector<Point> points_of(const Mesh& mesh, std::span<const Index> vertices) {
-  std::vector<Point> points(vertices.size());
-  std::ranges::transform(vertices, points.begin(), [&](Index vertex) { return mesh.vertices[vertex]; });
-  return points;
-}
-
 }  // namespace
 
-Outline::Outline(const Mesh& mesh)
+Outline::Outline(const Mesh& mesh, const Point& scale)
     : mesh_(&mesh),
-      extent_(norm(bounding_box(mesh.vertices).extent())),
+      scale_(scale),
+      extent_(norm(scaled(bounding_box(mesh.vertices).extent()))),
       facets_(exterior_facets(mesh)),
       vertices_(vertices_of(facets_)),
-      sizes_(mesh.vertices.size(), mean_cell_size(mesh)),
-      search_(points_of(mesh, vertices_)) {
-  if (facets_.empty()) throw std::invalid_argument("its cells overlap, and leave it no boundary; mesh again");
+      sizes_(mesh.vertices.size(),
+             mean_cell_size(mesh) / std::pow(Box{{}, scale}.measure(mesh.dimension), 1.0 / mesh.dimension)),
+      search_(scaled_vertices()) {
+  if (facets_.empty())
+    throw std::invalid_argument("its cells overlap, so that it has no boundary; mesh it again");
   for (const Facet& facet : facets_) {
     double size = 0;
-    for (int k = 0; k < mesh.dimension; ++k)
-      size += norm(mesh.vertices[facet[(k + 1) % mesh.dimension]] - mesh.vertices[facet[k]]) / mesh.dimension;
+    for (int k = 0; k < mesh.dimension; ++k) {
+      const Point edge = mesh.vertices[facet[(k + 1) % mesh.dimension]] - mesh.vertices[facet[k]];
+      size += norm(scaled(edge)) / mesh.dimension;
+    }
     for (int k = 0; k < mesh.dimension; ++k) sizes_[facet[k]] = std::max(sizes_[facet[k]], size);
   }
   require_shared_vertices();
 }
 
+std::vector<Point> Outline::scaled_vertices() const {
+  std::vector<Point> points;
+  for (const Index vertex : vertices_) points.push_back(scaled(mesh_->vertices[vertex]));
+  return points;
+}
+
+Index Outline::nearest_vertex(const Point& point) const { return vertices_[search_.nearest(scaled(point))]; }
+
 void Outline::require_shared_vertices() const {
-  const double slack = 1e-9 * extent_ + bounding_box(mesh_->vertices).resolution();
+  const Box bounds = bounding_box(mesh_->vertices);
+  const double slack = kCoincidence * norm(bounds.extent()) + bounds.resolution();
   for (Index k = 0; k < vertices_.size(); ++k) {
     const Point& point = mesh_->vertices[vertices_[k]];
-    const Index other = search_.nearest(point, k);
+    const Index other = search_.nearest(scaled(point), k);
     if (other == kNoIndex || norm(mesh_->vertices[vertices_[other]] - point) > slack) continue;
     throw std::invalid_argument(
         fmt::format("cells touch at {} without sharing vertices, so nothing would flow between them. Merge "
@@ -59,20 +71,22 @@ void Outline::require_shared_vertices() const {
 }
 
 double Outline::distance(const Point& point) const {
-  return norm(point - mesh_->vertices[vertices_[search_.nearest(point)]]);
+  return norm(scaled(point - mesh_->vertices[nearest_vertex(point)]));
 }
 
 double Outline::cell_size_at(const Point& point, const Padding& padding) const {
-  const Index nearest = vertices_[search_.nearest(point)];
+  const Index nearest = nearest_vertex(point);
   const double size = sizes_[nearest];
   if (padding.decay_length[0] == 0) return size;
   const Point offset = point - mesh_->vertices[nearest];
   Point decays{};
   for (int axis = 0; axis < mesh_->dimension; ++axis)
     decays[axis] = offset[axis] / padding.decay_length[axis];
-  const double growth = std::max(std::exp(std::min(Padding::kGrowthPerDecay * norm(decays), 50.0)),
-                                 1 + Padding::kGrowthPerExtent * norm(offset) / extent_);
-  return std::min(size * growth, size + kSteepestGrading * norm(offset));
+  const double length = norm(scaled(offset));
+  const double growth =
+      std::max(std::exp(std::min(Padding::kGrowthPerDecay * norm(decays), kLargestExponent)),
+               1 + Padding::kGrowthPerExtent * length / extent_);
+  return std::min(size * growth, size + kSteepestGrading * length);
 }
 
 }  // namespace mlqmc

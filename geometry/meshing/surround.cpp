@@ -3,22 +3,38 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/graph/breadth_first_search.hpp>
 #include <numeric>
 #include <stdexcept>
 
+#include "common/graph.hpp"
 #include "geometry/meshing/box_mesher.hpp"
 
 namespace mlqmc {
 namespace {
 
+/// In 1D, an interval up to this many times the wanted size is closer to it than its halves would be.
+constexpr double kLongestInterval = 1.4;
+constexpr std::size_t kMostLineVertices = 10'000'000;
+/// The diagonal of a cell's bounding box, over the wanted size, beyond which Gmsh has failed to refine.
+constexpr double kOversizedCell = 6;
+
+/// A Boost.Graph event visitor that calls a function on each edge of the search tree.
+template <class Function>
+struct OnTreeEdge : Function {
+  using event_filter = boost::on_tree_edge;
+};
+
+/// Bisects an interval until its cells have about the wanted size.
 void fill_interval(Index left, Index right, const Outline& outline, const Padding& padding, Mesh& box) {
   const Point middle = 0.5 * (box.vertices[left] + box.vertices[right]);
-  if (box.vertices[right][0] - box.vertices[left][0] <= 1.4 * outline.cell_size_at(middle, padding)) {
+  const double length = outline.scaled(box.vertices[right] - box.vertices[left])[0];
+  if (length <= kLongestInterval * outline.cell_size_at(middle, padding)) {
     box.cell_vertices.insert(box.cell_vertices.end(), {left, right});
     return;
   }
-  if (box.vertices.size() > 1e7)
-    throw std::invalid_argument("its padding would have too many cells; use less or graded padding");
+  if (box.vertices.size() > kMostLineVertices)
+    throw std::invalid_argument("its padding would have too many cells; use a narrower or graded padding");
   const Index added = box.vertices.size();
   box.vertices.push_back(middle);
   fill_interval(left, added, outline, padding, box);
@@ -38,33 +54,46 @@ Mesh padded_line(const Outline& outline, const Box& bounds, const Padding& paddi
   return box;
 }
 
-enum class Side : std::uint8_t { kUnknown, kOutside, kInside };
+/// The dual graph: for each cell, the cells that share a facet with it.
+AdjacencyList<Index> facet_neighbours(const Mesh& mesh) {
+  const AdjacencyList<Index> cells = cells_by_vertex(mesh);
+  return build_rows<Index>(mesh.cell_count(), [&](std::size_t cell, std::vector<Index>& neighbours) {
+    const auto own = mesh.cell(cell);
+    const auto is_own = [&](Index vertex) { return std::ranges::find(own, vertex) != own.end(); };
+    const auto shares_facet = [&](Index other) {
+      return std::ranges::count_if(mesh.cell(other), is_own) == mesh.dimension;
+    };
+    // Only one facet lacks the first corner, and that facet has the second.
+    std::ranges::copy_if(cells[own[0]], std::back_inserter(neighbours), shares_facet);
+    std::ranges::copy_if(cells[own[1]], std::back_inserter(neighbours), [&](Index other) {
+      return std::ranges::count(mesh.cell(other), own[0]) == 0 && shares_facet(other);
+    });
+  });
+}
 
-/// Spreads from a corner of the box, and changes sides at each facet of the outline.
-std::vector<Side> sides_of(const Mesh& whole, const Outline& outline) {
-  const AdjacencyList<Index> cells = cells_by_vertex(whole);
-  std::vector<Side> sides(whole.cell_count(), Side::kUnknown);
-  const auto corner = cells[std::ranges::min_element(whole.vertices) - whole.vertices.begin()];
-  std::vector<Index> front(corner.begin(), corner.begin() + (corner.empty() ? 0 : 1));
-  for (const Index cell : front) sides[cell] = Side::kOutside;
-  while (!front.empty()) {
-    const Index cell = front.back();
-    front.pop_back();
-    for (std::size_t k = 0; k < whole.corners(); ++k) {
-      const Facet facet = facet_opposite(whole.cell(cell), k);
-      for (const Index other : cells[facet[0]]) {
-        const auto is_corner = [&](Index vertex) {
-          return std::ranges::count(whole.cell(other), vertex) > 0;
-        };
-        if (sides[other] != Side::kUnknown || !is_corner(facet[1]) || !is_corner(facet[whole.dimension - 1]))
-          continue;
-        const bool crossed = std::ranges::binary_search(outline.facets(), facet);
-        sides[other] = crossed == (sides[cell] == Side::kOutside) ? Side::kInside : Side::kOutside;
-        front.push_back(other);
-      }
-    }
-  }
-  return sides;
+Facet shared_facet(std::span<const Index> cell, std::span<const Index> neighbour) {
+  const auto apart = [&](Index vertex) { return std::ranges::count(neighbour, vertex) == 0; };
+  return facet_opposite(cell, std::ranges::find_if(cell, apart) - cell.begin());
+}
+
+/// For each cell of a mesh of the box, whether it lies outside the outline. A breadth-first search starts
+/// outside, at a corner of the box, and changes sides whenever it crosses a facet of the outline.
+std::vector<bool> outside_cells(const Mesh& whole, const Outline& outline) {
+  std::vector<bool> outside(whole.cell_count());
+  const Index corner = std::ranges::min_element(whole.vertices) - whole.vertices.begin();
+  const Index start =
+      (std::ranges::find(whole.cell_vertices, corner) - whole.cell_vertices.begin()) / whole.corners();
+  if (start == whole.cell_count()) return outside;
+  outside[start] = true;
+  const auto step = [&](GraphView::edge_descriptor edge, const GraphView& /*graph*/) {
+    const auto [from, to] = edge;
+    const Facet facet = shared_facet(whole.cell(from), whole.cell(to));
+    outside[to] = outside[from] != std::ranges::binary_search(outline.facets(), facet);
+  };
+  const AdjacencyList<Index> neighbours = facet_neighbours(whole);
+  boost::breadth_first_search(GraphView(neighbours), start,
+                              boost::visitor(boost::make_bfs_visitor(OnTreeEdge<decltype(step)>{step})));
+  return outside;
 }
 
 /// The domain's own cells, and those of `whole` that lie outside it.
@@ -72,10 +101,9 @@ Mesh with_outer_cells(const Outline& outline, const Mesh& whole) {
   Mesh box = outline.mesh();
   std::vector<Index> kept(whole.vertices.size(), kNoIndex);
   std::iota(kept.begin(), kept.begin() + std::ssize(box.vertices), 0);
-  const std::vector<Side> sides = sides_of(whole, outline);
-  for (std::size_t cell = 0; cell < sides.size(); ++cell) {
-    if (sides[cell] != Side::kOutside) continue;
-
+  const std::vector<bool> outside = outside_cells(whole, outline);
+  for (std::size_t cell = 0; cell < outside.size(); ++cell) {
+    if (!outside[cell]) continue;
     for (const Index vertex : whole.cell(cell)) {
       if (kept[vertex] == kNoIndex) {
         kept[vertex] = box.vertices.size();
@@ -85,17 +113,17 @@ Mesh with_outer_cells(const Outline& outline, const Mesh& whole) {
     }
   }
   if (const auto flat = box.find_flat_cell(outline.mesh().cell_count()))
-    throw std::invalid_argument("the cell beside it at " + box.format_point(*flat) + " is flat");
+    throw std::invalid_argument("the cell of the padding at " + box.format_point(*flat) + " is flat");
   return box;
 }
 
-/// Gmsh sometimes gives up refining, and says nothing.
+/// Gmsh sometimes stops refining without reporting an error.
 void require_fine_enough(const Mesh& box, const Outline& outline, const Padding& padding) {
   const std::size_t first = outline.mesh().cell_count();
   for_each_index(box.cell_count() - first, [&](std::size_t k) {
     const Point centroid = box.cell_centroid(first + k);
-    if (norm(box.cell_simplex(first + k).bounds().extent()) < 6 * outline.cell_size_at(centroid, padding))
-      return;
+    const double diagonal = norm(outline.scaled(box.cell_simplex(first + k).bounds().extent()));
+    if (diagonal < kOversizedCell * outline.cell_size_at(centroid, padding)) return;
     throw std::invalid_argument("gmsh left cells too large");
   });
 }
@@ -108,7 +136,7 @@ Mesh padded(const Outline& outline, const Box& bounds, const Padding& padding) {
   }
   find_gmsh();
   const BoxMesher mesher(outline, bounds, padding);
-  std::string first_trouble;
+  std::string first_error;
   for (int attempt = 0; attempt < BoxMesher::kAttempts; ++attempt) {
     try {
       Mesh box = with_outer_cells(outline, mesher.mesh(attempt));
@@ -116,13 +144,13 @@ Mesh padded(const Outline& outline, const Box& bounds, const Padding& padding) {
       if (attempt + 1 < BoxMesher::kAttempts) require_fine_enough(box, outline, padding);
       return box;
     } catch (const std::invalid_argument& error) {
-      if (attempt == 0) first_trouble = error.what();
+      if (attempt == 0) first_error = error.what();
     }
   }
   throw std::invalid_argument(
       fmt::format("no box could be meshed around it. Its cells may overlap, or touch without sharing "
-                  "vertices. Mend that, or mesh the box too and give domain.region.\n  In the box, {}",
-                  first_trouble));
+                  "vertices. Repair the mesh, or mesh the box too and give domain.region.\n  In the box, {}",
+                  first_error));
 }
 
 }  // namespace
@@ -136,7 +164,7 @@ BoxMesh surround(const Mesh& domain, const Box& box, const Padding& padding) {
   }
   std::vector<Index> cells(domain.cell_count());
   std::iota(cells.begin(), cells.end(), 0);
-  return {padded(Outline(domain), box, padding), std::move(cells)};
+  return {padded(Outline(domain, padding.scale), box, padding), std::move(cells)};
 }
 
 }  // namespace mlqmc

@@ -5,9 +5,13 @@
 
 namespace mlqmc {
 
-/// Fills the rest of the box with cells, holes and gaps too. The domain's vertices and cells come first, as
-/// they were. In 2D and 3D this runs gmsh, and verifies its work. Throws std::invalid_argument if it cannot
-/// be done.
+/// Extends a mesh of the domain G to a mesh of the box D, so that the field passes from D to G without
+/// interpolation: the embedded domain of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021),
+/// Remark 5.3.
+///
+/// Holes and gaps of G are filled too. The domain's vertices and cells come first, unchanged. The new cells
+/// are well shaped in coordinates divided by `padding.scale`. In 2D and 3D this runs Gmsh and checks the
+/// result. Throws std::invalid_argument if it fails.
 BoxMesh surround(const Mesh& domain, const Box& box, const Padding& padding);
 
 }  // namespace mlqmc

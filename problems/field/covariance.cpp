@@ -57,6 +57,7 @@ Padding Matern::padding(int axis_count, int degree, double least) const {
   for (int axis = 0; axis < axis_count; ++axis) {
     result.width[axis] = std::max(default_padding() * reach(axis), std::min(least, 1e3 * correlation_length));
     result.decay_length[axis] = grading_length(degree) * reach(axis);
+    result.scale[axis] = reach(axis) / reach(0);
   }
   return result;
 }
