@@ -5,5 +5,5 @@ mlqmc_add_layer(geometry
   hierarchy/separate_meshes.cpp
   mesh/facets.cpp mesh/frame.cpp mesh/location.cpp mesh/mesh.cpp mesh/search.cpp mesh/simplex.cpp
   meshing/box_mesher.cpp meshing/gmsh_program.cpp meshing/outline.cpp meshing/surround.cpp
-  supermesh/patches.cpp supermesh/supermesh.cpp)
+  supermesh/grid.cpp supermesh/patches.cpp supermesh/supermesh.cpp)
 target_link_libraries(mlqmc_geometry PUBLIC mlqmc_common PRIVATE Boost::headers pugixml::pugixml ZLIB::ZLIB)

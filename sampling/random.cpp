@@ -94,7 +94,7 @@ constexpr std::array<double, 9> trigonometric_series(int offset) {
 }
 
 /// The angle is uniform within π/4 of an axis, and two spare bits pick one of the four half-axes.
-HWY_INLINE void rotate(const Doubles& radius, const Words& bits, Pack& first, Pack& second) {
+HWY_INLINE void polar_to_cartesian(const Doubles& radius, const Words& bits, Pack& first, Pack& second) {
   constexpr auto kSine = trigonometric_series(1);
   constexpr auto kCosine = trigonometric_series(0);
   const Doubles angle = (to_uniform(bits) - 0.5) * (std::numbers::pi / 2);
@@ -157,7 +157,7 @@ void fill_normals(const State& state, std::uint64_t first, std::size_t count, Pa
                    for (std::size_t k = 0; k < blocks; ++k) {
                      Pack& even = 2 * k < skip ? unused : out[(done + 2 * k - skip) * stride];
                      Pack& odd = 2 * k + 1 < skip + size ? out[(done + 2 * k + 1 - skip) * stride] : unused;
-                     rotate(sqrt(load(squared_radii[k])), load(words[2 * k + 1]), even, odd);
+                     polar_to_cartesian(sqrt(load(squared_radii[k])), load(words[2 * k + 1]), even, odd);
                    }
                  });
 }

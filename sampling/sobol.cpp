@@ -24,7 +24,7 @@ namespace {
 constexpr std::size_t kMaxBits = std::countr_zero(kMaxPoints);
 constexpr std::uint64_t kHalf = std::uint64_t{1} << 63;
 
-class TableReader {
+class DirectionTableReader {
  public:
   std::uint32_t take(std::size_t width) {
     std::uint32_t window = 0;
@@ -42,7 +42,7 @@ class TableReader {
 using Directions = std::array<std::uint64_t, kMaxBits>;
 
 /// v_k = a_1 v_(k-1) ⊕ … ⊕ a_(s-1) v_(k-s+1) ⊕ v_(k-s) ⊕ v_(k-s) / 2^s for a polynomial of degree s.
-Directions read_directions(TableReader& table, std::size_t bits) {
+Directions read_directions(DirectionTableReader& table, std::size_t bits) {
   const std::size_t degree = table.take(5);
   const std::uint32_t inner = table.take(degree - 1);
   Directions v{};
@@ -79,7 +79,7 @@ SobolSequence::SobolSequence(std::size_t dimensions, std::uint64_t points)
   directions_.resize(bits_ * dimensions);
   Directions v{};
   for (std::size_t bit = 0; bit < bits_; ++bit) v[bit] = kHalf >> bit;
-  TableReader table;
+  DirectionTableReader table;
   for (std::size_t d = 0; d < dimensions && bits_ > 0; ++d) {
     if (d > 0) v = read_directions(table, bits_);
     for (std::size_t bit = 0; bit < bits_; ++bit) directions_[bit * dimensions + d] = v[bit];

@@ -25,6 +25,7 @@ function(mlqmc_add_tests folder)
     PROPERTIES TIMEOUT 600 ENVIRONMENT RC_PARAMS=seed=1)
 endfunction()
 
+mlqmc_add_tests(common mlqmc_common mlqmc_json)
 mlqmc_add_tests(sampling mlqmc_sampling Boost::headers rapidcheck)
 mlqmc_add_tests(geometry mlqmc_geometry)
 mlqmc_add_tests(problems mlqmc_problems mlqmc_known_problems Eigen3::Eigen)

@@ -16,7 +16,7 @@ namespace {
 /// Renumbers and sorts the corners of each cell, and keeps only the first of equal cells. Returns where each
 /// went, if the mesh has regions.
 template <std::size_t kCorners>
-std::vector<Index> tidy_cells(Mesh& mesh, std::span<const Index> vertex_of_node) {
+std::vector<Index> deduplicate_cells(Mesh& mesh, std::span<const Index> vertex_of_node) {
   Index* corners = mesh.cell_vertices.data();
   // The kept cells with the same lowest vertex form a chain.
   std::vector<Index> latest(mesh.vertices.size(), kNoIndex);
@@ -171,8 +171,9 @@ class MeshBuilder {
         for (Index cell = first, end = mesh_.cell_count(); cell < end; ++cell) members.push_back(cell);
       }
     });
-    const auto tidy = std::array{tidy_cells<2>, tidy_cells<3>, tidy_cells<4>}[mesh_.dimension - 1];
-    const std::vector<Index> renumbered = tidy(mesh_, vertex_of_node_);
+    const auto deduplicate =
+        std::array{deduplicate_cells<2>, deduplicate_cells<3>, deduplicate_cells<4>}[mesh_.dimension - 1];
+    const std::vector<Index> renumbered = deduplicate(mesh_, vertex_of_node_);
     for (Group& region : mesh_.regions) {
       for (Index& cell : region.members) cell = renumbered[cell];
       if (!std::ranges::is_sorted(region.members)) std::ranges::sort(region.members);
@@ -199,9 +200,9 @@ class MeshBuilder {
     const std::vector<Facet> real = facets_along_boundaries(mesh_);
     for (Group& boundary : mesh_.boundaries) {
       std::vector<Facet> facets = facets_of(mesh_, boundary);
-      const auto strays =
+      const auto unmatched =
           std::erase_if(facets, [&](const Facet& facet) { return !std::ranges::binary_search(real, facet); });
-      if (strays > 0) {
+      if (unmatched > 0) {
         note(
             fmt::format("\"{}\" has elements that are no side of any cell, and these are left out. Embed it "
                         "in the geometry and mesh again.",

@@ -11,7 +11,7 @@ namespace mlqmc {
 namespace {
 
 constexpr std::string_view kSpace = " \t\r\n";
-constexpr std::string_view kCutShort = "the file ends too early; save or copy it again";
+constexpr std::string_view kTruncated = "the file ends too early; save or copy it again";
 
 bool is_space(char c) { return c == ' ' || c == '\n' || c == '\r' || c == '\t'; }
 
@@ -39,10 +39,10 @@ bool Scanner::at_end() {
   }
 }
 
-void Scanner::fail_cut_short() const { fail(kCutShort); }
+void Scanner::fail_truncated() const { fail(kTruncated); }
 
 std::string_view Scanner::word() {
-  if (at_end()) fail(kCutShort);
+  if (at_end()) fail(kTruncated);
   const std::size_t first = position_;
   while (position_ < contents_.size() && !is_space(contents_[position_])) ++position_;
   return contents_.substr(first, position_ - first);
@@ -58,7 +58,7 @@ std::string_view Scanner::rest_of_line() {
 
 void Scanner::skip_past(std::string_view marker) {
   const std::size_t found = contents_.find(marker, position_);
-  if (found == std::string_view::npos) fail(fmt::format("{} is missing: {}", printable(marker), kCutShort));
+  if (found == std::string_view::npos) fail(fmt::format("{} is missing: {}", printable(marker), kTruncated));
   position_ = found + marker.size();
 }
 
@@ -84,7 +84,7 @@ std::size_t Scanner::count(std::size_t bytes) { return plausible_count(integer(b
 
 std::size_t Scanner::plausible_count(std::int64_t value) const {
   if (value < 0 || static_cast<std::size_t>(value) > contents_.size() - position_) {
-    fail(fmt::format("{} items are announced, but {}", value, kCutShort));
+    fail(fmt::format("{} items are announced, but {}", value, kTruncated));
   }
   return static_cast<std::size_t>(value);
 }

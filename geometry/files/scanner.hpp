@@ -28,7 +28,7 @@ class Scanner {
   /// Whether only white space is left.
   bool at_end();
   void require_more(std::size_t bytes = 1) const {
-    if (contents_.size() - position_ < bytes) fail_cut_short();
+    if (contents_.size() - position_ < bytes) fail_truncated();
   }
   std::string_view word();
   /// The rest of the current line without the spaces around it; moves on to the next line.
@@ -78,7 +78,7 @@ class Scanner {
     return std::bit_cast<T>(bytes);
   }
   double text_real();
-  [[noreturn]] void fail_cut_short() const;
+  [[noreturn]] void fail_truncated() const;
 
   std::string_view contents_;
   std::string file_name_;

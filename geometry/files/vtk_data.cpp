@@ -24,7 +24,7 @@ constexpr auto kBase64Values = [] {
 /// Deflate shrinks data by less than this.
 constexpr std::size_t kBestCompression = 1100;
 
-[[noreturn]] void refuse_short_data() {
+[[noreturn]] void fail_truncated() {
   throw std::invalid_argument("its data ends before its header says; save or copy the file again");
 }
 
@@ -45,7 +45,7 @@ class ByteSource {
   ByteSource(std::string_view data, const VtkEncoding& encoding) : data_(data), encoding_(encoding) {}
 
   std::string take(std::size_t count) {
-    if (count > data_.size()) refuse_short_data();
+    if (count > data_.size()) fail_truncated();
     if (encoding_.base64) return decode(count);
     return std::string(std::exchange(data_, data_.substr(count)).substr(0, count));
   }
@@ -66,7 +66,7 @@ class ByteSource {
     int held = held_;
     for (char& byte : bytes) {
       while (held < 8) {
-        if (next == end) refuse_short_data();
+        if (next == end) fail_truncated();
         const auto letter = static_cast<unsigned char>(*next++);
         if (kBase64Values[letter] < 64) {
           bits = bits << 6 | kBase64Values[letter];
@@ -74,7 +74,7 @@ class ByteSource {
         } else if (letter == '=') {
           held = 0;
         } else if (letter > ' ') {
-          refuse_short_data();
+          fail_truncated();
         }
       }
       held -= 8;

@@ -42,20 +42,20 @@ AdjacencyList<Index> cells_by_grid_cell(const Mesh& mesh, const Grid& grid) {
 }
 
 /// A cell's bounding box, relative to a point nearby.
-struct Item {
+struct CellBox {
   std::array<float, 3> centre;
   std::array<float, 3> size;
   Index cell;
 };
 
-int axis_with_most_cells(std::span<const Item> items, int dimension) {
+int axis_with_most_cells(std::span<const CellBox> items, int dimension) {
   int best_axis = 0;
   float most = -1;
   for (int axis = 0; axis < dimension; ++axis) {
     float low = items[0].centre[axis];
     float high = low;
     float sizes = 0;
-    for (const Item& item : items) {
+    for (const CellBox& item : items) {
       low = std::min(low, item.centre[axis]);
       high = std::max(high, item.centre[axis]);
       sizes += item.size[axis];
@@ -70,16 +70,16 @@ int axis_with_most_cells(std::span<const Item> items, int dimension) {
 
 /// Halves the items until they fit. Cells with equal centres stay together, so that a structured mesh is
 /// cut along its lines and neighbouring patches share few vertices.
-AdjacencyList<Index> bisect(std::span<Item> items, int dimension, std::size_t max_cells) {
+AdjacencyList<Index> bisect(std::span<CellBox> items, int dimension, std::size_t max_cells) {
   if (items.size() <= max_cells) {
     AdjacencyList<Index> patch;
-    for (const Item& item : items) patch.items.push_back(item.cell);
+    for (const CellBox& item : items) patch.items.push_back(item.cell);
     std::ranges::sort(patch.items);
     if (!items.empty()) patch.close_row();
     return patch;
   }
   const int axis = axis_with_most_cells(items, dimension);
-  const auto position = [axis](const Item& item) { return item.centre[axis]; };
+  const auto position = [axis](const CellBox& item) { return item.centre[axis]; };
   std::size_t half = items.size() / 2;
   std::ranges::nth_element(items, items.begin() + static_cast<std::ptrdiff_t>(half), {}, position);
   const float median = position(items[half]);
@@ -95,7 +95,7 @@ AdjacencyList<Index> bisect(std::span<Item> items, int dimension, std::size_t ma
 }
 
 AdjacencyList<Index> split(const Mesh& mesh, std::span<const Index> cells, std::size_t max_cells) {
-  std::vector<Item> items(cells.size());
+  std::vector<CellBox> items(cells.size());
   for_each_index(cells.size(), [&](std::size_t k) {
     const Point& origin = mesh.vertices[mesh.cell(cells[0])[0]];
     const Box box = mesh.cell_simplex(cells[k]).bounds();
@@ -109,36 +109,6 @@ AdjacencyList<Index> split(const Mesh& mesh, std::span<const Index> cells, std::
 }
 
 }  // namespace
-
-Grid Grid::uniform(const Box& box, int dimension, std::size_t cells_per_side) {
-  Grid grid;
-  for (int axis = 0; axis < dimension; ++axis) {
-    for (std::size_t k = 1; k < cells_per_side; ++k) {
-      const double fraction = static_cast<double>(k) / static_cast<double>(cells_per_side);
-      grid.planes[axis].push_back(std::lerp(box.min[axis], box.max[axis], fraction));
-    }
-  }
-  return grid;
-}
-
-Box Grid::cell_box(std::size_t cell) const {
-  Box box;
-  for (int axis = 0; axis < 3; ++axis) {
-    const std::size_t k = cell % cells(axis);
-    cell /= cells(axis);
-    box.min[axis] = k == 0 ? -kInfinity : planes[axis][k - 1];
-    box.max[axis] = k == planes[axis].size() ? kInfinity : planes[axis][k];
-  }
-  return box;
-}
-
-Index Grid::cell_at(const Point& point) const {
-  Index cell = 0;
-  for (int axis = 2; axis >= 0; --axis) {
-    cell = cell * cells(axis) + (std::ranges::upper_bound(planes[axis], point[axis]) - planes[axis].begin());
-  }
-  return cell;
-}
 
 Patches make_patches(const Mesh& mesh, const Grid& grid, std::size_t max_cells) {
   const AdjacencyList<Index> bins = cells_by_grid_cell(mesh, grid);

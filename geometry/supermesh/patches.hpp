@@ -1,21 +1,9 @@
 #pragma once
 
 #include "geometry/mesh/mesh.hpp"
+#include "geometry/supermesh/grid.hpp"
 
 namespace mlqmc {
-
-/// A tensor grid that cuts all of space: its outer cells have no end. Cells are numbered with the first
-/// axis fastest. Planes may be infinite, which leaves the cells beyond them empty.
-struct Grid {
-  std::array<std::vector<double>, 3> planes;  ///< Between the cells, ascending.
-
-  static Grid uniform(const Box& box, int dimension, std::size_t cells_per_side);
-
-  [[nodiscard]] std::size_t cells(int axis) const { return planes[axis].size() + 1; }
-  [[nodiscard]] std::size_t cell_count() const { return cells(0) * cells(1) * cells(2); }
-  [[nodiscard]] Box cell_box(std::size_t cell) const;
-  [[nodiscard]] Index cell_at(const Point& point) const;
-};
 
 /// Compact sets of a mesh's cells. The patches of a grid cell share out the mesh cells that may reach into
 /// it.

@@ -23,7 +23,7 @@ Position position(const HalfSpace& half) {
 
 /// Splits an edge from a positive to a negative corner where it crosses 0, until none is left. Each split
 /// shares out the measure exactly, so no determinant is needed and nothing is lost.
-void keep_positive(SupermeshCell piece, Barycentric values, std::vector<SupermeshCell>& out) {
+void clip_simplex(SupermeshCell simplex, Barycentric values, std::vector<SupermeshCell>& out) {
   for (;;) {
     const std::size_t in = std::ranges::max_element(values) - values.begin();
     const std::size_t away = std::ranges::min_element(values) - values.begin();
@@ -32,44 +32,46 @@ void keep_positive(SupermeshCell piece, Barycentric values, std::vector<Supermes
     const double t = values[in] / (values[in] - values[away]);
     Barycentric crossing;
     for (std::size_t k = 0; k < 4; ++k) {
-      crossing[k] = piece.corners[in][k] + t * (piece.corners[away][k] - piece.corners[in][k]);
+      crossing[k] = simplex.corners[in][k] + t * (simplex.corners[away][k] - simplex.corners[in][k]);
     }
-    SupermeshCell beyond = piece;
+    SupermeshCell beyond = simplex;
     Barycentric beyond_values = values;
     beyond.corners[in] = crossing;
     beyond.measure *= 1 - t;
     beyond_values[in] = 0;
-    keep_positive(beyond, beyond_values, out);
-    piece.corners[away] = crossing;
-    piece.measure *= t;
+    clip_simplex(beyond, beyond_values, out);
+    simplex.corners[away] = crossing;
+    simplex.measure *= t;
     values[away] = 0;
   }
-  out.push_back(piece);
+  out.push_back(simplex);
 }
 
 class Polytope {
  public:
-  void assign(std::span<const SupermeshCell> pieces) { pieces_.assign(pieces.begin(), pieces.end()); }
-  [[nodiscard]] std::span<const SupermeshCell> pieces() const { return pieces_; }
+  void assign(std::span<const SupermeshCell> simplices) {
+    simplices_.assign(simplices.begin(), simplices.end());
+  }
+  [[nodiscard]] std::span<const SupermeshCell> simplices() const { return simplices_; }
 
   void clip(const HalfSpace& half) {
     const Position where = position(half);
     if (where == Position::kInside) return;
-    std::swap(pieces_, before_);
-    pieces_.clear();
+    std::swap(simplices_, before_);
+    simplices_.clear();
     if (where == Position::kOutside) return;
-    for (const SupermeshCell& piece : before_) {
+    for (const SupermeshCell& simplex : before_) {
       Barycentric values;
       for (std::size_t k = 0; k < 4; ++k) {
-        const double value = dot(piece.corners[k], half.values);
+        const double value = dot(simplex.corners[k], half.values);
         values[k] = std::abs(value) > half.tolerance ? value : 0;
       }
-      keep_positive(piece, values, pieces_);
+      clip_simplex(simplex, values, simplices_);
     }
   }
 
  private:
-  std::vector<SupermeshCell> pieces_;
+  std::vector<SupermeshCell> simplices_;
   std::vector<SupermeshCell> before_;
 };
 
@@ -88,15 +90,15 @@ Box shrunk(Box box, int dimension, double distance) {
   return box;
 }
 
-bool meet(const Box& a, const Box& b) {
+bool boxes_intersect(const Box& a, const Box& b) {
   return a.min[0] <= b.max[0] && b.min[0] <= a.max[0] && a.min[1] <= b.max[1] && b.min[1] <= a.max[1] &&
          a.min[2] <= b.max[2] && b.min[2] <= a.max[2];
 }
 
 /// Cuts the fine cells of one patch.
-class PatchCutter {
+class PatchClipper {
  public:
-  PatchCutter(const Box& grid_cell, double resolution, SupermeshPatch& out)
+  PatchClipper(const Box& grid_cell, double resolution, SupermeshPatch& out)
       : grid_cell_(grid_cell), resolution_(resolution), out_(&out) {}
 
   void add_coarse_cell(const Simplex& simplex, Index index) {
@@ -115,12 +117,12 @@ class PatchCutter {
 
   void cut_by_grid_and_coarse_cells(const Simplex& fine, Index index) {
     clip_to_grid_cell(fine);
-    if (in_grid_cell_.pieces().empty()) return;
+    if (in_grid_cell_.simplices().empty()) return;
     const Box bounds = shrunk(fine.bounds(), fine.dimension, resolution_);
     // Neighbours in a nested mesh mostly share their parent, so the search starts at the last one.
     for (std::size_t tried = 0; tried < coarse_cells_.size(); ++tried) {
       const CoarseCell& coarse = coarse_cells_[next_];
-      if (meet(bounds, coarse.bounds) && cut(fine, index, coarse) == Position::kInside) return;
+      if (boxes_intersect(bounds, coarse.bounds) && cut(fine, index, coarse) == Position::kInside) return;
       next_ = next_ + 1 == coarse_cells_.size() ? 0 : next_ + 1;
     }
   }
@@ -143,33 +145,33 @@ class PatchCutter {
   }
 
   Position cut(const Simplex& fine, Index index, const CoarseCell& coarse) {
-    Overlap overlap{index, coarse.index, {}};
+    Intersection intersection{index, coarse.index, {}};
     for (int corner = 0; corner <= fine.dimension; ++corner) {
       const Barycentric coordinates = coarse.coordinates(fine.corners[corner]);
-      for (int k = 0; k <= fine.dimension; ++k) overlap.to_coarse[k][corner] = coordinates[k];
+      for (int k = 0; k <= fine.dimension; ++k) intersection.to_coarse[k][corner] = coordinates[k];
     }
     bool inside = true;
     for (int k = 0; k <= fine.dimension; ++k) {
-      const Position where = position({overlap.to_coarse[k], coarse.tolerance[k]});
+      const Position where = position({intersection.to_coarse[k], coarse.tolerance[k]});
       if (where == Position::kOutside) return where;
       inside = inside && where == Position::kInside;
     }
     if (inside) {
-      emit(overlap, in_grid_cell_);
+      emit(intersection, in_grid_cell_);
       return Position::kInside;
     }
-    in_both_.assign(in_grid_cell_.pieces());
-    for (int k = 0; k <= fine.dimension; ++k) in_both_.clip({overlap.to_coarse[k], coarse.tolerance[k]});
-    emit(overlap, in_both_);
+    in_both_.assign(in_grid_cell_.simplices());
+    for (int k = 0; k <= fine.dimension; ++k) in_both_.clip({intersection.to_coarse[k], coarse.tolerance[k]});
+    emit(intersection, in_both_);
     return Position::kCut;
   }
 
-  void emit(Overlap overlap, const Polytope& polytope) {
-    if (polytope.pieces().empty()) return;
-    overlap.first_piece = out_->pieces.size();
-    overlap.piece_count = polytope.pieces().size();
-    out_->overlaps.push_back(overlap);
-    out_->pieces.insert(out_->pieces.end(), polytope.pieces().begin(), polytope.pieces().end());
+  void emit(Intersection intersection, const Polytope& polytope) {
+    if (polytope.simplices().empty()) return;
+    intersection.first_simplex = out_->simplices.size();
+    intersection.simplex_count = polytope.simplices().size();
+    out_->intersections.push_back(intersection);
+    out_->simplices.insert(out_->simplices.end(), polytope.simplices().begin(), polytope.simplices().end());
   }
 
   Box grid_cell_;
@@ -195,13 +197,13 @@ Supermesh::Supermesh(const Mesh& fine, const Mesh* coarse, Grid grid, std::size_
 }
 
 void Supermesh::compute(std::size_t patch, SupermeshPatch& out) const {
-  out.overlaps.clear();
-  out.pieces.clear();
+  out.intersections.clear();
+  out.simplices.clear();
   const auto cells = patches_.cells[patch];
   const Box grid_box = grid_.cell_box(grid_cell(patch));
-  PatchCutter cutter(grid_box, resolution_, out);
+  PatchClipper clipper(grid_box, resolution_, out);
   if (!coarse_search_) {
-    for (const Index cell : cells) cutter.cut_by_grid(fine_->cell_simplex(cell), cell);
+    for (const Index cell : cells) clipper.cut_by_grid(fine_->cell_simplex(cell), cell);
     return;
   }
   Box bounds;
@@ -214,8 +216,8 @@ void Supermesh::compute(std::size_t patch, SupermeshPatch& out) const {
   }
   std::vector<Index> nearby;
   coarse_search_->find(shrunk(bounds, fine_->dimension, resolution_ / 4), nearby);
-  for (const Index cell : nearby) cutter.add_coarse_cell(coarse_->cell_simplex(cell), cell);
-  for (const Index cell : cells) cutter.cut_by_grid_and_coarse_cells(fine_->cell_simplex(cell), cell);
+  for (const Index cell : nearby) clipper.add_coarse_cell(coarse_->cell_simplex(cell), cell);
+  for (const Index cell : cells) clipper.cut_by_grid_and_coarse_cells(fine_->cell_simplex(cell), cell);
 }
 
 }  // namespace mlqmc

@@ -15,21 +15,21 @@ struct SupermeshCell {
 };
 
 /// The polytope that a fine cell, a coarse cell and a grid cell have in common.
-struct Overlap {
+struct Intersection {
   Index fine_cell;
   Index coarse_cell;  ///< kNoIndex without a coarse mesh.
   /// The coarse cell's barycentric coordinate k is dot(to_coarse[k], the fine cell's coordinates).
   std::array<Barycentric, 4> to_coarse;
-  Index first_piece;
-  Index piece_count;
+  Index first_simplex;
+  Index simplex_count;
 };
 
 struct SupermeshPatch {
-  std::vector<Overlap> overlaps;
-  std::vector<SupermeshCell> pieces;
+  std::vector<Intersection> intersections;
+  std::vector<SupermeshCell> simplices;
 
-  [[nodiscard]] std::span<const SupermeshCell> pieces_of(const Overlap& overlap) const {
-    return std::span(pieces).subspan(overlap.first_piece, overlap.piece_count);
+  [[nodiscard]] std::span<const SupermeshCell> simplices_of(const Intersection& intersection) const {
+    return std::span(simplices).subspan(intersection.first_simplex, intersection.simplex_count);
   }
 };
 

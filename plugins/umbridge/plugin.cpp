@@ -24,24 +24,25 @@ std::vector<Setting> one_or_more(const Setting& setting) {
   return items;
 }
 
-InputLaw read_law(const Setting& input) {
-  using enum InputLaw::Kind;
+InputDistribution read_distribution(const Setting& input) {
+  using enum InputDistribution::Kind;
   input.allow_keys({"normal", "uniform", "lognormal", "count"});
   input.exclude("normal", "uniform");
   for (const char* key : {"normal", "uniform"}) input.exclude(key, "lognormal");
-  if (const auto law = input.find("uniform")) {
-    law->allow_keys({"min", "max"});
-    const double low = law->at("min", 0).number();
-    return {kUniform, low, law->at("max", 1).between(low, 1e300) - low};
+  if (const auto distribution = input.find("uniform")) {
+    distribution->allow_keys({"min", "max"});
+    const double low = distribution->at("min", 0).number();
+    return {kUniform, low, distribution->at("max", 1).between(low, 1e300) - low};
   }
   if (!input.find("normal") && !input.find("lognormal"))
     input.fail(R"(needs "normal", "uniform" or "lognormal")");
-  const Setting law = input.at(input.find("normal") ? "normal" : "lognormal");
-  law.allow_keys({"mean", "variance"});
+  const Setting distribution = input.at(input.find("normal") ? "normal" : "lognormal");
+  distribution.allow_keys({"mean", "variance"});
   if (input.find("normal"))
-    return {kNormal, law.at("mean", 0).number(), std::sqrt(law.at("variance", 1).non_negative())};
-  const double mean = law.at("mean").positive();
-  const double variance = std::log1p(law.at("variance").non_negative() / mean / mean);
+    return {kNormal, distribution.at("mean", 0).number(),
+            std::sqrt(distribution.at("variance", 1).non_negative())};
+  const double mean = distribution.at("mean").positive();
+  const double variance = std::log1p(distribution.at("variance").non_negative() / mean / mean);
   return {kLognormal, std::log(mean) - variance / 2, std::sqrt(variance)};
 }
 
@@ -64,8 +65,8 @@ Instance create(const Setup& setup) {
                                 .retries = static_cast<int>(problem.at("retries", 3).whole(0, 100))};
   parameters.finest_is_exact = problem.at("finest_is_exact", parameters.levels.size() == 1).boolean();
   for (const Setting& input : one_or_more(problem.at("inputs"))) {
-    const InputLaw law = read_law(input);
-    parameters.inputs.insert(parameters.inputs.end(), input.at("count", 1).whole(1, 1000000), law);
+    const InputDistribution distribution = read_distribution(input);
+    parameters.inputs.insert(parameters.inputs.end(), input.at("count", 1).whole(1, 1000000), distribution);
     if (parameters.inputs.size() > 1000000) input.fail("there may be a million inputs in all");
   }
   for (const Setting& name : one_or_more(problem.at("outputs"))) parameters.outputs.push_back(name.text());

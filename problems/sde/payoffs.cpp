@@ -13,11 +13,11 @@ HWY_BEFORE_NAMESPACE();
 namespace mlqmc::HWY_NAMESPACE {
 namespace {
 
-class PathFunctions {
+class PathFunctionals {
  public:
-  PathFunctions(const SdeModel& model, const Driver& driver, const Path& path)
+  PathFunctionals(const SdeModel& model, const BrownianSample& noise, const Path& path)
       : model_(&model),
-        driver_(&driver),
+        noise_(&noise),
         stride_(path.stride),
         values_(path.values),
         steps_(path.values.size() - 1),
@@ -31,9 +31,9 @@ class PathFunctions {
       case Payoff::Type::kGeometricAsian:
         return call(exp(average_logarithm()));
       case Payoff::Type::kDigital:
-        return chance_above(payoff.strike);
+        return probability_above(payoff.strike);
       case Payoff::Type::kDownAndOut:
-        return call(at(steps_)) * chance_of_survival(payoff.barrier);
+        return call(at(steps_)) * survival_probability(payoff.barrier);
       case Payoff::Type::kLookback:
         return at(steps_) - minimum();
       default:
@@ -43,7 +43,7 @@ class PathFunctions {
 
  private:
   [[nodiscard]] HWY_INLINE Doubles at(std::size_t k) const { return load(values_[k]); }
-  [[nodiscard]] HWY_INLINE Doubles brownian(std::size_t k) const { return load(driver_->brownian[k]); }
+  [[nodiscard]] HWY_INLINE Doubles brownian(std::size_t k) const { return load(noise_->brownian[k]); }
   /// The volatility on fine step k, which is frozen at the start of the path's own step.
   [[nodiscard]] HWY_INLINE Doubles diffusion(std::size_t k) const {
     return model_->volatility * at(k & ~(stride_ - 1));
@@ -56,7 +56,7 @@ class PathFunctions {
     Doubles areas = 0;
     for (std::size_t k = 0; k < steps_; ++k) {
       chords = chords + (at(k) + at(k + 1));
-      areas = add_product(areas, diffusion(k), load(driver_->areas[k]));
+      areas = add_product(areas, diffusion(k), load(noise_->areas[k]));
     }
     return (h_ / 2 * chords + area_deviation() * areas) / model_->maturity;
   }
@@ -73,12 +73,12 @@ class PathFunctions {
       if (stride_ == 2)
         areas = add_product(areas, h_, brownian(k - 1) - 0.5 * (brownian(k - 2) + brownian(k)));
     }
-    for (const Pack& area : driver_->areas) areas = add_product(areas, area_deviation(), load(area));
+    for (const Pack& area : noise_->areas) areas = add_product(areas, area_deviation(), load(area));
     return (h_ * static_cast<double>(stride_) / 2 * chords + model_->volatility * areas) / model_->maturity;
   }
 
   /// Given everything up to the last fine step, an Euler step to the end is Gaussian.
-  [[nodiscard]] Doubles chance_above(double strike) const {
+  [[nodiscard]] Doubles probability_above(double strike) const {
     const std::size_t start = steps_ - stride_;
     const Doubles drift = at(start) * (1 + model_->rate * h_ * static_cast<double>(stride_));
     const Doubles mean = add_product(drift, diffusion(start), brownian(steps_ - 1) - brownian(start));
@@ -88,14 +88,14 @@ class PathFunctions {
     return load(scores);
   }
 
-  [[nodiscard]] Doubles chance_of_survival(double barrier) const {
-    Doubles chance = 1;
+  [[nodiscard]] Doubles survival_probability(double barrier) const {
+    Doubles probability = 1;
     for (std::size_t k = 0; k < steps_; ++k) {
       const Doubles clearance = max(at(k) - barrier, 0.0) * max(at(k + 1) - barrier, 0.0);
       const Doubles variance = max(diffusion(k) * diffusion(k) * h_, 1e-300);
-      chance = chance * (1.0 - exp(max(-2.0 * clearance / variance, -700.0)));
+      probability = probability * (1.0 - exp(max(-2.0 * clearance / variance, -700.0)));
     }
-    return chance;
+    return probability;
   }
 
   [[nodiscard]] Doubles minimum() const {
@@ -103,14 +103,14 @@ class PathFunctions {
     for (std::size_t k = 0; k < steps_; ++k) {
       const Doubles rise = at(k + 1) - at(k);
       const Doubles spread =
-          sqrt(rise * rise - 2 * h_ * diffusion(k) * diffusion(k) * log(load(driver_->minima[k])));
+          sqrt(rise * rise - 2 * h_ * diffusion(k) * diffusion(k) * log(load(noise_->minima[k])));
       least = min(least, 0.5 * (at(k) + at(k + 1) - spread));
     }
     return least;
   }
 
   const SdeModel* model_;
-  const Driver* driver_;
+  const BrownianSample* noise_;
   std::size_t stride_;
   std::span<const Pack> values_;
   std::size_t steps_;
@@ -119,31 +119,9 @@ class PathFunctions {
 
 }  // namespace
 
-void take_steps(const SdeModel& model, const Driver& driver, const Path& path) {
-  const std::size_t steps = path.values.size() - 1;
-  const double h = model.maturity * static_cast<double>(path.stride) / static_cast<double>(steps);
-  const double ito = model.scheme == Scheme::kEuler ? 0 : model.volatility * model.volatility / 2;
-  const double drift = (model.rate - ito) * h;
-  Doubles value = model.initial;
-  store(value, path.values[0]);
-  for (std::size_t k = 0; k < steps; k += path.stride) {
-    const Doubles w = load(driver.brownian[k]);
-    const Doubles dw = load(driver.brownian[k + path.stride]) - w;
-    const Doubles next = value * (model.scheme == Scheme::kExact
-                                      ? exp(add_product(drift, model.volatility, dw))
-                                      : add_product(1 + drift, dw, add_product(model.volatility, ito, dw)));
-    store(next, path.values[k + path.stride]);
-    if (path.stride == 2) {
-      const Doubles off_chord = load(driver.brownian[k + 1]) - w - 0.5 * dw;
-      store(add_product(0.5 * (value + next), model.volatility * value, off_chord), path.values[k + 1]);
-    }
-    value = next;
-  }
-}
-
-void undiscounted_payoff(const Payoff& payoff, const SdeModel& model, const Driver& driver, const Path& path,
-                         Pack& out) {
-  store(PathFunctions(model, driver, path).payoff(payoff), out);
+void undiscounted_payoff(const Payoff& payoff, const SdeModel& model, const BrownianSample& noise,
+                         const Path& path, Pack& out) {
+  store(PathFunctionals(model, noise, path).payoff(payoff), out);
 }
 
 }  // namespace mlqmc::HWY_NAMESPACE
@@ -152,16 +130,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mlqmc {
 
-HWY_EXPORT(take_steps);
 HWY_EXPORT(undiscounted_payoff);
 
-void simulate(const SdeModel& model, const Driver& driver, const Path& path) {
-  HWY_DYNAMIC_DISPATCH(take_steps)(model, driver, path);
-}
-
-Pack evaluate(const Payoff& payoff, const SdeModel& model, const Driver& driver, const Path& path) {
+Pack evaluate(const Payoff& payoff, const SdeModel& model, const BrownianSample& noise, const Path& path) {
   Pack values;
-  HWY_DYNAMIC_DISPATCH(undiscounted_payoff)(payoff, model, driver, path, values);
+  HWY_DYNAMIC_DISPATCH(undiscounted_payoff)(payoff, model, noise, path, values);
   const double discount = std::exp(-model.rate * model.maturity);
   for (double& value : values.lanes) value *= discount;
   return values;

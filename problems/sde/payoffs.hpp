@@ -3,29 +3,21 @@
 // variance of a level falling for payoffs that depend on the whole path or jump.
 #pragma once
 
-#include <span>
+#include <string>
 
-#include "problems/sde/parameters.hpp"
-#include "sampling/pack.hpp"
+#include "problems/sde/paths.hpp"
 
 namespace mlqmc {
 
-/// The random event behind a fine and a coarse path, on the n fine steps.
-struct Driver {
-  std::span<const Pack> brownian;  ///< n + 1 values of W.
-  std::span<const Pack> areas;     ///< Standard normals for ∫ W beyond the trapezoid of each step.
-  std::span<const Pack> minima;    ///< Uniforms for the least value within each step.
+/// A discounted payoff, monitored continuously.
+struct Payoff {
+  enum class Type : std::uint8_t { kEuropean, kAsian, kGeometricAsian, kDigital, kDownAndOut, kLookback };
+  std::string name;
+  Type type;
+  double strike = 0;
+  double barrier = 0;
 };
 
-/// A path that takes `stride` fine steps at once, 1 or 2, at all n + 1 fine times.
-struct Path {
-  std::size_t stride;
-  std::span<Pack> values;
-};
-
-/// Takes the steps, and fills the times between them from the Brownian bridge.
-void simulate(const SdeModel& model, const Driver& driver, const Path& path);
-
-Pack evaluate(const Payoff& payoff, const SdeModel& model, const Driver& driver, const Path& path);
+Pack evaluate(const Payoff& payoff, const SdeModel& model, const BrownianSample& noise, const Path& path);
 
 }  // namespace mlqmc

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "problems/sde/payoffs.hpp"
 #include "sampling/brownian_bridge.hpp"
 #include "sampling/inverse_normal.hpp"
 
@@ -53,14 +52,14 @@ class SdeWorkspace final : public Workspace {
       const auto normals = std::span(normals_).subspan(pack * counts_.normals(), counts_.normals());
       for (std::size_t k = 0; k < minima_.size(); ++k) minima_[k] = input(counts_.normals() + k, pack);
       brownian_bridge(normals.first(counts_.steps), model_.maturity, brownian_);
-      const Driver driver{brownian_, normals.subspan(counts_.steps), minima_};
+      const BrownianSample noise{brownian_, normals.subspan(counts_.steps), minima_};
       for (std::size_t stride = 1; stride <= (batch.coupled() ? 2 : 1); ++stride) {
         const Path path{stride, values_};
-        simulate(model_, driver, path);
+        simulate(model_, noise, path);
         for (std::size_t output = 0; output < payoffs_.size(); ++output) {
           auto* results =
               reinterpret_cast<Pack*>((stride == 1 ? batch.fine(output) : batch.coarse(output)).data());
-          results[pack] = mlqmc::evaluate(payoffs_[output], model_, driver, path);
+          results[pack] = mlqmc::evaluate(payoffs_[output], model_, noise, path);
         }
       }
     }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mlqmc/problem.hpp"
-#include "problems/sde/parameters.hpp"
+#include "problems/sde/payoffs.hpp"
 
 namespace mlqmc {
 

@@ -91,12 +91,13 @@ class RemoteModel {
     std::vector<std::vector<double>> points(batch.size());
     std::vector<Pack> row(batch.stride() / kLanes);
     for (std::size_t k = 0; k < parameters_.inputs.size(); ++k) {
-      const InputLaw& law = parameters_.inputs[k];
+      const InputDistribution& distribution = parameters_.inputs[k];
       std::copy_n(reinterpret_cast<const Pack*>(batch.input(k).data()), row.size(), row.begin());
-      if (law.kind != InputLaw::Kind::kUniform) inverse_normal(row);
+      if (distribution.kind != InputDistribution::Kind::kUniform) inverse_normal(row);
       for (std::size_t sample = 0; sample < points.size(); ++sample) {
-        const double value = law.offset + law.scale * row[sample / kLanes][sample % kLanes];
-        points[sample].push_back(law.kind == InputLaw::Kind::kLognormal ? std::exp(value) : value);
+        const double value = distribution.offset + distribution.scale * row[sample / kLanes][sample % kLanes];
+        points[sample].push_back(distribution.kind == InputDistribution::Kind::kLognormal ? std::exp(value)
+                                                                                          : value);
       }
     }
     return points;
@@ -108,8 +109,9 @@ class RemoteModel {
       output = server.evaluate(parameters_.levels[level].config, sizes_[level], point);
     });
     if (output.size() == parameters_.outputs.size()) return output;
-    throw ServerError(ServerError::Kind::kFinal, fmt::format("the model returned {} numbers, but declares {}",
-                                                             output.size(), parameters_.outputs.size()));
+    throw ServerError(ServerError::Kind::kPermanent,
+                      fmt::format("the model returned {} numbers, but declares {}", output.size(),
+                                  parameters_.outputs.size()));
   }
 
   UmbridgeParameters parameters_;

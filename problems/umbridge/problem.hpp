@@ -6,7 +6,7 @@
 namespace mlqmc {
 
 /// offset + scale · a standard normal or uniform number, or e to that power.
-struct InputLaw {
+struct InputDistribution {
   enum class Kind : std::uint8_t { kNormal, kUniform, kLognormal };
 
   Kind kind;
@@ -22,7 +22,7 @@ struct RemoteLevel {
 struct UmbridgeParameters {
   std::vector<std::unique_ptr<Server>> servers;
   std::vector<RemoteLevel> levels;
-  std::vector<InputLaw> inputs;
+  std::vector<InputDistribution> inputs;
   std::vector<std::string> outputs;
   bool finest_is_exact = false;
   int retries = 0;

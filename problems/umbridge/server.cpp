@@ -13,16 +13,16 @@ using Reply = nlohmann::json;
 using enum ServerError::Kind;
 
 /// Writing to a connection that the server has closed must give an error, and not end the program.
-class NoPipeSignal {
+class SigpipeBlocker {
  public:
-  NoPipeSignal() {
+  SigpipeBlocker() {
     sigemptyset(&pipe_);
     sigaddset(&pipe_, SIGPIPE);
     pthread_sigmask(SIG_BLOCK, &pipe_, &before_);
   }
-  NoPipeSignal(const NoPipeSignal&) = delete;
-  NoPipeSignal& operator=(const NoPipeSignal&) = delete;
-  ~NoPipeSignal() {
+  SigpipeBlocker(const SigpipeBlocker&) = delete;
+  SigpipeBlocker& operator=(const SigpipeBlocker&) = delete;
+  ~SigpipeBlocker() {
     const timespec at_once{};
     sigtimedwait(&pipe_, nullptr, &at_once);
     pthread_sigmask(SIG_SETMASK, &before_, nullptr);
@@ -73,7 +73,7 @@ auto Server::call(const std::string& endpoint, const std::string& body, const Re
   const auto error = [&](ServerError::Kind kind, const std::string& problem) {
     return ServerError(kind, fmt::format("{}{}: {}", url_, endpoint, problem));
   };
-  const NoPipeSignal guard;
+  const SigpipeBlocker guard;
   const httplib::Result result = body.empty() ? client_->Get(path_ + endpoint)
                                               : client_->Post(path_ + endpoint, body, "application/json");
   if (!result) {
@@ -86,16 +86,16 @@ auto Server::call(const std::string& endpoint, const std::string& body, const Re
   const std::string excerpt = result->body.substr(0, 300);
   if (result->status != 200 || reply.contains("error")) {
     const std::string said = reply.contains("error") ? reply["error"].dump().substr(0, 500) : excerpt;
-    throw error(result->status >= 500 || result->status == 429 ? kFailed : kFinal,
+    throw error(result->status >= 500 || result->status == 429 ? kTransient : kPermanent,
                 fmt::format("HTTP status {}; see the server's log. It said: {}", result->status, said));
   }
   try {
     return read(reply);
   } catch (const Reply::exception&) {
     const bool non_finite = endpoint == "/Evaluate" && has_non_finite_number(result->body);
-    throw error(kFinal, (non_finite ? "the model's output is not finite: "
-                                    : "this is no reply of the UM-Bridge protocol: ") +
-                            excerpt);
+    throw error(kPermanent, (non_finite ? "the model's output is not finite: "
+                                        : "this is no reply of the UM-Bridge protocol: ") +
+                                excerpt);
   }
 }
 
@@ -104,18 +104,18 @@ void Server::check() {
     const std::vector<std::string> models = reply.at("models");
     // The specification has it as text, and the usual servers as a number.
     if (const Reply& version = reply.at("protocolVersion"); version != 1.0 && version != "1.0") {
-      throw ServerError(kFinal, fmt::format("{} speaks protocol {}, but 1.0 is needed", url_,
-                                            reply["protocolVersion"].dump()));
+      throw ServerError(kPermanent, fmt::format("{} speaks protocol {}, but 1.0 is needed", url_,
+                                                reply["protocolVersion"].dump()));
     }
     if (std::ranges::count(models, model_) > 0) return;
-    throw ServerError(kFinal, fmt::format("{} has no model \"{}\"; choose from: {}", url_, model_,
-                                          fmt::join(models, ", ")));
+    throw ServerError(kPermanent, fmt::format("{} has no model \"{}\"; choose from: {}", url_, model_,
+                                              fmt::join(models, ", ")));
   });
   if (call("/ModelInfo", Reply{{"name", model_}}.dump(),
            [](const Reply& reply) { return reply.at("support").value("Evaluate", false); }))
     return;
-  throw ServerError(
-      kFinal, fmt::format("{}: the model \"{}\" does not support Evaluate; choose another", url_, model_));
+  throw ServerError(kPermanent, fmt::format("{}: the model \"{}\" does not support Evaluate; choose another",
+                                            url_, model_));
 }
 
 std::vector<std::size_t> Server::input_sizes(const std::string& config) {

@@ -16,8 +16,8 @@ namespace mlqmc {
 struct ServerError : std::runtime_error {
   enum class Kind : std::uint8_t {
     kUnreachable,  ///< Or too slow.
-    kFailed,       ///< It may work on another try.
-    kFinal,
+    kTransient,    ///< It may work on another try.
+    kPermanent,
   };
 
   ServerError(Kind cause, const std::string& text) : runtime_error(text), kind(cause) {}

@@ -11,7 +11,7 @@ ServerPool::ServerPool(std::vector<std::unique_ptr<Server>> servers, int retries
   for (const auto& server : servers_) free_.push_back({server.get()});
 }
 
-ServerPool::Slot ServerPool::take() {
+ServerPool::Slot ServerPool::acquire() {
   std::unique_lock lock(mutex_);
   freed_.wait(lock, [&] { return !free_.empty(); });
   const Slot slot = free_.front();
@@ -19,7 +19,7 @@ ServerPool::Slot ServerPool::take() {
   return slot;
 }
 
-bool ServerPool::give_back(Slot slot) {
+bool ServerPool::release(Slot slot) {
   const std::scoped_lock lock(mutex_);
   if (slot.failures >= std::max(retries_, 1) && in_service_ > 1) {
     --in_service_;
@@ -32,18 +32,18 @@ bool ServerPool::give_back(Slot slot) {
 
 void ServerPool::call(const std::function<void(Server&)>& action) {
   for (int tries = 1;; ++tries) {
-    const Slot slot = take();
+    const Slot slot = acquire();
     try {
       action(*slot.server);
-      give_back({slot.server});
+      release({slot.server});
       return;
     } catch (const ServerError& error) {
-      if (!give_back({slot.server, error.kind == ServerError::Kind::kUnreachable ? slot.failures + 1 : 0}))
+      if (!release({slot.server, error.kind == ServerError::Kind::kUnreachable ? slot.failures + 1 : 0}))
         tries = 0;
-      if (error.kind == ServerError::Kind::kFinal) throw;
+      if (error.kind == ServerError::Kind::kPermanent) throw;
       if (tries > retries_) throw ServerError(error.kind, fmt::format("{} (tries: {})", error.what(), tries));
     } catch (...) {
-      give_back(slot);
+      release(slot);
       throw;
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(50 << std::min(tries, 9)));

@@ -26,9 +26,9 @@ class ServerPool {
     int failures = 0;  ///< In a row.
   };
 
-  Slot take();
+  Slot acquire();
   /// Returns false if it was dropped.
-  bool give_back(Slot slot);
+  bool release(Slot slot);
 
   std::vector<std::unique_ptr<Server>> servers_;
   int retries_;

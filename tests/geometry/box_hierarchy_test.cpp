@@ -42,7 +42,7 @@ TEST_P(Boxes, TheNamedSidesAreExactlyTheExteriorFacets) {
   }
 }
 
-std::size_t piece_count(const BoxLayout& layout) {
+std::size_t simplex_count(const BoxLayout& layout) {
   const Mesh fine = BoxHierarchy(layout).mesh(1).box;
   const Mesh coarse = BoxHierarchy(layout).mesh(0).box;
   const Supermesh supermesh(fine, &coarse, {}, 40);
@@ -50,16 +50,16 @@ std::size_t piece_count(const BoxLayout& layout) {
   std::size_t count = 0;
   for (std::size_t k = 0; k < supermesh.patch_count(); ++k) {
     supermesh.compute(k, patch);
-    count += patch.pieces.size();
+    count += patch.simplices.size();
   }
   return count - fine.cell_count();
 }
 
 TEST_P(Boxes, OnlyNonNestedLevelsCutEachOthersCells) {
   BoxLayout layout = unit_cube(GetParam(), 3, 0.9, 0.7);
-  EXPECT_EQ(piece_count(layout), 0);
+  EXPECT_EQ(simplex_count(layout), 0);
   layout.nested = false;
-  EXPECT_EQ(piece_count(layout) > 0, GetParam() > 1);
+  EXPECT_EQ(simplex_count(layout) > 0, GetParam() > 1);
 }
 
 TEST(GradedPadding, HasFewerCellsWhichStillHalveWithTheLevel) {

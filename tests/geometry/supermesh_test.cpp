@@ -23,18 +23,18 @@ struct Sums {
   std::vector<std::array<double, 4>> grid;  ///< First moments about the box's corner, then the measure.
 };
 
-void add_piece(const Mesh& fine, const Point& origin, const Overlap& overlap, const SupermeshCell& piece,
-               Index grid_cell, Sums& sums) {
+void add_piece(const Mesh& fine, const Point& origin, const Intersection& intersection,
+               const SupermeshCell& piece, Index grid_cell, Sums& sums) {
   Barycentric centroid{};
   for (const Barycentric& corner : piece.corners) {
     for (std::size_t k = 0; k < 4; ++k) centroid[k] += corner[k] / static_cast<double>(fine.corners());
   }
-  Simplex cell = fine.cell_simplex(overlap.fine_cell);
+  Simplex cell = fine.cell_simplex(intersection.fine_cell);
   for (Point& corner : cell.corners) corner = corner - origin;
   for (std::size_t k = 0; k < 4; ++k) {
-    sums.fine[overlap.fine_cell][k] += piece.measure * centroid[k];
-    if (overlap.coarse_cell != kNoIndex)
-      sums.coarse[overlap.coarse_cell][k] += piece.measure * dot(overlap.to_coarse[k], centroid);
+    sums.fine[intersection.fine_cell][k] += piece.measure * centroid[k];
+    if (intersection.coarse_cell != kNoIndex)
+      sums.coarse[intersection.coarse_cell][k] += piece.measure * dot(intersection.to_coarse[k], centroid);
     sums.grid[grid_cell][k] += piece.measure * (k < 3 ? cell.at(centroid)[k] : 1);
   }
 }
@@ -48,9 +48,9 @@ void expect_conservation(const Mesh& fine, const Mesh* coarse, std::size_t grid_
   SupermeshPatch patch;
   for (std::size_t k = 0; k < supermesh.patch_count(); ++k) {
     supermesh.compute(k, patch);
-    for (const Overlap& overlap : patch.overlaps) {
-      for (const SupermeshCell& piece : patch.pieces_of(overlap))
-        add_piece(fine, bounds.min, overlap, piece, supermesh.grid_cell(k), sums);
+    for (const Intersection& intersection : patch.intersections) {
+      for (const SupermeshCell& piece : patch.simplices_of(intersection))
+        add_piece(fine, bounds.min, intersection, piece, supermesh.grid_cell(k), sums);
     }
   }
   expect_whole_cells(fine, sums.fine, tolerance);

@@ -3,7 +3,7 @@
 
 #include "engine/estimator/estimator.hpp"
 #include "engine/execution/threads.hpp"
-#include "problems/sde/parameters.hpp"
+#include "problems/sde/payoffs.hpp"
 
 namespace mlqmc {
 

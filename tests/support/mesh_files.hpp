@@ -6,6 +6,7 @@
 
 #include "geometry/files/mesh_file.hpp"
 #include "support/errors.hpp"
+#include "support/text.hpp"
 
 namespace mlqmc {
 
@@ -22,19 +23,6 @@ inline std::string notes_on(std::string_view contents) {
   std::vector<std::string> notes;
   parse_mesh(contents, "a.msh", notes);
   return notes.empty() ? "" : notes[0];
-}
-
-inline std::string replaced(std::string_view original, std::string_view from, std::string_view to) {
-  std::string text(original);
-  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
-    text.replace(at, from.size(), to);
-  return text;
-}
-
-inline std::string as_utf16(std::string_view ascii) {
-  std::string bytes = "\xFF\xFE";
-  for (const char c : ascii) bytes += {c, '\0'};
-  return bytes;
 }
 
 /// The values' bytes, each in the machine's order or reversed.

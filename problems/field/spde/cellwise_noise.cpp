@@ -109,7 +109,7 @@ class CellwiseNoise::ChunkWorker final : public Worker {
                    });
     const auto lacking = std::span(values_).subspan(noise_->nodes_);
     draw(0, coefficients_);
-    noise_->haar_.cell_means(inputs, coefficients_, lacking);
+    noise_->haar_.cell_values(inputs, coefficients_, lacking);
     for (std::size_t cell = 0; cell < lacking.size(); ++cell)
       lacking[cell] = std::sqrt(noise_->measures_[cell]) * lacking[cell];
     for (std::size_t k = 0; k < chunks.size(); ++k) lacking[chunks[k].grid_cell] += -1 * integrals_[k];

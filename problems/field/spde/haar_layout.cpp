@@ -12,9 +12,9 @@ constexpr double kMargin = 1.5;
 constexpr std::size_t kMostRanked = 1024;
 
 /// One axis of a grid twice as wide as the domain. Its planes meet the mesh lines of a box.
-class Axis {
+class GridAxis {
  public:
-  Axis(double low, double high, std::size_t cells, double kappa)
+  GridAxis(double low, double high, std::size_t cells, double kappa)
       : spacing_(2 * kappa * (high - low) / static_cast<double>(cells)) {
     const auto plane = [&](double k) {
       return std::lerp(low, high, 2 * k / static_cast<double>(cells) - 0.5);
@@ -27,8 +27,8 @@ class Axis {
     for (std::size_t k = 0; k < cells; ++k) {
       const bool empty =
           (k + 1 < cells && planes_[k] == -kInfinity) || (k > 0 && planes_[k - 1] == kInfinity);
-      reach_.push_back(reach_.back() +
-                       (empty ? 0 : std::exp(-2 * distance(plane(static_cast<double>(k) + 0.5)))));
+      cumulative_decay_.push_back(cumulative_decay_.back() +
+                                  (empty ? 0 : std::exp(-2 * distance(plane(static_cast<double>(k) + 0.5)))));
     }
   }
 
@@ -36,7 +36,8 @@ class Axis {
 
   /// The share of a factor's square that reaches the domain.
   [[nodiscard]] double overlap(const HaarFactor& factor) const {
-    return (reach_[factor.first + factor.width] - reach_[factor.first]) / static_cast<double>(factor.width);
+    return (cumulative_decay_[factor.first + factor.width] - cumulative_decay_[factor.first]) /
+           static_cast<double>(factor.width);
   }
 
   /// In units of κ.
@@ -48,13 +49,13 @@ class Axis {
  private:
   double spacing_;
   std::vector<double> planes_;
-  std::vector<double> reach_{0};  ///< Summed over the cells before.
+  std::vector<double> cumulative_decay_{0};  ///< Summed over the cells before.
 };
 
 }  // namespace
 
-void HaarLayout::cell_means(std::span<const Pack> quasi, std::span<const Pack> pseudo,
-                            std::span<Pack> means) const {
+void HaarLayout::cell_values(std::span<const Pack> quasi, std::span<const Pack> pseudo,
+                             std::span<Pack> means) const {
   for (std::size_t k = 0; k < order.size(); ++k)
     means[order[k]] = k < quasi_count ? quasi[k] : pseudo[k - quasi_count];
   basis.synthesize(means);
@@ -74,7 +75,7 @@ HaarLayout total_degree_layout(const HaarBasis& basis, const Box& box) {
 
 HaarLayout ranked_layout(int level, const Box& domain, const Matern& matern) {
   HaarLayout layout{HaarBasis(matern.dimension, level, HaarKind::kStandard), {}, {}, 0};
-  std::vector<Axis> axes;
+  std::vector<GridAxis> axes;
   for (int axis = 0; axis < matern.dimension; ++axis) {
     axes.emplace_back(domain.min[axis], domain.max[axis], layout.basis.cells_per_side(),
                       matern.kappa() / matern.reach(axis));

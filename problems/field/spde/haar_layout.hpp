@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/supermesh/patches.hpp"
+#include "geometry/supermesh/grid.hpp"
 #include "problems/field/covariance.hpp"
 #include "sampling/haar.hpp"
 
@@ -16,7 +16,7 @@ struct HaarLayout {
 
   [[nodiscard]] std::size_t pseudo_count() const { return basis.size() - quasi_count; }
   /// The scaled mean on each grid cell, from the quasi-random and the pseudo-random coefficients.
-  void cell_means(std::span<const Pack> quasi, std::span<const Pack> pseudo, std::span<Pack> means) const;
+  void cell_values(std::span<const Pack> quasi, std::span<const Pack> pseudo, std::span<Pack> means) const;
 };
 
 /// The paper's choice: a uniform grid on the box, and coefficients by total degree.

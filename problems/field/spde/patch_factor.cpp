@@ -12,21 +12,21 @@ constexpr double kRankTolerance = 2e-14;
 template <std::size_t N>
 using Square = std::array<std::array<double, N>, N>;
 
-/// ∫ λ_i λ_j over the pieces, for the fine cell's barycentric coordinates. On a simplex T with corner values
-/// v_k that is |T| (Σ v_k v_kᵀ + s sᵀ) / (N (N + 1)), where s = Σ v_k.
+/// ∫ λ_i λ_j over the simplices, for the fine cell's barycentric coordinates. On a simplex T with corner
+/// values v_k that is |T| (Σ v_k v_kᵀ + s sᵀ) / (N (N + 1)), where s = Σ v_k.
 template <std::size_t N>
-Square<N> second_moments(std::span<const SupermeshCell> pieces) {
+Square<N> second_moments(std::span<const SupermeshCell> simplices) {
   Square<N> moments{};
-  for (const SupermeshCell& piece : pieces) {
+  for (const SupermeshCell& simplex : simplices) {
     std::array<double, N> sum{};
     for (std::size_t k = 0; k < N; ++k) {
-      for (std::size_t i = 0; i < N; ++i) sum[i] += piece.corners[k][i];
+      for (std::size_t i = 0; i < N; ++i) sum[i] += simplex.corners[k][i];
     }
-    const double weight = piece.measure * (1.0 / (N * (N + 1)));
+    const double weight = simplex.measure * (1.0 / (N * (N + 1)));
     for (std::size_t i = 0; i < N; ++i) {
       for (std::size_t j = 0; j < N; ++j) {
         double product = sum[i] * sum[j];
-        for (std::size_t k = 0; k < N; ++k) product += piece.corners[k][i] * piece.corners[k][j];
+        for (std::size_t k = 0; k < N; ++k) product += simplex.corners[k][i] * simplex.corners[k][j];
         moments[i][j] += weight * product;
       }
     }
@@ -34,10 +34,10 @@ Square<N> second_moments(std::span<const SupermeshCell> pieces) {
   return moments;
 }
 
-Barycentric point_in(const SupermeshCell& piece, const Barycentric& weights) {
+Barycentric point_in(const SupermeshCell& simplex, const Barycentric& weights) {
   Barycentric at{};
   for (std::size_t corner = 0; corner < 4; ++corner) {
-    for (std::size_t k = 0; k < 4; ++k) at[k] += weights[corner] * piece.corners[corner][k];
+    for (std::size_t k = 0; k < 4; ++k) at[k] += weights[corner] * simplex.corners[corner][k];
   }
   return at;
 }
@@ -59,13 +59,13 @@ Square<N> times_transpose(const Left& a, const Right& b) {
 void PatchFactorizer::number_dofs(const SupermeshPatch& patch) {
   numbering_.clear();
   local_dofs_.clear();
-  for (const Overlap& overlap : patch.overlaps) {
-    for (const Index dof : fine_->dofs(overlap.fine_cell)) local_dofs_.push_back(numbering_(dof));
+  for (const Intersection& intersection : patch.intersections) {
+    for (const Index dof : fine_->dofs(intersection.fine_cell)) local_dofs_.push_back(numbering_(dof));
     if (coarse_ == nullptr) continue;
-    for (const Index dof : coarse_->dofs(overlap.coarse_cell))
+    for (const Index dof : coarse_->dofs(intersection.coarse_cell))
       local_dofs_.push_back(numbering_(fine_->size() + dof));
   }
-  gram_.assign(numbering_.size() * numbering_.size(), 0);
+  mass_.assign(numbering_.size() * numbering_.size(), 0);
   integrals_.assign(numbering_.size(), 0);
   supports_.assign(numbering_.size(), 0);
   measure_ = 0;
@@ -75,29 +75,29 @@ template <std::size_t Corners>
 void PatchFactorizer::integrate(const SupermeshPatch& patch) {
   const std::size_t size = numbering_.size();
   const Index* dofs = local_dofs_.data();
-  for (const Overlap& overlap : patch.overlaps) {
+  for (const Intersection& intersection : patch.intersections) {
     double measure = 0;
-    for (const SupermeshCell& piece : patch.pieces_of(overlap)) measure += piece.measure;
+    for (const SupermeshCell& simplex : patch.simplices_of(intersection)) measure += simplex.measure;
     measure_ += measure;
     // Each mesh's basis functions add up to 1, so their integrals are the row sums.
     const auto add_own_block = [&](const Index* own, const Square<Corners>& block) {
       for (std::size_t i = 0; i < Corners; ++i) {
-        for (std::size_t j = 0; j < Corners; ++j) gram_[own[i] * size + own[j]] += block[i][j];
+        for (std::size_t j = 0; j < Corners; ++j) mass_[own[i] * size + own[j]] += block[i][j];
         integrals_[own[i]] += std::accumulate(block[i].begin(), block[i].end(), 0.0);
         supports_[own[i]] += measure;
       }
     };
-    const Square<Corners> fine = second_moments<Corners>(patch.pieces_of(overlap));
+    const Square<Corners> fine = second_moments<Corners>(patch.simplices_of(intersection));
     const Index* fine_dofs = std::exchange(dofs, dofs + Corners);
     add_own_block(fine_dofs, fine);
     if (coarse_ == nullptr) continue;
     const Index* coarse_dofs = std::exchange(dofs, dofs + Corners);
-    const Square<Corners> mixed = times_transpose<Corners>(overlap.to_coarse, fine);
-    add_own_block(coarse_dofs, times_transpose<Corners>(mixed, overlap.to_coarse));
+    const Square<Corners> mixed = times_transpose<Corners>(intersection.to_coarse, fine);
+    add_own_block(coarse_dofs, times_transpose<Corners>(mixed, intersection.to_coarse));
     for (std::size_t i = 0; i < Corners; ++i) {
       for (std::size_t j = 0; j < Corners; ++j) {
-        gram_[coarse_dofs[i] * size + fine_dofs[j]] += mixed[i][j];
-        gram_[fine_dofs[j] * size + coarse_dofs[i]] += mixed[i][j];
+        mass_[coarse_dofs[i] * size + fine_dofs[j]] += mixed[i][j];
+        mass_[fine_dofs[j] * size + coarse_dofs[i]] += mixed[i][j];
       }
     }
   }
@@ -109,10 +109,10 @@ void PatchFactorizer::integrate_by_quadrature(const SupermeshPatch& patch) {
   const Index* dofs = local_dofs_.data();
   std::vector<double> values(count);
   std::vector<double> products;
-  const auto add_point = [&](const Overlap& overlap, const Barycentric& at, double weight) {
+  const auto add_point = [&](const Intersection& intersection, const Barycentric& at, double weight) {
     std::copy_n(fine_->element().values(at).begin(), fine_size, values.begin());
     if (coarse_ != nullptr) {
-      const auto& [a, b, c, d] = overlap.to_coarse;
+      const auto& [a, b, c, d] = intersection.to_coarse;
       std::copy_n(coarse_->element().values({dot(a, at), dot(b, at), dot(c, at), dot(d, at)}).begin(),
                   count - fine_size, &values[fine_size]);
     }
@@ -123,15 +123,15 @@ void PatchFactorizer::integrate_by_quadrature(const SupermeshPatch& patch) {
       for (std::size_t j = 0; j <= i; ++j) products[i * count + j] += weight * values[i] * values[j];
     }
   };
-  for (const Overlap& overlap : patch.overlaps) {
+  for (const Intersection& intersection : patch.intersections) {
     products.assign(count * count, 0);
-    for (const SupermeshCell& piece : patch.pieces_of(overlap)) {
+    for (const SupermeshCell& simplex : patch.simplices_of(intersection)) {
       for (const TabulatedPoint& point : fine_->element().product_rule())
-        add_point(overlap, point_in(piece, point.at), point.weight * piece.measure);
+        add_point(intersection, point_in(simplex, point.at), point.weight * simplex.measure);
     }
     for (std::size_t i = 0; i < count; ++i) {
       for (std::size_t j = 0; j < count; ++j)
-        gram_[dofs[i] * numbering_.size() + dofs[j]] += products[std::max(i, j) * count + std::min(i, j)];
+        mass_[dofs[i] * numbering_.size() + dofs[j]] += products[std::max(i, j) * count + std::min(i, j)];
     }
     dofs += count;
   }
@@ -142,22 +142,23 @@ std::size_t PatchFactorizer::factorize() {
   const std::size_t size = numbering_.size();
   pivots_.resize(size);
   std::iota(pivots_.begin(), pivots_.end(), 0);
-  remainders_.resize(size);
+  residual_diagonal_.resize(size);
   columns_.assign(size * (size + 1), 0);
   for (std::size_t i = 0; i < size; ++i) {
     columns_[i] = integrals_[i] / std::sqrt(measure_);
     supports_[i] = 1 / std::max(supports_[i], std::numeric_limits<double>::min());
-    remainders_[i] = (gram_[i * size + i] - columns_[i] * columns_[i]) * supports_[i];
+    residual_diagonal_[i] = (mass_[i * size + i] - columns_[i] * columns_[i]) * supports_[i];
   }
   for (std::size_t row = 0; row < size; ++row) {
     const std::size_t best =
-        std::max_element(remainders_.data() + row, remainders_.data() + size) - remainders_.data();
-    if (!(remainders_[best] > kRankTolerance)) return row + 1;
+        std::max_element(residual_diagonal_.data() + row, residual_diagonal_.data() + size) -
+        residual_diagonal_.data();
+    if (!(residual_diagonal_[best] > kRankTolerance)) return row + 1;
     std::swap(pivots_[row], pivots_[best]);
-    std::swap(remainders_[row], remainders_[best]);
+    std::swap(residual_diagonal_[row], residual_diagonal_[best]);
     std::swap(supports_[row], supports_[best]);
     double* column = &columns_[(row + 1) * size];
-    for (std::size_t i = row + 1; i < size; ++i) column[i] = gram_[pivots_[row] * size + pivots_[i]];
+    for (std::size_t i = row + 1; i < size; ++i) column[i] = mass_[pivots_[row] * size + pivots_[i]];
     for (std::size_t k = 0; k <= row; ++k) std::swap(columns_[k * size + row], columns_[k * size + best]);
     // Two earlier columns at a time, which halves the stores.
     for (std::size_t k = 0; k <= row; k += 2) {
@@ -167,11 +168,11 @@ std::size_t PatchFactorizer::factorize() {
       const double b = k < row ? second[row] : 0;
       for (std::size_t i = row + 1; i < size; ++i) column[i] -= a * first[i] + b * second[i];
     }
-    column[row] = std::sqrt(remainders_[row] / supports_[row]);
+    column[row] = std::sqrt(residual_diagonal_[row] / supports_[row]);
     const double scale = 1 / column[row];
     for (std::size_t i = row + 1; i < size; ++i) {
       column[i] *= scale;
-      remainders_[i] -= column[i] * column[i] * supports_[i];
+      residual_diagonal_[i] -= column[i] * column[i] * supports_[i];
     }
   }
   return size + 1;

@@ -39,12 +39,12 @@ class PatchFactorizer {
   LocalNumbering numbering_;
   std::vector<Index> local_dofs_;  ///< Of each overlap in turn: fine, then coarse.
   double measure_ = 0;
-  std::vector<double> gram_;
+  std::vector<double> mass_;
   std::vector<double> integrals_;
   /// The measure on which each function lives, which scales its round-off; its inverse while factorizing.
   std::vector<double> supports_;
   std::vector<Index> pivots_;
-  std::vector<double> remainders_;
+  std::vector<double> residual_diagonal_;
   std::vector<double> columns_;  ///< F, column by column, with its rows in the order of `pivots_`.
 };
 

@@ -19,34 +19,34 @@ PowerSolver::PowerSolver(const Combination& matrix, int whole_power,
   if (fractions.empty()) return;
   const std::vector<Index> positions = positions_in(order(), order().size());
   for (const auto& solver : std::span(solvers_).subspan(first_fraction)) {
-    places_.emplace_back();
-    for (const Index row : solver->order()) places_.back().push_back(positions[row]);
+    positions_.emplace_back();
+    for (const Index row : solver->order()) positions_.back().push_back(positions[row]);
   }
 }
 
 PowerSolver::Worker::Worker(const PowerSolver& solver)
     : solver_(&solver),
-      before_(solver.places_.empty() ? solver.mass_.size() : solver.order().size()),
-      term_(solver.places_.empty() ? 0 : before_.size()) {
+      right_side_(solver.positions_.empty() ? solver.mass_.size() : solver.order().size()),
+      term_(solver.positions_.empty() ? 0 : right_side_.size()) {
   for (const auto& each : solver.solvers_) workers_.push_back(each->worker());
 }
 
 SolveReport PowerSolver::Worker::solve(std::vector<Pack>& x) {
   SolveReport report;
-  const auto& places = solver_->places_;
-  if (!places.empty()) {
-    std::swap(x, before_);
+  const auto& positions = solver_->positions_;
+  if (!positions.empty()) {
+    std::swap(x, right_side_);
     std::ranges::fill(x, Pack{});
   }
-  for (std::size_t k = 0; k < places.size(); ++k) {
-    gather(places[k], before_, term_);
-    report.failed |= workers_[workers_.size() - places.size() + k]->solve({}, term_).failed;
-    for_each_index(term_.size(), [&](std::size_t row) { x[places[k][row]] += term_[row]; });
+  for (std::size_t k = 0; k < positions.size(); ++k) {
+    gather(positions[k], right_side_, term_);
+    report.failed |= workers_[workers_.size() - positions.size() + k]->solve({}, term_).failed;
+    for_each_index(term_.size(), [&](std::size_t row) { x[positions[k][row]] += term_[row]; });
   }
   for (int solve = 0; solve < solver_->whole_power_; ++solve) {
-    if (solve > 0 || !places.empty()) {
-      std::swap(x, before_);
-      multiply(solver_->mass_, before_, x);
+    if (solve > 0 || !positions.empty()) {
+      std::swap(x, right_side_);
+      multiply(solver_->mass_, right_side_, x);
     }
     report.failed |= workers_.front()->solve({}, x).failed;
   }

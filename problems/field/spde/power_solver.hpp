@@ -31,7 +31,7 @@ class PowerSolver {
    private:
     const PowerSolver* solver_;
     std::vector<std::unique_ptr<Solver::Worker>> workers_;
-    std::vector<Pack> before_;
+    std::vector<Pack> right_side_;
     std::vector<Pack> term_;
   };
 
@@ -40,7 +40,7 @@ class PowerSolver {
   /// For L if there is a whole part, and then for each fraction.
   std::vector<std::unique_ptr<Solver>> solvers_;
   /// For each fraction, where its solver's unknowns stand in `order()`.
-  std::vector<std::vector<Index>> places_;
+  std::vector<std::vector<Index>> positions_;
   CsrMatrix mass_;  ///< Between solves.
 };
 

@@ -21,7 +21,7 @@ class RationalFit {
         scale_(target_.array() * x_.pow(goal.power)),
         best_(evaluate(std::move(log_shifts))) {
     double damping = 1e-3;
-    for (int step = 0; step < 300 && damping < 1e6 && !is_met(); ++step) {
+    for (int step = 0; step < 300 && damping < 1e6 && !meets_goal(); ++step) {
       State next = evaluate(best_.log_shifts + direction(damping));
       const double gain = 1 - next.residual.norm() / best_.residual.norm();
       damping *= gain > 0 ? 0.2 : 8;
@@ -31,7 +31,7 @@ class RationalFit {
   }
 
   /// The margin is for the points between those of the grid.
-  [[nodiscard]] bool is_met() const {
+  [[nodiscard]] bool meets_goal() const {
     return best_.residual.cwiseAbs().maxCoeff() < 0.8 && best_.weights.minCoeff() > 0;
   }
   [[nodiscard]] const Eigen::VectorXd& log_shifts() const { return best_.log_shifts; }
@@ -81,7 +81,7 @@ class RationalFit {
 };
 
 /// One more shift, spread like those before.
-Eigen::VectorXd with_one_more(Eigen::VectorXd before) {
+Eigen::VectorXd with_one_more_shift(Eigen::VectorXd before) {
   std::ranges::sort(before);
   const Eigen::Index count = before.size();
   Eigen::VectorXd shifts(count + 1);
@@ -93,7 +93,7 @@ Eigen::VectorXd with_one_more(Eigen::VectorXd before) {
   return shifts;
 }
 
-Eigen::VectorXd spread_with_one_apart(const RationalGoal& goal, Eigen::Index count) {
+Eigen::VectorXd shifts_near_whole_power(const RationalGoal& goal, Eigen::Index count) {
   const double top = std::log(goal.largest);
   Eigen::VectorXd shifts(count);
   shifts << (goal.power < 0.5 ? top - std::log(goal.power) : std::log(1 - goal.power)),
@@ -117,13 +117,13 @@ std::vector<PartialFraction> approximate_power(const RationalGoal& goal) {
   Eigen::VectorXd log_shifts = Eigen::VectorXd::Zero(1);
   while (log_shifts.size() <= kMostTerms) {
     const RationalFit fit(goal, log_shifts);
-    if (fit.is_met()) return fit.fractions();
+    if (fit.meets_goal()) return fit.fractions();
     // Near a whole power one shift runs off to 0 or infinity, and the others follow it badly.
     if (std::min(goal.power, 1 - goal.power) < 0.01 && log_shifts.size() > 2) {
-      const RationalFit afresh(goal, spread_with_one_apart(goal, log_shifts.size()));
-      if (afresh.is_met()) return afresh.fractions();
+      const RationalFit restarted(goal, shifts_near_whole_power(goal, log_shifts.size()));
+      if (restarted.meets_goal()) return restarted.fractions();
     }
-    log_shifts = with_one_more(fit.log_shifts());
+    log_shifts = with_one_more_shift(fit.log_shifts());
   }
   throw std::runtime_error(
       "no rational approximation was found for this smoothness; round it to two decimals");

@@ -23,7 +23,7 @@ SupermeshNoise::SupermeshNoise(const FunctionSpace& fine, const FunctionSpace* c
     : haar_(std::move(haar)), size_(fine.size() + (coarse == nullptr ? 0 : coarse->size())) {
   factor_patches(fine, coarse);
   number_patches();
-  schedule_chunks();
+  colour_chunks();
 }
 
 void SupermeshNoise::factor_patches(const FunctionSpace& fine, const FunctionSpace* coarse) {
@@ -39,7 +39,8 @@ void SupermeshNoise::factor_patches(const FunctionSpace& fine, const FunctionSpa
     PatchFactorizer factorizer(fine, coarse);
     for (std::size_t k = first; k < last; ++k) {
       supermesh.compute(k, patch);
-      if (std::ranges::none_of(patch.pieces, [](const SupermeshCell& piece) { return piece.measure > 0; }))
+      if (std::ranges::none_of(patch.simplices,
+                               [](const SupermeshCell& simplex) { return simplex.measure > 0; }))
         continue;
       const auto [shape, measure] = factorizer.append(patch, chunk.dofs, chunk.panels);
       chunk.shapes.push_back(shape);
@@ -51,18 +52,18 @@ void SupermeshNoise::factor_patches(const FunctionSpace& fine, const FunctionSpa
 }
 
 void SupermeshNoise::number_patches() {
-  shares_ = bucket_rows<double>(haar_.basis.size(), [&](const auto& emit) {
+  patch_weights_ = bucket_rows<double>(haar_.basis.size(), [&](const auto& emit) {
     for (const Chunk& chunk : chunks_) {
       for (std::size_t k = 0; k < chunk.measures.size(); ++k) emit(chunk.grid_cells[k], chunk.measures[k]);
     }
   });
-  for (std::size_t cell = 0; cell < shares_.size(); ++cell) {
-    const double total = std::accumulate(shares_[cell].begin(), shares_[cell].end(), 0.0);
-    for (Index k = shares_.offsets[cell]; k < shares_.offsets[cell + 1]; ++k)
-      shares_.items[k] = std::sqrt(shares_.items[k] / total);
+  for (std::size_t cell = 0; cell < patch_weights_.size(); ++cell) {
+    const double total = std::accumulate(patch_weights_[cell].begin(), patch_weights_[cell].end(), 0.0);
+    for (Index k = patch_weights_.offsets[cell]; k < patch_weights_.offsets[cell + 1]; ++k)
+      patch_weights_.items[k] = std::sqrt(patch_weights_.items[k] / total);
   }
   std::size_t patches = 0;
-  draws_ = haar_.pseudo_count() + shares_.items.size();
+  draws_ = haar_.pseudo_count() + patch_weights_.items.size();
   for (Chunk& chunk : chunks_) {
     chunk.first_patch = std::exchange(patches, patches + chunk.shapes.size());
     chunk.first_draw = draws_;
@@ -71,7 +72,7 @@ void SupermeshNoise::number_patches() {
 }
 
 /// Greedy colouring. A chunk that finds all 64 colours taken gets a stage to itself.
-void SupermeshNoise::schedule_chunks() {
+void SupermeshNoise::colour_chunks() {
   std::vector<std::uint64_t> colours_at(size_);
   std::vector<std::size_t> stage_of(chunks_.size());
   std::size_t stages = 0;
@@ -83,7 +84,7 @@ void SupermeshNoise::schedule_chunks() {
     stages = std::max(stages, stage_of[k] + 1);
     for (const Index dof : chunks_[k].dofs) colours_at[dof] |= ~taken & (taken + 1);
   }
-  stages_ = bucket_rows<Index>(stages, [&](const auto& emit) {
+  colours_ = bucket_rows<Index>(stages, [&](const auto& emit) {
     for (Index k = 0; k < chunks_.size(); ++k) emit(stage_of[k], k);
   });
 }
@@ -140,15 +141,15 @@ std::unique_ptr<WhiteNoise::Worker> SupermeshNoise::worker() const {
 /// Independent patch means z_p give their grid cell the mean Σ s_p z_p. The correction swaps that for the
 /// Haar part's w, which leaves them independent: z_p += s_p (w - Σ s_q z_q).
 void SupermeshNoise::PatchWorker::sample_patch_means() {
-  const AdjacencyList<double>& shares = noise_->shares_;
-  Pack* means = drawn_.data() + (drawn_.size() - shares.items.size());
-  for_each_index(shares.size(), [&](std::size_t cell) {
+  const AdjacencyList<double>& weights = noise_->patch_weights_;
+  Pack* means = drawn_.data() + (drawn_.size() - weights.items.size());
+  for_each_index(weights.size(), [&](std::size_t cell) {
     Pack missing = cell_means_[cell];
-    for (Index p = shares.offsets[cell]; p < shares.offsets[cell + 1]; ++p) {
-      for (std::size_t lane = 0; lane < kLanes; ++lane) missing[lane] -= shares.items[p] * means[p][lane];
+    for (Index p = weights.offsets[cell]; p < weights.offsets[cell + 1]; ++p) {
+      for (std::size_t lane = 0; lane < kLanes; ++lane) missing[lane] -= weights.items[p] * means[p][lane];
     }
-    for (Index p = shares.offsets[cell]; p < shares.offsets[cell + 1]; ++p) {
-      for (std::size_t lane = 0; lane < kLanes; ++lane) means[p][lane] += shares.items[p] * missing[lane];
+    for (Index p = weights.offsets[cell]; p < weights.offsets[cell + 1]; ++p) {
+      for (std::size_t lane = 0; lane < kLanes; ++lane) means[p][lane] += weights.items[p] * missing[lane];
     }
   });
 }
@@ -158,14 +159,14 @@ std::span<const Pack> SupermeshNoise::PatchWorker::sample(std::span<const Pack> 
   for_each_range(drawn_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
     draw(first, std::span(drawn_).subspan(first, last - first));
   });
-  noise_->haar_.cell_means(inputs, drawn_, cell_means_);
+  noise_->haar_.cell_values(inputs, drawn_, cell_means_);
   sample_patch_means();
   for_each_range(load_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
     std::fill(load_.data() + first, load_.data() + last, Pack{});
   });
-  const Pack* patch_means = drawn_.data() + (drawn_.size() - noise_->shares_.items.size());
-  for (std::size_t stage = 0; stage < noise_->stages_.size(); ++stage) {
-    const auto chunks = noise_->stages_[stage];
+  const Pack* patch_means = drawn_.data() + (drawn_.size() - noise_->patch_weights_.items.size());
+  for (std::size_t stage = 0; stage < noise_->colours_.size(); ++stage) {
+    const auto chunks = noise_->colours_[stage];
     for_each_range(chunks.size(), 2, [&](std::size_t first, std::size_t last) {
       for (std::size_t k = first; k < last; ++k)
         add_chunk(noise_->chunks_[chunks[k]], patch_means, draw, load_.data());

@@ -34,15 +34,15 @@ class SupermeshNoise final : public WhiteNoise {
 
   void factor_patches(const FunctionSpace& fine, const FunctionSpace* coarse);
   void number_patches();
-  void schedule_chunks();
+  void colour_chunks();
   static void add_chunk(const Chunk& chunk, const Pack* patch_means, const DrawNormals& draw, Pack* load);
 
   HaarLayout haar_;
   std::size_t size_;
   std::size_t draws_ = 0;
   std::vector<Chunk> chunks_;
-  AdjacencyList<double> shares_;  ///< For each grid cell, √(|patch| / |cell|) of its patches.
-  AdjacencyList<Index> stages_;   ///< Chunks that share no basis function.
+  AdjacencyList<double> patch_weights_;  ///< For each grid cell, √(|patch| / |cell|) of its patches.
+  AdjacencyList<Index> colours_;         ///< Chunks that share no basis function.
 };
 
 }  // namespace mlqmc

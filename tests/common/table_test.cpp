@@ -1,7 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "common/table.hpp"
-#include "support/mesh_files.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
 
 namespace mlqmc {
 namespace {
