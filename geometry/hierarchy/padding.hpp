@@ -18,9 +18,11 @@ struct Padding {
   /// The distance over which the padding's effect on G falls by a factor e, along each axis. Zero keeps all
   /// cells the size of G's.
   Point decay_length{};
-  /// The reach of the correlation length along each axis, relative to the others. An unstructured padding is
-  /// meshed in coordinates divided by this, so that its cells resolve the field equally in all directions.
+  /// The correlation length along each of `axes`, relative to the others. An unstructured padding is meshed
+  /// in coordinates divided by this, so that its cells resolve the field equally well in all directions.
   Point scale{1, 1, 1};
+  /// The field's principal axes. They have no effect if the scale is 1 along all of them.
+  std::array<Point, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 };
 
 }  // namespace mlqmc

@@ -19,21 +19,34 @@ constexpr double kSideTolerance = 1e-11;
 /// Gmsh's tag for the outline, above those of the box's own curves and surfaces.
 constexpr int kOutlineTag = 100;
 
+/// The bounding box of a box's corners in scaled coordinates.
+Box scaled_bounds(const Outline& outline, const Box& box) {
+  Box bounds;
+  for (const double x : {box.min[0], box.max[0]}) {
+    for (const double y : {box.min[1], box.max[1]}) {
+      for (const double z : {box.min[2], box.max[2]}) bounds.include(outline.scaled({x, y, z}));
+    }
+  }
+  return bounds;
+}
+
 }  // namespace
 
-BoxMesher::BoxMesher(const Outline& outline, const Box& box, const Padding& padding)
+BoxMesher::BoxMesher(const Outline& outline, const Box& box)
     : outline_(&outline),
       dimension_(outline.mesh().dimension),
       box_(box),
-      normalization_(1 / norm(outline.scaled(box.extent()))) {
-  choose_sizes(padding);
+      normalization_(1 / norm(scaled_bounds(outline, box).extent())) {
+  choose_sizes();
   if (dimension_ == 2) coarsen_interior();
 }
 
 Point BoxMesher::from_gmsh(const Point& point) const {
+  const Point offset = outline_->unscaled(point);
+  const Point extent = normalization_ * box_.extent();
   Point result{};
   for (int axis = 0; axis < dimension_; ++axis) {
-    const double fraction = point[axis] / to_gmsh(box_.max)[axis];
+    const double fraction = offset[axis] / extent[axis];
     result[axis] = std::lerp(box_.min[axis], box_.max[axis],
                              fraction < kSideTolerance       ? 0
                              : fraction > 1 - kSideTolerance ? 1
@@ -64,22 +77,49 @@ std::string BoxMesher::outline_file() const {
   return text + "$EndElements\n";
 }
 
-void BoxMesher::choose_sizes(const Padding& padding) {
+/// The least scaled distance between opposite sides of the box.
+double BoxMesher::least_width() const {
+  double least = kInfinity;
+  for (int axis = 0; axis < dimension_; ++axis)
+    least = std::min(least, box_.extent()[axis] / outline_->reach(axis));
+  return least;
+}
+
+/// A rotated box can be hundreds of times longer than it is wide, and a grid on all of it would miss the
+/// domain. So the grid then reaches only one padding width beyond the domain; Gmsh extends its outermost
+/// values.
+Box BoxMesher::background_bounds() const {
+  if (!outline_->is_rotated()) return scaled_bounds(*outline_, box_);
+  Box bounds;
+  for (const Index vertex : outline_->vertices())
+    bounds.include(outline_->scaled(outline_->mesh().vertices[vertex]));
+  const Point domain_extent = bounding_box(outline_->mesh().vertices).extent();
+  double margin = 0;
+  for (int axis = 0; axis < dimension_; ++axis)
+    margin = std::max(margin, (box_.extent() - domain_extent)[axis] / (2 * outline_->reach(axis)));
+  const Point margins{margin, margin, dimension_ == 3 ? margin : 0};
+  return {bounds.min - margins, bounds.max + margins};
+}
+
+void BoxMesher::choose_sizes() {
   const std::size_t side = kBackgroundPoints[dimension_ - 2];
-  double largest = kInfinity;
+  const Box bounds = background_bounds();
   for (int axis = 0; axis < dimension_; ++axis) {
-    grid_.first[axis] = box_.min[axis];
-    grid_.step[axis] = box_.extent()[axis] / static_cast<double>(side - 1);
+    grid_.first[axis] = bounds.min[axis];
+    grid_.step[axis] = bounds.extent()[axis] / static_cast<double>(side - 1);
     grid_.counts[axis] = side;
-    largest = std::min(largest, outline_->scaled(box_.extent())[axis]);
   }
   sizes_.resize(grid_.size());
+  const double largest = least_width();
   for_each_index(sizes_.size(), [&](std::size_t k) {
-    sizes_[k] = std::min(outline_->cell_size_at(grid_[k], padding), largest);
+    sizes_[k] = std::min(outline_->cell_size_at(outline_->unscaled(grid_[k])), largest);
   });
-  double cells = 0;
-  const double share = Box{{}, outline_->scaled(grid_.step)}.measure(dimension_);
-  for (const double size : sizes_) cells += std::tgamma(dimension_ + 1) * share / std::pow(size, dimension_);
+  const auto cells_in = [&](double volume, double size) {
+    return std::tgamma(dimension_ + 1) * volume / std::pow(size, dimension_);
+  };
+  const double beyond_grid = outline_->scaled_measure(box_.measure(dimension_)) - bounds.measure(dimension_);
+  double cells = cells_in(std::max(beyond_grid, 0.0), sizes_[0]);
+  for (const double size : sizes_) cells += cells_in(Box{{}, grid_.step}.measure(dimension_), size);
   if (cells > kMostGeneratedCells) {
     throw std::invalid_argument(
         fmt::format("the box around it would have about {:.1g} cells, and the most is {:g}; use coarser "
@@ -92,31 +132,38 @@ void BoxMesher::choose_sizes(const Padding& padding) {
 /// also extends the outline's small sizes inwards, up to the nearest vertex that it is given. So where the
 /// outline is much finer than the background grid, a ring of vertices just inside it stops that.
 void BoxMesher::coarsen_interior() {
-  const std::vector<Location> locations = locate_all(outline_->mesh(), grid_);
-  const Point step = outline_->scaled(grid_.step);
-  const double reach = std::hypot(step[0], step[1]);
+  Mesh domain{dimension_, outline_->mesh().vertices, outline_->mesh().cell_vertices};
+  for (Point& vertex : domain.vertices) vertex = outline_->scaled(vertex);
+  const std::vector<Location> locations = locate_all(domain, grid_);
+  const double reach = std::hypot(grid_.step[0], grid_.step[1]);
   for (std::size_t k = 0; k < sizes_.size(); ++k) {
     if (locations[k].cell == kNoIndex) continue;
     // Sizes nearer to the outline than one grid cell would change those outside it, by interpolation.
-    const double depth = outline_->distance(grid_[k]) - reach - sizes_[k];
+    const Point point = outline_->unscaled(grid_[k]);
+    const double depth = outline_->distance(point) - reach - sizes_[k];
     if (depth <= 0) continue;
-    if (depth < 2 * reach && sizes_[k] < reach / 2 && k % 2 == 0) interior_points_.push_back(grid_[k]);
+    if (depth < 2 * reach && sizes_[k] < reach / 2 && k % 2 == 0) interior_points_.push_back(point);
     sizes_[k] += depth;
   }
 }
 
 /// The sizes in the text format of Gmsh's Structured field.
 std::string BoxMesher::size_file() const {
-  const Point step = normalization_ * outline_->scaled(grid_.step);
-  std::string text = fmt::format("0 0 0\n{} {} {}\n{}\n", step[0], step[1], dimension_ == 2 ? 1 : step[2],
-                                 fmt::join(grid_.counts, " "));
+  const Point first = normalization_ * (grid_.first - outline_->scaled(box_.min));
+  const Point step = normalization_ * grid_.step;
+  std::string text = fmt::format("{}\n{} {} {}\n{}\n", fmt::join(first, " "), step[0], step[1],
+                                 dimension_ == 2 ? 1 : step[2], fmt::join(grid_.counts, " "));
   for (const double size : sizes_)
     fmt::format_to(std::back_inserter(text), "{:.5g}\n", normalization_ * size);
   return text;
 }
 
 std::string BoxMesher::script(int attempt) const {
-  const auto [x, y, z] = to_gmsh(box_.max);
+  const auto edge = [&](int axis) {
+    Point corner = box_.min;
+    corner[axis] = box_.max[axis];
+    return fmt::format("{}", fmt::join(to_gmsh(corner), ", "));
+  };
   std::string points;
   for (const Point& point : attempt == 0 ? std::span(interior_points_) : std::span<const Point>()) {
     points += fmt::format("p = newp; Point(p) = {{{}}}; Point{{p}} In Surface{{face[1]}};\n",
@@ -128,11 +175,11 @@ std::string BoxMesher::script(int attempt) const {
   const std::array volume_algorithms{10, 1, 1};
   return fmt::format(R"(
 Point(1) = {{0, 0, 0}};
-side[] = Extrude {{{x}, 0, 0}} {{ Point{{1}}; }};
-face[] = Extrude {{0, {y}, 0}} {{ Curve{{side[1]}}; }};
+side[] = Extrude {{{x}}} {{ Point{{1}}; }};
+face[] = Extrude {{{y}}} {{ Curve{{side[1]}}; }};
 Merge "outline.msh";
-If ({z} > 0)
-  body[] = Extrude {{0, 0, {z}}} {{ Surface{{face[1]}}; }};
+If ({dimension} == 3)
+  body[] = Extrude {{{z}}} {{ Surface{{face[1]}}; }};
   Surface{{{tag}}} In Volume{{body[1]}};
 Else
   Curve{{{tag}}} In Surface{{face[1]}};
@@ -149,14 +196,15 @@ Mesh.MeshSizeFromPoints = 0;
 
 Mesh.LcIntegrationPrecision = 1e-4;
 // Its tetrahedra come out larger than asked.
-Mesh.MeshSizeFactor = {z} > 0 ? 0.85 : 1;
+Mesh.MeshSizeFactor = {dimension} == 3 ? 0.85 : 1;
 Mesh.Algorithm = {surfaces};
 Mesh.Algorithm3D = {volumes};
 Mesh.RandomSeed = {seed};
 Mesh.AngleToleranceFacetOverlap = 0.001;
 Geometry.Tolerance = 1e-12;
 )",
-                     fmt::arg("x", x), fmt::arg("y", y), fmt::arg("z", z), fmt::arg("tag", kOutlineTag),
+                     fmt::arg("x", edge(0)), fmt::arg("y", edge(1)), fmt::arg("z", edge(2)),
+                     fmt::arg("dimension", dimension_), fmt::arg("tag", kOutlineTag),
                      fmt::arg("points", points), fmt::arg("surfaces", surface_algorithms[attempt]),
                      fmt::arg("volumes", volume_algorithms[attempt]), fmt::arg("seed", attempt + 1));
 }

@@ -11,7 +11,7 @@ namespace mlqmc {
 class BoxMesher {
  public:
   /// Throws std::invalid_argument if the padding would have too many cells. The outline must outlive it.
-  BoxMesher(const Outline& outline, const Box& box, const Padding& padding);
+  BoxMesher(const Outline& outline, const Box& box);
 
   /// Each attempt uses a different combination of Gmsh's algorithms.
   static constexpr int kAttempts = 3;
@@ -21,14 +21,17 @@ class BoxMesher {
 
  private:
   /// Gmsh gets the outline's scaled coordinates, normalized so that the box starts at the origin and has a
-  /// diagonal of 1. Its tolerances then do not depend on the user's unit or origin.
+  /// size of about 1. Its tolerances then do not depend on the user's unit or origin. If those coordinates
+  /// are rotated, the box is a parallelepiped in them.
   [[nodiscard]] Point to_gmsh(const Point& point) const {
     return normalization_ * outline_->scaled(point - box_.min);
   }
   [[nodiscard]] Point from_gmsh(const Point& point) const;
 
   [[nodiscard]] std::string outline_file() const;
-  void choose_sizes(const Padding& padding);
+  [[nodiscard]] double least_width() const;
+  [[nodiscard]] Box background_bounds() const;
+  void choose_sizes();
   void coarsen_interior();
   [[nodiscard]] std::string size_file() const;
   [[nodiscard]] std::string script(int attempt) const;
@@ -37,8 +40,9 @@ class BoxMesher {
   int dimension_;
   Box box_;
   double normalization_;
-  PointGrid grid_;                      ///< The background grid on which Gmsh interpolates the cell size.
-  std::vector<double> sizes_;           ///< At the points of the grid, in the outline's scaled coordinates.
+  /// The background grid on which Gmsh interpolates the cell size, in the outline's scaled coordinates.
+  PointGrid grid_;
+  std::vector<double> sizes_;           ///< At the points of the grid.
   std::vector<Point> interior_points_;  ///< Extra vertices inside the domain; see coarsen_interior.
 };
 

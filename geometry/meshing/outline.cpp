@@ -24,16 +24,20 @@ std::vector<Index> vertices_of(std::span<const Facet> facets) {
   return vertices;
 }
 
+Padding without_unused_axes(Padding padding) {
+  if (padding.scale == Padding().scale) padding.axes = Padding().axes;
+  return padding;
+}
+
 }  // namespace
 
-Outline::Outline(const Mesh& mesh, const Point& scale)
+Outline::Outline(const Mesh& mesh, const Padding& padding)
     : mesh_(&mesh),
-      scale_(scale),
-      extent_(norm(scaled(bounding_box(mesh.vertices).extent()))),
+      padding_(without_unused_axes(padding)),
       facets_(exterior_facets(mesh)),
       vertices_(vertices_of(facets_)),
-      sizes_(mesh.vertices.size(),
-             mean_cell_size(mesh) / std::pow(Box{{}, scale}.measure(mesh.dimension), 1.0 / mesh.dimension)),
+      extent_(norm(bounding_box(scaled_vertices()).extent())),
+      sizes_(mesh.vertices.size(), mean_cell_size(mesh) * std::pow(scaled_measure(1), 1.0 / mesh.dimension)),
       search_(scaled_vertices()) {
   if (facets_.empty())
     throw std::invalid_argument("its cells overlap, so that it has no boundary; mesh it again");
@@ -46,6 +50,21 @@ Outline::Outline(const Mesh& mesh, const Point& scale)
     for (int k = 0; k < mesh.dimension; ++k) sizes_[facet[k]] = std::max(sizes_[facet[k]], size);
   }
   require_shared_vertices();
+}
+
+Point Outline::scaled(const Point& point) const {
+  const auto along = [&](int k) { return dot(padding_.axes[k], point) / padding_.scale[k]; };
+  return {along(0), along(1), along(2)};
+}
+
+Point Outline::unscaled(const Point& point) const {
+  const auto along = [&](int k) { return point[k] * padding_.scale[k] * padding_.axes[k]; };
+  return along(0) + along(1) + along(2);
+}
+
+double Outline::reach(int axis) const {
+  const auto along = [&](int k) { return padding_.scale[k] * padding_.axes[k][axis]; };
+  return norm({along(0), along(1), along(2)});
 }
 
 std::vector<Point> Outline::scaled_vertices() const {
@@ -74,14 +93,14 @@ double Outline::distance(const Point& point) const {
   return norm(scaled(point - mesh_->vertices[nearest_vertex(point)]));
 }
 
-double Outline::cell_size_at(const Point& point, const Padding& padding) const {
+double Outline::cell_size_at(const Point& point) const {
   const Index nearest = nearest_vertex(point);
   const double size = sizes_[nearest];
-  if (padding.decay_length[0] == 0) return size;
+  if (padding_.decay_length[0] == 0) return size;
   const Point offset = point - mesh_->vertices[nearest];
   Point decays{};
   for (int axis = 0; axis < mesh_->dimension; ++axis)
-    decays[axis] = offset[axis] / padding.decay_length[axis];
+    decays[axis] = scaled(offset)[axis] / (padding_.decay_length[axis] / reach(axis));
   const double length = norm(scaled(offset));
   const double growth =
       std::max(std::exp(std::min(Padding::kGrowthPerDecay * norm(decays), kLargestExponent)),

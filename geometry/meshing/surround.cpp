@@ -26,10 +26,10 @@ struct OnTreeEdge : Function {
 };
 
 /// Bisects an interval until its cells have about the wanted size.
-void fill_interval(Index left, Index right, const Outline& outline, const Padding& padding, Mesh& box) {
+void fill_interval(Index left, Index right, const Outline& outline, Mesh& box) {
   const Point middle = 0.5 * (box.vertices[left] + box.vertices[right]);
   const double length = outline.scaled(box.vertices[right] - box.vertices[left])[0];
-  if (length <= kLongestInterval * outline.cell_size_at(middle, padding)) {
+  if (length <= kLongestInterval * outline.cell_size_at(middle)) {
     box.cell_vertices.insert(box.cell_vertices.end(), {left, right});
     return;
   }
@@ -37,11 +37,11 @@ void fill_interval(Index left, Index right, const Outline& outline, const Paddin
     throw std::invalid_argument("its padding would have too many cells; use a narrower or graded padding");
   const Index added = box.vertices.size();
   box.vertices.push_back(middle);
-  fill_interval(left, added, outline, padding, box);
-  fill_interval(added, right, outline, padding, box);
+  fill_interval(left, added, outline, box);
+  fill_interval(added, right, outline, box);
 }
 
-Mesh padded_line(const Outline& outline, const Box& bounds, const Padding& padding) {
+Mesh padded_line(const Outline& outline, const Box& bounds) {
   Mesh box = outline.mesh();
   std::vector<Index> ends(outline.vertices().begin(), outline.vertices().end());
   for (const Point& end : {bounds.min, bounds.max}) {
@@ -49,8 +49,7 @@ Mesh padded_line(const Outline& outline, const Box& bounds, const Padding& paddi
     box.vertices.push_back(end);
   }
   std::ranges::sort(ends, {}, [&](Index vertex) { return box.vertices[vertex][0]; });
-  for (std::size_t k = 0; k + 1 < ends.size(); k += 2)
-    fill_interval(ends[k], ends[k + 1], outline, padding, box);
+  for (std::size_t k = 0; k + 1 < ends.size(); k += 2) fill_interval(ends[k], ends[k + 1], outline, box);
   return box;
 }
 
@@ -118,30 +117,32 @@ Mesh with_outer_cells(const Outline& outline, const Mesh& whole) {
 }
 
 /// Gmsh sometimes stops refining without reporting an error.
-void require_fine_enough(const Mesh& box, const Outline& outline, const Padding& padding) {
+void require_fine_enough(const Mesh& box, const Outline& outline) {
   const std::size_t first = outline.mesh().cell_count();
   for_each_index(box.cell_count() - first, [&](std::size_t k) {
     const Point centroid = box.cell_centroid(first + k);
-    const double diagonal = norm(outline.scaled(box.cell_simplex(first + k).bounds().extent()));
-    if (diagonal < kOversizedCell * outline.cell_size_at(centroid, padding)) return;
+    Simplex cell = box.cell_simplex(first + k);
+    for (Point& corner : cell.corners) corner = outline.scaled(corner);
+    const double diagonal = norm(cell.bounds().extent());
+    if (diagonal < kOversizedCell * outline.cell_size_at(centroid)) return;
     throw std::invalid_argument("gmsh left cells too large");
   });
 }
 
-Mesh padded(const Outline& outline, const Box& bounds, const Padding& padding) {
+Mesh padded(const Outline& outline, const Box& bounds) {
   if (outline.mesh().dimension == 1) {
-    Mesh box = padded_line(outline, bounds, padding);
+    Mesh box = padded_line(outline, bounds);
     require_whole_box(box);
     return box;
   }
   find_gmsh();
-  const BoxMesher mesher(outline, bounds, padding);
+  const BoxMesher mesher(outline, bounds);
   std::string first_error;
   for (int attempt = 0; attempt < BoxMesher::kAttempts; ++attempt) {
     try {
       Mesh box = with_outer_cells(outline, mesher.mesh(attempt));
       require_whole_box(box);
-      if (attempt + 1 < BoxMesher::kAttempts) require_fine_enough(box, outline, padding);
+      if (attempt + 1 < BoxMesher::kAttempts) require_fine_enough(box, outline);
       return box;
     } catch (const std::invalid_argument& error) {
       if (attempt == 0) first_error = error.what();
@@ -164,7 +165,7 @@ BoxMesh surround(const Mesh& domain, const Box& box, const Padding& padding) {
   }
   std::vector<Index> cells(domain.cell_count());
   std::iota(cells.begin(), cells.end(), 0);
-  return {padded(Outline(domain, padding.scale), box, padding), std::move(cells)};
+  return {padded(Outline(domain, padding), box), std::move(cells)};
 }
 
 }  // namespace mlqmc

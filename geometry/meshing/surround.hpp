@@ -10,7 +10,7 @@ namespace mlqmc {
 /// Remark 5.3.
 ///
 /// Holes and gaps of G are filled too. The domain's vertices and cells come first, unchanged. The new cells
-/// are well shaped in coordinates divided by `padding.scale`. In 2D and 3D this runs Gmsh and checks the
+/// are well shaped in the padding's scaled coordinates. In 2D and 3D this runs Gmsh and checks the
 /// result. Throws std::invalid_argument if it fails.
 BoxMesh surround(const Mesh& domain, const Box& box, const Padding& padding);
 

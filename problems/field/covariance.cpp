@@ -53,11 +53,10 @@ double Matern::default_padding() const {
 }
 
 Padding Matern::padding(int axis_count, int degree, double least) const {
-  Padding result;
+  Padding result{.scale = stretch, .axes = axes};
   for (int axis = 0; axis < axis_count; ++axis) {
     result.width[axis] = std::max(default_padding() * reach(axis), std::min(least, 1e3 * correlation_length));
     result.decay_length[axis] = grading_length(degree) * reach(axis);
-    result.scale[axis] = reach(axis) / reach(0);
   }
   return result;
 }
