@@ -7,7 +7,7 @@
 
 namespace mlqmc {
 
-/// A tensor grid that cuts all of space: its outer cells have no end. Cells are numbered with the first
+/// A tensor grid that covers all of space: its outer cells are unbounded. Cells are numbered with the first
 /// axis fastest. Planes may be infinite, which leaves the cells beyond them empty.
 struct Grid {
   std::array<std::vector<double>, 3> planes;  ///< Between the cells, ascending.

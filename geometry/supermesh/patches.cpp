@@ -5,6 +5,9 @@
 namespace mlqmc {
 namespace {
 
+/// Fewer cells are bisected on one thread, since a task would cost more than it saves.
+constexpr std::size_t kLeastParallelCells = 8192;
+
 struct AxisRange {
   Index first;
   Index last;
@@ -41,13 +44,14 @@ AdjacencyList<Index> cells_by_grid_cell(const Mesh& mesh, const Grid& grid) {
   });
 }
 
-/// A cell's bounding box, relative to a point nearby.
+/// A cell's bounding box, relative to a point nearby so that floats are accurate enough.
 struct CellBox {
   std::array<float, 3> centre;
   std::array<float, 3> size;
   Index cell;
 };
 
+/// The axis along which the cells span the most cell widths.
 int axis_with_most_cells(std::span<const CellBox> items, int dimension) {
   int best_axis = 0;
   float most = -1;
@@ -68,8 +72,8 @@ int axis_with_most_cells(std::span<const CellBox> items, int dimension) {
   return best_axis;
 }
 
-/// Halves the items until they fit. Cells with equal centres stay together, so that a structured mesh is
-/// cut along its lines and neighbouring patches share few vertices.
+/// Splits the cells at their median until no part has more than `max_cells`. Cells with equal centres stay
+/// together, so that a structured mesh is cut along its lines and neighbouring patches share few vertices.
 AdjacencyList<Index> bisect(std::span<CellBox> items, int dimension, std::size_t max_cells) {
   if (items.size() <= max_cells) {
     AdjacencyList<Index> patch;
@@ -88,7 +92,7 @@ AdjacencyList<Index> bisect(std::span<CellBox> items, int dimension, std::size_t
 
   std::vector<AdjacencyList<Index>> parts(2);
   run_together_if(
-      items.size() > 8192, [&] { parts[0] = bisect(items.first(half), dimension, max_cells); },
+      items.size() > kLeastParallelCells, [&] { parts[0] = bisect(items.first(half), dimension, max_cells); },
       [&] { parts[1] = bisect(items.subspan(half), dimension, max_cells); });
   parts[0].append(parts[1]);
   return std::move(parts[0]);

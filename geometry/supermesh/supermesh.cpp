@@ -5,6 +5,7 @@
 namespace mlqmc {
 namespace {
 
+/// A bound on the rounding error of a barycentric coordinate, apart from that of the vertices.
 constexpr double kRoundOff = 8 * std::numeric_limits<double>::epsilon();
 
 /// The points of a fine cell where an affine function is positive, given its values at the corners.
@@ -21,8 +22,9 @@ Position position(const HalfSpace& half) {
   return std::min({a, b, c, d}) >= -half.tolerance ? Position::kInside : Position::kCut;
 }
 
-/// Splits an edge from a positive to a negative corner where it crosses 0, until none is left. Each split
-/// shares out the measure exactly, so no determinant is needed and nothing is lost.
+/// Appends a triangulation of the part of a simplex where an affine function, given at its corners, is
+/// positive. An edge from a positive to a negative corner is split where the function is 0, until no such
+/// edge is left. A split at the fraction t divides the measure as t : 1 - t, so no determinant is needed.
 void clip_simplex(SupermeshCell simplex, Barycentric values, std::vector<SupermeshCell>& out) {
   for (;;) {
     const std::size_t in = std::ranges::max_element(values) - values.begin();
@@ -47,6 +49,7 @@ void clip_simplex(SupermeshCell simplex, Barycentric values, std::vector<Superme
   out.push_back(simplex);
 }
 
+/// A convex polytope inside a fine cell, as a set of simplices.
 class Polytope {
  public:
   void assign(std::span<const SupermeshCell> simplices) {
@@ -95,7 +98,7 @@ bool boxes_intersect(const Box& a, const Box& b) {
          a.min[2] <= b.max[2] && b.min[2] <= a.max[2];
 }
 
-/// Cuts the fine cells of one patch.
+/// Intersects the fine cells of one patch with its grid cell and with the coarse cells near it.
 class PatchClipper {
  public:
   PatchClipper(const Box& grid_cell, double resolution, SupermeshPatch& out)
@@ -144,6 +147,7 @@ class PatchClipper {
     }
   }
 
+  /// Emits the intersection with one coarse cell. Returns where the fine cell lies relative to that cell.
   Position cut(const Simplex& fine, Index index, const CoarseCell& coarse) {
     Intersection intersection{index, coarse.index, {}};
     for (int corner = 0; corner <= fine.dimension; ++corner) {

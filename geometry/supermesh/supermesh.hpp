@@ -7,14 +7,14 @@
 
 namespace mlqmc {
 
-/// A simplex inside a cell of the fine mesh, described in that cell's own coordinates. That keeps it
-/// accurate however small the cell or far from the origin.
+/// A simplex inside a cell of the fine mesh, in that cell's barycentric coordinates. They keep it
+/// accurate however small the cell is, or however far from the origin.
 struct SupermeshCell {
   std::array<Barycentric, 4> corners;
   double measure;
 };
 
-/// The polytope that a fine cell, a coarse cell and a grid cell have in common.
+/// The convex polytope T_fine ∩ T_coarse ∩ □_k, as a range of its patch's simplices.
 struct Intersection {
   Index fine_cell;
   Index coarse_cell;  ///< kNoIndex without a coarse mesh.
@@ -24,6 +24,7 @@ struct Intersection {
   Index simplex_count;
 };
 
+/// The part of the supermesh that lies in one of the Patches of the fine mesh.
 struct SupermeshPatch {
   std::vector<Intersection> intersections;
   std::vector<SupermeshCell> simplices;
@@ -33,9 +34,19 @@ struct SupermeshPatch {
   }
 };
 
-/// The common refinement of a grid with one mesh, or with two meshes of the same domain. It is much larger
-/// than they are, so it is never stored: patches are computed on request, on any thread and in any order.
-/// The meshes must outlive it.
+/// The three-way supermesh of a fine mesh, a coarse mesh and a grid (Croci, Giles and Farrell, SIAM J. Sci.
+/// Comput. 43 (2021), §2.4 and §5, step 1), or without the coarse mesh the two-way one of §4. Its cells
+/// triangulate every intersection
+///
+///     T_fine ∩ T_coarse ∩ □_k
+///
+/// of positive measure, so that on each of them the basis functions of both meshes are polynomials and the
+/// Haar wavelets are constant. Each fine cell is clipped by the sides of □_k, and then by the half-spaces λ_j
+/// ≥ 0 of the barycentric coordinates of each coarse cell near it.
+///
+/// Unlike the paper's, it is never stored, because it is much larger than the meshes. Its patches are
+/// computed on request, on any thread and in any order. Its cells need not be conforming, since they serve
+/// only to integrate. The meshes must cover the same domain, and outlive it.
 class Supermesh {
  public:
   Supermesh(const Mesh& fine, const Mesh* coarse, Grid grid, std::size_t max_patch_cells);

@@ -36,9 +36,9 @@ Eigen::MatrixXd noise_matrix(const WhiteNoise& noise) {
 
 // The mixed mass matrix by another route than the supermesh's: the corners of each intersection are found as
 // the points where d of its planes meet, and it is cut into simplices along the flags of its faces.
-class Intersection {
+class ReferenceIntersection {
  public:
-  Intersection(const Simplex& a, const Element& first, const Simplex& b, const Element& second)
+  ReferenceIntersection(const Simplex& a, const Element& first, const Simplex& b, const Element& second)
       : dimension_(a.dimension),
         maps_{BarycentricMap(a), BarycentricMap(b)},
         elements_{&first, &second},
@@ -118,8 +118,8 @@ Eigen::MatrixXd mixed_mass_matrix(const FunctionSpace& fine, const FunctionSpace
   for (std::size_t a = 0; a < fine.mesh().cell_count(); ++a) {
     search.find(fine.mesh().cell_simplex(a).bounds(), nearby);
     for (const Index b : nearby) {
-      const Intersection both(fine.mesh().cell_simplex(a), fine.element(), coarse.mesh().cell_simplex(b),
-                              coarse.element());
+      const ReferenceIntersection both(fine.mesh().cell_simplex(a), fine.element(),
+                                       coarse.mesh().cell_simplex(b), coarse.element());
       for (int i = 0; i < both.products().rows(); ++i) {
         for (int j = 0; j < both.products().cols(); ++j)
           matrix(fine.dofs(a)[i], coarse.dofs(b)[j]) += both.products()(i, j);

@@ -8,6 +8,7 @@
 namespace mlqmc {
 namespace {
 
+/// Few enough that a chunk's nodes stay in the cache, and can be numbered in 16 bits.
 constexpr std::size_t kChunkCells = 4096;
 /// Normals are drawn this many at a time, so that they are used while still in the nearest cache.
 constexpr std::size_t kCellsPerDraw = 128;
@@ -21,7 +22,8 @@ AdjacencyList<Index> cells_by_centroid(const Mesh& mesh, const Grid& grid) {
   });
 }
 
-CsrMatrix coarse_from_fine(std::span<const Edge> parents) {
+/// Pᵀ, for the linear interpolation P from the coarse vertices to the fine ones.
+CsrMatrix restriction_matrix(std::span<const Edge> parents) {
   Index count = 0;
   for (const Edge& edge : parents) count = std::max(count, edge[0] + 1);
   return bucket_rows<Entry>(count, [&](const auto& emit) {
@@ -35,19 +37,20 @@ CsrMatrix coarse_from_fine(std::span<const Edge> parents) {
 
 }  // namespace
 
+// Step 1.
 CellwiseNoise::CellwiseNoise(const Mesh& fine, std::span<const Edge> parents, HaarLayout haar)
     : haar_(std::move(haar)),
       corners_(fine.corners()),
       draws_(haar_.pseudo_count()),
       measures_(haar_.basis.size()) {
-  run_together([&] { to_coarse_ = coarse_from_fine(parents); }, [&] { make_chunks(fine); });
+  run_together([&] { to_coarse_ = restriction_matrix(parents); }, [&] { make_chunks(fine); });
   for (Chunk& chunk : chunks_) {
     chunk.first_node = std::exchange(nodes_, nodes_ + chunk.vertices.size());
     chunk.first_draw = std::exchange(draws_, draws_ + chunk.vertices.size() + chunk.cell_scales.size());
     for (const double s : chunk.node_scales)
       measures_[chunk.grid_cell] += static_cast<double>(corners_ + 1) * s * s;
   }
-  link_nodes(fine.vertices.size());
+  make_assembly_matrix(fine.vertices.size());
 }
 
 void CellwiseNoise::make_chunks(const Mesh& mesh) {
@@ -78,8 +81,8 @@ void CellwiseNoise::make_chunks(const Mesh& mesh) {
   });
 }
 
-/// A change of the integral over a grid cell k is spread evenly, so φ_i gets the share ∫_k φ_i / |k|.
-void CellwiseNoise::link_nodes(std::size_t vertex_count) {
+/// Each node adds its b_M to its vertex, and I^k_i / |□_k| times the entry of its Haar cell.
+void CellwiseNoise::make_assembly_matrix(std::size_t vertex_count) {
   to_fine_ = bucket_rows<Entry>(vertex_count, [&](const auto& emit) {
     for (const Chunk& chunk : chunks_) {
       const double factor = static_cast<double>(corners_ + 1) / measures_[chunk.grid_cell];
@@ -102,25 +105,40 @@ class CellwiseNoise::ChunkWorker final : public Worker {
         load_(noise.to_fine_.size() + noise.to_coarse_.size()) {}
 
   std::span<const Pack> sample(std::span<const Pack> inputs, const DrawNormals& draw) override {
+    const auto cell_values = std::span(values_).subspan(noise_->nodes_);
+    draw(0, coefficients_);                                         // Step 2.
+    noise_->haar_.cell_values(inputs, coefficients_, cell_values);  // Step 3: the Haar part.
+    sample_chunks(draw);                                            // Step 4.
+    subtract_sampled_means(cell_values);                            // Step 5: the correction.
+    assemble_load();
+    return load_;
+  }
+
+ private:
+  void sample_chunks(const DrawNormals& draw) {
     const std::vector<Chunk>& chunks = noise_->chunks_;
     for_each_range(chunks.size(), ceil_div(kRowsPerTask * chunks.size(), noise_->draws_),
                    [&](std::size_t first, std::size_t last) {
                      for (std::size_t k = first; k < last; ++k) integrals_[k] = sample_chunk(chunks[k], draw);
                    });
-    const auto lacking = std::span(values_).subspan(noise_->nodes_);
-    draw(0, coefficients_);
-    noise_->haar_.cell_values(inputs, coefficients_, lacking);
-    for (std::size_t cell = 0; cell < lacking.size(); ++cell)
-      lacking[cell] = std::sqrt(noise_->measures_[cell]) * lacking[cell];
-    for (std::size_t k = 0; k < chunks.size(); ++k) lacking[chunks[k].grid_cell] += -1 * integrals_[k];
+  }
+
+  /// Turns √|□_k| w̄_k into |□_k| (w̄_k - w_k) = |□_k| w̄_k - 1·b_M^k.
+  void subtract_sampled_means(std::span<Pack> cell_values) const {
+    for (std::size_t k = 0; k < cell_values.size(); ++k)
+      cell_values[k] = std::sqrt(noise_->measures_[k]) * cell_values[k];
+    for (std::size_t chunk = 0; chunk < integrals_.size(); ++chunk)
+      cell_values[noise_->chunks_[chunk].grid_cell] += -1 * integrals_[chunk];
+  }
+
+  /// b_fine = Σ_k b_M^k + (w̄_k - w_k) I^k, and b_coarse = Pᵀ b_fine.
+  void assemble_load() {
     const auto fine = std::span(load_).first(noise_->to_fine_.size());
     multiply(noise_->to_fine_, values_, fine);
     multiply(noise_->to_coarse_, fine, std::span(load_).subspan(fine.size()));
-    return load_;
   }
 
- private:
-  /// Plain white noise on the chunk's nodes. Returns its integral.
+  /// Writes b_M at the chunk's nodes. Returns their sum, which is the noise's integral over the chunk.
   Pack sample_chunk(const Chunk& chunk, const DrawNormals& draw) {
     const auto nodes = std::span(values_).subspan(chunk.first_node, chunk.node_scales.size());
     draw(chunk.first_draw, nodes);
@@ -143,9 +161,9 @@ class CellwiseNoise::ChunkWorker final : public Worker {
   }
 
   const CellwiseNoise* noise_;
-  std::vector<Pack> coefficients_;
-  std::vector<Pack> values_;  ///< What `to_fine_` takes.
-  std::vector<Pack> integrals_;
+  std::vector<Pack> coefficients_;  ///< z_MC
+  std::vector<Pack> values_;        ///< The vector that `to_fine_` multiplies.
+  std::vector<Pack> integrals_;     ///< 1·b_M on each chunk.
   std::vector<Pack> load_;
 };
 

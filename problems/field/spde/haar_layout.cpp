@@ -6,12 +6,13 @@
 namespace mlqmc {
 namespace {
 
-/// In units of 1/κ: how far beyond the domain the grid has planes.
+/// How far beyond the domain the grid has planes, in units of 1/κ. Noise further out weighs less than e⁻³.
 constexpr double kMargin = 1.5;
 /// Later inputs carry little of the variance, and Sobol' points are hardly more even than random ones there.
 constexpr std::size_t kMostRanked = 1024;
 
-/// One axis of a grid twice as wide as the domain. Its planes meet the mesh lines of a box.
+/// One axis of a uniform grid twice as wide as the domain, so that its planes coincide with the lines of a
+/// structured mesh. Planes beyond kMargin are moved to infinity, which leaves the cells behind them empty.
 class GridAxis {
  public:
   GridAxis(double low, double high, std::size_t cells, double kappa)
@@ -34,13 +35,14 @@ class GridAxis {
 
   [[nodiscard]] const std::vector<double>& planes() const { return planes_; }
 
-  /// The share of a factor's square that reaches the domain.
+  /// The mean of exp(-2κ · distance to the domain) over the factor's support.
   [[nodiscard]] double overlap(const HaarFactor& factor) const {
     return (cumulative_decay_[factor.first + factor.width] - cumulative_decay_[factor.first]) /
            static_cast<double>(factor.width);
   }
 
-  /// In units of κ.
+  /// A typical wave number of the factor, over κ: 3π / (2 · width) for a wavelet, and a third of that for a
+  /// constant.
   [[nodiscard]] double wave_number(const HaarFactor& factor) const {
     return (factor.oscillates ? 1.5 : 0.5) * std::numbers::pi /
            (spacing_ * static_cast<double>(factor.width));
@@ -49,16 +51,16 @@ class GridAxis {
  private:
   double spacing_;
   std::vector<double> planes_;
-  std::vector<double> cumulative_decay_{0};  ///< Summed over the cells before.
+  std::vector<double> cumulative_decay_{0};  ///< exp(-2κ · distance), summed over the earlier cells.
 };
 
 }  // namespace
 
 void HaarLayout::cell_values(std::span<const Pack> quasi, std::span<const Pack> pseudo,
-                             std::span<Pack> means) const {
+                             std::span<Pack> values) const {
   for (std::size_t k = 0; k < order.size(); ++k)
-    means[order[k]] = k < quasi_count ? quasi[k] : pseudo[k - quasi_count];
-  basis.synthesize(means);
+    values[order[k]] = k < quasi_count ? quasi[k] : pseudo[k - quasi_count];
+  basis.synthesize(values);
 }
 
 HaarLayout total_degree_layout(const HaarBasis& basis, const Box& box) {
@@ -81,8 +83,6 @@ HaarLayout ranked_layout(int level, const Box& domain, const Matern& matern) {
                       matern.kappa() / matern.reach(axis));
     layout.grid.planes[axis] = axes.back().planes();
   }
-  // The variance that a basis function gives the field on the domain: its overlap with the domain, times
-  // the Matérn spectrum at its wave number.
   std::vector<double> influence(layout.basis.size());
   for_each_index(influence.size(), [&](std::size_t coefficient) {
     const auto factors = layout.basis.factors(coefficient);

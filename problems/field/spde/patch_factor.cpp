@@ -6,14 +6,15 @@
 namespace mlqmc {
 namespace {
 
-/// A function whose remaining variance is below this share of its support depends on those already taken.
+/// A basis function counts as a combination of the pivots so far if its residual variance, over the measure
+/// of its support, is below this. It is about a hundred rounding errors.
 constexpr double kRankTolerance = 2e-14;
 
 template <std::size_t N>
 using Square = std::array<std::array<double, N>, N>;
 
-/// ∫ λ_i λ_j over the simplices, for the fine cell's barycentric coordinates. On a simplex T with corner
-/// values v_k that is |T| (Σ v_k v_kᵀ + s sᵀ) / (N (N + 1)), where s = Σ v_k.
+/// ∫ λ_i λ_j over some supermesh cells, for the fine cell's barycentric coordinates. On a simplex T with
+/// corner values v_k that is |T| (Σ v_k v_kᵀ + s sᵀ) / (N (N + 1)), where s = Σ v_k.
 template <std::size_t N>
 Square<N> second_moments(std::span<const SupermeshCell> simplices) {
   Square<N> moments{};
@@ -137,7 +138,7 @@ void PatchFactorizer::integrate_by_quadrature(const SupermeshPatch& patch) {
   }
 }
 
-/// Returns the number of columns.
+/// Left-looking Cholesky with diagonal pivoting, after the given first column. Returns the number of columns.
 std::size_t PatchFactorizer::factorize() {
   const std::size_t size = numbering_.size();
   pivots_.resize(size);

@@ -7,12 +7,15 @@
 
 namespace mlqmc {
 
-/// Factors the covariance of the white noise on one patch p of the supermesh: the Gram matrix
-/// G_ij = ∫_p φ_i φ_j of the fine and the coarse basis functions.
+/// Factors the covariance of the white noise on one patch p of the supermesh. That is the mass matrix
+/// M_ij = ∫_p φ_i φ_j of the fine and the coarse basis functions together: the block matrix of Croci, Giles
+/// and Farrell, SIAM J. Sci. Comput. 43 (2021), eq. (51), on a patch instead of a whole Haar cell.
 ///
-/// G = F Fᵀ, where the first column of F is ∫_p φ_i / √|p|, so that its normal is the noise's mean over the
-/// patch. The others are a pivoted Cholesky factor of what remains, which needs one normal for each
-/// independent function and no more.
+///     M = F Fᵀ,   F = [ I / √|p|,  L ],   I_i = ∫_p φ_i,   L Lᵀ = M - I Iᵀ / |p|.
+///
+/// The normal that multiplies the first column is thus the noise's mean over the patch, times √|p|. L Lᵀ has
+/// the form of the correction's covariance, eq. (36). It is singular, so L is a Cholesky factor with diagonal
+/// pivoting. F has one column for each linearly independent basis function.
 class PatchFactorizer {
  public:
   /// Coarse basis functions are numbered after the fine ones.
@@ -28,7 +31,7 @@ class PatchFactorizer {
 
  private:
   void number_dofs(const SupermeshPatch& patch);
-  /// For degree 1, in closed form.
+  /// These compute M, I and |p|: in closed form for degree 1, and by an exact quadrature rule otherwise.
   template <std::size_t Corners>
   void integrate(const SupermeshPatch& patch);
   void integrate_by_quadrature(const SupermeshPatch& patch);
@@ -37,15 +40,15 @@ class PatchFactorizer {
   const FunctionSpace* fine_;
   const FunctionSpace* coarse_;
   LocalNumbering numbering_;
-  std::vector<Index> local_dofs_;  ///< Of each overlap in turn: fine, then coarse.
+  std::vector<Index> local_dofs_;  ///< Of each intersection in turn: fine, then coarse.
   double measure_ = 0;
-  std::vector<double> mass_;
-  std::vector<double> integrals_;
-  /// The measure on which each function lives, which scales its round-off; its inverse while factorizing.
+  std::vector<double> mass_;       ///< M
+  std::vector<double> integrals_;  ///< I
+  /// The measure of each function's support in the patch, which scales its round-off. `factorize` inverts it.
   std::vector<double> supports_;
   std::vector<Index> pivots_;
-  std::vector<double> residual_diagonal_;
-  std::vector<double> columns_;  ///< F, column by column, with its rows in the order of `pivots_`.
+  std::vector<double> residual_diagonal_;  ///< Of M - F Fᵀ so far, over the supports.
+  std::vector<double> columns_;            ///< F, column by column, with its rows in the order of `pivots_`.
 };
 
 }  // namespace mlqmc

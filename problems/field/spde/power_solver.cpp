@@ -4,7 +4,8 @@
 
 namespace mlqmc {
 
-// Dividing every matrix by the factor applies it once in all.
+// Every matrix is divided by the factor. There is one more solve in sequence than there are products with M,
+// so the result is multiplied by the factor exactly once.
 PowerSolver::PowerSolver(const Combination& matrix, int whole_power,
                          std::span<const PartialFraction> fractions, double factor, int dimension,
                          const SolverOptions& options)

@@ -11,18 +11,23 @@
 namespace mlqmc {
 namespace {
 
-/// Larger patches share fewer vertices and so need fewer normals, but their dense factors cost more.
+/// The most fine cells of degree 1 in a patch, in 1D, 2D and 3D. Larger patches share fewer vertices and so
+/// need fewer normals, but their dense factors cost more.
 constexpr std::array<double, 3> kPatchCells{12, 40, 56};
+/// These make a task long enough to outweigh the cost of starting it.
 constexpr std::size_t kChunkPatches = 128;
+constexpr std::size_t kChunksPerTask = 2;
 /// Normals are drawn this many at a time, so that they are used while still in the nearest cache.
 constexpr std::size_t kDrawAhead = 128;
 
 }  // namespace
 
+// Step 1.
 SupermeshNoise::SupermeshNoise(const FunctionSpace& fine, const FunctionSpace* coarse, HaarLayout haar)
     : haar_(std::move(haar)), size_(fine.size() + (coarse == nullptr ? 0 : coarse->size())) {
   factor_patches(fine, coarse);
-  number_patches();
+  compute_patch_weights();
+  number_draws();
   colour_chunks();
 }
 
@@ -51,7 +56,7 @@ void SupermeshNoise::factor_patches(const FunctionSpace& fine, const FunctionSpa
   });
 }
 
-void SupermeshNoise::number_patches() {
+void SupermeshNoise::compute_patch_weights() {
   patch_weights_ = bucket_rows<double>(haar_.basis.size(), [&](const auto& emit) {
     for (const Chunk& chunk : chunks_) {
       for (std::size_t k = 0; k < chunk.measures.size(); ++k) emit(chunk.grid_cells[k], chunk.measures[k]);
@@ -62,6 +67,10 @@ void SupermeshNoise::number_patches() {
     for (Index k = patch_weights_.offsets[cell]; k < patch_weights_.offsets[cell + 1]; ++k)
       patch_weights_.items[k] = std::sqrt(patch_weights_.items[k] / total);
   }
+}
+
+/// The pseudo-random normals are z_MC, then ξ_p for every patch, then ζ_p for every patch.
+void SupermeshNoise::number_draws() {
   std::size_t patches = 0;
   draws_ = haar_.pseudo_count() + patch_weights_.items.size();
   for (Chunk& chunk : chunks_) {
@@ -71,21 +80,25 @@ void SupermeshNoise::number_patches() {
   }
 }
 
-/// Greedy colouring. A chunk that finds all 64 colours taken gets a stage to itself.
+/// Greedy colouring, so that chunks of one colour can add to b in parallel. Each basis function keeps a bit
+/// mask of its chunks' colours, and a chunk that finds all 64 taken gets a new colour to itself.
+///
+/// Boost.Graph's colouring needs the graph of conflicts. That takes 5 to 40 times as long, and under a fine
+/// Haar mesh, where one basis function meets thousands of chunks, its size is quadratic in their number.
 void SupermeshNoise::colour_chunks() {
   std::vector<std::uint64_t> colours_at(size_);
-  std::vector<std::size_t> stage_of(chunks_.size());
-  std::size_t stages = 0;
+  std::vector<std::size_t> colour_of(chunks_.size());
+  std::size_t colour_count = 0;
   for (std::size_t k = 0; k < chunks_.size(); ++k) {
     std::uint64_t taken = 0;
     for (const Index dof : chunks_[k].dofs) taken |= colours_at[dof];
     const std::size_t colour = std::countr_one(taken);
-    stage_of[k] = colour < 64 ? colour : stages;
-    stages = std::max(stages, stage_of[k] + 1);
+    colour_of[k] = colour < 64 ? colour : colour_count;
+    colour_count = std::max(colour_count, colour_of[k] + 1);
     for (const Index dof : chunks_[k].dofs) colours_at[dof] |= ~taken & (taken + 1);
   }
-  colours_ = bucket_rows<Index>(stages, [&](const auto& emit) {
-    for (Index k = 0; k < chunks_.size(); ++k) emit(stage_of[k], k);
+  colours_ = bucket_rows<Index>(colour_count, [&](const auto& emit) {
+    for (Index k = 0; k < chunks_.size(); ++k) emit(colour_of[k], k);
   });
 }
 
@@ -104,7 +117,7 @@ void SupermeshNoise::add_chunk(const Chunk& chunk, const Pack* patch_means, cons
     while (end < chunk.shapes.size() && count + chunk.shapes[end].columns <= capacity)
       count += chunk.shapes[end++].columns - 1;
     draw(std::exchange(position, position + count), {&normals[1], count});
-    // A patch's mean goes just before its other normals, over the last one of the patch before.
+    // ξ_p must stand just before ζ_p, so it overwrites the last normal of the previous patch, which is done.
     for (Pack* own = normals.get(); patch < end; ++patch) {
       const Trapezoid& shape = chunk.shapes[patch];
       *own = patch_means[chunk.first_patch + patch];
@@ -120,59 +133,60 @@ class SupermeshNoise::PatchWorker final : public Worker {
   explicit PatchWorker(const SupermeshNoise& noise)
       : noise_(&noise),
         drawn_(noise.chunks_.front().first_draw),
-        cell_means_(noise.haar_.basis.size()),
+        haar_values_(noise.haar_.basis.size()),
         load_(noise.size_) {}
 
-  std::span<const Pack> sample(std::span<const Pack> inputs, const DrawNormals& draw) override;
+  std::span<const Pack> sample(std::span<const Pack> inputs, const DrawNormals& draw) override {
+    draw_coefficients_and_patch_means(draw);                  // Step 2, and the ξ_p of step 4.
+    noise_->haar_.cell_values(inputs, drawn_, haar_values_);  // Step 3: the Haar part.
+    correct_patch_means();                                    // Step 5: the correction.
+    assemble_load(draw);                                      // The rest of step 4.
+    return load_;
+  }
 
  private:
-  void sample_patch_means();
+  /// ξ_p: the mean of the noise over each patch, scaled to variance 1.
+  Pack* patch_means() { return drawn_.data() + noise_->haar_.pseudo_count(); }
+
+  void draw_coefficients_and_patch_means(const DrawNormals& draw) {
+    for_each_range(drawn_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+      draw(first, std::span(drawn_).subspan(first, last - first));
+    });
+  }
+
+  /// ξ_p += s_p (√|□_k| w̄_k - Σ_q s_q ξ_q)
+  void correct_patch_means() {
+    const AdjacencyList<double>& s = noise_->patch_weights_;
+    Pack* xi = patch_means();
+    for_each_index(s.size(), [&](std::size_t k) {
+      Pack difference = haar_values_[k];
+      for (Index q = s.offsets[k]; q < s.offsets[k + 1]; ++q) difference += -s.items[q] * xi[q];
+      for (Index p = s.offsets[k]; p < s.offsets[k + 1]; ++p) xi[p] += s.items[p] * difference;
+    });
+  }
+
+  /// b = Σ_p F_p [ξ_p, ζ_p]. The colours fix the order of the sums, whatever the number of threads.
+  void assemble_load(const DrawNormals& draw) {
+    for_each_range(load_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+      std::fill(load_.data() + first, load_.data() + last, Pack{});
+    });
+    for (std::size_t colour = 0; colour < noise_->colours_.size(); ++colour) {
+      const auto chunks = noise_->colours_[colour];
+      for_each_range(chunks.size(), kChunksPerTask, [&](std::size_t first, std::size_t last) {
+        for (std::size_t k = first; k < last; ++k)
+          add_chunk(noise_->chunks_[chunks[k]], patch_means(), draw, load_.data());
+      });
+    }
+  }
 
   const SupermeshNoise* noise_;
-  std::vector<Pack> drawn_;  ///< The pseudo-random Haar coefficients, then one normal for each patch.
-  std::vector<Pack> cell_means_;
-  std::vector<Pack> load_;
+  std::vector<Pack> drawn_;        ///< z_MC, then ξ_p.
+  std::vector<Pack> haar_values_;  ///< √|□_k| w̄_k
+  std::vector<Pack> load_;         ///< b
 };
 
 std::unique_ptr<WhiteNoise::Worker> SupermeshNoise::worker() const {
   return std::make_unique<PatchWorker>(*this);
-}
-
-/// Independent patch means z_p give their grid cell the mean Σ s_p z_p. The correction swaps that for the
-/// Haar part's w, which leaves them independent: z_p += s_p (w - Σ s_q z_q).
-void SupermeshNoise::PatchWorker::sample_patch_means() {
-  const AdjacencyList<double>& weights = noise_->patch_weights_;
-  Pack* means = drawn_.data() + (drawn_.size() - weights.items.size());
-  for_each_index(weights.size(), [&](std::size_t cell) {
-    Pack missing = cell_means_[cell];
-    for (Index p = weights.offsets[cell]; p < weights.offsets[cell + 1]; ++p) {
-      for (std::size_t lane = 0; lane < kLanes; ++lane) missing[lane] -= weights.items[p] * means[p][lane];
-    }
-    for (Index p = weights.offsets[cell]; p < weights.offsets[cell + 1]; ++p) {
-      for (std::size_t lane = 0; lane < kLanes; ++lane) means[p][lane] += weights.items[p] * missing[lane];
-    }
-  });
-}
-
-std::span<const Pack> SupermeshNoise::PatchWorker::sample(std::span<const Pack> inputs,
-                                                          const DrawNormals& draw) {
-  for_each_range(drawn_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
-    draw(first, std::span(drawn_).subspan(first, last - first));
-  });
-  noise_->haar_.cell_values(inputs, drawn_, cell_means_);
-  sample_patch_means();
-  for_each_range(load_.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
-    std::fill(load_.data() + first, load_.data() + last, Pack{});
-  });
-  const Pack* patch_means = drawn_.data() + (drawn_.size() - noise_->patch_weights_.items.size());
-  for (std::size_t stage = 0; stage < noise_->colours_.size(); ++stage) {
-    const auto chunks = noise_->colours_[stage];
-    for_each_range(chunks.size(), 2, [&](std::size_t first, std::size_t last) {
-      for (std::size_t k = first; k < last; ++k)
-        add_chunk(noise_->chunks_[chunks[k]], patch_means, draw, load_.data());
-    });
-  }
-  return load_;
 }
 
 }  // namespace mlqmc
