@@ -58,7 +58,7 @@ std::array<HaarFactor, 3> HaarBasis::factors(std::size_t coefficient) const {
   std::array<HaarFactor, 3> result;
   for (int axis = 0; axis < dimension_; ++axis) {
     const std::size_t scale = kind_ == HaarKind::kStandard ? at[axis] : at[0] | at[1] | at[2];
-    const std::size_t half = scale & (~scale + 1);
+    const std::size_t half = scale & (~scale + 1);  // The lowest set bit is half the width.
     result[axis] = {at[axis] & ~half, half == 0 ? side_ : 2 * half, (at[axis] & half) != 0};
   }
   return result;

@@ -18,6 +18,7 @@ struct Rational {
   std::array<double, 8> denominator;
 };
 
+// The coefficients of AS 241, highest degree first.
 constexpr double kCentreRadius = 0.425;
 constexpr Rational kCentre{
     {2.5090809287301226727e+3, 3.3430575583588128105e+4, 6.7265770927008700853e+4, 4.5921953931549871457e+4,
@@ -52,9 +53,11 @@ HWY_INLINE Doubles tail(const Doubles& p) {
   return if_positive(p - 0.5, size, 0.0 - size);
 }
 
+/// Packs are inverted this many at a time: enough to fill several packs with values from the tails.
 constexpr std::size_t kGroup = 32;
 
-// Only 15% of the values lie in a tail, but most packs hold one: so they are gathered and done together.
+// Only 15% of the values lie in a tail, but most packs hold one. So those values are gathered into packs of
+// their own, and the expensive formula runs only on these.
 void invert_group(std::span<Pack> values) {
   std::array<std::uint16_t, kGroup * kLanes> places;
   std::size_t count = 0;

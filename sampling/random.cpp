@@ -35,13 +35,16 @@ HWY_INLINE WordVector join(WordVector low, WordVector high) {
 }
 
 constexpr std::size_t kRounds = 10;
+constexpr std::array<std::uint64_t, 2> kMultipliers{0xD2511F53, 0xCD9E8D57};
+/// The leading bits of (√5 - 1) / 2 and of √3 - 1.
+constexpr std::array<std::uint64_t, 2> kKeyIncrements{0x9E3779B9, 0xBB67AE85};
 
-/// Writes the two words of each of `count` blocks.
+/// Runs Philox on `count` consecutive counters, or blocks. Each gives two 64-bit words.
 HWY_NOINLINE void philox(const State& state, std::uint64_t first_block, std::size_t count, WordPack* out) {
   WordVector keys[2 * kRounds];  // NOLINT(modernize-avoid-c-arrays)
   for (std::size_t round = 0; round < kRounds; ++round) {
-    keys[2 * round] = word(state.key[0] + round * 0x9E3779B9);
-    keys[2 * round + 1] = word(state.key[1] + round * 0xBB67AE85);
+    keys[2 * round] = word(state.key[0] + round * kKeyIncrements[0]);
+    keys[2 * round + 1] = word(state.key[1] + round * kKeyIncrements[1]);
   }
   for (std::size_t k = 0; k < count; ++k) {
     const std::uint64_t block = first_block + k;
@@ -53,8 +56,8 @@ HWY_NOINLINE void philox(const State& state, std::uint64_t first_block, std::siz
     for (auto& vector : x1.part) vector = hn::Xor(vector, word(block >> 32));
     for (std::size_t round = 0; round < kRounds; ++round) {
       for (std::size_t i = 0; i < Words::kParts; ++i) {
-        const WordVector p0 = multiply_low_halves(x0.part[i], word(0xD2511F53));
-        const WordVector p1 = multiply_low_halves(x2.part[i], word(0xCD9E8D57));
+        const WordVector p0 = multiply_low_halves(x0.part[i], word(kMultipliers[0]));
+        const WordVector p1 = multiply_low_halves(x2.part[i], word(kMultipliers[1]));
         x0.part[i] = hn::Xor(hn::ShiftRight<32>(p1), hn::Xor(x1.part[i], keys[2 * round]));
         x2.part[i] = hn::Xor(hn::ShiftRight<32>(p0), hn::Xor(x3.part[i], keys[2 * round + 1]));
         x1.part[i] = p1;
@@ -93,7 +96,8 @@ constexpr std::array<double, 9> trigonometric_series(int offset) {
   return series;
 }
 
-/// The angle is uniform within π/4 of an axis, and two spare bits pick one of the four half-axes.
+/// Writes radius · (cos θ, sin θ) for a uniform θ. The angle is drawn within π/4 of an axis, where short
+/// series suffice, and two spare bits pick one of the four half-axes.
 HWY_INLINE void polar_to_cartesian(const Doubles& radius, const Words& bits, Pack& first, Pack& second) {
   constexpr auto kSine = trigonometric_series(1);
   constexpr auto kCosine = trigonometric_series(0);
@@ -112,7 +116,8 @@ HWY_INLINE void polar_to_cartesian(const Doubles& radius, const Words& bits, Pac
   store(y, second);
 }
 
-// The stages run over a group of blocks one after the other, which keeps many independent chains in flight.
+// The stages run over a group of blocks one after the other, so that the processor can overlap the
+// blocks' independent instructions.
 constexpr std::size_t kGroup = 16;
 
 template <class Convert>

@@ -8,6 +8,7 @@
 
 namespace mlqmc {
 
+// The widths of the fields of Philox's counter set these limits.
 inline constexpr std::uint32_t kMaxLevels = 1U << 8;
 inline constexpr std::uint32_t kMaxRandomizations = 1U << 20;
 inline constexpr std::uint64_t kMaxPoints = std::uint64_t{1} << 48;
@@ -25,9 +26,14 @@ using WordPack = PackOf<std::uint64_t>;
 
 /// The random streams of up to kLanes samples, one in each lane.
 ///
-/// The generator is Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011). The seed is its key, and its
-/// counter holds (purpose, level, randomization, index, position / 2) without overlap, so each number is
-/// a function of those alone. Each method writes positions `first`, `first + 1`, … to `out[0]`,
+/// The generator is Philox4x32-10 (Salmon, Moraes, Dror and Shaw, Parallel random numbers: as easy as 1, 2,
+/// 3, SC11, 2011). It turns a counter of four 32-bit words x into random bits by ten rounds of
+///
+///     (x0, x1, x2, x3) → (high(M1 x2) ⊕ x1 ⊕ k0, low(M1 x2), high(M0 x0) ⊕ x3 ⊕ k1, low(M0 x0)),
+///
+/// with two fixed multipliers M, and a key k to which a constant is added after each round. The seed is the
+/// key. The counter holds (purpose, level, randomization, index, position / 2) in separate bits, so each
+/// number depends on those alone. Each method writes positions `first`, `first + 1`, … to `out[0]`,
 /// `out[stride]`, …
 class RandomStreams {
  public:
@@ -35,9 +41,9 @@ class RandomStreams {
   RandomStreams(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples);
 
   void words(std::uint64_t first, std::span<WordPack> out) const;
-  /// Multiples of 2^-52, centred so that none is 0 or 1.
+  /// u = (m + 1/2) / 2^52 for a random 52-bit integer m, so that none is 0 or 1.
   void uniforms(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride = 1) const;
-  /// By the Box–Muller transform.
+  /// By the Box–Muller transform: a pair is √(-2 ln u) (cos θ, sin θ), for a uniform u and a uniform angle θ.
   void normals(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride = 1) const;
 
   /// The counter at position 0 and the key, as 32-bit words.

@@ -63,7 +63,7 @@ std::uint64_t scrambled(std::uint64_t direction, std::span<const WordPack> noise
   return result;
 }
 
-/// The leading 52 bits, and a half.
+/// (leading 52 bits + 1/2) / 2^52, which is neither 0 nor 1.
 double centred(std::uint64_t bits) {
   return std::bit_cast<double>(bits >> 12 | std::bit_cast<std::uint64_t>(1.0)) - (1 - 0x1p-53);
 }
@@ -129,6 +129,7 @@ void SobolCursor::write(std::uint64_t index, Pack* out, std::size_t stride, std:
 
 void SobolCursor::write_pack(std::uint64_t index, Pack* out, std::size_t stride) {
   move_to(index);
+  // Eight consecutive points differ only in the three lowest bits of the Gray code.
   const std::array v{sequence_->direction(0), sequence_->direction(1), sequence_->direction(2)};
   for (std::size_t d = 0; d < point_.size(); ++d) {
     const std::uint64_t x = point_[d];

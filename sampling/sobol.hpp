@@ -8,27 +8,37 @@
 
 namespace mlqmc {
 
+/// The size of Joe and Kuo's table.
 inline constexpr std::size_t kMaxSobolDimensions = 21201;
 
+/// How the binary digits x of each coordinate are randomized, modulo 2, with uniformly random digits e.
 enum class Scramble : std::uint8_t {
-  kLinear,  ///< Matoušek's random lower-triangular matrix, then a digital shift.
-  kShift,   ///< A digital shift alone.
+  /// x → L x + e, for a random unit lower-triangular matrix L (Matoušek, J. Complexity 14, 1998).
+  kLinear,
+  /// x → x + e: the digital shift of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), §4.1.
+  kShift,
 };
 
-/// The first points of a Sobol' sequence with Joe and Kuo's direction numbers, in Gray code order.
-/// A point does not depend on how many dimensions or points were asked for.
+/// The first points of a Sobol' sequence, in Gray code order (Antonov and Saleev, 1979). Each coordinate of
+/// point n is the binary fraction
+///
+///     x_n = e ⊕ g_0 v_0 ⊕ g_1 v_1 ⊕ …,
+///
+/// where g_k are the bits of n ⊕ ⌊n / 2⌋, v_k the coordinate's direction numbers (Joe and Kuo, SIAM J. Sci.
+/// Comput. 30, 2008), and e is 0 until it is randomized. Scrambling is linear, so it is applied once to the
+/// v_k. A point does not depend on how many dimensions or points were asked for.
 class SobolSequence {
  public:
   SobolSequence(std::size_t dimensions, std::uint64_t points);
 
-  /// A copy in which each point is uniform on the unit cube.
+  /// A scrambled copy, in which each point is uniform on the unit cube.
   [[nodiscard]] SobolSequence randomized(Scramble scramble, std::uint64_t seed, std::uint32_t level,
                                          std::uint32_t randomization) const;
 
   [[nodiscard]] std::size_t dimensions() const { return origin_.size(); }
-  /// Point 0, as binary fractions.
+  /// e for each coordinate, which is point 0.
   [[nodiscard]] std::span<const std::uint64_t> origin() const { return origin_; }
-  /// What flipping one bit of the Gray code adds to a point, modulo 2.
+  /// v_bit for each coordinate.
   [[nodiscard]] std::span<const std::uint64_t> direction(std::size_t bit) const {
     return std::span(directions_).subspan(bit * dimensions(), dimensions());
   }

@@ -37,7 +37,8 @@ Payoff read_payoff(const Setting& output, const std::string& name) {
                                                               {"down_and_out", kDownAndOut},
                                                               {"lookback", kLookback}})};
   const auto read_if = [&](bool applies, const char* key) {
-    if (!applies && output.find(key)) output.at(key).fail("this type of output has none; remove it");
+    if (!applies && output.find(key))
+      output.at(key).fail("this type of output does not use this key; remove it");
     return applies ? output.at(key).non_negative() : 0;
   };
   payoff.strike = read_if(payoff.type != kLookback, "strike");

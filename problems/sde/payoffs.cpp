@@ -13,6 +13,13 @@ HWY_BEFORE_NAMESPACE();
 namespace mlqmc::HWY_NAMESPACE {
 namespace {
 
+/// A coarse Euler or Milstein step may give S ≤ 0, so its logarithm is taken of at least this share of S(0).
+constexpr double kLeastRelativeValue = 1e-6;
+/// Keeps quotients finite where the volatility is 0.
+constexpr double kLeastDivisor = 1e-300;
+/// Within the range of the vectorized exponential.
+constexpr double kLeastExponent = -700;
+
 class PathFunctionals {
  public:
   PathFunctionals(const SdeModel& model, const BrownianSample& noise, const Path& path)
@@ -44,7 +51,7 @@ class PathFunctionals {
  private:
   [[nodiscard]] HWY_INLINE Doubles at(std::size_t k) const { return load(values_[k]); }
   [[nodiscard]] HWY_INLINE Doubles brownian(std::size_t k) const { return load(noise_->brownian[k]); }
-  /// The volatility on fine step k, which is frozen at the start of the path's own step.
+  /// b_k: the volatility on fine step k, which is frozen at the start of the path's own step.
   [[nodiscard]] HWY_INLINE Doubles diffusion(std::size_t k) const {
     return model_->volatility * at(k & ~(stride_ - 1));
   }
@@ -61,13 +68,13 @@ class PathFunctionals {
     return (h_ / 2 * chords + area_deviation() * areas) / model_->maturity;
   }
 
-  /// The logarithm has constant volatility. A coarse scheme may step below zero, hence the floor.
+  /// On a coarse step, the area between W and its chord is that of the two fine steps, plus a triangle.
   [[nodiscard]] Doubles average_logarithm() const {
     Doubles chords = 0;
     Doubles areas = 0;
     Doubles before = std::log(model_->initial);
     for (std::size_t k = stride_; k <= steps_; k += stride_) {
-      const Doubles now = log(max(at(k), 1e-6 * model_->initial));
+      const Doubles now = log(max(at(k), kLeastRelativeValue * model_->initial));
       chords = chords + (before + now);
       before = now;
       if (stride_ == 2)
@@ -83,7 +90,7 @@ class PathFunctionals {
     const Doubles drift = at(start) * (1 + model_->rate * h_ * static_cast<double>(stride_));
     const Doubles mean = add_product(drift, diffusion(start), brownian(steps_ - 1) - brownian(start));
     Pack scores;
-    store((mean - strike) / max(abs(diffusion(start)) * std::sqrt(h_), 1e-300), scores);
+    store((mean - strike) / max(abs(diffusion(start)) * std::sqrt(h_), kLeastDivisor), scores);
     for (double& score : scores.lanes) score = std::erfc(-score / std::numbers::sqrt2) / 2;
     return load(scores);
   }
@@ -92,8 +99,8 @@ class PathFunctionals {
     Doubles probability = 1;
     for (std::size_t k = 0; k < steps_; ++k) {
       const Doubles clearance = max(at(k) - barrier, 0.0) * max(at(k + 1) - barrier, 0.0);
-      const Doubles variance = max(diffusion(k) * diffusion(k) * h_, 1e-300);
-      probability = probability * (1.0 - exp(max(-2.0 * clearance / variance, -700.0)));
+      const Doubles variance = max(diffusion(k) * diffusion(k) * h_, kLeastDivisor);
+      probability = probability * (1.0 - exp(max(-2.0 * clearance / variance, kLeastExponent)));
     }
     return probability;
   }

@@ -8,11 +8,21 @@
 namespace mlqmc {
 namespace {
 
+/// The finest level has about a million steps.
 constexpr int kLevels = 21;
 /// After a Brownian bridge, later inputs carry too little variance to repay scrambling them.
 constexpr std::size_t kQuasiInputs = 256;
 /// To be raised by any change that gives other outputs for the same inputs.
 constexpr std::uint64_t kRevision = 1;
+
+/// Short paths are batched until a lane has about this many inputs, to spread the cost of a call.
+constexpr std::size_t kInputsPerLane = 256;
+constexpr std::size_t kMostPacks = 32;
+/// The cost model: seconds for each sample and each input. Each payoff of a fine path adds one of each, and
+/// an input's generation counts kGenerationCost times.
+constexpr double kSecondsPerSample = 1e-8;
+constexpr double kSecondsPerInput = 1e-9;
+constexpr double kGenerationCost = 5;
 
 /// The inputs are uniforms: those for the bridge, then those for the areas and the minima if they are needed.
 struct InputCounts {
@@ -23,7 +33,7 @@ struct InputCounts {
   [[nodiscard]] std::size_t normals() const { return steps + areas; }
   [[nodiscard]] std::size_t total() const { return normals() + minima; }
   [[nodiscard]] std::size_t batch_size() const {
-    return kLanes * std::clamp<std::size_t>(256 / total(), 1, 32);
+    return kLanes * std::clamp<std::size_t>(kInputsPerLane / total(), 1, kMostPacks);
   }
 };
 
@@ -109,8 +119,9 @@ class SdeProblem final : public Problem {
     const InputCounts inputs = counts(key.level);
     const double paths = (key.coupled ? 1.5 : 1) * static_cast<double>(payoffs_.size());
     const auto size = static_cast<double>(inputs.total());
-    return {.sample_work = 1e-8 * (1 + paths) + 1e-9 * size * (5 + paths),
-            .workspace_bytes = 4 * sizeof(Pack) * size};
+    return {
+        .sample_work = kSecondsPerSample * (1 + paths) + kSecondsPerInput * size * (kGenerationCost + paths),
+        .workspace_bytes = 4 * sizeof(Pack) * size};
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
