@@ -16,6 +16,7 @@
 namespace mlqmc {
 namespace {
 
+/// Spreadsheets often end with such a row, which must not be read as data.
 constexpr std::array kSummaryLabels{"total", "totals", "sum", "mean", "average"};
 
 struct Record {
@@ -29,8 +30,8 @@ std::string trimmed(std::string_view text) {
   return std::string(text.substr(0, text.find_last_not_of(" \t\n") + 1));
 }
 
-/// By RFC 4180: a field in quotes may hold separators, line breaks and doubled quotes. Blank rows and
-/// comments are left out.
+/// By RFC 4180: a field in quotes may hold separators, line breaks and doubled quotes. Blank rows are left
+/// out.
 std::vector<Record> split_records(std::string_view text, char separator) {
   std::vector<Record> records(1);
   std::size_t line = 1;
@@ -79,7 +80,7 @@ class TableReader {
       if (header == records.end()) continue;
       read_header(*header);
       for (const Record& record : std::span(header + 1, records.end())) read_row(record, *header);
-      if (table_.rows.empty()) fail(*header, "no rows follow the header; add some");
+      if (table_.rows.empty()) fail(*header, "no rows follow the header; add the data below it");
       return std::move(table_);
     }
     std::vector<std::string> wanted;
@@ -110,7 +111,7 @@ class TableReader {
     for (const ColumnNames& names : columns_) {
       const std::vector<std::size_t> places = places_of(names, header);
       if (places.size() > 1) {
-        fail(header, fmt::format("the columns \"{}\" and \"{}\" do one job; remove or rename one",
+        fail(header, fmt::format("the columns \"{}\" and \"{}\" mean the same; remove or rename one",
                                  header.fields[places[0]], header.fields[places[1]]));
       }
       places_.push_back(places[0]);
@@ -131,7 +132,7 @@ class TableReader {
     }
     for (const std::string& field : record.fields) {
       if (std::ranges::count(kSummaryLabels, column_name(field)) == 0) continue;
-      fail(record, fmt::format("\"{}\" looks like a summary of the other rows; remove this one, or rename it",
+      fail(record, fmt::format("\"{}\" looks like a summary of the other rows; remove this row, or rename it",
                                field));
     }
     TableRow row{record.line, {}};
@@ -144,13 +145,13 @@ class TableReader {
     table_.rows.push_back(std::move(row));
   }
 
-  /// A file that has both decimal marks uses one of them for thousands, and nothing tells which.
+  /// A file that has both decimal marks uses one of them for thousands. It is refused, since either could be.
   double number(const Record& record, const std::string& field) {
     std::string text = field;
     if (const std::size_t mark = text.find_first_of(".,"); mark != std::string::npos) {
       if (decimal_mark_.value_or(text[mark]) != text[mark]) {
-        fail(record, fmt::format("\"{}\" has another decimal mark than the numbers before; use one, and no "
-                                 "marks for thousands",
+        fail(record, fmt::format("\"{}\" has a different decimal mark from the numbers before it; use one "
+                                 "decimal mark, and no thousands separators",
                                  field));
       }
       decimal_mark_ = std::exchange(text[mark], '.');
@@ -159,8 +160,7 @@ class TableReader {
     const auto [stop, error] =
         std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), text.data() + text.size(), value);
     if (error != std::errc() || stop != text.data() + text.size() || !std::isfinite(value)) {
-      fail(record,
-           fmt::format("\"{}\" is no plain number; correct it, or remove the row", field.substr(0, 40)));
+      fail(record, fmt::format("\"{}\" is not a number; correct it, or remove the row", field.substr(0, 40)));
     }
     return value;
   }

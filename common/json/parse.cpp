@@ -10,11 +10,11 @@
 namespace mlqmc {
 namespace {
 
-/// The parser's time grows with their squares.
+/// The parser's time is quadratic in the size of an object or a list, so both are limited.
 constexpr std::size_t kMaxKeys = 1000;
 constexpr std::size_t kMaxItems = 10000;
 
-/// Enforces the limits, and refuses repeated keys, of which the parser would keep the last without a word.
+/// Enforces the limits, and refuses repeated keys, of which the parser would silently keep the last.
 class ShapeChecker {
  public:
   explicit ShapeChecker(std::size_t max_depth) : max_depth_(max_depth) {}
@@ -77,7 +77,7 @@ std::u16string utf16_units(std::string_view bytes, bool big_endian) {
   return units;
 }
 
-/// The parser's message without its code, and with a remedy for the usual slips.
+/// The parser's message without its code, and with a remedy for the usual mistakes.
 std::string explain(const Json::exception& error) {
   std::string text = error.what();
   text.erase(0, text.find("] ") + 2);

@@ -11,7 +11,7 @@ namespace {
 
 char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
-/// Levenshtein's distance, blind to case.
+/// Levenshtein's distance, ignoring case.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -31,7 +31,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 std::string suggest(std::string_view unknown, std::span<const std::string> known,
                     std::string_view introduction) {
   if (known.empty()) return fmt::format("\n  {} none", introduction);
-  // An abbreviation is a likelier slip than several wrong letters.
+  // An abbreviation is a likelier mistake than several wrong letters, so it counts as two edits at most.
   const auto distance = [&](const std::string& name) {
     const std::size_t edits = edit_distance(unknown.substr(0, 100), name);
     return name.find(unknown) == std::string::npos ? edits : std::min<std::size_t>(edits, 2);

@@ -13,12 +13,15 @@
 namespace mlqmc {
 namespace {
 
-/// Renumbers and sorts the corners of each cell, and keeps only the first of equal cells. Returns where each
-/// went, if the mesh has regions.
+/// Products of up to ten coordinates stay finite below this.
+constexpr double kLargestSquaredNorm = 1e60;
+
+/// Renumbers and sorts the corners of each cell, and keeps only the first of equal cells. If the mesh has
+/// regions, returns the new index of each cell.
 template <std::size_t kCorners>
 std::vector<Index> deduplicate_cells(Mesh& mesh, std::span<const Index> vertex_of_node) {
   Index* corners = mesh.cell_vertices.data();
-  // The kept cells with the same lowest vertex form a chain.
+  // The kept cells with the same lowest vertex form a linked list.
   std::vector<Index> latest(mesh.vertices.size(), kNoIndex);
   std::vector<Index> earlier(mesh.cell_count());
   std::vector<Index> places(mesh.regions.empty() ? 0 : earlier.size());
@@ -130,12 +133,12 @@ class MeshBuilder {
     for (std::size_t node = 0; node < vertex_of_node_.size(); ++node) {
       if (vertex_of_node_[node] == kNoIndex) continue;
       const Point point = mesh_.vertices[node];
-      if (!(dot(point, point) < 1e60))
+      if (!(dot(point, point) < kLargestSquaredNorm))
         fail("a node's coordinates are not finite, or beyond 1e30; export the mesh again");
       vertex_of_node_[node] = count;
       mesh_.vertices[count++] = point;
     }
-    if (count == 0) fail("all its cells have a corner twice; export the mesh again");
+    if (count == 0) fail("all its cells have a repeated corner; export the mesh again");
     mesh_.vertices.resize(count);
   }
 
@@ -203,10 +206,10 @@ class MeshBuilder {
       const auto unmatched =
           std::erase_if(facets, [&](const Facet& facet) { return !std::ranges::binary_search(real, facet); });
       if (unmatched > 0) {
-        note(
-            fmt::format("\"{}\" has elements that are no side of any cell, and these are left out. Embed it "
-                        "in the geometry and mesh again.",
-                        boundary.label()));
+        note(fmt::format(
+            "\"{}\" has elements that are not a side of any cell, and these are left out. Embed it "
+            "in the geometry and mesh again.",
+            boundary.label()));
       }
       boundary.members.clear();
       for (const Facet& facet : facets)
@@ -223,7 +226,7 @@ class MeshBuilder {
     }
     if (file_.geometry_dimension > mesh_.dimension) {
       note(
-          fmt::format("its geometry is {}D, but only {}D cells were saved. If that is not meant, put the "
+          fmt::format("its geometry is {}D, but only {}D cells were saved. If that is not intended, put the "
                       "rest in a physical group too.",
                       file_.geometry_dimension, mesh_.dimension));
     }

@@ -27,7 +27,13 @@ constexpr std::array<GmshType, 33> kGmshTypes{{
     {19, kPyramid, 13},
 }};
 
-/// Positions by tag. Tags mostly count up from 1, but may come in any order and with any gaps.
+/// Tags up to these limits are looked up in an array, and larger ones in a hash table, which bounds the
+/// memory.
+constexpr std::size_t kDenseTagsPerNode = 8;
+constexpr std::size_t kLeastDenseTags = 1 << 22;
+
+/// Maps Gmsh's node tags to positions. Tags mostly count up from 1, but may come in any order and with any
+/// gaps.
 class NodeTags {
  public:
   /// Returns false if the tag is taken.
@@ -164,7 +170,7 @@ class GmshReader {
     }
     skip_reals(dimension == 0 && version_ == Version::k41 ? 3 : 6);
     const std::vector<int> groups = read_tags();
-    // The seam between partitions inherits groups of a higher dimension.
+    // An interface between partitions inherits the groups of cells, which are not boundaries.
     if (parent_dimension == dimension) groups_of_entity_[{dimension, entity}] = groups;
     if (dimension > 0) read_tags();
     mesh_.geometry_dimension = std::max(mesh_.geometry_dimension, dimension);
@@ -182,7 +188,7 @@ class GmshReader {
   }
 
   void add_node_tag(std::int64_t node, std::size_t position) {
-    if (node_tags_.add(node, position, 8 * position + (1 << 22))) return;
+    if (node_tags_.add(node, position, kDenseTagsPerNode * position + kLeastDenseTags)) return;
     in_->fail(fmt::format("node {} is given twice; export the mesh again", node));
   }
 

@@ -19,10 +19,10 @@ FileMesh read_plain(std::string_view contents, const std::string& file_name) {
   if (has("<VTKFile")) return read_vtu(contents, file_name);
   if (has("MeshVersionFormatted")) return read_medit(scanner);
   const bool is_geometry = file_name.ends_with(".geo") || has("ISO-10303");
-  throw std::invalid_argument(file_name +
-                              (is_geometry ? ": this is a geometry and no mesh; give it as domain.geometry"
-                                           : ": this is no mesh in a known format, or it is cut short; save "
-                                             "it as Gmsh (.msh), VTU (.vtu) or Medit text (.mesh)"));
+  throw std::invalid_argument(
+      file_name + (is_geometry ? ": this is a geometry, not a mesh; give it as domain.geometry"
+                               : ": this is not a mesh in a known format, or it is cut short; save "
+                                 "it as Gmsh (.msh), VTU (.vtu) or Medit text (.mesh)"));
 }
 
 FileMesh read_any_format(std::string_view contents, const std::string& file_name) {

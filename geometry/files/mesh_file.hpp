@@ -8,8 +8,8 @@
 
 namespace mlqmc {
 
-/// Reads a Gmsh, VTU or Medit file, whatever its name. What it leaves out gets a line in `notes`.
-/// Throws std::invalid_argument, naming the file and the place, if the file is missing or no usable mesh.
+/// Reads a Gmsh, VTU or Medit file, recognized by its contents. Omissions add warnings to `notes`.
+/// Throws std::invalid_argument, naming the file and the place, if the file is missing or unusable.
 Mesh read_mesh(const std::filesystem::path& file, std::vector<std::string>& notes);
 
 /// The same for a file's contents.

@@ -28,12 +28,12 @@ inline std::size_t corners_of(Shape shape) {
   return std::array{1, 2, 3, 4, 4, 8, 6, 5}[static_cast<std::size_t>(shape)];
 }
 
-/// Cuts elements into simplices. Every face is cut from its lowest node, so neighbours agree. Simplices that
-/// have a node twice, as in a collapsed hexahedron, are left out.
+/// Cuts elements into simplices. Every face is cut through its lowest node, so the result is conforming.
+/// Simplices that have a node twice, as in a collapsed hexahedron, are left out.
 std::vector<Index> split_conformingly(Shape shape, std::span<const Index> corners);
 
-/// Cuts the quadrilaterals of a flat mesh along the diagonal that leaves the smaller triangle largest. That
-/// is an inner one, also if they are not convex.
+/// Cuts the quadrilaterals of a flat mesh along the diagonal that maximizes the smaller triangle. That
+/// diagonal lies inside the quadrilateral even if it is not convex.
 std::vector<Index> split_flat_quadrilaterals(std::span<const Index> corners, std::span<const Point> nodes);
 
 }  // namespace mlqmc

@@ -21,11 +21,11 @@ constexpr auto kBase64Values = [] {
   for (std::uint8_t k = 0; k < 64; ++k) values[kBase64Digits[k]] = k;
   return values;
 }();
-/// Deflate shrinks data by less than this.
+/// Deflate shrinks data by less than this factor, which bounds the memory that a damaged header can claim.
 constexpr std::size_t kBestCompression = 1100;
 
 [[noreturn]] void fail_truncated() {
-  throw std::invalid_argument("its data ends before its header says; save or copy the file again");
+  throw std::invalid_argument("its data is shorter than its header says; save or copy the file again");
 }
 
 template <class T>
@@ -131,7 +131,8 @@ std::vector<double> vtk_numbers(std::string_view bytes, std::string_view type, b
   if (type == "UInt32") return convert<std::uint32_t>(bytes, big_endian);
   if (type == "UInt16") return convert<std::uint16_t>(bytes, big_endian);
   if (type == "UInt8") return convert<std::uint8_t>(bytes, big_endian);
-  throw std::invalid_argument(fmt::format("\"{}\" is no type of number; export the mesh again", type));
+  throw std::invalid_argument(
+      fmt::format("\"{}\" is not a numeric type of VTK; export the mesh again", type));
 }
 
 std::string encode_vtk_array(std::span<const std::byte> bytes) {

@@ -42,7 +42,7 @@ class VtuReader {
     parse_xml();
     const pugi::xml_node root = document_.child("VTKFile");
     if (!root.child("UnstructuredGrid"))
-      fail(root, "this is no UnstructuredGrid; save the mesh as one .vtu file");
+      fail(root, "this is not an UnstructuredGrid; save the mesh as one .vtu file");
     const std::string_view compressor = root.attribute("compressor").value();
     encoding_.zlib = compressor == "vtkZLibDataCompressor";
     if (!encoding_.zlib) unknown_compressor_ = compressor;
@@ -66,7 +66,7 @@ class VtuReader {
     fail(node.offset_debug(), problem);
   }
 
-  /// Appended data may be raw bytes, which are no XML, so it is cut out first.
+  /// Appended data may be raw bytes, which are not valid XML, so it is cut out first.
   void parse_xml() {
     const std::size_t mark = contents_.find('_', contents_.find('>', contents_.find("<AppendedData")));
     xml_ = contents_.substr(0, mark);

@@ -14,10 +14,10 @@ Point farthest(std::span<const Point> points, const Distance& distance) {
          points[0];
 }
 
-/// Two unit vectors that complete `direction` to a basis; the first is level.
+/// Two unit vectors that complete `direction` to a basis; the first is horizontal.
 std::array<Point, 2> across(const Point& direction) {
-  const Point level = cross({0, 0, 1}, direction);
-  const Point first = norm(level) > 0 ? unit(level) : Point{1, 0, 0};
+  const Point horizontal = cross({0, 0, 1}, direction);
+  const Point first = norm(horizontal) > 0 ? unit(horizontal) : Point{1, 0, 0};
   return {first, cross(direction, first)};
 }
 

@@ -8,6 +8,14 @@
 namespace mlqmc {
 namespace {
 
+/// The search box starts at this fraction of the mean cell size, and grows until it meets a cell.
+constexpr double kFirstSearchRadius = 1e-3;
+constexpr double kSearchGrowth = 4;
+/// A grid point this close to a cell, in units of the cell's heights or the grid's steps, counts as inside
+/// it.
+constexpr double kGridTolerance = 1e-9;
+
+/// Replaces `best` if the point is inside this cell, or less far outside it.
 void try_cell(const Mesh& mesh, Index cell, const Point& point, Location& best) {
   Barycentric weights = BarycentricMap(mesh.cell_simplex(cell))(point);
   const double outside = -std::ranges::min(weights);
@@ -30,11 +38,11 @@ Location locate(const Mesh& mesh, const Point& point) {
 std::vector<Location> locate_all(const Mesh& mesh, std::span<const Point> points) {
   std::vector<Location> locations(points.size());
   const CellSearch search(mesh);
-  const double first_reach = 1e-3 * mean_cell_size(mesh);
+  const double first_reach = kFirstSearchRadius * mean_cell_size(mesh);
   for_each_range(points.size(), 1024, [&](std::size_t first, std::size_t last) {
     std::vector<Index> cells;
     for (std::size_t k = first; k < last; ++k) {
-      for (double reach = first_reach; locations[k].cell == kNoIndex; reach *= 4) {
+      for (double reach = first_reach; locations[k].cell == kNoIndex; reach *= kSearchGrowth) {
         search.find({points[k] - Point{reach, reach, reach}, points[k] + Point{reach, reach, reach}}, cells);
         for (const Index cell : cells) try_cell(mesh, cell, points[k], locations[k]);
       }
@@ -51,7 +59,7 @@ Point PointGrid::operator[](std::size_t k) const {
 }
 
 std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid) {
-  std::vector<Location> locations(grid.size(), Location{.outside = 1e-9});
+  std::vector<Location> locations(grid.size(), Location{.outside = kGridTolerance});
   for (Index cell = 0, count = mesh.cell_count(); cell < count; ++cell) {
     const Box bounds = mesh.cell_simplex(cell).bounds();
     std::array<std::size_t, 3> from{};
@@ -59,8 +67,9 @@ std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid) {
     for (int axis = 0; axis < 3; ++axis) {
       const auto steps = [&](double x) { return (x - grid.first[axis]) / grid.step[axis]; };
       const auto end = static_cast<double>(grid.counts[axis]);
-      from[axis] = static_cast<std::size_t>(std::clamp(std::ceil(steps(bounds.min[axis]) - 1e-9), 0.0, end));
-      to[axis] = static_cast<std::size_t>(std::clamp(steps(bounds.max[axis]) + 1 + 1e-9, 0.0, end));
+      from[axis] =
+          static_cast<std::size_t>(std::clamp(std::ceil(steps(bounds.min[axis]) - kGridTolerance), 0.0, end));
+      to[axis] = static_cast<std::size_t>(std::clamp(steps(bounds.max[axis]) + 1 + kGridTolerance, 0.0, end));
     }
     for (std::size_t i = from[0]; i < to[0]; ++i) {
       for (std::size_t j = from[1]; j < to[1]; ++j) {

@@ -7,6 +7,11 @@
 namespace mlqmc {
 namespace {
 
+/// A cell is degenerate if its height is below about 1e-12 of its longest edge, or 1e-16 of its distance from
+/// the origin, which is the rounding of its coordinates. These are the squares.
+constexpr double kLeastSquaredAspect = 1e-24;
+constexpr double kSquaredRounding = 1e-32;
+
 template <int kDimension>
 std::size_t first_flat(const Mesh& mesh, std::size_t cell) {
   for (const std::size_t count = mesh.cell_count(); cell < count; ++cell) {
@@ -28,7 +33,7 @@ std::size_t first_flat(const Mesh& mesh, std::size_t cell) {
     const auto& [a, b, c] = edges;
     const double size = std::array{a[0], cross(a, b)[2] / 2, dot(cross(a, b), c) / 6}[kDimension - 1];
     const double face = std::array{1.0, longest, longest * longest}[kDimension - 1];
-    if (!(size * size > face * (1e-24 * longest + 1e-32 * distance))) break;
+    if (!(size * size > face * (kLeastSquaredAspect * longest + kSquaredRounding * distance))) break;
   }
   return cell;
 }
@@ -99,6 +104,8 @@ const Group& require_group(std::span<const Group> groups, const std::string& nam
                               "\"; give every level the same groups");
 }
 
+// This is the union-find structure behind Boost.Graph's incremental components, fed straight from the cells.
+// boost::connected_components needs the vertex graph first, and takes 4 to 8 times as long.
 std::vector<Index> connected_components(const Mesh& mesh) {
   boost::disjoint_sets_with_storage<> sets(mesh.vertices.size());
   for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {

@@ -48,7 +48,7 @@ std::vector<std::string> gmsh_environment(const fs::path& home) {
   return variables;
 }
 
-/// Without a shell. Returns the status that waitpid gives.
+/// Runs a program without a shell. Returns the status that waitpid gives.
 int run_program(std::vector<std::string> words, std::vector<std::string> variables, const fs::path& log) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
@@ -78,7 +78,7 @@ std::string first_errors(const fs::path& log) {
   return errors;
 }
 
-/// Gmsh stumbles on a byte-order mark, and skips a last line that has no line break. Such a script is copied,
+/// Gmsh cannot read a byte-order mark, and skips a last line that has no line break. Such a script is copied,
 /// beside links to the files that it may include.
 fs::path as_plain_script(const GmshJob& job, const fs::path& file, const std::string& contents) {
   const std::string plain = decode_unicode(contents);
@@ -148,7 +148,7 @@ Mesh mesh_geometry(const fs::path& file, double cell_size, int level, std::vecto
   const std::string contents = read_file(file);
   const std::string start = contents.substr(0, 256);
   if (start.find("$MeshFormat") != std::string::npos || start.find("<VTKFile") != std::string::npos) {
-    throw std::invalid_argument(file.string() + ": this is a mesh and no geometry; give it as domain.mesh");
+    throw std::invalid_argument(file.string() + ": this is a mesh, not a geometry; give it as domain.mesh");
   }
   const GmshJob job;
   const fs::path sizes =

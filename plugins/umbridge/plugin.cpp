@@ -67,7 +67,7 @@ Instance create(const Setup& setup) {
   for (const Setting& input : one_or_more(problem.at("inputs"))) {
     const InputDistribution distribution = read_distribution(input);
     parameters.inputs.insert(parameters.inputs.end(), input.at("count", 1).whole(1, 1000000), distribution);
-    if (parameters.inputs.size() > 1000000) input.fail("there may be a million inputs in all");
+    if (parameters.inputs.size() > 1000000) input.fail("the inputs add up to more than a million; use fewer");
   }
   for (const Setting& name : one_or_more(problem.at("outputs"))) parameters.outputs.push_back(name.text());
   const std::string model = problem.at("model").text();

@@ -13,8 +13,12 @@
 namespace mlqmc {
 namespace {
 
-/// Costs are relative; this is the work that level 0 is taken for.
+/// The user's costs are relative, and the engine wants seconds. This is the time assumed for a call on level
+/// 0.
 constexpr double kFirstLevelSeconds = 2e-3;
+
+/// A batch has several samples for each server, so that few servers are idle while its last calls finish.
+constexpr std::size_t kSamplesPerServer = 4;
 
 std::size_t total(std::span<const std::size_t> sizes) { return std::reduce(sizes.begin(), sizes.end()); }
 
@@ -37,13 +41,13 @@ class RemoteModel {
                 {},
                 Distribution::kUniform,
                 parameters_.finest_is_exact,
-                std::max<std::size_t>(8, 4 * pool_->size())};
+                std::max(kLanes, kSamplesPerServer * pool_->size())};
     for (const RemoteLevel& level : parameters_.levels)
       model.seconds.push_back(kFirstLevelSeconds * level.cost / parameters_.levels[0].cost);
     return model;
   }
 
-  /// With a thread for each server, however few cores there are here.
+  /// Uses one thread for each server, whatever the number of local cores, since the threads only wait.
   void evaluate(int level, const Batch& batch) {
     const std::vector<std::vector<double>> points = points_of(batch);
     std::vector<std::string> failures(batch.size());

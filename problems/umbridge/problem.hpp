@@ -5,7 +5,8 @@
 
 namespace mlqmc {
 
-/// offset + scale · a standard normal or uniform number, or e to that power.
+/// An input is offset + scale · z, for z standard normal or uniform on (0, 1). A lognormal input is the
+/// exponential of a normal one.
 struct InputDistribution {
   enum class Kind : std::uint8_t { kNormal, kUniform, kLognormal };
 
@@ -28,8 +29,8 @@ struct UmbridgeParameters {
   int retries = 0;
 };
 
-/// A model behind UM-Bridge servers. Throws std::invalid_argument unless they all answer, and their sizes
-/// fit.
+/// A model behind UM-Bridge servers. Throws std::invalid_argument unless they all answer, and the model has
+/// as many inputs and outputs as the parameters.
 std::unique_ptr<Problem> make_umbridge_problem(UmbridgeParameters parameters);
 
 }  // namespace mlqmc

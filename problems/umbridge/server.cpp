@@ -12,6 +12,9 @@ namespace {
 using Reply = nlohmann::json;
 using enum ServerError::Kind;
 
+/// A server that is up accepts a connection at once, however long its model takes.
+constexpr std::chrono::seconds kLongestConnect{10};
+
 /// Writing to a connection that the server has closed must give an error, and not end the program.
 class SigpipeBlocker {
  public:
@@ -33,7 +36,7 @@ class SigpipeBlocker {
   sigset_t before_{};
 };
 
-/// Servers print numbers that are not finite as bare words, which are no JSON, or as null.
+/// Servers print numbers that are not finite as bare words, which are not valid JSON, or as null.
 bool has_non_finite_number(std::string_view body) {
   return std::ranges::any_of(std::array{"nan", "NaN", "inf", "Infinity", "null"},
                              [&](const char* word) { return body.find(word) != std::string_view::npos; });
@@ -57,11 +60,11 @@ Server::Server(std::string url, std::string model, double timeout_seconds)
     client_.reset();
   }
   if (!client_ || !client_->is_valid())
-    throw std::invalid_argument(fmt::format("\"{}\" is no address like http://localhost:4242", url_));
+    throw std::invalid_argument(fmt::format("\"{}\" is not an address like http://localhost:4242", url_));
   client_->set_keep_alive(true);
   client_->set_tcp_nodelay(true);
   const auto timeout = std::chrono::microseconds(static_cast<std::int64_t>(1e6 * timeout_seconds));
-  client_->set_connection_timeout(std::min<std::chrono::microseconds>(timeout, std::chrono::seconds(10)));
+  client_->set_connection_timeout(std::min<std::chrono::microseconds>(timeout, kLongestConnect));
   client_->set_read_timeout(timeout);
   client_->set_write_timeout(timeout);
 }
@@ -94,7 +97,7 @@ auto Server::call(const std::string& endpoint, const std::string& body, const Re
   } catch (const Reply::exception&) {
     const bool non_finite = endpoint == "/Evaluate" && has_non_finite_number(result->body);
     throw error(kPermanent, (non_finite ? "the model's output is not finite: "
-                                        : "this is no reply of the UM-Bridge protocol: ") +
+                                        : "the reply does not follow the UM-Bridge protocol: ") +
                                 excerpt);
   }
 }

@@ -12,12 +12,12 @@ class Client;
 
 namespace mlqmc {
 
-/// A call that gave no answer.
+/// A call that failed.
 struct ServerError : std::runtime_error {
   enum class Kind : std::uint8_t {
-    kUnreachable,  ///< Or too slow.
-    kTransient,    ///< It may work on another try.
-    kPermanent,
+    kUnreachable,  ///< No connection, or no reply in time.
+    kTransient,    ///< An HTTP status of 429, or of 500 and above. Another try may work.
+    kPermanent,    ///< Another try would fail in the same way.
   };
 
   ServerError(Kind cause, const std::string& text) : runtime_error(text), kind(cause) {}
@@ -25,15 +25,15 @@ struct ServerError : std::runtime_error {
   Kind kind;
 };
 
-/// One kept connection to a model behind the UM-Bridge protocol 1.0. A config is JSON text. Calls throw
+/// A persistent connection to a model behind the UM-Bridge protocol 1.0. A config is JSON text. Calls throw
 /// ServerError.
 class Server {
  public:
-  /// Throws std::invalid_argument if this is no HTTP address.
+  /// Throws std::invalid_argument if this is not an HTTP address.
   Server(std::string url, std::string model, double timeout_seconds);
   ~Server();
 
-  /// That it speaks the protocol, and can evaluate the model.
+  /// Checks that the server speaks the protocol and can evaluate the model.
   void check();
   std::vector<std::size_t> input_sizes(const std::string& config);
   std::vector<std::size_t> output_sizes(const std::string& config);
@@ -42,7 +42,7 @@ class Server {
                                std::span<const double> input);
 
  private:
-  /// Posts `body`, or without one gets. `read` takes the JSON of the reply.
+  /// Sends a POST request with `body`, or a GET request if that is empty. Returns `read` of the JSON reply.
   template <class Read>
   auto call(const std::string& endpoint, const std::string& body, const Read& read);
 

@@ -5,6 +5,13 @@
 #include <thread>
 
 namespace mlqmc {
+namespace {
+
+/// The wait before a retry doubles from 0.1 s up to 25.6 s, which gives a server time to restart.
+constexpr std::chrono::milliseconds kBackoffUnit{50};
+constexpr int kMostDoublings = 9;
+
+}  // namespace
 
 ServerPool::ServerPool(std::vector<std::unique_ptr<Server>> servers, int retries)
     : servers_(std::move(servers)), retries_(retries), in_service_(servers_.size()) {
@@ -46,7 +53,7 @@ void ServerPool::call(const std::function<void(Server&)>& action) {
       release(slot);
       throw;
     }
-    std::this_thread::sleep_for(std::chrono::milliseconds(50 << std::min(tries, 9)));
+    std::this_thread::sleep_for(kBackoffUnit * (1 << std::min(tries, kMostDoublings)));
   }
 }
 

@@ -16,14 +16,15 @@ class ServerPool {
 
   [[nodiscard]] std::size_t size() const { return servers_.size(); }
 
-  /// Makes the call on the next free server, and again after a failure, up to the retries. A server that
-  /// stays out of reach is dropped while others are left. Throws the last ServerError.
+  /// Makes the call on the next free server, and retries it with exponential backoff. A server that stays
+  /// unreachable is dropped, unless it is the last one. Throws the last ServerError once the retries are used
+  /// up.
   void call(const std::function<void(Server&)>& action);
 
  private:
   struct Slot {
     Server* server;
-    int failures = 0;  ///< In a row.
+    int failures = 0;  ///< Consecutive calls on which it was unreachable.
   };
 
   Slot acquire();

@@ -33,10 +33,10 @@ TEST(Table, ReadsTheSameHoweverItWasSaved) {
 TEST(Table, NamesTheLineOfAMistake) {
   for (const auto& [contents, cause] :
        {std::pair{"x,value\n\n1,\n", "a.csv: line 3: \"value\" is empty"},
-        {"x,value\n1,n/a\n", "line 2: \"n/a\" is no plain number"},
-        {"x,value\n1,nan\n", "line 2: \"nan\" is no plain number"},
+        {"x,value\n1,n/a\n", "line 2: \"n/a\" is not a number"},
+        {"x,value\n1,nan\n", "line 2: \"nan\" is not a number"},
         {"x,value\n1,5,2,5\n", "line 2: it has 4 fields"},
-        {"x;value\n512.345;1,5\n", "line 2: \"1,5\" has another decimal mark"},
+        {"x;value\n512.345;1,5\n", "line 2: \"1,5\" has a different decimal mark"},
         {"x,value\n1,\"2\n", "line 2: a quote is never closed"},
         {"x,value,coefficient\n1,2,3\n", "line 1: the columns \"value\" and \"coefficient\""},
         {"name,x,value\nB1,1,2\nTotal,1,2\n", "line 3: \"Total\" looks like a summary"},

@@ -65,7 +65,7 @@ TEST(Vtu, NamesThePlaceOfAMistake) {
   EXPECT_THAT(message("1 4 3", "1 5 3"), HasSubstr("line 5: 5 is out of range"));
   EXPECT_THAT(message(">4 7<", ">3 7<"), HasSubstr("too few points"));
   EXPECT_THAT(message(">8 5<", ">8 42<"), HasSubstr("cell type 42"));
-  EXPECT_THAT(message(kTextPoints, R"(format="binary">/////wAA)"), HasSubstr("ends before its header says"));
+  EXPECT_THAT(message(kTextPoints, R"(format="binary">/////wAA)"), HasSubstr("shorter than its header says"));
   for (std::size_t size = 0; size < whole.size(); ++size)
     ASSERT_THAT(refusal_of(whole.substr(0, size), "cut.vtu"), HasSubstr("cut.vtu: "));
 }

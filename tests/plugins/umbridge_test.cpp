@@ -125,7 +125,7 @@ TEST_F(Umbridge, AStudyThatDoesNotFitTheModelIsBadInput) {
                    "the model returns 1 numbers");
   expect_bad_input(run_on(server.url) + R"(--set 'problem.inputs=[{"normal": {}, "count": 4}]')",
                    "the model takes 3");
-  expect_bad_input(run_on(R"("localhost")"), "is no address");
+  expect_bad_input(run_on(R"("localhost")"), "is not an address");
 }
 
 }  // namespace
