@@ -157,7 +157,7 @@ TEST(Gmsh, SaysWhatItLeavesOut) {
   EXPECT_THAT(notes_on(replaced(kRectangle, "2 1 2 1\n2 10 3 25", "2 1 9 1\n2 10 3 25 99 99 99")),
               HasSubstr("only their corners"));
   EXPECT_THAT(notes_on(replaced(kRectangle, "1 10 40\n", "1 3 40\n")),
-              HasSubstr("\"left bank\" has elements that are no side"));
+              HasSubstr("\"left bank\" has elements that are not a side"));
 }
 
 TEST(Gmsh, MapCoordinatesWithSixDigitsAreNamedAsTheCause) {
