@@ -1,5 +1,8 @@
 #include "problems/linalg/sweep_order.hpp"
 
+#include <boost/graph/breadth_first_search.hpp>
+
+#include "common/graph.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {
@@ -8,22 +11,40 @@ namespace {
 /// Enough for the threads of one machine. Each further separator costs some locality.
 constexpr std::size_t kMostSlabs = 256;
 
-/// The level_sets of a breadth-first search from `root`, and then of one from each part not yet reached.
-AdjacencyList<Index> level_sets_from(const CsrMatrix& graph, Index root) {
+AdjacencyList<Index> graph_of(const CsrMatrix& matrix) {
+  AdjacencyList<Index> graph{matrix.offsets, std::vector<Index>(matrix.items.size())};
+  std::ranges::transform(matrix.items, graph.items.begin(), &Entry::column);
+  return graph;
+}
+
+/// Lists the vertices as they are discovered. A level set is complete when the search first examines one of
+/// its vertices.
+struct LevelSetRecorder : boost::default_bfs_visitor {
+  explicit LevelSetRecorder(AdjacencyList<Index>& sets) : level_sets(&sets), examined(sets.items.size()) {}
+
+  void discover_vertex(Index vertex, const GraphView& /*graph*/) const {
+    level_sets->items.push_back(vertex);
+  }
+  void examine_vertex(Index /*vertex*/, const GraphView& /*graph*/) {
+    if (examined++ == level_sets->offsets.back()) level_sets->close_row();
+  }
+
+  AdjacencyList<Index>* level_sets;
+  std::size_t examined;
+};
+
+/// The level sets of a breadth-first search from `root`, and then of one from each part not yet reached.
+AdjacencyList<Index> level_sets_from(const AdjacencyList<Index>& graph, Index root) {
   AdjacencyList<Index> level_sets;
   level_sets.items.reserve(graph.size());
-  std::vector<std::uint8_t> reached(graph.size());
-  const auto reach = [&](Index row) {
-    if (reached[row] == 0) level_sets.items.push_back(row);
-    reached[row] = 1;
+  std::vector<boost::default_color_type> colours(graph.size(), boost::white_color);
+  boost::queue<Index> queue;
+  const auto search = [&](Index start) {
+    boost::breadth_first_visit(GraphView(graph), start, queue, LevelSetRecorder(level_sets), colours.data());
   };
-  reach(root);
-  for (Index next = 0, unreached = 0; next < graph.size();) {
-    while (next == level_sets.items.size()) reach(unreached++);
-    level_sets.close_row();
-    for (; next < level_sets.offsets.back(); ++next) {
-      for (const Entry& entry : graph[level_sets.items[next]]) reach(entry.column);
-    }
+  search(root);
+  for (Index vertex = 0; level_sets.items.size() < graph.size(); ++vertex) {
+    if (colours[vertex] == boost::white_color) search(vertex);
   }
   return level_sets;
 }
@@ -33,8 +54,9 @@ AdjacencyList<Index> level_sets_from(const CsrMatrix& graph, Index root) {
 SweepOrder sweep_order(const CsrMatrix& symmetric) {
   SweepOrder result;
   if (symmetric.size() == 0) return result;
-  const AdjacencyList<Index> level_sets =
-      level_sets_from(symmetric, level_sets_from(symmetric, 0).items.back());
+  const AdjacencyList<Index> graph = graph_of(symmetric);
+  // The row farthest from any other is at one end of the graph.
+  const AdjacencyList<Index> level_sets = level_sets_from(graph, level_sets_from(graph, 0).items.back());
   // An even number of slabs, of at least kRowsPerTask rows each.
   const std::size_t slab_rows =
       symmetric.size() / std::clamp<std::size_t>(symmetric.size() / (2 * kRowsPerTask) * 2, 1, kMostSlabs);
