@@ -53,7 +53,10 @@ struct LargeSystem {
     values.resize(assembly.size());
     multiply(assembly, coefficient, values);
     rounded.resize(values.size());
-    round_for_sweeps(pattern, values.data(), Pack::filled(1), rounded.data(), 0, pattern.size());
+    std::vector<Pack> diagonal(pattern.size());
+    compute_diagonal(pattern, values.data(), diagonal.data(), 0, pattern.size());
+    prepare_sweeps(pattern, values.data(), diagonal.data(), Pack::filled(1), rounded.data(), 0,
+                   pattern.size());
   }
 
   AdjacencyList<Index> pattern;
@@ -80,7 +83,7 @@ void matrix_product(benchmark::State& state) {
   std::vector<Pack> p(x.size());
   std::vector<Pack> q(x.size());
   const std::vector<FloatPack> z(x.size(), FloatPack::filled(1));
-  const CgVectors cg{x.data(), nullptr, p.data(), q.data(), nullptr, z.data()};
+  const CgVectors<float> cg{x.data(), nullptr, p.data(), q.data(), nullptr, z.data()};
   stream(state, bytes_of(a.pattern.offsets, a.pattern.items, a.values, x, x, p, p, q, z),
          [&] { update_direction({&a.pattern, nullptr, a.values.data()}, cg, 0, x.size()); });
 }

@@ -85,7 +85,8 @@ class Comparison {
     SolveReport report;
     const double seconds = seconds_for([&] {
       std::ranges::fill(x, Pack::filled(1));
-      report = worker->solve(values, x);
+      worker->set_values(values);
+      report = worker->solve(x, {});
     });
     solution_.resize(x.size());
     for (std::size_t k = 0; k < x.size(); ++k) solution_[solver->order()[k]] = x[k][0];

@@ -1,7 +1,7 @@
 mlqmc_add_layer(problems
-  diffusion/boundary.cpp diffusion/equation.cpp diffusion/forcing.cpp diffusion/level.cpp
+  diffusion/boundary.cpp diffusion/boundary_fluxes.cpp diffusion/equation.cpp diffusion/forcing.cpp diffusion/level.cpp
   diffusion/level_model.cpp diffusion/pictures.cpp diffusion/problem.cpp diffusion/solution_statistics.cpp
-  diffusion/solver_tolerance.cpp
+  diffusion/solver_tolerance.cpp diffusion/stopping_rule.cpp
   diffusion/outputs/integral.cpp diffusion/outputs/outflow.cpp diffusion/outputs/point_value.cpp
 
   fem/assembly.cpp fem/cell_matrices.cpp fem/element.cpp fem/function_space.cpp fem/quadrature.cpp
@@ -14,8 +14,8 @@ mlqmc_add_layer(problems
   field/spde/spde_method.cpp field/spde/spde_sampler.cpp field/spde/supermesh_noise.cpp
 
   linalg/aggregation.cpp linalg/amg.cpp linalg/cg.cpp linalg/cg_kernels.cpp linalg/cholesky.cpp
-  linalg/csr_matrix.cpp linalg/dense.cpp linalg/factorization.cpp linalg/gauss_seidel.cpp linalg/kernels.cpp
-  linalg/panels.cpp linalg/solver.cpp linalg/sweep_order.cpp)
+  linalg/csr_matrix.cpp linalg/dense.cpp linalg/factorization.cpp linalg/galerkin.cpp linalg/gauss_seidel.cpp
+  linalg/kernels.cpp linalg/panels.cpp linalg/solver.cpp linalg/sweep_order.cpp)
 target_link_libraries(mlqmc_problems
   PUBLIC mlqmc_api mlqmc_geometry mlqmc_sampling PRIVATE Boost::headers Eigen3::Eigen muparser::muparser)
 

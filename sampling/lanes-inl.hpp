@@ -117,6 +117,10 @@ HWY_INLINE void store_narrowed(const Doubles& value, FloatPack& pack) {
   }
 }
 
+/// So that one kernel serves vectors of either precision.
+HWY_INLINE Doubles load_widened(const Pack& pack) { return load(pack); }
+HWY_INLINE void store_narrowed(const Doubles& value, Pack& pack) { store(value, pack); }
+
 }  // namespace mlqmc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

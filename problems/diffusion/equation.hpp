@@ -1,8 +1,7 @@
 #pragma once
 
-#include "problems/diffusion/forcing.hpp"
 #include "problems/diffusion/forward_model.hpp"
-#include "problems/fem/cell_matrices.hpp"
+#include "problems/diffusion/stopping_rule.hpp"
 
 namespace mlqmc {
 
@@ -11,8 +10,11 @@ namespace mlqmc {
 ///
 ///   A x = f - Σ_j A_ij g_j,  A_ij = ∫ a K ∇φ_i · ∇φ_j,
 ///
-/// where g are the Dirichlet values. The matrix and the right-hand side are linear in a, so each is assembled
-/// by one sparse product. A solution holds the unknowns x, and then g.
+/// where g are the Dirichlet values. The matrix is linear in a, so it is assembled by one sparse product. A
+/// solution holds the unknowns x, and then g.
+///
+/// A solution that fails the checks of the StoppingRule is improved by iterative refinement: A e = f - A p,
+/// and p += e. If that does not help, its sample fails.
 class DiffusionEquation final : public ForwardModel {
  public:
   /// The solver is set up for the `typical` coefficient; none means 1.
@@ -29,13 +31,15 @@ class DiffusionEquation final : public ForwardModel {
   class EquationWorker;
 
   double offset_;
+  bool energy_norm_suffices_;
+  StoppingRule rule_;
   std::unique_ptr<Solver> solver_;
   std::vector<Index> positions_;
   std::vector<Index> point_order_;
   std::vector<double> dirichlet_values_;
   CsrMatrix matrix_map_;  ///< From the coefficient to the matrix's slots.
   std::vector<double> load_;
-  CsrMatrix lifting_;  ///< From the coefficient to -Σ_j A_ij g_j.
+  DirichletCouplings couplings_;
 };
 
 }  // namespace mlqmc

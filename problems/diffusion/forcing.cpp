@@ -40,6 +40,9 @@ Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameter
       for (const auto [dof, term] : inflow_terms(part.facets, part.condition.value)) load_[dof] += term;
     }
   }
+  for (Index dof = 0; dof < space.size(); ++dof) {
+    if (is_fixed(dof)) dirichlet_nodes_.push_back(dof);
+  }
   require_anchored();
   subtract_offset();
 }
@@ -102,7 +105,20 @@ void Forcing::subtract_offset() {
 }
 
 Outflow Forcing::outflow(const std::string& boundary) const {
-  const std::vector<Facet> asked = named_facets(space_->mesh(), parts_, boundary);
+  return outflow_through(named_facets(space_->mesh(), parts_, boundary));
+}
+
+std::vector<Outflow> Forcing::dirichlet_outflows() const {
+  std::vector<Outflow> outflows;
+  for (const Group& group : space_->mesh().boundaries)
+    outflows.push_back(outflow_through(facets_of(space_->mesh(), group)));
+  if (!parts_.empty() && parts_.back().condition.boundary == kRemainder)
+    outflows.push_back(outflow_through(parts_.back().facets));
+  std::erase_if(outflows, [](const Outflow& outflow) { return outflow.shares.empty(); });
+  return outflows;
+}
+
+Outflow Forcing::outflow_through(std::span<const Facet> asked) const {
   Outflow result;
   std::map<Index, double> shares;
   for (const BoundaryPart& part : parts_) {
@@ -116,7 +132,8 @@ Outflow Forcing::outflow(const std::string& boundary) const {
   }
   for (const auto& [dof, share] : shares) {
     result.constant += share * load_[dof];
-    result.shares.push_back({dof, share});
+    const auto place = std::ranges::lower_bound(dirichlet_nodes_, dof) - dirichlet_nodes_.begin();
+    result.shares.push_back({static_cast<Index>(place), share});
   }
   return result;
 }

@@ -4,11 +4,11 @@
 
 namespace mlqmc {
 
-/// An outflow is `constant` - Σ_i shares_i (K p)_i: the residual of the equations that fixed values replace.
+/// An outflow is `constant` + Σ_i shares_i q_i, where q_i = -(A p)_i is the flux at Dirichlet node i.
 /// It is conservative, and converges like an integral of the solution.
 struct Outflow {
   double constant = 0;
-  std::vector<Entry> shares;  ///< By basis function.
+  std::vector<Entry> shares;  ///< By place among the Dirichlet nodes.
 };
 
 /// The source and the boundary conditions on one space, which must outlive it.
@@ -18,6 +18,8 @@ class Forcing {
   Forcing(const FunctionSpace& space, const EquationParameters& parameters);
 
   [[nodiscard]] bool is_fixed(Index dof) const { return weights_[dof] > 0; }
+  /// The basis functions that are fixed, ascending.
+  [[nodiscard]] std::span<const Index> dirichlet_nodes() const { return dirichlet_nodes_; }
   /// The middle of the fixed values. The equation is solved for p less this, so that neither the solver's
   /// tolerance nor round-off depends on the datum from which heads are measured.
   [[nodiscard]] double offset() const { return offset_; }
@@ -27,6 +29,8 @@ class Forcing {
 
   /// Where fixed boundaries meet, a node's outflow is split by facet measure.
   [[nodiscard]] Outflow outflow(const std::string& boundary) const;
+  /// Those of all boundaries that have a Dirichlet node.
+  [[nodiscard]] std::vector<Outflow> dirichlet_outflows() const;
 
  private:
   /// Calls `visit(dof, measure of the facet)` for each node of each facet.
@@ -35,6 +39,7 @@ class Forcing {
   /// ∫ g φ_i for each node of each facet.
   [[nodiscard]] std::vector<Entry> inflow_terms(std::span<const Facet> facets,
                                                 const SpatialFunction& g) const;
+  [[nodiscard]] Outflow outflow_through(std::span<const Facet> asked) const;
   void fix(const BoundaryPart& part);
   void require_anchored() const;
   void subtract_offset();
@@ -45,6 +50,7 @@ class Forcing {
   std::vector<double> load_;
   std::vector<double> weights_;  ///< The measure of the facets that fix each basis function.
   std::vector<double> values_;
+  std::vector<Index> dirichlet_nodes_;
   double offset_ = 0;
 };
 

@@ -19,6 +19,8 @@ class ForwardModel {
     virtual SolveReport solve(std::span<const Pack> coefficient) = 0;
     /// That of the last solve, minus `offset()`.
     [[nodiscard]] virtual std::span<const Pack> solution() const = 0;
+    /// -(A p)_i, the flux out of the domain, at each Dirichlet node in ascending order.
+    [[nodiscard]] virtual std::span<const Pack> boundary_fluxes() const = 0;
   };
 
   virtual ~ForwardModel() = default;

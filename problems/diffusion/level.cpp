@@ -7,6 +7,7 @@
 #include "geometry/files/vtu_writer.hpp"
 #include "problems/diffusion/pictures.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
+#include "problems/diffusion/solver_tolerance.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {
@@ -34,10 +35,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
         });
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
       if (no_field[lane] || fine.failed[lane] || coarse.failed[lane]) {
-        batch.fail(
-            lane,
-            "the linear solver did not converge. The coefficient may span too many orders of magnitude: "
-            "lower the field's variance, or try another solver.method or a larger solver.tolerance");
+        batch.fail(lane, solver_failure_message(fine.unbalanced[lane] || coarse.unbalanced[lane]));
       } else {
         report(batch, lane);
       }

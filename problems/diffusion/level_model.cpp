@@ -62,7 +62,8 @@ SolveReport LevelModel::Worker::evaluate(std::span<const Pack> unit_field) {
   exponential_map(model_->to_points_, model_->means_, unit_field, coefficient_);
   const SolveReport report = solver_ ? solver_->solve(coefficient_) : SolveReport{};
   const Realization realization{unit_field, coefficient_,
-                                solver_ ? solver_->solution() : std::span<const Pack>()};
+                                solver_ ? solver_->solution() : std::span<const Pack>(),
+                                solver_ ? solver_->boundary_fluxes() : std::span<const Pack>()};
   for (std::size_t k = 0; k < outputs_.size(); ++k) {
     outputs_[k] = (*model_->outputs_[k].quantity)(realization);
     if (!model_->outputs_[k].logarithm) continue;

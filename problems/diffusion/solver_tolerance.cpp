@@ -3,24 +3,36 @@
 namespace mlqmc {
 namespace {
 
-/// Whether the tolerance must allow for fixed values, which make the first error large beside the solution,
-/// for an outflow, which magnifies the error, or for contrasts, which hide it.
-bool is_demanding(const DiffusionParameters& parameters) {
-  if (!parameters.equation) return false;
+/// The energy norm is enough where a source alone drives the flow, through a coefficient without jumps, and
+/// no output is an outflow. The first residual then measures the solution itself.
+bool energy_norm_suffices(const DiffusionParameters& parameters) {
+  if (!parameters.equation) return true;
   const auto lifts = [](const BoundaryCondition& condition) {
     return condition.kind == BoundaryCondition::Kind::kDirichlet && condition.value.constant() != 0;
   };
-  return std::ranges::any_of(parameters.equation->conditions, lifts) || !parameters.field.is_stationary() ||
-         std::ranges::count(parameters.outputs, OutputParameters::Type::kOutflow, &OutputParameters::type) >
+  return std::ranges::none_of(parameters.equation->conditions, lifts) && parameters.field.is_stationary() &&
+         std::ranges::count(parameters.outputs, OutputParameters::Type::kOutflow, &OutputParameters::type) ==
              0;
 }
 
 }  // namespace
 
 SolverOptions solver_options(const DiffusionParameters& parameters, int level) {
-  const double margin = is_demanding(parameters) ? 0.1 / parameters.levels.nodes_per_side(level) : 1;
-  return {parameters.solver.method, parameters.solver.tolerance.value_or(
-                                        std::max(parameters.levels.solver_tolerance(level) * margin, 1e-12))};
+  return {parameters.solver.method,
+          parameters.solver.tolerance.value_or(parameters.levels.solver_tolerance(level)),
+          energy_norm_suffices(parameters)};
+}
+
+const char* solver_failure_message(bool unbalanced) {
+  if (unbalanced) {
+    return "the flows do not balance, even after refining the solution, so they cannot be trusted. The "
+           "coefficient spans too many orders of magnitude: raise the lowest conductivity, remove "
+           "impermeable "
+           "parts from the mesh, or lower the field's variance";
+  }
+  return "the linear solver did not converge. The coefficient may span too many orders of magnitude: lower "
+         "the "
+         "field's variance, or try another solver.method";
 }
 
 }  // namespace mlqmc

@@ -9,4 +9,7 @@ namespace mlqmc {
 /// error and stays far below it.
 SolverOptions solver_options(const DiffusionParameters& parameters, int level);
 
+/// The cause and the remedy, for a sample whose solve failed.
+const char* solver_failure_message(bool unbalanced);
+
 }  // namespace mlqmc

@@ -26,7 +26,11 @@ CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unkno
             const CellVector stiffness =
                 stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point, tensors);
             for (std::size_t j = 0; j < dofs.size(); ++j) {
-              if (positions[dofs[j]] > row || stiffness[j] == 0) continue;
+              if (stiffness[j] == 0) continue;
+              // The whole row adds up to 0, so its sum over the unknowns is minus that over the others.
+              if (positions[dofs[j]] == kNoIndex)
+                by_slot[pattern[row].size() - 1].push_back({cell * per_cell + point, -stiffness[j]});
+              if (positions[dofs[j]] >= row) continue;
               by_slot[slot_of(pattern, row, positions[dofs[j]]) - pattern.offsets[row]].push_back(
                   {cell * per_cell + point, stiffness[j]});
             }

@@ -55,7 +55,7 @@ CsrMatrix stiffness_matrix(const FunctionSpace& space, std::span<const Index> un
                            std::span<const double> coefficient = {}, CellTensors tensors = {});
 
 /// The matrix that takes a coefficient at the quadrature points to the slots of the stiffness matrix on the
-/// `unknowns`.
+/// `unknowns`, in the row-sum form that the solvers take.
 CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unknowns,
                         const AdjacencyList<Index>& pattern, CellTensors tensors = {});
 

@@ -5,28 +5,67 @@
 namespace mlqmc {
 namespace {
 
-/// A_F. Each row holds its strong couplings and then its diagonal.
-CsrMatrix filtered(const CsrMatrix& matrix, const AggregationParameters& parameters) {
-  std::vector<double> scale(matrix.size());
-  for_each_index(matrix.size(), [&](std::size_t row) {
-    double strongest = 0;
-    for (const Entry& entry : matrix[row]) {
-      strongest =
-          std::max(strongest, entry.column == row ? parameters.dominance / parameters.strength * entry.value
-                                                  : -entry.value);
+/// The largest couplings of one row.
+struct RowScale {
+  double negative = 0;       ///< m_i
+  double root_negative = 0;  ///< √m_i, but no less than `dominance` demands.
+  double root_positive = 0;  ///< √n_i
+  bool dominant = false;     ///< Whether all negative couplings together are small beside the diagonal.
+};
+
+RowScale row_scale(std::span<const Entry> entries, std::size_t row, const AggregationParameters& parameters) {
+  double diagonal = 0;
+  double negative = 0;
+  double positive = 0;
+  double negative_sum = 0;
+  for (const auto [column, value] : entries) {
+    if (column == row) {
+      diagonal = value;
+      continue;
     }
-    scale[row] = std::sqrt(strongest);
-  });
-  return build_rows<Entry>(matrix.size(), [&](std::size_t row, std::vector<Entry>& out) {
+    negative = std::max(negative, -value);
+    positive = std::max(positive, value);
+    negative_sum += std::max(-value, 0.0);
+  }
+  return {negative, std::sqrt(std::max(negative, parameters.dominance / parameters.strength * diagonal)),
+          std::sqrt(positive), negative_sum < parameters.dominance * diagonal};
+}
+
+/// A_F
+struct FilteredMatrix {
+  CsrMatrix rows;                       ///< Each holds the couplings that are kept, and then its diagonal.
+  std::vector<std::uint8_t> one_sided;  ///< Whether a row has no strong coupling.
+};
+
+FilteredMatrix filtered(const CsrMatrix& matrix, const AggregationParameters& parameters) {
+  std::vector<RowScale> scales(matrix.size());
+  for_each_index(matrix.size(),
+                 [&](std::size_t row) { scales[row] = row_scale(matrix[row], row, parameters); });
+  FilteredMatrix result{{}, std::vector<std::uint8_t>(matrix.size())};
+  result.rows = build_rows<Entry>(matrix.size(), [&](std::size_t row, std::vector<Entry>& out) {
+    const RowScale& own = scales[row];
+    const auto is_strong = [&](const Entry& entry) {
+      const RowScale& other = scales[entry.column];
+      return entry.column != row &&
+             -entry.value > parameters.strength * own.root_negative * other.root_negative +
+                                parameters.positive_weight * own.root_positive * other.root_positive;
+    };
+    const auto is_strong_for_row = [&](const Entry& entry) {
+      return entry.column != row && !own.dominant &&
+             -entry.value > parameters.one_sided_strength * own.negative;
+    };
+    const bool one_sided = std::ranges::none_of(matrix[row], is_strong);
+    result.one_sided[row] = one_sided ? 1 : 0;
     double diagonal = 0;
-    double strong = 0;
+    double kept = 0;
     for (const Entry& entry : matrix[row]) {
-      const bool is_strong = -entry.value > parameters.strength * scale[row] * scale[entry.column];
-      if (is_strong) out.push_back(entry);
-      (is_strong ? strong : diagonal) += entry.value;
+      const bool keep = one_sided ? is_strong_for_row(entry) : is_strong(entry);
+      if (keep) out.push_back(entry);
+      (keep ? kept : diagonal) += entry.value;
     }
-    out.push_back({static_cast<Index>(row), std::max(diagonal, -strong)});
+    out.push_back({static_cast<Index>(row), std::max(diagonal, -kept)});
   });
+  return result;
 }
 
 std::span<const Entry> neighbours(const CsrMatrix& strong, std::size_t row) {
@@ -34,24 +73,25 @@ std::span<const Entry> neighbours(const CsrMatrix& strong, std::size_t row) {
 }
 
 struct Aggregates {
-  std::vector<Index> of_row;  ///< kNoIndex for a row without strong couplings.
+  std::vector<Index> of_row;  ///< kNoIndex for a row that has kept no coupling.
   Index count = 0;
 };
 
-/// A row whose neighbours are all free founds an aggregate with them. The rest join their strongest
-/// neighbour.
-Aggregates aggregate(const CsrMatrix& strong) {
+/// A row whose strong neighbours are all free founds an aggregate with them. The rest join their strongest
+/// neighbour among those, and one-sided rows their strongest of all.
+Aggregates aggregate(const FilteredMatrix& matrix) {
+  const CsrMatrix& strong = matrix.rows;
   std::vector<Index> founded(strong.size(), kNoIndex);
   Index count = 0;
   const auto is_free = [&](const Entry& entry) { return founded[entry.column] == kNoIndex; };
   for (std::size_t row = 0; row < strong.size(); ++row) {
-    if (neighbours(strong, row).empty() || !std::ranges::all_of(strong[row], is_free)) continue;
+    if (matrix.one_sided[row] != 0 || !std::ranges::all_of(strong[row], is_free)) continue;
     for (const Entry& entry : strong[row]) founded[entry.column] = count;
     ++count;
   }
   Aggregates result{founded, count};
   for_each_index(strong.size(), [&](std::size_t row) {
-    if (founded[row] != kNoIndex) return;
+    if (founded[row] != kNoIndex || matrix.one_sided[row] != 0) return;
     double strongest = 0;
     for (const Entry& entry : neighbours(strong, row)) {
       if (is_free(entry) || -entry.value <= strongest) continue;
@@ -59,6 +99,12 @@ Aggregates aggregate(const CsrMatrix& strong) {
       result.of_row[row] = founded[entry.column];
     }
   });
+  for (std::size_t row = 0; row < strong.size(); ++row) {
+    if (result.of_row[row] != kNoIndex || neighbours(strong, row).empty()) continue;
+    Index& joined = result.of_row[std::ranges::min(neighbours(strong, row), {}, &Entry::value).column];
+    if (joined == kNoIndex) joined = result.count++;
+    result.of_row[row] = joined;
+  }
   return result;
 }
 
@@ -86,8 +132,9 @@ double spectral_radius(const CsrMatrix& strong, int steps) {
 }  // namespace
 
 Prolongation smoothed_aggregation(const CsrMatrix& symmetric, const AggregationParameters& parameters) {
-  const CsrMatrix strong = filtered(symmetric, parameters);
-  const Aggregates aggregates = aggregate(strong);
+  const FilteredMatrix matrix = filtered(symmetric, parameters);
+  const CsrMatrix& strong = matrix.rows;
+  const Aggregates aggregates = aggregate(matrix);
   const double omega = 4 / (3 * spectral_radius(strong, parameters.power_steps));
   const auto smooth = [&](std::size_t row, RowSum& sum) {
     if (aggregates.of_row[row] == kNoIndex) return;
@@ -98,45 +145,6 @@ Prolongation smoothed_aggregation(const CsrMatrix& symmetric, const AggregationP
     }
   };
   return {sum_rows(strong.size(), smooth), aggregates.count};
-}
-
-CsrMatrix galerkin_map(const AdjacencyList<Index>& fine_pattern, const CsrMatrix& restriction,
-                       const CsrMatrix& prolongation, const AdjacencyList<Index>& coarse_pattern) {
-  // For each fine row, its entries in both triangles.
-  struct Neighbour {
-    Index column;
-    Index slot;
-  };
-  const auto whole_rows = bucket_rows<Neighbour>(fine_pattern.size(), [&](const auto& emit) {
-    for (Index i = 0; i < fine_pattern.size(); ++i) {
-      for (Index slot = fine_pattern.offsets[i]; slot < fine_pattern.offsets[i + 1]; ++slot) {
-        const Index j = fine_pattern.items[slot];
-        emit(i, {j, slot});
-        if (j != i) emit(j, {i, slot});
-      }
-    }
-  });
-  const auto add_slots = [&, columns = LocalNumbering(), merged = RowSum(),
-                          by_column = std::vector<std::vector<Entry>>()](Index row, CsrMatrix& out) mutable {
-    columns.clear();
-    for (const Index column : coarse_pattern[row]) columns(column);
-    by_column.resize(std::max(by_column.size(), columns.size()));
-    for (const Entry& left : restriction[row]) {
-      for (const auto [j, slot] : whole_rows[left.column]) {
-        for (const Entry& right : prolongation[j]) {
-          if (right.column <= row)
-            by_column[columns(right.column)].push_back({slot, left.value * right.value});
-        }
-      }
-    }
-    for (std::vector<Entry>& terms : std::span(by_column).first(columns.size())) {
-      for (const Entry& term : terms) merged.add(term.column, term.value);
-      merged.flush(out.items);
-      out.close_row();
-      terms.clear();
-    }
-  };
-  return build_row_groups<Entry>(coarse_pattern.size(), add_slots, 256);
 }
 
 }  // namespace mlqmc

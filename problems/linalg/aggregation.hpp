@@ -11,9 +11,16 @@
 namespace mlqmc {
 
 struct AggregationParameters {
-  /// The coupling of i and j is strong if -a_ij > strength · √(m_i m_j), where m_i = max_k -a_ik. So no
-  /// aggregate crosses a large jump of the coefficient, or grows along the long side of flat cells.
+  /// The coupling of i and j is strong if -a_ij > strength · √(m_i m_j) + positive_weight · √(n_i n_j), where
+  /// m_i and n_i are the sizes of the largest negative and positive couplings of row i. So no aggregate
+  /// crosses a large jump of the coefficient, or grows along the long side of flat cells.
   double strength = 0.25;
+  /// Flat obtuse cells, and flat cells of higher degree, have large negative couplings along their long side
+  /// that positive ones cancel. With 1, these are not taken for strong.
+  double positive_weight = 1;
+  /// A row without strong couplings, such as clay between two sands, still interpolates from those with
+  /// -a_ij > one_sided_strength · m_i. Else it would be 0 in every coarse function. None does with 1.
+  double one_sided_strength = 0.5;
   /// Couplings below this fraction of the diagonal are weak in any case, since the smoother alone solves such
   /// rows.
   double dominance = 0.01;
@@ -21,15 +28,14 @@ struct AggregationParameters {
   int power_steps = 6;
 };
 
+/// For the equation of the field, whose coefficient has no jumps and whose mass matrix is positive.
+inline constexpr AggregationParameters kPlainAggregation{.positive_weight = 0, .one_sided_strength = 1};
+
 struct Prolongation {
   CsrMatrix matrix;
   std::size_t coarse_size = 0;
 };
 
 Prolongation smoothed_aggregation(const CsrMatrix& symmetric, const AggregationParameters& parameters);
-
-/// The matrix that takes the values in the slots of A to those in the slots of Pᵀ A P.
-CsrMatrix galerkin_map(const AdjacencyList<Index>& fine_pattern, const CsrMatrix& restriction,
-                       const CsrMatrix& prolongation, const AdjacencyList<Index>& coarse_pattern);
 
 }  // namespace mlqmc

@@ -1,5 +1,7 @@
 #include "problems/linalg/amg.hpp"
 
+#include <cmath>
+
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {
@@ -15,6 +17,57 @@ std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale
   });
   return values;
 }
+
+/// Estimates the condition number of D⁻¹A as the largest entry of A⁻¹ D 1, grid by grid. It is huge where a
+/// body of high conductivity is held only through low conductivity.
+class ConditionEstimate {
+ public:
+  explicit ConditionEstimate(const LowerTriangle& finest) {
+    for (std::size_t row = 0; row < finest.pattern.size(); ++row) load_.push_back(finest.diagonal(row));
+  }
+
+  /// Takes in what the smoother of a grid would solve, and passes on to the next grid.
+  void add_grid(const LowerTriangle& matrix, const CsrMatrix& prolongation, std::size_t coarse_size) {
+    std::vector<double> coarse(coarse_size);
+    for (std::size_t row = 0; row < load_.size(); ++row) {
+      include(load_[row] / matrix.diagonal(row));
+      for (const auto [column, weight] : prolongation[row]) coarse[column] += weight * load_[row];
+    }
+    load_ = std::move(coarse);
+  }
+
+  void add_coarsest(const Cholesky& solver) {
+    const auto& [pattern, entries] = solver.reference();
+    std::vector<Pack> values(entries.size());
+    for (Index i = 0; i < pattern.size(); ++i) {
+      const Index own = pattern.offsets[i + 1] - 1;
+      for (Index slot = pattern.offsets[i]; slot <= own; ++slot) {
+        const Pack entry = Pack::filled(entries[slot]);
+        values[slot] += entry;
+        if (slot == own) break;
+        values[own] += entry;
+        values[pattern.offsets[pattern.items[slot] + 1] - 1] += entry;
+      }
+    }
+    Cholesky::LaneFactors factors = solver.make_lane_factors();
+    solver.factorize(values, factors);
+    std::vector<Pack> x(load_.size());
+    std::ranges::transform(load_, x.begin(), Pack::filled);
+    solver.substitute(factors, x);
+    for (const Pack& entry : x) include(entry[0]);
+  }
+
+  [[nodiscard]] double value() const { return largest_; }
+
+ private:
+  /// A matrix that round-off has made singular gives a huge value of either sign, or none.
+  void include(double value) {
+    largest_ = std::isnan(value) ? HUGE_VAL : std::max(largest_, std::abs(value));
+  }
+
+  std::vector<double> load_;
+  double largest_ = 1;
+};
 
 }  // namespace
 
@@ -38,51 +91,75 @@ Amg::Amg(const CsrMatrix& reference, Values values, const AmgParameters& paramet
     prolongations.push_back(std::move(prolongation));
   }
   scale_ = 1 / finest().matrix.values.front();
-  run_tasks(grids_.size(), [&](std::size_t depth) {
-    Grid& grid = grids_[depth];
-    const AdjacencyList<Index>& coarser =
-        depth + 1 < grids_.size() ? grids_[depth + 1].matrix.pattern : coarsest_->pattern();
-    const CsrMatrix restriction = transpose(prolongations[depth], coarser.size());
-    grid.prolongation = to_float(prolongations[depth]);
-    grid.restriction = to_float(restriction);
-    if (values == Values::kShared) {
-      grid.sweep_values = shared_sweep_values(grid.matrix, scale_);
-    } else {
-      grid.coarser_values = galerkin_map(grid.matrix.pattern, restriction, prolongations[depth], coarser);
-    }
-  });
+  if (values == Values::kPerLane) {
+    ConditionEstimate condition(finest().matrix);
+    for (std::size_t depth = 0; depth < grids_.size(); ++depth)
+      condition.add_grid(grids_[depth].matrix, prolongations[depth], pattern_below(depth).size());
+    condition.add_coarsest(*coarsest_);
+    single_precision_ = condition.value() <= parameters.single_precision_condition;
+  }
+  run_tasks(grids_.size(), [&](std::size_t depth) { set_transfers(depth, std::move(prolongations[depth])); });
 }
 
-Amg::VCycle::VCycle(const Amg& amg)
+const AdjacencyList<Index>& Amg::pattern_below(std::size_t depth) const {
+  return depth + 1 < grids_.size() ? grids_[depth + 1].matrix.pattern : coarsest_->pattern();
+}
+
+void Amg::set_transfers(std::size_t depth, CsrMatrix prolongation) {
+  Grid& grid = grids_[depth];
+  CsrMatrix restriction = transpose(prolongation, pattern_below(depth).size());
+  if (values_ == Values::kShared) {
+    grid.sweep_values = shared_sweep_values(grid.matrix, scale_);
+  } else {
+    grid.coarser_values = galerkin_map(grid.matrix.pattern, restriction, prolongation, pattern_below(depth));
+  }
+  if (single_precision_) {
+    grid.transfers = Transfers<float>{to_float(prolongation), to_float(restriction)};
+  } else {
+    grid.transfers = Transfers<double>{std::move(prolongation), std::move(restriction)};
+  }
+}
+
+template <class T>
+Amg::VCycle<T>::VCycle(const Amg& amg)
     : amg_(&amg),
       scale_(Pack::filled(amg.scale_)),
+      diagonal_(amg.values_ == Values::kPerLane ? amg.order_.size() : 0),
       coarsest_factors_(amg.coarsest_->make_lane_factors()),
       coarsest_x_(amg.coarsest_->order().size()) {
+  using Vector = std::vector<PackOf<T>>;
   for (const Grid& grid : amg.grids_) {
     const std::size_t size = grid.matrix.pattern.size();
     const std::size_t slots = amg.values_ == Values::kPerLane ? grid.matrix.values.size() : 0;
-    grids_.push_back({std::vector<FloatPack>(size), std::vector<FloatPack>(size),
-                      std::vector<FloatPack>(size), std::vector<FloatPack>(slots),
-                      std::vector<Pack>(grid.coarser_values.size())});
+    grids_.push_back({Vector(size), Vector(size), Vector(size), Vector(slots),
+                      std::vector<Pack>(grid.coarser_values.from_slots.size())});
   }
-  grids_.push_back({std::vector<FloatPack>(coarsest_x_.size()), std::vector<FloatPack>(coarsest_x_.size())});
+  grids_.push_back({Vector(coarsest_x_.size()), Vector(coarsest_x_.size())});
 }
 
-std::bitset<kLanes> Amg::VCycle::set_values(std::span<const Pack> values) {
-  for (std::size_t lane = 0; lane < kLanes; ++lane) scale_[lane] = 1 / values.front()[lane];
+template <class T>
+std::bitset<kLanes> Amg::VCycle<T>::set_values(std::span<const Pack> values) {
   for (std::size_t depth = 0; depth < amg_->grids_.size(); ++depth) {
     const Grid& grid = amg_->grids_[depth];
+    const AdjacencyList<Index>& pattern = grid.matrix.pattern;
     Vectors& own = grids_[depth];
-    for_each_range(own.x.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
-      round_for_sweeps(grid.matrix.pattern, values.data(), scale_, own.sweep_values.data(), first, last);
+    grid.ranges.forward([&](std::size_t, Index first, Index last) {
+      compute_diagonal(pattern, values.data(), diagonal_.data(), first, last);
     });
-    multiply(grid.coarser_values, values, own.coarser_values);
+    for (std::size_t lane = 0; depth == 0 && lane < kLanes; ++lane)
+      scale_[lane] = 1 / diagonal_.front()[lane];
+    for_each_range(pattern.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+      prepare_sweeps(pattern, values.data(), diagonal_.data(), scale_, own.sweep_values.data(), first, last);
+    });
+    multiply(grid.coarser_values.from_slots, values, own.coarser_values);
+    multiply_add(grid.coarser_values.from_diagonal, diagonal_, own.coarser_values);
     values = own.coarser_values;
   }
   return amg_->coarsest_->factorize(values, coarsest_factors_);
 }
 
-void Amg::VCycle::solve_coarsest() {
+template <class T>
+void Amg::VCycle<T>::solve_coarsest() {
   Vectors& own = grids_.back();
   Pack unscale;
   for (std::size_t lane = 0; lane < kLanes; ++lane) unscale[lane] = 1 / scale_[lane];
@@ -90,34 +167,33 @@ void Amg::VCycle::solve_coarsest() {
     for (std::size_t lane = 0; lane < kLanes; ++lane)
       coarsest_x_[row][lane] = own.b[row][lane] * unscale[lane];
   }
-  if (amg_->values_ == Values::kShared) {
-    amg_->coarsest_->substitute(coarsest_x_);
-  } else {
-    amg_->coarsest_->substitute(coarsest_factors_, coarsest_x_);
-  }
+  amg_->coarsest_->substitute(coarsest_factors_, coarsest_x_);
   for (std::size_t row = 0; row < own.b.size(); ++row) {
     for (std::size_t lane = 0; lane < kLanes; ++lane)
-      own.x[row][lane] = static_cast<float>(coarsest_x_[row][lane]);
+      own.x[row][lane] = static_cast<T>(coarsest_x_[row][lane]);
   }
 }
 
-void Amg::VCycle::v_cycle(std::size_t depth) {
+template <class T>
+void Amg::VCycle<T>::v_cycle(std::size_t depth) {
   if (depth == amg_->grids_.size()) {
     solve_coarsest();
     return;
   }
   const Grid& grid = amg_->grids_[depth];
+  const auto& [prolongation, restriction] = std::get<Transfers<T>>(grid.transfers);
   Vectors& own = grids_[depth];
   Vectors& coarser = grids_[depth + 1];
-  const bool shared = amg_->values_ == Values::kShared;
-  const TriangleView<float> a{&grid.matrix.pattern, shared ? grid.sweep_values.data() : nullptr,
-                              shared ? nullptr : own.sweep_values.data()};
+  TriangleView<T> a{&grid.matrix.pattern, nullptr, own.sweep_values.data()};
+  if constexpr (std::is_same_v<T, float>) {
+    if (amg_->values_ == Values::kShared) a = {a.pattern, grid.sweep_values.data(), nullptr};
+  }
   grid.ranges.forward([&](std::size_t, Index first, Index last) {
     forward_sweep(a, own.b.data(), own.x.data(), own.r.data(), first, last);
   });
-  multiply(grid.restriction, own.r, coarser.b);
+  multiply(restriction, own.r, coarser.b);
   v_cycle(depth + 1);
-  multiply_add(grid.prolongation, coarser.x, own.x);
+  multiply_add(prolongation, coarser.x, own.x);
   for_each_range(own.b.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
     std::copy(own.b.data() + first, own.b.data() + last, own.r.data() + first);
   });
@@ -125,5 +201,8 @@ void Amg::VCycle::v_cycle(std::size_t depth) {
     backward_sweep(a, own.x.data(), own.r.data(), first, last);
   });
 }
+
+template class Amg::VCycle<float>;
+template class Amg::VCycle<double>;
 
 }  // namespace mlqmc

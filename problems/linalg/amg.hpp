@@ -8,9 +8,11 @@
 #pragma once
 
 #include <optional>
+#include <variant>
 
 #include "problems/linalg/aggregation.hpp"
 #include "problems/linalg/cholesky.hpp"
+#include "problems/linalg/galerkin.hpp"
 #include "problems/linalg/gauss_seidel.hpp"
 #include "problems/linalg/sweep_order.hpp"
 
@@ -20,29 +22,39 @@ struct AmgParameters {
   AggregationParameters aggregation;
   /// A grid with at most this many rows is solved by Cholesky, which then costs less than further grids.
   std::size_t coarsest_size = 120;
+  /// The V-cycle runs in single precision, which moves half the bytes, unless the condition number of D⁻¹A
+  /// exceeds this. Rounding a smooth vector to a relative ε changes its energy by ε² times that number.
+  double single_precision_condition = 1e10;
 };
 
 /// The prolongations are built once, from the reference matrix. A sample's own matrix only changes the values
 /// of Pᵀ A P.
 class Amg {
  public:
+  template <class T>
+  struct Transfers {
+    AdjacencyList<EntryOf<T>> prolongation;
+    AdjacencyList<EntryOf<T>> restriction;
+  };
+
   struct Grid {
     LowerTriangle matrix;
     SweepRanges ranges;
+    std::variant<Transfers<float>, Transfers<double>> transfers;
     std::vector<float> sweep_values;  ///< If shared.
-    FloatCsrMatrix prolongation;
-    FloatCsrMatrix restriction;
-    CsrMatrix coarser_values;  ///< If per lane: from this grid's slots to the next one's.
+    GalerkinMap coarser_values;       ///< If per lane.
   };
 
-  Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters = {});
+  Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters);
 
   /// The rows of the reference matrix, in the order of the finest grid.
   [[nodiscard]] std::span<const Index> order() const { return order_; }
   [[nodiscard]] const Grid& finest() const { return grids_.front(); }
+  [[nodiscard]] bool single_precision() const { return single_precision_; }
 
-  /// One cycle with Gauss–Seidel forward before and backward after each coarse correction: a symmetric
-  /// approximation of A⁻¹ up to a factor. It runs in single precision, so it moves half the bytes.
+  /// The scratch space of one V-cycle at a time, which approximates A⁻¹ up to a factor. T is float if
+  /// `single_precision()`, and else double.
+  template <class T>
   class VCycle {
    public:
     explicit VCycle(const Amg& amg);
@@ -50,16 +62,16 @@ class Amg {
     /// Takes each lane's own matrix. Returns the lanes where it is not positive definite.
     std::bitset<kLanes> set_values(std::span<const Pack> values);
 
-    [[nodiscard]] std::span<FloatPack> input() { return grids_.front().b; }
-    [[nodiscard]] std::span<const FloatPack> output() const { return grids_.front().x; }
+    [[nodiscard]] std::span<PackOf<T>> input() { return grids_.front().b; }
+    [[nodiscard]] std::span<const PackOf<T>> output() const { return grids_.front().x; }
     void apply() { v_cycle(0); }
 
    private:
     struct Vectors {
-      std::vector<FloatPack> b;
-      std::vector<FloatPack> x;
-      std::vector<FloatPack> r;
-      std::vector<FloatPack> sweep_values;
+      std::vector<PackOf<T>> b;
+      std::vector<PackOf<T>> x;
+      std::vector<PackOf<T>> r;
+      std::vector<PackOf<T>> sweep_values;
       std::vector<Pack> coarser_values;
     };
 
@@ -69,12 +81,17 @@ class Amg {
     const Amg* amg_;
     std::vector<Vectors> grids_;  ///< One more than the Amg's, for the coarsest.
     Pack scale_;
+    std::vector<Pack> diagonal_;  ///< Of the grid being set.
     Cholesky::LaneFactors coarsest_factors_;
     std::vector<Pack> coarsest_x_;
   };
 
  private:
+  [[nodiscard]] const AdjacencyList<Index>& pattern_below(std::size_t depth) const;
+  void set_transfers(std::size_t depth, CsrMatrix prolongation);
+
   Values values_;
+  bool single_precision_ = true;
   double scale_;  ///< Brings the reference matrix into the range of floats.
   std::vector<Index> order_;
   std::vector<Grid> grids_;

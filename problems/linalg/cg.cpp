@@ -8,101 +8,125 @@
 namespace mlqmc {
 namespace {
 
+/// Once √(rᵀz) has fallen by this factor, the updated residual has little in common with b - A x.
+constexpr double kAttainableReduction = 1e-14;
+
+/// T is the precision of the preconditioner.
+template <class T>
 class CgWorker final : public Solver::Worker {
  public:
   CgWorker(const Amg& amg, double tolerance)
       : grid_(&amg.finest()),
         tolerance_(tolerance),
         cycle_(amg),
+        a_{&grid_->matrix.pattern, grid_->matrix.values.data(), nullptr},
         r_(amg.order().size()),
         p_(r_.size()),
         q_(r_.size()),
-        partial_pAp_(grid_->ranges.size()) {}
+        partial_sums_(grid_->ranges.size()) {}
 
-  SolveReport solve(std::span<const Pack> values, std::span<Pack> x) override {
-    SolveReport report;
-    if (!values.empty()) report.failed = cycle_.set_values(values);
-    begin(x);
-    std::bitset<kLanes> running = ~report.failed;
-    Pack first_rz{};
+  void set_values(std::span<const Pack> values) override {
+    a_ = {a_.pattern, nullptr, values.data()};
+    indefinite_ = cycle_.set_values(values);
+  }
+
+  // A lane that has stopped takes steps of length 0.
+  SolveReport solve(std::span<Pack> x, const StoppingTest& test) override {
+    SolveReport report{indefinite_};
+    std::bitset<kLanes> running = ~indefinite_;
+    const double reduction = test ? kAttainableReduction : tolerance_;
+    start(x);
+    Pack target{};
     Pack previous_rz{};
-    for (;; ++report.iterations) {
+    while (running.any()) {
       const Pack rz = precondition();
-      if (report.iterations == 0) first_rz = rz;
-      for (std::size_t lane = 0; lane < kLanes; ++lane) {
-        if (!running[lane]) continue;
-        const bool positive = rz[lane] >= 0 && std::isfinite(rz[lane]);
-        const bool converged = positive && rz[lane] <= tolerance_ * tolerance_ * first_rz[lane];
-        report.failed[lane] = !positive || (!converged && report.iterations == AmgCg::kMaxIterations);
-        running[lane] = !converged && !report.failed[lane];
-      }
+      if (report.iterations == 0) target = reduction * reduction * rz;
+      stop_lanes(rz, target, running, report);
       if (running.none()) break;
       cg_.beta = report.iterations == 0 ? Pack{} : quotient(rz, previous_rz, running);
-      cg_.alpha = quotient(rz, next_direction(values), running);
+      const Pack pAp = next_direction();
+      cg_.alpha = quotient(rz, pAp, running);
+      const Pack residual_norm = next_residual();
+      if (test) running &= ~test({x, p_, cg_.alpha, residual_norm}, running);
       previous_rz = rz;
+      ++report.iterations;
     }
-    for_all_rows(update_solution);
+    for_each_range(x.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+      update_solution(x.data(), cg_.alpha, p_.data(), first, last);
+    });
     return report;
   }
 
  private:
-  /// A lane that has stopped takes steps of length 0.
   static Pack quotient(const Pack& a, const Pack& b, std::bitset<kLanes> running) {
     Pack result;
     for (std::size_t lane = 0; lane < kLanes; ++lane) result[lane] = running[lane] ? a[lane] / b[lane] : 0;
     return result;
   }
 
-  template <class Kernel>
-  void for_all_rows(Kernel kernel) const {
-    for_each_range(r_.size(), kRowsPerTask,
-                   [&](std::size_t first, std::size_t last) { kernel(cg_, first, last); });
+  /// Stops the lanes that have reached the target, broken down, or run out of iterations.
+  static void stop_lanes(const Pack& rz, const Pack& target, std::bitset<kLanes>& running,
+                         SolveReport& report) {
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      if (!running[lane]) continue;
+      const bool positive = rz[lane] >= 0 && std::isfinite(rz[lane]);
+      const bool converged = positive && rz[lane] <= target[lane];
+      report.failed[lane] = !positive || (!converged && report.iterations == AmgCg::kMaxIterations);
+      running[lane] = !converged && !report.failed[lane];
+    }
   }
 
-  template <class Kernel>
-  [[nodiscard]] Pack sum_over_rows(Kernel kernel) const {
-    return sum_over_ranges(r_.size(),
-                           [&](std::size_t first, std::size_t last) { return kernel(cg_, first, last); });
-  }
-
-  void begin(std::span<Pack> x) {
+  /// x = 0 and r = b.
+  void start(std::span<Pack> x) {
     cg_ = {x.data(), r_.data(), p_.data(), q_.data(), cycle_.input().data(), cycle_.output().data()};
-    const Pack size = sum_over_rows(initialize);
+    const Pack norm = sum_over_ranges(r_.size(), [&](std::size_t first, std::size_t last) {
+      return initialize(cg_.x, cg_.r, cg_.p, cg_.q, first, last);
+    });
     for (std::size_t lane = 0; lane < kLanes; ++lane)
-      cg_.scale[lane] = size[lane] == 0 ? 1 : static_cast<double>(r_.size()) / size[lane];
+      cg_.scale[lane] = norm[lane] == 0 ? 1 : static_cast<double>(r_.size()) / norm[lane];
+    next_residual();
   }
 
-  /// Updates r and z, and returns rᵀz.
+  /// z = M⁻¹ r. Returns rᵀz.
   Pack precondition() {
-    for_all_rows(update_residual);
     cycle_.apply();
-    return sum_over_rows(dot_rz);
+    return sum_over_ranges(r_.size(),
+                           [&](std::size_t first, std::size_t last) { return dot_rz(cg_, first, last); });
   }
 
-  /// Updates x, p and q, and returns pᵀA p.
-  Pack next_direction(std::span<const Pack> values) {
-    const TriangleView<double> a{&grid_->matrix.pattern,
-                                 values.empty() ? grid_->matrix.values.data() : nullptr, values.data()};
+  /// Takes the previous step in x, and sets p = z + β p. Returns pᵀA p.
+  Pack next_direction() {
     grid_->ranges.forward([&](std::size_t range, Index first, Index last) {
-      partial_pAp_[range] = update_direction(a, cg_, first, last);
+      partial_sums_[range] = update_direction(a_, cg_, first, last);
     });
     Pack total{};
-    for (const Pack& part : partial_pAp_) total += part;
+    for (const Pack& part : partial_sums_) total += part;
     return total;
+  }
+
+  /// r -= α A p. Returns Σ |r_i|.
+  Pack next_residual() {
+    return sum_over_ranges(
+        r_.size(), [&](std::size_t first, std::size_t last) { return update_residual(cg_, first, last); });
   }
 
   const Amg::Grid* grid_;
   double tolerance_;
-  Amg::VCycle cycle_;
+  Amg::VCycle<T> cycle_;
+  TriangleView<double> a_;
+  std::bitset<kLanes> indefinite_;
   std::vector<Pack> r_;
   std::vector<Pack> p_;
   std::vector<Pack> q_;
-  std::vector<Pack> partial_pAp_;
-  CgVectors cg_{};
+  std::vector<Pack> partial_sums_;
+  CgVectors<T> cg_{};
 };
 
 }  // namespace
 
-std::unique_ptr<Solver::Worker> AmgCg::worker() const { return std::make_unique<CgWorker>(amg_, tolerance_); }
+std::unique_ptr<Solver::Worker> AmgCg::worker() const {
+  if (amg_.single_precision()) return std::make_unique<CgWorker<float>>(amg_, tolerance_);
+  return std::make_unique<CgWorker<double>>(amg_, tolerance_);
+}
 
 }  // namespace mlqmc

@@ -11,14 +11,15 @@
 
 namespace mlqmc {
 
-/// Each lane has its own step lengths, and stops for good once
-/// √(rᵀ M⁻¹ r), which is close to its error in the energy norm, has fallen by the tolerance.
+/// Each lane has its own step lengths, and stops on its own. Without a stopping test, that is when √(rᵀz),
+/// which is close to the error in the energy norm, has fallen by the tolerance.
 class AmgCg final : public Solver {
  public:
   static constexpr int kMaxIterations = 1000;
 
   AmgCg(const CsrMatrix& reference, Values values, double tolerance)
-      : amg_(reference, values), tolerance_(tolerance) {}
+      : amg_(reference, values, {values == Values::kShared ? kPlainAggregation : AggregationParameters{}}),
+        tolerance_(tolerance) {}
 
   [[nodiscard]] std::span<const Index> order() const override { return amg_.order(); }
   [[nodiscard]] const AdjacencyList<Index>& pattern() const override { return amg_.finest().matrix.pattern; }

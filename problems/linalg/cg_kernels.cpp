@@ -10,74 +10,113 @@ HWY_BEFORE_NAMESPACE();
 namespace mlqmc::HWY_NAMESPACE {
 namespace {
 
-template <class Value>
+/// The part of row i of A p that the stored triangle gives, for a shared matrix. Adds the transposed terms to
+/// the earlier rows of q, and this row's terms of pᵀA p to the total.
+HWY_INLINE Doubles multiply_row(const Index* columns, const double* values, std::size_t first,
+                                std::size_t diagonal, const Doubles& p_i, const Pack* p, Pack* q,
+                                Doubles& total) {
+  Doubles lower = 0;
+  for (std::size_t slot = first; slot < diagonal; ++slot) {
+    const Doubles a = load(values[slot]);
+    const std::size_t j = columns[slot];
+    lower = add_product(lower, a, load(p[j]));
+    store(add_product(load(q[j]), a, p_i), q[j]);
+  }
+  const Doubles sum = add_product(lower, load(values[diagonal]), p_i);
+  total = add_product(total, p_i, sum + lower);
+  return sum;
+}
+
+/// The same in row-sum form, where pᵀA p = Σ s_i p_i² - Σ_(j<i) a_ij (p_j - p_i)².
+HWY_INLINE Doubles multiply_row(const Index* columns, const Pack* values, std::size_t first,
+                                std::size_t diagonal, const Doubles& p_i, const Pack* p, Pack* q,
+                                Doubles& total) {
+  Doubles sum = load(values[diagonal]) * p_i;
+  Doubles energy = sum * p_i;
+  for (std::size_t slot = first; slot < diagonal; ++slot) {
+    const std::size_t j = columns[slot];
+    const Doubles difference = load(p[j]) - p_i;
+    const Doubles flux = load(values[slot]) * difference;
+    sum = sum + flux;
+    energy = subtract_product(energy, flux, difference);
+    store(load(q[j]) - flux, q[j]);
+  }
+  total = total + energy;
+  return sum;
+}
+
+template <class Value, class T>
 HWY_INLINE void update_direction_with(const AdjacencyList<Index>& pattern, const Value* values,
-                                      const CgVectors& cg, std::size_t first, std::size_t last, Pack& pAp) {
+                                      const CgVectors<T>& cg, std::size_t first, std::size_t last,
+                                      Pack& pap) {
   const Index* offsets = pattern.offsets.data();
   const Index* columns = pattern.items.data();
-  const auto [x, r, p, q, rounded, z, alpha, beta, scale] = cg;
+  const auto [x, r, p, q, scaled_r, z, alpha, beta, scale] = cg;
   Doubles total = 0;
   for (std::size_t i = first; i < last; ++i) {
     const Doubles old = load(p[i]);
     store(add_product(load(x[i]), load(alpha), old), x[i]);
-    const Doubles own = add_product(load_widened(z[i]), load(beta), old);
-    store(own, p[i]);
-    Doubles lower = 0;
-    const std::size_t diagonal = offsets[i + 1] - 1;
-    for (std::size_t slot = offsets[i]; slot < diagonal; ++slot) {
-      const Doubles a = load(values[slot]);
-      const std::size_t j = columns[slot];
-      lower = add_product(lower, a, load(p[j]));
-      store(add_product(load(q[j]), a, own), q[j]);
-    }
-    const Doubles sum = add_product(lower, load(values[diagonal]), own);
-    store(sum, q[i]);
-    total = add_product(total, own, sum + lower);
+    const Doubles p_i = add_product(load_widened(z[i]), load(beta), old);
+    store(p_i, p[i]);
+    store(multiply_row(columns, values, offsets[i], offsets[i + 1] - 1, p_i, p, q, total), q[i]);
   }
-  store(total, pAp);
+  store(total, pap);
+}
+
+template <class T>
+void update_direction_rows(const TriangleView<double>& a, const CgVectors<T>& cg, std::size_t first,
+                           std::size_t last, Pack& pap) {
+  if (a.shared != nullptr) {
+    update_direction_with(*a.pattern, a.shared, cg, first, last, pap);
+  } else {
+    update_direction_with(*a.pattern, a.per_lane, cg, first, last, pap);
+  }
+}
+
+template <class T>
+void update_residual_rows(const CgVectors<T>& cg, std::size_t first, std::size_t last, Pack& norm) {
+  const auto [x, r, p, q, scaled_r, z, alpha, beta, scale] = cg;
+  Doubles total = 0;
+  for (std::size_t i = first; i < last; ++i) {
+    const Doubles residual = subtract_product(load(r[i]), load(alpha), load(q[i]));
+    store(residual, r[i]);
+    store_narrowed(residual * load(scale), scaled_r[i]);
+    total = total + abs(residual);
+  }
+  store(total, norm);
+}
+
+template <class T>
+void dot_rz_rows(const CgVectors<T>& cg, std::size_t first, std::size_t last, Pack& rz) {
+  Doubles total = 0;
+  for (std::size_t i = first; i < last; ++i)
+    total = add_product(total, load_widened(cg.scaled_r[i]), load_widened(cg.z[i]));
+  store(total / load(cg.scale), rz);
 }
 
 }  // namespace
 
-void initialize_lanes(const CgVectors& cg, std::size_t first, std::size_t last, Pack& size) {
+// Highway dispatches by name, so each instance of a template needs one.
+constexpr auto& update_residual_floats = update_residual_rows<float>;
+constexpr auto& update_residual_doubles = update_residual_rows<double>;
+constexpr auto& dot_rz_floats = dot_rz_rows<float>;
+constexpr auto& dot_rz_doubles = dot_rz_rows<double>;
+constexpr auto& update_direction_floats = update_direction_rows<float>;
+constexpr auto& update_direction_doubles = update_direction_rows<double>;
+
+void initialize_rows(Pack* x, Pack* r, Pack* p, Pack* q, std::size_t first, std::size_t last, Pack& norm) {
   Doubles total = 0;
   for (std::size_t i = first; i < last; ++i) {
-    const Doubles b = load(cg.x[i]);
-    store(b, cg.r[i]);
-    for (Pack* vector : {cg.x, cg.p, cg.q}) store(Doubles(0), vector[i]);
+    const Doubles b = load(x[i]);
+    store(b, r[i]);
+    for (Pack* vector : {x, p, q}) store(Doubles(0), vector[i]);
     total = total + abs(b);
   }
-  store(total, size);
+  store(total, norm);
 }
 
-void update_residual_lanes(const CgVectors& cg, std::size_t first, std::size_t last) {
-  const auto [x, r, p, q, rounded, z, alpha, beta, scale] = cg;
-  for (std::size_t i = first; i < last; ++i) {
-    const Doubles residual = subtract_product(load(r[i]), load(alpha), load(q[i]));
-    store(residual, r[i]);
-    store_narrowed(residual * load(scale), rounded[i]);
-  }
-}
-
-void dot_rz_lanes(const CgVectors& cg, std::size_t first, std::size_t last, Pack& product) {
-  Doubles total = 0;
-  for (std::size_t i = first; i < last; ++i)
-    total = add_product(total, load_widened(cg.rounded[i]), load_widened(cg.z[i]));
-  store(total / load(cg.scale), product);
-}
-
-void update_direction_lanes(const TriangleView<double>& a, const CgVectors& cg, std::size_t first,
-                            std::size_t last, Pack& pAp) {
-  if (a.shared != nullptr) {
-    update_direction_with(*a.pattern, a.shared, cg, first, last, pAp);
-  } else {
-    update_direction_with(*a.pattern, a.per_lane, cg, first, last, pAp);
-  }
-}
-
-void update_solution_lanes(const CgVectors& cg, std::size_t first, std::size_t last) {
-  for (std::size_t i = first; i < last; ++i)
-    store(add_product(load(cg.x[i]), load(cg.alpha), load(cg.p[i])), cg.x[i]);
+void update_solution_rows(Pack* x, const Pack& alpha, const Pack* p, std::size_t first, std::size_t last) {
+  for (std::size_t i = first; i < last; ++i) store(add_product(load(x[i]), load(alpha), load(p[i])), x[i]);
 }
 
 }  // namespace mlqmc::HWY_NAMESPACE
@@ -86,37 +125,61 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mlqmc {
 
-HWY_EXPORT(initialize_lanes);
-HWY_EXPORT(update_residual_lanes);
-HWY_EXPORT(dot_rz_lanes);
-HWY_EXPORT(update_direction_lanes);
-HWY_EXPORT(update_solution_lanes);
+HWY_EXPORT(initialize_rows);
+HWY_EXPORT(update_residual_floats);
+HWY_EXPORT(update_residual_doubles);
+HWY_EXPORT(dot_rz_floats);
+HWY_EXPORT(dot_rz_doubles);
+HWY_EXPORT(update_direction_floats);
+HWY_EXPORT(update_direction_doubles);
+HWY_EXPORT(update_solution_rows);
 
-Pack initialize(const CgVectors& cg, std::size_t first, std::size_t last) {
-  Pack size;
-  HWY_DYNAMIC_DISPATCH(initialize_lanes)(cg, first, last, size);
-  return size;
+Pack initialize(Pack* x, Pack* r, Pack* p, Pack* q, std::size_t first, std::size_t last) {
+  Pack norm;
+  HWY_DYNAMIC_DISPATCH(initialize_rows)(x, r, p, q, first, last, norm);
+  return norm;
 }
 
-void update_residual(const CgVectors& cg, std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(update_residual_lanes)(cg, first, last);
+Pack update_residual(const CgVectors<float>& cg, std::size_t first, std::size_t last) {
+  Pack norm;
+  HWY_DYNAMIC_DISPATCH(update_residual_floats)(cg, first, last, norm);
+  return norm;
 }
 
-Pack dot_rz(const CgVectors& cg, std::size_t first, std::size_t last) {
-  Pack product;
-  HWY_DYNAMIC_DISPATCH(dot_rz_lanes)(cg, first, last, product);
-  return product;
+Pack update_residual(const CgVectors<double>& cg, std::size_t first, std::size_t last) {
+  Pack norm;
+  HWY_DYNAMIC_DISPATCH(update_residual_doubles)(cg, first, last, norm);
+  return norm;
 }
 
-Pack update_direction(const TriangleView<double>& a, const CgVectors& cg, std::size_t first,
+Pack dot_rz(const CgVectors<float>& cg, std::size_t first, std::size_t last) {
+  Pack rz;
+  HWY_DYNAMIC_DISPATCH(dot_rz_floats)(cg, first, last, rz);
+  return rz;
+}
+
+Pack dot_rz(const CgVectors<double>& cg, std::size_t first, std::size_t last) {
+  Pack rz;
+  HWY_DYNAMIC_DISPATCH(dot_rz_doubles)(cg, first, last, rz);
+  return rz;
+}
+
+Pack update_direction(const TriangleView<double>& a, const CgVectors<float>& cg, std::size_t first,
                       std::size_t last) {
-  Pack pAp;
-  HWY_DYNAMIC_DISPATCH(update_direction_lanes)(a, cg, first, last, pAp);
-  return pAp;
+  Pack pap;
+  HWY_DYNAMIC_DISPATCH(update_direction_floats)(a, cg, first, last, pap);
+  return pap;
 }
 
-void update_solution(const CgVectors& cg, std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(update_solution_lanes)(cg, first, last);
+Pack update_direction(const TriangleView<double>& a, const CgVectors<double>& cg, std::size_t first,
+                      std::size_t last) {
+  Pack pap;
+  HWY_DYNAMIC_DISPATCH(update_direction_doubles)(a, cg, first, last, pap);
+  return pap;
+}
+
+void update_solution(Pack* x, const Pack& alpha, const Pack* p, std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(update_solution_rows)(x, alpha, p, first, last);
 }
 
 }  // namespace mlqmc

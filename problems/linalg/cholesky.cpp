@@ -45,30 +45,39 @@ HWY_INLINE void solve_with(const AdjacencyList<Index>& columns, const Value* val
 
 }  // namespace
 
-/// Row by row: row i of L D solves a triangular system with the rows above it.
-void factorize_lanes(const AdjacencyList<Index>& pattern, const Pack* matrix,
+/// Left-looking: each column is that of A, less multiples of the columns before it.
+void factorize_lanes(const AdjacencyList<Cholesky::Place>& matrix_columns, const Pack* matrix,
                      const AdjacencyList<Index>& columns, const AdjacencyList<Cholesky::Place>& factor_rows,
-                     Cholesky::LaneFactors& factors) {
-  Pack* row = factors.row.data();
+                     Cholesky::LaneFactors& factors, Pack& positive) {
+  Pack* column = factors.column.data();
   Pack* values = factors.values.data();
-  Pack* inverse_diagonal = factors.inverse_diagonal.data();
+  Pack* diagonal = factors.diagonal.data();
+  Pack* row_sums = factors.row_sums.data();
   const Index* offsets = columns.offsets.data();
   const Index* rows = columns.items.data();
-  for (std::size_t i = 0; i < pattern.size(); ++i) {
-    const Index diagonal = pattern.offsets[i + 1] - 1;
-    for (Index slot = pattern.offsets[i]; slot < diagonal; ++slot)
-      store(load(matrix[slot]), row[pattern.items[slot]]);
-    Doubles pivot = load(matrix[diagonal]);
-    for (const auto [j, slot] : factor_rows[i]) {
-      const Doubles scaled = load(row[j]);
-      store(Doubles(0), row[j]);
-      eliminate(rows, values, offsets[j], slot, scaled, row);
-      const Doubles entry = scaled * load(inverse_diagonal[j]);
-      store(entry, values[slot]);
-      pivot = subtract_product(pivot, entry, scaled);
+  Doubles all_positive = 1;
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    const auto entries = matrix_columns[j];
+    for (const auto [i, slot] : entries.subspan(1)) store(load(matrix[slot]), column[i]);
+    Doubles pivot = load(matrix[entries.front().slot]);
+    for (const auto [k, slot] : factor_rows[j]) {
+      const Doubles entry = load(values[slot]);
+      pivot = subtract_product(pivot, entry, load(row_sums[k]));
+      eliminate(rows, values, slot + 1, offsets[k + 1], entry * load(diagonal[k]), column);
     }
-    store(1.0 / pivot, inverse_diagonal[i]);
+    store(pivot, row_sums[j]);
+    for (std::size_t slot = offsets[j]; slot < offsets[j + 1]; ++slot)
+      pivot = pivot - load(column[rows[slot]]);
+    const Doubles inverse = 1.0 / pivot;
+    store(pivot, diagonal[j]);
+    store(inverse, factors.inverse_diagonal[j]);
+    all_positive = if_positive(min(pivot, inverse), all_positive, 0.0);
+    for (std::size_t slot = offsets[j]; slot < offsets[j + 1]; ++slot) {
+      store(load(column[rows[slot]]) * inverse, values[slot]);
+      store(Doubles(0), column[rows[slot]]);
+    }
   }
+  store(all_positive, positive);
 }
 
 void solve_shared(const Factorization& factor, Pack* x) {
@@ -77,18 +86,6 @@ void solve_shared(const Factorization& factor, Pack* x) {
 
 void solve_lanes(const AdjacencyList<Index>& columns, const Cholesky::LaneFactors& factors, Pack* x) {
   solve_with(columns, factors.values.data(), factors.inverse_diagonal.data(), x);
-}
-
-/// The least ratio of a pivot to the diagonal entry it came from, or 0 if one is not a positive number.
-void least_pivot(const AdjacencyList<Index>& pattern, const Pack* matrix, const Pack* inverse_diagonal,
-                 Pack& out) {
-  Doubles growth = 1;
-  for (std::size_t i = 0; i < pattern.size(); ++i) {
-    const Doubles inverse = load(inverse_diagonal[i]);
-    const Doubles ratio = inverse * load(matrix[pattern.offsets[i + 1] - 1]);
-    growth = max(growth, if_positive(inverse, ratio, std::numeric_limits<double>::infinity()));
-  }
-  store(1.0 / growth, out);
 }
 
 }  // namespace mlqmc::HWY_NAMESPACE
@@ -100,71 +97,72 @@ namespace mlqmc {
 HWY_EXPORT(factorize_lanes);
 HWY_EXPORT(solve_shared);
 HWY_EXPORT(solve_lanes);
-HWY_EXPORT(least_pivot);
 
 namespace {
-
-/// A pivot this much smaller than its diagonal entry has lost all but three digits to cancellation.
-constexpr double kLeastPivot = 1e-13;
 
 class CholeskyWorker final : public Solver::Worker {
  public:
   explicit CholeskyWorker(const Cholesky& solver) : solver_(&solver), factors_(solver.make_lane_factors()) {}
 
-  SolveReport solve(std::span<const Pack> values, std::span<Pack> x) override {
-    if (values.empty()) {
-      solver_->substitute(x);
-      return {};
-    }
-    const SolveReport report{solver_->factorize(values, factors_)};
+  void set_values(std::span<const Pack> values) override { failed_ = solver_->factorize(values, factors_); }
+
+  SolveReport solve(std::span<Pack> x, const StoppingTest& /*test*/) override {
     solver_->substitute(factors_, x);
-    return report;
+    return {failed_};
   }
 
  private:
   const Cholesky* solver_;
   Cholesky::LaneFactors factors_;
+  std::bitset<kLanes> failed_;
 };
+
+AdjacencyList<Cholesky::Place> transposed_places(const AdjacencyList<Index>& pattern) {
+  return bucket_rows<Cholesky::Place>(pattern.size(), [&](const auto& emit) {
+    for (Index i = 0; i < pattern.size(); ++i) {
+      for (Index slot = pattern.offsets[i]; slot < pattern.offsets[i + 1]; ++slot)
+        emit(pattern.items[slot], {i, slot});
+    }
+  });
+}
 
 }  // namespace
 
 Cholesky::Cholesky(const CsrMatrix& reference, Values values)
-    : values_(values),
-      order_(minimum_degree_order(reference)),
-      matrix_(submatrix(reference, order_)),
-      factor_(mlqmc::factorize(matrix_)) {
-  if (values == Values::kShared) return;
-  const AdjacencyList<Index>& columns = factor_.columns;
-  factor_rows_ = bucket_rows<Place>(columns.size(), [&](const auto& emit) {
-    for (Index j = 0; j < columns.size(); ++j) {
-      for (Index slot = columns.offsets[j]; slot < columns.offsets[j + 1]; ++slot)
-        emit(columns.items[slot], {j, slot});
-    }
-  });
+    : values_(values), order_(minimum_degree_order(reference)), matrix_(submatrix(reference, order_)) {
+  if (values == Values::kShared) {
+    factor_ = mlqmc::factorize(matrix_);
+    return;
+  }
+  factor_.columns = symbolic_factorization(matrix_.pattern);
+  matrix_columns_ = transposed_places(matrix_.pattern);
+  factor_rows_ = transposed_places(factor_.columns);
 }
 
 std::unique_ptr<Solver::Worker> Cholesky::worker() const { return std::make_unique<CholeskyWorker>(*this); }
 
 Cholesky::LaneFactors Cholesky::make_lane_factors() const {
   if (values_ == Values::kShared) return {};
-  return {std::vector<Pack>(factor_.values.size()), std::vector<Pack>(order_.size()),
-          std::vector<Pack>(order_.size())};
+  const std::vector<Pack> by_row(order_.size());
+  return {std::vector<Pack>(factor_.columns.items.size()), by_row, by_row, by_row, by_row};
 }
 
 std::bitset<kLanes> Cholesky::factorize(std::span<const Pack> values, LaneFactors& factors) const {
-  HWY_DYNAMIC_DISPATCH(factorize_lanes)(pattern(), values.data(), factor_.columns, factor_rows_, factors);
-  Pack pivot;
-  HWY_DYNAMIC_DISPATCH(least_pivot)(pattern(), values.data(), factors.inverse_diagonal.data(), pivot);
+  Pack positive;
+  const auto kernel = HWY_DYNAMIC_DISPATCH(factorize_lanes);
+  kernel(matrix_columns_, values.data(), factor_.columns, factor_rows_, factors, positive);
   std::bitset<kLanes> failed;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) failed[lane] = !(pivot[lane] > kLeastPivot);
+  for (std::size_t lane = 0; lane < kLanes; ++lane) failed[lane] = positive[lane] == 0;
   return failed;
 }
 
 void Cholesky::substitute(const LaneFactors& factors, std::span<Pack> x) const {
-  HWY_DYNAMIC_DISPATCH(solve_lanes)(factor_.columns, factors, x.data());
+  if (values_ == Values::kShared) {
+    HWY_DYNAMIC_DISPATCH(solve_shared)(factor_, x.data());
+  } else {
+    HWY_DYNAMIC_DISPATCH(solve_lanes)(factor_.columns, factors, x.data());
+  }
 }
-
-void Cholesky::substitute(std::span<Pack> x) const { HWY_DYNAMIC_DISPATCH(solve_shared)(factor_, x.data()); }
 
 }  // namespace mlqmc
 #endif

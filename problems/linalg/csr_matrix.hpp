@@ -70,6 +70,8 @@ CsrMatrix submatrix(const CsrMatrix& matrix, std::span<const Index> order);
 struct LowerTriangle {
   explicit LowerTriangle(const CsrMatrix& symmetric);
 
+  [[nodiscard]] double diagonal(std::size_t row) const { return values[pattern.offsets[row + 1] - 1]; }
+
   AdjacencyList<Index> pattern;
   std::vector<double> values;
 };

@@ -30,6 +30,27 @@ std::vector<Index> minimum_degree_order(const CsrMatrix& symmetric) {
   return {order.indices().begin(), order.indices().end()};
 }
 
+// Row i of L holds the paths in the elimination tree from the columns of row i of A up to i (Davis, Direct
+// Methods for Sparse Linear Systems, section 4.1).
+AdjacencyList<Index> symbolic_factorization(const AdjacencyList<Index>& pattern) {
+  return bucket_rows<Index>(pattern.size(), [&](const auto& emit) {
+    std::vector<Index> parent(pattern.size(), kNoIndex);
+    std::vector<Index> last_row(pattern.size(), kNoIndex);
+    std::size_t entries = 0;
+    for (Index i = 0; i < pattern.size(); ++i) {
+      last_row[i] = i;
+      for (const Index column : pattern[i]) {
+        for (Index j = column; last_row[j] != i; j = parent[j]) {
+          if (parent[j] == kNoIndex) parent[j] = i;
+          last_row[j] = i;
+          emit(j, i);
+          if (++entries == kNoIndex) throw std::bad_alloc();
+        }
+      }
+    }
+  });
+}
+
 Factorization factorize(const LowerTriangle& matrix) {
   if (matrix.pattern.size() == 0) return {};
   const Eigen::SimplicialLDLT<EigenMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> solver(

@@ -1,4 +1,4 @@
-// The set-up of sparse Cholesky, by Eigen: the ordering, and the factors of a single matrix.
+// The set-up of sparse Cholesky: the ordering, the pattern of L, and the factors of a single matrix.
 #pragma once
 
 #include "problems/linalg/csr_matrix.hpp"
@@ -14,6 +14,9 @@ struct Factorization {
 
 /// The approximate minimum degree ordering, which keeps the factor sparse.
 std::vector<Index> minimum_degree_order(const CsrMatrix& symmetric);
+
+/// The `columns` of the factor of any matrix with this lower triangle.
+AdjacencyList<Index> symbolic_factorization(const AdjacencyList<Index>& pattern);
 
 /// Throws std::runtime_error unless the matrix is positive definite.
 Factorization factorize(const LowerTriangle& matrix);

@@ -11,44 +11,43 @@ namespace mlqmc::HWY_NAMESPACE {
 namespace {
 
 /// Sets x_i = (b_i - Σ a_ij x_j) / a_ii and takes a_ij x_i from each r_j, for j < i.
-template <class Value>
+template <class Value, class T>
 HWY_INLINE void relax(const Index* offsets, const Index* columns, const Value* values, std::size_t i,
-                      Floats b, FloatPack* x, FloatPack* r) {
+                      Lanes<T> b, PackOf<T>* x, PackOf<T>* r) {
   const std::size_t first = offsets[i];
   const std::size_t diagonal = offsets[i + 1] - 1;
   for (std::size_t slot = first; slot < diagonal; ++slot)
     b = subtract_product(b, load(values[slot]), load(x[columns[slot]]));
-  const Floats value = b * load(values[diagonal]);
+  const Lanes<T> value = b * load(values[diagonal]);
   store(value, x[i]);
   for (std::size_t slot = first; slot < diagonal; ++slot) {
-    FloatPack& target = r[columns[slot]];
+    PackOf<T>& target = r[columns[slot]];
     store(subtract_product(load(target), load(values[slot]), value), target);
   }
 }
 
-template <class Value>
-HWY_INLINE void forward_with(const AdjacencyList<Index>& pattern, const Value* values, const FloatPack* b,
-                             FloatPack* x, FloatPack* r, std::size_t first, std::size_t last) {
+template <class Value, class T>
+HWY_INLINE void forward_with(const AdjacencyList<Index>& pattern, const Value* values, const PackOf<T>* b,
+                             PackOf<T>* x, PackOf<T>* r, std::size_t first, std::size_t last) {
   const Index* offsets = pattern.offsets.data();
   const Index* columns = pattern.items.data();
   for (std::size_t i = first; i < last; ++i) {
     relax(offsets, columns, values, i, load(b[i]), x, r);
-    store(Floats(0), r[i]);
+    store(Lanes<T>(0), r[i]);
   }
 }
 
-template <class Value>
-HWY_INLINE void backward_with(const AdjacencyList<Index>& pattern, const Value* values, FloatPack* x,
-                              FloatPack* r, std::size_t first, std::size_t last) {
+template <class Value, class T>
+HWY_INLINE void backward_with(const AdjacencyList<Index>& pattern, const Value* values, PackOf<T>* x,
+                              PackOf<T>* r, std::size_t first, std::size_t last) {
   const Index* offsets = pattern.offsets.data();
   const Index* columns = pattern.items.data();
   for (std::size_t i = last; i-- > first;) relax(offsets, columns, values, i, load(r[i]), x, r);
 }
 
-}  // namespace
-
-void forward_rows(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r,
-                  std::size_t first, std::size_t last) {
+template <class T>
+void forward_rows(const TriangleView<T>& a, const PackOf<T>* b, PackOf<T>* x, PackOf<T>* r, std::size_t first,
+                  std::size_t last) {
   if (a.shared != nullptr) {
     forward_with(*a.pattern, a.shared, b, x, r, first, last);
   } else {
@@ -56,7 +55,8 @@ void forward_rows(const TriangleView<float>& a, const FloatPack* b, FloatPack* x
   }
 }
 
-void backward_rows(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std::size_t first,
+template <class T>
+void backward_rows(const TriangleView<T>& a, PackOf<T>* x, PackOf<T>* r, std::size_t first,
                    std::size_t last) {
   if (a.shared != nullptr) {
     backward_with(*a.pattern, a.shared, x, r, first, last);
@@ -65,14 +65,41 @@ void backward_rows(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std
   }
 }
 
-void round_rows(const AdjacencyList<Index>& pattern, const Pack* values, const Pack& scale, FloatPack* out,
-                std::size_t first, std::size_t last) {
+template <class T>
+void prepare_rows(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
+                  const Pack& scale, PackOf<T>* out, std::size_t first, std::size_t last) {
   const Doubles factor = load(scale);
   for (std::size_t i = first; i < last; ++i) {
-    const std::size_t end = pattern.offsets[i + 1];
-    for (std::size_t slot = pattern.offsets[i]; slot < end; ++slot)
+    const std::size_t own = pattern.offsets[i + 1] - 1;
+    for (std::size_t slot = pattern.offsets[i]; slot < own; ++slot)
       store_narrowed(load(values[slot]) * factor, out[slot]);
-    store(1.0F / load(out[end - 1]), out[end - 1]);
+    store_narrowed(1.0 / (load(diagonal[i]) * factor), out[own]);
+  }
+}
+
+}  // namespace
+
+// Highway dispatches by name, so each instance of a template needs one.
+constexpr auto& forward_floats = forward_rows<float>;
+constexpr auto& forward_doubles = forward_rows<double>;
+constexpr auto& backward_floats = backward_rows<float>;
+constexpr auto& backward_doubles = backward_rows<double>;
+constexpr auto& prepare_floats = prepare_rows<float>;
+constexpr auto& prepare_doubles = prepare_rows<double>;
+
+void diagonal_rows(const AdjacencyList<Index>& pattern, const Pack* values, Pack* diagonal, std::size_t first,
+                   std::size_t last) {
+  const Index* offsets = pattern.offsets.data();
+  const Index* columns = pattern.items.data();
+  for (std::size_t i = first; i < last; ++i) {
+    const std::size_t own = offsets[i + 1] - 1;
+    Doubles sum = load(values[own]);
+    for (std::size_t slot = offsets[i]; slot < own; ++slot) {
+      const Doubles a = load(values[slot]);
+      sum = sum - a;
+      store(load(diagonal[columns[slot]]) - a, diagonal[columns[slot]]);
+    }
+    store(sum, diagonal[i]);
   }
 }
 
@@ -82,23 +109,46 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mlqmc {
 
-HWY_EXPORT(forward_rows);
-HWY_EXPORT(backward_rows);
-HWY_EXPORT(round_rows);
+HWY_EXPORT(forward_floats);
+HWY_EXPORT(forward_doubles);
+HWY_EXPORT(backward_floats);
+HWY_EXPORT(backward_doubles);
+HWY_EXPORT(prepare_floats);
+HWY_EXPORT(prepare_doubles);
+HWY_EXPORT(diagonal_rows);
 
 void forward_sweep(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r,
                    std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(forward_rows)(a, b, x, r, first, last);
+  HWY_DYNAMIC_DISPATCH(forward_floats)(a, b, x, r, first, last);
+}
+
+void forward_sweep(const TriangleView<double>& a, const Pack* b, Pack* x, Pack* r, std::size_t first,
+                   std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(forward_doubles)(a, b, x, r, first, last);
 }
 
 void backward_sweep(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std::size_t first,
                     std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(backward_rows)(a, x, r, first, last);
+  HWY_DYNAMIC_DISPATCH(backward_floats)(a, x, r, first, last);
 }
 
-void round_for_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack& scale,
-                      FloatPack* out, std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(round_rows)(pattern, values, scale, out, first, last);
+void backward_sweep(const TriangleView<double>& a, Pack* x, Pack* r, std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(backward_doubles)(a, x, r, first, last);
+}
+
+void compute_diagonal(const AdjacencyList<Index>& pattern, const Pack* values, Pack* diagonal,
+                      std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(diagonal_rows)(pattern, values, diagonal, first, last);
+}
+
+void prepare_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
+                    const Pack& scale, FloatPack* out, std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(prepare_floats)(pattern, values, diagonal, scale, out, first, last);
+}
+
+void prepare_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
+                    const Pack& scale, Pack* out, std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(prepare_doubles)(pattern, values, diagonal, scale, out, first, last);
 }
 
 }  // namespace mlqmc

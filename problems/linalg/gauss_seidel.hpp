@@ -21,13 +21,22 @@ struct TriangleView {
 /// From x = 0: x = (D + L)⁻¹ b, and the residual r = -Lᵀ x.
 void forward_sweep(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r,
                    std::size_t first, std::size_t last);
+void forward_sweep(const TriangleView<double>& a, const Pack* b, Pack* x, Pack* r, std::size_t first,
+                   std::size_t last);
 
 /// x = (D + Lᵀ)⁻¹ (b - L x), where `r` holds b and is overwritten.
 void backward_sweep(const TriangleView<float>& a, FloatPack* x, FloatPack* r, std::size_t first,
                     std::size_t last);
+void backward_sweep(const TriangleView<double>& a, Pack* x, Pack* r, std::size_t first, std::size_t last);
 
-/// Multiplies by `scale`, rounds, and inverts the diagonal.
-void round_for_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack& scale,
-                      FloatPack* out, std::size_t first, std::size_t last);
+/// a_ii = s_i - Σ_(j≠i) a_ij, for values in row-sum form. Like a forward sweep, it updates earlier rows.
+void compute_diagonal(const AdjacencyList<Index>& pattern, const Pack* values, Pack* diagonal,
+                      std::size_t first, std::size_t last);
+
+/// The values that the sweeps take, for the matrix times `scale`.
+void prepare_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
+                    const Pack& scale, FloatPack* out, std::size_t first, std::size_t last);
+void prepare_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
+                    const Pack& scale, Pack* out, std::size_t first, std::size_t last);
 
 }  // namespace mlqmc

@@ -36,6 +36,10 @@ void map_rows(const CsrMatrix& a, const double* offset, const Pack* x, Pack* y, 
     store(add_row(Doubles(offset == nullptr ? 0 : offset[row]), a[row], x), y[row]);
 }
 
+void add_rows(const CsrMatrix& a, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
+  for (std::size_t row = first; row < last; ++row) store(add_row(load(y[row]), a[row], x), y[row]);
+}
+
 void map_float_rows(const FloatCsrMatrix& a, bool add, const FloatPack* x, FloatPack* y, std::size_t first,
                     std::size_t last) {
   for (std::size_t row = first; row < last; ++row)
@@ -74,6 +78,7 @@ HWY_AFTER_NAMESPACE();
 namespace mlqmc {
 
 HWY_EXPORT(map_rows);
+HWY_EXPORT(add_rows);
 HWY_EXPORT(map_float_rows);
 HWY_EXPORT(exponential_rows);
 HWY_EXPORT(bilinear_rows);
@@ -99,13 +104,12 @@ void multiply(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<F
   for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, false, x.data(), y.data());
 }
 
-void multiply_add(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
-  for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, true, x.data(), y.data());
+void multiply_add(const CsrMatrix& a, std::span<const Pack> x, std::span<Pack> y) {
+  for_all_rows(HWY_DYNAMIC_DISPATCH(add_rows), a, x.data(), y.data());
 }
 
-void affine_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
-                std::span<Pack> y) {
-  for_all_rows(HWY_DYNAMIC_DISPATCH(map_rows), a, offset.data(), x.data(), y.data());
+void multiply_add(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
+  for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, true, x.data(), y.data());
 }
 
 void exponential_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,

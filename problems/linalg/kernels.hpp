@@ -14,10 +14,8 @@ inline constexpr std::size_t kRowsPerTask = 8192;
 void multiply(const CsrMatrix& a, std::span<const Pack> x, std::span<Pack> y);
 void multiply(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
 /// y += A x
+void multiply_add(const CsrMatrix& a, std::span<const Pack> x, std::span<Pack> y);
 void multiply_add(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
-/// y = offset + A x
-void affine_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
-                std::span<Pack> y);
 /// y = exp(offset + A x)
 void exponential_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
                      std::span<Pack> y);

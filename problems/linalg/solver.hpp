@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bitset>
+#include <functional>
 #include <memory>
 
 #include "problems/linalg/csr_matrix.hpp"
@@ -11,12 +12,33 @@ namespace mlqmc {
 enum class SolverMethod : std::uint8_t { kAuto, kAmg, kCholesky };
 
 /// Whether all samples have the reference matrix, or each has its own values in its pattern.
+///
+/// A sample's own values are in *row-sum form*: the slot of the diagonal holds s_i = Σ_j a_ij instead of
+/// a_ii, so that
+///
+///   (A x)_i = s_i x_i + Σ_(j≠i) a_ij (x_j - x_i).
+///
+/// For diffusion, s_i is exactly 0 away from Dirichlet boundaries, and each term is a flux between two nodes.
+/// A stored a_ii would have a rounding error that acts as a leak, and in sand that leak can exceed the whole
+/// flow through clay.
 enum class Values : std::uint8_t { kShared, kPerLane };
 
 struct SolveReport {
-  std::bitset<kLanes> failed;  ///< Lanes with no solution to the tolerance.
-  int iterations = 0;          ///< Of the slowest lane.
+  std::bitset<kLanes> failed;      ///< Lanes whose matrix is not positive definite, or that did not converge.
+  int iterations = 0;              ///< Of the slowest lane.
+  std::bitset<kLanes> unbalanced;  ///< Those failed lanes whose solution a forward model has rejected.
 };
+
+/// An iterative solver's latest approximation, x + α p, of which α p is the last step.
+struct Iterate {
+  std::span<const Pack> x;
+  std::span<const Pack> p;
+  Pack alpha;
+  Pack residual_norm;  ///< Σ |r_i|
+};
+
+/// Returns those of the running lanes whose iterate is accurate enough.
+using StoppingTest = std::function<std::bitset<kLanes>(const Iterate&, std::bitset<kLanes> running)>;
 
 /// Solves symmetric positive definite systems of one pattern, a sample in each lane. It chooses the order of
 /// the unknowns, and its callers work in that order. A lane's result does not depend on the other lanes.
@@ -26,8 +48,11 @@ class Solver {
   class Worker {
    public:
     virtual ~Worker() = default;
-    /// Replaces the right-hand side by the solution. `values` has a pack for each slot, or none if shared.
-    virtual SolveReport solve(std::span<const Pack> values, std::span<Pack> x) = 0;
+    /// Takes each lane's own matrix, with a pack for each slot. The values must last through the solves.
+    virtual void set_values(std::span<const Pack> values) = 0;
+    /// Replaces the right-hand side by the solution. An iterative solver stops when `test` is satisfied or
+    /// round-off prevents further progress; without a test, at its tolerance.
+    virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test) = 0;
   };
 
   virtual ~Solver() = default;
@@ -42,6 +67,8 @@ struct SolverOptions {
   SolverMethod method = SolverMethod::kAuto;
   /// For AMG: by how much the error must fall in the energy norm.
   double tolerance = 1e-8;
+  /// If not, the diffusion equation gives CG a stopping test, and applies the tolerance to flows and heads.
+  bool energy_norm_suffices = false;
 };
 
 /// What is known of a system before it is built.

@@ -2,7 +2,10 @@
 
 #include "engine/execution/threads.hpp"
 #include "problems/fem/assembly.hpp"
+#include "problems/linalg/aggregation.hpp"
+#include "problems/linalg/galerkin.hpp"
 #include "problems/linalg/kernels.hpp"
+#include "problems/linalg/pack_arithmetic.hpp"
 #include "problems/linalg/panels.hpp"
 #include "problems/linalg/solver.hpp"
 #include "support/dense.hpp"
@@ -84,7 +87,8 @@ class LaneSystems {
 
   std::vector<Pack> solve() {
     std::vector<Pack> x = load;
-    report = worker_->solve(kind_ == Values::kShared ? std::span<const Pack>() : values, x);
+    if (kind_ == Values::kPerLane) worker_->set_values(values);
+    report = worker_->solve(x, {});
     return x;
   }
 
@@ -94,11 +98,11 @@ class LaneSystems {
   SolveReport report;
 
  private:
+  /// The values are in row-sum form.
   void add_products(Index i, Index j, const Pack& value) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      load[i][lane] += value[lane] * exact[j][lane];
-      if (j != i) load[j][lane] += value[lane] * exact[i][lane];
-    }
+    const Pack term = value * (j == i ? exact[i] : exact[j] - exact[i]);
+    load[i] += term;
+    if (j != i) load[j] -= term;
   }
 
   Values kind_;
@@ -150,6 +154,36 @@ TEST_P(Solvers, DoNotDependOnTheUnits) {
       pack = {1e-60 * pack[0], 1e60 * pack[1], pack[2], pack[3], pack[4], pack[5], pack[6], pack[7]};
   }
   EXPECT_TRUE(dense(systems.solve()).isApprox(dense(systems.exact), 1e-8));
+}
+
+/// A lower triangle in row-sum form, in all lanes.
+std::vector<Pack> row_sum_form(const AdjacencyList<Index>& pattern, const Eigen::MatrixXd& matrix) {
+  std::vector<Pack> values;
+  for (Index i = 0; i < pattern.size(); ++i) {
+    for (const Index j : pattern[i])
+      values.push_back(Pack::filled(j == i ? matrix.row(i).sum() : matrix(i, j)));
+  }
+  return values;
+}
+
+TEST(Amg, TheGalerkinMapGivesTheTripleProduct) {
+  const Mesh mesh = random_mesh(3, 4, 9);
+  const FunctionSpace space(mesh);
+  const CsrMatrix a = stiffness_matrix(space, identity_order(space.size() - 20));
+  const auto [p, size] = smoothed_aggregation(a, {});
+  const CsrMatrix restriction = transpose(p, size);
+  const LowerTriangle fine(a);
+  const LowerTriangle coarse(product(restriction, product(a, p)));
+  const GalerkinMap map = galerkin_map(fine.pattern, restriction, p, coarse.pattern);
+
+  std::vector<Pack> diagonal;
+  for (Index i = 0; i < a.size(); ++i) diagonal.push_back(Pack::filled(fine.diagonal(i)));
+  std::vector<Pack> values(coarse.values.size());
+  multiply(map.from_slots, row_sum_form(fine.pattern, dense(a, a.size())), values);
+  multiply_add(map.from_diagonal, diagonal, values);
+  const Eigen::MatrixXd expected = dense(p, size).transpose() * dense(a, a.size()) * dense(p, size);
+  EXPECT_GT(size, 3);
+  EXPECT_TRUE(dense(values).isApprox(dense(row_sum_form(coarse.pattern, expected)), 1e-12));
 }
 
 TEST(Amg, AToleranceOutOfReachIsAFailure) {

@@ -8,9 +8,10 @@ namespace mlqmc {
 
 /// One batch of samples on one mesh.
 struct Realization {
-  std::span<const Pack> unit_field;   ///< Of mean 0 and variance 1, by basis function.
-  std::span<const Pack> coefficient;  ///< At the quadrature points, in the forward model's order.
-  std::span<const Pack> solution;     ///< In the forward model's order, minus its offset.
+  std::span<const Pack> unit_field;       ///< Of mean 0 and variance 1, by basis function.
+  std::span<const Pack> coefficient;      ///< At the quadrature points, in the forward model's order.
+  std::span<const Pack> solution;         ///< In the forward model's order, minus its offset.
+  std::span<const Pack> boundary_fluxes;  ///< At the Dirichlet nodes.
 };
 
 /// Turns a realization into a number for each sample.

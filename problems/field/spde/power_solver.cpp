@@ -41,7 +41,7 @@ SolveReport PowerSolver::Worker::solve(std::vector<Pack>& x) {
   }
   for (std::size_t k = 0; k < positions.size(); ++k) {
     gather(positions[k], right_side_, term_);
-    report.failed |= workers_[workers_.size() - positions.size() + k]->solve({}, term_).failed;
+    report.failed |= workers_[workers_.size() - positions.size() + k]->solve(term_, {}).failed;
     for_each_index(term_.size(), [&](std::size_t row) { x[positions[k][row]] += term_[row]; });
   }
   for (int solve = 0; solve < solver_->whole_power_; ++solve) {
@@ -49,7 +49,7 @@ SolveReport PowerSolver::Worker::solve(std::vector<Pack>& x) {
       std::swap(x, right_side_);
       multiply(solver_->mass_, right_side_, x);
     }
-    report.failed |= workers_.front()->solve({}, x).failed;
+    report.failed |= workers_.front()->solve(x, {}).failed;
   }
   return report;
 }

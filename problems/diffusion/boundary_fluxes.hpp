@@ -1,0 +1,61 @@
+// The flux out of the domain at each Dirichlet node i,
+//
+//   q_i = -(A p)_i = Σ_j a_ij (p_i - p_j),
+//
+// which holds because the rows of the whole stiffness matrix add up to 0.
+//
+// Next to a boundary in sand that feeds clay, p_i - p_j may be too small for the digits of p. So the solution
+// is kept in two parts, a base and a correction e, and the flux is q_i(base) - Σ_j a_ij e_j.
+#pragma once
+
+#include "problems/diffusion/forcing.hpp"
+#include "problems/fem/cell_matrices.hpp"
+
+namespace mlqmc {
+
+/// The entries a_ij of the stiffness matrix in the rows of the Dirichlet nodes.
+struct DirichletCouplings {
+  /// For each Dirichlet node, the places j in a solution. Those with the same Dirichlet value are left out.
+  AdjacencyList<Index> neighbours;
+  CsrMatrix map;  ///< From the coefficient to the a_ij.
+};
+
+/// `positions` has each basis function's place in a solution.
+DirichletCouplings dirichlet_couplings(const FunctionSpace& space, const Forcing& forcing,
+                                       std::span<const Index> positions, CellTensors tensors);
+
+/// The fluxes of one batch. Its results have a pack for each Dirichlet node, and last until the next call.
+class BoundaryFluxes {
+ public:
+  explicit BoundaryFluxes(const DirichletCouplings& couplings);
+
+  void set_coefficient(std::span<const Pack> coefficient);
+  /// Takes the base, with none for 0, and subtracts its fluxes from the residual of the unknowns.
+  void set_base(std::span<const Pack> unknowns, std::span<const double> dirichlet_values,
+                std::span<Pack> residual);
+
+  /// The fluxes of the base plus a correction.
+  std::span<const Pack> corrected(std::span<const Pack> correction);
+  /// Σ_j |a_ij e_j|, to which the rounding error of `corrected` is proportional.
+  std::span<const Pack> magnitudes(std::span<const Pack> correction);
+
+  struct Step {
+    std::span<const Pack> fluxes;
+    std::span<const Pack> changes;  ///< In the last step.
+  };
+  /// For a correction that is still being computed.
+  Step at(const Iterate& iterate);
+
+ private:
+  /// Calls `visit(i, j, a_ij)` for each coupling of a Dirichlet node to one of the `unknowns`.
+  template <class Visit>
+  void for_each_coupling(std::size_t unknowns, const Visit& visit) const;
+
+  const DirichletCouplings* couplings_;
+  std::vector<Pack> values_;
+  std::vector<Pack> base_;
+  std::vector<Pack> fluxes_;
+  std::vector<Pack> errors_;
+};
+
+}  // namespace mlqmc

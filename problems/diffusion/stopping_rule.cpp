@@ -1,0 +1,94 @@
+#include "problems/diffusion/stopping_rule.hpp"
+
+#include <cmath>
+
+#include "problems/linalg/pack_arithmetic.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// Not a number is never at most anything.
+std::bitset<kLanes> at_most(const Pack& a, const Pack& b) {
+  std::bitset<kLanes> result;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) result[lane] = a[lane] <= b[lane];
+  return result;
+}
+
+Pack sum_of_magnitudes(std::span<const Pack> x) {
+  Pack sum{};
+  for (const Pack& term : x) sum += magnitude(term);
+  return sum;
+}
+
+}  // namespace
+
+Pack largest_magnitude(std::span<const Pack> x) {
+  Pack largest{};
+  for (const Pack& entry : x) largest = larger(largest, magnitude(entry));
+  return largest;
+}
+
+StoppingRule::StoppingRule(const Forcing& forcing, const SolverOptions& options,
+                           const StoppingParameters& parameters)
+    : parameters_(parameters),
+      tolerance_(std::clamp(options.tolerance, parameters.tightest_tolerance, parameters.loosest_tolerance)),
+      balance_tolerance_(parameters.imbalance_factor *
+                         (options.energy_norm_suffices ? parameters.loosest_tolerance : tolerance_)) {
+  long double net = 0;
+  for (Index dof = 0; dof < forcing.load().size(); ++dof) {
+    if (forcing.is_fixed(dof)) continue;
+    net += forcing.load()[dof];
+    gross_load_ += std::abs(forcing.load()[dof]);
+  }
+  net_load_ = static_cast<double>(net);
+  if (options.energy_norm_suffices) return;
+  outflows_ = forcing.dirichlet_outflows();
+  // The outflow through all Dirichlet nodes is the net load, often 0, and the mass balance checks it.
+  std::erase_if(outflows_, [&](const Outflow& outflow) {
+    return outflow.shares.size() == forcing.dirichlet_nodes().size();
+  });
+}
+
+Pack StoppingRule::throughput(std::span<const Pack> fluxes) const {
+  return 0.5 * (sum_of_magnitudes(fluxes) + Pack::filled(gross_load_));
+}
+
+std::bitset<kLanes> StoppingRule::outflows_resolved(std::span<const Pack> fluxes,
+                                                    std::span<const Pack> errors, const Pack& throughput,
+                                                    double tolerance) const {
+  std::bitset<kLanes> resolved = at_most(sum_of_magnitudes(errors), 2 * tolerance * throughput);
+  for (const Outflow& outflow : outflows_) {
+    Pack flow = Pack::filled(outflow.constant);
+    Pack error{};
+    for (const auto [node, share] : outflow.shares) {
+      flow += share * fluxes[node];
+      error += share * magnitude(errors[node]);
+    }
+    resolved &=
+        at_most(error, tolerance * larger(magnitude(flow), parameters_.negligible_outflow * throughput));
+  }
+  return resolved;
+}
+
+std::bitset<kLanes> StoppingRule::converged(const Iterate& iterate, const BoundaryFluxes::Step& step,
+                                            const Pack& largest_head, std::bitset<kLanes> running) const {
+  const Pack total = throughput(step.fluxes);
+  running &= at_most(iterate.residual_norm, parameters_.imbalance_factor * tolerance_ * total);
+  if (running.any()) running &= outflows_resolved(step.fluxes, step.changes, total, tolerance_);
+  if (running.none()) return running;
+  return running & at_most(magnitude(iterate.alpha) * largest_magnitude(iterate.p),
+                           tolerance_ * larger(largest_head, largest_magnitude(iterate.x)));
+}
+
+std::bitset<kLanes> StoppingRule::balanced(std::span<const Pack> fluxes) const {
+  Pack imbalance = Pack::filled(-net_load_);
+  for (const Pack& flux : fluxes) imbalance += flux;
+  return at_most(magnitude(imbalance), balance_tolerance_ * throughput(fluxes));
+}
+
+std::bitset<kLanes> StoppingRule::above_round_off(std::span<const Pack> fluxes,
+                                                  std::span<const Pack> magnitudes) const {
+  return outflows_resolved(fluxes, magnitudes, throughput(fluxes), tolerance_ / parameters_.round_off);
+}
+
+}  // namespace mlqmc

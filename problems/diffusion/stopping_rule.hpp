@@ -1,0 +1,71 @@
+// When a solution of the diffusion equation is accurate enough.
+//
+// The residual's fall from its first value says little: that value scales with the highest conductivity, and
+// the flow with the lowest. So errors are measured against the sample's own flows and heads. With the
+// tolerance τ, the fluxes q_i at the Dirichlet nodes, the loads f_j at the others, and the throughput F = (Σ
+// |q_i| + Σ |f_j|) / 2, conjugate gradients stop when
+//
+//   1. Σ |r_j| ≤ c τ F. The residual r_j is the imbalance of node j. Where the maximum principle holds, this
+//   sum
+//      bounds the error of every outflow, however poor the preconditioner.
+//   2. Σ_(i on Γ) |δq_i| ≤ τ |outflow through Γ| for each boundary Γ, where δ is the change in the last step.
+//   This
+//      resolves a small outflow beside a large one.
+//   3. max |δp| ≤ τ max |p|, with p measured from the middle of the Dirichlet values. This resolves heads
+//   where
+//      next to nothing flows.
+//
+// Every solution, by any solver, must then have the mass balance |Σ q_i - Σ f_j| ≤ c τ F.
+#pragma once
+
+#include "problems/diffusion/boundary_fluxes.hpp"
+
+namespace mlqmc {
+
+struct StoppingParameters {
+  /// A study may ask for no less, so that no tolerance gives a wrong flow.
+  double loosest_tolerance = 1e-4;
+  /// Sums of fluxes are no more accurate than this.
+  double tightest_tolerance = 1e-11;
+  /// c. The imbalances of the nodes largely cancel, so their sum overstates an outflow's error.
+  double imbalance_factor = 10;
+  /// A smaller outflow, relative to F, is resolved only as far as one of this size, since it may be exactly
+  /// 0.
+  double negligible_outflow = 1e-12;
+  /// The relative error that round-off may leave in the result of one solve.
+  double round_off = 1e-14;
+};
+
+class StoppingRule {
+ public:
+  StoppingRule(const Forcing& forcing, const SolverOptions& options,
+               const StoppingParameters& parameters = {});
+
+  /// The running lanes that meet the three conditions. `largest_head` is max |p| of the base solution.
+  [[nodiscard]] std::bitset<kLanes> converged(const Iterate& iterate, const BoundaryFluxes::Step& step,
+                                              const Pack& largest_head, std::bitset<kLanes> running) const;
+  /// The lanes whose fluxes have the mass balance.
+  [[nodiscard]] std::bitset<kLanes> balanced(std::span<const Pack> fluxes) const;
+  /// The lanes in which the round-off of fluxes with terms of these magnitudes meets the second condition.
+  [[nodiscard]] std::bitset<kLanes> above_round_off(std::span<const Pack> fluxes,
+                                                    std::span<const Pack> magnitudes) const;
+
+ private:
+  [[nodiscard]] Pack throughput(std::span<const Pack> fluxes) const;
+  /// The second condition, for errors of the fluxes and a tolerance.
+  [[nodiscard]] std::bitset<kLanes> outflows_resolved(std::span<const Pack> fluxes,
+                                                      std::span<const Pack> errors, const Pack& throughput,
+                                                      double tolerance) const;
+
+  StoppingParameters parameters_;
+  double tolerance_;
+  double balance_tolerance_;
+  double net_load_ = 0;    ///< Σ f_j
+  double gross_load_ = 0;  ///< Σ |f_j|
+  std::vector<Outflow> outflows_;
+};
+
+/// max |x_i|
+Pack largest_magnitude(std::span<const Pack> x);
+
+}  // namespace mlqmc
