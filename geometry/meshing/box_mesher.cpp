@@ -170,9 +170,11 @@ std::string BoxMesher::script(int attempt) const {
                           fmt::join(to_gmsh(point), ", "));
   }
   // Delaunay (5) is the most reliable where sizes vary steeply; Frontal (6) then sometimes stops refining.
-  // The last resort is MeshAdapt (1). For volumes, HXT (10) is the fastest, and Delaunay (1) the fallback.
+  // The last resort is MeshAdapt (1).
   const std::array surface_algorithms{5, 6, 1};
-  const std::array volume_algorithms{10, 1, 1};
+  // For volumes, HXT (10) is usually faster than Delaunay (1). But scaling stretches the outline's facets,
+  // and HXT then spends tens of seconds on cells beside them that it cannot improve, with results that vary.
+  const auto volume_algorithms = outline_->is_scaled() ? std::array{1, 1, 10} : std::array{10, 1, 1};
   return fmt::format(R"(
 Point(1) = {{0, 0, 0}};
 side[] = Extrude {{{x}}} {{ Point{{1}}; }};

@@ -30,6 +30,8 @@ class Outline {
   }
   /// How far the points at a scaled distance of 1 reach along an axis of the mesh.
   [[nodiscard]] double reach(int axis) const;
+  /// Whether the scaled coordinates differ from the mesh's at all.
+  [[nodiscard]] bool is_scaled() const { return padding_.scale != Padding().scale; }
   /// Whether the scaled axes differ in direction from the mesh's.
   [[nodiscard]] bool is_rotated() const { return padding_.axes != Padding().axes; }
 
