@@ -55,7 +55,7 @@ struct LargeSystem {
     rounded.resize(values.size());
     std::vector<Pack> diagonal(pattern.size());
     compute_diagonal(pattern, values.data(), diagonal.data(), 0, pattern.size());
-    prepare_sweeps(pattern, values.data(), diagonal.data(), Pack::filled(1), rounded.data(), 0,
+    prepare_sweeps({{&pattern, nullptr, values.data()}, diagonal.data(), Pack::filled(1)}, rounded.data(), 0,
                    pattern.size());
   }
 

@@ -147,4 +147,39 @@ Prolongation smoothed_aggregation(const CsrMatrix& symmetric, const AggregationP
   return {sum_rows(strong.size(), smooth), aggregates.count};
 }
 
+AdjacencyList<Index> strong_lines(const CsrMatrix& symmetric, const AggregationParameters& parameters) {
+  const FilteredMatrix matrix = filtered(symmetric, parameters);
+  AdjacencyList<Index> lines;
+  std::vector<Index> line_of(symmetric.size(), kNoIndex);
+  const auto is_available = [&](Index row) {
+    return line_of[row] == kNoIndex && matrix.one_sided[row] == 0 && neighbours(matrix.rows, row).size() <= 2;
+  };
+  const auto in_this_line = [&](const Entry& entry) { return line_of[entry.column] == lines.size(); };
+  const auto next_after = [&](Index row) {
+    for (const Entry& entry : neighbours(matrix.rows, row)) {
+      if (is_available(entry.column) && std::ranges::count_if(symmetric[entry.column], in_this_line) == 1)
+        return entry.column;
+    }
+    return kNoIndex;
+  };
+  const auto add_line_from = [&](Index first) {
+    const bool extends = is_available(first);
+    for (Index row = first; row != kNoIndex; row = extends ? next_after(row) : kNoIndex) {
+      line_of[row] = lines.size();
+      lines.items.push_back(row);
+    }
+    lines.close_row();
+  };
+  // Lines that start at the end of a path are the longest.
+  for (Index row = 0; row < symmetric.size(); ++row) {
+    if (is_available(row) &&
+        std::ranges::count_if(neighbours(matrix.rows, row), is_available, &Entry::column) < 2)
+      add_line_from(row);
+  }
+  for (Index row = 0; row < symmetric.size(); ++row) {
+    if (line_of[row] == kNoIndex) add_line_from(row);
+  }
+  return lines;
+}
+
 }  // namespace mlqmc

@@ -38,4 +38,9 @@ struct Prolongation {
 
 Prolongation smoothed_aggregation(const CsrMatrix& symmetric, const AggregationParameters& parameters);
 
+/// Splits the rows into lines: paths of rows that are strongly coupled to each other alone, such as the
+/// columns of a mesh of flat cells. The submatrix of a line is tridiagonal. Any other row is a line by
+/// itself.
+AdjacencyList<Index> strong_lines(const CsrMatrix& symmetric, const AggregationParameters& parameters);
+
 }  // namespace mlqmc

@@ -69,22 +69,33 @@ class ConditionEstimate {
   double largest_ = 1;
 };
 
+SweepOrder grid_order(const CsrMatrix& matrix, Values values, const AmgParameters& parameters) {
+  if (values == Values::kShared) return sweep_order(matrix);
+  const AdjacencyList<Index> lines = strong_lines(matrix, parameters.aggregation);
+  const double mean_length = static_cast<double>(matrix.size()) / static_cast<double>(lines.size());
+  return mean_length < parameters.least_line_length ? sweep_order(matrix) : sweep_order(matrix, lines);
+}
+
+const std::uint8_t* lines_of(const Amg::Grid& grid) {
+  return grid.continues_line.empty() ? nullptr : grid.continues_line.data();
+}
+
 }  // namespace
 
 Amg::Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters) : values_(values) {
-  SweepOrder sweep = sweep_order(reference);
+  SweepOrder sweep = grid_order(reference, values, parameters);
   order_ = sweep.order;
   CsrMatrix matrix = submatrix(reference, order_);
   std::vector<CsrMatrix> prolongations;
   while (!coarsest_) {
-    grids_.push_back({LowerTriangle(matrix), std::move(sweep.ranges)});
+    grids_.push_back({LowerTriangle(matrix), std::move(sweep.ranges), std::move(sweep.continues_line)});
     auto [prolongation, size] = smoothed_aggregation(matrix, parameters.aggregation);
     const CsrMatrix coarse = product(transpose(prolongation, size), product(matrix, prolongation));
     if (size <= parameters.coarsest_size) {
       coarsest_.emplace(coarse, values);
       renumber_columns(prolongation, coarsest_->order());
     } else {
-      sweep = sweep_order(coarse);
+      sweep = grid_order(coarse, values, parameters);
       matrix = submatrix(coarse, sweep.order);
       renumber_columns(prolongation, sweep.order);
     }
@@ -148,8 +159,9 @@ std::bitset<kLanes> Amg::VCycle<T>::set_values(std::span<const Pack> values) {
     });
     for (std::size_t lane = 0; depth == 0 && lane < kLanes; ++lane)
       scale_[lane] = 1 / diagonal_.front()[lane];
-    for_each_range(pattern.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
-      prepare_sweeps(pattern, values.data(), diagonal_.data(), scale_, own.sweep_values.data(), first, last);
+    const ScaledMatrix a{{&pattern, nullptr, values.data(), lines_of(grid)}, diagonal_.data(), scale_};
+    grid.ranges.forward([&](std::size_t, Index first, Index last) {
+      prepare_sweeps(a, own.sweep_values.data(), first, last);
     });
     multiply(grid.coarser_values.from_slots, values, own.coarser_values);
     multiply_add(grid.coarser_values.from_diagonal, diagonal_, own.coarser_values);
@@ -184,7 +196,7 @@ void Amg::VCycle<T>::v_cycle(std::size_t depth) {
   const auto& [prolongation, restriction] = std::get<Transfers<T>>(grid.transfers);
   Vectors& own = grids_[depth];
   Vectors& coarser = grids_[depth + 1];
-  TriangleView<T> a{&grid.matrix.pattern, nullptr, own.sweep_values.data()};
+  TriangleView<T> a{&grid.matrix.pattern, nullptr, own.sweep_values.data(), lines_of(grid)};
   if constexpr (std::is_same_v<T, float>) {
     if (amg_->values_ == Values::kShared) a = {a.pattern, grid.sweep_values.data(), nullptr};
   }

@@ -22,6 +22,9 @@ struct AmgParameters {
   AggregationParameters aggregation;
   /// A grid with at most this many rows is solved by Cholesky, which then costs less than further grids.
   std::size_t coarsest_size = 120;
+  /// A grid of per-lane matrices is relaxed by lines if their mean length is at least this. Aggregates
+  /// cannot follow a sample's own layers, but a line is solved exactly whatever its values.
+  double least_line_length = 1.5;
   /// The V-cycle runs in single precision, which moves half the bytes, unless the condition number of D⁻¹A
   /// exceeds this. Rounding a smooth vector to a relative ε changes its energy by ε² times that number.
   double single_precision_condition = 1e10;
@@ -40,6 +43,7 @@ class Amg {
   struct Grid {
     LowerTriangle matrix;
     SweepRanges ranges;
+    std::vector<std::uint8_t> continues_line;
     std::variant<Transfers<float>, Transfers<double>> transfers;
     std::vector<float> sweep_values;  ///< If shared.
     GalerkinMap coarser_values;       ///< If per lane.

@@ -45,10 +45,58 @@ HWY_INLINE void backward_with(const AdjacencyList<Index>& pattern, const Value* 
   for (std::size_t i = last; i-- > first;) relax(offsets, columns, values, i, load(r[i]), x, r);
 }
 
+/// As `relax`, for the line of rows from `first` to `last`. In each but the first, the slot before the
+/// diagonal holds the entry of L̃.
+template <class T>
+HWY_INLINE void relax_line(const Index* offsets, const Index* columns, const PackOf<T>* values,
+                           std::size_t first, std::size_t last, const PackOf<T>* b, PackOf<T>* x,
+                           PackOf<T>* r) {
+  for (std::size_t i = first; i < last; ++i) {
+    Lanes<T> y = load(b[i]);
+    for (std::size_t slot = offsets[i]; slot + 1 < offsets[i + 1]; ++slot)
+      y = subtract_product(y, load(values[slot]), load(x[columns[slot]]));
+    store(y, x[i]);
+  }
+  Lanes<T> from_next = T{0};
+  for (std::size_t i = last; i-- > first;) {
+    std::size_t end = offsets[i + 1] - 1;
+    const Lanes<T> value = load(x[i]) * load(values[end]) - from_next;
+    store(value, x[i]);
+    store(Lanes<T>(0), r[i]);
+    if (i > first) from_next = load(values[--end]) * value;
+    for (std::size_t slot = offsets[i]; slot < end; ++slot) {
+      PackOf<T>& target = r[columns[slot]];
+      store(subtract_product(load(target), load(values[slot]), value), target);
+    }
+  }
+}
+
+template <class T>
+void forward_lines(const TriangleView<T>& a, const PackOf<T>* b, PackOf<T>* x, PackOf<T>* r,
+                   std::size_t first, std::size_t last) {
+  for (std::size_t end = first + 1; end <= last; ++end) {
+    if (end < last && a.continues_line[end] != 0) continue;
+    relax_line(a.pattern->offsets.data(), a.pattern->items.data(), a.per_lane, first, end, b, x, r);
+    first = end;
+  }
+}
+
+template <class T>
+void backward_lines(const TriangleView<T>& a, PackOf<T>* x, PackOf<T>* r, std::size_t first,
+                    std::size_t last) {
+  for (std::size_t start = last; start-- > first;) {
+    if (a.continues_line[start] != 0) continue;
+    relax_line(a.pattern->offsets.data(), a.pattern->items.data(), a.per_lane, start, last, r, x, r);
+    last = start;
+  }
+}
+
 template <class T>
 void forward_rows(const TriangleView<T>& a, const PackOf<T>* b, PackOf<T>* x, PackOf<T>* r, std::size_t first,
                   std::size_t last) {
-  if (a.shared != nullptr) {
+  if (a.continues_line != nullptr) {
+    forward_lines(a, b, x, r, first, last);
+  } else if (a.shared != nullptr) {
     forward_with(*a.pattern, a.shared, b, x, r, first, last);
   } else {
     forward_with(*a.pattern, a.per_lane, b, x, r, first, last);
@@ -58,7 +106,9 @@ void forward_rows(const TriangleView<T>& a, const PackOf<T>* b, PackOf<T>* x, Pa
 template <class T>
 void backward_rows(const TriangleView<T>& a, PackOf<T>* x, PackOf<T>* r, std::size_t first,
                    std::size_t last) {
-  if (a.shared != nullptr) {
+  if (a.continues_line != nullptr) {
+    backward_lines(a, x, r, first, last);
+  } else if (a.shared != nullptr) {
     backward_with(*a.pattern, a.shared, x, r, first, last);
   } else {
     backward_with(*a.pattern, a.per_lane, x, r, first, last);
@@ -66,14 +116,23 @@ void backward_rows(const TriangleView<T>& a, PackOf<T>* x, PackOf<T>* r, std::si
 }
 
 template <class T>
-void prepare_rows(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
-                  const Pack& scale, PackOf<T>* out, std::size_t first, std::size_t last) {
-  const Doubles factor = load(scale);
+void prepare_rows(const ScaledMatrix& a, PackOf<T>* out, std::size_t first, std::size_t last) {
+  const auto [pattern, shared, values, continues_line] = a.triangle;
+  const Doubles scale = load(a.scale);
+  Doubles inverse_pivot = 0;
   for (std::size_t i = first; i < last; ++i) {
-    const std::size_t own = pattern.offsets[i + 1] - 1;
-    for (std::size_t slot = pattern.offsets[i]; slot < own; ++slot)
-      store_narrowed(load(values[slot]) * factor, out[slot]);
-    store_narrowed(1.0 / (load(diagonal[i]) * factor), out[own]);
+    const std::size_t own = pattern->offsets[i + 1] - 1;
+    for (std::size_t slot = pattern->offsets[i]; slot < own; ++slot)
+      store_narrowed(load(values[slot]) * scale, out[slot]);
+    Doubles pivot = load(a.diagonal[i]) * scale;
+    if (continues_line != nullptr && continues_line[i] != 0) {
+      const Doubles coupling = load(values[own - 1]) * scale;
+      const Doubles multiplier = coupling * inverse_pivot;
+      store_narrowed(multiplier, out[own - 1]);
+      pivot = subtract_product(pivot, multiplier, coupling);
+    }
+    inverse_pivot = 1.0 / pivot;
+    store_narrowed(inverse_pivot, out[own]);
   }
 }
 
@@ -141,14 +200,12 @@ void compute_diagonal(const AdjacencyList<Index>& pattern, const Pack* values, P
   HWY_DYNAMIC_DISPATCH(diagonal_rows)(pattern, values, diagonal, first, last);
 }
 
-void prepare_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
-                    const Pack& scale, FloatPack* out, std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(prepare_floats)(pattern, values, diagonal, scale, out, first, last);
+void prepare_sweeps(const ScaledMatrix& a, FloatPack* out, std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(prepare_floats)(a, out, first, last);
 }
 
-void prepare_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
-                    const Pack& scale, Pack* out, std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(prepare_doubles)(pattern, values, diagonal, scale, out, first, last);
+void prepare_sweeps(const ScaledMatrix& a, Pack* out, std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(prepare_doubles)(a, out, first, last);
 }
 
 }  // namespace mlqmc

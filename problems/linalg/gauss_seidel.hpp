@@ -3,6 +3,9 @@
 //
 // A sweep reads the stored triangle once: each entry serves its row of L and its column of Lᵀ. The diagonal
 // slots hold D⁻¹. Each function does the rows from `first` to `last`.
+//
+// On flat cells the sweeps solve a whole line of rows at a time (line relaxation). D then
+// consists of tridiagonal blocks, and their slots hold the factors of D = L̃ D̃ L̃ᵀ, with D̃ inverted.
 #pragma once
 
 #include "problems/linalg/csr_matrix.hpp"
@@ -16,6 +19,8 @@ struct TriangleView {
   const AdjacencyList<Index>* pattern;
   const T* shared;
   const PackOf<T>* per_lane;
+  /// As in SweepOrder; null without lines. Only the sweeps of per-lane values use it.
+  const std::uint8_t* continues_line = nullptr;
 };
 
 /// From x = 0: x = (D + L)⁻¹ b, and the residual r = -Lᵀ x.
@@ -33,10 +38,15 @@ void backward_sweep(const TriangleView<double>& a, Pack* x, Pack* r, std::size_t
 void compute_diagonal(const AdjacencyList<Index>& pattern, const Pack* values, Pack* diagonal,
                       std::size_t first, std::size_t last);
 
-/// The values that the sweeps take, for the matrix times `scale`.
-void prepare_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
-                    const Pack& scale, FloatPack* out, std::size_t first, std::size_t last);
-void prepare_sweeps(const AdjacencyList<Index>& pattern, const Pack* values, const Pack* diagonal,
-                    const Pack& scale, Pack* out, std::size_t first, std::size_t last);
+/// A matrix in each lane, and the factor by which the sweeps scale it.
+struct ScaledMatrix {
+  TriangleView<double> triangle;
+  const Pack* diagonal;
+  Pack scale;
+};
+
+/// The values that the sweeps take.
+void prepare_sweeps(const ScaledMatrix& a, FloatPack* out, std::size_t first, std::size_t last);
+void prepare_sweeps(const ScaledMatrix& a, Pack* out, std::size_t first, std::size_t last);
 
 }  // namespace mlqmc

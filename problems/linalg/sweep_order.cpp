@@ -49,17 +49,16 @@ AdjacencyList<Index> level_sets_from(const AdjacencyList<Index>& graph, Index ro
   return level_sets;
 }
 
-}  // namespace
+/// The vertex farthest from any other is at one end of the graph.
+AdjacencyList<Index> level_sets_from_one_end(const AdjacencyList<Index>& graph) {
+  return level_sets_from(graph, level_sets_from(graph, 0).items.back());
+}
 
-SweepOrder sweep_order(const CsrMatrix& symmetric) {
+SweepOrder slabs_and_separators(const AdjacencyList<Index>& level_sets) {
   SweepOrder result;
-  if (symmetric.size() == 0) return result;
-  const AdjacencyList<Index> graph = graph_of(symmetric);
-  // The row farthest from any other is at one end of the graph.
-  const AdjacencyList<Index> level_sets = level_sets_from(graph, level_sets_from(graph, 0).items.back());
+  const std::size_t rows = level_sets.items.size();
   // An even number of slabs, of at least kRowsPerTask rows each.
-  const std::size_t slab_rows =
-      symmetric.size() / std::clamp<std::size_t>(symmetric.size() / (2 * kRowsPerTask) * 2, 1, kMostSlabs);
+  const std::size_t slab_rows = rows / std::clamp<std::size_t>(rows / (2 * kRowsPerTask) * 2, 1, kMostSlabs);
   std::vector<std::size_t> separators;
   const auto append = [&](std::size_t level) {
     result.order.insert(result.order.end(), level_sets[level].begin(), level_sets[level].end());
@@ -81,6 +80,34 @@ SweepOrder sweep_order(const CsrMatrix& symmetric) {
     append(separator);
     result.ranges.bounds.push_back(result.order.size());
   }
+  return result;
+}
+
+}  // namespace
+
+SweepOrder sweep_order(const CsrMatrix& symmetric) {
+  if (symmetric.size() == 0) return {};
+  return slabs_and_separators(level_sets_from_one_end(graph_of(symmetric)));
+}
+
+SweepOrder sweep_order(const CsrMatrix& symmetric, const AdjacencyList<Index>& lines) {
+  std::vector<Index> line_of(symmetric.size());
+  for (Index line = 0; line < lines.size(); ++line) {
+    for (const Index row : lines[line]) line_of[row] = line;
+  }
+  const auto graph = build_rows<Index>(lines.size(), [&](std::size_t line, std::vector<Index>& out) {
+    for (const Index row : lines[line]) {
+      for (const Entry& entry : symmetric[row]) out.push_back(line_of[entry.column]);
+    }
+  });
+  const AdjacencyList<Index> sets_of_lines = level_sets_from_one_end(graph);
+  SweepOrder result = slabs_and_separators(
+      build_rows<Index>(sets_of_lines.size(), [&](std::size_t level, std::vector<Index>& out) {
+        for (const Index line : sets_of_lines[level])
+          out.insert(out.end(), lines[line].begin(), lines[line].end());
+      }));
+  for (const Index row : result.order)
+    result.continues_line.push_back(row == lines[line_of[row]].front() ? 0 : 1);
   return result;
 }
 

@@ -43,9 +43,14 @@ struct SweepRanges {
 struct SweepOrder {
   std::vector<Index> order;
   SweepRanges ranges;
+  /// For each place in the order, whether its row is in one line with that before. Empty without lines.
+  std::vector<std::uint8_t> continues_line;
 };
 
 /// Orders the rows by their distance from one end of the graph, which also keeps neighbours close in memory.
 SweepOrder sweep_order(const CsrMatrix& symmetric);
+
+/// The same for lines of rows, each of which stays together and in its order.
+SweepOrder sweep_order(const CsrMatrix& symmetric, const AdjacencyList<Index>& lines);
 
 }  // namespace mlqmc

@@ -151,8 +151,24 @@ TEST_P(SlowSolverAccuracy, AmgMatchesCholeskyAndTheExactFlowForContrastsUpTo1e10
                head_error, fmt::join(iterations, ", "));
     EXPECT_LT(flow_error, 5e-5);
     EXPECT_LT(head_error, 5e-5);
-    EXPECT_LE(std::ranges::max(iterations), 45);
+    EXPECT_LE(std::ranges::max(iterations), 30);
   }
+}
+
+TEST(Amg, RandomLayersOnFlatCellsTakeFewIterations) {
+  SandAndClay site(kClayWalls, 3, 12, 100, 1);
+  const std::vector<Pack> layers = random_packs(12, 2, -6, 6);
+  const std::size_t cells_per_layer = site.coefficient.size() / layers.size();
+  for (std::size_t cell = 0; cell < site.coefficient.size(); ++cell) {
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      site.coefficient[cell][lane] = std::exp(layers[cell / cells_per_layer][lane]);
+  }
+  const Flow flow = site.solve(kDefaultAmg);
+  // Layers in parallel have the arithmetic mean.
+  const Eigen::VectorXd expected = dense(layers).array().exp().colwise().mean() / 100;
+  for (std::size_t lane = 0; lane < kLanes; ++lane)
+    EXPECT_NEAR(flow.outflows[1][lane] / expected[static_cast<Eigen::Index>(lane)], 1, 1e-5);
+  EXPECT_LE(flow.report.iterations, 12);
 }
 
 class SolverAccuracy : public testing::TestWithParam<SolverMethod> {};
