@@ -109,7 +109,7 @@ class Comparison {
   template <class Coefficient>
   [[nodiscard]] CsrMatrix stiffness(const Coefficient& coefficient) const {
     const auto row_of = [&](Index cell, std::size_t i) {
-      return stiffness_row(space_, cell, i, std::array<double, 1>{coefficient(cell)});
+      return stiffness_row(space_, cell, i, std::array<double, 1>{coefficient(cell)}, {});
     };
     return transpose(assemble(space_, free_, row_of), free_.size());
   }

@@ -224,8 +224,10 @@ TEST(MassBalance, RecoversTheFlowWhereTheEnergyNormStopsTooEarly) {
 }
 
 TEST(MassBalance, FailsASampleWhoseFlowIsLostInRoundOff) {
-  const Flow flow = SandAndClay(kClayWalls, 2, 24, 1, 1e100).solve(kDefaultAmg);
-  EXPECT_TRUE(flow.report.failed.all());
+  const SandAndClay site(kClayWalls, 2, 24, 1, 1e100);
+  EXPECT_TRUE(site.solve(kDefaultAmg).report.failed.all());
+  const SolveReport direct = site.solve(kDefaultCholesky).report;
+  EXPECT_TRUE((direct.failed & direct.unbalanced).all());
 }
 
 TEST(SlowMassBalance, RefinementGivesTheSameBitsOnAnyNumberOfThreads) {
