@@ -72,7 +72,7 @@ TEST_F(Matern, ASolveThatFailsIsAnErrorAndNoNumber) {
   for (const char* method : {"amg", "cholesky"}) {
     const Reply reply =
         mlqmc("run " + example("matern_2d") + "--json --set problem.solver.method=" + method +
-              R"( --set 'problem.field={"smoothness": 1, "correlation_length": 0.1, "variance": 1e4}')");
+              R"( --set 'problem.field={"smoothness": 1, "correlation_length": 0.1, "variance": 1e6}')");
     EXPECT_EQ(reply.status, 1);
     EXPECT_EQ(reply.json()["status"], "failed");
     EXPECT_TRUE(reply.json()["outputs"]["P"]["estimate"].is_null());
