@@ -1,0 +1,48 @@
+#include "problems/field/spectral/frequencies.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace mlqmc {
+namespace {
+
+/// P over the length. The meshes of a curved domain reach a little further as they are refined.
+constexpr double kPeriodMargin = 1.0625;
+
+/// c = 5.6 + 6.9 √ν is the least that keeps the error along one axis below 1e-6 / 3, for ν from 0.25 to 5.
+constexpr double kLeastRefinement = 5.6;
+constexpr double kRefinementPerRootSmoothness = 6.9;
+
+}  // namespace
+
+FrequencyRule::FrequencyRule(double length, double smoothness)
+    : period_(kPeriodMargin * length),
+      refinement_(kLeastRefinement + kRefinementPerRootSmoothness * std::sqrt(smoothness)) {}
+
+double FrequencyRule::t(double frequency) const {
+  return (period_ * frequency + refinement_ * std::asinh(frequency)) / (2 * std::numbers::pi);
+}
+
+double FrequencyRule::dt(double frequency) const {
+  return (period_ + refinement_ / std::hypot(1, frequency)) / (2 * std::numbers::pi);
+}
+
+double FrequencyRule::count(double cutoff) const { return std::max(std::round(t(cutoff)), 1.0); }
+
+std::vector<Frequency> FrequencyRule::lowest(std::size_t count) const {
+  std::vector<Frequency> frequencies;
+  double frequency = 0;
+  for (std::size_t j = 0; j < count; ++j) {
+    // t is concave, so Newton's method rises to the root from the node before, until round-off stops it.
+    const double target = static_cast<double>(j) + 0.5;
+    for (double before = -1; frequency > before;) {
+      before = frequency;
+      frequency += std::max(target - t(frequency), 0.0) / dt(frequency);
+    }
+    frequencies.push_back({frequency, 2 / dt(frequency)});
+  }
+  return frequencies;
+}
+
+}  // namespace mlqmc

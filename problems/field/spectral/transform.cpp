@@ -1,0 +1,84 @@
+#include "problems/field/spectral/transform.hpp"
+
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "problems/field/spectral/transform.cpp"
+#include <hwy/foreach_target.h>
+
+#include "sampling/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace mlqmc::HWY_NAMESPACE {
+
+void sum_series(const double* table, std::size_t frequencies, std::size_t points, const Pack* x, Pack* out,
+                std::size_t stride) {
+  static_assert(TrigonometricTransform::kBlockPoints == 3);
+  for (std::size_t first = points / 2; first < points; first += 3) {
+    Doubles even0 = 0;
+    Doubles even1 = 0;
+    Doubles even2 = 0;
+    Doubles odd0 = 0;
+    Doubles odd1 = 0;
+    Doubles odd2 = 0;
+    for (std::size_t j = 0; j < frequencies; ++j, table += 6) {
+      const Doubles cosine = load(x[2 * j]);
+      even0 = add_product(even0, table[0], cosine);
+      even1 = add_product(even1, table[1], cosine);
+      even2 = add_product(even2, table[2], cosine);
+      const Doubles sine = load(x[2 * j + 1]);
+      odd0 = add_product(odd0, table[3], sine);
+      odd1 = add_product(odd1, table[4], sine);
+      odd2 = add_product(odd2, table[5], sine);
+    }
+    const auto store_pair = [&](std::size_t i, const Doubles& even, const Doubles& odd) HWY_ATTR {
+      if (i >= points) return;
+      store(even - odd, out[(points - 1 - i) * stride]);
+      store(even + odd, out[i * stride]);
+    };
+    store_pair(first, even0, odd0);
+    store_pair(first + 1, even1, odd1);
+    store_pair(first + 2, even2, odd2);
+  }
+}
+
+void scale_each_pair(std::span<const double> a, const Pack* xi, Pack* x) {
+  for (std::size_t k = 0; k < 2 * a.size(); ++k) store(a[k / 2] * load(xi[k]), x[k]);
+}
+
+}  // namespace mlqmc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mlqmc {
+
+HWY_EXPORT(sum_series);
+HWY_EXPORT(scale_each_pair);
+
+TrigonometricTransform::TrigonometricTransform(std::span<const Frequency> frequencies, std::size_t points,
+                                               double spacing)
+    : frequencies_(frequencies.size()), points_(points) {
+  const double middle = static_cast<double>(points - 1) / 2;
+  for (std::size_t first = points / 2; first < points; first += kBlockPoints) {
+    for (const Frequency& frequency : frequencies) {
+      std::array<double, 2 * kBlockPoints> entries{};
+      for (std::size_t k = 0; k < kBlockPoints; ++k) {
+        const double angle = frequency.value * spacing * (static_cast<double>(first + k) - middle);
+        entries[k] = std::cos(angle);
+        entries[kBlockPoints + k] = std::sin(angle);
+      }
+      table_.insert(table_.end(), entries.begin(), entries.end());
+    }
+  }
+}
+
+void TrigonometricTransform::operator()(const Pack* x, Pack* out, std::size_t stride) const {
+  HWY_DYNAMIC_DISPATCH(sum_series)(table_.data(), frequencies_, points_, x, out, stride);
+}
+
+void scale_pairs(std::span<const double> a, const Pack* xi, Pack* x) {
+  HWY_DYNAMIC_DISPATCH(scale_each_pair)(a, xi, x);
+}
+
+}  // namespace mlqmc
+#endif

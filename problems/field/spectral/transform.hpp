@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+
+#include "problems/field/spectral/frequencies.hpp"
+#include "sampling/pack.hpp"
+
+namespace mlqmc {
+
+/// The sum of a trigonometric series at evenly spaced points y_i that are symmetric about 0:
+///
+///   v_i = Σ_j x_(2j) cos(ω_j y_i) + x_(2j+1) sin(ω_j y_i).
+///
+/// The frequencies are uneven, so it is a dense product. The cosine and the sine part at y also give the sum
+/// at -y, which halves the work.
+class TrigonometricTransform {
+ public:
+  TrigonometricTransform(std::span<const Frequency> frequencies, std::size_t points, double spacing);
+
+  /// Writes v_i to `out[i * stride]`.
+  void operator()(const Pack* x, Pack* out, std::size_t stride) const;
+
+  /// The points whose sums are kept in registers together.
+  static constexpr std::size_t kBlockPoints = 3;
+
+ private:
+  std::size_t frequencies_;
+  std::size_t points_;
+  /// For each block of the points y ≥ 0 and each frequency: the cosines, and then the sines.
+  std::vector<double> table_;
+};
+
+/// x_(2j) = a_j ξ_(2j) and x_(2j+1) = a_j ξ_(2j+1)
+void scale_pairs(std::span<const double> a, const Pack* xi, Pack* x);
+
+}  // namespace mlqmc
