@@ -1,0 +1,119 @@
+#include "problems/field/spectral/grid.hpp"
+
+#include <numbers>
+
+#include "problems/field/unresolved_variance.hpp"
+
+namespace mlqmc {
+namespace {
+
+template <class Map>
+Box mapped_bounds(std::span<const Point> points, const Map& map) {
+  Box bounds;
+  for (const Point& point : points) bounds.include(map(point));
+  return bounds;
+}
+
+/// Calls `visit(index, |ω|², the product of the weights)` for each choice of a frequency along each axis.
+template <class Visit>
+void for_each_frequency(const std::array<std::vector<Frequency>, 3>& axes, const Visit& visit) {
+  std::size_t index = 0;
+  for (const Frequency& z : axes[2]) {
+    for (const Frequency& y : axes[1]) {
+      for (const Frequency& x : axes[0])
+        visit(index++, x.value * x.value + y.value * y.value + z.value * z.value,
+              x.weight * y.weight * z.weight);
+    }
+  }
+}
+
+}  // namespace
+
+SpectralBox::SpectralBox(const Matern& matern, const Mesh& coarsest, std::span<const Point> observations)
+    : matern_(matern), map_(matern.to_unit_range()), origin_(coarsest.vertices.front()) {
+  Box bounds = mapped_bounds(coarsest.vertices, [&](const Point& x) { return scaled(x); });
+  centre_ = 0.5 * (bounds.min + bounds.max);
+  for (const Point& x : observations) {
+    bounds.include(scaled(x));
+    for (int axis = 0; axis < 3; ++axis)
+      observed_reach_[axis] = std::max(observed_reach_[axis], std::abs(coordinates(x)[axis]));
+  }
+  for (int axis = 0; axis < matern.dimension; ++axis)
+    rules_.emplace_back(bounds.extent()[axis], matern.smoothness);
+}
+
+GridShape SpectralBox::grid_shape(const Mesh& mesh, double subdivisions, std::size_t least_points) const {
+  const Box bounds = mapped_bounds(mesh.vertices, [&](const Point& x) { return coordinates(x); });
+  const Point cell = median_cell_extent(mesh, map_);
+  GridShape shape;
+  for (int axis = 0; axis < matern_.dimension; ++axis) {
+    const double reach = std::max(-bounds.min[axis], bounds.max[axis]);
+    const double steps = std::max(std::round(2 * reach / cell[axis] * subdivisions), 1.0);
+    const double spacing = 2 * reach / steps;
+    const double outer_steps = std::max({(observed_reach_[axis] - reach) / spacing,
+                                         (static_cast<double>(least_points) - steps - 1) / 2, 0.0});
+    shape.points[axis] = steps + 1 + 2 * std::ceil(outer_steps);
+    shape.spacing[axis] = spacing;
+    shape.frequencies[axis] = rules_[axis].count(std::numbers::pi / spacing);
+  }
+  return shape;
+}
+
+SpectralGrid::SpectralGrid(const SpectralBox& box, const GridShape& shape) : spacing_(shape.spacing) {
+  const Matern& matern = box.matern();
+  frequencies_.fill({{0, 1}});
+  for (int axis = 0; axis < matern.dimension; ++axis) {
+    frequencies_[axis] = box.rule(axis).lowest(static_cast<std::size_t>(shape.frequencies[axis]));
+    points_[axis] = static_cast<std::size_t>(shape.points[axis]);
+    modes_[axis] = 2 * frequencies_[axis].size();
+    transforms_.emplace_back(frequencies_[axis], points_[axis], spacing_[axis]);
+  }
+
+  const double power = matern.smoothness + matern.dimension / 2.0;
+  const double peak = std::tgamma(power) / std::tgamma(matern.smoothness) /
+                      std::pow(std::numbers::pi, matern.dimension / 2.0);
+  amplitudes_.resize(frequencies_[0].size() * frequencies_[1].size() * frequencies_[2].size());
+  for_each_frequency(frequencies_, [&](std::size_t j, double squared, double weight) {
+    amplitudes_[j] = std::sqrt(peak * std::pow(1 + squared, -power) * weight);
+  });
+}
+
+void SpectralGrid::add_flat_spectrum(double variance) {
+  double bandwidth = 0;
+  for_each_frequency(frequencies_,
+                     [&](std::size_t /*j*/, double /*squared*/, double weight) { bandwidth += weight; });
+  for_each_frequency(frequencies_, [&](std::size_t j, double /*squared*/, double weight) {
+    amplitudes_[j] = std::sqrt(amplitudes_[j] * amplitudes_[j] + variance * weight / bandwidth);
+  });
+}
+
+Point SpectralGrid::position(const Point& y) const {
+  Point position{};
+  for (int axis = 0; axis < dimension(); ++axis) {
+    const auto last = static_cast<double>(points_[axis] - 1);
+    position[axis] = std::clamp(y[axis] / spacing_[axis] + last / 2, 0.0, last);
+  }
+  return position;
+}
+
+std::vector<double> SpectralGrid::covariances(const Counts& lags) const {
+  std::vector<double> values(amplitudes_.size());
+  std::ranges::transform(amplitudes_, values.begin(), [](double a) { return a * a; });
+  // Each pass sums over the fastest axis and makes its lags the slowest.
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::vector<Frequency>& own = frequencies_[axis];
+    std::vector<double> cosines(own.size());
+    std::vector<double> sums;
+    for (std::size_t lag = 0; lag < lags[axis]; ++lag) {
+      const double distance = static_cast<double>(lag) * spacing_[axis];
+      std::ranges::transform(own, cosines.begin(),
+                             [&](const Frequency& f) { return std::cos(f.value * distance); });
+      for (std::size_t line = 0; line < values.size(); line += own.size())
+        sums.push_back(std::inner_product(cosines.begin(), cosines.end(), &values[line], 0.0));
+    }
+    values = std::move(sums);
+  }
+  return values;
+}
+
+}  // namespace mlqmc

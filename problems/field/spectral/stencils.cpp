@@ -1,0 +1,155 @@
+#include "problems/field/spectral/stencils.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "problems/field/spectral/stencils.cpp"
+#include <hwy/foreach_target.h>
+
+#include "sampling/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace mlqmc::HWY_NAMESPACE {
+
+void apply_stencils(const GridStencils& stencils, const Pack* grid, Pack* out, std::size_t first,
+                    std::size_t last) {
+  const Counts& points = stencils.grid();
+  for (std::size_t target = first; target < last; ++target) {
+    const GridStencils::Weights x = stencils.weights(target, 0);
+    const GridStencils::Weights y = stencils.weights(target, 1);
+    const GridStencils::Weights z = stencils.weights(target, 2);
+    Doubles sum = 0;
+    for (std::size_t k = 0; k < z.values.size(); ++k) {
+      for (std::size_t j = 0; j < y.values.size(); ++j) {
+        const Pack* line = grid + ((z.first + k) * points[1] + y.first + j) * points[0] + x.first;
+        Doubles along = 0;
+        for (std::size_t i = 0; i < x.values.size(); ++i)
+          along = add_product(along, x.values[i], load(line[i]));
+        sum = add_product(sum, z.values[k] * y.values[j], along);
+      }
+    }
+    store(sum, out[target]);
+  }
+}
+
+}  // namespace mlqmc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mlqmc {
+
+HWY_EXPORT(apply_stencils);
+
+namespace {
+
+/// A position this close to a point of the grid, in steps, takes that point's value alone.
+constexpr double kOnGridPoint = 1e-7;
+
+constexpr std::size_t kTargetsPerTask = 8192;
+
+/// Appends the weights of Lagrange interpolation, and returns the first point.
+std::size_t append_interpolation(double position, std::size_t order, std::size_t points,
+                                 std::vector<double>& weights) {
+  if (std::abs(position - std::round(position)) < kOnGridPoint) {
+    weights.push_back(1);
+    return std::lround(position);
+  }
+  const auto count = static_cast<double>(order);
+  const double first =
+      std::clamp(std::floor(position) + 1 - count / 2, 0.0, static_cast<double>(points - order));
+  for (int i = 0; i < static_cast<int>(order); ++i) {
+    double weight = 1;
+    for (int j = 0; j < static_cast<int>(order); ++j) weight *= j == i ? 1 : (position - first - j) / (i - j);
+    weights.push_back(weight);
+  }
+  return std::lround(first);
+}
+
+/// The integral up to x of the hat function that is 1 at 0 and vanishes at ±1.
+double hat_integral(double x) {
+  const double clamped = std::clamp(x, -1.0, 1.0);
+  return 0.5 + clamped * (1 - std::abs(clamped) / 2);
+}
+
+/// Appends the weights of the linear interpolant's mean over the part of a window that lies on the grid, and
+/// returns the first point.
+std::size_t append_average(double position, double window, std::size_t points, std::vector<double>& weights) {
+  const double low = std::max(position - window / 2, 0.0);
+  const double high = std::min(position + window / 2, static_cast<double>(points - 1));
+  const auto first = static_cast<std::size_t>(low);
+  for (std::size_t i = first; static_cast<double>(i) < high + 1; ++i) {
+    const auto point = static_cast<double>(i);
+    weights.push_back((hat_integral(high - point) - hat_integral(low - point)) / (high - low));
+  }
+  return first;
+}
+
+}  // namespace
+
+GridStencils::GridStencils(const Counts& grid, std::size_t order, std::span<const GridTarget> targets)
+    : grid_(grid), firsts_(3 * targets.size()) {
+  weights_ = build_rows<double>(firsts_.size(), [&](std::size_t row, std::vector<double>& out) {
+    const std::size_t axis = row % 3;
+    const auto& [position, window] = targets[row / 3];
+    firsts_[row] = window[axis] > 0 ? append_average(position[axis], window[axis], grid[axis], out)
+                                    : append_interpolation(position[axis], order, grid[axis], out);
+  });
+}
+
+Counts GridStencils::span_of(std::span<const Index> targets) const {
+  Counts span{};
+  for (int axis = 0; axis < 3; ++axis) {
+    std::size_t begin = grid_[axis];
+    std::size_t end = 0;
+    for (const Index target : targets) {
+      const Weights own = weights(target, axis);
+      begin = std::min(begin, own.first);
+      end = std::max(end, own.first + own.values.size());
+    }
+    span[axis] = end - begin;
+  }
+  return span;
+}
+
+void GridStencils::scale(std::size_t target, double factor) {
+  for (Index k = weights_.offsets[3 * target]; k < weights_.offsets[3 * target + 1]; ++k)
+    weights_.items[k] *= factor;
+}
+
+void GridStencils::operator()(std::span<const Pack> grid_values, std::span<Pack> out) const {
+  for_each_range(size(), kTargetsPerTask, [&](std::size_t first, std::size_t last) {
+    HWY_DYNAMIC_DISPATCH(apply_stencils)(*this, grid_values.data(), out.data(), first, last);
+  });
+}
+
+double StencilCovariance::operator()(std::size_t a, std::size_t b, Scratch& scratch) const {
+  Counts begin{};
+  Counts end{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const GridStencils::Weights left = stencils_->weights(a, axis);
+    const GridStencils::Weights right = stencils_->weights(b, axis);
+    const auto offset = static_cast<std::ptrdiff_t>(left.first - right.first);
+    const std::ptrdiff_t lowest = offset + 1 - std::ssize(right.values);
+    const std::ptrdiff_t highest = offset + std::ssize(left.values) - 1;
+    begin[axis] = std::max<std::ptrdiff_t>({lowest, -highest, 0});
+    end[axis] = std::max(-lowest, highest) + 1;
+    scratch[axis].resize(lags_[axis]);
+    double* weights = scratch[axis].data();
+    std::fill(weights + begin[axis], weights + end[axis], 0);
+    for (std::ptrdiff_t i = 0; i < std::ssize(left.values); ++i) {
+      for (std::ptrdiff_t j = 0; j < std::ssize(right.values); ++j)
+        weights[std::abs(offset + i - j)] += left.values[i] * right.values[j];
+    }
+  }
+  double sum = 0;
+  for (std::size_t k = begin[2]; k < end[2]; ++k) {
+    for (std::size_t j = begin[1]; j < end[1]; ++j) {
+      const double* line = &table_[(k * lags_[1] + j) * lags_[0]];
+      double along = 0;
+      for (std::size_t i = begin[0]; i < end[0]; ++i) along += scratch[0][i] * line[i];
+      sum += scratch[2][k] * scratch[1][j] * along;
+    }
+  }
+  return sum;
+}
+
+}  // namespace mlqmc
+#endif

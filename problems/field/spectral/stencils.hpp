@@ -1,0 +1,60 @@
+#pragma once
+
+#include "problems/field/spectral/grid.hpp"
+
+namespace mlqmc {
+
+/// Where a value is taken from a grid, in steps of the grid along each axis.
+struct GridTarget {
+  Point position;
+  Point window{};  ///< The width of the box to average over; 0 for the value at the position itself.
+};
+
+/// Takes values from a tensor grid: each is Σ α_i β_j γ_k v_ijk, with a few weights along each axis. They are
+/// those of Lagrange interpolation, or of the average of the linear interpolant over a window.
+class GridStencils {
+ public:
+  /// Interpolates through `order` points along each axis, an even number.
+  GridStencils(const Counts& grid, std::size_t order, std::span<const GridTarget> targets);
+
+  /// A target's weights along one axis, for consecutive points of the grid.
+  struct Weights {
+    std::size_t first;
+    std::span<const double> values;
+  };
+
+  [[nodiscard]] std::size_t size() const { return firsts_.size() / 3; }
+  [[nodiscard]] const Counts& grid() const { return grid_; }
+  [[nodiscard]] Weights weights(std::size_t target, int axis) const {
+    return {firsts_[3 * target + axis], weights_[3 * target + axis]};
+  }
+  /// The points along each axis that these targets span together.
+  [[nodiscard]] Counts span_of(std::span<const Index> targets) const;
+
+  void scale(std::size_t target, double factor);
+  void operator()(std::span<const Pack> grid_values, std::span<Pack> out) const;
+
+ private:
+  Counts grid_;
+  std::vector<Index> firsts_;
+  AdjacencyList<double> weights_;
+};
+
+/// The exact covariance of the values that stencils take from a grid.
+class StencilCovariance {
+ public:
+  /// For pairs of targets that together span no more than `lags` points. The stencils must outlive it.
+  StencilCovariance(const SpectralGrid& grid, const GridStencils& stencils, const Counts& lags)
+      : stencils_(&stencils), lags_(lags), table_(grid.covariances(lags)) {}
+
+  /// One thread's scratch space: along each axis, the weight of each lag.
+  using Scratch = std::array<std::vector<double>, 3>;
+  double operator()(std::size_t a, std::size_t b, Scratch& scratch) const;
+
+ private:
+  const GridStencils* stencils_;
+  Counts lags_;
+  std::vector<double> table_;
+};
+
+}  // namespace mlqmc
