@@ -1,0 +1,155 @@
+#include "problems/field/spectral/spectral_method.hpp"
+
+#include "problems/cost_table.hpp"
+#include "problems/field/spectral/spectral_sampler.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// The most points of the grid that the nodes of one cell span, along each axis.
+Counts widest_cell(const FunctionSpace& space, const GridStencils& nodes) {
+  Counts widest{};
+  for (std::size_t cell = 0; cell < space.mesh().cell_count(); ++cell) {
+    const Counts span = nodes.span_of(space.dofs(cell));
+    for (int axis = 0; axis < 3; ++axis) widest[axis] = std::max(widest[axis], span[axis]);
+  }
+  return widest;
+}
+
+/// The lower triangle of the nodes' covariance, for those that share a cell.
+CsrMatrix neighbour_covariances(const FunctionSpace& space, const SpectralLevel& level) {
+  const StencilCovariance covariance(level.grid, level.nodes, widest_cell(space, level.nodes));
+  return build_rows<Entry>(space.size(), [&, scratch = StencilCovariance::Scratch()](
+                                             std::size_t node, std::vector<Entry>& out) mutable {
+    const std::ptrdiff_t first = std::ssize(out);
+    for (const Index cell : space.cells(node)) {
+      for (const Index other : space.dofs(cell)) {
+        if (other <= node &&
+            std::ranges::find(out.begin() + first, out.end(), other, &Entry::column) == out.end())
+          out.push_back({other, covariance(node, other, scratch)});
+      }
+    }
+  });
+}
+
+/// Exact: Var v_h(x) = Σ_ij φ_i(x) φ_j(x) C_ij, for the covariance C of the values at a cell's nodes.
+class SpectralVariance final : public UnresolvedVariance {
+ public:
+  SpectralVariance(const FunctionSpace& space, const SpectralLevel& level)
+      : space_(&space), covariances_(neighbour_covariances(space, level)) {}
+
+  void evaluate(std::size_t first, std::size_t last, std::span<const Barycentric> points,
+                double* out) const override {
+    std::vector<CellVector> values;
+    for (const Barycentric& point : points) values.push_back(space_->element().values(point));
+    for (std::size_t cell = first; cell < last; ++cell, out += points.size()) {
+      const auto dofs = space_->dofs(cell);
+      std::fill_n(out, points.size(), 1);
+      for (std::size_t i = 0; i < dofs.size(); ++i) {
+        for (std::size_t j = 0; j <= i; ++j) {
+          const double term = (j == i ? 1 : 2) * covariance(dofs[i], dofs[j]);
+          for (std::size_t k = 0; k < points.size(); ++k) out[k] -= values[k][i] * values[k][j] * term;
+        }
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] double covariance(Index a, Index b) const {
+    return std::ranges::find(covariances_[std::max(a, b)], std::min(a, b), &Entry::column)->value;
+  }
+
+  const FunctionSpace* space_;
+  CsrMatrix covariances_;
+};
+
+class SpectralMethod final : public FieldMethod {
+ public:
+  SpectralMethod(SpaceHierarchy& spaces, FieldOptions options)
+      : spaces_(&spaces),
+        options_(std::move(options)),
+        coarsest_(&spaces.at(0).space.mesh()),
+        box_(options_.matern, *coarsest_,
+             options_.observations ? options_.observations->points() : std::span<const Point>()) {
+    for (int level = 0; level < spaces.layout().levels(); ++level) shapes_.push_back(expected_shape(level));
+  }
+
+  [[nodiscard]] Cost cost(LevelKey key) const override {
+    const Cost fine = normals(key) * unit_cost::kSpectralMode + series_cost(key.level);
+    return key.coupled ? fine + as_coarse_half(series_cost(key.level - 1)) : fine;
+  }
+
+  [[nodiscard]] double normals(LevelKey key) const override {
+    const Point& frequencies = shapes_[key.level].frequencies;
+    return std::ldexp(frequencies[0] * frequencies[1] * frequencies[2], options_.matern.dimension);
+  }
+
+  std::unique_ptr<UnresolvedVariance> unresolved_variance(int level) override {
+    return std::make_unique<SpectralVariance>(spaces_->at(level).space, at(level));
+  }
+
+  std::unique_ptr<FieldSampler> sampler(LevelKey key, Fingerprint& fingerprint) override {
+    const SpectralLevel& fine = at(key.level);
+    const SpectralLevel* coarse = key.coupled ? &at(key.level - 1) : nullptr;
+    const FunctionSpace& space = spaces_->at(key.level).space;
+    fingerprint << NoiseBasis::kSpectral << fine.grid.points() << fine.grid.modes() << space.degree()
+                << std::span(space.mesh().vertices) << std::span(space.mesh().cell_vertices)
+                << (coarse == nullptr ? 0 : coarse->nodes.size());
+    return std::make_unique<SpectralSampler>(fine, coarse);
+  }
+
+  [[nodiscard]] std::span<const double> kriged_mean(int level) const override {
+    const std::optional<Conditioning>& conditioning = levels_.at(level).conditioning;
+    return conditioning ? conditioning->mean() : std::span<const double>();
+  }
+
+ private:
+  const SpectralLevel& at(int level) {
+    return levels_
+        .try_emplace(level, box_, spaces_->at(level).space, options_.node_values, options_.observations.get())
+        .first->second;
+  }
+
+  [[nodiscard]] std::size_t order(int level) const {
+    return SpectralLevel::interpolation_order(spaces_->layout().degree_of(level));
+  }
+
+  /// The grid if the level's mesh refines the coarsest alike in all directions.
+  [[nodiscard]] GridShape expected_shape(int level) const {
+    const LevelLayout& layout = spaces_->layout();
+    const double growth = layout.size(level).domain_cells / layout.size(0).domain_cells;
+    return box_.grid_shape(*coarsest_, std::pow(growth, 1.0 / layout.dimension()) * layout.degree_of(level),
+                           order(level));
+  }
+
+  [[nodiscard]] Cost series_cost(int level) const {
+    using namespace unit_cost;
+    const GridShape& shape = shapes_[level];
+    const int dimension = options_.matern.dimension;
+    Cost cost;
+    double values = normals({level});
+    for (int axis = 0; axis < dimension; ++axis) {
+      values *= shape.points[axis] / (2 * shape.frequencies[axis]);
+      cost += values * shape.frequencies[axis] * kSpectralProduct + values * kSpectralPartialSum +
+              shape.points[axis] * shape.frequencies[axis] * kSpectralTableEntry;
+    }
+    const double nodes = spaces_->layout().size(level).domain_vertices;
+    return cost + nodes * kSpectralNode + nodes * std::pow(order(level), dimension) * kStencilWeight;
+  }
+
+  SpaceHierarchy* spaces_;
+  FieldOptions options_;
+  const Mesh* coarsest_;
+  SpectralBox box_;
+  std::vector<GridShape> shapes_;
+  std::map<int, SpectralLevel> levels_;
+};
+
+}  // namespace
+
+std::unique_ptr<FieldMethod> make_spectral_method(SpaceHierarchy& spaces, const FieldOptions& options) {
+  spaces.discard_boxes();
+  return std::make_unique<SpectralMethod>(spaces, options);
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,229 @@
+#include "problems/field/spectral/spectral_sampler.hpp"
+
+#include "problems/linalg/kernels.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// A task takes whole lines with about this many modes, whose normals stay in the cache.
+constexpr std::size_t kModesPerTask = 2048;
+
+/// A node averages the grid along an axis where all its cells are more than this many steps long.
+constexpr double kLongCell = 1.5;
+
+/// So little missing variance may be the quadrature's own error. Aliasing it would roughen a smooth field.
+constexpr double kQuadratureError = 1e-5;
+
+/// Where the nodes lie on the grid. With `average`, a node among long cells stands for the mean over about a
+/// cell's length: a point value would pass off scales that the cells cannot resolve as long ones.
+std::vector<GridTarget> node_targets(const SpectralBox& box, const SpectralGrid& grid,
+                                     const FunctionSpace& space, bool average) {
+  std::vector<GridTarget> targets(space.size());
+  for_each_index(targets.size(), [&](std::size_t dof) {
+    targets[dof].position = grid.position(box.coordinates(space.node(dof).point));
+  });
+  if (!average) return targets;
+  for_each_index(targets.size(), [&](std::size_t dof) {
+    Point shortest{kInfinity, kInfinity, kInfinity};
+    for (const Index cell : space.cells(dof)) {
+      Box bounds;
+      for (const Index corner : space.dofs(cell)) bounds.include(targets[corner].position);
+      for (int axis = 0; axis < 3; ++axis) shortest[axis] = std::min(shortest[axis], bounds.extent()[axis]);
+      if (std::ranges::max(shortest) <= kLongCell) return;
+    }
+    // The linear interpolant already averages over one step.
+    for (int axis = 0; axis < 3; ++axis)
+      targets[dof].window[axis] = shortest[axis] > kLongCell ? shortest[axis] - 1 : 0;
+  });
+  return targets;
+}
+
+std::vector<GridTarget> observation_targets(const SpectralBox& box, const SpectralGrid& grid,
+                                            const Kriging* kriging) {
+  std::vector<GridTarget> targets;
+  if (kriging == nullptr) return targets;
+  for (const Point& point : kriging->points()) targets.push_back({grid.position(box.coordinates(point))});
+  return targets;
+}
+
+std::vector<double> variances_of(const SpectralGrid& grid, std::size_t order, const GridStencils& stencils) {
+  const StencilCovariance covariance(grid, stencils, {order, order, order});
+  std::vector<double> variances(stencils.size());
+  for_each_range(stencils.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+    StencilCovariance::Scratch scratch;
+    for (std::size_t k = first; k < last; ++k) variances[k] = covariance(k, k, scratch);
+  });
+  return variances;
+}
+
+/// Point values alias the scales beyond the Nyquist frequency to something like white noise on the grid. This
+/// is the variance of such noise that gives the nodes the variance 1 on average.
+double aliased_variance(const SpectralGrid& grid, std::size_t order, const GridStencils& nodes) {
+  double missing = 0;
+  for (const double variance : variances_of(grid, order, nodes)) missing += 1 - variance - kQuadratureError;
+  double gain = 0;
+  for (std::size_t node = 0; node < nodes.size(); ++node) {
+    double own = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto weights = nodes.weights(node, axis).values;
+      own *= std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
+    }
+    gain += own;
+  }
+  return std::max(missing, 0.0) / gain;
+}
+
+/// A level's series, summed along its first axes. Each pass sums over the fastest axis, and makes that axis's
+/// points the slowest, so that the last pass leaves the grid in its own order.
+class PartialSums {
+ public:
+  explicit PartialSums(const SpectralGrid& grid) : grid_(&grid) {
+    for (int axis = 0; axis < grid.dimension(); ++axis) {
+      std::vector<Pack>& result = buffers_[axis % 2];
+      result.resize(std::max(result.size(), lines(axis) * grid.points()[axis]));
+    }
+  }
+
+  /// The pass along the first axis, for the line with these modes along the others.
+  void sum_first_axis(std::size_t second, std::size_t third, const Pack* normals, Pack* scratch) {
+    const Counts& modes = grid_->modes();
+    if (second >= modes[1] || third >= modes[2]) return;
+    scale_pairs(grid_->amplitudes(second, third), normals, scratch);
+    grid_->transform(0)(scratch, &buffers_[0][third * modes[1] + second], lines(0));
+  }
+
+  /// Returns the field on the grid.
+  std::span<const Pack> sum_other_axes() {
+    for (int axis = 1; axis < grid_->dimension(); ++axis) {
+      const std::size_t length = grid_->modes()[axis];
+      const Pack* in = buffers_[(axis - 1) % 2].data();
+      Pack* out = buffers_[axis % 2].data();
+      for_each_range(lines(axis), ceil_div(kModesPerTask, length), [&](std::size_t first, std::size_t last) {
+        for (std::size_t line = first; line < last; ++line)
+          grid_->transform(axis)(in + line * length, out + line, lines(axis));
+      });
+    }
+    return buffers_[(grid_->dimension() - 1) % 2];
+  }
+
+ private:
+  [[nodiscard]] std::size_t lines(int axis) const {
+    std::size_t count = 1;
+    for (int other = 0; other < 3; ++other)
+      count *= other < axis ? grid_->points()[other] : other > axis ? grid_->modes()[other] : 1;
+    return count;
+  }
+
+  const SpectralGrid* grid_;
+  std::array<std::vector<Pack>, 2> buffers_;
+};
+
+}  // namespace
+
+std::size_t SpectralLevel::interpolation_order(int degree) {
+  // Order 2p keeps the order of the outputs. Linear interpolation would double the levels' variances.
+  return std::max(2 * degree, 4);
+}
+
+SpectralLevel::SpectralLevel(const SpectralBox& box, const FunctionSpace& space, NodeValues values,
+                             const Kriging* kriging)
+    : grid(box, box.grid_shape(space.mesh(), space.degree(), interpolation_order(space.degree()))),
+      nodes(grid.points(), interpolation_order(space.degree()),
+            node_targets(box, grid, space, values == NodeValues::kResolvedScales && space.degree() == 1)),
+      observations(grid.points(), interpolation_order(space.degree()),
+                   observation_targets(box, grid, kriging)) {
+  if (values == NodeValues::kPointValues) {
+    const std::size_t order = interpolation_order(space.degree());
+    grid.add_flat_spectrum(aliased_variance(grid, order, nodes));
+    for (GridStencils* stencils : {&nodes, &observations}) {
+      const std::vector<double> variances = variances_of(grid, order, *stencils);
+      for (std::size_t k = 0; k < variances.size(); ++k) stencils->scale(k, 1 / std::sqrt(variances[k]));
+    }
+  }
+  if (kriging != nullptr) conditioning.emplace(*kriging, space);
+}
+
+class SpectralSampler::SeriesWorker final : public Worker {
+ public:
+  explicit SeriesWorker(const SpectralSampler& sampler)
+      : sampler_(&sampler),
+        leading_(sampler.inputs()),
+        errors_(sampler.error_count_),
+        observed_(sampler.levels_[0]->observations.size()) {
+    for (const SpectralLevel* level : sampler.levels_) sums_.emplace_back(level->grid);
+  }
+
+  std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw,
+                             std::span<Pack> fields) override {
+    const Counts& modes = sampler_->modes_;
+    multiply(sampler_->leading_.rotation, inputs, leading_);
+    draw(product(modes), errors_);
+    for_each_range(modes[1] * modes[2], ceil_div(kModesPerTask, modes[0]),
+                   [&](std::size_t first, std::size_t last) { start_lines(draw, first, last); });
+
+    for (std::size_t k = 0; k < sums_.size(); ++k) {
+      const SpectralLevel& level = *sampler_->levels_[k];
+      const std::span<const Pack> grid = sums_[k].sum_other_axes();
+      const std::span<Pack> field =
+          k == 0 ? fields.first(level.nodes.size()) : fields.last(level.nodes.size());
+      level.nodes(grid, field);
+      if (!level.conditioning) continue;
+      level.observations(grid, observed_);
+      level.conditioning->update(observed_, errors_, field);
+    }
+    return {};
+  }
+
+ private:
+  /// Draws the normals of some lines along the first axis, and sums along those lines on each level. So the
+  /// normals of the whole series are never stored.
+  void start_lines(const DrawNormals& draw, std::size_t first, std::size_t last) {
+    const Counts& modes = sampler_->modes_;
+    const std::size_t begin = first * modes[0];
+    const std::size_t count = (last - first) * modes[0];
+    thread_local std::vector<Pack> normals;
+    normals.resize(std::max(normals.size(), count + modes[0]));
+    draw(begin, std::span(normals).first(count));
+
+    const std::vector<std::size_t>& places = sampler_->leading_places_;
+    for (auto place = std::ranges::lower_bound(places, begin);
+         place != places.end() && *place < begin + count; ++place)
+      normals[*place - begin] = leading_[place - places.begin()];
+
+    for (std::size_t line = first; line < last; ++line) {
+      for (PartialSums& sums : sums_)
+        sums.sum_first_axis(line % modes[1], line / modes[1], &normals[(line - first) * modes[0]],
+                            &normals[count]);
+    }
+  }
+
+  const SpectralSampler* sampler_;
+  std::vector<PartialSums> sums_;
+  std::vector<Pack> leading_;
+  std::vector<Pack> errors_;
+  std::vector<Pack> observed_;
+};
+
+SpectralSampler::SpectralSampler(const SpectralLevel& fine, const SpectralLevel* coarse)
+    : levels_{&fine},
+      modes_(fine.grid.modes()),
+      error_count_(fine.conditioning ? fine.conditioning->error_count() : 0),
+      leading_(fine.grid, kMostInputs) {
+  if (coarse != nullptr) {
+    levels_.push_back(coarse);
+    // A mesh with more cells need not be finer along every axis.
+    for (int axis = 0; axis < 3; ++axis) modes_[axis] = std::max(modes_[axis], coarse->grid.modes()[axis]);
+  }
+  for (const Counts& mode : leading_.modes)
+    leading_places_.push_back((mode[2] * modes_[1] + mode[1]) * modes_[0] + mode[0]);
+}
+
+std::size_t SpectralSampler::size() const {
+  return levels_[0]->nodes.size() + (levels_.size() > 1 ? levels_[1]->nodes.size() : 0);
+}
+
+std::unique_ptr<FieldSampler::Worker> SpectralSampler::worker() const {
+  return std::make_unique<SeriesWorker>(*this);
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+
+#include "problems/field/field_method.hpp"
+#include "problems/field/spectral/leading_modes.hpp"
+#include "problems/field/spectral/stencils.hpp"
+
+namespace mlqmc {
+
+/// One level's field: its grid, and how the nodes of its space take their values from it.
+struct SpectralLevel {
+  /// The kriging, if any, must outlive it.
+  SpectralLevel(const SpectralBox& box, const FunctionSpace& space, NodeValues values,
+                const Kriging* kriging);
+
+  /// The points along each axis that the interpolation goes through.
+  static std::size_t interpolation_order(int degree);
+
+  SpectralGrid grid;
+  GridStencils nodes;
+  GridStencils observations;
+  std::optional<Conditioning> conditioning;
+};
+
+/// Samples the series of SpectralGrid on a fine and perhaps a coarse level, from the same normals:
+///
+/// 1. Draw a normal for each mode; the leading modes take theirs from the quasi-random inputs.
+/// 2. Multiply by the amplitudes, and sum the series along one axis after the other.
+/// 3. Interpolate from the grid to the nodes, and condition on any observations.
+class SpectralSampler final : public FieldSampler {
+ public:
+  /// The levels must outlive it. `coarse` is null unless the level is coupled.
+  SpectralSampler(const SpectralLevel& fine, const SpectralLevel* coarse);
+
+  /// Later inputs would gain little from being quasi-random, and each costs more than a plain normal.
+  static constexpr std::size_t kMostInputs = 256;
+
+  [[nodiscard]] std::size_t inputs() const override { return leading_.modes.size(); }
+  [[nodiscard]] std::size_t draws() const override { return product(modes_) + error_count_; }
+  [[nodiscard]] std::size_t size() const override;
+  [[nodiscard]] std::unique_ptr<Worker> worker() const override;
+
+ private:
+  class SeriesWorker;
+
+  std::vector<const SpectralLevel*> levels_;  ///< The fine one first.
+  Counts modes_;                              ///< Of both levels together.
+  std::size_t error_count_;                   ///< The normals for errors of measurement.
+  LeadingModes leading_;
+  std::vector<std::size_t> leading_places_;  ///< Among all modes, ascending.
+};
+
+}  // namespace mlqmc
