@@ -1,0 +1,37 @@
+#pragma once
+
+#include "problems/fem/cell_matrices.hpp"
+
+namespace mlqmc {
+
+/// The sides of the bounding box of a cell's image under a map.
+Point cell_extent(const Mesh& mesh, std::size_t cell, const LinearMap& map);
+/// The median of each side, over a sample of the cells.
+Point median_cell_extent(const Mesh& mesh, const LinearMap& map);
+
+/// s²(x) = 1 - Var v_h(x): the share of the variance that a level's finite element function v_h lacks, since
+/// its cells cannot resolve the shortest scales of the field. It falls like h^min(2ν, 2p).
+class UnresolvedVariance {
+ public:
+  static constexpr std::size_t kCellsPerTask = 4096;
+
+  virtual ~UnresolvedVariance() = default;
+  /// Writes s² at the same points in each of the cells from `first` to `last`, cell by cell.
+  virtual void evaluate(std::size_t first, std::size_t last, std::span<const Barycentric> points,
+                        double* out) const = 0;
+
+  /// At the points of a rule in all cells, cell by cell.
+  [[nodiscard]] std::vector<double> at(const Mesh& mesh, std::span<const TabulatedPoint> rule) const;
+};
+
+/// Sorts items into classes whose features agree within a quarter of an octave, so that what is expensive is
+/// computed for one item of each class.
+struct SimilarItems {
+  using Features = std::array<double, 10>;
+  SimilarItems(std::size_t count, const std::function<Features(std::size_t)>& features);
+
+  std::vector<Index> class_of;
+  std::vector<Features> classes;  ///< The features of each one's first item.
+};
+
+}  // namespace mlqmc
