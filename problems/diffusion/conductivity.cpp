@@ -1,0 +1,116 @@
+#include "problems/diffusion/conductivity.hpp"
+
+#include <fmt/format.h>
+
+#include "problems/diffusion/unit_thickness.hpp"
+#include "problems/field/filtered_spectrum.hpp"
+#include "problems/field/unresolved_variance.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// The width of the filter that a cell applies to the field, over the cell's extent. It is the standard
+/// deviation of a simplex's corners, whose mean is the cell's value.
+constexpr double kFilterWidth = 0.47;
+
+/// Beyond this, a factor on the conductivity is a mistake, and would overflow in single precision.
+constexpr double kLargestFactor = 1e30;
+
+/// The diagonal of K₀ in each cell.
+std::vector<Point> anisotropy_by_cell(const Mesh& mesh, std::span<const SpatialFunction> anisotropy) {
+  std::vector<Point> diagonals(mesh.cell_count(), {1, 1, 1});
+  for (std::size_t axis = 0; axis < anisotropy.size(); ++axis) {
+    const std::vector<double> values = anisotropy[axis].at(
+        mesh, mesh.cell_count(), [&](Index cell) { return CellPoint{cell, mesh.cell_centroid(cell)}; });
+    for (std::size_t cell = 0; cell < values.size(); ++cell) diagonals[cell][axis] = values[cell];
+  }
+  return diagonals;
+}
+
+/// G, which cells of about the same shape share if they lie in about the same medium.
+class CellDepolarization {
+ public:
+  CellDepolarization(const FunctionSpace& space, const Matern& matern, const FieldMoments& moments,
+                     std::span<const Point> anisotropy) {
+    const FilteredSpectrum spectrum(matern);
+    const UnitThickness thickness(space, moments.means, spectrum.map());
+    SimilarItems cells(anisotropy.size(), [&](std::size_t cell) {
+      const Point b = kFilterWidth / space.degree() * cell_extent(space.mesh(), cell, spectrum.map());
+      const double deviation = moments.deviations[cell * space.element().data_rule().size()];
+      const Point& k = anisotropy[cell];
+      const Point& t = thickness[cell];
+      return SimilarItems::Features{b[0], b[1], b[2], k[0], k[1],
+                                    k[2], t[0], t[1], t[2], deviation * deviation};
+    });
+    class_of_ = std::move(cells.class_of);
+    tensors_.resize(cells.classes.size(), PrincipalAxes({}, 0));
+    for_each_range(tensors_.size(), kClassesPerTask, [&](std::size_t first, std::size_t last) {
+      for (std::size_t k = first; k < last; ++k) {
+        const SimilarItems::Features& f = cells.classes[k];
+        tensors_[k] = {
+            spectrum.depolarization({f[0], f[1], f[2]}, {{f[3], f[4], f[5]}, {f[6], f[7], f[8]}, f[9]}),
+            matern.dimension};
+      }
+    });
+  }
+
+  const PrincipalAxes& operator[](std::size_t cell) const { return tensors_[class_of_[cell]]; }
+
+ private:
+  static constexpr std::size_t kClassesPerTask = 32;
+
+  std::vector<Index> class_of_;
+  std::vector<PrincipalAxes> tensors_;
+};
+
+void require_moderate(const Mesh& mesh, std::span<const LinearMap> tensors) {
+  for (std::size_t cell = 0; cell < tensors.size(); ++cell) {
+    for (int axis = 0; axis < mesh.dimension; ++axis) {
+      const double factor = tensors[cell][axis][axis];
+      if (factor < kLargestFactor && factor > 1 / kLargestFactor) continue;
+      throw std::invalid_argument(
+          fmt::format("problem.diffusion: anisotropy and upscaling multiply the conductivity at {} by "
+                      "{:.2g}, which is too "
+                      "extreme; check the anisotropy, and that field.variance is that of the logarithm",
+                      mesh.format_point(mesh.cell_centroid(cell)), factor));
+    }
+  }
+}
+
+/// K₀^(1/2) T K₀^(1/2)
+LinearMap with_anisotropy(LinearMap tensor, const Point& diagonal) {
+  if (diagonal == Point{1, 1, 1}) return tensor;
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j < 3; ++j) tensor[i][j] *= std::sqrt(diagonal[i] * diagonal[j]);
+  }
+  return tensor;
+}
+
+}  // namespace
+
+std::vector<LinearMap> conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
+                                            const Matern& matern, const FieldMoments& moments,
+                                            std::span<const double> unresolved) {
+  if (unresolved.empty() && equation.anisotropy.empty()) return {};
+  const std::vector<Point> anisotropy = anisotropy_by_cell(space.mesh(), equation.anisotropy);
+  std::vector<LinearMap> tensors(anisotropy.size(), {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
+  if (!unresolved.empty()) {
+    const CellDepolarization depolarization(space, matern, moments, anisotropy);
+    const auto rule = space.element().data_rule();
+    for_each_index(tensors.size(), [&](std::size_t cell) {
+      double variance = 0;
+      for (std::size_t k = 0; k < rule.size(); ++k)
+        variance += rule[k].weight * unresolved[cell * rule.size() + k];
+      PrincipalAxes factor = depolarization[cell];
+      for (double& value : std::span(factor.values).first(matern.dimension))
+        value = std::exp(variance * (0.5 - value));
+      tensors[cell] = factor.tensor();
+    });
+  }
+  for_each_index(tensors.size(),
+                 [&](std::size_t cell) { tensors[cell] = with_anisotropy(tensors[cell], anisotropy[cell]); });
+  require_moderate(space.mesh(), tensors);
+  return tensors;
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "problems/diffusion/parameters.hpp"
+#include "problems/fem/tensor.hpp"
+
+namespace mlqmc {
+
+/// The tensor K in each cell by which the coefficient e^u is multiplied; empty if it is I everywhere.
+///
+/// Without upscaling it is the study's anisotropy K₀. Upscaling allows for the variance s² of u that a cell
+/// cannot resolve:
+///
+///   K = K₀^(1/2) exp(s² (I/2 - G)) K₀^(1/2),
+///
+/// where G is the depolarization tensor of the unresolved scales. This is the effective conductivity of a
+/// lognormal medium to first order in s², in the exponential form of Gelhar and Axness (Water Resources
+/// Research 19, 1983). It gives the harmonic mean across layers (G = 1), the arithmetic mean along them
+/// (G = 0), and Matheron's exp(s² (1/2 - 1/d)) for an isotropic medium. As the cells shrink, s² tends to 0.
+///
+/// The `moments` of u and `unresolved` s² are at the points of the element's data rule. The second is empty
+/// for no upscaling. Throws std::invalid_argument if a tensor would be too extreme to compute with.
+std::vector<LinearMap> conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
+                                            const Matern& matern, const FieldMoments& moments,
+                                            std::span<const double> unresolved);
+
+}  // namespace mlqmc

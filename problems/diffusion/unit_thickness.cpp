@@ -1,0 +1,73 @@
+#include "problems/diffusion/unit_thickness.hpp"
+
+#include <map>
+
+namespace mlqmc {
+namespace {
+
+/// The means of u within a unit differ by less than this.
+constexpr double kUnitWidth = 1;
+
+/// A vertex's share of the boundary of one unit, as ∫ φ n.
+struct BoundaryShare {
+  Index unit;
+  Point area;
+};
+
+/// By Gauss's theorem ∫ φ n over a unit's boundary is ∫ ∇φ over the unit, which needs no facets. A cell of
+/// another unit counts as inside as far as its interface lets the flow through.
+Point boundary_area(const FunctionSpace& space, std::span<const double> cell_means, Index vertex,
+                    double mean) {
+  Point area{};
+  for (const Index cell : space.cells(vertex)) {
+    const double jump = cell_means[cell] - mean;
+    const double inside = jump == 0 ? 1 : 1 - std::abs(std::tanh(jump / 2));
+    const BarycentricMap coordinates(space.mesh().cell_simplex(cell));
+    area = area +
+           inside * space.mesh().cell_measure(cell) * coordinates.gradients[space.local_index(cell, vertex)];
+  }
+  return area;
+}
+
+}  // namespace
+
+UnitThickness::UnitThickness(const FunctionSpace& space, std::span<const double> means,
+                             const LinearMap& map) {
+  const Mesh& mesh = space.mesh();
+  std::vector<double> cell_means;
+  std::vector<double> measures;
+  std::map<double, Index> units;
+  for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {
+    cell_means.push_back(means[cell * space.element().data_rule().size()]);
+    const auto [place, is_new] = units.try_emplace(std::round(cell_means.back() / kUnitWidth), units.size());
+    if (is_new) measures.push_back(0);
+    unit_of_.push_back(place->second);
+    measures[place->second] += mesh.cell_measure(cell);
+  }
+
+  const auto shares = build_rows<BoundaryShare>(mesh.vertices.size(), [&](Index vertex, auto& out) {
+    const std::ptrdiff_t first = std::ssize(out);
+    for (const Index cell : space.cells(vertex)) {
+      if (std::ranges::find(out.begin() + first, out.end(), unit_of_[cell], &BoundaryShare::unit) ==
+          out.end())
+        out.push_back({unit_of_[cell], boundary_area(space, cell_means, vertex, cell_means[cell])});
+    }
+  });
+  std::vector<Point> projections(units.size());
+  for (const auto& [unit, area] : shares.items) {
+    for (int axis = 0; axis < mesh.dimension; ++axis)
+      projections[unit][axis] += std::abs(dot(area, map[axis]));
+  }
+
+  Box bounds;
+  for (const Point& vertex : mesh.vertices) bounds.include(map * (vertex - mesh.vertices[0]));
+  thicknesses_.assign(units.size(), bounds.extent());
+  for (std::size_t unit = 0; unit < units.size(); ++unit) {
+    for (int axis = 0; axis < mesh.dimension; ++axis) {
+      const double chord = 2 * measures[unit] * dot(map[axis], map[axis]) / projections[unit][axis];
+      thicknesses_[unit][axis] = std::min(thicknesses_[unit][axis], chord);
+    }
+  }
+}
+
+}  // namespace mlqmc
