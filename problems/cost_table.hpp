@@ -49,6 +49,14 @@ inline constexpr Cost kCellwiseHaarCell{4e-9, 0, 0, 200};
 inline constexpr Cost kSupermeshCell{4e-9, 6e-7, 170, 0};
 inline constexpr double kHaarCellBytes = 200;
 
+// The spectral series.
+inline constexpr Cost kSpectralMode{3e-9, 1e-8, 1, 0};   ///< Mostly its normal.
+inline constexpr Cost kSpectralProduct{5e-11, 0, 0, 0};  ///< One multiplication in a transform.
+inline constexpr Cost kSpectralPartialSum{5e-10, 0, 0, 48};
+inline constexpr Cost kSpectralTableEntry{0, 2e-8, 8, 0};
+inline constexpr Cost kSpectralNode{1e-9, 2e-7, 100, 64};
+inline constexpr Cost kStencilWeight{2e-10, 0, 0, 0};
+
 // The Karhunen–Loève expansion of n values.
 inline constexpr Cost kKarhunenLoeveValue{5e-9, 0, 0, 0};
 inline constexpr Cost kKarhunenLoeveEntry{4e-11, 0, 0, 0};  ///< n² of them.

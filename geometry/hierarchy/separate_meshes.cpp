@@ -15,7 +15,8 @@ void require_finer(const EmbeddedMesh& coarsest, const EmbeddedMesh& fine) {
   const Box before = bounding_box(coarsest.box.vertices);
   const Box now = bounding_box(fine.box.vertices);
   const double slack = 1e-9 * norm(now.extent()) + now.resolution();
-  if (norm(now.min - before.min) > slack || norm(now.max - before.max) > slack) {
+  const bool padded = coarsest.box.cell_count() > coarsest.domain.cell_count();
+  if (padded && (norm(now.min - before.min) > slack || norm(now.max - before.max) > slack)) {
     throw std::invalid_argument("its box differs from that of level 0; all levels must mesh one box");
   }
   if (fine.domain.cell_count() <= coarsest.domain.cell_count()) {
@@ -73,6 +74,12 @@ MeshSource listed_meshes(std::vector<Mesh> meshes, std::vector<std::string> name
             return (*all)[level];
           },
           [names = std::move(names)](int level) { return names[level]; }, growth};
+}
+
+BoxMesh without_padding(Mesh mesh) {
+  std::vector<Index> cells(mesh.cell_count());
+  std::iota(cells.begin(), cells.end(), 0);
+  return {std::move(mesh), std::move(cells)};
 }
 
 Embedding surrounding(const Mesh& first, const Padding& padding) {

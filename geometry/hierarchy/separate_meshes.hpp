@@ -21,6 +21,9 @@ MeshSource listed_meshes(std::vector<Mesh> meshes, std::vector<std::string> name
 /// Puts a mesh in the box that all levels share.
 using Embedding = std::function<BoxMesh(Mesh)>;
 
+/// For a field that needs no box: the mesh is its own.
+BoxMesh without_padding(Mesh mesh);
+
 /// In the box that this padding gives the first mesh.
 Embedding surrounding(const Mesh& first, const Padding& padding);
 

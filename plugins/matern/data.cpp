@@ -62,6 +62,29 @@ SpatialFunction read_function(const Setting& setting, const Mesh& mesh, SpatialF
   return {setting.path(), std::move(pieces), range};
 }
 
+std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& mesh) {
+  constexpr auto kRange = SpatialFunction::Range::kPositive;
+  std::vector<std::vector<SpatialFunction::Piece>> pieces(mesh.dimension);
+  const auto add_list = [&](const std::string& region, const Setting& list) {
+    if (!list.is_list() || list.items().size() != pieces.size())
+      list.fail(fmt::format("must be a list of {} numbers, one for each axis of the mesh", mesh.dimension));
+    for (int axis = 0; axis < mesh.dimension; ++axis)
+      pieces[axis].push_back({region, read_formula(list.items()[axis], kRange)});
+  };
+  if (setting.is_object()) {
+    for (const std::string& name : setting.keys()) {
+      if (name != kRemainder) check_region(setting, mesh, name);
+      add_list(name, setting.at(name));
+    }
+    for (auto& axis : pieces) axis.push_back({kRemainder, 1.0});
+  } else {
+    add_list("", setting);
+  }
+  std::vector<SpatialFunction> functions;
+  for (auto& axis : pieces) functions.emplace_back(setting.path(), std::move(axis), kRange);
+  return functions;
+}
+
 std::optional<Point> own_point(const Mesh& mesh, const Point& user) {
   Point own = mesh.frame.to_own(user);
   for (int axis = mesh.dimension; axis < 3; ++axis) {

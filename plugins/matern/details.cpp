@@ -20,13 +20,16 @@ Json group_list(const Mesh& mesh, std::span<const Group> groups,
 
 }  // namespace
 
-std::string mesh_details(const Mesh& mesh) {
-  return format_json({{"dimension", mesh.dimension},
-                      {"cells", mesh.cell_count()},
-                      {"vertices", mesh.vertices.size()},
-                      {"measure", measure(mesh)},
-                      {"regions", group_list(mesh, mesh.regions, region_measure)},
-                      {"boundaries", group_list(mesh, mesh.boundaries, boundary_measure)}});
+std::string problem_details(const DiffusionParameters& parameters) {
+  const Mesh mesh = parameters.levels.meshes->mesh(0).domain;
+  return format_json(
+      {{"dimension", mesh.dimension},
+       {"cells", mesh.cell_count()},
+       {"vertices", mesh.vertices.size()},
+       {"measure", measure(mesh)},
+       {"regions", group_list(mesh, mesh.regions, region_measure)},
+       {"boundaries", group_list(mesh, mesh.boundaries, boundary_measure)},
+       {"field_sampler", parameters.noise.method == FieldMethodKind::kSpectral ? "spectral" : "spde"}});
 }
 
 }  // namespace mlqmc

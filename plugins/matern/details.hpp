@@ -1,10 +1,10 @@
 #pragma once
 
-#include "geometry/mesh/mesh.hpp"
+#include "problems/diffusion/parameters.hpp"
 
 namespace mlqmc {
 
-/// What `mlqmc check` shows of a mesh, as JSON.
-std::string mesh_details(const Mesh& mesh);
+/// What `mlqmc check` shows, as JSON: the mesh of level 0, and the field's sampler.
+std::string problem_details(const DiffusionParameters& parameters);
 
 }  // namespace mlqmc

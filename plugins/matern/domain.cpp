@@ -12,6 +12,9 @@
 namespace mlqmc {
 namespace {
 
+/// A length must be this many times the rounding of the coordinates, which leaves it six digits.
+constexpr double kLeastWidthInResolutions = 1e6;
+
 std::vector<Setting> one_per_axis(const Setting& list, std::size_t dimension) {
   std::vector<Setting> items = list.items();
   if (items.size() != dimension) list.fail(fmt::format("must have {} numbers, one for each axis", dimension));
@@ -33,7 +36,7 @@ BoxLayout read_box(const Setting& box) {
   for (std::size_t axis = 0; axis < low.size(); ++axis) {
     const double extent = layout.domain.extent()[axis];
     if (extent <= 0) high[axis].fail("must be greater than min");
-    if (extent < std::max(1e-30, 1e6 * layout.domain.resolution()))
+    if (extent < std::max(1e-30, kLeastWidthInResolutions * layout.domain.resolution()))
       high[axis].fail("is too close to min for the digits of a double; move or rescale the box");
   }
   return layout;
@@ -58,25 +61,45 @@ Padding read_padding(const Setting& domain, const Matern& field, int degree, int
   if (!domain.at("graded", true).boolean()) padding.decay_length = {};
   for (int axis = 0; axis < dimension; ++axis) {
     padding.width[axis] = widths[axis].positive();
-    if (padding.width[axis] < 1e6 * bounds.resolution())
+    if (padding.width[axis] < kLeastWidthInResolutions * bounds.resolution())
       widths[axis].fail("is too small for the size of the box; check the correlation length");
   }
   return padding;
 }
 
-std::shared_ptr<const MeshHierarchy> read_boxes(const Setting& domain, const Matern& field, int degree) {
-  domain.exclude("region", "box");
+bool describes_padding(const Setting& domain) {
+  return domain.find("padding") || domain.find("graded") || domain.find("scaled_padding");
+}
+
+/// The box around `bounds`. The study gets none of the padding's defaults, since it may need no padding.
+Box padded_box(const Setting& domain, const Matern& field, int dimension, const Box& bounds, double least) {
+  const Point width = domain.find("padding") ? read_padding(Setting::parse(domain.json_text(), domain.path()),
+                                                            field, 1, dimension, bounds, least)
+                                                   .width
+                                             : field.padding(dimension, 1, least).width;
+  return {bounds.min - width, bounds.max + width};
+}
+
+std::shared_ptr<const MeshHierarchy> checked_boxes(const Setting& domain, const BoxLayout& layout) {
+  auto boxes = std::make_shared<BoxHierarchy>(layout);
+  if (boxes->levels() > 0) return boxes;
+  domain.at("box").at("cells").fail(fmt::format(
+      "level 0 would have {:.2g} cells{}, and the most is {:g}; use fewer", boxes->size(0).box_cells,
+      layout.padding.width[0] > 0 ? " with its padding" : "", kMostCells));
+}
+
+Domain read_boxes(const Setting& domain, const Matern& field, int degree) {
+  for (const char* key : {"region", "scaled_padding"}) domain.exclude(key, "box");
   BoxLayout layout = read_box(domain.at("box"));
   require_dimension(field, layout.dimension);
   layout.nested = domain.at("nested", true).boolean();
-  layout.padding = read_padding(domain, field, degree, layout.dimension, layout.domain, 0);
-  auto boxes = std::make_shared<BoxHierarchy>(layout);
-  if (boxes->levels() == 0) {
-    domain.at("box").at("cells").fail(
-        fmt::format("level 0 would have {:.2g} cells with its padding, and the most is {:g}; use fewer",
-                    boxes->size(0).box_cells, kMostCells));
-  }
-  return boxes;
+  const auto padded = [=] {
+    BoxLayout own = layout;
+    own.padding = read_padding(domain, field, degree, layout.dimension, layout.domain, 0);
+    return checked_boxes(domain, own);
+  };
+  return {checked_boxes(domain, layout), padded, describes_padding(domain),
+          padded_box(domain, field, layout.dimension, layout.domain, 0)};
 }
 
 MeshSource read_files(const std::vector<Setting>& files, const std::filesystem::path& folder,
@@ -114,26 +137,54 @@ MeshSource read_geometry(const Setting& domain, const std::filesystem::path& fol
           growth};
 }
 
-Embedding read_embedding(const Setting& domain, const Matern& field, int degree, const Mesh& first) {
-  require_dimension(field, first.dimension);
-  if (const auto region = domain.find("region")) {
-    for (const char* key : {"padding", "graded"}) domain.exclude(key, "region");
-    check_region(*region, first, read_label(*region));
-    return [name = read_label(*region)](Mesh box) { return mark_region(std::move(box), name); };
-  }
+/// `kind` is the key that names the files. `pads` says whether the embedding meshes a padding.
+std::shared_ptr<const MeshHierarchy> embedded_files(const Setting& domain, const std::string& kind,
+                                                    const MeshSource& source, const Embedding& embedding,
+                                                    bool pads) {
+  const Setting files = domain.at(kind);
+  if (kind == "mesh")
+    return std::make_shared<RefinedMeshes>(
+        files.with_path([&] { return embedding(source.mesh(0)); }, source.name(0) + ": "));
+  const bool generated = kind == "geometry" || pads;
+  return files.with_path([&] {
+    auto meshes = std::make_shared<SeparateMeshes>(source, embedding, generated);
+    // What is quick to check is checked before the run.
+    for (int level = 1; !generated && level < meshes->levels(); ++level)
+      static_cast<void>(meshes->mesh(level));
+    return meshes;
+  });
+}
 
+Domain read_meshes(const Setting& domain, const std::string& kind, const MeshSource& source,
+                   const Matern& field, int degree) {
+  const Mesh first = source.mesh(0);
+  require_dimension(field, first.dimension);
+  const Box bounds = bounding_box(first.vertices);
+  if (const auto region = domain.find("region")) {
+    for (const char* key : {"padding", "graded", "scaled_padding"}) domain.exclude(key, "region");
+    check_region(*region, first, read_label(*region));
+    const auto mark = [name = read_label(*region)](Mesh box) { return mark_region(std::move(box), name); };
+    const auto meshes = embedded_files(domain, kind, source, mark, false);
+    return {meshes, [meshes] { return meshes; }, true, bounds};
+  }
   // Less than a cell of padding would leave only slivers.
-  return surrounding(first, read_padding(domain, field, degree, first.dimension, bounding_box(first.vertices),
-                                         mean_cell_size(first)));
+  const double least = mean_cell_size(first);
+  const auto padded = [=] {
+    const Mesh mesh = source.mesh(0);
+    Padding padding = read_padding(domain, field, degree, mesh.dimension, bounds, least);
+    if (!domain.at("scaled_padding", true).boolean()) padding.scale = {1, 1, 1};
+    return embedded_files(domain, kind, source, surrounding(mesh, padding), true);
+  };
+  return {embedded_files(domain, kind, source, without_padding, false), padded, describes_padding(domain),
+          padded_box(domain, field, first.dimension, bounds, least)};
 }
 
 }  // namespace
 
-std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field, int degree,
-                                                 const std::filesystem::path& folder,
-                                                 std::vector<std::string>& notes) {
-  domain.allow_keys(
-      {"box", "mesh", "meshes", "geometry", "nested", "cell_size", "region", "padding", "graded"});
+Domain read_domain(const Setting& domain, const Matern& field, int degree,
+                   const std::filesystem::path& folder, std::vector<std::string>& notes) {
+  domain.allow_keys({"box", "mesh", "meshes", "geometry", "nested", "cell_size", "region", "padding",
+                     "graded", "scaled_padding"});
   std::string kind;
   for (const char* key : {"box", "mesh", "meshes", "geometry"}) {
     domain.exclude(key, kind);
@@ -146,21 +197,10 @@ std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Ma
 
   const Setting files = domain.at(kind);
   if (kind == "meshes" && files.items().empty()) files.fail("must list a file for each level");
-  MeshSource source = kind == "geometry"
-                          ? read_geometry(domain, folder, notes)
-                          : read_files(kind == "mesh" ? std::vector{files} : files.items(), folder, notes);
-  Embedding embedding = read_embedding(domain, field, degree, source.mesh(0));
-  if (kind == "mesh")
-    return std::make_shared<RefinedMeshes>(
-        files.with_path([&] { return embedding(source.mesh(0)); }, source.name(0) + ": "));
-  const bool generated = kind == "geometry" || !domain.find("region");
-  return files.with_path([&] {
-    auto meshes = std::make_shared<SeparateMeshes>(std::move(source), std::move(embedding), generated);
-    // What is quick to check is checked before the run.
-    for (int level = 1; !generated && level < meshes->levels(); ++level)
-      static_cast<void>(meshes->mesh(level));
-    return meshes;
-  });
+  const MeshSource source =
+      kind == "geometry" ? read_geometry(domain, folder, notes)
+                         : read_files(kind == "mesh" ? std::vector{files} : files.items(), folder, notes);
+  return read_meshes(domain, kind, source, field, degree);
 }
 
 }  // namespace mlqmc

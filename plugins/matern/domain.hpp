@@ -9,10 +9,19 @@
 
 namespace mlqmc {
 
+/// The meshes that "domain" describes, before it is known whether the field needs a box around them.
+struct Domain {
+  /// With no box, unless the user's files mesh one.
+  std::shared_ptr<const MeshHierarchy> meshes;
+  /// In a box. It fills in the defaults of the padding's keys, and may run Gmsh.
+  std::function<std::shared_ptr<const MeshHierarchy>()> padded;
+  bool describes_box;  ///< Whether the study gives the box or its padding.
+  Box box;             ///< The box, or where it would be.
+};
+
 /// Reads "domain". The field's dimension is 0, or else must be the domain's. `degree` is the highest in use.
 /// Remarks on files go to `notes`.
-std::shared_ptr<const MeshHierarchy> read_domain(const Setting& domain, const Matern& field, int degree,
-                                                 const std::filesystem::path& folder,
-                                                 std::vector<std::string>& notes);
+Domain read_domain(const Setting& domain, const Matern& field, int degree,
+                   const std::filesystem::path& folder, std::vector<std::string>& notes);
 
 }  // namespace mlqmc

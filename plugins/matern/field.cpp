@@ -48,26 +48,26 @@ Matern read_correlation(const Setting& field) {
   return matern;
 }
 
-void read_field(const Setting& field, const EmbeddedMesh& mesh, const std::filesystem::path& folder,
+void read_field(const Setting& field, const Mesh& mesh, const Box& box, const std::filesystem::path& folder,
                 DiffusionParameters& parameters) {
   FieldParameters& result = parameters.field;
-  result.matern.dimension = mesh.domain.dimension;
+  result.matern.dimension = mesh.dimension;
   field.exclude("mean", "lognormal");
   field.exclude("variance", "lognormal");
   using enum SpatialFunction::Range;
   if (const auto lognormal = field.find("lognormal")) {
     lognormal->allow_keys({"mean", "variance"});
     result.lognormal = true;
-    result.mean = read_function(lognormal->at("mean"), mesh.domain, kPositive);
-    result.variance = read_function(lognormal->at("variance"), mesh.domain, kNonNegative);
+    result.mean = read_function(lognormal->at("mean"), mesh, kPositive);
+    result.variance = read_function(lognormal->at("variance"), mesh, kNonNegative);
   } else {
-    result.mean = read_function(field.at("mean", 0), mesh.domain, kAny);
-    result.variance = read_function(field.at("variance", 1), mesh.domain, kNonNegative);
+    result.mean = read_function(field.at("mean", 0), mesh, kAny);
+    result.variance = read_function(field.at("variance", 1), mesh, kNonNegative);
   }
   const auto observations = field.find("observations");
   if (!observations) return;
   parameters.observations = std::make_shared<Kriging>(
-      result.matern, read_observations(*observations, mesh, result, folder, parameters.warnings));
+      result.matern, read_observations(*observations, mesh, box, result, folder, parameters.warnings));
   if (parameters.observations->least_pivot() < 1e-5) {
     parameters.warnings.emplace_back(
         "Some observations are so close, for so smooth a field, that the others all but fix them. Small "

@@ -18,10 +18,10 @@ constexpr std::size_t kMostObservations = 5000;
 
 class ObservationFile {
  public:
-  ObservationFile(const std::filesystem::path& path, const EmbeddedMesh& mesh)
-      : name_(path.string()), mesh_(&mesh), box_(bounding_box(mesh.box.vertices)) {
+  ObservationFile(const std::filesystem::path& path, const Mesh& mesh, const Box& box)
+      : name_(path.string()), mesh_(&mesh), box_(box) {
     std::vector<ColumnNames> columns;
-    for (const int axis : mesh.domain.frame.varying_axes(mesh.domain.dimension))
+    for (const int axis : mesh.frame.varying_axes(mesh.dimension))
       columns.push_back({std::string(1, "xyz"[axis])});
     columns.push_back({"value", "coefficient"});
     table_ = parse_table(read_file(path), name_, columns);
@@ -38,17 +38,16 @@ class ObservationFile {
       if (other == kNoIndex || norm(points_[other] - points_[row]) > 1e-9 * norm(box_.extent())) continue;
       fail(std::max(row, other),
            fmt::format("line {} already has an exact value at {}; remove one, or give a noise_variance",
-                       table_.rows[std::min(row, other)].line, mesh_->domain.format_point(points_[row])));
+                       table_.rows[std::min(row, other)].line, mesh_->format_point(points_[row])));
     }
   }
 
   /// A point outside the domain takes its region from the nearest cell.
   [[nodiscard]] std::vector<Observation> standardized(const FieldParameters& field, double noise_variance,
                                                       std::vector<std::string>& warnings) const {
-    const std::vector<Location> locations = locate_all(mesh_->domain, points_);
-    const auto [means, deviations] = field.at(mesh_->domain, points_.size(), [&](Index row) {
-      return CellPoint{locations[row].cell, points_[row]};
-    });
+    const std::vector<Location> locations = locate_all(*mesh_, points_);
+    const auto [means, deviations] = field.at(
+        *mesh_, points_.size(), [&](Index row) { return CellPoint{locations[row].cell, points_[row]}; });
     std::vector<Observation> observations;
     for (std::size_t row = 0; row < points_.size(); ++row) {
       if (deviations[row] == 0)
@@ -77,7 +76,7 @@ class ObservationFile {
   }
 
   [[nodiscard]] Point point_of(std::size_t row) const {
-    const Mesh& domain = mesh_->domain;
+    const Mesh& domain = *mesh_;
     const auto point = own_point(domain, domain.frame.user_point(domain.dimension, table_.rows[row].values));
     if (!point) fail(row, "the point is off the plane of the mesh; check its coordinates");
     for (int axis = 0; axis < domain.dimension; ++axis) {
@@ -99,7 +98,7 @@ class ObservationFile {
   }
 
   std::string name_;
-  const EmbeddedMesh* mesh_;
+  const Mesh* mesh_;
   Box box_;
   Table table_;
   std::vector<Point> points_;
@@ -107,14 +106,14 @@ class ObservationFile {
 
 }  // namespace
 
-std::vector<Observation> read_observations(const Setting& observations, const EmbeddedMesh& mesh,
+std::vector<Observation> read_observations(const Setting& observations, const Mesh& mesh, const Box& box,
                                            const FieldParameters& field, const std::filesystem::path& folder,
                                            std::vector<std::string>& warnings) {
   observations.allow_keys({"file", "noise_variance"});
   const std::filesystem::path path = folder / observations.at("file").text();
   const double noise_variance = observations.at("noise_variance", 0).non_negative();
   return observations.with_path([&] {
-    const ObservationFile file(path, mesh);
+    const ObservationFile file(path, mesh, box);
     if (noise_variance == 0) file.require_distinct();
     return file.standardized(field, noise_variance, warnings);
   });

@@ -9,7 +9,7 @@
 namespace mlqmc {
 
 /// Reads "observations" and their file, and scales them to the field of mean 0 and variance 1.
-std::vector<Observation> read_observations(const Setting& observations, const EmbeddedMesh& mesh,
+std::vector<Observation> read_observations(const Setting& observations, const Mesh& mesh, const Box& box,
                                            const FieldParameters& field, const std::filesystem::path& folder,
                                            std::vector<std::string>& warnings);
 

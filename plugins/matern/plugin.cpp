@@ -14,8 +14,9 @@ domain.meshes                  One such file for each level.
 domain.geometry                A Gmsh .geo or STEP file, with an optional domain.cell_size.
 domain.region                  The files mesh a whole box, and this group is the domain.
 domain.nested = true           For a box.
-domain.padding                 From the domain to the box; by default enough for an error of 1e-6.
+domain.padding                 For the Haar bases: from the domain to the box around it.
 domain.graded = true           Whether cells grow in the padding.
+domain.scaled_padding = true   Whether they take the proportions of the correlation lengths.
 field.smoothness               From 0.25 to 5.
 field.correlation_length       A number, or one for each axis.
 field.rotation_degrees = 0
@@ -24,24 +25,26 @@ field.variance = 1
 field.lognormal                Instead, the {"mean", "variance"} of the coefficient.
 field.observations             {"file": CSV, "noise_variance" = 0}
 diffusion.source = 0
+diffusion.anisotropy           The conductivity along each axis over e^u: a list, or lists by region.
 diffusion.boundary.NAME        {"value"} or {"inflow"}; "all" is the rest of the exterior.
 outputs.NAME.type              l2_norm_squared, integral or average (with an optional "region"),
                                point (with "at") or outflow (with "boundary").
 outputs.NAME.of = solution     Or field, or coefficient.
 outputs.NAME.log = false
 solution_statistics = false    Writes statistics.vtu.
+upscaling = true               Whether cells allow for the variance that they cannot resolve.
 degree = 1                     Up to 3.
 refinement = h                 Or p.
 solver.method = auto           Or amg, or cholesky.
 solver.tolerance               By default it falls with the level.
-noise.basis = auto             Or modal, haar or haar_nonstandard.
+noise.basis = auto             Or spectral, modal, haar or haar_nonstandard.
 noise.haar_level               A number, or one for each level; by default chosen.
 )";
 
 mlqmc::Instance create(const mlqmc::Setup& setup) {
   const auto problem = mlqmc::Setting::parse(setup.parameters, "problem");
   mlqmc::DiffusionParameters parameters = mlqmc::read_parameters(problem, setup);
-  std::string details = mlqmc::mesh_details(parameters.levels.meshes->mesh(0).domain);
+  std::string details = mlqmc::problem_details(parameters);
   return {mlqmc::make_diffusion_problem(std::move(parameters)), problem.json_text(), std::move(details)};
 }
 

@@ -1,5 +1,6 @@
 #include "problems/diffusion/level_model.hpp"
 
+#include "problems/diffusion/conductivity.hpp"
 #include "problems/diffusion/equation.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
@@ -21,7 +22,7 @@ std::vector<double> typical_coefficient(const FieldParameters& field, std::vecto
 }  // namespace
 
 LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters,
-                       const SolverOptions& options) {
+                       const SolverOptions& options, const UnresolvedVariance* unresolved) {
   const QuadraturePoints points(space);
   const bool needs_coefficient =
       parameters.equation ||
@@ -29,12 +30,19 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   const FieldMoments moments =
       parameters.field.at(space.mesh(), needs_coefficient ? points.size() : 0, points);
 
+  std::vector<double> lost;
+  if (unresolved != nullptr && needs_coefficient)
+    lost = unresolved->at(space.mesh(), space.element().data_rule());
+  for (std::size_t k = 0; k < lost.size(); ++k) lost[k] *= moments.deviations[k] * moments.deviations[k];
+
   std::optional<Forcing> forcing;
+  std::vector<LinearMap> tensors;
   std::vector<Index> order = identity_order(moments.means.size());
   if (parameters.equation) {
     forcing.emplace(space, *parameters.equation);
+    tensors = conductivity_tensors(space, *parameters.equation, parameters.field.matern, moments, lost);
     forward_model_ = std::make_unique<DiffusionEquation>(
-        space, *forcing, options, typical_coefficient(parameters.field, moments.means));
+        space, *forcing, options, typical_coefficient(parameters.field, moments.means), tensors);
     std::ranges::copy(forward_model_->point_order(), order.begin());
   }
 
@@ -46,8 +54,14 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   });
 
   const std::vector<Index> positions = positions_in(order, order.size());
-  const OutputContext context{&space, &parameters.field, positions,
-                              {},     forward_model(),   forcing ? &*forcing : nullptr};
+  const OutputContext context{.space = &space,
+                              .field = &parameters.field,
+                              .observations = parameters.observations.get(),
+                              .unresolved = unresolved,
+                              .unresolved_at_points = lost,
+                              .point_positions = positions,
+                              .model = forward_model(),
+                              .forcing = forcing ? &*forcing : nullptr};
   for (const OutputParameters& output : parameters.outputs)
     outputs_.push_back({make_output(output, context), output.logarithm});
 }

@@ -7,7 +7,9 @@ namespace mlqmc {
 /// The stages after the field, on one mesh: field → coefficient → forward model → quantities of interest.
 class LevelModel {
  public:
-  LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters, const SolverOptions& options);
+  /// `unresolved` is null for no upscaling.
+  LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters, const SolverOptions& options,
+             const UnresolvedVariance* unresolved = nullptr);
 
   /// Null if there is no equation.
   [[nodiscard]] const ForwardModel* forward_model() const { return forward_model_.get(); }

@@ -20,10 +20,12 @@ struct BoundaryCondition {
   SpatialFunction value;  ///< The solution, or the inflow per unit of measure.
 };
 
-/// -∇·(e^u ∇p) = source. Facets without a condition have no flow.
+/// -∇·(e^u K ∇p) = source. Facets without a condition have no flow.
 struct EquationParameters {
   SpatialFunction source;
   std::vector<BoundaryCondition> conditions;
+  /// The diagonal of K, one function for each axis of the mesh; empty for K = I.
+  std::vector<SpatialFunction> anisotropy;
 };
 
 enum class Quantity : std::uint8_t { kSolution, kField, kCoefficient };
@@ -44,6 +46,7 @@ struct DiffusionParameters {
   FieldParameters field;
   std::shared_ptr<const Kriging> observations;
   NoiseOptions noise;
+  bool upscaling = true;  ///< Whether cells allow for the variance that they cannot resolve.
   std::optional<EquationParameters> equation;
   SolverSettings solver;
   std::vector<OutputParameters> outputs;

@@ -27,18 +27,19 @@ class DiffusionProblem final : public Problem {
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
-    // The meshes come first, so that the field and the models can be set up side by side.
-    spaces_.at(key.level);
-    if (key.coupled) spaces_.at(key.level - 1);
+    // What both need comes first, so that the field and the models can be set up side by side.
+    const auto fine_variance = unresolved_variance(key.level);
+    const auto coarse_variance = key.coupled ? unresolved_variance(key.level - 1) : nullptr;
     std::optional<FieldLevel> fields;
-    LevelHalf fine;
-    LevelHalf coarse;
     run_together([&] { fields = field_.prepare(key); },
                  [&] {
-                   fine = half(key.level);
-                   if (key.coupled) coarse = half(key.level - 1);
+                   add_model(key.level, fine_variance.get());
+                   if (key.coupled) add_model(key.level - 1, coarse_variance.get());
                  });
-    auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(*fields), fine, coarse);
+    // Upscaling changes the outputs, and so must change the fingerprint.
+    if (parameters_.upscaling) fields->fingerprint = (Fingerprint() << fields->fingerprint).value();
+    auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(*fields), half(key.level),
+                                                  key.coupled ? half(key.level - 1) : LevelHalf{});
     if (!pictured_ || (key.coupled && cost(key).sample_work < kMostPictureWork)) pictured_ = *level;
     return level;
   }
@@ -50,19 +51,28 @@ class DiffusionProblem final : public Problem {
   std::vector<File> files(std::span<const LevelMeans> levels) override {
     if (!parameters_.solution_statistics) return {};
     SolutionStatistics statistics;
-    for (const LevelMeans& level : levels)
+    for (const LevelMeans& level : levels) {
+      add_model(level.key.level, unresolved_variance(level.key.level).get());
       statistics.add(half(level.key.level), level.means, static_cast<double>(level.samples));
+    }
     return {{"statistics.vtu", statistics.to_vtu()}};
   }
 
  private:
-  /// Builds each model once, for the fine half of one level and the coarse half of the next.
-  LevelHalf half(int level) {
-    const FunctionSpace& space = spaces_.at(level).space;
-    if (!models_.contains(level))
-      models_.try_emplace(level, space, parameters_, solver_options(parameters_, level));
-    return {&space, &models_.at(level)};
+  /// Builds the level's mesh. Null if there is no upscaling, or the level has its model already.
+  std::unique_ptr<UnresolvedVariance> unresolved_variance(int level) {
+    spaces_.at(level);
+    if (!parameters_.upscaling || models_.contains(level)) return nullptr;
+    return field_.unresolved_variance(level);
   }
+
+  /// Each model is built once, for the fine half of one level and the coarse half of the next.
+  void add_model(int level, const UnresolvedVariance* unresolved) {
+    models_.try_emplace(level, spaces_.at(level).space, parameters_, solver_options(parameters_, level),
+                        unresolved);
+  }
+
+  LevelHalf half(int level) { return {&spaces_.at(level).space, &models_.at(level)}; }
 
   [[nodiscard]] Cost model_cost(int level) const {
     const LevelLayout& layout = parameters_.levels;

@@ -18,7 +18,7 @@ class Gradients {
     std::array<Point, 3> edges{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
     for (int k = 0; k < Dimension; ++k) {
       const Point edge = mesh.vertices[corners[k + 1]] - mesh.vertices[corners[0]];
-      edges[k] = map == nullptr ? edge : apply(*map, edge);
+      edges[k] = map == nullptr ? edge : *map * edge;
     }
     for (int k = 0; k < Dimension; ++k) {
       normals_[k + 1] = cross(edges[(k + 1) % 3], edges[(k + 2) % 3]);
@@ -49,7 +49,7 @@ class Gradients {
 
  private:
   [[nodiscard]] Point flux(const Point& gradient) const {
-    return tensor_ == nullptr ? gradient : apply(*tensor_, gradient);
+    return tensor_ == nullptr ? gradient : *tensor_ * gradient;
   }
 
   const LinearMap* tensor_;

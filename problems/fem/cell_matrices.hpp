@@ -2,15 +2,9 @@
 #pragma once
 
 #include "problems/fem/function_space.hpp"
+#include "problems/fem/tensor.hpp"
 
 namespace mlqmc {
-
-/// A linear map of space, by rows.
-using LinearMap = std::array<Point, 3>;
-
-inline Point apply(const LinearMap& map, const Point& point) {
-  return {dot(map[0], point), dot(map[1], point), dot(map[2], point)};
-}
 
 /// A symmetric positive definite tensor K in each cell, by which a coefficient is multiplied. Empty for K =
 /// I.

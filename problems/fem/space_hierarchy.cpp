@@ -49,9 +49,10 @@ Cost LevelLayout::system_cost(int level, double nodes, Values values, const Solv
 }
 
 const LevelSpace& SpaceHierarchy::at(int level) {
-  if (!levels_.contains(level))
-    levels_.try_emplace(level, layout_.meshes->mesh(layout_.mesh_of(level)), layout_.degree_of(level));
-  return levels_.at(level);
+  if (levels_.contains(level)) return levels_.at(level);
+  EmbeddedMesh mesh = layout_.meshes->mesh(layout_.mesh_of(level));
+  if (!keep_boxes_) mesh = {.domain = std::move(mesh.domain)};
+  return levels_.try_emplace(level, std::move(mesh), layout_.degree_of(level)).first->second;
 }
 
 }  // namespace mlqmc

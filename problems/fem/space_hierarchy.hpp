@@ -53,9 +53,12 @@ class SpaceHierarchy {
 
   [[nodiscard]] const LevelLayout& layout() const { return layout_; }
   const LevelSpace& at(int level);
+  /// Levels built from now on keep their domain alone.
+  void discard_boxes() { keep_boxes_ = false; }
 
  private:
   LevelLayout layout_;
+  bool keep_boxes_ = true;
   std::map<int, LevelSpace> levels_;
 };
 

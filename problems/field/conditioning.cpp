@@ -54,6 +54,17 @@ std::vector<Pack> Kriging::solve(std::span<const Pack> x) const {
   return result;
 }
 
+double Kriging::variance_at(const Point& point) const {
+  std::vector<double> c(points_.size());
+  correlations(point, c);
+  std::vector<Pack> packs(c.size());
+  std::ranges::transform(c, packs.begin(), Pack::filled);
+  const std::vector<Pack> weights = solve(packs);
+  double variance = 1;
+  for (std::size_t k = 0; k < c.size(); ++k) variance -= c[k] * weights[k][0];
+  return std::max(variance, 0.0);
+}
+
 Conditioning::Conditioning(const Kriging& kriging, const FunctionSpace& space)
     : kriging_(&kriging),
       blocks_(ceil_div(space.size(), kBlockRows)),

@@ -27,6 +27,8 @@ class Kriging {
 
   /// With each observation.
   void correlations(const Point& point, std::span<double> out) const;
+  /// The kriging variance 1 - c(x)ᵀ C⁻¹ c(x).
+  [[nodiscard]] double variance_at(const Point& point) const;
   /// C⁻¹ x
   [[nodiscard]] std::vector<Pack> solve(std::span<const Pack> x) const;
 

@@ -19,6 +19,12 @@ std::array<Point, 3> Matern::to_isotropic() const {
   return {1 / stretch[0] * axes[0], 1 / stretch[1] * axes[1], 1 / stretch[2] * axes[2]};
 }
 
+LinearMap Matern::to_unit_range() const {
+  LinearMap map = is_isotropic() ? Matern().axes : to_isotropic();
+  for (Point& row : map) row = kappa() * row;
+  return map;
+}
+
 double Matern::mean_length() const {
   return correlation_length * std::pow(stretch_volume(), 1.0 / dimension);
 }

@@ -1,12 +1,14 @@
 #pragma once
 
 #include "geometry/hierarchy/padding.hpp"
+#include "problems/fem/tensor.hpp"
 
 namespace mlqmc {
 
 /// The Matérn correlation C(r) = 2^(1-ν) / Γ(ν) · (κ r)^ν K_ν(κ r), with κ = √(2ν) / λ.
-/// A field with it solves (I - κ⁻² Δ)^k u = η W for white noise W and 2k = ν + d/2.
-/// An anisotropic field is such a field in other coordinates.
+/// A field with it solves Whittle's stochastic PDE (I - κ⁻² Δ)^k u = η W, for white noise W and 2k = ν + d/2
+/// (Croci, Giles and Farrell, 2021, sections 1 and 2.1). An anisotropic field is such a field in coordinates
+/// that are rotated and stretched.
 struct Matern {
   int dimension = 0;
   double smoothness = 0;          ///< ν
@@ -17,13 +19,16 @@ struct Matern {
   [[nodiscard]] double kappa() const;
   /// k
   [[nodiscard]] double power() const { return (smoothness + dimension / 2.0) / 2; }
-  /// The η that gives variance 1.
+  /// η = κ^(-d/2) √((4π)^(d/2) Γ(ν + d/2) / Γ(ν)), which gives the variance 1.
   [[nodiscard]] double eta() const;
 
   [[nodiscard]] bool is_isotropic() const { return stretch == Point{1, 1, 1}; }
   /// The rows of the map to coordinates in which the field is isotropic.
-  [[nodiscard]] std::array<Point, 3> to_isotropic() const;
-  /// A unit of measure in those coordinates, in the user's.
+  [[nodiscard]] LinearMap to_isotropic() const;
+  /// The same times κ, so that the Bessel function's argument is the distance there. An isotropic field has
+  /// no axes of its own, and keeps the mesh's.
+  [[nodiscard]] LinearMap to_unit_range() const;
+  /// The user's measure of a unit cube in the isotropic coordinates.
   [[nodiscard]] double stretch_volume() const { return stretch[0] * stretch[1] * stretch[2]; }
   /// The geometric mean of the lengths.
   [[nodiscard]] double mean_length() const;
@@ -41,7 +46,8 @@ struct Matern {
   /// A wall where u = 0 takes C(2x) from the variance at distance x. This is the isotropic x where that is
   /// 1e-6.
   [[nodiscard]] double default_padding() const;
-  /// That along each axis, but no less than `least` if that is of any use, and graded for this degree.
+  /// The default padding along each axis, graded for this degree. It is at least `least` wide, unless that is
+  /// very many correlation lengths.
   [[nodiscard]] Padding padding(int axis_count, int degree, double least = 0) const;
 };
 

@@ -6,16 +6,27 @@
 #include "problems/fem/space_hierarchy.hpp"
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_sampler.hpp"
+#include "problems/field/unresolved_variance.hpp"
 
 namespace mlqmc {
 
-enum class NoiseBasis : std::uint8_t { kAuto, kHaar, kHaarNonstandard, kModal };
+enum class NoiseBasis : std::uint8_t { kAuto, kHaar, kHaarNonstandard, kModal, kSpectral };
+
+enum class FieldMethodKind : std::uint8_t { kSpde, kSpectral };
+
+/// What the values at the nodes stand for.
+enum class NodeValues : std::uint8_t {
+  kResolvedScales,  ///< The scales that the cells resolve. Upscaling can allow for the others.
+  kPointValues,     ///< The field at the nodes themselves, with all of its variance.
+};
 
 /// A study's "noise".
 struct NoiseOptions {
   NoiseBasis basis = NoiseBasis::kAuto;
   /// By mesh level; the last serves all finer ones. Empty to have them chosen.
   std::vector<int> haar_levels;
+  /// That of the basis. For `auto` and `modal`, which either method can serve, the one chosen.
+  FieldMethodKind method = FieldMethodKind::kSpde;
 };
 
 /// A study's "solver".
@@ -30,6 +41,7 @@ struct FieldOptions {
   std::shared_ptr<const Kriging> observations;
   NoiseOptions noise;
   SolverSettings solver;
+  NodeValues node_values = NodeValues::kResolvedScales;
 
   /// Whether a level with this many values is sampled through its Karhunen–Loève expansion.
   [[nodiscard]] bool uses_karhunen_loeve(double values) const;
@@ -46,7 +58,9 @@ class FieldMethod {
   /// About how many normals the sampler takes.
   [[nodiscard]] virtual double normals(LevelKey key) const = 0;
 
-  /// The method must outlive the sampler. It adds to `fingerprint` whatever decides the sampler's values.
+  /// The method must outlive the result.
+  virtual std::unique_ptr<UnresolvedVariance> unresolved_variance(int level) = 0;
+  /// Likewise. It adds to `fingerprint` whatever decides the sampler's values.
   virtual std::unique_ptr<FieldSampler> sampler(LevelKey key, Fingerprint& fingerprint) = 0;
   /// What observations add to the field at a level's nodes, once it has a sampler. Empty without any.
   [[nodiscard]] virtual std::span<const double> kriged_mean(int level) const = 0;

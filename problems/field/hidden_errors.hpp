@@ -6,6 +6,6 @@
 namespace mlqmc {
 
 /// Warnings of the errors that the level means cannot show, given the mesh of level 0.
-std::vector<std::string> hidden_errors(const FieldOptions& field, const EmbeddedMesh& mesh);
+std::vector<std::string> hidden_errors(const FieldOptions& field, const EmbeddedMesh& mesh, bool upscaling);
 
 }  // namespace mlqmc

@@ -3,6 +3,7 @@
 #include "problems/cost_table.hpp"
 #include "problems/field/karhunen_loeve.hpp"
 #include "problems/field/spde/spde_method.hpp"
+#include "problems/field/spectral/spectral_method.hpp"
 
 namespace mlqmc {
 namespace {
@@ -14,6 +15,59 @@ constexpr int kRevision = 1;
 /// pays in most runs; beyond the second it never does.
 constexpr double kKarhunenLoeveByChoice = 450;
 constexpr double kKarhunenLoeveOnRequest = 2000;
+
+/// Finding the covariance takes a sample for each normal. A series for a long correlation length has very
+/// many modes even on a small mesh, and ranks its inputs well enough by itself.
+constexpr double kMostExpandedModes = 4000;
+
+/// The methods are compared on the levels up to this many nodes, which is where most runs end.
+constexpr double kTypicalFinestNodes = 2e5;
+/// A level of n nodes typically takes this over n samples, and at least one batch.
+constexpr double kTypicalNodeSamples = 1e7;
+/// About the factor by which the default padding multiplies a mesh, by dimension.
+constexpr std::array kPaddingFactor{1.5, 2.5, 8.0};
+/// The stochastic PDE is chosen only if it is cheaper by this factor, since it may need Gmsh, and its
+/// unresolved variance is only modelled.
+constexpr double kSpdeHandicap = 2;
+
+/// The sizes that a hierarchy would have inside a box, without meshing one.
+class PaddingEstimate final : public MeshHierarchy {
+ public:
+  explicit PaddingEstimate(std::shared_ptr<const MeshHierarchy> meshes) : meshes_(std::move(meshes)) {}
+
+  [[nodiscard]] int dimension() const override { return meshes_->dimension(); }
+  [[nodiscard]] int levels() const override { return meshes_->levels(); }
+  [[nodiscard]] double extent() const override { return meshes_->extent(); }
+  [[nodiscard]] EmbeddedMesh mesh(int level) const override { return meshes_->mesh(level); }
+  [[nodiscard]] MeshSize size(int level) const override {
+    MeshSize size = meshes_->size(level);
+    size.box_vertices = kPaddingFactor[dimension() - 1] * size.domain_vertices;
+    size.box_cells = kPaddingFactor[dimension() - 1] * size.domain_cells;
+    return size;
+  }
+
+ private:
+  std::shared_ptr<const MeshHierarchy> meshes_;
+};
+
+/// The modelled seconds that the fields of a typical run take.
+double typical_work(const LevelLayout& layout, const FieldOptions& options) {
+  SpaceHierarchy spaces(layout);
+  const RandomField field(spaces, options);
+  double work = 0;
+  for (int level = 0; level < layout.levels(); ++level) {
+    const double nodes = layout.size(level).domain_vertices;
+    if (level > 0 && nodes > kTypicalFinestNodes) break;
+    const Cost cost = field.cost({level, level > 0});
+    work += cost.setup_work + std::max<double>(kTypicalNodeSamples / nodes, kLanes) * cost.sample_work;
+  }
+  return work;
+}
+
+std::unique_ptr<FieldMethod> make_method(SpaceHierarchy& spaces, const FieldOptions& options) {
+  if (options.noise.method == FieldMethodKind::kSpectral) return make_spectral_method(spaces, options);
+  return make_spde_method(spaces, options);
+}
 
 /// Appends the measure that each node stands for.
 void append_node_measures(const FunctionSpace& space, std::vector<double>& measures) {
@@ -63,7 +117,12 @@ std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, std::uint64
 }
 
 RandomField::RandomField(SpaceHierarchy& spaces, FieldOptions options)
-    : spaces_(&spaces), options_(std::move(options)), method_(make_spde_method(spaces, options_)) {}
+    : spaces_(&spaces), options_(std::move(options)), method_(make_method(spaces, options_)) {}
+
+bool RandomField::uses_karhunen_loeve(LevelKey key) const {
+  if (!options_.uses_karhunen_loeve(spaces_->layout().nodes(key))) return false;
+  return options_.noise.method == FieldMethodKind::kSpde || method_->normals(key) <= kMostExpandedModes;
+}
 
 Cost RandomField::mesh_cost(int level) const {
   const MeshSize size = spaces_->layout().size(level);
@@ -82,7 +141,7 @@ Cost RandomField::cost(LevelKey key) const {
   Cost cost = method_->cost(key) + mesh_cost(key.level) + conditioning_cost(key.level);
   if (key.coupled) cost += as_coarse_half(conditioning_cost(key.level - 1));
   const double n = spaces_->layout().nodes(key);
-  if (!options_.uses_karhunen_loeve(n)) return cost;
+  if (!uses_karhunen_loeve(key)) return cost;
   // The method's linear map takes one sample for each normal, and its product with itself n² / 4 for each.
   const double normals = method_->normals(key);
   cost.setup_work += normals * cost.sample_work + unit_cost::kEigenvectorSeconds * n * n * (n + normals / 4);
@@ -101,7 +160,7 @@ FieldLevel RandomField::prepare(LevelKey key) {
   }
   result.fingerprint = fingerprint.value();
 
-  const bool expand = options_.uses_karhunen_loeve(spaces_->layout().nodes(key));
+  const bool expand = uses_karhunen_loeve(key);
   std::vector<double> measures;
   for (int level = key.level; level >= key.level - (key.coupled ? 1 : 0); --level) {
     std::ranges::copy(method_->kriged_mean(level), std::back_inserter(result.kriged_mean));
@@ -109,6 +168,16 @@ FieldLevel RandomField::prepare(LevelKey key) {
   }
   if (expand) result.sampler = std::make_unique<KarhunenLoeveSampler>(*result.sampler, measures);
   return result;
+}
+
+FieldMethodKind cheaper_method(const LevelLayout& unpadded, FieldOptions options) {
+  options.noise.method = FieldMethodKind::kSpectral;
+  const double spectral = typical_work(unpadded, options);
+  LevelLayout padded = unpadded;
+  padded.meshes = std::make_shared<PaddingEstimate>(unpadded.meshes);
+  options.noise.method = FieldMethodKind::kSpde;
+  return kSpdeHandicap * typical_work(padded, options) < spectral ? FieldMethodKind::kSpde
+                                                                  : FieldMethodKind::kSpectral;
 }
 
 }  // namespace mlqmc

@@ -27,10 +27,14 @@ class RandomField {
 
   /// Of the meshes and the fields, from sizes alone.
   [[nodiscard]] Cost cost(LevelKey key) const;
-  /// It must outlive the result.
+  /// It must outlive the results of both.
+  std::unique_ptr<UnresolvedVariance> unresolved_variance(int level) {
+    return method_->unresolved_variance(level);
+  }
   FieldLevel prepare(LevelKey key);
 
  private:
+  [[nodiscard]] bool uses_karhunen_loeve(LevelKey key) const;
   [[nodiscard]] Cost mesh_cost(int level) const;
   [[nodiscard]] Cost conditioning_cost(int level) const;
 
@@ -38,5 +42,8 @@ class RandomField {
   FieldOptions options_;
   std::unique_ptr<FieldMethod> method_;
 };
+
+/// The method with the lower modelled cost, given the levels without a box around them.
+FieldMethodKind cheaper_method(const LevelLayout& unpadded, FieldOptions options);
 
 }  // namespace mlqmc

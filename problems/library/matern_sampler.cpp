@@ -31,11 +31,15 @@ class FieldWorkspace {
   [[nodiscard]] std::vector<CoupledFields> unpack(std::bitset<kLanes> failed, std::size_t count) const {
     if (failed.any()) throw std::runtime_error("the solver for the field did not converge");
     std::vector<CoupledFields> fields(count);
-    for (std::size_t k = 0; k < packs_.size(); ++k) {
-      for (std::size_t lane = 0; lane < count; ++lane) {
-        (k < level_->fine_size ? fields[lane].fine : fields[lane].coarse)
-            .push_back(mean_ + deviation_ * packs_[k][lane]);
-      }
+    const auto values = [&](std::span<const Pack> packs, std::size_t lane) {
+      std::vector<double> result(packs.size());
+      std::ranges::transform(packs, result.begin(),
+                             [&](const Pack& pack) { return mean_ + deviation_ * pack[lane]; });
+      return result;
+    };
+    for (std::size_t lane = 0; lane < count; ++lane) {
+      fields[lane] = {values(std::span(packs_).first(level_->fine_size), lane),
+                      values(std::span(packs_).subspan(level_->fine_size), lane)};
     }
     return fields;
   }

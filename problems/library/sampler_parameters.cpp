@@ -5,6 +5,7 @@
 #include "geometry/files/file_mesh.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
 #include "problems/field/hidden_errors.hpp"
+#include "problems/field/random_field.hpp"
 
 namespace mlqmc {
 namespace {
@@ -70,11 +71,17 @@ SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, cons
   }
   const int dimension = checked[0].dimension;
   SamplerParameters parameters{{}, {checked_matern(field, dimension)}, field.mean, std::sqrt(field.variance)};
-  Embedding embedding =
-      surrounding(checked[0], parameters.field.matern.padding(dimension, 1, mean_cell_size(checked[0])));
-  parameters.levels.meshes = std::make_shared<SeparateMeshes>(
-      listed_meshes(std::move(checked), std::move(names)), std::move(embedding), dimension > 1);
-  parameters.warnings = hidden_errors(parameters.field, parameters.levels.meshes->mesh(0));
+  parameters.field.node_values = NodeValues::kPointValues;
+  const MeshSource source = listed_meshes(std::move(checked), std::move(names));
+  parameters.levels.meshes = std::make_shared<SeparateMeshes>(source, without_padding, false);
+  parameters.field.noise.method = cheaper_method(parameters.levels, parameters.field);
+  if (parameters.field.noise.method == FieldMethodKind::kSpde) {
+    const Mesh first = source.mesh(0);
+    const Padding padding = parameters.field.matern.padding(dimension, 1, mean_cell_size(first));
+    parameters.levels.meshes =
+        std::make_shared<SeparateMeshes>(source, surrounding(first, padding), dimension > 1);
+  }
+  parameters.warnings = hidden_errors(parameters.field, parameters.levels.meshes->mesh(0), false);
   return parameters;
 }
 

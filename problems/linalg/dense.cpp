@@ -25,6 +25,17 @@ DenseMatrix principal_factor(const DenseMatrix& s) {
   return factor;
 }
 
+Eigensystem eigensystem(const DenseMatrix& symmetric) {
+  const auto n = static_cast<Eigen::Index>(symmetric.rows);
+  const Eigen::MatrixXd matrix = Eigen::Map<const Eigen::MatrixXd>(symmetric.values.data(), n, n);
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
+  if (solver.info() != Eigen::Success)
+    throw std::runtime_error("the eigenvalues of a matrix did not converge");
+  const double* vectors = solver.eigenvectors().data();
+  return {{solver.eigenvalues().begin(), solver.eigenvalues().end()},
+          {symmetric.rows, {vectors, vectors + n * n}}};
+}
+
 DenseMatrix inverse_cholesky_factor(const DenseMatrix& symmetric) {
   const auto n = static_cast<Eigen::Index>(symmetric.rows);
   const Eigen::LLT<Eigen::MatrixXd> factor(Eigen::Map<const Eigen::MatrixXd>(symmetric.values.data(), n, n));

@@ -18,6 +18,14 @@ struct DenseMatrix {
 /// the root of its eigenvalue. Those that are zero to round-off are left out.
 DenseMatrix principal_factor(const DenseMatrix& s);
 
+/// A = Σ_k values_k v_k v_kᵀ, where the v_k are the orthonormal columns of `vectors`. The values ascend.
+struct Eigensystem {
+  std::vector<double> values;
+  DenseMatrix vectors;
+};
+
+Eigensystem eigensystem(const DenseMatrix& symmetric);
+
 /// F⁻¹ for the lower triangular F with F Fᵀ = `symmetric`. Throws std::runtime_error if there is none.
 DenseMatrix inverse_cholesky_factor(const DenseMatrix& symmetric);
 

@@ -28,7 +28,7 @@ class MaternSampler:
     """A Gaussian field at the vertices of your meshes, in your order. Give it to `estimate` as `inputs`.
 
     `meshes` has (vertices, cells) for each level, from coarse to fine; they need not be nested. The other
-    arguments are those of a study's "field". In 2D and 3D it needs the gmsh program.
+    arguments are those of a study's "field". Only strongly graded or very long meshes need the gmsh program.
     """
 
     def __init__(

@@ -208,10 +208,11 @@ TEST_F(Flow, MistakesAreNamedWithTheirPlace) {
 
 TEST_F(Flow, WithoutGmshTheMessageSaysHowToInstallItAndBoxesStillWork) {
   make_mesh();
-  const Reply reply = mlqmc("check flow.json", "PATH=/nowhere");
+  const std::string haar = "check flow.json --set problem.noise.basis=haar ";
+  const Reply reply = mlqmc(haar, "PATH=/nowhere");
   EXPECT_EQ(reply.status, 2);
   EXPECT_THAT(reply.errors, testing::HasSubstr("apt-get install gmsh"));
-  EXPECT_EQ(mlqmc(std::string("check flow.json") + kUnitBox, "PATH=/nowhere").status, 0);
+  EXPECT_EQ(mlqmc(haar + kUnitBox, "PATH=/nowhere").status, 0);
 }
 
 TEST_F(SlowFlow, TheMeshExamplesConvergeWithoutWarnings) {

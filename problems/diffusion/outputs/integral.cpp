@@ -1,5 +1,8 @@
 // The integral, the average or the squared L² norm of the solution, the field or the coefficient over a
 // region. Each is a quadratic polynomial (c + lᵀv + vᵀ Q v) / divisor in one vector v of a realization.
+//
+// With upscaling, each is its expected value over the part of u that the cells cannot resolve. That part has
+// a variance s², so it multiplies e^u by exp(s²/2) and e^2u by exp(2 s²), and adds s² to u².
 #include "problems/diffusion/outputs/quantity_of_interest.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
@@ -44,7 +47,10 @@ class Integral final : public QuantityOfInterest {
     } else if (of_ == Quantity::kField) {
       const QuadraturePoints points(space, space.element().product_rule());
       const std::size_t count = context.field->is_stationary() ? 1 : points.size();
-      integrate_function(space, inside, context.field->at(mesh, count, points));
+      const FieldMoments moments = context.field->at(mesh, count, points);
+      integrate_function(space, inside, moments);
+      if (squared_ && context.unresolved != nullptr)
+        add_unresolved_variance(context, inside, moments.deviations);
     } else {
       integrate_function(space, inside, {{context.model->offset()}, {1}});
       renumber(context.model->positions());
@@ -67,7 +73,10 @@ class Integral final : public QuantityOfInterest {
     const QuadraturePoints points(*context.space);
     for (Index point = 0; point < points.size(); ++point) {
       if (!inside[points.cell(point)]) continue;
-      const Entry term{context.point_positions[point], points.weight(point)};
+      const double unresolved =
+          context.unresolved_at_points.empty() ? 0 : context.unresolved_at_points[point];
+      const Entry term{context.point_positions[point],
+                       points.weight(point) * std::exp((squared_ ? 2 : 0.5) * unresolved)};
       (squared_ ? quadratic_.items : linear_).push_back(term);
       if (!squared_) continue;
       quadratic_.close_row();
@@ -117,6 +126,18 @@ class Integral final : public QuantityOfInterest {
         row[j] *= !inside[cell] || dofs[j] > dofs[i] ? 0 : j == i ? factor : 2 * factor;
       return row;
     });
+  }
+
+  void add_unresolved_variance(const OutputContext& context, const std::vector<bool>& inside,
+                               std::span<const double> deviations) {
+    const auto rule = context.space->element().product_rule();
+    const QuadraturePoints points(*context.space, rule);
+    const std::vector<double> shares = context.unresolved->at(context.space->mesh(), rule);
+    for (Index point = 0; point < points.size(); ++point) {
+      const double deviation = deviations[deviations.size() > 1 ? point : 0];
+      if (inside[points.cell(point)])
+        constant_ += points.weight(point) * deviation * deviation * shares[point];
+    }
   }
 
   void renumber(std::span<const Index> positions) {

@@ -1,4 +1,5 @@
 // The solution p(x), the field u(x) or the coefficient e^u(x) at one point, from the basis functions there.
+// With upscaling, the variance s² that the cell cannot resolve multiplies the coefficient by exp(s²/2).
 #include <fmt/format.h>
 
 #include "geometry/mesh/location.hpp"
@@ -19,6 +20,15 @@ Location locate_output(const OutputParameters& output, const Mesh& mesh) {
       "problem.outputs.{}.at: the point is outside the mesh of a finer level; move it inwards", output.name));
 }
 
+/// As a share of the field's variance. Near an observation, little variance is left to be unresolved.
+double unresolved_share(const OutputContext& context, const Location& location, const Point& point) {
+  double share = 0;
+  context.unresolved->evaluate(location.cell, location.cell + 1, {&location.weights, 1}, &share);
+  if (context.observations == nullptr) return share;
+  const double left = context.observations->variance_at(point);
+  return std::clamp(share, -left, left);
+}
+
 class PointValue final : public QuantityOfInterest {
  public:
   PointValue(const OutputParameters& output, const OutputContext& context) : of_(output.of) {
@@ -35,6 +45,9 @@ class PointValue final : public QuantityOfInterest {
     const FieldMoments moments =
         context.field->at(space.mesh(), 1, [&](Index) { return CellPoint{location.cell, output.at}; });
     constant_ = moments.means[0];
+    // The coefficient's logarithm is u, whose mean lacks nothing.
+    if (of_ == Quantity::kCoefficient && !output.logarithm && context.unresolved != nullptr)
+      constant_ += std::pow(moments.deviations[0], 2) * unresolved_share(context, location, output.at) / 2;
     for (std::size_t j = 0; j < dofs.size(); ++j)
       weights_.push_back({dofs[j], moments.deviations[0] * values[j]});
   }

@@ -2,7 +2,6 @@
 
 #include "problems/diffusion/forcing.hpp"
 #include "problems/diffusion/forward_model.hpp"
-#include "problems/fem/cell_matrices.hpp"
 
 namespace mlqmc {
 
@@ -25,10 +24,12 @@ class QuantityOfInterest {
 struct OutputContext {
   const FunctionSpace* space;
   const FieldParameters* field;
-  std::span<const Index> point_positions;  ///< For each quadrature point, its place in the coefficient.
-  CellTensors tensors;
-  const ForwardModel* model;  ///< Null if there is no equation.
-  const Forcing* forcing;     ///< Likewise.
+  const Kriging* observations;                   ///< Null if there are none.
+  const UnresolvedVariance* unresolved;          ///< Null without upscaling.
+  std::span<const double> unresolved_at_points;  ///< σ² s² where the coefficient lives, or empty.
+  std::span<const Index> point_positions;        ///< For each quadrature point, its place in the coefficient.
+  const ForwardModel* model;                     ///< Null if there is no equation.
+  const Forcing* forcing;                        ///< Likewise.
 };
 
 // Each type of output has a file of its own.

@@ -5,6 +5,7 @@
 #include "problems/cost_table.hpp"
 #include "problems/field/spde/noise_choice.hpp"
 #include "problems/field/spde/spde_sampler.hpp"
+#include "problems/field/spde/spde_variance.hpp"
 
 namespace mlqmc {
 namespace {
@@ -21,6 +22,10 @@ class SpdeMethod final : public FieldMethod {
 
   [[nodiscard]] double normals(LevelKey key) const override {
     return 2 * layout_->size(key.level).box_vertices;
+  }
+
+  std::unique_ptr<UnresolvedVariance> unresolved_variance(int level) override {
+    return std::make_unique<SpdeVariance>(spaces_->at(level).space, options_.matern);
   }
 
   std::unique_ptr<FieldSampler> sampler(LevelKey key, Fingerprint& fingerprint) override {

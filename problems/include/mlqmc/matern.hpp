@@ -30,8 +30,10 @@ struct CoupledFields {
   std::vector<double> coarse;
 };
 
-/// Level l is mesh l; they need not be nested. In 2D and 3D it runs the gmsh program to mesh a box around
-/// each. Copies share their work, and several threads may use one at once.
+/// Level l is mesh l; they need not be nested. The field is a spectral series on a grid of its own, and each
+/// vertex has the stated variance. Only where that grid would be far larger than the meshes, as for strongly
+/// graded ones, it runs the gmsh program to mesh a box around each.
+/// Copies share their work, and several threads may use one at once.
 class MLQMC_EXPORT MaternSampler {
  public:
   MaternSampler(const std::vector<MeshArrays>& meshes, const MaternField& field);
