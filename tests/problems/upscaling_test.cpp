@@ -1,0 +1,109 @@
+#include <gtest/gtest.h>
+
+#include "problems/diffusion/conductivity.hpp"
+#include "problems/diffusion/unit_thickness.hpp"
+#include "problems/field/filtered_spectrum.hpp"
+#include "problems/field/spde/spde_method.hpp"
+#include "support/meshes.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// The tensor of a cell of the unit cube's lattice, for an unresolved variance of 1.
+LinearMap upscaled(const Matern& matern, std::size_t cells, std::vector<SpatialFunction> anisotropy = {},
+                   const Point& sides = {1, 1, 1}) {
+  Mesh mesh = BoxHierarchy(unit_cube(matern.dimension, cells)).mesh(0).domain;
+  for (Point& vertex : mesh.vertices)
+    vertex = {sides[0] * vertex[0], sides[1] * vertex[1], sides[2] * vertex[2]};
+  return conductivity_tensors(FunctionSpace(mesh), {.anisotropy = std::move(anisotropy)}, matern,
+                              {std::vector(mesh.cell_count(), 0.0), std::vector(mesh.cell_count(), 1.0)},
+                              std::vector(mesh.cell_count(), 1.0))
+      .back();
+}
+
+TEST(Upscaling, AnIsotropicMediumGetsMatheronsFactor) {
+  for (const int dimension : {1, 2, 3}) {
+    const LinearMap tensor = upscaled({dimension, 0.5, 0.2}, 4);
+    for (int i = 0; i < dimension; ++i) {
+      for (int j = 0; j < dimension; ++j)
+        EXPECT_NEAR(tensor[i][j], i == j ? std::exp(0.5 - 1.0 / dimension) : 0, i == j ? 1e-12 : 0);
+    }
+  }
+}
+
+TEST(Upscaling, ThinLayersGetTheArithmeticMeanAlongAndTheHarmonicMeanAcross) {
+  for (const double dip : {0.0, 30.0}) {
+    const Matern matern{3, 0.5, 1, {1, 1, 1e-4}, rotated_axes({0, dip, 0})};
+    const LinearMap tensor = upscaled(matern, 2);
+    for (int axis = 0; axis < 3; ++axis) {
+      const Point& direction = matern.axes[axis];
+      EXPECT_LT(norm(tensor * direction - std::exp(axis == 2 ? -0.5 : 0.5) * direction), 0.01) << dip;
+    }
+  }
+}
+
+TEST(Upscaling, AnAquiferThinnerThanItsCorrelationLengthActsInTwoDimensions) {
+  const LinearMap tensor = upscaled({3, 0.5, 0.2}, 4, {}, {1, 1, 1e-5});
+  EXPECT_NEAR(tensor[0][0], 1, 0.01);
+  EXPECT_NEAR(tensor[1][1], 1, 0.01);
+}
+
+TEST(Upscaling, AnisotropyThatAStretchRemovesGivesTheIsotropicFactor) {
+  const LinearMap tensor = upscaled({3, 1, 0.2, {1, 1, 0.1}}, 4, {1, 1, 0.01}, {1, 1, 0.1});
+  EXPECT_NEAR(tensor[0][0], std::exp(1.0 / 6), 1e-10);
+  EXPECT_NEAR(tensor[2][2], 0.01 * std::exp(1.0 / 6), 1e-12);
+}
+
+TEST(Upscaling, AUnitIsAsThickAsTheLayerBetweenItsContrasts) {
+  // Sand, clay and sand again, a quarter, a half and a quarter thick, that rise by 0.1 along x.
+  Mesh mesh = BoxHierarchy(unit_cube(3, 4)).mesh(0).domain;
+  std::vector<double> clay;
+  for (Index cell = 0; cell < mesh.cell_count(); ++cell)
+    clay.push_back(std::abs(mesh.cell_centroid(cell)[2] - 0.5) < 0.25 ? 1 : 0);
+  for (Point& vertex : mesh.vertices) vertex[2] += 0.1 * vertex[0];
+  const auto thickness = [&](double jump, bool of_clay) {
+    std::vector<double> means = clay;
+    for (double& mean : means) mean *= jump;
+    const UnitThickness units(FunctionSpace(mesh), means, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 10}}});
+    return units[std::ranges::find(clay, of_clay ? 1 : 0) - clay.begin()];
+  };
+  EXPECT_NEAR(thickness(-20, true)[2], 5, 1e-6);
+  EXPECT_NEAR(thickness(-20, false)[2], 2.5, 1e-6);
+  EXPECT_NEAR(thickness(-20, true)[1], 1, 1e-6);
+  EXPECT_NEAR(thickness(0, true)[2], 10, 1e-6);
+}
+
+TEST(Upscaling, TheLostVarianceIsTheIntegralOfTheFilteredSpectrum) {
+  // For S = 1 / (π (1 + ω²)), the filter keeps exp(b²) erfc(b).
+  const FilteredSpectrum spectrum({1, 0.5, 1});
+  for (const double b : {1e-4, 0.1, 1.0, 5.0})
+    EXPECT_NEAR(spectrum.lost_variance({b}) / (1 - std::exp(b * b) * std::erfc(b)), 1, 1e-4);
+}
+
+TEST(SlowUpscaling, TheModelOfTheSpdesUnresolvedVarianceIsWithinAFifthOfTheExactOne) {
+  for (const auto& [matern, cells] :
+       {std::pair{Matern{1, 0.5, 0.1}, 16}, {{2, 1, 0.15}, 8}, {{2, 0.5, 0.2}, 8}, {{3, 0.5, 0.2}, 4}}) {
+    BoxLayout layout = unit_cube(matern.dimension, cells);
+    layout.padding = matern.padding(matern.dimension, 1);
+    SpaceHierarchy spaces({std::make_shared<BoxHierarchy>(layout)});
+    const auto method = make_spde_method(spaces, {matern});
+    Fingerprint fingerprint;
+    const DenseMatrix map = linear_map(*method->sampler({}, fingerprint));
+    const FunctionSpace& space = spaces.at(0).space;
+    const auto corners = static_cast<double>(space.mesh().corners());
+    const std::vector<double> model =
+        method->unresolved_variance(0)->at(space.mesh(), space.element().data_rule());
+    for (std::size_t cell = 0; cell < model.size(); cell += 7) {
+      double exact = 1;
+      for (std::size_t column = 0; column < map.columns(); ++column) {
+        double sum = 0;
+        for (const Index corner : space.dofs(cell)) sum += map(corner, column);
+        exact -= std::pow(sum / corners, 2);
+      }
+      ASSERT_NEAR(model[cell] / exact, 1, 0.2) << matern.dimension << "D, smoothness " << matern.smoothness;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace mlqmc
