@@ -1,0 +1,37 @@
+import json
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+from support import MESHES, ROOT
+
+SHARED = MESHES.parent
+PROGRAM = ROOT / "build/bin/mlqmc"
+
+
+class Sites(unittest.TestCase):
+    def test_every_site_has_its_known_answer(self):
+        words = [SHARED / "cases/check", PROGRAM, SHARED / "cases/sites"]
+        reply = subprocess.run(words, capture_output=True, text=True, check=False)
+        self.assertEqual(reply.returncode, 0, reply.stdout + reply.stderr)
+
+
+class ReleasedCheckpoints(unittest.TestCase):
+    def test_each_resumes_with_its_samples(self):
+        studies = sorted(SHARED.glob("released/*/study.json"))
+        self.assertTrue(studies)
+        for study in studies:
+            with self.subTest(study.parent.name), tempfile.TemporaryDirectory() as folder:
+                Path(folder, "results").mkdir()
+                for name in ("study.json", "results/checkpoint.json", "results/result.json"):
+                    shutil.copyfile(study.parent / name, Path(folder, name))
+                words = [PROGRAM, "run", "study.json", "--resume", "--output", "results", "--json", "--quiet"]
+                reply = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
+                stored = json.loads((study.parent / "results/result.json").read_text())
+                resumed = json.loads(reply.stdout)
+                self.assertEqual(resumed["status"], stored["status"])
+                self.assertEqual(len(resumed["warnings"]), len(stored["warnings"]))
+                for name, output in stored["outputs"].items():
+                    self.assertEqual(resumed["outputs"][name]["estimate"], output["estimate"])
