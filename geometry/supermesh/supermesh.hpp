@@ -41,8 +41,8 @@ struct SupermeshPatch {
 ///     T_fine ∩ T_coarse ∩ □_k
 ///
 /// of positive measure, so that on each of them the basis functions of both meshes are polynomials and the
-/// Haar wavelets are constant. Each fine cell is clipped by the sides of □_k, and then by the half-spaces λ_j
-/// ≥ 0 of the barycentric coordinates of each coarse cell near it.
+/// Haar wavelets are constant. Each fine cell is clipped by the sides of □_k, and then by the half-spaces
+/// λ_j ≥ 0 of the barycentric coordinates of each coarse cell near it.
 ///
 /// Unlike the paper's, it is never stored, because it is much larger than the meshes. Its patches are
 /// computed on request, on any thread and in any order. Its cells need not be conforming, since they serve

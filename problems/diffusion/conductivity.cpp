@@ -70,8 +70,8 @@ void require_moderate(const Mesh& mesh, std::span<const LinearMap> tensors) {
       if (factor < kLargestFactor && factor > 1 / kLargestFactor) continue;
       throw std::invalid_argument(
           fmt::format("problem.diffusion: anisotropy and upscaling multiply the conductivity at {} by "
-                      "{:.2g}, which is too "
-                      "extreme; check the anisotropy, and that field.variance is that of the logarithm",
+                      "{:.2g}, which is too extreme; check the anisotropy, and that field.variance is "
+                      "that of the logarithm",
                       mesh.format_point(mesh.cell_centroid(cell)), factor));
     }
   }

@@ -27,12 +27,10 @@ const char* solver_failure_message(bool unbalanced) {
   if (unbalanced) {
     return "the flows do not balance, even after refining the solution, so they cannot be trusted. The "
            "coefficient spans too many orders of magnitude: raise the lowest conductivity, remove "
-           "impermeable "
-           "parts from the mesh, or lower the field's variance";
+           "impermeable parts from the mesh, or lower the field's variance";
   }
   return "the linear solver did not converge. The coefficient may span too many orders of magnitude: lower "
-         "the "
-         "field's variance, or try another solver.method";
+         "the field's variance, or try another solver.method";
 }
 
 }  // namespace mlqmc

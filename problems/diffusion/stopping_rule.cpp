@@ -7,7 +7,7 @@
 namespace mlqmc {
 namespace {
 
-/// Not a number is never at most anything.
+/// The lanes in which a ≤ b. A lane with a NaN is not among them.
 std::bitset<kLanes> at_most(const Pack& a, const Pack& b) {
   std::bitset<kLanes> result;
   for (std::size_t lane = 0; lane < kLanes; ++lane) result[lane] = a[lane] <= b[lane];

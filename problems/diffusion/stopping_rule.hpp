@@ -2,18 +2,15 @@
 //
 // The residual's fall from its first value says little: that value scales with the highest conductivity, and
 // the flow with the lowest. So errors are measured against the sample's own flows and heads. With the
-// tolerance τ, the fluxes q_i at the Dirichlet nodes, the loads f_j at the others, and the throughput F = (Σ
-// |q_i| + Σ |f_j|) / 2, conjugate gradients stop when
+// tolerance τ, the fluxes q_i at the Dirichlet nodes, the loads f_j at the others, and the throughput
+// F = (Σ |q_i| + Σ |f_j|) / 2, conjugate gradients stop when
 //
-//   1. Σ |r_j| ≤ c τ F. The residual r_j is the imbalance of node j. Where the maximum principle holds, this
-//   sum
-//      bounds the error of every outflow, however poor the preconditioner.
-//   2. Σ_(i on Γ) |δq_i| ≤ τ |outflow through Γ| for each boundary Γ, where δ is the change in the last step.
-//   This
-//      resolves a small outflow beside a large one.
+//   1. Σ |r_j| ≤ c τ F. The residual r_j is the imbalance of node j. Where the maximum principle holds,
+//      this sum bounds the error of every outflow, however poor the preconditioner.
+//   2. Σ_(i on Γ) |δq_i| ≤ τ |outflow through Γ| for each boundary Γ, where δ is the change in the last
+//      step. This resolves a small outflow beside a large one.
 //   3. max |δp| ≤ τ max |p|, with p measured from the middle of the Dirichlet values. This resolves heads
-//   where
-//      next to nothing flows.
+//      where next to nothing flows.
 //
 // Every solution, by any solver, must then have the mass balance |Σ q_i - Σ f_j| ≤ c τ F.
 #pragma once
@@ -23,14 +20,13 @@
 namespace mlqmc {
 
 struct StoppingParameters {
-  /// A study may ask for no less, so that no tolerance gives a wrong flow.
+  /// A study's looser tolerance is tightened to this, since it could give a wrong flow.
   double loosest_tolerance = 1e-4;
   /// Sums of fluxes are no more accurate than this.
   double tightest_tolerance = 1e-11;
   /// c. The imbalances of the nodes largely cancel, so their sum overstates an outflow's error.
   double imbalance_factor = 10;
-  /// A smaller outflow, relative to F, is resolved only as far as one of this size, since it may be exactly
-  /// 0.
+  /// An outflow may be exactly 0, so one below this share of F is resolved only as far as one of this size.
   double negligible_outflow = 1e-12;
   /// The relative error that round-off may leave in the result of one solve.
   double round_off = 1e-14;

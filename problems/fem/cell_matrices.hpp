@@ -6,8 +6,7 @@
 
 namespace mlqmc {
 
-/// A symmetric positive definite tensor K in each cell, by which a coefficient is multiplied. Empty for K =
-/// I.
+/// A symmetric positive definite tensor K in each cell, which multiplies the coefficient. Empty for K = I.
 using CellTensors = std::span<const LinearMap>;
 
 /// ∫ φ_i φ_j, for one i.

@@ -130,8 +130,8 @@ LinearMap FilteredSpectrum::first_order_depolarization(const Point& widths, cons
 }
 
 // With C the covariance along the axis and ⟨·⟩ the mean over pairs of points, the average of u has the
-// variance σ² ⟨C⟩. A lognormal with the moments of the average of e^u has the logarithmic variance log
-// ⟨exp(σ² C)⟩.
+// variance σ² ⟨C⟩. A lognormal with the moments of the average of e^u has the logarithmic variance
+// log ⟨exp(σ² C)⟩.
 FilteredSpectrum::Average FilteredSpectrum::average_along(int axis, const Point& widths,
                                                           const Medium& medium) const {
   std::array<double, kDistances> distances{};

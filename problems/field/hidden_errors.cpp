@@ -39,8 +39,7 @@ std::optional<std::string> coarse_cells(const Matern& matern, const Mesh& mesh, 
                                         : std::string(1, "xyz"[user_axes[axis]]);
   return fmt::format(
       "The cells of level 0 are {:.3g} correlation lengths wide along {}, so the first levels miss most of "
-      "the "
-      "field{} Start from a mesh that is finer that way, or check the units.",
+      "the field{} Start from a mesh that is finer that way, or check the units.",
       lengths[axis], direction,
       upscaling ? ". Upscaling allows for that to first order in the variance; its own error may be missing "
                   "from the bias."

@@ -12,9 +12,9 @@ namespace mlqmc {
 /// Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), §5, in three ways, none of which changes the
 /// distribution:
 ///
-/// - A Haar cell □_k is the union of the mesh cells whose centroids lie in one cell of the grid, so no cell
-/// is
-///   cut. The noise's means over disjoint sets are independent whatever their shapes (compare Remark 5.5).
+/// - A Haar cell □_k is the union of the mesh cells whose centroids lie in one cell of the grid, so no
+///   cell is cut. The noise's means over disjoint sets are independent whatever their shapes (compare
+///   Remark 5.5).
 /// - The mass matrix of a cell T is c_T² (I + 1 1ᵀ), with c_T² = |T| / ((d + 1)(d + 2)). So step 4 takes one
 ///   normal ζ_T for each cell and one normal ξ_i for each vertex:
 ///

@@ -10,8 +10,8 @@ namespace mlqmc {
 /// Applies (M⁻¹ L)^-k M⁻¹, for a mass matrix M and a symmetric L ≥ M. With L = M + κ⁻² K, for the stiffness
 /// matrix K, that solves the SPDE (I - κ⁻² Δ)^k u = W from the load vector b of the noise.
 ///
-/// For k = 1 this is the one solve L u = b of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), eq.
-/// (19). They treat no other k. We write k = n + f with a whole n and 0 ≤ f < 1, and compute
+/// For k = 1 this is the one solve L u = b of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021),
+/// eq. (19). They treat no other k. We write k = n + f with a whole n and 0 ≤ f < 1, and compute
 ///
 ///     u = (L⁻¹ M)^(n-1) L⁻¹ b                     if f = 0,
 ///     u = (L⁻¹ M)^n Σ_j w_j (L + s_j M)⁻¹ b       otherwise,
