@@ -6,8 +6,8 @@ namespace mlqmc {
 namespace {
 
 /// The grid lines in the padding along one axis.
-/// Whichever law of growth takes fewer places them, until the cells of G resolve the decay length. Later
-/// levels bisect them: nested cells need no clipping.
+/// They follow the law of growth in Padding that needs fewer cells, until the cells of G resolve the decay
+/// length. Later levels bisect them, since nested cells need no clipping.
 class PaddingLines {
  public:
   PaddingLines(const BoxLayout& boxes, int axis)

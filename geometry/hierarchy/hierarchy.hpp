@@ -4,7 +4,7 @@
 
 namespace mlqmc {
 
-/// Meshes end where the matrices on them would outgrow an Index.
+/// The most cells of a mesh. With more, an Index could not number the entries of its matrices.
 inline constexpr double kMostCells = 1e8;
 
 struct MeshSize {

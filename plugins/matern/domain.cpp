@@ -49,7 +49,7 @@ void require_dimension(const Matern& field, int dimension) {
                   dimension));
 }
 
-/// By default it is at least `least` wide.
+/// Reads the padding and fills in its defaults. The default width is at least `least`.
 Padding read_padding(const Setting& domain, const Matern& field, int degree, int dimension, const Box& bounds,
                      double least) {
   Padding padding = field.padding(dimension, degree, least);

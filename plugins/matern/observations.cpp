@@ -13,7 +13,7 @@
 namespace mlqmc {
 namespace {
 
-/// Their covariance is dense.
+/// The number of observations is limited because their covariance matrix is dense.
 constexpr std::size_t kMostObservations = 5000;
 
 class ObservationFile {

@@ -14,7 +14,7 @@
 namespace mlqmc {
 namespace {
 
-/// The checks need the mesh of level 0 before the engine can weigh the level itself.
+/// Checking the study builds the mesh of level 0, before the engine has estimated that level's memory.
 void require_room(const Setting& domain, const MeshHierarchy& meshes, double memory_bytes) {
   constexpr double kBytesPerCell = 100;
   const double cells = meshes.size(0).box_cells;

@@ -30,7 +30,7 @@ class BoundaryFluxes {
   explicit BoundaryFluxes(const DirichletCouplings& couplings);
 
   void set_coefficient(std::span<const Pack> coefficient);
-  /// Takes the base, with none for 0, and subtracts its fluxes from the residual of the unknowns.
+  /// Sets the base solution, which is 0 if empty, and subtracts its fluxes from the unknowns' residual.
   void set_base(std::span<const Pack> unknowns, std::span<const double> dirichlet_values,
                 std::span<Pack> residual);
 

@@ -14,20 +14,21 @@ struct Outflow {
 /// The source and the boundary conditions on one space, which must outlive it.
 class Forcing {
  public:
-  /// Throws std::invalid_argument if conditions clash, or a connected part of the mesh has no fixed value.
+  /// Throws std::invalid_argument if conditions clash, or a connected part has no Dirichlet node.
   Forcing(const FunctionSpace& space, const EquationParameters& parameters);
 
   [[nodiscard]] bool is_fixed(Index dof) const { return weights_[dof] > 0; }
-  /// The basis functions that are fixed, ascending.
+  /// The basis functions on Dirichlet boundaries, ascending.
   [[nodiscard]] std::span<const Index> dirichlet_nodes() const { return dirichlet_nodes_; }
-  /// The middle of the fixed values. The equation is solved for p less this, so that neither the solver's
-  /// tolerance nor round-off depends on the datum from which heads are measured.
+  /// The middle of the Dirichlet values. The equation is solved for p minus this, so that adding a constant
+  /// to all of them changes neither the solver's tolerance nor round-off.
   [[nodiscard]] double offset() const { return offset_; }
-  /// Less the offset, and 0 where the solution is free. Where boundaries meet, their mean by facet measure.
+  /// The Dirichlet values minus the offset, and 0 at the other nodes. Where boundaries meet, it is the mean
+  /// of their values, weighted by facet measure.
   [[nodiscard]] std::span<const double> fixed_values() const { return values_; }
   [[nodiscard]] std::span<const double> load() const { return load_; }
 
-  /// Where fixed boundaries meet, a node's outflow is split by facet measure.
+  /// Where Dirichlet boundaries meet, a node's outflow is split by facet measure.
   [[nodiscard]] Outflow outflow(const std::string& boundary) const;
   /// Those of all boundaries that have a Dirichlet node.
   [[nodiscard]] std::vector<Outflow> dirichlet_outflows() const;
@@ -48,7 +49,7 @@ class Forcing {
   const Element* facet_element_;
   std::vector<BoundaryPart> parts_;
   std::vector<double> load_;
-  std::vector<double> weights_;  ///< The measure of the facets that fix each basis function.
+  std::vector<double> weights_;  ///< The measure of the Dirichlet facets at each node.
   std::vector<double> values_;
   std::vector<Index> dirichlet_nodes_;
   double offset_ = 0;

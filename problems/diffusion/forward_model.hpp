@@ -9,7 +9,7 @@
 namespace mlqmc {
 
 /// Turns a coefficient at the quadrature points of one finite element space into a solution at its nodes.
-/// It knows no noise, and chooses the order of both vectors.
+/// It is deterministic, and chooses the order of both vectors.
 class ForwardModel {
  public:
   /// The scratch space for one batch at a time.

@@ -28,7 +28,7 @@ class QuadraturePoints {
  public:
   QuadraturePoints(const FunctionSpace& space, std::span<const TabulatedPoint> rule)
       : mesh_(&space.mesh()), rule_(rule) {}
-  /// Those of the data rule, where the coefficient lives.
+  /// The points of the data rule, at which the coefficient is evaluated.
   explicit QuadraturePoints(const FunctionSpace& space)
       : QuadraturePoints(space, space.element().data_rule()) {}
 

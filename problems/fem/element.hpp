@@ -24,7 +24,7 @@ class Element {
   /// A node is the mean of p corners, listed in ascending order.
   using Node = std::array<int, kMaxDegree>;
 
-  /// Dimensions run from 0.
+  /// The dimension may be 0, for the facets of a 1D mesh.
   static const Element& lagrange(int dimension, int degree);
 
   [[nodiscard]] int degree() const { return degree_; }

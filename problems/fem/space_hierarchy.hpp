@@ -31,7 +31,7 @@ struct LevelLayout {
   [[nodiscard]] double nodes_per_side(int level) const;
   /// A solver tolerance that falls like the discretization error n^(-2p), and stays below it.
   [[nodiscard]] double solver_tolerance(int level) const;
-  /// Of solving a linear system with the boundary of a mesh of this many nodes left out.
+  /// The cost of solving a linear system on the interior of a mesh with this many nodes.
   [[nodiscard]] Cost system_cost(int level, double nodes, Values values, const SolverOptions& options) const;
 };
 

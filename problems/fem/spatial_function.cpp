@@ -106,14 +106,14 @@ std::vector<Index> SpatialFunction::pieces_by_cell(const Mesh& mesh) const {
 }
 
 std::vector<double> SpatialFunction::at(const Mesh& mesh, std::size_t count,
-                                        const std::function<CellPoint(Index)>& site) const {
+                                        const std::function<CellPoint(Index)>& point_at) const {
   std::vector<double> values(count, constant().value_or(0));
   if (constant()) return values;
   const std::vector<Index> piece_of = pieces_by_cell(mesh);
   for_each_range(count, 1 << 16, [&](std::size_t first, std::size_t last) {
     std::vector<std::optional<Expression>> expressions(pieces_.size());
     for (std::size_t k = first; k < last; ++k) {
-      const auto [cell, point] = site(k);
+      const auto [cell, point] = point_at(k);
       const Index piece = piece_of.empty() ? 0 : piece_of[cell];
       const std::string* text = std::get_if<std::string>(&pieces_[piece].formula);
       if (text != nullptr && !expressions[piece]) expressions[piece].emplace(*text);
@@ -125,7 +125,7 @@ std::vector<double> SpatialFunction::at(const Mesh& mesh, std::size_t count,
   if (bad == values.end()) return values;
   throw std::invalid_argument(
       fmt::format("{}: it is {} at {}, but must be {} everywhere; change the expression", path_, *bad,
-                  mesh.format_point(site(bad - values.begin()).point),
+                  mesh.format_point(point_at(bad - values.begin()).point),
                   std::array{"finite", "0 or more", "greater than 0"}[static_cast<int>(range_)]));
 }
 

@@ -10,7 +10,7 @@
 
 namespace mlqmc {
 
-/// The group named like this is everything that no other one lists.
+/// The name that stands for all cells or facets that no other group lists.
 inline constexpr const char* kRemainder = "all";
 
 /// A number, or an expression in the user's coordinates x, y and z.
@@ -37,10 +37,10 @@ class SpatialFunction {
   /// Its value, if that is the same everywhere.
   [[nodiscard]] std::optional<double> constant() const;
 
-  /// The values at `site(0)`, …, `site(count - 1)`. Throws std::invalid_argument for one out of range, and
-  /// for a cell with no formula or with two.
+  /// The values at `point_at(0)`, …, `point_at(count - 1)`. Throws std::invalid_argument for one out of
+  /// range, and for a cell with no formula or with two.
   [[nodiscard]] std::vector<double> at(const Mesh& mesh, std::size_t count,
-                                       const std::function<CellPoint(Index)>& site) const;
+                                       const std::function<CellPoint(Index)>& point_at) const;
 
  private:
   [[nodiscard]] std::vector<Index> pieces_by_cell(const Mesh& mesh) const;

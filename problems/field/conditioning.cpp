@@ -10,6 +10,7 @@ namespace {
 
 /// Added to the variance of each observation, so that C has a factor however smooth the field.
 constexpr double kJitter = 1e-10;
+/// The nodes of one task: enough to outweigh the cost of starting it.
 constexpr std::size_t kBlockRows = 256;
 
 }  // namespace

@@ -10,7 +10,7 @@ namespace mlqmc {
 struct Observation {
   Point point;
   double value;
-  double deviation;  ///< Of its error.
+  double deviation;  ///< The standard deviation of its error.
 };
 
 /// The part of simple kriging that needs no mesh: the observations' covariance C, from the Matérn formula.
@@ -25,7 +25,7 @@ class Kriging {
   /// The least variance that an observation keeps, given those before it.
   [[nodiscard]] double least_pivot() const { return least_pivot_; }
 
-  /// With each observation.
+  /// Writes c(x), the correlation of a point with each observation.
   void correlations(const Point& point, std::span<double> out) const;
   /// The kriging variance 1 - c(x)ᵀ C⁻¹ c(x).
   [[nodiscard]] double variance_at(const Point& point) const;
@@ -35,7 +35,7 @@ class Kriging {
  private:
   CorrelationTable table_;
   std::vector<Point> points_;
-  std::vector<Point> scaled_;  ///< From the first one.
+  std::vector<Point> scaled_;  ///< The offsets from the first point, in units where κ = 1.
   std::vector<double> values_;
   std::vector<double> deviations_;
   double least_pivot_ = 1;
@@ -44,9 +44,12 @@ class Kriging {
   std::vector<double> backward_;
 };
 
-/// Matheron's update on one space: u(x) + c(x)ᵀ C⁻¹ (y - u(X) - ε) has the conditional distribution. Since c
-/// and C come from the formula, it needs no covariance of the discrete field, which is singular on a coarse
-/// mesh.
+/// Conditions a sample u on the values y observed at the points X, by Matheron's update:
+///
+///     u(x) + c(x)ᵀ C⁻¹ (y - u(X) - ε),
+///
+/// where ε is a sample of the errors of measurement. Since c and C come from the Matérn formula, it needs no
+/// covariance of the discrete field, which is singular on a coarse mesh.
 class Conditioning {
  public:
   /// The kriging must outlive it.
@@ -56,8 +59,8 @@ class Conditioning {
   /// c(x)ᵀ C⁻¹ y at the nodes.
   [[nodiscard]] std::span<const double> mean() const { return mean_; }
 
-  /// Adds the rest of the update to `field`. `observed` is u(X), and is overwritten; `errors` are standard
-  /// normals.
+  /// Adds -c(x)ᵀ C⁻¹ (u(X) + ε) to `field`, which is the update without its mean. `observed` is u(X), and
+  /// is overwritten; `errors` are standard normals.
   void update(std::span<Pack> observed, std::span<const Pack> errors, std::span<Pack> field) const;
 
  private:

@@ -9,9 +9,10 @@
 namespace mlqmc {
 namespace {
 
+/// The range of (κ r)². Below it the Bessel function is called, and above it the correlation is taken as 0.
 constexpr double kLeastTabulated = 0x1p-40;
 constexpr double kLargestTabulated = 0x1p12;
-/// A double's exponent and its first two digits number the quarter octaves.
+/// A double's exponent and first two mantissa bits number its quarter octave. This many bits follow them.
 constexpr int kFinerDigits = 50;
 
 std::uint64_t quarter_octave(double x) { return std::bit_cast<std::uint64_t>(x) >> kFinerDigits; }

@@ -17,7 +17,7 @@ class CorrelationTable {
     return {dot(map_[0], offset), dot(map_[1], offset), dot(map_[2], offset)};
   }
 
-  /// Of (κ r)².
+  /// The correlation C(r), given (κ r)².
   double operator()(double squared) const;
 
  private:

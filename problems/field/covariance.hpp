@@ -7,8 +7,8 @@ namespace mlqmc {
 
 /// The Matérn correlation C(r) = 2^(1-ν) / Γ(ν) · (κ r)^ν K_ν(κ r), with κ = √(2ν) / λ.
 /// A field with it solves Whittle's stochastic PDE (I - κ⁻² Δ)^k u = η W, for white noise W and 2k = ν + d/2
-/// (Croci, Giles and Farrell, 2021, sections 1 and 2.1). An anisotropic field is such a field in coordinates
-/// that are rotated and stretched.
+/// (Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), eqs. (2) and (3)). An anisotropic field is such
+/// a field in coordinates that are rotated and stretched.
 struct Matern {
   int dimension = 0;
   double smoothness = 0;          ///< ν
@@ -17,7 +17,7 @@ struct Matern {
   std::array<Point, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
   [[nodiscard]] double kappa() const;
-  /// k
+  /// The power k of the SPDE.
   [[nodiscard]] double power() const { return (smoothness + dimension / 2.0) / 2; }
   /// η = κ^(-d/2) √((4π)^(d/2) Γ(ν + d/2) / Γ(ν)), which gives the variance 1.
   [[nodiscard]] double eta() const;
@@ -28,14 +28,14 @@ struct Matern {
   /// The same times κ, so that the Bessel function's argument is the distance there. An isotropic field has
   /// no axes of its own, and keeps the mesh's.
   [[nodiscard]] LinearMap to_unit_range() const;
-  /// The user's measure of a unit cube in the isotropic coordinates.
+  /// The volume, in the mesh's coordinates, of a unit cube of the isotropic coordinates.
   [[nodiscard]] double stretch_volume() const { return stretch[0] * stretch[1] * stretch[2]; }
   /// The geometric mean of the lengths.
   [[nodiscard]] double mean_length() const;
   /// How far the points at an isotropic distance of 1 reach along a coordinate axis.
   [[nodiscard]] double reach(int axis) const;
 
-  /// At an isotropic distance.
+  /// C(r), for a distance r in the isotropic coordinates.
   [[nodiscard]] double correlation(double distance) const;
   [[nodiscard]] double correlation(const Point& a, const Point& b) const;
 
@@ -43,8 +43,8 @@ struct Matern {
   /// elements of degree p have errors like h^(4p), so their cells may grow only 5 / (4p + 1) times as fast.
   [[nodiscard]] double grading_length(int degree = 1) const;
 
-  /// A wall where u = 0 takes C(2x) from the variance at distance x. This is the isotropic x where that is
-  /// 1e-6.
+  /// A boundary with u = 0 lowers the variance at the distance x from it by C(2x). This is the isotropic
+  /// distance at which that loss is negligible.
   [[nodiscard]] double default_padding() const;
   /// The default padding along each axis, graded for this degree. It is at least `least` wide, unless that is
   /// very many correlation lengths.

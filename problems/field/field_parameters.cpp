@@ -5,9 +5,9 @@
 namespace mlqmc {
 
 FieldMoments FieldParameters::at(const Mesh& mesh, std::size_t count,
-                                 const std::function<CellPoint(Index)>& site) const {
+                                 const std::function<CellPoint(Index)>& point_at) const {
   const std::size_t different = is_stationary() ? 1 : count;
-  FieldMoments moments{mean.at(mesh, different, site), variance.at(mesh, different, site)};
+  FieldMoments moments{mean.at(mesh, different, point_at), variance.at(mesh, different, point_at)};
   for (std::size_t k = 0; k < different; ++k) {
     double& m = moments.means[k];
     double& v = moments.deviations[k];

@@ -5,7 +5,7 @@
 
 namespace mlqmc {
 
-/// The mean and the standard deviation of a field at some sites.
+/// The mean and the standard deviation of a field at some points.
 struct FieldMoments {
   std::vector<double> means;
   std::vector<double> deviations;
@@ -16,12 +16,12 @@ struct FieldParameters {
   Matern matern;
   SpatialFunction mean = 0;
   SpatialFunction variance = 1;
-  bool lognormal = false;  ///< Whether those two are of e^u.
+  bool lognormal = false;  ///< Whether the mean and the variance are those of e^u rather than of u.
 
   [[nodiscard]] bool is_stationary() const { return mean.constant() && variance.constant(); }
-  /// Of u.
+  /// The moments of u at `point_at(0)`, …, `point_at(count - 1)`.
   [[nodiscard]] FieldMoments at(const Mesh& mesh, std::size_t count,
-                                const std::function<CellPoint(Index)>& site) const;
+                                const std::function<CellPoint(Index)>& point_at) const;
 };
 
 }  // namespace mlqmc

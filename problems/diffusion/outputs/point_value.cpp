@@ -45,7 +45,7 @@ class PointValue final : public QuantityOfInterest {
     const FieldMoments moments =
         context.field->at(space.mesh(), 1, [&](Index) { return CellPoint{location.cell, output.at}; });
     constant_ = moments.means[0];
-    // The coefficient's logarithm is u, whose mean lacks nothing.
+    // The coefficient's logarithm is u, whose mean the unresolved scales do not change.
     if (of_ == Quantity::kCoefficient && !output.logarithm && context.unresolved != nullptr)
       constant_ += std::pow(moments.deviations[0], 2) * unresolved_share(context, location, output.at) / 2;
     for (std::size_t j = 0; j < dofs.size(); ++j)

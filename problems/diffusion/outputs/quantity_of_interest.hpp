@@ -20,7 +20,7 @@ class QuantityOfInterest {
   virtual Pack operator()(const Realization& realization) const = 0;
 };
 
-/// What a quantity of interest is set up from. It may keep none of it.
+/// What a quantity of interest is set up from. These are valid only during the set-up.
 struct OutputContext {
   const FunctionSpace* space;
   const FieldParameters* field;

@@ -11,13 +11,17 @@ struct NoiseChoice {
   enum class Kind : std::uint8_t { kTotalDegree, kTotalDegreeNonstandard, kRanked, kModal };
   Kind kind;
   int haar_level;
-  bool cellwise = false;  ///< Whether it can do without a supermesh.
+  bool cellwise = false;  ///< Whether to use CellwiseNoise, which needs no supermesh.
 };
 
-/// The finest Haar level whose grid is of a size that memory holds.
-inline int max_haar_level(int dimension) { return 22 / dimension - 1; }
+/// A Haar mesh of 2²² cells already takes hundreds of megabytes for each batch.
+inline constexpr int kMostHaarCellsLog2 = 22;
 
-/// From sizes alone. `modal` says that only the covariance will be used, for a Karhunen–Loève expansion.
+/// The finest Haar level whose mesh of 2^(d (level + 1)) cells has at most 2^kMostHaarCellsLog2.
+inline int max_haar_level(int dimension) { return kMostHaarCellsLog2 / dimension - 1; }
+
+/// Chooses from the sizes alone, without building a mesh. `modal` says that only the covariance will be
+/// used, for a Karhunen–Loève expansion.
 NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey key, const MeshSize& fine,
                          int degree, bool modal);
 

@@ -9,13 +9,20 @@
 
 namespace mlqmc {
 
-/// What the fractional part of the field's power must meet on a mesh with nodes this far apart: an error in
-/// the covariance of a few percent of the mesh's own. Nothing if the power is whole.
+/// The accuracy needed of the rational approximation to the fractional part of the power k: its error in the
+/// covariance is a few percent of the discretization error. `spacing` and `least_spacing` are the typical and
+/// the smallest distance between nodes. Empty if k is a whole number.
 std::optional<RationalGoal> rational_goal(const Matern& matern, int degree, double spacing,
                                           double least_spacing);
 
 /// Turns white noise on the box into a Matérn field of variance 1 on the domain, by solving
-/// (I - κ⁻² Δ)^k u = η W with u = 0 on the sides of the box.
+///
+///     (I - κ⁻² Δ)^k u = η W,   with u = 0 on the sides of the box,
+///
+/// which is eq. (2) of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021). For k = 1 its finite element
+/// form is (M + κ⁻² K) u = η b, eq. (19), with the mass matrix M, the stiffness matrix K and the load vector
+/// b of WhiteNoise. PowerSolver solves this, and treats other k. For an anisotropic field, Δ and W are those
+/// of the coordinates in which it is isotropic.
 class Spde {
  public:
   /// With observations, which must outlive it, the field is the deviation from their kriged mean.
@@ -24,7 +31,7 @@ class Spde {
 
   [[nodiscard]] std::size_t load_size() const { return load_size_; }
   [[nodiscard]] std::size_t field_size() const { return field_index_.size(); }
-  /// The normals that it takes for errors of measurement.
+  /// The number of normals that a sample needs for errors of measurement.
   [[nodiscard]] std::size_t error_count() const { return conditioning_ ? conditioning_->error_count() : 0; }
   /// Empty without observations.
   [[nodiscard]] std::span<const double> kriged_mean() const {
@@ -51,7 +58,7 @@ class Spde {
   std::vector<Index> load_index_;   ///< For each unknown, its basis function.
   std::vector<Index> field_index_;  ///< For each basis function of the domain, its unknown.
   std::optional<Conditioning> conditioning_;
-  CsrMatrix to_observations_;  ///< From the unknowns.
+  CsrMatrix to_observations_;  ///< Interpolates the unknowns to the observations' points.
 };
 
 }  // namespace mlqmc
