@@ -5,6 +5,9 @@
 namespace mlqmc {
 namespace {
 
+/// Keeps round-off from adding a cell to a padding that is a whole number of cells wide.
+constexpr double kWholeCellSlack = 1e-9;
+
 /// The grid lines in the padding along one axis.
 /// They follow the law of growth in Padding that needs fewer cells, until the cells of G resolve the decay
 /// length. Later levels bisect them, since nested cells need no clipping.
@@ -22,7 +25,7 @@ class PaddingLines {
     if (width_ == 0) return 0;
     if (level > last_placed_) return count(last_placed_) << (level - last_placed_);
     const double cell = std::ldexp(first_cell_, -level);
-    const double uniform = std::clamp(std::ceil(width_ / cell - 1e-9), 1.0, kMostCells);
+    const double uniform = std::clamp(std::ceil(width_ / cell - kWholeCellSlack), 1.0, kMostCells);
     if (decay_ == 0) return static_cast<std::size_t>(uniform);
     return static_cast<std::size_t>(
         std::min(uniform, std::ceil(std::min(exponential_width(), linear_width()) / cell)));

@@ -11,6 +11,11 @@
 namespace mlqmc {
 namespace {
 
+/// The round-off allowed in a sum of the cells' measures, relative to the measure of the box.
+constexpr double kBoxMeasureTolerance = 1e-8;
+/// A point this close to a side of the box, relative to its extent, lies on it up to round-off.
+constexpr double kOnSideTolerance = 1e-10;
+
 /// Renumbers each run of `run` members, and drops runs and then groups that have no place.
 std::vector<Group> restricted(std::vector<Group> groups, std::span<const Index> renumbered, std::size_t run) {
   for (Group& group : groups) {
@@ -80,7 +85,7 @@ void require_whole_box(const Mesh& mesh) {
   }
   const Box box = bounding_box(mesh.vertices);
   if (std::abs(measure(mesh) / box.measure(mesh.dimension) - 1) >
-      1e-8 + 10 * box.resolution() / norm(box.extent())) {
+      kBoxMeasureTolerance + 10 * box.resolution() / norm(box.extent())) {
     throw std::invalid_argument("the mesh must fill a box with sides along the axes, without overlaps");
   }
 }
@@ -89,7 +94,7 @@ std::vector<bool> on_bounding_box(std::span<const Point> points, int dimension) 
   const Box bounds = bounding_box(points);
   std::vector<bool> on_side(points.size());
   for (int axis = 0; axis < dimension; ++axis) {
-    const double slack = bounds.resolution() + 1e-10 * bounds.extent()[axis];
+    const double slack = bounds.resolution() + kOnSideTolerance * bounds.extent()[axis];
     for (std::size_t vertex = 0; vertex < on_side.size(); ++vertex) {
       const double x = points[vertex][axis];
       if (x < bounds.min[axis] + slack || x > bounds.max[axis] - slack) on_side[vertex] = true;

@@ -7,6 +7,9 @@
 namespace mlqmc {
 namespace {
 
+/// Diagonals whose lengths differ by less than this share are equal, so round-off does not choose among them.
+constexpr double kDiagonalTie = 1e-6;
+
 /// For each vertex, itself and then its higher neighbours. Each item becomes a vertex of the finer mesh, so
 /// neighbours stay close in memory.
 AdjacencyList<Index> edges_by_vertex(const Mesh& mesh) {
@@ -60,7 +63,7 @@ class Bisection {
     };
     std::array best{v[0], v[1], v[2], v[3]};
     for (const std::array<Index, 4>& order : {std::array{v[0], v[2], v[1], v[3]}, {v[0], v[3], v[1], v[2]}}) {
-      if (length(order) < (1 - 1e-6) * length(best)) best = order;
+      if (length(order) < (1 - kDiagonalTie) * length(best)) best = order;
     }
     return best;
   }

@@ -11,10 +11,17 @@
 namespace mlqmc {
 namespace {
 
+/// Two levels' boxes are the same if they differ by less than this share of their size, which is round-off.
+constexpr double kSameBoxTolerance = 1e-9;
+/// A finer mesh of a curved domain may reach beyond level 0 by this share of its extent.
+constexpr double kMostOutlineGrowth = 0.25;
+/// The vertices for each cell of a large unstructured mesh in 1D, 2D and 3D.
+constexpr std::array kBulkVerticesPerCell{1.0, 0.5, 0.18};
+
 void require_finer(const EmbeddedMesh& coarsest, const EmbeddedMesh& fine) {
   const Box before = bounding_box(coarsest.box.vertices);
   const Box now = bounding_box(fine.box.vertices);
-  const double slack = 1e-9 * norm(now.extent()) + now.resolution();
+  const double slack = kSameBoxTolerance * norm(now.extent()) + now.resolution();
   const bool padded = coarsest.box.cell_count() > coarsest.domain.cell_count();
   if (padded && (norm(now.min - before.min) > slack || norm(now.max - before.max) > slack)) {
     throw std::invalid_argument("its box differs from that of level 0; all levels must mesh one box");
@@ -48,7 +55,7 @@ void align_with(const Mesh& coarsest, Mesh& mesh) {
   for (Point& vertex : mesh.vertices) {
     const Point own = coarsest.frame.to_own(mesh.frame.to_user(vertex));
     for (int axis = 0; axis < 3; ++axis) {
-      const double slack = (axis < mesh.dimension ? 0.25 : 10 * kFlatness) * extent;
+      const double slack = (axis < mesh.dimension ? kMostOutlineGrowth : 10 * kFlatness) * extent;
       if (own[axis] < bounds.min[axis] - slack || own[axis] > bounds.max[axis] + slack) {
         throw std::invalid_argument(
             fmt::format("its vertex at {} lies apart from level 0; all levels must mesh one domain",
@@ -106,7 +113,7 @@ MeshSize SeparateMeshes::size(int level) const {
   const auto grown = [&](std::size_t count) { return source_.growth[level] * static_cast<double>(count); };
   // The share of the vertices that lie on the boundary falls with the level.
   const auto vertices = [&](const Mesh& mesh) {
-    const double per_cell = std::array{1.0, 0.5, 0.18}[mesh.dimension - 1];
+    const double per_cell = kBulkVerticesPerCell[mesh.dimension - 1];
     const double more = grown(mesh.vertices.size()) - per_cell * grown(mesh.cell_count());
     return per_cell * grown(mesh.cell_count()) +
            more * std::pow(source_.growth[level], -1.0 / mesh.dimension);

@@ -8,8 +8,14 @@
 namespace mlqmc {
 namespace {
 
+/// Between these, the powers of a correlation length that are needed stay within the range of a double.
+constexpr double kLeastCorrelationLength = 1e-30;
+constexpr double kLargestCorrelationLength = 1e30;
+/// An observation that keeps less variance than this, given the others, makes kriging ill-conditioned.
+constexpr double kLeastSafePivot = 1e-5;
+
 double read_length(const Setting& length) {
-  if (length.positive() < 1e-30 || length.positive() > 1e30)
+  if (length.positive() < kLeastCorrelationLength || length.positive() > kLargestCorrelationLength)
     length.fail("is too extreme; choose other units");
   return length.positive();
 }
@@ -68,7 +74,7 @@ void read_field(const Setting& field, const Mesh& mesh, const Box& box, const st
   if (!observations) return;
   parameters.observations = std::make_shared<Kriging>(
       result.matern, read_observations(*observations, mesh, box, result, folder, parameters.warnings));
-  if (parameters.observations->least_pivot() < 1e-5) {
+  if (parameters.observations->least_pivot() < kLeastSafePivot) {
     parameters.warnings.emplace_back(
         "Some observations are so close, for so smooth a field, that the others all but fix them. Small "
         "differences between them then bend the field widely. Give field.observations.noise_variance.");

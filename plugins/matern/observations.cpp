@@ -13,6 +13,9 @@
 namespace mlqmc {
 namespace {
 
+/// Two points closer than this share of the box's size are the same up to round-off.
+constexpr double kSamePointTolerance = 1e-9;
+
 /// The number of observations is limited because their covariance matrix is dense.
 constexpr std::size_t kMostObservations = 5000;
 
@@ -35,7 +38,9 @@ class ObservationFile {
     const PointSearch search(points_);
     for (Index row = 0; row < points_.size(); ++row) {
       const Index other = search.nearest(points_[row], row);
-      if (other == kNoIndex || norm(points_[other] - points_[row]) > 1e-9 * norm(box_.extent())) continue;
+      if (other == kNoIndex ||
+          norm(points_[other] - points_[row]) > kSamePointTolerance * norm(box_.extent()))
+        continue;
       fail(std::max(row, other),
            fmt::format("line {} already has an exact value at {}; remove one, or give a noise_variance",
                        table_.rows[std::min(row, other)].line, mesh_->format_point(points_[row])));

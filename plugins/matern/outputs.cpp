@@ -8,6 +8,9 @@
 namespace mlqmc {
 namespace {
 
+/// A point on the boundary may lie this far outside its cell through round-off, in heights of the cell.
+constexpr double kOnBoundaryTolerance = 1e-6;
+
 Point read_point(const Setting& at, const Mesh& mesh) {
   std::vector<double> given;
   for (const Setting& coordinate : at.is_number() ? std::vector{at} : at.items())
@@ -18,7 +21,7 @@ Point read_point(const Setting& at, const Mesh& mesh) {
     at.fail(fmt::format("must be [{}]", fmt::join(axes, ", ")));
   const auto point = own_point(mesh, given.size() == 3 ? Point{given[0], given[1], given[2]}
                                                        : mesh.frame.user_point(mesh.dimension, given));
-  if (!point || locate(mesh, *point).outside > 1e-6) {
+  if (!point || locate(mesh, *point).outside > kOnBoundaryTolerance) {
     const Box bounds = bounding_box(mesh.vertices);
     at.fail(
         fmt::format("the point ({}) is outside the domain, which lies between {} and {}; move it onto a cell",

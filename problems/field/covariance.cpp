@@ -6,6 +6,21 @@
 #include <tuple>
 
 namespace mlqmc {
+namespace {
+
+/// Outside this range of κ r the correlation is 1 or 0 to round-off, and the Bessel function leaves the range
+/// of a double.
+constexpr double kLeastBesselArgument = 1e-30;
+constexpr double kLargestBesselArgument = 700;
+
+/// The share of the variance that a side of the box may take from the domain, far below the mesh's error.
+constexpr double kVarianceLostToBox = 1e-6;
+/// The default padding is rounded up to a multiple of the correlation length divided by this.
+constexpr double kPaddingStepsPerLength = 8;
+/// A wider padding, in correlation lengths, has no effect on the domain.
+constexpr double kMostPaddingLengths = 1e3;
+
+}  // namespace
 
 double Matern::kappa() const { return std::sqrt(2 * smoothness) / correlation_length; }
 
@@ -42,8 +57,8 @@ double Matern::correlation(const Point& a, const Point& b) const {
 
 double Matern::correlation(double distance) const {
   const double x = kappa() * distance;
-  if (x < 1e-30) return 1;
-  if (x > 700) return 0;
+  if (x < kLeastBesselArgument) return 1;
+  if (x > kLargestBesselArgument) return 0;
   return std::exp2(1 - smoothness) / std::tgamma(smoothness) * std::pow(x, smoothness) *
          std::cyl_bessel_k(smoothness, x);
 }
@@ -54,14 +69,16 @@ double Matern::grading_length(int degree) const {
 
 double Matern::default_padding() const {
   double padding = correlation_length;
-  while (correlation(2 * padding) > 1e-6) padding += correlation_length / 8;
+  while (correlation(2 * padding) > kVarianceLostToBox)
+    padding += correlation_length / kPaddingStepsPerLength;
   return padding;
 }
 
 Padding Matern::padding(int axis_count, int degree, double least) const {
   Padding result{.scale = stretch, .axes = axes};
   for (int axis = 0; axis < axis_count; ++axis) {
-    result.width[axis] = std::max(default_padding() * reach(axis), std::min(least, 1e3 * correlation_length));
+    result.width[axis] =
+        std::max(default_padding() * reach(axis), std::min(least, kMostPaddingLengths * correlation_length));
     result.decay_length[axis] = grading_length(degree) * reach(axis);
   }
   return result;

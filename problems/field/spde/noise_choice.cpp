@@ -8,6 +8,10 @@
 namespace mlqmc {
 namespace {
 
+/// The finest default Haar level in 1D, 2D and 3D. A finer Haar mesh needs more normals, and the quasi-random
+/// inputs that it adds hardly lower the variance.
+constexpr std::array kFinestDefaultHaarLevel{9, 4, 3};
+
 /// The level at which a grid twice as wide as the domain has cells of about the mesh's size.
 int matching_level(int dimension, const MeshSize& mesh) {
   const double cells_per_side = std::max(std::pow(mesh.domain_vertices, 1.0 / dimension) - 1, 1.0);
@@ -36,8 +40,8 @@ NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey ke
   if (options.basis == NoiseBasis::kHaar) return {kTotalDegree, given_or(matching)};
   if (options.basis == NoiseBasis::kHaarNonstandard) return {kTotalDegreeNonstandard, given_or(matching)};
   if (modal) return {kModal, -1};
-  // A grid as fine as the mesh multiplies the normals, and the inputs it adds hardly matter.
-  return {kRanked, given_or(std::clamp(matching - 1, 0, std::array{9, 4, 3}[dimension - 1])),
+  // One level below the mesh, since a Haar mesh as fine as the mesh would multiply the normals.
+  return {kRanked, given_or(std::clamp(matching - 1, 0, kFinestDefaultHaarLevel[dimension - 1])),
           degree == 1 && (fine.nested || !key.coupled)};
 }
 

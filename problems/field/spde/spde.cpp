@@ -9,7 +9,15 @@
 namespace mlqmc {
 namespace {
 
-/// A power this close to a whole number is taken for it.
+/// The largest eigenvalue of M⁻¹ K for linear elements of size h is about this times d / h².
+constexpr double kStiffnessEigenvalue = 12;
+/// The rational approximation covers eigenvalues up to this multiple of a typical cell's largest, so that a
+/// few thin cells do not add terms to it.
+constexpr double kMostEigenvalueRatio = 1e4;
+/// The error of the rational approximation, as a share of the discretization error.
+constexpr double kRationalErrorShare = 0.05;
+
+/// A power this close to a whole number is rounded to it.
 constexpr double kPowerSlack = 1e-9;
 
 int whole_power(const Matern& matern) { return static_cast<int>(matern.power() + kPowerSlack); }
@@ -70,10 +78,13 @@ std::optional<RationalGoal> rational_goal(const Matern& matern, int degree, doub
                                           double least_spacing) {
   const double fraction = matern.power() - whole_power(matern);
   if (fraction < kPowerSlack) return std::nullopt;
-  const auto top = [&](double h) { return 2 + 12 * matern.dimension / std::pow(matern.kappa() * h, 2); };
+  const auto top = [&](double h) {
+    return 2 + kStiffnessEigenvalue * matern.dimension / std::pow(matern.kappa() * h, 2);
+  };
   const double slope = std::min<double>(matern.smoothness, degree);
-  return RationalGoal{fraction, std::clamp(top(least_spacing), top(spacing), 1e4 * top(spacing)),
-                      top(spacing), slope, 0.05 / std::max(matern.smoothness, 1.0)};
+  return RationalGoal{fraction,
+                      std::clamp(top(least_spacing), top(spacing), kMostEigenvalueRatio * top(spacing)),
+                      top(spacing), slope, kRationalErrorShare / std::max(matern.smoothness, 1.0)};
 }
 
 Spde::Spde(const EmbeddedSpace& space, const Matern& matern, const SolverOptions& options,
@@ -83,6 +94,7 @@ Spde::Spde(const EmbeddedSpace& space, const Matern& matern, const SolverOptions
   const std::vector<Index> interior = interior_dofs(box);
   const LinearMap to_isotropic = matern.to_isotropic();
   const LinearMap* map = matern.is_isotropic() ? nullptr : &to_isotropic;
+  // a L + b M, with L = M + κ⁻² K.
   const auto combination = [&](double a, double b) {
     const double stiffness_weight = a * matern.stretch_volume() / (matern.kappa() * matern.kappa());
     return assemble(box, interior, [&](Index cell, std::size_t i) {
