@@ -39,31 +39,41 @@ class Reused final : public Problem {
   std::map<LevelKey, std::unique_ptr<Level>> levels_;
 };
 
-/// examples/matern_2d.json
-std::unique_ptr<Problem> make_diffusion_2d() {
-  const Matern matern{2, 1, 0.125};
-  BoxLayout layout{2, {{-0.5, -0.5}, {0.5, 0.5}}, {8, 8}};
-  layout.padding.width.fill(matern.default_padding());
-  layout.padding.decay_length.fill(1 / matern.kappa());
-  return std::make_unique<Reused>(make_diffusion_problem(
-      {.levels = {std::make_shared<BoxHierarchy>(layout)},
-       .field = {matern, 1, 0.2, true},
-       .equation = EquationParameters{1, {{kRemainder, BoundaryCondition::Kind::kDirichlet, 0}}},
-       .outputs = {{"P", OutputParameters::Type::kL2NormSquared}}}));
+/// With the sampler that a study gets by default.
+std::unique_ptr<Problem> on_box(const BoxLayout& box, DiffusionParameters parameters) {
+  parameters.levels = {std::make_shared<BoxHierarchy>(box)};
+  parameters.noise.method = FieldMethodKind::kSpectral;
+  return std::make_unique<Reused>(make_diffusion_problem(std::move(parameters)));
 }
 
-/// The logarithm of the flow across a square. By Keller and Dykhne's duality its mean is that of the field.
-std::unique_ptr<Problem> make_rough_duality() {
-  const Matern matern{2, 0.5, 0.25};
-  BoxLayout layout{2, {{0, 0}, {1, 1}}, {4, 4}};
-  layout.padding.width.fill(matern.default_padding());
-  layout.padding.decay_length.fill(1 / matern.kappa());
+/// examples/matern_2d.json
+std::unique_ptr<Problem> make_diffusion_2d() {
+  return on_box({2, {{-0.5, -0.5}, {0.5, 0.5}}, {8, 8}},
+                {.field = {{2, 1, 0.125}, 1, 0.2, true},
+                 .equation = EquationParameters{1, {{kRemainder, BoundaryCondition::Kind::kDirichlet, 0}}},
+                 .outputs = {{"P", OutputParameters::Type::kL2NormSquared}}});
+}
+
+/// The flow along x through a box, for a unit drop in head and a field of variance 1.
+std::unique_ptr<Problem> make_flow_cell(const BoxLayout& box, const Matern& matern, bool logarithm) {
   using enum BoundaryCondition::Kind;
-  return std::make_unique<Reused>(make_diffusion_problem(
-      {.levels = {std::make_shared<BoxHierarchy>(layout)},
-       .field = {matern, 0, 1},
-       .equation = EquationParameters{0, {{"xmin", kDirichlet, 1}, {"xmax", kDirichlet, 0}}},
-       .outputs = {{"ln Q", OutputParameters::Type::kOutflow, Quantity::kSolution, true, "xmax"}}}));
+  return on_box(
+      box, {.field = {matern, 0, 1},
+            .equation = EquationParameters{0, {{"xmin", kDirichlet, 1}, {"xmax", kDirichlet, 0}}},
+            .outputs = {{"Q", OutputParameters::Type::kOutflow, Quantity::kSolution, logarithm, "xmax"}}});
+}
+
+/// By Keller and Dykhne's duality, the logarithm of the flow across a square has the mean of the field.
+std::unique_ptr<Problem> make_rough_duality() {
+  return make_flow_cell({2, {{0, 0}, {1, 1}}, {4, 4}}, {2, 0.5, 0.25}, true);
+}
+
+std::unique_ptr<Problem> make_cube() {
+  return make_flow_cell({3, {{0, 0, 0}, {1, 1, 1}}, {4, 4, 4}}, {3, 0.5, 0.25}, false);
+}
+
+std::unique_ptr<Problem> make_layered_box() {
+  return make_flow_cell({3, {{0, 0, 0}, {2000, 2000, 20}}, {4, 4, 8}}, {3, 0.5, 500, {1, 1, 0.005}}, false);
 }
 
 struct Row {
@@ -80,6 +90,8 @@ std::vector<Row> rows() {
           {options[4], {0.05, 0.01}},
           {{"2D diffusion", make_diffusion_2d, 2.06895e-3}, {1e-5, 3e-6}},
           {{"Rough field, duality", make_rough_duality, 0}, {0.02, 0.005}},
+          {{"Cube", make_cube, 1.228}, {0.025, 0.012}},
+          {{"Layered box", make_layered_box, 30.09}, {1.2, 0.6}},
           {keister_integral(), {0.02, 0.004}},
           {sign_changing_means(), {2e-3, 3e-4}}};
 }

@@ -20,6 +20,8 @@ SECTIONS = {
         kernels.hardware,
         diffusion.growth,
         diffusion.memory,
+        fields.generators,
+        fields.core_setup,
         fields.fractional,
         fields.observations,
         meshes.mesh_files,
