@@ -49,6 +49,8 @@ TEST(Spectral, TheFrequenciesIntegrateTheMaternSpectrumWithoutPadding) {
       }
     }
   }
+  // A smooth field has nothing left for a fine grid to resolve.
+  EXPECT_EQ(FrequencyRule(4, 5).count(1e3), FrequencyRule(4, 5).count(1e6));
 }
 
 TEST(Spectral, TheTransformIsThePlainSum) {

@@ -14,11 +14,21 @@ constexpr double kPeriodMargin = 1.0625;
 constexpr double kLeastRefinement = 5.6;
 constexpr double kRefinementPerRootSmoothness = 6.9;
 
+/// A share of the variance far below the rule's own error.
+constexpr double kNegligibleTail = 1e-10;
+
+/// The spectrum along one axis is below S(0) ω^-(2ν+1), so the variance beyond ±ω is below S(0) ω^-2ν / ν.
+double highest_frequency(double smoothness) {
+  const double peak = std::tgamma(smoothness + 0.5) / std::tgamma(smoothness) * std::numbers::inv_sqrtpi;
+  return std::pow(peak / smoothness / kNegligibleTail, 0.5 / smoothness);
+}
+
 }  // namespace
 
 FrequencyRule::FrequencyRule(double length, double smoothness)
     : period_(kPeriodMargin * length),
-      refinement_(kLeastRefinement + kRefinementPerRootSmoothness * std::sqrt(smoothness)) {}
+      refinement_(kLeastRefinement + kRefinementPerRootSmoothness * std::sqrt(smoothness)),
+      highest_(highest_frequency(smoothness)) {}
 
 double FrequencyRule::t(double frequency) const {
   return (period_ * frequency + refinement_ * std::asinh(frequency)) / (2 * std::numbers::pi);
@@ -28,7 +38,9 @@ double FrequencyRule::dt(double frequency) const {
   return (period_ + refinement_ / std::hypot(1, frequency)) / (2 * std::numbers::pi);
 }
 
-double FrequencyRule::count(double cutoff) const { return std::max(std::round(t(cutoff)), 1.0); }
+double FrequencyRule::count(double cutoff) const {
+  return std::max(std::round(t(std::min(cutoff, highest_))), 1.0);
+}
 
 std::vector<Frequency> FrequencyRule::lowest(std::size_t count) const {
   std::vector<Frequency> frequencies;

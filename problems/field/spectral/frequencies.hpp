@@ -25,7 +25,7 @@ class FrequencyRule {
   /// Its error is below 1e-6 of the variance at all distances up to `length`.
   FrequencyRule(double length, double smoothness);
 
-  /// The number of pairs up to this frequency; at least one.
+  /// The number of pairs up to this frequency, or up to where the spectrum is spent; at least one.
   [[nodiscard]] double count(double cutoff) const;
   /// The lowest pairs. They do not depend on how many are asked for.
   [[nodiscard]] std::vector<Frequency> lowest(std::size_t count) const;
@@ -36,6 +36,7 @@ class FrequencyRule {
 
   double period_;      ///< P
   double refinement_;  ///< c
+  double highest_;     ///< The variance beyond this frequency is negligible.
 };
 
 }  // namespace mlqmc
