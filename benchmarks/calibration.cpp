@@ -90,8 +90,8 @@ std::vector<Row> rows() {
           {options[4], {0.05, 0.01}},
           {{"2D diffusion", make_diffusion_2d, 2.06895e-3}, {1e-5, 3e-6}},
           {{"Rough field, duality", make_rough_duality, 0}, {0.02, 0.005}},
-          {{"Cube", make_cube, 1.228}, {0.025, 0.012}},
-          {{"Layered box", make_layered_box, 30.09}, {1.2, 0.6}},
+          {{"Cube", make_cube, 1.228}, {0.012, 0.006}},
+          {{"Layered box", make_layered_box, 30.09}, {0.6, 0.3}},
           {keister_integral(), {0.02, 0.004}},
           {sign_changing_means(), {2e-3, 3e-4}}};
 }

@@ -13,6 +13,12 @@ namespace {
 /// deviation of a simplex's corners, whose mean is the cell's value.
 constexpr double kFilterWidth = 0.47;
 
+/// Linear tetrahedra have six cells to a vertex, so the head cannot respond to all that the coefficient
+/// resolves, and the flow comes out too large. G therefore covers the scales lost by a filter this much
+/// wider. Across layers the factor is √1.2, since the three tetrahedra of a prism conduct in parallel though
+/// they lie at different depths. In an isotropic medium it is about 1.13.
+constexpr double kTetrahedronWidening = 1.12;
+
 /// Beyond this, a factor on the conductivity is a mistake, and would overflow in single precision.
 constexpr double kLargestFactor = 1e30;
 
@@ -42,14 +48,18 @@ class CellDepolarization {
       return SimilarItems::Features{b[0], b[1], b[2], k[0], k[1],
                                     k[2], t[0], t[1], t[2], deviation * deviation};
     });
+    const double widening = matern.dimension == 3 && space.degree() == 1 ? kTetrahedronWidening : 1;
     class_of_ = std::move(cells.class_of);
     tensors_.resize(cells.classes.size(), PrincipalAxes({}, 0));
     for_each_range(tensors_.size(), kClassesPerTask, [&](std::size_t first, std::size_t last) {
       for (std::size_t k = first; k < last; ++k) {
         const SimilarItems::Features& f = cells.classes[k];
-        tensors_[k] = {
-            spectrum.depolarization({f[0], f[1], f[2]}, {{f[3], f[4], f[5]}, {f[6], f[7], f[8]}, f[9]}),
-            matern.dimension};
+        const Point lost{f[0], f[1], f[2]};
+        const Point widened = widening * lost;
+        const FilteredSpectrum::Medium medium{{f[3], f[4], f[5]}, {f[6], f[7], f[8]}, f[9]};
+        tensors_[k] = {spectrum.depolarization(widened, medium), matern.dimension};
+        const double ratio = spectrum.lost_variance(widened) / spectrum.lost_variance(lost);
+        if (ratio > 1) tensors_[k].values = ratio * tensors_[k].values;
       }
     });
   }

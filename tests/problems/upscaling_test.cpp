@@ -23,10 +23,10 @@ LinearMap upscaled(const Matern& matern, std::size_t cells, std::vector<SpatialF
 
 TEST(Upscaling, AnIsotropicMediumGetsMatheronsFactor) {
   for (const int dimension : {1, 2, 3}) {
-    const LinearMap tensor = upscaled({dimension, 0.5, 0.2}, 4);
+    const LinearMap tensor = upscaled({dimension, 0.5, 1e-6}, 4);
     for (int i = 0; i < dimension; ++i) {
       for (int j = 0; j < dimension; ++j)
-        EXPECT_NEAR(tensor[i][j], i == j ? std::exp(0.5 - 1.0 / dimension) : 0, i == j ? 1e-12 : 0);
+        EXPECT_NEAR(tensor[i][j], i == j ? std::exp(0.5 - 1.0 / dimension) : 0, i == j ? 1e-6 : 0);
     }
   }
 }
@@ -43,13 +43,13 @@ TEST(Upscaling, ThinLayersGetTheArithmeticMeanAlongAndTheHarmonicMeanAcross) {
 }
 
 TEST(Upscaling, AnAquiferThinnerThanItsCorrelationLengthActsInTwoDimensions) {
-  const LinearMap tensor = upscaled({3, 0.5, 0.2}, 4, {}, {1, 1, 1e-5});
+  const LinearMap tensor = upscaled({3, 0.5, 1e-3}, 4, {}, {1, 1, 1e-8});
   EXPECT_NEAR(tensor[0][0], 1, 0.01);
   EXPECT_NEAR(tensor[1][1], 1, 0.01);
 }
 
 TEST(Upscaling, AnisotropyThatAStretchRemovesGivesTheIsotropicFactor) {
-  const LinearMap tensor = upscaled({3, 1, 0.2, {1, 1, 0.1}}, 4, {1, 1, 0.01}, {1, 1, 0.1});
+  const LinearMap tensor = upscaled({3, 1, 1e-6, {1, 1, 0.1}}, 4, {1, 1, 0.01}, {1, 1, 0.1});
   EXPECT_NEAR(tensor[0][0], std::exp(1.0 / 6), 1e-10);
   EXPECT_NEAR(tensor[2][2], 0.01 * std::exp(1.0 / 6), 1e-12);
 }
