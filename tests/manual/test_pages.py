@@ -44,6 +44,14 @@ class Pages(unittest.TestCase):
     def test_your_mesh(self):
         self.follow("aquifer.md")
 
+    def test_a_layered_site(self):
+        self.follow("layers.md")
+
+    def test_every_path_in_the_architecture_and_the_method_exists(self):
+        for page in ("architecture.md", "method.md"):
+            for path in re.findall(r"`(\w+/[\w/]+\.[ch]pp)`", (ROOT / "docs" / page).read_text()):
+                self.assertTrue("NAME" in path or (ROOT / path).exists(), f"{page}: {path}")
+
     def test_your_model(self):
         self.follow("your-model.md")
 

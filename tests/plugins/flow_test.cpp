@@ -216,7 +216,7 @@ TEST_F(Flow, WithoutGmshTheMessageSaysHowToInstallItAndBoxesStillWork) {
 }
 
 TEST_F(SlowFlow, TheMeshExamplesConvergeWithoutWarnings) {
-  for (const char* name : {"aquifer/aquifer", "core/core"})
+  for (const char* name : {"aquifer/aquifer", "core/core", "layers/layers"})
     EXPECT_EQ(result("run " + example(name))["warnings"].dump(), "[]");
 }
 
