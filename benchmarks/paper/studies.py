@@ -63,10 +63,10 @@ def survey(dimension: int, haar: Haar, first: int, last: int, randomizations: in
 
 
 def estimate(method: str, haar: Haar | None, tolerance: float) -> Document:
-    """In 2D, with the paper's settings and this Haar hierarchy, or without one with our defaults."""
+    """In 2D, with the paper's settings and this Haar hierarchy, or without one with our own for the SPDE."""
     changes: dict[str, object] = {"estimator.method": method, "estimator.tolerance": tolerance}
     if haar is None:
-        return result("run", "matern_2d", changes)
+        return result("run", "matern_2d", changes | {"problem.domain.graded": True, "problem.upscaling": False})
     return result(
         "run", "matern_2d_paper", changes | {"problem.noise.haar_level": haar.levels(FIRST_LEVEL[2])}
     )

@@ -129,7 +129,7 @@ double StencilCovariance::operator()(std::size_t a, std::size_t b, Scratch& scra
     const auto offset = static_cast<std::ptrdiff_t>(left.first - right.first);
     const std::ptrdiff_t lowest = offset + 1 - std::ssize(right.values);
     const std::ptrdiff_t highest = offset + std::ssize(left.values) - 1;
-    begin[axis] = std::max<std::ptrdiff_t>({lowest, -highest, 0});
+    begin[axis] = std::max({lowest, -highest, std::ptrdiff_t{0}});
     end[axis] = std::max(-lowest, highest) + 1;
     scratch[axis].resize(lags_[axis]);
     double* weights = scratch[axis].data();
