@@ -63,13 +63,12 @@ SpatialFunction read_function(const Setting& setting, const Mesh& mesh, SpatialF
 }
 
 std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& mesh) {
-  constexpr auto kRange = SpatialFunction::Range::kPositive;
   std::vector<std::vector<SpatialFunction::Piece>> pieces(mesh.dimension);
   const auto add_list = [&](const std::string& region, const Setting& list) {
     if (!list.is_list() || list.items().size() != pieces.size())
       list.fail(fmt::format("must be a list of {} numbers, one for each axis of the mesh", mesh.dimension));
     for (int axis = 0; axis < mesh.dimension; ++axis)
-      pieces[axis].push_back({region, read_formula(list.items()[axis], kRange)});
+      pieces[axis].push_back({region, list.items()[axis].positive()});
   };
   if (setting.is_object()) {
     for (const std::string& name : setting.keys()) {
@@ -81,7 +80,7 @@ std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& me
     add_list("", setting);
   }
   std::vector<SpatialFunction> functions;
-  for (auto& axis : pieces) functions.emplace_back(setting.path(), std::move(axis), kRange);
+  for (auto& axis : pieces) functions.emplace_back(setting.path(), std::move(axis));
   return functions;
 }
 

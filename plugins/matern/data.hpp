@@ -21,7 +21,7 @@ SpatialFunction read_function(const Setting& setting,
 SpatialFunction read_function(const Setting& setting, const Mesh& mesh, SpatialFunction::Range range,
                               std::optional<double> elsewhere = {});
 
-/// A list with one number or expression greater than 0 for each axis, or an object of such lists by region.
+/// A list with one number greater than 0 for each axis, or an object of such lists by region.
 /// It is 1 on the regions that it leaves out.
 std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& mesh);
 

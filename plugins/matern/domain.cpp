@@ -164,7 +164,7 @@ Domain read_meshes(const Setting& domain, const std::string& kind, const MeshSou
     for (const char* key : {"padding", "graded", "scaled_padding"}) domain.exclude(key, "region");
     check_region(*region, first, read_label(*region));
     const auto mark = [name = read_label(*region)](Mesh box) { return mark_region(std::move(box), name); };
-    const auto meshes = embedded_files(domain, kind, source, mark, false);
+    auto meshes = embedded_files(domain, kind, source, mark, false);
     return {meshes, [meshes] { return meshes; }, true, bounds};
   }
   // Less than a cell of padding would leave only slivers.

@@ -58,6 +58,9 @@ class CellDepolarization {
         const Point widened = widening * lost;
         const FilteredSpectrum::Medium medium{{f[3], f[4], f[5]}, {f[6], f[7], f[8]}, f[9]};
         tensors_[k] = {spectrum.depolarization(widened, medium), matern.dimension};
+        // Outside these bounds, a cell would conduct better than its arithmetic mean or worse than its
+        // harmonic.
+        for (double& value : tensors_[k].values) value = std::clamp(value, 0.0, 1.0);
         const double ratio = spectrum.lost_variance(widened) / spectrum.lost_variance(lost);
         if (ratio > 1) tensors_[k].values = ratio * tensors_[k].values;
       }

@@ -11,6 +11,7 @@ bool energy_norm_suffices(const DiffusionParameters& parameters) {
     return condition.kind == BoundaryCondition::Kind::kDirichlet && condition.value.constant() != 0;
   };
   return std::ranges::none_of(parameters.equation->conditions, lifts) && parameters.field.is_stationary() &&
+         parameters.equation->anisotropy.empty() &&
          std::ranges::count(parameters.outputs, OutputParameters::Type::kOutflow, &OutputParameters::type) ==
              0;
 }

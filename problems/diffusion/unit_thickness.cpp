@@ -37,9 +37,12 @@ UnitThickness::UnitThickness(const FunctionSpace& space, std::span<const double>
   std::vector<double> cell_means;
   std::vector<double> measures;
   std::map<double, Index> units;
+  // Measured from the largest mean, the units do not depend on the unit of conductivity.
+  const double largest = std::ranges::max(means);
   for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {
     cell_means.push_back(means[cell * space.element().data_rule().size()]);
-    const auto [place, is_new] = units.try_emplace(std::round(cell_means.back() / kUnitWidth), units.size());
+    const auto [place, is_new] =
+        units.try_emplace(std::round((largest - cell_means.back()) / kUnitWidth), units.size());
     if (is_new) measures.push_back(0);
     unit_of_.push_back(place->second);
     measures[place->second] += mesh.cell_measure(cell);

@@ -288,6 +288,17 @@ TEST(SlowSpectral, ConditionedItsVarianceConvergesToThatOfSimpleKriging) {
   }
 }
 
+TEST(Spectral, ALocallyRefinedLevelGetsNoLargerGridThanTheCostModelAllows) {
+  Mesh refined = lattice(2, 16);
+  for (Point& vertex : refined.vertices) vertex = {std::pow(vertex[0], 8), std::pow(vertex[1], 8)};
+  SpaceHierarchy spaces({std::make_shared<SeparateMeshes>(listed_meshes({lattice(2, 8), refined}, {"a", "b"}),
+                                                          without_padding, false)});
+  const auto method = make_spectral_method(spaces, {{2, 1, 0.2}});
+  Fingerprint fingerprint;
+  EXPECT_LT(static_cast<double>(method->sampler({1, true}, fingerprint)->draws()),
+            3 * method->normals({1, true}));
+}
+
 TEST(Spectral, AutoTakesTheStochasticPdeWhereAGridWouldBeLarge) {
   const auto choice = [](const LevelLayout& layout, const Matern& matern) {
     return cheaper_method(layout, {matern});

@@ -7,7 +7,7 @@
 namespace mlqmc {
 namespace {
 
-/// P over the length. The meshes of a curved domain reach a little further as they are refined.
+/// P over the length. At the distance P itself, the scales that a level cuts off would leave a trace.
 constexpr double kPeriodMargin = 1.0625;
 
 /// c = 5.6 + 6.9 √ν is the least that keeps the error along one axis below 1e-6 / 3, for ν from 0.25 to 5.

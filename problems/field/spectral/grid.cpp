@@ -29,7 +29,8 @@ void for_each_frequency(const std::array<std::vector<Frequency>, 3>& axes, const
 
 }  // namespace
 
-SpectralBox::SpectralBox(const Matern& matern, const Mesh& coarsest, std::span<const Point> observations)
+SpectralBox::SpectralBox(const Matern& matern, const Mesh& coarsest, std::span<const Point> observations,
+                         double growth)
     : matern_(matern), map_(matern.to_unit_range()), origin_(coarsest.vertices.front()) {
   Box bounds = mapped_bounds(coarsest.vertices, [&](const Point& x) { return scaled(x); });
   centre_ = 0.5 * (bounds.min + bounds.max);
@@ -39,7 +40,7 @@ SpectralBox::SpectralBox(const Matern& matern, const Mesh& coarsest, std::span<c
       observed_reach_[axis] = std::max(observed_reach_[axis], std::abs(coordinates(x)[axis]));
   }
   for (int axis = 0; axis < matern.dimension; ++axis)
-    rules_.emplace_back(bounds.extent()[axis], matern.smoothness);
+    rules_.emplace_back(growth * bounds.extent()[axis], matern.smoothness);
 }
 
 GridShape SpectralBox::grid_shape(const Mesh& mesh, double subdivisions, std::size_t least_points) const {

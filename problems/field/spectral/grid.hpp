@@ -22,8 +22,10 @@ struct GridShape {
 /// κ = 1, centred on the domain, and the frequencies along each of those axes.
 class SpectralBox {
  public:
-  /// `observations` are further points at which the field is wanted, inside the domain or not.
-  SpectralBox(const Matern& matern, const Mesh& coarsest, std::span<const Point> observations);
+  /// `observations` are further points at which the field is wanted, inside the domain or not. Finer meshes
+  /// may extend `growth` times as far as the coarsest.
+  SpectralBox(const Matern& matern, const Mesh& coarsest, std::span<const Point> observations,
+              double growth = 1);
 
   [[nodiscard]] const Matern& matern() const { return matern_; }
   [[nodiscard]] const FrequencyRule& rule(int axis) const { return rules_[axis]; }

@@ -6,6 +6,17 @@
 namespace mlqmc {
 namespace {
 
+/// Separate meshes of a curved domain reach further as they are refined: from a hexagon to a circle, by 15%.
+constexpr double kOutlineGrowth = 1.2;
+
+/// A grid has at most this many times the points that the cost model expects. Without a limit, a locally
+/// refined mesh would have its smallest cells' spacing everywhere.
+constexpr double kMostUnexpectedPoints = 2;
+
+double outline_growth(const LevelLayout& layout) {
+  return layout.levels() == 1 || layout.size(1).nested ? 1 : kOutlineGrowth;
+}
+
 /// The most points of the grid that the nodes of one cell span, along each axis.
 Counts widest_cell(const FunctionSpace& space, const GridStencils& nodes) {
   Counts widest{};
@@ -70,7 +81,8 @@ class SpectralMethod final : public FieldMethod {
         options_(std::move(options)),
         coarsest_(&spaces.at(0).space.mesh()),
         box_(options_.matern, *coarsest_,
-             options_.observations ? options_.observations->points() : std::span<const Point>()) {
+             options_.observations ? options_.observations->points() : std::span<const Point>(),
+             outline_growth(spaces.layout())) {
     for (int level = 0; level < spaces.layout().levels(); ++level) shapes_.push_back(expected_shape(level));
   }
 
@@ -105,8 +117,14 @@ class SpectralMethod final : public FieldMethod {
 
  private:
   const SpectralLevel& at(int level) {
+    if (levels_.contains(level)) return levels_.at(level);
+    const FunctionSpace& space = spaces_->at(level).space;
+    const Point wanted = box_.grid_shape(space.mesh(), space.degree(), order(level)).points;
+    double excess = 1 / kMostUnexpectedPoints;
+    for (int axis = 0; axis < 3; ++axis) excess *= wanted[axis] / shapes_[level].points[axis];
+    const double coarsening = std::pow(std::max(excess, 1.0), 1.0 / options_.matern.dimension);
     return levels_
-        .try_emplace(level, box_, spaces_->at(level).space, options_.node_values, options_.observations.get())
+        .try_emplace(level, box_, space, options_.node_values, options_.observations.get(), coarsening)
         .first->second;
   }
 

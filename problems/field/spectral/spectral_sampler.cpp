@@ -126,8 +126,9 @@ std::size_t SpectralLevel::interpolation_order(int degree) {
 }
 
 SpectralLevel::SpectralLevel(const SpectralBox& box, const FunctionSpace& space, NodeValues values,
-                             const Kriging* kriging)
-    : grid(box, box.grid_shape(space.mesh(), space.degree(), interpolation_order(space.degree()))),
+                             const Kriging* kriging, double coarsening)
+    : grid(box,
+           box.grid_shape(space.mesh(), space.degree() / coarsening, interpolation_order(space.degree()))),
       nodes(grid.points(), interpolation_order(space.degree()),
             node_targets(box, grid, space, values == NodeValues::kResolvedScales && space.degree() == 1)),
       observations(grid.points(), interpolation_order(space.degree()),

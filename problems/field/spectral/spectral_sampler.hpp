@@ -10,9 +10,10 @@ namespace mlqmc {
 
 /// One level's field: its grid, and how the nodes of its space take their values from it.
 struct SpectralLevel {
-  /// The kriging, if any, must outlive it.
-  SpectralLevel(const SpectralBox& box, const FunctionSpace& space, NodeValues values,
-                const Kriging* kriging);
+  /// The kriging, if any, must outlive it. The grid's steps are `coarsening` times those between the nodes of
+  /// the median cell.
+  SpectralLevel(const SpectralBox& box, const FunctionSpace& space, NodeValues values, const Kriging* kriging,
+                double coarsening = 1);
 
   /// The points along each axis that the interpolation goes through.
   static std::size_t interpolation_order(int degree);
