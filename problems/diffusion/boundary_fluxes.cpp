@@ -9,7 +9,7 @@ namespace mlqmc {
 DirichletCouplings dirichlet_couplings(const FunctionSpace& space, const Forcing& forcing,
                                        std::span<const Index> positions, CellTensors tensors) {
   const Index per_cell = QuadraturePoints(space).per_cell();
-  const std::span<const double> values = forcing.fixed_values();
+  const std::span<const double> values = forcing.dirichlet_values();
   DirichletCouplings couplings;
   std::vector<std::pair<Index, Entry>> terms;
   for (const Index node : forcing.dirichlet_nodes()) {
@@ -19,7 +19,7 @@ DirichletCouplings dirichlet_couplings(const FunctionSpace& space, const Forcing
       for (Index point = 0; point < per_cell; ++point) {
         const CellVector row = stiffness_term(space, cell, space.local_index(cell, node), point, tensors);
         for (std::size_t j = 0; j < dofs.size(); ++j) {
-          if (row[j] == 0 || (forcing.is_fixed(dofs[j]) && values[dofs[j]] == values[node])) continue;
+          if (row[j] == 0 || (forcing.is_dirichlet(dofs[j]) && values[dofs[j]] == values[node])) continue;
           terms.push_back({positions[dofs[j]], {cell * per_cell + point, row[j]}});
         }
       }

@@ -40,7 +40,7 @@ DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& 
       rule_(forcing, options) {
   std::vector<Index> free;
   for (Index dof = 0; dof < space.size(); ++dof) {
-    if (!forcing.is_fixed(dof)) free.push_back(dof);
+    if (!forcing.is_dirichlet(dof)) free.push_back(dof);
   }
   solver_ = make_solver(stiffness_matrix(space, free, typical, tensors), space.mesh().dimension,
                         Values::kPerLane, options);
@@ -53,7 +53,7 @@ DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& 
   matrix_map_ = stiffness_map(space, dofs, solver_->pattern(), tensors);
   for (const Index dof : forcing.dirichlet_nodes()) {
     dofs.push_back(dof);
-    dirichlet_values_.push_back(forcing.fixed_values()[dof]);
+    dirichlet_values_.push_back(forcing.dirichlet_values()[dof]);
   }
   positions_ = positions_in(dofs, space.size());
   couplings_ = dirichlet_couplings(space, forcing, positions_, tensors);

@@ -41,7 +41,7 @@ Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameter
     }
   }
   for (Index dof = 0; dof < space.size(); ++dof) {
-    if (is_fixed(dof)) dirichlet_nodes_.push_back(dof);
+    if (is_dirichlet(dof)) dirichlet_nodes_.push_back(dof);
   }
   require_anchored();
   subtract_offset();
@@ -82,7 +82,7 @@ void Forcing::require_anchored() const {
   const std::vector<Index> parts = connected_components(mesh);
   std::vector<bool> anchored(parts.size());
   for (Index vertex = 0; vertex < parts.size(); ++vertex) {
-    if (is_fixed(vertex)) anchored[parts[vertex]] = true;
+    if (is_dirichlet(vertex)) anchored[parts[vertex]] = true;
   }
   for (const Index part : parts) {
     if (anchored[part]) continue;
@@ -97,11 +97,11 @@ void Forcing::subtract_offset() {
   double low = kInfinity;
   double high = -kInfinity;
   for (Index dof = 0; dof < values_.size(); ++dof) {
-    if (is_fixed(dof))
+    if (is_dirichlet(dof))
       std::tie(low, high) = std::pair{std::min(low, values_[dof]), std::max(high, values_[dof])};
   }
   offset_ = low / 2 + high / 2;
-  for (Index dof = 0; dof < values_.size(); ++dof) values_[dof] -= is_fixed(dof) ? offset_ : 0;
+  for (Index dof = 0; dof < values_.size(); ++dof) values_[dof] -= is_dirichlet(dof) ? offset_ : 0;
 }
 
 Outflow Forcing::outflow(const std::string& boundary) const {

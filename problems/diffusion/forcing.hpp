@@ -17,7 +17,7 @@ class Forcing {
   /// Throws std::invalid_argument if conditions clash, or a connected part has no Dirichlet node.
   Forcing(const FunctionSpace& space, const EquationParameters& parameters);
 
-  [[nodiscard]] bool is_fixed(Index dof) const { return weights_[dof] > 0; }
+  [[nodiscard]] bool is_dirichlet(Index dof) const { return weights_[dof] > 0; }
   /// The basis functions on Dirichlet boundaries, ascending.
   [[nodiscard]] std::span<const Index> dirichlet_nodes() const { return dirichlet_nodes_; }
   /// The middle of the Dirichlet values. The equation is solved for p minus this, so that adding a constant
@@ -25,7 +25,7 @@ class Forcing {
   [[nodiscard]] double offset() const { return offset_; }
   /// The Dirichlet values minus the offset, and 0 at the other nodes. Where boundaries meet, it is the mean
   /// of their values, weighted by facet measure.
-  [[nodiscard]] std::span<const double> fixed_values() const { return values_; }
+  [[nodiscard]] std::span<const double> dirichlet_values() const { return values_; }
   [[nodiscard]] std::span<const double> load() const { return load_; }
 
   /// Where Dirichlet boundaries meet, a node's outflow is split by facet measure.

@@ -36,7 +36,7 @@ StoppingRule::StoppingRule(const Forcing& forcing, const SolverOptions& options,
                          (options.energy_norm_suffices ? parameters.loosest_tolerance : tolerance_)) {
   long double net = 0;
   for (Index dof = 0; dof < forcing.load().size(); ++dof) {
-    if (forcing.is_fixed(dof)) continue;
+    if (forcing.is_dirichlet(dof)) continue;
     net += forcing.load()[dof];
     gross_load_ += std::abs(forcing.load()[dof]);
   }
