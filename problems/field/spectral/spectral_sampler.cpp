@@ -73,6 +73,8 @@ double aliased_variance(const SpectralGrid& grid, std::size_t order, const GridS
   return std::max(missing, 0.0) / gain;
 }
 
+}  // namespace
+
 /// A level's series, summed along its first axes. Each pass sums over the fastest axis, and makes that axis's
 /// points the slowest, so that the last pass leaves the grid in its own order.
 class PartialSums {
@@ -117,8 +119,6 @@ class PartialSums {
   const SpectralGrid* grid_;
   std::array<std::vector<Pack>, 2> buffers_;
 };
-
-}  // namespace
 
 std::size_t SpectralLevel::interpolation_order(int degree) {
   // Order 2p keeps the order of the outputs. Linear interpolation would double the levels' variances.
