@@ -6,6 +6,7 @@
 #include <memory>
 #include <stdexcept>
 
+#include "geometry/mesh/conformity.hpp"
 #include "geometry/meshing/surround.hpp"
 
 namespace mlqmc {
@@ -84,6 +85,7 @@ MeshSource listed_meshes(std::vector<Mesh> meshes, std::vector<std::string> name
 }
 
 BoxMesh without_padding(Mesh mesh) {
+  require_conforming(mesh, exterior_facets(mesh));
   std::vector<Index> cells(mesh.cell_count());
   std::iota(cells.begin(), cells.end(), 0);
   return {std::move(mesh), std::move(cells)};

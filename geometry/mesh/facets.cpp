@@ -51,4 +51,12 @@ std::vector<Facet> exterior_facets(const Mesh& mesh) {
   return build_rows<Facet>(mesh.vertices.size(), unpaired_facets).items;
 }
 
+std::vector<Index> vertices_of(std::span<const Facet> facets) {
+  std::vector<Index> vertices;
+  for (const Facet& facet : facets) std::ranges::remove_copy(facet, std::back_inserter(vertices), kNoIndex);
+  std::ranges::sort(vertices);
+  vertices.erase(std::ranges::unique(vertices).begin(), vertices.end());
+  return vertices;
+}
+
 }  // namespace mlqmc

@@ -18,4 +18,7 @@ std::vector<Facet> facets_of(const Mesh& mesh, const Group& boundary);
 /// The facets that belong to one cell only, sorted.
 std::vector<Facet> exterior_facets(const Mesh& mesh);
 
+/// In ascending order.
+std::vector<Index> vertices_of(std::span<const Facet> facets);
+
 }  // namespace mlqmc

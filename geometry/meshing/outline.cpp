@@ -1,10 +1,9 @@
 #include "geometry/meshing/outline.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
+
+#include "geometry/mesh/conformity.hpp"
 
 namespace mlqmc {
 namespace {
@@ -13,16 +12,6 @@ namespace {
 constexpr double kSteepestGrading = 0.8;
 /// Keeps the exponential growth of the sizes finite; kSteepestGrading takes over long before.
 constexpr double kLargestExponent = 50;
-/// Vertices closer than this fraction of the mesh's extent coincide.
-constexpr double kCoincidence = 1e-9;
-
-std::vector<Index> vertices_of(std::span<const Facet> facets) {
-  std::vector<Index> vertices;
-  for (const Facet& facet : facets) std::ranges::remove_copy(facet, std::back_inserter(vertices), kNoIndex);
-  std::ranges::sort(vertices);
-  vertices.erase(std::ranges::unique(vertices).begin(), vertices.end());
-  return vertices;
-}
 
 Padding without_unused_axes(Padding padding) {
   if (padding.scale == Padding().scale) padding.axes = Padding().axes;
@@ -39,8 +28,7 @@ Outline::Outline(const Mesh& mesh, const Padding& padding)
       extent_(norm(bounding_box(scaled_vertices()).extent())),
       sizes_(mesh.vertices.size(), mean_cell_size(mesh) * std::pow(scaled_measure(1), 1.0 / mesh.dimension)),
       search_(scaled_vertices()) {
-  if (facets_.empty())
-    throw std::invalid_argument("its cells overlap, so that it has no boundary; mesh it again");
+  require_conforming(mesh, facets_);
   for (const Facet& facet : facets_) {
     double size = 0;
     for (int k = 0; k < mesh.dimension; ++k) {
@@ -49,7 +37,6 @@ Outline::Outline(const Mesh& mesh, const Padding& padding)
     }
     for (int k = 0; k < mesh.dimension; ++k) sizes_[facet[k]] = std::max(sizes_[facet[k]], size);
   }
-  require_shared_vertices();
 }
 
 Point Outline::scaled(const Point& point) const {
@@ -74,20 +61,6 @@ std::vector<Point> Outline::scaled_vertices() const {
 }
 
 Index Outline::nearest_vertex(const Point& point) const { return vertices_[search_.nearest(scaled(point))]; }
-
-void Outline::require_shared_vertices() const {
-  const Box bounds = bounding_box(mesh_->vertices);
-  const double slack = kCoincidence * norm(bounds.extent()) + bounds.resolution();
-  for (Index k = 0; k < vertices_.size(); ++k) {
-    const Point& point = mesh_->vertices[vertices_[k]];
-    const Index other = search_.nearest(scaled(point), k);
-    if (other == kNoIndex || norm(mesh_->vertices[vertices_[other]] - point) > slack) continue;
-    throw std::invalid_argument(
-        fmt::format("cells touch at {} without sharing vertices, so nothing would flow between them. Merge "
-                    "the coincident vertices: \"Coherence Mesh;\" in Gmsh, or Clean to Grid in ParaView",
-                    mesh_->format_point(point)));
-  }
-}
 
 double Outline::distance(const Point& point) const {
   return norm(scaled(point - mesh_->vertices[nearest_vertex(point)]));

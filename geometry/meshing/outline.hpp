@@ -43,7 +43,6 @@ class Outline {
  private:
   [[nodiscard]] std::vector<Point> scaled_vertices() const;
   [[nodiscard]] Index nearest_vertex(const Point& point) const;
-  void require_shared_vertices() const;
 
   const Mesh* mesh_;
   Padding padding_;

@@ -87,6 +87,12 @@ TEST(Surround, RefusesCellsThatTouchWithoutSharingVerticesOrOverlap) {
   EXPECT_THAT(message({0.5, 0.25}, {0.25, 0.5}), HasSubstr("overlap"));
 }
 
+TEST(MeshWithoutPadding, IsRefusedIfCellsTouchWithoutSharingVertices) {
+  const Mesh cracked{2, {{0, 0}, {1, 0}, {0, 1}, {1, 0}, {0, 1}, {1, 1}}, {0, 1, 2, 3, 4, 5}};
+  EXPECT_THAT(refusal([&] { without_padding(cracked); }),
+              HasSubstr("cells touch at (1, 0) without sharing vertices"));
+}
+
 TEST(SeparateMeshes, RefuseHolesOtherBoxesAndTheWrongOrder) {
   const Mesh coarse = BoxHierarchy(unit_cube(2, 3)).mesh(0).box;
   const auto second_refusal = [&](const Mesh& second, const std::vector<Index>& cells) {

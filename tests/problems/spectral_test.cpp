@@ -207,19 +207,26 @@ TEST(Spectral, TheInputsComeByFallingInfluenceAndTheFirstCarriesALongRange) {
   }
 }
 
-TEST(Spectral, PointValuesHaveTheWholeVariance) {
+TEST(Spectral, PointValuesHaveTheWholeVarianceAndCorrelationsThatConverge) {
   const Matern matern{2, 0.5, 0.3};
-  const Mesh mesh = random_mesh(2, 8, 4);
-  const SpectralLevel level(SpectralBox(matern, mesh, {}), FunctionSpace(mesh), NodeValues::kPointValues,
-                            nullptr);
-  const Eigen::MatrixXd covariance = joint_covariance(SpectralSampler(level, nullptr));
-  for (Index i = 0; i < covariance.rows(); ++i) {
-    EXPECT_NEAR(covariance(i, i), 1, 1e-12);
-    for (Index j = 0; j < i; ++j) {
-      if (norm(mesh.vertices[i] - mesh.vertices[j]) < 0.25) continue;
-      ASSERT_NEAR(covariance(i, j), matern.correlation(mesh.vertices[i], mesh.vertices[j]), 0.06);
+  const auto largest_error = [&](int cells) {
+    const Mesh mesh = random_mesh(2, cells, 4);
+    const SpectralLevel level(SpectralBox(matern, mesh, {}), FunctionSpace(mesh), NodeValues::kPointValues,
+                              nullptr);
+    const Eigen::MatrixXd covariance = joint_covariance(SpectralSampler(level, nullptr));
+    double largest = 0;
+    for (Index i = 0; i < covariance.rows(); ++i) {
+      EXPECT_NEAR(covariance(i, i), 1, 1e-12);
+      for (Index j = 0; j < i; ++j) {
+        if (norm(mesh.vertices[i] - mesh.vertices[j]) < 0.25) continue;
+        const double exact = matern.correlation(mesh.vertices[i], mesh.vertices[j]);
+        largest = std::max(largest, std::abs(covariance(i, j) - exact));
+      }
     }
-  }
+    return largest;
+  };
+  // The rate is 2ν = 1.
+  EXPECT_LT(largest_error(24), 0.45 * largest_error(8));
 }
 
 TEST(Spectral, ANodeAmongLongCellsTakesTheFieldsAverage) {
@@ -290,7 +297,7 @@ TEST(SlowSpectral, ConditionedItsVarianceConvergesToThatOfSimpleKriging) {
 
 TEST(Spectral, ALocallyRefinedLevelGetsNoLargerGridThanTheCostModelAllows) {
   Mesh refined = lattice(2, 16);
-  for (Point& vertex : refined.vertices) vertex = {std::pow(vertex[0], 8), std::pow(vertex[1], 8)};
+  for (Point& vertex : refined.vertices) vertex = {std::pow(vertex[0], 7), std::pow(vertex[1], 7)};
   SpaceHierarchy spaces({std::make_shared<SeparateMeshes>(listed_meshes({lattice(2, 8), refined}, {"a", "b"}),
                                                           without_padding, false)});
   const auto method = make_spectral_method(spaces, {{2, 1, 0.2}});
@@ -308,7 +315,7 @@ TEST(Spectral, AutoTakesTheStochasticPdeWhereAGridWouldBeLarge) {
   // A long axis, and a mesh whose cells crowd into a corner.
   EXPECT_EQ(choice(single_level(lattice(1, 5000), 1), {1, 1.5, 0.01}), FieldMethodKind::kSpde);
   Mesh graded = lattice(2, 16);
-  for (Point& vertex : graded.vertices) vertex = {std::pow(vertex[0], 8), std::pow(vertex[1], 8)};
+  for (Point& vertex : graded.vertices) vertex = {std::pow(vertex[0], 7), std::pow(vertex[1], 7)};
   EXPECT_EQ(choice(single_level(graded, 1), {2, 1, 0.2}), FieldMethodKind::kSpde);
 }
 
