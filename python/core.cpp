@@ -42,14 +42,16 @@ Array stacked(std::span<const mlqmc::CoupledFields> fields, bool coarse) {
 
 mlqmc::Estimation of_function(py::object function, const std::vector<std::size_t>& inputs, int levels,
                               const std::vector<std::string>& outputs, const std::vector<double>& seconds,
-                              bool uniform, std::optional<bool> exact, std::size_t batch_size) {
+                              bool uniform, std::optional<bool> exact, std::size_t batch_size,
+                              const std::vector<double>& resolution) {
   const mlqmc::Model model{inputs,
                            levels,
                            outputs,
                            seconds,
                            uniform ? mlqmc::Distribution::kUniform : mlqmc::Distribution::kNormal,
                            exact,
-                           batch_size};
+                           batch_size,
+                           resolution};
   const auto evaluate = [own = shared(std::move(function)), model](int level, const mlqmc::Batch& batch) {
     const py::gil_scoped_acquire gil;
     const std::size_t count = mlqmc::detail::inputs_on(model, level);

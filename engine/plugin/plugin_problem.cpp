@@ -127,7 +127,7 @@ class PluginLevel final : public Level {
   LevelInfo info_;
 };
 
-class PluginProblem final : public Problem {
+class PluginProblem final : public Problem, public LevelResolution {
  public:
   PluginProblem(const mlqmc_plugin& plugin, Handle problem, const mlqmc_description& description)
       : plugin_(&plugin),
@@ -143,6 +143,13 @@ class PluginProblem final : public Problem {
     mlqmc_cost model{sizeof(mlqmc_cost)};
     call(plugin_->cost, problem_.get(), key.level, key.coupled ? 1 : 0, &model);
     return {model.sample_work, model.setup_work, model.level_bytes, model.workspace_bytes};
+  }
+
+  [[nodiscard]] double resolution(int level) const override {
+    double size = 0;
+    if (auto* function = find_extension<mlqmc_resolution_extension>(*plugin_, "resolution").resolution)
+      call(function, problem_.get(), level, &size);
+    return size;
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {

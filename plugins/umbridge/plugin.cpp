@@ -12,7 +12,8 @@ model                    Its name on the server.
 inputs                   A list of {"normal": {"mean", "variance"}}, {"uniform": {"min", "max"}}
                          or {"lognormal": {"mean", "variance"}}, each with a "count" = 1.
 outputs                  A name for each number that the model returns.
-levels = [{}]            From coarse to fine, each with a "config" = {} and a relative "cost" = 2^level.
+levels = [{}]            From coarse to fine, each with a "config" = {}, a relative "cost" = 2^level
+                         and a "resolution" = 2^-level, such as its cell size.
 finest_is_exact          By default true for one level, and else false.
 timeout_seconds = 3600   For one call.
 retries = 3              Of the same point.
@@ -50,9 +51,13 @@ std::vector<RemoteLevel> read_levels(const Setting& problem) {
   if (!problem.find("levels")) return {{"{}", 1}};
   std::vector<RemoteLevel> levels;
   for (const Setting& level : one_or_more(problem.at("levels"))) {
-    level.allow_keys({"config", "cost"});
+    level.allow_keys({"config", "cost", "resolution"});
+    const Setting resolution = level.at("resolution", levels.empty() ? 1 : levels.back().resolution / 2);
+    if (!levels.empty() && resolution.positive() >= levels.back().resolution)
+      resolution.fail("must be smaller than that of the level before; give it for every level, or for none");
     levels.push_back({level.object_at("config").json_text(),
-                      level.at("cost", levels.empty() ? 1 : 2 * levels.back().cost).positive()});
+                      level.at("cost", levels.empty() ? 1 : 2 * levels.back().cost).positive(),
+                      resolution.positive()});
   }
   return levels;
 }

@@ -11,7 +11,7 @@ namespace {
 /// The report's pictures are of the finest level whose samples take less than this many seconds.
 constexpr double kMostPictureWork = 4e-3;
 
-class DiffusionProblem final : public Problem {
+class DiffusionProblem final : public Problem, public LevelResolution {
  public:
   explicit DiffusionProblem(DiffusionParameters parameters) : parameters_(std::move(parameters)) {}
 
@@ -25,6 +25,8 @@ class DiffusionProblem final : public Problem {
     const Cost fine = field_.cost(key) + model_cost(key.level);
     return key.coupled ? fine + as_coarse_half(model_cost(key.level - 1)) : fine;
   }
+
+  [[nodiscard]] double resolution(int level) const override { return parameters_.levels.resolution(level); }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
     // What both need comes first, so that the field and the models can be set up side by side.

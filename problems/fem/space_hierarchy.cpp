@@ -35,6 +35,16 @@ double LevelLayout::nodes_per_side(int level) const {
   return std::pow(size(level).domain_vertices, 1.0 / dimension());
 }
 
+double LevelLayout::resolution(int level) const {
+  constexpr double kLeastRefinement = 1.01;
+  double spacing = std::numeric_limits<double>::infinity();
+  for (int k = 0; k <= level; ++k) {
+    const double cells_per_side = std::pow(meshes->size(mesh_of(k)).domain_cells, 1.0 / dimension());
+    spacing = std::min(meshes->extent() / cells_per_side / degree_of(k), spacing / kLeastRefinement);
+  }
+  return spacing;
+}
+
 double LevelLayout::solver_tolerance(int level) const {
   return std::clamp(std::pow(nodes_per_side(level), -2 * degree_of(level)), kTightestLevelTolerance,
                     kLoosestLevelTolerance);

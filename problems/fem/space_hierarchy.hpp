@@ -29,6 +29,9 @@ struct LevelLayout {
   [[nodiscard]] double cell_terms(int level) const;
   /// n, if the domain were a cube with n nodes along each side.
   [[nodiscard]] double nodes_per_side(int level) const;
+  /// The mean distance of the nodes, h / p. A level with no more cells than the one below counts as a little
+  /// finer, as it may be where it matters.
+  [[nodiscard]] double resolution(int level) const;
   /// A solver tolerance that falls like the discretization error n^(-2p), and stays below it.
   [[nodiscard]] double solver_tolerance(int level) const;
   /// The cost of solving a linear system on the interior of a mesh with this many nodes.

@@ -112,7 +112,7 @@ class MaternSampler::State {
   std::map<LevelKey, FieldLevel> prepared_;
 };
 
-class MaternSampler::SolverProblem final : public Problem {
+class MaternSampler::SolverProblem final : public Problem, public LevelResolution {
  public:
   SolverProblem(std::shared_ptr<State> state, BatchSolve solve, std::vector<std::string> outputs,
                 double seconds_per_vertex)
@@ -131,6 +131,10 @@ class MaternSampler::SolverProblem final : public Problem {
       cost.sample_work += seconds_per_vertex_ * state_->parameters().levels.size(level).domain_vertices;
     }
     return cost;
+  }
+
+  [[nodiscard]] double resolution(int level) const override {
+    return state_->parameters().levels.resolution(level);
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {

@@ -42,8 +42,10 @@ class RemoteModel {
                 Distribution::kUniform,
                 parameters_.finest_is_exact,
                 std::max(kLanes, kSamplesPerServer * pool_->size())};
-    for (const RemoteLevel& level : parameters_.levels)
+    for (const RemoteLevel& level : parameters_.levels) {
       model.seconds.push_back(kFirstLevelSeconds * level.cost / parameters_.levels[0].cost);
+      model.resolution.push_back(level.resolution);
+    }
     return model;
   }
 

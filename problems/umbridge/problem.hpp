@@ -16,8 +16,9 @@ struct InputDistribution {
 };
 
 struct RemoteLevel {
-  std::string config;  ///< JSON.
-  double cost;         ///< In any unit.
+  std::string config;     ///< JSON.
+  double cost;            ///< In any unit.
+  double resolution = 1;  ///< In any unit.
 };
 
 struct UmbridgeParameters {

@@ -37,6 +37,7 @@ class Estimation:
         uniform: bool,
         exact: bool | None,
         batch_size: int,
+        resolution: Sequence[float],
         /,
     ) -> Estimation: ...
     @staticmethod

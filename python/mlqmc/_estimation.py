@@ -109,6 +109,7 @@ def estimate(
     outputs: Sequence[str] = ("value",),
     distribution: Literal["normal", "uniform"] = "normal",
     seconds: float | Sequence[float] = 1e-6,
+    resolution: Sequence[float] = (),
     last_level_is_exact: bool | None = None,
     threads: int = 1,
     progress: Observer | None = None,
@@ -124,6 +125,8 @@ def estimate(
 
     `seconds` is roughly one sample's time: by level, and doubling beyond the last; or with a sampler, per
     vertex.
+
+    `resolution` is each level's cell size or step, in any unit. It halves beyond the last.
     """
     names = [outputs] if isinstance(outputs, str) else list(outputs)
 
@@ -136,13 +139,14 @@ def estimate(
             )
         return values.reshape(len(x), -1)
 
-    costs = np.ravel(seconds).tolist()
+    costs, sizes = np.ravel(seconds).tolist(), np.ravel(resolution).tolist()
     if distribution not in ("normal", "uniform"):
         raise ValueError('distribution: must be "normal" or "uniform"')
     if isinstance(inputs, MaternSampler):
-        if (levels, distribution, last_level_is_exact, len(costs)) != (None, "normal", None, 1):
+        if (levels, distribution, last_level_is_exact, len(costs), sizes) != (None, "normal", None, 1, []):
             raise ValueError(
-                "a sampler sets the levels and the distribution, and takes one number of seconds"
+                "a sampler sets the levels, their resolution and the distribution, "
+                "and takes one number of seconds"
             )
         native = _core.Estimation.of_solver(checked, inputs._native, names, costs[0])
     else:
@@ -159,5 +163,6 @@ def estimate(
             distribution == "uniform",
             last_level_is_exact,
             batch_size,
+            sizes,
         )
     return _Samples(native, threads).run(progress, estimator)

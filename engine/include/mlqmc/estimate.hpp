@@ -18,7 +18,7 @@ struct OutputResult {
   double std_error = 0;
   double bias = 0;
   double rmse = 0;
-  std::array<double, 2> interval{};  ///< Holds the true mean with 95% confidence, bias included.
+  std::array<double, 2> interval{};  ///< Holds the true mean with the confidence asked for, bias included.
   double variance = 0;               ///< Of the output itself.
 };
 

@@ -25,6 +25,8 @@ struct Model {
   std::optional<bool>
       last_level_is_exact{};  // NOLINT(readability-redundant-member-init): it may be left out.
   std::size_t batch_size = 64;
+  /// The cell size or the step, by level and in any unit; beyond the last number it halves with each level.
+  std::vector<double> resolution{};  // NOLINT(readability-redundant-member-init): it may be left out.
 };
 
 namespace detail {
@@ -52,12 +54,14 @@ inline std::size_t inputs_on(const Model& model, int level) {
   return model.inputs[std::min<std::size_t>(level, model.inputs.size() - 1)];
 }
 
-class FunctionProblem final : public Problem {
+class FunctionProblem final : public Problem, public LevelResolution {
  public:
   FunctionProblem(BatchFunction function, Model model)
       : function_(std::move(function)), model_(std::move(model)) {
     if (model_.inputs.empty() || model_.seconds.empty())
       throw std::invalid_argument("a model needs its inputs and seconds for level 0");
+    if (!std::ranges::all_of(model_.resolution, [](double size) { return size > 0; }))
+      throw std::invalid_argument("resolution: must be positive on each level");
   }
 
   [[nodiscard]] Description describe() const override {
@@ -65,6 +69,9 @@ class FunctionProblem final : public Problem {
   }
   [[nodiscard]] Cost cost(LevelKey key) const override {
     return {seconds_on(key.level) + (key.coupled ? seconds_on(key.level - 1) : 0)};
+  }
+  [[nodiscard]] double resolution(int level) const override {
+    return std::cmp_less(level, model_.resolution.size()) ? model_.resolution[level] : 0;
   }
   std::unique_ptr<Level> prepare(LevelKey key) override {
     return std::make_unique<FunctionLevel>(

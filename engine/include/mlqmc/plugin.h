@@ -171,6 +171,14 @@ typedef struct mlqmc_pictures_extension {
   int32_t (*pictures)(void* problem, const mlqmc_picture_sink* sink, mlqmc_error* error);
 } mlqmc_pictures_extension;
 
+/* The extension "resolution", for levels that do not each halve the cell size or the step. */
+typedef struct mlqmc_resolution_extension {
+  size_t size;
+  /* The size that the bias falls with, in any unit. It must shrink with each level. 0 stands for half that of
+   * the level below. */
+  int32_t (*resolution)(void* problem, int32_t level, double* resolution, mlqmc_error* error);
+} mlqmc_resolution_extension;
+
 /* The result lives as long as the library is loaded. */
 MLQMC_EXPORT const mlqmc_plugin* mlqmc_plugin_entry(void);
 

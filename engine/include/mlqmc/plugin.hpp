@@ -161,10 +161,16 @@ inline std::int32_t pictures(void* problem, const mlqmc_picture_sink* sink, mlqm
   });
 }
 
+inline std::int32_t resolution(void* problem, std::int32_t level, double* out, mlqmc_error* error) {
+  return guarded(error, [&] { *out = resolution_of(static_cast<Exported*>(problem)->problem(), level); });
+}
+
 inline const void* extension(const char* name) {
   static constexpr mlqmc_files_extension kFiles{sizeof(mlqmc_files_extension), sample_files, run_files};
   static constexpr mlqmc_pictures_extension kPictures{sizeof(mlqmc_pictures_extension), pictures};
+  static constexpr mlqmc_resolution_extension kResolution{sizeof(mlqmc_resolution_extension), resolution};
   if (std::string_view(name) == "files") return &kFiles;
+  if (std::string_view(name) == "resolution") return &kResolution;
   return std::string_view(name) == "pictures" ? &kPictures : nullptr;
 }
 

@@ -153,4 +153,19 @@ class Problem {
   virtual std::vector<Picture> pictures() { return {}; }
 };
 
+/// A second base class for a Problem whose levels do not each halve the cell size or the step.
+class LevelResolution {
+ public:
+  virtual ~LevelResolution() = default;
+  /// The size that the bias falls with, in any unit. It must shrink with each level. 0 stands for half that
+  /// of the level below.
+  [[nodiscard]] virtual double resolution(int level) const = 0;
+};
+
+/// 0 if the problem gives none.
+inline double resolution_of(const Problem& problem, int level) {
+  const auto* given = dynamic_cast<const LevelResolution*>(&problem);
+  return given != nullptr ? given->resolution(level) : 0;
+}
+
 }  // namespace mlqmc
