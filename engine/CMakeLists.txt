@@ -17,7 +17,8 @@ mlqmc_add_layer(engine
   schedule/automatic.cpp schedule/error_budget.cpp schedule/giles_waterhouse.cpp schedule/plan.cpp
   schedule/projection.cpp schedule/savings.cpp schedule/schedule.cpp schedule/state.cpp
   statistics/bias.cpp statistics/consistency.cpp statistics/estimate.cpp statistics/level_summary.cpp
-  statistics/moments.cpp statistics/rates.cpp
+  statistics/moments.cpp statistics/rates.cpp statistics/student.cpp
+  statistics/tail_index.cpp
   study/estimator_options.cpp study/study.cpp)
 target_link_libraries(mlqmc_engine
   PUBLIC mlqmc_api mlqmc_json mlqmc_sampling

@@ -49,6 +49,15 @@ Moments read_moments(const Setting& setting, std::uint64_t randomizations) {
   return {numbers[0], {numbers[1], numbers[2], numbers[3], numbers[4]}, {numbers.begin() + 5, numbers.end()}};
 }
 
+/// A checkpoint may lack them. They are then collected from the samples that follow.
+Extremes read_extremes(const Setting& moments) {
+  if (!moments.find("lowest")) return {};
+  Extremes extremes{from_hex(moments.at("lowest")), from_hex(moments.at("highest"))};
+  if (extremes.lowest.size() != extremes.highest.size() || extremes.lowest.size() > Extremes::kCount)
+    moments.fail("has a wrong number of extreme values");
+  return extremes;
+}
+
 Json sums_entry(SampleSize size, const Sums& sums) {
   Json entry{
       {"randomizations", size.randomizations}, {"points", size.points}, {"further", to_hex(sums.further)}};
@@ -56,7 +65,9 @@ Json sums_entry(SampleSize size, const Sums& sums) {
     entry["outputs"].push_back({{"term", moments_text(moments.term)},
                                 {"fine", moments_text(moments.fine)},
                                 {"coarse", moments_text(moments.coarse)},
-                                {"variance_by_doubling", to_hex(moments.variance_by_doubling)}});
+                                {"variance_by_doubling", to_hex(moments.variance_by_doubling)},
+                                {"lowest", to_hex(moments.extremes.lowest)},
+                                {"highest", to_hex(moments.extremes.highest)}});
   }
   return entry;
 }
@@ -77,7 +88,7 @@ Sums read_sums(const Setting& entry, std::size_t outputs, bool coupled, std::uin
     sums.outputs.push_back({read_moments(moments.at("term"), coupled ? randomizations : 0),
                             read_moments(moments.at("fine"), randomizations),
                             read_moments(moments.at("coarse"), coupled ? randomizations : 0),
-                            from_hex(moments.at("variance_by_doubling"))});
+                            from_hex(moments.at("variance_by_doubling")), read_extremes(moments)});
     if (sums.outputs.back().variance_by_doubling.size() > std::bit_width(kMaxPoints))
       moments.fail("has too many doublings");
   }

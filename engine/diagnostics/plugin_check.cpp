@@ -96,7 +96,7 @@ class RepeatabilityCheck {
 /// Whether some output varies, and none has halves that are clearly correlated.
 bool is_uncoupled(const LevelSummary& level) {
   bool varies = false;
-  for (const auto& [term, fine, coarse, history] : level.outputs) {
+  for (const auto& [term, fine, coarse, history, tail] : level.outputs) {
     if (std::min(fine.sample_variance, coarse.sample_variance) <= square(kCheck.constant_spread * fine.mean))
       continue;
     const double covariance = (fine.sample_variance + coarse.sample_variance - term.sample_variance) / 2;

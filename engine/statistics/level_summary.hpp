@@ -11,6 +11,9 @@ namespace mlqmc {
 
 inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
+/// Numbers that differ by less than this fraction of their size differ by round-off.
+inline constexpr double kRoundOff = 2e-15;
+
 constexpr double square(double x) { return x * x; }
 
 /// M randomizations of N points each. Plain Monte Carlo has one randomization, whose points are independent.
@@ -31,6 +34,7 @@ struct Statistic {
   double sample_variance = 0;     ///< Of one plain sample.
   double estimator_variance = 0;  ///< Of `mean`.
   double kurtosis = kUnknown;
+  double skewness = kUnknown;
 };
 
 /// Whether the variance rests on fewer than about ten samples: with m equal outliers among n samples, the
@@ -40,12 +44,27 @@ inline bool has_few_outliers(const Statistic& statistic, SampleSize size) {
   return size.count() < kEnoughOutliers * statistic.kurtosis;
 }
 
+/// Pearson's inequality, skewness² + 1 ≤ kurtosis, is an equality for two values alone.
+inline bool is_two_valued(const Statistic& statistic) {
+  constexpr double kNearlyEqual = 0.95;
+  return square(statistic.skewness) + 1 > kNearlyEqual * statistic.kurtosis;
+}
+
+/// `count` samples lie further than `threshold` from the mean. Beyond that, the share further than x falls
+/// like x^(−1 / `index`).
+struct ParetoTail {
+  double index = kUnknown;
+  double threshold = 0;
+  double count = 0;
+};
+
 struct OutputSummary {
   Statistic term;  ///< Fine minus coarse on a coupled level, else the output itself.
   Statistic fine;
   Statistic coarse;
   /// The variance of one randomization's mean of the term, at 1, 2, 4, … points; unknown where not seen.
   std::vector<double> variance_by_doubling;
+  ParetoTail tail;  ///< Of the output, on a level that is not coupled.
 };
 
 /// The statistics of one level.

@@ -27,10 +27,12 @@ Statistic Moments::statistic(SampleSize size) const {
   const double n = size.count();
   const double mean = powers[0] / n;
   const double second = std::max(powers[1] / n - mean * mean, 0.0);
+  const double third = (powers[2] - 3 * mean * powers[1]) / n + 2 * mean * mean * mean;
   const double fourth =
       (powers[3] - 4 * mean * powers[2] + 6 * mean * mean * powers[1]) / n - 3 * square(mean * mean);
   Statistic result{first + mean, second * n / (n - 1), second / (n - 1),
-                   second > 0 ? fourth / square(second) : kUnknown};
+                   second > 0 ? fourth / square(second) : kUnknown,
+                   second > 0 ? third / second / std::sqrt(second) : kUnknown};
   if (size.randomizations > 1) {
     double scatter = 0;
     for (const double sum : by_randomization)
@@ -43,7 +45,10 @@ Statistic Moments::statistic(SampleSize size) const {
 void OutputMoments::add(std::size_t randomization, std::span<const double> fine_values,
                         std::span<const double> coarse_values) {
   fine.add(randomization, fine_values);
-  if (coarse_values.empty()) return;
+  if (coarse_values.empty()) {
+    extremes.add(fine_values);
+    return;
+  }
   coarse.add(randomization, coarse_values);
   std::array<double, 256> differences;
   for (std::size_t first = 0; first < fine_values.size(); first += differences.size()) {
@@ -63,7 +68,7 @@ void OutputMoments::note_complete(SampleSize size, bool coupled) {
 
 OutputSummary OutputMoments::summary(SampleSize size, bool coupled) const {
   const Statistic own = fine.statistic(size);
-  if (!coupled) return {own, own, {}, variance_by_doubling};
+  if (!coupled) return {own, own, {}, variance_by_doubling, extremes.tail(own.mean)};
   return {term.statistic(size), own, coarse.statistic(size), variance_by_doubling};
 }
 

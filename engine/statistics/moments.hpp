@@ -10,6 +10,7 @@
 #include <array>
 
 #include "engine/statistics/level_summary.hpp"
+#include "engine/statistics/tail_index.hpp"
 
 namespace mlqmc {
 
@@ -30,6 +31,7 @@ struct OutputMoments {
   Moments fine;
   Moments coarse;
   std::vector<double> variance_by_doubling;
+  Extremes extremes;  ///< Only on a level that is not coupled.
 
   void add(std::size_t randomization, std::span<const double> fine_values,
            std::span<const double> coarse_values);
