@@ -13,11 +13,12 @@ mlqmc_add_layer(engine
   plugin/loader.cpp plugin/plugin_problem.cpp
   report/chart.cpp report/level_table.cpp report/markup.cpp report/output_charts.cpp report/page.cpp
   report/picture.cpp
+  results/cost_warning.cpp
   results/document.cpp results/numbers.cpp results/output_folder.cpp results/summary.cpp results/warnings.cpp
   schedule/automatic.cpp schedule/error_budget.cpp schedule/giles_waterhouse.cpp schedule/plan.cpp
   schedule/projection.cpp schedule/savings.cpp schedule/schedule.cpp schedule/state.cpp
   statistics/bias.cpp statistics/consistency.cpp statistics/estimate.cpp statistics/level_summary.cpp
-  statistics/moments.cpp statistics/rates.cpp statistics/student.cpp
+  statistics/level_variance.cpp statistics/moments.cpp statistics/rates.cpp statistics/student.cpp
   statistics/tail_index.cpp
   study/estimator_options.cpp study/study.cpp)
 target_link_libraries(mlqmc_engine

@@ -43,8 +43,13 @@ Chart decay_chart(const Json& result, const std::string& output, bool of_means) 
   Series terms =
       by_level("fine minus coarse", 1, result["levels"], entry(of_means ? "mean" : "sample_variance"));
   terms.points.erase(terms.points.begin());
-  const Series line = fitted_line(terms, of_means ? "α" : "β",
-                                  result["outputs"][output]["rates"][of_means ? "alpha" : "beta"]);
+  // α is a rate per halving of the resolution, and so a slope only where each level is one.
+  const Json& finest = result["levels"].back();
+  const bool halves =
+      std::abs(std::log2(finest["resolution"].get<double>()) + finest["level"].get<int>()) < 0.1;
+  const Json& rates = result["outputs"][output]["rates"];
+  const Series line = of_means ? fitted_line(terms, "α", halves ? rates["alpha"] : Json())
+                               : fitted_line(terms, "β", rates["beta"]);
   return {of_means ? "Level means" : "Level variances",
           level_axis(),
           {of_means ? "size of the mean" : "variance of one sample"},

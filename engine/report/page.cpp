@@ -60,11 +60,11 @@ std::string answer(const std::string& name, const Json& output) {
   if (!error.is_number()) return fmt::format("<p class=\"answer\">E[{}] is unknown</p>\n", escaped(name));
   return fmt::format(
       "<p class=\"answer\">E[{}] = <span>{}</span> <span>± {}</span></p>\n"
-      "<p>95% interval: <span>{}</span> to <span>{}</span></p>\n"
+      "<p>{} interval: <span>{}</span> to <span>{}</span></p>\n"
       "<p class=\"aside\">Sampling error {}, bias {}{}. The output's own variance is {}.</p>\n",
       escaped(name), rounded_to_error(output["estimate"], error), error_size(error),
-      rounded_to_error(output["interval"][0], error), rounded_to_error(output["interval"][1], error),
-      error_size(output["std_error"]),
+      percent(output["confidence"]), rounded_to_error(output["interval"][0], error),
+      rounded_to_error(output["interval"][1], error), error_size(output["std_error"]),
       output["bias"].is_null() ? "not estimated" : error_size(output["bias"]),
       output["tolerance"].is_null() ? "" : ", tolerance " + error_size(output["tolerance"]),
       scientific(output["variance"], 3));

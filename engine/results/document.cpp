@@ -29,6 +29,8 @@ Status status_of(Ending ending) {
       return {"work_limit", 3};
     case Ending::kMemoryLimit:
       return {"memory_limit", 3};
+    case Ending::kInconsistent:
+      return {"inconsistent", 3};
     case Ending::kInterrupted:
       return {"interrupted", 130};
     default:
@@ -51,14 +53,17 @@ Json savings(const Plan& plan, std::span<const LevelSummary> levels, std::size_t
 
 Json output_entry(const Estimate& estimate, const Rates& rates) {
   const auto [low, high] = estimate.interval();
-  return {
-      {"estimate", known(estimate.mean)},
-      {"std_error", known(estimate.std_error())},
-      {"bias", known(estimate.bias ? estimate.bias_size() : kUnknown)},
-      {"rmse", known(estimate.rmse())},
-      {"interval", {known(low), known(high)}},
-      {"variance", known(estimate.output_variance)},
-      {"rates", {{"alpha", known(rates.alpha)}, {"beta", known(rates.beta)}, {"gamma", known(rates.gamma)}}}};
+  return {{"estimate", known(estimate.mean)},
+          {"std_error", known(estimate.std_error())},
+          {"bias", known(estimate.bias ? estimate.bias_size() : kUnknown)},
+          {"rmse", known(estimate.rmse())},
+          {"interval", {known(low), known(high)}},
+          {"confidence", estimate.confidence},
+          {"variance", known(estimate.output_variance)},
+          {"rates",
+           {{"alpha", known(fit_alpha(estimate.level_means))},
+            {"beta", known(rates.beta)},
+            {"gamma", known(rates.gamma)}}}};
 }
 
 Json variance_by_points(const OutputSummary& output, SampleSize size) {
@@ -77,11 +82,9 @@ Json variance_by_points(const OutputSummary& output, SampleSize size) {
 Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::size_t k,
                  std::span<const Estimate> estimates) {
   const LevelSummary& level = levels[k];
-  Json entry{{"level", level.key.level},
-             {"samples", level.size.samples()},
-             {"randomizations", level.size.randomizations},
-             {"seconds", level.seconds},
-             {"setup_seconds", level.setup_seconds},
+  Json entry{{"level", level.key.level},        {"resolution", std::exp2(-plan.halvings()[level.key.level])},
+             {"samples", level.size.samples()}, {"randomizations", level.size.randomizations},
+             {"seconds", level.seconds},        {"setup_seconds", level.setup_seconds},
              {"sample_work", level.sample_work}};
   for (std::size_t output = 0; output < estimates.size(); ++output) {
     const OutputSummary& summary = level.outputs[output];
@@ -125,7 +128,8 @@ Json run_document(const Study& study, const Outcome& outcome) {
   const std::vector<std::string>& names = plan.description().outputs;
   if (outcome.levels.empty()) {
     for (const std::string& name : names)
-      document["outputs"][name] = output_entry({kUnknown, kUnknown, {}, kUnknown, 1}, {});
+      document["outputs"][name] =
+          output_entry({kUnknown, kUnknown, {}, kUnknown, 1, {}, plan.options().confidence}, {});
     return document;
   }
   const std::vector<Estimate> estimates = plan.estimates(outcome.levels);

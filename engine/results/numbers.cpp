@@ -20,6 +20,8 @@ std::string error_size(const Json& value) {
   return decimal(value, std::max(0, 1 - static_cast<int>(std::floor(std::log10(value.get<double>())))));
 }
 
+std::string percent(const Json& fraction) { return fmt::format("{:.10g}%", 100 * fraction.get<double>()); }
+
 std::string multiple(double value) {
   return value < 1000 ? fmt::format("{:.3g}", value) : fmt::format("{:.1e}", value);
 }

@@ -14,9 +14,9 @@ std::string headline(const std::string& name, const Json& output) {
   const Json& error = output["rmse"];
   if (!error.is_number()) return fmt::format("E[{}] is unknown\n", name);
   return fmt::format(
-      "E[{}] = {} ± {}   (sampling error {}, bias {})\n  95% interval: {} to {}\n", name,
+      "E[{}] = {} ± {}   (sampling error {}, bias {})\n  {} interval: {} to {}\n", name,
       rounded_to_error(output["estimate"], error), error_size(error), error_size(output["std_error"]),
-      output["bias"].is_null() ? "not estimated" : error_size(output["bias"]),
+      output["bias"].is_null() ? "not estimated" : error_size(output["bias"]), percent(output["confidence"]),
       rounded_to_error(output["interval"][0], error), rounded_to_error(output["interval"][1], error));
 }
 

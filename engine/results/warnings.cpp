@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "engine/results/cost_warning.hpp"
+#include "engine/schedule/state.hpp"
 #include "engine/statistics/consistency.hpp"
 
 namespace mlqmc {
@@ -12,6 +14,11 @@ struct WarningParameters {
   double kurtosis = 100;
   /// and if their level has more than this share of the estimator's variance.
   double variance_share = 0.05;
+  /// Tails get a warning above this tail index, if the kurtosis is above this too.
+  double tail_index = 0.5;
+  double tail_kurtosis = 30;
+  /// Differences below this fraction of the output are a solver's error or round-off.
+  double negligible_difference = 1e-9;
   /// Level variances that fall no faster than this β count as not falling.
   double slowest_beta = 0.25;
   /// The rule of three: an event that n samples missed has a probability below 3 / n, with 95% confidence.
@@ -19,7 +26,23 @@ struct WarningParameters {
 };
 constexpr WarningParameters kWarning;
 
-std::string level_limit(const Plan& plan) {
+std::optional<std::string> too_few_levels(const Plan& plan, std::span<const LevelSummary> levels) {
+  const int finest = levels.back().key.level;
+  const bool exact = plan.description().last_level_is_exact && finest == plan.last_level();
+  if (plan.options().level || exact || finest >= (plan.options().alpha ? 1 : kLevelForBias))
+    return std::nullopt;
+  if (finest == 0) {
+    return "The bias is unknown, since there is only one level: the error bar is for the mean of level 0. "
+           "Allow more levels, or set estimator.level to 0 if that is what you want.";
+  }
+  return "The rate at which the bias falls is unknown, since it takes three levels to estimate: the error "
+         "bar assumes alpha = 0.5. Allow more levels, give estimator.alpha, or set estimator.level to 1 if "
+         "you want the mean of that level.";
+}
+
+/// Nothing if there is one level, which too_few_levels explains.
+std::optional<std::string> level_limit(const Plan& plan) {
+  if (plan.max_level() == 0) return std::nullopt;
   const bool own_limit = plan.max_level() + 1 < plan.description().levels;
   return fmt::format(
       "The tolerance is not met: the bias is too large on level {}, which is the finest {}, or loosen the "
@@ -90,7 +113,7 @@ class OutputWarnings {
   void check_constant() const {
     double samples = 0;
     for (const std::size_t k : levels_in_use(levels_)) {
-      if (term(k).sample_variance > 0) return;
+      if (term(k).sample_variance > square(kRoundOff * levels_[k].outputs[output_].fine.mean)) return;
       samples = std::max(samples, levels_[k].size.count());
     }
     warn(
@@ -99,40 +122,66 @@ class OutputWarnings {
                     samples, std::ceil(samples / kWarning.expected_events)));
   }
 
-  void check_kurtosis(const Estimate& estimate) const {
+  void check_tails(const Estimate& estimate) const {
+    const OutputSummary& first = levels_[levels_in_use(levels_).front()].outputs[output_];
+    if (first.tail.index > kWarning.tail_index && first.term.kurtosis > kWarning.tail_kurtosis) {
+      warn(fmt::format(
+          "its tail is heavy (tail index {:.2f}, kurtosis {:.0f}). Values too rare to have been sampled may "
+          "add to the mean, so the error bar may be too small. Tighten the tolerance, or estimate the "
+          "output's logarithm.",
+          first.tail.index, first.term.kurtosis));
+      return;
+    }
     for (const std::size_t k : levels_in_use(levels_)) {
-      const double kurtosis = term(k).kurtosis;
+      // The level's variance allows for outliers that the output's own range bounds.
+      const Statistic& output = levels_[k].outputs[output_].fine;
+      const bool unbounded = output.kurtosis > kWarning.kurtosis && !is_two_valued(output);
       const bool matters = estimate.level_variances[k] > kWarning.variance_share * estimate.variance;
-      if (!(kurtosis > kWarning.kurtosis && has_few_outliers(term(k), levels_[k].size) && matters)) continue;
+      if (!(unbounded && matters && has_few_outliers(term(k), levels_[k].size))) continue;
       warn(
           fmt::format("a few outliers make up the variance on level {} (kurtosis {:.0f}), so the error bar "
                       "is uncertain. Tighten the tolerance, or smooth the output.",
-                      levels_[k].key.level, kurtosis));
+                      levels_[k].key.level, term(k).kurtosis));
       return;
     }
   }
 
-  void check_consistency() const {
-    for (std::size_t k = 0; k < levels_.size(); ++k) {
-      if (!(inconsistency(levels_, k, output_) > 1)) continue;
-      warn(
-          fmt::format("the coarse half of level {} does not have the mean of level {}, so the estimate is "
-                      "wrong. The plugin must compute both with the same discretization.",
-                      levels_[k].key.level, levels_[k].key.level - 1));
-      return;
+  /// Returns whether the levels telescope.
+  [[nodiscard]] bool check_consistency() const {
+    const auto level = first_inconsistent_level(levels_, output_);
+    if (!level) return true;
+    warn(fmt::format(
+        "the coarse half of level {} does not have the mean of level {}, so the estimate is "
+        "wrong. The model must compute both with the same discretization. A function gets the finer "
+        "level's inputs for the coarse half, and must read only its own level's share of them.",
+        *level, *level - 1));
+    return false;
+  }
+
+  void check_means(const schedule::OutputState& state, std::optional<double> alpha) const {
+    if (state.bias_unbounded()) {
+      warn(fmt::format(
+          "the level means grow or hardly fall (alpha is at most {}), so the bias may be far larger than "
+          "reported. Allow finer levels, and check that they converge.",
+          kSlowestAlpha));
+    }
+    if (const auto fitted = alpha ? contradicting_alpha(state.estimate.level_means, *alpha) : std::nullopt) {
+      warn(fmt::format(
+          "the level means fall with alpha = {:.2f}, not with the {} of estimator.alpha. The bias is "
+          "estimated with the slower of the two. Correct that key or the levels' resolution, or leave it "
+          "out.",
+          *fitted, *alpha));
     }
   }
 
-  void check_rates(const Estimate& estimate) const {
-    if (estimate.bias && estimate.bias->rate <= kSlowestAlpha) {
-      warn(
-          "the level means hardly fall (alpha is at most 0.25), so the bias may be larger than reported. "
-          "Start from a finer level 0, or raise estimator.min_level.");
-    }
-    const std::vector<std::size_t> in_use = levels_in_use(levels_);
+  void check_variances(double tolerance) const {
     const OutputSummary& finest = levels_.back().outputs[output_];
-    if (in_use.size() > 2 && finest.term.sample_variance > finest.fine.sample_variance &&
-        !(fit_rates(levels_, output_).beta > kWarning.slowest_beta)) {
+    const double negligible = std::max(kWarning.negligible_difference * std::abs(finest.fine.mean),
+                                       std::isfinite(tolerance) ? tolerance : 0);
+    if (levels_in_use(levels_).size() > 2 &&
+        finest.term.sample_variance > std::max(finest.fine.sample_variance, square(negligible)) &&
+        fit_rates(levels_, output_).beta <= kWarning.slowest_beta &&
+        !has_few_outliers(finest.term, levels_.back().size)) {
       warn(
           "the level variances do not fall (beta is at most 0.25), so several levels save nothing. Check "
           "that fine and coarse use the same random inputs, or set estimator.method to qmc or mc.");
@@ -166,21 +215,18 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   for (const LevelKey key : outcome.resampled) warnings.push_back(resampling_warning(key));
   warnings.insert(warnings.end(), plan.description().warnings.begin(), plan.description().warnings.end());
   if (outcome.levels.empty()) return warnings;
-  const std::vector<Estimate> estimates = plan.estimates(outcome.levels);
-  if (!estimates.front().bias && !plan.options().level) {
-    warnings.push_back(
-        fmt::format("The bias is unknown, since it takes three levels to estimate: the error bar is for the "
-                    "mean of level {}. Allow more levels, or set estimator.level if that is what you want.",
-                    outcome.levels.back().key.level));
-  }
-  for (std::size_t output = 0; output < estimates.size(); ++output) {
-    const OutputWarnings checks(plan, outcome.levels, output, warnings);
-    checks.check_change_since_checkpoint(outcome.changes_since_checkpoint, estimates[output]);
+  const schedule::ScheduleState state(plan, outcome.levels, std::numeric_limits<double>::infinity());
+  if (const auto doubt = too_few_levels(plan, outcome.levels)) warnings.push_back(*doubt);
+  for (const schedule::OutputState& output : state.outputs()) {
+    const OutputWarnings checks(plan, outcome.levels, output.index, warnings);
+    checks.check_change_since_checkpoint(outcome.changes_since_checkpoint, output.estimate);
+    if (!checks.check_consistency()) continue;
     checks.check_constant();
-    checks.check_kurtosis(estimates[output]);
-    checks.check_consistency();
-    checks.check_rates(estimates[output]);
+    checks.check_tails(output.estimate);
+    checks.check_means(output, plan.options().alpha);
+    checks.check_variances(output.budget.tolerance);
   }
+  if (const auto doubt = cost_warning(outcome.levels)) warnings.push_back(*doubt);
   return warnings;
 }
 

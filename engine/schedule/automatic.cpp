@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <numbers>
+#include <utility>
 
 #include "engine/schedule/giles_waterhouse.hpp"
 #include "engine/schedule/projection.hpp"
@@ -42,16 +44,27 @@ struct BiasNoiseParameters {
   double large = 0.35;
   /// In between, they are if the next level's first samples would cost this many times as much.
   double next_level_work_ratio = 8;
-  /// The level below the finest is left alone once its error is below this share of the finest mean's.
-  double smallest_error_share = 0.2;
+  /// With no level left to add, they are above this noise, unless the bias is clearly too large.
+  double before_giving_up = 0.1;
 };
 constexpr BiasNoiseParameters kBiasNoise;
+
+struct LookAheadParameters {
+  /// The most levels beyond the one that the bias needs.
+  std::size_t levels = 2;
+  /// The most that each may cost, as a share of the sampling so far.
+  double share_of_work = 0.08;
+};
+constexpr LookAheadParameters kLookAhead;
 
 struct RareEventParameters {
   /// The work and the bounds on the samples for the first level, where a rare event may be the whole answer.
   double first_level_work = 1;
   double first_level_fewest = 256;
   double first_level_most = 0x1p22;
+  /// The work and the samples while no output has been anything but 0, so that the run knows nothing yet.
+  double all_zero_work = 1e3;
+  double all_zero_samples = 0x1p16;
   /// The same for any other level whose samples are all equal.
   double work = 0.02;
   double most = 0x1p14;
@@ -79,20 +92,24 @@ Step reduce_variance(const ScheduleState& state, const OutputState& output) {
   return state.out_of_work();
 }
 
-/// Of the last two coupled levels, the one that tells the finest mean with the least variance × work.
+/// The level whose doubling removes the most noise from the bias, per unit of work.
 std::optional<std::size_t> best_level_for_bias(const ScheduleState& state, const OutputState& output) {
-  const Bias& bias = *output.estimate.bias;
-  const double small_error = kBiasNoise.smallest_error_share * bias.noise * (std::exp2(bias.rate) - 1);
+  std::vector<LevelMean> means = output.estimate.level_means;
   std::optional<std::size_t> best;
-  double least = std::numeric_limits<double>::infinity();
+  double most = 0;
+  std::size_t next = 0;
   for (std::size_t k = 0; k < state.levels().size(); ++k) {
-    const LevelSummary& level = state.levels()[k];
-    const int steps = state.finest_level() - level.key.level;
-    const double variance = output.estimate.level_variances[k] * std::exp2(-2 * bias.rate * steps);
-    const bool known_well_enough = steps > 0 && variance < square(small_error);
-    if (!level.key.coupled || steps > 1 || known_well_enough || !(variance * level.work() < least)) continue;
-    least = variance * level.work();
-    best = k;
+    if (!state.levels()[k].key.coupled) continue;
+    LevelValue& mean = means[next++].mean;
+    if (next + kBiasLevels <= means.size()) continue;
+    const double error = std::exchange(mean.std_error, mean.std_error / std::numbers::sqrt2);
+    const double noise = estimate_bias(means, state.options().alpha).value_or(Bias{}).noise;
+    mean.std_error = error;
+    const double gain = (output.estimate.bias->noise - noise) / state.levels()[k].work();
+    if (gain > most || (!best && next == means.size() && error > 0)) {
+      most = gain;
+      best = k;
+    }
   }
   return best;
 }
@@ -107,10 +124,14 @@ std::optional<Sample> reduce_bias_noise(const ScheduleState& state) {
     const auto best = best_level_for_bias(state, output);
     if (!best) continue;
     // Even a little noise can hide the rate, so it is removed before a far more expensive level is added.
-    const bool cheaper_than_a_level = output.bias_too_large() && state.can_refine() &&
+    const bool cheaper_than_a_level = output.bias_too_large() && bias->likely < output.budget.bias &&
+                                      state.can_refine() &&
                                       kBiasNoise.next_level_work_ratio * state.levels()[*best].work() <
                                           first_work(state.plan(), state.finest_level() + 1);
-    if (noise > kBiasNoise.large || cheaper_than_a_level) return state.grow(*best, 2);
+    const bool may_still_converge = !state.can_refine() && output.estimate.rmse() > output.budget.tolerance &&
+                                    bias->least < output.budget.tolerance &&
+                                    noise > kBiasNoise.before_giving_up;
+    if (noise > kBiasNoise.large || cheaper_than_a_level || may_still_converge) return state.grow(*best, 2);
   }
   return std::nullopt;
 }
@@ -119,21 +140,51 @@ std::optional<Sample> reduce_bias_noise(const ScheduleState& state) {
 /// Such a level is sampled further, for a bounded amount of work.
 std::optional<Sample> look_for_rare_events(const ScheduleState& state) {
   const auto& p = kRareEvent;
+  const bool all_zero = std::ranges::all_of(state.outputs(), [](const OutputState& output) {
+    return output.estimate.mean == 0 && output.estimate.output_variance == 0;
+  });
   for (const OutputState& output : state.outputs()) {
     if (std::isinf(output.budget.tolerance)) continue;
+    const bool constant = std::ranges::all_of(state.levels(), [&](const LevelSummary& level) {
+      return level.outputs[output.index].fine.sample_variance == 0;
+    });
     for (const std::size_t k : state.in_use()) {
       const LevelSummary& level = state.levels()[k];
       const Statistic& term = level.outputs[output.index].term;
-      const bool may_be_the_answer = k == state.in_use().front() &&
-                                     (output.estimate.variance == 0 || has_few_outliers(term, level.size));
-      const double enough = may_be_the_answer ? std::clamp(p.first_level_work / level.sample_work,
-                                                           p.first_level_fewest, p.first_level_most)
-                                              : std::min(p.work / level.sample_work, p.most);
-      if ((may_be_the_answer || term.sample_variance == 0) && level.size.count() < enough)
-        return state.grow(k, 2);
+      // Where other levels vary, the level's variance allows for an event of their size.
+      const bool equal = term.sample_variance == 0 && constant;
+      const bool outliers = has_few_outliers(term, level.size) && !is_two_valued(term);
+      const bool may_be_the_answer = k == state.in_use().front() && (equal || outliers);
+      double enough = may_be_the_answer ? std::clamp(p.first_level_work / level.sample_work,
+                                                     p.first_level_fewest, p.first_level_most)
+                                        : std::min(p.work / level.sample_work, p.most);
+      if (may_be_the_answer && all_zero)
+        enough = std::max(enough, std::min(p.all_zero_work / level.sample_work, p.all_zero_samples));
+      if ((may_be_the_answer || equal) && level.size.count() < enough) return state.grow(k, 2);
     }
   }
   return std::nullopt;
+}
+
+/// Whether the bias was within its budget already a few levels ago.
+bool bias_is_confirmed(const ScheduleState& state, const OutputState& output) {
+  const std::span means(output.estimate.level_means);
+  if (means.size() < kLevelForBias + kLookAhead.levels) return std::isinf(output.budget.tolerance);
+  const auto earlier = estimate_bias(means.first(means.size() - kLookAhead.levels), state.options().alpha);
+  return earlier && earlier->least <= output.budget.bias && earlier->likely <= output.budget.bias;
+}
+
+/// A level that the bias does not seem to need, if it is a small part of the work. The last means may be
+/// small by chance or by cancellation, and only a further one shows that.
+std::optional<Sample> look_ahead(const ScheduleState& state) {
+  const auto confirmed = [&](const OutputState& output) { return bias_is_confirmed(state, output); };
+  if (!state.can_refine() || !state.options().multilevel() || std::ranges::all_of(state.outputs(), confirmed))
+    return std::nullopt;
+  Sample step = std::get<Sample>(state.add_level());
+  const auto affordable = [&] { return share_of_further_work(state, step) < kLookAhead.share_of_work; };
+  while (!affordable() && step.size.points > 1 && step.size.count() > kInitialSize.fewest_coupled)
+    step.size.points /= 2;
+  return affordable() ? std::optional(step) : std::nullopt;
 }
 
 }  // namespace
@@ -155,6 +206,7 @@ Step automatic_step(const ScheduleState& state) {
     if (const auto step = reduce_bias_noise(state)) return *step;
     if (state.can_refine()) return state.add_level();
   }
+  if (const auto step = look_ahead(state)) return *step;
   return state.finish();
 }
 

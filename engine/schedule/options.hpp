@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "engine/statistics/estimate.hpp"
 #include "sampling/sobol.hpp"
 
 namespace mlqmc {
@@ -38,6 +39,9 @@ struct Options {
   std::optional<double> max_seconds;
   std::optional<std::uint64_t> max_samples;
   std::optional<double> max_memory_gb;
+  double confidence = kDefaultConfidence;
+  std::uint64_t min_samples = 0;
+  std::optional<double> alpha;
 
   [[nodiscard]] bool quasi_random() const { return method == Method::kMlqmc || method == Method::kQmc; }
   [[nodiscard]] bool multilevel() const { return method == Method::kMlqmc || method == Method::kMlmc; }

@@ -30,6 +30,38 @@ Cost checked_cost(const Problem& problem, LevelKey key) {
       fmt::format("plugin: the work per sample on level {} must be a positive number", key.level));
 }
 
+std::vector<double> count_halvings(const Problem& problem, int levels) {
+  std::vector<double> halvings;
+  double below = 0;
+  for (int level = 0; level < levels; ++level) {
+    const double given = resolution_of(problem, level);
+    const double size = given != 0 ? given : level == 0 ? 1 : below / 2;
+    if (!(size > 0 && std::isfinite(size)) || (level > 0 && size >= below)) {
+      throw std::invalid_argument(fmt::format(
+          "resolution: level {} has {}; it must be positive and shrink with each level, like a cell size",
+          level, size));
+    }
+    halvings.push_back(level == 0 ? 0 : halvings.back() + std::log2(below / size));
+    below = size;
+  }
+  return halvings;
+}
+
+bool is_constant(std::span<const LevelSummary> levels, std::size_t output) {
+  return std::ranges::all_of(levels, [&](const LevelSummary& level) {
+    return level.outputs[output].fine.sample_variance == 0 && level.outputs[output].term.sample_variance == 0;
+  });
+}
+
+/// An output that has only been 0, or only 1, is taken for an indicator whose event has not yet occurred, if
+/// its tolerance is one for a probability.
+bool may_be_indicator(std::span<const LevelSummary> levels, std::size_t output, const Tolerance& tolerance) {
+  constexpr double kSmallestTolerance = 1e-5;
+  const double value = levels.front().outputs[output].fine.mean;
+  return is_constant(levels, output) && (value == 0 || value == 1) &&
+         tolerance.absolute >= kSmallestTolerance;
+}
+
 }  // namespace
 
 Plan::Plan(const Problem& problem, Options options, double memory_bytes)
@@ -48,6 +80,7 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes)
     const Cost single = checked_cost(problem, {level, false});
     costs_.push_back({single, level == 0 ? single : checked_cost(problem, {level, true})});
   }
+  halvings_ = count_halvings(problem, levels);
 }
 
 int Plan::least_finest_level() const {
@@ -66,7 +99,9 @@ std::vector<Estimate> Plan::estimates(std::span<const LevelSummary> levels) cons
   std::vector<Estimate> result;
   result.reserve(description_.outputs.size());
   for (std::size_t output = 0; output < description_.outputs.size(); ++output) {
-    result.push_back(estimate_output(levels, output, source));
+    const double unseen_jump = may_be_indicator(levels, output, options_.tolerances[output]) ? 1 : 0;
+    result.push_back(estimate_output(levels, output,
+                                     {source, halvings_, options_.alpha, unseen_jump, options_.confidence}));
   }
   return result;
 }

@@ -26,6 +26,9 @@ class Plan {
   [[nodiscard]] int least_finest_level() const;
   [[nodiscard]] int max_level() const;
 
+  /// For each level, log₂(h_0 / h_l): how often the resolution has been halved.
+  [[nodiscard]] std::span<const double> halvings() const { return halvings_; }
+
   /// One for each output.
   [[nodiscard]] std::vector<Estimate> estimates(std::span<const LevelSummary> levels) const;
   /// The modelled memory of a level with one workspace.
@@ -36,6 +39,7 @@ class Plan {
   Options options_;
   Description description_;
   std::vector<std::array<Cost, 2>> costs_;
+  std::vector<double> halvings_;
   double memory_bytes_;
 };
 

@@ -45,6 +45,15 @@ double weight(const ScheduleState& state, const OutputState& output, std::size_t
   return std::sqrt(output.estimate.level_variances[level] * state.levels()[level].work());
 }
 
+/// The sample variance that the next level is likely to have. It is not 0 just because the last level has
+/// seen no event.
+double next_sample_variance(const ScheduleState& state, const OutputState& output) {
+  const LevelSummary& last = state.levels().back();
+  const double variance = std::max(last.outputs[output.index].term.sample_variance,
+                                   output.estimate.level_variances.back() * last.size.count());
+  return variance * std::exp2(-std::fmax(fit_rates(state.levels(), output.index).beta, 0));
+}
+
 /// A lower bound on the work to reach `variance`: each level may have all of it, and gets an optimistic rate.
 double least_sampling_work(const ScheduleState& state, const OutputState& output, double variance) {
   double work = 0;
@@ -124,9 +133,7 @@ bool finer_level_saves_work(const ScheduleState& state, const OutputState& outpu
     work_done += state.levels()[k].work();
   }
   const Cost& cost = state.plan().cost(first->key);
-  const double beta = std::fmax(fit_rates(state.levels(), output.index).beta, 0);
-  const double variance = state.levels().back().outputs[output.index].term.sample_variance * std::exp2(-beta);
-  const double new_weight = std::sqrt(variance * cost.sample_work);
+  const double new_weight = std::sqrt(next_sample_variance(state, output) * cost.sample_work);
   const double new_budget = square(output.budget.tolerance) -
                             square(output.estimate.bias_size() * std::exp2(-output.estimate.bias->rate));
   const double work_per_weight = (weights + new_weight) / new_budget;
@@ -135,6 +142,18 @@ bool finer_level_saves_work(const ScheduleState& state, const OutputState& outpu
   const double premium =
       1 + kFinerLevel.bias_premium * square(output.estimate.bias_size() / output.budget.tolerance);
   return with_level < kFinerLevel.largest_work_ratio * premium * square(weights) / output.budget.variance;
+}
+
+double share_of_further_work(const ScheduleState& state, const Sample& step) {
+  double work = 0;
+  for (const LevelSummary& level : state.levels()) work += level.work();
+  double excess = 0;
+  for (const OutputState& output : state.outputs()) {
+    const double added = next_sample_variance(state, output) / step.size.count();
+    if (added > 0) excess = std::max(excess, (output.variance + added) / output.budget.variance - 1);
+  }
+  const Cost& cost = state.plan().cost(step.key);
+  return (cost.setup_work + step.size.count() * cost.sample_work) / work + excess;
 }
 
 bool dropping_first_level_saves_work(const ScheduleState& state, const OutputState& output) {

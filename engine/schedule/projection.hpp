@@ -23,6 +23,10 @@ bool exceeds_work_cap(const ScheduleState& state);
 /// variance, so the other levels need fewer samples.
 bool finer_level_saves_work(const ScheduleState& state, const OutputState& output);
 
+/// What the first samples of a finer level would add, as a share of the work so far: their own work, and that
+/// of making up for their variance.
+double share_of_further_work(const ScheduleState& state, const Sample& step);
+
 /// Whether sampling P_1 alone would be cheaper than sampling P_0 and P_1 − P_0, where 0 and 1 are the first
 /// two levels in use: weight(P_1) < weight(P_0) + weight(P_1 − P_0), by a margin.
 bool dropping_first_level_saves_work(const ScheduleState& state, const OutputState& output);

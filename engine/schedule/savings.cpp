@@ -5,6 +5,11 @@
 namespace mlqmc {
 namespace {
 
+/// A level of Monte Carlo starts with as many samples as one of QMC has randomizations.
+constexpr double kFirstSamples = 16;
+/// Unless the variance takes this multiple of the work of those first samples, it says nothing of a method.
+constexpr double kLeastGrowth = 1.25;
+
 /// A term whose variance falls like points^-rate.
 struct Term {
   double variance;
@@ -13,7 +18,7 @@ struct Term {
 };
 
 Term first_points(const Statistic& statistic, SampleSize size, double sample_work, bool quasi) {
-  const double samples = quasi ? size.replicates() : 2;
+  const double samples = quasi ? size.replicates() : std::min(size.count(), kFirstSamples);
   return {statistic.sample_variance / samples, samples * sample_work,
           quasi ? variance_rate(statistic, size) : 1};
 }
@@ -41,14 +46,14 @@ double work_to_reach(std::vector<Term> terms, double variance) {
 std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSummary> levels,
                                      std::size_t output, double variance) {
   const std::vector<std::size_t> in_use = levels_in_use(levels);
-  const auto multilevel = [&](bool quasi) {
+  const auto multilevel = [&](bool quasi, double target) {
     std::vector<Term> terms;
     terms.reserve(in_use.size());
     for (const std::size_t k : in_use) {
       terms.push_back(
           first_points(levels[k].outputs[output].term, levels[k].size, levels[k].sample_work, quasi));
     }
-    return work_to_reach(terms, variance);
+    return work_to_reach(terms, target);
   };
   // The finest level usually has too few points to show its QMC rate. The first level's then stands in for
   // it, which favours the single-level method.
@@ -58,10 +63,12 @@ std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSumm
     const double work = plan.cost({levels.back().key.level, false}).sample_work;
     return work_to_reach({first_points(model.outputs[output].fine, model.size, work, quasi)}, variance);
   };
-  if (!(variance > 0) || !std::isfinite(variance)) return {kUnknown, kUnknown, kUnknown, kUnknown};
   const bool quasi = plan.options().quasi_random();
-  return {quasi ? multilevel(true) : kUnknown, multilevel(false), quasi ? single_level(true) : kUnknown,
-          single_level(false)};
+  if (!(variance > 0) || !std::isfinite(variance) ||
+      multilevel(quasi, variance) < kLeastGrowth * multilevel(quasi, std::numeric_limits<double>::infinity()))
+    return {kUnknown, kUnknown, kUnknown, kUnknown};
+  return {quasi ? multilevel(true, variance) : kUnknown, multilevel(false, variance),
+          quasi ? single_level(true) : kUnknown, single_level(false)};
 }
 
 }  // namespace mlqmc

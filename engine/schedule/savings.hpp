@@ -9,7 +9,7 @@ namespace mlqmc {
 
 /// The modelled sampling work with which each method, in the order of Method, would reach the given variance
 /// on the finest level. Quasi-random work is extrapolated at each level's observed rate, and is unknown if
-/// the samples were pseudo-random.
+/// the samples were pseudo-random. All are unknown if the levels' first samples nearly suffice.
 std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSummary> levels,
                                      std::size_t output, double variance);
 

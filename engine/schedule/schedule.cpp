@@ -10,6 +10,11 @@ Step next_step(const Plan& plan, std::span<const LevelSummary> levels, double wo
   const Options& options = plan.options();
   const schedule::ScheduleState state(plan, levels, work_left);
   if (!levels.empty()) {
+    for (const std::size_t k : state.in_use()) {
+      if (levels[k].size.samples() >= options.min_samples) continue;
+      const auto step = state.grow(k, 2);
+      return step ? Step(*step) : state.out_of_work();
+    }
     if (!options.has_work_limit() && schedule::exceeds_work_cap(state)) return Ending::kOutOfReach;
     if (const auto step = options.multilevel() ? std::nullopt : schedule::choose_single_level(state))
       return *step;

@@ -17,6 +17,7 @@ enum class Ending : std::uint8_t {
   kOutOfReach,  ///< The projected work is above kWorkCap.
   kZeroMean,    ///< A relative tolerance is asked of a mean that cannot be told from zero.
   kMemoryLimit,
+  kInconsistent,  ///< The levels do not telescope.
   kFailed,
   kInterrupted,
 };

@@ -4,6 +4,7 @@
 
 #include "engine/schedule/automatic.hpp"
 #include "engine/schedule/giles_waterhouse.hpp"
+#include "engine/statistics/consistency.hpp"
 #include "sampling/random.hpp"
 
 namespace mlqmc::schedule {
@@ -12,6 +13,10 @@ namespace {
 /// Under a limit, a new level's first samples take at most this share of what is left, where they can.
 constexpr double kInitialShareOfLimit = 0.125;
 
+/// A level mean below this share of the tolerance is ignored even if it grows. It would have to do so by a
+/// factor of 4 for seven more levels to matter.
+constexpr double kNegligibleMean = 1e-4;
+
 /// The variance V plus its standard error V √(2 / dof). A run stops when its variance estimate is low, so
 /// testing V alone would favour estimates that are too low by chance.
 double cautious_variance(const Estimate& estimate) {
@@ -19,6 +24,11 @@ double cautious_variance(const Estimate& estimate) {
 }
 
 }  // namespace
+
+bool OutputState::bias_unbounded() const {
+  return estimate.bias && !estimate.bias->bounded &&
+         std::abs(estimate.level_means.back().mean.value) > kNegligibleMean * budget.tolerance;
+}
 
 ScheduleState::ScheduleState(const Plan& plan, std::span<const LevelSummary> levels, double work_left)
     : plan_(&plan), levels_(levels), work_left_(work_left), in_use_(levels_in_use(levels)) {
@@ -101,18 +111,24 @@ bool ScheduleState::needs_finer_level() const {
          std::ranges::any_of(
              outputs_,
              [](const OutputState& output) {
-               return output.estimate.bias && output.estimate.bias->least > output.budget.bias;
+               return output.bias_unbounded() ||
+                      (output.estimate.bias && output.estimate.bias->least > output.budget.bias);
              });
 }
 
 Ending ScheduleState::finish() const {
   if (!options().has_tolerance()) return Ending::kBudgetSpent;
-  const auto misses = [](const OutputState& output) {
-    return output.estimate.rmse() > output.budget.tolerance;
+  const auto misses = [&](const OutputState& output) {
+    return output.estimate.rmse() > output.budget.tolerance || output.bias_unbounded() ||
+           (!output.estimate.bias && !options().level);
   };
   if (refinement_limit_ &&
       (finest_level() < plan_->least_finest_level() || std::ranges::any_of(outputs_, misses)))
     return *refinement_limit_;
+  const auto inconsistent = [&](const OutputState& output) {
+    return std::isfinite(output.budget.tolerance) && first_inconsistent_level(levels_, output.index);
+  };
+  if (std::ranges::any_of(outputs_, inconsistent)) return Ending::kInconsistent;
   const bool zero_mean =
       std::ranges::any_of(outputs_, [](const OutputState& output) { return output.budget.mean_may_be_zero; });
   return zero_mean ? Ending::kZeroMean : Ending::kConverged;

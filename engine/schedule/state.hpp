@@ -21,7 +21,9 @@ struct OutputState {
 
   /// The factor by which the variance must still fall, or 0 if it is within its budget.
   [[nodiscard]] double excess() const { return variance > budget.variance ? variance / budget.variance : 0; }
-  [[nodiscard]] bool bias_too_large() const { return estimate.bias_size() > budget.bias; }
+  /// Whether the level means do not fall, and are large enough to be more than a solver's error.
+  [[nodiscard]] bool bias_unbounded() const;
+  [[nodiscard]] bool bias_too_large() const { return estimate.bias_size() > budget.bias || bias_unbounded(); }
 };
 
 /// The state of a run as both schedules see it, and the steps that its limits allow.

@@ -6,7 +6,7 @@ namespace mlqmc {
 namespace {
 
 struct BiasParameters {
-  /// The most level means that α is fitted to. Coarser ones are less likely to follow the power law.
+  /// α is fitted to this many level means. Coarser ones join them if they follow the same power law.
   std::size_t rate_levels = 4;
   /// The α of a first-order error. It caps the rate where the means do not follow one power law.
   double first_order_alpha = 1;
@@ -16,12 +16,17 @@ struct BiasParameters {
   /// A faster decay than this is believed only once three levels show it.
   double fastest_unconfirmed_alpha = 2;
   /// The tail uses this share of α's excess over 1. A fast decay tends to slow down, as a first-order error
-  /// emerges from behind the leading one.
+  /// emerges from behind the leading one, unless the strong error falls as fast.
   double share_of_fast_decay = 0.8;
   /// A mean is below the trend if the predicted one exceeds its upper bound by this factor.
   double below_trend_factor = 1.2;
-  /// The relative error of scaling a mean to the next finer level.
+  /// The relative error of scaling a mean to the next finer level, if the means are known to fall,
   double scaling_error = 0.2;
+  /// and if not. The first means of a rough field may well grow.
+  double scaling_error_without_rate = 2;
+  /// A fitted α contradicts a given one if they differ by this share of it, beyond three standard errors.
+  double contradiction = 0.25;
+  double contradiction_errors = 3;
 };
 constexpr BiasParameters kBias;
 
@@ -41,33 +46,52 @@ std::vector<LevelValue> same_sign_run(std::span<const LevelValue> means) {
   for (const LevelValue& mean : means) {
     if (!mean.resolved()) continue;
     if (!run.empty() && std::signbit(run.back().value) != std::signbit(mean.value)) run.clear();
-    if (run.size() == kBias.rate_levels) run.erase(run.begin());
     run.push_back(mean);
   }
   return run;
 }
 
-/// The rate when fewer than two means are resolved: the slowest decay from the resolved one, if any, down to
-/// the upper bound of the finest one.
+/// The decay of the last few means of a run, or of all of them if that is the same within its error.
+std::optional<Decay> recent_decay(std::span<const LevelValue> run) {
+  const auto recent = fit_decay(last(run, kBias.rate_levels));
+  if (run.size() <= kBias.rate_levels || !recent) return recent;
+  const auto whole = fit_decay_from_peak(run);
+  return whole && std::abs(whole->rate - recent->rate) < kClearErrors * recent->noise ? whole : recent;
+}
+
+/// The slowest decay from the last resolved mean down to the upper bound of the finest one, at most that of a
+/// first-order error. It is 0 if the finest mean is resolved itself, or none is.
 double least_rate(std::span<const LevelValue> resolved, const LevelValue& finest) {
-  if (resolved.empty() || resolved.back().level == finest.level) return kBias.default_alpha;
+  if (resolved.empty() || resolved.back().level == finest.level) return 0;
   const LevelValue& earlier = resolved.back();
-  const double fall = (std::abs(earlier.value) - earlier.std_error) /
-                      (std::abs(finest.value) + kClearErrors * finest.std_error);
-  return std::clamp(std::log2(fall) / (finest.level - earlier.level), kBias.default_alpha,
-                    kBias.first_order_alpha);
+  const double fall =
+      (std::abs(earlier.value) - earlier.std_error) / (std::abs(finest.value) + finest.margin());
+  return std::min(std::log2(fall) / (finest.level - earlier.level), kBias.first_order_alpha);
+}
+
+/// The order of the strong error, β/2, less its standard error; 0 if it is unknown. In the limit α is at
+/// least that, since E[X]² ≤ E[X²]. The first means may yet grow, so it only confirms a fitted rate.
+double strong_rate(std::span<const LevelMean> means) {
+  std::vector<LevelValue> variances;
+  for (const auto& [mean, step, variance] : last(means, kBiasLevels)) {
+    const double scale = square(std::exp2(step) - 1);
+    variances.push_back({mean.level, variance.value / scale, variance.std_error / scale});
+  }
+  const auto decay = fit_decay(variances);
+  return decay ? (decay->rate - decay->std_error) / 2 : 0;
 }
 
 /// The fitted rate less its standard error, or the last step's if the decay is slowing. Only clear evidence
 /// takes it below the default.
-double cautious_rate(std::span<const LevelValue> means) {
+double cautious_rate(std::span<const LevelValue> means, double strong) {
   const auto run = same_sign_run(means);
-  const auto decay = fit_decay(run);
-  if (!decay) return least_rate(run, means.back());
+  const auto decay = recent_decay(run);
+  const double least = least_rate(run, means.back());
+  if (!decay) return std::max(least, kBias.default_alpha);
   const Decay latest = fit_decay(last(std::span(run), 2)).value_or(*decay);
-  const double slower = std::min(decay->rate - decay->std_error, latest.rate);
-  const double rate =
-      std::max({slower, std::min(kBias.default_alpha, decay->rate + decay->std_error), kSlowestAlpha});
+  const double slower = std::min(decay->rate - decay->std_error, latest.rate + latest.noise);
+  const double rate = std::max({slower, least, std::min(kBias.default_alpha, decay->rate + decay->noise),
+                                std::min(strong, decay->rate - decay->noise), kSlowestAlpha});
   return run.size() > 2 ? rate : std::min(rate, kBias.fastest_unconfirmed_alpha);
 }
 
@@ -82,37 +106,41 @@ bool changes_sign(std::span<const LevelValue> means) {
 /// Whether the last mean is clearly smaller than the earlier ones predict. Two error terms of opposite sign
 /// do that just before the slower one takes over.
 bool drops_below_trend(std::span<const LevelValue> means) {
+  if (means.size() < 2) return false;
   const auto earlier = means.first(means.size() - 1);
-  const auto decay = fit_decay(same_sign_run(earlier));
+  const auto decay = recent_decay(same_sign_run(earlier));
   const double rate = decay ? std::max(decay->rate + decay->std_error, kBias.first_order_alpha)
                             : kBias.fastest_unconfirmed_alpha;
   const double predicted = (std::abs(earlier.back().value) - earlier.back().std_error) * std::exp2(-rate);
-  return kBias.below_trend_factor * (std::abs(means.back().value) + kClearErrors * means.back().std_error) <
-         predicted;
+  return kBias.below_trend_factor * (std::abs(means.back().value) + means.back().margin()) < predicted;
 }
 
 /// |m_L| from the predictions |m_l| 2^(−rate (L − l)) of all `means`: their inverse-variance weighted mean,
-/// but at least any one prediction less its standard error.
-LevelValue finest_mean(std::span<const LevelValue> means, double rate) {
+/// but at least any resolved one less its standard error.
+LevelValue finest_mean(std::span<const LevelValue> means, double rate, bool rate_is_known = true) {
   double total_weight = 0;
   double pooled = 0;
-  double clear = 0;
+  LevelValue clear{means.back().level};
   for (const LevelValue& mean : means) {
-    const int steps = means.back().level - mean.level;
+    const double steps = means.back().level - mean.level;
     const double size = std::abs(mean.value) * std::exp2(-rate * steps);
     const double error = mean.std_error * std::exp2(-rate * steps);
-    const double variance = square(error) + square(kBias.scaling_error * steps * size);
+    const double scaling_error =
+        rate_is_known ? kBias.scaling_error * size : kBias.scaling_error_without_rate * (size + error);
+    const double variance = square(error) + square(steps * scaling_error);
     const double weight = 1 / std::max(variance, kTinyVariance);
     total_weight += weight;
     pooled += (size - pooled) * (weight / total_weight);
-    clear = std::max(clear, size - error);
+    if (mean.resolved() && size - error > clear.value) clear = {clear.level, size - error, error};
   }
-  return {means.back().level, std::max(pooled, clear),
-          total_weight < kWeightOfExactMean ? 1 / std::sqrt(total_weight) : 0};
+  const double error = total_weight < kWeightOfExactMean ? 1 / std::sqrt(total_weight) : 0;
+  if (clear.value > pooled) return {clear.level, clear.value, std::max(clear.std_error, error)};
+  return {clear.level, pooled, error};
 }
 
+/// A fast first step counts only until there is a third mean, which shows whether that is the trend.
 bool dropped_below_trend_recently(std::span<const LevelValue> means) {
-  for (std::size_t back = 0; back < kBiasLevels && back + 2 <= means.size(); ++back) {
+  for (std::size_t back = 0; back < kBiasLevels && (back == 0 || back + 3 <= means.size()); ++back) {
     if (drops_below_trend(means.first(means.size() - back))) return true;
   }
   return false;
@@ -122,28 +150,108 @@ double geometric_tail(double mean, double rate) { return mean / (std::exp2(rate)
 
 /// The bias at the fastest decay and the smallest means that the noise allows.
 double least_bias(std::span<const LevelValue> means) {
-  const auto decay = fit_decay(same_sign_run(means));
-  const double rate =
-      decay ? std::max(decay->rate + decay->std_error, kSlowestAlpha) : kBias.fastest_unconfirmed_alpha;
+  const auto decay = recent_decay(same_sign_run(means));
+  const double rate = decay ? std::max(decay->rate + kClearErrors * decay->std_error, kSlowestAlpha)
+                            : kBias.fastest_unconfirmed_alpha;
   const LevelValue finest = finest_mean(last(means, kBiasLevels), rate);
   return geometric_tail(std::max(finest.value - kClearErrors * finest.std_error, 0.0), rate);
 }
 
+/// Whether the last mean is clearly no smaller than the slowest decay allows, or the fit is that slow.
+bool fails_to_fall(std::span<const LevelValue> means) {
+  if (means.size() < 2) return false;
+  const LevelValue& finest = means.back();
+  const LevelValue& before = means[means.size() - 2];
+  const double allowed = std::abs(before.value) * std::exp2(-kSlowestAlpha * (finest.level - before.level));
+  if (std::abs(finest.value) - allowed > std::hypot(finest.margin(), before.margin())) return true;
+  const auto decay = recent_decay(same_sign_run(means));
+  return finest.resolved() && decay && decay->rate + kClearErrors * decay->noise < kSlowestAlpha;
+}
+
+/// The means as they would be if each level halved the resolution, for a bias ∝ h^rate.
+std::vector<LevelValue> per_halving(std::span<const LevelMean> means, double rate) {
+  std::vector<LevelValue> scaled;
+  for (auto [mean, step, variance] : means) {
+    const double factor = (std::exp2(rate) - 1) / (std::exp2(rate * step) - 1);
+    mean.value *= factor;
+    mean.std_error *= factor;
+    scaled.push_back(mean);
+  }
+  return scaled;
+}
+
+/// The same at the rate that the scaled means themselves have. The factors hardly change its fit, so the
+/// iteration converges in a few steps.
+std::vector<LevelValue> per_halving(std::span<const LevelMean> means) {
+  constexpr int kIterations = 8;
+  std::vector<LevelValue> scaled = per_halving(means, kBias.first_order_alpha);
+  const bool halves = std::ranges::all_of(means, [](const LevelMean& mean) { return mean.step == 1; });
+  for (int iteration = 0; iteration < kIterations && !halves; ++iteration) {
+    const auto decay = recent_decay(same_sign_run(scaled));
+    if (decay) scaled = per_halving(means, std::clamp(decay->rate, kSlowestAlpha, kFastestAlpha));
+  }
+  return scaled;
+}
+
+Bias bias_at_fitted_rate(std::span<const LevelMean> given) {
+  const std::vector<LevelValue> fitted = per_halving(given);
+  const bool crossed = changes_sign(last(std::span(fitted), kBiasLevels + 1));
+  const double strong = strong_rate(given);
+  const double seen = cautious_rate(fitted, strong);
+  const double rate =
+      crossed || dropped_below_trend_recently(fitted) ? std::min(seen, kBias.first_order_alpha) : seen;
+  const double tail_rate = std::min(rate, std::max(strong, 1 + kBias.share_of_fast_decay * (rate - 1)));
+  // If the finest mean has just dropped below the trend, the one before it is enough to correct it.
+  const std::size_t count = !crossed && drops_below_trend(fitted) ? 2 : kBiasLevels;
+  const auto decay = recent_decay(same_sign_run(fitted));
+  const LevelValue finest = finest_mean(per_halving(last(given, count), tail_rate), rate, decay.has_value());
+  const double size = geometric_tail(finest.value, tail_rate);
+  double noise = geometric_tail(finest.std_error, tail_rate);
+  // The tail of a slow decay is so sensitive to the rate that the rate's error counts too.
+  if (decay && fitted.back().resolved() && rate < kBias.default_alpha) {
+    const double slower = std::max(decay->rate - decay->noise, kSlowestAlpha);
+    noise = std::hypot(noise, geometric_tail(finest.value, std::min(slower, rate)) - size);
+  }
+  return {size, noise, std::min(least_bias(fitted), size), tail_rate, size, !fails_to_fall(fitted)};
+}
+
+Bias bias_at_given_rate(std::span<const LevelMean> given, double rate) {
+  const LevelValue finest = finest_mean(per_halving(last(given, kBiasLevels), rate), rate);
+  const double size = geometric_tail(finest.value, rate);
+  const double noise = geometric_tail(finest.std_error, rate);
+  return {size, noise, std::max(size - kClearErrors * noise, 0.0),
+          rate, size,  !fails_to_fall(per_halving(given, rate))};
+}
+
 }  // namespace
 
-std::optional<Bias> estimate_bias(std::span<const LevelValue> means) {
-  if (means.size() < 2) return std::nullopt;
-  const bool crossed = changes_sign(last(means, kBiasLevels + 1));
-  const double seen = cautious_rate(means);
-  const double rate =
-      crossed || dropped_below_trend_recently(means) ? std::min(seen, kBias.first_order_alpha) : seen;
-  // If the finest mean has just dropped below the trend, the one before it is enough to correct it.
-  const LevelValue finest =
-      finest_mean(last(means, !crossed && drops_below_trend(means) ? 2 : kBiasLevels), rate);
-  const double tail_rate = std::min(rate, 1 + kBias.share_of_fast_decay * (rate - 1));
-  const double size = geometric_tail(finest.value, tail_rate);
-  return Bias{size, geometric_tail(finest.std_error, tail_rate), std::min(least_bias(means), size),
-              tail_rate};
+std::optional<Bias> estimate_bias(std::span<const LevelMean> means, std::optional<double> alpha) {
+  if (means.empty()) return std::nullopt;
+  if (alpha && contradicting_alpha(means, *alpha).value_or(*alpha) >= *alpha)
+    return bias_at_given_rate(means, *alpha);
+  Bias bias = bias_at_fitted_rate(means);
+  // Without their noise, only the means that are resolved now would count as they are.
+  std::vector<LevelMean> sharpened(means.begin(), means.end());
+  for (LevelMean& each : sharpened) {
+    if (each.mean.std_error < std::abs(each.mean.value)) each.mean.std_error /= 4;
+  }
+  bias.likely = std::min(bias_at_fitted_rate(sharpened).size, bias.size);
+  return bias;
+}
+
+double fit_alpha(std::span<const LevelMean> means) {
+  std::vector<LevelValue> resolved = per_halving(means);
+  std::erase_if(resolved, [](const LevelValue& mean) { return !mean.resolved(); });
+  const auto decay = fit_decay_from_peak(resolved);
+  return decay ? decay->rate : kUnknown;
+}
+
+std::optional<double> contradicting_alpha(std::span<const LevelMean> means, double alpha) {
+  const auto decay = recent_decay(same_sign_run(per_halving(means)));
+  if (!decay || std::abs(decay->rate - alpha) <
+                    kBias.contradiction * alpha + kBias.contradiction_errors * decay->std_error)
+    return std::nullopt;
+  return decay->rate;
 }
 
 }  // namespace mlqmc

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/statistics/estimate.hpp"
+#include "engine/statistics/student.hpp"
 
 namespace mlqmc {
 namespace {
@@ -39,6 +39,13 @@ double inconsistency(std::span<const LevelSummary> levels, std::size_t level, st
                         std::sqrt(noise(coarse, own.size) + noise(fine, below->size));
   const double round_off = kConsistency.round_off * std::abs(fine.mean) + std::numeric_limits<double>::min();
   return std::abs(coarse.mean - fine.mean) / (chance + round_off);
+}
+
+std::optional<int> first_inconsistent_level(std::span<const LevelSummary> levels, std::size_t output) {
+  for (const std::size_t k : levels_in_use(levels)) {
+    if (inconsistency(levels, k, output) > 1) return levels[k].key.level;
+  }
+  return std::nullopt;
 }
 
 }  // namespace mlqmc

@@ -7,6 +7,8 @@
 // where chance exceeds Student's t once in 10,000 times.
 #pragma once
 
+#include <optional>
+
 #include "engine/statistics/level_summary.hpp"
 
 namespace mlqmc {
@@ -14,5 +16,8 @@ namespace mlqmc {
 /// Above 1, the sum does not telescope. Unknown if there is nothing to compare. `level` is a position in
 /// `levels`.
 double inconsistency(std::span<const LevelSummary> levels, std::size_t level, std::size_t output);
+
+/// The number of the first level in use whose inconsistency is above 1.
+std::optional<int> first_inconsistent_level(std::span<const LevelSummary> levels, std::size_t output);
 
 }  // namespace mlqmc

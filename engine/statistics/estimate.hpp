@@ -5,8 +5,8 @@
 //   mean = Σ Y_l,   V = Σ V_l,   rmse = √(V + bias²),
 //   interval = mean ± (t_ν √V + 1.25 bias),   ν = V² / Σ (V_l² / ν_l).
 //
-// t_ν is the 97.5% quantile of Student's distribution, and its degrees of freedom ν come from those of the
-// levels by the Welch–Satterthwaite formula.
+// t_ν is the two-sided quantile of Student's distribution, and its degrees of freedom ν come from those of
+// the levels by the Welch–Satterthwaite formula.
 #pragma once
 
 #include <array>
@@ -14,6 +14,8 @@
 #include "engine/statistics/bias.hpp"
 
 namespace mlqmc {
+
+inline constexpr double kDefaultConfidence = 0.95;
 
 /// What all levels together say about one output.
 struct Estimate {
@@ -24,11 +26,13 @@ struct Estimate {
   double variance = 0;            ///< Their sum over the levels in use.
   double degrees_of_freedom = 0;  ///< Of `variance`, by Welch and Satterthwaite.
   std::optional<Bias> bias;
+  double confidence = kDefaultConfidence;  ///< Of the interval.
+  std::vector<LevelMean> level_means;      ///< Of the coupled levels. The bias comes from these.
 
   [[nodiscard]] double std_error() const { return std::sqrt(variance); }
   [[nodiscard]] double bias_size() const { return bias ? bias->root_mean_square() : 0; }
   [[nodiscard]] double rmse() const { return std::hypot(std_error(), bias_size()); }
-  /// Holds the true mean with 95% confidence: Student's t on the sampling error, plus the bias and
+  /// Holds the true mean with that confidence: Student's t on the sampling error, plus the bias and
   /// a quarter more for the bias's own error.
   [[nodiscard]] std::array<double, 2> interval() const;
 };
@@ -36,10 +40,17 @@ struct Estimate {
 /// What is known about the finest level's distance from the truth.
 enum class BiasSource : std::uint8_t { kLevelMeans, kExactLevel, kIgnored };
 
-/// `levels` is sorted by key, and at least one of them is not coupled.
-Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t output, BiasSource source);
+/// What an estimate takes from the study and the problem.
+struct Assumptions {
+  BiasSource source = BiasSource::kLevelMeans;
+  std::span<const double> halvings;  ///< Of the resolution, by level.
+  std::optional<double> alpha;
+  double unseen_jump = 0;  ///< The size of a jump that the output may have, although no sample shows one.
+  double confidence = kDefaultConfidence;
+};
 
-/// The t with P(|T| > t) = `tail` under Student's distribution.
-double student_quantile(double degrees_of_freedom, double tail);
+/// `levels` is sorted by key, and at least one of them is not coupled.
+Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t output,
+                         const Assumptions& assumed);
 
 }  // namespace mlqmc

@@ -17,27 +17,34 @@ double rate_or_unknown(std::span<const LevelValue> values) {
 }  // namespace
 
 std::optional<Decay> fit_decay(std::span<const LevelValue> values) {
+  const auto noise = [](const LevelValue& point) {
+    return point.std_error / point.value / std::numbers::ln2;
+  };
+  const auto weight = [&](const LevelValue& point) {
+    return 1 / (square(noise(point)) + square(kModelError));
+  };
+  std::vector<LevelValue> points(values.begin(), values.end());
+  std::erase_if(points, [](const LevelValue& point) {
+    return !std::isnormal(point.value) || !std::isfinite(square(point.std_error / point.value));
+  });
+  if (points.size() < 2) return std::nullopt;
   double total = 0;
-  double x = 0;
-  double y = 0;
-  double xx = 0;
-  double xy = 0;
-  int count = 0;
-  for (const LevelValue& point : values) {
-    if (!std::isnormal(point.value)) continue;
-    const double weight =
-        1 / (square(point.std_error / point.value / std::numbers::ln2) + square(kModelError));
-    const double logarithm = std::log2(std::abs(point.value));
-    total += weight;
-    x += weight * point.level;
-    y += weight * logarithm;
-    xx += weight * point.level * point.level;
-    xy += weight * point.level * logarithm;
-    ++count;
+  double centre = 0;
+  for (const LevelValue& point : points) {
+    total += weight(point);
+    centre += (point.level - centre) * weight(point) / total;
   }
-  if (count < 2) return std::nullopt;
-  const double spread = xx - x * x / total;
-  return Decay{-(xy - x * y / total) / spread, 1 / std::sqrt(spread)};
+  double spread = 0;
+  double slope = 0;
+  double slope_noise = 0;
+  for (const LevelValue& point : points) {
+    const double lever = weight(point) * (point.level - centre);
+    spread += lever * (point.level - centre);
+    slope += lever * std::log2(std::abs(point.value / points.front().value));
+    slope_noise += square(lever * noise(point));
+  }
+  if (!(spread > 0)) return std::nullopt;
+  return Decay{-slope / spread, 1 / std::sqrt(spread), std::sqrt(slope_noise) / spread};
 }
 
 std::optional<Decay> fit_decay_from_peak(std::span<const LevelValue> values) {
@@ -45,15 +52,6 @@ std::optional<Decay> fit_decay_from_peak(std::span<const LevelValue> values) {
       std::ranges::max_element(values, {}, [](const LevelValue& point) { return std::abs(point.value); });
   const auto decay = fit_decay({peak, values.end()});
   return decay ? decay : fit_decay(values);
-}
-
-std::vector<LevelValue> level_means(std::span<const LevelSummary> levels, std::size_t output) {
-  std::vector<LevelValue> means;
-  for (const LevelSummary& level : levels) {
-    const Statistic& term = level.outputs[output].term;
-    if (level.key.coupled) means.push_back({level.key.level, term.mean, std::sqrt(term.estimator_variance)});
-  }
-  return means;
 }
 
 std::vector<LevelValue> level_variances(std::span<const LevelSummary> levels, std::size_t output) {
@@ -66,20 +64,18 @@ std::vector<LevelValue> level_variances(std::span<const LevelSummary> levels, st
     if (!level.key.coupled) continue;
     const Statistic& term = level.outputs[output].term;
     kurtosis = std::fmax(kurtosis, term.kurtosis);
-    variances.push_back({level.key.level, term.sample_variance,
+    variances.push_back({static_cast<double>(level.key.level), term.sample_variance,
                          term.sample_variance * std::sqrt((kurtosis - 1) / level.size.count())});
   }
   return variances;
 }
 
 Rates fit_rates(std::span<const LevelSummary> levels, std::size_t output) {
-  std::vector<LevelValue> means = level_means(levels, output);
-  std::erase_if(means, [](const LevelValue& mean) { return !mean.resolved(); });
   std::vector<LevelValue> work;
   for (const LevelSummary& level : levels) {
-    if (level.key.coupled) work.push_back({level.key.level, level.sample_work});
+    if (level.key.coupled) work.push_back({static_cast<double>(level.key.level), level.sample_work});
   }
-  return {rate_or_unknown(means), rate_or_unknown(level_variances(levels, output)), -rate_or_unknown(work)};
+  return {rate_or_unknown(level_variances(levels, output)), -rate_or_unknown(work)};
 }
 
 double variance_rate(const Statistic& statistic, SampleSize size) {

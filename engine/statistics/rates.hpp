@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "engine/statistics/level_summary.hpp"
+#include "engine/statistics/student.hpp"
 
 namespace mlqmc {
 
@@ -20,18 +21,22 @@ inline constexpr double kFastestVarianceRate = 3;
 
 /// A quantity measured on a level.
 struct LevelValue {
-  int level = 0;
+  double level = 0;  ///< Or, where levels do not halve the resolution, the number of halvings.
   double value = 0;
   double std_error = 0;
+  double degrees_of_freedom = kMostDegreesOfFreedom;  ///< Of `std_error`.
 
+  /// The half-width of its 95% confidence interval.
+  [[nodiscard]] double margin() const { return quick_student_quantile(degrees_of_freedom) * std_error; }
   /// Whether the value is clearly not zero.
-  [[nodiscard]] bool resolved() const { return std::abs(value) > kClearErrors * std_error; }
+  [[nodiscard]] bool resolved() const { return std::abs(value) > margin(); }
 };
 
 /// The r in |value| ∝ 2^(-r level).
 struct Decay {
   double rate = 0;
   double std_error = 0;
+  double noise = 0;  ///< The part of `std_error` that more samples would remove.
 };
 
 /// Weighted least squares on the logarithms. Zeros are left out; two values must remain.
@@ -40,14 +45,11 @@ std::optional<Decay> fit_decay(std::span<const LevelValue> values);
 /// The same from the largest value on: the first levels are often too coarse to follow the law.
 std::optional<Decay> fit_decay_from_peak(std::span<const LevelValue> values);
 
-/// The means of the coupled levels.
-std::vector<LevelValue> level_means(std::span<const LevelSummary> levels, std::size_t output);
 /// The variances of one plain sample on the coupled levels.
 std::vector<LevelValue> level_variances(std::span<const LevelSummary> levels, std::size_t output);
 
-/// Per level, the mean falls by 2^alpha, the variance by 2^beta, and the modelled work grows by 2^gamma.
+/// Per level, the variance falls by 2^beta, and the modelled work grows by 2^gamma. bias.hpp fits alpha.
 struct Rates {
-  double alpha = kUnknown;
   double beta = kUnknown;
   double gamma = kUnknown;
 };

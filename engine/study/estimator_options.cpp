@@ -8,6 +8,12 @@
 namespace mlqmc {
 namespace {
 
+double fraction(const Setting& setting) {
+  const double value = setting.number();
+  if (value <= 0 || value >= 1) setting.fail(fmt::format("must lie strictly between 0 and 1, not {}", value));
+  return value;
+}
+
 /// A number for all outputs, or an object by output name.
 void read_tolerances(const std::optional<Setting>& setting, std::span<const std::string> outputs,
                      double Tolerance::* kind, std::span<Tolerance> tolerances) {
@@ -48,6 +54,11 @@ void read_limits(const Setting& estimator, Options& options) {
   if (const auto limit = estimator.find("max_seconds")) options.max_seconds = limit->positive();
   if (const auto limit = estimator.find("max_samples"))
     options.max_samples = limit->whole(2, 1'000'000'000'000'000'000);
+  if (const auto least = estimator.find("min_samples")) {
+    options.min_samples = least->whole(1, kMaxPoints);
+    if (options.min_samples > options.max_samples.value_or(kMaxPoints))
+      least->fail("must be at most max_samples");
+  }
   if (const auto limit = estimator.find("max_memory_gb")) options.max_memory_gb = limit->positive();
 }
 
@@ -56,7 +67,7 @@ void read_limits(const Setting& estimator, Options& options) {
 Options read_options(const Setting& estimator, std::span<const std::string> outputs) {
   estimator.allow_keys({"method", "tolerance", "relative_tolerance", "seed", "randomizations", "theta",
                         "schedule", "scramble", "min_level", "max_level", "level", "max_seconds",
-                        "max_samples", "max_memory_gb"});
+                        "max_samples", "max_memory_gb", "confidence", "min_samples", "alpha"});
   Options options;
   options.method = estimator.at("method", "mlqmc")
                        .choice<Method>({{"mlqmc", Method::kMlqmc},
@@ -73,11 +84,10 @@ Options read_options(const Setting& estimator, std::span<const std::string> outp
   read_tolerances(estimator.find("tolerance"), outputs, &Tolerance::absolute, options.tolerances);
   read_tolerances(estimator.find("relative_tolerance"), outputs, &Tolerance::relative, options.tolerances);
   if (const auto count = estimator.find("randomizations")) options.randomizations = count->whole(2, 1 << 16);
-  if (const auto theta = estimator.find("theta")) {
-    options.theta = theta->number();
-    if (*options.theta <= 0 || *options.theta >= 1)
-      theta->fail(fmt::format("must lie strictly between 0 and 1, not {}", *options.theta));
-  }
+  if (const auto theta = estimator.find("theta")) options.theta = fraction(*theta);
+  options.confidence = fraction(estimator.at("confidence", kDefaultConfidence));
+  if (const auto alpha = estimator.find("alpha"))
+    options.alpha = alpha->between(kSlowestAlpha, kFastestAlpha);
   read_levels(estimator, options);
   read_limits(estimator, options);
   return options;

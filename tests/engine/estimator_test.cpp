@@ -59,14 +59,14 @@ TEST_P(Methods, AFixedLevelGivesThatLevelsMeanAndNoBias) {
   EXPECT_THAT(warnings, IsEmpty());
 }
 
-TEST_P(Methods, FewLevelsGiveNoBiasIfTheLastIsExactAndElseAWarning) {
+TEST_P(Methods, FewLevelsGiveNoBiasIfTheLastIsExactAndElseDoNotConverge) {
   for (const int levels : {1, 2}) {
     const Answer exact = solve_function(levels, true, converging, within(0.01));
     EXPECT_NEAR(exact.estimates[0].mean, 1 + std::exp2(1 - levels), 0.03);
     EXPECT_EQ(exact.estimates[0].bias.value_or(Bias{1}).root_mean_square(), 0);
     const Answer inexact = solve_function(levels, false, converging, within(0.01));
-    EXPECT_EQ(inexact.outcome.ending, Ending::kConverged);
-    EXPECT_THAT(inexact.warnings, Contains(HasSubstr("bias is unknown")));
+    EXPECT_EQ(inexact.outcome.ending, Ending::kLevelLimit);
+    EXPECT_THAT(inexact.warnings, Contains(HasSubstr("is unknown")));
   }
 }
 
@@ -94,6 +94,21 @@ TEST_P(Methods, NeverTakeMoreThanMaxSamples) {
       }
     }
   }
+}
+
+TEST_P(Methods, TakeMinSamplesOnEachLevel) {
+  Options options = within(0.1);
+  options.min_samples = 3000;
+  const Outcome outcome = solve_function(20, false, converging, options).outcome;
+  EXPECT_EQ(outcome.ending, Ending::kConverged);
+  for (const std::size_t k : levels_in_use(outcome.levels)) EXPECT_GE(outcome.levels[k].size.samples(), 3000);
+}
+
+TEST_P(Methods, AnOutputThatIsConstantUpToRoundOffGetsNoWarningOnItsRates) {
+  const auto rounded = [](int level, Inputs x) { return (0.1 + x[0] / (level + 30)) - x[0] / (level + 30); };
+  const auto [outcome, estimates, warnings] = solve_function(9, false, rounded, within(1e-6));
+  EXPECT_EQ(outcome.ending, Ending::kConverged);
+  EXPECT_THAT(warnings, testing::Each(HasSubstr("samples are equal")));
 }
 
 TEST_P(Methods, AConstantOutputIsExactAndComesWithAWarning) {

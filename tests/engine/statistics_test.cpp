@@ -27,20 +27,28 @@ TEST(Moments, TheEstimatorVarianceIsThatOfTheMeanOfTheReplicateMeans) {
 TEST(Interval, UsesStudentsTAndAddsTheBias) {
   const Estimate estimate{.mean = 10, .variance = 4, .degrees_of_freedom = 3, .bias = Bias{0.5}};
   EXPECT_NEAR(estimate.interval()[1], 10 + 2 * 3.182446 + 1.25 * 0.5, 1e-5);
+  const Estimate surer{.variance = 1, .degrees_of_freedom = 3, .confidence = 0.99};
+  EXPECT_NEAR(surer.interval()[1], 5.840909, 1e-5);
 }
 
 /// The means of levels 1 to `finest` for a given bias on each level.
 template <class BiasAt>
-std::vector<LevelValue> exact_means(int finest, const BiasAt& bias) {
-  std::vector<LevelValue> means;
-  for (int level = 1; level <= finest; ++level) means.push_back({level, bias(level) - bias(level - 1), 0});
+std::vector<LevelMean> exact_means(int finest, const BiasAt& bias) {
+  std::vector<LevelMean> means;
+  for (int level = 1; level <= finest; ++level)
+    means.push_back({{static_cast<double>(level), bias(level) - bias(level - 1), 0}});
   return means;
+}
+
+Bias bias_of(std::initializer_list<LevelValue> values, std::optional<double> alpha = {}) {
+  std::vector<LevelMean> means;
+  for (const LevelValue& value : values) means.push_back({value});
+  return estimate_bias(means, alpha).value_or(Bias{kUnknown});
 }
 
 TEST(Bias, SmallMeansThatNoiseHidesMayStillAddUp) {
   // A run on a rough field, whose exact answer puts the bias at 0.0073.
-  const std::vector<LevelValue> means{{1, -1.94e-3, 2.1e-3}, {2, -3.72e-3, 3.4e-3}};
-  EXPECT_GT(estimate_bias(means)->root_mean_square(), 0.0073 / 2);
+  EXPECT_GT(bias_of({{1, -1.94e-3, 2.1e-3}, {2, -3.72e-3, 3.4e-3}}).root_mean_square(), 0.0073 / 2);
 }
 
 TEST(Bias, IsTheGeometricTailOfSteadyMeans) {
@@ -65,18 +73,59 @@ TEST(Bias, IsNotFooledWhereverTheMeansPassThroughZero) {
 
 TEST(Bias, ANoisyFinestMeanNeitherHidesNorInflatesIt) {
   for (const double finest : {0.0, 0.5}) {
-    const std::vector<LevelValue> means{{1, 1, 0.001}, {2, 0.5, 0.001}, {3, 0.25, 0.001}, {4, finest, 0.5}};
-    EXPECT_NEAR(estimate_bias(means).value_or(Bias{}).root_mean_square(), 0.135, 0.02);
+    const Bias bias = bias_of({{1, 1, 0.001}, {2, 0.5, 0.001}, {3, 0.25, 0.001}, {4, finest, 0.5}});
+    EXPECT_NEAR(bias.root_mean_square(), 0.135, 0.02);
   }
 }
 
 TEST(Bias, OfMeansLostInNoiseIsTheNoiseAndOfExactZerosIsZero) {
-  EXPECT_GT(
-      estimate_bias(std::vector<LevelValue>{{1, 0, 0.2}, {2, 0, 0.1}}).value_or(Bias{}).root_mean_square(),
-      0.05);
-  EXPECT_EQ(estimate_bias(std::vector<LevelValue>{{1, 0, 0}, {2, 0, 0}}).value_or(Bias{1}).root_mean_square(),
-            0);
-  EXPECT_FALSE(estimate_bias(std::vector<LevelValue>{{1, 1, 0}}));
+  EXPECT_GT(bias_of({{1, 0, 0.2}, {2, 0, 0.1}}).root_mean_square(), 0.05);
+  EXPECT_EQ(bias_of({{1, 0, 0}, {2, 0, 0}}).root_mean_square(), 0);
+  EXPECT_FALSE(estimate_bias({}));
+}
+
+TEST(Bias, IsUnboundedWhileTheMeansGrowAndNotOnceTheyHaveFallen) {
+  EXPECT_FALSE(bias_of({{1, 1, 0.01}, {2, 2, 0.01}, {3, 4, 0.01}}).bounded);
+  const Bias fallen = bias_of({{1, 0.3, 0.05}, {2, 0.6, 0.1}, {3, 0.1, 0.08}, {4, 0, 0.02}});
+  EXPECT_TRUE(fallen.bounded);
+  EXPECT_LT(fallen.root_mean_square(), 0.2);
+}
+
+TEST(Bias, FollowsTheResolutionOfLevelsThatDoNotHalveIt) {
+  for (const double alpha : {0.5, 1.0, 2.0}) {
+    std::vector<LevelMean> means;
+    for (const double cells : {12, 14, 16}) {
+      const double mean = std::pow(cells - 2, -alpha) - std::pow(cells, -alpha);
+      means.push_back({{std::log2(cells / 10), mean, 0}, std::log2(cells / (cells - 2))});
+    }
+    EXPECT_NEAR(fit_alpha(means), alpha, 1e-3);
+    EXPECT_NEAR(estimate_bias(means, alpha).value_or(Bias{}).size * std::pow(16, alpha), 1, 1e-9);
+    EXPECT_GT(estimate_bias(means).value_or(Bias{}).size * std::pow(16, alpha), 0.9);
+  }
+}
+
+TEST(Bias, AGivenAlphaCountsUnlessTheMeansClearlyFallMoreSlowly) {
+  EXPECT_DOUBLE_EQ(bias_of({{1, 15, 0}}, 4).size, 1);
+  const auto first_order = exact_means(5, [](int level) { return std::exp2(-level); });
+  EXPECT_NEAR(contradicting_alpha(first_order, 3).value_or(0), 1, 1e-9);
+  EXPECT_FALSE(contradicting_alpha(first_order, 1.1));
+  EXPECT_NEAR(estimate_bias(first_order, 3).value_or(Bias{}).size, 1.0 / 32, 0.003);
+}
+
+TEST(Student, TheQuickQuantileIsWithinAPercentOfTheExactOne) {
+  for (const double freedom : {3, 7, 15, 1000})
+    EXPECT_NEAR(quick_student_quantile(freedom) / student_quantile(freedom, 0.05), 1, 0.01);
+}
+
+TEST(TailIndex, IsThatOfAParetoLawOnEitherSideInAnyOrder) {
+  for (const double sign : {-1, 1}) {
+    std::vector<double> quantiles(1000);
+    for (std::size_t k = 0; k < quantiles.size(); ++k)
+      quantiles[k * 7 % 1000] = sign * std::pow((static_cast<double>(k) + 0.5) / 1000, -0.6);
+    Extremes extremes;
+    extremes.add(quantiles);
+    EXPECT_NEAR(extremes.tail(0).index, 0.6, 0.01);
+  }
 }
 
 TEST(Rates, SkipALevelOfZeroVariance) {

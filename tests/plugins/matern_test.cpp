@@ -89,6 +89,13 @@ TEST_F(Matern, WarnsOfErrorsThatTheLevelsCannotShow) {
   EXPECT_EQ(warnings("domain.padding=0.5"), "[]");
 }
 
+TEST_F(Matern, TheResolutionOfALevelIsItsCellSizeOverItsDegree) {
+  const Json levels = result("convergence " + example("matern_2d") +
+                             "--set problem.refinement=p --max-level 2 --points 1")["levels"];
+  EXPECT_NEAR(levels[1]["resolution"].get<double>(), 1.0 / 2, 1e-12);
+  EXPECT_NEAR(levels[2]["resolution"].get<double>(), 1.0 / 3, 1e-12);
+}
+
 TEST_F(Matern, BadParametersGiveStatusTwoAndTheirPath) {
   for (const auto& [change, cause] :
        {std::pair{"field.corelation_length=1", "did you mean \"correlation_length\"?"},

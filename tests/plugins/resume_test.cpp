@@ -222,7 +222,9 @@ TEST_F(Resume, ACheckpointOfFormatOneOpensWholeAndGoesOn) {
   const std::string plugins = "MLQMC_PLUGIN_PATH=.";
   const Json stored = parse_json(read("results/study/result.json"));
   const Json shown = run("--resume --set estimator.tolerance=1", plugins).json();
-  EXPECT_EQ(shown["warnings"], Json::array());
+  // The stored run paused in its samples, and its times are kept too.
+  ASSERT_EQ(shown["warnings"].size(), 1);
+  EXPECT_THAT(shown["warnings"][0].get<std::string>(), testing::StartsWith("The clock contradicts"));
   EXPECT_EQ(parse_json(read("results/study/earlier/1/result.json")), stored);
   const Json fresh = shown.flatten();
   const Json then = stored.flatten();

@@ -55,6 +55,19 @@ class Module(unittest.TestCase):
         )
         np.testing.assert_allclose([value(result, "a"), value(result, "b")], [1 / 2, 1 / 3], atol=3e-4)
 
+    def test_the_resolution_alpha_and_confidence_reach_the_estimate(self):
+        result = mlqmc.estimate(
+            lambda level, x: x[:, 0] + 1 / (10 + 2 * level),
+            1,
+            levels=3,
+            resolution=[1 / 10, 1 / 12, 1 / 14],
+            tolerance=0.2,
+            alpha=1,
+            confidence=0.9,
+        )
+        self.assertAlmostEqual(result["outputs"]["value"]["bias"], 1 / 14, places=5)
+        self.assertEqual(result["outputs"]["value"]["confidence"], 0.9)
+
     def test_an_exception_arrives_as_itself(self):
         error = KeyError("mine")
 
