@@ -62,15 +62,21 @@ Options to_tolerance(double tolerance, Method method, std::uint64_t seed) {
 
 Calibration calibrate(const KnownProblem& known, Method method, double tolerance, std::uint64_t first_seed,
                       std::size_t seeds) {
-  const auto problem = known.make();
+  KnownProblem own = known;
+  std::unique_ptr<Problem> problem;
   const double share = 1 / static_cast<double>(seeds);
   Calibration result;
   for (std::uint64_t seed = first_seed; seed < first_seed + seeds; ++seed) {
+    if (known.for_seed) own = known.for_seed(seed);
+    if (known.for_seed || !problem) problem = own.make();
     const Answer answer = solve(*problem, to_tolerance(tolerance, method, seed));
     const Estimate& estimate = answer.estimates.at(0);
     const auto [low, high] = estimate.interval();
-    result.error_ratio += share * square((estimate.mean - known.answer) / tolerance);
-    result.coverage += low <= known.answer && known.answer <= high ? share : 0;
+    result.error_ratio += share * square((estimate.mean - own.answer) / tolerance);
+    const bool covers = low <= own.answer && own.answer <= high;
+    result.coverage += covers ? share : 0;
+    result.warned += answer.warnings.empty() ? 0 : share;
+    result.silent_misses += !covers && answer.warnings.empty() ? share : 0;
     result.converged += answer.outcome.ending == Ending::kConverged ? share : 0;
     for (const LevelSummary& level : answer.outcome.levels) result.work += share * level.work();
   }

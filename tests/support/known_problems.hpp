@@ -22,6 +22,8 @@ struct KnownProblem {
   std::string name;
   std::function<std::unique_ptr<Problem>()> make;
   double answer;
+  /// If given, each seed has a problem of its own.
+  std::function<KnownProblem(std::uint64_t seed)> for_seed;
 };
 
 /// S(0) = 100, rate 0.05, volatility 0.2, one year.
@@ -45,10 +47,12 @@ Options to_tolerance(double tolerance, Method method = Method::kMlqmc, std::uint
 
 /// Over many seeds.
 struct Calibration {
-  double error_ratio = 0;  ///< The root mean square error over the tolerance.
-  double coverage = 0;     ///< Of the 95% interval.
-  double converged = 0;    ///< The share of runs.
-  double work = 0;         ///< The mean modelled sampling work.
+  double error_ratio = 0;    ///< The root mean square error over the tolerance.
+  double coverage = 0;       ///< Of the 95% interval.
+  double converged = 0;      ///< The share of runs.
+  double warned = 0;         ///< The share of runs.
+  double silent_misses = 0;  ///< The share of runs whose interval misses, with no warning.
+  double work = 0;           ///< The mean modelled sampling work.
 };
 
 Calibration calibrate(const KnownProblem& known, Method method, double tolerance, std::uint64_t first_seed,
