@@ -2,6 +2,7 @@
 
 import sys
 
+import allocation
 import diffusion
 import european
 import fields
@@ -12,6 +13,7 @@ SECTIONS = {
     section.__name__: section
     for section in (
         diffusion.time_to_answer,
+        allocation.allocation,
         diffusion.threads,
         diffusion.ranks,
         diffusion.per_sample,
