@@ -66,7 +66,9 @@ def estimate(method: str, haar: Haar | None, tolerance: float) -> Document:
     """In 2D, with the paper's settings and this Haar hierarchy, or without one with our own for the SPDE."""
     changes: dict[str, object] = {"estimator.method": method, "estimator.tolerance": tolerance}
     if haar is None:
-        return result("run", "matern_2d", changes | {"problem.domain.graded": True, "problem.upscaling": False})
+        return result(
+            "run", "matern_2d", changes | {"problem.domain.graded": True, "problem.upscaling": False}
+        )
     return result(
         "run", "matern_2d_paper", changes | {"problem.noise.haar_level": haar.levels(FIRST_LEVEL[2])}
     )
