@@ -46,6 +46,8 @@ struct BiasNoiseParameters {
   double next_level_work_ratio = 8;
   /// With no level left to add, they are above this noise, unless the bias is clearly too large.
   double before_giving_up = 0.1;
+  /// A doubling counts as a help if it removes this share of the noise.
+  double least_removed = 0.01;
 };
 constexpr BiasNoiseParameters kBiasNoise;
 
@@ -92,11 +94,13 @@ Step reduce_variance(const ScheduleState& state, const OutputState& output) {
   return state.out_of_work();
 }
 
-/// The level whose doubling removes the most noise from the bias, per unit of work.
+/// The level whose doubling removes the most noise from the bias, per unit of work. The estimate is not
+/// monotone in each error, so no doubling may seem to help. It is then the one with the most variance per
+/// work.
 std::optional<std::size_t> best_level_for_bias(const ScheduleState& state, const OutputState& output) {
   std::vector<LevelMean> means = output.estimate.level_means;
   std::optional<std::size_t> best;
-  double most = 0;
+  std::pair<double, double> most;
   std::size_t next = 0;
   for (std::size_t k = 0; k < state.levels().size(); ++k) {
     if (!state.levels()[k].key.coupled) continue;
@@ -105,8 +109,10 @@ std::optional<std::size_t> best_level_for_bias(const ScheduleState& state, const
     const double error = std::exchange(mean.std_error, mean.std_error / std::numbers::sqrt2);
     const double noise = estimate_bias(means, state.options().alpha).value_or(Bias{}).noise;
     mean.std_error = error;
-    const double gain = (output.estimate.bias->noise - noise) / state.levels()[k].work();
-    if (gain > most || (!best && next == means.size() && error > 0)) {
+    const double removed = 1 - noise / output.estimate.bias->noise;
+    const double work = state.levels()[k].work();
+    const std::pair gain(removed > kBiasNoise.least_removed ? removed / work : 0, square(error) / work);
+    if (gain > most) {
       most = gain;
       best = k;
     }

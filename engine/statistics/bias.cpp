@@ -73,7 +73,7 @@ double least_rate(std::span<const LevelValue> resolved, const LevelValue& finest
 /// least that, since E[X]² ≤ E[X²]. The first means may yet grow, so it only confirms a fitted rate.
 double strong_rate(std::span<const LevelMean> means) {
   std::vector<LevelValue> variances;
-  for (const auto& [mean, step, variance] : last(means, kBiasLevels)) {
+  for (const auto& [mean, step, variance] : means) {
     const double scale = square(std::exp2(step) - 1);
     variances.push_back({mean.level, variance.value / scale, variance.std_error / scale});
   }
@@ -168,6 +168,14 @@ bool fails_to_fall(std::span<const LevelValue> means) {
   return finest.resolved() && decay && decay->rate + kClearErrors * decay->noise < kSlowestAlpha;
 }
 
+/// Whether the upper bound of the last mean is below an earlier one, less that one's standard error.
+bool seen_to_fall(std::span<const LevelValue> means) {
+  const double finest = std::abs(means.back().value) + means.back().margin();
+  return std::ranges::any_of(means, [&](const LevelValue& mean) {
+    return mean.resolved() && std::abs(mean.value) - mean.std_error > finest;
+  });
+}
+
 /// The means as they would be if each level halved the resolution, for a bias ∝ h^rate.
 std::vector<LevelValue> per_halving(std::span<const LevelMean> means, double rate) {
   std::vector<LevelValue> scaled;
@@ -196,7 +204,7 @@ std::vector<LevelValue> per_halving(std::span<const LevelMean> means) {
 Bias bias_at_fitted_rate(std::span<const LevelMean> given) {
   const std::vector<LevelValue> fitted = per_halving(given);
   const bool crossed = changes_sign(last(std::span(fitted), kBiasLevels + 1));
-  const double strong = strong_rate(given);
+  const double strong = strong_rate(last(given, kBiasLevels));
   const double seen = cautious_rate(fitted, strong);
   const double rate =
       crossed || dropped_below_trend_recently(fitted) ? std::min(seen, kBias.first_order_alpha) : seen;
@@ -212,6 +220,10 @@ Bias bias_at_fitted_rate(std::span<const LevelMean> given) {
     const double slower = std::max(decay->rate - decay->noise, kSlowestAlpha);
     noise = std::hypot(noise, geometric_tail(finest.value, std::min(slower, rate)) - size);
   }
+  // If neither the means nor the variances are seen to fall, nothing supports the default rate. The means
+  // then have to be small beyond their noise.
+  if (std::max(strong, strong_rate(given)) <= kSlowestAlpha && !seen_to_fall(fitted))
+    noise = std::max(noise, kClearErrors * geometric_tail(finest.std_error, tail_rate));
   return {size, noise, std::min(least_bias(fitted), size), tail_rate, size, !fails_to_fall(fitted)};
 }
 

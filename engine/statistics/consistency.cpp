@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/statistics/level_variance.hpp"
 #include "engine/statistics/student.hpp"
 
 namespace mlqmc {
@@ -27,12 +28,13 @@ double inconsistency(std::span<const LevelSummary> levels, std::size_t level, st
   const Statistic& coarse = own.outputs[output].coarse;
   const Statistic& fine = below->outputs[output].fine;
   // Both sample one distribution if all is well, so the larger variance is used: a few samples may
-  // have a small one by chance.
+  // have a small one by chance, and may lack the outliers that the other half shows.
   const double variance = std::max(coarse.sample_variance, fine.sample_variance);
   const auto noise = [&](const Statistic& statistic, SampleSize size) {
     const bool plain =
         size.samples() < kConsistency.samples_to_trust_variance || statistic.sample_variance == 0;
-    return plain ? variance / size.count() : statistic.estimator_variance;
+    return (plain ? variance / size.count() : statistic.estimator_variance) +
+           std::max(variance_of_missed_events(coarse, size), variance_of_missed_events(fine, size));
   };
   const double freedom = std::min(own.size.replicates(), below->size.replicates()) - 1;
   const double chance = student_quantile(freedom, kConsistency.false_alarm) *

@@ -46,6 +46,11 @@ double squared_range(const Statistic& statistic) {
   return statistic.sample_variance > 0 ? statistic.sample_variance * (statistic.kurtosis + 3) : 0;
 }
 
+/// The same for the outliers of a spread-out distribution, which a normal one does not have.
+double squared_outlier_size(const Statistic& statistic) {
+  return statistic.sample_variance * std::fmax(statistic.kurtosis - 3, 0);
+}
+
 /// What all levels show of the output's own distribution.
 struct OutputShape {
   double squared_jump = 0;
@@ -105,8 +110,7 @@ double variance_of_tail(const OutputSummary& summary, SampleSize size) {
 double variance_of_spread_samples(const OutputSummary& summary, SampleSize size, double missed) {
   const Statistic& term = summary.term;
   const double per_event = kAddedEvents / square(size.count());
-  const double squared_outlier =
-      has_few_outliers(term, size) ? term.sample_variance * std::max(term.kurtosis - 3, 0.0) : 0;
+  const double squared_outlier = has_few_outliers(term, size) ? squared_outlier_size(term) : 0;
   return std::max({smoothed_variance(summary, size) + missed / size.count() + per_event * squared_outlier,
                    per_event * squared_hidden_jump(summary), variance_of_tail(summary, size)});
 }
@@ -119,6 +123,11 @@ double variance_of_events(double seen, double n, double squared_jump, double pre
 }
 
 }  // namespace
+
+double variance_of_missed_events(const Statistic& seen, SampleSize size) {
+  return kAddedEvents * (is_two_valued(seen) ? squared_range(seen) : squared_outlier_size(seen)) /
+         square(size.count());
+}
 
 std::vector<double> variances_of_means(std::span<const LevelSummary> levels, std::size_t output,
                                        double unseen_jump) {

@@ -3,6 +3,7 @@
 
 #include "engine/results/cost_warning.hpp"
 #include "engine/schedule/savings.hpp"
+#include "support/brownian_paths.hpp"
 #include "support/hard_problems.hpp"
 
 namespace mlqmc {
@@ -43,6 +44,24 @@ TEST(SlowHardOutputs, MeansThatGrowOrFallSlowly) {
   expect_true_error_bar(with_bias("growing", growing, levels_costing(3, 40, 1e-5, 2)), 0.01);
   const auto slow = [](int level) { return 0.1 * std::exp2(-0.25 * level); };
   expect_true_error_bar(with_bias("slow", slow, levels_costing(3, 40, 1e-5, 1.4)), 0.01);
+}
+
+TEST(SlowHardOutputs, HeavyTailsAreNotTakenForAWrongCoupling) {
+  EXPECT_GT(calibrate(pareto_loss(), Method::kMlqmc, 0.01, 0, 200).converged, 0.999);
+}
+
+TEST(SlowHardOutputs, SmallMeansThatAreNotSeenToFallMayAddUp) {
+  expect_true_error_bar(first_passage(1.5), 0.015);
+}
+
+TEST(SlowHardOutputs, NoLevelIsSampledForEverToSharpenTheBias) {
+  const auto problem = expected_maximum().make();
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    Options options = to_tolerance(0.06, Method::kMlqmc, seed);
+    options.max_samples = 1000000;
+    for (const LevelSummary& level : solve(*problem, options).outcome.levels)
+      EXPECT_LT(level.size.count(), 1e5) << seed;
+  }
 }
 
 TEST(SlowHardOutputs, NoiseIsNotTakenForBias) { expect_true_error_bar(nested_expectation(1), 0.01); }

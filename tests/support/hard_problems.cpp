@@ -45,6 +45,12 @@ KnownProblem lognormal_output(double sigma) {
                         [=](int, Inputs x) { return std::exp(sigma * (x[0] - sigma / 2)); });
 }
 
+KnownProblem pareto_loss() {
+  return known_function("Pareto loss", 1 / 0.6, levels_costing(2, 12, 1e-6, 2), [](int level, Inputs x) {
+    return std::pow(normal_cdf(x[0]), -0.4) * (1 + std::ldexp(0.2 + 0.1 * x[1], -level));
+  });
+}
+
 KnownProblem with_bias(std::string name, const std::function<double(int)>& bias, const Model& model) {
   return known_function(std::move(name), 1, model, [=](int level, Inputs x) {
     return std::exp(0.24 * x[0] + 0.32 * x[1] - 0.08) + bias(level) * (1 + x[2] * (0.5 + 0.2 * x[1]));

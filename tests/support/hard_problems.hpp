@@ -23,6 +23,8 @@ KnownProblem failure_probability(double threshold, double seconds);
 KnownProblem rare_event(double threshold);
 /// With the mean 1.
 KnownProblem lognormal_output(double sigma);
+/// A Pareto law with the tail index 0.4, which has a variance and no third moment.
+KnownProblem pareto_loss();
 /// With the mean 1 in the limit, and the given bias on each level.
 KnownProblem with_bias(std::string name, const std::function<double(int)>& bias, const Model& model);
 
