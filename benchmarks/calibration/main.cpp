@@ -26,7 +26,7 @@ struct Choices {
   std::uint64_t first_seed = 0;
   std::string only;
   double scale = 1;
-  std::vector<std::string> methods{"mlqmc", "mlmc"};
+  std::vector<std::string> methods{"mlqmc"};
 };
 
 void print_header(const Choices& choices) {

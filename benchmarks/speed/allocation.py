@@ -37,7 +37,9 @@ def choices(level: Any, names: list[str]) -> np.ndarray[Any, Any]:  # noqa: ANN4
     for step in zip(*(output["variance_by_points"] for output in outputs), strict=True):
         variances = (each["estimator_variance"] * REFERENCE_RANDOMIZATIONS / RANDOMIZATIONS for each in step)
         rows.append([RANDOMIZATIONS * step[0]["points"], *variances])
-    return np.array(rows) * [level["sample_work"], *[1] * len(names)]
+    table = np.array(rows)
+    table[:, 0] *= level["sample_work"]
+    return table
 
 
 def least_work(levels: list[Any], tolerances: dict[str, float], finest: int) -> float:

@@ -33,5 +33,12 @@ class ReleasedCheckpoints(unittest.TestCase):
                 resumed = json.loads(reply.stdout)
                 self.assertEqual(resumed["status"], stored["status"])
                 self.assertEqual(len(resumed["warnings"]), len(stored["warnings"]))
-                for name, output in stored["outputs"].items():
-                    self.assertEqual(resumed["outputs"][name]["estimate"], output["estimate"])
+                # A later schedule may want more samples. A level that gets none keeps its mean to the bit.
+                pairs = list(zip(stored["levels"], resumed["levels"], strict=False))
+                self.assertEqual(len(pairs), len(stored["levels"]))
+                self.assertTrue(all(new["samples"] >= old["samples"] for old, new in pairs))
+                kept = [(old, new) for old, new in pairs if new["samples"] == old["samples"]]
+                self.assertTrue(kept)
+                for old, new in kept:
+                    for name, output in old["outputs"].items():
+                        self.assertEqual(new["outputs"][name]["mean"], output["mean"])
