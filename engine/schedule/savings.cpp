@@ -6,7 +6,7 @@ namespace mlqmc {
 namespace {
 
 /// A level of Monte Carlo starts with as many samples as one of QMC has randomizations.
-constexpr double kFirstSamples = 16;
+constexpr double kFirstMonteCarloSamples = 16;
 /// Unless the variance takes this multiple of the work of those first samples, it says nothing of a method.
 constexpr double kLeastGrowth = 1.25;
 
@@ -18,7 +18,7 @@ struct Term {
 };
 
 Term first_points(const Statistic& statistic, SampleSize size, double sample_work, bool quasi) {
-  const double samples = quasi ? size.replicates() : std::min(size.count(), kFirstSamples);
+  const double samples = quasi ? size.replicates() : std::min(size.count(), kFirstMonteCarloSamples);
   return {statistic.sample_variance / samples, samples * sample_work,
           quasi ? variance_rate(statistic, size) : 1};
 }

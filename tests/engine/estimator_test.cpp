@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "support/errors.hpp"
-#include "support/known_problems.hpp"
+#include "support/hard_problems.hpp"
 
 namespace mlqmc {
 namespace {
@@ -9,7 +9,6 @@ namespace {
 using testing::Contains;
 using testing::HasSubstr;
 using testing::IsEmpty;
-using Inputs = std::span<const double>;
 
 /// Its limit has the mean 1 and the variance 1.
 double converging(int level, Inputs x) { return 1 + x[0] + std::exp2(-level) * (1 + 0.3 * x[1]); }
