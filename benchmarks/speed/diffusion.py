@@ -25,7 +25,6 @@ def fenics_coupled(dimension: int, cells: int) -> float:
     return fenics_alone(dimension, cells) + fenics_alone(dimension, cells // 2)
 
 
-@cache
 def whole_run(example: str, seed: int, threads: int = 1) -> float:
     return mlqmc(
         "run", example, {"estimator.tolerance": TOLERANCE, "estimator.seed": seed}, threads=threads
@@ -43,7 +42,9 @@ def time_to_answer() -> Iterator[Row]:
 
 
 def threads() -> Iterator[Row]:
-    one, two = (sum(whole_run("matern_2d", seed, count) for seed in range(3)) / 3 for count in (1, 2))
+    # The runs alternate, because a shared machine's speed drifts.
+    runs = [whole_run("matern_2d", seed, count) for seed in range(5) for count in (1, 2)]
+    one, two = statistics.median(runs[::2]), statistics.median(runs[1::2])
     yield speedup("The same on two threads", two, one, "one thread", 1.7)
 
 
