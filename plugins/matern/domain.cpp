@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 
-#include "data.hpp"
 #include "geometry/hierarchy/box_hierarchy.hpp"
 #include "geometry/hierarchy/refined_meshes.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
 #include "geometry_source.hpp"
 #include "groups.hpp"
 #include "mesh_files.hpp"
+#include "plugins/readers/data.hpp"
 
 namespace mlqmc {
 namespace {

@@ -1,6 +1,6 @@
 #include "equation.hpp"
 
-#include "data.hpp"
+#include "plugins/readers/data.hpp"
 #include "wells.hpp"
 
 namespace mlqmc {

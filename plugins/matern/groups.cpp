@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "data.hpp"
 #include "geometry/files/mesh_file.hpp"
 #include "geometry/files/overlay.hpp"
+#include "plugins/readers/data.hpp"
 
 namespace mlqmc {
 

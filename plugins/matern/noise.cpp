@@ -1,6 +1,6 @@
 #include "noise.hpp"
 
-#include "field.hpp"
+#include "plugins/readers/field.hpp"
 #include "problems/field/random_field.hpp"
 #include "problems/field/spde/noise_choice.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "data.hpp"
+#include "plugins/readers/data.hpp"
 #include "wells.hpp"
 
 namespace mlqmc {

@@ -6,10 +6,10 @@
 
 #include "domain.hpp"
 #include "equation.hpp"
-#include "field.hpp"
 #include "level_checks.hpp"
 #include "noise.hpp"
 #include "outputs.hpp"
+#include "plugins/readers/field.hpp"
 #include "problems/diffusion/coarser_levels.hpp"
 #include "problems/field/hidden_errors.hpp"
 #include "problems/field/rounded_lengths.hpp"
@@ -77,7 +77,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
 
   require_room(problem.at("domain"), *domain.meshes, setup.memory_bytes);
   EmbeddedMesh mesh = domain.meshes->mesh(0);
-  read_field(problem.at("field"), mesh.domain, domain.box, setup.folder, parameters);
+  read_field(problem.at("field"), mesh.domain, domain.box, setup.folder, variables, parameters);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   parameters.outputs = read_outputs(problem.at("outputs"), mesh.domain, parameters.equation, variables);

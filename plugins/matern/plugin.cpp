@@ -1,7 +1,7 @@
 #include "mlqmc/plugin.hpp"
 #include "details.hpp"
-#include "keys.hpp"
 #include "parameters.hpp"
+#include "plugins/readers/keys.hpp"
 #include "problems/diffusion/problem.hpp"
 
 namespace {

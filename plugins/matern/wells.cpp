@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "common/json/suggestion.hpp"
-#include "data.hpp"
+#include "plugins/readers/data.hpp"
 #include "problems/diffusion/wells/well_points.hpp"
 
 namespace mlqmc {

@@ -1,4 +1,4 @@
-#include "data.hpp"
+#include "plugins/readers/data.hpp"
 
 #include <fmt/format.h>
 

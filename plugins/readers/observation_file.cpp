@@ -1,4 +1,4 @@
-#include "observation_file.hpp"
+#include "plugins/readers/observation_file.hpp"
 
 #include <fmt/format.h>
 

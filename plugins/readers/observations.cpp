@@ -1,12 +1,12 @@
-#include "observations.hpp"
+#include "plugins/readers/observations.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
-#include "data.hpp"
 #include "geometry/mesh/location.hpp"
-#include "observation_file.hpp"
+#include "plugins/readers/data.hpp"
+#include "plugins/readers/observation_file.hpp"
 #include "problems/field/conflicts.hpp"
 
 namespace mlqmc {

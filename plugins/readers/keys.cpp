@@ -1,4 +1,4 @@
-#include "keys.hpp"
+#include "plugins/readers/keys.hpp"
 
 #include <fmt/format.h>
 

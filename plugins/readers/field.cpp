@@ -1,10 +1,9 @@
-#include "field.hpp"
+#include "plugins/readers/field.hpp"
 
 #include <cmath>
 
-#include "data.hpp"
-#include "observations.hpp"
-#include "uncertain.hpp"
+#include "plugins/readers/data.hpp"
+#include "plugins/readers/observations.hpp"
 
 namespace mlqmc {
 namespace {
@@ -64,13 +63,12 @@ Matern read_correlation(const Setting& field) {
 }
 
 void read_field(const Setting& field, const Mesh& mesh, const Box& box, const std::filesystem::path& folder,
-                DiffusionParameters& parameters) {
+                const Variables& variables, DiffusionParameters& parameters) {
   FieldParameters& result = parameters.field;
   result.matern.dimension = mesh.dimension;
   field.exclude("mean", "lognormal");
   field.exclude("variance", "lognormal");
   using enum SpatialFunction::Range;
-  const Variables variables = typical_values(parameters.uncertain);
   if (const auto lognormal = field.find("lognormal")) {
     result.lognormal = true;
     result.mean = read_function(lognormal->at("mean"), variables, mesh, kPositive);

@@ -19,6 +19,6 @@ Matern read_correlation(const Setting& field);
 
 /// The rest, into `parameters`, for the mesh of level 0. Observations must lie in the box.
 void read_field(const Setting& field, const Mesh& mesh, const Box& box, const std::filesystem::path& folder,
-                DiffusionParameters& parameters);
+                const Variables& variables, DiffusionParameters& parameters);
 
 }  // namespace mlqmc
