@@ -6,6 +6,7 @@
 
 #include "domain.hpp"
 #include "equation.hpp"
+#include "geometry/mesh/location.hpp"
 #include "level_checks.hpp"
 #include "noise.hpp"
 #include "outputs.hpp"
@@ -45,6 +46,12 @@ void refuse_particles_on_one_mesh(const Setting& problem, const DiffusionParamet
   problem.at("refinement").fail(R"(a travel time converges only as the cells shrink; use "h")");
 }
 
+std::vector<Index> nearest_cells(const Mesh& mesh, std::span<const Point> points) {
+  std::vector<Index> cells;
+  std::ranges::transform(locate_all(mesh, points), std::back_inserter(cells), &Location::cell);
+  return cells;
+}
+
 void read_solver(const Setting& solver, DiffusionParameters& parameters) {
   using enum SolverMethod;
   parameters.solver.method =
@@ -77,7 +84,11 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
 
   require_room(problem.at("domain"), *domain.meshes, setup.memory_bytes);
   EmbeddedMesh mesh = domain.meshes->mesh(0);
-  read_field(problem.at("field"), mesh.domain, domain.box, setup.folder, variables, parameters);
+  const FieldDomain field_domain{&mesh.domain, std::bind_front(nearest_cells, std::cref(mesh.domain)),
+                                 domain.box,   "check its coordinates, remove it, or raise domain.padding",
+                                 variables,    setup.folder};
+  parameters.observations =
+      read_field(problem.at("field"), field_domain, parameters.field, parameters.warnings);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   parameters.outputs = read_outputs(problem.at("outputs"), mesh.domain, parameters.equation, variables);

@@ -1,7 +1,7 @@
 #include "mlqmc/plugin.hpp"
 #include "details.hpp"
+#include "keys.hpp"
 #include "parameters.hpp"
-#include "plugins/readers/keys.hpp"
 #include "problems/diffusion/problem.hpp"
 
 namespace {
@@ -59,7 +59,7 @@ noise.rounded_lengths          Whether a seed keeps its field when a length chan
 
 mlqmc::Instance create(const mlqmc::Setup& setup) {
   const auto problem = mlqmc::Setting::parse(setup.parameters, "problem");
-  mlqmc::check_keys(problem);
+  mlqmc::check_keys(problem, mlqmc::matern_objects());
   mlqmc::DiffusionParameters parameters = mlqmc::read_parameters(problem, setup);
   std::string details = mlqmc::problem_details(parameters);
   return {mlqmc::make_diffusion_problem(std::move(parameters)), problem.json_text(), std::move(details)};

@@ -13,7 +13,6 @@ namespace {
 constexpr std::array kTriedScores{-1.0, 1.0, -2.5, 2.5, -4.75, 4.75};
 /// A large mesh is tried at about this many of its cells or facets.
 constexpr std::size_t kMostTriedPoints = 4096;
-constexpr std::size_t kLongestName = 64;
 
 /// A function, and points at which the levels take it.
 struct FunctionUse {
@@ -48,8 +47,7 @@ std::vector<FunctionUse> function_uses(const Mesh& mesh, const DiffusionParamete
 }
 
 void check_name(const Setting& parameter, const std::string& name) {
-  if (name.size() > kLongestName || names_in(name) != std::vector{name} ||
-      name.find('.') != std::string::npos) {
+  if (!is_variable_name(name)) {
     parameter.fail(
         "expressions could not name this; use up to 64 letters from a to z and A to Z, digits and _, with no "
         "digit first");

@@ -58,10 +58,11 @@ void check_names(const Setting& expression, const Variables& variables) {
     if (is_reserved_name(name) || std::ranges::count(variables.names, name) > 0 || name == "and" ||
         name == "or")
       continue;
-    expression.fail(fmt::format(
-        "\"{}\" names the unknown parameter \"{}\"{}", expression.text().substr(0, 200), name,
-        variables.names.empty() ? "; use x, y, z and pi, or give it a distribution in problem.parameters"
-                                : suggest(name, variables.names, "problem.parameters has:")));
+    expression.fail(
+        fmt::format("\"{}\" names the unknown parameter \"{}\"{}", expression.text().substr(0, 200), name,
+                    variables.names.empty()
+                        ? fmt::format("; use x, y, z and pi, or give it a distribution in {}", variables.key)
+                        : suggest(name, variables.names, fmt::format("{} has:", variables.key))));
   }
 }
 
@@ -92,8 +93,9 @@ std::string read_label(const Setting& name_or_tag) {
 
 void check_region(const Setting& place, const Mesh& mesh, const std::string& name) {
   if (find_group(mesh.regions, name) != nullptr) return;
-  refuse_group(place, mesh, mesh.regions, name, "region",
-               ". Choose its cells with domain.regions, or give them physical groups or MaterialIDs.");
+  refuse_group(
+      place, mesh, mesh.regions, name, "region",
+      ". Give its cells a physical group or MaterialIDs, or in matern choose them with domain.regions.");
 }
 
 void check_boundary(const Setting& place, const Mesh& mesh, const std::string& name) {

@@ -1,5 +1,7 @@
 #include "plugins/readers/field.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 
 #include "plugins/readers/data.hpp"
@@ -62,9 +64,14 @@ Matern read_correlation(const Setting& field) {
   return matern;
 }
 
-void read_field(const Setting& field, const Mesh& mesh, const Box& box, const std::filesystem::path& folder,
-                const Variables& variables, DiffusionParameters& parameters) {
-  FieldParameters& result = parameters.field;
+std::shared_ptr<const Kriging> read_field(const Setting& field, const FieldDomain& domain,
+                                          FieldParameters& result, std::vector<std::string>& warnings) {
+  const Mesh& mesh = *domain.mesh;
+  const Variables& variables = domain.variables;
+  if (result.matern.dimension != 0 && result.matern.dimension != mesh.dimension) {
+    field.at("correlation_length")
+        .fail(fmt::format("the domain is {0}D, so give one number or a list of {0}", mesh.dimension));
+  }
   result.matern.dimension = mesh.dimension;
   field.exclude("mean", "lognormal");
   field.exclude("variance", "lognormal");
@@ -78,13 +85,13 @@ void read_field(const Setting& field, const Mesh& mesh, const Box& box, const st
     result.variance = read_function(field.at("variance", 1), variables, mesh, kNonNegative);
   }
   const auto observations = field.find("observations");
-  if (!observations) return;
+  if (!observations) return nullptr;
   if (result.is_uncertain()) {
     observations->fail(
         "they would also tell about the uncertain parameters in the field's mean or variance, which is not "
         "modelled; give those two without parameters, or leave out the observations");
   }
-  parameters.observations = read_observations(*observations, mesh, box, result, folder, parameters.warnings);
+  return read_observations(*observations, domain, result, warnings);
 }
 
 }  // namespace mlqmc

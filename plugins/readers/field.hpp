@@ -1,9 +1,9 @@
 #pragma once
 
-#include <filesystem>
-
 #include "common/json/setting.hpp"
-#include "problems/diffusion/parameters.hpp"
+#include "plugins/readers/field_domain.hpp"
+#include "problems/field/conditioning.hpp"
+#include "problems/field/field_parameters.hpp"
 
 namespace mlqmc {
 
@@ -17,8 +17,8 @@ Matern uniform_correlation(int dimension);
 /// The part of "field" that needs no mesh. The dimension is 0 unless the lengths tell it.
 Matern read_correlation(const Setting& field);
 
-/// The rest, into `parameters`, for the mesh of level 0. Observations must lie in the box.
-void read_field(const Setting& field, const Mesh& mesh, const Box& box, const std::filesystem::path& folder,
-                const Variables& variables, DiffusionParameters& parameters);
+/// Reads the rest into `result`, which has the correlation. Returns the observations, or null.
+std::shared_ptr<const Kriging> read_field(const Setting& field, const FieldDomain& domain,
+                                          FieldParameters& result, std::vector<std::string>& warnings);
 
 }  // namespace mlqmc

@@ -7,46 +7,6 @@
 namespace mlqmc {
 namespace {
 
-using KeyList = std::vector<std::string>;
-
-/// The keys of the objects at `path`, below "problem". A "*" there stands for any name.
-struct ObjectKeys {
-  KeyList path;
-  KeyList required;
-  KeyList optional;
-};
-
-const std::vector<ObjectKeys>& problem_objects() {
-  static const std::vector<ObjectKeys> objects{
-      {{},
-       {"domain", "field", "outputs"},
-       {"diffusion", "parameters", "noise", "degree", "refinement", "solver", "solution_statistics",
-        "upscaling"}},
-      {{"domain"},
-       {},
-       {"box", "mesh", "meshes", "geometry", "nested", "cell_size", "unit", "boundaries", "regions",
-        "coarsen", "finest_is_exact", "region", "padding", "graded", "scaled_padding"}},
-      {{"domain", "box"}, {"min", "max", "cells"}, {}},
-      {{"domain", "boundaries", "*"}, {}, {"where", "file"}},
-      {{"domain", "regions", "*"}, {}, {"where", "file"}},
-      {{"field"},
-       {},
-       {"smoothness", "correlation_length", "rotation_degrees", "mean", "variance", "lognormal",
-        "observations"}},
-      {{"field", "lognormal"}, {"mean", "variance"}, {}},
-      {{"field", "observations"}, {"file"}, {"noise_variance", "columns"}},
-      {{"field", "observations", "columns"},
-       {},
-       {"x", "y", "z", "value", "coefficient", "log10_coefficient", "noise_variance"}},
-      {{"noise"}, {}, {"basis", "haar_level", "rounded_lengths"}},
-      {{"diffusion"}, {"boundary"}, {"source", "anisotropy", "wells"}},
-      {{"diffusion", "boundary", "*"}, {}, {"value", "inflow", "leakance"}},
-      {{"diffusion", "wells", "*"}, {"pumping"}, {"at", "screen", "radius"}},
-      {{"solver"}, {}, {"method", "tolerance"}},
-      {{"outputs", "*"}, {"type"}, {"of", "log", "region", "at", "boundary", "well", "from", "porosity"}}};
-  return objects;
-}
-
 /// Other tools' words, in lower case, for one of our keys. They apply in any object that has that key.
 struct ForeignWords {
   KeyList words;
@@ -90,7 +50,7 @@ const std::vector<ForeignWords>& foreign_words() {
       {{"nugget"},
        "observations",
        "The field has no nugget of its own. For errors of measurement, give "
-       "problem.field.observations.noise_variance."},
+       "field.observations.noise_variance."},
       {{"nugget", "cond_err", "error_variance"}, "noise_variance", ""},
       {{"sigma", "std", "sd", "error"},
        "noise_variance",
@@ -127,7 +87,8 @@ KeyList all_keys(const ObjectKeys& object) {
 }
 
 /// The end of a message about a key that means something in another tool, or at just one other place.
-std::optional<std::string> advice_on(std::string key, const KeyList& known) {
+std::optional<std::string> advice_on(std::string key, const KeyList& known,
+                                     std::span<const ObjectKeys> objects) {
   for (char& c : key) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   for (const auto& [words, ours, conversion] : foreign_words()) {
     if (has_key(words, key) && has_key(known, ours))
@@ -137,7 +98,7 @@ std::optional<std::string> advice_on(std::string key, const KeyList& known) {
   if (std::ranges::any_of(known, [&](const std::string& own) { return own.starts_with(key); }))
     return std::nullopt;
   KeyList homes;
-  for (const ObjectKeys& object : problem_objects()) {
+  for (const ObjectKeys& object : objects) {
     if (!has_key(all_keys(object), key)) continue;
     homes.emplace_back("problem");
     for (const std::string& step : object.path) homes.back() += "." + (step == "*" ? "NAME" : step);
@@ -147,10 +108,10 @@ std::optional<std::string> advice_on(std::string key, const KeyList& known) {
   return fmt::format("there is such a key in {}", fmt::join(homes, " and in "));
 }
 
-void refuse_unknown_keys(const Setting& object, const KeyList& known) {
+void refuse_unknown_keys(const Setting& object, const KeyList& known, std::span<const ObjectKeys> objects) {
   for (const std::string& key : object.keys()) {
     if (has_key(known, key) || !object.find(key)) continue;
-    if (const auto advice = advice_on(key, known))
+    if (const auto advice = advice_on(key, known, objects))
       object.at(key).fail(fmt::format("unknown key; {}\n  known keys: {}", *advice, fmt::join(known, ", ")));
   }
   object.allow_keys(known);
@@ -172,14 +133,29 @@ std::vector<Setting> objects_at(const Setting& problem, const KeyList& path) {
 
 }  // namespace
 
-void check_keys(const Setting& problem) {
-  for (const ObjectKeys& keys : problem_objects()) {
+std::vector<ObjectKeys> field_objects(const KeyList& parent) {
+  std::vector<ObjectKeys> objects{
+      {{"field"},
+       {},
+       {"smoothness", "correlation_length", "rotation_degrees", "mean", "variance", "lognormal",
+        "observations"}},
+      {{"field", "lognormal"}, {"mean", "variance"}, {}},
+      {{"field", "observations"}, {"file"}, {"noise_variance", "columns"}},
+      {{"field", "observations", "columns"},
+       {},
+       {"x", "y", "z", "value", "coefficient", "log10_coefficient", "noise_variance"}}};
+  for (ObjectKeys& object : objects) object.path.insert(object.path.begin(), parent.begin(), parent.end());
+  return objects;
+}
+
+void check_keys(const Setting& problem, std::span<const ObjectKeys> objects) {
+  for (const ObjectKeys& keys : objects) {
     for (const Setting& object : objects_at(problem, keys.path)) {
       // Its reader says best what else it should be.
-      if (object.is_object()) refuse_unknown_keys(object, all_keys(keys));
+      if (object.is_object()) refuse_unknown_keys(object, all_keys(keys), objects);
     }
   }
-  for (const ObjectKeys& keys : problem_objects()) {
+  for (const ObjectKeys& keys : objects) {
     for (const Setting& object : objects_at(problem, keys.path)) {
       for (const std::string& key : keys.required) static_cast<void>(object.at(key));
     }

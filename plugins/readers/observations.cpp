@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "geometry/mesh/location.hpp"
 #include "plugins/readers/data.hpp"
 #include "plugins/readers/observation_file.hpp"
 #include "problems/field/conflicts.hpp"
@@ -22,9 +21,9 @@ constexpr double kSurprisingValue = 6;
 /// The rows of a file, placed on the mesh.
 class PlacedObservations {
  public:
-  PlacedObservations(const ObservationFile& file, const Mesh& mesh, const Box& box,
+  PlacedObservations(const ObservationFile& file, const FieldDomain& domain,
                      std::vector<std::string>& warnings)
-      : file_(&file), mesh_(&mesh), box_(box), warnings_(&warnings) {
+      : file_(&file), domain_(&domain), mesh_(domain.mesh), box_(domain.box), warnings_(&warnings) {
     for (const ObservationRow& row : file.rows) add(row);
     if (!dropped_repeats_.empty())
       warnings.push_back(
@@ -36,11 +35,10 @@ class PlacedObservations {
     }
   }
 
-  /// A point outside the domain takes its region from the nearest cell.
   [[nodiscard]] std::shared_ptr<const Kriging> krige(const FieldParameters& field) const {
-    const std::vector<Location> locations = locate_all(*mesh_, points_);
+    const std::vector<Index> cells = domain_->cells_at(points_);
     const auto [means, deviations] =
-        field.at(*mesh_, points_.size(), [&](Index k) { return CellPoint{locations[k].cell, points_[k]}; });
+        field.at(*mesh_, points_.size(), [&](Index k) { return CellPoint{cells[k], points_[k]}; });
     std::vector<Observation> observations;
     for (std::size_t k = 0; k < points_.size(); ++k) {
       if (deviations[k] == 0)
@@ -62,12 +60,9 @@ class PlacedObservations {
     if (!point) file_->fail(row.line, "the point is off the plane of the mesh; check its coordinates");
     for (int axis = 0; axis < domain.dimension; ++axis) {
       if ((*point)[axis] > box_.min[axis] && (*point)[axis] < box_.max[axis]) continue;
-      file_->fail(
-          row.line,
-          fmt::format("{} is outside the box from {} to {}; check its coordinates, remove it, or raise "
-                      "domain.padding",
-                      domain.format_point(*point), domain.format_point(box_.min),
-                      domain.format_point(box_.max)));
+      file_->fail(row.line, fmt::format("{} is outside the box from {} to {}; {}",
+                                        domain.format_point(*point), domain.format_point(box_.min),
+                                        domain.format_point(box_.max), domain_->box_remedy));
     }
     return *point;
   }
@@ -141,6 +136,7 @@ class PlacedObservations {
   }
 
   const ObservationFile* file_;
+  const FieldDomain* domain_;
   const Mesh* mesh_;
   Box box_;
   std::vector<std::string>* warnings_;
@@ -152,13 +148,13 @@ class PlacedObservations {
 
 }  // namespace
 
-std::shared_ptr<const Kriging> read_observations(const Setting& observations, const Mesh& mesh,
-                                                 const Box& box, const FieldParameters& field,
-                                                 const std::filesystem::path& folder,
+std::shared_ptr<const Kriging> read_observations(const Setting& observations, const FieldDomain& domain,
+                                                 const FieldParameters& field,
                                                  std::vector<std::string>& warnings) {
+  const Mesh& mesh = *domain.mesh;
   const ObservationFile file =
-      read_observation_file(observations, mesh.frame.varying_axes(mesh.dimension), folder, warnings);
-  return observations.with_path([&] { return PlacedObservations(file, mesh, box, warnings).krige(field); });
+      read_observation_file(observations, mesh.frame.varying_axes(mesh.dimension), domain.folder, warnings);
+  return observations.with_path([&] { return PlacedObservations(file, domain, warnings).krige(field); });
 }
 
 }  // namespace mlqmc

@@ -32,6 +32,12 @@ std::vector<std::string> names_in(const std::string& text) {
   return names;
 }
 
+bool is_variable_name(const std::string& name) {
+  constexpr std::size_t kLongestName = 64;
+  return name.size() <= kLongestName && names_in(name) == std::vector{name} &&
+         name.find('.') == std::string::npos;
+}
+
 bool has_coordinates(const std::string& text) {
   return std::ranges::any_of(
       names_in(text), [](const std::string& name) { return name == "x" || name == "y" || name == "z"; });

@@ -10,10 +10,14 @@ namespace mlqmc {
 struct Variables {
   std::vector<std::string> names;
   std::vector<double> values;
+  const char* key = "problem.parameters";  ///< Where the study declares them.
 };
 
 /// The names in a text other than those of functions, each once, in the order of their first use.
 std::vector<std::string> names_in(const std::string& text);
+
+/// Whether an expression could name this, unless the name is reserved.
+bool is_variable_name(const std::string& name);
 
 /// Whether it names x, y or z.
 bool has_coordinates(const std::string& text);

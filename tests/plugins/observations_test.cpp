@@ -96,7 +96,7 @@ TEST_F(FieldStudy, KeysAreCheckedBeforeAnyFileIsOpened) {
         {"domain.regions.a.were=x", "did you mean \"where\"?"},
         {"field.observations.columns.vlaue=K", "did you mean \"value\"?"},
         {"field.len_scale=1", "did you mean \"correlation_length\"? It is √2 times"},
-        {"field.nugget=1", "give problem.field.observations.noise_variance"},
+        {"field.nugget=1", "give field.observations.noise_variance"},
         {"field.observations.nugget=1", "did you mean \"noise_variance\"?"},
         {"diffusion.boundary.a.flux=1", "did you mean \"inflow\"?"},
         {"field.padding=1", "there is such a key in problem.domain"},

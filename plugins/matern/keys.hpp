@@ -1,0 +1,10 @@
+#pragma once
+
+#include "plugins/readers/keys.hpp"
+
+namespace mlqmc {
+
+/// All objects of the matern plugin's "problem".
+std::vector<ObjectKeys> matern_objects();
+
+}  // namespace mlqmc

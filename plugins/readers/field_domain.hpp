@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+
+#include "geometry/mesh/mesh.hpp"
+#include "problems/fem/variables.hpp"
+
+namespace mlqmc {
+
+/// What the keys of a "field" refer to.
+struct FieldDomain {
+  const Mesh* mesh;
+  /// For each point, the cell whose region it has.
+  std::function<std::vector<Index>(std::span<const Point>)> cells_at;
+  Box box;                 ///< Observations must lie in it.
+  std::string box_remedy;  ///< What to do about one that does not.
+  Variables variables;
+  std::filesystem::path folder;
+};
+
+}  // namespace mlqmc
