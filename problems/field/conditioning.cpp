@@ -68,26 +68,25 @@ double Kriging::variance_at(const Point& point) const {
   return std::max(variance, 0.0);
 }
 
-Conditioning::Conditioning(const Kriging& kriging, const FunctionSpace& space)
-    : kriging_(&kriging),
-      blocks_(ceil_div(space.size(), kBlockRows)),
-      block_rows_(identity_order(kBlockRows)) {
+Conditioning::Conditioning(const Kriging& kriging, std::size_t nodes,
+                           const std::function<Point(Index)>& node_at)
+    : kriging_(&kriging), blocks_(ceil_div(nodes, kBlockRows)), block_rows_(identity_order(kBlockRows)) {
   const std::size_t n = kriging.points().size();
-  for_each_range(space.size(), kBlockRows, [&](std::size_t first, std::size_t last) {
+  for_each_range(nodes, kBlockRows, [&](std::size_t first, std::size_t last) {
     std::vector<double> rows(kPanelRows * n);
     std::vector<double>& panels = blocks_[first / kBlockRows];
     panels.reserve(kBlockRows * n);
     for (std::size_t dof = first; dof < last; dof += kPanelRows) {
       const std::size_t count = std::min(kPanelRows, last - dof);
       for (std::size_t k = 0; k < count; ++k)
-        kriging.correlations(space.node(dof + k).point, std::span(rows).subspan(k * n, n));
+        kriging.correlations(node_at(dof + k), std::span(rows).subspan(k * n, n));
       append_panels(
           {count, n, n}, [&](std::size_t row, std::size_t column) { return rows[row * n + column]; }, panels);
     }
   });
   std::vector<Pack> values(n);
   std::ranges::transform(kriging.values(), values.begin(), Pack::filled);
-  std::vector<Pack> mean(space.size());
+  std::vector<Pack> mean(nodes);
   add_correlated(kriging.solve(values), mean);
   for (const Pack& pack : mean) mean_.push_back(pack[0]);
 }

@@ -53,7 +53,9 @@ class Kriging {
 class Conditioning {
  public:
   /// The kriging must outlive it.
-  Conditioning(const Kriging& kriging, const FunctionSpace& space);
+  Conditioning(const Kriging& kriging, std::size_t nodes, const std::function<Point(Index)>& node_at);
+  Conditioning(const Kriging& kriging, const FunctionSpace& space)
+      : Conditioning(kriging, space.size(), [&](Index dof) { return space.node(dof).point; }) {}
 
   [[nodiscard]] std::size_t error_count() const { return kriging_->deviations().size(); }
   /// c(x)ᵀ C⁻¹ y at the nodes.

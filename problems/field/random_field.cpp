@@ -88,10 +88,6 @@ void append_node_places(const FunctionSpace& space, const Matern& matern, std::v
   for (Index dof = 0; dof < space.size(); ++dof) places.push_back(map * space.node(dof).point);
 }
 
-void add_kriged_mean(std::span<const double> mean, std::span<Pack> fields) {
-  for (std::size_t node = 0; node < mean.size(); ++node) fields[node] += Pack::filled(mean[node]);
-}
-
 }  // namespace
 
 bool FieldOptions::uses_karhunen_loeve(double values) const {
@@ -102,15 +98,21 @@ bool FieldOptions::uses_karhunen_loeve(double values) const {
   return !haar_asked && values <= kKarhunenLoeveByChoice;
 }
 
+std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, std::span<const Pack> inputs,
+                                       const DrawNormals& draw, std::span<Pack> fields) const {
+  const std::bitset<kLanes> failed = worker.sample(inputs, draw, fields);
+  for (std::size_t node = 0; node < kriged_mean.size(); ++node)
+    fields[node] += Pack::filled(kriged_mean[node]);
+  return failed;
+}
+
 std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, const Batch& batch,
                                        std::span<Pack> fields, std::size_t first_input) const {
   const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
     batch.draw(Distribution::kNormal, first, out.size(), reinterpret_cast<double*>(out.data()));
   };
   const std::span inputs(reinterpret_cast<const Pack*>(batch.input(first_input).data()), sampler->inputs());
-  const std::bitset<kLanes> failed = worker.sample(inputs, draw, fields);
-  add_kriged_mean(kriged_mean, fields);
-  return failed;
+  return sample(worker, inputs, draw, fields);
 }
 
 std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, std::uint64_t seed,
@@ -121,9 +123,7 @@ std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, std::uint64
   const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
     streams.normals(first, out.size(), out.data());
   };
-  const std::bitset<kLanes> failed = worker.sample(inputs, draw, fields);
-  add_kriged_mean(kriged_mean, fields);
-  return failed;
+  return sample(worker, inputs, draw, fields);
 }
 
 RandomField::RandomField(SpaceHierarchy& spaces, FieldOptions options)

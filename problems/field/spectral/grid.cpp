@@ -8,6 +8,11 @@
 namespace mlqmc {
 namespace {
 
+/// An isotropic grid has at most so many steps along an axis, since the transform's table has their square.
+constexpr double kMostIsotropicSteps = 4096;
+/// The search for its spacing goes down by this factor.
+constexpr double kSpacingReduction = 0.97;
+
 template <class Map>
 Box mapped_bounds(std::span<const Point> points, const Map& map) {
   Box bounds;
@@ -45,6 +50,7 @@ SpectralBox::SpectralBox(const Matern& matern, const LinearMap& map, const Mesh&
     : matern_(matern), map_(map), origin_(coarsest.vertices.front()) {
   Box bounds = mapped_bounds(coarsest.vertices, [&](const Point& x) { return scaled(x); });
   centre_ = 0.5 * (bounds.min + bounds.max);
+  reach_ = 0.5 * bounds.extent();
   for (const Point& x : observations) {
     bounds.include(scaled(x));
     for (int axis = 0; axis < 3; ++axis)
@@ -54,22 +60,45 @@ SpectralBox::SpectralBox(const Matern& matern, const LinearMap& map, const Mesh&
     rules_.emplace_back(growth * bounds.extent()[axis], matern.smoothness);
 }
 
-GridShape SpectralBox::grid_shape(const Mesh& mesh, double subdivisions, std::size_t least_points) const {
-  const Box bounds = mapped_bounds(mesh.vertices, [&](const Point& x) { return coordinates(x); });
-  const Point cell = median_cell_extent(mesh, map_);
+GridShape SpectralBox::covering_shape(const Point& reach, const Point& steps,
+                                      std::size_t least_points) const {
   GridShape shape;
   for (int axis = 0; axis < matern_.dimension; ++axis) {
-    const double reach = std::max(-bounds.min[axis], bounds.max[axis]);
-    const double steps = std::max(std::round(2 * reach / cell[axis] * subdivisions), 1.0);
-    const double spacing = 2 * reach / steps;
-    const double outer_steps = std::max({(observed_reach_[axis] - reach) / spacing,
-                                         (static_cast<double>(least_points) - steps - 1) / 2, 0.0});
-    shape.points[axis] = steps + 1 + 2 * std::ceil(outer_steps);
+    const double inner_steps = std::max(std::round(steps[axis]), 1.0);
+    const double spacing = 2 * reach[axis] / inner_steps;
+    const double outer_steps = std::max({(observed_reach_[axis] - reach[axis]) / spacing,
+                                         (static_cast<double>(least_points) - inner_steps - 1) / 2, 0.0});
+    shape.points[axis] = inner_steps + 1 + 2 * std::ceil(outer_steps);
     shape.spacing[axis] = spacing;
     shape.frequencies[axis] = rules_[axis].count(std::numbers::pi / spacing);
   }
+  return shape;
+}
+
+GridShape SpectralBox::grid_shape(const Mesh& mesh, double subdivisions, std::size_t least_points) const {
+  const Box bounds = mapped_bounds(mesh.vertices, [&](const Point& x) { return coordinates(x); });
+  const Point cell = median_cell_extent(mesh, map_);
+  Point reach{};
+  Point steps{};
+  for (int axis = 0; axis < matern_.dimension; ++axis) {
+    reach[axis] = std::max(-bounds.min[axis], bounds.max[axis]);
+    steps[axis] = 2 * reach[axis] / cell[axis] * subdivisions;
+  }
+  GridShape shape = covering_shape(reach, steps, least_points);
   if (rounded_) shape.frequencies = rounded_->grid_shape(mesh, subdivisions, least_points).frequencies;
   return shape;
+}
+
+GridShape SpectralBox::isotropic_shape(double points, std::size_t least_points) const {
+  const auto count = [&](const Point& steps) { return (steps[0] + 1) * (steps[1] + 1) * (steps[2] + 1); };
+  const double longest = std::ranges::max(reach_);
+  Point reach{};
+  for (int axis = 0; axis < matern_.dimension; ++axis)
+    reach[axis] = std::max(reach_[axis], kFlatness * longest);
+  Point steps = 1 / longest * reach;
+  while (count(steps) < points && std::ranges::max(steps) < kSpacingReduction * kMostIsotropicSteps)
+    steps = 1 / kSpacingReduction * steps;
+  return covering_shape(reach, steps, least_points);
 }
 
 SpectralGrid::SpectralGrid(const SpectralBox& box, const GridShape& shape) : spacing_(shape.spacing) {

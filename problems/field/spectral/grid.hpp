@@ -43,7 +43,14 @@ class SpectralBox {
   /// π / spacing. If the mesh is a lattice along the principal axes, its vertices are points of the grid.
   [[nodiscard]] GridShape grid_shape(const Mesh& mesh, double subdivisions, std::size_t least_points) const;
 
+  /// A grid over the coarsest mesh and the observations with about this many points, and equal steps in y.
+  [[nodiscard]] GridShape isotropic_shape(double points, std::size_t least_points) const;
+
  private:
+  /// For a domain that reaches this far from the centre along each axis, in about this many steps.
+  [[nodiscard]] GridShape covering_shape(const Point& reach, const Point& steps,
+                                         std::size_t least_points) const;
+
   SpectralBox(const Matern& matern, const LinearMap& map, const Mesh& coarsest,
               std::span<const Point> observations, double growth);
 
@@ -53,6 +60,7 @@ class SpectralBox {
   LinearMap map_;
   Point origin_;
   Point centre_{};
+  Point reach_{};           ///< The largest |y| of the coarsest mesh.
   Point observed_reach_{};  ///< The largest |y| of an observation.
   std::vector<FrequencyRule> rules_;
   std::shared_ptr<const SpectralBox> rounded_;

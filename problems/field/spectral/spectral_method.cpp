@@ -1,6 +1,7 @@
 #include "problems/field/spectral/spectral_method.hpp"
 
 #include "problems/cost_table.hpp"
+#include "problems/field/spectral/series_cost.hpp"
 #include "problems/field/spectral/spectral_sampler.hpp"
 
 namespace mlqmc {
@@ -88,13 +89,12 @@ class SpectralMethod final : public FieldMethod {
   }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {
-    const Cost fine = normals(key) * unit_cost::kSpectralMode + series_cost(key.level);
-    return key.coupled ? fine + as_coarse_half(series_cost(key.level - 1)) : fine;
+    const Cost fine = normals(key) * unit_cost::kSpectralMode + level_cost(key.level);
+    return key.coupled ? fine + as_coarse_half(level_cost(key.level - 1)) : fine;
   }
 
   [[nodiscard]] double normals(LevelKey key) const override {
-    const Point& frequencies = shapes_.at(key.level).frequencies;
-    return std::ldexp(frequencies[0] * frequencies[1] * frequencies[2], options_.matern.dimension);
+    return mode_count(shapes_.at(key.level), options_.matern.dimension);
   }
 
   std::unique_ptr<UnresolvedVariance> unresolved_variance(int level) override {
@@ -143,19 +143,9 @@ class SpectralMethod final : public FieldMethod {
                            order(level));
   }
 
-  [[nodiscard]] Cost series_cost(int level) const {
-    using namespace unit_cost;
-    const GridShape& shape = shapes_.at(level);
-    const int dimension = options_.matern.dimension;
-    Cost cost;
-    double values = normals({level});
-    for (int axis = 0; axis < dimension; ++axis) {
-      values *= shape.points[axis] / (2 * shape.frequencies[axis]);
-      cost += values * shape.frequencies[axis] * kSpectralProduct + values * kSpectralPartialSum +
-              shape.points[axis] * shape.frequencies[axis] * kSpectralTableEntry;
-    }
-    const double nodes = spaces_->layout().size(level).domain_vertices;
-    return cost + nodes * kSpectralNode + nodes * std::pow(order(level), dimension) * kStencilWeight;
+  [[nodiscard]] Cost level_cost(int level) const {
+    return series_cost(shapes_.at(level), options_.matern.dimension,
+                       spaces_->layout().size(level).domain_vertices, order(level));
   }
 
   SpaceHierarchy* spaces_;

@@ -38,12 +38,16 @@ std::vector<GridTarget> node_targets(const SpectralBox& box, const SpectralGrid&
   return targets;
 }
 
+std::vector<GridTarget> point_targets(const SpectralBox& box, const SpectralGrid& grid,
+                                      std::span<const Point> points) {
+  std::vector<GridTarget> targets;
+  for (const Point& point : points) targets.push_back({grid.position(box.coordinates(point))});
+  return targets;
+}
+
 std::vector<GridTarget> observation_targets(const SpectralBox& box, const SpectralGrid& grid,
                                             const Kriging* kriging) {
-  std::vector<GridTarget> targets;
-  if (kriging == nullptr) return targets;
-  for (const Point& point : kriging->points()) targets.push_back({grid.position(box.coordinates(point))});
-  return targets;
+  return point_targets(box, grid, kriging != nullptr ? kriging->points() : std::span<const Point>());
 }
 
 std::vector<double> variances_of(const SpectralGrid& grid, std::size_t order, const GridStencils& stencils) {
@@ -137,15 +141,25 @@ SpectralLevel::SpectralLevel(const SpectralBox& box, const FunctionSpace& space,
     rounded_grid.emplace(*rounded, rounded->grid_shape(space.mesh(), space.degree() / coarsening,
                                                        interpolation_order(space.degree())));
   }
-  if (values == NodeValues::kPointValues) {
-    const std::size_t order = interpolation_order(space.degree());
-    grid.add_flat_spectrum(aliased_variance(grid, order, nodes));
-    for (GridStencils* stencils : {&nodes, &observations}) {
-      const std::vector<double> variances = variances_of(grid, order, *stencils);
-      for (std::size_t k = 0; k < variances.size(); ++k) stencils->scale(k, 1 / std::sqrt(variances[k]));
-    }
-  }
+  if (values == NodeValues::kPointValues) restore_variance(interpolation_order(space.degree()));
   if (kriging != nullptr) conditioning.emplace(*kriging, space);
+}
+
+SpectralLevel::SpectralLevel(const SpectralBox& box, const GridShape& shape, std::span<const Point> points,
+                             const Kriging* kriging)
+    : grid(box, shape),
+      nodes(grid.points(), interpolation_order(1), point_targets(box, grid, points)),
+      observations(grid.points(), interpolation_order(1), observation_targets(box, grid, kriging)) {
+  restore_variance(interpolation_order(1));
+  if (kriging != nullptr) conditioning.emplace(*kriging, points.size(), [&](Index k) { return points[k]; });
+}
+
+void SpectralLevel::restore_variance(std::size_t order) {
+  grid.add_flat_spectrum(aliased_variance(grid, order, nodes));
+  for (GridStencils* stencils : {&nodes, &observations}) {
+    const std::vector<double> variances = variances_of(grid, order, *stencils);
+    for (std::size_t k = 0; k < variances.size(); ++k) stencils->scale(k, 1 / std::sqrt(variances[k]));
+  }
 }
 
 class SpectralSampler::SeriesWorker final : public Worker {

@@ -15,6 +15,10 @@ struct SpectralLevel {
   SpectralLevel(const SpectralBox& box, const FunctionSpace& space, NodeValues values, const Kriging* kriging,
                 double coarsening = 1);
 
+  /// The field at these points, each with all of its variance.
+  SpectralLevel(const SpectralBox& box, const GridShape& shape, std::span<const Point> points,
+                const Kriging* kriging);
+
   /// The points along each axis that the interpolation goes through.
   static std::size_t interpolation_order(int degree);
 
@@ -24,6 +28,10 @@ struct SpectralLevel {
   /// If the box has rounded lengths, their grid. It has the same modes, and chooses the leading ones.
   std::optional<SpectralGrid> rounded_grid;
   std::optional<Conditioning> conditioning;
+
+ private:
+  /// Gives each node and each observation the variance 1.
+  void restore_variance(std::size_t order);
 };
 
 /// Samples the series of SpectralGrid on a fine and perhaps a coarse level, from the same normals:
