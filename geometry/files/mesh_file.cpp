@@ -12,17 +12,32 @@ namespace {
 
 using OptionalFolder = std::optional<std::filesystem::path>;
 
-FileMesh read_plain(std::string_view contents, const std::string& file_name, const OptionalFolder& folder) {
+/// The mark of a format stands within so many bytes.
+constexpr std::size_t kFormatBytes = 1 << 16;
+
+MeshFormat format_of(std::string_view contents, const std::string& file_name) {
   const auto has = [&](std::string_view mark) {
-    return contents.substr(0, 1 << 16).find(mark) != std::string_view::npos;
+    return contents.substr(0, kFormatBytes).find(mark) != std::string_view::npos;
   };
+  using enum MeshFormat;
+  if (has("$MeshFormat")) return kGmsh;
+  if (has("<VTKFile")) return kVtkXml;
+  if (has("MeshVersionFormatted")) return kMedit;
+  if (file_name.ends_with(".geo") || has("ISO-10303")) return kGeometry;
+  return has("# vtk DataFile") ? kLegacyVtk : kUnknown;
+}
+
+FileMesh read_plain(std::string_view contents, const std::string& file_name, const OptionalFolder& folder) {
+  using enum MeshFormat;
+  const MeshFormat format = format_of(contents, file_name);
   Scanner scanner(contents, file_name);
-  if (has("$MeshFormat")) return read_gmsh(scanner);
-  if (has("<VTKFile")) return read_vtu(contents, file_name, folder);
-  if (has("MeshVersionFormatted")) return read_medit(scanner);
-  if (file_name.ends_with(".geo") || has("ISO-10303"))
-    throw std::invalid_argument(file_name + ": this is a geometry, not a mesh; give it as domain.geometry");
-  if (has("# vtk DataFile")) {
+  if (format == kGmsh) return read_gmsh(scanner);
+  if (format == kVtkXml) return read_vtu(contents, file_name, folder);
+  if (format == kMedit) return read_medit(scanner);
+  if (format == kGeometry)
+    throw std::invalid_argument(
+        file_name + ": this is a geometry, not a mesh; mesh it, or in matern give it as domain.geometry");
+  if (format == kLegacyVtk) {
     throw std::invalid_argument(
         file_name +
         ": this is VTK's legacy format; export it with Vtk(..., xml=True) in FloPy, or convert "
@@ -42,6 +57,11 @@ FileMesh read_any_format(std::string_view contents, const std::string& file_name
 }
 
 }  // namespace
+
+MeshFormat mesh_format(const std::filesystem::path& file) {
+  return format_of(decode_unicode(std::string(MappedFile(file).bytes().substr(0, kFormatBytes))),
+                   file.string());
+}
 
 FileMesh read_elements(const std::filesystem::path& file) {
   return read_any_format(MappedFile(file).bytes(), file.string(), file.parent_path());

@@ -8,6 +8,11 @@
 
 namespace mlqmc {
 
+enum class MeshFormat : std::uint8_t { kGmsh, kVtkXml, kMedit, kGeometry, kLegacyVtk, kUnknown };
+
+/// By the file's first bytes. Throws std::invalid_argument if it cannot be read.
+MeshFormat mesh_format(const std::filesystem::path& file);
+
 /// Reads a Gmsh, VTU or Medit file, recognized by its contents. Omissions add warnings to `notes`.
 /// Throws std::invalid_argument, naming the file and the place, if the file is missing or unusable.
 Mesh read_mesh(const std::filesystem::path& file, std::vector<std::string>& notes);

@@ -19,6 +19,9 @@ class VtkXml {
   /// If `count` is given, the array must hold that many.
   [[nodiscard]] std::vector<double> numbers(pugi::xml_node array, std::optional<double> count) const;
 
+  /// Where in the file a name or a value of the document stands.
+  [[nodiscard]] std::size_t offset_of(const char* text) const { return text - xml_.data(); }
+
   [[noreturn]] void fail(pugi::xml_node node, const std::string& problem) const;
 
  private:
