@@ -68,6 +68,9 @@ inline constexpr double kEigenvectorSeconds = 1e-9;         ///< Times n³.
 inline constexpr Cost kKrigingWeight{1.2e-10, 1.5e-8, 8, 0};
 inline constexpr Cost kObservationPair{1.2e-10, 0, 0, 0};
 
+// A value that is written as text for another program.
+inline constexpr Cost kWrittenValue{1e-7, 0, 100, 60};
+
 // The coefficient, the assembly and the outputs, without the linear solver.
 inline constexpr Cost kCoefficientPoint{2e-9, 4e-7, 130, 64};
 inline constexpr Cost kAssemblyTerm{2e-9, 4e-7, 130, 0};

@@ -50,6 +50,7 @@ fs::path find_program(const Setting& program, const fs::path& study_folder, cons
 bool is_unlisted_file(const std::string& word, const fs::path& study_folder, const Parameters& parameters) {
   return stays_inside(word) && word != kInputsFile && is_file(study_folder / word) &&
          !parameters.files.source_of(word) &&
+         std::ranges::count(parameters.field_files, fs::path(word), &FieldFile::place) == 0 &&
          std::ranges::count(parameters.outputs, fs::path(word), &Output::file) == 0;
 }
 

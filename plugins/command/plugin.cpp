@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "command_line.hpp"
+#include "fields.hpp"
 #include "problems/command/problem.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 
@@ -18,10 +19,18 @@ run                      The program and its arguments, as a list. There is no s
 files = []               Files and folders to copy into that folder.
 templates = []           Likewise, with each {{name}} filled in from the inputs and the level's config.
                          The folder also has both in inputs.json.
-inputs                   By name, a distribution such as {"normal": {"mean", "variance"}}: normal,
+inputs = {}              By name, a distribution such as {"normal": {"mean", "variance"}}: normal,
                          lognormal, uniform, loguniform, triangular, beta or gamma.
-outputs                  By name, a "file" = the standard output, and in it a "pattern", a JSON "key"
-                         or the last row of a "column". With none of these, it holds just the number.
+fields.NAME.field        A Matérn field, as in the matern plugin. Its expressions may name the inputs.
+fields.NAME.meshes       One for each level, or one for all: a VTU, Gmsh or Medit file, or a table of points.
+fields.NAME.file         To write in that folder: a .vtu is the mesh with the field, a .csv has the points
+                         and their values, and any other file just the values.
+fields.NAME.array = NAME
+fields.NAME.place = cells  Or vertices.
+fields.NAME.of           field, for u; or coefficient, for e^u. That is the default with "lognormal".
+outputs                  By name, a "file" = the standard output, and in it a "pattern", a JSON "key",
+                         the last row of a "column", or an "array" of a VTU file with a way to "reduce"
+                         it: sum, mean, min or max. With none of these, it holds just the number.
 levels = [{}]            From coarse to fine, each with a "config" = {}, a "cost" = 2^level in rough
                          seconds, and a "resolution" = 2^-level, such as its cell size.
 finest_is_exact          By default true for one level, and else false.
@@ -34,14 +43,29 @@ std::vector<std::string> names_in(const Setting& setting, std::string_view examp
   setting.fail(fmt::format("must have at least one entry by name, as in {}", example));
 }
 
-std::vector<Input> read_inputs(const Setting& inputs) {
+/// A study with fields may have none.
+std::vector<Input> read_inputs(const Setting& problem) {
   std::vector<Input> all;
+  const auto fields = problem.find("fields");
+  if (fields && !fields->keys().empty() && problem.object_at("inputs").keys().empty()) return all;
+  const Setting inputs = problem.at("inputs");
   for (const std::string& name : names_in(inputs, R"({"rate": {"normal": {"mean": 2, "variance": 0.1}}})"))
     all.push_back({name, read_distribution(inputs.at(name))});
   return all;
 }
 
+OutputReader read_array(const Setting& output) {
+  for (const char* other : {"pattern", "key", "column"}) output.exclude("array", other);
+  using enum Reduction;
+  const auto reduce = output.find("reduce");
+  return array_reader(
+      output.at("file").text(), output.at("array").text(),
+      reduce ? reduce->choice<Reduction>({{"sum", kSum}, {"mean", kMean}, {"min", kMin}, {"max", kMax}})
+             : kOnlyValue);
+}
+
 OutputReader read_place(const Setting& output) {
+  if (output.find("array") || output.find("reduce")) return read_array(output);
   output.exclude("key", "pattern");
   for (const char* other : {"pattern", "key"}) output.exclude("column", other);
   for (const auto& [key, make_reader] :
@@ -58,7 +82,7 @@ std::vector<Output> read_outputs(const Setting& outputs) {
   std::vector<Output> all;
   for (const std::string& name : names_in(outputs, R"x({"y": {"pattern": "y = (\\S+)"}})x")) {
     const Setting output = outputs.at(name);
-    output.allow_keys({"file", "pattern", "key", "column"});
+    output.allow_keys({"file", "pattern", "key", "column", "array", "reduce"});
     const auto file = output.find("file");
     if (file && !stays_inside(file->text()))
       file->fail("must be a relative path within the model's folder, since evaluations run side by side");
@@ -104,9 +128,9 @@ ModelFiles read_files(const Setting& problem, const std::filesystem::path& folde
 
 Instance create(const Setup& setup) {
   const auto problem = Setting::parse(setup.parameters, "problem");
-  problem.allow_keys({"run", "files", "templates", "inputs", "levels", "outputs", "finest_is_exact",
+  problem.allow_keys({"run", "files", "templates", "inputs", "fields", "levels", "outputs", "finest_is_exact",
                       "timeout_seconds", "retries"});
-  Parameters parameters{.inputs = read_inputs(problem.at("inputs")),
+  Parameters parameters{.inputs = read_inputs(problem),
                         .levels = read_external_levels(problem),
                         .outputs = read_outputs(problem.at("outputs")),
                         .files = read_files(problem, setup.folder),
@@ -116,6 +140,7 @@ Instance create(const Setup& setup) {
                         .resuming = setup.resuming,
                         .interrupted = [ask = setup.interrupted] { return ask != nullptr && ask() != 0; }};
   parameters.finest_is_exact = problem.at("finest_is_exact", parameters.levels.size() == 1).boolean();
+  read_fields(problem, setup.folder, parameters);
   read_command_line(problem.at("run"), setup.folder, parameters);
   const Json details{{"program", parameters.command.program.string()}};
   return {.problem = make_command_problem(std::move(parameters)),

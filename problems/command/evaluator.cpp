@@ -73,6 +73,14 @@ void write_inputs(const Parameters& parameters, int level, std::span<const doubl
   write_file(folder / kInputsFile, format_json(document) + "\n");
 }
 
+void write_fields(const Parameters& parameters, int level, const FieldValues& fields,
+                  const fs::path& folder) {
+  for (const FieldFile& file : parameters.field_files) {
+    fs::create_directories((folder / file.place).parent_path());
+    write_file(folder / file.place, file.contents(level, fields));
+  }
+}
+
 double read_output(const Output& output, const fs::path& folder) {
   const bool is_printed = output.file == kStandardOutputFile;
   try {
@@ -127,10 +135,12 @@ void wait_before_retry(int tries, const std::function<bool()>& interrupted) {
 
 }  // namespace
 
-std::vector<double> evaluate_model(const Parameters& parameters, int level, std::span<const double> inputs) {
+std::vector<double> evaluate_model(const Parameters& parameters, int level, std::span<const double> inputs,
+                                   const FieldValues& fields) {
   for (int tries = 1; !parameters.interrupted(); ++tries) {
     EvaluationFolder folder(parameters.work_folder, level);
     write_inputs(parameters, level, inputs, folder.path());
+    write_fields(parameters, level, fields, folder.path());
     try {
       return run_and_read(parameters, folder.path());
     } catch (const ModelFailure& failure) {

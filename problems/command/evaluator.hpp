@@ -9,6 +9,7 @@ namespace mlqmc::command {
 ///
 /// A failure is retried with the same inputs. If the last try fails too, its folder is kept, and
 /// std::runtime_error gives the cause, that folder and the end of what the model printed.
-std::vector<double> evaluate_model(const Parameters& parameters, int level, std::span<const double> inputs);
+std::vector<double> evaluate_model(const Parameters& parameters, int level, std::span<const double> inputs,
+                                   const FieldValues& fields);
 
 }  // namespace mlqmc::command

@@ -83,6 +83,19 @@ void ModelFiles::add_template(const fs::path& path, std::span<const std::string>
   }
 }
 
+fs::path ModelFiles::reserve(const fs::path& path) {
+  if (!stays_inside(path) || !path.lexically_normal().has_filename() || path.lexically_normal() == ".")
+    throw std::invalid_argument(
+        "must be a file's relative path within the model's folder, since evaluations run side by side");
+  fs::path place = place_of(path);
+  const auto entry = entries_.find(place);
+  if (entry == entries_.end()) return place;
+  if (entry->second.text || entry->second.is_folder)
+    throw std::invalid_argument("a template or a folder has this name too; rename one of them");
+  entries_.erase(entry);
+  return place;
+}
+
 std::optional<fs::path> ModelFiles::source_of(const fs::path& place) const {
   const auto entry = entries_.find(place.lexically_normal());
   return entry == entries_.end() ? std::nullopt : std::optional(entry->second.source);

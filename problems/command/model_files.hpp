@@ -27,6 +27,9 @@ class ModelFiles {
   /// It takes the place of a copy of the same file.
   void add_template(const std::filesystem::path& path, std::span<const std::string> names);
 
+  /// Leaves a place for a file that is written otherwise, in place of any copy. Returns it in normal form.
+  std::filesystem::path reserve(const std::filesystem::path& path);
+
   /// The file that is put at this place in the folder, if there is one.
   [[nodiscard]] std::optional<std::filesystem::path> source_of(const std::filesystem::path& place) const;
   /// Of their places and contents.

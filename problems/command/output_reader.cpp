@@ -6,9 +6,11 @@
 #include <charconv>
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <numeric>
 #include <sstream>
 
 #include "common/table/records.hpp"
+#include "geometry/files/vtu_arrays.hpp"
 #include "problems/command/pattern.hpp"
 
 namespace mlqmc::command {
@@ -115,6 +117,19 @@ double last_in_column(std::string_view text, const std::string& heading) {
   throw std::invalid_argument("it has no table with the column " + table::cited(heading));
 }
 
+double reduced(const std::vector<double>& values, Reduction reduction) {
+  const double sum = std::accumulate(values.begin(), values.end(), 0.0);
+  if (!std::isfinite(sum)) throw std::invalid_argument("the array has numbers that are not finite");
+  using enum Reduction;
+  if (reduction == kOnlyValue && values.size() > 1) {
+    throw std::invalid_argument(
+        fmt::format(R"(the array has {} values; give "reduce" as sum, mean, min or max)", values.size()));
+  }
+  if (reduction == kMin) return std::ranges::min(values);
+  if (reduction == kMax) return std::ranges::max(values);
+  return reduction == kMean ? sum / static_cast<double>(values.size()) : sum;
+}
+
 }  // namespace
 
 OutputReader whole_text_reader() { return finite_number; }
@@ -132,6 +147,10 @@ OutputReader key_reader(const std::string& key) {
 
 OutputReader column_reader(const std::string& heading) {
   return [heading](std::string_view text) { return last_in_column(text, heading); };
+}
+
+OutputReader array_reader(const std::string& file_name, const std::string& array, Reduction reduction) {
+  return [=](std::string_view text) { return reduced(read_vtu_array(text, file_name, array), reduction); };
 }
 
 }  // namespace mlqmc::command

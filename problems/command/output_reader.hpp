@@ -1,6 +1,7 @@
 // The ways to find one number in what a model wrote.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -22,5 +23,10 @@ OutputReader key_reader(const std::string& key);
 /// The last row of the column with this heading. Unlike parse_table it guesses nothing and skips no row,
 /// since nobody looks at each evaluation.
 OutputReader column_reader(const std::string& heading);
+
+enum class Reduction : std::uint8_t { kOnlyValue, kSum, kMean, kMin, kMax };
+
+/// One number from an array of a VTU file. `file_name` is for messages.
+OutputReader array_reader(const std::string& file_name, const std::string& array, Reduction reduction);
 
 }  // namespace mlqmc::command

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "problems/command/fields.hpp"
 #include "problems/command/model_files.hpp"
 #include "problems/command/output_reader.hpp"
 #include "problems/command/process.hpp"
@@ -25,6 +26,8 @@ struct Parameters {
   std::vector<ExternalLevel> levels;  ///< Their costs are in seconds.
   std::vector<Output> outputs;
   ModelFiles files;
+  std::vector<Field> fields;
+  std::vector<FieldFile> field_files;
   CommandLine command;
   bool finest_is_exact = false;
   double timeout_seconds = 0;

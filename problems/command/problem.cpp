@@ -5,6 +5,7 @@
 #include "common/fingerprint.hpp"
 #include "problems/command/evaluator.hpp"
 #include "problems/command/journal.hpp"
+#include "problems/cost_table.hpp"
 
 namespace mlqmc::command {
 namespace {
@@ -27,6 +28,7 @@ class RecordedModel {
     common_ << parameters_.files.fingerprint();
     for (const std::string& argument : parameters_.command.arguments) add_text(common_, argument);
     for (const Input& input : parameters_.inputs) add_text(common_, input.name);
+    for (const Field& field : parameters_.fields) common_ << field.fingerprint;
   }
 
   [[nodiscard]] const Parameters& parameters() const { return parameters_; }
@@ -37,12 +39,11 @@ class RecordedModel {
     return own;
   }
 
-  std::vector<double> outputs(int level, std::span<const double> uniforms) {
-    std::vector<double> inputs;
-    for (const Input& input : parameters_.inputs)
-      inputs.push_back(input.distribution.from_uniform(uniforms[inputs.size()]));
-    // The uniforms tell samples apart even if their inputs are equal, as for a variance of 0.
-    const Fingerprint evaluation = fingerprint(level) << uniforms << std::span(inputs);
+  /// The uniforms tell samples apart even if their inputs are equal, as for a variance of 0.
+  std::vector<double> outputs(int level, std::span<const double> uniforms, std::span<const double> inputs,
+                              const FieldValues& fields) {
+    Fingerprint evaluation = fingerprint(level) << uniforms << inputs;
+    for (const std::vector<double>& values : fields) evaluation << std::span(values);
     std::vector<std::uint64_t> keys;
     for (const Output& output : parameters_.outputs) {
       Fingerprint key = evaluation;
@@ -52,7 +53,7 @@ class RecordedModel {
     if (auto recorded = journal_.find(keys)) return std::move(*recorded);
 
     const auto start = std::chrono::steady_clock::now();
-    std::vector<double> values = evaluate_model(parameters_, level, inputs);
+    std::vector<double> values = evaluate_model(parameters_, level, inputs, fields);
     journal_.add(keys, values, std::chrono::steady_clock::now() - start > kWorthSyncing);
     return values;
   }
@@ -63,36 +64,66 @@ class RecordedModel {
   Fingerprint common_;  ///< Of what all levels share.
 };
 
-class CommandLevel final : public Level, public Workspace {
+class CommandWorkspace final : public Workspace {
  public:
-  CommandLevel(RecordedModel& model, int level) : model_(&model), level_(level) {}
-
-  /// With one sample in a batch, the engine shares them out one by one.
-  [[nodiscard]] LevelInfo info() const override {
-    return {.inputs = model_->parameters().inputs.size(),
-            .batch_size = 1,
-            .fingerprint = model_->fingerprint(level_).value(),
-            .distribution = Distribution::kUniform};
-  }
-
-  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
-    return std::make_unique<CommandLevel>(*this);
-  }
+  CommandWorkspace(RecordedModel& model, int level, const FieldLevels& fields)
+      : model_(&model),
+        level_(level),
+        uniforms_(model.parameters().inputs.size() + fields.inputs()),
+        fields_(fields) {}
 
   void evaluate(const Batch& batch) override {
-    std::vector<double> uniforms;
-    for (std::size_t k = 0; k < model_->parameters().inputs.size(); ++k)
-      uniforms.push_back(batch.input(k)[0]);
-    const std::vector<double> fine = model_->outputs(level_, uniforms);
+    for (std::size_t k = 0; k < uniforms_.size(); ++k) uniforms_[k] = batch.input(k)[0];
+    std::vector<double> inputs;
+    for (const Input& input : model_->parameters().inputs)
+      inputs.push_back(input.distribution.from_uniform(uniforms_[inputs.size()]));
+    fields_.sample(batch, inputs);
+
+    const std::vector<double> fine = model_->outputs(level_, uniforms_, inputs, fields_.fine());
     for (std::size_t k = 0; k < fine.size(); ++k) batch.fine(k)[0] = fine[k];
     if (!batch.coupled()) return;
-    const std::vector<double> coarse = model_->outputs(level_ - 1, uniforms);
+    const std::vector<double> coarse = model_->outputs(level_ - 1, uniforms_, inputs, fields_.coarse());
     for (std::size_t k = 0; k < coarse.size(); ++k) batch.coarse(k)[0] = coarse[k];
+  }
+
+  [[nodiscard]] std::vector<File> files(std::size_t /*sample*/) const override {
+    std::vector<File> written;
+    for (const FieldFile& file : model_->parameters().field_files) {
+      std::string ending = "_" + file.place.string();
+      std::ranges::replace(ending, '/', '_');
+      written.push_back({ending, file.contents(level_, fields_.fine())});
+    }
+    return written;
   }
 
  private:
   RecordedModel* model_;
   int level_;
+  std::vector<double> uniforms_;
+  FieldLevels::Worker fields_;
+};
+
+class CommandLevel final : public Level {
+ public:
+  CommandLevel(RecordedModel& model, LevelKey key)
+      : model_(&model), level_(key.level), fields_(model.parameters().fields, key) {}
+
+  /// With one sample in a batch, the engine shares them out one by one.
+  [[nodiscard]] LevelInfo info() const override {
+    return {.inputs = model_->parameters().inputs.size() + fields_.inputs(),
+            .batch_size = 1,
+            .fingerprint = (model_->fingerprint(level_) << fields_.fingerprint()).value(),
+            .distribution = Distribution::kUniform};
+  }
+
+  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
+    return std::make_unique<CommandWorkspace>(*model_, level_, fields_);
+  }
+
+ private:
+  RecordedModel* model_;
+  int level_;
+  FieldLevels fields_;
 };
 
 class CommandProblem final : public Problem, public LevelResolution, public NamedInputs {
@@ -109,7 +140,9 @@ class CommandProblem final : public Problem, public LevelResolution, public Name
   }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {
-    return {seconds_on(key.level) + (key.coupled ? seconds_on(key.level - 1) : 0)};
+    Cost cost{seconds_on(key.level) + (key.coupled ? seconds_on(key.level - 1) : 0)};
+    for (const Field& field : parameters().fields) cost += field_cost(field, key);
+    return cost;
   }
 
   [[nodiscard]] double resolution(int level) const override { return parameters().levels[level].resolution; }
@@ -125,7 +158,7 @@ class CommandProblem final : public Problem, public LevelResolution, public Name
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
-    return std::make_unique<CommandLevel>(model_, key.level);
+    return std::make_unique<CommandLevel>(model_, key);
   }
 
  private:

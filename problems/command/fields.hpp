@@ -1,0 +1,79 @@
+// The random fields that a model reads from its files.
+#pragma once
+
+#include "problems/command/field_file.hpp"
+#include "problems/field/field_parameters.hpp"
+#include "problems/field/spectral/point_field.hpp"
+
+namespace mlqmc::command {
+
+/// The values of each field on one level.
+using FieldValues = std::vector<std::vector<double>>;
+
+/// At the points of a collapsed mesh.
+FieldMoments moments_at_vertices(const FieldParameters& field, const Mesh& points);
+
+struct Field {
+  std::string name;
+  FieldParameters parameters;
+  bool exponential = false;                  ///< Whether the model gets e^u rather than u.
+  std::vector<std::size_t> variable_inputs;  ///< The named input behind each variable of its expressions.
+  std::vector<Mesh> points;                  ///< By level, as collapsed meshes.
+  std::vector<FieldMoments> moments;         ///< By level, for the typical values of the inputs.
+  std::unique_ptr<PointField> unit_field;
+  std::uint64_t fingerprint = 0;  ///< Of its files and observations.
+
+  /// From the first lane of the unit field. Throws if a value is not finite.
+  [[nodiscard]] std::vector<double> values(int level, std::span<const Pack> unit,
+                                           std::span<const double> inputs) const;
+};
+
+/// A file in each evaluation's folder, with one field or several.
+struct FieldFile {
+  std::filesystem::path place;
+  std::vector<std::size_t> fields;
+  std::vector<FieldWriter> writers;  ///< By level.
+
+  [[nodiscard]] std::string contents(int level, const FieldValues& values) const;
+};
+
+/// Of sampling a field and writing it out, for one sample.
+Cost field_cost(const Field& field, LevelKey key);
+
+/// The fields of one level. They are independent of each other.
+class FieldLevels {
+ public:
+  /// The fields must outlive it.
+  FieldLevels(std::span<const Field> fields, LevelKey key);
+
+  /// The uniform inputs that they take. The fields take turns, so that each has some of the best.
+  [[nodiscard]] std::size_t inputs() const { return levels_.size() * inputs_of_each_; }
+  [[nodiscard]] std::uint64_t fingerprint() const;
+
+  /// The scratch space for one sample at a time.
+  class Worker {
+   public:
+    explicit Worker(const FieldLevels& levels);
+
+    /// Samples a batch of one, whose inputs for the fields follow those with the values `named`.
+    void sample(const Batch& batch, std::span<const double> named);
+    [[nodiscard]] const FieldValues& fine() const { return fine_; }
+    [[nodiscard]] const FieldValues& coarse() const { return coarse_; }
+
+   private:
+    const FieldLevels* levels_;
+    std::vector<std::unique_ptr<FieldSampler::Worker>> samplers_;
+    std::vector<Pack> normals_;
+    std::vector<Pack> unit_;
+    FieldValues fine_;
+    FieldValues coarse_;
+  };
+
+ private:
+  std::span<const Field> fields_;
+  LevelKey key_;
+  std::vector<FieldLevel> levels_;
+  std::size_t inputs_of_each_ = 0;
+};
+
+}  // namespace mlqmc::command
