@@ -38,7 +38,8 @@ def schema_for(plugin):
 def resolved(schema):
     if "$ref" not in schema:
         return schema
-    return functools.reduce(operator.getitem, schema["$ref"].split("/")[1:], SCHEMA)
+    steps = [int(step) if step.isdigit() else step for step in schema["$ref"].split("/")[1:]]
+    return functools.reduce(operator.getitem, steps, SCHEMA)
 
 
 def places(schema, value, path=()):
@@ -87,6 +88,8 @@ def rich_studies():
     filled = [json.loads(check(study).stdout)["study"] for study in (matern, example("options.json"))]
     groups = {"a": {"where": "x < 0"}}
     solid = {"geometry": "solid.step", "unit": "m", "boundaries": groups, "regions": groups}
+    mesh = str(ROOT / "examples/opengeosys/square_8.vtu")
+    field = {"field": {"variance": 0}, "meshes": mesh, "file": "k.vtu", "place": "cells", "of": "field"}
     risky = filled[1] | {
         "statistics": {
             "s": {
@@ -104,6 +107,7 @@ def rich_studies():
         example("matern_2d.json", domain=solid),
         example("supply_well/supply_well.json"),
         example("command/study.json", run=["true"], files=[], templates=[]),
+        example("opengeosys/study.json", run=["true"], files=[], templates=[], fields={"k": field}),
     ]
 
 
