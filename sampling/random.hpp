@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <span>
 
@@ -21,6 +22,11 @@ struct SampleId {
 
 /// Streams for different purposes are independent.
 enum class Purpose : std::uint8_t { kInputs, kExtraNormals, kExtraUniforms, kScramble };
+
+/// (leading 52 bits + 1/2) / 2^52, which is neither 0 nor 1.
+inline double centred_fraction(std::uint64_t bits) {
+  return std::bit_cast<double>(bits >> 12 | std::bit_cast<std::uint64_t>(1.0)) - (1 - 0x1p-53);
+}
 
 using WordPack = PackOf<std::uint64_t>;
 

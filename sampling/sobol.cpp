@@ -63,11 +63,6 @@ std::uint64_t scrambled(std::uint64_t direction, std::span<const WordPack> noise
   return result;
 }
 
-/// (leading 52 bits + 1/2) / 2^52, which is neither 0 nor 1.
-double centred(std::uint64_t bits) {
-  return std::bit_cast<double>(bits >> 12 | std::bit_cast<std::uint64_t>(1.0)) - (1 - 0x1p-53);
-}
-
 }  // namespace
 
 SobolSequence::SobolSequence(std::size_t dimensions, std::uint64_t points)
@@ -124,7 +119,7 @@ void SobolCursor::move_to(std::uint64_t index) {
 
 void SobolCursor::write(std::uint64_t index, Pack* out, std::size_t stride, std::size_t lane) {
   move_to(index);
-  for (std::size_t d = 0; d < point_.size(); ++d) out[d * stride][lane] = centred(point_[d]);
+  for (std::size_t d = 0; d < point_.size(); ++d) out[d * stride][lane] = centred_fraction(point_[d]);
 }
 
 void SobolCursor::write_pack(std::uint64_t index, Pack* out, std::size_t stride) {
@@ -135,8 +130,8 @@ void SobolCursor::write_pack(std::uint64_t index, Pack* out, std::size_t stride)
     const std::uint64_t x = point_[d];
     const std::array<std::uint64_t, 4> half{x, x ^ v[0][d], x ^ v[0][d] ^ v[1][d], x ^ v[1][d]};
     const std::uint64_t jump = v[1][d] ^ v[2][d];
-    for (std::size_t k = 0; k < 4; ++k) out[d * stride][k] = centred(half[k]);
-    for (std::size_t k = 0; k < 4; ++k) out[d * stride][4 + k] = centred(half[k] ^ jump);
+    for (std::size_t k = 0; k < 4; ++k) out[d * stride][k] = centred_fraction(half[k]);
+    for (std::size_t k = 0; k < 4; ++k) out[d * stride][4 + k] = centred_fraction(half[k] ^ jump);
   }
 }
 
