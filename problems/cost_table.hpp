@@ -34,7 +34,8 @@ namespace unit_cost {
 
 // Meshes.
 inline constexpr Cost kMeshCellTerm{0, 1e-7, 80, 0};
-inline constexpr Cost kGeneratedCell{0, 3e-5, 0, 0};  ///< Gmsh's time.
+/// Gmsh's time, by Meshing.
+inline constexpr std::array kGmshCell{Cost{}, Cost{0, 5e-6, 0, 0}, Cost{0, 3e-5, 0, 0}};
 
 // The stochastic PDE on the box, without its linear solvers.
 inline constexpr Cost kSpdeCellTerm{0, 2e-7, 0, 0};  ///< For each matrix that is assembled.

@@ -7,13 +7,16 @@ namespace mlqmc {
 /// The most cells of a mesh. With more, an Index could not number the entries of its matrices.
 inline constexpr double kMostCells = 1e8;
 
+/// What a mesh generator must do for a mesh, from the quickest to the slowest.
+enum class Meshing : std::uint8_t { kNone, kBisected, kGenerated };
+
 struct MeshSize {
   double box_vertices;
   double box_cells;
   double domain_vertices;
   double domain_cells;
-  bool nested;             ///< Whether the mesh has `parents`.
-  bool generated = false;  ///< Whether a mesh generator must run, which is slow.
+  bool nested;  ///< Whether the mesh has `parents`.
+  Meshing meshing = Meshing::kNone;
 };
 
 /// Ever finer meshes of one box, each with a submesh of the domain.

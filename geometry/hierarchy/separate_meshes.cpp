@@ -100,7 +100,9 @@ Embedding surrounding(const Mesh& first, const Padding& padding) {
 }
 
 SeparateMeshes::SeparateMeshes(MeshSource source, Embedding embedding, bool generated)
-    : source_(std::move(source)), embedding_(std::move(embedding)), generated_(generated) {
+    : source_(std::move(source)),
+      embedding_(std::move(embedding)),
+      meshing_(generated ? Meshing::kGenerated : source_.meshing) {
   Mesh first = source_.mesh(0);
   coarsest_ = naming(source_.name(0), [&] { return embed(embedding_(std::move(first))); });
   extent_ = std::pow(measure(coarsest_.domain), 1.0 / dimension());
@@ -126,7 +128,7 @@ MeshSize SeparateMeshes::size(int level) const {
           vertices(coarsest_.domain),
           grown(coarsest_.domain.cell_count()),
           false,
-          generated_ && level > 0};
+          level > 0 ? meshing_ : Meshing::kNone};
 }
 
 EmbeddedMesh SeparateMeshes::mesh(int level) const {

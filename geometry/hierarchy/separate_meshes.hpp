@@ -13,6 +13,7 @@ struct MeshSource {
   std::function<std::string(int level)> name;  ///< For messages.
   /// For each level, its cells as a multiple of level 0's. It may be a forecast.
   std::vector<double> growth;
+  Meshing meshing = Meshing::kNone;
 };
 
 /// Throws std::invalid_argument unless they are ever finer meshes of one domain.
@@ -30,7 +31,7 @@ Embedding surrounding(const Mesh& first, const Padding& padding);
 /// A mesh of its own for each level. Their outlines may differ a little, as where a boundary is curved.
 class SeparateMeshes final : public MeshHierarchy {
  public:
-  /// `generated` says whether the source or the embedding runs a mesh generator.
+  /// `generated` says whether the embedding runs a mesh generator.
   SeparateMeshes(MeshSource source, Embedding embedding, bool generated);
 
   [[nodiscard]] int dimension() const override { return coarsest_.box.dimension; }
@@ -43,7 +44,7 @@ class SeparateMeshes final : public MeshHierarchy {
  private:
   MeshSource source_;
   Embedding embedding_;
-  bool generated_;
+  Meshing meshing_;
   EmbeddedMesh coarsest_;
   double extent_ = 0;
 };

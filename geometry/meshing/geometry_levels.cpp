@@ -20,6 +20,9 @@ constexpr std::size_t kToleratedTinyCells = 10;
 /// Two levels may share a short side or two, but not as many as enclose a hole.
 constexpr std::size_t kFacetsOfHole = 3;
 
+/// Gmsh bisects this many cells in about the time that it takes to start.
+constexpr double kMostCellsMadeAhead = 1e5;
+
 /// A vertex that is moved onto a curved boundary may pass through a thin cell. Two cells then lie on the same
 /// side of the facet that they share.
 void require_unfolded(const Mesh& mesh) {
@@ -41,17 +44,17 @@ void require_unfolded(const Mesh& mesh) {
 }  // namespace
 
 GeometryLevels::GeometryLevels(std::filesystem::path file, double cell_size, std::optional<LengthUnit> unit,
-                               std::vector<std::string>& notes)
-    : file_(std::move(file)), cell_size_(cell_size), options_{unit} {
+                               std::vector<std::string>& notes, bool nested)
+    : file_(std::move(file)), cell_size_(cell_size), options_{unit}, bisected_(nested) {
   std::vector<std::string> own_notes;
   try {
-    meshes_.push_back(mesh_geometry(file_, cell_size_, 0, own_notes, options_));
+    meshes_.push_back(run_gmsh({}, own_notes));
   } catch (const std::invalid_argument& error) {
     // Gmsh rounds scaled counts of nodes, after which the opposite sides of a surface may differ.
     if (std::string_view(error.what()).find("transfinite algo") == std::string_view::npos) throw;
     options_.scales_transfinite = false;
     own_notes.clear();
-    meshes_.push_back(mesh_geometry(file_, cell_size_, 0, own_notes, options_));
+    meshes_.push_back(run_gmsh({}, own_notes));
   }
   notes.insert(notes.end(), own_notes.begin(), own_notes.end());
 }
@@ -61,11 +64,23 @@ const Mesh& GeometryLevels::mesh(int level) {
   return meshes_[level];
 }
 
-Mesh GeometryLevels::make(const Recipe& recipe) const {
+Mesh GeometryLevels::run_gmsh(const Recipe& recipe, std::vector<std::string>& notes) {
+  if (!made_ahead_.contains(recipe)) {
+    GeometryOptions options = options_;
+    options.bisections = recipe.bisections;
+    Recipe next = recipe;
+    for (PendingMesh& mesh : mesh_and_bisect(file_, cell_size_, recipe.halvings, notes, options,
+                                             bisected_ ? kMostCellsMadeAhead : 0)) {
+      made_ahead_[next] = std::move(mesh);
+      ++next.bisections;
+    }
+  }
+  return made_ahead_.extract(recipe).mapped()(notes);
+}
+
+Mesh GeometryLevels::make(const Recipe& recipe) {
   std::vector<std::string> same_notes;
-  GeometryOptions options = options_;
-  options.bisections = recipe.bisections;
-  Mesh mesh = mesh_geometry(file_, cell_size_, recipe.halvings, same_notes, options);
+  Mesh mesh = run_gmsh(recipe, same_notes);
   align_with(meshes_[0], mesh);
   if (recipe.bisections > 0) require_unfolded(mesh);
   return mesh;
@@ -79,7 +94,7 @@ void GeometryLevels::add_level() {
     const Recipe recipe{before.halvings + (bisect ? 0 : 1), before.bisections + (bisect ? 1 : 0)};
     try {
       Mesh mesh = make(recipe);
-      const UnrefinedCells unrefined = find_unrefined_cells(meshes_.back(), mesh);
+      const UnrefinedCells unrefined = bisect ? UnrefinedCells{} : find_unrefined_cells(meshes_.back(), mesh);
       if (unrefined.region_share > kToleratedUnrefinedShare)
         throw std::invalid_argument("the cells keep their size " + unrefined.place);
       best = std::move(mesh);

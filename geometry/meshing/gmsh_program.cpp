@@ -147,6 +147,34 @@ EndFor
                      sizes, bisections);
 }
 
+/// The file in which a job saves its mesh before the further bisection with this number.
+constexpr const char* kEarlierMesh = "earlier{}.msh";
+
+/// Saves and bisects in turn, so that the job's result is the last mesh. A bisection makes at most 8 elements
+/// of each.
+std::string further_bisections(double most_cells) {
+  constexpr int kMostBisections = 6;
+  std::string script;
+  for (int k = 0; k < kMostBisections && most_cells > 0; ++k) {
+    script += fmt::format(R"(
+mlqmc_cells = 4 * (Mesh.NbTriangles + Mesh.NbQuadrangles);
+mlqmc_cells += 8 * (Mesh.NbTetrahedra + Mesh.NbHexahedra + Mesh.NbPrisms + Mesh.NbPyramids);
+If (mlqmc_cells <= {})
+  Save "{}";
+  RefineMesh;
+EndIf
+)",
+                          most_cells, fmt::format(kEarlierMesh, k));
+  }
+  return script;
+}
+
+FileMesh read_result(const fs::path& file) {
+  const std::string contents = read_file(file);
+  Scanner scanner(contents, "the mesh from gmsh");
+  return read_gmsh(scanner);
+}
+
 void require_geometry(const fs::path& file) {
   const MappedFile contents(file);
   const std::string_view start = contents.bytes().substr(0, 256);
@@ -219,13 +247,17 @@ FileMesh GmshJob::mesh(const std::vector<fs::path>& files, const std::vector<std
   const std::string errors = first_errors(log);
   if (status != 0 || !errors.empty() || !fs::exists(result))
     throw std::invalid_argument("gmsh could not mesh it" + errors);
-  const std::string contents = read_file(result);
-  Scanner scanner(contents, "the mesh from gmsh");
-  return read_gmsh(scanner);
+  return read_result(result);
 }
 
 Mesh mesh_geometry(const fs::path& file, double cell_size, int halvings, std::vector<std::string>& notes,
                    const GeometryOptions& options) {
+  return mesh_and_bisect(file, cell_size, halvings, notes, options, 0)[0](notes);
+}
+
+std::vector<PendingMesh> mesh_and_bisect(const fs::path& file, double cell_size, int halvings,
+                                         std::vector<std::string>& notes, const GeometryOptions& options,
+                                         double most_cells) {
   require_geometry(file);
   const GmshJob job;
   const std::string sizes = size_statements(cell_size, halvings, options.scales_transfinite);
@@ -240,13 +272,23 @@ Mesh mesh_geometry(const fs::path& file, double cell_size, int halvings, std::ve
   FileMesh meshed;
   try {
     meshed = job.mesh(
-        {copy ? copy->script() : file, job.write("mesh.geo", meshing_script(sizes, options.bisections))},
+        {copy ? copy->script() : file,
+         job.write("mesh.geo", meshing_script(sizes, options.bisections) + further_bisections(most_cells))},
         {"-save", "-option", unit});
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(fmt::format(
         "{}: {}", file.string(), boost::erase_all_copy(std::string(error.what()), replica.string())));
   }
-  return to_mesh(std::move(meshed), file.string(), notes);
+  std::vector<PendingMesh> meshes;
+  const auto add = [&](FileMesh elements) {
+    meshes.emplace_back([elements = std::move(elements), file](std::vector<std::string>& own_notes) {
+      return to_mesh([&] { return elements; }, file.string(), own_notes);
+    });
+  };
+  for (fs::path earlier; fs::exists(earlier = job.folder() / fmt::format(kEarlierMesh, meshes.size()));)
+    add(read_result(earlier));
+  add(std::move(meshed));
+  return meshes;
 }
 
 }  // namespace mlqmc

@@ -117,11 +117,10 @@ std::shared_ptr<const MeshHierarchy> embedded_files(const Setting& domain, const
   if (kind == "mesh")
     return std::make_shared<RefinedMeshes>(
         files.with_path([&] { return embedding(source.mesh(0)); }, source.name(0) + ": "));
-  const bool generated = kind == "geometry" || pads;
   return files.with_path([&] {
-    auto meshes = std::make_shared<SeparateMeshes>(source, embedding, generated);
+    auto meshes = std::make_shared<SeparateMeshes>(source, embedding, pads);
     // What is quick to check is checked before the run.
-    for (int level = 1; !generated && level < meshes->levels(); ++level)
+    for (int level = 1; kind != "geometry" && !pads && level < meshes->levels(); ++level)
       static_cast<void>(meshes->mesh(level));
     return meshes;
   });
@@ -166,7 +165,7 @@ Domain read_domain(const Setting& domain, const Matern& field, int degree,
   }
   const StudyGroups groups(domain, folder);
   if (kind == "box") return read_boxes(domain, field, degree, groups, notes);
-  domain.exclude("nested", kind);
+  if (kind != "geometry") domain.exclude("nested", kind);
 
   const Setting files = domain.at(kind);
   if (kind == "meshes" && files.items().empty()) files.fail("must list a file for each level");

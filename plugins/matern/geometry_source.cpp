@@ -15,8 +15,9 @@ MeshSource read_geometry(const Setting& domain, const std::filesystem::path& fol
   std::optional<LengthUnit> unit;
   if (const auto name = domain.find("unit"))
     unit = name->choice<LengthUnit>({{"m", LengthUnit::kMetre}, {"mm", LengthUnit::kMillimetre}});
-  const auto levels =
-      geometry.with_path([&] { return std::make_shared<GeometryLevels>(file, cell_size, unit, notes); });
+  const bool nested = domain.at("nested", true).boolean();
+  const auto levels = geometry.with_path(
+      [&] { return std::make_shared<GeometryLevels>(file, cell_size, unit, notes, nested); });
   const int dimension = levels->mesh(0).dimension;
   std::vector<double> growth{1};
   while (growth.back() < kMostCells) growth.push_back(std::ldexp(growth.back(), dimension));
@@ -24,7 +25,7 @@ MeshSource read_geometry(const Setting& domain, const std::filesystem::path& fol
           [name = (folder / geometry.text()).string()](int level) {
             return fmt::format("{} on level {}", name, level);
           },
-          growth};
+          growth, nested ? Meshing::kBisected : Meshing::kGenerated};
 }
 
 }  // namespace mlqmc

@@ -31,6 +31,13 @@ void require_room(const Setting& domain, const MeshHierarchy& meshes, double mem
                   cells, memory_bytes / 1e9));
 }
 
+/// Release 0.1 meshed each level of a geometry anew, and a run that it began must go on with those meshes.
+void keep_earlier_meshes(const Setting& domain, const std::string& resumed) {
+  if (resumed.empty() || !domain.find("geometry")) return;
+  const Setting earlier = Setting::parse(resumed, "the checkpoint's problem").object_at("domain");
+  static_cast<void>(domain.at("nested", earlier.at("nested", false).boolean()));
+}
+
 void read_last_level(const Setting& domain, LevelLayout& levels) {
   const Setting exact = domain.at("finest_is_exact", false);
   if (!exact.boolean()) return;
@@ -76,6 +83,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   const bool rounded =
       problem.at("domain").find("padding") && rounds_lengths(problem, setup.resumed_parameters);
   const Matern graded_for = rounded ? with_rounded_lengths(parameters.field.matern) : parameters.field.matern;
+  keep_earlier_meshes(problem.at("domain"), setup.resumed_parameters);
   const Domain domain =
       read_domain(problem.at("domain"), graded_for, top_degree, setup.folder, parameters.warnings);
   parameters.levels.meshes = domain.meshes;

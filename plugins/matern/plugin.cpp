@@ -19,7 +19,7 @@ domain.regions.NAME            The same for a region.
 domain.coarsen = true          Whether to add levels below your mesh, where that pays.
 domain.finest_is_exact = false Whether the answer is wanted on your last mesh, with no finer level.
 domain.region                  The files mesh a whole box, and this group is the domain.
-domain.nested = true           For a box.
+domain.nested = true           For a box or a geometry: whether each level bisects the one before.
 domain.padding                 For the Haar bases: from the domain to the box around it.
 domain.graded = true           Whether cells grow in the padding.
 domain.scaled_padding = true   Whether they take the proportions of the correlation lengths.

@@ -137,7 +137,7 @@ bool RandomField::uses_karhunen_loeve(LevelKey key) const {
 Cost RandomField::mesh_cost(int level) const {
   const MeshSize size = spaces_->layout().size(level);
   return size.box_cells * spaces_->layout().cell_terms(level) * unit_cost::kMeshCellTerm +
-         (size.generated ? size.box_cells : 0) * unit_cost::kGeneratedCell;
+         size.box_cells * unit_cost::kGmshCell[static_cast<std::size_t>(size.meshing)];
 }
 
 Cost RandomField::conditioning_cost(int level) const {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "common/text.hpp"
+#include "geometry/mesh/facets.hpp"
 #include "geometry/meshing/step_unit.hpp"
 #include "support/errors.hpp"
 #include "support/scratch_folder.hpp"
@@ -20,13 +21,15 @@ class Geometry : public testing::Test {
       "SetFactory(\"OpenCASCADE\"); Disk(1) = {0, 0, 0, 1}; Mesh.MeshSizeMax = 0.4;\n";
 
   GeometryLevels open(const std::string& name, std::optional<LengthUnit> unit = {}) {
-    return {folder.path() / name, kInfinity, unit, notes};
+    return {folder.path() / name, kInfinity, unit, notes, nested};
   }
 
   GeometryLevels from_script(const std::string& script) {
     folder.write("model.geo", script);
     return open("model.geo");
   }
+
+  bool nested = false;
 
   static double longest_cell(const Mesh& mesh, int axis) {
     double longest = 0;
@@ -117,6 +120,27 @@ TEST_F(Geometry, TheRimOfASmallWellConverges) {
   const Mesh& mesh = levels.mesh(2);
   // Gmsh's heptagon has 87% of the area.
   EXPECT_NEAR(region_measure(mesh, require_group(mesh.regions, "well")) / 1e-6, std::numbers::pi, 0.03);
+}
+
+TEST_F(Geometry, NestedLevelsBisectEachCellAndFollowTheCurvedBoundary) {
+  nested = true;
+  GeometryLevels levels = from_script(kDisc);
+  const std::size_t cells = levels.mesh(0).cell_count();
+  const double sides = static_cast<double>(exterior_facets(levels.mesh(0)).size());
+  // The last of these is beyond those that Gmsh makes in its first run.
+  for (int level = 1; level <= 6; ++level) {
+    EXPECT_EQ(levels.mesh(level).cell_count(), cells << (2 * level));
+    const double polygon = std::ldexp(sides, level);
+    EXPECT_NEAR(measure(levels.mesh(level)), polygon / 2 * std::sin(2 * std::numbers::pi / polygon), 1e-8);
+  }
+}
+
+TEST_F(Geometry, NestedLevelsAreMeshedAnewWhereBisectionFoldsACell) {
+  nested = true;
+  GeometryLevels levels = from_script(kDisc + std::string(R"(
+      Disk(2) = {0, 0, 0, 0.99}; BooleanDifference{ Surface{1}; Delete; }{ Surface{2}; Delete; }
+      Rotate {{0, 0, 1}, {0, 0, 0}, 0.1} { Surface{1}; })"));
+  EXPECT_NEAR(measure(levels.mesh(2)) / (std::numbers::pi * (1 - 0.99 * 0.99)), 1, 0.01);
 }
 
 TEST_F(Geometry, AStepFileIsConvertedToTheUnitOfTheStudy) {

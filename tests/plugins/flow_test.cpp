@@ -58,6 +58,15 @@ using SlowFlow = Flow;
 constexpr const char* kUnitBox =
     R"( --set 'problem.domain={"box": {"min": [0, 0], "max": [1, 1], "cells": [4, 4]}}' )";
 
+TEST_F(SlowFlow, AResumedRunKeepsTheWayInWhichItsGeometryWasRefined) {
+  const std::string run = R"(run flow.json --set 'problem.domain={"geometry": "square.geo"}' )";
+  const Json first = result(run + "--set problem.domain.nested=false");
+  const Json again = result(run + "--resume");
+  EXPECT_EQ(again["warnings"], Json::array());
+  EXPECT_EQ(again["outputs"]["lnQ"]["estimate"], first["outputs"]["lnQ"]["estimate"]);
+  EXPECT_NE(result(run)["outputs"]["lnQ"]["estimate"], first["outputs"]["lnQ"]["estimate"]);
+}
+
 TEST_F(SlowFlow, TheMeanLogarithmOfTheFlowAcrossASquareIsTheMeanOfTheField) {
   make_mesh();
   for (const double variance : {1, 4}) {
