@@ -44,10 +44,10 @@ struct LargeSystem {
   LargeSystem() {
     const Mesh mesh = BoxHierarchy(unit_cube(2, 1024)).mesh(0).box;
     const FunctionSpace space(mesh);
-    const CsrMatrix stiffness = stiffness_matrix(space, identity_order(space.size()));
-    const std::vector<Index> order = sweep_order(stiffness).order;
+    const CsrMatrix stiffness = stiffness_matrix(CellStiffness(space), identity_order(space.size()));
+    const std::vector<Index> order = banded_sweep_order(stiffness).order;
     pattern = LowerTriangle(submatrix(stiffness, order)).pattern;
-    assembly = stiffness_map(space, order, pattern);
+    assembly = stiffness_map(CellStiffness(space), order, pattern);
     renumber_columns(assembly, columns_by_first_use(assembly, mesh.cell_count()));
     coefficient.assign(mesh.cell_count(), Pack::filled(1));
     values.resize(assembly.size());

@@ -79,7 +79,7 @@ class Comparison {
     std::vector<Index> dofs;
     for (const Index row : solver->order()) dofs.push_back(free_[row]);
     std::vector<Pack> values(solver->pattern().items.size());
-    multiply(stiffness_map(space_, dofs, solver->pattern()), coefficient_, values);
+    multiply(stiffness_map(CellStiffness(space_), dofs, solver->pattern()), coefficient_, values);
     const auto worker = solver->worker();
     std::vector<Pack> x(dofs.size());
     SolveReport report;

@@ -29,10 +29,10 @@ class CellDepolarization {
                      std::span<const Point> anisotropy) {
     const FilteredSpectrum spectrum(matern);
     const UnitThickness thickness(space, moments.means, spectrum.map());
-    SimilarItems cells(anisotropy.size(), [&](std::size_t cell) {
+    SimilarItems cells(space.mesh().cell_count(), [&](std::size_t cell) {
       const Point b = kFilterWidth / space.degree() * cell_extent(space.mesh(), cell, spectrum.map());
       const double deviation = moments.deviations[cell * space.element().data_rule().size()];
-      const Point& k = anisotropy[cell];
+      const Point k = anisotropy.empty() ? Point{1, 1, 1} : anisotropy[cell];
       const Point& t = thickness[cell];
       return SimilarItems::Features{b[0], b[1], b[2], k[0], k[1],
                                     k[2], t[0], t[1], t[2], deviation * deviation};
@@ -81,7 +81,6 @@ void require_moderate(const Mesh& mesh, std::span<const LinearMap> tensors) {
 
 /// K₀^(1/2) T K₀^(1/2)
 LinearMap with_anisotropy(LinearMap tensor, const Point& diagonal) {
-  if (diagonal == Point{1, 1, 1}) return tensor;
   for (int i = 0; i < 3; ++i) {
     for (int j = 0; j < 3; ++j) tensor[i][j] *= std::sqrt(diagonal[i] * diagonal[j]);
   }
@@ -104,10 +103,11 @@ std::vector<LinearMap> conductivity_tensors(const FunctionSpace& space, const Eq
                                             const Matern& matern, const FieldMoments& moments,
                                             std::span<const double> unresolved) {
   if (unresolved.empty() && equation.anisotropy.empty()) return {};
+  const std::size_t cells = space.mesh().cell_count();
   const std::vector<Point> anisotropy =
-      anisotropy_at(space.mesh(), equation.anisotropy, space.mesh().cell_count(),
+      anisotropy_at(space.mesh(), equation.anisotropy, equation.anisotropy.empty() ? 0 : cells,
                     [&](Index cell) { return CellPoint{cell, space.mesh().cell_centroid(cell)}; });
-  std::vector<LinearMap> tensors(anisotropy.size(), {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
+  std::vector<LinearMap> tensors(cells, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
   if (!unresolved.empty()) {
     const CellDepolarization depolarization(space, matern, moments, anisotropy);
     const auto rule = space.element().data_rule();
@@ -121,7 +121,7 @@ std::vector<LinearMap> conductivity_tensors(const FunctionSpace& space, const Eq
       tensors[cell] = factor.tensor();
     });
   }
-  for_each_index(tensors.size(),
+  for_each_index(anisotropy.size(),
                  [&](std::size_t cell) { tensors[cell] = with_anisotropy(tensors[cell], anisotropy[cell]); });
   require_moderate(space.mesh(), tensors);
   return tensors;

@@ -31,9 +31,9 @@ Pack select_lanes(std::bitset<kLanes> lanes, const Pack& chosen, const Pack& oth
 }
 
 /// The matrix for the typical coefficient, over its scale.
-CsrMatrix reference_matrix(const FunctionSpace& space, const FixedNodes& fixed, std::span<const Index> free,
-                           const TypicalCoefficient& typical, CellTensors tensors) {
-  CsrMatrix matrix = stiffness_matrix(space, free, typical.shape, tensors);
+CsrMatrix reference_matrix(const CellStiffness& cells, const FixedNodes& fixed, std::span<const Index> free,
+                           const TypicalCoefficient& typical) {
+  CsrMatrix matrix = stiffness_matrix(cells, free, typical.shape);
   for (std::size_t leak = 0; leak < fixed.leaks().size(); ++leak) {
     if (fixed.place(fixed.leaks()[leak].dof) != kNoIndex) continue;
     const Index row = std::ranges::lower_bound(free, fixed.leaks()[leak].dof) - free.begin();
@@ -48,7 +48,7 @@ CsrMatrix reference_matrix(const FunctionSpace& space, const FixedNodes& fixed, 
 
 DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& forcing,
                                      const SolverOptions& options, const TypicalCoefficient& typical,
-                                     CellTensors tensors)
+                                     CellTensors tensors, const Bisections& bisections)
     : fixed_(forcing.fixed()),
       rates_(forcing.loads().rates()),
       energy_norm_suffices_(options.energy_norm_suffices),
@@ -57,8 +57,9 @@ DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& 
   for (Index dof = 0; dof < space.size(); ++dof) {
     if (!forcing.is_dirichlet(dof)) free.push_back(dof);
   }
-  solver_ = make_solver(reference_matrix(space, fixed_, free, typical, tensors), space.mesh().dimension,
-                        Values::kPerLane, options);
+  const CellStiffness cells(space, tensors);
+  solver_ = make_solver(reference_matrix(cells, fixed_, free, typical), space.mesh().dimension,
+                        Values::kPerLane, options, linear_prolongations(bisections, free));
 
   std::vector<Index> dofs;
   for (const Index row : solver_->order()) {
@@ -66,7 +67,7 @@ DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& 
     std::ranges::copy(forcing.loads().matrix()[free[row]], std::back_inserter(load_map_.items));
     load_map_.close_row();
   }
-  matrix_map_ = stiffness_map(space, dofs, solver_->pattern(), tensors);
+  matrix_map_ = stiffness_map(cells, dofs, solver_->pattern());
   std::ranges::copy(fixed_.dirichlet_nodes(), std::back_inserter(dofs));
   positions_ = positions_in(dofs, space.size());
   for (Index leak = 0; leak < fixed_.leaks().size(); ++leak) {

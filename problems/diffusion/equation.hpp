@@ -2,6 +2,7 @@
 
 #include "problems/diffusion/forward_model.hpp"
 #include "problems/diffusion/stopping_rule.hpp"
+#include "problems/fem/interpolation.hpp"
 
 namespace mlqmc {
 
@@ -23,9 +24,10 @@ struct TypicalCoefficient {
 /// and p += e. If that does not help, its sample fails.
 class DiffusionEquation final : public ForwardModel {
  public:
-  /// The solver is set up for the `typical` coefficient.
+  /// The solver is set up for the `typical` coefficient, and multigrid coarsens along any `bisections`.
   DiffusionEquation(const FunctionSpace& space, const Forcing& forcing, const SolverOptions& options,
-                    const TypicalCoefficient& typical = {}, CellTensors tensors = {});
+                    const TypicalCoefficient& typical = {}, CellTensors tensors = {},
+                    const Bisections& bisections = {});
 
   /// In this order, assembly reads memory in sequence.
   [[nodiscard]] std::span<const Index> point_order() const override { return point_order_; }

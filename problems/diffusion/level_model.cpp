@@ -37,7 +37,8 @@ FieldAtPoints field_in_order(const FieldParameters& field, const FunctionSpace& 
 }  // namespace
 
 LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters,
-                       const SolverOptions& options, const UnresolvedVariance* unresolved) {
+                       const SolverOptions& options, const UnresolvedVariance* unresolved,
+                       const Bisections& bisections) {
   const QuadraturePoints points(space);
   const bool needs_coefficient =
       parameters.equation ||
@@ -57,7 +58,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
     tensors = conductivity_tensors(space, *parameters.equation, parameters.field.matern, moments, lost);
     forcing.emplace(space, *parameters.equation, tensors);
     forward_model_ = std::make_unique<DiffusionEquation>(
-        space, *forcing, options, typical_coefficient(parameters.field, moments.means), tensors);
+        space, *forcing, options, typical_coefficient(parameters.field, moments.means), tensors, bisections);
     std::ranges::copy(forward_model_->point_order(), order.begin());
   }
 

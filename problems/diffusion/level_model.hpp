@@ -1,6 +1,7 @@
 #pragma once
 
 #include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/fem/interpolation.hpp"
 
 namespace mlqmc {
 
@@ -9,7 +10,7 @@ class LevelModel {
  public:
   /// The space must outlive it. `unresolved` is null for no upscaling.
   LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters, const SolverOptions& options,
-             const UnresolvedVariance* unresolved = nullptr);
+             const UnresolvedVariance* unresolved = nullptr, const Bisections& bisections = {});
 
   /// Null if there is no equation.
   [[nodiscard]] const ForwardModel* forward_model() const { return forward_model_.get(); }

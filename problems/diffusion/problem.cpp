@@ -96,9 +96,11 @@ class DiffusionProblem final : public Problem,
            std::ranges::all_of(worker.outputs(), [](const Pack& output) { return std::isfinite(output[0]); });
   }
 
-  /// Builds the level's mesh. Null if there is no upscaling, or the level has its model already.
+  /// Builds the level's meshes. Null if there is no upscaling, or the level has its model already.
   std::unique_ptr<UnresolvedVariance> unresolved_variance(int level) {
     spaces_.at(level);
+    if (suits_geometric_multigrid(parameters_) && !bisections_.contains(level))
+      bisections_[level] = spaces_.bisections(level);
     if (!parameters_.upscaling || models_.contains(level)) return nullptr;
     return field_.unresolved_variance(level);
   }
@@ -106,7 +108,7 @@ class DiffusionProblem final : public Problem,
   /// Each model is built once, for the fine half of one level and the coarse half of the next.
   void add_model(int level, const UnresolvedVariance* unresolved) {
     models_.try_emplace(level, spaces_.at(level).space, parameters_, solver_options(parameters_, level),
-                        unresolved);
+                        unresolved, bisections_[level]);
   }
 
   LevelHalf half(int level) { return {&spaces_.at(level).space, &models_.at(level)}; }
@@ -139,6 +141,7 @@ class DiffusionProblem final : public Problem,
   DiffusionParameters parameters_;
   SpaceHierarchy spaces_{parameters_.levels};
   RandomField field_{spaces_, parameters_.field_options()};
+  std::map<int, Bisections> bisections_;
   std::map<int, LevelModel> models_;
   std::optional<DiffusionLevel> pictured_;
   int first_level_ = 0;

@@ -25,6 +25,11 @@ SolverOptions solver_options(const DiffusionParameters& parameters, int level) {
           energy_norm_suffices(parameters)};
 }
 
+bool suits_geometric_multigrid(const DiffusionParameters& parameters) {
+  return parameters.equation && parameters.equation->anisotropy.empty() && parameters.field.is_stationary() &&
+         parameters.field.matern.is_isotropic();
+}
+
 const char* solver_failure_message(bool unbalanced) {
   if (unbalanced) {
     return "the flows do not balance, even after refining the solution, so they cannot be trusted. The "

@@ -9,6 +9,10 @@ namespace mlqmc {
 /// error and stays far below it.
 SolverOptions solver_options(const DiffusionParameters& parameters, int level);
 
+/// Whether the typical conductivity is the same everywhere and in all directions. Aggregation would have
+/// nothing to adapt to, and takes far longer to set up.
+bool suits_geometric_multigrid(const DiffusionParameters& parameters);
+
 /// The cause and the remedy, for a sample whose solve failed.
 const char* solver_failure_message(bool unbalanced);
 

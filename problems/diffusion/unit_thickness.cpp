@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "problems/fem/cell_matrices.hpp"
+
 namespace mlqmc {
 namespace {
 
@@ -22,11 +24,20 @@ Point boundary_area(const FunctionSpace& space, std::span<const double> cell_mea
   for (const Index cell : space.cells(vertex)) {
     const double jump = cell_means[cell] - mean;
     const double inside = jump == 0 ? 1 : 1 - std::abs(std::tanh(jump / 2));
-    const BarycentricMap coordinates(space.mesh().cell_simplex(cell));
-    area = area +
-           inside * space.mesh().cell_measure(cell) * coordinates.gradients[space.local_index(cell, vertex)];
+    area = area + inside * gradient_integrals(space.mesh(), cell)[space.local_index(cell, vertex)];
   }
   return area;
+}
+
+/// The same for each vertex if all its cells have one mean, in one pass over the cells.
+std::vector<Point> uniform_boundary_areas(const Mesh& mesh) {
+  std::vector<Point> areas(mesh.vertices.size());
+  for (std::size_t cell = 0, count = mesh.cell_count(); cell < count; ++cell) {
+    const std::array<Point, 4> integrals = gradient_integrals(mesh, cell);
+    const auto corners = mesh.cell(cell);
+    for (std::size_t k = 0; k < corners.size(); ++k) areas[corners[k]] = areas[corners[k]] + integrals[k];
+  }
+  return areas;
 }
 
 }  // namespace
@@ -48,7 +59,14 @@ UnitThickness::UnitThickness(const FunctionSpace& space, std::span<const double>
     measures[place->second] += mesh.cell_measure(cell);
   }
 
+  const std::vector<Point> uniform = uniform_boundary_areas(mesh);
   const auto shares = build_rows<BoundaryShare>(mesh.vertices.size(), [&](Index vertex, auto& out) {
+    const Index any = space.cells(vertex)[0];
+    if (std::ranges::all_of(space.cells(vertex),
+                            [&](Index cell) { return cell_means[cell] == cell_means[any]; })) {
+      out.push_back({unit_of_[any], uniform[vertex]});
+      return;
+    }
     const std::ptrdiff_t first = std::ssize(out);
     for (const Index cell : space.cells(vertex)) {
       if (std::ranges::find(out.begin() + first, out.end(), unit_of_[cell], &BoundaryShare::unit) ==

@@ -2,19 +2,21 @@
 
 namespace mlqmc {
 
-CsrMatrix stiffness_matrix(const FunctionSpace& space, std::span<const Index> unknowns,
-                           std::span<const double> coefficient, CellTensors tensors) {
+CsrMatrix stiffness_matrix(const CellStiffness& cells, std::span<const Index> unknowns,
+                           std::span<const double> coefficient) {
+  const FunctionSpace& space = cells.space();
   const std::size_t per_cell = coefficient.empty() ? 0 : QuadraturePoints(space).per_cell();
   const auto row_of = [&](Index cell, std::size_t i) {
-    return stiffness_row(space, cell, i, coefficient.subspan(cell * per_cell, per_cell), tensors);
+    return cells.row(cell, i, coefficient.subspan(cell * per_cell, per_cell));
   };
   // With several quadrature points in a cell, an entry that is zero for this coefficient need not be for
   // another.
   return assemble(space, unknowns, row_of, space.degree() > 1);
 }
 
-CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unknowns,
-                        const AdjacencyList<Index>& pattern, CellTensors tensors) {
+CsrMatrix stiffness_map(const CellStiffness& cells, std::span<const Index> unknowns,
+                        const AdjacencyList<Index>& pattern) {
+  const FunctionSpace& space = cells.space();
   const std::vector<Index> positions = positions_in(unknowns, space.size());
   const Index per_cell = QuadraturePoints(space).per_cell();
   return build_row_groups<Entry>(
@@ -23,8 +25,7 @@ CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unkno
         for (const Index cell : space.cells(unknowns[row])) {
           const auto dofs = space.dofs(cell);
           for (Index point = 0; point < per_cell; ++point) {
-            const CellVector stiffness =
-                stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point, tensors);
+            const CellVector stiffness = cells.term(cell, space.local_index(cell, unknowns[row]), point);
             for (std::size_t j = 0; j < dofs.size(); ++j) {
               if (stiffness[j] == 0) continue;
               // The whole row adds up to 0, so its sum over the unknowns is minus that over the others.

@@ -51,12 +51,12 @@ class QuadraturePoints {
 };
 
 /// The coefficient is given at the quadrature points, or else is 1.
-CsrMatrix stiffness_matrix(const FunctionSpace& space, std::span<const Index> unknowns,
-                           std::span<const double> coefficient = {}, CellTensors tensors = {});
+CsrMatrix stiffness_matrix(const CellStiffness& cells, std::span<const Index> unknowns,
+                           std::span<const double> coefficient = {});
 
 /// The matrix that takes a coefficient at the quadrature points to the slots of the stiffness matrix on the
 /// `unknowns`, in the row-sum form that the solvers take.
-CsrMatrix stiffness_map(const FunctionSpace& space, std::span<const Index> unknowns,
-                        const AdjacencyList<Index>& pattern, CellTensors tensors = {});
+CsrMatrix stiffness_map(const CellStiffness& cells, std::span<const Index> unknowns,
+                        const AdjacencyList<Index>& pattern);
 
 }  // namespace mlqmc

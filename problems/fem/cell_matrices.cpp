@@ -15,25 +15,38 @@ class Gradients {
   Gradients(const Mesh& mesh, std::size_t cell, const LinearMap* map, CellTensors tensors)
       : tensor_(tensors.empty() ? nullptr : &tensors[cell]) {
     const auto corners = mesh.cell(cell);
-    std::array<Point, 3> edges{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    for (int k = 0; k < Dimension; ++k) {
-      const Point edge = mesh.vertices[corners[k + 1]] - mesh.vertices[corners[0]];
-      edges[k] = map == nullptr ? edge : *map * edge;
-    }
-    for (int k = 0; k < Dimension; ++k) {
-      normals_[k + 1] = cross(edges[(k + 1) % 3], edges[(k + 2) % 3]);
-      normals_[0] = normals_[0] - normals_[k + 1];
-    }
-    scale_ = 1 / (std::array{1, 2, 6}[Dimension - 1] * std::abs(dot(edges[0], normals_[1])));
+    const auto edge = [&](int k) {
+      if (k >= Dimension) return Point{0, k == 1 ? 1.0 : 0.0, k == 2 ? 1.0 : 0.0};
+      const Point own = mesh.vertices[corners[k + 1]] - mesh.vertices[corners[0]];
+      return map == nullptr ? own : *map * own;
+    };
+    const Point a = edge(0);
+    const Point b = edge(1);
+    const Point c = edge(2);
+    normals_[1] = cross(b, c);
+    if constexpr (Dimension > 1) normals_[2] = cross(c, a);
+    if constexpr (Dimension > 2) normals_[3] = cross(a, b);
+    normals_[0] = Point{} - normals_[1] - normals_[2] - normals_[3];
+    determinant_ = dot(a, normals_[1]);
+    scale_ = 1 / (kFactorial * std::abs(determinant_));
+  }
+
+  [[nodiscard]] std::array<Point, 4> integrals() const {
+    const double factor = std::copysign(1 / kFactorial, determinant_);
+    return {factor * normals_[0], factor * normals_[1], factor * normals_[2], factor * normals_[3]};
   }
 
   void linear_row(std::size_t i, double a, CellVector& row) const {
     const Point own = flux(scale_ * normals_[i]);
-    for (int j = 0; j <= Dimension; ++j) {
-      const double product = dot(own, normals_[j]);
-      row[j] = product * product > kRightAngle * kRightAngle * dot(own, own) * dot(normals_[j], normals_[j])
-                   ? a * product
-                   : 0;
+    for (int j = 0; j <= Dimension; ++j) row[j] = a * coupling(own, j);
+  }
+
+  /// Writes the entries below the diagonal.
+  void linear_couplings(double* out) const {
+#pragma GCC unroll 3
+    for (int i = 1; i <= Dimension; ++i) {
+      const Point own = flux(scale_ * normals_[i]);
+      for (int j = 0; j < i; ++j) *out++ = coupling(own, j);
     }
   }
 
@@ -52,8 +65,18 @@ class Gradients {
     return tensor_ == nullptr ? gradient : *tensor_ * gradient;
   }
 
+  [[nodiscard]] double coupling(const Point& own, int j) const {
+    const double product = dot(own, normals_[j]);
+    return product * product > kRightAngle * kRightAngle * dot(own, own) * dot(normals_[j], normals_[j])
+               ? product
+               : 0;
+  }
+
+  static constexpr double kFactorial = std::array{1, 2, 6}[Dimension - 1];
+
   const LinearMap* tensor_;
-  std::array<Point, Dimension + 1> normals_{};
+  std::array<Point, 4> normals_{};
+  double determinant_;
   double scale_;
 };
 
@@ -74,7 +97,32 @@ CellVector sum_terms(const FunctionSpace& space, std::size_t cell, std::size_t i
 
 constexpr std::array kSumTerms{sum_terms<1>, sum_terms<2>, sum_terms<3>};
 
+template <int Dimension>
+void set_couplings(const Mesh& mesh, CellTensors tensors, std::span<double> couplings) {
+  for_each_index(mesh.cell_count(), [&](std::size_t cell) {
+    Gradients<Dimension>(mesh, cell, nullptr, tensors)
+        .linear_couplings(&couplings[cell * Dimension * (Dimension + 1) / 2]);
+  });
+}
+
 }  // namespace
+
+CellStiffness::CellStiffness(const FunctionSpace& space, CellTensors tensors)
+    : space_(&space),
+      tensors_(tensors),
+      corners_(space.mesh().corners()),
+      pairs_(corners_ * (corners_ - 1) / 2) {
+  if (space.degree() > 1) return;
+  couplings_.resize(space.mesh().cell_count() * pairs_);
+  std::array{set_couplings<1>, set_couplings<2>, set_couplings<3>}[space.mesh().dimension - 1](
+      space.mesh(), tensors, couplings_);
+}
+
+std::array<Point, 4> gradient_integrals(const Mesh& mesh, std::size_t cell) {
+  if (mesh.dimension == 1) return Gradients<1>(mesh, cell, nullptr, {}).integrals();
+  return mesh.dimension == 2 ? Gradients<2>(mesh, cell, nullptr, {}).integrals()
+                             : Gradients<3>(mesh, cell, nullptr, {}).integrals();
+}
 
 CellVector mass_row(const FunctionSpace& space, std::size_t cell, std::size_t i) {
   const double measure = space.mesh().cell_measure(cell);

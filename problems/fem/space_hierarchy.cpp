@@ -60,10 +60,20 @@ Cost LevelLayout::system_cost(int level, double nodes, Values values, const Solv
          Cost{cost.sample_work, cost.setup_work, cost.bytes, cost.worker_bytes};
 }
 
+Bisections SpaceHierarchy::bisections(int level) {
+  Bisections chain;
+  if (keep_boxes_ || layout_.degree_of(level) > 1) return chain;
+  for (; !at(level).mesh.parents.empty(); --level) chain.emplace_back(at(level).mesh.parents);
+  return has_round_cells(at(level).mesh.domain) ? chain : Bisections();
+}
+
 const LevelSpace& SpaceHierarchy::at(int level) {
   if (levels_.contains(level)) return levels_.at(level);
   EmbeddedMesh mesh = layout_.meshes->mesh(layout_.mesh_of(level));
-  if (!keep_boxes_) mesh = {.domain = std::move(mesh.domain)};
+  if (!keep_boxes_) {
+    if (mesh.box.vertices.size() != mesh.domain.vertices.size()) mesh.parents.clear();
+    mesh = {.domain = std::move(mesh.domain), .parents = std::move(mesh.parents)};
+  }
   return levels_.try_emplace(level, std::move(mesh), layout_.degree_of(level)).first->second;
 }
 

@@ -7,6 +7,7 @@
 #include "geometry/hierarchy/hierarchy.hpp"
 #include "mlqmc/problem.hpp"
 #include "problems/fem/function_space.hpp"
+#include "problems/fem/interpolation.hpp"
 #include "problems/linalg/solver.hpp"
 
 namespace mlqmc {
@@ -64,6 +65,8 @@ class SpaceHierarchy {
 
   [[nodiscard]] const LevelLayout& layout() const { return layout_; }
   const LevelSpace& at(int level);
+  /// Those that lead to this level, if they suit geometric multigrid. It builds the levels below.
+  Bisections bisections(int level);
   /// Levels built from now on keep their domain alone.
   void discard_boxes() { keep_boxes_ = false; }
 

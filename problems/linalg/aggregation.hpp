@@ -31,11 +31,6 @@ struct AggregationParameters {
 /// For the equation of the field, whose coefficient has no jumps and whose mass matrix is positive.
 inline constexpr AggregationParameters kPlainAggregation{.positive_weight = 0, .one_sided_strength = 1};
 
-struct Prolongation {
-  CsrMatrix matrix;
-  std::size_t coarse_size = 0;
-};
-
 Prolongation smoothed_aggregation(const CsrMatrix& symmetric, const AggregationParameters& parameters);
 
 /// Splits the rows into lines: paths of rows that are strongly coupled to each other alone, such as the

@@ -70,10 +70,12 @@ class ConditionEstimate {
 };
 
 SweepOrder grid_order(const CsrMatrix& matrix, Values values, const AmgParameters& parameters) {
+  // The field's equation must keep its order. Round-off decides between modes of equal variance, and with
+  // other modes a stored run could not be resumed.
   if (values == Values::kShared) return sweep_order(matrix);
   const AdjacencyList<Index> lines = strong_lines(matrix, parameters.aggregation);
   const double mean_length = static_cast<double>(matrix.size()) / static_cast<double>(lines.size());
-  return mean_length < parameters.least_line_length ? sweep_order(matrix) : sweep_order(matrix, lines);
+  return mean_length < parameters.least_line_length ? banded_sweep_order(matrix) : sweep_order(matrix, lines);
 }
 
 const std::uint8_t* lines_of(const Amg::Grid& grid) {
@@ -82,20 +84,29 @@ const std::uint8_t* lines_of(const Amg::Grid& grid) {
 
 }  // namespace
 
-Amg::Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters) : values_(values) {
-  SweepOrder sweep = grid_order(reference, values, parameters);
+Amg::Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters,
+         std::span<const Prolongation> given)
+    : values_(values) {
+  const auto has_given = [&](std::size_t depth) { return depth < given.size(); };
+  const auto order_for = [&](const CsrMatrix& grid) {
+    return has_given(grids_.size()) ? banded_sweep_order(grid) : grid_order(grid, values, parameters);
+  };
+  SweepOrder sweep = order_for(reference);
   order_ = sweep.order;
   CsrMatrix matrix = submatrix(reference, order_);
   std::vector<CsrMatrix> prolongations;
   while (!coarsest_) {
+    const std::size_t depth = grids_.size();
     grids_.push_back({LowerTriangle(matrix), std::move(sweep.ranges), std::move(sweep.continues_line)});
-    auto [prolongation, size] = smoothed_aggregation(matrix, parameters.aggregation);
+    auto [prolongation, size] =
+        has_given(depth) ? Prolongation{rows_in(given[depth].matrix, sweep.order), given[depth].coarse_size}
+                         : smoothed_aggregation(matrix, parameters.aggregation);
     const CsrMatrix coarse = product(transpose(prolongation, size), product(matrix, prolongation));
     if (size <= parameters.coarsest_size) {
       coarsest_.emplace(coarse, values);
       renumber_columns(prolongation, coarsest_->order());
     } else {
-      sweep = grid_order(coarse, values, parameters);
+      sweep = order_for(coarse);
       matrix = submatrix(coarse, sweep.order);
       renumber_columns(prolongation, sweep.order);
     }

@@ -49,7 +49,9 @@ class Amg {
     GalerkinMap coarser_values;       ///< If per lane.
   };
 
-  Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters);
+  /// The first prolongations may be `given`, each with its rows in the order of the one before's columns.
+  Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters,
+      std::span<const Prolongation> given = {});
 
   /// The rows of the reference matrix, in the order of the finest grid.
   [[nodiscard]] std::span<const Index> order() const { return order_; }

@@ -17,8 +17,9 @@ class AmgCg final : public Solver {
  public:
   static constexpr int kMaxIterations = 1000;
 
-  AmgCg(const CsrMatrix& reference, Values values, double tolerance)
-      : amg_(reference, values, {values == Values::kShared ? kPlainAggregation : AggregationParameters{}}),
+  AmgCg(const CsrMatrix& reference, Values values, double tolerance, std::span<const Prolongation> given = {})
+      : amg_(reference, values, {values == Values::kShared ? kPlainAggregation : AggregationParameters{}},
+             given),
         tolerance_(tolerance) {}
 
   [[nodiscard]] std::span<const Index> order() const override { return amg_.order(); }

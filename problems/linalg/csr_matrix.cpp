@@ -56,6 +56,12 @@ std::vector<Index> positions_in(std::span<const Index> order, std::size_t size) 
   return positions;
 }
 
+CsrMatrix rows_in(const CsrMatrix& matrix, std::span<const Index> order) {
+  return build_rows<Entry>(order.size(), [&](std::size_t row, std::vector<Entry>& out) {
+    for (const Entry& entry : matrix[order[row]]) out.push_back(entry);
+  });
+}
+
 CsrMatrix submatrix(const CsrMatrix& matrix, std::span<const Index> order) {
   const std::vector<Index> positions = positions_in(order, matrix.size());
   return build_rows<Entry>(order.size(), [&](std::size_t row, std::vector<Entry>& out) {

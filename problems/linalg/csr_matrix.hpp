@@ -16,6 +16,12 @@ using Entry = EntryOf<double>;
 using CsrMatrix = AdjacencyList<Entry>;
 using FloatCsrMatrix = AdjacencyList<EntryOf<float>>;
 
+/// From a coarser grid of multigrid to a finer one.
+struct Prolongation {
+  CsrMatrix matrix;
+  std::size_t coarse_size = 0;
+};
+
 /// A sparse accumulator: collects the entries of one row, and adds up those in the same column.
 class RowSum {
  public:
@@ -61,6 +67,9 @@ void renumber_columns(CsrMatrix& matrix, std::span<const Index> order);
 
 /// The inverse of a list of distinct indices below `size`; kNoIndex for those not in it.
 std::vector<Index> positions_in(std::span<const Index> order, std::size_t size);
+
+/// The rows in `order`, in that order.
+CsrMatrix rows_in(const CsrMatrix& matrix, std::span<const Index> order);
 
 /// The rows and columns in `order`, in that order.
 CsrMatrix submatrix(const CsrMatrix& matrix, std::span<const Index> order);

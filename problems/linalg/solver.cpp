@@ -133,12 +133,13 @@ SolverCost solver_cost(const SystemSize& size, const SolverOptions& options) {
 }
 
 std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, Values values,
-                                    const SolverOptions& options) {
+                                    const SolverOptions& options,
+                                    std::span<const Prolongation> prolongations) {
   const SystemSize size{dimension, static_cast<double>(reference.size()), values};
   if (reference.size() == 0 || solver_cost(size, options).method == SolverMethod::kCholesky) {
     return std::make_unique<Cholesky>(reference, values);
   }
-  return std::make_unique<AmgCg>(reference, values, options.tolerance);
+  return std::make_unique<AmgCg>(reference, values, options.tolerance, prolongations);
 }
 
 }  // namespace mlqmc

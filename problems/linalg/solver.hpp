@@ -90,8 +90,10 @@ struct SolverCost {
 /// For kAuto, the cost of the method that is cheaper over the samples a level of this size typically takes.
 SolverCost solver_cost(const SystemSize& size, const SolverOptions& options);
 
-/// `reference` is a whole symmetric matrix, typical of those to come.
+/// `reference` is a whole symmetric matrix, typical of those to come. Multigrid starts with any
+/// `prolongations`, finest first, and makes its further grids by aggregation.
 std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, Values values,
-                                    const SolverOptions& options);
+                                    const SolverOptions& options,
+                                    std::span<const Prolongation> prolongations = {});
 
 }  // namespace mlqmc

@@ -2,6 +2,10 @@
 
 #include <boost/graph/breadth_first_search.hpp>
 
+#include <cmath>
+#include <optional>
+#include <utility>
+
 #include "common/graph.hpp"
 #include "problems/linalg/kernels.hpp"
 
@@ -10,6 +14,9 @@ namespace {
 
 /// Enough for the threads of one machine. Each further separator costs some locality.
 constexpr std::size_t kMostSlabs = 256;
+
+/// The fewest level sets of a banded matrix, over the cube root of its rows. A cubic lattice has 1.
+constexpr double kLeastBandSets = 0.5;
 
 AdjacencyList<Index> graph_of(const CsrMatrix& matrix) {
   AdjacencyList<Index> graph{matrix.offsets, std::vector<Index>(matrix.items.size())};
@@ -54,6 +61,20 @@ AdjacencyList<Index> level_sets_from_one_end(const AdjacencyList<Index>& graph) 
   return level_sets_from(graph, level_sets_from(graph, 0).items.back());
 }
 
+/// Level sets that keep the rows' own order: each ends with the last row that the one before touches. Empty
+/// unless the matrix is banded like that of a lattice, so that there are enough of them.
+std::optional<AdjacencyList<Index>> level_sets_of_band(const CsrMatrix& symmetric) {
+  AdjacencyList<Index> sets{{0, 1}, identity_order(symmetric.size())};
+  for (Index first = 0, end = 1; end < symmetric.size(); first = std::exchange(end, sets.offsets.back())) {
+    Index reach = end;
+    for (Index k = symmetric.offsets[first]; k < symmetric.offsets[end]; ++k)
+      reach = std::max(reach, symmetric.items[k].column);
+    sets.offsets.push_back(reach + 1);
+  }
+  if (static_cast<double>(sets.size()) < kLeastBandSets * std::cbrt(symmetric.size())) return std::nullopt;
+  return sets;
+}
+
 SweepOrder slabs_and_separators(const AdjacencyList<Index>& level_sets) {
   SweepOrder result;
   const std::size_t rows = level_sets.items.size();
@@ -88,6 +109,11 @@ SweepOrder slabs_and_separators(const AdjacencyList<Index>& level_sets) {
 SweepOrder sweep_order(const CsrMatrix& symmetric) {
   if (symmetric.size() == 0) return {};
   return slabs_and_separators(level_sets_from_one_end(graph_of(symmetric)));
+}
+
+SweepOrder banded_sweep_order(const CsrMatrix& symmetric) {
+  const auto band = symmetric.size() > 0 ? level_sets_of_band(symmetric) : std::nullopt;
+  return band ? slabs_and_separators(*band) : sweep_order(symmetric);
 }
 
 SweepOrder sweep_order(const CsrMatrix& symmetric, const AdjacencyList<Index>& lines) {

@@ -50,7 +50,11 @@ struct SweepOrder {
 /// Orders the rows by their distance from one end of the graph, which also keeps neighbours close in memory.
 SweepOrder sweep_order(const CsrMatrix& symmetric);
 
-/// The same for lines of rows, each of which stays together and in its order.
+/// The same, but a narrowly banded matrix keeps its order within each slab. The mesh and the field are then
+/// read in theirs.
+SweepOrder banded_sweep_order(const CsrMatrix& symmetric);
+
+/// As sweep_order, for lines of rows, each of which stays together and in its order.
 SweepOrder sweep_order(const CsrMatrix& symmetric, const AdjacencyList<Index>& lines);
 
 }  // namespace mlqmc

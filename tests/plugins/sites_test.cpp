@@ -75,7 +75,8 @@ TEST_F(Sites, CellsManyLayersTallConductWithTheArithmeticMeanAlongAndTheHarmonic
 }
 
 TEST_F(Sites, AStretchThatRemovesTheAnisotropyGivesTheSameSamples) {
-  const std::string level = R"(--set 'estimator={"level": 1, "max_samples": 64}' )";
+  const std::string level =
+      R"(--set 'estimator={"level": 1, "max_samples": 64}' --set problem.solver.tolerance=1e-11 )";
   EXPECT_NEAR(4 * discharge(level + "--set problem.domain.box.max=[1,1,0.25] "
                                     "--set problem.field.correlation_length=[0.25,0.25,0.0625] "
                                     "--set problem.diffusion.anisotropy=[1,1,0.0625]"),

@@ -47,8 +47,8 @@ TEST(FunctionSpace, HoldsThePolynomialsOfItsDegree) {
       for (Index dof = 0; dof < space.size(); ++dof)
         v.push_back(std::pow(space.node(dof).point[dimension - 1], p));
       EXPECT_NEAR(quadratic_form(mass_matrix(space), v), 1.0 / (2 * p + 1), 1e-13);
-      EXPECT_NEAR(quadratic_form(stiffness_matrix(space, identity_order(v.size())), v), p * p / (2.0 * p - 1),
-                  1e-12);
+      EXPECT_NEAR(quadratic_form(stiffness_matrix(CellStiffness(space), identity_order(v.size())), v),
+                  p * p / (2.0 * p - 1), 1e-12);
     }
   }
 }

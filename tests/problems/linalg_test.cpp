@@ -2,6 +2,7 @@
 
 #include "engine/execution/threads.hpp"
 #include "problems/fem/assembly.hpp"
+#include "problems/fem/space_hierarchy.hpp"
 #include "problems/linalg/aggregation.hpp"
 #include "problems/linalg/galerkin.hpp"
 #include "problems/linalg/kernels.hpp"
@@ -61,7 +62,7 @@ TEST(Kernels, PanelsMultiplyLikeTheirTrapezoid) {
 class LaneSystems {
  public:
   LaneSystems(const Mesh& mesh, SolverMethod method, Values kind, double tolerance = 1e-10,
-              double contrast = 10)
+              double contrast = 10, const Bisections& bisections = {})
       : kind_(kind) {
     const FunctionSpace space(mesh);
     const std::vector<bool> on_side = on_bounding_box(mesh.vertices, mesh.dimension);
@@ -69,12 +70,13 @@ class LaneSystems {
     for (Index dof = 0; dof < space.size(); ++dof) {
       if (!on_side[dof]) free.push_back(dof);
     }
-    solver_ = make_solver(stiffness_matrix(space, free), mesh.dimension, kind, {method, tolerance});
+    solver_ = make_solver(stiffness_matrix(CellStiffness(space), free), mesh.dimension, kind,
+                          {method, tolerance}, linear_prolongations(bisections, free));
     std::vector<Index> dofs;
     for (const Index row : solver_->order()) dofs.push_back(free[row]);
     const AdjacencyList<Index>& pattern = solver_->pattern();
     values.resize(pattern.items.size());
-    multiply(stiffness_map(space, dofs, pattern),
+    multiply(stiffness_map(CellStiffness(space), dofs, pattern),
              random_packs(mesh.cell_count(), 3, 1, kind == Values::kShared ? 1 : contrast), values);
     exact = random_packs(dofs.size(), 4, 0, 1);
     load.resize(dofs.size());
@@ -169,7 +171,7 @@ std::vector<Pack> row_sum_form(const AdjacencyList<Index>& pattern, const Eigen:
 TEST(Amg, TheGalerkinMapGivesTheTripleProduct) {
   const Mesh mesh = random_mesh(3, 4, 9);
   const FunctionSpace space(mesh);
-  const CsrMatrix a = stiffness_matrix(space, identity_order(space.size() - 20));
+  const CsrMatrix a = stiffness_matrix(CellStiffness(space), identity_order(space.size() - 20));
   const auto [p, size] = smoothed_aggregation(a, {});
   const CsrMatrix restriction = transpose(p, size);
   const LowerTriangle fine(a);
@@ -202,6 +204,45 @@ TEST(Amg, GivesTheSameBitsOnAnyNumberOfThreads) {
     });
   }
   EXPECT_TRUE(solutions[0] == solutions[1]);
+}
+
+TEST(GeometricMultigrid, ItsProlongationInterpolatesLinearFunctionsExactly) {
+  for (const int dimension : {1, 2, 3}) {
+    SpaceHierarchy spaces({std::make_shared<BoxHierarchy>(unit_cube(dimension, 2))});
+    spaces.discard_boxes();
+    const Mesh& fine = spaces.at(2).mesh.domain;
+    const auto prolongations =
+        linear_prolongations(spaces.bisections(2), identity_order(fine.vertices.size()));
+    ASSERT_EQ(prolongations.size(), 2);
+    const auto linear = [](const Mesh& mesh) {
+      std::vector<Pack> values;
+      for (const Point& vertex : mesh.vertices) values.push_back(Pack::filled(1 + dot(vertex, {2, -3, 5})));
+      return dense(values);
+    };
+    const auto matrix = [&](int k) { return dense(prolongations[k].matrix, prolongations[k].coarse_size); };
+    EXPECT_TRUE((matrix(0) * matrix(1) * linear(spaces.at(0).mesh.domain)).isApprox(linear(fine), 1e-14));
+  }
+}
+
+TEST(GeometricMultigrid, ItsIterationsDoNotGrowWithTheLevel) {
+  for (const auto& [dimension, levels] : {std::pair{2, 5}, {3, 3}}) {
+    SpaceHierarchy spaces({std::make_shared<BoxHierarchy>(unit_cube(dimension, 4))});
+    spaces.discard_boxes();
+    for (int level = 1; level <= levels; ++level) {
+      LaneSystems systems(spaces.at(level).mesh.domain, SolverMethod::kAmg, Values::kPerLane, 1e-10, 3,
+                          spaces.bisections(level));
+      EXPECT_TRUE(dense(systems.solve()).isApprox(dense(systems.exact), 1e-7));
+      EXPECT_LE(systems.report.iterations, 16) << dimension << "D, level " << level;
+    }
+  }
+}
+
+TEST(GeometricMultigrid, FlatCellsAreLeftToAggregation) {
+  BoxLayout slab = unit_cube(3, 4);
+  slab.cells[2] = 16;
+  SpaceHierarchy spaces({std::make_shared<BoxHierarchy>(slab)});
+  spaces.discard_boxes();
+  EXPECT_TRUE(spaces.bisections(1).empty());
 }
 
 TEST(SlowAmg, IterationsStayNearlyFlatFrom32To512CellsPerSide) {

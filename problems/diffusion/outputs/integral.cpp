@@ -17,15 +17,14 @@ std::vector<bool> cells_in(const Mesh& mesh, const std::string& region) {
   return inside;
 }
 
-/// ∫ σ² φ_i φ_j over a cell, for σ at the points of the product rule.
+/// The mean of σ² φ_i φ_j over a cell, for σ at the points of the product rule.
 CellVector weighted_mass_row(const FunctionSpace& space, Index cell, std::size_t i,
                              std::span<const double> deviations) {
   const auto rule = space.element().product_rule();
-  const double measure = space.mesh().cell_measure(cell);
   CellVector row{};
   for (std::size_t k = 0; k < rule.size(); ++k) {
     const double factor =
-        measure * rule[k].weight * std::pow(deviations[cell * rule.size() + k], 2) * rule[k].values[i];
+        rule[k].weight * std::pow(deviations[cell * rule.size() + k], 2) * rule[k].values[i];
     for (std::size_t j = 0; j < space.element().size(); ++j) row[j] += factor * rule[k].values[j];
   }
   return row;
@@ -119,12 +118,21 @@ class Integral final : public QuantityOfInterest {
     const bool varies = deviations.size() > 1;
     const double factor = varies ? 1 : deviations[0] * deviations[0];
     quadratic_rows_ = identity_order(space.size());
-    quadratic_ = assemble(space, quadratic_rows_, [&](Index cell, std::size_t i) {
-      CellVector row = varies ? weighted_mass_row(space, cell, i, deviations) : mass_row(space, cell, i);
-      const auto dofs = space.dofs(cell);
-      for (std::size_t j = 0; j < dofs.size(); ++j)
-        row[j] *= !inside[cell] || dofs[j] > dofs[i] ? 0 : j == i ? factor : 2 * factor;
-      return row;
+    std::vector<double> scales(inside.size());
+    for_each_index(scales.size(),
+                   [&](std::size_t cell) { scales[cell] = factor * space.mesh().cell_measure(cell); });
+    quadratic_ = sum_rows(space.size(), [&](Index dof, RowSum& sum) {
+      for (const Index cell : space.cells(dof)) {
+        if (!inside[cell]) continue;
+        const std::size_t i = space.local_index(cell, dof);
+        CellVector weighted;
+        if (varies) weighted = weighted_mass_row(space, cell, i, deviations);
+        const CellVector& row = varies ? weighted : space.element().mass_row(i);
+        const auto dofs = space.dofs(cell);
+        for (std::size_t j = 0; j < dofs.size(); ++j) {
+          if (dofs[j] <= dof) sum.add(dofs[j], (j == i ? 1 : 2) * scales[cell] * row[j]);
+        }
+      }
     });
   }
 

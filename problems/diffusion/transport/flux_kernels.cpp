@@ -137,6 +137,23 @@ HWY_INLINE void set_balances(const VertexPatch& patch, const PatchData& data, Pa
   }
 }
 
+/// For one quadrature point, and nodes at the corners.
+template <std::size_t Corners>
+HWY_INLINE void linear_cell_terms(const CellData& cell, const Pack* coefficient, const Pack* solution,
+                                  CellTerms& terms) {
+  const Doubles k = load(coefficient[cell.points[0]]);
+  Doubles rises[Corners];  // NOLINT(modernize-avoid-c-arrays): std::array lacks the target's attributes.
+  for (std::size_t j = 1; j < Corners; ++j)
+    rises[j] = k * (load(solution[cell.nodes[j]]) - load(solution[cell.nodes[0]]));
+  for (std::size_t corner = 0; corner < Corners; ++corner) {
+    const double* weights = &cell.weights[corner * Corners];
+    Doubles residual = 0;
+    for (std::size_t j = 1; j < Corners; ++j) residual = add_product(residual, weights[j], rises[j]);
+    store(residual, terms.residuals[corner]);
+    store(k * weights[0], terms.conductances[corner]);
+  }
+}
+
 }  // namespace
 
 void sum_flows_kernel(std::span<const std::array<Index, 4>> positions, const Pack* flows, Pack* sums) {
@@ -151,6 +168,11 @@ void sum_flows_kernel(std::span<const std::array<Index, 4>> positions, const Pac
 
 void cell_terms_kernel(const CellData& cell, std::size_t corners, const Pack* coefficient,
                        const Pack* solution, CellTerms& terms) {
+  if (cell.nodes.size() == corners && corners > 2) {
+    corners == 3 ? linear_cell_terms<3>(cell, coefficient, solution, terms)
+                 : linear_cell_terms<4>(cell, coefficient, solution, terms);
+    return;
+  }
   const Doubles first_head = load(solution[cell.nodes[0]]);
   for (std::size_t corner = 0; corner < corners; ++corner) {
     Doubles residual = 0;

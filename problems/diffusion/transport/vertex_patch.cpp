@@ -27,6 +27,8 @@ bool VertexPatch::try_ring(const FunctionSpace& space, const CellFacets& facets,
 
 VertexPatch::VertexPatch(const FunctionSpace& space, const CellFacets& facets, Index vertex) {
   const Mesh& mesh = space.mesh();
+  members.reserve(space.cells(vertex).size());
+  links.reserve(mesh.dimension * space.cells(vertex).size() / 2);
   is_ring = mesh.dimension == 2 && try_ring(space, facets, vertex);
   if (is_ring) return;
   const auto member_of = [&](Index cell) {

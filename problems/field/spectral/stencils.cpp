@@ -120,7 +120,20 @@ void GridStencils::operator()(std::span<const Pack> grid_values, std::span<Pack>
   });
 }
 
+double StencilCovariance::of_grid_points(std::size_t a, std::size_t b) const {
+  std::size_t place = 0;
+  double weight = 1;
+  for (int axis = 2; axis >= 0; --axis) {
+    const GridStencils::Weights left = stencils_->weights(a, axis);
+    const GridStencils::Weights right = stencils_->weights(b, axis);
+    place = place * lags_[axis] + std::max(left.first, right.first) - std::min(left.first, right.first);
+    weight *= left.values[0] * right.values[0];
+  }
+  return weight * table_[place];
+}
+
 double StencilCovariance::operator()(std::size_t a, std::size_t b, Scratch& scratch) const {
+  if (stencils_->is_one_point(a) && stencils_->is_one_point(b)) return of_grid_points(a, b);
   Counts begin{};
   Counts end{};
   for (int axis = 0; axis < 3; ++axis) {

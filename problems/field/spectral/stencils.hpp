@@ -28,6 +28,10 @@ class GridStencils {
   [[nodiscard]] Weights weights(std::size_t target, int axis) const {
     return {firsts_[3 * target + axis], weights_[3 * target + axis]};
   }
+  /// Whether a target takes the value at one point of the grid, as the vertices of a lattice do.
+  [[nodiscard]] bool is_one_point(std::size_t target) const {
+    return weights_.offsets[3 * target + 3] - weights_.offsets[3 * target] == 3;
+  }
   /// The points along each axis that these targets span together.
   [[nodiscard]] Counts span_of(std::span<const Index> targets) const;
 
@@ -52,6 +56,8 @@ class StencilCovariance {
   double operator()(std::size_t a, std::size_t b, Scratch& scratch) const;
 
  private:
+  [[nodiscard]] double of_grid_points(std::size_t a, std::size_t b) const;
+
   const GridStencils* stencils_;
   Counts lags_;
   std::vector<double> table_;
