@@ -40,6 +40,7 @@ Leaves decisive_values(const std::string& study_json, std::span<const std::strin
     if (const auto value = study.object_at("estimator").find(key))
       add_leaves(value->json(), value->path(), leaves);
   }
+  leaves["estimator.points"] = study.object_at("estimator").at("points", "sobol").json();
   return leaves;
 }
 

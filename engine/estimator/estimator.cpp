@@ -137,7 +137,7 @@ std::vector<OutputDistribution> Estimator::distributions() const {
     std::vector<const KeptSamples*> kept;
     for (const std::size_t k : levels_in_use(levels_))
       kept.push_back(&collector_.records().at(levels_[k].key).kept[output]);
-    all.push_back(estimate_distribution(kept, plan_->estimate(levels_, output)));
+    all.push_back(estimate_distribution(kept, plan_->unextrapolated_estimate(levels_, output)));
   }
   return all;
 }

@@ -55,7 +55,7 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
                           &collector_->records().at(levels.back().key).kept[request.of],
                           all_kept,
                           plan_->assumptions(levels),
-                          plan_->estimate(levels, request.of)};
+                          plan_->unextrapolated_estimate(levels, request.of)};
 }
 
 void StatisticTracker::set_influence(const StatisticRequest& request, std::span<const LevelSummary> levels,

@@ -31,8 +31,16 @@ SampleFailure::SampleFailure(const SampleId& id, bool on_coupled_level, const st
 
 InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, const Options& options)
     : block(samples), seed(options.seed) {
-  const std::size_t dimensions = std::min({info.inputs, info.quasi_inputs, kMaxSobolDimensions});
-  if (!options.quasi_random() || dimensions == 0) return;
+  if (!options.quasi_random()) return;
+  const bool lattice = options.points == Points::kLattice;
+  dimensions =
+      std::min({info.inputs, info.quasi_inputs, lattice ? kMaxLatticeDimensions : kMaxSobolDimensions});
+  if (dimensions == 0) return;
+  if (lattice) {
+    for (std::size_t k = 0; k < block.randomizations; ++k)
+      lattices.emplace_back(dimensions, seed, block.level, block.first_randomization + k);
+    return;
+  }
   const SobolSequence plain(dimensions, block.first_point + block.points);
   sequences.resize(block.randomizations, SobolSequence(0, 0));
   const std::size_t grain = ceil_div(kDimensionsPerTask, dimensions);
@@ -68,9 +76,8 @@ void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t
   }
 }
 
-void BatchRunner::make_inputs(const InputSource& source) {
-  const std::size_t quasi = source.sequences.empty() ? 0 : source.sequences.front().dimensions();
-  for (std::size_t k = 0; k < packs_ * kLanes && quasi > 0; ++k) {
+void BatchRunner::write_sobol_points(const InputSource& source) {
+  for (std::size_t k = 0; k < packs_ * kLanes; ++k) {
     const SampleId& id = samples_[std::min(k, samples_.size() - 1)];
     const SobolSequence& sequence = source.sequences[id.randomization - source.block.first_randomization];
     if (&sequence != sequence_) cursor_.start(sequence);
@@ -83,6 +90,16 @@ void BatchRunner::make_inputs(const InputSource& source) {
     } else {
       cursor_.write(id.index, &inputs_[k / kLanes], packs_, k % kLanes);
     }
+  }
+}
+
+void BatchRunner::make_inputs(const InputSource& source) {
+  const std::size_t quasi = source.dimensions;
+  if (!source.sequences.empty()) write_sobol_points(source);
+  for (std::size_t k = 0; k < packs_ * kLanes && !source.lattices.empty(); ++k) {
+    const SampleId& id = samples_[std::min(k, samples_.size() - 1)];
+    source.lattices[id.randomization - source.block.first_randomization].write(id.index, &inputs_[k / kLanes],
+                                                                               packs_, k % kLanes);
   }
   if (info_.distribution == Distribution::kNormal) inverse_normal(std::span(inputs_).first(quasi * packs_));
   draw(Purpose::kInputs, info_.distribution, quasi, info_.inputs - quasi, inputs_.data() + quasi * packs_);

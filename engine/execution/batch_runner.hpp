@@ -4,6 +4,7 @@
 
 #include "engine/schedule/options.hpp"
 #include "mlqmc/problem.hpp"
+#include "sampling/lattice.hpp"
 #include "sampling/random.hpp"
 
 namespace mlqmc {
@@ -33,14 +34,16 @@ struct SampleFailure : std::runtime_error {
   std::string reason;
 };
 
-/// A block of samples, with the seed and the randomized Sobol' sequences that give their inputs.
+/// A block of samples, with the seed and the randomized sequences that give their inputs.
 struct InputSource {
   InputSource(const SampleBlock& samples, const LevelInfo& info, const Options& options);
 
   SampleBlock block;
   std::uint64_t seed;
-  /// One for each randomization; none if all inputs are pseudo-random.
+  /// One of the two has a sequence for each randomization, unless all inputs are pseudo-random.
   std::vector<SobolSequence> sequences;
+  std::vector<LatticeSequence> lattices;
+  std::size_t dimensions = 0;  ///< The inputs that come from them.
 };
 
 /// Makes the inputs of one batch at a time and has a workspace evaluate it. It serves one thread.
@@ -63,6 +66,7 @@ class BatchRunner {
 
  private:
   [[nodiscard]] std::span<const double> row(const std::vector<Pack>& values, std::size_t output) const;
+  void write_sobol_points(const InputSource& source);
   void make_inputs(const InputSource& source);
   void draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
             Pack* out) const;

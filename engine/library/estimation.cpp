@@ -19,7 +19,7 @@ constexpr int kDefaultConvergenceLevel = 3;
 constexpr std::size_t kMostThreads = 4096;
 
 bool share_samples(const Options& a, const Options& b) {
-  return a.seed == b.seed && a.method == b.method && a.scramble == b.scramble &&
+  return a.seed == b.seed && a.method == b.method && a.points == b.points && a.scramble == b.scramble &&
          a.randomizations == b.randomizations;
 }
 
@@ -49,7 +49,8 @@ struct Estimation::State {
     if (needs_stopping_rule) require_stopping_rule(document, plan.options());
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
       throw std::invalid_argument(
-          "estimator: the samples so far are of another seed, method, scramble or randomizations; start a "
+          "estimator: the samples so far are of another seed, method, points, scramble or randomizations; "
+          "start a "
           "new estimation");
     }
     if (has_run && plan.options().save_samples && !study.plan.options().save_samples)

@@ -77,6 +77,7 @@ Json distribution_entry(const OutputDistribution& distribution) {
 
 Json output_entry(const Estimate& estimate, const Rates& rates, const OutputDistribution& distribution) {
   Json entry = estimate_entry(estimate, rates);
+  entry["extrapolation"] = estimate.bias ? estimate.bias->tail : 0;
   entry["variance"] = known(estimate.output_variance);
   entry["standard_deviation"] = known(std::sqrt(estimate.output_variance));
   entry["quantiles"] = Json::array();

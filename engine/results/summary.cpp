@@ -21,11 +21,17 @@ std::string headline(const std::string& label, const Json& output) {
       rounded_to_error(output["interval"][0], error), rounded_to_error(output["interval"][1], error));
 }
 
+std::string extrapolation_line(const Json& output) {
+  const double tail = output.value("extrapolation", 0.0);
+  return tail == 0 ? "" : fmt::format("  extrapolated by {:+.2g} beyond the finest level\n", tail);
+}
+
 std::string headlines(const Json& result) {
   std::string text;
   for (const auto& [name, output] : result["outputs"].items()) {
     const std::string spread = spread_of(name, output);
-    text += headline(fmt::format("E[{}]", name), output) + (spread.empty() ? "" : "  " + spread + "\n");
+    text += headline(fmt::format("E[{}]", name), output) + extrapolation_line(output) +
+            (spread.empty() ? "" : "  " + spread + "\n");
   }
   for (const auto& [name, statistic] : result["statistics"].items())
     text += headline(fmt::format("{}: {}", name, meaning_of(result, name)), statistic);

@@ -41,12 +41,14 @@ constexpr LastStepParameters kLastStep;
 
 /// The noise of the bias is its standard error, over the larger of the bias and its budget.
 struct BiasNoiseParameters {
-  /// Up to this noise, the bias estimate is taken as it is.
+  /// Up to this noise, the bias estimate is taken as it is, unless less noise would lower it.
   double negligible = 0.05;
   /// Above this noise, the level means are sampled further whatever that costs.
   double large = 0.35;
   /// In between, they are if the next level's first samples would cost this many times as much.
-  double next_level_work_ratio = 8;
+  double next_level_work_ratio = 4;
+  /// The same if that is possible, though not likely, to bring the bias within its budget.
+  double next_level_work_ratio_if_unlikely = 24;
   /// With no level left to add, they are above this noise, unless the bias is clearly too large.
   double before_giving_up = 0.1;
   /// A doubling counts as a help if it removes this share of the noise.
@@ -90,7 +92,7 @@ std::uint64_t initial_samples(const Plan& plan, LevelKey key) {
 /// The greedy doubling, with a smaller last step if that is enough.
 Step reduce_variance(const ScheduleState& state, const OutputState& output) {
   for (const std::size_t level : levels_by_variance_per_work(state)) {
-    const double level_share = output.estimate.level_variances[level] / output.estimate.variance;
+    const double level_share = output.estimate.removable_error(level) / output.estimate.variance;
     const double to_remove = (1 - 1 / output.excess()) / level_share;
     const bool last_step =
         state.options().schedule == Schedule::kAuto && to_remove < kLastStep.largest_share_to_remove;
@@ -114,7 +116,7 @@ std::optional<std::size_t> best_level_for_bias(const ScheduleState& state, const
     LevelValue& mean = means[next++].mean;
     if (next + kBiasLevels <= means.size()) continue;
     const double error = std::exchange(mean.std_error, mean.std_error / std::numbers::sqrt2);
-    const double noise = estimate_bias(means, state.options().alpha).value_or(Bias{}).noise;
+    const double noise = output.estimate.bias_from(means, state.options().alpha).value_or(Bias{}).noise;
     mean.std_error = error;
     const double removed = 1 - noise / output.estimate.bias->noise;
     const double work = state.levels()[k].work();
@@ -133,14 +135,15 @@ std::optional<Sample> reduce_bias_noise(const ScheduleState& state) {
     const auto& bias = output.estimate.bias;
     if (!bias) continue;
     const double noise = bias->noise / std::max(output.budget.bias, bias->size);
-    if (!(noise > kBiasNoise.negligible)) continue;
+    if (!(noise > kBiasNoise.negligible) && !(bias->noise > 0 && bias->likely < bias->size)) continue;
     const auto best = best_level_for_bias(state, output);
     if (!best) continue;
     // Even a little noise can hide the rate, so it is removed before a far more expensive level is added.
-    const bool cheaper_than_a_level = output.bias_too_large() && bias->likely < output.budget.bias &&
-                                      state.can_refine() &&
-                                      kBiasNoise.next_level_work_ratio * state.levels()[*best].work() <
-                                          first_work(state.plan(), state.finest_level() + 1);
+    const double ratio = bias->likely < output.budget.bias ? kBiasNoise.next_level_work_ratio
+                                                           : kBiasNoise.next_level_work_ratio_if_unlikely;
+    const bool cheaper_than_a_level =
+        output.bias_too_large() && bias->least < output.budget.bias && state.can_refine() &&
+        ratio * state.levels()[*best].work() < first_work(state.plan(), state.finest_level() + 1);
     const bool may_still_converge = !state.can_refine() && output.estimate.rmse() > output.budget.tolerance &&
                                     bias->least < output.budget.tolerance &&
                                     noise > kBiasNoise.before_giving_up;
@@ -188,7 +191,8 @@ std::optional<Sample> look_for_rare_events(const ScheduleState& state) {
 bool bias_is_confirmed(const ScheduleState& state, const OutputState& output) {
   const std::span means(output.estimate.level_means);
   if (means.size() < kCoupledLevelsForBias + kLookAhead.levels) return std::isinf(output.budget.tolerance);
-  const auto earlier = estimate_bias(means.first(means.size() - kLookAhead.levels), state.options().alpha);
+  const auto earlier =
+      output.estimate.bias_from(means.first(means.size() - kLookAhead.levels), state.options().alpha);
   return earlier && earlier->least <= output.budget.bias && earlier->likely <= output.budget.bias;
 }
 

@@ -5,8 +5,10 @@
 namespace mlqmc {
 namespace {
 
-/// The bias is known less well than the sampling error, so it never gets more of the squared tolerance.
+/// The bias is known less well than the sampling error, so it gets no more of the squared tolerance,
 constexpr double kLargestTheta = 0.5;
+/// unless that spares a level that would cost more than the whole run.
+constexpr double kThetaBeforeCostlyLevel = 0.75;
 /// Without a tolerance, each step aims at this fraction of the present error.
 constexpr double kBudgetStride = 0.8;
 /// A mean counts as zero once it is known to be within this fraction of the output's standard deviation.
@@ -34,7 +36,8 @@ ErrorBudget find_tolerance(const Options& options, std::size_t output, const Est
 }  // namespace
 
 ErrorBudget split_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
-                            bool can_refine) {
+                            NextLevel next) {
+  const bool can_refine = next != NextLevel::kNone;
   ErrorBudget budget = find_tolerance(options, output, estimate);
   const double total = square(budget.tolerance);
   const double bias = estimate.bias_size();
@@ -50,6 +53,10 @@ ErrorBudget split_tolerance(const Options& options, std::size_t output, const Es
     budget.variance = total;
   } else {
     budget.variance = fixed_share ? (1 - theta) * total : total - square(std::min(bias, budget.bias));
+  }
+  if (next == NextLevel::kCostly && !fixed_share) {
+    budget.bias = std::sqrt(kThetaBeforeCostlyLevel) * budget.tolerance;
+    if (bias <= budget.bias) budget.variance = total - square(bias);
   }
   // No share is kept for a sampling error that cannot arise.
   if (options.deterministic && !fixed_share) budget.bias = budget.tolerance;

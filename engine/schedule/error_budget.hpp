@@ -22,8 +22,11 @@ struct ErrorBudget {
   bool mean_may_be_zero = false;
 };
 
+/// What a finer level would add to a run.
+enum class NextLevel : std::uint8_t { kAffordable, kCostly, kNone };
+
 /// `can_refine` says whether a finer level could still be added.
 ErrorBudget split_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
-                            bool can_refine);
+                            NextLevel next);
 
 }  // namespace mlqmc

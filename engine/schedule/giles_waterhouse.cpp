@@ -42,7 +42,7 @@ std::vector<std::size_t> levels_by_variance_per_work(const ScheduleState& state)
     if (output.excess() == 0) continue;
     const double budget = output.budget.variance > 0 ? output.budget.variance : output.variance;
     for (const std::size_t l : state.in_use())
-      ratio[l] += output.estimate.level_variances[l] / budget / state.levels()[l].work();
+      ratio[l] += output.estimate.removable_error(l) / budget / state.levels()[l].work();
   }
   std::vector<std::size_t> order(state.in_use().begin(), state.in_use().end());
   std::erase_if(order, [&](std::size_t l) { return !(ratio[l] > 0); });

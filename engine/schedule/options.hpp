@@ -17,6 +17,8 @@ inline constexpr std::array kMethodNames{"mlqmc", "mlmc", "qmc", "mc"};
 
 enum class Schedule : std::uint8_t { kAuto, kGilesWaterhouse };
 
+enum class Points : std::uint8_t { kSobol, kLattice };
+
 /// The root mean square error asked of one output; 0 means not given. With both, the looser one counts.
 struct Tolerance {
   double absolute = 0;
@@ -45,6 +47,8 @@ struct Options {
   double confidence = kDefaultConfidence;
   std::uint64_t min_samples = 0;
   std::optional<double> alpha;
+  bool extrapolate = true;
+  Points points = Points::kSobol;
   bool save_samples = false;
   std::vector<StatisticRequest> statistics;
   bool deterministic = false;  ///< Whether the plugin says that nothing is random, so no event can be missed.

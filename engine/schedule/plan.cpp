@@ -142,13 +142,26 @@ Assumptions Plan::assumptions(std::span<const LevelSummary> levels) const {
   return {source, &halvings_, first_bias_level(), options_.alpha, 0, options_.confidence};
 }
 
-Estimate Plan::estimate(std::span<const LevelSummary> levels, std::size_t output) const {
+Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const {
   Assumptions assumed = assumptions(levels);
   const StatisticRequest* request = statistic(output);
   const bool indicator = request != nullptr ? request->type == StatisticRequest::Type::kProbability &&
                                                   is_constant(levels, output)
                                             : may_be_indicator(levels, output, options_.tolerances[output]);
   assumed.unseen_jump = indicator && !options_.deterministic ? 1 : 0;
+  return assumed;
+}
+
+Estimate Plan::unextrapolated_estimate(std::span<const LevelSummary> levels, std::size_t output) const {
+  return estimate_output(levels, output, assumptions_on(levels, output));
+}
+
+Estimate Plan::estimate(std::span<const LevelSummary> levels, std::size_t output) const {
+  Assumptions assumed = assumptions_on(levels, output);
+  // Before an exact last level, the tail need not be geometric.
+  assumed.may_extrapolate = options_.extrapolate && options_.multilevel() &&
+                            options_.schedule == Schedule::kAuto && statistic(output) == nullptr &&
+                            !description_.last_level_is_exact;
   return estimate_output(levels, output, assumed);
 }
 

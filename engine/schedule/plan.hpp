@@ -53,12 +53,16 @@ class Plan {
   [[nodiscard]] Assumptions assumptions(std::span<const LevelSummary> levels) const;
   [[nodiscard]] Estimate estimate(std::span<const LevelSummary> levels, std::size_t output) const;
   /// One for each that the levels have.
+  /// The mean of the finest level, to which the output's distribution and statistics belong.
+  [[nodiscard]] Estimate unextrapolated_estimate(std::span<const LevelSummary> levels,
+                                                 std::size_t output) const;
   [[nodiscard]] std::vector<Estimate> estimates(std::span<const LevelSummary> levels) const;
   /// The modelled memory of a level with one workspace.
   [[nodiscard]] double bytes(LevelKey key) const { return cost(key).level_bytes + cost(key).workspace_bytes; }
   [[nodiscard]] bool fits_in_memory(std::span<const LevelSummary> levels, LevelKey another) const;
 
  private:
+  [[nodiscard]] Assumptions assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const;
   Options options_;
   Description description_;
   std::vector<std::string> input_names_;

@@ -42,7 +42,7 @@ struct DropLevelParameters {
 constexpr DropLevelParameters kDropLevel;
 
 double weight(const ScheduleState& state, const OutputState& output, std::size_t level) {
-  return std::sqrt(output.estimate.level_variances[level] * state.levels()[level].work());
+  return std::sqrt(output.estimate.removable_error(level) * state.levels()[level].work());
 }
 
 /// The sample variance that the next level is likely to have. It is not 0 just because the last level has
@@ -141,7 +141,8 @@ bool finer_level_saves_work(const ScheduleState& state, const OutputState& outpu
                             std::max(new_weight * work_per_weight, first->size.count() * cost.sample_work);
   const double premium =
       1 + kFinerLevel.bias_premium * square(output.estimate.bias_size() / output.budget.tolerance);
-  return with_level < kFinerLevel.largest_work_ratio * premium * square(weights) / output.budget.variance;
+  const double budget = output.budget.variance + output.estimate.extrapolation_variance();
+  return with_level < kFinerLevel.largest_work_ratio * premium * square(weights) / budget;
 }
 
 double share_of_further_work(const ScheduleState& state, const Sample& step) {

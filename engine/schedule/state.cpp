@@ -4,6 +4,7 @@
 
 #include "engine/schedule/automatic.hpp"
 #include "engine/schedule/giles_waterhouse.hpp"
+#include "engine/schedule/projection.hpp"
 #include "engine/statistics/consistency.hpp"
 #include "sampling/random.hpp"
 
@@ -17,10 +18,20 @@ constexpr double kInitialShareOfLimit = 0.125;
 /// factor of 4 for seven more levels to matter.
 constexpr double kNegligibleMean = 1e-4;
 
+/// A level is costly if its set-up and first samples take this many times all the sampling so far.
+constexpr double kCostlyLevelRatio = 2;
+
 /// The variance V plus its standard error V √(2 / dof). A run stops when its variance estimate is low, so
 /// testing V alone would favour estimates that are too low by chance.
 double cautious_variance(const Estimate& estimate) {
   return estimate.variance * (1 + std::sqrt(2 / estimate.degrees_of_freedom));
+}
+
+NextLevel cost_of_next_level(const Plan& plan, std::span<const LevelSummary> levels) {
+  double work = 0;
+  for (const LevelSummary& level : levels) work += level.work();
+  return first_work(plan, levels.back().key.level + 1) > kCostlyLevelRatio * work ? NextLevel::kCostly
+                                                                                  : NextLevel::kAffordable;
 }
 
 }  // namespace
@@ -35,8 +46,9 @@ ScheduleState::ScheduleState(const Plan& plan, std::span<const LevelSummary> lev
   if (levels.empty()) return;
   const Step refinement = add_level();
   if (const Ending* ending = std::get_if<Ending>(&refinement)) refinement_limit_ = *ending;
+  const NextLevel next = can_refine() ? cost_of_next_level(plan, levels) : NextLevel::kNone;
   for (Estimate& estimate : plan.estimates(levels)) {
-    const ErrorBudget budget = split_tolerance(options(), outputs_.size(), estimate, can_refine());
+    const ErrorBudget budget = split_tolerance(options(), outputs_.size(), estimate, next);
     const double variance =
         options().schedule == Schedule::kAuto ? cautious_variance(estimate) : estimate.variance;
     // Further samples bring a better linearization, so its error is theirs to reduce.

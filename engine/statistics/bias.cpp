@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/statistics/extrapolation.hpp"
+
 namespace mlqmc {
 namespace {
 
@@ -27,6 +29,8 @@ struct BiasParameters {
   /// A fitted α contradicts a given one if they differ by this share of it, beyond three standard errors.
   double contradiction = 0.25;
   double contradiction_errors = 3;
+  /// The factor by which further samples are taken to lower a standard error.
+  double sharpening = 4;
 };
 constexpr BiasParameters kBias;
 
@@ -220,11 +224,27 @@ Bias bias_at_fitted_rate(std::span<const LevelMean> given) {
     const double slower = std::max(decay->rate - decay->noise, kSlowestAlpha);
     noise = std::hypot(noise, geometric_tail(finest.value, std::min(slower, rate)) - size);
   }
+  // A last step that is slower than the others may be so by chance, or be the start of a first-order decay.
+  if (decay && fitted.back().resolved()) {
+    const std::vector<LevelValue> run = same_sign_run(fitted);
+    const double latest = fit_decay(last(std::span(run), 2)).value_or(*decay).rate;
+    const double slower = std::min(std::max(latest, kBias.first_order_alpha), tail_rate);
+    noise = std::hypot(noise, geometric_tail(finest.value, slower) - size);
+  }
   // If neither the means nor the variances are seen to fall, nothing supports the default rate. The means
   // then have to be small beyond their noise.
   if (std::max(strong, strong_rate(given)) <= kSlowestAlpha && !seen_to_fall(fitted))
     noise = std::max(noise, kClearErrors * geometric_tail(finest.std_error, tail_rate));
   return {size, noise, std::min(least_bias(fitted), size), tail_rate, size, !fails_to_fall(fitted)};
+}
+
+/// The means as they would be if more samples only confirmed those that are resolved now.
+std::vector<LevelMean> sharpened(std::span<const LevelMean> means) {
+  std::vector<LevelMean> result(means.begin(), means.end());
+  for (LevelMean& each : result) {
+    if (each.mean.std_error < std::abs(each.mean.value)) each.mean.std_error /= kBias.sharpening;
+  }
+  return result;
 }
 
 Bias bias_at_given_rate(std::span<const LevelMean> given, double rate) {
@@ -242,13 +262,34 @@ std::optional<Bias> estimate_bias(std::span<const LevelMean> means, std::optiona
   if (alpha && contradicting_alpha(means, *alpha).value_or(*alpha) >= *alpha)
     return bias_at_given_rate(means, *alpha);
   Bias bias = bias_at_fitted_rate(means);
-  // Without their noise, only the means that are resolved now would count as they are.
-  std::vector<LevelMean> sharpened(means.begin(), means.end());
-  for (LevelMean& each : sharpened) {
-    if (each.mean.std_error < std::abs(each.mean.value)) each.mean.std_error /= 4;
-  }
-  bias.likely = std::min(bias_at_fitted_rate(sharpened).size, bias.size);
+  bias.likely = std::min(bias_at_fitted_rate(sharpened(means)).size, bias.size);
   return bias;
+}
+
+std::optional<Bias> estimate_extrapolated_bias(std::span<const LevelMean> means,
+                                               std::optional<double> alpha) {
+  std::optional<Bias> bias = estimate_bias(means, alpha);
+  if (!bias || !bias->bounded) return bias;
+  const std::vector<LevelValue> scaled = per_halving(means);
+  if (!may_confirm_rate(scaled)) return bias;
+  bias->least *= kLeastTailError;
+  const auto predicted = extrapolate(scaled);
+  bias->likely = std::min(bias->likely, predicted ? predicted->error : kTailErrorOfFewest * bias->likely);
+  if (!predicted) return bias;
+  const LevelValue& finest = means.back().mean;
+  const double weight = 1 + predicted->tail / finest.value;
+  const double added_variance = (square(weight) - 1) * square(finest.std_error);
+  if (square(predicted->error) + square(predicted->noise) + added_variance >=
+      square(bias->root_mean_square()))
+    return bias;
+  return Bias{predicted->error,
+              predicted->noise,
+              std::min(bias->least, predicted->error),
+              bias->rate,
+              predicted->error,
+              true,
+              predicted->tail,
+              weight};
 }
 
 double fit_alpha(std::span<const LevelMean> means) {

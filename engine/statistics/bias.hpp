@@ -32,6 +32,9 @@ struct Bias {
   /// False if the means grow, or fall too slowly to tell from that. Their sum is then unknown, and `size`
   /// is a guess.
   bool bounded = true;
+  /// The predicted sum, if it is added to the estimate. The members above are then those of its error.
+  double tail = 0;
+  double last_weight = 1;  ///< The factor that this puts on the finest level's mean.
 
   [[nodiscard]] double root_mean_square() const { return std::hypot(size, noise); }
 };
@@ -46,6 +49,10 @@ inline constexpr std::size_t kBiasLevels = 3;
 /// From the means of consecutive coupled levels, if there is any. A given `alpha` replaces the fitted one,
 /// unless the means clearly fall more slowly.
 std::optional<Bias> estimate_bias(std::span<const LevelMean> means, std::optional<double> alpha = {});
+
+/// The same, but after extrapolation if that has the smaller mean squared error.
+std::optional<Bias> estimate_extrapolated_bias(std::span<const LevelMean> means,
+                                               std::optional<double> alpha = {});
 
 /// The α of all resolved means from the largest on, with no caution. It may be unknown.
 double fit_alpha(std::span<const LevelMean> means);

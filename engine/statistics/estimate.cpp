@@ -58,29 +58,29 @@ std::array<double, 2> Estimate::interval() const {
 
 Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t output,
                          const Assumptions& assumed) {
-  Estimate estimate{.confidence = assumed.confidence};
+  Estimate estimate{.confidence = assumed.confidence, .may_extrapolate = assumed.may_extrapolate};
   estimate.level_variances = variances_of_means(levels, output, assumed.unseen_jump);
+  estimate.level_means = coupled_means(levels, output, estimate.level_variances, assumed);
+  if (assumed.source == BiasSource::kExactLevel) estimate.bias = Bias{};
+  if (assumed.source == BiasSource::kLevelMeans)
+    estimate.bias = estimate.bias_from(estimate.level_means, assumed.alpha);
+
   const std::vector<std::size_t> in_use = levels_in_use(levels);
   for (const std::size_t k : in_use) {
     const OutputSummary& summary = levels[k].outputs[output];
     estimate.mean += summary.term.mean;
     estimate.output_variance += summary.fine.sample_variance - summary.coarse.sample_variance;
-    estimate.variance += estimate.level_variances[k];
+    estimate.variance += estimate.contribution(k);
   }
+  if (estimate.bias) estimate.mean += estimate.bias->tail;
   estimate.output_variance = std::max(estimate.output_variance, 0.0);
 
   double inverse = 0;
   for (const std::size_t k : in_use) {
     if (estimate.variance > 0)
-      inverse +=
-          square(estimate.level_variances[k] / estimate.variance) / degrees_of_freedom(levels[k], output);
+      inverse += square(estimate.contribution(k) / estimate.variance) / degrees_of_freedom(levels[k], output);
   }
   estimate.degrees_of_freedom = 1 / std::fmax(inverse, 1 / kMostDegreesOfFreedom);
-
-  if (assumed.source == BiasSource::kExactLevel) estimate.bias = Bias{};
-  estimate.level_means = coupled_means(levels, output, estimate.level_variances, assumed);
-  if (assumed.source == BiasSource::kLevelMeans)
-    estimate.bias = estimate_bias(estimate.level_means, assumed.alpha);
   add_remainder(levels.back().outputs[output].remainder, assumed.source, estimate);
   return estimate;
 }

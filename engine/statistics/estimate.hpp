@@ -5,6 +5,8 @@
 //   mean = Σ Y_l,   V = Σ V_l,   rmse = √(V + bias²),
 //   interval = mean ± (t_ν √V + 1.25 bias),   ν = V² / Σ (V_l² / ν_l).
 //
+// An extrapolation puts a weight on the finest Y_l, and its square on that V_l.
+//
 // t_ν is the two-sided quantile of Student's distribution, and its degrees of freedom ν come from those of
 // the levels by the Welch–Satterthwaite formula.
 #pragma once
@@ -24,13 +26,32 @@ struct Estimate {
   double output_variance = 0;  ///< Of the output itself.
   /// The variance of each level's mean, raised where its samples probably understate it.
   std::vector<double> level_variances;
-  double variance = 0;            ///< Their sum over the levels in use.
+  double variance = 0;            ///< The sum of their contributions over the levels in use.
   double degrees_of_freedom = 0;  ///< Of `variance`, by Welch and Satterthwaite.
   std::optional<Bias> bias;
   double confidence = kDefaultConfidence;  ///< Of the interval.
   std::vector<LevelMean> level_means;      ///< Of the coupled levels that the bias comes from.
   Remainder remainder;                     ///< Of a statistic.
+  bool may_extrapolate = false;
 
+  /// What a level adds to the variance.
+  [[nodiscard]] double contribution(std::size_t level) const {
+    return level_variances[level] *
+           (bias && level + 1 == level_variances.size() ? square(bias->last_weight) : 1);
+  }
+  /// The part of the mean squared error that falls with a level's samples. The noise of an extrapolation
+  /// comes mostly from the finest.
+  [[nodiscard]] double removable_error(std::size_t level) const {
+    return contribution(level) + (level + 1 == level_variances.size() ? extrapolation_variance() : 0);
+  }
+  [[nodiscard]] double extrapolation_variance() const {
+    return bias && bias->tail != 0 ? square(bias->noise) : 0;
+  }
+  /// The bias that other level means would give, by the same rules.
+  [[nodiscard]] std::optional<Bias> bias_from(std::span<const LevelMean> means,
+                                              std::optional<double> alpha) const {
+    return may_extrapolate ? estimate_extrapolated_bias(means, alpha) : estimate_bias(means, alpha);
+  }
   [[nodiscard]] double std_error() const { return std::sqrt(variance); }
   [[nodiscard]] double bias_size() const { return bias ? bias->root_mean_square() : 0; }
   /// The bias together with a statistic's own approximations.
@@ -52,6 +73,7 @@ struct Assumptions {
   std::optional<double> alpha;
   double unseen_jump = 0;  ///< The size of a jump that the output may have, although no sample shows one.
   double confidence = kDefaultConfidence;
+  bool may_extrapolate = false;
 };
 
 /// `levels` is sorted by key, and at least one of them is not coupled.

@@ -49,6 +49,12 @@ void read_levels(const Setting& estimator, Options& options) {
   }
 }
 
+bool read_extrapolate(const Setting& extrapolate) {
+  if (extrapolate.is_text() ? extrapolate.text() != "auto" : extrapolate.json_text() != "false")
+    extrapolate.fail(R"(must be "auto", which extrapolates where the levels confirm a rate, or false)");
+  return extrapolate.is_text();
+}
+
 void read_limits(const Setting& estimator, Options& options) {
   if (const auto limit = estimator.find("max_seconds")) options.max_seconds = limit->positive();
   if (const auto limit = estimator.find("max_samples"))
@@ -70,10 +76,10 @@ int read_level(const Setting& level) {
 }
 
 void check_estimator_keys(const Setting& estimator) {
-  estimator.allow_keys({"method", "tolerance", "relative_tolerance", "seed", "randomizations", "theta",
-                        "schedule", "scramble", "min_level", "max_level", "level", "max_seconds",
-                        "max_samples", "max_memory_gb", "confidence", "min_samples", "alpha",
-                        "save_samples"});
+  estimator.allow_keys({"method",      "tolerance",   "relative_tolerance", "seed",          "randomizations",
+                        "theta",       "schedule",    "scramble",           "min_level",     "max_level",
+                        "level",       "max_seconds", "max_samples",        "max_memory_gb", "confidence",
+                        "min_samples", "alpha",       "extrapolate",        "points",        "save_samples"});
 }
 
 Options read_options(const Setting& study, std::span<const std::string> outputs) {
@@ -90,6 +96,8 @@ Options read_options(const Setting& study, std::span<const std::string> outputs)
           .choice<Schedule>({{"auto", Schedule::kAuto}, {"giles_waterhouse", Schedule::kGilesWaterhouse}});
   options.scramble = estimator.at("scramble", "linear")
                          .choice<Scramble>({{"linear", Scramble::kLinear}, {"shift", Scramble::kShift}});
+  options.points = estimator.at("points", "sobol")
+                       .choice<Points>({{"sobol", Points::kSobol}, {"lattice", Points::kLattice}});
   options.seed = estimator.at("seed", 0).whole(0, UINT64_MAX);
   options.save_samples = estimator.at("save_samples", false).boolean();
   if (const auto statistics = study.find("statistics"))
@@ -104,6 +112,7 @@ Options read_options(const Setting& study, std::span<const std::string> outputs)
   options.confidence = fraction(estimator.at("confidence", kDefaultConfidence));
   if (const auto alpha = estimator.find("alpha"))
     options.alpha = alpha->between(kSlowestAlpha, kFastestAlpha);
+  options.extrapolate = read_extrapolate(estimator.at("extrapolate", "auto"));
   read_levels(estimator, options);
   read_limits(estimator, options);
   return options;

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "engine/execution/threads.hpp"
 #include "support/errors.hpp"
 #include "support/hard_problems.hpp"
 
@@ -72,7 +73,8 @@ TEST_P(Methods, FewLevelsGiveNoBiasIfTheLastIsExactAndElseDoNotConverge) {
 TEST_P(Methods, RunningOutOfLevelsReportsTheRealError) {
   const auto [outcome, estimates, warnings] = solve_function(5, false, converging, within(1e-4));
   EXPECT_EQ(outcome.ending, Ending::kLevelLimit);
-  EXPECT_NEAR(estimates[0].bias_size(), 1.0 / 16, 0.03);
+  const double tail = estimates[0].bias.value_or(Bias{}).tail;
+  EXPECT_NEAR(tail != 0 ? -tail : estimates[0].bias_size(), 1.0 / 16, 0.03);
   EXPECT_LT(estimates[0].interval()[0], 1);
 }
 
@@ -154,6 +156,36 @@ TEST(Estimator, EachOutputMeetsItsOwnLooserTolerance) {
       solve(*problem, {.method = Method::kMlmc, .tolerances = {{0.05}, {1e-9, 0.01}, {}}});
   EXPECT_NEAR(estimates[1].mean, 1000, 30);
   EXPECT_NEAR(estimates[1].rmse(), 8.5, 1.7);
+}
+
+TEST(Estimator, ExtrapolationAddsThePredictedTailAndItsVariance) {
+  const auto second_order = [](int level, Inputs x) {
+    return 1 + x[0] + std::exp2(-2 * level) * (1 + 1e-3 * x[1]);
+  };
+  Options options = to_tolerance(2e-3);
+  options.max_level = 4;
+  const Answer answer = solve_function(20, false, second_order, options);
+  const Estimate& estimate = answer.estimates[0];
+  EXPECT_EQ(answer.outcome.ending, Ending::kConverged);
+  EXPECT_NEAR(estimate.bias.value_or(Bias{}).tail * 256, -1, 0.01);
+  EXPECT_NEAR(estimate.mean, 1, 3 * estimate.std_error());
+  EXPECT_NEAR(estimate.contribution(4) / estimate.level_variances[4], 16.0 / 9, 0.01);
+  // Before an exact last level there is no telling what the tail is.
+  EXPECT_EQ(solve_function(6, true, second_order, options).outcome.ending, Ending::kLevelLimit);
+  options.extrapolate = false;
+  EXPECT_EQ(solve_function(20, false, second_order, options).outcome.ending, Ending::kLevelLimit);
+}
+
+TEST(Estimator, LatticesIntegrateASmoothFunctionAlikeOnAnyNumberOfThreads) {
+  Options options = to_tolerance(1e-3);
+  options.points = Points::kLattice;
+  const KnownProblem known = keister_integral();
+  std::array<double, 2> means{};
+  for (const std::size_t threads : {1, 3})
+    with_threads(threads, [&] { means[threads / 2] = solve(*known.make(), options).estimates[0].mean; });
+  EXPECT_NEAR(means[0], known.answer, 3e-3);
+  EXPECT_EQ(means[0], means[1]);
+  EXPECT_NE(means[0], solve(*known.make(), to_tolerance(1e-3)).estimates[0].mean);
 }
 
 TEST(Estimator, RespectsTheBoundsOnLevelsAndMemory) {

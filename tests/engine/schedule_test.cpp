@@ -89,7 +89,9 @@ TEST(GilesWaterhouse, DoublesTheLevelWithTheLargestVariancePerWork) {
 }
 
 TEST(AutoSchedule, FindsTheFinestLevelBeforeItSpendsOnVariance) {
-  const History history = play(to_tolerance(1e-3, Method::kMlmc));
+  Options options = to_tolerance(1e-3, Method::kMlmc);
+  options.extrapolate = false;
+  const History history = play(options);
   for (int level = 0; level <= 9; ++level) EXPECT_EQ(history.steps[level].key.level, level);
 }
 

@@ -112,6 +112,49 @@ TEST(Bias, AGivenAlphaCountsUnlessTheMeansClearlyFallMoreSlowly) {
   EXPECT_NEAR(estimate_bias(first_order, 3).value_or(Bias{}).size, 1.0 / 32, 0.003);
 }
 
+Bias extrapolated(std::span<const LevelMean> means) {
+  return estimate_extrapolated_bias(means).value_or(Bias{kUnknown});
+}
+
+TEST(Extrapolation, GivesTheExactTailOfAPowerLawAndKeepsAShareOfItAsBias) {
+  for (const double alpha : {0.8, 1.0, 2.0, 4.0}) {
+    const auto bias = [&](int level) { return -3 * std::exp2(-alpha * level); };
+    const Bias result = extrapolated(exact_means(5, bias));
+    EXPECT_NEAR(result.tail / -bias(5), 1, 1e-9) << alpha;
+    EXPECT_NEAR(result.last_weight, 1 / (1 - std::exp2(-alpha)), 1e-9) << alpha;
+    EXPECT_NEAR(result.root_mean_square() / result.tail, 0.2, 1e-9) << alpha;
+    EXPECT_EQ(extrapolated(exact_means(2, bias)).tail, 0) << alpha;
+  }
+}
+
+TEST(Extrapolation, FollowsLevelsThatDoNotHalveTheResolution) {
+  std::vector<LevelMean> means;
+  for (const auto& [coarse, fine] : {std::pair{4.0, 6.0}, {6.0, 12.0}, {12.0, 16.0}, {16.0, 40.0}})
+    means.push_back({{std::log2(fine), 1 / square(fine) - 1 / square(coarse), 0}, std::log2(fine / coarse)});
+  EXPECT_NEAR(extrapolated(means).tail * 40 * 40, -1, 1e-3);
+}
+
+TEST(Extrapolation, ItsBiasCoversAFirstOrderErrorOfEitherSignBehindASecondOrderOne) {
+  for (const double first_order : {-0.3, -0.1, -0.03, -0.01, 0.01, 0.03, 0.1, 0.3}) {
+    const auto bias = [&](int level) { return std::exp2(-2 * level) + first_order * std::exp2(-level); };
+    for (int finest = 3; finest <= 9; ++finest) {
+      const Bias result = extrapolated(exact_means(finest, bias));
+      if (result.tail == 0) continue;
+      EXPECT_GT(result.root_mean_square(), 0.7 * std::abs(bias(finest) + result.tail))
+          << first_order << " " << finest;
+    }
+  }
+}
+
+TEST(Extrapolation, NeedsResolvedMeansOfOneSignThatFallSteadily) {
+  const auto tail = [](double third, double error) {
+    return extrapolated(std::vector<LevelMean>{{{1, 16, error}}, {{2, 4, error}}, {{3, third, error}}}).tail;
+  };
+  EXPECT_NEAR(tail(1, 0.01), 1.0 / 3, 1e-9);
+  for (const auto& [third, error] : {std::pair{1.0, 0.4}, {-1.0, 0.01}, {0.3, 0.01}, {2.5, 0.01}})
+    EXPECT_EQ(tail(third, error), 0) << third;
+}
+
 TEST(Student, TheQuickQuantileIsWithinAPercentOfTheExactOne) {
   for (const double freedom : {3, 7, 15, 1000})
     EXPECT_NEAR(quick_student_quantile(freedom) / student_quantile(freedom, 0.05), 1, 0.01);

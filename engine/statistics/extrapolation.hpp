@@ -1,0 +1,39 @@
+// Richardson extrapolation with a fitted order. Where the level means m_l fall steadily like 2^(−α l), their
+// sum beyond the finest level L is predicted, and added to the estimate:
+//
+//   T = m_L / (2^α − 1).
+//
+// That is the weight 1 + T / m_L on level L. The bias that remains is the error of T. It has three parts:
+//
+// - a fixed share of |T|, since no level shows what the next ones do. So an extrapolation saves about one
+// level,
+//   and a rate that then breaks costs a small multiple of the bias that was reported;
+// - the change D of the extrapolated value since the level before, as far as that is beyond its noise. If the
+//   rest of the error is of first order, it adds up to D;
+// - the standard errors of D and, through α, of T. So the last means must be known well enough to show a
+// break.
+#pragma once
+
+#include "engine/statistics/rates.hpp"
+
+namespace mlqmc {
+
+struct Extrapolation {
+  double tail = 0;   ///< T
+  double error = 0;  ///< The first two parts of its error.
+  double noise = 0;  ///< The third.
+};
+
+/// The fewest level means that can confirm a rate.
+inline constexpr std::size_t kMeansToExtrapolate = 3;
+/// The share of the tail that counts as its error if only those confirm it, and if more do.
+inline constexpr double kTailErrorOfFewest = 0.35;
+inline constexpr double kLeastTailError = 0.2;
+
+/// From consecutive means, each scaled to a step of one halving. Empty unless the last ones confirm a rate.
+std::optional<Extrapolation> extrapolate(std::span<const LevelValue> means);
+
+/// Whether more samples could still make them confirm one.
+bool may_confirm_rate(std::span<const LevelValue> means);
+
+}  // namespace mlqmc
