@@ -77,6 +77,10 @@ std::string resumed_parameters(const Identity& before, const Json& study) {
   return same_plugin ? filled.object_at("problem").json_text() : "";
 }
 
+bool allowed_extrapolation(const Identity& before) {
+  return Setting::parse(before.filled, "").object_at("estimator").at("extrapolate", false).is_text();
+}
+
 std::vector<std::string> differences(const Identity& before, const Identity& now,
                                      std::span<const std::string> incidental_keys) {
   Leaves old_written = decisive_values(before.as_written, incidental_keys);

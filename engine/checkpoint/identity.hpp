@@ -22,6 +22,10 @@ Identity identify(const Study& study, const std::filesystem::path& folder);
 /// plugin, which could not read them.
 std::string resumed_parameters(const Identity& before, const Json& study);
 
+/// Whether that run could extrapolate. One of release 0.1 could not, and keeps its estimate when it is
+/// resumed.
+bool allowed_extrapolation(const Identity& before);
+
 /// The changes that forbid mixing the samples, a line for each. `incidental_keys` of the problem may differ.
 std::vector<std::string> differences(const Identity& before, const Identity& now,
                                      std::span<const std::string> incidental_keys);

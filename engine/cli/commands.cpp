@@ -9,9 +9,9 @@
 
 namespace mlqmc::cli {
 
-Study Arguments::open(const std::string& resumed_parameters) const {
+Study Arguments::open(const std::string& resumed_parameters, bool extrapolates_by_default) const {
   const RunContext context{resumed_parameters, is_resumable ? output_path() / kWorkFolder : "", resume,
-                           [] { return is_interrupted() ? 1 : 0; }};
+                           [] { return is_interrupted() ? 1 : 0; }, extrapolates_by_default};
   return open_study(read_study(study, changes), study.parent_path(), resources, context);
 }
 

@@ -24,7 +24,8 @@ struct Arguments {
   cluster::WorkerRanks* worker_ranks = nullptr;
 
   /// Opens the study in this process only.
-  [[nodiscard]] Study open(const std::string& resumed_parameters = "") const;
+  [[nodiscard]] Study open(const std::string& resumed_parameters = "",
+                           bool extrapolates_by_default = true) const;
   /// What Setup::resumed_parameters is for a run that goes on from this checkpoint.
   [[nodiscard]] std::string parameters_of(const Identity& checkpoint) const;
   [[nodiscard]] std::filesystem::path output_path() const;

@@ -80,13 +80,11 @@ class Job {
 
 /// Only rank 0 reads the checkpoint, since the others need not see the output folder.
 Study open_on_all_ranks(const Arguments& arguments) {
-  std::string resumed;
-  if (arguments.resume) {
-    if (const auto checkpoint = find_checkpoint(arguments.output_path()))
-      resumed = arguments.parameters_of(checkpoint->identity);
-  }
+  const std::optional<Checkpoint> checkpoint =
+      arguments.resume ? find_checkpoint(arguments.output_path()) : std::nullopt;
+  const std::string resumed = checkpoint ? arguments.parameters_of(checkpoint->identity) : "";
   if (arguments.worker_ranks != nullptr) arguments.worker_ranks->open_study(resumed);
-  return arguments.open(resumed);
+  return arguments.open(resumed, !checkpoint || allowed_extrapolation(checkpoint->identity));
 }
 
 }  // namespace

@@ -73,15 +73,17 @@ table, tr, th, td { color: inherit; background: #fff; table-layout: auto }
 std::string answer(const std::string& label, const Json& output) {
   const Json& error = output["rmse"];
   if (!error.is_number()) return fmt::format("<p class=\"answer\">{} is unknown</p>\n", escaped(label));
+  const double tail = output.value("extrapolation", 0.0);
   return fmt::format(
       "<p class=\"answer\">{} = <span>{}</span> <span>± {}</span></p>\n"
       "<p>{} interval: <span>{}</span> to <span>{}</span></p>\n"
-      "<p class=\"aside\">Sampling error {}, bias {}{}.</p>\n",
+      "<p class=\"aside\">Sampling error {}, bias {}{}.{}</p>\n",
       escaped(label), rounded_to_error(output["estimate"], error), error_size(error),
       percent(output["confidence"]), rounded_to_error(output["interval"][0], error),
       rounded_to_error(output["interval"][1], error), error_size(output["std_error"]),
       output["bias"].is_null() ? "not estimated" : error_size(output["bias"]),
-      output["tolerance"].is_null() ? "" : ", tolerance " + error_size(output["tolerance"]));
+      output["tolerance"].is_null() ? "" : ", tolerance " + error_size(output["tolerance"]),
+      tail == 0 ? "" : fmt::format(" Extrapolated by {:+.2g} beyond the finest level.", tail));
 }
 
 /// The parts of the mean square error, as shares of the squared tolerance or else of their sum.

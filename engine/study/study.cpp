@@ -99,6 +99,8 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
   }
   document["problem"] = parse_json(instance.parameters);
   const Setting filled(std::move(document), "");
+  if (!context.extrapolates_by_default)
+    static_cast<void>(filled.object_at("estimator").at("extrapolate", false));
   Options options = read_options(filled, instance.problem->describe().outputs);
   const Json details = parse_json(instance.details);
   options.deterministic = details.contains("deterministic") && details["deterministic"] == true;

@@ -13,6 +13,7 @@ struct RunContext {
   std::filesystem::path work_folder;
   bool resuming = false;
   std::int32_t (*interrupted)() = nullptr;
+  bool extrapolates_by_default = true;
 };
 
 /// A study that is ready to run.

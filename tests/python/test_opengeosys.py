@@ -25,4 +25,6 @@ class OpenGeoSys(unittest.TestCase):
         theirs, ours = outputs_of("study.json"), outputs_of("native.json")
         for name in ("discharge", "head"):
             error = math.hypot(theirs[name]["tolerance"], ours[name]["rmse"])
-            self.assertAlmostEqual(theirs[name]["estimate"], ours[name]["estimate"], delta=3 * error, msg=name)
+            self.assertAlmostEqual(
+                theirs[name]["estimate"], ours[name]["estimate"], delta=3 * error, msg=name
+            )
