@@ -7,7 +7,7 @@ namespace {
 
 /// The bias is known less well than the sampling error, so it gets no more of the squared tolerance,
 constexpr double kLargestTheta = 0.5;
-/// unless that spares a level that would cost more than the whole run.
+/// unless that spares a level whose set-up would cost more than the whole run.
 constexpr double kThetaBeforeCostlyLevel = 0.75;
 /// Without a tolerance, each step aims at this fraction of the present error.
 constexpr double kBudgetStride = 0.8;

@@ -4,7 +4,6 @@
 
 #include "engine/schedule/automatic.hpp"
 #include "engine/schedule/giles_waterhouse.hpp"
-#include "engine/schedule/projection.hpp"
 #include "engine/statistics/consistency.hpp"
 #include "sampling/random.hpp"
 
@@ -18,8 +17,8 @@ constexpr double kInitialShareOfLimit = 0.125;
 /// factor of 4 for seven more levels to matter.
 constexpr double kNegligibleMean = 1e-4;
 
-/// A level is costly if its set-up and first samples take this many times all the sampling so far.
-constexpr double kCostlyLevelRatio = 2;
+/// A level is costly if its set-up alone takes this many times all the sampling so far.
+constexpr double kCostlyLevelRatio = 1.5;
 
 /// The variance V plus its standard error V √(2 / dof). A run stops when its variance estimate is low, so
 /// testing V alone would favour estimates that are too low by chance.
@@ -30,8 +29,9 @@ double cautious_variance(const Estimate& estimate) {
 NextLevel cost_of_next_level(const Plan& plan, std::span<const LevelSummary> levels) {
   double work = 0;
   for (const LevelSummary& level : levels) work += level.work();
-  return first_work(plan, levels.back().key.level + 1) > kCostlyLevelRatio * work ? NextLevel::kCostly
-                                                                                  : NextLevel::kAffordable;
+  return plan.cost({levels.back().key.level + 1, true}).setup_work > kCostlyLevelRatio * work
+             ? NextLevel::kCostly
+             : NextLevel::kAffordable;
 }
 
 }  // namespace

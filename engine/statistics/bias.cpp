@@ -205,6 +205,17 @@ std::vector<LevelValue> per_halving(std::span<const LevelMean> means) {
   return scaled;
 }
 
+/// A last mean off the trend may be so by chance, or be the first sign of a first-order error. This is what
+/// such an error would add to the tail: the last step's rate if that is slower, or the shortfall of the mean.
+double risk_of_break(std::span<const LevelValue> run, double finest, double rate) {
+  const double latest = fit_decay(last(run, 2)).value_or(Decay{rate}).rate;
+  const double slower = std::min(std::max(latest, kBias.first_order_alpha), rate);
+  const double slowing = geometric_tail(finest, slower) - geometric_tail(finest, rate);
+  if (run.size() < 3 || rate <= kBias.first_order_alpha) return slowing;
+  const double shortfall = -std::copysign(1, run.back().value) * unpredicted_part(run).value;
+  return std::max(slowing, shortfall);
+}
+
 Bias bias_at_fitted_rate(std::span<const LevelMean> given) {
   const std::vector<LevelValue> fitted = per_halving(given);
   const bool crossed = changes_sign(last(std::span(fitted), kBiasLevels + 1));
@@ -224,13 +235,8 @@ Bias bias_at_fitted_rate(std::span<const LevelMean> given) {
     const double slower = std::max(decay->rate - decay->noise, kSlowestAlpha);
     noise = std::hypot(noise, geometric_tail(finest.value, std::min(slower, rate)) - size);
   }
-  // A last step that is slower than the others may be so by chance, or be the start of a first-order decay.
-  if (decay && fitted.back().resolved()) {
-    const std::vector<LevelValue> run = same_sign_run(fitted);
-    const double latest = fit_decay(last(std::span(run), 2)).value_or(*decay).rate;
-    const double slower = std::min(std::max(latest, kBias.first_order_alpha), tail_rate);
-    noise = std::hypot(noise, geometric_tail(finest.value, slower) - size);
-  }
+  if (decay && fitted.back().resolved())
+    noise = std::hypot(noise, risk_of_break(same_sign_run(fitted), finest.value, tail_rate));
   // If neither the means nor the variances are seen to fall, nothing supports the default rate. The means
   // then have to be small beyond their noise.
   if (std::max(strong, strong_rate(given)) <= kSlowestAlpha && !seen_to_fall(fitted))

@@ -52,7 +52,8 @@ std::span<const LevelValue> steady_run(std::span<const LevelValue> means) {
   return {};
 }
 
-/// The last mean, less what the two before it predict.
+}  // namespace
+
 LevelValue unpredicted_part(std::span<const LevelValue> run) {
   const auto& [first, second, last] = std::tie(run[run.size() - 3], run[run.size() - 2], run.back());
   const double reach = (last.level - second.level) / (second.level - first.level);
@@ -61,8 +62,6 @@ LevelValue unpredicted_part(std::span<const LevelValue> run) {
       std::hypot((1 + reach) * second.std_error / second.value, reach * first.std_error / first.value);
   return {last.level, last.value - predicted, std::hypot(last.std_error, relative * predicted)};
 }
-
-}  // namespace
 
 std::optional<Extrapolation> extrapolate(std::span<const LevelValue> means) {
   const std::span run = steady_run(means);

@@ -30,6 +30,9 @@ inline constexpr std::size_t kMeansToExtrapolate = 3;
 inline constexpr double kTailErrorOfFewest = 0.35;
 inline constexpr double kLeastTailError = 0.2;
 
+/// The last of three or more means of one sign, less what the two before it predict.
+LevelValue unpredicted_part(std::span<const LevelValue> run);
+
 /// From consecutive means, each scaled to a step of one halving. Empty unless the last ones confirm a rate.
 std::optional<Extrapolation> extrapolate(std::span<const LevelValue> means);
 
