@@ -9,6 +9,7 @@ import european
 import fields
 import fine_meshes
 import groundwater
+import integrals
 import kernels
 import meshes
 import probability
@@ -37,6 +38,7 @@ SECTIONS = {
         fine_meshes.fine_meshes,
         european.cost_growth,
         european.qmcpy,
+        integrals.integrals,
         command.command,
     )
 }

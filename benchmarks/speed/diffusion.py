@@ -34,9 +34,9 @@ def whole_run(example: str, seed: int, threads: int = 1) -> float:
 def time_to_answer() -> Iterator[Row]:
     costs = [fenics_alone(2, 8)] + [fenics_coupled(2, 8 << level) for level in range(1, 6)]
     weights = sum(math.sqrt(variance * cost) for variance, cost in zip(LEVEL_VARIANCES, costs, strict=True))
-    ours = statistics.median(whole_run("matern_2d", seed) for seed in range(3))
+    ours = statistics.median(whole_run("matern_2d", seed) for seed in range(5))
     yield speedup(
-        "2D problem to 3e-7", ours, weights**2 / (0.75 * TOLERANCE**2), "MLMC on FEniCS, projected", 300
+        "2D problem to 3e-7", ours, weights**2 / (0.75 * TOLERANCE**2), "MLMC on FEniCS, projected", 4000
     )
     yield speedup("2D problem to 3e-7", ours, whole_run("matern_2d_paper", 0), "the paper's settings", 10)
 
@@ -45,7 +45,7 @@ def threads() -> Iterator[Row]:
     # The runs alternate, because a shared machine's speed drifts.
     runs = [whole_run("matern_2d", seed, count) for seed in range(5) for count in (1, 2)]
     one, two = statistics.median(runs[::2]), statistics.median(runs[1::2])
-    yield speedup("The same on two threads", two, one, "one thread", 1.7)
+    yield speedup("The same on two threads", two, one, "one thread", 1.8)
 
 
 def ranks() -> Iterator[Row]:
@@ -74,7 +74,7 @@ def per_sample() -> Iterator[Row]:
     for dimension, cells, samples, target in (
         (2, 16, 16384, 50),
         (2, 64, 2048, 30),
-        (2, 256, 64, 15),
+        (2, 256, 64, 50),
         (3, 8, 2048, 20),
         (3, 32, 64, 12),
     ):
