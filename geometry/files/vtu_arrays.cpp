@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "geometry/files/vtk_xml.hpp"
 
@@ -88,8 +89,8 @@ class VtuEditor {
  private:
   /// The offset after its ">", which may also stand in the value of an attribute.
   [[nodiscard]] std::size_t end_of_start_tag(pugi::xml_node node) const {
-    const std::string_view last = node.last_attribute().empty() ? node.name() : node.last_attribute().value();
-    return result_->contents_.find('>', xml_->offset_of(last.data()) + last.size()) + 1;
+    const char* last = node.last_attribute().empty() ? node.name() : node.last_attribute().value();
+    return result_->contents_.find('>', xml_->offset_of(last) + std::strlen(last)) + 1;
   }
 
   void rename(pugi::xml_node section, const std::string& name) {
