@@ -4,17 +4,45 @@
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <memory>
+#include <utility>
+
 namespace mlqmc {
+namespace {
+
+thread_local bool is_in_task = false;
+
+template <class Task>
+void run_as_task(const Task& task, std::size_t k) {
+  const bool was_in_task = std::exchange(is_in_task, true);
+  const auto restore = [was_in_task](bool* flag) { *flag = was_in_task; };
+  const std::unique_ptr<bool, decltype(restore)> guard(&is_in_task, restore);
+  task(k);
+}
+
+/// While it waits, the caller must not start unrelated work that could be long or need a lock it holds. Inner
+/// loops share the isolation of the outermost, or its waiting thread could not help with them.
+template <class Loop>
+void run_isolated(const Loop& loop) {
+  // With a context of its own, an exception elsewhere cannot cancel the loop and leave its work half done.
+  tbb::task_group_context context(tbb::task_group_context::isolated);
+  if (is_in_task) {
+    loop(context);
+  } else {
+    tbb::this_task_arena::isolate([&] { loop(context); });
+  }
+}
+
+}  // namespace
 
 void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task) {
   if (count <= 1 || tbb::this_task_arena::max_concurrency() == 1) {
     for (std::size_t k = 0; k < count; ++k) task(k);
     return;
   }
-  // With a context of its own, an exception elsewhere cannot cancel the loop and leave its work half done.
-  tbb::task_group_context context(tbb::task_group_context::isolated);
-  // While it waits, the caller must not start unrelated work that could be long or need a lock it holds.
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, task, context); });
+  run_isolated([&](tbb::task_group_context& context) {
+    tbb::parallel_for(std::size_t{0}, count, [&](std::size_t k) { run_as_task(task, k); }, context);
+  });
 }
 
 void run_tasks_in_order(std::size_t count, const std::function<void(std::size_t)>& task,
@@ -25,12 +53,11 @@ void run_tasks_in_order(std::size_t count, const std::function<void(std::size_t)
     return next++;
   };
   const auto run = [&](std::size_t k) {
-    task(k);
+    run_as_task(task, k);
     return k;
   };
   using enum tbb::filter_mode;
-  tbb::task_group_context context(tbb::task_group_context::isolated);
-  tbb::this_task_arena::isolate([&] {
+  run_isolated([&](tbb::task_group_context& context) {
     tbb::parallel_pipeline(4 * tbb::this_task_arena::max_concurrency(),
                            tbb::make_filter<void, std::size_t>(serial_in_order, take) &
                                tbb::make_filter<std::size_t, std::size_t>(parallel, run) &
