@@ -85,6 +85,17 @@ HWY_INLINE Doubles to_uniform(const Words& bits) {
   return from_one - (1 - 0x1p-53);
 }
 
+HWY_INLINE Words complemented_where(const Words& mask, Words bits) {
+  for (std::size_t i = 0; i < Words::kParts; ++i) bits.part[i] = hn::Xor(bits.part[i], mask.part[i]);
+  return bits;
+}
+
+HWY_INLINE Doubles negated_where(const Words& mask, Doubles x) {
+  for (std::size_t i = 0; i < Words::kParts; ++i)
+    x.part[i] = hn::Xor(x.part[i], hn::BitCast(Doubles::Tag(), hn::ShiftLeft<63>(mask.part[i])));
+  return x;
+}
+
 /// Taylor coefficients in x² of sin(x) / x (offset 1) or cos(x) (offset 0); exact to round-off within π/4.
 constexpr std::array<double, 9> trigonometric_series(int offset) {
   std::array<double, 9> series{};
@@ -145,7 +156,8 @@ void fill_uniforms(const State& state, std::uint64_t first, std::size_t count, P
   for_each_group(state, first, count,
                  [&](const auto& words, std::size_t skip, std::size_t size, std::size_t done) HWY_ATTR {
                    for (std::size_t k = 0; k < size; ++k) {
-                     store(to_uniform(load(words[skip + k])), out[(done + k) * stride]);
+                     const Words bits = complemented_where(load(state.mirrored), load(words[skip + k]));
+                     store(to_uniform(bits), out[(done + k) * stride]);
                    }
                  });
 }
@@ -162,7 +174,8 @@ void fill_normals(const State& state, std::uint64_t first, std::size_t count, Pa
                    for (std::size_t k = 0; k < blocks; ++k) {
                      Pack& even = 2 * k < skip ? unused : out[(done + 2 * k - skip) * stride];
                      Pack& odd = 2 * k + 1 < skip + size ? out[(done + 2 * k + 1 - skip) * stride] : unused;
-                     polar_to_cartesian(sqrt(load(squared_radii[k])), load(words[2 * k + 1]), even, odd);
+                     const Doubles radius = negated_where(load(state.mirrored), sqrt(load(squared_radii[k])));
+                     polar_to_cartesian(radius, load(words[2 * k + 1]), even, odd);
                    }
                  });
 }
@@ -177,13 +190,16 @@ HWY_EXPORT(fill_words);
 HWY_EXPORT(fill_uniforms);
 HWY_EXPORT(fill_normals);
 
-RandomStreams::RandomStreams(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples) {
+RandomStreams::RandomStreams(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples,
+                             Pairing pairing) {
   state_.key = {static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32)};
   // The block number takes word 0 and the low half of word 1.
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
     const SampleId& id = samples[std::min(lane, samples.size() - 1)];
     state_.counter[1][lane] = id.index >> 32 << 16;
-    state_.counter[2][lane] = id.index & 0xFFFFFFFF;
+    const std::uint64_t odd = pairing == Pairing::kAntithetic ? id.index % 2 : 0;
+    state_.mirrored[lane] = 0 - odd;
+    state_.counter[2][lane] = (id.index - odd) & 0xFFFFFFFF;
     state_.counter[3][lane] = id.randomization | static_cast<std::uint32_t>(id.level) % kMaxLevels << 20 |
                               static_cast<std::uint32_t>(purpose) << 28;
   }

@@ -23,6 +23,10 @@ struct SampleId {
 /// Streams for different purposes are independent.
 enum class Purpose : std::uint8_t { kInputs, kExtraNormals, kExtraUniforms, kScramble };
 
+/// In antithetic pairs, a sample of odd index mirrors the one before: it has −ξ for each normal ξ, and 1 − u
+/// for each uniform u. The mean of a pair is then exact for the odd part of a function.
+enum class Pairing : std::uint8_t { kIndependent, kAntithetic };
+
 /// (leading 52 bits + 1/2) / 2^52, which is neither 0 nor 1.
 inline double centred_fraction(std::uint64_t bits) {
   return std::bit_cast<double>(bits >> 12 | std::bit_cast<std::uint64_t>(1.0)) - (1 - 0x1p-53);
@@ -44,7 +48,8 @@ using WordPack = PackOf<std::uint64_t>;
 class RandomStreams {
  public:
   /// Lanes beyond `samples` repeat the last one.
-  RandomStreams(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples);
+  RandomStreams(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples,
+                Pairing pairing = Pairing::kIndependent);
 
   void words(std::uint64_t first, std::span<WordPack> out) const;
   /// u = (m + 1/2) / 2^52 for a random 52-bit integer m, so that none is 0 or 1.
@@ -56,6 +61,7 @@ class RandomStreams {
   struct State {
     std::array<WordPack, 4> counter;
     std::array<std::uint32_t, 2> key;
+    WordPack mirrored;  ///< All bits are set in the lanes that mirror their numbers.
   };
   explicit RandomStreams(const State& state) : state_(state) {}
 

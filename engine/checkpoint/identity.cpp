@@ -36,7 +36,7 @@ Leaves decisive_values(const std::string& study_json, std::span<const std::strin
     if (problem.is_object()) problem.erase(key);
   }
   add_leaves(problem, "problem", leaves);
-  for (const char* key : {"seed", "method", "scramble", "randomizations"}) {
+  for (const char* key : {"seed", "method", "scramble", "randomizations", "antithetic"}) {
     if (const auto value = study.object_at("estimator").find(key))
       add_leaves(value->json(), value->path(), leaves);
   }
@@ -71,22 +71,13 @@ Identity identify(const Study& study, const fs::path& folder) {
   return identity;
 }
 
-std::string resumed_parameters(const Identity& before, const Json& study) {
-  const Setting filled = Setting::parse(before.filled, "");
-  const bool same_plugin = study.contains("plugin") && study["plugin"] == filled.at("plugin").json();
-  return same_plugin ? filled.object_at("problem").json_text() : "";
-}
-
-bool allowed_extrapolation(const Identity& before) {
-  return Setting::parse(before.filled, "").object_at("estimator").at("extrapolate", false).is_text();
-}
-
 std::vector<std::string> differences(const Identity& before, const Identity& now,
                                      std::span<const std::string> incidental_keys) {
   Leaves old_written = decisive_values(before.as_written, incidental_keys);
   Leaves new_written = decisive_values(now.as_written, incidental_keys);
   Leaves old_values = decisive_values(before.filled, incidental_keys);
   Leaves new_values = decisive_values(now.filled, incidental_keys);
+  old_values.try_emplace("estimator.antithetic", false);  // Release 0.1 lacks the key.
   for (const auto& [path, value] : old_values) new_values.try_emplace(path);
   std::vector<std::string> lines;
   for (const auto& [path, value] : new_values) {

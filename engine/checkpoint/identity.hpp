@@ -18,14 +18,6 @@ struct Identity {
 /// Any string in the problem that is the path of a file, relative to `folder`, counts as naming that file.
 Identity identify(const Study& study, const std::filesystem::path& folder);
 
-/// The problem's parameters in `before`, with the defaults of that time. Empty if `study` names another
-/// plugin, which could not read them.
-std::string resumed_parameters(const Identity& before, const Json& study);
-
-/// Whether that run could extrapolate. One of release 0.1 could not, and keeps its estimate when it is
-/// resumed.
-bool allowed_extrapolation(const Identity& before);
-
 /// The changes that forbid mixing the samples, a line for each. `incidental_keys` of the problem may differ.
 std::vector<std::string> differences(const Identity& before, const Identity& now,
                                      std::span<const std::string> incidental_keys);

@@ -9,14 +9,10 @@
 
 namespace mlqmc::cli {
 
-Study Arguments::open(const std::string& resumed_parameters, bool extrapolates_by_default) const {
-  const RunContext context{resumed_parameters, is_resumable ? output_path() / kWorkFolder : "", resume,
-                           [] { return is_interrupted() ? 1 : 0; }, extrapolates_by_default};
+Study Arguments::open(const std::string& resumed_study) const {
+  const RunContext context{resumed_study, is_resumable ? output_path() / kWorkFolder : "", resume,
+                           [] { return is_interrupted() ? 1 : 0; }};
   return open_study(read_study(study, changes), study.parent_path(), resources, context);
-}
-
-std::string Arguments::parameters_of(const Identity& checkpoint) const {
-  return resumed_parameters(checkpoint, read_study(study, changes));
 }
 
 std::filesystem::path Arguments::output_path() const {

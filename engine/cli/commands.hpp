@@ -23,11 +23,8 @@ struct Arguments {
   Resources resources;
   cluster::WorkerRanks* worker_ranks = nullptr;
 
-  /// Opens the study in this process only.
-  [[nodiscard]] Study open(const std::string& resumed_parameters = "",
-                           bool extrapolates_by_default = true) const;
-  /// What Setup::resumed_parameters is for a run that goes on from this checkpoint.
-  [[nodiscard]] std::string parameters_of(const Identity& checkpoint) const;
+  /// Opens the study in this process only. `resumed_study` is as in RunContext.
+  [[nodiscard]] Study open(const std::string& resumed_study = "") const;
   [[nodiscard]] std::filesystem::path output_path() const;
   /// Creates the folder if need be.
   [[nodiscard]] OutputFolder output_folder() const;

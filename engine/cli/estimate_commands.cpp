@@ -82,9 +82,9 @@ class Job {
 Study open_on_all_ranks(const Arguments& arguments) {
   const std::optional<Checkpoint> checkpoint =
       arguments.resume ? find_checkpoint(arguments.output_path()) : std::nullopt;
-  const std::string resumed = checkpoint ? arguments.parameters_of(checkpoint->identity) : "";
+  const std::string resumed = checkpoint ? checkpoint->identity.filled : "";
   if (arguments.worker_ranks != nullptr) arguments.worker_ranks->open_study(resumed);
-  return arguments.open(resumed, !checkpoint || allowed_extrapolation(checkpoint->identity));
+  return arguments.open(resumed);
 }
 
 }  // namespace

@@ -41,7 +41,7 @@ Address parse_address(std::string_view text) {
 Study open_as_last_run(const Arguments& arguments) {
   try {
     if (const auto checkpoint = find_checkpoint(arguments.output_path())) {
-      Study study = arguments.open(arguments.parameters_of(checkpoint->identity));
+      Study study = arguments.open(checkpoint->identity.filled);
       const Identity identity = identify(study, arguments.study.parent_path());
       if (differences(checkpoint->identity, identity, study.instance.incidental_keys).empty()) return study;
       arguments.note("The checkpoint belongs to another study, so the sample is that of a new run.");

@@ -21,10 +21,10 @@ std::string as_text(const Identity& identity) {
 class Worker {
  public:
   void open_study(Message request, const StudyOpener& open, const std::filesystem::path& folder) {
-    std::string resumed_parameters;
-    request.read(resumed_parameters);
+    std::string resumed_study;
+    request.read(resumed_study);
     attempt([&] {
-      study_.emplace(open(resumed_parameters));
+      study_.emplace(open(resumed_study));
       identity_ = as_text(identify(*study_, folder));
       cache_.emplace(*study_->instance.problem, study_->plan);
     });
@@ -98,8 +98,8 @@ void WorkerRanks::broadcast(const std::string& message) {
   for (std::size_t rank = 1; rank < ranks_->count(); ++rank) ranks_->send(rank, message);
 }
 
-void WorkerRanks::open_study(const std::string& resumed_parameters) {
-  broadcast(Message::of(Request::kOpenStudy, resumed_parameters).bytes());
+void WorkerRanks::open_study(const std::string& resumed_study) {
+  broadcast(Message::of(Request::kOpenStudy, resumed_study).bytes());
 }
 
 void WorkerRanks::check_study(const Identity& identity) {

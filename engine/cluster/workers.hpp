@@ -17,7 +17,7 @@ class WorkerRanks final : public RemoteWorkers {
   explicit WorkerRanks(Ranks& ranks);
 
   /// Has them all start to open the study. A failure shows in check_study.
-  void open_study(const std::string& resumed_parameters);
+  void open_study(const std::string& resumed_study);
   /// Throws unless each has opened the same study, with the same files.
   void check_study(const Identity& identity);
   /// Leaves ranks idle if the plugin's details have "sampled_by": "one rank" or "one rank on each machine",
@@ -38,7 +38,7 @@ class WorkerRanks final : public RemoteWorkers {
   std::vector<std::size_t> sampling_;  ///< The rank of each worker that takes samples.
 };
 
-/// Opens the study on this rank, given Setup::resumed_parameters.
+/// Opens the study on this rank, given RunContext::resumed_study.
 using StudyOpener = std::function<Study(const std::string&)>;
 
 /// A worker's side. It serves rank 0 until it is shut down, and returns the exit status. `open` gives the

@@ -32,6 +32,7 @@ SampleFailure::SampleFailure(const SampleId& id, bool on_coupled_level, const st
 InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, const Options& options)
     : block(samples), seed(options.seed) {
   if (!options.quasi_random()) return;
+  if (options.antithetic) pairing = Pairing::kAntithetic;
   const bool lattice = options.points == Points::kLattice;
   dimensions =
       std::min({info.inputs, info.quasi_inputs, lattice ? kMaxLatticeDimensions : kMaxSobolDimensions});
@@ -67,7 +68,7 @@ std::span<const double> BatchRunner::row(const std::vector<Pack>& values, std::s
 void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
                        Pack* out) const {
   for (std::size_t pack = 0; pack < packs_ && count > 0; ++pack) {
-    const RandomStreams streams(seed_, purpose, std::span(samples_).subspan(pack * kLanes));
+    const RandomStreams streams(seed_, purpose, std::span(samples_).subspan(pack * kLanes), pairing_);
     if (distribution == Distribution::kNormal) {
       streams.normals(first, count, out + pack, packs_);
     } else {
@@ -146,6 +147,7 @@ void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_
 
 void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::size_t count) {
   seed_ = source.seed;
+  pairing_ = source.pairing;
   packs_ = ceil_div(count, kLanes);
   samples_.resize(count);
   SampleId next = source.block[first];

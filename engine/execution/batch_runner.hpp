@@ -40,6 +40,7 @@ struct InputSource {
 
   SampleBlock block;
   std::uint64_t seed;
+  Pairing pairing = Pairing::kIndependent;  ///< Of the pseudo-random numbers.
   /// One of the two has a sequence for each randomization, unless all inputs are pseudo-random.
   std::vector<SobolSequence> sequences;
   std::vector<LatticeSequence> lattices;
@@ -79,6 +80,7 @@ class BatchRunner {
   std::size_t outputs_;
   std::unique_ptr<Workspace> workspace_;
   std::uint64_t seed_ = 0;
+  Pairing pairing_ = Pairing::kIndependent;
   std::vector<SampleId> samples_;
   std::size_t packs_ = 0;  ///< Per input or output in the present batch.
   const SobolSequence* sequence_ = nullptr;

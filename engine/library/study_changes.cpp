@@ -28,10 +28,8 @@ std::optional<Study> reopen_for_output(const Study& study, const std::filesystem
   if (!checkpoint && !records_samples(*study.instance.problem)) return std::nullopt;
   Json document = parse_json(study.as_written);
   if (const auto statistics = study.document.find("statistics")) document["statistics"] = statistics->json();
-  const std::string earlier = checkpoint ? resumed_parameters(checkpoint->identity, document) : "";
   return open_study(document, study_folder, available_resources(),
-                    {earlier, output / kWorkFolder, resume, nullptr,
-                     !checkpoint || allowed_extrapolation(checkpoint->identity)});
+                    {checkpoint ? checkpoint->identity.filled : "", output / kWorkFolder, resume});
 }
 
 void describe_own_problem(Study& study, const std::string& parameters) {

@@ -49,6 +49,7 @@ struct Options {
   std::optional<double> alpha;
   bool extrapolate = true;
   Points points = Points::kSobol;
+  bool antithetic = true;  ///< Whether quasi-random points pair the rest of their inputs.
   bool save_samples = false;
   std::vector<StatisticRequest> statistics;
   bool deterministic = false;  ///< Whether the plugin says that nothing is random, so no event can be missed.

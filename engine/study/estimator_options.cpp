@@ -79,7 +79,8 @@ void check_estimator_keys(const Setting& estimator) {
   estimator.allow_keys({"method",      "tolerance",   "relative_tolerance", "seed",          "randomizations",
                         "theta",       "schedule",    "scramble",           "min_level",     "max_level",
                         "level",       "max_seconds", "max_samples",        "max_memory_gb", "confidence",
-                        "min_samples", "alpha",       "extrapolate",        "points",        "save_samples"});
+                        "min_samples", "alpha",       "extrapolate",        "points",        "antithetic",
+                        "save_samples"});
 }
 
 Options read_options(const Setting& study, std::span<const std::string> outputs) {
@@ -98,6 +99,8 @@ Options read_options(const Setting& study, std::span<const std::string> outputs)
                          .choice<Scramble>({{"linear", Scramble::kLinear}, {"shift", Scramble::kShift}});
   options.points = estimator.at("points", "sobol")
                        .choice<Points>({{"sobol", Points::kSobol}, {"lattice", Points::kLattice}});
+  options.antithetic =
+      estimator.at("antithetic", options.quasi_random() && options.schedule == Schedule::kAuto).boolean();
   options.seed = estimator.at("seed", 0).whole(0, UINT64_MAX);
   options.save_samples = estimator.at("save_samples", false).boolean();
   if (const auto statistics = study.find("statistics"))

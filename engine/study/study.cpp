@@ -55,6 +55,14 @@ void apply(const std::string& change, Json& study) {
   if (place->is_null() && parent != nullptr) parent->erase(key);
 }
 
+/// A resumed run keeps its estimator. Release 0.1 had none of these features.
+void keep_earlier_estimator(const Setting& estimator, const std::string& resumed_study) {
+  if (resumed_study.empty()) return;
+  const Setting earlier = Setting::parse(resumed_study, "").object_at("estimator");
+  for (const char* key : {"extrapolate", "antithetic"})
+    static_cast<void>(estimator.at(key, earlier.at(key, false).json()));
+}
+
 }  // namespace
 
 Json read_study(const std::filesystem::path& file, std::span<const std::string> changes) {
@@ -83,6 +91,13 @@ void require_distributions(const Study& study, std::span<const StatisticRequest>
   }
 }
 
+std::string resumed_parameters(const std::string& resumed_study, const Json& study) {
+  if (resumed_study.empty()) return "";
+  const Setting earlier = Setting::parse(resumed_study, "");
+  const bool same_plugin = study.contains("plugin") && study["plugin"] == earlier.at("plugin").json();
+  return same_plugin ? earlier.object_at("problem").json_text() : "";
+}
+
 Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources,
                  const RunContext& context) {
   if (document.is_object()) document.erase("$schema");  // It is for editors.
@@ -91,16 +106,16 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
   if (const auto estimator = asked.find("estimator")) check_estimator_keys(*estimator);
   if (const auto statistics = asked.find("statistics")) check_statistic_keys(*statistics);
   const mlqmc_plugin& plugin = load_plugin(asked.at("plugin").text(), folder);
-  Instance instance = instantiate(
-      plugin, {asked.object_at("problem").json_text(), folder, resources.threads, resources.memory_bytes,
-               context.resumed_parameters, context.work_folder, context.resuming, context.interrupted});
+  Instance instance =
+      instantiate(plugin, {asked.object_at("problem").json_text(), folder, resources.threads,
+                           resources.memory_bytes, resumed_parameters(context.resumed_study, document),
+                           context.work_folder, context.resuming, context.interrupted});
   if (!Json::accept(instance.parameters) || !Json::accept(instance.details)) {
     throw std::invalid_argument("plugin: the parameters and details that it returns must be JSON");
   }
   document["problem"] = parse_json(instance.parameters);
   const Setting filled(std::move(document), "");
-  if (!context.extrapolates_by_default)
-    static_cast<void>(filled.object_at("estimator").at("extrapolate", false));
+  keep_earlier_estimator(filled.object_at("estimator"), context.resumed_study);
   Options options = read_options(filled, instance.problem->describe().outputs);
   const Json details = parse_json(instance.details);
   options.deterministic = details.contains("deterministic") && details["deterministic"] == true;

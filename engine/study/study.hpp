@@ -7,13 +7,13 @@
 
 namespace mlqmc {
 
-/// What a plugin is told about the run that it serves. The members are those of Setup.
+/// The run that a study is opened for. The last three members are those of Setup.
 struct RunContext {
-  std::string resumed_parameters;
+  /// The study in the checkpoint that the run goes on from, with the defaults of that time; or empty.
+  std::string resumed_study;
   std::filesystem::path work_folder;
   bool resuming = false;
   std::int32_t (*interrupted)() = nullptr;
-  bool extrapolates_by_default = true;
 };
 
 /// A study that is ready to run.
@@ -33,6 +33,10 @@ void require_distributions(const Study& study, std::span<const StatisticRequest>
 
 /// Reads a study file and applies changes such as `estimator.seed=3`, whose value is JSON or else text.
 Json read_study(const std::filesystem::path& file, std::span<const std::string> changes);
+
+/// The problem's parameters in `resumed_study`. Empty if `study` names another plugin, which could not read
+/// them.
+std::string resumed_parameters(const std::string& resumed_study, const Json& study);
 
 /// Loads the plugin and creates its problem. Paths are relative to `folder`. Both functions throw
 /// std::invalid_argument for bad input.

@@ -82,8 +82,8 @@ TEST_F(Checkpoints, AreSavedWhileTheSamplingThreadIsBusy) {
 
 TEST(ResumedParameters, GoOnlyToThePluginThatWroteThem) {
   const Identity before{"{}", R"({"plugin": "p", "problem": {"a": 1}})"};
-  EXPECT_EQ(parse_json(resumed_parameters(before, {{"plugin", "p"}})), (Json{{"a", 1}}));
-  EXPECT_EQ(resumed_parameters(before, {{"plugin", "q"}}), "");
+  EXPECT_EQ(parse_json(resumed_parameters(before.filled, {{"plugin", "p"}})), (Json{{"a", 1}}));
+  EXPECT_EQ(resumed_parameters(before.filled, {{"plugin", "q"}}), "");
 }
 
 Instance echo_resumed_parameters(const mlqmc::Setup& setup) {

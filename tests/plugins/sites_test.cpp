@@ -157,6 +157,7 @@ TEST_F(ReleasedRuns, GoOnWithTheirSamplesAndTheirDiscretization) {
       EXPECT_EQ(again["outputs"]["P"]["estimate"], stored["outputs"]["P"]["estimate"]) << name;
       EXPECT_EQ(again["study"]["problem"]["upscaling"], false);
       EXPECT_EQ(again["study"]["estimator"]["extrapolate"], false);
+      EXPECT_EQ(again["study"]["estimator"]["antithetic"], false);
     }
     const double error = stored["outputs"]["P"]["rmse"];
     const Json further = resume("--set estimator.tolerance=" + std::to_string(0.7 * error));

@@ -49,6 +49,24 @@ TEST(Random, ANumberDependsOnItsPositionAndNotOnItsLaneOrRequest) {
   });
 }
 
+TEST(Random, TheSecondOfAnAntitheticPairMirrorsTheFirst) {
+  for_each_target([] {
+    const RandomStreams paired(7, Purpose::kInputs, first_samples(), Pairing::kAntithetic);
+    std::vector<Pack> normals(50);
+    std::vector<Pack> uniforms(50);
+    paired.normals(3, normals.size(), normals.data());
+    paired.uniforms(3, uniforms.size(), uniforms.data());
+    const auto independent = normals_of(7, first_samples(), 3, normals.size());
+    for (std::size_t k = 0; k < normals.size(); ++k) {
+      for (std::size_t lane = 0; lane < kLanes; lane += 2) {
+        ASSERT_EQ(normals[k][lane], independent[k][lane]);
+        ASSERT_EQ(normals[k][lane + 1], -normals[k][lane]);
+        ASSERT_EQ(uniforms[k][lane + 1], 1 - uniforms[k][lane]);
+      }
+    }
+  });
+}
+
 TEST(Random, EveryPartOfTheIdentityChangesTheStream) {
   std::set<double> seen;
   std::size_t count = 0;
