@@ -1,7 +1,7 @@
 // Sparse matrices in compressed sparse row (CSR) form, and the operations on them that set-up needs.
 #pragma once
 
-#include "problems/linalg/local_numbering.hpp"
+#include "common/local_numbering.hpp"
 
 namespace mlqmc {
 

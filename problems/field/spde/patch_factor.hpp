@@ -2,7 +2,7 @@
 
 #include "geometry/supermesh/supermesh.hpp"
 #include "problems/fem/function_space.hpp"
-#include "problems/linalg/local_numbering.hpp"
+#include "common/local_numbering.hpp"
 #include "problems/linalg/panels.hpp"
 
 namespace mlqmc {
