@@ -1,5 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp table/*.cpp)
 mlqmc_add_layer(common ${sources})
 target_link_libraries(mlqmc_common PUBLIC fmt::fmt PRIVATE Boost::headers TBB::tbb)
+target_compile_options(mlqmc_common PRIVATE -O1)
 
 add_subdirectory(json)

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "common/parallel.hpp"
@@ -44,9 +45,32 @@ AdjacencyList<T> bucket_rows(std::size_t row_count, const EmitAll& emit_all) {
   rows.offsets.assign(row_count + 2, 0);
   emit_all([&](std::size_t row, const T& /*item*/) { ++rows.offsets[row + 2]; });
   std::partial_sum(rows.offsets.begin(), rows.offsets.end(), rows.offsets.begin());
-  rows.items.resize(rows.offsets.back());
+  rows.items = large_vector<T>(rows.offsets.back());
   emit_all([&](std::size_t row, const T& item) { rows.items[rows.offsets[row + 1]++] = item; });
   rows.offsets.pop_back();
+  return rows;
+}
+
+/// Joins `part(0)`, …, `part(count - 1)`, which it makes in parallel.
+template <class T>
+AdjacencyList<T> join_parts(std::size_t count, const std::function<AdjacencyList<T>(std::size_t)>& part) {
+  if (count <= 1) return count == 0 ? AdjacencyList<T>() : part(0);
+  // The middle part is typical, whereas the first lies on a boundary. It predicts the size, with an eighth to
+  // spare.
+  std::vector<AdjacencyList<T>> parts(count);
+  const std::size_t middle = (count - 1) / 2;
+  parts[middle] = part(middle);
+  AdjacencyList<T> rows;
+  rows.offsets.reserve(parts[middle].offsets.size() * count * 9 / 8);
+  rows.items.reserve(parts[middle].items.size() * count * 9 / 8);
+  touch_pages(rows.items.data(), parts[middle].items.size() * (count - 1) * sizeof(T));
+  // Each part is appended while it is still in the cache.
+  run_tasks_in_order(
+      count,
+      [&](std::size_t k) {
+        if (k != middle) parts[k] = part(k);
+      },
+      [&](std::size_t k) { rows.append(std::exchange(parts[k], {})); });
   return rows;
 }
 
@@ -54,32 +78,14 @@ AdjacencyList<T> bucket_rows(std::size_t row_count, const EmitAll& emit_all) {
 /// gets its own copy of `fill`, which may therefore own scratch space.
 template <class T, class Fill>
 AdjacencyList<T> build_row_groups(std::size_t group_count, const Fill& fill, std::size_t grain = 2048) {
-  std::vector<AdjacencyList<T>> parts((group_count + grain - 1) / grain);
-  const auto build_part = [&](std::size_t k) {
+  const auto part = [&](std::size_t k) {
     Fill own_fill = fill;
-    AdjacencyList<T> part;
+    AdjacencyList<T> rows;
     for (std::size_t group = k * grain; group < std::min(group_count, (k + 1) * grain); ++group)
-      own_fill(group, part);
-    parts[k] = std::move(part);
+      own_fill(group, rows);
+    return rows;
   };
-  if (parts.size() == 1) {
-    build_part(0);
-    return std::move(parts[0]);
-  }
-  // Each part is appended while it is still in the cache. The final size is extrapolated from the parts so
-  // far, with an eighth to spare.
-  AdjacencyList<T> rows;
-  run_tasks_in_order(parts.size(), build_part, [&](std::size_t k) {
-    const AdjacencyList<T> part = std::move(parts[k]);
-    const auto make_room = [&](auto& whole, std::size_t more) {
-      const std::size_t size = whole.size() + more;
-      if (size > whole.capacity()) whole.reserve(std::max(size, size * parts.size() / (k + 1) * 9 / 8));
-    };
-    make_room(rows.offsets, part.size());
-    make_room(rows.items, part.items.size());
-    rows.append(part);
-  });
-  return rows;
+  return join_parts<T>((group_count + grain - 1) / grain, std::cref(part));
 }
 
 /// Builds rows in parallel, where `fill(row, items)` appends the items of one row.

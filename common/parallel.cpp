@@ -45,6 +45,15 @@ void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task) 
   });
 }
 
+void touch_pages(void* block, std::size_t bytes) {
+  constexpr std::size_t kPageBytes = 4096;
+  constexpr std::size_t kHugePageBytes = 1 << 21;
+  if (bytes <= kHugePageBytes || tbb::this_task_arena::max_concurrency() == 1) return;
+  for_each_range(bytes, kHugePageBytes, [&](std::size_t first, std::size_t last) {
+    for (; first < last; first += kPageBytes) static_cast<volatile char*>(block)[first] = 0;
+  });
+}
+
 void run_tasks_in_order(std::size_t count, const std::function<void(std::size_t)>& task,
                         const std::function<void(std::size_t)>& finish) {
   std::size_t next = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <vector>
 
 namespace mlqmc {
 
@@ -33,6 +34,19 @@ void for_each_index(std::size_t count, const Body& body) {
   for_each_range(count, kGrain, [&](std::size_t first, std::size_t last) {
     for (std::size_t i = first; i < last; ++i) body(i);
   });
+}
+
+/// Has the free threads touch each page of a block that is about to be overwritten.
+void touch_pages(void* block, std::size_t bytes);
+
+/// Page faults are most of the time that filling a large vector takes, so the threads share them.
+template <class T>
+std::vector<T> large_vector(std::size_t size, const T& value = T()) {
+  std::vector<T> vector;
+  vector.reserve(size);
+  touch_pages(vector.data(), size * sizeof(T));
+  vector.assign(size, value);
+  return vector;
 }
 
 /// Runs independent jobs in parallel.
