@@ -11,6 +11,7 @@
 #include <hwy/highway.h>
 
 #include <cstdint>
+#include <numbers>
 
 #include "sampling/pack.hpp"
 
@@ -92,8 +93,6 @@ HWY_INLINE void store(const Lanes<T>& value, PackOf<T>& pack) {
 MLQMC_ARITHMETIC(Doubles)
 MLQMC_ARITHMETIC(Floats)
 
-/// For a ≤ 706; below -706 the result is 0.
-HWY_INLINE Doubles exp(const Doubles& a) { MLQMC_EACH_PART(Doubles, hn::Exp(Doubles::Tag(), a.part[i])); }
 /// For a > 0.
 HWY_INLINE Doubles log(const Doubles& a) { MLQMC_EACH_PART(Doubles, hn::Log(Doubles::Tag(), a.part[i])); }
 
@@ -103,6 +102,28 @@ HWY_INLINE Doubles polynomial(const std::array<double, N>& coefficients, const D
   Doubles sum = coefficients[0];
   for (std::size_t k = 1; k < N; ++k) sum = add_product(coefficients[k], sum, x);
   return sum;
+}
+
+/// e^a = 2^k e^r for the whole k nearest a / ln 2, with Taylor's series for e^r to round-off. It is for
+/// a ≤ 706; below -706 the result is 0.
+HWY_INLINE Doubles exp(const Doubles& a) {
+  // Adding this rounds to a whole number, and leaves the biased exponent of 2^k in the last bits.
+  constexpr double kRounder = 0x1.8p52 + 1023;
+  // The first part of ln 2 is so short that its products with k are exact.
+  constexpr double kLn2High = 0x1.62e42fee00000p-1;
+  constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
+  constexpr std::array kEven{1 / 479001600.0, 1 / 3628800.0, 1 / 40320.0, 1 / 720.0, 1 / 24.0, 1 / 2.0};
+  constexpr std::array kOdd{1 / 39916800.0, 1 / 362880.0, 1 / 5040.0, 1 / 120.0, 1 / 6.0};
+  Doubles power = add_product(kRounder, a, std::numbers::log2e);
+  const Doubles k = power - kRounder;
+  const Doubles r = subtract_product(subtract_product(a, k, kLn2High), k, kLn2Low);
+  const Doubles square = r * r;
+  const Doubles rest = add_product(polynomial(kEven, square), r, polynomial(kOdd, square));
+  for (auto& vector : power.part) {
+    const hn::RebindToUnsigned<Doubles::Tag> bits;
+    vector = hn::BitCast(Doubles::Tag(), hn::ShiftLeft<52>(hn::BitCast(bits, vector)));
+  }
+  return if_positive(-706.0 - a, 0.0, add_product(power, power, add_product(r, square, rest)));
 }
 
 HWY_INLINE Doubles load_widened(const FloatPack& pack) {
