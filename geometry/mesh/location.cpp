@@ -16,14 +16,23 @@ constexpr double kGridTolerance = 1e-9;
 constexpr int kPointsWithoutTree = 16;
 
 /// Replaces `best` if the point is inside this cell, or less far outside it.
-void try_cell(const Mesh& mesh, Index cell, const Point& point, Location& best) {
-  Barycentric weights = BarycentricMap(mesh.cell_simplex(cell))(point);
+void try_weights(Index cell, Barycentric weights, Location& best) {
   const double outside = -std::ranges::min(weights);
   if (outside >= best.outside) return;
   for (double& weight : weights) weight = std::max(weight, 0.0);
   const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
   for (double& weight : weights) weight /= sum;
   best = {cell, weights, outside};
+}
+
+void try_cell(const Mesh& mesh, Index cell, const Point& point, Location& best) {
+  try_weights(cell, BarycentricMap(mesh.cell_simplex(cell))(point), best);
+}
+
+Point point_of(const PointGrid& grid, const std::array<std::size_t, 3>& place) {
+  Point point = grid.first;
+  for (int axis = 0; axis < 3; ++axis) point[axis] += grid.step[axis] * static_cast<double>(place[axis]);
+  return point;
 }
 
 }  // namespace
@@ -75,10 +84,7 @@ std::vector<Location> locate_all(const Mesh& mesh, std::span<const Point> points
 }
 
 Point PointGrid::operator[](std::size_t k) const {
-  Point point = first;
-  for (int axis = 2; axis >= 0; k /= counts[axis--])
-    point[axis] += step[axis] * static_cast<double>(k % counts[axis]);
-  return point;
+  return point_of(*this, {k / counts[2] / counts[1], k / counts[2] % counts[1], k % counts[2]});
 }
 
 std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid) {
@@ -94,10 +100,15 @@ std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid) {
           static_cast<std::size_t>(std::clamp(std::ceil(steps(bounds.min[axis]) - kGridTolerance), 0.0, end));
       to[axis] = static_cast<std::size_t>(std::clamp(steps(bounds.max[axis]) + 1 + kGridTolerance, 0.0, end));
     }
+    if (from[0] >= to[0] || from[1] >= to[1] || from[2] >= to[2]) continue;
+    const BarycentricMap map(mesh.cell_simplex(cell));
     for (std::size_t i = from[0]; i < to[0]; ++i) {
       for (std::size_t j = from[1]; j < to[1]; ++j) {
         const std::size_t row = (i * grid.counts[1] + j) * grid.counts[2];
-        for (std::size_t k = row + from[2]; k < row + to[2]; ++k) try_cell(mesh, cell, grid[k], locations[k]);
+        for (std::size_t k = from[2]; k < to[2]; ++k) {
+          if (locations[row + k].outside > 0)
+            try_weights(cell, map(point_of(grid, {i, j, k})), locations[row + k]);
+        }
       }
     }
   }

@@ -34,9 +34,14 @@ void require_unfolded(const Mesh& mesh) {
       edges[j] = mesh.vertices[facet[j]] - mesh.vertices[mesh.cell_vertices[k]];
     sides[k] = {facet, dot(edges[0], cross(edges[1], edges[2])) > 0};
   });
-  std::ranges::sort(sides);
-  const auto fold = std::ranges::adjacent_find(sides);
-  if (fold == sides.end()) return;
+  auto rows = bucket_rows<std::pair<Facet, bool>>(mesh.vertices.size(), [&](const auto& emit) {
+    for (const auto& side : sides) emit(side.first[0], side);
+  });
+  for_each_index(rows.size(), [&](std::size_t vertex) {
+    std::sort(rows.items.begin() + rows.offsets[vertex], rows.items.begin() + rows.offsets[vertex + 1]);
+  });
+  const auto fold = std::ranges::adjacent_find(rows.items);
+  if (fold == rows.items.end()) return;
   throw std::invalid_argument(
       fmt::format("bisected cells fold over near {}", mesh.format_point(mesh.vertices[fold->first[0]])));
 }
