@@ -15,7 +15,7 @@ FieldMoments FieldParameters::at(const Mesh& mesh, std::size_t count,
     std::tie(m, v) = lognormal ? moments_of_logarithm(m, v) : std::pair{m, std::sqrt(v)};
   }
   if (!is_stationary()) return moments;
-  return {std::vector(count, moments.means[0]), std::vector(count, moments.deviations[0])};
+  return {large_vector(count, moments.means[0]), large_vector(count, moments.deviations[0])};
 }
 
 }  // namespace mlqmc

@@ -42,7 +42,7 @@ Point median_cell_extent(const Mesh& mesh, const LinearMap& map) {
 std::vector<double> UnresolvedVariance::at(const Mesh& mesh, std::span<const TabulatedPoint> rule) const {
   std::vector<Barycentric> points;
   for (const TabulatedPoint& point : rule) points.push_back(point.at);
-  std::vector<double> values(mesh.cell_count() * points.size());
+  std::vector<double> values = large_vector<double>(mesh.cell_count() * points.size());
   for_each_range(mesh.cell_count(), kCellsPerTask, [&](std::size_t first, std::size_t last) {
     evaluate(first, last, points, values.data() + first * points.size());
   });
@@ -54,7 +54,7 @@ SimilarItems::SimilarItems(std::size_t count, const std::function<Features(std::
   // The sign, the exponent and the first two bits of each feature. The factor keeps round numbers, which
   // round-off moves to either side, away from the ends of a class.
   using Key = std::array<std::uint16_t, std::tuple_size_v<Features>>;
-  std::vector<Key> keys(count);
+  std::vector<Key> keys = large_vector<Key>(count);
   for_each_index(count, [&](std::size_t item) {
     std::ranges::transform(features(item), keys[item].begin(), [](double feature) {
       return static_cast<std::uint16_t>(std::bit_cast<std::uint64_t>(1.0837 * feature) >> 50);

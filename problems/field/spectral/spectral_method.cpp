@@ -3,6 +3,7 @@
 #include "problems/cost_table.hpp"
 #include "problems/field/spectral/series_cost.hpp"
 #include "problems/field/spectral/spectral_sampler.hpp"
+#include "problems/field/spectral/spectral_variance.hpp"
 
 namespace mlqmc {
 namespace {
@@ -17,63 +18,6 @@ constexpr double kMostUnexpectedPoints = 2;
 double outline_growth(const LevelLayout& layout) {
   return layout.levels() == 1 || layout.size(1).nested ? 1 : kOutlineGrowth;
 }
-
-/// The most points of the grid that the nodes of one cell span, along each axis.
-Counts widest_cell(const FunctionSpace& space, const GridStencils& nodes) {
-  Counts widest{};
-  for (std::size_t cell = 0; cell < space.mesh().cell_count(); ++cell) {
-    const Counts span = nodes.span_of(space.dofs(cell));
-    for (int axis = 0; axis < 3; ++axis) widest[axis] = std::max(widest[axis], span[axis]);
-  }
-  return widest;
-}
-
-/// The lower triangle of the nodes' covariance, for those that share a cell.
-CsrMatrix neighbour_covariances(const FunctionSpace& space, const SpectralLevel& level) {
-  const StencilCovariance covariance(level.grid, level.nodes, widest_cell(space, level.nodes));
-  return build_rows<Entry>(space.size(), [&, scratch = StencilCovariance::Scratch()](
-                                             std::size_t node, std::vector<Entry>& out) mutable {
-    const std::ptrdiff_t first = std::ssize(out);
-    for (const Index cell : space.cells(node)) {
-      for (const Index other : space.dofs(cell)) {
-        if (other <= node &&
-            std::ranges::find(out.begin() + first, out.end(), other, &Entry::column) == out.end())
-          out.push_back({other, covariance(node, other, scratch)});
-      }
-    }
-  });
-}
-
-/// Exact: Var v_h(x) = Σ_ij φ_i(x) φ_j(x) C_ij, for the covariance C of the values at a cell's nodes.
-class SpectralVariance final : public UnresolvedVariance {
- public:
-  SpectralVariance(const FunctionSpace& space, const SpectralLevel& level)
-      : space_(&space), covariances_(neighbour_covariances(space, level)) {}
-
-  void evaluate(std::size_t first, std::size_t last, std::span<const Barycentric> points,
-                double* out) const override {
-    std::vector<CellVector> values;
-    for (const Barycentric& point : points) values.push_back(space_->element().values(point));
-    for (std::size_t cell = first; cell < last; ++cell, out += points.size()) {
-      const auto dofs = space_->dofs(cell);
-      std::fill_n(out, points.size(), 1);
-      for (std::size_t i = 0; i < dofs.size(); ++i) {
-        for (std::size_t j = 0; j <= i; ++j) {
-          const double term = (j == i ? 1 : 2) * covariance(dofs[i], dofs[j]);
-          for (std::size_t k = 0; k < points.size(); ++k) out[k] -= values[k][i] * values[k][j] * term;
-        }
-      }
-    }
-  }
-
- private:
-  [[nodiscard]] double covariance(Index a, Index b) const {
-    return std::ranges::find(covariances_[std::max(a, b)], std::min(a, b), &Entry::column)->value;
-  }
-
-  const FunctionSpace* space_;
-  CsrMatrix covariances_;
-};
 
 class SpectralMethod final : public FieldMethod {
  public:
@@ -98,7 +42,7 @@ class SpectralMethod final : public FieldMethod {
   }
 
   std::unique_ptr<UnresolvedVariance> unresolved_variance(int level) override {
-    return std::make_unique<SpectralVariance>(spaces_->at(level).space, at(level));
+    return make_spectral_variance(spaces_->at(level).space, at(level));
   }
 
   std::unique_ptr<FieldSampler> sampler(LevelKey key, Fingerprint& fingerprint) override {

@@ -18,7 +18,7 @@ constexpr double kQuadratureError = 1e-5;
 /// cell's length: a point value would pass off scales that the cells cannot resolve as long ones.
 std::vector<GridTarget> node_targets(const SpectralBox& box, const SpectralGrid& grid,
                                      const FunctionSpace& space, bool average) {
-  std::vector<GridTarget> targets(space.size());
+  std::vector<GridTarget> targets = large_vector<GridTarget>(space.size());
   for_each_index(targets.size(), [&](std::size_t dof) {
     targets[dof].position = grid.position(box.coordinates(space.node(dof).point));
   });
@@ -86,7 +86,8 @@ class PartialSums {
   explicit PartialSums(const SpectralGrid& grid) : grid_(&grid) {
     for (int axis = 0; axis < grid.dimension(); ++axis) {
       std::vector<Pack>& result = buffers_[axis % 2];
-      result.resize(std::max(result.size(), lines(axis) * grid.points()[axis]));
+      const std::size_t size = lines(axis) * grid.points()[axis];
+      if (size > result.size()) result = large_vector<Pack>(size);
     }
   }
 

@@ -13,6 +13,11 @@ void apply_stencils(const GridStencils& stencils, const Pack* grid, Pack* out, s
                     std::size_t last) {
   const Counts& points = stencils.grid();
   for (std::size_t target = first; target < last; ++target) {
+    if (stencils.are_grid_points()) {
+      const std::size_t line = stencils.first(target, 2) * points[1] + stencils.first(target, 1);
+      store(load(grid[line * points[0] + stencils.first(target, 0)]), out[target]);
+      continue;
+    }
     const GridStencils::Weights x = stencils.weights(target, 0);
     const GridStencils::Weights y = stencils.weights(target, 1);
     const GridStencils::Weights z = stencils.weights(target, 2);
@@ -92,6 +97,7 @@ GridStencils::GridStencils(const Counts& grid, std::size_t order, std::span<cons
     firsts_[row] = window[axis] > 0 ? append_average(position[axis], window[axis], grid[axis], out)
                                     : append_interpolation(position[axis], order, grid[axis], out);
   });
+  are_grid_points_ = weights_.items.size() == firsts_.size();
 }
 
 Counts GridStencils::span_of(std::span<const Index> targets) const {
@@ -100,9 +106,9 @@ Counts GridStencils::span_of(std::span<const Index> targets) const {
     std::size_t begin = grid_[axis];
     std::size_t end = 0;
     for (const Index target : targets) {
-      const Weights own = weights(target, axis);
-      begin = std::min(begin, own.first);
-      end = std::max(end, own.first + own.values.size());
+      const std::size_t own = first(target, axis);
+      begin = std::min(begin, own);
+      end = std::max(end, own + (are_grid_points_ ? 1 : weights(target, axis).values.size()));
     }
     span[axis] = end - begin;
   }
@@ -110,6 +116,7 @@ Counts GridStencils::span_of(std::span<const Index> targets) const {
 }
 
 void GridStencils::scale(std::size_t target, double factor) {
+  are_grid_points_ = false;
   for (Index k = weights_.offsets[3 * target]; k < weights_.offsets[3 * target + 1]; ++k)
     weights_.items[k] *= factor;
 }
@@ -120,20 +127,8 @@ void GridStencils::operator()(std::span<const Pack> grid_values, std::span<Pack>
   });
 }
 
-double StencilCovariance::of_grid_points(std::size_t a, std::size_t b) const {
-  std::size_t place = 0;
-  double weight = 1;
-  for (int axis = 2; axis >= 0; --axis) {
-    const GridStencils::Weights left = stencils_->weights(a, axis);
-    const GridStencils::Weights right = stencils_->weights(b, axis);
-    place = place * lags_[axis] + std::max(left.first, right.first) - std::min(left.first, right.first);
-    weight *= left.values[0] * right.values[0];
-  }
-  return weight * table_[place];
-}
-
 double StencilCovariance::operator()(std::size_t a, std::size_t b, Scratch& scratch) const {
-  if (stencils_->is_one_point(a) && stencils_->is_one_point(b)) return of_grid_points(a, b);
+  if (stencils_->are_grid_points()) return of_grid_points(a, b);
   Counts begin{};
   Counts end{};
   for (int axis = 0; axis < 3; ++axis) {

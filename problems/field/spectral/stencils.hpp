@@ -28,10 +28,9 @@ class GridStencils {
   [[nodiscard]] Weights weights(std::size_t target, int axis) const {
     return {firsts_[3 * target + axis], weights_[3 * target + axis]};
   }
-  /// Whether a target takes the value at one point of the grid, as the vertices of a lattice do.
-  [[nodiscard]] bool is_one_point(std::size_t target) const {
-    return weights_.offsets[3 * target + 3] - weights_.offsets[3 * target] == 3;
-  }
+  /// Whether each target takes the value at one point of the grid as it is, as the vertices of a lattice do.
+  [[nodiscard]] bool are_grid_points() const { return are_grid_points_; }
+  [[nodiscard]] Index first(std::size_t target, int axis) const { return firsts_[3 * target + axis]; }
   /// The points along each axis that these targets span together.
   [[nodiscard]] Counts span_of(std::span<const Index> targets) const;
 
@@ -42,6 +41,7 @@ class GridStencils {
   Counts grid_;
   std::vector<Index> firsts_;
   AdjacencyList<double> weights_;
+  bool are_grid_points_;
 };
 
 /// The exact covariance of the values that stencils take from a grid.
@@ -54,10 +54,16 @@ class StencilCovariance {
   /// One thread's scratch space: along each axis, the weight of each lag.
   using Scratch = std::array<std::vector<double>, 3>;
   double operator()(std::size_t a, std::size_t b, Scratch& scratch) const;
+  /// The same if the stencils are grid points.
+  [[nodiscard]] double of_grid_points(std::size_t a, std::size_t b) const {
+    const auto lag = [&](int axis) {
+      return static_cast<std::size_t>(
+          std::abs(std::int64_t{stencils_->first(a, axis)} - stencils_->first(b, axis)));
+    };
+    return table_[(lag(2) * lags_[1] + lag(1)) * lags_[0] + lag(0)];
+  }
 
  private:
-  [[nodiscard]] double of_grid_points(std::size_t a, std::size_t b) const;
-
   const GridStencils* stencils_;
   Counts lags_;
   std::vector<double> table_;
