@@ -100,7 +100,8 @@ class Lattice {
         for (const double x : lines_[0]) mesh.vertices.push_back({x, y, z});
       }
     }
-    mesh.cell_vertices.resize(cubes_[0] * cubes_[1] * cubes_[2] * paths_.size() * mesh.corners());
+    mesh.cell_vertices =
+        large_vector<Index>(cubes_[0] * cubes_[1] * cubes_[2] * paths_.size() * mesh.corners());
     for_each_range(cubes_[1] * cubes_[2], 64, [&](std::size_t first, std::size_t last) {
       Index* out = &mesh.cell_vertices[first * cubes_[0] * paths_.size() * mesh.corners()];
       for (std::size_t row = first; row < last; ++row) {

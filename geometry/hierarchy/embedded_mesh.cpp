@@ -55,7 +55,7 @@ EmbeddedMesh embed(BoxMesh marked) {
   }
 
   std::vector<Index> cell_in_domain(box.cell_count(), kNoIndex);
-  domain.cell_vertices.resize(domain_cells.size() * box.corners());
+  domain.cell_vertices = large_vector<Index>(domain_cells.size() * box.corners());
   for_each_index(domain_cells.size(), [&](std::size_t k) {
     cell_in_domain[domain_cells[k]] = k;
     std::ranges::transform(box.cell(domain_cells[k]), &domain.cell_vertices[k * box.corners()],

@@ -24,7 +24,7 @@ inline double dot(const Barycentric& a, const Barycentric& b) {
   return (a[0] * b[0] + a[2] * b[2]) + (a[1] * b[1] + a[3] * b[3]);
 }
 inline double norm(const Point& a) { return std::sqrt(dot(a, a)); }
-inline Point cross(const Point& a, const Point& b) {
+[[gnu::always_inline]] inline Point cross(const Point& a, const Point& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 

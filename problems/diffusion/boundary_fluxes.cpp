@@ -10,7 +10,8 @@ namespace {
 
 /// Appends the a_ij of a Dirichlet node that come from the cells.
 void add_cell_couplings(const FunctionSpace& space, const FixedNodes& fixed, Index node,
-                        std::span<const Index> positions, CellTensors tensors, FixedCouplings& couplings) {
+                        std::span<const Index> positions, const CellTensors& tensors,
+                        FixedCouplings& couplings) {
   const Index per_cell = QuadraturePoints(space).per_cell();
   const auto has_same_head = [&](Index dof) {
     const std::vector<Pack>& heads = fixed.typical().heads;
@@ -40,7 +41,7 @@ void add_cell_couplings(const FunctionSpace& space, const FixedNodes& fixed, Ind
 }  // namespace
 
 FixedCouplings fixed_couplings(const FunctionSpace& space, const Forcing& forcing,
-                               std::span<const Index> positions, CellTensors tensors) {
+                               std::span<const Index> positions, const CellTensors& tensors) {
   const FixedNodes& fixed = forcing.fixed();
   FixedCouplings couplings;
   const auto add_leak = [&](Index leak, std::size_t neighbour) {

@@ -23,7 +23,7 @@ struct FixedCouplings {
 
 /// `positions` has each basis function's place in a solution.
 FixedCouplings fixed_couplings(const FunctionSpace& space, const Forcing& forcing,
-                               std::span<const Index> positions, CellTensors tensors);
+                               std::span<const Index> positions, const CellTensors& tensors);
 
 /// The fluxes of one batch. Its results have a pack for each fixed node, and last until the next call.
 class BoundaryFluxes {

@@ -65,9 +65,9 @@ class CellDepolarization {
   std::vector<PrincipalAxes> tensors_;
 };
 
-void require_moderate(const Mesh& mesh, std::span<const LinearMap> tensors) {
-  for (std::size_t cell = 0; cell < tensors.size(); ++cell) {
-    for (int axis = 0; axis < mesh.dimension; ++axis) {
+void require_moderate(const Mesh& mesh, const CellTensors& tensors) {
+  for (std::size_t cell = 0; cell < tensors.changes.size(); ++cell) {
+    for (int axis = 0; axis < mesh.dimension && !tensors.changes[cell].empty(); ++axis) {
       const double factor = tensors[cell][axis][axis];
       if (factor < kLargestFactor && factor > 1 / kLargestFactor) continue;
       throw std::invalid_argument(
@@ -77,6 +77,24 @@ void require_moderate(const Mesh& mesh, std::span<const LinearMap> tensors) {
                       mesh.format_point(mesh.cell_centroid(cell)), factor));
     }
   }
+}
+
+/// What decides a cell's tensor.
+struct TensorInputs {
+  const PrincipalAxes* depolarization = nullptr;  ///< Null without upscaling.
+  float unresolved = 0;                           ///< Rounded, so that the cells of a lattice agree.
+  Point anisotropy{};
+
+  bool operator==(const TensorInputs&) const = default;
+};
+
+/// exp(s² (I/2 − G))
+LinearMap upscaling_factor(const TensorInputs& inputs, int dimension) {
+  if (inputs.depolarization == nullptr) return {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  PrincipalAxes factor = *inputs.depolarization;
+  for (double& value : std::span(factor.values).first(dimension))
+    value = std::exp(inputs.unresolved * (0.5 - value));
+  return factor.tensor();
 }
 
 /// K₀^(1/2) T K₀^(1/2)
@@ -99,30 +117,31 @@ std::vector<Point> anisotropy_at(const Mesh& mesh, std::span<const SpatialFuncti
   return diagonals;
 }
 
-std::vector<LinearMap> conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
-                                            const Matern& matern, const FieldMoments& moments,
-                                            std::span<const double> unresolved) {
+CellTensors conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
+                                 const Matern& matern, const FieldMoments& moments,
+                                 std::span<const double> unresolved) {
   if (unresolved.empty() && equation.anisotropy.empty()) return {};
   const std::size_t cells = space.mesh().cell_count();
   const std::vector<Point> anisotropy =
       anisotropy_at(space.mesh(), equation.anisotropy, equation.anisotropy.empty() ? 0 : cells,
                     [&](Index cell) { return CellPoint{cell, space.mesh().cell_centroid(cell)}; });
-  std::vector<LinearMap> tensors(cells, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
-  if (!unresolved.empty()) {
-    const CellDepolarization depolarization(space, matern, moments, anisotropy);
-    const auto rule = space.element().data_rule();
-    for_each_index(tensors.size(), [&](std::size_t cell) {
-      double variance = 0;
-      for (std::size_t k = 0; k < rule.size(); ++k)
-        variance += rule[k].weight * unresolved[cell * rule.size() + k];
-      PrincipalAxes factor = depolarization[cell];
-      for (double& value : std::span(factor.values).first(matern.dimension))
-        value = std::exp(variance * (0.5 - value));
-      tensors[cell] = factor.tensor();
-    });
-  }
-  for_each_index(anisotropy.size(),
-                 [&](std::size_t cell) { tensors[cell] = with_anisotropy(tensors[cell], anisotropy[cell]); });
+  std::optional<CellDepolarization> depolarization;
+  if (!unresolved.empty()) depolarization.emplace(space, matern, moments, anisotropy);
+  const auto rule = space.element().data_rule();
+  const auto add_change = [&, before = TensorInputs()](std::size_t cell,
+                                                       std::vector<LinearMap>& out) mutable {
+    double variance = 0;
+    for (std::size_t k = 0; k < rule.size() && depolarization; ++k)
+      variance += rule[k].weight * unresolved[cell * rule.size() + k];
+    const TensorInputs inputs{depolarization ? &(*depolarization)[cell] : nullptr,
+                              static_cast<float>(variance),
+                              anisotropy.empty() ? Point{1, 1, 1} : anisotropy[cell]};
+    if (inputs == before) return;
+    before = inputs;
+    const LinearMap factor = upscaling_factor(inputs, space.mesh().dimension);
+    out.push_back(anisotropy.empty() ? factor : with_anisotropy(factor, inputs.anisotropy));
+  };
+  CellTensors tensors{build_rows<LinearMap>(cells, add_change)};
   require_moderate(space.mesh(), tensors);
   return tensors;
 }

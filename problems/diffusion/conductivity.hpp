@@ -1,7 +1,7 @@
 #pragma once
 
 #include "problems/diffusion/parameters.hpp"
-#include "problems/fem/tensor.hpp"
+#include "problems/fem/cell_matrices.hpp"
 
 namespace mlqmc {
 
@@ -19,9 +19,9 @@ namespace mlqmc {
 ///
 /// The `moments` of u and `unresolved` s² are at the points of the element's data rule. The second is empty
 /// for no upscaling. Throws std::invalid_argument if a tensor would be too extreme to compute with.
-std::vector<LinearMap> conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
-                                            const Matern& matern, const FieldMoments& moments,
-                                            std::span<const double> unresolved);
+CellTensors conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
+                                 const Matern& matern, const FieldMoments& moments,
+                                 std::span<const double> unresolved);
 
 /// The diagonal of K₀ at `point_at(0)`, …, `point_at(count - 1)`.
 std::vector<Point> anisotropy_at(const Mesh& mesh, std::span<const SpatialFunction> anisotropy,

@@ -46,18 +46,18 @@ CsrMatrix reference_matrix(const CellStiffness& cells, const FixedNodes& fixed, 
 
 }  // namespace
 
-DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& forcing,
+DiffusionEquation::DiffusionEquation(const CellStiffness& cells, const Forcing& forcing,
                                      const SolverOptions& options, const TypicalCoefficient& typical,
-                                     CellTensors tensors, const Bisections& bisections)
+                                     const Bisections& bisections)
     : fixed_(forcing.fixed()),
       rates_(forcing.loads().rates()),
       energy_norm_suffices_(options.energy_norm_suffices),
       rule_(forcing, options) {
+  const FunctionSpace& space = cells.space();
   std::vector<Index> free;
   for (Index dof = 0; dof < space.size(); ++dof) {
     if (!forcing.is_dirichlet(dof)) free.push_back(dof);
   }
-  const CellStiffness cells(space, tensors);
   solver_ = make_solver(reference_matrix(cells, fixed_, free, typical), space.mesh().dimension,
                         Values::kPerLane, options, linear_prolongations(bisections, free));
 
@@ -74,8 +74,8 @@ DiffusionEquation::DiffusionEquation(const FunctionSpace& space, const Forcing& 
     const Index row = positions_[fixed_.leaks()[leak].dof];
     if (row < free.size()) leak_slots_.emplace_back(solver_->pattern().offsets[row + 1] - 1, leak);
   }
-  couplings_ = fixed_couplings(space, forcing, positions_, tensors);
-  point_order_ = columns_by_first_use(matrix_map_, QuadraturePoints(space).size());
+  run_together([&] { couplings_ = fixed_couplings(space, forcing, positions_, cells.tensors()); },
+               [&] { point_order_ = columns_by_first_use(matrix_map_, QuadraturePoints(space).size()); });
   renumber_columns(matrix_map_, point_order_);
   renumber_columns(couplings_.map, point_order_);
   if (!rates_.wells().empty()) rates_.renumber(positions_in(point_order_, point_order_.size()));
@@ -90,8 +90,8 @@ class DiffusionEquation::EquationWorker final : public Worker {
         rule_(equation.rule_),
         fixed_(equation.fixed_.typical()),
         rates_(equation.rates_.size()),
-        matrix_(equation.matrix_map_.size()),
-        solution_(equation.load_map_.size() + equation.fixed_.size()),
+        matrix_(large_vector<Pack>(equation.matrix_map_.size())),
+        solution_(large_vector<Pack>(equation.load_map_.size() + equation.fixed_.size())),
         unknowns_(std::span(solution_).first(equation.load_map_.size())),
         fluxes_(equation.fixed_.size()) {
     set_fixed_heads();

@@ -25,9 +25,8 @@ struct TypicalCoefficient {
 class DiffusionEquation final : public ForwardModel {
  public:
   /// The solver is set up for the `typical` coefficient, and multigrid coarsens along any `bisections`.
-  DiffusionEquation(const FunctionSpace& space, const Forcing& forcing, const SolverOptions& options,
-                    const TypicalCoefficient& typical = {}, CellTensors tensors = {},
-                    const Bisections& bisections = {});
+  DiffusionEquation(const CellStiffness& cells, const Forcing& forcing, const SolverOptions& options,
+                    const TypicalCoefficient& typical = {}, const Bisections& bisections = {});
 
   /// In this order, assembly reads memory in sequence.
   [[nodiscard]] std::span<const Index> point_order() const override { return point_order_; }

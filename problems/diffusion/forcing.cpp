@@ -8,7 +8,7 @@
 
 namespace mlqmc {
 
-Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameters, CellTensors tensors)
+Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameters, const CellTensors& tensors)
     : space_(&space),
       parts_(place_conditions(space.mesh(), parameters.conditions)),
       loads_(space, parameters, parts_, tensors),

@@ -16,7 +16,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
   explicit LevelWorkspace(const DiffusionLevel& level)
       : level_(&level),
         parameters_(level.parameters_->uncertain.size()),
-        fields_(level.fields_->sampler->size()) {
+        fields_(large_vector<Pack>(level.fields_->sampler->size())) {
     run_together_if(
         is_large(), [&] { sampler_ = level.fields_->sampler->worker(); },
         [&] { fine_.emplace(*level.fine_.model); },

@@ -12,26 +12,23 @@ namespace {
 constexpr double kLargestLogContrast = 50;
 
 /// The median coefficient.
-TypicalCoefficient typical_coefficient(const FieldParameters& field, std::vector<double> means) {
+TypicalCoefficient typical_coefficient(const FieldParameters& field, std::span<const double> means) {
+  if (field.is_stationary()) return {{}, std::exp(means[0])};
   const double largest = std::ranges::max(means);
-  if (field.is_stationary()) return {{}, std::exp(largest)};
-  for (double& value : means) value = std::exp(std::max(value - largest, -kLargestLogContrast));
-  return {std::move(means), std::exp(largest)};
+  std::vector<double> shape(means.size());
+  for_each_index(shape.size(), [&](std::size_t k) {
+    shape[k] = std::exp(std::max(means[k] - largest, -kLargestLogContrast));
+  });
+  return {std::move(shape), std::exp(largest)};
 }
 
-FieldAtPoints field_in_order(const FieldParameters& field, const FunctionSpace& space,
-                             const FieldMoments& moments, std::span<const Index> order) {
-  const QuadraturePoints points(space);
-  FieldMoments ordered;
-  for (const Index point : order) {
-    ordered.means.push_back(moments.means[point]);
-    ordered.deviations.push_back(moments.deviations[point]);
-  }
-  const auto point_at = [&](Index k) {
-    const TabulatedPoint& point = points.point(order[k]);
-    return BasisPoint{points.cell(order[k]), point.at, &point.values};
-  };
-  return {field, space, order.size(), point_at, std::move(ordered)};
+/// σ² s² at the quadrature points; empty without upscaling.
+std::vector<double> lost_variances(const FunctionSpace& space, const UnresolvedVariance* unresolved,
+                                   std::span<const double> deviations) {
+  if (unresolved == nullptr || deviations.empty()) return {};
+  std::vector<double> lost = unresolved->at(space.mesh(), space.element().data_rule());
+  for (std::size_t k = 0; k < lost.size(); ++k) lost[k] *= deviations[k] * deviations[k];
+  return lost;
 }
 
 }  // namespace
@@ -46,26 +43,34 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   const FieldMoments moments =
       parameters.field.at(space.mesh(), needs_coefficient ? points.size() : 0, points);
 
-  std::vector<double> lost;
-  if (unresolved != nullptr && needs_coefficient)
-    lost = unresolved->at(space.mesh(), space.element().data_rule());
-  for (std::size_t k = 0; k < lost.size(); ++k) lost[k] *= moments.deviations[k] * moments.deviations[k];
+  const std::vector<double> lost = lost_variances(space, unresolved, moments.deviations);
 
   std::optional<Forcing> forcing;
-  std::vector<LinearMap> tensors;
-  std::vector<Index> order = identity_order(moments.means.size());
-  if (parameters.equation) {
-    tensors = conductivity_tensors(space, *parameters.equation, parameters.field.matern, moments, lost);
-    forcing.emplace(space, *parameters.equation, tensors);
+  std::optional<CellStiffness> cells;
+  if (const auto& equation = parameters.equation) {
+    // Only wells make the forcing wait for the tensors.
+    CellTensors tensors;
+    MeshEdges edges;
+    const auto try_forcing = [&] {
+      if (equation->wells.empty()) forcing.emplace(space, *equation);
+    };
+    run_together(
+        try_forcing,
+        [&] { tensors = conductivity_tensors(space, *equation, parameters.field.matern, moments, lost); },
+        [&] { edges = space.edges(); });
+    if (!forcing) forcing.emplace(space, *equation, tensors);
+    cells.emplace(space, std::move(tensors), std::move(edges));
     forward_model_ = std::make_unique<DiffusionEquation>(
-        space, *forcing, options, typical_coefficient(parameters.field, moments.means), tensors, bisections);
-    std::ranges::copy(forward_model_->point_order(), order.begin());
+        *cells, *forcing, options, typical_coefficient(parameters.field, moments.means), bisections);
   }
 
-  coefficient_ = field_in_order(parameters.field, space, moments, order);
-  const std::vector<Index> positions = positions_in(order, order.size());
-  if (parameters.count_outputs(OutputParameters::Type::kTravelTime) > 0)
-    flux_.emplace(space, *forcing, tensors, *forward_model_, positions);
+  const std::vector<Index> own_order = identity_order(forward_model_ ? 0 : moments.means.size());
+  const std::span<const Index> order = forward_model_ ? forward_model_->point_order() : own_order;
+  std::vector<Index> positions;
+  run_together([&] { coefficient_.emplace(parameters.field, space, moments, order); },
+               [&] { positions = positions_in(order, order.size()); });
+  if (cells && forcing && parameters.count_outputs(OutputParameters::Type::kTravelTime) > 0)
+    flux_.emplace(space, *forcing, cells->tensors(), *forward_model_, positions);
   const OutputContext context{.space = &space,
                               .field = &parameters.field,
                               .observations = parameters.observations.get(),
@@ -74,7 +79,8 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
                               .point_positions = positions,
                               .equation = parameters.equation ? &*parameters.equation : nullptr,
                               .model = forward_model(),
-                              .forcing = forcing ? &*forcing : nullptr};
+                              .forcing = forcing ? &*forcing : nullptr,
+                              .edges = cells && space.degree() == 1 ? &cells->edges() : nullptr};
   for (const OutputParameters& output : parameters.outputs)
     outputs_.push_back({make_output(output, context), output.logarithm});
 }
@@ -82,7 +88,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
 LevelModel::Worker::Worker(const LevelModel& model)
     : model_(&model),
       solver_(model.forward_model_ ? model.forward_model_->worker() : nullptr),
-      coefficient_(model.coefficient_->size()),
+      coefficient_(large_vector<Pack>(model.coefficient_->size())),
       outputs_(model.outputs_.size()),
       realization_{.parameters = {.errors = &errors_}, .coefficient = coefficient_, .scratch = &scratch_} {
   if (model.flux_) realization_.flux = &flux_.emplace(*model.flux_);
@@ -93,7 +99,7 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
   errors_.clear();
   realization_.unit_field = unit_field;
   realization_.parameters.values = parameters;
-  model_->coefficient_->exponentials(realization_.field_inputs(), coefficient_);
+  (*model_->coefficient_)(realization_.field_inputs(), coefficient_);
   if (solver_) {
     const SolveReport report = solver_->solve(coefficient_, realization_.parameters);
     for (std::size_t lane = 0; lane < kLanes; ++lane) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "problems/diffusion/coefficient.hpp"
 #include "problems/diffusion/outputs/quantity_of_interest.hpp"
 #include "problems/fem/interpolation.hpp"
 
@@ -54,7 +55,7 @@ class LevelModel {
     bool logarithm;
   };
 
-  std::optional<FieldAtPoints> coefficient_;  ///< At the quadrature points, in the forward model's order.
+  std::optional<Coefficient> coefficient_;  ///< In the forward model's order.
   std::unique_ptr<ForwardModel> forward_model_;
   std::optional<ConservativeFlux> flux_;
   std::vector<Output> outputs_;

@@ -5,7 +5,7 @@
 namespace mlqmc {
 
 Loads::Loads(const FunctionSpace& space, const EquationParameters& equation,
-             std::span<const BoundaryPart> parts, CellTensors tensors)
+             std::span<const BoundaryPart> parts, const CellTensors& tensors)
     : space_(&space) {
   const Mesh& mesh = space.mesh();
   const QuadraturePoints points(space);

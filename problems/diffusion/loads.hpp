@@ -17,7 +17,7 @@ class Loads {
  public:
   /// The space must outlive it.
   Loads(const FunctionSpace& space, const EquationParameters& equation, std::span<const BoundaryPart> parts,
-        CellTensors tensors);
+        const CellTensors& tensors);
 
   [[nodiscard]] const LoadRates& rates() const { return rates_; }
   /// From the rates to f_i, the integral of all loads against each basis function.

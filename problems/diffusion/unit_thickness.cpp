@@ -40,26 +40,39 @@ std::vector<Point> uniform_boundary_areas(const Mesh& mesh) {
   return areas;
 }
 
+/// Sets the unit of each cell, and returns the measure of each unit.
+std::vector<double> number_units(const Mesh& mesh, std::span<const double> cell_means,
+                                 std::vector<Index>& unit_of) {
+  std::vector<double> measures;
+  std::map<double, Index> units;
+  // Measured from the largest mean, the units do not depend on the unit of conductivity.
+  const double largest = std::ranges::max(cell_means);
+  unit_of.resize(cell_means.size());
+  Index unit = 0;
+  for (std::size_t cell = 0; cell < cell_means.size(); ++cell) {
+    if (cell == 0 || cell_means[cell] != cell_means[cell - 1]) {
+      unit = units.try_emplace(std::round((largest - cell_means[cell]) / kUnitWidth), units.size())
+                 .first->second;
+      measures.resize(units.size());
+    }
+    unit_of[cell] = unit;
+    measures[unit] += mesh.cell_measure(cell);
+  }
+  return measures;
+}
+
 }  // namespace
 
 UnitThickness::UnitThickness(const FunctionSpace& space, std::span<const double> means,
                              const LinearMap& map) {
   const Mesh& mesh = space.mesh();
-  std::vector<double> cell_means;
+  std::vector<double> cell_means(mesh.cell_count());
+  for (std::size_t cell = 0; cell < cell_means.size(); ++cell)
+    cell_means[cell] = means[cell * space.element().data_rule().size()];
   std::vector<double> measures;
-  std::map<double, Index> units;
-  // Measured from the largest mean, the units do not depend on the unit of conductivity.
-  const double largest = std::ranges::max(means);
-  for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {
-    cell_means.push_back(means[cell * space.element().data_rule().size()]);
-    const auto [place, is_new] =
-        units.try_emplace(std::round((largest - cell_means.back()) / kUnitWidth), units.size());
-    if (is_new) measures.push_back(0);
-    unit_of_.push_back(place->second);
-    measures[place->second] += mesh.cell_measure(cell);
-  }
-
-  const std::vector<Point> uniform = uniform_boundary_areas(mesh);
+  std::vector<Point> uniform;
+  run_together([&] { measures = number_units(mesh, cell_means, unit_of_); },
+               [&] { uniform = uniform_boundary_areas(mesh); });
   const auto shares = build_rows<BoundaryShare>(mesh.vertices.size(), [&](Index vertex, auto& out) {
     const Index any = space.cells(vertex)[0];
     if (std::ranges::all_of(space.cells(vertex),
@@ -74,7 +87,7 @@ UnitThickness::UnitThickness(const FunctionSpace& space, std::span<const double>
         out.push_back({unit_of_[cell], boundary_area(space, cell_means, vertex, cell_means[cell])});
     }
   });
-  std::vector<Point> projections(units.size());
+  std::vector<Point> projections(measures.size());
   for (const auto& [unit, area] : shares.items) {
     for (int axis = 0; axis < mesh.dimension; ++axis)
       projections[unit][axis] += std::abs(dot(area, map[axis]));
@@ -82,8 +95,8 @@ UnitThickness::UnitThickness(const FunctionSpace& space, std::span<const double>
 
   Box bounds;
   for (const Point& vertex : mesh.vertices) bounds.include(map * (vertex - mesh.vertices[0]));
-  thicknesses_.assign(units.size(), bounds.extent());
-  for (std::size_t unit = 0; unit < units.size(); ++unit) {
+  thicknesses_.assign(measures.size(), bounds.extent());
+  for (std::size_t unit = 0; unit < measures.size(); ++unit) {
     for (int axis = 0; axis < mesh.dimension; ++axis) {
       const double chord = 2 * measures[unit] * dot(map[axis], map[axis]) / projections[unit][axis];
       thicknesses_[unit][axis] = std::min(thicknesses_[unit][axis], chord);

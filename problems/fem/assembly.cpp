@@ -1,22 +1,102 @@
 #include "problems/fem/assembly.hpp"
 
 namespace mlqmc {
+namespace {
+
+/// An edge has no entry if it is opposite a right angle in all its cells.
+CsrMatrix linear_stiffness_matrix(const CellStiffness& cells, std::span<const Index> unknowns,
+                                  std::span<const double> coefficient) {
+  const MeshEdges& edges = cells.edges();
+  std::vector<double> entries = large_vector<double>(edges.size());
+  std::vector<std::uint8_t> has_entry(edges.size());
+  for_each_index(edges.size(), [&](std::size_t edge) {
+    double sum = 0;
+    bool couples = false;
+    for (const CellEdge term : edges.cells[edge]) {
+      sum += cells.coupling(term) * (coefficient.empty() ? 1 : coefficient[term.cell()]);
+      couples = couples || cells.coupling(term) != 0;
+    }
+    entries[edge] = sum;
+    has_entry[edge] = couples ? 1 : 0;
+  });
+  std::vector<double> diagonal(cells.space().size());
+  edges.for_each([&](Index edge, Index a, Index b) {
+    diagonal[a] -= entries[edge];
+    diagonal[b] -= entries[edge];
+  });
+  const std::vector<Index> positions = positions_in(unknowns, diagonal.size());
+  return bucket_rows<Entry>(unknowns.size(), [&](const auto& emit) {
+    for (Index row = 0; row < unknowns.size(); ++row) emit(row, {row, diagonal[unknowns[row]]});
+    edges.for_each([&](Index edge, Index a, Index b) {
+      if (has_entry[edge] == 0 || positions[a] == kNoIndex || positions[b] == kNoIndex) return;
+      emit(positions[a], {positions[b], entries[edge]});
+      emit(positions[b], {positions[a], entries[edge]});
+    });
+  });
+}
+
+/// For each basis function, whether it shares a cell with one that is no unknown.
+std::vector<bool> beside_fixed_nodes(const FunctionSpace& space, std::span<const Index> positions) {
+  std::vector<bool> beside(space.size());
+  for (Index fixed = 0; fixed < space.size(); ++fixed) {
+    if (positions[fixed] != kNoIndex) continue;
+    for (const Index cell : space.cells(fixed)) {
+      for (const Index dof : space.dofs(cell)) beside[dof] = true;
+    }
+  }
+  return beside;
+}
+
+/// The whole row adds up to 0, so its sum over the unknowns is minus that over the others.
+void append_row_sum(const CellStiffness& cells, Index vertex, std::span<const Index> positions,
+                    std::vector<Entry>& out) {
+  const FunctionSpace& space = cells.space();
+  for (const Index cell : space.cells(vertex)) {
+    const Index own = space.local_index(cell, vertex);
+    double sum = 0;
+    for (Index k = 0; k < space.mesh().corners(); ++k) {
+      if (positions[space.dofs(cell)[k]] == kNoIndex) sum -= cells.coupling({cell, own, k});
+    }
+    if (sum != 0) out.push_back({cell, sum});
+  }
+}
+
+CsrMatrix linear_stiffness_map(const CellStiffness& cells, std::span<const Index> unknowns,
+                               const AdjacencyList<Index>& pattern) {
+  const std::vector<Index> positions = positions_in(unknowns, cells.space().size());
+  const std::vector<bool> has_row_sum = beside_fixed_nodes(cells.space(), positions);
+  const MeshEdges& edges = cells.edges();
+  return build_row_groups<Entry>(unknowns.size(), [&](Index row, CsrMatrix& out) {
+    for (const Index column : pattern[row].first(pattern[row].size() - 1)) {
+      for (const CellEdge term : edges.cells[edges.between(unknowns[row], unknowns[column])]) {
+        if (cells.coupling(term) != 0) out.items.emplace_back() = {term.cell(), cells.coupling(term)};
+      }
+      out.close_row();
+    }
+    if (has_row_sum[unknowns[row]]) append_row_sum(cells, unknowns[row], positions, out.items);
+    out.close_row();
+  });
+}
+
+}  // namespace
 
 CsrMatrix stiffness_matrix(const CellStiffness& cells, std::span<const Index> unknowns,
                            std::span<const double> coefficient) {
   const FunctionSpace& space = cells.space();
+  if (space.degree() == 1) return linear_stiffness_matrix(cells, unknowns, coefficient);
   const std::size_t per_cell = coefficient.empty() ? 0 : QuadraturePoints(space).per_cell();
   const auto row_of = [&](Index cell, std::size_t i) {
-    return cells.row(cell, i, coefficient.subspan(cell * per_cell, per_cell));
+    return stiffness_row(space, cell, i, coefficient.subspan(cell * per_cell, per_cell), cells.tensors());
   };
   // With several quadrature points in a cell, an entry that is zero for this coefficient need not be for
   // another.
-  return assemble(space, unknowns, row_of, space.degree() > 1);
+  return assemble(space, unknowns, row_of, true);
 }
 
 CsrMatrix stiffness_map(const CellStiffness& cells, std::span<const Index> unknowns,
                         const AdjacencyList<Index>& pattern) {
   const FunctionSpace& space = cells.space();
+  if (space.degree() == 1) return linear_stiffness_map(cells, unknowns, pattern);
   const std::vector<Index> positions = positions_in(unknowns, space.size());
   const Index per_cell = QuadraturePoints(space).per_cell();
   return build_row_groups<Entry>(
@@ -25,10 +105,10 @@ CsrMatrix stiffness_map(const CellStiffness& cells, std::span<const Index> unkno
         for (const Index cell : space.cells(unknowns[row])) {
           const auto dofs = space.dofs(cell);
           for (Index point = 0; point < per_cell; ++point) {
-            const CellVector stiffness = cells.term(cell, space.local_index(cell, unknowns[row]), point);
+            const CellVector stiffness =
+                stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point, cells.tensors());
             for (std::size_t j = 0; j < dofs.size(); ++j) {
               if (stiffness[j] == 0) continue;
-              // The whole row adds up to 0, so its sum over the unknowns is minus that over the others.
               if (positions[dofs[j]] == kNoIndex)
                 by_slot[pattern[row].size() - 1].push_back({cell * per_cell + point, -stiffness[j]});
               if (positions[dofs[j]] >= row) continue;

@@ -8,21 +8,22 @@ namespace {
 /// A cosine below this is taken for round-off.
 constexpr double kRightAngle = 1e-14;
 
+const LinearMap* tensor_of(const CellTensors& tensors, std::size_t cell) {
+  return tensors.empty() ? nullptr : &tensors[cell];
+}
+
 /// ∇λ_k is the normal n_k of the facet opposite corner k, over the determinant of the edges.
 template <int Dimension>
 class Gradients {
  public:
-  Gradients(const Mesh& mesh, std::size_t cell, const LinearMap* map, CellTensors tensors)
-      : tensor_(tensors.empty() ? nullptr : &tensors[cell]) {
+  [[gnu::always_inline]] Gradients(const Mesh& mesh, std::size_t cell, const LinearMap* map = nullptr,
+                                   const LinearMap* tensor = nullptr)
+      : tensor_(tensor) {
     const auto corners = mesh.cell(cell);
-    const auto edge = [&](int k) {
-      if (k >= Dimension) return Point{0, k == 1 ? 1.0 : 0.0, k == 2 ? 1.0 : 0.0};
-      const Point own = mesh.vertices[corners[k + 1]] - mesh.vertices[corners[0]];
-      return map == nullptr ? own : *map * own;
-    };
-    const Point a = edge(0);
-    const Point b = edge(1);
-    const Point c = edge(2);
+    std::array<Point, 3> edges{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    for (int k = 0; k < Dimension; ++k) edges[k] = mesh.vertices[corners[k + 1]] - mesh.vertices[corners[0]];
+    for (int k = 0; map != nullptr && k < Dimension; ++k) edges[k] = *map * edges[k];
+    const auto& [a, b, c] = edges;
     normals_[1] = cross(b, c);
     if constexpr (Dimension > 1) normals_[2] = cross(c, a);
     if constexpr (Dimension > 2) normals_[3] = cross(a, b);
@@ -83,8 +84,8 @@ class Gradients {
 template <int Dimension>
 CellVector sum_terms(const FunctionSpace& space, std::size_t cell, std::size_t i,
                      std::span<const TabulatedPoint> points, std::span<const double> a, const LinearMap* map,
-                     CellTensors tensors) {
-  const Gradients<Dimension> gradients(space.mesh(), cell, map, tensors);
+                     const LinearMap* tensor) {
+  const Gradients<Dimension> gradients(space.mesh(), cell, map, tensor);
   CellVector row;
   if (space.degree() == 1) {
     gradients.linear_row(i, a.empty() ? 1 : a[0], row);
@@ -98,30 +99,30 @@ CellVector sum_terms(const FunctionSpace& space, std::size_t cell, std::size_t i
 constexpr std::array kSumTerms{sum_terms<1>, sum_terms<2>, sum_terms<3>};
 
 template <int Dimension>
-void set_couplings(const Mesh& mesh, CellTensors tensors, std::span<double> couplings) {
+void set_couplings(const Mesh& mesh, const CellTensors& tensors, std::span<double> couplings) {
   for_each_index(mesh.cell_count(), [&](std::size_t cell) {
-    Gradients<Dimension>(mesh, cell, nullptr, tensors)
+    Gradients<Dimension>(mesh, cell, nullptr, tensor_of(tensors, cell))
         .linear_couplings(&couplings[cell * Dimension * (Dimension + 1) / 2]);
   });
 }
 
 }  // namespace
 
-CellStiffness::CellStiffness(const FunctionSpace& space, CellTensors tensors)
+CellStiffness::CellStiffness(const FunctionSpace& space, CellTensors tensors, MeshEdges edges)
     : space_(&space),
-      tensors_(tensors),
-      corners_(space.mesh().corners()),
-      pairs_(corners_ * (corners_ - 1) / 2) {
+      tensors_(std::move(tensors)),
+      edges_(std::move(edges)),
+      cell_edges_(space.mesh().corners() * space.mesh().dimension / 2) {
   if (space.degree() > 1) return;
-  couplings_.resize(space.mesh().cell_count() * pairs_);
+  if (edges_.size() == 0) edges_ = space.edges();
+  couplings_ = large_vector<double>(space.mesh().cell_count() * cell_edges_);
   std::array{set_couplings<1>, set_couplings<2>, set_couplings<3>}[space.mesh().dimension - 1](
-      space.mesh(), tensors, couplings_);
+      space.mesh(), tensors_, couplings_);
 }
 
 std::array<Point, 4> gradient_integrals(const Mesh& mesh, std::size_t cell) {
-  if (mesh.dimension == 1) return Gradients<1>(mesh, cell, nullptr, {}).integrals();
-  return mesh.dimension == 2 ? Gradients<2>(mesh, cell, nullptr, {}).integrals()
-                             : Gradients<3>(mesh, cell, nullptr, {}).integrals();
+  if (mesh.dimension == 1) return Gradients<1>(mesh, cell).integrals();
+  return mesh.dimension == 2 ? Gradients<2>(mesh, cell).integrals() : Gradients<3>(mesh, cell).integrals();
 }
 
 CellVector mass_row(const FunctionSpace& space, std::size_t cell, std::size_t i) {
@@ -133,20 +134,20 @@ CellVector mass_row(const FunctionSpace& space, std::size_t cell, std::size_t i)
 }
 
 CellVector stiffness_row(const FunctionSpace& space, std::size_t cell, std::size_t i,
-                         std::span<const double> a, CellTensors tensors) {
+                         std::span<const double> a, const CellTensors& tensors) {
   return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule(), a, nullptr,
-                                               tensors);
+                                               tensor_of(tensors, cell));
 }
 
 CellVector stiffness_term(const FunctionSpace& space, std::size_t cell, std::size_t i, std::size_t point,
-                          CellTensors tensors) {
+                          const CellTensors& tensors) {
   return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule().subspan(point, 1),
-                                               {}, nullptr, tensors);
+                                               {}, nullptr, tensor_of(tensors, cell));
 }
 
 CellVector mapped_stiffness_row(const FunctionSpace& space, std::size_t cell, std::size_t i,
                                 const LinearMap* map) {
-  return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule(), {}, map, {});
+  return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule(), {}, map, nullptr);
 }
 
 }  // namespace mlqmc

@@ -7,7 +7,13 @@
 namespace mlqmc {
 
 /// A symmetric positive definite tensor K in each cell, which multiplies the coefficient. Empty for K = I.
-using CellTensors = std::span<const LinearMap>;
+struct CellTensors {
+  /// A cell's row is empty if it has the tensor of the cell before.
+  AdjacencyList<LinearMap> changes;
+
+  [[nodiscard]] bool empty() const { return changes.items.empty(); }
+  const LinearMap& operator[](std::size_t cell) const { return changes.items[changes.offsets[cell + 1] - 1]; }
+};
 
 /// ∫ φ_i φ_j, for one i.
 CellVector mass_row(const FunctionSpace& space, std::size_t cell, std::size_t i);
@@ -15,45 +21,35 @@ CellVector mass_row(const FunctionSpace& space, std::size_t cell, std::size_t i)
 /// ∫ a K ∇φ_i · ∇φ_j for one i, with a at the points of the element's data rule; none means 1. Entries that
 /// are zero up to round-off, as at right angles, are 0.
 CellVector stiffness_row(const FunctionSpace& space, std::size_t cell, std::size_t i,
-                         std::span<const double> a, CellTensors tensors);
+                         std::span<const double> a, const CellTensors& tensors);
 
 /// The term of one point of the data rule in that sum, for a = 1.
 CellVector stiffness_term(const FunctionSpace& space, std::size_t cell, std::size_t i, std::size_t point,
-                          CellTensors tensors);
+                          const CellTensors& tensors);
 
-/// The same rows and terms for all cells. Linear elements have their matrices worked out once, since assembly
-/// by rows visits each cell from each of its corners.
+/// What the stiffness matrix is assembled from. Linear elements have an entry for each edge, which is a sum
+/// over the cells around it.
 class CellStiffness {
  public:
-  /// Both must outlive it.
-  explicit CellStiffness(const FunctionSpace& space, CellTensors tensors = {});
+  /// The space must outlive it. For degree 1 it finds the mesh's `edges`, unless they are given.
+  explicit CellStiffness(const FunctionSpace& space, CellTensors tensors = {}, MeshEdges edges = {});
 
   [[nodiscard]] const FunctionSpace& space() const { return *space_; }
-  [[nodiscard]] CellVector row(std::size_t cell, std::size_t i, std::span<const double> a) const {
-    return couplings_.empty() ? stiffness_row(*space_, cell, i, a, tensors_)
-                              : linear_row(cell, i, a.empty() ? 1 : a[0]);
-  }
-  [[nodiscard]] CellVector term(std::size_t cell, std::size_t i, std::size_t point) const {
-    return couplings_.empty() ? stiffness_term(*space_, cell, i, point, tensors_) : linear_row(cell, i, 1);
+  [[nodiscard]] const CellTensors& tensors() const { return tensors_; }
+
+  // For degree 1 only.
+  [[nodiscard]] const MeshEdges& edges() const { return edges_; }
+  /// ∫ K ∇φ_i · ∇φ_j over the cell, for the edge's ends.
+  [[nodiscard]] double coupling(CellEdge edge) const {
+    return couplings_[edge.cell() * cell_edges_ + edge.number()];
   }
 
  private:
-  /// A row adds up to 0.
-  [[nodiscard]] CellVector linear_row(std::size_t cell, std::size_t i, double a) const {
-    const double* own = &couplings_[cell * pairs_];
-    CellVector row;
-    double sum = 0;
-    for (std::size_t j = 0; j < i; ++j) sum += row[j] = a * own[i * (i - 1) / 2 + j];
-    for (std::size_t j = i + 1; j < corners_; ++j) sum += row[j] = a * own[j * (j - 1) / 2 + i];
-    row[i] = -sum;
-    return row;
-  }
-
   const FunctionSpace* space_;
   CellTensors tensors_;
-  std::size_t corners_;
-  std::size_t pairs_;
-  std::vector<double> couplings_;  ///< For degree 1, the entries below each cell's diagonal, row by row.
+  MeshEdges edges_;
+  std::size_t cell_edges_;
+  std::vector<double> couplings_;
 };
 
 /// ∫ ∇λ_k over a cell, for each corner k.

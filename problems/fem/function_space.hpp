@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "geometry/hierarchy/embedded_mesh.hpp"
+#include "geometry/mesh/edges.hpp"
 #include "problems/fem/element.hpp"
 
 namespace mlqmc {
@@ -31,6 +32,10 @@ class FunctionSpace {
                          : std::span(cell_dofs_).subspan(cell * element_->size(), element_->size());
   }
   [[nodiscard]] std::span<const Index> cells(std::size_t dof) const { return cells_by_dof_[dof]; }
+  /// Finds the pairs of basis functions that share a cell if the degree is 1, and otherwise none.
+  [[nodiscard]] MeshEdges edges() const {
+    return degree() == 1 ? MeshEdges(*mesh_, cells_by_dof_) : MeshEdges();
+  }
   /// Where `dof` stands among the basis functions of `cell`.
   [[nodiscard]] std::size_t local_index(std::size_t cell, Index dof) const {
     return std::ranges::find(dofs(cell), dof) - dofs(cell).begin();

@@ -146,17 +146,17 @@ template <class T>
 Amg::VCycle<T>::VCycle(const Amg& amg)
     : amg_(&amg),
       scale_(Pack::filled(amg.scale_)),
-      diagonal_(amg.values_ == Values::kPerLane ? amg.order_.size() : 0),
+      diagonal_(large_vector<Pack>(amg.values_ == Values::kPerLane ? amg.order_.size() : 0)),
       coarsest_factors_(amg.coarsest_->make_lane_factors()),
       coarsest_x_(amg.coarsest_->order().size()) {
-  using Vector = std::vector<PackOf<T>>;
+  const auto zeros = [](std::size_t size) { return large_vector<PackOf<T>>(size); };
   for (const Grid& grid : amg.grids_) {
     const std::size_t size = grid.matrix.pattern.size();
     const std::size_t slots = amg.values_ == Values::kPerLane ? grid.matrix.values.size() : 0;
-    grids_.push_back({Vector(size), Vector(size), Vector(size), Vector(slots),
-                      std::vector<Pack>(grid.coarser_values.from_slots.size())});
+    grids_.push_back({zeros(size), zeros(size), zeros(size), zeros(slots),
+                      large_vector<Pack>(grid.coarser_values.from_slots.size())});
   }
-  grids_.push_back({Vector(coarsest_x_.size()), Vector(coarsest_x_.size())});
+  grids_.push_back({zeros(coarsest_x_.size()), zeros(coarsest_x_.size())});
 }
 
 template <class T>

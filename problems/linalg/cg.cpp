@@ -20,9 +20,9 @@ class CgWorker final : public Solver::Worker {
         tolerance_(tolerance),
         cycle_(amg),
         a_{&grid_->matrix.pattern, grid_->matrix.values.data(), nullptr},
-        r_(amg.order().size()),
-        p_(r_.size()),
-        q_(r_.size()),
+        r_(large_vector<Pack>(amg.order().size())),
+        p_(large_vector<Pack>(r_.size())),
+        q_(large_vector<Pack>(r_.size())),
         partial_sums_(grid_->ranges.size()) {}
 
   void set_values(std::span<const Pack> values) override {

@@ -34,10 +34,11 @@ std::vector<Index> identity_order(std::size_t size) {
 
 std::vector<Index> columns_by_first_use(const CsrMatrix& matrix, std::size_t columns) {
   std::vector<Index> order;
-  std::vector<bool> used(columns);
+  order.reserve(columns);
+  std::vector<std::uint8_t> used(columns);
   const auto use = [&](Index column) {
-    if (!used[column]) order.push_back(column);
-    used[column] = true;
+    if (used[column] == 0) order.push_back(column);
+    used[column] = 1;
   };
   for (const Entry& entry : matrix.items) use(entry.column);
   for (Index column = 0; column < columns; ++column) use(column);

@@ -65,6 +65,23 @@ void exponential_rows(const CsrMatrix& a, const double* offset, const Pack* x, P
   }
 }
 
+void exponential_sums(const ScaledSums& sums, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
+  const std::size_t width = sums.width;
+  const std::size_t step = sums.offsets.size() > 1 ? 1 : 0;
+  const double* offsets = sums.offsets.data();
+  const double* scales = sums.scales.data();
+  const Index* columns = sums.columns.data() + first * width;
+  for (std::size_t group = first; group < last; group += kRowsPerGroup) {
+    const std::size_t end = std::min(group + kRowsPerGroup, last);
+    for (std::size_t row = group; row < end; ++row, columns += width) {
+      Doubles sum = load(x[columns[0]]);
+      for (std::size_t j = 1; j < width; ++j) sum = sum + load(x[columns[j]]);
+      store(add_product(offsets[step * row], scales[step * row], sum), y[row]);
+    }
+    exponentiate_rows(y, group, end);
+  }
+}
+
 void scaled_rows(const CsrMatrix& a, const Index* index, const Pack* offset, const Pack* scale,
                  bool exponential, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
   for (std::size_t group = first; group < last; group += kRowsPerGroup) {
@@ -99,6 +116,7 @@ HWY_EXPORT(add_rows);
 HWY_EXPORT(map_float_rows);
 HWY_EXPORT(exponentiate_rows);
 HWY_EXPORT(exponential_rows);
+HWY_EXPORT(exponential_sums);
 HWY_EXPORT(scaled_rows);
 HWY_EXPORT(bilinear_rows);
 HWY_EXPORT(linear_entries);
@@ -134,6 +152,12 @@ void multiply_add(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::sp
 void exponential_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
                      std::span<Pack> y) {
   for_all_rows(HWY_DYNAMIC_DISPATCH(exponential_rows), a, offset.data(), x.data(), y.data());
+}
+
+void exponential_map(const ScaledSums& sums, std::span<const Pack> x, std::span<Pack> y) {
+  for_each_range(y.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+    HWY_DYNAMIC_DISPATCH(exponential_sums)(sums, x.data(), y.data(), first, last);
+  });
 }
 
 void exponentiate(std::span<Pack> x) { HWY_DYNAMIC_DISPATCH(exponentiate_rows)(x.data(), 0, x.size()); }

@@ -20,6 +20,17 @@ void multiply_add(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::sp
 void exponential_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
                      std::span<Pack> y);
 
+/// y_k = offset_k + scale_k Σ x_j, over the `width` columns j of row k. One offset and one scale may serve
+/// all rows.
+struct ScaledSums {
+  std::size_t width = 0;
+  std::vector<Index> columns;
+  std::vector<double> offsets;
+  std::vector<double> scales;
+};
+/// The exponentials of those sums.
+void exponential_map(const ScaledSums& sums, std::span<const Pack> x, std::span<Pack> y);
+
 /// x = exp(x)
 void exponentiate(std::span<Pack> x);
 /// y_k = offset_j + scale_j (A x)_k with j = index_k, or the exponential of that

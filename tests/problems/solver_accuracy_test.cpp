@@ -69,7 +69,7 @@ class SandAndClay {
   void hide_the_clay() { typical_.clear(); }
 
   [[nodiscard]] Flow solve(const SolverOptions& options) const {
-    const DiffusionEquation equation(space_, forcing_, options, {typical_});
+    const DiffusionEquation equation(CellStiffness(space_), forcing_, options, {typical_});
     std::vector<Pack> ordered(coefficient.size());
     gather(equation.point_order(), coefficient, ordered);
     const auto worker = equation.worker();

@@ -17,8 +17,7 @@ LinearMap upscaled(const Matern& matern, std::size_t cells, std::vector<SpatialF
     vertex = {sides[0] * vertex[0], sides[1] * vertex[1], sides[2] * vertex[2]};
   return conductivity_tensors(FunctionSpace(mesh), {.anisotropy = std::move(anisotropy)}, matern,
                               {std::vector(mesh.cell_count(), 0.0), std::vector(mesh.cell_count(), 1.0)},
-                              std::vector(mesh.cell_count(), 1.0))
-      .back();
+                              std::vector(mesh.cell_count(), 1.0))[mesh.cell_count() - 1];
 }
 
 TEST(Upscaling, AnIsotropicMediumGetsMatheronsFactor) {

@@ -30,6 +30,23 @@ CellVector weighted_mass_row(const FunctionSpace& space, Index cell, std::size_t
   return row;
 }
 
+/// The lower triangle of Σ_cells scale · (mean of φ_i φ_j) for linear elements, doubled below the diagonal.
+CsrMatrix linear_mass_form(const FunctionSpace& space, const MeshEdges& edges,
+                           std::span<const double> scales) {
+  const CellVector& means = space.element().mass_row(0);
+  return build_rows<Entry>(space.size(), [&](Index vertex, std::vector<Entry>& out) {
+    double around_vertex = 0;
+    for (const Index cell : space.cells(vertex)) around_vertex += scales[cell];
+    if (around_vertex == 0) return;
+    out.emplace_back() = {vertex, means[0] * around_vertex};
+    for (Index edge = edges.lower_ends.offsets[vertex]; edge < edges.lower_ends.offsets[vertex + 1]; ++edge) {
+      double around_edge = 0;
+      for (const CellEdge term : edges.cells[edge]) around_edge += scales[term.cell()];
+      out.emplace_back() = {edges.lower_ends.items[edge], 2 * means[1] * around_edge};
+    }
+  });
+}
+
 class Integral final : public QuantityOfInterest {
  public:
   Integral(const OutputParameters& output, const OutputContext& context)
@@ -47,11 +64,11 @@ class Integral final : public QuantityOfInterest {
       const QuadraturePoints points(space, space.element().product_rule());
       const std::size_t count = context.field->is_stationary() ? 1 : points.size();
       const FieldMoments moments = context.field->at(mesh, count, points);
-      integrate_function(space, inside, moments);
+      integrate_function(context, inside, moments);
       if (squared_ && context.unresolved != nullptr)
         add_unresolved_variance(context, inside, moments.deviations);
     } else {
-      integrate_function(space, inside, {{context.model->offset()}, {1}});
+      integrate_function(context, inside, {{context.model->offset()}, {1}});
       renumber(context.model->positions());
     }
   }
@@ -84,10 +101,10 @@ class Integral final : public QuantityOfInterest {
   }
 
   /// Of m + σ Σ v_i φ_i. The moments m and σ are one pair, or those at the points of the product rule.
-  void integrate_function(const FunctionSpace& space, const std::vector<bool>& inside,
+  void integrate_function(const OutputContext& context, const std::vector<bool>& inside,
                           const FieldMoments& moments) {
-    add_linear_part(space, inside, moments);
-    if (squared_) add_quadratic_part(space, inside, moments.deviations);
+    add_linear_part(*context.space, inside, moments);
+    if (squared_) add_quadratic_part(context, inside, moments.deviations);
   }
 
   /// c = ∫ m and l_i = ∫ σ φ_i, or for the square c = ∫ m² and l_i = ∫ 2 m σ φ_i.
@@ -113,14 +130,20 @@ class Integral final : public QuantityOfInterest {
   }
 
   /// Q_ij = ∫ σ² φ_i φ_j. It is symmetric, so one triangle is enough.
-  void add_quadratic_part(const FunctionSpace& space, const std::vector<bool>& inside,
+  void add_quadratic_part(const OutputContext& context, const std::vector<bool>& inside,
                           std::span<const double> deviations) {
+    const FunctionSpace& space = *context.space;
     const bool varies = deviations.size() > 1;
     const double factor = varies ? 1 : deviations[0] * deviations[0];
     quadratic_rows_ = identity_order(space.size());
     std::vector<double> scales(inside.size());
-    for_each_index(scales.size(),
-                   [&](std::size_t cell) { scales[cell] = factor * space.mesh().cell_measure(cell); });
+    for_each_index(scales.size(), [&](std::size_t cell) {
+      scales[cell] = inside[cell] ? factor * space.mesh().cell_measure(cell) : 0;
+    });
+    if (context.edges != nullptr && !varies) {
+      quadratic_ = linear_mass_form(space, *context.edges, scales);
+      return;
+    }
     quadratic_ = sum_rows(space.size(), [&](Index dof, RowSum& sum) {
       for (const Index cell : space.cells(dof)) {
         if (!inside[cell]) continue;
@@ -151,7 +174,9 @@ class Integral final : public QuantityOfInterest {
   void renumber(std::span<const Index> positions) {
     for (Index& row : quadratic_rows_) row = positions[row];
     for (Entry& entry : linear_) entry.column = positions[entry.column];
-    for (Entry& entry : quadratic_.items) entry.column = positions[entry.column];
+    for_each_index(quadratic_.items.size(), [&](std::size_t k) {
+      quadratic_.items[k].column = positions[quadratic_.items[k].column];
+    });
   }
 
   Quantity of_;

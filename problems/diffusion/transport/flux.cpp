@@ -15,8 +15,9 @@ Pack short_row_product(std::span<const Entry> row, std::span<const Pack> x) {
 
 }  // namespace
 
-ConservativeFlux::ConservativeFlux(const FunctionSpace& space, const Forcing& forcing, CellTensors tensors,
-                                   const ForwardModel& model, std::span<const Index> point_positions)
+ConservativeFlux::ConservativeFlux(const FunctionSpace& space, const Forcing& forcing,
+                                   const CellTensors& tensors, const ForwardModel& model,
+                                   std::span<const Index> point_positions)
     : space_(&space),
       facets_(space, forcing.parts()),
       points_(point_positions.begin(), point_positions.end()),
@@ -30,7 +31,7 @@ ConservativeFlux::ConservativeFlux(const FunctionSpace& space, const Forcing& fo
 }
 
 // λ_a is a combination of the basis functions, so its terms are the same combination of the stiffness rows.
-void ConservativeFlux::set_cell_weights(CellTensors tensors) {
+void ConservativeFlux::set_cell_weights(const CellTensors& tensors) {
   const Element& element = space_->element();
   const std::size_t nodes = element.size();
   const std::size_t corners = mesh().corners();

@@ -26,7 +26,7 @@ namespace mlqmc {
 class ConservativeFlux {
  public:
   /// The space must outlive it. `point_positions` has each quadrature point's place in the coefficient.
-  ConservativeFlux(const FunctionSpace& space, const Forcing& forcing, CellTensors tensors,
+  ConservativeFlux(const FunctionSpace& space, const Forcing& forcing, const CellTensors& tensors,
                    const ForwardModel& model, std::span<const Index> point_positions);
 
   [[nodiscard]] const Mesh& mesh() const { return space_->mesh(); }
@@ -94,7 +94,7 @@ class ConservativeFlux {
   };
 
  private:
-  void set_cell_weights(CellTensors tensors);
+  void set_cell_weights(const CellTensors& tensors);
   void set_loads(const Forcing& forcing);
   [[nodiscard]] CellData cell_data(Index cell) const;
   /// Any thread may call it. A patch is made when it is first needed.

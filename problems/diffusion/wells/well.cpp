@@ -21,7 +21,7 @@ std::vector<WellPoint> points_in_mesh(const Mesh& mesh, const WellParameters& we
 
 }  // namespace
 
-Well::Well(const FunctionSpace& space, const WellParameters& parameters, CellTensors tensors)
+Well::Well(const FunctionSpace& space, const WellParameters& parameters, const CellTensors& tensors)
     : points_(points_in_mesh(space.mesh(), parameters)),
       pumping_(parameters.pumping, space.mesh(), 1,
                [&](Index) { return CellPoint{points_[0].cell, 0.5 * (parameters.from + parameters.to)}; }) {

@@ -12,7 +12,7 @@ namespace mlqmc {
 class Well {
  public:
   /// The mesh must outlive it. Throws std::invalid_argument if the well is outside.
-  Well(const FunctionSpace& space, const WellParameters& parameters, CellTensors tensors);
+  Well(const FunctionSpace& space, const WellParameters& parameters, const CellTensors& tensors);
 
   [[nodiscard]] std::span<const WellPoint> points() const { return points_; }
 

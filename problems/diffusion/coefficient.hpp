@@ -1,0 +1,26 @@
+#pragma once
+
+#include <variant>
+
+#include "problems/field/field_at_points.hpp"
+#include "problems/linalg/kernels.hpp"
+
+namespace mlqmc {
+
+/// The coefficient e^u at the quadrature points of a space.
+class Coefficient {
+ public:
+  /// The `moments` of u are in the order of the points, and the values will be in `order`.
+  Coefficient(const FieldParameters& field, const FunctionSpace& space, const FieldMoments& moments,
+              std::span<const Index> order);
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  void operator()(const FieldAtPoints::Inputs& inputs, std::span<Pack> out) const;
+
+ private:
+  std::size_t size_;
+  /// At the centroids of linear cells, u is a scaled sum of the corners, which needs no matrix.
+  std::variant<ScaledSums, FieldAtPoints> field_;
+};
+
+}  // namespace mlqmc
