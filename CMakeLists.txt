@@ -27,11 +27,12 @@ pkg_check_modules(pcre2 REQUIRED IMPORTED_TARGET libpcre2-8)
 
 add_custom_target(product COMMENT "The program and its plugins are built")
 
-add_subdirectory(common)
-add_subdirectory(sampling)
-add_subdirectory(geometry)
-add_subdirectory(engine)
+# The largest come first, so that their compilation starts first.
 add_subdirectory(problems)
+add_subdirectory(engine)
+add_subdirectory(geometry)
+add_subdirectory(sampling)
+add_subdirectory(common)
 add_subdirectory(plugins)
 include(cmake/Package.cmake)
 

@@ -9,11 +9,13 @@ function(mlqmc_add_layer name)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${folder} SYMBOLIC)
   add_library(mlqmc_${name} STATIC ${ARGN})
   target_include_directories(mlqmc_${name} PUBLIC ${root})
-  # A kernel file includes itself once for each instruction set, so it cannot join a unity build.
+  # A kernel file includes itself once for each instruction set, so it cannot join a unity build. Its loops over
+  # the parts of a pack need -O3 to be unrolled.
   foreach(source ${ARGN})
     file(STRINGS ${source} kernel REGEX "hwy/foreach_target.h")
     if(kernel)
-      set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+      set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+        COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
     endif()
   endforeach()
 endfunction()

@@ -19,7 +19,6 @@ if(MPI_FOUND)
   set_target_properties(mlqmc_mpi PROPERTIES PREFIX "" OUTPUT_NAME mpi INSTALL_RPATH_USE_LINK_PATH ON
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/mlqmc/cluster)
   install(TARGETS mlqmc_mpi DESTINATION lib/mlqmc/cluster)
-  add_dependencies(product mlqmc_mpi)
 endif()
 
 # `mlqmc new-plugin` writes examples/plugin.
@@ -39,6 +38,9 @@ target_link_libraries(mlqmc PRIVATE mlqmc_engine CLI11::CLI11)
 target_compile_definitions(mlqmc PRIVATE MLQMC_VERSION="${PROJECT_VERSION}")
 
 add_dependencies(product mlqmc)
+if(MPI_FOUND)
+  add_dependencies(mlqmc mlqmc_mpi)
+endif()
 
 # Mostly text and glue, where quick compiling is worth more than quick code.
 target_compile_options(mlqmc_engine PRIVATE $<$<CONFIG:Release>:-O2>)
