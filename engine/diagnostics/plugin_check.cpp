@@ -145,7 +145,7 @@ PluginCheck try_one_sample(Problem& problem, const Plan& plan) {
   runner.run(source, 0, 1);
   PluginCheck result{{{key, prepared.info(), 1, {}}}, prepared.named_inputs(runner, 0), clock.seconds()};
   const double samples = work_of_first_samples(plan) / plan.cost(key).sample_work;
-  result.least_run_seconds = *result.seconds * std::max(samples / static_cast<double>(thread_count()), 1.0);
+  result.min_run_seconds = *result.seconds * std::max(samples / static_cast<double>(thread_count()), 1.0);
   for (std::size_t output = 0; output < outputs; ++output)
     result.levels[0].means.push_back(runner.fine(output)[0]);
   return result;

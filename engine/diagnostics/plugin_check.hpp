@@ -23,7 +23,7 @@ struct PluginCheck {
   /// If only one sample was tried: its named inputs, its time, and the least time of a run at that pace.
   std::vector<double> named_inputs;
   std::optional<double> seconds;
-  double least_run_seconds = 0;
+  double min_run_seconds = 0;
   std::vector<std::string> faults;  ///< The plugin's mistakes, each with its remedy.
 };
 

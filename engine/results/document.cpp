@@ -252,7 +252,7 @@ Json check_document(const Study& study, const PluginCheck& check) {
                 {"trials", Json::array()},
                 {"faults", check.faults},
                 {"study", study.document.json()}};
-  if (check.seconds) document["least_run_seconds"] = check.least_run_seconds;
+  if (check.seconds) document["min_run_seconds"] = check.min_run_seconds;
   for (const LevelCheck& level : check.levels) {
     Json entry{{"level", level.key.level},
                {"inputs", level.info.inputs},

@@ -192,9 +192,9 @@ std::string check_summary(const Json& check) {
                                 : fmt::format(", and coarser ones from {}", check["first_level"].dump()));
   for (const auto& [key, value] : check["details"].items()) text += detail_lines(key, value);
   for (const Json& level : check["trials"]) text += trial_lines(level);
-  if (check.contains("least_run_seconds")) {
+  if (check.contains("min_run_seconds")) {
     text += fmt::format("At that pace, the first samples of a run take {} on these threads.\n",
-                        rough_duration(check["least_run_seconds"]));
+                        rough_duration(check["min_run_seconds"]));
   }
   return for_terminal(text);
 }

@@ -69,13 +69,13 @@ std::optional<Extrapolation> extrapolate(std::span<const LevelValue> means) {
   if (!fit || fit->rate - fit->std_error < kExtrapolation.slowest_rate) return std::nullopt;
   const auto tail_at = [&](double rate) { return run.back().value / (std::exp2(rate) - 1); };
   const double tail = tail_at(fit->rate);
-  const LevelValue surprise = unpredicted_part(run);
+  const LevelValue residual = unpredicted_part(run);
   const double weight = 1 + tail / run.back().value;
   const double change =
-      weight * std::sqrt(std::max(square(surprise.value) - square(surprise.std_error), 0.0));
+      weight * std::sqrt(std::max(square(residual.value) - square(residual.std_error), 0.0));
   const double share = run.size() == kMeansToExtrapolate ? kTailErrorOfFewest : kLeastTailError;
   return Extrapolation{tail, share * std::abs(tail) + change,
-                       std::hypot(weight * surprise.std_error, tail_at(fit->rate - fit->noise) - tail)};
+                       std::hypot(weight * residual.std_error, tail_at(fit->rate - fit->noise) - tail)};
 }
 
 bool may_confirm_rate(std::span<const LevelValue> means) {

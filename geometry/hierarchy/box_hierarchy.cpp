@@ -66,9 +66,9 @@ class PaddingLines {
 using Triple = std::array<std::size_t, 3>;
 
 /// A tensor grid, whose cubes are cut into d! simplices around one diagonal (Kuhn's triangulation).
-class Lattice {
+class KuhnGrid {
  public:
-  Lattice(const BoxLayout& boxes, int level)
+  KuhnGrid(const BoxLayout& boxes, int level)
       : dimension_(boxes.dimension), mirrored_(!boxes.nested && dimension_ > 1 && level % 2 == 1) {
     for (int axis = 0; axis < dimension_; ++axis) {
       const PaddingLines padding(boxes, axis);
@@ -214,9 +214,9 @@ MeshSize BoxHierarchy::size(int level) const {
 }
 
 EmbeddedMesh BoxHierarchy::mesh(int level) const {
-  const Lattice lattice(layout_, level);
-  EmbeddedMesh mesh = embed({lattice.mesh(), lattice.domain_cells()});
-  if (size(level).nested) mesh.parents = lattice.parents();
+  const KuhnGrid grid(layout_, level);
+  EmbeddedMesh mesh = embed({grid.mesh(), grid.domain_cells()});
+  if (size(level).nested) mesh.parents = grid.parents();
   if (add_groups_) add_groups_(mesh.domain);
   return mesh;
 }

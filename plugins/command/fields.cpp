@@ -98,9 +98,9 @@ std::uint64_t field_fingerprint(const FieldTarget& target, const Kriging* observ
 }
 
 /// Observations take their regions from the nearest point of the last level.
-std::shared_ptr<const Kriging> read_moments(const Setting& setting, const Mesh& outline,
-                                            const std::filesystem::path& folder, Field& field,
-                                            Parameters& parameters) {
+std::shared_ptr<const Kriging> read_field_and_observations(const Setting& setting, const Mesh& outline,
+                                                           const std::filesystem::path& folder, Field& field,
+                                                           Parameters& parameters) {
   const Mesh& last = field.points.back();
   const auto cells_at = [&](std::span<const Point> points) {
     const PointSearch search(last.vertices);
@@ -129,7 +129,7 @@ Field read_one_field(const FieldTarget& target, const std::string& name, const s
   const Mesh outline = common_outline(target);
   for (const PointSet& set : target.sets)
     field.points.push_back(as_collapsed_mesh(set, outline.frame, outline.dimension));
-  auto observations = read_moments(setting, outline, folder, field, parameters);
+  auto observations = read_field_and_observations(setting, outline, folder, field, parameters);
   field.fingerprint = field_fingerprint(target, observations.get());
 
   std::vector<std::vector<Point>> points;

@@ -64,7 +64,7 @@ OutputReader read_array(const Setting& output) {
              : kOnlyValue);
 }
 
-OutputReader read_place(const Setting& output) {
+OutputReader read_output_reader(const Setting& output) {
   if (output.find("array") || output.find("reduce")) return read_array(output);
   output.exclude("key", "pattern");
   for (const char* other : {"pattern", "key"}) output.exclude("column", other);
@@ -87,7 +87,7 @@ std::vector<Output> read_outputs(const Setting& outputs) {
     if (file && !stays_inside(file->text()))
       file->fail("must be a relative path within the model's folder, since evaluations run side by side");
     // The definition has its keys in order.
-    all.push_back({name, file ? file->text() : kStandardOutputFile, read_place(output),
+    all.push_back({name, file ? file->text() : kStandardOutputFile, read_output_reader(output),
                    nlohmann::json(output.json()).dump()});
   }
   return all;

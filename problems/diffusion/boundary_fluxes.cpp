@@ -71,7 +71,7 @@ BoundaryFluxes::BoundaryFluxes(const FixedCouplings& couplings)
       values_(couplings.map.size()),
       base_(couplings.neighbours.size()),
       fluxes_(base_.size()),
-      errors_(base_.size()) {}
+      scratch_(base_.size()) {}
 
 template <class Visit>
 void BoundaryFluxes::for_each_coupling(std::size_t unknowns, const Visit& visit) const {
@@ -108,22 +108,22 @@ std::span<const Pack> BoundaryFluxes::corrected(std::span<const Pack> correction
 }
 
 std::span<const Pack> BoundaryFluxes::magnitudes(std::span<const Pack> correction) {
-  std::ranges::fill(errors_, Pack{});
+  std::ranges::fill(scratch_, Pack{});
   for_each_coupling(correction.size(), [&](std::size_t i, std::size_t j, const Pack& a) {
-    errors_[i] += magnitude(a * correction[j]);
+    scratch_[i] += magnitude(a * correction[j]);
   });
-  return errors_;
+  return scratch_;
 }
 
 BoundaryFluxes::Step BoundaryFluxes::at(const Iterate& iterate) {
   fluxes_ = base_;
-  std::ranges::fill(errors_, Pack{});
+  std::ranges::fill(scratch_, Pack{});
   for_each_coupling(iterate.x.size(), [&](std::size_t i, std::size_t j, const Pack& a) {
     const Pack step = iterate.alpha * iterate.p[j];
     fluxes_[i] -= a * (iterate.x[j] + step);
-    errors_[i] -= a * step;
+    scratch_[i] -= a * step;
   });
-  return {fluxes_, errors_};
+  return {fluxes_, scratch_};
 }
 
 }  // namespace mlqmc

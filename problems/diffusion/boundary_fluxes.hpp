@@ -55,7 +55,7 @@ class BoundaryFluxes {
   std::vector<Pack> values_;
   std::vector<Pack> base_;
   std::vector<Pack> fluxes_;
-  std::vector<Pack> errors_;
+  std::vector<Pack> scratch_;
 };
 
 }  // namespace mlqmc

@@ -6,7 +6,7 @@
 
 #include "problems/diffusion/sample_view.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
-#include "problems/diffusion/solver_tolerance.hpp"
+#include "problems/diffusion/solver_options.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {

@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/conductivity.hpp"
 #include "problems/diffusion/equation.hpp"
-#include "problems/diffusion/solver_tolerance.hpp"
+#include "problems/diffusion/solver_options.hpp"
 #include "problems/fem/assembly.hpp"
 
 namespace mlqmc {
@@ -57,7 +57,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
     run_together(
         try_forcing,
         [&] { tensors = conductivity_tensors(space, *equation, parameters.field.matern, moments, lost); },
-        [&] { edges = space.edges(); });
+        [&] { edges = space.find_edges(); });
     if (!forcing) forcing.emplace(space, *equation, tensors);
     cells.emplace(space, std::move(tensors), std::move(edges));
     forward_model_ = std::make_unique<DiffusionEquation>(

@@ -3,7 +3,7 @@
 #include "problems/cost_table.hpp"
 #include "problems/diffusion/level.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
-#include "problems/diffusion/solver_tolerance.hpp"
+#include "problems/diffusion/solver_options.hpp"
 
 namespace mlqmc {
 namespace {

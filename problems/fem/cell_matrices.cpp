@@ -112,10 +112,10 @@ CellStiffness::CellStiffness(const FunctionSpace& space, CellTensors tensors, Me
     : space_(&space),
       tensors_(std::move(tensors)),
       edges_(std::move(edges)),
-      cell_edges_(space.mesh().corners() * space.mesh().dimension / 2) {
+      edges_per_cell_(space.mesh().corners() * space.mesh().dimension / 2) {
   if (space.degree() > 1) return;
-  if (edges_.size() == 0) edges_ = space.edges();
-  couplings_ = large_vector<double>(space.mesh().cell_count() * cell_edges_);
+  if (edges_.size() == 0) edges_ = space.find_edges();
+  couplings_ = large_vector<double>(space.mesh().cell_count() * edges_per_cell_);
   std::array{set_couplings<1>, set_couplings<2>, set_couplings<3>}[space.mesh().dimension - 1](
       space.mesh(), tensors_, couplings_);
 }

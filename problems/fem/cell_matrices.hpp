@@ -41,14 +41,14 @@ class CellStiffness {
   [[nodiscard]] const MeshEdges& edges() const { return edges_; }
   /// ∫ K ∇φ_i · ∇φ_j over the cell, for the edge's ends.
   [[nodiscard]] double coupling(CellEdge edge) const {
-    return couplings_[edge.cell() * cell_edges_ + edge.number()];
+    return couplings_[edge.cell() * edges_per_cell_ + edge.number()];
   }
 
  private:
   const FunctionSpace* space_;
   CellTensors tensors_;
   MeshEdges edges_;
-  std::size_t cell_edges_;
+  std::size_t edges_per_cell_;
   std::vector<double> couplings_;
 };
 

@@ -33,7 +33,7 @@ class FunctionSpace {
   }
   [[nodiscard]] std::span<const Index> cells(std::size_t dof) const { return cells_by_dof_[dof]; }
   /// Finds the pairs of basis functions that share a cell if the degree is 1, and otherwise none.
-  [[nodiscard]] MeshEdges edges() const {
+  [[nodiscard]] MeshEdges find_edges() const {
     return degree() == 1 ? MeshEdges(*mesh_, cells_by_dof_) : MeshEdges();
   }
   /// Where `dof` stands among the basis functions of `cell`.

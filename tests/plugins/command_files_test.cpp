@@ -56,7 +56,7 @@ TEST_F(CommandFiles, CheckRunsTheModelOnceAndInputsKeepAllTheirBits) {
   const Json check = document("check", "--threads 2 --set estimator.max_samples=null");
   const Json& trial = check["trials"][0];
   // A run starts with 32 samples.
-  EXPECT_DOUBLE_EQ(check["least_run_seconds"], 16 * trial["seconds"].get<double>());
+  EXPECT_DOUBLE_EQ(check["min_run_seconds"], 16 * trial["seconds"].get<double>());
   EXPECT_EQ(trial["means"]["y"], trial["named_inputs"]["x"]);
   EXPECT_EQ(trial["means"]["z"], trial["named_inputs"]["x"]);
   EXPECT_EQ(lines_of("calls").size(), 1);

@@ -1,4 +1,4 @@
-#include "problems/diffusion/solver_tolerance.hpp"
+#include "problems/diffusion/solver_options.hpp"
 
 namespace mlqmc {
 namespace {
