@@ -33,11 +33,9 @@ InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, cons
     : block(samples), seed(options.seed) {
   if (!options.quasi_random()) return;
   if (options.antithetic) pairing = Pairing::kAntithetic;
-  const bool lattice = options.points == Points::kLattice;
-  dimensions =
-      std::min({info.inputs, info.quasi_inputs, lattice ? kMaxLatticeDimensions : kMaxSobolDimensions});
+  dimensions = options.quasi_inputs(info);
   if (dimensions == 0) return;
-  if (lattice) {
+  if (options.points == Points::kLattice) {
     for (std::size_t k = 0; k < block.randomizations; ++k)
       lattices.emplace_back(dimensions, seed, block.level, block.first_randomization + k);
     return;

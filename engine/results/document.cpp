@@ -137,7 +137,7 @@ Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::si
     const Statistic& term = summary.term;
     place_of(entry, plan, output) = {{"mean", term.mean},
                                      {"sample_variance", term.sample_variance},
-                                     {"estimator_variance", estimates[output].level_variances[k]},
+                                     {"estimator_variance", estimates[output].contribution(k)},
                                      {"kurtosis", known(term.kurtosis)},
                                      {"fine_mean", summary.fine.mean},
                                      {"fine_variance", summary.fine.sample_variance},
@@ -256,7 +256,7 @@ Json check_document(const Study& study, const PluginCheck& check) {
   for (const LevelCheck& level : check.levels) {
     Json entry{{"level", level.key.level},
                {"inputs", level.info.inputs},
-               {"quasi_inputs", std::min({level.info.inputs, level.info.quasi_inputs, kMaxSobolDimensions})},
+               {"quasi_inputs", study.plan.options().quasi_inputs(level.info)},
                {"samples", level.samples}};
     for (std::size_t output = 0; output < level.means.size(); ++output)
       entry["means"][description.outputs[output]] = level.means[output];

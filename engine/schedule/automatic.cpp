@@ -47,7 +47,7 @@ struct BiasNoiseParameters {
   double large = 0.35;
   /// In between, they are if the next level's first samples would cost this many times as much.
   double next_level_work_ratio = 4;
-  /// The same if that is possible, though not likely, to bring the bias within its budget.
+  /// The ratio if less noise could bring the bias within its budget, but probably will not.
   double next_level_work_ratio_if_unlikely = 24;
   /// With no level left to add, they are above this noise, unless the bias is clearly too large.
   double before_giving_up = 0.1;
@@ -191,8 +191,9 @@ std::optional<Sample> look_for_rare_events(const ScheduleState& state) {
 bool bias_is_confirmed(const ScheduleState& state, const OutputState& output) {
   const std::span means(output.estimate.level_means);
   if (means.size() < kCoupledLevelsForBias + kLookAhead.levels) return std::isinf(output.budget.tolerance);
-  const auto earlier =
-      output.estimate.bias_from(means.first(means.size() - kLookAhead.levels), state.options().alpha);
+  const bool is_extrapolated = output.estimate.bias && output.estimate.bias->tail != 0;
+  const auto earlier = (is_extrapolated ? estimate_extrapolated_bias : estimate_bias)(
+      means.first(means.size() - kLookAhead.levels), state.options().alpha);
   return earlier && earlier->least <= output.budget.bias && earlier->likely <= output.budget.bias;
 }
 

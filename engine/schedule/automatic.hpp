@@ -7,6 +7,7 @@
 //      expects that to save work, and else grow the level with the largest V_l / (C_l N_l).
 //   4. While the bias is above its budget: sample the finest levels further if noise is the cause, and else
 //      add a level.
+//   5. Look ahead: add a level that the bias does not seem to need, if it is cheap.
 #pragma once
 
 #include "engine/schedule/state.hpp"

@@ -3,7 +3,8 @@
 //   bias ≤ √θ ε  and  variance ≤ (1 − θ) ε²
 //
 // meet it: Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), section A.1, equation (54). Unless θ is
-// given, the automatic schedule allows the bias up to θ = 1/2, and gives the variance the rest: ε² − bias².
+// given, the automatic schedule allows the bias up to θ = 1/2, or 3/4 before a costly level. It gives the
+// variance the rest: ε² − bias².
 #pragma once
 
 #include "engine/schedule/plan.hpp"
@@ -25,7 +26,6 @@ struct ErrorBudget {
 /// What a finer level would add to a run.
 enum class NextLevel : std::uint8_t { kAffordable, kCostly, kNone };
 
-/// `can_refine` says whether a finer level could still be added.
 ErrorBudget split_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
                             NextLevel next);
 

@@ -8,6 +8,7 @@
 
 #include "engine/distribution/statistic_request.hpp"
 #include "engine/statistics/estimate.hpp"
+#include "sampling/lattice.hpp"
 #include "sampling/sobol.hpp"
 
 namespace mlqmc {
@@ -55,6 +56,11 @@ struct Options {
   bool deterministic = false;  ///< Whether the plugin says that nothing is random, so no event can be missed.
 
   [[nodiscard]] bool quasi_random() const { return method == Method::kMlqmc || method == Method::kQmc; }
+  /// How many of a level's inputs the quasi-random points can give.
+  [[nodiscard]] std::size_t quasi_inputs(const LevelInfo& info) const {
+    return std::min({info.inputs, info.quasi_inputs,
+                     points == Points::kLattice ? kMaxLatticeDimensions : kMaxSobolDimensions});
+  }
   [[nodiscard]] bool multilevel() const { return method == Method::kMlqmc || method == Method::kMlmc; }
   [[nodiscard]] bool has_work_limit() const { return max_seconds || max_samples; }
   [[nodiscard]] bool has_tolerance() const { return std::ranges::any_of(tolerances, &Tolerance::given); }

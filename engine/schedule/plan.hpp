@@ -52,10 +52,10 @@ class Plan {
 
   [[nodiscard]] Assumptions assumptions(std::span<const LevelSummary> levels) const;
   [[nodiscard]] Estimate estimate(std::span<const LevelSummary> levels, std::size_t output) const;
-  /// One for each that the levels have.
   /// The mean of the finest level, to which the output's distribution and statistics belong.
   [[nodiscard]] Estimate unextrapolated_estimate(std::span<const LevelSummary> levels,
                                                  std::size_t output) const;
+  /// One for each output and statistic that the levels have.
   [[nodiscard]] std::vector<Estimate> estimates(std::span<const LevelSummary> levels) const;
   /// The modelled memory of a level with one workspace.
   [[nodiscard]] double bytes(LevelKey key) const { return cost(key).level_bytes + cost(key).workspace_bytes; }

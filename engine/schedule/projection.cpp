@@ -9,6 +9,7 @@ namespace {
 struct WorkCapParameters {
   /// With fewer points than this, a level's QMC rate is not yet known and is taken as the fastest there is.
   std::uint64_t points_to_know_rate = 64;
+  double fastest_lattice_rate = 4;
   /// With more, the variance is taken to fall at this multiple of the observed rate.
   double rate_factor = 1.25;
   /// Each further level is taken to reduce the bias by this factor more than the observed rate says.
@@ -56,6 +57,8 @@ double next_sample_variance(const ScheduleState& state, const OutputState& outpu
 
 /// A lower bound on the work to reach `variance`: each level may have all of it, and gets an optimistic rate.
 double least_sampling_work(const ScheduleState& state, const OutputState& output, double variance) {
+  const double fastest_rate =
+      state.options().points == Points::kLattice ? kCap.fastest_lattice_rate : kFastestVarianceRate;
   double work = 0;
   for (const std::size_t k : state.in_use()) {
     const LevelSummary& level = state.levels()[k];
@@ -63,7 +66,7 @@ double least_sampling_work(const ScheduleState& state, const OutputState& output
     double rate = 1;
     if (state.options().quasi_random())
       rate = level.size.points < kCap.points_to_know_rate
-                 ? kFastestVarianceRate
+                 ? fastest_rate
                  : kCap.rate_factor * variance_rate(term, level.size);
     if (term.estimator_variance > variance)
       work += level.work() * std::pow(term.estimator_variance / variance, 1 / rate);

@@ -192,13 +192,17 @@ std::vector<LevelValue> per_halving(std::span<const LevelMean> means, double rat
   return scaled;
 }
 
-/// The same at the rate that the scaled means themselves have. The factors hardly change its fit, so the
-/// iteration converges in a few steps.
+bool all_halve(std::span<const LevelMean> means) {
+  return std::ranges::all_of(means, [](const LevelMean& mean) { return mean.step == 1; });
+}
+
+/// The scaling hardly changes the fitted rate, so the two agree after a few steps.
+constexpr int kScalingIterations = 8;
+
+/// The means per halving at the rate that they themselves then have.
 std::vector<LevelValue> per_halving(std::span<const LevelMean> means) {
-  constexpr int kIterations = 8;
   std::vector<LevelValue> scaled = per_halving(means, kBias.first_order_alpha);
-  const bool halves = std::ranges::all_of(means, [](const LevelMean& mean) { return mean.step == 1; });
-  for (int iteration = 0; iteration < kIterations && !halves; ++iteration) {
+  for (int iteration = 0; iteration < kScalingIterations && !all_halve(means); ++iteration) {
     const auto decay = recent_decay(same_sign_run(scaled));
     if (decay) scaled = per_halving(means, std::clamp(decay->rate, kSlowestAlpha, kFastestAlpha));
   }
@@ -235,13 +239,14 @@ Bias bias_at_fitted_rate(std::span<const LevelMean> given) {
     const double slower = std::max(decay->rate - decay->noise, kSlowestAlpha);
     noise = std::hypot(noise, geometric_tail(finest.value, std::min(slower, rate)) - size);
   }
-  if (decay && fitted.back().resolved())
-    noise = std::hypot(noise, risk_of_break(same_sign_run(fitted), finest.value, tail_rate));
   // If neither the means nor the variances are seen to fall, nothing supports the default rate. The means
   // then have to be small beyond their noise.
   if (std::max(strong, strong_rate(given)) <= kSlowestAlpha && !seen_to_fall(fitted))
     noise = std::max(noise, kClearErrors * geometric_tail(finest.std_error, tail_rate));
-  return {size, noise, std::min(least_bias(fitted), size), tail_rate, size, !fails_to_fall(fitted)};
+  Bias bias{size, noise, std::min(least_bias(fitted), size), tail_rate, size, !fails_to_fall(fitted)};
+  if (decay && fitted.back().resolved())
+    bias.model_error = risk_of_break(same_sign_run(fitted), finest.value, tail_rate);
+  return bias;
 }
 
 /// The means as they would be if more samples only confirmed those that are resolved now.
@@ -276,10 +281,14 @@ std::optional<Bias> estimate_extrapolated_bias(std::span<const LevelMean> means,
                                                std::optional<double> alpha) {
   std::optional<Bias> bias = estimate_bias(means, alpha);
   if (!bias || !bias->bounded) return bias;
+  if (alpha && contradicting_alpha(means, *alpha).value_or(*alpha) > *alpha) return bias;
   const std::vector<LevelValue> scaled = per_halving(means);
   if (!may_confirm_rate(scaled)) return bias;
   bias->least *= kLeastTailError;
-  const auto predicted = extrapolate(scaled);
+  auto predicted = extrapolate(scaled);
+  // The means must be scaled at the rate that the tail has.
+  for (int iteration = 0; iteration < kScalingIterations && predicted && !all_halve(means); ++iteration)
+    predicted = extrapolate(per_halving(means, std::min(predicted->rate, kFastestAlpha)));
   bias->likely = std::min(bias->likely, predicted ? predicted->error : kTailErrorOfFewest * bias->likely);
   if (!predicted) return bias;
   const LevelValue& finest = means.back().mean;

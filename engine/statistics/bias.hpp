@@ -25,8 +25,9 @@ struct LevelMean {
 /// The sum of the level means beyond the finest level.
 struct Bias {
   double size = 0;
-  double noise = 0;   ///< The standard error of `size`.
-  double least = 0;   ///< A lower bound, from the fastest decay and the smallest means that the noise allows.
+  double noise = 0;  ///< The standard error of `size`.
+  double least =
+      0;  ///< A lower bound on what more samples, and any extrapolation that they allow, could leave.
   double rate = 1;    ///< The alpha that the geometric tail assumes.
   double likely = 0;  ///< What `size` would be if more samples only confirmed the means.
   /// False if the means grow, or fall too slowly to tell from that. Their sum is then unknown, and `size`
@@ -35,8 +36,10 @@ struct Bias {
   /// The predicted sum, if it is added to the estimate. The members above are then those of its error.
   double tail = 0;
   double last_weight = 1;  ///< The factor that this puts on the finest level's mean.
+  /// What the sum may exceed `size` by if the rate breaks. Only a finer level can lower it.
+  double model_error = 0;
 
-  [[nodiscard]] double root_mean_square() const { return std::hypot(size, noise); }
+  [[nodiscard]] double root_mean_square() const { return std::hypot(size, std::hypot(noise, model_error)); }
 };
 
 /// The slowest decay of the level means that counts as one.
@@ -50,7 +53,8 @@ inline constexpr std::size_t kBiasLevels = 3;
 /// unless the means clearly fall more slowly.
 std::optional<Bias> estimate_bias(std::span<const LevelMean> means, std::optional<double> alpha = {});
 
-/// The same, but after extrapolation if that has the smaller mean squared error.
+/// The same, but after extrapolation if that has the smaller mean squared error. A given `alpha` that is
+/// clearly slower than the means rules it out.
 std::optional<Bias> estimate_extrapolated_bias(std::span<const LevelMean> means,
                                                std::optional<double> alpha = {});
 

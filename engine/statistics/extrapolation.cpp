@@ -11,7 +11,7 @@ struct ExtrapolationParameters {
   std::size_t most_means = 4;
   /// Each must be this many of its 95% margins away from 0.
   double least_margins = 1.5;
-  /// The rates of two steps agree if they differ by less than this share of the fit, beyond their noise.
+  /// The rates of two steps agree if they differ by less than this share of the larger, beyond their noise.
   double rate_agreement = 0.15;
   /// The tail of a slower decay depends too much on the rate.
   double slowest_rate = 0.6;
@@ -26,7 +26,8 @@ Decay step_decay(const LevelValue& coarser, const LevelValue& finer) {
   return {std::log2(coarser.value / finer.value) / halvings, noise, noise};
 }
 
-/// Whether the means have one sign, and each step has the rate of the one before within the noise.
+/// Whether each step has the rate of the one before, within the noise. A change of sign makes a rate NaN,
+/// which fails the test.
 bool is_steady(std::span<const LevelValue> means) {
   for (std::size_t k = 2; k < means.size(); ++k) {
     const Decay earlier = step_decay(means[k - 2], means[k - 1]);
@@ -75,7 +76,8 @@ std::optional<Extrapolation> extrapolate(std::span<const LevelValue> means) {
       weight * std::sqrt(std::max(square(residual.value) - square(residual.std_error), 0.0));
   const double share = run.size() == kMeansToExtrapolate ? kTailErrorOfFewest : kLeastTailError;
   return Extrapolation{tail, share * std::abs(tail) + change,
-                       std::hypot(weight * residual.std_error, tail_at(fit->rate - fit->noise) - tail)};
+                       std::hypot(weight * residual.std_error, tail_at(fit->rate - fit->noise) - tail),
+                       fit->rate};
 }
 
 bool may_confirm_rate(std::span<const LevelValue> means) {

@@ -5,13 +5,11 @@
 //
 // That is the weight 1 + T / m_L on level L. The bias that remains is the error of T. It has three parts:
 //
-// - a fixed share of |T|, since no level shows what the next ones do. So an extrapolation saves about one
-// level,
-//   and a rate that then breaks costs a small multiple of the bias that was reported;
-// - the change D of the extrapolated value since the level before, as far as that is beyond its noise. If the
-//   rest of the error is of first order, it adds up to D;
-// - the standard errors of D and, through α, of T. So the last means must be known well enough to show a
-// break.
+// - A fixed share of |T|, since no level shows what the next ones do. So an extrapolation saves about one
+//   level, and a rate that then breaks costs a small multiple of the bias that was reported.
+// - The change D of the extrapolated value since the level before, beyond its noise. A hidden first-order
+//   error adds up to D.
+// - The standard errors of D and, through α, of T.
 #pragma once
 
 #include "engine/statistics/rates.hpp"
@@ -22,6 +20,7 @@ struct Extrapolation {
   double tail = 0;   ///< T
   double error = 0;  ///< The first two parts of its error.
   double noise = 0;  ///< The third.
+  double rate = 0;   ///< α
 };
 
 /// The fewest level means that can confirm a rate.

@@ -112,6 +112,26 @@ TEST(Bias, AGivenAlphaCountsUnlessTheMeansClearlyFallMoreSlowly) {
   EXPECT_NEAR(estimate_bias(first_order, 3).value_or(Bias{}).size, 1.0 / 32, 0.003);
 }
 
+TEST(Bias, TheRiskThatTheRateBreaksIsNoNoiseForSamplesToRemove) {
+  const Bias bias = estimate_bias(std::vector<LevelMean>{{{1, 1}}, {{2, 0.25}}, {{3, 0.0625}}, {{4, 0.0133}}})
+                        .value_or(Bias{});
+  EXPECT_EQ(bias.noise, 0);
+  EXPECT_NEAR(bias.model_error, 0.0625 / 4 - 0.0133, 1e-12);
+}
+
+TEST(Extrapolation, YieldsToAGivenRateThatIsClearlySlower) {
+  const std::vector<LevelMean> means{{{1, 16}}, {{2, 4}}, {{3, 1}}};
+  EXPECT_NEAR(estimate_extrapolated_bias(means, 2).value_or(Bias{}).tail, 1.0 / 3, 1e-12);
+  const Bias slower = estimate_extrapolated_bias(means, 1).value_or(Bias{});
+  EXPECT_EQ(slower.tail, 0);
+  EXPECT_GE(slower.size, 1);
+}
+
+TEST(Extrapolation, ScalesLongStepsAtTheRateOfTheSteadyMeans) {
+  const std::vector<LevelMean> means{{{2, 256}, 2}, {{4, 256}, 2}, {{6, 16}, 2}, {{8, 1}, 2}};
+  EXPECT_NEAR(estimate_extrapolated_bias(means).value_or(Bias{}).tail, 1.0 / 15, 1e-9);
+}
+
 Bias extrapolated(std::span<const LevelMean> means) {
   return estimate_extrapolated_bias(means).value_or(Bias{kUnknown});
 }
