@@ -85,6 +85,7 @@ Setting Setting::at(const std::string& key, const T& default_value) const {
 template Setting Setting::at(const std::string&, const bool&) const;
 template Setting Setting::at(const std::string&, const std::vector<double>&) const;
 template Setting Setting::at(const std::string&, const int&) const;
+template Setting Setting::at(const std::string&, const Json&) const;
 template Setting Setting::at(const std::string&, const double&) const;
 template Setting Setting::at(const std::string&, const std::string&) const;
 

@@ -20,7 +20,7 @@ constexpr std::size_t kMostThreads = 4096;
 
 bool share_samples(const Options& a, const Options& b) {
   return a.seed == b.seed && a.method == b.method && a.points == b.points && a.scramble == b.scramble &&
-         a.randomizations == b.randomizations;
+         a.antithetic == b.antithetic && a.randomizations == b.randomizations;
 }
 
 void on_threads(const Settings& settings, const std::function<void()>& work) {
@@ -49,7 +49,8 @@ struct Estimation::State {
     if (needs_stopping_rule) require_stopping_rule(document, plan.options());
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
       throw std::invalid_argument(
-          "estimator: the samples so far are of another seed, method, points, scramble or randomizations; "
+          "estimator: the samples so far are of another seed, method, points, scramble, antithetic or "
+          "randomizations; "
           "start a "
           "new estimation");
     }

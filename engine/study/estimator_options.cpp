@@ -99,8 +99,7 @@ Options read_options(const Setting& study, std::span<const std::string> outputs)
                          .choice<Scramble>({{"linear", Scramble::kLinear}, {"shift", Scramble::kShift}});
   options.points = estimator.at("points", "sobol")
                        .choice<Points>({{"sobol", Points::kSobol}, {"lattice", Points::kLattice}});
-  options.antithetic =
-      estimator.at("antithetic", options.quasi_random() && options.schedule == Schedule::kAuto).boolean();
+  options.antithetic = estimator.at("antithetic", true).boolean();
   options.seed = estimator.at("seed", 0).whole(0, UINT64_MAX);
   options.save_samples = estimator.at("save_samples", false).boolean();
   if (const auto statistics = study.find("statistics"))

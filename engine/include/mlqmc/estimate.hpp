@@ -84,8 +84,8 @@ class MLQMC_EXPORT Estimation {
                 const std::string& parameters = "{}");
 
   /// Samples until the tolerance or a limit is reached. A later call goes on from there, and keeps the
-  /// estimator keys that it does not give. It may not change the seed, method, points, scramble or
-  /// randomizations.
+  /// estimator keys that it does not give. It may not change the seed, method, points, scramble,
+  /// antithetic or randomizations.
   Result run(const Settings& settings = {});
 
   /// `mlqmc check`. The status is "valid" or "failed", and the JSON lists the faults.

@@ -103,7 +103,8 @@ typedef struct mlqmc_batch {
   double* coarse;  /* Null on a level that is not coupled. */
   int32_t* status; /* MLQMC_OK on entry. Explain the first failure in the error's text. */
   /* Writes numbers first, ..., first + count - 1 of each sample's own pseudo-random stream, laid out and
-   * aligned like the inputs. Each distribution has its own stream. Any thread may call it. */
+   * aligned like the inputs. Each distribution has its own stream. Two samples may be an antithetic pair.
+   * Any thread may call it. */
   void (*draw)(const struct mlqmc_batch* batch, int32_t distribution, uint64_t first, size_t count,
                double* out);
   const void* host;

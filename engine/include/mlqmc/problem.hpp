@@ -45,7 +45,7 @@ class Batch {
   [[nodiscard]] std::span<double> sums() const { return {data_->sums, data_->sum_count}; }
 
   /// Further random numbers, from each sample's own stream: number first + k of sample i goes to
-  /// out[k * stride() + i]. `out` must be aligned to 64 bytes.
+  /// out[k * stride() + i]. `out` must be aligned to 64 bytes. Two samples may be an antithetic pair.
   void draw(Distribution distribution, std::uint64_t first, std::size_t count, double* out) const {
     data_->draw(data_, static_cast<std::int32_t>(distribution), first, count, out);
   }
