@@ -19,8 +19,10 @@ class Reused final : public Problem, public LevelResolution, public CoarserLevel
 
   [[nodiscard]] Description describe() const override { return problem_->describe(); }
   [[nodiscard]] Cost cost(LevelKey key) const override { return problem_->cost(key); }
-  [[nodiscard]] double resolution(int level) const override { return resolution_of(*problem_, level); }
-  [[nodiscard]] Range coarser_levels() const override { return coarser_levels_of(*problem_); }
+  [[nodiscard]] double resolution(int level) const override {
+    return detail::resolution_of(*problem_, level);
+  }
+  [[nodiscard]] Range coarser_levels() const override { return detail::coarser_levels_of(*problem_); }
   std::unique_ptr<Level> prepare(LevelKey key) override {
     if (!levels_.contains(key)) levels_[key] = problem_->prepare(key);
     return std::make_unique<View>(*levels_[key]);

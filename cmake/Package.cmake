@@ -9,7 +9,8 @@ set_target_properties(mlqmc_library PROPERTIES
   OUTPUT_NAME mlqmc EXPORT_NAME mlqmc LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 set_target_properties(mlqmc_api PROPERTIES EXPORT_NAME plugin)
 if(NOT SKBUILD)  # A wheel cannot hold links.
-  set_target_properties(mlqmc_library PROPERTIES SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  # Programs that were linked with any release keep working, so the library keeps its first name.
+  set_target_properties(mlqmc_library PROPERTIES SOVERSION 0.1)
 endif()
 add_library(mlqmc::mlqmc ALIAS mlqmc_library)
 add_dependencies(product mlqmc_library)

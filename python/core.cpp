@@ -48,7 +48,9 @@ class NamedProblem final : public mlqmc::Problem, public mlqmc::LevelResolution,
 
   [[nodiscard]] mlqmc::Description describe() const override { return problem_->describe(); }
   [[nodiscard]] mlqmc::Cost cost(mlqmc::LevelKey key) const override { return problem_->cost(key); }
-  [[nodiscard]] double resolution(int level) const override { return resolution_of(*problem_, level); }
+  [[nodiscard]] double resolution(int level) const override {
+    return detail::resolution_of(*problem_, level);
+  }
   std::unique_ptr<mlqmc::Level> prepare(mlqmc::LevelKey key) override { return problem_->prepare(key); }
 
   [[nodiscard]] std::vector<std::string> input_names() const override { return names_; }

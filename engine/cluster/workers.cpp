@@ -111,11 +111,12 @@ void WorkerRanks::check_study(const Identity& identity) {
 }
 
 std::size_t WorkerRanks::choose_sampling_ranks(const Instance& instance) {
-  const Json details = parse_json(instance.details);
-  const Json choice = details.contains("sampled_by") ? details["sampled_by"] : Json();
+  const Json choice = declaration(instance, "sampled_by");
+  if (!choice.is_null() && choice != "one_rank" && choice != "one_rank_per_machine")
+    throw std::invalid_argument(
+        R"(plugin: "sampled_by" in its details must be "one_rank" or "one_rank_per_machine")");
   return std::erase_if(sampling_, [&](std::size_t rank) {
-    return choice == "one rank" ||
-           (choice == "one rank on each machine" && !ranks_->is_first_on_machine(rank));
+    return choice == "one_rank" || (choice == "one_rank_per_machine" && !ranks_->is_first_on_machine(rank));
   });
 }
 

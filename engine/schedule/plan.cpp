@@ -26,7 +26,7 @@ void check(const Description& description) {
 }
 
 std::vector<std::string> checked_input_names(const Problem& problem) {
-  std::vector<std::string> names = input_names_of(problem);
+  std::vector<std::string> names = detail::input_names_of(problem);
   if (std::set(names.begin(), names.end()).size() == names.size()) return names;
   throw std::invalid_argument("plugin: the problem's inputs must have different names");
 }
@@ -39,7 +39,7 @@ Cost checked_cost(const Problem& problem, LevelKey key) {
 }
 
 CoarserLevels::Range checked_range(const Problem& problem) {
-  const CoarserLevels::Range range = coarser_levels_of(problem);
+  const CoarserLevels::Range range = detail::coarser_levels_of(problem);
   if (-kMostLevels < range.first_level && range.first_level <= range.first_bias_level &&
       range.first_bias_level <= 0)
     return range;
@@ -51,7 +51,7 @@ std::map<int, double> count_halvings(const Problem& problem, int first, int leve
   std::map<int, double> halvings;
   double below = 0;
   for (int level = first; level < levels; ++level) {
-    const double given = resolution_of(problem, level);
+    const double given = detail::resolution_of(problem, level);
     const double size = given != 0 ? given : level == first ? 1 : below / 2;
     if (!(size > 0 && std::isfinite(size)) || (level > first && size >= below)) {
       throw std::invalid_argument(fmt::format(

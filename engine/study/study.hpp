@@ -16,6 +16,9 @@ struct RunContext {
   std::int32_t (*interrupted)() = nullptr;
 };
 
+/// What a plugin tells the engine under "mlqmc" in its details; null if it has no such key.
+Json declaration(const Instance& instance, const std::string& key);
+
 /// A study that is ready to run.
 struct Study {
   Instance instance;
@@ -38,7 +41,7 @@ Json read_study(const std::filesystem::path& file, std::span<const std::string> 
 /// them.
 std::string resumed_parameters(const std::string& resumed_study, const Json& study);
 
-/// Loads the plugin and creates its problem. Paths are relative to `folder`. Both functions throw
+/// Loads the plugin and creates its problem. Paths are relative to `folder`. It and read_study throw
 /// std::invalid_argument for bad input.
 Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources,
                  const RunContext& context = {});

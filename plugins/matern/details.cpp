@@ -22,15 +22,17 @@ Json group_list(const Mesh& mesh, std::span<const Group> groups,
 
 std::string problem_details(const DiffusionParameters& parameters) {
   const Mesh mesh = parameters.levels.meshes->mesh(0).domain;
-  return format_json(
-      {{"dimension", mesh.dimension},
-       {"cells", mesh.cell_count()},
-       {"vertices", mesh.vertices.size()},
-       {"measure", measure(mesh)},
-       {"regions", group_list(mesh, mesh.regions, region_measure)},
-       {"boundaries", group_list(mesh, mesh.boundaries, boundary_measure)},
-       {"field_sampler", std::array{"spde", "spectral", "none"}[static_cast<int>(parameters.noise.method)]},
-       {"deterministic", parameters.field.variance.constant() == 0 && parameters.uncertain.empty()}});
+  Json details{
+      {"dimension", mesh.dimension},
+      {"cells", mesh.cell_count()},
+      {"vertices", mesh.vertices.size()},
+      {"measure", measure(mesh)},
+      {"regions", group_list(mesh, mesh.regions, region_measure)},
+      {"boundaries", group_list(mesh, mesh.boundaries, boundary_measure)},
+      {"field_sampler", std::array{"spde", "spectral", "none"}[static_cast<int>(parameters.noise.method)]}};
+  if (parameters.field.variance.constant() == 0 && parameters.uncertain.empty())
+    details["mlqmc"]["deterministic"] = true;
+  return format_json(details);
 }
 
 }  // namespace mlqmc

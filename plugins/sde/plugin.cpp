@@ -60,7 +60,7 @@ Instance create(const Setup& setup) {
   Json details = Json::object();
   for (const Payoff& payoff : payoffs) {
     if (payoff.type == Payoff::Type::kDigital || payoff.type == Payoff::Type::kDownAndOut)
-      details["mean_only"].push_back(payoff.name);
+      details["mlqmc"]["mean_only"].push_back(payoff.name);
   }
   return {make_sde_problem(model, std::move(payoffs)), problem.json_text(), format_json(details)};
 }

@@ -28,7 +28,8 @@ retries = 3              Of the same point.
 std::string details_of(std::span<const std::unique_ptr<Server>> servers) {
   const bool local =
       std::ranges::all_of(servers, [](const auto& server) { return server->address().is_loopback(); });
-  return local ? R"({"sampled_by": "one rank on each machine"})" : R"({"sampled_by": "one rank"})";
+  return local ? R"({"mlqmc": {"sampled_by": "one_rank_per_machine"}})"
+               : R"({"mlqmc": {"sampled_by": "one_rank"}})";
 }
 
 Instance create(const Setup& setup) {

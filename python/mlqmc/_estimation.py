@@ -140,7 +140,7 @@ def convergence(
     inputs: Inputs | None = None,
     *,
     max_level: int | None = None,
-    points: int = 64,
+    points_per_randomization: int = 64,
     statistics: Statistics | None = None,
     output: PathName | None = None,
     threads: int | None = None,
@@ -149,11 +149,12 @@ def convergence(
 ) -> Result:
     """Measures how the means and variances of a study's or a function's levels fall.
 
-    Each level up to `max_level`, by default 3 or the last, takes `points` points per randomization. Further
+    Each level up to `max_level`, by default 3 or the last, takes `points_per_randomization` points. Further
     keywords are those of `run` or `estimate`.
     """
+    points = points_per_randomization
     if not 1 <= points <= _MOST_POINTS:
-        raise ValueError(f"points: must be from 1 to {_MOST_POINTS}, not {points}")
+        raise ValueError(f"points_per_randomization: must be from 1 to {_MOST_POINTS}, not {points}")
     session = _open(model, inputs, threads, keywords)
     session.write_to(output)
     return session.convergence(max_level, points, statistics, progress, keywords)

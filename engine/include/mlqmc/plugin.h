@@ -41,8 +41,8 @@ typedef struct mlqmc_setup {
    * An older program lacks this field: read it only if size covers it. */
   const char* resumed_parameters;
   /* An older program lacks the next three too.
-   * Null unless the command is mlqmc run. Then the plugin may create this folder, and keep there what should
-   * outlive a kill. All ranks get the same path. */
+   * Null unless a run has an output folder. Then the plugin may create this folder, and keep there what
+   * should outlive a kill. All ranks get the same path. */
   const char* work_folder;
   int32_t resuming; /* Whether the files in that folder are of this run. Read them only then. */
   /* Whether the user has asked the run to stop. A long evaluation may then fail at once. It may be null. Any
@@ -58,7 +58,7 @@ typedef struct mlqmc_description {
   int32_t level_count;
   int32_t last_level_is_exact;
   const char* parameters; /* Optional JSON: the parameters with defaults filled in. */
-  const char* details;    /* Optional JSON object, shown by mlqmc check. */
+  const char* details;    /* Optional JSON object, shown by mlqmc check. Its key "mlqmc" is reserved. */
   size_t warning_count;
   const char* const* warnings;
   /* Keys of the parameters that change no output, such as an address. A resumed run may change them. */

@@ -31,7 +31,7 @@ struct Setup {
 struct Instance {
   std::unique_ptr<Problem> problem;
   std::string parameters{};  ///< Optional JSON: the parameters with defaults filled in.
-  std::string details{};     ///< Optional JSON object, shown by mlqmc check.
+  std::string details{};     ///< Optional JSON object, shown by mlqmc check. Its key "mlqmc" is reserved.
   /// Keys of the parameters that change no output, such as an address. A resumed run may change them.
   std::vector<std::string> incidental_keys{};
   /// For slow samples of uneven length, each of which the plugin records in its work folder. The threads then

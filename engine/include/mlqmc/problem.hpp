@@ -162,12 +162,6 @@ class LevelResolution {
   [[nodiscard]] virtual double resolution(int level) const = 0;
 };
 
-/// 0 if the problem gives none.
-inline double resolution_of(const Problem& problem, int level) {
-  const auto* given = dynamic_cast<const LevelResolution*>(&problem);
-  return given != nullptr ? given->resolution(level) : 0;
-}
-
 /// A second base class for a Problem that makes levels -1, -2, … below the one that its user gave.
 class CoarserLevels {
  public:
@@ -180,11 +174,6 @@ class CoarserLevels {
   [[nodiscard]] virtual Range coarser_levels() const = 0;
 };
 
-inline CoarserLevels::Range coarser_levels_of(const Problem& problem) {
-  const auto* given = dynamic_cast<const CoarserLevels*>(&problem);
-  return given != nullptr ? given->coarser_levels() : CoarserLevels::Range{};
-}
-
 /// A second base class for a Problem whose first inputs mean the same on every level. Saved samples then show
 /// their values.
 class NamedInputs {
@@ -195,9 +184,23 @@ class NamedInputs {
   [[nodiscard]] virtual double input_value(std::size_t input, double raw) const = 0;
 };
 
+namespace detail {
+
+/// 0 if the problem gives none.
+inline double resolution_of(const Problem& problem, int level) {
+  const auto* given = dynamic_cast<const LevelResolution*>(&problem);
+  return given != nullptr ? given->resolution(level) : 0;
+}
+
+inline CoarserLevels::Range coarser_levels_of(const Problem& problem) {
+  const auto* given = dynamic_cast<const CoarserLevels*>(&problem);
+  return given != nullptr ? given->coarser_levels() : CoarserLevels::Range{};
+}
+
 inline std::vector<std::string> input_names_of(const Problem& problem) {
   const auto* given = dynamic_cast<const NamedInputs*>(&problem);
   return given != nullptr ? given->input_names() : std::vector<std::string>{};
 }
 
+}  // namespace detail
 }  // namespace mlqmc
