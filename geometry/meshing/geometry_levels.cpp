@@ -99,7 +99,9 @@ void GeometryLevels::add_level() {
     const Recipe recipe{before.halvings + (bisect ? 0 : 1), before.bisections + (bisect ? 1 : 0)};
     try {
       Mesh mesh = make(recipe);
-      const UnrefinedCells unrefined = bisect ? UnrefinedCells{} : find_unrefined_cells(meshes_.back(), mesh);
+      // Once a bisection has shrunk all cells, the further ones do too.
+      const UnrefinedCells unrefined =
+          bisect && before.bisections > 0 ? UnrefinedCells{} : find_unrefined_cells(meshes_.back(), mesh);
       if (unrefined.region_share > kToleratedUnrefinedShare)
         throw std::invalid_argument("the cells keep their size " + unrefined.place);
       best = std::move(mesh);

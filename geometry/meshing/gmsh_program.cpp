@@ -130,7 +130,7 @@ EndIf
 }
 
 /// Volumes that the user's script has meshed, and perhaps refined, are kept. RefineMesh puts its new vertices
-/// on the geometry's curves and surfaces.
+/// on the geometry's curves and surfaces. With a SubdivisionAlgorithm it would not halve the edges.
 std::string meshing_script(const std::string& sizes, int bisections) {
   return fmt::format(R"(
 mlqmc_meshed = Exists(mlqmc_sized) && Mesh.NbTetrahedra + Mesh.NbHexahedra + Mesh.NbPrisms + Mesh.NbPyramids > 0;
@@ -140,6 +140,7 @@ If (!mlqmc_meshed)
 EndIf
 SetOrder 1;
 Mesh.SecondOrderLinear = 0;
+Mesh.SubdivisionAlgorithm = 0;
 For mlqmc_bisection In {{1 : {} : 1}}
   RefineMesh;
 EndFor
@@ -159,6 +160,7 @@ std::string further_bisections(double most_cells) {
     script += fmt::format(R"(
 mlqmc_cells = 4 * (Mesh.NbTriangles + Mesh.NbQuadrangles);
 mlqmc_cells += 8 * (Mesh.NbTetrahedra + Mesh.NbHexahedra + Mesh.NbPrisms + Mesh.NbPyramids);
+mlqmc_cells += 2 * Mesh.NbNodes * (mlqmc_cells == 0);
 If (mlqmc_cells <= {})
   Save "{}";
   RefineMesh;
@@ -205,8 +207,8 @@ fs::path find_gmsh() {
   }
   throw std::invalid_argument(
       "this needs the gmsh program, which is not on the PATH. Install it with \"sudo apt-get install gmsh\", "
-      "with \"pip install gmsh\" if mlqmc came from pip, or from gmsh.info. Boxes, and meshes with "
-      "domain.region, work without it");
+      "with \"pip install gmsh\" if mlqmc came from pip, or from gmsh.info. Only domain.geometry and a "
+      "meshed padding need it");
 }
 
 GmshJob::GmshJob() {

@@ -48,9 +48,11 @@ struct GeometryOptions {
 Mesh mesh_geometry(const std::filesystem::path& file, double cell_size, int halvings,
                    std::vector<std::string>& notes, const GeometryOptions& options = {});
 
-/// The same mesh, followed by its further bisections while they have at most `most_cells` elements. Starting
-/// Gmsh once takes longer than making all of those. Each is checked only when its function is called.
+/// Converts and checks a mesh that Gmsh has already made.
 using PendingMesh = std::function<Mesh(std::vector<std::string>& notes)>;
+
+/// The same mesh, followed by its further bisections while they have at most `most_cells` elements. Starting
+/// Gmsh once takes longer than making all of those.
 std::vector<PendingMesh> mesh_and_bisect(const std::filesystem::path& file, double cell_size, int halvings,
                                          std::vector<std::string>& notes, const GeometryOptions& options,
                                          double most_cells);

@@ -51,6 +51,18 @@ TEST_F(Geometry, LayersOfEveryFormAreHalved) {
   }
 }
 
+TEST_F(Geometry, BisectionHalvesTheEdgesWhateverSubdivisionTheScriptAsksFor) {
+  nested = true;
+  for (const char* algorithm : {"1", "3"}) {
+    GeometryLevels levels = from_script(
+        std::string(kSegment) +
+        "Extrude {0, 1, 0} { Curve{1}; }\nMesh.MeshSizeMax = 0.3; Mesh.SubdivisionAlgorithm = " + algorithm +
+        ";\n");
+    const double coarsest = longest_cell(levels.mesh(0), 0);
+    EXPECT_LT(longest_cell(levels.mesh(2), 0), 0.3 * coarsest) << algorithm;
+  }
+}
+
 TEST_F(Geometry, TheAreaOfARotationConvergesQuadratically) {
   GeometryLevels levels = from_script(std::string(kSegment) +
                                       "Extrude {{0, 0, 1}, {-1, 0, 0}, Pi / 2} { Curve{1}; Layers{2}; }\n");
