@@ -39,7 +39,8 @@ std::vector<Group> regions_of_points(const FileMesh& file, std::span<const Eleme
   std::vector<Group> regions;
   for (auto& [tag, group] : by_tag) {
     const auto name = file.group_names.find({file.dimension(), tag});
-    regions.push_back({tag, name == file.group_names.end() ? "" : name->second, std::move(group.members)});
+    regions.push_back(
+        {tag, name == file.group_names.end() ? "" : to_utf8(name->second), std::move(group.members)});
   }
   return regions;
 }
@@ -88,7 +89,7 @@ PointSet points_of_mesh(const FileMesh& file, ArrayPlace place, bool all_cells) 
 PointSet points_of_table(const std::filesystem::path& file, std::vector<std::string>& notes) {
   const std::array<ColumnRequest, 3> requests{{{{"x"}}, {{"y"}, {}, true}, {{"z"}, {}, true}}};
   const Table table = parse_table(read_file(file), file.string(), requests,
-                                  "Give a mesh, or a table whose columns x, y and z are the points.");
+                                  ", or give a mesh file in place of a table of points");
   std::ranges::copy(table.notes, std::back_inserter(notes));
   PointSet set;
   std::erase_if(set.axes, [&](int axis) { return table.columns[axis].name.empty(); });

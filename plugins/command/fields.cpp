@@ -10,7 +10,8 @@
 namespace mlqmc::command {
 namespace {
 
-/// A level must span this share of what all levels span together. The centres of two cells span a half.
+/// Each level's bounding box must have this share of the diagonal of all levels' box. A table with the
+/// centres of two cells has a half.
 constexpr double kLeastSpannedShare = 0.4;
 /// The share of the last level's points that the field's grid may leave unresolved without a warning.
 constexpr double kHarmlessUnresolvedShare = 0.1;
@@ -88,6 +89,23 @@ Variables read_variables(std::span<const Input> inputs, Field& field) {
   return variables;
 }
 
+void warn_of_hidden_inputs(const Setting& setting, const FieldParameters& field, Parameters& parameters) {
+  std::vector<std::string> used;
+  for (const SpatialFunction* function : {&field.mean, &field.variance}) {
+    for (const auto& piece : function->pieces()) {
+      if (const auto* text = std::get_if<std::string>(&piece.formula))
+        std::ranges::copy(names_in(*text), std::back_inserter(used));
+    }
+  }
+  for (const Input& input : parameters.inputs) {
+    if (!is_reserved_name(input.name) || std::ranges::count(used, input.name) == 0) continue;
+    parameters.warnings.push_back(
+        fmt::format("{}: \"{}\" here is the coordinate, constant or function, and not the input of that "
+                    "name. Rename the input if you meant it.",
+                    setting.path(), input.name));
+  }
+}
+
 std::uint64_t field_fingerprint(const FieldTarget& target, const Kriging* observations) {
   Fingerprint all;
   all << std::span(target.file.native()) << std::span(target.array.name) << target.array.place;
@@ -130,6 +148,7 @@ Field read_one_field(const FieldTarget& target, const std::string& name, const s
   for (const PointSet& set : target.sets)
     field.points.push_back(as_collapsed_mesh(set, outline.frame, outline.dimension));
   auto observations = read_field_and_observations(setting, outline, folder, field, parameters);
+  warn_of_hidden_inputs(setting, field.parameters, parameters);
   field.fingerprint = field_fingerprint(target, observations.get());
 
   std::vector<std::vector<Point>> points;
@@ -179,6 +198,7 @@ void add_writers(std::span<const FieldTarget> targets, FieldFile& file) {
     for (const std::size_t field : file.fields) sizes.push_back(targets[field].sets[level].points.size());
     file.writers.push_back(first.setting.at("file").with_path([&] {
       if (ending == ".vtu") return vtu_writer(first.meshes[level], arrays, sizes);
+      if (first.array.place == ArrayPlace::kCells) require_cell_count(first.meshes[level], sizes[0]);
       return ending == ".csv" ? csv_writer(first.sets[level], arrays) : values_writer();
     }));
   }

@@ -31,7 +31,7 @@ const std::vector<ForeignWords>& foreign_words() {
        "With smoothness 0.5 it is the integral scale; see docs/field.md for other conventions."},
       {{"anis", "anisotropy"},
        "correlation_length",
-       "Give a list with a length for each axis: GSTools' anis [a, b] becomes [λ, aλ, bλ]. The "
+       "Give a list with a length for each axis: GSTools' anis [a, b] becomes [λ, aλ, bλ]. In matern, the "
        "conductivity's own anisotropy is problem.diffusion.anisotropy."},
       {{"nu"}, "smoothness", ""},
       {{"kappa"},

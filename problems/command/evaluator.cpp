@@ -96,10 +96,32 @@ double read_output(const Output& output, const fs::path& folder) {
   }
 }
 
+/// The model's files may include an output of an earlier trial. With an old date, it shows whether the model
+/// writes it again. Returns those outputs with their dates.
+std::vector<std::pair<const Output*, fs::file_time_type>> backdate_copied_outputs(
+    const Parameters& parameters, const fs::path& folder) {
+  std::vector<std::pair<const Output*, fs::file_time_type>> copies;
+  const fs::file_time_type earlier = fs::file_time_type::clock::now() - std::chrono::hours(1);
+  for (const Output& output : parameters.outputs) {
+    if (!parameters.files.source_of(output.file.lexically_normal())) continue;
+    fs::last_write_time(folder / output.file, earlier);
+    copies.emplace_back(&output, fs::last_write_time(folder / output.file));
+  }
+  return copies;
+}
+
 std::vector<double> run_and_read(const Parameters& parameters, const fs::path& folder) {
+  const auto copies = backdate_copied_outputs(parameters, folder);
   if (const auto fault =
           run_process(parameters.command, folder, parameters.timeout_seconds, parameters.interrupted))
     throw ModelFailure(*fault);
+  for (const auto& [output, time] : copies) {
+    std::error_code removed;
+    if (fs::last_write_time(folder / output->file, removed) != time) continue;
+    throw ModelFailure(fmt::format(
+        "gave no output \"{}\" in {}: the model did not write it; it is the copy from the study's files",
+        output->name, output->file.string()));
+  }
   std::vector<double> values;
   for (const Output& output : parameters.outputs) values.push_back(read_output(output, folder));
   return values;

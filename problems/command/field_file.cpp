@@ -24,7 +24,21 @@ void append_row(std::span<const std::span<const double>> arrays, std::size_t row
   text.back() = '\n';
 }
 
+void require_size(const std::filesystem::path& mesh, std::size_t in_file, std::size_t found) {
+  if (in_file == found) return;
+  throw std::invalid_argument(
+      fmt::format("{}: some of its cells are empty, or are strips or chains of several; convert them with "
+                  "triangulate() in PyVista",
+                  mesh.string()));
+}
+
 }  // namespace
+
+void require_cell_count(const std::filesystem::path& mesh, std::size_t count) {
+  if (mesh_format(mesh) != MeshFormat::kVtkXml) return;
+  const VtuTemplate::Array any{"mlqmc", ArrayPlace::kCells};
+  require_size(mesh, VtuTemplate(decode_unicode(read_file(mesh)), mesh.string(), {&any, 1}).size(0), count);
+}
 
 FieldWriter vtu_writer(const std::filesystem::path& mesh, std::span<const VtuTemplate::Array> arrays,
                        std::span<const std::size_t> sizes) {
@@ -34,13 +48,7 @@ FieldWriter vtu_writer(const std::filesystem::path& mesh, std::span<const VtuTem
         mesh.string()));
   }
   VtuTemplate copy(decode_unicode(read_file(mesh)), mesh.string(), arrays);
-  for (std::size_t k = 0; k < sizes.size(); ++k) {
-    if (copy.size(k) == sizes[k]) continue;
-    throw std::invalid_argument(
-        fmt::format("{}: some of its cells are empty, or are strips or chains of several; convert them with "
-                    "triangulate() in PyVista",
-                    mesh.string()));
-  }
+  for (std::size_t k = 0; k < sizes.size(); ++k) require_size(mesh, copy.size(k), sizes[k]);
   return std::bind_front(&VtuTemplate::filled, std::move(copy));
 }
 

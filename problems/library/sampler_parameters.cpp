@@ -29,10 +29,22 @@ Mesh checked_mesh(const MeshArrays& arrays, const std::string& name) {
   const std::size_t count = file.nodes.size();
   require(std::ranges::all_of(arrays.cells, [&](Index vertex) { return vertex < count; }),
           fmt::format("{}: a cell has a vertex beyond the {} given; count them from 0", name, count));
+  std::vector<bool> used(count);
+  for (const Index vertex : arrays.cells) used[vertex] = true;
+  const auto unused = std::ranges::count(used, false);
+  require(unused == 0, fmt::format("{}: {} vertices belong to no cell; leave them out", name, unused));
+  const std::vector<Point> given = file.nodes;
   std::vector<std::string> notes;
   Mesh mesh = to_mesh(std::move(file), name, notes);
-  require(mesh.vertices.size() == count, fmt::format("{}: {} vertices belong to no cell; leave them out",
-                                                     name, count - mesh.vertices.size()));
+  // A repair renumbers the vertices, and the fields would be in another order than the caller's.
+  const Box bounds = bounding_box(given);
+  const double slack = kFlatness * norm(bounds.extent()) + bounds.resolution();
+  const auto same = [&](const Point& own, const Point& user) {
+    return norm(mesh.frame.to_user(own) - user) <= slack;
+  };
+  require(
+      std::ranges::equal(mesh.vertices, given, same),
+      name + ": its cells do not conform, as at a hanging node or a repeated vertex; give a conforming mesh");
   return mesh;
 }
 

@@ -192,6 +192,8 @@ TEST(Library, RefusesBadMeshes) {
   const auto message = [](const MeshArrays& mesh) { return refusal([&] { MaternSampler({mesh}, {}); }); };
   EXPECT_THAT(message({1, {0, 1}, {1, 2}}), HasSubstr("count them from 0"));
   EXPECT_THAT(message({1, {0, 1, 2}, {0, 1}}), HasSubstr("belong to no cell"));
+  const MeshArrays hanging{2, {1, 1, 0, 0, 1, 0, 0, 1, 0.5, 0.5}, {1, 2, 3, 2, 0, 4, 4, 0, 3}};
+  EXPECT_THAT(message(hanging), HasSubstr("do not conform"));
   EXPECT_THAT(message({2, {0, 0, 1, 0, 2, 0}, {0, 1, 2}}), HasSubstr("is flat"));
 }
 

@@ -35,6 +35,19 @@ class CommandFields : public CommandStudy {
   }
 };
 
+TEST_F(CommandFields, AnInputThatACoordinateHidesGetsAWarning) {
+  write_squares_study(R"({"inputs": {"x": {"normal": {}}}, "fields": {"k": {"field": {"mean": "2 * x"}}}})");
+  EXPECT_THAT(document("check")["warnings"].dump(), HasSubstr("not the input of that name"));
+}
+
+TEST_F(CommandFields, AFileOfValuesNeedsAValueForEachCellOfAVtuMesh) {
+  write_squares_study(R"({"fields": {"k": {"file": "in/k.txt"}}})");
+  VtuGrid grid;
+  grid.add(6, VtuGrid::square(0, 0, 1), 1);  // A strip of two triangles.
+  write("mesh.vtu", grid.text());
+  EXPECT_THAT(command("check").errors, HasSubstr("strips or chains"));
+}
+
 TEST_F(CommandFields, TheLevelsAreCoupledAndGiveTheMomentsOfTheIntegral) {
   for (const int count : {4, 8, 16}) write_midpoints(count);
   write_study(

@@ -38,6 +38,15 @@ class CommandFiles : public CommandStudy {
   }
 };
 
+TEST_F(CommandFiles, AnOutputThatCameWithTheFilesCountsOnlyIfTheModelWritesIt) {
+  write("result", "42");
+  const std::string changes = R"({"files": ["result"], "outputs": {"y": {"file": "result"}}})";
+  write_study("true", changes);
+  EXPECT_THAT(command("check").errors, HasSubstr("the model did not write it"));
+  write_study("echo 7 > result", changes);
+  EXPECT_EQ(document("check")["trials"][0]["means"]["y"], 7);
+}
+
 TEST_F(CommandFiles, LevelsTelescopeToTheKnownMeanOnAnyNumberOfThreads) {
   write_study(
       R"(awk 'BEGIN { printf "y = %.17g\n", {{x}} * {{x}} * (1 + 1 / {{n}}) }')",
