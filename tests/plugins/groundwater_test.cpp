@@ -36,6 +36,14 @@ TEST_F(Groundwater, ParametersAloneNeedNoFieldAndAreSavedWithTheSamples) {
   EXPECT_EQ(result("check study.json")["details"]["field_sampler"], "none");
 }
 
+TEST_F(Groundwater, TheSquareOfAFieldWithAnUncertainVarianceIsUpscaledToo) {
+  write("field.json", R"({"plugin": "matern", "estimator": {"level": 0, "tolerance": 0.003}, "problem": {
+    "domain": {"box": {"min": [0, 0], "max": [1, 1], "cells": [4, 4]}}, "parameters": {"v": {"uniform": {"min": 1.9, "max": 2.1}}},
+    "field": {"smoothness": 0.5, "correlation_length": 0.1, "variance": "v"},
+    "outputs": {"s": {"type": "l2_norm_squared", "of": "field"}}}})");
+  EXPECT_NEAR(result("run field.json")["outputs"]["s"]["estimate"], 2, 0.01);
+}
+
 TEST_F(Groundwater, AStudyWithNothingRandomOnlyRefines) {
   const Json document =
       result(R"(run study.json --set problem.parameters=null --set problem.field.mean=0 )"

@@ -24,6 +24,7 @@ class UncertainFieldIntegral final : public QuantityOfInterest {
       weights_.push_back({k, rule[k % rule.size()].weight * mesh.cell_measure(cells[k / rule.size()])});
       total += weights_.back().value;
     }
+    if (squared_ && context.unresolved != nullptr) unresolved_ = unresolved_variance(context, cells);
     if (output.type != OutputParameters::Type::kAverage) return;
     for (Entry& weight : weights_) weight.value /= total;
   }
@@ -34,11 +35,27 @@ class UncertainFieldIntegral final : public QuantityOfInterest {
     if (squared_) {
       for (Pack& value : values) value = value * value;
     }
-    return linear_form(weights_, values);
+    return linear_form(weights_, values) + Pack::filled(unresolved_);
   }
 
  private:
+  /// ∫ σ² s² for the typical σ. It falls to 0 with the cells, so the limit is that of each sample's own σ.
+  [[nodiscard]] double unresolved_variance(const OutputContext& context, std::span<const Index> cells) const {
+    const Mesh& mesh = context.space->mesh();
+    const auto rule = context.space->element().product_rule();
+    const QuadraturePoints points(*context.space, rule);
+    const std::vector<double> shares = context.unresolved->at(mesh, rule);
+    const std::vector<double> deviations = context.field->at(mesh, points.size(), points).deviations;
+    double sum = 0;
+    for (const auto [k, weight] : weights_) {
+      const std::size_t point = cells[k / rule.size()] * rule.size() + k % rule.size();
+      sum += weight * deviations[point] * deviations[point] * shares[point];
+    }
+    return sum;
+  }
+
   bool squared_;
+  double unresolved_ = 0;
   std::optional<FieldAtPoints> field_;
   std::vector<Entry> weights_;
 };
