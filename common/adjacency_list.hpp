@@ -15,8 +15,7 @@ namespace mlqmc {
 using Index = std::uint32_t;
 inline constexpr Index kNoIndex = ~Index{0};
 
-/// Lists of different lengths, stored as compressed rows: row i is `items[offsets[i]]` up to `items[offsets[i
-/// + 1]]`.
+/// Lists of different lengths, stored as compressed rows. Row i runs from offsets[i] to offsets[i + 1].
 template <class T>
 struct AdjacencyList {
   std::vector<Index> offsets{0};
@@ -55,15 +54,17 @@ AdjacencyList<T> bucket_rows(std::size_t row_count, const EmitAll& emit_all) {
 template <class T>
 AdjacencyList<T> join_parts(std::size_t count, const std::function<AdjacencyList<T>(std::size_t)>& part) {
   if (count <= 1) return count == 0 ? AdjacencyList<T>() : part(0);
-  // The middle part is typical, whereas the first lies on a boundary. It predicts the size, with an eighth to
-  // spare.
+  // With many parts, the middle one predicts the size, with an eighth to spare. The first lies on a boundary.
+  constexpr std::size_t kManyParts = 8;
   std::vector<AdjacencyList<T>> parts(count);
-  const std::size_t middle = (count - 1) / 2;
-  parts[middle] = part(middle);
+  const std::size_t middle = count < kManyParts ? count : count / 2;
   AdjacencyList<T> rows;
-  rows.offsets.reserve(parts[middle].offsets.size() * count * 9 / 8);
-  rows.items.reserve(parts[middle].items.size() * count * 9 / 8);
-  touch_pages(rows.items.data(), parts[middle].items.size() * (count - 1) * sizeof(T));
+  if (middle < count) {
+    parts[middle] = part(middle);
+    rows.offsets.reserve(parts[middle].offsets.size() * count * 9 / 8);
+    rows.items.reserve(parts[middle].items.size() * count * 9 / 8);
+    touch_pages(rows.items.data(), parts[middle].items.size() * (count - 1) * sizeof(T));
+  }
   // Each part is appended while it is still in the cache.
   run_tasks_in_order(
       count,

@@ -5,6 +5,8 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <memory>
+#include <mutex>
+#include <tuple>
 #include <utility>
 
 namespace mlqmc {
@@ -20,8 +22,8 @@ void run_as_task(const Task& task, std::size_t k) {
   task(k);
 }
 
-/// While it waits, the caller must not start unrelated work that could be long or need a lock it holds. Inner
-/// loops share the isolation of the outermost, or its waiting thread could not help with them.
+/// Runs a loop so that its waiting thread takes no unrelated task, which could be long or need a lock that it
+/// holds. An inner loop shares the outermost one's isolation, so that the thread waiting there can help.
 template <class Loop>
 void run_isolated(const Loop& loop) {
   // With a context of its own, an exception elsewhere cannot cancel the loop and leave its work half done.
@@ -43,6 +45,22 @@ void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task) 
   run_isolated([&](tbb::task_group_context& context) {
     tbb::parallel_for(std::size_t{0}, count, [&](std::size_t k) { run_as_task(task, k); }, context);
   });
+}
+
+void run_jobs(std::initializer_list<std::function<void()>> jobs) {
+  std::mutex mutex;
+  std::size_t first_failed = jobs.size();
+  std::exception_ptr failure;
+  const auto run = [&](std::size_t k) {
+    try {
+      jobs.begin()[k]();
+    } catch (...) {
+      const std::scoped_lock lock(mutex);
+      if (k < first_failed) std::tie(first_failed, failure) = std::pair{k, std::current_exception()};
+    }
+  };
+  run_tasks(jobs.size(), std::cref(run));
+  if (failure) std::rethrow_exception(failure);
 }
 
 void touch_pages(void* block, std::size_t bytes) {

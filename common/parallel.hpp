@@ -49,13 +49,12 @@ std::vector<T> large_vector(std::size_t size, const T& value = T()) {
   return vector;
 }
 
-/// Runs independent jobs in parallel.
+/// Runs independent jobs in parallel. If several throw, the exception is that of the first in the list.
+void run_jobs(std::initializer_list<std::function<void()>> jobs);
+
 template <class... Jobs>
 void run_together(const Jobs&... jobs) {
-  run_tasks(sizeof...(jobs), [&](std::size_t chosen) {
-    std::size_t k = 0;
-    ((k++ == chosen ? jobs() : void()), ...);
-  });
+  run_jobs({std::cref(jobs)...});
 }
 
 /// Runs independent jobs in parallel if `worthwhile`, and otherwise one after the other.

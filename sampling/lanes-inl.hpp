@@ -104,8 +104,10 @@ HWY_INLINE Doubles polynomial(const std::array<double, N>& coefficients, const D
   return sum;
 }
 
+constexpr double kLargestExponent = 706;
+
 /// e^a = 2^k e^r for the whole k nearest a / ln 2, with Taylor's series for e^r to round-off. It is for
-/// a ≤ 706; below -706 the result is 0.
+/// a ≤ kLargestExponent; below minus that the result is 0. A NaN stays a NaN.
 HWY_INLINE Doubles exp(const Doubles& a) {
   // Adding this rounds to a whole number, and leaves the biased exponent of 2^k in the last bits.
   constexpr double kRounder = 0x1.8p52 + 1023;
@@ -123,7 +125,7 @@ HWY_INLINE Doubles exp(const Doubles& a) {
     const hn::RebindToUnsigned<Doubles::Tag> bits;
     vector = hn::BitCast(Doubles::Tag(), hn::ShiftLeft<52>(hn::BitCast(bits, vector)));
   }
-  return if_positive(-706.0 - a, 0.0, add_product(power, power, add_product(r, square, rest)));
+  return if_positive(-kLargestExponent - a, 0.0, add_product(power, power, add_product(r, square, rest)));
 }
 
 HWY_INLINE Doubles load_widened(const FloatPack& pack) {

@@ -51,11 +51,11 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
     // Only wells make the forcing wait for the tensors.
     CellTensors tensors;
     MeshEdges edges;
-    const auto try_forcing = [&] {
+    const auto make_forcing_without_wells = [&] {
       if (equation->wells.empty()) forcing.emplace(space, *equation);
     };
     run_together(
-        try_forcing,
+        make_forcing_without_wells,
         [&] { tensors = conductivity_tensors(space, *equation, parameters.field.matern, moments, lost); },
         [&] { edges = space.find_edges(); });
     if (!forcing) forcing.emplace(space, *equation, tensors);

@@ -51,8 +51,8 @@ class DiffusionProblem final : public Problem,
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
     // What both need comes first, so that the field and the models can be set up side by side.
-    const auto fine_variance = unresolved_variance(key.level);
-    const auto coarse_variance = key.coupled ? unresolved_variance(key.level - 1) : nullptr;
+    const auto fine_variance = prepare_meshes(key.level);
+    const auto coarse_variance = key.coupled ? prepare_meshes(key.level - 1) : nullptr;
     std::optional<FieldLevel> fields;
     run_together([&] { fields = field_.prepare(key); },
                  [&] {
@@ -75,7 +75,7 @@ class DiffusionProblem final : public Problem,
     if (!parameters_.solution_statistics) return {};
     SolutionStatistics statistics;
     for (const LevelMeans& level : levels) {
-      add_model(level.key.level, unresolved_variance(level.key.level).get());
+      add_model(level.key.level, prepare_meshes(level.key.level).get());
       statistics.add(half(level.key.level), level.means, static_cast<double>(level.samples));
     }
     return {{"statistics.vtu", statistics.to_vtu()}};
@@ -86,7 +86,7 @@ class DiffusionProblem final : public Problem,
   /// logarithm is wanted, or reach where an expression is undefined. This tries it with the median field.
   bool can_solve(int level) {
     try {
-      add_model(level, unresolved_variance(level).get());
+      add_model(level, prepare_meshes(level).get());
     } catch (const std::invalid_argument&) {
       return false;
     }
@@ -96,8 +96,9 @@ class DiffusionProblem final : public Problem,
            std::ranges::all_of(worker.outputs(), [](const Pack& output) { return std::isfinite(output[0]); });
   }
 
-  /// Builds the level's meshes. Null if there is no upscaling, or the level has its model already.
-  std::unique_ptr<UnresolvedVariance> unresolved_variance(int level) {
+  /// Builds the level's mesh and those that multigrid needs, which the parallel set-up only reads. Returns
+  /// the unresolved variance, or null if there is no upscaling or the level has its model already.
+  std::unique_ptr<UnresolvedVariance> prepare_meshes(int level) {
     spaces_.at(level);
     if (suits_geometric_multigrid(parameters_) && !bisections_.contains(level))
       bisections_[level] = spaces_.bisections(level);

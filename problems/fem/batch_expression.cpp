@@ -91,9 +91,6 @@ class BatchExpression::Compiler {
   static void exponentiate_operand(std::span<const Operand> a, std::span<Pack> out) {
     for (std::size_t k = 0; k < out.size(); ++k) out[k] = a[0][k];
     exponentiate(out);
-    // That turns a NaN into 0, which would hide it.
-    const auto keep_nan = [](double power, double result) { return std::isnan(power) ? power : result; };
-    for (std::size_t k = 0; k < out.size(); ++k) out[k] = by_lane(keep_nan, a[0][k], out[k]);
   }
 
   /// For the common operators; the others go lane by lane.

@@ -7,8 +7,7 @@
 namespace mlqmc {
 
 DenseMatrix principal_factor(const DenseMatrix& s) {
-  // Eigen blocks its products by the cache sizes it detects, which would tie the rounding to the machine.
-  Eigen::setCpuCacheSizes(32 << 10, 256 << 10, 2 << 20);
+  constexpr double kNegligibleEigenvalue = 1e-15;
   const auto rows = static_cast<Eigen::Index>(s.rows);
   Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(rows, rows);
   covariance.selfadjointView<Eigen::Lower>().rankUpdate(
@@ -18,7 +17,7 @@ DenseMatrix principal_factor(const DenseMatrix& s) {
     throw std::runtime_error("the eigenvalues of the covariance did not converge");
   const Eigen::VectorXd& values = solver.eigenvalues();
   DenseMatrix factor{s.rows};
-  for (Eigen::Index k = rows - 1; k >= 0 && values[k] > 1e-15 * values[rows - 1]; --k) {
+  for (Eigen::Index k = rows - 1; k >= 0 && values[k] > kNegligibleEigenvalue * values[rows - 1]; --k) {
     for (Eigen::Index row = 0; row < rows; ++row)
       factor.values.push_back(solver.eigenvectors()(row, k) * std::sqrt(values[k]));
   }

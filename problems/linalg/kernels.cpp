@@ -52,7 +52,7 @@ void map_float_rows(const FloatCsrMatrix& a, bool add, const FloatPack* x, Float
 void exponentiate_rows(Pack* y, std::size_t first, std::size_t last) {
   for (std::size_t row = first; row < last; ++row) {
     const Doubles power = load(y[row]);
-    store(if_positive(power - 706.0, std::numeric_limits<double>::infinity(), exp(power)), y[row]);
+    store(if_positive(power - kLargestExponent, std::numeric_limits<double>::infinity(), exp(power)), y[row]);
   }
 }
 

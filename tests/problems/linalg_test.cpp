@@ -35,6 +35,52 @@ TEST(Kernels, AgreeWithDenseAlgebraForRowsOfEveryLength) {
   });
 }
 
+TEST(Kernels, TheExponentialIsRightToRoundOffAndAtItsLimits) {
+  for_each_target([] {
+    std::vector<Pack> x(2000);
+    for (std::size_t k = 0; k < x.size() * kLanes; ++k)
+      x[k / kLanes][k % kLanes] = 705 * std::pow(std::sin(k), 5);
+    std::vector<Pack> y = x;
+    y.push_back({{0, -707, 707, -kInfinity, kInfinity, NAN, -1e300, 1e300}});
+    exponentiate(y);
+    for (std::size_t k = 0; k < x.size() * kLanes; ++k)
+      ASSERT_NEAR(y[k / kLanes][k % kLanes] / std::exp(x[k / kLanes][k % kLanes]), 1, 5e-16);
+    EXPECT_TRUE(std::isnan(std::exchange(y.back()[5], 0)));
+    EXPECT_EQ(y.back(), (Pack{{1, 0, kInfinity, 0, kInfinity, 0, 0, kInfinity}}));
+  });
+}
+
+TEST(Kernels, ScaledSumsAgreeWithTheirFormula) {
+  const auto x = random_packs(5, 3);
+  for_each_target([&] {
+    for (const std::size_t distinct : {1, 2}) {
+      ScaledSums sums{3, {0, 1, 2, 4, 3, 1}, {0.5, -1}, {0.25, 2}};
+      sums.offsets.resize(distinct);
+      sums.scales.resize(distinct);
+      std::vector<Pack> y(2);
+      exponential_map(sums, x, y);
+      const double power = sums.offsets.back() + sums.scales.back() * (x[4][7] + x[3][7] + x[1][7]);
+      EXPECT_NEAR(std::log(y[1][7]), power, 1e-14);
+    }
+  });
+}
+
+TEST(Assembly, EdgeByEdgeAgreesWithCellByCell) {
+  for (const int dimension : {1, 2, 3}) {
+    const Mesh mesh = random_mesh(dimension, 4, 5);
+    const FunctionSpace space(mesh);
+    std::vector<Index> unknowns = identity_order(space.size() - 2);
+    std::ranges::reverse(unknowns);
+    std::vector<double> a(mesh.cell_count());
+    for (std::size_t cell = 0; cell < a.size(); ++cell) a[cell] = 2 + std::sin(cell);
+    const auto row_of = [&](Index cell, std::size_t i) {
+      return stiffness_row(space, cell, i, {&a[cell], 1}, {});
+    };
+    EXPECT_TRUE(dense(stiffness_matrix(CellStiffness(space), unknowns, a), unknowns.size())
+                    .isApprox(dense(assemble(space, unknowns, row_of), unknowns.size()), 1e-13));
+  }
+}
+
 TEST(Kernels, PanelsMultiplyLikeTheirTrapezoid) {
   for_each_target([] {
     for (const Trapezoid shape : {Trapezoid{1, 1, 2}, {7, 5, 2}, {9, 10, 2}, {6, 11, 11}}) {
