@@ -10,7 +10,7 @@ namespace mlqmc {
 
 inline constexpr std::size_t kMaxLatticeDimensions = 512;
 
-/// z. It is constructed for 2^4 to 2^20 points.
+/// The generating vector z, constructed for 2^4 to 2^20 points.
 std::span<const std::uint32_t> lattice_generating_vector();
 
 /// A randomly shifted rank-1 lattice sequence with the tent transform (Hickernell, Monte Carlo and

@@ -96,8 +96,8 @@ GridTerms DistributionGrid::coupled_terms(const KeptSamples& kept, double fine_s
   GridTerms terms = over_randomizations(sums, size);
   for (std::size_t j = 0; j < points_.size(); ++j) {
     if (size.randomizations == 1) terms.variances[j] = squares[j] / square(size.count());
-    // Few samples may all miss a threshold. A term's variance is about f |Δy| if it is bare, and f Δy² ∫K² /
-    // δ if it is smoothed.
+    // Few samples may all miss a threshold. A term's variance is about f |Δy| if it is bare, and
+    // f Δy² ∫K² / δ if it is smoothed.
     const double typical = std::sqrt(differences);
     // The level may be wider than the first, so f is at least that one's mean density nearby.
     const double window = kGridWindow * typical;

@@ -26,6 +26,10 @@ struct LinearizationParameters {
   /// deviations.
   double reach_in_movements = 2;
   double reach_in_deviations = 4;
+  /// Its probability could then be anything.
+  double unknown_probability_bias = 0.5;
+  /// A root is linearized at a variance of at least this share of that variance's error.
+  double least_variance_share = 0.25;
 };
 constexpr LinearizationParameters kLinearization;
 
@@ -92,7 +96,7 @@ void Linearization::linearize_probability() {
   const double reach = kLinearization.reach_in_movements * movement() +
                        kLinearization.reach_in_deviations * std::sqrt(output.output_variance);
   for (const double at : {samples_->request->above, samples_->request->below}) {
-    if (std::abs(at - output.mean) < reach) remainder_.least_bias = 0.5;
+    if (std::abs(at - output.mean) < reach) remainder_.least_bias = kLinearization.unknown_probability_bias;
   }
 }
 
@@ -131,7 +135,8 @@ void Linearization::linearize_spread() {
   remainder_.approximation = 2 * std::abs(offset) * output.rmse();
   if (samples_->request->type == StatisticType::kVariance) return;
   // Near 0, the root changes by no more than the root of the error.
-  const double root = std::sqrt(std::max(value_, mean_.estimate.rmse() / 4));
+  const double root =
+      std::sqrt(std::max(value_, mean_.estimate.rmse() * kLinearization.least_variance_share));
   scale_ = root > 0 ? 1 / (2 * root) : 0;
   remainder_.approximation *= scale_;
   value_ = std::sqrt(value_);

@@ -4,8 +4,8 @@
 //   probability          E[ψ]
 //   quantile             see quantile.hpp
 //   tail mean            t + E[(y − t)⁺] / (1 − p), whose minimum over t is at the quantile (Rockafellar and
-//                        Uryasev, J. Banking & Finance 26, 2002). It is off by at most |F(t) − p| |q − t| /
-//                        (1 − p).
+//                        Uryasev, J. Banking & Finance 26, 2002). It is off by at most
+//                        |F(t) − p| |q − t| / (1 − p).
 //   variance             E[(y − t)²] − (μ − t)²
 //   standard deviation   its root s, with b = 1 / (2 s)
 #pragma once

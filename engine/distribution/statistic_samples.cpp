@@ -80,8 +80,10 @@ void predict_crossings(const StatisticSamples& samples, std::span<LevelSummary> 
     };
     const bool may_cross =
         deviation > 0 && (within_reach(samples.influence().lower) || within_reach(samples.influence().upper));
+    constexpr double kLargestIndicatorVariance = 0.25;
     const double predicted =
-        may_cross ? std::min(kVariancePrior.peak_density * typical / deviation, 0.25) : 0;
+        may_cross ? std::min(kVariancePrior.peak_density * typical / deviation, kLargestIndicatorVariance)
+                  : 0;
     const double seen = levels[k].outputs[0].term.sample_variance;
     const double weight =
         kVariancePrior.unseen_events / (levels[k].size.count() * predicted + kVariancePrior.unseen_events);

@@ -50,9 +50,7 @@ struct Estimation::State {
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
       throw std::invalid_argument(
           "estimator: the samples so far are of another seed, method, points, scramble, antithetic or "
-          "randomizations; "
-          "start a "
-          "new estimation");
+          "randomizations; start a new estimation");
     }
     if (has_run && plan.options().save_samples && !study.plan.options().save_samples)
       throw std::invalid_argument(

@@ -13,8 +13,7 @@ std::optional<std::string> statistic_warning(const schedule::ScheduleState& stat
   if (remainder.gap) {
     return fmt::format(
         "{}: the distribution function stays at {} from {:.6g} to {:.6g}, as far as the samples can tell, so "
-        "the "
-        "quantile could be either. Choose a probability a little above or below.",
+        "the quantile could be either. Choose a probability a little above or below.",
         request.name, request.probability, (*remainder.gap)[0], (*remainder.gap)[1]);
   }
   if (!remainder.too_few_samples) {
@@ -22,8 +21,7 @@ std::optional<std::string> statistic_warning(const schedule::ScheduleState& stat
     if (!level) return std::nullopt;
     return fmt::format(
         "{}: the coarse half of level {} does not have the distribution of level {}, so the estimate is "
-        "wrong. For a "
-        "statistic, the same mean is not enough: compute both in the same way.",
+        "wrong. For a statistic, the same mean is not enough: compute both in the same way.",
         request.name, *level, *level - 1);
   }
   const LevelSummary& first = state.levels()[state.in_use().front()];
@@ -33,8 +31,7 @@ std::optional<std::string> statistic_warning(const schedule::ScheduleState& stat
   const bool drives = !state.options().has_tolerance() || state.options().tolerances[output.index].given();
   return fmt::format(
       "{}: this quantile lies beyond what {:.0f} samples can show; it takes {:.0f} on level {}. {}, or "
-      "choose a "
-      "probability nearer to 0.5.",
+      "choose a probability nearer to 0.5.",
       request.name, first.size.count(), needed, first.key.level,
       drives ? "Allow that many with estimator.max_seconds or max_samples" : "Give it a tolerance");
 }

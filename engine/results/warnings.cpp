@@ -37,15 +37,13 @@ std::optional<std::string> too_few_levels(const schedule::ScheduleState& state) 
   if (coupled == 0) {
     return fmt::format(
         "The bias is unknown, since {0}: the error bar is for the mean of level {1}. Allow more levels, or "
-        "set "
-        "estimator.level to {1} if that is what you want.",
+        "set estimator.level to {1} if that is what you want.",
         state.levels().size() == 1 ? "there is only one level" : "the coarser levels do not show it", finest);
   }
   return fmt::format(
       "The rate at which the bias falls is unknown, since it takes three levels to estimate: the error bar "
       "assumes alpha = 0.5. Allow more levels, give estimator.alpha, or set estimator.level to {} if you "
-      "want "
-      "the mean of that level.",
+      "want the mean of that level.",
       finest);
 }
 
@@ -99,8 +97,7 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
           work_cap(plan));
     case Ending::kZeroMean:
       return "A mean or a statistic cannot be distinguished from zero, so its relative tolerance cannot be "
-             "met. Give an "
-             "absolute estimator.tolerance too.";
+             "met. Give an absolute estimator.tolerance too.";
     case Ending::kMemoryLimit:
       return memory_limit(plan, outcome.levels);
     case Ending::kFailed:

@@ -26,8 +26,7 @@ double read_quantile_probability(const Setting& setting) {
   if (std::min(probability, 1 - probability) < 0.999 * kRarestQuantile) {
     setting.fail(
         fmt::format("this quantile is too far out for the samples to show. Choose a probability from {:.5f} "
-                    "to {:.5f}, or ask "
-                    "for the probability of passing a threshold",
+                    "to {:.5f}, or ask for the probability of passing a threshold",
                     kRarestQuantile, 1 - kRarestQuantile));
   }
   return probability;

@@ -89,8 +89,7 @@ void require_distributions(const Study& study, std::span<const StatisticRequest>
     if (!study.is_mean_only(output)) continue;
     throw std::invalid_argument(
         fmt::format("statistics.{}.of: the plugin smooths \"{}\", which keeps its mean but not its "
-                    "distribution; take the "
-                    "statistic of another output",
+                    "distribution; take the statistic of another output",
                     request.name, output));
   }
 }

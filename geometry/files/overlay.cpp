@@ -89,10 +89,6 @@ class FacetSet {
   std::vector<Index> near_;
 };
 
-Simplex simplex_of_facet(const Mesh& mesh, const Facet& facet) {
-  return mesh.simplex(std::span(facet).first(mesh.dimension));
-}
-
 /// The facets of all cells that are near some element.
 std::vector<Facet> facets_near(const Mesh& mesh, FacetSet& elements, const Point& margin) {
   std::vector<Facet> facets;
@@ -161,9 +157,9 @@ std::vector<Facet> Overlay::facets_along() const {
   std::vector<Facet> chosen;
   std::vector<Facet> candidates = exterior_facets(mesh);
   std::vector<Simplex> rivals;
-  for (const Facet& facet : candidates) rivals.push_back(simplex_of_facet(mesh, facet));
+  for (const Facet& facet : candidates) rivals.push_back(facet_simplex(mesh, facet));
   for (const Facet& facet : facets_near(mesh, elements, {widest, widest, widest})) {
-    const Simplex simplex = simplex_of_facet(mesh, facet);
+    const Simplex simplex = facet_simplex(mesh, facet);
     if (elements.opposite_point(simplex, exact, 0)) {
       chosen.push_back(facet);
     } else if (elements.opposite_point(simplex, exact + 2 * frame_.rounding_along(facet_normal(simplex)),
@@ -178,7 +174,7 @@ std::vector<Facet> Overlay::facets_along() const {
   FacetSet wide_elements(simplices_, kWidestGapBeside);
   FacetSet others(rivals, 0);
   for (const Facet& facet : candidates) {
-    const Simplex simplex = simplex_of_facet(mesh, facet);
+    const Simplex simplex = facet_simplex(mesh, facet);
     const auto point = wide_elements.opposite_point(simplex, widest, kWidestGapBeside);
     if (point && !others.has_point_within(*point, norm(*point - simplex.centroid()) / 2))
       chosen.push_back(facet);

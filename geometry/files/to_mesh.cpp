@@ -41,8 +41,7 @@ std::string counted(std::size_t count, const char* noun) {
 std::string tangle_message(const Finding& tangled, const std::string& place) {
   return fmt::format(
       "it has {} whose sides cross, are missing or are too warped, the first at {}. Where the bottom of a "
-      "layer is "
-      "above its top, lower it to the top; otherwise remove or refine these cells.",
+      "layer is above its top, lower it to the top; otherwise remove or refine these cells.",
       counted(tangled.count, "cell"), place);
 }
 
@@ -146,8 +145,7 @@ Mesh to_mesh(const std::function<FileMesh()>& read, const std::string& file_name
     if (checked.contact) {
       checked.notes.push_back(
           fmt::format("cells face each other at {} across a gap of only {:.2g}, and nothing flows across it. "
-                      "If they should "
-                      "touch, give their points the same coordinates, with all digits.",
+                      "If they should touch, give their points the same coordinates, with all digits.",
                       checked.mesh.format_point(checked.contact->place), checked.contact->gap));
     }
     if (const std::string remark = says_single_precision ? rounding_remark(checked.mesh) : "";

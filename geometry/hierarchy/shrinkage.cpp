@@ -67,7 +67,7 @@ LeastShrinkage least_shrinkage(const SizePair& sizes, int dimension) {
     if (row >= dimension) m[row][row] = 1;
   }
   const SizeTensor adjugate{cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])};
-  Point v{0.47, 0.59, 0.66};
+  Point v{0.47, 0.59, 0.66};  // Any start that favours no axis or diagonal.
   for (int step = 0; step < kPowerIterations; ++step) {
     v = times(adjugate, scale * times(sizes.fine, v));
     v = 1 / norm(v) * v;
@@ -80,7 +80,9 @@ std::vector<SizePair> sizes_by_cell(const Mesh& coarse, const Mesh& fine) {
   const std::size_t corners = coarse.corners();
   std::vector<Point> points(coarse.cell_vertices.size());
   for_each_index(points.size(), [&](std::size_t k) {
-    points[k] = 0.6 * coarse.cell_centroid(k / corners) + 0.4 * coarse.vertices[coarse.cell_vertices[k]];
+    constexpr double kTowardsCorner = 0.4;
+    points[k] = (1 - kTowardsCorner) * coarse.cell_centroid(k / corners) +
+                kTowardsCorner * coarse.vertices[coarse.cell_vertices[k]];
   });
   const std::vector<Location> locations = locate_all(fine, points);
   std::vector<SizePair> sizes(coarse.cell_count());

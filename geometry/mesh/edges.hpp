@@ -4,7 +4,7 @@
 
 namespace mlqmc {
 
-/// An edge as one of a cell's. The edge between the corners i > j is the cell's number i (i − 1) / 2 + j.
+/// A cell and one of its edges. That between the corners i > j has the local number i (i − 1) / 2 + j.
 class CellEdge {
  public:
   CellEdge() = default;

@@ -102,8 +102,7 @@ void require_libraries(const fs::path& log) {
     if (line.find("cannot open shared object file") == std::string::npos) continue;
     throw std::runtime_error(
         fmt::format("gmsh cannot start, because it lacks a library:\n  {}\nInstall those that it needs with "
-                    "\"sudo apt-get "
-                    "install libgl1 libglu1-mesa libgomp1 libxcursor1 libxft2 libxinerama1\"",
+                    "\"sudo apt-get install libgl1 libglu1-mesa libgomp1 libxcursor1 libxft2 libxinerama1\"",
                     line));
   }
 }

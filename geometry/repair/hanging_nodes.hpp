@@ -9,9 +9,9 @@ namespace mlqmc {
 /// The nodes that lie on an edge without being corners of its cell.
 class HangingNodes {
  public:
-  /// A node hangs on an edge if it is within `tolerance` of it along each axis. So it does if it is on a path
-  /// of open edges that runs close beside that edge from end to end. For the vertical sides of layers that is
-  /// judged in plan, since the smaller cells follow the layers' surfaces more closely.
+  /// A node hangs on an edge if it is within `tolerance` of it along each axis. It also hangs if it is on a
+  /// path of open edges that runs close beside that edge from end to end. For the vertical sides of layers
+  /// that is judged in plan, since the smaller cells follow the layers' surfaces more closely.
   HangingNodes(const Polytopes& polytopes, int dimension, std::span<const Point> nodes,
                const Point& tolerance);
 

@@ -31,10 +31,8 @@ struct RepairedMesh {
 
 /// Turns elements of any shape into conforming simplices:
 ///  1. Nodes that coincide are merged, and all are numbered in the order of their coordinates.
-///  2. Hanging nodes become corners of the larger cells, and their faces are divided to match the smaller
-///  ones.
-///  3. Each polygon is cut into triangles once, for both of its cells, and each cell is filled with
-///  tetrahedra.
+///  2. Hanging nodes become corners of the larger cells, whose faces are divided to match.
+///  3. Each polygon is triangulated once for both its cells, and each cell is cut into tetrahedra.
 /// With `merge_rounded`, nodes also coincide if they differ by the rounding of single precision.
 /// Throws std::invalid_argument, which names no file.
 RepairedMesh repair_mesh(FileMesh file, bool merge_rounded);

@@ -15,12 +15,13 @@ inline constexpr std::size_t kMostPolygonCorners = 256;
 bool triangulate_polygon(std::span<const Index> polygon, std::span<const Point> nodes,
                          std::vector<Facet>& triangles);
 
-/// The corners of tetrahedra whose exterior is the sorted list `surface`. They are those of vertical prisms
-/// if the cell is one, and otherwise a cone from its lowest node, or from a new node at its centre.
 struct SplitPolyhedron {
   std::vector<Index> corners;
   bool tangled = false;  ///< Whether the tetrahedra overlap or leave the surface open.
 };
+
+/// The corners of tetrahedra whose exterior is the sorted list `surface`. They are those of vertical prisms
+/// if the cell is one, and otherwise a cone from its lowest node, or from a new node at its centre.
 SplitPolyhedron split_polyhedron(std::span<const Facet> surface, std::vector<Point>& nodes);
 
 }  // namespace mlqmc

@@ -164,9 +164,8 @@ Field read_one_field(const FieldTarget& target, const std::string& name, const s
   if (unresolved > kHarmlessUnresolvedShare) {
     parameters.warnings.push_back(
         fmt::format("{}: {:.0f}% of the last level's points lie much closer together than the average, and "
-                    "the field is too smooth "
-                    "between them, which the error bar may not include. Grade the mesh less, or check the "
-                    "correlation length.",
+                    "the field is too smooth between them, which the error bar may not include. Grade the "
+                    "mesh less, or check the correlation length.",
                     target.setting.path(), 100 * unresolved));
   }
   return field;

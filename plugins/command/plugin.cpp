@@ -86,7 +86,7 @@ std::vector<Output> read_outputs(const Setting& outputs) {
     const auto file = output.find("file");
     if (file && !stays_inside(file->text()))
       file->fail("must be a relative path within the model's folder, since evaluations run side by side");
-    // The definition has its keys in order.
+    // nlohmann::json sorts the keys, so their order in the study does not change the definition.
     all.push_back({name, file ? file->text() : kStandardOutputFile, read_output_reader(output),
                    nlohmann::json(output.json()).dump()});
   }

@@ -154,8 +154,7 @@ std::vector<Index> members_from_file(const GroupDefinition& group, const Mesh& m
   if (notes != nullptr && std::abs(measure / overlay.measure() - 1) > kNotableMismatch) {
     notes->push_back(
         fmt::format("{}: the elements of {} have the measure {:.4g}, but what they select in the mesh has "
-                    "{:.4g}. If that is "
-                    "not intended, extract them from this mesh.",
+                    "{:.4g}. If that is not intended, extract them from this mesh.",
                     place.path(), group.file_name, overlay.measure(), measure));
   }
   return found.members;

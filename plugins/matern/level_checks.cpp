@@ -34,9 +34,8 @@ void check_listed_meshes(const Setting& domain, DiffusionParameters& parameters)
   if (unrefined.region_share < kReportedShare) return;
   const std::string message = fmt::format(
       "the cells of {} are no smaller than those of {} in {:.3g}% of the domain, for example {}, so the "
-      "error bar "
-      "cannot include their error. Refine in every direction, or give the first file as domain.mesh, or set "
-      "domain.finest_is_exact if the answer is wanted on the last file.",
+      "error bar cannot include their error. Refine in every direction, or give the first file as "
+      "domain.mesh, or set domain.finest_is_exact if the answer is wanted on the last file.",
       list->items()[last].text(), list->items()[earlier].text(), 100 * unrefined.share, unrefined.place);
   if (unrefined.share >= kRefusedShare && is_far()) list->fail(message);
   parameters.warnings.push_back(list->path() + ": " + message);
@@ -90,8 +89,7 @@ void check_outflow(const Setting& boundary, const std::string& name, const Mesh&
   if (!facet) return;
   boundary.fail(fmt::format(
       "\"{}\" lies inside the domain at {} and has no condition there, so the flow across it would count as "
-      "0. "
-      "Take the outflows of the boundaries on one side of it instead: with the source there, they balance "
+      "0. Take the outflows of the boundaries on one side of it instead: with the source there, they balance "
       "that flow. If it is a river or a drain, give it a \"value\" in problem.diffusion.boundary",
       name, mesh.format_point(facet_simplex(mesh, *facet).centroid())));
 }

@@ -19,8 +19,7 @@ std::string other_kind_of_group(const Mesh& mesh, const std::string& name) {
   if (find_group(mesh.boundaries, name) != nullptr) {
     return fmt::format(
         "is a boundary, made of {}, but a region is made of {}. Give it a width in the geometry, or choose "
-        "the "
-        "cells near it with domain.regions.",
+        "the cells near it with domain.regions.",
         group_elements(facets), group_elements(mesh.dimension));
   }
   for (int dimension = facets; dimension >= 0; --dimension) {
@@ -31,8 +30,7 @@ std::string other_kind_of_group(const Mesh& mesh, const std::string& name) {
           group_elements(dimension));
     }
     return fmt::format(
-        "is made of {}, but in a {}D mesh a boundary is made of {} and a region of {}. Give it a size in "
-        "the "
+        "is made of {}, but in a {}D mesh a boundary is made of {} and a region of {}. Give it a size in the "
         "geometry, or choose the cells near it with domain.regions.",
         group_elements(dimension), mesh.dimension, group_elements(facets), group_elements(mesh.dimension));
   }

@@ -14,8 +14,9 @@ namespace {
 
 constexpr std::size_t kMostLinesShown = 10;
 
-/// GSLIB, well logs and GIS programs write these for "no data", and others a number beyond the next.
+/// Codes for "no data" in GSLIB, well logs and GIS programs.
 constexpr std::array kNoDataCodes{-99.0, -999.0, -999.25, -999.99, -9999.0, -99999.0};
+/// Other programs write a number at least this large.
 constexpr double kLeastHugeCode = 1e21;
 
 constexpr std::array kValueKinds{"value", "coefficient", "log10_coefficient"};

@@ -126,13 +126,12 @@ class PlacedObservations {
     const ObservationConflict& worst = conflicts[0];
     const std::string others =
         pairs.size() > 1 ? fmt::format(" See also {}.", fmt::join(std::span(pairs).subspan(1), "; ")) : "";
-    warnings_->push_back(
-        fmt::format("{}: {}: these points are only {:.3g} apart, and so smooth a field can fit their values "
-                    "only by moving "
-                    "its mean {:.1f} standard deviations nearby.{} Allow for errors of measurement with a "
-                    "field.observations.noise_variance of about {:.2g}, or merge the rows.",
-                    file_->name, pairs[0], norm(points_[worst.observation] - points_[worst.neighbour]),
-                    worst.swing, others, noise_variance));
+    warnings_->push_back(fmt::format(
+        "{}: {}: these points are only {:.3g} apart, and so smooth a field can fit their values only by "
+        "moving its mean {:.1f} standard deviations nearby.{} Allow for errors of measurement with a "
+        "field.observations.noise_variance of about {:.2g}, or merge the rows.",
+        file_->name, pairs[0], norm(points_[worst.observation] - points_[worst.neighbour]), worst.swing,
+        others, noise_variance));
   }
 
   const ObservationFile* file_;

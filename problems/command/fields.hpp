@@ -46,7 +46,8 @@ class FieldLevels {
   /// The fields must outlive it.
   FieldLevels(std::span<const Field> fields, LevelKey key);
 
-  /// The uniform inputs that they take. The fields take turns, so that each has some of the best.
+  /// The uniform inputs that they take. Input j of field k is number j × fields + k, so that each field gets
+  /// some of the leading, best distributed coordinates.
   [[nodiscard]] std::size_t inputs() const { return levels_.size() * inputs_of_each_; }
   [[nodiscard]] std::uint64_t fingerprint() const;
 

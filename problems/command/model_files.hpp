@@ -27,7 +27,7 @@ class ModelFiles {
   /// It takes the place of a copy of the same file.
   void add_template(const std::filesystem::path& path, std::span<const std::string> names);
 
-  /// Leaves a place for a file that is written otherwise, in place of any copy. Returns it in normal form.
+  /// Reserves a path for a field's file, and drops any copied file there. Returns the normalized path.
   std::filesystem::path reserve(const std::filesystem::path& path);
 
   /// The file that is put at this place in the folder, if there is one.

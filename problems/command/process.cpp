@@ -30,6 +30,8 @@ constexpr milliseconds kTick(20);
 constexpr milliseconds kShortTick(1);
 /// The time that processes have to end by themselves after the program, as MPI's and Python's helpers do.
 constexpr milliseconds kLingering(1000);
+/// For a program file that is still open for writing.
+constexpr milliseconds kLongestBusyWait(1000);
 /// The time between SIGTERM and SIGKILL. MPI launchers allow a rank one second in all.
 constexpr milliseconds kTimeToTerminate(500);
 /// A process in a system call that cannot be interrupted may outlast SIGKILL. It is given up after this time.
@@ -87,7 +89,7 @@ int spawn(pid_t& child, CommandLine command, const fs::path& folder, std::vector
 
   // A program that was just copied is busy while another thread's new child still has it open for writing.
   int error = 0;
-  const Clock::time_point deadline = Clock::now() + kLingering;
+  const Clock::time_point deadline = Clock::now() + kLongestBusyWait;
   while ((error = posix_spawn(&child, command.program.c_str(), &files, &attributes,
                               null_terminated(command.arguments).data(),
                               null_terminated(environment).data())) == ETXTBSY &&

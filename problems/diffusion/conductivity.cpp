@@ -82,7 +82,7 @@ void require_moderate(const Mesh& mesh, const CellTensors& tensors) {
 /// What decides a cell's tensor.
 struct TensorInputs {
   const PrincipalAxes* depolarization = nullptr;  ///< Null without upscaling.
-  float unresolved = 0;                           ///< Rounded, so that the cells of a lattice agree.
+  float unresolved = 0;                           ///< s², rounded so that the cells of a box agree.
   Point anisotropy{};
 
   bool operator==(const TensorInputs&) const = default;

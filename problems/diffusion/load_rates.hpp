@@ -42,8 +42,8 @@ class LoadRates {
 
  private:
   std::size_t size_ = 1;
-  std::vector<std::pair<std::shared_ptr<const BatchFunction>, Index>>
-      uncertain_;  ///< With their places in w.
+  /// With their places in w.
+  std::vector<std::pair<std::shared_ptr<const BatchFunction>, Index>> uncertain_;
   std::vector<PlacedWell> wells_;
 };
 

@@ -14,7 +14,8 @@ inline std::size_t statistics_size(const LevelHalf& half) {
 void sum_solutions(const LevelModel::Worker& model, std::size_t lanes, std::span<double> sums);
 
 /// The telescoping sum. Each level's correction is taken on its own two meshes, and the sum so far is
-/// interpolated from one to the next.
+/// interpolated from one to the next. Variances have the factor n / (n − 1) of independent samples, so with
+/// quasi-random ones a level's term is too large by up to that factor.
 class SolutionStatistics {
  public:
   /// The coarse half, if any, is the mesh added last. `means` are those of the fine and then of the coarse

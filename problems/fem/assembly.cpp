@@ -109,6 +109,7 @@ CsrMatrix stiffness_map(const CellStiffness& cells, std::span<const Index> unkno
                 stiffness_term(space, cell, space.local_index(cell, unknowns[row]), point, cells.tensors());
             for (std::size_t j = 0; j < dofs.size(); ++j) {
               if (stiffness[j] == 0) continue;
+              // The row sum, as in append_row_sum.
               if (positions[dofs[j]] == kNoIndex)
                 by_slot[pattern[row].size() - 1].push_back({cell * per_cell + point, -stiffness[j]});
               if (positions[dofs[j]] >= row) continue;

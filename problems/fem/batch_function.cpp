@@ -55,8 +55,7 @@ BatchFunction::BatchFunction(SpatialFunction function, const Mesh& mesh, std::si
   }
 }
 
-// A product f(x, θ) is f(x*, θ) times f(x, θ₀) / f(x*, θ₀), for the typical θ₀ and any x* where that is not
-// 0.
+// A product has f(x, θ) = f(x*, θ) f(x, θ₀) / f(x*, θ₀), for the typical θ₀ and any x* with f(x*, θ₀) ≠ 0.
 std::vector<double> BatchFunction::separate() {
   if (!is_uncertain() || positions_.empty()) return {};
   std::vector<Index> kept;

@@ -1,4 +1,4 @@
-// Rows of the matrices of one cell.
+// The matrices of single cells.
 #pragma once
 
 #include "problems/fem/function_space.hpp"
@@ -8,7 +8,7 @@ namespace mlqmc {
 
 /// A symmetric positive definite tensor K in each cell, which multiplies the coefficient. Empty for K = I.
 struct CellTensors {
-  /// A cell's row is empty if it has the tensor of the cell before.
+  /// Run-length coded: a cell's row holds its tensor, or is empty if that is the previous cell's.
   AdjacencyList<LinearMap> changes;
 
   [[nodiscard]] bool empty() const { return changes.items.empty(); }

@@ -32,7 +32,7 @@ class FunctionSpace {
                          : std::span(cell_dofs_).subspan(cell * element_->size(), element_->size());
   }
   [[nodiscard]] std::span<const Index> cells(std::size_t dof) const { return cells_by_dof_[dof]; }
-  /// Finds the pairs of basis functions that share a cell if the degree is 1, and otherwise none.
+  /// Builds the mesh's edges; empty unless the degree is 1.
   [[nodiscard]] MeshEdges find_edges() const {
     return degree() == 1 ? MeshEdges(*mesh_, cells_by_dof_) : MeshEdges();
   }

@@ -65,9 +65,10 @@ class SpaceHierarchy {
 
   [[nodiscard]] const LevelLayout& layout() const { return layout_; }
   const LevelSpace& at(int level);
-  /// Those that lead to this level, if they suit geometric multigrid. It builds the levels below.
+  /// The bisections that lead to this level, finest first; empty unless they suit geometric multigrid. It
+  /// builds the levels below.
   Bisections bisections(int level);
-  /// Levels built from now on keep their domain alone.
+  /// Levels built from now on drop their box. They keep its parents only if the domain has all its vertices.
   void discard_boxes() { keep_boxes_ = false; }
 
  private:

@@ -123,7 +123,8 @@ std::vector<double> SpatialFunction::at(const Mesh& mesh, std::size_t count,
   std::vector<double> values(count, constant().value_or(0));
   if (constant()) return values;
   const std::vector<Index> piece_of = pieces_at(mesh, count, point_at);
-  for_each_range(count, 1 << 16, [&](std::size_t first, std::size_t last) {
+  constexpr std::size_t kPointsPerTask = 1 << 16;  // Each task parses the expressions again.
+  for_each_range(count, kPointsPerTask, [&](std::size_t first, std::size_t last) {
     std::vector<std::optional<Expression>> expressions(pieces_.size());
     for (std::size_t k = first; k < last; ++k) {
       const Index piece = piece_of[k];

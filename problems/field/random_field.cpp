@@ -10,7 +10,7 @@
 namespace mlqmc {
 namespace {
 
-/// To be raised by any change that gives other outputs for the same inputs.
+/// To be raised by any change that moves the outputs for the same inputs by more than the solver's tolerance.
 constexpr int kRevision = 1;
 
 /// The eigenvectors of n values take about n³ nanoseconds, and a sample n² / 30. Up to the first size that
@@ -82,7 +82,7 @@ void append_node_measures(const FunctionSpace& space, std::vector<double>& measu
   }
 }
 
-/// Appends where each node lies, in the field's range.
+/// Appends each node's position, in the coordinates in which the field is isotropic with κ = 1.
 void append_node_places(const FunctionSpace& space, const Matern& matern, std::vector<Point>& places) {
   const LinearMap map = matern.to_unit_range();
   for (Index dof = 0; dof < space.size(); ++dof) places.push_back(map * space.node(dof).point);

@@ -53,11 +53,13 @@ SimilarItems::SimilarItems(std::size_t count, const std::function<Features(std::
     : class_of(count) {
   // The sign, the exponent and the first two bits of each feature. The factor keeps round numbers, which
   // round-off moves to either side, away from the ends of a class.
+  constexpr double kFactor = 1.0837;
+  constexpr int kDroppedBits = 50;
   using Key = std::array<std::uint16_t, std::tuple_size_v<Features>>;
   std::vector<Key> keys = large_vector<Key>(count);
   for_each_index(count, [&](std::size_t item) {
     std::ranges::transform(features(item), keys[item].begin(), [](double feature) {
-      return static_cast<std::uint16_t>(std::bit_cast<std::uint64_t>(1.0837 * feature) >> 50);
+      return static_cast<std::uint16_t>(std::bit_cast<std::uint64_t>(kFactor * feature) >> kDroppedBits);
     });
   });
   std::unordered_map<Key, Index, boost::hash<Key>> numbers;

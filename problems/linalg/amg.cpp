@@ -70,8 +70,9 @@ class ConditionEstimate {
 };
 
 SweepOrder grid_order(const CsrMatrix& matrix, Values values, const AmgParameters& parameters) {
-  // The field's equation must keep its order. Round-off decides between modes of equal variance, and with
-  // other modes a stored run could not be resumed.
+  // Shared matrices keep the breadth-first order. Another would change the round-off in the field's
+  // covariance, which picks among Karhunen–Loève modes of equal variance, and stored runs could not be
+  // resumed.
   if (values == Values::kShared) return sweep_order(matrix);
   const AdjacencyList<Index> lines = strong_lines(matrix, parameters.aggregation);
   const double mean_length = static_cast<double>(matrix.size()) / static_cast<double>(lines.size());

@@ -4,7 +4,8 @@
 //   x += P v_cycle(Pᵀ (b - A x))     on the next grid, whose matrix is Pᵀ A P; Cholesky on the last
 //   x += (D + Lᵀ)⁻¹ (b - A x)        backward Gauss–Seidel
 //
-// which is symmetric and positive definite, as conjugate gradients need.
+// which is symmetric and positive definite, as conjugate gradients need. On nested meshes the first P may
+// instead be the interpolations between them.
 #pragma once
 
 #include <optional>
@@ -49,7 +50,8 @@ class Amg {
     GalerkinMap coarser_values;       ///< If per lane.
   };
 
-  /// The first prolongations may be `given`, each with its rows in the order of the one before's columns.
+  /// The first prolongations may be `given`, finest first. The rows of each are the columns of the one
+  /// before.
   Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters,
       std::span<const Prolongation> given = {});
 

@@ -50,8 +50,8 @@ struct SweepOrder {
 /// Orders the rows by their distance from one end of the graph, which also keeps neighbours close in memory.
 SweepOrder sweep_order(const CsrMatrix& symmetric);
 
-/// The same, but a narrowly banded matrix keeps its order within each slab. The mesh and the field are then
-/// read in theirs.
+/// The same, but a narrowly banded matrix keeps the order of its rows within each slab, so that assembly
+/// reads the mesh and the field in sequence.
 SweepOrder banded_sweep_order(const CsrMatrix& symmetric);
 
 /// As sweep_order, for lines of rows, each of which stays together and in its order.

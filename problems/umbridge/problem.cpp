@@ -13,8 +13,7 @@
 namespace mlqmc {
 namespace {
 
-/// The user's costs are relative, and the engine wants seconds. This is the time assumed for a call on level
-/// 0.
+/// Seconds assumed for a call on level 0, since the user's costs are only relative.
 constexpr double kFirstLevelSeconds = 2e-3;
 
 /// A batch has several samples for each server, so that few servers are idle while its last calls finish.

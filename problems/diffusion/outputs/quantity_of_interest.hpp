@@ -49,7 +49,7 @@ struct OutputContext {
   const EquationParameters* equation;            ///< Null if there is none.
   const ForwardModel* model;                     ///< Likewise.
   const Forcing* forcing;                        ///< Likewise.
-  const MeshEdges* edges;                        ///< Null unless there is one with linear elements.
+  const MeshEdges* edges;                        ///< Null unless the equation has linear elements.
   mutable PointLocator locator{space->mesh()};   ///< All point outputs share its search tree.
   mutable std::vector<ExteriorFacet> known_exterior;
 

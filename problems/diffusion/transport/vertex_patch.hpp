@@ -23,8 +23,8 @@ struct VertexPatch {
     Index first_facet;  ///< By its opposite corner.
     Index second = kNoIndex;
     Index second_facet = 0;
-    Index exchange =
-        kNoIndex;  ///< Its position among the exchanges. A link with one side and none is Dirichlet.
+    /// Its position among the exchanges. A link with one side and none is Dirichlet.
+    Index exchange = kNoIndex;
   };
 
   /// In breadth-first order, so that linked members are at most `bandwidth` apart.

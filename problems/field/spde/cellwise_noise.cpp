@@ -62,7 +62,8 @@ void CellwiseNoise::make_chunks(const Mesh& mesh) {
       chunks_.push_back({grid_cell});
     }
   }
-  for_each_range(chunks_.size(), 16, [&](std::size_t first, std::size_t last) {
+  constexpr std::size_t kChunksPerTask = 16;
+  for_each_range(chunks_.size(), kChunksPerTask, [&](std::size_t first, std::size_t last) {
     LocalNumbering nodes;
     for (std::size_t k = first; k < last; ++k, nodes.clear()) {
       Chunk& chunk = chunks_[k];
