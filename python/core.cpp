@@ -49,7 +49,7 @@ class NamedProblem final : public mlqmc::Problem, public mlqmc::LevelResolution,
   [[nodiscard]] mlqmc::Description describe() const override { return problem_->describe(); }
   [[nodiscard]] mlqmc::Cost cost(mlqmc::LevelKey key) const override { return problem_->cost(key); }
   [[nodiscard]] double resolution(int level) const override {
-    return detail::resolution_of(*problem_, level);
+    return mlqmc::detail::resolution_of(*problem_, level);
   }
   std::unique_ptr<mlqmc::Level> prepare(mlqmc::LevelKey key) override { return problem_->prepare(key); }
 

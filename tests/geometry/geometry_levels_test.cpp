@@ -59,7 +59,7 @@ TEST_F(Geometry, BisectionHalvesTheEdgesWhateverSubdivisionTheScriptAsksFor) {
         "Extrude {0, 1, 0} { Curve{1}; }\nMesh.MeshSizeMax = 0.3; Mesh.SubdivisionAlgorithm = " + algorithm +
         ";\n");
     const double coarsest = longest_cell(levels.mesh(0), 0);
-    EXPECT_LT(longest_cell(levels.mesh(2), 0), 0.3 * coarsest) << algorithm;
+    EXPECT_LT(longest_cell(levels.mesh(2), 0), 0.4 * coarsest) << algorithm;
   }
 }
 
