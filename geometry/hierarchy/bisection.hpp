@@ -1,0 +1,13 @@
+#pragma once
+
+#include "geometry/hierarchy/embedded_mesh.hpp"
+
+namespace mlqmc {
+
+/// Splits every edge at its midpoint. `parents` are as in EmbeddedMesh, and come out sorted.
+Mesh bisect(const Mesh& coarse, std::vector<Edge>& parents);
+
+/// The cells into which that splits these.
+std::vector<Index> child_cells(std::span<const Index> cells, int dimension);
+
+}  // namespace mlqmc
