@@ -53,15 +53,27 @@ GeometryLevels::GeometryLevels(std::filesystem::path file, double cell_size, std
     : file_(std::move(file)), cell_size_(cell_size), options_{unit}, bisected_(nested) {
   std::vector<std::string> own_notes;
   try {
-    meshes_.push_back(run_gmsh({}, own_notes));
+    meshes_.push_back(first_mesh(own_notes));
   } catch (const std::invalid_argument& error) {
     // Gmsh rounds scaled counts of nodes, after which the opposite sides of a surface may differ.
     if (std::string_view(error.what()).find("transfinite algo") == std::string_view::npos) throw;
     options_.scales_transfinite = false;
     own_notes.clear();
-    meshes_.push_back(run_gmsh({}, own_notes));
+    meshes_.push_back(first_mesh(own_notes));
   }
   notes.insert(notes.end(), own_notes.begin(), own_notes.end());
+  own_bisection_.emplace(meshes_[0], std::move(curves_));
+}
+
+Mesh GeometryLevels::first_mesh(std::vector<std::string>& notes) {
+  if (!bisected_) return run_gmsh({}, notes);
+  try {
+    return run_gmsh({}, notes, true);
+  } catch (const std::invalid_argument&) {
+    // The fault may lie in meshing the curves a second time.
+    notes.clear();
+    return run_gmsh({}, notes);
+  }
 }
 
 const Mesh& GeometryLevels::mesh(int level) {
@@ -69,13 +81,16 @@ const Mesh& GeometryLevels::mesh(int level) {
   return meshes_[level];
 }
 
-Mesh GeometryLevels::run_gmsh(const Recipe& recipe, std::vector<std::string>& notes) {
+Mesh GeometryLevels::run_gmsh(const Recipe& recipe, std::vector<std::string>& notes, bool samples_curves) {
   if (!made_ahead_.contains(recipe)) {
     GeometryOptions options = options_;
     options.bisections = recipe.bisections;
+    options.samples_curves = samples_curves;
     Recipe next = recipe;
-    for (PendingMesh& mesh : mesh_and_bisect(file_, cell_size_, recipe.halvings, notes, options,
-                                             bisected_ ? kMostCellsMadeAhead : 0)) {
+    auto [meshes, curves] = mesh_and_bisect(file_, cell_size_, recipe.halvings, notes, options,
+                                            bisected_ ? kMostCellsMadeAhead : 0);
+    curves_ = std::move(curves);
+    for (PendingMesh& mesh : meshes) {
       made_ahead_[next] = std::move(mesh);
       ++next.bisections;
     }
@@ -84,11 +99,16 @@ Mesh GeometryLevels::run_gmsh(const Recipe& recipe, std::vector<std::string>& no
 }
 
 Mesh GeometryLevels::make(const Recipe& recipe) {
-  std::vector<std::string> same_notes;
-  Mesh mesh = run_gmsh(recipe, same_notes);
-  align_with(meshes_[0], mesh);
-  if (recipe.bisections > 0) require_unfolded(mesh);
-  return mesh;
+  std::optional<Mesh> mesh;
+  if (own_bisection_ && recipe.halvings == 0) mesh = (*own_bisection_)(meshes_.back());
+  if (!mesh) {
+    own_bisection_.reset();
+    std::vector<std::string> same_notes;
+    mesh = run_gmsh(recipe, same_notes);
+    align_with(meshes_[0], *mesh);
+  }
+  if (recipe.bisections > 0) require_unfolded(*mesh);
+  return std::move(*mesh);
 }
 
 void GeometryLevels::add_level() {

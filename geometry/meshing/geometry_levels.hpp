@@ -27,7 +27,8 @@ class GeometryLevels {
     auto operator<=>(const Recipe&) const = default;
   };
 
-  Mesh run_gmsh(const Recipe& recipe, std::vector<std::string>& notes);
+  Mesh first_mesh(std::vector<std::string>& notes);
+  Mesh run_gmsh(const Recipe& recipe, std::vector<std::string>& notes, bool samples_curves = false);
   Mesh make(const Recipe& recipe);
   void add_level();
 
@@ -38,6 +39,8 @@ class GeometryLevels {
   Recipe recipe_;  ///< Of the last mesh.
   bool bisected_;  ///< Whether that bisects the one before. The next level tries the same first.
   std::map<Recipe, PendingMesh> made_ahead_;
+  SampledCurves curves_;
+  std::optional<CurvedBisection> own_bisection_;  ///< While it has made all levels after the first.
 };
 
 }  // namespace mlqmc

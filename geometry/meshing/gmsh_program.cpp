@@ -160,7 +160,7 @@ std::string further_bisections(double most_cells) {
 mlqmc_cells = 4 * (Mesh.NbTriangles + Mesh.NbQuadrangles);
 mlqmc_cells += 8 * (Mesh.NbTetrahedra + Mesh.NbHexahedra + Mesh.NbPrisms + Mesh.NbPyramids);
 mlqmc_cells += 2 * Mesh.NbNodes * (mlqmc_cells == 0);
-If (mlqmc_cells <= {})
+If (mlqmc_cells <= {} && !Exists(mlqmc_curves))
   Save "{}";
   RefineMesh;
 EndIf
@@ -168,6 +168,33 @@ EndIf
                           most_cells, fmt::format(kEarlierMesh, k));
   }
   return script;
+}
+
+/// The files in which a job saves a 2D mesh, and its curves before they are bisected.
+constexpr const char* kPlaneMesh = "plane.msh";
+constexpr const char* kFirstCurves = "curves.msh";
+
+/// Saves a 2D mesh, and replaces it by its curves. The job's result is then their last bisection.
+std::string curve_sampling() {
+  constexpr int kMostBisections = 6;
+  constexpr int kMostNodesToBisect = 10'000;
+  return fmt::format(R"(
+mlqmc_volumes = Mesh.NbTetrahedra + Mesh.NbHexahedra + Mesh.NbPrisms + Mesh.NbPyramids;
+If (mlqmc_volumes == 0 && Mesh.NbTriangles + Mesh.NbQuadrangles > 0)
+  Save "{}";
+  Delete Meshes;
+  Mesh 1;
+  Mesh.SaveAll = 1;
+  Save "{}";
+  For mlqmc_bisection In {{1 : {} : 1}}
+    If (Mesh.NbNodes <= {})
+      RefineMesh;
+    EndIf
+  EndFor
+  mlqmc_curves = 1;
+EndIf
+)",
+                     kPlaneMesh, kFirstCurves, kMostBisections, kMostNodesToBisect);
 }
 
 FileMesh read_result(const fs::path& file) {
@@ -253,12 +280,12 @@ FileMesh GmshJob::mesh(const std::vector<fs::path>& files, const std::vector<std
 
 Mesh mesh_geometry(const fs::path& file, double cell_size, int halvings, std::vector<std::string>& notes,
                    const GeometryOptions& options) {
-  return mesh_and_bisect(file, cell_size, halvings, notes, options, 0)[0](notes);
+  return mesh_and_bisect(file, cell_size, halvings, notes, options, 0).meshes[0](notes);
 }
 
-std::vector<PendingMesh> mesh_and_bisect(const fs::path& file, double cell_size, int halvings,
-                                         std::vector<std::string>& notes, const GeometryOptions& options,
-                                         double most_cells) {
+MeshedGeometry mesh_and_bisect(const fs::path& file, double cell_size, int halvings,
+                               std::vector<std::string>& notes, const GeometryOptions& options,
+                               double most_cells) {
   require_geometry(file);
   const GmshJob job;
   const std::string sizes = size_statements(cell_size, halvings, options.scales_transfinite);
@@ -272,24 +299,30 @@ std::vector<PendingMesh> mesh_and_bisect(const fs::path& file, double cell_size,
       job.write("unit.geo", options.unit == LengthUnit::kMetre ? "Geometry.OCCTargetUnit = \"M\";\n" : "\n");
   FileMesh meshed;
   try {
-    meshed = job.mesh(
-        {copy ? copy->script() : file,
-         job.write("mesh.geo", meshing_script(sizes, options.bisections) + further_bisections(most_cells))},
-        {"-save", "-option", unit});
+    meshed = job.mesh({copy ? copy->script() : file,
+                       job.write("mesh.geo", meshing_script(sizes, options.bisections) +
+                                                 (options.samples_curves ? curve_sampling() : "") +
+                                                 further_bisections(most_cells))},
+                      {"-save", "-option", unit});
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(fmt::format(
         "{}: {}", file.string(), boost::erase_all_copy(std::string(error.what()), replica.string())));
   }
-  std::vector<PendingMesh> meshes;
+  MeshedGeometry result;
+  std::vector<PendingMesh>& meshes = result.meshes;
   const auto add = [&](FileMesh elements) {
     meshes.emplace_back([elements = std::move(elements), file](std::vector<std::string>& own_notes) {
       return to_mesh([&] { return elements; }, file.string(), own_notes);
     });
   };
+  if (fs::exists(job.folder() / kPlaneMesh)) {
+    result.curves = sampled_curves(read_result(job.folder() / kFirstCurves), meshed);
+    meshed = read_result(job.folder() / kPlaneMesh);
+  }
   for (fs::path earlier; fs::exists(earlier = job.folder() / fmt::format(kEarlierMesh, meshes.size()));)
     add(read_result(earlier));
   add(std::move(meshed));
-  return meshes;
+  return result;
 }
 
 }  // namespace mlqmc

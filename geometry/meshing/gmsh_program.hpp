@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "geometry/files/file_mesh.hpp"
+#include "geometry/meshing/curved_bisection.hpp"
 
 namespace mlqmc {
 
@@ -42,6 +42,8 @@ struct GeometryOptions {
   std::optional<LengthUnit> unit;
   int bisections = 0;              ///< How often every edge of the mesh is then bisected.
   bool scales_transfinite = true;  ///< Whether the nodes of transfinite curves follow the cell sizes.
+  /// Whether a 2D mesh comes with its SampledCurves, in place of further bisections.
+  bool samples_curves = false;
 };
 
 /// Meshes a .geo or STEP file. Its own cell sizes, capped at `cell_size`, and its layers are halved so often.
@@ -51,10 +53,15 @@ Mesh mesh_geometry(const std::filesystem::path& file, double cell_size, int halv
 /// Converts and checks a mesh that Gmsh has already made.
 using PendingMesh = std::function<Mesh(std::vector<std::string>& notes)>;
 
+struct MeshedGeometry {
+  std::vector<PendingMesh> meshes;
+  SampledCurves curves;
+};
+
 /// The same mesh, followed by its further bisections while they have at most `most_cells` elements. Starting
 /// Gmsh once takes longer than making all of those.
-std::vector<PendingMesh> mesh_and_bisect(const std::filesystem::path& file, double cell_size, int halvings,
-                                         std::vector<std::string>& notes, const GeometryOptions& options,
-                                         double most_cells);
+MeshedGeometry mesh_and_bisect(const std::filesystem::path& file, double cell_size, int halvings,
+                               std::vector<std::string>& notes, const GeometryOptions& options,
+                               double most_cells);
 
 }  // namespace mlqmc

@@ -139,11 +139,30 @@ TEST_F(Geometry, NestedLevelsBisectEachCellAndFollowTheCurvedBoundary) {
   GeometryLevels levels = from_script(kDisc);
   const std::size_t cells = levels.mesh(0).cell_count();
   const double sides = static_cast<double>(exterior_facets(levels.mesh(0)).size());
-  // The last of these is beyond those that Gmsh makes in its first run.
   for (int level = 1; level <= 6; ++level) {
     EXPECT_EQ(levels.mesh(level).cell_count(), cells << (2 * level));
     const double polygon = std::ldexp(sides, level);
     EXPECT_NEAR(measure(levels.mesh(level)), polygon / 2 * std::sin(2 * std::numbers::pi / polygon), 1e-8);
+  }
+}
+
+TEST_F(Geometry, NestedLevelsFollowTheCurvesOfAnyScript) {
+  nested = true;
+  for (const char* more : {"", "Recombine Surface{1, 2};", "Mesh 2; RefineMesh;", "Mesh.ElementOrder = 2;",
+                           "Rotate {{1, 0, 0}, {0, 0, 0}, 0.7} { Surface{1, 2}; }",
+                           "Circle(30) = {0, 0, 0, 1}; Circle(31) = {5, 0, 0, 1};"}) {
+    GeometryLevels levels = from_script(kDisc + std::string(R"(
+        Disk(2) = {0, 0, 0, 0.5}; BooleanDifference{ Surface{1}; Delete; }{ Surface{2}; }
+        Physical Surface("ring") = {1}; Physical Surface("core") = {2};
+        )") + more);
+    // The area that a polygon lacks falls by 4 with each bisection.
+    const auto lack = [&](int level, const char* region, double area) {
+      const Mesh& mesh = levels.mesh(level);
+      return std::numbers::pi * area - region_measure(mesh, require_group(mesh.regions, region));
+    };
+    const auto whole = [&](int level) { return lack(level, "core", 0.25) + lack(level, "ring", 0.75); };
+    EXPECT_NEAR(lack(2, "core", 0.25) / lack(3, "core", 0.25), 4, 0.02) << more;
+    EXPECT_NEAR(whole(2) / whole(3), 4, 0.02) << more;
   }
 }
 
