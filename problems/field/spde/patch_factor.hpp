@@ -1,8 +1,8 @@
 #pragma once
 
+#include "common/local_numbering.hpp"
 #include "geometry/supermesh/supermesh.hpp"
 #include "problems/fem/function_space.hpp"
-#include "common/local_numbering.hpp"
 #include "problems/linalg/panels.hpp"
 
 namespace mlqmc {
