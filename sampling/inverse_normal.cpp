@@ -54,12 +54,12 @@ HWY_INLINE Doubles tail(const Doubles& p) {
 }
 
 /// Packs are inverted this many at a time: enough to fill several packs with values from the tails.
-constexpr std::size_t kGroup = 32;
+constexpr std::size_t kPacksPerGroup = 32;
 
 // Only 15% of the values lie in a tail, but most packs hold one. So those values are gathered into packs of
 // their own, and the expensive formula runs only on these.
 void invert_group(std::span<Pack> values) {
-  std::array<std::uint16_t, kGroup * kLanes> places;
+  std::array<std::uint16_t, kPacksPerGroup * kLanes> places;
   std::size_t count = 0;
   for (std::size_t k = 0; k < values.size(); ++k) {
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
@@ -67,7 +67,7 @@ void invert_group(std::span<Pack> values) {
       count += std::abs(values[k][lane] - 0.5) > kCentreRadius ? 1 : 0;
     }
   }
-  std::array<Pack, kGroup> tails;
+  std::array<Pack, kPacksPerGroup> tails;
   for (std::size_t k = 0; k < ceil_div(count, kLanes) * kLanes; ++k) {
     const std::size_t place = places[std::min(k, count - 1)];
     tails[k / kLanes][k % kLanes] = values[place / kLanes][place % kLanes];
@@ -82,8 +82,8 @@ void invert_group(std::span<Pack> values) {
 }  // namespace
 
 void invert_all(std::span<Pack> values) {
-  for (std::size_t first = 0; first < values.size(); first += kGroup) {
-    invert_group(values.subspan(first, std::min(kGroup, values.size() - first)));
+  for (std::size_t first = 0; first < values.size(); first += kPacksPerGroup) {
+    invert_group(values.subspan(first, std::min(kPacksPerGroup, values.size() - first)));
   }
 }
 
