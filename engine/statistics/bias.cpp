@@ -210,11 +210,13 @@ std::vector<LevelValue> per_halving(std::span<const LevelMean> means) {
 }
 
 /// A last mean off the trend may be so by chance, or be the first sign of a first-order error. This is what
-/// such an error would add to the tail: the last step's rate if that is slower, or the shortfall of the mean.
+/// such an error would add to the tail: the last mean itself at the last step's rate if that is slower, or
+/// the shortfall of the mean. The pooled `finest` would hide part of a mean that lies above the trend.
 double risk_of_break(std::span<const LevelValue> run, double finest, double rate) {
   const double latest = fit_decay(last(run, 2)).value_or(Decay{rate}).rate;
   const double slower = std::min(std::max(latest, kBias.first_order_alpha), rate);
-  const double slowing = geometric_tail(finest, slower) - geometric_tail(finest, rate);
+  const double own = std::max(finest, std::abs(run.back().value));
+  const double slowing = geometric_tail(own, slower) - geometric_tail(finest, rate);
   if (run.size() < 3 || rate <= kBias.first_order_alpha) return slowing;
   const double shortfall = -std::copysign(1, run.back().value) * unpredicted_part(run).value;
   return std::max(slowing, shortfall);

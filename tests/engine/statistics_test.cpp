@@ -119,6 +119,12 @@ TEST(Bias, TheRiskThatTheRateBreaksIsNoNoiseForSamplesToRemove) {
   EXPECT_NEAR(bias.model_error, 0.0625 / 4 - 0.0133, 1e-12);
 }
 
+TEST(Bias, AllowsForTheWholeFirstOrderTailOfANoisyMeanAboveTheTrend) {
+  const std::vector<LevelMean> means{{{1, 128}}, {{2, 32}}, {{3, 8}}, {{4, 2}}, {{5, 1, 0.25}}};
+  const Bias bias = estimate_bias(means, std::nullopt).value_or(Bias{});
+  EXPECT_NEAR(bias.size + bias.model_error, 1, 1e-9);  // 1/2 + 1/4 + …
+}
+
 TEST(Extrapolation, YieldsToAGivenRateThatIsClearlySlower) {
   const std::vector<LevelMean> means{{{1, 16}}, {{2, 4}}, {{3, 1}}};
   EXPECT_NEAR(estimate_extrapolated_bias(means, 2).value_or(Bias{}).tail, 1.0 / 3, 1e-12);
