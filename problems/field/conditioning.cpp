@@ -43,7 +43,8 @@ Kriging::Kriging(const Matern& matern, std::span<const Observation> observations
 void Kriging::correlations(const Point& point, std::span<double> out) const {
   const Point own = table_.scaled(point - points_[0]);
   std::ranges::transform(scaled_, out.begin(),
-                         [&](const Point& other) { return table_(dot(own - other, own - other)); });
+                         [&](const Point& other) { return dot(own - other, own - other); });
+  table_(out.first(scaled_.size()));
 }
 
 std::vector<Pack> Kriging::solve(std::span<const Pack> x) const {

@@ -4,7 +4,8 @@
 #include <cmath>
 #include <cstdint>
 #include <numbers>
-#include <utility>
+
+#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {
@@ -35,23 +36,50 @@ CorrelationTable::CorrelationTable(const Matern& matern) : matern_(matern), map_
   }
 }
 
-double CorrelationTable::operator()(double squared) const {
-  if (squared >= kLargestTabulated) return 0;
-  if (squared < kLeastTabulated) return matern_.correlation(std::sqrt(squared) / matern_.kappa());
-  const auto& series = series_[quarter_octave(squared) - quarter_octave(kLeastTabulated)];
-  const auto finer =
-      static_cast<std::int64_t>(std::bit_cast<std::uint64_t>(squared) % (std::uint64_t{1} << kFinerDigits));
-  const double t = static_cast<double>(finer) / (std::int64_t{1} << (kFinerDigits - 1)) - 1;
+Pack CorrelationTable::sum_series(const Pack& squared) const {
+  std::array<const double*, kLanes> series{};
+  Pack t;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    series[lane] = series_[quarter_octave(squared[lane]) - quarter_octave(kLeastTabulated)].data();
+    const auto finer = static_cast<std::int64_t>(std::bit_cast<std::uint64_t>(squared[lane]) %
+                                                 (std::uint64_t{1} << kFinerDigits));
+    t[lane] = static_cast<double>(finer) / (std::int64_t{1} << (kFinerDigits - 1)) - 1;
+  }
   // The even and the odd terms in turn, by T_(k+2) = 2 T_2 T_k - T_(k-2).
-  const double step = 4 * t * t - 2;
-  std::array now{1.0, t};
-  std::array before{step / 2, t};
-  double sum = 0;
+  const Pack step = 4 * t * t - Pack::filled(2);
+  std::array<Pack, kTerms> chebyshev;
+  chebyshev[0] = Pack::filled(1);
+  chebyshev[1] = t;
+  chebyshev[2] = 0.5 * step;
+  chebyshev[3] = step * t - t;
+  for (std::size_t k = 4; k < kTerms; ++k) chebyshev[k] = step * chebyshev[k - 2] - chebyshev[k - 4];
+  Pack sum{};
   for (std::size_t k = 0; k < kTerms; k += 2) {
-    sum += series[k] * now[0] + series[k + 1] * now[1];
-    before = std::exchange(now, {step * now[0] - before[0], step * now[1] - before[1]});
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      sum[lane] += series[lane][k] * chebyshev[k][lane] + series[lane][k + 1] * chebyshev[k + 1][lane];
   }
   return sum;
+}
+
+void CorrelationTable::operator()(std::span<double> values) const {
+  const auto is_tabulated = [](double squared) {
+    return squared >= kLeastTabulated && squared < kLargestTabulated;
+  };
+  // The recurrence is a chain of dependent steps, so several values take it side by side.
+  for (std::size_t first = 0; first < values.size(); first += kLanes) {
+    const std::span group = values.subspan(first, std::min(kLanes, values.size() - first));
+    Pack squared = Pack::filled(1);
+    for (std::size_t k = 0; k < group.size(); ++k) squared[k] = is_tabulated(group[k]) ? group[k] : 1;
+    const Pack sums = sum_series(squared);
+    for (std::size_t k = 0; k < group.size(); ++k) {
+      if (is_tabulated(group[k])) {
+        group[k] = sums[k];
+      } else {
+        group[k] =
+            group[k] >= kLargestTabulated ? 0 : matern_.correlation(std::sqrt(group[k]) / matern_.kappa());
+      }
+    }
+  }
 }
 
 }  // namespace mlqmc

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "problems/field/covariance.hpp"
+#include "sampling/pack.hpp"
 
 namespace mlqmc {
 
@@ -17,11 +19,14 @@ class CorrelationTable {
     return {dot(map_[0], offset), dot(map_[1], offset), dot(map_[2], offset)};
   }
 
-  /// The correlation C(r), given (κ r)².
-  double operator()(double squared) const;
+  /// Replaces each (κ r)² by the correlation C(r).
+  void operator()(std::span<double> values) const;
 
  private:
   static constexpr std::size_t kTerms = 12;
+
+  /// The series at some (κ r)² within the table's range.
+  [[nodiscard]] Pack sum_series(const Pack& squared) const;
 
   Matern matern_;
   std::array<Point, 3> map_;

@@ -34,11 +34,12 @@ TEST(Matern, ItsTableAgreesWithTheBesselFunction) {
   for (const double smoothness : {0.25, 1.0, 2.3, 5.0}) {
     const Matern matern{2, smoothness, 0.3};
     const CorrelationTable table(matern);
-    for (int k = 0; k < 2000; ++k) {
-      const double distance = 1e-8 * std::pow(1.012, k);
-      ASSERT_NEAR(table(std::pow(matern.kappa() * distance, 2)), matern.correlation(distance), 1e-13)
-          << distance;
-    }
+    const auto distance = [](std::size_t k) { return 1e-8 * std::pow(1.012, k); };
+    std::vector<double> values(2003);
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] = std::pow(matern.kappa() * distance(k), 2);
+    table(values);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      ASSERT_NEAR(values[k], matern.correlation(distance(k)), 1e-13) << distance(k);
   }
 }
 
