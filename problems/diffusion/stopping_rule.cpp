@@ -23,12 +23,6 @@ Pack sum_of_magnitudes(std::span<const Pack> x) {
 
 }  // namespace
 
-Pack largest_magnitude(std::span<const Pack> x) {
-  Pack largest{};
-  for (const Pack& entry : x) largest = larger(largest, magnitude(entry));
-  return largest;
-}
-
 StoppingRule::StoppingRule(const Forcing& forcing, const SolverOptions& options,
                            const StoppingParameters& parameters)
     : parameters_(parameters),

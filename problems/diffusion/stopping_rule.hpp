@@ -68,7 +68,4 @@ class StoppingRule {
   std::vector<Pack> outflow_loads_;
 };
 
-/// max |x_i|
-Pack largest_magnitude(std::span<const Pack> x);
-
 }  // namespace mlqmc

@@ -105,6 +105,12 @@ void linear_entries(std::span<const Entry> weights, const Pack* x, Pack& out) {
   store(add_row(Doubles(0), weights, x), out);
 }
 
+void largest_entry(std::span<const Pack> x, Pack& out) {
+  Doubles largest = 0;
+  for (const Pack& entry : x) largest = max(abs(load(entry)), largest);
+  store(largest, out);
+}
+
 }  // namespace mlqmc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -120,6 +126,7 @@ HWY_EXPORT(exponential_sums);
 HWY_EXPORT(scaled_rows);
 HWY_EXPORT(bilinear_rows);
 HWY_EXPORT(linear_entries);
+HWY_EXPORT(largest_entry);
 
 namespace {
 
@@ -189,6 +196,19 @@ Pack linear_form(std::span<const Entry> weights, std::span<const Pack> x) {
     HWY_DYNAMIC_DISPATCH(linear_entries)(weights.subspan(first, last - first), x.data(), sum);
     return sum;
   });
+}
+
+Pack largest_magnitude(std::span<const Pack> x) {
+  std::vector<Pack> by_range(x.size() > kRowsPerTask ? ceil_div(x.size(), kRowsPerTask) : 0);
+  if (!by_range.empty()) {
+    for_each_range(x.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+      HWY_DYNAMIC_DISPATCH(largest_entry)(x.subspan(first, last - first), by_range[first / kRowsPerTask]);
+    });
+    x = by_range;
+  }
+  Pack largest;
+  HWY_DYNAMIC_DISPATCH(largest_entry)(x, largest);
+  return largest;
 }
 
 }  // namespace mlqmc

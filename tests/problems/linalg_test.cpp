@@ -35,6 +35,16 @@ TEST(Kernels, AgreeWithDenseAlgebraForRowsOfEveryLength) {
   });
 }
 
+TEST(Kernels, FindTheLargestMagnitudeOfShortAndLongVectors) {
+  for (const std::size_t size : {std::size_t{1}, kRowsPerTask, 2 * kRowsPerTask + 1}) {
+    const auto x = random_packs(size, 2);
+    for_each_target([&] {
+      const Pack largest = largest_magnitude(x);
+      for (int lane = 0; lane < 8; ++lane) EXPECT_EQ(largest[lane], dense(x).col(lane).cwiseAbs().maxCoeff());
+    });
+  }
+}
+
 TEST(Kernels, TheExponentialIsRightToRoundOffAndAtItsLimits) {
   for_each_target([] {
     std::vector<Pack> x(2000);
