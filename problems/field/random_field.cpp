@@ -17,6 +17,8 @@ constexpr int kRevision = 1;
 /// pays in most runs; beyond the second it never does.
 constexpr double kKarhunenLoeveByChoice = 450;
 constexpr double kKarhunenLoeveOnRequest = 2000;
+/// A series ranks its inputs about as well for a difference of levels, so there only a smaller size pays.
+constexpr double kKarhunenLoeveOfCoupledSeries = 200;
 
 /// Finding the covariance takes a sample for each normal. A series for a long correlation length has very
 /// many modes even on a small mesh, and ranks its inputs well enough by itself.
@@ -130,8 +132,12 @@ RandomField::RandomField(SpaceHierarchy& spaces, FieldOptions options)
     : spaces_(&spaces), options_(std::move(options)), method_(make_method(spaces, options_)) {}
 
 bool RandomField::uses_karhunen_loeve(LevelKey key) const {
-  if (!options_.uses_karhunen_loeve(spaces_->layout().nodes(key))) return false;
-  return options_.noise.method == FieldMethodKind::kSpde || method_->normals(key) <= kMostExpandedModes;
+  const double values = spaces_->layout().nodes(key);
+  if (!options_.uses_karhunen_loeve(values)) return false;
+  if (options_.noise.method == FieldMethodKind::kSpde) return true;
+  const bool asked = options_.noise.basis == NoiseBasis::kModal;
+  if (key.coupled && !asked && values > kKarhunenLoeveOfCoupledSeries) return false;
+  return method_->normals(key) <= kMostExpandedModes;
 }
 
 Cost RandomField::mesh_cost(int level) const {
