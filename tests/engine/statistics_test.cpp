@@ -120,7 +120,7 @@ TEST(Bias, TheRiskThatTheRateBreaksIsNoNoiseForSamplesToRemove) {
 }
 
 TEST(Bias, AllowsForTheWholeFirstOrderTailOfANoisyMeanAboveTheTrend) {
-  const std::vector<LevelMean> means{{{1, 128}}, {{2, 32}}, {{3, 8}}, {{4, 2}}, {{5, 1, 0.25}}};
+  const std::vector<LevelMean> means{{{1, 128}}, {{2, 32}}, {{3, 8}}, {{4, 2}}, {{5, 1, 0.45}}};
   const Bias bias = estimate_bias(means, std::nullopt).value_or(Bias{});
   EXPECT_NEAR(bias.size + bias.model_error, 1, 1e-9);  // 1/2 + 1/4 + …
 }
