@@ -27,6 +27,10 @@ struct FinerLevelParameters {
   double largest_excess = 4;
   /// The bias is less certain than the variance, so removing it is worth this × (bias / ε)² of the work.
   double bias_premium = 0.5;
+  /// Above this β the means soon fall fast too, since α ≥ β/2. A bias estimate beyond its budget is then
+  /// mostly noise, which further samples remove, and counts only up to the budget. Doing the same for a rough
+  /// field lowered its coverage from 95% to 93%.
+  double smooth_beta = 3.25;
   /// The level is added if the work with it is below this share of the work without.
   double largest_work_ratio = 0.95;
 };
@@ -137,13 +141,15 @@ bool finer_level_saves_work(const ScheduleState& state, const OutputState& outpu
   }
   const Cost& cost = state.plan().cost(first->key);
   const double new_weight = std::sqrt(next_sample_variance(state, output) * cost.sample_work);
-  const double new_budget = square(output.budget.tolerance) -
-                            square(output.estimate.bias_size() * std::exp2(-output.estimate.bias->rate));
+  const bool is_smooth = fit_rates(state.levels(), output.index).beta > kFinerLevel.smooth_beta;
+  const double bias =
+      is_smooth ? std::min(output.estimate.bias_size(), output.budget.bias) : output.estimate.bias_size();
+  const double new_budget =
+      square(output.budget.tolerance) - square(bias * std::exp2(-output.estimate.bias->rate));
   const double work_per_weight = (weights + new_weight) / new_budget;
   const double with_level = std::max(weights * work_per_weight, work_done) + cost.setup_work +
                             std::max(new_weight * work_per_weight, first->size.count() * cost.sample_work);
-  const double premium =
-      1 + kFinerLevel.bias_premium * square(output.estimate.bias_size() / output.budget.tolerance);
+  const double premium = 1 + kFinerLevel.bias_premium * square(bias / output.budget.tolerance);
   const double budget = output.budget.variance + output.estimate.extrapolation_variance();
   return with_level < kFinerLevel.largest_work_ratio * premium * square(weights) / budget;
 }
