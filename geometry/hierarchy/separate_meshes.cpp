@@ -134,8 +134,11 @@ MeshSize SeparateMeshes::size(int level) const {
 EmbeddedMesh SeparateMeshes::mesh(int level) const {
   if (level == 0) return coarsest_;
   Mesh own = source_.mesh(level);
+  const std::size_t own_vertices = own.vertices.size();
   return naming(source_.name(level), [&] {
     EmbeddedMesh result = embed(embedding_(std::move(own)));
+    if (source_.parents && result.box.vertices.size() == own_vertices)
+      result.parents = source_.parents(level);
     require_finer(coarsest_, result);
     return result;
   });

@@ -14,6 +14,8 @@ struct MeshSource {
   /// For each level, its cells as a multiple of level 0's. It may be a forecast.
   std::vector<double> growth;
   Meshing meshing = Meshing::kNone;
+  /// Optional. EmbeddedMesh::parents for a mesh that has been made; its new vertices may lie off the edges.
+  std::function<std::vector<Edge>(int level)> parents;
 };
 
 /// Throws std::invalid_argument unless they are ever finer meshes of one domain.

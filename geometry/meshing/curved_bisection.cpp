@@ -61,9 +61,8 @@ CurvedBisection::CurvedBisection(const Mesh& first, SampledCurves curves)
   if (first.dimension != 2 || !match_boundary(first, std::move(edges))) curves_ = {};
 }
 
-std::optional<Mesh> CurvedBisection::operator()(const Mesh& coarse) {
+std::optional<Mesh> CurvedBisection::operator()(const Mesh& coarse, std::vector<Edge>& parents) {
   if (curves_.per_edge < 2) return std::nullopt;
-  std::vector<Edge> parents;
   Mesh fine = bisect(coarse, parents);
   const auto midpoint = [&](Index a, Index b) {
     const auto found = std::ranges::equal_range(parents, Edge{std::min(a, b), std::max(a, b)});

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "geometry/files/file_mesh.hpp"
+#include "geometry/hierarchy/embedded_mesh.hpp"
 
 namespace mlqmc {
 
@@ -23,8 +24,8 @@ class CurvedBisection {
   CurvedBisection(const Mesh& first, SampledCurves curves);
 
   /// Takes the first mesh, and from then on the last result. Empty if the curves have no further nodes, or
-  /// are not those of the mesh.
-  std::optional<Mesh> operator()(const Mesh& coarse);
+  /// are not those of the mesh. `parents` are as in EmbeddedMesh.
+  std::optional<Mesh> operator()(const Mesh& coarse, std::vector<Edge>& parents);
 
  private:
   SampledCurves curves_;

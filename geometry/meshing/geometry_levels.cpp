@@ -98,9 +98,9 @@ Mesh GeometryLevels::run_gmsh(const Recipe& recipe, std::vector<std::string>& no
   return made_ahead_.extract(recipe).mapped()(notes);
 }
 
-Mesh GeometryLevels::make(const Recipe& recipe) {
+Mesh GeometryLevels::make(const Recipe& recipe, std::vector<Edge>& parents) {
   std::optional<Mesh> mesh;
-  if (own_bisection_ && recipe.halvings == 0) mesh = (*own_bisection_)(meshes_.back());
+  if (own_bisection_ && recipe.halvings == 0) mesh = (*own_bisection_)(meshes_.back(), parents);
   if (!mesh) {
     own_bisection_.reset();
     std::vector<std::string> same_notes;
@@ -114,17 +114,20 @@ Mesh GeometryLevels::make(const Recipe& recipe) {
 void GeometryLevels::add_level() {
   const Recipe before = recipe_;
   std::optional<Mesh> best;
+  std::vector<Edge> best_parents;
   std::string problems;
   for (const bool bisect : {bisected_, !bisected_}) {
     const Recipe recipe{before.halvings + (bisect ? 0 : 1), before.bisections + (bisect ? 1 : 0)};
     try {
-      Mesh mesh = make(recipe);
+      std::vector<Edge> parents;
+      Mesh mesh = make(recipe, parents);
       // Once a bisection has shrunk all cells, the further ones do too.
       const UnrefinedCells unrefined =
           bisect && before.bisections > 0 ? UnrefinedCells{} : find_unrefined_cells(meshes_.back(), mesh);
       if (unrefined.region_share > kToleratedUnrefinedShare)
         throw std::invalid_argument("the cells keep their size " + unrefined.place);
       best = std::move(mesh);
+      best_parents = std::move(parents);
       std::tie(recipe_, bisected_) = std::pair{recipe, bisect};
       if (bisect || (unrefined.tiny_cells <= kToleratedTinyCells &&
                      count_common_facets(meshes_.back(), *best) < kFacetsOfHole))
@@ -140,6 +143,7 @@ void GeometryLevels::add_level() {
         file_.string(), meshes_.size(), meshes_.size() - 1, problems));
   }
   meshes_.push_back(std::move(*best));
+  parents_.push_back(std::move(best_parents));
 }
 
 }  // namespace mlqmc

@@ -18,6 +18,8 @@ class GeometryLevels {
 
   /// Meshes the levels up to this one, each once. Throws std::invalid_argument if their cells do not shrink.
   const Mesh& mesh(int level);
+  /// Those of a level that has been meshed, as in EmbeddedMesh. They are known for our own bisections.
+  [[nodiscard]] const std::vector<Edge>& parents(int level) const { return parents_[level]; }
 
  private:
   struct Recipe {
@@ -29,13 +31,14 @@ class GeometryLevels {
 
   Mesh first_mesh(std::vector<std::string>& notes);
   Mesh run_gmsh(const Recipe& recipe, std::vector<std::string>& notes, bool samples_curves = false);
-  Mesh make(const Recipe& recipe);
+  Mesh make(const Recipe& recipe, std::vector<Edge>& parents);
   void add_level();
 
   std::filesystem::path file_;
   double cell_size_;
   GeometryOptions options_;
   std::vector<Mesh> meshes_;
+  std::vector<std::vector<Edge>> parents_ = std::vector<std::vector<Edge>>(1);
   Recipe recipe_;  ///< Of the last mesh.
   bool bisected_;  ///< Whether that bisects the one before. The next level tries the same first.
   std::map<Recipe, PendingMesh> made_ahead_;

@@ -25,7 +25,8 @@ MeshSource read_geometry(const Setting& domain, const std::filesystem::path& fol
           [name = (folder / geometry.text()).string()](int level) {
             return fmt::format("{} on level {}", name, level);
           },
-          growth, nested ? Meshing::kBisected : Meshing::kGenerated};
+          growth, nested ? Meshing::kBisected : Meshing::kGenerated,
+          [levels](int level) { return levels->parents(level); }};
 }
 
 }  // namespace mlqmc

@@ -10,6 +10,8 @@ namespace {
 
 /// The solver is set up for contrasts of at most e to this power.
 constexpr double kLargestLogContrast = 50;
+/// Linear interpolation ignores the coefficient, so beyond this contrast the transfers come from the matrix.
+constexpr double kLargestGeometricContrast = 20;
 
 /// The median coefficient.
 TypicalCoefficient typical_coefficient(const FieldParameters& field, std::span<const double> means) {
@@ -60,8 +62,11 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
         [&] { edges = space.find_edges(); });
     if (!forcing) forcing.emplace(space, *equation, tensors);
     cells.emplace(space, std::move(tensors), std::move(edges));
-    forward_model_ = std::make_unique<DiffusionEquation>(
-        *cells, *forcing, options, typical_coefficient(parameters.field, moments.means), bisections);
+    const TypicalCoefficient typical = typical_coefficient(parameters.field, moments.means);
+    const bool is_mild =
+        typical.shape.empty() || kLargestGeometricContrast * std::ranges::min(typical.shape) >= 1;
+    forward_model_ = std::make_unique<DiffusionEquation>(*cells, *forcing, options, typical,
+                                                         is_mild ? bisections : Bisections());
   }
 
   const std::vector<Index> own_order = identity_order(forward_model_ ? 0 : moments.means.size());

@@ -26,7 +26,7 @@ SolverOptions solver_options(const DiffusionParameters& parameters, int level) {
 }
 
 bool suits_geometric_multigrid(const DiffusionParameters& parameters) {
-  return parameters.equation && parameters.equation->anisotropy.empty() && parameters.field.is_stationary() &&
+  return parameters.equation && parameters.equation->anisotropy.empty() &&
          parameters.field.matern.is_isotropic();
 }
 

@@ -9,8 +9,8 @@ namespace mlqmc {
 /// error and stays far below it.
 SolverOptions solver_options(const DiffusionParameters& parameters, int level);
 
-/// Whether the typical conductivity is the same everywhere and in all directions. Aggregation would have
-/// nothing to adapt to, and takes far longer to set up.
+/// Whether the typical conductivity is the same in all directions. Unless it has large contrasts,
+/// aggregation then has little to adapt to, and takes far longer to set up.
 bool suits_geometric_multigrid(const DiffusionParameters& parameters);
 
 /// The cause and the remedy, for a sample whose solve failed.

@@ -146,6 +146,22 @@ TEST_F(Geometry, NestedLevelsBisectEachCellAndFollowTheCurvedBoundary) {
   }
 }
 
+TEST_F(Geometry, TheVerticesOfANestedLevelLieMidwayBetweenTheirParentsOrOnTheCurve) {
+  nested = true;
+  GeometryLevels levels = from_script(kDisc);
+  const Mesh fine = levels.mesh(2);
+  const Mesh& coarse = levels.mesh(1);
+  EXPECT_TRUE(levels.parents(0).empty());
+  ASSERT_EQ(levels.parents(2).size(), fine.vertices.size());
+  for (std::size_t vertex = 0; vertex < fine.vertices.size(); ++vertex) {
+    const auto [a, b] = levels.parents(2)[vertex];
+    Point middle = coarse.frame.to_user(0.5 * (coarse.vertices[a] + coarse.vertices[b]));
+    const Point own = fine.frame.to_user(fine.vertices[vertex]);
+    if (norm(own) > 1 - 1e-9) middle = 1 / norm(middle) * middle;
+    EXPECT_LT(norm(own - middle), 1e-7) << vertex;
+  }
+}
+
 TEST_F(Geometry, NestedLevelsFollowTheCurvesOfAnyScript) {
   nested = true;
   for (const char* more : {"", "Recombine Surface{1, 2};", "Mesh 2; RefineMesh;", "Mesh.ElementOrder = 2;",
