@@ -17,8 +17,8 @@ constexpr int kRevision = 1;
 /// pays in most runs; beyond the second it never does.
 constexpr double kKarhunenLoeveByChoice = 450;
 constexpr double kKarhunenLoeveOnRequest = 2000;
-/// A series ranks its inputs about as well for a difference of levels, so there only a smaller size pays.
-constexpr double kKarhunenLoeveOfCoupledSeries = 200;
+/// A series ranks its inputs nearly as well by itself, so with it only a smaller size pays.
+constexpr double kKarhunenLoeveOfSeries = 200;
 
 /// Finding the covariance takes a sample for each normal. A series for a long correlation length has very
 /// many modes even on a small mesh, and ranks its inputs well enough by itself.
@@ -135,8 +135,7 @@ bool RandomField::uses_karhunen_loeve(LevelKey key) const {
   const double values = spaces_->layout().nodes(key);
   if (!options_.uses_karhunen_loeve(values)) return false;
   if (options_.noise.method == FieldMethodKind::kSpde) return true;
-  const bool asked = options_.noise.basis == NoiseBasis::kModal;
-  if (key.coupled && !asked && values > kKarhunenLoeveOfCoupledSeries) return false;
+  if (options_.noise.basis != NoiseBasis::kModal && values > kKarhunenLoeveOfSeries) return false;
   return method_->normals(key) <= kMostExpandedModes;
 }
 
