@@ -52,6 +52,7 @@ def survey(dimension: int, haar: Haar, first: int, last: int, randomizations: in
     most = {2: 8, 3: 6}[dimension]
     changes: dict[str, object] = {
         "problem.domain.box.cells": [2 ** (first + 1)] * dimension,
+        "problem.domain.coarsen": False,
         "problem.noise.haar_level": [min(level, most) for level in haar.levels(first)],
         "estimator.randomizations": randomizations,
         "estimator.tolerance": None,
