@@ -4,16 +4,19 @@
 #include <unistd.h>
 
 #include <charconv>
+#include <chrono>
 #include <filesystem>
 #include <fstream>
 #include <numeric>
 #include <sstream>
+#include <thread>
 
 namespace mlqmc::command {
 namespace {
 
 /// If no more ids than this were given out since the leader's, trying each is quicker than listing all.
 constexpr pid_t kFewIds = 128;
+constexpr int kMostExecMilliseconds = 500;
 
 /// Empty if it cannot be read. Such files do not tell their size.
 std::string proc_file(const std::string& name) {
@@ -52,9 +55,18 @@ bool is_alive(pid_t process) {
   return state != std::string::npos && status[state + 2] != 'Z' && status[state + 2] != 'X';
 }
 
+/// A process that is loading a new program has neither arguments nor an environment, so this waits for that.
+std::string environment_of(pid_t process) {
+  const std::string name = fmt::format("{}/environ", process);
+  if (std::string environment = proc_file(name); !environment.empty()) return environment;
+  const std::string arguments = fmt::format("{}/cmdline", process);
+  for (int k = 0; k < kMostExecMilliseconds && proc_file(arguments).empty() && is_alive(process); ++k)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  return proc_file(name);
+}
+
 bool has_variable(pid_t process, const std::string& variable) {
-  return ('\0' + proc_file(fmt::format("{}/environ", process))).find('\0' + variable + '\0') !=
-         std::string::npos;
+  return ('\0' + environment_of(process)).find('\0' + variable + '\0') != std::string::npos;
 }
 
 }  // namespace
@@ -63,7 +75,8 @@ std::vector<pid_t> processes_from(pid_t leader, const std::string& variable) {
   std::vector<pid_t> ids = candidates(leader);
   std::erase_if(ids, [&](pid_t id) {
     const pid_t group = getpgid(id);
-    return group < 0 || !(group == leader ? is_alive(id) : has_variable(id, variable));
+    // The kernel's own threads are in group 0.
+    return group <= 0 || !(group == leader ? is_alive(id) : has_variable(id, variable));
   });
   return ids;
 }
