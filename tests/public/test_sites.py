@@ -11,6 +11,14 @@ SHARED = MESHES.parent
 PROGRAM = ROOT / "build/bin/mlqmc"
 
 
+def copy_writable(source, target):
+    """Unlike copytree, this does not copy the permissions of a read-only source."""
+    for file in filter(Path.is_file, source.rglob("*")):
+        copy = target / file.relative_to(source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
+
+
 class Sites(unittest.TestCase):
     def test_every_site_has_its_known_answer(self):
         words = [SHARED / "cases/check", PROGRAM, SHARED / "cases/sites"]
@@ -20,13 +28,11 @@ class Sites(unittest.TestCase):
 
 class ReleasedCheckpoints(unittest.TestCase):
     def test_each_resumes_with_its_samples(self):
-        studies = sorted(SHARED.glob("released/*/study.json"))
+        studies = sorted(SHARED.glob("released/**/study.json"))
         self.assertTrue(studies)
         for study in studies:
             with self.subTest(study.parent.name), tempfile.TemporaryDirectory() as folder:
-                Path(folder, "results").mkdir()
-                for name in ("study.json", "results/checkpoint.json", "results/result.json"):
-                    shutil.copyfile(study.parent / name, Path(folder, name))
+                copy_writable(study.parent, Path(folder))
                 words = [PROGRAM, "run", "study.json", "--resume", "--output", "results", "--json", "--quiet"]
                 reply = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
                 stored = json.loads((study.parent / "results/result.json").read_text())
