@@ -9,7 +9,7 @@ std::vector<ObjectKeys> matern_objects() {
       {{},
        {"domain", "field", "outputs"},
        {"diffusion", "parameters", "noise", "degree", "refinement", "solver", "solution_statistics",
-        "upscaling"}},
+        "upscaling", "revision"}},
       {{"domain"},
        {},
        {"box", "mesh", "meshes", "geometry", "nested", "cell_size", "unit", "boundaries", "regions",

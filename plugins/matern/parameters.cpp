@@ -31,6 +31,16 @@ void require_room(const Setting& domain, const MeshHierarchy& meshes, double mem
                   cells, memory_bytes / 1e9));
 }
 
+/// A resumed run keeps its revision. Releases 0.1 and 0.2 had no such key.
+Revision read_revision(const Setting& problem, const std::string& resumed) {
+  const auto read = [](const Setting& from, Revision usual) {
+    const Setting revision = from.at("revision", static_cast<int>(usual));
+    return static_cast<Revision>(revision.whole(1, static_cast<std::uint64_t>(Revision::kCurrent)));
+  };
+  if (resumed.empty()) return read(problem, Revision::kCurrent);
+  return read(problem, read(Setting::parse(resumed, "the checkpoint's problem"), Revision::kReleased02));
+}
+
 /// Release 0.1 meshed each level of a geometry anew, and a run that it began must go on with those meshes.
 void keep_earlier_meshes(const Setting& domain, const std::string& resumed) {
   if (resumed.empty() || !domain.find("geometry")) return;
@@ -72,6 +82,7 @@ void read_solver(const Setting& solver, DiffusionParameters& parameters) {
 
 DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) {
   DiffusionParameters parameters;
+  parameters.revision = read_revision(problem, setup.resumed_parameters);
   parameters.levels.degree = static_cast<int>(problem.at("degree", 1).whole(1, kMaxDegree));
   parameters.levels.raise_degree = problem.at("refinement", "h").choice<bool>({{"h", false}, {"p", true}});
   read_solver(problem.object_at("solver"), parameters);

@@ -47,6 +47,7 @@ outputs.NAME.of = solution     Or field, or coefficient.
 outputs.NAME.log = false
 solution_statistics = false    Writes statistics.vtu.
 upscaling = true               Whether cells allow for the variance that they cannot resolve.
+revision = 2                   Of the discretization. A run that release 0.1 or 0.2 began keeps 1.
 degree = 1                     Up to 3.
 refinement = h                 Or p.
 solver.method = auto           Or amg, or cholesky.

@@ -73,7 +73,15 @@ struct UncertainParameter {
   InputDistribution distribution;
 };
 
+/// Of the discretization: the levels' meshes, conductivities and particle paths. A run keeps the one that it
+/// began with, since samples of two revisions do not telescope. The values are those of the study's key.
+enum class Revision : std::uint8_t {
+  kReleased02 = 1,  ///< That of releases 0.1 and 0.2.
+  kCurrent = 2
+};
+
 struct DiffusionParameters {
+  Revision revision = Revision::kCurrent;
   LevelLayout levels;
   std::vector<UncertainParameter> uncertain;  ///< They lead the inputs of every level.
   FieldParameters field;

@@ -156,6 +156,7 @@ TEST_F(ReleasedRuns, GoOnWithTheirSamplesAndTheirDiscretization) {
       EXPECT_EQ(again["warnings"], Json::array()) << name;
       EXPECT_EQ(again["outputs"]["P"]["estimate"], stored["outputs"]["P"]["estimate"]) << name;
       EXPECT_EQ(again["study"]["problem"]["upscaling"], false);
+      EXPECT_EQ(again["study"]["problem"]["revision"], 1);
       EXPECT_EQ(again["study"]["estimator"]["extrapolate"], false);
       EXPECT_EQ(again["study"]["estimator"]["antithetic"], false);
     }
