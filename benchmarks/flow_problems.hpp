@@ -6,6 +6,7 @@
 #include "geometry/hierarchy/box_hierarchy.hpp"
 #include "geometry/hierarchy/refined_meshes.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
+#include "mlqmc/declarations.hpp"
 #include "problems/diffusion/coarser_levels.hpp"
 #include "problems/diffusion/problem.hpp"
 #include "support/meshes.hpp"
@@ -13,16 +14,13 @@
 namespace mlqmc {
 
 /// Prepares each level once for all seeds.
-class Reused final : public Problem, public LevelResolution, public CoarserLevels {
+class Reused final : public DeclaringProblem {
  public:
   explicit Reused(std::unique_ptr<Problem> problem) : problem_(std::move(problem)) {}
 
   [[nodiscard]] Description describe() const override { return problem_->describe(); }
   [[nodiscard]] Cost cost(LevelKey key) const override { return problem_->cost(key); }
-  [[nodiscard]] double resolution(int level) const override {
-    return detail::resolution_of(*problem_, level);
-  }
-  [[nodiscard]] Range coarser_levels() const override { return detail::coarser_levels_of(*problem_); }
+  void declare(Declarations& declared) const override { declared = declarations_of(*problem_); }
   std::unique_ptr<Level> prepare(LevelKey key) override {
     if (!levels_.contains(key)) levels_[key] = problem_->prepare(key);
     return std::make_unique<View>(*levels_[key]);

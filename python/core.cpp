@@ -40,42 +40,20 @@ Array stacked(std::span<const mlqmc::CoupledFields> fields, bool coarse) {
   return rows;
 }
 
-/// A problem, and the names of its first inputs. A Python function gives their values.
-class NamedProblem final : public mlqmc::Problem, public mlqmc::LevelResolution, public mlqmc::NamedInputs {
- public:
-  NamedProblem(std::unique_ptr<Problem> problem, std::vector<std::string> names, py::object value)
-      : problem_(std::move(problem)), names_(std::move(names)), value_(shared(std::move(value))) {}
-
-  [[nodiscard]] mlqmc::Description describe() const override { return problem_->describe(); }
-  [[nodiscard]] mlqmc::Cost cost(mlqmc::LevelKey key) const override { return problem_->cost(key); }
-  [[nodiscard]] double resolution(int level) const override {
-    return mlqmc::detail::resolution_of(*problem_, level);
-  }
-  std::unique_ptr<mlqmc::Level> prepare(mlqmc::LevelKey key) override { return problem_->prepare(key); }
-
-  [[nodiscard]] std::vector<std::string> input_names() const override { return names_; }
-  [[nodiscard]] double input_value(std::size_t input, double raw) const override {
-    const py::gil_scoped_acquire gil;
-    return (*value_)(input, raw).cast<double>();
-  }
-
- private:
-  std::unique_ptr<Problem> problem_;
-  std::vector<std::string> names_;
-  std::shared_ptr<py::object> value_;
-};
-
 mlqmc::Model make_model(const std::vector<std::size_t>& inputs, int levels,
                         const std::vector<std::string>& outputs, const std::vector<double>& seconds,
                         bool uniform, std::optional<bool> exact, std::size_t batch_size,
-                        const std::vector<double>& resolution) {
+                        const std::vector<double>& resolution,
+                        const std::vector<mlqmc::Unresolved>& unresolved) {
   const auto distribution = uniform ? mlqmc::Distribution::kUniform : mlqmc::Distribution::kNormal;
-  return {inputs, levels, outputs, seconds, distribution, exact, batch_size, resolution};
+  return {inputs,     levels,       outputs,
+          seconds,    distribution, exact,
+          batch_size, resolution,   {.unresolved = unresolved}};
 }
 
 /// `function(level, inputs, coupled)` returns the fine and the coarse outputs.
-mlqmc::Estimation of_function(py::object function, const mlqmc::Model& model,
-                              std::vector<std::string> input_names, py::object input_value) {
+mlqmc::Estimation of_function(py::object function, mlqmc::Model model, std::vector<std::string> input_names,
+                              py::object input_value) {
   const auto evaluate = [own = shared(std::move(function)), model](int level, const mlqmc::Batch& batch) {
     const py::gil_scoped_acquire gil;
     const std::size_t count = mlqmc::detail::inputs_on(model, level);
@@ -88,8 +66,12 @@ mlqmc::Estimation of_function(py::object function, const mlqmc::Model& model,
     store_rows(halves[0], batch, false);
     if (batch.coupled()) store_rows(halves[1], batch, true);
   };
-  return mlqmc::Estimation(std::make_unique<NamedProblem>(mlqmc::make_problem(evaluate, model),
-                                                          std::move(input_names), std::move(input_value)));
+  model.declarations.input_names = std::move(input_names);
+  model.declarations.input_value = [value = shared(std::move(input_value))](std::size_t input, double raw) {
+    const py::gil_scoped_acquire gil;
+    return (*value)(input, raw).cast<double>();
+  };
+  return mlqmc::Estimation(mlqmc::make_problem(evaluate, model));
 }
 
 mlqmc::Estimation of_solver(py::object function, const mlqmc::MaternSampler& sampler,
@@ -218,6 +200,8 @@ std::pair<Array, Array> sample(const mlqmc::MaternSampler& sampler, int level, b
 PYBIND11_MODULE(_core, module) {
   module.attr("version") = MLQMC_VERSION;
   module.def("from_normal", &from_normal);
+  py::class_<mlqmc::Unresolved>(module, "Unresolved")
+      .def(py::init<int, std::string, double, double, std::string>());
   py::class_<mlqmc::Model>(module, "Model").def(py::init(&make_model));
   py::class_<mlqmc::MaternSampler>(module, "MaternSampler")
       .def(py::init(&make_sampler))

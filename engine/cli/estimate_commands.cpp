@@ -39,7 +39,8 @@ class Job {
  private:
   void set_up_workers(cluster::WorkerRanks& workers) {
     workers.check_study(identity_);
-    if (const std::size_t idle = workers.choose_sampling_ranks(study_->instance); idle > 0) {
+    if (const std::size_t idle = workers.choose_sampling_ranks(study_->plan.declared().sampled_by);
+        idle > 0) {
       arguments_->note(
           fmt::format("The ranks would share this model's servers, so only {} of {} will sample.",
                       1 + workers.count(), 1 + workers.count() + idle));

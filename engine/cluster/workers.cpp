@@ -110,13 +110,10 @@ void WorkerRanks::check_study(const Identity& identity) {
   for (std::size_t k = 0; k < replies.size(); ++k) read_reply(replies[k], k + 1, none);
 }
 
-std::size_t WorkerRanks::choose_sampling_ranks(const Instance& instance) {
-  const Json choice = declaration(instance, "sampled_by");
-  if (!choice.is_null() && choice != "one_rank" && choice != "one_rank_per_machine")
-    throw std::invalid_argument(
-        R"(plugin: "sampled_by" in its details must be "one_rank" or "one_rank_per_machine")");
+std::size_t WorkerRanks::choose_sampling_ranks(SampledBy choice) {
   return std::erase_if(sampling_, [&](std::size_t rank) {
-    return choice == "one_rank" || (choice == "one_rank_per_machine" && !ranks_->is_first_on_machine(rank));
+    return choice == SampledBy::kOneRank ||
+           (choice == SampledBy::kOneRankPerMachine && !ranks_->is_first_on_machine(rank));
   });
 }
 

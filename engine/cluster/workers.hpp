@@ -20,9 +20,8 @@ class WorkerRanks final : public RemoteWorkers {
   void open_study(const std::string& resumed_study);
   /// Throws unless each has opened the same study, with the same files.
   void check_study(const Identity& identity);
-  /// Leaves ranks idle if the plugin's details have "sampled_by": "one_rank" or "one_rank_per_machine",
-  /// as for a model on servers that all ranks would share. Returns how many are idle.
-  std::size_t choose_sampling_ranks(const Instance& instance);
+  /// Leaves ranks idle, as for a model on servers that all ranks would share. Returns how many are idle.
+  std::size_t choose_sampling_ranks(SampledBy choice);
   /// Has them end with this exit status.
   void shut_down(int status);
 

@@ -9,7 +9,6 @@
 #include "engine/estimator/sample_collector.hpp"
 #include "engine/execution/stopwatch.hpp"
 #include "engine/execution/threads.hpp"
-#include "engine/plugin/plugin_problem.hpp"
 #include "engine/schedule/remaining_work.hpp"
 #include "engine/statistics/consistency.hpp"
 
@@ -154,7 +153,7 @@ PluginCheck try_one_sample(Problem& problem, const Plan& plan) {
 }  // namespace
 
 PluginCheck check_plugin(Problem& problem, const Plan& plan) {
-  if (records_samples(problem)) return try_one_sample(problem, plan);
+  if (plan.declared().records_samples) return try_one_sample(problem, plan);
   PluginCheck result;
   std::vector<LevelSummary> levels;
   const int first = plan.first_level();

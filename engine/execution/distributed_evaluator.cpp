@@ -1,7 +1,6 @@
 #include "engine/execution/distributed_evaluator.hpp"
 
 #include "engine/execution/load_balance.hpp"
-#include "engine/plugin/plugin_problem.hpp"
 
 namespace mlqmc {
 namespace {
@@ -26,7 +25,7 @@ void update_average(Throughput& throughput, const Throughput& latest) {
 }  // namespace
 
 DistributedEvaluator::DistributedEvaluator(Problem& problem, const Plan& plan, RemoteWorkers* workers)
-    : cache_(problem, plan), workers_(workers), records_samples_(records_samples(problem)) {}
+    : cache_(problem, plan), workers_(workers), records_samples_(plan.declared().records_samples) {}
 
 const LevelRunner& DistributedEvaluator::level(LevelKey key) {
   if (has(key)) return cache_.level(key);

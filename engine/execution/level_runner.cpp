@@ -50,7 +50,6 @@ std::size_t clamp_to_count(double value, std::size_t low, std::size_t high) {
 
 LevelRunner::LevelRunner(Problem& problem, const Plan& plan, LevelKey key)
     : plan_(&plan),
-      named_(dynamic_cast<const NamedInputs*>(&problem)),
       key_(key),
       outputs_(plan.description().outputs.size()),
       level_(problem.prepare(key)),
@@ -74,7 +73,7 @@ std::string LevelRunner::fingerprint() const {
 std::vector<double> LevelRunner::named_inputs(const BatchRunner& runner, std::size_t sample) const {
   std::vector<double> values;
   for (std::size_t input = 0; input < plan_->input_names().size(); ++input)
-    values.push_back(named_->input_value(input, runner.input(input)[sample]));
+    values.push_back(plan_->declared().input_value(input, runner.input(input)[sample]));
   return values;
 }
 
@@ -154,7 +153,7 @@ void LevelRunner::evaluate(const SampleRange& range, std::size_t width, RangeRes
   run_batches(range, threads, result, observer);
   // The batches left raw inputs, since only one thread at a time may call the problem.
   for (std::size_t k = 0; k < result.inputs.size(); ++k)
-    result.inputs[k] = named_->input_value(k / range.count, result.inputs[k]);
+    result.inputs[k] = plan_->declared().input_value(k / range.count, result.inputs[k]);
   result.throughput = {width,
                        (whole.seconds() - making_source) / static_cast<double>(ceil_div(batches, threads))};
   if (range.first + range.count == range.block.size()) source_.reset();

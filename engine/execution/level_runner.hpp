@@ -66,7 +66,6 @@ class LevelRunner {
                    const RangeObserver& observer);
 
   const Plan* plan_;
-  const NamedInputs* named_;  ///< Null if the problem names none.
   LevelKey key_;
   std::size_t outputs_;
   std::unique_ptr<Level> level_;

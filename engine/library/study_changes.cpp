@@ -3,7 +3,6 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/checkpoint/store.hpp"
-#include "engine/plugin/plugin_problem.hpp"
 
 namespace mlqmc {
 
@@ -25,7 +24,7 @@ Json with_settings(Json study, const Settings& settings) {
 std::optional<Study> reopen_for_output(const Study& study, const std::filesystem::path& study_folder,
                                        const std::filesystem::path& output, bool resume) {
   const std::optional<Checkpoint> checkpoint = resume ? find_checkpoint(output) : std::nullopt;
-  if (!checkpoint && !records_samples(*study.instance.problem)) return std::nullopt;
+  if (!checkpoint && !study.plan.declared().records_samples) return std::nullopt;
   Json document = parse_json(study.as_written);
   if (const auto statistics = study.document.find("statistics")) document["statistics"] = statistics->json();
   return open_study(document, study_folder, available_resources(),

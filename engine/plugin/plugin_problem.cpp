@@ -1,6 +1,7 @@
 #include "engine/plugin/plugin_problem.hpp"
 
-#include <cstring>
+#include "engine/plugin/calls.hpp"
+#include "engine/plugin/released_declarations.hpp"
 
 namespace mlqmc {
 
@@ -13,33 +14,11 @@ struct detail::BatchInC {
 
 namespace {
 
-void throw_if_failed(std::int32_t status, const mlqmc_error& error) {
-  if (status == MLQMC_OK) return;
-  if (status == MLQMC_OUT_OF_MEMORY) throw std::bad_alloc();
-  std::string text(error.text, strnlen(error.text, sizeof(error.text)));
-  if (text.empty()) text = "the plugin failed and gave no reason";
-  if (status == MLQMC_BAD_INPUT) throw std::invalid_argument(text);
-  throw PluginFailure(text);
-}
-
-template <class Function, class... Arguments>
-void call(Function* function, Arguments... arguments) {
-  mlqmc_error error{};
-  throw_if_failed(function(arguments..., &error), error);
-}
-
 /// An object of the plugin, with the plugin's function that frees it.
 using Handle = std::unique_ptr<void, void (*)(void*)>;
 
 Handle own(void* object, void (*dispose)(void*)) {
   return {object, dispose != nullptr ? dispose : +[](void*) {}};
-}
-
-/// If the plugin lacks the extension, its functions are null.
-template <class Extension>
-Extension find_extension(const mlqmc_plugin& plugin, const char* name) {
-  const void* found = plugin.extension == nullptr ? nullptr : plugin.extension(name);
-  return found == nullptr ? Extension{} : *static_cast<const Extension*>(found);
 }
 
 mlqmc_files_extension files_extension(const mlqmc_plugin& plugin) {
@@ -78,7 +57,7 @@ std::vector<File> collect_files(Function* function, Arguments... arguments) {
     Collection<File>::add(sink->host, [&] { return File{name, {bytes, count}}; });
   };
   const mlqmc_file_sink sink{sizeof(mlqmc_file_sink), write, &collection};
-  if (function != nullptr) call(function, arguments..., &sink);
+  if (function != nullptr) call_plugin(function, arguments..., &sink);
   std::vector<File> files = collection.take();
   for (const File& file : files) {
     if (file.name.empty() || file.name.find('/') != std::string::npos) {
@@ -117,7 +96,7 @@ class PluginLevel final : public Level {
 
   [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
     void* made = nullptr;
-    if (plugin_->open_workspace != nullptr) call(plugin_->open_workspace, level_.get(), &made);
+    if (plugin_->open_workspace != nullptr) call_plugin(plugin_->open_workspace, level_.get(), &made);
     return std::make_unique<PluginWorkspace>(*plugin_, level_.get(), own(made, plugin_->close_workspace));
   }
 
@@ -127,7 +106,30 @@ class PluginLevel final : public Level {
   LevelInfo info_;
 };
 
-class PluginProblem final : public Problem, public LevelResolution, public CoarserLevels, public NamedInputs {
+Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
+  mlqmc_declarations in{sizeof(mlqmc_declarations)};
+  if (auto* declare = find_extension<mlqmc_declarations_extension>(plugin, "declarations").declare)
+    call_plugin(declare, problem, &in);
+  if (in.sampled_by < MLQMC_ALL_RANKS || in.sampled_by > MLQMC_ONE_RANK_PER_MACHINE)
+    throw std::invalid_argument("plugin: its sampled_by must be one of the values in plugin.h");
+  Declarations declared{.first_level = in.first_level,
+                        .first_bias_level = in.first_bias_level,
+                        .resolution = {in.resolution, in.resolution + in.resolution_count},
+                        .input_names = {in.input_names, in.input_names + in.input_name_count},
+                        .mean_only = {in.mean_only, in.mean_only + in.mean_only_count},
+                        .deterministic = in.deterministic != 0,
+                        .records_samples = in.records_samples != 0,
+                        .sampled_by = static_cast<SampledBy>(in.sampled_by)};
+  for (const auto& [level, output, absolute, relative, reason] :
+       std::span(in.unresolved, in.unresolved_count)) {
+    declared.unresolved.push_back(
+        {level, output != nullptr ? output : "", absolute, relative, reason != nullptr ? reason : ""});
+  }
+  if (in.input_value != nullptr) declared.input_value = bind_input_value(in.input_value, problem);
+  return declared;
+}
+
+class PluginProblem final : public DeclaringProblem {
  public:
   PluginProblem(const mlqmc_plugin& plugin, Handle problem, const mlqmc_description& description)
       : plugin_(&plugin),
@@ -136,51 +138,23 @@ class PluginProblem final : public Problem, public LevelResolution, public Coars
                      description.level_count,
                      description.last_level_is_exact != 0,
                      {description.warnings, description.warnings + description.warning_count}},
-        named_inputs_(find_extension<mlqmc_named_inputs_extension>(plugin, "named_inputs")),
-        records_samples_(description.records_samples != 0) {}
+        declared_(read_declarations(plugin, problem_.get())) {
+    add_released_declarations(plugin, problem_.get(), description, declared_);
+  }
 
-  [[nodiscard]] bool records_samples() const { return records_samples_; }
   [[nodiscard]] Description describe() const override { return description_; }
+  void declare(Declarations& declared) const override { declared = declared_; }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {
     mlqmc_cost model{sizeof(mlqmc_cost)};
-    call(plugin_->cost, problem_.get(), key.level, key.coupled ? 1 : 0, &model);
+    call_plugin(plugin_->cost, problem_.get(), key.level, key.coupled ? 1 : 0, &model);
     return {model.sample_work, model.setup_work, model.level_bytes, model.workspace_bytes};
-  }
-
-  [[nodiscard]] double resolution(int level) const override {
-    double size = 0;
-    if (auto* function = find_extension<mlqmc_resolution_extension>(*plugin_, "resolution").resolution)
-      call(function, problem_.get(), level, &size);
-    return size;
-  }
-
-  [[nodiscard]] Range coarser_levels() const override {
-    mlqmc_coarser_levels levels{sizeof(mlqmc_coarser_levels)};
-    if (auto* function =
-            find_extension<mlqmc_coarser_levels_extension>(*plugin_, "coarser_levels").coarser_levels)
-      call(function, problem_.get(), &levels);
-    return {levels.first_level, levels.first_bias_level};
-  }
-
-  [[nodiscard]] std::vector<std::string> input_names() const override {
-    const char* const* names = nullptr;
-    std::size_t count = 0;
-    if (named_inputs_.input_names != nullptr && named_inputs_.input_value != nullptr)
-      call(named_inputs_.input_names, problem_.get(), &names, &count);
-    return {names, names + count};
-  }
-
-  [[nodiscard]] double input_value(std::size_t input, double raw) const override {
-    double value = 0;
-    call(named_inputs_.input_value, problem_.get(), input, raw, &value);
-    return value;
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
     void* made = nullptr;
     mlqmc_level_info info{sizeof(mlqmc_level_info)};
-    call(plugin_->prepare, problem_.get(), key.level, key.coupled ? 1 : 0, &made, &info);
+    call_plugin(plugin_->prepare, problem_.get(), key.level, key.coupled ? 1 : 0, &made, &info);
     const Distribution distribution =
         info.distribution == MLQMC_UNIFORM ? Distribution::kUniform : Distribution::kNormal;
     return std::make_unique<PluginLevel>(*plugin_, own(made, plugin_->release),
@@ -210,7 +184,7 @@ class PluginProblem final : public Problem, public LevelResolution, public Coars
     };
     const mlqmc_picture_sink sink{sizeof(mlqmc_picture_sink), draw, &collection};
     if (auto* function = find_extension<mlqmc_pictures_extension>(*plugin_, "pictures").pictures)
-      call(function, problem_.get(), &sink);
+      call_plugin(function, problem_.get(), &sink);
     return collection.take();
   }
 
@@ -218,8 +192,7 @@ class PluginProblem final : public Problem, public LevelResolution, public Coars
   const mlqmc_plugin* plugin_;
   Handle problem_;
   Description description_;
-  mlqmc_named_inputs_extension named_inputs_;
-  bool records_samples_;
+  Declarations declared_;
 };
 
 }  // namespace
@@ -233,20 +206,15 @@ Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup) {
                             setup.resumed_parameters.empty() ? nullptr : setup.resumed_parameters.c_str(),
                             setup.work_folder.empty() ? nullptr : setup.work_folder.c_str(),
                             setup.resuming ? 1 : 0,
-                            setup.interrupted};
+                            setup.interrupted,
+                            1};
   void* made = nullptr;
   mlqmc_description description{sizeof(mlqmc_description)};
-  call(plugin.create, &c_setup, &made, &description);
+  call_plugin(plugin.create, &c_setup, &made, &description);
   return {std::make_unique<PluginProblem>(plugin, own(made, plugin.destroy), description),
           description.parameters != nullptr ? description.parameters : setup.parameters,
           description.details != nullptr ? description.details : "{}",
-          {description.incidental_keys, description.incidental_keys + description.incidental_key_count},
-          description.records_samples != 0};
-}
-
-bool records_samples(const Problem& problem) {
-  const auto* of_plugin = dynamic_cast<const PluginProblem*>(&problem);
-  return of_plugin != nullptr && of_plugin->records_samples();
+          {description.incidental_keys, description.incidental_keys + description.incidental_key_count}};
 }
 
 }  // namespace mlqmc

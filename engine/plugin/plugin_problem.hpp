@@ -12,7 +12,4 @@ struct PluginFailure : std::runtime_error {
 /// Creates a plugin's problem and presents it as a Problem. The plugin's errors become exceptions again.
 Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup);
 
-/// Instance::records_samples, for a problem that `instantiate` made; false for any other.
-bool records_samples(const Problem& problem);
-
 }  // namespace mlqmc

@@ -6,13 +6,14 @@
 #include <set>
 #include <stdexcept>
 
+#include "common/json/suggestion.hpp"
 #include "engine/distribution/kept_samples.hpp"
 
 namespace mlqmc {
 namespace {
 
 /// No run can afford more levels, and their modelled work could overflow.
-constexpr int kMostLevels = 64;
+constexpr int kMostLevels = MLQMC_MOST_LEVELS;
 /// The share of the memory that levels may take. The rest is for what the cost model leaves out.
 constexpr double kPlannedShare = 0.85;
 
@@ -25,10 +26,22 @@ void check(const Description& description) {
   }
 }
 
-std::vector<std::string> checked_input_names(const Problem& problem) {
-  std::vector<std::string> names = detail::input_names_of(problem);
-  if (std::set(names.begin(), names.end()).size() == names.size()) return names;
-  throw std::invalid_argument("plugin: the problem's inputs must have different names");
+void check(const Declarations& declared, const Description& description) {
+  const std::vector<std::string>& names = declared.input_names;
+  if (std::set(names.begin(), names.end()).size() < names.size())
+    throw std::invalid_argument("plugin: the problem's inputs must have different names");
+  if (!names.empty() && !declared.input_value)
+    throw std::invalid_argument("plugin: it declares input_names, so it must declare input_value too");
+  if (declared.first_level <= -kMostLevels || declared.first_bias_level < declared.first_level ||
+      declared.first_bias_level > 0) {
+    throw std::invalid_argument(fmt::format(
+        "plugin: its coarser levels must have -{} < first_level <= first_bias_level <= 0", kMostLevels));
+  }
+  for (const std::string& name : declared.mean_only) {
+    if (std::ranges::count(description.outputs, name) > 0) continue;
+    throw std::invalid_argument(fmt::format("mean_only: there is no output \"{}\"{}", name,
+                                            suggest(name, description.outputs, "the outputs are:")));
+  }
 }
 
 Cost checked_cost(const Problem& problem, LevelKey key) {
@@ -38,20 +51,12 @@ Cost checked_cost(const Problem& problem, LevelKey key) {
       fmt::format("plugin: the work per sample on level {} must be a positive number", key.level));
 }
 
-CoarserLevels::Range checked_range(const Problem& problem) {
-  const CoarserLevels::Range range = detail::coarser_levels_of(problem);
-  if (-kMostLevels < range.first_level && range.first_level <= range.first_bias_level &&
-      range.first_bias_level <= 0)
-    return range;
-  throw std::invalid_argument(fmt::format(
-      "plugin: its coarser levels must have -{} < first_level <= first_bias_level <= 0", kMostLevels));
-}
-
-std::map<int, double> count_halvings(const Problem& problem, int first, int levels) {
+std::map<int, double> count_halvings(std::vector<double> resolution, int first, int levels) {
+  resolution.resize(levels - first);
   std::map<int, double> halvings;
   double below = 0;
   for (int level = first; level < levels; ++level) {
-    const double given = detail::resolution_of(problem, level);
+    const double given = resolution[level - first];
     const double size = given != 0 ? given : level == first ? 1 : below / 2;
     if (!(size > 0 && std::isfinite(size)) || (level > first && size >= below)) {
       throw std::invalid_argument(fmt::format(
@@ -86,10 +91,11 @@ bool may_be_indicator(std::span<const LevelSummary> levels, std::size_t output, 
 Plan::Plan(const Problem& problem, Options options, double memory_bytes)
     : options_(std::move(options)),
       description_(problem.describe()),
-      input_names_(checked_input_names(problem)),
-      coarser_(checked_range(problem)),
+      declared_(declarations_of(problem)),
       memory_bytes_(memory_bytes) {
   check(description_);
+  check(declared_, description_);
+  options_.deterministic = declared_.deterministic;
   names_ = description_.outputs;
   for (const StatisticRequest& request : options_.statistics) names_.push_back(request.name);
   options_.tolerances.resize(names_.size());
@@ -103,7 +109,7 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes)
   require_level("estimator.level", options_.level.value_or(0));
   require_level("estimator.min_level", options_.min_level);
   require_level("estimator.max_level", std::min(options_.max_level.value_or(0), 0));
-  halvings_ = count_halvings(problem, first_level(), levels);
+  halvings_ = count_halvings(declared_.resolution, first_level(), levels);
 }
 
 void Plan::require_level(std::string_view place, int level) const {

@@ -2,6 +2,7 @@
 
 #include "engine/schedule/options.hpp"
 #include "engine/statistics/estimate.hpp"
+#include "mlqmc/declarations.hpp"
 
 namespace mlqmc {
 
@@ -17,19 +18,20 @@ class Plan {
 
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Description& description() const { return description_; }
-  [[nodiscard]] const std::vector<std::string>& input_names() const { return input_names_; }
+  [[nodiscard]] const Declarations& declared() const { return declared_; }
+  [[nodiscard]] const std::vector<std::string>& input_names() const { return declared_.input_names; }
   [[nodiscard]] const Cost& cost(LevelKey key) const {
     return costs_[key.level - first_level()][key.coupled ? 1 : 0];
   }
   [[nodiscard]] double memory_bytes() const { return memory_bytes_; }
 
   /// Below 0 if the problem has levels that are coarser than the one its user gave.
-  [[nodiscard]] int first_level() const { return coarser_.first_level; }
+  [[nodiscard]] int first_level() const { return declared_.first_level; }
   [[nodiscard]] int last_level() const { return first_level() + static_cast<int>(costs_.size()) - 1; }
   /// Throws std::invalid_argument, which begins with `place`, if the problem lacks the level.
   void require_level(std::string_view place, int level) const;
   /// The bias is estimated from the coupled levels above this one,
-  [[nodiscard]] int first_bias_level() const { return coarser_.first_bias_level; }
+  [[nodiscard]] int first_bias_level() const { return declared_.first_bias_level; }
   /// so it takes the levels up to this one. That is at least 0, as coarser levels may miss small features.
   [[nodiscard]] int level_for_bias() const { return std::max(first_bias_level() + kCoupledLevelsForBias, 0); }
   /// L_min and L_max, the bounds on the finest level. The lower one leaves enough levels to estimate the
@@ -65,9 +67,8 @@ class Plan {
   [[nodiscard]] Assumptions assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const;
   Options options_;
   Description description_;
-  std::vector<std::string> input_names_;
+  Declarations declared_;
   std::vector<std::string> names_;
-  CoarserLevels::Range coarser_;
   std::vector<std::array<Cost, 2>> costs_;
   std::map<int, double> halvings_;
   double memory_bytes_;

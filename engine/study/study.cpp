@@ -73,14 +73,8 @@ Json read_study(const std::filesystem::path& file, std::span<const std::string> 
   return study;
 }
 
-Json declaration(const Instance& instance, const std::string& key) {
-  const Json details = parse_json(instance.details);
-  return details.contains("mlqmc") && details["mlqmc"].contains(key) ? details["mlqmc"][key] : Json();
-}
-
 bool Study::is_mean_only(const std::string& output) const {
-  if (instance.details.find("mean_only") == std::string::npos) return false;
-  return std::ranges::count(declaration(instance, "mean_only"), Json(output)) > 0;
+  return std::ranges::count(plan.declared().mean_only, output) > 0;
 }
 
 void require_distributions(const Study& study, std::span<const StatisticRequest> statistics) {
@@ -120,7 +114,6 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
   const Setting filled(std::move(document), "");
   keep_earlier_estimator(filled.object_at("estimator"), context.resumed_study);
   Options options = read_options(filled, instance.problem->describe().outputs);
-  options.deterministic = declaration(instance, "deterministic") == true;
   Plan plan(*instance.problem, std::move(options), resources.memory_bytes);
   Study study{std::move(instance), std::move(plan), filled, asked.json_text()};
   require_distributions(study, study.plan.options().statistics);

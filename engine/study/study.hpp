@@ -16,9 +16,6 @@ struct RunContext {
   std::int32_t (*interrupted)() = nullptr;
 };
 
-/// What a plugin tells the engine under "mlqmc" in its details; null if it has no such key.
-Json declaration(const Instance& instance, const std::string& key);
-
 /// A study that is ready to run.
 struct Study {
   Instance instance;
@@ -26,8 +23,7 @@ struct Study {
   Setting document;        ///< With every default filled in.
   std::string as_written;  ///< As JSON.
 
-  /// Whether the plugin's details list the output under "mean_only": its samples have the right mean, but not
-  /// the right distribution.
+  /// Whether the output's samples have the right mean, but not the right distribution.
   [[nodiscard]] bool is_mean_only(const std::string& output) const;
 };
 

@@ -33,6 +33,8 @@ outputs                  By name, a "file" = the standard output, and in it a "p
                          it: sum, mean, min or max. With none of these, it holds just the number.
 levels = [{}]            From coarse to fine, each with a "config" = {}, a "cost" = 2^level in rough
                          seconds, and a "resolution" = 2^-level, such as its cell size.
+levels[].unresolved      What a level is too coarse for: a "reason", an optional "output", and a bound on
+                         that bias, "absolute" or "relative". With no bound, the level is not trusted.
 finest_is_exact          By default true for one level, and else false.
 timeout_seconds = 3600   For one evaluation.
 retries = 3              Of the same point.
@@ -146,8 +148,7 @@ Instance create(const Setup& setup) {
   return {.problem = make_command_problem(std::move(parameters)),
           .parameters = problem.json_text(),
           .details = format_json(details),
-          .incidental_keys = {"timeout_seconds", "retries"},
-          .records_samples = true};
+          .incidental_keys = {"timeout_seconds", "retries"}};
 }
 
 }  // namespace

@@ -30,8 +30,6 @@ std::string problem_details(const DiffusionParameters& parameters) {
       {"regions", group_list(mesh, mesh.regions, region_measure)},
       {"boundaries", group_list(mesh, mesh.boundaries, boundary_measure)},
       {"field_sampler", std::array{"spde", "spectral", "none"}[static_cast<int>(parameters.noise.method)]}};
-  if (parameters.field.variance.constant() == 0 && parameters.uncertain.empty())
-    details["mlqmc"]["deterministic"] = true;
   return format_json(details);
 }
 

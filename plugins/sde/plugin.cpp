@@ -1,7 +1,5 @@
 #include "mlqmc/plugin.hpp"
 
-#include <nlohmann/json.hpp>
-
 #include "common/json/setting.hpp"
 #include "problems/sde/problem.hpp"
 
@@ -57,12 +55,7 @@ Instance create(const Setup& setup) {
   std::vector<Payoff> payoffs;
   for (const std::string& name : outputs.keys()) payoffs.push_back(read_payoff(outputs.at(name), name));
   if (payoffs.empty()) outputs.fail("must name at least one output");
-  Json details = Json::object();
-  for (const Payoff& payoff : payoffs) {
-    if (payoff.type == Payoff::Type::kDigital || payoff.type == Payoff::Type::kDownAndOut)
-      details["mlqmc"]["mean_only"].push_back(payoff.name);
-  }
-  return {make_sde_problem(model, std::move(payoffs)), problem.json_text(), format_json(details)};
+  return {make_sde_problem(model, std::move(payoffs)), problem.json_text()};
 }
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "mlqmc/plugin.hpp"
 
-#include <algorithm>
-
 #include "common/json/setting.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 #include "problems/umbridge/problem.hpp"
@@ -18,19 +16,12 @@ inputs                   A list of distributions, such as {"normal": {"mean", "v
 outputs                  A name for each number that the model returns.
 levels = [{}]            From coarse to fine, each with a "config" = {}, a relative "cost" = 2^level
                          and a "resolution" = 2^-level, such as its cell size.
+levels[].unresolved      What a level is too coarse for: a "reason", an optional "output", and a bound on
+                         that bias, "absolute" or "relative". With no bound, the level is not trusted.
 finest_is_exact          By default true for one level, and else false.
 timeout_seconds = 3600   For one call.
 retries = 3              Of the same point.
 )";
-
-/// Under MPI, a server would get a call from each rank at once. One rank can keep all servers busy, unless
-/// each machine has its own.
-std::string details_of(std::span<const std::unique_ptr<Server>> servers) {
-  const bool local =
-      std::ranges::all_of(servers, [](const auto& server) { return server->address().is_loopback(); });
-  return local ? R"({"mlqmc": {"sampled_by": "one_rank_per_machine"}})"
-               : R"({"mlqmc": {"sampled_by": "one_rank"}})";
-}
 
 Instance create(const Setup& setup) {
   const auto problem = Setting::parse(setup.parameters, "problem");
@@ -51,10 +42,9 @@ Instance create(const Setup& setup) {
     parameters.servers.push_back(url.with_path(
         [&, address = url.text()] { return std::make_unique<Server>(address, model, timeout); }));
   }
-  const std::string details = details_of(parameters.servers);
   return {make_umbridge_problem(std::move(parameters)),
           problem.json_text(),
-          details,
+          {},
           {"url", "timeout_seconds", "retries"}};
 }
 

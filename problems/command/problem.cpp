@@ -126,7 +126,7 @@ class CommandLevel final : public Level {
   FieldLevels fields_;
 };
 
-class CommandProblem final : public Problem, public LevelResolution, public NamedInputs {
+class CommandProblem final : public DeclaringProblem {
  public:
   explicit CommandProblem(Parameters parameters) : model_(std::move(parameters)) {}
 
@@ -145,16 +145,13 @@ class CommandProblem final : public Problem, public LevelResolution, public Name
     return cost;
   }
 
-  [[nodiscard]] double resolution(int level) const override { return parameters().levels[level].resolution; }
-
-  [[nodiscard]] std::vector<std::string> input_names() const override {
-    std::vector<std::string> names;
-    for (const Input& input : parameters().inputs) names.push_back(input.name);
-    return names;
-  }
-
-  [[nodiscard]] double input_value(std::size_t input, double raw) const override {
-    return parameters().inputs[input].distribution.from_uniform(raw);
+  void declare(Declarations& declared) const override {
+    declare_levels(parameters().levels, declared);
+    for (const Input& input : parameters().inputs) declared.input_names.push_back(input.name);
+    declared.input_value = [this](std::size_t input, double raw) {
+      return parameters().inputs[input].distribution.from_uniform(raw);
+    };
+    declared.records_samples = true;
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {

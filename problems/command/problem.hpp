@@ -5,7 +5,7 @@
 
 namespace mlqmc::command {
 
-/// A model that is a program of its own. It records each evaluation, as Instance::records_samples asks.
+/// A model that is a program of its own. It records each evaluation, as Declarations::records_samples asks.
 std::unique_ptr<Problem> make_command_problem(Parameters parameters);
 
 }  // namespace mlqmc::command

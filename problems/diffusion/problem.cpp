@@ -4,6 +4,7 @@
 #include "problems/diffusion/level.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
+#include "problems/diffusion/unresolved.hpp"
 
 namespace mlqmc {
 namespace {
@@ -11,10 +12,7 @@ namespace {
 /// The report's pictures are of the finest level whose samples take less than this many seconds.
 constexpr double kMostPictureWork = 4e-3;
 
-class DiffusionProblem final : public Problem,
-                               public LevelResolution,
-                               public CoarserLevels,
-                               public NamedInputs {
+class DiffusionProblem final : public DeclaringProblem {
  public:
   explicit DiffusionProblem(DiffusionParameters parameters) : parameters_(std::move(parameters)) {
     while (first_level_ > parameters_.levels.first_level() && can_solve(first_level_ - 1)) --first_level_;
@@ -33,20 +31,18 @@ class DiffusionProblem final : public Problem,
     return key.coupled ? fine + as_coarse_half(model_cost(key.level - 1)) : fine;
   }
 
-  [[nodiscard]] double resolution(int level) const override { return parameters_.levels.resolution(level); }
-
-  [[nodiscard]] Range coarser_levels() const override {
-    return {first_level_, std::max(first_level_, parameters_.levels.first_bias_level)};
-  }
-
-  [[nodiscard]] std::vector<std::string> input_names() const override {
-    std::vector<std::string> names;
-    std::ranges::transform(parameters_.uncertain, std::back_inserter(names), &UncertainParameter::name);
-    return names;
-  }
-
-  [[nodiscard]] double input_value(std::size_t input, double raw) const override {
-    return parameters_.uncertain[input].distribution.from_normal(raw);
+  void declare(Declarations& declared) const override {
+    declared.first_level = first_level_;
+    declared.first_bias_level = std::max(first_level_, parameters_.levels.first_bias_level);
+    for (int level = first_level_; level < parameters_.levels.levels(); ++level)
+      declared.resolution.push_back(parameters_.levels.resolution(level));
+    declared.unresolved = find_unresolved(parameters_, first_level_);
+    for (const UncertainParameter& parameter : parameters_.uncertain)
+      declared.input_names.push_back(parameter.name);
+    declared.input_value = [this](std::size_t input, double raw) {
+      return parameters_.uncertain[input].distribution.from_normal(raw);
+    };
+    declared.deterministic = parameters_.field.variance.constant() == 0 && parameters_.uncertain.empty();
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/json/setting.hpp"
+#include "mlqmc/declarations.hpp"
 
 namespace mlqmc {
 
@@ -12,6 +13,7 @@ struct ExternalLevel {
   std::string config;  ///< JSON.
   double cost;
   double resolution = 1;  ///< In any unit.
+  std::vector<Unresolved> unresolved;
 };
 
 /// The items of a list, or a single value as the only item.
@@ -19,5 +21,8 @@ std::vector<Setting> one_or_more(const Setting& setting);
 
 /// Reads the problem's "levels". By default the cost doubles and the resolution halves with each level.
 std::vector<ExternalLevel> read_external_levels(const Setting& problem);
+
+/// Adds the levels' resolutions, and what they have not resolved.
+void declare_levels(std::span<const ExternalLevel> levels, Declarations& declared);
 
 }  // namespace mlqmc

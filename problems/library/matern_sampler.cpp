@@ -112,6 +112,7 @@ class MaternSampler::State {
   std::map<LevelKey, FieldLevel> prepared_;
 };
 
+/// A plugin that was compiled for release 0.2 may export it, and looks for no other base class than this.
 class MaternSampler::SolverProblem final : public Problem, public LevelResolution {
  public:
   SolverProblem(std::shared_ptr<State> state, BatchSolve solve, std::vector<std::string> outputs,

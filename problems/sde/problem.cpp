@@ -104,7 +104,7 @@ class SdeLevel final : public Level {
   InputCounts counts_;
 };
 
-class SdeProblem final : public Problem {
+class SdeProblem final : public DeclaringProblem {
  public:
   SdeProblem(const SdeModel& model, std::vector<Payoff> payoffs)
       : model_(model), payoffs_(std::move(payoffs)) {}
@@ -113,6 +113,14 @@ class SdeProblem final : public Problem {
     Description description{.levels = kLevels};
     for (const Payoff& payoff : payoffs_) description.outputs.push_back(payoff.name);
     return description;
+  }
+
+  void declare(Declarations& declared) const override {
+    // These payoffs are conditional expectations, which are smoother than the payoffs themselves.
+    for (const Payoff& payoff : payoffs_) {
+      if (payoff.type == Payoff::Type::kDigital || payoff.type == Payoff::Type::kDownAndOut)
+        declared.mean_only.push_back(payoff.name);
+    }
   }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {

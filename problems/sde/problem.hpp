@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mlqmc/problem.hpp"
+#include "mlqmc/declarations.hpp"
 #include "problems/sde/payoffs.hpp"
 
 namespace mlqmc {

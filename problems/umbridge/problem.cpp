@@ -46,10 +46,12 @@ class RemoteModel {
                 Distribution::kUniform,
                 parameters_.finest_is_exact,
                 std::max(kLanes, kSamplesPerServer * pool_->size())};
-    for (const ExternalLevel& level : parameters_.levels) {
+    for (const ExternalLevel& level : parameters_.levels)
       model.seconds.push_back(kFirstLevelSeconds * level.cost / parameters_.levels[0].cost);
-      model.resolution.push_back(level.resolution);
-    }
+    declare_levels(parameters_.levels, model.declarations);
+    // Under MPI, a server would get a call from each rank at once. One rank can keep all servers busy, unless
+    // each machine has its own.
+    model.declarations.sampled_by = is_local_ ? SampledBy::kOneRankPerMachine : SampledBy::kOneRank;
     return model;
   }
 
@@ -118,6 +120,8 @@ class RemoteModel {
   }
 
   UmbridgeParameters parameters_;
+  bool is_local_ = std::ranges::all_of(parameters_.servers,
+                                       [](const auto& server) { return server->address().is_loopback(); });
   std::vector<std::vector<std::size_t>> sizes_;  ///< Of each level's input vectors.
   std::optional<ServerPool> pool_;
 };

@@ -12,6 +12,9 @@ version: str
 
 def from_normal(distribution: str, name: str, /) -> Callable[[_Array], _Array]: ...
 
+class Unresolved:
+    def __init__(self, level: int, output: str, absolute: float, relative: float, reason: str, /) -> None: ...
+
 class Model:
     def __init__(
         self,
@@ -23,6 +26,7 @@ class Model:
         exact: bool | None,
         batch_size: int,
         resolution: Sequence[float],
+        unresolved: Sequence[Unresolved],
         /,
     ) -> None: ...
 

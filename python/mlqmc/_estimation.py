@@ -73,6 +73,7 @@ def estimate(
     distribution: Literal["normal", "uniform"] = "normal",
     seconds: float | Sequence[float] = 1e-6,
     resolution: Sequence[float] = (),
+    unresolved: Sequence[Mapping[str, Any]] = (),
     last_level_is_exact: bool | None = None,
     coupled: bool = False,
     statistics: Statistics | None = None,
@@ -96,6 +97,7 @@ def estimate(
     vertex.
 
     `resolution` is each level's cell size or step, in any unit. It halves beyond the last.
+    `unresolved` lists what levels are too coarse for, as in `[{"level": 1, "reason": "the crack"}]`.
 
     `statistics` is as in a study.
 
@@ -111,6 +113,7 @@ def estimate(
         distribution=distribution,
         seconds=seconds,
         resolution=resolution,
+        unresolved=unresolved,
         last_level_is_exact=last_level_is_exact,
         coupled=coupled,
     )

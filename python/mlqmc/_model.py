@@ -1,5 +1,6 @@
 """The user's function as a problem for the engine."""
 
+import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -31,6 +32,22 @@ def _positive_numbers(place: str, given: object) -> list[float]:
     if numbers.dtype.kind not in "iuf" or not (np.isfinite(numbers) & (numbers > 0)).all():
         raise ValueError(f"{place}: must be a positive number, or a list of those by level, not {given!r}")
     return [float(number) for number in numbers]
+
+
+def _unresolved(entries: Sequence[Mapping[str, Any]]) -> list[_core.Unresolved]:
+    def read(
+        *, level: int, reason: str, output: str = "", absolute: float | None = None, relative: float | None = None
+    ) -> _core.Unresolved:
+        bounded = absolute is not None or relative is not None
+        return _core.Unresolved(level, output, (absolute or 0) if bounded else math.inf, relative or 0, reason)
+
+    try:
+        return [read(**entry) for entry in entries]
+    except TypeError:
+        raise ValueError(
+            'unresolved: must be a list of dicts, each with a "level" and a "reason", and optionally an '
+            f'"output" and the numbers "absolute" and "relative"; not {entries!r}'
+        ) from None
 
 
 class Evaluator:
@@ -153,6 +170,7 @@ class Model:
     distribution: Literal["normal", "uniform"] = "normal"
     seconds: float | Sequence[float] = 1e-6
     resolution: Sequence[float] = ()
+    unresolved: Sequence[Mapping[str, Any]] = ()
     last_level_is_exact: bool | None = None
     coupled: bool = False
 
@@ -187,6 +205,7 @@ class Model:
             self.last_level_is_exact,
             min(max(_INPUTS_PER_BATCH // max(counts), _SMALLEST_BATCH), _LARGEST_BATCH),
             _positive_numbers("resolution", self.resolution),
+            _unresolved(self.unresolved),
         )
         named = evaluator.named
         return _core.Estimation.of_function(
@@ -210,6 +229,8 @@ class Model:
                 "a sampler sets the levels, their resolution and the distribution, "
                 "and takes one number of seconds"
             )
+        if self.unresolved:
+            raise ValueError("unresolved: a sampler takes none; give it only meshes that resolve the problem")
         if self.coupled:
             raise ValueError("coupled: leave it out, since a sampler couples the levels itself")
         return _core.Estimation.of_solver(evaluator.on_level, sampler._native, evaluator.outputs, costs[0])

@@ -103,7 +103,7 @@ def rich_studies():
     return [
         *filled,
         risky,
-        example("umbridge/study.json", inputs=inputs),
+        example("umbridge/study.json", inputs=inputs, levels=[{"unresolved": {"reason": "a crack"}}]),
         example("matern_2d.json", domain=solid),
         example("supply_well/supply_well.json"),
         example("command/study.json", run=["true"], files=[], templates=[]),

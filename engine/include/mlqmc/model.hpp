@@ -8,7 +8,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "mlqmc/problem.hpp"
+#include "mlqmc/declarations.hpp"
 
 namespace mlqmc {
 
@@ -27,6 +27,8 @@ struct Model {
   std::size_t batch_size = 64;
   /// The cell size or the step, by level and in any unit; beyond the last number it halves with each level.
   std::vector<double> resolution{};  // NOLINT(readability-redundant-member-init): it may be left out.
+  /// Anything further, such as what a level has not resolved. A function has no levels below 0.
+  Declarations declarations{};  // NOLINT(readability-redundant-member-init): it may be left out.
 };
 
 namespace detail {
@@ -54,7 +56,7 @@ inline std::size_t inputs_on(const Model& model, int level) {
   return model.inputs[std::min<std::size_t>(level, model.inputs.size() - 1)];
 }
 
-class FunctionProblem final : public Problem, public LevelResolution {
+class FunctionProblem final : public DeclaringProblem {
  public:
   FunctionProblem(BatchFunction function, Model model)
       : function_(std::move(function)), model_(std::move(model)) {
@@ -62,6 +64,9 @@ class FunctionProblem final : public Problem, public LevelResolution {
       throw std::invalid_argument("a model needs its inputs and seconds for level 0");
     if (!std::ranges::all_of(model_.resolution, [](double size) { return size > 0; }))
       throw std::invalid_argument("resolution: must be positive on each level");
+    if (model_.declarations.first_level != 0)
+      throw std::invalid_argument("declarations.first_level: a function's first level is 0");
+    if (!model_.resolution.empty()) model_.declarations.resolution = model_.resolution;
   }
 
   [[nodiscard]] Description describe() const override {
@@ -70,9 +75,7 @@ class FunctionProblem final : public Problem, public LevelResolution {
   [[nodiscard]] Cost cost(LevelKey key) const override {
     return {seconds_on(key.level) + (key.coupled ? seconds_on(key.level - 1) : 0)};
   }
-  [[nodiscard]] double resolution(int level) const override {
-    return std::cmp_less(level, model_.resolution.size()) ? model_.resolution[level] : 0;
-  }
+  void declare(Declarations& declared) const override { declared = model_.declarations; }
   std::unique_ptr<Level> prepare(LevelKey key) override {
     return std::make_unique<FunctionLevel>(
         function_, key.level,

@@ -24,6 +24,12 @@ enum { MLQMC_OK = 0, MLQMC_FAILED = 1, MLQMC_BAD_INPUT = 2, MLQMC_OUT_OF_MEMORY 
 /* How inputs are distributed. Uniform inputs are never 0 or 1. */
 enum { MLQMC_NORMAL = 0, MLQMC_UNIFORM = 1 };
 
+/* Which ranks take samples under MPI. */
+enum { MLQMC_ALL_RANKS = 0, MLQMC_ONE_RANK = 1, MLQMC_ONE_RANK_PER_MACHINE = 2 };
+
+/* A run uses only levels whose number is smaller than this, in magnitude. */
+enum { MLQMC_MOST_LEVELS = 64 };
+
 /* A function that does not return MLQMC_OK says why here. */
 typedef struct mlqmc_error {
   char text[2048];
@@ -48,6 +54,8 @@ typedef struct mlqmc_setup {
   /* Whether the user has asked the run to stop. A long evaluation may then fail at once. It may be null. Any
    * thread may call it, for as long as the problem lives. */
   int32_t (*interrupted)(void);
+  /* Whether the program reads the extension "declarations". An older one does not, and lacks this field. */
+  int32_t reads_declarations;
 } mlqmc_setup;
 
 /* Its pointers stay valid until the problem is destroyed. */
@@ -64,9 +72,8 @@ typedef struct mlqmc_description {
   /* Keys of the parameters that change no output, such as an address. A resumed run may change them. */
   size_t incidental_key_count;
   const char* const* incidental_keys;
-  /* For slow samples of uneven length, each of which the plugin records in its work folder. The threads then
-   * do not wait for each other between checkpoints, and mlqmc check tries only one sample. An older program
-   * lacks this field: write it only if size covers it. */
+  /* Superseded by that of mlqmc_declarations. An older program lacks this field: write it only if size covers
+   * it. */
   int32_t records_samples;
 } mlqmc_description;
 
@@ -183,6 +190,49 @@ typedef struct mlqmc_pictures_extension {
   size_t size;
   int32_t (*pictures)(void* problem, const mlqmc_picture_sink* sink, mlqmc_error* error);
 } mlqmc_pictures_extension;
+
+/* Something that a level is too coarse for, and whose bias the level means therefore cannot show. It is at
+ * most absolute + relative * |the output's mean|. Entries for the same level and output add up. An infinite
+ * bound says that this level and all below it are not to be trusted.
+ * It is an element of an array, so it has no size and never grows. */
+typedef struct mlqmc_unresolved {
+  int32_t level;
+  const char* output; /* Null for every output. */
+  double absolute;
+  double relative;
+  const char* reason; /* A few words that complete "level 2 does not resolve ...". */
+} mlqmc_unresolved;
+
+/* All that a problem may tell the engine beyond its outputs, its levels and their costs. Every field is
+ * optional, and means what it does in declarations.hpp. Its pointers stay valid until the problem is
+ * destroyed. */
+typedef struct mlqmc_declarations {
+  size_t size;
+  int32_t first_level; /* level_count does not include the levels below 0. */
+  int32_t first_bias_level;
+  size_t resolution_count;
+  const double* resolution;
+  size_t unresolved_count;
+  const mlqmc_unresolved* unresolved;
+  size_t input_name_count;
+  const char* const* input_names;
+  int32_t (*input_value)(void* problem, size_t input, double raw, double* value, mlqmc_error* error);
+  size_t mean_only_count;
+  const char* const* mean_only;
+  int32_t deterministic;
+  int32_t records_samples;
+  int32_t sampled_by;
+} mlqmc_declarations;
+
+/* The extension "declarations". Its function is called once, after create. It must be quick, and build no
+ * level. */
+typedef struct mlqmc_declarations_extension {
+  size_t size;
+  int32_t (*declare)(void* problem, mlqmc_declarations* declared, mlqmc_error* error);
+} mlqmc_declarations_extension;
+
+/* The next three extensions are those of release 0.2. They keep working, and "declarations" supersedes them.
+ */
 
 /* The extension "resolution", for levels that do not each halve the cell size or the step. */
 typedef struct mlqmc_resolution_extension {

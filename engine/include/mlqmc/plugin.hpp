@@ -7,7 +7,7 @@
 #include <new>
 #include <stdexcept>
 
-#include "mlqmc/problem.hpp"
+#include "mlqmc/declarations.hpp"
 
 namespace mlqmc {
 
@@ -34,9 +34,7 @@ struct Instance {
   std::string details{};     ///< Optional JSON object, shown by mlqmc check. Its key "mlqmc" is reserved.
   /// Keys of the parameters that change no output, such as an address. A resumed run may change them.
   std::vector<std::string> incidental_keys{};
-  /// For slow samples of uneven length, each of which the plugin records in its work folder. The threads then
-  /// do not wait for each other between checkpoints, and `mlqmc check` tries only one sample.
-  bool records_samples = false;
+  bool records_samples = false;  ///< Superseded by that of Declarations.
 };
 
 // NOLINTEND(readability-redundant-member-init)
@@ -63,21 +61,23 @@ std::int32_t guarded(mlqmc_error* error, const Action& action) noexcept {
   }
 }
 
-/// An instance, and the storage behind its C description.
+inline std::vector<const char*> c_strings(const std::vector<std::string>& texts) {
+  std::vector<const char*> pointers(texts.size());
+  std::ranges::transform(texts, pointers.begin(), [](const std::string& text) { return text.c_str(); });
+  return pointers;
+}
+
+/// An instance, and the storage behind its C description and declarations.
 class Exported {
  public:
-  explicit Exported(Instance instance)
-      : instance_(std::move(instance)),
-        description_(problem().describe()),
-        input_names_(input_names_of(problem())) {
-    for (const std::string& name : input_names_) inputs_.push_back(name.c_str());
-    for (const std::string& name : description_.outputs) outputs_.push_back(name.c_str());
-    for (const std::string& warning : description_.warnings) warnings_.push_back(warning.c_str());
-    for (const std::string& key : instance_.incidental_keys) incidental_keys_.push_back(key.c_str());
+  explicit Exported(Instance instance) : instance_(std::move(instance)) {
+    for (const auto& [level, output, absolute, relative, reason] : declared_.unresolved)
+      unresolved_.push_back(
+          {level, output.empty() ? nullptr : output.c_str(), absolute, relative, reason.c_str()});
   }
 
   [[nodiscard]] Problem& problem() const { return *instance_.problem; }
-  [[nodiscard]] std::span<const char* const> inputs() const { return inputs_; }
+  [[nodiscard]] const Declarations& declared() const { return declared_; }
 
   void describe(mlqmc_description& out) const {
     out.output_count = outputs_.size();
@@ -94,14 +94,32 @@ class Exported {
       out.records_samples = instance_.records_samples ? 1 : 0;
   }
 
+  void declare(mlqmc_declarations& out) const {
+    out.first_level = declared_.first_level;
+    out.first_bias_level = declared_.first_bias_level;
+    out.resolution_count = declared_.resolution.size();
+    out.resolution = declared_.resolution.data();
+    out.unresolved_count = unresolved_.size();
+    out.unresolved = unresolved_.data();
+    out.input_name_count = input_names_.size();
+    out.input_names = input_names_.data();
+    out.mean_only_count = mean_only_.size();
+    out.mean_only = mean_only_.data();
+    out.deterministic = declared_.deterministic ? 1 : 0;
+    out.records_samples = declared_.records_samples ? 1 : 0;
+    out.sampled_by = static_cast<std::int32_t>(declared_.sampled_by);
+  }
+
  private:
   Instance instance_;
-  Description description_;
-  std::vector<std::string> input_names_;
-  std::vector<const char*> inputs_;
-  std::vector<const char*> outputs_;
-  std::vector<const char*> warnings_;
-  std::vector<const char*> incidental_keys_;
+  Description description_ = problem().describe();
+  Declarations declared_ = declarations_of(problem());
+  std::vector<const char*> outputs_ = c_strings(description_.outputs);
+  std::vector<const char*> warnings_ = c_strings(description_.warnings);
+  std::vector<const char*> incidental_keys_ = c_strings(instance_.incidental_keys);
+  std::vector<const char*> input_names_ = c_strings(declared_.input_names);
+  std::vector<const char*> mean_only_ = c_strings(declared_.mean_only);
+  std::vector<mlqmc_unresolved> unresolved_;
 };
 
 inline Setup from_c(const mlqmc_setup& setup) {
@@ -117,10 +135,18 @@ inline Setup from_c(const mlqmc_setup& setup) {
   return result;
 }
 
+/// An older program would ignore the declarations, and these would then make its answer wrong.
+inline void require_reader(const mlqmc_setup& setup, const Declarations& declared) {
+  if (setup.size > offsetof(mlqmc_setup, reads_declarations) && setup.reads_declarations != 0) return;
+  if (declared.resolution.empty() && declared.unresolved.empty() && declared.mean_only.empty()) return;
+  throw std::invalid_argument("plugin: it was built for a newer mlqmc than this one; update mlqmc");
+}
+
 template <auto Create>
 std::int32_t create(const mlqmc_setup* setup, void** problem, mlqmc_description* out, mlqmc_error* error) {
   return guarded(error, [&] {
     auto exported = std::make_unique<Exported>(Create(from_c(*setup)));
+    require_reader(*setup, exported->declared());
     exported->describe(*out);
     *problem = exported.release();
   });
@@ -184,45 +210,24 @@ inline std::int32_t pictures(void* problem, const mlqmc_picture_sink* sink, mlqm
   });
 }
 
-inline std::int32_t resolution(void* problem, std::int32_t level, double* out, mlqmc_error* error) {
-  return guarded(error, [&] { *out = resolution_of(static_cast<Exported*>(problem)->problem(), level); });
+inline std::int32_t input_value(void* problem, std::size_t input, double raw, double* out,
+                                mlqmc_error* error) {
+  return guarded(error, [&] { *out = static_cast<Exported*>(problem)->declared().input_value(input, raw); });
 }
 
-inline std::int32_t coarser_levels(void* problem, mlqmc_coarser_levels* out, mlqmc_error* error) {
-  return guarded(error, [&] {
-    const CoarserLevels::Range range = coarser_levels_of(static_cast<Exported*>(problem)->problem());
-    *out = {out->size, range.first_level, range.first_bias_level};
-  });
-}
-
-inline std::int32_t input_names(void* problem, const char* const** names, std::size_t* count,
-                                mlqmc_error* /*error*/) {
-  const auto inputs = static_cast<Exported*>(problem)->inputs();
-  *names = inputs.data();
-  *count = inputs.size();
+inline std::int32_t declare(void* problem, mlqmc_declarations* out, mlqmc_error* /*error*/) {
+  const Exported& exported = *static_cast<Exported*>(problem);
+  exported.declare(*out);
+  if (exported.declared().input_value) out->input_value = input_value;
   return MLQMC_OK;
 }
 
-inline std::int32_t input_value(void* problem, std::size_t input, double raw, double* out,
-                                mlqmc_error* error) {
-  return guarded(error, [&] {
-    *out =
-        dynamic_cast<const NamedInputs&>(static_cast<Exported*>(problem)->problem()).input_value(input, raw);
-  });
-}
-
 inline const void* extension(const char* name) {
+  static constexpr mlqmc_declarations_extension kDeclarations{sizeof(mlqmc_declarations_extension), declare};
   static constexpr mlqmc_files_extension kFiles{sizeof(mlqmc_files_extension), sample_files, run_files};
   static constexpr mlqmc_pictures_extension kPictures{sizeof(mlqmc_pictures_extension), pictures};
-  static constexpr mlqmc_resolution_extension kResolution{sizeof(mlqmc_resolution_extension), resolution};
-  static constexpr mlqmc_coarser_levels_extension kCoarser{sizeof(mlqmc_coarser_levels_extension),
-                                                           coarser_levels};
-  static constexpr mlqmc_named_inputs_extension kNamed{sizeof(mlqmc_named_inputs_extension), input_names,
-                                                       input_value};
-  if (std::string_view(name) == "named_inputs") return &kNamed;
-  if (std::string_view(name) == "coarser_levels") return &kCoarser;
+  if (std::string_view(name) == "declarations") return &kDeclarations;
   if (std::string_view(name) == "files") return &kFiles;
-  if (std::string_view(name) == "resolution") return &kResolution;
   return std::string_view(name) == "pictures" ? &kPictures : nullptr;
 }
 

@@ -153,6 +153,8 @@ class Problem {
   virtual std::vector<Picture> pictures() { return {}; }
 };
 
+// The next three classes are those of release 0.2. They keep working, and declarations.hpp supersedes them.
+
 /// A second base class for a Problem whose levels do not each halve the cell size or the step.
 class LevelResolution {
  public:
@@ -184,23 +186,4 @@ class NamedInputs {
   [[nodiscard]] virtual double input_value(std::size_t input, double raw) const = 0;
 };
 
-namespace detail {
-
-/// 0 if the problem gives none.
-inline double resolution_of(const Problem& problem, int level) {
-  const auto* given = dynamic_cast<const LevelResolution*>(&problem);
-  return given != nullptr ? given->resolution(level) : 0;
-}
-
-inline CoarserLevels::Range coarser_levels_of(const Problem& problem) {
-  const auto* given = dynamic_cast<const CoarserLevels*>(&problem);
-  return given != nullptr ? given->coarser_levels() : CoarserLevels::Range{};
-}
-
-inline std::vector<std::string> input_names_of(const Problem& problem) {
-  const auto* given = dynamic_cast<const NamedInputs*>(&problem);
-  return given != nullptr ? given->input_names() : std::vector<std::string>{};
-}
-
-}  // namespace detail
 }  // namespace mlqmc

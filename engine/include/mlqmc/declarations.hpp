@@ -1,0 +1,88 @@
+// All that a problem may tell the engine beyond its outputs, its levels and their costs.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+
+#include "mlqmc/problem.hpp"
+
+// The empty braces let callers leave members out without a warning.
+// NOLINTBEGIN(readability-redundant-member-init)
+namespace mlqmc {
+
+/// Something that a level is too coarse for, and whose bias the level means therefore cannot show. It is at
+/// most absolute + relative × |the output's mean|. Entries for the same level and output add up.
+///
+/// An infinite bound says that this level and all below it are not to be trusted. The run then estimates the
+/// bias from finer levels alone, and needs three of them.
+struct Unresolved {
+  int level = 0;
+  std::string output{};  ///< Empty for every output.
+  double absolute = 0;
+  double relative = 0;
+  std::string reason{};  ///< A few words that complete "level 2 does not resolve …".
+};
+
+/// Which ranks take samples under MPI.
+enum class SampledBy : std::uint8_t {
+  kAllRanks = MLQMC_ALL_RANKS,
+  kOneRank = MLQMC_ONE_RANK,
+  kOneRankPerMachine = MLQMC_ONE_RANK_PER_MACHINE
+};
+
+/// Every member is optional. Later versions only append members: a fact as data, an ability as a function.
+struct Declarations {
+  /// Below 0 for a problem that makes levels -1, -2, … below the one that its user gave.
+  int first_level = 0;
+  int first_bias_level = 0;  ///< From first_level to 0. Only levels from this one upward show the bias.
+  /// The size that the bias falls with, in any unit, from the first level on. It must shrink with each level.
+  /// It halves where it is 0, and beyond the last number.
+  std::vector<double> resolution{};
+  std::vector<Unresolved> unresolved{};
+
+  /// Of the first inputs, if they mean the same on every level. Saved samples then show their values.
+  std::vector<std::string> input_names{};
+  /// What such an input's raw value stands for. That is normal or uniform, as the levels declare.
+  std::function<double(std::size_t input, double raw)> input_value{};
+
+  /// The outputs whose samples have the right mean, but not the right distribution.
+  std::vector<std::string> mean_only{};
+  bool deterministic = false;  ///< Whether nothing is random, so that no rare event can be missed.
+  /// For slow samples of uneven length, each of which the plugin records in its work folder. The threads then
+  /// do not wait for each other between checkpoints, and `mlqmc check` tries only one sample.
+  bool records_samples = false;
+  SampledBy sampled_by = SampledBy::kAllRanks;
+};
+
+/// The base class of a problem that declares anything. Problem itself cannot grow, since compiled programs
+/// hand theirs to the library.
+class DeclaringProblem : public Problem {
+ public:
+  /// Must be quick, build no level, and give the same each time. The problem outlives the functions that it
+  /// sets.
+  virtual void declare(Declarations& declared) const = 0;
+};
+
+/// What any problem declares, also through the second base classes of release 0.2.
+inline Declarations declarations_of(const Problem& problem) {
+  Declarations declared;
+  if (const auto* coarser = dynamic_cast<const CoarserLevels*>(&problem)) {
+    const CoarserLevels::Range range = coarser->coarser_levels();
+    declared.first_level = range.first_level;
+    declared.first_bias_level = range.first_bias_level;
+  }
+  if (const auto* sizes = dynamic_cast<const LevelResolution*>(&problem)) {
+    const int end = std::min<int>(problem.describe().levels, MLQMC_MOST_LEVELS);
+    for (int level = std::max(declared.first_level, -MLQMC_MOST_LEVELS); level < end; ++level)
+      declared.resolution.push_back(sizes->resolution(level));
+  }
+  if (const auto* named = dynamic_cast<const NamedInputs*>(&problem)) {
+    declared.input_names = named->input_names();
+    declared.input_value = std::bind_front(&NamedInputs::input_value, named);
+  }
+  if (const auto* declaring = dynamic_cast<const DeclaringProblem*>(&problem)) declaring->declare(declared);
+  return declared;
+}
+
+}  // namespace mlqmc
+// NOLINTEND(readability-redundant-member-init)
