@@ -72,6 +72,28 @@ Linearization::Linearization(const StatisticSamples& samples) : samples_(&sample
   } else {
     linearize_probability();
   }
+  if (samples.output.bias) remainder_.unresolved = unresolved_bias();
+}
+
+double Linearization::unresolved_bias() const {
+  const StatisticRequest& request = *samples_->request;
+  const Estimate& output = samples_->output;
+  const auto shift_at = [&](double value) {
+    return std::max(samples_->unresolved.at(value), output.unresolved);
+  };
+  if (request.has_quantile()) return shift_at(value_);
+  if (request.is_spread()) {
+    const double deviation = std::sqrt(output.output_variance);
+    const double shift = shift_at(std::hypot(output.mean, deviation));
+    return request.type == StatisticType::kVariance ? shift * (2 * deviation + shift) : shift;
+  }
+  const auto share = [&](double at) { return samples_->distribution.share_below({at}); };
+  double crossing = 0;
+  for (const double at : {request.above, request.below}) {
+    if (std::isinf(at) || shift_at(at) == 0) continue;
+    crossing += std::max({share(at + shift_at(at)) - share(at), share(at) - share(at - shift_at(at)), 0.0});
+  }
+  return crossing;
 }
 
 double Linearization::movement() const {
@@ -83,7 +105,8 @@ double Linearization::movement() const {
   const double difference = finest == samples_->levels.end()
                                 ? 0
                                 : std::sqrt(finest->outputs[samples_->request->of].term.sample_variance);
-  return std::max(output.bias->size > kLinearization.overlapping_bias * deviation ? output.bias->size : 0,
+  const double shown = output.bias->size - output.unresolved;
+  return std::max(shown > kLinearization.overlapping_bias * deviation ? shown : 0,
                   difference > kLinearization.overlapping_difference * deviation ? difference : 0);
 }
 
@@ -132,7 +155,7 @@ void Linearization::linearize_spread() {
   const double offset = output.mean - samples_->influence().upper.at;
   // The square of an estimate is too large by its variance.
   value_ = std::max(mean_.estimate.mean - square(offset) + output.variance, 0.0);
-  remainder_.approximation = 2 * std::abs(offset) * output.rmse();
+  remainder_.approximation = 2 * std::abs(offset) * output.finite_rmse();
   if (samples_->request->type == StatisticType::kVariance) return;
   // Near 0, the root changes by no more than the root of the error.
   const double root =

@@ -38,6 +38,10 @@ class Linearization {
   /// How far the output's distribution still moves from level to level; 0 if that is little beside its
   /// spread.
   [[nodiscard]] double movement() const;
+  /// The most that the statistic changes if each sample y moves by the problem's bound δ(y): δ for a quantile
+  /// or a tail mean, the probability within δ of a threshold, and the root mean square of δ for a standard
+  /// deviation.
+  [[nodiscard]] double unresolved_bias() const;
   [[nodiscard]] Threshold better_quantile(double allowed) const;
 
   const StatisticSamples* samples_;

@@ -22,7 +22,8 @@ struct StatisticSamples {
   const KeptSamples* finest;  ///< Of the last level.
   bool all_kept;              ///< Whether another ψ would need no sample to be evaluated again.
   Assumptions assumptions;
-  Estimate output;  ///< The mean of the output.
+  Estimate output;       ///< The mean of the output.
+  BiasBound unresolved;  ///< Of the output, on the finest level.
 
   [[nodiscard]] const Influence& influence() const { return sums.front()->influence; }
   /// The telescoping sum of the means of a plain sum.

@@ -54,8 +54,9 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
                           TelescopedDistribution(std::move(in_use)),
                           &collector_->records().at(levels.back().key).kept[request.of],
                           all_kept,
-                          plan_->assumptions(levels),
-                          plan_->unextrapolated_estimate(levels, request.of)};
+                          plan_->assumptions(levels, request.of),
+                          plan_->unextrapolated_estimate(levels, request.of),
+                          plan_->unresolved().bound(request.of, levels.back().key.level)};
 }
 
 void StatisticTracker::set_influence(const StatisticRequest& request, std::span<const LevelSummary> levels,

@@ -9,8 +9,15 @@ std::vector<OutputResult> output_results(const Plan& plan, std::span<const Level
   if (levels.empty()) return outputs;
   for (const std::string& name : plan.description().outputs) {
     const Estimate each = plan.estimate(levels, outputs.size());
-    outputs.push_back({name, each.mean, each.std_error(), each.bias ? each.bias_size() : kUnknown,
-                       each.rmse(), each.interval(), each.output_variance});
+    const auto known = [](double value) { return std::isfinite(value) ? value : kUnknown; };
+    const auto [low, high] = each.interval();
+    outputs.push_back({name,
+                       each.mean,
+                       each.std_error(),
+                       each.bias ? each.bias_size() : kUnknown,
+                       known(each.rmse()),
+                       {known(low), known(high)},
+                       each.output_variance});
   }
   return outputs;
 }

@@ -4,6 +4,7 @@
 
 #include "engine/results/cost_warning.hpp"
 #include "engine/results/statistic_warnings.hpp"
+#include "engine/results/unresolved_warnings.hpp"
 #include "engine/schedule/state.hpp"
 #include "engine/statistics/consistency.hpp"
 
@@ -250,6 +251,7 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   if (outcome.levels.empty()) return warnings;
   const schedule::ScheduleState state(plan, outcome.levels, std::numeric_limits<double>::infinity());
   if (const auto doubt = too_few_levels(state)) warnings.push_back(*doubt);
+  std::ranges::move(unresolved_warnings(state), std::back_inserter(warnings));
   const bool is_random = !plan.options().deterministic;
   for (const schedule::OutputState& output : state.outputs()) {
     const OutputWarnings checks(plan, outcome.levels, output.index, warnings);

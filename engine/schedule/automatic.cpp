@@ -109,10 +109,11 @@ std::optional<std::size_t> best_level_for_bias(const ScheduleState& state, const
   std::vector<LevelMean> means = output.estimate.level_means;
   std::optional<std::size_t> best;
   std::pair<double, double> most;
+  const int first_level = state.plan().first_bias_level_of(output.index);
   std::size_t next = 0;
   for (std::size_t k = 0; k < state.levels().size(); ++k) {
     const auto [level, coupled] = state.levels()[k].key;
-    if (!coupled || level <= state.plan().first_bias_level()) continue;
+    if (!coupled || level <= first_level) continue;
     LevelValue& mean = means[next++].mean;
     if (next + kBiasLevels <= means.size()) continue;
     const double error = std::exchange(mean.std_error, mean.std_error / std::numbers::sqrt2);

@@ -20,14 +20,14 @@ constexpr double kZeroConfidence = 3;
 constexpr double kSmallestVarianceShare = 0.1;
 
 ErrorBudget find_tolerance(const Options& options, std::size_t output, const Estimate& estimate) {
-  if (!options.has_tolerance()) return {kBudgetStride * estimate.rmse()};
+  if (!options.has_tolerance()) return {kBudgetStride * estimate.finite_rmse()};
   const Tolerance& asked = options.tolerances[output];
   // No number of samples would close a gap.
   if (!asked.given() || estimate.remainder.gap) return {std::numeric_limits<double>::infinity()};
   const double tolerance = asked.at(estimate.mean);
   const double substitute = kZeroResolution * std::sqrt(estimate.output_variance);
   if (asked.absolute == 0 && tolerance < substitute &&
-      std::abs(estimate.mean) < kZeroConfidence * estimate.rmse()) {
+      std::abs(estimate.mean) < kZeroConfidence * estimate.finite_rmse()) {
     return {.tolerance = substitute, .mean_may_be_zero = true};
   }
   return {tolerance};

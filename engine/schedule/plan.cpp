@@ -140,17 +140,20 @@ std::uint64_t Plan::most_kept(std::size_t output, LevelKey key) const {
   return most_kept_samples(options_.statistics, output, description_.outputs.size(), key.coupled);
 }
 
-Assumptions Plan::assumptions(std::span<const LevelSummary> levels) const {
+Assumptions Plan::assumptions(std::span<const LevelSummary> levels, std::size_t output) const {
   BiasSource source = options_.level ? BiasSource::kIgnored : BiasSource::kLevelMeans;
   if (description_.last_level_is_exact && levels.back().key.level == description_.levels - 1) {
     source = BiasSource::kExactLevel;
   }
-  return {source, &halvings_, first_bias_level(), options_.alpha, 0, options_.confidence};
+  return {source, &halvings_, first_bias_level_of(output), options_.alpha, 0, options_.confidence};
 }
 
 Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const {
-  Assumptions assumed = assumptions(levels);
+  Assumptions assumed = assumptions(levels, output);
   const StatisticRequest* request = statistic(output);
+  // A statistic's remainder has any finite bound, in its own unit.
+  const BiasBound bound = unresolved_.bound(output_of(output), levels.back().key.level);
+  if (request == nullptr || std::isinf(bound.absolute)) assumed.unresolved = bound;
   const bool indicator = request != nullptr ? request->type == StatisticRequest::Type::kProbability &&
                                                   is_constant(levels, output)
                                             : may_be_indicator(levels, output, options_.tolerances[output]);

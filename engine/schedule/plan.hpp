@@ -1,13 +1,9 @@
 #pragma once
 
 #include "engine/schedule/options.hpp"
-#include "engine/statistics/estimate.hpp"
-#include "mlqmc/declarations.hpp"
+#include "engine/schedule/unresolved_levels.hpp"
 
 namespace mlqmc {
-
-/// The bias estimate needs this many coupled levels.
-inline constexpr int kCoupledLevelsForBias = 2;
 
 /// Everything a schedule knows before any sample: the options, and the problem's model of its costs.
 class Plan {
@@ -20,6 +16,7 @@ class Plan {
   [[nodiscard]] const Description& description() const { return description_; }
   [[nodiscard]] const Declarations& declared() const { return declared_; }
   [[nodiscard]] const std::vector<std::string>& input_names() const { return declared_.input_names; }
+  [[nodiscard]] const UnresolvedLevels& unresolved() const { return unresolved_; }
   [[nodiscard]] const Cost& cost(LevelKey key) const {
     return costs_[key.level - first_level()][key.coupled ? 1 : 0];
   }
@@ -34,6 +31,10 @@ class Plan {
   [[nodiscard]] int first_bias_level() const { return declared_.first_bias_level; }
   /// so it takes the levels up to this one. That is at least 0, as coarser levels may miss small features.
   [[nodiscard]] int level_for_bias() const { return std::max(first_bias_level() + kCoupledLevelsForBias, 0); }
+  /// first_bias_level for one output or statistic, without the levels that the problem does not trust.
+  [[nodiscard]] int first_bias_level_of(std::size_t place) const {
+    return std::max(first_bias_level(), unresolved_.first_trusted_level(output_of(place)));
+  }
   /// L_min and L_max, the bounds on the finest level. The lower one leaves enough levels to estimate the
   /// bias.
   [[nodiscard]] int least_finest_level() const;
@@ -46,13 +47,18 @@ class Plan {
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   /// The statistic at this place among the names; null for an output.
   [[nodiscard]] const StatisticRequest* statistic(std::size_t place) const;
+  /// The output at this place, or the one that the statistic there is of.
+  [[nodiscard]] std::size_t output_of(std::size_t place) const {
+    return statistic(place) != nullptr ? statistic(place)->of : place;
+  }
   [[nodiscard]] const Tolerance& tolerance_of_statistic(std::size_t statistic) const {
     return options_.tolerances[description_.outputs.size() + statistic];
   }
   /// The most samples of an output that a level keeps.
   [[nodiscard]] std::uint64_t most_kept(std::size_t output, LevelKey key) const;
 
-  [[nodiscard]] Assumptions assumptions(std::span<const LevelSummary> levels) const;
+  /// For the mean of any function of an output.
+  [[nodiscard]] Assumptions assumptions(std::span<const LevelSummary> levels, std::size_t output) const;
   [[nodiscard]] Estimate estimate(std::span<const LevelSummary> levels, std::size_t output) const;
   /// The mean of the finest level, to which the output's distribution and statistics belong.
   [[nodiscard]] Estimate unextrapolated_estimate(std::span<const LevelSummary> levels,
@@ -68,6 +74,7 @@ class Plan {
   Options options_;
   Description description_;
   Declarations declared_;
+  UnresolvedLevels unresolved_{declared_, description_};
   std::vector<std::string> names_;
   std::vector<std::array<Cost, 2>> costs_;
   std::map<int, double> halvings_;

@@ -86,16 +86,23 @@ struct Refinement {
 };
 
 Refinement project_refinement(const ScheduleState& state, const OutputState& output) {
-  if (!output.estimate.bias) return {};
-  const Bias& bias = *output.estimate.bias;
-  Refinement result{0, bias.least, bias.root_mean_square()};
+  if (!output.estimate.bias && !output.untrusted()) return {};
+  const Bias bias = output.estimate.bias.value_or(Bias{});
+  // The part that the level means show falls at their rate, and the rest as the problem says.
+  const double declared = output.untrusted() ? 0 : output.estimate.unresolved;
+  double least = bias.least - declared;
+  double likely = bias.root_mean_square() - declared;
+  Refinement result{0, least + output.estimate.unresolved, likely + declared};
   for (int level = state.finest_level() + 1;
        level <= state.plan().max_level() && result.least_bias > output.budget.bias; ++level) {
     if (!state.plan().fits_in_memory(state.levels(), {level, true})) break;
     const bool exact = level == state.plan().last_level() && state.plan().description().last_level_is_exact;
     const double fall = exact ? 0 : std::exp2(-bias.rate);
-    result = {result.work + first_work(state.plan(), level),
-              result.least_bias * fall / kCap.extra_bias_reduction, result.likely_bias * fall};
+    least = least * fall / kCap.extra_bias_reduction;
+    likely *= fall;
+    const double bound = state.unresolved_on(output, level);
+    result = {result.work + first_work(state.plan(), level), least + bound,
+              likely + (std::isinf(bound) ? 0 : bound)};
   }
   return result;
 }

@@ -25,10 +25,12 @@ double work_of_levels_up_to(const schedule::ScheduleState& state, int finest_so_
 /// If the bias goes on falling at its rate.
 int finest_level_for(const schedule::ScheduleState& state, const schedule::OutputState& output) {
   int level = state.finest_level();
-  if (!output.estimate.bias) return level;
-  for (double bias = output.estimate.bias_size();
-       bias > output.budget.bias && level < state.plan().max_level(); ++level)
-    bias *= std::exp2(-output.estimate.bias->rate);
+  const Estimate& estimate = output.estimate;
+  if (!estimate.bias && !output.untrusted()) return level;
+  double shown = estimate.bias ? estimate.bias_size() - estimate.unresolved : 0;
+  for (; shown + state.unresolved_on(output, level) > output.budget.bias && level < state.plan().max_level();
+       ++level)
+    shown *= std::exp2(-estimate.bias.value_or(Bias{}).rate);
   return level;
 }
 

@@ -116,6 +116,16 @@ std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) cons
   return Sample{key, size};
 }
 
+double ScheduleState::unresolved_on(const OutputState& output, int level) const {
+  if (level == plan_->last_level() && plan_->description().last_level_is_exact) return 0;
+  const OutputState& of = outputs_[plan_->output_of(output.index)];
+  const double bound = plan_->unresolved().bound(of.index, level).at(of.estimate.mean);
+  if (of.index == output.index || std::isinf(bound)) return bound;
+  // A statistic's bound is taken to fall in proportion to its output's.
+  return std::isnormal(of.estimate.unresolved) ? output.estimate.unresolved * bound / of.estimate.unresolved
+                                               : 0;
+}
+
 const OutputState& ScheduleState::furthest_from_budget() const {
   return *std::ranges::max_element(outputs_, {}, &OutputState::excess);
 }
@@ -129,7 +139,7 @@ bool ScheduleState::needs_finer_level() const {
          std::ranges::any_of(
              outputs_,
              [](const OutputState& output) {
-               return output.bias_unbounded() ||
+               return output.bias_unbounded() || output.untrusted() ||
                       (output.estimate.bias && output.estimate.bias->least > output.budget.bias);
              });
 }
@@ -138,7 +148,7 @@ Ending ScheduleState::finish() const {
   if (!options().has_tolerance()) return Ending::kBudgetSpent;
   const auto misses = [&](const OutputState& output) {
     return output.estimate.rmse() > output.budget.tolerance || output.bias_unbounded() ||
-           (!output.estimate.bias && !options().level);
+           (!output.estimate.bias && !options().level && output.estimate.unresolved == 0);
   };
   if (refinement_limit_ &&
       (finest_level() < plan_->least_finest_level() || std::ranges::any_of(outputs_, misses)))

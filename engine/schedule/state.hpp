@@ -23,7 +23,13 @@ struct OutputState {
   [[nodiscard]] double excess() const { return variance > budget.variance ? variance / budget.variance : 0; }
   /// Whether the level means do not fall, and are large enough to be more than a solver's error.
   [[nodiscard]] bool bias_unbounded() const;
-  [[nodiscard]] bool bias_too_large() const { return estimate.bias_size() > budget.bias || bias_unbounded(); }
+  /// Whether the tolerance needs more levels that the problem trusts.
+  [[nodiscard]] bool untrusted() const {
+    return std::isinf(estimate.unresolved) && std::isfinite(budget.tolerance);
+  }
+  [[nodiscard]] bool bias_too_large() const {
+    return estimate.bias_size() > budget.bias || bias_unbounded() || untrusted();
+  }
 };
 
 /// The state of a run as both schedules see it, and the steps that its limits allow.
@@ -38,10 +44,14 @@ class ScheduleState {
   [[nodiscard]] std::span<const std::size_t> in_use() const { return in_use_; }
   [[nodiscard]] std::span<const OutputState> outputs() const { return outputs_; }
   [[nodiscard]] int finest_level() const { return levels_.back().key.level; }
-  /// The number of level means that the bias is estimated from.
+  /// The number of level means that the bias is estimated from, if the problem trusts them all.
   [[nodiscard]] int coupled_levels_for_bias() const {
-    return static_cast<int>(outputs_[0].estimate.level_means.size());
+    return static_cast<int>(std::ranges::count_if(levels_, [&](const LevelSummary& level) {
+      return level.key.coupled && level.key.level > plan_->first_bias_level();
+    }));
   }
+  /// Estimate::unresolved, projected to a finer level.
+  [[nodiscard]] double unresolved_on(const OutputState& output, int level) const;
 
   /// The output whose variance is the largest multiple of its budget.
   [[nodiscard]] const OutputState& furthest_from_budget() const;

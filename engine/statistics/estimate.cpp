@@ -48,9 +48,17 @@ void add_remainder(const Remainder& remainder, BiasSource source, Estimate& esti
     *size = std::max(*size, remainder.least_bias);
 }
 
+void add_unresolved(double bound, Estimate& estimate) {
+  if (std::isinf(bound)) estimate.bias.reset();
+  if (estimate.bias || std::isinf(bound)) estimate.unresolved = bound;
+  if (!estimate.bias) return;
+  for (double* size : {&estimate.bias->size, &estimate.bias->least, &estimate.bias->likely}) *size += bound;
+}
+
 }  // namespace
 
 std::array<double, 2> Estimate::interval() const {
+  if (std::isinf(unresolved)) return {-unresolved, unresolved};
   const double radius = student_quantile(degrees_of_freedom, 1 - confidence) * std_error() +
                         kBiasFactor * (bias_size() + remainder.approximation);
   return {mean - radius, mean + radius};
@@ -82,6 +90,8 @@ Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t outpu
   }
   estimate.degrees_of_freedom = 1 / std::fmax(inverse, 1 / kMostDegreesOfFreedom);
   add_remainder(levels.back().outputs[output].remainder, assumed.source, estimate);
+  if (assumed.source == BiasSource::kLevelMeans)
+    add_unresolved(assumed.unresolved.at(estimate.mean) + estimate.remainder.unresolved, estimate);
   return estimate;
 }
 

@@ -5,6 +5,7 @@
 //   mean = Σ Y_l,   V = Σ V_l,   rmse = √(V + bias²),
 //   interval = mean ± (t_ν √V + 1.25 bias),   ν = V² / Σ (V_l² / ν_l).
 //
+// The bias is the one that the level means show, plus the problem's bound on the one that they cannot.
 // An extrapolation puts a weight on the finest Y_l, and its square on that V_l.
 //
 // t_ν is the two-sided quantile of Student's distribution, and its degrees of freedom ν come from those of
@@ -20,6 +21,15 @@ namespace mlqmc {
 
 inline constexpr double kDefaultConfidence = 0.95;
 
+/// The problem's bound on the bias that the level means cannot show. Only `absolute` may be infinite.
+struct BiasBound {
+  double absolute = 0;
+  double relative = 0;
+
+  /// For an output of this size.
+  [[nodiscard]] double at(double value) const { return absolute + relative * std::abs(value); }
+};
+
 /// What all levels together say about one output or statistic.
 struct Estimate {
   double mean = 0;
@@ -33,6 +43,9 @@ struct Estimate {
   std::vector<LevelMean> level_means;      ///< Of the coupled levels that the bias comes from.
   Remainder remainder;                     ///< Of a statistic.
   bool may_extrapolate = false;
+  /// The part of `bias` that the problem declares. If it is infinite, there is no `bias`, and the error and
+  /// the interval are infinite too.
+  double unresolved = 0;
 
   /// What a level adds to the variance.
   [[nodiscard]] double contribution(std::size_t level) const {
@@ -56,7 +69,9 @@ struct Estimate {
   [[nodiscard]] double bias_size() const { return bias ? bias->root_mean_square() : 0; }
   /// The bias together with a statistic's own approximations.
   [[nodiscard]] double whole_bias() const { return std::hypot(bias_size(), remainder.approximation); }
-  [[nodiscard]] double rmse() const { return std::hypot(std_error(), whole_bias()); }
+  /// The root mean square error, but for an infinite bound.
+  [[nodiscard]] double finite_rmse() const { return std::hypot(std_error(), whole_bias()); }
+  [[nodiscard]] double rmse() const { return std::isinf(unresolved) ? unresolved : finite_rmse(); }
   /// Holds the true mean with that confidence: Student's t on the sampling error, plus the bias and
   /// a quarter more for the bias's own error.
   [[nodiscard]] std::array<double, 2> interval() const;
@@ -74,6 +89,7 @@ struct Assumptions {
   double unseen_jump = 0;  ///< The size of a jump that the output may have, although no sample shows one.
   double confidence = kDefaultConfidence;
   bool may_extrapolate = false;
+  BiasBound unresolved;  ///< On the finest level.
 };
 
 /// `levels` is sorted by key, and at least one of them is not coupled.

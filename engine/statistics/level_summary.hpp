@@ -65,6 +65,7 @@ struct ParetoTail {
 struct Remainder {
   double approximation = 0;      ///< The error of smoothing and of linearizing it.
   double least_bias = 0;         ///< A bias that its level means may not show.
+  double unresolved = 0;         ///< What the output's BiasBound means for it.
   bool too_few_samples = false;  ///< For any estimate.
   /// The ends of a gap in the distribution, if a quantile could be either.
   std::optional<std::array<double, 2>> gap;

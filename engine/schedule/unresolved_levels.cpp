@@ -1,0 +1,65 @@
+#include "engine/schedule/unresolved_levels.hpp"
+
+#include <fmt/format.h>
+
+#include <stdexcept>
+
+#include "common/json/suggestion.hpp"
+
+namespace mlqmc {
+namespace {
+
+void check(const Unresolved& entry, int first_level, const Description& description) {
+  const auto refuse = [&](const std::string& fault) {
+    throw std::invalid_argument(fmt::format("unresolved: on level {}, {}", entry.level, fault));
+  };
+  if (entry.level < first_level || entry.level >= description.levels)
+    refuse(
+        fmt::format("which the problem lacks; its levels are {} to {}", first_level, description.levels - 1));
+  if (!(entry.absolute >= 0 && entry.relative >= 0)) refuse("a bound must be 0 or more, or infinite");
+  if (entry.reason.empty())
+    refuse("the reason is missing; say in a few words what the level does not resolve");
+  if (!entry.output.empty() && std::ranges::count(description.outputs, entry.output) == 0) {
+    refuse(fmt::format("there is no output \"{}\"{}", entry.output,
+                       suggest(entry.output, description.outputs, "the outputs are:")));
+  }
+}
+
+}  // namespace
+
+void UnresolvedLevels::OfOutput::add(const Unresolved& entry) {
+  const double size = entry.absolute + entry.relative;
+  if (size == 0) return;
+  if (std::isinf(size)) first_trusted = std::max(first_trusted, entry.level + 1);
+  OfLevel& own = std::isinf(size) ? untrusted : levels[entry.level];
+  own.bound = std::isinf(size)
+                  ? BiasBound{size}
+                  : BiasBound{own.bound.absolute + entry.absolute, own.bound.relative + entry.relative};
+  if (std::ranges::count(own.reasons, entry.reason) == 0) own.reasons.push_back(entry.reason);
+}
+
+UnresolvedLevels::OfLevel UnresolvedLevels::OfOutput::on(int level) const {
+  if (level - kCoupledLevelsForBias < first_trusted) return untrusted;
+  const auto found = levels.find(level);
+  return found == levels.end() ? OfLevel{} : found->second;
+}
+
+UnresolvedLevels::UnresolvedLevels(const Declarations& declared, const Description& description)
+    : outputs_(description.outputs.size()) {
+  for (const Unresolved& entry : declared.unresolved) {
+    check(entry, declared.first_level, description);
+    for (std::size_t k = 0; k < outputs_.size(); ++k) {
+      if (entry.output.empty() || entry.output == description.outputs[k]) outputs_[k].add(entry);
+    }
+  }
+}
+
+BiasBound UnresolvedLevels::bound(std::size_t output, int level) const {
+  return outputs_[output].on(level).bound;
+}
+
+std::string UnresolvedLevels::reasons(std::size_t output, int level) const {
+  return fmt::format("{}", fmt::join(outputs_[output].on(level).reasons, " or "));
+}
+
+}  // namespace mlqmc
