@@ -35,7 +35,48 @@ Point point_of(const PointGrid& grid, const std::array<std::size_t, 3>& place) {
   return point;
 }
 
+/// The foot of the point on the simplex's line or plane, or else the nearest of those on its facets.
+Point nearest_on(const Simplex& simplex, const Point& point) {
+  Point foot = simplex.corners[0];
+  // Gram and Schmidt's orthogonal edges, each with its change of the barycentric coordinates.
+  std::array<Point, 3> edges{};
+  std::array<Barycentric, 3> changes{};
+  Barycentric weights{1};
+  for (int k = 0; k < simplex.dimension; ++k) {
+    edges[k] = simplex.corners[k + 1] - simplex.corners[0];
+    changes[k][0] = -1;
+    changes[k][k + 1] = 1;
+    for (int j = 0; j < k; ++j) {
+      const double share = dot(edges[k], edges[j]) / dot(edges[j], edges[j]);
+      edges[k] = edges[k] - share * edges[j];
+      for (int a = 0; a < 4; ++a) changes[k][a] -= share * changes[j][a];
+    }
+    const double along = dot(point - foot, edges[k]) / dot(edges[k], edges[k]);
+    foot = foot + along * edges[k];
+    for (int a = 0; a < 4; ++a) weights[a] += along * changes[k][a];
+  }
+  if (std::ranges::min(weights) >= 0) return foot;
+  Point best = simplex.corners[0];
+  for (int corner = 0; corner <= simplex.dimension; ++corner) {
+    if (weights[corner] >= 0) continue;
+    Simplex facet = simplex;
+    facet.corners[corner] = facet.corners[facet.dimension--];
+    const Point candidate = nearest_on(facet, point);
+    if (norm(candidate - point) < norm(best - point)) best = candidate;
+  }
+  return best;
+}
+
 }  // namespace
+
+Point nearest_point(const Mesh& mesh, const Point& point) {
+  Point best = mesh.vertices[mesh.cell(0)[0]];
+  for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
+    const Point candidate = nearest_on(mesh.cell_simplex(cell), point);
+    if (norm(candidate - point) < norm(best - point)) best = candidate;
+  }
+  return best;
+}
 
 Location locate(const Mesh& mesh, const Point& point) {
   Location best;

@@ -16,6 +16,9 @@ struct Location {
 /// Locates one point by testing every cell.
 Location locate(const Mesh& mesh, const Point& point);
 
+/// The point of the mesh that is nearest to this one, by testing every cell.
+Point nearest_point(const Mesh& mesh, const Point& point);
+
 /// Gives the same locations as `locate`, but through a search tree once several points have been asked for.
 class PointLocator {
  public:

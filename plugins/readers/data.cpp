@@ -7,6 +7,9 @@
 namespace mlqmc {
 namespace {
 
+/// Rounding may put a point outside the domain by this share of the domain's extent in that direction.
+constexpr double kRoundedShare = 1e-4;
+
 /// What a group of this name is instead of what was wanted, and what to do; empty if there is none.
 std::string other_kind_of_group(const Mesh& mesh, const std::string& name) {
   const int facets = mesh.dimension - 1;
@@ -77,6 +80,12 @@ Formula read_formula(const Setting& setting, const Variables* variables, Spatial
   return range == kPositive      ? setting.positive()
          : range == kNonNegative ? setting.non_negative()
                                  : setting.number();
+}
+
+bool is_rounding(const Mesh& mesh, const Box& bounds, const Point& offset) {
+  const double distance = norm(offset);
+  const double width = dot(bounds.extent(), {std::abs(offset[0]), std::abs(offset[1]), std::abs(offset[2])});
+  return distance * distance <= kRoundedShare * width + mesh.frame.rounding_along(offset);
 }
 
 }  // namespace
@@ -156,15 +165,20 @@ Point read_point(const Setting& at, const Mesh& mesh, PointLocator& locator) {
   for (const int axis : mesh.frame.varying_axes(mesh.dimension)) axes += "xyz"[axis];
   if (given.size() != axes.size() && given.size() != 3)
     at.fail(fmt::format("must be [{}]", fmt::join(axes, ", ")));
-  const auto point = own_point(mesh, given.size() == 3 ? Point{given[0], given[1], given[2]}
-                                                       : mesh.frame.user_point(mesh.dimension, given));
-  if (!point || locator(*point).outside > kOnBoundaryTolerance) {
-    const Box bounds = bounding_box(mesh.vertices);
-    at.fail(
-        fmt::format("the point ({}) is outside the domain, which lies between {} and {}; move it onto a cell",
-                    fmt::join(given, ", "), mesh.format_point(bounds.min), mesh.format_point(bounds.max)));
-  }
-  return *point;
+  const Point user =
+      given.size() == 3 ? Point{given[0], given[1], given[2]} : mesh.frame.user_point(mesh.dimension, given);
+  const auto on_plane = own_point(mesh, user);
+  if (on_plane && locator(*on_plane).outside <= kOnBoundaryTolerance) return *on_plane;
+
+  const Point point = on_plane.value_or(mesh.frame.to_own(user));
+  const Point nearest = nearest_point(mesh, point);
+  const Box bounds = bounding_box(mesh.vertices);
+  if (on_plane && is_rounding(mesh, bounds, point - nearest)) return nearest;
+  at.fail(
+      fmt::format("the point ({}) is outside the domain by {:.3g}; move it to {} or further in. The domain "
+                  "lies between {} and {}",
+                  fmt::join(given, ", "), norm(point - nearest), mesh.format_point(nearest),
+                  mesh.format_point(bounds.min), mesh.format_point(bounds.max)));
 }
 
 std::optional<Point> own_point(const Mesh& mesh, const Point& user) {

@@ -35,7 +35,7 @@ std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& me
 /// A point on the boundary may lie this far outside its cell through round-off, in heights of the cell.
 inline constexpr double kOnBoundaryTolerance = 1e-6;
 
-/// A point of the domain, in the mesh's own coordinates.
+/// A point of the domain, in the mesh's own coordinates. One that rounding has put just outside is moved in.
 Point read_point(const Setting& at, const Mesh& mesh, PointLocator& locator);
 
 /// A point of the user's in the mesh's own coordinates, if it is on the mesh's line or plane.

@@ -25,5 +25,21 @@ TEST(PointLocator, AgreesWithTestingEveryCellInsideOutsideAndAtVertices) {
   }
 }
 
+TEST(NearestPoint, OfACubeClampsEachCoordinate) {
+  std::mt19937_64 random(1);
+  for (const int dimension : {1, 2, 3}) {
+    const Mesh mesh = random_mesh(dimension, 3, 3);
+    for (int trial = 0; trial < 50; ++trial) {
+      Point point{};
+      Point expected{};
+      for (int axis = 0; axis < 3; ++axis) {
+        point[axis] = std::uniform_real_distribution(-0.5, 1.5)(random);
+        if (axis < dimension) expected[axis] = std::clamp(point[axis], 0.0, 1.0);
+      }
+      EXPECT_LT(norm(nearest_point(mesh, point) - expected), 1e-7);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace mlqmc
