@@ -19,18 +19,14 @@ constexpr double kLocalSolverTolerance = 1e-10;
 
 /// G = -ln(ρ) / 2π, where ρ is the distance from the well's line in coordinates that make the medium
 /// isotropic.
-class LineSource {
+class EndlessLine {
  public:
-  LineSource(const WellParameters& well, const Point& anisotropy) : origin_(well.from) {
+  EndlessLine(const WellParameters& well, const Point& anisotropy) : origin_(well.from) {
     for (int k = 0; k < 3; ++k) map_[k][k] = 1 / std::sqrt(anisotropy[k]);
     const Point axis = well_axis(well.from, well.to);
     stretch_ = norm(map_ * axis);
     axis_ = 1 / stretch_ * (map_ * axis);
-    // The wall becomes an ellipse, which acts as a circle with the mean of its semi-axes.
-    const auto [u, v] = transverse_axes(axis);
-    const Point a = across(origin_ + u);
-    const Point b = across(origin_ + v);
-    radius_ = well.radius * std::sqrt(dot(a, a) + dot(b, b) + 2 * norm(cross(a, b))) / 2;
+    radius_ = isotropic_radius(map_, axis, well.radius);
   }
 
   [[nodiscard]] const LinearMap& map() const { return map_; }
@@ -58,7 +54,7 @@ class LineSource {
 /// -Δ G_h = δ on the nodes near the line, and G_h = G on the others.
 class LocalProblem {
  public:
-  LocalProblem(const FunctionSpace& space, const LineSource& exact, double reach)
+  LocalProblem(const FunctionSpace& space, const EndlessLine& exact, double reach)
       : space_(&space), exact_(&exact), load_(space.size()) {
     std::vector<double> distances;
     for (Index dof = 0; dof < space.size(); ++dof) {
@@ -132,13 +128,13 @@ class LocalProblem {
 
  private:
   const FunctionSpace* space_;
-  const LineSource* exact_;
+  const EndlessLine* exact_;
   std::vector<double> load_;
   std::vector<double> values_;
   std::vector<bool> is_free_;
 };
 
-double local_reach(const Mesh& mesh, const LineSource& exact, std::span<const WellPoint> points) {
+double local_reach(const Mesh& mesh, const EndlessLine& exact, std::span<const WellPoint> points) {
   double cell_size = exact.radius();
   for (const WellPoint& point : points) {
     for (const Index vertex : mesh.cell(point.cell))
@@ -154,7 +150,7 @@ std::vector<double> well_corrections(const FunctionSpace& space, std::span<const
                                      const WellParameters& well, std::span<const WellPoint> points,
                                      const Point& anisotropy) {
   const Mesh& mesh = space.mesh();
-  const LineSource exact(well, anisotropy);
+  const EndlessLine exact(well, anisotropy);
   LocalProblem problem(space, exact, local_reach(mesh, exact, points));
   const Point axis = well_axis(well.from, well.to);
   const Point beyond = (well.is_screen() ? norm(bounding_box(mesh.vertices).extent()) : 0) * axis;

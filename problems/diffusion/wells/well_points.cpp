@@ -15,17 +15,6 @@ constexpr double kLeastLineDistance = 4;
 /// A cell that has less of a screen than this many of those distances is left out.
 constexpr double kLeastPieceLength = 10;
 
-/// The parameters t in [0, 1] for which (1 - t) a + t b has no negative coordinate; empty if first > second.
-std::pair<double, double> clip_to_cell(const Barycentric& a, const Barycentric& b) {
-  std::pair range{0.0, 1.0};
-  for (std::size_t k = 0; k < a.size(); ++k) {
-    if (a[k] < 0 && b[k] < 0) return {1, 0};
-    if (a[k] < 0) range.first = std::max(range.first, a[k] / (a[k] - b[k]));
-    if (b[k] < 0) range.second = std::min(range.second, a[k] / (a[k] - b[k]));
-  }
-  return range;
-}
-
 std::vector<Point> line_offsets(const Point& axis, double distance) {
   const auto [u, v] = transverse_axes(axis);
   std::vector<Point> offsets;
@@ -44,6 +33,16 @@ bool boxes_meet(const Box& a, const Box& b) {
 }
 
 }  // namespace
+
+std::pair<double, double> clip_to_cell(const Barycentric& a, const Barycentric& b) {
+  std::pair range{0.0, 1.0};
+  for (std::size_t k = 0; k < a.size(); ++k) {
+    if (a[k] < 0 && b[k] < 0) return {1, 0};
+    if (a[k] < 0) range.first = std::max(range.first, a[k] / (a[k] - b[k]));
+    if (b[k] < 0) range.second = std::min(range.second, a[k] / (a[k] - b[k]));
+  }
+  return range;
+}
 
 std::vector<WellPoint> well_points(const Mesh& mesh, const Point& from, const Point& to) {
   const double distance = std::max(kLineDistance * mean_cell_size(mesh),
@@ -96,6 +95,14 @@ std::array<Point, 2> transverse_axes(const Point& axis) {
 double radial_conductivity(const LinearMap& tensor, const Point& axis) {
   const auto [u, v] = transverse_axes(axis);
   return std::sqrt(dot(u, tensor * u) * dot(v, tensor * v) - std::pow(dot(u, tensor * v), 2));
+}
+
+double isotropic_radius(const LinearMap& map, const Point& axis, double radius) {
+  const Point along = 1 / norm(map * axis) * (map * axis);
+  const auto [u, v] = transverse_axes(axis);
+  const Point a = cross(map * u, along);
+  const Point b = cross(map * v, along);
+  return radius * std::sqrt(dot(a, a) + dot(b, b) + 2 * norm(cross(a, b))) / 2;
 }
 
 }  // namespace mlqmc

@@ -11,6 +11,9 @@ struct WellPoint {
   double length;  ///< Its part of a screen, or its share of a point.
 };
 
+/// The parameters t in [0, 1] for which (1 - t) a + t b has no negative coordinate; empty if first > second.
+std::pair<double, double> clip_to_cell(const Barycentric& a, const Barycentric& b);
+
 /// The points of the part of a segment that lies in the mesh, or of a point if the ends are equal.
 ///
 /// A well on a facet, an edge or a vertex belongs to each cell around it by the angle that the cell takes up.
@@ -28,5 +31,9 @@ std::array<Point, 2> transverse_axes(const Point& axis);
 
 /// √(det K) of the tensor's part across the axis: the conductivity that a radial flow sees.
 double radial_conductivity(const LinearMap& tensor, const Point& axis);
+
+/// A map that makes the medium isotropic turns a well's wall into an ellipse, which acts as a circle with the
+/// mean of its semi-axes.
+double isotropic_radius(const LinearMap& map, const Point& axis, double radius);
 
 }  // namespace mlqmc
