@@ -8,10 +8,10 @@
 
 namespace mlqmc {
 
-Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameters, const CellTensors& tensors)
+Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameters, const WellMedium& medium)
     : space_(&space),
       parts_(place_conditions(space.mesh(), parameters.conditions)),
-      loads_(space, parameters, parts_, tensors),
+      loads_(space, parameters, parts_, medium),
       fixed_(space, parts_) {
   require_anchored();
 }

@@ -16,7 +16,7 @@ struct Outflow {
 class Forcing {
  public:
   /// Throws std::invalid_argument if conditions clash, or a connected part has no fixed node.
-  Forcing(const FunctionSpace& space, const EquationParameters& parameters, const CellTensors& tensors = {});
+  Forcing(const FunctionSpace& space, const EquationParameters& parameters, const WellMedium& medium = {});
 
   [[nodiscard]] std::span<const BoundaryPart> parts() const { return parts_; }
   [[nodiscard]] const Loads& loads() const { return loads_; }

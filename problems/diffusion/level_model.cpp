@@ -60,7 +60,9 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
         make_forcing_without_wells,
         [&] { tensors = conductivity_tensors(space, *equation, parameters.field.matern, moments, lost); },
         [&] { edges = space.find_edges(); });
-    if (!forcing) forcing.emplace(space, *equation, tensors);
+    if (!forcing)
+      forcing.emplace(space, *equation,
+                      WellMedium{&tensors, moments.means, parameters.revision != Revision::kReleased02});
     cells.emplace(space, std::move(tensors), std::move(edges));
     const TypicalCoefficient typical = typical_coefficient(parameters.field, moments.means);
     const bool is_mild =

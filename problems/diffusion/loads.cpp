@@ -5,7 +5,7 @@
 namespace mlqmc {
 
 Loads::Loads(const FunctionSpace& space, const EquationParameters& equation,
-             std::span<const BoundaryPart> parts, const CellTensors& tensors)
+             std::span<const BoundaryPart> parts, const WellMedium& medium)
     : space_(&space) {
   const Mesh& mesh = space.mesh();
   const QuadraturePoints points(space);
@@ -20,7 +20,8 @@ Loads::Loads(const FunctionSpace& space, const EquationParameters& equation,
     inflows_.push_back(
         {part.facets, rates_.add({part.condition.value, mesh, part.facets.size() * rule.size(), point_at})});
   }
-  for (const WellParameters& well : equation.wells) rates_.add(Well(space, well, tensors));
+  const WellSite site{&space, parts, medium, equation.wells.size()};
+  for (const WellParameters& well : equation.wells) rates_.add(Well(site, well));
   matrix_ = assemble_matrix();
 }
 
@@ -53,6 +54,15 @@ CsrMatrix Loads::assemble_matrix() const {
     const auto dofs = space_->dofs(cell);
     for (std::size_t j = 0; j < dofs.size(); ++j) sums.add(dofs[j], load.rate, load.values[j]);
   });
+  for (const auto& [well, first] : rates_.wells()) {
+    for (const NearCell& near : well.near_cells()) {
+      const auto vertices = space_->mesh().cell(near.cell);
+      for (std::size_t a = 0; a < vertices.size(); ++a) {
+        if (near.loads[a] != 0)
+          sums.add(vertices[a], {first + well.strength_position(near), 1}, near.loads[a]);
+      }
+    }
+  }
   for_each_on_facets([&](const Facet& facet, const PointLoad& load) {
     const auto nodes = space_->facet_element().nodes();
     for (std::size_t j = 0; j < nodes.size(); ++j)

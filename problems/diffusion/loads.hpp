@@ -17,10 +17,11 @@ class Loads {
  public:
   /// The space must outlive it.
   Loads(const FunctionSpace& space, const EquationParameters& equation, std::span<const BoundaryPart> parts,
-        const CellTensors& tensors);
+        const WellMedium& medium);
 
   [[nodiscard]] const LoadRates& rates() const { return rates_; }
-  /// From the rates to f_i, the integral of all loads against each basis function.
+  /// From the rates to f_i, the integral of all loads against each basis function, with those of
+  /// the wells' near fields.
   [[nodiscard]] const CsrMatrix& matrix() const { return matrix_; }
 
   void for_each_in_cells(const std::function<void(Index, const PointLoad&)>& visit) const;

@@ -94,12 +94,16 @@ TEST(UncertainParameters, EachSampleIsThatOfAStudyWithItsValuesWrittenOut) {
       if (mesh.cell_centroid(cell)[0] < 0.4) mesh.regions[0].members.push_back(cell);
     }
     const bool lognormal = dimension == 2;
-    const DiffusionParameters parameters =
-        uncertain_everywhere({{"a", "e2"}, {1.1, 5}}, dimension, lognormal);
+    const auto study = [&](const Variables& variables) {
+      DiffusionParameters result = uncertain_everywhere(variables, dimension, lognormal);
+      // A near field ends at large jumps of the typical conductivity, and these values make and remove one.
+      if (lognormal) result.revision = Revision::kReleased02;
+      return result;
+    };
+    const DiffusionParameters parameters = study({{"a", "e2"}, {1.1, 5}});
     const SolvedBatch batch(mesh, parameters, 1, two_parameters());
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      const SolvedBatch certain(
-          mesh, written_out(uncertain_everywhere(parameters_of_lane(lane), dimension, lognormal)), 1);
+      const SolvedBatch certain(mesh, written_out(study(parameters_of_lane(lane))), 1);
       for (std::size_t k = 0; k < parameters.outputs.size(); ++k) {
         const double expected = certain.output(k, lane);
         EXPECT_NEAR(batch.output(k, lane), expected, 1e-9 * (1 + std::abs(expected)))

@@ -1,6 +1,6 @@
 // The solution p(x), the field u(x) or the coefficient e^u(x) at one point, from the basis functions there.
 // With upscaling, the variance s² that the cell cannot resolve multiplies the coefficient by exp(s²/2).
-#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/diffusion/outputs/near_field_head.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {
@@ -18,6 +18,7 @@ class PointValue final : public QuantityOfInterest {
       const auto dofs = space.dofs(location.cell);
       for (std::size_t j = 0; j < dofs.size(); ++j)
         weights_.push_back({context.model->positions()[dofs[j]], values[j]});
+      from_wells_.emplace(context, location.cell, location.weights);
       return;
     }
     const FieldMoments moments =
@@ -37,6 +38,7 @@ class PointValue final : public QuantityOfInterest {
       field_->values(realization.field_inputs(), {&result, 1});
     } else {
       result = linear_form(weights_, realization.solution);
+      result += (*from_wells_)(realization);
     }
     for (double& value : result.lanes)
       value = of_ == Quantity::kCoefficient ? std::exp(constant_ + value) : constant_ + value;
@@ -46,8 +48,9 @@ class PointValue final : public QuantityOfInterest {
  private:
   Quantity of_;
   double constant_ = 0;
-  std::vector<Entry> weights_;          ///< Of the solution.
-  std::optional<FieldAtPoints> field_;  ///< For the other two.
+  std::vector<Entry> weights_;               ///< Of the solution.
+  std::optional<NearFieldHead> from_wells_;  ///< Likewise.
+  std::optional<FieldAtPoints> field_;       ///< For the other two.
 };
 
 }  // namespace

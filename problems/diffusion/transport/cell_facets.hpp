@@ -16,6 +16,15 @@ struct CellFacet {
   /// For each corner of this cell, that of the neighbour. The corners off the facet correspond to each other.
   std::array<std::uint8_t, 4> corners{};
   Kind kind = Kind::kPlain;
+
+  /// The neighbour's coordinates of a point on the facet, which is opposite this cell's corner `opposite`.
+  [[nodiscard]] Barycentric in_neighbour(const Barycentric& at, std::size_t opposite,
+                                         std::size_t count) const {
+    Barycentric result{};
+    for (std::size_t j = 0; j < count; ++j) result[corners[j]] = at[j];
+    result[corners[opposite]] = 0;
+    return result;
+  }
 };
 
 /// For each cell, its facet opposite each corner.

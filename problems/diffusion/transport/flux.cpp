@@ -6,6 +6,10 @@
 namespace mlqmc {
 namespace {
 
+/// Over the fourth root of the cells per side. The steps' error is then of first order, and part of the bias
+/// that the levels measure.
+constexpr double kStepShare = 0.4;
+
 /// For rows too short for a kernel.
 Pack short_row_product(std::span<const Entry> row, std::span<const Pack> x) {
   Pack sum{};
@@ -21,6 +25,7 @@ ConservativeFlux::ConservativeFlux(const FunctionSpace& space, const Forcing& fo
     : space_(&space),
       facets_(space, forcing.parts()),
       points_(point_positions.begin(), point_positions.end()),
+      step_share_(kStepShare / std::pow(mesh().cell_count(), 0.25 / mesh().dimension)),
       patches_(space.mesh().vertices.size()) {
   for (Index cell = 0; cell < mesh().cell_count(); ++cell) {
     measures_.push_back(mesh().cell_measure(cell));
@@ -28,6 +33,7 @@ ConservativeFlux::ConservativeFlux(const FunctionSpace& space, const Forcing& fo
   }
   set_cell_weights(tensors);
   set_loads(forcing);
+  set_wells(forcing.loads().rates().wells());
 }
 
 // λ_a is a combination of the basis functions, so its terms are the same combination of the stiffness rows.
@@ -78,10 +84,24 @@ void ConservativeFlux::set_loads(const Forcing& forcing) {
       ++place;
     }
   });
+}
+
+void ConservativeFlux::set_wells(std::span<const LoadRates::PlacedWell> wells) {
   well_rates_ = bucket_rows<Index>(mesh().cell_count(), [&](const auto& emit) {
-    for (const auto& [well, first] : forcing.loads().rates().wells()) {
+    for (const auto& [well, first] : wells) {
       for (std::size_t k = 0; k < well.points().size(); ++k)
         emit(well.points()[k].cell, first + well.inflow_position(k));
+    }
+  });
+  for (const auto& [well, first] : wells) {
+    if (well.near_field()) near_fields_.push_back(well.near_field());
+  }
+  if (near_fields_.empty()) return;
+  well_terms_ = bucket_rows<WellTerm>(mesh().cell_count(), [&](const auto& emit) {
+    for (const auto& [well, first] : wells) {
+      for (const NearCell& near : well.near_cells())
+        emit(near.cell,
+             WellTerm{&near, &well.near_field()->field(near), first + well.strength_position(near)});
     }
   });
 }
@@ -133,6 +153,20 @@ ConservativeFlux::Worker::CellState& ConservativeFlux::Worker::add_state(Index c
   return *state;
 }
 
+const CellTerms* ConservativeFlux::Worker::terms_of(const VertexPatch::Member& member, CellTerms& scratch) {
+  const CellTerms& plain = state_of(member.cell).terms;
+  const std::span<const WellTerm> wells = flux_->well_terms(member.cell);
+  if (wells.empty()) return &plain;
+  scratch = plain;
+  for (const WellTerm& term : wells) {
+    for (std::size_t j = 0; j < flux_->mesh().corners(); ++j) {
+      const double shift = j == member.corner ? -term.near->loads[j] : term.near->shifts[member.corner][j];
+      scratch.residuals[j] += shift * rates_[term.strength];
+    }
+  }
+  return &scratch;
+}
+
 Index ConservativeFlux::Worker::solve_patch(Index vertex, const VertexPatch& patch) {
   vertices_.push_back(vertex);
   const Index position = positions_by_vertex_[vertex] = patch_outflows_used_;
@@ -140,8 +174,9 @@ Index ConservativeFlux::Worker::solve_patch(Index vertex, const VertexPatch& pat
   if (patch_outflows_.size() <= patch_outflows_used_) patch_outflows_.resize(2 * patch_outflows_used_ + 1);
 
   member_terms_.clear();
-  for (const VertexPatch::Member& member : patch.members)
-    member_terms_.push_back(&state_of(member.cell).terms);
+  if (shifted_terms_.size() < patch.members.size()) shifted_terms_.resize(patch.members.size());
+  for (std::size_t k = 0; k < patch.members.size(); ++k)
+    member_terms_.push_back(terms_of(patch.members[k], shifted_terms_[k]));
   if (link_exchanges_.size() < patch.links.size()) link_exchanges_.resize(patch.links.size());
   for (std::size_t k = 0; !patch.is_ring && k < patch.links.size(); ++k) {
     const Index exchange = patch.links[k].exchange;

@@ -11,6 +11,8 @@
 // taken minimize Σ (σ_TF - r_TF)² / t_TF, where r_TF is the vertex's share of the flow that the gradient in T
 // gives, and t_TF the conductance from T to F. The correction then avoids clay, and a uniform flow is exact.
 //
+// Near a well, k ∇p and the r_TF include the exact flow of its NearField, so only the rest is corrected.
+//
 // A patch needs no other, so only those along the particles' paths are computed.
 #pragma once
 
@@ -23,6 +25,11 @@
 
 namespace mlqmc {
 
+/// A particle leaves at a leak, a drain or a trench inside the domain if that takes this share of its water.
+inline constexpr double kLeavingShare = 0.5;
+/// Water is at rest where it is this much slower than in the rest of its cell.
+inline constexpr double kRestingSpeed = 1e-9;
+
 class ConservativeFlux {
  public:
   /// The space must outlive it. `point_positions` has each quadrature point's place in the coefficient.
@@ -32,6 +39,19 @@ class ConservativeFlux {
   [[nodiscard]] const Mesh& mesh() const { return space_->mesh(); }
   [[nodiscard]] const CellFacets& facets() const { return facets_; }
   [[nodiscard]] double cell_measure(Index cell) const { return measures_[cell]; }
+
+  /// A well's near field in one cell.
+  struct WellTerm {
+    const NearCell* near;
+    const WellField* field;
+    Index strength;  ///< Its place in the rates.
+  };
+  [[nodiscard]] std::span<const WellTerm> well_terms(Index cell) const {
+    return near_fields_.empty() ? std::span<const WellTerm>() : well_terms_[cell];
+  }
+
+  /// A particle's step covers at most this share of its distance from a well.
+  [[nodiscard]] double step_share() const { return step_share_; }
 
   /// The flows of one batch at a time.
   class Worker {
@@ -49,11 +69,22 @@ class ConservativeFlux {
       const CellState* state = states_by_cell_[cell];
       return state != nullptr && state->has_outflows ? state->outflows : sum_patches(cell);
     }
+    /// Whether the water that flows out of a cell through this facet leaves the domain.
+    bool leaves_domain(Index cell, std::size_t corner, std::size_t lane) {
+      const CellFacet& facet = flux_->facets_.at(cell, corner);
+      if (facet.neighbour == kNoIndex || facet.kind == CellFacet::Kind::kDirichlet) return true;
+      if (facet.kind == CellFacet::Kind::kPlain) return false;
+      const double passing = -outflows(facet.neighbour)[facet.corners[corner]][lane];
+      return passing <= (1 - kLeavingShare) * outflows(cell)[corner][lane];
+    }
     /// What wells take out of the cell.
     [[nodiscard]] double pumping(Index cell, std::size_t lane) const {
       double sum = 0;
       for (const Index rate : flux_->well_rates_[cell]) sum += std::max(-rates_[rate][lane], 0.0);
       return sum;
+    }
+    [[nodiscard]] double strength(const WellTerm& term, std::size_t lane) const {
+      return rates_[term.strength][lane];
     }
     /// The Darcy flux at a cell's centroid, in the mesh's own coordinates.
     Point darcy_flux(Index cell, std::size_t lane);
@@ -69,6 +100,8 @@ class ConservativeFlux {
       return states_by_cell_[cell] != nullptr ? *states_by_cell_[cell] : add_state(cell);
     }
     CellState& add_state(Index cell);
+    /// Those of a member of a patch, with the wells' terms for the patch's vertex. They may be in `scratch`.
+    const CellTerms* terms_of(const VertexPatch::Member& member, CellTerms& scratch);
     /// Returns the position of the patch's outflows.
     Index solve_patch(Index vertex, const VertexPatch& patch);
     const Outflows& sum_patches(Index cell);
@@ -89,6 +122,7 @@ class ConservativeFlux {
     std::size_t patch_outflows_used_ = 0;
 
     std::vector<const CellTerms*> member_terms_;
+    std::vector<CellTerms> shifted_terms_;
     std::vector<Pack> link_exchanges_;
     std::vector<Pack> scratch_;
   };
@@ -96,6 +130,7 @@ class ConservativeFlux {
  private:
   void set_cell_weights(const CellTensors& tensors);
   void set_loads(const Forcing& forcing);
+  void set_wells(std::span<const LoadRates::PlacedWell> wells);
   [[nodiscard]] CellData cell_data(Index cell) const;
   /// Any thread may call it. A patch is made when it is first needed.
   [[nodiscard]] const VertexPatch& patch(Index vertex) const;
@@ -112,6 +147,9 @@ class ConservativeFlux {
   CsrMatrix given_exchanges_;
   CsrMatrix leaky_exchanges_;
   AdjacencyList<Index> well_rates_;  ///< For each cell, the rates that are inflows from wells.
+  std::vector<std::shared_ptr<const NearField>> near_fields_;
+  AdjacencyList<WellTerm> well_terms_;  ///< For each cell, if there are near fields.
+  double step_share_;
 
   struct LazyPatch {
     std::atomic<bool> is_made = false;

@@ -11,8 +11,6 @@ constexpr double kDistanceToSide = 1e-8;
 /// It then moves by these amounts towards the corners. Off the edges, the flow has one direction, and the
 /// round-off of a flow along a facet cannot send it in circles.
 constexpr Barycentric kStartInset{1.0e-11, 1.3247e-11, 1.7549e-11, 2.3247e-11};
-/// Water is at rest where it is this much slower than on the cell's facets.
-constexpr double kRestingSpeed = 1e-9;
 /// Below this, ln(1 + x) / x is given by three terms of its series in z = x / (2 + x) to 12 digits.
 constexpr double kSeriesLimit = 0.02;
 /// A particle that returns to a cell is moved by this share of the cell, and by twice as much each further
@@ -21,8 +19,8 @@ constexpr double kFirstDisplacement = 1.0 / 64;
 /// The points that it is moved towards follow an additive sequence with these steps, which fills the cell.
 constexpr Barycentric kTargetSteps{0.8567, 0.7339, 0.6287, 0.5386};
 constexpr int kMostReturns = 1000;
-/// A particle leaves at a leak or a drain inside the domain if that takes this share of the arriving water.
-constexpr double kLeavingShare = 0.5;
+/// A curved path may well return to a cell, so this many of its returns are let be.
+constexpr int kFreeReturns = 32;
 
 /// The motion in one cell.
 class CellMotion {
@@ -44,9 +42,8 @@ class CellMotion {
     tau_ = taus[exit_];
   }
 
-  /// The facet by which it leaves, and the outflow there.
+  /// The facet by which it leaves.
   [[nodiscard]] std::size_t exit() const { return exit_; }
-  [[nodiscard]] double exit_outflow() const { return outflows_[exit_]; }
 
   /// The s at which it leaves; infinite if it never does.
   [[nodiscard]] double duration() const {
@@ -88,9 +85,9 @@ class LoopBreaker {
  public:
   [[nodiscard]] bool has_given_up() const { return returns_ >= kMostReturns; }
 
-  void enter(Index cell, std::size_t corners, Barycentric& at) {
+  void enter(Index cell, std::size_t corners, bool is_curved, Barycentric& at) {
     if (cell == marked_) {
-      displace(corners, at);
+      if (!is_curved || ++free_returns_ > kFreeReturns) displace(corners, at);
       steps_ = 0;
     } else if (++steps_ >= window_) {
       marked_ = cell;
@@ -112,15 +109,8 @@ class LoopBreaker {
   std::size_t steps_ = 0;
   std::size_t window_ = 1;
   int returns_ = 0;
+  int free_returns_ = 0;
 };
-
-bool leaves_domain(ConservativeFlux::Worker& flux, const CellFacet& facet, const CellMotion& motion,
-                   std::size_t lane) {
-  if (facet.neighbour == kNoIndex || facet.kind == CellFacet::Kind::kDirichlet) return true;
-  if (facet.kind == CellFacet::Kind::kPlain) return false;
-  const double passing = -flux.outflows(facet.neighbour)[facet.corners[motion.exit()]][lane];
-  return passing <= (1 - kLeavingShare) * motion.exit_outflow();
-}
 
 class Particle {
  public:
@@ -132,36 +122,45 @@ class Particle {
     return {mesh.cell_simplex(cell_).at(at_), time_};
   }
 
-  /// Crosses one cell. Returns whether it goes on.
-  bool step(ConservativeFlux::Worker& flux, const Porosity& porosity) {
+  /// Crosses one cell. Returns whether it goes on. Appends the bends of a curved path to `path`, if any.
+  bool step(ConservativeFlux::Worker& flux, const Porosity& porosity,
+            std::vector<PathPoint>* path = nullptr) {
     using enum ParticleEnd::Fate;
     const Mesh& mesh = flux.flux().mesh();
+    const double pace = mesh.dimension * porosity.at(cell_, lane_) * flux.flux().cell_measure(cell_);
+    const bool is_at_start = std::exchange(is_at_start_, false);
+    if (!flux.flux().well_terms(cell_).empty()) {
+      const CurvedPath curve(flux, cell_, lane_);
+      if (is_at_start && curve.is_at_rest(at_)) return stop(kAtRest);
+      if (const auto end = curve.follow(at_, time_, pace, path)) {
+        time_ = end->time;
+        at_ = end->at;
+        return end->facet ? cross(flux, *end->facet, true) : stop(kArrived);
+      }
+    }
     const CellMotion motion(flux.outflows(cell_), lane_, at_);
     const double pumping = mesh.dimension * flux.pumping(cell_, lane_);
-    if (std::exchange(is_at_start_, false) && pumping == 0 && motion.is_at_rest()) return stop(kAtRest);
+    if (is_at_start && pumping == 0 && motion.is_at_rest()) return stop(kAtRest);
     const double to_exit = motion.duration();
     const double s = pumping > 0 ? std::min(to_exit, (1 - pumped_) / pumping) : to_exit;
     if (!(s < kInfinity)) return stop(kTrapped);
-    time_ += s * mesh.dimension * porosity.at(cell_, lane_) * flux.flux().cell_measure(cell_);
+    time_ += s * pace;
     pumped_ += s * pumping;
-    if (s < to_exit) {
-      at_ = motion.after(s);
-      return stop(kArrived);
-    }
-    const Barycentric exit = motion.at_exit();
-    const CellFacet& facet = flux.flux().facets().at(cell_, motion.exit());
-    if (leaves_domain(flux, facet, motion, lane_)) {
-      at_ = exit;
-      return stop(kArrived);
-    }
-    for (std::size_t j = 0; j < mesh.corners(); ++j) at_[facet.corners[j]] = exit[j];
-    at_[facet.corners[motion.exit()]] = 0;
-    cell_ = facet.neighbour;
-    loops_.enter(cell_, mesh.corners(), at_);
-    return !loops_.has_given_up() || stop(kCirculates);
+    at_ = s < to_exit ? motion.after(s) : motion.at_exit();
+    return s < to_exit ? stop(kArrived) : cross(flux, motion.exit(), false);
   }
 
  private:
+  bool cross(ConservativeFlux::Worker& flux, std::size_t exit, bool is_curved) {
+    if (flux.leaves_domain(cell_, exit, lane_)) return stop(ParticleEnd::Fate::kArrived);
+    const CellFacet& facet = flux.flux().facets().at(cell_, exit);
+    const std::size_t corners = flux.flux().mesh().corners();
+    at_ = facet.in_neighbour(at_, exit, corners);
+    cell_ = facet.neighbour;
+    loops_.enter(cell_, corners, is_curved, at_);
+    return !loops_.has_given_up() || stop(ParticleEnd::Fate::kCirculates);
+  }
+
   bool stop(ParticleEnd::Fate fate) {
     fate_ = fate;
     return false;
@@ -196,7 +195,7 @@ Location particle_start(const Mesh& mesh, PointLocator& locator, const Point& po
 ParticleEnd track_particle(ConservativeFlux::Worker& flux, const Porosity& porosity, const Location& start,
                            std::size_t lane, std::vector<PathPoint>* path) {
   Particle particle(start, lane);
-  for (bool moves = true;; moves = particle.step(flux, porosity)) {
+  for (bool moves = true;; moves = particle.step(flux, porosity, path)) {
     if (path != nullptr) path->push_back(particle.position(flux.flux().mesh()));
     if (!moves) return particle.end();
   }

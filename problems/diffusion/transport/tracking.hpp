@@ -8,22 +8,17 @@
 //
 // and its exit from the cell is exact, as in Pollock's method for bricks (Ground Water 26, 1988).
 //
-// A well that takes Q from a cell is spread over it. A particle has reached the well when Q t / (θ |T|) adds
-// up to 1 over such cells, which is the mean time that the well takes to draw their water.
+// Near a well it follows a CurvedPath instead. Where there is none, a well that takes Q from a cell is spread
+// over it, and a particle has reached the well when Q t / (θ |T|) adds up to 1 over such cells.
 //
 // The true flow runs down the head, and never returns to a place. The discrete one may circle an edge or a
 // vertex, so a particle that returns to a cell is moved within it until it escapes.
 #pragma once
 
 #include "geometry/mesh/location.hpp"
-#include "problems/diffusion/transport/flux.hpp"
+#include "problems/diffusion/transport/curved_path.hpp"
 
 namespace mlqmc {
-
-struct PathPoint {
-  Point point;
-  double time;
-};
 
 struct ParticleEnd {
   enum class Fate : std::uint8_t {

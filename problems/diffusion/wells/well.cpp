@@ -19,22 +19,30 @@ std::vector<WellPoint> points_in_mesh(const Mesh& mesh, const WellParameters& we
       well.name));
 }
 
+std::shared_ptr<const NearField> make_near_field(const WellSite& site, const WellParameters& well) {
+  if (!site.medium.has_near_fields || well.pumping.constant() == 0) return nullptr;
+  auto near_field = std::make_shared<const NearField>(site, well);
+  return near_field->points().empty() ? nullptr : near_field;
+}
+
 }  // namespace
 
-Well::Well(const FunctionSpace& space, const WellParameters& parameters, const CellTensors& tensors)
-    : points_(points_in_mesh(space.mesh(), parameters)),
-      pumping_(parameters.pumping, space.mesh(), 1,
+Well::Well(const WellSite& site, const WellParameters& parameters)
+    : near_field_(make_near_field(site, parameters)),
+      points_(near_field_ ? near_field_->points() : points_in_mesh(site.space->mesh(), parameters)),
+      pumping_(parameters.pumping, site.space->mesh(), 1,
                [&](Index) { return CellPoint{points_[0].cell, 0.5 * (parameters.from + parameters.to)}; }) {
-  const auto rule = space.element().data_rule();
+  const auto rule = site.space->element().data_rule();
   const Point axis = well_axis(parameters.from, parameters.to);
-  for (const WellPoint& point : points_) {
-    const bool is_scalar = tensors.empty() || space.mesh().dimension == 1;
-    const double factor = point.length * (is_scalar ? 1 : radial_conductivity(tensors[point.cell], axis));
+  const bool is_scalar = site.medium.is_isotropic() || site.space->mesh().dimension == 1;
+  const auto add_row = [&](Index cell, double length, CsrMatrix& matrix) {
+    const double factor = length * (is_scalar ? 1 : radial_conductivity((*site.medium.tensors)[cell], axis));
     for (std::size_t k = 0; k < rule.size(); ++k)
-      conductances_.items.push_back(
-          {static_cast<Index>(point.cell * rule.size() + k), factor * rule[k].weight});
-    conductances_.close_row();
-  }
+      matrix.items.push_back({static_cast<Index>(cell * rule.size() + k), factor * rule[k].weight});
+    matrix.close_row();
+  };
+  for (const WellPoint& point : points_) add_row(point.cell, point.length, conductances_);
+  for (const NearCell& near : near_cells()) add_row(near.cell, points_[near.point].length, conductivities_);
 }
 
 void Well::evaluate(const ParameterBatch& parameters, std::span<const Pack> coefficient,
@@ -44,14 +52,23 @@ void Well::evaluate(const ParameterBatch& parameters, std::span<const Pack> coef
   multiply(conductances_, coefficient, shares);
   Pack total{};
   for (const Pack& conductance : shares) total += conductance;
-  for (std::size_t k = 0; k < shares.size(); ++k) {
-    shares[k] = shares[k] / total;
-    out[inflow_position(k)] = -1.0 * (out[0] * shares[k]);
+  for (std::size_t k = 0; k < shares.size(); ++k)
+    out[inflow_position(k)] = -1.0 * (out[0] * (shares[k] / total));
+
+  const auto strengths = out.subspan(inflow_position(points_.size()), near_cells().size());
+  multiply(conductivities_, coefficient, strengths);
+  for (std::size_t k = 0; k < strengths.size(); ++k) {
+    const Index point = near_cells()[k].point;
+    strengths[k] = 2 / points_[point].length * out[inflow_position(point)] *
+                   (strengths[k] / (strengths[k] + shares[point]));
   }
+  for (Pack& share : shares) share = share / total;
 }
 
 void Well::renumber(std::span<const Index> positions) {
-  for (Entry& entry : conductances_.items) entry.column = positions[entry.column];
+  for (CsrMatrix* matrix : {&conductances_, &conductivities_}) {
+    for (Entry& entry : matrix->items) entry.column = positions[entry.column];
+  }
 }
 
 }  // namespace mlqmc

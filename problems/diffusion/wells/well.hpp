@@ -1,8 +1,7 @@
 #pragma once
 
-#include "problems/diffusion/wells/well_points.hpp"
+#include "problems/diffusion/wells/near_field.hpp"
 #include "problems/fem/batch_function.hpp"
-#include "problems/fem/cell_matrices.hpp"
 #include "problems/linalg/csr_matrix.hpp"
 
 namespace mlqmc {
@@ -12,14 +11,22 @@ namespace mlqmc {
 class Well {
  public:
   /// The mesh must outlive it. Throws std::invalid_argument if the well is outside.
-  Well(const FunctionSpace& space, const WellParameters& parameters, const CellTensors& tensors);
+  Well(const WellSite& site, const WellParameters& parameters);
 
   [[nodiscard]] std::span<const WellPoint> points() const { return points_; }
+  /// Null if it has none.
+  [[nodiscard]] const std::shared_ptr<const NearField>& near_field() const { return near_field_; }
+  [[nodiscard]] std::span<const NearCell> near_cells() const {
+    return near_field_ ? near_field_->cells() : std::span<const NearCell>();
+  }
 
-  /// Its results: the pumping rate, then each point's share, and then each point's inflow.
-  [[nodiscard]] std::size_t size() const { return 1 + 2 * points_.size(); }
+  /// Its results: the pumping rate, each point's share, each point's inflow, and each near cell's strength.
+  [[nodiscard]] std::size_t size() const { return 1 + 2 * points_.size() + near_cells().size(); }
   [[nodiscard]] static Index share_position(std::size_t point) { return 1 + point; }
   [[nodiscard]] Index inflow_position(std::size_t point) const { return 1 + points_.size() + point; }
+  [[nodiscard]] Index strength_position(const NearCell& near) const {
+    return 1 + 2 * points_.size() + (&near - near_cells().data());
+  }
   void evaluate(const ParameterBatch& parameters, std::span<const Pack> coefficient,
                 std::span<Pack> out) const;
 
@@ -27,9 +34,11 @@ class Well {
   void renumber(std::span<const Index> positions);
 
  private:
+  std::shared_ptr<const NearField> near_field_;
   std::vector<WellPoint> points_;
   BatchFunction pumping_;
-  CsrMatrix conductances_;  ///< From the coefficient to the ℓ_j k_j.
+  CsrMatrix conductances_;    ///< From the coefficient to the ℓ_j k_j.
+  CsrMatrix conductivities_;  ///< And to each near cell's k, times the ℓ_j of the point that it follows.
 };
 
 }  // namespace mlqmc

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+
+namespace mlqmc {
+
+/// What the wells' near fields add to the elements' head at a point: Σ c_T (G - I G) / k_T.
+class NearFieldHead {
+ public:
+  /// It leaves out the well `except`.
+  NearFieldHead(const OutputContext& context, Index cell, const Barycentric& at,
+                const Well* except = nullptr);
+
+  Pack operator()(const Realization& realization) const;
+
+ private:
+  std::vector<Entry> weights_;  ///< Of the rates.
+  Index coefficient_ = 0;       ///< The cell's place in it.
+};
+
+}  // namespace mlqmc
