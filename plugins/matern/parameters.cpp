@@ -15,6 +15,7 @@
 #include "problems/field/hidden_errors.hpp"
 #include "problems/field/rounded_lengths.hpp"
 #include "uncertain.hpp"
+#include "wells.hpp"
 
 namespace mlqmc {
 namespace {
@@ -112,6 +113,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   parameters.outputs = read_outputs(problem.at("outputs"), mesh.domain, parameters.equation, variables);
   refuse_particles_on_one_mesh(problem, parameters);
+  warn_of_earlier_wells(parameters);
   const Setting statistics = problem.at("solution_statistics", false);
   parameters.solution_statistics = statistics.boolean();
   if (parameters.solution_statistics && !parameters.equation)

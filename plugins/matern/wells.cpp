@@ -106,4 +106,24 @@ const WellParameters* find_well_at(const Mesh& mesh, std::span<const WellParamet
   return nullptr;
 }
 
+void warn_of_earlier_wells(DiffusionParameters& parameters) {
+  using enum OutputParameters::Type;
+  if (parameters.revision != Revision::kReleased02 || !parameters.equation) return;
+  for (const OutputParameters& output : parameters.outputs) {
+    const auto is_affected = [&](const WellParameters& well) {
+      return well.pumping.constant() != 0 &&
+             (output.type == kTravelTime ||
+              (output.type == kWellHead && output.group == well.name && well.is_screen()));
+    };
+    if (std::ranges::none_of(parameters.equation->wells, is_affected)) continue;
+    parameters.warnings.push_back(
+        fmt::format("problem.outputs.{}: this run keeps the wells of release 0.2, with which {}. The error "
+                    "bar may not show that; start a new run to be sure.",
+                    output.name,
+                    output.type == kTravelTime
+                        ? "a particle may miss a well whose capture zone is narrower than the cells"
+                        : "the head in a partial screen is wrong on cells that are wider than it is long"));
+  }
+}
+
 }  // namespace mlqmc

@@ -16,4 +16,7 @@ void check_well_head(const Setting& place, const Mesh& mesh, std::span<const Wel
 const WellParameters* find_well_at(const Mesh& mesh, std::span<const WellParameters> wells,
                                    const Point& point);
 
+/// Adds a warning if the wells of an earlier revision may give a wrong output.
+void warn_of_earlier_wells(DiffusionParameters& parameters);
+
 }  // namespace mlqmc

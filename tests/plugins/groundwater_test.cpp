@@ -88,6 +88,25 @@ TEST_F(Groundwater, EachMistakeIsNamedWithItsPlace) {
               testing::HasSubstr("parameters.n: no expression names it"));
 }
 
+TEST_F(Groundwater, AStartThatRoundingPutOutsideIsMovedIn) {
+  const auto time = [&](const std::string& from) {
+    return result("run study.json --set 'problem.outputs.t.from=" + from + "'")["outputs"]["t"]["estimate"]
+        .get<double>();
+  };
+  EXPECT_NEAR(time("[-0.0003, 1.1]"), time("[0, 1.1]"), 1e-9);
+  EXPECT_NEAR(time("[-0.0001, 2.0001]"), time("[0, 2]"), 1e-9);
+  expect_refusal("--set 'problem.outputs.t.from=[-0.002, 1.1]'",
+                 "outside the domain by 0.002; move it to (0, 1.1)");
+  expect_refusal("--set 'problem.outputs.t.from=[7, 6]'", "outside the domain by 5; move it to (4, 2)");
+}
+
+TEST_F(Groundwater, TheWellsOfAnEarlierRevisionComeWithAWarning) {
+  const std::string check = "check study.json " + well(R"("at": [3, 1])");
+  EXPECT_EQ(result(check)["warnings"], Json::array());
+  EXPECT_THAT(result(check + "--set problem.revision=1")["warnings"].dump(),
+              testing::HasSubstr("a particle may miss a well"));
+}
+
 TEST_F(Groundwater, AHeadThatWouldDivergeIsRefused) {
   const std::string point = R"(--set 'problem.outputs.h={"type": "point", "at": [3, 1]}')";
   const std::string head = R"(--set 'problem.outputs.h={"type": "well_head", "well": "W"}')";
