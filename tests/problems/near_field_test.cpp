@@ -170,17 +170,59 @@ TEST(NearField, AWellBesideARiverHasTheHeadAndTheTimeOfItsImage) {
   Mesh mesh = random_mesh(2, 6, 2);
   add_exterior_group(mesh, "sides", [](const Point&) { return true; });
   const Point at{0.43, kDistance};
+  const SpatialFunction head = expression_of(thiem_head(at, 1) + " + " + thiem_head({at[0], -kDistance}, -1));
+  for (const BoundaryCondition& river :
+       {BoundaryCondition{"sides", kDirichlet, head}, {"sides", kRobin, head, 1e8}}) {
+    const SolvedBatch batch(
+        mesh, {.equation = EquationParameters{0, {river}, {}, {{"W", at, at, 1, kRadius}}},
+               .outputs = {head_in("W"), head_at({at[0], 3 * kDistance}), time_from({at[0], 0})}});
+    EXPECT_NEAR(batch.output(0), std::log(kRadius / (2 * kDistance)) / (2 * pi), 1e-4);
+    EXPECT_NEAR(batch.output(1), std::log(0.5) / (2 * pi), 1e-4);
+    // A bed shares a node's flow among its facets by their lengths.
+    EXPECT_NEAR(batch.output(2) / (2 * pi * kDistance * kDistance / 3), 1, river.kind == kRobin ? 0.1 : 1e-3);
+  }
+}
+
+TEST(NearField, AWellOnAFixedHeadLeavesTheFlowAsItIs) {
+  const Point at{1, 0.4};
+  const Mesh mesh = lattice_cube(2, 4);
   const SolvedBatch batch(
-      mesh, {.equation = EquationParameters{0,
-                                            {{"sides", kDirichlet,
-                                              expression_of(thiem_head(at, 1) + " + " +
-                                                            thiem_head({at[0], -kDistance}, -1))}},
-                                            {},
-                                            {{"W", at, at, 1, kRadius}}},
-             .outputs = {head_in("W"), head_at({at[0], 3 * kDistance}), time_from({at[0], 0})}});
-  EXPECT_NEAR(batch.output(0), std::log(kRadius / (2 * kDistance)) / (2 * pi), 1e-4);
-  EXPECT_NEAR(batch.output(1), std::log(0.5) / (2 * pi), 1e-4);
-  EXPECT_NEAR(batch.output(2) / (2 * pi * kDistance * kDistance / 3), 1, 1e-3);
+      mesh,
+      {.equation =
+           EquationParameters{0, {{"xmin", kDirichlet, 1}, {"xmax", kDirichlet, 0}}, {}, {{"W", at, at, 1}}},
+       .outputs = {head_at({0.95, 0.4}), time_from({0, 0.9})}});
+  EXPECT_NEAR(batch.output(0), 0.05, 1e-9);
+  EXPECT_NEAR(batch.output(1), 1, 1e-9);
+}
+
+TEST(NearField, AWellBetweenTwoMediaHasTheHeadOfTheirMean) {
+  Mesh mesh = lattice_cube(2, 6);
+  add_exterior_group(mesh, "sides", [](const Point&) { return true; });
+  const Point at{0.6, 0.5};
+  for (const double k : {3.0, 100.0}) {
+    const SolvedBatch batch(
+        mesh, {.field = {{}, expression_of(fmt::format("y < 0.5 ? ln({}) : 0", k)), 0},
+               .equation = EquationParameters{0,
+                                              {{"sides", kDirichlet, expression_of(thiem_head(at, 1))}},
+                                              {},
+                                              {{"W", at, at, (k + 1) / 2, 1e-3}}},
+               .outputs = {head_in("W")}});
+    EXPECT_NEAR(batch.output(0), std::log(1e-3) / (2 * pi), 2e-3) << k;
+  }
+}
+
+TEST(NearField, AParticleJustBesideClayStaysOutOfIt) {
+  // The clay takes no water that matters, so a particle in it would need a million times as long.
+  const Mesh mesh = lattice_cube(2, 16);
+  const DiffusionParameters parameters{
+      .field = {{}, expression_of("y > 0.5 ? -20 : 0")},
+      .equation = EquationParameters{0,
+                                     {{"xmin", kDirichlet, 1}, {"xmax", kDirichlet, 0}},
+                                     {},
+                                     {{"W", {0.43, 0.33}, {0.43, 0.33}, 0.1}}},
+      .outputs = {time_from({0.1, 0.5 - 1e-6})}};
+  const SolvedBatch batch(mesh, parameters, 0.5);
+  for (std::size_t lane = 0; lane < kLanes; ++lane) EXPECT_NEAR(batch.output(0, lane), 1, 0.3);
 }
 
 TEST(NearField, AWellOnAWallOrOnClayDrawsFromOneSide) {

@@ -19,12 +19,25 @@
 namespace mlqmc {
 namespace {
 
+/// A point takes the field this share of the way towards its cell's centroid, so that a well on a jump has
+/// each side's own. The wells of revision 1 do not.
+constexpr double kTowardsCentroid = 1e-7;
+
+std::vector<WellPoint> inner_points(const Well& well, const Mesh& mesh) {
+  std::vector points(well.points().begin(), well.points().end());
+  for (WellPoint& point : points) {
+    for (std::size_t a = 0; well.near_field() && a < mesh.corners(); ++a)
+      point.at[a] = std::lerp(point.at[a], 1.0 / static_cast<double>(mesh.corners()), kTowardsCentroid);
+  }
+  return points;
+}
+
 class WellHead final : public QuantityOfInterest {
  public:
   WellHead(const WellParameters& well, const LoadRates::PlacedWell& placed, const OutputContext& context)
       : first_rate_(placed.first), offset_(context.model->offset()) {
     const FunctionSpace& space = *context.space;
-    const std::span<const WellPoint> points = placed.well.points();
+    const std::vector<WellPoint> points = inner_points(placed.well, space.mesh());
     std::vector<CellVector> values;
     for (const WellPoint& point : points) {
       values.push_back(space.element().values(point.at));

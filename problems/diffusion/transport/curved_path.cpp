@@ -129,6 +129,7 @@ bool CurvedPath::can_pass(std::size_t facet, const Barycentric& at, double outfl
   const double whole = flux_->outflows(cell_)[facet][lane_];
   if (flux_->leaves_domain(cell_, facet, lane_)) return whole > 0;
   if (whole >= kPassingShare * gross_flow_) return true;
+  if (!is_taken(flux_->flux(), side.neighbour)) return whole >= kPassingShare * outflow;
   const Barycentric beyond = side.in_neighbour(at, facet, simplex_.dimension + 1);
   return CurvedPath(*flux_, side.neighbour, lane_).velocity(beyond)[side.corners[facet]] >=
          kPassingShare * outflow;

@@ -25,6 +25,15 @@ class CurvedPath {
  public:
   CurvedPath(ConservativeFlux::Worker& flux, Index cell, std::size_t lane);
 
+  /// Whether particles take such a path in a cell. Beside clay, an error at a point of a facet would decide
+  /// which of them enter, so there they take the exact straight path unless a well is close.
+  static bool is_taken(const ConservativeFlux& flux, Index cell) {
+    const auto wells = flux.well_terms(cell);
+    return std::ranges::any_of(wells, [](const auto& well) { return well.near->is_close; }) ||
+           (!wells.empty() &&
+            std::ranges::none_of(wells, [](const auto& well) { return well.near->crosses_barrier; }));
+  }
+
   struct End {
     Barycentric at;
     double time;

@@ -129,7 +129,7 @@ class Particle {
     const Mesh& mesh = flux.flux().mesh();
     const double pace = mesh.dimension * porosity.at(cell_, lane_) * flux.flux().cell_measure(cell_);
     const bool is_at_start = std::exchange(is_at_start_, false);
-    if (!flux.flux().well_terms(cell_).empty()) {
+    if (CurvedPath::is_taken(flux.flux(), cell_)) {
       const CurvedPath curve(flux, cell_, lane_);
       if (is_at_start && curve.is_at_rest(at_)) return stop(kAtRest);
       if (const auto end = curve.follow(at_, time_, pace, path)) {

@@ -29,12 +29,15 @@ constexpr double kOnFacetRoundings = 4;
 constexpr double kLeastRadius = 10;
 /// A cell holds an image if its net outflow is this share of its gross outflow.
 constexpr double kImageOutflow = 1e-2;
+/// A field crosses a barrier with more than this share of it. With an image it has less.
+constexpr double kBarrierOutflow = 1e-4;
 /// Of a facet, for a foot on its rim.
 constexpr double kRimTolerance = 1e-6;
 /// The wall's head has a logarithm at the ends of a screen, so it is averaged over this many points in a
 /// cell.
 constexpr int kWallPoints = 8;
-/// A cell follows the well's cell that is nearest along the axis. The distance counts by this much.
+/// A cell follows the well's cell that is nearest along the axis. The distance, and a difference in the
+/// typical conductivity, count by this much.
 constexpr double kDistanceWeight = 1e-4;
 constexpr std::size_t kNearCellsPerTask = 64;
 
@@ -46,6 +49,12 @@ LinearMap tensor_in(const WellSite& site, Index cell) {
 
 LinearMap tensor_at(const WellSite& site, const Point& point) {
   return site.medium.is_isotropic() ? kUnitTensor : tensor_in(site, locate(site.space->mesh(), point).cell);
+}
+
+double gross_outflow(const NearCell& near) {
+  double sum = 0;
+  for (const double outflow : near.outflows) sum += std::abs(outflow);
+  return sum;
 }
 
 bool is_in_box(const LineSource& source, const Box& box, double margin) {
@@ -92,6 +101,7 @@ class NearField::Builder {
     SourcePiece piece;
     Index first_point;
     Point centroid;  ///< In the frame.
+    double log_conductivity;
   };
 
   [[nodiscard]] bool is_screen() const { return line_.from != line_.to; }
@@ -126,10 +136,12 @@ class NearField::Builder {
                                [&](const Point& corner) { return source_.distance(corner) < reach; });
   }
 
+  [[nodiscard]] double mean_in(Index cell) const {
+    return site_.medium.means.empty() ? 0
+                                      : site_.medium.means[cell * site_.space->element().data_rule().size()];
+  }
   [[nodiscard]] double log_conductivity(Index cell) const {
-    const std::size_t points = site_.space->element().data_rule().size();
-    return (site_.medium.means.empty() ? 0 : site_.medium.means[cell * points]) +
-           std::log(across(tensor_in(site_, cell)));
+    return mean_in(cell) + std::log(across(tensor_in(site_, cell)));
   }
 
   [[nodiscard]] Index neighbour_of(Index cell, int corner) const {
@@ -142,14 +154,29 @@ class NearField::Builder {
     return kNoIndex;
   }
 
+  /// A leaky bed counts if it resists less than the ground between it and the well.
+  [[nodiscard]] bool has_fixed_head(Index cell, int corner) const {
+    using enum BoundaryCondition::Kind;
+    const Facet facet = facet_opposite(mesh_->cell(cell), corner);
+    const auto part = std::ranges::find_if(site_.parts, [&](const BoundaryPart& each) {
+      return std::ranges::binary_search(each.facets, facet);
+    });
+    if (part == site_.parts.end()) return false;
+    if (part->condition.kind != kRobin) return part->condition.kind == kDirichlet;
+    const auto centre = [&](Index) { return CellPoint{kNoIndex, facet_simplex(*mesh_, facet).centroid()}; };
+    const Point gradient = BarycentricMap(mesh_->cell_simplex(cell)).gradients[corner];
+    const Point normal = 1 / norm(gradient) * gradient;
+    const auto height = [&](const Point& end) {
+      return std::abs(dot(end - mesh_->vertices[facet[0]], normal));
+    };
+    return part->condition.leakance.at(*mesh_, 1, centre)[0] *
+               std::min(height(line_.from), height(line_.to)) >
+           std::exp(mean_in(cell)) * dot(normal, tensor_in(site_, cell) * normal);
+  }
+
   /// The sign of a barrier's image, or 0 if the facet is none.
   [[nodiscard]] double barrier_sign(Index cell, int corner) const {
-    const Facet facet = facet_opposite(mesh_->cell(cell), corner);
-    for (const BoundaryPart& part : site_.parts) {
-      if (part.condition.kind == BoundaryCondition::Kind::kDirichlet &&
-          std::ranges::binary_search(part.facets, facet))
-        return -1;
-    }
+    if (has_fixed_head(cell, corner)) return -1;
     const Index neighbour = neighbour_of(cell, corner);
     if (neighbour == kNoIndex) return 1;
     const double drop = log_conductivity(cell) - log_conductivity(neighbour);
@@ -163,7 +190,8 @@ class NearField::Builder {
     const SourceCell geometry(simplex, tolerance_);
     const auto piece = geometry.piece(source_);
     if (!piece) return;
-    own_cells_[cell] = {*piece, static_cast<Index>(result_->points_.size()), simplex.centroid()};
+    own_cells_[cell] = {*piece, static_cast<Index>(result_->points_.size()), simplex.centroid(),
+                        log_conductivity(cell)};
     // Gauss's rule with two points is exact for every degree of element.
     const LineSource part = source_.part(piece->first, piece->last);
     for (const double side : {-1, 1}) {
@@ -224,9 +252,11 @@ class NearField::Builder {
     if (const auto found = own_cells_.find(cell); found != own_cells_.end()) return found->second.first_point;
     const Point centroid = mapped(cell).centroid();
     const Point axis = mapped_axis();
+    const double medium = log_conductivity(cell);
     const auto remoteness = [&](const OwnCell& other) {
       const Point offset = other.centroid - centroid;
-      return std::abs(dot(offset, axis)) + kDistanceWeight * norm(offset);
+      return std::abs(dot(offset, axis)) +
+             kDistanceWeight * (norm(offset) + width_ * std::abs(other.log_conductivity - medium));
     };
     return std::ranges::min(own, {}, remoteness).first_point;
   }
@@ -253,14 +283,32 @@ class NearField::Builder {
         if (a != j) near.shifts[a][j] = moments.outflows[j][a] - stiffness;
       }
     }
+    near.is_close = is_close(near.cell);
+    near.crosses_barrier = crosses_barrier(near);
+  }
+
+  [[nodiscard]] bool is_close(Index cell) const {
+    const Simplex simplex = mapped(cell);
+    return own_cells_.contains(cell) ||
+           source_.distance(simplex.centroid()) <
+               std::max(width_, width(cell)) + isotropic_radius(frame_.map(), axis_, radius_);
+  }
+
+  [[nodiscard]] bool crosses_barrier(const NearCell& near) const {
+    for (int j = 0; j <= mesh_->dimension; ++j) {
+      if (std::abs(near.outflows[j]) <= kBarrierOutflow * gross_outflow(near)) continue;
+      const Index neighbour = neighbour_of(near.cell, j);
+      if (neighbour != kNoIndex &&
+          log_conductivity(near.cell) - log_conductivity(neighbour) > std::log(kBarrierContrast))
+        return true;
+    }
+    return false;
   }
 
   /// A curved barrier may put an image inside the domain.
   [[nodiscard]] bool holds_image(const NearCell& near) const {
-    double gross = 0;
-    for (const double outflow : near.outflows) gross += std::abs(outflow);
     return !own_cells_.contains(near.cell) &&
-           std::abs(dot(near.outflows, Barycentric{1, 1, 1, 1})) > kImageOutflow * gross;
+           std::abs(dot(near.outflows, Barycentric{1, 1, 1, 1})) > kImageOutflow * gross_outflow(near);
   }
 
   void set_wall_heads(const WellField& field, const NearCell& near, const OwnCell& own) {
@@ -281,6 +329,7 @@ class NearField::Builder {
     }
     const auto number = static_cast<Index>(result_->fields_.size());
     const WellField& field = result_->fields_.emplace_back(field_of(cells, own));
+    if (field.is_cancelled()) return;
     std::vector<NearCell> terms(cells.size());
     for_each_range(cells.size(), kNearCellsPerTask, [&](std::size_t first, std::size_t last) {
       for (std::size_t k = first; k < last; ++k)

@@ -12,8 +12,9 @@
 // cells, w, times 2 k_T / (k_T + k_w), as behind a plane between two media. The split holds for any c_T and
 // any field, so a poor choice costs only accuracy.
 //
-// The near field ends at barriers: the exterior, fixed heads and large jumps of the typical conductivity.
-// Those within a cell or so have images. A screen that crosses barriers has a field for each stretch.
+// The near field ends at barriers: the exterior, fixed heads, open beds and large jumps of the typical
+// conductivity. Those within a cell or so have images. A screen that crosses barriers has a field for each
+// stretch.
 #pragma once
 
 #include "problems/diffusion/boundary.hpp"
@@ -44,7 +45,9 @@ struct WellSite {
 struct NearCell {
   Index cell;
   Index field;
-  Index point;  ///< The well's point whose strength it follows.
+  Index point;                   ///< The well's point whose strength it follows.
+  bool is_close = false;         ///< Whether it is within a cell's width of the wall.
+  bool crosses_barrier = false;  ///< Whether S flows through a facet behind which the ground is far tighter.
   /// The cell's tensor over the field's, as the well sees them. It is k_T over the coefficient.
   double conductivity = 1;
   Barycentric heads{};     ///< I G at the corners.

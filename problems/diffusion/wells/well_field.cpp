@@ -104,6 +104,13 @@ std::vector<LineSource> with_images(const LineSource& source, std::vector<Mirror
   return sources;
 }
 
+bool WellField::is_cancelled() const {
+  const LineSource& own = sources.front();
+  return std::ranges::any_of(sources, [&](const LineSource& image) {
+    return image.rate == -own.rate && norm(image.from - own.from) + norm(image.to - own.to) < radius;
+  });
+}
+
 double WellField::head(const Point& point, double core) const {
   double sum = 0;
   for (const LineSource& source : sources) sum += source.head(point, core);

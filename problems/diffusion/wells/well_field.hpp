@@ -47,6 +47,8 @@ struct WellField {
   LineSource axis;                  ///< The well's, in the mesh's coordinates.
   double radius;                    ///< That of the well; a very small one if it has none.
 
+  /// Whether the well lies on a fixed head, which gives it its water.
+  [[nodiscard]] bool is_cancelled() const;
   /// At a point of the frame, for the conductivity `frame.tensor()`.
   [[nodiscard]] double head(const Point& point, double core) const;
   /// In the mesh's coordinates.
