@@ -32,7 +32,33 @@ std::vector<Group> restricted(std::vector<Group> groups, std::span<const Index> 
   return groups;
 }
 
+/// For each cell of the domain, its number in the box. They have the same order there.
+std::vector<Index> cells_in_box(const EmbeddedMesh& mesh) {
+  std::vector<Index> cells;
+  const auto in_box = [&](Index vertex) { return mesh.vertex_in_box[vertex]; };
+  for (Index cell = 0; cells.size() < mesh.domain.cell_count(); ++cell) {
+    if (std::ranges::equal(mesh.domain.cell(cells.size()), mesh.box.cell(cell), {}, in_box))
+      cells.push_back(cell);
+  }
+  return cells;
+}
+
 }  // namespace
+
+Mesh box_with_groups(const EmbeddedMesh& mesh) {
+  Mesh box = mesh.box;
+  box.regions = mesh.domain.regions;
+  box.boundaries = mesh.domain.boundaries;
+  std::vector<Index> cells = cells_in_box(mesh);
+  for (Group& region : box.regions) {
+    for (Index& cell : region.members) cell = cells[cell];
+  }
+  for (Group& boundary : box.boundaries) {
+    for (Index& vertex : boundary.members) vertex = mesh.vertex_in_box[vertex];
+  }
+  box.regions.push_back({.members = std::move(cells)});
+  return box;
+}
 
 EmbeddedMesh embed(BoxMesh marked) {
   Mesh& box = marked.mesh;

@@ -25,6 +25,9 @@ struct BoxMesh {
 /// The groups move to G, cut down to what lies in it.
 EmbeddedMesh embed(BoxMesh marked);
 
+/// The box with the groups of the domain, and the domain itself as its last region.
+Mesh box_with_groups(const EmbeddedMesh& mesh);
+
 /// Takes a region of a mesh as G. Throws std::invalid_argument unless the mesh fills a box.
 BoxMesh mark_region(Mesh box, const std::string& region);
 
