@@ -1,10 +1,6 @@
 #include "problems/fem/batch_expression.hpp"
 
-#include <muParser.h>
-
-#include <stdexcept>
-
-#include "problems/fem/expression.hpp"
+#include "problems/fem/expression_tree.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "problems/linalg/pack_arithmetic.hpp"
 
@@ -17,48 +13,15 @@ constexpr std::size_t kPointsPerBlock = 32;
 using Numbers = std::span<const double>;
 using ScalarFunction = std::function<double(Numbers)>;
 
-template <class Operation>
-ScalarFunction binary(Operation operation) {
-  return [=](Numbers a) { return static_cast<double>(operation(a[0], a[1])); };
-}
-
-/// In the order of mu::ECmdCode.
-ScalarFunction scalar_operator(mu::ECmdCode code) {
-  static_assert(mu::cmLE == 0 && mu::cmADD == 6 && mu::cmLOR == 12);
-  return std::array{binary(std::less_equal()),
-                    binary(std::greater_equal()),
-                    binary(std::not_equal_to()),
-                    binary(std::equal_to()),
-                    binary(std::less()),
-                    binary(std::greater()),
-                    binary(std::plus()),
-                    binary(std::minus()),
-                    binary(std::multiplies()),
-                    binary(std::divides()),
-                    binary([](double x, double y) { return std::pow(x, y); }),
-                    binary(std::logical_and()),
-                    binary(std::logical_or())}[code];
-}
-
-ScalarFunction scalar_function(const mu::SToken& token) {
-  const mu::generic_callable_type f = token.Fun.cb;
-  if (token.Fun.argc == 1) return [f](Numbers a) { return f.call_fun<1>(a[0]); };
-  if (token.Fun.argc == 2) return [f](Numbers a) { return f.call_fun<2>(a[0], a[1]); };
-  if (token.Fun.argc == 0) throw std::invalid_argument("a function in an expression needs an argument");
-  return [f](Numbers a) { return f.call_multfun(a.data(), static_cast<int>(a.size())); };
-}
-
 }  // namespace
 
-/// Turns muparser's bytecode into nodes. The bytecode has c ? a : b as c IF a ELSE b ENDIF.
+/// Tabulates the parts of an expression that have no parameters, and finds a kernel for each of the others.
 class BatchExpression::Compiler {
  public:
-  Compiler(const Expression& expression, std::span<const Point> points)
-      : expression_(&expression), points_(points) {}
+  explicit Compiler(std::span<const Point> points) : points_(points) {}
 
-  std::vector<Node> run() {
-    const mu::ParserByteCode& bytecode = expression_->parser().GetByteCode();
-    for (const mu::SToken& token : std::span(bytecode.GetBase(), bytecode.GetSize())) add(token);
+  std::vector<Node> run(std::span<const ExpressionNode> tree) {
+    for (const ExpressionNode& node : tree) add(node);
     return std::move(nodes_);
   }
 
@@ -94,33 +57,31 @@ class BatchExpression::Compiler {
   }
 
   /// For the common operators; the others go lane by lane.
-  [[nodiscard]] Kernel operator_kernel(mu::ECmdCode code) const {
-    if (code == mu::cmADD) return arithmetic(std::plus());
-    if (code == mu::cmSUB) return arithmetic(std::minus());
-    if (code == mu::cmMUL) return arithmetic(std::multiplies());
-    if (code == mu::cmDIV) return arithmetic(std::divides());
-    if (code == mu::cmLT) return arithmetic([](double x, double y) { return x < y ? 1.0 : 0.0; });
-    if (code == mu::cmGT) return arithmetic([](double x, double y) { return x > y ? 1.0 : 0.0; });
-    if (code == mu::cmPOW && nodes_.back().table == std::vector{2.0})
+  [[nodiscard]] Kernel operator_kernel(const ExpressionNode& node) const {
+    using enum ExpressionNode::Kind;
+    if (node.kind == kChoice) return select;
+    if (node.name == "exp") return exponentiate_operand;
+    if (node.kind == kAdd) return arithmetic(std::plus());
+    if (node.kind == kSubtract) return arithmetic(std::minus());
+    if (node.kind == kMultiply) return arithmetic(std::multiplies());
+    if (node.kind == kDivide) return arithmetic(std::divides());
+    if (node.kind == kLess) return arithmetic([](double x, double y) { return x < y ? 1.0 : 0.0; });
+    if (node.kind == kGreater) return arithmetic([](double x, double y) { return x > y ? 1.0 : 0.0; });
+    if (node.kind == kPower && nodes_.back().table == std::vector{2.0})
       return arithmetic([](double x, double /*two*/) { return x * x; });
     return {};
   }
 
-  void add(const mu::SToken& token) {
-    if (token.Cmd == mu::cmVAL) {
-      push({.table = {token.Val.data2}});
-    } else if (token.Cmd == mu::cmVAR) {
-      add_variable(expression_->position_of(token.Val.ptr));
-    } else if (token.Cmd == mu::cmFUNC) {
-      const std::string name = expression_->function_name(token);
-      const bool is_exp = name == "exp";
-      apply(std::abs(token.Fun.argc), scalar_function(token), is_exp ? exponentiate_operand : Kernel(),
-            name.empty());
-    } else if (token.Cmd == mu::cmENDIF) {
-      apply(3, [](Numbers a) { return a[0] != 0 ? a[1] : a[2]; }, select);
-    } else if (token.Cmd <= mu::cmLOR) {
-      apply(2, scalar_operator(token.Cmd), operator_kernel(token.Cmd),
-            token.Cmd == mu::cmMUL || token.Cmd == mu::cmDIV);
+  void add(const ExpressionNode& node) {
+    using enum ExpressionNode::Kind;
+    if (node.kind == kNumber) {
+      push({.table = {node.number}});
+    } else if (node.kind == kVariable) {
+      add_variable(node.variable);
+    } else {
+      const bool is_sign = node.kind == kFunction && node.name.empty();
+      apply(node.arguments.size(), node.apply, operator_kernel(node),
+            is_sign || node.kind == kMultiply || node.kind == kDivide);
     }
   }
 
@@ -136,7 +97,7 @@ class BatchExpression::Compiler {
     nodes_.push_back(std::move(node));
   }
 
-  void apply(std::size_t count, const ScalarFunction& function, Kernel kernel, bool is_product = false) {
+  void apply(std::size_t count, const ScalarFunction& function, Kernel kernel, bool is_product) {
     Node node{.arguments{stack_.end() - static_cast<std::ptrdiff_t>(count), stack_.end()}};
     stack_.resize(stack_.size() - count);
     bool is_certain = true;
@@ -168,7 +129,6 @@ class BatchExpression::Compiler {
     return table;
   }
 
-  const Expression* expression_;
   std::span<const Point> points_;
   std::vector<Node> nodes_;
   std::vector<std::size_t> stack_;
@@ -176,7 +136,7 @@ class BatchExpression::Compiler {
 
 BatchExpression::BatchExpression(const std::string& text, std::span<const std::string> names,
                                  std::span<const Point> points)
-    : nodes_(Compiler(Expression(text, false, names), points).run()) {}
+    : nodes_(Compiler(points).run(expression_tree(text, names))) {}
 
 void BatchExpression::evaluate(std::span<const Pack> parameters, std::span<Pack> out) const {
   for_each_range(out.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {

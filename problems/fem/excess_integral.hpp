@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/mesh/simplex.hpp"
+#include "problems/fem/expression.hpp"
 #include "problems/fem/interval_expression.hpp"
 
 namespace mlqmc {

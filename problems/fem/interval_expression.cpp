@@ -1,14 +1,13 @@
 #include "problems/fem/interval_expression.hpp"
 
-#include <muParser.h>
-
 #include <numbers>
 
 namespace mlqmc {
 namespace {
 
 using Arguments = std::span<const Enclosure>;
-using IntervalFunction = std::function<Enclosure(Arguments, const Box&)>;
+using IntervalFunction = std::function<Enclosure(Arguments)>;
+using PointFunction = decltype(ExpressionNode::apply);
 
 constexpr Enclosure kWholeLine{-kInfinity, kInfinity};
 
@@ -23,6 +22,8 @@ template <class Function>
 Enclosure at_corners(const Enclosure& a, const Enclosure& b, const Function& f) {
   return hull_of({f(a.low, b.low), f(a.low, b.high), f(a.high, b.low), f(a.high, b.high)});
 }
+
+double value_of(const PointFunction& f, double x) { return f({&x, 1}); }
 
 bool has_zero(const Enclosure& a) { return a.low <= 0 && a.high >= 0; }
 bool is_zero(const Enclosure& a) { return a.low == 0 && a.high == 0; }
@@ -44,35 +45,36 @@ Enclosure power_bounds(const Enclosure& a, const Enclosure& b) {
   return b.low < 0 ? kWholeLine : hull_of({power(a.low, b.low), power(a.high, b.low), power(0, b.low)});
 }
 
-Enclosure operator_bounds(mu::ECmdCode code, const Enclosure& a, const Enclosure& b) {
+Enclosure operator_bounds(ExpressionNode::Kind kind, const Enclosure& a, const Enclosure& b) {
+  using enum ExpressionNode::Kind;
   const bool equal = a.low == b.high && a.high == b.low;
   const bool apart = a.high < b.low || b.high < a.low;
-  switch (code) {
-    case mu::cmADD:
+  switch (kind) {
+    case kAdd:
       return at_corners(a, b, std::plus());
-    case mu::cmSUB:
+    case kSubtract:
       return at_corners(a, b, std::minus());
-    case mu::cmMUL:
+    case kMultiply:
       return is_zero(a) || is_zero(b) ? Enclosure{} : at_corners(a, b, std::multiplies());
-    case mu::cmDIV:
+    case kDivide:
       return has_zero(b) ? kWholeLine : at_corners(a, b, std::divides());
-    case mu::cmPOW:
+    case kPower:
       return power_bounds(a, b);
-    case mu::cmLT:
+    case kLess:
       return truth(a.high < b.low, a.low >= b.high);
-    case mu::cmLE:
+    case kLessEqual:
       return truth(a.high <= b.low, a.low > b.high);
-    case mu::cmGT:
+    case kGreater:
       return truth(a.low > b.high, a.high <= b.low);
-    case mu::cmGE:
+    case kGreaterEqual:
       return truth(a.low >= b.high, a.high < b.low);
-    case mu::cmEQ:
+    case kEqual:
       return truth(equal, apart);
-    case mu::cmNEQ:
+    case kNotEqual:
       return truth(apart, equal);
-    case mu::cmLAND:
+    case kAnd:
       return truth(!has_zero(a) && !has_zero(b), is_zero(a) || is_zero(b));
-    case mu::cmLOR:
+    case kOr:
       return truth(!has_zero(a) || !has_zero(b), is_zero(a) && is_zero(b));
     default:
       return kWholeLine;
@@ -80,104 +82,90 @@ Enclosure operator_bounds(mu::ECmdCode code, const Enclosure& a, const Enclosure
 }
 
 /// c ? a : b
-Enclosure choice_bounds(Arguments arguments, const Box& /*box*/) {
+Enclosure choice_bounds(Arguments arguments) {
   const auto [c, a, b] = std::tie(arguments[0], arguments[1], arguments[2]);
   if (!has_zero(c)) return a;
   return is_zero(c) ? b : Enclosure{std::min(a.low, b.low), std::max(a.high, b.high), true};
 }
 
 /// For sin and cos, which have a maximum at `peak`.
-IntervalFunction wave_bounds(mu::generic_callable_type f, double peak) {
-  return [=](Arguments a, const Box&) {
+IntervalFunction wave_bounds(const PointFunction& f, double peak) {
+  return [=](Arguments a) {
     using std::numbers::pi;
-    const Enclosure ends = hull_of({f.call_fun<1>(a[0].low), f.call_fun<1>(a[0].high)});
+    const Enclosure ends = hull_of({value_of(f, a[0].low), value_of(f, a[0].high)});
     return Enclosure{meets_lattice(a[0], peak + pi, 2 * pi) ? -1 : ends.low,
                      meets_lattice(a[0], peak, 2 * pi) ? 1 : ends.high};
   };
 }
 
 /// All of muparser's other functions of one argument, and its signs, are monotone on each side of 0.
-IntervalFunction unary_bounds(const std::string& name, mu::generic_callable_type f) {
+IntervalFunction unary_bounds(const std::string& name, const PointFunction& f) {
   using std::numbers::pi;
   if (name == "sin" || name == "cos") return wave_bounds(f, name == "sin" ? pi / 2 : 0);
   Enclosure domain = kWholeLine;
   if (name == "sqrt" || name == "ln" || name.starts_with("log")) domain.low = 0;
   if (name == "asin" || name == "acos" || name == "atanh") domain = {-1, 1};
   if (name == "acosh") domain.low = 1;
-  return
-      [f, domain, poles = name == "tan", steps = name == "sign" || name == "rint"](Arguments a, const Box&) {
-        if (poles && meets_lattice(a[0], pi / 2, pi)) return kWholeLine;
-        const double low = std::clamp(a[0].low, domain.low, domain.high);
-        const double high = std::clamp(a[0].high, domain.low, domain.high);
-        Enclosure result =
-            hull_of({f.call_fun<1>(low), f.call_fun<1>(high), f.call_fun<1>(std::clamp(0.0, low, high))});
-        result.may_jump = steps;
-        return result;
-      };
+  return [f, domain, poles = name == "tan", steps = name == "sign" || name == "rint"](Arguments a) {
+    if (poles && meets_lattice(a[0], pi / 2, pi)) return kWholeLine;
+    const double low = std::clamp(a[0].low, domain.low, domain.high);
+    const double high = std::clamp(a[0].high, domain.low, domain.high);
+    Enclosure result =
+        hull_of({value_of(f, low), value_of(f, high), value_of(f, std::clamp(0.0, low, high))});
+    result.may_jump = steps;
+    return result;
+  };
 }
 
-Enclosure atan2_bounds(Arguments a, const Box& /*box*/) {
+Enclosure atan2_bounds(Arguments a) {
   if (has_zero(a[0]) && a[1].low <= 0) return {-std::numbers::pi, std::numbers::pi};
   return at_corners(a[0], a[1], [](double y, double x) { return std::atan2(y, x); });
 }
 
 /// min, max, sum and avg grow with each argument.
-IntervalFunction list_bounds(mu::generic_callable_type f) {
-  return [f, ends = std::vector<double>()](Arguments a, const Box&) mutable {
+IntervalFunction list_bounds(const PointFunction& f) {
+  return [f, ends = std::vector<double>()](Arguments a) mutable {
     const auto at = [&](double Enclosure::* end) {
       ends.clear();
       for (const Enclosure& argument : a) ends.push_back(argument.*end);
-      return f.call_multfun(ends.data(), static_cast<int>(ends.size()));
+      return f(ends);
     };
     return hull_of({at(&Enclosure::low), at(&Enclosure::high)});
   };
 }
 
-IntervalFunction function_bounds(const std::string& name, const mu::SToken& token) {
-  if (token.Fun.argc < 0) return list_bounds(token.Fun.cb);
-  if (token.Fun.argc == 1) return unary_bounds(name, token.Fun.cb);
-  if (name == "atan2") return atan2_bounds;
-  return [](Arguments, const Box&) { return kWholeLine; };
+IntervalFunction node_bounds(const ExpressionNode& node) {
+  using enum ExpressionNode::Kind;
+  if (node.kind == kNumber) return [value = node.number](Arguments) { return Enclosure{value, value}; };
+  if (node.kind == kChoice) return choice_bounds;
+  if (node.kind != kFunction)
+    return [kind = node.kind](Arguments a) { return operator_bounds(kind, a[0], a[1]); };
+  if (node.name == "atan2") return atan2_bounds;
+  return node.arguments.size() == 1 ? unary_bounds(node.name, node.apply) : list_bounds(node.apply);
 }
 
 }  // namespace
 
-// The bytecode is in postfix order. It has c ? a : b as c IF a ELSE b ENDIF, and both branches are bounded.
-IntervalExpression::IntervalExpression(const std::string& text) {
-  const Expression expression(text, false);
-  const mu::ParserByteCode& bytecode = expression.parser().GetByteCode();
-  for (const mu::SToken& token : std::span(bytecode.GetBase(), bytecode.GetSize())) {
-    const mu::ECmdCode code = token.Cmd;
-    if (code == mu::cmVAL) {
-      operations_.push_back(
-          {0, [value = token.Val.data2](Arguments, const Box&) { return Enclosure{value, value}; }});
-    } else if (code == mu::cmVAR) {
-      operations_.push_back({0, [axis = expression.position_of(token.Val.ptr)](Arguments, const Box& box) {
-                               return Enclosure{box.min[axis], box.max[axis]};
-                             }});
-    } else if (code == mu::cmFUNC) {
-      operations_.push_back({static_cast<std::size_t>(std::abs(token.Fun.argc)),
-                             function_bounds(expression.function_name(token), token)});
-    } else if (code == mu::cmENDIF) {
-      operations_.push_back({3, choice_bounds});
-    } else if (code <= mu::cmLOR) {
-      operations_.push_back(
-          {2, [code](Arguments a, const Box&) { return operator_bounds(code, a[0], a[1]); }});
-    }
-  }
+IntervalExpression::IntervalExpression(std::vector<ExpressionNode> nodes,
+                                       std::span<const Enclosure> parameters)
+    : nodes_(std::move(nodes)), variables_(3), bounds_(nodes_.size()) {
+  std::ranges::transform(nodes_, std::back_inserter(operations_), node_bounds);
+  std::ranges::copy(parameters, std::back_inserter(variables_));
 }
 
-Enclosure IntervalExpression::operator()(const Box& box) {
-  stack_.clear();
-  for (const Operation& operation : operations_) {
-    const Arguments arguments = std::span(stack_).last(operation.arguments);
-    Enclosure result = operation.apply(arguments, box);
-    result.may_jump =
-        result.low < result.high && (result.may_jump || std::ranges::any_of(arguments, &Enclosure::may_jump));
-    stack_.resize(stack_.size() - operation.arguments);
-    stack_.push_back(result);
+std::span<const Enclosure> IntervalExpression::up_to(std::size_t last, const Box& box) {
+  for (int axis = 0; axis < 3; ++axis) variables_[axis] = {box.min[axis], box.max[axis]};
+  for (std::size_t k = nodes_[last].first; k <= last; ++k) {
+    const ExpressionNode& node = nodes_[k];
+    arguments_.clear();
+    for (const std::size_t argument : node.arguments) arguments_.push_back(bounds_[argument]);
+    Enclosure& own = bounds_[k];
+    own =
+        node.kind == ExpressionNode::Kind::kVariable ? variables_[node.variable] : operations_[k](arguments_);
+    own.may_jump =
+        own.low < own.high && (own.may_jump || std::ranges::any_of(arguments_, &Enclosure::may_jump));
   }
-  return stack_.back();
+  return bounds_;
 }
 
 }  // namespace mlqmc

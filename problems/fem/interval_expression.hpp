@@ -4,7 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "problems/fem/expression.hpp"
+#include "geometry/mesh/simplex.hpp"
+#include "problems/fem/expression_tree.hpp"
 
 namespace mlqmc {
 
@@ -21,19 +22,19 @@ struct Enclosure {
 class IntervalExpression {
  public:
   /// The text must have passed check_expression.
-  explicit IntervalExpression(const std::string& text);
+  explicit IntervalExpression(const std::string& text) : IntervalExpression(expression_tree(text), {}) {}
+  IntervalExpression(std::vector<ExpressionNode> nodes, std::span<const Enclosure> parameters);
 
-  Enclosure operator()(const Box& box);
+  Enclosure operator()(const Box& box) { return up_to(nodes_.size() - 1, box).back(); }
+  /// The bounds by node. Only those of the subexpression that ends with `last` are renewed.
+  std::span<const Enclosure> up_to(std::size_t last, const Box& box);
 
  private:
-  /// Replaces its arguments on the stack by its result.
-  struct Operation {
-    std::size_t arguments;
-    std::function<Enclosure(std::span<const Enclosure>, const Box&)> apply;
-  };
-
-  std::vector<Operation> operations_;
-  std::vector<Enclosure> stack_;
+  std::vector<ExpressionNode> nodes_;
+  std::vector<std::function<Enclosure(std::span<const Enclosure>)>> operations_;
+  std::vector<Enclosure> variables_;
+  std::vector<Enclosure> bounds_;
+  std::vector<Enclosure> arguments_;
 };
 
 }  // namespace mlqmc

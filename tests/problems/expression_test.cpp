@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "problems/fem/expression.hpp"
 #include "problems/fem/expression_check.hpp"
 #include "problems/fem/interval_expression.hpp"
 #include "support/errors.hpp"
