@@ -3,6 +3,8 @@
 #include <random>
 #include <tuple>
 
+#include "geometry/mesh/edge_splitting.hpp"
+
 namespace mlqmc {
 namespace {
 
@@ -19,18 +21,6 @@ struct WeightedPart {
   double most_excess = 0;  ///< By interval arithmetic.
   double priority = 0;
 };
-
-std::array<Simplex, 2> split_longest_edge(const Simplex& simplex) {
-  std::tuple<double, int, int> longest{-1, 0, 0};
-  for (int i = 0; i <= simplex.dimension; ++i) {
-    for (int j = 0; j < i; ++j)
-      longest = std::max(longest, {norm(simplex.corners[i] - simplex.corners[j]), i, j});
-  }
-  const auto [length, i, j] = longest;
-  std::array halves{simplex, simplex};
-  halves[0].corners[i] = halves[1].corners[j] = 0.5 * (simplex.corners[i] + simplex.corners[j]);
-  return halves;
-}
 
 /// Priority sampling: keeps the parts with the largest bound on their integral over a uniform random number,
 /// and raises their weights so that every sum keeps its expected value.
