@@ -17,6 +17,10 @@ struct MeshSize {
   double domain_cells;
   bool nested;  ///< Whether the mesh has `parents`.
   Meshing meshing = Meshing::kNone;
+  double fitted_cells = 0;  ///< Of the domain's cells, those that were added to follow surfaces.
+
+  /// The domain's cells without those. They set the level's resolution.
+  [[nodiscard]] double background_cells() const { return domain_cells - fitted_cells; }
 };
 
 /// Ever finer meshes of one box, each with a submesh of the domain.

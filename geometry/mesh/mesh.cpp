@@ -54,6 +54,12 @@ Point Mesh::cell_centroid(std::size_t index) const {
   return 1 / static_cast<double>(corners()) * sum;
 }
 
+Point Mesh::data_point(std::size_t index, const Point& point) const {
+  if (!fit) return point;
+  const auto found = std::ranges::lower_bound(fit->data_points, index, {}, &std::pair<Index, Point>::first);
+  return found != fit->data_points.end() && found->first == index ? found->second : point;
+}
+
 std::optional<Point> Mesh::find_flat_cell(std::size_t first) const {
   const auto find = std::array{first_flat<1>, first_flat<2>, first_flat<3>}[dimension - 1];
   const std::size_t flat = find(*this, first);

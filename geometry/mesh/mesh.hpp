@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -21,6 +22,8 @@ struct Group {
   [[nodiscard]] std::string label() const { return name.empty() ? std::to_string(tag) : name; }
 };
 
+struct MeshFit;
+
 /// A conforming mesh of segments, triangles or tetrahedra, in a space of the same dimension.
 struct Mesh {
   int dimension = 0;
@@ -32,6 +35,7 @@ struct Mesh {
   /// By dimension, the file's groups that are neither regions nor boundaries. They have no members, and serve
   /// only for messages.
   std::array<std::vector<Group>, 3> unused_groups;
+  std::shared_ptr<const MeshFit> fit;  ///< Null unless cells were split to follow surfaces.
 
   [[nodiscard]] std::size_t corners() const { return static_cast<std::size_t>(dimension) + 1; }
   [[nodiscard]] std::size_t cell_count() const { return cell_vertices.size() / corners(); }
@@ -46,10 +50,22 @@ struct Mesh {
   [[nodiscard]] Simplex cell_simplex(std::size_t index) const { return simplex(cell(index)); }
   [[nodiscard]] double cell_measure(std::size_t index) const;
   [[nodiscard]] Point cell_centroid(std::size_t index) const;
+  /// Where data is evaluated for a point of a cell: there, unless the cell has a MeshFit::data_points entry.
+  [[nodiscard]] Point data_point(std::size_t index, const Point& point) const;
   /// The centroid of the first degenerate cell from `first` on: one whose measure is 0 up to rounding.
   [[nodiscard]] std::optional<Point> find_flat_cell(std::size_t first = 0) const;
   /// A point in the user's coordinates, for a message.
   [[nodiscard]] std::string format_point(const Point& point) const;
+};
+
+/// How a mesh was made by splitting the cells of a background mesh. The random field is still resolved only
+/// as far as the background resolves it.
+struct MeshFit {
+  Mesh background;
+  std::vector<Index> parents;  ///< For each cell, the background's cell that it is a part of.
+  /// A flat cell at a curved surface stands for a curved one, and its own points may lie on the wrong side.
+  /// So these cells, in ascending order, take their data at one point that is on the right side.
+  std::vector<std::pair<Index, Point>> data_points;
 };
 
 double measure(const Mesh& mesh);

@@ -42,7 +42,8 @@ class QuadraturePoints {
     return point(index).weight * mesh_->cell_measure(cell(index));
   }
   CellPoint operator()(Index index) const {
-    return {cell(index), mesh_->cell_simplex(cell(index)).at(point(index).at)};
+    return {cell(index),
+            mesh_->data_point(cell(index), mesh_->cell_simplex(cell(index)).at(point(index).at))};
   }
 
  private:

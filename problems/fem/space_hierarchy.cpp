@@ -41,7 +41,7 @@ double LevelLayout::resolution(int level) const {
   constexpr double kLeastRefinement = 1.01;
   double spacing = std::numeric_limits<double>::infinity();
   for (int k = first_level(); k <= level; ++k) {
-    const double cells_per_side = std::pow(meshes->size(mesh_of(k)).domain_cells, 1.0 / dimension());
+    const double cells_per_side = std::pow(meshes->size(mesh_of(k)).background_cells(), 1.0 / dimension());
     spacing = std::min(meshes->extent() / cells_per_side / degree_of(k), spacing / kLeastRefinement);
   }
   return spacing;

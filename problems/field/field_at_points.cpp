@@ -12,7 +12,7 @@ FieldAtPoints::FieldAtPoints(const FieldParameters& field, const FunctionSpace& 
   const Mesh& mesh = space.mesh();
   const auto place_at = [&](Index k) {
     const BasisPoint point = point_at(k);
-    return CellPoint{point.cell, mesh.cell_simplex(point.cell).at(point.at)};
+    return CellPoint{point.cell, mesh.data_point(point.cell, mesh.cell_simplex(point.cell).at(point.at))};
   };
   if (typical.means.empty()) typical = field.at(mesh, count, place_at);
   means_ = std::move(typical.means);

@@ -14,6 +14,7 @@ constexpr std::size_t kCellsForMedian = 4096;
 }  // namespace
 
 Point cell_extent(const Mesh& mesh, std::size_t cell, const LinearMap& map) {
+  if (mesh.fit) return cell_extent(mesh.fit->background, mesh.fit->parents[cell], map);
   const auto corners = mesh.cell(cell);
   Box bounds;
   for (const Index corner : corners)
@@ -22,6 +23,7 @@ Point cell_extent(const Mesh& mesh, std::size_t cell, const LinearMap& map) {
 }
 
 Point median_cell_extent(const Mesh& mesh, const LinearMap& map) {
+  if (mesh.fit) return median_cell_extent(mesh.fit->background, map);
   const std::size_t count = std::min(mesh.cell_count(), kCellsForMedian);
   std::vector<Point> extents;
   for (std::size_t k = 0; k < count; ++k) {

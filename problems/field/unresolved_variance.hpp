@@ -4,7 +4,7 @@
 
 namespace mlqmc {
 
-/// The sides of the bounding box of a cell's image under a map.
+/// The sides of the bounding box of a cell's image under a map. A fitted cell counts as its background cell.
 Point cell_extent(const Mesh& mesh, std::size_t cell, const LinearMap& map);
 /// The median of each side, over a sample of the cells.
 Point median_cell_extent(const Mesh& mesh, const LinearMap& map);

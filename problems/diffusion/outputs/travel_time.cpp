@@ -12,8 +12,9 @@ class TravelTime final : public QuantityOfInterest {
       : name_(output.name),
         mesh_(&context.space->mesh()),
         start_(particle_start(*mesh_, context.locator, output.at)),
-        porosity_(output.porosity, *mesh_, mesh_->cell_count(),
-                  [&](Index cell) { return CellPoint{cell, mesh_->cell_centroid(cell)}; }) {
+        porosity_(output.porosity, *mesh_, mesh_->cell_count(), [&](Index cell) {
+          return CellPoint{cell, mesh_->data_point(cell, mesh_->cell_centroid(cell))};
+        }) {
     require_near_mesh(start_, output, "from");
   }
 

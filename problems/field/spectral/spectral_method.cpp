@@ -82,7 +82,7 @@ class SpectralMethod final : public FieldMethod {
     const LevelLayout& layout = spaces_->layout();
     if (level < 0)
       return box_.grid_shape(spaces_->at(level).space.mesh(), layout.degree_of(level), order(level));
-    const double growth = layout.size(level).domain_cells / layout.size(0).domain_cells;
+    const double growth = layout.size(level).background_cells() / layout.size(0).background_cells();
     return box_.grid_shape(*level_0_, std::pow(growth, 1.0 / layout.dimension()) * layout.degree_of(level),
                            order(level));
   }
