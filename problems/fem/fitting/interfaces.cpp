@@ -1,0 +1,128 @@
+#include "problems/fem/fitting/interfaces.hpp"
+
+#include <stdexcept>
+
+namespace mlqmc {
+namespace {
+
+/// This many consecutive simplices are bounded together before each is bounded alone.
+constexpr std::size_t kSimplicesPerBlock = 16;
+/// Of a length, for a central difference.
+constexpr double kDifferenceStep = 1e-3;
+
+/// Of its extent: how far a cell may spread as its vertices are moved onto surfaces, one after the other.
+constexpr double kMostWidening = 2 * SplitMesh::kLongestMove;
+
+Box widened_bounds(const Mesh& mesh, const SplitSimplices& simplices, std::span<const Index> chosen,
+                   double margin) {
+  Box bounds;
+  for (const Index simplex : chosen) {
+    for (const Index vertex : simplices[simplex]) bounds.include(mesh.frame.to_user(mesh.vertices[vertex]));
+  }
+  const Point reach = kMostWidening * bounds.extent() + Point{margin, margin, margin};
+  bounds = {bounds.min - reach, bounds.max + reach};
+  return bounds;
+}
+
+}  // namespace
+
+Box user_bounds(const Frame& frame, std::span<const Point> points) {
+  Box bounds;
+  for (const Point& point : points) bounds.include(frame.to_user(point));
+  return bounds;
+}
+
+Point Interface::gradient(const Point& point, const Branches& branches, double length) const {
+  const double step = std::max(kDifferenceStep * length, tolerance_);
+  Point result{};
+  for (int axis = 0; axis < mesh_->dimension; ++axis) {
+    Point offset{};
+    offset[axis] = step;
+    result[axis] = ((*this)(point + offset, branches) - (*this)(point - offset, branches)) / (2 * step);
+  }
+  return result;
+}
+
+Enclosure Interface::bounds(const Simplex& simplex) const {
+  return expression_->level_set_bounds(
+      *surface_, user_bounds(mesh_->frame, std::span(simplex.corners).first(simplex.dimension + 1)));
+}
+
+bool Interface::matters_near(std::span<const Point> points, double distance) const {
+  const Box bounds = user_bounds(mesh_->frame, points);
+  const Point reach{distance, distance, distance};
+  thread_local std::vector<std::size_t> found;
+  found.clear();
+  expression_->find_surfaces({bounds.min - reach, bounds.max + reach}, found);
+  return std::ranges::count(found, position()) > 0;
+}
+
+Interfaces::Interfaces(std::span<const FittedExpression> expressions, const SplitMesh& mesh,
+                       const Box& domain, const FittingParameters& parameters)
+    : mesh_(&mesh) {
+  const Mesh& given = mesh.given();
+  const double rounding = domain.resolution() + norm(given.frame.rounding);
+  for (const FittedExpression& source : expressions) {
+    try {
+      expressions_.emplace_back(source.text, source.parameters, domain);
+    } catch (const std::invalid_argument& error) {
+      throw std::invalid_argument(source.path + ": " + error.what());
+    }
+    const double tolerance =
+        source.tolerance.value_or(parameters.tolerance) * norm(domain.extent()) + rounding;
+    std::vector<Interface>& own = interfaces_.emplace_back();
+    for (const PiecewiseExpression::Surface& surface : expressions_.back().surfaces())
+      own.emplace_back(source, expressions_.back(), surface, given, tolerance);
+  }
+}
+
+std::vector<Index> Interfaces::simplices_in_group(const FittedExpression& source) const {
+  const std::span<const Group> groups = source.on_facets ? mesh_->given().boundaries : mesh_->given().regions;
+  const Group* named = find_group(groups.first(groups.size() - 1), source.group);
+  const Group& group = named != nullptr ? *named : groups.back();
+  std::vector<Index> simplices;
+  if (source.on_facets) {
+    for (Index facet = 0; facet < mesh_->facets().size(); ++facet) {
+      if (&groups[mesh_->boundary_of(facet)] == &group) simplices.push_back(facet);
+    }
+  } else {
+    for (const Index cell : group.members)
+      mesh_->cells().for_each_part(cell, 0, [&](Index part) { simplices.push_back(part); });
+  }
+  return simplices;
+}
+
+std::vector<Interfaces::Crossing> Interfaces::crossings(
+    const std::function<bool(const PiecewiseExpression::Surface&)>& wanted) {
+  std::vector<Crossing> all;
+  std::vector<std::size_t> found;
+  for (const std::vector<Interface>& own : interfaces_) {
+    if (std::ranges::none_of(own, wanted, &Interface::surface)) continue;
+    const SplitSimplices& simplices = own[0].source().on_facets ? mesh_->facets() : mesh_->cells();
+    const std::size_t first = all.size();
+    for (const Interface& interface : own) all.push_back({&interface, &simplices, {}, simplices.size()});
+    const auto find_in = [&](std::span<const Index> chosen) {
+      found.clear();
+      own[0].expression().find_surfaces(widened_bounds(mesh_->given(), simplices, chosen, own[0].tolerance()),
+                                        found);
+      std::erase_if(found, [&](std::size_t k) { return !wanted(own[k].surface()); });
+      return !found.empty();
+    };
+    const std::vector<Index> chosen = simplices_in_group(own[0].source());
+    for (std::size_t start = 0; start < chosen.size(); start += kSimplicesPerBlock) {
+      const auto block =
+          std::span(chosen).subspan(start, std::min(kSimplicesPerBlock, chosen.size() - start));
+      if (!find_in(block)) continue;
+      for (const Index simplex : block) {
+        find_in({&simplex, 1});
+        for (const std::size_t k : found) all[first + k].candidates.push_back(simplex);
+      }
+    }
+  }
+  std::erase_if(all, [](const Crossing& crossing) { return crossing.candidates.empty(); });
+  std::ranges::stable_partition(
+      all, [](const Crossing& crossing) { return crossing.interface->surface().is_planar; });
+  return all;
+}
+
+}  // namespace mlqmc

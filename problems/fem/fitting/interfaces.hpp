@@ -1,0 +1,117 @@
+#pragma once
+
+#include <deque>
+
+#include "geometry/mesh/edge_splitting.hpp"
+#include "problems/fem/fitting/piecewise_expression.hpp"
+
+namespace mlqmc {
+
+struct FittingParameters {
+  /// A vertex this close to a surface, as a share of the domain's diagonal, lies on it.
+  double tolerance = 1e-8;
+  /// Level 0 is refined until φ departs from its linear interpolant by at most this share of its change in a
+  /// cell. A circle then has about 16 sides.
+  double most_curvature = 0.07;
+  /// Cells are graded towards a corner within this many cell diameters of level 0, in 2D and in 3D. Along an
+  /// edge in 3D, a wider zone gains no more accuracy than it costs.
+  std::array<double, 2> grading_radius{1.5, 0.5};
+  /// Level 0 may get this many cells more for that and for curvature.
+  std::size_t most_added_cells = 300'000;
+};
+
+/// An expression whose surfaces the levels are to follow.
+struct FittedExpression {
+  /// What it is to the equation. Where the jumps of any but a load meet or end, the solution is singular.
+  enum class Role : std::uint8_t { kLogConductance, kConductance, kHead, kLoad };
+
+  std::string path;  ///< For messages.
+  std::string text;
+  ParameterRanges parameters;
+  bool on_facets = false;  ///< Whether it is taken on a boundary, and not in cells.
+  /// The region or boundary where it holds. If the mesh has no such group: all cells, or the exterior.
+  std::string group;
+  Role role = Role::kConductance;
+  std::optional<double> tolerance;  ///< In place of FittingParameters::tolerance.
+};
+
+/// One surface of one expression, in a mesh's own coordinates.
+class Interface {
+ public:
+  using Branches = PiecewiseExpression::Branches;
+
+  /// All must outlive it.
+  Interface(const FittedExpression& source, PiecewiseExpression& expression,
+            const PiecewiseExpression::Surface& surface, const Mesh& mesh, double tolerance)
+      : source_(&source), expression_(&expression), surface_(&surface), mesh_(&mesh), tolerance_(tolerance) {}
+
+  [[nodiscard]] const FittedExpression& source() const { return *source_; }
+  [[nodiscard]] PiecewiseExpression& expression() const { return *expression_; }
+  [[nodiscard]] const PiecewiseExpression::Surface& surface() const { return *surface_; }
+  /// Among the expression's surfaces.
+  [[nodiscard]] std::size_t position() const { return surface_ - expression_->surfaces().data(); }
+  /// As a distance.
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+
+  [[nodiscard]] Branches branches(const Point& point) const {
+    return expression_->branches(*surface_, mesh_->frame.to_user(point));
+  }
+  /// φ
+  double operator()(const Point& point, const Branches& branches = {}) const {
+    return expression_->level_set(*surface_, mesh_->frame.to_user(point), branches);
+  }
+  /// ∇φ, by differences over a small share of `length`.
+  [[nodiscard]] Point gradient(const Point& point, const Branches& branches, double length) const;
+  [[nodiscard]] Enclosure bounds(const Simplex& simplex) const;
+  /// Whether the expression may change its branch there within this distance of the box around some points.
+  [[nodiscard]] bool matters_near(std::span<const Point> points, double distance) const;
+  [[nodiscard]] bool matters_near(const Point& point, double distance) const {
+    return matters_near({&point, 1}, distance);
+  }
+
+ private:
+  const FittedExpression* source_;
+  PiecewiseExpression* expression_;
+  const PiecewiseExpression::Surface* surface_;
+  const Mesh* mesh_;
+  double tolerance_;
+};
+
+/// The surfaces of some expressions on one mesh. Its last region is the domain, and its last boundary is the
+/// domain's exterior if an expression is on facets. It serves one thread.
+class Interfaces {
+ public:
+  /// An interface, and the cells or facets that it may cross.
+  struct Crossing {
+    const Interface* interface;
+    const SplitSimplices* simplices;
+    std::vector<Index> candidates;
+    Index count;  ///< Of the simplices, when the candidates were found.
+
+    /// Visits the candidates as they are split now.
+    template <class Visit>
+    void for_each(const Visit& visit) const {
+      for (const Index candidate : candidates) simplices->for_each_part(candidate, count, visit);
+    }
+  };
+
+  /// The expressions and the mesh must outlive it. `domain` are the bounds of the domain.
+  Interfaces(std::span<const FittedExpression> expressions, const SplitMesh& mesh, const Box& domain,
+             const FittingParameters& parameters);
+
+  /// For the interfaces that `wanted` accepts and that may cross the mesh, by interval arithmetic. Planes
+  /// come first, and a switch after those inside it.
+  std::vector<Crossing> crossings(const std::function<bool(const PiecewiseExpression::Surface&)>& wanted);
+
+ private:
+  [[nodiscard]] std::vector<Index> simplices_in_group(const FittedExpression& source) const;
+
+  const SplitMesh* mesh_;
+  std::deque<PiecewiseExpression> expressions_;
+  std::vector<std::vector<Interface>> interfaces_;  ///< By expression.
+};
+
+/// The bounds of some points in the user's coordinates.
+Box user_bounds(const Frame& frame, std::span<const Point> points);
+
+}  // namespace mlqmc
