@@ -1,0 +1,141 @@
+#include "problems/fem/fitting/thin_features.hpp"
+
+#include "problems/fem/fitting/mesh_fitter.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// A layer is graded if its value changes across it by this share, or a logarithm by this much. With one
+/// cell across, a conductance then errs by about the square of that over 24.
+constexpr double kNotableChange = 0.05;
+/// In tolerances: how far from a surface a point is surely on one side of it.
+constexpr double kBesideSurface = 4;
+constexpr int kNewtonSteps = 5;
+
+/// What lies on one side of a point of a surface, up to where the expression next changes its branch.
+struct Layer {
+  double thickness;
+  bool is_graded;
+};
+
+Layer layer_beside(const Interface& interface, const Frame& frame, const Point& point, const Point& normal,
+                   double reach) {
+  PiecewiseExpression& expression = interface.expression();
+  const auto value_at = [&](double distance) {
+    return expression.value(frame.to_user(point + distance * normal));
+  };
+  double thickness = kBesideSurface * interface.tolerance();
+  const double first = value_at(thickness);
+  std::array last{first, first, first};  // At a quarter, at half and at all of the thickness.
+  for (const Interface::Branches own = expression.last_branches(); thickness < reach; thickness *= 2) {
+    const double value = value_at(2 * thickness);
+    if (expression.last_branches() != own) break;
+    last = {last[1], last[2], value};
+  }
+  using enum FittedExpression::Role;
+  const FittedExpression::Role role = interface.source().role;
+  // One cell is exact for a head or a load that is linear across the layer.
+  const double change = role == kHead || role == kLoad
+                            ? std::abs(2 * last[0] - 3 * last[1] + last[2])
+                            : std::max(std::abs(last[1] - first), std::abs(last[2] - first));
+  const double scale =
+      role == kLogConductance ? 1 : std::max({std::abs(first), std::abs(last[1]), std::abs(last[2])});
+  return {thickness, change > kNotableChange * scale};
+}
+
+/// By Newton's method, since the vertices of a cut lie a little off a curved surface.
+Point nearest_root(const Cutter::Piece& piece, Point point) {
+  for (int step = 0; step < kNewtonSteps; ++step) {
+    const Point gradient = piece.interface->gradient(point, piece.branches, 0);
+    if (norm(gradient) > 0) point = point - piece(point) / dot(gradient, gradient) * gradient;
+  }
+  return point;
+}
+
+/// How far the surface moves at a point between the scenarios.
+double distance_moved(const Cutter::Piece& piece, const Point& point, double slope,
+                      std::span<const std::vector<double>> scenarios) {
+  double low = 0;
+  double high = 0;
+  for (const std::vector<double>& scenario : scenarios) {
+    piece.interface->expression().set_parameters(scenario);
+    const double value = (*piece.interface)(point);
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+  piece.interface->expression().set_parameters(piece.interface->source().parameters.values);
+  return (high - low) / slope;
+}
+
+/// The largest extent along a direction of the cells at a vertex, or of the background's cells there.
+double cell_size_along(const SplitMesh& mesh, Index vertex, const Point& direction, bool of_background) {
+  double size = 0;
+  for (const Index cell : mesh.cells().star(vertex)) {
+    for (const Index corner :
+         of_background ? mesh.given().cell(mesh.cells().origin(cell)) : mesh.cells()[cell])
+      size = std::max(
+          size, std::abs(dot(direction, mesh.given().vertices[corner] - mesh.given().vertices[vertex])));
+  }
+  return size;
+}
+
+ThinFeature feature_at(const SplitMesh& mesh, const Cutter::Piece& piece, Index vertex, const Point& point,
+                       std::span<const std::vector<double>> scenarios) {
+  using enum ThinFeature::Kind;
+  const Interface& interface = *piece.interface;
+  const Point gradient = interface.gradient(point, piece.branches, 0);
+  const Point normal = 1 / norm(gradient) * gradient;
+  const bool moves = interface.surface().moves;
+  const double size = cell_size_along(mesh, vertex, normal, moves);
+  ThinFeature thinnest{kGradedLayer, point, size, 0};
+  const auto consider = [&](ThinFeature::Kind kind, double width) {
+    if (width < thinnest.width)
+      thinnest = {kind, point, width, std::log2(size / std::max(width, interface.tolerance()))};
+  };
+  for (const double side : {-1.0, 1.0}) {
+    const Layer layer = layer_beside(interface, mesh.given().frame, point, side * normal, size);
+    if (layer.is_graded || (moves && interface.surface().is_jump))
+      consider(moves ? kMovingLayer : kGradedLayer, layer.thickness);
+  }
+  if (moves && interface.surface().is_jump)
+    consider(kShortMove, distance_moved(piece, point, norm(gradient), scenarios));
+  return thinnest;
+}
+
+}  // namespace
+
+std::optional<ThinFeature> find_thin_feature(const EmbeddedMesh& background, FittedExpression expression,
+                                             std::span<const std::vector<double>> scenarios) {
+  const Box bounds = user_bounds(background.domain.frame, background.domain.vertices);
+  std::map<std::size_t, std::vector<ThinFeature>> by_surface;
+  for (const std::vector<double>& scenario : scenarios) {
+    expression.parameters.values = scenario;
+    const bool is_first = &scenario == scenarios.data();
+    const auto wanted = [&](const PiecewiseExpression::Surface& surface) {
+      return is_first || surface.moves;
+    };
+    const PiecewiseExpression parsed(expression.text, expression.parameters, bounds);
+    if (std::ranges::none_of(parsed.surfaces(), wanted)) continue;
+    MeshFitter fitter(background, {&expression, 1}, bounds, wanted);
+    fitter.refine_curves();
+    fitter.cut();
+    for (const auto& [vertex, pieces] : fitter.cutter().pieces_by_vertex()) {
+      for (const Index k : pieces) {
+        const Cutter::Piece& piece = fitter.cutter().pieces()[k];
+        const Point point = nearest_root(piece, fitter.mesh().given().vertices[vertex]);
+        if (piece.interface->matters_near(point, piece.interface->tolerance()))
+          by_surface[piece.interface->position()].push_back(
+              feature_at(fitter.mesh(), piece, vertex, point, scenarios));
+      }
+    }
+  }
+  std::optional<ThinFeature> thinnest;
+  for (auto& [surface, features] : by_surface) {
+    const auto median = features.begin() + std::ssize(features) / 2;
+    std::ranges::nth_element(features, median, {}, &ThinFeature::halvings);
+    if (median->halvings > (thinnest ? thinnest->halvings : 0)) thinnest = *median;
+  }
+  return thinnest;
+}
+
+}  // namespace mlqmc
