@@ -3,6 +3,10 @@
 namespace mlqmc {
 namespace {
 
+/// Without a random field the elements are often exact, as in layers, and the level means are then the
+/// solver's error alone. It must be too small to pass for a bias that fails to fall.
+constexpr double kToleranceWithoutField = 1e-7;
+
 /// The energy norm is enough where a source alone drives the flow, through a coefficient without jumps, and
 /// no output is a flow or follows one. The first residual then measures the solution itself.
 bool energy_norm_suffices(const DiffusionParameters& parameters) {
@@ -20,8 +24,10 @@ bool energy_norm_suffices(const DiffusionParameters& parameters) {
 }  // namespace
 
 SolverOptions solver_options(const DiffusionParameters& parameters, int level) {
-  return {parameters.solver.method,
-          parameters.solver.tolerance.value_or(parameters.levels.solver_tolerance(level)),
+  double tolerance = parameters.levels.solver_tolerance(level);
+  if (parameters.noise.method == FieldMethodKind::kZero && parameters.revision != Revision::kReleased02)
+    tolerance = std::min(tolerance, kToleranceWithoutField);
+  return {parameters.solver.method, parameters.solver.tolerance.value_or(tolerance),
           energy_norm_suffices(parameters)};
 }
 
