@@ -126,6 +126,15 @@ std::shared_ptr<const MeshHierarchy> embedded_files(const Setting& domain, const
   });
 }
 
+MeshSource read_source(const Setting& domain, const std::string& kind, const std::filesystem::path& folder,
+                       std::vector<std::string>& notes) {
+  if (kind == "geometry") return read_geometry(domain, folder, notes);
+  domain.exclude("nested", kind);
+  const Setting files = domain.at(kind);
+  if (kind == "meshes" && files.items().empty()) files.fail("must list a file for each level");
+  return read_files(kind == "mesh" ? std::vector{files} : files.items(), folder, notes);
+}
+
 Domain read_meshes(const Setting& domain, const std::string& kind, const MeshSource& source,
                    const Matern& field, int degree) {
   const Mesh first = source.mesh(0);
@@ -152,7 +161,7 @@ Domain read_meshes(const Setting& domain, const std::string& kind, const MeshSou
 
 }  // namespace
 
-Domain read_domain(const Setting& domain, const Matern& field, int degree,
+Domain read_domain(const Setting& domain, const Matern& field, int degree, bool is_fitted,
                    const std::filesystem::path& folder, std::vector<std::string>& notes) {
   std::string kind;
   for (const char* key : {"box", "mesh", "meshes", "geometry"}) {
@@ -163,16 +172,15 @@ Domain read_domain(const Setting& domain, const Matern& field, int degree,
   if (kind != "geometry") {
     for (const char* key : {"cell_size", "unit"}) domain.exclude(key, kind);
   }
-  const StudyGroups groups(domain, folder);
-  if (kind == "box") return read_boxes(domain, field, degree, groups, notes);
-  if (kind != "geometry") domain.exclude("nested", kind);
-
-  const Setting files = domain.at(kind);
-  if (kind == "meshes" && files.items().empty()) files.fail("must list a file for each level");
-  const MeshSource source =
-      kind == "geometry" ? read_geometry(domain, folder, notes)
-                         : read_files(kind == "mesh" ? std::vector{files} : files.items(), folder, notes);
-  return read_meshes(domain, kind, with_groups(source, groups, notes), field, degree);
+  StudyGroups groups(domain, folder);
+  StudyGroups conditional = is_fitted ? groups.take_conditional() : StudyGroups();
+  Domain result =
+      kind == "box"
+          ? read_boxes(domain, field, degree, groups, notes)
+          : read_meshes(domain, kind, with_groups(read_source(domain, kind, folder, notes), groups, notes),
+                        field, degree);
+  result.conditional = std::move(conditional);
+  return result;
 }
 
 }  // namespace mlqmc

@@ -5,6 +5,7 @@
 
 #include "common/json/setting.hpp"
 #include "geometry/hierarchy/hierarchy.hpp"
+#include "groups.hpp"
 #include "problems/field/covariance.hpp"
 
 namespace mlqmc {
@@ -15,13 +16,14 @@ struct Domain {
   std::shared_ptr<const MeshHierarchy> meshes;
   /// In a box. It fills in the defaults of the padding's keys, and may run Gmsh.
   std::function<std::shared_ptr<const MeshHierarchy>()> padded;
-  bool describes_box;  ///< Whether the study gives the box or its padding.
-  Box box;             ///< The box, or where it would be.
+  bool describes_box;       ///< Whether the study gives the box or its padding.
+  Box box;                  ///< The box, or where it would be.
+  StudyGroups conditional;  ///< The groups that are left for a StudyFit to add.
 };
 
 /// Reads "domain". The field's dimension is 0, or else must be the domain's. `degree` is the highest in use.
-/// Remarks on files go to `notes`.
-Domain read_domain(const Setting& domain, const Matern& field, int degree,
+/// Remarks on files go to `notes`. `is_fitted` says whether the levels will be fitted to the groups.
+Domain read_domain(const Setting& domain, const Matern& field, int degree, bool is_fitted,
                    const std::filesystem::path& folder, std::vector<std::string>& notes);
 
 }  // namespace mlqmc

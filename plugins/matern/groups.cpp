@@ -26,6 +26,10 @@ constexpr double kNotableMismatch = 0.02;
 /// That is judged at points this far from each centroid towards each corner.
 constexpr double kTowardsCorner = 0.5;
 
+/// As a share of the domain's diagonal. A side is chosen with some slack, as in x < 1e-6, and that is not to
+/// cut a strip off the sides next to it.
+constexpr double kSideSlack = 2e-6;
+
 /// The cells, or the facets, from which a group is chosen.
 struct Candidates {
   const Mesh* mesh;
@@ -56,8 +60,11 @@ std::string span_of(const Box& box) { return to_text(box.min, 3) + " to " + to_t
 
 std::vector<double> evaluate_where(const SpatialFunction& where, const Candidates& candidates,
                                    const std::function<Point(const Simplex&)>& point_in) {
-  return where.at(*candidates.mesh, candidates.size(),
-                  [&](Index k) { return CellPoint{0, point_in(candidates[k])}; });
+  return where.at(*candidates.mesh, candidates.size(), [&](Index k) {
+    const Point point = point_in(candidates[k]);
+    return CellPoint{
+        0, candidates.corners == candidates.mesh->corners() ? candidates.mesh->data_point(k, point) : point};
+  });
 }
 
 /// The measure of the parts of the candidates where the expression differs from its value at their centroids.
@@ -199,6 +206,37 @@ void StudyGroups::add_to(Mesh& mesh, std::vector<std::string>* notes) const {
     }
     append_group(*group, std::move(members), group->is_region ? mesh.regions : mesh.boundaries);
   }
+}
+
+void StudyGroups::move_if(StudyGroups& other, const std::function<bool(const Definition&)>& is_moved) {
+  const auto moved =
+      std::ranges::stable_partition(definitions_, [&](const auto& group) { return !is_moved(*group); });
+  std::ranges::move(moved, std::back_inserter(other.definitions_));
+  definitions_.erase(moved.begin(), moved.end());
+}
+
+StudyGroups StudyGroups::take_conditional() {
+  StudyGroups taken;
+  move_if(taken, [&](const Definition& group) {
+    return group.where && !(group.is_region && group.name == domain_region_);
+  });
+  return taken;
+}
+
+void StudyGroups::move_to(StudyGroups& other, bool boundaries) {
+  move_if(other, [&](const Definition& group) { return group.is_region != boundaries; });
+}
+
+std::vector<FittedExpression> StudyGroups::conditions(bool of_boundaries) const {
+  std::vector<FittedExpression> expressions;
+  for (const auto& group : definitions_) {
+    if (group->is_region == of_boundaries || !group->where || !group->where->varies_in_space(0)) continue;
+    expressions.push_back({.path = group->where->path(),
+                           .text = std::get<std::string>(group->where->pieces()[0].formula),
+                           .on_facets = of_boundaries,
+                           .tolerance = of_boundaries ? std::optional(kSideSlack) : std::nullopt});
+  }
+  return expressions;
 }
 
 MeshSource with_groups(MeshSource source, const StudyGroups& groups, std::vector<std::string>& notes) {

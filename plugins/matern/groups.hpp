@@ -5,12 +5,14 @@
 
 #include "common/json/setting.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
+#include "problems/fem/fitting/interfaces.hpp"
 
 namespace mlqmc {
 
 /// The groups that "domain.regions" and "domain.boundaries" define, by an expression or by a file.
 class StudyGroups {
  public:
+  StudyGroups() = default;
   /// Checks the keys and reads the files.
   StudyGroups(const Setting& domain, const std::filesystem::path& folder);
 
@@ -20,9 +22,18 @@ class StudyGroups {
   /// taken. With `notes`, it also warns of groups that the cells do not follow.
   void add_to(Mesh& mesh, std::vector<std::string>* notes = nullptr) const;
 
+  /// Takes out those that an expression chooses within the domain, which a mesh can be fitted to.
+  StudyGroups take_conditional();
+  /// Their expressions, for the boundaries or for the regions.
+  [[nodiscard]] std::vector<FittedExpression> conditions(bool of_boundaries) const;
+  /// Moves the boundaries, or the regions.
+  void move_to(StudyGroups& other, bool boundaries);
+
   struct Definition;
 
  private:
+  void move_if(StudyGroups& other, const std::function<bool(const Definition&)>& is_moved);
+
   std::vector<std::shared_ptr<const Definition>> definitions_;  ///< The regions come first.
   std::string domain_region_;                                   ///< Empty if the whole mesh is the domain.
 };

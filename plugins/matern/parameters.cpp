@@ -6,8 +6,10 @@
 
 #include "domain.hpp"
 #include "equation.hpp"
+#include "fitting.hpp"
 #include "geometry/mesh/location.hpp"
 #include "level_checks.hpp"
+#include "narrow_features.hpp"
 #include "noise.hpp"
 #include "outputs.hpp"
 #include "plugins/readers/field.hpp"
@@ -57,11 +59,14 @@ void read_last_level(const Setting& domain, LevelLayout& levels) {
   levels.exact_levels = domain.find("meshes") ? levels.meshes->levels() : 1;
 }
 
-/// A particle's flux has one value on each facet, whatever the degree.
-void refuse_particles_on_one_mesh(const Setting& problem, const DiffusionParameters& parameters) {
-  if (!parameters.levels.raise_degree || parameters.count_outputs(OutputParameters::Type::kTravelTime) == 0)
-    return;
-  problem.at("refinement").fail(R"(a travel time converges only as the cells shrink; use "h")");
+/// A particle's flux has one value on each facet, and a curve is a polygon, whatever the degree.
+void refuse_what_needs_smaller_cells(const Setting& problem, const DiffusionParameters& parameters,
+                                     bool has_curves) {
+  const bool has_particles = parameters.count_outputs(OutputParameters::Type::kTravelTime) > 0;
+  if (!parameters.levels.raise_degree || !(has_particles || has_curves)) return;
+  problem.at("refinement")
+      .fail(fmt::format(R"({} converges only as the cells shrink; use "h")",
+                        has_particles ? "a travel time" : "a curved jump"));
 }
 
 std::vector<Index> nearest_cells(const Mesh& mesh, std::span<const Point> points) {
@@ -96,14 +101,18 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
       problem.at("domain").find("padding") && rounds_lengths(problem, setup.resumed_parameters);
   const Matern graded_for = rounded ? with_rounded_lengths(parameters.field.matern) : parameters.field.matern;
   keep_earlier_meshes(problem.at("domain"), setup.resumed_parameters);
+  const bool is_fitted = parameters.revision != Revision::kReleased02 &&
+                         !problem.at("domain").at("finest_is_exact", false).boolean();
   const Domain domain =
-      read_domain(problem.at("domain"), graded_for, top_degree, setup.folder, parameters.warnings);
+      read_domain(problem.at("domain"), graded_for, top_degree, is_fitted, setup.folder, parameters.warnings);
   parameters.levels.meshes = domain.meshes;
   read_last_level(problem.at("domain"), parameters.levels);
   parameters.noise = read_noise(problem.object_at("noise"), domain.meshes->dimension());
 
   require_room(problem.at("domain"), *domain.meshes, setup.memory_bytes);
-  EmbeddedMesh mesh = domain.meshes->mesh(0);
+  StudyFit fit(domain.meshes, domain.conditional);
+  parameters.levels.meshes = fit.background();
+  const EmbeddedMesh& mesh = fit.level_0();
   const FieldDomain field_domain{&mesh.domain, std::bind_front(nearest_cells, std::cref(mesh.domain)),
                                  domain.box,   "check its coordinates, remove it, or raise domain.padding",
                                  variables,    setup.folder};
@@ -112,26 +121,34 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   parameters.outputs = read_outputs(problem.at("outputs"), mesh.domain, parameters.equation, variables);
-  refuse_particles_on_one_mesh(problem, parameters);
   warn_of_earlier_wells(parameters);
   const Setting statistics = problem.at("solution_statistics", false);
   parameters.solution_statistics = statistics.boolean();
   if (parameters.solution_statistics && !parameters.equation)
     statistics.fail("there is no solution without problem.diffusion; add that");
+  if (is_fitted) {
+    fit.follow_functions(parameters);
+  } else {
+    warn_of_unfollowed_jumps(mesh, parameters);
+  }
+  refuse_what_needs_smaller_cells(problem, parameters, fit.has_curves());
   check_uncertain_functions(mesh.domain, parameters);
   check_levels(problem, mesh.domain, parameters);
+  check_narrow_features(mesh.domain, is_fitted, setup.memory_bytes, parameters);
 
   // Meshing a padding is slow, so it comes after all other checks.
   choose_discretization(problem, domain, setup.resumed_parameters, parameters);
   if (parameters.noise.method == FieldMethodKind::kSpde) {
-    parameters.levels.meshes = domain.padded();
-    require_room(problem.at("domain"), *parameters.levels.meshes, setup.memory_bytes);
-    mesh = parameters.levels.meshes->mesh(0);
+    std::shared_ptr<const MeshHierarchy> padded = domain.padded();
+    require_room(problem.at("domain"), *padded, setup.memory_bytes);
+    fit.set_plain(std::move(padded));
+    parameters.levels.meshes = fit.background();
   }
   std::ranges::copy(hidden_errors(parameters.field_options(), mesh, parameters.upscaling),
                     std::back_inserter(parameters.warnings));
   if (problem.at("domain").at("coarsen", true).boolean())
-    add_coarser_levels(parameters.field.matern, mesh, parameters.levels);
+    add_coarser_levels(parameters.field.matern, fit.background_level_0(), parameters.levels);
+  parameters.levels.meshes = fit.levels(parameters.levels.meshes);
   if (parameters.levels.first_bias_level < 0 && !resolves_all_functions(mesh.domain, parameters))
     parameters.levels.first_bias_level = 0;
   return parameters;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "mlqmc/declarations.hpp"
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_method.hpp"
 #include "problems/field/field_parameters.hpp"
@@ -93,6 +94,7 @@ struct DiffusionParameters {
   std::vector<OutputParameters> outputs;
   bool solution_statistics = false;
   std::vector<std::string> warnings;
+  std::vector<Unresolved> unresolved;  ///< Features of the functions that the first levels do not see.
 
   [[nodiscard]] FieldOptions field_options() const { return {field.matern, observations, noise, solver}; }
   [[nodiscard]] std::size_t count_outputs(OutputParameters::Type type) const {

@@ -37,6 +37,7 @@ class DiffusionProblem final : public DeclaringProblem {
     for (int level = first_level_; level < parameters_.levels.levels(); ++level)
       declared.resolution.push_back(parameters_.levels.resolution(level));
     declared.unresolved = find_unresolved(parameters_, first_level_);
+    std::ranges::copy(parameters_.unresolved, std::back_inserter(declared.unresolved));
     for (const UncertainParameter& parameter : parameters_.uncertain)
       declared.input_names.push_back(parameter.name);
     declared.input_value = [this](std::size_t input, double raw) {

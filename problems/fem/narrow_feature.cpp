@@ -71,8 +71,9 @@ class FeatureSearch {
         piece_of_(function.pieces_by_cell(mesh)),
         expressions_(function.pieces().size()) {}
 
-  std::optional<NarrowFeature> run(int halvings) {
-    const std::vector<std::pair<double, Index>> suspects = screen();
+  std::optional<NarrowFeature> run(const NarrowSearch& search) {
+    const int halvings = search.halvings;
+    const std::vector<std::pair<double, Index>> suspects = screen(search);
     if (suspects.empty()) return std::nullopt;
     by_vertex_ = bucket_rows<Index>(mesh_->vertices.size(), [&](const auto& emit) {
       for (std::size_t k = 0; k < vertices_.size(); ++k) emit(vertices_[k], k / corners_);
@@ -133,12 +134,12 @@ class FeatureSearch {
 
   /// The simplices that may have more than the unrefined mesh sees around them, with a bound on the integral
   /// of that, largest first.
-  std::vector<std::pair<double, Index>> screen() {
+  std::vector<std::pair<double, Index>> screen(const NarrowSearch& search) {
     const std::size_t count = vertices_.size() / corners_;
     std::vector<SeenValues> at_vertex(mesh_->vertices.size());
     for (Index k = 0; k < count; ++k) {
       const SeenValues seen = sample(k, {0, 0});
-      magnitude_ += seen.magnitude;
+      magnitude_ += seen.magnitude + search.least_scale * simplex(k).measure();
       for (const Index vertex : corners_of(k)) at_vertex[vertex].include(seen);
     }
     std::vector<std::pair<double, Index>> suspects;
@@ -149,7 +150,8 @@ class FeatureSearch {
       const Simplex own = simplex(k);
       const Enclosure bounds = expression(k).bounds(own.bounds());
       const double most = widened(seen.common(), bounds).most_excess(bounds);
-      if (most > 0) suspects.emplace_back(most * own.measure(), k);
+      if (most > 0 && !(search.skips_jumps && bounds.may_jump))
+        suspects.emplace_back(most * own.measure(), k);
     }
     std::ranges::sort(suspects, std::greater());
     return suspects;
@@ -204,15 +206,16 @@ bool has_expression(const SpatialFunction& function) {
 }  // namespace
 
 std::optional<NarrowFeature> find_narrow_feature(const SpatialFunction& function, const Mesh& mesh,
-                                                 int halvings) {
+                                                 const NarrowSearch& search) {
   if (!has_expression(function)) return std::nullopt;
-  return FeatureSearch(function, mesh, mesh.cell_vertices, mesh.corners()).run(halvings);
+  return FeatureSearch(function, mesh, mesh.cell_vertices, mesh.corners()).run(search);
 }
 
 std::optional<NarrowFeature> find_narrow_feature(const SpatialFunction& function, const Mesh& mesh,
-                                                 std::span<const Index> facet_vertices, int halvings) {
+                                                 std::span<const Index> facet_vertices,
+                                                 const NarrowSearch& search) {
   if (!has_expression(function) || mesh.dimension == 1) return std::nullopt;
-  return FeatureSearch(function, mesh, facet_vertices, mesh.dimension).run(halvings);
+  return FeatureSearch(function, mesh, facet_vertices, mesh.dimension).run(search);
 }
 
 }  // namespace mlqmc

@@ -18,12 +18,19 @@ struct NarrowFeature {
   double seen;   ///< The nearest value that the integration points around it see.
 };
 
-/// For the cells of a mesh that is integrated at the centroids after its edges are halved `halvings` times.
+struct NarrowSearch {
+  int halvings = 0;  ///< The mesh is integrated at the centroids after its edges are halved this often.
+  bool skips_jumps = false;  ///< For a mesh that follows them.
+  double least_scale = 0;    ///< A feature's integral is compared with that of |f| plus this.
+};
+
+/// For the cells of a mesh.
 std::optional<NarrowFeature> find_narrow_feature(const SpatialFunction& function, const Mesh& mesh,
-                                                 int halvings);
+                                                 const NarrowSearch& search);
 
 /// The same on facets, given by the vertices of each in turn. The function must have one formula.
 std::optional<NarrowFeature> find_narrow_feature(const SpatialFunction& function, const Mesh& mesh,
-                                                 std::span<const Index> facet_vertices, int halvings);
+                                                 std::span<const Index> facet_vertices,
+                                                 const NarrowSearch& search);
 
 }  // namespace mlqmc

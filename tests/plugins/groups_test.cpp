@@ -108,10 +108,12 @@ TEST_F(GroupsInAStudy, MistakesAreNamed) {
   }
 }
 
-TEST_F(GroupsInAStudy, ABorderThatCutsThroughCellsGetsAWarning) {
+TEST_F(GroupsInAStudy, ABorderThatCutsThroughTheCellsOfAnExactMeshGetsAWarning) {
   for (const double border : {0.5, 0.7}) {
     write_study(fmt::format(R"({}, {}, "regions": {{"west": {{"where": "x < {}"}}}})", kBox, kEnds, border));
-    EXPECT_EQ(mlqmc("check s.json").errors.find("cuts through cells") != std::string::npos, border == 0.7);
+    EXPECT_EQ(mlqmc("check s.json --set problem.domain.finest_is_exact=true --set estimator.level=0")
+                      .errors.find("cuts through cells") != std::string::npos,
+              border == 0.7);
   }
 }
 

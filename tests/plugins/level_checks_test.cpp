@@ -57,12 +57,12 @@ TEST_F(LevelChecks, AnOutflowInsideTheDomainNeedsACondition) {
   EXPECT_EQ(result("sample study.json " + of + "north")["samples"][0]["q"], 0);
 }
 
-TEST_F(LevelChecks, ANarrowSourceOrInflowIsRefusedAndAWideOneIsNot) {
+TEST_F(LevelChecks, ANarrowPeakOfASourceOrInflowIsRefusedAndAWideOneIsNot) {
   const std::string check = "check study.json --set 'problem.diffusion.";
-  expect_bad_input(check + "source=(x - 0.3)^2 + (y - 0.6)^2 < 1e-8 ? -500 : 0'", "it is -500 at (0.");
+  expect_bad_input(check + "source=-500 * exp(-((x - 0.3)^2 + (y - 0.6)^2) / 1e-10)'", "source: it is -");
   expect_bad_input(check + "source=x == 0.5 && y == 0.5'", "a region of its own");
-  expect_bad_input(check + R"(boundary.east={"inflow": "abs(y - 0.6) < 1e-4"}')",
-                   "east.inflow: it is 1 at (1, 0.");
+  expect_bad_input(check + R"(boundary.east={"inflow": "exp(-(y - 0.6)^2 / 1e-12) "}')",
+                   "east.inflow: it is 0.");
   EXPECT_EQ(mlqmc(check + R"(boundary.east={"inflow": "x == 1 && y < 0.6"}')").status, 0);
   EXPECT_EQ(mlqmc(check + R"(source={"rock": "z == 0 && x < 0.3"}')").status, 0);
 }

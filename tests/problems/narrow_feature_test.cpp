@@ -12,7 +12,7 @@ namespace {
 
 std::optional<NarrowFeature> feature_in_cube(int dimension, const std::string& text) {
   return find_narrow_feature({"source", {{"", text}}}, BoxHierarchy(unit_cube(dimension, 4)).mesh(0).domain,
-                             2);
+                             {2});
 }
 
 TEST(ExcessIntegral, HasTheMeasureOfATinyDiscAndOfAThinStrip) {

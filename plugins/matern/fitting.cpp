@@ -1,0 +1,130 @@
+#include "fitting.hpp"
+
+#include <fmt/core.h>
+
+#include "problems/fem/fitting/mesh_fitter.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// A surface counts if it matters for any values of the parameters between these normal scores, which cut
+/// off a probability of 1e-9.
+constexpr double kOutermostScore = 6;
+
+ParameterRanges parameter_ranges(std::span<const UncertainParameter> uncertain) {
+  ParameterRanges parameters;
+  for (const auto& [name, distribution] : uncertain) {
+    parameters.names.push_back(name);
+    parameters.values.push_back(distribution.from_normal(0));
+    parameters.ranges.push_back(
+        {distribution.from_normal(-kOutermostScore), distribution.from_normal(kOutermostScore)});
+  }
+  return parameters;
+}
+
+std::function<void(Mesh&)> adding(const StudyGroups& groups) {
+  return [groups](Mesh& mesh) { groups.add_to(mesh); };
+}
+
+}  // namespace
+
+std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters) {
+  using enum FittedExpression::Role;
+  const FittedExpression::Role moments = parameters.field.lognormal ? kConductance : kLogConductance;
+  std::vector<StudyFunction> functions{{&parameters.field.mean, moments},
+                                       {&parameters.field.variance, moments}};
+  for (const OutputParameters& output : parameters.outputs) functions.push_back({&output.porosity, kLoad});
+  if (!parameters.equation) return functions;
+  functions.push_back({&parameters.equation->source, kLoad});
+  for (const BoundaryCondition& condition : parameters.equation->conditions) {
+    const bool is_inflow = condition.kind == BoundaryCondition::Kind::kNeumann;
+    functions.push_back({&condition.value, is_inflow ? kLoad : kHead, &condition});
+    functions.push_back({&condition.leakance, kConductance, &condition});
+  }
+  return functions;
+}
+
+std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
+                                                    std::span<const UncertainParameter> uncertain) {
+  std::vector<FittedExpression> expressions;
+  for (std::size_t k = 0; k < use.function->pieces().size(); ++k) {
+    if (!use.function->varies_in_space(k)) continue;
+    const auto& [region, formula, uncertain_text] = use.function->pieces()[k];
+    FittedExpression expression{
+        .path = use.function->path(),
+        .text = uncertain_text.empty() ? std::get<std::string>(formula) : uncertain_text,
+        .parameters = parameter_ranges(uncertain),
+        .on_facets = use.condition != nullptr,
+        .group = use.condition != nullptr ? use.condition->boundary : region,
+        .role = use.role};
+    if (has_switch(expression.text, expression.parameters.names))
+      expressions.push_back(std::move(expression));
+  }
+  return expressions;
+}
+
+StudyFit::StudyFit(std::shared_ptr<const MeshHierarchy> plain, StudyGroups groups)
+    : followed_(std::move(groups)) {
+  for (const bool on_facets : {false, true}) {
+    std::vector<FittedExpression> conditions = followed_.conditions(on_facets);
+    if (!FittedMeshes(plain, conditions).is_needed()) continue;
+    std::ranges::move(conditions, std::back_inserter(expressions_));
+    followed_.move_to(unfollowed_, on_facets);
+  }
+  set_plain(std::move(plain));
+}
+
+void StudyFit::follow_functions(const DiffusionParameters& parameters) {
+  const std::size_t before = expressions_.size();
+  for (const StudyFunction& use : study_functions(parameters)) {
+    for (FittedExpression& expression : branching_expressions(use, parameters.uncertain)) {
+      // Hundreds of particles may have one porosity.
+      const auto is_same = [&](const FittedExpression& other) {
+        return other.text == expression.text && other.group == expression.group &&
+               other.on_facets == expression.on_facets;
+      };
+      if (std::ranges::none_of(expressions_, is_same)) expressions_.push_back(std::move(expression));
+    }
+  }
+  if (expressions_.size() > before) fit();
+}
+
+void StudyFit::set_plain(std::shared_ptr<const MeshHierarchy> plain) {
+  background_ =
+      std::make_shared<FittedMeshes>(std::move(plain), std::vector<FittedExpression>(), adding(followed_));
+  fit();
+}
+
+void StudyFit::fit() {
+  fitted_ = std::make_shared<FittedMeshes>(background_, expressions_, adding(unfollowed_));
+  level_0_ = fitted_->mesh(0);
+}
+
+std::shared_ptr<const MeshHierarchy> StudyFit::levels(std::shared_ptr<const MeshHierarchy> background) {
+  fitted_->set_background(std::move(background));
+  return fitted_;
+}
+
+void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, DiffusionParameters& parameters) {
+  const Box bounds = user_bounds(mesh.domain.frame, mesh.domain.vertices);
+  for (const StudyFunction& use : study_functions(parameters)) {
+    const std::vector<FittedExpression> expressions = branching_expressions(use, parameters.uncertain);
+    if (expressions.empty()) continue;
+    try {
+      MeshFitter fitter(mesh, expressions, bounds, &PiecewiseExpression::Surface::shapes_jump);
+      fitter.refine_curves();
+      fitter.cut();
+      if (!fitter.mesh().is_changed()) continue;
+    } catch (const std::invalid_argument&) {  // NOLINT(bugprone-empty-catch): then it is not followed either.
+    }
+    parameters.warnings.push_back(
+        fmt::format("{}: it jumps inside cells, and each takes the value at its integration points. A thin "
+                    "feature may be "
+                    "missing from the result and from its error bar. {}, and the levels follow the jumps.",
+                    use.function->path(),
+                    parameters.levels.exact_levels ? "Leave out domain.finest_is_exact"
+                                                   : "Start a new run with the default revision"));
+  }
+}
+
+}  // namespace mlqmc

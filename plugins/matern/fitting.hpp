@@ -1,0 +1,57 @@
+#pragma once
+
+#include "groups.hpp"
+#include "problems/diffusion/parameters.hpp"
+#include "problems/fem/fitting/fitted_meshes.hpp"
+
+namespace mlqmc {
+
+/// A function of a study, and what it is to the equation.
+struct StudyFunction {
+  const SpatialFunction* function;
+  FittedExpression::Role role;
+  const BoundaryCondition* condition = nullptr;  ///< Null if it is taken in cells.
+};
+
+std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters);
+
+/// Those of a function's expressions that vary in space and have a branch.
+std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
+                                                    std::span<const UncertainParameter> uncertain);
+
+/// Makes a study's levels follow the groups that it chooses by "where", and the branches of its functions.
+class StudyFit {
+ public:
+  /// `groups` are not in the `plain` meshes yet.
+  StudyFit(std::shared_ptr<const MeshHierarchy> plain, StudyGroups groups);
+
+  void follow_functions(const DiffusionParameters& parameters);
+  /// For the same meshes in a padding.
+  void set_plain(std::shared_ptr<const MeshHierarchy> plain);
+
+  /// The plain meshes with the groups that they follow as they are, which coarsening keeps.
+  [[nodiscard]] const std::shared_ptr<const MeshHierarchy>& background() const { return background_; }
+  [[nodiscard]] EmbeddedMesh background_level_0() const {
+    return fitted_->is_needed() ? background_->mesh(0) : level_0_;
+  }
+  /// Fitted to all that it has been given so far.
+  [[nodiscard]] const EmbeddedMesh& level_0() const { return level_0_; }
+  [[nodiscard]] bool has_curves() const { return fitted_->has_curves(); }
+  /// All levels, given the background with any coarser levels.
+  std::shared_ptr<const MeshHierarchy> levels(std::shared_ptr<const MeshHierarchy> background);
+
+ private:
+  void fit();
+
+  StudyGroups followed_;
+  StudyGroups unfollowed_;
+  std::vector<FittedExpression> expressions_;
+  std::shared_ptr<const MeshHierarchy> background_;
+  std::shared_ptr<FittedMeshes> fitted_;
+  EmbeddedMesh level_0_;
+};
+
+/// For levels that are not fitted: a warning for each function with a jump that their mesh does not follow.
+void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, DiffusionParameters& parameters);
+
+}  // namespace mlqmc

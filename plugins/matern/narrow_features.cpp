@@ -1,0 +1,201 @@
+#include "narrow_features.hpp"
+
+#include <fmt/format.h>
+
+#include "fitting.hpp"
+#include "problems/diffusion/boundary.hpp"
+#include "problems/fem/fitting/thin_features.hpp"
+#include "problems/fem/narrow_feature.hpp"
+#include "problems/fem/variation.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// A run that estimates its bias takes at least the levels up to this one, unless coarser ones show the bias.
+constexpr int kLevelOfEveryRun = 2;
+/// A narrow peak is looked for again on levels with up to 2 to this power times the cells of that one.
+constexpr int kMostFurtherDoublings = 8;
+/// About the least memory that a run takes for each cell of its finest level.
+constexpr double kRunBytesPerCell = 500;
+
+/// How often the edges of level 0 must be halved for as many integration points as every run has.
+int halvings_of_every_run(const LevelLayout& levels) {
+  const int level = std::min(kLevelOfEveryRun, levels.levels() - 1);
+  return static_cast<int>(
+      std::lround(std::log2(levels.degree * levels.resolution(0) / levels.resolution(level))));
+}
+
+std::optional<NarrowFeature> find_narrow_on_facets(const SpatialFunction& function, const BoundaryPart& part,
+                                                   const Mesh& mesh, NarrowSearch search) {
+  std::vector<Index> vertices;
+  for (const Facet& facet : part.facets)
+    std::copy_n(facet.begin(), mesh.dimension, std::back_inserter(vertices));
+  // Facets have a rule with one point more along each axis.
+  ++search.halvings;
+  return find_narrow_feature(function, mesh, vertices, search);
+}
+
+/// The medians of the parameters, and each that a function names at one standard deviation to either side.
+std::vector<std::vector<double>> likely_values(const SpatialFunction& function, const ParameterRanges& ranges,
+                                               std::span<const UncertainParameter> uncertain) {
+  std::vector<std::vector<double>> scenarios{ranges.values};
+  for (std::size_t k = 0; k < uncertain.size(); ++k) {
+    if (!function.depends_on(uncertain[k].name)) continue;
+    for (const double score : {-1, 1})
+      scenarios.emplace_back(ranges.values)[k] = uncertain[k].distribution.from_normal(score);
+  }
+  return scenarios;
+}
+
+class NarrowFeatureCheck {
+ public:
+  NarrowFeatureCheck(const Mesh& mesh, bool is_fitted, double memory_bytes, DiffusionParameters& parameters)
+      : mesh_(&mesh), is_fitted_(is_fitted), memory_bytes_(memory_bytes), parameters_(&parameters) {
+    if (parameters.equation) parts_ = place_conditions(mesh, parameters.equation->conditions);
+  }
+
+  void check(const StudyFunction& use) {
+    if (use.function->is_uniform() || !is_searched(use)) return;
+    if (use.condition == nullptr) refuse_equalities(use);
+    check_peaks(use);
+    if (!is_fitted_) return;
+    for (const FittedExpression& expression : branching_expressions(use, parameters_->uncertain)) {
+      if (!background_) background_ = parameters_->levels.meshes->mesh(0);
+      const auto scenarios = likely_values(*use.function, expression.parameters, parameters_->uncertain);
+      if (const auto feature = find_thin_feature(*background_, expression, scenarios))
+        check_thin(use, *feature);
+    }
+  }
+
+ private:
+  [[nodiscard]] bool is_source(const StudyFunction& use) const {
+    return parameters_->equation && use.function == &parameters_->equation->source;
+  }
+
+  /// Levels that are not fitted are searched only for water that they would lose.
+  [[nodiscard]] bool is_searched(const StudyFunction& use) const {
+    if (is_fitted_ || is_source(use)) return true;
+    return use.condition != nullptr &&
+           (use.role == FittedExpression::Role::kLoad || use.function == &use.condition->leakance);
+  }
+
+  [[nodiscard]] std::string remedy(const StudyFunction& use) const {
+    if (use.condition != nullptr) return "Mesh it as a boundary of its own, and give that the value";
+    return fmt::format(
+        R"({}esh it as a region of its own, and give the value by region, as in {{"pond": 20, "all": 0}})",
+        is_source(use) ? "If it is a well, state it in problem.diffusion.wells. Otherwise m" : "M");
+  }
+
+  void refuse_equalities(const StudyFunction& use) const {
+    for (const SpatialFunction::Piece& piece : use.function->pieces()) {
+      const std::string* text = std::get_if<std::string>(&piece.formula);
+      for (const int axis : text == nullptr ? std::vector<int>() : axes_tested_for_equality(*text)) {
+        if (std::ranges::count(mesh_->frame.varying_axes(mesh_->dimension), axis) == 0) continue;
+        throw std::invalid_argument(
+            fmt::format("{0}: \"{1} ==\" holds on no part of a cell, so no level can resolve it. {2}; or "
+                        "give it a width, as in abs({1} - 2) < 0.01",
+                        use.function->path(), "xyz"[axis], remedy(use)));
+      }
+    }
+  }
+
+  [[nodiscard]] std::optional<NarrowFeature> find_peak(const StudyFunction& use, int halvings) const {
+    NarrowSearch search{halvings, is_fitted_,
+                        use.role == FittedExpression::Role::kLogConductance ? 1.0 : 0.0};
+    if (use.condition == nullptr) return find_narrow_feature(*use.function, *mesh_, search);
+    // All but an inflow are taken at the nodes.
+    if (use.role != FittedExpression::Role::kLoad) search.halvings = std::max(halvings - 1, 0);
+    const auto part = std::ranges::find(parts_, use.condition->boundary,
+                                        [](const BoundaryPart& own) { return own.condition.boundary; });
+    return find_narrow_on_facets(*use.function, *part, *mesh_, search);
+  }
+
+  void check_peaks(const StudyFunction& use) {
+    const int halvings = halvings_of_every_run(parameters_->levels);
+    const std::optional<NarrowFeature> peak = find_peak(use, halvings);
+    if (!peak) return;
+    const std::string place = mesh_->format_point(peak->point);
+    for (int further = 1; is_fitted_ && further * mesh_->dimension <= kMostFurtherDoublings; ++further) {
+      if (!find_peak(use, halvings + further) &&
+          trust_from(further, fmt::format("the narrow feature of {} at {}", use.function->path(), place)))
+        return;
+    }
+    throw std::invalid_argument(fmt::format(
+        "{}: it is {:.4g} at {}, but only {:.4g} at the integration points around. The first levels do not "
+        "resolve so narrow a feature, and would leave it out. {}, or make the cells there about as small as "
+        "it is",
+        use.function->path(), peak->value, place, peak->seen, remedy(use)));
+  }
+
+  void check_thin(const StudyFunction& use, const ThinFeature& feature) {
+    const auto kind = static_cast<std::size_t>(feature.kind);
+    const std::string what = fmt::format(
+        fmt::runtime(std::array{"a layer at {} that is about {:.2g} thick, and across which the value varies",
+                                "a feature at {} that is about {:.2g} thick, and that a parameter moves",
+                                "a jump at {} that a parameter moves by only about {:.2g}"}[kind]),
+        mesh_->format_point(feature.point), feature.width);
+    if (trust_from(feature.halvings, fmt::format("{}, in {}", what, use.function->path()))) return;
+    throw std::invalid_argument(
+        fmt::format("{}: it has {}. Only cells of that size resolve it, and the levels cannot reach those. "
+                    "{}, or start from "
+                    "cells that are about that thin across it",
+                    use.function->path(), what,
+                    feature.kind == ThinFeature::Kind::kGradedLayer
+                        ? "Give the layer one value, or write it as several layers with one value each"
+                        : "Keep the surface in place and let the parameter change a value instead, as with "
+                          "ln(k * 0.3 / thickness) "
+                          "for a barrier that is written 0.3 thick"));
+  }
+
+  /// Returns false if a run could not estimate its bias from the levels with so many halvings.
+  bool trust_from(double halvings, const std::string& reason) {
+    const LevelLayout& levels = parameters_->levels;
+    for (int level = 0; level + kLevelOfEveryRun < levels.levels(); ++level) {
+      if (levels.size(level + kLevelOfEveryRun).domain_cells * kRunBytesPerCell > memory_bytes_) break;
+      if (std::log2(levels.resolution(0) / levels.resolution(level)) < std::round(halvings) - 0.5) continue;
+      if (level > 0)
+        parameters_->unresolved.push_back({.level = level - 1, .absolute = kInfinity, .reason = reason});
+      return true;
+    }
+    return halvings < 0.5;
+  }
+
+  const Mesh* mesh_;
+  bool is_fitted_;
+  double memory_bytes_;
+  DiffusionParameters* parameters_;
+  std::vector<BoundaryPart> parts_;
+  std::optional<EmbeddedMesh> background_;
+};
+
+}  // namespace
+
+void check_narrow_features(const Mesh& mesh, bool is_fitted, double memory_bytes,
+                           DiffusionParameters& parameters) {
+  NarrowFeatureCheck check(mesh, is_fitted, memory_bytes, parameters);
+  for (const StudyFunction& use : study_functions(parameters)) check.check(use);
+}
+
+bool resolves_all_functions(const Mesh& mesh, const DiffusionParameters& parameters) {
+  const auto in_cells = [&](const SpatialFunction& function) {
+    return !varies_within_cells(function, mesh) && !find_narrow_feature(function, mesh, {});
+  };
+  const auto on_facets = [&](const BoundaryPart& part) {
+    return std::ranges::none_of(std::array{&part.condition.value, &part.condition.leakance},
+                                [&](const SpatialFunction* function) {
+                                  return varies_between_vertices(*function, mesh, part.facets) ||
+                                         find_narrow_on_facets(*function, part, mesh, {});
+                                });
+  };
+  try {
+    return in_cells(parameters.field.mean) && in_cells(parameters.field.variance) &&
+           std::ranges::all_of(parameters.outputs, in_cells, &OutputParameters::porosity) &&
+           (!parameters.equation ||
+            (in_cells(parameters.equation->source) &&
+             std::ranges::all_of(place_conditions(mesh, parameters.equation->conditions), on_facets)));
+  } catch (const std::invalid_argument&) {
+    return false;  // It is out of range between the integration points, which a finer level may report.
+  }
+}
+
+}  // namespace mlqmc
