@@ -31,6 +31,16 @@ Barycentric along_walls(Barycentric speeds, const Barycentric& at, std::bitset<4
   return speeds;
 }
 
+/// The time from a distance r to the radius, at a speed that is `draw` there and grows like r^-power, plus a
+/// small constant `drift`.
+double radial_time(int power, double distance, double radius, double draw, double drift) {
+  const double ratio = radius / distance;
+  double mean = 0;
+  for (int k = 0; k <= power; ++k) mean = mean * ratio + 1.0 / (power + 1);
+  const double weight = std::lerp((power + 1.0) / (2 * power + 1), 1.0, ratio);
+  return (distance - radius) * mean / (draw + weight * drift);
+}
+
 /// The continuous extension of a Runge–Kutta step, of third order. Its t runs from 0 to 1.
 struct StepCubic {
   std::array<Barycentric, 4> coefficients;
@@ -113,12 +123,13 @@ CurvedPath::Outlook CurvedPath::outlook(const Barycentric& at, const Barycentric
     if (gap <= kOnWall * field.radius) return {0, 0};
     const double approach = -dot(motion, offset) / distance;
     if (approach <= 0) continue;
-    // That of a radial flow. Once it is as small as the error of the steps, it is good enough.
-    const double left =
-        gap / approach * (simplex_.dimension == 1 ? 1 : (distance + field.radius) / (2 * distance));
-    const bool is_caught = norm(motion - own) <= -kOtherFlowShare * dot(own, offset) / distance;
-    if (is_caught && left <= share * share * share * share * elapsed) return {0, left};
-    to_wall = std::min(to_wall, left);
+    const int power = simplex_.dimension - (field.axis.from == field.axis.to ? 1 : 2);
+    const double draw = -dot(own, offset) / distance;
+    to_wall = std::min(to_wall, radial_time(power, distance, field.radius, approach, 0));
+    if (norm(motion - own) > kOtherFlowShare * draw) continue;
+    // Once this is as small as the error of the steps, it is good enough.
+    const double left = radial_time(power, distance, field.radius, draw, approach - draw);
+    if (left <= share * share * share * share * elapsed) return {0, left};
   }
   return {std::min(share / rate, to_wall)};
 }
