@@ -23,7 +23,7 @@ std::string thiem_head(const Point& at, double pumping, double ky = 1) {
                      at[1], ky);
 }
 
-/// In a flow of 1 along x, from this offset to the axis of a well (Bear and Jacobs, J. Hydrology 3, 1965).
+/// In a flow of 1 along x, from this offset to the axis of a well, as Bear and Jacobs give it.
 double time_to_axis(double x, double y, double pumping) {
   const double reach = pumping / (2 * pi);
   return -x -

@@ -10,9 +10,11 @@
 namespace mlqmc {
 namespace {
 
-/// A cell is near within this many of its widths from the wall, and the root of the cells per side and well
-/// more. The error of the cut-off falls with the square of that number, and so vanishes under refinement.
-constexpr double kLeastNearWidths = 1;
+/// A cell is near within one of its widths from the wall, and this many and a share of the cells per side
+/// more. A near field thus hardly shrinks under refinement, and the error beyond it falls steadily. Several
+/// wells split the further area.
+constexpr double kFurtherWidths = 2;
+constexpr double kFurtherShareOfSide = 0.15;
 /// A barrier has an image within this many cell widths. The mesh resolves the effect of a farther one.
 constexpr double kMirrorWidths = 0.7;
 /// The least ratio of the typical conductivities at a barrier. It is no round number, which a study may have.
@@ -51,6 +53,11 @@ LinearMap tensor_at(const WellSite& site, const Point& point) {
   return site.medium.is_isotropic() ? kUnitTensor : tensor_in(site, locate(site.space->mesh(), point).cell);
 }
 
+double cells_per_side(const Mesh& mesh) {
+  return std::pow(static_cast<double>(mesh.cell_count()) / std::tgamma(mesh.dimension + 1),
+                  1.0 / mesh.dimension);
+}
+
 double gross_outflow(const NearCell& near) {
   double sum = 0;
   for (const double outflow : near.outflows) sum += std::abs(outflow);
@@ -81,8 +88,8 @@ class NearField::Builder {
         tolerance_(std::max(kOnFacetSizes * mean_cell_size(*mesh_),
                             kOnFacetRoundings * bounding_box(mesh_->vertices).resolution())),
         radius_(std::max(mesh_->dimension > 1 ? well.radius : 0, kLeastRadius * tolerance_)),
-        near_widths_(kLeastNearWidths + std::sqrt(std::pow(mesh_->cell_count(), 1.0 / mesh_->dimension) /
-                                                  static_cast<double>(site.well_count))) {}
+        near_widths_(1 + (kFurtherWidths + kFurtherShareOfSide * cells_per_side(*mesh_)) /
+                             std::sqrt(site.well_count)) {}
 
   void build() {
     for (Index cell = 0; cell < mesh_->cell_count(); ++cell) {
