@@ -4,6 +4,25 @@
 #include "geometry/mesh/location.hpp"
 
 namespace mlqmc {
+namespace {
+
+/// A variance below this share of the mean square is the round-off of their difference.
+constexpr double kVarianceRoundOff = 1e-14;
+
+VertexMoments moments_of(const LevelHalf& half, std::span<const double> means, double samples) {
+  const std::size_t vertices = half.space->mesh().vertices.size();
+  VertexMoments moments{std::vector<double>(vertices), std::vector<double>(vertices)};
+  for (std::size_t vertex = 0; vertex < vertices; ++vertex) {
+    const double mean_square = means[vertices + vertex];
+    const double variance = mean_square - means[vertex] * means[vertex];
+    moments.mean[vertex] = half.model->forward_model()->offset() + means[vertex];
+    if (variance > kVarianceRoundOff * mean_square)
+      moments.variance[vertex] = variance * samples / (samples - 1);
+  }
+  return moments;
+}
+
+}  // namespace
 
 void sum_solutions(const LevelModel::Worker& model, std::size_t lanes, std::span<double> sums) {
   const std::size_t vertices = sums.size() / 2;
@@ -20,29 +39,30 @@ void sum_solutions(const LevelModel::Worker& model, std::size_t lanes, std::span
 }
 
 void SolutionStatistics::add(const LevelHalf& fine, std::span<const double> means, double samples) {
-  const auto add_half = [&](double sign, std::span<const double> own) {
-    for (std::size_t vertex = 0; vertex < mean_.size(); ++vertex) {
-      mean_[vertex] += sign * (last_.model->forward_model()->offset() + own[vertex]);
-      variance_[vertex] +=
-          sign * (own[mean_.size() + vertex] - own[vertex] * own[vertex]) * samples / (samples - 1);
+  VertexMoments own = moments_of(fine, means, samples);
+  if (last_.space != nullptr) {
+    const VertexMoments coarse = moments_of(last_, means.subspan(statistics_size(fine)), samples);
+    const Mesh& mesh = last_.space->mesh();
+    const std::vector<Location> locations = locate_all(mesh, fine.space->mesh().vertices);
+    const auto refined = [&](const VertexMoments& moments) {
+      return VertexMoments{interpolate(mesh, moments.mean, locations),
+                           interpolate(mesh, moments.variance, locations)};
+    };
+    const VertexMoments known = refined(so_far_);
+    const VertexMoments sampled = refined(coarse);
+    for (std::size_t vertex = 0; vertex < own.mean.size(); ++vertex) {
+      own.mean[vertex] += known.mean[vertex] - sampled.mean[vertex];
+      // Where the coarse solution does not vary, it says nothing about the fine one.
+      if (known.variance[vertex] > 0 && sampled.variance[vertex] > 0)
+        own.variance[vertex] *= known.variance[vertex] / sampled.variance[vertex];
     }
-  };
-  const std::vector<Point>& vertices = fine.space->mesh().vertices;
-  if (last_.space == nullptr) {
-    mean_ = variance_ = std::vector<double>(vertices.size());
-  } else {
-    add_half(-1, means.subspan(statistics_size(fine)));
-    const std::vector<Location> locations = locate_all(last_.space->mesh(), vertices);
-    for (std::vector<double>* values : {&mean_, &variance_})
-      *values = interpolate(last_.space->mesh(), *values, locations);
   }
   last_ = fine;
-  add_half(1, means);
+  so_far_ = std::move(own);
 }
 
 std::string SolutionStatistics::to_vtu() const {
-  std::vector<MeshArray> arrays{{"mean", mean_}, {"variance", variance_}};
-  for (double& value : arrays[1].values) value = std::max(value, 0.0);
+  const std::vector<MeshArray> arrays{{"mean", so_far_.mean}, {"variance", so_far_.variance}};
   return mlqmc::to_vtu(last_.space->mesh(), arrays);
 }
 

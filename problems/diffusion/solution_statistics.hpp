@@ -13,9 +13,21 @@ inline std::size_t statistics_size(const LevelHalf& half) {
 /// Writes those sums over the first `lanes` samples of a batch.
 void sum_solutions(const LevelModel::Worker& model, std::size_t lanes, std::span<double> sums);
 
-/// The telescoping sum. Each level's correction is taken on its own two meshes, and the sum so far is
-/// interpolated from one to the next. Variances have the factor n / (n − 1) of independent samples, so with
-/// quasi-random ones a level's term is too large by up to that factor.
+struct VertexMoments {
+  std::vector<double> mean;
+  std::vector<double> variance;
+};
+
+/// The mean is the telescoping sum, and the variance the telescoping product:
+///
+///   m_l = m_fine + (I m_(l−1) − I m_coarse),   v_l = v_fine × I v_(l−1) / I v_coarse,
+///
+/// where fine and coarse are the halves of level l's samples, and I interpolates to the fine mesh. That is
+/// the ratio estimator. A sum would carry the noise of a large coarse variance to a neighbour with a small
+/// one, as beside a river or a well, and could be negative there.
+///
+/// The first level has the factor n / (n − 1) of independent samples, and so is too large by up to that with
+/// quasi-random ones.
 class SolutionStatistics {
  public:
   /// The coarse half, if any, is the mesh added last. `means` are those of the fine and then of the coarse
@@ -27,8 +39,7 @@ class SolutionStatistics {
 
  private:
   LevelHalf last_;
-  std::vector<double> mean_;
-  std::vector<double> variance_;
+  VertexMoments so_far_;
 };
 
 }  // namespace mlqmc

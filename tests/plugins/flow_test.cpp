@@ -169,10 +169,29 @@ TEST_F(Flow, TheSolutionsMeanAndVarianceAreThoseOfItsValuesAtPoints) {
   const Json p = result(one_line(study) + "1")["outputs"]["p"];
   EXPECT_NEAR(vtu_array("results/flow/statistics.vtu", "mean").at(8 * 17 + 4), p["estimate"].get<double>(),
               1e-12);
-  EXPECT_NEAR(vtu_array("results/flow/statistics.vtu", "variance").at(8 * 17 + 4),
-              p["variance"].get<double>(), 1e-12);
+  // The same samples give the one as a product over the levels, and the other as a sum.
+  EXPECT_NEAR(std::sqrt(vtu_array("results/flow/statistics.vtu", "variance").at(8 * 17 + 4)),
+              p["standard_deviation"].get<double>(), p["standard_deviation_rmse"].get<double>());
   EXPECT_EQ(result(one_line(study) + "3")["files"][0], "statistics.vtu");
   EXPECT_EQ(read("results/flow/statistics.vtu"), read("results/flow/earlier/1/statistics.vtu"));
+}
+
+TEST_F(Flow, TheSolutionsVarianceIsRightBesideAFixedHead) {
+  // The head is s x (1 − x) / 2, which linear elements give exactly at the vertices.
+  // Beside the ends, the variance is far below what the coarse meshes interpolate.
+  write("rod.json", R"({"plugin": "matern", "estimator": {"method": "mlmc", "level": 4, "tolerance": 5e-4},
+    "problem": {"domain": {"box": {"min": [0], "max": [1], "cells": [2]}}, "field": {"variance": 0},
+      "parameters": {"s": {"normal": {"mean": 1, "variance": 4}}}, "solution_statistics": true,
+      "diffusion": {"source": "s", "boundary": {"all": {"value": 0}}},
+      "outputs": {"p": {"type": "point", "at": [0.5]}}}})");
+  ASSERT_EQ(result("run rod.json")["levels"].size(), 5);
+  const std::vector<double> variances = vtu_array("results/rod/statistics.vtu", "variance");
+  ASSERT_EQ(variances.size(), 33);
+  for (std::size_t vertex = 0; vertex < variances.size(); ++vertex) {
+    const double x = static_cast<double>(vertex) / 32;
+    const double exact = std::pow(x * (1 - x), 2);
+    EXPECT_NEAR(variances[vertex], exact, 0.02 * exact) << x;
+  }
 }
 
 TEST_F(Flow, AnExactObservationPinsTheCoefficient) {
