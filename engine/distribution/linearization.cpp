@@ -2,6 +2,7 @@
 
 #include "engine/distribution/quantile.hpp"
 #include "engine/distribution/smoothing.hpp"
+#include "engine/distribution/spread.hpp"
 
 namespace mlqmc {
 namespace {
@@ -83,9 +84,9 @@ double Linearization::unresolved_bias() const {
   };
   if (request.has_quantile()) return shift_at(value_);
   if (request.is_spread()) {
-    const double deviation = std::sqrt(output.output_variance);
-    const double shift = shift_at(std::hypot(output.mean, deviation));
-    return request.type == StatisticType::kVariance ? shift * (2 * deviation + shift) : shift;
+    const double shift = shift_at(std::sqrt(square(output.mean) + output.output_variance));
+    return request.type == StatisticType::kVariance ? change_of_variance(output.output_variance, shift)
+                                                    : shift;
   }
   const auto share = [&](double at) { return samples_->distribution.share_below({at}); };
   double crossing = 0;

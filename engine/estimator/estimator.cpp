@@ -135,9 +135,9 @@ std::vector<OutputDistribution> Estimator::distributions() const {
   std::vector<OutputDistribution> all;
   for (std::size_t output = 0; output < plan_->description().outputs.size() && !levels_.empty(); ++output) {
     std::vector<const KeptSamples*> kept;
-    for (const std::size_t k : levels_in_use(levels_))
-      kept.push_back(&collector_.records().at(levels_[k].key).kept[output]);
-    all.push_back(estimate_distribution(kept, plan_->unextrapolated_estimate(levels_, output)));
+    for (const LevelSummary& level : levels_)
+      kept.push_back(&collector_.records().at(level.key).kept[output]);
+    all.push_back(estimate_distribution(levels_, output, kept, plan_->assumptions_on(levels_, output)));
   }
   return all;
 }

@@ -102,6 +102,8 @@ struct Estimation::State {
     for (std::size_t k = result.outputs.size(); k < names.size(); ++k)
       result.outputs.push_back(
           {names[k], kUnknown, kUnknown, kUnknown, kUnknown, {kUnknown, kUnknown}, kUnknown});
+    for (OutputResult& each : result.outputs)
+      each.variance = number_or_unknown(document["outputs"][each.name]["variance"]);
     last_document = std::move(document);
     return result;
   }

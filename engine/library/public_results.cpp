@@ -22,16 +22,17 @@ std::vector<OutputResult> output_results(const Plan& plan, std::span<const Level
   return outputs;
 }
 
+double number_or_unknown(const Json& value) { return value.is_number() ? value.get<double>() : kUnknown; }
+
 std::vector<OutputResult> statistic_results(const Json& document) {
-  const auto number = [](const Json& value) { return value.is_number() ? value.get<double>() : kUnknown; };
   std::vector<OutputResult> results;
   for (const auto& [name, entry] : document["statistics"].items()) {
     results.push_back({name,
-                       number(entry["estimate"]),
-                       number(entry["std_error"]),
-                       number(entry["bias"]),
-                       number(entry["rmse"]),
-                       {number(entry["interval"][0]), number(entry["interval"][1])},
+                       number_or_unknown(entry["estimate"]),
+                       number_or_unknown(entry["std_error"]),
+                       number_or_unknown(entry["bias"]),
+                       number_or_unknown(entry["rmse"]),
+                       {number_or_unknown(entry["interval"][0]), number_or_unknown(entry["interval"][1])},
                        kUnknown});
   }
   return results;

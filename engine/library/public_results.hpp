@@ -9,6 +9,9 @@ namespace mlqmc {
 
 std::vector<OutputResult> output_results(const Plan& plan, std::span<const LevelSummary> levels);
 
+/// NaN for null.
+double number_or_unknown(const Json& value);
+
 std::vector<OutputResult> statistic_results(const Json& document);
 
 /// `before` counts the level's samples so far. Any further ones were of a step that was given up.

@@ -131,15 +131,14 @@ std::string section(const std::string& heading, const std::string& figures) {
 
 std::string quantile_table(const Json& output) {
   std::string rows =
-      fmt::format("<tr><th>probability<th>quantile<th>{} interval\n", percent(output["confidence"]));
+      fmt::format("<tr><th>probability<th>quantile<th>error<th>{} interval\n", percent(output["confidence"]));
   for (const Json& quantile : output["quantiles"]) {
     const Json& interval = quantile["interval"];
-    const Json radius = interval[0].is_number() && interval[1].is_number()
-                            ? Json((interval[1].get<double>() - interval[0].get<double>()) / 2)
-                            : output["standard_deviation"];
-    rows += fmt::format("<tr><td>{}<td>{}<td>{} to {}\n", percent(quantile["probability"]),
-                        plainly_rounded(quantile["estimate"], radius), plainly_rounded(interval[0], radius),
-                        plainly_rounded(interval[1], radius));
+    const Json& error = quantile["rmse"];
+    if (error.is_null()) continue;
+    rows += fmt::format("<tr><td>{}<td>{}<td>{}<td>{} to {}\n", percent(quantile["probability"]),
+                        plainly_rounded(quantile["estimate"], error), plainly_rounded(error, error),
+                        plainly_rounded(interval[0], error), plainly_rounded(interval[1], error));
   }
   return figure("Quantiles", "<div class=\"wide\"><table>" + rows + "</table></div>");
 }

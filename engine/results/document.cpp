@@ -78,12 +78,17 @@ Json distribution_entry(const OutputDistribution& distribution) {
 Json output_entry(const Estimate& estimate, const Rates& rates, const OutputDistribution& distribution) {
   Json entry = estimate_entry(estimate, rates);
   entry["extrapolation"] = estimate.bias ? estimate.bias->tail : 0;
-  entry["variance"] = known(estimate.output_variance);
-  entry["standard_deviation"] = known(std::sqrt(estimate.output_variance));
+  const Spread& spread = distribution.spread;
+  entry["variance"] = known(spread.variance);
+  entry["standard_deviation"] = known(spread.deviation());
+  entry["standard_deviation_rmse"] = known(spread.rmse);
+  entry["standard_deviation_interval"] = {known(spread.interval[0]), known(spread.interval[1])};
   entry["quantiles"] = Json::array();
-  for (const auto& [probability, value, interval] : distribution.quantiles) {
+  for (std::size_t k = 0; k < distribution.quantiles.size(); ++k) {
+    const auto& [probability, value, interval] = distribution.quantiles[k];
     entry["quantiles"].push_back({{"probability", probability},
                                   {"estimate", value},
+                                  {"rmse", known(distribution.quantile_errors[k])},
                                   {"interval", {known(interval[0]), known(interval[1])}}});
   }
   entry["distribution"] = distribution_entry(distribution);
@@ -178,14 +183,13 @@ Json run_document(const Study& study, const Outcome& outcome) {
   for (std::size_t k = 0; k < estimates.size(); ++k) {
     const Rates rates = sampled ? fit_rates(outcome.levels, k) : Rates{};
     const StatisticRequest* request = plan.statistic(k);
+    const OutputDistribution& own = k < outcome.distributions.size() ? outcome.distributions[k] : none;
     Json& entry = place_of(document, plan, k);
-    entry = request != nullptr
-                ? statistic_entry(plan, *request, estimates[k], rates)
-                : output_entry(estimates[k], rates,
-                               outcome.distributions.empty() ? none : outcome.distributions[k]);
-    if (request == nullptr && study.is_mean_only(plan.names()[k]))
-      entry.update(
-          {{"standard_deviation", nullptr}, {"quantiles", Json::array()}, {"distribution", nullptr}});
+    const bool mean_only = study.is_mean_only(plan.names()[k]);
+    entry = request != nullptr ? statistic_entry(plan, *request, estimates[k], rates)
+                               : output_entry(estimates[k], rates, mean_only ? none : own);
+    // That of the samples, which sets the work of Monte Carlo.
+    if (mean_only) entry["variance"] = known(own.spread.variance);
     if (!sampled) continue;
     entry["tolerance"] = known(tolerance_of(plan.options().tolerances[k], estimates[k]));
     if (plan.options().multilevel())

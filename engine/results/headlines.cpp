@@ -9,11 +9,11 @@
 namespace mlqmc {
 namespace {
 
-/// Spreads are shown to the second digit of this share of the standard deviation.
-constexpr double kShownShareOfDeviation = 0.5;
-
-/// A quantile is shown without its interval, so only if that is at most this many standard deviations wide.
-constexpr double kWidestShownInterval = 1.5;
+/// The value to the second digit of its error, and that error.
+std::string with_error(const Json& value, const Json& error) {
+  if (error.is_null()) return fmt::format("{:.2g} ± unknown", value.get<double>());
+  return plainly_rounded(value, error) + (error == 0 ? "" : " ± " + plainly_rounded(error, error));
+}
 
 std::string event_of(const std::string& output, const Json& asked) {
   const Json above = asked.value("above", Json());
@@ -27,18 +27,14 @@ std::string event_of(const std::string& output, const Json& asked) {
 
 std::string spread_of(const std::string& name, const Json& output) {
   const Json& deviation = output["standard_deviation"];
-  if (!deviation.is_number()) return "";
-  const auto shown = [&](const Json& value) {
-    return plainly_rounded(value, kShownShareOfDeviation * deviation.get<double>());
-  };
-  std::string text = fmt::format("{} itself: standard deviation {}", name, shown(deviation));
+  if (!deviation.is_number() && output["quantiles"].empty()) return "";
+  std::string text = fmt::format(
+      "{} itself: standard deviation {}", name,
+      deviation.is_number() ? with_error(deviation, output["standard_deviation_rmse"]) : "unknown");
   std::map<double, std::string> quantiles;
   for (const Json& quantile : output["quantiles"]) {
-    const Json& interval = quantile["interval"];
-    const bool close = interval[0].is_number() && interval[1].is_number() &&
-                       interval[1].get<double>() - interval[0].get<double>() <=
-                           kWidestShownInterval * deviation.get<double>();
-    if (close) quantiles[quantile["probability"]] = shown(quantile["estimate"]);
+    if (const Json& error = quantile["rmse"]; error.is_number())
+      quantiles[quantile["probability"]] = with_error(quantile["estimate"], error);
   }
   if (deviation == 0 || !quantiles.contains(0.5)) return text;
   text += ", median " + quantiles[0.5];

@@ -158,20 +158,21 @@ Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size
                                                   is_constant(levels, output)
                                             : may_be_indicator(levels, output, options_.tolerances[output]);
   assumed.unseen_jump = indicator && !options_.deterministic ? 1 : 0;
+  // Before an exact last level, the tail need not be geometric.
+  assumed.may_extrapolate = options_.extrapolate && options_.multilevel() &&
+                            options_.schedule == Schedule::kAuto && request == nullptr &&
+                            !description_.last_level_is_exact;
   return assumed;
 }
 
 Estimate Plan::unextrapolated_estimate(std::span<const LevelSummary> levels, std::size_t output) const {
-  return estimate_output(levels, output, assumptions_on(levels, output));
+  Assumptions assumed = assumptions_on(levels, output);
+  assumed.may_extrapolate = false;
+  return estimate_output(levels, output, assumed);
 }
 
 Estimate Plan::estimate(std::span<const LevelSummary> levels, std::size_t output) const {
-  Assumptions assumed = assumptions_on(levels, output);
-  // Before an exact last level, the tail need not be geometric.
-  assumed.may_extrapolate = options_.extrapolate && options_.multilevel() &&
-                            options_.schedule == Schedule::kAuto && statistic(output) == nullptr &&
-                            !description_.last_level_is_exact;
-  return estimate_output(levels, output, assumed);
+  return estimate_output(levels, output, assumptions_on(levels, output));
 }
 
 std::vector<Estimate> Plan::estimates(std::span<const LevelSummary> levels) const {

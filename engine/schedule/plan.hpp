@@ -59,8 +59,10 @@ class Plan {
 
   /// For the mean of any function of an output.
   [[nodiscard]] Assumptions assumptions(std::span<const LevelSummary> levels, std::size_t output) const;
+  /// Those of `estimate`.
+  [[nodiscard]] Assumptions assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const;
   [[nodiscard]] Estimate estimate(std::span<const LevelSummary> levels, std::size_t output) const;
-  /// The mean of the finest level, to which the output's distribution and statistics belong.
+  /// The mean of the finest level, to which the output's statistics belong.
   [[nodiscard]] Estimate unextrapolated_estimate(std::span<const LevelSummary> levels,
                                                  std::size_t output) const;
   /// One for each output and statistic that the levels have.
@@ -70,7 +72,6 @@ class Plan {
   [[nodiscard]] bool fits_in_memory(std::span<const LevelSummary> levels, LevelKey another) const;
 
  private:
-  [[nodiscard]] Assumptions assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const;
   Options options_;
   Description description_;
   Declarations declared_;

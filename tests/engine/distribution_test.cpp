@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <numeric>
+
 #include "engine/checkpoint/format.hpp"
 #include "engine/distribution/telescoped_distribution.hpp"
 #include "engine/execution/machine.hpp"
@@ -282,6 +284,87 @@ TEST(OutputDistribution, ItsBandHoldsTheTrueFunctionInNearlyAllRuns) {
     EXPECT_GE(held, 18) << known.name;
     EXPECT_LT(width, 0.2) << known.name;
   }
+}
+
+OutputDistribution distribution_of(Problem& problem, double tolerance, std::uint64_t seed = 0) {
+  return solve(problem, to_tolerance(tolerance, seed % 2 == 0 ? Method::kMlqmc : Method::kMlmc, seed))
+      .outcome.distributions[0];
+}
+
+TEST(Spread, ItsErrorHasTheBiasThatTheMeanDoesNotShow) {
+  // Every level has the mean 0, so the run ends on level 2, whose standard deviation is 3.4.
+  const auto problem = function_problem(
+      {1, 20, false, {[](int level, Inputs x) { return 4 * x[0] * (1 - 0.6 * std::exp2(-level)); }}});
+  Options options = to_tolerance(0.01);
+  options.max_level = 2;
+  const Spread spread = solve(*problem, options).outcome.distributions[0].spread;
+  EXPECT_NEAR(spread.deviation(), 3.4, 0.1);
+  EXPECT_THAT(spread.rmse, testing::AllOf(testing::Gt(0.6), testing::Lt(3 * 0.6)));
+  EXPECT_GT(spread.interval[1], 4);
+}
+
+TEST(Spread, ItsIntervalAndTheQuantilesErrorsHoldInNearlyAllRuns) {
+  struct Known {
+    KnownProblem problem;
+    double deviation;
+    std::function<double(double)> of_normal;
+    double tolerance;
+  };
+  for (const auto& [known, deviation, of_normal, tolerance] :
+       {Known{lognormal_levels(0.7), std::sqrt(std::exp(0.49) * std::expm1(0.49)),
+              [](double z) { return std::exp(0.7 * z); }, 0.02},
+        Known{wider_levels(), 1, std::identity(), 0.03},
+        Known{narrow_and_biased(), 0.01, [](double z) { return 1 + 0.01 * z; }, 3e-4}}) {
+    constexpr int kSeeds = 40;
+    const auto problem = known.make();
+    int held = 0;
+    double errors = 0;
+    std::vector<double> squared_scores;
+    for (int seed = 0; seed < kSeeds; ++seed) {
+      const OutputDistribution own = distribution_of(*problem, tolerance, seed);
+      held += own.spread.interval[0] <= deviation && deviation <= own.spread.interval[1] ? 1 : 0;
+      errors += own.spread.rmse / kSeeds;
+      for (std::size_t k = 0; k < own.quantiles.size(); ++k) {
+        const double truth = of_normal(normal_quantile(own.quantiles[k].probability));
+        squared_scores.push_back(square((own.quantiles[k].value - truth) / own.quantile_errors[k]));
+      }
+    }
+    EXPECT_GE(held, 35) << known.name;
+    EXPECT_LT(errors, 0.12 * deviation) << known.name;
+    const double mean_square = std::reduce(squared_scores.begin(), squared_scores.end()) /
+                               static_cast<double>(squared_scores.size());
+    EXPECT_THAT(std::sqrt(mean_square), testing::AllOf(testing::Gt(0.4), testing::Lt(1.1))) << known.name;
+  }
+}
+
+TEST(Spread, IsUnknownWhereTheVarianceIsInfinite) {
+  // A Pareto distribution with the tail index 0.8.
+  const auto problem = on_one_level([](int, Inputs x) { return std::pow(normal_cdf(x[0]), -0.8); });
+  Options options = to_tolerance(1e9);
+  options.min_samples = 4096;
+  const OutputDistribution own = solve(*problem, options).outcome.distributions[0];
+  EXPECT_TRUE(std::isnan(own.spread.variance));
+  EXPECT_NEAR(own.quantiles[3].value, std::exp2(0.8), 3 * own.quantile_errors[3]);
+}
+
+TEST(OutputDistribution, ItsQuantilesHaveTheExtrapolationOfTheMean) {
+  const auto problem = function_problem(
+      {1, 4, false, {[](int level, Inputs x) { return 1 + 1e-3 * x[0] + std::exp2(-2 * level); }}});
+  const Answer answer = solve(*problem, to_tolerance(0.01));
+  ASSERT_NEAR(answer.estimates[0].bias.value_or(Bias{}).tail, -1.0 / 64, 1e-6);
+  const OutputDistribution& own = answer.outcome.distributions[0];
+  ASSERT_GE(own.quantiles.size(), 3);
+  for (const auto& [probability, value, interval] : own.quantiles)
+    EXPECT_NEAR(value, 1 + 1e-3 * normal_quantile(probability), 5e-4);
+  EXPECT_THAT(own.quantile_errors, testing::Each(testing::Ge(answer.estimates[0].bias_size())));
+}
+
+TEST(OutputDistribution, AtomsThatMoveWithTheLevelHaveASpreadAndNoQuantiles) {
+  const auto problem = function_problem(
+      {1, 20, false, {[](int level, Inputs x) { return (x[0] > 0 ? 1 : 0) + std::exp2(-level); }}});
+  const OutputDistribution own = distribution_of(*problem, 0.01);
+  EXPECT_NEAR(own.spread.deviation(), 0.5, 0.01);
+  EXPECT_THAT(own.quantiles, IsEmpty());
 }
 
 TEST(OutputDistribution, AnAtomStaysAJumpAndHasNoDensity) {

@@ -89,6 +89,8 @@ TEST_P(UnresolvedWall, TheErrorIsUnknownUntilThreeLevelsAreTrusted) {
     const auto [outcome, estimates, warnings] = solve_wall(wall_model(untrusted_wall()), options);
     EXPECT_EQ(outcome.ending, Ending::kLevelLimit);
     EXPECT_EQ(estimates[0].interval(), (std::array{-HUGE_VAL, HUGE_VAL}));
+    EXPECT_TRUE(std::isnan(outcome.distributions[0].spread.variance));
+    EXPECT_THAT(outcome.distributions[0].quantiles, IsEmpty());
     EXPECT_LT(estimates[1].rmse(), 0.05);
     EXPECT_THAT(warnings,
                 Contains(AllOf(HasSubstr("level 4 does not resolve the wall"), HasSubstr("takes level 7"))));

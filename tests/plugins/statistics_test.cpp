@@ -46,11 +46,12 @@ TEST_F(Risks, APlainToleranceAppliesToOutputsAndStatisticsAlike) {
 
 TEST_F(Risks, TheSummaryAndTheReportKeepTheMeanApartFromTheSpread) {
   const std::string summary = mlqmc("run k.json").out;
-  EXPECT_THAT(
-      summary,
-      testing::ContainsRegex(
-          "^E\\[k\\] = 1\\.[0-9]+ ± .*\n  k itself: standard deviation 1\\.[0-9]+, median [01]\\.[0-9]+, "
-          "90% of outcomes from 0\\.3[0-9]* to 3\\.[0-9]+\nhigh: 95% quantile of k = 3\\."));
+  EXPECT_THAT(summary,
+              testing::ContainsRegex(
+                  "^E\\[k\\] = 1\\.[0-9]+ ± .*\n  k itself: standard deviation 1\\.[0-9]+ ± 0\\.[0-9]+, "
+                  "median [01]\\.[0-9]+ ± 0\\.0[0-9]+, 90% of outcomes from 0\\.3[0-9]* ± 0\\.0[0-9]+ to "
+                  "3\\.[0-9]+ ± 0\\.[0-9]+\n"
+                  "high: 95% quantile of k = 3\\."));
   EXPECT_THAT(summary, testing::HasSubstr("low: P(k < 1) = 0."));
   for (const char* text : {"low: P(k &#60; 1)", "Distribution function", "95% confidence band", "Density",
                            "Convergence of high"})
