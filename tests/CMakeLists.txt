@@ -55,9 +55,17 @@ foreach(fault NONE NO_ENTRY NEWER_ABI)
   add_dependencies(plugins_tests c_plugin_${fault})
 endforeach()
 
+foreach(way CURRENT RELEASED)
+  add_library(declaring_${way} MODULE support/declaring_plugin.c)
+  target_compile_definitions(declaring_${way} PRIVATE ${way})
+  target_link_libraries(declaring_${way} PRIVATE mlqmc_api m)
+  set_target_properties(declaring_${way} PROPERTIES PREFIX "")
+  add_dependencies(plugins_tests declaring_${way})
+endforeach()
+
 # The examples are projects of their own. This lets the linter see them.
 add_library(examples OBJECT EXCLUDE_FROM_ALL
-  ../examples/c_plugin/keister.c ../examples/library/rod.cpp ../examples/plugin/plugin.cpp)
+  ../examples/c_plugin/keister.c ../examples/library/rod.cpp ../examples/plugin/plugin.cpp package/released_problem.cpp)
 target_link_libraries(examples PRIVATE mlqmc_library)
 set_target_properties(examples PROPERTIES UNITY_BUILD OFF)
 

@@ -34,6 +34,22 @@ class NamedLognormal final : public Problem, public NamedInputs {
       make_problem([](int, std::span<const double> x) { return std::exp(x[0]); }, {.inputs = {2}});
 };
 
+TEST(Library, AProgramsOwnProblemDeclaresWhatAPluginDoes) {
+  const Model model{
+      .levels = 4,
+      .outputs = {"y", "smoothed"},
+      .declarations = {
+          .unresolved = {{.level = 2, .output = "y", .absolute = HUGE_VAL, .reason = "the crack"}},
+          .mean_only = {"smoothed"}}};
+  const Result result = estimate([](int, std::span<const double> x) { return std::array{x[0], x[0]}; }, model,
+                                 {.tolerance = 0.1});
+  EXPECT_EQ(result.status, "level_limit");
+  EXPECT_TRUE(std::isnan(result.outputs[0].rmse));
+  EXPECT_LE(result.outputs[1].rmse, 0.1);
+  EXPECT_TRUE(std::isnan(result.outputs[0].variance));
+  EXPECT_THAT(result.summary, testing::Not(HasSubstr("itself")));
+}
+
 TEST(Library, SavedSamplesHaveTheValuesOfNamedInputs) {
   Estimation estimation(std::make_unique<NamedLognormal>());
   estimation.run({.tolerance = 0.1, .estimator = R"({"save_samples": true})"});

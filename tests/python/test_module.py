@@ -96,6 +96,17 @@ class Module(unittest.TestCase):
         self.assertAlmostEqual(result["outputs"]["value"]["bias"], 1 / 14, places=5)
         self.assertEqual(result["outputs"]["value"]["confidence"], 0.9)
 
+    def test_a_run_goes_beyond_the_levels_that_miss_a_feature(self):
+        def cracked(level, x):
+            return x[:, 0] + 4.0**-level / 100 + (level < 8)
+
+        bounded = [{"level": level, "absolute": 1, "reason": "the crack"} for level in range(8)]
+        for unresolved in (bounded, [{"level": 7, "reason": "the crack"}]):
+            result = mlqmc.estimate(cracked, 1, levels=12, unresolved=unresolved, tolerance=0.01)
+            self.assertAlmostEqual(value(result), 0, delta=0.03)
+        with self.assertRaisesRegex(ValueError, "^unresolved: must be a list of dicts"):
+            mlqmc.estimate(cracked, 1, levels=12, unresolved=[{"level": 7}], tolerance=0.01)
+
     def test_an_exception_arrives_as_itself(self):
         error = KeyError("mine")
 
