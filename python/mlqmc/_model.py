@@ -36,10 +36,17 @@ def _positive_numbers(place: str, given: object) -> list[float]:
 
 def _unresolved(entries: Sequence[Mapping[str, Any]]) -> list[_core.Unresolved]:
     def read(
-        *, level: int, reason: str, output: str = "", absolute: float | None = None, relative: float | None = None
+        *,
+        level: int,
+        reason: str,
+        output: str = "",
+        absolute: float | None = None,
+        relative: float | None = None,
     ) -> _core.Unresolved:
         bounded = absolute is not None or relative is not None
-        return _core.Unresolved(level, output, (absolute or 0) if bounded else math.inf, relative or 0, reason)
+        return _core.Unresolved(
+            level, output, (absolute or 0) if bounded else math.inf, relative or 0, reason
+        )
 
     try:
         return [read(**entry) for entry in entries]
