@@ -12,6 +12,10 @@ inline Point operator*(const LinearMap& map, const Point& point) {
   return {dot(map[0], point), dot(map[1], point), dot(map[2], point)};
 }
 
+inline void add_multiple(LinearMap& sum, double factor, const LinearMap& term) {
+  for (int i = 0; i < 3; ++i) sum[i] = sum[i] + factor * term[i];
+}
+
 /// A symmetric tensor as Σ_k values_k axes_k axes_kᵀ, with orthonormal axes.
 struct PrincipalAxes {
   /// Of the leading rows and columns. A diagonal tensor keeps the coordinate axes exactly.

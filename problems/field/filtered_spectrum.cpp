@@ -1,7 +1,6 @@
 #include "problems/field/filtered_spectrum.hpp"
 
 #include <boost/math/special_functions/ellint_rd.hpp>
-#include <numbers>
 
 namespace mlqmc {
 namespace {
@@ -27,9 +26,6 @@ constexpr double kLeastLoss = 1e-9;
 /// A variance below this share of the largest is taken for 0.
 constexpr double kFlatSpectrum = 1e-14;
 
-/// The mean over a length L keeps as much of a flat spectrum as the filter with b² = L² / 4π.
-constexpr double kMeanFilter = 1 / (4 * std::numbers::pi);
-
 /// E[q_k² / |q|²] for independent normal q_k with these variances. These are the depolarization factors of an
 /// ellipsoid with the semi-axes 1 / √variance.
 Point depolarization_factors(const Point& variances, int dimension) {
@@ -49,10 +45,6 @@ Point depolarization_factors(const Point& variances, int dimension) {
     return boost::math::ellint_rd(a, b, c, boost::math::policies::policy<promote_double<false>>());
   };
   return std::sqrt(x * y * z) / 3 * Point{carlson(y, z, x), carlson(z, x, y), carlson(x, y, z)};
-}
-
-void add_multiple(LinearMap& sum, double factor, const LinearMap& term) {
-  for (int i = 0; i < 3; ++i) sum[i] = sum[i] + factor * term[i];
 }
 
 }  // namespace
@@ -158,7 +150,11 @@ FilteredSpectrum::Average FilteredSpectrum::average_along(int axis, const Point&
 }
 
 LinearMap FilteredSpectrum::depolarization(const Point& widths, const Medium& medium) const {
-  LinearMap tensor = first_order_depolarization(widths, medium);
+  return with_depth_average(first_order_depolarization(widths, medium), widths, medium);
+}
+
+LinearMap FilteredSpectrum::with_depth_average(LinearMap tensor, const Point& widths,
+                                               const Medium& medium) const {
   const double lost = lost_variance(widths);
   if (dimension_ == 1 || lost < kLeastLoss || medium.variance < kLeastLoss) return tensor;
 

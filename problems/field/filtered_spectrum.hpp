@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numbers>
 #include <vector>
 
 #include "problems/field/covariance.hpp"
@@ -13,6 +14,9 @@ namespace mlqmc {
 /// keeps a Gaussian Gaussian. So each integral over ω becomes one over t.
 class FilteredSpectrum {
  public:
+  /// The mean over a length L keeps as much of a flat spectrum as the filter with b² = L² / 4π.
+  static constexpr double kMeanFilter = 1 / (4 * std::numbers::pi);
+
   explicit FilteredSpectrum(const Matern& matern);
 
   /// The rows of the map from the mesh's coordinates to those in which the widths are measured.
@@ -36,6 +40,9 @@ class FilteredSpectrum {
   /// logarithm of the depth average of e^u, whose variance exceeds that of the average of u; G includes the
   /// part of this excess that the filter removes.
   [[nodiscard]] LinearMap depolarization(const Point& widths, const Medium& medium) const;
+  /// Adds that part of the excess to a G that is of first order in the variance.
+  [[nodiscard]] LinearMap with_depth_average(LinearMap tensor, const Point& widths,
+                                             const Medium& medium) const;
 
  private:
   struct Node {
