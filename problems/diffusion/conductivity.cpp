@@ -64,14 +64,14 @@ std::vector<Point> anisotropy_at(const Mesh& mesh, std::span<const SpatialFuncti
 
 CellTensors conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
                                  const Matern& matern, const FieldMoments& moments,
-                                 std::span<const double> unresolved) {
+                                 std::span<const double> unresolved, const UnresolvedVariance* nodes) {
   if (unresolved.empty() && equation.anisotropy.empty()) return {};
   const std::size_t cells = space.mesh().cell_count();
   const std::vector<Point> anisotropy =
       anisotropy_at(space.mesh(), equation.anisotropy, equation.anisotropy.empty() ? 0 : cells,
                     [&](Index cell) { return CellPoint{cell, space.mesh().cell_centroid(cell)}; });
   std::optional<CellDepolarization> depolarization;
-  if (!unresolved.empty()) depolarization.emplace(space, matern, moments, anisotropy);
+  if (!unresolved.empty()) depolarization.emplace(space, matern, moments, anisotropy, nodes);
   const auto rule = space.element().data_rule();
   const auto add_change = [&, before = TensorInputs()](std::size_t cell,
                                                        std::vector<LinearMap>& out) mutable {

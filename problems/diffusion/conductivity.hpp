@@ -18,10 +18,12 @@ namespace mlqmc {
 /// (G = 0), and Matheron's exp(s² (1/2 - 1/d)) for an isotropic medium. As the cells shrink, s² tends to 0.
 ///
 /// The `moments` of u and `unresolved` s² are at the points of the element's data rule. The second is empty
-/// for no upscaling. Throws std::invalid_argument if a tensor would be too extreme to compute with.
+/// for no upscaling. With the sampler's `nodes`, G also removes the excess flow of linear triangles; see
+/// CellDepolarization. Throws std::invalid_argument if a tensor would be too extreme to compute with.
 CellTensors conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
                                  const Matern& matern, const FieldMoments& moments,
-                                 std::span<const double> unresolved);
+                                 std::span<const double> unresolved,
+                                 const UnresolvedVariance* nodes = nullptr);
 
 /// The diagonal of K₀ at `point_at(0)`, …, `point_at(count - 1)`.
 std::vector<Point> anisotropy_at(const Mesh& mesh, std::span<const SpatialFunction> anisotropy,

@@ -50,6 +50,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   std::optional<Forcing> forcing;
   std::optional<CellStiffness> cells;
   if (const auto& equation = parameters.equation) {
+    const UnresolvedVariance* nodes = parameters.revision == Revision::kReleased02 ? nullptr : unresolved;
     // Only wells make the forcing wait for the tensors.
     CellTensors tensors;
     MeshEdges edges;
@@ -58,7 +59,9 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
     };
     run_together(
         make_forcing_without_wells,
-        [&] { tensors = conductivity_tensors(space, *equation, parameters.field.matern, moments, lost); },
+        [&] {
+          tensors = conductivity_tensors(space, *equation, parameters.field.matern, moments, lost, nodes);
+        },
         [&] { edges = space.find_edges(); });
     if (!forcing)
       forcing.emplace(space, *equation,

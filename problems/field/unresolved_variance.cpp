@@ -22,16 +22,22 @@ Point cell_extent(const Mesh& mesh, std::size_t cell, const LinearMap& map) {
   return bounds.extent();
 }
 
-Point median_cell_extent(const Mesh& mesh, const LinearMap& map) {
-  if (mesh.fit) return median_cell_extent(mesh.fit->background, map);
-  const std::size_t count = std::min(mesh.cell_count(), kCellsForMedian);
-  std::vector<Point> extents;
-  for (std::size_t k = 0; k < count; ++k) {
+std::vector<Index> spread_cells(const Mesh& mesh, std::size_t most) {
+  std::vector<Index> cells(std::min(mesh.cell_count(), most));
+  for (std::size_t k = 0; k < cells.size(); ++k) {
     // Steps of the golden ratio fall in with no pattern in the order of the cells.
     const double fraction = std::fmod(static_cast<double>(k) * std::numbers::phi, 1);
     const auto spread = static_cast<std::size_t>(fraction * static_cast<double>(mesh.cell_count()));
-    extents.push_back(cell_extent(mesh, count == mesh.cell_count() ? k : spread, map));
+    cells[k] = cells.size() == mesh.cell_count() ? k : spread;
   }
+  return cells;
+}
+
+Point median_cell_extent(const Mesh& mesh, const LinearMap& map) {
+  if (mesh.fit) return median_cell_extent(mesh.fit->background, map);
+  std::vector<Point> extents;
+  for (const Index cell : spread_cells(mesh, kCellsForMedian))
+    extents.push_back(cell_extent(mesh, cell, map));
   Point median;
   const auto middle = extents.begin() + std::ssize(extents) / 2;
   for (int axis = 0; axis < 3; ++axis) {
@@ -39,6 +45,12 @@ Point median_cell_extent(const Mesh& mesh, const LinearMap& map) {
     median[axis] = (*middle)[axis];
   }
   return median;
+}
+
+Point UnresolvedVariance::band(const Point& extent) const {
+  Point band{};
+  for (int axis = 0; axis < 3 && extent[axis] > 0; ++axis) band[axis] = std::numbers::pi / extent[axis];
+  return band;
 }
 
 std::vector<double> UnresolvedVariance::at(const Mesh& mesh, std::span<const TabulatedPoint> rule) const {
@@ -71,7 +83,10 @@ SimilarItems::SimilarItems(std::size_t count, const std::function<Features(std::
       continue;
     }
     const auto [place, is_new] = numbers.try_emplace(keys[item], classes.size());
-    if (is_new) classes.push_back(features(item));
+    if (is_new) {
+      first_items.push_back(item);
+      classes.push_back(features(item));
+    }
     class_of[item] = place->second;
   }
 }

@@ -70,8 +70,10 @@ TEST_F(Matern, CheckDescribesLevelZero) {
 
 TEST_F(Matern, ASolveThatFailsIsAnErrorAndNoNumber) {
   for (const char* method : {"amg", "cholesky"}) {
+    // Upscaling would refuse this variance before any solve.
     const Reply reply =
-        mlqmc("run " + example("matern_2d") + "--json --set problem.solver.method=" + method +
+        mlqmc("run " + example("matern_2d") +
+              "--json --set problem.upscaling=false --set problem.solver.method=" + method +
               R"( --set 'problem.field={"smoothness": 1, "correlation_length": 0.1, "variance": 1e6}')");
     EXPECT_EQ(reply.status, 1);
     EXPECT_EQ(reply.json()["status"], "failed");

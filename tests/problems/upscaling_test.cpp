@@ -1,9 +1,11 @@
 #include <gtest/gtest.h>
 
+#include "geometry/hierarchy/refined_meshes.hpp"
 #include "problems/diffusion/conductivity.hpp"
 #include "problems/diffusion/unit_thickness.hpp"
 #include "problems/field/filtered_spectrum.hpp"
 #include "problems/field/spde/spde_method.hpp"
+#include "problems/field/spectral/spectral_method.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {
@@ -51,6 +53,47 @@ TEST(Upscaling, AnisotropyThatAStretchRemovesGivesTheIsotropicFactor) {
   const LinearMap tensor = upscaled({3, 1, 1e-6, {1, 1, 0.1}}, 4, {1, 1, 0.01}, {1, 1, 0.1});
   EXPECT_NEAR(tensor[0][0], std::exp(1.0 / 6), 1e-10);
   EXPECT_NEAR(tensor[2][2], 0.01 * std::exp(1.0 / 6), 1e-12);
+}
+
+/// The largest change of ln K along any direction in any cell of a level, for a field of variance 1.
+double largest_log_factor(SpaceHierarchy& spaces, const Matern& matern, int level) {
+  const auto method = make_spectral_method(spaces, {matern});
+  const auto nodes = method->unresolved_variance(level);
+  const FunctionSpace& space = spaces.at(level).space;
+  const std::size_t cells = space.mesh().cell_count();
+  const CellTensors tensors =
+      conductivity_tensors(space, {}, matern, {std::vector(cells, 0.0), std::vector(cells, 1.0)},
+                           nodes->at(space.mesh(), space.element().data_rule()), nodes.get());
+  double largest = 0;
+  for (const LinearMap& tensor : tensors.changes.items) {
+    const Point values = PrincipalAxes(tensor, 2).values;
+    largest = std::max({largest, std::abs(std::log(values[0])), std::abs(std::log(values[1]))});
+  }
+  return largest;
+}
+
+TEST(Upscaling, TheCorrectionOfTrianglesFallsLikeTheUnresolvedVariance) {
+  SpaceHierarchy spaces({std::make_shared<BoxHierarchy>(unit_cube(2, 32))});
+  for (const auto& [smoothness, ratio] : {std::pair{0.5, 2.0}, {2.5, 4.0}}) {
+    const Matern matern{2, smoothness, 0.3};
+    EXPECT_NEAR(largest_log_factor(spaces, matern, 0) / largest_log_factor(spaces, matern, 1), ratio,
+                0.1 * ratio);
+  }
+}
+
+TEST(Upscaling, SliversConductBetweenTheHarmonicAndTheArithmeticMean) {
+  // Moving a vertex almost onto its neighbour, or onto the edge opposite, makes needles or caps.
+  for (const Point& shift : {Point{0.25 - 1e-9, 0}, Point{0.125 - 1e-9, -0.125}}) {
+    BoxMesh box{BoxHierarchy(unit_cube(2, 4)).mesh(0).domain};
+    box.domain_cells.resize(box.mesh.cell_count());
+    std::iota(box.domain_cells.begin(), box.domain_cells.end(), 0);
+    box.mesh.vertices[12] = box.mesh.vertices[12] + shift;
+    SpaceHierarchy spaces({std::make_shared<RefinedMeshes>(std::move(box))});
+    for (const double length : {1e-3, 0.1, 1e3}) {
+      for (const int level : {0, 2})
+        EXPECT_LE(largest_log_factor(spaces, {2, 0.5, length}, level), 0.5) << length << ' ' << level;
+    }
+  }
 }
 
 TEST(Upscaling, AUnitIsAsThickAsTheLayerBetweenItsContrasts) {

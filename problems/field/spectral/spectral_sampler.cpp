@@ -8,9 +8,6 @@ namespace {
 /// A task takes whole lines with about this many modes, whose normals stay in the cache.
 constexpr std::size_t kModesPerTask = 2048;
 
-/// A node averages the grid along an axis where all its cells are more than this many steps long.
-constexpr double kLongCell = 1.5;
-
 /// So little missing variance may be the quadrature's own error. Aliasing it would roughen a smooth field.
 constexpr double kQuadratureError = 1e-5;
 
@@ -29,11 +26,11 @@ std::vector<GridTarget> node_targets(const SpectralBox& box, const SpectralGrid&
       Box bounds;
       for (const Index corner : space.dofs(cell)) bounds.include(targets[corner].position);
       for (int axis = 0; axis < 3; ++axis) shortest[axis] = std::min(shortest[axis], bounds.extent()[axis]);
-      if (std::ranges::max(shortest) <= kLongCell) return;
+      if (std::ranges::max(shortest) <= SpectralLevel::kLongCell) return;
     }
     // The linear interpolant already averages over one step.
     for (int axis = 0; axis < 3; ++axis)
-      targets[dof].window[axis] = shortest[axis] > kLongCell ? shortest[axis] - 1 : 0;
+      targets[dof].window[axis] = shortest[axis] > SpectralLevel::kLongCell ? shortest[axis] - 1 : 0;
   });
   return targets;
 }

@@ -10,6 +10,9 @@ namespace mlqmc {
 
 /// One level's field: its grid, and how the nodes of its space take their values from it.
 struct SpectralLevel {
+  /// A node averages the grid along an axis where all its cells are more than this many steps long.
+  static constexpr double kLongCell = 1.5;
+
   /// The kriging, if any, must outlive it. The grid's steps are `coarsening` times those between the nodes of
   /// the median cell.
   SpectralLevel(const SpectralBox& box, const FunctionSpace& space, NodeValues values, const Kriging* kriging,

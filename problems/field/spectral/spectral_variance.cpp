@@ -38,8 +38,19 @@ CsrMatrix neighbour_covariances(const FunctionSpace& space, const StencilCovaria
 template <class Covariance>
 class SpectralVariance final : public UnresolvedVariance {
  public:
-  SpectralVariance(const FunctionSpace& space, Covariance covariance)
-      : space_(&space), covariance_(std::move(covariance)) {}
+  SpectralVariance(const FunctionSpace& space, const SpectralGrid& grid, Covariance covariance)
+      : space_(&space), grid_(&grid), covariance_(std::move(covariance)) {}
+
+  [[nodiscard]] Point band(const Point& extent) const override {
+    Point band = UnresolvedVariance::band(extent);
+    for (int axis = 0; axis < grid_->dimension(); ++axis) {
+      // The last frequency stands for an interval, whose width is half its weight.
+      const Frequency& last = grid_->frequencies(axis).back();
+      if (extent[axis] <= SpectralLevel::kLongCell * grid_->spacing(axis))
+        band[axis] = last.value + last.weight / 4;
+    }
+    return band;
+  }
 
   void evaluate(std::size_t first, std::size_t last, std::span<const Barycentric> points,
                 double* out) const override {
@@ -64,12 +75,14 @@ class SpectralVariance final : public UnresolvedVariance {
 
  private:
   const FunctionSpace* space_;
+  const SpectralGrid* grid_;
   Covariance covariance_;
 };
 
 template <class Covariance>
-std::unique_ptr<UnresolvedVariance> variance_from(const FunctionSpace& space, Covariance covariance) {
-  return std::make_unique<SpectralVariance<Covariance>>(space, std::move(covariance));
+std::unique_ptr<UnresolvedVariance> variance_from(const FunctionSpace& space, const SpectralGrid& grid,
+                                                  Covariance covariance) {
+  return std::make_unique<SpectralVariance<Covariance>>(space, grid, std::move(covariance));
 }
 
 }  // namespace
@@ -78,12 +91,14 @@ std::unique_ptr<UnresolvedVariance> make_spectral_variance(const FunctionSpace& 
                                                            const SpectralLevel& level) {
   StencilCovariance covariance(level.grid, level.nodes, widest_cell(space, level.nodes));
   if (level.nodes.are_grid_points()) {
-    return variance_from(
-        space, [table = std::move(covariance)](Index a, Index b) { return table.of_grid_points(a, b); });
+    return variance_from(space, level.grid, [table = std::move(covariance)](Index a, Index b) {
+      return table.of_grid_points(a, b);
+    });
   }
-  return variance_from(space, [lower = neighbour_covariances(space, covariance)](Index a, Index b) {
-    return std::ranges::find(lower[std::max(a, b)], std::min(a, b), &Entry::column)->value;
-  });
+  return variance_from(
+      space, level.grid, [lower = neighbour_covariances(space, covariance)](Index a, Index b) {
+        return std::ranges::find(lower[std::max(a, b)], std::min(a, b), &Entry::column)->value;
+      });
 }
 
 }  // namespace mlqmc
