@@ -11,11 +11,15 @@ namespace {
 
 /// The report's pictures are of the finest level whose samples take less than this many seconds.
 constexpr double kMostPictureWork = 4e-3;
+/// A larger level is not solved before the engine has found that it fits in memory.
+constexpr double kMostTrialNodes = 1e5;
 
 class DiffusionProblem final : public DeclaringProblem {
  public:
   explicit DiffusionProblem(DiffusionParameters parameters) : parameters_(std::move(parameters)) {
     while (first_level_ > parameters_.levels.first_level() && can_solve(first_level_ - 1)) --first_level_;
+    if (may_lack_scales(parameters_))
+      unresolved_ = find_unresolved(parameters_, first_level_, spaces_.at(0).space.mesh(), sensitivities());
   }
 
   [[nodiscard]] Description describe() const override {
@@ -36,7 +40,7 @@ class DiffusionProblem final : public DeclaringProblem {
     declared.first_bias_level = std::max(first_level_, parameters_.levels.first_bias_level);
     for (int level = first_level_; level < parameters_.levels.levels(); ++level)
       declared.resolution.push_back(parameters_.levels.resolution(level));
-    declared.unresolved = find_unresolved(parameters_, first_level_);
+    declared.unresolved = unresolved_;
     std::ranges::copy(parameters_.unresolved, std::back_inserter(declared.unresolved));
     for (const UncertainParameter& parameter : parameters_.uncertain)
       declared.input_names.push_back(parameter.name);
@@ -95,6 +99,14 @@ class DiffusionProblem final : public DeclaringProblem {
            std::ranges::all_of(worker.outputs(), [](const Pack& output) { return std::isfinite(output[0]); });
   }
 
+  /// Those of the outputs to the field, on the cheapest level; empty if they are not known.
+  std::vector<double> sensitivities() {
+    if (!parameters_.equation || parameters_.levels.size(first_level_).domain_vertices > kMostTrialNodes)
+      return {};
+    add_model(first_level_, prepare_meshes(first_level_).get());
+    return field_sensitivities(models_.at(first_level_), spaces_.at(first_level_).space.size());
+  }
+
   /// Builds the level's mesh and those that multigrid needs, which the parallel set-up only reads. Returns
   /// the unresolved variance, or null if there is no upscaling or the level has its model already.
   std::unique_ptr<UnresolvedVariance> prepare_meshes(int level) {
@@ -145,6 +157,7 @@ class DiffusionProblem final : public DeclaringProblem {
   std::map<int, LevelModel> models_;
   std::optional<DiffusionLevel> pictured_;
   int first_level_ = 0;
+  std::vector<Unresolved> unresolved_;
 };
 
 }  // namespace

@@ -41,8 +41,8 @@ std::optional<std::string> coarse_cells(const Matern& matern, const Mesh& mesh, 
       "The cells of level 0 are {:.3g} correlation lengths wide along {}, so the first levels miss most of "
       "the field{} Start from a mesh that is finer that way, or check the units.",
       lengths[axis], direction,
-      upscaling ? ". Upscaling allows for that to first order in the variance; its own error may be missing "
-                  "from the bias."
+      upscaling ? ". Upscaling allows for that to first order in the variance, and its own error is only "
+                  "estimated."
                 : " and may understate the bias.");
 }
 

@@ -62,5 +62,19 @@ TEST_F(SlowRoughFields, LevelsAgreeInAnAnisotropicMediumWithALargeVariance) {
       1);
 }
 
+TEST_F(SlowRoughFields, ARunDoesNotStopWhereTheBiasPeaks) {
+  // Quadratic elements keep their excess. It peaks between levels 1 and 2, whose difference is near 0.
+  const std::string hump =
+      "run square.json --set problem.degree=2 --set problem.domain.box.cells=[4,4] "
+      "--set problem.field.smoothness=1 --set problem.field.variance=2 --set estimator.tolerance=0.02 ";
+  const Json found = result(hump)["outputs"]["q"];
+  EXPECT_LT(found["interval"][0], 0);
+  EXPECT_LT(std::abs(found["estimate"].get<double>()), 0.03);
+
+  const Reply stopped = mlqmc(hump + "--set estimator.max_level=2");
+  EXPECT_EQ(stopped.status, 3);
+  EXPECT_THAT(one_line(stopped.errors), testing::HasSubstr("shorter scales"));
+}
+
 }  // namespace
 }  // namespace mlqmc

@@ -1,0 +1,114 @@
+#include "problems/diffusion/upscaling_error.hpp"
+
+#include "problems/diffusion/depolarization.hpp"
+
+namespace mlqmc {
+namespace {
+
+constexpr double kSmoothFieldExcess = 0.1;
+constexpr double kSmoothnessOfHalfTheExcess = 1.0 / 3;
+/// The term xy of the triangles' excess on square cells, over its terms xx and yy.
+constexpr double kCrossTermExcess = 1.75;
+
+/// Upscaling removes the excess of second order in an unbounded medium. It leaves the share t / (1 + t), with
+/// t = this · (1 + v), to the boundaries and to the next order.
+constexpr double kNextOrderShare = 0.1;
+
+/// The lost scales make a medium anisotropic, which changes g_i by up to σ² g_i (Σ g_j² - g_i) / 2. A
+/// differential effective medium allows for at least this share of that.
+constexpr double kEffectiveMediumShare = 0.5;
+
+/// Upscaling takes the median of an uncertain variance, and so may miss this share of its effect.
+constexpr double kUncertainVarianceShare = 0.5;
+
+/// A thickness in which no wave counts as constant.
+constexpr double kUnbounded = 1e30;
+
+double missed_share(const DiffusionParameters& parameters) {
+  if (!parameters.upscaling) return 1;
+  const FieldParameters& field = parameters.field;
+  return (field.lognormal ? field.is_uncertain() : field.variance.is_uncertain()) ? kUncertainVarianceShare
+                                                                                  : 0;
+}
+
+}  // namespace
+
+double lattice_excess(double smoothness, double share) {
+  return kSmoothFieldExcess * smoothness / (smoothness + kSmoothnessOfHalfTheExcess) * share * (1 - share);
+}
+
+UpscalingError::UpscalingError(const DiffusionParameters& parameters, const Mesh& mesh)
+    : parameters_(&parameters),
+      spectrum_(parameters.field.matern),
+      missed_share_(missed_share(parameters)),
+      has_cross_term_(mesh.dimension == 2 &&
+                      keeps_cross_term(parameters.field.matern, bounding_box(mesh.vertices).extent())) {
+  Box bounds;
+  for (const Point& vertex : mesh.vertices) bounds.include(map() * (vertex - mesh.vertices[0]));
+  double longest = 0;
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    const double length = bounds.extent()[axis] / norm(map()[axis]);
+    if (length > longest) path_length_ = bounds.extent()[axis];
+    longest = std::max(longest, length);
+  }
+}
+
+UpscalingError::Errors UpscalingError::operator()(const Cell& cell) const {
+  const double share = std::min(spectrum_.lost_variance(filter_widths(cell.extent, 1)), 1.0);
+  const double lost = cell.variance * share;
+  const double resolved = cell.variance - lost;
+  Errors errors{.coefficient = missed_share_ * lost / 2,
+                .field_square = parameters_->upscaling || lost == 0 ? 0 : share};
+  if (!parameters_->equation) return errors;
+  if (parameters_->field.matern.dimension == 1) {
+    // The mean resistance is exact, but it lacks variance: that of e^-u beyond its linear term.
+    errors.conductivity =
+        errors.coefficient + share_of_path(cell) * (std::exp(resolved) * std::expm1(lost) - lost) / 2;
+  } else {
+    errors.conductivity = element_error(cell, share) + medium_error(cell, share);
+    // A particle starts in slow water more often than the flow does, and stays there for a correlation
+    // length. The logarithm of its speed has about half the variance of u.
+    errors.travel_time = share_of_path(cell) * std::exp(resolved / 2) * std::expm1(lost / 2);
+  }
+  return errors;
+}
+
+bool UpscalingError::corrects_triangles(const Cell& cell) const {
+  return parameters_->upscaling && parameters_->field.matern.dimension == 2 && cell.degree == 1 &&
+         parameters_->revision != Revision::kReleased02;
+}
+
+/// Other elements have about the excess of linear triangles with as many nodes.
+double UpscalingError::element_error(const Cell& cell, double share) const {
+  const Matern& matern = parameters_->field.matern;
+  const double excess = cell.variance * lattice_excess(matern.smoothness, share);
+  const double t = kNextOrderShare * (1 + cell.variance * (1 - share));
+  const double left = std::max(t / (1 + t), missed_share_);
+  if (corrects_triangles(cell)) return excess * (left + (has_cross_term_ ? 0 : kCrossTermExcess));
+  return matern.dimension == 3 && cell.degree == 1 ? excess * left : excess;
+}
+
+/// What the conductivity lacks of s (1/2 - g_i), along the axis where that is most.
+double UpscalingError::medium_error(const Cell& cell, double share) const {
+  const int dimension = parameters_->field.matern.dimension;
+  const FilteredSpectrum::Medium medium{cell.anisotropy, {kUnbounded, kUnbounded, kUnbounded}, 0};
+  const Point g =
+      PrincipalAxes(spectrum_.depolarization(filter_widths(cell.extent, 1), medium), dimension).values;
+  const double next_order = cell.variance / 2 * (corrects_triangles(cell) ? 1 - kEffectiveMediumShare : 1);
+  double largest = 0;
+  for (const double own : std::span(g).first(dimension)) {
+    largest = std::max(
+        {largest, missed_share_ * std::abs(0.5 - own), next_order * std::abs(own * (dot(g, g) - own))});
+  }
+  return cell.variance * share * largest;
+}
+
+/// The lost scales stay alike over a cell, or over two correlation lengths if that is less.
+double UpscalingError::share_of_path(const Cell& cell) const {
+  const Matern& matern = parameters_->field.matern;
+  const double alike =
+      std::min(std::ranges::max(cell.extent), 2 * matern.kappa() * matern.correlation_length);
+  return std::min(alike / path_length_, 1.0);
+}
+
+}  // namespace mlqmc

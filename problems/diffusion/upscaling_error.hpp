@@ -1,0 +1,53 @@
+#pragma once
+
+#include "problems/diffusion/parameters.hpp"
+#include "problems/field/filtered_spectrum.hpp"
+
+namespace mlqmc {
+
+/// The size of the errors that a cell makes because it lacks the variance s = σ² s² of u, and has only
+/// v = σ² - s. They are the terms of the expansion in the variance that its conductivity leaves out.
+class UpscalingError {
+ public:
+  /// The parameters must outlive it.
+  UpscalingError(const DiffusionParameters& parameters, const Mesh& mesh);
+
+  struct Cell {
+    Point extent;  ///< Along the field's principal axes in units where κ = 1, over the element's degree.
+    Point anisotropy;
+    double variance;
+    int degree;
+  };
+
+  /// Each is a relative error.
+  struct Errors {
+    double conductivity = 0;
+    double travel_time = 0;  ///< Beyond what the conductivity explains.
+    double coefficient = 0;  ///< Of the mean of e^u. That of its square is four times as large.
+    double field_square = 0;
+  };
+
+  [[nodiscard]] Errors operator()(const Cell& cell) const;
+  [[nodiscard]] const LinearMap& map() const { return spectrum_.map(); }
+
+ private:
+  [[nodiscard]] bool corrects_triangles(const Cell& cell) const;
+  [[nodiscard]] double element_error(const Cell& cell, double share) const;
+  [[nodiscard]] double medium_error(const Cell& cell, double share) const;
+  [[nodiscard]] double share_of_path(const Cell& cell) const;
+
+  const DiffusionParameters* parameters_;
+  FilteredSpectrum spectrum_;
+  double missed_share_;  ///< Of the terms of first order in s.
+  bool has_cross_term_;
+  double path_length_ = 0;  ///< The domain's longest extent along a principal axis, in the cells' units.
+};
+
+/// The excess of ln K that linear triangles have, per unit of variance, if they lack the `share` s² of it:
+///
+///   0.1 ν / (ν + 1/3) · s² (1 - s²).
+///
+/// This follows the LatticeResponse of square cells to within 40%, at a small part of its cost.
+double lattice_excess(double smoothness, double share);
+
+}  // namespace mlqmc
