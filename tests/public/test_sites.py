@@ -38,7 +38,10 @@ class ReleasedCheckpoints(unittest.TestCase):
                 stored = json.loads((study.parent / "results/result.json").read_text())
                 resumed = json.loads(reply.stdout)
                 self.assertEqual(resumed["status"], stored["status"])
-                self.assertEqual(len(resumed["warnings"]), len(stored["warnings"]))
+                # Only "supply" has a feature that its own discretization may miss: a particle near a well.
+                missed = [warning for warning in resumed["warnings"] if "release 0.2" in warning]
+                self.assertEqual(len(missed), study.parent.name == "supply")
+                self.assertEqual(len(resumed["warnings"]), len(stored["warnings"]) + len(missed))
                 # A later schedule may want more samples. A level that gets none keeps its mean to the bit.
                 pairs = list(zip(stored["levels"], resumed["levels"], strict=False))
                 self.assertEqual(len(pairs), len(stored["levels"]))
