@@ -26,6 +26,10 @@ constexpr LinearMap kIsotropicResponse{{{0.5, 0, 0}, {0, 0.5, 0}, {}}};
 using Wave = LatticeResponse::Wave;
 using WaveVectors = std::array<Point, 2>;
 
+double constant_share(double frequency, double thickness) {
+  return std::exp(-FilteredSpectrum::kMeanFilter * std::pow(thickness * frequency, 2));
+}
+
 /// A quadrature rule for ω ≥ 0. Its first node is ω = 0, which has no weight of its own.
 struct AxisRule {
   AxisRule(double band, double highest, double thickness) {
@@ -34,8 +38,7 @@ struct AxisRule {
     in_band = frequencies.size();
     add_panels(scale, std::asinh(band / scale), std::asinh(highest / scale));
     for (const double frequency : frequencies)
-      constant_shares.push_back(
-          std::exp(-FilteredSpectrum::kMeanFilter * std::pow(thickness * frequency, 2)));
+      constant_shares.push_back(constant_share(frequency, thickness));
   }
 
   void add_panels(double scale, double from, double to) {
@@ -143,6 +146,26 @@ WaveVectors in_effective_medium(const WaveVectors& units, const LinearMap& respo
   return {map * units[0], map * units[1]};
 }
 
+/// √K ∇φ of the ends of two edges, but for the triangle's area, which cancels.
+std::array<Point, 2> scaled_gradients(const Point& first_edge, const Point& second_edge,
+                                      const WaveVectors& units) {
+  return {second_edge[1] * units[0] - second_edge[0] * units[1],
+          first_edge[0] * units[1] - first_edge[1] * units[0]};
+}
+
+/// √M / tr √M, for M = Σ e eᵀ over a triangle's edges. For a sliver it projects onto the long side.
+LinearMap elongation(const std::array<Point, 2>& gradients) {
+  OuterProducts edges;
+  for (const Point& normal : {gradients[0], gradients[1], gradients[0] + gradients[1]})
+    edges.add(1, normal[1], -normal[0]);
+  const double root = std::numbers::sqrt3 * std::abs(cross(gradients[0], gradients[1])[2]);  // √det M
+  edges.add(root, 1, 0);
+  edges.add(root, 0, 1);
+  LinearMap tensor{};
+  add_multiple(tensor, 1 / (edges.xx + edges.yy), edges.tensor());
+  return tensor;
+}
+
 /// exp(i θ) - 1, which keeps its digits for a small θ.
 struct PhaseChange {
   static PhaseChange of(double angle) { return {-2 * std::pow(std::sin(angle / 2), 2), std::sin(angle)}; }
@@ -169,24 +192,26 @@ std::vector<PhaseChange> phase_changes(std::span<const double> frequencies, doub
 LatticeResponse::LatticeResponse(const Matern& matern, const Point& band,
                                  const FilteredSpectrum::Medium& medium) {
   const LinearMap map = matern.to_unit_range();
-  WaveVectors units{};
   for (int axis = 0; axis < 2; ++axis) {
-    for (int i = 0; i < 2; ++i) units[axis][i] = std::sqrt(medium.conductivity[i]) * map[axis][i];
+    for (int i = 0; i < 2; ++i) wave_vectors_[axis][i] = std::sqrt(medium.conductivity[i]) * map[axis][i];
   }
   const double highest = std::max({band[0], band[1], 1.0}) *
                          std::max(std::pow(kNeglectedTail, -0.5 / matern.smoothness), kLeastReach);
   const AxisRule x(band[0], highest, medium.thickness[0]);
   const AxisRule y(band[1], highest, medium.thickness[1]);
+  confined_ =
+      constant_share(band[0] / 2, medium.thickness[0]) * constant_share(band[1] / 2, medium.thickness[1]);
   frequencies_ = {x.frequencies, y.frequencies};
   frequencies_[0].resize(x.in_band);
   frequencies_[1].resize(y.in_band);
 
-  for (auto& [octave, group] : waves_by_length(x, y, matern.smoothness, units)) {
+  for (auto& [octave, group] : waves_by_length(x, y, matern.smoothness, wave_vectors_)) {
     // The midpoint rule: a group's own waves make half of their change to its medium.
     LinearMap halfway = continuous_;
-    add_multiple(halfway, 0.5,
-                 continuous_response(group, x, y, in_effective_medium(units, continuous_, medium.variance)));
-    const WaveVectors own = in_effective_medium(units, halfway, medium.variance);
+    add_multiple(
+        halfway, 0.5,
+        continuous_response(group, x, y, in_effective_medium(wave_vectors_, continuous_, medium.variance)));
+    const WaveVectors own = in_effective_medium(wave_vectors_, halfway, medium.variance);
     add_multiple(continuous_, 1, continuous_response(group, x, y, own));
     for (const Wave& wave : group.beyond_band) beyond_band_ += wave.share;
     if (!group.within_band.empty()) shells_.push_back({own, std::move(group.within_band)});
@@ -206,9 +231,8 @@ LinearMap LatticeResponse::depolarization(const Point& first_edge, const Point& 
   double lost = beyond_band_;
   double kept_slope = 0;
   for (const auto& [units, waves] : shells_) {
-    // √K ∇φ of the edges' ends, but for the area, which cancels. The corner that they share has the phase 0.
-    const Point first = second_edge[1] * units[0] - second_edge[0] * units[1];
-    const Point second = first_edge[0] * units[1] - first_edge[1] * units[0];
+    // The corner that the edges share has the phase 0.
+    const auto [first, second] = scaled_gradients(first_edge, second_edge, units);
     for (const auto& [i, j, sign, share] : waves) {
       const PhaseChange a = along_x[0][i].plus(sign, along_y[0][j]);
       const PhaseChange b = along_x[1][i].plus(sign, along_y[1][j]);
@@ -228,11 +252,11 @@ LinearMap LatticeResponse::depolarization(const Point& first_edge, const Point& 
   LinearMap tensor{};
   add_multiple(tensor, 1 / unresolved, continuous_);
   add_multiple(tensor, -1 / unresolved, discrete.tensor());
-  if (kept_slope > 0) {
-    add_multiple(tensor, (1 - lost / unresolved) / kept_slope, discrete_slope.tensor());
-  } else {
-    add_multiple(tensor, 1 - lost / unresolved, kIsotropicResponse);
-  }
+  // The rest of s² is the sampler's doing, or that of waves which are constant along both axes.
+  const double rest = 1 - lost / unresolved;
+  const double confined = kept_slope > 0 ? confined_ : 1;
+  add_multiple(tensor, rest * confined, elongation(scaled_gradients(first_edge, second_edge, wave_vectors_)));
+  if (confined < 1) add_multiple(tensor, rest * (1 - confined) / kept_slope, discrete_slope.tensor());
   return tensor;
 }
 

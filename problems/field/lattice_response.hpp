@@ -18,7 +18,8 @@ namespace mlqmc {
 /// holds for waves that the lattice aliases too.
 ///
 /// Each wave's K is the effective conductivity of all shorter waves, as in a differential effective medium.
-/// As in FilteredSpectrum, a wave that is longer than the medium is thick counts as constant across it.
+/// As in FilteredSpectrum, a wave that is longer than the medium is thick counts as constant across it. An
+/// oblique wall is thin along both axes. Its cells are slivers, and such waves vary only along their length.
 /// Lengths and frequencies are along the field's principal axes, in units where κ = 1.
 class LatticeResponse {
  public:
@@ -51,9 +52,11 @@ class LatticeResponse {
     std::vector<Wave> waves;
   };
 
+  std::array<Point, 2> wave_vectors_{};             ///< Those for K itself.
   std::array<std::vector<double>, 2> frequencies_;  ///< The ω_i and the ω_j within the band.
   std::vector<Shell> shells_;
   double beyond_band_ = 0;  ///< The share of the variance.
+  double confined_ = 0;     ///< How far a wave in the middle of the band is constant along both axes.
   LinearMap continuous_{};  ///< ∫ S q qᵀ / |q|²
 };
 

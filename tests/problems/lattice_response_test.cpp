@@ -82,5 +82,16 @@ TEST(LatticeResponse, OfLayersFarThinnerThanTheCellsIsTheHarmonicMeanAcrossThem)
   EXPECT_LT(norm(found * layers.axes[1] - layers.axes[1]), 0.01);
 }
 
+TEST(LatticeResponse, OfAThinObliqueWallIsTheHarmonicMeanAlongItAndTheArithmeticMeanAcross) {
+  const Point along{0.8, 0.6};
+  const Point across{-0.6, 0.8};
+  constexpr double kThickness = 1e-4;
+  const LatticeResponse response(with_unit_kappa(1), {1, 1},
+                                 {{1, 1, 1}, {kThickness / 0.6, kThickness / 0.8, 0}, 1});
+  const LinearMap found = response.depolarization(3.0 * along, 1.0 * along + kThickness * across, 0.7);
+  EXPECT_LT(norm(found * along - along), 1e-3);
+  EXPECT_LT(norm(found * across), 1e-3);
+}
+
 }  // namespace
 }  // namespace mlqmc
