@@ -22,6 +22,26 @@ ParameterRanges parameter_ranges(std::span<const UncertainParameter> uncertain) 
   return parameters;
 }
 
+/// Those of a function's expressions that vary in space and have a branch.
+std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
+                                                    std::span<const UncertainParameter> uncertain) {
+  std::vector<FittedExpression> expressions;
+  for (std::size_t k = 0; k < use.function->pieces().size(); ++k) {
+    if (!use.function->varies_in_space(k)) continue;
+    const auto& [region, formula, uncertain_text] = use.function->pieces()[k];
+    FittedExpression expression{
+        .path = use.function->path(),
+        .text = uncertain_text.empty() ? std::get<std::string>(formula) : uncertain_text,
+        .parameters = parameter_ranges(uncertain),
+        .on_facets = use.condition != nullptr,
+        .group = use.condition != nullptr ? use.condition->boundary : region,
+        .role = use.role};
+    if (has_switch(expression.text, expression.parameters.names))
+      expressions.push_back(std::move(expression));
+  }
+  return expressions;
+}
+
 std::function<void(Mesh&)> adding(const StudyGroups& groups) {
   return [groups](Mesh& mesh) { groups.add_to(mesh); };
 }
@@ -42,25 +62,6 @@ std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters
     functions.push_back({&condition.leakance, kConductance, &condition});
   }
   return functions;
-}
-
-std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
-                                                    std::span<const UncertainParameter> uncertain) {
-  std::vector<FittedExpression> expressions;
-  for (std::size_t k = 0; k < use.function->pieces().size(); ++k) {
-    if (!use.function->varies_in_space(k)) continue;
-    const auto& [region, formula, uncertain_text] = use.function->pieces()[k];
-    FittedExpression expression{
-        .path = use.function->path(),
-        .text = uncertain_text.empty() ? std::get<std::string>(formula) : uncertain_text,
-        .parameters = parameter_ranges(uncertain),
-        .on_facets = use.condition != nullptr,
-        .group = use.condition != nullptr ? use.condition->boundary : region,
-        .role = use.role};
-    if (has_switch(expression.text, expression.parameters.names))
-      expressions.push_back(std::move(expression));
-  }
-  return expressions;
 }
 
 StudyFit::StudyFit(std::shared_ptr<const MeshHierarchy> plain, StudyGroups groups)
@@ -110,13 +111,10 @@ void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, DiffusionParameters& par
   for (const StudyFunction& use : study_functions(parameters)) {
     const std::vector<FittedExpression> expressions = branching_expressions(use, parameters.uncertain);
     if (expressions.empty()) continue;
-    try {
-      MeshFitter fitter(mesh, expressions, bounds, &PiecewiseExpression::Surface::shapes_jump);
-      fitter.refine_curves();
-      fitter.cut();
-      if (!fitter.mesh().is_changed()) continue;
-    } catch (const std::invalid_argument&) {  // NOLINT(bugprone-empty-catch): then it is not followed either.
-    }
+    MeshFitter fitter(mesh, expressions, bounds, &PiecewiseExpression::Surface::shapes_jump);
+    fitter.refine_curves();
+    fitter.cut();
+    if (!fitter.mesh().is_changed()) continue;
     parameters.warnings.push_back(
         fmt::format("{}: it jumps inside cells, and each takes the value at its integration points. A thin "
                     "feature may be "

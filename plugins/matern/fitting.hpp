@@ -15,10 +15,6 @@ struct StudyFunction {
 
 std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters);
 
-/// Those of a function's expressions that vary in space and have a branch.
-std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
-                                                    std::span<const UncertainParameter> uncertain);
-
 /// Makes a study's levels follow the groups that it chooses by "where", and the branches of its functions.
 class StudyFit {
  public:
@@ -37,6 +33,7 @@ class StudyFit {
   /// Fitted to all that it has been given so far.
   [[nodiscard]] const EmbeddedMesh& level_0() const { return level_0_; }
   [[nodiscard]] bool has_curves() const { return fitted_->has_curves(); }
+  [[nodiscard]] std::span<const FittedExpression> expressions() const { return fitted_->expressions(); }
   /// All levels, given the background with any coarser levels.
   std::shared_ptr<const MeshHierarchy> levels(std::shared_ptr<const MeshHierarchy> background);
 

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "fitting.hpp"
 #include "problems/diffusion/boundary.hpp"
 #include "problems/fem/fitting/thin_features.hpp"
 #include "problems/fem/narrow_feature.hpp"
@@ -35,17 +34,34 @@ std::optional<NarrowFeature> find_narrow_on_facets(const SpatialFunction& functi
   return find_narrow_feature(function, mesh, vertices, search);
 }
 
-/// The medians of the parameters, and each that a function names at one standard deviation to either side.
-std::vector<std::vector<double>> likely_values(const SpatialFunction& function, const ParameterRanges& ranges,
+/// The medians of the parameters, and each that an expression names at one standard deviation to either side.
+std::vector<std::vector<double>> likely_values(const FittedExpression& expression,
                                                std::span<const UncertainParameter> uncertain) {
-  std::vector<std::vector<double>> scenarios{ranges.values};
-  for (std::size_t k = 0; k < uncertain.size(); ++k) {
-    if (!function.depends_on(uncertain[k].name)) continue;
+  const std::vector<double>& medians = expression.parameters.values;
+  std::vector<std::vector<double>> scenarios{medians};
+  for (std::size_t k = 0; k < medians.size(); ++k) {
+    if (std::ranges::count(names_in(expression.text), uncertain[k].name) == 0) continue;
     for (const double score : {-1, 1})
-      scenarios.emplace_back(ranges.values)[k] = uncertain[k].distribution.from_normal(score);
+      scenarios.emplace_back(medians)[k] = uncertain[k].distribution.from_normal(score);
   }
   return scenarios;
 }
+
+/// What a ThinFeature of each kind is, given its place and width, and what to do about it.
+struct ThinFeatureText {
+  const char* what;
+  const char* remedy;
+};
+constexpr const char* kFixedSurface =
+    "Keep the surface in place and let the parameter change a value instead, as with ln(k * 0.3 / thickness) "
+    "for a barrier that is written 0.3 thick";
+constexpr std::array<ThinFeatureText, 4> kThinFeatureTexts{
+    {{"a layer at {} that is about {:.2g} thick, and across which the value varies",
+      "Give the layer one value, or write it as several layers with one value each"},
+     {"a feature at {} that is about {:.2g} thick, and that a parameter moves", kFixedSurface},
+     {"a curved feature at {} that is about {:.2g} thick",
+      "Write it by its two sides, as in abs(z - 20) < 2 - x^2 / 50, or mesh it as a region of its own"},
+     {"a jump at {} that a parameter moves by only about {:.2g}", kFixedSurface}}};
 
 class NarrowFeatureCheck {
  public:
@@ -58,13 +74,21 @@ class NarrowFeatureCheck {
     if (use.function->is_uniform() || !is_searched(use)) return;
     if (use.condition == nullptr) refuse_equalities(use);
     check_peaks(use);
-    if (!is_fitted_) return;
-    for (const FittedExpression& expression : branching_expressions(use, parameters_->uncertain)) {
-      if (!background_) background_ = parameters_->levels.meshes->mesh(0);
-      const auto scenarios = likely_values(*use.function, expression.parameters, parameters_->uncertain);
-      if (const auto feature = find_thin_feature(*background_, expression, scenarios))
-        check_thin(use, *feature);
-    }
+  }
+
+  void check(const FittedExpression& expression, const EmbeddedMesh& background) {
+    const auto feature =
+        find_thin_feature(background, expression, likely_values(expression, parameters_->uncertain));
+    if (!feature) return;
+    const auto [pattern, remedy] = kThinFeatureTexts[static_cast<std::size_t>(feature->kind)];
+    const std::string what =
+        fmt::format(fmt::runtime(pattern), mesh_->format_point(feature->point), feature->width);
+    if (trust_from(feature->halvings, fmt::format("{}, in {}", what, expression.path))) return;
+    throw std::invalid_argument(
+        fmt::format("{}: it has {}. Only cells of that size resolve it, and the levels cannot reach those. "
+                    "{}; or start from "
+                    "cells that are about that thin across it",
+                    expression.path, what, remedy));
   }
 
  private:
@@ -127,26 +151,6 @@ class NarrowFeatureCheck {
         use.function->path(), peak->value, place, peak->seen, remedy(use)));
   }
 
-  void check_thin(const StudyFunction& use, const ThinFeature& feature) {
-    const auto kind = static_cast<std::size_t>(feature.kind);
-    const std::string what = fmt::format(
-        fmt::runtime(std::array{"a layer at {} that is about {:.2g} thick, and across which the value varies",
-                                "a feature at {} that is about {:.2g} thick, and that a parameter moves",
-                                "a jump at {} that a parameter moves by only about {:.2g}"}[kind]),
-        mesh_->format_point(feature.point), feature.width);
-    if (trust_from(feature.halvings, fmt::format("{}, in {}", what, use.function->path()))) return;
-    throw std::invalid_argument(
-        fmt::format("{}: it has {}. Only cells of that size resolve it, and the levels cannot reach those. "
-                    "{}, or start from "
-                    "cells that are about that thin across it",
-                    use.function->path(), what,
-                    feature.kind == ThinFeature::Kind::kGradedLayer
-                        ? "Give the layer one value, or write it as several layers with one value each"
-                        : "Keep the surface in place and let the parameter change a value instead, as with "
-                          "ln(k * 0.3 / thickness) "
-                          "for a barrier that is written 0.3 thick"));
-  }
-
   /// Returns false if a run could not estimate its bias from the levels with so many halvings.
   bool trust_from(double halvings, const std::string& reason) {
     const LevelLayout& levels = parameters_->levels;
@@ -165,15 +169,17 @@ class NarrowFeatureCheck {
   double memory_bytes_;
   DiffusionParameters* parameters_;
   std::vector<BoundaryPart> parts_;
-  std::optional<EmbeddedMesh> background_;
 };
 
 }  // namespace
 
-void check_narrow_features(const Mesh& mesh, bool is_fitted, double memory_bytes,
+void check_narrow_features(const StudyFit& fit, bool is_fitted, double memory_bytes,
                            DiffusionParameters& parameters) {
-  NarrowFeatureCheck check(mesh, is_fitted, memory_bytes, parameters);
+  NarrowFeatureCheck check(fit.level_0().domain, is_fitted, memory_bytes, parameters);
   for (const StudyFunction& use : study_functions(parameters)) check.check(use);
+  if (fit.expressions().empty()) return;
+  const EmbeddedMesh background = fit.background_level_0();
+  for (const FittedExpression& expression : fit.expressions()) check.check(expression, background);
 }
 
 bool resolves_all_functions(const Mesh& mesh, const DiffusionParameters& parameters) {

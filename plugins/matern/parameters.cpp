@@ -134,7 +134,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   refuse_what_needs_smaller_cells(problem, parameters, fit.has_curves());
   check_uncertain_functions(mesh.domain, parameters);
   check_levels(problem, mesh.domain, parameters);
-  check_narrow_features(mesh.domain, is_fitted, setup.memory_bytes, parameters);
+  check_narrow_features(fit, is_fitted, setup.memory_bytes, parameters);
 
   // Meshing a padding is slow, so it comes after all other checks.
   choose_discretization(problem, domain, setup.resumed_parameters, parameters);

@@ -38,7 +38,7 @@ Enclosure truth(bool always, bool never) {
 }
 
 Enclosure power_bounds(const Enclosure& a, const Enclosure& b) {
-  const auto power = [](double x, double y) { return std::pow(x, y); };
+  const auto power = [](double x, double y) { return y == 2 ? x * x : std::pow(x, y); };
   if (b.low != b.high || b.low != std::round(b.low))
     return at_corners({std::max(a.low, 0.0), std::max(a.high, 0.0)}, b, power);
   if (!has_zero(a)) return at_corners(a, b, power);
@@ -148,24 +148,27 @@ IntervalFunction node_bounds(const ExpressionNode& node) {
 
 IntervalExpression::IntervalExpression(std::vector<ExpressionNode> nodes,
                                        std::span<const Enclosure> parameters)
-    : nodes_(std::move(nodes)), variables_(3), bounds_(nodes_.size()) {
+    : nodes_(std::move(nodes)), parameters_(parameters.begin(), parameters.end()), bounds_(nodes_.size()) {
   std::ranges::transform(nodes_, std::back_inserter(operations_), node_bounds);
-  std::ranges::copy(parameters, std::back_inserter(variables_));
 }
 
 std::span<const Enclosure> IntervalExpression::up_to(std::size_t last, const Box& box) {
-  for (int axis = 0; axis < 3; ++axis) variables_[axis] = {box.min[axis], box.max[axis]};
-  for (std::size_t k = nodes_[last].first; k <= last; ++k) {
-    const ExpressionNode& node = nodes_[k];
-    arguments_.clear();
-    for (const std::size_t argument : node.arguments) arguments_.push_back(bounds_[argument]);
-    Enclosure& own = bounds_[k];
-    own =
-        node.kind == ExpressionNode::Kind::kVariable ? variables_[node.variable] : operations_[k](arguments_);
-    own.may_jump =
-        own.low < own.high && (own.may_jump || std::ranges::any_of(arguments_, &Enclosure::may_jump));
-  }
+  for (std::size_t k = nodes_[last].first; k <= last; ++k) renew(k, box);
   return bounds_;
+}
+
+void IntervalExpression::renew(std::size_t node, const Box& box) {
+  Enclosure& own = bounds_[node];
+  if (nodes_[node].kind == ExpressionNode::Kind::kVariable) {
+    const std::size_t k = nodes_[node].variable;
+    own = k < 3 ? Enclosure{box.min[k], box.max[k]} : parameters_[k - 3];
+    return;
+  }
+  arguments_.clear();
+  for (const std::size_t argument : nodes_[node].arguments) arguments_.push_back(bounds_[argument]);
+  own = operations_[node](arguments_);
+  own.may_jump =
+      own.low < own.high && (own.may_jump || std::ranges::any_of(arguments_, &Enclosure::may_jump));
 }
 
 }  // namespace mlqmc

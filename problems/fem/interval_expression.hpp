@@ -29,10 +29,14 @@ class IntervalExpression {
   /// The bounds by node. Only those of the subexpression that ends with `last` are renewed.
   std::span<const Enclosure> up_to(std::size_t last, const Box& box);
 
+  /// Renews one node's bounds from those of its arguments.
+  void renew(std::size_t node, const Box& box);
+  [[nodiscard]] std::span<const Enclosure> bounds() const { return bounds_; }
+
  private:
   std::vector<ExpressionNode> nodes_;
   std::vector<std::function<Enclosure(std::span<const Enclosure>)>> operations_;
-  std::vector<Enclosure> variables_;
+  std::vector<Enclosure> parameters_;
   std::vector<Enclosure> bounds_;
   std::vector<Enclosure> arguments_;
 };

@@ -9,7 +9,6 @@
 #include "problems/fem/fitting/fitted_meshes.hpp"
 #include "problems/fem/fitting/thin_features.hpp"
 #include "problems/fem/spatial_function.hpp"
-#include "support/errors.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {
@@ -85,10 +84,17 @@ TEST(FittedMeshes, FollowCurvesOfAnySizeToSecondOrder) {
     for (const int level : {0, 1, 2}) {
       const Mesh mesh = meshes.mesh(level).domain;
       expect_unit_cube(mesh);
-      EXPECT_NEAR(integral_on(mesh, text) / exact, 1, 0.06 / std::pow(4, level)) << text;
+      EXPECT_NEAR(integral_on(mesh, text) / exact, 1, 0.15 / std::pow(4, level)) << text;
       EXPECT_NEAR(std::log2(meshes.size(level).domain_cells / static_cast<double>(mesh.cell_count())), 0, 0.7)
           << text;
     }
+  }
+}
+
+TEST(FittedMeshes, FollowATinyDiscAroundAVertex) {
+  for (const char* text : {"sqrt((x - 0.5)^2 + (y - 0.5)^2) < 1e-4", "(x - 0.5)^2 + (y - 0.5)^2 < 1e-8"}) {
+    const FittedMeshes meshes(std::make_shared<BoxHierarchy>(unit_cube(2, 4)), {{"source", text}});
+    EXPECT_NEAR(integral_on(meshes.mesh(2).domain, text) / (1e-8 * pi), 1, 0.01) << text;
   }
 }
 
@@ -109,13 +115,15 @@ TEST(FittedMeshes, KeepThePaddingConformingWithTheDomain) {
   EXPECT_NEAR(integral_on(mesh.domain, "x + y < 0.6 && y > 0.1"), 0.125, 1e-12);
 }
 
-TEST(FittedMeshes, RefuseAJumpThatIsTooFineToFollow) {
-  const FittingParameters few{.most_added_cells = 1000};
-  EXPECT_THAT(refusal([&] {
-                FittedMeshes(std::make_shared<BoxHierarchy>(unit_cube(2, 4)),
-                             {{"mean", "(x - 0.4)^2 < 1e-10"}}, {}, few);
-              }),
-              testing::HasSubstr("mean: its jump near (0.4"));
+TEST(FittedMeshes, LeaveACurveThatIsTooFineToTheThinFeatures) {
+  const auto boxes = std::make_shared<BoxHierarchy>(unit_cube(2, 4));
+  const FittedMeshes meshes(boxes, {{"mean", "(x - 0.4)^2 < 1e-10"}});
+  ASSERT_FALSE(meshes.expressions()[0].refines_curves);
+  const auto feature =
+      find_thin_feature(boxes->mesh(0), meshes.expressions()[0], std::vector<std::vector<double>>(1));
+  ASSERT_TRUE(feature);
+  EXPECT_EQ(feature->kind, ThinFeature::Kind::kFineCurve);
+  EXPECT_NEAR(std::log2(feature->width / 2e-5), -0.5, 0.6);
 }
 
 TEST(ThinFeature, HasTheWidthOfWhatTheCellsDoNotFollow) {

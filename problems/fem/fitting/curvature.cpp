@@ -48,25 +48,55 @@ std::vector<Barycentric> sampled_points(int dimension) {
   return points;
 }
 
-struct Sampled {
-  double low = kInfinity;
-  double high = -kInfinity;
-  double departure = 0;  ///< The largest, from the linear interpolant.
-};
-
-Sampled sample_level_set(const Interface& interface, const Simplex& simplex,
-                         const Interface::Branches& branches) {
-  Sampled result;
-  Barycentric at_corners{};
-  int k = 0;
-  for (const Barycentric& weights : sampled_points(simplex.dimension)) {
-    const double value = interface(simplex.at(weights), branches);
-    if (k <= simplex.dimension) at_corners[k++] = value;
-    result = {std::min(result.low, value), std::max(result.high, value),
-              std::max(result.departure, std::abs(value - dot(weights, at_corners)))};
+/// φ on some branches, at the sampled points of a simplex.
+class SampledLevelSet {
+ public:
+  SampledLevelSet(const Interface& interface, const Simplex& simplex, Interface::Branches branches)
+      : interface_(&interface), simplex_(&simplex), branches_(std::move(branches)) {
+    Barycentric at_corners{};
+    int k = 0;
+    for (const Barycentric& weights : sampled_points(simplex.dimension)) {
+      const double value = include(simplex.at(weights));
+      if (k <= simplex.dimension) at_corners[k++] = value;
+      departure_ = std::max(departure_, std::abs(value - dot(weights, at_corners)));
+    }
   }
-  return result;
-}
+
+  /// Returns φ there.
+  double include(const Point& point) {
+    const double value = (*interface_)(point, branches_);
+    if (value < low_.first) low_ = {value, point};
+    if (value > high_.first) high_ = {value, point};
+    return value;
+  }
+
+  [[nodiscard]] bool has_root() const { return low_.first <= 0 && high_.first >= 0; }
+
+  /// It also takes the departure along each edge's direction at a root. A cone with its tip at a corner is
+  /// linear along the edges there, however small the disc that it cuts out.
+  [[nodiscard]] bool is_curved(double most_share) const {
+    const double change = high_.first - low_.first;
+    const Point root = low_.second - low_.first / change * (high_.second - low_.second);
+    const auto phi = [&](const Point& offset) { return (*interface_)(root + offset, branches_); };
+    const double middle = phi({});
+    double departure = departure_;
+    for (int i = 1; i <= simplex_->dimension; ++i) {
+      for (int j = 0; j < i; ++j) {
+        const Point half = 0.5 * (simplex_->corners[i] - simplex_->corners[j]);
+        departure = std::max(departure, std::abs((phi(half) + phi(-1 * half)) / 2 - middle));
+      }
+    }
+    return departure > most_share * change;
+  }
+
+ private:
+  const Interface* interface_;
+  const Simplex* simplex_;
+  Interface::Branches branches_;
+  std::pair<double, Point> low_{kInfinity, {}};
+  std::pair<double, Point> high_{-kInfinity, {}};
+  double departure_ = 0;  ///< The largest, from the linear interpolant.
+};
 
 }  // namespace
 
@@ -74,26 +104,19 @@ bool is_too_curved(const Interface& interface, const Simplex& simplex, double mo
   if (diameter(simplex) * most_share < interface.tolerance()) return false;
   std::set<Interface::Branches> variants;
   for (int k = 0; k <= simplex.dimension; ++k) variants.insert(interface.branches(simplex.corners[k]));
-  const auto is_curved = [&](const Sampled& phi) {
-    return phi.departure > most_share * (phi.high - phi.low);
-  };
   bool crosses = false;
   for (const Interface::Branches& branches : variants) {
-    const Sampled phi = sample_level_set(interface, simplex, branches);
-    if (phi.low > 0 || phi.high < 0) continue;
-    if (is_curved(phi)) return true;
-    crosses = true;
+    const SampledLevelSet phi(interface, simplex, branches);
+    if (phi.has_root() && phi.is_curved(most_share)) return true;
+    crosses = crosses || phi.has_root();
   }
   if (crosses) return false;
-  const std::optional<Point> other =
-      find_other_side(interface, simplex, std::copysign(1, interface(simplex.centroid())));
+  const auto other = find_other_side(interface, simplex, std::copysign(1, interface(simplex.centroid())));
   if (!other) return false;
   // A surface that is nearly flat may still bulge in between the sampled points.
-  const Interface::Branches branches = interface.branches(*other);
-  Sampled phi = sample_level_set(interface, simplex, branches);
-  const double value = interface(*other, branches);
-  phi.departure = std::max({phi.departure, phi.low - value, value - phi.high});
-  return is_curved(phi);
+  SampledLevelSet phi(interface, simplex, interface.branches(*other));
+  phi.include(*other);
+  return phi.has_root() && phi.is_curved(most_share);
 }
 
 }  // namespace mlqmc

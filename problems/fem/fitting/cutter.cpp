@@ -98,8 +98,7 @@ bool Cutter::matters_in(std::span<const Index> simplex, const Values& values) co
   }
   if (!is_crossed) return false;
   const Interface& interface = *pieces_.back().interface;
-  if (!interface.surface().is_planar || interface.surface().is_in_jump)
-    return interface.matters_near(section, diameter(mesh_->given().simplex(simplex)));
+  if (!interface.surface().is_planar || interface.surface().is_in_jump) return true;
   // The plane of a face that the mesh already has may go on into a cell that it only touches.
   Point middle{};
   for (const Point& point : section) middle = middle + 1.0 / static_cast<double>(section.size()) * point;

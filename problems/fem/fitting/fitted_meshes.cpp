@@ -24,7 +24,11 @@ void FittedMeshes::fit_level_0(const EmbeddedMesh& background) {
   bounds_ = user_bounds(background.domain.frame, background.domain.vertices);
   std::optional<MeshFitter> fitter(std::in_place, background, expressions_, bounds_, stays_in_place,
                                    parameters_);
-  fitter->refine_curves();
+  while (const FittedExpression* too_fine = fitter->refine_curves()) {
+    expressions_[too_fine - expressions_.data()].refines_curves = false;
+    fitter.emplace(background, expressions_, bounds_, stays_in_place, parameters_);
+  }
+  const double curved_cells = fitter->added_cells();
   const std::vector<SizeZone> curved = fitter->refined_cells();
   fitter->cut();
   has_curves_ = fitter->has_curves();
@@ -33,6 +37,7 @@ void FittedMeshes::fit_level_0(const EmbeddedMesh& background) {
   const bool is_nested = background_->levels() == 1 || background_->size(1).nested ||
                          background_->size(1).meshing == Meshing::kBisected;
   is_needed_ = fitter->mesh().is_changed() || has_curves_ ||
+               !std::ranges::all_of(expressions_, &FittedExpression::refines_curves) ||
                (!is_nested && !std::ranges::all_of(expressions_, &FittedExpression::on_facets));
   if (!is_needed_) return;
 
@@ -44,15 +49,15 @@ void FittedMeshes::fit_level_0(const EmbeddedMesh& background) {
     sizes_ = CellSizes(std::move(zones));
     fitter.emplace(background, expressions_, bounds_, stays_in_place, parameters_);
     // Without grading the levels still converge, only more slowly.
-    if (!fitter->refine_to(sizes_, 1, parameters_.most_added_cells + curved.size())) {
+    if (!fitter->refine_to(sizes_, 1, curved_cells + fitter->affordable_cells())) {
       sizes_ = CellSizes(curved);
       fitter.emplace(background, expressions_, bounds_, stays_in_place, parameters_).refine_to(sizes_, 1);
     }
     fitter->refine_curves();
-    bisected_cells_ = static_cast<double>(fitter->added_cells());
+    bisected_cells_ = fitter->added_cells();
     fitter->cut();
   }
-  cut_cells_ = static_cast<double>(fitter->added_cells()) - bisected_cells_;
+  cut_cells_ = fitter->added_cells() - bisected_cells_;
   level_0_ = fitter->result();
 }
 

@@ -17,14 +17,15 @@ namespace mlqmc {
 /// out.
 class FittedMeshes final : public MeshHierarchy {
  public:
-  /// `add_groups`, if given, is called on each fitted mesh of the domain. Throws std::invalid_argument if a
-  /// surface cannot be followed.
+  /// `add_groups`, if given, is called on each fitted mesh of the domain.
   FittedMeshes(std::shared_ptr<const MeshHierarchy> background, std::vector<FittedExpression> expressions,
                std::function<void(Mesh&)> add_groups = {}, const FittingParameters& parameters = {});
 
   /// Whether the background's levels from 0 upward do not all follow the surfaces by themselves.
   [[nodiscard]] bool is_needed() const { return is_needed_; }
   [[nodiscard]] bool has_curves() const { return has_curves_; }
+  /// As they were given, but for those whose curves were too fine to refine for.
+  [[nodiscard]] std::span<const FittedExpression> expressions() const { return expressions_; }
   /// For a background that has gained coarser levels.
   void set_background(std::shared_ptr<const MeshHierarchy> background) {
     background_ = std::move(background);

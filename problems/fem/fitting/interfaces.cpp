@@ -92,30 +92,32 @@ std::vector<Index> Interfaces::simplices_in_group(const FittedExpression& source
   return simplices;
 }
 
-std::vector<Interfaces::Crossing> Interfaces::crossings(
-    const std::function<bool(const PiecewiseExpression::Surface&)>& wanted) {
+std::vector<Interfaces::Crossing> Interfaces::crossings(const std::function<bool(const Interface&)>& wanted) {
   std::vector<Crossing> all;
   std::vector<std::size_t> found;
   for (const std::vector<Interface>& own : interfaces_) {
-    if (std::ranges::none_of(own, wanted, &Interface::surface)) continue;
+    if (std::ranges::none_of(own, wanted)) continue;
     const SplitSimplices& simplices = own[0].source().on_facets ? mesh_->facets() : mesh_->cells();
     const std::size_t first = all.size();
     for (const Interface& interface : own) all.push_back({&interface, &simplices, {}, simplices.size()});
-    const auto find_in = [&](std::span<const Index> chosen) {
-      found.clear();
-      own[0].expression().find_surfaces(widened_bounds(mesh_->given(), simplices, chosen, own[0].tolerance()),
-                                        found);
-      std::erase_if(found, [&](std::size_t k) { return !wanted(own[k].surface()); });
-      return !found.empty();
+    PiecewiseExpression& expression = own[0].expression();
+    const auto bounds = [&](std::span<const Index> some) {
+      return widened_bounds(mesh_->given(), simplices, some, own[0].tolerance());
     };
+    const auto is_wanted = [&](std::size_t k) { return wanted(own[k]); };
     const std::vector<Index> chosen = simplices_in_group(own[0].source());
     for (std::size_t start = 0; start < chosen.size(); start += kSimplicesPerBlock) {
       const auto block =
           std::span(chosen).subspan(start, std::min(kSimplicesPerBlock, chosen.size() - start));
-      if (!find_in(block)) continue;
+      found.clear();
+      expression.find_surfaces(bounds(block), found);
+      if (std::ranges::none_of(found, is_wanted)) continue;
       for (const Index simplex : block) {
-        find_in({&simplex, 1});
-        for (const std::size_t k : found) all[first + k].candidates.push_back(simplex);
+        found.clear();
+        expression.find_surfaces_in_part(bounds({&simplex, 1}), found);
+        for (const std::size_t k : found) {
+          if (is_wanted(k)) all[first + k].candidates.push_back(simplex);
+        }
       }
     }
   }

@@ -11,13 +11,13 @@ struct FittingParameters {
   /// A vertex this close to a surface, as a share of the domain's diagonal, lies on it.
   double tolerance = 1e-8;
   /// Level 0 is refined until φ departs from its linear interpolant by at most this share of its change in a
-  /// cell. A circle then has about 16 sides.
-  double most_curvature = 0.07;
+  /// cell. A circle then has about 12 sides. From 1/4 on, a small disc at a vertex would pass for flat.
+  double most_curvature = 0.18;
   /// Cells are graded towards a corner within this many cell diameters of level 0, in 2D and in 3D. Along an
   /// edge in 3D, a wider zone gains no more accuracy than it costs.
   std::array<double, 2> grading_radius{1.5, 0.5};
-  /// Level 0 may get this many cells more for that and for curvature.
-  std::size_t most_added_cells = 300'000;
+  /// What level 0 gains for that or for curvature may grow to this many cells two levels further.
+  double most_added_cells = 2e6;
 };
 
 /// An expression whose surfaces the levels are to follow.
@@ -32,6 +32,8 @@ struct FittedExpression {
   /// The region or boundary where it holds. If the mesh has no such group: all cells, or the exterior.
   std::string group;
   Role role = Role::kConductance;
+  bool refines_curves =
+      true;  ///< If not, its curves count only as far as the background's vertices show them.
   std::optional<double> tolerance;  ///< In place of FittingParameters::tolerance.
 };
 
@@ -101,7 +103,7 @@ class Interfaces {
 
   /// For the interfaces that `wanted` accepts and that may cross the mesh, by interval arithmetic. Planes
   /// come first, and a switch after those inside it.
-  std::vector<Crossing> crossings(const std::function<bool(const PiecewiseExpression::Surface&)>& wanted);
+  std::vector<Crossing> crossings(const std::function<bool(const Interface&)>& wanted);
 
  private:
   [[nodiscard]] std::vector<Index> simplices_in_group(const FittedExpression& source) const;

@@ -1,9 +1,5 @@
 #include "problems/fem/fitting/mesh_fitter.hpp"
 
-#include <fmt/core.h>
-
-#include <stdexcept>
-
 #include "geometry/mesh/facets.hpp"
 #include "problems/fem/fitting/curvature.hpp"
 
@@ -39,7 +35,7 @@ MeshFitter::MeshFitter(const EmbeddedMesh& background, std::span<const FittedExp
       interfaces_(expressions, mesh_, domain, parameters),
       cutter_(mesh_) {}
 
-bool MeshFitter::refine_to(const CellSizes& sizes, double ratio, std::size_t most_cells) {
+bool MeshFitter::refine_to(const CellSizes& sizes, double ratio, double most_cells) {
   if (sizes.empty()) return true;
   for_each_cell([&](Index cell) {
     while (added_cells() < most_cells &&
@@ -49,31 +45,30 @@ bool MeshFitter::refine_to(const CellSizes& sizes, double ratio, std::size_t mos
   return added_cells() < most_cells;
 }
 
-void MeshFitter::refine_curves() {
-  const std::size_t most = added_cells() + parameters_.most_added_cells;
-  const auto is_curved_jump = [&](const PiecewiseExpression::Surface& surface) {
-    return wanted_(surface) && surface.shapes_jump() && !surface.is_planar;
+double MeshFitter::affordable_cells() const {
+  return std::ldexp(parameters_.most_added_cells, -2 * mesh_.given().dimension) +
+         static_cast<double>(mesh_.given().cell_count());
+}
+
+const FittedExpression* MeshFitter::refine_curves() {
+  const double most = added_cells() + affordable_cells();
+  const auto is_curved_jump = [&](const Interface& interface) {
+    const PiecewiseExpression::Surface& surface = interface.surface();
+    return interface.source().refines_curves && wanted_(surface) && surface.shapes_jump() &&
+           !surface.is_planar;
   };
   for (const Interfaces::Crossing& crossing : interfaces_.crossings(is_curved_jump)) {
     const Interface& interface = *crossing.interface;
     crossing.for_each([&](Index k) {
       const auto simplex = [&] { return mesh_.given().simplex((*crossing.simplices)[k]); };
-      const auto matters = [&] { return interface.matters_near(simplex().centroid(), diameter(simplex())); };
-      while (matters() && is_too_curved(interface, simplex(), parameters_.most_curvature)) {
-        if (added_cells() > most) {
-          throw std::invalid_argument(
-              fmt::format("{}: its jump near {} is so curved or so fine that the first level would need over "
-                          "{} more cells to "
-                          "follow it. Write a thin layer with two comparisons or with abs, as in abs(z - 20) "
-                          "< 0.1; start from "
-                          "cells with the proportions of the feature; or mesh it as a region of its own",
-                          interface.source().path, mesh_.given().format_point(simplex().centroid()),
-                          parameters_.most_added_cells));
-        }
+      while (
+          added_cells() <= most && is_too_curved(interface, simplex(), parameters_.most_curvature) &&
+          interface.matters_near(std::span<const Point>(simplex().corners).first(simplex().dimension + 1), 0))
         mesh_.bisect((*crossing.simplices)[k]);
-      }
     });
+    if (added_cells() > most) return &interface.source();
   }
+  return nullptr;
 }
 
 std::vector<SizeZone> MeshFitter::refined_cells() const {
@@ -88,7 +83,8 @@ std::vector<SizeZone> MeshFitter::refined_cells() const {
 }
 
 void MeshFitter::cut() {
-  for (const Interfaces::Crossing& crossing : interfaces_.crossings(wanted_)) cutter_.cut(crossing);
+  const auto is_wanted = [&](const Interface& interface) { return wanted_(interface.surface()); };
+  for (const Interfaces::Crossing& crossing : interfaces_.crossings(is_wanted)) cutter_.cut(crossing);
 }
 
 bool MeshFitter::has_curves() const {

@@ -20,10 +20,12 @@ class MeshFitter {
 
   /// Bisects cells until none is larger than `ratio` times its size on level 0. Gives up, and returns false,
   /// once it has added `most_cells`.
-  bool refine_to(const CellSizes& sizes, double ratio, std::size_t most_cells = SIZE_MAX);
-  /// Bisects cells until each jump is nearly flat in each. Throws std::invalid_argument if that takes too
-  /// many.
-  void refine_curves();
+  bool refine_to(const CellSizes& sizes, double ratio, double most_cells = kInfinity);
+  /// Bisects cells until each jump is nearly flat in each. If that adds more than `affordable_cells`, it
+  /// gives up and returns the expression that it was at. Otherwise it returns null.
+  const FittedExpression* refine_curves();
+  /// What level 0 may gain in one of those steps.
+  [[nodiscard]] double affordable_cells() const;
   /// The cells that those steps have made smaller.
   [[nodiscard]] std::vector<SizeZone> refined_cells() const;
   void cut();
@@ -31,7 +33,9 @@ class MeshFitter {
 
   [[nodiscard]] const SplitMesh& mesh() const { return mesh_; }
   [[nodiscard]] const Cutter& cutter() const { return cutter_; }
-  [[nodiscard]] std::size_t added_cells() const { return mesh_.cells().size() - mesh_.given().cell_count(); }
+  [[nodiscard]] double added_cells() const {
+    return static_cast<double>(mesh_.cells().size() - mesh_.given().cell_count());
+  }
   /// Whether it was cut along a curved jump.
   [[nodiscard]] bool has_curves() const;
 

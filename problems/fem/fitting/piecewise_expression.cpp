@@ -4,6 +4,8 @@
 
 #include <map>
 #include <numbers>
+#include <numeric>
+#include <ranges>
 #include <stdexcept>
 
 namespace mlqmc {
@@ -29,7 +31,8 @@ PiecewiseExpression::PiecewiseExpression(const std::string& text, const Paramete
       bounds_(nodes_, parameters.ranges),
       variables_(3),
       values_(nodes_.size()),
-      branches_(nodes_.size()) {
+      branches_(nodes_.size()),
+      matters_(nodes_.size()) {
   std::ranges::copy(parameters.values, std::back_inserter(variables_));
   for (const ExpressionNode& node : nodes_) {
     const bool is_uncertain =
@@ -143,25 +146,46 @@ bool PiecewiseExpression::may_select(std::size_t node, std::size_t argument,
   return argument == arguments[1] ? low != 0 || high != 0 : low <= 0 && high >= 0;
 }
 
-void PiecewiseExpression::find_surfaces(const Box& box, std::vector<std::size_t>& found) {
-  const std::span<const Enclosure> bounds = bounds_.up_to(nodes_.size() - 1, box);
-  matters_.assign(nodes_.size(), true);
-  for (std::size_t k = nodes_.size(); k-- > 0;) {
+void PiecewiseExpression::mark_what_matters() {
+  const std::span<const Enclosure> bounds = bounds_.bounds();
+  matters_.back() = true;
+  for (const std::size_t k : open_nodes_ | std::views::reverse) {
     matters_[k] = matters_[k] && bounds[k].low < bounds[k].high;
     for (const std::size_t argument : nodes_[k].arguments)
       matters_[argument] = matters_[k] && may_select(k, argument, bounds);
   }
+}
+
+bool PiecewiseExpression::may_switch(const Surface& surface) const {
+  if (!matters_[surface.node]) return false;
+  const std::span<const Enclosure> bounds = bounds_.bounds();
+  if (surface.minus &&
+      !(may_select(surface.node, surface.plus, bounds) && may_select(surface.node, *surface.minus, bounds)))
+    return false;
+  if (traits_[surface.node].kind == Switch::kAtan2 && bounds[nodes_[surface.node].arguments[1]].low > 0)
+    return false;
+  const Enclosure range = difference_bounds(surface, bounds);
+  return !(range.low > 0 || range.high < 0);
+}
+
+void PiecewiseExpression::find_surfaces(const Box& box, std::vector<std::size_t>& found) {
+  bounds_.up_to(nodes_.size() - 1, box);
+  open_nodes_.resize(nodes_.size());
+  std::iota(open_nodes_.begin(), open_nodes_.end(), 0);
+  mark_what_matters();
+  std::erase_if(open_nodes_, [&](std::size_t k) { return !matters_[k]; });
+  open_surfaces_.clear();
   for (std::size_t k = 0; k < surfaces_.size(); ++k) {
-    const Surface& surface = surfaces_[k];
-    if (!matters_[surface.node]) continue;
-    if (surface.minus &&
-        !(may_select(surface.node, surface.plus, bounds) && may_select(surface.node, *surface.minus, bounds)))
-      continue;
-    if (traits_[surface.node].kind == Switch::kAtan2 && bounds[nodes_[surface.node].arguments[1]].low > 0)
-      continue;
-    const Enclosure range = difference_bounds(surface, bounds);
-    if (!(range.low > 0 || range.high < 0)) found.push_back(k);
+    if (may_switch(surfaces_[k])) open_surfaces_.push_back(k);
   }
+  std::ranges::copy(open_surfaces_, std::back_inserter(found));
+}
+
+void PiecewiseExpression::find_surfaces_in_part(const Box& part, std::vector<std::size_t>& found) {
+  for (const std::size_t k : open_nodes_) bounds_.renew(k, part);
+  mark_what_matters();
+  std::ranges::copy_if(open_surfaces_, std::back_inserter(found),
+                       [&](std::size_t k) { return may_switch(surfaces_[k]); });
 }
 
 double PiecewiseExpression::own_branch(std::size_t node) const {

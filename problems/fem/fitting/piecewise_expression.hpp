@@ -44,6 +44,8 @@ class PiecewiseExpression {
   [[nodiscard]] std::span<const Surface> surfaces() const { return surfaces_; }
   /// Appends the positions of the surfaces that may cross the box and change the expression's value there.
   void find_surfaces(const Box& box, std::vector<std::size_t>& found);
+  /// The same for a part of the box that that was last called for. It skips what was decided there.
+  void find_surfaces_in_part(const Box& part, std::vector<std::size_t>& found);
 
   /// Those of the switches in a surface's φ, at a point.
   Branches branches(const Surface& surface, const Point& point);
@@ -78,6 +80,9 @@ class PiecewiseExpression {
   /// Adds the zero set of a surface's φ, as several simpler ones where it can.
   void add_zero_set(Surface surface);
   bool expand_kink(const Surface& surface);
+  /// Marks the nodes that may change the expression's value, of those that are open.
+  void mark_what_matters();
+  [[nodiscard]] bool may_switch(const Surface& surface) const;
   [[nodiscard]] bool may_select(std::size_t node, std::size_t argument,
                                 std::span<const Enclosure> bounds) const;
 
@@ -96,6 +101,8 @@ class PiecewiseExpression {
   std::vector<double> branches_;
   std::vector<double> arguments_;
   std::vector<bool> matters_;
+  std::vector<std::size_t> open_nodes_;  ///< Those that matter in the last box.
+  std::vector<std::size_t> open_surfaces_;
 };
 
 /// Whether an expression has any switch.

@@ -11,6 +11,8 @@ constexpr double kNotableChange = 0.05;
 /// In tolerances: how far from a surface a point is surely on one side of it.
 constexpr double kBesideSurface = 4;
 constexpr int kNewtonSteps = 5;
+/// The surfaces are probed at about this many of their vertices.
+constexpr std::size_t kMostProbes = 2000;
 
 /// What lies on one side of a point of a surface, up to where the expression next changes its branch.
 struct Layer {
@@ -80,13 +82,15 @@ double cell_size_along(const SplitMesh& mesh, Index vertex, const Point& directi
 }
 
 ThinFeature feature_at(const SplitMesh& mesh, const Cutter::Piece& piece, Index vertex, const Point& point,
-                       std::span<const std::vector<double>> scenarios) {
+                       bool is_refined, std::span<const std::vector<double>> scenarios) {
   using enum ThinFeature::Kind;
   const Interface& interface = *piece.interface;
   const Point gradient = interface.gradient(point, piece.branches, 0);
   const Point normal = 1 / norm(gradient) * gradient;
-  const bool moves = interface.surface().moves;
-  const double size = cell_size_along(mesh, vertex, normal, moves);
+  const PiecewiseExpression::Surface& surface = interface.surface();
+  const bool moves = surface.moves && surface.is_jump;
+  const bool is_unrefined = !is_refined && !surface.is_planar && surface.is_jump;
+  const double size = cell_size_along(mesh, vertex, normal, surface.moves || is_unrefined);
   ThinFeature thinnest{kGradedLayer, point, size, 0};
   const auto consider = [&](ThinFeature::Kind kind, double width) {
     if (width < thinnest.width)
@@ -94,12 +98,32 @@ ThinFeature feature_at(const SplitMesh& mesh, const Cutter::Piece& piece, Index 
   };
   for (const double side : {-1.0, 1.0}) {
     const Layer layer = layer_beside(interface, mesh.given().frame, point, side * normal, size);
-    if (layer.is_graded || (moves && interface.surface().is_jump))
-      consider(moves ? kMovingLayer : kGradedLayer, layer.thickness);
+    if (moves || is_unrefined || layer.is_graded)
+      consider(moves ? kMovingLayer : is_unrefined ? kFineCurve : kGradedLayer, layer.thickness);
   }
-  if (moves && interface.surface().is_jump)
-    consider(kShortMove, distance_moved(piece, point, norm(gradient), scenarios));
+  if (moves) consider(kShortMove, distance_moved(piece, point, norm(gradient), scenarios));
   return thinnest;
+}
+
+struct Probe {
+  ThinFeature feature;
+  double weight;
+};
+
+/// In proportion to the part of a surface that a vertex on it stands for.
+double surface_around(const SplitMesh& mesh, Index vertex) {
+  double size = 0;
+  for (const Index cell : mesh.cells().star(vertex))
+    size = std::max(size, diameter(mesh.given().simplex(mesh.cells()[cell])));
+  return std::pow(size, mesh.given().dimension - 1);
+}
+
+ThinFeature weighted_median(std::vector<Probe>& probes) {
+  std::ranges::stable_sort(probes, {}, [](const Probe& probe) { return probe.feature.halvings; });
+  double rest = 0;
+  for (const Probe& probe : probes) rest += probe.weight / 2;
+  return std::ranges::find_if(probes, [&](const Probe& probe) { return (rest -= probe.weight) <= 0; })
+      ->feature;
 }
 
 }  // namespace
@@ -107,7 +131,9 @@ ThinFeature feature_at(const SplitMesh& mesh, const Cutter::Piece& piece, Index 
 std::optional<ThinFeature> find_thin_feature(const EmbeddedMesh& background, FittedExpression expression,
                                              std::span<const std::vector<double>> scenarios) {
   const Box bounds = user_bounds(background.domain.frame, background.domain.vertices);
-  std::map<std::size_t, std::vector<ThinFeature>> by_surface;
+  // Refining as far as it can still finds the points of a curve.
+  const bool is_refined = std::exchange(expression.refines_curves, true);
+  std::map<std::size_t, std::vector<Probe>> by_surface;
   for (const std::vector<double>& scenario : scenarios) {
     expression.parameters.values = scenario;
     const bool is_first = &scenario == scenarios.data();
@@ -119,21 +145,24 @@ std::optional<ThinFeature> find_thin_feature(const EmbeddedMesh& background, Fit
     MeshFitter fitter(background, {&expression, 1}, bounds, wanted);
     fitter.refine_curves();
     fitter.cut();
-    for (const auto& [vertex, pieces] : fitter.cutter().pieces_by_vertex()) {
+    const auto& on_pieces = fitter.cutter().pieces_by_vertex();
+    std::size_t count = 0;
+    for (const auto& [vertex, pieces] : on_pieces) {
+      if (count++ % (1 + on_pieces.size() / kMostProbes) != 0) continue;
       for (const Index k : pieces) {
         const Cutter::Piece& piece = fitter.cutter().pieces()[k];
         const Point point = nearest_root(piece, fitter.mesh().given().vertices[vertex]);
         if (piece.interface->matters_near(point, piece.interface->tolerance()))
           by_surface[piece.interface->position()].push_back(
-              feature_at(fitter.mesh(), piece, vertex, point, scenarios));
+              {feature_at(fitter.mesh(), piece, vertex, point, is_refined, scenarios),
+               surface_around(fitter.mesh(), vertex)});
       }
     }
   }
   std::optional<ThinFeature> thinnest;
-  for (auto& [surface, features] : by_surface) {
-    const auto median = features.begin() + std::ssize(features) / 2;
-    std::ranges::nth_element(features, median, {}, &ThinFeature::halvings);
-    if (median->halvings > (thinnest ? thinnest->halvings : 0)) thinnest = *median;
+  for (auto& [surface, probes] : by_surface) {
+    const ThinFeature median = weighted_median(probes);
+    if (median.halvings > (thinnest ? thinnest->halvings : 0)) thinnest = median;
   }
   return thinnest;
 }

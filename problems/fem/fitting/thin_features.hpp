@@ -10,6 +10,7 @@ struct ThinFeature {
   enum class Kind : std::uint8_t {
     kGradedLayer,  ///< A layer is one cell thick, and the expression varies across it.
     kMovingLayer,  ///< A parameter moves a layer or a body, which no cell can follow.
+    kFineCurve,    ///< A curved feature is too thin or too intricate to refine level 0 for.
     kShortMove     ///< A parameter moves a jump by less than a cell.
   };
 
