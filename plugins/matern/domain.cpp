@@ -173,13 +173,18 @@ Domain read_domain(const Setting& domain, const Matern& field, int degree, bool 
     for (const char* key : {"cell_size", "unit"}) domain.exclude(key, kind);
   }
   StudyGroups groups(domain, folder);
-  StudyGroups conditional = is_fitted ? groups.take_conditional() : StudyGroups();
-  Domain result =
-      kind == "box"
-          ? read_boxes(domain, field, degree, groups, notes)
-          : read_meshes(domain, kind, with_groups(read_source(domain, kind, folder, notes), groups, notes),
-                        field, degree);
-  result.conditional = std::move(conditional);
+  const MeshSource source = kind == "box" ? MeshSource() : read_source(domain, kind, folder, notes);
+  const auto with = [&](const StudyGroups& some, std::vector<std::string>& remarks) {
+    return kind == "box" ? read_boxes(domain, field, degree, some, remarks)
+                         : read_meshes(domain, kind, with_groups(source, some, remarks), field, degree);
+  };
+  StudyGroups unfollowed;
+  if (StudyGroups others = groups; is_fitted && !others.take_conditional().empty()) {
+    std::vector<std::string> repeated;
+    unfollowed = groups.take_unfollowed(with(others, repeated).meshes);
+  }
+  Domain result = with(groups, notes);
+  result.unfollowed = std::move(unfollowed);
   return result;
 }
 

@@ -16,9 +16,9 @@ struct Domain {
   std::shared_ptr<const MeshHierarchy> meshes;
   /// In a box. It fills in the defaults of the padding's keys, and may run Gmsh.
   std::function<std::shared_ptr<const MeshHierarchy>()> padded;
-  bool describes_box;       ///< Whether the study gives the box or its padding.
-  Box box;                  ///< The box, or where it would be.
-  StudyGroups conditional;  ///< The groups that are left for a StudyFit to add.
+  bool describes_box;      ///< Whether the study gives the box or its padding.
+  Box box;                 ///< The box, or where it would be.
+  StudyGroups unfollowed;  ///< The groups that the meshes lack, since they must be fitted to them first.
 };
 
 /// Reads "domain". The field's dimension is 0, or else must be the domain's. `degree` is the highest in use.

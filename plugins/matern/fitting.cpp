@@ -42,10 +42,6 @@ std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
   return expressions;
 }
 
-std::function<void(Mesh&)> adding(const StudyGroups& groups) {
-  return [groups](Mesh& mesh) { groups.add_to(mesh); };
-}
-
 }  // namespace
 
 std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters) {
@@ -64,15 +60,9 @@ std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters
   return functions;
 }
 
-StudyFit::StudyFit(std::shared_ptr<const MeshHierarchy> plain, StudyGroups groups)
-    : followed_(std::move(groups)) {
-  for (const bool on_facets : {false, true}) {
-    std::vector<FittedExpression> conditions = followed_.conditions(on_facets);
-    if (!FittedMeshes(plain, conditions).is_needed()) continue;
-    std::ranges::move(conditions, std::back_inserter(expressions_));
-    followed_.move_to(unfollowed_, on_facets);
-  }
-  set_plain(std::move(plain));
+StudyFit::StudyFit(std::shared_ptr<const MeshHierarchy> background, StudyGroups groups)
+    : groups_(std::move(groups)), expressions_(groups_.conditions()) {
+  set_background(std::move(background));
 }
 
 void StudyFit::follow_functions(const DiffusionParameters& parameters) {
@@ -90,14 +80,14 @@ void StudyFit::follow_functions(const DiffusionParameters& parameters) {
   if (expressions_.size() > before) fit();
 }
 
-void StudyFit::set_plain(std::shared_ptr<const MeshHierarchy> plain) {
-  background_ =
-      std::make_shared<FittedMeshes>(std::move(plain), std::vector<FittedExpression>(), adding(followed_));
+void StudyFit::set_background(std::shared_ptr<const MeshHierarchy> background) {
+  background_ = std::move(background);
   fit();
 }
 
 void StudyFit::fit() {
-  fitted_ = std::make_shared<FittedMeshes>(background_, expressions_, adding(unfollowed_));
+  fitted_ = std::make_shared<FittedMeshes>(background_, expressions_,
+                                           [groups = groups_](Mesh& mesh) { groups.add_to(mesh); });
   level_0_ = fitted_->mesh(0);
 }
 

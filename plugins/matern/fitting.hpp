@@ -18,15 +18,13 @@ std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters
 /// Makes a study's levels follow the groups that it chooses by "where", and the branches of its functions.
 class StudyFit {
  public:
-  /// `groups` are not in the `plain` meshes yet.
-  StudyFit(std::shared_ptr<const MeshHierarchy> plain, StudyGroups groups);
+  /// `groups` are not in the background's meshes yet.
+  StudyFit(std::shared_ptr<const MeshHierarchy> background, StudyGroups groups);
 
   void follow_functions(const DiffusionParameters& parameters);
   /// For the same meshes in a padding.
-  void set_plain(std::shared_ptr<const MeshHierarchy> plain);
+  void set_background(std::shared_ptr<const MeshHierarchy> background);
 
-  /// The plain meshes with the groups that they follow as they are, which coarsening keeps.
-  [[nodiscard]] const std::shared_ptr<const MeshHierarchy>& background() const { return background_; }
   [[nodiscard]] EmbeddedMesh background_level_0() const {
     return fitted_->is_needed() ? background_->mesh(0) : level_0_;
   }
@@ -40,8 +38,7 @@ class StudyFit {
  private:
   void fit();
 
-  StudyGroups followed_;
-  StudyGroups unfollowed_;
+  StudyGroups groups_;
   std::vector<FittedExpression> expressions_;
   std::shared_ptr<const MeshHierarchy> background_;
   std::shared_ptr<FittedMeshes> fitted_;

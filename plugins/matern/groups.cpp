@@ -5,6 +5,7 @@
 #include "geometry/files/mesh_file.hpp"
 #include "geometry/files/overlay.hpp"
 #include "plugins/readers/data.hpp"
+#include "problems/fem/fitting/fitted_meshes.hpp"
 
 namespace mlqmc {
 
@@ -25,10 +26,6 @@ using GroupDefinition = StudyGroups::Definition;
 constexpr double kNotableMismatch = 0.02;
 /// That is judged at points this far from each centroid towards each corner.
 constexpr double kTowardsCorner = 0.5;
-
-/// As a share of the domain's diagonal. A side is chosen with some slack, as in x < 1e-6, and that is not to
-/// cut a strip off the sides next to it.
-constexpr double kSideSlack = 2e-6;
 
 /// The cells, or the facets, from which a group is chosen.
 struct Candidates {
@@ -167,6 +164,13 @@ std::vector<Index> members_from_file(const GroupDefinition& group, const Mesh& m
   return found.members;
 }
 
+FittedExpression condition_of(const GroupDefinition& group) {
+  return {.path = group.where->path(),
+          .text = std::get<std::string>(group.where->pieces()[0].formula),
+          .on_facets = !group.is_region,
+          .chooses_facets = !group.is_region};
+}
+
 void append_group(const GroupDefinition& group, std::vector<Index> members, std::vector<Group>& groups) {
   // The tag of a named group is free, since names are looked up first.
   const Group* same = find_group(groups, group.name);
@@ -208,33 +212,33 @@ void StudyGroups::add_to(Mesh& mesh, std::vector<std::string>* notes) const {
   }
 }
 
-void StudyGroups::move_if(StudyGroups& other, const std::function<bool(const Definition&)>& is_moved) {
-  const auto moved =
-      std::ranges::stable_partition(definitions_, [&](const auto& group) { return !is_moved(*group); });
-  std::ranges::move(moved, std::back_inserter(other.definitions_));
-  definitions_.erase(moved.begin(), moved.end());
+bool StudyGroups::is_conditional(const Definition& group) const {
+  return group.where && group.where->varies_in_space(0) && !(group.is_region && group.name == domain_region_);
 }
 
-StudyGroups StudyGroups::take_conditional() {
+StudyGroups StudyGroups::take_if(const std::function<bool(const Definition&)>& is_taken) {
   StudyGroups taken;
-  move_if(taken, [&](const Definition& group) {
-    return group.where && !(group.is_region && group.name == domain_region_);
-  });
+  for (auto& group : std::exchange(definitions_, {}))
+    (is_taken(*group) ? taken.definitions_ : definitions_).push_back(std::move(group));
   return taken;
 }
 
-void StudyGroups::move_to(StudyGroups& other, bool boundaries) {
-  move_if(other, [&](const Definition& group) { return group.is_region != boundaries; });
+StudyGroups StudyGroups::take_conditional() {
+  return take_if(std::bind_front(&StudyGroups::is_conditional, this));
 }
 
-std::vector<FittedExpression> StudyGroups::conditions(bool of_boundaries) const {
+StudyGroups StudyGroups::take_unfollowed(const std::shared_ptr<const MeshHierarchy>& meshes) {
+  // Mostly all are followed, which one pass over the mesh shows.
+  if (!FittedMeshes(meshes, conditions()).is_needed()) return {};
+  return take_if([&](const Definition& group) {
+    return is_conditional(group) && FittedMeshes(meshes, {condition_of(group)}).is_needed();
+  });
+}
+
+std::vector<FittedExpression> StudyGroups::conditions() const {
   std::vector<FittedExpression> expressions;
   for (const auto& group : definitions_) {
-    if (group->is_region == of_boundaries || !group->where || !group->where->varies_in_space(0)) continue;
-    expressions.push_back({.path = group->where->path(),
-                           .text = std::get<std::string>(group->where->pieces()[0].formula),
-                           .on_facets = of_boundaries,
-                           .tolerance = of_boundaries ? std::optional(kSideSlack) : std::nullopt});
+    if (is_conditional(*group)) expressions.push_back(condition_of(*group));
   }
   return expressions;
 }

@@ -22,17 +22,18 @@ class StudyGroups {
   /// taken. With `notes`, it also warns of groups that the cells do not follow.
   void add_to(Mesh& mesh, std::vector<std::string>* notes = nullptr) const;
 
-  /// Takes out those that an expression chooses within the domain, which a mesh can be fitted to.
+  /// Takes out those that an expression chooses within the domain, which the levels can be fitted to.
   StudyGroups take_conditional();
-  /// Their expressions, for the boundaries or for the regions.
-  [[nodiscard]] std::vector<FittedExpression> conditions(bool of_boundaries) const;
-  /// Moves the boundaries, or the regions.
-  void move_to(StudyGroups& other, bool boundaries);
+  /// Takes out those of them that these meshes do not follow.
+  StudyGroups take_unfollowed(const std::shared_ptr<const MeshHierarchy>& meshes);
+  /// Their expressions.
+  [[nodiscard]] std::vector<FittedExpression> conditions() const;
 
   struct Definition;
 
  private:
-  void move_if(StudyGroups& other, const std::function<bool(const Definition&)>& is_moved);
+  [[nodiscard]] bool is_conditional(const Definition& group) const;
+  StudyGroups take_if(const std::function<bool(const Definition&)>& is_taken);
 
   std::vector<std::shared_ptr<const Definition>> definitions_;  ///< The regions come first.
   std::string domain_region_;                                   ///< Empty if the whole mesh is the domain.

@@ -110,8 +110,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   parameters.noise = read_noise(problem.object_at("noise"), domain.meshes->dimension());
 
   require_room(problem.at("domain"), *domain.meshes, setup.memory_bytes);
-  StudyFit fit(domain.meshes, domain.conditional);
-  parameters.levels.meshes = fit.background();
+  StudyFit fit(domain.meshes, domain.unfollowed);
   const EmbeddedMesh& mesh = fit.level_0();
   const FieldDomain field_domain{&mesh.domain, std::bind_front(nearest_cells, std::cref(mesh.domain)),
                                  domain.box,   "check its coordinates, remove it, or raise domain.padding",
@@ -139,10 +138,9 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   // Meshing a padding is slow, so it comes after all other checks.
   choose_discretization(problem, domain, setup.resumed_parameters, parameters);
   if (parameters.noise.method == FieldMethodKind::kSpde) {
-    std::shared_ptr<const MeshHierarchy> padded = domain.padded();
-    require_room(problem.at("domain"), *padded, setup.memory_bytes);
-    fit.set_plain(std::move(padded));
-    parameters.levels.meshes = fit.background();
+    parameters.levels.meshes = domain.padded();
+    require_room(problem.at("domain"), *parameters.levels.meshes, setup.memory_bytes);
+    fit.set_background(parameters.levels.meshes);
   }
   std::ranges::copy(hidden_errors(parameters.field_options(), mesh, parameters.upscaling),
                     std::back_inserter(parameters.warnings));

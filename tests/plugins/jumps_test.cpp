@@ -66,6 +66,13 @@ TEST_F(Jumps, ARegionABoundaryAndAnInflowFollowTheirConditions) {
               2e-3, 1e-9);
 }
 
+TEST_F(Jumps, SlackBesideASideChoosesNoStripOfTheNextSides) {
+  expect_mean(
+      R"(--set 'problem.domain.boundaries={"in": {"where": "x < 0.01 && y < 0.7"}, "closed": {"where": "y < 0.01"}}' )"
+      R"(--set 'problem.diffusion.boundary={"in": {"inflow": 1}, "closed": {"inflow": 0}, "xmax": {"value": 0}}')",
+      0.7, 1e-7);
+}
+
 TEST_F(Jumps, ASmallSourceCountsAlsoIfAParameterSwitchesItOn) {
   expect_mean(
       R"(--set 'problem.diffusion={"source": "s > 0.75 && (x - 0.53)^2 + (y - 0.41)^2 < 1e-6 ? 1e6 : 0", )"

@@ -2,11 +2,15 @@
 
 #include <stdexcept>
 
+#include "geometry/mesh/projection.hpp"
+
 namespace mlqmc {
 namespace {
 
 /// This many consecutive simplices are bounded together before each is bounded alone.
 constexpr std::size_t kSimplicesPerBlock = 16;
+/// A surface runs beside a facet if the cosine of their angle is above this.
+constexpr double kBesideCosine = 0.9;
 /// Of a length, for a central difference.
 constexpr double kDifferenceStep = 1e-3;
 
@@ -59,7 +63,7 @@ bool Interface::matters_near(std::span<const Point> points, double distance) con
 
 Interfaces::Interfaces(std::span<const FittedExpression> expressions, const SplitMesh& mesh,
                        const Box& domain, const FittingParameters& parameters)
-    : mesh_(&mesh) {
+    : mesh_(&mesh), most_slack_(parameters.most_slack * domain.extent()) {
   const Mesh& given = mesh.given();
   const double rounding = domain.resolution() + norm(given.frame.rounding);
   for (const FittedExpression& source : expressions) {
@@ -68,8 +72,7 @@ Interfaces::Interfaces(std::span<const FittedExpression> expressions, const Spli
     } catch (const std::invalid_argument& error) {
       throw std::invalid_argument(source.path + ": " + error.what());
     }
-    const double tolerance =
-        source.tolerance.value_or(parameters.tolerance) * norm(domain.extent()) + rounding;
+    const double tolerance = parameters.tolerance * norm(domain.extent()) + rounding;
     std::vector<Interface>& own = interfaces_.emplace_back();
     for (const PiecewiseExpression::Surface& surface : expressions_.back().surfaces())
       own.emplace_back(source, expressions_.back(), surface, given, tolerance);
@@ -90,6 +93,21 @@ std::vector<Index> Interfaces::simplices_in_group(const FittedExpression& source
       mesh_->cells().for_each_part(cell, 0, [&](Index part) { simplices.push_back(part); });
   }
   return simplices;
+}
+
+bool Interfaces::is_slack(const Interface& interface, std::span<const Index> facets) const {
+  const Frame& frame = mesh_->given().frame;
+  return std::ranges::any_of(facets, [&](Index k) {
+    const Simplex facet = mesh_->given().simplex(mesh_->facets()[k]);
+    if (interface.expression().value(frame.to_user(facet.centroid())) == 0) return false;
+    const Point gradient = interface.gradient(facet.centroid(), {}, diameter(facet));
+    const Point normal = facet_normal(facet);
+    const Point across = frame.to_user(normal) - frame.origin;
+    double slack = 0;
+    for (int axis = 0; axis < 3; ++axis) slack += std::abs(across[axis]) * most_slack_[axis];
+    return std::abs(dot(gradient, normal)) > kBesideCosine * norm(gradient) &&
+           std::abs(interface(facet.centroid())) < slack * norm(gradient);
+  });
 }
 
 std::vector<Interfaces::Crossing> Interfaces::crossings(const std::function<bool(const Interface&)>& wanted) {
@@ -119,6 +137,11 @@ std::vector<Interfaces::Crossing> Interfaces::crossings(const std::function<bool
           if (is_wanted(k)) all[first + k].candidates.push_back(simplex);
         }
       }
+    }
+    for (Crossing& crossing : std::span(all).subspan(first)) {
+      if (own[0].source().chooses_facets && !crossing.candidates.empty() &&
+          is_slack(*crossing.interface, chosen))
+        crossing.candidates.clear();
     }
   }
   std::erase_if(all, [](const Crossing& crossing) { return crossing.candidates.empty(); });

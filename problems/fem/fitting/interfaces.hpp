@@ -10,6 +10,8 @@ namespace mlqmc {
 struct FittingParameters {
   /// A vertex this close to a surface, as a share of the domain's diagonal, lies on it.
   double tolerance = 1e-8;
+  /// A surface is slack within this share of the domain's extent across it.
+  double most_slack = 0.05;
   /// Level 0 is refined until φ departs from its linear interpolant by at most this share of its change in a
   /// cell. A circle then has about 12 sides. From 1/4 on, a small disc at a vertex would pass for flat.
   double most_curvature = 0.18;
@@ -34,7 +36,9 @@ struct FittedExpression {
   Role role = Role::kConductance;
   bool refines_curves =
       true;  ///< If not, its curves count only as far as the background's vertices show them.
-  std::optional<double> tolerance;  ///< In place of FittingParameters::tolerance.
+  /// Whether it chooses facets. A surface that runs beside a chosen one, as in x < 0.01 for the side x = 0,
+  /// is then only slack, and is not to cut a strip off the neighbouring sides.
+  bool chooses_facets = false;
 };
 
 /// One surface of one expression, in a mesh's own coordinates.
@@ -107,8 +111,10 @@ class Interfaces {
 
  private:
   [[nodiscard]] std::vector<Index> simplices_in_group(const FittedExpression& source) const;
+  [[nodiscard]] bool is_slack(const Interface& interface, std::span<const Index> facets) const;
 
   const SplitMesh* mesh_;
+  Point most_slack_;  ///< Along each of the user's axes.
   std::deque<PiecewiseExpression> expressions_;
   std::vector<std::vector<Interface>> interfaces_;  ///< By expression.
 };
