@@ -147,7 +147,9 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   if (problem.at("domain").at("coarsen", true).boolean())
     add_coarser_levels(parameters.field.matern, fit.background_level_0(), parameters.levels);
   parameters.levels.meshes = fit.levels(parameters.levels.meshes);
-  if (parameters.levels.first_bias_level < 0 && !resolves_all_functions(mesh.domain, parameters))
+  // A coarser level has the same cells along a tight curve, and so cannot show their error.
+  if (parameters.levels.first_bias_level < 0 &&
+      (fit.has_curves() || !resolves_all_functions(mesh.domain, parameters)))
     parameters.levels.first_bias_level = 0;
   return parameters;
 }

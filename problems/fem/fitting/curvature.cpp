@@ -62,12 +62,11 @@ class SampledLevelSet {
     }
   }
 
-  /// Returns φ there.
-  double include(const Point& point) {
+  /// A further point of the simplex. A linear φ would stay within the range of those before.
+  void add(const Point& point) {
     const double value = (*interface_)(point, branches_);
-    if (value < low_.first) low_ = {value, point};
-    if (value > high_.first) high_ = {value, point};
-    return value;
+    departure_ = std::max({departure_, low_.first - value, value - high_.first});
+    include(point);
   }
 
   [[nodiscard]] bool has_root() const { return low_.first <= 0 && high_.first >= 0; }
@@ -90,6 +89,13 @@ class SampledLevelSet {
   }
 
  private:
+  double include(const Point& point) {
+    const double value = (*interface_)(point, branches_);
+    if (value < low_.first) low_ = {value, point};
+    if (value > high_.first) high_ = {value, point};
+    return value;
+  }
+
   const Interface* interface_;
   const Simplex* simplex_;
   Interface::Branches branches_;
@@ -115,7 +121,7 @@ bool is_too_curved(const Interface& interface, const Simplex& simplex, double mo
   if (!other) return false;
   // A surface that is nearly flat may still bulge in between the sampled points.
   SampledLevelSet phi(interface, simplex, interface.branches(*other));
-  phi.include(*other);
+  phi.add(*other);
   return phi.has_root() && phi.is_curved(most_share);
 }
 

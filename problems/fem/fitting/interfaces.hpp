@@ -13,7 +13,7 @@ struct FittingParameters {
   /// A surface is slack within this share of the domain's extent across it.
   double most_slack = 0.05;
   /// Level 0 is refined until φ departs from its linear interpolant by at most this share of its change in a
-  /// cell. A circle then has about 12 sides. From 1/4 on, a small disc at a vertex would pass for flat.
+  /// cell. A circle then has 8 to 12 sides. From 1/4 on, a small disc at a vertex would pass for flat.
   double most_curvature = 0.18;
   /// Cells are graded towards a corner within this many cell diameters of level 0, in 2D and in 3D. Along an
   /// edge in 3D, a wider zone gains no more accuracy than it costs.
