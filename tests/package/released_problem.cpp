@@ -34,9 +34,12 @@ mlqmc::Instance create(const mlqmc::Setup& /*setup*/) { return {std::make_unique
 
 MLQMC_PLUGIN("rod", create)
 
-int main() {
+int main() try {
   mlqmc::Estimation estimation(create({}).problem);
   std::puts(
       estimation.run({.tolerance = 0.2, .estimator = R"({"alpha": 1, "save_samples": true})"}).json.c_str());
   return estimation.samples().at(0).input_names.at(0) == "rate" ? 0 : 1;
+} catch (const std::exception& error) {
+  std::fputs(error.what(), stderr);
+  return 1;
 }
