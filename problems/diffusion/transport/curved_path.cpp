@@ -14,7 +14,7 @@ constexpr double kOtherFlowShare = 0.25;
 /// A particle crosses a facet where the other side takes this share of the water that arrives there, or of
 /// all that its cell exchanges.
 constexpr double kPassingShare = 0.1;
-constexpr int kMostStepsInCell = 1000;
+constexpr int kMostStepsInCell = 400;
 
 Barycentric plus_multiple(Barycentric a, double factor, const Barycentric& b) {
   for (std::size_t j = 0; j < a.size(); ++j) a[j] += factor * b[j];
