@@ -20,3 +20,6 @@ class Cases(unittest.TestCase):
 
     def test_every_well_bed_parameter_and_travel_time_has_its_known_answer(self):
         self.expect_right("groundwater")
+
+    def test_no_thin_feature_small_well_or_rough_field_is_missed(self):
+        self.expect_right("unresolved")
