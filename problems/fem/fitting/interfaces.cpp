@@ -65,14 +65,13 @@ Interfaces::Interfaces(std::span<const FittedExpression> expressions, const Spli
                        const Box& domain, const FittingParameters& parameters)
     : mesh_(&mesh), most_slack_(parameters.most_slack * domain.extent()) {
   const Mesh& given = mesh.given();
-  const double rounding = domain.resolution() + norm(given.frame.rounding);
+  const double tolerance = parameters.tolerance * norm(domain.extent()) + domain.resolution();
   for (const FittedExpression& source : expressions) {
     try {
       expressions_.emplace_back(source.text, source.parameters, domain);
     } catch (const std::invalid_argument& error) {
       throw std::invalid_argument(source.path + ": " + error.what());
     }
-    const double tolerance = parameters.tolerance * norm(domain.extent()) + rounding;
     std::vector<Interface>& own = interfaces_.emplace_back();
     for (const PiecewiseExpression::Surface& surface : expressions_.back().surfaces())
       own.emplace_back(source, expressions_.back(), surface, given, tolerance);
