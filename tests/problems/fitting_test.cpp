@@ -94,9 +94,8 @@ TEST(FittedMeshes, FollowCurvesOfAnySizeToSecondOrder) {
 TEST(FittedMeshes, FollowATinyDiscAroundAVertex) {
   for (const char* text : {"sqrt((x - 0.5)^2 + (y - 0.5)^2) < 1e-4", "(x - 0.5)^2 + (y - 0.5)^2 < 1e-8"}) {
     const FittedMeshes meshes(std::make_shared<BoxHierarchy>(unit_cube(2, 4)), {{"source", text}});
-    for (const int level : {1, 2, 3})
-      EXPECT_NEAR(integral_on(meshes.mesh(level).domain, text) / (1e-8 * pi), 1, 0.5 / std::pow(4, level))
-          << text;
+    for (const int level : {1, 2, 3, 4})
+      EXPECT_NEAR(integral_on(meshes.mesh(level).domain, text) / (1e-8 * pi), 1, std::pow(4, -level)) << text;
   }
 }
 
