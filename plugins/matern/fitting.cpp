@@ -80,6 +80,20 @@ void StudyFit::follow_functions(const DiffusionParameters& parameters) {
   if (expressions_.size() > before) fit();
 }
 
+bool StudyFit::try_cell_size(std::size_t expression, double size) {
+  const auto sized = [&] {
+    return std::ranges::count_if(fitted_->expressions(),
+                                 [](const FittedExpression& own) { return own.cell_size < kInfinity; });
+  };
+  const auto before = sized();
+  expressions_[expression].cell_size = size;
+  fit();
+  if (sized() > before) return true;
+  expressions_[expression].cell_size = kInfinity;
+  fit();
+  return false;
+}
+
 void StudyFit::set_background(std::shared_ptr<const MeshHierarchy> background) {
   background_ = std::move(background);
   fit();
@@ -102,7 +116,7 @@ void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, DiffusionParameters& par
     const std::vector<FittedExpression> expressions = branching_expressions(use, parameters.uncertain);
     if (expressions.empty()) continue;
     MeshFitter fitter(mesh, expressions, bounds, &PiecewiseExpression::Surface::shapes_jump);
-    fitter.refine_curves();
+    fitter.refine_at_surfaces();
     fitter.cut();
     if (!fitter.mesh().is_changed()) continue;
     parameters.warnings.push_back(

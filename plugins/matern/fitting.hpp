@@ -22,6 +22,8 @@ class StudyFit {
   StudyFit(std::shared_ptr<const MeshHierarchy> background, StudyGroups groups);
 
   void follow_functions(const DiffusionParameters& parameters);
+  /// Gives level 0 cells of this size at the surfaces of one of the expressions, if that takes few enough.
+  bool try_cell_size(std::size_t expression, double size);
   /// For the same meshes in a padding.
   void set_background(std::shared_ptr<const MeshHierarchy> background);
 
@@ -30,8 +32,7 @@ class StudyFit {
   }
   /// Fitted to all that it has been given so far.
   [[nodiscard]] const EmbeddedMesh& level_0() const { return level_0_; }
-  [[nodiscard]] bool has_curves() const { return fitted_->has_curves(); }
-  [[nodiscard]] std::span<const FittedExpression> expressions() const { return fitted_->expressions(); }
+  [[nodiscard]] const FittedMeshes& meshes() const { return *fitted_; }
   /// All levels, given the background with any coarser levels.
   std::shared_ptr<const MeshHierarchy> levels(std::shared_ptr<const MeshHierarchy> background);
 

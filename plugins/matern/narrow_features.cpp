@@ -14,6 +14,10 @@ namespace {
 constexpr int kLevelOfEveryRun = 2;
 /// A narrow peak is looked for again on levels with up to 2 to this power times the cells of that one.
 constexpr int kMostFurtherDoublings = 8;
+/// Cells that are within this many halvings of a feature's width resolve it.
+constexpr double kLeastHalvings = 0.5;
+/// A cell that is as wide as a feature has about this diameter.
+constexpr double kDiameterInWidths = 1.5;
 /// About the least memory that a run takes for each cell of its finest level.
 constexpr double kRunBytesPerCell = 500;
 
@@ -76,10 +80,12 @@ class NarrowFeatureCheck {
     check_peaks(use);
   }
 
-  void check(const FittedExpression& expression, const EmbeddedMesh& background) {
+  void check(StudyFit& fit, std::size_t position, const EmbeddedMesh& background) {
+    const FittedExpression expression = fit.meshes().expressions()[position];
     const auto feature =
         find_thin_feature(background, expression, likely_values(expression, parameters_->uncertain));
-    if (!feature) return;
+    if (!feature || feature->halvings < kLeastHalvings) return;
+    if (expression.refines_curves && fit.try_cell_size(position, kDiameterInWidths * feature->width)) return;
     const auto [pattern, remedy] = kThinFeatureTexts[static_cast<std::size_t>(feature->kind)];
     const std::string what =
         fmt::format(fmt::runtime(pattern), mesh_->format_point(feature->point), feature->width);
@@ -156,12 +162,12 @@ class NarrowFeatureCheck {
     const LevelLayout& levels = parameters_->levels;
     for (int level = 0; level + kLevelOfEveryRun < levels.levels(); ++level) {
       if (levels.size(level + kLevelOfEveryRun).domain_cells * kRunBytesPerCell > memory_bytes_) break;
-      if (std::log2(levels.resolution(0) / levels.resolution(level)) < std::round(halvings) - 0.5) continue;
-      if (level > 0)
-        parameters_->unresolved.push_back({.level = level - 1, .absolute = kInfinity, .reason = reason});
+      if (std::log2(levels.resolution(0) / levels.resolution(level)) < std::round(halvings) - kLeastHalvings)
+        continue;
+      parameters_->unresolved.push_back({.level = level - 1, .absolute = kInfinity, .reason = reason});
       return true;
     }
-    return halvings < 0.5;
+    return false;
   }
 
   const Mesh* mesh_;
@@ -173,13 +179,14 @@ class NarrowFeatureCheck {
 
 }  // namespace
 
-void check_narrow_features(const StudyFit& fit, bool is_fitted, double memory_bytes,
+void check_narrow_features(StudyFit& fit, bool is_fitted, double memory_bytes,
                            DiffusionParameters& parameters) {
   NarrowFeatureCheck check(fit.level_0().domain, is_fitted, memory_bytes, parameters);
   for (const StudyFunction& use : study_functions(parameters)) check.check(use);
-  if (fit.expressions().empty()) return;
+  const std::size_t count = fit.meshes().expressions().size();
+  if (count == 0) return;
   const EmbeddedMesh background = fit.background_level_0();
-  for (const FittedExpression& expression : fit.expressions()) check.check(expression, background);
+  for (std::size_t position = 0; position < count; ++position) check.check(fit, position, background);
 }
 
 bool resolves_all_functions(const Mesh& mesh, const DiffusionParameters& parameters) {

@@ -5,10 +5,11 @@
 
 namespace mlqmc {
 
-/// Finds the first level that resolves what the cells do not follow: a narrow but smooth peak, a thin layer
-/// that is graded across, a very fine curve, or a jump that a parameter moves. It marks the levels below as
-/// unresolved, and refuses the study if that level is out of reach. `parameters.levels` are the background.
-void check_narrow_features(const StudyFit& fit, bool is_fitted, double memory_bytes,
+/// Looks for what the cells do not follow: a narrow but smooth peak, a thin layer that is graded across, a
+/// very fine curve, or a jump that a parameter moves. It refines level 0 there if it can. Otherwise it marks
+/// the levels that are too coarse as unresolved, or refuses the study if none in reach is fine enough.
+/// `parameters.levels` are the background.
+void check_narrow_features(StudyFit& fit, bool is_fitted, double memory_bytes,
                            DiffusionParameters& parameters);
 
 /// Whether no expression has a feature that falls between the points at which this mesh takes it.

@@ -130,7 +130,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   } else {
     warn_of_unfollowed_jumps(mesh, parameters);
   }
-  refuse_what_needs_smaller_cells(problem, parameters, fit.has_curves());
+  refuse_what_needs_smaller_cells(problem, parameters, fit.meshes().has_curves());
   check_uncertain_functions(mesh.domain, parameters);
   check_levels(problem, mesh.domain, parameters);
   check_narrow_features(fit, is_fitted, setup.memory_bytes, parameters);
@@ -147,9 +147,8 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   if (problem.at("domain").at("coarsen", true).boolean())
     add_coarser_levels(parameters.field.matern, fit.background_level_0(), parameters.levels);
   parameters.levels.meshes = fit.levels(parameters.levels.meshes);
-  // A coarser level has the same cells along a tight curve, and so cannot show their error.
   if (parameters.levels.first_bias_level < 0 &&
-      (fit.has_curves() || !resolves_all_functions(mesh.domain, parameters)))
+      (fit.meshes().has_fixed_cells() || !resolves_all_functions(mesh.domain, parameters)))
     parameters.levels.first_bias_level = 0;
   return parameters;
 }

@@ -96,6 +96,7 @@ TEST_F(Jumps, AJumpThatAParameterMovesIsIntegratedOnFineLevelsOrRefused) {
       "--set 'problem.field.mean=x > 0.4 && x < 0.5 + s ? ln(0.01) : 0' --set "
       "problem.parameters.s.uniform.max=";
   expect_mean(kRod + moving + "0.02", std::log(12.88 / 10.9) / 1.98, 0.001);
+  expect_mean(kRod + moving + "1e-6", 1 / 10.9, 1e-5);
   expect_bad_input("check s.json " + moving + "1e-6", "that a parameter moves by only about");
 }
 

@@ -14,7 +14,9 @@ class RandomFlows(unittest.TestCase):
 
     def test_the_error_bar_holds_with_features_wells_meshes_and_boreholes(self):
         # So long a limit keeps the clock from deciding.
-        self.expect_success(ROOT / "benchmarks/random_flows/run.py", "--count", "6", "--seconds", "300")
+        self.expect_success(
+            ROOT / "benchmarks/random_flows/run.py", "--first", "6", "--count", "6", "--seconds", "300"
+        )
 
     def test_the_error_bar_holds_on_the_public_families(self):
         self.expect_success(MESHES.parent / "cases/random_flow.py", ROOT / "build/bin/mlqmc")

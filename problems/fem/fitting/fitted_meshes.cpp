@@ -24,14 +24,16 @@ void FittedMeshes::fit_level_0(const EmbeddedMesh& background) {
   bounds_ = user_bounds(background.domain.frame, background.domain.vertices);
   std::optional<MeshFitter> fitter(std::in_place, background, expressions_, bounds_, stays_in_place,
                                    parameters_);
-  while (const FittedExpression* too_fine = fitter->refine_curves()) {
-    expressions_[too_fine - expressions_.data()].refines_curves = false;
+  while (const FittedExpression* too_fine = fitter->refine_at_surfaces()) {
+    FittedExpression& expression = expressions_[too_fine - expressions_.data()];
+    if (std::exchange(expression.cell_size, kInfinity) == kInfinity) expression.refines_curves = false;
     fitter.emplace(background, expressions_, bounds_, stays_in_place, parameters_);
   }
-  const double curved_cells = fitter->added_cells();
-  const std::vector<SizeZone> curved = fitter->refined_cells();
+  const double refined_count = fitter->added_cells();
+  const std::vector<SizeZone> refined = fitter->refined_cells();
   fitter->cut();
   has_curves_ = fitter->has_curves();
+  has_fixed_cells_ = !refined.empty();
   // Bisection keeps the planes that a mesh follows. Another mesh may not have them, but it has the same
   // boundary.
   const bool is_nested = background_->levels() == 1 || background_->size(1).nested ||
@@ -43,17 +45,17 @@ void FittedMeshes::fit_level_0(const EmbeddedMesh& background) {
 
   std::vector<SizeZone> zones;
   if (fitter->mesh().is_changed())
-    zones = corner_zones(fitter->mesh(), fitter->cutter(), CellSizes(curved), parameters_);
-  std::ranges::copy(curved, std::back_inserter(zones));
+    zones = corner_zones(fitter->mesh(), fitter->cutter(), CellSizes(refined), parameters_);
+  std::ranges::copy(refined, std::back_inserter(zones));
   if (!zones.empty()) {
     sizes_ = CellSizes(std::move(zones));
     fitter.emplace(background, expressions_, bounds_, stays_in_place, parameters_);
     // Without grading the levels still converge, only more slowly.
-    if (!fitter->refine_to(sizes_, 1, curved_cells + fitter->affordable_cells())) {
-      sizes_ = CellSizes(curved);
+    if (!fitter->refine_to(sizes_, 1, refined_count + fitter->affordable_cells())) {
+      sizes_ = CellSizes(refined);
       fitter.emplace(background, expressions_, bounds_, stays_in_place, parameters_).refine_to(sizes_, 1);
     }
-    fitter->refine_curves();
+    fitter->refine_at_surfaces();
     bisected_cells_ = fitter->added_cells();
     fitter->cut();
   }
@@ -91,7 +93,7 @@ EmbeddedMesh FittedMeshes::mesh(int level) const {
   if ((level > 0 && is_needed_) || (level < 0 && !expressions_.empty())) {
     MeshFitter fitter(mesh, expressions_, bounds_, stays_in_place, parameters_);
     fitter.refine_to(sizes_, std::pow(growth(level), -1.0 / dimension()));
-    fitter.refine_curves();
+    fitter.refine_at_surfaces();
     fitter.cut();
     mesh = fitter.result();
   }

@@ -9,7 +9,8 @@ namespace mlqmc {
 /// The levels of a background hierarchy, each fitted to the surfaces where some expressions change their
 /// branch:
 ///
-/// 1. Its cells are bisected where a surface is too curved for level 0, and towards the surfaces' corners.
+/// 1. Its cells are bisected where a surface is too curved or a feature too thin for level 0, and towards the
+/// surfaces' corners.
 /// 2. They are cut along the surfaces.
 ///
 /// Each level is cut anew. So the flat cells of a cut are a falling share of all, their shapes do not pass on
@@ -24,7 +25,9 @@ class FittedMeshes final : public MeshHierarchy {
   /// Whether the background's levels from 0 upward do not all follow the surfaces by themselves.
   [[nodiscard]] bool is_needed() const { return is_needed_; }
   [[nodiscard]] bool has_curves() const { return has_curves_; }
-  /// As they were given, but for those whose curves were too fine to refine for.
+  /// Whether a feature sets the size of some cells of level 0. Coarser levels then have the same cells there.
+  [[nodiscard]] bool has_fixed_cells() const { return has_fixed_cells_; }
+  /// As they were given, less any refinement that would have taken too many cells.
   [[nodiscard]] std::span<const FittedExpression> expressions() const { return expressions_; }
   /// For a background that has gained coarser levels.
   void set_background(std::shared_ptr<const MeshHierarchy> background) {
@@ -52,6 +55,7 @@ class FittedMeshes final : public MeshHierarchy {
   CellSizes sizes_;
   bool is_needed_ = false;
   bool has_curves_ = false;
+  bool has_fixed_cells_ = false;
   std::optional<EmbeddedMesh> level_0_;  ///< If it is needed.
   double bisected_cells_ = 0;            ///< That the first step adds to level 0.
   double cut_cells_ = 0;                 ///< That the second adds.

@@ -36,6 +36,9 @@ struct FittedExpression {
   Role role = Role::kConductance;
   bool refines_curves =
       true;  ///< If not, its curves count only as far as the background's vertices show them.
+  /// The largest diameter of a cell of level 0 that its surfaces may cross, also those that a parameter
+  /// moves.
+  double cell_size = kInfinity;
   /// Whether it chooses facets. A surface that runs beside a chosen one, as in x < 0.01 for the side x = 0,
   /// is then only slack, and is not to cut a strip off the neighbouring sides.
   bool chooses_facets = false;

@@ -50,20 +50,25 @@ double MeshFitter::affordable_cells() const {
          static_cast<double>(mesh_.given().cell_count());
 }
 
-const FittedExpression* MeshFitter::refine_curves() {
+const FittedExpression* MeshFitter::refine_at_surfaces() {
   const double most = added_cells() + affordable_cells();
   const auto is_curved_jump = [&](const Interface& interface) {
     const PiecewiseExpression::Surface& surface = interface.surface();
     return interface.source().refines_curves && wanted_(surface) && surface.shapes_jump() &&
            !surface.is_planar;
   };
-  for (const Interfaces::Crossing& crossing : interfaces_.crossings(is_curved_jump)) {
+  const auto may_need_smaller_cells = [&](const Interface& interface) {
+    return is_curved_jump(interface) || interface.source().cell_size < kInfinity;
+  };
+  for (const Interfaces::Crossing& crossing : interfaces_.crossings(may_need_smaller_cells)) {
     const Interface& interface = *crossing.interface;
+    const auto is_too_large = [&](const Simplex& simplex) {
+      return (diameter(simplex) > interface.source().cell_size ||
+              (is_curved_jump(interface) && is_too_curved(interface, simplex, parameters_.most_curvature))) &&
+             interface.matters_near(std::span(simplex.corners).first(simplex.dimension + 1), 0);
+    };
     crossing.for_each([&](Index k) {
-      const auto simplex = [&] { return mesh_.given().simplex((*crossing.simplices)[k]); };
-      while (
-          added_cells() <= most && is_too_curved(interface, simplex(), parameters_.most_curvature) &&
-          interface.matters_near(std::span<const Point>(simplex().corners).first(simplex().dimension + 1), 0))
+      while (added_cells() <= most && is_too_large(mesh_.given().simplex((*crossing.simplices)[k])))
         mesh_.bisect((*crossing.simplices)[k]);
     });
     if (added_cells() > most) return &interface.source();

@@ -21,9 +21,10 @@ class MeshFitter {
   /// Bisects cells until none is larger than `ratio` times its size on level 0. Gives up, and returns false,
   /// once it has added `most_cells`.
   bool refine_to(const CellSizes& sizes, double ratio, double most_cells = kInfinity);
-  /// Bisects cells until each jump is nearly flat in each. If that adds more than `affordable_cells`, it
-  /// gives up and returns the expression that it was at. Otherwise it returns null.
-  const FittedExpression* refine_curves();
+  /// Bisects cells until each jump is nearly flat in each, and they have their expressions' sizes. If that
+  /// adds more than `affordable_cells`, it gives up and returns the expression that it was at. Otherwise it
+  /// returns null.
+  const FittedExpression* refine_at_surfaces();
   /// What level 0 may gain in one of those steps.
   [[nodiscard]] double affordable_cells() const;
   /// The cells that those steps have made smaller.

@@ -143,7 +143,7 @@ std::optional<ThinFeature> find_thin_feature(const EmbeddedMesh& background, Fit
     const PiecewiseExpression parsed(expression.text, expression.parameters, bounds);
     if (std::ranges::none_of(parsed.surfaces(), wanted)) continue;
     MeshFitter fitter(background, {&expression, 1}, bounds, wanted);
-    fitter.refine_curves();
+    fitter.refine_at_surfaces();
     fitter.cut();
     const auto& on_pieces = fitter.cutter().pieces_by_vertex();
     std::size_t count = 0;
