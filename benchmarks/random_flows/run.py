@@ -1,3 +1,4 @@
+#!/usr/bin/python3
 """Runs flow studies drawn at random, each with an exact answer, and says how often the error bar is wrong."""
 
 import argparse

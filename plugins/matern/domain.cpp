@@ -185,6 +185,7 @@ Domain read_domain(const Setting& domain, const Matern& field, int degree, bool 
   }
   Domain result = with(groups, notes);
   result.unfollowed = std::move(unfollowed);
+  result.conditions = groups.conditions();
   return result;
 }
 

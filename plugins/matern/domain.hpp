@@ -19,6 +19,7 @@ struct Domain {
   bool describes_box;      ///< Whether the study gives the box or its padding.
   Box box;                 ///< The box, or where it would be.
   StudyGroups unfollowed;  ///< The groups that the meshes lack, since they must be fitted to them first.
+  std::vector<FittedExpression> conditions;  ///< Of the groups that they have.
 };
 
 /// Reads "domain". The field's dimension is 0, or else must be the domain's. `degree` is the highest in use.

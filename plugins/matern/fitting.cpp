@@ -110,12 +110,18 @@ std::shared_ptr<const MeshHierarchy> StudyFit::levels(std::shared_ptr<const Mesh
   return fitted_;
 }
 
-void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, DiffusionParameters& parameters) {
+void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, std::vector<FittedExpression> conditions,
+                              DiffusionParameters& parameters) {
+  for (const StudyFunction& use : study_functions(parameters))
+    std::ranges::move(branching_expressions(use, parameters.uncertain), std::back_inserter(conditions));
   const Box bounds = user_bounds(mesh.domain.frame, mesh.domain.vertices);
-  for (const StudyFunction& use : study_functions(parameters)) {
-    const std::vector<FittedExpression> expressions = branching_expressions(use, parameters.uncertain);
-    if (expressions.empty()) continue;
-    MeshFitter fitter(mesh, expressions, bounds, &PiecewiseExpression::Surface::shapes_jump);
+  for (const FittedExpression& expression : conditions) {
+    const auto names_it = [&](const std::string& warning) {
+      const std::string place = warning.substr(0, warning.find(": "));
+      return expression.path == place || expression.path == place + ".where";
+    };
+    if (std::ranges::any_of(parameters.warnings, names_it)) continue;
+    MeshFitter fitter(mesh, {&expression, 1}, bounds, &PiecewiseExpression::Surface::shapes_jump);
     fitter.refine_at_surfaces();
     fitter.cut();
     if (!fitter.mesh().is_changed()) continue;
@@ -123,7 +129,7 @@ void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, DiffusionParameters& par
         fmt::format("{}: it jumps inside cells, and each takes the value at its integration points. A thin "
                     "feature may be "
                     "missing from the result and from its error bar. {}, and the levels follow the jumps.",
-                    use.function->path(),
+                    expression.path,
                     parameters.levels.exact_levels ? "Leave out domain.finest_is_exact"
                                                    : "Start a new run with the default revision"));
   }

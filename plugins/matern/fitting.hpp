@@ -46,7 +46,9 @@ class StudyFit {
   EmbeddedMesh level_0_;
 };
 
-/// For levels that are not fitted: a warning for each function with a jump that their mesh does not follow.
-void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, DiffusionParameters& parameters);
+/// For levels that are not fitted: a warning for each function, and each of the groups' `conditions`, with a
+/// jump that their mesh does not follow.
+void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, std::vector<FittedExpression> conditions,
+                              DiffusionParameters& parameters);
 
 }  // namespace mlqmc

@@ -128,7 +128,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   if (is_fitted) {
     fit.follow_functions(parameters);
   } else {
-    warn_of_unfollowed_jumps(mesh, parameters);
+    warn_of_unfollowed_jumps(mesh, domain.conditions, parameters);
   }
   refuse_what_needs_smaller_cells(problem, parameters, fit.meshes().has_curves());
   check_uncertain_functions(mesh.domain, parameters);

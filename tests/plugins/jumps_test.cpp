@@ -117,6 +117,11 @@ TEST_F(Jumps, LevelsThatAreNotFittedWarnOfAJumpInsideCells) {
     const std::string check = fmt::format("check s.json --set {} ", change);
     EXPECT_THAT(mlqmc(check).errors, testing::HasSubstr("problem.field.mean: it jumps inside cells"));
     EXPECT_EQ(result(check + "--set 'problem.field.mean=x < 0.5'")["warnings"], Json::array());
+    EXPECT_THAT(
+        mlqmc(check +
+              R"(--set 'problem.domain.regions={"clay": {"where": "x < 0.25 || abs(x - 0.61) < 0.001"}}')")
+            .errors,
+        testing::HasSubstr("regions.clay.where: it jumps inside cells"));
   }
 }
 
