@@ -14,6 +14,8 @@ namespace {
 constexpr int kLevelOfEveryRun = 2;
 /// A narrow peak is looked for again on levels with up to 2 to this power times the cells of that one.
 constexpr int kMostFurtherDoublings = 8;
+/// A parameter may switch a peak on, so it is also looked for with each parameter at this normal score.
+constexpr double kPeakScore = 3;
 /// Cells that are within this many halvings of a feature's width resolve it.
 constexpr double kLeastHalvings = 0.5;
 /// A cell that is as wide as a feature has about this diameter.
@@ -78,6 +80,16 @@ class NarrowFeatureCheck {
     if (use.function->is_uniform() || !is_searched(use)) return;
     if (use.condition == nullptr) refuse_equalities(use);
     check_peaks(use);
+    for (std::size_t k = 0; is_fitted_ && k < parameters_->uncertain.size(); ++k) {
+      const auto& [name, distribution] = parameters_->uncertain[k];
+      if (!use.function->depends_on(name)) continue;
+      for (const double score : {-kPeakScore, kPeakScore}) {
+        std::vector<double> values = use.function->variables().values;
+        values[k] = distribution.from_normal(score);
+        const SpatialFunction changed = use.function->with_values(std::move(values));
+        check_peaks({&changed, use.role, use.condition});
+      }
+    }
   }
 
   void check(StudyFit& fit, std::size_t position, const EmbeddedMesh& background) {
@@ -92,14 +104,13 @@ class NarrowFeatureCheck {
     if (trust_from(feature->halvings, fmt::format("{}, in {}", what, expression.path))) return;
     throw std::invalid_argument(
         fmt::format("{}: it has {}. Only cells of that size resolve it, and the levels cannot reach those. "
-                    "{}; or start from "
-                    "cells that are about that thin across it",
+                    "{}; or start from cells that are about that thin across it",
                     expression.path, what, remedy));
   }
 
  private:
   [[nodiscard]] bool is_source(const StudyFunction& use) const {
-    return parameters_->equation && use.function == &parameters_->equation->source;
+    return parameters_->equation && use.function->path() == parameters_->equation->source.path();
   }
 
   /// Levels that are not fitted are searched only for water that they would lose.
@@ -112,8 +123,8 @@ class NarrowFeatureCheck {
   [[nodiscard]] std::string remedy(const StudyFunction& use) const {
     if (use.condition != nullptr) return "Mesh it as a boundary of its own, and give that the value";
     return fmt::format(
-        R"({}esh it as a region of its own, and give the value by region, as in {{"pond": 20, "all": 0}})",
-        is_source(use) ? "If it is a well, state it in problem.diffusion.wells. Otherwise m" : "M");
+        R"({} it as a region of its own, and give the value by region, as in {{"pond": 20, "all": 0}})",
+        is_source(use) ? "If it is a well, state it in problem.diffusion.wells. Otherwise mesh" : "Mesh");
   }
 
   void refuse_equalities(const StudyFunction& use) const {

@@ -109,6 +109,10 @@ TEST_F(Jumps, AThinLayerThatIsGradedAcrossIsResolved) {
 TEST_F(Jumps, ASmoothWallBetweenTheIntegrationPointsIsRefused) {
   expect_bad_input("check s.json --set 'problem.field.mean=-9 * exp(-(x - 0.431)^2 / 1e-9)'",
                    "problem.field.mean: it is -");
+  expect_bad_input(
+      "check s.json --set 'problem.field.mean=s > 0.9 ? -9 * exp(-(x - 0.431)^2 / 1e-9) : 0' "
+      "--set problem.parameters.s.uniform.max=1",
+      "problem.field.mean: it is -");
   expect_bad_input("check s.json --set 'problem.field.mean=x == 0.5 ? -9 : 0'", "give it a width");
 }
 

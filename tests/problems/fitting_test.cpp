@@ -127,6 +127,13 @@ TEST(FittedMeshes, LeaveACurveThatIsTooFineToTheThinFeatures) {
   EXPECT_NEAR(std::log2(feature->width / 2e-5), -0.5, 0.6);
 }
 
+TEST(ThinFeature, IsNotALayerThatHasCellsOfItsOwn) {
+  const Mesh rod{1, {{0}, {0.4}, {0.402}, {1}}, {0, 1, 1, 2, 2, 3}};
+  EXPECT_FALSE(find_thin_feature(embed(without_padding(rod)),
+                                 {.text = "x > 0.4 && x < 0.402 ? 1000 * (x - 0.4) : 1"},
+                                 std::vector<std::vector<double>>(1)));
+}
+
 TEST(ThinFeature, HasTheWidthOfWhatTheCellsDoNotFollow) {
   using enum ThinFeature::Kind;
   const auto feature = [](const std::string& text) {

@@ -10,7 +10,7 @@ namespace mlqmc {
 /// branch:
 ///
 /// 1. Its cells are bisected where a surface is too curved or a feature too thin for level 0, and towards the
-/// surfaces' corners.
+///    surfaces' corners.
 /// 2. They are cut along the surfaces.
 ///
 /// Each level is cut anew. So the flat cells of a cut are a falling share of all, their shapes do not pass on

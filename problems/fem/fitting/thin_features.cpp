@@ -69,16 +69,15 @@ double distance_moved(const Cutter::Piece& piece, const Point& point, double slo
   return (high - low) / slope;
 }
 
-/// The largest extent along a direction of the cells at a vertex, or of the background's cells there.
-double cell_size_along(const SplitMesh& mesh, Index vertex, const Point& direction, bool of_background) {
-  double size = 0;
+/// How far the cells at a vertex reach in a direction, or the background's cells there.
+double reach_along(const SplitMesh& mesh, Index vertex, const Point& direction, bool of_background) {
+  double reach = 0;
   for (const Index cell : mesh.cells().star(vertex)) {
     for (const Index corner :
          of_background ? mesh.given().cell(mesh.cells().origin(cell)) : mesh.cells()[cell])
-      size = std::max(
-          size, std::abs(dot(direction, mesh.given().vertices[corner] - mesh.given().vertices[vertex])));
+      reach = std::max(reach, dot(direction, mesh.given().vertices[corner] - mesh.given().vertices[vertex]));
   }
-  return size;
+  return reach;
 }
 
 ThinFeature feature_at(const SplitMesh& mesh, const Cutter::Piece& piece, Index vertex, const Point& point,
@@ -90,7 +89,9 @@ ThinFeature feature_at(const SplitMesh& mesh, const Cutter::Piece& piece, Index 
   const PiecewiseExpression::Surface& surface = interface.surface();
   const bool moves = surface.moves && surface.is_jump;
   const bool is_unrefined = !is_refined && !surface.is_planar && surface.is_jump;
-  const double size = cell_size_along(mesh, vertex, normal, surface.moves || is_unrefined);
+  const bool is_unfollowed = surface.moves || is_unrefined;
+  const double size = std::max(reach_along(mesh, vertex, normal, is_unfollowed),
+                               reach_along(mesh, vertex, -1 * normal, is_unfollowed));
   ThinFeature thinnest{kGradedLayer, point, size, 0};
   const auto consider = [&](ThinFeature::Kind kind, double width) {
     if (width < thinnest.width)
@@ -98,7 +99,9 @@ ThinFeature feature_at(const SplitMesh& mesh, const Cutter::Piece& piece, Index 
   };
   for (const double side : {-1.0, 1.0}) {
     const Layer layer = layer_beside(interface, mesh.given().frame, point, side * normal, size);
-    if (moves || is_unrefined || layer.is_graded)
+    // A layer that the background has cells of its own for is refined with them.
+    const bool is_one_cell = reach_along(mesh, vertex, side * normal, true) > 2 * layer.thickness;
+    if (moves || is_unrefined || (layer.is_graded && is_one_cell))
       consider(moves ? kMovingLayer : is_unrefined ? kFineCurve : kGradedLayer, layer.thickness);
   }
   if (moves) consider(kShortMove, distance_moved(piece, point, norm(gradient), scenarios));
