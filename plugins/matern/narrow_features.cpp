@@ -62,7 +62,7 @@ constexpr const char* kFixedSurface =
     "Keep the surface in place and let the parameter change a value instead, as with ln(k * 0.3 / thickness) "
     "for a barrier that is written 0.3 thick";
 constexpr std::array<ThinFeatureText, 4> kThinFeatureTexts{
-    {{"a layer at {} that is about {:.2g} thick, and across which the value varies",
+    {{"a layer at {} whose value varies across it within about {:.2g}",
       "Give the layer one value, or write it as several layers with one value each"},
      {"a feature at {} that is about {:.2g} thick, and that a parameter moves", kFixedSurface},
      {"a curved feature at {} that is about {:.2g} thick",

@@ -106,6 +106,13 @@ TEST_F(Jumps, AThinLayerThatIsGradedAcrossIsResolved) {
               1 / (0.98 + 0.004 * std::expm1(5)), 0.007);
 }
 
+// Without more cells across it, three levels would have the same two.
+TEST_F(Jumps, AGradedLayerOfHalfACellIsResolved) {
+  expect_mean(R"(--set 'problem.domain.box={"min": [0], "max": [1], "cells": [12]}' )"
+              "--set 'problem.field.mean=x > 0.224 && x < 0.266 ? 5 * (0.224 - x) / 0.042 : 0'",
+              1 / (0.958 + 0.042 * std::expm1(5) / 5), 0.005);
+}
+
 TEST_F(Jumps, ASmoothWallBetweenTheIntegrationPointsIsRefused) {
   expect_bad_input("check s.json --set 'problem.field.mean=-9 * exp(-(x - 0.431)^2 / 1e-9)'",
                    "problem.field.mean: it is -");

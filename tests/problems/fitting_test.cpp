@@ -143,7 +143,7 @@ TEST(ThinFeature, HasTheWidthOfWhatTheCellsDoNotFollow) {
         {.text = text, .parameters{{"s"}, {0}, {{-6, 6}}}, .role = FittedExpression::Role::kLogConductance},
         scenarios);
   };
-  for (const auto& [text, kind] : {std::pair{"x > 0.4 && x < 0.402 ? 1000 * (0.4 - x) : 0", kGradedLayer},
+  for (const auto& [text, kind] : {std::pair{"x > 0.4 && x < 0.404 ? 1000 * (0.4 - x) : 0", kGradedLayer},
                                    {"abs(x - 0.4 - s / 5) < 0.001", kMovingLayer},
                                    {"x < 0.4 + s / 1000", kShortMove}}) {
     const auto found = feature(text);

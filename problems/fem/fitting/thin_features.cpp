@@ -98,11 +98,11 @@ ThinFeature feature_at(const SplitMesh& mesh, const Cutter::Piece& piece, Index 
       thinnest = {kind, point, width, std::log2(size / std::max(width, interface.tolerance()))};
   };
   for (const double side : {-1.0, 1.0}) {
-    const Layer layer = layer_beside(interface, mesh.given().frame, point, side * normal, size);
-    // A layer that the background has cells of its own for is refined with them.
-    const bool is_one_cell = reach_along(mesh, vertex, side * normal, true) > 2 * layer.thickness;
-    if (moves || is_unrefined || (layer.is_graded && is_one_cell))
-      consider(moves ? kMovingLayer : is_unrefined ? kFineCurve : kGradedLayer, layer.thickness);
+    const Layer layer = layer_beside(interface, mesh.given().frame, point, side * normal, 2 * size);
+    if (moves || is_unrefined) consider(moves ? kMovingLayer : kFineCurve, layer.thickness);
+    // A layer that the background has cells of its own for is refined with them. Any other needs two cells
+    // across, or a level's new vertices may all be moved onto its sides.
+    if (layer.is_graded && mesh.is_changed()) consider(kGradedLayer, layer.thickness / 2);
   }
   if (moves) consider(kShortMove, distance_moved(piece, point, norm(gradient), scenarios));
   return thinnest;
