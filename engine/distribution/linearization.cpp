@@ -34,7 +34,7 @@ struct LinearizationParameters {
 };
 constexpr LinearizationParameters kLinearization;
 
-Statistic scaled_statistic(Statistic statistic, double scale, double shift) {
+SampleSummary scaled_statistic(SampleSummary statistic, double scale, double shift) {
   if (scale == 0) return {shift};
   statistic.mean = scale * statistic.mean + shift;
   statistic.sample_variance *= square(scale);

@@ -43,7 +43,7 @@ void predict_variances(const StatisticSamples& samples, const Support& support,
   double differences_below = 0;
   for (std::size_t k = 0; k < levels.size(); ++k) {
     if (!levels[k].key.coupled) continue;
-    const Statistic& own = samples.levels[k].outputs[samples.request->of].term;
+    const SampleSummary& own = samples.levels[k].outputs[samples.request->of].term;
     const double differences = own.sample_variance + square(own.mean);
     const double predicted =
         variance_below > 0 && differences_below > 0
@@ -101,7 +101,7 @@ void allow_for_wider_levels(const StatisticSamples& samples, std::span<LevelSumm
   double so_far = 0;
   for (std::size_t k = 0; k < levels.size(); ++k) {
     if (!levels[k].key.coupled) continue;
-    const Statistic& own = samples.levels[k].outputs[samples.request->of].term;
+    const SampleSummary& own = samples.levels[k].outputs[samples.request->of].term;
     const double differences = own.sample_variance + square(own.mean);
     if (k > first) so_far += differences;
     if (differences == 0) continue;

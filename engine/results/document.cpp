@@ -139,7 +139,7 @@ Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::si
   if (!plan.options().statistics.empty()) entry["repeated_samples"] = level.repeated_samples;
   for (std::size_t output = 0; output < estimates.size(); ++output) {
     const OutputSummary& summary = level.outputs[output];
-    const Statistic& term = summary.term;
+    const SampleSummary& term = summary.term;
     place_of(entry, plan, output) = {{"mean", term.mean},
                                      {"sample_variance", term.sample_variance},
                                      {"estimator_variance", estimates[output].contribution(k)},

@@ -168,7 +168,7 @@ class OutputWarnings {
     }
     for (const std::size_t k : levels_in_use(levels_)) {
       // The level's variance allows for outliers that the output's own range bounds.
-      const Statistic& output = levels_[k].outputs[output_].fine;
+      const SampleSummary& output = levels_[k].outputs[output_].fine;
       const bool unbounded = output.kurtosis > kWarning.kurtosis && !is_two_valued(output);
       const bool matters = estimate.level_variances[k] > kWarning.variance_share * estimate.variance;
       if (!(unbounded && matters && has_few_outliers(term(k), levels_[k].size))) continue;
@@ -223,7 +223,7 @@ class OutputWarnings {
   }
 
  private:
-  [[nodiscard]] const Statistic& term(std::size_t level) const {
+  [[nodiscard]] const SampleSummary& term(std::size_t level) const {
     return levels_[level].outputs[output_].term;
   }
   void warn(const std::string& text) const { warnings_->push_back(name_ + ": " + text); }

@@ -172,7 +172,7 @@ std::optional<Sample> look_for_rare_events(const ScheduleState& state) {
     });
     for (const std::size_t k : state.in_use()) {
       const LevelSummary& level = state.levels()[k];
-      const Statistic& term = level.outputs[output.index].term;
+      const SampleSummary& term = level.outputs[output.index].term;
       // Where other levels vary, the level's variance allows for an event of their size.
       const bool equal = term.sample_variance == 0 && constant;
       const bool outliers = has_few_outliers(term, level.size) && !is_two_valued(term);

@@ -66,7 +66,7 @@ double least_sampling_work(const ScheduleState& state, const OutputState& output
   double work = 0;
   for (const std::size_t k : state.in_use()) {
     const LevelSummary& level = state.levels()[k];
-    const Statistic& term = level.outputs[output.index].term;
+    const SampleSummary& term = level.outputs[output.index].term;
     double rate = 1;
     if (state.options().quasi_random())
       rate = level.size.points < kCap.points_to_know_rate
@@ -182,7 +182,7 @@ bool dropping_first_level_saves_work(const ScheduleState& state, const OutputSta
   // The three variances come from the same samples, so their errors largely cancel.
   const auto saves_work_for = [&](const OutputState& each) {
     const OutputSummary& summary = second.outputs[each.index];
-    const auto weight_of = [&](const Statistic& statistic, double work) {
+    const auto weight_of = [&](const SampleSummary& statistic, double work) {
       return std::sqrt(statistic.estimator_variance * second.size.count() * work);
     };
     const double first_weight =

@@ -17,7 +17,7 @@ struct Term {
   double rate;
 };
 
-Term first_points(const Statistic& statistic, SampleSize size, double sample_work, bool quasi) {
+Term first_points(const SampleSummary& statistic, SampleSize size, double sample_work, bool quasi) {
   const double samples = quasi ? size.replicates() : std::min(size.count(), kFirstMonteCarloSamples);
   return {statistic.sample_variance / samples, samples * sample_work,
           quasi ? variance_rate(statistic, size) : 1};

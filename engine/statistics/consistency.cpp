@@ -25,12 +25,12 @@ double inconsistency(std::span<const LevelSummary> levels, std::size_t level, st
   const auto below =
       std::ranges::find(levels, own.key.level - 1, [](const LevelSummary& other) { return other.key.level; });
   if (!own.key.coupled || below == levels.end()) return kUnknown;
-  const Statistic& coarse = own.outputs[output].coarse;
-  const Statistic& fine = below->outputs[output].fine;
+  const SampleSummary& coarse = own.outputs[output].coarse;
+  const SampleSummary& fine = below->outputs[output].fine;
   // Both sample one distribution if all is well, so the larger variance is used: a few samples may
   // have a small one by chance, and may lack the outliers that the other half shows.
   const double variance = std::max(coarse.sample_variance, fine.sample_variance);
-  const auto noise = [&](const Statistic& statistic, SampleSize size) {
+  const auto noise = [&](const SampleSummary& statistic, SampleSize size) {
     const bool plain =
         size.samples() < kConsistency.samples_to_trust_variance || statistic.sample_variance == 0;
     return (plain ? variance / size.count() : statistic.estimator_variance) +

@@ -32,7 +32,7 @@ struct SampleSize {
   }
 };
 
-struct Statistic {
+struct SampleSummary {
   double mean = 0;
   double sample_variance = 0;     ///< Of one plain sample.
   double estimator_variance = 0;  ///< Of `mean`.
@@ -42,13 +42,13 @@ struct Statistic {
 
 /// Whether the variance rests on fewer than about ten samples: with m equal outliers among n samples, the
 /// kurtosis is about n / m.
-inline bool has_few_outliers(const Statistic& statistic, SampleSize size) {
+inline bool has_few_outliers(const SampleSummary& statistic, SampleSize size) {
   constexpr double kEnoughOutliers = 10;
   return size.count() < kEnoughOutliers * statistic.kurtosis;
 }
 
 /// Pearson's inequality, skewness² + 1 ≤ kurtosis, is an equality for two values alone.
-inline bool is_two_valued(const Statistic& statistic) {
+inline bool is_two_valued(const SampleSummary& statistic) {
   constexpr double kNearlyEqual = 0.95;
   return square(statistic.skewness) + 1 > kNearlyEqual * statistic.kurtosis;
 }
@@ -73,9 +73,9 @@ struct Remainder {
 
 /// Of an output, or of a statistic's influence function.
 struct OutputSummary {
-  Statistic term;  ///< Fine minus coarse on a coupled level, else the output itself.
-  Statistic fine;
-  Statistic coarse;
+  SampleSummary term;  ///< Fine minus coarse on a coupled level, else the output itself.
+  SampleSummary fine;
+  SampleSummary coarse;
   /// The variance of one randomization's mean of the term, at 1, 2, 4, … points; unknown where not seen.
   std::vector<double> variance_by_doubling;
   ParetoTail tail;  ///< Of the output, on a level that is not coupled.

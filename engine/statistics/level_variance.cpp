@@ -42,12 +42,12 @@ struct HeavyTailParameters {
 constexpr HeavyTailParameters kHeavyTail;
 
 /// J², which is the square of the distance between the values if there are two.
-double squared_range(const Statistic& statistic) {
+double squared_range(const SampleSummary& statistic) {
   return statistic.sample_variance > 0 ? statistic.sample_variance * (statistic.kurtosis + 3) : 0;
 }
 
 /// The same for the outliers of a spread-out distribution, which a normal one does not have.
-double squared_outlier_size(const Statistic& statistic) {
+double squared_outlier_size(const SampleSummary& statistic) {
   return statistic.sample_variance * std::fmax(statistic.kurtosis - 3, 0);
 }
 
@@ -63,7 +63,7 @@ OutputShape output_shape(std::span<const LevelSummary> levels, std::size_t outpu
   double most_samples = 0;
   for (const LevelSummary& level : levels) {
     const OutputSummary& summary = level.outputs[output];
-    for (const Statistic& half : {summary.fine, summary.coarse}) {
+    for (const SampleSummary& half : {summary.fine, summary.coarse}) {
       if (!(half.sample_variance > 0) || level.size.count() <= most_samples) continue;
       most_samples = level.size.count();
       shape = {squared_range(half), half.sample_variance, is_two_valued(half)};
@@ -108,7 +108,7 @@ double variance_of_tail(const OutputSummary& summary, SampleSize size) {
 
 /// For samples that are spread out, of which `missed` is the part of the sample variance that they lack.
 double variance_of_spread_samples(const OutputSummary& summary, SampleSize size, double missed) {
-  const Statistic& term = summary.term;
+  const SampleSummary& term = summary.term;
   const double per_event = kAddedEvents / square(size.count());
   const double squared_outlier = has_few_outliers(term, size) ? squared_outlier_size(term) : 0;
   return std::max({smoothed_variance(summary, size) + missed / size.count() + per_event * squared_outlier,
@@ -129,7 +129,7 @@ double variance_of_events(double seen, double n, double squared_jump, double pre
 
 }  // namespace
 
-double variance_of_missed_events(const Statistic& seen, SampleSize size) {
+double variance_of_missed_events(const SampleSummary& seen, SampleSize size) {
   return kAddedEvents * (is_two_valued(seen) ? squared_range(seen) : squared_outlier_size(seen)) /
          square(size.count());
 }

@@ -19,7 +19,7 @@ namespace mlqmc {
 
 /// The 2 J² / n² of a mean over `size` samples, for the jumps or outliers that are `seen` in any sample of
 /// the same distribution.
-double variance_of_missed_events(const Statistic& seen, SampleSize size);
+double variance_of_missed_events(const SampleSummary& seen, SampleSize size);
 
 /// One for each of `levels`. The output may jump by `unseen_jump`, although no sample shows that.
 std::vector<double> variances_of_means(std::span<const LevelSummary> levels, std::size_t output,

@@ -23,16 +23,16 @@ void Moments::add(std::size_t randomization, std::span<const double> values) {
   by_randomization[randomization] = own_sum;
 }
 
-Statistic Moments::statistic(SampleSize size) const {
+SampleSummary Moments::statistic(SampleSize size) const {
   const double n = size.count();
   const double mean = powers[0] / n;
   const double second = std::max(powers[1] / n - mean * mean, 0.0);
   const double third = (powers[2] - 3 * mean * powers[1]) / n + 2 * mean * mean * mean;
   const double fourth =
       (powers[3] - 4 * mean * powers[2] + 6 * mean * mean * powers[1]) / n - 3 * square(mean * mean);
-  Statistic result{first + mean, second * n / (n - 1), second / (n - 1),
-                   second > 0 ? fourth / square(second) : kUnknown,
-                   second > 0 ? third / second / std::sqrt(second) : kUnknown};
+  SampleSummary result{first + mean, second * n / (n - 1), second / (n - 1),
+                       second > 0 ? fourth / square(second) : kUnknown,
+                       second > 0 ? third / second / std::sqrt(second) : kUnknown};
   if (size.randomizations > 1) {
     double scatter = 0;
     for (const double sum : by_randomization)
@@ -67,7 +67,7 @@ void OutputMoments::note_complete(SampleSize size, bool coupled) {
 }
 
 OutputSummary OutputMoments::summary(SampleSize size, bool coupled) const {
-  const Statistic own = fine.statistic(size);
+  const SampleSummary own = fine.statistic(size);
   if (!coupled) return {own, own, {}, variance_by_doubling, extremes.tail(own.mean)};
   return {term.statistic(size), own, coarse.statistic(size), variance_by_doubling};
 }

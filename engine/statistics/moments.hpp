@@ -22,7 +22,7 @@ struct Moments {
   std::vector<double> by_randomization;  ///< Σ (x − first) over each randomization.
 
   void add(std::size_t randomization, std::span<const double> values);
-  [[nodiscard]] Statistic statistic(SampleSize size) const;
+  [[nodiscard]] SampleSummary statistic(SampleSize size) const;
 };
 
 /// The sums for one output on one level. A level that is not coupled uses only `fine`.

@@ -62,7 +62,7 @@ std::vector<LevelValue> level_variances(std::span<const LevelSummary> levels, st
   double kurtosis = 3;
   for (const LevelSummary& level : levels) {
     if (!level.key.coupled) continue;
-    const Statistic& term = level.outputs[output].term;
+    const SampleSummary& term = level.outputs[output].term;
     kurtosis = std::fmax(kurtosis, term.kurtosis);
     variances.push_back({static_cast<double>(level.key.level), term.sample_variance,
                          term.sample_variance * std::sqrt((kurtosis - 1) / level.size.count())});
@@ -78,7 +78,7 @@ Rates fit_rates(std::span<const LevelSummary> levels, std::size_t output) {
   return {rate_or_unknown(level_variances(levels, output)), -rate_or_unknown(work)};
 }
 
-double variance_rate(const Statistic& statistic, SampleSize size) {
+double variance_rate(const SampleSummary& statistic, SampleSize size) {
   if (size.randomizations < 2 || size.points < 2 || !(statistic.sample_variance > 0)) return 1;
   const double gain = statistic.sample_variance / (statistic.estimator_variance * size.replicates());
   return std::clamp(std::log(gain) / std::log(static_cast<double>(size.points)), 1.0, kFastestVarianceRate);

@@ -57,6 +57,6 @@ struct Rates {
 Rates fit_rates(std::span<const LevelSummary> levels, std::size_t output);
 
 /// The r in estimator_variance = sample_variance / (randomizations · points^r): 1 for plain Monte Carlo.
-double variance_rate(const Statistic& statistic, SampleSize size);
+double variance_rate(const SampleSummary& statistic, SampleSize size);
 
 }  // namespace mlqmc

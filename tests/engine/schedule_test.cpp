@@ -16,12 +16,12 @@ struct Ideal {
 
   [[nodiscard]] LevelSummary summary(const Plan& plan, const Sample& step) const {
     const auto statistic = [&](double mean, double variance) {
-      return Statistic{mean, variance, variance / step.size.count(), 3};
+      return SampleSummary{mean, variance, variance / step.size.count(), 3};
     };
     const int level = step.key.level;
-    const Statistic fine = statistic(2 - std::exp2(-level), level == 0 ? first_level_variance : 1);
-    const Statistic coarse = statistic(2 - std::exp2(1 - level), level == 1 ? first_level_variance : 1);
-    const Statistic term =
+    const SampleSummary fine = statistic(2 - std::exp2(-level), level == 0 ? first_level_variance : 1);
+    const SampleSummary coarse = statistic(2 - std::exp2(1 - level), level == 1 ? first_level_variance : 1);
+    const SampleSummary term =
         statistic(std::exp2(-level), level == 1 ? second_level_variance : std::exp2(-2 * level));
     return {step.key,
             step.size,

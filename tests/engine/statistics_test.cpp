@@ -9,7 +9,7 @@ namespace {
 TEST(Moments, AreExactForValuesOfSize1e12PlusOrMinusOne) {
   Moments moments;
   moments.add(0, std::vector{1e12 + 1, 1e12 - 1, 1e12 - 1, 1e12 + 1});
-  const Statistic result = moments.statistic({1, 4});
+  const SampleSummary result = moments.statistic({1, 4});
   EXPECT_EQ(result.mean, 1e12);
   EXPECT_DOUBLE_EQ(result.sample_variance, 4.0 / 3);
   EXPECT_DOUBLE_EQ(result.estimator_variance, 1.0 / 3);
