@@ -35,7 +35,7 @@ std::uint64_t most_kept_samples(std::span<const StatisticRequest> statistics, st
     if (request.of != output) continue;
     most = std::max(most, kKept.with_statistic);
     // A step at most doubles a level, so at least half of these are kept.
-    const auto for_tail = static_cast<std::uint64_t>(2 * kSamplesBeyondQuantile / request.rarity());
+    const auto for_tail = static_cast<std::uint64_t>(2 * request.fewest_samples());
     if (!coupled) most = std::max(most, std::bit_ceil(for_tail + 1));
   }
   return most;

@@ -25,8 +25,8 @@ std::optional<std::string> statistic_warning(const schedule::ScheduleState& stat
         request.name, *level, *level - 1);
   }
   const LevelSummary& first = state.levels()[state.in_use().front()];
-  const double needed = std::ceil(kSamplesBeyondQuantile / request.rarity() - 1e-6);
-  if (!request.has_quantile() || first.size.count() >= needed)
+  const double needed = std::ceil(request.fewest_samples() - 1e-6);
+  if (first.size.count() >= needed)
     return request.name + ": the run ended before it had gone over its earlier samples. Go on with --resume.";
   const bool drives = !state.options().has_tolerance() || state.options().tolerances[output.index].given();
   return fmt::format(

@@ -260,8 +260,8 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
         warnings.push_back(*doubt);
         continue;
       }
-      if (is_random && request->type == StatisticRequest::Type::kProbability) checks.check_event_seen();
-      if (request->is_spread()) checks.check_squared_tails(request->of);
+      if (is_random && request->jump() > 0) checks.check_event_seen();
+      if (request->degree() > 1) checks.check_squared_tails(request->of);
       checks.check_means(output, std::nullopt);
       continue;
     }
