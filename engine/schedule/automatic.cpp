@@ -162,10 +162,10 @@ std::optional<Sample> look_for_rare_events(const ScheduleState& state) {
     return output.estimate.mean == 0 && output.estimate.output_variance == 0;
   });
   for (const OutputState& output : state.outputs()) {
-    // A rare event does not move a quantile.
+    // A rare event does not move a statistic whose ψ neither jumps nor grows, such as a quantile.
     const StatisticRequest* request = state.plan().statistic(output.index);
     if (std::isinf(output.budget.tolerance) ||
-        (request != nullptr && request->type == StatisticRequest::Type::kQuantile))
+        (request != nullptr && request->jump() == 0 && request->degree() == 0))
       continue;
     const bool constant = std::ranges::all_of(state.levels(), [&](const LevelSummary& level) {
       return level.outputs[output.index].fine.sample_variance == 0;

@@ -154,10 +154,10 @@ Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size
   // A statistic's remainder has any finite bound, in its own unit.
   const BiasBound bound = unresolved_.bound(output_of(output), levels.back().key.level);
   if (request == nullptr || std::isinf(bound.absolute)) assumed.unresolved = bound;
-  const bool indicator = request != nullptr ? request->type == StatisticRequest::Type::kProbability &&
-                                                  is_constant(levels, output)
-                                            : may_be_indicator(levels, output, options_.tolerances[output]);
-  assumed.unseen_jump = indicator && !options_.deterministic ? 1 : 0;
+  const double jump = request != nullptr ? (is_constant(levels, output) ? request->jump() : 0)
+                      : may_be_indicator(levels, output, options_.tolerances[output]) ? 1
+                                                                                      : 0;
+  assumed.unseen_jump = options_.deterministic ? 0 : jump;
   // Before an exact last level, the tail need not be geometric.
   assumed.may_extrapolate = options_.extrapolate && options_.multilevel() &&
                             options_.schedule == Schedule::kAuto && request == nullptr &&

@@ -29,13 +29,12 @@ std::optional<Step> sample_until_statistics_show(const ScheduleState& state) {
     const Tolerance& asked = state.options().tolerances[output.index];
     if (request == nullptr || (state.options().has_tolerance() && !asked.given())) continue;
     if (output.estimate.remainder.too_few_samples) {
-      const double needed = kSamplesBeyondQuantile / request->rarity();
+      const double needed = request->fewest_samples();
       const bool too_costly =
           !state.options().has_work_limit() && needed * level.sample_work > work_cap(state.plan());
       return too_costly || level.size.count() > p.enough_for_quantile * needed ? Ending::kUnresolved : grow();
     }
-    if (request->type != StatisticRequest::Type::kProbability || asked.absolute > 0 || asked.relative == 0)
-      continue;
+    if (request->jump() == 0 || asked.absolute > 0 || asked.relative == 0) continue;
     const double events = level.outputs[output.index].term.mean * level.size.count();
     if (events >= p.events) continue;
     if (level.size.count() < p.most_samples && level.work() < p.most_work) return grow();
