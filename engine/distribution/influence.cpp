@@ -1,76 +1,50 @@
 #include "engine/distribution/influence.hpp"
 
+#include <algorithm>
+
 namespace mlqmc {
-namespace {
-
-bool has_value_sums(const StatisticRequest& request) {
-  return request.is_spread() || request.type == StatisticRequest::Type::kTailMean;
-}
-
-/// The values of a function for at most kCapacity samples.
-class MappedValues {
- public:
-  static constexpr std::size_t kCapacity = 256;
-
-  template <class Function>
-  MappedValues(std::span<const double> values, const Function& function) : size_(values.size()) {
-    std::ranges::transform(values, values_.begin(), function);
-  }
-  [[nodiscard]] std::span<const double> span() const { return std::span(values_).first(size_); }
-
- private:
-  std::array<double, kCapacity> values_;
-  std::size_t size_;
-};
-
-void add_indicators(const SampleRun& run, InfluenceSums& sums) {
-  const auto& [lower, upper] = sums.influence;
-  const auto bare = [&](double y) { return upper.bare(y) - lower.bare(y); };
-  const MappedValues fine(run.fine, bare);
-  if (run.coarse.empty()) {
-    sums.indicator.fine.add(run.randomization, fine.span());
-    for (const double y : run.fine) sums.density += upper.kernel(y);
-    return;
-  }
-  const auto difference = [&](const Threshold& threshold, std::size_t k) {
-    return threshold.smoothed(run.fine[k]) - threshold.smoothed(run.coarse[k]);
-  };
-  std::array<double, MappedValues::kCapacity> terms;
-  for (std::size_t k = 0; k < run.fine.size(); ++k) {
-    terms[k] = difference(upper, k) - difference(lower, k);
-    sums.widening += difference(upper.widened(), k) - difference(lower.widened(), k) - terms[k];
-    sums.density += upper.kernel(run.fine[k]) - upper.kernel(run.coarse[k]);
-  }
-  sums.indicator.fine.add(run.randomization, fine.span());
-  sums.indicator.coarse.add(run.randomization, MappedValues(run.coarse, bare).span());
-  sums.indicator.term.add(run.randomization, std::span(terms).first(run.fine.size()));
-}
-
-void add_values(const StatisticRequest& request, const SampleRun& run, InfluenceSums& sums) {
-  const auto value = [&, at = sums.influence.upper.at](double y) {
-    return request.is_spread() ? square(y - at) : std::max(request.lower_tail ? at - y : y - at, 0.0);
-  };
-  sums.value.add(run.randomization, MappedValues(run.fine, value).span(),
-                 MappedValues(run.coarse, value).span());
-}
-
-}  // namespace
 
 void InfluenceSums::add(const StatisticRequest& request, const SampleRun& run) {
-  for (std::size_t first = 0; first < run.fine.size(); first += MappedValues::kCapacity) {
-    const std::size_t length = std::min(MappedValues::kCapacity, run.fine.size() - first);
+  for (std::size_t first = 0; first < run.fine.size(); first += kLongestRun) {
+    const std::size_t length = std::min(kLongestRun, run.fine.size() - first);
     const SampleRun part{run.randomization, run.fine.subspan(first, length),
                          run.coarse.empty() ? run.coarse : run.coarse.subspan(first, length)};
-    if (!request.is_spread()) add_indicators(part, *this);
-    if (has_value_sums(request)) add_values(request, part, *this);
+    request.statistic->add({&part, 1}, *this);
   }
   count += run.fine.size();
 }
 
-void InfluenceSums::finish_step(const StatisticRequest& request, SampleSize reached, bool coupled) {
+void InfluenceSums::finish_step(SampleSize reached, bool coupled) {
   size = reached;
-  if (!request.is_spread()) indicator.note_complete(size, coupled);
-  if (has_value_sums(request)) value.note_complete(size, coupled);
+  for (OutputMoments* moments : {&indicator, &value}) {
+    if (!moments->fine.by_randomization.empty()) moments->note_complete(size, coupled);
+  }
+}
+
+void InfluenceSums::add_indicator(const SampleRun& run) {
+  const Threshold& lower = influence.lower;
+  const Threshold& upper = influence.upper;
+  std::array<double, kLongestRun> buffer;
+  const auto values = std::span(buffer).first(run.fine.size());
+  const auto add_bare = [&](std::span<const double> half, Moments& moments) {
+    for (std::size_t k = 0; k < half.size(); ++k) values[k] = upper.bare(half[k]) - lower.bare(half[k]);
+    moments.add(run.randomization, values);
+  };
+  add_bare(run.fine, indicator.fine);
+  if (run.coarse.empty()) {
+    for (const double y : run.fine) density += upper.kernel(y);
+    return;
+  }
+  add_bare(run.coarse, indicator.coarse);
+  const auto difference = [&](const Threshold& threshold, std::size_t k) {
+    return threshold.smoothed(run.fine[k]) - threshold.smoothed(run.coarse[k]);
+  };
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    values[k] = difference(upper, k) - difference(lower, k);
+    widening += difference(upper.widened(), k) - difference(lower.widened(), k) - values[k];
+    density += upper.kernel(run.fine[k]) - upper.kernel(run.coarse[k]);
+  }
+  indicator.term.add(run.randomization, values);
 }
 
 InfluenceSums sum_kept_samples(const StatisticRequest& request, const Influence& influence,
@@ -78,7 +52,7 @@ InfluenceSums sum_kept_samples(const StatisticRequest& request, const Influence&
   InfluenceSums sums{influence};
   for (std::size_t step = 0; step < kept.steps.size(); ++step) {
     kept.for_each_run(step, [&](const SampleRun& run) { sums.add(request, run); });
-    sums.finish_step(request, kept.steps[step], !kept.coarse.empty());
+    sums.finish_step(kept.steps[step], !kept.coarse.empty());
   }
   return sums;
 }

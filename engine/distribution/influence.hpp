@@ -1,9 +1,4 @@
-// To first order, a statistic of an output y is a + b E[ψ(y)], where ψ is its influence function (Hampel, J.
-// Amer. Statist. Assoc. 69, 1974). ψ(fine) − ψ(coarse) is then a level term like any other.
-//
-//   probability, quantile   ψ = 1[lower < y < upper]
-//   tail mean               ψ = (y − upper)⁺, or (upper − y)⁺ for the lower tail
-//   variance                ψ = (y − upper)²
+// The running sums of a statistic's ψ's on one level.
 #pragma once
 
 #include "engine/distribution/kept_samples.hpp"
@@ -12,7 +7,7 @@
 
 namespace mlqmc {
 
-/// The parameters of ψ. `upper` lies near the quantile, or near the mean for a variance.
+/// The point at which a statistic's ψ's are taken. One that needs a single number t has it in `upper`.
 struct Influence {
   Threshold lower{-std::numeric_limits<double>::infinity(), 0, true};
   Threshold upper;
@@ -26,15 +21,31 @@ struct InfluenceSums {
   std::uint64_t fitted_at = 0;  ///< The samples of all levels when ψ was last judged.
   SampleSize size;              ///< Of the finished steps in the sums.
   std::uint64_t count = 0;      ///< Of all samples in them.
-  /// Its term is smoothed on a coupled level, and its halves are not. A tail mean needs it for its quantile.
+  /// Of 1[lower < y < upper]. Its term is smoothed on a coupled level, and its halves are not.
   OutputMoments indicator;
-  OutputMoments value;  ///< ψ, for a tail mean or a variance.
+  OutputMoments value;  ///< Of a continuous ψ.
   double density = 0;   ///< Of the terms of Threshold::kernel at `upper`.
   double widening = 0;  ///< Of what twice the bandwidths would add to the terms of `indicator`.
 
+  /// Statistic::add gets at most this many samples at once.
+  static constexpr std::size_t kLongestRun = 256;
+
   void add(const StatisticRequest& request, const SampleRun& run);
   /// Records that the samples so far are those of a level with this size.
-  void finish_step(const StatisticRequest& request, SampleSize reached, bool coupled);
+  void finish_step(SampleSize reached, bool coupled);
+
+  /// For Statistic::add.
+  void add_indicator(const SampleRun& run);
+  /// Likewise. `psi` takes one sample's value from each of the runs.
+  template <class Psi, class... Runs>
+  void add_value(const Psi& psi, const SampleRun& run, const Runs&... others) {
+    std::array<double, kLongestRun> fine;
+    std::array<double, kLongestRun> coarse;
+    for (std::size_t k = 0; k < run.fine.size(); ++k) fine[k] = psi(run.fine[k], others.fine[k]...);
+    for (std::size_t k = 0; k < run.coarse.size(); ++k) coarse[k] = psi(run.coarse[k], others.coarse[k]...);
+    value.add(run.randomization, std::span(fine).first(run.fine.size()),
+              std::span(coarse).first(run.coarse.size()));
+  }
 };
 
 /// The sums over the kept samples.

@@ -1,5 +1,6 @@
 #include "engine/distribution/kept_samples.hpp"
 
+#include <algorithm>
 #include <bit>
 
 namespace mlqmc {

@@ -10,6 +10,16 @@ constexpr double kBandwidthSlack = 1.3;
 /// or within this factor above it, if a change costs evaluations.
 constexpr double kCostlyBandwidthSlack = 2;
 
+/// A threshold at `at` without smoothing. At an atom, it counts up to the end of the jump that is nearer to
+/// the probability, since the estimate must tell those two apart.
+Threshold bare_threshold(const TelescopedDistribution& distribution, double probability, double at) {
+  const double before = distribution.share_below({at, 0, false});
+  const double after = distribution.share_below({at, 0, true});
+  const bool is_least = distribution.first().values().front() >= at;
+  const bool is_greatest = distribution.first().values().back() <= at;
+  return {at, 0, is_least || (!is_greatest && after - probability <= probability - before)};
+}
+
 }  // namespace
 
 double choose_bandwidth(const TelescopedDistribution& distribution, double at, double allowed) {
@@ -38,6 +48,32 @@ Threshold narrowed(const StatisticSamples& samples, Threshold threshold, bool er
     threshold.bandwidth /= 2;
   }
   return threshold;
+}
+
+Threshold threshold_at_quantile(const TelescopedDistribution& distribution, double probability,
+                                double allowed) {
+  // The bandwidth depends on the place, and the place a little on the bandwidth.
+  double at = distribution.first().quantile(probability);
+  for (int round = 0; round < 2; ++round)
+    at = distribution.quantile(probability, choose_bandwidth(distribution, at, allowed));
+  const double bandwidth = choose_bandwidth(distribution, at, allowed);
+  if (bandwidth > 0) return {at, bandwidth, true};
+  return bare_threshold(distribution, probability, distribution.quantile(probability, 0));
+}
+
+Threshold next_threshold(const StatisticSamples& samples, double probability, double quantile, bool moves,
+                         double allowed) {
+  Threshold threshold = samples.influence().upper;
+  if (samples.all_kept) {
+    const bool stays = !moves && threshold.bandwidth > 0 && !has_wrong_bandwidth(samples, threshold);
+    return stays ? threshold : threshold_at_quantile(samples.distribution, probability, allowed);
+  }
+  if (!moves) return narrowed(samples, threshold, false);
+  if (std::abs(quantile - threshold.at) > threshold.bandwidth)
+    threshold.bandwidth = samples.distribution.first().bandwidth_at(quantile);
+  threshold.at = quantile;
+  threshold = narrowed(samples, threshold, smoothing_error(samples) > allowed / 2);
+  return threshold.bandwidth > 0 ? threshold : bare_threshold(samples.distribution, probability, quantile);
 }
 
 }  // namespace mlqmc

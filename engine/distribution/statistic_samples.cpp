@@ -3,8 +3,19 @@
 // Δψ, and that prediction counts as a few further events.
 #include "engine/distribution/statistic_samples.hpp"
 
+#include <algorithm>
+
 namespace mlqmc {
 namespace {
+
+struct OverlapParameters {
+  /// If the output's own bias exceeds this many standard deviations, its distribution still moves so far
+  /// from level to level that the level means of ψ may not show it.
+  double bias = 0.25;
+  /// Likewise if its differences on the finest level exceed this many.
+  double difference = 0.33;
+};
+constexpr OverlapParameters kOverlap;
 
 struct VariancePriorParameters {
   double events = 6;
@@ -43,7 +54,7 @@ void predict_variances(const StatisticSamples& samples, const Support& support,
   double differences_below = 0;
   for (std::size_t k = 0; k < levels.size(); ++k) {
     if (!levels[k].key.coupled) continue;
-    const SampleSummary& own = samples.levels[k].outputs[samples.request->of].term;
+    const SampleSummary& own = samples.levels[k].outputs[samples.of].term;
     const double differences = own.sample_variance + square(own.mean);
     const double predicted =
         variance_below > 0 && differences_below > 0
@@ -61,8 +72,7 @@ void predict_variances(const StatisticSamples& samples, const Support& support,
 }
 
 bool first_level_is_apart(const StatisticSamples& samples) {
-  const double first =
-      samples.levels[levels_in_use(samples.levels).front()].outputs[samples.request->of].fine.mean;
+  const double first = samples.levels[levels_in_use(samples.levels).front()].outputs[samples.of].fine.mean;
   return square(samples.output.mean - first) >
          square(kVariancePrior.overlapping_shift) * samples.output.output_variance;
 }
@@ -73,7 +83,7 @@ void predict_crossings(const StatisticSamples& samples, std::span<LevelSummary> 
   const double deviation = std::sqrt(samples.output.output_variance);
   for (std::size_t k = 0; k < levels.size(); ++k) {
     if (!levels[k].key.coupled) continue;
-    const OutputSummary& own = samples.levels[k].outputs[samples.request->of];
+    const OutputSummary& own = samples.levels[k].outputs[samples.of];
     const double typical = std::sqrt(own.term.sample_variance + square(own.term.mean));
     const auto within_reach = [&](const Threshold& threshold) {
       return std::abs(threshold.at - own.fine.mean) < kVariancePrior.reach * deviation + typical;
@@ -101,7 +111,7 @@ void allow_for_wider_levels(const StatisticSamples& samples, std::span<LevelSumm
   double so_far = 0;
   for (std::size_t k = 0; k < levels.size(); ++k) {
     if (!levels[k].key.coupled) continue;
-    const SampleSummary& own = samples.levels[k].outputs[samples.request->of].term;
+    const SampleSummary& own = samples.levels[k].outputs[samples.of].term;
     const double differences = own.sample_variance + square(own.mean);
     if (k > first) so_far += differences;
     if (differences == 0) continue;
@@ -155,7 +165,7 @@ double StatisticSamples::total(double InfluenceSums::* sum) const {
   return result;
 }
 
-InfluenceMean StatisticSamples::indicator() const {
+MultilevelMean StatisticSamples::indicator() const {
   std::vector<LevelSummary> terms = summaries_of(*this, &InfluenceSums::indicator);
   if (first_level_is_apart(*this)) {
     predict_crossings(*this, terms);
@@ -172,19 +182,30 @@ InfluenceMean StatisticSamples::indicator() const {
   return {terms, estimate_output(terms, 0, assumptions)};
 }
 
-InfluenceMean StatisticSamples::value() const {
-  std::vector<LevelSummary> terms = summaries_of(*this, &InfluenceSums::value);
-  if (!request->is_spread()) {
-    const double tail = request->lower_tail ? request->probability : 1 - request->probability;
-    predict_variances(*this, {tail, tail * growth_in_tail(output, influence().upper.at)}, terms);
-    allow_for_wider_levels(*this, terms, [&](double distance, double typical) {
-      const double below = distribution.first().share_below(
-          {influence().upper.at + (request->lower_tail ? distance : -distance)});
-      return std::pair(request->lower_tail ? below : 1 - below,
-                       square(typical) * std::min(1.0, typical / distance));
-    });
-  }
+MultilevelMean StatisticSamples::value() const {
+  const std::vector<LevelSummary> terms = summaries_of(*this, &InfluenceSums::value);
   return {terms, estimate_output(terms, 0, assumptions)};
+}
+
+MultilevelMean StatisticSamples::value_in_tail(double tail, bool lower) const {
+  std::vector<LevelSummary> terms = summaries_of(*this, &InfluenceSums::value);
+  predict_variances(*this, {tail, tail * growth_in_tail(output, influence().upper.at)}, terms);
+  allow_for_wider_levels(*this, terms, [&](double distance, double typical) {
+    const double below =
+        distribution.first().share_below({influence().upper.at + (lower ? distance : -distance)});
+    return std::pair(lower ? below : 1 - below, square(typical) * std::min(1.0, typical / distance));
+  });
+  return {terms, estimate_output(terms, 0, assumptions)};
+}
+
+double StatisticSamples::movement() const {
+  if (!output.bias) return 0;
+  const double deviation = std::sqrt(output.output_variance);
+  const auto last = std::ranges::find(levels, LevelKey{levels.back().key.level, true}, &LevelSummary::key);
+  const double difference = last == levels.end() ? 0 : std::sqrt(last->outputs[of].term.sample_variance);
+  const double shown = output.bias->size - output.unresolved;
+  return std::max(shown > kOverlap.bias * deviation ? shown : 0,
+                  difference > kOverlap.difference * deviation ? difference : 0);
 }
 
 }  // namespace mlqmc

@@ -6,18 +6,18 @@
 
 namespace mlqmc {
 
-/// The mean of one of a statistic's sums over all levels.
-struct InfluenceMean {
-  std::vector<LevelSummary> levels;  ///< With this as their only output.
+/// The mean of one ψ over all levels.
+struct MultilevelMean {
+  std::vector<LevelSummary> levels;  ///< With ψ as their only output. Only ψ₁ needs them.
   Estimate estimate;
 };
 
 /// All that a run knows about one statistic. Everything that it points to must outlive it.
 struct StatisticSamples {
-  const StatisticRequest* request;
+  std::size_t of;  ///< The output.
   std::span<const LevelSummary> levels;
-  std::vector<const InfluenceSums*>
-      sums;  ///< For each of the levels, with the same ψ. Empty before the first fit.
+  /// For each of the levels, with the same ψ. Empty before the first fit.
+  std::vector<const InfluenceSums*> sums;
   TelescopedDistribution distribution;
   const KeptSamples* finest;  ///< Of the last level.
   bool all_kept;              ///< Whether another ψ would need no sample to be evaluated again.
@@ -28,8 +28,18 @@ struct StatisticSamples {
   [[nodiscard]] const Influence& influence() const { return sums.front()->influence; }
   /// The telescoping sum of the means of a plain sum.
   [[nodiscard]] double total(double InfluenceSums::* sum) const;
-  [[nodiscard]] InfluenceMean indicator() const;
-  [[nodiscard]] InfluenceMean value() const;
+  [[nodiscard]] MultilevelMean indicator() const;
+  [[nodiscard]] MultilevelMean value() const;
+  /// Likewise for a ψ that is 0 outside a tail with this probability.
+  [[nodiscard]] MultilevelMean value_in_tail(double tail, bool lower) const;
+
+  /// How far the output's distribution still moves from level to level; 0 if that is little beside its
+  /// spread.
+  [[nodiscard]] double movement() const;
+  /// The problem's bound on how far a sample of this size may still move.
+  [[nodiscard]] double unresolved_shift(double y) const {
+    return std::max(unresolved.at(y), output.unresolved);
+  }
 };
 
 }  // namespace mlqmc

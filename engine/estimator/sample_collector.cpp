@@ -35,7 +35,7 @@ void finish_step(const Plan& plan, LevelKey key, LevelRecord& record) {
   for (const StatisticRequest& request : plan.options().statistics) {
     const auto sums = record.sums.statistics.find(request.key);
     if (sums != record.sums.statistics.end() && sums->second.count == record.size.samples())
-      sums->second.finish_step(request, record.size, key.coupled);
+      sums->second.finish_step(record.size, key.coupled);
   }
 }
 

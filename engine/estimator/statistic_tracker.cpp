@@ -48,7 +48,7 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
   if (sums.size() < levels.size()) sums.clear();
   std::vector<const SortedLevel*> in_use;
   for (const std::size_t k : levels_in_use(levels)) in_use.push_back(&sorted(levels[k].key, request.of));
-  return StatisticSamples{&request,
+  return StatisticSamples{request.of,
                           levels,
                           std::move(sums),
                           TelescopedDistribution(std::move(in_use)),
@@ -85,14 +85,17 @@ void StatisticTracker::fit(std::size_t statistic, std::span<const LevelSummary> 
   const std::optional<StatisticSamples> before = gather(request, levels);
   if (!before) return;
   const std::uint64_t fitted_at = latest != nullptr ? latest->fitted_at : 0;
-  set_influence(request, levels, latest != nullptr ? Influence(latest->influence) : first_influence(*before),
-                fitted_at);
+  set_influence(
+      request, levels,
+      latest != nullptr ? Influence(latest->influence) : request.statistic->first_influence(*before),
+      fitted_at);
   // Only new samples may change ψ again. So there is no endless loop, and none of a resumed run's own.
   if (fitted_at == total) return;
   const StatisticSamples samples = *gather(request, levels);
-  const Linearization linearization(samples);
-  const double tolerance = plan_->tolerance_of_statistic(statistic).at(linearization.value());
-  set_influence(request, levels, linearization.better_influence(tolerance), total);
+  const Linearization linear = linearize(*request.statistic, samples);
+  const double tolerance = plan_->tolerance_of_statistic(statistic).at(linear.value);
+  const double allowed = allowed_approximation(linear, tolerance, samples.all_kept);
+  set_influence(request, levels, request.statistic->next_influence(samples, linear, allowed), total);
 }
 
 bool StatisticTracker::keep_more_samples(LevelKey key, const Observer& go_on) {
@@ -153,7 +156,7 @@ bool StatisticTracker::complete_sums(LevelKey key, const Observer& go_on) {
       return false;
     collector_->state().change([&](Records& records) {
       for (auto& [request, sums] : lagging) {
-        sums.finish_step(*request, to, key.coupled);
+        sums.finish_step(to, key.coupled);
         store_sums(records.at(key), request->key, sums);
       }
     });
@@ -174,16 +177,17 @@ bool StatisticTracker::update(std::span<const LevelSummary> levels, const Observ
 void StatisticTracker::append_terms(std::vector<LevelSummary>& levels) {
   for (std::size_t statistic = 0; statistic < plan_->options().statistics.size() && !levels.empty();
        ++statistic) {
-    const auto samples = gather(plan_->options().statistics[statistic], levels);
+    const StatisticRequest& request = plan_->options().statistics[statistic];
+    const auto samples = gather(request, levels);
     if (!samples || samples->sums.empty()) {
       for (LevelSummary& level : levels) level.outputs.push_back({.remainder = {.too_few_samples = true}});
       continue;
     }
-    const Linearization linearization(*samples);
-    Remainder remainder = linearization.remainder();
-    const double tolerance = plan_->tolerance_of_statistic(statistic).at(linearization.value());
+    const Linearization linear = linearize(*request.statistic, *samples);
+    Remainder remainder = linear.remainder;
+    const double tolerance = plan_->tolerance_of_statistic(statistic).at(linear.value);
     if (remainder.gap && (*remainder.gap)[1] - (*remainder.gap)[0] <= tolerance) remainder.gap.reset();
-    for (std::size_t k = 0; k < levels.size(); ++k) levels[k].outputs.push_back(linearization.term(k));
+    for (std::size_t k = 0; k < levels.size(); ++k) levels[k].outputs.push_back(linear.term(k));
     levels.back().outputs.back().remainder = remainder;
   }
 }

@@ -103,10 +103,10 @@ Estimate unknown_estimate(const Plan& plan) {
 Json statistic_entry(const Plan& plan, const StatisticRequest& request, const Estimate& estimate,
                      const Rates& rates) {
   Json entry = estimate_entry(estimate.remainder.too_few_samples ? unknown_estimate(plan) : estimate, rates);
-  if (request.has_quantile() || entry["estimate"].is_null()) return entry;
+  if (entry["estimate"].is_null()) return entry;
+  const auto [least, greatest] = request.statistic->range();
   for (Json* value : {&entry["estimate"], &entry["interval"][0], &entry["interval"][1]}) {
-    if (value->is_number())
-      *value = std::clamp(value->get<double>(), 0.0, request.is_spread() ? HUGE_VAL : 1.0);
+    if (value->is_number()) *value = std::clamp(value->get<double>(), least, greatest);
   }
   return entry;
 }

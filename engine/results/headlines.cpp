@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/results/numbers.hpp"
+#include "engine/study/statistic_options.hpp"
 
 namespace mlqmc {
 namespace {
@@ -13,14 +14,6 @@ namespace {
 std::string with_error(const Json& value, const Json& error) {
   if (error.is_null()) return fmt::format("{:.2g} ± unknown", value.get<double>());
   return plainly_rounded(value, error) + (error == 0 ? "" : " ± " + plainly_rounded(error, error));
-}
-
-std::string event_of(const std::string& output, const Json& asked) {
-  const Json above = asked.value("above", Json());
-  const Json below = asked.value("below", Json());
-  if (below.is_null()) return fmt::format("{} > {}", output, above.get<double>());
-  const std::string upper = fmt::format("{} < {}", output, below.get<double>());
-  return above.is_null() ? upper : fmt::format("{} < {}", above.get<double>(), upper);
 }
 
 }  // namespace
@@ -47,16 +40,8 @@ std::string spread_of(const std::string& name, const Json& output) {
 }
 
 std::string meaning_of(const Json& result, const std::string& statistic) {
-  const Json& asked = result["study"]["statistics"][statistic];
-  const std::string type = asked["type"];
-  const std::string output = asked["of"];
-  if (type == "probability") return fmt::format("P({})", event_of(output, asked));
-  if (type == "quantile") return fmt::format("{} quantile of {}", percent(asked["probability"]), output);
-  if (type == "tail_mean") {
-    return fmt::format("mean of {} {} its {} quantile", output, asked["side"] == "lower" ? "below" : "above",
-                       percent(asked["probability"]));
-  }
-  return fmt::format("{} of {}", type == "variance" ? "variance" : "standard deviation", output);
+  const Setting asked(result["study"]["statistics"][statistic], "statistics." + statistic);
+  return read_statistic(asked)->meaning(asked.at("of").text());
 }
 
 Json with_statistics_as_outputs(Json result) {

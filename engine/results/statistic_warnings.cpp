@@ -10,12 +10,7 @@ std::optional<std::string> statistic_warning(const schedule::ScheduleState& stat
                                              const schedule::OutputState& output) {
   const StatisticRequest& request = *state.plan().statistic(output.index);
   const Remainder& remainder = output.estimate.remainder;
-  if (remainder.gap) {
-    return fmt::format(
-        "{}: the distribution function stays at {} from {:.6g} to {:.6g}, as far as the samples can tell, so "
-        "the quantile could be either. Choose a probability a little above or below.",
-        request.name, request.probability, (*remainder.gap)[0], (*remainder.gap)[1]);
-  }
+  if (const auto own = request.statistic->warning(remainder)) return request.name + ": " + *own;
   if (!remainder.too_few_samples) {
     const auto level = first_inconsistent_level(state.levels(), output.index);
     if (!level) return std::nullopt;

@@ -2,20 +2,31 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "common/json/suggestion.hpp"
 
 namespace mlqmc {
 namespace {
 
-void read_event(const Setting& entry, StatisticRequest& request) {
-  const auto above = entry.find("above");
-  const auto below = entry.find("below");
-  if (!above && !below) entry.fail(R"(a probability needs "above", "below" or both)");
-  if (above) request.above = above->number();
-  if (below) request.below = below->number();
-  if (request.above >= request.below)
-    below->fail(
+/// The samples that show a quantile must be kept, which bounds the probability on its rarer side.
+constexpr double kRarestQuantile = 1e-5;
+
+double number_or(const Setting& entry, const std::string& key, double absent) {
+  const auto setting = entry.find(key);
+  return setting ? setting->number() : absent;
+}
+
+StatisticPointer read_probability(const Setting& entry) {
+  if (!entry.find("above") && !entry.find("below"))
+    entry.fail(R"(a probability needs "above", "below" or both)");
+  const double above = number_or(entry, "above", -HUGE_VAL);
+  const double below = number_or(entry, "below", HUGE_VAL);
+  if (above >= below)
+    entry.at("below").fail(
         R"(must exceed "above", as the event lies between the two; for either side, ask for two probabilities)");
+  return make_probability(above, below);
 }
 
 double read_quantile_probability(const Setting& setting) {
@@ -32,37 +43,51 @@ double read_quantile_probability(const Setting& setting) {
   return probability;
 }
 
-StatisticRequest read_statistic(const Setting& entry, const std::string& name,
-                                std::span<const std::string> outputs) {
-  using enum StatisticRequest::Type;
-  StatisticRequest request{
-      name, entry.at("type").choice<StatisticRequest::Type>({{"probability", kProbability},
-                                                             {"quantile", kQuantile},
-                                                             {"tail_mean", kTailMean},
-                                                             {"variance", kVariance},
-                                                             {"standard_deviation", kStandardDeviation}})};
+StatisticPointer read_quantile(const Setting& entry) {
+  return make_quantile(read_quantile_probability(entry.at("probability")));
+}
+
+StatisticPointer read_tail_mean(const Setting& entry) {
+  const double probability = read_quantile_probability(entry.at("probability"));
+  return make_tail_mean(probability,
+                        entry.at("side", "upper").choice<bool>({{"upper", false}, {"lower", true}}));
+}
+
+StatisticRequest read_statistic_request(const Setting& entry, const std::string& name,
+                                        std::span<const std::string> outputs) {
+  StatisticRequest request{.name = name, .statistic = read_statistic(entry)};
   const std::string of = entry.at("of").text();
   request.of = std::ranges::find(outputs, of) - outputs.begin();
   if (request.of == outputs.size())
     entry.at("of").fail(
         fmt::format("no output named \"{}\"{}", of, suggest(of, outputs, "the outputs are:")));
-  for (const auto& [key, applies] : {std::pair{"above", request.type == kProbability},
-                                     {"below", request.type == kProbability},
-                                     {"probability", request.has_quantile()},
-                                     {"side", request.type == kTailMean}}) {
-    if (!applies && entry.find(key))
-      entry.at(key).fail(fmt::format("the type \"{}\" has no such key; remove it", entry.at("type").text()));
-  }
-  if (request.type == kProbability) read_event(entry, request);
-  if (request.has_quantile()) request.probability = read_quantile_probability(entry.at("probability"));
-  if (request.type == kTailMean)
-    request.lower_tail = entry.at("side", "upper").choice<bool>({{"upper", false}, {"lower", true}});
-  request.key = fmt::format("{}: {} {} {} {} {} of {}", name, entry.at("type").text(), request.above,
-                            request.below, request.probability, request.lower_tail ? "lower" : "upper", of);
+  // Checkpoints hold this text, with these values for the keys that a type lacks.
+  request.key = fmt::format("{}: {} {} {} {} {} of {}", name, entry.at("type").text(),
+                            number_or(entry, "above", -HUGE_VAL), number_or(entry, "below", HUGE_VAL),
+                            number_or(entry, "probability", 0.5),
+                            entry.find("side") ? entry.at("side").text() : "upper", of);
   return request;
 }
 
 }  // namespace
+
+StatisticPointer read_statistic(const Setting& entry) {
+  struct Type {
+    StatisticPointer (*read)(const Setting&);
+    std::vector<std::string> keys;
+  };
+  const auto type = entry.at("type").choice<Type>(
+      {{"probability", {read_probability, {"above", "below"}}},
+       {"quantile", {read_quantile, {"probability"}}},
+       {"tail_mean", {read_tail_mean, {"probability", "side"}}},
+       {"variance", {[](const Setting&) { return make_variance(); }}},
+       {"standard_deviation", {[](const Setting&) { return make_standard_deviation(); }}}});
+  for (const std::string& key : entry.keys()) {
+    if (key != "type" && key != "of" && entry.find(key) && std::ranges::count(type.keys, key) == 0)
+      entry.at(key).fail(fmt::format("the type \"{}\" has no such key; remove it", entry.at("type").text()));
+  }
+  return type.read(entry);
+}
 
 void check_statistic_keys(const Setting& statistics) {
   for (const std::string& name : statistics.keys())
@@ -76,7 +101,7 @@ std::vector<StatisticRequest> read_statistics(const Setting& statistics,
   for (const std::string& name : statistics.keys()) {
     if (std::ranges::count(outputs, name) > 0)
       statistics.at(name).fail("an output has this name too, and tolerances name both; choose another");
-    requests.push_back(read_statistic(statistics.at(name), name, outputs));
+    requests.push_back(read_statistic_request(statistics.at(name), name, outputs));
   }
   return requests;
 }

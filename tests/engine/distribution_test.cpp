@@ -3,8 +3,9 @@
 #include <numeric>
 
 #include "engine/checkpoint/format.hpp"
-#include "engine/distribution/telescoped_distribution.hpp"
+#include "engine/distribution/linearization.hpp"
 #include "engine/execution/machine.hpp"
+#include "engine/study/statistic_options.hpp"
 #include "support/known_statistics.hpp"
 
 namespace mlqmc {
@@ -75,6 +76,55 @@ TEST(KeptSamples, GiveTheSumsThatTheirStepsGave) {
   EXPECT_EQ(sums.size, (SampleSize{3, 2}));
 }
 
+TEST(Statistic, ItsGradientIsTheLimitOfDifferencesOfItsValue) {
+  const Influence at{.upper = {0.3, 0.2}};
+  for (const auto& [request, count] : {std::pair{probability_between(0, 1), 1},
+                                       {quantile_at(0.9), 2},
+                                       {tail_mean_at(0.9), 1},
+                                       {tail_mean_at(0.2, true), 1},
+                                       {variance_statistic(), 2},
+                                       {deviation_statistic(), 2}}) {
+    std::vector means{0.8, 0.55};
+    means.resize(count);
+    const std::vector<double> gradient = request.statistic->gradient(at, means);
+    ASSERT_EQ(gradient.size(), means.size()) << request.key;
+    for (std::size_t i = 0; i < means.size(); ++i) {
+      constexpr double kStep = 1e-5;
+      std::vector<double> above = means;
+      std::vector<double> below = means;
+      above[i] += kStep;
+      below[i] -= kStep;
+      const double change = request.statistic->value(at, above) - request.statistic->value(at, below);
+      EXPECT_NEAR(gradient[i], change / (2 * kStep), 1e-8) << request.key << ", mean " << i;
+    }
+  }
+}
+
+TEST(Statistic, APsiOfSeveralOutputsPairsTheValuesOfEachSampleAndHalf) {
+  const std::array<double, 2> a{1, 2};
+  const std::array<double, 2> b{3, 5};
+  InfluenceSums sums;
+  sums.add_value([](double x, double y) { return x * y * y; }, SampleRun{0, a, b}, SampleRun{0, b, a});
+  const OutputSummary summary = sums.value.summary({1, 2}, true);
+  EXPECT_EQ(summary.fine.mean, (9 + 50) / 2.0);
+  EXPECT_EQ(summary.coarse.mean, (3 + 20) / 2.0);
+}
+
+TEST(Statistic, ItsKeyIsTheOneInReleasedCheckpoints) {
+  const Setting asked = Setting::parse(R"({"a": {"type": "probability", "of": "y", "above": 2},
+      "b": {"type": "quantile", "of": "y", "probability": 0.95},
+      "c": {"type": "tail_mean", "of": "y", "probability": 0.1, "side": "lower"},
+      "d": {"type": "standard_deviation", "of": "y"}})",
+                                       "statistics");
+  std::vector<std::string> keys;
+  for (const StatisticRequest& request : read_statistics(asked, std::vector<std::string>{"y"}))
+    keys.push_back(request.key);
+  EXPECT_THAT(keys, testing::ElementsAre("a: probability 2 inf 0.5 upper of y",
+                                         "b: quantile -inf inf 0.95 upper of y",
+                                         "c: tail_mean -inf inf 0.1 lower of y",
+                                         "d: standard_deviation -inf inf 0.5 upper of y"));
+}
+
 class StatisticsBy : public testing::TestWithParam<Method> {};
 INSTANTIATE_TEST_SUITE_P(Method, StatisticsBy,
                          testing::Values(Method::kMlqmc, Method::kMlmc, Method::kQmc, Method::kMc));
@@ -82,10 +132,9 @@ INSTANTIATE_TEST_SUITE_P(Method, StatisticsBy,
 TEST_P(StatisticsBy, EachTypeMeetsItsToleranceForALognormal) {
   const double mean = std::exp(0.125);
   const double z = normal_quantile(0.9);
-  using enum StatisticRequest::Type;
   const Options options =
       asking({probability_between(1, std::exp(z / 2)), quantile_at(0.9), tail_mean_at(0.9),
-              tail_mean_at(0.1, true), spread_as(kVariance), spread_as(kStandardDeviation)},
+              tail_mean_at(0.1, true), variance_statistic(), deviation_statistic()},
              0.02, GetParam());
   const std::array exact{0.4,
                          std::exp(z / 2),
@@ -118,10 +167,8 @@ TEST(Statistics, AQuantileOnAnAtomIsTheAtomAndAProbabilityLeavesItOut) {
 TEST(Statistics, AConstantOutputHasItsLimitAsEveryQuantileAndNoSpread) {
   const auto problem =
       function_problem({1, 30, false, {[](int level, Inputs) { return 1 - std::exp2(-level); }}});
-  const auto [outcome, estimates, warnings] = solve(
-      *problem,
-      asking({quantile_at(0.95), tail_mean_at(0.9), spread_as(StatisticRequest::Type::kStandardDeviation)},
-             0.01));
+  const auto [outcome, estimates, warnings] =
+      solve(*problem, asking({quantile_at(0.95), tail_mean_at(0.9), deviation_statistic()}, 0.01));
   EXPECT_EQ(outcome.ending, Ending::kConverged);
   EXPECT_NEAR(estimates[1].mean, 1, 0.01);
   EXPECT_NEAR(estimates[2].mean, 1, 0.01);
@@ -152,7 +199,7 @@ TEST(Statistics, ACoarseHalfWithTheRightMeanAndAnotherDistributionIsInconsistent
   };
   const auto problem =
       make_problem(model, {.levels = 2, .seconds = {1e-6, 1e-3}, .last_level_is_exact = true});
-  const Answer answer = solve(*problem, asking({spread_as(StatisticRequest::Type::kVariance)}, 0.002));
+  const Answer answer = solve(*problem, asking({variance_statistic()}, 0.002));
   EXPECT_EQ(answer.outcome.ending, Ending::kInconsistent);
   EXPECT_THAT(answer.warnings, Contains(HasSubstr("the same mean is not enough")));
 }
@@ -227,8 +274,7 @@ TEST_F(SlowLongRuns, TheCheckpointStopsGrowing) {
 
 TEST_F(SlowLongRuns, StoppingAgainAndAgainAndOtherThreadsGiveTheSameBits) {
   const Options options =
-      asking({quantile_at(0.99), tail_mean_at(0.05, true), spread_as(StatisticRequest::Type::kVariance)},
-             4e-3, Method::kMlmc);
+      asking({quantile_at(0.99), tail_mean_at(0.05, true), variance_statistic()}, 4e-3, Method::kMlmc);
   Run whole;
   with_threads(1, [&] { whole = run(options); });
   Run pieces = run(options, "", 3);

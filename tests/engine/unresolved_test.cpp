@@ -174,7 +174,6 @@ TEST(Unresolved, ABudgetIsSpentWhetherOrNotItReachesTheTrustedLevels) {
 }
 
 TEST(Unresolved, StatisticsCountItInTheirOwnUnits) {
-  using enum StatisticRequest::Type;
   struct Known {
     StatisticRequest request;
     double value;
@@ -183,7 +182,7 @@ TEST(Unresolved, StatisticsCountItInTheirOwnUnits) {
   for (const auto& [request, value, bound] :
        {Known{quantile_at(0.5), 2, 0.5}, Known{tail_mean_at(0.5), 2.797885, 0.5},
         Known{probability_between(2.5, HUGE_VAL), normal_cdf(-0.5), normal_cdf(0.5) - 0.5},
-        Known{spread_as(kStandardDeviation), 1, 0.5}, Known{spread_as(kVariance), 1, 1.25}}) {
+        Known{deviation_statistic(), 1, 0.5}, Known{variance_statistic(), 1, 1.25}}) {
     Options options{.tolerances = {{}, {}, {0.02}}, .statistics = {request}};
     for (const auto& entries : {bounded_wall(0.5), untrusted_wall()}) {
       const Answer answer = solve_wall(wall_model(entries), options);

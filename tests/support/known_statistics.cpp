@@ -1,34 +1,29 @@
 #include "support/known_statistics.hpp"
 
-#include <fmt/core.h>
-
 #include <numeric>
 
 namespace mlqmc {
 namespace {
 
-StatisticRequest with_name(StatisticRequest request) {
-  request.name = request.key = fmt::format("{} {} {} {} {}", static_cast<int>(request.type), request.above,
-                                           request.below, request.probability, request.lower_tail);
-  return request;
+StatisticRequest of_first_output(const StatisticPointer& statistic) {
+  return {statistic->meaning("y"), 0, statistic, statistic->meaning("y")};
 }
 
 }  // namespace
 
 StatisticRequest probability_between(double above, double below) {
-  return with_name({.above = above, .below = below});
+  return of_first_output(make_probability(above, below));
 }
 
-StatisticRequest quantile_at(double probability) {
-  return with_name({.type = StatisticRequest::Type::kQuantile, .probability = probability});
-}
+StatisticRequest quantile_at(double probability) { return of_first_output(make_quantile(probability)); }
 
 StatisticRequest tail_mean_at(double probability, bool lower) {
-  return with_name(
-      {.type = StatisticRequest::Type::kTailMean, .probability = probability, .lower_tail = lower});
+  return of_first_output(make_tail_mean(probability, lower));
 }
 
-StatisticRequest spread_as(StatisticRequest::Type type) { return with_name({.type = type}); }
+StatisticRequest variance_statistic() { return of_first_output(make_variance()); }
+
+StatisticRequest deviation_statistic() { return of_first_output(make_standard_deviation()); }
 
 KnownProblem with_statistic(KnownProblem problem, const std::string& label, StatisticRequest request,
                             double answer) {

@@ -8,7 +8,8 @@ namespace mlqmc {
 StatisticRequest probability_between(double above, double below);
 StatisticRequest quantile_at(double probability);
 StatisticRequest tail_mean_at(double probability, bool lower = false);
-StatisticRequest spread_as(StatisticRequest::Type type);
+StatisticRequest variance_statistic();
+StatisticRequest deviation_statistic();
 
 /// The problem with this statistic of its first output as the answer.
 KnownProblem with_statistic(KnownProblem problem, const std::string& label, StatisticRequest request,
