@@ -17,8 +17,6 @@ struct DistributionParameters {
   double fewest_beyond = 3;
   /// Neighbouring points err together, so Bonferroni's correction counts only this many.
   double independent_points = 15;
-  /// The degrees of freedom of the band's standard errors. They are those of the usual 16 randomizations.
-  double degrees_of_freedom = 15;
   /// The density at a point is the mean over this many intervals of the grid on each side.
   std::size_t density_reach = 2;
 };
@@ -172,19 +170,21 @@ OutputDistribution on_grid(std::span<const KeptSamples* const> kept, const Estim
   const std::size_t size = grid.points().size();
   std::vector<double> shares(size);
   std::vector<double> variances(size);
+  double replicates = HUGE_VAL;
   GridTerms terms;
   for (std::size_t k = 0; k < kept.size(); ++k) {
     terms = k == 0 ? grid.first_terms(*kept[0])
                    : grid.coupled_terms(*kept[k], shifts[k] - shifts[0], shifts[k - 1] - shifts[0],
                                         first_density);
+    replicates = std::min(replicates, kept[k]->size().replicates());
     for (std::size_t j = 0; j < size; ++j) {
       shares[j] += terms.means[j];
       variances[j] += terms.variances[j];
     }
   }
 
-  const double factor = student_quantile(kDistribution.degrees_of_freedom,
-                                         (1 - mean.confidence) / kDistribution.independent_points);
+  const double factor =
+      student_quantile(replicates - 1, (1 - mean.confidence) / kDistribution.independent_points);
   const Correction correction(mean, spread, grid.has_atoms());
   OutputDistribution result{{}, rearranged(shares)};
   ShareErrors errors;
