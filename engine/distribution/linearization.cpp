@@ -6,12 +6,11 @@ namespace {
 struct LinearizationParameters {
   /// The approximation error may be this share of the tolerance or of the sampling error.
   double allowed_share = 0.1;
-  /// If samples would have to be evaluated again, that waits until the sampling error is within this multiple
-  /// of the tolerance, so that once is enough. The error must then exceed this share of the tolerance,
+  /// If samples would have to be evaluated again, it may be as large as the sampling error until that is
+  /// within this multiple of the tolerance, so that once is enough. From then on it may be this share of the
+  /// tolerance.
   double nearly_done = 2;
   double costly_share = 0.4;
-  /// and before that, this share of the sampling error.
-  double early_share = 0.7;
 };
 constexpr LinearizationParameters kLinearization;
 
@@ -65,7 +64,7 @@ double allowed_approximation(const Linearization& linear, double tolerance, bool
   const auto& p = kLinearization;
   const double std_error = std::abs(linear.gradient[0]) * linear.means[0].estimate.std_error();
   if (all_kept) return p.allowed_share * std::max(tolerance, std_error);
-  return std_error > p.nearly_done * tolerance ? p.early_share * std_error : p.costly_share * tolerance;
+  return std_error > p.nearly_done * tolerance ? std_error : p.costly_share * tolerance;
 }
 
 }  // namespace mlqmc

@@ -10,10 +10,8 @@ namespace mlqmc {
 namespace {
 
 struct ProbabilityParameters {
-  /// While the distribution moves, it may yet pass a threshold within so many movements and standard
-  /// deviations.
-  double reach_in_movements = 2;
-  double reach_in_deviations = 4;
+  /// A distribution that moves may yet pass a threshold within so many movements and standard deviations.
+  double reach = 4;
 };
 constexpr ProbabilityParameters kProbability;
 
@@ -35,8 +33,8 @@ class ProbabilityStatistic final : public Statistic {
   void correct(const StatisticSamples& samples, Linearization& linear) const override {
     linear.remainder.approximation = smoothing_error(samples);
     if (samples.movement() == 0) return;
-    const double reach = kProbability.reach_in_movements * samples.movement() +
-                         kProbability.reach_in_deviations * std::sqrt(samples.output.output_variance);
+    const double reach =
+        kProbability.reach * (samples.movement() + std::sqrt(samples.output.output_variance));
     // The probability could then be anything, so it is off by half its range.
     for (const double at : {above_, below_}) {
       if (std::abs(at - samples.output.mean) < reach) linear.remainder.least_bias = 0.5;

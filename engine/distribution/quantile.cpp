@@ -19,23 +19,16 @@ struct QuantileParameters {
   double samples_beyond = 16;
   /// The relative error of the kernel estimate of the density, apart from its noise.
   double density_error = 0.05;
-  /// The density counts once the probability in half the bandwidth is this many errors of F.
-  double resolved_density = 2;
+  /// A probability is resolved once it is this many errors of F. The density counts once that holds for half
+  /// the bandwidth. Until it holds for the rarer side, the quantile could lie anywhere in the tail.
+  double resolving_errors = 3;
   /// A secant reaches up to this many errors of F to each side. The wrong atom may be many tolerances off, so
   /// that must be rare.
   int secant_errors = 5;
-  /// Through kept samples that are not all, it also reaches this share of the probability beyond the
-  /// quantile.
-  double kept_reach = 0.25;
-  /// The share of a step along the kept samples that counts as its error, if the level has further ones.
-  double bare_step_error = 0.5;
   /// A gap is reported once the error of F is below this share of √(p (1 − p)), as with six million samples,
   double gap_resolution = 4e-4;
   /// if a secant that reaches this many times as far spans less than twice as much.
   double gap_reach = 10;
-  /// The slope near the threshold counts only once the error of F is below this share of the probability
-  /// beyond the quantile. Until then the quantile could lie anywhere in the tail.
-  double local_error = 0.33;
 };
 constexpr QuantileParameters kQuantile;
 
@@ -86,11 +79,11 @@ class QuantileStatistic final : public Statistic {
     const Estimate& share = linear.means[0].estimate;
     // Newton's step needs a density that stands out from its noise, and must stay within the bandwidth.
     const bool has_density = linear.means[1].estimate.mean * samples.influence().upper.bandwidth >
-                             std::max({kQuantile.resolved_density * share.std_error(),
+                             std::max({kQuantile.resolving_errors * share.std_error(),
                                        1 / first_level_count(samples), std::abs(probability_ - share.mean)});
     if (!has_density) take_secant(samples, linear);
-    if (share.rmse() > kQuantile.local_error * rarity()) {
-      const double reach = std::max(rarity() / kQuantile.local_error, share.rmse());
+    if (kQuantile.resolving_errors * share.rmse() > rarity()) {
+      const double reach = std::max(kQuantile.resolving_errors * rarity(), share.rmse());
       linear.gradient[0] = std::min(linear.gradient[0], -std::sqrt(samples.output.output_variance) / reach);
     }
     Remainder& remainder = linear.remainder;
@@ -146,7 +139,7 @@ class QuantileStatistic final : public Statistic {
     for (int errors = 1; errors <= kQuantile.secant_errors; ++errors) add_secant(errors * error);
     if (!samples.all_kept && !std::ranges::binary_search(kept.first().atoms(), quantile)) {
       // The kept samples are noisier than all of them, and show a slope only over a longer reach.
-      const double reach = kQuantile.kept_reach * rarity();
+      const double reach = rarity() / kQuantile.resolving_errors;
       add_secant(reach);
       const auto [low, high] = ends(reach);
       if (std::abs(p - share.mean) < reach)
@@ -155,7 +148,7 @@ class QuantileStatistic final : public Statistic {
     linear.value = quantile;
     linear.gradient = {-slope, 0};
     if (!samples.all_kept || threshold.bandwidth > 0)
-      linear.remainder.approximation = kQuantile.bare_step_error * std::abs(quantile - threshold.at);
+      linear.remainder.approximation = std::abs(quantile - threshold.at);
     if (slope > 0 && error < kQuantile.gap_resolution * std::sqrt(p * (1 - p))) {
       const auto near = ends(kQuantile.secant_errors * error);
       const auto far = ends(kQuantile.gap_reach * kQuantile.secant_errors * error);

@@ -3,12 +3,13 @@
 namespace mlqmc {
 namespace {
 
-/// After this many halvings, each of which should divide the error by 16, smoothing is given up.
-constexpr int kMostHalvings = 4;
-/// A bandwidth is kept while it is within this factor of the one that the samples call for,
-constexpr double kBandwidthSlack = 1.3;
-/// or within this factor above it, if a change costs evaluations.
-constexpr double kCostlyBandwidthSlack = 2;
+struct SmoothingParameters {
+  /// After this many halvings, each of which should divide the error by 16, smoothing is given up.
+  int most_halvings = 4;
+  /// A bandwidth is kept while it is within this factor of the one that the samples call for.
+  double slack = 2;
+};
+constexpr SmoothingParameters kSmoothing;
 
 /// A threshold at `at` without smoothing. At an atom, it counts up to the end of the jump that is nearer to
 /// the probability, since the estimate must tell those two apart.
@@ -24,7 +25,7 @@ Threshold bare_threshold(const TelescopedDistribution& distribution, double prob
 
 double choose_bandwidth(const TelescopedDistribution& distribution, double at, double allowed) {
   Threshold threshold{at, distribution.first().bandwidth_at(at)};
-  for (int halvings = 0; halvings <= kMostHalvings && threshold.bandwidth > 0; ++halvings) {
+  for (int halvings = 0; halvings <= kSmoothing.most_halvings && threshold.bandwidth > 0; ++halvings) {
     const double widening =
         distribution.share_below(threshold.widened()) - distribution.share_below(threshold);
     if (smoothing_error(widening) <= allowed) return threshold.bandwidth;
@@ -36,9 +37,9 @@ double choose_bandwidth(const TelescopedDistribution& distribution, double at, d
 bool has_wrong_bandwidth(const StatisticSamples& samples, const Threshold& threshold) {
   const SortedSamples& first = samples.distribution.first();
   const double widest = first.bandwidth_at(threshold.at);
-  if (samples.all_kept)
-    return threshold.bandwidth > kBandwidthSlack * widest || widest > kBandwidthSlack * threshold.bandwidth;
-  return first.surrounds(threshold.at) && threshold.bandwidth > kCostlyBandwidthSlack * widest;
+  if (threshold.bandwidth > kSmoothing.slack * widest)
+    return samples.all_kept || first.surrounds(threshold.at);
+  return samples.all_kept && widest > kSmoothing.slack * threshold.bandwidth;
 }
 
 Threshold narrowed(const StatisticSamples& samples, Threshold threshold, bool error_too_large) {

@@ -15,7 +15,7 @@ inline double smoothing_error(const StatisticSamples& samples) {
 double choose_bandwidth(const TelescopedDistribution& distribution, double at, double allowed);
 
 /// Whether the first level's samples call for another bandwidth. Where that would cost evaluations, only a
-/// far smaller one counts.
+/// smaller one counts.
 bool has_wrong_bandwidth(const StatisticSamples& samples, const Threshold& threshold);
 
 /// The threshold for when not all samples are kept, so that its smoothing error cannot be tried out.

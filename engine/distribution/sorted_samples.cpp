@@ -20,12 +20,12 @@ struct BandwidthParameters {
   /// ones.
   double atom_share = 0.01;
   /// The density is smooth if no second difference of its histogram exceeds this share of the counts, beyond
-  /// this many standard errors.
+  /// this many standard errors. The histogram has this many bins.
   double curvature = 0.25;
   double curvature_errors = 4;
+  std::size_t bins = 8;
 };
 constexpr BandwidthParameters kBandwidth;
-constexpr std::size_t kSmoothnessBins = 8;
 
 }  // namespace
 
@@ -79,8 +79,8 @@ double SortedSamples::distance_to_atom(double at, double within) const {
 }
 
 bool SortedSamples::is_smooth(double at, double bandwidth) const {
-  const double width = 2 * bandwidth / kSmoothnessBins;
-  std::array<double, kSmoothnessBins> counts{};
+  const double width = 2 * bandwidth / kBandwidth.bins;
+  std::array<double, kBandwidth.bins> counts{};
   for (std::size_t bin = 0; bin < counts.size(); ++bin) {
     const double low = at - bandwidth + static_cast<double>(bin) * width;
     counts[bin] = static_cast<double>(between(low, low + width).size());

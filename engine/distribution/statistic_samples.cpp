@@ -9,11 +9,9 @@ namespace mlqmc {
 namespace {
 
 struct OverlapParameters {
-  /// If the output's own bias exceeds this many standard deviations, its distribution still moves so far
-  /// from level to level that the level means of ψ may not show it.
-  double bias = 0.25;
-  /// Likewise if its differences on the finest level exceed this many.
-  double difference = 0.33;
+  /// If the output's own bias or its differences on the finest level exceed this many standard deviations,
+  /// its distribution still moves so far from level to level that the level means of ψ may not show it.
+  double movement = 0.3;
 };
 constexpr OverlapParameters kOverlap;
 
@@ -200,12 +198,10 @@ MultilevelMean StatisticSamples::value_in_tail(double tail, bool lower) const {
 
 double StatisticSamples::movement() const {
   if (!output.bias) return 0;
-  const double deviation = std::sqrt(output.output_variance);
   const auto last = std::ranges::find(levels, LevelKey{levels.back().key.level, true}, &LevelSummary::key);
   const double difference = last == levels.end() ? 0 : std::sqrt(last->outputs[of].term.sample_variance);
-  const double shown = output.bias->size - output.unresolved;
-  return std::max(shown > kOverlap.bias * deviation ? shown : 0,
-                  difference > kOverlap.difference * deviation ? difference : 0);
+  const double larger = std::max(output.bias->size - output.unresolved, difference);
+  return larger > kOverlap.movement * std::sqrt(output.output_variance) ? larger : 0;
 }
 
 }  // namespace mlqmc
