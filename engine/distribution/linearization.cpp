@@ -3,17 +3,6 @@
 namespace mlqmc {
 namespace {
 
-struct LinearizationParameters {
-  /// The approximation error may be this share of the tolerance or of the sampling error.
-  double allowed_share = 0.1;
-  /// If samples would have to be evaluated again, it may be as large as the sampling error until that is
-  /// within this multiple of the tolerance, so that once is enough. From then on it may be this share of the
-  /// tolerance.
-  double nearly_done = 2;
-  double costly_share = 0.4;
-};
-constexpr LinearizationParameters kLinearization;
-
 /// The summary of scale × x + shift.
 SampleSummary transformed(SampleSummary x, double scale, double shift) {
   x.mean = scale * x.mean + shift;
@@ -61,7 +50,7 @@ Linearization linearize(const Statistic& statistic, const StatisticSamples& samp
 }
 
 double allowed_approximation(const Linearization& linear, double tolerance, bool all_kept) {
-  const auto& p = kLinearization;
+  const auto& p = kStatistic;
   const double std_error = std::abs(linear.gradient[0]) * linear.means[0].estimate.std_error();
   if (all_kept) return p.allowed_share * std::max(tolerance, std_error);
   return std_error > p.nearly_done * tolerance ? std_error : p.costly_share * tolerance;

@@ -9,12 +9,6 @@
 namespace mlqmc {
 namespace {
 
-struct ProbabilityParameters {
-  /// A distribution that moves may yet pass a threshold within so many movements and standard deviations.
-  double reach = 4;
-};
-constexpr ProbabilityParameters kProbability;
-
 class ProbabilityStatistic final : public Statistic {
  public:
   ProbabilityStatistic(double above, double below) : above_(above), below_(below) {}
@@ -33,8 +27,7 @@ class ProbabilityStatistic final : public Statistic {
   void correct(const StatisticSamples& samples, Linearization& linear) const override {
     linear.remainder.approximation = smoothing_error(samples);
     if (samples.movement() == 0) return;
-    const double reach =
-        kProbability.reach * (samples.movement() + std::sqrt(samples.output.output_variance));
+    const double reach = kStatistic.reach * (samples.movement() + std::sqrt(samples.output.output_variance));
     // The probability could then be anything, so it is off by half its range.
     for (const double at : {above_, below_}) {
       if (std::abs(at - samples.output.mean) < reach) linear.remainder.least_bias = 0.5;

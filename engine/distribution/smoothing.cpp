@@ -3,14 +3,6 @@
 namespace mlqmc {
 namespace {
 
-struct SmoothingParameters {
-  /// After this many halvings, each of which should divide the error by 16, smoothing is given up.
-  int most_halvings = 4;
-  /// A bandwidth is kept while it is within this factor of the one that the samples call for.
-  double slack = 2;
-};
-constexpr SmoothingParameters kSmoothing;
-
 /// A threshold at `at` without smoothing. At an atom, it counts up to the end of the jump that is nearer to
 /// the probability, since the estimate must tell those two apart.
 Threshold bare_threshold(const TelescopedDistribution& distribution, double probability, double at) {
@@ -25,7 +17,7 @@ Threshold bare_threshold(const TelescopedDistribution& distribution, double prob
 
 double choose_bandwidth(const TelescopedDistribution& distribution, double at, double allowed) {
   Threshold threshold{at, distribution.first().bandwidth_at(at)};
-  for (int halvings = 0; halvings <= kSmoothing.most_halvings && threshold.bandwidth > 0; ++halvings) {
+  for (int halvings = 0; halvings <= kStatistic.most_halvings && threshold.bandwidth > 0; ++halvings) {
     const double widening =
         distribution.share_below(threshold.widened()) - distribution.share_below(threshold);
     if (smoothing_error(widening) <= allowed) return threshold.bandwidth;
@@ -37,9 +29,9 @@ double choose_bandwidth(const TelescopedDistribution& distribution, double at, d
 bool has_wrong_bandwidth(const StatisticSamples& samples, const Threshold& threshold) {
   const SortedSamples& first = samples.distribution.first();
   const double widest = first.bandwidth_at(threshold.at);
-  if (threshold.bandwidth > kSmoothing.slack * widest)
+  if (threshold.bandwidth > kStatistic.bandwidth_slack * widest)
     return samples.all_kept || first.surrounds(threshold.at);
-  return samples.all_kept && widest > kSmoothing.slack * threshold.bandwidth;
+  return samples.all_kept && widest > kStatistic.bandwidth_slack * threshold.bandwidth;
 }
 
 Threshold narrowed(const StatisticSamples& samples, Threshold threshold, bool error_too_large) {

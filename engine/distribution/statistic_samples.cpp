@@ -8,13 +8,6 @@
 namespace mlqmc {
 namespace {
 
-struct OverlapParameters {
-  /// If the output's own bias or its differences on the finest level exceed this many standard deviations,
-  /// its distribution still moves so far from level to level that the level means of ψ may not show it.
-  double movement = 0.3;
-};
-constexpr OverlapParameters kOverlap;
-
 struct VariancePriorParameters {
   double events = 6;
   /// From level to level, Var Δψ is taken to fall like this power of E Δy². It is 1/2 where Δy exceeds the
@@ -201,7 +194,7 @@ double StatisticSamples::movement() const {
   const auto last = std::ranges::find(levels, LevelKey{levels.back().key.level, true}, &LevelSummary::key);
   const double difference = last == levels.end() ? 0 : std::sqrt(last->outputs[of].term.sample_variance);
   const double larger = std::max(output.bias->size - output.unresolved, difference);
-  return larger > kOverlap.movement * std::sqrt(output.output_variance) ? larger : 0;
+  return larger > kStatistic.movement * std::sqrt(output.output_variance) ? larger : 0;
 }
 
 }  // namespace mlqmc

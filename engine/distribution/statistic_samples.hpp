@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/distribution/influence.hpp"
+#include "engine/distribution/statistic_parameters.hpp"
 #include "engine/distribution/telescoped_distribution.hpp"
 #include "engine/statistics/estimate.hpp"
 
