@@ -30,8 +30,6 @@ OutputSummary Linearization::term(std::size_t level) const {
   summary.fine = transformed(summary.fine, scale, shift);
   if (coupled) summary.coarse = transformed(summary.coarse, scale, shift);
   for (double& variance : summary.variance_by_doubling) variance *= square(scale);
-  if (summary.likely_variance) *summary.likely_variance *= square(scale);
-  summary.least_variance *= square(scale);
   summary.tail.threshold *= std::abs(scale);
   return summary;
 }

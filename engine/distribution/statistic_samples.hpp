@@ -31,8 +31,6 @@ struct StatisticSamples {
   [[nodiscard]] double total(double InfluenceSums::* sum) const;
   [[nodiscard]] MultilevelMean indicator() const;
   [[nodiscard]] MultilevelMean value() const;
-  /// Likewise for a ψ that is 0 outside a tail with this probability.
-  [[nodiscard]] MultilevelMean value_in_tail(double tail, bool lower) const;
 
   /// How far the output's distribution still moves from level to level; 0 if that is little beside its
   /// spread.
