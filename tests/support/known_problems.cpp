@@ -67,8 +67,8 @@ struct KnownEstimate {
   std::array<double, 2> interval;
 };
 
-Options options_for(const KnownProblem& known, double tolerance, Method method, std::uint64_t seed) {
-  Options options = to_tolerance(tolerance, method, seed);
+Options options_for(const KnownProblem& known, double tolerance, Options options) {
+  options.tolerances = {{tolerance}};
   options.statistics = known.statistics;
   const Tolerance factor{.relative = tolerance / known.answer / std::numbers::sqrt2};
   if (known.statistics.size() == 1) options.tolerances = {{}, {tolerance}};
@@ -88,6 +88,19 @@ KnownEstimate estimate_of(const KnownProblem& known, std::span<const Estimate> e
 
 }  // namespace
 
+Trial run_trial(const KnownProblem& known, Problem& problem, double tolerance, const Options& options) {
+  const Answer answer = solve(problem, options_for(known, tolerance, options));
+  if (answer.estimates.empty()) return {.error = kUnknown};
+  const auto [value, interval] = estimate_of(known, answer.estimates);
+  Trial trial{.error = value - known.answer,
+              .covers = interval[0] <= known.answer && known.answer <= interval[1],
+              .converged = answer.outcome.ending == Ending::kConverged,
+              .warned = !answer.warnings.empty()};
+  for (const LevelSummary& level : answer.outcome.levels)
+    trial.work += level.work() + static_cast<double>(level.repeated_samples) * level.sample_work;
+  return trial;
+}
+
 Calibration calibrate(const KnownProblem& known, Method method, double tolerance, std::uint64_t first_seed,
                       std::size_t seeds) {
   KnownProblem own = known;
@@ -97,17 +110,13 @@ Calibration calibrate(const KnownProblem& known, Method method, double tolerance
   for (std::uint64_t seed = first_seed; seed < first_seed + seeds; ++seed) {
     if (known.for_seed) own = known.for_seed(seed);
     if (known.for_seed || !problem) problem = own.make();
-    const Answer answer = solve(*problem, options_for(own, tolerance, method, seed));
-    const auto [value, interval] = estimate_of(own, answer.estimates);
-    const auto [low, high] = interval;
-    result.error_ratio += share * square((value - own.answer) / tolerance);
-    const bool covers = low <= own.answer && own.answer <= high;
-    result.coverage += covers ? share : 0;
-    result.warned += answer.warnings.empty() ? 0 : share;
-    result.silent_misses += !covers && answer.warnings.empty() ? share : 0;
-    result.converged += answer.outcome.ending == Ending::kConverged ? share : 0;
-    for (const LevelSummary& level : answer.outcome.levels)
-      result.work += share * (level.work() + static_cast<double>(level.repeated_samples) * level.sample_work);
+    const Trial trial = run_trial(own, *problem, tolerance, {.method = method, .seed = seed});
+    result.error_ratio += share * square(trial.error / tolerance);
+    result.coverage += trial.covers ? share : 0;
+    result.warned += trial.warned ? share : 0;
+    result.silent_misses += !trial.covers && !trial.warned ? share : 0;
+    result.converged += trial.converged ? share : 0;
+    result.work += share * trial.work;
   }
   result.error_ratio = std::sqrt(result.error_ratio);
   return result;

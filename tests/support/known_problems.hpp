@@ -48,6 +48,18 @@ struct Answer {
 Answer solve(Problem& problem, const Options& options);
 Options to_tolerance(double tolerance, Method method = Method::kMlqmc, std::uint64_t seed = 0);
 
+/// One run, compared with the known answer.
+struct Trial {
+  double error = 0;
+  bool covers = false;
+  bool converged = false;
+  bool warned = false;
+  double work = 0;  ///< The modelled sampling work, with any repeated evaluations.
+};
+
+/// `problem` is from `known.make`. The tolerance and the statistics replace those of `options`.
+Trial run_trial(const KnownProblem& known, Problem& problem, double tolerance, const Options& options);
+
 /// Over many seeds.
 struct Calibration {
   double error_ratio = 0;    ///< The root mean square error over the tolerance.
