@@ -31,7 +31,7 @@ KnownProblem rare_loss() {
 std::vector<Row> risk_rows() {
   return {{large_loss(), {3e-3}},
           {curved_limit_state(), {1e-3}},
-          {rare_loss(), {0.01}},
+          {.problem = rare_loss(), .tolerances = {0.01}, .min_samples = 2000},
           {pareto_loss(), {0.01}, true}};
 }
 
