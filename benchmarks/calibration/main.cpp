@@ -30,6 +30,7 @@ std::vector<RowSet> selected_sets(const Selection& selection) {
   };
   add("tuned", {option_rows, flow_rows, synthetic_rows, genz_rows, process_rows, risk_rows, statistic_rows,
                 flow_statistic_rows, drawn_integral_rows, drawn_hierarchy_rows, drawn_statistic_rows});
+  add("untuned", {untuned_function_rows, untuned_mesh_rows, untuned_step_rows, untuned_truncation_rows});
   if (sets.empty()) throw std::invalid_argument("no row is selected; check --set, --only and --skip");
   return sets;
 }
@@ -60,5 +61,6 @@ int main(int argc, char** argv) try {
   return mlqmc::print_tables(mlqmc::selected_sets(selection), table) ? 0 : 1;
 } catch (const std::exception& error) {
   std::fputs(error.what(), stderr);
+  std::fputc('\n', stderr);
   return 2;
 }

@@ -52,4 +52,10 @@ std::vector<Row> drawn_integral_rows();
 std::vector<Row> drawn_hierarchy_rows();
 std::vector<Row> drawn_statistic_rows();
 
+// The untuned set. A family that the error model is adjusted on must move to the tuned set.
+std::vector<Row> untuned_function_rows();
+std::vector<Row> untuned_mesh_rows();
+std::vector<Row> untuned_step_rows();
+std::vector<Row> untuned_truncation_rows();
+
 }  // namespace mlqmc
