@@ -76,7 +76,7 @@ Draw drawn_deviation(SeededUniform& random) {
   const double w = std::exp(square(y.sigma));
   const double deviation = std::sqrt(w * (w - 1)) / std::abs(y.sigma);
   const double kurtosis = w * w * (w * w + 2 * w + 3) - 3;
-  return {known_statistic(y.model, y.output, deviation_request(), deviation),
+  return {known_statistic(y.model, y.output, deviation_statistic(), deviation),
           draw_share(random) * deviation * std::sqrt(kurtosis - 1) / 2};
 }
 

@@ -33,8 +33,6 @@ KnownProblem known_statistic(const Model& model, const Output& output, const Req
   return with_statistic(known_function({}, kUnknown, model, output), {}, request, answer);
 }
 
-inline auto deviation_request() { return spread_as(StatisticRequest::Type::kStandardDeviation); }
-
 /// a · x, over the first inputs.
 inline double project(std::span<const double> a, Inputs x) {
   return std::inner_product(a.begin(), a.end(), x.begin(), 0.0);

@@ -20,7 +20,7 @@ Draw ishigami_deviation(SeededUniform& random) {
   const double b = random(0.02, 0.15);
   const double c = b * std::pow(std::numbers::pi, 4);
   const double deviation = std::sqrt(0.5 + a * a / 8 + c / 5 + c * c / 18);
-  return {known_statistic(with_uniform_inputs(draw_cost(random, 3)), ishigami(a, b), deviation_request(),
+  return {known_statistic(with_uniform_inputs(draw_cost(random, 3)), ishigami(a, b), deviation_statistic(),
                           deviation),
           random.log_uniform(1e-3, 0.05) * deviation};
 }
