@@ -1,6 +1,9 @@
 // The text of a checkpoint. docs/results.md describes it.
 #pragma once
 
+#include <functional>
+#include <iosfwd>
+
 #include "engine/checkpoint/identity.hpp"
 #include "engine/estimator/run_state.hpp"
 
@@ -14,9 +17,13 @@ struct Checkpoint {
   Records records;
 };
 
+/// The text is never in memory as a whole. The stream must be able to seek.
+void write_checkpoint(const Checkpoint& checkpoint, std::ostream& out);
 std::string encode_checkpoint(const Checkpoint& checkpoint);
 
-/// Throws NewerCheckpoint, or else std::invalid_argument if the text is damaged.
+/// Throws NewerCheckpoint, or else std::invalid_argument if the text is damaged. It holds the text of one
+/// level at a time, and of none unless it is to read `with_records`.
+Checkpoint read_checkpoint(std::istream& in, bool with_records = true);
 Checkpoint decode_checkpoint(std::string_view text);
 
 struct NewerCheckpoint : std::invalid_argument {
@@ -25,5 +32,8 @@ struct NewerCheckpoint : std::invalid_argument {
 
 /// The first line of a checkpoint, which holds the checksum of the rest.
 std::string checksum_line(std::string_view rest);
+
+/// Calls `visit` for the rest of a stream, piece by piece.
+void for_each_piece(std::istream& in, const std::function<void(std::string_view)>& visit);
 
 }  // namespace mlqmc

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "common/text.hpp"
+#include <fstream>
+
+#include "engine/execution/memory_limit.hpp"
 
 namespace mlqmc {
 namespace {
@@ -11,27 +13,19 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kChangesShown = 10;
 
-fs::path file_to_resume(const fs::path& folder) {
-  return folder / (fs::exists(folder / kCheckpointFile) ? kCheckpointFile : kBackupFile);
+Checkpoint read_checkpoint_file(const fs::path& file, bool with_records) {
+  std::ifstream in(file, std::ios::binary);
+  if (!in || !fs::is_regular_file(file)) throw std::invalid_argument("it cannot be read");
+  return read_checkpoint(in, with_records);
 }
-
-std::string checkpoint_text(const fs::path& file) {
-  try {
-    return read_file(file);
-  } catch (const std::invalid_argument&) {
-    throw std::invalid_argument("it cannot be read");
-  }
-}
-
-Checkpoint read_checkpoint(const fs::path& file) { return decode_checkpoint(checkpoint_text(file)); }
 
 /// An editor may have sorted the study's keys, and with them its outputs.
 Checkpoint in_order(Checkpoint checkpoint, const std::vector<std::string>& outputs) {
   const std::vector<std::string> before = std::exchange(checkpoint.identity.outputs, outputs);
   const auto reorder = [&](auto& by_output) {
-    const auto old = by_output;
+    auto old = std::exchange(by_output, {});
     for (std::size_t k = 0; k < old.size(); ++k)
-      by_output[k] = old[std::ranges::find(before, outputs[k]) - before.begin()];
+      by_output.push_back(std::move(old[std::ranges::find(before, outputs[k]) - before.begin()]));
   };
   for (auto& [key, record] : checkpoint.records) {
     reorder(record.sums.outputs);
@@ -43,7 +37,7 @@ Checkpoint in_order(Checkpoint checkpoint, const std::vector<std::string>& outpu
 
 std::string remedy_for_damage(const fs::path& backup) {
   try {
-    read_checkpoint(backup);
+    read_checkpoint_file(backup, false);
     return fmt::format("Its backup is intact: delete the damaged file, and --resume goes on from {}.",
                        kBackupFile);
   } catch (const std::invalid_argument&) {
@@ -51,13 +45,11 @@ std::string remedy_for_damage(const fs::path& backup) {
   }
 }
 
-}  // namespace
-
-std::optional<Checkpoint> find_checkpoint(const fs::path& folder) {
+std::optional<Checkpoint> read_from_folder(const fs::path& folder, bool with_records) {
   const fs::path file = file_to_resume(folder);
   if (!fs::exists(file)) return std::nullopt;
   try {
-    return read_checkpoint(file);
+    return read_checkpoint_file(file, with_records);
   } catch (const NewerCheckpoint& error) {
     throw std::invalid_argument(fmt::format("cannot resume from {}: {}", file.string(), error.what()));
   } catch (const std::invalid_argument& error) {
@@ -66,9 +58,29 @@ std::optional<Checkpoint> find_checkpoint(const fs::path& folder) {
   }
 }
 
+/// The numbers are half as large as their text, and the run may hold four copies; see record_memory.cpp.
+void require_room_to_read(const fs::path& file, double memory_bytes) {
+  if (!fs::is_regular_file(file)) return;
+  const double bytes = 2 * static_cast<double>(fs::file_size(file));
+  if (bytes <= memory_bytes + kUncountedBytes) return;
+  throw std::invalid_argument(
+      fmt::format("cannot resume from {}: it takes {:.2g} GB, which does not fit in {:.3g} GB of "
+                  "memory; give the run more (estimator.max_memory_gb)",
+                  file.string(), bytes / 1e9, memory_bytes / 1e9));
+}
+
+}  // namespace
+
+fs::path file_to_resume(const fs::path& folder) {
+  return folder / (fs::exists(folder / kCheckpointFile) ? kCheckpointFile : kBackupFile);
+}
+
+std::optional<Checkpoint> find_checkpoint(const fs::path& folder) { return read_from_folder(folder, false); }
+
 std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Identity& identity,
-                                          std::span<const std::string> incidental_keys) {
-  std::optional<Checkpoint> checkpoint = find_checkpoint(folder.path());
+                                          std::span<const std::string> incidental_keys, double memory_bytes) {
+  require_room_to_read(file_to_resume(folder.path()), memory_bytes);
+  std::optional<Checkpoint> checkpoint = read_from_folder(folder.path(), true);
   if (!checkpoint) return std::nullopt;
   std::vector<std::string> changes = differences(checkpoint->identity, identity, incidental_keys);
   if (changes.empty()) return in_order(std::move(*checkpoint), identity.outputs);
@@ -82,10 +94,18 @@ std::optional<Checkpoint> load_checkpoint(const OutputFolder& folder, const Iden
                   file_to_resume(folder.path()).string(), fmt::join(changes, "\n  ")));
 }
 
+void copy_checkpoint(std::istream& source, const OutputFolder& folder, const std::string& name) {
+  folder.write(name, [&](std::ostream& out) {
+    for_each_piece(source, [&](std::string_view piece) { out << piece; });
+    if (!source.eof()) out.setstate(std::ios::failbit);
+  });
+}
+
 void save_checkpoint(const OutputFolder& folder, const Checkpoint& checkpoint) {
-  const std::string text = encode_checkpoint(checkpoint);
   try {
-    for (const char* name : {kCheckpointFile, kBackupFile}) folder.write(name, text);
+    folder.write(kCheckpointFile, [&](std::ostream& out) { write_checkpoint(checkpoint, out); });
+    std::ifstream written(folder.path() / kCheckpointFile, std::ios::binary);
+    copy_checkpoint(written, folder, kBackupFile);
   } catch (const std::system_error& error) {
     throw std::runtime_error(
         fmt::format("{}. Any earlier checkpoint is intact; make room on the disk, and go on with --resume",

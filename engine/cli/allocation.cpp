@@ -10,6 +10,8 @@
 #include <cstdlib>
 #include <new>
 
+#include "engine/execution/memory_limit.hpp"
+
 namespace {
 
 constexpr std::size_t kPage = 4096;
@@ -37,9 +39,13 @@ void* advised(void* memory, std::size_t bytes) {
 
 }  // namespace
 
-void* operator new(std::size_t bytes) { return advised(std::malloc(std::max<std::size_t>(bytes, 1)), bytes); }
+void* operator new(std::size_t bytes) {
+  mlqmc::check_allocation(bytes);
+  return advised(std::malloc(std::max<std::size_t>(bytes, 1)), bytes);
+}
 
 void* operator new(std::size_t bytes, std::align_val_t alignment) {
+  mlqmc::check_allocation(bytes);
   return advised(memalign(static_cast<std::size_t>(alignment), bytes), bytes);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <set>
 
 namespace mlqmc {
 namespace {
@@ -14,6 +15,8 @@ struct KeptParameters {
   std::uint64_t coupled = 1 << 10;
   /// All those other outputs together keep no more than this.
   std::uint64_t all_outputs = 1 << 16;
+  /// The fine and coarse values that all outputs with a statistic keep together: 34 MB of a checkpoint.
+  std::uint64_t all_with_statistic = 1 << 21;
 };
 constexpr KeptParameters kKept;
 
@@ -29,15 +32,19 @@ void KeptSamples::drop_unfinished() {
   coarse.resize(std::min(coarse.size(), fine.size()));
 }
 
-std::uint64_t most_kept_samples(std::span<const StatisticRequest> statistics, std::size_t output,
-                                std::size_t outputs, bool coupled) {
-  std::uint64_t most = std::min(coupled ? kKept.coupled : kKept.single, kKept.all_outputs / outputs);
+std::vector<std::uint64_t> most_kept_samples(std::span<const StatisticRequest> statistics,
+                                             std::size_t outputs, bool coupled,
+                                             std::uint64_t randomizations) {
+  std::vector most(outputs, std::min(coupled ? kKept.coupled : kKept.single, kKept.all_outputs / outputs));
+  std::set<std::size_t> with_statistic;
+  for (const StatisticRequest& request : statistics) with_statistic.insert(request.of);
   for (const StatisticRequest& request : statistics) {
-    if (request.of != output) continue;
-    most = std::max(most, kKept.with_statistic);
+    const std::uint64_t share = kKept.all_with_statistic / (with_statistic.size() * (coupled ? 2 : 1));
+    std::uint64_t& own = most[request.of];
+    own = std::max({own, std::min(kKept.with_statistic, share), randomizations});
     // A step at most doubles a level, so at least half of these are kept.
     const auto for_tail = static_cast<std::uint64_t>(2 * request.fewest_samples());
-    if (!coupled) most = std::max(most, std::bit_ceil(for_tail + 1));
+    if (!coupled) own = std::max(own, std::bit_ceil(for_tail + 1));
   }
   return most;
 }

@@ -41,9 +41,10 @@ struct KeptSamples {
   }
 };
 
-/// The most samples that a level keeps of one of `outputs` outputs.
-std::uint64_t most_kept_samples(std::span<const StatisticRequest> statistics, std::size_t output,
-                                std::size_t outputs, bool coupled);
+/// The most samples that a level keeps of each output. A statistic gets at least a point of each of the
+/// `randomizations`, and a quantile enough samples to reach it.
+std::vector<std::uint64_t> most_kept_samples(std::span<const StatisticRequest> statistics,
+                                             std::size_t outputs, bool coupled, std::uint64_t randomizations);
 
 /// The next step on the way from one size to a larger one: first all randomizations, then twice the points.
 SampleSize step_towards(SampleSize from, SampleSize to);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/estimator/checkpoint_verification.hpp"
+#include "engine/estimator/record_memory.hpp"
 
 namespace mlqmc {
 namespace {
@@ -163,6 +164,9 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
     ending = Ending::kInterrupted;
   } catch (const std::bad_alloc&) {
     ending = Ending::kMemoryLimit;
+  } catch (const RecordsTooLarge& error) {
+    ending = Ending::kMemoryLimit;
+    failure = error.what();
   } catch (const std::exception& error) {
     ending = Ending::kFailed;
     failure = error.what();

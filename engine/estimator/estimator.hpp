@@ -45,6 +45,8 @@ class Estimator {
   /// to `before_resampling`.
   void restore(Records records, std::function<void(LevelKey)> before_resampling = {});
   void set_sample_sink(SampleSink sink) { collector_.set_sink(std::move(sink)); }
+  /// Frees the memory that only sampling needs.
+  void release_workspaces() { collector_.release_workspaces(); }
   /// Other threads may copy from it during a run.
   const RunState& state() { return collector_.state(); }
 

@@ -1,26 +1,33 @@
 #include "engine/estimator/sample_collector.hpp"
 
+#include "engine/estimator/record_memory.hpp"
 #include "engine/execution/stopwatch.hpp"
 
 namespace mlqmc {
 namespace {
 
-/// Calls `visit(output, run)` for the samples of a result, randomization by randomization.
+/// Calls `visit(run)` for one output's samples in a result, randomization by randomization.
 template <class Visit>
-void for_each_output_run(const SampleRange& range, const RangeResult& result, const Visit& visit) {
+void for_each_run_of(std::size_t output, const SampleRange& range, const RangeResult& result,
+                     const Visit& visit) {
   const SampleBlock& block = range.block;
   for (std::size_t at = 0; at < result.count;) {
     const SampleId id = block[range.first + at];
     const std::size_t run =
         std::min<std::size_t>(result.count - at, block.first_point + block.points - id.index);
-    for (std::size_t output = 0; output < result.fine.size() / result.count; ++output) {
-      const auto part = [&](std::span<const double> values) {
-        return values.empty() ? values : values.subspan(output * result.count + at, run);
-      };
-      visit(output, SampleRun{id.randomization, part(result.fine), part(result.coarse)});
-    }
+    const auto part = [&](std::span<const double> values) {
+      return values.empty() ? values : values.subspan(output * result.count + at, run);
+    };
+    visit(SampleRun{id.randomization, part(result.fine), part(result.coarse)});
     at += run;
   }
+}
+
+/// Calls `visit(output, run)` likewise for all outputs.
+template <class Visit>
+void for_each_output_run(const SampleRange& range, const RangeResult& result, const Visit& visit) {
+  for (std::size_t output = 0; output * result.count < result.fine.size(); ++output)
+    for_each_run_of(output, range, result, [&](const SampleRun& run) { visit(output, run); });
 }
 
 void finish_step(const Plan& plan, LevelKey key, LevelRecord& record) {
@@ -66,9 +73,7 @@ void SampleCollector::accumulate(const SampleRange& range, const RangeResult& re
   for (const StatisticRequest& request : plan_->options().statistics) {
     const auto sums = statistics.find(request.key);
     if (sums == statistics.end() || sums->second.count != record.samples()) continue;
-    for_each_output_run(range, result, [&](std::size_t output, const SampleRun& run) {
-      if (output == request.of) sums->second.add(request, run);
-    });
+    for_each_run_of(request.of, range, result, [&](const SampleRun& run) { sums->second.add(request, run); });
   }
   for (std::size_t first = 0; first < result.sums.size(); first += further.size()) {
     for (std::size_t k = 0; k < further.size(); ++k) further[k] += result.sums[first + k];
@@ -77,7 +82,9 @@ void SampleCollector::accumulate(const SampleRange& range, const RangeResult& re
   record.seconds += result.seconds;
 }
 
-const LevelRunner& SampleCollector::level(LevelKey key) {
+const LevelRunner& SampleCollector::level(LevelKey key, SampleSize target) {
+  const double bytes = record_bytes(*plan_, records(), key, target);
+  if (!evaluator_.cache().reserve(bytes)) throw RecordsTooLarge(*plan_, bytes);
   const Stopwatch clock;
   const bool was_ready = is_prepared(key) && records().contains(key);
   const LevelRunner& runner = evaluator_.level(key);
@@ -109,7 +116,7 @@ std::span<const RangeResult> SampleCollector::advance(const SampleRange& rest, c
 }
 
 bool SampleCollector::take(const Sample& step, const Observer& go_on) {
-  level(step.key);
+  level(step.key, step.size);
   const LevelRecord& record = records().at(step.key);
   const auto change = [&](const auto& apply) {
     state_.change([&](Records& all) { apply(all.at(step.key)); });

@@ -25,8 +25,9 @@ class SampleCollector {
   RunState& state() { return state_; }
   [[nodiscard]] const Records& records() const { return state_.records(); }
   [[nodiscard]] bool is_prepared(LevelKey key) const { return evaluator_.has(key); }
-  /// Prepares the level on first use.
-  const LevelRunner& level(LevelKey key);
+  /// Prepares the level on first use, and makes room for its records to reach `target`. Throws
+  /// RecordsTooLarge if they do not fit, and std::bad_alloc if the level does not.
+  const LevelRunner& level(LevelKey key, SampleSize target = {});
 
   /// Is told the fraction done, several times a second, and returns whether to go on.
   using Observer = std::function<bool(double)>;
@@ -35,6 +36,7 @@ class SampleCollector {
   /// unfinished, it finishes that one instead. Returns false if the observer stopped it.
   bool take(const Sample& step, const Observer& go_on);
 
+  void release_workspaces() { evaluator_.cache().release_workspaces(); }
   void set_sink(SampleSink sink) { sink_ = std::move(sink); }
 
   using RunVisitor = std::function<void(std::size_t output, const SampleRun&)>;

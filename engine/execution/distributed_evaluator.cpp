@@ -5,8 +5,6 @@
 namespace mlqmc {
 namespace {
 
-/// The samples for each thread in one range, so that their outputs stay in the processor's cache.
-constexpr double kSamplesPerRange = 1 << 15;
 /// The further numbers (LevelInfo::sums) in one range, which bounds their memory at 32 MB.
 constexpr double kSumsPerRange = 1 << 22;
 constexpr std::size_t kMostBatchesPerRange = 1 << 16;
@@ -40,9 +38,8 @@ std::span<const RangeResult> DistributedEvaluator::advance(const SampleRange& re
   const LevelRunner& runner = level(rest.key);
   const LevelInfo& info = runner.info();
   std::vector<Throughput>& throughputs = throughputs_.at(rest.key);
-  const double most = std::min(
-      kSamplesPerRange * static_cast<double>(throughputs[0].width) / static_cast<double>(info.batch_size),
-      kSumsPerRange / static_cast<double>(info.sums + 1));
+  const double most = std::min(runner.batches_per_thread() * static_cast<double>(throughputs[0].width),
+                               kSumsPerRange / static_cast<double>(info.sums + 1));
   const std::vector<std::size_t> shares =
       share_batches(throughputs, ceil_div(rest.count, info.batch_size),
                     clamp_to_count(most, 1, kMostBatchesPerRange), records_samples_ ? kRecordedRounds : 1);

@@ -29,6 +29,8 @@ class DistributedEvaluator {
   [[nodiscard]] bool has(LevelKey key) const { return throughputs_.contains(key); }
   /// Prepares the level in every process on first use.
   const LevelRunner& level(LevelKey key);
+  /// The levels of this process.
+  LevelCache& cache() { return cache_; }
 
   /// Evaluates the first samples of `rest`, a fraction of a second's worth. The results are in order, and
   /// last until the next call. Throws the earliest failure.

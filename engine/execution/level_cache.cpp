@@ -1,43 +1,55 @@
 #include "engine/execution/level_cache.hpp"
 
+#include "engine/execution/memory_limit.hpp"
 #include "engine/execution/threads.hpp"
 
 namespace mlqmc {
 
 double LevelCache::spare_bytes() const {
-  double spare = plan_->memory_bytes();
+  double spare = plan_->bytes_for_levels(reserved_);
   for (const auto& [key, runner] : levels_) spare -= plan_->bytes(key);
   return spare;
 }
 
-void LevelCache::make_room(LevelKey key, double bytes) {
-  for (const auto& [other, runner] : levels_) {
-    if (other != key)
-      bytes += static_cast<double>(runner.workspaces() - 1) * plan_->cost(other).workspace_bytes;
+void LevelCache::make_room(std::optional<LevelKey> except, double bytes) {
+  for (const auto& [key, runner] : levels_) {
+    if (key != except) bytes += static_cast<double>(runner.workspaces() - 1) * runner.bytes_per_thread();
   }
   if (bytes <= spare_bytes()) return;
-  for (auto& [other, runner] : levels_) {
-    if (other != key) runner.keep_one_workspace();
+  for (auto& [key, runner] : levels_) {
+    if (key != except) runner.keep_one_workspace();
   }
 }
 
+bool LevelCache::reserve(double bytes) {
+  if (plan_->bytes_for_levels(reserved_) - plan_->bytes_for_levels(bytes) > std::max(spare_bytes(), 0.0))
+    return false;
+  reserved_ = bytes;
+  make_room(std::nullopt, 0);
+  return true;
+}
+
+void LevelCache::release_workspaces() {
+  for (auto& [key, runner] : levels_) runner.release_workspaces();
+}
+
 LevelRunner& LevelCache::level(LevelKey key) {
-  if (!levels_.contains(key)) {
-    if (plan_->bytes(key) > spare_bytes()) throw std::bad_alloc();
-    make_room(key, plan_->bytes(key));
-  }
+  if (levels_.contains(key)) return levels_.at(key);
+  if (plan_->bytes(key) > spare_bytes()) throw std::bad_alloc();
+  make_room(key, plan_->bytes(key));
+  const MemoryLimit limit(plan_->options().max_memory_gb);
   return levels_.try_emplace(key, *problem_, *plan_, key).first->second;
 }
 
 std::size_t LevelCache::width(LevelKey key) const {
-  return clamp_to_count(1 + spare_bytes() / std::max(plan_->cost(key).workspace_bytes, 1.0), 1,
-                        thread_count());
+  return clamp_to_count(1 + spare_bytes() / levels_.at(key).bytes_per_thread(), 1, thread_count());
 }
 
 void LevelCache::evaluate(const SampleRange& range, RangeResult& result, const RangeObserver& observer) {
   LevelRunner& runner = level(range.key);
   const std::size_t at_once = width(range.key);
-  make_room(range.key, static_cast<double>(at_once - 1) * plan_->cost(range.key).workspace_bytes);
+  make_room(range.key, static_cast<double>(at_once - 1) * runner.bytes_per_thread());
+  const MemoryLimit limit(plan_->options().max_memory_gb);
   runner.evaluate(range, at_once, result, observer);
 }
 

@@ -18,15 +18,21 @@ class LevelCache {
   [[nodiscard]] std::size_t width(LevelKey key) const;
   void evaluate(const SampleRange& range, RangeResult& result, const RangeObserver& observer = {});
 
+  /// Keeps `bytes` free for the run's records, in place of the last such amount. Returns false, and changes
+  /// nothing, if they do not fit beside the prepared levels.
+  [[nodiscard]] bool reserve(double bytes);
+  void release_workspaces();
+
  private:
   /// The memory that is left when each level has one workspace.
   [[nodiscard]] double spare_bytes() const;
-  /// Leaves each other level only one workspace, unless `bytes` more fit without that.
-  void make_room(LevelKey key, double bytes);
+  /// Leaves each level but `except` only one workspace, unless `bytes` more fit without that.
+  void make_room(std::optional<LevelKey> except, double bytes);
 
   Problem* problem_;
   const Plan* plan_;
   std::map<LevelKey, LevelRunner> levels_;
+  double reserved_ = 0;
 };
 
 }  // namespace mlqmc

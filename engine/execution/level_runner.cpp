@@ -20,6 +20,9 @@ constexpr double kWorkPerClaim = 2e-5;
 /// But claims stay small enough for the threads to finish together.
 constexpr std::size_t kFewestClaimsPerThread = 4;
 constexpr std::size_t kMostBatchesPerClaim = 64;
+/// The most samples for each thread in one range, and the most values of their outputs and saved inputs.
+constexpr double kSamplesPerThread = 1 << 15;
+constexpr double kValuesPerThread = 1 << 18;
 
 /// Keeps the failure of the earliest batch, whichever thread met it first.
 class FirstFailure {
@@ -79,6 +82,25 @@ std::vector<double> LevelRunner::named_inputs(const BatchRunner& runner, std::si
 
 std::size_t LevelRunner::saved_inputs() const {
   return plan_->options().save_samples ? plan_->input_names().size() : 0;
+}
+
+void LevelRunner::release_workspaces() {
+  keep_one_workspace();
+  runners_.front().reset();
+  source_.reset();
+}
+
+double LevelRunner::values_per_batch() const {
+  return static_cast<double>(info_.batch_size * (saved_inputs() + (key_.coupled ? 2 : 1) * outputs_));
+}
+
+double LevelRunner::batches_per_thread() const {
+  return std::max(1.0, std::min(kSamplesPerThread / static_cast<double>(info_.batch_size),
+                                kValuesPerThread / values_per_batch()));
+}
+
+double LevelRunner::bytes_per_thread() const {
+  return plan_->cost(key_).workspace_bytes + sizeof(double) * values_per_batch() * (1 + batches_per_thread());
 }
 
 void LevelRunner::run_batch(BatchRunner& runner, const SampleRange& range, std::size_t at,

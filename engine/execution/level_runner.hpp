@@ -54,6 +54,14 @@ class LevelRunner {
 
   [[nodiscard]] std::size_t workspaces() const { return runners_.size(); }
   void keep_one_workspace() { runners_.resize(1); }
+  /// The next evaluation makes them again.
+  void release_workspaces();
+
+  /// The most batches that a thread should take in one range, so that their outputs stay in the processor's
+  /// cache. It is at least 1.
+  [[nodiscard]] double batches_per_thread() const;
+  /// A workspace, and the outputs of a thread's batch and of its part of a range.
+  [[nodiscard]] double bytes_per_thread() const;
 
   /// Evaluates at most `width` batches at once. Throws the failure of the earliest batch.
   void evaluate(const SampleRange& range, std::size_t width, RangeResult& result,
@@ -61,6 +69,7 @@ class LevelRunner {
 
  private:
   [[nodiscard]] std::size_t saved_inputs() const;
+  [[nodiscard]] double values_per_batch() const;
   void run_batch(BatchRunner& runner, const SampleRange& range, std::size_t at, RangeResult& result) const;
   void run_batches(const SampleRange& range, std::size_t threads, RangeResult& result,
                    const RangeObserver& observer);

@@ -45,7 +45,7 @@ struct Estimation::State {
   void apply(const Settings& settings, bool needs_stopping_rule) {
     const Setting document(with_settings(study.document.json(), settings), "");
     Plan plan(*study.instance.problem, read_options(document, study.plan.description().outputs),
-              available_resources().memory_bytes);
+              available_resources().memory_bytes, study.problem_bytes);
     if (needs_stopping_rule) require_stopping_rule(document, plan.options());
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
       throw std::invalid_argument(

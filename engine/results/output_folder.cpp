@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdio>
 #include <fstream>
 #include <nlohmann/json.hpp>
 #include <system_error>
@@ -53,13 +52,18 @@ void OutputFolder::move_aside(const std::string& document, std::vector<std::stri
 }
 
 void OutputFolder::write(const std::string& name, std::string_view contents) const {
+  write(name, [&](std::ostream& file) { file << contents; });
+}
+
+void OutputFolder::write(const std::string& name, const std::function<void(std::ostream&)>& fill) const {
   const fs::path partial = path_ / (name + ".partial");
-  std::FILE* file = std::fopen(partial.c_str(), "wb");
-  bool written = file != nullptr &&
-                 std::fwrite(contents.data(), 1, contents.size(), file) == contents.size() &&
-                 std::fflush(file) == 0 && fsync(fileno(file)) == 0;
+  std::ofstream file(partial, std::ios::binary);
+  if (file) fill(file);
+  if (file) file.close();
+  const int descriptor = file ? open(partial.c_str(), O_WRONLY | O_CLOEXEC) : -1;
+  const bool written = descriptor >= 0 && fsync(descriptor) == 0;
   const std::error_code cause(errno, std::generic_category());
-  written = file != nullptr && std::fclose(file) == 0 && written;
+  if (descriptor >= 0) close(descriptor);
   if (!written) {
     std::error_code ignored;
     fs::remove(partial, ignored);

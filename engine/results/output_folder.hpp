@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <iosfwd>
 #include <string_view>
 #include <vector>
 
@@ -21,6 +23,8 @@ class OutputFolder {
   [[nodiscard]] std::filesystem::path new_earlier_folder() const;
   /// The file appears whole or not at all.
   void write(const std::string& name, std::string_view contents) const;
+  /// The same for contents that are too large to hold in memory.
+  void write(const std::string& name, const std::function<void(std::ostream&)>& fill) const;
 
  private:
   std::filesystem::path path_;

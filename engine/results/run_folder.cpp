@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "engine/report/level_table.hpp"
@@ -57,6 +58,7 @@ void RunFolder::write_interim_result(const Outcome& outcome) const {
 }
 
 Json RunFolder::write_result(const Outcome& outcome, const std::function<bool()>& end_interim) {
+  estimator_->release_workspaces();  // The files and the pictures take their place.
   const std::vector<File> files = problem_files();
   Json document = document_of(outcome, files);
   attempt([&] {
@@ -88,20 +90,24 @@ Checkpoint RunFolder::start_afresh(std::vector<std::string> earlier) {
 }
 
 Checkpoint RunFolder::start_from_checkpoint() {
-  std::optional<Checkpoint> found = load_checkpoint(folder_, identity_, study_->instance.incidental_keys);
+  std::optional<Checkpoint> found =
+      load_checkpoint(folder_, identity_, study_->instance.incidental_keys, study_->plan.bytes_for_levels());
   if (!found) {
     note_(fmt::format("There is no checkpoint in {}, so the run starts afresh.", folder_.path().string()));
     // The work folder stays, since a plugin may have recorded samples before the first checkpoint.
     return start_afresh({});
   }
   note_(fmt::format("Resuming from {} samples.", count_samples(found->records)));
-  estimator_->restore(found->records, [this, old = found](LevelKey key) mutable {
-    if (old) OutputFolder(folder_.new_earlier_folder()).write(kCheckpointFile, encode_checkpoint(*old));
+  // The open file keeps its contents when a new checkpoint takes its name.
+  auto old = std::make_shared<std::ifstream>(file_to_resume(folder_.path()), std::ios::binary);
+  estimator_->restore(std::move(found->records), [this, old](LevelKey key) mutable {
+    if (old) copy_checkpoint(*old, OutputFolder(folder_.new_earlier_folder()), kCheckpointFile);
     old.reset();
     note_(resampling_warning(key));
+    if (!sample_file_) return;
     Records others = estimator_->state().records();
     others.erase(key);
-    if (sample_file_) sample_file_->keep_only(others);
+    sample_file_->keep_only(others);
   });
   return {identity_, found->seconds};
 }

@@ -118,8 +118,9 @@ void SampleFile::append(const SampleRange& range, const RangeResult& result) {
       if (range.key.coupled) fmt::format_to(out, "{}", result.coarse[at]);
     }
     text.push_back('\n');
+    write({text.data(), text.size()});
+    text.clear();
   }
-  write({text.data(), text.size()});
   stream_.flush();
   write("");
   rows_ += result.count;

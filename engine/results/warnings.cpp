@@ -64,9 +64,11 @@ std::string memory_limit(const Plan& plan, std::span<const LevelSummary> levels)
   const bool below_0 = !levels.empty() && levels.back().key.level < 0;
   const std::string remedy = levels.empty() ? "Make it coarser"
                              : below_0 ? fmt::format("Set estimator.max_level to {}", levels.back().key.level)
-                                       : "Loosen the tolerance";
-  return fmt::format("The {} level does not fit in {:.3g} GB of memory. {}, or give the run more memory{}.",
+                             : plan.options().level ? "Lower estimator.level"
+                                                    : "Loosen the tolerance";
+  return fmt::format("The {} level does not fit in {:.3g} GB of memory. {}{}, or give the run more memory{}.",
                      levels.empty() ? "first" : "next", plan.memory_bytes() / 1e9, remedy,
+                     plan.description().outputs.size() > 1 ? ", ask for fewer outputs" : "",
                      plan.options().max_memory_gb ? " (estimator.max_memory_gb)" : "");
 }
 
@@ -100,7 +102,7 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
       return "A mean or a statistic cannot be distinguished from zero, so its relative tolerance cannot be "
              "met. Give an absolute estimator.tolerance too.";
     case Ending::kMemoryLimit:
-      return memory_limit(plan, outcome.levels);
+      return outcome.failure.empty() ? memory_limit(plan, outcome.levels) : outcome.failure;
     case Ending::kFailed:
       return "The run stopped: " + outcome.failure + replay_advice(plan, outcome.exception);
     case Ending::kInterrupted:

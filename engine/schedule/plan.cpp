@@ -8,6 +8,7 @@
 
 #include "common/json/suggestion.hpp"
 #include "engine/distribution/kept_samples.hpp"
+#include "engine/execution/memory_limit.hpp"
 
 namespace mlqmc {
 namespace {
@@ -88,11 +89,12 @@ bool may_be_indicator(std::span<const LevelSummary> levels, std::size_t output, 
 
 }  // namespace
 
-Plan::Plan(const Problem& problem, Options options, double memory_bytes)
+Plan::Plan(const Problem& problem, Options options, double memory_bytes, double problem_bytes)
     : options_(std::move(options)),
       description_(problem.describe()),
       declared_(declarations_of(problem)),
-      memory_bytes_(memory_bytes) {
+      memory_bytes_(memory_bytes),
+      problem_bytes_(problem_bytes) {
   check(description_);
   check(declared_, description_);
   options_.deterministic = declared_.deterministic;
@@ -101,6 +103,10 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes)
   options_.tolerances.resize(names_.size());
   memory_bytes_ = options_.max_memory_gb ? std::min(*options_.max_memory_gb * 1e9, memory_bytes)
                                          : kPlannedShare * memory_bytes;
+  for (const bool coupled : {false, true}) {
+    most_kept_[coupled ? 1 : 0] = most_kept_samples(options_.statistics, description_.outputs.size(), coupled,
+                                                    options_.randomizations.value_or(1));
+  }
   const int levels = std::min(description_.levels, kMostLevels);
   for (int level = first_level(); level < levels; ++level) {
     const Cost single = checked_cost(problem, {level, false});
@@ -137,7 +143,7 @@ const StatisticRequest* Plan::statistic(std::size_t place) const {
 }
 
 std::uint64_t Plan::most_kept(std::size_t output, LevelKey key) const {
-  return most_kept_samples(options_.statistics, output, description_.outputs.size(), key.coupled);
+  return most_kept_[key.coupled ? 1 : 0][output];
 }
 
 Assumptions Plan::assumptions(std::span<const LevelSummary> levels, std::size_t output) const {
@@ -182,10 +188,16 @@ std::vector<Estimate> Plan::estimates(std::span<const LevelSummary> levels) cons
   return result;
 }
 
+double Plan::bytes_for_levels(double record_bytes) const {
+  // Without a limit of the user's, kPlannedShare has left room for the problem.
+  const double others = record_bytes + (options_.max_memory_gb ? problem_bytes_ : 0);
+  return memory_bytes_ - std::max(others - kUncountedBytes, 0.0);
+}
+
 bool Plan::fits_in_memory(std::span<const LevelSummary> levels, LevelKey another) const {
   double total = bytes(another);
   for (const LevelSummary& level : levels) total += bytes(level.key);
-  return total <= memory_bytes_;
+  return total <= bytes_for_levels();
 }
 
 }  // namespace mlqmc

@@ -9,8 +9,8 @@ namespace mlqmc {
 class Plan {
  public:
   /// Throws std::invalid_argument if the options ask for a level the problem lacks, or the problem's
-  /// description makes no sense.
-  Plan(const Problem& problem, Options options, double memory_bytes);
+  /// description makes no sense. `problem_bytes` is what the problem holds before any level is prepared.
+  Plan(const Problem& problem, Options options, double memory_bytes, double problem_bytes = 0);
 
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Description& description() const { return description_; }
@@ -69,6 +69,8 @@ class Plan {
   [[nodiscard]] std::vector<Estimate> estimates(std::span<const LevelSummary> levels) const;
   /// The modelled memory of a level with one workspace.
   [[nodiscard]] double bytes(LevelKey key) const { return cost(key).level_bytes + cost(key).workspace_bytes; }
+  /// What the levels may take together, if the run's sums, kept samples and result take `record_bytes`.
+  [[nodiscard]] double bytes_for_levels(double record_bytes = 0) const;
   [[nodiscard]] bool fits_in_memory(std::span<const LevelSummary> levels, LevelKey another) const;
 
  private:
@@ -80,6 +82,8 @@ class Plan {
   std::vector<std::array<Cost, 2>> costs_;
   std::map<int, double> halvings_;
   double memory_bytes_;
+  double problem_bytes_;
+  std::array<std::vector<std::uint64_t>, 2> most_kept_;  ///< By whether the level is coupled, and by output.
 };
 
 }  // namespace mlqmc

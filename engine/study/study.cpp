@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "engine/execution/memory_limit.hpp"
 #include "engine/plugin/loader.hpp"
 #include "engine/plugin/plugin_problem.hpp"
 #include "engine/study/estimator_options.hpp"
@@ -63,6 +64,23 @@ void keep_earlier_estimator(const Setting& estimator, const std::string& resumed
     static_cast<void>(estimator.at(key, earlier.at(key, false).json()));
 }
 
+/// A problem may take much memory before it can say what its levels cost, so the study's limit holds already.
+Instance instantiate_within_limit(const mlqmc_plugin& plugin, Setup setup, const Setting& study) {
+  const auto estimator = study.find("estimator");
+  const auto given = estimator ? estimator->find("max_memory_gb") : std::nullopt;
+  if (!given) return instantiate(plugin, setup);
+  setup.memory_bytes = std::min(setup.memory_bytes, given->positive() * 1e9);
+  try {
+    const MemoryLimit limit(given->positive());
+    return instantiate(plugin, setup);
+  } catch (const std::bad_alloc&) {
+    given->fail(fmt::format(
+        "setting up the problem does not fit in {:.3g} GB of memory; use a coarser level 0 or fewer outputs, "
+        "or raise this limit",
+        setup.memory_bytes / 1e9));
+  }
+}
+
 }  // namespace
 
 Json read_study(const std::filesystem::path& file, std::span<const std::string> changes) {
@@ -103,10 +121,14 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
   if (const auto estimator = asked.find("estimator")) check_estimator_keys(*estimator);
   if (const auto statistics = asked.find("statistics")) check_statistic_keys(*statistics);
   const mlqmc_plugin& plugin = load_plugin(asked.at("plugin").text(), folder);
+  const double heap_before = heap_bytes();
   Instance instance =
-      instantiate(plugin, {asked.object_at("problem").json_text(), folder, resources.threads,
-                           resources.memory_bytes, resumed_parameters(context.resumed_study, document),
-                           context.work_folder, context.resuming, context.interrupted});
+      instantiate_within_limit(plugin,
+                               {asked.object_at("problem").json_text(), folder, resources.threads,
+                                resources.memory_bytes, resumed_parameters(context.resumed_study, document),
+                                context.work_folder, context.resuming, context.interrupted},
+                               asked);
+  const double problem_bytes = std::max(heap_bytes() - heap_before, 0.0);
   if (!Json::accept(instance.parameters) || !Json::accept(instance.details)) {
     throw std::invalid_argument("plugin: the parameters and details that it returns must be JSON");
   }
@@ -114,8 +136,8 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
   const Setting filled(std::move(document), "");
   keep_earlier_estimator(filled.object_at("estimator"), context.resumed_study);
   Options options = read_options(filled, instance.problem->describe().outputs);
-  Plan plan(*instance.problem, std::move(options), resources.memory_bytes);
-  Study study{std::move(instance), std::move(plan), filled, asked.json_text()};
+  Plan plan(*instance.problem, std::move(options), resources.memory_bytes, problem_bytes);
+  Study study{std::move(instance), std::move(plan), filled, asked.json_text(), problem_bytes};
   require_distributions(study, study.plan.options().statistics);
   return study;
 }

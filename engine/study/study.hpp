@@ -20,8 +20,9 @@ struct RunContext {
 struct Study {
   Instance instance;
   Plan plan;
-  Setting document;        ///< With every default filled in.
-  std::string as_written;  ///< As JSON.
+  Setting document;          ///< With every default filled in.
+  std::string as_written;    ///< As JSON.
+  double problem_bytes = 0;  ///< What creating the problem has left on the heap.
 
   /// Whether the output's samples have the right mean, but not the right distribution.
   [[nodiscard]] bool is_mean_only(const std::string& output) const;

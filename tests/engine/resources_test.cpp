@@ -101,7 +101,7 @@ class LargeWorkspaceProblem final : public Problem {
 
 TEST(Memory, FewerBatchesAreInFlightWhereMoreWouldNotFit) {
   LargeWorkspaceProblem problem;
-  const Plan plan(problem, {.max_memory_gb = 4}, 1e12);
+  const Plan plan(problem, {.max_memory_gb = 4.5}, 1e12);
   with_threads(8, [&] { EXPECT_EQ(Estimator(problem, plan).convergence_test(2, 16).levels.size(), 3); });
   EXPECT_GT(problem.most_open, 2);
   EXPECT_LE(problem.most_open, 4);
