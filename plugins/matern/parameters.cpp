@@ -30,8 +30,25 @@ void require_room(const Setting& domain, const MeshHierarchy& meshes, double mem
   if (cells * kBytesPerCell <= memory_bytes) return;
   domain.fail(
       fmt::format("level 0 would have {:.2g} cells, and its mesh alone does not fit in "
-                  "{:.3g} GB of memory; use fewer",
+                  "{:.3g} GB of memory; use fewer, or give the run more memory (estimator.max_memory_gb)",
                   cells, memory_bytes / 1e9));
+}
+
+/// A mesh file is in memory as a whole while it is read.
+void require_room_for_files(const Setting& domain, const Setup& setup) {
+  std::vector<Setting> files;
+  if (const auto list = domain.find("meshes")) files = list->items();
+  if (const auto file = domain.find("mesh")) files.push_back(*file);
+  for (const Setting& file : files) {
+    std::error_code unreadable;  // Reading it will say so.
+    const auto bytes =
+        static_cast<double>(std::filesystem::file_size(setup.folder / file.text(), unreadable));
+    if (unreadable || bytes <= setup.memory_bytes) continue;
+    file.fail(
+        fmt::format("this file of {:.2g} GB does not fit in {:.3g} GB of memory; use a coarser mesh, or give "
+                    "the run more memory (estimator.max_memory_gb)",
+                    bytes / 1e9, setup.memory_bytes / 1e9));
+  }
 }
 
 /// A resumed run keeps its revision. Releases 0.1 and 0.2 had no such key.
@@ -103,6 +120,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   keep_earlier_meshes(problem.at("domain"), setup.resumed_parameters);
   const bool is_fitted = parameters.revision != Revision::kReleased02 &&
                          !problem.at("domain").at("finest_is_exact", false).boolean();
+  require_room_for_files(problem.at("domain"), setup);
   const Domain domain =
       read_domain(problem.at("domain"), graded_for, top_degree, is_fitted, setup.folder, parameters.warnings);
   parameters.levels.meshes = domain.meshes;

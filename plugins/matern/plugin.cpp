@@ -63,7 +63,8 @@ mlqmc::Instance create(const mlqmc::Setup& setup) {
   mlqmc::check_keys(problem, mlqmc::matern_objects());
   mlqmc::DiffusionParameters parameters = mlqmc::read_parameters(problem, setup);
   std::string details = mlqmc::problem_details(parameters);
-  return {mlqmc::make_diffusion_problem(std::move(parameters)), problem.json_text(), std::move(details)};
+  return {mlqmc::make_diffusion_problem(std::move(parameters), setup.memory_bytes), problem.json_text(),
+          std::move(details)};
 }
 
 }  // namespace

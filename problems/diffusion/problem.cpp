@@ -1,7 +1,10 @@
 #include "problems/diffusion/problem.hpp"
 
+#include <fmt/core.h>
+
 #include "problems/cost_table.hpp"
 #include "problems/diffusion/level.hpp"
+#include "problems/diffusion/outputs/output_bytes.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/diffusion/unresolved.hpp"
@@ -16,7 +19,9 @@ constexpr double kMostTrialNodes = 1e5;
 
 class DiffusionProblem final : public DeclaringProblem {
  public:
-  explicit DiffusionProblem(DiffusionParameters parameters) : parameters_(std::move(parameters)) {
+  DiffusionProblem(DiffusionParameters parameters, double memory_bytes) : parameters_(std::move(parameters)) {
+    for (const OutputParameters& output : parameters_.outputs) shares_.push_back(share_of_cells(output));
+    require_room_for_coarser_levels(memory_bytes);
     while (first_level_ > parameters_.levels.first_level() && can_solve(first_level_ - 1)) --first_level_;
     if (may_lack_scales(parameters_))
       unresolved_ = find_unresolved(parameters_, first_level_, spaces_.at(0).space.mesh(), sensitivities());
@@ -85,6 +90,18 @@ class DiffusionProblem final : public DeclaringProblem {
   }
 
  private:
+  /// can_solve builds their models before the engine has seen their costs.
+  void require_room_for_coarser_levels(double memory_bytes) const {
+    double bytes = 0;
+    for (int level = parameters_.levels.first_level(); level < 0; ++level)
+      bytes += model_cost(level).level_bytes;
+    if (bytes <= memory_bytes) return;
+    throw std::invalid_argument(fmt::format(
+        "problem.domain: the levels below level 0 take {:.2g} GB, which does not fit in {:.3g} GB "
+        "of memory; use fewer cells or outputs, or give the run more memory (estimator.max_memory_gb)",
+        bytes / 1e9, memory_bytes / 1e9));
+  }
+
   /// A coarser mesh may lose what the study needs: it may cut off an output's point, make an output 0 whose
   /// logarithm is wanted, or reach where an expression is undefined. This tries it with the median field.
   bool can_solve(int level) {
@@ -97,6 +114,14 @@ class DiffusionProblem final : public DeclaringProblem {
     const std::vector<Pack> median(spaces_.at(level).space.size());
     return !worker.evaluate(median).failed()[0] &&
            std::ranges::all_of(worker.outputs(), [](const Pack& output) { return std::isfinite(output[0]); });
+  }
+
+  /// Of level 0, those in the output's region.
+  double share_of_cells(const OutputParameters& output) {
+    if (!is_integral(output) || output.group.empty()) return 1;
+    const Mesh& mesh = spaces_.at(0).space.mesh();
+    return static_cast<double>(require_group(mesh.regions, output.group).members.size()) /
+           static_cast<double>(mesh.cell_count());
   }
 
   /// Those of the outputs to the field, on the cheapest level; empty if they are not known.
@@ -129,9 +154,12 @@ class DiffusionProblem final : public DeclaringProblem {
     const LevelLayout& layout = parameters_.levels;
     const MeshSize size = layout.size(level);
     const double points = size.domain_cells * std::pow(layout.degree_of(level), layout.dimension());
-    const Cost cost = points * unit_cost::kCoefficientPoint +
-                      points * layout.cell_terms(level) * unit_cost::kAssemblyTerm +
-                      size.domain_vertices * unit_cost::kSolutionNode;
+    Cost cost = points * unit_cost::kCoefficientPoint +
+                points * layout.cell_terms(level) * unit_cost::kAssemblyTerm +
+                size.domain_vertices * unit_cost::kSolutionNode;
+    const OutputBytes output_bytes(layout, level, parameters_.field.is_uncertain());
+    for (std::size_t k = 0; k < shares_.size(); ++k)
+      cost.level_bytes += output_bytes(parameters_.outputs[k], shares_[k]);
     if (!parameters_.equation) return cost;
     return cost + particle_cost(level, points) +
            layout.system_cost(level, size.domain_vertices, Values::kPerLane,
@@ -156,14 +184,15 @@ class DiffusionProblem final : public DeclaringProblem {
   std::map<int, Bisections> bisections_;
   std::map<int, LevelModel> models_;
   std::optional<DiffusionLevel> pictured_;
+  std::vector<double> shares_;  ///< The share_of_cells of each output.
   int first_level_ = 0;
   std::vector<Unresolved> unresolved_;
 };
 
 }  // namespace
 
-std::unique_ptr<Problem> make_diffusion_problem(DiffusionParameters parameters) {
-  return std::make_unique<DiffusionProblem>(std::move(parameters));
+std::unique_ptr<Problem> make_diffusion_problem(DiffusionParameters parameters, double memory_bytes) {
+  return std::make_unique<DiffusionProblem>(std::move(parameters), memory_bytes);
 }
 
 }  // namespace mlqmc

@@ -71,6 +71,9 @@ class Integral final : public QuantityOfInterest {
       integrate_function(context, inside, {{context.model->offset()}, {1}});
       renumber(context.model->positions());
     }
+    // They have grown by doubling, and a study may have hundreds.
+    linear_.shrink_to_fit();
+    if (of_ == Quantity::kCoefficient) quadratic_.items.shrink_to_fit();
   }
 
   Pack operator()(const Realization& realization) const override {
