@@ -23,3 +23,8 @@ class Cases(unittest.TestCase):
 
     def test_no_thin_feature_small_well_or_rough_field_is_missed(self):
         self.expect_right("unresolved")
+
+    def test_no_run_goes_beyond_its_memory_limit(self):
+        words = [CASES / "memory.py", ROOT / "build/bin/mlqmc"]
+        reply = subprocess.run(words, capture_output=True, text=True, check=False)
+        self.assertEqual(reply.returncode, 0, reply.stdout + reply.stderr)
