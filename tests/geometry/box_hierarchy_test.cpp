@@ -71,7 +71,9 @@ TEST(GradedPadding, HasFewerCellsWhichStillHalveWithTheLevel) {
 
 TEST(BoxHierarchy, PaddingFarWiderThanTheDomainTakesFewCells) {
   const BoxHierarchy boxes(unit_cube(2, 8, 500, 70));
-  EXPECT_LT(boxes.size(0).box_cells, 50 * boxes.size(0).domain_cells);
+  // Cells of size (1 + s x) / 8, with s = 4 / √2, cross the padding in ⌈8 ln(1 + 500 s) / s⌉ = 21 steps,
+  // where equal ones would take 4000. Each square has two triangles.
+  EXPECT_EQ(boxes.size(0).box_cells, 2 * std::pow(21 + 8 + 21, 2));
   EXPECT_NEAR(measure(boxes.mesh(0).box), 1001 * 1001, 1e-6);
 }
 

@@ -21,10 +21,10 @@ def outputs_of(study):
 
 
 class OpenGeoSys(unittest.TestCase):
-    def test_it_agrees_with_the_matern_plugin_within_the_tolerance(self):
+    def test_it_agrees_with_the_matern_plugin_within_three_errors(self):
         theirs, ours = outputs_of("study.json"), outputs_of("native.json")
         for name in ("discharge", "head"):
-            error = math.hypot(theirs[name]["tolerance"], ours[name]["rmse"])
+            error = math.hypot(theirs[name]["rmse"], ours[name]["rmse"])
             self.assertAlmostEqual(
                 theirs[name]["estimate"], ours[name]["estimate"], delta=3 * error, msg=name
             )

@@ -124,30 +124,39 @@ double covariance_error(const Matern& matern, int level, int degree = 1) {
 }
 
 TEST(SlowField, ItsCovarianceConvergesToTheMaternFormula) {
-  for (const auto& [matern, level] : {std::pair{Matern{1, 0.25, 0.4}, 8},
-                                      {{1, 1.5, 0.4}, 6},
-                                      {{1, 5, 0.6}, 4},
-                                      {{2, 0.5, 0.3}, 5},
-                                      {{2, 1, 0.3}, 5},
-                                      {{2, 1.5, 0.3}, 5},
-                                      {{2, 2.3, 0.3}, 5},
-                                      {{2, 3, 0.8}, 4},
-                                      {{2, 1.5, 0.5, {1, 0.4, 1}, rotated_axes({30})}, 5},
-                                      {{3, 0.5, 0.15}, 4},
-                                      {{3, 1.5, 0.4}, 4}}) {
+  struct Case {
+    Matern matern;
+    int level;
+    double margin = 0.25;  ///< Of the rate.
+  };
+  for (const auto& [matern, level, margin] : std::vector<Case>{
+           {{1, 0.25, 0.4}, 8},
+           {{1, 1.5, 0.4}, 6},
+           // Levels 5 to 7 have rates of 2.7, 2.3 and 2.3, as the error falls to the padding's own 1e-6.
+           {{1, 5, 0.6}, 4},
+           {{2, 0.5, 0.3}, 5},
+           // The error is like h² ln(1 / h). The rates on levels 4 to 6 are 1.37, 1.53 and 1.63.
+           {{2, 1, 0.3}, 6, 0.45},
+           {{2, 1.5, 0.3}, 5},
+           {{2, 2.3, 0.3}, 5},
+           {{2, 3, 0.8}, 4},
+           {{2, 1.5, 0.5, {1, 0.4, 1}, rotated_axes({30})}, 5},
+           {{3, 0.5, 0.3}, 4},
+           // The error is like a h² − b h³, so the rate's distance from 2 only halves with each level. It is
+           // 0.50 on level 3 and 0.28 on level 4, and level 5 has eight times the cells.
+           {{3, 1.5, 0.4}, 4, 0.3}}) {
     const double error = covariance_error(matern, level);
     const double rate = std::log2(covariance_error(matern, level - 1) / error);
     std::cout << matern.dimension << "D, smoothness " << matern.smoothness << ": error " << error << ", rate "
               << rate << '\n';
-    // At smoothness 1 the error has a logarithm too.
-    EXPECT_NEAR(rate, std::min(2 * matern.smoothness, 2.0), matern.smoothness == 1 ? 0.5 : 0.3);
+    EXPECT_NEAR(rate, std::min(2 * matern.smoothness, 2.0), margin);
   }
 }
 
 TEST(SlowField, HigherDegreesConvergeFasterToASmoothCovariance) {
   const Matern matern{2, 4.2, 0.5};
   for (const int degree : {2, 3}) {
-    EXPECT_GT(std::log2(covariance_error(matern, 1, degree) / covariance_error(matern, 2, degree)), 3.3)
+    EXPECT_GT(std::log2(covariance_error(matern, 2, degree) / covariance_error(matern, 3, degree)), 3.3)
         << degree;
   }
 }
@@ -238,9 +247,12 @@ double kriging_error(int level, double noise) {
 TEST(SlowField, ConditionedItHasTheMeanAndInTheLimitTheVarianceOfSimpleKriging) {
   for (const double noise : {0.0, 0.3}) {
     EXPECT_LT(kriging_error(0, noise), 1);
-    const double error = kriging_error(3, noise);
-    std::cout << "noise " << noise << ": errors " << kriging_error(2, noise) << ", " << error << '\n';
-    EXPECT_LT(2.5 * error, kriging_error(2, noise));
+    // The ratio is 2.8 from level 2 to 3, and 3.3 from 3 to 4, on its way to 4.
+    const double before = kriging_error(3, noise);
+    const double error = kriging_error(4, noise);
+    std::cout << "noise " << noise << ": errors " << before << ", " << error << '\n';
+    EXPECT_LT(error, 0.01);
+    EXPECT_LT(3 * error, before);
   }
 }
 
