@@ -119,7 +119,8 @@ Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
                         .mean_only = {in.mean_only, in.mean_only + in.mean_only_count},
                         .deterministic = in.deterministic != 0,
                         .records_samples = in.records_samples != 0,
-                        .sampled_by = static_cast<SampledBy>(in.sampled_by)};
+                        .sampled_by = static_cast<SampledBy>(in.sampled_by),
+                        .irregular = {in.irregular, in.irregular + in.irregular_count}};
   for (const auto& [level, output, absolute, relative, reason] :
        std::span(in.unresolved, in.unresolved_count)) {
     declared.unresolved.push_back(

@@ -53,6 +53,10 @@ class DiffusionProblem final : public DeclaringProblem {
       return parameters_.uncertain[input].distribution.from_normal(raw);
     };
     declared.deterministic = parameters_.field.variance.constant() == 0 && parameters_.uncertain.empty();
+    // A particle's error depends on where in their cells its path runs.
+    for (const OutputParameters& output : parameters_.outputs) {
+      if (output.type == OutputParameters::Type::kTravelTime) declared.irregular.push_back(output.name);
+    }
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {

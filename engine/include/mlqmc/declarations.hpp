@@ -52,6 +52,9 @@ struct Declarations {
   /// do not wait for each other between checkpoints, and `mlqmc check` tries only one sample.
   bool records_samples = false;
   SampledBy sampled_by = SampledBy::kAllRanks;
+  /// The outputs whose level means may follow a trend for a few levels and then turn, as those of a path
+  /// through the cells do. They are not extrapolated.
+  std::vector<std::string> irregular{};
 };
 
 /// The base class of a problem that declares anything. Problem itself cannot grow, since compiled programs

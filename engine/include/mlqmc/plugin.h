@@ -222,6 +222,8 @@ typedef struct mlqmc_declarations {
   int32_t deterministic;
   int32_t records_samples;
   int32_t sampled_by;
+  size_t irregular_count;
+  const char* const* irregular;
 } mlqmc_declarations;
 
 /* The extension "declarations". Its function is called once, after create. It must be quick, and build no

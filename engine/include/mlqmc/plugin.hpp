@@ -105,6 +105,8 @@ class Exported {
     out.input_names = input_names_.data();
     out.mean_only_count = mean_only_.size();
     out.mean_only = mean_only_.data();
+    out.irregular_count = irregular_.size();
+    out.irregular = irregular_.data();
     out.deterministic = declared_.deterministic ? 1 : 0;
     out.records_samples = declared_.records_samples ? 1 : 0;
     out.sampled_by = static_cast<std::int32_t>(declared_.sampled_by);
@@ -119,6 +121,7 @@ class Exported {
   std::vector<const char*> incidental_keys_ = c_strings(instance_.incidental_keys);
   std::vector<const char*> input_names_ = c_strings(declared_.input_names);
   std::vector<const char*> mean_only_ = c_strings(declared_.mean_only);
+  std::vector<const char*> irregular_ = c_strings(declared_.irregular);
   std::vector<mlqmc_unresolved> unresolved_;
 };
 
