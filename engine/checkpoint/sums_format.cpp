@@ -45,6 +45,30 @@ Moments read_moments(const Setting& setting, std::uint64_t randomizations) {
   return {numbers[0], {numbers[1], numbers[2], numbers[3], numbers[4]}, {numbers.begin() + 5, numbers.end()}};
 }
 
+/// Each has its count of points, and then its sums.
+std::string blocks_text(const Moments& moments) {
+  std::string text;
+  for (const BlockSums& block : moments.blocks) {
+    const std::size_t used = std::min<std::size_t>(block.count, BlockSums::kBlocks);
+    text += to_hex(std::array{static_cast<double>(block.count)}) + to_hex(std::span(block.sums).first(used));
+  }
+  return text;
+}
+
+void read_blocks(const Setting& setting, Moments& moments) {
+  const std::vector<double> numbers = from_hex(setting);
+  for (std::span rest(numbers); !rest.empty();) {
+    const double count = rest.front();
+    if (!(count >= 1 && count <= kMaxPoints) || moments.blocks.size() >= moments.by_randomization.size())
+      setting.fail("does not fit the number of samples");
+    BlockSums& block = moments.blocks.emplace_back(BlockSums{static_cast<std::uint64_t>(count)});
+    const std::size_t used = std::min<std::size_t>(block.count, BlockSums::kBlocks);
+    if (rest.size() <= used) setting.fail("has too few sums");
+    std::ranges::copy(rest.subspan(1, used), block.sums.begin());
+    rest = rest.subspan(1 + used);
+  }
+}
+
 /// A checkpoint may lack them. They are then collected from the samples that follow.
 Extremes read_extremes(const Setting& moments) {
   if (!moments.find("lowest")) return {};
@@ -58,6 +82,10 @@ Json output_moments_entry(const OutputMoments& moments) {
   return {{"term", moments_text(moments.term)},
           {"fine", moments_text(moments.fine)},
           {"coarse", moments_text(moments.coarse)},
+          {"blocks",
+           {{"term", blocks_text(moments.term)},
+            {"fine", blocks_text(moments.fine)},
+            {"coarse", blocks_text(moments.coarse)}}},
           {"variance_by_doubling", to_hex(moments.variance_by_doubling)},
           {"lowest", to_hex(moments.extremes.lowest)},
           {"highest", to_hex(moments.extremes.highest)}};
@@ -69,6 +97,11 @@ OutputMoments read_output_moments(const Setting& entry, bool coupled, std::uint6
                         read_moments(entry.at("coarse"), coupled ? randomizations : 0),
                         from_hex(entry.at("variance_by_doubling")), read_extremes(entry)};
   if (moments.variance_by_doubling.size() > std::bit_width(kMaxPoints)) entry.fail("has too many doublings");
+  if (const auto blocks = entry.find("blocks")) {
+    read_blocks(blocks->at("term"), moments.term);
+    read_blocks(blocks->at("fine"), moments.fine);
+    read_blocks(blocks->at("coarse"), moments.coarse);
+  }
   return moments;
 }
 

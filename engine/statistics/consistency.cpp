@@ -8,15 +8,10 @@
 namespace mlqmc {
 namespace {
 
-struct ConsistencyParameters {
-  /// The probability of a false alarm. It is small because every level and output of every run is tested.
-  double false_alarm = 1e-4;
-  /// With fewer samples, a level's own estimator variance is too uncertain, and Monte Carlo's is used.
-  std::uint64_t samples_to_trust_variance = 256;
-  /// The relative difference that round-off explains.
-  double round_off = 1e-12;
-};
-constexpr ConsistencyParameters kConsistency;
+/// The probability of a false alarm. It is small because every level and output of every run is tested.
+constexpr double kFalseAlarm = 1e-4;
+/// The relative difference that the round-off of a long sum explains.
+constexpr double kSummationError = 1e-12;
 
 }  // namespace
 
@@ -27,19 +22,16 @@ double inconsistency(std::span<const LevelSummary> levels, std::size_t level, st
   if (!own.key.coupled || below == levels.end()) return kUnknown;
   const SampleSummary& coarse = own.outputs[output].coarse;
   const SampleSummary& fine = below->outputs[output].fine;
-  // Both sample one distribution if all is well, so the larger variance is used: a few samples may
-  // have a small one by chance, and may lack the outliers that the other half shows.
-  const double variance = std::max(coarse.sample_variance, fine.sample_variance);
-  const auto noise = [&](const SampleSummary& statistic, SampleSize size) {
-    const bool plain =
-        size.samples() < kConsistency.samples_to_trust_variance || statistic.sample_variance == 0;
-    return (plain ? variance / size.count() : statistic.estimator_variance) +
-           std::max(variance_of_missed_events(coarse, size), variance_of_missed_events(fine, size));
-  };
-  const double freedom = std::min(own.size.replicates(), below->size.replicates()) - 1;
-  const double chance = student_quantile(freedom, kConsistency.false_alarm) *
-                        std::sqrt(noise(coarse, own.size) + noise(fine, below->size));
-  const double round_off = kConsistency.round_off * std::abs(fine.mean) + std::numeric_limits<double>::min();
+  const LevelVariance of_coarse = own_variance(coarse, own.size);
+  const LevelVariance of_fine = own_variance(fine, below->size);
+  // Both sample one distribution if all is well, so each may lack the outliers that the other shows.
+  const double missed =
+      VarianceParameters().missed_events * std::max(squared_jump(coarse), squared_jump(fine));
+  const double variance = of_coarse.variance + of_fine.variance + missed / square(own.size.count()) +
+                          missed / square(below->size.count());
+  const double freedom = std::min(of_coarse.degrees_of_freedom, of_fine.degrees_of_freedom);
+  const double chance = student_quantile(freedom, kFalseAlarm) * std::sqrt(variance);
+  const double round_off = kSummationError * std::abs(fine.mean) + std::numeric_limits<double>::min();
   return std::abs(coarse.mean - fine.mean) / (chance + round_off);
 }
 

@@ -32,25 +32,33 @@ struct SampleSize {
   }
 };
 
+/// How often a randomization's points are halved into blocks.
+inline constexpr std::size_t kBlockDepth = 4;
+
 struct SampleSummary {
   double mean = 0;
   double sample_variance = 0;     ///< Of one plain sample.
-  double estimator_variance = 0;  ///< Of `mean`.
+  double estimator_variance = 0;  ///< Of `mean`, from the scatter of the randomizations alone.
   double kurtosis = kUnknown;
   double skewness = kUnknown;
+  /// D_d / sample_variance for d = 1, 2, …, where D_d is the mean square of half the difference between two
+  /// neighbouring blocks of N / 2^d points.
+  std::array<double, kBlockDepth> block_differences{};
+  std::size_t block_depth = 0;      ///< How many of those are known,
+  double split_randomizations = 0;  ///< and from how many randomizations.
 };
 
 /// Whether the variance rests on fewer than about ten samples: with m equal outliers among n samples, the
 /// kurtosis is about n / m.
-inline bool has_few_outliers(const SampleSummary& statistic, SampleSize size) {
+inline bool has_few_outliers(const SampleSummary& samples, SampleSize size) {
   constexpr double kEnoughOutliers = 10;
-  return size.count() < kEnoughOutliers * statistic.kurtosis;
+  return size.count() < kEnoughOutliers * samples.kurtosis;
 }
 
 /// Pearson's inequality, skewness² + 1 ≤ kurtosis, is an equality for two values alone.
-inline bool is_two_valued(const SampleSummary& statistic) {
+inline bool is_two_valued(const SampleSummary& samples) {
   constexpr double kNearlyEqual = 0.95;
-  return square(statistic.skewness) + 1 > kNearlyEqual * statistic.kurtosis;
+  return square(samples.skewness) + 1 > kNearlyEqual * samples.kurtosis;
 }
 
 /// `count` samples lie further than `threshold` from the mean. Beyond that, the share further than x falls
@@ -66,6 +74,8 @@ struct Remainder {
   double approximation = 0;      ///< The error of smoothing and of linearizing it.
   double least_bias = 0;         ///< A bias that its level means may not show.
   double unresolved = 0;         ///< What the output's BiasBound means for it.
+  double jump = 0;               ///< By which its term may change, although no sample shows that.
+  bool is_linear = true;         ///< As far as the levels may still move it. Else it is not extrapolated.
   bool too_few_samples = false;  ///< For any estimate.
   /// The ends of a gap in the distribution, if a quantile could be either.
   std::optional<std::array<double, 2>> gap;
@@ -78,11 +88,8 @@ struct OutputSummary {
   SampleSummary coarse;
   /// The variance of one randomization's mean of the term, at 1, 2, 4, … points; unknown where not seen.
   std::vector<double> variance_by_doubling;
-  ParetoTail tail;  ///< Of the output, on a level that is not coupled.
-  /// The sample variance of the term, if more is known about it than its own samples show.
-  std::optional<double> likely_variance;
-  double least_variance = 0;  ///< A lower bound on it, for events that its samples may have missed.
-  Remainder remainder;        ///< On the finest level.
+  ParetoTail tail;      ///< Of the output, on a level that is not coupled.
+  Remainder remainder;  ///< On the finest level.
 };
 
 /// The statistics of one level.

@@ -1,177 +1,165 @@
 #include "engine/statistics/level_variance.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "engine/statistics/rates.hpp"
 
 namespace mlqmc {
 namespace {
 
-/// Agresti and Coull add z² / 2 events, for the normal quantile z = 2.
-constexpr double kAddedEvents = 2;
+/// The rates r, evenly from Monte Carlo's to the fastest.
+constexpr int kRates = 9;
 
-struct PriorParameters {
-  /// A sample variance is at least a share of what the levels below predict. The share is this multiple of
-  /// the sample variance's own squared relative error, so that it vanishes as samples are added,
-  double weight = 4;
-  /// and at most this.
-  double largest_share = 0.5;
-  /// The β of that prediction until one can be fitted. It is a fast one, so that the prediction is low.
-  double default_beta = 4;
-  /// The bounds on β for an indicator. Its differences are not 0 with a probability like the strong error
-  /// (Elfverson, Hellman and Målqvist 2016), whose order is from 1/2 to 2. The lower bound is the default.
-  double slowest_indicator_beta = 0.5;
-  double fastest_indicator_beta = 2;
+struct BlockPrediction {
+  double variance = 0;  ///< P / s²
+  double after_doubling = 0;
 };
-constexpr PriorParameters kPrior;
 
-struct HiddenJumpParameters {
-  /// A jump that all randomizations hide stays hidden in each earlier doubling with a probability of 1/2.
-  std::size_t doublings = 4;
-  /// Where it shows, the count of N points varies by p (1 − p) ≈ 1/5, so J² = 5 N² Var[their mean].
-  double inverse_count_variance = 5;
-};
-constexpr HiddenJumpParameters kHiddenJump;
-
-struct HeavyTailParameters {
-  /// A tail counts as heavy above the kurtosis of the exponential distribution.
-  double kurtosis = 9;
-  /// At an index of 1/2 the variance is infinite, which gets a warning instead.
-  double largest_index = 0.4;
-};
-constexpr HeavyTailParameters kHeavyTail;
-
-/// J², which is the square of the distance between the values if there are two.
-double squared_range(const SampleSummary& statistic) {
-  return statistic.sample_variance > 0 ? statistic.sample_variance * (statistic.kurtosis + 3) : 0;
+/// Each D_d is taken as a multiple of a χ² variable, and P has Jeffreys' prior.
+BlockPrediction predict_from_blocks(const SampleSummary& samples, const VarianceParameters& p) {
+  std::array<double, kBlockDepth> freedom{};
+  double total = 0;
+  double mean_depth = 0;
+  for (std::size_t k = 0; k < samples.block_depth; ++k) {
+    const double pairs = std::ldexp(samples.split_randomizations, static_cast<int>(k));
+    freedom[k] = 1 / (1 / pairs + square(p.block_misfit) / 2);
+    total += freedom[k];
+    mean_depth += (static_cast<double>(k + 1) - mean_depth) * freedom[k] / total;
+  }
+  std::array<BlockPrediction, kRates> fits;
+  std::array<double, kRates> log_weights{};
+  for (int j = 0; j < kRates; ++j) {
+    const double rate = std::lerp(1.0, kFastestVarianceRate, j / (kRates - 1.0));
+    const double fall = std::exp2(-rate);
+    double scaled = 0;
+    for (std::size_t k = samples.block_depth; k-- > 0;)
+      scaled = fall * (scaled + freedom[k] / total * samples.block_differences[k]);
+    fits[j] = {scaled / (1 - fall), fall};
+    log_weights[j] =
+        -total / 2 * (std::log(scaled + square(kRoundOff)) + rate * mean_depth * std::numbers::ln2);
+  }
+  log_weights[0] += std::log(p.monte_carlo_odds * (kRates - 1));
+  const double largest = std::ranges::max(log_weights);
+  BlockPrediction mean;
+  double sum = 0;
+  for (int j = 0; j < kRates; ++j) {
+    const double weight = std::exp(log_weights[j] - largest);
+    sum += weight;
+    mean.variance += weight * fits[j].variance;
+    mean.after_doubling += weight * fits[j].after_doubling;
+  }
+  return {mean.variance / sum, mean.after_doubling / sum};
 }
 
-/// The same for the outliers of a spread-out distribution, which a normal one does not have.
-double squared_outlier_size(const SampleSummary& statistic) {
-  return statistic.sample_variance * std::fmax(statistic.kurtosis - 3, 0);
-}
-
-/// What all levels show of the output's own distribution.
-struct OutputShape {
-  double squared_jump = 0;
+/// A term's u and J².
+struct Events {
   double variance = 0;
-  bool two_valued = false;
+  double squared_jump = 0;
+  double count = 0;  ///< Of the events seen, n s² / J².
 };
 
-OutputShape output_shape(std::span<const LevelSummary> levels, std::size_t output, double unseen_jump) {
-  OutputShape shape{square(unseen_jump), square(unseen_jump) / 4, unseen_jump > 0};
+/// Of the output itself, on the level with the most samples that vary.
+Events output_events(std::span<const LevelSummary> levels, std::size_t output) {
+  const double known = square(levels.back().outputs[output].remainder.jump);
+  Events events{known, known};
   double most_samples = 0;
   for (const LevelSummary& level : levels) {
-    const OutputSummary& summary = level.outputs[output];
-    for (const SampleSummary& half : {summary.fine, summary.coarse}) {
-      if (!(half.sample_variance > 0) || level.size.count() <= most_samples) continue;
+    for (const SampleSummary* half : {&level.outputs[output].fine, &level.outputs[output].coarse}) {
+      if (!(half->sample_variance > 0) || level.size.count() <= most_samples) continue;
       most_samples = level.size.count();
-      shape = {squared_range(half), half.sample_variance, is_two_valued(half)};
+      events = {half->sample_variance, std::max(squared_jump(*half), known)};
     }
   }
-  return shape;
+  return events;
 }
 
-/// A schedule stops doubling when the variance looks low, which may be by chance. So a variance below the
-/// one predicted from half as many points, at the level's rate so far, is raised halfway to that prediction.
-double smoothed_variance(const OutputSummary& summary, SampleSize size) {
-  const double own = summary.term.estimator_variance;
-  const std::vector<double>& history = summary.variance_by_doubling;
-  if (size.randomizations < 2 || history.size() < 2) return own;
-  const double predicted =
-      history[history.size() - 2] / size.replicates() * std::exp2(-variance_rate(summary.term, size));
-  return std::fmax(own, (own + predicted) / 2);
+/// The next of a sequence, at the rate of its last two steps. That is taken more slowly by `caution` times
+/// its standard error, and never to grow.
+double continued(std::span<const Events> below, double Events::* member, double caution) {
+  const Events& last = below.back();
+  const Events& earlier = below[below.size() - std::min<std::size_t>(below.size(), 3)];
+  const double error = error_of_log_ratio(last.count, earlier.count);
+  const double ratio = last.*member / earlier.*member * std::exp(caution * error);
+  return last.*member * std::fmin(below.size() > 2 ? std::sqrt(ratio) : ratio, 1);
 }
 
-/// The largest J² that the last doublings allow.
-double squared_hidden_jump(const OutputSummary& summary) {
-  const std::vector<double>& history = summary.variance_by_doubling;
-  double largest = 0;
-  for (std::size_t k = history.size() - std::min(history.size(), kHiddenJump.doublings + 1);
-       k < history.size(); ++k) {
-    const double shown = std::isnan(history[k]) ? summary.term.sample_variance
-                                                : std::ldexp(history[k], 2 * static_cast<int>(k));
-    largest = std::max(largest, kHiddenJump.inverse_count_variance * shown);
-  }
-  return std::min(largest, squared_range(summary.term));
+/// p and J² for a coupled level, from the coupled ones below it. If those have seen too few events, it may
+/// jump like the output itself, at any rate.
+Events predict_events(std::span<const Events> below, const Events& output, bool shows_size,
+                      const VarianceParameters& p) {
+  double seen = 0;
+  for (const Events& each : below) seen += each.count;
+  if (below.empty() || seen < p.fewest_events)
+    return {output.squared_jump, shows_size ? 0 : output.squared_jump};
+  if (below.size() > 1)
+    return {continued(below, &Events::variance, p.trend_caution), continued(below, &Events::squared_jump, 0)};
+  const double fall = shows_size ? std::exp2(-p.first_beta) : 1;
+  return {fall * below[0].variance, fall * below[0].squared_jump};
 }
 
-/// What the outermost point of each of M randomizations adds to the variance of the mean. Those points lie
-/// beyond the u that M samples exceed, where a Pareto law has the variance u² ξ² / ((1 − ξ)² (1 − 2ξ)).
-double variance_of_tail(const OutputSummary& summary, SampleSize size) {
-  if (!(summary.term.kurtosis > kHeavyTail.kurtosis && summary.tail.index > 0)) return 0;
-  const double index = std::min(summary.tail.index, kHeavyTail.largest_index);
-  const auto outermost = static_cast<double>(size.randomizations);
-  const double threshold = summary.tail.threshold * std::pow(summary.tail.count / outermost, index);
-  return outermost * square(threshold * index / (1 - index) / size.count()) / (1 - 2 * index);
+Events posterior_events(const SampleSummary& term, double n, const Events& prior,
+                        const VarianceParameters& p) {
+  const Events seen{term.sample_variance, squared_jump(term)};
+  const double jump = std::max(seen.squared_jump, prior.squared_jump);
+  if (!(jump > 0 && prior.variance > 0)) return seen;
+  const double weight = 1 / (1 + n * prior.variance / (p.prior_events * jump));
+  return {std::max(seen.variance, std::lerp(seen.variance, prior.variance, weight)),
+          seen.variance > 0 ? std::lerp(seen.squared_jump, jump, weight) : jump, n * seen.variance / jump};
 }
 
-/// For samples that are spread out, of which `missed` is the part of the sample variance that they lack.
-double variance_of_spread_samples(const OutputSummary& summary, SampleSize size, double missed) {
-  const SampleSummary& term = summary.term;
-  const double per_event = kAddedEvents / square(size.count());
-  const double squared_outlier = has_few_outliers(term, size) ? squared_outlier_size(term) : 0;
-  return std::max({smoothed_variance(summary, size) + missed / size.count() + per_event * squared_outlier,
-                   per_event * squared_hidden_jump(summary), variance_of_tail(summary, size)});
-}
-
-double indicator_beta(const std::optional<Decay>& fitted) {
-  return std::clamp(fitted ? fitted->rate - fitted->std_error : 0, kPrior.slowest_indicator_beta,
-                    kPrior.fastest_indicator_beta);
-}
-
-/// The posterior sample variance of n samples that are mostly equal.
-double variance_of_events(double seen, double n, double squared_jump, double predicted) {
-  if (!(squared_jump > 0 && predicted > 0)) return seen;
-  const double added = kAddedEvents * squared_jump;
-  return std::max(seen, (n * seen + added) / (n + added / predicted));
+double variance_of_missed_events(const Events& seen, double n, const VarianceParameters& p) {
+  if (!(seen.squared_jump > 0)) return 0;
+  const double events = n * seen.variance / seen.squared_jump;
+  return p.missed_events * std::max(seen.squared_jump - 2 * seen.variance, seen.variance) / square(n) /
+         (1 + square(events / p.ample_events));
 }
 
 }  // namespace
 
-double variance_of_missed_events(const SampleSummary& seen, SampleSize size) {
-  return kAddedEvents * (is_two_valued(seen) ? squared_range(seen) : squared_outlier_size(seen)) /
-         square(size.count());
+LevelVariance own_variance(const SampleSummary& samples, SampleSize size, const VarianceParameters& p) {
+  LevelVariance own{.variance = samples.estimator_variance,
+                    .degrees_of_freedom = size.replicates() - 1,
+                    .sample_variance = samples.sample_variance};
+  if (samples.block_depth > 0) {
+    const BlockPrediction blocks = predict_from_blocks(samples, p);
+    own.degrees_of_freedom += p.block_weight;
+    own.variance = std::lerp(own.variance, blocks.variance * samples.sample_variance / size.replicates(),
+                             p.block_weight / own.degrees_of_freedom);
+    own.after_doubling = blocks.after_doubling;
+  }
+  // With heavy tails, n samples show their variance only as well as 2n / (kurtosis − 1) normal ones.
+  own.degrees_of_freedom =
+      std::fmin(own.degrees_of_freedom, 2 * size.count() / std::fmax(samples.kurtosis - 1, 2));
+  return own;
 }
 
-std::vector<double> variances_of_means(std::span<const LevelSummary> levels, std::size_t output,
-                                       double unseen_jump) {
-  const OutputShape shape = output_shape(levels, output, unseen_jump);
-  const std::vector<LevelValue> seen = level_variances(levels, output);
-  std::vector<double> variances;
-  std::size_t coupled_below = 0;
-  double below = 0;  // The sample variance of the coupled level below.
+std::vector<LevelVariance> level_variances(std::span<const LevelSummary> levels, std::size_t output,
+                                           const VarianceParameters& p) {
+  const Events of_output = output_events(levels, output);
+  std::vector<LevelVariance> variances;
+  std::vector<Events> below;
   for (const LevelSummary& level : levels) {
-    const OutputSummary& summary = level.outputs[output];
-    const double own = summary.term.sample_variance;
+    const SampleSummary& term = level.outputs[output].term;
     const double n = level.size.count();
-    const bool coupled = level.key.coupled;
-    const auto beta = fit_decay_from_peak(std::span(seen).first(coupled ? coupled_below : 0));
-    double likely = own;
-    if (summary.likely_variance) {
-      likely = *summary.likely_variance;
-      variances.push_back(smoothed_variance(summary, level.size) + (likely - own) / n);
-    } else if (shape.two_valued || (own == 0 && (!coupled || summary.term.mean == 0))) {
-      const double predicted = !coupled            ? shape.squared_jump
-                               : coupled_below > 0 ? below * std::exp2(-indicator_beta(beta))
-                                                   : shape.variance;
-      likely = variance_of_events(own, n, shape.squared_jump, predicted);
-      variances.push_back(smoothed_variance(summary, level.size) + (likely - own) / n);
-    } else {
-      const double share = coupled ? std::fmin(kPrior.weight * square(seen[coupled_below].std_error / own),
-                                               kPrior.largest_share)
-                                   : 0;
-      const double predicted = below * std::exp2(-(beta ? std::max(beta->rate, 0.0) : kPrior.default_beta));
-      const double missed = std::max(share * predicted - own, 0.0);
-      if (missed > 0) likely = share / kPrior.largest_share * predicted;
-      variances.push_back(variance_of_spread_samples(summary, level.size, missed));
+    const bool varies = term.sample_variance > 0;
+    LevelVariance own = own_variance(term, level.size, p);
+    if (level.key.coupled) {
+      // Differences that are equal but not 0 have no events: the level only shifts the output.
+      const bool shows_size = varies && n >= p.fewest_events * term.kurtosis;
+      const Events prior =
+          varies || term.mean == 0 ? predict_events(below, of_output, shows_size, p) : Events{};
+      below.push_back(posterior_events(term, n, prior, p));
+      own.sample_variance = below.back().variance;
+      own.events = below.back().count;
     }
-    variances.back() =
-        std::max(variances.back(), summary.term.estimator_variance + (summary.least_variance - own) / n);
-    if (coupled) {
-      below = likely;
-      ++coupled_below;
-    }
+    const double unseen = (own.sample_variance - term.sample_variance) / n;
+    own.variance = std::max(own.variance + unseen,
+                            variance_of_missed_events(varies || level.key.coupled
+                                                          ? Events{term.sample_variance, squared_jump(term)}
+                                                          : Events{0, of_output.squared_jump},
+                                                      n, p));
+    variances.push_back(own);
   }
   return variances;
 }

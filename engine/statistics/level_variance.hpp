@@ -1,28 +1,77 @@
-// The variance V_l of each level's mean. The scatter of the samples understates it if they have missed a part
-// of the distribution, and a run that stops when V_l looks small selects just those cases. So:
+// The variance V of a level's mean, from M randomizations of N points, n = M N. Its own samples are shrunk
+// towards what smaller sizes and the levels below predict:
 //
-// - Jumps. If the output jumps by J, n samples say little about a region of probability 1 / n. Two events of
-//   size J are added to those seen, which adds 2 J² / n², as in the interval of Agresti and Coull, Amer.
-//   Statist. 52 (1998). For two values, J² = variance · (kurtosis + 3).
-// - Few samples. The levels below predict a level's sample variance p, as in Collier, Haji-Ali, Nobile, von
-//   Schwerin and Tempone, BIT 55 (2015). For differences that are mostly 0, p is the mean of a gamma prior on
-//   the rate of events, and the posterior sample variance is (n s² + 2 J²) / (n + 2 J² / p).
-// - Randomizations that agree. Stratification gives each the same count beside a jump along one input. Such a
-//   jump shows at other numbers of points, so the last few doublings bound J.
-// - Heavy tails. The error of QMC then comes from each randomization's outermost point, and a few such points
-//   mostly scatter less than they should. A Pareto law, fitted to the extremes, gives their variance.
+//   V = ((M − 1) S + ν P) / (M (M − 1 + ν)) + (u − s²)⁺ / n,   and at least c J² / n².
+//
+// S is the sample variance of the M means, and s² that of the n samples.
+//
+// P is predicted by smaller sizes. Each aligned block of N / 2^d points of a scrambled net is a scrambled net
+// (Owen, SIAM J. Numer. Anal. 34, 1997). If the variance falls like points^−r, half the difference of two
+// neighbouring blocks has the mean square D_d = P 2^(r d) (1 − 2^−r). P is fitted to these, and averaged over
+// the posterior of r.
+//
+// u is the sample variance that the levels below make likely. With J² = E x⁴ / E x², a term x behaves like
+// events of size J at the rate s² / J². A gamma prior on that rate, with the weight of e events and the mean
+// that the predicted variance p gives it, leads to
+//
+//   u = (n s² + e J²) / (n + e J² / p),
+//
+// as in Collier, Haji-Ali, Nobile, von Schwerin and Tempone, BIT 55 (2015). So a level that has seen no event
+// keeps the predicted variance until its samples should have shown one.
+//
+// The lower bound is c more such events: n samples say nothing of a region of probability 1 / n, be it a far
+// tail or the edge of a jump on which all randomizations agree. In it, J² is taken less 2 s², and at least
+// s², so that a normal output pays little.
 #pragma once
 
 #include "engine/statistics/level_summary.hpp"
 
 namespace mlqmc {
 
-/// The 2 J² / n² of a mean over `size` samples, for the jumps or outliers that are `seen` in any sample of
-/// the same distribution.
-double variance_of_missed_events(const SampleSummary& seen, SampleSize size);
+struct VarianceParameters {
+  /// ν, the degrees of freedom that the blocks' prediction is worth.
+  double block_weight = 3;
+  /// The relative standard deviation of a D_d about the power law, however many blocks it has.
+  double block_misfit = 0.45;
+  /// The prior odds that r is 1, as for Monte Carlo. All faster rates are equally likely.
+  double monte_carlo_odds = 0.5;
+  /// c
+  double missed_events = 2;
+  /// Missed events grow unlikely once the samples have shown this many.
+  double ample_events = 2000;
+  /// With fewer events than this, the first coupled levels do not show their J, and take that of the output.
+  double fewest_events = 2;
+  /// e
+  double prior_events = 2;
+  /// The β that predicts the second coupled level from the first. Later ones follow the trend.
+  double first_beta = 1.5;
+  /// The trend is taken to be slower by this many of its standard errors.
+  double trend_caution = 1;
+};
 
-/// One for each of `levels`. The output may jump by `unseen_jump`, although no sample shows that.
-std::vector<double> variances_of_means(std::span<const LevelSummary> levels, std::size_t output,
-                                       double unseen_jump);
+struct LevelVariance {
+  double variance = 0;  ///< V
+  double degrees_of_freedom = 1;
+  double after_doubling = 0.5;  ///< The share of V that twice the points would leave.
+  double sample_variance = 0;   ///< u
+  double events = 0;            ///< n s² / J², on a coupled level.
+};
+
+/// J²
+inline double squared_jump(const SampleSummary& samples) {
+  return samples.sample_variance > 0 ? samples.sample_variance * samples.kurtosis : 0;
+}
+
+/// The standard error of the logarithm of the ratio of two variances that rest on so many events.
+inline double error_of_log_ratio(double events, double other_events) {
+  return std::sqrt(1 / (1 + events) + 1 / (1 + other_events));
+}
+
+/// The first part of V alone, which needs no other level.
+LevelVariance own_variance(const SampleSummary& samples, SampleSize size, const VarianceParameters& p = {});
+
+/// One for each of `levels`.
+std::vector<LevelVariance> level_variances(std::span<const LevelSummary> levels, std::size_t output,
+                                           const VarianceParameters& p);
 
 }  // namespace mlqmc

@@ -4,10 +4,52 @@
 #include <bit>
 #include <functional>
 
+#include "engine/statistics/level_variance.hpp"
+
 namespace mlqmc {
+namespace {
+
+void compare_blocks(std::span<const BlockSums> blocks, std::uint64_t points, SampleSummary& summary) {
+  if (blocks.empty() || !std::has_single_bit(points) || !(summary.sample_variance > 0)) return;
+  summary.block_depth = std::min<std::size_t>(kBlockDepth, std::countr_zero(points));
+  summary.split_randomizations = static_cast<double>(blocks.size());
+  for (BlockSums block : blocks) {
+    for (std::size_t depth = summary.block_depth; depth > 0; --depth) {
+      const std::size_t pairs = std::size_t{1} << (depth - 1);
+      const auto points_of_pair = static_cast<double>(points >> (depth - 1));
+      for (std::size_t k = 0; k < pairs; ++k) {
+        summary.block_differences[depth - 1] +=
+            square((block.sums[2 * k] - block.sums[2 * k + 1]) / points_of_pair) /
+            (static_cast<double>(pairs * blocks.size()) * summary.sample_variance);
+        block.sums[k] = block.sums[2 * k] + block.sums[2 * k + 1];
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void BlockSums::add(std::span<const double> values, double origin) {
+  while (!values.empty()) {
+    if (count >= kBlocks && std::has_single_bit(count)) {
+      for (std::size_t k = 0; k < kBlocks; ++k) sums[k] = 2 * k < kBlocks ? sums[2 * k] + sums[2 * k + 1] : 0;
+    }
+    const std::uint64_t block_size = std::uint64_t{1} << std::bit_width(count / kBlocks);
+    const std::size_t length = std::min<std::size_t>(values.size(), block_size - (count & (block_size - 1)));
+    double& kept = sums[count / block_size];
+    double sum = kept;
+    for (const double value : values.first(length)) sum += value - origin;
+    kept = sum;
+    count += length;
+    values = values.subspan(length);
+  }
+}
 
 void Moments::add(std::size_t randomization, std::span<const double> values) {
   if (by_randomization.empty()) first = values.front();
+  const bool is_new = randomization >= by_randomization.size();
+  if (is_new && randomization == blocks.size() && randomization < kMostSplit) blocks.emplace_back();
+  if (randomization < blocks.size()) blocks[randomization].add(values, first);
   by_randomization.resize(std::max(by_randomization.size(), randomization + 1));
   auto sums = powers;
   double own_sum = by_randomization[randomization];
@@ -38,6 +80,7 @@ SampleSummary Moments::statistic(SampleSize size) const {
     for (const double sum : by_randomization)
       scatter += square(sum / static_cast<double>(size.points) - mean);
     result.estimator_variance = scatter / (size.replicates() * (size.replicates() - 1));
+    compare_blocks(blocks, size.points, result);
   }
   return result;
 }
@@ -62,8 +105,8 @@ void OutputMoments::add(std::size_t randomization, std::span<const double> fine_
 void OutputMoments::note_complete(SampleSize size, bool coupled) {
   if (!std::has_single_bit(size.points)) return;
   variance_by_doubling.resize(std::bit_width(size.points), kUnknown);
-  variance_by_doubling.back() =
-      (coupled ? term : fine).statistic(size).estimator_variance * static_cast<double>(size.randomizations);
+  variance_by_doubling.back() = own_variance((coupled ? term : fine).statistic(size), size).variance *
+                                static_cast<double>(size.randomizations);
 }
 
 OutputSummary OutputMoments::summary(SampleSize size, bool coupled) const {
