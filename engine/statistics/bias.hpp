@@ -1,67 +1,77 @@
-// Estimates the bias of the finest level L, E[P − P_L] = Σ_(l > L) m_l, from the level means
-// m_l = E[P_l − P_(l−1)]. If those fall like 2^(−α l), the sum is geometric:
+// One Bayesian model of the level means m_l = E[P_l − P_(l−1)]. It gives the sum T of those beyond the finest
+// level L, whose posterior mean is the extrapolation and whose posterior width is the bias. With h_l the
+// resolution, a bias a h^α + c h makes
 //
-//   |bias| ≈ |m_L| / (2^α − 1).
+//   m_l = a_l (h_(l−1)^α − h_l^α) + c (h_(l−1) − h_l),   Y_l ~ N(m_l, V_l).
 //
-// The decay is the assumption of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), theorem A.1, which
-// gives no estimator. Here α is a cautious fit to the last few means. |m_L| is pooled from the last three,
-// each scaled by 2^(−α (L − l)), so that one mean that is small by chance or by cancellation hides no bias.
+// The decay is the assumption of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), theorem A.1; the
+// nearest estimator is that of Collier, Haji-Ali, Nobile, von Schwerin and Tempone, BIT 55 (2015).
 //
-// Levels need not halve the resolution h. With a bias ∝ h^α, a level that halves it Δ times has 2^(α Δ) − 1
-// where the formula has 2^α − 1. So each mean is first scaled to a step of one halving, and l counts
-// halvings.
+// What that form misses is in a_l, which wanders from level to level: it is a stationary Gauss–Markov process
+// with the variance τ², a share δ² of which is new after each halving of h. c is normal with the standard
+// deviation κ τ, in units in which both terms are alike on level L. Given α, δ and τ all is Gaussian. τ² is
+// the weighted mean square of the Y_l, with their noise, and the posterior is a mixture over α and δ. For
+// the prediction, τ² is raised to its posterior mean, as a few means may all be small by chance.
 #pragma once
 
 #include "engine/statistics/rates.hpp"
 
 namespace mlqmc {
 
-struct LevelMean {
-  LevelValue mean;
-  double step = 1;      ///< Δ, the halvings of the resolution since the level below.
-  LevelValue variance;  ///< Of one sample, if it is known.
+struct BiasParameters {
+  /// The prior of α is lognormal with this σ. Its median is twice the rate β of the level variances, but at
+  /// most first order, and at least this.
+  double alpha_scale = 0.5;
+  double least_median = 0.3;
+  /// A mean is at most its root mean square, so α ≥ β/2 in the limit. The prior falls off below that, on
+  /// this scale.
+  double strong_rate_scale = 0.5;
+  /// The prior probability of each hypothesis that stands apart: that the means do not fall, that they break
+  /// the bound β/2, and that a given α is too fast.
+  double surprise = 0.03;
+  /// The smallest δ, which is how well any power law predicts the next level,
+  double least_misfit = 0.12;
+  /// and the largest. A third lies between them. Each has these prior odds against the next smaller one.
+  double largest_misfit = 0.9;
+  double misfit_odds = 0.4;
+  /// κ / δ, for a first-order error behind a faster one.
+  double first_order_share = 3;
+  /// Few means may all be small by chance, so τ may exceed their fit, up to this share of the root mean
+  /// square of a difference.
+  double largest_mean = 1;
+  /// The first means may be small by chance, and then say nothing of the next. So this many count as they
+  /// were sampled, whatever the others predict.
+  double plain_means = 2;
+  /// So does a level whose variance is this many times that of the one below: it has met something new.
+  double plain_growth = 2;
 };
 
-/// The sum of the level means beyond the finest level.
-struct Bias {
-  double size = 0;
-  double noise = 0;  ///< The standard error of `size`.
-  double least =
-      0;  ///< A lower bound on what more samples, and any extrapolation that they allow, could leave.
-  double rate = 1;    ///< The alpha that the geometric tail assumes.
-  double likely = 0;  ///< What `size` would be if more samples only confirmed the means.
-  /// False if the means grow, or fall too slowly to tell from that. Their sum is then unknown, and `size`
-  /// is a guess.
-  bool bounded = true;
-  /// The predicted sum, if it is added to the estimate. The members above are then those of its error.
-  double tail = 0;
-  double last_weight = 1;  ///< The factor that this puts on the finest level's mean.
-  /// What the sum may exceed `size` by if the rate breaks. Only a finer level can lower it.
-  double model_error = 0;
-
-  [[nodiscard]] double root_mean_square() const { return std::hypot(size, std::hypot(noise, model_error)); }
-};
-
-/// The slowest decay of the level means that counts as one.
+/// Means that fall more slowly have no sum that the levels could show.
 inline constexpr double kSlowestAlpha = 0.1;
 /// No discretization converges faster, and 2^α stays far from overflow.
 inline constexpr double kFastestAlpha = 32;
-/// The number of finest levels whose means set the size of the tail.
-inline constexpr std::size_t kBiasLevels = 3;
+/// The model describes this many of the finest means. It has forgotten earlier ones.
+inline constexpr std::size_t kFittedMeans = 6;
 
-/// From the means of consecutive coupled levels, if there is any. A given `alpha` replaces the fitted one,
-/// unless the means clearly fall more slowly.
-std::optional<Bias> estimate_bias(std::span<const LevelMean> means, std::optional<double> alpha = {});
+/// The joint posterior of the last `count` level means, the next one, and T, in this order.
+struct MeansPosterior {
+  using Vector = std::array<double, kFittedMeans + 2>;
 
-/// The same, but after extrapolation if that has the smaller mean squared error. A given `alpha` that is
-/// clearly slower than the means rules it out.
-std::optional<Bias> estimate_extrapolated_bias(std::span<const LevelMean> means,
-                                               std::optional<double> alpha = {});
+  std::size_t count = 0;
+  Vector mean{};
+  std::array<Vector, kFittedMeans + 2> covariance{};
+  double alpha = 0;  ///< Its posterior mean.
+  double scale = 0;  ///< Of the last level mean, by τ.
+  /// The probability that the means do not fall. All else is conditional on their falling.
+  double divergence = 0;
 
-/// The α of all resolved means from the largest on, with no caution. It may be unknown.
-double fit_alpha(std::span<const LevelMean> means);
+  [[nodiscard]] std::size_t next() const { return count; }
+  [[nodiscard]] std::size_t tail() const { return count + 1; }
+};
 
-/// The α of the last means, if it clearly differs from the given one.
-std::optional<double> contradicting_alpha(std::span<const LevelMean> means, double alpha);
+/// From the means of consecutive coupled levels; there must be one. The level after them would halve the
+/// resolution `next_step` times. A given `alpha` counts unless the means show a slower one.
+MeansPosterior fit_level_means(std::span<const LevelMean> means, double next_step,
+                               std::optional<double> alpha, const BiasParameters& p);
 
 }  // namespace mlqmc

@@ -4,51 +4,36 @@
 //
 // Each is the slope of a weighted least-squares line through log₂ |value| against l. A value with the
 // standard error s has the weight 1 / ((s / (value ln 2))² + δ²), where δ allows for deviations from the
-// power law.
+// power law. These rates are for the user to read; bias.hpp has its own model.
 #pragma once
 
-#include <optional>
-
 #include "engine/statistics/level_summary.hpp"
-#include "engine/statistics/student.hpp"
 
 namespace mlqmc {
 
-/// A difference of this many standard errors counts as clear.
-inline constexpr double kClearErrors = 2;
 /// The variance of scrambled Sobol' points falls at best like points^−3, for smooth integrands.
 inline constexpr double kFastestVarianceRate = 3;
 
-/// A quantity measured on a level.
-struct LevelValue {
-  double level = 0;  ///< Or, where levels do not halve the resolution, the number of halvings.
-  double value = 0;
-  double std_error = 0;
-  double degrees_of_freedom = kMostDegreesOfFreedom;  ///< Of `std_error`.
-
-  /// The half-width of its 95% confidence interval.
-  [[nodiscard]] double margin() const { return quick_student_quantile(degrees_of_freedom) * std_error; }
-  /// Whether the value is clearly not zero.
-  [[nodiscard]] bool resolved() const { return std::abs(value) > margin(); }
+/// The mean of a coupled level.
+struct LevelMean {
+  double halvings = 0;  ///< Of the resolution, since level 0,
+  double step = 1;      ///< and since the level below.
+  double mean = 0;
+  double variance = 0;         ///< Of `mean`.
+  double sample_variance = 0;  ///< Of one sample,
+  double events = HUGE_VAL;    ///< and how many events that rests on.
 };
 
 /// The r in |value| ∝ 2^(-r level).
 struct Decay {
-  double rate = 0;
-  double std_error = 0;
-  double noise = 0;  ///< The part of `std_error` that more samples would remove.
+  double rate = kUnknown;
+  double std_error = kUnknown;
 };
 
-/// Weighted least squares on the logarithms. Zeros are left out; two values must remain.
-std::optional<Decay> fit_decay(std::span<const LevelValue> values);
+/// The α of the means that are clearly not 0, from the largest on.
+Decay fit_alpha(std::span<const LevelMean> means);
 
-/// The same from the largest value on: the first levels are often too coarse to follow the law.
-std::optional<Decay> fit_decay_from_peak(std::span<const LevelValue> values);
-
-/// The variances of one plain sample on the coupled levels.
-std::vector<LevelValue> level_variances(std::span<const LevelSummary> levels, std::size_t output);
-
-/// Per level, the variance falls by 2^beta, and the modelled work grows by 2^gamma. bias.hpp fits alpha.
+/// Per level, the variance falls by 2^beta, and the modelled work grows by 2^gamma.
 struct Rates {
   double beta = kUnknown;
   double gamma = kUnknown;
@@ -57,6 +42,6 @@ struct Rates {
 Rates fit_rates(std::span<const LevelSummary> levels, std::size_t output);
 
 /// The r in estimator_variance = sample_variance / (randomizations · points^r): 1 for plain Monte Carlo.
-double variance_rate(const SampleSummary& statistic, SampleSize size);
+double variance_rate(const SampleSummary& samples, SampleSize size);
 
 }  // namespace mlqmc
