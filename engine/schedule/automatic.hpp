@@ -1,13 +1,13 @@
-// The default schedule. It keeps the greedy doubling of giles_waterhouse.hpp, and takes the first of these
-// steps that applies:
+// The default schedule. Once there are enough levels to estimate the bias, one rule chooses each step: take
+// the one with the largest
 //
-//   1. Add a level while there are too few, or the bias is too large beyond doubt.
-//   2. Sample a level further if its samples may have missed a rare event.
-//   3. While the variance is above its budget: drop the first level or add a finer one if projection.hpp
-//      expects that to save work, and else grow the level with the largest V_l / (C_l N_l).
-//   4. While the bias is above its budget: sample the finest levels further if noise is the cause, and else
-//      add a level.
-//   5. Look ahead: add a level that the bias does not seem to need, if it is cheap.
+//   Σ over the outputs of min(expected fall of the squared error, its excess over ε²) / squared error
+//   ─────────────────────────────────────────────────────────────────────────────────────────────────
+//                                         the step's work
+//
+// The steps are twice the points on a level, or a further level. A few more randomizations count too if they
+// would end the run. estimate.hpp has the expected fall: more points lower V_l, and also show the level means
+// better, and with them the bias. For the variance alone this is the doubling of giles_waterhouse.hpp.
 #pragma once
 
 #include "engine/schedule/state.hpp"

@@ -5,10 +5,9 @@
 namespace mlqmc {
 namespace {
 
-/// The bias is known less well than the sampling error, so it gets no more of the squared tolerance,
-constexpr double kLargestTheta = 0.5;
-/// unless that spares a level whose set-up would cost more than the whole run.
-constexpr double kThetaBeforeCostlyLevel = 0.75;
+/// The θ of qmc and mc, which choose their level before they know the variance. The variance then gets all
+/// that the bias leaves.
+constexpr double kSingleLevelTheta = 0.5;
 /// Without a tolerance, each step aims at this fraction of the present error.
 constexpr double kBudgetStride = 0.8;
 /// A mean counts as zero once it is known to be within this fraction of the output's standard deviation.
@@ -36,30 +35,30 @@ ErrorBudget find_tolerance(const Options& options, std::size_t output, const Est
 }  // namespace
 
 ErrorBudget split_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
-                            NextLevel next) {
-  const bool can_refine = next != NextLevel::kNone;
+                            bool can_refine) {
   ErrorBudget budget = find_tolerance(options, output, estimate);
   const double total = square(budget.tolerance);
   const double bias = estimate.bias_size();
-  const bool fixed_share = options.theta || options.schedule == Schedule::kGilesWaterhouse;
-  const double theta = options.theta.value_or(fixed_share ? kPublishedTheta : kLargestTheta);
-  budget.bias = std::sqrt(theta) * budget.tolerance;
-  if (!can_refine && bias > budget.bias) {
+  const double left = std::max(total - square(bias), kSmallestVarianceShare * total);
+  const bool published = options.schedule == Schedule::kGilesWaterhouse;
+  const bool fixed_share = options.theta || published;
+  const double theta = options.theta.value_or(published ? kPublishedTheta : kSingleLevelTheta);
+  const double least = estimate.bias ? estimate.bias->least + estimate.unresolved : 0;
+  if (!can_refine &&
+      (published ? square(bias) > theta * total : square(least) > (1 - kSmallestVarianceShare) * total)) {
     // The variance gets what the bias leaves. If it leaves nothing, sampling stops at an error as large as
     // the bias, since a smaller one would hardly improve the answer.
-    budget.variance = bias < budget.tolerance ? std::max(total - square(bias), kSmallestVarianceShare * total)
-                                              : square(bias);
-  } else if (options.level || (!can_refine && bias == 0)) {
-    budget.variance = total;
+    budget.bias = HUGE_VAL;
+    budget.variance = bias < budget.tolerance ? left : square(bias);
+  } else if (options.splits_tolerance() &&
+             (can_refine || (fixed_share && bias > 0 && square(bias) <= theta * total))) {
+    budget.bias = std::sqrt(theta) * budget.tolerance;
+    budget.variance = fixed_share ? (1 - theta) * total : std::max(left, (1 - theta) * total);
   } else {
-    budget.variance = fixed_share ? (1 - theta) * total : total - square(std::min(bias, budget.bias));
+    budget.bias = budget.tolerance;
+    budget.variance = left;
+    budget.is_shared = true;
   }
-  if (next == NextLevel::kCostly && !fixed_share) {
-    budget.bias = std::sqrt(kThetaBeforeCostlyLevel) * budget.tolerance;
-    if (bias <= budget.bias) budget.variance = total - square(bias);
-  }
-  // No share is kept for a sampling error that cannot arise.
-  if (options.deterministic && !fixed_share) budget.bias = budget.tolerance;
   return budget;
 }
 

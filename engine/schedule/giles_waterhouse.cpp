@@ -7,6 +7,22 @@ namespace {
 
 constexpr std::uint64_t kPublishedRandomizations = 32;
 
+/// The ranking of step 3: the levels in use, starting with the largest V_l / (C_l N_l). With several outputs,
+/// V_l is summed over those that miss their budget, each divided by that budget.
+std::vector<std::size_t> levels_by_variance_per_work(const ScheduleState& state) {
+  std::vector<double> ratio(state.levels().size());
+  for (const OutputState& output : state.outputs()) {
+    if (output.excess() == 0) continue;
+    const double budget = output.budget.variance > 0 ? output.budget.variance : output.variance();
+    for (const std::size_t l : state.in_use())
+      ratio[l] += output.estimate.terms[l].contribution() / budget / state.levels()[l].work();
+  }
+  std::vector<std::size_t> order(state.in_use().begin(), state.in_use().end());
+  std::erase_if(order, [&](std::size_t l) { return !(ratio[l] > 0); });
+  std::ranges::stable_sort(order, std::greater(), [&](std::size_t l) { return ratio[l]; });
+  return order;
+}
+
 /// The greedy doubling. If a limit forbids it on the best level, the next best is taken.
 Step double_points(const ScheduleState& state) {
   for (const std::size_t level : levels_by_variance_per_work(state)) {
@@ -34,20 +50,6 @@ Step giles_waterhouse_step(const ScheduleState& state) {
 SampleSize giles_waterhouse_initial_size(const Options& options) {
   if (!options.quasi_random()) return {.randomizations = 1, .points = kPublishedRandomizations};
   return {.randomizations = options.randomizations.value_or(kPublishedRandomizations), .points = 1};
-}
-
-std::vector<std::size_t> levels_by_variance_per_work(const ScheduleState& state) {
-  std::vector<double> ratio(state.levels().size());
-  for (const OutputState& output : state.outputs()) {
-    if (output.excess() == 0) continue;
-    const double budget = output.budget.variance > 0 ? output.budget.variance : output.variance;
-    for (const std::size_t l : state.in_use())
-      ratio[l] += output.estimate.removable_error(l) / budget / state.levels()[l].work();
-  }
-  std::vector<std::size_t> order(state.in_use().begin(), state.in_use().end());
-  std::erase_if(order, [&](std::size_t l) { return !(ratio[l] > 0); });
-  std::ranges::stable_sort(order, std::greater(), [&](std::size_t l) { return ratio[l]; });
-  return order;
 }
 
 }  // namespace mlqmc::schedule

@@ -20,8 +20,4 @@ Step giles_waterhouse_step(const ScheduleState& state);
 /// Step 2: the first samples of a new level.
 SampleSize giles_waterhouse_initial_size(const Options& options);
 
-/// The ranking of step 3: the levels in use, starting with the largest V_l / (C_l N_l). With several outputs,
-/// V_l is summed over those that miss their budget, each divided by that budget.
-std::vector<std::size_t> levels_by_variance_per_work(const ScheduleState& state);
-
 }  // namespace mlqmc::schedule

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/distribution/statistic_request.hpp"
-#include "engine/statistics/estimate.hpp"
+#include "engine/schedule/tuning.hpp"
 #include "sampling/lattice.hpp"
 #include "sampling/sobol.hpp"
 
@@ -54,6 +54,7 @@ struct Options {
   bool save_samples = false;
   std::vector<StatisticRequest> statistics;
   bool deterministic = false;  ///< Whether the plugin says that nothing is random, so no event can be missed.
+  Tuning tuning;
 
   [[nodiscard]] bool quasi_random() const { return method == Method::kMlqmc || method == Method::kQmc; }
   /// How many of a level's inputs the quasi-random points can give.
@@ -62,6 +63,10 @@ struct Options {
                      points == Points::kLattice ? kMaxLatticeDimensions : kMaxSobolDimensions});
   }
   [[nodiscard]] bool multilevel() const { return method == Method::kMlqmc || method == Method::kMlmc; }
+  /// Whether the bias and the variance each have a fixed share of the tolerance.
+  [[nodiscard]] bool splits_tolerance() const {
+    return theta || schedule == Schedule::kGilesWaterhouse || !multilevel();
+  }
   [[nodiscard]] bool has_work_limit() const { return max_seconds || max_samples; }
   [[nodiscard]] bool has_tolerance() const { return std::ranges::any_of(tolerances, &Tolerance::given); }
 };

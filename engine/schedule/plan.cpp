@@ -27,6 +27,15 @@ void check(const Description& description) {
   }
 }
 
+void require_outputs(std::string_view place, std::span<const std::string> names,
+                     const Description& description) {
+  for (const std::string& name : names) {
+    if (std::ranges::count(description.outputs, name) > 0) continue;
+    throw std::invalid_argument(fmt::format("{}: there is no output \"{}\"{}", place, name,
+                                            suggest(name, description.outputs, "the outputs are:")));
+  }
+}
+
 void check(const Declarations& declared, const Description& description) {
   const std::vector<std::string>& names = declared.input_names;
   if (std::set(names.begin(), names.end()).size() < names.size())
@@ -38,11 +47,8 @@ void check(const Declarations& declared, const Description& description) {
     throw std::invalid_argument(fmt::format(
         "plugin: its coarser levels must have -{} < first_level <= first_bias_level <= 0", kMostLevels));
   }
-  for (const std::string& name : declared.mean_only) {
-    if (std::ranges::count(description.outputs, name) > 0) continue;
-    throw std::invalid_argument(fmt::format("mean_only: there is no output \"{}\"{}", name,
-                                            suggest(name, description.outputs, "the outputs are:")));
-  }
+  require_outputs("mean_only", declared.mean_only, description);
+  require_outputs("irregular", declared.irregular, description);
 }
 
 Cost checked_cost(const Problem& problem, LevelKey key) {
@@ -70,21 +76,6 @@ std::map<int, double> count_halvings(std::vector<double> resolution, int first, 
   const double at_level_0 = halvings[0];
   for (auto& [level, count] : halvings) count -= at_level_0;
   return halvings;
-}
-
-bool is_constant(std::span<const LevelSummary> levels, std::size_t output) {
-  return std::ranges::all_of(levels, [&](const LevelSummary& level) {
-    return level.outputs[output].fine.sample_variance == 0 && level.outputs[output].term.sample_variance == 0;
-  });
-}
-
-/// An output that has only been 0, or only 1, is taken for an indicator whose event has not yet occurred, if
-/// its tolerance is one for a probability.
-bool may_be_indicator(std::span<const LevelSummary> levels, std::size_t output, const Tolerance& tolerance) {
-  constexpr double kSmallestTolerance = 1e-5;
-  const double value = levels.front().outputs[output].fine.mean;
-  return is_constant(levels, output) && (value == 0 || value == 1) &&
-         tolerance.absolute >= kSmallestTolerance;
 }
 
 }  // namespace
@@ -148,10 +139,13 @@ std::uint64_t Plan::most_kept(std::size_t output, LevelKey key) const {
 
 Assumptions Plan::assumptions(std::span<const LevelSummary> levels, std::size_t output) const {
   BiasSource source = options_.level ? BiasSource::kIgnored : BiasSource::kLevelMeans;
-  if (description_.last_level_is_exact && levels.back().key.level == description_.levels - 1) {
-    source = BiasSource::kExactLevel;
-  }
-  return {source, &halvings_, first_bias_level_of(output), options_.alpha, 0, options_.confidence};
+  if (is_exact(levels.back().key.level)) source = BiasSource::kExactLevel;
+  return {.source = source,
+          .halvings = &halvings_,
+          .first_bias_level = first_bias_level_of(output),
+          .alpha = options_.alpha,
+          .confidence = options_.confidence,
+          .parameters = options_.tuning.error};
 }
 
 Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const {
@@ -160,20 +154,21 @@ Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size
   // A statistic's remainder has any finite bound, in its own unit.
   const BiasBound bound = unresolved_.bound(output_of(output), levels.back().key.level);
   if (request == nullptr || std::isinf(bound.absolute)) assumed.unresolved = bound;
-  const double jump = request != nullptr ? (is_constant(levels, output) ? request->jump() : 0)
-                      : may_be_indicator(levels, output, options_.tolerances[output]) ? 1
-                                                                                      : 0;
-  assumed.unseen_jump = options_.deterministic ? 0 : jump;
+  // A level that resolves something new has a mean that the others cannot predict. And a quantile is sought
+  // in the plain sum of the kept samples, so no level of that may stay noisy.
+  assumed.last_plain_level = request != nullptr && request->fewest_samples() > 0
+                                 ? kMostLevels
+                                 : unresolved_.first_resolving_level(output_of(output));
   // Before an exact last level, the tail need not be geometric.
-  assumed.may_extrapolate = options_.extrapolate && options_.multilevel() &&
-                            options_.schedule == Schedule::kAuto && request == nullptr &&
-                            !description_.last_level_is_exact;
+  assumed.extrapolate = options_.extrapolate && !options_.splits_tolerance() &&
+                        !description_.last_level_is_exact &&
+                        std::ranges::count(declared_.irregular, names_[output_of(output)]) == 0;
   return assumed;
 }
 
 Estimate Plan::unextrapolated_estimate(std::span<const LevelSummary> levels, std::size_t output) const {
   Assumptions assumed = assumptions_on(levels, output);
-  assumed.may_extrapolate = false;
+  assumed.extrapolate = false;
   return estimate_output(levels, output, assumed);
 }
 

@@ -25,6 +25,9 @@ class Plan {
   /// Below 0 if the problem has levels that are coarser than the one its user gave.
   [[nodiscard]] int first_level() const { return declared_.first_level; }
   [[nodiscard]] int last_level() const { return first_level() + static_cast<int>(costs_.size()) - 1; }
+  [[nodiscard]] bool is_exact(int level) const {
+    return description_.last_level_is_exact && level == description_.levels - 1;
+  }
   /// Throws std::invalid_argument, which begins with `place`, if the problem lacks the level.
   void require_level(std::string_view place, int level) const;
   /// The bias is estimated from the coupled levels above this one,

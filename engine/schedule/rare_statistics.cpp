@@ -43,4 +43,24 @@ std::optional<Step> sample_until_statistics_show(const ScheduleState& state) {
   return std::nullopt;
 }
 
+std::optional<Sample> search_for_events(const ScheduleState& state) {
+  const auto is_constant = [&](const OutputState& output) {
+    return std::ranges::all_of(state.levels(), [&](const LevelSummary& level) {
+      return level.outputs[state.plan().output_of(output.index)].fine.sample_variance == 0;
+    });
+  };
+  const auto needs_search = [&](const OutputState& output) {
+    return std::isfinite(output.budget.tolerance) && is_constant(output);
+  };
+  if (state.options().deterministic || std::ranges::none_of(state.outputs(), needs_search))
+    return std::nullopt;
+  const ScheduleParameters& p = state.options().tuning.schedule;
+  const double work = std::ranges::all_of(state.outputs(), is_constant) ? p.blind_search_work : p.search_work;
+  const LevelSummary& first = state.levels()[state.in_use().front()];
+  if (first.size.count() >=
+      std::clamp(work / first.sample_work, p.fewest_search_samples, p.most_search_samples))
+    return std::nullopt;
+  return state.grow(state.in_use().front(), 2);
+}
+
 }  // namespace mlqmc::schedule

@@ -27,11 +27,17 @@ int finest_level_for(const schedule::ScheduleState& state, const schedule::Outpu
   int level = state.finest_level();
   const Estimate& estimate = output.estimate;
   if (!estimate.bias && !output.untrusted()) return level;
-  double shown = estimate.bias ? estimate.bias_size() - estimate.unresolved : 0;
-  for (; shown + state.unresolved_on(output, level) > output.budget.bias && level < state.plan().max_level();
+  double shown = estimate.bias ? estimate.bias->size() : 0;
+  for (; shown + state.unresolved_on(output, level) > output.budget.likely_bias() &&
+         level < state.plan().max_level();
        ++level)
-    shown *= std::exp2(-estimate.bias.value_or(Bias{}).rate);
+    shown *= std::exp2(-estimate.bias.value_or(Bias{}).alpha);
   return level;
+}
+
+/// A bias that is still too large will be lowered, and leave at least half of the squared tolerance.
+double likely_budget(const schedule::OutputState& output) {
+  return std::max(output.budget.variance, square(output.budget.tolerance) / 2);
 }
 
 /// If the further samples are spread over the levels like those so far.
@@ -70,8 +76,7 @@ double remaining_work(const Plan& plan, std::span<const LevelSummary> levels) {
   for (const schedule::OutputState& output : state.outputs()) {
     if (knows_bias) finest = std::max(finest, finest_level_for(state, output));
     if (!(output.excess() > 0 && std::isfinite(output.excess()))) continue;
-    sampling = std::max(sampling, further_work(levels, output.index, output.estimate.level_variances,
-                                               output.estimate.variance / output.excess()));
+    sampling = std::max(sampling, further_work(levels, output.index, output.estimate, likely_budget(output)));
   }
   return std::min(limit, sampling + work_of_levels_up_to(state, state.finest_level(), finest));
 }

@@ -5,8 +5,8 @@
 namespace mlqmc {
 namespace {
 
-/// A level of Monte Carlo starts with as many samples as one of QMC has randomizations.
-constexpr double kFirstMonteCarloSamples = 16;
+/// A level is taken to start with this many samples.
+constexpr double kStartingSamples = 16;
 /// Unless the variance takes this multiple of the work of those first samples, it says nothing of a method.
 constexpr double kLeastGrowth = 1.25;
 
@@ -18,9 +18,11 @@ struct Term {
 };
 
 Term first_points(const SampleSummary& statistic, SampleSize size, double sample_work, bool quasi) {
-  const double samples = quasi ? size.replicates() : std::min(size.count(), kFirstMonteCarloSamples);
-  return {statistic.sample_variance / samples, samples * sample_work,
-          quasi ? variance_rate(statistic, size) : 1};
+  const double rate = quasi ? variance_rate(statistic, size) : 1;
+  const double replicates = quasi ? size.replicates() : 1;
+  const double samples = std::max(replicates, std::min(size.count(), kStartingSamples));
+  return {statistic.sample_variance / replicates * std::pow(samples / replicates, -rate),
+          samples * sample_work, rate};
 }
 
 /// The greedy schedule. It grows a level by 5% at a time, which is then also the accuracy of the result.
@@ -43,13 +45,13 @@ double work_to_reach(std::vector<Term> terms, double variance) {
 
 }  // namespace
 
-double further_work(std::span<const LevelSummary> levels, std::size_t output,
-                    std::span<const double> variances, double variance) {
+double further_work(std::span<const LevelSummary> levels, std::size_t output, const Estimate& estimate,
+                    double variance) {
   std::vector<Term> terms;
   double done = 0;
   for (const std::size_t k : levels_in_use(levels)) {
-    terms.push_back(
-        {variances[k], levels[k].work(), variance_rate(levels[k].outputs[output].term, levels[k].size)});
+    terms.push_back({estimate.terms[k].contribution(), levels[k].work(),
+                     variance_rate(levels[k].outputs[output].term, levels[k].size)});
     done += levels[k].work();
   }
   return work_to_reach(terms, variance) - done;

@@ -13,9 +13,8 @@ namespace mlqmc {
 std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSummary> levels,
                                      std::size_t output, double variance);
 
-/// By the same model, the further work with which these levels would reach the variance. `variances` are
-/// those of their means so far.
-double further_work(std::span<const LevelSummary> levels, std::size_t output,
-                    std::span<const double> variances, double variance);
+/// By the same model, the further work with which these levels would reach the variance.
+double further_work(std::span<const LevelSummary> levels, std::size_t output, const Estimate& estimate,
+                    double variance);
 
 }  // namespace mlqmc

@@ -6,28 +6,37 @@
 #include "engine/schedule/rare_statistics.hpp"
 
 namespace mlqmc {
+namespace {
+
+Step step_of_schedule(const schedule::ScheduleState& state) {
+  const Options& options = state.options();
+  if (const auto step = options.multilevel() ? std::nullopt : schedule::choose_single_level(state))
+    return *step;
+  // Without a tolerance, the published algorithm would never leave its first level.
+  const bool published = options.schedule == Schedule::kGilesWaterhouse && options.has_tolerance();
+  return published ? schedule::giles_waterhouse_step(state) : schedule::automatic_step(state);
+}
+
+}  // namespace
 
 double work_cap(const Plan& plan) {
   return std::max(kWorkCap, kSamplesWithinCap * plan.cost({plan.least_finest_level(), false}).sample_work);
 }
 
 Step next_step(const Plan& plan, std::span<const LevelSummary> levels, double work_left) {
-  const Options& options = plan.options();
-  const schedule::ScheduleState state(plan, levels, work_left);
-  if (!levels.empty()) {
-    for (const std::size_t k : state.in_use()) {
-      if (levels[k].size.samples() >= options.min_samples) continue;
-      const auto step = state.grow(k, 2);
-      return step ? Step(*step) : state.out_of_work();
-    }
-    if (const auto step = schedule::sample_until_statistics_show(state)) return *step;
-    if (!options.has_work_limit() && schedule::exceeds_work_cap(state)) return Ending::kOutOfReach;
-    if (const auto step = options.multilevel() ? std::nullopt : schedule::choose_single_level(state))
-      return *step;
+  const schedule::ScheduleState state(plan, levels, work_left, schedule::ScheduleState::Biases::kSteering);
+  if (levels.empty()) return state.start_first_level();
+  for (const std::size_t k : state.in_use()) {
+    if (levels[k].size.samples() >= plan.options().min_samples) continue;
+    const auto step = state.grow(k, 2);
+    return step ? Step(*step) : state.out_of_work();
   }
-  // Without a tolerance, the published algorithm would never leave its first level.
-  const bool published = options.schedule == Schedule::kGilesWaterhouse && options.has_tolerance();
-  return published ? schedule::giles_waterhouse_step(state) : schedule::automatic_step(state);
+  if (const auto step = schedule::sample_until_statistics_show(state)) return *step;
+  const Step step = step_of_schedule(state);
+  const Sample* sample = std::get_if<Sample>(&step);
+  if (sample != nullptr && !plan.options().has_work_limit() && schedule::exceeds_work_cap(state, *sample))
+    return Ending::kOutOfReach;
+  return step;
 }
 
 }  // namespace mlqmc

@@ -13,47 +13,39 @@ namespace {
 /// Under a limit, a new level's first samples take at most this share of what is left, where they can.
 constexpr double kInitialShareOfLimit = 0.125;
 
-/// A level mean below this share of the tolerance is ignored even if it grows. It would have to do so by a
-/// factor of 4 for seven more levels to matter.
-constexpr double kNegligibleMean = 1e-4;
-
-/// A level is costly if its set-up alone takes this many times all the sampling so far.
-constexpr double kCostlyLevelRatio = 1.5;
-
-/// The variance V plus its standard error V √(2 / dof). A run stops when its variance estimate is low, so
-/// testing V alone would favour estimates that are too low by chance.
-double cautious_variance(const Estimate& estimate) {
-  return estimate.variance * (1 + std::sqrt(2 / estimate.degrees_of_freedom));
-}
-
-NextLevel cost_of_next_level(const Plan& plan, std::span<const LevelSummary> levels) {
-  double work = 0;
-  for (const LevelSummary& level : levels) work += level.work();
-  return plan.cost({levels.back().key.level + 1, true}).setup_work > kCostlyLevelRatio * work
-             ? NextLevel::kCostly
-             : NextLevel::kAffordable;
+bool is_unbounded(const Estimate& estimate, double tolerance, const ScheduleParameters& p) {
+  return estimate.bias && estimate.bias->divergence > p.divergence &&
+         std::abs(estimate.level_means.back().mean) > p.negligible_mean * tolerance;
 }
 
 }  // namespace
 
-bool OutputState::bias_unbounded() const {
-  return estimate.bias && !estimate.bias->bounded &&
-         std::abs(estimate.level_means.back().mean.value) > kNegligibleMean * budget.tolerance;
+double OutputState::progress(ErrorReduction reduction) const {
+  const double squared_bias = square(estimate.bias_size());
+  const double total = variance() + squared_bias;
+  const auto wanted = [&](double removed, double now, double allowed) {
+    return now > allowed ? std::min(removed, now - allowed) / total : 0;
+  };
+  if (budget.is_shared)
+    return wanted(reduction.variance + reduction.squared_bias, total, square(budget.tolerance));
+  return wanted(reduction.variance, variance(), budget.variance) +
+         wanted(reduction.squared_bias, squared_bias, square(budget.bias));
 }
 
-ScheduleState::ScheduleState(const Plan& plan, std::span<const LevelSummary> levels, double work_left)
+ScheduleState::ScheduleState(const Plan& plan, std::span<const LevelSummary> levels, double work_left,
+                             Biases biases)
     : plan_(&plan), levels_(levels), work_left_(work_left), in_use_(levels_in_use(levels)) {
   if (levels.empty()) return;
   const Step refinement = add_level();
   if (const Ending* ending = std::get_if<Ending>(&refinement)) refinement_limit_ = *ending;
-  const NextLevel next = can_refine() ? cost_of_next_level(plan, levels) : NextLevel::kNone;
-  for (Estimate& estimate : plan.estimates(levels)) {
-    const ErrorBudget budget = split_tolerance(options(), outputs_.size(), estimate, next);
-    const double variance =
-        options().schedule == Schedule::kAuto ? cautious_variance(estimate) : estimate.variance;
-    // Further samples bring a better linearization, so its error is theirs to reduce.
-    const double approximation = square(estimate.remainder.approximation);
-    outputs_.push_back({outputs_.size(), std::move(estimate), budget, variance + approximation});
+  const bool all = biases == Biases::kAll || !options().has_tolerance();
+  for (std::size_t k = 0; k < levels.front().outputs.size(); ++k) {
+    Assumptions assumed = plan.assumptions_on(levels, k);
+    if (!all && !options().tolerances[k].given()) assumed.source = BiasSource::kIgnored;
+    Estimate estimate = estimate_output(levels, k, assumed);
+    const ErrorBudget budget = split_tolerance(options(), k, estimate, can_refine());
+    const bool unbounded = is_unbounded(estimate, budget.tolerance, options().tuning.schedule);
+    outputs_.push_back({k, std::move(estimate), budget, unbounded});
   }
 }
 
@@ -98,8 +90,7 @@ std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) cons
   const bool quasi = options().quasi_random();
   const bool fixed_replicates =
       quasi && (options().randomizations || options().schedule == Schedule::kGilesWaterhouse);
-  const bool wants_doubling = factor >= 2 && (!quasi || size.randomizations >= kRandomizations);
-  if ((wants_doubling || fixed_replicates) && size.count() <= affordable && 2 * size.points <= kMaxPoints) {
+  if ((factor >= 2 || fixed_replicates) && size.count() <= affordable && 2 * size.points <= kMaxPoints) {
     return Sample{key, {size.randomizations, 2 * size.points}};
   }
   if (fixed_replicates) return std::nullopt;
@@ -117,17 +108,24 @@ std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) cons
 }
 
 double ScheduleState::unresolved_on(const OutputState& output, int level) const {
-  if (level == plan_->last_level() && plan_->description().last_level_is_exact) return 0;
+  if (plan_->is_exact(level)) return 0;
   const OutputState& of = outputs_[plan_->output_of(output.index)];
   const double bound = plan_->unresolved().bound(of.index, level).at(of.estimate.mean);
   if (of.index == output.index || std::isinf(bound)) return bound;
   // A statistic's bound is taken to fall in proportion to its output's.
-  return std::isnormal(of.estimate.unresolved) ? output.estimate.unresolved * bound / of.estimate.unresolved
-                                               : 0;
+  const double now = plan_->unresolved().bound(of.index, finest_level()).at(of.estimate.mean);
+  return std::isnormal(now) ? output.estimate.unresolved * bound / now : 0;
 }
 
-const OutputState& ScheduleState::furthest_from_budget() const {
-  return *std::ranges::max_element(outputs_, {}, &OutputState::excess);
+ErrorReduction ScheduleState::reduction_by_next_level(const OutputState& output, double samples) const {
+  const int next = finest_level() + 1;
+  ErrorReduction reduction = output.estimate.reduction_by_next_level(samples, unresolved_on(output, next));
+  if (plan_->is_exact(next)) reduction.squared_bias = square(output.estimate.bias_size());
+  return reduction;
+}
+
+bool ScheduleState::variance_too_large() const {
+  return std::ranges::any_of(outputs_, [](const OutputState& output) { return output.excess() > 0; });
 }
 
 bool ScheduleState::bias_too_large() const {
@@ -139,20 +137,15 @@ bool ScheduleState::needs_finer_level() const {
          std::ranges::any_of(
              outputs_,
              [](const OutputState& output) {
-               return output.bias_unbounded() || output.untrusted() ||
-                      (output.estimate.bias && output.estimate.bias->least > output.budget.bias);
+               const Estimate& estimate = output.estimate;
+               return output.bias_unbounded || output.untrusted() ||
+                      (estimate.bias &&
+                       estimate.remainder.least_bias + estimate.unresolved > output.budget.bias);
              });
 }
 
 Ending ScheduleState::finish() const {
   if (!options().has_tolerance()) return Ending::kBudgetSpent;
-  const auto misses = [&](const OutputState& output) {
-    return output.estimate.rmse() > output.budget.tolerance || output.bias_unbounded() ||
-           (!output.estimate.bias && !options().level && output.estimate.unresolved == 0);
-  };
-  if (refinement_limit_ &&
-      (finest_level() < plan_->least_finest_level() || std::ranges::any_of(outputs_, misses)))
-    return *refinement_limit_;
   const auto inconsistent = [&](const OutputState& output) {
     const StatisticRequest* request = plan_->statistic(output.index);
     return std::isfinite(output.budget.tolerance) &&
@@ -160,6 +153,14 @@ Ending ScheduleState::finish() const {
             (request != nullptr && first_inconsistent_level(levels_, request->of)));
   };
   if (std::ranges::any_of(outputs_, inconsistent)) return Ending::kInconsistent;
+  const auto misses = [&](const OutputState& output) {
+    return std::isfinite(output.budget.tolerance) &&
+           (output.estimate.rmse() > output.budget.tolerance || output.bias_unbounded ||
+            (!output.estimate.bias && !options().level));
+  };
+  if (refinement_limit_ &&
+      (finest_level() < plan_->least_finest_level() || std::ranges::any_of(outputs_, misses)))
+    return *refinement_limit_;
   const auto in_gap = [&](const OutputState& output) {
     return output.estimate.remainder.gap && options().tolerances[output.index].given();
   };

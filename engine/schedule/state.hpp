@@ -7,35 +7,43 @@ namespace mlqmc::schedule {
 
 /// A level starts with at least this many samples if the limits allow: one for each SIMD lane.
 inline constexpr std::uint64_t kFewestSamples = 8;
-/// The automatic schedule doubles a level's points once it has this many randomizations. Fewer would give a
-/// poor variance estimate, and more would leave each one fewer points, on which QMC's gain depends.
-inline constexpr std::uint64_t kRandomizations = 16;
 
 /// An output's estimate, and the error that it may have.
 struct OutputState {
   std::size_t index = 0;  ///< Among the problem's outputs.
   Estimate estimate;
   ErrorBudget budget;
-  /// The variance that is tested against the budget. The automatic schedule adds its standard error.
-  double variance = 0;
-
-  /// The factor by which the variance must still fall, or 0 if it is within its budget.
-  [[nodiscard]] double excess() const { return variance > budget.variance ? variance / budget.variance : 0; }
   /// Whether the level means do not fall, and are large enough to be more than a solver's error.
-  [[nodiscard]] bool bias_unbounded() const;
+  bool bias_unbounded = false;
+
+  /// Further samples bring a statistic a better linearization, so its error counts as variance.
+  [[nodiscard]] double variance() const {
+    return estimate.variance + square(estimate.remainder.approximation);
+  }
+  /// The factor by which the variance must still fall, or 0 if it is within its budget.
+  [[nodiscard]] double excess() const {
+    return variance() > budget.variance ? variance() / budget.variance : 0;
+  }
+  /// The share of the squared error that a step removes, as far as the budget calls for that.
+  [[nodiscard]] double progress(ErrorReduction reduction) const;
+  [[nodiscard]] bool is_within_budget() const { return !(progress({HUGE_VAL, HUGE_VAL}) > 0); }
   /// Whether the tolerance needs more levels that the problem trusts.
   [[nodiscard]] bool untrusted() const {
     return std::isinf(estimate.unresolved) && std::isfinite(budget.tolerance);
   }
   [[nodiscard]] bool bias_too_large() const {
-    return estimate.bias_size() > budget.bias || bias_unbounded() || untrusted();
+    return estimate.bias_size() > budget.bias || bias_unbounded || untrusted();
   }
 };
 
 /// The state of a run as both schedules see it, and the steps that its limits allow.
 class ScheduleState {
  public:
-  ScheduleState(const Plan& plan, std::span<const LevelSummary> levels, double work_left);
+  /// Outputs without a tolerance steer nothing, so a step needs no bias for them.
+  enum class Biases : std::uint8_t { kAll, kSteering };
+
+  ScheduleState(const Plan& plan, std::span<const LevelSummary> levels, double work_left,
+                Biases biases = Biases::kAll);
 
   [[nodiscard]] const Plan& plan() const { return *plan_; }
   [[nodiscard]] const Options& options() const { return plan_->options(); }
@@ -52,13 +60,12 @@ class ScheduleState {
   }
   /// Estimate::unresolved, projected to a finer level.
   [[nodiscard]] double unresolved_on(const OutputState& output, int level) const;
+  [[nodiscard]] ErrorReduction reduction_by_next_level(const OutputState& output, double samples) const;
 
-  /// The output whose variance is the largest multiple of its budget.
-  [[nodiscard]] const OutputState& furthest_from_budget() const;
   /// Whether any output's variance, or its bias, is above its budget.
-  [[nodiscard]] bool variance_too_large() const { return furthest_from_budget().excess() > 0; }
+  [[nodiscard]] bool variance_too_large() const;
   [[nodiscard]] bool bias_too_large() const;
-  /// Whether the levels are too few, or even the lower bound of a bias is above its budget.
+  /// Whether the levels are too few, or a bias that their means do not show is above its budget.
   [[nodiscard]] bool needs_finer_level() const;
   /// Whether the limits allow a finer level.
   [[nodiscard]] bool can_refine() const { return !refinement_limit_; }

@@ -18,6 +18,11 @@ class UnresolvedLevels {
 
   /// The level above the last one with an infinite bound; INT_MIN if there is none.
   [[nodiscard]] int first_trusted_level(std::size_t output) const { return outputs_[output].first_trusted; }
+  /// The level above the last one with any bound; INT_MIN if there is none.
+  [[nodiscard]] int first_resolving_level(std::size_t output) const {
+    const OfOutput& own = outputs_[output];
+    return std::max(own.first_trusted, own.levels.empty() ? INT_MIN : own.levels.rbegin()->first + 1);
+  }
   /// For a run that ends on this level. It is infinite until enough trusted levels show the bias.
   [[nodiscard]] BiasBound bound(std::size_t output, int level) const;
   /// What makes up that bound, in words.
