@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/statistics/level_variance.hpp"
 #include "engine/statistics/moments.hpp"
 
 namespace mlqmc {
@@ -33,7 +34,7 @@ GridTerms mean_terms(const KeptSamples& kept, std::size_t points, const Term& te
     }
     const SampleSummary summary = moments.statistic(kept.size());
     terms.means.push_back(summary.mean);
-    terms.variances.push_back(summary.estimator_variance);
+    terms.variances.push_back(own_variance(summary, kept.size()).variance);
   }
   return terms;
 }

@@ -79,7 +79,7 @@ class Correction {
  public:
   /// A correction would part an atom from itself, so with atoms it counts as bias instead.
   Correction(const Estimate& mean, const Spread& spread, bool has_atoms)
-      : centre_(mean.mean), shift_(mean.bias ? mean.bias->tail : 0), shift_error_(mean.bias_size()) {
+      : centre_(mean.mean), shift_(mean.extrapolation), shift_error_(mean.bias_size()) {
     if (spread.bias > 0 && mean.output_variance > 0) {
       stretch_ = std::sqrt(spread.variance / mean.output_variance) - 1;
       stretch_error_ = spread.bias / std::sqrt(mean.output_variance);
@@ -183,8 +183,8 @@ OutputDistribution on_grid(std::span<const KeptSamples* const> kept, const Estim
     }
   }
 
-  const double factor =
-      student_quantile(replicates - 1, (1 - mean.confidence) / kDistribution.independent_points);
+  const double factor = student_quantile(replicates - 1 + VarianceParameters().block_weight,
+                                         (1 - mean.confidence) / kDistribution.independent_points);
   const Correction correction(mean, spread, grid.has_atoms());
   OutputDistribution result{{}, rearranged(shares)};
   ShareErrors errors;

@@ -17,7 +17,7 @@ class ProbabilityStatistic final : public Statistic {
     sums.add_indicator(outputs[0]);
   }
   std::vector<MultilevelMean> means(const StatisticSamples& samples) const override {
-    return {samples.indicator()};
+    return {samples.mean(&InfluenceSums::indicator)};
   }
   double value(const Influence& /*at*/, std::span<const double> means) const override { return means[0]; }
   std::vector<double> gradient(const Influence& /*at*/, std::span<const double> /*means*/) const override {

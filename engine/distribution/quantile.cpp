@@ -39,7 +39,7 @@ class QuantileStatistic final : public Statistic {
     sums.add_indicator(outputs[0]);
   }
   std::vector<MultilevelMean> means(const StatisticSamples& samples) const override {
-    const MultilevelMean share = samples.indicator();
+    const MultilevelMean share = samples.mean(&InfluenceSums::indicator);
     const double density = samples.total(&InfluenceSums::density);
     // f δ, which is the probability of about half the bandwidth.
     const double mass = density * samples.influence().upper.bandwidth;

@@ -42,6 +42,7 @@ OutputSummary variance_term(const OutputSummary& own, const LevelSummary& level,
   // A sample variance has the factor n / (n − 1), which is too large for quasi-random samples.
   const double n = level.size.count();
   psi.term.estimator_variance = share * psi.term.sample_variance / n + square(psi.term.mean / n);
+  for (double& difference : psi.term.block_differences) difference *= kept.size().count() / n;
   psi.tail = {2 * own.tail.index, square(own.tail.threshold), own.tail.count};
   return psi;
 }
@@ -71,6 +72,8 @@ Spread estimate_spread(std::span<const LevelSummary> levels, std::size_t output,
   assumed.unresolved = {mean.output_variance > 0 ? change_of_variance(mean.output_variance, shift) : 0};
   const LevelSummary& first = levels[levels_in_use(levels).front()];
   terms.back().outputs[0].remainder.approximation = unseen_variance(first.outputs[output], first.size);
+  // Squares always have few large values, and no sample is taken on their account.
+  assumed.parameters.variance.fewest_events = 0;
   const Estimate variance = estimate_output(terms, 0, assumed);
   if (!(variance.rmse() <= variance.mean)) return {};
   const auto root = [](double value) { return std::sqrt(std::max(value, 0.0)); };

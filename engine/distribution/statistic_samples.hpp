@@ -29,8 +29,7 @@ struct StatisticSamples {
   [[nodiscard]] const Influence& influence() const { return sums.front()->influence; }
   /// The telescoping sum of the means of a plain sum.
   [[nodiscard]] double total(double InfluenceSums::* sum) const;
-  [[nodiscard]] MultilevelMean indicator() const;
-  [[nodiscard]] MultilevelMean value() const;
+  [[nodiscard]] MultilevelMean mean(OutputMoments InfluenceSums::* moments) const;
 
   /// How far the output's distribution still moves from level to level; 0 if that is little beside its
   /// spread.

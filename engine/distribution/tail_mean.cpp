@@ -21,7 +21,7 @@ class TailMeanStatistic final : public Statistic {
     sums.add_value([&](double y) { return std::max(lower_ ? t - y : y - t, 0.0); }, outputs[0]);
   }
   std::vector<MultilevelMean> means(const StatisticSamples& samples) const override {
-    return {samples.value()};
+    return {samples.mean(&InfluenceSums::value)};
   }
   double value(const Influence& at, std::span<const double> means) const override {
     return at.upper.at + slope_ * means[0];

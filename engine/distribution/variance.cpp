@@ -21,7 +21,7 @@ class VarianceStatistic : public Statistic {
     sums.add_value([t = sums.influence.upper.at](double y) { return square(y - t); }, outputs[0]);
   }
   std::vector<MultilevelMean> means(const StatisticSamples& samples) const override {
-    MultilevelMean squares = samples.value();
+    MultilevelMean squares = samples.mean(&InfluenceSums::value);
     // g subtracts the square of an estimate, which is too large by that estimate's variance.
     squares.estimate.mean += samples.output.variance;
     return {squares, {.estimate = samples.output}};

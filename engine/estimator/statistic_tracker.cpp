@@ -187,6 +187,7 @@ void StatisticTracker::append_terms(std::vector<LevelSummary>& levels) {
     Remainder remainder = linear.remainder;
     const double tolerance = plan_->tolerance_of_statistic(statistic).at(linear.value);
     if (remainder.gap && (*remainder.gap)[1] - (*remainder.gap)[0] <= tolerance) remainder.gap.reset();
+    if (plan_->options().deterministic) remainder.jump = 0;
     for (std::size_t k = 0; k < levels.size(); ++k) levels[k].outputs.push_back(linear.term(k));
     levels.back().outputs.back().remainder = remainder;
   }

@@ -83,7 +83,7 @@ std::string answer(const std::string& label, const Json& output) {
       rounded_to_error(output["interval"][1], error), error_size(output["std_error"]),
       output["bias"].is_null() ? "not estimated" : error_size(output["bias"]),
       output["tolerance"].is_null() ? "" : ", tolerance " + error_size(output["tolerance"]),
-      tail == 0 ? "" : fmt::format(" Extrapolated by {:+.2g} beyond the finest level.", tail));
+      tail == 0 ? "" : fmt::format(" Extrapolated by {:+.2g} from the sum of the level means.", tail));
 }
 
 /// The parts of the mean square error, as shares of the squared tolerance or else of their sum.

@@ -60,8 +60,9 @@ Json estimate_entry(const Estimate& estimate, const Rates& rates) {
           {"rmse", known(estimate.rmse())},
           {"interval", {known(low), known(high)}},
           {"confidence", estimate.confidence},
+          {"extrapolation", estimate.extrapolation},
           {"rates",
-           {{"alpha", known(fit_alpha(estimate.level_means))},
+           {{"alpha", known(fit_alpha(estimate.level_means).rate)},
             {"beta", known(rates.beta)},
             {"gamma", known(rates.gamma)}}}};
 }
@@ -77,7 +78,6 @@ Json distribution_entry(const OutputDistribution& distribution) {
 
 Json output_entry(const Estimate& estimate, const Rates& rates, const OutputDistribution& distribution) {
   Json entry = estimate_entry(estimate, rates);
-  entry["extrapolation"] = estimate.bias ? estimate.bias->tail : 0;
   const Spread& spread = distribution.spread;
   entry["variance"] = known(spread.variance);
   entry["standard_deviation"] = known(spread.deviation());
@@ -142,7 +142,7 @@ Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::si
     const SampleSummary& term = summary.term;
     place_of(entry, plan, output) = {{"mean", term.mean},
                                      {"sample_variance", term.sample_variance},
-                                     {"estimator_variance", estimates[output].contribution(k)},
+                                     {"estimator_variance", estimates[output].terms[k].contribution()},
                                      {"kurtosis", known(term.kurtosis)},
                                      {"fine_mean", summary.fine.mean},
                                      {"fine_variance", summary.fine.sample_variance},

@@ -23,7 +23,7 @@ std::string headline(const std::string& label, const Json& output) {
 
 std::string extrapolation_line(const Json& output) {
   const double tail = output.value("extrapolation", 0.0);
-  return tail == 0 ? "" : fmt::format("  extrapolated by {:+.2g} beyond the finest level\n", tail);
+  return tail == 0 ? "" : fmt::format("  extrapolated by {:+.2g} from the sum of the level means\n", tail);
 }
 
 std::string headlines(const Json& result) {

@@ -8,7 +8,7 @@ namespace {
 std::string remedy_for(const schedule::ScheduleState& state, const schedule::OutputState& output) {
   for (int level = state.finest_level() + 1; level <= state.plan().last_level(); ++level) {
     if (const double bound = state.unresolved_on(output, level);
-        std::isfinite(bound) && bound <= output.budget.bias)
+        std::isfinite(bound) && bound <= output.budget.likely_bias())
       return fmt::format("It takes level {}: let the run reach it, or make the levels finer there", level);
   }
   return "No level of the problem is fine enough: make the levels finer there, or add some";
@@ -33,7 +33,8 @@ std::optional<std::string> unresolved_warning(const schedule::ScheduleState& sta
         "level {} does not resolve {}, so the true value may be far from this level's. Use a finer one.",
         finest, reasons());
   }
-  if (bound <= output.budget.bias || output.estimate.rmse() <= output.budget.tolerance) return std::nullopt;
+  if (bound <= output.budget.likely_bias() || output.estimate.rmse() <= output.budget.tolerance)
+    return std::nullopt;
   return fmt::format("level {} does not resolve {}, which may cause too large a bias. {}.", finest, reasons(),
                      remedy_for(state, output));
 }

@@ -23,6 +23,9 @@ struct WarningParameters {
   double negligible_difference = 1e-9;
   /// Level variances that fall no faster than this β count as not falling.
   double slowest_beta = 0.25;
+  /// A fitted α contradicts a given one if they differ by this share of it, beyond so many standard errors.
+  double alpha_share = 0.25;
+  double alpha_errors = 3;
   /// The rule of three: an event that n samples missed has a probability below 3 / n, with 95% confidence.
   double expected_events = 3;
 };
@@ -43,7 +46,8 @@ std::optional<std::string> too_few_levels(const schedule::ScheduleState& state) 
   }
   return fmt::format(
       "The rate at which the bias falls is unknown, since it takes three levels to estimate: the error bar "
-      "assumes alpha = 0.5. Allow more levels, give estimator.alpha, or set estimator.level to {} if you "
+      "assumes about first order. Allow more levels, give estimator.alpha, or set estimator.level to {} if "
+      "you "
       "want the mean of that level.",
       finest);
 }
@@ -172,7 +176,7 @@ class OutputWarnings {
       // The level's variance allows for outliers that the output's own range bounds.
       const SampleSummary& output = levels_[k].outputs[output_].fine;
       const bool unbounded = output.kurtosis > kWarning.kurtosis && !is_two_valued(output);
-      const bool matters = estimate.level_variances[k] > kWarning.variance_share * estimate.variance;
+      const bool matters = estimate.terms[k].contribution() > kWarning.variance_share * estimate.variance;
       if (!(unbounded && matters && has_few_outliers(term(k), levels_[k].size))) continue;
       warn(
           fmt::format("a few outliers make up the variance on level {} (kurtosis {:.0f}), so the error bar "
@@ -195,18 +199,21 @@ class OutputWarnings {
   }
 
   void check_means(const schedule::OutputState& state, std::optional<double> alpha) const {
-    if (state.bias_unbounded()) {
+    const Decay fitted = fit_alpha(state.estimate.level_means);
+    const bool matters = state.estimate.bias_size() > state.budget.likely_bias();
+    if (state.bias_unbounded || (matters && fitted.rate + fitted.std_error < kSlowestAlpha)) {
       warn(fmt::format(
           "the level means grow or hardly fall (alpha is at most {}), so the bias may be far larger than "
           "reported. Allow finer levels, and check that they converge.",
           kSlowestAlpha));
     }
-    if (const auto fitted = alpha ? contradicting_alpha(state.estimate.level_means, *alpha) : std::nullopt) {
+    if (alpha && std::abs(fitted.rate - *alpha) >
+                     kWarning.alpha_share * *alpha + kWarning.alpha_errors * fitted.std_error) {
       warn(fmt::format(
           "the level means fall with alpha = {:.2f}, not with the {} of estimator.alpha. The bias is "
           "estimated with the slower of the two. Correct that key or the levels' resolution, or leave it "
           "out.",
-          *fitted, *alpha));
+          fitted.rate, *alpha));
     }
   }
 
