@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <regex>
 
+#include "parameters.hpp"
 #include "table.hpp"
 
 namespace mlqmc {
@@ -43,7 +44,7 @@ int main(int argc, char** argv) try {
   mlqmc::TableSettings table;
   mlqmc::RunSettings& run = table.run;
   run.threads = mlqmc::thread_count();
-  mlqmc::Options options;  // The base of every run.
+  std::vector<std::string> assignments;
   CLI::App app("Compares the error achieved with the tolerance, over many seeds.");
   app.add_option("--set", selection.set, "The rows that the error model was tuned on, the others, or all")
       ->check(CLI::IsMember({"tuned", "untuned", "all"}));
@@ -56,8 +57,9 @@ int main(int argc, char** argv) try {
       ->check(CLI::PositiveNumber);
   app.add_option("--methods", table.methods)->check(CLI::IsMember({"mlqmc", "mlmc", "qmc", "mc"}));
   app.add_option("--threads", run.threads, "Runs at a time")->check(CLI::PositiveNumber);
+  app.add_option("--parameter", assignments, "NAME=NUMBER changes a constant of the error model");
   CLI11_PARSE(app, argc, argv);
-  run.options = options;
+  for (const std::string& assignment : assignments) mlqmc::assign(run.options.tuning, assignment);
   return mlqmc::print_tables(mlqmc::selected_sets(selection), table) ? 0 : 1;
 } catch (const std::exception& error) {
   std::fputs(error.what(), stderr);

@@ -38,7 +38,8 @@ Tally run_seed(const Row& row, double tolerance, const RunSettings& settings, st
           .silent_misses = trial.covers || trial.warned ? 0U : 1U,
           .unconverged = trial.converged ? 0U : 1U,
           .warned = trial.warned ? 1U : 0U,
-          .squared_error = square(trial.error / tolerance),
+          // A run that says that it has missed its tolerance counts as unconverged.
+          .squared_error = trial.converged ? square(trial.error / tolerance) : 0,
           .work = trial.work,
           .log_evaluations = std::log(trial.work / problem->cost({0, false}).sample_work)};
 }
