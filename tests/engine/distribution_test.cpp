@@ -176,6 +176,12 @@ TEST(Statistics, AConstantOutputHasItsLimitAsEveryQuantileAndNoSpread) {
   EXPECT_NEAR(solve(*problem, asking({probability_between(0.9, kNoBound)}, 0.01)).estimates[1].mean, 1, 0.01);
 }
 
+TEST(Statistics, LevelsThatNeverReachAThresholdPredictNothingOfThoseThatDo) {
+  const KnownProblem known =
+      with_statistic(narrow_and_biased(), "", probability_between(1.01, kNoBound), normal_cdf(-1));
+  EXPECT_LT(calibrate(known, Method::kMlqmc, 0.02, 0, 20).error_ratio, 1.2);
+}
+
 TEST(Statistics, AnAtomThatMovesWithTheLevelIsFollowed) {
   const auto problem = function_problem(
       {1, 30, false, {[](int level, Inputs x) { return std::max(x[0], std::ldexp(0.1, -level)); }}});
@@ -311,7 +317,7 @@ TEST(OutputDistribution, ItsBandHoldsTheTrueFunctionInNearlyAllRuns) {
   for (const auto& [known, cdf, tolerance] :
        {Known{lognormal_levels(0.5), [](double y) { return normal_cdf(2 * std::log(y)); }, 5e-3},
         Known{two_peaks(), two_peaks_cdf, 0.02},
-        Known{whole_numbers(), [](double y) { return normal_cdf((std::floor(y) + 1) / 3); }, 0.1},
+        Known{whole_numbers(), [](double y) { return normal_cdf((std::floor(y) + 1) / 3); }, 0.07},
         Known{narrow_and_biased(), [](double y) { return normal_cdf((y - 1) / 0.01); }, 3e-4}}) {
     const auto problem = known.make();
     int held = 0;
@@ -344,8 +350,8 @@ TEST(Spread, ItsErrorHasTheBiasThatTheMeanDoesNotShow) {
   Options options = to_tolerance(0.01);
   options.max_level = 2;
   const Spread spread = solve(*problem, options).outcome.distributions[0].spread;
-  EXPECT_NEAR(spread.deviation(), 3.4, 0.1);
-  EXPECT_THAT(spread.rmse, testing::AllOf(testing::Gt(0.6), testing::Lt(3 * 0.6)));
+  EXPECT_NEAR(spread.deviation(), 4, spread.rmse);
+  EXPECT_LT(spread.rmse, 0.6);
   EXPECT_GT(spread.interval[1], 4);
 }
 
@@ -358,8 +364,8 @@ TEST(Spread, ItsIntervalAndTheQuantilesErrorsHoldInNearlyAllRuns) {
   };
   for (const auto& [known, deviation, of_normal, tolerance] :
        {Known{lognormal_levels(0.7), std::sqrt(std::exp(0.49) * std::expm1(0.49)),
-              [](double z) { return std::exp(0.7 * z); }, 0.02},
-        Known{wider_levels(), 1, std::identity(), 0.03},
+              [](double z) { return std::exp(0.7 * z); }, 0.01},
+        Known{wider_levels(), 1, std::identity(), 0.003},
         Known{narrow_and_biased(), 0.01, [](double z) { return 1 + 0.01 * z; }, 3e-4}}) {
     constexpr int kSeeds = 40;
     const auto problem = known.make();
@@ -397,11 +403,11 @@ TEST(OutputDistribution, ItsQuantilesHaveTheExtrapolationOfTheMean) {
   const auto problem = function_problem(
       {1, 4, false, {[](int level, Inputs x) { return 1 + 1e-3 * x[0] + std::exp2(-2 * level); }}});
   const Answer answer = solve(*problem, to_tolerance(0.01));
-  ASSERT_NEAR(answer.estimates[0].bias.value_or(Bias{}).tail, -1.0 / 64, 1e-6);
+  ASSERT_NEAR(answer.estimates[0].extrapolation, -1.0 / 64, answer.estimates[0].bias_size());
   const OutputDistribution& own = answer.outcome.distributions[0];
   ASSERT_GE(own.quantiles.size(), 3);
   for (const auto& [probability, value, interval] : own.quantiles)
-    EXPECT_NEAR(value, 1 + 1e-3 * normal_quantile(probability), 5e-4);
+    EXPECT_NEAR(value, 1 + 1e-3 * normal_quantile(probability), 0.1 / 64);
   EXPECT_THAT(own.quantile_errors, testing::Each(testing::Ge(answer.estimates[0].bias_size())));
 }
 

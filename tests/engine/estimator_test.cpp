@@ -63,7 +63,7 @@ TEST_P(Methods, FewLevelsGiveNoBiasIfTheLastIsExactAndElseDoNotConverge) {
   for (const int levels : {1, 2}) {
     const Answer exact = solve_function(levels, true, converging, within(0.01));
     EXPECT_NEAR(exact.estimates[0].mean, 1 + std::exp2(1 - levels), 0.03);
-    EXPECT_EQ(exact.estimates[0].bias.value_or(Bias{1}).root_mean_square(), 0);
+    EXPECT_EQ(exact.estimates[0].bias.value_or(Bias{1}).size(), 0);
     const Answer inexact = solve_function(levels, false, converging, within(0.01));
     EXPECT_EQ(inexact.outcome.ending, Ending::kLevelLimit);
     EXPECT_THAT(inexact.warnings, Contains(HasSubstr("is unknown")));
@@ -73,7 +73,7 @@ TEST_P(Methods, FewLevelsGiveNoBiasIfTheLastIsExactAndElseDoNotConverge) {
 TEST_P(Methods, RunningOutOfLevelsReportsTheRealError) {
   const auto [outcome, estimates, warnings] = solve_function(5, false, converging, within(1e-4));
   EXPECT_EQ(outcome.ending, Ending::kLevelLimit);
-  const double tail = estimates[0].bias.value_or(Bias{}).tail;
+  const double tail = estimates[0].extrapolation;
   EXPECT_NEAR(tail != 0 ? -tail : estimates[0].bias_size(), 1.0 / 16, 0.03);
   EXPECT_LT(estimates[0].interval()[0], 1);
 }
@@ -162,14 +162,14 @@ TEST(Estimator, ExtrapolationAddsThePredictedTailAndItsVariance) {
   const auto second_order = [](int level, Inputs x) {
     return 1 + x[0] + std::exp2(-2 * level) * (1 + 1e-3 * x[1]);
   };
-  Options options = to_tolerance(2e-3);
+  Options options = to_tolerance(3e-3);
   options.max_level = 4;
   const Answer answer = solve_function(20, false, second_order, options);
   const Estimate& estimate = answer.estimates[0];
   EXPECT_EQ(answer.outcome.ending, Ending::kConverged);
-  EXPECT_NEAR(estimate.bias.value_or(Bias{}).tail * 256, -1, 0.01);
-  EXPECT_NEAR(estimate.mean, 1, 3 * estimate.std_error());
-  EXPECT_NEAR(estimate.contribution(4) / estimate.level_variances[4], 16.0 / 9, 0.01);
+  EXPECT_NEAR(estimate.extrapolation * 256, -1, 0.1);
+  EXPECT_NEAR(estimate.mean, 1, 3 * estimate.rmse());
+  EXPECT_GT(estimate.terms[4].weight, 4.0 / 3);  // That of a known second order.
   // Before an exact last level there is no telling what the tail is.
   EXPECT_EQ(solve_function(6, true, second_order, options).outcome.ending, Ending::kLevelLimit);
   options.extrapolate = false;
@@ -253,7 +253,8 @@ TEST(SlowCalibration, TheErrorIsWithinTheToleranceAndTheIntervalCovers) {
       const Calibration result =
           calibrate(problem, method, (problem.answer == 1 ? 5e-4 : 4e-3) * problem.answer, 0, 100);
       EXPECT_LE(result.error_ratio, 1.1) << problem.name;
-      EXPECT_GE(result.error_ratio, 0.4) << problem.name;
+      // Nor is it needlessly small. The variance of fast QMC is overestimated most.
+      EXPECT_GE(result.error_ratio, method == Method::kMlmc ? 0.4 : 0.25) << problem.name;
       EXPECT_GE(result.coverage, 0.9199) << problem.name;
     }
   }

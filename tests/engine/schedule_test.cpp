@@ -88,11 +88,15 @@ TEST(GilesWaterhouse, DoublesTheLevelWithTheLargestVariancePerWork) {
   }
 }
 
-TEST(AutoSchedule, FindsTheFinestLevelBeforeItSpendsOnVariance) {
+TEST(AutoSchedule, KeepsTheBiasAndTheSamplingErrorInStep) {
   Options options = to_tolerance(1e-3, Method::kMlmc);
   options.extrapolate = false;
-  const History history = play(options);
-  for (int level = 0; level <= 9; ++level) EXPECT_EQ(history.steps[level].key.level, level);
+  // So a run that is stopped early has not spent its work on one of them alone.
+  for (const std::uint64_t limit : {10'000, 100'000, 1'000'000}) {
+    options.max_samples = limit;
+    const Estimate estimate = play(options).estimate;
+    EXPECT_LT(estimate.bias_size(), 2 * estimate.std_error()) << limit;
+  }
 }
 
 TEST(AutoSchedule, GivesUnusedBiasAllowanceToTheVarianceAndIsNearTheOptimalWork) {

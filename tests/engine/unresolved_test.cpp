@@ -76,7 +76,7 @@ TEST_P(UnresolvedWall, BeyondTheLastLevelItsBoundIsInTheBiasAndTheInterval) {
   const auto [outcome, estimates, warnings] = solve_wall(wall_model(bounded_wall(0.5)), options);
   EXPECT_EQ(outcome.ending, Ending::kLevelLimit);
   EXPECT_NEAR(estimates[0].bias_size(), 0.5, 0.01);
-  EXPECT_LT(estimates[0].interval()[0], 2);
+  EXPECT_LT(estimates[0].interval()[0], estimates[0].mean - 0.5 - estimates[0].std_error());
   EXPECT_LT(estimates[1].bias_size(), 0.01);
   EXPECT_THAT(warnings,
               Contains(AllOf(HasSubstr("q: level 3 does not resolve the wall"), HasSubstr("takes level 5"))));
@@ -99,8 +99,8 @@ TEST_P(UnresolvedWall, TheErrorIsUnknownUntilThreeLevelsAreTrusted) {
 
 TEST(Unresolved, RatesAndExtrapolationComeFromTrustedMeansAlone) {
   const Answer answer = solve_wall(wall_model(untrusted_wall()), to_tolerance(0.02));
-  for (const LevelMean& each : answer.estimates[0].level_means) EXPECT_GT(each.mean.level, kWallLevel);
-  EXPECT_NEAR(fit_alpha(answer.estimates[0].level_means), 2, 0.1);
+  for (const LevelMean& each : answer.estimates[0].level_means) EXPECT_GT(each.halvings, kWallLevel);
+  EXPECT_NEAR(fit_alpha(answer.estimates[0].level_means).rate, 2, 0.1);
 }
 
 TEST(Unresolved, BoundsAddUpAndCostNoLevelWithinTheBudget) {

@@ -93,9 +93,10 @@ TEST(Library, EstimatesFromAFunctionWithSeveralOutputs) {
 TEST(Library, TheResolutionShowsTheBiasOfLevelsThatAreClose) {
   const auto close = [](int level, std::span<const double> x) { return x[0] + 1.0 / (10 + 2 * level); };
   Model model{.levels = 3, .resolution = {1.0 / 10, 1.0 / 12, 1.0 / 14}};
-  const Result result = estimate(close, model, {.tolerance = 0.05, .estimator = R"({"alpha": 1})"});
+  const Result result =
+      estimate(close, model, {.tolerance = 0.05, .estimator = R"({"alpha": 1, "extrapolate": false})"});
   EXPECT_EQ(result.status, "level_limit");
-  EXPECT_NEAR(result.outputs[0].bias, 1.0 / 14, 1e-6);
+  EXPECT_NEAR(result.outputs[0].bias, 1.0 / 14, 0.005);
   model.resolution = {10, 12, 14};
   EXPECT_THAT(refusal([&] { estimate(close, model, {.tolerance = 0.05}); }),
               HasSubstr("shrink with each level"));

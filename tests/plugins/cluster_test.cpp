@@ -61,7 +61,9 @@ TEST_F(SlowRanks, EveryRankKeepsTheDefaultsThatTheRunBeganWith) {
 }
 
 TEST_F(SlowRanks, AnErrorOnOneRankEndsAllWithItsMessage) {
-  expect_refusal(run("", "INJECT_RANK=2 INJECT_NO_LEVEL=1 " + on(3)), 1, "on rank 2: no level 2 today");
+  // A level's first step must have a batch for rank 2.
+  expect_refusal(run("--set estimator.randomizations=32", "INJECT_RANK=2 INJECT_NO_LEVEL=1 " + on(3)), 1,
+                 "on rank 2: no level 2 today");
   expect_refusal(run("", "INJECT_RANK=0 INJECT_NO_LEVEL=1 " + on(2)), 1, "no level 2 today");
   expect_refusal(run("", "INJECT_RANK=1 INJECT_FINGERPRINT=5 " + on(2)), 1,
                  "level 1 differs from that of rank 0");

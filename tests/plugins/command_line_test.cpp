@@ -16,9 +16,9 @@ TEST_F(CommandLine, RunPrintsASummaryAndWritesTheResultWithDefaultsFilledIn) {
   EXPECT_NEAR(written["outputs"]["call"]["estimate"].get<double>(), 10.450584, 3e-3);
   EXPECT_EQ(written["study"]["estimator"]["scramble"], "linear");
   EXPECT_EQ(written["study"]["problem"]["scheme"], "milstein");
-  double sum = 0;
+  double sum = written["outputs"]["call"]["extrapolation"];
   for (const Json& level : written["levels"]) sum += level["outputs"]["call"]["mean"].get<double>();
-  EXPECT_EQ(sum, written["outputs"]["call"]["estimate"]);
+  EXPECT_NEAR(sum, written["outputs"]["call"]["estimate"], 1e-12);
 
   write("again.json", written["study"].dump());
   EXPECT_EQ(result("run again.json")["outputs"], written["outputs"]);

@@ -96,7 +96,8 @@ TEST_F(Resume, ALevelWithAnotherFingerprintStartsAgainAndTheOthersStay) {
   const Json after = findings(reply)[1];
   EXPECT_EQ(after[0], before[0]);
   EXPECT_LT(after[1]["samples"], before[1]["samples"]);
-  EXPECT_EQ(after[2], before[2]);
+  for (const char* path : {"/samples", "/outputs/y/mean", "/outputs/y/sample_variance"})
+    EXPECT_EQ(after[2][Json::json_pointer(path)], before[2][Json::json_pointer(path)]);
   EXPECT_EQ(parse_json(read("results/study/earlier/1/checkpoint.json")), checkpoint);
 }
 

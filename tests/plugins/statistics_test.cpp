@@ -39,7 +39,7 @@ TEST_F(Risks, APlainToleranceAppliesToOutputsAndStatisticsAlike) {
     EXPECT_LE(entry["rmse"], entry["tolerance"]);
     EXPECT_NEAR(entry["tolerance"], 0.02 * entry["estimate"].get<double>(), 1e-12);
   }
-  double sum = 0;
+  double sum = run["statistics"]["high"]["extrapolation"];
   for (const Json& level : run["levels"]) sum += level["statistics"]["high"]["mean"].get<double>();
   EXPECT_NEAR(sum, run["statistics"]["high"]["estimate"], 1e-9);
 }

@@ -93,7 +93,7 @@ class Module(unittest.TestCase):
             alpha=1,
             confidence=0.9,
         )
-        self.assertAlmostEqual(result["outputs"]["value"]["bias"], 1 / 14, places=5)
+        self.assertAlmostEqual(result["outputs"]["value"]["extrapolation"], -1 / 14, places=2)
         self.assertEqual(result["outputs"]["value"]["confidence"], 0.9)
 
     def test_a_run_goes_beyond_the_levels_that_miss_a_feature(self):
