@@ -23,7 +23,7 @@ struct ScheduleParameters {
   double fewest_search_samples = 256;
   double most_search_samples = 0x1p18;
   /// Levels are added while the probability that their means do not fall is above this,
-  double divergence = 0.15;
+  double divergence = 0.08;
   /// unless the last is below this share of the tolerance. It would have to grow fourfold for five levels.
   double negligible_mean = 1e-3;
   /// A level that the bias does not need is added if that costs less than this share of the work so far.

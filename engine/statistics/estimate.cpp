@@ -12,8 +12,8 @@ namespace {
 /// Bias::least leaves out this many standard errors of the finest mean.
 constexpr double kNoiseInBias = 4;
 
-/// It also leaves out this multiple of what twice the samples would remove, which the posterior understates.
-constexpr double kRemovableInBias = 20;
+/// It also leaves out this multiple of what exact means would remove, which the posterior understates.
+constexpr double kRemovableInBias = 10;
 /// Below this share of the largest mean, a standard error is lost in the round-off of the posterior.
 constexpr double kExactMean = 1e-7;
 
@@ -104,9 +104,10 @@ void apply_posterior(const MeansPosterior& posterior, std::span<const std::size_
       std::fmin(spread, std::sqrt(posterior.covariance[posterior.tail()][posterior.tail()]));
   const double resolved = std::fmax(1 - kNoiseInBias * std::sqrt(means.back().variance) / posterior.scale, 0);
   double removable = 0;
-  for (const LevelTerm& term : estimate.terms) removable += term.learnt(term.own.variance);
-  const double least = std::fmax(resolved * std::hypot(tail, of_tail),
-                                 std::sqrt(square(tail) + square(spread) - kRemovableInBias * removable));
+  for (const LevelTerm& term : estimate.terms) removable += term.learnt(0);
+  const double least =
+      resolved *
+      std::hypot(tail, std::fmax(of_tail, std::sqrt(square(spread) - kRemovableInBias * removable)));
   const double known = estimate.remainder.least_bias;
   estimate.bias = {std::max(std::abs(tail), known), spread, std::max(least, known), posterior.alpha,
                    posterior.divergence};

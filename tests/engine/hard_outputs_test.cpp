@@ -64,6 +64,13 @@ TEST(SlowHardOutputs, NoLevelIsSampledForEverToSharpenTheBias) {
   }
 }
 
+TEST(SlowHardOutputs, NoiseOnTheLastLevelIsNoReasonToGiveUp) {
+  const KnownProblem loss =
+      known_function("Nested probability", normal_cdf(-1.3), nested_model(),
+                     [](int level, Inputs x) { return inner_mean(level, x, 1) > 1.3 ? 1.0 : 0.0; });
+  expect_true_error_bar(loss, 5e-3);
+}
+
 TEST(SlowHardOutputs, NoiseIsNotTakenForBias) { expect_true_error_bar(nested_expectation(1), 0.01); }
 
 TEST(HardOutputs, CheapFurtherLevelsShowAnEarlyCancellation) {
