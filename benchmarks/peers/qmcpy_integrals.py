@@ -1,7 +1,7 @@
 """Integrates Genz's smooth families and Keister's function by QMCPy's automatic rules, and by mlqmc.
 
 Both call the same NumPy function, warm and in one process. For each of QMCPy's rules, mlqmc's tolerance is
-tightened until its error over the seeds is no larger. Prints a line of JSON for each function and rule.
+tightened from the same start until its error over the seeds is no larger. Prints a line of JSON for each function and rule.
 """
 
 import json
@@ -20,7 +20,8 @@ from scipy.special import ndtri
 
 import mlqmc
 
-SEEDS = 20
+# The error of a scrambled net has heavy tails, so fewer seeds would compare little but luck.
+SEEDS = 100
 Floats = NDArray[np.float64]
 # Synthetic weights and shifts in ten dimensions. Each family scales the weights to Genz's difficulty.
 WEIGHTS = np.arange(1, 11) * math.sqrt(2) % 1
@@ -121,7 +122,7 @@ def run_mlqmc(integrand: Integrand, points: str, tolerance: float, seed: int) ->
 
 
 def our_effort(integrand: Integrand, points: str, error: float) -> Effort:
-    tolerance = 3 * error
+    tolerance = integrand.tolerance
     while (ours := effort(integrand, partial(run_mlqmc, integrand, points, tolerance))).error > error:
         tolerance /= 1.25
     return ours
