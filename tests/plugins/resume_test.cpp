@@ -28,7 +28,7 @@ class Resume : public FaultInjection {
 using SlowResume = Resume;
 
 TEST_F(SlowResume, TwentyKillsAtRandomMomentsChangeNoBit) {
-  const std::string tight = "--set estimator.tolerance=0.0005 ";
+  const std::string tight = "--set estimator.tolerance=0.0001 ";
   std::mt19937_64 random(1);
   int within_a_step = 0;
   for (int kill = 0; kill < 20; ++kill) {
