@@ -1,7 +1,8 @@
 """Integrates Genz's smooth families and Keister's function by QMCPy's automatic rules, and by mlqmc.
 
 Both call the same NumPy function, warm and in one process. For each of QMCPy's rules, mlqmc's tolerance is
-tightened from the same start until its error over the seeds is no larger. Prints a line of JSON for each function and rule.
+tightened from the same start until its error over the seeds is no larger.
+Prints a line of JSON for each function and rule.
 """
 
 import json

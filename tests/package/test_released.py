@@ -24,7 +24,9 @@ class ReleasedProblem(unittest.TestCase):
     def expect_its_declarations(self, result):
         self.assertEqual([level["level"] for level in result["levels"]], [-1, 0, 1])
         y = result["outputs"]["y"]
-        self.assertAlmostEqual(y["bias"], 1 / 14, places=5)
+        # With levels that halved the resolution, the tail would be a sixth of this.
+        self.assertAlmostEqual(y["extrapolation"], -1 / 14, delta=y["bias"])
+        self.assertLess(y["bias"], 1 / 28)
         self.assertAlmostEqual(y["estimate"], math.exp(0.5) + 1 / 14, delta=3 * y["std_error"])
 
     def test_it_works_as_a_program_and_as_a_plugin(self):
