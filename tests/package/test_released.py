@@ -27,7 +27,7 @@ class ReleasedProblem(unittest.TestCase):
         # With levels that halved the resolution, the tail would be a sixth of this.
         self.assertAlmostEqual(y["extrapolation"], -1 / 14, delta=y["bias"])
         self.assertLess(y["bias"], 1 / 28)
-        self.assertAlmostEqual(y["estimate"], math.exp(0.5) + 1 / 14, delta=3 * y["std_error"])
+        self.assertAlmostEqual(y["estimate"], math.exp(0.5), delta=3 * y["rmse"])
 
     def test_it_works_as_a_program_and_as_a_plugin(self):
         study = {"plugin": "./rod.so", "estimator": {"tolerance": 0.2, "alpha": 1}}
