@@ -4,3 +4,4 @@ target_link_libraries(mlqmc_common PUBLIC fmt::fmt PRIVATE Boost::headers TBB::t
 target_compile_options(mlqmc_common PRIVATE -O1)
 
 add_subdirectory(json)
+add_subdirectory(migrations)

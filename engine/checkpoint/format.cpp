@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "common/migrations/migrations.hpp"
 #include "engine/checkpoint/sums_format.hpp"
 #include "engine/study/estimator_options.hpp"
 #include "sampling/random.hpp"
@@ -53,14 +54,10 @@ void add_record(const Setting& entry, Records& records) {
                      entry.at("seconds").number(),
                      entry.at("setup_seconds").number()};
   if (const auto step = entry.find("unfinished")) record.unfinished = read_unfinished(*step, record, coupled);
-  // Release 0.1 kept no samples.
-  if (const auto kept = entry.find("kept")) {
-    for (const Setting& own : kept->items()) record.kept.push_back(read_kept(own, record, coupled));
-    if (record.kept.size() != outputs) kept->fail("does not fit the number of outputs");
-  }
-  record.kept.resize(outputs);
-  if (const auto count = entry.find("repeated_samples"))
-    record.repeated_samples = count->whole(0, UINT64_MAX);
+  const Setting kept = entry.at("kept");
+  for (const Setting& own : kept.items()) record.kept.push_back(read_kept(own, record, coupled));
+  if (record.kept.size() != outputs) kept.fail("does not fit the number of outputs");
+  record.repeated_samples = entry.at("repeated_samples").whole();
   for (const auto& [name, sums] : record.sums.statistics) {
     if (sums.size.randomizations > size.randomizations || sums.size.points > size.points ||
         sums.count != sums.size.samples() ||
@@ -135,6 +132,7 @@ class LevelReader {
     if (depth < 2 || event != object_end || section_ != "levels") return true;
     if (records_ == nullptr) return false;
     if (depth > 2) return true;
+    migrations::update_level(parsed);
     add_record(Setting(std::move(parsed), fmt::format("levels[{}]", records_->size())), *records_);
     return false;
   }
@@ -197,7 +195,9 @@ std::string encode_checkpoint(const Checkpoint& checkpoint) {
 Checkpoint read_checkpoint(std::istream& in, bool with_records) try {
   verify_checksum(in);
   Records records;
-  const Setting document(Json::parse(in, LevelReader(with_records ? &records : nullptr)), "");
+  Json parsed = Json::parse(in, LevelReader(with_records ? &records : nullptr));
+  if (parsed.contains("study")) migrations::update_study(parsed["study"]);
+  const Setting document(std::move(parsed), "");
   require_known_format(document.at("format"));
   Checkpoint checkpoint{read_identity(document), document.at("seconds").non_negative(), std::move(records)};
   const Setting levels = document.at("levels");

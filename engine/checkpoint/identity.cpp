@@ -36,11 +36,10 @@ Leaves decisive_values(const std::string& study_json, std::span<const std::strin
     if (problem.is_object()) problem.erase(key);
   }
   add_leaves(problem, "problem", leaves);
-  for (const char* key : {"seed", "method", "scramble", "randomizations", "antithetic"}) {
+  for (const char* key : {"seed", "method", "scramble", "randomizations", "antithetic", "points"}) {
     if (const auto value = study.object_at("estimator").find(key))
       add_leaves(value->json(), value->path(), leaves);
   }
-  leaves["estimator.points"] = study.object_at("estimator").at("points", "sobol").json();
   return leaves;
 }
 
@@ -77,7 +76,6 @@ std::vector<std::string> differences(const Identity& before, const Identity& now
   Leaves new_written = decisive_values(now.as_written, incidental_keys);
   Leaves old_values = decisive_values(before.filled, incidental_keys);
   Leaves new_values = decisive_values(now.filled, incidental_keys);
-  old_values.try_emplace("estimator.antithetic", false);  // Release 0.1 lacks the key.
   for (const auto& [path, value] : old_values) new_values.try_emplace(path);
   std::vector<std::string> lines;
   for (const auto& [path, value] : new_values) {

@@ -69,9 +69,7 @@ void read_blocks(const Setting& setting, Moments& moments) {
   }
 }
 
-/// A checkpoint may lack them. They are then collected from the samples that follow.
 Extremes read_extremes(const Setting& moments) {
-  if (!moments.find("lowest")) return {};
   Extremes extremes{from_hex(moments.at("lowest")), from_hex(moments.at("highest"))};
   if (extremes.lowest.size() != extremes.highest.size() || extremes.lowest.size() > Extremes::kCount)
     moments.fail("has a wrong number of extreme values");
@@ -97,11 +95,10 @@ OutputMoments read_output_moments(const Setting& entry, bool coupled, std::uint6
                         read_moments(entry.at("coarse"), coupled ? randomizations : 0),
                         from_hex(entry.at("variance_by_doubling")), read_extremes(entry)};
   if (moments.variance_by_doubling.size() > std::bit_width(kMaxPoints)) entry.fail("has too many doublings");
-  if (const auto blocks = entry.find("blocks")) {
-    read_blocks(blocks->at("term"), moments.term);
-    read_blocks(blocks->at("fine"), moments.fine);
-    read_blocks(blocks->at("coarse"), moments.coarse);
-  }
+  const Setting blocks = entry.at("blocks");
+  read_blocks(blocks.at("term"), moments.term);
+  read_blocks(blocks.at("fine"), moments.fine);
+  read_blocks(blocks.at("coarse"), moments.coarse);
   return moments;
 }
 

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "common/migrations/migrations.hpp"
 #include "engine/execution/memory_limit.hpp"
 #include "engine/plugin/loader.hpp"
 #include "engine/plugin/plugin_problem.hpp"
@@ -54,14 +55,6 @@ void apply(const std::string& change, Json& study) {
     throw std::invalid_argument(fmt::format("--set {}: {}", change, error.what()));
   }
   if (place->is_null() && parent != nullptr) parent->erase(key);
-}
-
-/// A resumed run keeps its estimator. Release 0.1 had none of these features.
-void keep_earlier_estimator(const Setting& estimator, const std::string& resumed_study) {
-  if (resumed_study.empty()) return;
-  const Setting earlier = Setting::parse(resumed_study, "").object_at("estimator");
-  for (const char* key : {"extrapolate", "antithetic"})
-    static_cast<void>(estimator.at(key, earlier.at(key, false).json()));
 }
 
 /// A problem may take much memory before it can say what its levels cost, so the study's limit holds already.
@@ -133,8 +126,8 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
     throw std::invalid_argument("plugin: the parameters and details that it returns must be JSON");
   }
   document["problem"] = parse_json(instance.parameters);
+  if (!context.resumed_study.empty()) migrations::keep_estimator(document, parse_json(context.resumed_study));
   const Setting filled(std::move(document), "");
-  keep_earlier_estimator(filled.object_at("estimator"), context.resumed_study);
   Options options = read_options(filled, instance.problem->describe().outputs);
   Plan plan(*instance.problem, std::move(options), resources.memory_bytes, problem_bytes);
   Study study{std::move(instance), std::move(plan), filled, asked.json_text(), problem_bytes};

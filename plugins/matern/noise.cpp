@@ -7,31 +7,12 @@
 namespace mlqmc {
 namespace {
 
-/// Where correlation lengths differ by more than this factor, a padding that is not scaled by them loses much
-/// of the field's variance, so a run that began with one is not continued with it.
-constexpr double kMostUnscaledAnisotropy = 10;
-
 /// The method that the study's keys call for, if they do.
 std::optional<FieldMethodKind> stated_method(const NoiseOptions& noise, const Domain& domain) {
   if (noise.basis == NoiseBasis::kSpectral) return FieldMethodKind::kSpectral;
   const bool haar = noise.basis == NoiseBasis::kHaar || noise.basis == NoiseBasis::kHaarNonstandard;
   if (haar || !noise.haar_levels.empty() || domain.describes_box) return FieldMethodKind::kSpde;
   return std::nullopt;
-}
-
-/// Gives the study the defaults of the run that it resumes, and returns that run's method. Release 0.1 had
-/// no upscaling, coarser levels or scaled padding, and only the stochastic PDE fills in a padding.
-FieldMethodKind keep_earlier_defaults(const Setting& problem, const Setting& earlier, const Matern& matern) {
-  static_cast<void>(problem.at("upscaling", earlier.at("upscaling", false).boolean()));
-  const Setting domain = earlier.object_at("domain");
-  static_cast<void>(problem.at("domain").at("coarsen", domain.at("coarsen", false).boolean()));
-  if (!domain.find("padding")) return FieldMethodKind::kSpectral;
-  if (!domain.find("box")) {
-    const auto [least, most] = std::ranges::minmax(std::span(matern.stretch).first(matern.dimension));
-    const bool scaled = domain.at("scaled_padding", most > kMostUnscaledAnisotropy * least).boolean();
-    static_cast<void>(problem.at("domain").at("scaled_padding", scaled));
-  }
-  return FieldMethodKind::kSpde;
 }
 
 }  // namespace
@@ -55,24 +36,20 @@ NoiseOptions read_noise(const Setting& noise, int dimension) {
   return options;
 }
 
-bool rounds_lengths(const Setting& problem, const std::string& resumed) {
+bool rounds_lengths(const Setting& problem) {
   if (const auto given = problem.object_at("noise").find("rounded_lengths")) return given->boolean();
-  if (resumed.empty()) return problem.at("domain").find("padding") || problem.at("domain").find("region");
-  const Setting earlier = Setting::parse(resumed, "the checkpoint's problem");
-  return earlier.object_at("noise").at("rounded_lengths", false).boolean();
+  return problem.at("domain").find("padding") || problem.at("domain").find("region");
 }
 
-void choose_discretization(const Setting& problem, const Domain& domain, const std::string& resumed,
-                           DiffusionParameters& parameters) {
-  std::optional<FieldMethodKind> method = stated_method(parameters.noise, domain);
-  if (!resumed.empty()) {
-    const FieldMethodKind earlier = keep_earlier_defaults(
-        problem, Setting::parse(resumed, "the checkpoint's problem"), parameters.field.matern);
-    method = method.value_or(earlier);
-  }
+FieldMethodKind used_method(const Setting& completed) {
+  return completed.object_at("domain").find("padding") ? FieldMethodKind::kSpde : FieldMethodKind::kSpectral;
+}
+
+void choose_discretization(const Setting& problem, const Domain& domain,
+                           std::optional<FieldMethodKind> method, DiffusionParameters& parameters) {
+  if (const auto stated = stated_method(parameters.noise, domain)) method = stated;
   parameters.upscaling = problem.at("upscaling", true).boolean();
-  // Release 0.1 had no upscaling, and drew a field even for the variance 0. Its checkpoints need the same
-  // inputs.
+  // Without upscaling, a field is drawn even for the variance 0, and checkpoints rely on its inputs.
   const Setting field = problem.at("field");
   if (!is_random(field) && (parameters.upscaling || !has_correlation(field))) {
     method = FieldMethodKind::kZero;
@@ -80,7 +57,7 @@ void choose_discretization(const Setting& problem, const Domain& domain, const s
   }
   parameters.noise.method = method ? *method : cheaper_method(parameters.levels, parameters.field_options());
   parameters.noise.rounded_lengths =
-      problem.object_at("noise").at("rounded_lengths", rounds_lengths(problem, resumed)).boolean();
+      problem.object_at("noise").at("rounded_lengths", rounds_lengths(problem)).boolean();
 }
 
 }  // namespace mlqmc

@@ -10,11 +10,14 @@ namespace mlqmc {
 NoiseOptions read_noise(const Setting& noise, int dimension);
 
 /// The value of "noise.rounded_lengths". By default it holds if the study fixes the box around the domain.
-bool rounds_lengths(const Setting& problem, const std::string& resumed);
+bool rounds_lengths(const Setting& problem);
 
-/// Reads "upscaling", and chooses the field's method. A resumed run keeps both as it began: `resumed` is the
-/// JSON of its parameters with their defaults, or empty.
-void choose_discretization(const Setting& problem, const Domain& domain, const std::string& resumed,
-                           DiffusionParameters& parameters);
+/// The method of a run, from its problem with the defaults. Only the stochastic PDE fills in a padding.
+FieldMethodKind used_method(const Setting& completed);
+
+/// Reads "upscaling", and chooses the field's method: the one that the keys call for, or else `method`, or
+/// else the cheaper one.
+void choose_discretization(const Setting& problem, const Domain& domain,
+                           std::optional<FieldMethodKind> method, DiffusionParameters& parameters);
 
 }  // namespace mlqmc

@@ -51,23 +51,6 @@ void require_room_for_files(const Setting& domain, const Setup& setup) {
   }
 }
 
-/// A resumed run keeps its revision. Releases 0.1 and 0.2 had no such key.
-Revision read_revision(const Setting& problem, const std::string& resumed) {
-  const auto read = [](const Setting& from, Revision usual) {
-    const Setting revision = from.at("revision", static_cast<int>(usual));
-    return static_cast<Revision>(revision.whole(1, static_cast<std::uint64_t>(Revision::kCurrent)));
-  };
-  if (resumed.empty()) return read(problem, Revision::kCurrent);
-  return read(problem, read(Setting::parse(resumed, "the checkpoint's problem"), Revision::kReleased02));
-}
-
-/// Release 0.1 meshed each level of a geometry anew, and a run that it began must go on with those meshes.
-void keep_earlier_meshes(const Setting& domain, const std::string& resumed) {
-  if (resumed.empty() || !domain.find("geometry")) return;
-  const Setting earlier = Setting::parse(resumed, "the checkpoint's problem").object_at("domain");
-  static_cast<void>(domain.at("nested", earlier.at("nested", false).boolean()));
-}
-
 void read_last_level(const Setting& domain, LevelLayout& levels) {
   const Setting exact = domain.at("finest_is_exact", false);
   if (!exact.boolean()) return;
@@ -103,9 +86,10 @@ void read_solver(const Setting& solver, DiffusionParameters& parameters) {
 
 }  // namespace
 
-DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) {
+DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
+                                    std::optional<FieldMethodKind> method) {
   DiffusionParameters parameters;
-  parameters.revision = read_revision(problem, setup.resumed_parameters);
+  parameters.revision = static_cast<Revision>(problem.at("revision", 2).whole(1, 2));
   parameters.levels.degree = static_cast<int>(problem.at("degree", 1).whole(1, kMaxDegree));
   parameters.levels.raise_degree = problem.at("refinement", "h").choice<bool>({{"h", false}, {"p", true}});
   read_solver(problem.object_at("solver"), parameters);
@@ -114,10 +98,8 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   parameters.field.matern = read_correlation(problem.at("field"));
   const int top_degree = parameters.levels.raise_degree ? kMaxDegree : parameters.levels.degree;
   // The default width of the padding must follow the true lengths.
-  const bool rounded =
-      problem.at("domain").find("padding") && rounds_lengths(problem, setup.resumed_parameters);
+  const bool rounded = problem.at("domain").find("padding") && rounds_lengths(problem);
   const Matern graded_for = rounded ? with_rounded_lengths(parameters.field.matern) : parameters.field.matern;
-  keep_earlier_meshes(problem.at("domain"), setup.resumed_parameters);
   const bool is_fitted = parameters.revision != Revision::kReleased02 &&
                          !problem.at("domain").at("finest_is_exact", false).boolean();
   require_room_for_files(problem.at("domain"), setup);
@@ -154,7 +136,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   check_narrow_features(fit, is_fitted, setup.memory_bytes, parameters);
 
   // Meshing a padding is slow, so it comes after all other checks.
-  choose_discretization(problem, domain, setup.resumed_parameters, parameters);
+  choose_discretization(problem, domain, method, parameters);
   if (parameters.noise.method == FieldMethodKind::kSpde) {
     parameters.levels.meshes = domain.padded();
     require_room(problem.at("domain"), *parameters.levels.meshes, setup.memory_bytes);

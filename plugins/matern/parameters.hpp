@@ -6,7 +6,8 @@
 
 namespace mlqmc {
 
-/// Reads and checks the study's "problem".
-DiffusionParameters read_parameters(const Setting& problem, const Setup& setup);
+/// Reads and checks the study's "problem". `method` is for a field whose keys leave it open.
+DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
+                                    std::optional<FieldMethodKind> method);
 
 }  // namespace mlqmc

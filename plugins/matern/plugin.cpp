@@ -1,6 +1,11 @@
 #include "mlqmc/plugin.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "common/migrations/migrations.hpp"
 #include "details.hpp"
 #include "keys.hpp"
+#include "noise.hpp"
 #include "parameters.hpp"
 #include "problems/diffusion/problem.hpp"
 
@@ -59,9 +64,17 @@ noise.rounded_lengths          Whether a seed keeps its field when a length chan
 )";
 
 mlqmc::Instance create(const mlqmc::Setup& setup) {
-  const auto problem = mlqmc::Setting::parse(setup.parameters, "problem");
+  mlqmc::Json given = mlqmc::parse_json(setup.parameters);
+  std::optional<mlqmc::FieldMethodKind> method;
+  if (!setup.resumed_parameters.empty()) {
+    mlqmc::Json earlier = mlqmc::parse_json(setup.resumed_parameters);
+    mlqmc::migrations::update_matern_problem(earlier);
+    mlqmc::migrations::keep_matern_discretization(given, earlier);
+    method = mlqmc::used_method({earlier, "the checkpoint's problem"});
+  }
+  const mlqmc::Setting problem(std::move(given), "problem");
   mlqmc::check_keys(problem, mlqmc::matern_objects());
-  mlqmc::DiffusionParameters parameters = mlqmc::read_parameters(problem, setup);
+  mlqmc::DiffusionParameters parameters = mlqmc::read_parameters(problem, setup, method);
   std::string details = mlqmc::problem_details(parameters);
   return {mlqmc::make_diffusion_problem(std::move(parameters), setup.memory_bytes), problem.json_text(),
           std::move(details)};
