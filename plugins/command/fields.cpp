@@ -5,7 +5,7 @@
 #include "common/text.hpp"
 #include "geometry/mesh/search.hpp"
 #include "plugins/readers/field.hpp"
-#include "plugins/readers/keys.hpp"
+#include "plugins/readers/foreign_words.hpp"
 
 namespace mlqmc::command {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plugins/readers/keys.hpp"
+#include "plugins/readers/foreign_words.hpp"
 
 namespace mlqmc {
 

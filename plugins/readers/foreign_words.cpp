@@ -1,4 +1,4 @@
-#include "plugins/readers/keys.hpp"
+#include "plugins/readers/foreign_words.hpp"
 
 #include <fmt/format.h>
 
