@@ -56,7 +56,11 @@ Type list(Type item, double fewest, double most) {
 Type by_name(Type item, std::string needed_entry) {
   return {.kind = Kind::kByName, .parts = {std::move(item)}, .needed_entry = std::move(needed_entry)};
 }
-Type one_or_list(const Type& item, double most) { return either({item, list(item, 1, most)}); }
+Type one_or_list(const Type& item, double most) {
+  const std::string limit = most == HUGE_VAL ? "" : fmt::format("up to {} of ", most);
+  return either({item, list(item, 1, most)})
+      .called(fmt::format("{}, or a list of {}those", describe(item), limit));
+}
 
 const Type* match(const Type& type, const Json& value) {
   using enum Kind;
@@ -73,7 +77,7 @@ const Type* match(const Type& type, const Json& value) {
   return fits ? &type : nullptr;
 }
 
-bool is_within(const Type& type, double value) {
+bool is_within(const Type& type, long double value) {
   if (type.kind == Kind::kWhole && value != std::floor(value)) return false;
   return type.is_open ? value > type.low && value < type.high : value >= type.low && value <= type.high;
 }
@@ -115,9 +119,9 @@ std::string describe(const Type& type) {
     case Kind::kText:
       return "text in quotes";
     case Kind::kList:
-      return type.low > 0
-                 ? fmt::format("a list of {} items", bounds.substr(bounds.starts_with("from") ? 5 : 0))
-                 : "a list in square brackets";
+      return fmt::format("a list of {}items, each {}",
+                         type.low > 0 ? bounds.substr(bounds.starts_with("from") ? 5 : 0) + " " : "",
+                         describe(type.parts[0]));
     case Kind::kObject:
     case Kind::kByName:
       return "an object in braces";

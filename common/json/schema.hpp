@@ -113,7 +113,7 @@ Type one_or_list(const Type& item, double most = HUGE_VAL);
 /// The alternative that has the JSON type of `value`, or null.
 const Type* match(const Type& type, const Json& value);
 /// Whether a number, or the length of a list, is within the bounds.
-bool is_within(const Type& type, double value);
+bool is_within(const Type& type, long double value);
 /// An object's keys and those of all its options. Options may repeat a name.
 std::vector<const Key*> all_keys(const Type& object);
 

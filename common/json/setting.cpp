@@ -45,9 +45,11 @@ void Setting::check_declared() const {
   if (!declared_) return;
   const schema::Type* own = type();
   if (own == nullptr) expect(false, describe(*declared_));
-  if (is_number() && !is_within(*own, node().get<double>()))
-    expect(false, own->kind == schema::Kind::kNumber ? describe_bounds(*own) : describe(*own));
-  if (is_list() && !is_within(*own, static_cast<double>(node().size()))) fail("must be " + describe(*own));
+  if (is_number() && !is_within(*own, node().get<long double>()))
+    expect(false, own->kind == schema::Kind::kNumber && own->phrase.empty() ? describe_bounds(*own)
+                                                                            : describe(*own));
+  if (is_list() && !is_within(*own, node().size()))
+    fail(fmt::format("must be {}, not a list of {}", describe(*declared_), node().size()));
   if (!own->needed_entry.empty() && node().empty()) fail("must name at least one " + own->needed_entry);
 }
 
@@ -141,14 +143,14 @@ void Setting::exclude(const std::string& key, const std::string& other) const {
     member(key).fail(fmt::format("cannot go with \"{}\"; remove one of them", other));
 }
 
-std::string Setting::which_key() const {
+std::string Setting::which_key(std::string_view what) const {
   check_declared();
   std::string given;
   for (const std::string& key : type()->one_of) {
-    exclude(key, given);
+    exclude(given, key);
     if (find(key)) given = key;
   }
-  if (given.empty()) fail(fmt::format("needs one of these keys: {}", fmt::join(type()->one_of, ", ")));
+  if (given.empty()) fail(fmt::format("needs {}; add one of: {}", what, fmt::join(type()->one_of, ", ")));
   return given;
 }
 

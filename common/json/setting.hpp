@@ -61,8 +61,8 @@ class Setting {
   [[nodiscard]] Setting object_at(const std::string& key) const;
   /// Throws if both `key` and `other` are given.
   void exclude(const std::string& key, const std::string& other) const;
-  /// The one that is given among the keys of Type::with_one_of.
-  [[nodiscard]] std::string which_key() const;
+  /// The one that is given among the keys of Type::with_one_of. `what` names it in a message.
+  [[nodiscard]] std::string which_key(std::string_view what = "a key") const;
   /// The member, which may be absent or null.
   [[nodiscard]] Setting member(const std::string& key) const;
   /// The members or the items, if there are any, with no check.

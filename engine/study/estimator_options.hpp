@@ -10,8 +10,7 @@ namespace mlqmc {
 /// A whole number, which is negative for a level below the one that the user gave.
 int read_level(const Setting& level);
 
-/// Refuses unknown keys. It needs no problem, which may be slow to set up.
-void check_estimator_keys(const Setting& estimator);
+schema::Type estimator_keys();
 
 /// Reads the "estimator" and the "statistics" of a study, for a problem with these outputs.
 Options read_options(const Setting& study, std::span<const std::string> outputs);

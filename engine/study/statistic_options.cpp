@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/json/key_check.hpp"
 #include "common/json/suggestion.hpp"
 
 namespace mlqmc {
@@ -31,8 +32,6 @@ StatisticPointer read_probability(const Setting& entry) {
 
 double read_quantile_probability(const Setting& setting) {
   const double probability = setting.number();
-  if (probability <= 0 || probability >= 1)
-    setting.fail(fmt::format("must lie strictly between 0 and 1, such as 0.95, and not be {}", probability));
   // The slack lets 0.99999 pass in spite of its rounding.
   if (std::min(probability, 1 - probability) < 0.999 * kRarestQuantile) {
     setting.fail(
@@ -49,8 +48,7 @@ StatisticPointer read_quantile(const Setting& entry) {
 
 StatisticPointer read_tail_mean(const Setting& entry) {
   const double probability = read_quantile_probability(entry.at("probability"));
-  return make_tail_mean(probability,
-                        entry.at("side", "upper").choice<bool>({{"upper", false}, {"lower", true}}));
+  return make_tail_mean(probability, entry.at("side").choice<bool>());
 }
 
 StatisticRequest read_statistic_request(const Setting& entry, const std::string& name,
@@ -71,32 +69,40 @@ StatisticRequest read_statistic_request(const Setting& entry, const std::string&
 
 }  // namespace
 
+schema::Type statistic_keys() {
+  using namespace schema;
+  const Key probability{"probability",
+                        fraction()
+                            .called("strictly between 0 and 1, such as 0.95")
+                            .with_rule(fmt::format(R"({{"minimum": {}, "maximum": {:.5f}}})", kRarestQuantile,
+                                                   1 - kRarestQuantile)),
+                        "That of the quantile.", kRequired};
+  const Type type = choice(
+      {{"probability",
+        &read_probability,
+        "The probability that the output is strictly above, below or between thresholds.",
+        {{"above", number(), "The lower threshold."}, {"below", number(), "The upper threshold."}}},
+       {"quantile",
+        &read_quantile,
+        "The least value that the output stays at or below with that probability.",
+        {probability}},
+       {"tail_mean",
+        &read_tail_mean,
+        "The mean of the outcomes beyond that quantile: the conditional value at risk.",
+        {probability, {"side", choice({{"upper", false}, {"lower", true}}), "Of the quantile.", "upper"}}},
+       {"variance", +[](const Setting&) { return make_variance(); }},
+       {"standard_deviation", +[](const Setting&) { return make_standard_deviation(); }}});
+  return object(
+      {{"type", type, "What to estimate.", kRequired}, {"of", text(), "The name of an output.", kRequired}});
+}
+
 StatisticPointer read_statistic(const Setting& entry) {
-  struct Type {
-    StatisticPointer (*read)(const Setting&);
-    std::vector<std::string> keys;
-  };
-  const auto type = entry.at("type").choice<Type>(
-      {{"probability", {read_probability, {"above", "below"}}},
-       {"quantile", {read_quantile, {"probability"}}},
-       {"tail_mean", {read_tail_mean, {"probability", "side"}}},
-       {"variance", {[](const Setting&) { return make_variance(); }}},
-       {"standard_deviation", {[](const Setting&) { return make_standard_deviation(); }}}});
-  for (const std::string& key : entry.keys()) {
-    if (key != "type" && key != "of" && entry.find(key) && std::ranges::count(type.keys, key) == 0)
-      entry.at(key).fail(fmt::format("the type \"{}\" has no such key; remove it", entry.at("type").text()));
-  }
-  return type.read(entry);
+  const Setting declared = entry.declared_as(statistic_keys());
+  return declared.at("type").choice<StatisticPointer (*)(const Setting&)>()(declared);
 }
 
-void check_statistic_keys(const Setting& statistics) {
-  for (const std::string& name : statistics.keys())
-    statistics.at(name).allow_keys({"type", "of", "above", "below", "probability", "side"});
-}
-
-std::vector<StatisticRequest> read_statistics(const Setting& statistics,
-                                              std::span<const std::string> outputs) {
-  check_statistic_keys(statistics);
+std::vector<StatisticRequest> read_statistics(const Setting& given, std::span<const std::string> outputs) {
+  const Setting statistics = check_keys(given, schema::by_name(statistic_keys()));
   std::vector<StatisticRequest> requests;
   for (const std::string& name : statistics.keys()) {
     if (std::ranges::count(outputs, name) > 0)

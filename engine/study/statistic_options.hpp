@@ -7,14 +7,13 @@
 
 namespace mlqmc {
 
-/// Refuses unknown keys. It needs no problem, which may be slow to set up.
-void check_statistic_keys(const Setting& statistics);
+/// Of one entry.
+schema::Type statistic_keys();
 
 /// The statistic that one entry asks for, whatever its output.
 StatisticPointer read_statistic(const Setting& entry);
 
 /// Reads a study's "statistics" for a problem with these outputs.
-std::vector<StatisticRequest> read_statistics(const Setting& statistics,
-                                              std::span<const std::string> outputs);
+std::vector<StatisticRequest> read_statistics(const Setting& given, std::span<const std::string> outputs);
 
 }  // namespace mlqmc

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "common/json/key_check.hpp"
 #include "common/migrations/migrations.hpp"
 #include "engine/execution/memory_limit.hpp"
 #include "engine/plugin/loader.hpp"
@@ -62,9 +63,9 @@ Instance instantiate_within_limit(const mlqmc_plugin& plugin, Setup setup, const
   const auto estimator = study.find("estimator");
   const auto given = estimator ? estimator->find("max_memory_gb") : std::nullopt;
   if (!given) return instantiate(plugin, setup);
-  setup.memory_bytes = std::min(setup.memory_bytes, given->positive() * 1e9);
+  setup.memory_bytes = std::min(setup.memory_bytes, given->number() * 1e9);
   try {
-    const MemoryLimit limit(given->positive());
+    const MemoryLimit limit(given->number());
     return instantiate(plugin, setup);
   } catch (const std::bad_alloc&) {
     given->fail(fmt::format(
@@ -75,6 +76,17 @@ Instance instantiate_within_limit(const mlqmc_plugin& plugin, Setup setup, const
 }
 
 }  // namespace
+
+schema::Type study_keys() {
+  using namespace schema;
+  return object({{"plugin", text().with_rule(R"({"examples": ["command", "matern", "sde", "umbridge"]})"),
+                  "The simulation: the name of a plugin, or the path of a shared library.", kRequired},
+                 {"problem", anything().called("an object in braces").with_rule(R"({"type": "object"})"),
+                  "The plugin's parameters."},
+                 {"statistics", by_name(statistic_keys()),
+                  "Probabilities, quantiles and spreads of the outputs, by name."},
+                 {"estimator", estimator_keys(), "The accuracy, the method and the limits."}});
+}
 
 Json read_study(const std::filesystem::path& file, std::span<const std::string> changes) {
   Json study = parse_json(contents_of(file));
@@ -109,10 +121,7 @@ std::string resumed_parameters(const std::string& resumed_study, const Json& stu
 Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources,
                  const RunContext& context) {
   if (document.is_object()) document.erase("$schema");  // It is for editors.
-  const Setting asked(document, "");
-  asked.allow_keys({"plugin", "problem", "statistics", "estimator"});
-  if (const auto estimator = asked.find("estimator")) check_estimator_keys(*estimator);
-  if (const auto statistics = asked.find("statistics")) check_statistic_keys(*statistics);
+  const Setting asked = check_keys({document, ""}, study_keys());
   const mlqmc_plugin& plugin = load_plugin(asked.at("plugin").text(), folder);
   const double heap_before = heap_bytes();
   Instance instance =

@@ -31,6 +31,9 @@ struct Study {
 /// Throws std::invalid_argument for a statistic of an output that has only a mean.
 void require_distributions(const Study& study, std::span<const StatisticRequest> statistics);
 
+/// Those of every study, whatever its plugin.
+schema::Type study_keys();
+
 /// Reads a study file and applies changes such as `estimator.seed=3`, whose value is JSON or else text.
 Json read_study(const std::filesystem::path& file, std::span<const std::string> changes);
 

@@ -42,7 +42,7 @@ TEST(DeclaredKeys, AValueIsCheckedAgainstTheChosenTypesDeclaration) {
   EXPECT_EQ(refusal([] { return checked_shape(R"({"type": "disc", "size": 0})").at("size").number(); }),
             "top.size: must be greater than 0, not 0");
   EXPECT_EQ(refusal([] { return checked_shape(R"({"type": "box", "size": [1]})").at("size").items(); }),
-            "top.size: must be a list of 2 items");
+            "top.size: must be a list of 2 items, each a number, not a list of 1");
   const Setting grids = checked_shape(R"({"type": "box", "grids": {"a": {"cells": [1, 2.5]}}})").at("grids");
   EXPECT_EQ(refusal([&] { return grids.at("a").at("cells").one_or_more()[1].integer(); }),
             "top.grids.a.cells[1]: must be a whole number from 1 to 9, not 2.5");
