@@ -44,7 +44,7 @@ endfunction()
 # A plugin, placed where build/bin/mlqmc looks for it.
 function(mlqmc_add_plugin name)
   add_library(${name}_plugin MODULE ${ARGN})
-  target_link_libraries(${name}_plugin PRIVATE mlqmc_api)
+  target_link_libraries(${name}_plugin PRIVATE mlqmc_help)
   add_dependencies(product ${name}_plugin)
   install(TARGETS ${name}_plugin DESTINATION lib/mlqmc)
   set_target_properties(${name}_plugin PROPERTIES

@@ -1,4 +1,5 @@
 add_subdirectory(command)
+add_subdirectory(help)
 add_subdirectory(matern)
 add_subdirectory(readers)
 add_subdirectory(sde)

@@ -99,13 +99,6 @@ std::vector<std::string> Setting::keys() const {
   return names;
 }
 
-void Setting::allow_keys(const std::vector<std::string>& keys) const {
-  for (const std::string& key : this->keys()) {
-    if (std::ranges::find(keys, key) == keys.end())
-      member(key).fail("unknown key" + suggest(key, keys, "known keys:"));
-  }
-}
-
 std::optional<Setting> Setting::find(const std::string& key) const {
   check_declared();
   expect(is_object(), "an object in braces");

@@ -45,8 +45,6 @@ class Setting {
   [[nodiscard]] bool is_list() const;
   [[nodiscard]] bool is_object() const;
 
-  /// Requires an object with no other keys.
-  void allow_keys(const std::vector<std::string>& keys) const;
   [[nodiscard]] std::vector<std::string> keys() const;
   /// A key whose value is null counts as absent.
   [[nodiscard]] std::optional<Setting> find(const std::string& key) const;

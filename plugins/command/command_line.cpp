@@ -57,7 +57,7 @@ bool is_unlisted_file(const std::string& word, const fs::path& study_folder, con
 }  // namespace
 
 void read_command_line(const Setting& run, const fs::path& study_folder, Parameters& parameters) {
-  if (!run.is_list() || run.items().empty())
+  if (!run.is_list() || run.children().empty())
     run.fail(R"(must list the program and its arguments, as in ["python3", "model.py"]; there is no shell)");
   const std::vector<Setting> words = run.items();
   for (const Setting& word : words) {

@@ -5,7 +5,6 @@
 #include "common/text.hpp"
 #include "geometry/mesh/search.hpp"
 #include "plugins/readers/field.hpp"
-#include "plugins/readers/foreign_words.hpp"
 
 namespace mlqmc::command {
 namespace {
@@ -28,14 +27,11 @@ struct FieldTarget {
 FieldTarget read_target(const Setting& setting, const std::string& name, const std::filesystem::path& folder,
                         Parameters& parameters) {
   const Setting file = setting.at("file");
-  FieldTarget target{
-      setting,
-      file.with_path([&, path = file.text()] { return parameters.files.reserve(path); }),
-      {setting.at("array", name).text(),
-       setting.at("place", "cells")
-           .choice<ArrayPlace>({{"cells", ArrayPlace::kCells}, {"vertices", ArrayPlace::kVertices}})}};
+  FieldTarget target{setting,
+                     file.with_path([&, path = file.text()] { return parameters.files.reserve(path); }),
+                     {setting.at("array", name).text(), setting.at("place").choice<ArrayPlace>()}};
   if (target.array.name.empty()) setting.at("array").fail("must not be empty");
-  const std::vector<Setting> meshes = one_or_more(setting.at("meshes"));
+  const std::vector<Setting> meshes = setting.at("meshes").one_or_more();
   const std::size_t levels = parameters.levels.size();
   if (meshes.size() != levels && meshes.size() != 1) {
     setting.at("meshes").fail(
@@ -142,8 +138,8 @@ Field read_one_field(const FieldTarget& target, const std::string& name, const s
                      Parameters& parameters) {
   const Setting setting = target.setting.at("field");
   Field field{.name = name};
-  field.exponential = target.setting.at("of", setting.find("lognormal") ? "coefficient" : "field")
-                          .choice<bool>({{"field", false}, {"coefficient", true}});
+  field.exponential =
+      target.setting.at("of", setting.find("lognormal") ? "coefficient" : "field").choice<bool>();
   const Mesh outline = common_outline(target);
   for (const PointSet& set : target.sets)
     field.points.push_back(as_collapsed_mesh(set, outline.frame, outline.dimension));
@@ -205,13 +201,24 @@ void add_writers(std::span<const FieldTarget> targets, FieldFile& file) {
 
 }  // namespace
 
+schema::Type field_target_keys() {
+  using namespace schema;
+  return object(
+      {{"field", field_keys(), "The Gaussian field u. Its expressions may name the inputs.", kRequired},
+       {"meshes", one_or_list(text()),
+        "A VTU, Gmsh or Medit file or a table of points for each level, or one for all.", kRequired},
+       {"file", text(), "To write in the evaluation's folder: a .vtu, a .csv, or else just the values.",
+        kRequired},
+       {"array", text(), "The field's name in that file; by default its name here."},
+       {"place", choice({{"cells", ArrayPlace::kCells}, {"vertices", ArrayPlace::kVertices}}),
+        "At the mean of each cell's corners, or at all nodes. A table has just its points.", "cells"},
+       {"of", choice({{"field", false}, {"coefficient", true}}),
+        "Whether to write u or e^u; by default e^u only with lognormal."}});
+}
+
 void read_fields(const Setting& problem, const std::filesystem::path& study_folder, Parameters& parameters) {
   const auto fields = problem.find("fields");
   if (!fields) return;
-  std::vector<ObjectKeys> objects = field_objects({"fields", "*"});
-  objects.insert(objects.begin(), {{"fields", "*"}, {"field", "meshes", "file"}, {"array", "place", "of"}});
-  check_keys(problem, objects);
-
   std::vector<FieldTarget> targets;
   std::vector<FieldFile>& files = parameters.field_files;
   for (const std::string& name : fields->keys()) {

@@ -1,5 +1,3 @@
-#include "mlqmc/plugin.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,38 +5,46 @@
 
 #include "command_line.hpp"
 #include "fields.hpp"
+#include "plugins/help/shipped_plugin.hpp"
+#include "plugins/readers/foreign_words.hpp"
 #include "problems/command/problem.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 
 namespace mlqmc::command {
 namespace {
 
-constexpr const char* kHelp = R"(Your own program, run in a fresh folder for each evaluation.
-
-run                      The program and its arguments, as a list. There is no shell.
-files = []               Files and folders to copy into that folder.
-templates = []           Likewise, with each {{name}} filled in from the inputs and the level's config.
-                         The folder also has both in inputs.json.
-inputs = {}              By name, a distribution such as {"normal": {"mean", "variance"}}: normal,
-                         lognormal, uniform, loguniform, triangular, beta or gamma.
-fields.NAME.field        A Matérn field, as in the matern plugin. Its expressions may name the inputs.
-fields.NAME.meshes       One for each level, or one for all: a VTU, Gmsh or Medit file, or a table of points.
-fields.NAME.file         To write in that folder: a .vtu is the mesh with the field, a .csv has the points
-                         and their values, and any other file just the values.
-fields.NAME.array = NAME
-fields.NAME.place = cells  Or vertices.
-fields.NAME.of           field, for u; or coefficient, for e^u. That is the default with "lognormal".
-outputs                  By name, a "file" = the standard output, and in it a "pattern", a JSON "key",
-                         the last row of a "column", or an "array" of a VTU file with a way to "reduce"
-                         it: sum, mean, min or max. With none of these, it holds just the number.
-levels = [{}]            From coarse to fine, each with a "config" = {}, a "cost" = 2^level in rough
-                         seconds, and a "resolution" = 2^-level, such as its cell size.
-levels[].unresolved      What a level is too coarse for: a "reason", an optional "output", and a bound on
-                         that bias, "absolute" or "relative". With no bound, the level is not trusted.
-finest_is_exact          By default true for one level, and else false.
-timeout_seconds = 3600   For one evaluation.
-retries = 3              Of the same point.
-)";
+schema::Type command_keys() {
+  using namespace schema;
+  using enum Reduction;
+  const Type paths = either({text(), list(text())}).called("a path in quotes, or a list of those");
+  const Type output =
+      object({{"file", text(),
+               "In the model's folder; by default the standard output. With no other key, it holds just the "
+               "number."},
+              {"pattern", text(), "A regular expression. The number is the group of its last match."},
+              {"key", text(), "Instead, a JSON key. Dots lead into objects and lists."},
+              {"column", text(), "Instead, a table's heading. The number is in the last row."},
+              {"array", text(), "Instead, the name of a scalar array in a VTU file."},
+              {"reduce", choice({{"sum", kSum}, {"mean", kMean}, {"min", kMin}, {"max", kMax}}),
+               "How the array's values give one number, with no weights."}});
+  return object(
+      {{"run", list(text(), 1), "The program and its arguments. There is no shell.", kRequired},
+       {"files", paths, "Files and folders to copy into the evaluation's folder."},
+       {"templates", paths,
+        "Files to copy with each {{name}} filled in from the inputs and the level's config."},
+       {"inputs", by_name(distribution_keys()),
+        "Uncertain numbers by name, the most influential first. Required if there are no fields."},
+       {"fields", by_name(field_target_keys()), "Random fields that the program reads from files, by name."},
+       levels_key(
+           "command",
+           {"config", by_name(anything()), "Values for the templates and for inputs.json; by default {}."},
+           "rough seconds"),
+       {"outputs", by_name(output).with_rule(R"({"minProperties": 1})"), "The numbers to read, by name.",
+        kRequired},
+       finest_is_exact_key(),
+       {"timeout_seconds", number(1e-3, 2e6), "The longest that one evaluation may take.", 3600},
+       {"retries", whole(0, 100), "How often a failed evaluation is tried again, with the same inputs.", 3}});
+}
 
 std::vector<std::string> names_in(const Setting& setting, std::string_view example) {
   if (setting.is_object() && !setting.keys().empty()) return setting.keys();
@@ -58,12 +64,9 @@ std::vector<Input> read_inputs(const Setting& problem) {
 
 OutputReader read_array(const Setting& output) {
   for (const char* other : {"pattern", "key", "column"}) output.exclude("array", other);
-  using enum Reduction;
   const auto reduce = output.find("reduce");
-  return array_reader(
-      output.at("file").text(), output.at("array").text(),
-      reduce ? reduce->choice<Reduction>({{"sum", kSum}, {"mean", kMean}, {"min", kMin}, {"max", kMax}})
-             : kOnlyValue);
+  return array_reader(output.at("file").text(), output.at("array").text(),
+                      reduce ? reduce->choice<Reduction>() : Reduction::kOnlyValue);
 }
 
 OutputReader read_output_reader(const Setting& output) {
@@ -84,7 +87,6 @@ std::vector<Output> read_outputs(const Setting& outputs) {
   std::vector<Output> all;
   for (const std::string& name : names_in(outputs, R"x({"y": {"pattern": "y = (\\S+)"}})x")) {
     const Setting output = outputs.at(name);
-    output.allow_keys({"file", "pattern", "key", "column", "array", "reduce"});
     const auto file = output.find("file");
     if (file && !stays_inside(file->text()))
       file->fail("must be a relative path within the model's folder, since evaluations run side by side");
@@ -99,7 +101,7 @@ std::vector<Output> read_outputs(const Setting& outputs) {
 std::vector<std::string> placeholder_names(const Setting& problem) {
   std::vector<std::string> names = problem.at("inputs").keys();
   if (!problem.find("levels")) return names;
-  const std::vector<Setting> levels = one_or_more(problem.at("levels"));
+  const std::vector<Setting> levels = problem.at("levels").one_or_more();
   std::map<std::string, std::size_t> counts;
   for (const Setting& level : levels) {
     const Setting config = level.at("config");
@@ -114,8 +116,7 @@ std::vector<std::string> placeholder_names(const Setting& problem) {
 
 std::vector<Setting> paths_in(const Setting& problem, const std::string& key) {
   const auto paths = problem.find(key);
-  if (!paths) return {};
-  return paths->is_list() ? paths->items() : std::vector{*paths};
+  return paths ? paths->one_or_more() : std::vector<Setting>();
 }
 
 ModelFiles read_files(const Setting& problem, const std::filesystem::path& folder) {
@@ -129,15 +130,14 @@ ModelFiles read_files(const Setting& problem, const std::filesystem::path& folde
 }
 
 Instance create(const Setup& setup) {
-  const auto problem = Setting::parse(setup.parameters, "problem");
-  problem.allow_keys({"run", "files", "templates", "inputs", "fields", "levels", "outputs", "finest_is_exact",
-                      "timeout_seconds", "retries"});
+  const Setting problem =
+      check_keys(Setting::parse(setup.parameters, "problem"), command_keys(), foreign_words());
   Parameters parameters{.inputs = read_inputs(problem),
                         .levels = read_external_levels(problem),
                         .outputs = read_outputs(problem.at("outputs")),
                         .files = read_files(problem, setup.folder),
-                        .timeout_seconds = problem.at("timeout_seconds", 3600).between(1e-3, 2e6),
-                        .retries = static_cast<int>(problem.at("retries", 3).whole(0, 100)),
+                        .timeout_seconds = problem.at("timeout_seconds").number(),
+                        .retries = problem.at("retries").integer(),
                         .work_folder = setup.work_folder,
                         .resuming = setup.resuming,
                         .interrupted = [ask = setup.interrupted] { return ask != nullptr && ask() != 0; }};
@@ -154,4 +154,5 @@ Instance create(const Setup& setup) {
 }  // namespace
 }  // namespace mlqmc::command
 
-MLQMC_PLUGIN("command", mlqmc::command::create, mlqmc::command::kHelp)
+MLQMC_SHIPPED_PLUGIN("command", mlqmc::command::create, mlqmc::command::command_keys(),
+                     "Your own program, run in a fresh folder for each evaluation.")

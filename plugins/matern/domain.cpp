@@ -2,9 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <nlohmann/json.hpp>
+
 #include "geometry/hierarchy/box_hierarchy.hpp"
 #include "geometry/hierarchy/refined_meshes.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
+#include "geometry/meshing/geometry_levels.hpp"
 #include "geometry_source.hpp"
 #include "groups.hpp"
 #include "mesh_files.hpp"
@@ -24,14 +27,13 @@ std::vector<Setting> one_per_axis(const Setting& list, std::size_t dimension) {
 
 BoxLayout read_box(const Setting& box) {
   const std::vector<Setting> low = box.at("min").items();
-  if (low.empty() || low.size() > 3) box.at("min").fail("must have 1, 2 or 3 numbers");
   const std::vector<Setting> high = one_per_axis(box.at("max"), low.size());
   const std::vector<Setting> cells = one_per_axis(box.at("cells"), low.size());
   BoxLayout layout{static_cast<int>(low.size()), {{}, {}}};
   for (std::size_t axis = 0; axis < low.size(); ++axis) {
-    layout.domain.min[axis] = low[axis].between(-1e30, 1e30);
-    layout.domain.max[axis] = high[axis].between(-1e30, 1e30);
-    layout.cells[axis] = cells[axis].whole(1, 1 << 24);
+    layout.domain.min[axis] = low[axis].number();
+    layout.domain.max[axis] = high[axis].number();
+    layout.cells[axis] = cells[axis].whole();
   }
   for (std::size_t axis = 0; axis < low.size(); ++axis) {
     const double extent = layout.domain.extent()[axis];
@@ -58,9 +60,9 @@ Padding read_padding(const Setting& domain, const Matern& field, int degree, int
       field.is_isotropic() ? domain.at("padding", defaults[0]) : domain.at("padding", defaults);
   const std::vector<Setting> widths =
       width.is_list() ? one_per_axis(width, dimension) : std::vector(dimension, width);
-  if (!domain.at("graded", true).boolean()) padding.decay_length = {};
+  if (!domain.at("graded").boolean()) padding.decay_length = {};
   for (int axis = 0; axis < dimension; ++axis) {
-    padding.width[axis] = widths[axis].positive();
+    padding.width[axis] = widths[axis].number();
     if (padding.width[axis] < kLeastWidthInResolutions * bounds.resolution())
       widths[axis].fail("is too small for the size of the box; check the correlation length");
   }
@@ -73,9 +75,8 @@ bool describes_padding(const Setting& domain) {
 
 /// The box around `bounds`. The study gets none of the padding's defaults, since it may need no padding.
 Box padded_box(const Setting& domain, const Matern& field, int dimension, const Box& bounds, double least) {
-  const Point width = domain.find("padding") ? read_padding(Setting::parse(domain.json_text(), domain.path()),
-                                                            field, 1, dimension, bounds, least)
-                                                   .width
+  const Setting copy = Setting(domain.json(), domain.path()).declared_as(domain_keys());
+  const Point width = domain.find("padding") ? read_padding(copy, field, 1, dimension, bounds, least).width
                                              : field.padding(dimension, 1, least).width;
   return {bounds.min - width, bounds.max + width};
 }
@@ -94,7 +95,7 @@ Domain read_boxes(const Setting& domain, const Matern& field, int degree, const 
   for (const char* key : {"region", "scaled_padding"}) domain.exclude(key, "box");
   BoxLayout layout = read_box(domain.at("box"));
   require_dimension(field, layout.dimension);
-  layout.nested = domain.at("nested", true).boolean();
+  layout.nested = domain.at("nested").boolean();
   const auto padded = [=] {
     BoxLayout own = layout;
     own.padding = read_padding(domain, field, degree, layout.dimension, layout.domain, 0);
@@ -131,7 +132,6 @@ MeshSource read_source(const Setting& domain, const std::string& kind, const std
   if (kind == "geometry") return read_geometry(domain, folder, notes);
   domain.exclude("nested", kind);
   const Setting files = domain.at(kind);
-  if (kind == "meshes" && files.items().empty()) files.fail("must list a file for each level");
   return read_files(kind == "mesh" ? std::vector{files} : files.items(), folder, notes);
 }
 
@@ -152,7 +152,7 @@ Domain read_meshes(const Setting& domain, const std::string& kind, const MeshSou
   const auto padded = [=] {
     const Mesh mesh = source.mesh(0);
     Padding padding = read_padding(domain, field, degree, mesh.dimension, bounds, least);
-    if (!domain.at("scaled_padding", true).boolean()) padding.scale = {1, 1, 1};
+    if (!domain.at("scaled_padding").boolean()) padding.scale = {1, 1, 1};
     return embedded_files(domain, kind, source, surrounding(mesh, padding), true);
   };
   return {embedded_files(domain, kind, source, without_padding, false), padded, describes_padding(domain),
@@ -161,14 +161,47 @@ Domain read_meshes(const Setting& domain, const std::string& kind, const MeshSou
 
 }  // namespace
 
+schema::Type domain_keys() {
+  using namespace schema;
+  const Type corner = list(number(-1e30, 1e30), 1, 3).called("a list of 1, 2 or 3 numbers");
+  const Type box =
+      object({{"min", corner, "Its lowest corner.", kRequired},
+              {"max", corner, "Its highest corner.", kRequired},
+              {"cells", list(whole(1, 1 << 24), 1, 3), "Along each axis, on level 0.", kRequired}});
+  const Type group =
+      object({{"where", formula_type(), "A condition in x, y and z that is true in the group."},
+              {"file", text(), "Instead, a mesh of its facets or cells."}})
+          .with_one_of({"where", "file"})
+          .called(R"({"where": EXPRESSION} or {"file": MESH})")
+          .shared_as("group");
+  const Type keys = object(
+      {{"box", box, "An interval, rectangle or cuboid. Give it or one of the next three."},
+       {"mesh", text(), "A Gmsh, VTU or Medit file. Each finer level bisects every edge."},
+       {"meshes", list(text(), 1).called("a list with a file for each level"),
+        "Such files, from coarse to fine."},
+       {"geometry", text(), "A Gmsh .geo or STEP file. New vertices are put on the geometry."},
+       {"nested", boolean(), "For a box or a geometry: whether each level bisects the one before.", true},
+       {"cell_size", positive(), "For a geometry: caps the size of the cells on level 0."},
+       {"unit", choice({{"m", LengthUnit::kMetre}, {"mm", LengthUnit::kMillimetre}}),
+        "In which the study measures a STEP file; by default mm."},
+       {"boundaries", by_name(group), "Further boundaries, by name."},
+       {"regions", by_name(group), "Further regions, by name."},
+       {"coarsen", boolean(), "Whether to add the levels −1, −2, … below level 0, where that pays.", true},
+       {"finest_is_exact", boolean(),
+        "Whether the answer is wanted on the last mesh given, with no finer level.", false},
+       {"region", label_type(),
+        "The files mesh the stochastic PDE's whole box, and this region is the domain."},
+       {"padding", one_or_list(positive(), 3),
+        "From the domain's bounding box to that box, on each axis; by default a few correlation lengths."},
+       {"graded", boolean(), "Whether cells grow with their distance from the domain.", true},
+       {"scaled_padding", boolean(),
+        "Whether Gmsh meshes the padding in coordinates that make the field isotropic.", true}});
+  return keys.with_one_of({"box", "mesh", "meshes", "geometry"});
+}
+
 Domain read_domain(const Setting& domain, const Matern& field, int degree, bool is_fitted,
                    const std::filesystem::path& folder, std::vector<std::string>& notes) {
-  std::string kind;
-  for (const char* key : {"box", "mesh", "meshes", "geometry"}) {
-    domain.exclude(key, kind);
-    if (domain.find(key)) kind = key;
-  }
-  if (kind.empty()) domain.fail(R"(needs "box", "mesh", "meshes" or "geometry")");
+  const std::string kind = domain.which_key("its meshes");
   if (kind != "geometry") {
     for (const char* key : {"cell_size", "unit"}) domain.exclude(key, kind);
   }

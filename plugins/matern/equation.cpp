@@ -21,9 +21,25 @@ BoundaryCondition read_condition(const Setting& condition, const std::string& na
 
 }  // namespace
 
+schema::Type equation_keys() {
+  using namespace schema;
+  const Type condition =
+      object({{"value", formula_type(), "A fixed value of p, or with a leakance the head behind the bed."},
+              {"inflow", formula_type(), "Instead, the inflow for each unit of the facets' measure."},
+              {"leakance", formula_type(number(0)), "The inflow is leakance × (value − p)."}});
+  return object(
+      {{"boundary", by_name(condition),
+        R"(A condition for each group of facets, by name or number; "all" is the rest of the exterior.)",
+        kRequired},
+       {"source", regional_formula_type(), "f, for each unit of length, area or volume.", 0},
+       {"anisotropy", by_axis_type(),
+        "The conductivity along each axis of the mesh, as a multiple of e^u; by default 1."},
+       {"wells", by_name(well_keys()), "By name."}});
+}
+
 EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh, const Variables& variables) {
   EquationParameters equation{
-      read_function(diffusion.at("source", 0), variables, mesh, SpatialFunction::Range::kAny, 0)};
+      read_function(diffusion.at("source"), variables, mesh, SpatialFunction::Range::kAny, 0)};
   const Setting boundary = diffusion.at("boundary");
   for (const std::string& name : boundary.keys()) {
     check_boundary(boundary, mesh, name);

@@ -5,6 +5,8 @@
 
 namespace mlqmc {
 
+schema::Type equation_keys();
+
 /// Reads "diffusion", and checks it against the domain of level 0.
 EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh, const Variables& variables);
 

@@ -11,11 +11,10 @@ MeshSource read_geometry(const Setting& domain, const std::filesystem::path& fol
   const Setting geometry = domain.at("geometry");
   const std::filesystem::path file = std::filesystem::absolute(folder / geometry.text());
   const auto given = domain.find("cell_size");
-  const double cell_size = given ? given->positive() : kInfinity;
+  const double cell_size = given ? given->number() : kInfinity;
   std::optional<LengthUnit> unit;
-  if (const auto name = domain.find("unit"))
-    unit = name->choice<LengthUnit>({{"m", LengthUnit::kMetre}, {"mm", LengthUnit::kMillimetre}});
-  const bool nested = domain.at("nested", true).boolean();
+  if (const auto name = domain.find("unit")) unit = name->choice<LengthUnit>();
+  const bool nested = domain.at("nested").boolean();
   const auto levels = geometry.with_path(
       [&] { return std::make_shared<GeometryLevels>(file, cell_size, unit, notes, nested); });
   const int dimension = levels->mesh(0).dimension;

@@ -43,14 +43,12 @@ GroupDefinition read_definition(const Setting& setting, const std::string& name,
                                 const std::filesystem::path& folder) {
   if (name.empty() || name == kRemainder)
     setting.fail(fmt::format("\"{}\" cannot name a group; choose another name", name));
-  if (!setting.is_object() || setting.keys().empty())
-    setting.fail(R"(must be {"where": EXPRESSION} or {"file": MESH})");
-  setting.exclude("where", "file");
-  const auto file = setting.find("file");
-  if (!file) return {setting, name, is_region, read_certain_function(setting.at("where"))};
-  const std::filesystem::path path = folder / file->text();
+  if (setting.which_key("its definition") == "where")
+    return {setting, name, is_region, read_certain_function(setting.at("where"))};
+  const Setting file = setting.at("file");
+  const std::filesystem::path path = folder / file.text();
   return {setting,      name,          is_region,
-          std::nullopt, path.string(), file->with_path([&] { return read_elements(path); })};
+          std::nullopt, path.string(), file.with_path([&] { return read_elements(path); })};
 }
 
 std::string span_of(const Box& box) { return to_text(box.min, 3) + " to " + to_text(box.max, 3); }

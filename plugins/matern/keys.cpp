@@ -1,30 +1,32 @@
 #include "keys.hpp"
 
-#include <algorithm>
+#include "plugins/readers/data.hpp"
 
 namespace mlqmc {
 
-std::vector<ObjectKeys> matern_objects() {
-  std::vector<ObjectKeys> objects{
-      {{},
-       {"domain", "field", "outputs"},
-       {"diffusion", "parameters", "noise", "degree", "refinement", "solver", "solution_statistics",
-        "upscaling", "revision"}},
-      {{"domain"},
-       {},
-       {"box", "mesh", "meshes", "geometry", "nested", "cell_size", "unit", "boundaries", "regions",
-        "coarsen", "finest_is_exact", "region", "padding", "graded", "scaled_padding"}},
-      {{"domain", "box"}, {"min", "max", "cells"}, {}},
-      {{"domain", "boundaries", "*"}, {}, {"where", "file"}},
-      {{"domain", "regions", "*"}, {}, {"where", "file"}},
-      {{"noise"}, {}, {"basis", "haar_level", "rounded_lengths"}},
-      {{"diffusion"}, {"boundary"}, {"source", "anisotropy", "wells"}},
-      {{"diffusion", "boundary", "*"}, {}, {"value", "inflow", "leakance"}},
-      {{"diffusion", "wells", "*"}, {"pumping"}, {"at", "screen", "radius"}},
-      {{"solver"}, {}, {"method", "tolerance"}},
-      {{"outputs", "*"}, {"type"}, {"of", "log", "region", "at", "boundary", "well", "from", "porosity"}}};
-  std::ranges::copy(field_objects({}), std::back_inserter(objects));
-  return objects;
+schema::Type outputs_keys() {
+  using namespace schema;
+  const Key region{"region", label_type(), "By default the whole domain."};
+  const Type type =
+      choice({{"l2_norm_squared", {}, "∫ p².", {region}},
+              {"integral", {}, "∫ p.", {region}},
+              {"average", {}, "The mean of p.", {region}},
+              {"point", {}, "The value at a point.", {{"at", point_type(), "In the domain.", kRequired}}},
+              {"outflow",
+               {},
+               "What leaves through a boundary. It is negative if the flow enters.",
+               {{"boundary", label_type(), "", kRequired}}},
+              {"well_head", {}, "The head in a well.", {{"well", label_type(), "", kRequired}}},
+              {"travel_time",
+               {},
+               "The time from a point to a well or out of the domain.",
+               {{"from", point_type(), "Where the particle starts.", kRequired},
+                {"porosity", regional_formula_type(), "In a plan view, times the thickness.", kRequired}}}});
+  return by_name(object({{"type", type, "What is measured.", kRequired},
+                         {"of", choice({{"solution"}, {"field"}, {"coefficient"}}),
+                          "For an integral or a point: p, u or e^u.", "solution"},
+                         {"log", boolean(), "Whether to take each sample's logarithm.", false}}),
+                 "output");
 }
 
 }  // namespace mlqmc

@@ -1,10 +1,9 @@
 #pragma once
 
-#include "plugins/readers/foreign_words.hpp"
+#include "common/json/schema.hpp"
 
 namespace mlqmc {
 
-/// All objects of the matern plugin's "problem".
-std::vector<ObjectKeys> matern_objects();
+schema::Type outputs_keys();
 
 }  // namespace mlqmc

@@ -17,21 +17,32 @@ std::optional<FieldMethodKind> stated_method(const NoiseOptions& noise, const Do
 
 }  // namespace
 
-NoiseOptions read_noise(const Setting& noise, int dimension) {
+schema::Type noise_keys() {
+  using namespace schema;
   using enum NoiseBasis;
-  NoiseOptions options{noise.at("basis", "auto")
-                           .choice<NoiseBasis>({{"auto", kAuto},
-                                                {"spectral", kSpectral},
-                                                {"haar", kHaar},
-                                                {"haar_nonstandard", kHaarNonstandard},
-                                                {"modal", kModal}})};
+  return object({{"basis",
+                  choice({{"auto", kAuto},
+                          {"spectral", kSpectral},
+                          {"haar", kHaar},
+                          {"haar_nonstandard", kHaarNonstandard},
+                          {"modal", kModal}}),
+                  "All converge to the same field.", "auto"},
+                 {"haar_level", one_or_list(whole(-1)),
+                  "Of the white noise, or one for each level; by default it follows the mesh."},
+                 {"rounded_lengths", boolean(),
+                  "Whether a seed keeps its field when a length changes a little; by default true with "
+                  "domain.padding or domain.region."}});
+}
+
+NoiseOptions read_noise(const Setting& noise, int dimension) {
+  NoiseOptions options{noise.at("basis").choice<NoiseBasis>()};
   if (const auto levels = noise.find("haar_level")) {
-    if (options.basis == kSpectral) levels->fail("the spectral basis has no Haar level; remove this");
-    for (const Setting& level : levels->is_list() ? levels->items() : std::vector{*levels}) {
+    if (options.basis == NoiseBasis::kSpectral)
+      levels->fail("the spectral basis has no Haar level; remove this");
+    for (const Setting& level : levels->one_or_more()) {
       options.haar_levels.push_back(
           level.number() == -1 ? -1 : static_cast<int>(level.whole(0, max_haar_level(dimension))));
     }
-    if (options.haar_levels.empty()) levels->fail("must be a number, or a list with one for each level");
   }
   return options;
 }
@@ -48,7 +59,7 @@ FieldMethodKind used_method(const Setting& completed) {
 void choose_discretization(const Setting& problem, const Domain& domain,
                            std::optional<FieldMethodKind> method, DiffusionParameters& parameters) {
   if (const auto stated = stated_method(parameters.noise, domain)) method = stated;
-  parameters.upscaling = problem.at("upscaling", true).boolean();
+  parameters.upscaling = problem.at("upscaling").boolean();
   // Without upscaling, a field is drawn even for the variance 0, and checkpoints rely on its inputs.
   const Setting field = problem.at("field");
   if (!is_random(field) && (parameters.upscaling || !has_correlation(field))) {

@@ -6,6 +6,8 @@
 
 namespace mlqmc {
 
+schema::Type noise_keys();
+
 /// Reads "noise".
 NoiseOptions read_noise(const Setting& noise, int dimension);
 

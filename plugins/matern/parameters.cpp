@@ -8,6 +8,7 @@
 #include "equation.hpp"
 #include "fitting.hpp"
 #include "geometry/mesh/location.hpp"
+#include "keys.hpp"
 #include "level_checks.hpp"
 #include "narrow_features.hpp"
 #include "noise.hpp"
@@ -16,6 +17,7 @@
 #include "problems/diffusion/coarser_levels.hpp"
 #include "problems/field/hidden_errors.hpp"
 #include "problems/field/rounded_lengths.hpp"
+#include "problems/inputs/distribution_reader.hpp"
 #include "uncertain.hpp"
 #include "wells.hpp"
 
@@ -52,7 +54,7 @@ void require_room_for_files(const Setting& domain, const Setup& setup) {
 }
 
 void read_last_level(const Setting& domain, LevelLayout& levels) {
-  const Setting exact = domain.at("finest_is_exact", false);
+  const Setting exact = domain.at("finest_is_exact");
   if (!exact.boolean()) return;
   if (levels.raise_degree)
     exact.fail("leaves no finer level for problem.refinement to make; remove one of the two");
@@ -76,22 +78,47 @@ std::vector<Index> nearest_cells(const Mesh& mesh, std::span<const Point> points
 }
 
 void read_solver(const Setting& solver, DiffusionParameters& parameters) {
-  using enum SolverMethod;
-  parameters.solver.method =
-      solver.at("method", "auto")
-          .choice<SolverMethod>({{"auto", kAuto}, {"amg", kAmg}, {"cholesky", kCholesky}});
-  if (const auto tolerance = solver.find("tolerance"))
-    parameters.solver.tolerance = tolerance->between(1e-15, 0.1);
+  parameters.solver.method = solver.at("method").choice<SolverMethod>();
+  if (const auto tolerance = solver.find("tolerance")) parameters.solver.tolerance = tolerance->number();
 }
 
 }  // namespace
 
+schema::Type matern_keys() {
+  using namespace schema;
+  using enum SolverMethod;
+  const Type solver = object(
+      {{"method", choice({{"auto", kAuto}, {"amg", kAmg}, {"cholesky", kCholesky}}),
+        "Conjugate gradients with multigrid, a direct solver, or on each level the cheaper.", "auto"},
+       {"tolerance", number(1e-15, 0.1), "The relative accuracy; by default it falls with the level."}});
+  return object(
+      {{"domain", domain_keys(), "The meshes.", kRequired},
+       {"field", field_keys(), "The Gaussian field u.", kRequired},
+       {"outputs", outputs_keys(), "The numbers whose means you want, by name.", kRequired},
+       {"diffusion", equation_keys(),
+        "The equation −∇·(e^u K ∇p) = f. Without it, only the field is sampled."},
+       {"parameters", by_name(distribution_keys()),
+        "Uncertain numbers, whose names may stand in the expressions of the field, the diffusion and the "
+        "outputs."},
+       {"noise", noise_keys(), "How the field is sampled."},
+       {"degree", whole(1, kMaxDegree), "Of the Lagrange elements.", 1},
+       {"refinement", choice({{"h", false}, {"p", true}}),
+        "Whether each level has a finer mesh, or a higher degree.", "h"},
+       {"solver", solver, "For the linear systems."},
+       {"solution_statistics", boolean(),
+        "Whether to write the mean and the variance of p to statistics.vtu.", false},
+       {"upscaling", boolean(), "Whether cells allow for the variance that they cannot resolve.", true},
+       {"revision", whole(1, 2),
+        "Of the discretization. A resumed run keeps its own, which is 1 if release 0.1 or 0.2 began it.",
+        2}});
+}
+
 DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
                                     std::optional<FieldMethodKind> method) {
   DiffusionParameters parameters;
-  parameters.revision = static_cast<Revision>(problem.at("revision", 2).whole(1, 2));
-  parameters.levels.degree = static_cast<int>(problem.at("degree", 1).whole(1, kMaxDegree));
-  parameters.levels.raise_degree = problem.at("refinement", "h").choice<bool>({{"h", false}, {"p", true}});
+  parameters.revision = static_cast<Revision>(problem.at("revision").whole());
+  parameters.levels.degree = problem.at("degree").integer();
+  parameters.levels.raise_degree = problem.at("refinement").choice<bool>();
   read_solver(problem.object_at("solver"), parameters);
   parameters.uncertain = read_uncertain_parameters(problem);
   const Variables variables = typical_values(parameters.uncertain);
@@ -100,8 +127,8 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   // The default width of the padding must follow the true lengths.
   const bool rounded = problem.at("domain").find("padding") && rounds_lengths(problem);
   const Matern graded_for = rounded ? with_rounded_lengths(parameters.field.matern) : parameters.field.matern;
-  const bool is_fitted = parameters.revision != Revision::kReleased02 &&
-                         !problem.at("domain").at("finest_is_exact", false).boolean();
+  const bool is_fitted =
+      parameters.revision != Revision::kReleased02 && !problem.at("domain").at("finest_is_exact").boolean();
   require_room_for_files(problem.at("domain"), setup);
   const Domain domain =
       read_domain(problem.at("domain"), graded_for, top_degree, is_fitted, setup.folder, parameters.warnings);
@@ -121,7 +148,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   parameters.outputs = read_outputs(problem.at("outputs"), mesh.domain, parameters.equation, variables);
   warn_of_earlier_wells(parameters);
-  const Setting statistics = problem.at("solution_statistics", false);
+  const Setting statistics = problem.at("solution_statistics");
   parameters.solution_statistics = statistics.boolean();
   if (parameters.solution_statistics && !parameters.equation)
     statistics.fail("there is no solution without problem.diffusion; add that");
@@ -144,7 +171,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   }
   std::ranges::copy(hidden_errors(parameters.field_options(), mesh, parameters.upscaling),
                     std::back_inserter(parameters.warnings));
-  if (problem.at("domain").at("coarsen", true).boolean())
+  if (problem.at("domain").at("coarsen").boolean())
     add_coarser_levels(parameters.field.matern, fit.background_level_0(), parameters.levels);
   parameters.levels.meshes = fit.levels(parameters.levels.meshes);
   if (parameters.levels.first_bias_level < 0 &&

@@ -6,6 +6,8 @@
 
 namespace mlqmc {
 
+schema::Type matern_keys();
+
 /// Reads and checks the study's "problem". `method` is for a field whose keys leave it open.
 DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
                                     std::optional<FieldMethodKind> method);

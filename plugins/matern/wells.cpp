@@ -23,8 +23,6 @@ void read_screen(const Setting& screen, const Mesh& mesh, PointLocator& locator,
   if (mesh.dimension < 3)
     screen.fail(fmt::format("needs a 3D domain; in {}D give the point \"at\"", mesh.dimension));
   const std::vector<Setting> ends = screen.items();
-  if (ends.size() != 2 || !ends[0].is_list())
-    screen.fail("must be its two ends, as in [[x, y, top], [x, y, bottom]]");
   well.from = read_point(ends[0], mesh, locator);
   well.to = read_point(ends[1], mesh, locator);
   if (norm(well.to - well.from) <= kAtWell * mean_cell_size(mesh))
@@ -50,7 +48,7 @@ WellParameters read_well(const Setting& given, const std::string& name, const Me
     well.from = well.to = read_point(given.at("at"), mesh, locator);
   }
   if (const auto radius = given.find("radius")) {
-    well.radius = radius->positive();
+    well.radius = radius->number();
     const double width = norm(bounding_box(mesh.vertices).extent());
     if (well.radius > kLargestRadius * width)
       radius->fail(fmt::format(
@@ -60,6 +58,20 @@ WellParameters read_well(const Setting& given, const std::string& name, const Me
 }
 
 }  // namespace
+
+schema::Type well_keys() {
+  using namespace schema;
+  const Type end =
+      list(number(), 3, 3).called("an end of the screen, which is [[x, y, top], [x, y, bottom]]");
+  const Type keys = object(
+      {{"pumping", formula_type(), "The volume that it takes out in a unit of time; negative for injection.",
+        kRequired},
+       {"at", point_type(), "Its point. It need not be a vertex."},
+       {"screen", list(end, 2, 2).called("its two ends, as in [[x, y, top], [x, y, bottom]]"),
+        "Instead, in 3D. It may be inclined."},
+       {"radius", positive(), "Where particles arrive. A well_head needs it, unless the pumping is 0."}});
+  return keys.with_one_of({"at", "screen"});
+}
 
 std::vector<WellParameters> read_wells(const Setting& wells, const Mesh& mesh, const Variables& variables) {
   std::vector<WellParameters> result;

@@ -5,6 +5,9 @@
 
 namespace mlqmc {
 
+/// Of one well.
+schema::Type well_keys();
+
 /// Reads "diffusion.wells", and checks them against the domain of level 0.
 std::vector<WellParameters> read_wells(const Setting& wells, const Mesh& mesh, const Variables& variables);
 

@@ -75,7 +75,6 @@ Formula read_formula(const Setting& setting, const Variables* variables, Spatial
     });
     return setting.text();
   }
-  if (!setting.is_number()) setting.fail("must be a number, or an expression in quotes");
   using enum SpatialFunction::Range;
   return range == kPositive      ? setting.positive()
          : range == kNonNegative ? setting.non_negative()
@@ -92,6 +91,30 @@ bool is_rounding(const Mesh& mesh, const Box& bounds, const Point& offset) {
 
 const char* group_elements(int dimension) {
   return std::array{"points", "lines", "surfaces", "volumes"}[dimension];
+}
+
+schema::Type label_type() {
+  return schema::either({schema::text(), schema::whole()}).called("a group's name in quotes, or its number");
+}
+
+schema::Type formula_type(schema::Type number) {
+  return schema::either({std::move(number), schema::text()}).called("a number, or an expression in quotes");
+}
+
+schema::Type regional_formula_type() {
+  return schema::either({formula_type(), schema::by_name(formula_type(), "region")})
+      .called("a number, an expression in quotes, or an object of those by region");
+}
+
+schema::Type by_axis_type() {
+  const schema::Type list =
+      schema::list(schema::positive(), 1, 3).called("a list with a number greater than 0 for each axis");
+  return schema::either({list, schema::by_name(list)})
+      .called(list.phrase + ", or an object of those by region");
+}
+
+schema::Type point_type() {
+  return schema::one_or_list(schema::number(), 3).called("a point, such as [x, y]");
 }
 
 std::string read_label(const Setting& name_or_tag) {
@@ -130,7 +153,6 @@ SpatialFunction read_function(const Setting& setting, const Variables& variables
     if (name != kRemainder) check_region(setting, mesh, name);
     pieces.push_back({name, read_formula(setting.at(name), &variables, range)});
   }
-  if (pieces.empty()) setting.fail("must name at least one region");
   if (elsewhere) pieces.push_back({kRemainder, *elsewhere});
   return {setting.path(), std::move(pieces), range, variables};
 }
@@ -138,10 +160,10 @@ SpatialFunction read_function(const Setting& setting, const Variables& variables
 std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& mesh) {
   std::vector<std::vector<SpatialFunction::Piece>> pieces(mesh.dimension);
   const auto add_list = [&](const std::string& region, const Setting& list) {
-    if (!list.is_list() || list.items().size() != pieces.size())
+    if (!list.is_list() || list.children().size() != pieces.size())
       list.fail(fmt::format("must be a list of {} numbers, one for each axis of the mesh", mesh.dimension));
     for (int axis = 0; axis < mesh.dimension; ++axis)
-      pieces[axis].push_back({region, list.items()[axis].positive()});
+      pieces[axis].push_back({region, list.items()[axis].number()});
   };
   if (setting.is_object()) {
     for (const std::string& name : setting.keys()) {
@@ -159,7 +181,7 @@ std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& me
 
 Point read_point(const Setting& at, const Mesh& mesh, PointLocator& locator) {
   std::vector<double> given;
-  for (const Setting& coordinate : at.is_number() ? std::vector{at} : at.items())
+  for (const Setting& coordinate : at.is_list() ? at.children() : std::vector{at})
     given.push_back(coordinate.between(-1e30, 1e30));
   std::string axes;
   for (const int axis : mesh.frame.varying_axes(mesh.dimension)) axes += "xyz"[axis];

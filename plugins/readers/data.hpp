@@ -10,6 +10,13 @@ namespace mlqmc {
 /// What a group of this dimension is made of, such as "lines".
 const char* group_elements(int dimension);
 
+/// The declarations of what the functions below read.
+schema::Type label_type();
+schema::Type formula_type(schema::Type number = schema::number());
+schema::Type regional_formula_type();
+schema::Type by_axis_type();
+schema::Type point_type();
+
 /// A group's name, or its tag as text.
 std::string read_label(const Setting& name_or_tag);
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "plugins/readers/data.hpp"
+#include "plugins/readers/observation_file.hpp"
 #include "plugins/readers/observations.hpp"
 
 namespace mlqmc {
@@ -15,25 +16,46 @@ constexpr double kLeastCorrelationLength = 1e-30;
 constexpr double kLargestCorrelationLength = 1e30;
 
 double read_length(const Setting& length) {
-  if (length.positive() < kLeastCorrelationLength || length.positive() > kLargestCorrelationLength)
+  if (length.number() < kLeastCorrelationLength || length.number() > kLargestCorrelationLength)
     length.fail("is too extreme; choose other units");
-  return length.positive();
+  return length.number();
 }
 
 Point read_angles(const Setting& rotation, int dimension) {
   if (dimension < 2)
     rotation.fail(
         "needs a correlation_length for each of two or three axes; give a list there, or remove this");
-  if (!rotation.is_list()) return {rotation.between(-360, 360)};
-  const std::vector<Setting> angles = rotation.items();
+  if (!rotation.is_list()) return {rotation.number()};
+  const std::vector<Setting> angles = rotation.children();
   if (angles.size() != (dimension == 2 ? 1 : 3)) rotation.fail("must be one angle, or in 3D a list of three");
   Point degrees{};
-  std::ranges::transform(angles, degrees.begin(),
-                         [](const Setting& angle) { return angle.between(-360, 360); });
+  std::ranges::transform(angles, degrees.begin(), &Setting::number);
   return degrees;
 }
 
 }  // namespace
+
+schema::Type field_keys() {
+  using namespace schema;
+  const Type moment = regional_formula_type();
+  const Type keys =
+      object({{"smoothness", number(0.25, 5),
+               "Matérn's ν. It and the length are required unless the variance is 0."},
+              {"correlation_length", one_or_list(positive(), 3),
+               "λ, with κ = √(2ν) / λ; or one for each principal axis."},
+              {"rotation_degrees", one_or_list(number(-360, 360), 3),
+               "Turns the principal axes counterclockwise about z, then the new y, then the new x."},
+              {"mean", moment, "Of u.", 0},
+              {"variance", moment, "Of u.", 1},
+              {"lognormal",
+               object({{"mean", moment, "Of e^u.", kRequired}, {"variance", moment, "Of e^u.", kRequired}}),
+               "Instead of those two, the moments of the coefficient."},
+              {"observations", observation_keys(), "Measured values that every sample agrees with."}});
+  return keys.shared_as("field").with_rule(R"({"anyOf": [
+      {"required": ["smoothness", "correlation_length"]},
+      {"required": ["variance"], "properties": {"variance": {"const": 0}}},
+      {"required": ["lognormal"], "properties": {"lognormal": {"properties": {"variance": {"const": 0}}}}}]})");
+}
 
 bool is_random(const Setting& field) {
   const auto variance = field.find("lognormal").value_or(field).find("variance");
@@ -49,11 +71,9 @@ Matern uniform_correlation(int dimension) { return {dimension, 1, kLargestCorrel
 Matern read_correlation(const Setting& field) {
   if (!is_random(field) && !has_correlation(field)) return uniform_correlation(0);
   const Setting length = field.at("correlation_length");
-  const std::vector<Setting> lengths = length.is_list() ? length.items() : std::vector{length};
-  if (lengths.empty() || lengths.size() > 3)
-    length.fail("must be a number, or a list with one for each axis");
-  Matern matern{length.is_list() ? static_cast<int>(lengths.size()) : 0,
-                field.at("smoothness").between(0.25, 5), read_length(lengths[0])};
+  const std::vector<Setting> lengths = length.one_or_more();
+  Matern matern{length.is_list() ? static_cast<int>(lengths.size()) : 0, field.at("smoothness").number(),
+                read_length(lengths[0])};
   for (std::size_t axis = 1; axis < lengths.size(); ++axis) {
     matern.stretch[axis] = read_length(lengths[axis]) / matern.correlation_length;
     if (std::abs(std::log10(matern.stretch[axis])) > 4)
@@ -81,8 +101,8 @@ std::shared_ptr<const Kriging> read_field(const Setting& field, const FieldDomai
     result.mean = read_function(lognormal->at("mean"), variables, mesh, kPositive);
     result.variance = read_function(lognormal->at("variance"), variables, mesh, kNonNegative);
   } else {
-    result.mean = read_function(field.at("mean", 0), variables, mesh, kAny);
-    result.variance = read_function(field.at("variance", 1), variables, mesh, kNonNegative);
+    result.mean = read_function(field.at("mean"), variables, mesh, kAny);
+    result.variance = read_function(field.at("variance"), variables, mesh, kNonNegative);
   }
   const auto observations = field.find("observations");
   if (!observations) return nullptr;

@@ -7,6 +7,8 @@
 
 namespace mlqmc {
 
+schema::Type field_keys();
+
 /// Whether "field" has a variance other than the number 0.
 bool is_random(const Setting& field);
 /// Whether it gives a smoothness and a length, which only a random one needs.

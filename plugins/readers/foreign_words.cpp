@@ -1,18 +1,6 @@
 #include "plugins/readers/foreign_words.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-
 namespace mlqmc {
-namespace {
-
-/// Other tools' words, in lower case, for one of our keys. They apply in any object that has that key.
-struct ForeignWords {
-  KeyList words;
-  std::string ours;
-  std::string conversion;
-};
 
 const std::vector<ForeignWords>& foreign_words() {
   static const std::vector<ForeignWords> words{
@@ -76,90 +64,6 @@ const std::vector<ForeignWords>& foreign_words() {
       {{"start"}, "from", ""},
       {{"recharge", "rhs", "forcing"}, "source", ""}};
   return words;
-}
-
-bool has_key(const KeyList& keys, const std::string& key) { return std::ranges::count(keys, key) > 0; }
-
-KeyList all_keys(const ObjectKeys& object) {
-  KeyList keys = object.required;
-  keys.insert(keys.end(), object.optional.begin(), object.optional.end());
-  return keys;
-}
-
-/// The end of a message about a key that means something in another tool, or at just one other place.
-std::optional<std::string> advice_on(std::string key, const KeyList& known,
-                                     std::span<const ObjectKeys> objects) {
-  for (char& c : key) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  for (const auto& [words, ours, conversion] : foreign_words()) {
-    if (has_key(words, key) && has_key(known, ours))
-      return fmt::format("did you mean \"{}\"?{}{}", ours, conversion.empty() ? "" : " ", conversion);
-  }
-  // A key that is only abbreviated here gets the usual suggestion.
-  if (std::ranges::any_of(known, [&](const std::string& own) { return own.starts_with(key); }))
-    return std::nullopt;
-  KeyList homes;
-  for (const ObjectKeys& object : objects) {
-    if (!has_key(all_keys(object), key)) continue;
-    homes.emplace_back("problem");
-    for (const std::string& step : object.path) homes.back() += "." + (step == "*" ? "NAME" : step);
-  }
-  if (key == "tolerance") homes.insert(homes.begin(), "estimator");
-  if (homes.empty()) return std::nullopt;
-  return fmt::format("there is such a key in {}", fmt::join(homes, " and in "));
-}
-
-void refuse_unknown_keys(const Setting& object, const KeyList& known, std::span<const ObjectKeys> objects) {
-  for (const std::string& key : object.keys()) {
-    if (has_key(known, key) || !object.find(key)) continue;
-    if (const auto advice = advice_on(key, known, objects))
-      object.at(key).fail(fmt::format("unknown key; {}\n  known keys: {}", *advice, fmt::join(known, ", ")));
-  }
-  object.allow_keys(known);
-}
-
-std::vector<Setting> objects_at(const Setting& problem, const KeyList& path) {
-  std::vector<Setting> objects{problem};
-  for (const std::string& step : path) {
-    std::vector<Setting> members;
-    for (const Setting& object : objects) {
-      for (const std::string& key : step == "*" ? object.keys() : KeyList{step}) {
-        if (const auto member = object.find(key)) members.push_back(*member);
-      }
-    }
-    objects = std::move(members);
-  }
-  return objects;
-}
-
-}  // namespace
-
-std::vector<ObjectKeys> field_objects(const KeyList& parent) {
-  std::vector<ObjectKeys> objects{
-      {{"field"},
-       {},
-       {"smoothness", "correlation_length", "rotation_degrees", "mean", "variance", "lognormal",
-        "observations"}},
-      {{"field", "lognormal"}, {"mean", "variance"}, {}},
-      {{"field", "observations"}, {"file"}, {"noise_variance", "columns"}},
-      {{"field", "observations", "columns"},
-       {},
-       {"x", "y", "z", "value", "coefficient", "log10_coefficient", "noise_variance"}}};
-  for (ObjectKeys& object : objects) object.path.insert(object.path.begin(), parent.begin(), parent.end());
-  return objects;
-}
-
-void check_keys(const Setting& problem, std::span<const ObjectKeys> objects) {
-  for (const ObjectKeys& keys : objects) {
-    for (const Setting& object : objects_at(problem, keys.path)) {
-      // Its reader says best what else it should be.
-      if (object.is_object()) refuse_unknown_keys(object, all_keys(keys), objects);
-    }
-  }
-  for (const ObjectKeys& keys : objects) {
-    for (const Setting& object : objects_at(problem, keys.path)) {
-      for (const std::string& key : keys.required) static_cast<void>(object.at(key));
-    }
-  }
 }
 
 }  // namespace mlqmc

@@ -124,10 +124,24 @@ void ObservationFile::fail(std::size_t line, const std::string& problem) const {
   throw std::invalid_argument(at(line, problem));
 }
 
+schema::Type observation_keys() {
+  using namespace schema;
+  const Type columns = object({{"x", text(), "A coordinate."},
+                               {"y", text(), "A coordinate."},
+                               {"z", text(), "A coordinate."},
+                               {"value", text(), "The field u."},
+                               {"coefficient", text(), "Instead, e^u."},
+                               {"log10_coefficient", text(), "Instead, the base-10 logarithm of e^u."},
+                               {"noise_variance", text(), "Of each row's error in u."}});
+  return object({{"file", text(), "A table: CSV, other delimited text, or GSLIB.", kRequired},
+                 {"noise_variance", number(0), "Of the error in u, for rows that give none.", 0},
+                 {"columns", columns, "The file's headings, where they differ from these names."}});
+}
+
 ObservationFile read_observation_file(const Setting& observations, const std::vector<int>& axes,
                                       const std::filesystem::path& folder, std::vector<std::string>& notes) {
   ObservationFile file{(folder / observations.at("file").text()).string(), {}};
-  const double default_noise = observations.at("noise_variance", 0).non_negative();
+  const double default_noise = observations.at("noise_variance").number();
   const ObservationColumns columns = read_columns(observations.find("columns"), axes);
   observations.with_path([&] {
     const Table table = parse_table(read_file(file.name), file.name, columns.requests,

@@ -30,4 +30,7 @@ struct ObservationFile {
 ObservationFile read_observation_file(const Setting& observations, const std::vector<int>& axes,
                                       const std::filesystem::path& folder, std::vector<std::string>& notes);
 
+/// Of "observations".
+schema::Type observation_keys();
+
 }  // namespace mlqmc

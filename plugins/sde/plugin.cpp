@@ -1,64 +1,62 @@
-#include "mlqmc/plugin.hpp"
-
-#include "common/json/setting.hpp"
+#include "common/json/key_check.hpp"
+#include "plugins/help/shipped_plugin.hpp"
 #include "problems/sde/problem.hpp"
 
 namespace mlqmc {
 namespace {
 
-constexpr const char* kHelp = R"(Options on geometric Brownian motion.
-
-model.type = gbm
-model.initial, model.rate, model.volatility
-maturity
-scheme = milstein        Or euler, or exact.
-outputs.NAME.type        european, asian, geometric_asian, digital, down_and_out or lookback.
-outputs.NAME.strike      For all but lookback.
-outputs.NAME.barrier     For down_and_out.
-)";
+schema::Type sde_keys() {
+  using namespace schema;
+  using enum Payoff::Type;
+  const Type model = object({{"type", choice({{"gbm"}}), "The process: dS = r S dt + σ S dW.", "gbm"},
+                             {"initial", positive(), "S(0).", kRequired},
+                             {"rate", number(), "The interest rate r.", kRequired},
+                             {"volatility", number(0), "σ.", kRequired}});
+  const Key strike{"strike", number(0), "The strike K.", kRequired};
+  const Type payoff =
+      choice({{"european", kEuropean, "Pays max(S(T) − K, 0) at T.", {strike}},
+              {"asian", kAsian, "max(A − K, 0), where A is the mean of S over [0, T].", {strike}},
+              {"geometric_asian", kGeometricAsian, "The same with the geometric mean.", {strike}},
+              {"digital", kDigital, "1 if S(T) > K, and otherwise 0.", {strike}},
+              {"down_and_out",
+               kDownAndOut,
+               "max(S(T) − K, 0) if S stays above the barrier, and otherwise 0.",
+               {strike, {"barrier", number(0), "The price that ends the option.", kRequired}}},
+              {"lookback", kLookback, "S(T) − min S."}});
+  return object(
+      {{"model", model, "The asset's price.", kRequired},
+       {"maturity", positive(), "T.", kRequired},
+       {"scheme",
+        choice({{"milstein", Scheme::kMilstein}, {"euler", Scheme::kEuler}, {"exact", Scheme::kExact}}),
+        "How to take a time step.", "milstein"},
+       {"outputs", by_name(object({{"type", payoff, "The payoff.", kRequired}}), "output"),
+        "The options, by name.", kRequired}});
+}
 
 SdeModel read_model(const Setting& problem) {
   const Setting model = problem.at("model");
-  model.allow_keys({"type", "initial", "rate", "volatility"});
-  static_cast<void>(model.at("type", "gbm").choice<bool>({{"gbm", true}}));
-  return {model.at("initial").positive(), model.at("rate").number(), model.at("volatility").non_negative(),
-          problem.at("maturity").positive(),
-          problem.at("scheme", "milstein")
-              .choice<Scheme>(
-                  {{"milstein", Scheme::kMilstein}, {"euler", Scheme::kEuler}, {"exact", Scheme::kExact}})};
+  static_cast<void>(model.at("type").option());
+  return {model.at("initial").number(), model.at("rate").number(), model.at("volatility").number(),
+          problem.at("maturity").number(), problem.at("scheme").choice<Scheme>()};
 }
 
 Payoff read_payoff(const Setting& output, const std::string& name) {
-  using enum Payoff::Type;
-  output.allow_keys({"type", "strike", "barrier"});
-  Payoff payoff{name, output.at("type").choice<Payoff::Type>({{"european", kEuropean},
-                                                              {"asian", kAsian},
-                                                              {"geometric_asian", kGeometricAsian},
-                                                              {"digital", kDigital},
-                                                              {"down_and_out", kDownAndOut},
-                                                              {"lookback", kLookback}})};
-  const auto read_if = [&](bool applies, const char* key) {
-    if (!applies && output.find(key))
-      output.at(key).fail("this type of output does not use this key; remove it");
-    return applies ? output.at(key).non_negative() : 0;
-  };
-  payoff.strike = read_if(payoff.type != kLookback, "strike");
-  payoff.barrier = read_if(payoff.type == kDownAndOut, "barrier");
+  Payoff payoff{name, output.at("type").choice<Payoff::Type>()};
+  if (const auto strike = output.find("strike")) payoff.strike = strike->number();
+  if (const auto barrier = output.find("barrier")) payoff.barrier = barrier->number();
   return payoff;
 }
 
 Instance create(const Setup& setup) {
-  const auto problem = Setting::parse(setup.parameters, "problem");
-  problem.allow_keys({"model", "maturity", "scheme", "outputs"});
+  const Setting problem = check_keys(Setting::parse(setup.parameters, "problem"), sde_keys());
   const SdeModel model = read_model(problem);
   const Setting outputs = problem.at("outputs");
   std::vector<Payoff> payoffs;
   for (const std::string& name : outputs.keys()) payoffs.push_back(read_payoff(outputs.at(name), name));
-  if (payoffs.empty()) outputs.fail("must name at least one output");
   return {make_sde_problem(model, std::move(payoffs)), problem.json_text()};
 }
 
 }  // namespace
 }  // namespace mlqmc
 
-MLQMC_PLUGIN("sde", mlqmc::create, mlqmc::kHelp)
+MLQMC_SHIPPED_PLUGIN("sde", mlqmc::create, mlqmc::sde_keys(), "Options on geometric Brownian motion.")

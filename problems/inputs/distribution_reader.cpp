@@ -2,19 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <array>
+#include <algorithm>
 
 namespace mlqmc {
 namespace {
 
 /// Keeps the width of a range finite.
 constexpr double kLargestBound = 1e300;
-
-/// The shapes of a beta or a gamma distribution for which the quantiles are reliable.
-constexpr double kSmallestShape = 0.01;
-constexpr double kLargestShape = 1e6;
-
-double read_shape(const Setting& shape) { return shape.between(kSmallestShape, kLargestShape); }
 
 double read_max(const Setting& max, double min) {
   if (max.number() <= min) max.fail(fmt::format("must be greater than min, which is {}", min));
@@ -28,89 +22,111 @@ Truncation read_truncation(const Setting& parameters) {
   return range;
 }
 
-InputDistribution read_normal(const Setting& parameters) {
-  parameters.allow_keys({"mean", "variance", "min", "max"});
-  const double mean = parameters.at("mean", 0).number();
-  const double variance = parameters.at("variance", 1).non_negative();
+template <auto Make>
+InputDistribution read_by_moments(const Setting& parameters) {
+  const double mean = parameters.at("mean").number();
+  const double variance = parameters.at("variance").number();
   const Truncation range = read_truncation(parameters);
-  return parameters.with_path([&] { return InputDistribution::normal(mean, variance, range); });
-}
-
-InputDistribution read_lognormal(const Setting& parameters) {
-  parameters.allow_keys({"mean", "variance", "min", "max"});
-  const double mean = parameters.at("mean").positive();
-  const double variance = parameters.at("variance").non_negative();
-  Truncation range = read_truncation(parameters);
-  if (const auto min = parameters.find("min")) range.min = min->non_negative();
-  if (const auto max = parameters.find("max")) range.max = max->positive();
-  return parameters.with_path([&] { return InputDistribution::lognormal(mean, variance, range); });
+  return parameters.with_path([&] { return Make(mean, variance, range); });
 }
 
 InputDistribution read_uniform(const Setting& parameters) {
-  parameters.allow_keys({"min", "max"});
-  const double min = parameters.at("min", 0).number();
-  return InputDistribution::uniform(min, parameters.at("max", 1).between(min, kLargestBound));
+  const double min = parameters.at("min").number();
+  return InputDistribution::uniform(min, parameters.at("max").between(min, kLargestBound));
 }
 
 InputDistribution read_loguniform(const Setting& parameters) {
-  parameters.allow_keys({"min", "max"});
-  const double min = parameters.at("min").positive();
+  const double min = parameters.at("min").number();
   return InputDistribution::loguniform(min, read_max(parameters.at("max"), min));
 }
 
 InputDistribution read_triangular(const Setting& parameters) {
-  parameters.allow_keys({"min", "mode", "max"});
   const double min = parameters.at("min").number();
   const double max = read_max(parameters.at("max"), min);
   return InputDistribution::triangular(min, parameters.at("mode").between(min, max), max);
 }
 
 InputDistribution read_beta(const Setting& parameters) {
-  parameters.allow_keys({"a", "b", "min", "max"});
-  const double a = read_shape(parameters.at("a"));
-  const double b = read_shape(parameters.at("b"));
-  const double min = parameters.at("min", 0).number();
-  return InputDistribution::beta(a, b, min, read_max(parameters.at("max", 1), min));
+  const double a = parameters.at("a").number();
+  const double b = parameters.at("b").number();
+  const double min = parameters.at("min").number();
+  return InputDistribution::beta(a, b, min, read_max(parameters.at("max"), min));
 }
 
 InputDistribution read_gamma(const Setting& parameters) {
-  parameters.allow_keys({"shape", "scale"});
-  const double shape = read_shape(parameters.at("shape"));
-  return InputDistribution::gamma(shape, parameters.at("scale", 1).positive());
+  const double shape = parameters.at("shape").number();
+  return InputDistribution::gamma(shape, parameters.at("scale").number());
 }
 
 struct Family {
-  const char* name;
+  std::string name;
   InputDistribution (*read)(const Setting& parameters);
+  std::string help;
+  std::vector<schema::Key> keys;
 };
 
-constexpr std::array kFamilies{Family{"normal", read_normal},
-                               Family{"lognormal", read_lognormal},
-                               Family{"uniform", read_uniform},
-                               Family{"loguniform", read_loguniform},
-                               Family{"triangular", read_triangular},
-                               Family{"beta", read_beta},
-                               Family{"gamma", read_gamma}};
+const std::vector<Family>& families() {
+  using namespace schema;
+  // The quantiles are reliable for these shapes.
+  static const Type shape = number(0.01, 1e6);
+  static const std::vector<Family> all{
+      {"normal",
+       read_by_moments<InputDistribution::normal>,
+       "The moments are those before any truncation.",
+       {{"mean", number(), "", 0},
+        {"variance", number(0), "", 1},
+        {"min", number(), "Truncates it."},
+        {"max", number(), "Truncates it."}}},
+      {"lognormal",
+       read_by_moments<InputDistribution::lognormal>,
+       "The moments are those of the input itself, not of its logarithm.",
+       {{"mean", positive(), "", kRequired},
+        {"variance", number(0), "", kRequired},
+        {"min", number(0), "Truncates it."},
+        {"max", positive(), "Truncates it."}}},
+      {"uniform",
+       read_uniform,
+       "The density is constant.",
+       {{"min", number(), "", 0}, {"max", number(), "", 1}}},
+      {"loguniform",
+       read_loguniform,
+       "The logarithm is uniform.",
+       {{"min", positive(), "", kRequired}, {"max", positive(), "", kRequired}}},
+      {"triangular",
+       read_triangular,
+       "The density is linear on each side of the mode.",
+       {{"min", number(), "", kRequired},
+        {"mode", number(), "", kRequired},
+        {"max", number(), "", kRequired}}},
+      {"beta",
+       read_beta,
+       "The density is proportional to (x − min)^(a − 1) (max − x)^(b − 1).",
+       {{"a", shape, "", kRequired},
+        {"b", shape, "", kRequired},
+        {"min", number(), "", 0},
+        {"max", number(), "", 1}}},
+      {"gamma",
+       read_gamma,
+       "The density is proportional to x^(shape − 1) exp(−x / scale).",
+       {{"shape", shape, "", kRequired}, {"scale", positive(), "", 1}}}};
+  return all;
+}
 
 }  // namespace
 
-InputDistribution read_distribution(const Setting& setting, const std::vector<std::string>& other_keys) {
-  if (!setting.is_object())
-    setting.fail(R"(must be a distribution, such as {"normal": {"mean": 0, "variance": 1}})");
-  std::vector<std::string> names;
-  for (const Family& family : kFamilies) names.emplace_back(family.name);
-  std::vector<std::string> keys = names;
-  keys.insert(keys.end(), other_keys.begin(), other_keys.end());
-  setting.allow_keys(keys);
-
-  const Family* chosen = nullptr;
-  for (const Family& family : kFamilies) {
-    if (!setting.find(family.name)) continue;
-    if (chosen) setting.exclude(chosen->name, family.name);
-    chosen = &family;
+schema::Type distribution_keys() {
+  schema::Type type =
+      schema::object({}).called(R"(a distribution, such as {"normal": {"mean": 0, "variance": 1}})");
+  for (const Family& family : families()) {
+    type.keys.push_back({family.name, schema::object(family.keys).shared_as(family.name), family.help});
+    type.one_of.push_back(family.name);
   }
-  if (!chosen) setting.fail(fmt::format("needs a distribution; add one of: {}", fmt::join(names, ", ")));
-  return chosen->read(setting.at(chosen->name));
+  return type.shared_as("distribution");
+}
+
+InputDistribution read_distribution(const Setting& setting) {
+  const std::string name = setting.which_key("a distribution");
+  return std::ranges::find(families(), name, &Family::name)->read(setting.at(name));
 }
 
 }  // namespace mlqmc

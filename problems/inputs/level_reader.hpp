@@ -16,10 +16,11 @@ struct ExternalLevel {
   std::vector<Unresolved> unresolved;
 };
 
-/// The items of a list, or a single value as the only item.
-std::vector<Setting> one_or_more(const Setting& setting);
+/// The key "levels" of `plugin`, whose levels have this `config`, and their costs in `unit`.
+schema::Key levels_key(const std::string& plugin, schema::Key config, const std::string& unit);
+schema::Key finest_is_exact_key();
 
-/// Reads the problem's "levels". By default the cost doubles and the resolution halves with each level.
+/// Reads the problem's "levels".
 std::vector<ExternalLevel> read_external_levels(const Setting& problem);
 
 /// Adds the levels' resolutions, and what they have not resolved.

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "common/json/setting.hpp"
+#include "common/json/key_check.hpp"
 #include "common/json/suggestion.hpp"
 #include "support/errors.hpp"
 
@@ -44,7 +44,8 @@ TEST(Setting, ErrorsGiveThePathAndDefaultsAreWrittenBack) {
   EXPECT_EQ(root.at("tolerence").whole(0, 1000), 1000);
   EXPECT_EQ(refusal([&] { return second.number(); }),
             "top.list[1]: must be a number, not \"2\"; remove the quotes");
-  EXPECT_THAT(refusal([&] { root.allow_keys({"list", "extra", "tolerance"}); }),
+  const schema::Type known = schema::object({{"list"}, {"extra"}, {"tolerance"}});
+  EXPECT_THAT(refusal([&] { check_keys(root, known); }),
               HasSubstr("top.tolerence: unknown key; did you mean \"tolerance\"?"));
 }
 
