@@ -34,6 +34,7 @@ add_subdirectory(geometry)
 add_subdirectory(sampling)
 add_subdirectory(common)
 add_subdirectory(plugins)
+add_subdirectory(tools/reference)
 include(cmake/Package.cmake)
 
 if(MLQMC_PYTHON)

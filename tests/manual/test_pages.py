@@ -62,7 +62,7 @@ class Pages(unittest.TestCase):
         self.follow("your-simulator.md")
 
     def test_every_link_has_its_file_and_heading(self):
-        for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
             prose = re.sub("```.*?```", "", page.read_text(), flags=re.DOTALL)
             for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose):
                 target = page.parent / name if name else page

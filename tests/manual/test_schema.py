@@ -45,6 +45,9 @@ def resolved(schema):
 def places(schema, value, path=()):
     """Each value of a study, with its path and its part of the schema."""
     schema = resolved(schema)
+    for option in map(resolved, schema.get("anyOf", ())):
+        if option.get("type") == {dict: "object", list: "array"}.get(type(value), ""):
+            schema = option
     yield path, schema, value
     members = (
         value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
@@ -70,6 +73,10 @@ def changed(study, path, value):
         place = place[key]
     place[path[-1]] = value
     return study
+
+
+def generated(docs):
+    return {file.name: file.read_text() for file in [docs / "study.schema.json", *docs.glob("reference/*")]}
 
 
 def rich_studies():
@@ -112,6 +119,14 @@ def rich_studies():
 
 
 class Schema(unittest.TestCase):
+    def test_it_and_the_reference_are_what_the_declarations_give(self):
+        with tempfile.TemporaryDirectory() as folder:
+            plugins = sorted((ROOT / "build/lib/mlqmc").glob("*.so"))
+            subprocess.run([ROOT / "build/tools/write_reference", folder, *plugins], check=True)
+            self.assertEqual(
+                generated(Path(folder)), generated(ROOT / "docs"), "run scripts/write-reference and commit"
+            )
+
     def listed(self, study, introduction):
         return set(re.search(f"{introduction} (.*)", check(study).stderr)[1].split(", "))
 
