@@ -103,6 +103,11 @@ Setting check_keys(const Setting& given, Type type, std::span<const ForeignWords
   Setting root = given.declared_as(std::move(type));
   for_each_object(root, [&](const Setting& object) { refuse_unknown_keys(object, root, foreign); });
   for_each_object(root, [](const Setting& object) {
+    const KeyNames& exclusive = object.type()->one_of;
+    for (std::size_t k = 0; k < exclusive.size(); ++k) {
+      for (const std::string& later : std::span(exclusive).subspan(k + 1))
+        object.exclude(exclusive[k], later);
+    }
     require_keys(object, object.type()->keys);
     for (const Key& key : object.type()->keys) check_option_keys(object, key);
   });

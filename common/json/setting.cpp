@@ -138,13 +138,10 @@ void Setting::exclude(const std::string& key, const std::string& other) const {
 
 std::string Setting::which_key(std::string_view what) const {
   check_declared();
-  std::string given;
   for (const std::string& key : type()->one_of) {
-    exclude(given, key);
-    if (find(key)) given = key;
+    if (find(key)) return key;
   }
-  if (given.empty()) fail(fmt::format("needs {}; add one of: {}", what, fmt::join(type()->one_of, ", ")));
-  return given;
+  fail(fmt::format("needs {}; add one of: {}", what, fmt::join(type()->one_of, ", ")));
 }
 
 std::vector<Setting> Setting::children() const {

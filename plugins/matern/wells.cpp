@@ -38,7 +38,6 @@ void read_screen(const Setting& screen, const Mesh& mesh, PointLocator& locator,
 WellParameters read_well(const Setting& given, const std::string& name, const Mesh& mesh,
                          const Variables& variables, PointLocator& locator) {
   WellParameters well{.name = name, .pumping = read_function(given.at("pumping"), variables)};
-  given.exclude("at", "screen");
   if (const auto screen = given.find("screen")) {
     read_screen(*screen, mesh, locator, well);
   } else {
