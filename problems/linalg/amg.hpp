@@ -71,7 +71,7 @@ class Amg {
     std::bitset<kLanes> set_values(std::span<const Pack> values);
 
     [[nodiscard]] std::span<PackOf<T>> input() { return grids_.front().b; }
-    [[nodiscard]] std::span<const PackOf<T>> output() const { return grids_.front().x; }
+    [[nodiscard]] std::span<PackOf<T>> output() { return grids_.front().x; }
     void apply() { v_cycle(0); }
 
    private:

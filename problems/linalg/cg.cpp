@@ -1,9 +1,11 @@
 #include "problems/linalg/cg.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "problems/linalg/cg_kernels.hpp"
 #include "problems/linalg/kernels.hpp"
+#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {
@@ -31,7 +33,7 @@ class CgWorker final : public Solver::Worker {
   }
 
   // A lane that has stopped takes steps of length 0.
-  SolveReport solve(std::span<Pack> x, const StoppingTest& test) override {
+  SolveReport solve(std::span<Pack> x, const StoppingTest& test, std::span<const Pack> guess) override {
     SolveReport report{indefinite_};
     std::bitset<kLanes> running = ~indefinite_;
     const double reduction = test ? kAttainableReduction : tolerance_;
@@ -39,8 +41,9 @@ class CgWorker final : public Solver::Worker {
     Pack target{};
     Pack previous_rz{};
     while (running.any()) {
-      const Pack rz = precondition();
+      Pack rz = precondition();
       if (report.iterations == 0) target = reduction * reduction * rz;
+      if (report.iterations == 0 && !guess.empty()) rz = step_along(guess);
       stop_lanes(rz, target, running, report);
       if (running.none()) break;
       cg_.beta = report.iterations == 0 ? Pack{} : quotient(rz, previous_rz, running);
@@ -85,6 +88,19 @@ class CgWorker final : public Solver::Worker {
     for (std::size_t lane = 0; lane < kLanes; ++lane)
       cg_.scale[lane] = norm[lane] == 0 ? 1 : static_cast<double>(r_.size()) / norm[lane];
     next_residual();
+  }
+
+  /// Returns the new rᵀz.
+  Pack step_along(std::span<const Pack> guess) {
+    const Pack bg = sum_over_ranges(r_.size(), [&](std::size_t first, std::size_t last) {
+      return std::inner_product(r_.data() + first, r_.data() + last, guess.data() + first, Pack{});
+    });
+    std::ranges::copy(guess, p_.begin());
+    std::ranges::fill(cycle_.output(), PackOf<T>{});
+    cg_.beta = Pack::filled(1);
+    cg_.alpha = by_lane([](auto a, auto b) { return b > 0 ? a / b : 0; }, bg, next_direction());
+    next_residual();
+    return precondition();
   }
 
   /// z = M⁻¹ r. Returns rᵀz.

@@ -5,6 +5,9 @@
 //   p = z + β p,    β = rᵀz / (the previous rᵀz), or 0 at first
 //   x += α p,       α = rᵀz / pᵀA p
 //   r -= α A p
+//
+// A guess g is taken as a step before these, with p = g and α = bᵀg / gᵀA g. That α minimizes the error in
+// the energy norm, so no guess is worse than 0. It costs one iteration.
 #pragma once
 
 #include "problems/linalg/amg.hpp"
@@ -12,7 +15,7 @@
 namespace mlqmc {
 
 /// Each lane has its own step lengths, and stops on its own. Without a stopping test, that is when √(rᵀz),
-/// which is close to the error in the energy norm, has fallen by the tolerance.
+/// which is close to the error in the energy norm, is the tolerance times its value for x = 0.
 class AmgCg final : public Solver {
  public:
   static constexpr int kMaxIterations = 1000;

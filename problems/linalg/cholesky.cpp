@@ -106,7 +106,8 @@ class CholeskyWorker final : public Solver::Worker {
 
   void set_values(std::span<const Pack> values) override { failed_ = solver_->factorize(values, factors_); }
 
-  SolveReport solve(std::span<Pack> x, const StoppingTest& /*test*/) override {
+  SolveReport solve(std::span<Pack> x, const StoppingTest& /*test*/,
+                    std::span<const Pack> /*guess*/) override {
     solver_->substitute(factors_, x);
     return {failed_};
   }

@@ -50,9 +50,11 @@ class Solver {
     virtual ~Worker() = default;
     /// Takes each lane's own matrix, with a pack for each slot. The values must last through the solves.
     virtual void set_values(std::span<const Pack> values) = 0;
-    /// Replaces the right-hand side by the solution. An iterative solver stops when `test` is satisfied or
-    /// round-off prevents further progress; without a test, at its tolerance.
-    virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test) = 0;
+    /// Replaces the right-hand side by the solution. An iterative solver starts from `guess`, which must not
+    /// overlap x, and is 0 if empty. It stops when a step satisfies `test` or round-off prevents further
+    /// progress; without a test, at its tolerance.
+    virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test,
+                              std::span<const Pack> guess = {}) = 0;
   };
 
   virtual ~Solver() = default;
@@ -65,7 +67,7 @@ class Solver {
 
 struct SolverOptions {
   SolverMethod method = SolverMethod::kAuto;
-  /// For AMG: by how much the error must fall in the energy norm.
+  /// For AMG: the error in the energy norm, relative to the solution.
   double tolerance = 1e-8;
   /// If not, the diffusion equation gives CG a stopping test, and applies the tolerance to flows and heads.
   bool energy_norm_suffices = false;

@@ -143,10 +143,10 @@ class LaneSystems {
     worker_ = solver_->worker();
   }
 
-  std::vector<Pack> solve() {
+  std::vector<Pack> solve(std::span<const Pack> guess = {}) {
     std::vector<Pack> x = load;
     if (kind_ == Values::kPerLane) worker_->set_values(values);
-    report = worker_->solve(x, {});
+    report = worker_->solve(x, {}, guess);
     return x;
   }
 
@@ -203,6 +203,42 @@ TEST_P(Solvers, ALaneIsUntouchedByNeighboursThatStopOrFail) {
     systems.values = values;
     EXPECT_EQ(dense(systems.solve()).col(3), before.col(3)) << "a failure must not linger in the worker";
   });
+}
+
+TEST_P(Solvers, AGuessThatIsTheSolutionNeedsNoIteration) {
+  for (const Values kind : {Values::kShared, Values::kPerLane}) {
+    LaneSystems systems(random_mesh(2, 30, 6), GetParam(), kind);
+    EXPECT_TRUE(dense(systems.solve(systems.exact)).isApprox(dense(systems.exact), 1e-12));
+    EXPECT_EQ(systems.report.iterations, 0);
+    EXPECT_TRUE(systems.report.failed.none());
+  }
+}
+
+TEST_P(Solvers, AnyGuessGivesTheSolution) {
+  for_each_target([] {
+    LaneSystems systems(random_mesh(2, 30, 6), GetParam(), Values::kPerLane, 1e-12);
+    for (auto* packs : {&systems.load, &systems.exact}) {
+      for (Pack& pack : *packs) pack[0] = 0;
+    }
+    for (const double size : {1e-30, 1.0, 1e30}) {
+      const auto guess = random_packs(systems.exact.size(), 9, -size, size);
+      EXPECT_TRUE(dense(systems.solve(guess)).isApprox(dense(systems.exact), 1e-8)) << size;
+      EXPECT_TRUE(systems.report.failed.none());
+    }
+  });
+}
+
+TEST_P(Solvers, AGuessOfZeroChangesNoBitAndACloseOneSavesIterations) {
+  LaneSystems systems(random_mesh(2, 100, 6), GetParam(), Values::kPerLane);
+  const std::vector<Pack> without = systems.solve();
+  const int iterations = systems.report.iterations;
+  EXPECT_TRUE(systems.solve(std::vector<Pack>(without.size())) == without);
+  EXPECT_EQ(systems.report.iterations, iterations);
+
+  std::vector<Pack> close = random_packs(without.size(), 9, -1e-7, 1e-7);
+  for (std::size_t i = 0; i < close.size(); ++i) close[i] += systems.exact[i];
+  EXPECT_TRUE(dense(systems.solve(close)).isApprox(dense(systems.exact), 1e-8));
+  EXPECT_LE(systems.report.iterations, iterations / 2);
 }
 
 TEST_P(Solvers, DoNotDependOnTheUnits) {
