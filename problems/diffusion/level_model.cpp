@@ -1,7 +1,7 @@
 #include "problems/diffusion/level_model.hpp"
 
 #include "problems/diffusion/conductivity.hpp"
-#include "problems/diffusion/equation.hpp"
+#include "problems/diffusion/flow_operator.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/fem/assembly.hpp"
 

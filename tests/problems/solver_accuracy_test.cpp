@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "engine/execution/threads.hpp"
-#include "problems/diffusion/equation.hpp"
+#include "problems/diffusion/flow_operator.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"

@@ -1,4 +1,4 @@
-#include "problems/diffusion/equation.hpp"
+#include "problems/diffusion/flow_operator.hpp"
 
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
