@@ -1,10 +1,22 @@
+// The Galerkin finite element form of -∇·(a K ∇p) = f, for a coefficient a at the quadrature points and a
+// fixed tensor K in each cell. Its residual at the unknown heads x is
+//
+//   r = f - A x - Σ_j A_ij g_j,  A_ij = ∫ a K ∇φ_i · ∇φ_j,
+//
+// where g are the heads of the FixedNodes. The matrix is linear in a, and the load in the LoadRates, so each
+// is assembled by one sparse product. A driver, such as SteadyDriver, solves with it.
 #pragma once
 
-#include "problems/diffusion/forward_model.hpp"
-#include "problems/diffusion/stopping_rule.hpp"
-#include "problems/fem/interpolation.hpp"
+#include "problems/diffusion/boundary_fluxes.hpp"
 
 namespace mlqmc {
+
+/// The flow of one batch, as a driver leaves it.
+struct FlowState {
+  std::span<const Pack> solution;         ///< x and then g, minus the operator's offset.
+  std::span<const Pack> boundary_fluxes;  ///< -(A p)_i, the flux out of the domain, at the FixedNodes.
+  std::span<const Pack> rates;            ///< The LoadRates of the sources and wells.
+};
 
 /// `scale` times `shape` at each quadrature point. No shape means 1.
 struct TypicalCoefficient {
@@ -12,36 +24,53 @@ struct TypicalCoefficient {
   double scale = 1;
 };
 
-/// The Galerkin finite element solution of -∇·(a K ∇p) = f, for a coefficient a at the quadrature points and
-/// a fixed tensor K in each cell:
-///
-///   A x = f - Σ_j A_ij g_j,  A_ij = ∫ a K ∇φ_i · ∇φ_j,
-///
-/// where g are the heads of the FixedNodes. The matrix is linear in a, and the load in the LoadRates, so each
-/// is assembled by one sparse product. A solution holds the unknowns x, and then g.
-///
-/// A solution that fails the checks of the StoppingRule is improved by iterative refinement: A e = f - A p,
-/// and p += e. If that does not help, its sample fails.
-class DiffusionEquation final : public ForwardModel {
- public:
-  /// The solver is set up for the `typical` coefficient, and multigrid coarsens along any `bisections`.
-  DiffusionEquation(const CellStiffness& cells, const Forcing& forcing, const SolverOptions& options,
-                    const TypicalCoefficient& typical = {}, const Bisections& bisections = {});
+/// A for the typical coefficient, over its scale. A solver is set up from it.
+CsrMatrix reference_matrix(const CellStiffness& cells, const FixedNodes& fixed, std::span<const Index> free,
+                           const TypicalCoefficient& typical);
 
-  /// In this order, assembly reads memory in sequence.
-  [[nodiscard]] std::span<const Index> point_order() const override { return point_order_; }
-  [[nodiscard]] std::span<const Index> positions() const override { return positions_; }
-  [[nodiscard]] double offset() const override { return fixed_.typical().offset[0]; }
-  [[nodiscard]] std::unique_ptr<Worker> worker() const override;
+class FlowOperator {
+ public:
+  /// It takes the order and the pattern of a solver for the `free` nodes, which must outlive it.
+  FlowOperator(const CellStiffness& cells, const Forcing& forcing, std::span<const Index> free,
+               const Solver& solver);
+
+  /// The quadrature points, in the order in which it takes the coefficient, and so reads memory in sequence.
+  [[nodiscard]] std::span<const Index> point_order() const { return point_order_; }
+  /// For each basis function, its place in a solution.
+  [[nodiscard]] std::span<const Index> positions() const { return positions_; }
+  [[nodiscard]] std::size_t unknowns() const { return load_map_.size(); }
+  /// Subtracted from the heads, so that round-off scales with their range.
+  [[nodiscard]] double offset() const { return fixed_.typical().offset[0]; }
+
+  /// The operator of one batch at a time.
+  class Worker {
+   public:
+    explicit Worker(const FlowOperator& flow);
+
+    void assemble(std::span<const Pack> coefficient, const ParameterBatch& parameters);
+    /// Writes r, and makes x the base solution of the boundary fluxes. An empty x is 0.
+    void residual(std::span<const Pack> x, std::span<Pack> r);
+    /// Uncertain fixed heads have each sample's own offset. This gives a solution the operator's.
+    void shift_to_offset(std::span<Pack> solution) const;
+
+    /// A = -∂r/∂x, in row-sum form. A row sum is then exactly 0 away from the fixed nodes.
+    [[nodiscard]] std::span<const Pack> matrix() const { return matrix_; }
+    [[nodiscard]] std::span<const Pack> fixed_heads() const { return fixed_.heads; }
+    [[nodiscard]] std::span<const Pack> rates() const { return rates_; }
+    [[nodiscard]] BoundaryFluxes& boundary() { return boundary_; }
+
+   private:
+    const FlowOperator* flow_;
+    BoundaryFluxes boundary_;
+    FixedNodes::Data fixed_;
+    std::vector<Pack> rates_;
+    std::vector<Pack> matrix_;
+  };
 
  private:
-  class EquationWorker;
-
   FixedNodes fixed_;
   LoadRates rates_;
-  bool energy_norm_suffices_;
-  StoppingRule rule_;
-  std::unique_ptr<Solver> solver_;
+  const AdjacencyList<Index>* pattern_;
   std::vector<Index> positions_;
   std::vector<Index> point_order_;
   CsrMatrix matrix_map_;                             ///< From the coefficient to the matrix's slots.

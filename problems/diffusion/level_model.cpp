@@ -1,8 +1,6 @@
 #include "problems/diffusion/level_model.hpp"
 
 #include "problems/diffusion/conductivity.hpp"
-#include "problems/diffusion/flow_operator.hpp"
-#include "problems/diffusion/solver_options.hpp"
 #include "problems/fem/assembly.hpp"
 
 namespace mlqmc {
@@ -36,7 +34,7 @@ std::vector<double> lost_variances(const FunctionSpace& space, const UnresolvedV
 }  // namespace
 
 LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters,
-                       const SolverOptions& options, const UnresolvedVariance* unresolved,
+                       const DriverOptions& options, const UnresolvedVariance* unresolved,
                        const Bisections& bisections) {
   const QuadraturePoints points(space);
   const bool needs_coefficient =
@@ -70,17 +68,16 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
     const TypicalCoefficient typical = typical_coefficient(parameters.field, moments.means);
     const bool is_mild =
         typical.shape.empty() || kLargestGeometricContrast * std::ranges::min(typical.shape) >= 1;
-    forward_model_ = std::make_unique<DiffusionEquation>(*cells, *forcing, options, typical,
-                                                         is_mild ? bisections : Bisections());
+    driver_.emplace(*cells, *forcing, options, typical, is_mild ? bisections : Bisections());
   }
 
-  const std::vector<Index> own_order = identity_order(forward_model_ ? 0 : moments.means.size());
-  const std::span<const Index> order = forward_model_ ? forward_model_->point_order() : own_order;
+  const std::vector<Index> own_order = identity_order(driver_ ? 0 : moments.means.size());
+  const std::span<const Index> order = driver_ ? flow()->point_order() : own_order;
   std::vector<Index> positions;
   run_together([&] { coefficient_.emplace(parameters.field, space, moments, order); },
                [&] { positions = positions_in(order, order.size()); });
   if (cells && forcing && parameters.count_outputs(OutputParameters::Type::kTravelTime) > 0)
-    flux_.emplace(space, *forcing, cells->tensors(), *forward_model_, positions);
+    flux_.emplace(space, *forcing, cells->tensors(), *flow(), positions);
   const OutputContext context{.space = &space,
                               .field = &parameters.field,
                               .observations = parameters.observations.get(),
@@ -88,7 +85,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
                               .unresolved_at_points = lost,
                               .point_positions = positions,
                               .equation = parameters.equation ? &*parameters.equation : nullptr,
-                              .model = forward_model(),
+                              .model = flow(),
                               .forcing = forcing ? &*forcing : nullptr,
                               .edges = cells && space.degree() == 1 ? &cells->edges() : nullptr};
   for (const OutputParameters& output : parameters.outputs)
@@ -97,10 +94,10 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
 
 LevelModel::Worker::Worker(const LevelModel& model)
     : model_(&model),
-      solver_(model.forward_model_ ? model.forward_model_->worker() : nullptr),
       coefficient_(large_vector<Pack>(model.coefficient_->size())),
       outputs_(model.outputs_.size()),
       realization_{.parameters = {.errors = &errors_}, .coefficient = coefficient_, .scratch = &scratch_} {
+  if (model.driver_) driver_.emplace(*model.driver_);
   if (model.flux_) realization_.flux = &flux_.emplace(*model.flux_);
 }
 
@@ -110,16 +107,16 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
   realization_.unit_field = unit_field;
   realization_.parameters.values = parameters;
   (*model_->coefficient_)(realization_.field_inputs(), coefficient_);
-  if (solver_) {
-    const SolveReport report = solver_->solve(coefficient_, realization_.parameters);
+  if (driver_) {
+    const SteadyDriver::Report report = driver_->solve(coefficient_, realization_.parameters);
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (report.failed[lane]) errors_.fail(lane, solver_failure_message(report.unbalanced[lane]));
     }
-    realization_.solution = solver_->solution();
-    realization_.boundary_fluxes = solver_->boundary_fluxes();
-    realization_.rates = solver_->rates();
+    realization_.solution = driver_->state().solution;
+    realization_.boundary_fluxes = driver_->state().boundary_fluxes;
+    realization_.rates = driver_->state().rates;
   }
-  if (flux_) flux_->set_solution(coefficient_, *solver_);
+  if (flux_) flux_->set_solution(coefficient_, driver_->state());
   for (std::size_t k = 0; k < outputs_.size(); ++k) {
     outputs_[k] = (*model_->outputs_[k].quantity)(realization_);
     if (!model_->outputs_[k].logarithm) continue;

@@ -2,19 +2,19 @@
 
 #include "problems/diffusion/coefficient.hpp"
 #include "problems/diffusion/outputs/quantity_of_interest.hpp"
-#include "problems/fem/interpolation.hpp"
+#include "problems/diffusion/steady_driver.hpp"
 
 namespace mlqmc {
 
-/// The stages after the field, on one mesh: field → coefficient → forward model → quantities of interest.
+/// The stages after the field, on one mesh: field → coefficient → driver → quantities of interest.
 class LevelModel {
  public:
   /// The space must outlive it. `unresolved` is null for no upscaling.
-  LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters, const SolverOptions& options,
+  LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters, const DriverOptions& options,
              const UnresolvedVariance* unresolved = nullptr, const Bisections& bisections = {});
 
   /// Null if there is no equation.
-  [[nodiscard]] const ForwardModel* forward_model() const { return forward_model_.get(); }
+  [[nodiscard]] const FlowOperator* flow() const { return driver_ ? &driver_->flow() : nullptr; }
 
   /// The scratch space for one batch at a time.
   class Worker {
@@ -29,9 +29,9 @@ class LevelModel {
     [[nodiscard]] const LaneErrors& errors() const { return errors_; }
     [[nodiscard]] std::span<const Pack> outputs() const { return outputs_; }
     [[nodiscard]] const Realization& realization() const { return realization_; }
-    /// At a node, minus the forward model's offset.
+    /// At a node, minus the operator's offset.
     [[nodiscard]] const Pack& solution(Index dof) const {
-      return realization_.solution[model_->forward_model_->positions()[dof]];
+      return realization_.solution[model_->flow()->positions()[dof]];
     }
     /// That of an output's particle; empty if it has none.
     [[nodiscard]] std::vector<PathPoint> path(std::size_t output, std::size_t lane) const {
@@ -40,7 +40,7 @@ class LevelModel {
 
    private:
     const LevelModel* model_;
-    std::unique_ptr<ForwardModel::Worker> solver_;
+    std::optional<SteadyDriver::Worker> driver_;
     std::optional<ConservativeFlux::Worker> flux_;
     std::vector<Pack> coefficient_;
     std::vector<Pack> scratch_;
@@ -55,8 +55,8 @@ class LevelModel {
     bool logarithm;
   };
 
-  std::optional<Coefficient> coefficient_;  ///< In the forward model's order.
-  std::unique_ptr<ForwardModel> forward_model_;
+  std::optional<Coefficient> coefficient_;  ///< In the operator's order.
+  std::optional<SteadyDriver> driver_;
   std::optional<ConservativeFlux> flux_;
   std::vector<Output> outputs_;
 };

@@ -167,7 +167,7 @@ class DiffusionProblem final : public DeclaringProblem {
     if (!parameters_.equation) return cost;
     return cost + particle_cost(level, points) +
            layout.system_cost(level, size.domain_vertices, Values::kPerLane,
-                              solver_options(parameters_, level));
+                              solver_options(parameters_, level).linear());
   }
 
   [[nodiscard]] Cost particle_cost(int level, double points) const {

@@ -29,10 +29,10 @@ SampleView::SampleView(const DiffusionParameters& parameters, const LevelHalf& h
       flux_(model.realization().flux),
       lane_(lane),
       arrays_{{"field", field_at_vertices(parameters.field, *half.space, model.realization(), lane)}} {
-  if (half.model->forward_model() == nullptr) return;
+  if (half.model->flow() == nullptr) return;
   arrays_.push_back({"solution"});
   for (Index vertex = 0; vertex < mesh_->vertices.size(); ++vertex)
-    arrays_.back().values.push_back(half.model->forward_model()->offset() + model.solution(vertex)[lane]);
+    arrays_.back().values.push_back(half.model->flow()->offset() + model.solution(vertex)[lane]);
   for (std::size_t output = 0; output < parameters.outputs.size(); ++output)
     paths_.push_back(model.path(output, lane));
 }

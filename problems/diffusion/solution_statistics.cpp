@@ -15,7 +15,7 @@ VertexMoments moments_of(const LevelHalf& half, std::span<const double> means, d
   for (std::size_t vertex = 0; vertex < vertices; ++vertex) {
     const double mean_square = means[vertices + vertex];
     const double variance = mean_square - means[vertex] * means[vertex];
-    moments.mean[vertex] = half.model->forward_model()->offset() + means[vertex];
+    moments.mean[vertex] = half.model->flow()->offset() + means[vertex];
     if (variance > kVarianceRoundOff * mean_square)
       moments.variance[vertex] = variance * samples / (samples - 1);
   }

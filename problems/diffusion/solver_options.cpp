@@ -23,7 +23,7 @@ bool energy_norm_suffices(const DiffusionParameters& parameters) {
 
 }  // namespace
 
-SolverOptions solver_options(const DiffusionParameters& parameters, int level) {
+DriverOptions solver_options(const DiffusionParameters& parameters, int level) {
   double tolerance = parameters.levels.solver_tolerance(level);
   if (parameters.noise.method == FieldMethodKind::kZero && parameters.revision != Revision::kReleased02)
     tolerance = std::min(tolerance, kToleranceWithoutField);

@@ -4,10 +4,19 @@
 
 namespace mlqmc {
 
+struct DriverOptions {
+  SolverMethod method;
+  double tolerance;
+  /// If not, the tolerance applies to flows and heads, by the StoppingRule.
+  bool energy_norm_suffices = false;
+
+  [[nodiscard]] SolverOptions linear() const { return {method, tolerance}; }
+};
+
 /// How a level's equation is solved. It is the same for the fine half of one pair and the coarse half of the
 /// next, so that the levels telescope. Unless the study gives a tolerance, that falls like the discretization
 /// error and stays far below it.
-SolverOptions solver_options(const DiffusionParameters& parameters, int level);
+DriverOptions solver_options(const DiffusionParameters& parameters, int level);
 
 /// Whether the typical conductivity is the same in all directions. Unless it has large contrasts,
 /// aggregation then has little to adapt to, and takes far longer to set up.

@@ -23,9 +23,10 @@ Pack sum_of_magnitudes(std::span<const Pack> x) {
 
 }  // namespace
 
-StoppingRule::StoppingRule(const Forcing& forcing, const SolverOptions& options,
+StoppingRule::StoppingRule(const Forcing& forcing, const DriverOptions& options,
                            const StoppingParameters& parameters)
     : parameters_(parameters),
+      energy_norm_suffices_(options.energy_norm_suffices),
       tolerance_(std::clamp(options.tolerance, parameters.tightest_tolerance, parameters.loosest_tolerance)),
       balance_tolerance_(parameters.imbalance_factor *
                          (options.energy_norm_suffices ? parameters.loosest_tolerance : tolerance_)) {

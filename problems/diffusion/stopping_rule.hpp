@@ -16,6 +16,7 @@
 #pragma once
 
 #include "problems/diffusion/boundary_fluxes.hpp"
+#include "problems/diffusion/solver_options.hpp"
 
 namespace mlqmc {
 
@@ -35,9 +36,11 @@ struct StoppingParameters {
 /// Each worker has a copy, which holds the loads of its batch.
 class StoppingRule {
  public:
-  StoppingRule(const Forcing& forcing, const SolverOptions& options,
+  StoppingRule(const Forcing& forcing, const DriverOptions& options,
                const StoppingParameters& parameters = {});
 
+  /// If so, the solver stops at its own tolerance, and only the mass balance is checked.
+  [[nodiscard]] bool energy_norm_suffices() const { return energy_norm_suffices_; }
   void set_rates(std::span<const Pack> rates);
 
   /// The running lanes that meet the three conditions. `largest_head` is max |p| of the base solution.
@@ -57,6 +60,7 @@ class StoppingRule {
                                                       double tolerance) const;
 
   StoppingParameters parameters_;
+  bool energy_norm_suffices_;
   double tolerance_;
   double balance_tolerance_;
   std::vector<Outflow> outflows_;

@@ -24,9 +24,8 @@ enum class SolverMethod : std::uint8_t { kAuto, kAmg, kCholesky };
 enum class Values : std::uint8_t { kShared, kPerLane };
 
 struct SolveReport {
-  std::bitset<kLanes> failed;      ///< Lanes whose matrix is not positive definite, or that did not converge.
-  int iterations = 0;              ///< Of the slowest lane.
-  std::bitset<kLanes> unbalanced;  ///< Those failed lanes whose solution a forward model has rejected.
+  std::bitset<kLanes> failed;  ///< Lanes whose matrix is not positive definite, or that did not converge.
+  int iterations = 0;          ///< Of the slowest lane.
 };
 
 /// An iterative solver's latest approximation, x + α p, of which α p is the last step.
@@ -69,8 +68,6 @@ struct SolverOptions {
   SolverMethod method = SolverMethod::kAuto;
   /// For AMG: the error in the energy norm, relative to the solution.
   double tolerance = 1e-8;
-  /// If not, the diffusion equation gives CG a stopping test, and applies the tolerance to flows and heads.
-  bool energy_norm_suffices = false;
 };
 
 /// What is known of a system before it is built.

@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "engine/execution/threads.hpp"
-#include "problems/diffusion/flow_operator.hpp"
+#include "problems/diffusion/steady_driver.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "support/dense.hpp"
 #include "support/meshes.hpp"
@@ -36,7 +36,7 @@ constexpr Geology kLeakage{"leakage", [](int, int, int z) { return z > 3; }, tru
 struct Flow {
   std::array<Pack, 2> outflows;  ///< Through the inlet and the outlet.
   Eigen::MatrixXd heads;         ///< By basis function and lane.
-  SolveReport report;
+  SteadyDriver::Report report;
 };
 
 /// Heads of 1001 and 1000 on opposite sides. Sand has conductivity 1 in lane 0. In the other lanes, each
@@ -68,17 +68,17 @@ class SandAndClay {
   /// Keeps the solver from knowing where the clay is.
   void hide_the_clay() { typical_.clear(); }
 
-  [[nodiscard]] Flow solve(const SolverOptions& options) const {
-    const DiffusionEquation equation(CellStiffness(space_), forcing_, options, {typical_});
+  [[nodiscard]] Flow solve(const DriverOptions& options) const {
+    const SteadyDriver driver(CellStiffness(space_), forcing_, options, {typical_});
     std::vector<Pack> ordered(coefficient.size());
-    gather(equation.point_order(), coefficient, ordered);
-    const auto worker = equation.worker();
-    Flow flow{.report = worker->solve(ordered, {})};
+    gather(driver.flow().point_order(), coefficient, ordered);
+    SteadyDriver::Worker worker(driver);
+    Flow flow{.report = worker.solve(ordered, {})};
     for (const int side : {0, 1})
       flow.outflows[side] =
-          linear_form(forcing_.outflow(side == 0 ? inlet_ : outlet_).shares, worker->boundary_fluxes());
+          linear_form(forcing_.outflow(side == 0 ? inlet_ : outlet_).shares, worker.state().boundary_fluxes);
     std::vector<Pack> heads(space_.size());
-    gather(equation.positions(), worker->solution(), heads);
+    gather(driver.flow().positions(), worker.state().solution, heads);
     flow.heads = dense(heads);
     return flow;
   }
@@ -110,8 +110,8 @@ class SandAndClay {
 };
 
 /// The default on meshes of up to 100 nodes per side; it is tighter on finer ones.
-constexpr SolverOptions kDefaultAmg{SolverMethod::kAmg, 1e-4};
-constexpr SolverOptions kDefaultCholesky{SolverMethod::kCholesky, 1e-4};
+constexpr DriverOptions kDefaultAmg{SolverMethod::kAmg, 1e-4};
+constexpr DriverOptions kDefaultCholesky{SolverMethod::kCholesky, 1e-4};
 
 double outflow_difference(const Flow& flow, const Flow& reference) {
   double largest = 0;
@@ -226,7 +226,7 @@ TEST(MassBalance, RecoversTheFlowWhereTheEnergyNormStopsTooEarly) {
 TEST(MassBalance, FailsASampleWhoseFlowIsLostInRoundOff) {
   const SandAndClay site(kClayWalls, 2, 24, 1, 1e100);
   EXPECT_TRUE(site.solve(kDefaultAmg).report.failed.all());
-  const SolveReport direct = site.solve(kDefaultCholesky).report;
+  const SteadyDriver::Report direct = site.solve(kDefaultCholesky).report;
   EXPECT_TRUE((direct.failed & direct.unbalanced).all());
 }
 

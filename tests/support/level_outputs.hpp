@@ -14,7 +14,7 @@ class SolvedBatch {
  public:
   /// The unit field is independent noise at the nodes, times `roughness`. The mesh must outlive it.
   SolvedBatch(const Mesh& mesh, const DiffusionParameters& parameters, double roughness = 0,
-              std::vector<Pack> values = {}, SolverOptions options = {SolverMethod::kAuto, 1e-13})
+              std::vector<Pack> values = {}, DriverOptions options = {SolverMethod::kAuto, 1e-13})
       : space_(mesh, parameters.levels.degree),
         model_(space_, parameters, options),
         field_(space_.size()),

@@ -1,8 +1,6 @@
 #pragma once
 
 #include "geometry/mesh/location.hpp"
-#include "problems/diffusion/forcing.hpp"
-#include "problems/diffusion/forward_model.hpp"
 #include "problems/diffusion/transport/tracking.hpp"
 #include "problems/field/field_at_points.hpp"
 
@@ -47,7 +45,7 @@ struct OutputContext {
   std::span<const double> unresolved_at_points;  ///< σ² s² where the coefficient lives, or empty.
   std::span<const Index> point_positions;        ///< For each quadrature point, its place in the coefficient.
   const EquationParameters* equation;            ///< Null if there is none.
-  const ForwardModel* model;                     ///< Likewise.
+  const FlowOperator* model;                     ///< Likewise.
   const Forcing* forcing;                        ///< Likewise.
   const MeshEdges* edges;                        ///< Null unless the equation has linear elements.
   mutable PointLocator locator{space->mesh()};   ///< All point outputs share its search tree.

@@ -20,7 +20,7 @@ Pack short_row_product(std::span<const Entry> row, std::span<const Pack> x) {
 }  // namespace
 
 ConservativeFlux::ConservativeFlux(const FunctionSpace& space, const Forcing& forcing,
-                                   const CellTensors& tensors, const ForwardModel& model,
+                                   const CellTensors& tensors, const FlowOperator& flow,
                                    std::span<const Index> point_positions)
     : space_(&space),
       facets_(space, forcing.parts()),
@@ -29,7 +29,7 @@ ConservativeFlux::ConservativeFlux(const FunctionSpace& space, const Forcing& fo
       patches_(space.mesh().vertices.size()) {
   for (Index cell = 0; cell < mesh().cell_count(); ++cell) {
     measures_.push_back(mesh().cell_measure(cell));
-    for (const Index dof : space.dofs(cell)) nodes_.push_back(model.positions()[dof]);
+    for (const Index dof : space.dofs(cell)) nodes_.push_back(flow.positions()[dof]);
   }
   set_cell_weights(tensors);
   set_loads(forcing);
@@ -129,12 +129,9 @@ ConservativeFlux::Worker::Worker(const ConservativeFlux& flux)
       states_by_cell_(flux.mesh().cell_count()),
       positions_by_vertex_(flux.mesh().vertices.size(), kNoIndex) {}
 
-void ConservativeFlux::Worker::set_solution(std::span<const Pack> coefficient,
-                                            const ForwardModel::Worker& solver) {
+void ConservativeFlux::Worker::set_solution(std::span<const Pack> coefficient, const FlowState& state) {
   coefficient_ = coefficient;
-  solution_ = solver.solution();
-  boundary_fluxes_ = solver.boundary_fluxes();
-  rates_ = solver.rates();
+  flow_ = state;
   for (const Index cell : cells_) states_by_cell_[cell] = nullptr;
   for (const Index vertex : vertices_) positions_by_vertex_[vertex] = kNoIndex;
   cells_.clear();
@@ -148,8 +145,8 @@ ConservativeFlux::Worker::CellState& ConservativeFlux::Worker::add_state(Index c
   state = states_[cells_.size()].get();
   cells_.push_back(cell);
   state->has_outflows = false;
-  compute_cell_terms(flux_->cell_data(cell), flux_->mesh().corners(), coefficient_.data(), solution_.data(),
-                     state->terms);
+  compute_cell_terms(flux_->cell_data(cell), flux_->mesh().corners(), coefficient_.data(),
+                     flow_.solution.data(), state->terms);
   return *state;
 }
 
@@ -161,7 +158,7 @@ const CellTerms* ConservativeFlux::Worker::terms_of(const VertexPatch::Member& m
   for (const WellTerm& term : wells) {
     for (std::size_t j = 0; j < flux_->mesh().corners(); ++j) {
       const double shift = j == member.corner ? -term.near->loads[j] : term.near->shifts[member.corner][j];
-      scratch.residuals[j] += shift * rates_[term.strength];
+      scratch.residuals[j] += shift * flow_.rates[term.strength];
     }
   }
   return &scratch;
@@ -181,12 +178,13 @@ Index ConservativeFlux::Worker::solve_patch(Index vertex, const VertexPatch& pat
   for (std::size_t k = 0; !patch.is_ring && k < patch.links.size(); ++k) {
     const Index exchange = patch.links[k].exchange;
     if (exchange == kNoIndex) continue;
-    link_exchanges_[k] = short_row_product(flux_->given_exchanges_[exchange], rates_) +
-                         short_row_product(flux_->leaky_exchanges_[exchange], boundary_fluxes_);
+    link_exchanges_[k] = short_row_product(flux_->given_exchanges_[exchange], flow_.rates) +
+                         short_row_product(flux_->leaky_exchanges_[exchange], flow_.boundary_fluxes);
   }
-  equilibrate(patch,
-              {member_terms_, &flux_->cell_loads_, flux_->mesh().corners(), rates_.data(), link_exchanges_},
-              scratch_, &patch_outflows_[position]);
+  equilibrate(
+      patch,
+      {member_terms_, &flux_->cell_loads_, flux_->mesh().corners(), flow_.rates.data(), link_exchanges_},
+      scratch_, &patch_outflows_[position]);
   return position;
 }
 

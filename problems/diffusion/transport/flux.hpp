@@ -19,8 +19,7 @@
 #include <atomic>
 #include <mutex>
 
-#include "problems/diffusion/forcing.hpp"
-#include "problems/diffusion/forward_model.hpp"
+#include "problems/diffusion/flow_operator.hpp"
 #include "problems/diffusion/transport/flux_kernels.hpp"
 
 namespace mlqmc {
@@ -34,7 +33,7 @@ class ConservativeFlux {
  public:
   /// The space must outlive it. `point_positions` has each quadrature point's place in the coefficient.
   ConservativeFlux(const FunctionSpace& space, const Forcing& forcing, const CellTensors& tensors,
-                   const ForwardModel& model, std::span<const Index> point_positions);
+                   const FlowOperator& flow, std::span<const Index> point_positions);
 
   [[nodiscard]] const Mesh& mesh() const { return space_->mesh(); }
   [[nodiscard]] const CellFacets& facets() const { return facets_; }
@@ -61,8 +60,8 @@ class ConservativeFlux {
     explicit Worker(const ConservativeFlux& flux);
 
     [[nodiscard]] const ConservativeFlux& flux() const { return *flux_; }
-    /// Starts on a solution. Both arguments must last while it is used.
-    void set_solution(std::span<const Pack> coefficient, const ForwardModel::Worker& solver);
+    /// Starts on a solution. The vectors must last while it is used.
+    void set_solution(std::span<const Pack> coefficient, const FlowState& state);
 
     /// Through the facet opposite each corner. They last until the next solution.
     const Outflows& outflows(Index cell) {
@@ -80,11 +79,11 @@ class ConservativeFlux {
     /// What wells take out of the cell.
     [[nodiscard]] double pumping(Index cell, std::size_t lane) const {
       double sum = 0;
-      for (const Index rate : flux_->well_rates_[cell]) sum += std::max(-rates_[rate][lane], 0.0);
+      for (const Index rate : flux_->well_rates_[cell]) sum += std::max(-flow_.rates[rate][lane], 0.0);
       return sum;
     }
     [[nodiscard]] double strength(const WellTerm& term, std::size_t lane) const {
-      return rates_[term.strength][lane];
+      return flow_.rates[term.strength][lane];
     }
     /// The Darcy flux at a cell's centroid, in the mesh's own coordinates.
     Point darcy_flux(Index cell, std::size_t lane);
@@ -108,9 +107,7 @@ class ConservativeFlux {
 
     const ConservativeFlux* flux_;
     std::span<const Pack> coefficient_;
-    std::span<const Pack> solution_;
-    std::span<const Pack> boundary_fluxes_;
-    std::span<const Pack> rates_;
+    FlowState flow_;
 
     // The cells and the vertices that this batch has needed, and their results.
     std::vector<Index> cells_;

@@ -1,0 +1,98 @@
+#include "problems/diffusion/steady_driver.hpp"
+
+#include "problems/linalg/kernels.hpp"
+#include "problems/linalg/pack_arithmetic.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// Each refinement gains up to 14 digits, so one that is still needed after these will not succeed.
+constexpr int kMostRefinements = 3;
+
+/// `chosen` in these lanes, and `other` in the rest.
+Pack select_lanes(std::bitset<kLanes> lanes, const Pack& chosen, const Pack& other) {
+  Pack result;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) result[lane] = lanes[lane] ? chosen[lane] : other[lane];
+  return result;
+}
+
+}  // namespace
+
+SteadyDriver::SteadyDriver(const CellStiffness& cells, const Forcing& forcing, const DriverOptions& options,
+                           const TypicalCoefficient& typical, const Bisections& bisections)
+    : rule_(forcing, options) {
+  std::vector<Index> free;
+  for (Index dof = 0; dof < cells.space().size(); ++dof) {
+    if (!forcing.is_dirichlet(dof)) free.push_back(dof);
+  }
+  solver_ =
+      make_solver(reference_matrix(cells, forcing.fixed(), free, typical), cells.space().mesh().dimension,
+                  Values::kPerLane, options.linear(), linear_prolongations(bisections, free));
+  flow_.emplace(cells, forcing, free, *solver_);
+}
+
+SteadyDriver::Worker::Worker(const SteadyDriver& driver)
+    : flow_(driver.flow()),
+      solver_(driver.solver_->worker()),
+      rule_(driver.rule_),
+      solution_(large_vector<Pack>(driver.flow().unknowns() + flow_.fixed_heads().size())),
+      unknowns_(std::span(solution_).first(driver.flow().unknowns())),
+      fluxes_(flow_.fixed_heads().size()) {}
+
+SteadyDriver::Report SteadyDriver::Worker::solve(std::span<const Pack> coefficient,
+                                                 const ParameterBatch& parameters) {
+  flow_.assemble(coefficient, parameters);
+  solver_->set_values(flow_.matrix());
+  rule_.set_rates(flow_.rates());
+  std::ranges::copy(flow_.fixed_heads(), solution_.begin() + std::ssize(unknowns_));
+  Report report;
+  report.unbalanced = solve_from_zero(report);
+  for (int step = 0; step < kMostRefinements && report.unbalanced.any(); ++step)
+    report.unbalanced = refine(report.unbalanced, report);
+  report.failed |= report.unbalanced;
+  flow_.shift_to_offset(solution_);
+  return report;
+}
+
+std::bitset<kLanes> SteadyDriver::Worker::solve_from_zero(SolveReport& report) {
+  flow_.residual({}, unknowns_);
+  if (!rule_.energy_norm_suffices())
+    return solve_for_correction(unknowns_, largest_magnitude(flow_.fixed_heads()), ~report.failed, report);
+  report = solver_->solve(unknowns_, {});
+  std::ranges::copy(flow_.boundary().corrected(unknowns_), fluxes_.begin());
+  return ~report.failed & ~rule_.balanced(fluxes_);
+}
+
+/// The other lanes have a residual of 0, and stay as they are.
+std::bitset<kLanes> SteadyDriver::Worker::refine(std::bitset<kLanes> lanes, SolveReport& report) {
+  correction_.resize(unknowns_.size());
+  flow_.residual(unknowns_, correction_);
+  for (Pack& residual : correction_) residual = select_lanes(lanes, residual, {});
+  const auto rejected = solve_for_correction(correction_, largest_magnitude(solution_), lanes, report);
+  for (std::size_t i = 0; i < unknowns_.size(); ++i)
+    unknowns_[i] = select_lanes(lanes, unknowns_[i] + correction_[i], unknowns_[i]);
+  return rejected;
+}
+
+/// Replaces the residual of the base solution by its correction, and sets the fluxes of these lanes.
+std::bitset<kLanes> SteadyDriver::Worker::solve_for_correction(std::span<Pack> x, const Pack& largest_head,
+                                                               std::bitset<kLanes> lanes,
+                                                               SolveReport& report) {
+  BoundaryFluxes& boundary = flow_.boundary();
+  std::bitset<kLanes> unconverged;
+  const auto test = [&](const Iterate& iterate, std::bitset<kLanes> running) {
+    const auto converged = rule_.converged(iterate, boundary.at(iterate), largest_head, running);
+    unconverged = (unconverged | running) & ~converged;
+    return converged;
+  };
+  const SolveReport solve = solver_->solve(x, std::cref(test));
+  report.failed |= solve.failed;
+  report.iterations += solve.iterations;
+  const std::span<const Pack> fluxes = boundary.corrected(x);
+  for (std::size_t i = 0; i < fluxes.size(); ++i) fluxes_[i] = select_lanes(lanes, fluxes[i], fluxes_[i]);
+  const auto accepted =
+      ~unconverged & rule_.balanced(fluxes) & rule_.above_round_off(fluxes, boundary.magnitudes(x));
+  return lanes & ~report.failed & ~accepted;
+}
+
+}  // namespace mlqmc
