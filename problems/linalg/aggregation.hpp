@@ -13,13 +13,14 @@ namespace mlqmc {
 struct AggregationParameters {
   /// The coupling of i and j is strong if -a_ij > strength · √(m_i m_j) + positive_weight · √(n_i n_j), where
   /// m_i and n_i are the sizes of the largest negative and positive couplings of row i. So no aggregate
-  /// crosses a large jump of the coefficient, or grows along the long side of flat cells.
+  /// crosses a large jump in the size of the entries, or grows along a weakly coupled direction.
   double strength = 0.25;
-  /// Flat obtuse cells, and flat cells of higher degree, have large negative couplings along their long side
+  /// An anisotropic matrix may have large negative couplings along its weak direction
   /// that positive ones cancel. With 1, these are not taken for strong.
   double positive_weight = 1;
-  /// A row without strong couplings, such as clay between two sands, still interpolates from those with
-  /// -a_ij > one_sided_strength · m_i. Else it would be 0 in every coarse function. None does with 1.
+  /// A row without strong couplings, such as one between two rows with far larger entries, still interpolates
+  /// from those with -a_ij > one_sided_strength · m_i. Else it would be 0 in every coarse function. None does
+  /// with 1.
   double one_sided_strength = 0.5;
   /// Couplings below this fraction of the diagonal are weak in any case, since the smoother alone solves such
   /// rows.
@@ -28,14 +29,13 @@ struct AggregationParameters {
   int power_steps = 6;
 };
 
-/// For the equation of the field, whose coefficient has no jumps and whose mass matrix is positive.
+/// For a matrix whose entries have no jumps, and whose positive couplings cancel nothing.
 inline constexpr AggregationParameters kPlainAggregation{.positive_weight = 0, .one_sided_strength = 1};
 
 Prolongation smoothed_aggregation(const CsrMatrix& symmetric, const AggregationParameters& parameters);
 
-/// Splits the rows into lines: paths of rows that are strongly coupled to each other alone, such as the
-/// columns of a mesh of flat cells. The submatrix of a line is tridiagonal. Any other row is a line by
-/// itself.
+/// Splits the rows into lines: paths of rows that are strongly coupled to each other alone. The submatrix of
+/// a line is tridiagonal. Any other row is a line by itself.
 AdjacencyList<Index> strong_lines(const CsrMatrix& symmetric, const AggregationParameters& parameters);
 
 }  // namespace mlqmc

@@ -19,7 +19,7 @@ std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale
 }
 
 /// Estimates the condition number of D⁻¹A as the largest entry of A⁻¹ D 1, grid by grid. It is huge where a
-/// body of high conductivity is held only through low conductivity.
+/// set of strongly coupled rows is only weakly coupled to the rest.
 class ConditionEstimate {
  public:
   explicit ConditionEstimate(const LowerTriangle& finest) {
@@ -70,9 +70,7 @@ class ConditionEstimate {
 };
 
 SweepOrder grid_order(const CsrMatrix& matrix, Values values, const AmgParameters& parameters) {
-  // Shared matrices keep the breadth-first order. Another would change the round-off in the field's
-  // covariance, which picks among Karhunen–Loève modes of equal variance, and stored runs could not be
-  // resumed.
+  // Shared matrices keep the breadth-first order. Callers' stored results depend on its round-off.
   if (values == Values::kShared) return sweep_order(matrix);
   const AdjacencyList<Index> lines = strong_lines(matrix, parameters.aggregation);
   const double mean_length = static_cast<double>(matrix.size()) / static_cast<double>(lines.size());

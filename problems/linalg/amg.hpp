@@ -4,8 +4,8 @@
 //   x += P v_cycle(Pᵀ (b - A x))     on the next grid, whose matrix is Pᵀ A P; Cholesky on the last
 //   x += (D + Lᵀ)⁻¹ (b - A x)        backward Gauss–Seidel
 //
-// which is symmetric and positive definite, as conjugate gradients need. On nested meshes the first P may
-// instead be the interpolations between them.
+// which is symmetric and positive definite, as conjugate gradients need. The caller may give the first P,
+// such as the interpolations between nested grids.
 #pragma once
 
 #include <optional>
@@ -24,7 +24,7 @@ struct AmgParameters {
   /// A grid with at most this many rows is solved by Cholesky, which then costs less than further grids.
   std::size_t coarsest_size = 120;
   /// A grid of per-lane matrices is relaxed by lines if their mean length is at least this. Aggregates
-  /// cannot follow a sample's own layers, but a line is solved exactly whatever its values.
+  /// cannot follow a sample's own strong couplings, but a line is solved exactly whatever its values.
   double least_line_length = 1.5;
   /// The V-cycle runs in single precision, which moves half the bytes, unless the condition number of D⁻¹A
   /// exceeds this. Rounding a smooth vector to a relative ε changes its energy by ε² times that number.

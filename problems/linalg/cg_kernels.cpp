@@ -36,10 +36,10 @@ HWY_INLINE Doubles multiply_row(const Index* columns, const Pack* values, std::s
   for (std::size_t slot = first; slot < diagonal; ++slot) {
     const std::size_t j = columns[slot];
     const Doubles difference = load(p[j]) - p_i;
-    const Doubles flux = load(values[slot]) * difference;
-    sum = sum + flux;
-    energy = subtract_product(energy, flux, difference);
-    store(load(q[j]) - flux, q[j]);
+    const Doubles term = load(values[slot]) * difference;
+    sum = sum + term;
+    energy = subtract_product(energy, term, difference);
+    store(load(q[j]) - term, q[j]);
   }
   total = total + energy;
   return sum;

@@ -9,7 +9,7 @@
 //   s_j -= Σ_(k<j) l_jk s_k,    d_j = s_j - Σ_(i>j) l_ij d_j,
 //
 // as in the elimination of Grassmann, Taksar and Heyman (Oper. Res. 33, 1107–1116, 1985). Where couplings are
-// negative all these terms have one sign, so no contrast in the coefficient causes cancellation.
+// negative all these terms have one sign, so no contrast between them causes cancellation.
 #pragma once
 
 #include "problems/linalg/factorization.hpp"

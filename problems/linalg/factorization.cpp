@@ -2,7 +2,6 @@
 
 #include <Eigen/OrderingMethods>
 #include <Eigen/SparseCholesky>
-#include <stdexcept>
 
 namespace mlqmc {
 namespace {
@@ -56,7 +55,7 @@ Factorization factorize(const LowerTriangle& matrix) {
   const Eigen::SimplicialLDLT<EigenMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> solver(
       upper_triangle(matrix));
   if (solver.info() != Eigen::Success || !(solver.vectorD().minCoeff() > 0)) {
-    throw std::runtime_error("a matrix is not positive definite; check the mesh for nearly flat cells");
+    throw NotPositiveDefinite("a matrix is not positive definite");
   }
   const EigenMatrix& lower = solver.matrixL().nestedExpression();
   const Eigen::VectorXd inverse = solver.vectorD().cwiseInverse();

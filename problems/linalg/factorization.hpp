@@ -1,6 +1,8 @@
 // The set-up of sparse Cholesky: the ordering, the pattern of L, and the factors of a single matrix.
 #pragma once
 
+#include <stdexcept>
+
 #include "problems/linalg/csr_matrix.hpp"
 
 namespace mlqmc {
@@ -18,7 +20,11 @@ std::vector<Index> minimum_degree_order(const CsrMatrix& symmetric);
 /// The `columns` of the factor of any matrix with this lower triangle.
 AdjacencyList<Index> symbolic_factorization(const AdjacencyList<Index>& pattern);
 
-/// Throws std::runtime_error unless the matrix is positive definite.
+struct NotPositiveDefinite : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Throws NotPositiveDefinite.
 Factorization factorize(const LowerTriangle& matrix);
 
 }  // namespace mlqmc

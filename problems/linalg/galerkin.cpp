@@ -72,7 +72,7 @@ AdjacencyList<EntryOf<Index>> couplings_by_row(const AdjacencyList<Index>& patte
   });
 }
 
-/// c = P 1, which is 1 except next to Dirichlet boundaries and rows without an aggregate.
+/// c = P 1, which is 1 except next to rows that have a nonzero sum or no aggregate.
 std::vector<double> prolonged_constant(const CsrMatrix& prolongation) {
   std::vector<double> sums(prolongation.size());
   for_each_index(sums.size(), [&](std::size_t row) {

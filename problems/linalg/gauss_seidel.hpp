@@ -4,7 +4,7 @@
 // A sweep reads the stored triangle once: each entry serves its row of L and its column of Lᵀ. The diagonal
 // slots hold D⁻¹. Each function does the rows from `first` to `last`.
 //
-// On flat cells the sweeps solve a whole line of rows at a time (line relaxation). D then
+// Where one direction dominates, the sweeps solve a whole line of rows at a time (line relaxation). D then
 // consists of tridiagonal blocks, and their slots hold the factors of D = L̃ D̃ L̃ᵀ, with D̃ inverted.
 #pragma once
 

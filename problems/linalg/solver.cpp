@@ -74,8 +74,8 @@ constexpr double kRowsInCache = 4000;
 constexpr double kDoublingsToLeaveCache = 3.5;
 /// The iterations per digit of accuracy are this times log₂ n, and between 1 and 1.5.
 constexpr double kIterationsPerDigitAndDoubling = 0.12;
-/// A level typically takes this many samples, over its number of unknowns.
-constexpr double kUnknownsPerLevel = 1e7;
+/// A system is typically solved for this many samples, over its number of unknowns.
+constexpr double kUnknownsOfAllSamples = 1e7;
 
 const MatrixCosts& costs_of(Values values) {
   return values == Values::kShared ? kSharedCosts : kPerLaneCosts;
@@ -127,7 +127,7 @@ SolverCost solver_cost(const SystemSize& size, const SolverOptions& options) {
   const SolverCost direct = cholesky_cost(size);
   const SolverCost iterative = amg_cost(size, options.tolerance);
   if (options.method != SolverMethod::kAuto) return options.method == SolverMethod::kAmg ? iterative : direct;
-  const double samples = std::max<double>(kLanes, kUnknownsPerLevel / std::max(size.unknowns, 1.0));
+  const double samples = std::max<double>(kLanes, kUnknownsOfAllSamples / std::max(size.unknowns, 1.0));
   const auto total = [&](const SolverCost& cost) { return cost.setup_work + samples * cost.sample_work; };
   return total(direct) <= total(iterative) ? direct : iterative;
 }

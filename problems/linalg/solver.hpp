@@ -18,9 +18,8 @@ enum class SolverMethod : std::uint8_t { kAuto, kAmg, kCholesky };
 ///
 ///   (A x)_i = s_i x_i + Σ_(j≠i) a_ij (x_j - x_i).
 ///
-/// For diffusion, s_i is exactly 0 away from Dirichlet boundaries, and each term is a flux between two nodes.
-/// A stored a_ii would have a rounding error that acts as a leak, and in sand that leak can exceed the whole
-/// flow through clay.
+/// A row sum of 0 is then exact. A stored a_ii would have a rounding error, which can exceed the weakest
+/// couplings and so change the solution.
 enum class Values : std::uint8_t { kShared, kPerLane };
 
 struct SolveReport {
@@ -86,7 +85,8 @@ struct SolverCost {
   double worker_bytes;
 };
 
-/// For kAuto, the cost of the method that is cheaper over the samples a level of this size typically takes.
+/// For kAuto, the cost of the method that is cheaper over the samples that a system of this size typically
+/// has.
 SolverCost solver_cost(const SystemSize& size, const SolverOptions& options);
 
 /// `reference` is a whole symmetric matrix, typical of those to come. Multigrid starts with any

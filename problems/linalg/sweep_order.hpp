@@ -50,8 +50,8 @@ struct SweepOrder {
 /// Orders the rows by their distance from one end of the graph, which also keeps neighbours close in memory.
 SweepOrder sweep_order(const CsrMatrix& symmetric);
 
-/// The same, but a narrowly banded matrix keeps the order of its rows within each slab, so that assembly
-/// reads the mesh and the field in sequence.
+/// The same, but a narrowly banded matrix keeps the order of its rows within each slab, so that the caller
+/// reads its own data in sequence.
 SweepOrder banded_sweep_order(const CsrMatrix& symmetric);
 
 /// As sweep_order, for lines of rows, each of which stays together and in its order.
