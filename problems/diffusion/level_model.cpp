@@ -48,7 +48,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   std::optional<Forcing> forcing;
   std::optional<CellStiffness> cells;
   if (const auto& equation = parameters.equation) {
-    const UnresolvedVariance* nodes = parameters.revision == Revision::kReleased02 ? nullptr : unresolved;
+    const UnresolvedVariance* nodes = parameters.discretization.corrected_triangles ? unresolved : nullptr;
     // Only wells make the forcing wait for the tensors.
     CellTensors tensors;
     MeshEdges edges;
@@ -63,7 +63,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
         [&] { edges = space.find_edges(); });
     if (!forcing)
       forcing.emplace(space, *equation,
-                      WellMedium{&tensors, moments.means, parameters.revision != Revision::kReleased02});
+                      WellMedium{&tensors, moments.means, parameters.discretization.well_near_fields});
     cells.emplace(space, std::move(tensors), std::move(edges));
     const TypicalCoefficient typical = typical_coefficient(parameters.field, moments.means);
     const bool is_mild =

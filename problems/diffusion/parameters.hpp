@@ -74,15 +74,19 @@ struct UncertainParameter {
   InputDistribution distribution;
 };
 
-/// Of the discretization: the levels' meshes, conductivities and particle paths. A run keeps the one that it
-/// began with, since samples of two revisions do not telescope. The values are those of the study's key.
-enum class Revision : std::uint8_t {
-  kReleased02 = 1,  ///< That of releases 0.1 and 0.2.
-  kCurrent = 2
+/// Refinements of the method that change a level's samples. A run keeps those that it began with, since its
+/// levels would not telescope otherwise.
+struct Discretization {
+  bool fitted_meshes = true;        ///< Cells follow the jumps of the study's expressions.
+  bool corrected_triangles = true;  ///< Upscaling also removes the excess flow of linear triangles.
+  bool well_near_fields = true;     ///< Each well has a NearField.
+  bool tight_tolerance_without_field = true;
+  /// Joins each level's fingerprint. Every set of switches that a study can choose has its own.
+  std::optional<std::uint8_t> tag = 2;
 };
 
 struct DiffusionParameters {
-  Revision revision = Revision::kCurrent;
+  Discretization discretization;
   LevelLayout levels;
   std::vector<UncertainParameter> uncertain;  ///< They lead the inputs of every level.
   FieldParameters field;

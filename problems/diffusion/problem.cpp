@@ -70,10 +70,10 @@ class DiffusionProblem final : public DeclaringProblem {
                    add_model(key.level, fine_variance.get());
                    if (key.coupled) add_model(key.level - 1, coarse_variance.get());
                  });
-    // Upscaling and the revision change the outputs, and so must change the fingerprint.
+    // Upscaling and the discretization change the outputs, and so must change the fingerprint.
     if (parameters_.upscaling) fields->fingerprint = (Fingerprint() << fields->fingerprint).value();
-    if (parameters_.revision != Revision::kReleased02)
-      fields->fingerprint = (Fingerprint() << fields->fingerprint << parameters_.revision).value();
+    if (const auto tag = parameters_.discretization.tag)
+      fields->fingerprint = (Fingerprint() << fields->fingerprint << *tag).value();
     auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(*fields), half(key.level),
                                                   key.coupled ? half(key.level - 1) : LevelHalf{});
     if (!pictured_ || (key.coupled && cost(key).sample_work < kMostPictureWork)) pictured_ = *level;

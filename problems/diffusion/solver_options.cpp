@@ -25,7 +25,8 @@ bool energy_norm_suffices(const DiffusionParameters& parameters) {
 
 DriverOptions solver_options(const DiffusionParameters& parameters, int level) {
   double tolerance = parameters.levels.solver_tolerance(level);
-  if (parameters.noise.method == FieldMethodKind::kZero && parameters.revision != Revision::kReleased02)
+  if (parameters.noise.method == FieldMethodKind::kZero &&
+      parameters.discretization.tight_tolerance_without_field)
     tolerance = std::min(tolerance, kToleranceWithoutField);
   return {parameters.solver.method, parameters.solver.tolerance.value_or(tolerance),
           energy_norm_suffices(parameters)};

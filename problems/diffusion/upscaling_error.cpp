@@ -75,7 +75,7 @@ UpscalingError::Errors UpscalingError::operator()(const Cell& cell) const {
 
 bool UpscalingError::corrects_triangles(const Cell& cell) const {
   return parameters_->upscaling && parameters_->field.matern.dimension == 2 && cell.degree == 1 &&
-         parameters_->revision != Revision::kReleased02;
+         parameters_->discretization.corrected_triangles;
 }
 
 /// Other elements have about the excess of linear triangles with as many nodes.

@@ -147,12 +147,12 @@ TEST(TravelTime, ItsFluxWeightedMeanIsThePoreVolumeOverTheDischarge) {
 }
 
 TEST(TravelTime, ToAWellConvergesToTheVolumeOfACylinderOverTheRate) {
-  const auto error = [](int dimension, std::size_t cells, Revision revision = Revision::kReleased02) {
+  const auto error = [](int dimension, std::size_t cells, bool near_field = false) {
     Mesh mesh = random_mesh(dimension, cells, 2);
     add_exterior_group(mesh, "sides", [](const Point& x) { return from_middle(x, 2) > 0.5 - 1e-9; });
     const double top = dimension - 2;
     DiffusionParameters parameters{
-        .revision = revision,
+        .discretization = {.well_near_fields = near_field},
         .equation = EquationParameters{
             0,
             {{"sides", kDirichlet, expression_of("ln((x - 0.5)^2 + (y - 0.5)^2) / (4 * pi)")}},
@@ -170,7 +170,7 @@ TEST(TravelTime, ToAWellConvergesToTheVolumeOfACylinderOverTheRate) {
   EXPECT_GT(std::log2(error(2, 16) / error(2, 64)) / 2, 0.9);
   EXPECT_GT(std::log2(error(3, 4) / error(3, 16)) / 2, 0.9);
   for (const auto& [dimension, cells] : {std::pair{2, 16}, {2, 64}, {3, 4}})
-    EXPECT_LT(error(dimension, cells, Revision::kCurrent), 3e-3);
+    EXPECT_LT(error(dimension, cells, true), 3e-3);
 }
 
 TEST(TravelTime, AParticleLeavesAtARiverThatTakesMostOfItsWater) {

@@ -97,7 +97,7 @@ TEST(UncertainParameters, EachSampleIsThatOfAStudyWithItsValuesWrittenOut) {
     const auto study = [&](const Variables& variables) {
       DiffusionParameters result = uncertain_everywhere(variables, dimension, lognormal);
       // A near field ends at large jumps of the typical conductivity, and these values make and remove one.
-      if (lognormal) result.revision = Revision::kReleased02;
+      result.discretization.well_near_fields = !lognormal;
       return result;
     };
     const DiffusionParameters parameters = study({{"a", "e2"}, {1.1, 5}});

@@ -85,7 +85,7 @@ TEST(Wells, DrawdownsAreReciprocalAndTheWaterBalancesInEverySample) {
     const auto point = [&](double x, double y, double z) {
       return Point{x, dimension > 1 ? y : 0, dimension > 2 ? z : 0};
     };
-    const auto pump = [&](double at_a, double at_b, Revision revision) {
+    const auto pump = [&](double at_a, double at_b, bool near_fields) {
       const EquationParameters equation{
           0,
           {{"xmin", kDirichlet, 0}, {"xmax", kRobin, 0, 2}},
@@ -94,16 +94,15 @@ TEST(Wells, DrawdownsAreReciprocalAndTheWaterBalancesInEverySample) {
             0.01},
            {"B", point(0.8, 0.7, 0), point(0.8, 0.7, 0.6), at_b, 0.01}}};
       return SolvedBatch(mesh,
-                         {.revision = revision,
+                         {.discretization = {.well_near_fields = near_fields},
                           .equation = equation,
                           .outputs = {head_in("A"), head_in("B"), outflow_at("all")}},
                          3);
     };
     // The loads of a near field keep the symmetry only to the error of the elements, which is large in noise.
-    for (const auto& [revision, error] :
-         {std::pair{Revision::kReleased02, 1e-11}, {Revision::kCurrent, 0.1}}) {
-      const SolvedBatch a = pump(1, 0, revision);
-      const SolvedBatch b = pump(0, 1, revision);
+    for (const auto& [near_fields, error] : {std::pair{false, 1e-11}, {true, 0.1}}) {
+      const SolvedBatch a = pump(1, 0, near_fields);
+      const SolvedBatch b = pump(0, 1, near_fields);
       for (std::size_t lane = 0; lane < kLanes; ++lane) {
         EXPECT_LT(a.output(1, lane), 0);
         EXPECT_NEAR(a.output(1, lane) / b.output(0, lane), 1, error);

@@ -20,7 +20,7 @@ namespace mlqmc {
 namespace {
 
 /// A point takes the field this share of the way towards its cell's centroid, so that a well on a jump has
-/// each side's own. The wells of revision 1 do not.
+/// each side's own. A well without a near field does not.
 constexpr double kTowardsCentroid = 1e-7;
 
 std::vector<WellPoint> inner_points(const Well& well, const Mesh& mesh) {
