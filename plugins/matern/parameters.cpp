@@ -52,13 +52,17 @@ void require_room_for_files(const Setting& domain, const Setup& setup) {
 }
 
 /// A resumed run keeps its revision. Releases 0.1 and 0.2 had no such key.
-Revision read_revision(const Setting& problem, const std::string& resumed) {
-  const auto read = [](const Setting& from, Revision usual) {
-    const Setting revision = from.at("revision", static_cast<int>(usual));
-    return static_cast<Revision>(revision.whole(1, static_cast<std::uint64_t>(Revision::kCurrent)));
+Discretization read_discretization(const Setting& problem, const std::string& resumed) {
+  const auto read = [](const Setting& from, std::uint64_t usual) {
+    return from.at("revision", static_cast<int>(usual)).whole(1, 2);
   };
-  if (resumed.empty()) return read(problem, Revision::kCurrent);
-  return read(problem, read(Setting::parse(resumed, "the checkpoint's problem"), Revision::kReleased02));
+  const auto usual = resumed.empty() ? 2 : read(Setting::parse(resumed, "the checkpoint's problem"), 1);
+  if (read(problem, usual) == 2) return {};
+  return {.fitted_meshes = false,
+          .corrected_triangles = false,
+          .well_near_fields = false,
+          .tight_tolerance_without_field = false,
+          .tag = std::nullopt};
 }
 
 /// Release 0.1 meshed each level of a geometry anew, and a run that it began must go on with those meshes.
@@ -105,7 +109,7 @@ void read_solver(const Setting& solver, DiffusionParameters& parameters) {
 
 DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) {
   DiffusionParameters parameters;
-  parameters.revision = read_revision(problem, setup.resumed_parameters);
+  parameters.discretization = read_discretization(problem, setup.resumed_parameters);
   parameters.levels.degree = static_cast<int>(problem.at("degree", 1).whole(1, kMaxDegree));
   parameters.levels.raise_degree = problem.at("refinement", "h").choice<bool>({{"h", false}, {"p", true}});
   read_solver(problem.object_at("solver"), parameters);
@@ -118,8 +122,8 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
       problem.at("domain").find("padding") && rounds_lengths(problem, setup.resumed_parameters);
   const Matern graded_for = rounded ? with_rounded_lengths(parameters.field.matern) : parameters.field.matern;
   keep_earlier_meshes(problem.at("domain"), setup.resumed_parameters);
-  const bool is_fitted = parameters.revision != Revision::kReleased02 &&
-                         !problem.at("domain").at("finest_is_exact", false).boolean();
+  const bool is_fitted =
+      parameters.discretization.fitted_meshes && !problem.at("domain").at("finest_is_exact", false).boolean();
   require_room_for_files(problem.at("domain"), setup);
   const Domain domain =
       read_domain(problem.at("domain"), graded_for, top_degree, is_fitted, setup.folder, parameters.warnings);

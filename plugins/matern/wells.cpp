@@ -108,7 +108,7 @@ const WellParameters* find_well_at(const Mesh& mesh, std::span<const WellParamet
 
 void warn_of_earlier_wells(DiffusionParameters& parameters) {
   using enum OutputParameters::Type;
-  if (parameters.revision != Revision::kReleased02 || !parameters.equation) return;
+  if (parameters.discretization.well_near_fields || !parameters.equation) return;
   for (const OutputParameters& output : parameters.outputs) {
     const auto is_affected = [&](const WellParameters& well) {
       return well.pumping.constant() != 0 &&
