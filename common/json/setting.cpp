@@ -1,6 +1,6 @@
 #include "common/json/setting.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <nlohmann/json.hpp>
@@ -17,6 +17,40 @@ Setting Setting::parse(std::string_view json_text, std::string path) {
 Setting::Setting(Json document, std::string path)
     : document_(std::make_shared<Json>(std::move(document))), path_(std::move(path)) {}
 
+Setting Setting::declared_as(schema::Type type) const {
+  Setting result = *this;
+  result.declared_ = std::make_shared<schema::Type>(std::move(type));
+  return result;
+}
+
+const schema::Type* Setting::type() const { return declared_ ? match(*declared_, node()) : nullptr; }
+
+/// Null unless the object declares it. Options may repeat a name, and then the chosen one counts.
+const schema::Key* Setting::declared_key(const std::string& key) const {
+  const schema::Type* object = type();
+  if (object == nullptr) return nullptr;
+  for (const schema::Key& own : object->keys) {
+    for (const schema::Option& option : own.type.options) {
+      const auto found = std::ranges::find(option.keys, key, &schema::Key::name);
+      if (found != option.keys.end() && node().value(own.name, Json()) == option.name) return &*found;
+    }
+  }
+  for (const schema::Key* any : all_keys(*object)) {
+    if (any->name == key) return any;
+  }
+  return nullptr;
+}
+
+void Setting::check_declared() const {
+  if (!declared_) return;
+  const schema::Type* own = type();
+  if (own == nullptr) expect(false, describe(*declared_));
+  if (is_number() && !is_within(*own, node().get<double>()))
+    expect(false, own->kind == schema::Kind::kNumber ? describe_bounds(*own) : describe(*own));
+  if (is_list() && !is_within(*own, static_cast<double>(node().size()))) fail("must be " + describe(*own));
+  if (!own->needed_entry.empty() && node().empty()) fail("must name at least one " + own->needed_entry);
+}
+
 Json& Setting::node() const {
   Json* place = document_.get();
   for (const std::string& step : steps_)
@@ -28,6 +62,10 @@ Setting Setting::child(const std::string& key, std::string child_path) const {
   Setting result = *this;
   result.steps_.push_back(key);
   result.path_ = std::move(child_path);
+  const schema::Type* own = type();
+  const schema::Key* declared = declared_key(key);
+  const schema::Type* part = own != nullptr && !own->parts.empty() ? own->parts.data() : nullptr;
+  result.declared_ = {declared_, declared != nullptr ? &declared->type : part};
   return result;
 }
 
@@ -52,6 +90,7 @@ bool Setting::is_list() const { return node().is_array(); }
 bool Setting::is_object() const { return node().is_object(); }
 
 std::vector<std::string> Setting::keys() const {
+  check_declared();
   expect(is_object(), "an object in braces");
   std::vector<std::string> names;
   for (const auto& item : node().items()) names.push_back(item.key());
@@ -66,13 +105,19 @@ void Setting::allow_keys(const std::vector<std::string>& keys) const {
 }
 
 std::optional<Setting> Setting::find(const std::string& key) const {
+  check_declared();
   expect(is_object(), "an object in braces");
+  if (declared_ && type()->kind == schema::Kind::kObject && !key.empty() && declared_key(key) == nullptr)
+    throw std::logic_error(member(key).path() + " is read, but not declared");
   if (!node().contains(key) || node().at(key).is_null()) return std::nullopt;
   return member(key);
 }
 
 Setting Setting::at(const std::string& key) const {
-  if (!find(key)) member(key).fail("this key is missing; add it");
+  if (find(key)) return member(key);
+  const schema::Key* declared = declared_key(key);
+  if (declared == nullptr || declared->absent.json.empty()) member(key).fail("this key is missing; add it");
+  node()[key] = Json::parse(declared->absent.json);
   return member(key);
 }
 
@@ -96,26 +141,48 @@ void Setting::exclude(const std::string& key, const std::string& other) const {
     member(key).fail(fmt::format("cannot go with \"{}\"; remove one of them", other));
 }
 
-std::vector<Setting> Setting::items() const {
-  expect(is_list(), "a list in square brackets");
+std::string Setting::which_key() const {
+  check_declared();
+  std::string given;
+  for (const std::string& key : type()->one_of) {
+    exclude(key, given);
+    if (find(key)) given = key;
+  }
+  if (given.empty()) fail(fmt::format("needs one of these keys: {}", fmt::join(type()->one_of, ", ")));
+  return given;
+}
+
+std::vector<Setting> Setting::children() const {
   std::vector<Setting> result;
-  result.reserve(node().size());
-  for (std::size_t k = 0; k < node().size(); ++k)
-    result.push_back(child(std::to_string(k), fmt::format("{}[{}]", path_, k)));
+  if (!node().is_structured()) return result;
+  for (const auto& item : node().items())
+    result.push_back(is_list() ? child(item.key(), fmt::format("{}[{}]", path_, item.key()))
+                               : member(item.key()));
   return result;
 }
 
+std::vector<Setting> Setting::items() const {
+  check_declared();
+  expect(is_list(), "a list in square brackets");
+  return children();
+}
+
+std::vector<Setting> Setting::one_or_more() const { return is_list() ? items() : std::vector{*this}; }
+
 bool Setting::boolean() const {
+  check_declared();
   expect(node().is_boolean(), "true or false");
   return node().get<bool>();
 }
 
 std::string Setting::text() const {
+  check_declared();
   expect(is_text(), "text in quotes");
   return node().get<std::string>();
 }
 
 double Setting::number() const {
+  check_declared();
   expect(is_number(), "a number");
   return node().get<double>();
 }
@@ -136,6 +203,7 @@ double Setting::between(double low, double high) const {
 }
 
 std::uint64_t Setting::whole(std::uint64_t low, std::uint64_t high) const {
+  check_declared();
   const std::string wanted =
       low == high ? std::to_string(low) : fmt::format("a whole number from {} to {}", low, high);
   // A count is often written like 1e6.
@@ -145,6 +213,13 @@ std::uint64_t Setting::whole(std::uint64_t low, std::uint64_t high) const {
   const auto value = node().get<std::uint64_t>();
   expect(value >= low && value <= high, wanted);
   return value;
+}
+
+const schema::Option& Setting::option() const {
+  check_declared();
+  std::vector<std::string> names;
+  for (const schema::Option& each : type()->options) names.push_back(each.name);
+  return type()->options[index_in(names)];
 }
 
 std::size_t Setting::index_in(const std::vector<std::string>& names) const {

@@ -79,4 +79,9 @@ std::string suggest(std::string_view unknown, std::span<const std::string> known
   return fmt::format("{}\n  {} {}", question, introduction, fmt::join(known, ", "));
 }
 
+std::string join_words(std::span<const std::string> words, std::string_view last) {
+  if (words.size() < 2) return words.empty() ? "" : words[0];
+  return fmt::format("{}{}{}", fmt::join(words.first(words.size() - 1), ", "), last, words.back());
+}
+
 }  // namespace mlqmc

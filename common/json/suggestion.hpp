@@ -11,4 +11,7 @@ namespace mlqmc {
 std::string suggest(std::string_view unknown, std::span<const std::string> known,
                     std::string_view introduction);
 
+/// Joins with commas, and with `last` before the last word, as in "a, b or c".
+std::string join_words(std::span<const std::string> words, std::string_view last);
+
 }  // namespace mlqmc
