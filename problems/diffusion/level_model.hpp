@@ -1,7 +1,7 @@
 #pragma once
 
 #include "problems/diffusion/coefficient.hpp"
-#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/diffusion/observer.hpp"
 #include "problems/diffusion/steady_driver.hpp"
 
 namespace mlqmc {

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "plugins/matern/outputs/output_bytes.hpp"
 #include "problems/cost_table.hpp"
 #include "problems/diffusion/level.hpp"
-#include "problems/diffusion/outputs/output_bytes.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/diffusion/unresolved.hpp"

@@ -1,4 +1,4 @@
-#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/diffusion/observer.hpp"
 
 #include <fmt/core.h>
 

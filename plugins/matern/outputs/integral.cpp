@@ -3,7 +3,7 @@
 //
 // With upscaling, each is its expected value over the part of u that the cells cannot resolve. That part has
 // a variance s², so it multiplies e^u by exp(s²/2) and e^2u by exp(2 s²), and adds s² to u².
-#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/diffusion/observer.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 

@@ -1,7 +1,7 @@
 // The time that a particle takes from a point until it leaves the domain or reaches a well.
 #include <fmt/format.h>
 
-#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/diffusion/observer.hpp"
 
 namespace mlqmc {
 namespace {

@@ -10,8 +10,8 @@
 // the mean of 1/k by exp(s²/2). Along a screen it averages out, and multiplies k by exp(s²/2).
 #include <map>
 
+#include "plugins/matern/outputs/near_field_head.hpp"
 #include "problems/diffusion/conductivity.hpp"
-#include "problems/diffusion/outputs/near_field_head.hpp"
 #include "problems/diffusion/wells/well_correction.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "problems/linalg/pack_arithmetic.hpp"

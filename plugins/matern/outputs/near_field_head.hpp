@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/diffusion/observer.hpp"
 
 namespace mlqmc {
 

@@ -1,6 +1,6 @@
 // The solution p(x), the field u(x) or the coefficient e^u(x) at one point, from the basis functions there.
 // With upscaling, the variance s² that the cell cannot resolve multiplies the coefficient by exp(s²/2).
-#include "problems/diffusion/outputs/near_field_head.hpp"
+#include "plugins/matern/outputs/near_field_head.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {

@@ -4,7 +4,7 @@
 //
 // where w_i is the share of node i that belongs to Γ, and g the given inflow. Unlike the gradient of p on Γ,
 // this conserves mass, and converges as fast as an integral of the solution.
-#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/diffusion/observer.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {

@@ -1,6 +1,6 @@
 // The integral, the average or the squared L² norm of a field whose mean or variance depends on uncertain
 // parameters. It is then no fixed polynomial in the nodal values, so u is taken at quadrature points.
-#include "problems/diffusion/outputs/quantity_of_interest.hpp"
+#include "problems/diffusion/observer.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "problems/linalg/pack_arithmetic.hpp"

@@ -1,4 +1,4 @@
-#include "problems/diffusion/outputs/near_field_head.hpp"
+#include "plugins/matern/outputs/near_field_head.hpp"
 
 #include "problems/linalg/kernels.hpp"
 #include "problems/linalg/pack_arithmetic.hpp"
