@@ -9,7 +9,7 @@ function(mlqmc_add_benchmark name)
   file(GLOB sources CONFIGURE_DEPENDS ${name}.cpp ${name}/*.cpp)
   add_executable(${name} ${sources})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  target_link_libraries(${name} PRIVATE mlqmc_known_problems mlqmc_problems ${ARGN})
+  target_link_libraries(${name} PRIVATE mlqmc_known_problems mlqmc_outputs ${ARGN})
   target_compile_options(${name} PRIVATE -O2)
 endfunction()
 

@@ -7,6 +7,7 @@
 #include "geometry/hierarchy/refined_meshes.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
 #include "mlqmc/declarations.hpp"
+#include "plugins/matern/outputs/factories.hpp"
 #include "problems/diffusion/coarser_levels.hpp"
 #include "problems/diffusion/problem.hpp"
 #include "support/meshes.hpp"
@@ -63,7 +64,7 @@ inline auto flow_cell(const Meshes& meshes, const Matern& matern, bool logarithm
   const DiffusionParameters parameters{
       .field = {matern, 0, 1},
       .equation = EquationParameters{0, {{"xmin", kDirichlet, 1}, {"xmax", kDirichlet, 0}}},
-      .outputs = {{"Q", OutputParameters::Type::kOutflow, Quantity::kSolution, logarithm, "xmax"}}};
+      .outputs = {named("Q", make_outflow("xmax"), logarithm)}};
   return [=] { return on_meshes(meshes, parameters); };
 }
 

@@ -12,7 +12,7 @@ KnownProblem diffusion_2d(const std::string& name, const Meshes& meshes) {
   const DiffusionParameters parameters{
       .field = {{2, 1, 0.125}, 1, 0.2, true},
       .equation = EquationParameters{1, {{kRemainder, BoundaryCondition::Kind::kDirichlet, 0}}},
-      .outputs = {{"P", OutputParameters::Type::kL2NormSquared}}};
+      .outputs = {named("P", make_integral(IntegralKind::kL2NormSquared))}};
   return {name, [=] { return on_meshes(meshes, parameters); }, 2.06895e-3};
 }
 
@@ -51,7 +51,7 @@ class DiscMeshes final : public MeshHierarchy {
 };
 
 /// A well at the centre of the disc pumps 1.
-auto pumped_disc(const BoundaryCondition& rim, const OutputParameters& output) {
+auto pumped_disc(const BoundaryCondition& rim, const QuantityOfInterest& output) {
   const DiffusionParameters parameters{.field = {{2, 1, 0.5}, 0, 1},
                                        .equation = EquationParameters{0, {rim}, {}, {{"W", {}, {}, 1, 1e-3}}},
                                        .outputs = {output}};
@@ -61,8 +61,7 @@ auto pumped_disc(const BoundaryCondition& rim, const OutputParameters& output) {
 /// The answer is from benchmarks/peers/well_head.py.
 KnownProblem well_head() {
   return {"Head in a well",
-          pumped_disc({kRemainder, BoundaryCondition::Kind::kDirichlet, 0},
-                      {.name = "h", .type = OutputParameters::Type::kWellHead, .group = "W"}),
+          pumped_disc({kRemainder, BoundaryCondition::Kind::kDirichlet, 0}, named("h", make_well_head("W"))),
           -1.6384};
 }
 
@@ -70,9 +69,8 @@ KnownProblem well_head() {
 /// mean time, which is the pore volume over the rate.
 KnownProblem time_to_well() {
   return {"Travel time to a well",
-          pumped_disc(
-              {kRemainder, BoundaryCondition::Kind::kRobin, 0, 1e-5},
-              {.name = "t", .type = OutputParameters::Type::kTravelTime, .at = {0.6, 0.8}, .porosity = 0.25}),
+          pumped_disc({kRemainder, BoundaryCondition::Kind::kRobin, 0, 1e-5},
+                      named("t", make_travel_time({0.6, 0.8}, 0.25))),
           std::numbers::pi / 4};
 }
 
@@ -81,11 +79,7 @@ KnownProblem time_across_square() {
   const DiffusionParameters parameters{
       .field = {{2, 1, 0.3}, 0, 1},
       .equation = EquationParameters{0, {{"xmin", kDirichlet, 1}, {"xmax", kDirichlet, 0}}},
-      .outputs = {{.name = "t",
-                   .type = OutputParameters::Type::kTravelTime,
-                   .logarithm = true,
-                   .at = {0, 0.5},
-                   .porosity = 1}}};
+      .outputs = {named("t", make_travel_time({0, 0.5}, 1), true)}};
   return {"Travel time across a square", [=] { return on_meshes(boxes(unit_cube(2, 8)), parameters); },
           0.061};
 }

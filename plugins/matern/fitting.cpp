@@ -49,7 +49,9 @@ std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters
   const FittedExpression::Role moments = parameters.field.lognormal ? kConductance : kLogConductance;
   std::vector<StudyFunction> functions{{&parameters.field.mean, moments},
                                        {&parameters.field.variance, moments}};
-  for (const OutputParameters& output : parameters.outputs) functions.push_back({&output.porosity, kLoad});
+  for (const QuantityOfInterest& output : parameters.outputs) {
+    for (const SpatialFunction& function : output.functions) functions.push_back({&function, kLoad});
+  }
   if (!parameters.equation) return functions;
   functions.push_back({&parameters.equation->source, kLoad});
   for (const BoundaryCondition& condition : parameters.equation->conditions) {

@@ -17,7 +17,6 @@
 #include "problems/field/hidden_errors.hpp"
 #include "problems/field/rounded_lengths.hpp"
 #include "uncertain.hpp"
-#include "wells.hpp"
 
 namespace mlqmc {
 namespace {
@@ -83,7 +82,7 @@ void read_last_level(const Setting& domain, LevelLayout& levels) {
 /// A particle's flux has one value on each facet, and a curve is a polygon, whatever the degree.
 void refuse_what_needs_smaller_cells(const Setting& problem, const DiffusionParameters& parameters,
                                      bool has_curves) {
-  const bool has_particles = parameters.count_outputs(OutputParameters::Type::kTravelTime) > 0;
+  const bool has_particles = parameters.count_outputs(&QuantityOfInterest::follows_particle) > 0;
   if (!parameters.levels.raise_degree || !(has_particles || has_curves)) return;
   problem.at("refinement")
       .fail(fmt::format(R"({} converges only as the cells shrink; use "h")",
@@ -141,8 +140,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
       read_field(problem.at("field"), field_domain, parameters.field, parameters.warnings);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
-  parameters.outputs = read_outputs(problem.at("outputs"), mesh.domain, parameters.equation, variables);
-  warn_of_earlier_wells(parameters);
+  read_outputs(problem.at("outputs"), mesh.domain, variables, parameters);
   const Setting statistics = problem.at("solution_statistics", false);
   parameters.solution_statistics = statistics.boolean();
   if (parameters.solution_statistics && !parameters.equation)
@@ -154,7 +152,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup) 
   }
   refuse_what_needs_smaller_cells(problem, parameters, fit.meshes().has_curves());
   check_uncertain_functions(mesh.domain, parameters);
-  check_levels(problem, mesh.domain, parameters);
+  check_listed_meshes(problem.at("domain"), parameters);
   check_narrow_features(fit, is_fitted, setup.memory_bytes, parameters);
 
   // Meshing a padding is slow, so it comes after all other checks.

@@ -32,7 +32,8 @@ std::vector<FunctionUse> function_uses(const Mesh& mesh, const DiffusionParamete
   in_cells(parameters.field.variance);
   if (!parameters.equation) return uses;
   in_cells(parameters.equation->source);
-  for (const OutputParameters& output : parameters.outputs) in_cells(output.porosity);
+  for (const QuantityOfInterest& output : parameters.outputs)
+    std::ranges::for_each(output.functions, in_cells);
   for (const BoundaryPart& part : parts) {
     const auto on_facets = [&mesh, &part](Index k) {
       return CellPoint{kNoIndex, facet_simplex(mesh, part.facets[k]).centroid()};

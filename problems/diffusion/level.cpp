@@ -81,7 +81,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
   }
 
   void report(const Batch& batch, std::size_t lane) const {
-    const std::vector<OutputParameters>& outputs = level_->parameters_->outputs;
+    const std::vector<QuantityOfInterest>& outputs = level_->parameters_->outputs;
     for (std::size_t k = 0; k < outputs.size(); ++k) {
       double sum = batch.fine(k)[lane] = fine_->outputs()[k][lane];
       if (coarse_) sum += batch.coarse(k)[lane] = coarse_->outputs()[k][lane];

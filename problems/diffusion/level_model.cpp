@@ -38,8 +38,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
                        const Bisections& bisections) {
   const QuadraturePoints points(space);
   const bool needs_coefficient =
-      parameters.equation ||
-      std::ranges::count(parameters.outputs, Quantity::kCoefficient, &OutputParameters::of) > 0;
+      parameters.equation || parameters.count_outputs(&QuantityOfInterest::needs_coefficient) > 0;
   const FieldMoments moments =
       parameters.field.at(space.mesh(), needs_coefficient ? points.size() : 0, points);
 
@@ -76,51 +75,46 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   std::vector<Index> positions;
   run_together([&] { coefficient_.emplace(parameters.field, space, moments, order); },
                [&] { positions = positions_in(order, order.size()); });
-  if (cells && forcing && parameters.count_outputs(OutputParameters::Type::kTravelTime) > 0)
+  if (driver_ && parameters.count_outputs(&QuantityOfInterest::follows_particle) > 0)
     flux_.emplace(space, *forcing, cells->tensors(), *flow(), positions);
-  const OutputContext context{.space = &space,
-                              .field = &parameters.field,
-                              .observations = parameters.observations.get(),
-                              .unresolved = unresolved,
-                              .unresolved_at_points = lost,
-                              .point_positions = positions,
-                              .equation = parameters.equation ? &*parameters.equation : nullptr,
-                              .model = flow(),
-                              .forcing = forcing ? &*forcing : nullptr,
-                              .edges = cells && space.degree() == 1 ? &cells->edges() : nullptr};
-  for (const OutputParameters& output : parameters.outputs)
-    outputs_.push_back({make_output(output, context), output.logarithm});
+  const SpaceContext on_space{&space, positions, cells && space.degree() == 1 ? &cells->edges() : nullptr};
+  const FieldContext of_field{&parameters.field, parameters.observations.get(), unresolved, lost};
+  FlowContext of_flow{};
+  if (driver_) of_flow = {&*parameters.equation, &*forcing, flow()->positions(), flow()->offset()};
+  for (const QuantityOfInterest& output : parameters.outputs)
+    outputs_.push_back(
+        {output.observe(&output, &on_space, &of_field, driver_ ? &of_flow : nullptr), output.logarithm});
 }
 
 LevelModel::Worker::Worker(const LevelModel& model)
     : model_(&model),
       coefficient_(large_vector<Pack>(model.coefficient_->size())),
-      outputs_(model.outputs_.size()),
-      realization_{.parameters = {.errors = &errors_}, .coefficient = coefficient_, .scratch = &scratch_} {
+      outputs_(model.outputs_.size()) {
   if (model.driver_) driver_.emplace(*model.driver_);
-  if (model.flux_) realization_.flux = &flux_.emplace(*model.flux_);
+  if (model.flux_) flux_.emplace(*model.flux_);
 }
 
 const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
                                                std::span<const Pack> parameters) {
   errors_.clear();
-  realization_.unit_field = unit_field;
-  realization_.parameters.values = parameters;
-  (*model_->coefficient_)(realization_.field_inputs(), coefficient_);
+  field_ = {{unit_field, {parameters, &errors_}, &scratch_}, coefficient_};
+  (*model_->coefficient_)(field_, coefficient_);
   if (driver_) {
-    const SteadyDriver::Report report = driver_->solve(coefficient_, realization_.parameters);
+    const SteadyDriver::Report report = driver_->solve(coefficient_, field_.parameters);
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (report.failed[lane]) errors_.fail(lane, solver_failure_message(report.unbalanced[lane]));
     }
-    realization_.solution = driver_->state().solution;
-    realization_.boundary_fluxes = driver_->state().boundary_fluxes;
-    realization_.rates = driver_->state().rates;
+    flow_ = driver_->state();
   }
-  if (flux_) flux_->set_solution(coefficient_, driver_->state());
+  if (flux_) {
+    flux_->set_solution(coefficient_, flow_);
+    particles_ = {&*flux_, field_.parameters, &scratch_};
+  }
   for (std::size_t k = 0; k < outputs_.size(); ++k) {
-    outputs_[k] = (*model_->outputs_[k].quantity)(realization_);
-    if (!model_->outputs_[k].logarithm) continue;
-    for (double& value : outputs_[k].lanes) value = std::log(value);
+    const auto& [observer, logarithm] = model_->outputs_[k];
+    outputs_[k] = observer.value(&field_, driver_ ? &flow_ : nullptr, flux_ ? &particles_ : nullptr);
+    if (!logarithm) continue;
+    for (auto& value : outputs_[k].lanes) value = std::log(value);
   }
   return errors_;
 }

@@ -6,7 +6,7 @@
 
 namespace mlqmc {
 
-/// The stages after the field, on one mesh: field → coefficient → driver → quantities of interest.
+/// The stages after the field, on one mesh: field → coefficient → driver → observers.
 class LevelModel {
  public:
   /// The space must outlive it. `unresolved` is null for no upscaling.
@@ -28,14 +28,17 @@ class LevelModel {
     const LaneErrors& evaluate(std::span<const Pack> unit_field, std::span<const Pack> parameters = {});
     [[nodiscard]] const LaneErrors& errors() const { return errors_; }
     [[nodiscard]] std::span<const Pack> outputs() const { return outputs_; }
-    [[nodiscard]] const Realization& realization() const { return realization_; }
+    [[nodiscard]] const FieldState& field() const { return field_; }
+    /// Null unless an output follows a particle.
+    [[nodiscard]] ConservativeFlux::Worker* flux() const { return particles_.flux; }
     /// At a node, minus the operator's offset.
     [[nodiscard]] const Pack& solution(Index dof) const {
-      return realization_.solution[model_->flow()->positions()[dof]];
+      return flow_.solution[model_->flow()->positions()[dof]];
     }
     /// That of an output's particle; empty if it has none.
     [[nodiscard]] std::vector<PathPoint> path(std::size_t output, std::size_t lane) const {
-      return model_->outputs_[output].quantity->path(realization_, lane);
+      const auto& trace = model_->outputs_[output].observer.path;
+      return trace ? trace(particles_, lane) : std::vector<PathPoint>();
     }
 
    private:
@@ -46,12 +49,14 @@ class LevelModel {
     std::vector<Pack> scratch_;
     std::vector<Pack> outputs_;
     LaneErrors errors_;
-    Realization realization_;
+    FieldState field_;
+    FlowState flow_;
+    ParticleFlux particles_{};
   };
 
  private:
   struct Output {
-    std::unique_ptr<QuantityOfInterest> quantity;
+    Observer observer;
     bool logarithm;
   };
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mlqmc/declarations.hpp"
+#include "problems/diffusion/quantity_of_interest.hpp"
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_method.hpp"
 #include "problems/field/field_parameters.hpp"
@@ -43,28 +44,6 @@ struct EquationParameters {
   std::vector<WellParameters> wells;
 };
 
-enum class Quantity : std::uint8_t { kSolution, kField, kCoefficient };
-
-struct OutputParameters {
-  enum class Type : std::uint8_t {
-    kL2NormSquared,
-    kIntegral,
-    kAverage,
-    kPoint,
-    kOutflow,
-    kWellHead,
-    kTravelTime
-  };
-
-  std::string name;
-  Type type;
-  Quantity of = Quantity::kSolution;
-  bool logarithm = false;
-  std::string group;  ///< The region, if any, the boundary or the well.
-  Point at{};         ///< The point, or where a particle starts.
-  SpatialFunction porosity;
-};
-
 /// In heights of the nearest cell. Where a boundary is curved, a point of one level's domain may lie just
 /// outside another's.
 inline constexpr double kFarthestOutside = 1;
@@ -95,14 +74,15 @@ struct DiffusionParameters {
   bool upscaling = true;  ///< Whether cells allow for the variance that they cannot resolve.
   std::optional<EquationParameters> equation;
   SolverSettings solver;
-  std::vector<OutputParameters> outputs;
+  std::vector<QuantityOfInterest> outputs;
   bool solution_statistics = false;
   std::vector<std::string> warnings;
   std::vector<Unresolved> unresolved;  ///< Features of the functions that the first levels do not see.
 
   [[nodiscard]] FieldOptions field_options() const { return {field.matern, observations, noise, solver}; }
-  [[nodiscard]] std::size_t count_outputs(OutputParameters::Type type) const {
-    return std::ranges::count(outputs, type, &OutputParameters::type);
+  /// Of the outputs that declare this need.
+  [[nodiscard]] auto count_outputs(bool QuantityOfInterest::* need) const {
+    return std::ranges::count(outputs, true, need);
   }
 };
 

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "plugins/matern/outputs/output_bytes.hpp"
 #include "problems/cost_table.hpp"
 #include "problems/diffusion/level.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
@@ -21,7 +20,7 @@ constexpr double kMostTrialNodes = 1e5;
 class DiffusionProblem final : public DeclaringProblem {
  public:
   DiffusionProblem(DiffusionParameters parameters, double memory_bytes) : parameters_(std::move(parameters)) {
-    for (const OutputParameters& output : parameters_.outputs) shares_.push_back(share_of_cells(output));
+    for (const QuantityOfInterest& output : parameters_.outputs) shares_.push_back(share_of_cells(output));
     require_room_for_coarser_levels(memory_bytes);
     while (first_level_ > parameters_.levels.first_level() && can_solve(first_level_ - 1)) --first_level_;
     if (may_lack_scales(parameters_))
@@ -32,7 +31,7 @@ class DiffusionProblem final : public DeclaringProblem {
     Description description{.levels = parameters_.levels.levels(),
                             .last_level_is_exact = parameters_.levels.exact_levels.has_value(),
                             .warnings = parameters_.warnings};
-    for (const OutputParameters& output : parameters_.outputs) description.outputs.push_back(output.name);
+    for (const QuantityOfInterest& output : parameters_.outputs) description.outputs.push_back(output.name);
     return description;
   }
 
@@ -54,9 +53,8 @@ class DiffusionProblem final : public DeclaringProblem {
       return parameters_.uncertain[input].distribution.from_normal(raw);
     };
     declared.deterministic = parameters_.field.variance.constant() == 0 && parameters_.uncertain.empty();
-    // A particle's error depends on where in their cells its path runs.
-    for (const OutputParameters& output : parameters_.outputs) {
-      if (output.type == OutputParameters::Type::kTravelTime) declared.irregular.push_back(output.name);
+    for (const QuantityOfInterest& output : parameters_.outputs) {
+      if (output.is_irregular) declared.irregular.push_back(output.name);
     }
   }
 
@@ -124,10 +122,10 @@ class DiffusionProblem final : public DeclaringProblem {
   }
 
   /// Of level 0, those in the output's region.
-  double share_of_cells(const OutputParameters& output) {
-    if (!is_integral(output) || output.group.empty()) return 1;
+  double share_of_cells(const QuantityOfInterest& output) {
+    if (output.region.empty()) return 1;
     const Mesh& mesh = spaces_.at(0).space.mesh();
-    return static_cast<double>(require_group(mesh.regions, output.group).members.size()) /
+    return static_cast<double>(require_group(mesh.regions, output.region).members.size()) /
            static_cast<double>(mesh.cell_count());
   }
 
@@ -164,9 +162,11 @@ class DiffusionProblem final : public DeclaringProblem {
     Cost cost = points * unit_cost::kCoefficientPoint +
                 points * layout.cell_terms(level) * unit_cost::kAssemblyTerm +
                 size.domain_vertices * unit_cost::kSolutionNode;
-    const OutputBytes output_bytes(layout, level, parameters_.field.is_uncertain());
-    for (std::size_t k = 0; k < shares_.size(); ++k)
-      cost.level_bytes += output_bytes(parameters_.outputs[k], shares_[k]);
+    const LevelSize level_size{size, layout.dimension(), layout.degree_of(level),
+                               parameters_.field.is_uncertain()};
+    for (std::size_t k = 0; k < shares_.size(); ++k) {
+      if (const auto& bytes = parameters_.outputs[k].bytes) cost.level_bytes += bytes(level_size, shares_[k]);
+    }
     if (!parameters_.equation) return cost;
     return cost + particle_cost(level, points) +
            layout.system_cost(level, size.domain_vertices, Values::kPerLane,
@@ -175,7 +175,7 @@ class DiffusionProblem final : public DeclaringProblem {
 
   [[nodiscard]] Cost particle_cost(int level, double points) const {
     const auto particles =
-        static_cast<double>(parameters_.count_outputs(OutputParameters::Type::kTravelTime));
+        static_cast<double>(parameters_.count_outputs(&QuantityOfInterest::follows_particle));
     if (particles == 0) return {};
     const LevelLayout& layout = parameters_.levels;
     const double crossed = particles * layout.nodes_per_side(level);

@@ -6,9 +6,9 @@ namespace mlqmc {
 namespace {
 
 std::vector<double> field_at_vertices(const FieldParameters& typical, const FunctionSpace& space,
-                                      const Realization& realization, std::size_t lane) {
+                                      const FieldState& state, std::size_t lane) {
   std::vector<double> parameters;
-  for (const Pack& parameter : realization.parameters.values) parameters.push_back(parameter[lane]);
+  for (const Pack& parameter : state.parameters.values) parameters.push_back(parameter[lane]);
   FieldParameters field = typical;
   if (!parameters.empty()) {
     field.mean = field.mean.with_values(parameters);
@@ -17,7 +17,7 @@ std::vector<double> field_at_vertices(const FieldParameters& typical, const Func
   FieldMoments moments =
       field.at(space.mesh(), space.mesh().vertices.size(), [&](Index vertex) { return space.node(vertex); });
   for (std::size_t vertex = 0; vertex < moments.means.size(); ++vertex)
-    moments.means[vertex] += moments.deviations[vertex] * realization.unit_field[vertex][lane];
+    moments.means[vertex] += moments.deviations[vertex] * state.unit_field[vertex][lane];
   return moments.means;
 }
 
@@ -26,9 +26,9 @@ std::vector<double> field_at_vertices(const FieldParameters& typical, const Func
 SampleView::SampleView(const DiffusionParameters& parameters, const LevelHalf& half,
                        const LevelModel::Worker& model, std::size_t lane)
     : mesh_(&half.space->mesh()),
-      flux_(model.realization().flux),
+      flux_(model.flux()),
       lane_(lane),
-      arrays_{{"field", field_at_vertices(parameters.field, *half.space, model.realization(), lane)}} {
+      arrays_{{"field", field_at_vertices(parameters.field, *half.space, model.field(), lane)}} {
   if (half.model->flow() == nullptr) return;
   arrays_.push_back({"solution"});
   for (Index vertex = 0; vertex < mesh_->vertices.size(); ++vertex)

@@ -6,9 +6,8 @@
 namespace mlqmc {
 namespace {
 
-using Errors = UpscalingError::Errors;
-constexpr std::array kErrorKinds{&Errors::conductivity, &Errors::travel_time, &Errors::coefficient,
-                                 &Errors::field_square};
+constexpr std::array kErrorKinds{&ScaleErrors::conductivity, &ScaleErrors::travel_time,
+                                 &ScaleErrors::coefficient, &ScaleErrors::field_square};
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
@@ -46,12 +45,12 @@ class SampledCells {
   /// Of u.
   [[nodiscard]] double mean_deviation() const { return mean_deviation_; }
 
-  [[nodiscard]] Errors mean_errors(int level) const {
+  [[nodiscard]] ScaleErrors mean_errors(int level) const {
     const double scale = layout_->resolution(level) / layout_->resolution(0) / layout_->degree_of(0);
-    Errors mean;
+    ScaleErrors mean;
     for (std::size_t k = 0; k < classes_.size(); ++k) {
       const SimilarItems::Features& f = classes_[k];
-      const Errors own =
+      const ScaleErrors own =
           error_({scale * Point{f[0], f[1], f[2]}, {f[3], f[4], f[5]}, f[6], layout_->degree_of(level)});
       for (const auto kind : kErrorKinds)
         mean.*kind += shares_[k] * std::min(own.*kind, kLargestRelativeError);
@@ -68,7 +67,7 @@ class SampledCells {
 };
 
 /// What is left of the errors beyond the tail that their last fall predicts, if that is 1 / ratio as large.
-Errors beyond_predicted_tail(Errors errors, const Errors& before, double ratio) {
+ScaleErrors beyond_predicted_tail(ScaleErrors errors, const ScaleErrors& before, double ratio) {
   for (const auto kind : kErrorKinds) {
     errors.*kind -= std::max(before.*kind - errors.*kind, 0.0) / (ratio - 1);
     if (!(errors.*kind > kNegligibleError)) errors.*kind = 0;
@@ -77,23 +76,16 @@ Errors beyond_predicted_tail(Errors errors, const Errors& before, double ratio) 
 }
 
 /// `sensitivity` is to ln K, and NaN if it is not known.
-Unresolved output_bound(int level, const OutputParameters& output, const Errors& errors, double sensitivity) {
-  const bool is_square = output.type == OutputParameters::Type::kL2NormSquared;
+Unresolved output_bound(int level, const QuantityOfInterest& output, const ScaleErrors& errors,
+                        double sensitivity) {
   Unresolved bound{.level = level, .output = output.name, .reason = "the field's shorter scales"};
-  double& relative = output.logarithm ? bound.absolute : bound.relative;
-  if (output.of == Quantity::kField) {
-    relative = is_square ? errors.field_square : 0;
-  } else if (output.of == Quantity::kCoefficient) {
-    const bool is_field = output.logarithm && output.type == OutputParameters::Type::kPoint;
-    relative = is_field ? 0 : (is_square ? 4 : 1) * errors.coefficient;
-  } else {
-    if (output.type == OutputParameters::Type::kTravelTime) relative = errors.travel_time;
-    if (std::isfinite(sensitivity)) {
-      bound.absolute += sensitivity * errors.conductivity;
-    } else {
-      relative += errors.conductivity;
-    }
+  ScaleErrors multiples = output.scale_errors;
+  if (multiples.conductivity > 0 && std::isfinite(sensitivity)) {
+    bound.absolute = sensitivity * errors.conductivity;
+    multiples.conductivity = 0;
   }
+  double& relative = output.logarithm ? bound.absolute : bound.relative;
+  for (const auto kind : kErrorKinds) relative += multiples.*kind * errors.*kind;
   return bound;
 }
 
@@ -125,12 +117,12 @@ std::vector<Unresolved> find_unresolved(const DiffusionParameters& parameters, i
   const LevelLayout& layout = parameters.levels;
   const double rate = std::min(2 * parameters.field.matern.smoothness, 1.0);
   std::vector<Unresolved> bounds;
-  Errors before;
+  ScaleErrors before;
   for (int level = first_level; level < layout.levels(); ++level) {
-    const Errors errors = cells.mean_errors(level);
+    const ScaleErrors errors = cells.mean_errors(level);
     const double refinement =
         level == first_level ? kInfinity : layout.resolution(level - 1) / layout.resolution(level);
-    const Errors hidden = beyond_predicted_tail(errors, before, std::pow(refinement, rate));
+    const ScaleErrors hidden = beyond_predicted_tail(errors, before, std::pow(refinement, rate));
     before = errors;
     for (std::size_t k = 0; k < parameters.outputs.size(); ++k) {
       // A rise of v raises ln K by the standard deviation.

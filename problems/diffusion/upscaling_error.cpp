@@ -53,12 +53,12 @@ UpscalingError::UpscalingError(const DiffusionParameters& parameters, const Mesh
   }
 }
 
-UpscalingError::Errors UpscalingError::operator()(const Cell& cell) const {
+ScaleErrors UpscalingError::operator()(const Cell& cell) const {
   const double share = std::min(spectrum_.lost_variance(filter_widths(cell.extent, 1)), 1.0);
   const double lost = cell.variance * share;
   const double resolved = cell.variance - lost;
-  Errors errors{.coefficient = missed_share_ * lost / 2,
-                .field_square = parameters_->upscaling || lost == 0 ? 0 : share};
+  ScaleErrors errors{.coefficient = missed_share_ * lost / 2,
+                     .field_square = parameters_->upscaling || lost == 0 ? 0 : share};
   if (!parameters_->equation) return errors;
   if (parameters_->field.matern.dimension == 1) {
     // The mean resistance is exact, but it lacks variance: that of e^-u beyond its linear term.

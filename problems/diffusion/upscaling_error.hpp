@@ -19,15 +19,7 @@ class UpscalingError {
     int degree;
   };
 
-  /// Each is a relative error.
-  struct Errors {
-    double conductivity = 0;
-    double travel_time = 0;  ///< Beyond what the conductivity explains.
-    double coefficient = 0;  ///< Of the mean of e^u. That of its square is four times as large.
-    double field_square = 0;
-  };
-
-  [[nodiscard]] Errors operator()(const Cell& cell) const;
+  [[nodiscard]] ScaleErrors operator()(const Cell& cell) const;
   [[nodiscard]] const LinearMap& map() const { return spectrum_.map(); }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "plugins/matern/outputs/factories.hpp"
 #include "problems/diffusion/level_model.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "support/errors.hpp"
@@ -39,7 +40,7 @@ double first_coordinate(const Point& point) { return point[0]; }
 
 TEST(Diffusion, IntegralsAndOutflowsConvergeAtTwiceTheDegree) {
   // p = e^(x) cos(y) + 2, with the coefficient e^x, and no flow through y = 0 and z = 0, 1.
-  using enum OutputParameters::Type;
+  using enum IntegralKind;
   for (const auto& [dimension, degree, cells] :
        {std::tuple{1, 1, 16}, {1, 3, 3}, {2, 1, 16}, {2, 2, 8}, {2, 3, 4}, {3, 1, 8}, {3, 2, 3}, {3, 3, 2}}) {
     DiffusionParameters parameters{
@@ -47,7 +48,7 @@ TEST(Diffusion, IntegralsAndOutflowsConvergeAtTwiceTheDegree) {
         .equation = EquationParameters{formula(dimension == 1 ? "-2 * exp(2 * x)" : "-exp(2 * x) * cos(y)"),
                                        {{"xmin", kDirichlet, formula("cos(y) + 2")},
                                         {"xmax", kDirichlet, formula("exp(1) * cos(y) + 2")}}},
-        .outputs = {{"integral", kIntegral}, {.name = "outflow", .type = kOutflow, .group = "xmin"}}};
+        .outputs = {make_integral(kIntegral), make_outflow("xmin")}};
     if (dimension > 1)
       parameters.equation->conditions.push_back({"ymax", kNeumann, formula("-exp(2 * x) * sin(1)")});
     // Fixed values are interpolated at equally spaced nodes, which caps the order at 4.
@@ -68,15 +69,14 @@ TEST(Diffusion, LayersInSeriesHaveTheHarmonicMeanAsConductance) {
   for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
     if (mesh.cell_centroid(cell)[0] < 0.25) mesh.regions[0].members.push_back(cell);
   }
-  using enum OutputParameters::Type;
+  using enum IntegralKind;
   const auto values = outputs_for(
       mesh,
       {.field = {{}, {"mean", {{"clay", 0.01}, {"all", 3.0}}}, 0, true},
        .equation = EquationParameters{0, {{"xmin", kDirichlet, 1e6 + 1}, {"xmax", kDirichlet, 1e6}}},
-       .outputs = {{.type = kOutflow, .group = "xmax"},
-                   {.type = kPoint, .at = {0.6, 0.3}},
-                   {.type = kAverage, .group = "clay"},
-                   {.type = kPoint, .of = Quantity::kCoefficient, .at = {0.1, 0.1}}}},
+       .outputs = {make_outflow("xmax"), make_point_value({0.6, 0.3}),
+                   make_integral(kAverage, Quantity::kSolution, "clay"),
+                   make_point_value({0.1, 0.1}, Quantity::kCoefficient)}},
       first_coordinate);
   const double flow = 1 / (0.25 / 0.01 + 0.75 / 3);
   EXPECT_NEAR(values[0], flow, 1e-13);
@@ -91,14 +91,14 @@ TEST(Diffusion, AMeanAndAVarianceMayVary) {
       outputs_for(warped_cube(2, 5),
                   {.levels = {.degree = 2},
                    .field = {{}, formula("y"), formula("x^2")},
-                   .outputs = {{"a", OutputParameters::Type::kL2NormSquared, Quantity::kField}}},
+                   .outputs = {make_integral(IntegralKind::kL2NormSquared, Quantity::kField)}},
                   first_coordinate);
   EXPECT_NEAR(values[0], 1.0 / 3 + 1.0 / 3 + 1.0 / 5, 1e-13);
 }
 
 TEST(Diffusion, TheSquaredNormConvergesAtSecondOrderToItsFourierSeries) {
   const DiffusionParameters parameters{.equation = EquationParameters{1, {{"all", kDirichlet, 0}}},
-                                       .outputs = {{"P", OutputParameters::Type::kL2NormSquared}}};
+                                       .outputs = {make_integral(IntegralKind::kL2NormSquared)}};
   const auto error = [&](std::size_t cells) {
     return 1.702511e-3 - outputs_for(warped_cube(2, cells), parameters, [](const Point&) { return 0.0; })[0];
   };
@@ -106,12 +106,13 @@ TEST(Diffusion, TheSquaredNormConvergesAtSecondOrderToItsFourierSeries) {
 }
 
 TEST(Diffusion, OutputsOfTheFieldAndTheCoefficientAreTheirIntegrals) {
-  using enum OutputParameters::Type;
-  const DiffusionParameters parameters{.field = {{}, 1, 4},
-                                       .outputs = {{"a", kL2NormSquared, Quantity::kField},
-                                                   {"b", kAverage, Quantity::kField, true},
-                                                   {"c", kIntegral, Quantity::kCoefficient},
-                                                   {"d", kL2NormSquared, Quantity::kCoefficient}}};
+  using enum IntegralKind;
+  const DiffusionParameters parameters{
+      .field = {{}, 1, 4},
+      .outputs = {make_integral(kL2NormSquared, Quantity::kField),
+                  named("b", make_integral(kAverage, Quantity::kField), true),
+                  make_integral(kIntegral, Quantity::kCoefficient),
+                  make_integral(kL2NormSquared, Quantity::kCoefficient)}};
   Mesh mesh = warped_cube(2, 64);
   for (Point& vertex : mesh.vertices) vertex[1] *= 3;
   const auto values =

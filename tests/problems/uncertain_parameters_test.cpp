@@ -41,7 +41,7 @@ TEST(BatchExpression, AgreesWithTheParserAtEveryPointAndLane) {
 
 /// With a parameter in every place that takes one.
 DiffusionParameters uncertain_everywhere(const Variables& variables, int dimension, bool lognormal) {
-  using enum OutputParameters::Type;
+  using enum IntegralKind;
   const auto f = [&](const std::string& text) { return expression_of(text, variables); };
   const Point well{0.6, dimension > 1 ? 0.45 : 0, 0};
   return {
@@ -54,17 +54,11 @@ DiffusionParameters uncertain_everywhere(const Variables& variables, int dimensi
                {"all", kNeumann, f("a * x")}},
               {},
               {{"W", well, well + Point{0, 0, dimension == 3 ? 0.5 : 0}, f("a - 1"), 0.01}}},
-      .outputs = {outflow_at("xmin"),
-                  outflow_at("xmax"),
-                  outflow_at("all"),
-                  head_in("W"),
-                  head_at({0.3}),
-                  time_from({0.2}, f("0.1 + a * x")),
-                  {.type = kL2NormSquared},
-                  {.type = kL2NormSquared, .of = Quantity::kField},
-                  {.type = kAverage, .of = Quantity::kField, .group = "west"},
-                  {.type = kIntegral, .of = Quantity::kCoefficient},
-                  {.type = kPoint, .of = Quantity::kCoefficient, .at = {0.3}}}};
+      .outputs = {
+          outflow_at("xmin"), outflow_at("xmax"), outflow_at("all"), head_in("W"), head_at({0.3}),
+          time_from({0.2}, f("0.1 + a * x")), make_integral(kL2NormSquared),
+          make_integral(kL2NormSquared, Quantity::kField), make_integral(kAverage, Quantity::kField, "west"),
+          make_integral(kIntegral, Quantity::kCoefficient), make_point_value({0.3}, Quantity::kCoefficient)}};
 }
 
 /// The same with each parameter's value written out.
@@ -82,7 +76,7 @@ DiffusionParameters written_out(DiffusionParameters parameters) {
     make_certain(condition.value);
     make_certain(condition.leakance);
   }
-  for (OutputParameters& output : parameters.outputs) make_certain(output.porosity);
+  for (QuantityOfInterest& output : parameters.outputs) std::ranges::for_each(output.functions, make_certain);
   return parameters;
 }
 

@@ -12,7 +12,7 @@ namespace mlqmc {
 namespace {
 
 /// Flow along x through a unit cube with eight cells a side.
-DiffusionParameters permeameter(const Matern& matern, const OutputParameters& output, double datum = 0) {
+DiffusionParameters permeameter(const Matern& matern, const QuantityOfInterest& output, double datum = 0) {
   constexpr auto kFixed = BoundaryCondition::Kind::kDirichlet;
   DiffusionParameters parameters{
       .levels = {std::make_shared<BoxHierarchy>(unit_cube(matern.dimension, 8))},
@@ -58,10 +58,10 @@ TEST(UnresolvedScales, WithoutUpscalingCellsFarWiderThanTheFieldHideItsWholeEffe
     EXPECT_NEAR(declared_on(2, parameters).absolute, 0.25 * missing, 1e-3);
   }
   // E e^u = exp(σ²/2), and E e^2u = exp(2σ²).
-  using enum OutputParameters::Type;
+  using enum IntegralKind;
   for (const auto& [type, missing] : {std::pair{kAverage, 0.5}, {kL2NormSquared, 2.0}}) {
     DiffusionParameters parameters =
-        permeameter({2, 1, 1e-6}, {.type = type, .of = Quantity::kCoefficient, .logarithm = true});
+        permeameter({2, 1, 1e-6}, named("P", make_integral(type, Quantity::kCoefficient), true));
     EXPECT_EQ(declared_on(2, parameters).absolute, 0);
     parameters.upscaling = false;
     EXPECT_NEAR(declared_on(2, parameters).absolute, missing, 1e-3);
@@ -87,7 +87,7 @@ TEST(UnresolvedScales, AHeadsBoundFollowsTheRiseThatRechargeCausesAndNotTheDatum
 TEST(UnresolvedScales, ARodsFlowIsBoundedByTheVarianceThatItsResistanceLacks) {
   // E[1/R] = (1 + Var R / E[R]²) / E[R]. For ν = 1/2 the levels lack 2λ Σ_(n ≥ 2) σ^2n / (n · n!) of that.
   const double missing = 2e-4 * (1.0 / 4 + 1.0 / 18 + 1.0 / 96 + 1.0 / 600);
-  OutputParameters output = outflow_at("xmax");
+  QuantityOfInterest output = outflow_at("xmax");
   output.logarithm = true;
   const double bound = declared_on(1, permeameter({1, 0.5, 1e-4}, output)).absolute;
   EXPECT_GT(bound, missing);

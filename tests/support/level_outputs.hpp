@@ -5,6 +5,7 @@
 #include <random>
 #include <set>
 
+#include "plugins/matern/outputs/factories.hpp"
 #include "problems/diffusion/level_model.hpp"
 
 namespace mlqmc {
@@ -36,7 +37,7 @@ class SolvedBatch {
   [[nodiscard]] std::string failure(std::size_t lane = 0) const {
     return worker_.errors().failed()[lane] ? worker_.errors().reason(lane) : "";
   }
-  [[nodiscard]] ConservativeFlux::Worker& flux() const { return *worker_.realization().flux; }
+  [[nodiscard]] ConservativeFlux::Worker& flux() const { return *worker_.flux(); }
 
  private:
   FunctionSpace space_;
@@ -51,18 +52,11 @@ inline SpatialFunction expression_of(const std::string& text, const Variables& v
   return {"datum", {{"", text}}, range, variables};
 }
 
-inline OutputParameters outflow_at(const std::string& boundary) {
-  return {.type = OutputParameters::Type::kOutflow, .group = boundary};
-}
-inline OutputParameters head_at(const Point& point) {
-  return {.type = OutputParameters::Type::kPoint, .at = point};
-}
-inline OutputParameters head_in(const std::string& well) {
-  return {.type = OutputParameters::Type::kWellHead, .group = well};
-}
-inline OutputParameters time_from(const Point& point, SpatialFunction porosity = 1) {
-  return {
-      .name = "t", .type = OutputParameters::Type::kTravelTime, .at = point, .porosity = std::move(porosity)};
+inline QuantityOfInterest outflow_at(const std::string& boundary) { return make_outflow(boundary); }
+inline QuantityOfInterest head_at(const Point& point) { return make_point_value(point); }
+inline QuantityOfInterest head_in(const std::string& well) { return make_well_head(well); }
+inline QuantityOfInterest time_from(const Point& point, const SpatialFunction& porosity = 1) {
+  return named("t", make_travel_time(point, porosity));
 }
 
 /// Adds a boundary of the facets, inside or not, all of whose vertices have this x.

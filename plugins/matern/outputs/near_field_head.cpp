@@ -5,12 +5,12 @@
 
 namespace mlqmc {
 
-NearFieldHead::NearFieldHead(const OutputContext& context, Index cell, const Barycentric& at,
-                             const Well* except) {
-  if (context.space->degree() > 1) return;
-  coefficient_ = context.point_positions[cell];
-  const Point point = context.space->mesh().cell_simplex(cell).at(at);
-  for (const auto& [well, first] : context.forcing->loads().rates().wells()) {
+NearFieldHead::NearFieldHead(const SpaceContext& on, const Forcing& forcing, Index cell,
+                             const Barycentric& at, const Well* except) {
+  if (on.space->degree() > 1) return;
+  coefficient_ = on.point_positions[cell];
+  const Point point = on.space->mesh().cell_simplex(cell).at(at);
+  for (const auto& [well, first] : forcing.loads().rates().wells()) {
     const NearCell* near = well.near_field() && &well != except ? well.near_field()->find(cell) : nullptr;
     if (near != nullptr)
       weights_.push_back({first + well.strength_position(*near),
@@ -18,9 +18,9 @@ NearFieldHead::NearFieldHead(const OutputContext& context, Index cell, const Bar
   }
 }
 
-Pack NearFieldHead::operator()(const Realization& realization) const {
+Pack NearFieldHead::operator()(const FieldState& field, const FlowState& flow) const {
   if (weights_.empty()) return {};
-  return linear_form(weights_, realization.rates) / realization.coefficient[coefficient_];
+  return linear_form(weights_, flow.rates) / field.coefficient[coefficient_];
 }
 
 }  // namespace mlqmc

@@ -8,10 +8,10 @@ namespace mlqmc {
 class NearFieldHead {
  public:
   /// It leaves out the well `except`.
-  NearFieldHead(const OutputContext& context, Index cell, const Barycentric& at,
+  NearFieldHead(const SpaceContext& on, const Forcing& forcing, Index cell, const Barycentric& at,
                 const Well* except = nullptr);
 
-  Pack operator()(const Realization& realization) const;
+  Pack operator()(const FieldState& field, const FlowState& flow) const;
 
  private:
   std::vector<Entry> weights_;  ///< Of the rates.

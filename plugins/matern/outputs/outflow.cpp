@@ -4,30 +4,42 @@
 //
 // where w_i is the share of node i that belongs to Γ, and g the given inflow. Unlike the gradient of p on Γ,
 // this conserves mass, and converges as fast as an integral of the solution.
-#include "problems/diffusion/observer.hpp"
+#include <fmt/core.h>
+
+#include "plugins/matern/outputs/output_type.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {
 namespace {
 
-class BoundaryOutflow final : public QuantityOfInterest {
- public:
-  explicit BoundaryOutflow(Outflow outflow) : outflow_(std::move(outflow)) {}
+QuantityOfInterest read_outflow(const Setting& output, OutputStudy& study) {
+  const Setting boundary = output.at("boundary");
+  const std::string name = read_label(boundary);
+  const Mesh& mesh = *study.mesh;
+  check_boundary(boundary, mesh, name);
+  const auto facet = find_open_interior_facet(mesh, study.parts, name);
+  if (!facet) return make_outflow(name);
+  boundary.fail(fmt::format(
+      "\"{}\" lies inside the domain at {} and has no condition there, so the flow across it would count as "
+      "0. Take the outflows of the boundaries on one side of it instead: with the source there, they balance "
+      "that flow. If it is a river or a drain, give it a \"value\" in problem.diffusion.boundary",
+      name, mesh.format_point(facet_simplex(mesh, *facet).centroid())));
+}
 
-  Pack operator()(const Realization& realization) const override {
-    Pack result = linear_form(outflow_.shares, realization.boundary_fluxes);
-    return result += linear_form(outflow_.loads, realization.rates);
-  }
-
- private:
-  Outflow outflow_;
-};
+const bool kHasOutflow = register_output("outflow", {read_outflow},
+                                         "What leaves through a boundary. It is negative if the flow enters.",
+                                         {{"boundary", label_type(), "Its name or tag.", schema::kRequired}});
 
 }  // namespace
 
-std::unique_ptr<QuantityOfInterest> make_outflow(const OutputParameters& output,
-                                                 const OutputContext& context) {
-  return std::make_unique<BoundaryOutflow>(context.forcing->outflow(output.group));
+QuantityOfInterest make_outflow(const std::string& boundary) {
+  const auto observe = [boundary](const FlowContext& flow) {
+    return [outflow = flow.forcing->outflow(boundary)](const FlowState& state) {
+      Pack result = linear_form(outflow.shares, state.boundary_fluxes);
+      return result += linear_form(outflow.loads, state.rates);
+    };
+  };
+  return {.needs_boundary_fluxes = true, .observe = observe};
 }
 
 }  // namespace mlqmc

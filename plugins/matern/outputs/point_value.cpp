@@ -1,63 +1,83 @@
 // The solution p(x), the field u(x) or the coefficient e^u(x) at one point, from the basis functions there.
 // With upscaling, the variance s² that the cell cannot resolve multiplies the coefficient by exp(s²/2).
+#include <fmt/core.h>
+
 #include "plugins/matern/outputs/near_field_head.hpp"
+#include "plugins/matern/outputs/output_type.hpp"
 #include "problems/linalg/kernels.hpp"
+#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {
 
-class PointValue final : public QuantityOfInterest {
- public:
-  PointValue(const OutputParameters& output, const OutputContext& context) : of_(output.of) {
-    const FunctionSpace& space = *context.space;
-    const Location location = context.locator(output.at);
-    require_near_mesh(location, output, "at");
-    const CellVector values = space.element().values(location.weights);
-    if (of_ == Quantity::kSolution) {
-      constant_ = context.model->offset();
-      const auto dofs = space.dofs(location.cell);
-      for (std::size_t j = 0; j < dofs.size(); ++j)
-        weights_.push_back({context.model->positions()[dofs[j]], values[j]});
-      from_wells_.emplace(context, location.cell, location.weights);
-      return;
-    }
-    const FieldMoments moments =
-        context.field->at(space.mesh(), 1, [&](Index) { return CellPoint{location.cell, output.at}; });
-    field_.emplace(
-        *context.field, space, 1, [&](Index) { return BasisPoint{location.cell, location.weights, &values}; },
-        moments);
-    // The coefficient's logarithm is u, whose mean the unresolved scales do not change.
-    if (of_ == Quantity::kCoefficient && !output.logarithm)
-      constant_ = std::pow(moments.deviations[0], 2) *
-                  context.unresolved_share(location.cell, location.weights, output.at) / 2;
-  }
+Observer observe_head(const Point& at, const std::string& name, const SpaceContext& on,
+                      const FlowContext& flow) {
+  const Location location = on.locator(at);
+  require_near_mesh(location, name, "at");
+  const CellVector values = on.space->element().values(location.weights);
+  const auto dofs = on.space->dofs(location.cell);
+  std::vector<Entry> weights;
+  for (std::size_t j = 0; j < dofs.size(); ++j) weights.push_back({flow.positions[dofs[j]], values[j]});
+  const NearFieldHead from_wells(on, *flow.forcing, location.cell, location.weights);
+  return {[=, offset = flow.offset](const FieldState& field, const FlowState& state) {
+    return Pack::filled(offset) + (linear_form(weights, state.solution) + from_wells(field, state));
+  }};
+}
 
-  Pack operator()(const Realization& realization) const override {
+Observer observe_field_value(const Point& at, bool exponential, const QuantityOfInterest& output,
+                             const SpaceContext& on, const FieldContext& field) {
+  const Location location = on.locator(at);
+  require_near_mesh(location, output.name, "at");
+  const CellVector values = on.space->element().values(location.weights);
+  const FieldMoments moments =
+      field.parameters->at(on.space->mesh(), 1, [&](Index) { return CellPoint{location.cell, at}; });
+  const FieldAtPoints u(
+      *field.parameters, *on.space, 1,
+      [&](Index) { return BasisPoint{location.cell, location.weights, &values}; }, moments);
+  double shift = 0;
+  if (exponential && !output.logarithm)
+    shift =
+        std::pow(moments.deviations[0], 2) * field.unresolved_share(location.cell, location.weights, at) / 2;
+  return {[=](const FieldState& state) {
     Pack result;
-    if (field_) {
-      field_->values(realization.field_inputs(), {&result, 1});
-    } else {
-      result = linear_form(weights_, realization.solution);
-      result += (*from_wells_)(realization);
-    }
-    for (double& value : result.lanes)
-      value = of_ == Quantity::kCoefficient ? std::exp(constant_ + value) : constant_ + value;
+    u.values(state, {&result, 1});
+    for (auto& value : result.lanes) value = exponential ? std::exp(shift + value) : shift + value;
     return result;
-  }
+  }};
+}
 
- private:
-  Quantity of_;
-  double constant_ = 0;
-  std::vector<Entry> weights_;               ///< Of the solution.
-  std::optional<NearFieldHead> from_wells_;  ///< Likewise.
-  std::optional<FieldAtPoints> field_;       ///< For the other two.
-};
+QuantityOfInterest read_point_value(const Setting& output, OutputStudy& study) {
+  const Point at = read_point(output.at("at"), *study.mesh, study.locator);
+  const auto of = output.at("of").choice<Quantity>();
+  const WellParameters* well = of == Quantity::kSolution ? study.well_at(at) : nullptr;
+  if (well == nullptr) return make_point_value(at, of, output.at("log").boolean());
+  output.at("at").fail(fmt::format(
+      "the point is in the well \"{0}\", where the solution would diverge as the mesh is refined. For the "
+      "head in it, give the well a \"radius\" and use {{\"type\": \"well_head\", \"well\": \"{0}\"}}",
+      well->name));
+}
+
+const bool kHasPoint = register_output("point", {.read = read_point_value, .takes_of = true},
+                                       "The value at a point of the domain.",
+                                       {{"at", point_type(), "The point.", schema::kRequired}});
 
 }  // namespace
 
-std::unique_ptr<QuantityOfInterest> make_point_value(const OutputParameters& output,
-                                                     const OutputContext& context) {
-  return std::make_unique<PointValue>(output, context);
+QuantityOfInterest make_point_value(const Point& at, Quantity of, bool logarithm) {
+  if (of == Quantity::kSolution) {
+    return {.logarithm = logarithm,
+            .observe = [=](const QuantityOfInterest& output, const SpaceContext& on,
+                           const FlowContext& flow) { return observe_head(at, output.name, on, flow); }};
+  }
+  const bool exponential = of == Quantity::kCoefficient;
+  // The coefficient's logarithm is u, whose mean the unresolved scales do not change.
+  return {
+      .logarithm = logarithm,
+      .needs_coefficient = exponential,
+      .scale_errors = {.coefficient = exponential && !logarithm ? 1.0 : 0.0},
+      .observe = [=](const QuantityOfInterest& output, const SpaceContext& on, const FieldContext& field) {
+        return observe_field_value(at, exponential, output, on, field);
+      }};
 }
 
 }  // namespace mlqmc

@@ -1,45 +1,46 @@
 // The time that a particle takes from a point until it leaves the domain or reaches a well.
 #include <fmt/format.h>
 
-#include "problems/diffusion/observer.hpp"
+#include "plugins/matern/outputs/output_type.hpp"
 
 namespace mlqmc {
 namespace {
 
-class TravelTime final : public QuantityOfInterest {
+class TravelTime {
  public:
-  TravelTime(const OutputParameters& output, const OutputContext& context)
+  TravelTime(const QuantityOfInterest& output, const Point& from, const SpaceContext& on)
       : name_(output.name),
-        mesh_(&context.space->mesh()),
-        start_(particle_start(*mesh_, context.locator, output.at)),
-        porosity_(output.porosity, *mesh_, mesh_->cell_count(), [&](Index cell) {
+        mesh_(&on.space->mesh()),
+        start_(particle_start(*mesh_, on.locator, from)),
+        porosity_(output.functions[0], *mesh_, mesh_->cell_count(), [&](Index cell) {
           return CellPoint{cell, mesh_->data_point(cell, mesh_->cell_centroid(cell))};
         }) {
-    require_near_mesh(start_, output, "from");
+    require_near_mesh(start_, name_, "from");
   }
 
-  Pack operator()(const Realization& realization) const override {
-    const auto ends = track_particles(*realization.flux, porosity_of(realization), start_);
+  Pack operator()(const ParticleFlux& particles) const {
+    const auto ends = track_particles(*particles.flux, porosity_of(particles), start_);
     Pack times;
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       const ParticleEnd& end = ends[lane];
       times[lane] = end.time;
-      if (end.fate != ParticleEnd::Fate::kArrived) realization.parameters.errors->fail(lane, failure(end));
+      if (end.fate != ParticleEnd::Fate::kArrived) particles.parameters.errors->fail(lane, failure(end));
     }
     return times;
   }
 
-  [[nodiscard]] std::vector<PathPoint> path(const Realization& realization, std::size_t lane) const override {
+  [[nodiscard]] std::vector<PathPoint> path(const ParticleFlux& particles, std::size_t lane) const {
     std::vector<PathPoint> points;
-    track_particle(*realization.flux, porosity_of(realization), start_, lane, &points);
+    track_particle(*particles.flux, porosity_of(particles), start_, lane, &points);
     return points;
   }
 
  private:
-  [[nodiscard]] Porosity porosity_of(const Realization& realization) const {
+  [[nodiscard]] Porosity porosity_of(const ParticleFlux& particles) const {
     if (!porosity_.is_uncertain()) return {&porosity_};
-    const std::span<Pack> values = realization.scratch_for(porosity_.size());
-    porosity_.evaluate(realization.parameters, values);
+    if (particles.scratch->size() < porosity_.size()) particles.scratch->resize(porosity_.size());
+    const auto values = std::span(*particles.scratch).first(porosity_.size());
+    porosity_.evaluate(particles.parameters, values);
     return {&porosity_, values};
   }
 
@@ -67,11 +68,41 @@ class TravelTime final : public QuantityOfInterest {
   BatchFunction porosity_;
 };
 
+QuantityOfInterest read_travel_time(const Setting& output, OutputStudy& study) {
+  const Point from = read_point(output.at("from"), *study.mesh, study.locator);
+  if (const WellParameters* well = study.well_at(from)) {
+    output.at("from").fail(
+        fmt::format("the point is in the well \"{}\", where the flow has no direction; start the "
+                    "particle beside the well",
+                    well->name));
+  }
+  if (std::ranges::any_of(study.wells, [](const auto& well) { return well.pumping.constant() != 0; }))
+    study.warn_without_near_fields(
+        output, "a particle may miss a well whose capture zone is narrower than the cells");
+  return make_travel_time(from, read_function(output.at("porosity"), *study.variables, *study.mesh,
+                                              SpatialFunction::Range::kPositive));
+}
+
+const bool kHasTravelTime = register_output(
+    "travel_time", {read_travel_time}, "The time from a point to a well or out of the domain.",
+    {{"from", point_type(), "Where the particle starts.", schema::kRequired},
+     {"porosity", regional_formula_type(), "In a plan view, times the thickness.", schema::kRequired}});
+
 }  // namespace
 
-std::unique_ptr<QuantityOfInterest> make_travel_time(const OutputParameters& output,
-                                                     const OutputContext& context) {
-  return std::make_unique<TravelTime>(output, context);
+QuantityOfInterest make_travel_time(const Point& from, const SpatialFunction& porosity) {
+  const double per_cell = porosity.is_uniform() ? 0 : sizeof(Index) + sizeof(double);
+  return {.follows_particle = true,
+          .is_irregular = true,  // Its error depends on where in their cells the path runs.
+          .functions = {porosity},
+          .scale_errors = {.conductivity = 1, .travel_time = 1},
+          .bytes = [=](const LevelSize& size, double /*share*/) { return size.mesh.domain_cells * per_cell; },
+          .observe =
+              [=](const QuantityOfInterest& output, const SpaceContext& on) {
+                const auto time = std::make_shared<const TravelTime>(output, from, on);
+                return Observer{[=](const ParticleFlux& particles) { return (*time)(particles); },
+                                std::bind_front(&TravelTime::path, time)};
+              }};
 }
 
 }  // namespace mlqmc

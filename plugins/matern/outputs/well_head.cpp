@@ -8,9 +8,13 @@
 //
 // With upscaling, k(x_j) allows for the variance s² that the cell cannot resolve. At a point, that multiplies
 // the mean of 1/k by exp(s²/2). Along a screen it averages out, and multiplies k by exp(s²/2).
+#include <fmt/core.h>
+
 #include <map>
 
+#include "common/json/suggestion.hpp"
 #include "plugins/matern/outputs/near_field_head.hpp"
+#include "plugins/matern/outputs/output_type.hpp"
 #include "problems/diffusion/conductivity.hpp"
 #include "problems/diffusion/wells/well_correction.hpp"
 #include "problems/linalg/kernels.hpp"
@@ -22,6 +26,8 @@ namespace {
 /// A point takes the field this share of the way towards its cell's centroid, so that a well on a jump has
 /// each side's own. A well without a near field does not.
 constexpr double kTowardsCentroid = 1e-7;
+/// A share of a screen below this is round-off.
+constexpr double kNegligibleScreenShare = 1e-3;
 
 std::vector<WellPoint> inner_points(const Well& well, const Mesh& mesh) {
   std::vector points(well.points().begin(), well.points().end());
@@ -32,50 +38,52 @@ std::vector<WellPoint> inner_points(const Well& well, const Mesh& mesh) {
   return points;
 }
 
-class WellHead final : public QuantityOfInterest {
+class WellHead {
  public:
-  WellHead(const WellParameters& well, const LoadRates::PlacedWell& placed, const OutputContext& context)
-      : first_rate_(placed.first), offset_(context.model->offset()) {
-    const FunctionSpace& space = *context.space;
+  WellHead(const WellParameters& well, const LoadRates::PlacedWell& placed, const SpaceContext& on,
+           const FieldContext& field, const FlowContext& flow)
+      : first_rate_(placed.first), offset_(flow.offset) {
+    const FunctionSpace& space = *on.space;
     const std::vector<WellPoint> points = inner_points(placed.well, space.mesh());
     std::vector<CellVector> values;
     for (const WellPoint& point : points) {
       values.push_back(space.element().values(point.at));
       const auto dofs = space.dofs(point.cell);
       for (std::size_t j = 0; j < dofs.size(); ++j)
-        to_heads_.items.push_back({context.model->positions()[dofs[j]], values.back()[j]});
+        to_heads_.items.push_back({flow.positions[dofs[j]], values.back()[j]});
       to_heads_.close_row();
-      from_other_wells_.emplace_back(context, point.cell, point.at, &placed.well);
+      from_other_wells_.emplace_back(on, *flow.forcing, point.cell, point.at, &placed.well);
     }
     const NearField* near_field = space.degree() == 1 ? placed.well.near_field().get() : nullptr;
     if ((space.mesh().dimension == 1 && near_field == nullptr) || well.pumping.constant() == 0) return;
-    field_.emplace(*context.field, space, points.size(),
+    field_.emplace(*field.parameters, space, points.size(),
                    [&](Index k) { return BasisPoint{points[k].cell, points[k].at, &values[k]}; });
-    set_correction(well, points, near_field, context);
+    set_correction(well, points, near_field, on, field, flow);
   }
 
-  Pack operator()(const Realization& realization) const override {
-    const auto rates = realization.rates.subspan(first_rate_);
+  Pack operator()(const FieldState& field, const FlowState& flow) const {
+    const auto rates = flow.rates.subspan(first_rate_);
     Pack head = Pack::filled(offset_);
     for (std::size_t k = 0; k < to_heads_.size(); ++k)
       head += rates[Well::share_position(k)] *
-              (linear_form(to_heads_[k], realization.solution) + from_other_wells_[k](realization));
+              (linear_form(to_heads_[k], flow.solution) + from_other_wells_[k](field, flow));
     if (!field_) return head;
     std::vector<Pack> coefficients(field_->size());
-    field_->exponentials(realization.field_inputs(), coefficients);
+    field_->exponentials(field, coefficients);
     return head - rates[0] * linear_form(corrections_, rates) / linear_form(conductances_, coefficients);
   }
 
  private:
   void set_correction(const WellParameters& well, std::span<const WellPoint> points,
-                      const NearField* near_field, const OutputContext& context) {
-    const Mesh& mesh = context.space->mesh();
+                      const NearField* near_field, const SpaceContext& on, const FieldContext& field,
+                      const FlowContext& flow) {
+    const Mesh& mesh = on.space->mesh();
     const auto place_at = [&](Index k) {
       return CellPoint{points[k].cell, mesh.cell_simplex(points[k].cell).at(points[k].at)};
     };
-    const FieldMoments moments = context.field->at(mesh, points.size(), place_at);
+    const FieldMoments moments = field.parameters->at(mesh, points.size(), place_at);
     const std::vector<Point> anisotropy =
-        anisotropy_at(mesh, context.equation->anisotropy, points.size(), place_at);
+        anisotropy_at(mesh, flow.equation->anisotropy, points.size(), place_at);
     std::map<Point, std::vector<double>> by_anisotropy;
     for (Index k = 0; k < points.size(); ++k) {
       const Point& diagonal = anisotropy[k];
@@ -83,11 +91,11 @@ class WellHead final : public QuantityOfInterest {
       if (corrections.empty())
         corrections = near_field != nullptr
                           ? near_field->wall_heads()
-                          : well_corrections(*context.space, context.exterior(), well, points, diagonal);
+                          : well_corrections(*on.space, on.exterior(), well, points, diagonal);
       corrections_.push_back({Well::share_position(k), corrections[k]});
 
       const double unresolved = std::pow(moments.deviations[k], 2) *
-                                context.unresolved_share(points[k].cell, points[k].at, place_at(k).point);
+                                field.unresolved_share(points[k].cell, points[k].at, place_at(k).point);
       const LinearMap tensor{{{diagonal[0], 0, 0}, {0, diagonal[1], 0}, {0, 0, diagonal[2]}}};
       const double across =
           mesh.dimension == 1 ? diagonal[0] : radial_conductivity(tensor, well_axis(well.from, well.to));
@@ -105,14 +113,49 @@ class WellHead final : public QuantityOfInterest {
   std::vector<Entry> conductances_;     ///< Of e^u at the points.
 };
 
+void require_finite_head(const Setting& place, const Mesh& mesh, const WellParameters& well) {
+  if (mesh.dimension == 1 || well.pumping.constant() == 0) return;
+  const std::string path = "problem.diffusion.wells." + well.name;
+  if (mesh.dimension == 3 && !well.is_screen())
+    place.fail(
+        fmt::format("the head at a point sink is infinite; give {} a \"screen\" and a \"radius\"", path));
+  if (well.radius == 0)
+    place.fail(fmt::format("the head in a well without a radius is infinite; give {} a \"radius\"", path));
+  if (surrounded_share(well, well_points(mesh, well.from, well.to)) < 1 - kNegligibleScreenShare) {
+    place.fail(fmt::format(
+        "{} lies on the boundary, but its head needs the domain all around it; move it inwards", path));
+  }
+}
+
+QuantityOfInterest read_well_head(const Setting& output, OutputStudy& study) {
+  const Setting place = output.at("well");
+  const std::string name = read_label(place);
+  const auto well = std::ranges::find(study.wells, name, &WellParameters::name);
+  if (well == study.wells.end()) {
+    std::vector<std::string> names;
+    std::ranges::transform(study.wells, std::back_inserter(names), &WellParameters::name);
+    place.fail(fmt::format(
+        "no well named \"{}\"{}", name,
+        names.empty() ? "; add it to problem.diffusion.wells" : suggest(name, names, "the study has:")));
+  }
+  require_finite_head(place, *study.mesh, *well);
+  if (well->pumping.constant() != 0 && well->is_screen())
+    study.warn_without_near_fields(
+        output, "the head in a partial screen is wrong on cells that are wider than it is long");
+  return make_well_head(name);
+}
+
+const bool kHasWellHead = register_output("well_head", {read_well_head}, "The head in a well.",
+                                          {{"well", label_type(), "Its name.", schema::kRequired}});
+
 }  // namespace
 
-std::unique_ptr<QuantityOfInterest> make_well_head(const OutputParameters& output,
-                                                   const OutputContext& context) {
-  const std::vector<WellParameters>& wells = context.equation->wells;
-  const auto well = std::ranges::find(wells, output.group, &WellParameters::name);
-  return std::make_unique<WellHead>(*well, context.forcing->loads().rates().wells()[well - wells.begin()],
-                                    context);
+QuantityOfInterest make_well_head(const std::string& well) {
+  return {.observe = [=](const SpaceContext& on, const FieldContext& field, const FlowContext& flow) {
+    const std::vector<WellParameters>& wells = flow.equation->wells;
+    const auto k = std::ranges::find(wells, well, &WellParameters::name) - wells.begin();
+    return WellHead(wells[k], flow.forcing->loads().rates().wells()[k], on, field, flow);
+  }};
 }
 
 }  // namespace mlqmc
