@@ -8,7 +8,6 @@
 #include "equation.hpp"
 #include "fitting.hpp"
 #include "geometry/mesh/location.hpp"
-#include "keys.hpp"
 #include "level_checks.hpp"
 #include "narrow_features.hpp"
 #include "noise.hpp"
@@ -19,7 +18,6 @@
 #include "problems/field/rounded_lengths.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 #include "uncertain.hpp"
-#include "wells.hpp"
 
 namespace mlqmc {
 namespace {
@@ -53,6 +51,15 @@ void require_room_for_files(const Setting& domain, const Setup& setup) {
   }
 }
 
+Discretization read_discretization(const Setting& revision) {
+  if (revision.integer() == 2) return {};
+  return {.fitted_meshes = false,
+          .corrected_triangles = false,
+          .well_near_fields = false,
+          .tight_tolerance_without_field = false,
+          .tag = std::nullopt};
+}
+
 void read_last_level(const Setting& domain, LevelLayout& levels) {
   const Setting exact = domain.at("finest_is_exact");
   if (!exact.boolean()) return;
@@ -64,7 +71,7 @@ void read_last_level(const Setting& domain, LevelLayout& levels) {
 /// A particle's flux has one value on each facet, and a curve is a polygon, whatever the degree.
 void refuse_what_needs_smaller_cells(const Setting& problem, const DiffusionParameters& parameters,
                                      bool has_curves) {
-  const bool has_particles = parameters.count_outputs(OutputParameters::Type::kTravelTime) > 0;
+  const bool has_particles = parameters.count_outputs(&QuantityOfInterest::follows_particle) > 0;
   if (!parameters.levels.raise_degree || !(has_particles || has_curves)) return;
   problem.at("refinement")
       .fail(fmt::format(R"({} converges only as the cells shrink; use "h")",
@@ -116,7 +123,7 @@ schema::Type matern_keys() {
 DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
                                     std::optional<FieldMethodKind> method) {
   DiffusionParameters parameters;
-  parameters.revision = static_cast<Revision>(problem.at("revision").whole());
+  parameters.discretization = read_discretization(problem.at("revision"));
   parameters.levels.degree = problem.at("degree").integer();
   parameters.levels.raise_degree = problem.at("refinement").choice<bool>();
   read_solver(problem.object_at("solver"), parameters);
@@ -128,7 +135,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   const bool rounded = problem.at("domain").find("padding") && rounds_lengths(problem);
   const Matern graded_for = rounded ? with_rounded_lengths(parameters.field.matern) : parameters.field.matern;
   const bool is_fitted =
-      parameters.revision != Revision::kReleased02 && !problem.at("domain").at("finest_is_exact").boolean();
+      parameters.discretization.fitted_meshes && !problem.at("domain").at("finest_is_exact").boolean();
   require_room_for_files(problem.at("domain"), setup);
   const Domain domain =
       read_domain(problem.at("domain"), graded_for, top_degree, is_fitted, setup.folder, parameters.warnings);
@@ -146,8 +153,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
       read_field(problem.at("field"), field_domain, parameters.field, parameters.warnings);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
-  parameters.outputs = read_outputs(problem.at("outputs"), mesh.domain, parameters.equation, variables);
-  warn_of_earlier_wells(parameters);
+  read_outputs(problem.at("outputs"), mesh.domain, variables, parameters);
   const Setting statistics = problem.at("solution_statistics");
   parameters.solution_statistics = statistics.boolean();
   if (parameters.solution_statistics && !parameters.equation)
@@ -159,7 +165,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   }
   refuse_what_needs_smaller_cells(problem, parameters, fit.meshes().has_curves());
   check_uncertain_functions(mesh.domain, parameters);
-  check_levels(problem, mesh.domain, parameters);
+  check_listed_meshes(problem.at("domain"), parameters);
   check_narrow_features(fit, is_fitted, setup.memory_bytes, parameters);
 
   // Meshing a padding is slow, so it comes after all other checks.

@@ -1,8 +1,6 @@
 #include "problems/diffusion/level_model.hpp"
 
 #include "problems/diffusion/conductivity.hpp"
-#include "problems/diffusion/equation.hpp"
-#include "problems/diffusion/solver_options.hpp"
 #include "problems/fem/assembly.hpp"
 
 namespace mlqmc {
@@ -36,12 +34,11 @@ std::vector<double> lost_variances(const FunctionSpace& space, const UnresolvedV
 }  // namespace
 
 LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters,
-                       const SolverOptions& options, const UnresolvedVariance* unresolved,
+                       const DriverOptions& options, const UnresolvedVariance* unresolved,
                        const Bisections& bisections) {
   const QuadraturePoints points(space);
   const bool needs_coefficient =
-      parameters.equation ||
-      std::ranges::count(parameters.outputs, Quantity::kCoefficient, &OutputParameters::of) > 0;
+      parameters.equation || parameters.count_outputs(&QuantityOfInterest::needs_coefficient) > 0;
   const FieldMoments moments =
       parameters.field.at(space.mesh(), needs_coefficient ? points.size() : 0, points);
 
@@ -50,7 +47,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   std::optional<Forcing> forcing;
   std::optional<CellStiffness> cells;
   if (const auto& equation = parameters.equation) {
-    const UnresolvedVariance* nodes = parameters.revision == Revision::kReleased02 ? nullptr : unresolved;
+    const UnresolvedVariance* nodes = parameters.discretization.corrected_triangles ? unresolved : nullptr;
     // Only wells make the forcing wait for the tensors.
     CellTensors tensors;
     MeshEdges edges;
@@ -65,65 +62,59 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
         [&] { edges = space.find_edges(); });
     if (!forcing)
       forcing.emplace(space, *equation,
-                      WellMedium{&tensors, moments.means, parameters.revision != Revision::kReleased02});
+                      WellMedium{&tensors, moments.means, parameters.discretization.well_near_fields});
     cells.emplace(space, std::move(tensors), std::move(edges));
     const TypicalCoefficient typical = typical_coefficient(parameters.field, moments.means);
     const bool is_mild =
         typical.shape.empty() || kLargestGeometricContrast * std::ranges::min(typical.shape) >= 1;
-    forward_model_ = std::make_unique<DiffusionEquation>(*cells, *forcing, options, typical,
-                                                         is_mild ? bisections : Bisections());
+    driver_.emplace(*cells, *forcing, options, typical, is_mild ? bisections : Bisections());
   }
 
-  const std::vector<Index> own_order = identity_order(forward_model_ ? 0 : moments.means.size());
-  const std::span<const Index> order = forward_model_ ? forward_model_->point_order() : own_order;
+  const std::vector<Index> own_order = identity_order(driver_ ? 0 : moments.means.size());
+  const std::span<const Index> order = driver_ ? flow()->point_order() : own_order;
   std::vector<Index> positions;
   run_together([&] { coefficient_.emplace(parameters.field, space, moments, order); },
                [&] { positions = positions_in(order, order.size()); });
-  if (cells && forcing && parameters.count_outputs(OutputParameters::Type::kTravelTime) > 0)
-    flux_.emplace(space, *forcing, cells->tensors(), *forward_model_, positions);
-  const OutputContext context{.space = &space,
-                              .field = &parameters.field,
-                              .observations = parameters.observations.get(),
-                              .unresolved = unresolved,
-                              .unresolved_at_points = lost,
-                              .point_positions = positions,
-                              .equation = parameters.equation ? &*parameters.equation : nullptr,
-                              .model = forward_model(),
-                              .forcing = forcing ? &*forcing : nullptr,
-                              .edges = cells && space.degree() == 1 ? &cells->edges() : nullptr};
-  for (const OutputParameters& output : parameters.outputs)
-    outputs_.push_back({make_output(output, context), output.logarithm});
+  if (driver_ && parameters.count_outputs(&QuantityOfInterest::follows_particle) > 0)
+    flux_.emplace(space, *forcing, cells->tensors(), *flow(), positions);
+  const SpaceContext on_space{&space, positions, cells && space.degree() == 1 ? &cells->edges() : nullptr};
+  const FieldContext of_field{&parameters.field, parameters.observations.get(), unresolved, lost};
+  FlowContext of_flow{};
+  if (driver_) of_flow = {&*parameters.equation, &*forcing, flow()->positions(), flow()->offset()};
+  for (const QuantityOfInterest& output : parameters.outputs)
+    outputs_.push_back(
+        {output.observe(&output, &on_space, &of_field, driver_ ? &of_flow : nullptr), output.logarithm});
 }
 
 LevelModel::Worker::Worker(const LevelModel& model)
     : model_(&model),
-      solver_(model.forward_model_ ? model.forward_model_->worker() : nullptr),
       coefficient_(large_vector<Pack>(model.coefficient_->size())),
-      outputs_(model.outputs_.size()),
-      realization_{.parameters = {.errors = &errors_}, .coefficient = coefficient_, .scratch = &scratch_} {
-  if (model.flux_) realization_.flux = &flux_.emplace(*model.flux_);
+      outputs_(model.outputs_.size()) {
+  if (model.driver_) driver_.emplace(*model.driver_);
+  if (model.flux_) flux_.emplace(*model.flux_);
 }
 
 const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
                                                std::span<const Pack> parameters) {
   errors_.clear();
-  realization_.unit_field = unit_field;
-  realization_.parameters.values = parameters;
-  (*model_->coefficient_)(realization_.field_inputs(), coefficient_);
-  if (solver_) {
-    const SolveReport report = solver_->solve(coefficient_, realization_.parameters);
+  field_ = {{unit_field, {parameters, &errors_}, &scratch_}, coefficient_};
+  (*model_->coefficient_)(field_, coefficient_);
+  if (driver_) {
+    const SteadyDriver::Report report = driver_->solve(coefficient_, field_.parameters);
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (report.failed[lane]) errors_.fail(lane, solver_failure_message(report.unbalanced[lane]));
     }
-    realization_.solution = solver_->solution();
-    realization_.boundary_fluxes = solver_->boundary_fluxes();
-    realization_.rates = solver_->rates();
+    flow_ = driver_->state();
   }
-  if (flux_) flux_->set_solution(coefficient_, *solver_);
+  if (flux_) {
+    flux_->set_solution(coefficient_, flow_);
+    particles_ = {&*flux_, field_.parameters, &scratch_};
+  }
   for (std::size_t k = 0; k < outputs_.size(); ++k) {
-    outputs_[k] = (*model_->outputs_[k].quantity)(realization_);
-    if (!model_->outputs_[k].logarithm) continue;
-    for (double& value : outputs_[k].lanes) value = std::log(value);
+    const auto& [observer, logarithm] = model_->outputs_[k];
+    outputs_[k] = observer.value(&field_, driver_ ? &flow_ : nullptr, flux_ ? &particles_ : nullptr);
+    if (!logarithm) continue;
+    for (auto& value : outputs_[k].lanes) value = std::log(value);
   }
   return errors_;
 }

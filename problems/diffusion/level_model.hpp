@@ -1,20 +1,20 @@
 #pragma once
 
 #include "problems/diffusion/coefficient.hpp"
-#include "problems/diffusion/outputs/quantity_of_interest.hpp"
-#include "problems/fem/interpolation.hpp"
+#include "problems/diffusion/observer.hpp"
+#include "problems/diffusion/steady_driver.hpp"
 
 namespace mlqmc {
 
-/// The stages after the field, on one mesh: field → coefficient → forward model → quantities of interest.
+/// The stages after the field, on one mesh: field → coefficient → driver → observers.
 class LevelModel {
  public:
   /// The space must outlive it. `unresolved` is null for no upscaling.
-  LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters, const SolverOptions& options,
+  LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters, const DriverOptions& options,
              const UnresolvedVariance* unresolved = nullptr, const Bisections& bisections = {});
 
   /// Null if there is no equation.
-  [[nodiscard]] const ForwardModel* forward_model() const { return forward_model_.get(); }
+  [[nodiscard]] const FlowOperator* flow() const { return driver_ ? &driver_->flow() : nullptr; }
 
   /// The scratch space for one batch at a time.
   class Worker {
@@ -28,35 +28,40 @@ class LevelModel {
     const LaneErrors& evaluate(std::span<const Pack> unit_field, std::span<const Pack> parameters = {});
     [[nodiscard]] const LaneErrors& errors() const { return errors_; }
     [[nodiscard]] std::span<const Pack> outputs() const { return outputs_; }
-    [[nodiscard]] const Realization& realization() const { return realization_; }
-    /// At a node, minus the forward model's offset.
+    [[nodiscard]] const FieldState& field() const { return field_; }
+    /// Null unless an output follows a particle.
+    [[nodiscard]] ConservativeFlux::Worker* flux() const { return particles_.flux; }
+    /// At a node, minus the operator's offset.
     [[nodiscard]] const Pack& solution(Index dof) const {
-      return realization_.solution[model_->forward_model_->positions()[dof]];
+      return flow_.solution[model_->flow()->positions()[dof]];
     }
     /// That of an output's particle; empty if it has none.
     [[nodiscard]] std::vector<PathPoint> path(std::size_t output, std::size_t lane) const {
-      return model_->outputs_[output].quantity->path(realization_, lane);
+      const auto& trace = model_->outputs_[output].observer.path;
+      return trace ? trace(particles_, lane) : std::vector<PathPoint>();
     }
 
    private:
     const LevelModel* model_;
-    std::unique_ptr<ForwardModel::Worker> solver_;
+    std::optional<SteadyDriver::Worker> driver_;
     std::optional<ConservativeFlux::Worker> flux_;
     std::vector<Pack> coefficient_;
     std::vector<Pack> scratch_;
     std::vector<Pack> outputs_;
     LaneErrors errors_;
-    Realization realization_;
+    FieldState field_;
+    FlowState flow_;
+    ParticleFlux particles_{};
   };
 
  private:
   struct Output {
-    std::unique_ptr<QuantityOfInterest> quantity;
+    Observer observer;
     bool logarithm;
   };
 
-  std::optional<Coefficient> coefficient_;  ///< In the forward model's order.
-  std::unique_ptr<ForwardModel> forward_model_;
+  std::optional<Coefficient> coefficient_;  ///< In the operator's order.
+  std::optional<SteadyDriver> driver_;
   std::optional<ConservativeFlux> flux_;
   std::vector<Output> outputs_;
 };

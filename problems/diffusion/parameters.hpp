@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mlqmc/declarations.hpp"
+#include "problems/diffusion/quantity_of_interest.hpp"
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_method.hpp"
 #include "problems/field/field_parameters.hpp"
@@ -43,28 +44,6 @@ struct EquationParameters {
   std::vector<WellParameters> wells;
 };
 
-enum class Quantity : std::uint8_t { kSolution, kField, kCoefficient };
-
-struct OutputParameters {
-  enum class Type : std::uint8_t {
-    kL2NormSquared,
-    kIntegral,
-    kAverage,
-    kPoint,
-    kOutflow,
-    kWellHead,
-    kTravelTime
-  };
-
-  std::string name;
-  Type type;
-  Quantity of = Quantity::kSolution;
-  bool logarithm = false;
-  std::string group;  ///< The region, if any, the boundary or the well.
-  Point at{};         ///< The point, or where a particle starts.
-  SpatialFunction porosity;
-};
-
 /// In heights of the nearest cell. Where a boundary is curved, a point of one level's domain may lie just
 /// outside another's.
 inline constexpr double kFarthestOutside = 1;
@@ -74,15 +53,19 @@ struct UncertainParameter {
   InputDistribution distribution;
 };
 
-/// Of the discretization: the levels' meshes, conductivities and particle paths. A run keeps the one that it
-/// began with, since samples of two revisions do not telescope. The values are those of the study's key.
-enum class Revision : std::uint8_t {
-  kReleased02 = 1,  ///< That of releases 0.1 and 0.2.
-  kCurrent = 2
+/// Refinements of the method that change a level's samples. A run keeps those that it began with, since its
+/// levels would not telescope otherwise.
+struct Discretization {
+  bool fitted_meshes = true;        ///< Cells follow the jumps of the study's expressions.
+  bool corrected_triangles = true;  ///< Upscaling also removes the excess flow of linear triangles.
+  bool well_near_fields = true;     ///< Each well has a NearField.
+  bool tight_tolerance_without_field = true;
+  /// Joins each level's fingerprint. Every set of switches that a study can choose has its own.
+  std::optional<std::uint8_t> tag = 2;
 };
 
 struct DiffusionParameters {
-  Revision revision = Revision::kCurrent;
+  Discretization discretization;
   LevelLayout levels;
   std::vector<UncertainParameter> uncertain;  ///< They lead the inputs of every level.
   FieldParameters field;
@@ -91,14 +74,15 @@ struct DiffusionParameters {
   bool upscaling = true;  ///< Whether cells allow for the variance that they cannot resolve.
   std::optional<EquationParameters> equation;
   SolverSettings solver;
-  std::vector<OutputParameters> outputs;
+  std::vector<QuantityOfInterest> outputs;
   bool solution_statistics = false;
   std::vector<std::string> warnings;
   std::vector<Unresolved> unresolved;  ///< Features of the functions that the first levels do not see.
 
   [[nodiscard]] FieldOptions field_options() const { return {field.matern, observations, noise, solver}; }
-  [[nodiscard]] std::size_t count_outputs(OutputParameters::Type type) const {
-    return std::ranges::count(outputs, type, &OutputParameters::type);
+  /// Of the outputs that declare this need.
+  [[nodiscard]] auto count_outputs(bool QuantityOfInterest::* need) const {
+    return std::ranges::count(outputs, true, need);
   }
 };
 

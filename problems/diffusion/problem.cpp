@@ -4,10 +4,10 @@
 
 #include "problems/cost_table.hpp"
 #include "problems/diffusion/level.hpp"
-#include "problems/diffusion/outputs/output_bytes.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/diffusion/unresolved.hpp"
+#include "problems/linalg/factorization.hpp"
 
 namespace mlqmc {
 namespace {
@@ -20,7 +20,7 @@ constexpr double kMostTrialNodes = 1e5;
 class DiffusionProblem final : public DeclaringProblem {
  public:
   DiffusionProblem(DiffusionParameters parameters, double memory_bytes) : parameters_(std::move(parameters)) {
-    for (const OutputParameters& output : parameters_.outputs) shares_.push_back(share_of_cells(output));
+    for (const QuantityOfInterest& output : parameters_.outputs) shares_.push_back(share_of_cells(output));
     require_room_for_coarser_levels(memory_bytes);
     while (first_level_ > parameters_.levels.first_level() && can_solve(first_level_ - 1)) --first_level_;
     if (may_lack_scales(parameters_))
@@ -31,7 +31,7 @@ class DiffusionProblem final : public DeclaringProblem {
     Description description{.levels = parameters_.levels.levels(),
                             .last_level_is_exact = parameters_.levels.exact_levels.has_value(),
                             .warnings = parameters_.warnings};
-    for (const OutputParameters& output : parameters_.outputs) description.outputs.push_back(output.name);
+    for (const QuantityOfInterest& output : parameters_.outputs) description.outputs.push_back(output.name);
     return description;
   }
 
@@ -53,13 +53,12 @@ class DiffusionProblem final : public DeclaringProblem {
       return parameters_.uncertain[input].distribution.from_normal(raw);
     };
     declared.deterministic = parameters_.field.variance.constant() == 0 && parameters_.uncertain.empty();
-    // A particle's error depends on where in their cells its path runs.
-    for (const OutputParameters& output : parameters_.outputs) {
-      if (output.type == OutputParameters::Type::kTravelTime) declared.irregular.push_back(output.name);
+    for (const QuantityOfInterest& output : parameters_.outputs) {
+      if (output.is_irregular) declared.irregular.push_back(output.name);
     }
   }
 
-  std::unique_ptr<Level> prepare(LevelKey key) override {
+  std::unique_ptr<Level> prepare(LevelKey key) override try {
     // What both need comes first, so that the field and the models can be set up side by side.
     const auto fine_variance = prepare_meshes(key.level);
     const auto coarse_variance = key.coupled ? prepare_meshes(key.level - 1) : nullptr;
@@ -69,14 +68,16 @@ class DiffusionProblem final : public DeclaringProblem {
                    add_model(key.level, fine_variance.get());
                    if (key.coupled) add_model(key.level - 1, coarse_variance.get());
                  });
-    // Upscaling and the revision change the outputs, and so must change the fingerprint.
+    // Upscaling and the discretization change the outputs, and so must change the fingerprint.
     if (parameters_.upscaling) fields->fingerprint = (Fingerprint() << fields->fingerprint).value();
-    if (parameters_.revision != Revision::kReleased02)
-      fields->fingerprint = (Fingerprint() << fields->fingerprint << parameters_.revision).value();
+    if (const auto tag = parameters_.discretization.tag)
+      fields->fingerprint = (Fingerprint() << fields->fingerprint << *tag).value();
     auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(*fields), half(key.level),
                                                   key.coupled ? half(key.level - 1) : LevelHalf{});
     if (!pictured_ || (key.coupled && cost(key).sample_work < kMostPictureWork)) pictured_ = *level;
     return level;
+  } catch (const NotPositiveDefinite& error) {
+    throw std::runtime_error(fmt::format("{}; check the mesh for nearly flat cells", error.what()));
   }
 
   std::vector<Picture> pictures() override {
@@ -121,10 +122,10 @@ class DiffusionProblem final : public DeclaringProblem {
   }
 
   /// Of level 0, those in the output's region.
-  double share_of_cells(const OutputParameters& output) {
-    if (!is_integral(output) || output.group.empty()) return 1;
+  double share_of_cells(const QuantityOfInterest& output) {
+    if (output.region.empty()) return 1;
     const Mesh& mesh = spaces_.at(0).space.mesh();
-    return static_cast<double>(require_group(mesh.regions, output.group).members.size()) /
+    return static_cast<double>(require_group(mesh.regions, output.region).members.size()) /
            static_cast<double>(mesh.cell_count());
   }
 
@@ -161,18 +162,20 @@ class DiffusionProblem final : public DeclaringProblem {
     Cost cost = points * unit_cost::kCoefficientPoint +
                 points * layout.cell_terms(level) * unit_cost::kAssemblyTerm +
                 size.domain_vertices * unit_cost::kSolutionNode;
-    const OutputBytes output_bytes(layout, level, parameters_.field.is_uncertain());
-    for (std::size_t k = 0; k < shares_.size(); ++k)
-      cost.level_bytes += output_bytes(parameters_.outputs[k], shares_[k]);
+    const LevelSize level_size{size, layout.dimension(), layout.degree_of(level),
+                               parameters_.field.is_uncertain()};
+    for (std::size_t k = 0; k < shares_.size(); ++k) {
+      if (const auto& bytes = parameters_.outputs[k].bytes) cost.level_bytes += bytes(level_size, shares_[k]);
+    }
     if (!parameters_.equation) return cost;
     return cost + particle_cost(level, points) +
            layout.system_cost(level, size.domain_vertices, Values::kPerLane,
-                              solver_options(parameters_, level));
+                              solver_options(parameters_, level).linear());
   }
 
   [[nodiscard]] Cost particle_cost(int level, double points) const {
     const auto particles =
-        static_cast<double>(parameters_.count_outputs(OutputParameters::Type::kTravelTime));
+        static_cast<double>(parameters_.count_outputs(&QuantityOfInterest::follows_particle));
     if (particles == 0) return {};
     const LevelLayout& layout = parameters_.levels;
     const double crossed = particles * layout.nodes_per_side(level);

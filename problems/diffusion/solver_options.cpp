@@ -17,15 +17,16 @@ bool energy_norm_suffices(const DiffusionParameters& parameters) {
   };
   return std::ranges::none_of(parameters.equation->conditions, lifts) && parameters.field.is_stationary() &&
          parameters.equation->anisotropy.empty() && parameters.equation->wells.empty() &&
-         parameters.count_outputs(OutputParameters::Type::kOutflow) == 0 &&
-         parameters.count_outputs(OutputParameters::Type::kTravelTime) == 0;
+         parameters.count_outputs(&QuantityOfInterest::needs_boundary_fluxes) == 0 &&
+         parameters.count_outputs(&QuantityOfInterest::follows_particle) == 0;
 }
 
 }  // namespace
 
-SolverOptions solver_options(const DiffusionParameters& parameters, int level) {
+DriverOptions solver_options(const DiffusionParameters& parameters, int level) {
   double tolerance = parameters.levels.solver_tolerance(level);
-  if (parameters.noise.method == FieldMethodKind::kZero && parameters.revision != Revision::kReleased02)
+  if (parameters.noise.method == FieldMethodKind::kZero &&
+      parameters.discretization.tight_tolerance_without_field)
     tolerance = std::min(tolerance, kToleranceWithoutField);
   return {parameters.solver.method, parameters.solver.tolerance.value_or(tolerance),
           energy_norm_suffices(parameters)};

@@ -18,15 +18,13 @@ enum class SolverMethod : std::uint8_t { kAuto, kAmg, kCholesky };
 ///
 ///   (A x)_i = s_i x_i + Σ_(j≠i) a_ij (x_j - x_i).
 ///
-/// For diffusion, s_i is exactly 0 away from Dirichlet boundaries, and each term is a flux between two nodes.
-/// A stored a_ii would have a rounding error that acts as a leak, and in sand that leak can exceed the whole
-/// flow through clay.
+/// A row sum of 0 is then exact. A stored a_ii would have a rounding error, which can exceed the weakest
+/// couplings and so change the solution.
 enum class Values : std::uint8_t { kShared, kPerLane };
 
 struct SolveReport {
-  std::bitset<kLanes> failed;      ///< Lanes whose matrix is not positive definite, or that did not converge.
-  int iterations = 0;              ///< Of the slowest lane.
-  std::bitset<kLanes> unbalanced;  ///< Those failed lanes whose solution a forward model has rejected.
+  std::bitset<kLanes> failed;  ///< Lanes whose matrix is not positive definite, or that did not converge.
+  int iterations = 0;          ///< Of the slowest lane.
 };
 
 /// An iterative solver's latest approximation, x + α p, of which α p is the last step.
@@ -50,9 +48,11 @@ class Solver {
     virtual ~Worker() = default;
     /// Takes each lane's own matrix, with a pack for each slot. The values must last through the solves.
     virtual void set_values(std::span<const Pack> values) = 0;
-    /// Replaces the right-hand side by the solution. An iterative solver stops when `test` is satisfied or
-    /// round-off prevents further progress; without a test, at its tolerance.
-    virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test) = 0;
+    /// Replaces the right-hand side by the solution. An iterative solver starts from `guess`, which must not
+    /// overlap x, and is 0 if empty. It stops when a step satisfies `test` or round-off prevents further
+    /// progress; without a test, at its tolerance.
+    virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test,
+                              std::span<const Pack> guess = {}) = 0;
   };
 
   virtual ~Solver() = default;
@@ -65,10 +65,8 @@ class Solver {
 
 struct SolverOptions {
   SolverMethod method = SolverMethod::kAuto;
-  /// For AMG: by how much the error must fall in the energy norm.
+  /// For AMG: the error in the energy norm, relative to the solution.
   double tolerance = 1e-8;
-  /// If not, the diffusion equation gives CG a stopping test, and applies the tolerance to flows and heads.
-  bool energy_norm_suffices = false;
 };
 
 /// What is known of a system before it is built.
@@ -87,7 +85,8 @@ struct SolverCost {
   double worker_bytes;
 };
 
-/// For kAuto, the cost of the method that is cheaper over the samples a level of this size typically takes.
+/// For kAuto, the cost of the method that is cheaper over the samples that a system of this size typically
+/// has.
 SolverCost solver_cost(const SystemSize& size, const SolverOptions& options);
 
 /// `reference` is a whole symmetric matrix, typical of those to come. Multigrid starts with any

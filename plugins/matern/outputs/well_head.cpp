@@ -1,0 +1,161 @@
+// The head in a well that pumps Q:
+//
+//   h = Σ_j w_j p(x_j) - Q (Σ_j w_j c_j) / Σ_j ℓ_j k(x_j),
+//
+// where w_j is the share of the rate at its point x_j, ℓ_j the point's length and k the conductivity across
+// the well. The c_j lead from the elements' head to that on the wall. They come from the well's near field,
+// or are Peaceman's where the solution has none. Each p includes the near fields of the other wells.
+//
+// With upscaling, k(x_j) allows for the variance s² that the cell cannot resolve. At a point, that multiplies
+// the mean of 1/k by exp(s²/2). Along a screen it averages out, and multiplies k by exp(s²/2).
+#include <fmt/core.h>
+
+#include <map>
+
+#include "common/json/suggestion.hpp"
+#include "plugins/matern/outputs/near_field_head.hpp"
+#include "plugins/matern/outputs/output_type.hpp"
+#include "problems/diffusion/conductivity.hpp"
+#include "problems/diffusion/wells/well_correction.hpp"
+#include "problems/linalg/kernels.hpp"
+#include "problems/linalg/pack_arithmetic.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// A point takes the field this share of the way towards its cell's centroid, so that a well on a jump has
+/// each side's own. A well without a near field does not.
+constexpr double kTowardsCentroid = 1e-7;
+/// A share of a screen below this is round-off.
+constexpr double kNegligibleScreenShare = 1e-3;
+
+std::vector<WellPoint> inner_points(const Well& well, const Mesh& mesh) {
+  std::vector points(well.points().begin(), well.points().end());
+  for (WellPoint& point : points) {
+    for (std::size_t a = 0; well.near_field() && a < mesh.corners(); ++a)
+      point.at[a] = std::lerp(point.at[a], 1.0 / static_cast<double>(mesh.corners()), kTowardsCentroid);
+  }
+  return points;
+}
+
+class WellHead {
+ public:
+  WellHead(const WellParameters& well, const LoadRates::PlacedWell& placed, const SpaceContext& on,
+           const FieldContext& field, const FlowContext& flow)
+      : first_rate_(placed.first), offset_(flow.offset) {
+    const FunctionSpace& space = *on.space;
+    const std::vector<WellPoint> points = inner_points(placed.well, space.mesh());
+    std::vector<CellVector> values;
+    for (const WellPoint& point : points) {
+      values.push_back(space.element().values(point.at));
+      const auto dofs = space.dofs(point.cell);
+      for (std::size_t j = 0; j < dofs.size(); ++j)
+        to_heads_.items.push_back({flow.positions[dofs[j]], values.back()[j]});
+      to_heads_.close_row();
+      from_other_wells_.emplace_back(on, *flow.forcing, point.cell, point.at, &placed.well);
+    }
+    const NearField* near_field = space.degree() == 1 ? placed.well.near_field().get() : nullptr;
+    if ((space.mesh().dimension == 1 && near_field == nullptr) || well.pumping.constant() == 0) return;
+    field_.emplace(*field.parameters, space, points.size(),
+                   [&](Index k) { return BasisPoint{points[k].cell, points[k].at, &values[k]}; });
+    set_correction(well, points, near_field, on, field, flow);
+  }
+
+  Pack operator()(const FieldState& field, const FlowState& flow) const {
+    const auto rates = flow.rates.subspan(first_rate_);
+    Pack head = Pack::filled(offset_);
+    for (std::size_t k = 0; k < to_heads_.size(); ++k)
+      head += rates[Well::share_position(k)] *
+              (linear_form(to_heads_[k], flow.solution) + from_other_wells_[k](field, flow));
+    if (!field_) return head;
+    std::vector<Pack> coefficients(field_->size());
+    field_->exponentials(field, coefficients);
+    return head - rates[0] * linear_form(corrections_, rates) / linear_form(conductances_, coefficients);
+  }
+
+ private:
+  void set_correction(const WellParameters& well, std::span<const WellPoint> points,
+                      const NearField* near_field, const SpaceContext& on, const FieldContext& field,
+                      const FlowContext& flow) {
+    const Mesh& mesh = on.space->mesh();
+    const auto place_at = [&](Index k) {
+      return CellPoint{points[k].cell, mesh.cell_simplex(points[k].cell).at(points[k].at)};
+    };
+    const FieldMoments moments = field.parameters->at(mesh, points.size(), place_at);
+    const std::vector<Point> anisotropy =
+        anisotropy_at(mesh, flow.equation->anisotropy, points.size(), place_at);
+    std::map<Point, std::vector<double>> by_anisotropy;
+    for (Index k = 0; k < points.size(); ++k) {
+      const Point& diagonal = anisotropy[k];
+      std::vector<double>& corrections = by_anisotropy[diagonal];
+      if (corrections.empty())
+        corrections = near_field != nullptr
+                          ? near_field->wall_heads()
+                          : well_corrections(*on.space, on.exterior(), well, points, diagonal);
+      corrections_.push_back({Well::share_position(k), corrections[k]});
+
+      const double unresolved = std::pow(moments.deviations[k], 2) *
+                                field.unresolved_share(points[k].cell, points[k].at, place_at(k).point);
+      const LinearMap tensor{{{diagonal[0], 0, 0}, {0, diagonal[1], 0}, {0, 0, diagonal[2]}}};
+      const double across =
+          mesh.dimension == 1 ? diagonal[0] : radial_conductivity(tensor, well_axis(well.from, well.to));
+      conductances_.push_back(
+          {k, points[k].length * across * std::exp((well.is_screen() ? 0.5 : -0.5) * unresolved)});
+    }
+  }
+
+  Index first_rate_;
+  double offset_;
+  CsrMatrix to_heads_;
+  std::vector<NearFieldHead> from_other_wells_;
+  std::optional<FieldAtPoints> field_;  ///< Empty if the head needs no correction.
+  std::vector<Entry> corrections_;      ///< Of the shares among the well's rates.
+  std::vector<Entry> conductances_;     ///< Of e^u at the points.
+};
+
+void require_finite_head(const Setting& place, const Mesh& mesh, const WellParameters& well) {
+  if (mesh.dimension == 1 || well.pumping.constant() == 0) return;
+  const std::string path = "problem.diffusion.wells." + well.name;
+  if (mesh.dimension == 3 && !well.is_screen())
+    place.fail(
+        fmt::format("the head at a point sink is infinite; give {} a \"screen\" and a \"radius\"", path));
+  if (well.radius == 0)
+    place.fail(fmt::format("the head in a well without a radius is infinite; give {} a \"radius\"", path));
+  if (surrounded_share(well, well_points(mesh, well.from, well.to)) < 1 - kNegligibleScreenShare) {
+    place.fail(fmt::format(
+        "{} lies on the boundary, but its head needs the domain all around it; move it inwards", path));
+  }
+}
+
+QuantityOfInterest read_well_head(const Setting& output, OutputStudy& study) {
+  const Setting place = output.at("well");
+  const std::string name = read_label(place);
+  const auto well = std::ranges::find(study.wells, name, &WellParameters::name);
+  if (well == study.wells.end()) {
+    std::vector<std::string> names;
+    std::ranges::transform(study.wells, std::back_inserter(names), &WellParameters::name);
+    place.fail(fmt::format(
+        "no well named \"{}\"{}", name,
+        names.empty() ? "; add it to problem.diffusion.wells" : suggest(name, names, "the study has:")));
+  }
+  require_finite_head(place, *study.mesh, *well);
+  if (well->pumping.constant() != 0 && well->is_screen())
+    study.warn_without_near_fields(
+        output, "the head in a partial screen is wrong on cells that are wider than it is long");
+  return make_well_head(name);
+}
+
+const bool kHasWellHead = register_output("well_head", {read_well_head}, "The head in a well.",
+                                          {{"well", label_type(), "Its name.", schema::kRequired}});
+
+}  // namespace
+
+QuantityOfInterest make_well_head(const std::string& well) {
+  return {.observe = [=](const SpaceContext& on, const FieldContext& field, const FlowContext& flow) {
+    const std::vector<WellParameters>& wells = flow.equation->wells;
+    const auto k = std::ranges::find(wells, well, &WellParameters::name) - wells.begin();
+    return WellHead(wells[k], flow.forcing->loads().rates().wells()[k], on, field, flow);
+  }};
+}
+
+}  // namespace mlqmc

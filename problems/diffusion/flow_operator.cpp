@@ -1,0 +1,89 @@
+#include "problems/diffusion/flow_operator.hpp"
+
+#include "problems/fem/assembly.hpp"
+#include "problems/linalg/kernels.hpp"
+#include "problems/linalg/pack_arithmetic.hpp"
+
+namespace mlqmc {
+namespace {
+
+/// r_i -= Σ_j a_ij (x_j - x_i). What one node loses the other gains, even in floating point.
+void subtract_interior_fluxes(const AdjacencyList<Index>& pattern, std::span<const Pack> matrix,
+                              std::span<const Pack> x, std::span<Pack> r) {
+  for (Index i = 0; i < pattern.size(); ++i) {
+    for (Index slot = pattern.offsets[i]; slot + 1 < pattern.offsets[i + 1]; ++slot) {
+      const Index j = pattern.items[slot];
+      const Pack flux = matrix[slot] * (x[j] - x[i]);
+      r[i] -= flux;
+      r[j] += flux;
+    }
+  }
+}
+
+}  // namespace
+
+CsrMatrix reference_matrix(const CellStiffness& cells, const FixedNodes& fixed, std::span<const Index> free,
+                           const TypicalCoefficient& typical) {
+  CsrMatrix matrix = stiffness_matrix(cells, free, typical.shape);
+  for (std::size_t leak = 0; leak < fixed.leaks().size(); ++leak) {
+    if (fixed.place(fixed.leaks()[leak].dof) != kNoIndex) continue;
+    const Index row = std::ranges::lower_bound(free, fixed.leaks()[leak].dof) - free.begin();
+    const auto entries = std::span(matrix.items).subspan(matrix.offsets[row]);
+    std::ranges::find(entries, row, &Entry::column)->value +=
+        fixed.typical().conductances[leak][0] / typical.scale;
+  }
+  return matrix;
+}
+
+FlowOperator::FlowOperator(const CellStiffness& cells, const Forcing& forcing, std::span<const Index> free,
+                           const Solver& solver)
+    : fixed_(forcing.fixed()), rates_(forcing.loads().rates()), pattern_(&solver.pattern()) {
+  const FunctionSpace& space = cells.space();
+  std::vector<Index> dofs;
+  for (const Index row : solver.order()) {
+    dofs.push_back(free[row]);
+    std::ranges::copy(forcing.loads().matrix()[free[row]], std::back_inserter(load_map_.items));
+    load_map_.close_row();
+  }
+  matrix_map_ = stiffness_map(cells, dofs, solver.pattern());
+  std::ranges::copy(fixed_.dirichlet_nodes(), std::back_inserter(dofs));
+  positions_ = positions_in(dofs, space.size());
+  for (Index leak = 0; leak < fixed_.leaks().size(); ++leak) {
+    const Index row = positions_[fixed_.leaks()[leak].dof];
+    if (row < free.size()) leak_slots_.emplace_back(solver.pattern().offsets[row + 1] - 1, leak);
+  }
+  run_together([&] { couplings_ = fixed_couplings(space, forcing, positions_, cells.tensors()); },
+               [&] { point_order_ = columns_by_first_use(matrix_map_, QuadraturePoints(space).size()); });
+  renumber_columns(matrix_map_, point_order_);
+  renumber_columns(couplings_.map, point_order_);
+  if (!rates_.wells().empty()) rates_.renumber(positions_in(point_order_, point_order_.size()));
+}
+
+FlowOperator::Worker::Worker(const FlowOperator& flow)
+    : flow_(&flow),
+      boundary_(flow.couplings_),
+      fixed_(flow.fixed_.typical()),
+      rates_(flow.rates_.size()),
+      matrix_(large_vector<Pack>(flow.matrix_map_.size())) {}
+
+void FlowOperator::Worker::assemble(std::span<const Pack> coefficient, const ParameterBatch& parameters) {
+  if (flow_->fixed_.is_uncertain()) flow_->fixed_.evaluate(parameters, fixed_);
+  flow_->rates_.evaluate(parameters, coefficient, rates_);
+  multiply(flow_->matrix_map_, coefficient, matrix_);
+  for (const auto& [slot, leak] : flow_->leak_slots_) matrix_[slot] += fixed_.conductances[leak];
+  boundary_.set_coefficient(coefficient, fixed_.conductances);
+}
+
+void FlowOperator::Worker::residual(std::span<const Pack> x, std::span<Pack> r) {
+  multiply(flow_->load_map_, rates_, r);
+  boundary_.set_base(x, fixed_.heads, r);
+  if (!x.empty()) subtract_interior_fluxes(*flow_->pattern_, matrix_, x, r);
+}
+
+void FlowOperator::Worker::shift_to_offset(std::span<Pack> solution) const {
+  if (!flow_->fixed_.is_uncertain()) return;
+  const Pack shift = fixed_.offset - flow_->fixed_.typical().offset;
+  for_each_index(solution.size(), [&](std::size_t i) { solution[i] += shift; });
+}
+
+}  // namespace mlqmc

@@ -1,0 +1,51 @@
+// The parts that an output may read. It sets up an Observer from some of the contexts, which last only during
+// that set-up, and the Observer turns some of the states of each batch into a number for each sample.
+#pragma once
+
+#include "problems/diffusion/transport/tracking.hpp"
+#include "problems/field/field_at_points.hpp"
+
+namespace mlqmc {
+
+struct SpaceContext {
+  const FunctionSpace* space;                   ///< It outlives the observer.
+  std::span<const Index> point_positions;       ///< For each quadrature point, its place in the coefficient.
+  const MeshEdges* edges;                       ///< Null unless an equation has linear elements.
+  mutable PointLocator locator{space->mesh()};  ///< All outputs share its search tree.
+  mutable std::vector<ExteriorFacet> known_exterior;
+
+  [[nodiscard]] std::span<const ExteriorFacet> exterior() const;
+};
+
+struct FieldContext {
+  const FieldParameters* parameters;
+  const Kriging* observations;                   ///< Null if there are none.
+  const UnresolvedVariance* unresolved;          ///< Null without upscaling.
+  std::span<const double> unresolved_at_points;  ///< σ² s² where the coefficient lives, or empty.
+
+  /// s² at a point of a cell, as a share of the field's variance; 0 without upscaling.
+  [[nodiscard]] double unresolved_share(Index cell, const Barycentric& at, const Point& point) const;
+};
+
+struct FlowContext {
+  const EquationParameters* equation;
+  const Forcing* forcing;
+  std::span<const Index> positions;  ///< For each basis function, its place in a FlowState's solution.
+  double offset;                     ///< To be added to that solution.
+};
+
+/// The unit field by basis function, and the uncertain parameters.
+struct FieldState : FieldAtPoints::Inputs {
+  std::span<const Pack> coefficient;
+};
+
+struct ParticleFlux {
+  ConservativeFlux::Worker* flux;
+  ParameterBatch parameters;  ///< Its `errors` also take the samples that have no output.
+  std::vector<Pack>* scratch;
+};
+
+/// Throws std::invalid_argument if the point at this key of an output is far outside a level's mesh.
+void require_near_mesh(const Location& location, const std::string& output, const char* key);
+
+}  // namespace mlqmc
