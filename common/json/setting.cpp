@@ -211,14 +211,10 @@ const schema::Option& Setting::option() const {
   check_declared();
   std::vector<std::string> names;
   for (const schema::Option& each : type()->options) names.push_back(each.name);
-  return type()->options[index_in(names)];
-}
-
-std::size_t Setting::index_in(const std::vector<std::string>& names) const {
   const auto found = std::ranges::find(names, text());
   if (found == names.end())
     fail(fmt::format("unknown value \"{}\"{}", text(), suggest(text(), names, "the choices are:")));
-  return found - names.begin();
+  return type()->options[found - names.begin()];
 }
 
 }  // namespace mlqmc

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <initializer_list>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -86,19 +85,11 @@ class Setting {
     return std::any_cast<T>(option().value);
   }
 
-  template <class T>
-  [[nodiscard]] T choice(std::initializer_list<std::pair<const char*, T>> options) const {
-    std::vector<std::string> names;
-    for (const auto& option : options) names.emplace_back(option.first);
-    return std::data(options)[index_in(names)].second;
-  }
-
  private:
   [[nodiscard]] Json& node() const;
   [[nodiscard]] Setting child(const std::string& key, std::string child_path) const;
   [[nodiscard]] const schema::Key* declared_key(const std::string& key) const;
   void check_declared() const;
-  [[nodiscard]] std::size_t index_in(const std::vector<std::string>& names) const;
   void expect(bool holds, std::string_view wanted) const;
 
   // Writing a default invalidates pointers into the document, so a setting stores the keys that lead to it.

@@ -6,6 +6,6 @@
 /// It opens only plugins that touch no network, and with so little memory that large meshes are refused.
 void try_input(std::string_view bytes) {
   const mlqmc::Setting study = mlqmc::Setting::parse(bytes, "");
-  static_cast<void>(study.at("plugin").choice<int>({{"matern", 0}, {"sde", 0}}));
+  static_cast<void>(study.at("plugin").declared_as(mlqmc::schema::choice({{"matern"}, {"sde"}})).option());
   mlqmc::open_study(study.json(), "no folder", {1, 2e6});
 }
