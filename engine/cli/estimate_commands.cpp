@@ -7,8 +7,8 @@
 #include "engine/cli/interim_result.hpp"
 #include "engine/cli/progress_line.hpp"
 #include "engine/cli/signals.hpp"
-#include "engine/results/run_folder.hpp"
 #include "engine/results/summary.hpp"
+#include "engine/run/run_folder.hpp"
 #include "engine/study/estimator_options.hpp"
 
 namespace mlqmc::cli {

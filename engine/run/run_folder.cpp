@@ -1,4 +1,4 @@
-#include "engine/results/run_folder.hpp"
+#include "engine/run/run_folder.hpp"
 
 #include <fmt/format.h>
 
