@@ -1,7 +1,7 @@
 #pragma once
 
-#include "geometry/files/file_mesh.hpp"
 #include "geometry/files/scanner.hpp"
+#include "geometry/mesh/file_mesh.hpp"
 
 namespace mlqmc {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/files/shapes.hpp"
+#include "geometry/mesh/shapes.hpp"
 
 namespace mlqmc {
 

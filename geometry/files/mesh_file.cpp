@@ -5,6 +5,7 @@
 #include "common/text.hpp"
 #include "geometry/files/gmsh.hpp"
 #include "geometry/files/medit.hpp"
+#include "geometry/files/to_mesh.hpp"
 #include "geometry/files/vtu.hpp"
 
 namespace mlqmc {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "geometry/files/file_mesh.hpp"
+#include "geometry/mesh/file_mesh.hpp"
 
 namespace mlqmc {
 

@@ -1,8 +1,8 @@
 // The elements of a second file, laid over a mesh to choose some of its cells or facets.
 #pragma once
 
-#include "geometry/files/file_mesh.hpp"
 #include "geometry/mesh/facets.hpp"
+#include "geometry/mesh/file_mesh.hpp"
 
 namespace mlqmc {
 

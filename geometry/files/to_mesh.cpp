@@ -1,3 +1,5 @@
+#include "geometry/files/to_mesh.hpp"
+
 // Decides whether a file's elements need repair, and tells the user what was done or is left.
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
 // VTK's cell types. Functions throw std::invalid_argument, which names no file.
 #pragma once
 
-#include "geometry/files/file_mesh.hpp"
+#include "geometry/mesh/file_mesh.hpp"
 
 namespace mlqmc {
 

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string_view>
 
-#include "geometry/files/file_mesh.hpp"
+#include "geometry/mesh/file_mesh.hpp"
 
 namespace mlqmc {
 

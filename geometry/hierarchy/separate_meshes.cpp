@@ -7,7 +7,6 @@
 #include <stdexcept>
 
 #include "geometry/mesh/conformity.hpp"
-#include "geometry/meshing/surround.hpp"
 
 namespace mlqmc {
 namespace {
@@ -90,13 +89,6 @@ BoxMesh without_padding(Mesh mesh) {
   std::vector<Index> cells(mesh.cell_count());
   std::iota(cells.begin(), cells.end(), 0);
   return {std::move(mesh), std::move(cells)};
-}
-
-Embedding surrounding(const Mesh& first, const Padding& padding) {
-  const Box own = bounding_box(first.vertices);
-  return [box = Box{own.min - padding.width, own.max + padding.width}, padding](const Mesh& mesh) {
-    return surround(mesh, box, padding);
-  };
 }
 
 SeparateMeshes::SeparateMeshes(MeshSource source, Embedding embedding, bool generated)

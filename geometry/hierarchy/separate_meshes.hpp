@@ -27,9 +27,6 @@ using Embedding = std::function<BoxMesh(Mesh)>;
 /// For a field that needs no box: the mesh is its own.
 BoxMesh without_padding(Mesh mesh);
 
-/// In the box that this padding gives the first mesh.
-Embedding surrounding(const Mesh& first, const Padding& padding);
-
 /// A mesh of its own for each level. Their outlines may differ a little, as where a boundary is curved.
 class SeparateMeshes final : public MeshHierarchy {
  public:

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "geometry/files/file_mesh.hpp"
 #include "geometry/hierarchy/embedded_mesh.hpp"
+#include "geometry/mesh/file_mesh.hpp"
 
 namespace mlqmc {
 

@@ -19,6 +19,7 @@
 
 #include "common/text.hpp"
 #include "geometry/files/gmsh.hpp"
+#include "geometry/files/to_mesh.hpp"
 #include "geometry/meshing/script_copy.hpp"
 #include "geometry/meshing/step_unit.hpp"
 

@@ -168,4 +168,11 @@ BoxMesh surround(const Mesh& domain, const Box& box, const Padding& padding) {
   return {padded(Outline(domain, padding), box), std::move(cells)};
 }
 
+Embedding surrounding(const Mesh& first, const Padding& padding) {
+  const Box own = bounding_box(first.vertices);
+  return [box = Box{own.min - padding.width, own.max + padding.width}, padding](const Mesh& mesh) {
+    return surround(mesh, box, padding);
+  };
+}
+
 }  // namespace mlqmc

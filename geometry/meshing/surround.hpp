@@ -1,7 +1,7 @@
 #pragma once
 
-#include "geometry/hierarchy/embedded_mesh.hpp"
 #include "geometry/hierarchy/padding.hpp"
+#include "geometry/hierarchy/separate_meshes.hpp"
 
 namespace mlqmc {
 
@@ -13,5 +13,8 @@ namespace mlqmc {
 /// are well shaped in the padding's scaled coordinates. In 2D and 3D this runs Gmsh and checks the
 /// result. Throws std::invalid_argument if it fails.
 BoxMesh surround(const Mesh& domain, const Box& box, const Padding& padding);
+
+/// In the box that this padding gives the first mesh.
+Embedding surrounding(const Mesh& first, const Padding& padding);
 
 }  // namespace mlqmc

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/files/file_mesh.hpp"
+#include "geometry/mesh/file_mesh.hpp"
 
 namespace mlqmc {
 

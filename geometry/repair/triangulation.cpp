@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-#include "geometry/files/shapes.hpp"
+#include "geometry/mesh/shapes.hpp"
 #include "geometry/repair/polytopes.hpp"
 
 namespace mlqmc {

@@ -5,6 +5,7 @@
 #include "geometry/hierarchy/box_hierarchy.hpp"
 #include "geometry/hierarchy/refined_meshes.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
+#include "geometry/meshing/surround.hpp"
 #include "geometry_source.hpp"
 #include "groups.hpp"
 #include "mesh_files.hpp"

@@ -2,8 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "geometry/files/file_mesh.hpp"
+#include "geometry/files/to_mesh.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
+#include "geometry/meshing/surround.hpp"
 #include "problems/field/hidden_errors.hpp"
 #include "problems/field/random_field.hpp"
 

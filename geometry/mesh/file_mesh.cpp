@@ -1,4 +1,4 @@
-#include "geometry/files/file_mesh.hpp"
+#include "geometry/mesh/file_mesh.hpp"
 
 #include <algorithm>
 #include <cmath>

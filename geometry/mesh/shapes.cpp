@@ -1,4 +1,4 @@
-#include "geometry/files/shapes.hpp"
+#include "geometry/mesh/shapes.hpp"
 
 #include <algorithm>
 
