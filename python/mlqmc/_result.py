@@ -1,16 +1,15 @@
 """What the commands return."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from numpy.typing import NDArray
 
 from ._progress import Observer
 
-if TYPE_CHECKING:
-    from ._session import Session
-
 Statistics = Mapping[str, Mapping[str, object]]
+_Run = Callable[[Statistics | None, Observer | bool | None, Mapping[str, object]], "Result"]
+_Samples = Callable[["Result"], dict[str, NDArray[Any]]]
 
 
 class _Document(dict[str, Any]):
@@ -43,9 +42,9 @@ class Result(_Document):
     Printing it gives a summary, and a notebook shows it as a table and plots.
     """
 
-    def __init__(self, document: Mapping[str, Any], summary: str, html: str, session: "Session") -> None:
+    def __init__(self, document: Mapping[str, Any], summary: str, html: str, run: _Run, samples: _Samples) -> None:
         super().__init__(document, summary)
-        self._html, self._session = html, session
+        self._html, self._run, self._samples = html, run, samples
 
     def _repr_html_(self) -> str:
         return self._html
@@ -58,8 +57,8 @@ class Result(_Document):
         **estimator: object,
     ) -> "Result":
         """Goes on from the samples so far, as to a tighter `tolerance` or with further `statistics`."""
-        return self._session.run(statistics, progress, estimator)
+        return self._run(statistics, progress, estimator)
 
     def samples(self) -> dict[str, NDArray[Any]]:
         """The columns of samples.csv as arrays, for a run with `save_samples=True` and its refinements."""
-        return self._session.samples(self)
+        return self._samples(self)

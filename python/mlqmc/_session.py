@@ -93,7 +93,7 @@ class Session:
         raise ValueError("no samples were saved; run with save_samples=True")
 
     def _result(self, document: str, summary: str) -> Result:
-        return Result(json.loads(document), summary, self._native.html(), self)
+        return Result(json.loads(document), summary, self._native.html(), self.run, self.samples)
 
     @contextmanager
     def _in_use(self, statistics: Statistics | None) -> Iterator[None]:
