@@ -18,9 +18,9 @@ void fill_midpoints(std::span<const Pack> normals, double duration, std::span<Pa
   const Pack* normal = normals.data() + 1;
   double variance = duration / 4;
   for (std::size_t half = steps / 2; half > 0; half /= 2) {
-    const Doubles deviation = std::sqrt(variance);
+    const Reals deviation = std::sqrt(variance);
     for (std::size_t k = half; k < steps; k += 2 * half) {
-      const Doubles mean = 0.5 * (load(path[k - half]) + load(path[k + half]));
+      const Reals mean = 0.5 * (load(path[k - half]) + load(path[k + half]));
       store(add_product(mean, deviation, load(*normal++)), path[k]);
     }
     variance /= 2;

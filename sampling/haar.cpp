@@ -19,13 +19,13 @@ namespace mlqmc::HWY_NAMESPACE {
 /// (a, b) → (a + b, a - b) / √2 for each a on the lattice with the given steps, and b `partner` further on.
 void butterflies(Pack* values, const std::array<std::size_t, 3>& extent,
                  const std::array<std::size_t, 3>& step, std::size_t partner) {
-  const Doubles scale = std::numbers::sqrt2 / 2;
+  const Reals scale = std::numbers::sqrt2 / 2;
   for (std::size_t z = 0; z < extent[2]; z += step[2]) {
     for (std::size_t y = 0; y < extent[1]; y += step[1]) {
       Pack* row = values + (z * extent[1] + y) * extent[0];
       for (std::size_t x = 0; x < extent[0]; x += step[0]) {
-        const Doubles a = load(row[x]);
-        const Doubles b = load(row[x + partner]);
+        const Reals a = load(row[x]);
+        const Reals b = load(row[x + partner]);
         store((a + b) * scale, row[x]);
         store((a - b) * scale, row[x + partner]);
       }

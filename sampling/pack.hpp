@@ -1,17 +1,30 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <bitset>
+#include <cmath>
 #include <cstddef>
+#include <functional>
 
 namespace mlqmc {
 
-/// The number of samples that the kernels work on at once.
+/// The kernels' numbers, and how many samples they work on at once. Only this says so.
+using Real = double;
 inline constexpr std::size_t kLanes = 8;
 
-/// One number for each of kLanes samples. A vector of packs is laid out [unknown][lane].
-template <class T>
-struct alignas(kLanes * sizeof(T)) PackOf {
-  std::array<T, kLanes> lanes;
+/// Applies a function in each lane. This is for loops that are too short to deserve a kernel.
+template <class Function, class First, class... Others>
+First by_lane(const Function& function, const First& first, const Others&... others) {
+  First result;
+  for (std::size_t k = 0; k < result.lanes.size(); ++k) result[k] = function(first[k], others[k]...);
+  return result;
+}
+
+/// One number for each of N samples. A vector of packs is laid out [unknown][lane].
+template <class T, std::size_t N = kLanes>
+struct alignas(N * sizeof(T)) PackOf {
+  std::array<T, N> lanes;
 
   T& operator[](std::size_t lane) { return lanes[lane]; }
   const T& operator[](std::size_t lane) const { return lanes[lane]; }
@@ -22,21 +35,31 @@ struct alignas(kLanes * sizeof(T)) PackOf {
     pack.lanes.fill(value);
     return pack;
   }
+
+  friend PackOf operator+(const PackOf& a, const PackOf& b) { return by_lane(std::plus(), a, b); }
+  friend PackOf operator-(const PackOf& a, const PackOf& b) { return by_lane(std::minus(), a, b); }
+  friend PackOf operator*(const PackOf& a, const PackOf& b) { return by_lane(std::multiplies(), a, b); }
+  friend PackOf operator/(const PackOf& a, const PackOf& b) { return by_lane(std::divides(), a, b); }
+  friend PackOf operator*(T factor, const PackOf& a) {
+    return by_lane([=](T x) { return factor * x; }, a);
+  }
+  friend PackOf& operator-=(PackOf& a, const PackOf& b) { return a = a - b; }
+  friend PackOf& operator+=(PackOf& sum, const PackOf& term) {
+    for (std::size_t lane = 0; lane < N; ++lane) sum[lane] += term[lane];
+    return sum;
+  }
 };
 
-using Pack = PackOf<double>;
+using Pack = PackOf<Real>;
 using FloatPack = PackOf<float>;
+using LaneMask = std::bitset<kLanes>;
+template <class T>
+using PerLane = std::array<T, kLanes>;
 
-inline Pack& operator+=(Pack& sum, const Pack& term) {
-  for (std::size_t lane = 0; lane < kLanes; ++lane) sum[lane] += term[lane];
-  return sum;
-}
-
-inline Pack operator*(double factor, const Pack& pack) {
-  Pack product;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) product[lane] = factor * pack[lane];
-  return product;
-}
+/// Random inputs are made eight doubles at a time, whatever the kernels work on. The plugin ABI fixes this as
+/// the unit of its stride and alignment.
+inline constexpr std::size_t kInputLanes = 8;
+using InputPack = PackOf<double, kInputLanes>;
 
 constexpr std::size_t ceil_div(std::size_t count, std::size_t size) { return (count + size - 1) / size; }
 

@@ -14,17 +14,17 @@ void take_steps(const SdeModel& model, const BrownianSample& noise, const Path& 
   const double h = model.maturity * static_cast<double>(path.stride) / static_cast<double>(steps);
   const double ito = model.scheme == Scheme::kEuler ? 0 : model.volatility * model.volatility / 2;
   const double drift = (model.rate - ito) * h;
-  Doubles value = model.initial;
+  Reals value = model.initial;
   store(value, path.values[0]);
   for (std::size_t k = 0; k < steps; k += path.stride) {
-    const Doubles w = load(noise.brownian[k]);
-    const Doubles dw = load(noise.brownian[k + path.stride]) - w;
-    const Doubles next = value * (model.scheme == Scheme::kExact
-                                      ? exp(add_product(drift, model.volatility, dw))
-                                      : add_product(1 + drift, dw, add_product(model.volatility, ito, dw)));
+    const Reals w = load(noise.brownian[k]);
+    const Reals dw = load(noise.brownian[k + path.stride]) - w;
+    const Reals next = value * (model.scheme == Scheme::kExact
+                                    ? exp(add_product(drift, model.volatility, dw))
+                                    : add_product(1 + drift, dw, add_product(model.volatility, ito, dw)));
     store(next, path.values[k + path.stride]);
     if (path.stride == 2) {
-      const Doubles off_chord = load(noise.brownian[k + 1]) - w - 0.5 * dw;
+      const Reals off_chord = load(noise.brownian[k + 1]) - w - 0.5 * dw;
       store(add_product(0.5 * (value + next), model.volatility * value, off_chord), path.values[k + 1]);
     }
     value = next;

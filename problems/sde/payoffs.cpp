@@ -16,9 +16,9 @@ namespace {
 /// A coarse Euler or Milstein step may give S ≤ 0, so its logarithm is taken of at least this share of S(0).
 constexpr double kLeastRelativeValue = 1e-6;
 /// Keeps quotients finite where the volatility is 0.
-constexpr double kLeastDivisor = 1e-300;
+constexpr Real kLeastDivisor = kRealIsDouble ? 1e-300 : 1e-30;
 /// Within the range of the vectorized exponential.
-constexpr double kLeastExponent = -700;
+constexpr Real kLeastExponent = 6 - kLargestExponent;
 
 class PathFunctionals {
  public:
@@ -30,8 +30,8 @@ class PathFunctionals {
         steps_(path.values.size() - 1),
         h_(model.maturity / static_cast<double>(steps_)) {}
 
-  [[nodiscard]] Doubles payoff(const Payoff& payoff) const {
-    const auto call = [&](const Doubles& value) HWY_ATTR { return max(value - payoff.strike, 0.0); };
+  [[nodiscard]] Reals payoff(const Payoff& payoff) const {
+    const auto call = [&](const Reals& value) HWY_ATTR { return max(value - payoff.strike, 0.0); };
     switch (payoff.type) {
       case Payoff::Type::kAsian:
         return call(average());
@@ -49,18 +49,18 @@ class PathFunctionals {
   }
 
  private:
-  [[nodiscard]] HWY_INLINE Doubles at(std::size_t k) const { return load(values_[k]); }
-  [[nodiscard]] HWY_INLINE Doubles brownian(std::size_t k) const { return load(noise_->brownian[k]); }
+  [[nodiscard]] HWY_INLINE Reals at(std::size_t k) const { return load(values_[k]); }
+  [[nodiscard]] HWY_INLINE Reals brownian(std::size_t k) const { return load(noise_->brownian[k]); }
   /// b_k: the volatility on fine step k, which is frozen at the start of the path's own step.
-  [[nodiscard]] HWY_INLINE Doubles diffusion(std::size_t k) const {
+  [[nodiscard]] HWY_INLINE Reals diffusion(std::size_t k) const {
     return model_->volatility * at(k & ~(stride_ - 1));
   }
   /// The area between a Brownian bridge and its chord has the variance h³ / 12.
   [[nodiscard]] double area_deviation() const { return std::sqrt(h_ * h_ * h_ / 12); }
 
-  [[nodiscard]] Doubles average() const {
-    Doubles chords = 0;
-    Doubles areas = 0;
+  [[nodiscard]] Reals average() const {
+    Reals chords = 0;
+    Reals areas = 0;
     for (std::size_t k = 0; k < steps_; ++k) {
       chords = chords + (at(k) + at(k + 1));
       areas = add_product(areas, diffusion(k), load(noise_->areas[k]));
@@ -69,12 +69,12 @@ class PathFunctionals {
   }
 
   /// On a coarse step, the area between W and its chord is that of the two fine steps, plus a triangle.
-  [[nodiscard]] Doubles average_logarithm() const {
-    Doubles chords = 0;
-    Doubles areas = 0;
-    Doubles before = std::log(model_->initial);
+  [[nodiscard]] Reals average_logarithm() const {
+    Reals chords = 0;
+    Reals areas = 0;
+    Reals before = std::log(model_->initial);
     for (std::size_t k = stride_; k <= steps_; k += stride_) {
-      const Doubles now = log(max(at(k), kLeastRelativeValue * model_->initial));
+      const Reals now = log(max(at(k), kLeastRelativeValue * model_->initial));
       chords = chords + (before + now);
       before = now;
       if (stride_ == 2)
@@ -85,31 +85,31 @@ class PathFunctionals {
   }
 
   /// Given everything up to the last fine step, an Euler step to the end is Gaussian.
-  [[nodiscard]] Doubles probability_above(double strike) const {
+  [[nodiscard]] Reals probability_above(double strike) const {
     const std::size_t start = steps_ - stride_;
-    const Doubles drift = at(start) * (1 + model_->rate * h_ * static_cast<double>(stride_));
-    const Doubles mean = add_product(drift, diffusion(start), brownian(steps_ - 1) - brownian(start));
+    const Reals drift = at(start) * (1 + model_->rate * h_ * static_cast<double>(stride_));
+    const Reals mean = add_product(drift, diffusion(start), brownian(steps_ - 1) - brownian(start));
     Pack scores;
     store((mean - strike) / max(abs(diffusion(start)) * std::sqrt(h_), kLeastDivisor), scores);
-    for (double& score : scores.lanes) score = std::erfc(-score / std::numbers::sqrt2) / 2;
+    for (Real& score : scores.lanes) score = std::erfc(-score / std::numbers::sqrt2) / 2;
     return load(scores);
   }
 
-  [[nodiscard]] Doubles survival_probability(double barrier) const {
-    Doubles probability = 1;
+  [[nodiscard]] Reals survival_probability(double barrier) const {
+    Reals probability = 1;
     for (std::size_t k = 0; k < steps_; ++k) {
-      const Doubles clearance = max(at(k) - barrier, 0.0) * max(at(k + 1) - barrier, 0.0);
-      const Doubles variance = max(diffusion(k) * diffusion(k) * h_, kLeastDivisor);
+      const Reals clearance = max(at(k) - barrier, 0.0) * max(at(k + 1) - barrier, 0.0);
+      const Reals variance = max(diffusion(k) * diffusion(k) * h_, kLeastDivisor);
       probability = probability * (1.0 - exp(max(-2.0 * clearance / variance, kLeastExponent)));
     }
     return probability;
   }
 
-  [[nodiscard]] Doubles minimum() const {
-    Doubles least = at(0);
+  [[nodiscard]] Reals minimum() const {
+    Reals least = at(0);
     for (std::size_t k = 0; k < steps_; ++k) {
-      const Doubles rise = at(k + 1) - at(k);
-      const Doubles spread =
+      const Reals rise = at(k + 1) - at(k);
+      const Reals spread =
           sqrt(rise * rise - 2 * h_ * diffusion(k) * diffusion(k) * log(load(noise_->minima[k])));
       least = min(least, 0.5 * (at(k) + at(k + 1) - spread));
     }
@@ -142,9 +142,7 @@ HWY_EXPORT(undiscounted_payoff);
 Pack evaluate(const Payoff& payoff, const SdeModel& model, const BrownianSample& noise, const Path& path) {
   Pack values;
   HWY_DYNAMIC_DISPATCH(undiscounted_payoff)(payoff, model, noise, path, values);
-  const double discount = std::exp(-model.rate * model.maturity);
-  for (double& value : values.lanes) value *= discount;
-  return values;
+  return std::exp(-model.rate * model.maturity) * values;
 }
 
 }  // namespace mlqmc

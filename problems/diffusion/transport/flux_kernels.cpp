@@ -10,7 +10,7 @@ HWY_BEFORE_NAMESPACE();
 namespace mlqmc::HWY_NAMESPACE {
 namespace {
 
-HWY_INLINE void add_to(Pack& sum, const Doubles& term) { store(load(sum) + term, sum); }
+HWY_INLINE void add_to(Pack& sum, const Reals& term) { store(load(sum) + term, sum); }
 
 /// The Laplacian of a patch's members: g_i φ_i + Σ_j w_ij (φ_i - φ_j) = b_i.
 struct PatchSystem {
@@ -32,13 +32,13 @@ struct PatchSystem {
 HWY_INLINE void solve_patch(const PatchSystem& s) {
   for (std::size_t k = 0; k < s.size; ++k) {
     const std::size_t end = s.members[k].reach;
-    const Doubles ground = load(s.ground[k]);
-    const Doubles b = load(s.b[k]);
-    Doubles pivot = ground;
+    const Reals ground = load(s.ground[k]);
+    const Reals b = load(s.b[k]);
+    Reals pivot = ground;
     for (std::size_t i = k + 1; i < end; ++i) pivot = pivot + load(s.weight(k, i));
-    const Doubles inverse = if_positive(pivot, 1.0 / pivot, 0.0);
+    const Reals inverse = if_positive(pivot, 1.0 / pivot, 0.0);
     for (std::size_t i = k + 1; i < end; ++i) {
-      const Doubles factor = inverse * load(s.weight(k, i));
+      const Reals factor = inverse * load(s.weight(k, i));
       store(factor, s.weight(k, i));
       add_to(s.b[i], factor * b);
       add_to(s.ground[i], factor * ground);
@@ -48,7 +48,7 @@ HWY_INLINE void solve_patch(const PatchSystem& s) {
     store(inverse * b, s.b[k]);
   }
   for (std::size_t k = s.size; k-- > 0;) {
-    Doubles sum = load(s.b[k]);
+    Reals sum = load(s.b[k]);
     for (std::size_t i = k + 1; i < s.members[k].reach; ++i)
       sum = add_product(sum, load(s.weight(k, i)), load(s.b[i]));
     store(sum, s.b[k]);
@@ -58,13 +58,13 @@ HWY_INLINE void solve_patch(const PatchSystem& s) {
 /// The b_i add up to the solver's residual at the vertex. Each member takes a part by its conductance, so
 /// that clay does not get the error of the sand beside it.
 HWY_INLINE void share_out_residual(const VertexPatch& patch, const PatchData& data, Pack* b) {
-  Doubles residual = 0;
-  Doubles conductance = 0;
+  Reals residual = 0;
+  Reals conductance = 0;
   for (std::size_t k = 0; k < patch.members.size(); ++k) {
     residual = residual + load(b[k]);
     conductance = conductance + load(data.terms[k]->conductances[patch.members[k].corner]);
   }
-  const Doubles ratio = residual / conductance;
+  const Reals ratio = residual / conductance;
   for (std::size_t k = 0; k < patch.members.size(); ++k)
     store(subtract_product(load(b[k]), ratio, load(data.terms[k]->conductances[patch.members[k].corner])),
           b[k]);
@@ -75,13 +75,13 @@ HWY_INLINE void assemble_patch(const VertexPatch& patch, const PatchData& data, 
                                Pack* transmissibilities, Pack* outflows) {
   for (std::size_t k = 0; k < patch.links.size(); ++k) {
     const VertexPatch::Link& link = patch.links[k];
-    const Doubles exchange = link.exchange == kNoIndex ? Doubles(0) : load(data.exchanges[k]);
-    Doubles flow = load(data.terms[link.first]->residuals[link.first_facet]);
-    Doubles transmissibility = load(data.terms[link.first]->conductances[link.first_facet]);
+    const Reals exchange = link.exchange == kNoIndex ? Reals(0) : load(data.exchanges[k]);
+    Reals flow = load(data.terms[link.first]->residuals[link.first_facet]);
+    Reals transmissibility = load(data.terms[link.first]->conductances[link.first_facet]);
     if (link.second != kNoIndex) {
-      const Doubles other = load(data.terms[link.second]->conductances[link.second_facet]);
-      const Doubles share = transmissibility / (transmissibility + other);
-      const Doubles jump = flow + load(data.terms[link.second]->residuals[link.second_facet]) - exchange;
+      const Reals other = load(data.terms[link.second]->conductances[link.second_facet]);
+      const Reals share = transmissibility / (transmissibility + other);
+      const Reals jump = flow + load(data.terms[link.second]->residuals[link.second_facet]) - exchange;
       flow = subtract_product(flow, share, jump);
       transmissibility = share * other;
       store(transmissibility, system.weight(link.first, link.second));
@@ -101,24 +101,24 @@ HWY_INLINE void assemble_patch(const VertexPatch& patch, const PatchData& data, 
 
 /// In a ring, the balances fix all flows but for one circulation, and that is a weighted mean.
 HWY_INLINE void solve_ring(const VertexPatch& patch, const PatchData& data, const Pack* b, Pack* outflows) {
-  Doubles flow = 0;
-  Doubles misfit = 0;
-  Doubles resistance = 0;
+  Reals flow = 0;
+  Reals misfit = 0;
+  Reals resistance = 0;
   for (std::size_t k = 0; k < patch.links.size(); ++k) {
     const VertexPatch::Link& link = patch.links[k];
     const CellTerms& first = *data.terms[link.first];
     const CellTerms& second = *data.terms[link.second];
     flow = flow + load(b[k]);
     store(flow, outflows[2 * k]);
-    const Doubles t1 = load(first.conductances[link.first_facet]);
-    const Doubles t2 = load(second.conductances[link.second_facet]);
-    const Doubles inverse = 1.0 / (t1 * t2);
-    const Doubles own = t2 * (load(first.residuals[link.first_facet]) - flow);
+    const Reals t1 = load(first.conductances[link.first_facet]);
+    const Reals t2 = load(second.conductances[link.second_facet]);
+    const Reals inverse = 1.0 / (t1 * t2);
+    const Reals own = t2 * (load(first.residuals[link.first_facet]) - flow);
     misfit = add_product(misfit, inverse,
                          subtract_product(own, t1, load(second.residuals[link.second_facet]) + flow));
     resistance = add_product(resistance, inverse, t1 + t2);
   }
-  const Doubles circulation = misfit / resistance;
+  const Reals circulation = misfit / resistance;
   for (std::size_t k = 0; k < patch.links.size(); ++k) {
     flow = load(outflows[2 * k]) + circulation;
     store(flow, outflows[2 * k]);
@@ -130,7 +130,7 @@ HWY_INLINE void solve_ring(const VertexPatch& patch, const PatchData& data, cons
 HWY_INLINE void set_balances(const VertexPatch& patch, const PatchData& data, Pack* b) {
   for (std::size_t k = 0; k < patch.members.size(); ++k) {
     const VertexPatch::Member& member = patch.members[k];
-    Doubles sum = 0.0 - load(data.terms[k]->residuals[member.corner]);
+    Reals sum = 0.0 - load(data.terms[k]->residuals[member.corner]);
     for (const Entry& entry : (*data.loads)[member.cell * data.corners + member.corner])
       sum = add_product(sum, entry.value, load(data.rates[entry.column]));
     store(sum, b[k]);
@@ -141,13 +141,13 @@ HWY_INLINE void set_balances(const VertexPatch& patch, const PatchData& data, Pa
 template <std::size_t Corners>
 HWY_INLINE void linear_cell_terms(const CellData& cell, const Pack* coefficient, const Pack* solution,
                                   CellTerms& terms) {
-  const Doubles k = load(coefficient[cell.points[0]]);
-  Doubles rises[Corners];  // NOLINT(modernize-avoid-c-arrays): std::array lacks the target's attributes.
+  const Reals k = load(coefficient[cell.points[0]]);
+  Reals rises[Corners];  // NOLINT(modernize-avoid-c-arrays): std::array lacks the target's attributes.
   for (std::size_t j = 1; j < Corners; ++j)
     rises[j] = k * (load(solution[cell.nodes[j]]) - load(solution[cell.nodes[0]]));
   for (std::size_t corner = 0; corner < Corners; ++corner) {
     const double* weights = &cell.weights[corner * Corners];
-    Doubles residual = 0;
+    Reals residual = 0;
     for (std::size_t j = 1; j < Corners; ++j) residual = add_product(residual, weights[j], rises[j]);
     store(residual, terms.residuals[corner]);
     store(k * weights[0], terms.conductances[corner]);
@@ -158,7 +158,7 @@ HWY_INLINE void linear_cell_terms(const CellData& cell, const Pack* coefficient,
 
 void sum_flows_kernel(std::span<const std::array<Index, 4>> positions, const Pack* flows, Pack* sums) {
   for (std::size_t facet = 0; facet < 4; ++facet) {
-    Doubles sum = 0;
+    Reals sum = 0;
     for (const std::array<Index, 4>& own : positions) {
       if (own[facet] != kNoIndex) sum = sum + load(flows[own[facet]]);
     }
@@ -173,16 +173,16 @@ void cell_terms_kernel(const CellData& cell, std::size_t corners, const Pack* co
                  : linear_cell_terms<4>(cell, coefficient, solution, terms);
     return;
   }
-  const Doubles first_head = load(solution[cell.nodes[0]]);
+  const Reals first_head = load(solution[cell.nodes[0]]);
   for (std::size_t corner = 0; corner < corners; ++corner) {
-    Doubles residual = 0;
-    Doubles conductance = 0;
+    Reals residual = 0;
+    Reals conductance = 0;
     for (std::size_t point = 0; point < cell.points.size(); ++point) {
       const double* weights = &cell.weights[(point * corners + corner) * cell.nodes.size()];
-      Doubles sum = 0;
+      Reals sum = 0;
       for (std::size_t j = 1; j < cell.nodes.size(); ++j)
         sum = add_product(sum, weights[j], load(solution[cell.nodes[j]]) - first_head);
-      const Doubles k = load(coefficient[cell.points[point]]);
+      const Reals k = load(coefficient[cell.points[point]]);
       residual = add_product(residual, k, sum);
       conductance = add_product(conductance, k, weights[0]);
     }
@@ -202,14 +202,14 @@ void equilibrate_kernel(const VertexPatch& patch, const PatchData& data, Pack* s
   const PatchSystem system{patch.members.data(), size, patch.bandwidth, scratch, scratch + size,
                            scratch + 2 * size};
   Pack* transmissibilities = system.band + size * patch.bandwidth;
-  for (Pack* entry = system.ground; entry < transmissibilities; ++entry) store(Doubles(0), *entry);
+  for (Pack* entry = system.ground; entry < transmissibilities; ++entry) store(Reals(0), *entry);
   assemble_patch(patch, data, system, transmissibilities, outflows);
   if (!patch.has_dirichlet_link) share_out_residual(patch, data, system.b);
   solve_patch(system);
   for (std::size_t k = 0; k < patch.links.size(); ++k) {
     const VertexPatch::Link& link = patch.links[k];
-    const Doubles beyond = link.second == kNoIndex ? Doubles(0) : load(system.b[link.second]);
-    const Doubles change = load(transmissibilities[k]) * (load(system.b[link.first]) - beyond);
+    const Reals beyond = link.second == kNoIndex ? Reals(0) : load(system.b[link.second]);
+    const Reals change = load(transmissibilities[k]) * (load(system.b[link.first]) - beyond);
     add_to(outflows[2 * k], change);
     if (link.second != kNoIndex) store(load(outflows[2 * k + 1]) - change, outflows[2 * k + 1]);
   }

@@ -21,11 +21,11 @@ void apply_stencils(const GridStencils& stencils, const Pack* grid, Pack* out, s
     const GridStencils::Weights x = stencils.weights(target, 0);
     const GridStencils::Weights y = stencils.weights(target, 1);
     const GridStencils::Weights z = stencils.weights(target, 2);
-    Doubles sum = 0;
+    Reals sum = 0;
     for (std::size_t k = 0; k < z.values.size(); ++k) {
       for (std::size_t j = 0; j < y.values.size(); ++j) {
         const Pack* line = grid + ((z.first + k) * points[1] + y.first + j) * points[0] + x.first;
-        Doubles along = 0;
+        Reals along = 0;
         for (std::size_t i = 0; i < x.values.size(); ++i)
           along = add_product(along, x.values[i], load(line[i]));
         sum = add_product(sum, z.values[k] * y.values[j], along);

@@ -15,23 +15,23 @@ void sum_series(const double* table, std::size_t frequencies, std::size_t points
                 std::size_t stride) {
   static_assert(TrigonometricTransform::kBlockPoints == 3);
   for (std::size_t first = points / 2; first < points; first += 3) {
-    Doubles even0 = 0;
-    Doubles even1 = 0;
-    Doubles even2 = 0;
-    Doubles odd0 = 0;
-    Doubles odd1 = 0;
-    Doubles odd2 = 0;
+    Reals even0 = 0;
+    Reals even1 = 0;
+    Reals even2 = 0;
+    Reals odd0 = 0;
+    Reals odd1 = 0;
+    Reals odd2 = 0;
     for (std::size_t j = 0; j < frequencies; ++j, table += 6) {
-      const Doubles cosine = load(x[2 * j]);
+      const Reals cosine = load(x[2 * j]);
       even0 = add_product(even0, table[0], cosine);
       even1 = add_product(even1, table[1], cosine);
       even2 = add_product(even2, table[2], cosine);
-      const Doubles sine = load(x[2 * j + 1]);
+      const Reals sine = load(x[2 * j + 1]);
       odd0 = add_product(odd0, table[3], sine);
       odd1 = add_product(odd1, table[4], sine);
       odd2 = add_product(odd2, table[5], sine);
     }
-    const auto store_pair = [&](std::size_t i, const Doubles& even, const Doubles& odd) HWY_ATTR {
+    const auto store_pair = [&](std::size_t i, const Reals& even, const Reals& odd) HWY_ATTR {
       if (i >= points) return;
       store(even - odd, out[(points - 1 - i) * stride]);
       store(even + odd, out[i * stride]);
