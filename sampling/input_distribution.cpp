@@ -31,7 +31,7 @@ constexpr double kTiniest = std::numeric_limits<double>::min();
 double normal_cdf(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
 
 double normal_quantile(double p) {
-  Pack pack = Pack::filled(std::max(p, kTiniest));
+  InputPack pack = InputPack::filled(std::max(p, kTiniest));
   inverse_normal({&pack, 1});
   return pack[0];
 }

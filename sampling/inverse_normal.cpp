@@ -58,30 +58,30 @@ constexpr std::size_t kPacksPerGroup = 32;
 
 // Only 15% of the values lie in a tail, but most packs hold one. So those values are gathered into packs of
 // their own, and the expensive formula runs only on these.
-void invert_group(std::span<Pack> values) {
-  std::array<std::uint16_t, kPacksPerGroup * kLanes> places;
+void invert_group(std::span<InputPack> values) {
+  std::array<std::uint16_t, kPacksPerGroup * kInputLanes> places;
   std::size_t count = 0;
   for (std::size_t k = 0; k < values.size(); ++k) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      places[count] = static_cast<std::uint16_t>(k * kLanes + lane);
+    for (std::size_t lane = 0; lane < kInputLanes; ++lane) {
+      places[count] = static_cast<std::uint16_t>(k * kInputLanes + lane);
       count += std::abs(values[k][lane] - 0.5) > kCentreRadius ? 1 : 0;
     }
   }
-  std::array<Pack, kPacksPerGroup> tails;
-  for (std::size_t k = 0; k < ceil_div(count, kLanes) * kLanes; ++k) {
+  std::array<InputPack, kPacksPerGroup> tails;
+  for (std::size_t k = 0; k < ceil_div(count, kInputLanes) * kInputLanes; ++k) {
     const std::size_t place = places[std::min(k, count - 1)];
-    tails[k / kLanes][k % kLanes] = values[place / kLanes][place % kLanes];
+    tails[k / kInputLanes][k % kInputLanes] = values[place / kInputLanes][place % kInputLanes];
   }
-  for (Pack& pack : values) store(centre(load(pack)), pack);
-  for (std::size_t k = 0; k < ceil_div(count, kLanes); ++k) store(tail(load(tails[k])), tails[k]);
+  for (InputPack& pack : values) store(centre(load(pack)), pack);
+  for (std::size_t k = 0; k < ceil_div(count, kInputLanes); ++k) store(tail(load(tails[k])), tails[k]);
   for (std::size_t k = 0; k < count; ++k) {
-    values[places[k] / kLanes][places[k] % kLanes] = tails[k / kLanes][k % kLanes];
+    values[places[k] / kInputLanes][places[k] % kInputLanes] = tails[k / kInputLanes][k % kInputLanes];
   }
 }
 
 }  // namespace
 
-void invert_all(std::span<Pack> values) {
+void invert_all(std::span<InputPack> values) {
   for (std::size_t first = 0; first < values.size(); first += kPacksPerGroup) {
     invert_group(values.subspan(first, std::min(kPacksPerGroup, values.size() - first)));
   }
@@ -95,7 +95,7 @@ namespace mlqmc {
 
 HWY_EXPORT(invert_all);
 
-void inverse_normal(std::span<Pack> values) { HWY_DYNAMIC_DISPATCH(invert_all)(values); }
+void inverse_normal(std::span<InputPack> values) { HWY_DYNAMIC_DISPATCH(invert_all)(values); }
 
 }  // namespace mlqmc
 #endif

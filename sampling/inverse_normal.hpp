@@ -11,6 +11,6 @@ namespace mlqmc {
 /// The method is Wichura's Algorithm AS 241, Applied Statistics 37 (1988). With q = p - 1/2, it takes
 /// x = q R(0.425² - q²) for |q| ≤ 0.425, and otherwise |x| = R(√(-ln min(p, 1 - p))), where each R is a
 /// rational function of degree 7.
-void inverse_normal(std::span<Pack> values);
+void inverse_normal(std::span<InputPack> values);
 
 }  // namespace mlqmc

@@ -33,7 +33,7 @@ LatticeSequence::LatticeSequence(std::size_t dimensions, std::uint64_t seed, int
   for (const WordPack& word : words) shift_.push_back(word[0]);
 }
 
-void LatticeSequence::write(std::uint64_t index, Pack* out, std::size_t stride, std::size_t lane) const {
+void LatticeSequence::write(std::uint64_t index, InputPack* out, std::size_t stride, std::size_t lane) const {
   const std::uint64_t phase = radical_inverse(index);
   for (std::size_t d = 0; d < shift_.size(); ++d) {
     // Overflow takes the fractional part. The upper half is then folded by inverting its digits.

@@ -28,7 +28,7 @@ class LatticeSequence {
   [[nodiscard]] std::size_t dimensions() const { return shift_.size(); }
 
   /// Writes point `index` to one lane of `out[0]`, `out[stride]`, …, centred so that no value is 0 or 1.
-  void write(std::uint64_t index, Pack* out, std::size_t stride, std::size_t lane) const;
+  void write(std::uint64_t index, InputPack* out, std::size_t stride, std::size_t lane) const;
 
  private:
   std::vector<std::uint64_t> shift_;  ///< Δ, as binary fractions.

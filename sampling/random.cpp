@@ -14,7 +14,7 @@ namespace mlqmc::HWY_NAMESPACE {
 namespace {
 
 // A 32-bit word of Philox sits in the low half of a 64-bit lane; the high half is ignored until the end.
-using Words = Lanes<std::uint64_t>;
+using Words = Lanes<std::uint64_t, kInputLanes>;
 using WordTag = Words::Tag;
 using WordVector = hn::Vec<WordTag>;
 using State = RandomStreams::State;
@@ -109,7 +109,8 @@ constexpr std::array<double, 9> trigonometric_series(int offset) {
 
 /// Writes radius · (cos θ, sin θ) for a uniform θ. The angle is drawn within π/4 of an axis, where short
 /// series suffice, and two spare bits pick one of the four half-axes.
-HWY_INLINE void polar_to_cartesian(const Doubles& radius, const Words& bits, Pack& first, Pack& second) {
+HWY_INLINE void polar_to_cartesian(const Doubles& radius, const Words& bits, InputPack& first,
+                                   InputPack& second) {
   constexpr auto kSine = trigonometric_series(1);
   constexpr auto kCosine = trigonometric_series(0);
   const Doubles angle = (to_uniform(bits) - 0.5) * (std::numbers::pi / 2);
@@ -151,7 +152,7 @@ void fill_words(const State& state, std::uint64_t first, std::span<WordPack> out
                      HWY_ATTR { std::copy_n(&words[skip], size, &out[done]); });
 }
 
-void fill_uniforms(const State& state, std::uint64_t first, std::size_t count, Pack* out,
+void fill_uniforms(const State& state, std::uint64_t first, std::size_t count, InputPack* out,
                    std::size_t stride) {
   for_each_group(state, first, count,
                  [&](const auto& words, std::size_t skip, std::size_t size, std::size_t done) HWY_ATTR {
@@ -162,18 +163,20 @@ void fill_uniforms(const State& state, std::uint64_t first, std::size_t count, P
                  });
 }
 
-void fill_normals(const State& state, std::uint64_t first, std::size_t count, Pack* out, std::size_t stride) {
+void fill_normals(const State& state, std::uint64_t first, std::size_t count, InputPack* out,
+                  std::size_t stride) {
   for_each_group(state, first, count,
                  [&](const auto& words, std::size_t skip, std::size_t size, std::size_t done) HWY_ATTR {
                    const std::size_t blocks = ceil_div(skip + size, 2);
-                   std::array<Pack, kGroup> squared_radii;
+                   std::array<InputPack, kGroup> squared_radii;
                    for (std::size_t k = 0; k < blocks; ++k) {
                      store(-2.0 * log(to_uniform(load(words[2 * k]))), squared_radii[k]);
                    }
-                   Pack unused;
+                   InputPack unused;
                    for (std::size_t k = 0; k < blocks; ++k) {
-                     Pack& even = 2 * k < skip ? unused : out[(done + 2 * k - skip) * stride];
-                     Pack& odd = 2 * k + 1 < skip + size ? out[(done + 2 * k + 1 - skip) * stride] : unused;
+                     InputPack& even = 2 * k < skip ? unused : out[(done + 2 * k - skip) * stride];
+                     InputPack& odd =
+                         2 * k + 1 < skip + size ? out[(done + 2 * k + 1 - skip) * stride] : unused;
                      const Doubles radius = negated_where(load(state.mirrored), sqrt(load(squared_radii[k])));
                      polar_to_cartesian(radius, load(words[2 * k + 1]), even, odd);
                    }
@@ -194,7 +197,7 @@ RandomStreams::RandomStreams(std::uint64_t seed, Purpose purpose, std::span<cons
                              Pairing pairing) {
   state_.key = {static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32)};
   // The block number takes word 0 and the low half of word 1.
-  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+  for (std::size_t lane = 0; lane < kInputLanes; ++lane) {
     const SampleId& id = samples[std::min(lane, samples.size() - 1)];
     state_.counter[1][lane] = id.index >> 32 << 16;
     const std::uint64_t odd = pairing == Pairing::kAntithetic ? id.index % 2 : 0;
@@ -209,11 +212,13 @@ void RandomStreams::words(std::uint64_t first, std::span<WordPack> out) const {
   HWY_DYNAMIC_DISPATCH(fill_words)(state_, first, out);
 }
 
-void RandomStreams::uniforms(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride) const {
+void RandomStreams::uniforms(std::uint64_t first, std::size_t count, InputPack* out,
+                             std::size_t stride) const {
   HWY_DYNAMIC_DISPATCH(fill_uniforms)(state_, first, count, out, stride);
 }
 
-void RandomStreams::normals(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride) const {
+void RandomStreams::normals(std::uint64_t first, std::size_t count, InputPack* out,
+                            std::size_t stride) const {
   HWY_DYNAMIC_DISPATCH(fill_normals)(state_, first, count, out, stride);
 }
 

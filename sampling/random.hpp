@@ -32,9 +32,9 @@ inline double centred_fraction(std::uint64_t bits) {
   return std::bit_cast<double>(bits >> 12 | std::bit_cast<std::uint64_t>(1.0)) - (1 - 0x1p-53);
 }
 
-using WordPack = PackOf<std::uint64_t>;
+using WordPack = PackOf<std::uint64_t, kInputLanes>;
 
-/// The random streams of up to kLanes samples, one in each lane.
+/// The random streams of up to kInputLanes samples, one in each lane.
 ///
 /// The generator is Philox4x32-10 (Salmon, Moraes, Dror and Shaw, Parallel random numbers: as easy as 1, 2,
 /// 3, SC11, 2011). It turns a counter of four 32-bit words x into random bits by ten rounds of
@@ -53,9 +53,9 @@ class RandomStreams {
 
   void words(std::uint64_t first, std::span<WordPack> out) const;
   /// u = (m + 1/2) / 2^52 for a random 52-bit integer m, so that none is 0 or 1.
-  void uniforms(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride = 1) const;
+  void uniforms(std::uint64_t first, std::size_t count, InputPack* out, std::size_t stride = 1) const;
   /// By the Box–Muller transform: a pair is √(-2 ln u) (cos θ, sin θ), for a uniform u and a uniform angle θ.
-  void normals(std::uint64_t first, std::size_t count, Pack* out, std::size_t stride = 1) const;
+  void normals(std::uint64_t first, std::size_t count, InputPack* out, std::size_t stride = 1) const;
 
   /// The counter at position 0 and the key, as 32-bit words.
   struct State {

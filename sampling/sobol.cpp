@@ -86,11 +86,12 @@ SobolSequence SobolSequence::randomized(Scramble scramble, std::uint64_t seed, i
   SobolSequence result = *this;
   const std::size_t scrambled_bits = scramble == Scramble::kLinear ? bits_ : 0;
   std::vector<WordPack> noise(1 + scrambled_bits);
-  for (std::size_t first = 0; first < dimensions(); first += kLanes) {
-    std::array<SampleId, kLanes> streams;
-    for (std::size_t lane = 0; lane < kLanes; ++lane) streams[lane] = {level, randomization, first + lane};
+  for (std::size_t first = 0; first < dimensions(); first += kInputLanes) {
+    std::array<SampleId, kInputLanes> streams;
+    for (std::size_t lane = 0; lane < kInputLanes; ++lane)
+      streams[lane] = {level, randomization, first + lane};
     RandomStreams(seed, Purpose::kScramble, streams).words(0, noise);
-    for (std::size_t lane = 0; lane < std::min(kLanes, dimensions() - first); ++lane) {
+    for (std::size_t lane = 0; lane < std::min(kInputLanes, dimensions() - first); ++lane) {
       result.origin_[first + lane] = noise[0][lane];
       for (std::size_t bit = 0; bit < scrambled_bits; ++bit) {
         std::uint64_t& direction = result.directions_[bit * dimensions() + first + lane];
@@ -117,12 +118,12 @@ void SobolCursor::move_to(std::uint64_t index) {
   gray_code_ = gray_code;
 }
 
-void SobolCursor::write(std::uint64_t index, Pack* out, std::size_t stride, std::size_t lane) {
+void SobolCursor::write(std::uint64_t index, InputPack* out, std::size_t stride, std::size_t lane) {
   move_to(index);
   for (std::size_t d = 0; d < point_.size(); ++d) out[d * stride][lane] = centred_fraction(point_[d]);
 }
 
-void SobolCursor::write_pack(std::uint64_t index, Pack* out, std::size_t stride) {
+void SobolCursor::write_pack(std::uint64_t index, InputPack* out, std::size_t stride) {
   move_to(index);
   // Eight consecutive points differ only in the three lowest bits of the Gray code.
   const std::array v{sequence_->direction(0), sequence_->direction(1), sequence_->direction(2)};

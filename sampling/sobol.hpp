@@ -56,9 +56,10 @@ class SobolCursor {
   void start(const SobolSequence& sequence);
 
   /// Writes point `index` to one lane of `out[0]`, `out[stride]`, …, centred so that no value is 0 or 1.
-  void write(std::uint64_t index, Pack* out, std::size_t stride, std::size_t lane);
-  /// Writes the points from `index`, a multiple of kLanes, to all lanes. The sequence must have them all.
-  void write_pack(std::uint64_t index, Pack* out, std::size_t stride);
+  void write(std::uint64_t index, InputPack* out, std::size_t stride, std::size_t lane);
+  /// Writes the points from `index`, a multiple of kInputLanes, to all lanes. The sequence must have them
+  /// all.
+  void write_pack(std::uint64_t index, InputPack* out, std::size_t stride);
 
  private:
   void move_to(std::uint64_t index);

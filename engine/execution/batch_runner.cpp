@@ -16,7 +16,7 @@ namespace {
 /// Scrambling one Sobol' dimension is too short to be a task, so a task takes about this many.
 constexpr std::size_t kDimensionsPerTask = 2048;
 
-double* numbers(std::vector<Pack>& packs) {
+double* numbers(std::vector<InputPack>& packs) {
   return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data());
 }
 
@@ -52,21 +52,21 @@ InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, cons
 
 BatchRunner::BatchRunner(const Level& level, bool coupled, std::size_t outputs)
     : info_(level.info()), outputs_(outputs), workspace_(level.workspace()) {
-  const std::size_t packs = ceil_div(info_.batch_size, kLanes);
+  const std::size_t packs = ceil_div(info_.batch_size, kInputLanes);
   inputs_.resize(packs * info_.inputs);
   fine_.resize(packs * outputs);
   coarse_.resize(coupled ? packs * outputs : 0);
 }
 
-std::span<const double> BatchRunner::row(const std::vector<Pack>& values, std::size_t output) const {
+std::span<const double> BatchRunner::row(const std::vector<InputPack>& values, std::size_t output) const {
   if (values.empty()) return {};
   return {reinterpret_cast<const double*>(&values[output * packs_]), samples_.size()};
 }
 
 void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
-                       Pack* out) const {
+                       InputPack* out) const {
   for (std::size_t pack = 0; pack < packs_ && count > 0; ++pack) {
-    const RandomStreams streams(seed_, purpose, std::span(samples_).subspan(pack * kLanes), pairing_);
+    const RandomStreams streams(seed_, purpose, std::span(samples_).subspan(pack * kInputLanes), pairing_);
     if (distribution == Distribution::kNormal) {
       streams.normals(first, count, out + pack, packs_);
     } else {
@@ -76,18 +76,18 @@ void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t
 }
 
 void BatchRunner::write_sobol_points(const InputSource& source) {
-  for (std::size_t k = 0; k < packs_ * kLanes; ++k) {
+  for (std::size_t k = 0; k < packs_ * kInputLanes; ++k) {
     const SampleId& id = samples_[std::min(k, samples_.size() - 1)];
     const SobolSequence& sequence = source.sequences[id.randomization - source.block.first_randomization];
     if (&sequence != sequence_) cursor_.start(sequence);
     sequence_ = &sequence;
-    const bool whole_pack = k % kLanes == 0 && id.index % kLanes == 0 &&
-                            id.index + kLanes <= source.block.first_point + source.block.points;
+    const bool whole_pack = k % kInputLanes == 0 && id.index % kInputLanes == 0 &&
+                            id.index + kInputLanes <= source.block.first_point + source.block.points;
     if (whole_pack) {
-      cursor_.write_pack(id.index, &inputs_[k / kLanes], packs_);
-      k += kLanes - 1;
+      cursor_.write_pack(id.index, &inputs_[k / kInputLanes], packs_);
+      k += kInputLanes - 1;
     } else {
-      cursor_.write(id.index, &inputs_[k / kLanes], packs_, k % kLanes);
+      cursor_.write(id.index, &inputs_[k / kInputLanes], packs_, k % kInputLanes);
     }
   }
 }
@@ -95,10 +95,10 @@ void BatchRunner::write_sobol_points(const InputSource& source) {
 void BatchRunner::make_inputs(const InputSource& source) {
   const std::size_t quasi = source.dimensions;
   if (!source.sequences.empty()) write_sobol_points(source);
-  for (std::size_t k = 0; k < packs_ * kLanes && !source.lattices.empty(); ++k) {
+  for (std::size_t k = 0; k < packs_ * kInputLanes && !source.lattices.empty(); ++k) {
     const SampleId& id = samples_[std::min(k, samples_.size() - 1)];
-    source.lattices[id.randomization - source.block.first_randomization].write(id.index, &inputs_[k / kLanes],
-                                                                               packs_, k % kLanes);
+    source.lattices[id.randomization - source.block.first_randomization].write(
+        id.index, &inputs_[k / kInputLanes], packs_, k % kInputLanes);
   }
   if (info_.distribution == Distribution::kNormal) inverse_normal(std::span(inputs_).first(quasi * packs_));
   draw(Purpose::kInputs, info_.distribution, quasi, info_.inputs - quasi, inputs_.data() + quasi * packs_);
@@ -146,7 +146,7 @@ void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_
 void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::size_t count) {
   seed_ = source.seed;
   pairing_ = source.pairing;
-  packs_ = ceil_div(count, kLanes);
+  packs_ = ceil_div(count, kInputLanes);  // Released plugins count on a stride of 8 for up to 8 samples.
   samples_.resize(count);
   SampleId next = source.block[first];
   for (SampleId& id : samples_) {
@@ -160,7 +160,7 @@ void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::
   sums_.assign(info_.sums, 0);
   error_.text[0] = '\0';
   // An output that the plugin forgets stays NaN, and so is reported.
-  std::ranges::fill(fine_, Pack::filled(std::numeric_limits<double>::quiet_NaN()));
+  std::ranges::fill(fine_, InputPack::filled(std::numeric_limits<double>::quiet_NaN()));
   std::ranges::fill(coarse_, fine_.front());
 
   const auto draw_more = [](const mlqmc_batch* batch, std::int32_t distribution, std::uint64_t from,
@@ -169,9 +169,9 @@ void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::
     static_cast<const BatchRunner*>(batch->host)
         ->draw(normal ? Purpose::kExtraNormals : Purpose::kExtraUniforms,
                normal ? Distribution::kNormal : Distribution::kUniform, from, size,
-               reinterpret_cast<Pack*>(out));
+               reinterpret_cast<InputPack*>(out));
   };
-  const mlqmc_batch batch{sizeof(mlqmc_batch), count,          packs_ * kLanes,
+  const mlqmc_batch batch{sizeof(mlqmc_batch), count,          packs_ * kInputLanes,
                           numbers(inputs_),    numbers(fine_), numbers(coarse_),
                           status_.data(),      draw_more,      this,
                           sums_.size(),        sums_.data()};

@@ -66,11 +66,11 @@ class BatchRunner {
   [[nodiscard]] std::vector<File> files(std::size_t sample) const { return workspace_->files(sample); }
 
  private:
-  [[nodiscard]] std::span<const double> row(const std::vector<Pack>& values, std::size_t output) const;
+  [[nodiscard]] std::span<const double> row(const std::vector<InputPack>& values, std::size_t output) const;
   void write_sobol_points(const InputSource& source);
   void make_inputs(const InputSource& source);
   void draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
-            Pack* out) const;
+            InputPack* out) const;
   void evaluate(const InputSource& source, std::uint64_t first, std::size_t count);
   void check_outputs() const;
   [[noreturn]] void find_failed_sample(const InputSource& source, std::uint64_t first, std::size_t count,
@@ -85,9 +85,9 @@ class BatchRunner {
   std::size_t packs_ = 0;  ///< Per input or output in the present batch.
   const SobolSequence* sequence_ = nullptr;
   SobolCursor cursor_;
-  std::vector<Pack> inputs_;
-  std::vector<Pack> fine_;
-  std::vector<Pack> coarse_;
+  std::vector<InputPack> inputs_;
+  std::vector<InputPack> fine_;
+  std::vector<InputPack> coarse_;
   std::vector<double> sums_;
   std::vector<std::int32_t> status_;
   mlqmc_error error_{};

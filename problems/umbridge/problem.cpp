@@ -8,7 +8,6 @@
 
 #include "mlqmc/model.hpp"
 #include "problems/umbridge/server_pool.hpp"
-#include "sampling/pack.hpp"
 
 namespace mlqmc {
 namespace {
@@ -45,7 +44,7 @@ class RemoteModel {
                 {},
                 Distribution::kUniform,
                 parameters_.finest_is_exact,
-                std::max(kLanes, kSamplesPerServer * pool_->size())};
+                std::max(LevelInfo{}.batch_size, kSamplesPerServer * pool_->size())};
     for (const ExternalLevel& level : parameters_.levels)
       model.seconds.push_back(kFirstLevelSeconds * level.cost / parameters_.levels[0].cost);
     declare_levels(parameters_.levels, model.declarations);

@@ -103,10 +103,10 @@ TEST(InputDistribution, QuantilesRiseWithinTheirRangeAndAgreeForBothKindsOfInput
 }
 
 TEST(InputDistribution, ANormalHasTheBitsOfTheVectorKernel) {
-  const Pack uniforms{{1e-14, 0.01, 0.074, 0.3, 0.5, 0.9, 0.93, 1 - 1e-9}};
-  Pack normals = uniforms;
+  const InputPack uniforms{{1e-14, 0.01, 0.074, 0.3, 0.5, 0.9, 0.93, 1 - 1e-9}};
+  InputPack normals = uniforms;
   inverse_normal({&normals, 1});
-  for (std::size_t lane = 0; lane < kLanes; ++lane)
+  for (std::size_t lane = 0; lane < kInputLanes; ++lane)
     EXPECT_EQ(InputDistribution::normal(3, 0.25).from_uniform(uniforms[lane]), 3 + 0.5 * normals[lane]);
 }
 

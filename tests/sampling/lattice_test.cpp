@@ -23,7 +23,7 @@ TEST(Lattice, EachComponentIsOddAndDiffersFromTheOthersAndTheirMirrorImages) {
 TEST(Lattice, EveryPowerOfTwoIntegratesTheCosinesOffItsDualLatticeExactly) {
   const LatticeSequence sequence(kMaxLatticeDimensions, 7, -1, 3);
   const auto z = lattice_generating_vector();
-  std::vector<Pack> x(kMaxLatticeDimensions);
+  std::vector<InputPack> x(kMaxLatticeDimensions);
   double sum = 0;
   for (std::uint32_t n = 1; n <= 1024; ++n) {
     sequence.write(n - 1, x.data(), 1, 5);
@@ -37,7 +37,7 @@ TEST(Lattice, TheErrorOfASmoothFunctionFallsNearlyLikeTheInverseSquare) {
   const auto error = [](std::uint32_t points) {
     constexpr std::uint32_t kRandomizations = 32;
     double squares = 0;
-    std::array<Pack, 3> x{};
+    std::array<InputPack, 3> x{};
     for (std::uint32_t randomization = 0; randomization < kRandomizations; ++randomization) {
       const LatticeSequence sequence(x.size(), 1, 0, randomization);
       double sum = 0;

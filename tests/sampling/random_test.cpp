@@ -9,16 +9,16 @@
 namespace mlqmc {
 namespace {
 
-std::vector<Pack> normals_of(std::uint64_t seed, std::span<const SampleId> samples, std::uint64_t first,
-                             std::size_t count) {
-  std::vector<Pack> values(count);
+std::vector<InputPack> normals_of(std::uint64_t seed, std::span<const SampleId> samples, std::uint64_t first,
+                                  std::size_t count) {
+  std::vector<InputPack> values(count);
   RandomStreams(seed, Purpose::kInputs, samples).normals(first, count, values.data());
   return values;
 }
 
-std::array<SampleId, kLanes> first_samples() {
-  std::array<SampleId, kLanes> samples;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) samples[lane].index = lane;
+std::array<SampleId, kInputLanes> first_samples() {
+  std::array<SampleId, kInputLanes> samples;
+  for (std::size_t lane = 0; lane < kInputLanes; ++lane) samples[lane].index = lane;
   return samples;
 }
 
@@ -28,7 +28,7 @@ TEST(Random, PhiloxGivesItsAuthorsKnownAnswers) {
     std::ranges::transform(counter, state.counter.begin(), WordPack::filled);
     std::array<WordPack, 2> words{};
     RandomStreams(state).words(0, words);
-    return std::pair(words[0][kLanes - 1], words[1][0]);
+    return std::pair(words[0][kInputLanes - 1], words[1][0]);
   };
   for_each_target([&] {
     EXPECT_EQ(block({}, {}), std::pair(0xe169c58d6627e8d5, 0x9b00dbd8bc57ac4c));
@@ -52,13 +52,13 @@ TEST(Random, ANumberDependsOnItsPositionAndNotOnItsLaneOrRequest) {
 TEST(Random, TheSecondOfAnAntitheticPairMirrorsTheFirst) {
   for_each_target([] {
     const RandomStreams paired(7, Purpose::kInputs, first_samples(), Pairing::kAntithetic);
-    std::vector<Pack> normals(50);
-    std::vector<Pack> uniforms(50);
+    std::vector<InputPack> normals(50);
+    std::vector<InputPack> uniforms(50);
     paired.normals(3, normals.size(), normals.data());
     paired.uniforms(3, uniforms.size(), uniforms.data());
     const auto independent = normals_of(7, first_samples(), 3, normals.size());
     for (std::size_t k = 0; k < normals.size(); ++k) {
-      for (std::size_t lane = 0; lane < kLanes; lane += 2) {
+      for (std::size_t lane = 0; lane < kInputLanes; lane += 2) {
         ASSERT_EQ(normals[k][lane], independent[k][lane]);
         ASSERT_EQ(normals[k][lane + 1], -normals[k][lane]);
         ASSERT_EQ(uniforms[k][lane + 1], 1 - uniforms[k][lane]);
@@ -90,7 +90,7 @@ TEST(Random, EveryPartOfTheIdentityChangesTheStream) {
 TEST(Random, NormalsAreTheBoxMullerTransformOfTheUniforms) {
   for_each_target([] {
     const RandomStreams streams(3, Purpose::kInputs, first_samples());
-    std::vector<Pack> uniforms(2000);
+    std::vector<InputPack> uniforms(2000);
     streams.uniforms(0, uniforms.size(), uniforms.data());
     const auto normals = normals_of(3, first_samples(), 0, uniforms.size());
     for (std::size_t k = 0; k < normals.size(); k += 2) {
@@ -130,12 +130,14 @@ TEST(InverseNormal, AgreesWithBoostToRoundOffFromTheCentreToTheFarTails) {
   for (int k = 1; k < 800; ++k)
     probabilities.insert(probabilities.end(), {std::exp(-k / 4.0), 1 - std::exp(-k / 24.0)});
   for_each_target([&] {
-    std::vector<Pack> values(ceil_div(probabilities.size(), kLanes), Pack::filled(0.5));
-    for (std::size_t k = 0; k < probabilities.size(); ++k) values[k / kLanes][k % kLanes] = probabilities[k];
+    std::vector<InputPack> values(ceil_div(probabilities.size(), kInputLanes), InputPack::filled(0.5));
+    for (std::size_t k = 0; k < probabilities.size(); ++k)
+      values[k / kInputLanes][k % kInputLanes] = probabilities[k];
     inverse_normal(values);
     for (std::size_t k = 0; k < probabilities.size(); ++k) {
       const double exact = quantile(boost::math::normal(), probabilities[k]);
-      ASSERT_NEAR(values[k / kLanes][k % kLanes], exact, 2e-15 * std::abs(exact)) << probabilities[k];
+      ASSERT_NEAR(values[k / kInputLanes][k % kInputLanes], exact, 2e-15 * std::abs(exact))
+          << probabilities[k];
     }
   });
 }

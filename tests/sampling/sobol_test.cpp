@@ -14,10 +14,10 @@ namespace {
 std::vector<double> point_of(const SobolSequence& sequence, std::uint64_t index) {
   SobolCursor cursor;
   cursor.start(sequence);
-  std::vector<Pack> packs(sequence.dimensions());
+  std::vector<InputPack> packs(sequence.dimensions());
   cursor.write(index, packs.data(), 1, 3);
   std::vector<double> point(packs.size());
-  std::ranges::transform(packs, point.begin(), [](const Pack& pack) { return pack[3]; });
+  std::ranges::transform(packs, point.begin(), [](const InputPack& pack) { return pack[3]; });
   return point;
 }
 
@@ -70,7 +70,7 @@ RC_GTEST_PROP(Sobol, APointDoesNotDependOnTheWayThereOrOnTheSequencesSize,
   const auto large = SobolSequence(30, 1 << 20).randomized(Scramble::kLinear, 1, 2, 3);
   SobolCursor cursor;
   cursor.start(large);
-  std::vector<Pack> packs(30);
+  std::vector<InputPack> packs(30);
   for (const std::uint64_t detour : detours) cursor.write(detour * 4001, packs.data(), 1, 0);
   cursor.write(index, packs.data(), 1, 0);
   RC_ASSERT(packs[10][0] == point_of(small, index)[10]);
@@ -107,10 +107,10 @@ TEST(Sobol, AWholePackIsItsPointsOneByOne) {
   SobolCursor cursor;
   cursor.start(sequence);
   for (const std::uint64_t first : {0, 8, 56, 16}) {
-    std::vector<Pack> whole(5);
-    std::vector<Pack> plain(5);
+    std::vector<InputPack> whole(5);
+    std::vector<InputPack> plain(5);
     cursor.write_pack(first, whole.data(), 1);
-    for (std::size_t lane = 0; lane < kLanes; ++lane) cursor.write(first + lane, plain.data(), 1, lane);
+    for (std::size_t lane = 0; lane < kInputLanes; ++lane) cursor.write(first + lane, plain.data(), 1, lane);
     EXPECT_EQ(whole, plain);
   }
 }
