@@ -10,10 +10,10 @@
 #include "engine/execution/threads.hpp"
 #include "peers/solvers.hpp"
 #include "problems/fem/assembly.hpp"
+#include "problems/field/random_field.hpp"
 #include "problems/field/spde/noise_choice.hpp"
 #include "problems/field/spde/spde_sampler.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "sampling/random.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {
@@ -42,11 +42,8 @@ std::vector<Pack> lognormal_coefficient(const EmbeddedMesh& mesh, const Matern& 
                             nullptr);
   std::array<SampleId, kLanes> samples;
   for (std::size_t lane = 0; lane < kLanes; ++lane) samples[lane].index = lane;
-  const RandomStreams streams(0, Purpose::kExtraNormals, samples);
   std::vector<Pack> field(sampler.size());
-  const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
-    streams.normals(first, out.size(), out.data());
-  };
+  const DrawNormals draw = stream_normals(0, Purpose::kExtraNormals, samples);
   sampler.worker()->sample(std::vector<Pack>(sampler.inputs()), draw, field);
   std::vector<Pack> coefficient(mesh.domain.cell_count());
   for (std::size_t cell = 0; cell < coefficient.size(); ++cell) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <span>
 
 namespace mlqmc {
 
@@ -60,6 +61,8 @@ using PerLane = std::array<T, kLanes>;
 /// the unit of its stride and alignment.
 inline constexpr std::size_t kInputLanes = 8;
 using InputPack = PackOf<double, kInputLanes>;
+
+inline double* numbers_of(std::span<InputPack> packs) { return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data()); }
 
 constexpr std::size_t ceil_div(std::size_t count, std::size_t size) { return (count + size - 1) / size; }
 

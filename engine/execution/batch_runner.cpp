@@ -16,10 +16,6 @@ namespace {
 /// Scrambling one Sobol' dimension is too short to be a task, so a task takes about this many.
 constexpr std::size_t kDimensionsPerTask = 2048;
 
-double* numbers(std::vector<InputPack>& packs) {
-  return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data());
-}
-
 }  // namespace
 
 SampleFailure::SampleFailure(const SampleId& id, bool on_coupled_level, const std::string& why)
@@ -65,13 +61,11 @@ std::span<const double> BatchRunner::row(const std::vector<InputPack>& values, s
 
 void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
                        InputPack* out) const {
+  const auto kind =
+      distribution == Distribution::kNormal ? &RandomStreams::normals : &RandomStreams::uniforms;
   for (std::size_t pack = 0; pack < packs_ && count > 0; ++pack) {
     const RandomStreams streams(seed_, purpose, std::span(samples_).subspan(pack * kInputLanes), pairing_);
-    if (distribution == Distribution::kNormal) {
-      streams.normals(first, count, out + pack, packs_);
-    } else {
-      streams.uniforms(first, count, out + pack, packs_);
-    }
+    (streams.*kind)(first, count, out + pack, packs_);
   }
 }
 
@@ -171,10 +165,17 @@ void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::
                normal ? Distribution::kNormal : Distribution::kUniform, from, size,
                reinterpret_cast<InputPack*>(out));
   };
-  const mlqmc_batch batch{sizeof(mlqmc_batch), count,          packs_ * kInputLanes,
-                          numbers(inputs_),    numbers(fine_), numbers(coarse_),
-                          status_.data(),      draw_more,      this,
-                          sums_.size(),        sums_.data()};
+  const mlqmc_batch batch{sizeof(mlqmc_batch),
+                          count,
+                          packs_ * kInputLanes,
+                          numbers_of(inputs_),
+                          numbers_of(fine_),
+                          numbers_of(coarse_),
+                          status_.data(),
+                          draw_more,
+                          this,
+                          sums_.size(),
+                          sums_.data()};
   workspace_->evaluate(Batch(batch, error_));
 }
 

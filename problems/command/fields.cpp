@@ -4,6 +4,7 @@
 
 #include "problems/cost_table.hpp"
 #include "sampling/inverse_normal.hpp"
+#include "sampling/pack_conversion.hpp"
 
 namespace mlqmc::command {
 namespace {
@@ -75,17 +76,16 @@ FieldLevels::Worker::Worker(const FieldLevels& levels)
 void FieldLevels::Worker::sample(const Batch& batch, std::span<const double> named) {
   const LevelKey key = levels_->key_;
   std::uint64_t drawn = 0;
-  const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
-    batch.draw(Distribution::kNormal, drawn + first, out.size(), reinterpret_cast<double*>(out.data()));
-  };
   for (std::size_t k = 0; k < samplers_.size(); ++k) {
     const FieldLevel& level = levels_->levels_[k];
     normals_.resize(level.sampler->inputs());
-    for (std::size_t j = 0; j < normals_.size(); ++j)
-      normals_[j] = Pack::filled(batch.input(named.size() + j * samplers_.size() + k)[0]);
-    inverse_normal(normals_);
+    fill_packs(normals_, kInputLanes, [&](std::span<InputPack> rows) {
+      for (std::size_t j = 0; j < rows.size(); ++j)
+        rows[j] = InputPack::filled(batch.input(named.size() + j * samplers_.size() + k)[0]);
+      inverse_normal(rows);
+    });
     unit_.resize(level.sampler->size());
-    level.sample(*samplers_[k], normals_, draw, unit_);
+    level.sample(*samplers_[k], normals_, batch_normals(batch, drawn), unit_);
     drawn += level.sampler->draws();
 
     const Field& field = levels_->fields_[k];

@@ -6,6 +6,7 @@
 #include "problems/field/spde/spde_method.hpp"
 #include "problems/field/spectral/spectral_method.hpp"
 #include "problems/field/zero_field.hpp"
+#include "sampling/pack_conversion.hpp"
 
 namespace mlqmc {
 namespace {
@@ -92,6 +93,25 @@ void append_node_places(const FunctionSpace& space, const Matern& matern, std::v
 
 }  // namespace
 
+DrawNormals batch_normals(const Batch& batch, std::uint64_t skipped) {
+  return [&batch, skipped](std::uint64_t first, std::span<Pack> out) {
+    fill_packs(out, batch.stride(), [&](std::span<InputPack> rows) {
+      batch.draw(Distribution::kNormal, skipped + first, out.size(), numbers_of(rows));
+    });
+  };
+}
+
+DrawNormals stream_normals(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples) {
+  return [=](std::uint64_t first, std::span<Pack> out) {
+    const std::size_t packs = ceil_div(samples.size(), kInputLanes);
+    fill_packs(out, packs * kInputLanes, [&](std::span<InputPack> rows) {
+      for (std::size_t k = 0; k < packs && !out.empty(); ++k)
+        RandomStreams(seed, purpose, samples.subspan(k * kInputLanes))
+            .normals(first, out.size(), &rows[k], packs);
+    });
+  };
+}
+
 bool FieldOptions::uses_karhunen_loeve(double values) const {
   if (noise.method == FieldMethodKind::kZero) return false;
   if (noise.basis == NoiseBasis::kModal) return values <= kKarhunenLoeveOnRequest;
@@ -110,22 +130,16 @@ std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, std::span<c
 
 std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, const Batch& batch,
                                        std::span<Pack> fields, std::size_t first_input) const {
-  const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
-    batch.draw(Distribution::kNormal, first, out.size(), reinterpret_cast<double*>(out.data()));
-  };
-  const std::span inputs(reinterpret_cast<const Pack*>(batch.input(first_input).data()), sampler->inputs());
-  return sample(worker, inputs, draw, fields);
+  std::vector<Pack> scratch;
+  const auto inputs = to_packs(batch.input(first_input).data(), sampler->inputs(), batch.stride(), scratch);
+  return sample(worker, inputs, batch_normals(batch), fields);
 }
 
 std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, std::uint64_t seed,
                                        std::span<const SampleId> samples, std::span<Pack> fields) const {
   std::vector<Pack> inputs(sampler->inputs());
-  RandomStreams(seed, Purpose::kInputs, samples).normals(0, inputs.size(), inputs.data());
-  const RandomStreams streams(seed, Purpose::kExtraNormals, samples);
-  const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
-    streams.normals(first, out.size(), out.data());
-  };
-  return sample(worker, inputs, draw, fields);
+  stream_normals(seed, Purpose::kInputs, samples)(0, inputs);
+  return sample(worker, inputs, stream_normals(seed, Purpose::kExtraNormals, samples), fields);
 }
 
 RandomField::RandomField(SpaceHierarchy& spaces, FieldOptions options)

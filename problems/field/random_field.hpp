@@ -5,6 +5,11 @@
 
 namespace mlqmc {
 
+/// The further normals of a batch's samples, after the first `skipped`. The batch must outlive the result.
+DrawNormals batch_normals(const Batch& batch, std::uint64_t skipped = 0);
+/// Those of RandomStreams, without an engine. The samples must outlive the result.
+DrawNormals stream_normals(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples);
+
 /// The fields of one level: the fine one, followed by the coarse one if the level is coupled.
 struct FieldLevel {
   std::unique_ptr<FieldSampler> sampler;
@@ -12,7 +17,7 @@ struct FieldLevel {
   std::vector<double> kriged_mean;  ///< Of both fields; empty without observations.
   std::uint64_t fingerprint;
 
-  /// Samples the fields of a batch of at most kLanes. Returns the lanes that failed.
+  /// Samples the fields of a batch that fits in a pack. Returns the lanes that failed.
   std::bitset<kLanes> sample(FieldSampler::Worker& worker, const Batch& batch, std::span<Pack> fields,
                              std::size_t first_input = 0) const;
   /// The same from the caller's own normals.

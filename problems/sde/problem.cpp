@@ -4,6 +4,7 @@
 
 #include "sampling/brownian_bridge.hpp"
 #include "sampling/inverse_normal.hpp"
+#include "sampling/pack_conversion.hpp"
 
 namespace mlqmc {
 namespace {
@@ -49,33 +50,39 @@ class SdeWorkspace final : public Workspace {
         values_(counts.steps + 1) {}
 
   void evaluate(const Batch& batch) override {
-    const std::size_t packs = batch.stride() / kLanes;
-    const auto input = [&](std::size_t k, std::size_t pack) {
-      return reinterpret_cast<const Pack*>(batch.input(k).data())[pack];
-    };
-    for (std::size_t pack = 0; pack < packs; ++pack) {
-      for (std::size_t k = 0; k < counts_.normals(); ++k)
-        normals_[pack * counts_.normals() + k] = input(k, pack);
-    }
-    inverse_normal(std::span(normals_).first(packs * counts_.normals()));
+    const std::size_t packs = ceil_div(batch.size(), kLanes);
+    fill_packs(std::span(normals_).first(packs * counts_.normals()), kPackStride,
+               [&](std::span<InputPack> rows) { write_normals(batch, rows); });
     for (std::size_t pack = 0; pack < packs; ++pack) {
       const auto normals = std::span(normals_).subspan(pack * counts_.normals(), counts_.normals());
-      for (std::size_t k = 0; k < minima_.size(); ++k) minima_[k] = input(counts_.normals() + k, pack);
+      for (std::size_t k = 0; k < minima_.size(); ++k)
+        minima_[k] = to_pack(batch.input(counts_.normals() + k).subspan(pack * kLanes));
       brownian_bridge(normals.first(counts_.steps), model_.maturity, brownian_);
       const BrownianSample noise{brownian_, normals.subspan(counts_.steps), minima_};
       for (std::size_t stride = 1; stride <= (batch.coupled() ? 2 : 1); ++stride) {
         const Path path{stride, values_};
         simulate(model_, noise, path);
         for (std::size_t output = 0; output < payoffs_.size(); ++output) {
-          auto* results =
-              reinterpret_cast<Pack*>((stride == 1 ? batch.fine(output) : batch.coarse(output)).data());
-          results[pack] = mlqmc::evaluate(payoffs_[output], model_, noise, path);
+          const std::span<double> row = stride == 1 ? batch.fine(output) : batch.coarse(output);
+          from_pack(mlqmc::evaluate(payoffs_[output], model_, noise, path), row.subspan(pack * kLanes));
         }
       }
     }
   }
 
  private:
+  /// Those of each pack of samples in turn. It works on doubles, since a narrower uniform may round to 1.
+  void write_normals(const Batch& batch, std::span<InputPack> rows) const {
+    auto row = rows.begin();
+    for (std::size_t first = 0; first < batch.size(); first += kLanes) {
+      for (std::size_t k = 0; k < counts_.normals(); ++k) {
+        for (std::size_t at = first; at < first + kPackStride; at += kInputLanes)
+          *row++ = to_pack<InputPack>(batch.input(k).subspan(std::min(at, batch.size() - 1)));
+      }
+    }
+    inverse_normal(rows);
+  }
+
   SdeModel model_;
   std::span<const Payoff> payoffs_;
   InputCounts counts_;
