@@ -32,6 +32,13 @@ inline void from_pack(const Pack& pack, std::span<double> row) {
                        : std::copy_n(pack.lanes.begin(), row.size(), row.begin());
 }
 
+/// One sample's own vector.
+inline std::vector<double> lane_of(std::span<const Pack> packs, std::size_t lane) {
+  std::vector<double> values(packs.size());
+  std::ranges::transform(packs, values.begin(), [=](const Pack& pack) { return pack[lane]; });
+  return values;
+}
+
 /// A pack for each of `count` rows. They may be in `scratch`.
 inline std::span<const Pack> to_packs(const double* rows, std::size_t count, std::size_t stride,
                                       std::vector<Pack>& scratch) {

@@ -24,13 +24,13 @@ FieldMoments moments_at_vertices(const FieldParameters& field, const Mesh& point
   return field.at(points, points.vertices.size(), [&](Index k) { return CellPoint{k, points.vertices[k]}; });
 }
 
-std::vector<double> Field::values(int level, std::span<const Pack> unit,
+std::vector<double> Field::values(int level, std::span<const double> unit,
                                   std::span<const double> inputs) const {
   const FieldMoments sampled = parameters.is_uncertain() ? moments_for(*this, level, inputs) : FieldMoments{};
   const auto& [means, deviations] = parameters.is_uncertain() ? sampled : moments[level];
   std::vector<double> result(unit.size());
   for (std::size_t k = 0; k < result.size(); ++k) {
-    const double u = means[k] + deviations[k] * unit[k][0];
+    const double u = means[k] + deviations[k] * unit[k];
     result[k] = exponential ? std::exp(u) : u;
     if (std::isfinite(result[k])) continue;
     throw std::runtime_error(
@@ -89,9 +89,10 @@ void FieldLevels::Worker::sample(const Batch& batch, std::span<const double> nam
     drawn += level.sampler->draws();
 
     const Field& field = levels_->fields_[k];
-    fine_[k] = field.values(key.level, std::span(unit_).first(level.fine_size), named);
+    const std::vector<double> unit = lane_of(unit_, 0);
+    fine_[k] = field.values(key.level, std::span(unit).first(level.fine_size), named);
     if (key.coupled)
-      coarse_[k] = field.values(key.level - 1, std::span(unit_).subspan(level.fine_size), named);
+      coarse_[k] = field.values(key.level - 1, std::span(unit).subspan(level.fine_size), named);
   }
 }
 

@@ -23,8 +23,8 @@ struct Field {
   std::unique_ptr<PointField> unit_field;
   std::uint64_t fingerprint = 0;  ///< Of its files and observations.
 
-  /// From the first lane of the unit field. Throws if a value is not finite.
-  [[nodiscard]] std::vector<double> values(int level, std::span<const Pack> unit,
+  /// From those of the unit field. Throws if a value is not finite.
+  [[nodiscard]] std::vector<double> values(int level, std::span<const double> unit,
                                            std::span<const double> inputs) const;
 };
 

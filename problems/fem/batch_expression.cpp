@@ -2,7 +2,6 @@
 
 #include "problems/fem/expression_tree.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {

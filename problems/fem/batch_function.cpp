@@ -1,6 +1,7 @@
 #include "problems/fem/batch_function.hpp"
 
 #include "problems/linalg/pack_arithmetic.hpp"
+#include "sampling/pack_conversion.hpp"
 
 namespace mlqmc {
 namespace {
@@ -102,8 +103,7 @@ void BatchFunction::replace_bad_values(const ParameterBatch& parameters, std::sp
     if (function_.in_range(least[lane] + zero[lane])) continue;
     const auto bad =
         std::ranges::find_if(values, [&](const Pack& v) { return !function_.in_range(v[lane]); });
-    std::vector<double> own;
-    for (const Pack& parameter : parameters.values) own.push_back(parameter[lane]);
+    const std::vector<double> own = lane_of(parameters.values, lane);
     parameters.errors->fail(
         lane, function_.with_values(own).range_error(*mesh_, places_[bad - values.begin()], (*bad)[lane]));
     for (std::size_t k = 0; k < values.size(); ++k) values[k][lane] = typical_[k];

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bitset>
 #include <span>
 #include <string>
 
@@ -17,12 +16,12 @@ class LaneErrors {
   }
   void clear() { failed_.reset(); }
 
-  [[nodiscard]] std::bitset<kLanes> failed() const { return failed_; }
+  [[nodiscard]] LaneMask failed() const { return failed_; }
   [[nodiscard]] const std::string& reason(std::size_t lane) const { return reasons_[lane]; }
 
  private:
-  std::bitset<kLanes> failed_;
-  std::array<std::string, kLanes> reasons_;
+  LaneMask failed_;
+  PerLane<std::string> reasons_;
 };
 
 /// The uncertain parameters of one batch.

@@ -4,6 +4,7 @@
 
 #include "problems/linalg/csr_matrix.hpp"
 #include "problems/linalg/dense.hpp"
+#include "sampling/pack_conversion.hpp"
 
 namespace mlqmc {
 namespace {
@@ -12,6 +13,12 @@ namespace {
 constexpr double kJitter = 1e-10;
 /// The nodes of one task: enough to outweigh the cost of starting it.
 constexpr std::size_t kBlockRows = 256;
+
+std::vector<Pack> in_all_lanes(std::span<const double> x) {
+  std::vector<Pack> packs(x.size());
+  std::ranges::transform(x, packs.begin(), Pack::filled);
+  return packs;
+}
 
 }  // namespace
 
@@ -58,14 +65,16 @@ std::vector<Pack> Kriging::solve(std::span<const Pack> x) const {
   return result;
 }
 
+std::vector<double> Kriging::solve(std::span<const double> x) const {
+  return lane_of(solve(in_all_lanes(x)), 0);
+}
+
 double Kriging::variance_at(const Point& point) const {
   std::vector<double> c(points_.size());
   correlations(point, c);
-  std::vector<Pack> packs(c.size());
-  std::ranges::transform(c, packs.begin(), Pack::filled);
-  const std::vector<Pack> weights = solve(packs);
+  const std::vector<double> weights = solve(c);
   double variance = 1;
-  for (std::size_t k = 0; k < c.size(); ++k) variance -= c[k] * weights[k][0];
+  for (std::size_t k = 0; k < c.size(); ++k) variance -= c[k] * weights[k];
   return std::max(variance, 0.0);
 }
 
@@ -85,11 +94,9 @@ Conditioning::Conditioning(const Kriging& kriging, std::size_t nodes,
           {count, n, n}, [&](std::size_t row, std::size_t column) { return rows[row * n + column]; }, panels);
     }
   });
-  std::vector<Pack> values(n);
-  std::ranges::transform(kriging.values(), values.begin(), Pack::filled);
   std::vector<Pack> mean(nodes);
-  add_correlated(kriging.solve(values), mean);
-  for (const Pack& pack : mean) mean_.push_back(pack[0]);
+  add_correlated(kriging.solve(in_all_lanes(kriging.values())), mean);
+  mean_ = lane_of(mean, 0);
 }
 
 void Conditioning::add_correlated(std::span<const Pack> weights, std::span<Pack> field) const {

@@ -31,6 +31,7 @@ class Kriging {
   [[nodiscard]] double variance_at(const Point& point) const;
   /// C⁻¹ x
   [[nodiscard]] std::vector<Pack> solve(std::span<const Pack> x) const;
+  [[nodiscard]] std::vector<double> solve(std::span<const double> x) const;
 
  private:
   CorrelationTable table_;

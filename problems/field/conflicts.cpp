@@ -17,21 +17,12 @@ constexpr std::size_t kMostCandidates = 32;
 constexpr double kProbeGrowth = 1.3;
 constexpr double kLeastProbeCorrelation = 0.05;
 
-/// C⁻¹ x
-std::vector<double> solve_for_one(const Kriging& kriging, std::span<const double> x) {
-  std::vector<Pack> packs(x.size());
-  std::ranges::transform(x, packs.begin(), Pack::filled);
-  std::vector<double> result;
-  for (const Pack& pack : kriging.solve(packs)) result.push_back(pack[0]);
-  return result;
-}
-
 /// C⁻¹ for the observations that remain. Removing i subtracts w wᵀ / w_i from it, where w is its column i.
 class RemainingObservations {
  public:
   explicit RemainingObservations(const Kriging& kriging)
       : kriging_(&kriging),
-        solved_(solve_for_one(kriging, kriging.values())),
+        solved_(kriging.solve(kriging.values())),
         precisions_(kriging.precisions().begin(), kriging.precisions().end()),
         removed_(solved_.size()) {}
 
@@ -60,7 +51,7 @@ class RemainingObservations {
   std::vector<double> remove(std::size_t i) {
     std::vector<double> w(solved_.size());
     w[i] = 1;
-    w = solve_for_one(*kriging_, w);
+    w = kriging_->solve(w);
     for (const auto& [j, earlier] : columns_) {
       for (std::size_t k = 0; k < w.size(); ++k) w[k] -= earlier[k] * earlier[i] / earlier[j];
     }

@@ -5,8 +5,6 @@
 #include <cstdint>
 #include <numbers>
 
-#include "problems/linalg/pack_arithmetic.hpp"
-
 namespace mlqmc {
 namespace {
 
@@ -36,26 +34,26 @@ CorrelationTable::CorrelationTable(const Matern& matern) : matern_(matern), map_
   }
 }
 
-Pack CorrelationTable::sum_series(const Pack& squared) const {
-  std::array<const double*, kLanes> series{};
-  Pack t;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+CorrelationTable::Values CorrelationTable::sum_series(const Values& squared) const {
+  std::array<const double*, kWidth> series{};
+  Values t;
+  for (std::size_t lane = 0; lane < kWidth; ++lane) {
     series[lane] = series_[quarter_octave(squared[lane]) - quarter_octave(kLeastTabulated)].data();
     const auto finer = static_cast<std::int64_t>(std::bit_cast<std::uint64_t>(squared[lane]) %
                                                  (std::uint64_t{1} << kFinerDigits));
     t[lane] = static_cast<double>(finer) / (std::int64_t{1} << (kFinerDigits - 1)) - 1;
   }
   // The even and the odd terms in turn, by T_(k+2) = 2 T_2 T_k - T_(k-2).
-  const Pack step = 4 * t * t - Pack::filled(2);
-  std::array<Pack, kTerms> chebyshev;
-  chebyshev[0] = Pack::filled(1);
+  const Values step = 4 * t * t - Values::filled(2);
+  std::array<Values, kTerms> chebyshev;
+  chebyshev[0] = Values::filled(1);
   chebyshev[1] = t;
   chebyshev[2] = 0.5 * step;
   chebyshev[3] = step * t - t;
   for (std::size_t k = 4; k < kTerms; ++k) chebyshev[k] = step * chebyshev[k - 2] - chebyshev[k - 4];
-  Pack sum{};
+  Values sum{};
   for (std::size_t k = 0; k < kTerms; k += 2) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane)
+    for (std::size_t lane = 0; lane < kWidth; ++lane)
       sum[lane] += series[lane][k] * chebyshev[k][lane] + series[lane][k + 1] * chebyshev[k + 1][lane];
   }
   return sum;
@@ -65,12 +63,11 @@ void CorrelationTable::operator()(std::span<double> values) const {
   const auto is_tabulated = [](double squared) {
     return squared >= kLeastTabulated && squared < kLargestTabulated;
   };
-  // The recurrence is a chain of dependent steps, so several values take it side by side.
-  for (std::size_t first = 0; first < values.size(); first += kLanes) {
-    const std::span group = values.subspan(first, std::min(kLanes, values.size() - first));
-    Pack squared = Pack::filled(1);
+  for (std::size_t first = 0; first < values.size(); first += kWidth) {
+    const std::span group = values.subspan(first, std::min(kWidth, values.size() - first));
+    Values squared = Values::filled(1);
     for (std::size_t k = 0; k < group.size(); ++k) squared[k] = is_tabulated(group[k]) ? group[k] : 1;
-    const Pack sums = sum_series(squared);
+    const Values sums = sum_series(squared);
     for (std::size_t k = 0; k < group.size(); ++k) {
       if (is_tabulated(group[k])) {
         group[k] = sums[k];

@@ -24,9 +24,12 @@ class CorrelationTable {
 
  private:
   static constexpr std::size_t kTerms = 12;
+  /// The recurrence is a chain of dependent steps, so this many values take it side by side.
+  static constexpr std::size_t kWidth = 8;
+  using Values = PackOf<double, kWidth>;
 
   /// The series at some (κ r)² within the table's range.
-  [[nodiscard]] Pack sum_series(const Pack& squared) const;
+  [[nodiscard]] Values sum_series(const Values& squared) const;
 
   Matern matern_;
   std::array<Point, 3> map_;

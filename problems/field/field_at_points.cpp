@@ -3,7 +3,6 @@
 #include <unordered_map>
 
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 
@@ -66,7 +65,7 @@ void FieldAtPoints::map_uncertain(const Inputs& inputs, bool exponential, std::s
   moments.mean.evaluate(inputs.parameters, given_means);
   moments.variance.evaluate(inputs.parameters, variances);
   if (!moments.lognormal) {
-    for (Pack& variance : variances) variance = by_lane([](double v) { return std::sqrt(v); }, variance);
+    for (Pack& variance : variances) variance = by_lane([](Real v) { return std::sqrt(v); }, variance);
   }
   for_each_index(pairs, [&](std::size_t k) {
     means[k] = given_means[moments.pairs[k].first];

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bitset>
 #include <functional>
 #include <memory>
 #include <span>
@@ -22,8 +21,8 @@ class FieldSampler {
    public:
     virtual ~Worker() = default;
     /// Writes the fine field followed by the coarse one. Returns the lanes that failed.
-    virtual std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw,
-                                       std::span<Pack> fields) = 0;
+    virtual LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw,
+                            std::span<Pack> fields) = 0;
   };
 
   virtual ~FieldSampler() = default;

@@ -16,8 +16,8 @@ class KarhunenLoeveWorker final : public FieldSampler::Worker {
   KarhunenLoeveWorker(const Trapezoid& shape, const double* panels)
       : shape_(shape), panels_(panels), rows_(identity_order(shape.rows)) {}
 
-  std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& /*draw*/,
-                             std::span<Pack> fields) override {
+  LaneMask sample(std::span<const Pack> inputs, const DrawNormals& /*draw*/,
+                  std::span<Pack> fields) override {
     std::ranges::fill(fields, Pack{});
     add_panel_product(shape_, panels_, inputs.data(), rows_.data(), fields.data());
     return {};

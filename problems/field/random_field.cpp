@@ -120,23 +120,23 @@ bool FieldOptions::uses_karhunen_loeve(double values) const {
   return !haar_asked && values <= kKarhunenLoeveByChoice;
 }
 
-std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, std::span<const Pack> inputs,
-                                       const DrawNormals& draw, std::span<Pack> fields) const {
-  const std::bitset<kLanes> failed = worker.sample(inputs, draw, fields);
+LaneMask FieldLevel::sample(FieldSampler::Worker& worker, std::span<const Pack> inputs,
+                            const DrawNormals& draw, std::span<Pack> fields) const {
+  const LaneMask failed = worker.sample(inputs, draw, fields);
   for (std::size_t node = 0; node < kriged_mean.size(); ++node)
     fields[node] += Pack::filled(kriged_mean[node]);
   return failed;
 }
 
-std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, const Batch& batch,
-                                       std::span<Pack> fields, std::size_t first_input) const {
+LaneMask FieldLevel::sample(FieldSampler::Worker& worker, const Batch& batch, std::span<Pack> fields,
+                            std::size_t first_input) const {
   std::vector<Pack> scratch;
   const auto inputs = to_packs(batch.input(first_input).data(), sampler->inputs(), batch.stride(), scratch);
   return sample(worker, inputs, batch_normals(batch), fields);
 }
 
-std::bitset<kLanes> FieldLevel::sample(FieldSampler::Worker& worker, std::uint64_t seed,
-                                       std::span<const SampleId> samples, std::span<Pack> fields) const {
+LaneMask FieldLevel::sample(FieldSampler::Worker& worker, std::uint64_t seed,
+                            std::span<const SampleId> samples, std::span<Pack> fields) const {
   std::vector<Pack> inputs(sampler->inputs());
   stream_normals(seed, Purpose::kInputs, samples)(0, inputs);
   return sample(worker, inputs, stream_normals(seed, Purpose::kExtraNormals, samples), fields);

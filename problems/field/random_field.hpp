@@ -18,14 +18,14 @@ struct FieldLevel {
   std::uint64_t fingerprint;
 
   /// Samples the fields of a batch that fits in a pack. Returns the lanes that failed.
-  std::bitset<kLanes> sample(FieldSampler::Worker& worker, const Batch& batch, std::span<Pack> fields,
-                             std::size_t first_input = 0) const;
+  LaneMask sample(FieldSampler::Worker& worker, const Batch& batch, std::span<Pack> fields,
+                  std::size_t first_input = 0) const;
   /// The same from the caller's own normals.
-  std::bitset<kLanes> sample(FieldSampler::Worker& worker, std::span<const Pack> inputs,
-                             const DrawNormals& draw, std::span<Pack> fields) const;
+  LaneMask sample(FieldSampler::Worker& worker, std::span<const Pack> inputs, const DrawNormals& draw,
+                  std::span<Pack> fields) const;
   /// The same from pseudo-random numbers alone.
-  std::bitset<kLanes> sample(FieldSampler::Worker& worker, std::uint64_t seed,
-                             std::span<const SampleId> samples, std::span<Pack> fields) const;
+  LaneMask sample(FieldSampler::Worker& worker, std::uint64_t seed, std::span<const SampleId> samples,
+                  std::span<Pack> fields) const;
 };
 
 /// The Matérn field of mean 0 and variance 1 on all levels, by the method that the options name.

@@ -14,8 +14,8 @@ class ZeroSampler final : public FieldSampler {
 
  private:
   struct ZeroWorker final : Worker {
-    std::bitset<kLanes> sample(std::span<const Pack> /*inputs*/, const DrawNormals& /*draw*/,
-                               std::span<Pack> fields) override {
+    LaneMask sample(std::span<const Pack> /*inputs*/, const DrawNormals& /*draw*/,
+                    std::span<Pack> fields) override {
       std::ranges::fill(fields, Pack{});
       return {};
     }

@@ -28,7 +28,7 @@ class FieldWorkspace {
   }
 
  private:
-  [[nodiscard]] std::vector<CoupledFields> unpack(std::bitset<kLanes> failed, std::size_t count) const {
+  [[nodiscard]] std::vector<CoupledFields> unpack(LaneMask failed, std::size_t count) const {
     if (failed.any()) throw std::runtime_error("the solver for the field did not converge");
     std::vector<CoupledFields> fields(count);
     const auto values = [&](std::span<const Pack> packs, std::size_t lane) {

@@ -1,7 +1,6 @@
 #include "problems/diffusion/transport/flux.hpp"
 
 #include "problems/fem/assembly.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {

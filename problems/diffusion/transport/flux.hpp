@@ -79,7 +79,7 @@ class ConservativeFlux {
     /// What wells take out of the cell.
     [[nodiscard]] double pumping(Index cell, std::size_t lane) const {
       double sum = 0;
-      for (const Index rate : flux_->well_rates_[cell]) sum += std::max(-flow_.rates[rate][lane], 0.0);
+      for (const Index rate : flux_->well_rates_[cell]) sum += std::max<double>(-flow_.rates[rate][lane], 0);
       return sum;
     }
     [[nodiscard]] double strength(const WellTerm& term, std::size_t lane) const {

@@ -202,16 +202,16 @@ ParticleEnd track_particle(ConservativeFlux::Worker& flux, const Porosity& poros
 }
 
 // Each step waits for the one before, so the particles take turns and their steps overlap in the processor.
-std::array<ParticleEnd, kLanes> track_particles(ConservativeFlux::Worker& flux, const Porosity& porosity,
-                                                const Location& start) {
-  std::array<Particle, kLanes> particles;
+PerLane<ParticleEnd> track_particles(ConservativeFlux::Worker& flux, const Porosity& porosity,
+                                     const Location& start) {
+  PerLane<Particle> particles;
   for (std::size_t lane = 0; lane < kLanes; ++lane) particles[lane] = {start, lane};
-  for (std::bitset<kLanes> moving = ~0ULL; moving.any();) {
+  for (LaneMask moving = ~LaneMask(); moving.any();) {
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (moving[lane] && !particles[lane].step(flux, porosity)) moving[lane] = false;
     }
   }
-  std::array<ParticleEnd, kLanes> ends;
+  PerLane<ParticleEnd> ends;
   std::ranges::transform(particles, ends.begin(), &Particle::end);
   return ends;
 }

@@ -53,7 +53,7 @@ ParticleEnd track_particle(ConservativeFlux::Worker& flux, const Porosity& poros
                            std::size_t lane, std::vector<PathPoint>* path = nullptr);
 
 /// The same for every lane, and faster.
-std::array<ParticleEnd, kLanes> track_particles(ConservativeFlux::Worker& flux, const Porosity& porosity,
-                                                const Location& start);
+PerLane<ParticleEnd> track_particles(ConservativeFlux::Worker& flux, const Porosity& porosity,
+                                     const Location& start);
 
 }  // namespace mlqmc

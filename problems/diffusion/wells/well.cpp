@@ -4,7 +4,6 @@
 
 #include "geometry/mesh/location.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {

@@ -20,8 +20,7 @@ class SpdeWorker final : public FieldSampler::Worker {
     coarse_load_size_ = coarse->load_size();
   }
 
-  std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw,
-                             std::span<Pack> fields) override {
+  LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) override {
     const std::span<const Pack> load = noise_->sample(inputs, draw);
     draw(noise_draws_, errors_);
     SolveReport fine;

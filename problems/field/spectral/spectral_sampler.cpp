@@ -170,8 +170,7 @@ class SpectralSampler::SeriesWorker final : public Worker {
     for (const SpectralLevel* level : sampler.levels_) sums_.emplace_back(level->grid);
   }
 
-  std::bitset<kLanes> sample(std::span<const Pack> inputs, const DrawNormals& draw,
-                             std::span<Pack> fields) override {
+  LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) override {
     const Counts& modes = sampler_->modes_;
     multiply(sampler_->leading_.rotation, inputs, leading_);
     draw(product(modes), errors_);
