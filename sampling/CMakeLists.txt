@@ -1,6 +1,5 @@
-mlqmc_add_layer(sampling
-  brownian_bridge.cpp chebyshev_table.cpp haar.cpp input_distribution.cpp inverse_normal.cpp lattice.cpp
-  random.cpp sobol.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+mlqmc_add_layer(sampling ${sources})
 target_link_libraries(mlqmc_sampling PUBLIC hwy::hwy PRIVATE Boost::headers)
 # Kernels exist for AVX-512, AVX2, NEON and plain scalars. Vectors of unknown size cannot sit in a struct.
 target_compile_definitions(mlqmc_sampling PUBLIC

@@ -9,12 +9,24 @@
 #include "engine/execution/threads.hpp"
 #include "engine/plugin/plugin_problem.hpp"
 #include "sampling/inverse_normal.hpp"
+#include "sampling/lattice.hpp"
 
 namespace mlqmc {
 namespace {
 
 /// Scrambling one Sobol' dimension is too short to be a task, so a task takes about this many.
 constexpr std::size_t kDimensionsPerTask = 2048;
+
+template <class Sequence>
+std::vector<InputSource::PointWriter> writers_of(const InputSource& source) {
+  std::vector<InputSource::PointWriter> writers;
+  for (std::size_t k = 0; k < source.block.randomizations; ++k) {
+    Sequence sequence(source.dimensions, source.seed, source.block.level,
+                      source.block.first_randomization + k);
+    writers.emplace_back(std::bind_front(&Sequence::write, std::move(sequence)));
+  }
+  return writers;
+}
 
 }  // namespace
 
@@ -31,11 +43,8 @@ InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, cons
   if (options.antithetic) pairing = Pairing::kAntithetic;
   dimensions = options.quasi_inputs(info);
   if (dimensions == 0) return;
-  if (options.points == Points::kLattice) {
-    for (std::size_t k = 0; k < block.randomizations; ++k)
-      lattices.emplace_back(dimensions, seed, block.level, block.first_randomization + k);
-    return;
-  }
+  if (options.points == Points::kLattice) writers = writers_of<LatticeSequence>(*this);
+  if (options.points != Points::kSobol) return;
   const SobolSequence plain(dimensions, block.first_point + block.points);
   sequences.resize(block.randomizations, SobolSequence(0, 0));
   const std::size_t grain = ceil_div(kDimensionsPerTask, dimensions);
@@ -69,31 +78,32 @@ void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t
   }
 }
 
-void BatchRunner::write_sobol_points(const InputSource& source) {
+void BatchRunner::write_points(const InputSource& source) {
   for (std::size_t k = 0; k < packs_ * kInputLanes; ++k) {
     const SampleId& id = samples_[std::min(k, samples_.size() - 1)];
-    const SobolSequence& sequence = source.sequences[id.randomization - source.block.first_randomization];
+    const std::size_t randomization = id.randomization - source.block.first_randomization;
+    InputPack* out = &inputs_[k / kInputLanes];
+    if (!source.writers.empty()) {
+      source.writers[randomization](id.index, out, packs_, k % kInputLanes);
+      continue;
+    }
+    const SobolSequence& sequence = source.sequences[randomization];
     if (&sequence != sequence_) cursor_.start(sequence);
     sequence_ = &sequence;
     const bool whole_pack = k % kInputLanes == 0 && id.index % kInputLanes == 0 &&
                             id.index + kInputLanes <= source.block.first_point + source.block.points;
     if (whole_pack) {
-      cursor_.write_pack(id.index, &inputs_[k / kInputLanes], packs_);
+      cursor_.write_pack(id.index, out, packs_);
       k += kInputLanes - 1;
     } else {
-      cursor_.write(id.index, &inputs_[k / kInputLanes], packs_, k % kInputLanes);
+      cursor_.write(id.index, out, packs_, k % kInputLanes);
     }
   }
 }
 
 void BatchRunner::make_inputs(const InputSource& source) {
   const std::size_t quasi = source.dimensions;
-  if (!source.sequences.empty()) write_sobol_points(source);
-  for (std::size_t k = 0; k < packs_ * kInputLanes && !source.lattices.empty(); ++k) {
-    const SampleId& id = samples_[std::min(k, samples_.size() - 1)];
-    source.lattices[id.randomization - source.block.first_randomization].write(
-        id.index, &inputs_[k / kInputLanes], packs_, k % kInputLanes);
-  }
+  if (quasi > 0) write_points(source);
   if (info_.distribution == Distribution::kNormal) inverse_normal(std::span(inputs_).first(quasi * packs_));
   draw(Purpose::kInputs, info_.distribution, quasi, info_.inputs - quasi, inputs_.data() + quasi * packs_);
 }

@@ -4,7 +4,6 @@
 
 #include "engine/schedule/options.hpp"
 #include "mlqmc/problem.hpp"
-#include "sampling/lattice.hpp"
 #include "sampling/random.hpp"
 
 namespace mlqmc {
@@ -36,6 +35,10 @@ struct SampleFailure : std::runtime_error {
 
 /// A block of samples, with the seed and the randomized sequences that give their inputs.
 struct InputSource {
+  /// As LatticeSequence::write.
+  using PointWriter =
+      std::function<void(std::uint64_t index, InputPack* out, std::size_t stride, std::size_t lane)>;
+
   InputSource(const SampleBlock& samples, const LevelInfo& info, const Options& options);
 
   SampleBlock block;
@@ -43,8 +46,8 @@ struct InputSource {
   Pairing pairing = Pairing::kIndependent;  ///< Of the pseudo-random numbers.
   /// One of the two has a sequence for each randomization, unless all inputs are pseudo-random.
   std::vector<SobolSequence> sequences;
-  std::vector<LatticeSequence> lattices;
-  std::size_t dimensions = 0;  ///< The inputs that come from them.
+  std::vector<PointWriter> writers;  ///< For every other point set.
+  std::size_t dimensions = 0;        ///< The inputs that come from them.
 };
 
 /// Makes the inputs of one batch at a time and has a workspace evaluate it. It serves one thread.
@@ -67,7 +70,7 @@ class BatchRunner {
 
  private:
   [[nodiscard]] std::span<const double> row(const std::vector<InputPack>& values, std::size_t output) const;
-  void write_sobol_points(const InputSource& source);
+  void write_points(const InputSource& source);
   void make_inputs(const InputSource& source);
   void draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
             InputPack* out) const;
