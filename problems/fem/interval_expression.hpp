@@ -19,6 +19,10 @@ struct Enclosure {
 /// The natural interval extension of an expression: each operation maps bounds on its arguments to bounds on
 /// its result. They hold up to round-off wherever the expression is a number, and are not tight if a
 /// coordinate occurs twice. It serves one thread.
+///
+/// Boost.Interval does not serve. Callers need a constant's bounds to be the one number that muparser gives,
+/// but Boost's sin, cos and whole powers widen or miss it, even unrounded. It has no real power, atan2,
+/// sign or rint, and gives no bounds outside a domain or for ∞ - ∞. That would leave it only +, - and *.
 class IntervalExpression {
  public:
   /// The text must have passed check_expression.
