@@ -119,7 +119,7 @@ void standard_normals(benchmark::State& state) {
 }
 
 void our_normals(benchmark::State& state) {
-  std::array<SampleId, kLanes> samples;
+  PerLane<SampleId> samples;
   for (std::size_t lane = 0; lane < kLanes; ++lane) samples[lane].index = lane;
   const RandomStreams streams(0, Purpose::kInputs, samples);
   std::uint64_t position = 0;

@@ -40,7 +40,7 @@ std::vector<Pack> lognormal_coefficient(const EmbeddedMesh& mesh, const Matern& 
   const Spde spde(space, matern, {SolverMethod::kAmg, 1e-4});
   const SpdeSampler sampler(make_noise({NoiseChoice::Kind::kRanked, 0, true}, space, nullptr, matern), spde,
                             nullptr);
-  std::array<SampleId, kLanes> samples;
+  PerLane<SampleId> samples;
   for (std::size_t lane = 0; lane < kLanes; ++lane) samples[lane].index = lane;
   std::vector<Pack> field(sampler.size());
   const DrawNormals draw = stream_normals(0, Purpose::kExtraNormals, samples);

@@ -57,12 +57,39 @@ using LaneMask = std::bitset<kLanes>;
 template <class T>
 using PerLane = std::array<T, kLanes>;
 
+inline Pack magnitude(const Pack& a) {
+  return by_lane([](Real x) { return std::abs(x); }, a);
+}
+
+inline Pack smaller(const Pack& a, const Pack& b) {
+  return by_lane([](Real x, Real y) { return std::min(x, y); }, a, b);
+}
+
+inline Pack larger(const Pack& a, const Pack& b) {
+  return by_lane([](Real x, Real y) { return std::max(x, y); }, a, b);
+}
+
+/// The lanes in which the packs' numbers meet a condition.
+template <class Predicate, class... Packs>
+LaneMask lanes_where(const Predicate& holds, const Packs&... packs) {
+  LaneMask lanes;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) lanes[lane] = holds(packs[lane]...);
+  return lanes;
+}
+
+/// `chosen` in these lanes, and `other` in the rest.
+inline Pack select_lanes(LaneMask lanes, const Pack& chosen, const Pack& other) {
+  return by_lane([](Real a, bool is_chosen, Real b) { return is_chosen ? a : b; }, chosen, lanes, other);
+}
+
 /// Random inputs are made eight doubles at a time, whatever the kernels work on. The plugin ABI fixes this as
 /// the unit of its stride and alignment.
 inline constexpr std::size_t kInputLanes = 8;
 using InputPack = PackOf<double, kInputLanes>;
 
-inline double* numbers_of(std::span<InputPack> packs) { return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data()); }
+inline double* numbers_of(std::span<InputPack> packs) {
+  return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data());
+}
 
 constexpr std::size_t ceil_div(std::size_t count, std::size_t size) { return (count + size - 1) / size; }
 

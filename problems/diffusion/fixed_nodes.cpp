@@ -2,8 +2,6 @@
 
 #include <map>
 
-#include "problems/linalg/pack_arithmetic.hpp"
-
 namespace mlqmc {
 namespace {
 

@@ -2,7 +2,6 @@
 
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {

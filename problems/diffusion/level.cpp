@@ -27,8 +27,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 
   void evaluate(const Batch& batch) override {
     set_parameters(batch);
-    const std::bitset<kLanes> no_field =
-        level_->fields_->sample(*sampler_, batch, fields_, parameters_.size());
+    const LaneMask no_field = level_->fields_->sample(*sampler_, batch, fields_, parameters_.size());
     run_together_if(
         is_large(), [&] { fine_->evaluate(fine_field(), parameters_); },
         [&] {

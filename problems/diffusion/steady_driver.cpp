@@ -1,20 +1,12 @@
 #include "problems/diffusion/steady_driver.hpp"
 
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {
 
 /// Each refinement gains up to 14 digits, so one that is still needed after these will not succeed.
 constexpr int kMostRefinements = 3;
-
-/// `chosen` in these lanes, and `other` in the rest.
-Pack select_lanes(std::bitset<kLanes> lanes, const Pack& chosen, const Pack& other) {
-  Pack result;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) result[lane] = lanes[lane] ? chosen[lane] : other[lane];
-  return result;
-}
 
 }  // namespace
 
@@ -54,7 +46,7 @@ SteadyDriver::Report SteadyDriver::Worker::solve(std::span<const Pack> coefficie
   return report;
 }
 
-std::bitset<kLanes> SteadyDriver::Worker::solve_from_zero(SolveReport& report) {
+LaneMask SteadyDriver::Worker::solve_from_zero(SolveReport& report) {
   flow_.residual({}, unknowns_);
   if (!rule_.energy_norm_suffices())
     return solve_for_correction(unknowns_, largest_magnitude(flow_.fixed_heads()), ~report.failed, report);
@@ -64,7 +56,7 @@ std::bitset<kLanes> SteadyDriver::Worker::solve_from_zero(SolveReport& report) {
 }
 
 /// The other lanes have a residual of 0, and stay as they are.
-std::bitset<kLanes> SteadyDriver::Worker::refine(std::bitset<kLanes> lanes, SolveReport& report) {
+LaneMask SteadyDriver::Worker::refine(LaneMask lanes, SolveReport& report) {
   correction_.resize(unknowns_.size());
   flow_.residual(unknowns_, correction_);
   for (Pack& residual : correction_) residual = select_lanes(lanes, residual, {});
@@ -75,12 +67,11 @@ std::bitset<kLanes> SteadyDriver::Worker::refine(std::bitset<kLanes> lanes, Solv
 }
 
 /// Replaces the residual of the base solution by its correction, and sets the fluxes of these lanes.
-std::bitset<kLanes> SteadyDriver::Worker::solve_for_correction(std::span<Pack> x, const Pack& largest_head,
-                                                               std::bitset<kLanes> lanes,
-                                                               SolveReport& report) {
+LaneMask SteadyDriver::Worker::solve_for_correction(std::span<Pack> x, const Pack& largest_head,
+                                                    LaneMask lanes, SolveReport& report) {
   BoundaryFluxes& boundary = flow_.boundary();
-  std::bitset<kLanes> unconverged;
-  const auto test = [&](const Iterate& iterate, std::bitset<kLanes> running) {
+  LaneMask unconverged;
+  const auto test = [&](const Iterate& iterate, LaneMask running) {
     const auto converged = rule_.converged(iterate, boundary.at(iterate), largest_head, running);
     unconverged = (unconverged | running) & ~converged;
     return converged;

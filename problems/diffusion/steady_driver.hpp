@@ -19,7 +19,7 @@ class SteadyDriver {
   [[nodiscard]] const FlowOperator& flow() const { return *flow_; }
 
   struct Report : SolveReport {
-    std::bitset<kLanes> unbalanced;  ///< Those failed lanes whose solution the StoppingRule has rejected.
+    LaneMask unbalanced;  ///< Those failed lanes whose solution the StoppingRule has rejected.
   };
 
   /// The scratch space for one batch at a time.
@@ -32,10 +32,10 @@ class SteadyDriver {
 
    private:
     // Each of these returns the lanes that need refinement.
-    std::bitset<kLanes> solve_from_zero(SolveReport& report);
-    std::bitset<kLanes> refine(std::bitset<kLanes> lanes, SolveReport& report);
-    std::bitset<kLanes> solve_for_correction(std::span<Pack> x, const Pack& largest_head,
-                                             std::bitset<kLanes> lanes, SolveReport& report);
+    LaneMask solve_from_zero(SolveReport& report);
+    LaneMask refine(LaneMask lanes, SolveReport& report);
+    LaneMask solve_for_correction(std::span<Pack> x, const Pack& largest_head, LaneMask lanes,
+                                  SolveReport& report);
 
     FlowOperator::Worker flow_;
     std::unique_ptr<Solver::Worker> solver_;

@@ -3,17 +3,12 @@
 #include <cmath>
 
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {
 
 /// The lanes in which a ≤ b. A lane with a NaN is not among them.
-std::bitset<kLanes> at_most(const Pack& a, const Pack& b) {
-  std::bitset<kLanes> result;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) result[lane] = a[lane] <= b[lane];
-  return result;
-}
+LaneMask at_most(const Pack& a, const Pack& b) { return lanes_where(std::less_equal(), a, b); }
 
 Pack sum_of_magnitudes(std::span<const Pack> x) {
   Pack sum{};
@@ -65,10 +60,9 @@ Pack StoppingRule::throughput(std::span<const Pack> fluxes) const {
   return 0.5 * (sum_of_magnitudes(fluxes) + gross_load_);
 }
 
-std::bitset<kLanes> StoppingRule::outflows_resolved(std::span<const Pack> fluxes,
-                                                    std::span<const Pack> errors, const Pack& throughput,
-                                                    double tolerance) const {
-  std::bitset<kLanes> resolved = at_most(sum_of_magnitudes(errors), 2 * tolerance * throughput);
+LaneMask StoppingRule::outflows_resolved(std::span<const Pack> fluxes, std::span<const Pack> errors,
+                                         const Pack& throughput, double tolerance) const {
+  LaneMask resolved = at_most(sum_of_magnitudes(errors), 2 * tolerance * throughput);
   for (std::size_t k = 0; k < outflows_.size(); ++k) {
     Pack flow = outflow_loads_[k];
     Pack error{};
@@ -82,8 +76,8 @@ std::bitset<kLanes> StoppingRule::outflows_resolved(std::span<const Pack> fluxes
   return resolved;
 }
 
-std::bitset<kLanes> StoppingRule::converged(const Iterate& iterate, const BoundaryFluxes::Step& step,
-                                            const Pack& largest_head, std::bitset<kLanes> running) const {
+LaneMask StoppingRule::converged(const Iterate& iterate, const BoundaryFluxes::Step& step,
+                                 const Pack& largest_head, LaneMask running) const {
   const Pack total = throughput(step.fluxes);
   running &= at_most(iterate.residual_norm, parameters_.imbalance_factor * tolerance_ * total);
   if (running.any()) running &= outflows_resolved(step.fluxes, step.changes, total, tolerance_);
@@ -92,14 +86,13 @@ std::bitset<kLanes> StoppingRule::converged(const Iterate& iterate, const Bounda
                            tolerance_ * larger(largest_head, largest_magnitude(iterate.x)));
 }
 
-std::bitset<kLanes> StoppingRule::balanced(std::span<const Pack> fluxes) const {
+LaneMask StoppingRule::balanced(std::span<const Pack> fluxes) const {
   Pack imbalance = -1.0 * net_load_;
   for (const Pack& flux : fluxes) imbalance += flux;
   return at_most(magnitude(imbalance), balance_tolerance_ * throughput(fluxes));
 }
 
-std::bitset<kLanes> StoppingRule::above_round_off(std::span<const Pack> fluxes,
-                                                  std::span<const Pack> magnitudes) const {
+LaneMask StoppingRule::above_round_off(std::span<const Pack> fluxes, std::span<const Pack> magnitudes) const {
   return outflows_resolved(fluxes, magnitudes, throughput(fluxes), tolerance_ / parameters_.round_off);
 }
 

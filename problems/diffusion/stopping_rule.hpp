@@ -44,20 +44,19 @@ class StoppingRule {
   void set_rates(std::span<const Pack> rates);
 
   /// The running lanes that meet the three conditions. `largest_head` is max |p| of the base solution.
-  [[nodiscard]] std::bitset<kLanes> converged(const Iterate& iterate, const BoundaryFluxes::Step& step,
-                                              const Pack& largest_head, std::bitset<kLanes> running) const;
+  [[nodiscard]] LaneMask converged(const Iterate& iterate, const BoundaryFluxes::Step& step,
+                                   const Pack& largest_head, LaneMask running) const;
   /// The lanes whose fluxes have the mass balance.
-  [[nodiscard]] std::bitset<kLanes> balanced(std::span<const Pack> fluxes) const;
+  [[nodiscard]] LaneMask balanced(std::span<const Pack> fluxes) const;
   /// The lanes in which the round-off of fluxes with terms of these magnitudes meets the second condition.
-  [[nodiscard]] std::bitset<kLanes> above_round_off(std::span<const Pack> fluxes,
-                                                    std::span<const Pack> magnitudes) const;
+  [[nodiscard]] LaneMask above_round_off(std::span<const Pack> fluxes,
+                                         std::span<const Pack> magnitudes) const;
 
  private:
   [[nodiscard]] Pack throughput(std::span<const Pack> fluxes) const;
   /// The second condition, for errors of the fluxes and a tolerance.
-  [[nodiscard]] std::bitset<kLanes> outflows_resolved(std::span<const Pack> fluxes,
-                                                      std::span<const Pack> errors, const Pack& throughput,
-                                                      double tolerance) const;
+  [[nodiscard]] LaneMask outflows_resolved(std::span<const Pack> fluxes, std::span<const Pack> errors,
+                                           const Pack& throughput, double tolerance) const;
 
   StoppingParameters parameters_;
   bool energy_norm_suffices_;

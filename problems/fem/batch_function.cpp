@@ -1,6 +1,5 @@
 #include "problems/fem/batch_function.hpp"
 
-#include "problems/linalg/pack_arithmetic.hpp"
 #include "sampling/pack_conversion.hpp"
 
 namespace mlqmc {

@@ -159,7 +159,7 @@ Amg::VCycle<T>::VCycle(const Amg& amg)
 }
 
 template <class T>
-std::bitset<kLanes> Amg::VCycle<T>::set_values(std::span<const Pack> values) {
+LaneMask Amg::VCycle<T>::set_values(std::span<const Pack> values) {
   for (std::size_t depth = 0; depth < amg_->grids_.size(); ++depth) {
     const Grid& grid = amg_->grids_[depth];
     const AdjacencyList<Index>& pattern = grid.matrix.pattern;
@@ -167,8 +167,7 @@ std::bitset<kLanes> Amg::VCycle<T>::set_values(std::span<const Pack> values) {
     grid.ranges.forward([&](std::size_t, Index first, Index last) {
       compute_diagonal(pattern, values.data(), diagonal_.data(), first, last);
     });
-    for (std::size_t lane = 0; depth == 0 && lane < kLanes; ++lane)
-      scale_[lane] = 1 / diagonal_.front()[lane];
+    if (depth == 0) scale_ = Pack::filled(1) / diagonal_.front();
     const ScaledMatrix a{{&pattern, nullptr, values.data(), lines_of(grid)}, diagonal_.data(), scale_};
     grid.ranges.forward([&](std::size_t, Index first, Index last) {
       prepare_sweeps(a, own.sweep_values.data(), first, last);
@@ -183,17 +182,12 @@ std::bitset<kLanes> Amg::VCycle<T>::set_values(std::span<const Pack> values) {
 template <class T>
 void Amg::VCycle<T>::solve_coarsest() {
   Vectors& own = grids_.back();
-  Pack unscale;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) unscale[lane] = 1 / scale_[lane];
-  for (std::size_t row = 0; row < own.b.size(); ++row) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane)
-      coarsest_x_[row][lane] = own.b[row][lane] * unscale[lane];
-  }
+  const Pack unscale = Pack::filled(1) / scale_;
+  for (std::size_t row = 0; row < own.b.size(); ++row)
+    coarsest_x_[row] = by_lane(std::multiplies(), unscale, own.b[row]);
   amg_->coarsest_->substitute(coarsest_factors_, coarsest_x_);
-  for (std::size_t row = 0; row < own.b.size(); ++row) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane)
-      own.x[row][lane] = static_cast<T>(coarsest_x_[row][lane]);
-  }
+  for (std::size_t row = 0; row < own.b.size(); ++row)
+    std::ranges::copy(coarsest_x_[row].lanes, own.x[row].lanes.begin());
 }
 
 template <class T>

@@ -68,7 +68,7 @@ class Amg {
     explicit VCycle(const Amg& amg);
 
     /// Takes each lane's own matrix. Returns the lanes where it is not positive definite.
-    std::bitset<kLanes> set_values(std::span<const Pack> values);
+    LaneMask set_values(std::span<const Pack> values);
 
     [[nodiscard]] std::span<PackOf<T>> input() { return grids_.front().b; }
     [[nodiscard]] std::span<PackOf<T>> output() { return grids_.front().x; }

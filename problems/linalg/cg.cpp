@@ -5,7 +5,6 @@
 
 #include "problems/linalg/cg_kernels.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {
@@ -35,7 +34,7 @@ class CgWorker final : public Solver::Worker {
   // A lane that has stopped takes steps of length 0.
   SolveReport solve(std::span<Pack> x, const StoppingTest& test, std::span<const Pack> guess) override {
     SolveReport report{indefinite_};
-    std::bitset<kLanes> running = ~indefinite_;
+    LaneMask running = ~indefinite_;
     const double reduction = test ? kAttainableReduction : tolerance_;
     start(x);
     Pack target{};
@@ -61,15 +60,12 @@ class CgWorker final : public Solver::Worker {
   }
 
  private:
-  static Pack quotient(const Pack& a, const Pack& b, std::bitset<kLanes> running) {
-    Pack result;
-    for (std::size_t lane = 0; lane < kLanes; ++lane) result[lane] = running[lane] ? a[lane] / b[lane] : 0;
-    return result;
+  static Pack quotient(const Pack& a, const Pack& b, LaneMask running) {
+    return select_lanes(running, a / b, {});
   }
 
   /// Stops the lanes that have reached the target, broken down, or run out of iterations.
-  static void stop_lanes(const Pack& rz, const Pack& target, std::bitset<kLanes>& running,
-                         SolveReport& report) {
+  static void stop_lanes(const Pack& rz, const Pack& target, LaneMask& running, SolveReport& report) {
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (!running[lane]) continue;
       const bool positive = rz[lane] >= 0 && std::isfinite(rz[lane]);
@@ -85,8 +81,7 @@ class CgWorker final : public Solver::Worker {
     const Pack norm = sum_over_ranges(r_.size(), [&](std::size_t first, std::size_t last) {
       return initialize(cg_.x, cg_.r, cg_.p, cg_.q, first, last);
     });
-    for (std::size_t lane = 0; lane < kLanes; ++lane)
-      cg_.scale[lane] = norm[lane] == 0 ? 1 : static_cast<double>(r_.size()) / norm[lane];
+    cg_.scale = by_lane([&](Real sum) { return sum == 0 ? 1 : static_cast<Real>(r_.size()) / sum; }, norm);
     next_residual();
   }
 
@@ -130,7 +125,7 @@ class CgWorker final : public Solver::Worker {
   double tolerance_;
   Amg::VCycle<T> cycle_;
   TriangleView<double> a_;
-  std::bitset<kLanes> indefinite_;
+  LaneMask indefinite_;
   std::vector<Pack> r_;
   std::vector<Pack> p_;
   std::vector<Pack> q_;

@@ -115,7 +115,7 @@ class CholeskyWorker final : public Solver::Worker {
  private:
   const Cholesky* solver_;
   Cholesky::LaneFactors factors_;
-  std::bitset<kLanes> failed_;
+  LaneMask failed_;
 };
 
 AdjacencyList<Cholesky::Place> transposed_places(const AdjacencyList<Index>& pattern) {
@@ -148,13 +148,11 @@ Cholesky::LaneFactors Cholesky::make_lane_factors() const {
   return {std::vector<Pack>(factor_.columns.items.size()), by_row, by_row, by_row, by_row};
 }
 
-std::bitset<kLanes> Cholesky::factorize(std::span<const Pack> values, LaneFactors& factors) const {
+LaneMask Cholesky::factorize(std::span<const Pack> values, LaneFactors& factors) const {
   Pack positive;
   const auto kernel = HWY_DYNAMIC_DISPATCH(factorize_lanes);
   kernel(matrix_columns_, values.data(), factor_.columns, factor_rows_, factors, positive);
-  std::bitset<kLanes> failed;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) failed[lane] = positive[lane] == 0;
-  return failed;
+  return lanes_where([](Real flag) { return flag == 0; }, positive);
 }
 
 void Cholesky::substitute(const LaneFactors& factors, std::span<Pack> x) const {

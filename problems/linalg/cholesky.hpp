@@ -46,7 +46,7 @@ class Cholesky final : public Solver {
   /// Empty for a shared matrix.
   [[nodiscard]] LaneFactors make_lane_factors() const;
   /// Returns the lanes whose matrix is not positive definite.
-  std::bitset<kLanes> factorize(std::span<const Pack> values, LaneFactors& factors) const;
+  LaneMask factorize(std::span<const Pack> values, LaneFactors& factors) const;
   /// Replaces b by A⁻¹ b, by forward and back substitution.
   void substitute(const LaneFactors& factors, std::span<Pack> x) const;
 

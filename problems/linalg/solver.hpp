@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bitset>
 #include <functional>
 #include <memory>
 
@@ -23,8 +22,8 @@ enum class SolverMethod : std::uint8_t { kAuto, kAmg, kCholesky };
 enum class Values : std::uint8_t { kShared, kPerLane };
 
 struct SolveReport {
-  std::bitset<kLanes> failed;  ///< Lanes whose matrix is not positive definite, or that did not converge.
-  int iterations = 0;          ///< Of the slowest lane.
+  LaneMask failed;     ///< Lanes whose matrix is not positive definite, or that did not converge.
+  int iterations = 0;  ///< Of the slowest lane.
 };
 
 /// An iterative solver's latest approximation, x + α p, of which α p is the last step.
@@ -36,7 +35,7 @@ struct Iterate {
 };
 
 /// Returns those of the running lanes whose iterate is accurate enough.
-using StoppingTest = std::function<std::bitset<kLanes>(const Iterate&, std::bitset<kLanes> running)>;
+using StoppingTest = std::function<LaneMask(const Iterate&, LaneMask running)>;
 
 /// Solves symmetric positive definite systems of one pattern, a sample in each lane. It chooses the order of
 /// the unknowns, and its callers work in that order. A lane's result does not depend on the other lanes.

@@ -6,7 +6,6 @@
 #include "problems/linalg/aggregation.hpp"
 #include "problems/linalg/galerkin.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 #include "problems/linalg/panels.hpp"
 #include "problems/linalg/solver.hpp"
 #include "support/dense.hpp"

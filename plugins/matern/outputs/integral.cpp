@@ -6,7 +6,6 @@
 #include "plugins/matern/outputs/output_type.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {

@@ -1,7 +1,6 @@
 #include "plugins/matern/outputs/near_field_head.hpp"
 
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 

@@ -5,7 +5,6 @@
 #include "plugins/matern/outputs/near_field_head.hpp"
 #include "plugins/matern/outputs/output_type.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {

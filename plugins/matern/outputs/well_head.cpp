@@ -18,7 +18,6 @@
 #include "problems/diffusion/conductivity.hpp"
 #include "problems/diffusion/wells/well_correction.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/pack_arithmetic.hpp"
 
 namespace mlqmc {
 namespace {
