@@ -55,8 +55,8 @@ struct LargeSystem {
     rounded.resize(values.size());
     std::vector<Pack> diagonal(pattern.size());
     compute_diagonal(pattern, values.data(), diagonal.data(), 0, pattern.size());
-    prepare_sweeps({{&pattern, nullptr, values.data()}, diagonal.data(), Pack::filled(1)}, rounded.data(), 0,
-                   pattern.size());
+    prepare_sweeps<float>({{&pattern, nullptr, values.data()}, diagonal.data(), Pack::filled(1)},
+                          rounded.data(), 0, pattern.size());
   }
 
   AdjacencyList<Index> pattern;

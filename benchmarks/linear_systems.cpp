@@ -49,7 +49,7 @@ std::vector<Pack> lognormal_coefficient(const EmbeddedMesh& mesh, const Matern& 
   for (std::size_t cell = 0; cell < coefficient.size(); ++cell) {
     for (const Index vertex : mesh.domain.cell(cell))
       coefficient[cell] += std::sqrt(std::log(1.2)) / (matern.dimension + 1) * field[vertex];
-    for (double& value : coefficient[cell].lanes) value = std::exp(value);
+    for (Real& value : coefficient[cell].lanes) value = std::exp(value);
   }
   return coefficient;
 }

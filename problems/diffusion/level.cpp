@@ -8,6 +8,7 @@
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/linalg/kernels.hpp"
+#include "sampling/pack_conversion.hpp"
 
 namespace mlqmc {
 
@@ -69,9 +70,8 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
   void set_parameters(const Batch& batch) {
     for (std::size_t k = 0; k < parameters_.size(); ++k) {
       const InputDistribution& distribution = level_->parameters_->uncertain[k].distribution;
-      const double* normals = batch.input(k).data();
-      for (std::size_t lane = 0; lane < kLanes; ++lane)
-        parameters_[k][lane] = distribution.from_normal(normals[lane]);
+      const auto value = [&](double z) { return distribution.from_normal(z); };
+      parameters_[k] = by_lane(value, to_pack(batch.input(k)));
     }
   }
 

@@ -1,5 +1,7 @@
 #include "problems/diffusion/sample_view.hpp"
 
+#include "sampling/pack_conversion.hpp"
+
 #include "problems/diffusion/pictures.hpp"
 
 namespace mlqmc {
@@ -7,8 +9,7 @@ namespace {
 
 std::vector<double> field_at_vertices(const FieldParameters& typical, const FunctionSpace& space,
                                       const FieldState& state, std::size_t lane) {
-  std::vector<double> parameters;
-  for (const Pack& parameter : state.parameters.values) parameters.push_back(parameter[lane]);
+  const std::vector<double> parameters = lane_of(state.parameters.values, lane);
   FieldParameters field = typical;
   if (!parameters.empty()) {
     field.mean = field.mean.with_values(parameters);

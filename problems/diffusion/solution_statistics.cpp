@@ -29,7 +29,7 @@ void sum_solutions(const LevelModel::Worker& model, std::size_t lanes, std::span
   for_each_index(vertices, [&](std::size_t vertex) {
     double sum = 0;
     double squares = 0;
-    for (const double value : std::span(model.solution(vertex).lanes).first(lanes)) {
+    for (const Real value : std::span(model.solution(vertex).lanes).first(lanes)) {
       sum += value;
       squares += value * value;
     }

@@ -148,7 +148,7 @@ Amg::VCycle<T>::VCycle(const Amg& amg)
       diagonal_(large_vector<Pack>(amg.values_ == Values::kPerLane ? amg.order_.size() : 0)),
       coarsest_factors_(amg.coarsest_->make_lane_factors()),
       coarsest_x_(amg.coarsest_->order().size()) {
-  const auto zeros = [](std::size_t size) { return large_vector<PackOf<T>>(size); };
+  const auto zeros = [](std::size_t size) { return large_vector<PackFor<T>>(size); };
   for (const Grid& grid : amg.grids_) {
     const std::size_t size = grid.matrix.pattern.size();
     const std::size_t slots = amg.values_ == Values::kPerLane ? grid.matrix.values.size() : 0;
@@ -170,7 +170,7 @@ LaneMask Amg::VCycle<T>::set_values(std::span<const Pack> values) {
     if (depth == 0) scale_ = Pack::filled(1) / diagonal_.front();
     const ScaledMatrix a{{&pattern, nullptr, values.data(), lines_of(grid)}, diagonal_.data(), scale_};
     grid.ranges.forward([&](std::size_t, Index first, Index last) {
-      prepare_sweeps(a, own.sweep_values.data(), first, last);
+      prepare_sweeps<T>(a, own.sweep_values.data(), first, last);
     });
     multiply(grid.coarser_values.from_slots, values, own.coarser_values);
     multiply_add(grid.coarser_values.from_diagonal, diagonal_, own.coarser_values);

@@ -70,16 +70,16 @@ class Amg {
     /// Takes each lane's own matrix. Returns the lanes where it is not positive definite.
     LaneMask set_values(std::span<const Pack> values);
 
-    [[nodiscard]] std::span<PackOf<T>> input() { return grids_.front().b; }
-    [[nodiscard]] std::span<PackOf<T>> output() { return grids_.front().x; }
+    [[nodiscard]] std::span<PackFor<T>> input() { return grids_.front().b; }
+    [[nodiscard]] std::span<PackFor<T>> output() { return grids_.front().x; }
     void apply() { v_cycle(0); }
 
    private:
     struct Vectors {
-      std::vector<PackOf<T>> b;
-      std::vector<PackOf<T>> x;
-      std::vector<PackOf<T>> r;
-      std::vector<PackOf<T>> sweep_values;
+      std::vector<PackFor<T>> b;
+      std::vector<PackFor<T>> x;
+      std::vector<PackFor<T>> r;
+      std::vector<PackFor<T>> sweep_values;
       std::vector<Pack> coarser_values;
     };
 

@@ -12,31 +12,29 @@ namespace {
 
 /// The part of row i of A p that the stored triangle gives, for a shared matrix. Adds the transposed terms to
 /// the earlier rows of q, and this row's terms of pᵀA p to the total.
-HWY_INLINE Doubles multiply_row(const Index* columns, const double* values, std::size_t first,
-                                std::size_t diagonal, const Doubles& p_i, const Pack* p, Pack* q,
-                                Doubles& total) {
-  Doubles lower = 0;
+HWY_INLINE Reals multiply_row(const Index* columns, const double* values, std::size_t first,
+                              std::size_t diagonal, const Reals& p_i, const Pack* p, Pack* q, Reals& total) {
+  Reals lower = 0;
   for (std::size_t slot = first; slot < diagonal; ++slot) {
-    const Doubles a = load(values[slot]);
+    const Reals a = load(values[slot]);
     const std::size_t j = columns[slot];
     lower = add_product(lower, a, load(p[j]));
     store(add_product(load(q[j]), a, p_i), q[j]);
   }
-  const Doubles sum = add_product(lower, load(values[diagonal]), p_i);
+  const Reals sum = add_product(lower, load(values[diagonal]), p_i);
   total = add_product(total, p_i, sum + lower);
   return sum;
 }
 
 /// The same in row-sum form, where pᵀA p = Σ s_i p_i² - Σ_(j<i) a_ij (p_j - p_i)².
-HWY_INLINE Doubles multiply_row(const Index* columns, const Pack* values, std::size_t first,
-                                std::size_t diagonal, const Doubles& p_i, const Pack* p, Pack* q,
-                                Doubles& total) {
-  Doubles sum = load(values[diagonal]) * p_i;
-  Doubles energy = sum * p_i;
+HWY_INLINE Reals multiply_row(const Index* columns, const Pack* values, std::size_t first,
+                              std::size_t diagonal, const Reals& p_i, const Pack* p, Pack* q, Reals& total) {
+  Reals sum = load(values[diagonal]) * p_i;
+  Reals energy = sum * p_i;
   for (std::size_t slot = first; slot < diagonal; ++slot) {
     const std::size_t j = columns[slot];
-    const Doubles difference = load(p[j]) - p_i;
-    const Doubles term = load(values[slot]) * difference;
+    const Reals difference = load(p[j]) - p_i;
+    const Reals term = load(values[slot]) * difference;
     sum = sum + term;
     energy = subtract_product(energy, term, difference);
     store(load(q[j]) - term, q[j]);
@@ -52,11 +50,11 @@ HWY_INLINE void update_direction_with(const AdjacencyList<Index>& pattern, const
   const Index* offsets = pattern.offsets.data();
   const Index* columns = pattern.items.data();
   const auto [x, r, p, q, scaled_r, z, alpha, beta, scale] = cg;
-  Doubles total = 0;
+  Reals total = 0;
   for (std::size_t i = first; i < last; ++i) {
-    const Doubles old = load(p[i]);
+    const Reals old = load(p[i]);
     store(add_product(load(x[i]), load(alpha), old), x[i]);
-    const Doubles p_i = add_product(load_widened(z[i]), load(beta), old);
+    const Reals p_i = add_product(load_widened(z[i]), load(beta), old);
     store(p_i, p[i]);
     store(multiply_row(columns, values, offsets[i], offsets[i + 1] - 1, p_i, p, q, total), q[i]);
   }
@@ -76,9 +74,9 @@ void update_direction_rows(const TriangleView<double>& a, const CgVectors<T>& cg
 template <class T>
 void update_residual_rows(const CgVectors<T>& cg, std::size_t first, std::size_t last, Pack& norm) {
   const auto [x, r, p, q, scaled_r, z, alpha, beta, scale] = cg;
-  Doubles total = 0;
+  Reals total = 0;
   for (std::size_t i = first; i < last; ++i) {
-    const Doubles residual = subtract_product(load(r[i]), load(alpha), load(q[i]));
+    const Reals residual = subtract_product(load(r[i]), load(alpha), load(q[i]));
     store(residual, r[i]);
     store_narrowed(residual * load(scale), scaled_r[i]);
     total = total + abs(residual);
@@ -88,7 +86,7 @@ void update_residual_rows(const CgVectors<T>& cg, std::size_t first, std::size_t
 
 template <class T>
 void dot_rz_rows(const CgVectors<T>& cg, std::size_t first, std::size_t last, Pack& rz) {
-  Doubles total = 0;
+  Reals total = 0;
   for (std::size_t i = first; i < last; ++i)
     total = add_product(total, load_widened(cg.scaled_r[i]), load_widened(cg.z[i]));
   store(total / load(cg.scale), rz);
@@ -105,11 +103,11 @@ constexpr auto& update_direction_floats = update_direction_rows<float>;
 constexpr auto& update_direction_doubles = update_direction_rows<double>;
 
 void initialize_rows(Pack* x, Pack* r, Pack* p, Pack* q, std::size_t first, std::size_t last, Pack& norm) {
-  Doubles total = 0;
+  Reals total = 0;
   for (std::size_t i = first; i < last; ++i) {
-    const Doubles b = load(x[i]);
+    const Reals b = load(x[i]);
     store(b, r[i]);
-    for (Pack* vector : {x, p, q}) store(Doubles(0), vector[i]);
+    for (Pack* vector : {x, p, q}) store(Reals(0), vector[i]);
     total = total + abs(b);
   }
   store(total, norm);

@@ -8,12 +8,12 @@ namespace mlqmc {
 /// The vectors of conjugate gradients. Those of the preconditioner are of type T, float or double.
 template <class T>
 struct CgVectors {
-  Pack* x;              ///< The solution, lacking the last step α p.
-  Pack* r;              ///< The residual.
-  Pack* p;              ///< The search direction.
-  Pack* q;              ///< A p.
-  PackOf<T>* scaled_r;  ///< scale · r, the preconditioner's input.
-  const PackOf<T>* z;   ///< Its output.
+  Pack* x;               ///< The solution, lacking the last step α p.
+  Pack* r;               ///< The residual.
+  Pack* p;               ///< The search direction.
+  Pack* q;               ///< A p.
+  PackFor<T>* scaled_r;  ///< scale · r, the preconditioner's input.
+  const PackFor<T>* z;   ///< Its output.
   Pack alpha;
   Pack beta;
   Pack scale;  ///< Brings r into the range of floats.

@@ -15,7 +15,7 @@ namespace {
 /// x_(rows_k) -= values_k · factor for the slots from `first` to `last`.
 template <class Value>
 HWY_INLINE void eliminate(const Index* rows, const Value* values, std::size_t first, std::size_t last,
-                          const Doubles& factor, Pack* x) {
+                          const Reals& factor, Pack* x) {
   for (std::size_t slot = first; slot < last; ++slot) {
     Pack& target = x[rows[slot]];
     store(subtract_product(load(target), load(values[slot]), factor), target);
@@ -30,8 +30,8 @@ HWY_INLINE void solve_with(const AdjacencyList<Index>& columns, const Value* val
   const std::size_t size = columns.size();
   for (std::size_t j = 0; j < size; ++j) eliminate(rows, values, offsets[j], offsets[j + 1], load(x[j]), x);
   for (std::size_t j = size; j-- > 0;) {
-    Doubles sum = load(x[j]) * load(inverse_diagonal[j]);
-    Doubles other = 0;
+    Reals sum = load(x[j]) * load(inverse_diagonal[j]);
+    Reals other = 0;
     // From the far end, so that the value found last is needed last.
     std::size_t slot = offsets[j + 1];
     for (const std::size_t first = offsets[j]; slot > first + 1; slot -= 2) {
@@ -55,26 +55,26 @@ void factorize_lanes(const AdjacencyList<Cholesky::Place>& matrix_columns, const
   Pack* row_sums = factors.row_sums.data();
   const Index* offsets = columns.offsets.data();
   const Index* rows = columns.items.data();
-  Doubles all_positive = 1;
+  Reals all_positive = 1;
   for (std::size_t j = 0; j < columns.size(); ++j) {
     const auto entries = matrix_columns[j];
     for (const auto [i, slot] : entries.subspan(1)) store(load(matrix[slot]), column[i]);
-    Doubles pivot = load(matrix[entries.front().slot]);
+    Reals pivot = load(matrix[entries.front().slot]);
     for (const auto [k, slot] : factor_rows[j]) {
-      const Doubles entry = load(values[slot]);
+      const Reals entry = load(values[slot]);
       pivot = subtract_product(pivot, entry, load(row_sums[k]));
       eliminate(rows, values, slot + 1, offsets[k + 1], entry * load(diagonal[k]), column);
     }
     store(pivot, row_sums[j]);
     for (std::size_t slot = offsets[j]; slot < offsets[j + 1]; ++slot)
       pivot = pivot - load(column[rows[slot]]);
-    const Doubles inverse = 1.0 / pivot;
+    const Reals inverse = 1.0 / pivot;
     store(pivot, diagonal[j]);
     store(inverse, factors.inverse_diagonal[j]);
     all_positive = if_positive(min(pivot, inverse), all_positive, 0.0);
     for (std::size_t slot = offsets[j]; slot < offsets[j + 1]; ++slot) {
       store(load(column[rows[slot]]) * inverse, values[slot]);
-      store(Doubles(0), column[rows[slot]]);
+      store(Reals(0), column[rows[slot]]);
     }
   }
   store(all_positive, positive);

@@ -72,7 +72,7 @@ HWY_INLINE void relax_line(const Index* offsets, const Index* columns, const Pac
 }
 
 template <class T>
-void forward_lines(const TriangleView<T>& a, const PackOf<T>* b, PackOf<T>* x, PackOf<T>* r,
+void forward_lines(const TriangleView<T>& a, const PackFor<T>* b, PackFor<T>* x, PackFor<T>* r,
                    std::size_t first, std::size_t last) {
   for (std::size_t end = first + 1; end <= last; ++end) {
     if (end < last && a.continues_line[end] != 0) continue;
@@ -82,7 +82,7 @@ void forward_lines(const TriangleView<T>& a, const PackOf<T>* b, PackOf<T>* x, P
 }
 
 template <class T>
-void backward_lines(const TriangleView<T>& a, PackOf<T>* x, PackOf<T>* r, std::size_t first,
+void backward_lines(const TriangleView<T>& a, PackFor<T>* x, PackFor<T>* r, std::size_t first,
                     std::size_t last) {
   for (std::size_t start = last; start-- > first;) {
     if (a.continues_line[start] != 0) continue;
@@ -92,8 +92,8 @@ void backward_lines(const TriangleView<T>& a, PackOf<T>* x, PackOf<T>* r, std::s
 }
 
 template <class T>
-void forward_rows(const TriangleView<T>& a, const PackOf<T>* b, PackOf<T>* x, PackOf<T>* r, std::size_t first,
-                  std::size_t last) {
+void forward_rows(const TriangleView<T>& a, const PackFor<T>* b, PackFor<T>* x, PackFor<T>* r,
+                  std::size_t first, std::size_t last) {
   if (a.continues_line != nullptr) {
     forward_lines(a, b, x, r, first, last);
   } else if (a.shared != nullptr) {
@@ -104,7 +104,7 @@ void forward_rows(const TriangleView<T>& a, const PackOf<T>* b, PackOf<T>* x, Pa
 }
 
 template <class T>
-void backward_rows(const TriangleView<T>& a, PackOf<T>* x, PackOf<T>* r, std::size_t first,
+void backward_rows(const TriangleView<T>& a, PackFor<T>* x, PackFor<T>* r, std::size_t first,
                    std::size_t last) {
   if (a.continues_line != nullptr) {
     backward_lines(a, x, r, first, last);
@@ -116,18 +116,18 @@ void backward_rows(const TriangleView<T>& a, PackOf<T>* x, PackOf<T>* r, std::si
 }
 
 template <class T>
-void prepare_rows(const ScaledMatrix& a, PackOf<T>* out, std::size_t first, std::size_t last) {
+void prepare_rows(const ScaledMatrix& a, PackFor<T>* out, std::size_t first, std::size_t last) {
   const auto [pattern, shared, values, continues_line] = a.triangle;
-  const Doubles scale = load(a.scale);
-  Doubles inverse_pivot = 0;
+  const Reals scale = load(a.scale);
+  Reals inverse_pivot = 0;
   for (std::size_t i = first; i < last; ++i) {
     const std::size_t own = pattern->offsets[i + 1] - 1;
     for (std::size_t slot = pattern->offsets[i]; slot < own; ++slot)
       store_narrowed(load(values[slot]) * scale, out[slot]);
-    Doubles pivot = load(a.diagonal[i]) * scale;
+    Reals pivot = load(a.diagonal[i]) * scale;
     if (continues_line != nullptr && continues_line[i] != 0) {
-      const Doubles coupling = load(values[own - 1]) * scale;
-      const Doubles multiplier = coupling * inverse_pivot;
+      const Reals coupling = load(values[own - 1]) * scale;
+      const Reals multiplier = coupling * inverse_pivot;
       store_narrowed(multiplier, out[own - 1]);
       pivot = subtract_product(pivot, multiplier, coupling);
     }
@@ -152,9 +152,9 @@ void diagonal_rows(const AdjacencyList<Index>& pattern, const Pack* values, Pack
   const Index* columns = pattern.items.data();
   for (std::size_t i = first; i < last; ++i) {
     const std::size_t own = offsets[i + 1] - 1;
-    Doubles sum = load(values[own]);
+    Reals sum = load(values[own]);
     for (std::size_t slot = offsets[i]; slot < own; ++slot) {
-      const Doubles a = load(values[slot]);
+      const Reals a = load(values[slot]);
       sum = sum - a;
       store(load(diagonal[columns[slot]]) - a, diagonal[columns[slot]]);
     }
@@ -200,13 +200,13 @@ void compute_diagonal(const AdjacencyList<Index>& pattern, const Pack* values, P
   HWY_DYNAMIC_DISPATCH(diagonal_rows)(pattern, values, diagonal, first, last);
 }
 
-void prepare_sweeps(const ScaledMatrix& a, FloatPack* out, std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(prepare_floats)(a, out, first, last);
+template <class T>
+void prepare_sweeps(const ScaledMatrix& a, PackFor<T>* out, std::size_t first, std::size_t last) {
+  if constexpr (std::is_same_v<T, float>) HWY_DYNAMIC_DISPATCH(prepare_floats)(a, out, first, last);
+  if constexpr (std::is_same_v<T, double>) HWY_DYNAMIC_DISPATCH(prepare_doubles)(a, out, first, last);
 }
-
-void prepare_sweeps(const ScaledMatrix& a, Pack* out, std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(prepare_doubles)(a, out, first, last);
-}
+template void prepare_sweeps<float>(const ScaledMatrix&, FloatPack*, std::size_t, std::size_t);
+template void prepare_sweeps<double>(const ScaledMatrix&, Pack*, std::size_t, std::size_t);
 
 }  // namespace mlqmc
 #endif

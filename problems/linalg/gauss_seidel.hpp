@@ -13,12 +13,16 @@
 
 namespace mlqmc {
 
+/// The vectors that go with a matrix of floats or of doubles.
+template <class T>
+using PackFor = std::conditional_t<std::is_same_v<T, float>, FloatPack, Pack>;
+
 /// The values in the slots of a lower triangle, either for all lanes or for each; the other pointer is null.
 template <class T>
 struct TriangleView {
   const AdjacencyList<Index>* pattern;
   const T* shared;
-  const PackOf<T>* per_lane;
+  const PackFor<T>* per_lane;
   /// As in SweepOrder; null without lines. Only the sweeps of per-lane values use it.
   const std::uint8_t* continues_line = nullptr;
 };
@@ -46,7 +50,7 @@ struct ScaledMatrix {
 };
 
 /// The values that the sweeps take.
-void prepare_sweeps(const ScaledMatrix& a, FloatPack* out, std::size_t first, std::size_t last);
-void prepare_sweeps(const ScaledMatrix& a, Pack* out, std::size_t first, std::size_t last);
+template <class T>
+void prepare_sweeps(const ScaledMatrix& a, PackFor<T>* out, std::size_t first, std::size_t last);
 
 }  // namespace mlqmc

@@ -14,10 +14,10 @@ namespace {
 constexpr std::size_t kRowsPerGroup = 64;
 
 /// sum + row · x. Long rows run two chains of additions side by side.
-template <class T>
-HWY_INLINE Lanes<T> add_row(Lanes<T> sum, std::span<const EntryOf<T>> row, const PackOf<T>* x) {
-  const EntryOf<T>* entry = row.data();
-  const EntryOf<T>* end = entry + row.size();
+template <class T, class Value>
+HWY_INLINE Lanes<T> add_row(Lanes<T> sum, std::span<const EntryOf<Value>> row, const PackOf<T>* x) {
+  const EntryOf<Value>* entry = row.data();
+  const EntryOf<Value>* end = entry + row.size();
   if (row.size() >= 8) {
     Lanes<T> other = T{0};
     for (; entry + 1 < end; entry += 2) {
@@ -36,7 +36,7 @@ HWY_INLINE Lanes<T> add_row(Lanes<T> sum, std::span<const EntryOf<T>> row, const
 void map_rows(const CsrMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first,
               std::size_t last) {
   for (std::size_t row = first; row < last; ++row)
-    store(add_row(Doubles(offset == nullptr ? 0 : offset[row]), a[row], x), y[row]);
+    store(add_row(Reals(offset == nullptr ? 0 : offset[row]), a[row], x), y[row]);
 }
 
 void add_rows(const CsrMatrix& a, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
@@ -51,7 +51,7 @@ void map_float_rows(const FloatCsrMatrix& a, bool add, const FloatPack* x, Float
 
 void exponentiate_rows(Pack* y, std::size_t first, std::size_t last) {
   for (std::size_t row = first; row < last; ++row) {
-    const Doubles power = load(y[row]);
+    const Reals power = load(y[row]);
     store(if_positive(power - kLargestExponent, std::numeric_limits<double>::infinity(), exp(power)), y[row]);
   }
 }
@@ -74,7 +74,7 @@ void exponential_sums(const ScaledSums& sums, const Pack* x, Pack* y, std::size_
   for (std::size_t group = first; group < last; group += kRowsPerGroup) {
     const std::size_t end = std::min(group + kRowsPerGroup, last);
     for (std::size_t row = group; row < end; ++row, columns += width) {
-      Doubles sum = load(x[columns[0]]);
+      Reals sum = load(x[columns[0]]);
       for (std::size_t j = 1; j < width; ++j) sum = sum + load(x[columns[j]]);
       store(add_product(offsets[step * row], scales[step * row], sum), y[row]);
     }
@@ -87,7 +87,7 @@ void scaled_rows(const CsrMatrix& a, const Index* index, const Pack* offset, con
   for (std::size_t group = first; group < last; group += kRowsPerGroup) {
     const std::size_t end = std::min(group + kRowsPerGroup, last);
     for (std::size_t row = group; row < end; ++row)
-      store(add_product(load(offset[index[row]]), load(scale[index[row]]), add_row(Doubles(0), a[row], x)),
+      store(add_product(load(offset[index[row]]), load(scale[index[row]]), add_row(Reals(0), a[row], x)),
             y[row]);
     if (exponential) exponentiate_rows(y, group, end);
   }
@@ -95,18 +95,18 @@ void scaled_rows(const CsrMatrix& a, const Index* index, const Pack* offset, con
 
 void bilinear_rows(const Index* index, const CsrMatrix& a, const Pack* u, const Pack* v, std::size_t first,
                    std::size_t last, Pack& out) {
-  Doubles sum = 0;
+  Reals sum = 0;
   for (std::size_t row = first; row < last; ++row)
-    sum = add_product(sum, load(u[index[row]]), add_row(Doubles(0), a[row], v));
+    sum = add_product(sum, load(u[index[row]]), add_row(Reals(0), a[row], v));
   store(sum, out);
 }
 
 void linear_entries(std::span<const Entry> weights, const Pack* x, Pack& out) {
-  store(add_row(Doubles(0), weights, x), out);
+  store(add_row(Reals(0), weights, x), out);
 }
 
 void largest_entry(std::span<const Pack> x, Pack& out) {
-  Doubles largest = 0;
+  Reals largest = 0;
   for (const Pack& entry : x) largest = max(abs(load(entry)), largest);
   store(largest, out);
 }

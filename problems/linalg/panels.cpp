@@ -12,19 +12,19 @@ namespace mlqmc::HWY_NAMESPACE {
 const double* multiply_panels(const Trapezoid& shape, const double* panels, const Pack* x,
                               const Index* targets, Pack* y) {
   for (std::size_t first = 0; first < shape.rows; first += kPanelRows) {
-    Doubles a = 0;
-    Doubles b = 0;
-    Doubles c = 0;
-    Doubles d = 0;
+    Reals a = 0;
+    Reals b = 0;
+    Reals c = 0;
+    Reals d = 0;
     for (std::size_t column = 0, width = shape.panel_width(first); column < width;
          ++column, panels += kPanelRows) {
-      const Doubles value = load(x[column]);
+      const Reals value = load(x[column]);
       a = add_product(a, panels[0], value);
       b = add_product(b, panels[1], value);
       c = add_product(c, panels[2], value);
       d = add_product(d, panels[3], value);
     }
-    const auto add_to = [&](std::size_t row, const Doubles& sum) HWY_ATTR {
+    const auto add_to = [&](std::size_t row, const Reals& sum) HWY_ATTR {
       if (row < shape.rows) store(load(y[targets[row]]) + sum, y[targets[row]]);
     };
     add_to(first, a);

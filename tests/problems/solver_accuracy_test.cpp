@@ -59,7 +59,7 @@ class SandAndClay {
           geology.is_clay(band(at[0]), dimension == 2 ? 1 : band(at[1]), band(at[dimension - 1] * aspect));
       typical_.push_back(clay ? 1 / contrast : 1);
       coefficient[cell][0] = 0;
-      for (double& value : coefficient[cell].lanes) value = typical_.back() * std::exp(value);
+      for (Real& value : coefficient[cell].lanes) value = typical_.back() * std::exp(value);
     }
   }
 

@@ -27,7 +27,7 @@ inline std::vector<Pack> random_packs(std::size_t size, std::uint64_t seed, doub
   std::mt19937_64 random(seed);
   std::vector<Pack> packs(size);
   for (Pack& pack : packs) {
-    for (double& value : pack.lanes) value = std::uniform_real_distribution(low, high)(random);
+    for (Real& value : pack.lanes) value = std::uniform_real_distribution(low, high)(random);
   }
   return packs;
 }

@@ -24,7 +24,7 @@ class SolvedBatch {
     std::mt19937_64 random(1);
     std::uniform_real_distribution<double> noise(-1, 1);
     for (Pack& pack : field_) {
-      for (double& value : pack.lanes) value = roughness * noise(random);
+      for (Real& value : pack.lanes) value = roughness * noise(random);
     }
     worker_.evaluate(field_, values_);
   }
