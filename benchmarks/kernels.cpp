@@ -102,29 +102,30 @@ void smoother(benchmark::State& state) {
 
 template <class Fill>
 void generate(benchmark::State& state, const Fill& fill) {
-  std::vector<Pack> numbers(256);
+  std::vector<InputPack> numbers(256);
   while (state.KeepRunning()) {
     fill(std::span(numbers));
     benchmark::DoNotOptimize(numbers.data());
   }
-  state.SetItemsProcessed(static_cast<std::int64_t>(state.iterations() * numbers.size() * kLanes));
+  state.SetItemsProcessed(static_cast<std::int64_t>(state.iterations() * numbers.size() * kInputLanes));
 }
 
 void standard_normals(benchmark::State& state) {
   std::mt19937_64 random;
   std::normal_distribution normal;
-  generate(state, [&](std::span<Pack> out) {
-    for (Pack& pack : out) std::ranges::generate(pack.lanes, [&] { return normal(random); });
+  generate(state, [&](std::span<InputPack> out) {
+    for (InputPack& pack : out) std::ranges::generate(pack.lanes, [&] { return normal(random); });
   });
 }
 
 void our_normals(benchmark::State& state) {
-  PerLane<SampleId> samples;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) samples[lane].index = lane;
+  std::array<SampleId, kInputLanes> samples;
+  for (std::size_t lane = 0; lane < kInputLanes; ++lane) samples[lane].index = lane;
   const RandomStreams streams(0, Purpose::kInputs, samples);
   std::uint64_t position = 0;
-  generate(state,
-           [&](std::span<Pack> out) { streams.normals(position += out.size(), out.size(), out.data()); });
+  generate(state, [&](std::span<InputPack> out) {
+    streams.normals(position += out.size(), out.size(), out.data());
+  });
 }
 
 /// Whole runs on a model that costs next to nothing, with the library's defaults.
