@@ -10,10 +10,10 @@
 #include "engine/execution/threads.hpp"
 #include "peers/solvers.hpp"
 #include "problems/fem/assembly.hpp"
+#include "problems/field/random_field.hpp"
 #include "problems/field/spde/noise_choice.hpp"
 #include "problems/field/spde/spde_sampler.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "sampling/random.hpp"
 #include "support/meshes.hpp"
 
 namespace mlqmc {
@@ -40,19 +40,16 @@ std::vector<Pack> lognormal_coefficient(const EmbeddedMesh& mesh, const Matern& 
   const Spde spde(space, matern, {SolverMethod::kAmg, 1e-4});
   const SpdeSampler sampler(make_noise({NoiseChoice::Kind::kRanked, 0, true}, space, nullptr, matern), spde,
                             nullptr);
-  std::array<SampleId, kLanes> samples;
+  PerLane<SampleId> samples;
   for (std::size_t lane = 0; lane < kLanes; ++lane) samples[lane].index = lane;
-  const RandomStreams streams(0, Purpose::kExtraNormals, samples);
   std::vector<Pack> field(sampler.size());
-  const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
-    streams.normals(first, out.size(), out.data());
-  };
+  const DrawNormals draw = stream_normals(0, Purpose::kExtraNormals, samples);
   sampler.worker()->sample(std::vector<Pack>(sampler.inputs()), draw, field);
   std::vector<Pack> coefficient(mesh.domain.cell_count());
   for (std::size_t cell = 0; cell < coefficient.size(); ++cell) {
     for (const Index vertex : mesh.domain.cell(cell))
       coefficient[cell] += std::sqrt(std::log(1.2)) / (matern.dimension + 1) * field[vertex];
-    for (double& value : coefficient[cell].lanes) value = std::exp(value);
+    for (Real& value : coefficient[cell].lanes) value = std::exp(value);
   }
   return coefficient;
 }

@@ -9,6 +9,7 @@
 #include "engine/execution/threads.hpp"
 #include "engine/plugin/plugin_problem.hpp"
 #include "sampling/inverse_normal.hpp"
+#include "sampling/lattice.hpp"
 
 namespace mlqmc {
 namespace {
@@ -16,8 +17,15 @@ namespace {
 /// Scrambling one Sobol' dimension is too short to be a task, so a task takes about this many.
 constexpr std::size_t kDimensionsPerTask = 2048;
 
-double* numbers(std::vector<Pack>& packs) {
-  return packs.empty() ? nullptr : reinterpret_cast<double*>(packs.data());
+template <class Sequence>
+std::vector<InputSource::PointWriter> writers_of(const InputSource& source) {
+  std::vector<InputSource::PointWriter> writers;
+  for (std::size_t k = 0; k < source.block.randomizations; ++k) {
+    Sequence sequence(source.dimensions, source.seed, source.block.level,
+                      source.block.first_randomization + k);
+    writers.emplace_back(std::bind_front(&Sequence::write, std::move(sequence)));
+  }
+  return writers;
 }
 
 }  // namespace
@@ -35,11 +43,8 @@ InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, cons
   if (options.antithetic) pairing = Pairing::kAntithetic;
   dimensions = options.quasi_inputs(info);
   if (dimensions == 0) return;
-  if (options.points == Points::kLattice) {
-    for (std::size_t k = 0; k < block.randomizations; ++k)
-      lattices.emplace_back(dimensions, seed, block.level, block.first_randomization + k);
-    return;
-  }
+  if (options.points == Points::kLattice) writers = writers_of<LatticeSequence>(*this);
+  if (options.points != Points::kSobol) return;
   const SobolSequence plain(dimensions, block.first_point + block.points);
   sequences.resize(block.randomizations, SobolSequence(0, 0));
   const std::size_t grain = ceil_div(kDimensionsPerTask, dimensions);
@@ -52,54 +57,53 @@ InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, cons
 
 BatchRunner::BatchRunner(const Level& level, bool coupled, std::size_t outputs)
     : info_(level.info()), outputs_(outputs), workspace_(level.workspace()) {
-  const std::size_t packs = ceil_div(info_.batch_size, kLanes);
+  const std::size_t packs = ceil_div(info_.batch_size, kInputLanes);
   inputs_.resize(packs * info_.inputs);
   fine_.resize(packs * outputs);
   coarse_.resize(coupled ? packs * outputs : 0);
 }
 
-std::span<const double> BatchRunner::row(const std::vector<Pack>& values, std::size_t output) const {
+std::span<const double> BatchRunner::row(const std::vector<InputPack>& values, std::size_t output) const {
   if (values.empty()) return {};
   return {reinterpret_cast<const double*>(&values[output * packs_]), samples_.size()};
 }
 
 void BatchRunner::draw(Purpose purpose, Distribution distribution, std::uint64_t first, std::size_t count,
-                       Pack* out) const {
+                       InputPack* out) const {
+  const auto kind =
+      distribution == Distribution::kNormal ? &RandomStreams::normals : &RandomStreams::uniforms;
   for (std::size_t pack = 0; pack < packs_ && count > 0; ++pack) {
-    const RandomStreams streams(seed_, purpose, std::span(samples_).subspan(pack * kLanes), pairing_);
-    if (distribution == Distribution::kNormal) {
-      streams.normals(first, count, out + pack, packs_);
-    } else {
-      streams.uniforms(first, count, out + pack, packs_);
-    }
+    const RandomStreams streams(seed_, purpose, std::span(samples_).subspan(pack * kInputLanes), pairing_);
+    (streams.*kind)(first, count, out + pack, packs_);
   }
 }
 
-void BatchRunner::write_sobol_points(const InputSource& source) {
-  for (std::size_t k = 0; k < packs_ * kLanes; ++k) {
+void BatchRunner::write_points(const InputSource& source) {
+  for (std::size_t k = 0; k < packs_ * kInputLanes; ++k) {
     const SampleId& id = samples_[std::min(k, samples_.size() - 1)];
-    const SobolSequence& sequence = source.sequences[id.randomization - source.block.first_randomization];
+    const std::size_t randomization = id.randomization - source.block.first_randomization;
+    InputPack* out = &inputs_[k / kInputLanes];
+    if (!source.writers.empty()) {
+      source.writers[randomization](id.index, out, packs_, k % kInputLanes);
+      continue;
+    }
+    const SobolSequence& sequence = source.sequences[randomization];
     if (&sequence != sequence_) cursor_.start(sequence);
     sequence_ = &sequence;
-    const bool whole_pack = k % kLanes == 0 && id.index % kLanes == 0 &&
-                            id.index + kLanes <= source.block.first_point + source.block.points;
+    const bool whole_pack = k % kInputLanes == 0 && id.index % kInputLanes == 0 &&
+                            id.index + kInputLanes <= source.block.first_point + source.block.points;
     if (whole_pack) {
-      cursor_.write_pack(id.index, &inputs_[k / kLanes], packs_);
-      k += kLanes - 1;
+      cursor_.write_pack(id.index, out, packs_);
+      k += kInputLanes - 1;
     } else {
-      cursor_.write(id.index, &inputs_[k / kLanes], packs_, k % kLanes);
+      cursor_.write(id.index, out, packs_, k % kInputLanes);
     }
   }
 }
 
 void BatchRunner::make_inputs(const InputSource& source) {
   const std::size_t quasi = source.dimensions;
-  if (!source.sequences.empty()) write_sobol_points(source);
-  for (std::size_t k = 0; k < packs_ * kLanes && !source.lattices.empty(); ++k) {
-    const SampleId& id = samples_[std::min(k, samples_.size() - 1)];
-    source.lattices[id.randomization - source.block.first_randomization].write(id.index, &inputs_[k / kLanes],
-                                                                               packs_, k % kLanes);
-  }
+  if (quasi > 0) write_points(source);
   if (info_.distribution == Distribution::kNormal) inverse_normal(std::span(inputs_).first(quasi * packs_));
   draw(Purpose::kInputs, info_.distribution, quasi, info_.inputs - quasi, inputs_.data() + quasi * packs_);
 }
@@ -146,7 +150,7 @@ void BatchRunner::run(const InputSource& source, std::uint64_t first, std::size_
 void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::size_t count) {
   seed_ = source.seed;
   pairing_ = source.pairing;
-  packs_ = ceil_div(count, kLanes);
+  packs_ = ceil_div(count, kInputLanes);  // Released plugins count on a stride of 8 for up to 8 samples.
   samples_.resize(count);
   SampleId next = source.block[first];
   for (SampleId& id : samples_) {
@@ -160,7 +164,7 @@ void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::
   sums_.assign(info_.sums, 0);
   error_.text[0] = '\0';
   // An output that the plugin forgets stays NaN, and so is reported.
-  std::ranges::fill(fine_, Pack::filled(std::numeric_limits<double>::quiet_NaN()));
+  std::ranges::fill(fine_, InputPack::filled(std::numeric_limits<double>::quiet_NaN()));
   std::ranges::fill(coarse_, fine_.front());
 
   const auto draw_more = [](const mlqmc_batch* batch, std::int32_t distribution, std::uint64_t from,
@@ -169,12 +173,19 @@ void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::
     static_cast<const BatchRunner*>(batch->host)
         ->draw(normal ? Purpose::kExtraNormals : Purpose::kExtraUniforms,
                normal ? Distribution::kNormal : Distribution::kUniform, from, size,
-               reinterpret_cast<Pack*>(out));
+               reinterpret_cast<InputPack*>(out));
   };
-  const mlqmc_batch batch{sizeof(mlqmc_batch), count,          packs_ * kLanes,
-                          numbers(inputs_),    numbers(fine_), numbers(coarse_),
-                          status_.data(),      draw_more,      this,
-                          sums_.size(),        sums_.data()};
+  const mlqmc_batch batch{sizeof(mlqmc_batch),
+                          count,
+                          packs_ * kInputLanes,
+                          numbers_of(inputs_),
+                          numbers_of(fine_),
+                          numbers_of(coarse_),
+                          status_.data(),
+                          draw_more,
+                          this,
+                          sums_.size(),
+                          sums_.data()};
   workspace_->evaluate(Batch(batch, error_));
 }
 

@@ -4,6 +4,7 @@
 
 #include "problems/cost_table.hpp"
 #include "sampling/inverse_normal.hpp"
+#include "sampling/pack_conversion.hpp"
 
 namespace mlqmc::command {
 namespace {
@@ -23,13 +24,13 @@ FieldMoments moments_at_vertices(const FieldParameters& field, const Mesh& point
   return field.at(points, points.vertices.size(), [&](Index k) { return CellPoint{k, points.vertices[k]}; });
 }
 
-std::vector<double> Field::values(int level, std::span<const Pack> unit,
+std::vector<double> Field::values(int level, std::span<const double> unit,
                                   std::span<const double> inputs) const {
   const FieldMoments sampled = parameters.is_uncertain() ? moments_for(*this, level, inputs) : FieldMoments{};
   const auto& [means, deviations] = parameters.is_uncertain() ? sampled : moments[level];
   std::vector<double> result(unit.size());
   for (std::size_t k = 0; k < result.size(); ++k) {
-    const double u = means[k] + deviations[k] * unit[k][0];
+    const double u = means[k] + deviations[k] * unit[k];
     result[k] = exponential ? std::exp(u) : u;
     if (std::isfinite(result[k])) continue;
     throw std::runtime_error(
@@ -75,23 +76,23 @@ FieldLevels::Worker::Worker(const FieldLevels& levels)
 void FieldLevels::Worker::sample(const Batch& batch, std::span<const double> named) {
   const LevelKey key = levels_->key_;
   std::uint64_t drawn = 0;
-  const auto draw = [&](std::uint64_t first, std::span<Pack> out) {
-    batch.draw(Distribution::kNormal, drawn + first, out.size(), reinterpret_cast<double*>(out.data()));
-  };
   for (std::size_t k = 0; k < samplers_.size(); ++k) {
     const FieldLevel& level = levels_->levels_[k];
     normals_.resize(level.sampler->inputs());
-    for (std::size_t j = 0; j < normals_.size(); ++j)
-      normals_[j] = Pack::filled(batch.input(named.size() + j * samplers_.size() + k)[0]);
-    inverse_normal(normals_);
+    fill_packs(normals_, kInputLanes, [&](std::span<InputPack> rows) {
+      for (std::size_t j = 0; j < rows.size(); ++j)
+        rows[j] = InputPack::filled(batch.input(named.size() + j * samplers_.size() + k)[0]);
+      inverse_normal(rows);
+    });
     unit_.resize(level.sampler->size());
-    level.sample(*samplers_[k], normals_, draw, unit_);
+    level.sample(*samplers_[k], normals_, batch_normals(batch, drawn), unit_);
     drawn += level.sampler->draws();
 
     const Field& field = levels_->fields_[k];
-    fine_[k] = field.values(key.level, std::span(unit_).first(level.fine_size), named);
+    const std::vector<double> unit = lane_of(unit_, 0);
+    fine_[k] = field.values(key.level, std::span(unit).first(level.fine_size), named);
     if (key.coupled)
-      coarse_[k] = field.values(key.level - 1, std::span(unit_).subspan(level.fine_size), named);
+      coarse_[k] = field.values(key.level - 1, std::span(unit).subspan(level.fine_size), named);
   }
 }
 
