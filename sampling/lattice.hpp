@@ -23,7 +23,9 @@ std::span<const std::uint32_t> lattice_generating_vector();
 /// falls like n^−2.
 class LatticeSequence {
  public:
-  LatticeSequence(std::size_t dimensions, std::uint64_t seed, int level, std::uint32_t randomization);
+  /// rotation.hpp says what a rotation is for.
+  LatticeSequence(std::size_t dimensions, std::uint64_t seed, int level, std::uint32_t randomization,
+                  std::size_t rotation = 0);
 
   [[nodiscard]] std::size_t dimensions() const { return shift_.size(); }
 
@@ -31,7 +33,8 @@ class LatticeSequence {
   void write(std::uint64_t index, InputPack* out, std::size_t stride, std::size_t lane) const;
 
  private:
-  std::vector<std::uint64_t> shift_;  ///< Δ, as binary fractions.
+  std::vector<std::uint32_t> generator_;  ///< z
+  std::vector<std::uint64_t> shift_;      ///< Δ, as binary fractions.
 };
 
 }  // namespace mlqmc

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "sampling/random.hpp"
+#include "sampling/rotation.hpp"
 
 // scripts/pack_direction_numbers.py describes the format.
 asm(".pushsection .rodata\n"
@@ -65,26 +66,27 @@ std::uint64_t scrambled(std::uint64_t direction, std::span<const WordPack> noise
 
 }  // namespace
 
-SobolSequence::SobolSequence(std::size_t dimensions, std::uint64_t points)
+SobolSequence::SobolSequence(std::size_t dimensions, std::uint64_t points, std::size_t rotation)
     : bits_(std::bit_width(std::max<std::uint64_t>(points, 1) - 1)) {
   if (dimensions > kMaxSobolDimensions || points > kMaxPoints) {
     throw std::length_error("a Sobol' sequence has at most 21,201 dimensions and 2^48 points");
   }
   origin_.resize(dimensions);
   directions_.resize(bits_ * dimensions);
-  Directions v{};
-  for (std::size_t bit = 0; bit < bits_; ++bit) v[bit] = kHalf >> bit;
+  std::vector<Directions> read(1);
+  for (std::size_t bit = 0; bit < bits_; ++bit) read[0][bit] = kHalf >> bit;
   DirectionTableReader table;
   for (std::size_t d = 0; d < dimensions && bits_ > 0; ++d) {
-    if (d > 0) v = read_directions(table, bits_);
-    for (std::size_t bit = 0; bit < bits_; ++bit) directions_[bit * dimensions + d] = v[bit];
+    const std::size_t coordinate = rotated_coordinate(d, rotation, kMaxSobolDimensions);
+    while (read.size() <= coordinate) read.push_back(read_directions(table, bits_));
+    for (std::size_t bit = 0; bit < bits_; ++bit) directions_[bit * dimensions + d] = read[coordinate][bit];
   }
 }
 
 SobolSequence SobolSequence::randomized(Scramble scramble, std::uint64_t seed, int level,
                                         std::uint32_t randomization) const {
   SobolSequence result = *this;
-  const std::size_t scrambled_bits = scramble == Scramble::kLinear ? bits_ : 0;
+  const std::size_t scrambled_bits = scramble == Scramble::kShift ? 0 : bits_;
   std::vector<WordPack> noise(1 + scrambled_bits);
   for (std::size_t first = 0; first < dimensions(); first += kInputLanes) {
     std::array<SampleId, kInputLanes> streams;

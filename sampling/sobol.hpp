@@ -17,6 +17,8 @@ enum class Scramble : std::uint8_t {
   kLinear,
   /// x → x + e: the digital shift of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), §4.1.
   kShift,
+  /// kLinear, of a sequence whose coordinates each randomization rotates; see rotation.hpp.
+  kRotated,
 };
 
 /// The first points of a Sobol' sequence, in Gray code order (Antonov and Saleev, 1979). Each coordinate of
@@ -29,7 +31,8 @@ enum class Scramble : std::uint8_t {
 /// v_k. A point does not depend on how many dimensions or points were asked for.
 class SobolSequence {
  public:
-  SobolSequence(std::size_t dimensions, std::uint64_t points);
+  /// rotation.hpp says what a rotation is for.
+  SobolSequence(std::size_t dimensions, std::uint64_t points, std::size_t rotation = 0);
 
   /// A scrambled copy, in which each point is uniform on the unit cube.
   [[nodiscard]] SobolSequence randomized(Scramble scramble, std::uint64_t seed, int level,

@@ -63,12 +63,40 @@ Draw lognormal_tail(SeededUniform& random) {
           random.log_uniform(4e-3, 0.05) * std::sqrt(std::expm1(square(sigma)))};
 }
 
+/// x₁ plus the products of a few pairs or fours of up to 60 uniform inputs, on which a net may be constant.
+Draw few_interactions(SeededUniform& random) {
+  const int inputs = random.integer(8, 60);
+  const int order = 2 * random.integer(1, 2);
+  std::vector<std::vector<int>> terms(random.integer(1, 4));
+  for (std::vector<int>& term : terms) {
+    while (std::ssize(term) < order) {
+      const int input = random.integer(0, inputs - 1);
+      if (std::ranges::count(term, input) == 0) term.push_back(input);
+    }
+  }
+  Model model = draw_cost(random, inputs);
+  model.distribution = Distribution::kUniform;
+  const auto output = [=](int, Inputs x) {
+    double value = x[0];
+    for (const std::vector<int>& term : terms) {
+      double product = 1;
+      for (const int input : term) product *= 2 * x[input] - 1;
+      value += product;
+    }
+    return value;
+  };
+  return draw_mean(random, model, output, 0.5, 1e-3);
+}
+
 }  // namespace
 
 std::vector<Row> drawn_integral_rows() {
-  return {family("Drawn smooth product", smooth_product), family("Drawn smooth wave", smooth_wave),
-          family("Drawn kink", kinked_ridge), family("Drawn jump", jump_across_plane),
-          family("Drawn lognormal tail", lognormal_tail)};
+  return {family("Drawn smooth product", smooth_product),
+          family("Drawn smooth wave", smooth_wave),
+          family("Drawn kink", kinked_ridge),
+          family("Drawn jump", jump_across_plane),
+          family("Drawn lognormal tail", lognormal_tail),
+          family("Drawn interactions", few_interactions)};
 }
 
 }  // namespace mlqmc

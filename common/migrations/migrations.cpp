@@ -75,7 +75,7 @@ void update_matern_problem(Json& problem) {
 
 void keep_estimator(Json& study, const Json& earlier) {
   fill(study, "/estimator", Json::object());
-  keep(study, earlier, {"/estimator/extrapolate", "/estimator/antithetic"});
+  keep(study, earlier, {"/estimator/extrapolate", "/estimator/antithetic", "/estimator/scramble"});
 }
 
 void keep_matern_discretization(Json& problem, const Json& earlier) {

@@ -17,12 +17,16 @@ namespace {
 /// Scrambling one Sobol' dimension is too short to be a task, so a task takes about this many.
 constexpr std::size_t kDimensionsPerTask = 2048;
 
+std::size_t rotation_of(const Options& options, std::size_t randomization) {
+  return options.scramble == Scramble::kRotated ? randomization : 0;
+}
+
 template <class Sequence>
-std::vector<InputSource::PointWriter> writers_of(const InputSource& source) {
+std::vector<InputSource::PointWriter> writers_of(const InputSource& source, const Options& options) {
   std::vector<InputSource::PointWriter> writers;
   for (std::size_t k = 0; k < source.block.randomizations; ++k) {
-    Sequence sequence(source.dimensions, source.seed, source.block.level,
-                      source.block.first_randomization + k);
+    const std::size_t own = source.block.first_randomization + k;
+    Sequence sequence(source.dimensions, source.seed, source.block.level, own, rotation_of(options, own));
     writers.emplace_back(std::bind_front(&Sequence::write, std::move(sequence)));
   }
   return writers;
@@ -43,14 +47,15 @@ InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, cons
   if (options.antithetic) pairing = Pairing::kAntithetic;
   dimensions = options.quasi_inputs(info);
   if (dimensions == 0) return;
-  if (options.points == Points::kLattice) writers = writers_of<LatticeSequence>(*this);
+  if (options.points == Points::kLattice) writers = writers_of<LatticeSequence>(*this, options);
   if (options.points != Points::kSobol) return;
-  const SobolSequence plain(dimensions, block.first_point + block.points);
   sequences.resize(block.randomizations, SobolSequence(0, 0));
   const std::size_t grain = ceil_div(kDimensionsPerTask, dimensions);
   for_each_task(ceil_div(sequences.size(), grain), [&](std::size_t task) {
     for (std::size_t k = task * grain; k < std::min((task + 1) * grain, sequences.size()); ++k) {
-      sequences[k] = plain.randomized(options.scramble, seed, block.level, block.first_randomization + k);
+      const std::size_t own = block.first_randomization + k;
+      const SobolSequence plain(dimensions, block.first_point + block.points, rotation_of(options, own));
+      sequences[k] = plain.randomized(options.scramble, seed, block.level, own);
     }
   });
 }

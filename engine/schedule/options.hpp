@@ -34,7 +34,7 @@ struct Tolerance {
 struct Options {
   Method method = Method::kMlqmc;
   Schedule schedule = Schedule::kAuto;
-  Scramble scramble = Scramble::kLinear;
+  Scramble scramble = Scramble::kRotated;
   std::uint64_t seed = 0;
   std::vector<Tolerance> tolerances;  ///< One for each output, and then for each statistic.
   std::optional<std::uint64_t> randomizations;

@@ -102,8 +102,11 @@ schema::Type estimator_keys() {
         "How the levels and their sample sizes are chosen.", "auto"},
        {"points", choice({{"sobol", Points::kSobol}, {"lattice", Points::kLattice}}),
         "The quasi-random points.", "sobol"},
-       {"scramble", choice({{"linear", Scramble::kLinear}, {"shift", Scramble::kShift}}),
-        "For Sobol' points: a matrix scramble and then a digital shift, or the shift alone.", "linear"},
+       {"scramble",
+        choice({{"rotated", Scramble::kRotated}, {"linear", Scramble::kLinear}, {"shift", Scramble::kShift}}),
+        "A matrix scramble and a digital shift, or the shift alone; rotated also gives each randomization "
+        "other coordinates.",
+        "rotated"},
        {"antithetic", boolean(),
         "Whether mlqmc and qmc take the inputs that are not quasi-random in mirrored pairs.", true},
        {"randomizations", whole(2, 1 << 16),

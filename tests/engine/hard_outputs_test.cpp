@@ -32,6 +32,23 @@ TEST(SlowHardOutputs, RandomizationsThatAgree) {
   expect_true_error_bar(step_along_one_input(0.501), 3e-4);
 }
 
+TEST(SlowHardOutputs, AnInteractionOnWhichTheNetIsConstant) {
+  // Two coordinates whose first digits are equal on all of 256 points. There are only 128 patterns.
+  const SobolSequence net(200, 256);
+  const auto first_digits = [&](std::size_t input) {
+    std::uint64_t digits = 0;
+    for (std::size_t bit = 0; bit < 8; ++bit) digits = digits << 1 | net.direction(bit)[input] >> 63;
+    return digits;
+  };
+  std::map<std::uint64_t, std::size_t> seen;
+  std::size_t second = 0;
+  while (seen.try_emplace(first_digits(second), second).second) ++second;
+  const auto output = [first = seen[first_digits(second)], second](int, Inputs x) {
+    return x[0] + std::copysign(0.2, x[first] * x[second]);
+  };
+  expect_true_error_bar(known_function("interaction", 0, {.inputs = {second + 1}}, output), 0.02);
+}
+
 TEST(SlowHardOutputs, HeavyTailsAreCoveredOrGetAWarning) {
   expect_true_error_bar(lognormal_output(1), 2e-3);
   const Calibration heavy = calibrate(lognormal_output(2), Method::kMlqmc, 0.05, 0, 60);
