@@ -134,6 +134,19 @@ Draw failure_with_levels(SeededUniform& random) {
   return {known_function({}, p, model, output), random.log_uniform(0.01, 0.05) * std::sqrt(p * (1 - p))};
 }
 
+/// The first step of the implicit Euler method at which y′ = −k y has fallen from y(0) below 1. In the limit
+/// it is ln y(0) / k. Here ln y(0) is normal, far above 0, and k is lognormal with the median 1.
+Draw time_to_threshold(SeededUniform& random) {
+  const double fall = random(1, 3);
+  const double spread = random(0.1, 0.5);
+  const double first = random(0.1, 0.5);
+  const auto output = [=](int level, Inputs x) {
+    const double h = std::ldexp(first, -level);
+    return h * std::ceil(fall * (1 + 0.1 * x[0]) / std::log1p(h * std::exp(spread * x[1])));
+  };
+  return draw_mean(random, draw_cost(random, 2, 18, 2), output, fall * std::exp(square(spread) / 2), 2e-3);
+}
+
 }  // namespace
 
 std::vector<Row> drawn_hierarchy_rows() {
@@ -145,7 +158,8 @@ std::vector<Row> drawn_hierarchy_rows() {
           family("Drawn refinement ratio", other_refinement),
           family("Drawn mean reversion", mean_reversion),
           family("Drawn nested mean", nested_exponential),
-          family("Drawn failure", failure_with_levels)};
+          family("Drawn failure", failure_with_levels),
+          family("Time to a threshold", time_to_threshold)};
 }
 
 }  // namespace mlqmc

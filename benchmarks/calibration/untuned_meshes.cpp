@@ -101,13 +101,36 @@ Draw singular_quadrature(SeededUniform& random) {
   return draw_mean(random, with_uniform_inputs(draw_cost(random, 3, 16, 2)), output, mean, 4e-3);
 }
 
+/// The area of the square cells that a disc touches. Its centre is uniform in a cell of level 0.
+Draw touched_cells(SeededUniform& random) {
+  const UniformRange radius = draw_range(random, 0.5, 1);
+  const double first = random(0.2, 0.8);
+  const auto output = [=](int level, Inputs x) {
+    const double h = std::ldexp(first, -level);
+    const double r = radius(x[0]) / h;
+    const double centre_x = std::ldexp(x[1], level);
+    const double centre_y = std::ldexp(x[2], level);
+    double cells = 0;
+    for (auto column = static_cast<int>(std::floor(centre_x - r)); column < centre_x + r; ++column) {
+      const double distance = std::max(std::abs(column + 0.5 - centre_x) - 0.5, 0.0);
+      const double half = std::sqrt(std::max(square(r) - square(distance), 0.0));
+      cells += std::ceil(centre_y + half) - std::floor(centre_y - half);
+    }
+    return cells * square(h);
+  };
+  return draw_mean(random, with_uniform_inputs(draw_cost(random, 3, 16, 2)), output,
+                   std::numbers::pi * radius.mean_of([](double r) { return r * r; }), 2e-3);
+}
+
 }  // namespace
 
 std::vector<Row> untuned_mesh_rows() {
-  return {family("Cooling fin", fin_mean), family("Boundary layer", boundary_layer),
+  return {family("Cooling fin", fin_mean),
+          family("Boundary layer", boundary_layer),
           family("Unfitted interface", unfitted_interface),
           family("Singular quadrature", singular_quadrature),
-          family("Cooling fin, probability", fin_probability)};
+          family("Cooling fin, probability", fin_probability),
+          family("Touched cells", touched_cells)};
 }
 
 }  // namespace mlqmc

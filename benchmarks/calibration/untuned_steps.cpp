@@ -34,19 +34,6 @@ Draw logistic_growth(SeededUniform& random) {
   return draw_mean(random, with_uniform_inputs(draw_cost(random, 2, 12, 2)), output, mean, 5e-4);
 }
 
-/// The first step of the implicit Euler method at which y′ = −k y has fallen from y(0) below 1. In the limit
-/// it is ln y(0) / k. Here ln y(0) is normal, far above 0, and k is lognormal with the median 1.
-Draw time_to_threshold(SeededUniform& random) {
-  const double fall = random(1, 3);
-  const double spread = random(0.1, 0.5);
-  const double first = random(0.1, 0.5);
-  const auto output = [=](int level, Inputs x) {
-    const double h = std::ldexp(first, -level);
-    return h * std::ceil(fall * (1 + 0.1 * x[0]) / std::log1p(h * std::exp(spread * x[1])));
-  };
-  return draw_mean(random, draw_cost(random, 2, 18, 2), output, fall * std::exp(square(spread) / 2), 2e-3);
-}
-
 /// A put on a spot of 1 with no interest, in Cox, Ross and Rubinstein's tree, whose error oscillates with the
 /// steps. The volatility is uniform, and the limit is Black and Scholes's formula.
 Draw binomial_tree(SeededUniform& random) {
@@ -102,8 +89,8 @@ Draw expected_shortfall(SeededUniform& random) {
 }  // namespace
 
 std::vector<Row> untuned_step_rows() {
-  return {family("Logistic growth", logistic_growth), family("Time to a threshold", time_to_threshold),
-          family("Binomial tree", binomial_tree), family("Expected shortfall", expected_shortfall)};
+  return {family("Logistic growth", logistic_growth), family("Binomial tree", binomial_tree),
+          family("Expected shortfall", expected_shortfall)};
 }
 
 }  // namespace mlqmc

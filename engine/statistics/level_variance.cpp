@@ -74,6 +74,18 @@ Events output_events(std::span<const LevelSummary> levels, std::size_t output) {
   return events;
 }
 
+/// The median of s² / (s² + Y²) over the coupled levels whose differences are not all 0.
+double typical_relative_variance(std::span<const LevelSummary> levels, std::size_t output) {
+  std::vector<double> shares;
+  for (const LevelSummary& level : levels) {
+    const SampleSummary& term = level.outputs[output].term;
+    const double mean_square = term.sample_variance + square(term.mean);
+    if (level.key.coupled && mean_square > 0) shares.push_back(term.sample_variance / mean_square);
+  }
+  std::ranges::sort(shares);
+  return shares.empty() ? 0 : shares[shares.size() / 2];
+}
+
 /// The next of a sequence, at the rate of its last two steps. That is taken more slowly by `caution` times
 /// its standard error, and never to grow.
 double continued(std::span<const Events> below, double Events::* member, double caution) {
@@ -137,6 +149,7 @@ LevelVariance own_variance(const SampleSummary& samples, SampleSize size, const 
 std::vector<LevelVariance> level_variances(std::span<const LevelSummary> levels, std::size_t output,
                                            const VarianceParameters& p) {
   const Events of_output = output_events(levels, output);
+  const double relative_variance = typical_relative_variance(levels, output);
   std::vector<LevelVariance> variances;
   std::vector<Events> below;
   for (const LevelSummary& level : levels) {
@@ -145,7 +158,7 @@ std::vector<LevelVariance> level_variances(std::span<const LevelSummary> levels,
     const bool varies = term.sample_variance > 0;
     LevelVariance own = own_variance(term, level.size, p);
     if (level.key.coupled) {
-      // Differences that are equal but not 0 have no events: the level only shifts the output.
+      // Differences that are equal but not 0 show their size, and only the lower bound applies to them.
       const bool shows_size = varies && n >= p.fewest_events * term.kurtosis;
       const Events prior =
           varies || term.mean == 0 ? predict_events(below, of_output, shows_size, p) : Events{};
@@ -154,11 +167,13 @@ std::vector<LevelVariance> level_variances(std::span<const LevelSummary> levels,
       own.events = below.back().count;
     }
     const double unseen = (own.sample_variance - term.sample_variance) / n;
-    own.variance = std::max(own.variance + unseen,
-                            variance_of_missed_events(varies || level.key.coupled
-                                                          ? Events{term.sample_variance, squared_jump(term)}
-                                                          : Events{0, of_output.squared_jump},
-                                                      n, p));
+    Events seen{term.sample_variance, squared_jump(term)};
+    if (level.key.coupled) {
+      seen.squared_jump = std::max(seen.squared_jump, relative_variance * square(term.mean));
+    } else if (!varies) {
+      seen.squared_jump = of_output.squared_jump;
+    }
+    own.variance = std::max(own.variance + unseen, variance_of_missed_events(seen, n, p));
     variances.push_back(own);
   }
   return variances;

@@ -21,7 +21,8 @@
 //
 // The lower bound is c more such events: n samples say nothing of a region of probability 1 / n, be it a far
 // tail or the edge of a jump on which all randomizations agree. In it, J² is taken less 2 s², and at least
-// s², so that a normal output pays little.
+// s², so that a normal output pays little. The differences of a discrete output may also all be equal by
+// chance. So J is at least the level's mean times the relative spread that is typical of the levels.
 #pragma once
 
 #include "engine/statistics/level_summary.hpp"

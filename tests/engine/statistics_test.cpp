@@ -101,6 +101,20 @@ TEST(LevelVariance, OfALevelWithoutEventsIsThePredictedOneUntilItShouldHaveShown
   EXPECT_NEAR(likely(100000), 2e-5, 1e-6);
 }
 
+TEST(LevelVariance, OfEqualDifferencesIsZeroOnlyIfThoseOfTheOtherLevelsAreEqualToo) {
+  const auto level = [](int number, double mean, double variance) {
+    const SampleSummary term{mean, variance, variance / 8, variance > 0 ? 1 : kUnknown};
+    return LevelSummary{{number, number > 0}, {1, 8}, {{term, term}}};
+  };
+  const auto of_level_1 = [&](double variance_above) {
+    const std::array levels{level(0, 1, 1), level(1, 4, 0), level(2, 1, variance_above)};
+    return level_variances(levels, 0, {.ample_events = HUGE_VAL})[1].variance;
+  };
+  EXPECT_EQ(of_level_1(0), 0);
+  // Two more events among 8 samples, with J² = 4² / 2.
+  EXPECT_DOUBLE_EQ(of_level_1(1), 2 * 8.0 / 64);
+}
+
 TEST(Interval, UsesStudentsTAndAddsTheBias) {
   const Estimate estimate{.mean = 10, .variance = 4, .degrees_of_freedom = 3, .bias = Bias{0.5, 1.5}};
   EXPECT_NEAR(estimate.interval()[1], 10 + 2.5 * 3.182446 + 0.5, 1e-5);
