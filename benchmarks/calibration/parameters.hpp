@@ -12,6 +12,7 @@ inline void assign(Tuning& parameters, const std::string& assignment) {
   VarianceParameters& variance = parameters.error.variance;
   BiasParameters& bias = parameters.error.bias;
   ScheduleParameters& schedule = parameters.schedule;
+  StatisticParameters& statistic = parameters.statistic;
   const std::map<std::string, double*> members{
       {"block_weight", &variance.block_weight},
       {"block_misfit", &variance.block_misfit},
@@ -45,6 +46,25 @@ inline void assign(Tuning& parameters, const std::string& assignment) {
       {"divergence", &schedule.divergence},
       {"negligible_mean", &schedule.negligible_mean},
       {"saving_to_drop_level", &schedule.saving_to_drop_level},
+      {"events_for_relative_tolerance", &schedule.events_for_relative_tolerance},
+      {"allowed_share", &statistic.allowed_share},
+      {"nearly_done", &statistic.nearly_done},
+      {"costly_share", &statistic.costly_share},
+      {"movement", &statistic.movement},
+      {"reach", &statistic.reach},
+      {"density_error", &statistic.density_error},
+      {"resolving_errors", &statistic.resolving_errors},
+      {"secant_errors", &statistic.secant_errors},
+      {"gap_resolution", &statistic.gap_resolution},
+      {"gap_reach", &statistic.gap_reach},
+      {"most_halvings", &statistic.most_halvings},
+      {"bandwidth_slack", &statistic.bandwidth_slack},
+      {"odds_factor", &statistic.odds_factor},
+      {"fewest_on_each_side", &statistic.fewest_on_each_side},
+      {"fewest_errors_within", &statistic.fewest_errors_within},
+      {"atom_share", &statistic.atom_share},
+      {"curvature", &statistic.curvature},
+      {"curvature_errors", &statistic.curvature_errors},
   };
   const std::size_t sign = assignment.find('=');
   const auto member = members.find(assignment.substr(0, sign));

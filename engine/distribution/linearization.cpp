@@ -50,10 +50,10 @@ Linearization linearize(const Statistic& statistic, const StatisticSamples& samp
   return linear;
 }
 
-double allowed_approximation(const Linearization& linear, double tolerance, bool all_kept) {
-  const auto& p = kStatistic;
+double allowed_approximation(const StatisticSamples& samples, const Linearization& linear, double tolerance) {
+  const StatisticParameters& p = samples.parameters();
   const double std_error = std::abs(linear.gradient[0]) * linear.means[0].estimate.std_error();
-  if (all_kept) return p.allowed_share * std::max(tolerance, std_error);
+  if (samples.all_kept) return p.allowed_share * std::max(tolerance, std_error);
   return std_error > p.nearly_done * tolerance ? std_error : p.costly_share * tolerance;
 }
 

@@ -23,6 +23,6 @@ struct Linearization {
 Linearization linearize(const Statistic& statistic, const StatisticSamples& samples);
 
 /// The approximation error beyond which the ψ's are taken at another point.
-double allowed_approximation(const Linearization& linear, double tolerance, bool all_kept);
+double allowed_approximation(const StatisticSamples& samples, const Linearization& linear, double tolerance);
 
 }  // namespace mlqmc

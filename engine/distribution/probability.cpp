@@ -27,7 +27,8 @@ class ProbabilityStatistic final : public Statistic {
   void correct(const StatisticSamples& samples, Linearization& linear) const override {
     linear.remainder.approximation = smoothing_error(samples);
     if (samples.movement() == 0) return;
-    const double reach = kStatistic.reach * (samples.movement() + std::sqrt(samples.output.output_variance));
+    const double reach =
+        samples.parameters().reach * (samples.movement() + std::sqrt(samples.output.output_variance));
     // The probability could then be anything, so it is off by half its range.
     for (const double at : {above_, below_}) {
       if (std::abs(at - samples.output.mean) < reach) linear.remainder.least_bias = 0.5;

@@ -14,6 +14,9 @@
 namespace mlqmc {
 namespace {
 
+/// A quantile is estimated once this many samples are expected on its rarer side.
+constexpr double kSamplesBeyond = 16;
+
 double first_level_count(const StatisticSamples& samples) {
   return samples.sums[levels_in_use(samples.levels).front()]->size.count();
 }
@@ -45,7 +48,7 @@ class QuantileStatistic final : public Statistic {
     const double mass = density * samples.influence().upper.bandwidth;
     // The density has noise, and changes on the way from t to the quantile.
     const double relative_error =
-        kStatistic.density_error + 1 / std::sqrt(first_level_count(samples) * mass) +
+        samples.parameters().density_error + 1 / std::sqrt(first_level_count(samples) * mass) +
         (share.estimate.std_error() + std::abs(probability_ - share.estimate.mean)) / mass;
     return {share,
             {.estimate = {.mean = density, .variance = square(density * std::fmin(relative_error, 1))}}};
@@ -61,11 +64,11 @@ class QuantileStatistic final : public Statistic {
     const Estimate& share = linear.means[0].estimate;
     // Newton's step needs a density that stands out from its noise, and must stay within the bandwidth.
     const bool has_density = linear.means[1].estimate.mean * samples.influence().upper.bandwidth >
-                             std::max({kStatistic.resolving_errors * share.std_error(),
+                             std::max({samples.parameters().resolving_errors * share.std_error(),
                                        1 / first_level_count(samples), std::abs(probability_ - share.mean)});
     if (!has_density) take_secant(samples, linear);
-    if (kStatistic.resolving_errors * share.rmse() > rarity()) {
-      const double reach = std::max(kStatistic.resolving_errors * rarity(), share.rmse());
+    if (samples.parameters().resolving_errors * share.rmse() > rarity()) {
+      const double reach = std::max(samples.parameters().resolving_errors * rarity(), share.rmse());
       linear.gradient[0] = std::min(linear.gradient[0], -std::sqrt(samples.output.output_variance) / reach);
     }
     Remainder& remainder = linear.remainder;
@@ -85,7 +88,7 @@ class QuantileStatistic final : public Statistic {
                                slope > 0 ? allowed / slope : linear.means[0].estimate.std_error())};
   }
 
-  double fewest_samples() const override { return kStatistic.samples_beyond / rarity(); }
+  double fewest_samples() const override { return kSamplesBeyond / rarity(); }
   std::string meaning(const std::string& output) const override {
     return fmt::format("{:.10g}% quantile of {}", 100 * probability_, output);
   }
@@ -118,10 +121,10 @@ class QuantileStatistic final : public Statistic {
       const auto [low, high] = ends(reach);
       slope = std::max(slope, std::sqrt((square(quantile - low) + square(high - quantile)) / 2) / reach);
     };
-    for (int errors = 1; errors <= kStatistic.secant_errors; ++errors) add_secant(errors * error);
+    for (int errors = 1; errors <= samples.parameters().secant_errors; ++errors) add_secant(errors * error);
     if (!samples.all_kept && !std::ranges::binary_search(kept.first().atoms(), quantile)) {
       // The kept samples are noisier than all of them, and show a slope only over a longer reach.
-      const double reach = rarity() / kStatistic.resolving_errors;
+      const double reach = rarity() / samples.parameters().resolving_errors;
       add_secant(reach);
       const auto [low, high] = ends(reach);
       if (std::abs(p - share.mean) < reach)
@@ -131,9 +134,9 @@ class QuantileStatistic final : public Statistic {
     linear.gradient = {-slope, 0};
     if (!samples.all_kept || threshold.bandwidth > 0)
       linear.remainder.approximation = std::abs(quantile - threshold.at);
-    if (slope > 0 && error < kStatistic.gap_resolution * std::sqrt(p * (1 - p))) {
-      const auto near = ends(kStatistic.secant_errors * error);
-      const auto far = ends(kStatistic.gap_reach * kStatistic.secant_errors * error);
+    if (slope > 0 && error < samples.parameters().gap_resolution * std::sqrt(p * (1 - p))) {
+      const auto near = ends(samples.parameters().secant_errors * error);
+      const auto far = ends(samples.parameters().gap_reach * samples.parameters().secant_errors * error);
       if (far[1] - far[0] < 2 * (near[1] - near[0])) linear.remainder.gap = near;
     }
   }

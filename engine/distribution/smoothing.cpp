@@ -17,7 +17,8 @@ Threshold bare_threshold(const TelescopedDistribution& distribution, double prob
 
 double choose_bandwidth(const TelescopedDistribution& distribution, double at, double allowed) {
   Threshold threshold{at, distribution.first().bandwidth_at(at)};
-  for (int halvings = 0; halvings <= kStatistic.most_halvings && threshold.bandwidth > 0; ++halvings) {
+  for (int halvings = 0;
+       halvings <= distribution.first().parameters().most_halvings && threshold.bandwidth > 0; ++halvings) {
     const double widening =
         distribution.share_below(threshold.widened()) - distribution.share_below(threshold);
     if (smoothing_error(widening) <= allowed) return threshold.bandwidth;
@@ -29,9 +30,9 @@ double choose_bandwidth(const TelescopedDistribution& distribution, double at, d
 bool has_wrong_bandwidth(const StatisticSamples& samples, const Threshold& threshold) {
   const SortedSamples& first = samples.distribution.first();
   const double widest = first.bandwidth_at(threshold.at);
-  if (threshold.bandwidth > kStatistic.bandwidth_slack * widest)
+  if (threshold.bandwidth > samples.parameters().bandwidth_slack * widest)
     return samples.all_kept || first.surrounds(threshold.at);
-  return samples.all_kept && widest > kStatistic.bandwidth_slack * threshold.bandwidth;
+  return samples.all_kept && widest > samples.parameters().bandwidth_slack * threshold.bandwidth;
 }
 
 Threshold narrowed(const StatisticSamples& samples, Threshold threshold, bool error_too_large) {

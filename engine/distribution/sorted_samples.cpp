@@ -3,15 +3,22 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/distribution/statistic_parameters.hpp"
-
 namespace mlqmc {
+namespace {
 
-SortedSamples::SortedSamples(std::span<const double> values) : values_(values.begin(), values.end()) {
+/// A value is an atom if it occurs this often.
+constexpr std::size_t kAtomRepeats = 3;
+/// Of the histogram that shows whether the density is smooth.
+constexpr std::size_t kCurvatureBins = 8;
+
+}  // namespace
+
+SortedSamples::SortedSamples(std::span<const double> values, const StatisticParameters& parameters)
+    : parameters_(parameters), values_(values.begin(), values.end()) {
   std::ranges::sort(values_);
-  for (std::size_t k = 0; k + kStatistic.atom_repeats <= values_.size(); ++k) {
+  for (std::size_t k = 0; k + kAtomRepeats <= values_.size(); ++k) {
     const bool is_first = k == 0 || values_[k - 1] != values_[k];
-    if (is_first && values_[k + kStatistic.atom_repeats - 1] == values_[k]) atoms_.push_back(values_[k]);
+    if (is_first && values_[k + kAtomRepeats - 1] == values_[k]) atoms_.push_back(values_[k]);
   }
 }
 
@@ -42,11 +49,11 @@ double SortedSamples::share_near(const Threshold& threshold) const {
 
 bool SortedSamples::surrounds(double at) const {
   return count() * std::min(share_below({at, 0, true}), 1 - share_below({at})) >=
-         kStatistic.fewest_on_each_side;
+         parameters_.fewest_on_each_side;
 }
 
 double SortedSamples::distance_to_atom(double at, double within) const {
-  const double least_share = kStatistic.atom_share * share_near({at, within});
+  const double least_share = parameters_.atom_share * share_near({at, within});
   double distance = within;
   for (auto atom = std::ranges::lower_bound(atoms_, at - within);
        atom != atoms_.end() && *atom < at + distance; ++atom) {
@@ -57,16 +64,16 @@ double SortedSamples::distance_to_atom(double at, double within) const {
 }
 
 bool SortedSamples::is_smooth(double at, double bandwidth) const {
-  const double width = 2 * bandwidth / kStatistic.curvature_bins;
-  std::array<double, kStatistic.curvature_bins> counts{};
+  const double width = 2 * bandwidth / kCurvatureBins;
+  std::array<double, kCurvatureBins> counts{};
   for (std::size_t bin = 0; bin < counts.size(); ++bin) {
     const double low = at - bandwidth + static_cast<double>(bin) * width;
     counts[bin] = static_cast<double>(between(low, low + width).size());
   }
   for (std::size_t bin = 1; bin + 1 < counts.size(); ++bin) {
     const double sides = counts[bin - 1] + counts[bin + 1];
-    const double allowed = kStatistic.curvature * (sides + 2 * counts[bin]) +
-                           kStatistic.curvature_errors * std::sqrt(sides + 4 * counts[bin]);
+    const double allowed = parameters_.curvature * (sides + 2 * counts[bin]) +
+                           parameters_.curvature_errors * std::sqrt(sides + 4 * counts[bin]);
     if (std::abs(sides - 2 * counts[bin]) > allowed) return false;
   }
   return true;
@@ -77,8 +84,8 @@ double SortedSamples::bandwidth_at(double at) const {
   const double share = (share_below({at}) + share_below({at, 0, true})) / 2;
   const auto at_odds = [&](double factor) { return quantile(factor * share / (factor * share + 1 - share)); };
   const double widest =
-      std::min(at - at_odds(1 / kStatistic.odds_factor), at_odds(kStatistic.odds_factor) - at);
-  const double least_share = kStatistic.fewest_errors_within * std::sqrt(share * (1 - share) / count());
+      std::min(at - at_odds(1 / parameters_.odds_factor), at_odds(parameters_.odds_factor) - at);
+  const double least_share = parameters_.fewest_errors_within * std::sqrt(share * (1 - share) / count());
   double bandwidth = distance_to_atom(at, std::max(widest, 0.0));
   while (share_near({at, bandwidth}) > least_share) {
     if (is_smooth(at, bandwidth)) return bandwidth;

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/distribution/statistic_parameters.hpp"
 #include "engine/distribution/threshold.hpp"
 
 namespace mlqmc {
@@ -11,8 +12,9 @@ namespace mlqmc {
 class SortedSamples {
  public:
   SortedSamples() = default;
-  explicit SortedSamples(std::span<const double> values);
+  explicit SortedSamples(std::span<const double> values, const StatisticParameters& parameters = {});
 
+  [[nodiscard]] const StatisticParameters& parameters() const { return parameters_; }
   [[nodiscard]] std::span<const double> values() const { return values_; }
   [[nodiscard]] double count() const { return static_cast<double>(values_.size()); }
 
@@ -38,6 +40,7 @@ class SortedSamples {
   [[nodiscard]] double distance_to_atom(double at, double within) const;
   [[nodiscard]] bool is_smooth(double at, double bandwidth) const;
 
+  StatisticParameters parameters_;
   std::vector<double> values_;
   std::vector<double> atoms_;
 };

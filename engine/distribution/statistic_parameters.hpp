@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstddef>
-
 namespace mlqmc {
 
 /// The constants by which the statistics steer a run.
@@ -20,8 +18,6 @@ struct StatisticParameters {
   /// A distribution that moves may yet pass a threshold within so many movements and standard deviations.
   double reach = 4;
 
-  /// A quantile is estimated once this many samples are expected on its rarer side.
-  double samples_beyond = 16;
   /// The relative error of the kernel estimate of the density, apart from its noise.
   double density_error = 0.05;
   /// A probability is resolved once it is this many errors of F. The density counts once that holds for half
@@ -29,14 +25,14 @@ struct StatisticParameters {
   double resolving_errors = 3;
   /// A secant reaches up to this many errors of F to each side. The wrong atom may be many tolerances off, so
   /// that must be rare.
-  int secant_errors = 5;
+  double secant_errors = 5;
   /// A gap is reported once the error of F is below this share of √(p (1 − p)), as with six million samples,
   double gap_resolution = 4e-4;
   /// if a secant that reaches this many times as far spans less than twice as much.
   double gap_reach = 10;
 
   /// After this many halvings, each of which should divide the error by 16, smoothing is given up.
-  int most_halvings = 4;
+  double most_halvings = 4;
   /// A bandwidth is kept while it is within this factor of the one that the samples call for.
   double bandwidth_slack = 2;
   /// The bandwidth starts as the nearer of the two points at which the odds F / (1 − F) have changed by this
@@ -46,17 +42,13 @@ struct StatisticParameters {
   double fewest_on_each_side = 4;
   /// and within it this many standard errors of the count below it, or else it lies in a gap.
   double fewest_errors_within = 2;
-  /// A value is an atom if it occurs this often.
-  std::size_t atom_repeats = 3;
   /// An atom ends the bandwidth if it has this share of the values within. Rounded outputs have many lesser
   /// ones.
   double atom_share = 0.01;
   /// The density is smooth if no second difference of its histogram exceeds this share of the counts, beyond
-  /// this many standard errors. The histogram has this many bins.
+  /// this many standard errors.
   double curvature = 0.25;
   double curvature_errors = 4;
-  std::size_t curvature_bins = 8;
 };
-inline constexpr StatisticParameters kStatistic;
 
 }  // namespace mlqmc

@@ -24,7 +24,7 @@ double StatisticSamples::movement() const {
   const auto last = std::ranges::find(levels, LevelKey{levels.back().key.level, true}, &LevelSummary::key);
   const double difference = last == levels.end() ? 0 : std::sqrt(last->outputs[of].term.sample_variance);
   const double larger = std::max(output.bias->size(), difference);
-  return larger > kStatistic.movement * std::sqrt(output.output_variance) ? larger : 0;
+  return larger > parameters().movement * std::sqrt(output.output_variance) ? larger : 0;
 }
 
 }  // namespace mlqmc

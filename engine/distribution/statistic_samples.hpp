@@ -1,7 +1,6 @@
 #pragma once
 
 #include "engine/distribution/influence.hpp"
-#include "engine/distribution/statistic_parameters.hpp"
 #include "engine/distribution/telescoped_distribution.hpp"
 #include "engine/statistics/estimate.hpp"
 
@@ -26,6 +25,7 @@ struct StatisticSamples {
   Estimate output;       ///< The mean of the output.
   BiasBound unresolved;  ///< Of the output, on the finest level.
 
+  [[nodiscard]] const StatisticParameters& parameters() const { return distribution.first().parameters(); }
   [[nodiscard]] const Influence& influence() const { return sums.front()->influence; }
   /// The telescoping sum of the means of a plain sum.
   [[nodiscard]] double total(double InfluenceSums::* sum) const;

@@ -27,7 +27,7 @@ const SortedLevel& StatisticTracker::sorted(LevelKey key, std::size_t output) {
   const KeptSamples& kept = collector_->records().at(key).kept[output];
   SortedLevel& level = sorted_[{key, output}];
   if (const std::size_t count = kept.size().samples(); level.fine.values().size() != count) {
-    level = {SortedSamples(std::span(kept.fine).first(count)),
+    level = {SortedSamples(std::span(kept.fine).first(count), plan_->options().tuning.statistic),
              SortedSamples(std::span(kept.coarse).first(key.coupled ? count : 0))};
   }
   return level;
@@ -94,7 +94,7 @@ void StatisticTracker::fit(std::size_t statistic, std::span<const LevelSummary> 
   const StatisticSamples samples = *gather(request, levels);
   const Linearization linear = linearize(*request.statistic, samples);
   const double tolerance = plan_->tolerance_of_statistic(statistic).at(linear.value);
-  const double allowed = allowed_approximation(linear, tolerance, samples.all_kept);
+  const double allowed = allowed_approximation(samples, linear, tolerance);
   set_influence(request, levels, request.statistic->next_influence(samples, linear, allowed), total);
 }
 

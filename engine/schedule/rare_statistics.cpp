@@ -3,21 +3,15 @@
 namespace mlqmc::schedule {
 namespace {
 
-struct RareStatisticParameters {
-  /// A relative tolerance on a probability is judged once the first level has this many events.
-  double events = 8;
-  /// The search for them ends after this many samples, or this much work, in rough seconds.
-  double most_samples = 0x1p24;
-  double most_work = 1e3;
-  /// A level with this many times the samples that a quantile needs has kept all that it can.
-  double enough_for_quantile = 8;
-};
-constexpr RareStatisticParameters kRareStatistic;
+/// The search for a probability's first events ends after this many samples.
+constexpr double kMostSamplesForEvents = 0x1p24;
+/// A level with this many times the samples that a quantile needs has kept all that it can.
+constexpr double kEnoughForQuantile = 8;
 
 }  // namespace
 
 std::optional<Step> sample_until_statistics_show(const ScheduleState& state) {
-  const auto& p = kRareStatistic;
+  const ScheduleParameters& p = state.options().tuning.schedule;
   const std::size_t first = state.in_use().front();
   const LevelSummary& level = state.levels()[first];
   const auto grow = [&] {
@@ -32,12 +26,12 @@ std::optional<Step> sample_until_statistics_show(const ScheduleState& state) {
       const double needed = request->fewest_samples();
       const bool too_costly =
           !state.options().has_work_limit() && needed * level.sample_work > work_cap(state.plan());
-      return too_costly || level.size.count() > p.enough_for_quantile * needed ? Ending::kUnresolved : grow();
+      return too_costly || level.size.count() > kEnoughForQuantile * needed ? Ending::kUnresolved : grow();
     }
     if (request->jump() == 0 || asked.absolute > 0 || asked.relative == 0) continue;
     const double events = level.outputs[output.index].term.mean * level.size.count();
-    if (events >= p.events) continue;
-    if (level.size.count() < p.most_samples && level.work() < p.most_work) return grow();
+    if (events >= p.events_for_relative_tolerance) continue;
+    if (level.size.count() < kMostSamplesForEvents && level.work() < p.blind_search_work) return grow();
     if (output.estimate.mean <= 0) return Ending::kZeroMean;
   }
   return std::nullopt;

@@ -2,6 +2,7 @@
 // roughly seconds on one core.
 #pragma once
 
+#include "engine/distribution/statistic_parameters.hpp"
 #include "engine/statistics/estimate.hpp"
 
 namespace mlqmc {
@@ -22,6 +23,9 @@ struct ScheduleParameters {
   /// within these bounds on the samples.
   double fewest_search_samples = 256;
   double most_search_samples = 0x1p18;
+  /// A relative tolerance on a probability is judged once the first level has this many events. The search
+  /// for them has the work of the blind one.
+  double events_for_relative_tolerance = 8;
   /// Levels are added while the probability that their means do not fall is above this,
   double divergence = 0.08;
   /// unless the last is below this share of the tolerance. It would have to grow fourfold for five levels.
@@ -35,6 +39,7 @@ struct ScheduleParameters {
 struct Tuning {
   ErrorParameters error;
   ScheduleParameters schedule;
+  StatisticParameters statistic;
 };
 
 }  // namespace mlqmc
