@@ -23,7 +23,6 @@ inline void assign(Tuning& parameters, const std::string& assignment) {
       {"plain_means", &bias.plain_means},
       {"largest_mean", &bias.largest_mean},
       {"least_median", &bias.least_median},
-      {"trend_caution", &variance.trend_caution},
       {"misfit_odds", &bias.misfit_odds},
       {"look_ahead", &schedule.look_ahead},
       {"plain_growth", &bias.plain_growth},

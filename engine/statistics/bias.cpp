@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/statistics/level_variance.hpp"
-
 namespace mlqmc {
 namespace {
 
@@ -174,8 +172,8 @@ double strong_rate(std::span<const LevelMean> means) {
   const LevelMean& first = means[means.size() - std::min<std::size_t>(means.size(), 4)];
   const LevelMean& last = means.back();
   const double fall = first.sample_variance / last.sample_variance * square(last.step / first.step);
-  return std::isnormal(fall) ? std::log2(fall / std::exp(error_of_log_ratio(first.events, last.events))) /
-                                   (last.halvings - first.halvings) / 2
+  const double error = std::sqrt(1 / (1 + first.events) + 1 / (1 + last.events));
+  return std::isnormal(fall) ? std::log2(fall / std::exp(error)) / (last.halvings - first.halvings) / 2
                              : kUnknown;
 }
 

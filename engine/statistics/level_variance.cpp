@@ -86,13 +86,11 @@ double typical_relative_variance(std::span<const LevelSummary> levels, std::size
   return shares.empty() ? 0 : shares[shares.size() / 2];
 }
 
-/// The next of a sequence, at the rate of its last two steps. That is taken more slowly by `caution` times
-/// its standard error, and never to grow.
-double continued(std::span<const Events> below, double Events::* member, double caution) {
+/// The next of a sequence, at the rate of its last two steps. It never grows.
+double continued(std::span<const Events> below, double Events::* member) {
   const Events& last = below.back();
   const Events& earlier = below[below.size() - std::min<std::size_t>(below.size(), 3)];
-  const double error = error_of_log_ratio(last.count, earlier.count);
-  const double ratio = last.*member / earlier.*member * std::exp(caution * error);
+  const double ratio = last.*member / earlier.*member;
   return last.*member * std::fmin(below.size() > 2 ? std::sqrt(ratio) : ratio, 1);
 }
 
@@ -104,8 +102,7 @@ Events predict_events(std::span<const Events> below, const Events& output, bool 
   for (const Events& each : below) seen += each.count;
   if (below.empty() || seen < p.fewest_events)
     return {output.squared_jump, shows_size ? 0 : output.squared_jump};
-  if (below.size() > 1)
-    return {continued(below, &Events::variance, p.trend_caution), continued(below, &Events::squared_jump, 0)};
+  if (below.size() > 1) return {continued(below, &Events::variance), continued(below, &Events::squared_jump)};
   const double fall = shows_size ? std::exp2(-p.first_beta) : 1;
   return {fall * below[0].variance, fall * below[0].squared_jump};
 }

@@ -46,8 +46,6 @@ struct VarianceParameters {
   double prior_events = 2;
   /// The β that predicts the second coupled level from the first. Later ones follow the trend.
   double first_beta = 1.5;
-  /// The trend is taken to be slower by this many of its standard errors.
-  double trend_caution = 1;
 };
 
 struct LevelVariance {
@@ -61,11 +59,6 @@ struct LevelVariance {
 /// J²
 inline double squared_jump(const SampleSummary& samples) {
   return samples.sample_variance > 0 ? samples.sample_variance * samples.kurtosis : 0;
-}
-
-/// The standard error of the logarithm of the ratio of two variances that rest on so many events.
-inline double error_of_log_ratio(double events, double other_events) {
-  return std::sqrt(1 / (1 + events) + 1 / (1 + other_events));
 }
 
 /// The first part of V alone, which needs no other level.
