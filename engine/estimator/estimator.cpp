@@ -73,8 +73,8 @@ std::optional<Ending> Estimator::verify_restored() {
       resampled_.push_back(key);
       collector_.state().change([&](Records& records) { records.erase(key); });
       statistics_.forget();
-      update_summaries();
     }
+    update_summaries();
     unverified_.erase(key);
   }
   return std::nullopt;

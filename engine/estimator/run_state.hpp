@@ -31,6 +31,7 @@ struct LevelRecord {
   double setup_seconds = 0;
   std::vector<KeptSamples> kept;       ///< One for each output.
   std::uint64_t repeated_samples = 0;  ///< Evaluated once more, for the statistics.
+  std::uint64_t batch_size = 1;        ///< Known once the level is prepared, and not stored.
 
   [[nodiscard]] const Sums& latest() const { return unfinished ? unfinished->sums : sums; }
   [[nodiscard]] std::uint64_t samples() const { return size.samples() + (unfinished ? unfinished->done : 0); }

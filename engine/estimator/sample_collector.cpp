@@ -95,7 +95,9 @@ const LevelRunner& SampleCollector::level(LevelKey key, SampleSize target) {
         .fingerprint = runner.fingerprint(),
         .sums = {std::vector<OutputMoments>(outputs), std::vector<double>(runner.info().sums)},
         .kept = std::vector<KeptSamples>(outputs)};
-    records.try_emplace(key, none).first->second.setup_seconds += clock.seconds();
+    LevelRecord& record = records.try_emplace(key, none).first->second;
+    record.setup_seconds += clock.seconds();
+    record.batch_size = runner.info().batch_size;
   });
   return runner;
 }
@@ -170,7 +172,8 @@ LevelSummary SampleCollector::summary(LevelKey key) const {
                      plan_->cost(key).sample_work,
                      record.seconds,
                      record.setup_seconds,
-                     record.repeated_samples};
+                     record.repeated_samples,
+                     record.batch_size};
   for (const OutputMoments& moments : record.sums.outputs)
     level.outputs.push_back(moments.summary(record.size, key.coupled));
   return level;

@@ -1,6 +1,7 @@
 #include "engine/schedule/state.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "engine/schedule/automatic.hpp"
 #include "engine/schedule/giles_waterhouse.hpp"
@@ -97,9 +98,12 @@ std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) cons
   // Sobol' points come in powers of two, but randomizations and Monte Carlo samples in any number.
   std::uint64_t& replicates = quasi ? size.randomizations : size.points;
   const std::uint64_t samples_each = quasi ? size.points : 1;
-  const auto wanted = static_cast<std::size_t>(std::ceil(size.count() * (std::min(factor, 2.0) - 1)));
+  const auto wanted = static_cast<std::uint64_t>(std::ceil(size.count() * (std::min(factor, 2.0) - 1)));
+  // A batch may cost as much part empty as full, so the step has whole ones, unless they are far larger.
+  const std::uint64_t batch =
+      std::min(levels_[level].batch_size, std::max(std::bit_floor(wanted), kFewestSamples));
   const double samples =
-      std::min(static_cast<double>(ceil_div(wanted, kLanes) * kLanes + samples_each - 1), affordable);
+      std::min(static_cast<double>(ceil_div(wanted, batch) * batch + samples_each - 1), affordable);
   const std::uint64_t more = std::min(static_cast<std::uint64_t>(samples) / samples_each,
                                       (quasi ? kMaxRandomizations : kMaxPoints) - replicates);
   if (more == 0) return std::nullopt;

@@ -5,7 +5,7 @@
 
 namespace mlqmc::schedule {
 
-/// A level starts with at least this many samples if the limits allow: one for each SIMD lane.
+/// A level starts with at least this many samples if the limits allow. Fewer show no variance.
 inline constexpr std::uint64_t kFewestSamples = 8;
 
 /// An output's estimate, and the error that it may have.

@@ -101,6 +101,7 @@ struct LevelSummary {
   double seconds = 0;
   double setup_seconds = 0;
   std::uint64_t repeated_samples = 0;  ///< Evaluated once more, for the statistics.
+  std::uint64_t batch_size = 1;
 
   [[nodiscard]] double work() const { return size.count() * sample_work; }
 };

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "engine/schedule/remaining_work.hpp"
+#include "engine/schedule/state.hpp"
 #include "support/hard_problems.hpp"
 
 namespace mlqmc {
@@ -141,6 +142,19 @@ TEST(AutoSchedule, AModelOfTenHoursStartsWithFewSamplesAndIsNotRefused) {
   EXPECT_EQ(answer.outcome.ending, Ending::kConverged);
   EXPECT_NEAR(answer.estimates[0].mean, 1, 0.015);
   EXPECT_EQ(solve(*problem, to_tolerance(1e-4, Method::kMlmc)).outcome.ending, Ending::kOutOfReach);
+}
+
+TEST(AutoSchedule, AddsWholeBatchesOfTheSizeThatTheLevelDeclares) {
+  const Plan plan(*function_problem({1, 1, true, {nullptr}}), to_tolerance(1e-3, Method::kMlmc), 1e12);
+  const auto grown = [&](std::uint64_t batch_size) {
+    std::array levels{Ideal().summary(plan, {{0, false}, {1, 100}})};
+    levels[0].batch_size = batch_size;
+    return schedule::ScheduleState(plan, levels, HUGE_VAL).grow(0, 1.25).value_or(Sample{}).size.samples();
+  };
+  EXPECT_EQ(grown(1), 125);
+  EXPECT_EQ(grown(7), 128);
+  EXPECT_EQ(grown(16), 132);
+  EXPECT_LT(grown(1024), 150);
 }
 
 TEST(RemainingWork, IsThatOfMonteCarlosFormulaOrOfTheSampleLimit) {
