@@ -14,6 +14,8 @@
 
 namespace mlqmc {
 
+using namespace plugins;
+
 /// Prepares each level once for all seeds.
 class Reused final : public DeclaringProblem {
  public:

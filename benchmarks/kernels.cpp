@@ -14,6 +14,9 @@
 #include "support/meshes.hpp"
 
 namespace mlqmc {
+
+using namespace engine;
+
 namespace {
 
 template <class... Vectors>

@@ -17,6 +17,9 @@
 #include "support/meshes.hpp"
 
 namespace mlqmc {
+
+using namespace engine;
+
 namespace {
 
 constexpr double kTolerance = 1e-8;

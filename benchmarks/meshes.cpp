@@ -11,6 +11,9 @@
 #include "geometry/meshing/surround.hpp"
 
 namespace mlqmc {
+
+using namespace engine;
+
 namespace {
 
 void time_mesh(const std::string& file, std::string_view task) {

@@ -9,7 +9,7 @@
 
 #include "common/parallel.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// The index of a vertex, a cell or an unknown.
 using Index = std::uint32_t;
@@ -99,4 +99,4 @@ AdjacencyList<T> build_rows(std::size_t row_count, const Fill& fill) {
                              });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

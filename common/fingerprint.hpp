@@ -5,7 +5,7 @@
 #include <cstring>
 #include <span>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// A 64-bit hash of plain data without padding bytes, the same in every build. It is not cryptographic.
 class Fingerprint {
@@ -34,4 +34,4 @@ class Fingerprint {
   std::uint64_t state_ = 0;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

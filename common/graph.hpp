@@ -8,7 +8,7 @@
 
 #include "common/adjacency_list.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// Presents an adjacency list to Boost.Graph as an undirected graph, without a copy. Row v lists the
 /// neighbours of vertex v, so each edge must appear in the rows of both its ends. The list must outlive it.
@@ -67,7 +67,7 @@ class GraphView {
   const AdjacencyList<Index>* neighbours_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common
 
 template <>
 struct boost::property_map<mlqmc::GraphView, boost::vertex_index_t> {

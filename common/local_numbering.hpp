@@ -2,7 +2,7 @@
 
 #include "common/adjacency_list.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// Numbers a few indices out of very many as 0, 1, 2, … in the order first seen. It is a hash table that is
 /// cheap to empty, for use once per matrix row or patch.
@@ -59,4 +59,4 @@ class LocalNumbering {
   std::vector<Index> buckets_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -9,7 +9,7 @@
 #include <tuple>
 #include <utility>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 namespace {
 
 thread_local bool is_in_task = false;
@@ -93,4 +93,4 @@ void run_tasks_in_order(std::size_t count, const std::function<void(std::size_t)
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// Calls `task(0)`, …, `task(count - 1)` on the threads that are free.
 void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task);
@@ -67,4 +67,4 @@ void run_together_if(bool worthwhile, const Jobs&... jobs) {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -7,7 +7,7 @@
 #include <boost/locale/encoding_utf.hpp>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 using boost::locale::conv::utf_to_utf;
 
@@ -51,4 +51,4 @@ std::string to_utf8(const std::string& text) {
   return utf_to_utf<char>(units);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// A file's bytes, without a copy. Throws std::invalid_argument, naming the file, if it cannot be read.
 class MappedFile {
@@ -30,4 +30,4 @@ std::string decode_unicode(std::string bytes);
 /// Converts text from Latin-1, unless it is valid UTF-8 already.
 std::string to_utf8(const std::string& text);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -25,6 +25,10 @@ inline Cost operator+(const Cost& a, const Cost& b) {
 
 inline Cost& operator+=(Cost& sum, const Cost& term) { return sum = sum + term; }
 
+}  // namespace mlqmc
+
+namespace mlqmc::inline problems {
+
 /// What a mesh adds as the coarse half of a level. Its set-up is counted on the level below.
 inline Cost as_coarse_half(const Cost& cost) { return {cost.sample_work, 0, 0, cost.workspace_bytes}; }
 
@@ -84,4 +88,4 @@ inline constexpr Cost kParticleStep{2e-8, 0, 0, 0};
 inline constexpr std::array kFluxPatch{Cost{1e-8, 0, 0, 0}, Cost{2e-7, 0, 0, 0}, Cost{4e-6, 0, 0, 0}};
 
 }  // namespace unit_cost
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -9,7 +9,7 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline sampling::HWY_NAMESPACE {
 
 void fill_midpoints(std::span<const Pack> normals, double duration, std::span<Pack> path) {
   const std::size_t steps = normals.size();
@@ -27,11 +27,11 @@ void fill_midpoints(std::span<const Pack> normals, double duration, std::span<Pa
   }
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline sampling::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 HWY_EXPORT(fill_midpoints);
 
@@ -39,5 +39,5 @@ void brownian_bridge(std::span<const Pack> normals, double duration, std::span<P
   HWY_DYNAMIC_DISPATCH(fill_midpoints)(normals, duration, path);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling
 #endif

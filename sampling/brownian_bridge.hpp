@@ -4,7 +4,7 @@
 
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 /// Builds Brownian motion W at the n + 1 times k T / n from n standard normals z, for n a power of two and T
 /// the duration. It sets W(0) = 0 and W(T) = √T z_0, and then fills in midpoints, coarsest first:
@@ -15,4 +15,4 @@ namespace mlqmc {
 /// steps. See Glasserman, Monte Carlo Methods in Financial Engineering (2004), §3.1.
 void brownian_bridge(std::span<const Pack> normals, double duration, std::span<Pack> path);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

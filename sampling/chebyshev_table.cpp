@@ -5,7 +5,7 @@
 #include <numbers>
 #include <utility>
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 ChebyshevTable::ChebyshevTable(std::function<double(double)> function, double low, double high)
     : function_(std::move(function)), low_(low), width_((high - low) / kIntervals) {
@@ -42,4 +42,4 @@ double ChebyshevTable::operator()(double x) const {
   return series[0] - after_next + t * next;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

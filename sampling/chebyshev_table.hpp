@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 /// A quick stand-in for an expensive function f of one variable: on each of several equal intervals, the
 /// polynomial Σ c_k T_k that interpolates f at the Chebyshev points. Outside the table, and on an interval
@@ -32,4 +32,4 @@ class ChebyshevTable {
   std::vector<std::optional<Series>> series_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

@@ -14,7 +14,7 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline sampling::HWY_NAMESPACE {
 
 /// (a, b) → (a + b, a - b) / √2 for each a on the lattice with the given steps, and b `partner` further on.
 void butterflies(Pack* values, const std::array<std::size_t, 3>& extent,
@@ -33,11 +33,11 @@ void butterflies(Pack* values, const std::array<std::size_t, 3>& extent,
   }
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline sampling::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 HWY_EXPORT(butterflies);
 
@@ -107,5 +107,5 @@ std::vector<std::uint32_t> HaarBasis::total_degree_order() const {
   return order;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling
 #endif

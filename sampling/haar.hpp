@@ -7,7 +7,7 @@
 
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 enum class HaarKind : std::uint8_t {
   kStandard,     ///< Products of one-dimensional wavelets of any levels.
@@ -64,4 +64,4 @@ class HaarBasis {
   std::size_t size_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

@@ -12,7 +12,7 @@
 #include "sampling/chebyshev_table.hpp"
 #include "sampling/inverse_normal.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 namespace {
 
 /// A truncated range must come within this many standard deviations of the mean, or Φ would underflow.
@@ -162,4 +162,4 @@ double InputDistribution::from_uniform(double u) const {
   return of_normal_ ? of_normal_(normal_quantile(u)) : of_probability_(u, 1 - u);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

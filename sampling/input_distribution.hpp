@@ -3,7 +3,7 @@
 #include <functional>
 #include <limits>
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 /// The range to which a distribution is truncated.
 struct Truncation {
@@ -46,4 +46,4 @@ class InputDistribution {
   OfProbability of_probability_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

@@ -10,7 +10,7 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline sampling::HWY_NAMESPACE {
 namespace {
 
 struct Rational {
@@ -87,15 +87,15 @@ void invert_all(std::span<InputPack> values) {
   }
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline sampling::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 HWY_EXPORT(invert_all);
 
 void inverse_normal(std::span<InputPack> values) { HWY_DYNAMIC_DISPATCH(invert_all)(values); }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling
 #endif

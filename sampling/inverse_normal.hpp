@@ -4,7 +4,7 @@
 
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 /// Replaces each p in (0, 1) by the x with Φ(x) = p, to a relative error near 1e-15.
 ///
@@ -13,4 +13,4 @@ namespace mlqmc {
 /// rational function of degree 7.
 void inverse_normal(std::span<InputPack> values);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

@@ -17,7 +17,7 @@
 #include "sampling/pack.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline sampling::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -150,7 +150,7 @@ HWY_INLINE void store_narrowed(const Reals& value, PackOf<T>& pack) {
     hn::StoreU(hn::DemoteTo(narrow, value.part[i]), narrow, &pack[i * Reals::kWidth]);
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline sampling::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

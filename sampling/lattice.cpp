@@ -7,7 +7,7 @@
 #include "sampling/random.hpp"
 #include "sampling/rotation.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 namespace {
 
 constexpr std::array<std::uint32_t, kMaxLatticeDimensions> kGeneratingVector{
@@ -46,4 +46,4 @@ void LatticeSequence::write(std::uint64_t index, InputPack* out, std::size_t str
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

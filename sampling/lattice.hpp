@@ -6,7 +6,7 @@
 
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 inline constexpr std::size_t kMaxLatticeDimensions = 512;
 
@@ -37,4 +37,4 @@ class LatticeSequence {
   std::vector<std::uint64_t> shift_;      ///< Δ, as binary fractions.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

@@ -8,7 +8,7 @@
 #include <functional>
 #include <span>
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 /// The kernels' numbers, and how many samples they work on at once. Only this says so.
 using Real = double;
@@ -93,4 +93,4 @@ inline double* numbers_of(std::span<InputPack> packs) {
 
 constexpr std::size_t ceil_div(std::size_t count, std::size_t size) { return (count + size - 1) / size; }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

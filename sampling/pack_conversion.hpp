@@ -6,7 +6,7 @@
 
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 /// The least stride that has a number for every lane.
 inline constexpr std::size_t kPackStride = ceil_div(kLanes, kInputLanes) * kInputLanes;
@@ -60,4 +60,4 @@ void fill_packs(std::span<Pack> out, std::size_t stride, const Write& write) {
   for (std::size_t k = 0; k < out.size(); ++k) out[k] = to_pack({numbers_of(rows) + k * stride, stride});
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

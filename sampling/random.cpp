@@ -10,7 +10,7 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline sampling::HWY_NAMESPACE {
 namespace {
 
 // A 32-bit word of Philox sits in the low half of a 64-bit lane; the high half is ignored until the end.
@@ -183,11 +183,11 @@ void fill_normals(const State& state, std::uint64_t first, std::size_t count, In
                  });
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline sampling::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 HWY_EXPORT(fill_words);
 HWY_EXPORT(fill_uniforms);
@@ -222,5 +222,5 @@ void RandomStreams::normals(std::uint64_t first, std::size_t count, InputPack* o
   HWY_DYNAMIC_DISPATCH(fill_normals)(state_, first, count, out, stride);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling
 #endif

@@ -7,7 +7,7 @@
 
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 // The widths of the fields of Philox's counter set these limits.
 inline constexpr int kMaxLevels = 1 << 8;
@@ -69,4 +69,4 @@ class RandomStreams {
   State state_{};
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

@@ -8,7 +8,7 @@
 #include <bit>
 #include <cstddef>
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 /// For a point set that has `coordinates` in all.
 constexpr std::size_t rotated_coordinate(std::size_t input, std::size_t rotation, std::size_t coordinates) {
@@ -17,4 +17,4 @@ constexpr std::size_t rotated_coordinate(std::size_t input, std::size_t rotation
   return first + (input - first + rotation) % std::min(first, coordinates - first);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

@@ -19,7 +19,7 @@ asm(".pushsection .rodata\n"
     ".popsection");
 extern "C" const unsigned char mlqmc_sobol_table[];  // NOLINT(modernize-avoid-c-arrays)
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 namespace {
 
 constexpr std::size_t kMaxBits = std::countr_zero(kMaxPoints);
@@ -138,4 +138,4 @@ void SobolCursor::write_pack(std::uint64_t index, InputPack* out, std::size_t st
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

@@ -6,7 +6,7 @@
 
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline sampling {
 
 /// The size of Joe and Kuo's table.
 inline constexpr std::size_t kMaxSobolDimensions = 21201;
@@ -72,4 +72,4 @@ class SobolCursor {
   std::vector<std::uint64_t> point_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline sampling

@@ -7,6 +7,8 @@
 
 namespace mlqmc {
 
+using namespace engine;
+
 /// Carries out an assignment such as "block_weight=3". Throws std::invalid_argument if it is none.
 inline void assign(Tuning& parameters, const std::string& assignment) {
   VarianceParameters& variance = parameters.error.variance;

@@ -7,7 +7,7 @@
 
 #include "common/json/suggestion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 namespace {
 
 using schema::Key;
@@ -114,4 +114,4 @@ Setting check_keys(const Setting& given, Type type, std::span<const ForeignWords
   return root;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

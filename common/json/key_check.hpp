@@ -4,7 +4,7 @@
 
 #include "common/json/setting.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// Other tools' words, in lower case, for one of our keys. They apply in any object that has that key.
 struct ForeignWords {
@@ -17,4 +17,4 @@ struct ForeignWords {
 /// file, so a slip is reported before any slow work. Returns `given` with its declaration.
 Setting check_keys(const Setting& given, schema::Type type, std::span<const ForeignWords> foreign = {});
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -7,7 +7,7 @@
 #include <set>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 namespace {
 
 /// The parser's time is quadratic in the size of an object or a list, so both are limited.
@@ -107,4 +107,4 @@ Json parse_json(std::string_view bytes, std::size_t max_depth) {
 
 std::string format_json(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace); }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 using Json = nlohmann::ordered_json;
 
@@ -18,4 +18,4 @@ Json parse_json(std::string_view bytes, std::size_t max_depth = kMaxJsonDepth);
 /// Indented text. Bytes that are not UTF-8 are replaced, and numbers that are not finite become null.
 std::string format_json(const Json& json);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -6,7 +6,7 @@
 
 #include "common/json/suggestion.hpp"
 
-namespace mlqmc::schema {
+namespace mlqmc::inline common::schema {
 namespace {
 
 template <class Member>
@@ -134,4 +134,4 @@ std::string describe(const Type& type) {
   return join_words(alternatives, type.kind == Kind::kEither ? ", or " : " or ");
 }
 
-}  // namespace mlqmc::schema
+}  // namespace mlqmc::inline common::schema

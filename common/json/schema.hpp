@@ -16,7 +16,7 @@
 
 #include "common/json/parse.hpp"
 
-namespace mlqmc::schema {
+namespace mlqmc::inline common::schema {
 
 struct Key;
 struct Option;
@@ -122,4 +122,4 @@ std::string describe_bounds(const Type& type);
 /// Words that complete "must be …".
 std::string describe(const Type& type);
 
-}  // namespace mlqmc::schema
+}  // namespace mlqmc::inline common::schema

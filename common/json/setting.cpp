@@ -8,7 +8,7 @@
 
 #include "common/json/suggestion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 Setting Setting::parse(std::string_view json_text, std::string path) {
   return {parse_json(json_text), std::move(path)};
@@ -217,4 +217,4 @@ const schema::Option& Setting::option() const {
   return type()->options[found - names.begin()];
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -9,7 +9,7 @@
 
 #include "common/json/schema.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// A value in a JSON document that a user wrote. Reading it as the wrong type or out of range throws
 /// std::invalid_argument with its path. Defaults are written back, so the document ends up complete.
@@ -99,4 +99,4 @@ class Setting {
   std::shared_ptr<const schema::Type> declared_;  ///< May be null.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

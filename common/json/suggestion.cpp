@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 namespace {
 
 /// A name is close to another with up to one edit for this many letters.
@@ -84,4 +84,4 @@ std::string join_words(std::span<const std::string> words, std::string_view last
   return fmt::format("{}{}{}", fmt::join(words.first(words.size() - 1), ", "), last, words.back());
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// The end of a message about an unknown name: `; did you mean "river"?` if a known name is close, then a
 /// line that starts with `introduction` and lists the known names.
@@ -14,4 +14,4 @@ std::string suggest(std::string_view unknown, std::span<const std::string> known
 /// Joins with commas, and with `last` before the last word, as in "a, b or c".
 std::string join_words(std::span<const std::string> words, std::string_view last);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

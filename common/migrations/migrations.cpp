@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-namespace mlqmc::migrations {
+namespace mlqmc::inline common::migrations {
 namespace {
 
 /// Where correlation lengths differ by more than this factor, a padding that is not scaled by them loses much
@@ -87,4 +87,4 @@ void keep_matern_discretization(Json& problem, const Json& earlier) {
     keep(problem, earlier, {"/domain/scaled_padding"});
 }
 
-}  // namespace mlqmc::migrations
+}  // namespace mlqmc::inline common::migrations

@@ -4,7 +4,7 @@
 
 #include "common/json/parse.hpp"
 
-namespace mlqmc::migrations {
+namespace mlqmc::inline common::migrations {
 
 /// These take a part of a checkpoint, and add the keys that its release lacked, with the values that give
 /// that release's behaviour. The study is the one with its defaults.
@@ -17,4 +17,4 @@ void update_matern_problem(Json& problem);
 void keep_estimator(Json& study, const Json& earlier);
 void keep_matern_discretization(Json& problem, const Json& earlier);
 
-}  // namespace mlqmc::migrations
+}  // namespace mlqmc::inline common::migrations

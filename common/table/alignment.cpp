@@ -7,7 +7,7 @@
 
 #include "common/table/number.hpp"
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 namespace {
 
 bool starts_with_distinct_digits(std::span<const Record> rows) {
@@ -136,4 +136,4 @@ void align_rows(Body& body) {
   check_short_rows(body, uniform);
 }
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

@@ -6,7 +6,7 @@
 
 #include "common/table/number.hpp"
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 namespace {
 
 constexpr std::array<std::string_view, 9> kSummaryLabels{"total", "totals",  "grand total", "subtotal", "sum",
@@ -128,4 +128,4 @@ Body read_body(std::string_view text, const Header& header, std::vector<ColumnPl
   return body;
 }
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

@@ -3,7 +3,7 @@
 
 #include "common/table/header.hpp"
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 
 /// A header, the columns to read, and the records that belong to it.
 struct Body {
@@ -25,4 +25,4 @@ Body read_body(std::string_view text, const Header& header, std::vector<ColumnPl
 /// Whether a field says "Total", "Mean" or the like.
 bool is_summary_label(std::string_view field);
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

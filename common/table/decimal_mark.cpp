@@ -6,7 +6,7 @@
 
 #include "common/table/number.hpp"
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 namespace {
 
 struct TableCell {
@@ -128,4 +128,4 @@ char choose_decimal_mark(Body& body) {
   return mark;
 }
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

@@ -6,7 +6,7 @@
 
 #include "common/table/number.hpp"
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 namespace {
 
 /// A message lists no more headings than this.
@@ -195,4 +195,4 @@ std::vector<ColumnPlace> place_columns(const Header& header, std::span<const Col
   return result;
 }
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

@@ -6,7 +6,7 @@
 #include "common/table/records.hpp"
 #include "common/table/table.hpp"
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 
 struct Header {
   std::size_t line;  ///< Its last one.
@@ -35,4 +35,4 @@ struct ColumnPlace {
 std::vector<ColumnPlace> place_columns(const Header& header, std::span<const ColumnRequest> requests,
                                        const std::string& remedy);
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

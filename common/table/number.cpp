@@ -6,7 +6,7 @@
 
 #include "common/table/records.hpp"
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 namespace {
 
 /// In lower case: those of R, NumPy, pandas, Excel, Julia, SAS, databases and printed tables.
@@ -61,4 +61,4 @@ bool is_missing(std::string_view field) {
 
 bool is_text(std::string_view field) { return !field.empty() && !is_number(field) && !is_missing(field); }
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

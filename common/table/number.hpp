@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 
 /// The finite number in `field`, if its decimal mark is `mark`, a point or a comma. The other of the two, a
 /// space or an apostrophe may group thousands. The exponent may have Fortran's D.
@@ -18,4 +18,4 @@ bool is_missing(std::string_view field);
 /// Neither a number nor missing.
 bool is_text(std::string_view field);
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

@@ -8,7 +8,7 @@
 
 #include "common/text.hpp"
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 namespace {
 
 constexpr std::string_view kWhiteSpace = " \t\n";
@@ -120,4 +120,4 @@ void fail_at(std::size_t line, std::string_view problem) {
   throw std::invalid_argument(at_line(line, problem));
 }
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

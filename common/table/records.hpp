@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 
 /// As a separator, any run of spaces and tabs.
 constexpr char kBlanks = ' ';
@@ -37,4 +37,4 @@ std::string cited(std::string_view field);
 std::string at_line(std::size_t line, std::string_view remark);
 [[noreturn]] void fail_at(std::size_t line, std::string_view problem);
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

@@ -7,7 +7,7 @@
 
 #include "common/table/number.hpp"
 
-namespace mlqmc::table {
+namespace mlqmc::inline common::table {
 namespace {
 
 struct ColumnSum {
@@ -86,4 +86,4 @@ void remove_summary_rows(Body& body, char decimal_mark) {
   note_summary_label(body);
 }
 
-}  // namespace mlqmc::table
+}  // namespace mlqmc::inline common::table

@@ -11,7 +11,7 @@
 #include "common/table/number.hpp"
 #include "common/table/summary_rows.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 namespace table {
 namespace {
 
@@ -94,4 +94,4 @@ Table parse_table(std::string contents, const std::string& file_name, std::span<
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline common {
 
 /// A column to read. Letter case and units in brackets matter only where they tell two headings apart.
 struct ColumnRequest {
@@ -36,4 +36,4 @@ struct Table {
 Table parse_table(std::string contents, const std::string& file_name, std::span<const ColumnRequest> requests,
                   const std::string& naming_remedy = "");
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline common

@@ -11,7 +11,7 @@
 #include "engine/study/estimator_options.hpp"
 #include "sampling/random.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 UnfinishedStep read_unfinished(const Setting& entry, const LevelRecord& record, bool coupled) {
@@ -216,4 +216,4 @@ Checkpoint decode_checkpoint(std::string_view text) {
   return read_checkpoint(in);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

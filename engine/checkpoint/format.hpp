@@ -7,7 +7,7 @@
 #include "engine/checkpoint/identity.hpp"
 #include "engine/estimator/run_state.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 inline constexpr int kCheckpointFormat = 1;
 
@@ -36,4 +36,4 @@ std::string checksum_line(std::string_view rest);
 /// Calls `visit` for the rest of a stream, piece by piece.
 void for_each_piece(std::istream& in, const std::function<void(std::string_view)>& visit);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

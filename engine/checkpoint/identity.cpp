@@ -7,7 +7,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 namespace fs = std::filesystem;
@@ -94,4 +94,4 @@ std::vector<std::string> differences(const Identity& before, const Identity& now
   return lines;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -4,7 +4,7 @@
 
 #include "engine/study/study.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// All that decides whether two studies have the same samples.
 struct Identity {
@@ -22,4 +22,4 @@ Identity identify(const Study& study, const std::filesystem::path& folder);
 std::vector<std::string> differences(const Identity& before, const Identity& now,
                                      std::span<const std::string> incidental_keys);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

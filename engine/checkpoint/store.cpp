@@ -6,7 +6,7 @@
 
 #include "engine/execution/memory_limit.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 namespace fs = std::filesystem;
@@ -113,4 +113,4 @@ void save_checkpoint(const OutputFolder& folder, const Checkpoint& checkpoint) {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -4,7 +4,7 @@
 #include "engine/checkpoint/format.hpp"
 #include "engine/results/output_folder.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 inline constexpr const char* kCheckpointFile = "checkpoint.json";
 inline constexpr const char* kBackupFile = "checkpoint.backup.json";
@@ -28,4 +28,4 @@ void copy_checkpoint(std::istream& source, const OutputFolder& folder, const std
 /// Throws std::runtime_error if that fails, and then leaves the last one intact.
 void save_checkpoint(const OutputFolder& folder, const Checkpoint& checkpoint);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

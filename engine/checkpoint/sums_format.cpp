@@ -6,7 +6,7 @@
 
 #include "sampling/random.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 constexpr std::size_t kHexDigits = 16;
@@ -205,4 +205,4 @@ KeptSamples read_kept(const Setting& entry, const LevelRecord& record, bool coup
   return kept;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

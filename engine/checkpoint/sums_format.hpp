@@ -4,7 +4,7 @@
 #include "common/json/setting.hpp"
 #include "engine/estimator/run_state.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 Json size_entry(SampleSize size);
 SampleSize read_size(const Setting& entry);
@@ -18,4 +18,4 @@ Sums read_sums(const Setting& entry, std::size_t outputs, bool coupled, std::uin
 Json kept_entry(const KeptSamples& kept);
 KeptSamples read_kept(const Setting& entry, const LevelRecord& record, bool coupled);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

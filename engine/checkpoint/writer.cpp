@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <condition_variable>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// A signal handler cannot wake a thread, so the flag is polled this often.
@@ -61,4 +61,4 @@ void CheckpointWriter::finish() {
   save_if_changed();
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

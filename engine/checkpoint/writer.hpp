@@ -7,7 +7,7 @@
 #include "engine/estimator/run_state.hpp"
 #include "engine/execution/stopwatch.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Saves the RunState from a thread of its own, so that no long set-up or batch delays it. The interval is a
 /// tenth of the time so far, and at most a minute.
@@ -39,4 +39,4 @@ class CheckpointWriter {
   std::jthread thread_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

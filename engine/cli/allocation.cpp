@@ -40,12 +40,12 @@ void* advised(void* memory, std::size_t bytes) {
 }  // namespace
 
 void* operator new(std::size_t bytes) {
-  mlqmc::check_allocation(bytes);
+  mlqmc::engine::check_allocation(bytes);
   return advised(std::malloc(std::max<std::size_t>(bytes, 1)), bytes);
 }
 
 void* operator new(std::size_t bytes, std::align_val_t alignment) {
-  mlqmc::check_allocation(bytes);
+  mlqmc::engine::check_allocation(bytes);
   return advised(memalign(static_cast<std::size_t>(alignment), bytes), bytes);
 }
 

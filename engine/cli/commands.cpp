@@ -7,7 +7,7 @@
 #include "engine/cli/signals.hpp"
 #include "engine/results/summary.hpp"
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 
 Study Arguments::open(const std::string& resumed_study) const {
   const RunContext context{resumed_study, is_resumable ? output_path() / kWorkFolder : "", resume,
@@ -33,4 +33,4 @@ void Arguments::note(const std::string& text) const {
   if (!quiet) print_to_stderr(for_terminal(text) + "\n");
 }
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

@@ -3,7 +3,7 @@
 #include "engine/cluster/workers.hpp"
 #include "engine/results/output_folder.hpp"
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 
 struct Arguments {
   std::filesystem::path study;
@@ -43,4 +43,4 @@ int check_command(const Arguments& arguments);
 int plugins_command(const Arguments& arguments);
 int new_plugin_command(const Arguments& arguments);
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

@@ -11,7 +11,7 @@
 #include "engine/run/run_folder.hpp"
 #include "engine/study/estimator_options.hpp"
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 namespace {
 
 /// Runs an estimator for the command line, with its output folder, progress line and signals.
@@ -103,4 +103,4 @@ int convergence_command(const Arguments& arguments) {
   return Job(arguments, study).convergence_test();
 }
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

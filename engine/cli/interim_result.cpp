@@ -2,7 +2,7 @@
 
 #include <condition_variable>
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 namespace {
 
 /// A signal handler cannot wake a thread, so the flag is polled this often.
@@ -38,4 +38,4 @@ void InterimResult::write_when_interrupted(const std::stop_token& stop) try {
 } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): writing the final result reports it.
 }
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

@@ -6,7 +6,7 @@
 
 #include "engine/estimator/estimator.hpp"
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 
 /// Writes the result so far as soon as a signal arrives, from a thread of its own. The process may be killed
 /// before the samples under way are done: Open MPI allows it one second.
@@ -34,4 +34,4 @@ class InterimResult {
   std::jthread thread_;
 };
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

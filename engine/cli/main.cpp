@@ -7,7 +7,7 @@
 #include "engine/execution/threads.hpp"
 #include "engine/results/summary.hpp"
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 namespace {
 
 constexpr int kFailed = 1;
@@ -154,6 +154,6 @@ class CommandLine {
 };
 
 }  // namespace
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli
 
-int main(int argc, char** argv) { return mlqmc::cli::CommandLine().run(argc, argv); }
+int main(int argc, char** argv) { return mlqmc::engine::cli::CommandLine().run(argc, argv); }

@@ -11,7 +11,7 @@
 #include "engine/results/summary.hpp"
 #include "plugin_template.hpp"
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 namespace {
 
 std::string help_of(const std::string& name) {
@@ -77,4 +77,4 @@ int new_plugin_command(const Arguments& arguments) {
   return 0;
 }
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

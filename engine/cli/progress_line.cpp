@@ -8,7 +8,7 @@
 #include "engine/results/summary.hpp"
 #include "engine/schedule/remaining_work.hpp"
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 namespace {
 
 constexpr std::string_view kClearLine = "\r\033[K";
@@ -74,4 +74,4 @@ void ProgressLine::show(const Progress& progress) {
   print_to_stderr(terminal_ ? std::string(kClearLine) + line.substr(0, terminal_width() - 1) : line + "\n");
 }
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

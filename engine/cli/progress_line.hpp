@@ -2,7 +2,7 @@
 
 #include "engine/estimator/estimator.hpp"
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 
 /// Shows on standard error how a run is going: one changing line on a terminal, and else a line now and then.
 class ProgressLine {
@@ -20,4 +20,4 @@ class ProgressLine {
   double shown_at_ = 0;
 };
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

@@ -10,7 +10,7 @@
 #include "engine/results/summary.hpp"
 #include "engine/results/warnings.hpp"
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 namespace {
 
 struct Address {
@@ -116,4 +116,4 @@ int check_command(const Arguments& arguments) {
   return document["faults"].empty() ? 0 : exit_status(Ending::kFailed);
 }
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

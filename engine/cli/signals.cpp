@@ -5,7 +5,7 @@
 #include <chrono>
 #include <csignal>
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 namespace {
 
 using Clock = std::chrono::steady_clock;
@@ -40,4 +40,4 @@ void ignore_write_signals() {
   for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
 }
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

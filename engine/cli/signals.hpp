@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-namespace mlqmc::cli {
+namespace mlqmc::engine::cli {
 
 /// From now on SIGINT, SIGTERM and SIGHUP set the flag. Another one, a second or more later, ends the
 /// program.
@@ -14,4 +14,4 @@ bool is_interrupted();
 /// A closed pipe or too large a file then gives an error, and does not end the program.
 void ignore_write_signals();
 
-}  // namespace mlqmc::cli
+}  // namespace mlqmc::engine::cli

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace mlqmc::cluster {
+namespace mlqmc::engine::cluster {
 namespace {
 
 enum class ReplyKind : std::uint8_t { kDone, kFailedSample, kBadInput, kOutOfMemory, kInterrupted, kFailed };
@@ -61,4 +61,4 @@ void read_reply(Message reply, std::size_t rank, RangeResult& result) {
   }
 }
 
-}  // namespace mlqmc::cluster
+}  // namespace mlqmc::engine::cluster

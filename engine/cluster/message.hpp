@@ -4,7 +4,7 @@
 
 #include "engine/execution/distributed_evaluator.hpp"
 
-namespace mlqmc::cluster {
+namespace mlqmc::engine::cluster {
 
 /// The first value of each message from rank 0. Only kCheckStudy and kEvaluate get a reply.
 enum class Request : std::uint8_t { kCheckStudy, kEvaluate, kOpenStudy, kPrepare, kShutDown };
@@ -64,4 +64,4 @@ Message failure_reply();
 /// Fills `result`, or throws the exception that a failure reply describes.
 void read_reply(Message reply, std::size_t rank, RangeResult& result);
 
-}  // namespace mlqmc::cluster
+}  // namespace mlqmc::engine::cluster

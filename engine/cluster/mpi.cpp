@@ -6,7 +6,7 @@
 #include "engine/cluster/ranks.hpp"
 #include "engine/execution/stopwatch.hpp"
 
-namespace mlqmc::cluster {
+namespace mlqmc::engine::cluster {
 namespace {
 
 /// MPI counts bytes in an int, so a message goes in pieces of this size. A shorter piece is its last.
@@ -103,8 +103,8 @@ class MpiRanks final : public Ranks {
 };
 
 }  // namespace
-}  // namespace mlqmc::cluster
+}  // namespace mlqmc::engine::cluster
 
-extern "C" [[gnu::visibility("default")]] mlqmc::cluster::Ranks* mlqmc_join_mpi() {
-  return new mlqmc::cluster::MpiRanks;
+extern "C" [[gnu::visibility("default")]] mlqmc::engine::cluster::Ranks* mlqmc_join_mpi() {
+  return new mlqmc::engine::cluster::MpiRanks;
 }

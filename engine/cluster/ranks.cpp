@@ -8,7 +8,7 @@
 
 #include "engine/plugin/loader.hpp"
 
-namespace mlqmc::cluster {
+namespace mlqmc::engine::cluster {
 namespace {
 
 std::string_view environment(const char* name) {
@@ -54,4 +54,4 @@ Resources resources_of_rank(Ranks& ranks) {
   return {own.threads, ranks.minimum(own.memory_bytes)};
 }
 
-}  // namespace mlqmc::cluster
+}  // namespace mlqmc::engine::cluster

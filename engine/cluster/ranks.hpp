@@ -8,7 +8,7 @@
 
 #include "engine/execution/machine.hpp"
 
-namespace mlqmc::cluster {
+namespace mlqmc::engine::cluster {
 
 /// The processes of an MPI job. Only the thread that joined them calls it.
 class Ranks {
@@ -35,4 +35,4 @@ std::unique_ptr<Ranks> join_ranks();
 /// it.
 Resources resources_of_rank(Ranks& ranks);
 
-}  // namespace mlqmc::cluster
+}  // namespace mlqmc::engine::cluster

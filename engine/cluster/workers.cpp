@@ -8,7 +8,7 @@
 #include "engine/cluster/message.hpp"
 #include "engine/execution/level_cache.hpp"
 
-namespace mlqmc::cluster {
+namespace mlqmc::engine::cluster {
 namespace {
 
 std::string as_text(const Identity& identity) {
@@ -150,4 +150,4 @@ int run_worker(Ranks& ranks, const StudyOpener& open, const std::filesystem::pat
   }
 }
 
-}  // namespace mlqmc::cluster
+}  // namespace mlqmc::engine::cluster

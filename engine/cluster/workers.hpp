@@ -9,7 +9,7 @@
 #include "engine/cluster/ranks.hpp"
 #include "engine/execution/distributed_evaluator.hpp"
 
-namespace mlqmc::cluster {
+namespace mlqmc::engine::cluster {
 
 /// Rank 0's side of the exchange.
 class WorkerRanks final : public RemoteWorkers {
@@ -45,4 +45,4 @@ using StudyOpener = std::function<Study(const std::string&)>;
 int run_worker(Ranks& ranks, const StudyOpener& open, const std::filesystem::path& folder,
                const std::atomic<bool>& interrupted);
 
-}  // namespace mlqmc::cluster
+}  // namespace mlqmc::engine::cluster

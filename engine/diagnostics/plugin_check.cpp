@@ -12,7 +12,7 @@
 #include "engine/schedule/remaining_work.hpp"
 #include "engine/statistics/consistency.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The check should take about a second. Work is in the units of the cost model.
@@ -194,4 +194,4 @@ PluginCheck check_plugin(Problem& problem, const Plan& plan) {
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -8,7 +8,7 @@
 
 #include "engine/schedule/plan.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// What the check sampled on one level.
 struct LevelCheck {
@@ -31,4 +31,4 @@ struct PluginCheck {
 /// records its samples, they are slow, and it tries just one. Throws if a sample fails.
 PluginCheck check_plugin(Problem& problem, const Plan& plan);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

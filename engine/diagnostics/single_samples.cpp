@@ -6,7 +6,7 @@
 
 #include "engine/execution/level_runner.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 namespace {
 
@@ -66,4 +66,4 @@ void take_independent_samples(Problem& problem, const Plan& plan, int level, std
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 #include "engine/schedule/plan.hpp"
 #include "sampling/random.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// One sample of `mlqmc sample`.
 struct SampleOutput {
@@ -31,4 +31,4 @@ Replay replay_sample(Problem& problem, const Plan& plan, const SampleId& sample,
 void take_independent_samples(Problem& problem, const Plan& plan, int level, std::uint64_t count,
                               const std::function<void(const SampleOutput&)>& visit);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

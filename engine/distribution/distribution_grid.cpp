@@ -5,7 +5,7 @@
 #include "engine/statistics/level_variance.hpp"
 #include "engine/statistics/moments.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 struct GridParameters {
@@ -91,4 +91,4 @@ GridTerms DistributionGrid::coupled_terms(const KeptSamples& kept, double fine_s
   return terms;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -3,7 +3,7 @@
 #include "engine/distribution/kept_samples.hpp"
 #include "engine/distribution/sorted_samples.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// One level's terms of the distribution function at each point of a grid, and their variances.
 struct GridTerms {
@@ -35,4 +35,4 @@ class DistributionGrid {
   bool has_atoms_ = false;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 void InfluenceSums::add(const StatisticRequest& request, const SampleRun& run) {
   for (std::size_t first = 0; first < run.fine.size(); first += kLongestRun) {
@@ -57,4 +57,4 @@ InfluenceSums sum_kept_samples(const StatisticRequest& request, const Influence&
   return sums;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 #include "engine/distribution/threshold.hpp"
 #include "engine/statistics/moments.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The point at which a statistic's ψ's are taken. One that needs a single number t has it in `upper`.
 struct Influence {
@@ -52,4 +52,4 @@ struct InfluenceSums {
 InfluenceSums sum_kept_samples(const StatisticRequest& request, const Influence& influence,
                                const KeptSamples& kept);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

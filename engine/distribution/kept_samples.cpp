@@ -4,7 +4,7 @@
 #include <bit>
 #include <set>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 struct KeptParameters {
@@ -57,4 +57,4 @@ SampleSize step_towards(SampleSize from, SampleSize to) {
   return {to.randomizations, std::min(2 * from.points, to.points)};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

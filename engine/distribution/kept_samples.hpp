@@ -5,7 +5,7 @@
 #include "engine/distribution/statistic_request.hpp"
 #include "engine/statistics/level_summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Consecutive samples of one output in one randomization. `coarse` is empty unless the level is coupled.
 struct SampleRun {
@@ -49,4 +49,4 @@ std::vector<std::uint64_t> most_kept_samples(std::span<const StatisticRequest> s
 /// The next step on the way from one size to a larger one: first all randomizations, then twice the points.
 SampleSize step_towards(SampleSize from, SampleSize to);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

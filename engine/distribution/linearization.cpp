@@ -1,6 +1,6 @@
 #include "engine/distribution/linearization.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The summary of scale × x + shift.
@@ -57,4 +57,4 @@ double allowed_approximation(const StatisticSamples& samples, const Linearizatio
   return std_error > p.nearly_done * tolerance ? std_error : p.costly_share * tolerance;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

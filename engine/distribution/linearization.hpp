@@ -8,7 +8,7 @@
 
 #include "engine/distribution/statistic_samples.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct Linearization {
   std::vector<MultilevelMean> means;
@@ -25,4 +25,4 @@ Linearization linearize(const Statistic& statistic, const StatisticSamples& samp
 /// The approximation error beyond which the ψ's are taken at another point.
 double allowed_approximation(const StatisticSamples& samples, const Linearization& linear, double tolerance);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 #include "engine/distribution/distribution_grid.hpp"
 #include "engine/statistics/student.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 constexpr std::array kMainProbabilities{0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99};
@@ -220,4 +220,4 @@ OutputDistribution estimate_distribution(std::span<const LevelSummary> levels, s
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 
 #include "engine/distribution/spread.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct MainQuantile {
   double probability;
@@ -33,4 +33,4 @@ OutputDistribution estimate_distribution(std::span<const LevelSummary> levels, s
                                          std::span<const KeptSamples* const> kept,
                                          const Assumptions& assumed);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 #include "engine/distribution/linearization.hpp"
 #include "engine/distribution/smoothing.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 class ProbabilityStatistic final : public Statistic {
@@ -85,4 +85,4 @@ StatisticPointer make_probability(double above, double below) {
   return std::make_shared<ProbabilityStatistic>(above, below);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

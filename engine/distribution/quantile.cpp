@@ -11,7 +11,7 @@
 #include "engine/distribution/linearization.hpp"
 #include "engine/distribution/smoothing.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// A quantile is estimated once this many samples are expected on its rarer side.
@@ -150,4 +150,4 @@ StatisticPointer make_quantile(double probability) {
   return std::make_shared<QuantileStatistic>(probability);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

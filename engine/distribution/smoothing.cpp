@@ -1,6 +1,6 @@
 #include "engine/distribution/smoothing.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// A threshold at `at` without smoothing. At an atom, it counts up to the end of the jump that is nearer to
@@ -70,4 +70,4 @@ Threshold next_threshold(const StatisticSamples& samples, double probability, do
   return threshold.bandwidth > 0 ? threshold : bare_threshold(samples.distribution, probability, quantile);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

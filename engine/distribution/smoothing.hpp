@@ -3,7 +3,7 @@
 
 #include "engine/distribution/statistic_samples.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The error of smoothing is O(δ⁴), so it is 1/15 of the change from δ to 2δ. This takes twice that.
 inline double smoothing_error(double widening) { return std::abs(widening) / 7.5; }
@@ -29,4 +29,4 @@ Threshold threshold_at_quantile(const TelescopedDistribution& distribution, doub
 Threshold next_threshold(const StatisticSamples& samples, double probability, double quantile, bool moves,
                          double allowed);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// A value is an atom if it occurs this often.
@@ -94,4 +94,4 @@ double SortedSamples::bandwidth_at(double at) const {
   return 0;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

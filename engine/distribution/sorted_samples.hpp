@@ -6,7 +6,7 @@
 #include "engine/distribution/statistic_parameters.hpp"
 #include "engine/distribution/threshold.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// An empirical distribution.
 class SortedSamples {
@@ -45,4 +45,4 @@ class SortedSamples {
   std::vector<double> atoms_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

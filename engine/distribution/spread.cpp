@@ -2,7 +2,7 @@
 
 #include "engine/statistics/moments.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 struct UnseenTailParameters {
@@ -85,4 +85,4 @@ Spread estimate_spread(std::span<const LevelSummary> levels, std::size_t output,
           {root(low), root(high)}};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -10,7 +10,7 @@
 #include "engine/distribution/kept_samples.hpp"
 #include "engine/statistics/estimate.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The most that a variance changes if the samples move by `shift` in root mean square.
 inline double change_of_variance(double variance, double shift) {
@@ -32,4 +32,4 @@ struct Spread {
 Spread estimate_spread(std::span<const LevelSummary> levels, std::size_t output,
                        std::span<const KeptSamples* const> kept, Assumptions assumed, const Estimate& mean);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

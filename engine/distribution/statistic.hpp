@@ -8,7 +8,7 @@
 
 #include "engine/statistics/level_summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct Influence;
 struct InfluenceSums;
@@ -70,4 +70,4 @@ StatisticPointer make_tail_mean(double probability, bool lower);
 StatisticPointer make_variance();
 StatisticPointer make_standard_deviation();
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -1,6 +1,6 @@
 #pragma once
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The constants by which the statistics steer a run.
 struct StatisticParameters {
@@ -51,4 +51,4 @@ struct StatisticParameters {
   double curvature_errors = 4;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -2,7 +2,7 @@
 
 #include "engine/distribution/statistic.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// One entry of a study's "statistics".
 struct StatisticRequest {
@@ -17,4 +17,4 @@ struct StatisticRequest {
   [[nodiscard]] double fewest_samples() const { return statistic->fewest_samples(); }
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 double StatisticSamples::total(double InfluenceSums::* sum) const {
   double result = 0;
@@ -27,4 +27,4 @@ double StatisticSamples::movement() const {
   return larger > parameters().movement * std::sqrt(output.output_variance) ? larger : 0;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

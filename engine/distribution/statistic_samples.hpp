@@ -4,7 +4,7 @@
 #include "engine/distribution/telescoped_distribution.hpp"
 #include "engine/statistics/estimate.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The mean of one ψ over all levels.
 struct MultilevelMean {
@@ -40,4 +40,4 @@ struct StatisticSamples {
   }
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -8,7 +8,7 @@
 #include "engine/distribution/linearization.hpp"
 #include "engine/distribution/smoothing.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 class TailMeanStatistic final : public Statistic {
@@ -71,4 +71,4 @@ StatisticPointer make_tail_mean(double probability, bool lower) {
   return std::make_shared<TailMeanStatistic>(probability, lower);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

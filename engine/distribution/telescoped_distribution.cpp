@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The search for a smoothed quantile ends within this share of the bandwidth.
@@ -41,4 +41,4 @@ double TelescopedDistribution::quantile(double share, double bandwidth) const {
   return high;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -8,7 +8,7 @@
 
 #include "engine/distribution/sorted_samples.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct SortedLevel {
   SortedSamples fine;
@@ -29,4 +29,4 @@ class TelescopedDistribution {
   std::vector<const SortedLevel*> levels_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

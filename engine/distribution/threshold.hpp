@@ -9,7 +9,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// ∫ K²
 inline constexpr double kKernelRoughness = 1.25;
@@ -39,4 +39,4 @@ struct Threshold {
   [[nodiscard]] Threshold widened() const { return {at, 2 * bandwidth, inclusive}; }
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

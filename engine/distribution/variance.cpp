@@ -2,7 +2,7 @@
 #include "engine/distribution/linearization.hpp"
 #include "engine/distribution/spread.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The problem's bound on the root mean square of the samples' moves, which bounds the standard deviation's.
@@ -74,4 +74,4 @@ class DeviationStatistic final : public VarianceStatistic {
 StatisticPointer make_variance() { return std::make_shared<VarianceStatistic>(); }
 StatisticPointer make_standard_deviation() { return std::make_shared<DeviationStatistic>(); }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

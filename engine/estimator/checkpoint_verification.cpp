@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// In standard deviations of the output: the largest change of the first sample with which a level keeps its
@@ -63,4 +63,4 @@ Verification verify_level(const LevelRunner& runner, LevelKey key, const LevelRe
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

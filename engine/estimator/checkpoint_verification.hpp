@@ -5,7 +5,7 @@
 #include "engine/estimator/run_state.hpp"
 #include "engine/execution/level_runner.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct Verification {
   /// If not, the level must be sampled anew.
@@ -17,4 +17,4 @@ struct Verification {
 Verification verify_level(const LevelRunner& runner, LevelKey key, const LevelRecord& record,
                           const Options& options);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -7,7 +7,7 @@
 #include "engine/estimator/checkpoint_verification.hpp"
 #include "engine/estimator/record_memory.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// As in the published convergence tests.
@@ -214,4 +214,4 @@ Outcome Estimator::convergence_test(int max_level, std::uint64_t points) {
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

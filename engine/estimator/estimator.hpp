@@ -8,7 +8,7 @@
 #include "engine/estimator/statistic_tracker.hpp"
 #include "engine/execution/stopwatch.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct Progress {
   Sample step;
@@ -89,4 +89,4 @@ class Estimator {
   std::vector<LevelSummary> levels_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// Each is for one output or statistic. The first two are rounded up from the peaks of runs with a thousand.
@@ -63,4 +63,4 @@ double record_bytes(const Plan& plan, const Records& records, LevelKey key, Samp
 RecordsTooLarge::RecordsTooLarge(const Plan& plan, double bytes)
     : runtime_error(cause_and_remedy(plan, bytes)) {}
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 #include "engine/estimator/run_state.hpp"
 #include "engine/schedule/plan.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Once the level `key` has at least the size `target`.
 double record_bytes(const Plan& plan, const Records& records, LevelKey key, SampleSize target);
@@ -16,4 +16,4 @@ class RecordsTooLarge : public std::runtime_error {
   RecordsTooLarge(const Plan& plan, double bytes);
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

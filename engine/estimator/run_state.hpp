@@ -6,7 +6,7 @@
 
 #include "engine/distribution/influence.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct Sums {
   std::vector<OutputMoments> outputs;  ///< One for each output.
@@ -73,4 +73,4 @@ class RunState {
   std::uint64_t version_ = 1;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

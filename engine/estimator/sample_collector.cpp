@@ -3,7 +3,7 @@
 #include "engine/estimator/record_memory.hpp"
 #include "engine/execution/stopwatch.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// Calls `visit(run)` for one output's samples in a result, randomization by randomization.
@@ -189,4 +189,4 @@ std::vector<LevelSummary> SampleCollector::summaries() const {
   return levels;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 #include "engine/execution/distributed_evaluator.hpp"
 #include "engine/schedule/schedule.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The samples that one step adds.
 SampleBlock missing_block(int level, SampleSize have, SampleSize want);
@@ -60,4 +60,4 @@ class SampleCollector {
   SampleSink sink_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

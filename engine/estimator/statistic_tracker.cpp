@@ -2,7 +2,7 @@
 
 #include "engine/distribution/linearization.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 const InfluenceSums* find_sums(const LevelRecord& record, const StatisticRequest& request) {
@@ -193,4 +193,4 @@ void StatisticTracker::append_terms(std::vector<LevelSummary>& levels) {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

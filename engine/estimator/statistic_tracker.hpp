@@ -3,7 +3,7 @@
 #include "engine/distribution/statistic_samples.hpp"
 #include "engine/estimator/sample_collector.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Keeps each statistic's influence function close to the samples so far, and its sums on all levels. What it
 /// does depends on the RunState alone, so a resumed run does the same.
@@ -38,4 +38,4 @@ class StatisticTracker {
   std::map<std::pair<LevelKey, std::size_t>, SortedLevel> sorted_;  ///< By level and output.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

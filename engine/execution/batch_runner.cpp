@@ -11,7 +11,7 @@
 #include "sampling/inverse_normal.hpp"
 #include "sampling/lattice.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// Scrambling one Sobol' dimension is too short to be a task, so a task takes about this many.
@@ -194,4 +194,4 @@ void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::
   workspace_->evaluate(Batch(batch, error_));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 #include "mlqmc/problem.hpp"
 #include "sampling/random.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The samples of one step: the same points in each of several randomizations. They are numbered with the
 /// point changing fastest.
@@ -96,4 +96,4 @@ class BatchRunner {
   mlqmc_error error_{};
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -2,7 +2,7 @@
 
 #include "engine/execution/load_balance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The further numbers (LevelInfo::sums) in one range, which bounds their memory at 32 MB.
@@ -74,4 +74,4 @@ std::span<const RangeResult> DistributedEvaluator::advance(const SampleRange& re
   return std::span(results_).first(filled);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

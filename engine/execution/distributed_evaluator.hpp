@@ -2,7 +2,7 @@
 
 #include "engine/execution/level_cache.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// A process was asked to stop.
 struct Interruption : std::exception {};
@@ -46,4 +46,4 @@ class DistributedEvaluator {
   std::vector<RangeResult> results_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

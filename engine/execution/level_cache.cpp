@@ -3,7 +3,7 @@
 #include "engine/execution/memory_limit.hpp"
 #include "engine/execution/threads.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 double LevelCache::spare_bytes() const {
   double spare = plan_->bytes_for_levels(reserved_);
@@ -53,4 +53,4 @@ void LevelCache::evaluate(const SampleRange& range, RangeResult& result, const R
   runner.evaluate(range, at_once, result, observer);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

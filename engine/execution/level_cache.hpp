@@ -4,7 +4,7 @@
 
 #include "engine/execution/level_runner.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The levels that this process has prepared. It keeps their workspaces within the plan's memory.
 class LevelCache {
@@ -35,4 +35,4 @@ class LevelCache {
   double reserved_ = 0;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -10,7 +10,7 @@
 #include "engine/execution/stopwatch.hpp"
 #include "engine/execution/threads.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The least modelled work that is worth waking a thread for.
@@ -181,4 +181,4 @@ void LevelRunner::evaluate(const SampleRange& range, std::size_t width, RangeRes
   if (range.first + range.count == range.block.size()) source_.reset();
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 #include "engine/execution/batch_runner.hpp"
 #include "engine/schedule/plan.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Consecutive samples of a block. They are evaluated in parallel, and then added up in order.
 struct SampleRange {
@@ -86,4 +86,4 @@ class LevelRunner {
 /// Rounds down to a whole number from `low` to `high`. If `high` is below `low`, that is `low`.
 std::size_t clamp_to_count(double value, std::size_t low, std::size_t high);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

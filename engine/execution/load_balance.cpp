@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// T for one process. Progress is shown, and a signal is noticed, between ranges.
@@ -51,4 +51,4 @@ std::vector<std::size_t> share_batches(std::span<const Throughput> throughputs, 
   return shares;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -10,11 +10,11 @@
 
 #include "engine/execution/level_runner.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// How many of the `batches` each process takes next. The slowest takes at most about `most`, and one whose
 /// throughput is not yet measured takes `unmeasured_rounds`.
 std::vector<std::size_t> share_batches(std::span<const Throughput> throughputs, std::uint64_t batches,
                                        std::size_t most, double unmeasured_rounds = 1);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -12,7 +12,7 @@
 #include <set>
 #include <sstream>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 namespace fs = std::filesystem;
@@ -113,4 +113,4 @@ Resources available_resources(std::size_t processes, std::span<const int> core_u
                     std::max(addresses - threads * kReservedPerThread, addresses / 2)})};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

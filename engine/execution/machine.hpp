@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct Resources {
   std::size_t threads = 1;
@@ -36,4 +36,4 @@ struct GroupLimits {
 GroupLimits group_limits(const std::filesystem::path& membership = "/proc/self/cgroup",
                          const std::filesystem::path& mount = "/sys/fs/cgroup");
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -9,7 +9,7 @@
 #include <cstdlib>
 #include <new>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// Asking the kernel takes microseconds, so a thread asks once it has allocated this much.
@@ -64,4 +64,4 @@ double heap_bytes() {
 #endif
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

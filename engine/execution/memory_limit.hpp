@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <optional>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// What the problem and the records of a small study take. Like the program itself, it comes on top of the
 /// limit.
@@ -28,4 +28,4 @@ void check_allocation(std::size_t bytes);
 /// The bytes in use on the heap; 0 if the C library does not tell.
 double heap_bytes();
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -4,7 +4,7 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 void with_threads(std::size_t threads, const std::function<void()>& work) {
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
@@ -22,4 +22,4 @@ void for_each_task(std::size_t count, const std::function<void(std::size_t)>& ta
                     [&](std::size_t k) { tbb::this_task_arena::isolate([&] { task(k); }); });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <functional>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Calls `work`, and lets it and any plugin it calls use that many threads.
 void with_threads(std::size_t threads, const std::function<void()>& work);
@@ -17,4 +17,4 @@ std::size_t thread_count();
 /// does not start another task meanwhile.
 void for_each_task(std::size_t count, const std::function<void(std::size_t)>& task);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

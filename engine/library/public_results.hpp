@@ -7,6 +7,8 @@
 
 namespace mlqmc {
 
+using namespace engine;
+
 std::vector<OutputResult> output_results(const Plan& plan, std::span<const LevelSummary> levels);
 
 /// NaN for null.

@@ -6,6 +6,8 @@
 
 namespace mlqmc {
 
+using namespace engine;
+
 /// A new tolerance of either kind replaces both old ones, or the looser old one would still count.
 Json with_settings(Json study, const Settings& settings);
 

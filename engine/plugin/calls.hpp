@@ -5,7 +5,7 @@
 
 #include "engine/plugin/plugin_problem.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 inline void throw_if_failed(std::int32_t status, const mlqmc_error& error) {
   if (status == MLQMC_OK) return;
@@ -38,4 +38,4 @@ inline auto bind_input_value(decltype(mlqmc_declarations::input_value) function,
   };
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

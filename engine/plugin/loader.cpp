@@ -12,7 +12,7 @@
 
 #include "common/json/suggestion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 namespace fs = std::filesystem;
@@ -89,4 +89,4 @@ const mlqmc_plugin& load_plugin(const std::string& name, const fs::path& folder)
   return *plugin;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 
 #include "mlqmc/plugin.h"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The folder that holds bin/mlqmc and lib/mlqmc.
 std::filesystem::path installation_prefix();
@@ -18,4 +18,4 @@ std::map<std::string, std::filesystem::path> available_plugins();
 /// Throws std::invalid_argument if there is no such plugin.
 const mlqmc_plugin& load_plugin(const std::string& name, const std::filesystem::path& folder);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

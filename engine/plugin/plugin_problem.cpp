@@ -3,15 +3,14 @@
 #include "engine/plugin/calls.hpp"
 #include "engine/plugin/released_declarations.hpp"
 
-namespace mlqmc {
-
-struct detail::BatchInC {
+struct mlqmc::detail::BatchInC {
   explicit BatchInC(const Batch& batch) : data(batch.data_), error(batch.error_) {}
 
   const mlqmc_batch* data;
   mlqmc_error* error;
 };
 
+namespace mlqmc::engine {
 namespace {
 
 /// An object of the plugin, with the plugin's function that frees it.
@@ -218,4 +217,4 @@ Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup) {
           {description.incidental_keys, description.incidental_keys + description.incidental_key_count}};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -2,7 +2,7 @@
 
 #include "mlqmc/plugin.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// A call to a plugin that failed, for another reason than bad input or too little memory.
 struct PluginFailure : std::runtime_error {
@@ -12,4 +12,4 @@ struct PluginFailure : std::runtime_error {
 /// Creates a plugin's problem and presents it as a Problem. The plugin's errors become exceptions again.
 Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 #include "common/json/parse.hpp"
 #include "engine/plugin/calls.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 void add_levels(const mlqmc_plugin& plugin, void* problem, int level_count, Declarations& declared) {
@@ -61,4 +61,4 @@ void add_released_declarations(const mlqmc_plugin& plugin, void* problem,
     add_flags(details["mlqmc"], description, declared);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -7,7 +7,7 @@
 
 #include "engine/report/markup.hpp"
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 namespace {
 
 // The frame, in a view of 360 by 240.
@@ -149,4 +149,4 @@ std::string draw_chart(Chart chart) {
           escaped(chart.title), svg, keys));
 }
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 
 enum class Scale : std::uint8_t { kLinear, kWhole, kLogarithmic };
 
@@ -34,4 +34,4 @@ struct Chart {
 /// An HTML figure with inline SVG. Points that an axis cannot show are left out, and without any it is empty.
 std::string draw_chart(Chart chart);
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

@@ -6,7 +6,7 @@
 
 #include "engine/results/numbers.hpp"
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 
 std::vector<Chart> distribution_charts(const Json& output) {
   const Json& distribution = output["distribution"];
@@ -34,4 +34,4 @@ std::vector<Chart> distribution_charts(const Json& output) {
   return charts;
 }
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

@@ -7,7 +7,7 @@
 #include "engine/results/headlines.hpp"
 #include "engine/results/numbers.hpp"
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 namespace {
 
 constexpr std::array kLevelColumns{"level", "samples", "randomizations", "seconds", "setup_seconds"};
@@ -33,4 +33,4 @@ std::string level_table_csv(const Json& document) {
   return text;
 }
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

@@ -6,7 +6,7 @@
 
 #include "common/json/parse.hpp"
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 
 std::string escaped(std::string_view text) {
   // Writing the text as JSON and reading it back replaces any bytes that are not UTF-8.
@@ -26,4 +26,4 @@ std::string figure(std::string_view caption, std::string_view body) {
   return fmt::format("<figure><figcaption>{}</figcaption>\n{}</figure>\n", escaped(caption), body);
 }
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 namespace {
 
 Axis level_axis() { return {"level", Scale::kWhole}; }
@@ -100,4 +100,4 @@ std::vector<Chart> work_charts(const Json& result) {
             by_level("set-up", 1, levels, entry("setup_seconds"))}}};
 }
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

@@ -4,7 +4,7 @@
 #include "common/json/parse.hpp"
 #include "engine/report/chart.hpp"
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 
 /// The level means and variances with their fitted rates, and the variance against the points.
 std::vector<Chart> output_charts(const Json& result, const std::string& output);
@@ -12,4 +12,4 @@ std::vector<Chart> output_charts(const Json& result, const std::string& output);
 /// The samples and the time of each level.
 std::vector<Chart> work_charts(const Json& result);
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

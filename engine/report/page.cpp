@@ -11,7 +11,7 @@
 #include "engine/results/headlines.hpp"
 #include "engine/results/numbers.hpp"
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 namespace {
 
 constexpr std::size_t kOutputsDrawn = 12;
@@ -246,4 +246,4 @@ std::string html_fragment(const Json& result) {
   return html + "</div>\n";
 }
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

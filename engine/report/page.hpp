@@ -3,7 +3,7 @@
 #include "common/json/parse.hpp"
 #include "mlqmc/problem.hpp"
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 
 inline constexpr const char* kReportFile = "report.html";
 
@@ -13,4 +13,4 @@ std::string html_page(const std::string& title, const Json& result, std::span<co
 /// The same as one element of another page, such as a notebook's. Its style applies only within it.
 std::string html_fragment(const Json& result);
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

@@ -10,7 +10,7 @@
 #include "engine/report/chart.hpp"
 #include "engine/report/markup.hpp"
 
-namespace mlqmc::report {
+namespace mlqmc::engine::report {
 namespace {
 
 /// From dark to light, so that it also reads in grey.
@@ -105,4 +105,4 @@ std::string draw_picture(const Picture& picture) {
                             to_base64(to_png(picture, low, high)), colour_scale(low, high)));
 }
 
-}  // namespace mlqmc::report
+}  // namespace mlqmc::engine::report

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 struct CostWarningParameters {
@@ -40,4 +40,4 @@ std::optional<std::string> cost_warning(std::span<const LevelSummary> levels) {
       times(longest), uneven ? ", while one " + times(quickest) : "");
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

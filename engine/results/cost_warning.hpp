@@ -6,9 +6,9 @@
 
 #include "engine/statistics/level_summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// A warning if the declared costs are so wrong that they have probably wasted time.
 std::optional<std::string> cost_warning(std::span<const LevelSummary> levels);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

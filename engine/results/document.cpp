@@ -7,7 +7,7 @@
 #include "engine/schedule/savings.hpp"
 #include "engine/statistics/consistency.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 struct Status {
@@ -272,4 +272,4 @@ Json check_document(const Study& study, const PluginCheck& check) {
   return document;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 #include "engine/estimator/estimator.hpp"
 #include "engine/study/study.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 inline constexpr int kResultFormat = 1;
 
@@ -22,4 +22,4 @@ Json check_document(const Study& study, const PluginCheck& check);
 
 int exit_status(Ending ending);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -7,7 +7,7 @@
 #include "engine/results/numbers.hpp"
 #include "engine/study/statistic_options.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The value to the second digit of its error, and that error.
@@ -55,4 +55,4 @@ Json with_statistics_as_outputs(Json result) {
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

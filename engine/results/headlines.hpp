@@ -3,7 +3,7 @@
 
 #include "common/json/parse.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// How widely the output itself varies, such as "q itself: standard deviation 0.42, median 1.1, 90% of
 /// outcomes from 0.6 to 1.9". It is empty if that is unknown.
@@ -16,4 +16,4 @@ std::string meaning_of(const Json& result, const std::string& statistic);
 /// alike.
 Json with_statistics_as_outputs(Json result);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 std::string scientific(const Json& value, int digits) {
   return value.is_number() ? fmt::format("{:.{}e}", value.get<double>(), digits - 1) : "-";
@@ -83,4 +83,4 @@ std::vector<std::string> level_cells(const Json& level, const std::string& outpu
   return cells;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 
 #include "common/json/parse.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 std::string scientific(const Json& value, int digits = 2);
 std::string decimal(const Json& value, int decimals);
@@ -28,4 +28,4 @@ std::string csv_text(const std::string& text);
 std::vector<std::string> level_cells(const Json& level, const std::string& output);
 std::vector<std::string> level_headings(const Json& level, const std::string& output);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

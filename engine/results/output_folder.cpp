@@ -12,7 +12,7 @@
 
 #include "common/json/parse.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 namespace fs = std::filesystem;
 
@@ -85,4 +85,4 @@ FolderLock::FolderLock(const OutputFolder& folder, const std::string& document)
 
 FolderLock::~FolderLock() { close(descriptor_); }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Where a command writes its files.
 class OutputFolder {
@@ -49,4 +49,4 @@ inline constexpr const char* kSamplesFile = "samples.json";
 /// Setup::work_folder.
 inline constexpr const char* kWorkFolder = "plugin_work";
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -7,7 +7,7 @@
 
 #include "engine/results/numbers.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// Which of a level's samples have a row.
@@ -133,4 +133,4 @@ void SampleFile::finish(const Records& records) {
   std::filesystem::rename(folder_->path() / kUnfinishedSampleTableFile, folder_->path() / kSampleTableFile);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

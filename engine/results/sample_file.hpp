@@ -5,7 +5,7 @@
 #include "engine/estimator/sample_collector.hpp"
 #include "engine/results/output_folder.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 inline constexpr const char* kSampleTableFile = "samples.csv";
 /// Its name during a run, and after one that was killed.
@@ -36,4 +36,4 @@ class SampleFile {
   std::uint64_t rows_ = 0;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -4,7 +4,7 @@
 
 #include "engine/statistics/consistency.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 std::optional<std::string> statistic_warning(const schedule::ScheduleState& state,
                                              const schedule::OutputState& output) {
@@ -31,4 +31,4 @@ std::optional<std::string> statistic_warning(const schedule::ScheduleState& stat
       drives ? "Allow that many with estimator.max_seconds or max_samples" : "Give it a tolerance");
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

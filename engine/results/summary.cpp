@@ -8,7 +8,7 @@
 #include "engine/results/headlines.hpp"
 #include "engine/results/numbers.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 std::string headline(const std::string& label, const Json& output) {
@@ -199,4 +199,4 @@ std::string check_summary(const Json& check) {
   return for_terminal(text);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -3,7 +3,7 @@
 
 #include "common/json/parse.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// For `run` and `convergence`.
 std::string result_summary(const Json& result);
@@ -17,4 +17,4 @@ void print_to_stderr(std::string_view text);
 /// Text from a user or a plugin, with control characters other than line breaks made harmless.
 std::string for_terminal(std::string text);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

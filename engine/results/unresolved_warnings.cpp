@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 std::string remedy_for(const schedule::ScheduleState& state, const schedule::OutputState& output) {
@@ -54,4 +54,4 @@ std::vector<std::string> unresolved_warnings(const schedule::ScheduleState& stat
   return warnings;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

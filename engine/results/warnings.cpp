@@ -8,7 +8,7 @@
 #include "engine/schedule/state.hpp"
 #include "engine/statistics/consistency.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 struct WarningParameters {
@@ -285,4 +285,4 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   return warnings;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

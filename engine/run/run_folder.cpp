@@ -9,7 +9,7 @@
 #include "engine/report/page.hpp"
 #include "engine/results/warnings.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 constexpr std::array kOwnFiles{kResultFile, report::kReportFile, report::kLevelTableFile, kCheckpointFile,
@@ -169,4 +169,4 @@ void RunFolder::write_report(const Json& document, const std::vector<Picture>& p
   folder_.write(report::kReportFile, report::html_page(title_, document, pictures));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

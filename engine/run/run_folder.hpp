@@ -4,7 +4,7 @@
 #include "engine/results/document.hpp"
 #include "engine/results/sample_file.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The files of one run in its output folder: the checkpoint, the samples, the result and the report. It
 /// locks the folder while it lives.
@@ -60,4 +60,4 @@ class RunFolder {
   std::exception_ptr write_failure_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

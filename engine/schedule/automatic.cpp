@@ -8,7 +8,7 @@
 #include "engine/schedule/rare_statistics.hpp"
 #include "sampling/random.hpp"
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 namespace {
 
 /// The factors by which a level may grow.
@@ -145,4 +145,4 @@ std::optional<Step> choose_single_level(const ScheduleState& state) {
   return state.start({state.finest_level(), false});
 }
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

@@ -12,7 +12,7 @@
 
 #include "engine/schedule/state.hpp"
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 
 Step automatic_step(const ScheduleState& state);
 
@@ -23,4 +23,4 @@ SampleSize automatic_initial_size(const Plan& plan, LevelKey key);
 /// from a few coupled samples, and start it. Returns nothing once that is done.
 std::optional<Step> choose_single_level(const ScheduleState& state);
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The θ of qmc and mc, which choose their level before they know the variance. The variance then gets all
@@ -62,4 +62,4 @@ ErrorBudget split_tolerance(const Options& options, std::size_t output, const Es
   return budget;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

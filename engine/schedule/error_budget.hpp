@@ -10,7 +10,7 @@
 
 #include "engine/schedule/plan.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The default θ of the published schedule.
 inline constexpr double kPublishedTheta = 0.25;
@@ -32,4 +32,4 @@ struct ErrorBudget {
 ErrorBudget split_tolerance(const Options& options, std::size_t output, const Estimate& estimate,
                             bool can_refine);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

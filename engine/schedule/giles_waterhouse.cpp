@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 namespace {
 
 constexpr std::uint64_t kPublishedRandomizations = 32;
@@ -52,4 +52,4 @@ SampleSize giles_waterhouse_initial_size(const Options& options) {
   return {.randomizations = options.randomizations.value_or(kPublishedRandomizations), .points = 1};
 }
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

@@ -12,7 +12,7 @@
 
 #include "engine/schedule/state.hpp"
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 
 /// The next step of the algorithm.
 Step giles_waterhouse_step(const ScheduleState& state);
@@ -20,4 +20,4 @@ Step giles_waterhouse_step(const ScheduleState& state);
 /// Step 2: the first samples of a new level.
 SampleSize giles_waterhouse_initial_size(const Options& options);
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

@@ -11,7 +11,7 @@
 #include "sampling/lattice.hpp"
 #include "sampling/sobol.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 enum class Method : std::uint8_t { kMlqmc, kMlmc, kQmc, kMc };
 inline constexpr std::array kMethodNames{"mlqmc", "mlmc", "qmc", "mc"};
@@ -71,4 +71,4 @@ struct Options {
   [[nodiscard]] bool has_tolerance() const { return std::ranges::any_of(tolerances, &Tolerance::given); }
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -10,7 +10,7 @@
 #include "engine/distribution/kept_samples.hpp"
 #include "engine/execution/memory_limit.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// No run can afford more levels, and their modelled work could overflow.
@@ -195,4 +195,4 @@ bool Plan::fits_in_memory(std::span<const LevelSummary> levels, LevelKey another
   return total <= bytes_for_levels();
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -3,7 +3,7 @@
 #include "engine/schedule/options.hpp"
 #include "engine/schedule/unresolved_levels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Everything a schedule knows before any sample: the options, and the problem's model of its costs.
 class Plan {
@@ -89,4 +89,4 @@ class Plan {
   std::array<std::vector<std::uint64_t>, 2> most_kept_;  ///< By whether the level is coupled, and by output.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 namespace {
 
 /// The projection that ends a run must err on the low side.
@@ -116,4 +116,4 @@ bool dropping_first_level_saves_work(const ScheduleState& state) {
   return std::ranges::all_of(state.outputs(), saves_work_for);
 }
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

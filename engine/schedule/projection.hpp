@@ -11,7 +11,7 @@
 
 #include "engine/schedule/state.hpp"
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 
 /// Whether even an optimistic projection of the work still needed is above the cap in schedule.hpp.
 /// A cheap step is taken before any verdict, as it improves the projection.
@@ -21,4 +21,4 @@ bool exceeds_work_cap(const ScheduleState& state, const Sample& step);
 /// two levels in use. The samples that those have taken would be lost.
 bool dropping_first_level_saves_work(const ScheduleState& state);
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

@@ -1,6 +1,6 @@
 #include "engine/schedule/rare_statistics.hpp"
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 namespace {
 
 /// The search for a probability's first events ends after this many samples.
@@ -57,4 +57,4 @@ std::optional<Sample> search_for_events(const ScheduleState& state) {
   return state.grow(state.in_use().front(), 2);
 }
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

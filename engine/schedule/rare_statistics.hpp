@@ -2,7 +2,7 @@
 
 #include "engine/schedule/state.hpp"
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 
 /// A quantile has no error estimate until samples lie beyond it, and a probability no relative one until its
 /// event has occurred. This is the step towards those samples, or the reason why there is none.
@@ -12,4 +12,4 @@ std::optional<Step> sample_until_statistics_show(const ScheduleState& state);
 /// that looks for one, for a bounded amount of work.
 std::optional<Sample> search_for_events(const ScheduleState& state);
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

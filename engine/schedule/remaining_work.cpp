@@ -5,7 +5,7 @@
 #include "engine/schedule/savings.hpp"
 #include "engine/schedule/state.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// 0 if the limits forbid the step.
@@ -81,4 +81,4 @@ double remaining_work(const Plan& plan, std::span<const LevelSummary> levels) {
   return std::min(limit, sampling + work_of_levels_up_to(state, state.finest_level(), finest));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

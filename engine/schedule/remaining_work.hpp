@@ -3,7 +3,7 @@
 
 #include "engine/schedule/plan.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Of the first samples on the levels that every run has. Only max_seconds can make a run take less.
 double work_of_first_samples(const Plan& plan);
@@ -12,4 +12,4 @@ double work_of_first_samples(const Plan& plan);
 /// max_samples. It is infinite if only max_seconds ends the run. `levels` must not be empty.
 double remaining_work(const Plan& plan, std::span<const LevelSummary> levels);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// A level is taken to start with this many samples.
@@ -85,4 +85,4 @@ std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSumm
           quasi ? single_level(true) : kUnknown, single_level(false)};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

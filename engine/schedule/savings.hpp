@@ -5,7 +5,7 @@
 
 #include "engine/schedule/plan.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The modelled sampling work with which each method, in the order of Method, would reach the given variance
 /// on the finest level. Quasi-random work is extrapolated at each level's observed rate, and is unknown if
@@ -17,4 +17,4 @@ std::array<double, 4> projected_work(const Plan& plan, std::span<const LevelSumm
 double further_work(std::span<const LevelSummary> levels, std::size_t output, const Estimate& estimate,
                     double variance);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -5,7 +5,7 @@
 #include "engine/schedule/projection.hpp"
 #include "engine/schedule/rare_statistics.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 Step step_of_schedule(const schedule::ScheduleState& state) {
@@ -39,4 +39,4 @@ Step next_step(const Plan& plan, std::span<const LevelSummary> levels, double wo
   return step;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

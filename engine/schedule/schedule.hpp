@@ -6,7 +6,7 @@
 
 #include "engine/schedule/plan.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Why a run ended.
 enum class Ending : std::uint8_t {
@@ -50,4 +50,4 @@ using Step = std::variant<Sample, Ending>;
 Step next_step(const Plan& plan, std::span<const LevelSummary> levels,
                double work_left = std::numeric_limits<double>::infinity());
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

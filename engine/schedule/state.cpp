@@ -8,7 +8,7 @@
 #include "engine/statistics/consistency.hpp"
 #include "sampling/random.hpp"
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 namespace {
 
 /// Under a limit, a new level's first samples take at most this share of what is left, where they can.
@@ -178,4 +178,4 @@ Ending ScheduleState::out_of_work() const {
   return options().has_tolerance() ? Ending::kWorkLimit : Ending::kBudgetSpent;
 }
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

@@ -3,7 +3,7 @@
 #include "engine/schedule/error_budget.hpp"
 #include "engine/schedule/schedule.hpp"
 
-namespace mlqmc::schedule {
+namespace mlqmc::engine::schedule {
 
 /// A level starts with at least this many samples if the limits allow. Fewer show no variance.
 inline constexpr std::uint64_t kFewestSamples = 8;
@@ -94,4 +94,4 @@ class ScheduleState {
   std::vector<OutputState> outputs_;
 };
 
-}  // namespace mlqmc::schedule
+}  // namespace mlqmc::engine::schedule

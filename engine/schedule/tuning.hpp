@@ -5,7 +5,7 @@
 #include "engine/distribution/statistic_parameters.hpp"
 #include "engine/statistics/estimate.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct ScheduleParameters {
   /// Of a level's points. The error of a smooth output falls far faster with the points than with these, and
@@ -42,4 +42,4 @@ struct Tuning {
   StatisticParameters statistic;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 
 #include "common/json/suggestion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 void check(const Unresolved& entry, int first_level, const Description& description) {
@@ -62,4 +62,4 @@ std::string UnresolvedLevels::reasons(std::size_t output, int level) const {
   return fmt::format("{}", fmt::join(outputs_[output].on(level).reasons, " or "));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

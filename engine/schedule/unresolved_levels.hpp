@@ -6,7 +6,7 @@
 #include "engine/statistics/estimate.hpp"
 #include "mlqmc/declarations.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The bias estimate needs this many coupled levels.
 inline constexpr int kCoupledLevelsForBias = 2;
@@ -45,4 +45,4 @@ class UnresolvedLevels {
   std::vector<OfOutput> outputs_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 using Vector = MeansPosterior::Vector;
@@ -291,4 +291,4 @@ MeansPosterior fit_level_means(std::span<const LevelMean> means, double next_ste
   return posterior;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

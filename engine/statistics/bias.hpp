@@ -16,7 +16,7 @@
 
 #include "engine/statistics/rates.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct BiasParameters {
   /// The prior of α is lognormal with this σ. Its median is twice the rate β of the level variances, but at
@@ -74,4 +74,4 @@ struct MeansPosterior {
 MeansPosterior fit_level_means(std::span<const LevelMean> means, double next_step,
                                std::optional<double> alpha, const BiasParameters& p);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

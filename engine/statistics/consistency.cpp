@@ -5,7 +5,7 @@
 #include "engine/statistics/level_variance.hpp"
 #include "engine/statistics/student.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The probability of a false alarm. It is small because every level and output of every run is tested.
@@ -42,4 +42,4 @@ std::optional<int> first_inconsistent_level(std::span<const LevelSummary> levels
   return std::nullopt;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

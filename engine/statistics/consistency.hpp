@@ -11,7 +11,7 @@
 
 #include "engine/statistics/level_summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Above 1, the sum does not telescope. Unknown if there is nothing to compare. `level` is a position in
 /// `levels`.
@@ -20,4 +20,4 @@ double inconsistency(std::span<const LevelSummary> levels, std::size_t level, st
 /// The number of the first level in use whose inconsistency is above 1.
 std::optional<int> first_inconsistent_level(std::span<const LevelSummary> levels, std::size_t output);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 
 #include "engine/statistics/student.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// Bias::least leaves out this many standard errors of the finest mean.
@@ -175,4 +175,4 @@ Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t outpu
   return estimate;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -24,7 +24,7 @@
 #include "engine/statistics/bias.hpp"
 #include "engine/statistics/level_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 inline constexpr double kDefaultConfidence = 0.95;
 
@@ -136,4 +136,4 @@ struct Assumptions {
 Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t output,
                          const Assumptions& assumed);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

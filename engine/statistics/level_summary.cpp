@@ -1,6 +1,6 @@
 #include "engine/statistics/level_summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 std::vector<std::size_t> levels_in_use(std::span<const LevelSummary> levels) {
   std::vector<std::size_t> in_use;
@@ -14,4 +14,4 @@ std::vector<std::size_t> levels_in_use(std::span<const LevelSummary> levels) {
   return in_use;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -9,7 +9,7 @@
 
 #include "mlqmc/problem.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
@@ -111,4 +111,4 @@ struct LevelSummary {
 /// the bias.
 std::vector<std::size_t> levels_in_use(std::span<const LevelSummary> levels);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

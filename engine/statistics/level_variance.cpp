@@ -5,7 +5,7 @@
 
 #include "engine/statistics/rates.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The rates r, evenly from Monte Carlo's to the fastest.
@@ -176,4 +176,4 @@ std::vector<LevelVariance> level_variances(std::span<const LevelSummary> levels,
   return variances;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -27,7 +27,7 @@
 
 #include "engine/statistics/level_summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 struct VarianceParameters {
   /// ν, the degrees of freedom that the blocks' prediction is worth.
@@ -68,4 +68,4 @@ LevelVariance own_variance(const SampleSummary& samples, SampleSize size, const 
 std::vector<LevelVariance> level_variances(std::span<const LevelSummary> levels, std::size_t output,
                                            const VarianceParameters& p);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

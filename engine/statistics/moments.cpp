@@ -6,7 +6,7 @@
 
 #include "engine/statistics/level_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 void compare_blocks(std::span<const BlockSums> blocks, std::uint64_t points, SampleSummary& summary) {
@@ -115,4 +115,4 @@ OutputSummary OutputMoments::summary(SampleSize size, bool coupled) const {
   return {term.statistic(size), own, coarse.statistic(size), variance_by_doubling};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -12,7 +12,7 @@
 #include "engine/statistics/level_summary.hpp"
 #include "engine/statistics/tail_index.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The sums over equal blocks of one randomization's points. When the points fill all blocks, neighbours
 /// merge.
@@ -56,4 +56,4 @@ struct OutputMoments {
   [[nodiscard]] OutputSummary summary(SampleSize size, bool coupled) const;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -6,7 +6,7 @@
 #include "engine/statistics/bias.hpp"
 #include "engine/statistics/level_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// δ: no level follows the power law more closely than this, in powers of two, however many samples it has.
@@ -93,4 +93,4 @@ double variance_rate(const SampleSummary& samples, SampleSize size) {
   return std::clamp(std::log(gain) / std::log(static_cast<double>(size.points)), 1.0, kFastestVarianceRate);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -9,7 +9,7 @@
 
 #include "engine/statistics/level_summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The variance of scrambled Sobol' points falls at best like points^−3, for smooth integrands.
 inline constexpr double kFastestVarianceRate = 3;
@@ -44,4 +44,4 @@ Rates fit_rates(std::span<const LevelSummary> levels, std::size_t output);
 /// The r in estimator_variance = sample_variance / (randomizations · points^r): 1 for plain Monte Carlo.
 double variance_rate(const SampleSummary& samples, SampleSize size);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 template <class Order>
@@ -33,4 +33,4 @@ ParetoTail Extremes::tail(double mean) const {
   return {sum / (kCount - 1), std::abs(side.back() - mean), kCount - 1};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

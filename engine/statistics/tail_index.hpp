@@ -10,7 +10,7 @@
 
 #include "engine/statistics/level_summary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The most extreme values so far. They do not depend on the order of the samples.
 struct Extremes {
@@ -24,4 +24,4 @@ struct Extremes {
   [[nodiscard]] ParetoTail tail(double mean) const;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

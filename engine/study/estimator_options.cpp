@@ -7,7 +7,7 @@
 #include "engine/study/statistic_options.hpp"
 #include "sampling/random.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 schema::Type level_number() { return schema::whole(1 - kMaxLevels, kMaxLevels - 1); }
@@ -148,4 +148,4 @@ void require_stopping_rule(const Setting& study, const Options& options) {
   study.at("estimator").fail("give a tolerance or relative_tolerance, or else max_seconds or max_samples");
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

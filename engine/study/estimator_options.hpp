@@ -5,7 +5,7 @@
 #include "common/json/setting.hpp"
 #include "engine/schedule/options.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// A whole number, which is negative for a level below the one that the user gave.
 int read_level(const Setting& level);
@@ -18,4 +18,4 @@ Options read_options(const Setting& study, std::span<const std::string> outputs)
 /// Fails unless the options tell a run when to stop.
 void require_stopping_rule(const Setting& study, const Options& options);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -8,7 +8,7 @@
 #include "common/json/key_check.hpp"
 #include "common/json/suggestion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 /// The samples that show a quantile must be kept, which bounds the probability on its rarer side.
@@ -112,4 +112,4 @@ std::vector<StatisticRequest> read_statistics(const Setting& given, std::span<co
   return requests;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

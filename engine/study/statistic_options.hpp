@@ -5,7 +5,7 @@
 #include "common/json/setting.hpp"
 #include "engine/distribution/statistic_request.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// Of one entry.
 schema::Type statistic_keys();
@@ -16,4 +16,4 @@ StatisticPointer read_statistic(const Setting& entry);
 /// Reads a study's "statistics" for a problem with these outputs.
 std::vector<StatisticRequest> read_statistics(const Setting& given, std::span<const std::string> outputs);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

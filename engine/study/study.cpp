@@ -14,7 +14,7 @@
 #include "engine/study/estimator_options.hpp"
 #include "engine/study/statistic_options.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 constexpr std::size_t kMaxStudyBytes = 1 << 20;
@@ -144,4 +144,4 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
   return study;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

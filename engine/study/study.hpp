@@ -5,7 +5,7 @@
 #include "engine/schedule/plan.hpp"
 #include "mlqmc/plugin.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 
 /// The run that a study is opened for. The last three members are those of Setup.
 struct RunContext {
@@ -46,4 +46,4 @@ std::string resumed_parameters(const std::string& resumed_study, const Json& stu
 Study open_study(Json document, const std::filesystem::path& folder, const Resources& resources,
                  const RunContext& context = {});
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

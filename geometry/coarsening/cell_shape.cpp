@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 VertexMetric::VertexMetric(std::span<const CornerEdges> cells) {
   const int dimension = cells[0].dimension;
@@ -41,4 +41,4 @@ double circumradius_ratio(const CornerEdges& cell) {
   return std::sqrt(dot(centre, centre) / longest) / std::abs(2 * cell.determinant());
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

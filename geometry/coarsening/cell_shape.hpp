@@ -3,7 +3,7 @@
 
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The edges from one corner of a cell to the others. Beyond the dimension they are unit vectors, so that the
 /// formulas for a tetrahedron serve triangles and segments too.
@@ -49,4 +49,4 @@ class VertexMetric {
 /// too stiff. It is about 1/2 for any cell without obtuse angles, however thin.
 double circumradius_ratio(const CornerEdges& cell);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

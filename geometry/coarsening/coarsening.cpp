@@ -4,7 +4,7 @@
 #include "geometry/coarsening/layered_mesh.hpp"
 #include "geometry/coarsening/morton_order.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A coarser mesh is of use only if it has fewer cells by this factor,
@@ -68,4 +68,4 @@ bool is_coarser_everywhere(const Mesh& coarse, const Mesh& fine) {
          fell(&Mesh::regions, fine.dimension) && fell(&Mesh::boundaries, fine.dimension - 1);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

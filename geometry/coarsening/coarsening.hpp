@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// A mesh of nearly the same domain, with the same groups, whose cells are about twice as large wherever
 /// those allow. Corners and flat boundaries and interfaces stay where they are. Nothing if too few cells can
@@ -15,4 +15,4 @@ std::optional<Mesh> coarsen(const Mesh& mesh);
 /// across a layer that is one cell thick, nor around a hole with few sides.
 bool is_coarser_everywhere(const Mesh& coarse, const Mesh& fine);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -3,7 +3,7 @@
 #include "geometry/coarsening/features.hpp"
 #include "geometry/coarsening/vertex_star.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Both lists are by dimension.
@@ -125,4 +125,4 @@ LabelledMesh collapse_edges(LabelledMesh mesh, Smoothing smoothing) {
   return EdgeCollapser(std::move(mesh)).run(smoothing);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

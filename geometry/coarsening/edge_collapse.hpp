@@ -2,7 +2,7 @@
 
 #include "geometry/coarsening/labelled_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 enum class Smoothing : std::uint8_t { kOff, kOn };
 
@@ -17,4 +17,4 @@ enum class Smoothing : std::uint8_t { kOff, kOn };
 /// vertices stay in the list, without a cell.
 LabelledMesh collapse_edges(LabelledMesh mesh, Smoothing smoothing);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

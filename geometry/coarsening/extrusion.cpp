@@ -3,7 +3,7 @@
 #include "geometry/coarsening/layered_mesh.hpp"
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// The surfaces that stay: the outer ones, those at which a label changes, and every other one between.
@@ -75,4 +75,4 @@ void extrude_merged_layers(const LayeredMesh& layered, LabelledMesh& mesh) {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A collapse may turn a facet by 20°, whose cosine this is. So a circle keeps at least five sides.
@@ -138,4 +138,4 @@ LabelledSimplices Features::boundary_facets() const {
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

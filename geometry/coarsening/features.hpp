@@ -2,7 +2,7 @@
 
 #include "geometry/coarsening/simplex_stars.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The facets that coarsening keeps in place: those on the exterior, in a boundary, or between two regions.
 /// Facets with the same boundaries and the same regions on their sides form a patch.
@@ -31,4 +31,4 @@ class Features {
   SimplexStars facets_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

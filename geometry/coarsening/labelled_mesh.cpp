@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Adds a group to the list of each label that it is asked for.
@@ -98,4 +98,4 @@ Mesh from_labelled(const LabelledMesh& labelled, const LabelTable& table, const 
   return mesh;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

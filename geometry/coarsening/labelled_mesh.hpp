@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Simplices of one dimension. Those with the same label may be merged.
 struct LabelledSimplices {
@@ -49,4 +49,4 @@ LabelledMesh to_labelled(const Mesh& mesh, LabelTable& table);
 /// The inverse, with the groups' names and the frame of `original`. Vertices without a cell are left out.
 Mesh from_labelled(const LabelledMesh& labelled, const LabelTable& table, const Mesh& original);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

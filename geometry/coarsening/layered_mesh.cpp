@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// An edge lies along the axis if it leans by less than this, apart from the rounding of the coordinates.
@@ -158,4 +158,4 @@ std::optional<LayeredMesh> find_layers(const LabelledMesh& mesh, int axis) {
   return layered;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

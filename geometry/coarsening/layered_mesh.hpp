@@ -7,7 +7,7 @@
 
 #include "geometry/coarsening/labelled_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// A mesh of one dimension less, the footprint, extruded along an axis in layers of any thickness.
 struct LayeredMesh {
@@ -26,4 +26,4 @@ std::optional<LayeredMesh> find_layers(const LabelledMesh& mesh, int axis);
 /// Layers are merged in pairs where no region or boundary tells them apart.
 void extrude_merged_layers(const LayeredMesh& layered, LabelledMesh& mesh);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -1,6 +1,6 @@
 #include "geometry/coarsening/morton_order.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 constexpr int kMortonBitsPerAxis = 20;
@@ -42,4 +42,4 @@ LabelledMesh in_morton_order(const LabelledMesh& mesh) {
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

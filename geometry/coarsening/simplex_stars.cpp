@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 SimplexStars::SimplexStars(LabelledSimplices simplices, std::size_t vertex_count)
     : simplices_(std::move(simplices)), stars_(vertex_count) {
@@ -36,4 +36,4 @@ LabelledSimplices SimplexStars::remaining() const {
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

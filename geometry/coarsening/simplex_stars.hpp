@@ -2,7 +2,7 @@
 
 #include "geometry/coarsening/labelled_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 inline bool has_vertex(std::span<const Index> simplex, Index vertex) {
   return std::ranges::find(simplex, vertex) != simplex.end();
@@ -27,4 +27,4 @@ class SimplexStars {
   std::vector<std::vector<Index>> stars_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

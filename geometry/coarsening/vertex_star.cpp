@@ -1,6 +1,6 @@
 #include "geometry/coarsening/vertex_star.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// The circumradius ratio of a new cell may be this large, which allows an angle of 165° in a triangle,
@@ -80,4 +80,4 @@ bool VertexStar::keeps_regions(const Point& step) const {
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

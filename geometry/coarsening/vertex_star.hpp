@@ -3,7 +3,7 @@
 #include "geometry/coarsening/cell_shape.hpp"
 #include "geometry/coarsening/simplex_stars.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// What the fine mesh is like around a vertex.
 struct FineShape {
@@ -47,4 +47,4 @@ class VertexStar {
   std::vector<std::uint8_t> listed_;  ///< For each vertex of the mesh, whether it is among the neighbours.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -7,7 +7,7 @@
 
 #include "geometry/files/gmsh_types.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Tags up to these limits are looked up in an array, and larger ones in a hash table, which bounds the
@@ -300,4 +300,4 @@ class GmshReader {
 
 FileMesh read_gmsh(Scanner& scanner) { return GmshReader(scanner).read(); }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -1,6 +1,6 @@
 #include "geometry/files/gmsh_types.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// The codes of one shape's elements, by order from 1.
@@ -65,4 +65,4 @@ const GmshType* find_gmsh_type(int code) {
   return code > 0 && code < std::ssize(types) && types[code].nodes > 0 ? &types[code] : nullptr;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

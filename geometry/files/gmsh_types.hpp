@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/shapes.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 struct GmshType {
   Shape shape = Shape::kPoint;
@@ -12,4 +12,4 @@ struct GmshType {
 /// Gmsh's complete and incomplete (serendipity) elements of all orders. Null for any other code.
 const GmshType* find_gmsh_type(int code);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 struct MeditType {
@@ -87,4 +87,4 @@ FileMesh read_medit(Scanner& scanner) {
   return mesh;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

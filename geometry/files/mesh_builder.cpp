@@ -10,7 +10,7 @@
 #include "common/text.hpp"
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Renumbers and sorts the corners of each cell, and keeps only the first of equal cells. If the mesh has
@@ -252,4 +252,4 @@ class MeshBuilder {
 
 BuiltMesh build_mesh(FileMesh file) { return MeshBuilder(std::move(file)).build(); }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

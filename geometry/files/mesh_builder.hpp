@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/file_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 struct BuiltMesh {
   Mesh mesh;
@@ -14,4 +14,4 @@ struct BuiltMesh {
 /// have flat cells, and need not be conforming. Throws std::invalid_argument, which names no file.
 BuiltMesh build_mesh(FileMesh file);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -8,7 +8,7 @@
 #include "geometry/files/to_mesh.hpp"
 #include "geometry/files/vtu.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 using OptionalFolder = std::optional<std::filesystem::path>;
@@ -76,4 +76,4 @@ Mesh parse_mesh(std::string_view contents, const std::string& file_name, std::ve
   return to_mesh([&] { return read_any_format(contents, file_name, std::nullopt); }, file_name, notes);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -6,7 +6,7 @@
 
 #include "geometry/mesh/file_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 enum class MeshFormat : std::uint8_t { kGmsh, kVtkXml, kMedit, kGeometry, kLegacyVtk, kUnknown };
 
@@ -23,4 +23,4 @@ Mesh parse_mesh(std::string_view contents, const std::string& file_name, std::ve
 /// The elements as the file has them, which need not form a domain.
 FileMesh read_elements(const std::filesystem::path& file);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -7,7 +7,7 @@
 #include "geometry/mesh/search.hpp"
 #include "geometry/repair/repair.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A centroid on a face between two elements is in both, up to this in barycentric coordinates.
@@ -184,4 +184,4 @@ std::vector<Facet> Overlay::facets_along() const {
   return chosen;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 #include "geometry/mesh/facets.hpp"
 #include "geometry/mesh/file_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 class Overlay {
  public:
@@ -28,4 +28,4 @@ class Overlay {
   std::vector<Simplex> simplices_;  ///< In the mesh's own coordinates.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

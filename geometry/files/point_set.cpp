@@ -10,7 +10,7 @@
 #include "geometry/files/mesh_file.hpp"
 #include "geometry/mesh/search.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Calls `visit` with the distinct corners of each element of a block.
@@ -136,4 +136,4 @@ Mesh as_collapsed_mesh(const PointSet& set, const Frame& frame, int dimension) {
   return mesh;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -5,7 +5,7 @@
 #include "geometry/files/vtu_arrays.hpp"
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The places at which another program wants values, in its file's order and coordinates.
 struct PointSet {
@@ -29,4 +29,4 @@ PointSet read_point_set(const std::filesystem::path& file, ArrayPlace place, std
 /// functions of the regions and the coordinates, but has no measure.
 Mesh as_collapsed_mesh(const PointSet& set, const Frame& frame, int dimension);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

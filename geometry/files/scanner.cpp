@@ -7,7 +7,7 @@
 #include <charconv>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 constexpr std::string_view kSpace = " \t\r\n";
@@ -97,4 +97,4 @@ void Scanner::fail(std::string_view problem) const {
   throw std::invalid_argument(fmt::format("{}: {}: {}", file_name_, place, problem));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

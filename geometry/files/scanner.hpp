@@ -10,7 +10,7 @@
 #include <string_view>
 #include <utility>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Reads words, lines and numbers from the contents of a file. Its errors name the file and the place.
 class Scanner {
@@ -89,4 +89,4 @@ class Scanner {
   std::optional<char> comment_mark_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

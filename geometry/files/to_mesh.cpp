@@ -9,7 +9,7 @@
 #include "geometry/mesh/conformity.hpp"
 #include "geometry/repair/repair.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Tangled cells up to this share of the measure get a warning, and more are refused.
@@ -164,4 +164,4 @@ Mesh to_mesh(FileMesh file, const std::string& file_name, std::vector<std::strin
   return to_mesh([&] { return file; }, file_name, notes);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

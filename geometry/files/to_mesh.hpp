@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/file_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The elements of the highest dimension become cells, each once, and those one below become boundaries.
 /// Nodes that are no cell's corner are dropped. Cells that touch are made conforming. That, and any other
@@ -13,4 +13,4 @@ Mesh to_mesh(FileMesh file, const std::string& file_name, std::vector<std::strin
 Mesh to_mesh(const std::function<FileMesh()>& read, const std::string& file_name,
              std::vector<std::string>& notes);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 constexpr int kVtkEmpty = 0;
@@ -108,4 +108,4 @@ void add_polyhedron(const AdjacencyList<Index>& faces, std::span<const int> grou
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -3,7 +3,7 @@
 
 #include "geometry/mesh/file_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 inline constexpr int kVtkPolyhedron = 42;
 
@@ -13,4 +13,4 @@ void add_vtk_cell(int type, std::span<const Index> nodes, std::span<const int> g
 /// Appends a polyhedron with these faces.
 void add_polyhedron(const AdjacencyList<Index>& faces, std::span<const int> groups, FileMesh& mesh);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -11,7 +11,7 @@
 #include <stdexcept>
 #include <utility>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 constexpr std::string_view kBase64Digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -151,4 +151,4 @@ std::string encode_vtk_array(std::span<const std::byte> bytes) {
   return text.append((4 - text.size() % 4) % 4, '=');
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 struct VtkEncoding {
   bool base64 = true;
@@ -25,4 +25,4 @@ std::vector<double> vtk_numbers(std::string_view bytes, std::string_view type, b
 /// In base64, uncompressed, after a header of 8 bytes.
 std::string encode_vtk_array(std::span<const std::byte> bytes);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

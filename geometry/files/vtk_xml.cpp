@@ -7,7 +7,7 @@
 
 #include "geometry/files/scanner.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 VtkXml::VtkXml(std::string_view contents, std::string file_name)
     : contents_(contents), file_name_(std::move(file_name)) {
@@ -92,4 +92,4 @@ void VtkXml::fail(pugi::xml_node node, const std::string& problem) const {
   fail(node.offset_debug(), problem);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

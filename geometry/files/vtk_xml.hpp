@@ -7,7 +7,7 @@
 
 #include "geometry/files/vtk_data.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// One of VTK's XML files, and the numbers in its arrays. Its errors name the file and the line.
 class VtkXml {
@@ -47,4 +47,4 @@ inline bool has_value(pugi::xml_attribute attribute, std::string_view value) {
   return attribute.value() == value;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

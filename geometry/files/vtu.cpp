@@ -9,7 +9,7 @@
 #include "geometry/files/vtk_cells.hpp"
 #include "geometry/files/vtk_xml.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Above any position in an array.
@@ -215,4 +215,4 @@ FileMesh read_vtu(std::string_view contents, const std::string& file_name,
   return mesh;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

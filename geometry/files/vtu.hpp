@@ -5,11 +5,11 @@
 
 #include "geometry/mesh/file_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Reads VTK's XML format for unstructured grids. The cell array MaterialIDs gives the groups.
 /// The pieces that a .pvtu file lists are read from `folder`, and refused if there is none.
 FileMesh read_vtu(std::string_view contents, const std::string& file_name,
                   const std::optional<std::filesystem::path>& folder);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

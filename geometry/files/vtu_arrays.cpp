@@ -8,7 +8,7 @@
 
 #include "geometry/files/vtk_xml.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// As it stands in an attribute. VtkXml leaves entities as they are.
@@ -129,4 +129,4 @@ std::string VtuTemplate::filled(std::span<const std::span<const double>> arrays)
   return text.append(contents_, copied);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 enum class ArrayPlace : std::uint8_t { kCells, kVertices };
 
@@ -48,4 +48,4 @@ class VtuTemplate {
   std::vector<std::size_t> sizes_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -6,7 +6,7 @@
 
 #include "geometry/files/vtk_data.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 template <class T>
@@ -78,4 +78,4 @@ std::string to_vtu(const Mesh& mesh, std::span<const MeshArray> at_vertices,
                      cell_arrays(mesh));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

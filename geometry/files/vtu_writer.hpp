@@ -6,7 +6,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Numbers at each vertex, or in each cell.
 struct MeshArray {
@@ -20,4 +20,4 @@ struct MeshArray {
 std::string to_vtu(const Mesh& mesh, std::span<const MeshArray> at_vertices,
                    std::span<const MeshArray> in_cells = {});
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Diagonals whose lengths differ by less than this share are equal, so round-off does not choose among them.
@@ -114,4 +114,4 @@ Mesh bisect(const Mesh& coarse, std::vector<Edge>& parents) {
   return fine;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

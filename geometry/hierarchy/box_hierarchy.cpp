@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Keeps round-off from adding a cell to a padding that is a whole number of cells wide.
@@ -221,4 +221,4 @@ EmbeddedMesh BoxHierarchy::mesh(int level) const {
   return mesh;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -5,7 +5,7 @@
 #include "geometry/hierarchy/hierarchy.hpp"
 #include "geometry/hierarchy/padding.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 struct BoxLayout {
   int dimension = 0;
@@ -36,4 +36,4 @@ class BoxHierarchy final : public MeshHierarchy {
   std::function<void(Mesh&)> add_groups_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

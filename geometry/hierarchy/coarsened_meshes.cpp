@@ -2,7 +2,7 @@
 
 #include "geometry/coarsening/coarsening.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 std::optional<EmbeddedMesh> coarsen(const EmbeddedMesh& fine) {
   std::optional<Mesh> box = coarsen(box_with_groups(fine));
@@ -32,4 +32,4 @@ EmbeddedMesh CoarsenedMeshes::mesh(int level) const {
   return own;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

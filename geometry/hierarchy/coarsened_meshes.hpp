@@ -5,7 +5,7 @@
 
 #include "geometry/hierarchy/hierarchy.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Coarsens the box and the domain together. Nothing if too few cells can be merged.
 std::optional<EmbeddedMesh> coarsen(const EmbeddedMesh& fine);
@@ -29,4 +29,4 @@ class CoarsenedMeshes final : public MeshHierarchy {
   std::vector<EmbeddedMesh> coarser_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -8,7 +8,7 @@
 
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// The round-off allowed in a sum of the cells' measures, relative to the measure of the box.
@@ -130,4 +130,4 @@ std::vector<bool> on_bounding_box(std::span<const Point> points, int dimension) 
   return on_side;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 using Edge = std::array<Index, 2>;
 
@@ -37,4 +37,4 @@ void require_whole_box(const Mesh& mesh);
 /// For each point, whether it lies on a side of their bounding box.
 std::vector<bool> on_bounding_box(std::span<const Point> points, int dimension);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

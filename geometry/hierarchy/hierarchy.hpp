@@ -2,7 +2,7 @@
 
 #include "geometry/hierarchy/embedded_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The most cells of a mesh. With more, an Index could not number the entries of its matrices.
 inline constexpr double kMostCells = 1e8;
@@ -39,4 +39,4 @@ class MeshHierarchy {
   [[nodiscard]] virtual EmbeddedMesh mesh(int level) const = 0;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

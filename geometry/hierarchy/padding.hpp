@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// How to mesh the padding: the space between the domain G and the sides of the box D around it.
 ///
@@ -25,4 +25,4 @@ struct Padding {
   std::array<Point, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

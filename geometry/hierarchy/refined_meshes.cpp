@@ -6,7 +6,7 @@
 #include "geometry/mesh/edges.hpp"
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// The numbers of vertices, edges, triangles and tetrahedra.
@@ -47,4 +47,4 @@ EmbeddedMesh RefinedMeshes::mesh(int level) const {
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

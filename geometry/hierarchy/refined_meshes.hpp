@@ -2,7 +2,7 @@
 
 #include "geometry/hierarchy/hierarchy.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// One mesh of the box, and its refinements: each level bisects every edge.
 class RefinedMeshes final : public MeshHierarchy {
@@ -21,4 +21,4 @@ class RefinedMeshes final : public MeshHierarchy {
   std::vector<MeshSize> sizes_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -8,7 +8,7 @@
 
 #include "geometry/mesh/conformity.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Two levels' boxes are the same if they differ by less than this share of their size, which is round-off.
@@ -136,4 +136,4 @@ EmbeddedMesh SeparateMeshes::mesh(int level) const {
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

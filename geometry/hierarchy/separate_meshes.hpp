@@ -5,7 +5,7 @@
 #include "geometry/hierarchy/hierarchy.hpp"
 #include "geometry/hierarchy/padding.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Where the meshes of a domain come from, before they are put in a box.
 struct MeshSource {
@@ -52,4 +52,4 @@ class SeparateMeshes final : public MeshHierarchy {
 /// and has about the same measure.
 void align_with(const Mesh& coarsest, Mesh& mesh);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

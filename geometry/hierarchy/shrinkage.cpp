@@ -8,7 +8,7 @@
 #include "geometry/mesh/facets.hpp"
 #include "geometry/mesh/location.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Cells have not shrunk if they keep this share of their size.
@@ -217,4 +217,4 @@ std::size_t count_common_facets(const Mesh& coarse, const Mesh& fine) {
                                [&](const Facet& facet) { return before.contains(corners_of(fine, facet)); });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

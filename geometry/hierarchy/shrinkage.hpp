@@ -10,7 +10,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 struct UnrefinedCells {
   /// Of the domain's measure. It leaves out cells that have less than half the mean fine cell's size.
@@ -29,4 +29,4 @@ UnrefinedCells find_unrefined_cells(const Mesh& coarse, const Mesh& fine);
 /// How many exterior facets the two meshes have in common, as the sides of a small hole may be.
 std::size_t count_common_facets(const Mesh& coarse, const Mesh& fine);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -7,7 +7,7 @@
 #include "geometry/mesh/projection.hpp"
 #include "geometry/mesh/search.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Vertices closer than this fraction of the mesh's extent coincide.
@@ -116,4 +116,4 @@ void require_conforming(const Mesh& mesh, std::span<const Facet> exterior) {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

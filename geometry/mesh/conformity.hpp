@@ -3,7 +3,7 @@
 
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Points in this box that are closer than this are taken to be the same.
 double coincidence_distance(const Box& bounds);
@@ -29,4 +29,4 @@ std::optional<Contact> find_contact(const Mesh& mesh, std::span<const ExteriorFa
 /// Throws std::invalid_argument if the mesh has no exterior facets, or if two of their vertices coincide.
 void require_conforming(const Mesh& mesh, std::span<const Facet> exterior);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Edges whose lengths differ by less than this share are equal, so round-off does not choose among them.
@@ -209,4 +209,4 @@ double diameter(const Simplex& simplex) {
   return longest;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

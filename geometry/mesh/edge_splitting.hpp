@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Simplices whose edges can be split. One half keeps the simplex's number, and the other is appended. It
 /// serves one thread.
@@ -91,4 +91,4 @@ double diameter(const Simplex& simplex);
 /// The halves on either side of that edge's middle.
 std::array<Simplex, 2> split_longest_edge(const Simplex& simplex);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 
 #include "common/local_numbering.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Sorts the cells around a vertex by its edges to lower vertices.
@@ -65,4 +65,4 @@ MeshEdges::MeshEdges(const Mesh& mesh, const AdjacencyList<Index>& stars) {
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

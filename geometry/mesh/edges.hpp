@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// A cell and one of its edges. That between the corners i > j has the local number i (i − 1) / 2 + j.
 class CellEdge {
@@ -46,4 +46,4 @@ struct MeshEdges {
   AdjacencyList<CellEdge> cells;    ///< By edge, ascending.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -1,6 +1,6 @@
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// The finalizer of SplitMix64.
@@ -104,4 +104,4 @@ std::vector<Index> vertices_of(std::span<const Facet> facets) {
   return vertices;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

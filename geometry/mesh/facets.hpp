@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// A facet's vertices in ascending order, followed by kNoIndex.
 using Facet = std::array<Index, 3>;
@@ -33,4 +33,4 @@ std::vector<ExteriorFacet> sided_exterior_facets(const Mesh& mesh);
 /// In ascending order.
 std::vector<Index> vertices_of(std::span<const Facet> facets);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Products of up to ten coordinates stay finite below this.
@@ -99,4 +99,4 @@ void require_ordinary_coordinates(const Point& node) {
     throw std::invalid_argument("a node's coordinates are not finite, or beyond 1e30; export the mesh again");
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -8,7 +8,7 @@
 #include "geometry/mesh/mesh.hpp"
 #include "geometry/mesh/shapes.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Elements of one shape that belong to the same groups.
 struct ElementBlock {
@@ -54,4 +54,4 @@ struct FileMesh {
 /// Throws std::invalid_argument unless products of the node's coordinates stay finite.
 void require_ordinary_coordinates(const Point& node);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A plane through three rounded points misses the others by up to this many times their rounding.
@@ -102,4 +102,4 @@ std::optional<Frame> flat_frame(std::span<const Point> points, int dimension, co
   return std::nullopt;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

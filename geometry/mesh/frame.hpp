@@ -5,7 +5,7 @@
 
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The map between a mesh's own coordinates and the user's. A 1D or 2D mesh may lie on any line or plane in
 /// space; its own coordinates are along orthonormal axes in that line or plane.
@@ -42,4 +42,4 @@ inline constexpr double kFlatness = 1e-5;
 /// `rounding` is as in Frame.
 std::optional<Frame> flat_frame(std::span<const Point> points, int dimension, const Point& rounding = {});
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// The search box starts at this fraction of the mean cell size, and grows until it meets a cell.
@@ -171,4 +171,4 @@ std::vector<double> interpolate(const Mesh& mesh, std::span<const double> values
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

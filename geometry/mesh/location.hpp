@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/search.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The cell that holds a point, or else that comes closest to it.
 struct Location {
@@ -56,4 +56,4 @@ std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid);
 std::vector<double> interpolate(const Mesh& mesh, std::span<const double> values,
                                 std::span<const Location> locations);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

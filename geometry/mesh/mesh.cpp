@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A cell is degenerate if its height is below about 1e-12 of its longest edge, or 1e-16 of its distance from
@@ -135,4 +135,4 @@ AdjacencyList<Index> cells_by_vertex(const Mesh& mesh) {
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

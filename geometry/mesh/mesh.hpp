@@ -9,7 +9,7 @@
 #include "geometry/mesh/frame.hpp"
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// A set of cells or facets with a tag and perhaps a name, such as a physical group of Gmsh.
 struct Group {
@@ -86,4 +86,4 @@ std::vector<Index> connected_components(const Mesh& mesh);
 /// For each vertex, the cells that have it, in ascending order.
 AdjacencyList<Index> cells_by_vertex(const Mesh& mesh);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -1,6 +1,6 @@
 #include "geometry/mesh/projection.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 Projection project_on(const Simplex& simplex, const Point& point) {
   const Point u = simplex.corners[1] - simplex.corners[0];
@@ -29,4 +29,4 @@ Point facet_normal(const Simplex& facet) {
   return 1 / norm(normal) * normal;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

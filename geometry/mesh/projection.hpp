@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// A point's place relative to a point, segment or triangle in space.
 struct Projection {
@@ -20,4 +20,4 @@ inline double size_of(const Simplex& simplex) { return norm(simplex.bounds().ext
 
 inline Box box_around(const Point& centre, const Point& reach) { return {centre - reach, centre + reach}; }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

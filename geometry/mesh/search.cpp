@@ -10,7 +10,7 @@
 #include <boost/geometry/strategies/cartesian/distance_pythagoras_point_box.hpp>
 #include <boost/iterator/function_output_iterator.hpp>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 namespace bg = boost::geometry;
@@ -64,4 +64,4 @@ Index PointSearch::nearest(const Point& point, Index except) const {
   return found;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

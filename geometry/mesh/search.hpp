@@ -5,7 +5,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// An R-tree of numbered boxes. Queries may run on several threads.
 class BoxSearch {
@@ -39,4 +39,4 @@ class PointSearch {
   std::shared_ptr<const Tree> tree_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// The triangles on either side of the diagonal from the first corner, each joined to the apex if there is
@@ -93,4 +93,4 @@ std::optional<std::vector<Facet>> surface_of_tetrahedra(std::span<const Index> c
   return surface;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

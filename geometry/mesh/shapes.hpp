@@ -8,7 +8,7 @@
 #include "common/adjacency_list.hpp"
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Corners go round a face, and then round the opposite face or to the apex.
 enum class Shape : std::uint8_t {
@@ -51,4 +51,4 @@ std::vector<Index> split_flat_quadrilaterals(std::span<const Index> corners, std
 std::optional<std::vector<std::array<Index, 3>>> surface_of_tetrahedra(std::span<const Index> corners,
                                                                        std::span<const Point> nodes);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

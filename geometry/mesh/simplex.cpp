@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 std::string to_text(const Point& point, int dimension) {
   return fmt::format("({:.10g})", fmt::join(std::span(point).first(dimension), ", "));
@@ -64,4 +64,4 @@ BarycentricMap::BarycentricMap(const Simplex& simplex) : origin(simplex.corners[
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -7,7 +7,7 @@
 #include <span>
 #include <string>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
@@ -76,4 +76,4 @@ struct BarycentricMap {
   std::array<Point, 4> gradients{};
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

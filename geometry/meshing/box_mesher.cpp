@@ -7,7 +7,7 @@
 #include <map>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Gmsh would take over ten minutes for more.
@@ -234,4 +234,4 @@ Mesh BoxMesher::mesh(int attempt) const {
   return mesh;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 #include "geometry/meshing/gmsh_program.hpp"
 #include "geometry/meshing/outline.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Meshes a whole 2D or 3D box with Gmsh, with the facets of an outline embedded in it. Embedding needs no
 /// closed loops or shells, so holes, islands in holes and parts that meet at a point are not special cases.
@@ -46,4 +46,4 @@ class BoxMesher {
   std::vector<Point> interior_points_;  ///< Extra vertices inside the domain; see coarsen_interior.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -6,7 +6,7 @@
 #include "geometry/mesh/facets.hpp"
 #include "geometry/mesh/search.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A node is a vertex if they differ by this share of the mesh's extent, which is round-off.
@@ -84,4 +84,4 @@ std::optional<Mesh> CurvedBisection::operator()(const Mesh& coarse, std::vector<
   return fine;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

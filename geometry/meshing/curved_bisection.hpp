@@ -5,7 +5,7 @@
 #include "geometry/hierarchy/embedded_mesh.hpp"
 #include "geometry/mesh/file_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The curves of a 2D geometry, as Gmsh meshes them and then bisects them several times.
 struct SampledCurves {
@@ -32,4 +32,4 @@ class CurvedBisection {
   std::vector<Index> vertex_of_;  ///< For each node, its vertex in the last mesh, or kNoIndex.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A word or number, a string with its quotes, or any other character.
@@ -160,4 +160,4 @@ AdaptedScript adapt_script(const std::string& text, const ScriptChanges& changes
   return ScriptAdapter(text, changes).adapt();
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// How to adapt a user's .geo script to one level.
 struct ScriptChanges {
@@ -28,4 +28,4 @@ struct AdaptedScript {
 /// Also removes the statements that only write files, and makes Exit end the script instead of Gmsh.
 AdaptedScript adapt_script(const std::string& text, const ScriptChanges& changes);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -8,7 +8,7 @@
 #include "geometry/hierarchy/shrinkage.hpp"
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// So small a share of each region may keep its size for a level, as beside a curve that is a little shorter
@@ -146,4 +146,4 @@ void GeometryLevels::add_level() {
   parents_.push_back(std::move(best_parents));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -2,7 +2,7 @@
 
 #include "geometry/meshing/gmsh_program.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Ever finer meshes of a .geo or STEP file, each with cells of half the size in every direction.
 ///
@@ -46,4 +46,4 @@ class GeometryLevels {
   std::optional<CurvedBisection> own_bisection_;  ///< While it has made all levels after the first.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

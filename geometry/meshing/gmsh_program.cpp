@@ -23,7 +23,7 @@
 #include "geometry/meshing/script_copy.hpp"
 #include "geometry/meshing/step_unit.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 namespace fs = std::filesystem;
@@ -326,4 +326,4 @@ MeshedGeometry mesh_and_bisect(const fs::path& file, double cell_size, int halvi
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

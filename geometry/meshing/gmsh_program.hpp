@@ -7,7 +7,7 @@
 
 #include "geometry/meshing/curved_bisection.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// A run of the gmsh program in a temporary folder, unaffected by the user's own Gmsh options.
 class GmshJob {
@@ -64,4 +64,4 @@ MeshedGeometry mesh_and_bisect(const std::filesystem::path& file, double cell_si
                                std::vector<std::string>& notes, const GeometryOptions& options,
                                double most_cells);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -5,7 +5,7 @@
 
 #include "geometry/mesh/conformity.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Sizes that grow faster than this with distance give badly shaped cells.
@@ -81,4 +81,4 @@ double Outline::cell_size_at(const Point& point) const {
   return std::min(size * growth, size + kSteepestGrading * length);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 #include "geometry/mesh/facets.hpp"
 #include "geometry/mesh/search.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The exterior facets of a mesh, and the size that the cells of the padding should have around them.
 ///
@@ -54,4 +54,4 @@ class Outline {
   PointSearch search_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -5,7 +5,7 @@
 
 #include "common/text.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 namespace fs = std::filesystem;
@@ -110,4 +110,4 @@ void ScriptCopy::link_entries(const fs::path& folder) const {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

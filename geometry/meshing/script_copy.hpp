@@ -6,7 +6,7 @@
 
 #include "geometry/meshing/geo_script.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// An adapted copy of a .geo script and of those that it includes. Gmsh looks for a script's files beside it,
 /// so the copies lie in a replica of the user's folders, among links to the other files there.
@@ -45,4 +45,4 @@ class ScriptCopy {
   bool sets_unit_ = false;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

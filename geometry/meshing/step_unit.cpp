@@ -5,7 +5,7 @@
 
 #include "common/text.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// The letters, in lower case, from `key` to the next `end`.
@@ -41,4 +41,4 @@ std::optional<std::string> step_length_unit(const std::filesystem::path& file) {
   return unit;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

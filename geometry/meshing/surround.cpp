@@ -10,7 +10,7 @@
 #include "common/graph.hpp"
 #include "geometry/meshing/box_mesher.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// In 1D, an interval up to this many times the wanted size is closer to it than its halves would be.
@@ -175,4 +175,4 @@ Embedding surrounding(const Mesh& first, const Padding& padding) {
   };
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -3,7 +3,7 @@
 #include "geometry/hierarchy/padding.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Extends a mesh of the domain G to a mesh of the box D, so that the field passes from D to G without
 /// interpolation: the embedded domain of Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021),
@@ -17,4 +17,4 @@ BoxMesh surround(const Mesh& domain, const Box& box, const Padding& padding);
 /// In the box that this padding gives the first mesh.
 Embedding surrounding(const Mesh& first, const Padding& padding);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

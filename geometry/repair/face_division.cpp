@@ -4,7 +4,7 @@
 #include <set>
 #include <utility>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A face lies against another only if the cosine between their normals is at least this in size.
@@ -143,4 +143,4 @@ Polytopes divide_faces(const Polytopes& polytopes, std::span<const Point> nodes,
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

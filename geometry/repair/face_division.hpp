@@ -2,7 +2,7 @@
 
 #include "geometry/repair/polytopes.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 struct DividedFace {
   Index node;  ///< One of its corners.
@@ -15,4 +15,4 @@ struct DividedFace {
 Polytopes divide_faces(const Polytopes& polytopes, std::span<const Point> nodes, const Point& tolerance,
                        std::vector<DividedFace>& divided);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -5,7 +5,7 @@
 #include "geometry/mesh/conformity.hpp"
 #include "geometry/mesh/search.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Nodes that are closer along an edge than this share of it are at the same place.
@@ -217,4 +217,4 @@ Polytopes with_hanging_nodes(const Polytopes& polytopes, const HangingNodes& han
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

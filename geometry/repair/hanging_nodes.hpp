@@ -4,7 +4,7 @@
 
 #include "geometry/repair/polytopes.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The nodes that lie on an edge without being corners of its cell.
 class HangingNodes {
@@ -28,4 +28,4 @@ class HangingNodes {
 /// Makes the hanging nodes corners of every polygon that has their edge.
 Polytopes with_hanging_nodes(const Polytopes& polytopes, const HangingNodes& hanging);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

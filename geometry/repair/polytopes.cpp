@@ -2,7 +2,7 @@
 
 #include <boost/container/small_vector.hpp>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// For each of the first `count` rows, the first row that equals it. Items are below `item_limit`.
@@ -149,4 +149,4 @@ std::span<const EdgeEnd> polygons_at(const AdjacencyList<EdgeEnd>& open, const N
   return std::ranges::equal_range(open[edge[0]], edge[1], {}, &EdgeEnd::node);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// Two nodes.
 using NodePair = std::array<Index, 2>;
@@ -74,4 +74,4 @@ void cancel_pairs(std::vector<T>& items, Key key = {}) {
   items.resize(kept);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -8,7 +8,7 @@
 #include "geometry/repair/hanging_nodes.hpp"
 #include "geometry/repair/triangulation.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A node and the edge that it lies on are both rounded, along up to three axes.
@@ -217,4 +217,4 @@ RepairedMesh repair_mesh(FileMesh file, bool merge_rounded) {
   return MeshRepair(std::move(file)).run(merge_rounded);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

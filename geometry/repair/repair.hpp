@@ -2,7 +2,7 @@
 
 #include "geometry/mesh/file_mesh.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// How often something was found, and where first.
 struct Finding {
@@ -37,4 +37,4 @@ struct RepairedMesh {
 /// Throws std::invalid_argument, which names no file.
 RepairedMesh repair_mesh(FileMesh file, bool merge_rounded);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

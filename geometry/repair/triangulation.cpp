@@ -7,7 +7,7 @@
 #include "geometry/mesh/shapes.hpp"
 #include "geometry/repair/polytopes.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A polygon is cut as it is seen from above, unless its unit normal has less than this along z.
@@ -150,4 +150,4 @@ SplitPolyhedron split_polyhedron(std::span<const Facet> surface, std::vector<Poi
   return {corners, !fills(corners)};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// The work grows with the cube of a polygon's corners.
 inline constexpr std::size_t kMostPolygonCorners = 256;
@@ -24,4 +24,4 @@ struct SplitPolyhedron {
 /// if the cell is one, and otherwise a cone from its lowest node, or from a new node at its centre.
 SplitPolyhedron split_polyhedron(std::span<const Facet> surface, std::vector<Point>& nodes);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -1,6 +1,6 @@
 #include "geometry/supermesh/grid.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 Grid Grid::uniform(const Box& box, int dimension, std::size_t cells_per_side) {
   Grid grid;
@@ -32,4 +32,4 @@ Index Grid::cell_at(const Point& point) const {
   return cell;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -5,7 +5,7 @@
 #include "common/adjacency_list.hpp"
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// A tensor grid that covers all of space: its outer cells are unbounded. Cells are numbered with the first
 /// axis fastest. Planes may be infinite, which leaves the cells beyond them empty.
@@ -20,4 +20,4 @@ struct Grid {
   [[nodiscard]] Index cell_at(const Point& point) const;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

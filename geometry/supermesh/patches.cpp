@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// Fewer cells are bisected on one thread, since a task would cost more than it saves.
@@ -126,4 +126,4 @@ Patches make_patches(const Mesh& mesh, const Grid& grid, std::size_t max_cells) 
   return patches;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 namespace {
 
 /// A bound on the rounding error of a barycentric coordinate, apart from that of the vertices.
@@ -224,4 +224,4 @@ void Supermesh::compute(std::size_t patch, SupermeshPatch& out) const {
   for (const Index cell : cells) clipper.cut_by_grid_and_coarse_cells(fine_->cell_simplex(cell), cell);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

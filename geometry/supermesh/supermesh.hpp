@@ -5,7 +5,7 @@
 #include "geometry/mesh/search.hpp"
 #include "geometry/supermesh/patches.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline geometry {
 
 /// A simplex inside a cell of the fine mesh, in that cell's barycentric coordinates. They keep it
 /// accurate however small the cell is, or however far from the origin.
@@ -67,4 +67,4 @@ class Supermesh {
   std::optional<CellSearch> coarse_search_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline geometry

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <sstream>
 
-namespace mlqmc::command {
+namespace mlqmc::plugins {
 namespace {
 
 namespace fs = std::filesystem;
@@ -85,4 +85,4 @@ void read_command_line(const Setting& run, const fs::path& study_folder, Paramet
   }
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::plugins

@@ -6,7 +6,7 @@
 #include "geometry/mesh/search.hpp"
 #include "plugins/readers/field.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::plugins {
 namespace {
 
 /// Each level's bounding box must have this share of the diagonal of all levels' box. A table with the
@@ -231,4 +231,4 @@ void read_fields(const Setting& problem, const std::filesystem::path& study_fold
   for (FieldFile& file : files) add_writers(targets, file);
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::plugins

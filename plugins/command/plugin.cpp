@@ -10,7 +10,7 @@
 #include "problems/command/problem.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::plugins {
 namespace {
 
 schema::Type command_keys() {
@@ -152,7 +152,7 @@ Instance create(const Setup& setup) {
 }
 
 }  // namespace
-}  // namespace mlqmc::command
+}  // namespace mlqmc::plugins
 
-MLQMC_SHIPPED_PLUGIN("command", mlqmc::command::create, mlqmc::command::command_keys(),
+MLQMC_SHIPPED_PLUGIN("command", mlqmc::plugins::create, mlqmc::plugins::command_keys(),
                      "Your own program, run in a fresh folder for each evaluation.")

@@ -8,7 +8,7 @@
 
 #include "common/json/suggestion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 using schema::Key;
@@ -80,4 +80,4 @@ std::string help_text(const Key& problem) {
   return text;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -2,7 +2,7 @@
 
 #include "common/json/schema.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// One line of a help text or of the manual's reference.
 struct KeyRow {
@@ -18,4 +18,4 @@ std::vector<KeyRow> key_rows(const schema::Key& key, const std::string& prefix =
 /// The text of `mlqmc plugins NAME`.
 std::string help_text(const schema::Key& problem);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

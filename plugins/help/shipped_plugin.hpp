@@ -11,7 +11,7 @@
     return &problem;                                                                           \
   }                                                                                            \
   extern "C" const mlqmc_plugin* mlqmc_plugin_entry() {                                        \
-    static const std::string help = mlqmc::help_text(*mlqmc_problem_key());                    \
+    static const std::string help = mlqmc::plugins::help_text(*mlqmc_problem_key());           \
     static const mlqmc_plugin table = mlqmc::detail::plugin_table<create>(name, help.c_str()); \
     return &table;                                                                             \
   }

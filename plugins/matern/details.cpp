@@ -4,7 +4,7 @@
 
 #include "common/json/parse.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 Json group_list(const Mesh& mesh, std::span<const Group> groups,
@@ -33,4 +33,4 @@ std::string problem_details(const DiffusionParameters& parameters) {
   return format_json(details);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

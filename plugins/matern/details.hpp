@@ -2,9 +2,9 @@
 
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// What `mlqmc check` shows, as JSON: the mesh of level 0, and the field's sampler.
 std::string problem_details(const DiffusionParameters& parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

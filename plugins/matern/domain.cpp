@@ -14,7 +14,7 @@
 #include "mesh_files.hpp"
 #include "plugins/readers/data.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// A length must be this many times the rounding of the coordinates, which leaves it six digits.
@@ -223,4 +223,4 @@ Domain read_domain(const Setting& domain, const Matern& field, int degree, bool 
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -8,7 +8,7 @@
 #include "groups.hpp"
 #include "problems/field/covariance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// The meshes that "domain" describes, before it is known whether the field needs a box around them.
 struct Domain {
@@ -29,4 +29,4 @@ schema::Type domain_keys();
 Domain read_domain(const Setting& domain, const Matern& field, int degree, bool is_fitted,
                    const std::filesystem::path& folder, std::vector<std::string>& notes);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

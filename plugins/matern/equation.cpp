@@ -3,7 +3,7 @@
 #include "plugins/readers/data.hpp"
 #include "wells.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 BoundaryCondition read_condition(const Setting& condition, const std::string& name,
@@ -51,4 +51,4 @@ EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh, con
   return equation;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -3,11 +3,11 @@
 #include "common/json/setting.hpp"
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 schema::Type equation_keys();
 
 /// Reads "diffusion", and checks it against the domain of level 0.
 EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh, const Variables& variables);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

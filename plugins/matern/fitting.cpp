@@ -4,7 +4,7 @@
 
 #include "problems/fem/fitting/mesh_fitter.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// A surface counts if it matters for any values of the parameters between these normal scores, which cut
@@ -137,4 +137,4 @@ void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, std::vector<FittedExpres
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -4,7 +4,7 @@
 #include "problems/diffusion/parameters.hpp"
 #include "problems/fem/fitting/fitted_meshes.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// A function of a study, and what it is to the equation.
 struct StudyFunction {
@@ -51,4 +51,4 @@ class StudyFit {
 void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, std::vector<FittedExpression> conditions,
                               DiffusionParameters& parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -4,7 +4,7 @@
 
 #include "geometry/meshing/geometry_levels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 MeshSource read_geometry(const Setting& domain, const std::filesystem::path& folder,
                          std::vector<std::string>& notes) {
@@ -28,4 +28,4 @@ MeshSource read_geometry(const Setting& domain, const std::filesystem::path& fol
           [levels](int level) { return levels->parents(level); }};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

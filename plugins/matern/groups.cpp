@@ -7,7 +7,7 @@
 #include "plugins/readers/data.hpp"
 #include "problems/fem/fitting/fitted_meshes.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 struct StudyGroups::Definition {
   Setting setting;
@@ -254,4 +254,4 @@ MeshSource with_groups(MeshSource source, const StudyGroups& groups, std::vector
   return source;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

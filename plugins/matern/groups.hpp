@@ -7,7 +7,7 @@
 #include "geometry/hierarchy/separate_meshes.hpp"
 #include "problems/fem/fitting/interfaces.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// The groups that "domain.regions" and "domain.boundaries" define, by an expression or by a file.
 class StudyGroups {
@@ -42,4 +42,4 @@ class StudyGroups {
 /// The same meshes, each with these groups too.
 MeshSource with_groups(MeshSource source, const StudyGroups& groups, std::vector<std::string>& notes);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

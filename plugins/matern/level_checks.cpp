@@ -4,7 +4,7 @@
 
 #include "geometry/hierarchy/shrinkage.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// The last listed mesh is compared with one that it has this many times the cells of. Between closer meshes
@@ -38,4 +38,4 @@ void check_listed_meshes(const Setting& domain, DiffusionParameters& parameters)
   parameters.warnings.push_back(list->path() + ": " + message);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -2,7 +2,7 @@
 
 #include "geometry/files/mesh_file.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 MeshSource read_files(const std::vector<Setting>& files, const std::filesystem::path& folder,
                       std::vector<std::string>& notes) {
@@ -15,4 +15,4 @@ MeshSource read_files(const std::vector<Setting>& files, const std::filesystem::
   return listed_meshes(std::move(meshes), std::move(names));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

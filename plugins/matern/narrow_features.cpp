@@ -7,7 +7,7 @@
 #include "problems/fem/narrow_feature.hpp"
 #include "problems/fem/variation.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// A run that estimates its bias takes at least the levels up to this one, unless coarser ones show the bias.
@@ -225,4 +225,4 @@ bool resolves_all_functions(const Mesh& mesh, const DiffusionParameters& paramet
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

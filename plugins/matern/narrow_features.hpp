@@ -3,7 +3,7 @@
 
 #include "fitting.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// Looks for what the cells do not follow: a narrow but smooth peak, a thin layer that is graded across, a
 /// very fine curve, or a jump that a parameter moves. It refines level 0 there if it can. Otherwise it marks
@@ -15,4 +15,4 @@ void check_narrow_features(StudyFit& fit, bool is_fitted, double memory_bytes,
 /// Whether no expression has a feature that falls between the points at which this mesh takes it.
 bool resolves_all_functions(const Mesh& mesh, const DiffusionParameters& parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

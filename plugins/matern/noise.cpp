@@ -4,7 +4,7 @@
 #include "problems/field/random_field.hpp"
 #include "problems/field/spde/noise_choice.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// The method that the study's keys call for, if they do.
@@ -71,4 +71,4 @@ void choose_discretization(const Setting& problem, const Domain& domain,
       problem.object_at("noise").at("rounded_lengths", rounds_lengths(problem)).boolean();
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

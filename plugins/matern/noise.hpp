@@ -4,7 +4,7 @@
 #include "domain.hpp"
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 schema::Type noise_keys();
 
@@ -22,4 +22,4 @@ FieldMethodKind used_method(const Setting& completed);
 void choose_discretization(const Setting& problem, const Domain& domain,
                            std::optional<FieldMethodKind> method, DiffusionParameters& parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -4,7 +4,7 @@
 
 #include "plugins/matern/outputs/output_type.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 void check_quantity(const Setting& output, const OutputType& type, bool has_equation) {
@@ -49,4 +49,4 @@ void read_outputs(const Setting& outputs, const Mesh& mesh, const Variables& var
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

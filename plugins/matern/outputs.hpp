@@ -3,7 +3,7 @@
 #include "common/json/setting.hpp"
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// The declaration of "outputs", with the keys of every type in outputs/.
 schema::Type outputs_keys();
@@ -12,4 +12,4 @@ schema::Type outputs_keys();
 void read_outputs(const Setting& outputs, const Mesh& mesh, const Variables& variables,
                   DiffusionParameters& parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

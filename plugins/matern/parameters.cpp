@@ -19,7 +19,7 @@
 #include "problems/inputs/distribution_reader.hpp"
 #include "uncertain.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// Checking the study builds the mesh of level 0 and those below it, before the engine has estimated that
@@ -186,4 +186,4 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   return parameters;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

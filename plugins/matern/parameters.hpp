@@ -4,7 +4,7 @@
 #include "mlqmc/plugin.hpp"
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 schema::Type matern_keys();
 
@@ -12,4 +12,4 @@ schema::Type matern_keys();
 DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
                                     std::optional<FieldMethodKind> method);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

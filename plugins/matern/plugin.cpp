@@ -8,25 +8,27 @@
 #include "plugins/readers/foreign_words.hpp"
 #include "problems/diffusion/problem.hpp"
 
+namespace mlqmc::plugins {
 namespace {
 
-mlqmc::Instance create(const mlqmc::Setup& setup) {
-  mlqmc::Json given = mlqmc::parse_json(setup.parameters);
-  std::optional<mlqmc::FieldMethodKind> method;
+Instance create(const Setup& setup) {
+  Json given = parse_json(setup.parameters);
+  std::optional<FieldMethodKind> method;
   if (!setup.resumed_parameters.empty()) {
-    mlqmc::Json earlier = mlqmc::parse_json(setup.resumed_parameters);
-    mlqmc::migrations::update_matern_problem(earlier);
-    mlqmc::migrations::keep_matern_discretization(given, earlier);
-    method = mlqmc::used_method({earlier, "the checkpoint's problem"});
+    Json earlier = parse_json(setup.resumed_parameters);
+    migrations::update_matern_problem(earlier);
+    migrations::keep_matern_discretization(given, earlier);
+    method = used_method({earlier, "the checkpoint's problem"});
   }
-  const auto problem = mlqmc::check_keys({given, "problem"}, mlqmc::matern_keys(), mlqmc::foreign_words());
-  mlqmc::DiffusionParameters parameters = mlqmc::read_parameters(problem, setup, method);
-  std::string details = mlqmc::problem_details(parameters);
-  return {mlqmc::make_diffusion_problem(std::move(parameters), setup.memory_bytes), problem.json_text(),
+  const auto problem = check_keys({given, "problem"}, matern_keys(), foreign_words());
+  DiffusionParameters parameters = read_parameters(problem, setup, method);
+  std::string details = problem_details(parameters);
+  return {make_diffusion_problem(std::move(parameters), setup.memory_bytes), problem.json_text(),
           std::move(details)};
 }
 
 }  // namespace
+}  // namespace mlqmc::plugins
 
-MLQMC_SHIPPED_PLUGIN("matern", create, mlqmc::matern_keys(),
+MLQMC_SHIPPED_PLUGIN("matern", mlqmc::plugins::create, mlqmc::plugins::matern_keys(),
                      "Diffusion through a lognormal Matérn coefficient, on a box or on your own mesh.")

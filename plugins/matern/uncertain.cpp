@@ -5,7 +5,7 @@
 #include "problems/diffusion/boundary.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// Each parameter is tried at these normal scores, with the others at their medians. The outer ones cut off
@@ -103,4 +103,4 @@ void check_uncertain_functions(const Mesh& mesh, DiffusionParameters& parameters
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -3,7 +3,7 @@
 #include "common/json/setting.hpp"
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// Reads "parameters".
 std::vector<UncertainParameter> read_uncertain_parameters(const Setting& problem);
@@ -15,4 +15,4 @@ Variables typical_values(std::span<const UncertainParameter> parameters);
 /// the mesh of level 0. A parameter that nothing names gets a warning.
 void check_uncertain_functions(const Mesh& mesh, DiffusionParameters& parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

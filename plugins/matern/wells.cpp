@@ -4,7 +4,7 @@
 
 #include "plugins/readers/data.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// Ends of a screen within this many cell sizes are the same point.
@@ -75,4 +75,4 @@ std::vector<WellParameters> read_wells(const Setting& wells, const Mesh& mesh, c
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -3,7 +3,7 @@
 #include "common/json/setting.hpp"
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// Of one well.
 schema::Type well_keys();
@@ -11,4 +11,4 @@ schema::Type well_keys();
 /// Reads "diffusion.wells", and checks them against the domain of level 0.
 std::vector<WellParameters> read_wells(const Setting& wells, const Mesh& mesh, const Variables& variables);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -4,7 +4,7 @@
 
 #include "common/json/suggestion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// Rounding may put a point outside the domain by this share of the domain's extent in that direction.
@@ -214,4 +214,4 @@ std::optional<Point> own_point(const Mesh& mesh, const Point& user) {
   return own;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

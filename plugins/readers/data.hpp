@@ -5,7 +5,7 @@
 #include "geometry/mesh/location.hpp"
 #include "problems/fem/spatial_function.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// What a group of this dimension is made of, such as "lines".
 const char* group_elements(int dimension);
@@ -48,4 +48,4 @@ Point read_point(const Setting& at, const Mesh& mesh, PointLocator& locator);
 /// A point of the user's in the mesh's own coordinates, if it is on the mesh's line or plane.
 std::optional<Point> own_point(const Mesh& mesh, const Point& user);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

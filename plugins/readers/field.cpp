@@ -8,7 +8,7 @@
 #include "plugins/readers/observation_file.hpp"
 #include "plugins/readers/observations.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// Between these, the powers of a correlation length that are needed stay within the range of a double.
@@ -114,4 +114,4 @@ std::shared_ptr<const Kriging> read_field(const Setting& field, const FieldDomai
   return read_observations(*observations, domain, result, warnings);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

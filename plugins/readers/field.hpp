@@ -5,7 +5,7 @@
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 schema::Type field_keys();
 
@@ -23,4 +23,4 @@ Matern read_correlation(const Setting& field);
 std::shared_ptr<const Kriging> read_field(const Setting& field, const FieldDomain& domain,
                                           FieldParameters& result, std::vector<std::string>& warnings);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -5,7 +5,7 @@
 #include "geometry/mesh/mesh.hpp"
 #include "problems/fem/variables.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// What the keys of a "field" refer to.
 struct FieldDomain {
@@ -18,4 +18,4 @@ struct FieldDomain {
   std::filesystem::path folder;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -1,6 +1,6 @@
 #include "plugins/readers/foreign_words.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 const std::vector<ForeignWords>& foreign_words() {
   static const std::vector<ForeignWords> words{
@@ -66,4 +66,4 @@ const std::vector<ForeignWords>& foreign_words() {
   return words;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -9,7 +9,7 @@
 #include "common/table/table.hpp"
 #include "common/text.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 constexpr std::size_t kMostLinesShown = 10;
@@ -155,4 +155,4 @@ ObservationFile read_observation_file(const Setting& observations, const std::ve
   return file;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -5,7 +5,7 @@
 
 #include "common/json/setting.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 struct ObservationRow {
   std::size_t line;
@@ -33,4 +33,4 @@ ObservationFile read_observation_file(const Setting& observations, const std::ve
 /// Of "observations".
 schema::Type observation_keys();
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -8,7 +8,7 @@
 #include "plugins/readers/observation_file.hpp"
 #include "problems/field/conflicts.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// Two points closer than this share of the box's size are the same up to round-off.
@@ -156,4 +156,4 @@ std::shared_ptr<const Kriging> read_observations(const Setting& observations, co
   return observations.with_path([&] { return PlacedObservations(file, domain, warnings).krige(field); });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

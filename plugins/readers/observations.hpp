@@ -5,11 +5,11 @@
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// Reads "observations" and their file, and kriges the field of mean 0 and variance 1 with them.
 std::shared_ptr<const Kriging> read_observations(const Setting& observations, const FieldDomain& domain,
                                                  const FieldParameters& field,
                                                  std::vector<std::string>& warnings);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -2,7 +2,7 @@
 #include "plugins/help/shipped_plugin.hpp"
 #include "problems/sde/problem.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 schema::Type sde_keys() {
@@ -57,6 +57,7 @@ Instance create(const Setup& setup) {
 }
 
 }  // namespace
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins
 
-MLQMC_SHIPPED_PLUGIN("sde", mlqmc::create, mlqmc::sde_keys(), "Options on geometric Brownian motion.")
+MLQMC_SHIPPED_PLUGIN("sde", mlqmc::plugins::create, mlqmc::plugins::sde_keys(),
+                     "Options on geometric Brownian motion.")

@@ -3,7 +3,7 @@
 #include "problems/inputs/distribution_reader.hpp"
 #include "problems/umbridge/problem.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 schema::Type umbridge_keys() {
@@ -47,7 +47,7 @@ Instance create(const Setup& setup) {
 }
 
 }  // namespace
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins
 
-MLQMC_SHIPPED_PLUGIN("umbridge", mlqmc::create, mlqmc::umbridge_keys(),
+MLQMC_SHIPPED_PLUGIN("umbridge", mlqmc::plugins::create, mlqmc::plugins::umbridge_keys(),
                      "A model behind the UM-Bridge HTTP protocol.")

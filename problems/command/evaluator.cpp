@@ -9,7 +9,7 @@
 
 #include "common/text.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 namespace fs = std::filesystem;
@@ -176,4 +176,4 @@ std::vector<double> evaluate_model(const Parameters& parameters, int level, std:
   throw std::runtime_error("the run was interrupted");
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -2,7 +2,7 @@
 
 #include "problems/command/parameters.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 /// Runs the model once, in a fresh folder, and returns its outputs. The folder is in the work folder, or else
 /// a temporary one. Any thread may call it.
@@ -12,4 +12,4 @@ namespace mlqmc::command {
 std::vector<double> evaluate_model(const Parameters& parameters, int level, std::span<const double> inputs,
                                    const FieldValues& fields);
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -6,7 +6,7 @@
 #include "common/text.hpp"
 #include "geometry/files/mesh_file.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 /// As in RFC 4180.
@@ -76,4 +76,4 @@ FieldWriter values_writer() {
   };
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -5,7 +5,7 @@
 
 #include "geometry/files/point_set.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 /// A file's contents, given the values of each of its arrays.
 using FieldWriter = std::function<std::string(std::span<const std::span<const double>> arrays)>;
@@ -23,4 +23,4 @@ FieldWriter csv_writer(const PointSet& set, std::span<const VtuTemplate::Array> 
 /// A line for each point, with just its values.
 FieldWriter values_writer();
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

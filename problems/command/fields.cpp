@@ -6,7 +6,7 @@
 #include "sampling/inverse_normal.hpp"
 #include "sampling/pack_conversion.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 FieldMoments moments_for(const Field& field, int level, std::span<const double> inputs) {
@@ -96,4 +96,4 @@ void FieldLevels::Worker::sample(const Batch& batch, std::span<const double> nam
   }
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -5,7 +5,7 @@
 #include "problems/field/field_parameters.hpp"
 #include "problems/field/spectral/point_field.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 /// The values of each field on one level.
 using FieldValues = std::vector<std::vector<double>>;
@@ -77,4 +77,4 @@ class FieldLevels {
   std::size_t inputs_of_each_ = 0;
 };
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

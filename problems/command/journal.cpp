@@ -9,7 +9,7 @@
 #include <random>
 #include <utility>
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 constexpr std::string_view kJournalEnding = ".journal";
@@ -74,4 +74,4 @@ void Journal::add(std::span<const std::uint64_t> keys, std::span<const double> v
       "cannot record the outputs in {}; make room on the disk, and go on with --resume", folder_.string()));
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -8,7 +8,7 @@
 #include <unordered_map>
 #include <vector>
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 /// The outputs of finished evaluations, each under a hash of all that it depends on. They are written as soon
 /// as they are known, whereas a checkpoint has only whole ranges of samples. Any thread may use it.
@@ -38,4 +38,4 @@ class Journal {
   int descriptor_ = -1;  ///< The file is made for the first entry.
 };
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

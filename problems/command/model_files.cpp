@@ -8,7 +8,7 @@
 #include "common/text.hpp"
 #include "problems/command/process.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 namespace fs = std::filesystem;
@@ -128,4 +128,4 @@ void ModelFiles::write_to(const fs::path& folder, const TextTemplate::Values& va
   }
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -5,7 +5,7 @@
 
 #include "problems/command/text_template.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 inline constexpr const char* kInputsFile = "inputs.json";
 
@@ -54,4 +54,4 @@ class ModelFiles {
   std::map<std::filesystem::path, Entry> entries_;  ///< By place.
 };
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

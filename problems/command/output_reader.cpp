@@ -13,7 +13,7 @@
 #include "geometry/files/vtu_arrays.hpp"
 #include "problems/command/pattern.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 constexpr std::string_view kSpace = " \t\r\n";
@@ -153,4 +153,4 @@ OutputReader array_reader(const std::string& file_name, const std::string& array
   return [=](std::string_view text) { return reduced(read_vtu_array(text, file_name, array), reduction); };
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 /// Throws std::invalid_argument unless the text has a finite number in the expected place.
 using OutputReader = std::function<double(std::string_view text)>;
@@ -29,4 +29,4 @@ enum class Reduction : std::uint8_t { kOnlyValue, kSum, kMean, kMin, kMax };
 /// One number from an array of a VTU file. `file_name` is for messages.
 OutputReader array_reader(const std::string& file_name, const std::string& array, Reduction reduction);
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -7,7 +7,7 @@
 #include "problems/inputs/level_reader.hpp"
 #include "sampling/input_distribution.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 struct Input {
   std::string name;
@@ -40,4 +40,4 @@ struct Parameters {
   std::function<bool()> interrupted;
 };
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

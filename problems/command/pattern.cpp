@@ -7,7 +7,7 @@
 #include <array>
 #include <stdexcept>
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 std::string pcre_message(int error) {
@@ -58,4 +58,4 @@ std::optional<std::string_view> Pattern::last_match(std::string_view text) const
   }
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

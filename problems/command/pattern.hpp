@@ -7,7 +7,7 @@
 
 struct pcre2_real_code_8;
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 /// A regular expression in the syntax of Perl and Python, in which ^ and $ match at each line.
 class Pattern {
@@ -23,4 +23,4 @@ class Pattern {
   std::uint32_t groups_ = 0;
 };
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -7,7 +7,7 @@
 #include "problems/command/journal.hpp"
 #include "problems/cost_table.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 /// Starting a program takes about this many seconds, whatever cost the study gives.
@@ -173,4 +173,4 @@ std::unique_ptr<Problem> make_command_problem(Parameters parameters) {
   return std::make_unique<CommandProblem>(std::move(parameters));
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -17,7 +17,7 @@
 
 #include "problems/command/process_table.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 namespace fs = std::filesystem;
@@ -216,4 +216,4 @@ std::optional<std::string> run_process(const CommandLine& command, const fs::pat
   return fault;
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

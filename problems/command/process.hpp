@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 /// In the folder where the program runs.
 inline constexpr const char* kStandardOutputFile = "stdout.txt";
@@ -25,4 +25,4 @@ struct CommandLine {
 std::optional<std::string> run_process(const CommandLine& command, const std::filesystem::path& folder,
                                        double timeout_seconds, const std::function<bool()>& interrupted);
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -11,7 +11,7 @@
 #include <sstream>
 #include <thread>
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 /// If no more ids than this were given out since the leader's, trying each is quicker than listing all.
@@ -86,4 +86,4 @@ std::string process_name(pid_t process) {
   return name.substr(0, name.find('\n'));
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -7,7 +7,7 @@
 #include "common/json/suggestion.hpp"
 #include "common/table/records.hpp"
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 namespace {
 
 /// Any byte beyond ASCII counts as part of a letter.
@@ -45,4 +45,4 @@ std::string TextTemplate::filled(const Values& values) const {
   return text;
 }
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc::command {
+namespace mlqmc::inline problems::command {
 
 /// Text with placeholders such as {{rate}} or {{ rate }}. Between the braces is a known name, or something on
 /// one line that starts with a letter. So {{1, 2}} is plain text, and so are the outer braces of {{{rate}}}.
@@ -24,4 +24,4 @@ class TextTemplate {
   std::vector<std::string> placeholders_;  ///< Their names.
 };
 
-}  // namespace mlqmc::command
+}  // namespace mlqmc::inline problems::command

@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 void require_apart(const Mesh& mesh, const BoundaryPart& a, const BoundaryPart& b) {
@@ -56,4 +56,4 @@ std::optional<Facet> find_open_interior_facet(const Mesh& mesh, std::span<const 
   return facets.empty() ? std::nullopt : std::optional(facets[0]);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

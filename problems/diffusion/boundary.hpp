@@ -3,7 +3,7 @@
 #include "geometry/mesh/facets.hpp"
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A condition and the facets of one mesh that it holds on.
 struct BoundaryPart {
@@ -24,4 +24,4 @@ std::vector<Facet> named_facets(const Mesh& mesh, std::span<const BoundaryPart> 
 std::optional<Facet> find_open_interior_facet(const Mesh& mesh, std::span<const BoundaryPart> parts,
                                               const std::string& name);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

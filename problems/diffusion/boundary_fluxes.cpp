@@ -3,7 +3,7 @@
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 namespace {
 
@@ -125,4 +125,4 @@ BoundaryFluxes::Step BoundaryFluxes::at(const Iterate& iterate) {
   return {fluxes_, scratch_};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

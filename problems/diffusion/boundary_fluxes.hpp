@@ -11,7 +11,7 @@
 #include "problems/diffusion/forcing.hpp"
 #include "problems/fem/cell_matrices.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The entries a_ij of the stiffness matrix in the rows of the fixed nodes.
 struct FixedCouplings {
@@ -58,4 +58,4 @@ class BoundaryFluxes {
   std::vector<Pack> scratch_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include "geometry/hierarchy/coarsened_meshes.hpp"
 #include "problems/field/unresolved_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A mesh with no more vertices than this is cheap enough, and a coarser one would correlate poorly with it.
@@ -39,4 +39,4 @@ void add_coarser_levels(const Matern& matern, EmbeddedMesh level_0, LevelLayout&
   if (!meshes.empty()) levels.meshes = std::make_shared<CoarsenedMeshes>(levels.meshes, std::move(meshes));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "problems/fem/assembly.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 FieldMoments moments_in_order(const FieldMoments& moments, std::span<const Index> order) {
@@ -56,4 +56,4 @@ void Coefficient::operator()(const FieldAtPoints::Inputs& inputs, std::span<Pack
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include "problems/field/field_at_points.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The coefficient e^u at the quadrature points of a space.
 class Coefficient {
@@ -23,4 +23,4 @@ class Coefficient {
   std::variant<ScaledSums, FieldAtPoints> field_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

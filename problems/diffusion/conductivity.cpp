@@ -4,7 +4,7 @@
 
 #include "problems/diffusion/depolarization.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Beyond this, a factor on the conductivity is a mistake, and would overflow in single precision.
@@ -91,4 +91,4 @@ CellTensors conductivity_tensors(const FunctionSpace& space, const EquationParam
   return tensors;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

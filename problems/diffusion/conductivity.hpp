@@ -3,7 +3,7 @@
 #include "problems/diffusion/parameters.hpp"
 #include "problems/fem/cell_matrices.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The tensor K in each cell by which the coefficient e^u is multiplied; empty if it is I everywhere.
 ///
@@ -29,4 +29,4 @@ CellTensors conductivity_tensors(const FunctionSpace& space, const EquationParam
 std::vector<Point> anisotropy_at(const Mesh& mesh, std::span<const SpatialFunction> anisotropy,
                                  std::size_t count, const std::function<CellPoint(Index)>& point_at);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

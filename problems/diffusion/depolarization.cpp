@@ -5,7 +5,7 @@
 #include "problems/diffusion/unit_thickness.hpp"
 #include "problems/field/lattice_response.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The width of the filter that a cell applies to the field, over the cell's extent. It is the standard
@@ -185,4 +185,4 @@ bool keeps_cross_term(const Matern& matern, const Point& domain_extent) {
   return spectrum.lost_variance(filter_widths(1 / kCellsOfFineLevel * (map * domain_extent), 1)) > kSmallLoss;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

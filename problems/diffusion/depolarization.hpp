@@ -3,7 +3,7 @@
 #include "problems/field/field_parameters.hpp"
 #include "problems/field/unresolved_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The tensor G of each cell, such that s² G is what the continuous equation responds to the whole field less
 /// what the discrete one responds to the cell's. Cells of about the same shape share it if they lie in about
@@ -36,4 +36,4 @@ Point filter_widths(const Point& extent, int degree);
 /// mesh's, and the levels soon resolve the field.
 bool keeps_cross_term(const Matern& matern, const Point& domain_extent);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <map>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A leak takes its data this share of the way towards its facet's centroid, so that each side of a jump in
@@ -107,4 +107,4 @@ void FixedNodes::evaluate(const ParameterBatch& parameters, Data& data) const {
   subtract_offset(data);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "problems/diffusion/boundary.hpp"
 #include "problems/fem/batch_function.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The nodes whose heads are given: those of Dirichlet boundaries, and then one outside each node of each
 /// leaky facet.
@@ -74,4 +74,4 @@ class FixedNodes {
   Data typical_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

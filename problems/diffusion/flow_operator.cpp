@@ -3,7 +3,7 @@
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// r_i -= Σ_j a_ij (x_j - x_i). What one node loses the other gains, even in floating point.
@@ -85,4 +85,4 @@ void FlowOperator::Worker::shift_to_offset(std::span<Pack> solution) const {
   for_each_index(solution.size(), [&](std::size_t i) { solution[i] += shift; });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -9,7 +9,7 @@
 
 #include "problems/diffusion/boundary_fluxes.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The flow of one batch, as a driver leaves it.
 struct FlowState {
@@ -79,4 +79,4 @@ class FlowOperator {
   FixedCouplings couplings_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -6,7 +6,7 @@
 #include <map>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameters, const WellMedium& medium)
     : space_(&space),
@@ -80,4 +80,4 @@ Outflow Forcing::outflow_through(std::span<const Facet> asked) const {
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "problems/diffusion/fixed_nodes.hpp"
 #include "problems/diffusion/loads.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// An outflow is Σ_i shares_i q_i + Σ_k loads_k w_k, where q_i = -(A p)_i is the flux at fixed node i, and w
 /// are the LoadRates. It is conservative, and converges like an integral of the solution.
@@ -38,4 +38,4 @@ class Forcing {
   FixedNodes fixed_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

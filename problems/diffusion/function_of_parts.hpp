@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <tuple>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Holds a function whose parameters are constant references to some of the `Parts`, in any order. Its caller
 /// offers them all, and the function is given only those that it names.
@@ -34,4 +34,4 @@ class FunctionOfParts {
   std::function<Result(const All&)> call_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

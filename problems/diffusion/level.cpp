@@ -10,7 +10,7 @@
 #include "problems/linalg/kernels.hpp"
 #include "sampling/pack_conversion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 class DiffusionLevel::LevelWorkspace final : public Workspace {
  public:
@@ -114,4 +114,4 @@ std::unique_ptr<Workspace> DiffusionLevel::workspace() const {
   return std::make_unique<LevelWorkspace>(*this);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

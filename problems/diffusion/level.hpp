@@ -4,7 +4,7 @@
 #include "problems/diffusion/level_model.hpp"
 #include "problems/field/random_field.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The fine or the coarse half of a level.
 struct LevelHalf {
@@ -37,4 +37,4 @@ class DiffusionLevel final : public Level {
   LevelHalf coarse_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

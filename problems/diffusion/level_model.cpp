@@ -3,7 +3,7 @@
 #include "problems/diffusion/conductivity.hpp"
 #include "problems/fem/assembly.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The solver is set up for contrasts of at most e to this power.
@@ -119,4 +119,4 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
   return errors_;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

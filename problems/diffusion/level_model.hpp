@@ -4,7 +4,7 @@
 #include "problems/diffusion/observer.hpp"
 #include "problems/diffusion/steady_driver.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The stages after the field, on one mesh: field → coefficient → driver → observers.
 class LevelModel {
@@ -66,4 +66,4 @@ class LevelModel {
   std::vector<Output> outputs_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

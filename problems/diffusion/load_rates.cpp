@@ -1,6 +1,6 @@
 #include "problems/diffusion/load_rates.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 LoadRates::Term LoadRates::add(BatchFunction function) {
   Term term;
@@ -39,4 +39,4 @@ CsrMatrix RateSums::matrix() const {
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/wells/well.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A sample's vector w, in which all of its loads are linear. It starts with a 1 for the loads that are the
 /// same in every sample. The values of uncertain sources and inflows follow, and the rates of the wells.
@@ -68,4 +68,4 @@ class RateSums {
   std::vector<std::pair<Index, Entry>> others_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

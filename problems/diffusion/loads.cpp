@@ -2,7 +2,7 @@
 
 #include "problems/fem/assembly.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 Loads::Loads(const FunctionSpace& space, const EquationParameters& equation,
              std::span<const BoundaryPart> parts, const WellMedium& medium)
@@ -71,4 +71,4 @@ CsrMatrix Loads::assemble_matrix() const {
   return sums.matrix();
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

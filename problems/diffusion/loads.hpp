@@ -3,7 +3,7 @@
 #include "problems/diffusion/boundary.hpp"
 #include "problems/diffusion/load_rates.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Water that enters at one point of a cell or a facet.
 struct PointLoad {
@@ -42,4 +42,4 @@ class Loads {
   CsrMatrix matrix_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 std::span<const ExteriorFacet> SpaceContext::exterior() const {
   if (known_exterior.empty()) known_exterior = sided_exterior_facets(space->mesh());
@@ -25,4 +25,4 @@ void require_near_mesh(const Location& location, const std::string& output, cons
       "problem.outputs.{}.{}: the point is outside the mesh of a finer level; move it inwards", output, key));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include "problems/diffusion/transport/tracking.hpp"
 #include "problems/field/field_at_points.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct SpaceContext {
   const FunctionSpace* space;                   ///< It outlives the observer.
@@ -48,4 +48,4 @@ struct ParticleFlux {
 /// Throws std::invalid_argument if the point at this key of an output is far outside a level's mesh.
 void require_near_mesh(const Location& location, const std::string& output, const char* key);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -13,7 +13,7 @@
 #include "problems/field/spde/noise_choice.hpp"
 #include "sampling/input_distribution.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct BoundaryCondition {
   enum class Kind : std::uint8_t { kDirichlet, kNeumann, kRobin };
@@ -86,4 +86,4 @@ struct DiffusionParameters {
   }
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

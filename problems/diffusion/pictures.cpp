@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/location.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 constexpr double kLongSide = 256;
@@ -79,4 +79,4 @@ std::vector<Picture> draw_arrays(const Mesh& mesh, std::span<const MeshArray> ar
   return pictures;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -9,7 +9,7 @@
 #include "problems/diffusion/unresolved.hpp"
 #include "problems/linalg/factorization.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The report's pictures are of the finest level whose samples take less than this many seconds.
@@ -202,4 +202,4 @@ std::unique_ptr<Problem> make_diffusion_problem(DiffusionParameters parameters, 
   return std::make_unique<DiffusionProblem>(std::move(parameters), memory_bytes);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include "problems/fem/space_hierarchy.hpp"
 #include "problems/fem/spatial_function.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 // What an output may read; see observer.hpp.
 struct SpaceContext;
@@ -60,4 +60,4 @@ struct QuantityOfInterest {
   FunctionOfParts<Observer, QuantityOfInterest, SpaceContext, FieldContext, FlowContext> observe;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include "problems/diffusion/pictures.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 std::vector<double> field_at_vertices(const FieldParameters& typical, const FunctionSpace& space,
@@ -74,4 +74,4 @@ std::vector<Picture> SampleView::pictures() const {
   return draw_arrays(*mesh_, arrays_, lines);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "geometry/files/vtu_writer.hpp"
 #include "problems/diffusion/level.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// One sample of a model's last batch, as it is written to files and drawn.
 class SampleView {
@@ -27,4 +27,4 @@ class SampleView {
   std::vector<std::vector<PathPoint>> paths_;  ///< By output.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

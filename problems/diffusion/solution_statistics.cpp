@@ -3,7 +3,7 @@
 #include "geometry/files/vtu_writer.hpp"
 #include "geometry/mesh/location.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A variance below this share of the mean square is the round-off of their difference.
@@ -66,4 +66,4 @@ std::string SolutionStatistics::to_vtu() const {
   return mlqmc::to_vtu(last_.space->mesh(), arrays);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 
 #include "problems/diffusion/level.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A mesh needs this many sums: of the solution at each vertex, and then of its square.
 inline std::size_t statistics_size(const LevelHalf& half) {
@@ -42,4 +42,4 @@ class SolutionStatistics {
   VertexMoments so_far_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

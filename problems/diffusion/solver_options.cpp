@@ -1,6 +1,6 @@
 #include "problems/diffusion/solver_options.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Without a random field the elements are often exact, as in layers, and the level means are then the
@@ -47,4 +47,4 @@ const char* solver_failure_message(bool unbalanced) {
          "the field's variance, or try another solver.method";
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

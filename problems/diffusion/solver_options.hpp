@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct DriverOptions {
   SolverMethod method;
@@ -25,4 +25,4 @@ bool suits_geometric_multigrid(const DiffusionParameters& parameters);
 /// The cause and the remedy, for a sample whose solve failed.
 const char* solver_failure_message(bool unbalanced);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

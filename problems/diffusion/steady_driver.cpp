@@ -2,7 +2,7 @@
 
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Each refinement gains up to 14 digits, so one that is still needed after these will not succeed.
@@ -86,4 +86,4 @@ LaneMask SteadyDriver::Worker::solve_for_correction(std::span<Pack> x, const Pac
   return lanes & ~report.failed & ~accepted;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

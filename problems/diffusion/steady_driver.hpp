@@ -4,7 +4,7 @@
 #include "problems/diffusion/stopping_rule.hpp"
 #include "problems/fem/interpolation.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Finds the heads at which the residual of a FlowOperator is 0, by a linear solve.
 ///
@@ -52,4 +52,4 @@ class SteadyDriver {
   std::optional<FlowOperator> flow_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The lanes in which a ≤ b. A lane with a NaN is not among them.
@@ -96,4 +96,4 @@ LaneMask StoppingRule::above_round_off(std::span<const Pack> fluxes, std::span<c
   return outflows_resolved(fluxes, magnitudes, throughput(fluxes), tolerance_ / parameters_.round_off);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -18,7 +18,7 @@
 #include "problems/diffusion/boundary_fluxes.hpp"
 #include "problems/diffusion/solver_options.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct StoppingParameters {
   /// A study's looser tolerance is tightened to this, since it could give a wrong flow.
@@ -71,4 +71,4 @@ class StoppingRule {
   std::vector<Pack> outflow_loads_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

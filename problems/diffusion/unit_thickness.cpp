@@ -4,7 +4,7 @@
 
 #include "problems/fem/cell_matrices.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The means of u within a unit differ by less than this.
@@ -104,4 +104,4 @@ UnitThickness::UnitThickness(const FunctionSpace& space, std::span<const double>
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "problems/fem/function_space.hpp"
 #include "problems/fem/tensor.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// How far the flow around each cell is confined: the thickness of the cell's hydrostratigraphic unit along
 /// the rows of a map, in the map's units.
@@ -24,4 +24,4 @@ class UnitThickness {
   std::vector<Point> thicknesses_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "problems/diffusion/conductivity.hpp"
 #include "problems/diffusion/upscaling_error.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 constexpr std::array kErrorKinds{&ScaleErrors::conductivity, &ScaleErrors::travel_time,
@@ -134,4 +134,4 @@ std::vector<Unresolved> find_unresolved(const DiffusionParameters& parameters, i
   return bounds;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "mlqmc/declarations.hpp"
 #include "problems/diffusion/level_model.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Whether the field's scales below the cells can bias a run's outputs.
 bool may_lack_scales(const DiffusionParameters& parameters);
@@ -27,4 +27,4 @@ std::vector<double> field_sensitivities(const LevelModel& model, std::size_t nod
 std::vector<Unresolved> find_unresolved(const DiffusionParameters& parameters, int first_level,
                                         const Mesh& level_0, std::span<const double> sensitivities);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

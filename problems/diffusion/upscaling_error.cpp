@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/depolarization.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 constexpr double kSmoothFieldExcess = 0.1;
@@ -111,4 +111,4 @@ double UpscalingError::share_of_path(const Cell& cell) const {
   return std::min(alike / path_length_, 1.0);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

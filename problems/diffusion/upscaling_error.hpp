@@ -3,7 +3,7 @@
 #include "problems/diffusion/parameters.hpp"
 #include "problems/field/filtered_spectrum.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The size of the errors that a cell makes because it lacks the variance s = σ² s² of u, and has only
 /// v = σ² - s. They are the terms of the expansion in the variance that its conductivity leaves out.
@@ -42,4 +42,4 @@ class UpscalingError {
 /// This follows the LatticeResponse of square cells to within 40%, at a small part of its cost.
 double lattice_excess(double smoothness, double share);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

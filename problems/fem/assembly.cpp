@@ -1,6 +1,6 @@
 #include "problems/fem/assembly.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// An edge has no entry if it is opposite a right angle in all its cells.
@@ -126,4 +126,4 @@ CsrMatrix stiffness_map(const CellStiffness& cells, std::span<const Index> unkno
       });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "problems/fem/cell_matrices.hpp"
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The matrix on the `unknowns` whose rows `local_row(cell, i)` gives cell by cell. Zeros are stored only on
 /// request.
@@ -60,4 +60,4 @@ CsrMatrix stiffness_matrix(const CellStiffness& cells, std::span<const Index> un
 CsrMatrix stiffness_map(const CellStiffness& cells, std::span<const Index> unknowns,
                         const AdjacencyList<Index>& pattern);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "problems/fem/expression_tree.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The points that pass through all operations together, so that their values stay in the cache.
@@ -173,4 +173,4 @@ void BatchExpression::evaluate_range(std::span<const Pack> parameters, std::size
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -8,7 +8,7 @@
 #include "geometry/mesh/simplex.hpp"
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// An expression in x, y, z and uncertain parameters, for a batch of samples at fixed points.
 ///
@@ -51,4 +51,4 @@ class BatchExpression {
   std::vector<Node> nodes_;  ///< In postfix order.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "sampling/pack_conversion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The least of each lane's values, and a 0 that any NaN or infinity among them turns into NaN.
@@ -109,4 +109,4 @@ void BatchFunction::replace_bad_values(const ParameterBatch& parameters, std::sp
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include "problems/fem/parameter_batch.hpp"
 #include "problems/fem/spatial_function.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A SpatialFunction at fixed points, for each sample of a batch. The points of a formula without coordinates
 /// share one value, so that an uncertain number costs the same on every mesh.
@@ -47,4 +47,4 @@ class BatchFunction {
   std::vector<Piece> pieces_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

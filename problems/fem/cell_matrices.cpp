@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A cosine below this is taken for round-off.
@@ -150,4 +150,4 @@ CellVector mapped_stiffness_row(const FunctionSpace& space, std::size_t cell, st
   return kSumTerms[space.mesh().dimension - 1](space, cell, i, space.element().data_rule(), {}, map, nullptr);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

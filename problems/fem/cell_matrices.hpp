@@ -4,7 +4,7 @@
 #include "problems/fem/function_space.hpp"
 #include "problems/fem/tensor.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A symmetric positive definite tensor K in each cell, which multiplies the coefficient. Empty for K = I.
 struct CellTensors {
@@ -59,4 +59,4 @@ std::array<Point, 4> gradient_integrals(const Mesh& mesh, std::size_t cell);
 CellVector mapped_stiffness_row(const FunctionSpace& space, std::size_t cell, std::size_t i,
                                 const LinearMap* map);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 // φ = Π_k f(power_k, p λ_k), where f(n, t) = t (t - 1) … (t - n + 1) / n!.
@@ -88,4 +88,4 @@ std::vector<TabulatedPoint> Element::tabulate(const std::vector<QuadraturePoint>
   return table;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 
 #include "problems/fem/quadrature.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 inline constexpr int kMaxDegree = 3;
 
@@ -56,4 +56,4 @@ class Element {
   CellVector integrals_{};
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

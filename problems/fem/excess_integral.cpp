@@ -5,7 +5,7 @@
 
 #include "geometry/mesh/edge_splitting.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The most parts that are bisected in one round.
@@ -72,4 +72,4 @@ ExcessIntegral integrate_excess(BoundedExpression& f, const Simplex& simplex, co
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

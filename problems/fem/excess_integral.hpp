@@ -3,7 +3,7 @@
 #include "problems/fem/expression.hpp"
 #include "problems/fem/interval_expression.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// An expression's values and bounds. It serves one thread.
 struct BoundedExpression {
@@ -38,4 +38,4 @@ struct ExcessIntegral {
 ExcessIntegral integrate_excess(BoundedExpression& f, const Simplex& simplex, const ValueRange& allowed,
                                 double negligible);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

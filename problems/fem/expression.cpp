@@ -5,7 +5,7 @@
 #include <mutex>
 #include <numbers>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 Expression::Expression(const std::string& text, bool optimize, std::span<const std::string> parameters)
     : variables_(3 + parameters.size()) {
@@ -36,4 +36,4 @@ std::string Expression::function_name(const mu::SToken& token) const {
   return "";
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -12,7 +12,7 @@ class Parser;
 struct SToken;
 }  // namespace mu
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A formula in x, y and z, compiled by muparser. It serves one thread.
 class Expression {
@@ -38,4 +38,4 @@ class Expression {
   std::unique_ptr<mu::Parser> parser_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

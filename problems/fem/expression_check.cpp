@@ -10,7 +10,7 @@
 #include "problems/fem/expression.hpp"
 #include "problems/fem/variables.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The text between two of ( ) , ? : && ||, cut at its comparisons. What it has in parentheses stays whole.
@@ -133,4 +133,4 @@ std::vector<int> axes_tested_for_equality(const std::string& text) {
   return axes;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Throws std::invalid_argument, giving the place, unless the text is an expression. It also refuses what
 /// muparser would read otherwise than a mathematician does, such as 0 < x < 2.
@@ -16,4 +16,4 @@ bool is_reserved_name(const std::string& name);
 /// The axes whose coordinate an expression tests with ==, as in x == 2.
 std::vector<int> axes_tested_for_equality(const std::string& text);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

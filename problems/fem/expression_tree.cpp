@@ -6,7 +6,7 @@
 
 #include "problems/fem/expression.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 using Numbers = std::span<const double>;
@@ -88,4 +88,4 @@ std::vector<ExpressionNode> expression_tree(const std::string& text,
   return nodes;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// One operation of an expression.
 struct ExpressionNode {
@@ -45,4 +45,4 @@ struct ExpressionNode {
 std::vector<ExpressionNode> expression_tree(const std::string& text,
                                             std::span<const std::string> parameters = {});
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

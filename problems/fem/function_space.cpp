@@ -1,6 +1,6 @@
 #include "problems/fem/function_space.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 FunctionSpace::FunctionSpace(const Mesh& mesh, int degree)
     : mesh_(&mesh),
@@ -69,4 +69,4 @@ EmbeddedSpace::EmbeddedSpace(const EmbeddedMesh& embedded, int degree)
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -6,7 +6,7 @@
 #include "geometry/mesh/edges.hpp"
 #include "problems/fem/element.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A place where data is evaluated. The cell tells the region.
 struct CellPoint {
@@ -70,4 +70,4 @@ struct EmbeddedSpace {
   std::vector<Index> dof_in_box;  ///< For each basis function of the domain.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

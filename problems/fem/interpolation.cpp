@@ -1,6 +1,6 @@
 #include "problems/fem/interpolation.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The least d! · measure / (longest edge)^d of a round cell, by dimension. Half a square has 0.5, and a
@@ -44,4 +44,4 @@ std::vector<Prolongation> linear_prolongations(const Bisections& bisections, std
   return prolongations;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

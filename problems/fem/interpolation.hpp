@@ -4,7 +4,7 @@
 #include "geometry/hierarchy/embedded_mesh.hpp"
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The EmbeddedMesh::parents of a mesh, then of the one that it bisects, and so on.
 using Bisections = std::vector<std::span<const Edge>>;
@@ -17,4 +17,4 @@ bool has_round_cells(const Mesh& mesh);
 /// finest vertices. A coarser vertex is an unknown if it is one on the finer mesh.
 std::vector<Prolongation> linear_prolongations(const Bisections& bisections, std::vector<Index> unknowns);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 using Arguments = std::span<const Enclosure>;
@@ -171,4 +171,4 @@ void IntervalExpression::renew(std::size_t node, const Box& box) {
       own.low < own.high && (own.may_jump || std::ranges::any_of(arguments_, &Enclosure::may_jump));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -7,7 +7,7 @@
 #include "geometry/mesh/simplex.hpp"
 #include "problems/fem/expression_tree.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Bounds on the values of a function.
 struct Enclosure {
@@ -45,4 +45,4 @@ class IntervalExpression {
   std::vector<Enclosure> arguments_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

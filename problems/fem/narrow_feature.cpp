@@ -4,7 +4,7 @@
 
 #include "problems/fem/excess_integral.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A feature counts if it has this share of ∫ |f|.
@@ -218,4 +218,4 @@ std::optional<NarrowFeature> find_narrow_feature(const SpatialFunction& function
   return FeatureSearch(function, mesh, facet_vertices, mesh.dimension).run(search);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -10,7 +10,7 @@
 
 #include "problems/fem/spatial_function.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct NarrowFeature {
   Point point;   ///< In the mesh's own coordinates.
@@ -33,4 +33,4 @@ std::optional<NarrowFeature> find_narrow_feature(const SpatialFunction& function
                                                  std::span<const Index> facet_vertices,
                                                  const NarrowSearch& search);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Why samples of a batch failed. Each lane keeps its first reason.
 class LaneErrors {
@@ -30,4 +30,4 @@ struct ParameterBatch {
   LaneErrors* errors = nullptr;  ///< Takes the samples whose values make a function undefined.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include <boost/math/special_functions/jacobi.hpp>
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Nodes and weights on [0, 1] for the density (a + 1)(1 - t)^a, by Newton's method with deflation.
@@ -39,4 +39,4 @@ std::vector<QuadraturePoint> gauss_rule(int dimension, int n) {
   return rule;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

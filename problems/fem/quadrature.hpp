@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct QuadraturePoint {
   Barycentric at;
@@ -15,4 +15,4 @@ struct QuadraturePoint {
 /// With n = 1 it is the centroid.
 std::vector<QuadraturePoint> gauss_rule(int dimension, int n);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include "problems/cost_table.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 constexpr double kLoosestLevelTolerance = 1e-4;
@@ -77,4 +77,4 @@ const LevelSpace& SpaceHierarchy::at(int level) {
   return levels_.try_emplace(level, std::move(mesh), layout_.degree_of(level)).first->second;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

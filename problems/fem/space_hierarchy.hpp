@@ -10,7 +10,7 @@
 #include "problems/fem/interpolation.hpp"
 #include "problems/linalg/solver.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The mesh and the polynomial degree of each level, and the sizes that follow. It builds nothing.
 struct LevelLayout {
@@ -77,4 +77,4 @@ class SpaceHierarchy {
   std::map<int, LevelSpace> levels_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

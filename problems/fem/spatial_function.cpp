@@ -7,7 +7,7 @@
 
 #include "problems/fem/expression.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 SpatialFunction::SpatialFunction(std::string path, std::vector<Piece> pieces, Range range,
                                  Variables variables)
@@ -139,4 +139,4 @@ std::vector<double> SpatialFunction::at(const Mesh& mesh, std::size_t count,
   throw std::invalid_argument(range_error(mesh, point_at(bad - values.begin()).point, *bad));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

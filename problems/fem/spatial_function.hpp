@@ -10,7 +10,7 @@
 #include "problems/fem/function_space.hpp"
 #include "problems/fem/variables.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The name that stands for all cells or facets that no other group lists.
 inline constexpr const char* kRemainder = "all";
@@ -74,4 +74,4 @@ class SpatialFunction {
   Variables variables_;  ///< Empty if it names none.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

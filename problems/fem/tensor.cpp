@@ -2,7 +2,7 @@
 
 #include "problems/linalg/dense.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// An entry this small beside the two on its diagonal is round-off, as from a rotation by 90 degrees.
@@ -30,4 +30,4 @@ PrincipalAxes::PrincipalAxes(const LinearMap& symmetric, int dimension) {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,10 +3,12 @@
 
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// By rows.
 using LinearMap = std::array<Point, 3>;
+
+using geometry::operator*;
 
 inline Point operator*(const LinearMap& map, const Point& point) {
   return {dot(map[0], point), dot(map[1], point), dot(map[2], point)};
@@ -33,4 +35,4 @@ struct PrincipalAxes {
   LinearMap axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 constexpr const char* kWordCharacters = "0123456789._abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
@@ -56,4 +56,4 @@ std::string with_values(const std::string& text, const Variables& variables) {
   return result + text.substr(copied);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

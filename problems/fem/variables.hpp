@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The uncertain parameters that an expression may name, each with one of its values.
 struct Variables {
@@ -25,4 +25,4 @@ bool has_coordinates(const std::string& text);
 /// The text with each variable's value in place of its name.
 std::string with_values(const std::string& text, const Variables& variables);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -1,6 +1,6 @@
 #include "problems/fem/variation.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// As shares of the function's range: the mean departure in a cell, and the largest on a facet.
@@ -59,4 +59,4 @@ bool varies_between_vertices(const SpatialFunction& function, const Mesh& mesh,
   return false;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

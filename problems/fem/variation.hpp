@@ -3,7 +3,7 @@
 #include "geometry/mesh/facets.hpp"
 #include "problems/fem/spatial_function.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Whether a function varies within the cells by much of its range, on average. Its values at their centroids
 /// may then alias it, alike on this mesh and on coarser ones.
@@ -13,4 +13,4 @@ bool varies_within_cells(const SpatialFunction& function, const Mesh& mesh);
 bool varies_between_vertices(const SpatialFunction& function, const Mesh& mesh,
                              std::span<const Facet> facets);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

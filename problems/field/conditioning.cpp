@@ -6,7 +6,7 @@
 #include "problems/linalg/dense.hpp"
 #include "sampling/pack_conversion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Added to the variance of each observation, so that C has a factor however smooth the field.
@@ -113,4 +113,4 @@ void Conditioning::update(std::span<Pack> observed, std::span<const Pack> errors
   add_correlated(kriging_->solve(observed), field);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include "problems/field/correlation_table.hpp"
 #include "problems/linalg/panels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A measurement of the field of mean 0 and variance 1.
 struct Observation {
@@ -75,4 +75,4 @@ class Conditioning {
   std::vector<double> mean_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

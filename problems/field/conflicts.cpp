@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// In a residual's own standard deviations. Among 5,000 observations of the field, the chance of one is 0.3%.
@@ -106,4 +106,4 @@ std::vector<ObservationConflict> find_conflicts(const Kriging& kriging) {
   return conflicts;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

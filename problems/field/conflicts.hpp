@@ -3,7 +3,7 @@
 
 #include "problems/field/conditioning.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// All in standard deviations of the field.
 struct ObservationConflict {
@@ -20,4 +20,4 @@ struct ObservationConflict {
 /// improbable observation is removed before the next is judged. The largest swing comes first.
 std::vector<ObservationConflict> find_conflicts(const Kriging& kriging);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <numbers>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The range of (κ r)². Below it the Bessel function is called, and above it the correlation is taken as 0.
@@ -79,4 +79,4 @@ void CorrelationTable::operator()(std::span<double> values) const {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

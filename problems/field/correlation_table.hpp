@@ -6,7 +6,7 @@
 #include "problems/field/covariance.hpp"
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The Matérn correlation to about 1e-14, many times faster than through its Bessel function: a Chebyshev
 /// series on each quarter of each octave of (κ r)².
@@ -36,4 +36,4 @@ class CorrelationTable {
   std::vector<std::array<double, kTerms>> series_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

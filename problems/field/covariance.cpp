@@ -5,7 +5,7 @@
 #include <numbers>
 #include <tuple>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Outside this range of κ r the correlation is 1 or 0 to round-off, and the Bessel function leaves the range
@@ -96,4 +96,4 @@ std::array<Point, 3> rotated_axes(const Point& degrees) {
   return axes;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "geometry/hierarchy/padding.hpp"
 #include "problems/fem/tensor.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The Matérn correlation C(r) = 2^(1-ν) / Γ(ν) · (κ r)^ν K_ν(κ r), with κ = √(2ν) / λ.
 /// A field with it solves Whittle's stochastic PDE (I - κ⁻² Δ)^k u = η W, for white noise W and 2k = ν + d/2
@@ -54,4 +54,4 @@ struct Matern {
 /// The axes after turning about z, then about the new y, then about the new x; counterclockwise, in degrees.
 std::array<Point, 3> rotated_axes(const Point& degrees);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 FieldAtPoints::FieldAtPoints(const FieldParameters& field, const FunctionSpace& space, std::size_t count,
                              const std::function<BasisPoint(Index)>& point_at, FieldMoments typical) {
@@ -77,4 +77,4 @@ void FieldAtPoints::map_uncertain(const Inputs& inputs, bool exponential, std::s
   scaled_map(to_points_, moments.pair_of, means, deviations, exponential, inputs.unit_field, out);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include "problems/field/field_parameters.hpp"
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A point of a cell, with the values of the cell's basis functions there.
 struct BasisPoint {
@@ -50,4 +50,4 @@ class FieldAtPoints {
   std::optional<UncertainMoments> uncertain_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

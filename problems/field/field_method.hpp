@@ -8,7 +8,7 @@
 #include "problems/field/field_sampler.hpp"
 #include "problems/field/unresolved_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 enum class NoiseBasis : std::uint8_t { kAuto, kHaar, kHaarNonstandard, kModal, kSpectral };
 
@@ -68,4 +68,4 @@ class FieldMethod {
   [[nodiscard]] virtual std::span<const double> kriged_mean(int level) const = 0;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 FieldMoments FieldParameters::at(const Mesh& mesh, std::size_t count,
                                  const std::function<CellPoint(Index)>& point_at) const {
@@ -18,4 +18,4 @@ FieldMoments FieldParameters::at(const Mesh& mesh, std::size_t count,
   return {large_vector(count, moments.means[0]), large_vector(count, moments.deviations[0])};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

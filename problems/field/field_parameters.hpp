@@ -3,7 +3,7 @@
 #include "problems/fem/spatial_function.hpp"
 #include "problems/field/covariance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The mean and the standard deviation of a field at some points.
 struct FieldMoments {
@@ -31,4 +31,4 @@ struct FieldParameters {
                                 const std::function<CellPoint(Index)>& point_at) const;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 
 #include "common/parallel.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Enough to outweigh making a worker.
@@ -45,4 +45,4 @@ DenseMatrix linear_map(const FieldSampler& sampler) {
   return map;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

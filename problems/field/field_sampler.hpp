@@ -7,7 +7,7 @@
 #include "problems/linalg/dense.hpp"
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Writes the independent standard normals at positions `first`, `first + 1`, …; any thread may call it.
 using DrawNormals = std::function<void(std::uint64_t first, std::span<Pack> out)>;
@@ -39,4 +39,4 @@ class FieldSampler {
 /// covariance.
 DenseMatrix linear_map(const FieldSampler& sampler);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

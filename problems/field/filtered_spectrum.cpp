@@ -2,7 +2,7 @@
 
 #include <boost/math/special_functions/ellint_rd.hpp>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The mean over t is the trapezoidal rule in log t, whose error at this step is below 1e-4.
@@ -174,4 +174,4 @@ LinearMap FilteredSpectrum::with_depth_average(LinearMap tensor, const Point& wi
   return tensor;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

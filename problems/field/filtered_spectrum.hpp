@@ -5,7 +5,7 @@
 
 #include "problems/field/covariance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A model of the scales that a cell loses: those that the filter exp(-Σ b_k² ω_k²) removes from the Matérn
 /// spectrum S(ω). The widths b_k lie along the field's principal axes, in units where κ = 1.
@@ -71,4 +71,4 @@ class FilteredSpectrum {
   std::vector<Node> nodes_;  ///< By falling t; the last stands for all smaller t.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 namespace {
 
@@ -62,4 +62,4 @@ std::vector<std::string> hidden_errors(const FieldOptions& field, const Embedded
   return warnings;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

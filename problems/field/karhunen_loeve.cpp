@@ -5,7 +5,7 @@
 
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// As a share of the largest. Dividing by smaller weights would magnify the eigenvectors' round-off.
@@ -75,4 +75,4 @@ std::unique_ptr<FieldSampler::Worker> KarhunenLoeveSampler::worker() const {
   return std::make_unique<KarhunenLoeveWorker>(shape_, panels_.data());
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

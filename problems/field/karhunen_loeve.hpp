@@ -4,7 +4,7 @@
 #include "problems/field/field_sampler.hpp"
 #include "problems/linalg/panels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The discrete Karhunen–Loève expansion of another sampler's fields:
 ///
@@ -36,4 +36,4 @@ class KarhunenLoeveSampler final : public FieldSampler {
   std::vector<double> panels_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

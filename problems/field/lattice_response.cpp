@@ -4,7 +4,7 @@
 
 #include "problems/fem/quadrature.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Along each axis the integrals are Gauss rules on panels in asinh(ω / c), where c is this share of the band
@@ -260,4 +260,4 @@ LinearMap LatticeResponse::depolarization(const Point& first_edge, const Point& 
   return tensor;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "problems/field/filtered_spectrum.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// How much less linear triangles respond to a field's waves than the continuous equation does.
 ///
@@ -60,4 +60,4 @@ class LatticeResponse {
   LinearMap continuous_{};  ///< ∫ S q qᵀ / |q|²
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

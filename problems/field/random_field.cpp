@@ -8,7 +8,7 @@
 #include "problems/field/zero_field.hpp"
 #include "sampling/pack_conversion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// To be raised by any change that moves the outputs for the same inputs by more than the solver's tolerance.
@@ -212,4 +212,4 @@ FieldMethodKind cheaper_method(const LevelLayout& unpadded, FieldOptions options
                                                                   : FieldMethodKind::kSpectral;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "problems/field/field_method.hpp"
 #include "sampling/random.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The further normals of a batch's samples, after the first `skipped`. The batch must outlive the result.
 DrawNormals batch_normals(const Batch& batch, std::uint64_t skipped = 0);
@@ -55,4 +55,4 @@ class RandomField {
 /// The method with the lower modelled cost, given the levels without a box around them.
 FieldMethodKind cheaper_method(const LevelLayout& unpadded, FieldOptions options);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

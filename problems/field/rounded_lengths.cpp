@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 Matern with_rounded_lengths(const Matern& matern) {
   const auto rounded = [](double length) { return std::exp2(std::round(std::log2(length))); };
@@ -13,4 +13,4 @@ Matern with_rounded_lengths(const Matern& matern) {
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "problems/field/covariance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The field with each correlation length rounded to the nearest power of 2.
 ///
@@ -12,4 +12,4 @@ namespace mlqmc {
 /// smoothly with a length between 2^(k - 1/2) and 2^(k + 1/2).
 Matern with_rounded_lengths(const Matern& matern);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include <numbers>
 #include <unordered_map>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The median cell is that of at most this many.
@@ -91,4 +91,4 @@ SimilarItems::SimilarItems(std::size_t count, const std::function<Features(std::
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "problems/fem/cell_matrices.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The sides of the bounding box of a cell's image under a map. A fitted cell counts as its background cell.
 Point cell_extent(const Mesh& mesh, std::size_t cell, const LinearMap& map);
@@ -40,4 +40,4 @@ struct SimilarItems {
   std::vector<Features> classes;   ///< Their features.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -1,6 +1,6 @@
 #include "problems/field/zero_field.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 class ZeroSampler final : public FieldSampler {
@@ -50,4 +50,4 @@ std::unique_ptr<FieldMethod> make_zero_method(SpaceHierarchy& spaces) {
   return std::make_unique<ZeroMethod>(spaces);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Keeps the width of a range finite.
@@ -129,4 +129,4 @@ InputDistribution read_distribution(const Setting& setting) {
   return std::ranges::find(families(), name, &Family::name)->read(setting.at(name));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

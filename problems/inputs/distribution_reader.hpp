@@ -3,7 +3,7 @@
 #include "common/json/setting.hpp"
 #include "sampling/input_distribution.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// An object such as {"lognormal": {"mean": 2, "variance": 1}}.
 schema::Type distribution_keys();
@@ -11,4 +11,4 @@ schema::Type distribution_keys();
 /// The setting has that declaration, perhaps with further keys, which are left to the caller.
 InputDistribution read_distribution(const Setting& setting);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

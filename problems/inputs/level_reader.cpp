@@ -1,6 +1,6 @@
 #include "problems/inputs/level_reader.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 std::vector<Unresolved> read_unresolved(const Setting& level, int number) {
@@ -66,4 +66,4 @@ void declare_levels(std::span<const ExternalLevel> levels, Declarations& declare
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

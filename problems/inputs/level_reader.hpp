@@ -6,7 +6,7 @@
 #include "common/json/setting.hpp"
 #include "mlqmc/declarations.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// One resolution of a model that runs outside this program.
 struct ExternalLevel {
@@ -26,4 +26,4 @@ std::vector<ExternalLevel> read_external_levels(const Setting& problem);
 /// Adds the levels' resolutions, and what they have not resolved.
 void declare_levels(std::span<const ExternalLevel> levels, Declarations& declared);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

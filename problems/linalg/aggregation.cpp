@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The largest couplings of one row.
@@ -182,4 +182,4 @@ AdjacencyList<Index> strong_lines(const CsrMatrix& symmetric, const AggregationP
   return lines;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

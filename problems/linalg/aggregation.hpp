@@ -8,7 +8,7 @@
 
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct AggregationParameters {
   /// The coupling of i and j is strong if -a_ij > strength · √(m_i m_j) + positive_weight · √(n_i n_j), where
@@ -38,4 +38,4 @@ Prolongation smoothed_aggregation(const CsrMatrix& symmetric, const AggregationP
 /// a line is tridiagonal. Any other row is a line by itself.
 AdjacencyList<Index> strong_lines(const CsrMatrix& symmetric, const AggregationParameters& parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

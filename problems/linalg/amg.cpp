@@ -4,7 +4,7 @@
 
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 std::vector<float> shared_sweep_values(const LowerTriangle& matrix, double scale) {
@@ -221,4 +221,4 @@ void Amg::VCycle<T>::v_cycle(std::size_t depth) {
 template class Amg::VCycle<float>;
 template class Amg::VCycle<double>;
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -17,7 +17,7 @@
 #include "problems/linalg/gauss_seidel.hpp"
 #include "problems/linalg/sweep_order.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct AmgParameters {
   AggregationParameters aggregation;
@@ -106,4 +106,4 @@ class Amg {
   std::optional<Cholesky> coarsest_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

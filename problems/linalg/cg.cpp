@@ -6,7 +6,7 @@
 #include "problems/linalg/cg_kernels.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Once √(rᵀz) has fallen by this factor, the updated residual has little in common with b - A x.
@@ -140,4 +140,4 @@ std::unique_ptr<Solver::Worker> AmgCg::worker() const {
   return std::make_unique<CgWorker<double>>(amg_, tolerance_);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -12,7 +12,7 @@
 
 #include "problems/linalg/amg.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Each lane has its own step lengths, and stops on its own. Without a stopping test, that is when √(rᵀz),
 /// which is close to the error in the energy norm, is the tolerance times its value for x = 0.
@@ -34,4 +34,4 @@ class AmgCg final : public Solver {
   double tolerance_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -7,7 +7,10 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
+
 namespace {
 
 /// The part of row i of A p that the stored triangle gives, for a shared matrix. Adds the transposed terms to
@@ -117,11 +120,11 @@ void update_solution_rows(Pack* x, const Pack& alpha, const Pack* p, std::size_t
   for (std::size_t i = first; i < last; ++i) store(add_product(load(x[i]), load(alpha), load(p[i])), x[i]);
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(initialize_rows);
 HWY_EXPORT(update_residual_floats);
@@ -180,5 +183,5 @@ void update_solution(Pack* x, const Pack& alpha, const Pack* p, std::size_t firs
   HWY_DYNAMIC_DISPATCH(update_solution_rows)(x, alpha, p, first, last);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

@@ -3,7 +3,7 @@
 
 #include "problems/linalg/gauss_seidel.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The vectors of conjugate gradients. Those of the preconditioner are of type T, float or double.
 template <class T>
@@ -40,4 +40,4 @@ Pack update_direction(const TriangleView<double>& a, const CgVectors<double>& cg
 /// x += α p
 void update_solution(Pack* x, const Pack& alpha, const Pack* p, std::size_t first, std::size_t last);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

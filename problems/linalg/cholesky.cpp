@@ -9,7 +9,10 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
+
 namespace {
 
 /// x_(rows_k) -= values_k · factor for the slots from `first` to `last`.
@@ -88,11 +91,11 @@ void solve_lanes(const AdjacencyList<Index>& columns, const Cholesky::LaneFactor
   solve_with(columns, factors.values.data(), factors.inverse_diagonal.data(), x);
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(factorize_lanes);
 HWY_EXPORT(solve_shared);
@@ -163,5 +166,5 @@ void Cholesky::substitute(const LaneFactors& factors, std::span<Pack> x) const {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

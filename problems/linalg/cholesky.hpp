@@ -15,7 +15,7 @@
 #include "problems/linalg/factorization.hpp"
 #include "problems/linalg/solver.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A shared matrix is factored once. Otherwise only the pattern of L is shared, and each lane has its values.
 class Cholesky final : public Solver {
@@ -59,4 +59,4 @@ class Cholesky final : public Solver {
   AdjacencyList<Place> factor_rows_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

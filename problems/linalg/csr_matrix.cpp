@@ -1,6 +1,6 @@
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 CsrMatrix transpose(const CsrMatrix& matrix, std::size_t columns) {
   return bucket_rows<Entry>(columns, [&](const auto& emit) {
@@ -87,4 +87,4 @@ LowerTriangle::LowerTriangle(const CsrMatrix& symmetric) {
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 
 #include "common/local_numbering.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 template <class T>
 struct EntryOf {
@@ -92,4 +92,4 @@ inline Index slot_of(const AdjacencyList<Index>& pattern, Index i, Index j) {
   return slot;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include <Eigen/Eigenvalues>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 DenseMatrix principal_factor(const DenseMatrix& s) {
   constexpr double kNegligibleEigenvalue = 1e-15;
@@ -43,4 +43,4 @@ DenseMatrix inverse_cholesky_factor(const DenseMatrix& symmetric) {
   return {symmetric.rows, {inverse.data(), inverse.data() + inverse.size()}};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

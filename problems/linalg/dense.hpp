@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Stored column by column.
 struct DenseMatrix {
@@ -29,4 +29,4 @@ Eigensystem eigensystem(const DenseMatrix& symmetric);
 /// F⁻¹ for the lower triangular F with F Fᵀ = `symmetric`. Throws std::runtime_error if there is none.
 DenseMatrix inverse_cholesky_factor(const DenseMatrix& symmetric);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

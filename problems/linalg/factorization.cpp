@@ -3,7 +3,7 @@
 #include <Eigen/OrderingMethods>
 #include <Eigen/SparseCholesky>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 using EigenMatrix = Eigen::SparseMatrix<double>;
@@ -65,4 +65,4 @@ Factorization factorize(const LowerTriangle& matrix) {
           {inverse.begin(), inverse.end()}};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

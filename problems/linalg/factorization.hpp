@@ -5,7 +5,7 @@
 
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A = L D Lᵀ with a unit lower triangular L.
 struct Factorization {
@@ -27,4 +27,4 @@ struct NotPositiveDefinite : std::runtime_error {
 /// Throws NotPositiveDefinite.
 Factorization factorize(const LowerTriangle& matrix);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

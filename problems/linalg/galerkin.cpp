@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A row of P whose sum is this close to 1 differs from it by round-off alone.
@@ -113,4 +113,4 @@ GalerkinMap galerkin_map(const AdjacencyList<Index>& fine_pattern, const CsrMatr
   return {map_to_slots(coarse_pattern, add_slots), map_to_slots(coarse_pattern, add_diagonal)};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

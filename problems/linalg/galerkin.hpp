@@ -4,7 +4,7 @@
 
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The slots of A_c are `from_slots` · (the slots of A) + `from_diagonal` · (the diagonal of A). Both
 /// matrices are in row-sum form.
@@ -16,4 +16,4 @@ struct GalerkinMap {
 GalerkinMap galerkin_map(const AdjacencyList<Index>& fine_pattern, const CsrMatrix& restriction,
                          const CsrMatrix& prolongation, const AdjacencyList<Index>& coarse_pattern);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

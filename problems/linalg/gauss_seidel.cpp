@@ -7,7 +7,10 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
+
 namespace {
 
 /// Sets x_i = (b_i - Σ a_ij x_j) / a_ii and takes a_ij x_i from each r_j, for j < i.
@@ -162,11 +165,11 @@ void diagonal_rows(const AdjacencyList<Index>& pattern, const Pack* values, Pack
   }
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(forward_floats);
 HWY_EXPORT(forward_doubles);
@@ -208,5 +211,5 @@ void prepare_sweeps(const ScaledMatrix& a, PackFor<T>* out, std::size_t first, s
 template void prepare_sweeps<float>(const ScaledMatrix&, FloatPack*, std::size_t, std::size_t);
 template void prepare_sweeps<double>(const ScaledMatrix&, Pack*, std::size_t, std::size_t);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

@@ -11,7 +11,7 @@
 #include "problems/linalg/csr_matrix.hpp"
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The vectors that go with a matrix of floats or of doubles.
 template <class T>
@@ -53,4 +53,4 @@ struct ScaledMatrix {
 template <class T>
 void prepare_sweeps(const ScaledMatrix& a, PackFor<T>* out, std::size_t first, std::size_t last);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -7,7 +7,10 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
+
 namespace {
 
 /// Rows that take their exponential while they are still in the cache.
@@ -111,11 +114,11 @@ void largest_entry(std::span<const Pack> x, Pack& out) {
   store(largest, out);
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(map_rows);
 HWY_EXPORT(add_rows);
@@ -211,5 +214,5 @@ Pack largest_magnitude(std::span<const Pack> x) {
   return largest;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

@@ -5,7 +5,7 @@
 #include "problems/linalg/csr_matrix.hpp"
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The rows that one task takes: enough to outweigh starting it.
 inline constexpr std::size_t kRowsPerTask = 8192;
@@ -61,4 +61,4 @@ Pack sum_over_ranges(std::size_t rows, const Partial& partial) {
   return total;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

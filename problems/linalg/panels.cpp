@@ -7,7 +7,9 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
 
 const double* multiply_panels(const Trapezoid& shape, const double* panels, const Pack* x,
                               const Index* targets, Pack* y) {
@@ -35,11 +37,11 @@ const double* multiply_panels(const Trapezoid& shape, const double* panels, cons
   return panels;
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(multiply_panels);
 
@@ -48,5 +50,5 @@ const double* add_panel_product(const Trapezoid& shape, const double* panels, co
   return HWY_DYNAMIC_DISPATCH(multiply_panels)(shape, panels, x, targets, y);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

@@ -5,7 +5,7 @@
 #include "common/adjacency_list.hpp"
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 inline constexpr std::size_t kPanelRows = 4;
 
@@ -37,4 +37,4 @@ void append_panels(const Trapezoid& shape, const EntryAt& entry, std::vector<dou
 const double* add_panel_product(const Trapezoid& shape, const double* panels, const Pack* x,
                                 const Index* targets, Pack* y);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include "problems/linalg/cg.hpp"
 #include "problems/linalg/cholesky.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 // The cost model, in seconds per sample and bytes, on one core of a current x86 machine. To measure the times
@@ -142,4 +142,4 @@ std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, V
   return std::make_unique<AmgCg>(reference, values, options.tolerance, prolongations);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -6,7 +6,7 @@
 #include "problems/linalg/csr_matrix.hpp"
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 enum class SolverMethod : std::uint8_t { kAuto, kAmg, kCholesky };
 
@@ -94,4 +94,4 @@ std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, V
                                     const SolverOptions& options,
                                     std::span<const Prolongation> prolongations = {});
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

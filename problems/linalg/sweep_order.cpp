@@ -9,7 +9,7 @@
 #include "common/graph.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Enough for the threads of one machine. Each further separator costs some locality.
@@ -137,4 +137,4 @@ SweepOrder sweep_order(const CsrMatrix& symmetric, const AdjacencyList<Index>& l
   return result;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -7,7 +7,7 @@
 
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Consecutive ranges of rows: first the slabs, then the separators. No two slabs touch, and no two
 /// separators touch the same row. So a sweep that also updates each row's earlier neighbours can do all slabs
@@ -57,4 +57,4 @@ SweepOrder banded_sweep_order(const CsrMatrix& symmetric);
 /// As sweep_order, for lines of rows, each of which stays together and in its order.
 SweepOrder sweep_order(const CsrMatrix& symmetric, const AdjacencyList<Index>& lines);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

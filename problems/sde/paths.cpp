@@ -7,7 +7,9 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
 
 void take_steps(const SdeModel& model, const BrownianSample& noise, const Path& path) {
   const std::size_t steps = path.values.size() - 1;
@@ -31,11 +33,11 @@ void take_steps(const SdeModel& model, const BrownianSample& noise, const Path& 
   }
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(take_steps);
 
@@ -43,5 +45,5 @@ void simulate(const SdeModel& model, const BrownianSample& noise, const Path& pa
   HWY_DYNAMIC_DISPATCH(take_steps)(model, noise, path);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

@@ -5,7 +5,7 @@
 
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 enum class Scheme : std::uint8_t { kMilstein, kEuler, kExact };
 
@@ -45,4 +45,4 @@ struct Path {
 /// Quasi-Monte Carlo Methods 2006 (Springer, 2008).
 void simulate(const SdeModel& model, const BrownianSample& noise, const Path& path);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

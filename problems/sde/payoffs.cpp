@@ -10,7 +10,10 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
+
 namespace {
 
 /// A coarse Euler or Milstein step may give S ≤ 0, so its logarithm is taken of at least this share of S(0).
@@ -131,11 +134,11 @@ void undiscounted_payoff(const Payoff& payoff, const SdeModel& model, const Brow
   store(PathFunctionals(model, noise, path).payoff(payoff), out);
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(undiscounted_payoff);
 
@@ -145,5 +148,5 @@ Pack evaluate(const Payoff& payoff, const SdeModel& model, const BrownianSample&
   return std::exp(-model.rate * model.maturity) * values;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

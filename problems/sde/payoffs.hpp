@@ -5,7 +5,7 @@
 
 #include "problems/sde/paths.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A discounted payoff, monitored continuously.
 struct Payoff {
@@ -32,4 +32,4 @@ struct Payoff {
 /// K is the strike and B the barrier. The normals z_k and the uniforms u_k are the sample's areas and minima.
 Pack evaluate(const Payoff& payoff, const SdeModel& model, const BrownianSample& noise, const Path& path);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

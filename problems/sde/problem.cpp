@@ -6,7 +6,7 @@
 #include "sampling/inverse_normal.hpp"
 #include "sampling/pack_conversion.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The finest level has about a million steps.
@@ -163,4 +163,4 @@ std::unique_ptr<Problem> make_sde_problem(const SdeModel& model, std::vector<Pay
   return std::make_unique<SdeProblem>(model, std::move(payoffs));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

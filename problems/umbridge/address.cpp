@@ -8,7 +8,7 @@
 #include <charconv>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 constexpr int kHttpPort = 80;
@@ -72,4 +72,4 @@ ServerAddress parse_server_address(std::string url) {
   return address;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <string>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The parts of an http or https URL (RFC 3986, section 3). cpp-httplib's own reading of one takes no letters
 /// in an IPv6 address.
@@ -20,4 +20,4 @@ struct ServerAddress {
 /// Throws std::invalid_argument if this is not such a URL.
 ServerAddress parse_server_address(std::string url);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 
 #include <csignal>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 using Duration = std::chrono::steady_clock::duration;
@@ -170,4 +170,4 @@ void HttpConnection::close() {
   client_->stop();
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -10,7 +10,7 @@ namespace httplib {
 class ClientImpl;
 }
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A call that failed.
 struct ServerError : std::runtime_error {
@@ -50,4 +50,4 @@ class HttpConnection {
   bool has_answered_ = false;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -9,7 +9,7 @@
 #include "mlqmc/model.hpp"
 #include "problems/umbridge/server_pool.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Seconds assumed for a call on level 0, since the user's costs are only relative.
@@ -133,4 +133,4 @@ std::unique_ptr<Problem> make_umbridge_problem(UmbridgeParameters parameters) {
                       remote->model());
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

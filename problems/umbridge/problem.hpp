@@ -5,7 +5,7 @@
 #include "problems/umbridge/server.hpp"
 #include "sampling/input_distribution.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct UmbridgeParameters {
   std::vector<std::unique_ptr<Server>> servers;
@@ -20,4 +20,4 @@ struct UmbridgeParameters {
 /// as many inputs and outputs as the parameters.
 std::unique_ptr<Problem> make_umbridge_problem(UmbridgeParameters parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 using Reply = nlohmann::json;
@@ -90,4 +90,4 @@ std::vector<double> Server::evaluate(const std::string& config, std::span<const 
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 
 #include "problems/umbridge/connection.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A persistent connection to a model behind the UM-Bridge protocol 1.0. A config is JSON text. Calls throw
 /// ServerError.
@@ -35,4 +35,4 @@ class Server {
   std::string model_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The wait before a retry doubles from 0.1 s up to 25.6 s, which gives a server time to restart.
@@ -79,4 +79,4 @@ void ServerPool::call(const std::function<void(Server&)>& action) {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -8,7 +8,7 @@
 
 #include "problems/umbridge/server.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Servers of one model, each of which takes one call at a time. Any thread may use it.
 ///
@@ -51,4 +51,4 @@ class ServerPool {
   std::jthread closer_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

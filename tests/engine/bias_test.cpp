@@ -5,6 +5,9 @@
 #include <random>
 
 namespace mlqmc {
+
+using namespace engine;
+
 namespace {
 
 /// The means of levels 1 to `finest` for a given bias on each level. The differences scatter by half their

@@ -5,6 +5,9 @@
 #include "support/errors.hpp"
 
 namespace mlqmc {
+
+using namespace engine;
+
 namespace {
 
 using testing::ElementsAre;

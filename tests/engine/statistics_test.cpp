@@ -7,6 +7,9 @@
 #include "engine/statistics/moments.hpp"
 
 namespace mlqmc {
+
+using namespace engine;
+
 namespace {
 
 TEST(Moments, AreExactForValuesOfSize1e12PlusOrMinusOne) {

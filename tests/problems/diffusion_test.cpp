@@ -9,6 +9,9 @@
 #include "support/meshes.hpp"
 
 namespace mlqmc {
+
+using namespace plugins;
+
 namespace {
 
 using enum BoundaryCondition::Kind;

@@ -13,6 +13,9 @@
 #include "support/meshes.hpp"
 
 namespace mlqmc {
+
+using namespace engine;
+
 namespace {
 
 TEST(Kernels, AgreeWithDenseAlgebraForRowsOfEveryLength) {

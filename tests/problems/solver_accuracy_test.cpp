@@ -9,6 +9,9 @@
 #include "support/meshes.hpp"
 
 namespace mlqmc {
+
+using namespace engine;
+
 namespace {
 
 /// The domain is cut into six bands along each axis. The last axis is vertical.

@@ -7,6 +7,8 @@
 
 namespace mlqmc {
 
+using namespace engine;
+
 /// A problem given by a function of the level and one sample's normal inputs. Its first level costs a
 /// microsecond, and each further one twice as much.
 struct FunctionSpec {

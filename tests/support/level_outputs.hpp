@@ -10,6 +10,8 @@
 
 namespace mlqmc {
 
+using namespace plugins;
+
 /// A model on one mesh, solved to round-off for one batch.
 class SolvedBatch {
  public:

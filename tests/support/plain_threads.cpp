@@ -5,7 +5,7 @@
 
 #include "engine/execution/threads.hpp"
 
-namespace mlqmc {
+namespace mlqmc::engine {
 namespace {
 
 std::size_t allowed_threads = 4;
@@ -27,4 +27,4 @@ void for_each_task(std::size_t count, const std::function<void(std::size_t)>& ta
   for (std::future<void>& other : others) other.get();
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::engine

@@ -10,6 +10,11 @@
 #include "plugins/help/key_rows.hpp"
 
 namespace mlqmc {
+
+using namespace plugins;
+
+using namespace engine;
+
 namespace {
 
 schema::Key problem_key(const char* plugin) {
@@ -65,7 +70,8 @@ int main(int count, char** words) try {
   if (count < 3) throw std::runtime_error("usage: write_reference DOCS PLUGIN.so...");
   const std::filesystem::path docs = words[1];
   std::filesystem::create_directories(docs / "reference");
-  const mlqmc::schema::Key study{"study", mlqmc::study_keys(), "These are the same for every plugin."};
+  const mlqmc::schema::Key study{"study", mlqmc::engine::study_keys(),
+                                 "These are the same for every plugin."};
   mlqmc::write_page(docs, study, "The keys of a study");
   std::vector<mlqmc::schema::Key> problems;
   for (const char* plugin : std::span(words, count).subspan(2)) {

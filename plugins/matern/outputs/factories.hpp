@@ -3,7 +3,7 @@
 
 #include "problems/diffusion/quantity_of_interest.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 enum class Quantity : std::uint8_t { kSolution, kField, kCoefficient };
 enum class IntegralKind : std::uint8_t { kIntegral, kAverage, kL2NormSquared };
@@ -22,4 +22,4 @@ inline QuantityOfInterest named(const std::string& name, QuantityOfInterest outp
   return output;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

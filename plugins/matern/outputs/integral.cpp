@@ -7,7 +7,7 @@
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 std::vector<bool> cells_in(const Mesh& mesh, const std::string& region) {
@@ -310,4 +310,4 @@ QuantityOfInterest make_integral(IntegralKind kind, Quantity of, const std::stri
   return output;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -2,7 +2,7 @@
 
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 NearFieldHead::NearFieldHead(const SpaceContext& on, const Forcing& forcing, Index cell,
                              const Barycentric& at, const Well* except) {
@@ -22,4 +22,4 @@ Pack NearFieldHead::operator()(const FieldState& field, const FlowState& flow) c
   return linear_form(weights_, flow.rates) / field.coefficient[coefficient_];
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

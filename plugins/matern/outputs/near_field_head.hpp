@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/observer.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// What the wells' near fields add to the elements' head at a point: Σ c_T (G - I G) / k_T.
 class NearFieldHead {
@@ -18,4 +18,4 @@ class NearFieldHead {
   Index coefficient_ = 0;       ///< The cell's place in it.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -9,7 +9,7 @@
 #include "plugins/matern/outputs/output_type.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 QuantityOfInterest read_outflow(const Setting& output, OutputStudy& study) {
@@ -42,4 +42,4 @@ QuantityOfInterest make_outflow(const std::string& boundary) {
   return {.needs_boundary_fluxes = true, .observe = observe};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

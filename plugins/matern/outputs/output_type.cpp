@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 const WellParameters* OutputStudy::well_at(const Point& point) const {
   // A point is at a well within this many cell sizes of it, or within this share of its radius.
@@ -39,4 +39,4 @@ bool register_output(std::string name, OutputType type, std::string help, std::v
   return true;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -5,7 +5,7 @@
 #include "plugins/readers/data.hpp"
 #include "problems/diffusion/observer.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 
 /// The rest of the study on level 0, against which an output is checked.
 struct OutputStudy {
@@ -34,4 +34,4 @@ std::vector<schema::Option>& output_types();
 /// loaded.
 bool register_output(std::string name, OutputType type, std::string help, std::vector<schema::Key> keys);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

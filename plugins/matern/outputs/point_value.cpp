@@ -6,7 +6,7 @@
 #include "plugins/matern/outputs/output_type.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 Observer observe_head(const Point& at, const std::string& name, const SpaceContext& on,
@@ -79,4 +79,4 @@ QuantityOfInterest make_point_value(const Point& at, Quantity of, bool logarithm
       }};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

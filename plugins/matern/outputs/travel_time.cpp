@@ -3,7 +3,7 @@
 
 #include "plugins/matern/outputs/output_type.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 class TravelTime {
@@ -105,4 +105,4 @@ QuantityOfInterest make_travel_time(const Point& from, const SpatialFunction& po
               }};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

@@ -19,7 +19,7 @@
 #include "problems/diffusion/wells/well_correction.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::plugins {
 namespace {
 
 /// A point takes the field this share of the way towards its cell's centroid, so that a well on a jump has
@@ -157,4 +157,4 @@ QuantityOfInterest make_well_head(const std::string& well) {
   }};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::plugins

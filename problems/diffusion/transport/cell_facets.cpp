@@ -1,6 +1,6 @@
 #include "problems/diffusion/transport/cell_facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Calls `visit(cell, corner)` for the cells that have this facet, with their corner opposite it.
@@ -52,4 +52,4 @@ Index CellFacets::exchange_position(const Facet& facet, Index vertex) const {
          (std::ranges::find(facet, vertex) - facet.begin());
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

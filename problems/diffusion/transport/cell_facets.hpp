@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/boundary.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// One side of a facet.
 struct CellFacet {
@@ -46,4 +46,4 @@ class CellFacets {
   std::vector<Facet> exchanges_;  ///< Sorted.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

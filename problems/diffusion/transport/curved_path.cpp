@@ -1,6 +1,6 @@
 #include "problems/diffusion/transport/curved_path.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A step aims this much beyond the facet that a straight path would meet, so that it seldom falls short.
@@ -191,4 +191,4 @@ std::optional<CurvedPath::End> CurvedPath::follow(Barycentric at, double time, d
   return std::nullopt;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -14,7 +14,7 @@
 
 #include "problems/diffusion/transport/flux.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct PathPoint {
   Point point;
@@ -72,4 +72,4 @@ class CurvedPath {
   double gross_flow_ = 0;  ///< The sum of the whole flows in and out.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

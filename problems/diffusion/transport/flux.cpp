@@ -2,7 +2,7 @@
 
 #include "problems/fem/assembly.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Over the fourth root of the cells per side. The steps' error is then of first order, and part of the bias
@@ -211,4 +211,4 @@ Point ConservativeFlux::Worker::darcy_flux(Index cell, std::size_t lane) {
   return 1 / (simplex.dimension * flux_->cell_measure(cell)) * sum;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -22,7 +22,7 @@
 #include "problems/diffusion/flow_operator.hpp"
 #include "problems/diffusion/transport/flux_kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A particle leaves at a leak, a drain or a trench inside the domain if that takes this share of its water.
 inline constexpr double kLeavingShare = 0.5;
@@ -156,4 +156,4 @@ class ConservativeFlux {
   mutable std::mutex patch_mutex_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

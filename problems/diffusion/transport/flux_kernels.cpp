@@ -7,7 +7,10 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
+
 namespace {
 
 HWY_INLINE void add_to(Pack& sum, const Reals& term) { store(load(sum) + term, sum); }
@@ -215,11 +218,11 @@ void equilibrate_kernel(const VertexPatch& patch, const PatchData& data, Pack* s
   }
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(cell_terms_kernel);
 HWY_EXPORT(equilibrate_kernel);
@@ -241,5 +244,5 @@ void equilibrate(const VertexPatch& patch, const PatchData& data, std::vector<Pa
   HWY_DYNAMIC_DISPATCH(equilibrate_kernel)(patch, data, scratch.data(), outflows);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

@@ -4,7 +4,7 @@
 #include "problems/diffusion/transport/vertex_patch.hpp"
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// For each corner a of one cell T.
 struct CellTerms {
@@ -39,4 +39,4 @@ struct PatchData {
 /// Writes the outflows of both sides of each link.
 void equilibrate(const VertexPatch& patch, const PatchData& data, std::vector<Pack>& scratch, Pack* outflows);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A start on a facet takes the cell that lies this way from it, at this distance in mean cell sizes.
@@ -216,4 +216,4 @@ PerLane<ParticleEnd> track_particles(ConservativeFlux::Worker& flux, const Poros
   return ends;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

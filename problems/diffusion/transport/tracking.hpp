@@ -18,7 +18,7 @@
 #include "geometry/mesh/location.hpp"
 #include "problems/diffusion/transport/curved_path.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct ParticleEnd {
   enum class Fate : std::uint8_t {
@@ -56,4 +56,4 @@ ParticleEnd track_particle(ConservativeFlux::Worker& flux, const Porosity& poros
 PerLane<ParticleEnd> track_particles(ConservativeFlux::Worker& flux, const Porosity& porosity,
                                      const Location& start);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -1,6 +1,6 @@
 #include "problems/diffusion/transport/vertex_patch.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 bool VertexPatch::try_ring(const FunctionSpace& space, const CellFacets& facets, Index vertex) {
   const auto cells = space.cells(vertex);
@@ -69,4 +69,4 @@ VertexPatch::VertexPatch(const FunctionSpace& space, const CellFacets& facets, I
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

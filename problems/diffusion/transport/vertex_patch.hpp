@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/transport/cell_facets.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The cells around one vertex, and those of their facets at the vertex through which water may flow.
 struct VertexPatch {
@@ -40,4 +40,4 @@ struct VertexPatch {
   bool try_ring(const FunctionSpace& space, const CellFacets& facets, Index vertex);
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

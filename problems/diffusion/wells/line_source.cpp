@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// r₁ r₂ + a · b for the offsets a and b from the ends, which is ((r₁ + r₂)² - L²) / 2. Beside the segment
@@ -42,4 +42,4 @@ Point LineSource::flux(const Point& point) const {
   return rate / (4 * std::numbers::pi * gap * r1 * r2) * (r2 * a + r1 * b);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

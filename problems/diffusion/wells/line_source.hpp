@@ -9,7 +9,7 @@
 
 #include "geometry/mesh/simplex.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct LineSource {
   int dimension;
@@ -34,4 +34,4 @@ struct LineSource {
   [[nodiscard]] Point flux(const Point& point) const;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

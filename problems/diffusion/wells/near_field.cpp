@@ -7,7 +7,7 @@
 #include "geometry/mesh/location.hpp"
 #include "problems/diffusion/wells/source_cell.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A cell is near within one of its widths from the wall, and this many and a share of the cells per side
@@ -376,4 +376,4 @@ double NearField::head_at(const NearCell& near, const Point& point, const Baryce
   return own.head(own.frame(point), wall) - dot(near.heads, at);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

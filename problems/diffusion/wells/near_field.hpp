@@ -22,7 +22,7 @@
 #include "problems/diffusion/wells/well_points.hpp"
 #include "problems/fem/cell_matrices.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// What the wells need to know of the conductivity.
 struct WellMedium {
@@ -85,4 +85,4 @@ class NearField {
   std::vector<NearCell> cells_;  ///< In ascending order.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include "problems/diffusion/wells/well_points.hpp"
 #include "problems/fem/quadrature.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Along each axis of a Gauss rule.
@@ -197,4 +197,4 @@ SourceMoments SourceCell::moments(const LineSource& source) const {
   return sum;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

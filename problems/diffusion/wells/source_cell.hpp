@@ -13,7 +13,7 @@
 
 #include "problems/diffusion/wells/line_source.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct SourceMoments {
   /// ∫_F λ_a S · n as `outflows[j][a]`, for the facet F opposite corner j.
@@ -59,4 +59,4 @@ class SourceCell {
   double tolerance_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

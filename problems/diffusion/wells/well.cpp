@@ -5,7 +5,7 @@
 #include "geometry/mesh/location.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 std::vector<WellPoint> points_in_mesh(const Mesh& mesh, const WellParameters& well) {
@@ -70,4 +70,4 @@ void Well::renumber(std::span<const Index> positions) {
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include "problems/fem/batch_function.hpp"
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A well on one mesh. Point j takes the share ℓ_j k_j / Σ ℓ k of the pumping rate, where ℓ is its length and
 /// k its cell's conductivity across the well. For a full screen in layers, that gives all of it one head.
@@ -41,4 +41,4 @@ class Well {
   CsrMatrix conductivities_;  ///< And to each near cell's k, times the ℓ_j of the point that it follows.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

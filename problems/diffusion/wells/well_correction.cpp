@@ -5,7 +5,7 @@
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/solver.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The local problem reaches this many cells from the well, and the root of the cells per side more. Its
@@ -168,4 +168,4 @@ std::vector<double> well_corrections(const FunctionSpace& space, std::span<const
   return corrections;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

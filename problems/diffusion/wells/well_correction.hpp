@@ -13,7 +13,7 @@
 #include "geometry/mesh/facets.hpp"
 #include "problems/diffusion/wells/well_points.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// ln(r_e / r_w) / 2π at each of the points of a well that has a radius, in 2D or 3D. `anisotropy` is the
 /// diagonal of the conductivity tensor.
@@ -21,4 +21,4 @@ std::vector<double> well_corrections(const FunctionSpace& space, std::span<const
                                      const WellParameters& well, std::span<const WellPoint> points,
                                      const Point& anisotropy);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Mirrors count as opposite, or as at right angles, within these cosines.
@@ -124,4 +124,4 @@ Point WellField::flux(const Point& point) const {
   return frame.to_mesh(sum);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

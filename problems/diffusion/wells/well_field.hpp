@@ -5,7 +5,7 @@
 #include "problems/diffusion/wells/line_source.hpp"
 #include "problems/fem/tensor.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Coordinates y = K^(-1/2) (x - origin), in which a medium is isotropic. K is scaled to the determinant 1,
 /// so that volumes and the flows through surfaces stay the same.
@@ -55,4 +55,4 @@ struct WellField {
   [[nodiscard]] Point flux(const Point& point) const;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The cells around a well are found on this many lines just beside it, which is exact for angles that are
@@ -105,4 +105,4 @@ double isotropic_radius(const LinearMap& map, const Point& axis, double radius) 
   return radius * std::sqrt(dot(a, a) + dot(b, b) + 2 * norm(cross(a, b))) / 2;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

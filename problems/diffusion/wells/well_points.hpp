@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/parameters.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A quadrature point of a well.
 struct WellPoint {
@@ -36,4 +36,4 @@ double radial_conductivity(const LinearMap& tensor, const Point& axis);
 /// mean of its semi-axes.
 double isotropic_radius(const LinearMap& map, const Point& axis, double radius);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

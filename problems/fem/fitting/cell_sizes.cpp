@@ -3,7 +3,7 @@
 #include "geometry/mesh/edge_splitting.hpp"
 #include "geometry/mesh/projection.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// In diameters: about how far the centroid of a cell is from its own corners.
@@ -32,4 +32,4 @@ double CellSizes::at(const Simplex& cell) const {
   return size;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

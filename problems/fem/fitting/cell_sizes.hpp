@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/search.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Where level 0 has smaller cells than its background. Each level has them smaller in the same ratio, so
 /// that no cell's error is the same on two levels.
@@ -31,4 +31,4 @@ class CellSizes {
   BoxSearch search_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

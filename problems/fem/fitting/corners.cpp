@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/projection.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Surfaces that meet at a smaller angle are the same one, written twice.
@@ -64,4 +64,4 @@ std::vector<SizeZone> corner_zones(const SplitMesh& mesh, const Cutter& cutter, 
   return zones;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "problems/fem/fitting/cell_sizes.hpp"
 #include "problems/fem/fitting/cutter.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The zones around the points, or in 3D the edges, of a cut mesh at which the solution may be singular:
 /// where a jump has a corner, meets another, or crosses a boundary whose condition it changes. `sizes` are
@@ -11,4 +11,4 @@ namespace mlqmc {
 std::vector<SizeZone> corner_zones(const SplitMesh& mesh, const Cutter& cutter, const CellSizes& sizes,
                                    const FittingParameters& parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

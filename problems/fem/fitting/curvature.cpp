@@ -2,7 +2,7 @@
 
 #include <set>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The search goes on in this many parts of a simplex at a time.
@@ -125,4 +125,4 @@ bool is_too_curved(const Interface& interface, const Simplex& simplex, double mo
   return phi.has_root() && phi.is_curved(most_share);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

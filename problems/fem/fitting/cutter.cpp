@@ -1,6 +1,6 @@
 #include "problems/fem/fitting/cutter.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Stands for an infinite φ, as of a logarithm.
@@ -183,4 +183,4 @@ std::optional<Point> Cutter::data_point(Index cell) {
   return point;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

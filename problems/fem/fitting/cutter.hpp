@@ -5,7 +5,7 @@
 
 #include "problems/fem/fitting/interfaces.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Cuts a mesh along interfaces, one after the other, by splitting each edge on which φ changes sign at the
 /// root of its linear interpolant. A plane is followed exactly. All curved surfaces are interpolated on the
@@ -72,4 +72,4 @@ class Cutter {
   std::vector<Index> last_side_;  ///< By cell.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

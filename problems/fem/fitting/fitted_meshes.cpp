@@ -3,7 +3,7 @@
 #include "problems/fem/fitting/corners.hpp"
 #include "problems/fem/fitting/mesh_fitter.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 bool stays_in_place(const PiecewiseExpression::Surface& surface) { return !surface.moves; }
@@ -102,4 +102,4 @@ EmbeddedMesh FittedMeshes::mesh(int level) const {
   return mesh;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include "problems/fem/fitting/cell_sizes.hpp"
 #include "problems/fem/fitting/interfaces.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The levels of a background hierarchy, each fitted to the surfaces where some expressions change their
 /// branch:
@@ -61,4 +61,4 @@ class FittedMeshes final : public MeshHierarchy {
   double cut_cells_ = 0;                 ///< That the second adds.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include "geometry/mesh/projection.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// This many consecutive simplices are bounded together before each is bounded alone.
@@ -149,4 +149,4 @@ std::vector<Interfaces::Crossing> Interfaces::crossings(const std::function<bool
   return all;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

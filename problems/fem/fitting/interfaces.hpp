@@ -5,7 +5,7 @@
 #include "geometry/mesh/edge_splitting.hpp"
 #include "problems/fem/fitting/piecewise_expression.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 struct FittingParameters {
   /// A vertex this close to a surface, as a share of the domain's diagonal, lies on it.
@@ -125,4 +125,4 @@ class Interfaces {
 /// The bounds of some points in the user's coordinates.
 Box user_bounds(const Frame& frame, std::span<const Point> points);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "geometry/mesh/facets.hpp"
 #include "problems/fem/fitting/curvature.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A cell within this share of its size is small enough, so that round-off refines none.
@@ -124,4 +124,4 @@ EmbeddedMesh MeshFitter::result() {
   return fitted;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

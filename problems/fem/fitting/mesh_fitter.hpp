@@ -4,7 +4,7 @@
 #include "problems/fem/fitting/cell_sizes.hpp"
 #include "problems/fem/fitting/cutter.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Fits one mesh to the surfaces of some expressions, in the order of these steps.
 class MeshFitter {
@@ -56,4 +56,4 @@ class MeshFitter {
   Cutter cutter_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

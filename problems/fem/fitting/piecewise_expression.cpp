@@ -8,7 +8,7 @@
 #include <ranges>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 using NodeKind = ExpressionNode::Kind;
@@ -272,4 +272,4 @@ bool has_switch(const std::string& text, std::span<const std::string> parameters
   });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include "problems/fem/interval_expression.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The uncertain parameters that an expression may name.
 struct ParameterRanges {
@@ -108,4 +108,4 @@ class PiecewiseExpression {
 /// Whether an expression has any switch.
 bool has_switch(const std::string& text, std::span<const std::string> parameters);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "problems/fem/fitting/mesh_fitter.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A layer is graded if its value changes across it by this share, or a logarithm by this much. With one
@@ -170,4 +170,4 @@ std::optional<ThinFeature> find_thin_feature(const EmbeddedMesh& background, Fit
   return thinnest;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "geometry/hierarchy/embedded_mesh.hpp"
 #include "problems/fem/fitting/interfaces.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// What fitted levels do not see until their cells are about as small as it is.
 struct ThinFeature {
@@ -25,4 +25,4 @@ struct ThinFeature {
 std::optional<ThinFeature> find_thin_feature(const EmbeddedMesh& background, FittedExpression expression,
                                              std::span<const std::vector<double>> scenarios);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

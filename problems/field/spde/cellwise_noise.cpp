@@ -5,7 +5,7 @@
 
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Few enough that a chunk's nodes stay in the cache, and can be numbered in 16 bits.
@@ -172,4 +172,4 @@ std::unique_ptr<WhiteNoise::Worker> CellwiseNoise::worker() const {
   return std::make_unique<ChunkWorker>(*this);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include "problems/field/spde/white_noise.hpp"
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// White noise for linear elements on one mesh, and perhaps on the coarser mesh that it refines. It follows
 /// the steps in WhiteNoise, but needs no supermesh and no factorization. It departs from the algorithm of
@@ -61,4 +61,4 @@ class CellwiseNoise final : public WhiteNoise {
   CsrMatrix to_coarse_;  ///< Pᵀ
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// How far beyond the domain the grid has planes, in units of 1/κ. Noise further out weighs less than e⁻³.
@@ -104,4 +104,4 @@ HaarLayout ranked_layout(int level, const Box& domain, const Matern& matern) {
   return layout;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include "problems/field/covariance.hpp"
 #include "sampling/haar.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The Haar part W_L of the white noise, which is its L² projection on the functions that are constant on
 /// each cell □_k of the Haar mesh (Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), §4.1,
@@ -40,4 +40,4 @@ HaarLayout total_degree_layout(const HaarBasis& basis, const Box& box);
 /// second factor is the Matérn spectrum. Along each axis, κ is divided by the field's reach along it.
 HaarLayout ranked_layout(int level, const Box& domain, const Matern& matern);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include "problems/field/spde/cellwise_noise.hpp"
 #include "problems/field/spde/supermesh_noise.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The finest default Haar level in 1D, 2D and 3D. A finer Haar mesh needs more normals, and the quasi-random
@@ -56,4 +56,4 @@ std::unique_ptr<WhiteNoise> make_noise(const NoiseChoice& choice, const Embedded
                                           std::move(layout));
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

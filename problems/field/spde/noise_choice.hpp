@@ -4,7 +4,7 @@
 #include "problems/field/spde/haar_layout.hpp"
 #include "problems/field/spde/white_noise.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// How one level samples its noise. Every choice gives the fields the same distribution.
 struct NoiseChoice {
@@ -28,4 +28,4 @@ NoiseChoice choose_noise(const NoiseOptions& options, int dimension, LevelKey ke
 std::unique_ptr<WhiteNoise> make_noise(const NoiseChoice& choice, const EmbeddedSpace& fine,
                                        const EmbeddedSpace* coarse, const Matern& matern);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A basis function counts as a combination of the pivots so far if its residual variance, over the measure
@@ -195,4 +195,4 @@ PatchFactorizer::Factor PatchFactorizer::append(const SupermeshPatch& patch, std
   return {shape, measure_};
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include "problems/fem/function_space.hpp"
 #include "problems/linalg/panels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Factors the covariance of the white noise on one patch p of the supermesh. That is the mass matrix
 /// M_ij = ∫_p φ_i φ_j of the fine and the coarse basis functions together: the block matrix of Croci, Giles
@@ -51,4 +51,4 @@ class PatchFactorizer {
   std::vector<double> columns_;            ///< F, column by column, with its rows in the order of `pivots_`.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

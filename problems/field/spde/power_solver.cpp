@@ -2,7 +2,7 @@
 
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 // Every matrix is divided by the factor. There is one more solve in sequence than there are products with M,
 // so the result is multiplied by the factor exactly once.
@@ -54,4 +54,4 @@ SolveReport PowerSolver::Worker::solve(std::vector<Pack>& x) {
   return report;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include "problems/field/spde/rational.hpp"
 #include "problems/linalg/solver.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Applies (M⁻¹ L)^-k M⁻¹, for a mass matrix M and a symmetric L ≥ M. With L = M + κ⁻² K, for the stiffness
 /// matrix K, that solves the SPDE (I - κ⁻² Δ)^k u = W from the load vector b of the noise.
@@ -52,4 +52,4 @@ class PowerSolver {
   CsrMatrix mass_;  ///< M, if there is more than one solve in sequence.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <stdexcept>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A fit that needs more terms has failed.
@@ -158,4 +158,4 @@ std::vector<PartialFraction> approximate_power(const RationalGoal& goal) {
       "no rational approximation was found for this smoothness; round it to two decimals");
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

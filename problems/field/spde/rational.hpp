@@ -2,7 +2,7 @@
 
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The term weight / (x + shift). Both numbers are positive.
 struct PartialFraction {
@@ -36,4 +36,4 @@ struct RationalGoal {
 /// varies with x.
 std::vector<PartialFraction> approximate_power(const RationalGoal& goal);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

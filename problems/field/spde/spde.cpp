@@ -6,7 +6,7 @@
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The largest eigenvalue of M⁻¹ K for linear elements of size h is about this times d / h².
@@ -133,4 +133,4 @@ SolveReport Spde::Worker::solve(std::span<const Pack> load, std::span<Pack> fiel
   return report;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -7,7 +7,7 @@
 #include "problems/field/covariance.hpp"
 #include "problems/field/spde/power_solver.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The accuracy needed of the rational approximation to the fractional part of the power k: its error in the
 /// covariance is a few percent of the discretization error. `spacing` and `least_spacing` are the typical and
@@ -61,4 +61,4 @@ class Spde {
   CsrMatrix to_observations_;  ///< Interpolates the unknowns to the observations' points.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

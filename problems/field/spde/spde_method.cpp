@@ -8,7 +8,7 @@
 #include "problems/field/spde/spde_sampler.hpp"
 #include "problems/field/spde/spde_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 class SpdeMethod final : public FieldMethod {
@@ -125,4 +125,4 @@ std::unique_ptr<FieldMethod> make_spde_method(SpaceHierarchy& spaces, const Fiel
   return std::make_unique<SpdeMethod>(spaces, options);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 class SpdeWorker final : public FieldSampler::Worker {
@@ -51,4 +51,4 @@ std::unique_ptr<FieldSampler::Worker> SpdeSampler::worker() const {
   return std::make_unique<SpdeWorker>(*noise_, *fine_, coarse_);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include "problems/field/spde/spde.hpp"
 #include "problems/field/spde/white_noise.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The field of Croci, Giles and Farrell (2021), sections 4 and 5, in two steps:
 ///
@@ -29,4 +29,4 @@ class SpdeSampler final : public FieldSampler {
   const Spde* coarse_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

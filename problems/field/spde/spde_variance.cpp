@@ -2,7 +2,7 @@
 
 #include "problems/field/filtered_spectrum.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 // The filter's width over the corners' standard deviation, by dimension. They are fitted to the exact
@@ -67,4 +67,4 @@ void SpdeVariance::evaluate(std::size_t first, std::size_t last, std::span<const
   }
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

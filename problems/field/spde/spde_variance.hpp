@@ -3,7 +3,7 @@
 #include "problems/field/covariance.hpp"
 #include "problems/field/unresolved_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A model of the variance that the finite element solution of the stochastic PDE lacks; the exact value
 /// would take a solve for each node. It is what a FilteredSpectrum loses, with widths in proportion to the
@@ -27,4 +27,4 @@ class SpdeVariance final : public UnresolvedVariance {
   std::vector<Loss> losses_;     ///< For each class.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

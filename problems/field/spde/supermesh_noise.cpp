@@ -8,7 +8,7 @@
 #include "problems/field/spde/patch_factor.hpp"
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The most fine cells of degree 1 in a patch, in 1D, 2D and 3D. Larger patches share fewer vertices and so
@@ -189,4 +189,4 @@ std::unique_ptr<WhiteNoise::Worker> SupermeshNoise::worker() const {
   return std::make_unique<PatchWorker>(*this);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -6,7 +6,7 @@
 #include "problems/field/spde/white_noise.hpp"
 #include "problems/linalg/panels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// White noise for any two meshes and any Haar mesh, sampled on their three-way supermesh: the algorithm of
 /// Croci, Giles and Farrell, SIAM J. Sci. Comput. 43 (2021), §5, or with one mesh that of §4. See WhiteNoise
@@ -62,4 +62,4 @@ class SupermeshNoise final : public WhiteNoise {
   AdjacencyList<Index> colours_;         ///< Each row lists chunks that share no basis function.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 
 #include "problems/field/field_sampler.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Samples the load vector b_i = ⟨W, φ_i⟩ of one white noise W, for the basis functions φ_i of a fine and
 /// perhaps a coarse mesh. Its covariance is exactly E[b_i b_j] = ∫ φ_i φ_j, also between the two meshes.
@@ -45,4 +45,4 @@ class WhiteNoise {
   [[nodiscard]] virtual std::unique_ptr<Worker> worker() const = 0;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// P over the length. At the distance P itself, the scales that a level cuts off would leave a trace.
@@ -57,4 +57,4 @@ std::vector<Frequency> FrequencyRule::lowest(std::size_t count) const {
   return frequencies;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// A pair ±ω of nodes of a quadrature rule, and the sum of their weights.
 struct Frequency {
@@ -39,4 +39,4 @@ class FrequencyRule {
   double highest_;     ///< The variance beyond this frequency is negligible.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

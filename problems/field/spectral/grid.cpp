@@ -5,7 +5,7 @@
 #include "problems/field/rounded_lengths.hpp"
 #include "problems/field/unresolved_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// An isotropic grid has at most so many steps along an axis, since the transform's table has their square.
@@ -158,4 +158,4 @@ std::vector<double> SpectralGrid::covariances(const Counts& lags) const {
   return values;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

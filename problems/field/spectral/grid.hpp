@@ -6,7 +6,7 @@
 #include "problems/field/covariance.hpp"
 #include "problems/field/spectral/transform.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// One count for each axis; 1 beyond the dimension.
 using Counts = std::array<std::size_t, 3>;
@@ -111,4 +111,4 @@ class SpectralGrid {
   std::vector<double> amplitudes_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

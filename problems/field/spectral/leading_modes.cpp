@@ -5,7 +5,7 @@
 
 #include "problems/linalg/dense.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The mean of f_m f_n over the grid's points along one axis, for two cosines or two sines.
@@ -98,4 +98,4 @@ LeadingModes::LeadingModes(const SpectralGrid& grid, std::size_t most) : modes(l
   renumber_columns(rotation, order);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -3,7 +3,7 @@
 #include "problems/field/spectral/grid.hpp"
 #include "problems/linalg/csr_matrix.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The modes that carry the most variance, and how their normals ξ follow from the quasi-random inputs z.
 ///
@@ -18,4 +18,4 @@ struct LeadingModes {
   CsrMatrix rotation;         ///< Q, with a row for each of them.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

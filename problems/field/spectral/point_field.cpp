@@ -4,7 +4,7 @@
 #include "problems/cost_table.hpp"
 #include "problems/field/spectral/series_cost.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The grid's points for each point of the level, by dimension. In 3D the grid is most of the memory.
@@ -80,4 +80,4 @@ double PointField::unresolved_share(int level) const {
   return unresolved / checked;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

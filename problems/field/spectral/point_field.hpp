@@ -5,7 +5,7 @@
 #include "problems/field/random_field.hpp"
 #include "problems/field/spectral/spectral_sampler.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The Matérn field of mean 0 and variance 1 at any points, with a set of them for each level. A level's grid
 /// has equal steps in units of the correlation lengths, and a few times as many points as its set.
@@ -33,4 +33,4 @@ class PointField {
   std::map<int, SpectralLevel> levels_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "problems/cost_table.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 double mode_count(const GridShape& shape, int dimension) {
   return std::ldexp(shape.frequencies[0] * shape.frequencies[1] * shape.frequencies[2], dimension);
@@ -20,4 +20,4 @@ Cost series_cost(const GridShape& shape, int dimension, double nodes, std::size_
   return cost + nodes * kSpectralNode + nodes * std::pow(order, dimension) * kStencilWeight;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

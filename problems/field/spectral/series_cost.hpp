@@ -3,7 +3,7 @@
 #include "mlqmc/problem.hpp"
 #include "problems/field/spectral/grid.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Each mode takes one normal.
 double mode_count(const GridShape& shape, int dimension);
@@ -11,4 +11,4 @@ double mode_count(const GridShape& shape, int dimension);
 /// Of summing the series and interpolating it to the nodes with this order, without the normals.
 Cost series_cost(const GridShape& shape, int dimension, double nodes, std::size_t order);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -5,7 +5,7 @@
 #include "problems/field/spectral/spectral_sampler.hpp"
 #include "problems/field/spectral/spectral_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// Separate meshes of a curved domain reach further as they are refined: from a hexagon to a circle, by 15%.
@@ -107,4 +107,4 @@ std::unique_ptr<FieldMethod> make_spectral_method(SpaceHierarchy& spaces, const 
   return std::make_unique<SpectralMethod>(spaces, options);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "problems/linalg/kernels.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// A task takes whole lines with about this many modes, whose normals stay in the cache.
@@ -242,4 +242,4 @@ std::unique_ptr<FieldSampler::Worker> SpectralSampler::worker() const {
   return std::make_unique<SeriesWorker>(*this);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -6,7 +6,7 @@
 #include "problems/field/spectral/leading_modes.hpp"
 #include "problems/field/spectral/stencils.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// One level's field: its grid, and how the nodes of its space take their values from it.
 struct SpectralLevel {
@@ -65,4 +65,4 @@ class SpectralSampler final : public FieldSampler {
   std::vector<std::size_t> leading_places_;  ///< Among all modes, ascending.
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

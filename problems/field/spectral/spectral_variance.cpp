@@ -1,6 +1,6 @@
 #include "problems/field/spectral/spectral_variance.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 namespace {
 
 /// The most points of the grid that the nodes of one cell span, along each axis.
@@ -101,4 +101,4 @@ std::unique_ptr<UnresolvedVariance> make_spectral_variance(const FunctionSpace& 
       });
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

@@ -7,7 +7,9 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
 
 void apply_stencils(const GridStencils& stencils, const Pack* grid, Pack* out, std::size_t first,
                     std::size_t last) {
@@ -35,11 +37,11 @@ void apply_stencils(const GridStencils& stencils, const Pack* grid, Pack* out, s
   }
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(apply_stencils);
 
@@ -159,5 +161,5 @@ double StencilCovariance::operator()(std::size_t a, std::size_t b, Scratch& scra
   return sum;
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

@@ -2,7 +2,7 @@
 
 #include "problems/field/spectral/grid.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// Where a value is taken from a grid, in steps of the grid along each axis.
 struct GridTarget {
@@ -69,4 +69,4 @@ class StencilCovariance {
   std::vector<double> table_;
 };
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems

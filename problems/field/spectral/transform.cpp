@@ -9,7 +9,9 @@
 #include "sampling/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace mlqmc::HWY_NAMESPACE {
+namespace mlqmc::inline problems::HWY_NAMESPACE {
+
+using namespace sampling::HWY_NAMESPACE;
 
 void sum_series(const double* table, std::size_t frequencies, std::size_t points, const Pack* x, Pack* out,
                 std::size_t stride) {
@@ -46,11 +48,11 @@ void scale_each_pair(std::span<const double> a, const Pack* xi, Pack* x) {
   for (std::size_t k = 0; k < 2 * a.size(); ++k) store(a[k / 2] * load(xi[k]), x[k]);
 }
 
-}  // namespace mlqmc::HWY_NAMESPACE
+}  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 HWY_EXPORT(sum_series);
 HWY_EXPORT(scale_each_pair);
@@ -80,5 +82,5 @@ void scale_pairs(std::span<const double> a, const Pack* xi, Pack* x) {
   HWY_DYNAMIC_DISPATCH(scale_each_pair)(a, xi, x);
 }
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
 #endif

@@ -5,7 +5,7 @@
 #include "problems/field/spectral/frequencies.hpp"
 #include "sampling/pack.hpp"
 
-namespace mlqmc {
+namespace mlqmc::inline problems {
 
 /// The sum of a trigonometric series at evenly spaced points y_i that are symmetric about 0:
 ///
@@ -33,4 +33,4 @@ class TrigonometricTransform {
 /// x_(2j) = a_j ξ_(2j) and x_(2j+1) = a_j ξ_(2j+1)
 void scale_pairs(std::span<const double> a, const Pack* xi, Pack* x);
 
-}  // namespace mlqmc
+}  // namespace mlqmc::inline problems
