@@ -91,7 +91,7 @@ class CgWorker final : public Solver::Worker {
       return std::inner_product(r_.data() + first, r_.data() + last, guess.data() + first, Pack{});
     });
     std::ranges::copy(guess, p_.begin());
-    std::ranges::fill(cycle_.output(), PackOf<T>{});
+    std::ranges::fill(cycle_.output(), PackFor<T>{});
     cg_.beta = Pack::filled(1);
     cg_.alpha = by_lane([](auto a, auto b) { return b > 0 ? a / b : 0; }, bg, next_direction());
     next_residual();
