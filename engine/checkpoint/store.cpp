@@ -4,7 +4,7 @@
 
 #include <fstream>
 
-#include "engine/execution/memory_limit.hpp"
+#include "engine/schedule/plan.hpp"
 
 namespace mlqmc::engine {
 namespace {

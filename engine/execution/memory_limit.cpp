@@ -9,6 +9,8 @@
 #include <cstdlib>
 #include <new>
 
+#include "engine/schedule/plan.hpp"
+
 namespace mlqmc::engine {
 namespace {
 

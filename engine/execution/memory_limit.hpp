@@ -7,10 +7,6 @@
 
 namespace mlqmc::engine {
 
-/// What the problem and the records of a small study take. Like the program itself, it comes on top of the
-/// limit.
-inline constexpr double kUncountedBytes = 16e6;
-
 /// While it exists, check_allocation enforces the limit, if there is one. It is only for work that leaves the
 /// run's records alone, so that no exception leaves them half changed.
 class MemoryLimit {

@@ -8,7 +8,6 @@
 
 #include "common/json/suggestion.hpp"
 #include "engine/distribution/kept_samples.hpp"
-#include "engine/execution/memory_limit.hpp"
 
 namespace mlqmc::engine {
 namespace {

@@ -5,6 +5,10 @@
 
 namespace mlqmc::engine {
 
+/// What the problem and the records of a small study take. Like the program itself, it comes on top of the
+/// limit on memory.
+inline constexpr double kUncountedBytes = 16e6;
+
 /// Everything a schedule knows before any sample: the options, and the problem's model of its costs.
 class Plan {
  public:
