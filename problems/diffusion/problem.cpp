@@ -7,7 +7,6 @@
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/diffusion/unresolved.hpp"
-#include "problems/linalg/factorization.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -58,7 +57,7 @@ class DiffusionProblem final : public DeclaringProblem {
     }
   }
 
-  std::unique_ptr<Level> prepare(LevelKey key) override try {
+  std::unique_ptr<Level> prepare(LevelKey key) override {
     // What both need comes first, so that the field and the models can be set up side by side.
     const auto fine_variance = prepare_meshes(key.level);
     const auto coarse_variance = key.coupled ? prepare_meshes(key.level - 1) : nullptr;
@@ -76,8 +75,6 @@ class DiffusionProblem final : public DeclaringProblem {
                                                   key.coupled ? half(key.level - 1) : LevelHalf{});
     if (!pictured_ || (key.coupled && cost(key).sample_work < kMostPictureWork)) pictured_ = *level;
     return level;
-  } catch (const NotPositiveDefinite& error) {
-    throw std::runtime_error(fmt::format("{}; check the mesh for nearly flat cells", error.what()));
   }
 
   std::vector<Picture> pictures() override {

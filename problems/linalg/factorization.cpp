@@ -55,7 +55,7 @@ Factorization factorize(const LowerTriangle& matrix) {
   const Eigen::SimplicialLDLT<EigenMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> solver(
       upper_triangle(matrix));
   if (solver.info() != Eigen::Success || !(solver.vectorD().minCoeff() > 0)) {
-    throw NotPositiveDefinite("a matrix is not positive definite");
+    throw std::runtime_error("a matrix is not positive definite; check its mesh for nearly flat cells");
   }
   const EigenMatrix& lower = solver.matrixL().nestedExpression();
   const Eigen::VectorXd inverse = solver.vectorD().cwiseInverse();

@@ -20,11 +20,7 @@ std::vector<Index> minimum_degree_order(const CsrMatrix& symmetric);
 /// The `columns` of the factor of any matrix with this lower triangle.
 AdjacencyList<Index> symbolic_factorization(const AdjacencyList<Index>& pattern);
 
-struct NotPositiveDefinite : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-/// Throws NotPositiveDefinite.
+/// Throws std::runtime_error if the matrix is not positive definite.
 Factorization factorize(const LowerTriangle& matrix);
 
 }  // namespace mlqmc::inline problems
