@@ -14,7 +14,7 @@ TEST_F(CommandLine, RunPrintsASummaryAndWritesTheResultWithDefaultsFilledIn) {
   EXPECT_EQ(written["format"], 1);
   EXPECT_EQ(written["status"], "converged");
   EXPECT_NEAR(written["outputs"]["call"]["estimate"].get<double>(), 10.450584, 3e-3);
-  EXPECT_EQ(written["study"]["estimator"]["scramble"], "linear");
+  EXPECT_EQ(written["study"]["estimator"]["scramble"], "rotated");
   EXPECT_EQ(written["study"]["problem"]["scheme"], "milstein");
   double sum = written["outputs"]["call"]["extrapolation"];
   for (const Json& level : written["levels"]) sum += level["outputs"]["call"]["mean"].get<double>();
