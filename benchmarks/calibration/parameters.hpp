@@ -46,6 +46,8 @@ inline void assign(Tuning& parameters, const std::string& assignment) {
       {"most_search_samples", &schedule.most_search_samples},
       {"divergence", &schedule.divergence},
       {"negligible_mean", &schedule.negligible_mean},
+      {"clear_mean", &schedule.clear_mean},
+      {"clear_share", &schedule.clear_share},
       {"saving_to_drop_level", &schedule.saving_to_drop_level},
       {"events_for_relative_tolerance", &schedule.events_for_relative_tolerance},
       {"allowed_share", &statistic.allowed_share},

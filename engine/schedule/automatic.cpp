@@ -105,6 +105,17 @@ bool can_look_ahead(const ScheduleState& state) {
   });
 }
 
+/// Means that do not fall end a run that can add no level, so noise alone must not decide that.
+bool divergence_may_be_noise(const ScheduleState& state) {
+  const ScheduleParameters& p = state.options().tuning.schedule;
+  return std::ranges::any_of(state.outputs(), [&](const OutputState& output) {
+    if (!output.bias_unbounded) return false;
+    const LevelMean& last = output.estimate.level_means.back();
+    return std::sqrt(last.variance) >
+           std::max(std::abs(last.mean) / p.clear_mean, p.clear_share * output.budget.tolerance);
+  });
+}
+
 }  // namespace
 
 Step automatic_step(const ScheduleState& state) {
@@ -115,6 +126,9 @@ Step automatic_step(const ScheduleState& state) {
     if (std::holds_alternative<Sample>(step)) return step;
   }
   if (const auto step = best_step(state, state.outputs())) return *step;
+  if (divergence_may_be_noise(state)) {
+    if (const auto step = state.grow(state.levels().size() - 1, 2)) return *step;
+  }
   return can_look_ahead(state) ? state.add_level() : state.finish();
 }
 

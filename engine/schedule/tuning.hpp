@@ -30,6 +30,10 @@ struct ScheduleParameters {
   double divergence = 0.08;
   /// unless the last is below this share of the tolerance. It would have to grow fourfold for five levels.
   double negligible_mean = 1e-3;
+  /// If no level can be added, the last is sampled until its mean is this many standard errors,
+  double clear_mean = 3;
+  /// or its standard error this share of the tolerance.
+  double clear_share = 0.1;
   /// A level that the bias does not need is added if that costs less than this share of the work so far.
   double look_ahead = 0.03;
   /// The first level is dropped if that is expected to save this factor in work.

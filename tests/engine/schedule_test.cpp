@@ -157,6 +157,24 @@ TEST(AutoSchedule, AddsWholeBatchesOfTheSizeThatTheLevelDeclares) {
   EXPECT_LT(grown(1024), 150);
 }
 
+TEST(AutoSchedule, GivesUpOnMeansThatGrowOnlyOnceTheLastStandsOutFromItsNoise) {
+  Options options = to_tolerance(0.3, Method::kMlmc);
+  options.max_level = 3;
+  const Plan plan(*function_problem({1, 30, false, {nullptr}}), options, 1e12);
+  const auto step_after = [&](std::uint64_t last_samples) {
+    std::vector<LevelSummary> levels;
+    for (int level = 0; level <= 3; ++level) {
+      const SampleSize size{1, level < 3 ? 4096 : last_samples};
+      const SampleSummary term{std::ldexp(0.01, level), 0.1, 0.1 / size.count(), 3};
+      const SampleSummary half{1, 100, 100 / size.count(), 3};
+      levels.push_back({{level, level > 0}, size, {{term, half, half}}, 1});
+    }
+    return next_step(plan, levels);
+  };
+  EXPECT_EQ(std::get<Sample>(step_after(64)).key.level, 3);
+  EXPECT_EQ(std::get<Ending>(step_after(4096)), Ending::kLevelLimit);
+}
+
 TEST(RemainingWork, IsThatOfMonteCarlosFormulaOrOfTheSampleLimit) {
   // A variance of 1 needs 10⁶ samples of a microsecond.
   const auto problem = function_problem({1, 1, true, {nullptr}});
