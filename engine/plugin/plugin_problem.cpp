@@ -126,6 +126,11 @@ Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
     declared.unresolved.push_back(
         {level, output != nullptr ? output : "", absolute, relative, reason != nullptr ? reason : ""});
   }
+  for (const auto& [name, count, coordinates, axis] : std::span(in.series, in.series_count)) {
+    if (name == nullptr || coordinates == nullptr)
+      throw std::invalid_argument("plugin: each of its series must have a name and coordinates");
+    declared.series.push_back({name, {coordinates, coordinates + count}, axis != nullptr ? axis : ""});
+  }
   if (in.input_value != nullptr) declared.input_value = bind_input_value(in.input_value, problem);
   return declared;
 }

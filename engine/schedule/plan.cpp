@@ -9,6 +9,7 @@
 #include "common/json/suggestion.hpp"
 #include "engine/distribution/kept_samples.hpp"
 #include "engine/execution/memory_limit.hpp"
+#include "engine/series/names.hpp"
 
 namespace mlqmc {
 namespace {
@@ -31,8 +32,9 @@ void require_outputs(std::string_view place, std::span<const std::string> names,
                      const Description& description) {
   for (const std::string& name : names) {
     if (std::ranges::count(description.outputs, name) > 0) continue;
-    throw std::invalid_argument(fmt::format("{}: there is no output \"{}\"{}", place, name,
-                                            suggest(name, description.outputs, "the outputs are:")));
+    throw std::invalid_argument(
+        fmt::format("{}: there is no output \"{}\"{}", place, name,
+                    suggest(name, collapse_series(description.outputs), "the outputs are:")));
   }
 }
 
@@ -47,6 +49,7 @@ void check(const Declarations& declared, const Description& description) {
     throw std::invalid_argument(fmt::format(
         "plugin: its coarser levels must have -{} < first_level <= first_bias_level <= 0", kMostLevels));
   }
+  check_series(declared.series, description.outputs);
   require_outputs("mean_only", declared.mean_only, description);
   require_outputs("irregular", declared.irregular, description);
 }
@@ -83,7 +86,7 @@ std::map<int, double> count_halvings(std::vector<double> resolution, int first, 
 Plan::Plan(const Problem& problem, Options options, double memory_bytes, double problem_bytes)
     : options_(std::move(options)),
       description_(problem.describe()),
-      declared_(declarations_of(problem)),
+      declared_(expand_series(declarations_of(problem))),
       memory_bytes_(memory_bytes),
       problem_bytes_(problem_bytes) {
   check(description_);

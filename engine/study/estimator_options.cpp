@@ -4,6 +4,7 @@
 
 #include "common/json/key_check.hpp"
 #include "common/json/suggestion.hpp"
+#include "engine/series/names.hpp"
 #include "engine/study/statistic_options.hpp"
 #include "sampling/random.hpp"
 
@@ -12,7 +13,8 @@ namespace {
 
 schema::Type level_number() { return schema::whole(1 - kMaxLevels, kMaxLevels - 1); }
 
-/// A number for all outputs and statistics, or an object by name.
+/// A number for all outputs and statistics, or an object by name. Of two names for one output, the
+/// longer one counts.
 void read_tolerances(const std::optional<Setting>& setting, std::span<const std::string> outputs,
                      double Tolerance::* kind, std::span<Tolerance> tolerances) {
   if (!setting) return;
@@ -24,13 +26,15 @@ void read_tolerances(const std::optional<Setting>& setting, std::span<const std:
     for (Tolerance& tolerance : tolerances) tolerance.*kind = value(*setting);
     return;
   }
-  for (const std::string& name : setting->keys()) {
-    const auto output = std::ranges::find(outputs, name);
-    if (output == outputs.end()) {
-      setting->fail(
-          fmt::format("no output named \"{}\"{}", name, suggest(name, outputs, "the outputs are:")));
+  std::vector<std::string> names = setting->keys();
+  std::ranges::stable_sort(names, {}, &std::string::size);
+  for (const std::string& name : names) {
+    const std::vector<std::size_t> places = places_named(name, outputs);
+    if (places.empty()) {
+      setting->fail(fmt::format("no output named \"{}\"{}", name,
+                                suggest(name, collapse_series(outputs), "the outputs are:")));
     }
-    tolerances[output - outputs.begin()].*kind = value(setting->at(name));
+    for (const std::size_t place : places) tolerances[place].*kind = value(setting->at(name));
   }
 }
 

@@ -24,7 +24,8 @@ Instance with_declarations(const Setup& /*setup*/) {
                                                       .mean_only = {"value"},
                                                       .deterministic = true,
                                                       .records_samples = true,
-                                                      .sampled_by = SampledBy::kOneRankPerMachine}})};
+                                                      .sampled_by = SampledBy::kOneRankPerMachine,
+                                                      .series = {{"value", {0.5, 2}, "time"}}}})};
 }
 
 constexpr mlqmc_plugin kFlagsPlugin = detail::plugin_table<with_released_flags>("flags");
@@ -38,6 +39,7 @@ TEST(Declarations, CrossThePluginInterfaceUnchanged) {
   EXPECT_TRUE(declared.deterministic);
   EXPECT_TRUE(declared.records_samples);
   EXPECT_EQ(declared.sampled_by, SampledBy::kOneRankPerMachine);
+  EXPECT_THAT(declared.series, ElementsAre(testing::FieldsAre("value", ElementsAre(0.5, 2), "time")));
   EXPECT_FALSE(declared.input_value);
 }
 

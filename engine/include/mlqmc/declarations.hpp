@@ -23,6 +23,34 @@ struct Unresolved {
   std::string reason{};  ///< A few words that complete "level 2 does not resolve …".
 };
 
+/// A row of outputs NAME[0], NAME[1], … along an axis such as time. They follow each other among the outputs.
+/// The other declarations may name the series for all of them.
+struct Series {
+  std::string name;
+  std::vector<double> coordinates;  ///< One for each output. They rise or fall throughout.
+  std::string axis{};               ///< What the coordinates are, such as "time".
+};
+
+/// The name of one output of a series.
+inline std::string point_name(const std::string& series, std::size_t point) {
+  return series + '[' + std::to_string(point) + ']';
+}
+
+/// The names, with the outputs of each series in place of its name.
+inline std::vector<std::string> with_points(const std::vector<std::string>& names,
+                                            const std::vector<Series>& series) {
+  std::vector<std::string> outputs;
+  for (const std::string& name : names) {
+    const auto own = std::ranges::find(series, name, &Series::name);
+    if (own == series.end()) {
+      outputs.push_back(name);
+    } else {
+      for (std::size_t k = 0; k < own->coordinates.size(); ++k) outputs.push_back(point_name(name, k));
+    }
+  }
+  return outputs;
+}
+
 /// Which ranks take samples under MPI.
 enum class SampledBy : std::uint8_t {
   kAllRanks = MLQMC_ALL_RANKS,
@@ -55,6 +83,7 @@ struct Declarations {
   /// The outputs whose level means may follow a trend for a few levels and then turn, as those of a path
   /// through the cells do. They are not extrapolated.
   std::vector<std::string> irregular{};
+  std::vector<Series> series{};
 };
 
 /// The base class of a problem that declares anything. Problem itself cannot grow, since compiled programs

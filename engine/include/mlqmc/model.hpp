@@ -17,6 +17,7 @@ struct Model {
   /// The random inputs of one sample, by level; the last number serves all finer levels.
   std::vector<std::size_t> inputs{1};
   int levels = 1;
+  /// The name of one of `declarations.series` stands for all its outputs.
   std::vector<std::string> outputs{"value"};
   /// Roughly one evaluation's time, by level; beyond the last number it doubles with each level.
   std::vector<double> seconds{1e-5};
@@ -67,6 +68,7 @@ class FunctionProblem final : public DeclaringProblem {
     if (model_.declarations.first_level != 0)
       throw std::invalid_argument("declarations.first_level: a function's first level is 0");
     if (!model_.resolution.empty()) model_.declarations.resolution = model_.resolution;
+    model_.outputs = with_points(model_.outputs, model_.declarations.series);
   }
 
   [[nodiscard]] Description describe() const override {
@@ -100,7 +102,8 @@ void store(const Values& values, std::size_t outputs, const Batch& batch, std::s
     store(std::span(&value, 1), outputs, batch, sample, coarse);
   } else {
     if (std::size(values) != outputs)
-      throw std::invalid_argument("the function must return one number for each named output");
+      throw std::invalid_argument(
+          "the function must return one number for each named output, and for each point of a series");
     for (std::size_t k = 0; k < outputs; ++k) (coarse ? batch.coarse(k) : batch.fine(k))[sample] = values[k];
   }
 }
@@ -115,13 +118,14 @@ void store(const Values& values, std::size_t outputs, const Batch& batch, std::s
 template <class Function>
 std::unique_ptr<Problem> make_problem(Function function, const Model& model) {
   if constexpr (std::is_invocable_v<const Function&, int, std::span<const double>>) {
-    const auto one_by_one = [function = std::move(function), model](int level, const Batch& batch) {
+    const std::size_t outputs = with_points(model.outputs, model.declarations.series).size();
+    const auto one_by_one = [function = std::move(function), model, outputs](int level, const Batch& batch) {
       std::vector<double> inputs(detail::inputs_on(model, level));
       for (std::size_t sample = 0; sample < batch.size(); ++sample) {
         for (std::size_t k = 0; k < inputs.size(); ++k) inputs[k] = batch.input(k)[sample];
         for (int down = 0; down <= (batch.coupled() ? 1 : 0); ++down) {
-          detail::store(function(level - down, std::span<const double>(inputs)), model.outputs.size(), batch,
-                        sample, down == 1);
+          detail::store(function(level - down, std::span<const double>(inputs)), outputs, batch, sample,
+                        down == 1);
         }
       }
     };

@@ -203,6 +203,15 @@ typedef struct mlqmc_unresolved {
   const char* reason; /* A few words that complete "level 2 does not resolve ...". */
 } mlqmc_unresolved;
 
+/* A row of outputs NAME[0], NAME[1], ... along an axis such as time. They follow each other among the
+ * outputs. It is an element of an array, so it has no size and never grows. */
+typedef struct mlqmc_series {
+  const char* name;
+  size_t count;
+  const double* coordinates; /* One for each output. They rise or fall throughout. */
+  const char* axis;          /* What the coordinates are, such as "time". It may be null. */
+} mlqmc_series;
+
 /* All that a problem may tell the engine beyond its outputs, its levels and their costs. Every field is
  * optional, and means what it does in declarations.hpp. Its pointers stay valid until the problem is
  * destroyed. */
@@ -224,6 +233,8 @@ typedef struct mlqmc_declarations {
   int32_t sampled_by;
   size_t irregular_count;
   const char* const* irregular;
+  size_t series_count;
+  const mlqmc_series* series;
 } mlqmc_declarations;
 
 /* The extension "declarations". Its function is called once, after create. It must be quick, and build no

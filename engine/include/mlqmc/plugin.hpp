@@ -74,6 +74,8 @@ class Exported {
     for (const auto& [level, output, absolute, relative, reason] : declared_.unresolved)
       unresolved_.push_back(
           {level, output.empty() ? nullptr : output.c_str(), absolute, relative, reason.c_str()});
+    for (const auto& [name, coordinates, axis] : declared_.series)
+      series_.push_back({name.c_str(), coordinates.size(), coordinates.data(), axis.c_str()});
   }
 
   [[nodiscard]] Problem& problem() const { return *instance_.problem; }
@@ -107,6 +109,8 @@ class Exported {
     out.mean_only = mean_only_.data();
     out.irregular_count = irregular_.size();
     out.irregular = irregular_.data();
+    out.series_count = series_.size();
+    out.series = series_.data();
     out.deterministic = declared_.deterministic ? 1 : 0;
     out.records_samples = declared_.records_samples ? 1 : 0;
     out.sampled_by = static_cast<std::int32_t>(declared_.sampled_by);
@@ -123,6 +127,7 @@ class Exported {
   std::vector<const char*> mean_only_ = c_strings(declared_.mean_only);
   std::vector<const char*> irregular_ = c_strings(declared_.irregular);
   std::vector<mlqmc_unresolved> unresolved_;
+  std::vector<mlqmc_series> series_;
 };
 
 inline Setup from_c(const mlqmc_setup& setup) {
