@@ -212,6 +212,7 @@ PYBIND11_MODULE(_core, module) {
       .def_static("of_function", &of_function)
       .def_static("of_solver", &of_solver)
       .def("add_statistics", &mlqmc::Estimation::add_statistics)
+      .def("add_to_study", &mlqmc::Estimation::add_to_study, WithoutGil())
       .def("samples", &saved_samples)
       .def("html", &mlqmc::Estimation::html)
       .def("write_to", &mlqmc::Estimation::write_to, WithoutGil())

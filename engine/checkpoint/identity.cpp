@@ -7,6 +7,8 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "engine/study/layers.hpp"
+
 namespace mlqmc {
 namespace {
 
@@ -36,6 +38,8 @@ Leaves decisive_values(const std::string& study_json, std::span<const std::strin
     if (problem.is_object()) problem.erase(key);
   }
   add_leaves(problem, "problem", leaves);
+  const Json layers = layer_settings(study.json());
+  for (const auto& [key, value] : layers.items()) add_leaves(value, key, leaves);
   for (const char* key : {"seed", "method", "scramble", "randomizations", "antithetic", "points"}) {
     if (const auto value = study.object_at("estimator").find(key))
       add_leaves(value->json(), value->path(), leaves);

@@ -9,7 +9,7 @@
 #include "engine/results/summary.hpp"
 #include "engine/run/run_folder.hpp"
 #include "engine/study/estimator_options.hpp"
-#include "engine/study/statistic_options.hpp"
+#include "engine/study/layers.hpp"
 #include "mlqmc/estimate.hpp"
 
 namespace mlqmc {
@@ -32,9 +32,33 @@ void on_threads(const Settings& settings, const std::function<void()>& work) {
 
 struct Estimation::State {
   explicit State(Study opened, const std::optional<std::filesystem::path>& folder = {})
-      : study(std::move(opened)),
-        estimator(*study.instance.problem, study.plan, [this](const Progress& now) { return go_on(now); }) {
+      : study(std::move(opened)) {
     if (folder) study_folder = std::filesystem::current_path() / *folder;
+    start_estimator();
+  }
+
+  void start_estimator() {
+    estimator = std::make_unique<Estimator>(*study.instance.problem, study.plan,
+                                            [this](const Progress& now) { return go_on(now); });
+  }
+
+  /// Takes a changed study, with new layers if it asks for others. Nothing changes if it throws.
+  void change_study(Json changed) {
+    const Setting document(std::move(changed), "");
+    if (layer_settings(document.json()) == layer_settings(study.document.json())) {
+      check_statistics(study, document);
+      study.document = document;
+      return;
+    }
+    if (has_run) {
+      throw std::invalid_argument(
+          "this changes what each sample evaluates, so the samples so far cannot serve; start a new "
+          "estimation");
+    }
+    Study layered = with_new_layers(study, document);
+    estimator.reset();
+    study = std::move(layered);
+    start_estimator();
   }
 
   [[nodiscard]] bool go_on(const Progress& now) const {
@@ -60,9 +84,9 @@ struct Estimation::State {
     study.document = document;
     study.as_written = format_json(with_settings(parse_json(study.as_written), settings));
     const auto save = [this](const SampleRange& range, const RangeResult& result) {
-      save_samples(range, result, estimator.state().records().at(range.key).samples(), samples[range.key]);
+      save_samples(range, result, estimator->state().records().at(range.key).samples(), samples[range.key]);
     };
-    estimator.set_sample_sink(study.plan.options().save_samples ? save : SampleSink());
+    estimator->set_sample_sink(study.plan.options().save_samples ? save : SampleSink());
   }
 
   /// Calls `sample` with the settings' threads and progress function.
@@ -112,7 +136,7 @@ struct Estimation::State {
   std::optional<std::filesystem::path> study_folder;  ///< None for a program's own problem.
   std::filesystem::path output;                       ///< Empty if no files are written.
   bool resume = false;
-  Estimator estimator;
+  std::unique_ptr<Estimator> estimator;
   std::function<bool(const RunProgress&)> progress;
   bool has_run = false;
   std::optional<Json> last_document;
@@ -124,10 +148,10 @@ Estimation::Estimation(std::unique_ptr<State> state) : state_(std::move(state)) 
 Estimation::Estimation(std::unique_ptr<Problem> problem) {
   if (!problem) throw std::invalid_argument("an estimation needs a problem");
   Plan plan(*problem, {}, available_resources().memory_bytes);
-  state_ = std::make_unique<State>(Study{{.problem = std::move(problem), .details = "{}"},
-                                         std::move(plan),
-                                         Setting({{"estimator", Json::object()}}, ""),
-                                         "{}"});
+  const Setting document({{"estimator", Json::object()}}, "");
+  const std::shared_ptr<Problem> base = std::move(problem);
+  state_ = std::make_unique<State>(Study{
+      {.problem = add_layers(base, document), .details = "{}"}, std::move(plan), document, "{}", 0, base});
 }
 
 Estimation Estimation::from_file(const std::filesystem::path& study) {
@@ -153,10 +177,17 @@ void Estimation::add_statistics(const std::string& statistics) {
   if (!added.is_object()) throw std::invalid_argument("statistics: must be a JSON object");
   Json study = state_->study.document.json();
   study["statistics"].update(added);
-  const Setting document(std::move(study), "");
-  require_distributions(state_->study,
-                        read_statistics(document.at("statistics"), state_->study.plan.description().outputs));
-  state_->study.document = document;
+  state_->change_study(std::move(study));
+}
+
+void Estimation::add_to_study(const std::string& keys) {
+  const Json added = read_added_keys(keys);
+  if (!state_->output.empty()) throw std::invalid_argument("add_to_study: call it before write_to");
+  Json written = parse_json(state_->study.as_written);
+  Json filled = state_->study.document.json();
+  for (Json* document : {&written, &filled}) document->update(added);
+  state_->change_study(std::move(filled));
+  state_->study.as_written = format_json(written);
 }
 
 void Estimation::write_to(const std::filesystem::path& folder, bool resume, const std::string& parameters) {
@@ -198,7 +229,7 @@ Result Estimation::run(const Settings& settings) {
     });
   }
   Outcome outcome;
-  state.observed(settings, [&] { outcome = state.estimator.run(); });
+  state.observed(settings, [&] { outcome = state.estimator->run(); });
   state.has_run = true;
   if (outcome.exception) std::rethrow_exception(outcome.exception);
   return state.conclude(outcome, run_document(state.study, outcome));

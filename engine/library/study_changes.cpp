@@ -2,7 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
+#include "common/json/key_check.hpp"
 #include "engine/checkpoint/store.hpp"
+#include "engine/study/layers.hpp"
+#include "engine/study/statistic_options.hpp"
 
 namespace mlqmc {
 
@@ -19,6 +22,30 @@ Json with_settings(Json study, const Settings& settings) {
   }
   study["estimator"].update(changes);
   return study;
+}
+
+Json read_added_keys(const std::string& keys) {
+  schema::Type allowed = study_keys();
+  std::erase_if(allowed.keys, [](const schema::Key& key) {
+    return key.name == "plugin" || key.name == "problem" || key.name == "statistics" ||
+           key.name == "estimator";
+  });
+  return check_keys(Setting::parse(keys, ""), allowed).json();
+}
+
+void check_statistics(const Study& study, const Setting& document) {
+  if (const auto statistics = document.find("statistics"))
+    require_distributions(study, read_statistics(*statistics, study.plan.description().outputs));
+}
+
+Study with_new_layers(const Study& study, const Setting& document) {
+  const Instance& old = study.instance;
+  Instance instance{add_layers(study.base, document), old.parameters, old.details, old.incidental_keys};
+  Plan plan(*instance.problem, {}, available_resources().memory_bytes, study.problem_bytes);
+  Study layered{std::move(instance), std::move(plan),     document,
+                study.as_written,    study.problem_bytes, study.base};
+  check_statistics(layered, document);
+  return layered;
 }
 
 std::optional<Study> reopen_for_output(const Study& study, const std::filesystem::path& study_folder,

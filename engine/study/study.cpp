@@ -12,6 +12,7 @@
 #include "engine/plugin/loader.hpp"
 #include "engine/plugin/plugin_problem.hpp"
 #include "engine/study/estimator_options.hpp"
+#include "engine/study/layers.hpp"
 #include "engine/study/statistic_options.hpp"
 
 namespace mlqmc {
@@ -137,9 +138,12 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
   document["problem"] = parse_json(instance.parameters);
   if (!context.resumed_study.empty()) migrations::keep_estimator(document, parse_json(context.resumed_study));
   const Setting filled(std::move(document), "");
+  std::shared_ptr<Problem> base = std::move(instance.problem);
+  instance.problem = add_layers(base, filled);
   Options options = read_options(filled, instance.problem->describe().outputs);
   Plan plan(*instance.problem, std::move(options), resources.memory_bytes, problem_bytes);
-  Study study{std::move(instance), std::move(plan), filled, asked.json_text(), problem_bytes};
+  Study study{std::move(instance), std::move(plan), filled,
+              asked.json_text(),   problem_bytes,   std::move(base)};
   require_distributions(study, study.plan.options().statistics);
   return study;
 }

@@ -23,6 +23,8 @@ struct Study {
   Setting document;          ///< With every default filled in.
   std::string as_written;    ///< As JSON.
   double problem_bytes = 0;  ///< What creating the problem has left on the heap.
+  /// The problem without its layers. That of `instance` has them.
+  std::shared_ptr<Problem> base;
 
   /// Whether the output's samples have the right mean, but not the right distribution.
   [[nodiscard]] bool is_mean_only(const std::string& output) const;

@@ -18,6 +18,7 @@ Study = PathName | Mapping[str, Any]
 
 _ALL_CORES = 0
 _MOST_POINTS = 2**30
+_STUDY_KEYS = ("scenarios", "derived", "correlations")
 
 
 def _open_study(study: Study, threads: int) -> Session:
@@ -31,15 +32,17 @@ def _open_study(study: Study, threads: int) -> Session:
 def _open(
     model: Study | Function, inputs: Inputs | None, threads: int | None, keywords: dict[str, Any]
 ) -> Session:
-    """For a function, it takes the keywords that describe that out of `keywords`."""
-    if not callable(model):
-        if inputs is not None:
-            raise ValueError("inputs: leave them out, since a study has its own")
-        return _open_study(model, _ALL_CORES if threads is None else threads)
-    own = {
-        field.name: keywords.pop(field.name) for field in dataclasses.fields(Model) if field.name in keywords
-    }
-    return Session(*Model(**own).open(model, inputs), 1 if threads is None else threads)
+    """It takes all but the estimator's keys out of `keywords`."""
+    if callable(model):
+        names = [field.name for field in dataclasses.fields(Model) if field.name in keywords]
+        own = {name: keywords.pop(name) for name in names}
+        session = Session(*Model(**own).open(model, inputs), 1 if threads is None else threads)
+    elif inputs is not None:
+        raise ValueError("inputs: leave them out, since a study has its own")
+    else:
+        session = _open_study(model, _ALL_CORES if threads is None else threads)
+    session.add_to_study(**{key: keywords.pop(key, None) for key in _STUDY_KEYS})
+    return session
 
 
 def run(

@@ -41,6 +41,11 @@ class Session:
         self._lock = threading.Lock()
         self._output: Path | None = None
 
+    def add_to_study(self, **keys: object) -> None:
+        """Top-level keys of a study, of which those that are None are left out."""
+        if given := {key: value for key, value in keys.items() if value is not None}:
+            self._native.add_to_study(to_json(given))
+
     def write_to(self, output: str | os.PathLike[str] | None, *, resume: bool = False) -> None:
         if output is None:
             if resume:

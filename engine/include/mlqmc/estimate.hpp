@@ -76,6 +76,11 @@ class MLQMC_EXPORT Estimation {
   /// Asks later runs for further statistics. The JSON object is like a study's "statistics".
   void add_statistics(const std::string& statistics);
 
+  /// Adds the study's keys "scenarios", "derived" or "correlations", given as one JSON object. Each replaces
+  /// any that the study has. It must come before the first run and before write_to. A problem of your own has
+  /// no parameters to change, and so takes no scenarios.
+  void add_to_study(const std::string& keys);
+
   /// Has the runs write their result, report and checkpoints to a folder, as the command line does. It must
   /// come before the first run, which with `resume` goes on from the folder's checkpoint. Later runs always
   /// do. `parameters` is a JSON object that describes a problem of your own: a checkpoint with others is

@@ -1,0 +1,55 @@
+// A layer is a problem that wraps another, and changes which inputs that evaluates or which outputs it gives.
+#pragma once
+
+#include "mlqmc/declarations.hpp"
+
+namespace mlqmc {
+
+/// Forwards everything to the inner problem. A layer overrides what it changes.
+class Layer : public DeclaringProblem {
+ public:
+  explicit Layer(std::shared_ptr<Problem> inner) : inner_(std::move(inner)) {}
+
+  [[nodiscard]] Description describe() const override { return inner_->describe(); }
+  void declare(Declarations& declared) const override { declared = declarations_of(*inner_); }
+  [[nodiscard]] Cost cost(LevelKey key) const override { return inner_->cost(key); }
+  std::unique_ptr<Level> prepare(LevelKey key) override { return inner_->prepare(key); }
+  std::vector<File> files(std::span<const LevelMeans> levels) override { return inner_->files(levels); }
+  std::vector<Picture> pictures() override { return inner_->pictures(); }
+
+ private:
+  std::shared_ptr<Problem> inner_;
+};
+
+/// A layer's workspace around one of the inner level's, whose files it gives.
+class LayerWorkspace : public Workspace {
+ public:
+  explicit LayerWorkspace(std::unique_ptr<Workspace> inner) : inner_(std::move(inner)) {}
+
+  [[nodiscard]] std::vector<File> files(std::size_t sample) const override { return inner_->files(sample); }
+
+ protected:
+  [[nodiscard]] Workspace& inner() { return *inner_; }
+
+ private:
+  std::unique_ptr<Workspace> inner_;
+};
+
+/// A layer's level, from the inner one and a function that makes each workspace.
+class LayerLevel final : public Level {
+ public:
+  using MakeWorkspace = std::function<std::unique_ptr<Workspace>(const Level& inner)>;
+
+  LayerLevel(std::unique_ptr<Level> inner, const LevelInfo& info, MakeWorkspace make_workspace)
+      : inner_(std::move(inner)), info_(info), make_workspace_(std::move(make_workspace)) {}
+
+  [[nodiscard]] LevelInfo info() const override { return info_; }
+  [[nodiscard]] std::unique_ptr<Workspace> workspace() const override { return make_workspace_(*inner_); }
+
+ private:
+  std::unique_ptr<Level> inner_;
+  LevelInfo info_;
+  MakeWorkspace make_workspace_;
+};
+
+}  // namespace mlqmc
