@@ -120,7 +120,8 @@ Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
                         .deterministic = in.deterministic != 0,
                         .records_samples = in.records_samples != 0,
                         .sampled_by = static_cast<SampledBy>(in.sampled_by),
-                        .irregular = {in.irregular, in.irregular + in.irregular_count}};
+                        .irregular = {in.irregular, in.irregular + in.irregular_count},
+                        .field_names = {in.field_names, in.field_names + in.field_name_count}};
   for (const auto& [level, output, absolute, relative, reason] :
        std::span(in.unresolved, in.unresolved_count)) {
     declared.unresolved.push_back(
@@ -132,6 +133,13 @@ Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
     declared.series.push_back({name, {coordinates, coordinates + count}, axis != nullptr ? axis : ""});
   }
   if (in.input_value != nullptr) declared.input_value = bind_input_value(in.input_value, problem);
+  if (in.field_inputs != nullptr) {
+    declared.field_inputs = [function = in.field_inputs, problem](LevelKey key, std::size_t field) {
+      mlqmc_field_inputs own{sizeof(mlqmc_field_inputs)};
+      call_plugin(function, problem, key.level, key.coupled ? 1 : 0, field, &own);
+      return FieldInputs{own.first, own.step, own.count, own.first_draw, own.draws};
+    };
+  }
   return declared;
 }
 

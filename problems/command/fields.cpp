@@ -68,6 +68,16 @@ std::uint64_t FieldLevels::fingerprint() const {
   return all.value();
 }
 
+std::vector<FieldInputs> FieldLevels::field_inputs(std::size_t named) const {
+  std::vector<FieldInputs> all;
+  std::uint64_t drawn = 0;
+  for (const FieldLevel& level : levels_) {
+    all.push_back({named + all.size(), levels_.size(), inputs_of_each_, drawn, level.sampler->draws()});
+    drawn += level.sampler->draws();
+  }
+  return all;
+}
+
 FieldLevels::Worker::Worker(const FieldLevels& levels)
     : levels_(&levels), fine_(levels.fields_.size()), coarse_(levels.fields_.size()) {
   for (const FieldLevel& level : levels.levels_) samplers_.push_back(level.sampler->worker());

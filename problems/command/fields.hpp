@@ -1,6 +1,7 @@
 // The random fields that a model reads from its files.
 #pragma once
 
+#include "mlqmc/declarations.hpp"
 #include "problems/command/field_file.hpp"
 #include "problems/field/field_parameters.hpp"
 #include "problems/field/spectral/point_field.hpp"
@@ -50,6 +51,8 @@ class FieldLevels {
   /// some of the leading, best distributed coordinates.
   [[nodiscard]] std::size_t inputs() const { return levels_.size() * inputs_of_each_; }
   [[nodiscard]] std::uint64_t fingerprint() const;
+  /// Those of each field, if so many named inputs come first.
+  [[nodiscard]] std::vector<FieldInputs> field_inputs(std::size_t named) const;
 
   /// The scratch space for one sample at a time.
   class Worker {

@@ -1,6 +1,7 @@
 #include "problems/command/problem.hpp"
 
 #include <chrono>
+#include <map>
 
 #include "common/fingerprint.hpp"
 #include "problems/command/evaluator.hpp"
@@ -120,6 +121,8 @@ class CommandLevel final : public Level {
     return std::make_unique<CommandWorkspace>(*model_, level_, fields_);
   }
 
+  [[nodiscard]] const FieldLevels& fields() const { return fields_; }
+
  private:
   RecordedModel* model_;
   int level_;
@@ -151,11 +154,15 @@ class CommandProblem final : public DeclaringProblem {
     declared.input_value = [this](std::size_t input, double raw) {
       return parameters().inputs[input].distribution.from_uniform(raw);
     };
+    for (const Field& field : parameters().fields) declared.field_names.push_back(field.name);
+    declared.field_inputs = [this](LevelKey key, std::size_t field) { return field_inputs_.at(key)[field]; };
     declared.records_samples = true;
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
-    return std::make_unique<CommandLevel>(model_, key);
+    auto level = std::make_unique<CommandLevel>(model_, key);
+    field_inputs_[key] = level->fields().field_inputs(parameters().inputs.size());
+    return level;
   }
 
  private:
@@ -165,6 +172,7 @@ class CommandProblem final : public DeclaringProblem {
   }
 
   RecordedModel model_;
+  std::map<LevelKey, std::vector<FieldInputs>> field_inputs_;  ///< Of the levels that have been prepared.
 };
 
 }  // namespace

@@ -52,7 +52,9 @@ class DiffusionProblem final : public DeclaringProblem {
     declared.input_value = [this](std::size_t input, double raw) {
       return parameters_.uncertain[input].distribution.from_normal(raw);
     };
-    declared.deterministic = parameters_.field.variance.constant() == 0 && parameters_.uncertain.empty();
+    const bool has_field = parameters_.field.variance.constant() != 0;
+    if (has_field) declared.field_names = {"field"};
+    declared.deterministic = !has_field && parameters_.uncertain.empty();
     for (const QuantityOfInterest& output : parameters_.outputs) {
       if (output.is_irregular) declared.irregular.push_back(output.name);
     }

@@ -123,6 +123,7 @@ class SdeProblem final : public DeclaringProblem {
   }
 
   void declare(Declarations& declared) const override {
+    declared.field_names = {"path"};
     // These payoffs are conditional expectations, which are smoother than the payoffs themselves.
     for (const Payoff& payoff : payoffs_) {
       if (payoff.type == Payoff::Type::kDigital || payoff.type == Payoff::Type::kDownAndOut)

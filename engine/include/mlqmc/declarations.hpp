@@ -51,6 +51,15 @@ inline std::vector<std::string> with_points(const std::vector<std::string>& name
   return outputs;
 }
 
+/// The random numbers of one field on one level.
+struct FieldInputs {
+  std::size_t first = 0;  ///< Its inputs are first, first + step, …
+  std::size_t step = 1;
+  std::size_t count = SIZE_MAX;  ///< They also end where the level's do.
+  std::uint64_t first_draw = 0;  ///< Its range in both streams of Batch::draw.
+  std::uint64_t draws = 0;
+};
+
 /// Which ranks take samples under MPI.
 enum class SampledBy : std::uint8_t {
   kAllRanks = MLQMC_ALL_RANKS,
@@ -84,6 +93,13 @@ struct Declarations {
   /// through the cells do. They are not extrapolated.
   std::vector<std::string> irregular{};
   std::vector<Series> series{};
+
+  /// Of the random fields or paths, and of any other inputs that only mean something together. Each counts as
+  /// one input for Sobol' indices.
+  std::vector<std::string> field_names{};
+  /// It is called only after the level has been prepared. A single field needs none if it has all inputs
+  /// after the named ones, and all draws.
+  std::function<FieldInputs(LevelKey key, std::size_t field)> field_inputs{};
 };
 
 /// The base class of a problem that declares anything. Problem itself cannot grow, since compiled programs

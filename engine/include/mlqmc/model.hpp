@@ -69,6 +69,7 @@ class FunctionProblem final : public DeclaringProblem {
       throw std::invalid_argument("declarations.first_level: a function's first level is 0");
     if (!model_.resolution.empty()) model_.declarations.resolution = model_.resolution;
     model_.outputs = with_points(model_.outputs, model_.declarations.series);
+    name_inputs();
   }
 
   [[nodiscard]] Description describe() const override {
@@ -85,6 +86,18 @@ class FunctionProblem final : public DeclaringProblem {
   }
 
  private:
+  /// For Sobol' indices, a few inputs without names are x0, x1, …, if all levels have the same.
+  void name_inputs() {
+    constexpr std::size_t kMostNamed = 100;
+    Declarations& declared = model_.declarations;
+    const std::size_t count = model_.inputs[0];
+    if (!declared.input_names.empty() || !declared.field_names.empty() || count > kMostNamed ||
+        count != std::ranges::max(model_.inputs) || count != std::ranges::min(model_.inputs))
+      return;
+    for (std::size_t k = 0; k < count; ++k) declared.field_names.emplace_back("x") += std::to_string(k);
+    declared.field_inputs = [](LevelKey /*key*/, std::size_t k) { return FieldInputs{k, 1, 1}; };
+  }
+
   [[nodiscard]] double seconds_on(int level) const {
     const int given = std::min(level, static_cast<int>(model_.seconds.size()) - 1);
     return std::ldexp(model_.seconds[given], level - given);

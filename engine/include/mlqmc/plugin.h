@@ -212,6 +212,17 @@ typedef struct mlqmc_series {
   const char* axis;          /* What the coordinates are, such as "time". It may be null. */
 } mlqmc_series;
 
+/* The random numbers of one field on one level: count of the inputs first, first + step, ..., as far as the
+ * level has them, and a range in both streams of draw. */
+typedef struct mlqmc_field_inputs {
+  size_t size;
+  size_t first;
+  size_t step;
+  size_t count;
+  uint64_t first_draw;
+  uint64_t draws;
+} mlqmc_field_inputs;
+
 /* All that a problem may tell the engine beyond its outputs, its levels and their costs. Every field is
  * optional, and means what it does in declarations.hpp. Its pointers stay valid until the problem is
  * destroyed. */
@@ -235,6 +246,10 @@ typedef struct mlqmc_declarations {
   const char* const* irregular;
   size_t series_count;
   const mlqmc_series* series;
+  size_t field_name_count;
+  const char* const* field_names;
+  int32_t (*field_inputs)(void* problem, int32_t level, int32_t coupled, size_t field,
+                          mlqmc_field_inputs* inputs, mlqmc_error* error);
 } mlqmc_declarations;
 
 /* The extension "declarations". Its function is called once, after create. It must be quick, and build no

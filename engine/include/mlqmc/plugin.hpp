@@ -111,6 +111,8 @@ class Exported {
     out.irregular = irregular_.data();
     out.series_count = series_.size();
     out.series = series_.data();
+    out.field_name_count = field_names_.size();
+    out.field_names = field_names_.data();
     out.deterministic = declared_.deterministic ? 1 : 0;
     out.records_samples = declared_.records_samples ? 1 : 0;
     out.sampled_by = static_cast<std::int32_t>(declared_.sampled_by);
@@ -126,6 +128,7 @@ class Exported {
   std::vector<const char*> input_names_ = c_strings(declared_.input_names);
   std::vector<const char*> mean_only_ = c_strings(declared_.mean_only);
   std::vector<const char*> irregular_ = c_strings(declared_.irregular);
+  std::vector<const char*> field_names_ = c_strings(declared_.field_names);
   std::vector<mlqmc_unresolved> unresolved_;
   std::vector<mlqmc_series> series_;
 };
@@ -223,10 +226,20 @@ inline std::int32_t input_value(void* problem, std::size_t input, double raw, do
   return guarded(error, [&] { *out = static_cast<Exported*>(problem)->declared().input_value(input, raw); });
 }
 
+inline std::int32_t field_inputs(void* problem, std::int32_t level, std::int32_t coupled, std::size_t field,
+                                 mlqmc_field_inputs* out, mlqmc_error* error) {
+  return guarded(error, [&] {
+    const FieldInputs own =
+        static_cast<Exported*>(problem)->declared().field_inputs({level, coupled != 0}, field);
+    *out = {out->size, own.first, own.step, own.count, own.first_draw, own.draws};
+  });
+}
+
 inline std::int32_t declare(void* problem, mlqmc_declarations* out, mlqmc_error* /*error*/) {
   const Exported& exported = *static_cast<Exported*>(problem);
   exported.declare(*out);
   if (exported.declared().input_value) out->input_value = input_value;
+  if (exported.declared().field_inputs) out->field_inputs = field_inputs;
   return MLQMC_OK;
 }
 
