@@ -1,7 +1,8 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS diffusion/*.cpp fem/*.cpp field/*.cpp linalg/*.cpp)
 mlqmc_add_layer(problems ${sources})
 target_link_libraries(mlqmc_problems
-  PUBLIC mlqmc_api mlqmc_geometry mlqmc_sampling PRIVATE Boost::headers Eigen3::Eigen muparser::muparser)
+  PUBLIC mlqmc_api mlqmc_expression mlqmc_geometry mlqmc_sampling
+  PRIVATE Boost::headers Eigen3::Eigen muparser::muparser)
 target_compile_options(mlqmc_problems PRIVATE ${MLQMC_SET_UP_OPTIMIZATION})
 
 # Eigen's rounding would otherwise follow the machine's cache sizes, and with it the modal basis.

@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
+#include "common/expression/variables.hpp"
 #include "geometry/mesh/mesh.hpp"
-#include "problems/fem/variables.hpp"
 
 namespace mlqmc {
 

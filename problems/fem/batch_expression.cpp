@@ -1,6 +1,6 @@
 #include "problems/fem/batch_expression.hpp"
 
-#include "problems/fem/expression_tree.hpp"
+#include "common/expression/expression_tree.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problems/fem/expression.hpp"
+#include "common/expression/expression.hpp"
 #include "problems/fem/interval_expression.hpp"
 
 namespace mlqmc {

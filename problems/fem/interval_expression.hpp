@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "common/expression/expression_tree.hpp"
 #include "geometry/mesh/simplex.hpp"
-#include "problems/fem/expression_tree.hpp"
 
 namespace mlqmc {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "problems/fem/expression.hpp"
+#include "common/expression/expression.hpp"
 
 namespace mlqmc {
 

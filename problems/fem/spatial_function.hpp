@@ -6,9 +6,9 @@
 #include <variant>
 #include <vector>
 
-#include "problems/fem/expression_check.hpp"
+#include "common/expression/expression_check.hpp"
+#include "common/expression/variables.hpp"
 #include "problems/fem/function_space.hpp"
-#include "problems/fem/variables.hpp"
 
 namespace mlqmc {
 

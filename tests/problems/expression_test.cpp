@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "problems/fem/expression.hpp"
-#include "problems/fem/expression_check.hpp"
+#include "common/expression/expression.hpp"
+#include "common/expression/expression_check.hpp"
 #include "problems/fem/interval_expression.hpp"
 #include "support/errors.hpp"
 #include "support/meshes.hpp"

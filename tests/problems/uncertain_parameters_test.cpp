@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "problems/fem/expression.hpp"
+#include "common/expression/expression.hpp"
 #include "support/level_outputs.hpp"
 #include "support/meshes.hpp"
 

@@ -1,10 +1,11 @@
-#include "problems/fem/expression_tree.hpp"
+#include "common/expression/expression_tree.hpp"
 
 #include <muParser.h>
 
+#include <cmath>
 #include <stdexcept>
 
-#include "problems/fem/expression.hpp"
+#include "common/expression/expression.hpp"
 
 namespace mlqmc {
 namespace {

@@ -1,14 +1,15 @@
-#include "problems/fem/expression_check.hpp"
+#include "common/expression/expression_check.hpp"
 
 #include <fmt/format.h>
 #include <muParser.h>
 
+#include <algorithm>
 #include <boost/algorithm/string/trim.hpp>
 #include <optional>
 #include <stdexcept>
 
-#include "problems/fem/expression.hpp"
-#include "problems/fem/variables.hpp"
+#include "common/expression/expression.hpp"
+#include "common/expression/variables.hpp"
 
 namespace mlqmc {
 namespace {

@@ -1,7 +1,8 @@
-#include "problems/fem/expression.hpp"
+#include "common/expression/expression.hpp"
 
 #include <muParser.h>
 
+#include <algorithm>
 #include <mutex>
 #include <numbers>
 
@@ -24,7 +25,7 @@ Expression::Expression(const std::string& text, bool optimize, std::span<const s
 
 Expression::~Expression() = default;
 
-double Expression::operator()(const Point& point) {
+double Expression::operator()(const std::array<double, 3>& point) {
   std::ranges::copy(point, variables_.begin());
   return parser_->Eval();
 }

@@ -1,11 +1,10 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 #include <string>
 #include <vector>
-
-#include "geometry/mesh/simplex.hpp"
 
 namespace mu {
 class Parser;
@@ -25,7 +24,7 @@ class Expression {
   Expression& operator=(const Expression&) = delete;
   ~Expression();
 
-  double operator()(const Point& point);
+  double operator()(const std::array<double, 3>& point);
 
   [[nodiscard]] const mu::Parser& parser() const { return *parser_; }
   /// Of a variable in the bytecode: x, y and z come first, and then the parameters.

@@ -1,4 +1,4 @@
-#include "problems/fem/variables.hpp"
+#include "common/expression/variables.hpp"
 
 #include <fmt/core.h>
 
