@@ -48,7 +48,8 @@ void evaluate_inner(Workspace& workspace, const Batch& outer, const InnerBatch& 
                     .draw = draw_for_inner,
                     .host = &source,
                     .sum_count = sums.size(),
-                    .sums = sums.data()};
+                    .sums = sums.data(),
+                    .shared = inner.shared};
   if (outer.coupled()) batch.coarse = inner.coarse != nullptr ? inner.coarse : outer.coarse(0).data();
   mlqmc_error error{};
   workspace.evaluate(Batch(batch, error));

@@ -132,6 +132,7 @@ Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
       throw std::invalid_argument("plugin: each of its series must have a name and coordinates");
     declared.series.push_back({name, {coordinates, coordinates + count}, axis != nullptr ? axis : ""});
   }
+  declared.event_parts = {in.event_parts, in.event_parts + in.event_part_count};
   if (in.input_value != nullptr) declared.input_value = bind_input_value(in.input_value, problem);
   if (in.field_inputs != nullptr) {
     declared.field_inputs = [function = in.field_inputs, problem](LevelKey key, std::size_t field) {
@@ -209,26 +210,61 @@ class PluginProblem final : public DeclaringProblem {
   Declarations declared_;
 };
 
-}  // namespace
+mlqmc_setup setup_in_c(const Setup& setup) {
+  return {sizeof(mlqmc_setup),
+          setup.parameters.c_str(),
+          setup.folder.c_str(),
+          setup.threads,
+          setup.memory_bytes,
+          setup.resumed_parameters.empty() ? nullptr : setup.resumed_parameters.c_str(),
+          setup.work_folder.empty() ? nullptr : setup.work_folder.c_str(),
+          setup.resuming ? 1 : 0,
+          setup.interrupted,
+          1};
+}
 
-Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup) {
-  const mlqmc_setup c_setup{sizeof(mlqmc_setup),
-                            setup.parameters.c_str(),
-                            setup.folder.c_str(),
-                            setup.threads,
-                            setup.memory_bytes,
-                            setup.resumed_parameters.empty() ? nullptr : setup.resumed_parameters.c_str(),
-                            setup.work_folder.empty() ? nullptr : setup.work_folder.c_str(),
-                            setup.resuming ? 1 : 0,
-                            setup.interrupted,
-                            1};
-  void* made = nullptr;
-  mlqmc_description description{sizeof(mlqmc_description)};
-  call_plugin(plugin.create, &c_setup, &made, &description);
-  return {std::make_unique<PluginProblem>(plugin, own(made, plugin.destroy), description),
+Instance instance_of(const mlqmc_plugin& plugin, const Setup& setup, Handle problem,
+                     const mlqmc_description& description) {
+  return {std::make_unique<PluginProblem>(plugin, std::move(problem), description),
           description.parameters != nullptr ? description.parameters : setup.parameters,
           description.details != nullptr ? description.details : "{}",
           {description.incidental_keys, description.incidental_keys + description.incidental_key_count}};
+}
+
+}  // namespace
+
+Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup) {
+  const mlqmc_setup c_setup = setup_in_c(setup);
+  void* made = nullptr;
+  mlqmc_description description{sizeof(mlqmc_description)};
+  call_plugin(plugin.create, &c_setup, &made, &description);
+  return instance_of(plugin, setup, own(made, plugin.destroy), description);
+}
+
+std::vector<Instance> instantiate_scenarios(const mlqmc_plugin& plugin, std::span<const Setup> setups) {
+  const std::size_t count = setups.size();
+  std::vector<Instance> instances(count);
+  auto* const create = find_extension<mlqmc_scenarios_extension>(plugin, "scenarios").create;
+  if (create == nullptr) {
+    for (std::size_t k = 0; k < count; ++k) instances[k] = instantiate(plugin, setups[k]);
+    return instances;
+  }
+  std::vector<mlqmc_setup> c_setups(count);
+  std::vector<mlqmc_description> descriptions(count, {sizeof(mlqmc_description)});
+  std::vector<const mlqmc_setup*> in(count);
+  std::vector<mlqmc_description*> out(count);
+  for (std::size_t k = 0; k < count; ++k) {
+    in[k] = &(c_setups[k] = setup_in_c(setups[k]));
+    out[k] = &descriptions[k];
+  }
+  std::vector<void*> made(count);
+  call_plugin(create, in.data(), count, made.data(), out.data());
+  std::vector<Handle> problems;
+  problems.reserve(count);
+  for (void* problem : made) problems.push_back(own(problem, plugin.destroy));
+  for (std::size_t k = 0; k < count; ++k)
+    instances[k] = instance_of(plugin, setups[k], std::move(problems[k]), descriptions[k]);
+  return instances;
 }
 
 }  // namespace mlqmc

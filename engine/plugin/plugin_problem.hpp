@@ -12,4 +12,7 @@ struct PluginFailure : std::runtime_error {
 /// Creates a plugin's problem and presents it as a Problem. The plugin's errors become exceptions again.
 Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup);
 
+/// The same for each scenario of a study, all at once if the plugin offers that.
+std::vector<Instance> instantiate_scenarios(const mlqmc_plugin& plugin, std::span<const Setup> setups);
+
 }  // namespace mlqmc

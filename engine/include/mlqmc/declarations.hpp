@@ -100,6 +100,11 @@ struct Declarations {
   /// It is called only after the level has been prepared. A single field needs none if it has all inputs
   /// after the named ones, and all draws.
   std::function<FieldInputs(LevelKey key, std::size_t field)> field_inputs{};
+
+  /// For scenarios: what the draws and the inputs after the named ones stand for, part by part, as in {"a
+  /// path up to time 2"}. Two scenarios share the random event if one's list begins with the other's. Without
+  /// any part, they do if their levels have equally many of those inputs.
+  std::vector<std::string> event_parts{};
 };
 
 /// The base class of a problem that declares anything. Problem itself cannot grow, since compiled programs

@@ -118,6 +118,11 @@ typedef struct mlqmc_batch {
   /* For the level's further numbers, each summed over the first count samples. Zero on entry. */
   size_t sum_count;
   double* sums;
+  /* Null unless the study has scenarios, which one thread evaluates in turn on the same samples. Then it
+   * points to a pointer that is null for the first of them, and that only the plugin changes. Through it a
+   * scenario may use what an earlier one has left in its workspace. An older program lacks this field: read
+   * it only if size covers it. */
+  const void** shared;
 } mlqmc_batch;
 
 /* Functions on a problem are called by one thread at a time. A level is read-only once prepared: several
@@ -250,6 +255,8 @@ typedef struct mlqmc_declarations {
   const char* const* field_names;
   int32_t (*field_inputs)(void* problem, int32_t level, int32_t coupled, size_t field,
                           mlqmc_field_inputs* inputs, mlqmc_error* error);
+  size_t event_part_count;
+  const char* const* event_parts;
 } mlqmc_declarations;
 
 /* The extension "declarations". Its function is called once, after create. It must be quick, and build no
@@ -258,6 +265,16 @@ typedef struct mlqmc_declarations_extension {
   size_t size;
   int32_t (*declare)(void* problem, mlqmc_declarations* declared, mlqmc_error* error);
 } mlqmc_declarations_extension;
+
+/* The extension "scenarios", for problems that must know of each other to share the random event or some
+ * work. Its function then replaces create, with one setup, problem and description for each scenario of the
+ * study. It creates all or none. The problems are used by one thread at a time, and destroyed after all their
+ * levels. */
+typedef struct mlqmc_scenarios_extension {
+  size_t size;
+  int32_t (*create)(const mlqmc_setup* const* setups, size_t count, void** problems,
+                    mlqmc_description* const* descriptions, mlqmc_error* error);
+} mlqmc_scenarios_extension;
 
 /* The next three extensions are those of release 0.2. They keep working, and "declarations" supersedes them.
  */

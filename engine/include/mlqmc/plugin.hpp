@@ -1,5 +1,7 @@
 // Turns a Problem into a plugin: MLQMC_PLUGIN("name", create), where create is a function from a
 // const mlqmc::Setup& to an mlqmc::Instance. A third argument may give the text for `mlqmc plugins`.
+// If scenarios must know of each other, create may instead take a std::span<const mlqmc::Setup> with one for
+// each, and return a std::vector<mlqmc::Instance>.
 #pragma once
 
 #include <exception>
@@ -113,6 +115,8 @@ class Exported {
     out.series = series_.data();
     out.field_name_count = field_names_.size();
     out.field_names = field_names_.data();
+    out.event_part_count = event_parts_.size();
+    out.event_parts = event_parts_.data();
     out.deterministic = declared_.deterministic ? 1 : 0;
     out.records_samples = declared_.records_samples ? 1 : 0;
     out.sampled_by = static_cast<std::int32_t>(declared_.sampled_by);
@@ -129,6 +133,7 @@ class Exported {
   std::vector<const char*> mean_only_ = c_strings(declared_.mean_only);
   std::vector<const char*> irregular_ = c_strings(declared_.irregular);
   std::vector<const char*> field_names_ = c_strings(declared_.field_names);
+  std::vector<const char*> event_parts_ = c_strings(declared_.event_parts);
   std::vector<mlqmc_unresolved> unresolved_;
   std::vector<mlqmc_series> series_;
 };
@@ -154,13 +159,36 @@ inline void require_reader(const mlqmc_setup& setup, const Declarations& declare
 }
 
 template <auto Create>
-std::int32_t create(const mlqmc_setup* setup, void** problem, mlqmc_description* out, mlqmc_error* error) {
+std::vector<Instance> instances_of(std::span<const Setup> setups) {
+  if constexpr (std::is_invocable_v<decltype(Create), Setup>) {
+    std::vector<Instance> instances;
+    for (Setup setup : setups) instances.push_back(Create(std::move(setup)));
+    return instances;
+  } else {
+    return Create(setups);
+  }
+}
+
+template <auto Create>
+std::int32_t create_all(const mlqmc_setup* const* given, std::size_t count, void** problems,
+                        mlqmc_description* const* out, mlqmc_error* error) {
   return guarded(error, [&] {
-    auto exported = std::make_unique<Exported>(Create(from_c(*setup)));
-    require_reader(*setup, exported->declared());
-    exported->describe(*out);
-    *problem = exported.release();
+    std::vector<Setup> setups;
+    for (const mlqmc_setup* setup : std::span(given, count)) setups.push_back(from_c(*setup));
+    std::vector<Instance> instances = instances_of<Create>(setups);
+    std::vector<std::unique_ptr<Exported>> exported(count);
+    for (std::size_t k = 0; k < count; ++k) {
+      exported[k] = std::make_unique<Exported>(std::move(instances.at(k)));
+      require_reader(*given[k], exported[k]->declared());
+      exported[k]->describe(*out[k]);
+    }
+    for (std::size_t k = 0; k < count; ++k) problems[k] = exported[k].release();
   });
+}
+
+template <auto Create>
+std::int32_t create(const mlqmc_setup* setup, void** problem, mlqmc_description* out, mlqmc_error* error) {
+  return create_all<Create>(&setup, 1, problem, &out, error);
 }
 
 inline std::int32_t cost(void* problem, std::int32_t level, std::int32_t coupled, mlqmc_cost* out,
@@ -243,11 +271,15 @@ inline std::int32_t declare(void* problem, mlqmc_declarations* out, mlqmc_error*
   return MLQMC_OK;
 }
 
-inline const void* extension(const char* name) {
+template <auto Create>
+const void* extension(const char* name) {
+  static constexpr mlqmc_scenarios_extension kScenarios{sizeof(mlqmc_scenarios_extension),
+                                                        create_all<Create>};
   static constexpr mlqmc_declarations_extension kDeclarations{sizeof(mlqmc_declarations_extension), declare};
   static constexpr mlqmc_files_extension kFiles{sizeof(mlqmc_files_extension), sample_files, run_files};
   static constexpr mlqmc_pictures_extension kPictures{sizeof(mlqmc_pictures_extension), pictures};
   if (std::string_view(name) == "declarations") return &kDeclarations;
+  if (std::string_view(name) == "scenarios") return &kScenarios;
   if (std::string_view(name) == "files") return &kFiles;
   return std::string_view(name) == "pictures" ? &kPictures : nullptr;
 }
@@ -270,7 +302,7 @@ constexpr mlqmc_plugin plugin_table(const char* name, const char* help = nullptr
           dispose<Workspace>,
           dispose<Level>,
           dispose<Exported>,
-          extension,
+          extension<Create>,
           help};
 }
 

@@ -50,6 +50,11 @@ class Batch {
     data_->draw(data_, static_cast<std::int32_t>(distribution), first, count, out);
   }
 
+  /// Null unless the study has scenarios. See mlqmc_batch.
+  [[nodiscard]] const void** shared() const {
+    return data_->size > offsetof(mlqmc_batch, shared) ? data_->shared : nullptr;
+  }
+
   /// Marks a sample as failed, which stops the run.
   void fail(std::size_t sample, std::string_view reason) const {
     bool is_first = true;
