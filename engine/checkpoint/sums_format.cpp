@@ -103,7 +103,7 @@ OutputMoments read_output_moments(const Setting& entry, bool coupled, std::uint6
 }
 
 Json influence_entry(const std::string& key, const InfluenceSums& sums) {
-  const auto& [lower, upper] = sums.influence;
+  const auto& [lower, upper, centres, derivatives] = sums.influence;
   Json entry = size_entry(sums.size);
   entry.update({{"key", key},
                 {"count", sums.count},
@@ -114,6 +114,8 @@ Json influence_entry(const std::string& key, const InfluenceSums& sums) {
   if (!sums.indicator.fine.by_randomization.empty())
     entry["indicator"] = output_moments_entry(sums.indicator);
   if (!sums.value.fine.by_randomization.empty()) entry["value"] = output_moments_entry(sums.value);
+  if (!centres.empty()) entry.update({{"centres", to_hex(centres)}, {"derivatives", to_hex(derivatives)}});
+  for (const OutputMoments& moments : sums.further) entry["further"].push_back(output_moments_entry(moments));
   return entry;
 }
 
@@ -132,6 +134,14 @@ InfluenceSums read_influence(const Setting& entry, bool coupled, std::uint64_t r
   if (const auto moments = entry.find("indicator"))
     sums.indicator = read_output_moments(*moments, coupled, own);
   if (const auto moments = entry.find("value")) sums.value = read_output_moments(*moments, coupled, own);
+  if (const auto centres = entry.find("centres")) {
+    sums.influence.centres = from_hex(*centres);
+    sums.influence.derivatives = from_hex(entry.at("derivatives"));
+  }
+  if (const auto further = entry.find("further")) {
+    for (const Setting& moments : further->items())
+      sums.further.push_back(read_output_moments(moments, coupled, own));
+  }
   return sums;
 }
 

@@ -4,14 +4,16 @@
 
 namespace mlqmc {
 
-void InfluenceSums::add(const StatisticRequest& request, const SampleRun& run) {
-  for (std::size_t first = 0; first < run.fine.size(); first += kLongestRun) {
-    const std::size_t length = std::min(kLongestRun, run.fine.size() - first);
-    const SampleRun part{run.randomization, run.fine.subspan(first, length),
-                         run.coarse.empty() ? run.coarse : run.coarse.subspan(first, length)};
-    request.statistic->add({&part, 1}, *this);
+void InfluenceSums::add(const StatisticRequest& request, std::span<const SampleRun> outputs) {
+  const std::size_t samples = outputs[0].fine.size();
+  std::array<SampleRun, kMostOutputsOfStatistic> parts;
+  for (std::size_t first = 0; first < samples; first += kLongestRun) {
+    const std::size_t length = std::min(kLongestRun, samples - first);
+    std::ranges::transform(outputs, parts.begin(),
+                           [&](const SampleRun& run) { return run.part(first, length); });
+    request.statistic->add(std::span(parts).first(outputs.size()), *this);
   }
-  count += run.fine.size();
+  count += samples;
 }
 
 void InfluenceSums::finish_step(SampleSize reached, bool coupled) {
@@ -19,6 +21,7 @@ void InfluenceSums::finish_step(SampleSize reached, bool coupled) {
   for (OutputMoments* moments : {&indicator, &value}) {
     if (!moments->fine.by_randomization.empty()) moments->note_complete(size, coupled);
   }
+  for (OutputMoments& moments : further) moments.note_complete(size, coupled);
 }
 
 void InfluenceSums::add_indicator(const SampleRun& run) {
@@ -48,11 +51,21 @@ void InfluenceSums::add_indicator(const SampleRun& run) {
 }
 
 InfluenceSums sum_kept_samples(const StatisticRequest& request, const Influence& influence,
-                               const KeptSamples& kept) {
+                               std::span<const KeptSamples> kept) {
   InfluenceSums sums{influence};
-  for (std::size_t step = 0; step < kept.steps.size(); ++step) {
-    kept.for_each_run(step, [&](const SampleRun& run) { sums.add(request, run); });
-    sums.finish_step(kept.steps[step], !kept.coarse.empty());
+  const KeptSamples& first = kept[request.of];
+  const std::span<const SampleSize> steps = common_steps(request, kept);
+  std::array<SampleRun, kMostOutputsOfStatistic> runs;
+  for (std::size_t step = 0; step < steps.size(); ++step) {
+    first.for_each_run(step, [&](const SampleRun& run) {
+      runs[0] = run;
+      std::ranges::transform(request.with, runs.begin() + 1, [&](std::size_t output) {
+        return SampleRun{run.randomization, kept[output].fine, kept[output].coarse}.part(sums.count,
+                                                                                         run.fine.size());
+      });
+      sums.add(request, std::span(runs).first(1 + request.with.size()));
+    });
+    sums.finish_step(steps[step], !first.coarse.empty());
   }
   return sums;
 }

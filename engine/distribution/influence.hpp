@@ -11,6 +11,9 @@ namespace mlqmc {
 struct Influence {
   Threshold lower{-std::numeric_limits<double>::infinity(), 0, true};
   Threshold upper;
+  /// Of a smooth function: a centre for each output, and the derivative by each argument.
+  std::vector<double> centres;
+  std::vector<double> derivatives;
 
   bool operator==(const Influence&) const = default;
 };
@@ -23,33 +26,35 @@ struct InfluenceSums {
   std::uint64_t count = 0;      ///< Of all samples in them.
   /// Of 1[lower < y < upper]. Its term is smoothed on a coupled level, and its halves are not.
   OutputMoments indicator;
-  OutputMoments value;  ///< Of a continuous ψ.
-  double density = 0;   ///< Of the terms of Threshold::kernel at `upper`.
+  OutputMoments value;                 ///< Of a continuous ψ.
+  std::vector<OutputMoments> further;  ///< Of any further ψ's.
+  double density = 0;                  ///< Of the terms of Threshold::kernel at `upper`.
   double widening = 0;  ///< Of what twice the bandwidths would add to the terms of `indicator`.
 
   /// Statistic::add gets at most this many samples at once.
   static constexpr std::size_t kLongestRun = 256;
 
-  void add(const StatisticRequest& request, const SampleRun& run);
+  /// `outputs` has the same samples of each output that the statistic reads.
+  void add(const StatisticRequest& request, std::span<const SampleRun> outputs);
   /// Records that the samples so far are those of a level with this size.
   void finish_step(SampleSize reached, bool coupled);
 
   /// For Statistic::add.
   void add_indicator(const SampleRun& run);
-  /// Likewise. `psi` takes one sample's value from each of the runs.
-  template <class Psi, class... Runs>
-  void add_value(const Psi& psi, const SampleRun& run, const Runs&... others) {
+  /// Likewise, for a ψ of one output.
+  template <class Psi>
+  void add_value(const Psi& psi, const SampleRun& run) {
     std::array<double, kLongestRun> fine;
     std::array<double, kLongestRun> coarse;
-    for (std::size_t k = 0; k < run.fine.size(); ++k) fine[k] = psi(run.fine[k], others.fine[k]...);
-    for (std::size_t k = 0; k < run.coarse.size(); ++k) coarse[k] = psi(run.coarse[k], others.coarse[k]...);
+    for (std::size_t k = 0; k < run.fine.size(); ++k) fine[k] = psi(run.fine[k]);
+    for (std::size_t k = 0; k < run.coarse.size(); ++k) coarse[k] = psi(run.coarse[k]);
     value.add(run.randomization, std::span(fine).first(run.fine.size()),
               std::span(coarse).first(run.coarse.size()));
   }
 };
 
-/// The sums over the kept samples.
+/// The sums over the samples that a level has kept of all the statistic's outputs. `kept` is by output.
 InfluenceSums sum_kept_samples(const StatisticRequest& request, const Influence& influence,
-                               const KeptSamples& kept);
+                               std::span<const KeptSamples> kept);
 
 }  // namespace mlqmc

@@ -32,19 +32,29 @@ void KeptSamples::drop_unfinished() {
   coarse.resize(std::min(coarse.size(), fine.size()));
 }
 
+std::span<const SampleSize> common_steps(const StatisticRequest& request, std::span<const KeptSamples> kept) {
+  std::span<const SampleSize> steps = kept[request.of].steps;
+  for (const std::size_t output : request.with)
+    steps = {steps.begin(), std::ranges::mismatch(steps, kept[output].steps).in1};
+  return steps;
+}
+
 std::vector<std::uint64_t> most_kept_samples(std::span<const StatisticRequest> statistics,
                                              std::size_t outputs, bool coupled,
                                              std::uint64_t randomizations) {
   std::vector most(outputs, std::min(coupled ? kKept.coupled : kKept.single, kKept.all_outputs / outputs));
   std::set<std::size_t> with_statistic;
-  for (const StatisticRequest& request : statistics) with_statistic.insert(request.of);
+  for (const StatisticRequest& request : statistics) {
+    with_statistic.insert(request.of);
+    with_statistic.insert(request.with.begin(), request.with.end());
+  }
   for (const StatisticRequest& request : statistics) {
     const std::uint64_t share = kKept.all_with_statistic / (with_statistic.size() * (coupled ? 2 : 1));
-    std::uint64_t& own = most[request.of];
-    own = std::max({own, std::min(kKept.with_statistic, share), randomizations});
+    for (const std::size_t output : request.outputs())
+      most[output] = std::max({most[output], std::min(kKept.with_statistic, share), randomizations});
     // A step at most doubles a level, so at least half of these are kept.
     const auto for_tail = static_cast<std::uint64_t>(2 * request.fewest_samples());
-    if (!coupled) own = std::max(own, std::bit_ceil(for_tail + 1));
+    if (!coupled) most[request.of] = std::max(most[request.of], std::bit_ceil(for_tail + 1));
   }
   return most;
 }

@@ -12,6 +12,11 @@ struct SampleRun {
   std::size_t randomization;
   std::span<const double> fine;
   std::span<const double> coarse;
+
+  [[nodiscard]] SampleRun part(std::size_t first, std::size_t length) const {
+    return {randomization, fine.subspan(first, length),
+            coarse.empty() ? coarse : coarse.subspan(first, length)};
+  }
 };
 
 /// One output's values in the first steps of a level, in the order in which they were taken.
@@ -40,6 +45,9 @@ struct KeptSamples {
     }
   }
 };
+
+/// The first steps, which a level has kept alike for all of a statistic's outputs. `kept` is by output.
+std::span<const SampleSize> common_steps(const StatisticRequest& request, std::span<const KeptSamples> kept);
 
 /// The most samples that a level keeps of each output. A statistic gets at least a point of each of the
 /// `randomizations`, and a quantile enough samples to reach it.

@@ -44,8 +44,11 @@ Linearization linearize(const Statistic& statistic, const StatisticSamples& samp
   for (std::size_t i = 1; i < means.size(); ++i)
     linear.remainder.approximation += std::abs(linear.gradient[i]) * linear.means[i].estimate.finite_rmse();
   linear.remainder.is_linear = samples.movement() == 0 && linear.remainder.least_bias == 0;
-  linear.remainder.jump =
-      std::abs(linear.gradient[0]) * std::pow(samples.output.output_variance, statistic.degree() / 2.0);
+  // With several outputs, no single one sets the size of a jump.
+  if (samples.with.empty()) {
+    linear.remainder.jump =
+        std::abs(linear.gradient[0]) * std::pow(samples.output.output_variance, statistic.degree() / 2.0);
+  }
   if (samples.output.bias) linear.remainder.unresolved = statistic.unresolved_bias(samples, linear.value);
   return linear;
 }

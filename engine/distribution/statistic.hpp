@@ -17,6 +17,8 @@ struct MultilevelMean;
 struct SampleRun;
 struct StatisticSamples;
 
+inline constexpr std::size_t kMostOutputsOfStatistic = 3;
+
 class Statistic {
  public:
   virtual ~Statistic() = default;
@@ -45,6 +47,8 @@ class Statistic {
   [[nodiscard]] virtual double jump() const { return 0; }
   /// Far out, ψ₁ grows like this power of the output.
   [[nodiscard]] virtual int degree() const { return 0; }
+  /// Whether it depends on nothing but each output's own mean.
+  [[nodiscard]] virtual bool needs_only_means() const { return false; }
   /// The samples that the first level needs before there is any estimate.
   [[nodiscard]] virtual double fewest_samples() const { return 0; }
   /// Its least and greatest possible value.
@@ -52,7 +56,7 @@ class Statistic {
     return {-std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()};
   }
 
-  /// In words, such as "95% quantile of Q".
+  /// In words, such as "95% quantile of Q". Two outputs come as "Q and R".
   [[nodiscard]] virtual std::string meaning(const std::string& output) const = 0;
   /// Why further samples would not settle it; nothing if they would.
   [[nodiscard]] virtual std::optional<std::string> warning(const Remainder& /*remainder*/) const {
@@ -69,5 +73,12 @@ StatisticPointer make_quantile(double probability);
 StatisticPointer make_tail_mean(double probability, bool lower);
 StatisticPointer make_variance();
 StatisticPointer make_standard_deviation();
+/// These read two outputs.
+StatisticPointer make_ratio();
+StatisticPointer make_covariance();
+StatisticPointer make_correlation();
+/// These read an output three times: as sampled, with all inputs anew, and with only one input anew.
+StatisticPointer make_first_order_index();
+StatisticPointer make_total_index();
 
 }  // namespace mlqmc

@@ -4,6 +4,21 @@
 
 namespace mlqmc {
 
+namespace {
+
+template <class MomentsOf>
+MultilevelMean mean_over_levels(const StatisticSamples& samples, const MomentsOf& moments_of) {
+  std::vector<LevelSummary> terms;
+  for (std::size_t k = 0; k < samples.levels.size(); ++k) {
+    const LevelKey key = samples.levels[k].key;
+    const InfluenceSums& sums = *samples.sums[k];
+    terms.push_back({key, sums.size, {moments_of(sums).summary(sums.size, key.coupled)}});
+  }
+  return {terms, estimate_output(terms, 0, samples.assumptions)};
+}
+
+}  // namespace
+
 double StatisticSamples::total(double InfluenceSums::* sum) const {
   double result = 0;
   for (const std::size_t k : levels_in_use(levels)) result += sums[k]->*sum / sums[k]->size.count();
@@ -11,12 +26,12 @@ double StatisticSamples::total(double InfluenceSums::* sum) const {
 }
 
 MultilevelMean StatisticSamples::mean(OutputMoments InfluenceSums::* moments) const {
-  std::vector<LevelSummary> terms;
-  for (std::size_t k = 0; k < levels.size(); ++k) {
-    const LevelKey key = levels[k].key;
-    terms.push_back({key, sums[k]->size, {(sums[k]->*moments).summary(sums[k]->size, key.coupled)}});
-  }
-  return {terms, estimate_output(terms, 0, assumptions)};
+  return mean_over_levels(*this, [&](const InfluenceSums& own) -> const auto& { return own.*moments; });
+}
+
+MultilevelMean StatisticSamples::further_mean(std::size_t psi) const {
+  return mean_over_levels(*this,
+                          [&](const InfluenceSums& own) -> const auto& { return own.further.at(psi); });
 }
 
 double StatisticSamples::movement() const {

@@ -12,6 +12,18 @@ struct MultilevelMean {
   Estimate estimate;
 };
 
+/// What a run knows about one of the outputs that a statistic reads.
+struct OutputMean {
+  std::size_t output;
+  Estimate estimate;
+  BiasBound unresolved;  ///< On the finest level.
+
+  /// The problem's bound on how far a sample of this size may still move.
+  [[nodiscard]] double unresolved_shift(double y) const {
+    return std::max(unresolved.at(y), estimate.unresolved);
+  }
+};
+
 /// All that a run knows about one statistic. Everything that it points to must outlive it.
 struct StatisticSamples {
   std::size_t of;  ///< The output.
@@ -22,14 +34,17 @@ struct StatisticSamples {
   const KeptSamples* finest;  ///< Of the last level.
   bool all_kept;              ///< Whether another ψ would need no sample to be evaluated again.
   Assumptions assumptions;
-  Estimate output;       ///< The mean of the output.
-  BiasBound unresolved;  ///< Of the output, on the finest level.
+  Estimate output;               ///< The mean of the output.
+  BiasBound unresolved;          ///< Of the output, on the finest level.
+  std::vector<OutputMean> with;  ///< Any further outputs.
 
   [[nodiscard]] const StatisticParameters& parameters() const { return distribution.first().parameters(); }
   [[nodiscard]] const Influence& influence() const { return sums.front()->influence; }
   /// The telescoping sum of the means of a plain sum.
   [[nodiscard]] double total(double InfluenceSums::* sum) const;
   [[nodiscard]] MultilevelMean mean(OutputMoments InfluenceSums::* moments) const;
+  /// Of one of InfluenceSums::further.
+  [[nodiscard]] MultilevelMean further_mean(std::size_t psi) const;
 
   /// How far the output's distribution still moves from level to level; 0 if that is little beside its
   /// spread.

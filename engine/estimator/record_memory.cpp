@@ -29,9 +29,11 @@ double bytes_of_level(const Plan& plan, LevelKey key, const LevelRecord* record,
     kept += static_cast<double>(std::max<std::uint64_t>(std::min(size.samples(), plan.most_kept(output, key)),
                                                         record ? record->kept[output].fine.size() : 0));
   }
-  // A statistic has up to two sets of sums, and a coupled level has them for the term and both its halves.
-  const auto sums = static_cast<double>((outputs + 2 * plan.options().statistics.size()) *
-                                        (key.coupled ? 3 : 1) * size.randomizations);
+  // A statistic has up to two sets of sums for each output that it reads, and a coupled level has them for
+  // the term and both its halves.
+  std::size_t sets = outputs;
+  for (const StatisticRequest& request : plan.options().statistics) sets += 2 * (1 + request.with.size());
+  const auto sums = static_cast<double>(sets * (key.coupled ? 3 : 1) * size.randomizations);
   return p.level_bytes * static_cast<double>(plan.names().size()) +
          sizeof(double) * (p.copies_of_sums * sums + p.copies_of_kept * kept * (key.coupled ? 2 : 1));
 }

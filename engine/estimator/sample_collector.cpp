@@ -6,28 +6,20 @@
 namespace mlqmc {
 namespace {
 
-/// Calls `visit(run)` for one output's samples in a result, randomization by randomization.
+/// Calls `visit(run_of)` for the samples in a result, randomization by randomization. `run_of(output)` gives
+/// their values.
 template <class Visit>
-void for_each_run_of(std::size_t output, const SampleRange& range, const RangeResult& result,
-                     const Visit& visit) {
+void for_each_randomization(const SampleRange& range, const RangeResult& result, const Visit& visit) {
   const SampleBlock& block = range.block;
   for (std::size_t at = 0; at < result.count;) {
     const SampleId id = block[range.first + at];
     const std::size_t run =
         std::min<std::size_t>(result.count - at, block.first_point + block.points - id.index);
-    const auto part = [&](std::span<const double> values) {
-      return values.empty() ? values : values.subspan(output * result.count + at, run);
-    };
-    visit(SampleRun{id.randomization, part(result.fine), part(result.coarse)});
+    visit([&](std::size_t output) {
+      return SampleRun{id.randomization, result.fine, result.coarse}.part(output * result.count + at, run);
+    });
     at += run;
   }
-}
-
-/// Calls `visit(output, run)` likewise for all outputs.
-template <class Visit>
-void for_each_output_run(const SampleRange& range, const RangeResult& result, const Visit& visit) {
-  for (std::size_t output = 0; output * result.count < result.fine.size(); ++output)
-    for_each_run_of(output, range, result, [&](const SampleRun& run) { visit(output, run); });
 }
 
 void finish_step(const Plan& plan, LevelKey key, LevelRecord& record) {
@@ -55,25 +47,38 @@ SampleBlock missing_block(int level, SampleSize have, SampleSize want) {
   return {level, have.randomizations, want.randomizations - have.randomizations, 0, want.points};
 }
 
+void add_to_sums(const StatisticRequest& request, const SampleRange& range, const RangeResult& result,
+                 InfluenceSums& sums) {
+  std::array<SampleRun, kMostOutputsOfStatistic> runs;
+  for_each_randomization(range, result, [&](const auto& run_of) {
+    runs[0] = run_of(request.of);
+    std::ranges::transform(request.with, runs.begin() + 1, run_of);
+    sums.add(request, std::span(runs).first(1 + request.with.size()));
+  });
+}
+
+void add_to_kept(std::size_t output, const SampleRange& range, const RangeResult& result, KeptSamples& kept) {
+  for_each_randomization(range, result, [&](const auto& run_of) { kept.add(run_of(output)); });
+}
+
 void SampleCollector::accumulate(const SampleRange& range, const RangeResult& result,
                                  LevelRecord& record) const {
   UnfinishedStep& step = *record.unfinished;
   auto& [outputs, further, statistics] = step.sums;
-  for_each_output_run(range, result, [&](std::size_t output, const SampleRun& run) {
-    outputs[output].add(run.randomization, run.fine, run.coarse);
-  });
-  // Kept samples and statistics go on only if they have all samples before these.
-  std::vector<bool> keeps;
-  for (const KeptSamples& kept : record.kept)
-    keeps.push_back(kept.fine.size() == record.samples() &&
-                    step.target.samples() <= plan_->most_kept(keeps.size(), range.key));
-  for_each_output_run(range, result, [&](std::size_t output, const SampleRun& run) {
-    if (keeps[output]) record.kept[output].add(run);
-  });
+  for (std::size_t output = 0; output < outputs.size(); ++output) {
+    for_each_randomization(range, result, [&](const auto& run_of) {
+      const SampleRun run = run_of(output);
+      outputs[output].add(run.randomization, run.fine, run.coarse);
+    });
+    // Kept samples and statistics go on only if they have all samples before these.
+    KeptSamples& kept = record.kept[output];
+    if (kept.fine.size() == record.samples() && step.target.samples() <= plan_->most_kept(output, range.key))
+      add_to_kept(output, range, result, kept);
+  }
   for (const StatisticRequest& request : plan_->options().statistics) {
     const auto sums = statistics.find(request.key);
     if (sums == statistics.end() || sums->second.count != record.samples()) continue;
-    for_each_run_of(request.of, range, result, [&](const SampleRun& run) { sums->second.add(request, run); });
+    add_to_sums(request, range, result, sums->second);
   }
   for (std::size_t first = 0; first < result.sums.size(); first += further.size()) {
     for (std::size_t k = 0; k < further.size(); ++k) further[k] += result.sums[first + k];
@@ -149,14 +154,14 @@ bool SampleCollector::take(const Sample& step, const Observer& go_on) {
   return true;
 }
 
-bool SampleCollector::evaluate_again(LevelKey key, SampleSize from, SampleSize to, const RunVisitor& visit,
+bool SampleCollector::evaluate_again(LevelKey key, SampleSize from, SampleSize to, const SampleSink& visit,
                                      const Observer& go_on) {
   const SampleBlock block = missing_block(key.level, from, to);
   for (std::uint64_t done = 0; done < block.size();) {
     const auto results = advance({key, block, done, block.size() - done}, go_on);
     if (results.empty()) return false;
     for (const RangeResult& result : results) {
-      for_each_output_run({key, block, done, result.count}, result, visit);
+      visit({key, block, done, result.count}, result);
       done += result.count;
     }
   }

@@ -14,6 +14,11 @@ SampleBlock missing_block(int level, SampleSize have, SampleSize want);
 /// Is given each new sample once it has been evaluated, in order.
 using SampleSink = std::function<void(const SampleRange&, const RangeResult&)>;
 
+/// These add the samples in a result to a statistic's sums, or to those that are kept of one output.
+void add_to_sums(const StatisticRequest& request, const SampleRange& range, const RangeResult& result,
+                 InfluenceSums& sums);
+void add_to_kept(std::size_t output, const SampleRange& range, const RangeResult& result, KeptSamples& kept);
+
 /// Takes samples and adds them to the RunState, in the order of their indices. So the sums depend neither on
 /// the threads and the ranks, nor on where a run was stopped.
 class SampleCollector {
@@ -39,9 +44,8 @@ class SampleCollector {
   void release_workspaces() { evaluator_.cache().release_workspaces(); }
   void set_sink(SampleSink sink) { sink_ = std::move(sink); }
 
-  using RunVisitor = std::function<void(std::size_t output, const SampleRun&)>;
   /// Evaluates the samples of one step that the level has taken already, and adds them to nothing.
-  bool evaluate_again(LevelKey key, SampleSize from, SampleSize to, const RunVisitor& visit,
+  bool evaluate_again(LevelKey key, SampleSize from, SampleSize to, const SampleSink& visit,
                       const Observer& go_on);
 
   /// The statistics of the level's finished steps.

@@ -39,15 +39,21 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
   bool all_kept = true;
   for (const LevelSummary& level : levels) {
     const LevelRecord& record = collector_->records().at(level.key);
-    const KeptSamples& kept = record.kept[request.of];
-    if (kept.steps.empty()) return std::nullopt;
-    all_kept = all_kept && (kept.size() == level.size || is_dropped(levels, level.key));
+    const std::span<const SampleSize> kept = common_steps(request, record.kept);
+    if (kept.empty()) return std::nullopt;
+    all_kept = all_kept && (kept.back() == level.size || is_dropped(levels, level.key));
     const InfluenceSums* own = find_sums(record, request);
     if (own != nullptr && (sums.empty() || own->influence == sums[0]->influence)) sums.push_back(own);
   }
   if (sums.size() < levels.size()) sums.clear();
   std::vector<const SortedLevel*> in_use;
   for (const std::size_t k : levels_in_use(levels)) in_use.push_back(&sorted(levels[k].key, request.of));
+  std::vector<OutputMean> with;
+  with.reserve(request.with.size());
+  for (const std::size_t output : request.with) {
+    with.push_back({output, plan_->unextrapolated_estimate(levels, output),
+                    plan_->unresolved().bound(output, levels.back().key.level)});
+  }
   return StatisticSamples{request.of,
                           levels,
                           std::move(sums),
@@ -56,7 +62,8 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
                           all_kept,
                           plan_->assumptions(levels, request.of),
                           plan_->unextrapolated_estimate(levels, request.of),
-                          plan_->unresolved().bound(request.of, levels.back().key.level)};
+                          plan_->unresolved().bound(request.of, levels.back().key.level),
+                          std::move(with)};
 }
 
 void StatisticTracker::set_influence(const StatisticRequest& request, std::span<const LevelSummary> levels,
@@ -65,9 +72,9 @@ void StatisticTracker::set_influence(const StatisticRequest& request, std::span<
     for (const LevelSummary& level : levels) {
       LevelRecord& record = records.at(level.key);
       const InfluenceSums* own = find_sums(record, request);
-      const KeptSamples& kept = record.kept[request.of];
-      if (own == nullptr || own->influence != influence || own->count < kept.size().samples())
-        store_sums(record, request.key, sum_kept_samples(request, influence, kept));
+      const SampleSize kept = common_steps(request, record.kept).back();
+      if (own == nullptr || own->influence != influence || own->count < kept.samples())
+        store_sums(record, request.key, sum_kept_samples(request, influence, record.kept));
       record.sums.statistics.at(request.key).fitted_at = fitted_at;
       if (record.unfinished) record.unfinished->sums.statistics.at(request.key).fitted_at = fitted_at;
     }
@@ -102,8 +109,10 @@ bool StatisticTracker::keep_more_samples(LevelKey key, const Observer& go_on) {
   const LevelRecord& record = collector_->records().at(key);
   std::map<std::size_t, KeptSamples> wanted;
   for (const StatisticRequest& request : plan_->options().statistics) {
-    const SampleSize size = record.kept[request.of].size();
-    if (size != record.size && 2 * size.samples() <= plan_->most_kept(request.of, key)) wanted[request.of];
+    for (const std::size_t output : request.outputs()) {
+      const SampleSize size = record.kept[output].size();
+      if (size != record.size && 2 * size.samples() <= plan_->most_kept(output, key)) wanted[output];
+    }
   }
   while (!wanted.empty()) {
     const SampleSize from = record.kept[wanted.begin()->first].size();
@@ -118,8 +127,8 @@ bool StatisticTracker::keep_more_samples(LevelKey key, const Observer& go_on) {
       if (takes_part(output)) longer[output] = record.kept[output];
     }
     if (longer.empty()) continue;
-    const auto add = [&](std::size_t output, const SampleRun& run) {
-      if (longer.contains(output)) longer[output].add(run);
+    const auto add = [&](const SampleRange& range, const RangeResult& result) {
+      for (auto& [output, kept] : longer) add_to_kept(output, range, result, kept);
     };
     if (!collector_->evaluate_again(key, from, to, add, [&](double done) { return go_on({key, to}, done); }))
       return false;
@@ -147,10 +156,8 @@ bool StatisticTracker::complete_sums(LevelKey key, const Observer& go_on) {
     if (lagging.empty()) return true;
     const SampleSize from = lagging[0].second.size;
     const SampleSize to = step_towards(from, record.size);
-    const auto add = [&](std::size_t output, const SampleRun& run) {
-      for (auto& [request, sums] : lagging) {
-        if (request->of == output) sums.add(*request, run);
-      }
+    const auto add = [&](const SampleRange& range, const RangeResult& result) {
+      for (auto& [request, sums] : lagging) add_to_sums(*request, range, result, sums);
     };
     if (!collector_->evaluate_again(key, from, to, add, [&](double done) { return go_on({key, to}, done); }))
       return false;

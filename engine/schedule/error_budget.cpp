@@ -24,7 +24,9 @@ ErrorBudget find_tolerance(const Options& options, std::size_t output, const Est
   // No number of samples would close a gap.
   if (!asked.given() || estimate.remainder.gap) return {std::numeric_limits<double>::infinity()};
   const double tolerance = asked.at(estimate.mean);
-  const double substitute = kZeroResolution * std::sqrt(estimate.output_variance);
+  // Samples that are all equal leave an error only for a share, whose scale is 1.
+  const bool is_share = estimate.output_variance == 0 && estimate.mean == 0 && estimate.variance > 0;
+  const double substitute = kZeroResolution * (is_share ? 1 : std::sqrt(estimate.output_variance));
   if (asked.absolute == 0 && tolerance < substitute &&
       std::abs(estimate.mean) < kZeroConfidence * estimate.finite_rmse()) {
     return {.tolerance = substitute, .mean_may_be_zero = true};

@@ -136,6 +136,12 @@ const StatisticRequest* Plan::statistic(std::size_t place) const {
                                              : &options_.statistics[place - description_.outputs.size()];
 }
 
+std::size_t Plan::output_of(std::size_t place) const {
+  return std::ranges::max(outputs_of(place), {}, [&](std::size_t output) {
+    return std::pair{unresolved_.first_trusted_level(output), unresolved_.first_resolving_level(output)};
+  });
+}
+
 std::uint64_t Plan::most_kept(std::size_t output, LevelKey key) const {
   return most_kept_[key.coupled ? 1 : 0][output];
 }
@@ -162,10 +168,13 @@ Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size
   assumed.last_plain_level = request != nullptr && request->fewest_samples() > 0
                                  ? kMostLevels
                                  : unresolved_.first_resolving_level(output_of(output));
+  const auto is_irregular = [&](std::size_t of) {
+    return std::ranges::count(declared_.irregular, names_[of]) > 0;
+  };
   // Before an exact last level, the tail need not be geometric.
   assumed.extrapolate = options_.extrapolate && !options_.splits_tolerance() &&
                         !description_.last_level_is_exact &&
-                        std::ranges::count(declared_.irregular, names_[output_of(output)]) == 0;
+                        std::ranges::none_of(outputs_of(output), is_irregular);
   return assumed;
 }
 

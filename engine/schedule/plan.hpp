@@ -48,12 +48,21 @@ class Plan {
 
   /// The outputs, and then the statistics. Tolerances, summaries and estimates are in this order.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  /// The outputs that results show. The others follow them, and serve only the statistics.
+  [[nodiscard]] std::span<const std::string> shown_outputs() const {
+    return std::span(names_).first(description_.outputs.size() - options_.hidden_outputs);
+  }
+  [[nodiscard]] bool is_hidden(std::size_t place) const {
+    return place >= shown_outputs().size() && place < description_.outputs.size();
+  }
   /// The statistic at this place among the names; null for an output.
   [[nodiscard]] const StatisticRequest* statistic(std::size_t place) const;
-  /// The output at this place, or the one that the statistic there is of.
-  [[nodiscard]] std::size_t output_of(std::size_t place) const {
-    return statistic(place) != nullptr ? statistic(place)->of : place;
+  /// The output at this place, or those that the statistic there reads,
+  [[nodiscard]] std::vector<std::size_t> outputs_of(std::size_t place) const {
+    return statistic(place) != nullptr ? statistic(place)->outputs() : std::vector{place};
   }
+  /// and of those the one that the levels resolve last.
+  [[nodiscard]] std::size_t output_of(std::size_t place) const;
   [[nodiscard]] const Tolerance& tolerance_of_statistic(std::size_t statistic) const {
     return options_.tolerances[description_.outputs.size() + statistic];
   }

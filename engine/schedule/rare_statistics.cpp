@@ -39,8 +39,10 @@ std::optional<Step> sample_until_statistics_show(const ScheduleState& state) {
 
 std::optional<Sample> search_for_events(const ScheduleState& state) {
   const auto is_constant = [&](const OutputState& output) {
-    return std::ranges::all_of(state.levels(), [&](const LevelSummary& level) {
-      return level.outputs[state.plan().output_of(output.index)].fine.sample_variance == 0;
+    return std::ranges::any_of(state.plan().outputs_of(output.index), [&](std::size_t of) {
+      return std::ranges::all_of(state.levels(), [&](const LevelSummary& level) {
+        return level.outputs[of].fine.sample_variance == 0;
+      });
     });
   };
   const auto needs_search = [&](const OutputState& output) {

@@ -151,10 +151,12 @@ bool ScheduleState::needs_finer_level() const {
 Ending ScheduleState::finish() const {
   if (!options().has_tolerance()) return Ending::kBudgetSpent;
   const auto inconsistent = [&](const OutputState& output) {
-    const StatisticRequest* request = plan_->statistic(output.index);
+    const auto fails = [&](std::size_t place) {
+      return first_inconsistent_level(levels_, place).has_value();
+    };
     return std::isfinite(output.budget.tolerance) &&
-           (first_inconsistent_level(levels_, output.index) ||
-            (request != nullptr && first_inconsistent_level(levels_, request->of)));
+           (fails(output.index) || (plan_->statistic(output.index) != nullptr &&
+                                    std::ranges::any_of(plan_->outputs_of(output.index), fails)));
   };
   if (std::ranges::any_of(outputs_, inconsistent)) return Ending::kInconsistent;
   const auto misses = [&](const OutputState& output) {
@@ -165,10 +167,11 @@ Ending ScheduleState::finish() const {
   if (refinement_limit_ &&
       (finest_level() < plan_->least_finest_level() || std::ranges::any_of(outputs_, misses)))
     return *refinement_limit_;
-  const auto in_gap = [&](const OutputState& output) {
-    return output.estimate.remainder.gap && options().tolerances[output.index].given();
+  const auto is_unsettled = [&](const OutputState& output) {
+    const Remainder& remainder = output.estimate.remainder;
+    return (remainder.gap || remainder.undefined) && options().tolerances[output.index].given();
   };
-  if (std::ranges::any_of(outputs_, in_gap)) return Ending::kUnresolved;
+  if (std::ranges::any_of(outputs_, is_unsettled)) return Ending::kUnresolved;
   const bool zero_mean =
       std::ranges::any_of(outputs_, [](const OutputState& output) { return output.budget.mean_may_be_zero; });
   return zero_mean ? Ending::kZeroMean : Ending::kConverged;

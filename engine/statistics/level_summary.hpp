@@ -77,6 +77,7 @@ struct Remainder {
   double jump = 0;               ///< By which its term may change, although no sample shows that.
   bool is_linear = true;         ///< As far as the levels may still move it. Else it is not extrapolated.
   bool too_few_samples = false;  ///< For any estimate.
+  bool undefined = false;        ///< Whether it divides by something that cannot be told from 0.
   /// The ends of a gap in the distribution, if a quantile could be either.
   std::optional<std::array<double, 2>> gap;
 };
