@@ -92,7 +92,7 @@ int sample_command(const Arguments& arguments) {
         for (std::size_t k = 0; k < sample.named_inputs.size(); ++k)
           document["named_inputs"][sample.index][study.plan.input_names()[k]] = sample.named_inputs[k];
         Json& outputs = document["samples"][sample.index];
-        for (std::size_t k = 0; k < sample.outputs.size(); ++k)
+        for (std::size_t k = 0; k < study.plan.shown_outputs().size(); ++k)
           outputs[study.plan.description().outputs[k]] = sample.outputs[k];
         for (const File& file : sample.files) {
           const std::string name = fmt::format("sample_{:04}{}", sample.index, file.name);

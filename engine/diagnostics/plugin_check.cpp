@@ -114,7 +114,7 @@ bool is_uncoupled(const LevelSummary& level) {
 
 void add_statistical_faults(const Plan& plan, std::span<const LevelSummary> levels,
                             std::vector<std::string>& faults) {
-  const std::vector<std::string>& names = plan.description().outputs;
+  const std::span<const std::string> names = plan.shown_outputs();
   for (std::size_t k = 1; k < levels.size(); ++k) {
     for (std::size_t output = 0; output < names.size(); ++output) {
       if (!(inconsistency(levels, k, output) > 1)) continue;

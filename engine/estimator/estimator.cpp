@@ -134,7 +134,7 @@ std::optional<Ending> Estimator::update_statistics() {
 
 std::vector<OutputDistribution> Estimator::distributions() const {
   std::vector<OutputDistribution> all;
-  for (std::size_t output = 0; output < plan_->description().outputs.size() && !levels_.empty(); ++output) {
+  for (std::size_t output = 0; output < plan_->shown_outputs().size() && !levels_.empty(); ++output) {
     std::vector<const KeptSamples*> kept;
     for (const LevelSummary& level : levels_)
       kept.push_back(&collector_.records().at(level.key).kept[output]);

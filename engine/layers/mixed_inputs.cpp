@@ -89,7 +89,7 @@ class MixedWorkspace final : public LayerWorkspace {
     };
     evaluate_inner(inner(), batch,
                    {inputs_.data(), fine_.data(), coarse_.data(), sums_, draw, evaluation.failure_prefix});
-    for (const auto [output, place] : evaluation.places) {
+    for (const auto& [output, place] : evaluation.places) {
       const auto hand_over = [&, own = output](std::span<const double> values, std::span<double> out) {
         for (std::size_t k = 0; k < out.size(); ++k) {
           out[k] = values[k];
@@ -162,7 +162,7 @@ class MixedInputs final : public Layer {
       if (group.empty()) own.take_from_b({.draws = kDrawsOfB});
       for (const std::size_t input : group) own.take_from_b(numbers_of_input(key, input));
       fingerprint << group.size() << std::span(group);
-      for (const auto [output, place] : places) fingerprint << output << place;
+      for (const auto& [output, place] : places) fingerprint << output << place;
     }
     const std::size_t quasi = std::min(info.quasi_inputs, info.inputs);
     info.quasi_inputs = quasi < design.named ? quasi : 2 * quasi;

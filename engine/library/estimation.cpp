@@ -68,7 +68,7 @@ struct Estimation::State {
 
   void apply(const Settings& settings, bool needs_stopping_rule) {
     const Setting document(with_settings(study.document.json(), settings), "");
-    Plan plan(*study.instance.problem, read_options(document, study.plan.description().outputs),
+    Plan plan(*study.instance.problem, read_options(document, *study.instance.problem),
               available_resources().memory_bytes, study.problem_bytes);
     if (needs_stopping_rule) require_stopping_rule(document, plan.options());
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
@@ -84,7 +84,8 @@ struct Estimation::State {
     study.document = document;
     study.as_written = format_json(with_settings(parse_json(study.as_written), settings));
     const auto save = [this](const SampleRange& range, const RangeResult& result) {
-      save_samples(range, result, estimator->state().records().at(range.key).samples(), samples[range.key]);
+      save_samples(range, result, study.plan.shown_outputs().size(),
+                   estimator->state().records().at(range.key).samples(), samples[range.key]);
     };
     estimator->set_sample_sink(study.plan.options().save_samples ? save : SampleSink());
   }
@@ -122,7 +123,7 @@ struct Estimation::State {
   Result conclude(const Outcome& outcome, Json document) {
     Result result{document["status"], output_results(study.plan, outcome.levels), document["warnings"],
                   result_summary(document), format_json(document)};
-    const std::vector<std::string>& names = study.plan.description().outputs;
+    const std::span<const std::string> names = study.plan.shown_outputs();
     for (std::size_t k = result.outputs.size(); k < names.size(); ++k)
       result.outputs.push_back(
           {names[k], kUnknown, kUnknown, kUnknown, kUnknown, {kUnknown, kUnknown}, kUnknown});

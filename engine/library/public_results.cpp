@@ -7,7 +7,7 @@ namespace mlqmc {
 std::vector<OutputResult> output_results(const Plan& plan, std::span<const LevelSummary> levels) {
   std::vector<OutputResult> outputs;
   if (levels.empty()) return outputs;
-  for (const std::string& name : plan.description().outputs) {
+  for (const std::string& name : plan.shown_outputs()) {
     const Estimate each = plan.estimate(levels, outputs.size());
     const auto known = [](double value) { return std::isfinite(value) ? value : kUnknown; };
     const auto [low, high] = each.interval();
@@ -38,8 +38,8 @@ std::vector<OutputResult> statistic_results(const Json& document) {
   return results;
 }
 
-void save_samples(const SampleRange& range, const RangeResult& result, std::size_t before,
-                  LevelSamples& level) {
+void save_samples(const SampleRange& range, const RangeResult& result, std::size_t outputs,
+                  std::size_t before, LevelSamples& level) {
   level.key = range.key;
   level.randomization.resize(before);
   level.index.resize(before);
@@ -50,7 +50,8 @@ void save_samples(const SampleRange& range, const RangeResult& result, std::size
   for (const auto& [values, lists] : {std::pair{&result.fine, &level.fine},
                                       {&result.coarse, &level.coarse},
                                       {&result.inputs, &level.inputs}}) {
-    lists->resize(values->size() / result.count);
+    const std::size_t rows = values->size() / result.count;
+    lists->resize(lists == &level.inputs ? rows : std::min(rows, outputs));
     for (std::size_t k = 0; k < lists->size(); ++k) {
       (*lists)[k].resize(before);
       std::ranges::copy(std::span(*values).subspan(k * result.count, result.count),

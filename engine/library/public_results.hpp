@@ -15,7 +15,7 @@ double number_or_unknown(const Json& value);
 std::vector<OutputResult> statistic_results(const Json& document);
 
 /// `before` counts the level's samples so far. Any further ones were of a step that was given up.
-void save_samples(const SampleRange& range, const RangeResult& result, std::size_t before,
-                  LevelSamples& level);
+void save_samples(const SampleRange& range, const RangeResult& result, std::size_t outputs,
+                  std::size_t before, LevelSamples& level);
 
 }  // namespace mlqmc

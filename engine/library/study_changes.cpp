@@ -4,6 +4,7 @@
 
 #include "common/json/key_check.hpp"
 #include "engine/checkpoint/store.hpp"
+#include "engine/layers/mixed_inputs.hpp"
 #include "engine/study/layers.hpp"
 #include "engine/study/statistic_options.hpp"
 
@@ -34,8 +35,9 @@ Json read_added_keys(const std::string& keys) {
 }
 
 void check_statistics(const Study& study, const Setting& document) {
+  Mixing mixing = mixing_of(*study.instance.problem);
   if (const auto statistics = document.find("statistics"))
-    require_distributions(study, read_statistics(*statistics, study.plan.description().outputs));
+    require_distributions(study, read_statistics(*statistics, mixing));
 }
 
 Study with_new_layers(const Study& study, const Setting& document) {

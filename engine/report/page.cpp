@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/report/distribution_charts.hpp"
+#include "engine/report/index_charts.hpp"
 #include "engine/report/markup.hpp"
 #include "engine/report/output_charts.hpp"
 #include "engine/report/picture.hpp"
@@ -189,7 +190,7 @@ std::string warning_lines(const Json& result) {
 }
 
 std::string distributions(const Json& result) {
-  std::string html;
+  std::string html = section("Which inputs matter", index_charts(result));
   std::size_t count = 0;
   for (const auto& [name, output] : result["outputs"].items()) {
     if (output["distribution"].is_null() || ++count > kOutputsDrawn) continue;

@@ -102,7 +102,10 @@ Estimate unknown_estimate(const Plan& plan) {
 /// A telescoping sum may leave the range that the statistic has.
 Json statistic_entry(const Plan& plan, const StatisticRequest& request, const Estimate& estimate,
                      const Rates& rates) {
-  Json entry = estimate_entry(estimate.remainder.too_few_samples ? unknown_estimate(plan) : estimate, rates);
+  const bool is_unknown = estimate.remainder.too_few_samples || estimate.remainder.undefined;
+  Json entry = estimate_entry(is_unknown ? unknown_estimate(plan) : estimate, rates);
+  entry["meaning"] = request.meaning;
+  if (!request.input.empty()) entry.update({{"statistic", request.entry}, {"input", request.input}});
   if (entry["estimate"].is_null()) return entry;
   const auto [least, greatest] = request.statistic->range();
   for (Json* value : {&entry["estimate"], &entry["interval"][0], &entry["interval"][1]}) {
@@ -138,6 +141,7 @@ Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::si
              {"sample_work", level.sample_work}};
   if (!plan.options().statistics.empty()) entry["repeated_samples"] = level.repeated_samples;
   for (std::size_t output = 0; output < estimates.size(); ++output) {
+    if (plan.is_hidden(output)) continue;
     const OutputSummary& summary = level.outputs[output];
     const SampleSummary& term = summary.term;
     place_of(entry, plan, output) = {{"mean", term.mean},
@@ -181,6 +185,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
       sampled ? plan.estimates(outcome.levels) : std::vector(plan.names().size(), unknown_estimate(plan));
   const OutputDistribution none;
   for (std::size_t k = 0; k < estimates.size(); ++k) {
+    if (plan.is_hidden(k)) continue;
     const Rates rates = sampled ? fit_rates(outcome.levels, k) : Rates{};
     const StatisticRequest* request = plan.statistic(k);
     const OutputDistribution& own = k < outcome.distributions.size() ? outcome.distributions[k] : none;
@@ -205,7 +210,7 @@ Json convergence_document(const Study& study, const Outcome& outcome) {
   if (outcome.levels.empty()) return document;
   const Plan& plan = study.plan;
   const std::vector<Estimate> estimates = plan.estimates(outcome.levels);
-  for (std::size_t output = 0; output < plan.description().outputs.size(); ++output) {
+  for (std::size_t output = 0; output < plan.shown_outputs().size(); ++output) {
     const std::string& name = plan.description().outputs[output];
     document["outputs"][name]["savings"] =
         savings(plan, outcome.levels, output,
@@ -236,7 +241,7 @@ Json replay_document(const Study& study, const SampleId& sample, const Replay& r
                 {"study", study.document.json()}};
   for (std::size_t k = 0; k < replay.named_inputs.size(); ++k)
     document["named_inputs"][study.plan.input_names()[k]] = replay.named_inputs[k];
-  for (std::size_t k = 0; k < replay.fine.size(); ++k) {
+  for (std::size_t k = 0; k < std::min(replay.fine.size(), study.plan.shown_outputs().size()); ++k) {
     document["outputs"][study.plan.description().outputs[k]] = {
         {"fine", known(replay.fine[k])},
         {"coarse", known(replay.coarse.empty() ? kUnknown : replay.coarse[k])}};
@@ -246,8 +251,9 @@ Json replay_document(const Study& study, const SampleId& sample, const Replay& r
 
 Json check_document(const Study& study, const PluginCheck& check) {
   const Description& description = study.plan.description();
+  const std::span<const std::string> shown = study.plan.shown_outputs();
   Json document{{"format", kResultFormat},
-                {"outputs", description.outputs},
+                {"outputs", std::vector(shown.begin(), shown.end())},
                 {"first_level", study.plan.first_level()},
                 {"level_count", description.levels},
                 {"last_level_is_exact", description.last_level_is_exact},
@@ -262,7 +268,7 @@ Json check_document(const Study& study, const PluginCheck& check) {
                {"inputs", level.info.inputs},
                {"quasi_inputs", study.plan.options().quasi_inputs(level.info)},
                {"samples", level.samples}};
-    for (std::size_t output = 0; output < level.means.size(); ++output)
+    for (std::size_t output = 0; output < std::min(level.means.size(), shown.size()); ++output)
       entry["means"][description.outputs[output]] = level.means[output];
     for (std::size_t k = 0; k < check.named_inputs.size(); ++k)
       entry["named_inputs"][study.plan.input_names()[k]] = check.named_inputs[k];

@@ -5,7 +5,6 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/results/numbers.hpp"
-#include "engine/study/statistic_options.hpp"
 
 namespace mlqmc {
 namespace {
@@ -40,8 +39,7 @@ std::string spread_of(const std::string& name, const Json& output) {
 }
 
 std::string meaning_of(const Json& result, const std::string& statistic) {
-  const Setting asked(result["study"]["statistics"][statistic], "statistics." + statistic);
-  return read_statistic(asked)->meaning(asked.at("of").text());
+  return result["statistics"][statistic]["meaning"];
 }
 
 Json with_statistics_as_outputs(Json result) {

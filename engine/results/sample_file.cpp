@@ -53,7 +53,7 @@ std::optional<std::array<std::int64_t, 4>> address_of_row(std::string_view row) 
 std::string header_of(const Plan& plan) {
   std::set<std::string> taken{"level", "coupled", "randomization", "index"};
   std::string outputs;
-  for (const std::string& name : plan.description().outputs) {
+  for (const std::string& name : plan.shown_outputs()) {
     outputs += fmt::format(",{},{}", csv_text(name + "_fine"), csv_text(name + "_coarse"));
     taken.insert({name + "_fine", name + "_coarse"});
   }
@@ -68,7 +68,7 @@ std::string header_of(const Plan& plan) {
 }  // namespace
 
 SampleFile::SampleFile(const OutputFolder& folder, const Plan& plan, const Records& records)
-    : folder_(&folder), outputs_(plan.description().outputs.size()), header_(header_of(plan)) {
+    : folder_(&folder), outputs_(plan.shown_outputs().size()), header_(header_of(plan)) {
   const bool was_killed = std::filesystem::exists(folder.path() / kUnfinishedSampleTableFile);
   copy_rows(folder.path() / (was_killed ? kUnfinishedSampleTableFile : kSampleTableFile), records);
 }

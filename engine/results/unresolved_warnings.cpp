@@ -44,6 +44,7 @@ std::optional<std::string> unresolved_warning(const schedule::ScheduleState& sta
 std::vector<std::string> unresolved_warnings(const schedule::ScheduleState& state) {
   std::map<std::string, std::vector<std::string>> names_by_text;
   for (const schedule::OutputState& output : state.outputs()) {
+    if (state.plan().is_hidden(output.index)) continue;
     if (const auto text = unresolved_warning(state, output))
       names_by_text[*text].push_back(state.plan().names()[output.index]);
   }

@@ -263,6 +263,7 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   std::ranges::move(unresolved_warnings(state), std::back_inserter(warnings));
   const bool is_random = !plan.options().deterministic;
   for (const schedule::OutputState& output : state.outputs()) {
+    if (plan.is_hidden(output.index)) continue;
     const OutputWarnings checks(plan, outcome.levels, output.index, warnings);
     if (const StatisticRequest* request = plan.statistic(output.index)) {
       if (const auto doubt = statistic_warning(state, output)) {
@@ -270,7 +271,9 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
         continue;
       }
       if (is_random && request->jump() > 0) checks.check_event_seen();
-      if (request->degree() > 1) checks.check_squared_tails(request->of);
+      for (const std::size_t of : request->outputs()) {
+        if (request->degree() > 1 && !plan.is_hidden(of)) checks.check_squared_tails(of);
+      }
       checks.check_means(output, std::nullopt);
       continue;
     }

@@ -4,6 +4,7 @@
 
 #include "common/json/key_check.hpp"
 #include "common/json/suggestion.hpp"
+#include "engine/layers/mixed_inputs.hpp"
 #include "engine/series/names.hpp"
 #include "engine/study/statistic_options.hpp"
 #include "sampling/random.hpp"
@@ -120,7 +121,7 @@ schema::Type estimator_keys() {
        {"save_samples", boolean(), "Whether to write every sample to samples.csv.", false}});
 }
 
-Options read_options(const Setting& study, std::span<const std::string> outputs) {
+Options read_options(const Setting& study, const Problem& problem) {
   const Setting estimator = check_keys(study.object_at("estimator"), estimator_keys());
   Options options;
   options.method = estimator.at("method").choice<Method>();
@@ -130,13 +131,17 @@ Options read_options(const Setting& study, std::span<const std::string> outputs)
   options.antithetic = estimator.at("antithetic").boolean();
   options.seed = estimator.at("seed").whole();
   options.save_samples = estimator.at("save_samples").boolean();
+  Mixing mixing = mixing_of(problem);
   if (const auto statistics = study.find("statistics"))
-    options.statistics = read_statistics(*statistics, outputs);
+    options.statistics = read_statistics(*statistics, mixing);
+  const std::span<const std::string> outputs = mixing.own_outputs();
+  options.hidden_outputs = mixing.outputs().size() - outputs.size();
   std::vector<std::string> names(outputs.begin(), outputs.end());
   for (const StatisticRequest& request : options.statistics) names.push_back(request.name);
   options.tolerances.resize(names.size());
   read_tolerances(estimator.find("tolerance"), names, &Tolerance::absolute, options.tolerances);
   read_tolerances(estimator.find("relative_tolerance"), names, &Tolerance::relative, options.tolerances);
+  options.tolerances.insert(options.tolerances.begin() + std::ssize(outputs), options.hidden_outputs, {});
   if (const auto count = estimator.find("randomizations")) options.randomizations = count->whole();
   if (const auto theta = estimator.find("theta")) options.theta = theta->number();
   options.confidence = estimator.at("confidence").number();

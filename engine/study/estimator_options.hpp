@@ -13,7 +13,7 @@ int read_level(const Setting& level);
 schema::Type estimator_keys();
 
 /// Reads the "estimator" and the "statistics" of a study, for a problem with these outputs.
-Options read_options(const Setting& study, std::span<const std::string> outputs);
+Options read_options(const Setting& study, const Problem& problem);
 
 /// Fails unless the options tell a run when to stop.
 void require_stopping_rule(const Setting& study, const Options& options);

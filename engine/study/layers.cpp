@@ -3,13 +3,29 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/layers/layer.hpp"
+#include "engine/layers/mixed_inputs.hpp"
+#include "engine/study/input_groups.hpp"
+#include "engine/study/statistic_options.hpp"
 
 namespace mlqmc {
+namespace {
 
-std::unique_ptr<Problem> add_layers(std::shared_ptr<Problem> base, const Setting& /*study*/) {
+std::unique_ptr<Problem> add_mixing(std::unique_ptr<Problem> problem, const Setting& study) {
+  const auto statistics = study.find("statistics");
+  if (!statistics || mixing_settings(statistics->json()).empty()) return problem;
+  Mixing mixing = mixing_of(*problem);
+  read_statistics(*statistics, mixing);
+  if (const auto correlations = study.find("correlations"))
+    require_correlated_together(*correlations, mixing);
+  return mix_inputs(std::move(problem), std::move(mixing));
+}
+
+}  // namespace
+
+std::unique_ptr<Problem> add_layers(std::shared_ptr<Problem> base, const Setting& study) {
   // From the inside out.
   std::unique_ptr<Problem> problem = std::make_unique<Layer>(std::move(base));
-  return problem;
+  return add_mixing(std::move(problem), study);
 }
 
 Json layer_settings(const Json& study) {
@@ -17,6 +33,8 @@ Json layer_settings(const Json& study) {
   for (const char* key : {"scenarios", "derived", "correlations"}) {
     if (study.contains(key) && !study[key].is_null()) settings[key] = study[key];
   }
+  if (Json indices = mixing_settings(study.value("statistics", Json())); !indices.empty())
+    settings["sobol_indices"] = std::move(indices);
   return settings;
 }
 

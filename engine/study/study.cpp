@@ -103,12 +103,14 @@ bool Study::is_mean_only(const std::string& output) const {
 
 void require_distributions(const Study& study, std::span<const StatisticRequest> statistics) {
   for (const StatisticRequest& request : statistics) {
-    const std::string& output = study.plan.description().outputs[request.of];
-    if (!study.is_mean_only(output)) continue;
-    throw std::invalid_argument(
-        fmt::format("statistics.{}.of: the plugin smooths \"{}\", which keeps its mean but not its "
-                    "distribution; take the statistic of another output",
-                    request.name, output));
+    for (const std::size_t place : request.outputs()) {
+      const std::string& output = study.plan.description().outputs[place];
+      if (!study.is_mean_only(output) || request.statistic->needs_only_means()) continue;
+      throw std::invalid_argument(
+          fmt::format("statistics.{}.of: the plugin smooths \"{}\", which keeps its mean but not its "
+                      "distribution; take the statistic of another output",
+                      request.entry, output));
+    }
   }
 }
 
@@ -140,7 +142,7 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
   const Setting filled(std::move(document), "");
   std::shared_ptr<Problem> base = std::move(instance.problem);
   instance.problem = add_layers(base, filled);
-  Options options = read_options(filled, instance.problem->describe().outputs);
+  Options options = read_options(filled, *instance.problem);
   Plan plan(*instance.problem, std::move(options), resources.memory_bytes, problem_bytes);
   Study study{std::move(instance), std::move(plan), filled,
               asked.json_text(),   problem_bytes,   std::move(base)};

@@ -117,8 +117,8 @@ TEST(Statistic, ItsKeyIsTheOneInReleasedCheckpoints) {
       "d": {"type": "standard_deviation", "of": "y"}})",
                                        "statistics");
   std::vector<std::string> keys;
-  for (const StatisticRequest& request : read_statistics(asked, std::vector<std::string>{"y"}))
-    keys.push_back(request.key);
+  Mixing outputs({"y"});
+  for (const StatisticRequest& request : read_statistics(asked, outputs)) keys.push_back(request.key);
   EXPECT_THAT(keys, testing::ElementsAre("a: probability 2 inf 0.5 upper of y",
                                          "b: quantile -inf inf 0.95 upper of y",
                                          "c: tail_mean -inf inf 0.1 lower of y",
