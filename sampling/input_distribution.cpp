@@ -6,7 +6,7 @@
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 #include <memory>
-#include <numbers>
+#include <numeric>
 #include <stdexcept>
 
 #include "sampling/chebyshev_table.hpp"
@@ -28,8 +28,6 @@ constexpr std::uintmax_t kMostRootEvaluations = 300;
 
 constexpr double kTiniest = std::numeric_limits<double>::min();
 
-double normal_cdf(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
-
 double normal_quantile(double p) {
   InputPack pack = InputPack::filled(std::max(p, kTiniest));
   inverse_normal({&pack, 1});
@@ -41,7 +39,10 @@ double normal_quantile(double p) {
 class TruncatedNormal {
  public:
   TruncatedNormal(double a, double b)
-      : below_a_(normal_cdf(a)), below_b_(normal_cdf(b)), above_a_(normal_cdf(-a)), above_b_(normal_cdf(-b)) {
+      : below_a_(standard_normal_cdf(a)),
+        below_b_(standard_normal_cdf(b)),
+        above_a_(standard_normal_cdf(-a)),
+        above_b_(standard_normal_cdf(-b)) {
     if (a > kFarthestTruncation || b < -kFarthestTruncation) {
       throw std::invalid_argument(
           "almost no probability lies between min and max; move them towards the mean, or raise the "
@@ -69,7 +70,7 @@ double logistic(double y) { return 1 / (1 + std::exp(-y)); }
 /// The root is bracketed, because ibeta_inv of Boost 1.74 does not converge in far tails.
 double beta_logit(double a, double b, double z) {
   if (z > 0) return -beta_logit(b, a, -z);
-  const double p = std::max(normal_cdf(z), kTiniest);
+  const double p = std::max(standard_normal_cdf(z), kTiniest);
   const auto excess = [&](double y) {
     const double below =
         y < 0 ? boost::math::ibeta(a, b, logistic(y)) : boost::math::ibetac(b, a, logistic(-y));
@@ -87,8 +88,13 @@ double beta_logit(double a, double b, double z) {
 
 /// ln x of the standard gamma quantile x at Φ(z).
 double gamma_logarithm(double shape, double z) {
-  const double tail = std::max(normal_cdf(-std::abs(z)), kTiniest);
+  const double tail = std::max(standard_normal_cdf(-std::abs(z)), kTiniest);
   return std::log(z > 0 ? boost::math::gamma_q_inv(shape, tail) : boost::math::gamma_p_inv(shape, tail));
+}
+
+/// −ln p, where q = 1 − p resolves a p near 1. It is finite and positive.
+double minus_logarithm(double p, double q) {
+  return p < 0.5 ? -std::log(std::max(p, kTiniest)) : -std::log1p(-std::max(q, kTiniest));
 }
 
 std::shared_ptr<const ChebyshevTable> tabulated(std::function<double(double)> of_normal) {
@@ -110,8 +116,11 @@ InputDistribution InputDistribution::normal(double mean, double variance, Trunca
 
 InputDistribution InputDistribution::lognormal(double mean, double variance, Truncation range) {
   const double log_variance = std::log1p(variance / mean / mean);
-  const double log_mean = std::log(mean) - log_variance / 2;
-  const double deviation = std::sqrt(log_variance);
+  return exponential_of_normal(std::log(mean) - log_variance / 2, std::sqrt(log_variance), range);
+}
+
+InputDistribution InputDistribution::exponential_of_normal(double log_mean, double deviation,
+                                                           Truncation range) {
   if (range.min <= 0 && std::isinf(range.max))
     return InputDistribution([=](double z) { return std::exp(log_mean + deviation * z); });
   const TruncatedNormal standard(standardized(std::log(std::max(range.min, 0.0)), log_mean, deviation),
@@ -152,9 +161,38 @@ InputDistribution InputDistribution::gamma(double shape, double scale) {
   return InputDistribution([=](double z) { return scale * std::exp((*logarithm)(z)); });
 }
 
+InputDistribution InputDistribution::weibull(double shape, double scale) {
+  return InputDistribution(
+      [=](double p, double q) { return scale * std::pow(minus_logarithm(q, p), 1 / shape); });
+}
+
+InputDistribution InputDistribution::gumbel(double location, double scale) {
+  return InputDistribution(
+      [=](double p, double q) { return location - scale * std::log(minus_logarithm(p, q)); });
+}
+
+InputDistribution InputDistribution::integer(double min, double max) {
+  return InputDistribution(
+      [=](double p, double /*q*/) { return std::min(max, min + std::floor((max - min + 1) * p)); });
+}
+
+InputDistribution InputDistribution::discrete(const std::map<double, double>& weights) {
+  std::vector<double> values;
+  std::vector<double> sums;
+  for (const auto& [value, weight] : weights) {
+    if (weight == 0) continue;
+    values.push_back(value);
+    sums.push_back(weight);
+  }
+  std::partial_sum(sums.begin(), sums.end(), sums.begin());
+  return InputDistribution([=](double p, double /*q*/) {
+    return values[std::upper_bound(sums.begin(), sums.end() - 1, p * sums.back()) - sums.begin()];
+  });
+}
+
 double InputDistribution::from_normal(double z) const {
   if (of_normal_) return of_normal_(z);
-  const double tail = normal_cdf(-std::abs(z));
+  const double tail = standard_normal_cdf(-std::abs(z));
   return z < 0 ? of_probability_(tail, 1 - tail) : of_probability_(1 - tail, tail);
 }
 

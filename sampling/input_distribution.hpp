@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <limits>
+#include <map>
 
 namespace mlqmc {
 
@@ -20,6 +21,8 @@ class InputDistribution {
   static InputDistribution normal(double mean, double variance, Truncation range = {});
   /// As `normal`. The moments are those of the input itself, and not of its logarithm.
   static InputDistribution lognormal(double mean, double variance, Truncation range = {});
+  /// A lognormal by the mean and the standard deviation of its logarithm.
+  static InputDistribution exponential_of_normal(double log_mean, double deviation, Truncation range = {});
   static InputDistribution uniform(double min, double max);
   static InputDistribution loguniform(double min, double max);
   static InputDistribution triangular(double min, double mode, double max);
@@ -27,6 +30,14 @@ class InputDistribution {
   static InputDistribution beta(double a, double b, double min, double max);
   /// The density is proportional to x^(shape − 1) exp(−x / scale).
   static InputDistribution gamma(double shape, double scale);
+  /// F(x) = 1 − exp(−(x / scale)^shape).
+  static InputDistribution weibull(double shape, double scale);
+  /// F(x) = exp(−exp(−(x − location) / scale)), the distribution of maxima.
+  static InputDistribution gumbel(double location, double scale);
+  /// The whole numbers from min to max are equally likely.
+  static InputDistribution integer(double min, double max);
+  /// Each value's probability is proportional to its weight. At least one of those is positive.
+  static InputDistribution discrete(const std::map<double, double>& weights);
 
   /// F⁻¹(Φ(z)).
   [[nodiscard]] double from_normal(double z) const;

@@ -1,10 +1,15 @@
 #pragma once
 
+#include <cmath>
+#include <numbers>
 #include <span>
 
 #include "sampling/pack.hpp"
 
 namespace mlqmc {
+
+/// Φ(z).
+inline double standard_normal_cdf(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
 
 /// Replaces each p in (0, 1) by the x with Φ(x) = p, to a relative error near 1e-15.
 ///

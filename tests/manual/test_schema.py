@@ -91,6 +91,10 @@ def rich_studies():
         {"triangular": {"min": 0, "mode": 1, "max": 2}},
         {"beta": {"a": 2, "b": 3}},
         {"gamma": {"shape": 2}},
+        {"weibull": {"shape": 2}},
+        {"gumbel": {}},
+        {"integer": {"min": 1, "max": 6}},
+        {"discrete": {"values": [1, 2], "weights": [3, 1]}},
     ]
     filled = [json.loads(check(study).stdout)["study"] for study in (matern, example("options.json"))]
     groups = {"a": {"where": "x < 0"}}

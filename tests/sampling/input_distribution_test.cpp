@@ -60,6 +60,43 @@ TEST(InputDistribution, BetaAndGammaMatchTheirClosedFormsFarIntoTheTails) {
   }
 }
 
+TEST(InputDistribution, WeibullGumbelAndALognormalByItsLogarithmHaveTheirTextbookMoments) {
+  for (const double shape : {0.7, 1.0, 3.5}) {
+    const double mean = 2 * std::tgamma(1 + 1 / shape);
+    expect_moments(InputDistribution::weibull(shape, 2), mean, 4 * std::tgamma(1 + 2 / shape) - mean * mean,
+                   1e-12);
+  }
+  expect_moments(InputDistribution::gumbel(1, 3), 1 + 3 * std::numbers::egamma,
+                 1.5 * std::numbers::pi * std::numbers::pi, 1e-12);
+  expect_moments(InputDistribution::exponential_of_normal(std::log(3), 0.5), 3 * std::exp(0.125),
+                 9 * std::exp(0.25) * std::expm1(0.25), 1e-12);
+}
+
+TEST(InputDistribution, WeibullAndGumbelInvertTheirDistributionFunctionsFarIntoBothTails) {
+  for (const double z : {-30.0, -9.0, -0.1, 0.1, 9.0, 30.0}) {
+    const double hazard = std::pow(InputDistribution::weibull(1.5, 2).from_normal(z) / 2, 1.5);
+    const double rate = std::exp(-(InputDistribution::gumbel(1, 3).from_normal(z) - 1) / 3);
+    const double tail = probability_below(-std::abs(z));
+    EXPECT_NEAR((z < 0 ? -std::expm1(-hazard) : std::exp(-hazard)) / tail, 1, 1e-11) << z;
+    EXPECT_NEAR((z < 0 ? std::exp(-rate) : -std::expm1(-rate)) / tail, 1, 1e-11) << z;
+  }
+}
+
+TEST(InputDistribution, EachDiscreteValueTakesItsShareOfTheUnitInterval) {
+  using Counts = std::map<double, int>;
+  const auto counts_of = [](const InputDistribution& distribution) {
+    Counts counts;
+    for (int k = 0; k < 120; ++k) ++counts[distribution.from_uniform((k + 0.5) / 120)];
+    EXPECT_EQ(distribution.from_normal(-40), counts.begin()->first);
+    EXPECT_EQ(distribution.from_normal(40), counts.rbegin()->first);
+    return counts;
+  };
+  EXPECT_EQ(counts_of(InputDistribution::integer(-1, 1)), (Counts{{-1, 40}, {0, 40}, {1, 40}}));
+  EXPECT_EQ(counts_of(InputDistribution::integer(7, 7)), (Counts{{7, 120}}));
+  EXPECT_EQ(counts_of(InputDistribution::discrete({{9, 0}, {2.5, 1}, {-3, 3}, {0, 2}, {-8, 0}})),
+            (Counts{{-3, 60}, {0, 40}, {2.5, 20}}));
+}
+
 TEST(InputDistribution, ATruncatedNormalIsAccurateFarFromItsMean) {
   expect_moments(InputDistribution::normal(0, 1, {.min = 0}), std::sqrt(2 / std::numbers::pi),
                  1 - 2 / std::numbers::pi, 1e-12);
