@@ -9,6 +9,7 @@
 
 #include "engine/execution/stopwatch.hpp"
 #include "engine/execution/threads.hpp"
+#include "engine/layers/layer.hpp"
 
 namespace mlqmc {
 namespace {
@@ -52,7 +53,8 @@ std::size_t clamp_to_count(double value, std::size_t low, std::size_t high) {
 }
 
 LevelRunner::LevelRunner(Problem& problem, const Plan& plan, LevelKey key)
-    : plan_(&plan),
+    : problem_(&problem),
+      plan_(&plan),
       key_(key),
       outputs_(plan.description().outputs.size()),
       level_(problem.prepare(key)),
@@ -74,9 +76,11 @@ std::string LevelRunner::fingerprint() const {
 }
 
 std::vector<double> LevelRunner::named_inputs(const BatchRunner& runner, std::size_t sample) const {
-  std::vector<double> values;
-  for (std::size_t input = 0; input < plan_->input_names().size(); ++input)
-    values.push_back(plan_->declared().input_value(input, runner.input(input)[sample]));
+  std::vector<double> values(plan_->input_names().size());
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] = runner.input(k)[sample];
+  if (const auto* layer = dynamic_cast<const Layer*>(problem_))
+    layer->map_named_inputs(values, info_.distribution);
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] = plan_->declared().input_value(k, values[k]);
   return values;
 }
 

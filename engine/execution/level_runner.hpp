@@ -74,6 +74,7 @@ class LevelRunner {
   void run_batches(const SampleRange& range, std::size_t threads, RangeResult& result,
                    const RangeObserver& observer);
 
+  const Problem* problem_;
   const Plan* plan_;
   LevelKey key_;
   std::size_t outputs_;

@@ -17,6 +17,12 @@ class Layer : public DeclaringProblem {
   std::vector<File> files(std::span<const LevelMeans> levels) override { return inner_->files(levels); }
   std::vector<Picture> pictures() override { return inner_->pictures(); }
 
+  /// Changes the raw values of a sample's named inputs to those that the innermost problem gets.
+  virtual void map_named_inputs(std::span<double> raw, Distribution distribution) const {
+    if (const auto* layer = dynamic_cast<const Layer*>(inner_.get()))
+      layer->map_named_inputs(raw, distribution);
+  }
+
  private:
   std::shared_ptr<Problem> inner_;
 };

@@ -4,6 +4,7 @@
 
 #include "engine/layers/layer.hpp"
 #include "engine/layers/mixed_inputs.hpp"
+#include "engine/study/correlation_options.hpp"
 #include "engine/study/input_groups.hpp"
 #include "engine/study/statistic_options.hpp"
 
@@ -25,6 +26,7 @@ std::unique_ptr<Problem> add_mixing(std::unique_ptr<Problem> problem, const Sett
 std::unique_ptr<Problem> add_layers(std::shared_ptr<Problem> base, const Setting& study) {
   // From the inside out.
   std::unique_ptr<Problem> problem = std::make_unique<Layer>(std::move(base));
+  problem = add_correlations(std::move(problem), study);
   return add_mixing(std::move(problem), study);
 }
 

@@ -11,6 +11,7 @@
 #include "engine/execution/memory_limit.hpp"
 #include "engine/plugin/loader.hpp"
 #include "engine/plugin/plugin_problem.hpp"
+#include "engine/study/correlation_options.hpp"
 #include "engine/study/estimator_options.hpp"
 #include "engine/study/layers.hpp"
 #include "engine/study/statistic_options.hpp"
@@ -84,6 +85,8 @@ schema::Type study_keys() {
                   "The simulation: the name of a plugin, or the path of a shared library.", kRequired},
                  {"problem", anything().called("an object in braces").with_rule(R"({"type": "object"})"),
                   "The plugin's parameters."},
+                 {"correlations", correlation_keys(),
+                  "Pairs of named inputs, each with the correlation of their normal scores."},
                  {"statistics", by_name(statistic_keys()),
                   "Probabilities, quantiles and spreads of the outputs, by name."},
                  {"estimator", estimator_keys(), "The accuracy, the method and the limits."}});

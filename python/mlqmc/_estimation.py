@@ -15,6 +15,7 @@ from ._session import Session
 
 PathName = str | os.PathLike[str]
 Study = PathName | Mapping[str, Any]
+Correlations = Sequence[Sequence[str | float]]
 
 _ALL_CORES = 0
 _MOST_POINTS = 2**30
@@ -48,6 +49,7 @@ def _open(
 def run(
     study: Study,
     *,
+    correlations: Correlations | None = None,
     statistics: Statistics | None = None,
     output: PathName | None = None,
     resume: bool = False,
@@ -57,10 +59,13 @@ def run(
 ) -> Result:
     """Runs a study, from its file or as a dict. Further keywords change its "estimator".
 
-    `statistics` are added to the study's. By default it uses all cores. `output`, `resume` and `progress` are
+    `correlations` replace the study's, and `statistics` are added to its own.
+
+    By default it uses all cores. `output`, `resume` and `progress` are
     as for `estimate`, but a study's file resumes by default from results/NAME, as on the command line.
     """
     session = _open_study(study, threads)
+    session.add_to_study(correlations=correlations)
     if resume and output is None and not isinstance(study, Mapping):
         output = Path("results", Path(study).stem)
     session.write_to(output, resume=resume)
@@ -79,6 +84,7 @@ def estimate(
     unresolved: Sequence[Mapping[str, Any]] = (),
     last_level_is_exact: bool | None = None,
     coupled: bool = False,
+    correlations: Correlations | None = None,
     statistics: Statistics | None = None,
     output: PathName | None = None,
     resume: bool = False,
@@ -102,7 +108,7 @@ def estimate(
     `resolution` is each level's cell size or step, in any unit. It halves beyond the last.
     `unresolved` lists what levels are too coarse for, as in `[{"level": 1, "reason": "the crack"}]`.
 
-    `statistics` is as in a study.
+    `correlations` and `statistics` are as in a study.
 
     `output` is a folder for the result, the report and checkpoints. `resume` goes on from its checkpoint, if
     it has one.
@@ -121,6 +127,7 @@ def estimate(
         coupled=coupled,
     )
     session = Session(*model.open(function, inputs), threads)
+    session.add_to_study(correlations=correlations)
     session.write_to(output, resume=resume)
     return session.run(statistics, progress, estimator)
 
