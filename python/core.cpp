@@ -51,38 +51,45 @@ mlqmc::Model make_model(const std::vector<std::size_t>& inputs, int levels,
           batch_size, resolution,   {.unresolved = unresolved}};
 }
 
-/// `function(level, inputs, coupled)` returns the fine and the coarse outputs.
-mlqmc::Estimation of_function(py::object function, mlqmc::Model model, std::vector<std::string> input_names,
-                              py::object input_value) {
-  const auto evaluate = [own = shared(std::move(function)), model](int level, const mlqmc::Batch& batch) {
-    const py::gil_scoped_acquire gil;
-    const std::size_t count = mlqmc::detail::inputs_on(model, level);
-    Array points({batch.size(), count});
-    double* out = points.mutable_data();
-    for (std::size_t sample = 0; sample < batch.size(); ++sample) {
-      for (std::size_t k = 0; k < count; ++k) *out++ = batch.input(k)[sample];
-    }
-    const py::tuple halves = (*own)(level, points, batch.coupled());
-    store_rows(halves[0], batch, false);
-    if (batch.coupled()) store_rows(halves[1], batch, true);
-  };
-  model.declarations.input_names = std::move(input_names);
+void name_inputs(mlqmc::Model& model, std::vector<std::string> names, py::object input_value) {
+  model.declarations.input_names = std::move(names);
   model.declarations.input_value = [value = shared(std::move(input_value))](std::size_t input, double raw) {
     const py::gil_scoped_acquire gil;
     return (*value)(input, raw).cast<double>();
   };
+}
+
+/// `function(level, inputs, coupled, further...)` returns the fine and the coarse outputs.
+template <class... Further>
+void evaluate_in_python(const py::object& function, const mlqmc::Model& model, int level,
+                        const mlqmc::Batch& batch, const Further&... further) {
+  const std::size_t count = mlqmc::detail::inputs_on(model, level);
+  Array points({batch.size(), count});
+  double* out = points.mutable_data();
+  for (std::size_t sample = 0; sample < batch.size(); ++sample) {
+    for (std::size_t k = 0; k < count; ++k) *out++ = batch.input(k)[sample];
+  }
+  const py::tuple halves = function(level, points, batch.coupled(), further...);
+  store_rows(halves[0], batch, false);
+  if (batch.coupled()) store_rows(halves[1], batch, true);
+}
+
+mlqmc::Estimation of_function(py::object function, const mlqmc::Model& model) {
+  const auto evaluate = [own = shared(std::move(function)), model](int level, const mlqmc::Batch& batch) {
+    const py::gil_scoped_acquire gil;
+    evaluate_in_python(*own, model, level, batch);
+  };
   return mlqmc::Estimation(mlqmc::make_problem(evaluate, model));
 }
 
-mlqmc::Estimation of_solver(py::object function, const mlqmc::MaternSampler& sampler,
-                            const std::vector<std::string>& outputs, double seconds_per_vertex) {
-  const auto solve = [own = shared(std::move(function))](
+mlqmc::Estimation of_solver(py::object function, const mlqmc::Model& model, const mlqmc::MaternSampler& sampler,
+                            const std::string& field_name) {
+  const auto solve = [own = shared(std::move(function)), model](
                          int level, std::span<const mlqmc::CoupledFields> fields, const mlqmc::Batch& batch) {
     const py::gil_scoped_acquire gil;
-    store_rows((*own)(level, stacked(fields, false)), batch, false);
-    if (batch.coupled()) store_rows((*own)(level - 1, stacked(fields, true)), batch, true);
+    evaluate_in_python(*own, model, level, batch, py::make_tuple(stacked(fields, false), stacked(fields, true)));
   };
-  return mlqmc::Estimation(sampler.batched_problem(solve, outputs, seconds_per_vertex));
+  return mlqmc::Estimation(sampler.problem_with_inputs(solve, model, field_name));
 }
 
 /// A result's JSON and its summary.
@@ -173,7 +180,7 @@ py::list saved_samples(const mlqmc::Estimation& estimation) {
 mlqmc::MaternSampler make_sampler(
     const std::vector<std::pair<Array, py::array_t<std::uint32_t, py::array::c_style>>>& meshes,
     double smoothness, const std::vector<double>& lengths, const std::vector<double>& angles, double mean,
-    double variance) {
+    double variance, const std::vector<mlqmc::FieldObservation>& observations) {
   std::vector<mlqmc::MeshArrays> arrays;
   arrays.reserve(meshes.size());
   for (const auto& [vertices, cells] : meshes) {
@@ -182,7 +189,7 @@ mlqmc::MaternSampler make_sampler(
                       {cells.data(), cells.data() + cells.size()}});
   }
   const py::gil_scoped_release released;
-  return {arrays, {smoothness, lengths, angles, mean, variance}};
+  return {arrays, {smoothness, lengths, angles, mean, variance}, observations};
 }
 
 std::pair<Array, Array> sample(const mlqmc::MaternSampler& sampler, int level, bool coupled,
@@ -202,7 +209,12 @@ PYBIND11_MODULE(_core, module) {
   module.def("from_normal", &from_normal);
   py::class_<mlqmc::Unresolved>(module, "Unresolved")
       .def(py::init<int, std::string, double, double, std::string>());
-  py::class_<mlqmc::Model>(module, "Model").def(py::init(&make_model));
+  py::class_<mlqmc::Series>(module, "Series").def(py::init<std::string, std::vector<double>, std::string>());
+  module.def("with_points", &mlqmc::with_points);
+  py::class_<mlqmc::Model>(module, "Model").def(py::init(&make_model))
+      .def("declare_series", [](mlqmc::Model& model, std::vector<mlqmc::Series> series) { model.declarations.series = std::move(series); })
+      .def("name_inputs", &name_inputs);
+  py::class_<mlqmc::FieldObservation>(module, "FieldObservation").def(py::init<std::vector<double>, double, double>());
   py::class_<mlqmc::MaternSampler>(module, "MaternSampler")
       .def(py::init(&make_sampler))
       .def("sample", &sample);

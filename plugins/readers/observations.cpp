@@ -11,13 +11,6 @@
 namespace mlqmc {
 namespace {
 
-/// Two points closer than this share of the box's size are the same up to round-off.
-constexpr double kSamePointTolerance = 1e-9;
-/// The number of observations is limited because their covariance matrix is dense.
-constexpr std::size_t kMostObservations = 5000;
-/// A value this many standard deviations from the field's mean is probably in the wrong unit.
-constexpr double kSurprisingValue = 6;
-
 /// The rows of a file, placed on the mesh.
 class PlacedObservations {
  public:
@@ -94,9 +87,6 @@ class PlacedObservations {
   }
 
   void warn_of_units(std::span<const Observation> observations) const {
-    const auto surprise = [](const Observation& each) {
-      return std::abs(each.value) / std::hypot(1, each.deviation);
-    };
     const auto worst = std::ranges::max_element(observations, {}, surprise);
     if (surprise(*worst) <= kSurprisingValue) return;
     warnings_->push_back(

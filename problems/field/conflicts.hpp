@@ -5,6 +5,18 @@
 
 namespace mlqmc {
 
+/// Two points closer than this share of the box's size are the same up to round-off.
+inline constexpr double kSamePointTolerance = 1e-9;
+/// The number of observations is limited because their covariance matrix is dense.
+inline constexpr std::size_t kMostObservations = 5000;
+/// A value this many standard deviations from the field's mean is probably in the wrong unit.
+inline constexpr double kSurprisingValue = 6;
+
+/// How many standard deviations an observation lies from the field's mean.
+inline double surprise(const Observation& each) {
+  return std::abs(each.value) / std::hypot(1, each.deviation);
+}
+
 /// All in standard deviations of the field.
 struct ObservationConflict {
   std::size_t observation;

@@ -19,8 +19,8 @@ class FieldWorkspace {
         mean_(field.mean),
         deviation_(field.deviation) {}
 
-  std::vector<CoupledFields> operator()(const Batch& batch) {
-    return unpack(level_->sample(*worker_, batch, packs_), batch.size());
+  std::vector<CoupledFields> operator()(const Batch& batch, std::size_t first_input) {
+    return unpack(level_->sample(*worker_, batch, packs_, first_input), batch.size());
   }
 
   std::vector<CoupledFields> operator()(std::uint64_t seed, std::span<const SampleId> samples) {
@@ -53,28 +53,32 @@ class FieldWorkspace {
 
 class SolverWorkspace final : public Workspace {
  public:
-  SolverWorkspace(FieldWorkspace workspace, const MaternSampler::BatchSolve& solve, int level)
-      : fields_of_(std::move(workspace)), solve_(&solve), level_(level) {}
+  SolverWorkspace(FieldWorkspace workspace, const MaternSampler::BatchSolve& solve, int level,
+                  std::size_t own_inputs)
+      : fields_of_(std::move(workspace)), solve_(&solve), level_(level), own_inputs_(own_inputs) {}
 
-  void evaluate(const Batch& batch) override { (*solve_)(level_, fields_of_(batch), batch); }
+  void evaluate(const Batch& batch) override { (*solve_)(level_, fields_of_(batch, own_inputs_), batch); }
 
  private:
   FieldWorkspace fields_of_;
   const MaternSampler::BatchSolve* solve_;
   int level_;
+  std::size_t own_inputs_;
 };
 
 class SolverLevel final : public Level {
  public:
   SolverLevel(const FieldLevel& fields, const SamplerParameters& field,
-              const MaternSampler::BatchSolve& solve, int level)
-      : fields_(&fields), field_(&field), solve_(&solve), level_(level) {}
+              const MaternSampler::BatchSolve& solve, int level, std::size_t own_inputs)
+      : fields_(&fields), field_(&field), solve_(&solve), level_(level), own_inputs_(own_inputs) {}
 
   [[nodiscard]] LevelInfo info() const override {
-    return {.inputs = fields_->sampler->inputs(), .batch_size = kLanes, .fingerprint = fields_->fingerprint};
+    return {.inputs = own_inputs_ + fields_->sampler->inputs(),
+            .batch_size = kLanes,
+            .fingerprint = fields_->fingerprint};
   }
   [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
-    return std::make_unique<SolverWorkspace>(FieldWorkspace(*fields_, *field_), *solve_, level_);
+    return std::make_unique<SolverWorkspace>(FieldWorkspace(*fields_, *field_), *solve_, level_, own_inputs_);
   }
 
  private:
@@ -82,6 +86,7 @@ class SolverLevel final : public Level {
   const SamplerParameters* field_;
   const MaternSampler::BatchSolve* solve_;
   int level_;
+  std::size_t own_inputs_;  ///< The solver's, which come before the field's.
 };
 
 }  // namespace
@@ -112,24 +117,32 @@ class MaternSampler::State {
   std::map<LevelKey, FieldLevel> prepared_;
 };
 
-/// A plugin that was compiled for release 0.2 may export it, and looks for no other base class than this.
-class MaternSampler::SolverProblem final : public Problem, public LevelResolution {
+/// A plugin that was compiled for release 0.2 may export it, and finds the resolution only in its second base
+/// class.
+class MaternSampler::SolverProblem final : public DeclaringProblem, public LevelResolution {
  public:
-  SolverProblem(std::shared_ptr<State> state, BatchSolve solve, std::vector<std::string> outputs,
-                double seconds_per_vertex)
+  SolverProblem(std::shared_ptr<State> state, BatchSolve solve, Model model, std::string field_name)
       : state_(std::move(state)),
         solve_(std::move(solve)),
-        outputs_(std::move(outputs)),
-        seconds_per_vertex_(seconds_per_vertex) {}
+        model_(std::move(model)),
+        field_name_(std::move(field_name)) {
+    if (model_.inputs.empty() || model_.seconds.empty())
+      throw std::invalid_argument("a model needs its inputs and seconds for level 0");
+    if (model_.distribution != Distribution::kNormal || model_.declarations.first_level != 0)
+      throw std::invalid_argument("with a sampler, the inputs are normal and the first level is 0");
+    if (!model_.declarations.field_names.empty() && !model_.declarations.field_inputs)
+      throw std::invalid_argument("declarations.field_names: beside a sampler, they need field_inputs");
+  }
 
   [[nodiscard]] Description describe() const override {
-    return {outputs_, state_->parameters().levels.levels(), false, state_->parameters().warnings};
+    return {with_points(model_.outputs, model_.declarations.series), state_->parameters().levels.levels(),
+            false, state_->parameters().warnings};
   }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {
     Cost cost = state_->cost(key);
     for (int level = key.level - (key.coupled ? 1 : 0); level <= key.level; ++level) {
-      cost.sample_work += seconds_per_vertex_ * state_->parameters().levels.size(level).domain_vertices;
+      cost.sample_work += model_.seconds[0] * state_->parameters().levels.size(level).domain_vertices;
     }
     return cost;
   }
@@ -138,19 +151,35 @@ class MaternSampler::SolverProblem final : public Problem, public LevelResolutio
     return state_->parameters().levels.resolution(level);
   }
 
+  void declare(Declarations& declared) const override {
+    std::vector<double> sizes = std::move(declared.resolution);
+    declared = model_.declarations;
+    declared.resolution = std::move(sizes);
+    declared.field_names.push_back(field_name_);
+    declared.field_inputs = [this](LevelKey key, std::size_t field) -> FieldInputs {
+      if (field < model_.declarations.field_names.size()) return model_.declarations.field_inputs(key, field);
+      return {.first = detail::inputs_on(model_, key.level), .draws = state_->level(key).sampler->draws()};
+    };
+  }
+
   std::unique_ptr<Level> prepare(LevelKey key) override {
-    return std::make_unique<SolverLevel>(state_->level(key), state_->parameters(), solve_, key.level);
+    return std::make_unique<SolverLevel>(state_->level(key), state_->parameters(), solve_, key.level,
+                                         detail::inputs_on(model_, key.level));
   }
 
  private:
   std::shared_ptr<State> state_;
   BatchSolve solve_;
-  std::vector<std::string> outputs_;
-  double seconds_per_vertex_;
+  Model model_;
+  std::string field_name_;
 };
 
 MaternSampler::MaternSampler(const std::vector<MeshArrays>& meshes, const MaternField& field)
-    : state_(std::make_shared<State>(sampler_parameters(meshes, field))) {}
+    : MaternSampler(meshes, field, {}) {}
+
+MaternSampler::MaternSampler(const std::vector<MeshArrays>& meshes, const MaternField& field,
+                             const std::vector<FieldObservation>& observations)
+    : state_(std::make_shared<State>(sampler_parameters(meshes, field, observations))) {}
 
 int MaternSampler::levels() const { return state_->parameters().levels.levels(); }
 
@@ -167,7 +196,13 @@ std::vector<CoupledFields> MaternSampler::sample(LevelKey key, std::size_t count
 
 std::unique_ptr<Problem> MaternSampler::batched_problem(BatchSolve solve, std::vector<std::string> outputs,
                                                         double seconds_per_vertex) const {
-  return std::make_unique<SolverProblem>(state_, std::move(solve), std::move(outputs), seconds_per_vertex);
+  return problem_with_inputs(std::move(solve),
+                             {.inputs = {0}, .outputs = std::move(outputs), .seconds = {seconds_per_vertex}});
+}
+
+std::unique_ptr<Problem> MaternSampler::problem_with_inputs(BatchSolve solve, Model model,
+                                                            std::string field_name) const {
+  return std::make_unique<SolverProblem>(state_, std::move(solve), std::move(model), std::move(field_name));
 }
 
 }  // namespace mlqmc

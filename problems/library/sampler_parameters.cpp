@@ -7,6 +7,7 @@
 #include "geometry/meshing/surround.hpp"
 #include "problems/field/hidden_errors.hpp"
 #include "problems/field/random_field.hpp"
+#include "sampler_observations.hpp"
 
 namespace mlqmc {
 namespace {
@@ -74,7 +75,8 @@ Matern checked_matern(const MaternField& field, int dimension) {
 
 }  // namespace
 
-SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, const MaternField& field) {
+SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, const MaternField& field,
+                                     std::span<const FieldObservation> observations) {
   require(!meshes.empty(), "meshes: give one for each level");
   std::vector<Mesh> checked;
   std::vector<std::string> names;
@@ -85,6 +87,7 @@ SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, cons
   const int dimension = checked[0].dimension;
   SamplerParameters parameters{{}, {checked_matern(field, dimension)}, field.mean, std::sqrt(field.variance)};
   parameters.field.node_values = NodeValues::kPointValues;
+  parameters.field.observations = krige_observations(observations, checked[0], parameters);
   const MeshSource source = listed_meshes(std::move(checked), std::move(names));
   parameters.levels.meshes = std::make_shared<SeparateMeshes>(source, without_padding, false);
   parameters.field.noise.method = cheaper_method(parameters.levels, parameters.field);
@@ -94,7 +97,8 @@ SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, cons
     parameters.levels.meshes =
         std::make_shared<SeparateMeshes>(source, surrounding(first, padding), dimension > 1);
   }
-  parameters.warnings = hidden_errors(parameters.field, parameters.levels.meshes->mesh(0), false);
+  std::ranges::move(hidden_errors(parameters.field, parameters.levels.meshes->mesh(0), false),
+                    std::back_inserter(parameters.warnings));
   return parameters;
 }
 

@@ -13,7 +13,8 @@ struct SamplerParameters {
   std::vector<std::string> warnings;
 };
 
-/// Checks a user's meshes and field.
-SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, const MaternField& field);
+/// Checks a user's meshes, field and observations.
+SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, const MaternField& field,
+                                     std::span<const FieldObservation> observations);
 
 }  // namespace mlqmc

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Array = NDArray[np.float64]
-_Function = Callable[[int, _Array], _Array]
+_Halves = tuple[_Array, _Array | None]
 _Observer = Callable[[float, int, dict[str, tuple[float, float]], int, float], bool]
 
 version: str
@@ -14,6 +14,11 @@ def from_normal(distribution: str, name: str, /) -> Callable[[_Array], _Array]: 
 
 class Unresolved:
     def __init__(self, level: int, output: str, absolute: float, relative: float, reason: str, /) -> None: ...
+
+class Series:
+    def __init__(self, name: str, coordinates: Sequence[float], axis: str, /) -> None: ...
+
+def with_points(names: Sequence[str], series: Sequence[Series], /) -> list[str]: ...
 
 class Model:
     def __init__(
@@ -29,6 +34,11 @@ class Model:
         unresolved: Sequence[Unresolved],
         /,
     ) -> None: ...
+    def declare_series(self, series: Sequence[Series], /) -> None: ...
+    def name_inputs(self, names: Sequence[str], value: Callable[[int, float], float], /) -> None: ...
+
+class FieldObservation:
+    def __init__(self, point: Sequence[float], value: float, noise_variance: float, /) -> None: ...
 
 class MaternSampler:
     def __init__(
@@ -39,6 +49,7 @@ class MaternSampler:
         angles: Sequence[float],
         mean: float,
         variance: float,
+        observations: Sequence[FieldObservation],
         /,
     ) -> None: ...
     def sample(self, level: int, coupled: bool, count: int, seed: int, /) -> tuple[_Array, _Array]: ...
@@ -50,15 +61,11 @@ class Estimation:
     def from_json(study: str, folder: str | PathLike[str], /) -> Estimation: ...
     @staticmethod
     def of_function(
-        function: Callable[[int, _Array, bool], tuple[_Array, _Array | None]],
-        model: Model,
-        input_names: Sequence[str],
-        input_value: Callable[[int, float], float] | None,
-        /,
+        function: Callable[[int, _Array, bool], _Halves], model: Model, /
     ) -> Estimation: ...
     @staticmethod
     def of_solver(
-        function: _Function, sampler: MaternSampler, outputs: Sequence[str], seconds_per_vertex: float, /
+        function: Callable[[int, _Array, bool, tuple[_Array, _Array]], _Halves], model: Model, sampler: MaternSampler, field_name: str, /
     ) -> Estimation: ...
     def add_to_study(self, keys: str, /) -> None: ...
     def add_statistics(self, statistics: str, /) -> None: ...

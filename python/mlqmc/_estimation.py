@@ -9,6 +9,7 @@ from typing import Any, Literal
 from . import _core
 from ._json import to_json
 from ._model import Function, Inputs, Model
+from ._outputs import Series
 from ._progress import Observer
 from ._result import Check, Result, Statistics
 from ._session import Session
@@ -24,10 +25,10 @@ _STUDY_KEYS = ("scenarios", "derived", "correlations")
 
 def _open_study(study: Study, threads: int) -> Session:
     if isinstance(study, Mapping):
-        return Session(_core.Estimation.from_json(to_json(study), ""), None, threads)
+        return Session(lambda: _core.Estimation.from_json(to_json(study), ""), None, threads)
     if not isinstance(study, str | os.PathLike):
         raise ValueError(f"study: must be a path or a dict, not {study!r}; for a function, use estimate")
-    return Session(_core.Estimation.from_file(study), None, threads)
+    return Session(lambda: _core.Estimation.from_file(study), None, threads)
 
 
 def _open(
@@ -78,6 +79,7 @@ def estimate(
     *,
     levels: int | None = None,
     outputs: Sequence[str] = ("value",),
+    series: Series | None = None,
     distribution: Literal["normal", "uniform"] = "normal",
     seconds: float | Sequence[float] = 1e-6,
     resolution: Sequence[float] = (),
@@ -98,9 +100,13 @@ def estimate(
     with an array for each output. For a level's difference it is called again on the level below, with the
     same x. With `coupled` it is called once instead, and returns the tuple (fine, coarse).
 
+    An output with a row of numbers for each sample is a series. `series` gives the coordinates of its points,
+    as in `{"head": times}` or `{"head": {"days": times}}`; by default they are counted from 0.
+
     `inputs` is the number of columns of x, or a list of those by level. A dict from names to distributions,
     those of a study or of scipy.stats, makes x a dict of arrays; {"standard_normals": columns} in place of
     a distribution gives rows of those. With a MaternSampler, the rows of x are fields on the level's mesh.
+    One value of the dict may be a sampler too.
 
     `seconds` is roughly one sample's time: by level, and doubling beyond the last; or with a sampler, per
     vertex.
@@ -119,6 +125,7 @@ def estimate(
     model = Model(
         levels=levels,
         outputs=outputs,
+        series=series,
         distribution=distribution,
         seconds=seconds,
         resolution=resolution,

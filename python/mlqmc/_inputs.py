@@ -7,7 +7,7 @@ import numpy as np
 
 from . import _core
 from ._json import to_json
-from ._matern import Array
+from ._matern import Array, MaternSampler
 
 Transform = Callable[[Array], Array]
 
@@ -72,7 +72,7 @@ class NamedInputs:
     """Splits rows of standard normals into a dict of arrays.
 
     Inputs with a distribution take the first columns, which have the best quasi-random points. Arrays of
-    normals, whose lengths may grow with the level, follow.
+    normals, whose lengths may grow with the level, follow. A sampler has normals of its own.
     """
 
     def __init__(self, inputs: Mapping[str, object]) -> None:
@@ -81,6 +81,9 @@ class NamedInputs:
         self._order = list(inputs)
         self._transforms: dict[str, Transform] = {}
         self._arrays: dict[str, list[int]] = {}
+        self.sampler: MaternSampler | None = None
+        self.field_name = ""
+        """That of the sampler."""
         self.parameters: dict[str, object] = {}
         """What a resumed run must not change."""
         for name, given in inputs.items():
@@ -93,7 +96,11 @@ class NamedInputs:
         if not isinstance(name, str) or not name:
             raise ValueError(f"inputs: the names must be text, not {name!r}")
         place = f"inputs.{name}"
-        if isinstance(given, Mapping) and _ROW_KEY in given:
+        if isinstance(given, MaternSampler):
+            if self.sampler:
+                raise ValueError(f'{place}: only one input may be a sampler, and "{self.field_name}" is one')
+            self.sampler, self.field_name = given, name
+        elif isinstance(given, Mapping) and _ROW_KEY in given:
             counts = counts_by_level(given[_ROW_KEY])
             if counts is None or len(given) > 1:
                 raise ValueError(
@@ -121,6 +128,7 @@ class NamedInputs:
         ]
 
     def split(self, level: int, normals: Array) -> dict[str, Array]:
+        """A sampler's place has an empty array."""
         arrays = {name: self._transforms[name](normals[:, k]) for k, name in enumerate(self.names)}
         if self._values_by_normal is not None:
             for k, name in enumerate(self.names):
@@ -131,7 +139,7 @@ class NamedInputs:
         for name, counts in self._arrays.items():
             last = first + _on_level(counts, level)
             arrays[name], first = normals[:, first:last], last
-        return {name: arrays[name] for name in self._order}
+        return {name: arrays.get(name, normals[:, :0]) for name in self._order}
 
     def describe(self, normals: Array) -> str:
         """The values of the inputs with a distribution, for one sample's row."""

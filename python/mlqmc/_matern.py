@@ -1,6 +1,6 @@
 """Matérn fields on the user's meshes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,11 +24,35 @@ def _checked(level: int, vertices: ArrayLike, cells: ArrayLike) -> tuple[Array, 
     return points, np.ascontiguousarray(corners, dtype=np.uint32)
 
 
+def _observations(given: Mapping[str, ArrayLike] | None) -> list[_core.FieldObservation]:
+    def read(*, points: ArrayLike, values: ArrayLike, noise_variance: ArrayLike = 0) -> list[_core.FieldObservation]:
+        rows = np.asarray(points, dtype=np.float64)
+        measured = np.asarray(values, dtype=np.float64)
+        variances = np.broadcast_to(noise_variance, measured.shape)
+        return [
+            _core.FieldObservation(np.ravel(point).tolist(), value, variance)
+            for point, value, variance in zip(rows, measured.tolist(), variances.tolist(), strict=True)
+        ]
+
+    try:
+        return [] if given is None else read(**given)
+    except (TypeError, ValueError):
+        raise ValueError(
+            'observations: must be a dict with a row of "points" for each of its "values", and optionally '
+            'one "noise_variance" or one for each'
+        ) from None
+
+
 class MaternSampler:
-    """A Gaussian field at the vertices of your meshes, in your order. Give it to `estimate` as `inputs`.
+    """A Gaussian field at the vertices of your meshes, in your order.
+
+    Give it to `estimate` as `inputs`, or as one of them in a dict.
 
     `meshes` has (vertices, cells) for each level, from coarse to fine; they need not be nested. The other
     arguments are those of a study's "field". Only strongly graded or very long meshes need the gmsh program.
+
+    `observations` conditions the field on its "values" at "points", which are exact unless it also has a
+    "noise_variance".
     """
 
     def __init__(
@@ -40,10 +64,11 @@ class MaternSampler:
         rotation_degrees: float | Sequence[float] = (),
         mean: float = 0,
         variance: float = 1,
+        observations: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         arrays = [_checked(level, *mesh) for level, mesh in enumerate(meshes)]
         lengths, angles = (np.ravel(each).tolist() for each in (correlation_length, rotation_degrees))
-        self._native = _core.MaternSampler(arrays, smoothness, lengths, angles, mean, variance)
+        self._native = _core.MaternSampler(arrays, smoothness, lengths, angles, mean, variance, _observations(observations))
 
     def sample(self, level: int, count: int = 1, *, seed: int = 0) -> Array:
         """Independent fields on one level, a row for each."""

@@ -1,5 +1,6 @@
 """The user's function as a problem for the engine."""
 
+import functools
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -11,9 +12,13 @@ import numpy as np
 from . import _core
 from ._inputs import NamedInputs, counts_by_level
 from ._matern import Array, MaternSampler
+from ._outputs import Outputs, Series
 
 Function = Callable[[int, Any], object]
 Inputs = int | Sequence[int] | Mapping[str, object] | MaternSampler
+Argument = Array | dict[str, Array]
+# A sampler's fine and coarse fields.
+Fields = tuple[Array | None, Array | None]
 
 # What the engine's count of levels can hold.
 _MOST_LEVELS = 2**31 - 1
@@ -60,17 +65,31 @@ def _unresolved(entries: Sequence[Mapping[str, Any]]) -> list[_core.Unresolved]:
 class Evaluator:
     """Calls the function on a batch, and gives the engine a row of outputs for each sample."""
 
-    def __init__(self, function: Function, outputs: Sequence[str], *, coupled: bool) -> None:
-        self.outputs = [outputs] if isinstance(outputs, str) else list(outputs)
+    def __init__(self, function: Function, outputs: Outputs, *, coupled: bool) -> None:
         if not callable(function):
             raise ValueError(f"function: {function!r} cannot be called; for a study, use run")
-        if not all(isinstance(name, str) for name in self.outputs):
-            raise ValueError(f"outputs: must be a list of names, not {outputs!r}")
+        self.outputs = outputs
         self.named: NamedInputs | None = None
+        self.sampler: MaternSampler | None = None
+        self.counts = [0]
+        """The random inputs by level, apart from a sampler's."""
         self.interrupted = False
         """Whether Ctrl-C has ended a call. The run resets it."""
         self._function, self._coupled = function, coupled
-        self._checking = False
+        self._checking = self._has_tried = False
+
+    def find_series(self) -> bool:
+        """Tells whether the function returns series that were not known, from one sample. It tries once."""
+        if self._has_tried:
+            return False
+        self._has_tried = True
+        numbers = np.random.default_rng(0).random((1, self.counts[0]))
+        x = self._with_field(self._split(0, numbers), self.sampler.sample(0) if self.sampler else None)
+        try:
+            returned = self._function(0, x)
+            return self.outputs.find_series(self._pair(0, returned, False)[0] if self._coupled else returned)
+        except Exception:  # noqa: BLE001 (The run meets it too, and can say where.)
+            return False
 
     def prepare_for_check(self, threads: int) -> None:
         self._checking = True
@@ -85,35 +104,43 @@ class Evaluator:
 
         self._function = one_at_a_time
 
-    def on_level(self, level: int, x: Array) -> Array:
-        return self._rows(self._call(level, x), len(x))
-
-    def on_both_levels(self, level: int, normals: Array, with_coarse: bool) -> tuple[Array, Array | None]:
+    def on_both_levels(
+        self, level: int, normals: Array, with_coarse: bool, fields: Fields = (None, None)
+    ) -> tuple[Array, Array | None]:
+        fine, coarse = self._halves(level, self._split(level, normals), len(normals), with_coarse, fields)
         if not self.named:
-            return self._halves(level, normals, len(normals), with_coarse)
-        fine, coarse = self._halves(level, self.named.split(level, normals), len(normals), with_coarse)
+            return fine, coarse
         # The engine would give only the sample's address, which a function cannot replay.
         for own_level, rows in ((level, fine), (level - 1, coarse)):
             if rows is not None and self.named.names and not np.isfinite(rows).all():
                 sample, output = np.argwhere(~np.isfinite(rows))[0]
                 raise RuntimeError(
-                    f'the output "{self.outputs[output]}" is {rows[sample, output]} on level {own_level} for '
-                    f"{self.named.describe(normals[sample])}. Leaving that sample out would bias the mean; "
-                    "mend the function, or narrow the distributions"
+                    f'the output "{self.outputs.point_names()[output]}" is {rows[sample, output]} on level '
+                    f"{own_level} for {self.named.describe(normals[sample])}. Leaving that sample out would "
+                    "bias the mean; mend the function, or narrow the distributions"
                 )
         return fine, coarse
 
+    def _split(self, level: int, normals: Array) -> Argument:
+        return self.named.split(level, normals) if self.named else normals
+
+    def _with_field(self, x: Argument, field: Array | None) -> Argument:
+        if field is None:
+            return x
+        return {**x, self.named.field_name: field} if self.named and isinstance(x, dict) else field
+
     def _halves(
-        self, level: int, x: Array | dict[str, Array], count: int, with_coarse: bool
+        self, level: int, x: Argument, count: int, with_coarse: bool, fields: Fields
     ) -> tuple[Array, Array | None]:
         if self._coupled:
             fine, coarse = self._pair(level, self._call(level, x), with_coarse)
             return self._rows(fine, count), self._rows(coarse, count) if with_coarse else None
         if not with_coarse:
-            return self._rows(self._call(level, x), count), None
+            return self._rows(self._call(level, self._with_field(x, fields[0])), count), None
         # The function may change its argument, and may reuse the array that it returns.
         own = {name: each.copy() for name, each in x.items()} if isinstance(x, dict) else x.copy()
-        return self._rows(self._call(level, own), count), self._rows(self._call(level - 1, x), count)
+        rows = self._rows(self._call(level, self._with_field(own, fields[0])), count)
+        return rows, self._rows(self._call(level - 1, self._with_field(x, fields[1])), count)
 
     def _call(self, level: int, x: object) -> object:
         try:
@@ -134,38 +161,12 @@ class Evaluator:
         )
 
     def _rows(self, returned: object, count: int) -> Array:
-        """A new array, with a row for each sample and a column for each output."""
-        names = self.outputs
-        if isinstance(returned, Mapping):
-            returned = self._columns(returned, count)
-        try:
-            values = np.array(returned, dtype=np.float64)
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"the function must return numbers, a row for each sample: {error}") from error
-        if values.shape != (count, len(names)) and (values.shape, len(names)) != ((count,), 1):
-            pair = isinstance(returned, tuple) and len(returned) == 2 and not self._coupled
-            raise ValueError(
-                f"the function returned the shape {values.shape} for {count} samples of {names}; "
-                "give a row for each sample" + (", or coupled=True if that is (fine, coarse)" if pair else "")
-            )
-        if self._checking:
-            fractions, exponents = np.frexp(values)
-            values = np.ldexp(np.round(np.ldexp(fractions, _CHECKED_BITS)), exponents - _CHECKED_BITS)
-        return values.reshape(count, -1)
-
-    def _columns(self, returned: Mapping[str, Any], count: int) -> Array:
-        for name in self.outputs:
-            if name not in returned:
-                raise ValueError(
-                    f'outputs: the function returned {list(returned)}, but no "{name}"; '
-                    "list the keys to estimate as outputs=[...]"
-                )
-            if np.shape(returned[name]) != (count,):
-                raise ValueError(
-                    f'the function returned the shape {np.shape(returned[name])} as "{name}" for {count} '
-                    "samples; give a number for each sample"
-                )
-        return np.column_stack([returned[name] for name in self.outputs])
+        rows = self.outputs.rows(returned, count, may_be_pair=not self._coupled)
+        if not self._checking:
+            return rows
+        fractions, exponents = np.frexp(rows)
+        rounded: Array = np.ldexp(np.round(np.ldexp(fractions, _CHECKED_BITS)), exponents - _CHECKED_BITS)
+        return rounded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,6 +175,7 @@ class Model:
 
     levels: int | None = None
     outputs: Sequence[str] = ("value",)
+    series: Series | None = None
     distribution: Literal["normal", "uniform"] = "normal"
     seconds: float | Sequence[float] = 1e-6
     resolution: Sequence[float] = ()
@@ -181,46 +183,54 @@ class Model:
     last_level_is_exact: bool | None = None
     coupled: bool = False
 
-    def open(self, function: Function, inputs: Inputs | None) -> tuple[_core.Estimation, Evaluator]:
+    def open(
+        self, function: Function, inputs: Inputs | None
+    ) -> tuple[Callable[[], _core.Estimation], Evaluator]:
+        """The first makes an estimation with the outputs that the second has by then."""
         if self.distribution not in ("normal", "uniform"):
             raise ValueError('distribution: must be "normal" or "uniform"')
-        evaluator = Evaluator(function, self.outputs, coupled=self.coupled)
+        evaluator = Evaluator(function, Outputs(self.outputs, self.series), coupled=self.coupled)
         if isinstance(inputs, MaternSampler):
-            return self._of_solver(evaluator, inputs), evaluator
-        if isinstance(inputs, Mapping):
+            evaluator.sampler = inputs
+        elif isinstance(inputs, Mapping):
             if self.distribution != "normal":
                 raise ValueError("distribution: leave it out, since each named input has its own")
-            evaluator.named = NamedInputs(inputs)
-        counts = evaluator.named.counts() if evaluator.named else counts_by_level(inputs)
-        if counts is None:
+            named = evaluator.named = NamedInputs(inputs)
+            evaluator.sampler, evaluator.counts = named.sampler, named.counts()
+        elif counts := counts_by_level(inputs):
+            evaluator.counts = counts
+        else:
             raise ValueError(
                 "inputs: must be a whole number above 0, a list of those, a dict of distributions, "
                 "or a MaternSampler"
             )
-        return self._of_function(evaluator, counts), evaluator
+        if evaluator.sampler:
+            return functools.partial(self._of_solver, evaluator, evaluator.sampler), evaluator
+        return functools.partial(self._of_function, evaluator), evaluator
 
-    def _of_function(self, evaluator: Evaluator, counts: list[int]) -> _core.Estimation:
+    def _native_model(self, evaluator: Evaluator) -> _core.Model:
+        counts, named = evaluator.counts, evaluator.named
         levels = len(counts) if self.levels is None else self.levels
         if not isinstance(levels, int | np.integer) or not 1 <= levels <= _MOST_LEVELS:
             raise ValueError(f"levels: must be a whole number from 1 to {_MOST_LEVELS}, not {levels!r}")
         model = _core.Model(
             counts,
             int(levels),
-            evaluator.outputs,
+            evaluator.outputs.names,
             _positive_numbers("seconds", self.seconds),
             self.distribution == "uniform",
             self.last_level_is_exact,
-            min(max(_INPUTS_PER_BATCH // max(counts), _SMALLEST_BATCH), _LARGEST_BATCH),
+            min(max(_INPUTS_PER_BATCH // max(1, *counts), _SMALLEST_BATCH), _LARGEST_BATCH),
             _positive_numbers("resolution", self.resolution),
             _unresolved(self.unresolved),
         )
-        named = evaluator.named
-        return _core.Estimation.of_function(
-            evaluator.on_both_levels,
-            model,
-            named.names if named else [],
-            named.saved_value if named else None,
-        )
+        model.declare_series(evaluator.outputs.series())
+        if named:
+            model.name_inputs(named.names, named.saved_value)
+        return model
+
+    def _of_function(self, evaluator: Evaluator) -> _core.Estimation:
+        return _core.Estimation.of_function(evaluator.on_both_levels, self._native_model(evaluator))
 
     def _of_solver(self, evaluator: Evaluator, sampler: MaternSampler) -> _core.Estimation:
         costs = _positive_numbers("seconds", self.seconds)
@@ -240,4 +250,6 @@ class Model:
             raise ValueError("unresolved: a sampler takes none; give it only meshes that resolve the problem")
         if self.coupled:
             raise ValueError("coupled: leave it out, since a sampler couples the levels itself")
-        return _core.Estimation.of_solver(evaluator.on_level, sampler._native, evaluator.outputs, costs[0])
+        name = evaluator.named.field_name if evaluator.named else "field"
+        model = self._native_model(evaluator)
+        return _core.Estimation.of_solver(evaluator.on_both_levels, model, sampler._native, name)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -11,12 +12,14 @@ from pathlib import Path
 from . import _core, _samples
 from ._json import to_json
 from ._model import Evaluator
+from ._outputs import ShapeError
 from ._progress import Observer, Progress, ProgressBar
 from ._result import Check, Result, Statistics
 
 _KEYWORDS_OF_FLAGS = {"--resume": "resume=True", "with --output": "as output"}
 # From _warn through a method here and a public function to the user's code.
 _USER_STACK_LEVEL = 4
+_POINT_OF_SERIES = re.compile(r"\w\[\d+\]")
 
 
 def _with_keywords(message: str) -> str:
@@ -32,25 +35,35 @@ def _warn(messages: list[str]) -> None:
 
 
 class Session:
-    """One call at a time may use it. `evaluator` is None for a study."""
+    """One call at a time may use it. `evaluator` is None for a study.
 
-    def __init__(self, native: _core.Estimation, evaluator: Evaluator | None, threads: int) -> None:
+    Which outputs of a function are series shows only in what it returns. That costs a call, so it is tried only
+    if the outputs must be known beforehand, or once a batch has had another shape.
+    """
+
+    def __init__(self, make_native: Callable[[], _core.Estimation], evaluator: Evaluator | None, threads: int) -> None:
         if threads < 0:
             raise ValueError("threads: must be positive, or 0 for all cores")
-        self._native, self._evaluator, self._threads = native, evaluator, threads
+        self._make_native, self._evaluator, self._threads = make_native, evaluator, threads
+        self._native = make_native()
+        self._study_keys: dict[str, object] = {}
+        self._has_result = False
         self._lock = threading.Lock()
         self._output: Path | None = None
 
     def add_to_study(self, **keys: object) -> None:
         """Top-level keys of a study, of which those that are None are left out."""
         if given := {key: value for key, value in keys.items() if value is not None}:
+            self._find_series_named_in(given)
             self._native.add_to_study(to_json(given))
+            self._study_keys |= given
 
     def write_to(self, output: str | os.PathLike[str] | None, *, resume: bool = False) -> None:
         if output is None:
             if resume:
                 raise ValueError("resume: give the folder of the earlier run as output")
             return
+        self._find_series()
         self._output = Path(output).absolute()
         named = self._evaluator.named if self._evaluator else None
         with self._in_use(None):
@@ -61,8 +74,20 @@ class Session:
     def run(
         self, statistics: Statistics | None, progress: Observer | bool | None, estimator: Mapping[str, object]
     ) -> Result:
-        with self._in_use(statistics), self._observed(progress) as observe:
-            result = self._result(*self._native.run(to_json(estimator), self._threads, observe))
+        def attempt() -> Result:
+            with self._in_use(statistics), self._observed(progress) as observe:
+                return self._result(*self._native.run(to_json(estimator), self._threads, observe))
+
+        self._find_series_named_in((statistics, estimator))
+        try:
+            result = attempt()
+        except ShapeError:
+            if not self._find_series():
+                raise
+            result = None
+        # Outside the handler, so that a later exception does not seem to come from that one.
+        if result is None:
+            result = attempt()
         _warn(result["warnings"])
         return result
 
@@ -74,6 +99,7 @@ class Session:
         progress: Observer | bool | None,
         estimator: Mapping[str, object],
     ) -> Result:
+        self._find_series()
         with self._in_use(statistics), self._observed(progress) as observe:
             answer = self._native.convergence(max_level, points, to_json(estimator), self._threads, observe)
             result = self._result(*answer)
@@ -81,6 +107,7 @@ class Session:
         return result
 
     def check(self, statistics: Statistics | None, estimator: Mapping[str, object]) -> Check:
+        self._find_series()
         if self._evaluator:
             self._evaluator.prepare_for_check(self._threads)
         with self._in_use(statistics):
@@ -97,7 +124,21 @@ class Session:
                 return columns
         raise ValueError("no samples were saved; run with save_samples=True")
 
+    def _find_series(self) -> bool:
+        """Starts again if the function turns out to return series."""
+        if self._has_result or not self._evaluator or not self._evaluator.find_series():
+            return False
+        self._native = self._make_native()
+        if self._study_keys:
+            self._native.add_to_study(to_json(self._study_keys))
+        return True
+
+    def _find_series_named_in(self, settings: object) -> None:
+        if _POINT_OF_SERIES.search(repr(settings)):
+            self._find_series()
+
     def _result(self, document: str, summary: str) -> Result:
+        self._has_result = True
         return Result(json.loads(document), summary, self._native.html(), self.run, self.samples)
 
     @contextmanager

@@ -23,6 +23,13 @@ struct MaternField {
   double variance = 1;
 };
 
+/// A measurement of the field.
+struct FieldObservation {
+  std::vector<double> point;  ///< With as many coordinates as the vertices have.
+  double value = 0;
+  double noise_variance = 0;
+};
+
 /// One white noise's field at the vertices of a level's mesh, in their order, and of the mesh below if the
 /// level is coupled.
 struct CoupledFields {
@@ -37,6 +44,9 @@ struct CoupledFields {
 class MLQMC_EXPORT MaternSampler {
  public:
   MaternSampler(const std::vector<MeshArrays>& meshes, const MaternField& field);
+  /// The field given the observations, which lie in or near the meshes.
+  MaternSampler(const std::vector<MeshArrays>& meshes, const MaternField& field,
+                const std::vector<FieldObservation>& observations);
 
   [[nodiscard]] int levels() const;
 
@@ -66,6 +76,12 @@ class MLQMC_EXPORT MaternSampler {
       std::function<void(int level, std::span<const CoupledFields> fields, const Batch& batch)>;
   [[nodiscard]] std::unique_ptr<Problem> batched_problem(BatchSolve solve, std::vector<std::string> outputs,
                                                          double seconds_per_vertex) const;
+
+  /// The same where `solve` also reads the batch's first `model.inputs` inputs, which are standard normals.
+  /// Of the model's other members only `outputs`, `declarations` and the first of `seconds` count, which is
+  /// per vertex. For Sobol' indices, the field is the input `field_name`.
+  [[nodiscard]] std::unique_ptr<Problem> problem_with_inputs(BatchSolve solve, Model model,
+                                                             std::string field_name = "field") const;
 
  private:
   class State;
