@@ -82,12 +82,13 @@ mlqmc::Estimation of_function(py::object function, const mlqmc::Model& model) {
   return mlqmc::Estimation(mlqmc::make_problem(evaluate, model));
 }
 
-mlqmc::Estimation of_solver(py::object function, const mlqmc::Model& model, const mlqmc::MaternSampler& sampler,
-                            const std::string& field_name) {
+mlqmc::Estimation of_solver(py::object function, const mlqmc::Model& model,
+                            const mlqmc::MaternSampler& sampler, const std::string& field_name) {
   const auto solve = [own = shared(std::move(function)), model](
                          int level, std::span<const mlqmc::CoupledFields> fields, const mlqmc::Batch& batch) {
     const py::gil_scoped_acquire gil;
-    evaluate_in_python(*own, model, level, batch, py::make_tuple(stacked(fields, false), stacked(fields, true)));
+    evaluate_in_python(*own, model, level, batch,
+                       py::make_tuple(stacked(fields, false), stacked(fields, true)));
   };
   return mlqmc::Estimation(sampler.problem_with_inputs(solve, model, field_name));
 }
@@ -211,10 +212,15 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init<int, std::string, double, double, std::string>());
   py::class_<mlqmc::Series>(module, "Series").def(py::init<std::string, std::vector<double>, std::string>());
   module.def("with_points", &mlqmc::with_points);
-  py::class_<mlqmc::Model>(module, "Model").def(py::init(&make_model))
-      .def("declare_series", [](mlqmc::Model& model, std::vector<mlqmc::Series> series) { model.declarations.series = std::move(series); })
+  py::class_<mlqmc::Model>(module, "Model")
+      .def(py::init(&make_model))
+      .def("declare_series",
+           [](mlqmc::Model& model, std::vector<mlqmc::Series> series) {
+             model.declarations.series = std::move(series);
+           })
       .def("name_inputs", &name_inputs);
-  py::class_<mlqmc::FieldObservation>(module, "FieldObservation").def(py::init<std::vector<double>, double, double>());
+  py::class_<mlqmc::FieldObservation>(module, "FieldObservation")
+      .def(py::init<std::vector<double>, double, double>());
   py::class_<mlqmc::MaternSampler>(module, "MaternSampler")
       .def(py::init(&make_sampler))
       .def("sample", &sample);
