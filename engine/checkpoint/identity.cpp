@@ -7,6 +7,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "engine/series/names.hpp"
 #include "engine/study/layers.hpp"
 
 namespace mlqmc {
@@ -92,8 +93,8 @@ std::vector<std::string> differences(const Identity& before, const Identity& now
     }
   }
   if (lines.empty() && !std::ranges::is_permutation(before.outputs, now.outputs)) {
-    lines.push_back(fmt::format("the outputs were {}, and are now {}", fmt::join(before.outputs, ", "),
-                                fmt::join(now.outputs, ", ")));
+    lines.push_back(fmt::format("the outputs were {}, and are now {}", list_names(before.outputs),
+                                list_names(now.outputs)));
   }
   return lines;
 }

@@ -15,6 +15,9 @@ struct KeptParameters {
   std::uint64_t coupled = 1 << 10;
   /// All those other outputs together keep no more than this.
   std::uint64_t all_outputs = 1 << 16;
+  /// But with series each keeps this many, so that the memory grows in proportion to the points.
+  std::uint64_t single_with_series = 1 << 10;
+  std::uint64_t coupled_with_series = 1 << 8;
   /// The fine and coarse values that all outputs with a statistic keep together: 34 MB of a checkpoint.
   std::uint64_t all_with_statistic = 1 << 21;
 };
@@ -57,6 +60,10 @@ std::vector<std::uint64_t> most_kept_samples(std::span<const StatisticRequest> s
     if (!coupled) most[request.of] = std::max(most[request.of], std::bit_ceil(for_tail + 1));
   }
   return most;
+}
+
+std::uint64_t kept_with_series(bool coupled) {
+  return coupled ? kKept.coupled_with_series : kKept.single_with_series;
 }
 
 SampleSize step_towards(SampleSize from, SampleSize to) {

@@ -54,6 +54,10 @@ std::span<const SampleSize> common_steps(const StatisticRequest& request, std::s
 std::vector<std::uint64_t> most_kept_samples(std::span<const StatisticRequest> statistics,
                                              std::size_t outputs, bool coupled, std::uint64_t randomizations);
 
+/// What each output may keep in any case if there are series, whose many points would leave too few to each
+/// for its 5 and 95% quantiles.
+std::uint64_t kept_with_series(bool coupled);
+
 /// The next step on the way from one size to a larger one: first all randomizations, then twice the points.
 SampleSize step_towards(SampleSize from, SampleSize to);
 

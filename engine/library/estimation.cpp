@@ -61,9 +61,16 @@ struct Estimation::State {
     start_estimator();
   }
 
-  [[nodiscard]] bool go_on(const Progress& now) const {
-    return !progress || progress({now.seconds, now.step.key.level, output_results(study.plan, now.levels),
-                                  now.step.size.samples(), now.fraction_done});
+  /// It is called after each batch, but the estimates change only with each step.
+  [[nodiscard]] bool go_on(const Progress& now) {
+    if (!progress) return true;
+    std::vector<std::uint64_t> sizes;
+    for (const LevelSummary& level : now.levels) sizes.push_back(level.size.samples());
+    if (sizes != reported_sizes) reported.outputs = output_results(study.plan, now.levels);
+    reported_sizes = std::move(sizes);
+    reported = {now.seconds, now.step.key.level, std::move(reported.outputs), now.step.size.samples(),
+                now.fraction_done};
+    return progress(reported);
   }
 
   void apply(const Settings& settings, bool needs_stopping_rule) {
@@ -93,6 +100,8 @@ struct Estimation::State {
   /// Calls `sample` with the settings' threads and progress function.
   void observed(const Settings& settings, const std::function<void()>& sample) {
     progress = settings.progress;
+    reported = {};
+    reported_sizes.clear();
     on_threads(settings, sample);
     progress = {};
   }
@@ -139,6 +148,8 @@ struct Estimation::State {
   bool resume = false;
   std::unique_ptr<Estimator> estimator;
   std::function<bool(const RunProgress&)> progress;
+  RunProgress reported;
+  std::vector<std::uint64_t> reported_sizes;  ///< Of the levels that its estimates are from.
   bool has_run = false;
   std::optional<Json> last_document;
   std::map<LevelKey, LevelSamples> samples;

@@ -9,8 +9,11 @@
 #include "engine/report/markup.hpp"
 #include "engine/report/output_charts.hpp"
 #include "engine/report/picture.hpp"
+#include "engine/report/series_charts.hpp"
 #include "engine/results/headlines.hpp"
 #include "engine/results/numbers.hpp"
+#include "engine/results/series_entries.hpp"
+#include "engine/results/series_summary.hpp"
 
 namespace mlqmc::report {
 namespace {
@@ -168,6 +171,7 @@ std::string answer_row(const std::string& label, const Json& output) {
 }
 
 std::string answer_table(const Json& result) {
+  if (result["outputs"].empty() && result["statistics"].empty()) return "";
   std::string rows = "<tr><th><th>estimate<th>error<th>interval<th>sampling error<th>bias\n";
   for (const auto& [name, output] : result["outputs"].items())
     rows += answer_row(fmt::format("E[{}]", name), output);
@@ -200,6 +204,26 @@ std::string distributions(const Json& result) {
   return html;
 }
 
+std::string series_table(const Json& entry) {
+  std::string rows;
+  for (const std::vector<std::string>& cells : series_rows(entry)) {
+    const std::string tag = rows.empty() ? "<th>" : "<td>";
+    rows += "<tr>";
+    for (const std::string& cell : cells) rows += tag + escaped(cell);
+  }
+  return "<div class=\"wide\"><table>" + rows + "</table></div>\n";
+}
+
+std::string series_sections(const Json& result) {
+  std::string html;
+  if (!result.contains("series")) return html;
+  for (const auto& [name, entry] : result["series"].items()) {
+    html += section(series_label(result, name), draw_all(series_charts(name, entry))) + series_table(entry) +
+            "<p class=\"aside\">" + escaped(series_note(result, name)) + "</p>\n";
+  }
+  return html;
+}
+
 std::string diagnostics(const Json& result) {
   std::string html;
   std::size_t count = 0;
@@ -220,9 +244,11 @@ std::string diagnostics(const Json& result) {
 std::string html_page(const std::string& title, const Json& result, std::span<const Picture> pictures) {
   std::string html = fmt::format("{0}{1}{2}</style>\n<title>{3}</title>\n<h1>{3}</h1>\n", kHead, kStyle,
                                  kPrintStyle, escaped(title));
-  html += status_line(result) + answers(result) + warning_lines(result);
-  if (!result["levels"].empty())
-    html += distributions(result) + diagnostics(with_statistics_as_outputs(result));
+  html += status_line(result) + answers(without_series(result)) + warning_lines(result);
+  if (!result["levels"].empty()) {
+    html += series_sections(result) + distributions(without_series(result)) +
+            diagnostics(with_statistics_as_outputs(with_one_point_per_series(result)));
+  }
   std::string figures;
   for (const Picture& picture : pictures) figures += draw_picture(picture);
   return html + section("Pictures", figures) +
@@ -235,14 +261,15 @@ std::string html_fragment(const Json& result) {
   std::string html =
       fmt::format("<div class=\"mlqmc tex2jax_ignore mathjax_ignore\">\n<style>.mlqmc {{{}{}}}</style>\n",
                   kFragmentStyle, kStyle);
-  html += answer_table(result) + status_line(result) + warning_lines(result);
+  html += answer_table(without_series(result)) + status_line(result) + warning_lines(result);
   if (!result["levels"].empty()) {
     // The levels are the subject of a convergence test, and a detail of a run.
     const bool is_test = result["levels"][0]["outputs"].front().contains("consistency");
-    const std::string levels = diagnostics(with_statistics_as_outputs(result));
+    const std::string levels = diagnostics(with_statistics_as_outputs(with_one_point_per_series(result)));
+    html += series_sections(result);
     html += is_test ? levels
-                    : distributions(result) + "<details><summary>Convergence and work</summary>\n" + levels +
-                          "</details>\n";
+                    : distributions(without_series(result)) +
+                          "<details><summary>Convergence and work</summary>\n" + levels + "</details>\n";
   }
   return html + "</div>\n";
 }

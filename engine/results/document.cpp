@@ -2,9 +2,11 @@
 
 #include <nlohmann/json.hpp>
 
+#include "engine/results/series_entries.hpp"
 #include "engine/results/warnings.hpp"
 #include "engine/schedule/error_budget.hpp"
 #include "engine/schedule/savings.hpp"
+#include "engine/series/repeated_warnings.hpp"
 #include "engine/statistics/consistency.hpp"
 
 namespace mlqmc {
@@ -174,7 +176,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
                 {"status", status_of(outcome.ending).name},
                 {"method", kMethodNames[static_cast<std::size_t>(plan.options().method)]},
                 {"seconds", outcome.seconds},
-                {"warnings", find_warnings(plan, outcome)},
+                {"warnings", merge_repeated(find_warnings(plan, outcome), all_series(plan))},
                 {"outputs", Json::object()},
                 {"statistics", Json::object()},
                 {"levels", Json::array()},
@@ -202,6 +204,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
   }
   for (const std::size_t k : levels_in_use(outcome.levels))
     document["levels"].push_back(level_entry(plan, outcome.levels, k, estimates));
+  add_series_entries(plan, document);
   return document;
 }
 
@@ -223,9 +226,11 @@ Json convergence_document(const Study& study, const Outcome& outcome) {
 }
 
 Json samples_document(const Study& study, int level) {
-  return {
+  Json document{
       {"format", kResultFormat},  {"level", level},         {"warnings", study.plan.description().warnings},
       {"samples", Json::array()}, {"files", Json::array()}, {"study", study.document.json()}};
+  add_series_axes(study.plan, document);
+  return document;
 }
 
 Json replay_document(const Study& study, const SampleId& sample, const Replay& replay) {
@@ -260,8 +265,9 @@ Json check_document(const Study& study, const PluginCheck& check) {
                 {"warnings", description.warnings},
                 {"details", parse_json(study.instance.details)},
                 {"trials", Json::array()},
-                {"faults", check.faults},
+                {"faults", merge_repeated(check.faults, study.plan.declared().series)},
                 {"study", study.document.json()}};
+  add_series_axes(study.plan, document);
   if (check.seconds) document["min_run_seconds"] = check.min_run_seconds;
   for (const LevelCheck& level : check.levels) {
     Json entry{{"level", level.key.level},

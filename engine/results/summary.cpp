@@ -7,6 +7,9 @@
 
 #include "engine/results/headlines.hpp"
 #include "engine/results/numbers.hpp"
+#include "engine/results/series_entries.hpp"
+#include "engine/results/series_summary.hpp"
+#include "engine/series/names.hpp"
 
 namespace mlqmc {
 namespace {
@@ -116,7 +119,7 @@ std::string input_lines(const Json& sample, std::string_view indent) {
   return lines;
 }
 
-std::string trial_lines(const Json& level) {
+std::string trial_lines(const Json& level, const std::set<std::string>& hidden) {
   const bool single = level.contains("seconds");
   std::string lines =
       single ? fmt::format("One sample of level {} took {} s:\n{}", level["level"].dump(),
@@ -125,6 +128,7 @@ std::string trial_lines(const Json& level) {
                            level["level"].dump(), level["inputs"].dump(), level["quasi_inputs"].dump(),
                            level["samples"].dump());
   for (const auto& [name, mean] : level["means"].items()) {
+    if (hidden.contains(name)) continue;
     lines += single ? fmt::format("  output {}: {}\n", name, mean.dump())
                     : fmt::format("  {}: {}\n", name, scientific(mean, 4));
   }
@@ -141,8 +145,8 @@ std::string for_terminal(std::string text) {
 }
 
 std::string result_summary(const Json& result) {
-  std::string text = headlines(result);
-  const Json all = with_statistics_as_outputs(result);
+  std::string text = headlines(without_series(result)) + series_lines(result);
+  const Json all = with_statistics_as_outputs(with_one_point_per_series(result));
   for (const auto& [name, output] : all["outputs"].items()) {
     if (all["levels"].empty()) break;
     text += fmt::format("\nThe levels of {}\n", name) + rates_line(output) + savings_line(output) +
@@ -155,21 +159,24 @@ std::string result_summary(const Json& result) {
 
 std::string samples_summary(const Json& samples) {
   constexpr std::size_t kShown = 20;
-  const Json& rows = samples["samples"];
+  const std::size_t count = samples["samples"].size();
+  const std::set<std::string> hidden = inner_points(samples);
+  Json rows = Json::array();
+  for (std::size_t k = 0; k < std::min(count, kShown); ++k)
+    rows.push_back(without_members(samples["samples"][k], hidden));
   std::vector<const Json*> tables{&rows};
   if (samples.contains("named_inputs")) tables.insert(tables.begin(), &samples["named_inputs"]);
   std::string text = "sample";
   for (const Json* table : tables) {
     for (const auto& item : table->at(0).items()) text += fmt::format(" {:>14}", item.key());
   }
-  for (std::size_t k = 0; k < std::min(rows.size(), kShown); ++k) {
+  for (std::size_t k = 0; k < rows.size(); ++k) {
     text += fmt::format("\n{:>6}", k);
     for (const Json* table : tables) {
       for (const Json& value : table->at(k)) text += fmt::format(" {:>14}", scientific(value, 7));
     }
   }
-  return for_terminal(
-      text + (rows.size() > kShown ? fmt::format("\n   and {} more\n", rows.size() - kShown) : "\n"));
+  return for_terminal(text + (count > kShown ? fmt::format("\n   and {} more\n", count - kShown) : "\n"));
 }
 
 std::string replay_summary(const Json& replay) {
@@ -186,12 +193,12 @@ std::string check_summary(const Json& check) {
   std::string text = fmt::format(
       "{}\n  outputs: {}\n  levels: {}{}{}\n",
       check["faults"].empty() ? "The study is valid." : "The plugin has faults.",
-      fmt::join(check["outputs"].get<std::vector<std::string>>(), ", "), check["level_count"].dump(),
+      list_names(check["outputs"].get<std::vector<std::string>>()), check["level_count"].dump(),
       check["last_level_is_exact"] == true ? ", the last exact" : "",
       check["first_level"] == 0 ? ""
                                 : fmt::format(", and coarser ones from {}", check["first_level"].dump()));
   for (const auto& [key, value] : check["details"].items()) text += detail_lines(key, value);
-  for (const Json& level : check["trials"]) text += trial_lines(level);
+  for (const Json& level : check["trials"]) text += trial_lines(level, inner_points(check));
   if (check.contains("min_run_seconds")) {
     text += fmt::format("At that pace, the first samples of a run take {} on these threads.\n",
                         rough_duration(check["min_run_seconds"]));

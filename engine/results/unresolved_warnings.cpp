@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "engine/series/names.hpp"
+
 namespace mlqmc {
 namespace {
 
@@ -51,7 +53,7 @@ std::vector<std::string> unresolved_warnings(const schedule::ScheduleState& stat
   std::vector<std::string> warnings;
   warnings.reserve(names_by_text.size());
   for (const auto& [text, names] : names_by_text)
-    warnings.push_back(fmt::format("{}: {}", fmt::join(names, ", "), text));
+    warnings.push_back(fmt::format("{}: {}", list_names(names), text));
   return warnings;
 }
 

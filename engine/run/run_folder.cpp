@@ -7,6 +7,7 @@
 
 #include "engine/report/level_table.hpp"
 #include "engine/report/page.hpp"
+#include "engine/results/series_file.hpp"
 #include "engine/results/warnings.hpp"
 
 namespace mlqmc {
@@ -132,7 +133,8 @@ std::vector<File> RunFolder::problem_files() {
   std::vector<File> files;
   attempt([&] { files = estimator_->files(); });
   for (File& file : files) {
-    if (std::ranges::count(kOwnFiles, file.name) > 0 || (sample_file_ && file.name == kSampleTableFile))
+    if (std::ranges::count(kOwnFiles, file.name) > 0 || (sample_file_ && file.name == kSampleTableFile) ||
+        (!study_->plan.declared().series.empty() && file.name == kSeriesFile))
       file.name.insert(0, "plugin_");
   }
   return files;
@@ -159,12 +161,14 @@ Json RunFolder::document_of(Outcome outcome, const std::vector<File>& files) con
         kSampleTableFile, unsaved_samples_));
   }
   if (sample_file_) document["files"].push_back(kSampleTableFile);
+  if (document.contains("series")) document["files"].push_back(kSeriesFile);
   for (const File& file : files) document["files"].push_back(file.name);
   for (const char* name : {report::kReportFile, report::kLevelTableFile}) document["files"].push_back(name);
   return document;
 }
 
 void RunFolder::write_report(const Json& document, const std::vector<Picture>& pictures) const {
+  if (document.contains("series")) folder_.write(kSeriesFile, series_csv(document));
   folder_.write(report::kLevelTableFile, report::level_table_csv(document));
   folder_.write(report::kReportFile, report::html_page(title_, document, pictures));
 }

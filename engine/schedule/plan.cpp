@@ -143,7 +143,8 @@ std::size_t Plan::output_of(std::size_t place) const {
 }
 
 std::uint64_t Plan::most_kept(std::size_t output, LevelKey key) const {
-  return most_kept_[key.coupled ? 1 : 0][output];
+  return std::max(most_kept_[key.coupled ? 1 : 0][output],
+                  declared_.series.empty() ? 0 : kept_with_series(key.coupled));
 }
 
 Assumptions Plan::assumptions(std::span<const LevelSummary> levels, std::size_t output) const {

@@ -1,6 +1,6 @@
 #include "engine/series/names.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
@@ -8,6 +8,8 @@
 
 namespace mlqmc {
 namespace {
+
+constexpr std::size_t kShortestRun = 3;
 
 bool is_monotonic(std::span<const double> coordinates) {
   return std::ranges::all_of(coordinates, [](double x) { return std::isfinite(x); }) &&
@@ -35,18 +37,33 @@ std::vector<std::size_t> places_of_series(const std::string& name, std::span<con
   return places;
 }
 
+std::string series_of_point(const std::string& name) {
+  return name.ends_with(']') ? name.substr(0, name.rfind('[')) : name;
+}
+
+std::string list_names(std::span<const std::string> names) {
+  std::vector<std::string> parts;
+  while (!names.empty()) {
+    const std::string series = series_of_point(names.front());
+    const std::size_t index = std::strtoull(
+        names.front().substr(std::min(series.size() + 1, names.front().size())).c_str(), nullptr, 10);
+    std::size_t count = 1;
+    while (series != names.front() && count < names.size() &&
+           names[count] == point_name(series, index + count))
+      ++count;
+    if (count < kShortestRun) count = 1;
+    parts.push_back(count == 1 ? names.front() : names.front() + " to " + names[count - 1]);
+    names = names.subspan(count);
+  }
+  return fmt::to_string(fmt::join(parts, ", "));
+}
+
 std::vector<std::string> collapse_series(std::span<const std::string> names) {
-  constexpr std::string_view kFirstPoint = "[0]";
   std::vector<std::string> collapsed;
   while (!names.empty()) {
-    std::string name = names.front();
-    std::size_t count = 1;
-    if (name.ends_with(kFirstPoint)) {
-      name.resize(name.size() - kFirstPoint.size());
-      count = places_of_series(name, names).size();
-    }
-    collapsed.push_back(std::move(name));
-    names = names.subspan(count);
+    const bool is_first_point = names.front().ends_with("[0]");
+    collapsed.push_back(is_first_point ? series_of_point(names.front()) : names.front());
+    names = names.subspan(is_first_point ? places_of_series(collapsed.back(), names).size() : 1);
   }
   return collapsed;
 }

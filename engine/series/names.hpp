@@ -11,6 +11,12 @@ std::vector<std::size_t> places_named(std::string_view name, std::span<const std
 /// The places of NAME[0], NAME[1], …, which follow each other. Empty if `names` lacks the first.
 std::vector<std::size_t> places_of_series(const std::string& name, std::span<const std::string> names);
 
+/// NAME for NAME[k], and any other name as it is.
+std::string series_of_point(const std::string& name);
+
+/// The names for a message, with "NAME[2] to NAME[9]" for a run of points.
+std::string list_names(std::span<const std::string> names);
+
 /// The names with each series in place of its points, for a list in a message.
 std::vector<std::string> collapse_series(std::span<const std::string> names);
 

@@ -1,0 +1,52 @@
+#include "engine/report/series_charts.hpp"
+
+#include <nlohmann/json.hpp>
+#include <utility>
+
+#include "engine/results/numbers.hpp"
+#include "engine/results/series_summary.hpp"
+
+namespace mlqmc::report {
+namespace {
+
+using Curve = std::vector<std::array<double, 2>>;
+
+/// A curve through `key`, or a band from there to `other`, for each run of points at which they are known.
+void add_known_runs(const Json& entry, const char* key, const char* other, Series style, Chart& chart) {
+  if (!entry.contains(key)) return;
+  const Json& along = entry["coordinates"];
+  const auto is_known = [&](std::size_t k) {
+    return k < along.size() && entry[key][k].is_number() && (other == nullptr || entry[other][k].is_number());
+  };
+  Curve back;
+  for (std::size_t k = 0; k < along.size(); ++k) {
+    if (!is_known(k)) continue;
+    style.points.push_back({along[k], entry[key][k]});
+    if (other != nullptr) back.push_back({along[k], entry[other][k]});
+    if (is_known(k + 1)) continue;
+    std::ranges::reverse_copy(std::exchange(back, {}), std::back_inserter(style.points));
+    Series& run = chart.series.emplace_back(style);
+    // A line through one point would not show.
+    if (run.points.size() == 1) run.style = Series::Style::kMarked;
+    style.points.clear();
+    style.name.clear();
+  }
+}
+
+}  // namespace
+
+std::vector<Chart> series_charts(const std::string& name, const Json& entry) {
+  using enum Series::Style;
+  const Axis along{axis_label(entry), Scale::kLinear};
+  Chart values{entry.contains("median") ? "Mean and spread" : "Estimate", along, {name, Scale::kLinear}};
+  add_known_runs(entry, "quantile_05", "quantile_95", {"5 to 95% of outcomes", {}, 0, kBand}, values);
+  add_known_runs(entry, "lower", "upper",
+                 {percent(entry["confidence"]) + " interval of the estimate", {}, 1, kBand}, values);
+  add_known_runs(entry, "estimate", nullptr, {"estimate", {}, 1, kPlain}, values);
+  Chart errors{"Error of the estimate", along, {"root mean square error", Scale::kLogarithmic}};
+  add_known_runs(entry, "rmse", nullptr, {"error", {}, 1, kPlain}, errors);
+  add_known_runs(entry, "tolerance", nullptr, {"tolerance", {}, 2, kDashed}, errors);
+  return {values, errors};
+}
+
+}  // namespace mlqmc::report

@@ -1,0 +1,75 @@
+#include "engine/results/series_summary.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/algorithm/string/erase.hpp>
+#include <nlohmann/json.hpp>
+
+#include "engine/results/headlines.hpp"
+#include "engine/results/numbers.hpp"
+#include "engine/results/series_entries.hpp"
+#include "engine/results/series_file.hpp"
+
+namespace mlqmc {
+namespace {
+
+constexpr std::size_t kPointsShown = 6;
+
+bool is_of_outputs(const Json& entry) { return entry.contains("median"); }
+
+std::vector<std::string> point_cells(const Json& entry, std::size_t k) {
+  const auto rounded = [&](const char* value, const char* error) {
+    return entry[error][k].is_number() ? plainly_rounded(entry[value][k], entry[error][k]) : "unknown";
+  };
+  std::vector<std::string> cells{fmt::format("{:.6g}", entry["coordinates"][k].get<double>()),
+                                 rounded("estimate", "rmse"), error_size(entry["rmse"][k])};
+  if (is_of_outputs(entry))
+    cells.insert(cells.end(),
+                 {rounded("quantile_05", "quantile_05_rmse"), rounded("quantile_95", "quantile_95_rmse")});
+  return cells;
+}
+
+}  // namespace
+
+std::string series_label(const Json& result, const std::string& name) {
+  if (is_of_outputs(result["series"][name])) return fmt::format("E[{}]", name);
+  return fmt::format("{}: {}", name, boost::erase_all_copy(meaning_of(result, point_name(name, 0)), "[0]"));
+}
+
+std::string axis_label(const Json& entry) { return entry["axis"] == "" ? "coordinate" : entry["axis"]; }
+
+std::vector<std::vector<std::string>> series_rows(const Json& entry) {
+  std::vector<std::vector<std::string>> rows{{axis_label(entry), "estimate", "error"}};
+  if (is_of_outputs(entry)) rows[0].insert(rows[0].end(), {"5% quantile", "95% quantile"});
+  const std::size_t points = entry["coordinates"].size();
+  const std::size_t shown = std::min(points, kPointsShown);
+  for (std::size_t row = 0; row < shown; ++row)
+    rows.push_back(point_cells(entry, row == 0 ? 0 : row * (points - 1) / (shown - 1)));
+  return rows;
+}
+
+std::string series_note(const Json& result, const std::string& name) {
+  const Json& entry = result["series"][name];
+  const std::size_t k = least_accurate_point(entry);
+  const Json& error = entry["rmse"][k];
+  return fmt::format("The least accurate point is {}, at {:.6g}, with {}.{}", point_name(name, k),
+                     entry["coordinates"][k].get<double>(),
+                     error.is_number() ? "the error " + error_size(error) : "an unknown error",
+                     std::ranges::count(result["files"], Json(kSeriesFile)) > 0
+                         ? fmt::format(" All are in {}.", kSeriesFile)
+                         : "");
+}
+
+std::string series_lines(const Json& result) {
+  std::string text;
+  if (!result.contains("series")) return text;
+  for (const auto& [name, entry] : result["series"].items()) {
+    text += fmt::format("{}, a series of {}:\n", series_label(result, name), entry["coordinates"].size());
+    for (const std::vector<std::string>& row : series_rows(entry))
+      text += fmt::format(" {:>13}\n", fmt::join(row, " "));
+    text += fmt::format("  {}\n", series_note(result, name));
+  }
+  return text;
+}
+
+}  // namespace mlqmc
