@@ -57,5 +57,7 @@ std::vector<Row> untuned_function_rows();
 std::vector<Row> untuned_mesh_rows();
 std::vector<Row> untuned_step_rows();
 std::vector<Row> untuned_truncation_rows();
+std::vector<Row> untuned_series_rows();
+std::vector<Row> untuned_correlation_rows();
 
 }  // namespace mlqmc

@@ -25,7 +25,9 @@ def _checked(level: int, vertices: ArrayLike, cells: ArrayLike) -> tuple[Array, 
 
 
 def _observations(given: Mapping[str, ArrayLike] | None) -> list[_core.FieldObservation]:
-    def read(*, points: ArrayLike, values: ArrayLike, noise_variance: ArrayLike = 0) -> list[_core.FieldObservation]:
+    def read(
+        *, points: ArrayLike, values: ArrayLike, noise_variance: ArrayLike = 0
+    ) -> list[_core.FieldObservation]:
         rows = np.asarray(points, dtype=np.float64)
         measured = np.asarray(values, dtype=np.float64)
         variances = np.broadcast_to(noise_variance, measured.shape)
@@ -68,7 +70,9 @@ class MaternSampler:
     ) -> None:
         arrays = [_checked(level, *mesh) for level, mesh in enumerate(meshes)]
         lengths, angles = (np.ravel(each).tolist() for each in (correlation_length, rotation_degrees))
-        self._native = _core.MaternSampler(arrays, smoothness, lengths, angles, mean, variance, _observations(observations))
+        self._native = _core.MaternSampler(
+            arrays, smoothness, lengths, angles, mean, variance, _observations(observations)
+        )
 
     def sample(self, level: int, count: int = 1, *, seed: int = 0) -> Array:
         """Independent fields on one level, a row for each."""

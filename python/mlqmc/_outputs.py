@@ -18,9 +18,16 @@ class ShapeError(ValueError):
 
 
 def _axis(name: str, given: object) -> tuple[str, list[float]]:
-    axis, values = next(iter(given.items())) if isinstance(given, Mapping) and len(given) == 1 else ("", given)
+    axis, values = (
+        next(iter(given.items())) if isinstance(given, Mapping) and len(given) == 1 else ("", given)
+    )
     coordinates = np.asarray(values)
-    if not isinstance(axis, str) or coordinates.dtype.kind not in "iuf" or coordinates.ndim != 1 or not coordinates.size:
+    if (
+        not isinstance(axis, str)
+        or coordinates.dtype.kind not in "iuf"
+        or coordinates.ndim != 1
+        or not coordinates.size
+    ):
         raise ValueError(
             f'series.{name}: must be a list of coordinates, or one with its name as in {{"time": [1, 2, 4]}}'
         )
@@ -35,7 +42,9 @@ class Outputs:
         if not all(isinstance(name, str) for name in self.names):
             raise ValueError(f"outputs: must be a list of names, not {names!r}")
         if not isinstance(series, Mapping | None):
-            raise ValueError('series: must be a dict from outputs to their coordinates, as in {"head": times}')
+            raise ValueError(
+                'series: must be a dict from outputs to their coordinates, as in {"head": times}'
+            )
         self._axes = {name: _axis(name, given) for name, given in (series or {}).items()}
         for name in self._axes:
             if name not in self.names:
@@ -76,7 +85,11 @@ class Outputs:
             pair = may_be_pair and isinstance(returned, tuple) and len(returned) == 2
             raise ShapeError(
                 f"the function returned the shape {values.shape} for {count} samples of {self.names}; "
-                + (f"give a row of {width} numbers for each sample" if self._axes else "give a row for each sample")
+                + (
+                    f"give a row of {width} numbers for each sample"
+                    if self._axes
+                    else "give a row for each sample"
+                )
                 + (", or coupled=True if that is (fine, coarse)" if pair else "")
             )
         return values.reshape(count, -1)

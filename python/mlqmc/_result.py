@@ -42,7 +42,9 @@ class Result(_Document):
     Printing it gives a summary, and a notebook shows it as a table and plots.
     """
 
-    def __init__(self, document: Mapping[str, Any], summary: str, html: str, run: _Run, samples: _Samples) -> None:
+    def __init__(
+        self, document: Mapping[str, Any], summary: str, html: str, run: _Run, samples: _Samples
+    ) -> None:
         super().__init__(document, summary)
         self._html, self._run, self._samples = html, run, samples
 

@@ -37,11 +37,13 @@ def _warn(messages: list[str]) -> None:
 class Session:
     """One call at a time may use it. `evaluator` is None for a study.
 
-    Which outputs of a function are series shows only in what it returns. That costs a call, so it is tried only
-    if the outputs must be known beforehand, or once a batch has had another shape.
+    Which outputs of a function are series shows only in what it returns. That costs a call, so it is tried
+    only if the outputs must be known beforehand, or once a batch has had another shape.
     """
 
-    def __init__(self, make_native: Callable[[], _core.Estimation], evaluator: Evaluator | None, threads: int) -> None:
+    def __init__(
+        self, make_native: Callable[[], _core.Estimation], evaluator: Evaluator | None, threads: int
+    ) -> None:
         if threads < 0:
             raise ValueError("threads: must be positive, or 0 for all cores")
         self._make_native, self._evaluator, self._threads = make_native, evaluator, threads

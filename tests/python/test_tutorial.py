@@ -1,4 +1,4 @@
-"""The examples of docs/python.md, as they are printed."""
+"""The examples of the manual's pages on Python, as they are printed."""
 
 import contextlib
 import io
@@ -10,22 +10,32 @@ import unittest
 import warnings
 from pathlib import Path
 
-PAGE = Path(__file__).resolve().parents[2] / "docs/python.md"
+DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 
 class Tutorial(unittest.TestCase):
-    def test_the_examples_give_the_known_answers_without_warnings(self):
+    def follow(self, page):
+        """The names that a page's examples leave. A warning is an error."""
         names = {}
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.addCleanup(os.chdir, Path.cwd())
+        os.chdir(folder.name)
+        text = (DOCS / page).read_text("utf-8")
+        with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
             warnings.simplefilter("error")
-            self.addCleanup(os.chdir, Path.cwd())
-            os.chdir(folder)
-            for block in re.findall(
-                r"^```python\n(.*?)^```", PAGE.read_text("utf-8"), re.MULTILINE | re.DOTALL
-            ):
-                with contextlib.redirect_stdout(io.StringIO()):
-                    exec(block, names)
-            self.assertTrue(Path("results/decay/report.html").exists())
+            for block in re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+                exec(block, names)
+        return names
+
+    def test_the_series_has_the_known_means(self):
+        names = self.follow("series.md")
+        for mean, day in zip(names["means"], names["days"], strict=True):
+            self.assertAlmostEqual(mean, (1 + day / 4) ** -4, delta=3e-3)
+
+    def test_the_examples_give_the_known_answers_without_warnings(self):
+        names = self.follow("python.md")
+        self.assertTrue(Path("results/decay/report.html").exists())
         for name, answer in {
             "result": 0.4096,
             "resumed": 0.4096,

@@ -89,7 +89,10 @@ KnownEstimate estimate_of(const KnownProblem& known, std::span<const Estimate> e
 }  // namespace
 
 Trial run_trial(const KnownProblem& known, Problem& problem, double tolerance, const Options& options) {
-  const Answer answer = solve(problem, options_for(known, tolerance, options));
+  Options own = options_for(known, tolerance, options);
+  if (known.statistics.empty() && !declarations_of(problem).series.empty())
+    own.tolerances.assign(problem.describe().outputs.size(), {tolerance});
+  const Answer answer = solve(problem, own);
   if (answer.estimates.empty()) return {.error = kUnknown};
   const auto [value, interval] = estimate_of(known, answer.estimates);
   Trial trial{.error = value - known.answer,
