@@ -78,10 +78,14 @@ std::string LevelRunner::fingerprint() const {
 std::vector<double> LevelRunner::named_inputs(const BatchRunner& runner, std::size_t sample) const {
   std::vector<double> values(plan_->input_names().size());
   for (std::size_t k = 0; k < values.size(); ++k) values[k] = runner.input(k)[sample];
-  if (const auto* layer = dynamic_cast<const Layer*>(problem_))
-    layer->map_named_inputs(values, info_.distribution);
-  for (std::size_t k = 0; k < values.size(); ++k) values[k] = plan_->declared().input_value(k, values[k]);
+  raw_to_values(values);
   return values;
+}
+
+void LevelRunner::raw_to_values(std::span<double> named) const {
+  if (const auto* layer = dynamic_cast<const Layer*>(problem_))
+    layer->map_named_inputs(named, info_.distribution);
+  for (std::size_t k = 0; k < named.size(); ++k) named[k] = plan_->declared().input_value(k, named[k]);
 }
 
 std::size_t LevelRunner::saved_inputs() const {
@@ -178,8 +182,12 @@ void LevelRunner::evaluate(const SampleRange& range, std::size_t width, RangeRes
   runners_.resize(std::max(runners_.size(), threads));
   run_batches(range, threads, result, observer);
   // The batches left raw inputs, since only one thread at a time may call the problem.
-  for (std::size_t k = 0; k < result.inputs.size(); ++k)
-    result.inputs[k] = plan_->declared().input_value(k / range.count, result.inputs[k]);
+  std::vector<double> named(saved_inputs());
+  for (std::size_t sample = 0; sample < range.count && !named.empty(); ++sample) {
+    for (std::size_t k = 0; k < named.size(); ++k) named[k] = result.inputs[k * range.count + sample];
+    raw_to_values(named);
+    for (std::size_t k = 0; k < named.size(); ++k) result.inputs[k * range.count + sample] = named[k];
+  }
   result.throughput = {width,
                        (whole.seconds() - making_source) / static_cast<double>(ceil_div(batches, threads))};
   if (range.first + range.count == range.block.size()) source_.reset();

@@ -68,6 +68,8 @@ class LevelRunner {
                 const RangeObserver& observer = {});
 
  private:
+  /// Turns one sample's raw named inputs into what they stand for.
+  void raw_to_values(std::span<double> named) const;
   [[nodiscard]] std::size_t saved_inputs() const;
   [[nodiscard]] double values_per_batch() const;
   void run_batch(BatchRunner& runner, const SampleRange& range, std::size_t at, RangeResult& result) const;

@@ -22,8 +22,8 @@ TEST_F(CorrelatedStudy, AReplayShowsTheValuesThatThePluginGot) {
 TEST_F(CorrelatedStudy, ResumesToTheSameBitsButNotWithOtherCorrelations) {
   const std::string study = "run " + example("correlated");
   const Json whole = result(study + "--threads 2 --output whole")["outputs"]["head"];
-  EXPECT_EQ(mlqmc(study + "--threads 1 --set estimator.max_samples=128").status, 3);
-  EXPECT_EQ(result(study + "--resume")["outputs"]["head"]["estimate"], whole["estimate"]);
+  EXPECT_EQ(result(study + "--threads 1")["outputs"]["head"], whole);
+  EXPECT_EQ(result(study + "--resume")["outputs"]["head"], whole);
   expect_bad_input(study + R"(--resume --set 'correlations=[["inflow", "k", 0.6]]')",
                    "correlations[0][2] was 0.7");
 }

@@ -82,7 +82,7 @@ class SamplerInADict(unittest.TestCase):
             {"a": {"normal": {}}, "u": observed},
             tolerance=0.01,
         )
-        distance = math.sqrt(8 * 1.5) / LENGTH * abs(MESHES[0][0] - 0.25)
+        distance = math.sqrt(2 * 1.5) / LENGTH * abs(MESHES[0][0] - 0.25)
         covariance = 2 * (1 + distance) * np.exp(-distance)
         series = result["series"]["value"]
         np.testing.assert_allclose(series["estimate"], 1 + covariance / 2.5 * 2, atol=0.03)

@@ -44,7 +44,7 @@ class Series(unittest.TestCase):
     def test_it_resumes_to_the_same_bits_on_other_threads(self):
         with tempfile.TemporaryDirectory() as folder:
             with self.assertWarns(RuntimeWarning):
-                estimate(output=folder, max_samples=300)
+                estimate(output=folder, progress=lambda now: now.level < 2)
             resumed = estimate(output=folder, resume=True, threads=2)
             self.assertEqual(len(Path(folder, "series.csv").read_text().splitlines()), 9)
         self.assertEqual(resumed["series"], estimate()["series"])
