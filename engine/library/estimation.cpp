@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/execution/threads.hpp"
+#include "engine/library/progress_report.hpp"
 #include "engine/library/public_results.hpp"
 #include "engine/library/study_changes.hpp"
 #include "engine/report/page.hpp"
@@ -61,16 +62,8 @@ struct Estimation::State {
     start_estimator();
   }
 
-  /// It is called after each batch, but the estimates change only with each step.
   [[nodiscard]] bool go_on(const Progress& now) {
-    if (!progress) return true;
-    std::vector<std::uint64_t> sizes;
-    for (const LevelSummary& level : now.levels) sizes.push_back(level.size.samples());
-    if (sizes != reported_sizes) reported.outputs = output_results(study.plan, now.levels);
-    reported_sizes = std::move(sizes);
-    reported = {now.seconds, now.step.key.level, std::move(reported.outputs), now.step.size.samples(),
-                now.fraction_done};
-    return progress(reported);
+    return !progress || progress(report.update(study.plan, now));
   }
 
   void apply(const Settings& settings, bool needs_stopping_rule) {
@@ -100,8 +93,7 @@ struct Estimation::State {
   /// Calls `sample` with the settings' threads and progress function.
   void observed(const Settings& settings, const std::function<void()>& sample) {
     progress = settings.progress;
-    reported = {};
-    reported_sizes.clear();
+    report = {};
     on_threads(settings, sample);
     progress = {};
   }
@@ -148,8 +140,7 @@ struct Estimation::State {
   bool resume = false;
   std::unique_ptr<Estimator> estimator;
   std::function<bool(const RunProgress&)> progress;
-  RunProgress reported;
-  std::vector<std::uint64_t> reported_sizes;  ///< Of the levels that its estimates are from.
+  ProgressReport report;
   bool has_run = false;
   std::optional<Json> last_document;
   std::map<LevelKey, LevelSamples> samples;

@@ -34,7 +34,9 @@ void append_point(const Json& point, Json& entry) {
 /// The series whose first point a statistic reads, or null.
 const Series* series_read_by(const Plan& plan, const StatisticRequest& request) {
   for (const Series& series : plan.declared().series) {
-    if (plan.names()[request.of] == point_name(series.name, 0)) return &series;
+    for (const std::size_t output : request.outputs()) {
+      if (plan.names()[output] == point_name(series.name, 0)) return &series;
+    }
   }
   return nullptr;
 }

@@ -80,7 +80,8 @@ class NamedInputs:
             raise ValueError("inputs: name at least one")
         self._order = list(inputs)
         self._transforms: dict[str, Transform] = {}
-        self._arrays: dict[str, list[int]] = {}
+        self.rows: dict[str, list[int]] = {}
+        """The lengths of each array of normals, by level."""
         self.sampler: MaternSampler | None = None
         self.field_name = ""
         """That of the sampler."""
@@ -106,7 +107,7 @@ class NamedInputs:
                 raise ValueError(
                     f"{place}.{_ROW_KEY}: must be the only key, and a whole number above 0 or a list of those"
                 )
-            self._arrays[name] = counts
+            self.rows[name] = counts
         elif isinstance(given, Mapping):
             try:
                 text = to_json(given)
@@ -121,9 +122,9 @@ class NamedInputs:
 
     def counts(self) -> list[int]:
         """The number of normals, by level."""
-        levels = max(map(len, self._arrays.values()), default=1)
+        levels = max(map(len, self.rows.values()), default=1)
         return [
-            len(self.names) + sum(_on_level(counts, level) for counts in self._arrays.values())
+            len(self.names) + sum(_on_level(counts, level) for counts in self.rows.values())
             for level in range(levels)
         ]
 
@@ -136,7 +137,7 @@ class NamedInputs:
                     zip(normals[:, k].tolist(), arrays[name].tolist(), strict=True)
                 )
         first = len(self.names)
-        for name, counts in self._arrays.items():
+        for name, counts in self.rows.items():
             last = first + _on_level(counts, level)
             arrays[name], first = normals[:, first:last], last
         return {name: arrays.get(name, normals[:, :0]) for name in self._order}

@@ -227,6 +227,7 @@ class Model:
         model.declare_series(evaluator.outputs.series())
         if named:
             model.name_inputs(named.names, named.saved_value)
+            model.name_rows(list(named.rows), list(named.rows.values()))
         return model
 
     def _of_function(self, evaluator: Evaluator) -> _core.Estimation:

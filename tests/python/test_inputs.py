@@ -73,6 +73,17 @@ class SamplerInADict(unittest.TestCase):
         result = mlqmc.estimate(function, inputs, tolerance=0.03)
         self.assertAlmostEqual(result["outputs"]["value"]["estimate"], 2 + 2 + 2, delta=0.1)
 
+    def test_the_field_and_a_row_of_normals_each_have_one_sobol_index(self):
+        inputs = {"rows": {"standard_normals": 2}, "u": sampler(variance=5), "a": {"normal": {}}}
+        result = mlqmc.estimate(
+            lambda _, x: x["u"][:, 0] + x["a"] + x["rows"].sum(axis=1),
+            inputs,
+            statistics={"total": {"type": "sobol_total", "of": "value"}},
+            tolerance={"total": 0.01},
+        )
+        for name, variance in {"a": 1, "rows": 2, "u": 5}.items():
+            self.assertAlmostEqual(result["statistics"][f"total.{name}"]["estimate"], variance / 8, delta=0.03)
+
     def test_observations_give_the_mean_and_the_variance_of_kriging(self):
         observed = sampler(
             mean=1, variance=2, observations={"points": [0.25], "values": [3], "noise_variance": 0.5}

@@ -1,5 +1,6 @@
 """Functions that return series."""
 
+import math
 import tempfile
 import unittest
 from pathlib import Path
@@ -40,6 +41,13 @@ class Series(unittest.TestCase):
         )
         self.assertEqual(list(result["outputs"]), [*(f"y[{k}]" for k in range(8)), "z"])
         self.assertEqual(result["outputs"]["y[2]"]["tolerance"], 1e-3)
+
+    def test_a_statistic_of_a_series_is_a_series(self):
+        statistics = {"high": {"type": "probability", "of": "value", "above": 1.5}}
+        result = estimate(statistics=statistics, series={"value": TIMES}, tolerance={"high": 0.01})
+        exact = [math.erfc(math.log(1.5) / t / math.sqrt(2)) / 2 for t in TIMES]
+        np.testing.assert_allclose(result["series"]["high"]["estimate"], exact, atol=0.03)
+        self.assertIn("high: P(value > 1.5), a series of 8", str(result))
 
     def test_it_resumes_to_the_same_bits_on_other_threads(self):
         with tempfile.TemporaryDirectory() as folder:
