@@ -59,10 +59,13 @@ void name_inputs(mlqmc::Model& model, std::vector<std::string> names, py::object
   };
 }
 
-/// Rows of normals follow the named inputs and each other. `lengths` are by row and level, like Model::inputs.
-void name_rows(mlqmc::Model& model, std::vector<std::string> names, const std::vector<std::vector<std::size_t>>& lengths) {
+/// Rows of normals follow the named inputs and each other. `lengths` are by row and level, like
+/// Model::inputs.
+void name_rows(mlqmc::Model& model, std::vector<std::string> names,
+               const std::vector<std::vector<std::size_t>>& lengths) {
   model.declarations.field_names = std::move(names);
-  model.declarations.field_inputs = [lengths, named = model.declarations.input_names.size()](mlqmc::LevelKey key, std::size_t row) {
+  model.declarations.field_inputs = [lengths, named = model.declarations.input_names.size()](
+                                        mlqmc::LevelKey key, std::size_t row) {
     mlqmc::FieldInputs own{.first = named, .count = 0};
     for (const std::vector<std::size_t>& by_level : std::span(lengths).first(row + 1)) {
       own.first += own.count;
@@ -231,7 +234,8 @@ PYBIND11_MODULE(_core, module) {
            [](mlqmc::Model& model, std::vector<mlqmc::Series> series) {
              model.declarations.series = std::move(series);
            })
-      .def("name_inputs", &name_inputs).def("name_rows", &name_rows);
+      .def("name_inputs", &name_inputs)
+      .def("name_rows", &name_rows);
   py::class_<mlqmc::FieldObservation>(module, "FieldObservation")
       .def(py::init<std::vector<double>, double, double>());
   py::class_<mlqmc::MaternSampler>(module, "MaternSampler")

@@ -82,7 +82,9 @@ class SamplerInADict(unittest.TestCase):
             tolerance={"total": 0.01},
         )
         for name, variance in {"a": 1, "rows": 2, "u": 5}.items():
-            self.assertAlmostEqual(result["statistics"][f"total.{name}"]["estimate"], variance / 8, delta=0.03)
+            self.assertAlmostEqual(
+                result["statistics"][f"total.{name}"]["estimate"], variance / 8, delta=0.03
+            )
 
     def test_observations_give_the_mean_and_the_variance_of_kriging(self):
         observed = sampler(
