@@ -46,6 +46,15 @@ std::string FieldFile::contents(int level, const FieldValues& values) const {
   return writers[level](arrays);
 }
 
+std::string describe_fields(std::span<const Field> fields) {
+  std::string words;
+  for (const Field& field : fields) {
+    words += fmt::format("{}\"{}\", {}, on meshes and data with the checksum {:x}", words.empty() ? "" : "; ",
+                         field.name, field.parameters.matern.describe(), field.fingerprint);
+  }
+  return words;
+}
+
 Cost field_cost(const Field& field, LevelKey key) {
   Cost cost = field.unit_field->cost(key);
   // The sampler works on all lanes, though only one has a sample.

@@ -38,6 +38,9 @@ struct FieldFile {
   [[nodiscard]] std::string contents(int level, const FieldValues& values) const;
 };
 
+/// In words, which differ unless the same inputs give the same fields of mean 0 and variance 1.
+std::string describe_fields(std::span<const Field> fields);
+
 /// Of sampling a field and writing it out, for one sample.
 Cost field_cost(const Field& field, LevelKey key);
 

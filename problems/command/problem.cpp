@@ -155,6 +155,8 @@ class CommandProblem final : public DeclaringProblem {
       return parameters().inputs[input].distribution.from_uniform(raw);
     };
     for (const Field& field : parameters().fields) declared.field_names.push_back(field.name);
+    // The fields' inputs are interleaved, so together they are one part.
+    if (!parameters().fields.empty()) declared.event_parts = {describe_fields(parameters().fields)};
     declared.field_inputs = [this](LevelKey key, std::size_t field) { return field_inputs_.at(key)[field]; };
     declared.records_samples = true;
   }

@@ -15,11 +15,12 @@ namespace mlqmc {
 class DiffusionLevel::LevelWorkspace final : public Workspace {
  public:
   explicit LevelWorkspace(const DiffusionLevel& level)
-      : level_(&level),
-        parameters_(level.parameters_->uncertain.size()),
-        fields_(large_vector<Pack>(level.fields_->sampler->size())) {
+      : level_(&level), parameters_(level.parameters_->uncertain.size()), fields_(*level.fields_) {
     run_together_if(
-        is_large(), [&] { sampler_ = level.fields_->sampler->worker(); },
+        is_large(),
+        [&] {
+          if (!level.parameters_->sharing.borrows) fields_.allocate();
+        },
         [&] { fine_.emplace(*level.fine_.model); },
         [&] {
           if (level.coarse_.model != nullptr) coarse_.emplace(*level.coarse_.model);
@@ -28,11 +29,11 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 
   void evaluate(const Batch& batch) override {
     set_parameters(batch);
-    const LaneMask no_field = level_->fields_->sample(*sampler_, batch, fields_, parameters_.size());
+    const LaneMask no_field = fields_.sample(batch, parameters_.size());
     run_together_if(
-        is_large(), [&] { fine_->evaluate(fine_field(), parameters_); },
+        is_large(), [&] { fine_->evaluate(fields_.fine(), parameters_); },
         [&] {
-          if (coarse_) coarse_->evaluate(std::span(fields_).subspan(fine_field().size()), parameters_);
+          if (coarse_) coarse_->evaluate(fields_.coarse(), parameters_);
         });
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
       if (no_field[lane]) {
@@ -54,18 +55,12 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 
   std::vector<Picture> pictures() {
     const SampleId first{};
-    if (level_->fields_->sample(*sampler_, 0, {&first, 1}, fields_)[0] ||
-        fine_->evaluate(fine_field()).failed()[0])
-      return {};
+    if (fields_.sample(0, {&first, 1})[0] || fine_->evaluate(fields_.fine()).failed()[0]) return {};
     return view_of(0).pictures();
   }
 
  private:
-  [[nodiscard]] bool is_large() const { return fields_.size() > kRowsPerTask; }
-
-  [[nodiscard]] std::span<const Pack> fine_field() const {
-    return std::span(fields_).first(level_->fields_->fine_size);
-  }
+  [[nodiscard]] bool is_large() const { return level_->fields_->sampler->size() > kRowsPerTask; }
 
   void set_parameters(const Batch& batch) {
     for (std::size_t k = 0; k < parameters_.size(); ++k) {
@@ -95,8 +90,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 
   const DiffusionLevel* level_;
   std::vector<Pack> parameters_;
-  std::vector<Pack> fields_;
-  std::unique_ptr<FieldSampler::Worker> sampler_;
+  BatchFields fields_;
   std::optional<LevelModel::Worker> fine_;
   std::optional<LevelModel::Worker> coarse_;
 };

@@ -16,11 +16,9 @@ struct LevelHalf {
 class DiffusionLevel final : public Level {
  public:
   /// `coarse` is empty unless the level is coupled.
-  DiffusionLevel(const DiffusionParameters& parameters, FieldLevel fields, LevelHalf fine, LevelHalf coarse)
-      : parameters_(&parameters),
-        fields_(std::make_shared<FieldLevel>(std::move(fields))),
-        fine_(fine),
-        coarse_(coarse) {}
+  DiffusionLevel(const DiffusionParameters& parameters, std::shared_ptr<const FieldLevel> fields,
+                 LevelHalf fine, LevelHalf coarse)
+      : parameters_(&parameters), fields_(std::move(fields)), fine_(fine), coarse_(coarse) {}
 
   [[nodiscard]] LevelInfo info() const override;
   [[nodiscard]] std::unique_ptr<Workspace> workspace() const override;

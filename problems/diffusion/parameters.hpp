@@ -10,6 +10,7 @@
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_method.hpp"
 #include "problems/field/field_parameters.hpp"
+#include "problems/field/shared_fields.hpp"
 #include "problems/field/spde/noise_choice.hpp"
 #include "sampling/input_distribution.hpp"
 
@@ -64,6 +65,14 @@ struct Discretization {
   std::optional<std::uint8_t> tag = 2;
 };
 
+/// How a scenario's field relates to those of the others. It is empty in a study without scenarios.
+struct FieldSharing {
+  std::string event;                          ///< The one of Declarations::event_parts.
+  std::shared_ptr<CommonSeries> series;       ///< With scenarios on other meshes.
+  std::shared_ptr<SharedFieldLevels> levels;  ///< With scenarios on the same meshes.
+  bool borrows = false;                       ///< Whether an earlier one of those samples the field.
+};
+
 struct DiffusionParameters {
   Discretization discretization;
   LevelLayout levels;
@@ -71,6 +80,7 @@ struct DiffusionParameters {
   FieldParameters field;
   std::shared_ptr<const Kriging> observations;
   NoiseOptions noise;
+  FieldSharing sharing;
   bool upscaling = true;  ///< Whether cells allow for the variance that they cannot resolve.
   std::optional<EquationParameters> equation;
   SolverSettings solver;
@@ -79,7 +89,9 @@ struct DiffusionParameters {
   std::vector<std::string> warnings;
   std::vector<Unresolved> unresolved;  ///< Features of the functions that the first levels do not see.
 
-  [[nodiscard]] FieldOptions field_options() const { return {field.matern, observations, noise, solver}; }
+  [[nodiscard]] FieldOptions field_options() const {
+    return {field.matern, observations, noise, solver, NodeValues::kResolvedScales, sharing.series};
+  }
   /// Of the outputs that declare this need.
   [[nodiscard]] auto count_outputs(bool QuantityOfInterest::* need) const {
     return std::ranges::count(outputs, true, need);

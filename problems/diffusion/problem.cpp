@@ -36,7 +36,7 @@ class DiffusionProblem final : public DeclaringProblem {
   }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {
-    const Cost fine = field_.cost(key) + model_cost(key.level);
+    const Cost fine = field_cost(key) + model_cost(key.level);
     return key.coupled ? fine + as_coarse_half(model_cost(key.level - 1)) : fine;
   }
 
@@ -54,6 +54,7 @@ class DiffusionProblem final : public DeclaringProblem {
     };
     const bool has_field = parameters_.field.variance.constant() != 0;
     if (has_field) declared.field_names = {"field"};
+    if (!parameters_.sharing.event.empty()) declared.event_parts = {parameters_.sharing.event};
     declared.deterministic = !has_field && parameters_.uncertain.empty();
     for (const QuantityOfInterest& output : parameters_.outputs) {
       if (output.is_irregular) declared.irregular.push_back(output.name);
@@ -64,17 +65,13 @@ class DiffusionProblem final : public DeclaringProblem {
     // What both need comes first, so that the field and the models can be set up side by side.
     const auto fine_variance = prepare_meshes(key.level);
     const auto coarse_variance = key.coupled ? prepare_meshes(key.level - 1) : nullptr;
-    std::optional<FieldLevel> fields;
-    run_together([&] { fields = field_.prepare(key); },
+    std::shared_ptr<const FieldLevel> fields;
+    run_together([&] { fields = field_level(key); },
                  [&] {
                    add_model(key.level, fine_variance.get());
                    if (key.coupled) add_model(key.level - 1, coarse_variance.get());
                  });
-    // Upscaling and the discretization change the outputs, and so must change the fingerprint.
-    if (parameters_.upscaling) fields->fingerprint = (Fingerprint() << fields->fingerprint).value();
-    if (const auto tag = parameters_.discretization.tag)
-      fields->fingerprint = (Fingerprint() << fields->fingerprint << *tag).value();
-    auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(*fields), half(key.level),
+    auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(fields), half(key.level),
                                                   key.coupled ? half(key.level - 1) : LevelHalf{});
     if (!pictured_ || (key.coupled && cost(key).sample_work < kMostPictureWork)) pictured_ = *level;
     return level;
@@ -97,6 +94,25 @@ class DiffusionProblem final : public DeclaringProblem {
   }
 
  private:
+  [[nodiscard]] Cost field_cost(LevelKey key) const {
+    Cost cost = field_.cost(key);
+    if (parameters_.sharing.borrows) cost.sample_work = cost.workspace_bytes = 0;
+    return cost;
+  }
+
+  std::shared_ptr<const FieldLevel> field_level(LevelKey key) {
+    const auto prepare_own = [&] {
+      FieldLevel fields = field_.prepare(key);
+      // Upscaling and the discretization change the outputs, and so must change the fingerprint.
+      if (parameters_.upscaling) fields.fingerprint = (Fingerprint() << fields.fingerprint).value();
+      if (const auto tag = parameters_.discretization.tag)
+        fields.fingerprint = (Fingerprint() << fields.fingerprint << *tag).value();
+      return fields;
+    };
+    if (parameters_.sharing.levels) return parameters_.sharing.levels->at(key, spaces_, prepare_own);
+    return std::make_shared<const FieldLevel>(prepare_own());
+  }
+
   /// can_solve builds their models before the engine has seen their costs.
   void require_room_for_coarser_levels(double memory_bytes) const {
     double bytes = 0;

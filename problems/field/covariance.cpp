@@ -1,5 +1,7 @@
 #include "problems/field/covariance.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -48,6 +50,17 @@ double Matern::reach(int axis) const {
   return is_isotropic()
              ? 1
              : norm({stretch[0] * axes[0][axis], stretch[1] * axes[1][axis], stretch[2] * axes[2][axis]});
+}
+
+std::string Matern::describe() const {
+  std::string words = fmt::format("a {}D field with smoothness {} and correlation length {}", dimension,
+                                  smoothness, correlation_length);
+  if (is_isotropic()) return words;
+  for (int axis = 0; axis < dimension; ++axis) {
+    words += fmt::format(", stretched by {} along ({})", stretch[axis],
+                         fmt::join(std::span(axes[axis]).first(dimension), ", "));
+  }
+  return words;
 }
 
 double Matern::correlation(const Point& a, const Point& b) const {

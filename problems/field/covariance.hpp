@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "geometry/hierarchy/padding.hpp"
 #include "problems/fem/tensor.hpp"
 
@@ -34,6 +36,9 @@ struct Matern {
   [[nodiscard]] double mean_length() const;
   /// How far the points at an isotropic distance of 1 reach along a coordinate axis.
   [[nodiscard]] double reach(int axis) const;
+
+  /// In words, which differ for any two fields.
+  [[nodiscard]] std::string describe() const;
 
   /// C(r), for a distance r in the isotropic coordinates.
   [[nodiscard]] double correlation(double distance) const;

@@ -10,6 +10,8 @@
 
 namespace mlqmc {
 
+struct CommonSeries;
+
 enum class NoiseBasis : std::uint8_t { kAuto, kHaar, kHaarNonstandard, kModal, kSpectral };
 
 enum class FieldMethodKind : std::uint8_t { kSpde, kSpectral, kZero };
@@ -44,6 +46,7 @@ struct FieldOptions {
   NoiseOptions noise;
   SolverSettings solver;
   NodeValues node_values = NodeValues::kResolvedScales;
+  std::shared_ptr<CommonSeries> common_series;  ///< Null unless fields on other meshes must agree with it.
 
   /// Whether a level with this many values is sampled through its Karhunen–Loève expansion.
   [[nodiscard]] bool uses_karhunen_loeve(double values) const;

@@ -113,7 +113,7 @@ DrawNormals stream_normals(std::uint64_t seed, Purpose purpose, std::span<const 
 }
 
 bool FieldOptions::uses_karhunen_loeve(double values) const {
-  if (noise.method == FieldMethodKind::kZero) return false;
+  if (noise.method == FieldMethodKind::kZero || common_series) return false;
   if (noise.basis == NoiseBasis::kModal) return values <= kKarhunenLoeveOnRequest;
   const bool haar_asked = noise.basis == NoiseBasis::kHaar || noise.basis == NoiseBasis::kHaarNonstandard ||
                           !noise.haar_levels.empty();

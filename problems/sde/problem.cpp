@@ -1,5 +1,7 @@
 #include "problems/sde/problem.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "sampling/brownian_bridge.hpp"
@@ -124,6 +126,9 @@ class SdeProblem final : public DeclaringProblem {
 
   void declare(Declarations& declared) const override {
     declared.field_names = {"path"};
+    declared.event_parts = {fmt::format("a Brownian path up to time {}", model_.maturity)};
+    if (counts(0).areas > 0) declared.event_parts.emplace_back("its integral in each step");
+    if (counts(0).minima > 0) declared.event_parts.emplace_back("its minimum in each step");
     // These payoffs are conditional expectations, which are smoother than the payoffs themselves.
     for (const Payoff& payoff : payoffs_) {
       if (payoff.type == Payoff::Type::kDigital || payoff.type == Payoff::Type::kDownAndOut)

@@ -1,6 +1,7 @@
 #include "problems/field/spectral/spectral_method.hpp"
 
 #include "problems/cost_table.hpp"
+#include "problems/field/spectral/common_series.hpp"
 #include "problems/field/spectral/series_cost.hpp"
 #include "problems/field/spectral/spectral_sampler.hpp"
 #include "problems/field/spectral/spectral_variance.hpp"
@@ -25,11 +26,14 @@ class SpectralMethod final : public FieldMethod {
       : spaces_(&spaces),
         options_(std::move(options)),
         level_0_(&spaces.at(0).space.mesh()),
-        box_(options_.matern, *level_0_,
+        box_(options_.matern, options_.common_series ? options_.common_series->outline : *level_0_,
              options_.observations ? options_.observations->points() : std::span<const Point>(),
-             outline_growth(spaces.layout()), options_.noise.rounded_lengths) {
+             options_.common_series ? kOutlineGrowth : outline_growth(spaces.layout()),
+             options_.noise.rounded_lengths) {
     for (int level = spaces.layout().first_level(); level < spaces.layout().levels(); ++level)
       shapes_[level] = expected_shape(level);
+    if (options_.common_series)
+      options_.common_series->members.emplace_back(std::bind_front(&SpectralMethod::at, this));
   }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {
@@ -52,7 +56,7 @@ class SpectralMethod final : public FieldMethod {
     fingerprint << NoiseBasis::kSpectral << fine.grid.points() << fine.grid.modes() << space.degree()
                 << std::span(space.mesh().vertices) << std::span(space.mesh().cell_vertices)
                 << (coarse == nullptr ? 0 : coarse->nodes.size());
-    return std::make_unique<SpectralSampler>(fine, coarse);
+    return std::make_unique<SpectralSampler>(fine, coarse, common_levels(key));
   }
 
   [[nodiscard]] std::span<const double> kriged_mean(int level) const override {
@@ -71,6 +75,19 @@ class SpectralMethod final : public FieldMethod {
     return levels_
         .try_emplace(level, box_, space, options_.node_values, options_.observations.get(), coarsening)
         .first->second;
+  }
+
+  /// Those of all members of the common series, with the one that has the most modes first.
+  [[nodiscard]] std::vector<const SpectralLevel*> common_levels(LevelKey key) const {
+    std::vector<const SpectralLevel*> levels;
+    if (!options_.common_series) return levels;
+    for (const auto& level_of : options_.common_series->members) {
+      levels.push_back(&level_of(key.level));
+      if (key.coupled) levels.push_back(&level_of(key.level - 1));
+    }
+    std::ranges::stable_sort(levels, std::greater(),
+                             [](const SpectralLevel* level) { return product(level->grid.modes()); });
+    return levels;
   }
 
   [[nodiscard]] std::size_t order(int level) const {

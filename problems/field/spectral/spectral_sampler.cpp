@@ -74,6 +74,10 @@ double aliased_variance(const SpectralGrid& grid, std::size_t order, const GridS
   return std::max(missing, 0.0) / gain;
 }
 
+const SpectralGrid& leading_grid(const SpectralLevel& level) {
+  return level.rounded_grid ? *level.rounded_grid : level.grid;
+}
+
 }  // namespace
 
 /// A level's series, summed along its first axes. Each pass sums over the fastest axis, and makes that axis's
@@ -220,15 +224,16 @@ class SpectralSampler::SeriesWorker final : public Worker {
   std::vector<Pack> observed_;
 };
 
-SpectralSampler::SpectralSampler(const SpectralLevel& fine, const SpectralLevel* coarse)
+SpectralSampler::SpectralSampler(const SpectralLevel& fine, const SpectralLevel* coarse,
+                                 std::span<const SpectralLevel* const> common)
     : levels_{&fine},
       modes_(fine.grid.modes()),
       error_count_(fine.conditioning ? fine.conditioning->error_count() : 0),
-      leading_(fine.rounded_grid ? *fine.rounded_grid : fine.grid, kMostInputs) {
-  if (coarse != nullptr) {
-    levels_.push_back(coarse);
-    // A mesh with more cells need not be finer along every axis.
-    for (int axis = 0; axis < 3; ++axis) modes_[axis] = std::max(modes_[axis], coarse->grid.modes()[axis]);
+      leading_(leading_grid(common.empty() ? fine : *common.front()), kMostInputs) {
+  if (coarse != nullptr) levels_.push_back(coarse);
+  // A mesh with more cells need not be finer along every axis.
+  for (const SpectralLevel* level : common.empty() ? std::span(levels_) : common) {
+    for (int axis = 0; axis < 3; ++axis) modes_[axis] = std::max(modes_[axis], level->grid.modes()[axis]);
   }
   for (const Counts& mode : leading_.modes)
     leading_places_.push_back((mode[2] * modes_[1] + mode[1]) * modes_[0] + mode[0]);

@@ -45,7 +45,10 @@ struct SpectralLevel {
 class SpectralSampler final : public FieldSampler {
  public:
   /// The levels must outlive it. `coarse` is null unless the level is coupled.
-  SpectralSampler(const SpectralLevel& fine, const SpectralLevel* coarse);
+  /// Samplers with the same `common` levels give each mode the same normal. Those include their own two, and
+  /// the first chooses the leading modes.
+  SpectralSampler(const SpectralLevel& fine, const SpectralLevel* coarse,
+                  std::span<const SpectralLevel* const> common = {});
 
   /// Later inputs would gain little from being quasi-random, and each costs more than a plain normal.
   static constexpr std::size_t kMostInputs = 256;
@@ -59,7 +62,7 @@ class SpectralSampler final : public FieldSampler {
   class SeriesWorker;
 
   std::vector<const SpectralLevel*> levels_;  ///< The fine one first.
-  Counts modes_;                              ///< Of both levels together.
+  Counts modes_;                              ///< Of all levels together.
   std::size_t error_count_;                   ///< The normals for errors of measurement.
   LeadingModes leading_;
   std::vector<std::size_t> leading_places_;  ///< Among all modes, ascending.
