@@ -98,7 +98,8 @@ std::optional<std::string> misreading(const Clause& clause) {
 
 }  // namespace
 
-void check_expression(const std::string& text, std::span<const std::string> parameters) {
+void check_expression(const std::string& text, std::span<const std::string> parameters,
+                      std::string_view variables) {
   const auto refusal = [&](const std::string& problem) {
     return std::invalid_argument(fmt::format("\"{}\" is no expression: {}", text.substr(0, 200), problem));
   };
@@ -110,8 +111,8 @@ void check_expression(const std::string& text, std::span<const std::string> para
       if (const auto problem = misreading(clause)) throw refusal(*problem);
     }
   } catch (const mu::ParserError& error) {
-    throw refusal(error.GetMsg() +
-                  "\n  Use x, y, z, pi, numbers, + - * / ^, functions such as exp and sin, and c ? a : b."
+    throw refusal(error.GetMsg() + "\n  Use " + std::string(variables) +
+                  ", pi, numbers, + - * / ^, functions such as exp and sin, and c ? a : b."
                   "\n  A condition c has < <= > >= == or !=; \"and\" is && and \"or\" is ||.");
   }
 }

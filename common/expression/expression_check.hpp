@@ -7,8 +7,10 @@
 namespace mlqmc {
 
 /// Throws std::invalid_argument, giving the place, unless the text is an expression. It also refuses what
-/// muparser would read otherwise than a mathematician does, such as 0 < x < 2.
-void check_expression(const std::string& text, std::span<const std::string> parameters = {});
+/// muparser would read otherwise than a mathematician does, such as 0 < x < 2. `variables` are what the
+/// message offers.
+void check_expression(const std::string& text, std::span<const std::string> parameters = {},
+                      std::string_view variables = "x, y, z");
 
 /// Whether expressions have a meaning of their own for this name: a coordinate, pi or a function.
 bool is_reserved_name(const std::string& name);

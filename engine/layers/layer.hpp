@@ -1,17 +1,18 @@
 // A layer is a problem that wraps another, and changes which inputs that evaluates or which outputs it gives.
 #pragma once
 
-#include "mlqmc/declarations.hpp"
+#include "engine/layers/origin.hpp"
 
 namespace mlqmc {
 
 /// Forwards everything to the inner problem. A layer overrides what it changes.
-class Layer : public DeclaringProblem {
+class Layer : public ComposedProblem {
  public:
   explicit Layer(std::shared_ptr<Problem> inner) : inner_(std::move(inner)) {}
 
   [[nodiscard]] Description describe() const override { return inner_->describe(); }
   void declare(Declarations& declared) const override { declared = declarations_of(*inner_); }
+  [[nodiscard]] OutputOrigins origins() const override { return origins_of(*inner_); }
   [[nodiscard]] Cost cost(LevelKey key) const override { return inner_->cost(key); }
   std::unique_ptr<Level> prepare(LevelKey key) override { return inner_->prepare(key); }
   std::vector<File> files(std::span<const LevelMeans> levels) override { return inner_->files(levels); }
