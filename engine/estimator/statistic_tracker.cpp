@@ -52,7 +52,7 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
   with.reserve(request.with.size());
   for (const std::size_t output : request.with) {
     with.push_back({output, plan_->unextrapolated_estimate(levels, output),
-                    plan_->unresolved().bound(output, levels.back().key.level)});
+                    plan_->unresolved_bound(levels, output, levels.back().key.level)});
   }
   return StatisticSamples{request.of,
                           levels,
@@ -62,7 +62,7 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
                           all_kept,
                           plan_->assumptions(levels, request.of),
                           plan_->unextrapolated_estimate(levels, request.of),
-                          plan_->unresolved().bound(request.of, levels.back().key.level),
+                          plan_->unresolved_bound(levels, request.of, levels.back().key.level),
                           std::move(with)};
 }
 

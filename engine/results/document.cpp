@@ -195,8 +195,9 @@ Json run_document(const Study& study, const Outcome& outcome) {
     const bool mean_only = study.is_mean_only(plan.names()[k]);
     entry = request != nullptr ? statistic_entry(plan, *request, estimates[k], rates)
                                : output_entry(estimates[k], rates, mean_only ? none : own);
-    // That of the samples, which sets the work of Monte Carlo.
-    if (mean_only) entry["variance"] = known(own.spread.variance);
+    // That of the samples, which sets the work of Monte Carlo. For several events it would mislead.
+    if (mean_only)
+      entry["variance"] = known(plan.events_of({&k, 1}).size() > 1 ? kUnknown : own.spread.variance);
     if (!sampled) continue;
     entry["tolerance"] = known(tolerance_of(plan.options().tolerances[k], estimates[k]));
     if (plan.options().multilevel())

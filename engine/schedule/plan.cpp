@@ -87,6 +87,7 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes, double 
     : options_(std::move(options)),
       description_(problem.describe()),
       declared_(expand_series(declarations_of(problem))),
+      origins_(origins_of(problem)),
       memory_bytes_(memory_bytes),
       problem_bytes_(problem_bytes) {
   check(description_);
@@ -110,6 +111,16 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes, double 
   require_level("estimator.min_level", options_.min_level);
   require_level("estimator.max_level", std::min(options_.max_level.value_or(0), 0));
   halvings_ = count_halvings(declared_.resolution, first_level(), levels);
+}
+
+std::vector<RandomEvent> Plan::events_of(std::span<const std::size_t> outputs) const {
+  std::vector<RandomEvent> events;
+  for (const std::size_t output : outputs) {
+    const auto origin = origins_.find(description_.outputs[output]);
+    if (origin == origins_.end()) continue;
+    for (const RandomEvent& event : origin->second.events) add_event(events, event);
+  }
+  return events;
 }
 
 void Plan::require_level(std::string_view place, int level) const {
@@ -162,7 +173,7 @@ Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size
   Assumptions assumed = assumptions(levels, output);
   const StatisticRequest* request = statistic(output);
   // A statistic's remainder has any finite bound, in its own unit.
-  const BiasBound bound = unresolved_.bound(output_of(output), levels.back().key.level);
+  const BiasBound bound = unresolved_bound(levels, output_of(output), levels.back().key.level);
   if (request == nullptr || std::isinf(bound.absolute)) assumed.unresolved = bound;
   // A level that resolves something new has a mean that the others cannot predict. And a quantile is sought
   // in the plain sum of the kept samples, so no level of that may stay noisy.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/schedule/derived_bounds.hpp"
 #include "engine/schedule/options.hpp"
 #include "engine/schedule/unresolved_levels.hpp"
 
@@ -17,6 +18,13 @@ class Plan {
   [[nodiscard]] const Declarations& declared() const { return declared_; }
   [[nodiscard]] const std::vector<std::string>& input_names() const { return declared_.input_names; }
   [[nodiscard]] const UnresolvedLevels& unresolved() const { return unresolved_; }
+  /// UnresolvedLevels::bound, which for a derived output follows from the samples so far.
+  [[nodiscard]] BiasBound unresolved_bound(std::span<const LevelSummary> levels, std::size_t output,
+                                           int level) const {
+    return derived_bounds_.bound(unresolved_, levels, output, level);
+  }
+  /// The different random events that these outputs depend on. With several, they have no joint distribution.
+  [[nodiscard]] std::vector<RandomEvent> events_of(std::span<const std::size_t> outputs) const;
   [[nodiscard]] const Cost& cost(LevelKey key) const {
     return costs_[key.level - first_level()][key.coupled ? 1 : 0];
   }
@@ -89,7 +97,9 @@ class Plan {
   Options options_;
   Description description_;
   Declarations declared_;
+  OutputOrigins origins_;
   UnresolvedLevels unresolved_{declared_, description_};
+  DerivedBounds derived_bounds_{origins_, description_.outputs};
   std::vector<std::string> names_;
   std::vector<std::array<Cost, 2>> costs_;
   std::map<int, double> halvings_;

@@ -114,10 +114,10 @@ std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) cons
 double ScheduleState::unresolved_on(const OutputState& output, int level) const {
   if (plan_->is_exact(level)) return 0;
   const OutputState& of = outputs_[plan_->output_of(output.index)];
-  const double bound = plan_->unresolved().bound(of.index, level).at(of.estimate.mean);
+  const double bound = plan_->unresolved_bound(levels_, of.index, level).at(of.estimate.mean);
   if (of.index == output.index || std::isinf(bound)) return bound;
   // A statistic's bound is taken to fall in proportion to its output's.
-  const double now = plan_->unresolved().bound(of.index, finest_level()).at(of.estimate.mean);
+  const double now = plan_->unresolved_bound(levels_, of.index, finest_level()).at(of.estimate.mean);
   return std::isnormal(now) ? output.estimate.unresolved * bound / now : 0;
 }
 
