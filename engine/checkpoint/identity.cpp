@@ -9,6 +9,7 @@
 
 #include "engine/series/names.hpp"
 #include "engine/study/layers.hpp"
+#include "engine/study/scenario_options.hpp"
 
 namespace mlqmc {
 namespace {
@@ -34,12 +35,17 @@ Leaves decisive_values(const std::string& study_json, std::span<const std::strin
   const Setting study = Setting::parse(study_json, "");
   Leaves leaves;
   add_leaves(study.at("plugin").json(), "plugin", leaves);
-  Json problem = study.object_at("problem").json();
-  for (const std::string& key : incidental_keys) {
-    if (problem.is_object()) problem.erase(key);
-  }
-  add_leaves(problem, "problem", leaves);
-  const Json layers = layer_settings(study.json());
+  const auto add_problem = [&](Json problem, const std::string& path) {
+    for (const std::string& key : incidental_keys) {
+      if (problem.is_object()) problem.erase(key);
+    }
+    add_leaves(problem, path, leaves);
+  };
+  if (!study.find("scenarios")) add_problem(study.object_at("problem").json(), "problem");
+  for (const ScenarioRequest& scenario : read_scenarios(study))
+    add_problem(parse_json(scenario.parameters), "scenarios." + scenario.name + ".problem");
+  Json layers = layer_settings(study.json());
+  layers.erase("scenarios");
   for (const auto& [key, value] : layers.items()) add_leaves(value, key, leaves);
   for (const char* key : {"seed", "method", "scramble", "randomizations", "antithetic", "points"}) {
     if (const auto value = study.object_at("estimator").find(key))
@@ -66,11 +72,13 @@ std::string shown(const Json& value) { return value.is_null() ? "not given" : fo
 
 Identity identify(const Study& study, const fs::path& folder) {
   Identity identity{study.as_written, study.document.json_text(), study.plan.description().outputs};
+  std::map<fs::path, std::string> digests;  // Scenarios name the same files.
   for (const auto& [path, value] : decisive_values(identity.filled, study.instance.incidental_keys)) {
-    std::error_code no_path;
-    if (path.starts_with("problem") && value.is_string() &&
-        fs::is_regular_file(folder / value.get<std::string>(), no_path))
-      identity.files[path] = digest_of(folder / value.get<std::string>());
+    if (!value.is_string() || !(path.starts_with("problem") || path.starts_with("scenarios"))) continue;
+    const fs::path file = folder / value.get<std::string>();
+    if (std::error_code no_path; !fs::is_regular_file(file, no_path)) continue;
+    if (!digests.contains(file)) digests[file] = digest_of(file);
+    identity.files[path] = digests[file];
   }
   return identity;
 }

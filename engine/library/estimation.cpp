@@ -186,6 +186,14 @@ void Estimation::add_statistics(const std::string& statistics) {
 void Estimation::add_to_study(const std::string& keys) {
   const Json added = read_added_keys(keys);
   if (!state_->output.empty()) throw std::invalid_argument("add_to_study: call it before write_to");
+  if (added.contains("scenarios") && !state_->has_run) {
+    if (!state_->study_folder)
+      throw std::invalid_argument(
+          "scenarios: they change a study's problem; have a function return an output for each variant");
+    state_ =
+        std::make_unique<State>(reopen(state_->study, added, *state_->study_folder), state_->study_folder);
+    return;
+  }
   Json written = parse_json(state_->study.as_written);
   Json filled = state_->study.document.json();
   for (Json* document : {&written, &filled}) document->update(added);

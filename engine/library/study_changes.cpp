@@ -50,14 +50,32 @@ Study with_new_layers(const Study& study, const Setting& document) {
   return layered;
 }
 
+Study reopen(const Study& study, const Json& added, const std::filesystem::path& study_folder,
+             const RunContext& context) {
+  Json written = parse_json(study.as_written);
+  written.update(added);
+  if (const auto statistics = study.document.find("statistics")) written["statistics"] = statistics->json();
+  Json document = written;
+  Json tolerances = Json::object();
+  for (const char* key : {"tolerance", "relative_tolerance"}) {
+    if (!document["estimator"].contains(key)) continue;
+    tolerances[key] = document["estimator"][key];
+    document["estimator"].erase(key);
+  }
+  Study reopened = open_study(document, study_folder, available_resources(), context);
+  Json filled = reopened.document.json();
+  filled["estimator"].update(tolerances);
+  reopened.document = Setting(std::move(filled), "");
+  reopened.as_written = format_json(written);
+  return reopened;
+}
+
 std::optional<Study> reopen_for_output(const Study& study, const std::filesystem::path& study_folder,
                                        const std::filesystem::path& output, bool resume) {
   const std::optional<Checkpoint> checkpoint = resume ? find_checkpoint(output) : std::nullopt;
   if (!checkpoint && !study.plan.declared().records_samples) return std::nullopt;
-  Json document = parse_json(study.as_written);
-  if (const auto statistics = study.document.find("statistics")) document["statistics"] = statistics->json();
-  return open_study(document, study_folder, available_resources(),
-                    {checkpoint ? checkpoint->identity.filled : "", output / kWorkFolder, resume});
+  return reopen(study, Json::object(), study_folder,
+                {checkpoint ? checkpoint->identity.filled : "", output / kWorkFolder, resume});
 }
 
 void describe_own_problem(Study& study, const std::string& parameters) {

@@ -18,6 +18,11 @@ void check_statistics(const Study& study, const Setting& document);
 /// The same problem in the layers of `document`. Its plan has default options until the next run reads them.
 Study with_new_layers(const Study& study, const Setting& document);
 
+/// The study from its plugin anew, with the `added` keys. The tolerances are not read until the next run,
+/// which may bring others for the new outputs.
+Study reopen(const Study& study, const Json& added, const std::filesystem::path& study_folder,
+             const RunContext& context = {});
+
 /// The study again, with what a plugin is told of a run in `output`: its work folder, and on resuming the
 /// defaults of the checkpoint. None if neither matters to it, since opening a study may take long.
 std::optional<Study> reopen_for_output(const Study& study, const std::filesystem::path& study_folder,

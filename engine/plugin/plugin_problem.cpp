@@ -1,5 +1,8 @@
 #include "engine/plugin/plugin_problem.hpp"
 
+#include <nlohmann/json.hpp>
+
+#include "common/json/parse.hpp"
 #include "engine/plugin/calls.hpp"
 #include "engine/plugin/released_declarations.hpp"
 
@@ -239,6 +242,11 @@ Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup) {
   mlqmc_description description{sizeof(mlqmc_description)};
   call_plugin(plugin.create, &c_setup, &made, &description);
   return instance_of(plugin, setup, own(made, plugin.destroy), description);
+}
+
+void require_json(const Instance& instance) {
+  if (Json::accept(instance.parameters) && Json::accept(instance.details)) return;
+  throw std::invalid_argument("plugin: the parameters and details that it returns must be JSON");
 }
 
 std::vector<Instance> instantiate_scenarios(const mlqmc_plugin& plugin, std::span<const Setup> setups) {

@@ -12,7 +12,10 @@ struct PluginFailure : std::runtime_error {
 /// Creates a plugin's problem and presents it as a Problem. The plugin's errors become exceptions again.
 Instance instantiate(const mlqmc_plugin& plugin, const Setup& setup);
 
-/// The same for each scenario of a study, all at once if the plugin offers that.
+/// Throws std::invalid_argument unless the parameters and the details are JSON.
+void require_json(const Instance& instance);
+
+/// `instantiate` for each scenario of a study, all at once if the plugin offers that.
 std::vector<Instance> instantiate_scenarios(const mlqmc_plugin& plugin, std::span<const Setup> setups);
 
 }  // namespace mlqmc

@@ -2,14 +2,21 @@
 
 #include <nlohmann/json.hpp>
 
+#include "engine/layers/derived.hpp"
 #include "engine/layers/layer.hpp"
 #include "engine/layers/mixed_inputs.hpp"
+#include "engine/scenarios/scenario_problem.hpp"
 #include "engine/study/correlation_options.hpp"
 #include "engine/study/input_groups.hpp"
 #include "engine/study/statistic_options.hpp"
 
 namespace mlqmc {
 namespace {
+
+std::vector<InputName> inputs_for_expressions(const Problem& base) {
+  const auto* scenarios = dynamic_cast<const ScenarioProblem*>(&base);
+  return scenarios != nullptr ? scenarios->input_names() : input_names_of(declarations_of(base));
+}
 
 std::unique_ptr<Problem> add_mixing(std::unique_ptr<Problem> problem, const Setting& study) {
   const auto statistics = study.find("statistics");
@@ -23,9 +30,11 @@ std::unique_ptr<Problem> add_mixing(std::unique_ptr<Problem> problem, const Sett
 
 }  // namespace
 
-std::unique_ptr<Problem> add_layers(std::shared_ptr<Problem> base, const Setting& study) {
+std::unique_ptr<Problem> add_layers(const std::shared_ptr<Problem>& base, const Setting& study) {
   // From the inside out.
-  std::unique_ptr<Problem> problem = std::make_unique<Layer>(std::move(base));
+  std::unique_ptr<Problem> problem = std::make_unique<Layer>(base);
+  if (const auto derived = study.find("derived"))
+    problem = with_derived_outputs(std::move(problem), *derived, inputs_for_expressions(*base));
   problem = add_correlations(std::move(problem), study);
   return add_mixing(std::move(problem), study);
 }

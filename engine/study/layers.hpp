@@ -7,7 +7,7 @@
 namespace mlqmc {
 
 /// Wraps `base` in the layers that the study asks for. Throws std::invalid_argument for bad input.
-std::unique_ptr<Problem> add_layers(std::shared_ptr<Problem> base, const Setting& study);
+std::unique_ptr<Problem> add_layers(const std::shared_ptr<Problem>& base, const Setting& study);
 
 /// All of a study that its layers depend on, by top-level key. It must stay the same once there are samples.
 Json layer_settings(const Json& study);

@@ -4,16 +4,18 @@
 
 #include <fstream>
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "common/json/key_check.hpp"
 #include "common/migrations/migrations.hpp"
 #include "engine/execution/memory_limit.hpp"
 #include "engine/plugin/loader.hpp"
 #include "engine/plugin/plugin_problem.hpp"
+#include "engine/study/changes.hpp"
 #include "engine/study/correlation_options.hpp"
 #include "engine/study/estimator_options.hpp"
 #include "engine/study/layers.hpp"
+#include "engine/study/scenario_instance.hpp"
+#include "engine/study/scenario_options.hpp"
 #include "engine/study/statistic_options.hpp"
 
 namespace mlqmc {
@@ -38,37 +40,34 @@ void apply(const std::string& change, Json& study) {
     throw std::invalid_argument(
         fmt::format("--set {}: write it as PATH=VALUE, such as estimator.seed=3", change));
   }
-  Json* parent = nullptr;
-  Json* place = &study;
-  std::string key;
-  std::istringstream path(change.substr(0, equals));
-  for (std::string step; std::getline(path, step, '.'); key = step) {
-    if (!place->is_object() && !place->is_null()) {
-      throw std::invalid_argument(
-          fmt::format("--set {}: \"{}\" is not an object; set its whole value", change, key));
-    }
-    parent = place;
-    place = &(*place)[step];
-  }
   const std::string value = change.substr(equals + 1);
   const bool structured = value.starts_with('{') || value.starts_with('[');
   try {
-    *place = structured || Json::accept(value) ? parse_json(value) : Json(value);
+    change_at_path(study, change.substr(0, equals),
+                   structured || Json::accept(value) ? parse_json(value) : Json(value));
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(fmt::format("--set {}: {}", change, error.what()));
   }
-  if (place->is_null() && parent != nullptr) parent->erase(key);
+}
+
+Instance instantiate_study(const mlqmc_plugin& plugin, const Setup& setup, const Setting& study,
+                           const std::string& resumed_study) {
+  if (study.find("scenarios")) return instantiate_study_scenarios(plugin, study, setup, resumed_study);
+  Instance instance = instantiate(plugin, setup);
+  require_json(instance);
+  return instance;
 }
 
 /// A problem may take much memory before it can say what its levels cost, so the study's limit holds already.
-Instance instantiate_within_limit(const mlqmc_plugin& plugin, Setup setup, const Setting& study) {
+Instance instantiate_within_limit(const mlqmc_plugin& plugin, Setup setup, const Setting& study,
+                                  const std::string& resumed_study) {
   const auto estimator = study.find("estimator");
   const auto given = estimator ? estimator->find("max_memory_gb") : std::nullopt;
-  if (!given) return instantiate(plugin, setup);
+  if (!given) return instantiate_study(plugin, setup, study, resumed_study);
   setup.memory_bytes = std::min(setup.memory_bytes, given->number() * 1e9);
   try {
     const MemoryLimit limit(given->number());
-    return instantiate(plugin, setup);
+    return instantiate_study(plugin, setup, study, resumed_study);
   } catch (const std::bad_alloc&) {
     given->fail(fmt::format(
         "setting up the problem does not fit in {:.3g} GB of memory; use a coarser level 0 or fewer outputs, "
@@ -81,15 +80,20 @@ Instance instantiate_within_limit(const mlqmc_plugin& plugin, Setup setup, const
 
 schema::Type study_keys() {
   using namespace schema;
-  return object({{"plugin", text().with_rule(R"({"examples": ["command", "matern", "sde", "umbridge"]})"),
-                  "The simulation: the name of a plugin, or the path of a shared library.", kRequired},
-                 {"problem", anything().called("an object in braces").with_rule(R"({"type": "object"})"),
-                  "The plugin's parameters."},
-                 {"correlations", correlation_keys(),
-                  "Pairs of named inputs, each with the correlation of their normal scores."},
-                 {"statistics", by_name(statistic_keys()),
-                  "Probabilities, quantiles and spreads of the outputs, by name."},
-                 {"estimator", estimator_keys(), "The accuracy, the method and the limits."}});
+  return object(
+      {{"plugin", text().with_rule(R"({"examples": ["command", "matern", "sde", "umbridge"]})"),
+        "The simulation: the name of a plugin, or the path of a shared library.", kRequired},
+       {"problem", anything().called("an object in braces").with_rule(R"({"type": "object"})"),
+        "The plugin's parameters."},
+       {"scenarios", scenario_keys(),
+        R"(Variants that each sample runs on the same random event, by name. Each has changes as for --set, and a value may be {"sweep": [...]}.)"},
+       {"derived", by_name(text()),
+        "Further outputs, by name: expressions of one sample's outputs and named inputs."},
+       {"correlations", correlation_keys(),
+        "Pairs of named inputs, each with the correlation of their normal scores."},
+       {"statistics", by_name(statistic_keys()),
+        "Probabilities, quantiles and spreads of the outputs, by name."},
+       {"estimator", estimator_keys(), "The accuracy, the method and the limits."}});
 }
 
 Json read_study(const std::filesystem::path& file, std::span<const std::string> changes) {
@@ -106,9 +110,15 @@ bool Study::is_mean_only(const std::string& output) const {
 
 void require_distributions(const Study& study, std::span<const StatisticRequest> statistics) {
   for (const StatisticRequest& request : statistics) {
+    if (request.statistic->needs_only_means()) continue;
+    if (const auto events = study.plan.events_of(request.outputs()); events.size() > 1) {
+      throw std::invalid_argument(
+          fmt::format("statistics.{}.of: {}. This statistic needs it; ask for means, or for a ratio of them",
+                      request.entry, unshared_events(events)));
+    }
     for (const std::size_t place : request.outputs()) {
       const std::string& output = study.plan.description().outputs[place];
-      if (!study.is_mean_only(output) || request.statistic->needs_only_means()) continue;
+      if (!study.is_mean_only(output)) continue;
       throw std::invalid_argument(
           fmt::format("statistics.{}.of: the plugin smooths \"{}\", which keeps its mean but not its "
                       "distribution; take the statistic of another output",
@@ -135,12 +145,9 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
                                {asked.object_at("problem").json_text(), folder, resources.threads,
                                 resources.memory_bytes, resumed_parameters(context.resumed_study, document),
                                 context.work_folder, context.resuming, context.interrupted},
-                               asked);
+                               asked, context.resumed_study);
   const double problem_bytes = std::max(heap_bytes() - heap_before, 0.0);
-  if (!Json::accept(instance.parameters) || !Json::accept(instance.details)) {
-    throw std::invalid_argument("plugin: the parameters and details that it returns must be JSON");
-  }
-  document["problem"] = parse_json(instance.parameters);
+  document[asked.find("scenarios") ? "scenarios" : "problem"] = parse_json(instance.parameters);
   if (!context.resumed_study.empty()) migrations::keep_estimator(document, parse_json(context.resumed_study));
   const Setting filled(std::move(document), "");
   std::shared_ptr<Problem> base = std::move(instance.problem);

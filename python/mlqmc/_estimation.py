@@ -23,33 +23,40 @@ _MOST_POINTS = 2**30
 _STUDY_KEYS = ("scenarios", "derived", "correlations")
 
 
-def _open_study(study: Study, threads: int) -> Session:
+def _open_study(study: Study, threads: int, **keys: object) -> Session:
+    """Those of `keys` that are not None replace the study's."""
     if isinstance(study, Mapping):
-        return Session(lambda: _core.Estimation.from_json(to_json(study), ""), None, threads)
+        whole = {**study, **{key: value for key, value in keys.items() if value is not None}}
+        return Session(lambda: _core.Estimation.from_json(to_json(whole), ""), None, threads)
     if not isinstance(study, str | os.PathLike):
         raise ValueError(f"study: must be a path or a dict, not {study!r}; for a function, use estimate")
-    return Session(lambda: _core.Estimation.from_file(study), None, threads)
+    session = Session(lambda: _core.Estimation.from_file(study), None, threads)
+    session.add_to_study(**keys)
+    return session
 
 
 def _open(
     model: Study | Function, inputs: Inputs | None, threads: int | None, keywords: dict[str, Any]
 ) -> Session:
     """It takes all but the estimator's keys out of `keywords`."""
-    if callable(model):
-        names = [field.name for field in dataclasses.fields(Model) if field.name in keywords]
-        own = {name: keywords.pop(name) for name in names}
-        session = Session(*Model(**own).open(model, inputs), 1 if threads is None else threads)
-    elif inputs is not None:
-        raise ValueError("inputs: leave them out, since a study has its own")
-    else:
-        session = _open_study(model, _ALL_CORES if threads is None else threads)
-    session.add_to_study(**{key: keywords.pop(key, None) for key in _STUDY_KEYS})
+    keys = {key: keywords.pop(key, None) for key in _STUDY_KEYS}
+    if not callable(model):
+        if inputs is not None:
+            raise ValueError("inputs: leave them out, since a study has its own")
+        return _open_study(model, _ALL_CORES if threads is None else threads, **keys)
+    own = {
+        field.name: keywords.pop(field.name) for field in dataclasses.fields(Model) if field.name in keywords
+    }
+    session = Session(*Model(**own).open(model, inputs), 1 if threads is None else threads)
+    session.add_to_study(**keys)
     return session
 
 
 def run(
     study: Study,
     *,
+    scenarios: Mapping[str, Mapping[str, Any]] | None = None,
+    derived: Mapping[str, str] | None = None,
     correlations: Correlations | None = None,
     statistics: Statistics | None = None,
     output: PathName | None = None,
@@ -60,13 +67,12 @@ def run(
 ) -> Result:
     """Runs a study, from its file or as a dict. Further keywords change its "estimator".
 
-    `correlations` replace the study's, and `statistics` are added to its own.
+    `scenarios`, `derived` and `correlations` replace the study's, and `statistics` are added to its own.
 
-    By default it uses all cores. `output`, `resume` and `progress` are
-    as for `estimate`, but a study's file resumes by default from results/NAME, as on the command line.
+    By default it uses all cores. `output`, `resume` and `progress` are as for `estimate`, but a study's file
+    resumes by default from results/NAME, as on the command line.
     """
-    session = _open_study(study, threads)
-    session.add_to_study(correlations=correlations)
+    session = _open_study(study, threads, scenarios=scenarios, derived=derived, correlations=correlations)
     if resume and output is None and not isinstance(study, Mapping):
         output = Path("results", Path(study).stem)
     session.write_to(output, resume=resume)
@@ -86,6 +92,7 @@ def estimate(
     unresolved: Sequence[Mapping[str, Any]] = (),
     last_level_is_exact: bool | None = None,
     coupled: bool = False,
+    derived: Mapping[str, str] | None = None,
     correlations: Correlations | None = None,
     statistics: Statistics | None = None,
     output: PathName | None = None,
@@ -114,7 +121,7 @@ def estimate(
     `resolution` is each level's cell size or step, in any unit. It halves beyond the last.
     `unresolved` lists what levels are too coarse for, as in `[{"level": 1, "reason": "the crack"}]`.
 
-    `correlations` and `statistics` are as in a study.
+    `derived`, `correlations` and `statistics` are as in a study.
 
     `output` is a folder for the result, the report and checkpoints. `resume` goes on from its checkpoint, if
     it has one.
@@ -134,7 +141,7 @@ def estimate(
         coupled=coupled,
     )
     session = Session(*model.open(function, inputs), threads)
-    session.add_to_study(correlations=correlations)
+    session.add_to_study(derived=derived, correlations=correlations)
     session.write_to(output, resume=resume)
     return session.run(statistics, progress, estimator)
 
