@@ -59,5 +59,6 @@ std::vector<Row> untuned_step_rows();
 std::vector<Row> untuned_truncation_rows();
 std::vector<Row> untuned_series_rows();
 std::vector<Row> untuned_correlation_rows();
+std::vector<Row> untuned_difference_rows();
 
 }  // namespace mlqmc
