@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
+#include <numeric>
 
 #include "common/json/key_check.hpp"
 #include "common/json/suggestion.hpp"
@@ -37,9 +38,9 @@ Json sweep_values(const Setting& change) {
   const double to = sweep.at("to").number();
   const int steps = sweep.at("count").integer() - 1;
   Json values = Json::array();
-  // In this form, a sweep from 0 to 1 has 0.3 and not 0.30000000000000004.
+  // Rounding gives the numbers that a user would write: 0.3, and not 0.30000000000000004.
   for (int k = 0; k <= steps; ++k)
-    values.push_back(k == 0 ? from : k == steps ? to : (from * (steps - k) + to * k) / steps);
+    values.push_back(parse_json(fmt::format("{:.15g}", std::lerp(from, to, static_cast<double>(k) / steps))));
   return values;
 }
 
