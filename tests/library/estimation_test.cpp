@@ -34,6 +34,13 @@ class NamedLognormal final : public Problem, public NamedInputs {
       make_problem([](int, std::span<const double> x) { return std::exp(x[0]); }, {.inputs = {2}});
 };
 
+TEST(Library, ADerivedOutputCombinesAProblemsOutputsAndInputs) {
+  Estimation estimation(std::make_unique<NamedLognormal>());
+  estimation.add_to_study(R"({"derived": {"one": "value / rate"}})");
+  EXPECT_DOUBLE_EQ(estimation.run({.tolerance = 0.05}).outputs[1].estimate, 1);
+  EXPECT_THROW(estimation.add_to_study(R"({"derived": {"two": "2"}})"), std::invalid_argument);
+}
+
 TEST(Library, AProgramsOwnProblemDeclaresWhatAPluginDoes) {
   const Model model{
       .levels = 4,

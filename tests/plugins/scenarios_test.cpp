@@ -112,6 +112,24 @@ TEST_F(Scenarios, AnInputWithAnotherDistributionTakesTheSameQuantile) {
   expect_refused(kRod, scenarios + R"("derived": {"twice": "2 * a"})", "write SCENARIO.a");
 }
 
+TEST_F(Scenarios, CorrelationsAndSobolIndicesReachTheInputsOfAll) {
+  // The difference is b / 8, and the product's mean is the covariance of two standard normals.
+  const std::string keys =
+      R"x("scenarios": {"base": {"problem.parameters.a": {"normal": {"mean": 0, "variance": 1}}},
+    "more": {"problem.parameters": {"b": {"normal": {"mean": 0, "variance": 1}}, "a": {"normal": {"mean": 0, "variance": 1}}},
+             "problem.diffusion.source": "a + b"}},
+    "derived": {"added": "more.head - base.head", "product": "8 * base.head * b"},)x";
+  study(kRod, keys + R"("correlations": [["a", "b", 0.5]], "estimator": {"tolerance": 0.03})");
+  expect_answer(document("run")["outputs"]["product"], 0.5);
+  study(
+      kRod,
+      keys +
+          R"("statistics": {"total": {"type": "sobol_total", "of": "added"}}, "estimator": {"tolerance": {"total": 0.05}})");
+  const Json indices = document("run")["statistics"];
+  expect_answer(indices["total.a"], 0);
+  expect_answer(indices["total.b"], 1);
+}
+
 TEST_F(Scenarios, FurtherInputsOfOneLeaveThePathTheSame) {
   study(kCall, R"("scenarios": {"a": {}, "b": {"problem.outputs.mean": {"type": "asian", "strike": 100}}},
     "derived": {"distance": "abs(a.call - b.call) "})");
@@ -140,6 +158,15 @@ TEST_F(Scenarios, WithoutTheSameEventOnlyMeansOfSumsAreGiven) {
       cause);
 }
 
+TEST_F(Scenarios, WithoutTheSameEventACovarianceIsRefusedButNotARatio) {
+  const std::string scenarios = R"("scenarios": {"a": {}, "b": {"problem.maturity": 2}},)";
+  expect_refused(kCall,
+                 scenarios + R"("statistics": {"s": {"type": "covariance", "of": ["a.call", "b.call"]}})",
+                 "one has a Brownian path up to time 1");
+  study(kCall, scenarios + R"("statistics": {"s": {"type": "ratio", "of": ["a.call", "b.call"]}})");
+  EXPECT_EQ(command("check").status, 0);
+}
+
 TEST_F(Scenarios, ASweepIsASeriesOfBlackScholesPrices) {
   const Json outputs =
       result("run " + example("scenarios/sweep") + "--set estimator.tolerance.gain=0.05")["outputs"];
@@ -149,7 +176,7 @@ TEST_F(Scenarios, ASweepIsASeriesOfBlackScholesPrices) {
     return 100 * (cdf(d) - std::exp(-0.05) * cdf(d - volatility));
   };
   for (int k = 0; k < 20; ++k)
-    expect_answer(outputs[fmt::format("gain[{}]", k)], price(0.11 + 0.01 * k) - price(0.2));
+    expect_answer(outputs[fmt::format("gain[{}]", k)], price(0.21 + 0.01 * k) - price(0.2));
   EXPECT_THAT(read("results/sweep/report.html"), testing::HasSubstr("problem.model.volatility"));
 }
 

@@ -25,14 +25,19 @@ class Scenarios(unittest.TestCase):
 
     def test_a_file_takes_scenarios_and_resumes_with_them(self):
         keywords = {
-            "scenarios": {"once": {}, "twice": {"problem.model.initial": 200, "problem.outputs.call.strike": 200}},
+            "scenarios": {
+                "once": {},
+                "twice": {"problem.model.initial": 200, "problem.outputs.call.strike": 200},
+            },
             "derived": {"rest": "twice.call - 2 * once.call"},
             "tolerance": {"once.call": 0.05},
         }
         with tempfile.TemporaryDirectory() as folder:
             first = mlqmc.run(OPTIONS, output=folder, **keywords)
             self.assertAlmostEqual(first["outputs"]["rest"]["estimate"], 0, delta=1e-9)
-            self.assertEqual(mlqmc.run(OPTIONS, output=folder, resume=True, **keywords)["outputs"], first["outputs"])
+            self.assertEqual(
+                mlqmc.run(OPTIONS, output=folder, resume=True, **keywords)["outputs"], first["outputs"]
+            )
 
     def test_a_function_has_no_scenarios(self):
         with self.assertRaisesRegex(ValueError, "an output for each variant"):
