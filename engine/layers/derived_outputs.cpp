@@ -16,7 +16,7 @@ std::vector<std::string> in_order_of_use(const Setting& expressions) {
   const auto is_ready = [&](const std::string& name) {
     const Setting text = expressions.at(name);
     const std::string expression = text.text();
-    return std::ranges::none_of(text.with_path([&] { return Formula::names_in(expression); }),
+    return std::ranges::none_of(text.with_path([&] { return OutputFormula::names_in(expression); }),
                                 [&](const std::string& used) {
                                   const std::string whole = used.substr(0, used.find('['));
                                   return whole != name && std::ranges::count(waiting, whole) > 0;
@@ -50,11 +50,11 @@ class DerivedBuilder {
       throw std::invalid_argument("a name must not be empty, or have brackets or backticks");
     if (places_.contains(name) || find_series(name) != nullptr)
       throw std::invalid_argument("an output has this name too; choose another");
-    std::vector<std::string> names = Formula::names_in(text);
+    std::vector<std::string> names = OutputFormula::names_in(text);
     if (!look_up("pi")) std::erase(names, "pi");
     std::vector<DerivedOutput::Operand> operands(names.size());
     std::ranges::transform(names, operands.begin(), [&](const std::string& used) { return require(used); });
-    DerivedOutput output{std::make_shared<const Formula>(text, names), std::move(operands)};
+    DerivedOutput output{std::make_shared<const OutputFormula>(text, names), std::move(operands)};
 
     std::optional<Series> series = common_axis(names);
     if (!series) {
@@ -106,7 +106,7 @@ class DerivedBuilder {
     std::vector<std::string> known = collapse_series(outputs());
     for (const InputName& input : inputs_) known.push_back(input.name);
     const bool needs_backticks = std::ranges::any_of(known, [](const std::string& each) {
-      return each.find('`') == std::string::npos && Formula::names_in(each) != std::vector{each};
+      return each.find('`') == std::string::npos && OutputFormula::names_in(each) != std::vector{each};
     });
     throw std::invalid_argument(fmt::format(
         "no output or input is named \"{}\"{}{}", name, suggest(name, known, "the names are:"),

@@ -13,7 +13,7 @@ struct DerivedOutput {
     std::size_t place = 0;  ///< Among the outputs, or among DerivedOutputs::inputs.
   };
 
-  std::shared_ptr<const Formula> formula;
+  std::shared_ptr<const OutputFormula> formula;
   std::vector<Operand> operands;
 };
 

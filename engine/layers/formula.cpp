@@ -67,7 +67,7 @@ bool scales_by(const ExpressionNode& node, const Predicate& is_factor) {
 
 }  // namespace
 
-std::vector<std::string> Formula::names_in(std::string_view text) {
+std::vector<std::string> OutputFormula::names_in(std::string_view text) {
   std::vector<std::string> names;
   for_each_piece_of(text, [&](std::string_view /*piece*/, std::string_view name) {
     if (!name.empty() && std::ranges::count(names, name) == 0) names.emplace_back(name);
@@ -75,7 +75,7 @@ std::vector<std::string> Formula::names_in(std::string_view text) {
   return names;
 }
 
-Formula::Formula(std::string_view text, std::span<const std::string> operands) {
+OutputFormula::OutputFormula(std::string_view text, std::span<const std::string> operands) {
   std::vector<std::string> placeholders(operands.size());
   for (std::size_t k = 0; k < operands.size(); ++k) placeholders[k] = fmt::format("_{}_", k);
   std::string plain;
@@ -91,7 +91,7 @@ Formula::Formula(std::string_view text, std::span<const std::string> operands) {
   nodes_ = expression_tree(plain, placeholders);
 }
 
-double Formula::operator()(std::span<const double> operands, std::vector<double>& scratch) const {
+double OutputFormula::operator()(std::span<const double> operands, std::vector<double>& scratch) const {
   // The nodes are in postfix order, so each finds its arguments on top of a stack.
   scratch.clear();
   for (const ExpressionNode& node : nodes_) {
@@ -108,7 +108,7 @@ double Formula::operator()(std::span<const double> operands, std::vector<double>
   return scratch.back();
 }
 
-Dependence Formula::dependence(std::span<const Dependence> operands) const {
+Dependence OutputFormula::dependence(std::span<const Dependence> operands) const {
   std::vector<Dependence> parts;
   const auto is_number = [&](std::size_t k) { return nodes_[k].kind == ExpressionNode::Kind::kNumber; };
   const auto has_no_event = [&](std::size_t k) { return parts[k].events.empty(); };

@@ -16,13 +16,13 @@ struct Dependence {
 
 /// The expression of a derived output. Its names may have dots and brackets, as in before.head[3], and any
 /// other characters between backticks.
-class Formula {
+class OutputFormula {
  public:
   /// The names in a text, each once. "pi" is among them, since an output may have that name.
   static std::vector<std::string> names_in(std::string_view text);
 
   /// `operands` are those of the names that are not constants. Throws std::invalid_argument for bad syntax.
-  Formula(std::string_view text, std::span<const std::string> operands);
+  OutputFormula(std::string_view text, std::span<const std::string> operands);
 
   /// From a value for each operand. `scratch` saves allocations.
   double operator()(std::span<const double> operands, std::vector<double>& scratch) const;
