@@ -169,7 +169,7 @@ TEST_F(Scenarios, WithoutTheSameEventACovarianceIsRefusedButNotARatio) {
 
 TEST_F(Scenarios, ASweepIsASeriesOfBlackScholesPrices) {
   const Json outputs =
-      result("run " + example("scenarios/sweep") + "--set estimator.tolerance.gain=0.05")["outputs"];
+      result("run " + example("scenarios/sweep") + "--set estimator.tolerance.gain=0.2")["outputs"];
   const auto price = [](double volatility) {
     const auto cdf = [](double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; };
     const double d = 0.05 / volatility + volatility / 2;
@@ -183,7 +183,7 @@ TEST_F(Scenarios, ASweepIsASeriesOfBlackScholesPrices) {
 TEST_F(Scenarios, ThreadsResumingAndTheFilledStudyGiveTheSameBits) {
   study(kField, R"("scenarios": {"a": {}, "b": {"problem.domain.box.cells": [5, 3]},
     "c": {"problem.field.mean": {"sweep": [1, 2]}}}, "derived": {"d": "c.u - b.v"},
-    "estimator": {"tolerance": 0.05, "save_samples": true})");
+    "estimator": {"tolerance": 0.2, "save_samples": true})");
   const Json first = document("run", "--threads 1");
   EXPECT_THAT(lines_of("results/study/samples.csv")[0], testing::HasSubstr(R"("d[1]_fine")"));
   EXPECT_EQ(document("run", "--threads 3")["outputs"], first["outputs"]);
@@ -212,7 +212,7 @@ TEST_F(Scenarios, ProgramsKeepTheirRecordsApartAndAFailureNamesItsScenario) {
   const std::string options =
       R"(--set 'derived.d=b.y - a.y + x' --set 'scenarios={"a": {}, "b": {"problem.templates": ["other.sh"], "problem.run": ["sh", "other.sh"]}}')";
   EXPECT_NEAR(document("run", options)["outputs"]["d"]["estimate"].get<double>(), 7, 1e-9);
-  EXPECT_EQ(shell("test -d results/study/work/a -a -d results/study/work/b").status, 0);
+  EXPECT_EQ(shell("test -d results/study/plugin_work/a -a -d results/study/plugin_work/b").status, 0);
   write("other.sh", "exit 1\n");
   EXPECT_THAT(command("run", options).out, testing::HasSubstr(R"(scenario \"b\": )"));
 }

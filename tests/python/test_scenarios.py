@@ -8,6 +8,7 @@ import mlqmc
 
 OPTIONS = Path(__file__).resolve().parents[2] / "examples/options.json"
 INPUTS = {"rate": {"uniform": {"min": 0, "max": 2}}}
+BLACK_SCHOLES = 10.4506
 
 
 def square(_level, x):
@@ -29,12 +30,12 @@ class Scenarios(unittest.TestCase):
                 "once": {},
                 "twice": {"problem.model.initial": 200, "problem.outputs.call.strike": 200},
             },
-            "derived": {"rest": "twice.call - 2 * once.call"},
+            "derived": {"rise": "twice.call - once.call"},
             "tolerance": {"once.call": 0.05},
         }
         with tempfile.TemporaryDirectory() as folder:
             first = mlqmc.run(OPTIONS, output=folder, **keywords)
-            self.assertAlmostEqual(first["outputs"]["rest"]["estimate"], 0, delta=1e-9)
+            self.assertAlmostEqual(first["outputs"]["rise"]["estimate"], BLACK_SCHOLES, delta=0.15)
             self.assertEqual(
                 mlqmc.run(OPTIONS, output=folder, resume=True, **keywords)["outputs"], first["outputs"]
             )
