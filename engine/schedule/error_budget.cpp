@@ -10,6 +10,8 @@ namespace {
 constexpr double kSingleLevelTheta = 0.5;
 /// Without a tolerance, each step aims at this fraction of the present error.
 constexpr double kBudgetStride = 0.8;
+/// So does it for a statistic whose denominator may be 0, down to this share of the tolerance.
+constexpr double kShareIfUndefined = 0.03;
 /// A mean counts as zero once it is known to be within this fraction of the output's standard deviation.
 constexpr double kZeroResolution = 1e-3;
 /// A mean may be zero while it is within this many root mean square errors of it.
@@ -24,6 +26,8 @@ ErrorBudget find_tolerance(const Options& options, std::size_t output, const Est
   // No number of samples would close a gap.
   if (!asked.given() || estimate.remainder.gap) return {std::numeric_limits<double>::infinity()};
   const double tolerance = asked.at(estimate.mean);
+  if (estimate.remainder.undefined)
+    return {std::clamp(kBudgetStride * estimate.finite_rmse(), kShareIfUndefined * tolerance, tolerance)};
   // Samples that are all equal leave an error only for a share, whose scale is 1.
   const bool is_share = estimate.output_variance == 0 && estimate.mean == 0 && estimate.variance > 0;
   const double substitute = kZeroResolution * (is_share ? 1 : std::sqrt(estimate.output_variance));
