@@ -33,6 +33,11 @@ const SortedLevel& StatisticTracker::sorted(LevelKey key, std::size_t output) {
   return level;
 }
 
+const Estimate& StatisticTracker::mean_of(std::size_t output, std::span<const LevelSummary> levels) {
+  if (!means_.contains(output)) means_[output] = plan_->unextrapolated_estimate(levels, output);
+  return means_[output];
+}
+
 std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest& request,
                                                          std::span<const LevelSummary> levels) {
   std::vector<const InfluenceSums*> sums;
@@ -51,8 +56,8 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
   std::vector<OutputMean> with;
   with.reserve(request.with.size());
   for (const std::size_t output : request.with) {
-    with.push_back({output, plan_->unextrapolated_estimate(levels, output),
-                    plan_->unresolved_bound(levels, output, levels.back().key.level)});
+    with.push_back(
+        {output, mean_of(output, levels), plan_->unresolved_bound(levels, output, levels.back().key.level)});
   }
   return StatisticSamples{request.of,
                           levels,
@@ -61,7 +66,7 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
                           &collector_->records().at(levels.back().key).kept[request.of],
                           all_kept,
                           plan_->assumptions(levels, request.of),
-                          plan_->unextrapolated_estimate(levels, request.of),
+                          mean_of(request.of, levels),
                           plan_->unresolved_bound(levels, request.of, levels.back().key.level),
                           std::move(with)};
 }
@@ -175,6 +180,7 @@ bool StatisticTracker::update(std::span<const LevelSummary> levels, const Observ
   if (!std::ranges::all_of(levels,
                            [&](const LevelSummary& level) { return keep_more_samples(level.key, go_on); }))
     return false;
+  means_.clear();
   for (std::size_t k = 0; k < plan_->options().statistics.size(); ++k) fit(k, levels);
   return std::ranges::all_of(levels, [&](const LevelSummary& level) {
     return is_dropped(levels, level.key) || complete_sums(level.key, go_on);
@@ -182,6 +188,7 @@ bool StatisticTracker::update(std::span<const LevelSummary> levels, const Observ
 }
 
 void StatisticTracker::append_terms(std::vector<LevelSummary>& levels) {
+  means_.clear();
   for (std::size_t statistic = 0; statistic < plan_->options().statistics.size() && !levels.empty();
        ++statistic) {
     const StatisticRequest& request = plan_->options().statistics[statistic];

@@ -27,6 +27,7 @@ class StatisticTracker {
   std::optional<StatisticSamples> gather(const StatisticRequest& request,
                                          std::span<const LevelSummary> levels);
   const SortedLevel& sorted(LevelKey key, std::size_t output);
+  const Estimate& mean_of(std::size_t output, std::span<const LevelSummary> levels);
   void set_influence(const StatisticRequest& request, std::span<const LevelSummary> levels,
                      const Influence& influence, std::uint64_t fitted_at);
   void fit(std::size_t statistic, std::span<const LevelSummary> levels);
@@ -36,6 +37,7 @@ class StatisticTracker {
   const Plan* plan_;
   SampleCollector* collector_;
   std::map<std::pair<LevelKey, std::size_t>, SortedLevel> sorted_;  ///< By level and output.
+  std::map<std::size_t, Estimate> means_;  ///< By output, for the levels of the present call.
 };
 
 }  // namespace mlqmc
