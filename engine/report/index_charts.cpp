@@ -38,14 +38,16 @@ std::string index_chart(const std::string& statistic, std::vector<const Json*> i
 
 }  // namespace
 
+bool is_ranked(const std::string& name, const Json& statistic) {
+  // The points of a series have longer names.
+  return statistic.contains("input") && statistic["rmse"].is_number() &&
+         name == statistic["statistic"].get<std::string>() + "." + statistic["input"].get<std::string>();
+}
+
 std::string index_charts(const Json& result) {
   std::map<std::string, std::vector<const Json*>> by_statistic;
   for (const auto& [name, index] : result["statistics"].items()) {
-    if (!index.contains("input") || !index["rmse"].is_number()) continue;
-    // The points of a series have longer names.
-    const std::string statistic = index["statistic"];
-    if (name == statistic + "." + index["input"].get<std::string>())
-      by_statistic[statistic].push_back(&index);
+    if (is_ranked(name, index)) by_statistic[index["statistic"]].push_back(&index);
   }
   std::string figures;
   for (const auto& [statistic, indices] : by_statistic) figures += index_chart(statistic, indices);

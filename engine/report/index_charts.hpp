@@ -8,4 +8,7 @@ namespace mlqmc::report {
 /// with their intervals.
 std::string index_charts(const Json& result);
 
+/// Whether those show this entry of a result's statistics.
+bool is_ranked(const std::string& name, const Json& statistic);
+
 }  // namespace mlqmc::report

@@ -154,8 +154,10 @@ std::string answers(const Json& result) {
     html += answer(fmt::format("E[{}]", name), output) +
             (spread.empty() ? "" : "<p>" + escaped(spread) + ".</p>\n");
   }
-  for (const auto& [name, statistic] : result["statistics"].items())
-    html += answer(fmt::format("{}: {}", name, meaning_of(result, name)), statistic);
+  for (const auto& [name, statistic] : result["statistics"].items()) {
+    if (!is_ranked(name, statistic))
+      html += answer(fmt::format("{}: {}", name, meaning_of(result, name)), statistic);
+  }
   return html;
 }
 

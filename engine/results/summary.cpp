@@ -149,6 +149,7 @@ std::string result_summary(const Json& result) {
   const Json all = with_statistics_as_outputs(with_one_point_per_series(result));
   for (const auto& [name, output] : all["outputs"].items()) {
     if (all["levels"].empty()) break;
+    if (output.contains("input")) continue;  // Sobol' indices are many, and levels.csv has their levels.
     text += fmt::format("\nThe levels of {}\n", name) + rates_line(output) + savings_line(output) +
             level_table(name, all["levels"]) + points_table(name, all["levels"]);
   }
