@@ -30,9 +30,11 @@ std::vector<RowSet> selected_sets(const Selection& selection) {
     if (!set.rows.empty()) sets.push_back(std::move(set));
   };
   add("tuned", {option_rows, flow_rows, synthetic_rows, genz_rows, process_rows, risk_rows, statistic_rows,
-                flow_statistic_rows, drawn_integral_rows, drawn_hierarchy_rows, drawn_statistic_rows});
+                flow_statistic_rows, drawn_integral_rows, drawn_hierarchy_rows, drawn_statistic_rows,
+                drawn_smooth_statistic_rows});
   add("untuned", {untuned_function_rows, untuned_mesh_rows, untuned_step_rows, untuned_truncation_rows,
-                  untuned_series_rows, untuned_correlation_rows, untuned_difference_rows});
+                  untuned_series_rows, untuned_correlation_rows, untuned_difference_rows,
+                  untuned_smooth_statistic_rows});
   if (sets.empty()) throw std::invalid_argument("no row is selected; check --set, --only and --skip");
   return sets;
 }

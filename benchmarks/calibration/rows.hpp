@@ -51,6 +51,7 @@ std::vector<Row> flow_statistic_rows();
 std::vector<Row> drawn_integral_rows();
 std::vector<Row> drawn_hierarchy_rows();
 std::vector<Row> drawn_statistic_rows();
+std::vector<Row> drawn_smooth_statistic_rows();
 
 // The untuned set. A family that the error model is adjusted on must move to the tuned set.
 std::vector<Row> untuned_function_rows();
@@ -60,5 +61,6 @@ std::vector<Row> untuned_truncation_rows();
 std::vector<Row> untuned_series_rows();
 std::vector<Row> untuned_correlation_rows();
 std::vector<Row> untuned_difference_rows();
+std::vector<Row> untuned_smooth_statistic_rows();
 
 }  // namespace mlqmc

@@ -3,7 +3,9 @@
 #include <numbers>
 
 #include "engine/execution/machine.hpp"
+#include "engine/layers/mixed_inputs.hpp"
 #include "engine/results/warnings.hpp"
+#include "engine/study/statistic_options.hpp"
 #include "mlqmc/model.hpp"
 #include "problems/sde/problem.hpp"
 
@@ -67,7 +69,15 @@ struct KnownEstimate {
   std::array<double, 2> interval;
 };
 
-Options options_for(const KnownProblem& known, double tolerance, Options options) {
+Options options_for(const KnownProblem& known, const Problem& problem, double tolerance, Options options) {
+  if (!known.asked.empty()) {
+    Mixing mixing = mixing_of(problem);
+    options.statistics = read_statistics(Setting::parse(known.asked, "statistics"), mixing);
+    options.hidden_outputs = mixing.outputs().size() - mixing.own_outputs().size();
+    options.tolerances.assign(mixing.outputs().size(), {});
+    options.tolerances.insert(options.tolerances.end(), options.statistics.size(), {tolerance});
+    return options;
+  }
   options.tolerances = {{tolerance}};
   options.statistics = known.statistics;
   const Tolerance factor{.relative = tolerance / known.answer / std::numbers::sqrt2};
@@ -77,7 +87,13 @@ Options options_for(const KnownProblem& known, double tolerance, Options options
 }
 
 /// The relative errors of two factors add in quadrature.
-KnownEstimate estimate_of(const KnownProblem& known, std::span<const Estimate> estimates) {
+KnownEstimate estimate_of(const KnownProblem& known, const Options& options,
+                          std::span<const Estimate> estimates) {
+  if (!known.asked.empty()) {
+    const auto judged = std::ranges::find(options.statistics, known.judged, &StatisticRequest::name);
+    const Estimate& own = *(estimates.end() - (options.statistics.end() - judged));
+    return {own.mean, own.interval()};
+  }
   const Estimate& first = estimates[known.statistics.empty() ? 0 : 1];
   if (known.statistics.size() < 2) return {first.mean, first.interval()};
   const auto share = [](const Estimate& factor) { return factor.interval()[1] / factor.mean - 1; };
@@ -89,12 +105,12 @@ KnownEstimate estimate_of(const KnownProblem& known, std::span<const Estimate> e
 }  // namespace
 
 Trial run_trial(const KnownProblem& known, Problem& problem, double tolerance, const Options& options) {
-  Options own = options_for(known, tolerance, options);
+  Options own = options_for(known, problem, tolerance, options);
   if (known.statistics.empty() && !declarations_of(problem).series.empty())
     own.tolerances.assign(problem.describe().outputs.size(), {tolerance});
   const Answer answer = solve(problem, own);
   if (answer.estimates.empty()) return {.error = kUnknown};
-  const auto [value, interval] = estimate_of(known, answer.estimates);
+  const auto [value, interval] = estimate_of(known, own, answer.estimates);
   Trial trial{.error = value - known.answer,
               .covers = interval[0] <= known.answer && known.answer <= interval[1],
               .converged = answer.outcome.ending == Ending::kConverged,

@@ -27,6 +27,9 @@ struct KnownProblem {
   /// If given, the answer is this statistic of the first output, or the product of two that are both
   /// positive.
   std::vector<StatisticRequest> statistics;
+  /// Instead of those: a study's "statistics". All get the tolerance, and the answer is that of `judged`.
+  std::string asked;
+  std::string judged;
 };
 
 /// S(0) = 100, rate 0.05, volatility 0.2, one year.
