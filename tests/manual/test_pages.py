@@ -50,6 +50,9 @@ class Pages(unittest.TestCase):
     def test_a_layered_site(self):
         self.follow("layers.md")
 
+    def test_which_inputs_matter(self):
+        self.follow("sensitivity.md")
+
     def test_every_path_in_the_architecture_and_the_method_exists(self):
         for page in ("architecture.md", "method.md"):
             for path in re.findall(r"`(\w+/[\w/]+\.[ch]pp)`", (ROOT / "docs" / page).read_text()):
