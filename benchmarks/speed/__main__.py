@@ -9,6 +9,7 @@ import european
 import fields
 import fine_meshes
 import groundwater
+import indices
 import integrals
 import kernels
 import meshes
@@ -39,6 +40,7 @@ SECTIONS = {
         european.cost_growth,
         european.qmcpy,
         integrals.integrals,
+        indices.indices,
         command.command,
     )
 }
