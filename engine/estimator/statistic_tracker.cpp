@@ -56,8 +56,10 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
   std::vector<OutputMean> with;
   with.reserve(request.with.size());
   for (const std::size_t output : request.with) {
+    // A hidden output is the first one at other inputs, so that one's bound holds for it.
+    const std::size_t bounded = plan_->is_hidden(output) ? request.of : output;
     with.push_back(
-        {output, mean_of(output, levels), plan_->unresolved_bound(levels, output, levels.back().key.level)});
+        {output, mean_of(output, levels), plan_->unresolved_bound(levels, bounded, levels.back().key.level)});
   }
   return StatisticSamples{request.of,
                           levels,

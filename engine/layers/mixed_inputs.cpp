@@ -5,7 +5,6 @@
 #include "common/fingerprint.hpp"
 #include "engine/layers/inner_batch.hpp"
 #include "engine/layers/layer.hpp"
-#include "engine/series/names.hpp"
 
 namespace mlqmc {
 namespace {
@@ -113,7 +112,7 @@ class MixedWorkspace final : public LayerWorkspace {
 class MixedInputs final : public Layer {
  public:
   MixedInputs(const std::shared_ptr<Problem>& inner, Mixing mixing)
-      : Layer(inner), mixing_(std::move(mixing)), declared_(expand_series(declarations_of(*inner))) {
+      : Layer(inner), mixing_(std::move(mixing)), declared_(declarations_of(*inner)) {
     if (declared_.field_names.size() > 1 && !declared_.field_inputs)
       throw std::invalid_argument(
           "plugin: it declares several field_names, so it must declare field_inputs too");
@@ -125,19 +124,6 @@ class MixedInputs final : public Layer {
     Description description = Layer::describe();
     description.outputs = mixing_.outputs();
     return description;
-  }
-
-  /// What a level has not resolved of an output holds for its further evaluations too.
-  void declare(Declarations& declared) const override {
-    declared = declared_;
-    for (const Unresolved& entry : declared_.unresolved) {
-      const std::size_t output =
-          std::ranges::find(mixing_.outputs(), entry.output) - mixing_.outputs().begin();
-      for (const auto& [group, places] : mixing_.evaluations()) {
-        if (places.contains(output))
-          declared.unresolved.emplace_back(entry).output = mixing_.outputs()[places.at(output)];
-      }
-    }
   }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {
