@@ -4,8 +4,10 @@
 
 #include <algorithm>
 
+#include "engine/distribution/band_quantiles.hpp"
 #include "engine/estimator/checkpoint_verification.hpp"
 #include "engine/estimator/record_memory.hpp"
+#include "engine/series/names.hpp"
 
 namespace mlqmc {
 namespace {
@@ -138,7 +140,10 @@ std::vector<OutputDistribution> Estimator::distributions() const {
     std::vector<const KeptSamples*> kept;
     for (const LevelSummary& level : levels_)
       kept.push_back(&collector_.records().at(level.key).kept[output]);
-    all.push_back(estimate_distribution(levels_, output, kept, plan_->assumptions_on(levels_, output)));
+    const Assumptions assumed = plan_->assumptions_on(levels_, output);
+    all.push_back(estimate_distribution(levels_, output, kept, assumed));
+    if (is_point(plan_->names()[output], plan_->declared().series))
+      complete_band(levels_, output, kept, assumed, all.back());
   }
   return all;
 }

@@ -41,6 +41,10 @@ std::string series_of_point(const std::string& name) {
   return name.ends_with(']') ? name.substr(0, name.rfind('[')) : name;
 }
 
+bool is_point(const std::string& output, std::span<const Series> series) {
+  return std::ranges::count(series, series_of_point(output), &Series::name) > 0;
+}
+
 std::string list_names(std::span<const std::string> names) {
   std::vector<std::string> parts;
   while (!names.empty()) {

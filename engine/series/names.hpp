@@ -14,6 +14,9 @@ std::vector<std::size_t> places_of_series(const std::string& name, std::span<con
 /// NAME for NAME[k], and any other name as it is.
 std::string series_of_point(const std::string& name);
 
+/// Whether the output belongs to one of these series.
+bool is_point(const std::string& output, std::span<const Series> series);
+
 /// The names for a message, with "NAME[2] to NAME[9]" for a run of points.
 std::string list_names(std::span<const std::string> names);
 

@@ -42,6 +42,20 @@ class Series(unittest.TestCase):
         self.assertEqual(list(result["outputs"]), [*(f"y[{k}]" for k in range(8)), "z"])
         self.assertEqual(result["outputs"]["y[2]"]["tolerance"], 1e-3)
 
+    def test_the_band_reaches_to_the_end_of_a_decay(self):
+        times = np.linspace(1, 5, 5)
+
+        def decay(level, x):
+            return (1 - x["rate"][:, None] * times / (32 << level)) ** (32 << level)
+
+        inputs = {"rate": {"uniform": {"min": 0.2, "max": 2}}}
+        series = mlqmc.estimate(decay, inputs, levels=20, tolerance=3e-3)["series"]["value"]
+        for key, probability in {"quantile_05": 0.05, "median": 0.5, "quantile_95": 0.95}.items():
+            exact = np.exp(-times * (2 - 1.8 * probability))
+            errors = np.array(series[f"{key}_rmse"])
+            np.testing.assert_array_less(abs(series[key] - exact), 3 * errors)
+            np.testing.assert_array_less(errors, 0.02)
+
     def test_a_statistic_of_a_series_is_a_series(self):
         statistics = {"high": {"type": "probability", "of": "value", "above": 1.5}}
         result = estimate(statistics=statistics, series={"value": TIMES}, tolerance={"high": 0.01})
