@@ -7,15 +7,11 @@
 #include "engine/results/numbers.hpp"
 
 namespace mlqmc {
-namespace {
 
-/// The value to the second digit of its error, and that error.
 std::string with_error(const Json& value, const Json& error) {
   if (error.is_null()) return fmt::format("{:.2g} ± unknown", value.get<double>());
   return plainly_rounded(value, error) + (error == 0 ? "" : " ± " + plainly_rounded(error, error));
 }
-
-}  // namespace
 
 std::string spread_of(const std::string& name, const Json& output) {
   const Json& deviation = output["standard_deviation"];

@@ -5,6 +5,9 @@
 
 namespace mlqmc {
 
+/// The value to the second digit of its error, and that error.
+std::string with_error(const Json& value, const Json& error);
+
 /// How widely the output itself varies, such as "q itself: standard deviation 0.42, median 1.1, 90% of
 /// outcomes from 0.6 to 1.9". It is empty if that is unknown.
 std::string spread_of(const std::string& name, const Json& output);

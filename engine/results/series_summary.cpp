@@ -4,6 +4,7 @@
 
 #include <boost/algorithm/string/erase.hpp>
 #include <nlohmann/json.hpp>
+#include <span>
 
 #include "engine/results/headlines.hpp"
 #include "engine/results/numbers.hpp"
@@ -18,14 +19,14 @@ constexpr std::size_t kPointsShown = 6;
 bool is_of_outputs(const Json& entry) { return entry.contains("median"); }
 
 std::vector<std::string> point_cells(const Json& entry, std::size_t k) {
-  const auto rounded = [&](const char* value, const char* error) {
-    return entry[error][k].is_number() ? plainly_rounded(entry[value][k], entry[error][k]) : "unknown";
+  const auto cell = [&](const char* value, const char* error) {
+    return entry[error][k].is_number() ? with_error(entry[value][k], entry[error][k]) : "unknown";
   };
   std::vector<std::string> cells{fmt::format("{:.6g}", entry["coordinates"][k].get<double>()),
-                                 rounded("estimate", "rmse"), error_size(entry["rmse"][k])};
+                                 cell("estimate", "rmse")};
   if (is_of_outputs(entry))
     cells.insert(cells.end(),
-                 {rounded("quantile_05", "quantile_05_rmse"), rounded("quantile_95", "quantile_95_rmse")});
+                 {cell("quantile_05", "quantile_05_rmse"), cell("quantile_95", "quantile_95_rmse")});
   return cells;
 }
 
@@ -39,7 +40,7 @@ std::string series_label(const Json& result, const std::string& name) {
 std::string axis_label(const Json& entry) { return entry["axis"] == "" ? "coordinate" : entry["axis"]; }
 
 std::vector<std::vector<std::string>> series_rows(const Json& entry) {
-  std::vector<std::vector<std::string>> rows{{axis_label(entry), "estimate", "error"}};
+  std::vector<std::vector<std::string>> rows{{axis_label(entry), "estimate"}};
   if (is_of_outputs(entry)) rows[0].insert(rows[0].end(), {"5% quantile", "95% quantile"});
   const std::size_t points = entry["coordinates"].size();
   const std::size_t shown = std::min(points, kPointsShown);
@@ -66,7 +67,7 @@ std::string series_lines(const Json& result) {
   for (const auto& [name, entry] : result["series"].items()) {
     text += fmt::format("{}, a series of {}:\n", series_label(result, name), entry["coordinates"].size());
     for (const std::vector<std::string>& row : series_rows(entry))
-      text += fmt::format(" {:>13}\n", fmt::join(row, " "));
+      text += fmt::format(" {:>12} {:>22}\n", row[0], fmt::join(std::span(row).subspan(1), " "));
     text += fmt::format("  {}\n", series_note(result, name));
   }
   return text;

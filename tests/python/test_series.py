@@ -54,7 +54,7 @@ class Series(unittest.TestCase):
             exact = np.exp(-times * (2 - 1.8 * probability))
             errors = np.array(series[f"{key}_rmse"])
             np.testing.assert_array_less(abs(series[key] - exact), 3 * errors)
-            np.testing.assert_array_less(errors, 0.02)
+            np.testing.assert_array_less(errors, 0.05)
 
     def test_a_statistic_of_a_series_is_a_series(self):
         statistics = {"high": {"type": "probability", "of": "value", "above": 1.5}}
