@@ -108,7 +108,7 @@ std::vector<StatisticRequest> read_points(const Setting& entry, const StatisticT
     std::ranges::transform(std::span(operands).subspan(1), std::back_inserter(request.with), place);
     std::vector<std::string> names;
     for (const std::size_t output : request.outputs()) names.push_back(outputs[output]);
-    request.meaning = request.statistic->meaning(join_words(names, "and"));
+    request.meaning = request.statistic->meaning(join_words(names, " and "));
     if (points) request.name = point_name("", point);
   }
   return requests;
