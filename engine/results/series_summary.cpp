@@ -37,7 +37,10 @@ std::string series_label(const Json& result, const std::string& name) {
   return fmt::format("{}: {}", name, boost::erase_all_copy(meaning_of(result, point_name(name, 0)), "[0]"));
 }
 
-std::string axis_label(const Json& entry) { return entry["axis"] == "" ? "coordinate" : entry["axis"]; }
+std::string axis_label(const Json& entry) {
+  const std::string axis = entry["axis"];
+  return axis.empty() ? "coordinate" : axis;
+}
 
 std::vector<std::vector<std::string>> series_rows(const Json& entry) {
   std::vector<std::vector<std::string>> rows{{axis_label(entry), "estimate"}};
