@@ -26,7 +26,7 @@ std::vector<std::string> in_order_of_use(const Setting& expressions) {
   while (!waiting.empty()) {
     const auto next = std::ranges::find_if(waiting, is_ready);
     if (next == waiting.end())
-      expressions.fail(join_words(waiting, "and") +
+      expressions.fail(join_words(waiting, " and ") +
                        " depend on each other in a circle; define one without the others");
     ordered.push_back(*next);
     waiting.erase(next);

@@ -165,7 +165,7 @@ std::vector<std::string> merged_warnings(std::span<const Scenario> scenarios) {
       own[kMostNames - 1] = fmt::format("{} more", own.size() - kMostNames + 1);
       own.resize(kMostNames);
     }
-    text = fmt::format("scenario{} {}: {}", own.size() > 1 ? "s" : "", join_words(own, "and"), text);
+    text = fmt::format("scenario{} {}: {}", own.size() > 1 ? "s" : "", join_words(own, " and "), text);
   }
   return texts;
 }
