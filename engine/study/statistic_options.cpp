@@ -219,7 +219,7 @@ Json mixing_settings(const Json& statistics) {
           entry["type"] != option.name)
         continue;
       const Json own{{"of", entry.value("of", Json())}, {"groups", entry.value("groups", Json())}};
-      if (std::find(settings.begin(), settings.end(), own) == settings.end()) settings.push_back(own);
+      if (std::ranges::find(settings, own) == settings.end()) settings.push_back(own);
     }
   }
   return settings;

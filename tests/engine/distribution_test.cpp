@@ -70,7 +70,7 @@ TEST(SortedSamples, TheBandwidthEndsAtAnAtomAndAtANarrowPeak) {
 
 TEST(KeptSamples, GiveTheSumsThatTheirStepsGave) {
   KeptSamples kept{{{2, 1}, {2, 2}, {3, 2}}, {1, 2, 3, 4, 5, 6}};
-  const InfluenceSums sums = sum_kept_samples(tail_mean_at(0.5), {}, kept);
+  const InfluenceSums sums = sum_kept_samples(tail_mean_at(0.5), {}, {&kept, 1});
   // The randomizations have 1 and 3, 2 and 4, and 5 and 6.
   EXPECT_THAT(sums.value.fine.by_randomization, testing::ElementsAre(4 - 2, 6 - 2, 11 - 2));
   EXPECT_EQ(sums.size, (SampleSize{3, 2}));
@@ -103,11 +103,33 @@ TEST(Statistic, ItsGradientIsTheLimitOfDifferencesOfItsValue) {
 TEST(Statistic, APsiOfSeveralOutputsPairsTheValuesOfEachSampleAndHalf) {
   const std::array<double, 2> a{1, 2};
   const std::array<double, 2> b{3, 5};
-  InfluenceSums sums;
-  sums.add_value([](double x, double y) { return x * y * y; }, SampleRun{0, a, b}, SampleRun{0, b, a});
-  const OutputSummary summary = sums.value.summary({1, 2}, true);
-  EXPECT_EQ(summary.fine.mean, (9 + 50) / 2.0);
-  EXPECT_EQ(summary.coarse.mean, (3 + 20) / 2.0);
+  InfluenceSums sums{.influence = {.centres = {0, 1}}};
+  make_covariance()->add(std::array{SampleRun{0, a, b}, SampleRun{0, b, a}}, sums);
+  const OutputSummary summary = sums.further.at(0).summary({1, 2}, true);
+  EXPECT_EQ(summary.fine.mean, (1 * 2 + 2 * 4) / 2.0);
+  EXPECT_EQ(summary.coarse.mean, (3 * 0 + 5 * 1) / 2.0);
+}
+
+TEST(Statistic, ASmoothFunctionHasTheGradientOfItsValue) {
+  constexpr double kStep = 1e-6;
+  const Influence at{.centres = {0.2, -0.1, 0.4}};
+  // The first mean is that of the influence function, on which the value does not depend.
+  for (const auto& [statistic, means] :
+       {std::pair<StatisticPointer, std::vector<double>>{make_ratio(), {0, 2, -3}},
+        {make_covariance(), {0, 0.5, 0.3, 1}},
+        {make_correlation(), {0, 0.5, 0.3, 1, 2, 3}},
+        {make_first_order_index(), {0, 0.5, 0.3, 0.1, 1, 2}},
+        {make_total_index(), {0, 0.5, 0.3, 0.1, 1, 2}}}) {
+    for (std::size_t i = 1; i < means.size(); ++i) {
+      std::vector<double> above = means;
+      std::vector<double> below = means;
+      above[i] += kStep;
+      below[i] -= kStep;
+      EXPECT_NEAR(statistic->gradient(at, means)[i],
+                  (statistic->value(at, above) - statistic->value(at, below)) / (2 * kStep), 1e-8)
+          << statistic->meaning("y") << ", mean " << i;
+    }
+  }
 }
 
 TEST(Statistic, ItsKeyIsTheOneInReleasedCheckpoints) {
