@@ -17,12 +17,12 @@ POINTS = (10, 100, 1000)
 
 
 def measure(points: int) -> str:
-    """The decay y′ = −rate y by Euler's method. The function costs so little that the engine's share shows."""
+    """The decay y′ = −rate y by Euler's method. It costs so little that the engine's share shows."""
     times = np.linspace(0.5, 5, points)
 
     def decay(level: int, x: dict[str, NDArray[np.float64]]) -> NDArray[np.float64]:
         steps = 32 << level
-        return np.exp(steps * np.log1p(-x["rate"][:, None] * times / steps))
+        return np.asarray(np.exp(steps * np.log1p(-x["rate"][:, None] * times / steps)))
 
     inputs = {"rate": {"uniform": {"min": 0.2, "max": 2}}}
     with tempfile.TemporaryDirectory() as folder:
