@@ -12,6 +12,11 @@ struct SampleRun {
   std::size_t randomization;
   std::span<const double> fine;
   std::span<const double> coarse;
+
+  [[nodiscard]] SampleRun part(std::size_t first, std::size_t length) const {
+    return {randomization, fine.subspan(first, length),
+            coarse.empty() ? coarse : coarse.subspan(first, length)};
+  }
 };
 
 /// One output's values in the first steps of a level, in the order in which they were taken.
@@ -41,10 +46,17 @@ struct KeptSamples {
   }
 };
 
+/// The first steps, which a level has kept alike for all of a statistic's outputs. `kept` is by output.
+std::span<const SampleSize> common_steps(const StatisticRequest& request, std::span<const KeptSamples> kept);
+
 /// The most samples that a level keeps of each output. A statistic gets at least a point of each of the
 /// `randomizations`, and a quantile enough samples to reach it.
 std::vector<std::uint64_t> most_kept_samples(std::span<const StatisticRequest> statistics,
                                              std::size_t outputs, bool coupled, std::uint64_t randomizations);
+
+/// What each output may keep in any case if there are series, whose many points would leave too few to each
+/// for its 5 and 95% quantiles.
+std::uint64_t kept_with_series(bool coupled);
 
 /// The next step on the way from one size to a larger one: first all randomizations, then twice the points.
 SampleSize step_towards(SampleSize from, SampleSize to);

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 
+#include "engine/distribution/band_quantiles.hpp"
 #include "engine/estimator/checkpoint_verification.hpp"
 #include "engine/estimator/record_memory.hpp"
+#include "engine/series/names.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -134,11 +136,14 @@ std::optional<Ending> Estimator::update_statistics() {
 
 std::vector<OutputDistribution> Estimator::distributions() const {
   std::vector<OutputDistribution> all;
-  for (std::size_t output = 0; output < plan_->description().outputs.size() && !levels_.empty(); ++output) {
+  for (std::size_t output = 0; output < plan_->shown_outputs().size() && !levels_.empty(); ++output) {
     std::vector<const KeptSamples*> kept;
     for (const LevelSummary& level : levels_)
       kept.push_back(&collector_.records().at(level.key).kept[output]);
-    all.push_back(estimate_distribution(levels_, output, kept, plan_->assumptions_on(levels_, output)));
+    const Assumptions assumed = plan_->assumptions_on(levels_, output);
+    all.push_back(estimate_distribution(levels_, output, kept, assumed));
+    if (is_point(plan_->names()[output], plan_->declared().series))
+      complete_band(levels_, output, kept, assumed, all.back());
   }
   return all;
 }

@@ -68,12 +68,15 @@ class LevelRunner {
                 const RangeObserver& observer = {});
 
  private:
+  /// Turns one sample's raw named inputs into what they stand for.
+  void raw_to_values(std::span<double> named) const;
   [[nodiscard]] std::size_t saved_inputs() const;
   [[nodiscard]] double values_per_batch() const;
   void run_batch(BatchRunner& runner, const SampleRange& range, std::size_t at, RangeResult& result) const;
   void run_batches(const SampleRange& range, std::size_t threads, RangeResult& result,
                    const RangeObserver& observer);
 
+  const Problem* problem_;
   const Plan* plan_;
   LevelKey key_;
   std::size_t outputs_;

@@ -3,13 +3,14 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/execution/threads.hpp"
+#include "engine/library/progress_report.hpp"
 #include "engine/library/public_results.hpp"
 #include "engine/library/study_changes.hpp"
 #include "engine/report/page.hpp"
 #include "engine/results/summary.hpp"
 #include "engine/run/run_folder.hpp"
 #include "engine/study/estimator_options.hpp"
-#include "engine/study/statistic_options.hpp"
+#include "engine/study/layers.hpp"
 #include "mlqmc/estimate.hpp"
 
 namespace mlqmc {
@@ -32,19 +33,42 @@ void on_threads(const Settings& settings, const std::function<void()>& work) {
 
 struct Estimation::State {
   explicit State(Study opened, const std::optional<std::filesystem::path>& folder = {})
-      : study(std::move(opened)),
-        estimator(*study.instance.problem, study.plan, [this](const Progress& now) { return go_on(now); }) {
+      : study(std::move(opened)) {
     if (folder) study_folder = std::filesystem::current_path() / *folder;
+    start_estimator();
   }
 
-  [[nodiscard]] bool go_on(const Progress& now) const {
-    return !progress || progress({now.seconds, now.step.key.level, output_results(study.plan, now.levels),
-                                  now.step.size.samples(), now.fraction_done});
+  void start_estimator() {
+    estimator = std::make_unique<Estimator>(*study.instance.problem, study.plan,
+                                            [this](const Progress& now) { return go_on(now); });
+  }
+
+  /// Takes a changed study, with new layers if it asks for others. Nothing changes if it throws.
+  void change_study(Json changed) {
+    const Setting document(std::move(changed), "");
+    if (layer_settings(document.json()) == layer_settings(study.document.json())) {
+      check_statistics(study, document);
+      study.document = document;
+      return;
+    }
+    if (has_run) {
+      throw std::invalid_argument(
+          "this changes what each sample evaluates, so the samples so far cannot serve; start a new "
+          "estimation");
+    }
+    Study layered = with_new_layers(study, document);
+    estimator.reset();
+    study = std::move(layered);
+    start_estimator();
+  }
+
+  [[nodiscard]] bool go_on(const Progress& now) {
+    return !progress || progress(report.update(study.plan, now));
   }
 
   void apply(const Settings& settings, bool needs_stopping_rule) {
     const Setting document(with_settings(study.document.json(), settings), "");
-    Plan plan(*study.instance.problem, read_options(document, study.plan.description().outputs),
+    Plan plan(*study.instance.problem, read_options(document, *study.instance.problem),
               available_resources().memory_bytes, study.problem_bytes);
     if (needs_stopping_rule) require_stopping_rule(document, plan.options());
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
@@ -60,14 +84,16 @@ struct Estimation::State {
     study.document = document;
     study.as_written = format_json(with_settings(parse_json(study.as_written), settings));
     const auto save = [this](const SampleRange& range, const RangeResult& result) {
-      save_samples(range, result, estimator.state().records().at(range.key).samples(), samples[range.key]);
+      save_samples(range, result, study.plan.shown_outputs().size(),
+                   estimator->state().records().at(range.key).samples(), samples[range.key]);
     };
-    estimator.set_sample_sink(study.plan.options().save_samples ? save : SampleSink());
+    estimator->set_sample_sink(study.plan.options().save_samples ? save : SampleSink());
   }
 
   /// Calls `sample` with the settings' threads and progress function.
   void observed(const Settings& settings, const std::function<void()>& sample) {
     progress = settings.progress;
+    report = {};
     on_threads(settings, sample);
     progress = {};
   }
@@ -98,7 +124,7 @@ struct Estimation::State {
   Result conclude(const Outcome& outcome, Json document) {
     Result result{document["status"], output_results(study.plan, outcome.levels), document["warnings"],
                   result_summary(document), format_json(document)};
-    const std::vector<std::string>& names = study.plan.description().outputs;
+    const std::span<const std::string> names = study.plan.shown_outputs();
     for (std::size_t k = result.outputs.size(); k < names.size(); ++k)
       result.outputs.push_back(
           {names[k], kUnknown, kUnknown, kUnknown, kUnknown, {kUnknown, kUnknown}, kUnknown});
@@ -112,8 +138,9 @@ struct Estimation::State {
   std::optional<std::filesystem::path> study_folder;  ///< None for a program's own problem.
   std::filesystem::path output;                       ///< Empty if no files are written.
   bool resume = false;
-  Estimator estimator;
+  std::unique_ptr<Estimator> estimator;
   std::function<bool(const RunProgress&)> progress;
+  ProgressReport report;
   bool has_run = false;
   std::optional<Json> last_document;
   std::map<LevelKey, LevelSamples> samples;
@@ -124,10 +151,10 @@ Estimation::Estimation(std::unique_ptr<State> state) : state_(std::move(state)) 
 Estimation::Estimation(std::unique_ptr<Problem> problem) {
   if (!problem) throw std::invalid_argument("an estimation needs a problem");
   Plan plan(*problem, {}, available_resources().memory_bytes);
-  state_ = std::make_unique<State>(Study{{.problem = std::move(problem), .details = "{}"},
-                                         std::move(plan),
-                                         Setting({{"estimator", Json::object()}}, ""),
-                                         "{}"});
+  const Setting document({{"estimator", Json::object()}}, "");
+  const std::shared_ptr<Problem> base = std::move(problem);
+  state_ = std::make_unique<State>(Study{
+      {.problem = add_layers(base, document), .details = "{}"}, std::move(plan), document, "{}", 0, base});
 }
 
 Estimation Estimation::from_file(const std::filesystem::path& study) {
@@ -153,10 +180,25 @@ void Estimation::add_statistics(const std::string& statistics) {
   if (!added.is_object()) throw std::invalid_argument("statistics: must be a JSON object");
   Json study = state_->study.document.json();
   study["statistics"].update(added);
-  const Setting document(std::move(study), "");
-  require_distributions(state_->study,
-                        read_statistics(document.at("statistics"), state_->study.plan.description().outputs));
-  state_->study.document = document;
+  state_->change_study(std::move(study));
+}
+
+void Estimation::add_to_study(const std::string& keys) {
+  const Json added = read_added_keys(keys);
+  if (!state_->output.empty()) throw std::invalid_argument("add_to_study: call it before write_to");
+  if (added.contains("scenarios") && !state_->has_run) {
+    if (!state_->study_folder)
+      throw std::invalid_argument(
+          "scenarios: they change a study's problem; have a function return an output for each variant");
+    state_ =
+        std::make_unique<State>(reopen(state_->study, added, *state_->study_folder), state_->study_folder);
+    return;
+  }
+  Json written = parse_json(state_->study.as_written);
+  Json filled = state_->study.document.json();
+  for (Json* document : {&written, &filled}) document->update(added);
+  state_->change_study(std::move(filled));
+  state_->study.as_written = format_json(written);
 }
 
 void Estimation::write_to(const std::filesystem::path& folder, bool resume, const std::string& parameters) {
@@ -198,7 +240,7 @@ Result Estimation::run(const Settings& settings) {
     });
   }
   Outcome outcome;
-  state.observed(settings, [&] { outcome = state.estimator.run(); });
+  state.observed(settings, [&] { outcome = state.estimator->run(); });
   state.has_run = true;
   if (outcome.exception) std::rethrow_exception(outcome.exception);
   return state.conclude(outcome, run_document(state.study, outcome));

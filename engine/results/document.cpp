@@ -2,9 +2,11 @@
 
 #include <nlohmann/json.hpp>
 
+#include "engine/results/series_entries.hpp"
 #include "engine/results/warnings.hpp"
 #include "engine/schedule/error_budget.hpp"
 #include "engine/schedule/savings.hpp"
+#include "engine/series/repeated_warnings.hpp"
 #include "engine/statistics/consistency.hpp"
 
 namespace mlqmc::engine {
@@ -102,7 +104,10 @@ Estimate unknown_estimate(const Plan& plan) {
 /// A telescoping sum may leave the range that the statistic has.
 Json statistic_entry(const Plan& plan, const StatisticRequest& request, const Estimate& estimate,
                      const Rates& rates) {
-  Json entry = estimate_entry(estimate.remainder.too_few_samples ? unknown_estimate(plan) : estimate, rates);
+  const bool is_unknown = estimate.remainder.too_few_samples || estimate.remainder.undefined;
+  Json entry = estimate_entry(is_unknown ? unknown_estimate(plan) : estimate, rates);
+  entry["meaning"] = request.meaning;
+  if (!request.input.empty()) entry.update({{"statistic", request.entry}, {"input", request.input}});
   if (entry["estimate"].is_null()) return entry;
   const auto [least, greatest] = request.statistic->range();
   for (Json* value : {&entry["estimate"], &entry["interval"][0], &entry["interval"][1]}) {
@@ -138,6 +143,7 @@ Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::si
              {"sample_work", level.sample_work}};
   if (!plan.options().statistics.empty()) entry["repeated_samples"] = level.repeated_samples;
   for (std::size_t output = 0; output < estimates.size(); ++output) {
+    if (plan.is_hidden(output)) continue;
     const OutputSummary& summary = level.outputs[output];
     const SampleSummary& term = summary.term;
     place_of(entry, plan, output) = {{"mean", term.mean},
@@ -170,7 +176,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
                 {"status", status_of(outcome.ending).name},
                 {"method", kMethodNames[static_cast<std::size_t>(plan.options().method)]},
                 {"seconds", outcome.seconds},
-                {"warnings", find_warnings(plan, outcome)},
+                {"warnings", merge_repeated(find_warnings(plan, outcome), all_series(plan))},
                 {"outputs", Json::object()},
                 {"statistics", Json::object()},
                 {"levels", Json::array()},
@@ -181,6 +187,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
       sampled ? plan.estimates(outcome.levels) : std::vector(plan.names().size(), unknown_estimate(plan));
   const OutputDistribution none;
   for (std::size_t k = 0; k < estimates.size(); ++k) {
+    if (plan.is_hidden(k)) continue;
     const Rates rates = sampled ? fit_rates(outcome.levels, k) : Rates{};
     const StatisticRequest* request = plan.statistic(k);
     const OutputDistribution& own = k < outcome.distributions.size() ? outcome.distributions[k] : none;
@@ -188,8 +195,9 @@ Json run_document(const Study& study, const Outcome& outcome) {
     const bool mean_only = study.is_mean_only(plan.names()[k]);
     entry = request != nullptr ? statistic_entry(plan, *request, estimates[k], rates)
                                : output_entry(estimates[k], rates, mean_only ? none : own);
-    // That of the samples, which sets the work of Monte Carlo.
-    if (mean_only) entry["variance"] = known(own.spread.variance);
+    // That of the samples, which sets the work of Monte Carlo. For several events it would mislead.
+    if (mean_only)
+      entry["variance"] = known(plan.events_of({&k, 1}).size() > 1 ? kUnknown : own.spread.variance);
     if (!sampled) continue;
     entry["tolerance"] = known(tolerance_of(plan.options().tolerances[k], estimates[k]));
     if (plan.options().multilevel())
@@ -197,6 +205,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
   }
   for (const std::size_t k : levels_in_use(outcome.levels))
     document["levels"].push_back(level_entry(plan, outcome.levels, k, estimates));
+  add_series_entries(plan, document);
   return document;
 }
 
@@ -205,7 +214,7 @@ Json convergence_document(const Study& study, const Outcome& outcome) {
   if (outcome.levels.empty()) return document;
   const Plan& plan = study.plan;
   const std::vector<Estimate> estimates = plan.estimates(outcome.levels);
-  for (std::size_t output = 0; output < plan.description().outputs.size(); ++output) {
+  for (std::size_t output = 0; output < plan.shown_outputs().size(); ++output) {
     const std::string& name = plan.description().outputs[output];
     document["outputs"][name]["savings"] =
         savings(plan, outcome.levels, output,
@@ -218,9 +227,11 @@ Json convergence_document(const Study& study, const Outcome& outcome) {
 }
 
 Json samples_document(const Study& study, int level) {
-  return {
+  Json document{
       {"format", kResultFormat},  {"level", level},         {"warnings", study.plan.description().warnings},
       {"samples", Json::array()}, {"files", Json::array()}, {"study", study.document.json()}};
+  add_series_axes(study.plan, document);
+  return document;
 }
 
 Json replay_document(const Study& study, const SampleId& sample, const Replay& replay) {
@@ -236,7 +247,7 @@ Json replay_document(const Study& study, const SampleId& sample, const Replay& r
                 {"study", study.document.json()}};
   for (std::size_t k = 0; k < replay.named_inputs.size(); ++k)
     document["named_inputs"][study.plan.input_names()[k]] = replay.named_inputs[k];
-  for (std::size_t k = 0; k < replay.fine.size(); ++k) {
+  for (std::size_t k = 0; k < std::min(replay.fine.size(), study.plan.shown_outputs().size()); ++k) {
     document["outputs"][study.plan.description().outputs[k]] = {
         {"fine", known(replay.fine[k])},
         {"coarse", known(replay.coarse.empty() ? kUnknown : replay.coarse[k])}};
@@ -246,23 +257,25 @@ Json replay_document(const Study& study, const SampleId& sample, const Replay& r
 
 Json check_document(const Study& study, const PluginCheck& check) {
   const Description& description = study.plan.description();
+  const std::span<const std::string> shown = study.plan.shown_outputs();
   Json document{{"format", kResultFormat},
-                {"outputs", description.outputs},
+                {"outputs", std::vector(shown.begin(), shown.end())},
                 {"first_level", study.plan.first_level()},
                 {"level_count", description.levels},
                 {"last_level_is_exact", description.last_level_is_exact},
                 {"warnings", description.warnings},
                 {"details", parse_json(study.instance.details)},
                 {"trials", Json::array()},
-                {"faults", check.faults},
+                {"faults", merge_repeated(check.faults, study.plan.declared().series)},
                 {"study", study.document.json()}};
+  add_series_axes(study.plan, document);
   if (check.seconds) document["min_run_seconds"] = check.min_run_seconds;
   for (const LevelCheck& level : check.levels) {
     Json entry{{"level", level.key.level},
                {"inputs", level.info.inputs},
                {"quasi_inputs", study.plan.options().quasi_inputs(level.info)},
                {"samples", level.samples}};
-    for (std::size_t output = 0; output < level.means.size(); ++output)
+    for (std::size_t output = 0; output < std::min(level.means.size(), shown.size()); ++output)
       entry["means"][description.outputs[output]] = level.means[output];
     for (std::size_t k = 0; k < check.named_inputs.size(); ++k)
       entry["named_inputs"][study.plan.input_names()[k]] = check.named_inputs[k];

@@ -5,18 +5,13 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/results/numbers.hpp"
-#include "engine/study/statistic_options.hpp"
 
 namespace mlqmc::engine {
-namespace {
 
-/// The value to the second digit of its error, and that error.
 std::string with_error(const Json& value, const Json& error) {
   if (error.is_null()) return fmt::format("{:.2g} ± unknown", value.get<double>());
   return plainly_rounded(value, error) + (error == 0 ? "" : " ± " + plainly_rounded(error, error));
 }
-
-}  // namespace
 
 std::string spread_of(const std::string& name, const Json& output) {
   const Json& deviation = output["standard_deviation"];
@@ -40,8 +35,7 @@ std::string spread_of(const std::string& name, const Json& output) {
 }
 
 std::string meaning_of(const Json& result, const std::string& statistic) {
-  const Setting asked(result["study"]["statistics"][statistic], "statistics." + statistic);
-  return read_statistic(asked)->meaning(asked.at("of").text());
+  return result["statistics"][statistic]["meaning"];
 }
 
 Json with_statistics_as_outputs(Json result) {

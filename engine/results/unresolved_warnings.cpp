@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "engine/series/names.hpp"
+
 namespace mlqmc::engine {
 namespace {
 
@@ -44,13 +46,14 @@ std::optional<std::string> unresolved_warning(const schedule::ScheduleState& sta
 std::vector<std::string> unresolved_warnings(const schedule::ScheduleState& state) {
   std::map<std::string, std::vector<std::string>> names_by_text;
   for (const schedule::OutputState& output : state.outputs()) {
+    if (state.plan().is_hidden(output.index)) continue;
     if (const auto text = unresolved_warning(state, output))
       names_by_text[*text].push_back(state.plan().names()[output.index]);
   }
   std::vector<std::string> warnings;
   warnings.reserve(names_by_text.size());
   for (const auto& [text, names] : names_by_text)
-    warnings.push_back(fmt::format("{}: {}", fmt::join(names, ", "), text));
+    warnings.push_back(fmt::format("{}: {}", list_names(names), text));
   return warnings;
 }
 

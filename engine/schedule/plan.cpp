@@ -8,6 +8,7 @@
 
 #include "common/json/suggestion.hpp"
 #include "engine/distribution/kept_samples.hpp"
+#include "engine/series/names.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -30,8 +31,9 @@ void require_outputs(std::string_view place, std::span<const std::string> names,
                      const Description& description) {
   for (const std::string& name : names) {
     if (std::ranges::count(description.outputs, name) > 0) continue;
-    throw std::invalid_argument(fmt::format("{}: there is no output \"{}\"{}", place, name,
-                                            suggest(name, description.outputs, "the outputs are:")));
+    throw std::invalid_argument(
+        fmt::format("{}: there is no output \"{}\"{}", place, name,
+                    suggest(name, collapse_series(description.outputs), "the outputs are:")));
   }
 }
 
@@ -46,6 +48,7 @@ void check(const Declarations& declared, const Description& description) {
     throw std::invalid_argument(fmt::format(
         "plugin: its coarser levels must have -{} < first_level <= first_bias_level <= 0", kMostLevels));
   }
+  check_series(declared.series, description.outputs);
   require_outputs("mean_only", declared.mean_only, description);
   require_outputs("irregular", declared.irregular, description);
 }
@@ -82,7 +85,8 @@ std::map<int, double> count_halvings(std::vector<double> resolution, int first, 
 Plan::Plan(const Problem& problem, Options options, double memory_bytes, double problem_bytes)
     : options_(std::move(options)),
       description_(problem.describe()),
-      declared_(declarations_of(problem)),
+      declared_(expand_series(declarations_of(problem))),
+      origins_(origins_of(problem)),
       memory_bytes_(memory_bytes),
       problem_bytes_(problem_bytes) {
   check(description_);
@@ -106,6 +110,16 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes, double 
   require_level("estimator.min_level", options_.min_level);
   require_level("estimator.max_level", std::min(options_.max_level.value_or(0), 0));
   halvings_ = count_halvings(declared_.resolution, first_level(), levels);
+}
+
+std::vector<RandomEvent> Plan::events_of(std::span<const std::size_t> outputs) const {
+  std::vector<RandomEvent> events;
+  for (const std::size_t output : outputs) {
+    const auto origin = origins_.find(description_.outputs[output]);
+    if (origin == origins_.end()) continue;
+    for (const RandomEvent& event : origin->second.events) add_event(events, event);
+  }
+  return events;
 }
 
 void Plan::require_level(std::string_view place, int level) const {
@@ -132,8 +146,15 @@ const StatisticRequest* Plan::statistic(std::size_t place) const {
                                              : &options_.statistics[place - description_.outputs.size()];
 }
 
+std::size_t Plan::output_of(std::size_t place) const {
+  return std::ranges::max(outputs_of(place), {}, [&](std::size_t output) {
+    return std::pair{unresolved_.first_trusted_level(output), unresolved_.first_resolving_level(output)};
+  });
+}
+
 std::uint64_t Plan::most_kept(std::size_t output, LevelKey key) const {
-  return most_kept_[key.coupled ? 1 : 0][output];
+  return std::max(most_kept_[key.coupled ? 1 : 0][output],
+                  declared_.series.empty() ? 0 : kept_with_series(key.coupled));
 }
 
 Assumptions Plan::assumptions(std::span<const LevelSummary> levels, std::size_t output) const {
@@ -151,17 +172,20 @@ Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size
   Assumptions assumed = assumptions(levels, output);
   const StatisticRequest* request = statistic(output);
   // A statistic's remainder has any finite bound, in its own unit.
-  const BiasBound bound = unresolved_.bound(output_of(output), levels.back().key.level);
+  const BiasBound bound = unresolved_bound(levels, output_of(output), levels.back().key.level);
   if (request == nullptr || std::isinf(bound.absolute)) assumed.unresolved = bound;
   // A level that resolves something new has a mean that the others cannot predict. And a quantile is sought
   // in the plain sum of the kept samples, so no level of that may stay noisy.
   assumed.last_plain_level = request != nullptr && request->fewest_samples() > 0
                                  ? kMostLevels
                                  : unresolved_.first_resolving_level(output_of(output));
+  const auto is_irregular = [&](std::size_t of) {
+    return std::ranges::count(declared_.irregular, names_[of]) > 0;
+  };
   // Before an exact last level, the tail need not be geometric.
   assumed.extrapolate = options_.extrapolate && !options_.splits_tolerance() &&
                         !description_.last_level_is_exact &&
-                        std::ranges::count(declared_.irregular, names_[output_of(output)]) == 0;
+                        std::ranges::none_of(outputs_of(output), is_irregular);
   return assumed;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/schedule/derived_bounds.hpp"
 #include "engine/schedule/options.hpp"
 #include "engine/schedule/unresolved_levels.hpp"
 
@@ -21,6 +22,13 @@ class Plan {
   [[nodiscard]] const Declarations& declared() const { return declared_; }
   [[nodiscard]] const std::vector<std::string>& input_names() const { return declared_.input_names; }
   [[nodiscard]] const UnresolvedLevels& unresolved() const { return unresolved_; }
+  /// UnresolvedLevels::bound, which for a derived output follows from the samples so far.
+  [[nodiscard]] BiasBound unresolved_bound(std::span<const LevelSummary> levels, std::size_t output,
+                                           int level) const {
+    return derived_bounds_.bound(unresolved_, levels, output, level);
+  }
+  /// The different random events that these outputs depend on. With several, they have no joint distribution.
+  [[nodiscard]] std::vector<RandomEvent> events_of(std::span<const std::size_t> outputs) const;
   [[nodiscard]] const Cost& cost(LevelKey key) const {
     return costs_[key.level - first_level()][key.coupled ? 1 : 0];
   }
@@ -52,12 +60,21 @@ class Plan {
 
   /// The outputs, and then the statistics. Tolerances, summaries and estimates are in this order.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  /// The outputs that results show. The others follow them, and serve only the statistics.
+  [[nodiscard]] std::span<const std::string> shown_outputs() const {
+    return std::span(names_).first(description_.outputs.size() - options_.hidden_outputs);
+  }
+  [[nodiscard]] bool is_hidden(std::size_t place) const {
+    return place >= shown_outputs().size() && place < description_.outputs.size();
+  }
   /// The statistic at this place among the names; null for an output.
   [[nodiscard]] const StatisticRequest* statistic(std::size_t place) const;
-  /// The output at this place, or the one that the statistic there is of.
-  [[nodiscard]] std::size_t output_of(std::size_t place) const {
-    return statistic(place) != nullptr ? statistic(place)->of : place;
+  /// The output at this place, or those that the statistic there reads,
+  [[nodiscard]] std::vector<std::size_t> outputs_of(std::size_t place) const {
+    return statistic(place) != nullptr ? statistic(place)->outputs() : std::vector{place};
   }
+  /// and of those the one that the levels resolve last.
+  [[nodiscard]] std::size_t output_of(std::size_t place) const;
   [[nodiscard]] const Tolerance& tolerance_of_statistic(std::size_t statistic) const {
     return options_.tolerances[description_.outputs.size() + statistic];
   }
@@ -84,7 +101,9 @@ class Plan {
   Options options_;
   Description description_;
   Declarations declared_;
+  OutputOrigins origins_;
   UnresolvedLevels unresolved_{declared_, description_};
+  DerivedBounds derived_bounds_{origins_, description_.outputs};
   std::vector<std::string> names_;
   std::vector<std::array<Cost, 2>> costs_;
   std::map<int, double> halvings_;

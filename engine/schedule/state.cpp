@@ -114,10 +114,10 @@ std::optional<Sample> ScheduleState::grow(std::size_t level, double factor) cons
 double ScheduleState::unresolved_on(const OutputState& output, int level) const {
   if (plan_->is_exact(level)) return 0;
   const OutputState& of = outputs_[plan_->output_of(output.index)];
-  const double bound = plan_->unresolved().bound(of.index, level).at(of.estimate.mean);
+  const double bound = plan_->unresolved_bound(levels_, of.index, level).at(of.estimate.mean);
   if (of.index == output.index || std::isinf(bound)) return bound;
   // A statistic's bound is taken to fall in proportion to its output's.
-  const double now = plan_->unresolved().bound(of.index, finest_level()).at(of.estimate.mean);
+  const double now = plan_->unresolved_bound(levels_, of.index, finest_level()).at(of.estimate.mean);
   return std::isnormal(now) ? output.estimate.unresolved * bound / now : 0;
 }
 
@@ -151,10 +151,12 @@ bool ScheduleState::needs_finer_level() const {
 Ending ScheduleState::finish() const {
   if (!options().has_tolerance()) return Ending::kBudgetSpent;
   const auto inconsistent = [&](const OutputState& output) {
-    const StatisticRequest* request = plan_->statistic(output.index);
+    const auto fails = [&](std::size_t place) {
+      return first_inconsistent_level(levels_, place).has_value();
+    };
     return std::isfinite(output.budget.tolerance) &&
-           (first_inconsistent_level(levels_, output.index) ||
-            (request != nullptr && first_inconsistent_level(levels_, request->of)));
+           (fails(output.index) || (plan_->statistic(output.index) != nullptr &&
+                                    std::ranges::any_of(plan_->outputs_of(output.index), fails)));
   };
   if (std::ranges::any_of(outputs_, inconsistent)) return Ending::kInconsistent;
   const auto misses = [&](const OutputState& output) {
@@ -165,10 +167,11 @@ Ending ScheduleState::finish() const {
   if (refinement_limit_ &&
       (finest_level() < plan_->least_finest_level() || std::ranges::any_of(outputs_, misses)))
     return *refinement_limit_;
-  const auto in_gap = [&](const OutputState& output) {
-    return output.estimate.remainder.gap && options().tolerances[output.index].given();
+  const auto is_unsettled = [&](const OutputState& output) {
+    const Remainder& remainder = output.estimate.remainder;
+    return (remainder.gap || remainder.undefined) && options().tolerances[output.index].given();
   };
-  if (std::ranges::any_of(outputs_, in_gap)) return Ending::kUnresolved;
+  if (std::ranges::any_of(outputs_, is_unsettled)) return Ending::kUnresolved;
   const bool zero_mean =
       std::ranges::any_of(outputs_, [](const OutputState& output) { return output.budget.mean_may_be_zero; });
   return zero_mean ? Ending::kZeroMean : Ending::kConverged;

@@ -4,6 +4,8 @@
 
 #include "common/json/key_check.hpp"
 #include "common/json/suggestion.hpp"
+#include "engine/layers/mixed_inputs.hpp"
+#include "engine/series/names.hpp"
 #include "engine/study/statistic_options.hpp"
 #include "sampling/random.hpp"
 
@@ -12,7 +14,8 @@ namespace {
 
 schema::Type level_number() { return schema::whole(1 - kMaxLevels, kMaxLevels - 1); }
 
-/// A number for all outputs and statistics, or an object by name.
+/// A number for all outputs and statistics, or an object by name. Of two names for one output, the
+/// longer one counts.
 void read_tolerances(const std::optional<Setting>& setting, std::span<const std::string> outputs,
                      double Tolerance::* kind, std::span<Tolerance> tolerances) {
   if (!setting) return;
@@ -24,13 +27,15 @@ void read_tolerances(const std::optional<Setting>& setting, std::span<const std:
     for (Tolerance& tolerance : tolerances) tolerance.*kind = value(*setting);
     return;
   }
-  for (const std::string& name : setting->keys()) {
-    const auto output = std::ranges::find(outputs, name);
-    if (output == outputs.end()) {
-      setting->fail(
-          fmt::format("no output named \"{}\"{}", name, suggest(name, outputs, "the outputs are:")));
+  std::vector<std::string> names = setting->keys();
+  std::ranges::stable_sort(names, {}, &std::string::size);
+  for (const std::string& name : names) {
+    const std::vector<std::size_t> places = places_named(name, outputs);
+    if (places.empty()) {
+      setting->fail(fmt::format("no output named \"{}\"{}", name,
+                                suggest(name, collapse_series(outputs), "the outputs are:")));
     }
-    tolerances[output - outputs.begin()].*kind = value(setting->at(name));
+    for (const std::size_t place : places) tolerances[place].*kind = value(setting->at(name));
   }
 }
 
@@ -116,7 +121,7 @@ schema::Type estimator_keys() {
        {"save_samples", boolean(), "Whether to write every sample to samples.csv.", false}});
 }
 
-Options read_options(const Setting& study, std::span<const std::string> outputs) {
+Options read_options(const Setting& study, const Problem& problem) {
   const Setting estimator = check_keys(study.object_at("estimator"), estimator_keys());
   Options options;
   options.method = estimator.at("method").choice<Method>();
@@ -126,13 +131,17 @@ Options read_options(const Setting& study, std::span<const std::string> outputs)
   options.antithetic = estimator.at("antithetic").boolean();
   options.seed = estimator.at("seed").whole();
   options.save_samples = estimator.at("save_samples").boolean();
+  Mixing mixing = mixing_of(problem);
   if (const auto statistics = study.find("statistics"))
-    options.statistics = read_statistics(*statistics, outputs);
+    options.statistics = read_statistics(*statistics, mixing);
+  const std::span<const std::string> outputs = mixing.own_outputs();
+  options.hidden_outputs = mixing.outputs().size() - outputs.size();
   std::vector<std::string> names(outputs.begin(), outputs.end());
   for (const StatisticRequest& request : options.statistics) names.push_back(request.name);
   options.tolerances.resize(names.size());
   read_tolerances(estimator.find("tolerance"), names, &Tolerance::absolute, options.tolerances);
   read_tolerances(estimator.find("relative_tolerance"), names, &Tolerance::relative, options.tolerances);
+  options.tolerances.insert(options.tolerances.begin() + std::ssize(outputs), options.hidden_outputs, {});
   if (const auto count = estimator.find("randomizations")) options.randomizations = count->whole();
   if (const auto theta = estimator.find("theta")) options.theta = theta->number();
   options.confidence = estimator.at("confidence").number();

@@ -7,13 +7,14 @@
 #include "plugins/help/shipped_plugin.hpp"
 #include "plugins/readers/foreign_words.hpp"
 #include "problems/diffusion/problem.hpp"
+#include "scenarios.hpp"
 
 namespace mlqmc::plugins {
 namespace {
 
-Instance create(const Setup& setup) {
+/// A checkpoint's method comes before `method`, and the study's own choice before both.
+MaternScenario read_scenario(const Setup& setup, std::optional<FieldMethodKind> method) {
   Json given = parse_json(setup.parameters);
-  std::optional<FieldMethodKind> method;
   if (!setup.resumed_parameters.empty()) {
     Json earlier = parse_json(setup.resumed_parameters);
     migrations::update_matern_problem(earlier);
@@ -21,10 +22,21 @@ Instance create(const Setup& setup) {
     method = used_method({earlier, "the checkpoint's problem"});
   }
   const auto problem = check_keys({given, "problem"}, matern_keys(), foreign_words());
-  DiffusionParameters parameters = read_parameters(problem, setup, method);
-  std::string details = problem_details(parameters);
-  return {make_diffusion_problem(std::move(parameters), setup.memory_bytes), problem.json_text(),
-          std::move(details)};
+  return {problem, read_parameters(problem, setup, method)};
+}
+
+std::vector<Instance> create(std::span<const Setup> setups) {
+  std::vector<MaternScenario> scenarios;
+  for (const Setup& setup : setups) scenarios.push_back(read_scenario(setup, std::nullopt));
+  share_fields(scenarios,
+               [&](std::size_t k) { return read_scenario(setups[k], FieldMethodKind::kSpectral); });
+  std::vector<Instance> instances;
+  for (auto& [problem, parameters] : scenarios) {
+    std::string details = problem_details(parameters);
+    instances.push_back({make_diffusion_problem(std::move(parameters), setups[0].memory_bytes),
+                         problem.json_text(), std::move(details)});
+  }
+  return instances;
 }
 
 }  // namespace

@@ -46,6 +46,15 @@ std::string FieldFile::contents(int level, const FieldValues& values) const {
   return writers[level](arrays);
 }
 
+std::string describe_fields(std::span<const Field> fields) {
+  std::string words;
+  for (const Field& field : fields) {
+    words += fmt::format("{}\"{}\", {}, on meshes and data with the checksum {:x}", words.empty() ? "" : "; ",
+                         field.name, field.parameters.matern.describe(), field.fingerprint);
+  }
+  return words;
+}
+
 Cost field_cost(const Field& field, LevelKey key) {
   Cost cost = field.unit_field->cost(key);
   // The sampler works on all lanes, though only one has a sample.
@@ -66,6 +75,16 @@ std::uint64_t FieldLevels::fingerprint() const {
   Fingerprint all;
   for (const FieldLevel& level : levels_) all << level.fingerprint;
   return all.value();
+}
+
+std::vector<FieldInputs> FieldLevels::field_inputs(std::size_t named) const {
+  std::vector<FieldInputs> all;
+  std::uint64_t drawn = 0;
+  for (const FieldLevel& level : levels_) {
+    all.push_back({named + all.size(), levels_.size(), inputs_of_each_, drawn, level.sampler->draws()});
+    drawn += level.sampler->draws();
+  }
+  return all;
 }
 
 FieldLevels::Worker::Worker(const FieldLevels& levels)

@@ -1,6 +1,7 @@
 // The random fields that a model reads from its files.
 #pragma once
 
+#include "mlqmc/declarations.hpp"
 #include "problems/command/field_file.hpp"
 #include "problems/field/field_parameters.hpp"
 #include "problems/field/spectral/point_field.hpp"
@@ -37,6 +38,9 @@ struct FieldFile {
   [[nodiscard]] std::string contents(int level, const FieldValues& values) const;
 };
 
+/// In words, which differ unless the same inputs give the same fields of mean 0 and variance 1.
+std::string describe_fields(std::span<const Field> fields);
+
 /// Of sampling a field and writing it out, for one sample.
 Cost field_cost(const Field& field, LevelKey key);
 
@@ -50,6 +54,8 @@ class FieldLevels {
   /// some of the leading, best distributed coordinates.
   [[nodiscard]] std::size_t inputs() const { return levels_.size() * inputs_of_each_; }
   [[nodiscard]] std::uint64_t fingerprint() const;
+  /// Those of each field, if so many named inputs come first.
+  [[nodiscard]] std::vector<FieldInputs> field_inputs(std::size_t named) const;
 
   /// The scratch space for one sample at a time.
   class Worker {

@@ -9,42 +9,55 @@ from typing import Any, Literal
 from . import _core
 from ._json import to_json
 from ._model import Function, Inputs, Model
+from ._outputs import Series
 from ._progress import Observer
 from ._result import Check, Result, Statistics
 from ._session import Session
 
 PathName = str | os.PathLike[str]
 Study = PathName | Mapping[str, Any]
+Correlations = Sequence[Sequence[str | float]]
 
 _ALL_CORES = 0
 _MOST_POINTS = 2**30
+_STUDY_KEYS = ("scenarios", "derived", "correlations")
 
 
-def _open_study(study: Study, threads: int) -> Session:
+def _open_study(study: Study, threads: int, **keys: object) -> Session:
+    """Those of `keys` that are not None replace the study's."""
     if isinstance(study, Mapping):
-        return Session(_core.Estimation.from_json(to_json(study), ""), None, threads)
+        whole = {**study, **{key: value for key, value in keys.items() if value is not None}}
+        return Session(lambda: _core.Estimation.from_json(to_json(whole), ""), None, threads)
     if not isinstance(study, str | os.PathLike):
         raise ValueError(f"study: must be a path or a dict, not {study!r}; for a function, use estimate")
-    return Session(_core.Estimation.from_file(study), None, threads)
+    session = Session(lambda: _core.Estimation.from_file(study), None, threads)
+    session.add_to_study(**keys)
+    return session
 
 
 def _open(
     model: Study | Function, inputs: Inputs | None, threads: int | None, keywords: dict[str, Any]
 ) -> Session:
-    """For a function, it takes the keywords that describe that out of `keywords`."""
+    """It takes all but the estimator's keys out of `keywords`."""
+    keys = {key: keywords.pop(key, None) for key in _STUDY_KEYS}
     if not callable(model):
         if inputs is not None:
             raise ValueError("inputs: leave them out, since a study has its own")
-        return _open_study(model, _ALL_CORES if threads is None else threads)
+        return _open_study(model, _ALL_CORES if threads is None else threads, **keys)
     own = {
         field.name: keywords.pop(field.name) for field in dataclasses.fields(Model) if field.name in keywords
     }
-    return Session(*Model(**own).open(model, inputs), 1 if threads is None else threads)
+    session = Session(*Model(**own).open(model, inputs), 1 if threads is None else threads)
+    session.add_to_study(**keys)
+    return session
 
 
 def run(
     study: Study,
     *,
+    scenarios: Mapping[str, Mapping[str, Any]] | None = None,
+    derived: Mapping[str, str] | None = None,
+    correlations: Correlations | None = None,
     statistics: Statistics | None = None,
     output: PathName | None = None,
     resume: bool = False,
@@ -54,10 +67,12 @@ def run(
 ) -> Result:
     """Runs a study, from its file or as a dict. Further keywords change its "estimator".
 
-    `statistics` are added to the study's. By default it uses all cores. `output`, `resume` and `progress` are
-    as for `estimate`, but a study's file resumes by default from results/NAME, as on the command line.
+    `scenarios`, `derived` and `correlations` replace the study's, and `statistics` are added to its own.
+
+    By default it uses all cores. `output`, `resume` and `progress` are as for `estimate`, but a study's file
+    resumes by default from results/NAME, as on the command line.
     """
-    session = _open_study(study, threads)
+    session = _open_study(study, threads, scenarios=scenarios, derived=derived, correlations=correlations)
     if resume and output is None and not isinstance(study, Mapping):
         output = Path("results", Path(study).stem)
     session.write_to(output, resume=resume)
@@ -70,12 +85,15 @@ def estimate(
     *,
     levels: int | None = None,
     outputs: Sequence[str] = ("value",),
+    series: Series | None = None,
     distribution: Literal["normal", "uniform"] = "normal",
     seconds: float | Sequence[float] = 1e-6,
     resolution: Sequence[float] = (),
     unresolved: Sequence[Mapping[str, Any]] = (),
     last_level_is_exact: bool | None = None,
     coupled: bool = False,
+    derived: Mapping[str, str] | None = None,
+    correlations: Correlations | None = None,
     statistics: Statistics | None = None,
     output: PathName | None = None,
     resume: bool = False,
@@ -89,9 +107,13 @@ def estimate(
     with an array for each output. For a level's difference it is called again on the level below, with the
     same x. With `coupled` it is called once instead, and returns the tuple (fine, coarse).
 
+    An output with a row of numbers for each sample is a series. `series` gives the coordinates of its points,
+    as in `{"head": times}` or `{"head": {"days": times}}`; by default they are counted from 0.
+
     `inputs` is the number of columns of x, or a list of those by level. A dict from names to distributions,
     those of a study or of scipy.stats, makes x a dict of arrays; {"standard_normals": columns} in place of
     a distribution gives rows of those. With a MaternSampler, the rows of x are fields on the level's mesh.
+    One value of the dict may be a sampler too.
 
     `seconds` is roughly one sample's time: by level, and doubling beyond the last; or with a sampler, per
     vertex.
@@ -99,7 +121,7 @@ def estimate(
     `resolution` is each level's cell size or step, in any unit. It halves beyond the last.
     `unresolved` lists what levels are too coarse for, as in `[{"level": 1, "reason": "the crack"}]`.
 
-    `statistics` is as in a study.
+    `derived`, `correlations` and `statistics` are as in a study.
 
     `output` is a folder for the result, the report and checkpoints. `resume` goes on from its checkpoint, if
     it has one.
@@ -110,6 +132,7 @@ def estimate(
     model = Model(
         levels=levels,
         outputs=outputs,
+        series=series,
         distribution=distribution,
         seconds=seconds,
         resolution=resolution,
@@ -118,6 +141,7 @@ def estimate(
         coupled=coupled,
     )
     session = Session(*model.open(function, inputs), threads)
+    session.add_to_study(derived=derived, correlations=correlations)
     session.write_to(output, resume=resume)
     return session.run(statistics, progress, estimator)
 

@@ -50,10 +50,16 @@ class Pages(unittest.TestCase):
     def test_a_layered_site(self):
         self.follow("layers.md")
 
+    def test_which_inputs_matter(self):
+        self.follow("sensitivity.md")
+
     def test_every_path_in_the_architecture_and_the_method_exists(self):
         for page in ("architecture.md", "method.md"):
             for path in re.findall(r"`(\w+/[\w/]+\.[ch]pp)`", (ROOT / "docs" / page).read_text()):
                 self.assertTrue("NAME" in path or (ROOT / path).exists(), f"{page}: {path}")
+
+    def test_scenarios(self):
+        self.follow("scenarios.md")
 
     def test_your_model(self):
         self.follow("your-model.md")

@@ -29,6 +29,9 @@ struct KnownProblem {
   /// If given, the answer is this statistic of the first output, or the product of two that are both
   /// positive.
   std::vector<StatisticRequest> statistics;
+  /// Instead of those: a study's "statistics". All get the tolerance, and the answer is that of `judged`.
+  std::string asked;
+  std::string judged;
 };
 
 /// S(0) = 100, rate 0.05, volatility 0.2, one year.
@@ -59,7 +62,8 @@ struct Trial {
   double work = 0;  ///< The modelled sampling work, with any repeated evaluations.
 };
 
-/// `problem` is from `known.make`. The tolerance and the statistics replace those of `options`.
+/// `problem` is from `known.make`. The tolerance and the statistics replace those of `options`. With series,
+/// all outputs get the tolerance.
 Trial run_trial(const KnownProblem& known, Problem& problem, double tolerance, const Options& options);
 
 /// Over many seeds.

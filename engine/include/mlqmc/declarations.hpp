@@ -23,6 +23,43 @@ struct Unresolved {
   std::string reason{};  ///< A few words that complete "level 2 does not resolve …".
 };
 
+/// A row of outputs NAME[0], NAME[1], … along an axis such as time. They follow each other among the outputs.
+/// The other declarations may name the series for all of them.
+struct Series {
+  std::string name;
+  std::vector<double> coordinates;  ///< One for each output. They rise or fall throughout.
+  std::string axis{};               ///< What the coordinates are, such as "time".
+};
+
+/// The name of one output of a series.
+inline std::string point_name(const std::string& series, std::size_t point) {
+  return series + '[' + std::to_string(point) + ']';
+}
+
+/// The names, with the outputs of each series in place of its name.
+inline std::vector<std::string> with_points(const std::vector<std::string>& names,
+                                            const std::vector<Series>& series) {
+  std::vector<std::string> outputs;
+  for (const std::string& name : names) {
+    const auto own = std::ranges::find(series, name, &Series::name);
+    if (own == series.end()) {
+      outputs.push_back(name);
+    } else {
+      for (std::size_t k = 0; k < own->coordinates.size(); ++k) outputs.push_back(point_name(name, k));
+    }
+  }
+  return outputs;
+}
+
+/// The random numbers of one field on one level.
+struct FieldInputs {
+  std::size_t first = 0;  ///< Its inputs are first, first + step, …
+  std::size_t step = 1;
+  std::size_t count = SIZE_MAX;  ///< They also end where the level's do.
+  std::uint64_t first_draw = 0;  ///< Its range in both streams of Batch::draw.
+  std::uint64_t draws = 0;
+};
+
 /// Which ranks take samples under MPI.
 enum class SampledBy : std::uint8_t {
   kAllRanks = MLQMC_ALL_RANKS,
@@ -55,6 +92,19 @@ struct Declarations {
   /// The outputs whose level means may follow a trend for a few levels and then turn, as those of a path
   /// through the cells do. They are not extrapolated.
   std::vector<std::string> irregular{};
+  std::vector<Series> series{};
+
+  /// Of the random fields or paths, and of any other inputs that only mean something together. Each counts as
+  /// one input for Sobol' indices.
+  std::vector<std::string> field_names{};
+  /// It is called only after the level has been prepared. A single field needs none if it has all inputs
+  /// after the named ones, and all draws.
+  std::function<FieldInputs(LevelKey key, std::size_t field)> field_inputs{};
+
+  /// For scenarios: what the draws and the inputs after the named ones stand for, part by part, as in {"a
+  /// path up to time 2"}. Two scenarios share the random event if one's list begins with the other's. Without
+  /// any part, they do if their levels have equally many of those inputs.
+  std::vector<std::string> event_parts{};
 };
 
 /// The base class of a problem that declares anything. Problem itself cannot grow, since compiled programs

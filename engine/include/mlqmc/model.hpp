@@ -17,6 +17,7 @@ struct Model {
   /// The random inputs of one sample, by level; the last number serves all finer levels.
   std::vector<std::size_t> inputs{1};
   int levels = 1;
+  /// The name of one of `declarations.series` stands for all its outputs.
   std::vector<std::string> outputs{"value"};
   /// Roughly one evaluation's time, by level; beyond the last number it doubles with each level.
   std::vector<double> seconds{1e-5};
@@ -67,6 +68,8 @@ class FunctionProblem final : public DeclaringProblem {
     if (model_.declarations.first_level != 0)
       throw std::invalid_argument("declarations.first_level: a function's first level is 0");
     if (!model_.resolution.empty()) model_.declarations.resolution = model_.resolution;
+    model_.outputs = with_points(model_.outputs, model_.declarations.series);
+    name_inputs();
   }
 
   [[nodiscard]] Description describe() const override {
@@ -83,6 +86,18 @@ class FunctionProblem final : public DeclaringProblem {
   }
 
  private:
+  /// For Sobol' indices, a few inputs without names are x0, x1, …, if all levels have the same.
+  void name_inputs() {
+    constexpr std::size_t kMostNamed = 100;
+    Declarations& declared = model_.declarations;
+    const std::size_t count = model_.inputs[0];
+    if (!declared.input_names.empty() || !declared.field_names.empty() || count > kMostNamed ||
+        count != std::ranges::max(model_.inputs) || count != std::ranges::min(model_.inputs))
+      return;
+    for (std::size_t k = 0; k < count; ++k) declared.field_names.emplace_back("x") += std::to_string(k);
+    declared.field_inputs = [](LevelKey /*key*/, std::size_t k) { return FieldInputs{k, 1, 1}; };
+  }
+
   [[nodiscard]] double seconds_on(int level) const {
     const int given = std::min(level, static_cast<int>(model_.seconds.size()) - 1);
     return std::ldexp(model_.seconds[given], level - given);
@@ -100,7 +115,8 @@ void store(const Values& values, std::size_t outputs, const Batch& batch, std::s
     store(std::span(&value, 1), outputs, batch, sample, coarse);
   } else {
     if (std::size(values) != outputs)
-      throw std::invalid_argument("the function must return one number for each named output");
+      throw std::invalid_argument(
+          "the function must return one number for each named output, and for each point of a series");
     for (std::size_t k = 0; k < outputs; ++k) (coarse ? batch.coarse(k) : batch.fine(k))[sample] = values[k];
   }
 }
@@ -115,13 +131,14 @@ void store(const Values& values, std::size_t outputs, const Batch& batch, std::s
 template <class Function>
 std::unique_ptr<Problem> make_problem(Function function, const Model& model) {
   if constexpr (std::is_invocable_v<const Function&, int, std::span<const double>>) {
-    const auto one_by_one = [function = std::move(function), model](int level, const Batch& batch) {
+    const std::size_t outputs = with_points(model.outputs, model.declarations.series).size();
+    const auto one_by_one = [function = std::move(function), model, outputs](int level, const Batch& batch) {
       std::vector<double> inputs(detail::inputs_on(model, level));
       for (std::size_t sample = 0; sample < batch.size(); ++sample) {
         for (std::size_t k = 0; k < inputs.size(); ++k) inputs[k] = batch.input(k)[sample];
         for (int down = 0; down <= (batch.coupled() ? 1 : 0); ++down) {
-          detail::store(function(level - down, std::span<const double>(inputs)), model.outputs.size(), batch,
-                        sample, down == 1);
+          detail::store(function(level - down, std::span<const double>(inputs)), outputs, batch, sample,
+                        down == 1);
         }
       }
     };
