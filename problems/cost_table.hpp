@@ -11,7 +11,7 @@
 
 #include "mlqmc/problem.hpp"
 
-namespace mlqmc::inline problems {
+namespace mlqmc {
 
 inline Cost operator*(double count, const Cost& unit) {
   return {count * unit.sample_work, count * unit.setup_work, count * unit.level_bytes,
@@ -25,7 +25,7 @@ inline Cost operator+(const Cost& a, const Cost& b) {
 
 inline Cost& operator+=(Cost& sum, const Cost& term) { return sum = sum + term; }
 
-}  // namespace mlqmc::inline problems
+}  // namespace mlqmc
 
 namespace mlqmc::inline problems {
 
