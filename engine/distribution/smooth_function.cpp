@@ -84,8 +84,17 @@ class SmoothStatistic final : public Statistic {
 
   std::vector<MultilevelMean> means(const StatisticSamples& samples) const override {
     std::vector<MultilevelMean> all{samples.mean(&InfluenceSums::value)};
-    for (OutputMean& own : output_means(samples)) all.push_back({.estimate = std::move(own.estimate)});
-    for (std::size_t k = 0; k < g_.moments.size(); ++k) all.push_back(samples.further_mean(k));
+    LinearForm depends_on_level{};
+    for (OutputMean& own : output_means(samples)) {
+      depends_on_level.at(all.size() - 1) = own.estimate.same_on_all_levels ? 0 : 1;
+      all.push_back({.estimate = std::move(own.estimate)});
+    }
+    const auto is_same = [&](const auto& product) {
+      const auto& [left, right] = product;
+      return bound_of_form(left, depends_on_level) + bound_of_form(right, depends_on_level) == 0;
+    };
+    for (std::size_t k = 0; k < g_.moments.size(); ++k)
+      all.push_back(samples.further_mean(k, std::ranges::all_of(g_.moments[k], is_same)));
     return all;
   }
   double value(const Influence& at, std::span<const double> means) const override {

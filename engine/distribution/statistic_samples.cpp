@@ -7,14 +7,17 @@ namespace mlqmc::engine {
 namespace {
 
 template <class MomentsOf>
-MultilevelMean mean_over_levels(const StatisticSamples& samples, const MomentsOf& moments_of) {
+MultilevelMean mean_over_levels(const StatisticSamples& samples, const MomentsOf& moments_of,
+                                bool same_on_all_levels) {
   std::vector<LevelSummary> terms;
   for (std::size_t k = 0; k < samples.levels.size(); ++k) {
     const LevelKey key = samples.levels[k].key;
     const InfluenceSums& sums = *samples.sums[k];
     terms.push_back({key, sums.size, {moments_of(sums).summary(sums.size, key.coupled)}});
   }
-  return {terms, estimate_output(terms, 0, samples.assumptions)};
+  Assumptions assumed = samples.assumptions;
+  assumed.same_on_all_levels = same_on_all_levels;
+  return {terms, estimate_output(terms, 0, assumed)};
 }
 
 }  // namespace
@@ -26,12 +29,16 @@ double StatisticSamples::total(double InfluenceSums::* sum) const {
 }
 
 MultilevelMean StatisticSamples::mean(OutputMoments InfluenceSums::* moments) const {
-  return mean_over_levels(*this, [&](const InfluenceSums& own) -> const auto& { return own.*moments; });
+  const bool same = output.same_on_all_levels && std::ranges::all_of(with, [](const OutputMean& own) {
+                      return own.estimate.same_on_all_levels;
+                    });
+  return mean_over_levels(*this, [&](const InfluenceSums& own) -> const auto& { return own.*moments; }, same);
 }
 
-MultilevelMean StatisticSamples::further_mean(std::size_t psi) const {
-  return mean_over_levels(*this,
-                          [&](const InfluenceSums& own) -> const auto& { return own.further.at(psi); });
+MultilevelMean StatisticSamples::further_mean(std::size_t psi, bool same_on_all_levels) const {
+  return mean_over_levels(
+      *this, [&](const InfluenceSums& own) -> const auto& { return own.further.at(psi); },
+      same_on_all_levels);
 }
 
 double StatisticSamples::movement() const {

@@ -44,7 +44,7 @@ struct StatisticSamples {
   [[nodiscard]] double total(double InfluenceSums::* sum) const;
   [[nodiscard]] MultilevelMean mean(OutputMoments InfluenceSums::* moments) const;
   /// Of one of InfluenceSums::further.
-  [[nodiscard]] MultilevelMean further_mean(std::size_t psi) const;
+  [[nodiscard]] MultilevelMean further_mean(std::size_t psi, bool same_on_all_levels) const;
 
   /// How far the output's distribution still moves from level to level; 0 if that is little beside its
   /// spread.

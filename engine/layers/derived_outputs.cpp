@@ -148,6 +148,9 @@ class DerivedBuilder {
     const Dependence own = output.formula->dependence(operands);
     origin.events = own.events;
     origin.is_linear = own.is_linear;
+    origin.of_inputs_alone = std::ranges::all_of(origin.operands, [&](const std::string& operand) {
+      return result_->origins.contains(operand) && result_->origins.at(operand).of_inputs_alone;
+    });
     if (origin.operands.size() == operands.size()) {
       origin.formula = [formula = output.formula](std::span<const double> values) {
         std::vector<double> scratch;

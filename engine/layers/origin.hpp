@@ -28,6 +28,7 @@ struct OutputOrigin {
   /// From their values. It is empty if it needs named inputs too.
   std::function<double(std::span<const double>)> formula;
   bool is_linear = false;
+  bool of_inputs_alone = false;
 };
 
 /// By the name of the output, which need not have one.

@@ -160,12 +160,17 @@ std::uint64_t Plan::most_kept(std::size_t output, LevelKey key) const {
 Assumptions Plan::assumptions(std::span<const LevelSummary> levels, std::size_t output) const {
   BiasSource source = options_.level ? BiasSource::kIgnored : BiasSource::kLevelMeans;
   if (is_exact(levels.back().key.level)) source = BiasSource::kExactLevel;
+  const auto of_inputs_alone = [&](std::size_t of) {
+    const auto origin = origins_.find(names_[of]);
+    return origin != origins_.end() && origin->second.of_inputs_alone;
+  };
   return {.source = source,
           .halvings = &halvings_,
           .first_bias_level = first_bias_level_of(output),
           .alpha = options_.alpha,
           .confidence = options_.confidence,
-          .parameters = options_.tuning.error};
+          .parameters = options_.tuning.error,
+          .same_on_all_levels = std::ranges::all_of(outputs_of(output), of_inputs_alone)};
 }
 
 Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const {

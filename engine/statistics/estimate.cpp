@@ -149,6 +149,10 @@ Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t outpu
   if (const auto gap = estimate.remainder.gap) estimate.remainder.approximation += (*gap)[1] - (*gap)[0];
   for (const LevelVariance& own : level_variances(levels, output, assumed.parameters.variance))
     estimate.terms.push_back({own});
+  estimate.same_on_all_levels = assumed.same_on_all_levels;
+  for (std::size_t k = 0; k < levels.size(); ++k) {
+    if (assumed.same_on_all_levels && levels[k].key.coupled) estimate.terms[k].own = {};
+  }
   for (const std::size_t k : levels_in_use(levels)) {
     const OutputSummary& summary = levels[k].outputs[output];
     estimate.terms[k].weight = 1;

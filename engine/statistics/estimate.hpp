@@ -96,6 +96,7 @@ struct Estimate {
   /// The bias that the problem declares. If it is infinite, there is no `bias`, and the error and the
   /// interval are infinite too.
   double unresolved = 0;
+  bool same_on_all_levels = false;  ///< As assumed.
 
   [[nodiscard]] double std_error() const { return std::sqrt(variance); }
   [[nodiscard]] double bias_size() const { return bias ? bias->size() + unresolved : 0; }
@@ -130,6 +131,7 @@ struct Assumptions {
   int last_plain_level = INT_MIN;  ///< Up to this one, each Y_l counts as it was sampled.
   BiasBound unresolved;            ///< On the finest level.
   ErrorParameters parameters;
+  bool same_on_all_levels = false;  ///< Whether it is known that no level difference can be other than 0.
 };
 
 /// `levels` is sorted by key, and at least one of them is not coupled.

@@ -67,6 +67,17 @@ TEST_F(Scenarios, OtherMeshesAndDomainsHaveTheSameFieldAtTheSamePlace) {
   EXPECT_GT(squares, 4);
 }
 
+TEST_F(Scenarios, AFunctionOfTheInputsAloneHasNoErrorFromTheLevels) {
+  study(kRod, R"("derived": {"square": "a^2"}, "estimator": {"tolerance": {"head": 0.001}},
+    "statistics": {"r": {"type": "correlation", "of": ["head", "square"]}})");
+  const Json result = document("run");
+  expect_answer(result["outputs"]["square"], 13.0 / 3);
+  EXPECT_EQ(result["outputs"]["square"]["bias"], 0);
+  EXPECT_LT(result["outputs"]["square"]["rmse"], 0.05);
+  // With a = 2 + u, the variances are 1/3 and 16/3 + 4/45, and the covariance is 4/3.
+  expect_answer(result["statistics"]["r"], 4.0 / 3 / std::sqrt((16.0 / 3 + 4.0 / 45) / 3));
+}
+
 TEST_F(Scenarios, PlacesOnTwoMeshesHaveTheMaternCovariance) {
   study(kField, R"("scenarios": {"a": {}, "b": {"problem.domain.box.max": [1.7, 0.8]}},
     "derived": {"product": "a.u * b.v"}, "estimator": {"tolerance": {"product": 0.02}})");
