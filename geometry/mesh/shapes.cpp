@@ -60,8 +60,8 @@ std::vector<Index> split_flat_quadrilaterals(std::span<const Index> corners, std
     const Point normal = cross(at(2) - at(0), at(3) - at(1));
     const auto ear = [&](std::size_t k) { return dot(normal, cross(at(k + 1) - at(k), at(k + 3) - at(k))); };
     Face face{corners[0], corners[1], corners[2], corners[3]};
-    constexpr double kDiagonalTie = 1e-6;
-    if (std::min(ear(0), ear(2)) > std::min(ear(1), ear(3)) + kDiagonalTie * dot(normal, normal)) {
+    constexpr double kEqualDiagonals = 1e-6;
+    if (std::min(ear(0), ear(2)) > std::min(ear(1), ear(3)) + kEqualDiagonals * dot(normal, normal)) {
       std::ranges::rotate(face, face.begin() + 1);
     }
     append_halves(face, kNoIndex, triangles);

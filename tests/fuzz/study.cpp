@@ -7,5 +7,5 @@
 void try_input(std::string_view bytes) {
   const mlqmc::Setting study = mlqmc::Setting::parse(bytes, "");
   static_cast<void>(study.at("plugin").declared_as(mlqmc::schema::choice({{"matern"}, {"sde"}})).option());
-  mlqmc::open_study(study.json(), "no folder", {1, 2e6});
+  mlqmc::engine::open_study(study.json(), "no folder", {1, 2e6});
 }

@@ -162,7 +162,7 @@ template <auto Create>
 std::vector<Instance> instances_of(std::span<const Setup> setups) {
   if constexpr (std::is_invocable_v<decltype(Create), Setup>) {
     std::vector<Instance> instances;
-    for (Setup setup : setups) instances.push_back(Create(std::move(setup)));
+    for (const Setup& setup : setups) instances.push_back(Create(Setup{setup}));
     return instances;
   } else {
     return Create(setups);
