@@ -49,7 +49,8 @@ void evaluate_inner(Workspace& workspace, const Batch& outer, const InnerBatch& 
                     .host = &source,
                     .sum_count = sums.size(),
                     .sums = sums.data(),
-                    .shared = inner.shared};
+                    .shared = inner.shared,
+                    .request = inner.request != nullptr ? inner.request : &outer.request()};
   if (outer.coupled()) batch.coarse = inner.coarse != nullptr ? inner.coarse : outer.coarse(0).data();
   mlqmc_error error{};
   workspace.evaluate(Batch(batch, error));

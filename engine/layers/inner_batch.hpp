@@ -42,6 +42,7 @@ struct InnerBatch {
   Draw draw;                        ///< As Batch::draw. Any thread may call it.
   std::string_view failure_prefix;  ///< Goes before the reason that a sample failed.
   const void** shared = nullptr;    ///< As Batch::shared.
+  const mlqmc_request* request = nullptr;
 };
 
 /// A sample that fails in the inner batch fails in the outer one. Exceptions pass through.

@@ -135,6 +135,13 @@ Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
     declared.series.push_back({name, {coordinates, coordinates + count}, axis != nullptr ? axis : ""});
   }
   declared.event_parts = {in.event_parts, in.event_parts + in.event_part_count};
+  for (const auto& [output, value, error] : std::span(in.measurements, in.measurement_count)) {
+    if (output == nullptr)
+      throw std::invalid_argument("plugin: each of its measurements must name an output");
+    declared.measurements.push_back({output, value, error});
+  }
+  declared.differentiable = {in.differentiable, in.differentiable + in.differentiable_count};
+  declared.weighs_sums = in.weighs_sums != 0;
   if (in.input_value != nullptr) declared.input_value = bind_input_value(in.input_value, problem);
   if (in.field_inputs != nullptr) {
     declared.field_inputs = [function = in.field_inputs, problem](LevelKey key, std::size_t field) {
@@ -196,8 +203,9 @@ class PluginProblem final : public DeclaringProblem {
     Collection<Picture> collection;
     const auto draw = [](const mlqmc_picture_sink* sink, const char* title, std::size_t columns,
                          std::size_t rows, const double* values) {
-      Collection<Picture>::add(sink->host,
-                               [&] { return Picture{title, columns, {values, values + columns * rows}}; });
+      Collection<Picture>::add(sink->host, [&] {
+        return Picture{title, columns, {values, values + columns * rows}};
+      });
     };
     const mlqmc_picture_sink sink{sizeof(mlqmc_picture_sink), draw, &collection};
     if (auto* function = find_extension<mlqmc_pictures_extension>(*plugin_, "pictures").pictures)

@@ -91,6 +91,7 @@ void check_series(std::span<const Series> series, std::span<const std::string> o
 Declarations expand_series(Declarations declared) {
   declared.mean_only = with_points(declared.mean_only, declared.series);
   declared.irregular = with_points(declared.irregular, declared.series);
+  declared.differentiable = with_points(declared.differentiable, declared.series);
   std::vector<Unresolved> unresolved;
   for (const Unresolved& entry : declared.unresolved) {
     for (const std::string& output : with_points({entry.output}, declared.series))

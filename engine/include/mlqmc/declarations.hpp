@@ -60,6 +60,13 @@ struct FieldInputs {
   std::uint64_t draws = 0;
 };
 
+/// The measured value of an output. Its error is normal, and independent of all others.
+struct Measurement {
+  std::string output;
+  double value = 0;
+  double error = 0;  ///< The standard deviation.
+};
+
 /// Which ranks take samples under MPI.
 enum class SampledBy : std::uint8_t {
   kAllRanks = MLQMC_ALL_RANKS,
@@ -105,6 +112,15 @@ struct Declarations {
   /// path up to time 2"}. Two scenarios share the random event if one's list begins with the other's. Without
   /// any part, they do if their levels have equally many of those inputs.
   std::vector<std::string> event_parts{};
+
+  /// The problem's own data. Every answer is conditional on them, as on the study's "measurements". Their
+  /// outputs show only in the result's fit.
+  std::vector<Measurement> measurements{};
+  /// The outputs for which it answers the tangents and the adjoint of Batch::request. Others get differences.
+  std::vector<std::string> differentiable{};
+  /// Whether its sums follow the half and the weights of Batch::request. Else weighted runs write no files
+  /// from them.
+  bool weighs_sums = false;
 };
 
 /// The base class of a problem that declares anything. Problem itself cannot grow, since compiled programs

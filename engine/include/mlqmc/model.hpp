@@ -136,7 +136,7 @@ std::unique_ptr<Problem> make_problem(Function function, const Model& model) {
       std::vector<double> inputs(detail::inputs_on(model, level));
       for (std::size_t sample = 0; sample < batch.size(); ++sample) {
         for (std::size_t k = 0; k < inputs.size(); ++k) inputs[k] = batch.input(k)[sample];
-        for (int down = 0; down <= (batch.coupled() ? 1 : 0); ++down) {
+        for (int down = batch.needs_fine() ? 0 : 1; down <= (batch.needs_coarse() ? 1 : 0); ++down) {
           detail::store(function(level - down, std::span<const double>(inputs)), outputs, batch, sample,
                         down == 1);
         }

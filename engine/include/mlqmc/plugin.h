@@ -27,6 +27,9 @@ enum { MLQMC_NORMAL = 0, MLQMC_UNIFORM = 1 };
 /* Which ranks take samples under MPI. */
 enum { MLQMC_ALL_RANKS = 0, MLQMC_ONE_RANK = 1, MLQMC_ONE_RANK_PER_MACHINE = 2 };
 
+/* The halves of a coupled sample. */
+enum { MLQMC_BOTH_HALVES = 0, MLQMC_FINE_HALF = 1, MLQMC_COARSE_HALF = 2 };
+
 /* A run uses only levels whose number is smaller than this, in magnitude. */
 enum { MLQMC_MOST_LEVELS = 64 };
 
@@ -98,6 +101,36 @@ typedef struct mlqmc_level_info {
   size_t sum_count;
 } mlqmc_level_info;
 
+/* What a run with measurements or rare events asks of one evaluation. Arrays over the samples are laid out
+ * and aligned like the inputs. A plugin that declares neither weighs_sums nor differentiable may ignore it.
+ */
+typedef struct mlqmc_request {
+  size_t size;
+  /* Only this half and these outputs are read, so the plugin may leave out the others. No outputs stand for
+   * all. */
+  int32_t half;
+  size_t output_count;
+  const size_t* outputs;
+  /* Null, or a factor for each sample's share of the sums. The numbers of a half that is not read stay 0. */
+  const double* weights;
+
+  /* Derivatives are asked of one half, and of outputs that are declared differentiable, besides their values.
+   * They are by the sample's normals: its inputs, and after them the first `draws` of its normal stream. */
+  size_t draws;
+  /* Tangents, unless direction_count is 0. Direction j moves normal places[k] of every sample by
+   * directions[j * place_count + k]. The places rise. The derivative of outputs[m] along it goes to row
+   * j * output_count + m of `tangents`. */
+  size_t direction_count;
+  size_t place_count;
+  const size_t* places;
+  const double* directions;
+  double* tangents;
+  /* The adjoint, unless seeds is null. Row m of `seeds` has each sample's factor for outputs[m]. The
+   * derivative of that sum by normal k goes to row k of `gradient`, which is zero on entry. */
+  const double* seeds;
+  double* gradient;
+} mlqmc_request;
+
 /* Valid during the call to evaluate. Item k of sample i sits at [k * stride + i]. The stride is a multiple
  * of 8 and the arrays are aligned to 64 bytes. Samples from count up to stride have valid inputs, and their
  * outputs are ignored. */
@@ -123,6 +156,7 @@ typedef struct mlqmc_batch {
    * scenario may use what an earlier one has left in its workspace. An older program lacks this field: read
    * it only if size covers it. */
   const void** shared;
+  const mlqmc_request* request; /* It may be null. An older program lacks this field too. */
 } mlqmc_batch;
 
 /* Functions on a problem are called by one thread at a time. A level is read-only once prepared: several
@@ -228,6 +262,14 @@ typedef struct mlqmc_field_inputs {
   uint64_t draws;
 } mlqmc_field_inputs;
 
+/* The measured value of an output, and the standard deviation of its error. It is an element of an array, so
+ * it has no size and never grows. */
+typedef struct mlqmc_measurement {
+  const char* output;
+  double value;
+  double error;
+} mlqmc_measurement;
+
 /* All that a problem may tell the engine beyond its outputs, its levels and their costs. Every field is
  * optional, and means what it does in declarations.hpp. Its pointers stay valid until the problem is
  * destroyed. */
@@ -257,6 +299,11 @@ typedef struct mlqmc_declarations {
                           mlqmc_field_inputs* inputs, mlqmc_error* error);
   size_t event_part_count;
   const char* const* event_parts;
+  size_t measurement_count;
+  const mlqmc_measurement* measurements;
+  size_t differentiable_count;
+  const char* const* differentiable;
+  int32_t weighs_sums;
 } mlqmc_declarations;
 
 /* The extension "declarations". Its function is called once, after create. It must be quick, and build no

@@ -78,6 +78,8 @@ class Exported {
           {level, output.empty() ? nullptr : output.c_str(), absolute, relative, reason.c_str()});
     for (const auto& [name, coordinates, axis] : declared_.series)
       series_.push_back({name.c_str(), coordinates.size(), coordinates.data(), axis.c_str()});
+    for (const auto& [output, value, error] : declared_.measurements)
+      measurements_.push_back({output.c_str(), value, error});
   }
 
   [[nodiscard]] Problem& problem() const { return *instance_.problem; }
@@ -117,6 +119,11 @@ class Exported {
     out.field_names = field_names_.data();
     out.event_part_count = event_parts_.size();
     out.event_parts = event_parts_.data();
+    out.measurement_count = measurements_.size();
+    out.measurements = measurements_.data();
+    out.differentiable_count = differentiable_.size();
+    out.differentiable = differentiable_.data();
+    out.weighs_sums = declared_.weighs_sums ? 1 : 0;
     out.deterministic = declared_.deterministic ? 1 : 0;
     out.records_samples = declared_.records_samples ? 1 : 0;
     out.sampled_by = static_cast<std::int32_t>(declared_.sampled_by);
@@ -132,6 +139,8 @@ class Exported {
   std::vector<const char*> input_names_ = c_strings(declared_.input_names);
   std::vector<const char*> mean_only_ = c_strings(declared_.mean_only);
   std::vector<const char*> irregular_ = c_strings(declared_.irregular);
+  std::vector<const char*> differentiable_ = c_strings(declared_.differentiable);
+  std::vector<mlqmc_measurement> measurements_;
   std::vector<const char*> field_names_ = c_strings(declared_.field_names);
   std::vector<const char*> event_parts_ = c_strings(declared_.event_parts);
   std::vector<mlqmc_unresolved> unresolved_;
@@ -154,7 +163,9 @@ inline Setup from_c(const mlqmc_setup& setup) {
 /// An older program would ignore the declarations, and these would then make its answer wrong.
 inline void require_reader(const mlqmc_setup& setup, const Declarations& declared) {
   if (setup.size > offsetof(mlqmc_setup, reads_declarations) && setup.reads_declarations != 0) return;
-  if (declared.resolution.empty() && declared.unresolved.empty() && declared.mean_only.empty()) return;
+  if (declared.resolution.empty() && declared.unresolved.empty() && declared.mean_only.empty() &&
+      declared.measurements.empty())
+    return;
   throw std::invalid_argument("plugin: it was built for a newer mlqmc than this one; update mlqmc");
 }
 

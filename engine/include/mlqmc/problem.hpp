@@ -55,6 +55,16 @@ class Batch {
     return data_->size > offsetof(mlqmc_batch, shared) ? data_->shared : nullptr;
   }
 
+  /// What a run with measurements or rare events asks for. Otherwise all its members are 0.
+  [[nodiscard]] const mlqmc_request& request() const {
+    static constexpr mlqmc_request kEverything{};
+    const bool given = data_->size > offsetof(mlqmc_batch, request) && data_->request != nullptr;
+    return given ? *data_->request : kEverything;
+  }
+  /// Whether a half's outputs will be read. The other half may be left out.
+  [[nodiscard]] bool needs_fine() const { return request().half != MLQMC_COARSE_HALF; }
+  [[nodiscard]] bool needs_coarse() const { return coupled() && request().half != MLQMC_FINE_HALF; }
+
   /// Marks a sample as failed, which stops the run.
   void fail(std::size_t sample, std::string_view reason) const {
     bool is_first = true;
