@@ -75,7 +75,7 @@ void name_rows(mlqmc::Model& model, std::vector<std::string> names,
   };
 }
 
-/// `function(level, inputs, coupled, further...)` returns the fine and the coarse outputs.
+/// `function(level, inputs, needed, further...)` returns the fine and the coarse outputs, if they are needed.
 template <class... Further>
 void evaluate_in_python(const py::object& function, const mlqmc::Model& model, int level,
                         const mlqmc::Batch& batch, const Further&... further) {
@@ -85,9 +85,10 @@ void evaluate_in_python(const py::object& function, const mlqmc::Model& model, i
   for (std::size_t sample = 0; sample < batch.size(); ++sample) {
     for (std::size_t k = 0; k < count; ++k) *out++ = batch.input(k)[sample];
   }
-  const py::tuple halves = function(level, points, batch.coupled(), further...);
-  store_rows(halves[0], batch, false);
-  if (batch.coupled()) store_rows(halves[1], batch, true);
+  const py::tuple halves =
+      function(level, points, py::make_tuple(batch.needs_fine(), batch.needs_coarse()), further...);
+  if (batch.needs_fine()) store_rows(halves[0], batch, false);
+  if (batch.needs_coarse()) store_rows(halves[1], batch, true);
 }
 
 mlqmc::Estimation of_function(py::object function, const mlqmc::Model& model) {

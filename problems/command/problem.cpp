@@ -80,9 +80,11 @@ class CommandWorkspace final : public Workspace {
       inputs.push_back(input.distribution.from_uniform(uniforms_[inputs.size()]));
     fields_.sample(batch, inputs);
 
-    const std::vector<double> fine = model_->outputs(level_, uniforms_, inputs, fields_.fine());
-    for (std::size_t k = 0; k < fine.size(); ++k) batch.fine(k)[0] = fine[k];
-    if (!batch.coupled()) return;
+    if (batch.needs_fine()) {
+      const std::vector<double> fine = model_->outputs(level_, uniforms_, inputs, fields_.fine());
+      for (std::size_t k = 0; k < fine.size(); ++k) batch.fine(k)[0] = fine[k];
+    }
+    if (!batch.needs_coarse()) return;
     const std::vector<double> coarse = model_->outputs(level_ - 1, uniforms_, inputs, fields_.coarse());
     for (std::size_t k = 0; k < coarse.size(); ++k) batch.coarse(k)[0] = coarse[k];
   }

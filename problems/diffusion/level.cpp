@@ -30,25 +30,31 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
   void evaluate(const Batch& batch) override {
     set_parameters(batch);
     const LaneMask no_field = fields_.sample(batch, parameters_.size());
+    const std::span wanted(batch.request().outputs, batch.request().output_count);
+    const bool with_fine = batch.needs_fine();
+    const bool with_coarse = coarse_ && batch.needs_coarse();
     run_together_if(
-        is_large(), [&] { fine_->evaluate(fields_.fine(), parameters_); },
+        is_large() && with_fine && with_coarse,
         [&] {
-          if (coarse_) coarse_->evaluate(fields_.coarse(), parameters_);
+          if (with_fine) fine_->evaluate(fields_.fine(), parameters_, wanted);
+        },
+        [&] {
+          if (with_coarse) coarse_->evaluate(fields_.coarse(), parameters_, wanted);
         });
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
       if (no_field[lane]) {
         batch.fail(lane, solver_failure_message(false));
-      } else if (fine_->errors().failed()[lane]) {
+      } else if (with_fine && fine_->errors().failed()[lane]) {
         batch.fail(lane, fine_->errors().reason(lane));
-      } else if (coarse_ && coarse_->errors().failed()[lane]) {
+      } else if (with_coarse && coarse_->errors().failed()[lane]) {
         batch.fail(lane, coarse_->errors().reason(lane));
       } else {
-        report(batch, lane);
+        report(batch, lane, wanted);
       }
     }
     if (batch.sums().empty()) return;
-    sum_solutions(*fine_, batch.size(), batch.sums().first(statistics_size(level_->fine_)));
-    if (coarse_) sum_solutions(*coarse_, batch.size(), batch.sums().last(statistics_size(level_->coarse_)));
+    if (with_fine) sum_solutions(*fine_, batch, batch.sums().first(statistics_size(level_->fine_)));
+    if (with_coarse) sum_solutions(*coarse_, batch, batch.sums().last(statistics_size(level_->coarse_)));
   }
 
   [[nodiscard]] std::vector<File> files(std::size_t sample) const override { return view_of(sample).files(); }
@@ -74,11 +80,13 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     return {*level_->parameters_, level_->fine_, *fine_, sample};
   }
 
-  void report(const Batch& batch, std::size_t lane) const {
+  void report(const Batch& batch, std::size_t lane, std::span<const std::size_t> wanted) const {
     const std::vector<QuantityOfInterest>& outputs = level_->parameters_->outputs;
-    for (std::size_t k = 0; k < outputs.size(); ++k) {
-      double sum = batch.fine(k)[lane] = fine_->outputs()[k][lane];
-      if (coarse_) sum += batch.coarse(k)[lane] = coarse_->outputs()[k][lane];
+    for (std::size_t m = 0; m < (wanted.empty() ? outputs.size() : wanted.size()); ++m) {
+      const std::size_t k = wanted.empty() ? m : wanted[m];
+      double sum = 0;
+      if (batch.needs_fine()) sum += batch.fine(k)[lane] = fine_->outputs()[k][lane];
+      if (coarse_ && batch.needs_coarse()) sum += batch.coarse(k)[lane] = coarse_->outputs()[k][lane];
       if (std::isfinite(sum) || !outputs[k].logarithm) continue;
       batch.fail(
           lane,

@@ -81,9 +81,11 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   const FieldContext of_field{&parameters.field, parameters.observations.get(), unresolved, lost};
   FlowContext of_flow{};
   if (driver_) of_flow = {&*parameters.equation, &*forcing, flow()->positions(), flow()->offset()};
-  for (const QuantityOfInterest& output : parameters.outputs)
-    outputs_.push_back(
-        {output.observe(&output, &on_space, &of_field, driver_ ? &of_flow : nullptr), output.logarithm});
+  for (const QuantityOfInterest& output : parameters.outputs) {
+    all_outputs_.push_back(outputs_.size());
+    outputs_.push_back({output.observe(&output, &on_space, &of_field, driver_ ? &of_flow : nullptr),
+                        output.logarithm, output.follows_particle});
+  }
 }
 
 LevelModel::Worker::Worker(const LevelModel& model)
@@ -95,7 +97,9 @@ LevelModel::Worker::Worker(const LevelModel& model)
 }
 
 const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
-                                               std::span<const Pack> parameters) {
+                                               std::span<const Pack> parameters,
+                                               std::span<const std::size_t> wanted) {
+  if (wanted.empty()) wanted = model_->all_outputs_;
   errors_.clear();
   field_ = {{unit_field, {parameters, &errors_}, &scratch_}, coefficient_};
   (*model_->coefficient_)(field_, coefficient_);
@@ -106,14 +110,15 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
     }
     flow_ = driver_->state();
   }
-  if (flux_) {
+  if (flux_ &&
+      std::ranges::any_of(wanted, [&](std::size_t k) { return model_->outputs_[k].follows_particle; })) {
     flux_->set_solution(coefficient_, flow_);
     particles_ = {&*flux_, field_.parameters, &scratch_};
   }
-  for (std::size_t k = 0; k < outputs_.size(); ++k) {
-    const auto& [observer, logarithm] = model_->outputs_[k];
-    outputs_[k] = observer.value(&field_, driver_ ? &flow_ : nullptr, flux_ ? &particles_ : nullptr);
-    if (!logarithm) continue;
+  for (const std::size_t k : wanted) {
+    const Output& output = model_->outputs_[k];
+    outputs_[k] = output.observer.value(&field_, driver_ ? &flow_ : nullptr, flux_ ? &particles_ : nullptr);
+    if (!output.logarithm) continue;
     for (auto& value : outputs_[k].lanes) value = std::log(value);
   }
   return errors_;

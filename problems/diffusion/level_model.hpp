@@ -24,8 +24,9 @@ class LevelModel {
     Worker& operator=(const Worker&) = delete;
 
     /// Without `parameters`, they have their typical values. Both arguments must last while the results are
-    /// used. Returns the samples that failed.
-    const LaneErrors& evaluate(std::span<const Pack> unit_field, std::span<const Pack> parameters = {});
+    /// used. It finds the `wanted` outputs, or else all. Returns the samples that failed.
+    const LaneErrors& evaluate(std::span<const Pack> unit_field, std::span<const Pack> parameters = {},
+                               std::span<const std::size_t> wanted = {});
     [[nodiscard]] const LaneErrors& errors() const { return errors_; }
     [[nodiscard]] std::span<const Pack> outputs() const { return outputs_; }
     [[nodiscard]] const FieldState& field() const { return field_; }
@@ -58,12 +59,14 @@ class LevelModel {
   struct Output {
     Observer observer;
     bool logarithm;
+    bool follows_particle;
   };
 
   std::optional<Coefficient> coefficient_;  ///< In the operator's order.
   std::optional<SteadyDriver> driver_;
   std::optional<ConservativeFlux> flux_;
   std::vector<Output> outputs_;
+  std::vector<std::size_t> all_outputs_;  ///< 0, 1, …
 };
 
 }  // namespace mlqmc::inline problems

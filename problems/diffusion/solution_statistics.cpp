@@ -2,6 +2,7 @@
 
 #include "geometry/files/vtu_writer.hpp"
 #include "geometry/mesh/location.hpp"
+#include "sampling/pack_conversion.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -24,14 +25,19 @@ VertexMoments moments_of(const LevelHalf& half, std::span<const double> means, d
 
 }  // namespace
 
-void sum_solutions(const LevelModel::Worker& model, std::size_t lanes, std::span<double> sums) {
+void sum_solutions(const LevelModel::Worker& model, const Batch& batch, std::span<double> sums) {
+  const double* given = batch.request().weights;
+  const Pack weights = given != nullptr ? to_pack({given, batch.size()}) : Pack::filled(1);
   const std::size_t vertices = sums.size() / 2;
   for_each_index(vertices, [&](std::size_t vertex) {
     double sum = 0;
     double squares = 0;
-    for (const Real value : std::span(model.solution(vertex).lanes).first(lanes)) {
-      sum += value;
-      squares += value * value;
+    const Pack& values = model.solution(vertex);
+    const Pack weighted = weights * values;
+    for (std::size_t lane = 0; lane < batch.size(); ++lane) {
+      if (weights[lane] == 0) continue;  // Its solve may have failed.
+      sum += weighted[lane];
+      squares += weighted[lane] * values[lane];
     }
     sums[vertex] = sum;
     sums[vertices + vertex] = squares;

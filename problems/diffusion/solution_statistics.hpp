@@ -10,8 +10,8 @@ inline std::size_t statistics_size(const LevelHalf& half) {
   return half.space == nullptr ? 0 : 2 * half.space->mesh().vertices.size();
 }
 
-/// Writes those sums over the first `lanes` samples of a batch.
-void sum_solutions(const LevelModel::Worker& model, std::size_t lanes, std::span<double> sums);
+/// Writes those sums over the samples of a batch, with the weights of its request.
+void sum_solutions(const LevelModel::Worker& model, const Batch& batch, std::span<double> sums);
 
 struct VertexMoments {
   std::vector<double> mean;

@@ -62,8 +62,9 @@ class RemoteModel {
     const auto work = [&] {
       for (std::size_t sample = 0; (sample = next++) < batch.size();) {
         try {
-          detail::store(call(level, points[sample]), parameters_.outputs.size(), batch, sample, false);
-          if (batch.coupled())
+          if (batch.needs_fine())
+            detail::store(call(level, points[sample]), parameters_.outputs.size(), batch, sample, false);
+          if (batch.needs_coarse())
             detail::store(call(level - 1, points[sample]), parameters_.outputs.size(), batch, sample, true);
         } catch (const ServerError& error) {
           failures[sample] = error.what();

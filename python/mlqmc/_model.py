@@ -17,8 +17,8 @@ from ._outputs import Outputs, Series
 Function = Callable[[int, Any], object]
 Inputs = int | Sequence[int] | Mapping[str, object] | MaternSampler
 Argument = Array | dict[str, Array]
-# A sampler's fine and coarse fields.
-Fields = tuple[Array | None, Array | None]
+# The fine and the coarse half of a sampler's fields, or of the outputs.
+Halves = tuple[Array | None, Array | None]
 
 # What the engine's count of levels can hold.
 _MOST_LEVELS = 2**31 - 1
@@ -105,9 +105,10 @@ class Evaluator:
         self._function = one_at_a_time
 
     def on_both_levels(
-        self, level: int, normals: Array, with_coarse: bool, fields: Fields = (None, None)
-    ) -> tuple[Array, Array | None]:
-        fine, coarse = self._halves(level, self._split(level, normals), len(normals), with_coarse, fields)
+        self, level: int, normals: Array, needed: tuple[bool, bool], fields: Halves = (None, None)
+    ) -> Halves:
+        """`needed` tells whether the fine and whether the coarse outputs are read."""
+        fine, coarse = self._halves(level, self._split(level, normals), len(normals), needed, fields)
         if not self.named:
             return fine, coarse
         # The engine would give only the sample's address, which a function cannot replay.
@@ -130,11 +131,17 @@ class Evaluator:
         return {**x, self.named.field_name: field} if self.named and isinstance(x, dict) else field
 
     def _halves(
-        self, level: int, x: Argument, count: int, with_coarse: bool, fields: Fields
-    ) -> tuple[Array, Array | None]:
+        self, level: int, x: Argument, count: int, needed: tuple[bool, bool], fields: Halves
+    ) -> Halves:
+        with_fine, with_coarse = needed
         if self._coupled:
             fine, coarse = self._pair(level, self._call(level, x), with_coarse)
-            return self._rows(fine, count), self._rows(coarse, count) if with_coarse else None
+            return (
+                self._rows(fine, count) if with_fine else None,
+                self._rows(coarse, count) if with_coarse else None,
+            )
+        if not with_fine:
+            return None, self._rows(self._call(level - 1, self._with_field(x, fields[1])), count)
         if not with_coarse:
             return self._rows(self._call(level, self._with_field(x, fields[0])), count), None
         # The function may change its argument, and may reuse the array that it returns.

@@ -63,8 +63,9 @@ class MLQMC_EXPORT MaternSampler {
     const auto solve_all = [solve = std::move(solve), count = outputs.size()](
                                int level, std::span<const CoupledFields> fields, const Batch& batch) {
       for (std::size_t k = 0; k < fields.size(); ++k) {
-        detail::store(solve(level, std::span(fields[k].fine)), count, batch, k, false);
-        if (batch.coupled())
+        if (batch.needs_fine())
+          detail::store(solve(level, std::span(fields[k].fine)), count, batch, k, false);
+        if (batch.needs_coarse())
           detail::store(solve(level - 1, std::span(fields[k].coarse)), count, batch, k, true);
       }
     };
