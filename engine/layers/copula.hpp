@@ -24,6 +24,11 @@ class GaussianCopula {
   /// Changes independent raw inputs in place. Input k has the packs from k × `packs` on.
   void correlate(std::span<InputPack> inputs, std::size_t packs, Distribution distribution) const;
 
+  /// The inputs that it changes, in ascending order.
+  [[nodiscard]] std::span<const std::size_t> inputs() const { return inputs_; }
+  /// The entry of L for two of those, by their places in that list; column ≤ row.
+  [[nodiscard]] double factor(std::size_t row, std::size_t column) const { return factor_[row][column]; }
+
   [[nodiscard]] std::uint64_t fingerprint() const;
 
  private:

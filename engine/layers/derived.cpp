@@ -21,16 +21,44 @@ class DerivedWorkspace final : public LayerWorkspace {
       : LayerWorkspace(std::move(inner)), outputs_(&outputs), problem_mutex_(&problem_mutex) {}
 
   void evaluate(const Batch& batch) override {
-    inner().evaluate(batch);
+    mlqmc_request request = batch.request();
+    find_needed({request.outputs, request.output_count});
+    // Derivatives are asked only of inner outputs, and their rows follow the list as it is.
+    if (std::ranges::any_of(std::span(request.outputs, request.output_count),
+                            [&](std::size_t k) { return k >= outputs_->first_derived(); })) {
+      inner_outputs_.clear();
+      for (std::size_t k = 0; k < outputs_->first_derived(); ++k) {
+        if (is_needed_[k]) inner_outputs_.push_back(k);
+      }
+      request.output_count = inner_outputs_.size();
+      request.outputs = inner_outputs_.data();
+      evaluate_inner(inner(), batch, {.request = &request});
+    } else {
+      inner().evaluate(batch);
+    }
     if (!outputs_->inputs.empty()) find_input_values(batch);
     for (std::size_t k = 0; k < outputs_->derived.size(); ++k) {
-      derive(batch, &Batch::fine, k);
-      if (batch.coupled()) derive(batch, &Batch::coarse, k);
+      if (!is_needed_[outputs_->first_derived() + k]) continue;
+      if (batch.needs_fine()) derive(batch, &Batch::fine, k);
+      if (batch.needs_coarse()) derive(batch, &Batch::coarse, k);
     }
   }
 
  private:
   using Half = std::span<double> (Batch::*)(std::size_t) const;
+
+  /// The outputs that are read, and their operands. Those come before the outputs that use them.
+  void find_needed(std::span<const std::size_t> read) {
+    is_needed_.assign(outputs_->description.outputs.size(), read.empty());
+    if (read.empty()) return;
+    for (const std::size_t k : read) is_needed_[k] = true;
+    for (std::size_t k = outputs_->derived.size(); k-- > 0;) {
+      if (!is_needed_[outputs_->first_derived() + k]) continue;
+      for (const auto& [is_input, place] : outputs_->derived[k].operands) {
+        if (!is_input) is_needed_[place] = true;
+      }
+    }
+  }
 
   void find_input_values(const Batch& batch) {
     inputs_.resize(outputs_->inputs.size(), batch);
@@ -71,6 +99,8 @@ class DerivedWorkspace final : public LayerWorkspace {
 
   const DerivedOutputs* outputs_;
   std::mutex* problem_mutex_;
+  std::vector<bool> is_needed_;
+  std::vector<std::size_t> inner_outputs_;
   BatchRows inputs_;
   std::vector<double> operands_;
   std::vector<double> scratch_;

@@ -63,10 +63,12 @@ class MixedWorkspace final : public LayerWorkspace {
       : LayerWorkspace(inner.workspace()), design_(&design), sums_(design.sums) {}
 
   void evaluate(const Batch& batch) override {
+    request_ = {
+        .size = sizeof(mlqmc_request), .half = batch.request().half, .weights = batch.request().weights};
     for (const MixedEvaluation& evaluation : design_->evaluations) evaluate_further(batch, evaluation);
     // A comes last, so that the files are its own.
     set_inputs(batch, {});
-    evaluate_inner(inner(), batch, {.inputs = inputs_.data()});
+    evaluate_inner(inner(), batch, {.inputs = inputs_.data(), .request = &request_});
   }
 
  private:
@@ -87,7 +89,8 @@ class MixedWorkspace final : public LayerWorkspace {
       evaluation.draw(batch, distribution, first, count, out);
     };
     evaluate_inner(inner(), batch,
-                   {inputs_.data(), fine_.data(), coarse_.data(), sums_, draw, evaluation.failure_prefix});
+                   {inputs_.data(), fine_.data(), coarse_.data(), sums_, draw, evaluation.failure_prefix,
+                    nullptr, &request_});
     for (const auto& [output, place] : evaluation.places) {
       const auto hand_over = [&, own = output](std::span<const double> values, std::span<double> out) {
         for (std::size_t k = 0; k < out.size(); ++k) {
@@ -97,12 +100,13 @@ class MixedWorkspace final : public LayerWorkspace {
                        fmt::format("{}output number {} is {}", evaluation.failure_prefix, own + 1, out[k]));
         }
       };
-      hand_over(fine_[output], batch.fine(place));
-      if (batch.coupled()) hand_over(coarse_[output], batch.coarse(place));
+      if (batch.needs_fine()) hand_over(fine_[output], batch.fine(place));
+      if (batch.needs_coarse()) hand_over(coarse_[output], batch.coarse(place));
     }
   }
 
   const MixedDesign* design_;
+  mlqmc_request request_{};  ///< Of all outputs, and without derivatives.
   BatchRows inputs_;
   BatchRows fine_;
   BatchRows coarse_;
@@ -124,6 +128,11 @@ class MixedInputs final : public Layer {
     Description description = Layer::describe();
     description.outputs = mixing_.outputs();
     return description;
+  }
+
+  void declare(Declarations& declared) const override {
+    Layer::declare(declared);
+    declared.differentiable.clear();
   }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {

@@ -136,6 +136,10 @@ void add_output_declarations(const Scenario& scenario, CombinedScenarios& all) {
   };
   std::ranges::transform(scenario.declared.mean_only, std::back_inserter(all.declared.mean_only), full_name);
   std::ranges::transform(scenario.declared.irregular, std::back_inserter(all.declared.irregular), full_name);
+  std::ranges::transform(scenario.declared.differentiable, std::back_inserter(all.declared.differentiable),
+                         full_name);
+  for (const Measurement& measurement : scenario.declared.measurements)
+    all.declared.measurements.emplace_back(measurement).output = full_name(measurement.output);
   for (Unresolved entry : scenario.declared.unresolved) {
     // An infinite bound also holds for all levels below.
     if (std::isinf(entry.absolute + entry.relative))
@@ -189,11 +193,12 @@ CombinedScenarios combine_scenarios(std::span<Scenario> scenarios) {
   set_resolution(scenarios, all);
   all.description.warnings = merged_warnings(scenarios);
   all.declared.field_names = common_field_names(scenarios);
-  all.declared.deterministic = true;
+  all.declared.deterministic = all.declared.weighs_sums = true;
   for (Scenario& scenario : scenarios) {
     add_named_inputs(scenario, all.declared.input_names);
     add_output_declarations(scenario, all);
     all.declared.deterministic = all.declared.deterministic && scenario.declared.deterministic;
+    all.declared.weighs_sums = all.declared.weighs_sums && scenario.declared.weighs_sums;
     all.declared.records_samples = all.declared.records_samples || scenario.declared.records_samples;
     all.declared.sampled_by = fewer_ranks(all.declared.sampled_by, scenario.declared.sampled_by);
   }

@@ -5,6 +5,7 @@
 #include "common/fingerprint.hpp"
 #include "engine/layers/inner_batch.hpp"
 #include "engine/plugin/plugin_problem.hpp"
+#include "engine/scenarios/scenario_request.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -28,31 +29,41 @@ class ScenarioLevel::InTurn final : public Workspace {
   explicit InTurn(const ScenarioLevel& level) : level_(&level) {
     for (const auto& own : level.levels_) workspaces_.push_back(own->workspace());
     for (const Scenario& scenario : level.scenarios_) prefixes_.push_back(scenario_prefix(scenario.name));
+    for (std::size_t k = 0; k < workspaces_.size(); ++k)
+      requests_.emplace_back(level.scenarios_[k].output_places, level.input_places_[k], level.info_.inputs);
   }
 
   void evaluate(const Batch& batch) override {
     const void* shared = nullptr;
     std::span<double> sums = batch.sums();
     for (std::size_t k = 0; k < workspaces_.size(); ++k) {
+      const std::span<double> own_sums = sums.first(std::min(level_->infos_[k].sums, sums.size()));
+      sums = sums.subspan(own_sums.size());
+      const mlqmc_request& request = requests_[k].translate(batch);
+      // Sums count with weights, or where nothing narrows the request.
+      const bool is_read = request.output_count > 0 || batch.request().output_count == 0 ||
+                           (request.weights != nullptr && !own_sums.empty());
+      if (!is_read) continue;
       const Scenario& scenario = level_->scenarios_[k];
       const std::size_t outputs = scenario.output_places.size();
-      const std::size_t sum_count = std::min(level_->infos_[k].sums, sums.size());
       fine_.reset(outputs, batch);
       coarse_.reset(batch.coupled() ? outputs : 0, batch);
       const InnerBatch own{.inputs = inputs_of(k, batch),
                            .fine = fine_.data(),
                            .coarse = coarse_.data(),
-                           .sums = sums.first(sum_count),
+                           .sums = own_sums,
                            .failure_prefix = prefixes_[k],
-                           .shared = &shared};
+                           .shared = &shared,
+                           .request = &request};
       in_scenario(scenario, [&] { evaluate_inner(*workspaces_[k], batch, own); });
-      sums = sums.subspan(sum_count);
       for (std::size_t output = 0; output < outputs; ++output) {
         const std::size_t place = scenario.output_places[output];
-        std::ranges::copy(fine_[output].first(batch.size()), batch.fine(place).begin());
-        if (batch.coupled())
+        if (batch.needs_fine())
+          std::ranges::copy(fine_[output].first(batch.size()), batch.fine(place).begin());
+        if (batch.needs_coarse())
           std::ranges::copy(coarse_[output].first(batch.size()), batch.coarse(place).begin());
       }
+      requests_[k].hand_over_derivatives(batch);
     }
   }
 
@@ -71,16 +82,15 @@ class ScenarioLevel::InTurn final : public Workspace {
     const std::vector<std::size_t>& named = level_->scenarios_[k].named_input_places;
     if (named.size() == level_->named_inputs_ && std::ranges::is_sorted(named)) return nullptr;
     inputs_.resize(level_->infos_[k].inputs, batch);
-    for (std::size_t own = 0; own < level_->infos_[k].inputs; ++own) {
-      const std::size_t place = own < named.size() ? named[own] : own - named.size() + level_->named_inputs_;
-      std::ranges::copy(padded_input(batch, place), inputs_[own].begin());
-    }
+    for (std::size_t own = 0; own < level_->infos_[k].inputs; ++own)
+      std::ranges::copy(padded_input(batch, level_->input_places_[k][own]), inputs_[own].begin());
     return inputs_.data();
   }
 
   const ScenarioLevel* level_;
   std::vector<std::unique_ptr<Workspace>> workspaces_;
   std::vector<std::string> prefixes_;
+  std::vector<ScenarioRequest> requests_;
   BatchRows inputs_;
   BatchRows fine_;
   BatchRows coarse_;
@@ -99,6 +109,9 @@ ScenarioLevel::ScenarioLevel(std::span<const Scenario> scenarios, std::size_t na
           R"(scenarios: one of "{}" and "{}" takes normal inputs and the other uniform ones, so they cannot share them; give both the same kind)",
           scenarios.front().name, scenario.name));
     }
+    std::vector<std::size_t>& places = input_places_.emplace_back(scenario.named_input_places);
+    for (std::size_t k = 0; k < unnamed_inputs(scenario, own.inputs); ++k) places.push_back(named_inputs + k);
+    places.resize(own.inputs);
     info_.inputs = std::max(info_.inputs, named_inputs + unnamed_inputs(scenario, own.inputs));
     info_.quasi_inputs = std::max(
         info_.quasi_inputs, named_inputs + unnamed_inputs(scenario, std::min(own.quasi_inputs, own.inputs)));

@@ -26,6 +26,7 @@ class ScenarioLevel final : public Level {
   std::size_t named_inputs_;
   std::vector<std::unique_ptr<Level>> levels_;
   std::vector<LevelInfo> infos_;
+  std::vector<std::vector<std::size_t>> input_places_;  ///< Where each scenario's inputs are among all.
   LevelInfo info_;
 };
 
