@@ -6,6 +6,7 @@
 #include <bit>
 #include <future>
 
+#include "engine/diagnostics/derivative_check.hpp"
 #include "engine/estimator/sample_collector.hpp"
 #include "engine/execution/stopwatch.hpp"
 #include "engine/execution/threads.hpp"
@@ -34,6 +35,10 @@ struct CheckParameters {
   double constant_spread = 1e-4;
   /// The measured time replaces the declared work once it is this many times as large.
   double slowdown = 3;
+  /// Derivatives may differ from differences by this share, as at a kink or by a solver's tolerance.
+  double derivative_error = 0.05;
+  /// Outputs may be no more accurate than single precision.
+  double output_round_off = 2e-7;
 };
 constexpr CheckParameters kCheck;
 /// One batch, whose time is measured. It is also the fewest samples of each test.
@@ -133,6 +138,35 @@ void add_statistical_faults(const Plan& plan, std::span<const LevelSummary> leve
   }
 }
 
+void add_derivative_faults(const Level& level, const Plan& plan, LevelKey key,
+                           std::vector<std::string>& faults) {
+  const std::vector<std::string>& names = plan.description().outputs;
+  DerivativeTrial trial{.coupled = key.coupled,
+                        .half = key.coupled ? MLQMC_COARSE_HALF : MLQMC_FINE_HALF,
+                        .all_outputs = names.size(),
+                        .output_round_off = kCheck.output_round_off};
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (std::ranges::count(plan.declared().differentiable, names[k]) > 0) trial.outputs.push_back(k);
+  }
+  if (trial.outputs.empty()) return;
+  const DerivativeErrors errors = derivative_errors(level, trial);
+  const std::string place = fmt::format("on {}level {}", key.coupled ? "the coarse half of " : "", key.level);
+  const auto is_wrong = [](double error) { return !(error <= kCheck.derivative_error); };
+  const auto how_wrong = [](double error) {
+    return std::isnan(error) ? "missing or NaN"
+           : error > 1       ? "far off the differences"
+                             : fmt::format("{:.0f}% off the differences", 100 * error);
+  };
+  constexpr const char* kRemedy = "correct the derivatives, or give none";
+  if (const auto wrong = std::ranges::find_if(errors.tangents, is_wrong); wrong != errors.tangents.end()) {
+    faults.push_back(fmt::format("{}: {} its tangents are {}; {}",
+                                 names[trial.outputs[wrong - errors.tangents.begin()]], place,
+                                 how_wrong(*wrong), kRemedy));
+  } else if (is_wrong(errors.adjoint)) {
+    faults.push_back(fmt::format("{} the adjoint is {}; {}", place, how_wrong(errors.adjoint), kRemedy));
+  }
+}
+
 /// It is the first sample of a run.
 PluginCheck try_one_sample(Problem& problem, const Plan& plan) {
   const LevelKey key{plan.first_level(), false};
@@ -179,6 +213,7 @@ PluginCheck check_plugin(Problem& problem, const Plan& plan) {
               RepeatabilityCheck(collector.level(key).level(), plan, key, work).dependence()) {
         result.faults.push_back(fmt::format("on level {} a sample's outputs change {}", level, cause));
       }
+      if (level <= first + 1) add_derivative_faults(collector.level(key).level(), plan, key, result.faults);
     }
     const std::uint64_t samples = std::bit_floor(static_cast<std::uint64_t>(
         std::clamp(kCheck.statistics_work / work, double{kFirstSamples}, kCheck.most_samples)));

@@ -1,5 +1,5 @@
 // The tests of `mlqmc check`: that samples are repeatable, that the fine and the coarse half of a level are
-// correlated, and that the sum over the levels telescopes.
+// correlated, that the sum over the levels telescopes, and that any derivatives agree with differences.
 #pragma once
 
 #include <optional>
