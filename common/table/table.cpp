@@ -64,7 +64,15 @@ Body find_body(std::string_view text, std::span<const ColumnRequest> requests, c
   }
 }
 
-Table numbers_of(Body body, std::size_t column_count) {
+std::optional<std::size_t> label_field(const Header& header, const ColumnRequest& labels,
+                                       const std::string& remedy) {
+  const std::vector<ColumnPlace> places = place_columns(header, {&labels, 1}, remedy);
+  if (!places.empty()) return places[0].field;
+  if (labels.optional) return std::nullopt;
+  fail_at(header.line, fmt::format("no column is named {}. Rename one{}", labels.names[0], remedy));
+}
+
+Table numbers_of(Body body, std::size_t column_count, std::optional<std::size_t> labels) {
   const char mark = choose_decimal_mark(body);
   remove_summary_rows(body, mark);
   Table table{std::vector<TableColumn>(column_count), {}, std::move(body.notes)};
@@ -74,7 +82,8 @@ Table numbers_of(Body body, std::size_t column_count) {
     std::vector<double> values(column_count, NAN);
     for (const ColumnPlace& column : body.columns)
       values[column.request] = parse_number(field_at(row, column.field), mark).value_or(NAN);
-    table.rows.push_back({row.line, std::move(values)});
+    const std::string_view label = labels ? field_at(row, *labels) : "";
+    table.rows.push_back({row.line, std::move(values), std::string(is_missing(label) ? "" : label)});
   }
   return table;
 }
@@ -83,10 +92,12 @@ Table numbers_of(Body body, std::size_t column_count) {
 }  // namespace table
 
 Table parse_table(std::string contents, const std::string& file_name, std::span<const ColumnRequest> requests,
-                  const std::string& naming_remedy) {
+                  const std::string& naming_remedy, const ColumnRequest& labels) {
   try {
     const std::string text = table::plain_text(std::move(contents));
-    Table result = table::numbers_of(table::find_body(text, requests, naming_remedy), requests.size());
+    table::Body body = table::find_body(text, requests, naming_remedy);
+    const auto label_field = table::label_field(body.header, labels, naming_remedy);
+    Table result = table::numbers_of(std::move(body), requests.size(), label_field);
     for (std::string& note : result.notes) note.insert(0, file_name + ": ");
     return result;
   } catch (const std::invalid_argument& error) {

@@ -22,6 +22,7 @@ struct TableColumn {
 struct TableRow {
   std::size_t line;
   std::vector<double> values;  ///< One for each request; NaN where the file has none.
+  std::string label;           ///< Empty where the file has none.
 };
 
 struct Table {
@@ -33,7 +34,8 @@ struct Table {
 /// Reads some columns of numbers from delimited text or a GSLIB file, in any common encoding and with any
 /// common separator and decimal mark. Throws std::invalid_argument, naming the file and the line, if the
 /// table is faulty or ambiguous. `naming_remedy` ends the message if the header does not match the requests.
+/// `labels` is a column of text that names the rows.
 Table parse_table(std::string contents, const std::string& file_name, std::span<const ColumnRequest> requests,
-                  const std::string& naming_remedy = "");
+                  const std::string& naming_remedy = "", const ColumnRequest& labels = {.optional = true});
 
 }  // namespace mlqmc::inline common

@@ -93,7 +93,7 @@ PointSet points_of_table(const std::filesystem::path& file, std::vector<std::str
   std::ranges::copy(table.notes, std::back_inserter(notes));
   PointSet set;
   std::erase_if(set.axes, [&](int axis) { return table.columns[axis].name.empty(); });
-  for (const auto& [line, values] : table.rows) {
+  for (const auto& [line, values, label] : table.rows) {
     Point& point = set.points.emplace_back();
     for (const int axis : set.axes) point[axis] = values[axis];
     if (!std::isnan(dot(point, point))) continue;
