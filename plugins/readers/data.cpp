@@ -187,6 +187,10 @@ Point read_point(const Setting& at, const Mesh& mesh, PointLocator& locator) {
   for (const int axis : mesh.frame.varying_axes(mesh.dimension)) axes += "xyz"[axis];
   if (given.size() != axes.size() && given.size() != 3)
     at.fail(fmt::format("must be [{}]", fmt::join(axes, ", ")));
+  return at.with_path([&] { return point_in_domain(given, mesh, locator); });
+}
+
+Point point_in_domain(const std::vector<double>& given, const Mesh& mesh, PointLocator& locator) {
   const Point user =
       given.size() == 3 ? Point{given[0], given[1], given[2]} : mesh.frame.user_point(mesh.dimension, given);
   const auto on_plane = own_point(mesh, user);
@@ -196,7 +200,7 @@ Point read_point(const Setting& at, const Mesh& mesh, PointLocator& locator) {
   const Point nearest = nearest_point(mesh, point);
   const Box bounds = bounding_box(mesh.vertices);
   if (on_plane && is_rounding(mesh, bounds, point - nearest)) return nearest;
-  at.fail(
+  throw std::invalid_argument(
       fmt::format("the point ({}) is outside the domain by {:.3g}; move it to {} or further in. The domain "
                   "lies between {} and {}",
                   fmt::join(given, ", "), norm(point - nearest), mesh.format_point(nearest),

@@ -44,6 +44,8 @@ inline constexpr double kOnBoundaryTolerance = 1e-6;
 
 /// A point of the domain, in the mesh's own coordinates. One that rounding has put just outside is moved in.
 Point read_point(const Setting& at, const Mesh& mesh, PointLocator& locator);
+/// The same from the coordinates that vary on the mesh, or from all three. Throws std::invalid_argument.
+Point point_in_domain(const std::vector<double>& given, const Mesh& mesh, PointLocator& locator);
 
 /// A point of the user's in the mesh's own coordinates, if it is on the mesh's line or plane.
 std::optional<Point> own_point(const Mesh& mesh, const Point& user);

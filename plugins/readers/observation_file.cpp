@@ -2,22 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 
-#include "common/table/table.hpp"
 #include "common/text.hpp"
 
 namespace mlqmc::plugins {
 namespace {
-
-constexpr std::size_t kMostLinesShown = 10;
-
-/// Codes for "no data" in GSLIB, well logs and GIS programs.
-constexpr std::array kNoDataCodes{-99.0, -999.0, -999.25, -999.99, -9999.0, -99999.0};
-/// Other programs write a number at least this large.
-constexpr double kLeastHugeCode = 1e21;
 
 constexpr std::array kValueKinds{"value", "coefficient", "log10_coefficient"};
 
@@ -28,28 +19,17 @@ struct ObservationColumns {
 };
 
 ObservationColumns read_columns(const std::optional<Setting>& columns, const std::vector<int>& axes) {
-  const auto chosen = [&](const std::string& ours) { return columns ? columns->find(ours) : std::nullopt; };
-  const auto request = [&](const std::string& ours) {
-    const auto theirs = chosen(ours);
-    if (theirs && theirs->text().empty()) theirs->fail("must be the heading of a column");
-    return ColumnRequest{{theirs ? theirs->text() : ours}, {}, !theirs && ours == "noise_variance"};
-  };
-  ObservationColumns result;
-  for (const int axis : axes) result.requests.push_back(request(std::string(1, "xyz"[axis])));
+  ObservationColumns result{coordinate_requests(columns, axes)};
   for (const char* kind : kValueKinds) {
-    if (!chosen(kind)) continue;
+    if (!columns || !columns->find(kind)) continue;
     columns->exclude(kind, result.value_kind);
     result.value_kind = kind;
   }
   result.requests.push_back(result.value_kind.empty()
                                 ? ColumnRequest{{"value", "coefficient"}, {"log10_coefficient"}}
-                                : request(result.value_kind));
-  result.requests.push_back(request("noise_variance"));
+                                : column_request(columns, result.value_kind));
+  result.requests.push_back(column_request(columns, "noise_variance", true));
   return result;
-}
-
-bool is_no_data_code(double value) {
-  return std::ranges::count(kNoDataCodes, value) > 0 || std::abs(value) >= kLeastHugeCode;
 }
 
 double field_value(const ObservationFile& file, std::size_t line, double value, const std::string& kind) {
@@ -76,31 +56,16 @@ void check_logarithm(const ObservationFile& file, const std::string& heading, co
 void add_rows(const Table& table, const std::string& kind, double default_noise, ObservationFile& file,
               std::vector<std::string>& notes) {
   const std::size_t dimension = table.columns.size() - 2;
-  std::vector<std::size_t> incomplete;
   std::vector<std::size_t> without_noise;
-  for (const auto& [line, values] : table.rows) {
-    const auto needed = std::span(values).first(dimension + 1);
-    if (std::ranges::any_of(needed, [](double x) { return std::isnan(x); }) ||
-        is_no_data_code(needed.back())) {
-      incomplete.push_back(line);
-      continue;
-    }
+  for (const auto& [line, values, label] : table.rows) {
     const double noise = values.back();
     if (noise < 0) file.fail(line, "a noise variance must be 0 or more; correct it, or write NA");
     if (std::isnan(noise) && !table.columns.back().name.empty()) without_noise.push_back(line);
     file.rows.push_back({line,
                          {values.begin(), values.begin() + dimension},
-                         field_value(file, line, needed.back(), kind),
+                         field_value(file, line, values[dimension], kind),
                          std::isnan(noise) ? default_noise : noise});
   }
-  if (file.rows.empty()) {
-    file.fail(table.rows[0].line,
-              fmt::format("no row has both its coordinates and a number for \"{}\"; fill them in",
-                          table.columns[dimension].heading));
-  }
-  if (!incomplete.empty())
-    notes.push_back(
-        file.at(incomplete, "left out, as a coordinate or the value is missing, or is a code such as -999."));
   if (!without_noise.empty())
     notes.push_back(file.at(
         without_noise, fmt::format("the noise variance is missing, so it is the study's noise_variance, {}.",
@@ -108,21 +73,6 @@ void add_rows(const Table& table, const std::string& kind, double default_noise,
 }
 
 }  // namespace
-
-std::string ObservationFile::at(std::size_t line, const std::string& remark) const {
-  return fmt::format("{}: line {}: {}", name, line, remark);
-}
-
-std::string ObservationFile::at(const std::vector<std::size_t>& lines, const std::string& remark) const {
-  const std::size_t shown = std::min(lines.size(), kMostLinesShown);
-  return fmt::format("{}: line{} {}{}: {}", name, shown > 1 ? "s" : "",
-                     fmt::join(std::span(lines).first(shown), ", "),
-                     shown < lines.size() ? fmt::format(" and {} more", lines.size() - shown) : "", remark);
-}
-
-void ObservationFile::fail(std::size_t line, const std::string& problem) const {
-  throw std::invalid_argument(at(line, problem));
-}
 
 schema::Type observation_keys() {
   using namespace schema;
@@ -140,16 +90,17 @@ schema::Type observation_keys() {
 
 ObservationFile read_observation_file(const Setting& observations, const std::vector<int>& axes,
                                       const std::filesystem::path& folder, std::vector<std::string>& notes) {
-  ObservationFile file{(folder / observations.at("file").text()).string(), {}};
+  ObservationFile file{{(folder / observations.at("file").text()).string()}, {}};
   const double default_noise = observations.at("noise_variance").number();
   const ObservationColumns columns = read_columns(observations.find("columns"), axes);
   observations.with_path([&] {
-    const Table table = parse_table(read_file(file.name), file.name, columns.requests,
-                                    ", or choose the columns with field.observations.columns");
+    Table table = parse_table(read_file(file.name), file.name, columns.requests,
+                              ", or choose the columns with field.observations.columns");
     notes.insert(notes.end(), table.notes.begin(), table.notes.end());
     const TableColumn& values = table.columns[axes.size()];
     const std::string kind = columns.value_kind.empty() ? values.name : columns.value_kind;
     check_logarithm(file, values.heading, kind, notes);
+    remove_incomplete_rows(table, axes.size(), file, notes);
     add_rows(table, kind, default_noise, file, notes);
   });
   return file;

@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "common/json/setting.hpp"
+#include "plugins/readers/point_table.hpp"
 
 namespace mlqmc::plugins {
 
@@ -14,15 +14,8 @@ struct ObservationRow {
   double noise_variance;  ///< Of u.
 };
 
-struct ObservationFile {
-  std::string name;
+struct ObservationFile : TableFile {
   std::vector<ObservationRow> rows;  ///< At least one.
-
-  /// A remark that starts with the file and the line.
-  [[nodiscard]] std::string at(std::size_t line, const std::string& remark) const;
-  /// The same for several lines, of which it names the first few.
-  [[nodiscard]] std::string at(const std::vector<std::size_t>& lines, const std::string& remark) const;
-  [[noreturn]] void fail(std::size_t line, const std::string& problem) const;
 };
 
 /// Reads the coordinates along `axes`, the values and their noise. Rows that lack a coordinate or a value are
