@@ -4,7 +4,7 @@
 
 #include "engine/plugin/plugin_problem.hpp"
 #include "engine/scenarios/scenario_problem.hpp"
-#include "engine/study/scenario_options.hpp"
+#include "engine/study/measured_scenario.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -39,7 +39,8 @@ std::vector<Instance> instantiate_or_blame(const mlqmc_plugin& plugin,
 
 Instance instantiate_study_scenarios(const mlqmc_plugin& plugin, const Setting& study, const Setup& common,
                                      const std::string& resumed_study) {
-  const std::vector<ScenarioRequest> requests = read_scenarios(study);
+  std::vector<ScenarioRequest> requests = read_scenarios(study);
+  assign_heads(study, requests);
   const std::vector<ScenarioRequest> resumed = resumed_scenarios(resumed_study, study);
   std::vector<Setup> setups;
   for (const ScenarioRequest& request : requests) {

@@ -14,6 +14,7 @@
 #include "engine/study/correlation_options.hpp"
 #include "engine/study/estimator_options.hpp"
 #include "engine/study/layers.hpp"
+#include "engine/study/measured_scenario.hpp"
 #include "engine/study/scenario_instance.hpp"
 #include "engine/study/scenario_options.hpp"
 #include "engine/study/statistic_options.hpp"
@@ -53,6 +54,7 @@ void apply(const std::string& change, Json& study) {
 Instance instantiate_study(const mlqmc_plugin& plugin, const Setup& setup, const Setting& study,
                            const std::string& resumed_study) {
   if (study.find("scenarios")) return instantiate_study_scenarios(plugin, study, setup, resumed_study);
+  assign_heads(study, {});
   Instance instance = instantiate(plugin, setup);
   require_json(instance);
   return instance;

@@ -8,6 +8,7 @@
 #include "equation.hpp"
 #include "fitting.hpp"
 #include "geometry/mesh/location.hpp"
+#include "heads.hpp"
 #include "level_checks.hpp"
 #include "narrow_features.hpp"
 #include "noise.hpp"
@@ -104,6 +105,7 @@ schema::Type matern_keys() {
        {"outputs", outputs_keys(), "The numbers whose means you want, by name.", kRequired},
        {"diffusion", equation_keys(),
         "The equation −∇·(e^u K ∇p) = f. Without it, only the field is sampled."},
+       {"heads", heads_keys(), "Measured values of p, on which every answer is conditional."},
        {"parameters", by_name(distribution_keys()),
         "Uncertain numbers, whose names may stand in the expressions of the field, the diffusion and the "
         "outputs."},
@@ -154,6 +156,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   read_outputs(problem.at("outputs"), mesh.domain, variables, parameters);
+  if (const auto heads = problem.find("heads")) read_heads(*heads, mesh.domain, setup.folder, parameters);
   const Setting statistics = problem.at("solution_statistics");
   parameters.solution_statistics = statistics.boolean();
   if (parameters.solution_statistics && !parameters.equation)

@@ -85,6 +85,7 @@ struct DiffusionParameters {
   std::optional<EquationParameters> equation;
   SolverSettings solver;
   std::vector<QuantityOfInterest> outputs;
+  std::vector<Measurement> measurements;  ///< One for each of the last outputs.
   bool solution_statistics = false;
   std::vector<std::string> warnings;
   std::vector<Unresolved> unresolved;  ///< Features of the functions that the first levels do not see.

@@ -55,6 +55,7 @@ class DiffusionProblem final : public DeclaringProblem {
     if (has_field) declared.field_names = {"field"};
     if (!parameters_.sharing.event.empty()) declared.event_parts = {parameters_.sharing.event};
     declared.weighs_sums = true;
+    declared.measurements = parameters_.measurements;
     declared.deterministic = !has_field && parameters_.uncertain.empty();
     for (const QuantityOfInterest& output : parameters_.outputs) {
       if (output.is_irregular) declared.irregular.push_back(output.name);

@@ -124,7 +124,8 @@ std::vector<Unresolved> find_unresolved(const DiffusionParameters& parameters, i
         level == first_level ? kInfinity : layout.resolution(level - 1) / layout.resolution(level);
     const ScaleErrors hidden = beyond_predicted_tail(errors, before, std::pow(refinement, rate));
     before = errors;
-    for (std::size_t k = 0; k < parameters.outputs.size(); ++k) {
+    // No mean is given of the problem's own measurements.
+    for (std::size_t k = 0; k < parameters.outputs.size() - parameters.measurements.size(); ++k) {
       // A rise of v raises ln K by the standard deviation.
       const double sensitivity = sensitivities.empty() ? kUnknown : sensitivities[k] / cells.mean_deviation();
       Unresolved bound = output_bound(level, parameters.outputs[k], hidden, sensitivity);
