@@ -162,5 +162,17 @@ TEST(Table, NamesTheLineOfAMistake) {
                    {"\n", "is empty"}});
 }
 
+TEST(Table, AColumnOfTextNamesTheRows) {
+  const auto labels_of = [](const std::string& contents) {
+    std::vector<std::string> labels;
+    const std::vector<ColumnRequest> numbers{{{"x"}}};
+    for (const TableRow& row : parse_table(contents, "a.csv", numbers, "", {{"name"}, {}, true}).rows)
+      labels.push_back(row.label);
+    return labels;
+  };
+  EXPECT_THAT(labels_of("x;Name\n0,5;\"Mill; west\"\n1;007\n2;NA\n"), ElementsAre("Mill; west", "007", ""));
+  EXPECT_THAT(labels_of("x,y\n1,2\n"), ElementsAre(""));
+}
+
 }  // namespace
 }  // namespace mlqmc
