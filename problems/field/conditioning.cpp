@@ -9,8 +9,6 @@
 namespace mlqmc::inline problems {
 namespace {
 
-/// Added to the variance of each observation, so that C has a factor however smooth the field.
-constexpr double kJitter = 1e-10;
 /// The nodes of one task: enough to outweigh the cost of starting it.
 constexpr std::size_t kBlockRows = 256;
 
@@ -33,7 +31,7 @@ Kriging::Kriging(const Matern& matern, std::span<const Observation> observations
   DenseMatrix covariance{n, std::vector<double>(n * n)};
   for (std::size_t k = 0; k < n; ++k) {
     correlations(points_[k], std::span(covariance.values).subspan(k * n, n));
-    covariance.values[k * n + k] += deviations_[k] * deviations_[k] + kJitter;
+    covariance.values[k * n + k] += deviations_[k] * deviations_[k] + kKrigingJitter;
   }
   if (std::ranges::max(deviations_) == 0) deviations_.clear();
   const DenseMatrix inverse = inverse_cholesky_factor(covariance);

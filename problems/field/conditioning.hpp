@@ -6,6 +6,9 @@
 
 namespace mlqmc::inline problems {
 
+/// Added to the variance of each observation, so that C has a factor however smooth the field.
+inline constexpr double kKrigingJitter = 1e-10;
+
 /// A measurement of the field of mean 0 and variance 1.
 struct Observation {
   Point point;
@@ -65,10 +68,10 @@ class Conditioning {
   /// Adds -c(x)ᵀ C⁻¹ (u(X) + ε) to `field`, which is the update without its mean. `observed` is u(X), and
   /// is overwritten; `errors` are standard normals.
   void update(std::span<Pack> observed, std::span<const Pack> errors, std::span<Pack> field) const;
-
- private:
+  /// Adds c(x)ᵀ `weights`.
   void add_correlated(std::span<const Pack> weights, std::span<Pack> field) const;
 
+ private:
   const Kriging* kriging_;
   std::vector<std::vector<double>> blocks_;  ///< The panels of c(x), for runs of nodes.
   std::vector<Index> block_rows_;
