@@ -5,6 +5,7 @@
 #include "common/text.hpp"
 #include "geometry/mesh/search.hpp"
 #include "plugins/readers/field.hpp"
+#include "plugins/readers/observations.hpp"
 
 namespace mlqmc::plugins {
 namespace {
@@ -131,7 +132,15 @@ std::shared_ptr<const Kriging> read_field_and_observations(const Setting& settin
                            "check its coordinates, or remove it",
                            read_variables(parameters.inputs, field),
                            folder};
-  return read_field(setting, domain, field.parameters, parameters.warnings);
+  read_moments(setting, domain, field.parameters);
+  const auto observations = setting.find("observations");
+  if (!observations) return nullptr;
+  if (field.parameters.is_uncertain()) {
+    observations->fail(
+        "they would also tell about the inputs in the field's mean or variance, which only the plugin matern "
+        "models; give those two without inputs, or leave out the observations");
+  }
+  return read_observations(*observations, domain, field.parameters, parameters.warnings);
 }
 
 Field read_one_field(const FieldTarget& target, const std::string& name, const std::filesystem::path& folder,

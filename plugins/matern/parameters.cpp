@@ -14,6 +14,7 @@
 #include "noise.hpp"
 #include "outputs.hpp"
 #include "plugins/readers/field.hpp"
+#include "plugins/readers/observations.hpp"
 #include "problems/diffusion/coarser_levels.hpp"
 #include "problems/field/hidden_errors.hpp"
 #include "problems/field/rounded_lengths.hpp"
@@ -85,6 +86,21 @@ std::vector<Index> nearest_cells(const Mesh& mesh, std::span<const Point> points
   return cells;
 }
 
+void read_observed_field(const Setting& field, const FieldDomain& domain, DiffusionParameters& parameters) {
+  read_moments(field, domain, parameters.field);
+  const auto observations = field.find("observations");
+  if (!observations) return;
+  if (!parameters.field.is_uncertain()) {
+    parameters.observations = read_observations(*observations, domain, parameters.field, parameters.warnings);
+    return;
+  }
+  parameters.uncertain_kriging =
+      read_uncertain_observations(*observations, domain, parameters.field, parameters.warnings);
+  parameters.observations = parameters.uncertain_kriging->of_sampler();
+  parameters.uncertain.insert(parameters.uncertain.end(), parameters.uncertain_kriging->normals(),
+                              {"", InputDistribution::normal(0, 1)});
+}
+
 void read_solver(const Setting& solver, DiffusionParameters& parameters) {
   parameters.solver.method = solver.at("method").choice<SolverMethod>();
   if (const auto tolerance = solver.find("tolerance")) parameters.solver.tolerance = tolerance->number();
@@ -151,8 +167,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   const FieldDomain field_domain{&mesh.domain, std::bind_front(nearest_cells, std::cref(mesh.domain)),
                                  domain.box,   "check its coordinates, remove it, or raise domain.padding",
                                  variables,    setup.folder};
-  parameters.observations =
-      read_field(problem.at("field"), field_domain, parameters.field, parameters.warnings);
+  read_observed_field(problem.at("field"), field_domain, parameters);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   read_outputs(problem.at("outputs"), mesh.domain, variables, parameters);

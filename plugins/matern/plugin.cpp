@@ -3,6 +3,7 @@
 #include "common/migrations/migrations.hpp"
 #include "details.hpp"
 #include "noise.hpp"
+#include "observed_parameters.hpp"
 #include "parameters.hpp"
 #include "plugins/help/shipped_plugin.hpp"
 #include "plugins/readers/foreign_words.hpp"
@@ -30,6 +31,7 @@ std::vector<Instance> create(std::span<const Setup> setups) {
   for (const Setup& setup : setups) scenarios.push_back(read_scenario(setup, std::nullopt));
   share_fields(scenarios,
                [&](std::size_t k) { return read_scenario(setups[k], FieldMethodKind::kSpectral); });
+  add_observed_parameters(scenarios);
   std::vector<Instance> instances;
   for (auto& [problem, parameters] : scenarios) {
     std::string details = problem_details(parameters);

@@ -21,6 +21,8 @@ std::string field_event(const DiffusionParameters& parameters, const Frame& fram
     words += fmt::format(", observed at {} points (checksum {:x})", points.size(),
                          (Fingerprint() << points).value());
   }
+  if (parameters.uncertain_kriging && parameters.uncertain_kriging->normals() > 0)
+    words += ", with noise and an uncertain variance";
   if (frame.origin != Frame().origin || frame.axes != Frame().axes) {
     words += fmt::format(", in a plane through ({}) along ({}) and ({})", fmt::join(frame.origin, ", "),
                          fmt::join(frame.axes[0], ", "), fmt::join(frame.axes[1], ", "));

@@ -83,7 +83,7 @@ void check_uncertain_functions(const Mesh& mesh, DiffusionParameters& parameters
   std::vector<BoundaryPart> parts;
   if (parameters.equation) parts = place_conditions(mesh, parameters.equation->conditions);
   const std::vector<FunctionUse> uses = function_uses(mesh, parameters, parts);
-  for (std::size_t k = 0; k < parameters.uncertain.size(); ++k) {
+  for (std::size_t k = 0; k < parameters.named_parameters().size(); ++k) {
     const auto& [name, distribution] = parameters.uncertain[k];
     bool is_named = false;
     for (const FunctionUse& use : uses) {

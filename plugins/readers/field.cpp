@@ -6,7 +6,6 @@
 
 #include "plugins/readers/data.hpp"
 #include "plugins/readers/observation_file.hpp"
-#include "plugins/readers/observations.hpp"
 
 namespace mlqmc::plugins {
 namespace {
@@ -84,8 +83,7 @@ Matern read_correlation(const Setting& field) {
   return matern;
 }
 
-std::shared_ptr<const Kriging> read_field(const Setting& field, const FieldDomain& domain,
-                                          FieldParameters& result, std::vector<std::string>& warnings) {
+void read_moments(const Setting& field, const FieldDomain& domain, FieldParameters& result) {
   const Mesh& mesh = *domain.mesh;
   const Variables& variables = domain.variables;
   if (result.matern.dimension != 0 && result.matern.dimension != mesh.dimension) {
@@ -104,14 +102,6 @@ std::shared_ptr<const Kriging> read_field(const Setting& field, const FieldDomai
     result.mean = read_function(field.at("mean"), variables, mesh, kAny);
     result.variance = read_function(field.at("variance"), variables, mesh, kNonNegative);
   }
-  const auto observations = field.find("observations");
-  if (!observations) return nullptr;
-  if (result.is_uncertain()) {
-    observations->fail(
-        "they would also tell about the uncertain parameters in the field's mean or variance, which is not "
-        "modelled; give those two without parameters, or leave out the observations");
-  }
-  return read_observations(*observations, domain, result, warnings);
 }
 
 }  // namespace mlqmc::plugins

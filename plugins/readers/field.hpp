@@ -2,7 +2,6 @@
 
 #include "common/json/setting.hpp"
 #include "plugins/readers/field_domain.hpp"
-#include "problems/field/conditioning.hpp"
 #include "problems/field/field_parameters.hpp"
 
 namespace mlqmc::plugins {
@@ -19,8 +18,7 @@ Matern uniform_correlation(int dimension);
 /// The part of "field" that needs no mesh. The dimension is 0 unless the lengths tell it.
 Matern read_correlation(const Setting& field);
 
-/// Reads the rest into `result`, which has the correlation. Returns the observations, or null.
-std::shared_ptr<const Kriging> read_field(const Setting& field, const FieldDomain& domain,
-                                          FieldParameters& result, std::vector<std::string>& warnings);
+/// Reads the mean and the variance into `result`, which has the correlation.
+void read_moments(const Setting& field, const FieldDomain& domain, FieldParameters& result);
 
 }  // namespace mlqmc::plugins

@@ -40,10 +40,18 @@ class PlacedObservations {
       observations.push_back({points_[k], (rows_[k].value - means[k]) / deviations[k],
                               std::sqrt(rows_[k].noise_variance) / deviations[k]});
     }
-    warn_of_units(observations);
+    if (!field.is_uncertain()) warn_of_units(observations);
     auto kriging = std::make_shared<Kriging>(field.matern, observations);
     warn_of_conflicts(find_conflicts(*kriging), deviations);
     return kriging;
+  }
+
+  [[nodiscard]] std::vector<FieldObservation> in_cells() const {
+    const std::vector<Index> cells = domain_->cells_at(points_);
+    std::vector<FieldObservation> observations;
+    for (std::size_t k = 0; k < points_.size(); ++k)
+      observations.push_back({{cells[k], points_[k]}, rows_[k].value, rows_[k].noise_variance});
+    return observations;
   }
 
  private:
@@ -144,6 +152,20 @@ std::shared_ptr<const Kriging> read_observations(const Setting& observations, co
   const ObservationFile file =
       read_observation_file(observations, mesh.frame.varying_axes(mesh.dimension), domain.folder, warnings);
   return observations.with_path([&] { return PlacedObservations(file, domain, warnings).krige(field); });
+}
+
+std::shared_ptr<const UncertainKriging> read_uncertain_observations(const Setting& observations,
+                                                                    const FieldDomain& domain,
+                                                                    const FieldParameters& field,
+                                                                    std::vector<std::string>& warnings) {
+  const Mesh& mesh = *domain.mesh;
+  const ObservationFile file =
+      read_observation_file(observations, mesh.frame.varying_axes(mesh.dimension), domain.folder, warnings);
+  return observations.with_path([&] {
+    const PlacedObservations placed(file, domain, warnings);
+    static_cast<void>(placed.krige(field));  // For its checks, with the parameters' typical values.
+    return std::make_shared<const UncertainKriging>(field, mesh, placed.in_cells());
+  });
 }
 
 }  // namespace mlqmc::plugins

@@ -2,8 +2,7 @@
 
 #include "common/json/setting.hpp"
 #include "plugins/readers/field_domain.hpp"
-#include "problems/field/conditioning.hpp"
-#include "problems/field/field_parameters.hpp"
+#include "problems/field/uncertain_kriging.hpp"
 
 namespace mlqmc::plugins {
 
@@ -11,5 +10,11 @@ namespace mlqmc::plugins {
 std::shared_ptr<const Kriging> read_observations(const Setting& observations, const FieldDomain& domain,
                                                  const FieldParameters& field,
                                                  std::vector<std::string>& warnings);
+
+/// The same for a field with parameters in its mean or variance.
+std::shared_ptr<const UncertainKriging> read_uncertain_observations(const Setting& observations,
+                                                                    const FieldDomain& domain,
+                                                                    const FieldParameters& field,
+                                                                    std::vector<std::string>& warnings);
 
 }  // namespace mlqmc::plugins

@@ -35,7 +35,9 @@ std::vector<double> lost_variances(const FunctionSpace& space, const UnresolvedV
 
 LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters,
                        const DriverOptions& options, const UnresolvedVariance* unresolved,
-                       const Bisections& bisections) {
+                       const Bisections& bisections)
+    : kriging_(parameters.uncertain_kriging.get()), likelihood_(parameters.likelihood.get()) {
+  if (kriging_ != nullptr) conditioning_.emplace(*kriging_->of_sampler(), space);
   const QuadraturePoints points(space);
   const bool needs_coefficient =
       parameters.equation || parameters.count_outputs(&QuantityOfInterest::needs_coefficient) > 0;
@@ -96,12 +98,22 @@ LevelModel::Worker::Worker(const LevelModel& model)
   if (model.flux_) flux_.emplace(*model.flux_);
 }
 
+void LevelModel::Worker::add_kriged_mean() {
+  const UncertainKriging::System system(*model_->kriging_, field_.parameters);
+  kriged_field_.assign(field_.unit_field.begin(), field_.unit_field.end());
+  model_->conditioning_->add_correlated(system.weights(), kriged_field_);
+  if (model_->likelihood_ != nullptr) residuals_ = model_->likelihood_->residuals(system, errors_);
+  field_.unit_field = kriged_field_;
+  field_.residuals = residuals_;
+}
+
 const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
                                                std::span<const Pack> parameters,
                                                std::span<const std::size_t> wanted) {
   if (wanted.empty()) wanted = model_->all_outputs_;
   errors_.clear();
   field_ = {{unit_field, {parameters, &errors_}, &scratch_}, coefficient_};
+  if (model_->kriging_ != nullptr) add_kriged_mean();
   (*model_->coefficient_)(field_, coefficient_);
   if (driver_) {
     const SteadyDriver::Report report = driver_->solve(coefficient_, field_.parameters);

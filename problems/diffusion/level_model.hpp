@@ -43,9 +43,13 @@ class LevelModel {
     }
 
    private:
+    void add_kriged_mean();
+
     const LevelModel* model_;
     std::optional<SteadyDriver::Worker> driver_;
     std::optional<ConservativeFlux::Worker> flux_;
+    std::vector<Pack> kriged_field_;
+    std::vector<Pack> residuals_;
     std::vector<Pack> coefficient_;
     std::vector<Pack> scratch_;
     std::vector<Pack> outputs_;
@@ -62,6 +66,9 @@ class LevelModel {
     bool follows_particle;
   };
 
+  const UncertainKriging* kriging_;  ///< These three are for observations of a field with uncertain moments.
+  const ObservationLikelihood* likelihood_;
+  std::optional<Conditioning> conditioning_;
   std::optional<Coefficient> coefficient_;  ///< In the operator's order.
   std::optional<SteadyDriver> driver_;
   std::optional<ConservativeFlux> flux_;

@@ -37,6 +37,7 @@ struct FlowContext {
 /// The unit field by basis function, and the uncertain parameters.
 struct FieldState : FieldAtPoints::Inputs {
   std::span<const Pack> coefficient;
+  std::span<const Pack> residuals;  ///< Of the ObservationLikelihood, if there is one.
 };
 
 struct ParticleFlux {

@@ -10,6 +10,7 @@
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_method.hpp"
 #include "problems/field/field_parameters.hpp"
+#include "problems/field/observation_likelihood.hpp"
 #include "problems/field/shared_fields.hpp"
 #include "problems/field/spde/noise_choice.hpp"
 #include "sampling/input_distribution.hpp"
@@ -76,9 +77,14 @@ struct FieldSharing {
 struct DiffusionParameters {
   Discretization discretization;
   LevelLayout levels;
-  std::vector<UncertainParameter> uncertain;  ///< They lead the inputs of every level.
+  /// They lead the inputs of every level: those that the study names, then the normals of
+  /// `uncertain_kriging`.
+  std::vector<UncertainParameter> uncertain;
   FieldParameters field;
-  std::shared_ptr<const Kriging> observations;
+  std::shared_ptr<const Kriging> observations;  ///< What the sampler conditions on.
+  /// Null unless the field has observations, and parameters in its mean or variance.
+  std::shared_ptr<const UncertainKriging> uncertain_kriging;
+  std::shared_ptr<const ObservationLikelihood> likelihood;  ///< Of those, in one scenario only.
   NoiseOptions noise;
   FieldSharing sharing;
   bool upscaling = true;  ///< Whether cells allow for the variance that they cannot resolve.
@@ -92,6 +98,10 @@ struct DiffusionParameters {
 
   [[nodiscard]] FieldOptions field_options() const {
     return {field.matern, observations, noise, solver, NodeValues::kResolvedScales, sharing.series};
+  }
+  [[nodiscard]] std::span<const UncertainParameter> named_parameters() const {
+    return std::span(uncertain).first(uncertain.size() -
+                                      (uncertain_kriging ? uncertain_kriging->normals() : 0));
   }
   /// Of the outputs that declare this need.
   [[nodiscard]] auto count_outputs(bool QuantityOfInterest::* need) const {

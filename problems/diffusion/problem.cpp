@@ -46,7 +46,7 @@ class DiffusionProblem final : public DeclaringProblem {
       declared.resolution.push_back(parameters_.levels.resolution(level));
     declared.unresolved = unresolved_;
     std::ranges::copy(parameters_.unresolved, std::back_inserter(declared.unresolved));
-    for (const UncertainParameter& parameter : parameters_.uncertain)
+    for (const UncertainParameter& parameter : parameters_.named_parameters())
       declared.input_names.push_back(parameter.name);
     declared.input_value = [this](std::size_t input, double raw) {
       return parameters_.uncertain[input].distribution.from_normal(raw);
@@ -184,10 +184,20 @@ class DiffusionProblem final : public DeclaringProblem {
     for (std::size_t k = 0; k < shares_.size(); ++k) {
       if (const auto& bytes = parameters_.outputs[k].bytes) cost.level_bytes += bytes(level_size, shares_[k]);
     }
+    cost += kriging_cost(size.domain_vertices);
     if (!parameters_.equation) return cost;
     return cost + particle_cost(level, points) +
            layout.system_cost(level, size.domain_vertices, Values::kPerLane,
                               solver_options(parameters_, level).linear());
+  }
+
+  [[nodiscard]] Cost kriging_cost(double nodes) const {
+    if (!parameters_.uncertain_kriging) return {};
+    const auto count = static_cast<double>(parameters_.observations->points().size());
+    const auto refactored = static_cast<double>(parameters_.uncertain_kriging->normals());
+    const double solves = 2 + (parameters_.likelihood ? parameters_.likelihood->mean_residuals() : 0);
+    return count * nodes * unit_cost::kKrigingWeight +
+           count * count * (solves + refactored) * unit_cost::kObservationPair;
   }
 
   [[nodiscard]] Cost particle_cost(int level, double points) const {
