@@ -18,6 +18,9 @@ endmacro()
 
 mlqmc_require(Boost 1.74)
 mlqmc_require(Eigen3 3.4 NO_MODULE)
+# Eigen's rounding would otherwise follow the machine's cache sizes.
+set(MLQMC_EIGEN_DEFINITIONS EIGEN_NO_CPUID
+  EIGEN_DEFAULT_L1_CACHE_SIZE=32768 EIGEN_DEFAULT_L2_CACHE_SIZE=262144 EIGEN_DEFAULT_L3_CACHE_SIZE=2097152)
 mlqmc_require(nlohmann_json 3.11)
 foreach(package CLI11 fmt hwy muparser PkgConfig pugixml TBB ZLIB)
   mlqmc_require(${package})

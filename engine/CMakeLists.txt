@@ -8,7 +8,9 @@ list(FILTER sources EXCLUDE REGEX "/(cli/[^/]*|library/[^/]*|cluster/mpi.cpp)$")
 mlqmc_add_layer(engine ${sources})
 target_link_libraries(mlqmc_engine
   PUBLIC mlqmc_api mlqmc_json mlqmc_sampling
-  PRIVATE mlqmc_common mlqmc_expression mlqmc_migrations Boost::headers TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  PRIVATE mlqmc_common mlqmc_expression mlqmc_migrations Boost::headers Eigen3::Eigen TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
+
+target_compile_definitions(mlqmc_engine PRIVATE ${MLQMC_EIGEN_DEFINITIONS})
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI COMPONENTS CXX)
