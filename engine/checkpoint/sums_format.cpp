@@ -76,17 +76,47 @@ Extremes read_extremes(const Setting& moments) {
   return extremes;
 }
 
+Json weighted_entry(const WeightedMoments& moments) {
+  Json entry{
+      {"numbers", to_hex({&moments.largest_weight, 1}) + to_hex(moments.centres) + to_hex(moments.squares)},
+      {"products", to_hex(moments.products)}};
+  for (const Moments& own : moments.linear)
+    entry["linear"].push_back({{"sums", moments_text(own)}, {"blocks", blocks_text(own)}});
+  return entry;
+}
+
+WeightedMoments read_weighted(const Setting& entry, std::uint64_t randomizations) {
+  const std::vector<double> numbers = from_hex(entry.at("numbers"));
+  const std::vector<Setting> linear = entry.at("linear").items();
+  WeightedMoments moments{.products = from_hex(entry.at("products"))};
+  if (numbers.size() != 5 || linear.size() != moments.linear.size() ||
+      moments.products.size() != WeightedMoments::kProducts)
+    entry.fail("has a wrong number of sums");
+  moments.largest_weight = numbers[0];
+  moments.centres = {numbers[1], numbers[2]};
+  moments.squares = {numbers[3], numbers[4]};
+  for (std::size_t k = 0; k < linear.size(); ++k) {
+    moments.linear[k] = read_moments(linear[k].at("sums"), randomizations);
+    read_blocks(linear[k].at("blocks"), moments.linear[k]);
+    if (moments.linear[k].blocks.size() != moments.linear[0].blocks.size())
+      entry.fail("has a wrong number of blocks");
+  }
+  return moments;
+}
+
 Json output_moments_entry(const OutputMoments& moments) {
-  return {{"term", moments_text(moments.term)},
-          {"fine", moments_text(moments.fine)},
-          {"coarse", moments_text(moments.coarse)},
-          {"blocks",
-           {{"term", blocks_text(moments.term)},
-            {"fine", blocks_text(moments.fine)},
-            {"coarse", blocks_text(moments.coarse)}}},
-          {"variance_by_doubling", to_hex(moments.variance_by_doubling)},
-          {"lowest", to_hex(moments.extremes.lowest)},
-          {"highest", to_hex(moments.extremes.highest)}};
+  Json entry{{"term", moments_text(moments.term)},
+             {"fine", moments_text(moments.fine)},
+             {"coarse", moments_text(moments.coarse)},
+             {"blocks",
+              {{"term", blocks_text(moments.term)},
+               {"fine", blocks_text(moments.fine)},
+               {"coarse", blocks_text(moments.coarse)}}},
+             {"variance_by_doubling", to_hex(moments.variance_by_doubling)},
+             {"lowest", to_hex(moments.extremes.lowest)},
+             {"highest", to_hex(moments.extremes.highest)}};
+  for (const WeightedMoments& own : moments.weighted) entry["weighted"].push_back(weighted_entry(own));
+  return entry;
 }
 
 OutputMoments read_output_moments(const Setting& entry, bool coupled, std::uint64_t randomizations) {
@@ -99,6 +129,10 @@ OutputMoments read_output_moments(const Setting& entry, bool coupled, std::uint6
   read_blocks(blocks.at("term"), moments.term);
   read_blocks(blocks.at("fine"), moments.fine);
   read_blocks(blocks.at("coarse"), moments.coarse);
+  if (const auto weighted = entry.find("weighted")) {
+    for (const Setting& own : weighted->items())
+      moments.weighted.push_back(read_weighted(own, randomizations));
+  }
   return moments;
 }
 
@@ -110,7 +144,9 @@ Json influence_entry(const std::string& key, const InfluenceSums& sums) {
                 {"fitted_at", sums.fitted_at},
                 {"inclusive", upper.inclusive},
                 {"numbers", to_hex(std::array{lower.at, lower.bandwidth, upper.at, upper.bandwidth,
-                                              sums.density, sums.widening})}});
+                                              sums.density.sum, sums.widening.sum})}});
+  if (!sums.indicator.weighted.empty())
+    entry["coarse_numbers"] = to_hex(std::array{sums.density.coarse, sums.widening.coarse});
   if (!sums.indicator.fine.by_randomization.empty())
     entry["indicator"] = output_moments_entry(sums.indicator);
   if (!sums.value.fine.by_randomization.empty()) entry["value"] = output_moments_entry(sums.value);
@@ -128,8 +164,14 @@ InfluenceSums read_influence(const Setting& entry, bool coupled, std::uint64_t r
                      .fitted_at = entry.at("fitted_at").whole(0, UINT64_MAX),
                      .size = read_size(entry),
                      .count = entry.at("count").whole(2, UINT64_MAX),
-                     .density = numbers[4],
-                     .widening = numbers[5]};
+                     .density = {numbers[4]},
+                     .widening = {numbers[5]}};
+  if (const auto given = entry.find("coarse_numbers")) {
+    const std::vector<double> coarse = from_hex(*given);
+    if (coarse.size() != 2) given->fail("must have two numbers");
+    sums.density.coarse = coarse[0];
+    sums.widening.coarse = coarse[1];
+  }
   const std::uint64_t own = sums.count == sums.size.samples() ? sums.size.randomizations : randomizations;
   if (const auto moments = entry.find("indicator"))
     sums.indicator = read_output_moments(*moments, coupled, own);
@@ -189,7 +231,11 @@ Json kept_entry(const KeptSamples& kept) {
   std::vector<double> steps;
   for (const SampleSize step : kept.steps)
     steps.insert(steps.end(), {static_cast<double>(step.randomizations), static_cast<double>(step.points)});
-  return {{"steps", to_hex(steps)}, {"fine", to_hex(kept.fine)}, {"coarse", to_hex(kept.coarse)}};
+  Json entry{{"steps", to_hex(steps)}, {"fine", to_hex(kept.fine)}, {"coarse", to_hex(kept.coarse)}};
+  if (!kept.fine_weights.empty())
+    entry.update(
+        {{"fine_weights", to_hex(kept.fine_weights)}, {"coarse_weights", to_hex(kept.coarse_weights)}});
+  return entry;
 }
 
 KeptSamples read_kept(const Setting& entry, const LevelRecord& record, bool coupled) {
@@ -212,6 +258,14 @@ KeptSamples read_kept(const Setting& entry, const LevelRecord& record, bool coup
       kept.coarse.size() != (coupled ? kept.fine.size() : 0) || !std::ranges::all_of(kept.fine, finite) ||
       !std::ranges::all_of(kept.coarse, finite))
     entry.fail("does not fit the number of samples");
+  if (!entry.find("fine_weights")) return kept;
+  kept.fine_weights = from_hex(entry.at("fine_weights"));
+  kept.coarse_weights = from_hex(entry.at("coarse_weights"));
+  const auto is_weight = [](double weight) { return weight >= 0 && std::isfinite(weight); };
+  if (kept.fine_weights.size() != kept.fine.size() || kept.coarse_weights.size() != kept.coarse.size() ||
+      !std::ranges::all_of(kept.fine_weights, is_weight) ||
+      !std::ranges::all_of(kept.coarse_weights, is_weight))
+    entry.fail("has weights that do not fit its samples");
   return kept;
 }
 

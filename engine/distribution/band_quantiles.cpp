@@ -66,7 +66,8 @@ void complete_band(std::span<const LevelSummary> levels, std::size_t output,
   const std::vector<std::size_t> in_use = levels_in_use(levels);
   const KeptSamples& first = *kept[in_use.front()];
   const double n = first.size().count();
-  if (in_use.size() < 2 || distribution.points.empty() || n < kFewestForBand) return;
+  if (in_use.size() < 2 || distribution.points.empty() || n < kFewestForBand || !first.fine_weights.empty())
+    return;
   const Estimate mean = estimate_output(levels, output, assumed);
   const int finest = levels.back().key.level;
   const double halvings = assumed.halvings->at(finest) - assumed.halvings->at(finest - 1);

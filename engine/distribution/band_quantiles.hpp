@@ -12,7 +12,8 @@
 
 namespace mlqmc::engine {
 
-/// Replaces those that are missing or far less accurate. The arguments are as for estimate_distribution.
+/// Replaces those that are missing or far less accurate, unless the samples have weights. The arguments are
+/// as for estimate_distribution.
 void complete_band(std::span<const LevelSummary> levels, std::size_t output,
                    std::span<const KeptSamples* const> kept, const Assumptions& assumed,
                    OutputDistribution& distribution);

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/statistics/level_variance.hpp"
-#include "engine/statistics/moments.hpp"
+#include "engine/statistics/output_moments.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -18,21 +18,31 @@ struct GridParameters {
 };
 constexpr GridParameters kGrid;
 
-/// The mean of `term(run, k, j)` over the kept samples k, for each of the points j.
-template <class Term>
-GridTerms mean_terms(const KeptSamples& kept, std::size_t points, const Term& term) {
+/// The mean of ψ(j, fine, 0) − ψ(j, coarse, 1) over the kept samples, for each of the points j.
+template <class Psi>
+GridTerms mean_terms(const KeptSamples& kept, std::size_t points, const Psi& psi) {
   GridTerms terms;
-  std::vector<double> values;
+  std::vector<double> fine;
+  std::vector<double> coarse;
   for (std::size_t j = 0; j < points; ++j) {
-    Moments moments;
+    Moments plain;
+    WeightedMoments weighted;
     for (std::size_t step = 0; step < kept.steps.size(); ++step) {
       kept.for_each_run(step, [&](const SampleRun& run) {
-        values.resize(run.fine.size());
-        for (std::size_t k = 0; k < values.size(); ++k) values[k] = term(run, k, j);
-        moments.add(run.randomization, values);
+        fine.resize(run.fine.size());
+        coarse.resize(run.coarse.size());
+        for (std::size_t k = 0; k < fine.size(); ++k) fine[k] = psi(j, run.fine[k], 0);
+        for (std::size_t k = 0; k < coarse.size(); ++k) coarse[k] = psi(j, run.coarse[k], 1);
+        if (run.fine_weights.empty()) {
+          for (std::size_t k = 0; k < coarse.size(); ++k) fine[k] -= coarse[k];
+          plain.add(run.randomization, fine);
+        } else {
+          weighted.add(run.with(fine, coarse));
+        }
       });
     }
-    const SampleSummary summary = moments.statistic(kept.size());
+    const SampleSummary summary = weighted.empty() ? plain.statistic(kept.size())
+                                                   : weighted.summary(kept.size(), !kept.coarse.empty()).term;
     terms.means.push_back(summary.mean);
     terms.variances.push_back(own_variance(summary, kept.size()).variance);
   }
@@ -60,9 +70,8 @@ DistributionGrid::DistributionGrid(const SortedSamples& first) : first_(&first) 
 }
 
 GridTerms DistributionGrid::first_terms(const KeptSamples& kept) const {
-  GridTerms terms = mean_terms(kept, points_.size(), [&](const SampleRun& run, std::size_t k, std::size_t j) {
-    return run.fine[k] <= points_[j] ? 1 : 0;
-  });
+  GridTerms terms = mean_terms(
+      kept, points_.size(), [&](std::size_t j, double y, int /*half*/) { return y <= points_[j] ? 1 : 0; });
   // All randomizations may agree on a count by chance.
   for (double& variance : terms.variances) variance += 2 / square(kept.size().count());
   return terms;
@@ -70,9 +79,8 @@ GridTerms DistributionGrid::first_terms(const KeptSamples& kept) const {
 
 GridTerms DistributionGrid::coupled_terms(const KeptSamples& kept, double fine_shift, double coarse_shift,
                                           std::span<const double> density) const {
-  GridTerms terms = mean_terms(kept, points_.size(), [&](const SampleRun& run, std::size_t k, std::size_t j) {
-    const Threshold threshold{points_[j], bandwidths_[j], true};
-    return threshold.smoothed(run.fine[k] + fine_shift) - threshold.smoothed(run.coarse[k] + coarse_shift);
+  GridTerms terms = mean_terms(kept, points_.size(), [&](std::size_t j, double y, int half) {
+    return Threshold{points_[j], bandwidths_[j], true}.smoothed(y + (half == 0 ? fine_shift : coarse_shift));
   });
   double squares = 0;
   for (std::size_t k = 0; k < kept.size().samples(); ++k)

@@ -24,30 +24,46 @@ void InfluenceSums::finish_step(SampleSize reached, bool coupled) {
   for (OutputMoments& moments : further) moments.note_complete(size, coupled);
 }
 
+double InfluenceSums::mean_of(const TermSum& term) const {
+  if (indicator.weighted.empty()) return term.sum / size.count();
+  const auto [fine, coarse] = indicator.weighted[0].total_weights();
+  return (fine > 0 ? term.sum / fine : 0) - (coarse > 0 ? term.coarse / coarse : 0);
+}
+
 void InfluenceSums::add_indicator(const SampleRun& run) {
   const Threshold& lower = influence.lower;
   const Threshold& upper = influence.upper;
-  std::array<double, kLongestRun> buffer;
-  const auto values = std::span(buffer).first(run.fine.size());
-  const auto add_bare = [&](std::span<const double> half, Moments& moments) {
-    for (std::size_t k = 0; k < half.size(); ++k) values[k] = upper.bare(half[k]) - lower.bare(half[k]);
-    moments.add(run.randomization, values);
-  };
-  add_bare(run.fine, indicator.fine);
+  std::array<std::array<double, kLongestRun>, 2> bare;
+  for (std::size_t k = 0; k < run.fine.size(); ++k)
+    bare[0][k] = upper.bare(run.fine[k]) - lower.bare(run.fine[k]);
+  const SampleRun halves = run.with(bare[0], bare[1]);
   if (run.coarse.empty()) {
-    for (const double y : run.fine) density += upper.kernel(y);
+    indicator.add(halves, halves);
+    for (std::size_t k = 0; k < run.fine.size(); ++k) {
+      const double kernel = upper.kernel(run.fine[k]);
+      density.add(run, k, {kernel, 0}, kernel);
+    }
     return;
   }
-  add_bare(run.coarse, indicator.coarse);
-  const auto difference = [&](const Threshold& threshold, std::size_t k) {
-    return threshold.smoothed(run.fine[k]) - threshold.smoothed(run.coarse[k]);
+  // Without weights, the fine half of `smooth` is the whole difference. That rounds as stored runs did.
+  std::array<std::array<double, kLongestRun>, 2> smooth;
+  const auto smoothed = [&](const Threshold& from, const Threshold& to, std::size_t k) {
+    const std::array ends{to.smoothed(run.fine[k]), to.smoothed(run.coarse[k]), from.smoothed(run.fine[k]),
+                          from.smoothed(run.coarse[k])};
+    return run.fine_weights.empty() ? std::array{(ends[0] - ends[1]) - (ends[2] - ends[3]), 0.0}
+                                    : std::array{ends[0] - ends[2], ends[1] - ends[3]};
   };
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    values[k] = difference(upper, k) - difference(lower, k);
-    widening += difference(upper.widened(), k) - difference(lower.widened(), k) - values[k];
-    density += upper.kernel(run.fine[k]) - upper.kernel(run.coarse[k]);
+  for (std::size_t k = 0; k < run.fine.size(); ++k) {
+    bare[1][k] = upper.bare(run.coarse[k]) - lower.bare(run.coarse[k]);
+    const std::array own = smoothed(lower, upper, k);
+    const std::array wide = smoothed(lower.widened(), upper.widened(), k);
+    const std::array kernels{upper.kernel(run.fine[k]), upper.kernel(run.coarse[k])};
+    smooth[0][k] = own[0];
+    smooth[1][k] = own[1];
+    widening.add(run, k, {wide[0] - own[0], wide[1] - own[1]}, wide[0] - own[0]);
+    density.add(run, k, kernels, kernels[0] - kernels[1]);
   }
-  indicator.term.add(run.randomization, values);
+  indicator.add(halves, run.with(smooth[0], smooth[1]));
 }
 
 InfluenceSums sum_kept_samples(const StatisticRequest& request, const Influence& influence,
@@ -60,8 +76,7 @@ InfluenceSums sum_kept_samples(const StatisticRequest& request, const Influence&
     first.for_each_run(step, [&](const SampleRun& run) {
       runs[0] = run;
       std::ranges::transform(request.with, runs.begin() + 1, [&](std::size_t output) {
-        return SampleRun{run.randomization, kept[output].fine, kept[output].coarse}.part(sums.count,
-                                                                                         run.fine.size());
+        return kept[output].all(run.randomization).part(sums.count, run.fine.size());
       });
       sums.add(request, std::span(runs).first(1 + request.with.size()));
     });

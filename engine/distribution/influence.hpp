@@ -3,7 +3,7 @@
 
 #include "engine/distribution/kept_samples.hpp"
 #include "engine/distribution/threshold.hpp"
-#include "engine/statistics/moments.hpp"
+#include "engine/statistics/output_moments.hpp"
 
 namespace mlqmc::engine {
 
@@ -18,6 +18,18 @@ struct Influence {
   bool operator==(const Influence&) const = default;
 };
 
+/// Sums of the difference of a level's halves. With weights they are kept apart, to be normalized.
+struct TermSum {
+  double sum = 0;
+  double coarse = 0;
+
+  /// Adds sample k of the run, with these values of its halves. `difference` is theirs.
+  void add(const SampleRun& run, std::size_t k, std::array<double, 2> halves, double difference) {
+    sum += run.fine_weights.empty() ? difference : run.fine_weights[k] * halves[0];
+    if (!run.coarse_weights.empty()) coarse += run.coarse_weights[k] * halves[1];
+  }
+};
+
 /// One level's running sums for a statistic. They lag behind the level's other sums after ψ has changed.
 struct InfluenceSums {
   Influence influence;
@@ -28,8 +40,8 @@ struct InfluenceSums {
   OutputMoments indicator;
   OutputMoments value;                 ///< Of a continuous ψ.
   std::vector<OutputMoments> further;  ///< Of any further ψ's.
-  double density = 0;                  ///< Of the terms of Threshold::kernel at `upper`.
-  double widening = 0;  ///< Of what twice the bandwidths would add to the terms of `indicator`.
+  TermSum density;                     ///< Of the terms of Threshold::kernel at `upper`.
+  TermSum widening;  ///< Of what twice the bandwidths would add to the terms of `indicator`.
 
   /// Statistic::add gets at most this many samples at once.
   static constexpr std::size_t kLongestRun = 256;
@@ -38,6 +50,9 @@ struct InfluenceSums {
   void add(const StatisticRequest& request, std::span<const SampleRun> outputs);
   /// Records that the samples so far are those of a level with this size.
   void finish_step(SampleSize reached, bool coupled);
+
+  /// The mean of `density` or `widening`.
+  [[nodiscard]] double mean_of(const TermSum& term) const;
 
   /// For Statistic::add.
   void add_indicator(const SampleRun& run);
@@ -48,8 +63,7 @@ struct InfluenceSums {
     std::array<double, kLongestRun> coarse;
     for (std::size_t k = 0; k < run.fine.size(); ++k) fine[k] = psi(run.fine[k]);
     for (std::size_t k = 0; k < run.coarse.size(); ++k) coarse[k] = psi(run.coarse[k]);
-    value.add(run.randomization, std::span(fine).first(run.fine.size()),
-              std::span(coarse).first(run.coarse.size()));
+    value.add(run.with(fine, coarse));
   }
 };
 

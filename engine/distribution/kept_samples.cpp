@@ -28,11 +28,14 @@ constexpr KeptParameters kKept;
 void KeptSamples::add(const SampleRun& run) {
   fine.insert(fine.end(), run.fine.begin(), run.fine.end());
   coarse.insert(coarse.end(), run.coarse.begin(), run.coarse.end());
+  fine_weights.insert(fine_weights.end(), run.fine_weights.begin(), run.fine_weights.end());
+  coarse_weights.insert(coarse_weights.end(), run.coarse_weights.begin(), run.coarse_weights.end());
 }
 
 void KeptSamples::drop_unfinished() {
   fine.resize(size().samples());
-  coarse.resize(std::min(coarse.size(), fine.size()));
+  for (std::vector<double>* list : {&coarse, &fine_weights, &coarse_weights})
+    list->resize(std::min(list->size(), fine.size()));
 }
 
 std::span<const SampleSize> common_steps(const StatisticRequest& request, std::span<const KeptSamples> kept) {

@@ -4,20 +4,9 @@
 
 #include "engine/distribution/statistic_request.hpp"
 #include "engine/statistics/level_summary.hpp"
+#include "engine/statistics/sample_run.hpp"
 
 namespace mlqmc::engine {
-
-/// Consecutive samples of one output in one randomization. `coarse` is empty unless the level is coupled.
-struct SampleRun {
-  std::size_t randomization;
-  std::span<const double> fine;
-  std::span<const double> coarse;
-
-  [[nodiscard]] SampleRun part(std::size_t first, std::size_t length) const {
-    return {randomization, fine.subspan(first, length),
-            coarse.empty() ? coarse : coarse.subspan(first, length)};
-  }
-};
 
 /// One output's values in the first steps of a level, in the order in which they were taken.
 struct KeptSamples {
@@ -25,7 +14,15 @@ struct KeptSamples {
   /// They go on into a step that is under way.
   std::vector<double> fine;
   std::vector<double> coarse;
+  std::vector<double> fine_weights;  ///< Empty unless the run has weights.
+  std::vector<double> coarse_weights;
 
+  /// All of them, as if they were of one randomization,
+  [[nodiscard]] SampleRun all(std::size_t randomization = 0) const {
+    return {randomization, fine, coarse, fine_weights, coarse_weights};
+  }
+  /// and those of the finished steps.
+  [[nodiscard]] SampleRun finished() const { return all().part(0, size().samples()); }
   [[nodiscard]] SampleSize size() const { return steps.empty() ? SampleSize{} : steps.back(); }
   void add(const SampleRun& run);
   /// Drops the values of a step that is under way.
@@ -40,8 +37,7 @@ struct KeptSamples {
     const std::size_t length = more_points ? to.points - from.points : to.points;
     std::size_t at = from.samples();
     for (std::size_t r = more_points ? 0 : from.randomizations; r < to.randomizations; ++r, at += length) {
-      visit(SampleRun{r, std::span(fine).subspan(at, length),
-                      coarse.empty() ? std::span<const double>() : std::span(coarse).subspan(at, length)});
+      visit(all(r).part(at, length));
     }
   }
 };

@@ -7,6 +7,7 @@ namespace {
 SampleSummary transformed(SampleSummary x, double scale, double shift) {
   x.mean = scale * x.mean + shift;
   x.sample_variance *= square(scale);
+  x.weighted_variance *= square(scale);
   x.estimator_variance *= square(scale);
   x.skewness *= std::copysign(1, scale);
   if (scale == 0) x.kurtosis = x.skewness = kUnknown;

@@ -52,8 +52,11 @@ double crossing(std::span<const double> points, std::span<const double> shares, 
   return std::lerp(points[k - 1], points[k], (probability - shares[k - 1]) / (shares[k] - shares[k - 1]));
 }
 
-double mean_of_kept(std::span<const double> values, SampleSize size) {
-  return std::accumulate(values.begin(), values.begin() + size.samples(), 0.0) / size.count();
+double mean_of_kept(std::span<const double> values, std::span<const double> weights) {
+  if (weights.empty())
+    return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+  return std::inner_product(values.begin(), values.end(), weights.begin(), 0.0) /
+         std::accumulate(weights.begin(), weights.end(), 0.0);
 }
 
 /// For each level, what makes its fine half's mean that of the finest level. The sum telescopes with any such
@@ -61,8 +64,9 @@ double mean_of_kept(std::span<const double> values, SampleSize size) {
 std::vector<double> mean_shifts(std::span<const KeptSamples* const> kept) {
   std::vector<double> shifts(kept.size());
   for (std::size_t k = kept.size() - 1; k > 0; --k) {
-    const SampleSize size = kept[k]->size();
-    shifts[k - 1] = shifts[k] + mean_of_kept(kept[k]->fine, size) - mean_of_kept(kept[k]->coarse, size);
+    const SampleRun run = kept[k]->finished();
+    shifts[k - 1] =
+        shifts[k] + mean_of_kept(run.fine, run.fine_weights) - mean_of_kept(run.coarse, run.coarse_weights);
   }
   return shifts;
 }
@@ -142,7 +146,7 @@ void add_main_quantiles(double samples, const ShareErrors& errors, const Correct
 }
 
 SortedSamples sorted_fine_half(const KeptSamples& kept) {
-  return SortedSamples(std::span(kept.fine).first(kept.size().samples()));
+  return SortedSamples(kept.finished().fine, kept.finished().fine_weights);
 }
 
 /// Whether the last level has an atom that the first lacks. A grid of the first level cannot place it.

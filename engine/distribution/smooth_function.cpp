@@ -67,8 +67,8 @@ class SmoothStatistic final : public Statistic {
         }
         return out;
       };
-      moments.add(outputs[0].randomization, of_half(&SampleRun::fine, values[0]),
-                  of_half(&SampleRun::coarse, values[1]));
+      moments.add(
+          outputs[0].with(of_half(&SampleRun::fine, values[0]), of_half(&SampleRun::coarse, values[1])));
     };
     add_psi(sums.value, [&](const LinearForm& y) {
       const std::vector<double>& w = sums.influence.derivatives;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
+#include <ranges>
 
 namespace mlqmc::engine {
 namespace {
@@ -13,32 +15,57 @@ constexpr std::size_t kCurvatureBins = 8;
 
 }  // namespace
 
-SortedSamples::SortedSamples(std::span<const double> values, const StatisticParameters& parameters)
+SortedSamples::SortedSamples(std::span<const double> values, std::span<const double> weights,
+                             const StatisticParameters& parameters)
     : parameters_(parameters), values_(values.begin(), values.end()) {
-  std::ranges::sort(values_);
+  if (const double total = std::accumulate(weights.begin(), weights.end(), 0.0); total > 0) {
+    std::vector<std::pair<double, double>> pairs;
+    for (std::size_t k = 0; k < values.size(); ++k)
+      pairs.emplace_back(values[k], weights[k] / total * count());
+    std::ranges::sort(pairs);
+    std::ranges::copy(std::views::keys(pairs), values_.begin());
+    weights_before_.push_back(0);
+    for (const double weight : std::views::values(pairs))
+      weights_before_.push_back(weights_before_.back() + weight);
+  } else {
+    std::ranges::sort(values_);
+  }
   for (std::size_t k = 0; k + kAtomRepeats <= values_.size(); ++k) {
     const bool is_first = k == 0 || values_[k - 1] != values_[k];
     if (is_first && values_[k + kAtomRepeats - 1] == values_[k]) atoms_.push_back(values_[k]);
   }
 }
 
-std::span<const double> SortedSamples::between(double low, double high) const {
-  return {std::ranges::lower_bound(values_, low), std::ranges::lower_bound(values_, high)};
+std::size_t SortedSamples::rank(const Threshold& threshold) const {
+  return std::ranges::partition_point(values_, [&](double y) { return threshold.bare(y) > 0; }) -
+         values_.begin();
+}
+
+double SortedSamples::typical_weight(std::size_t first, std::size_t last) const {
+  if (!has_weights() || !(weight_before(last) > weight_before(first))) return 1;
+  double squares = 0;
+  for (std::size_t k = first; k < last; ++k) squares += std::pow(weight_before(k + 1) - weight_before(k), 2);
+  return squares / (weight_before(last) - weight_before(first));
 }
 
 double SortedSamples::quantile(double share) const {
-  return values_[static_cast<std::size_t>(std::clamp(std::ceil(share * count()), 1.0, count())) - 1];
+  const double place = has_weights()
+                           ? static_cast<double>(std::ranges::lower_bound(weights_before_, share * count()) -
+                                                 weights_before_.begin())
+                           : std::ceil(share * count());
+  return values_[static_cast<std::size_t>(std::clamp(place, 1.0, count())) - 1];
 }
 
 double SortedSamples::share_below(const Threshold& threshold) const {
-  const auto end = std::ranges::partition_point(values_, [&](double y) { return threshold.bare(y) > 0; });
-  return static_cast<double>(end - values_.begin()) / count();
+  return weight_before(rank(threshold)) / count();
 }
 
 double SortedSamples::smoothed_share_below(const Threshold& threshold) const {
   double change = 0;
-  for (const double y : between(threshold.at - threshold.bandwidth, threshold.at + threshold.bandwidth))
-    change += threshold.smoothed(y) - threshold.bare(y);
+  const std::size_t end = rank({threshold.at + threshold.bandwidth});
+  for (std::size_t k = rank({threshold.at - threshold.bandwidth}); k < end; ++k)
+    change += (weight_before(k + 1) - weight_before(k)) *
+              (threshold.smoothed(values_[k]) - threshold.bare(values_[k]));
   return share_below(threshold) + change / count();
 }
 
@@ -48,6 +75,9 @@ double SortedSamples::share_near(const Threshold& threshold) const {
 }
 
 bool SortedSamples::surrounds(double at) const {
+  if (has_weights())
+    return static_cast<double>(std::min(rank({at, 0, true}), values_.size() - rank({at}))) >=
+           parameters_.fewest_on_each_side;
   return count() * std::min(share_below({at, 0, true}), 1 - share_below({at})) >=
          parameters_.fewest_on_each_side;
 }
@@ -68,12 +98,13 @@ bool SortedSamples::is_smooth(double at, double bandwidth) const {
   std::array<double, kCurvatureBins> counts{};
   for (std::size_t bin = 0; bin < counts.size(); ++bin) {
     const double low = at - bandwidth + static_cast<double>(bin) * width;
-    counts[bin] = static_cast<double>(between(low, low + width).size());
+    counts[bin] = weight_before(rank({low + width})) - weight_before(rank({low}));
   }
+  const double unit = typical_weight(rank({at - bandwidth}), rank({at + bandwidth}));
   for (std::size_t bin = 1; bin + 1 < counts.size(); ++bin) {
     const double sides = counts[bin - 1] + counts[bin + 1];
     const double allowed = parameters_.curvature * (sides + 2 * counts[bin]) +
-                           parameters_.curvature_errors * std::sqrt(sides + 4 * counts[bin]);
+                           parameters_.curvature_errors * std::sqrt(unit * (sides + 4 * counts[bin]));
     if (std::abs(sides - 2 * counts[bin]) > allowed) return false;
   }
   return true;
@@ -85,7 +116,10 @@ double SortedSamples::bandwidth_at(double at) const {
   const auto at_odds = [&](double factor) { return quantile(factor * share / (factor * share + 1 - share)); };
   const double widest =
       std::min(at - at_odds(1 / parameters_.odds_factor), at_odds(parameters_.odds_factor) - at);
-  const double least_share = parameters_.fewest_errors_within * std::sqrt(share * (1 - share) / count());
+  const double unit =
+      share < 0.5 ? typical_weight(0, rank({at})) : typical_weight(rank({at}), values_.size());
+  const double least_share =
+      parameters_.fewest_errors_within * std::sqrt(unit * share * (1 - share) / count());
   double bandwidth = distance_to_atom(at, std::max(widest, 0.0));
   while (share_near({at, bandwidth}) > least_share) {
     if (is_smooth(at, bandwidth)) return bandwidth;

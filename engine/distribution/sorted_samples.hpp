@@ -12,11 +12,15 @@ namespace mlqmc::engine {
 class SortedSamples {
  public:
   SortedSamples() = default;
-  explicit SortedSamples(std::span<const double> values, const StatisticParameters& parameters = {});
+  /// The weights are empty, or one for each value.
+  explicit SortedSamples(std::span<const double> values, std::span<const double> weights = {},
+                         const StatisticParameters& parameters = {});
 
   [[nodiscard]] const StatisticParameters& parameters() const { return parameters_; }
   [[nodiscard]] std::span<const double> values() const { return values_; }
   [[nodiscard]] double count() const { return static_cast<double>(values_.size()); }
+
+  [[nodiscard]] bool has_weights() const { return !weights_before_.empty(); }
 
   /// The least value with at least this share of them at or below it.
   [[nodiscard]] double quantile(double share) const;
@@ -35,13 +39,20 @@ class SortedSamples {
   [[nodiscard]] double bandwidth_at(double at) const;
 
  private:
-  /// The values with low ≤ y < high.
-  [[nodiscard]] std::span<const double> between(double low, double high) const;
+  /// How many values lie below a threshold.
+  [[nodiscard]] std::size_t rank(const Threshold& threshold) const;
+  /// The weight of the values before this place. The mean weight is 1.
+  [[nodiscard]] double weight_before(std::size_t place) const {
+    return has_weights() ? weights_before_[place] : static_cast<double>(place);
+  }
+  /// Σ w² over Σ w for the values between two places: the weight of a typical one.
+  [[nodiscard]] double typical_weight(std::size_t first, std::size_t last) const;
   [[nodiscard]] double distance_to_atom(double at, double within) const;
   [[nodiscard]] bool is_smooth(double at, double bandwidth) const;
 
   StatisticParameters parameters_;
   std::vector<double> values_;
+  std::vector<double> weights_before_;  ///< Empty without weights.
   std::vector<double> atoms_;
 };
 

@@ -1,6 +1,6 @@
 #include "engine/distribution/spread.hpp"
 
-#include "engine/statistics/moments.hpp"
+#include "engine/statistics/output_moments.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -27,13 +27,13 @@ OutputSummary variance_term(const OutputSummary& own, const LevelSummary& level,
   OutputMoments moments;
   for (std::size_t step = 0; step < kept.steps.size(); ++step) {
     kept.for_each_run(step, [&](const SampleRun& run) {
-      moments.add(run.randomization, squared_deviations(run.fine, own.fine.mean),
-                  squared_deviations(run.coarse, own.coarse.mean));
+      moments.add(run.with(squared_deviations(run.fine, own.fine.mean),
+                           squared_deviations(run.coarse, own.coarse.mean)));
     });
   }
   OutputSummary psi = moments.summary(kept.size(), level.key.coupled);
-  psi.fine.mean = own.fine.sample_variance;
-  psi.term.mean = own.fine.sample_variance - own.coarse.sample_variance;
+  psi.fine.mean = own.fine.variance();
+  psi.term.mean = own.fine.variance() - own.coarse.variance();
   // Quasi-random points are taken to gain no more than they did on the kept samples.
   const double seen = psi.term.sample_variance;
   const double share = seen > 0 ? psi.term.estimator_variance * kept.size().count() / seen : 1;

@@ -22,9 +22,9 @@ MultilevelMean mean_over_levels(const StatisticSamples& samples, const MomentsOf
 
 }  // namespace
 
-double StatisticSamples::total(double InfluenceSums::* sum) const {
+double StatisticSamples::total(TermSum InfluenceSums::* sum) const {
   double result = 0;
-  for (const std::size_t k : levels_in_use(levels)) result += sums[k]->*sum / sums[k]->size.count();
+  for (const std::size_t k : levels_in_use(levels)) result += sums[k]->mean_of(sums[k]->*sum);
   return result;
 }
 

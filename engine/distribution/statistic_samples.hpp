@@ -41,7 +41,7 @@ struct StatisticSamples {
   [[nodiscard]] const StatisticParameters& parameters() const { return distribution.first().parameters(); }
   [[nodiscard]] const Influence& influence() const { return sums.front()->influence; }
   /// The telescoping sum of the means of a plain sum.
-  [[nodiscard]] double total(double InfluenceSums::* sum) const;
+  [[nodiscard]] double total(TermSum InfluenceSums::* sum) const;
   [[nodiscard]] MultilevelMean mean(OutputMoments InfluenceSums::* moments) const;
   /// Of one of InfluenceSums::further.
   [[nodiscard]] MultilevelMean further_mean(std::size_t psi, bool same_on_all_levels) const;

@@ -33,6 +33,11 @@ double bytes_of_level(const Plan& plan, LevelKey key, const LevelRecord* record,
   // the term and both its halves.
   std::size_t sets = outputs;
   for (const StatisticRequest& request : plan.options().statistics) sets += 2 * (1 + request.with.size());
+  // Weights add four sums by randomization to each set, and a number to each kept one.
+  if (plan.weighting().has_weights()) {
+    sets *= 5;
+    kept *= 2;
+  }
   const auto sums = static_cast<double>(sets * (key.coupled ? 3 : 1) * size.randomizations);
   return p.level_bytes * static_cast<double>(plan.names().size()) +
          sizeof(double) * (p.copies_of_sums * sums + p.copies_of_kept * kept * (key.coupled ? 2 : 1));

@@ -2,6 +2,7 @@
 
 #include "engine/estimator/record_memory.hpp"
 #include "engine/execution/stopwatch.hpp"
+#include "engine/statistics/weight_summary.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -11,12 +12,20 @@ namespace {
 template <class Visit>
 void for_each_randomization(const SampleRange& range, const RangeResult& result, const Visit& visit) {
   const SampleBlock& block = range.block;
+  const auto all = [&](std::size_t randomization) {
+    return SampleRun{randomization, result.fine, result.coarse};
+  };
   for (std::size_t at = 0; at < result.count;) {
     const SampleId id = block[range.first + at];
     const std::size_t run =
         std::min<std::size_t>(result.count - at, block.first_point + block.points - id.index);
     visit([&](std::size_t output) {
-      return SampleRun{id.randomization, result.fine, result.coarse}.part(output * result.count + at, run);
+      SampleRun own = all(id.randomization).part(output * result.count + at, run);
+      if (!range.weighted) return own;
+      const SampleRun weights = all(id.randomization).part(result.fine.size() - result.count + at, run);
+      own.fine_weights = weights.fine;
+      own.coarse_weights = weights.coarse;
+      return own;
     });
     at += run;
   }
@@ -66,10 +75,7 @@ void SampleCollector::accumulate(const SampleRange& range, const RangeResult& re
   UnfinishedStep& step = *record.unfinished;
   auto& [outputs, further, statistics] = step.sums;
   for (std::size_t output = 0; output < outputs.size(); ++output) {
-    for_each_randomization(range, result, [&](const auto& run_of) {
-      const SampleRun run = run_of(output);
-      outputs[output].add(run.randomization, run.fine, run.coarse);
-    });
+    for_each_randomization(range, result, [&](const auto& run_of) { outputs[output].add(run_of(output)); });
     // Kept samples and statistics go on only if they have all samples before these.
     KeptSamples& kept = record.kept[output];
     if (kept.fine.size() == record.samples() && step.target.samples() <= plan_->most_kept(output, range.key))
@@ -142,7 +148,8 @@ bool SampleCollector::take(const Sample& step, const Observer& go_on) {
     const auto results = advance({step.key, block, done, block.size() - done}, go_on);
     if (results.empty()) return false;
     for (const RangeResult& result : results) {
-      const SampleRange range{step.key, block, record.unfinished->done, result.count};
+      const SampleRange range{step.key, block, record.unfinished->done, result.count,
+                              plan_->weighting().has_weights()};
       if (sink_) sink_(range, result);
       change([&](LevelRecord& own) {
         accumulate(range, result, own);
@@ -161,7 +168,7 @@ bool SampleCollector::evaluate_again(LevelKey key, SampleSize from, SampleSize t
     const auto results = advance({key, block, done, block.size() - done}, go_on);
     if (results.empty()) return false;
     for (const RangeResult& result : results) {
-      visit({key, block, done, result.count}, result);
+      visit({key, block, done, result.count, plan_->weighting().has_weights()}, result);
       done += result.count;
     }
   }
@@ -181,6 +188,11 @@ LevelSummary SampleCollector::summary(LevelKey key) const {
                      record.batch_size};
   for (const OutputMoments& moments : record.sums.outputs)
     level.outputs.push_back(moments.summary(record.size, key.coupled));
+  if (const auto& conditioning = plan_->weighting().conditioning) {
+    level.weights = summarize_weights(record.sums.outputs[conditioning->weight],
+                                      record.sums.outputs[conditioning->failed], record.size,
+                                      record.kept[conditioning->weight].finished());
+  }
   return level;
 }
 

@@ -26,9 +26,9 @@ void store_sums(LevelRecord& record, const std::string& key, const InfluenceSums
 const SortedLevel& StatisticTracker::sorted(LevelKey key, std::size_t output) {
   const KeptSamples& kept = collector_->records().at(key).kept[output];
   SortedLevel& level = sorted_[{key, output}];
-  if (const std::size_t count = kept.size().samples(); level.fine.values().size() != count) {
-    level = {SortedSamples(std::span(kept.fine).first(count), plan_->options().tuning.statistic),
-             SortedSamples(std::span(kept.coarse).first(key.coupled ? count : 0))};
+  if (const SampleRun run = kept.finished(); level.fine.values().size() != run.fine.size()) {
+    level = {SortedSamples(run.fine, run.fine_weights, plan_->options().tuning.statistic),
+             SortedSamples(run.coarse, run.coarse_weights)};
   }
   return level;
 }

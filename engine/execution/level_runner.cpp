@@ -77,12 +77,18 @@ std::string LevelRunner::fingerprint() const {
 
 std::vector<double> LevelRunner::named_inputs(const BatchRunner& runner, std::size_t sample) const {
   std::vector<double> values(plan_->input_names().size());
-  for (std::size_t k = 0; k < values.size(); ++k) values[k] = runner.input(k)[sample];
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] = named_row(runner, k)[sample];
   raw_to_values(values);
   return values;
 }
 
+std::span<const double> LevelRunner::named_row(const BatchRunner& runner, std::size_t input) const {
+  const Weighting& weighting = plan_->weighting();
+  return weighting.has_weights() ? runner.fine(weighting.first_input + input) : runner.input(input);
+}
+
 void LevelRunner::raw_to_values(std::span<double> named) const {
+  if (plan_->weighting().has_weights()) return;
   if (const auto* layer = dynamic_cast<const Layer*>(problem_))
     layer->map_named_inputs(named, info_.distribution);
   for (std::size_t k = 0; k < named.size(); ++k) named[k] = plan_->declared().input_value(k, named[k]);
@@ -116,7 +122,7 @@ void LevelRunner::run_batch(BatchRunner& runner, const SampleRange& range, std::
   runner.run(*source_, range.first + at, std::min(info_.batch_size, range.count - at));
   std::ranges::copy(runner.sums(), result.sums.data() + at / info_.batch_size * info_.sums);
   for (std::size_t input = 0; input < saved_inputs(); ++input)
-    std::ranges::copy(runner.input(input), &result.inputs[input * range.count + at]);
+    std::ranges::copy(named_row(runner, input), &result.inputs[input * range.count + at]);
   for (std::size_t output = 0; output < outputs_; ++output) {
     std::ranges::copy(runner.fine(output), &result.fine[output * range.count + at]);
     if (key_.coupled) std::ranges::copy(runner.coarse(output), &result.coarse[output * range.count + at]);

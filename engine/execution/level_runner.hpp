@@ -14,6 +14,7 @@ struct SampleRange {
   SampleBlock block;
   std::uint64_t first = 0;
   std::size_t count = 0;
+  bool weighted = false;  ///< Whether the last output is the weight.
 };
 
 /// How fast a process gets through the batches of a level.
@@ -68,6 +69,8 @@ class LevelRunner {
                 const RangeObserver& observer = {});
 
  private:
+  /// A named input's raw values. Weighted samples have its true values among their outputs.
+  [[nodiscard]] std::span<const double> named_row(const BatchRunner& runner, std::size_t input) const;
   /// Turns one sample's raw named inputs into what they stand for.
   void raw_to_values(std::span<double> named) const;
   [[nodiscard]] std::size_t saved_inputs() const;

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <mutex>
-
 #include "engine/layers/derived_outputs.hpp"
 #include "engine/layers/inner_batch.hpp"
 #include "engine/layers/layer.hpp"
@@ -17,8 +15,8 @@ constexpr double kWorkPerDerivedValue = 1e-8;
 /// The inner problem's outputs come first, so it writes straight into the batch.
 class DerivedWorkspace final : public LayerWorkspace {
  public:
-  DerivedWorkspace(std::unique_ptr<Workspace> inner, const DerivedOutputs& outputs, std::mutex& problem_mutex)
-      : LayerWorkspace(std::move(inner)), outputs_(&outputs), problem_mutex_(&problem_mutex) {}
+  DerivedWorkspace(std::unique_ptr<Workspace> inner, const DerivedOutputs& outputs)
+      : LayerWorkspace(std::move(inner)), outputs_(&outputs) {}
 
   void evaluate(const Batch& batch) override {
     mlqmc_request request = batch.request();
@@ -62,7 +60,7 @@ class DerivedWorkspace final : public LayerWorkspace {
 
   void find_input_values(const Batch& batch) {
     inputs_.resize(outputs_->inputs.size(), batch);
-    const std::scoped_lock lock(*problem_mutex_);
+    const std::scoped_lock lock(input_value_mutex());
     for (std::size_t k = 0; k < outputs_->inputs.size(); ++k) {
       const InputName& named = outputs_->inputs[k];
       std::ranges::transform(batch.input(named.input), inputs_[k].begin(), std::cref(named.value));
@@ -98,7 +96,6 @@ class DerivedWorkspace final : public LayerWorkspace {
   }
 
   const DerivedOutputs* outputs_;
-  std::mutex* problem_mutex_;
   std::vector<bool> is_needed_;
   std::vector<std::size_t> inner_outputs_;
   BatchRows inputs_;
@@ -131,13 +128,12 @@ class DerivedLayer final : public Layer {
             fmt::format("plugin: level {} lacks the input \"{}\"", key.level, named.name));
     }
     return std::make_unique<LayerLevel>(std::move(inner), info, [this](const Level& level) {
-      return std::make_unique<DerivedWorkspace>(level.workspace(), outputs_, problem_mutex_);
+      return std::make_unique<DerivedWorkspace>(level.workspace(), outputs_);
     });
   }
 
  private:
   DerivedOutputs outputs_;
-  std::mutex problem_mutex_;  ///< Only one thread at a time may ask a problem for an input's value.
 };
 
 }  // namespace

@@ -1,9 +1,17 @@
 // A layer is a problem that wraps another, and changes which inputs that evaluates or which outputs it gives.
 #pragma once
 
+#include <mutex>
+
 #include "engine/layers/origin.hpp"
 
 namespace mlqmc::engine {
+
+/// Only one thread at a time may ask a problem for an input's value, so a workspace locks this first.
+inline std::mutex& input_value_mutex() {
+  static std::mutex mutex;
+  return mutex;
+}
 
 /// Forwards everything to the inner problem. A layer overrides what it changes.
 class Layer : public ComposedProblem {
@@ -13,6 +21,7 @@ class Layer : public ComposedProblem {
   [[nodiscard]] Description describe() const override { return inner_->describe(); }
   void declare(Declarations& declared) const override { declared = declarations_of(*inner_); }
   [[nodiscard]] OutputOrigins origins() const override { return origins_of(*inner_); }
+  [[nodiscard]] Weighting weighting() const override { return weighting_of(*inner_); }
   [[nodiscard]] Cost cost(LevelKey key) const override { return inner_->cost(key); }
   std::unique_ptr<Level> prepare(LevelKey key) override { return inner_->prepare(key); }
   std::vector<File> files(std::span<const LevelMeans> levels) override { return inner_->files(levels); }

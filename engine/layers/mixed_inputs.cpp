@@ -192,7 +192,10 @@ std::unique_ptr<Problem> mix_inputs(const std::shared_ptr<Problem>& inner, Mixin
 
 Mixing mixing_of(const Problem& problem) {
   const auto* mixed = dynamic_cast<const MixedInputs*>(&problem);
-  return mixed != nullptr ? mixed->mixing() : Mixing(problem.describe().outputs, declarations_of(problem));
+  if (mixed != nullptr) return mixed->mixing();
+  std::vector<std::string> shown = problem.describe().outputs;
+  shown.resize(shown.size() - weighting_of(problem).hidden_outputs);
+  return Mixing(std::move(shown), declarations_of(problem));
 }
 
 }  // namespace mlqmc::engine

@@ -30,6 +30,11 @@ OutputOrigins origins_of(const Problem& problem) {
   return composed != nullptr ? composed->origins() : OutputOrigins();
 }
 
+Weighting weighting_of(const Problem& problem) {
+  const auto* composed = dynamic_cast<const ComposedProblem*>(&problem);
+  return composed != nullptr ? composed->weighting() : Weighting();
+}
+
 std::vector<InputName> input_names_of(const Declarations& declared) {
   std::vector<InputName> names;
   if (!declared.input_value) return names;

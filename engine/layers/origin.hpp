@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "mlqmc/declarations.hpp"
+#include "engine/layers/weighting.hpp"
 
 namespace mlqmc::engine {
 
@@ -38,10 +38,12 @@ using OutputOrigins = std::map<std::string, OutputOrigin>;
 class ComposedProblem : public DeclaringProblem {
  public:
   [[nodiscard]] virtual OutputOrigins origins() const = 0;
+  [[nodiscard]] virtual Weighting weighting() const { return {}; }
 };
 
-/// Empty for any other problem.
+/// Both are empty for any other problem.
 OutputOrigins origins_of(const Problem& problem);
+Weighting weighting_of(const Problem& problem);
 
 /// A name for the value of one of a problem's inputs.
 struct InputName {

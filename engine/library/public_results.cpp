@@ -51,10 +51,11 @@ void save_samples(const SampleRange& range, const RangeResult& result, std::size
                                       {&result.coarse, &level.coarse},
                                       {&result.inputs, &level.inputs}}) {
     const std::size_t rows = values->size() / result.count;
-    lists->resize(lists == &level.inputs ? rows : std::min(rows, outputs));
+    lists->resize(lists == &level.inputs ? rows : std::min(rows, outputs + (range.weighted ? 1 : 0)));
     for (std::size_t k = 0; k < lists->size(); ++k) {
+      const std::size_t row = lists != &level.inputs && k == outputs ? rows - 1 : k;
       (*lists)[k].resize(before);
-      std::ranges::copy(std::span(*values).subspan(k * result.count, result.count),
+      std::ranges::copy(std::span(*values).subspan(row * result.count, result.count),
                         std::back_inserter((*lists)[k]));
     }
   }

@@ -203,9 +203,8 @@ class PluginProblem final : public DeclaringProblem {
     Collection<Picture> collection;
     const auto draw = [](const mlqmc_picture_sink* sink, const char* title, std::size_t columns,
                          std::size_t rows, const double* values) {
-      Collection<Picture>::add(sink->host, [&] {
-        return Picture{title, columns, {values, values + columns * rows}};
-      });
+      Collection<Picture>::add(sink->host,
+                               [&] { return Picture{title, columns, {values, values + columns * rows}}; });
     };
     const mlqmc_picture_sink sink{sizeof(mlqmc_picture_sink), draw, &collection};
     if (auto* function = find_extension<mlqmc_pictures_extension>(*plugin_, "pictures").pictures)

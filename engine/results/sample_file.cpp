@@ -57,6 +57,12 @@ std::string header_of(const Plan& plan) {
     outputs += fmt::format(",{},{}", csv_text(name + "_fine"), csv_text(name + "_coarse"));
     taken.insert({name + "_fine", name + "_coarse"});
   }
+  if (plan.weighting().has_weights()) {
+    std::string name = "weight";
+    while (taken.contains(name + "_fine")) name.insert(0, "sample_");
+    outputs += fmt::format(",{0}_fine,{0}_coarse", name);
+    taken.insert({name + "_fine", name + "_coarse"});
+  }
   std::string header = "level,coupled,randomization,index";
   for (std::string name : plan.input_names()) {
     while (!taken.insert(name).second) name += "_input";
@@ -113,10 +119,12 @@ void SampleFile::append(const SampleRange& range, const RangeResult& result) {
     fmt::format_to(out, "{},{:d},{},{}", id.level, range.key.coupled, id.randomization, id.index);
     for (std::size_t at = k; at < result.inputs.size(); at += result.count)
       fmt::format_to(out, ",{}", result.inputs[at]);
-    for (std::size_t at = k; at < outputs_ * result.count; at += result.count) {
+    const auto write_halves = [&](std::size_t at) {
       fmt::format_to(out, ",{},", result.fine[at]);
       if (range.key.coupled) fmt::format_to(out, "{}", result.coarse[at]);
-    }
+    };
+    for (std::size_t at = k; at < outputs_ * result.count; at += result.count) write_halves(at);
+    if (range.weighted) write_halves(result.fine.size() - result.count + k);
     text.push_back('\n');
     write({text.data(), text.size()});
     text.clear();

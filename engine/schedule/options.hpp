@@ -53,7 +53,7 @@ struct Options {
   bool antithetic = true;  ///< Whether quasi-random points pair the rest of their inputs.
   bool save_samples = false;
   std::vector<StatisticRequest> statistics;
-  std::size_t hidden_outputs = 0;  ///< So many of the last outputs serve only the statistics.
+  std::size_t hidden_outputs = 0;  ///< So many of the last outputs serve the statistics or the weights.
   bool deterministic = false;  ///< Whether the plugin says that nothing is random, so no event can be missed.
   Tuning tuning;
 

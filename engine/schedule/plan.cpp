@@ -87,11 +87,13 @@ Plan::Plan(const Problem& problem, Options options, double memory_bytes, double 
       description_(problem.describe()),
       declared_(expand_series(declarations_of(problem))),
       origins_(origins_of(problem)),
+      weighting_(weighting_of(problem)),
       memory_bytes_(memory_bytes),
       problem_bytes_(problem_bytes) {
   check(description_);
   check(declared_, description_);
   options_.deterministic = declared_.deterministic;
+  options_.hidden_outputs = std::max(options_.hidden_outputs, weighting_.hidden_outputs);
   names_ = description_.outputs;
   for (const StatisticRequest& request : options_.statistics) names_.push_back(request.name);
   options_.tolerances.resize(names_.size());

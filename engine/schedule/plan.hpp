@@ -20,6 +20,7 @@ class Plan {
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Description& description() const { return description_; }
   [[nodiscard]] const Declarations& declared() const { return declared_; }
+  [[nodiscard]] const Weighting& weighting() const { return weighting_; }
   [[nodiscard]] const std::vector<std::string>& input_names() const { return declared_.input_names; }
   [[nodiscard]] const UnresolvedLevels& unresolved() const { return unresolved_; }
   /// UnresolvedLevels::bound, which for a derived output follows from the samples so far.
@@ -60,7 +61,7 @@ class Plan {
 
   /// The outputs, and then the statistics. Tolerances, summaries and estimates are in this order.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
-  /// The outputs that results show. The others follow them, and serve only the statistics.
+  /// The outputs that results show. The others follow them, and serve the statistics or the weights.
   [[nodiscard]] std::span<const std::string> shown_outputs() const {
     return std::span(names_).first(description_.outputs.size() - options_.hidden_outputs);
   }
@@ -102,6 +103,7 @@ class Plan {
   Description description_;
   Declarations declared_;
   OutputOrigins origins_;
+  Weighting weighting_;
   UnresolvedLevels unresolved_{declared_, description_};
   DerivedBounds derived_bounds_{origins_, description_.outputs};
   std::vector<std::string> names_;

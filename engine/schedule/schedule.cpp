@@ -8,6 +8,16 @@
 namespace mlqmc::engine {
 namespace {
 
+/// A level needs this many effective samples if it is coupled, and this many if not. Fewer would not show
+/// that its weights degenerate.
+constexpr double kEffectiveCoupled = 12;
+constexpr double kEffectiveSingle = 48;
+
+bool needs_more_weights(const LevelSummary& level) {
+  return level.weights.effective_share * level.size.count() <
+         (level.key.coupled ? kEffectiveCoupled : kEffectiveSingle);
+}
+
 Step step_of_schedule(const schedule::ScheduleState& state) {
   const Options& options = state.options();
   if (const auto step = options.multilevel() ? std::nullopt : schedule::choose_single_level(state))
@@ -27,7 +37,7 @@ Step next_step(const Plan& plan, std::span<const LevelSummary> levels, double wo
   const schedule::ScheduleState state(plan, levels, work_left, schedule::ScheduleState::Biases::kSteering);
   if (levels.empty()) return state.start_first_level();
   for (const std::size_t k : state.in_use()) {
-    if (levels[k].size.samples() >= plan.options().min_samples) continue;
+    if (levels[k].size.samples() >= plan.options().min_samples && !needs_more_weights(levels[k])) continue;
     const auto step = state.grow(k, 2);
     return step ? Step(*step) : state.out_of_work();
   }

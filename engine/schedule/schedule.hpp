@@ -19,6 +19,7 @@ enum class Ending : std::uint8_t {
   kUnresolved,  ///< A quantile lies beyond the samples, or in a gap between them.
   kMemoryLimit,
   kInconsistent,  ///< The levels do not telescope.
+  kDegenerate,    ///< The samples cannot be conditioned on the measurements.
   kFailed,
   kInterrupted,
 };

@@ -44,7 +44,9 @@ ScheduleState::ScheduleState(const Plan& plan, std::span<const LevelSummary> lev
     Assumptions assumed = plan.assumptions_on(levels, k);
     if (!all && !options().tolerances[k].given()) assumed.source = BiasSource::kIgnored;
     Estimate estimate = estimate_output(levels, k, assumed);
-    const ErrorBudget budget = split_tolerance(options(), k, estimate, can_refine());
+    const bool steers = !(plan.weighting().has_weights() && plan.is_hidden(k));
+    const ErrorBudget budget = steers ? split_tolerance(options(), k, estimate, can_refine())
+                                      : ErrorBudget{HUGE_VAL, HUGE_VAL, HUGE_VAL};
     const bool unbounded = is_unbounded(estimate, budget.tolerance, options().tuning.schedule);
     outputs_.push_back({k, std::move(estimate), budget, unbounded});
   }

@@ -158,7 +158,7 @@ Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t outpu
     estimate.terms[k].weight = 1;
     estimate.terms[k].is_plain = true;
     estimate.mean += summary.term.mean;
-    estimate.output_variance += summary.fine.sample_variance - summary.coarse.sample_variance;
+    estimate.output_variance += summary.fine.variance() - summary.coarse.variance();
   }
   estimate.output_variance = std::max(estimate.output_variance, 0.0);
 

@@ -46,6 +46,13 @@ struct SampleSummary {
   std::array<double, kBlockDepth> block_differences{};
   std::size_t block_depth = 0;      ///< How many of those are known,
   double split_randomizations = 0;  ///< and from how many randomizations.
+  /// With weights, all of the above are of the z in weighted_moments.hpp, and this is the output's variance.
+  double weighted_variance = kUnknown;
+
+  /// Of the output itself.
+  [[nodiscard]] double variance() const {
+    return std::isnan(weighted_variance) ? sample_variance : weighted_variance;
+  }
 };
 
 /// Whether the variance rests on fewer than about ten samples: with m equal outliers among n samples, the
@@ -93,6 +100,13 @@ struct OutputSummary {
   Remainder remainder;  ///< On the finest level.
 };
 
+/// Of the weights w that measurements give to a level's n samples.
+struct WeightSummary {
+  double effective_share = kUnknown;  ///< (Σ w)² / (n Σ w²)
+  ParetoTail tail;
+  double failures = 0;  ///< The samples whose root was not found.
+};
+
 /// The statistics of one level.
 struct LevelSummary {
   LevelKey key;
@@ -103,6 +117,7 @@ struct LevelSummary {
   double setup_seconds = 0;
   std::uint64_t repeated_samples = 0;  ///< Evaluated once more, for the statistics.
   std::uint64_t batch_size = 1;
+  WeightSummary weights;
 
   [[nodiscard]] double work() const { return size.count() * sample_work; }
 };

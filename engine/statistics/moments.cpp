@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <functional>
-
-#include "engine/statistics/level_variance.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -83,36 +80,6 @@ SampleSummary Moments::statistic(SampleSize size) const {
     compare_blocks(blocks, size.points, result);
   }
   return result;
-}
-
-void OutputMoments::add(std::size_t randomization, std::span<const double> fine_values,
-                        std::span<const double> coarse_values) {
-  fine.add(randomization, fine_values);
-  if (coarse_values.empty()) {
-    extremes.add(fine_values);
-    return;
-  }
-  coarse.add(randomization, coarse_values);
-  std::array<double, 256> differences;
-  for (std::size_t first = 0; first < fine_values.size(); first += differences.size()) {
-    const std::size_t count = std::min(differences.size(), fine_values.size() - first);
-    std::ranges::transform(fine_values.subspan(first, count), coarse_values.subspan(first, count),
-                           differences.begin(), std::minus());
-    term.add(randomization, std::span(differences).first(count));
-  }
-}
-
-void OutputMoments::note_complete(SampleSize size, bool coupled) {
-  if (!std::has_single_bit(size.points)) return;
-  variance_by_doubling.resize(std::bit_width(size.points), kUnknown);
-  variance_by_doubling.back() = own_variance((coupled ? term : fine).statistic(size), size).variance *
-                                static_cast<double>(size.randomizations);
-}
-
-OutputSummary OutputMoments::summary(SampleSize size, bool coupled) const {
-  const SampleSummary own = fine.statistic(size);
-  if (!coupled) return {own, own, {}, variance_by_doubling, extremes.tail(own.mean)};
-  return {term.statistic(size), own, coarse.statistic(size), variance_by_doubling};
 }
 
 }  // namespace mlqmc::engine

@@ -10,7 +10,6 @@
 #include <array>
 
 #include "engine/statistics/level_summary.hpp"
-#include "engine/statistics/tail_index.hpp"
 
 namespace mlqmc::engine {
 
@@ -39,21 +38,6 @@ struct Moments {
 
   void add(std::size_t randomization, std::span<const double> values);
   [[nodiscard]] SampleSummary statistic(SampleSize size) const;
-};
-
-/// The sums for one output on one level. A level that is not coupled uses only `fine`.
-struct OutputMoments {
-  Moments term;  ///< Fine minus coarse.
-  Moments fine;
-  Moments coarse;
-  std::vector<double> variance_by_doubling;
-  Extremes extremes;  ///< Only on a level that is not coupled.
-
-  void add(std::size_t randomization, std::span<const double> fine_values,
-           std::span<const double> coarse_values);
-  /// Records the variance for variance_by_doubling. To be called whenever a step has finished.
-  void note_complete(SampleSize size, bool coupled);
-  [[nodiscard]] OutputSummary summary(SampleSize size, bool coupled) const;
 };
 
 }  // namespace mlqmc::engine

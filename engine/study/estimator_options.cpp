@@ -5,6 +5,7 @@
 #include "common/json/key_check.hpp"
 #include "common/json/suggestion.hpp"
 #include "engine/layers/mixed_inputs.hpp"
+#include "engine/layers/origin.hpp"
 #include "engine/series/names.hpp"
 #include "engine/study/statistic_options.hpp"
 #include "sampling/random.hpp"
@@ -135,7 +136,7 @@ Options read_options(const Setting& study, const Problem& problem) {
   if (const auto statistics = study.find("statistics"))
     options.statistics = read_statistics(*statistics, mixing);
   const std::span<const std::string> outputs = mixing.own_outputs();
-  options.hidden_outputs = mixing.outputs().size() - outputs.size();
+  options.hidden_outputs = mixing.outputs().size() - outputs.size() + weighting_of(problem).hidden_outputs;
   std::vector<std::string> names(outputs.begin(), outputs.end());
   for (const StatisticRequest& request : options.statistics) names.push_back(request.name);
   options.tolerances.resize(names.size());

@@ -26,7 +26,10 @@ def from_memory(estimation: _core.Estimation, outputs: Sequence[str]) -> Columns
             "randomization": randomization,
             "index": index,
         }
-        for k, name in enumerate(outputs):
+        weight = "weight"
+        while weight in outputs:
+            weight = "sample_" + weight
+        for k, name in enumerate([*outputs, weight][: len(fine)]):
             part[f"{name}_fine"] = fine[k]
             part[f"{name}_coarse"] = coarse[k] if coarse else np.full(len(index), np.nan)
         for name, values in inputs.items():

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "engine/statistics/estimate.hpp"
-#include "engine/statistics/moments.hpp"
+#include "engine/statistics/output_moments.hpp"
 
 namespace mlqmc {
 

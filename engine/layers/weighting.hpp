@@ -1,0 +1,42 @@
+// What the engine knows of the layers that give their samples weights.
+#pragma once
+
+#include <map>
+
+#include "mlqmc/declarations.hpp"
+
+namespace mlqmc::engine {
+
+/// How well one level can give the measured values.
+struct LevelFit {
+  /// |ξ|² + |r|² at the mode. If the model is right, it is about χ² with a degree of freedom for each
+  /// measurement.
+  double chi_squared = 0;
+  /// For each measurement, how far the others would predict it to lie from its value, in standard deviations.
+  std::vector<double> residuals;
+  /// Of each measured output and then each named input, before conditioning. Empty on a coupled level.
+  std::vector<double> prior_means;
+  std::vector<double> prior_deviations;
+};
+
+/// What a run with measurements is conditional on. The numbers are places among the outputs.
+struct Conditioning {
+  std::vector<Measurement> measurements;
+  std::vector<std::size_t> measured;  ///< One for each measurement.
+  std::size_t failed = 0;             ///< It is 1 for a sample whose root was not found, and else 0.
+  std::size_t weight = 0;
+  std::map<LevelKey, LevelFit> fits;  ///< It grows as levels are prepared.
+};
+
+struct Weighting {
+  /// So many of the last outputs are hidden. Unless that is 0, the very last is each half's weight.
+  std::size_t hidden_outputs = 0;
+  /// Where the values of the named inputs begin among those. A weighted sample is not taken at its raw
+  /// inputs.
+  std::size_t first_input = 0;
+  std::shared_ptr<const Conditioning> conditioning;  ///< Null without measurements.
+
+  [[nodiscard]] bool has_weights() const { return hidden_outputs > 0; }
+};
+
+}  // namespace mlqmc::engine
