@@ -7,6 +7,7 @@
 #include "engine/distribution/band_quantiles.hpp"
 #include "engine/estimator/checkpoint_verification.hpp"
 #include "engine/estimator/record_memory.hpp"
+#include "engine/schedule/state.hpp"
 #include "engine/series/names.hpp"
 
 namespace mlqmc::engine {
@@ -14,6 +15,11 @@ namespace {
 
 /// As in the published convergence tests.
 constexpr std::uint64_t kConvergenceTestRandomizations = 32;
+
+/// A level that cannot be conditioned is dropped if it is one of this many first ones, or lies below level 0,
+constexpr int kLevelsToDrop = 2;
+/// or if its χ² is below this share of the last one's.
+constexpr double kFallingMisfit = 0.5;
 
 void require_finite(const LevelSummary& level) {
   for (const OutputSummary& output : level.outputs) {
@@ -123,8 +129,32 @@ std::optional<Ending> Estimator::take(const Sample& step) {
   return ending ? ending : update_statistics();
 }
 
+std::optional<Ending> Estimator::dropping_degenerate(const std::function<std::optional<Ending>()>& action) {
+  try {
+    return action();
+  } catch (const DegenerateLevel& degenerate) {
+    const int level = degenerate.level;
+    const bool may_improve = level < std::max(plan_->first_level() + kLevelsToDrop, 0) ||
+                             (dropped_ && degenerate.misfit < kFallingMisfit * dropped_->misfit);
+    if (!may_improve || level >= plan_->max_level()) throw;
+    dropped_ = degenerate;
+    collector_.state().change([&](Records& records) {
+      std::erase_if(records, [&](const auto& entry) {
+        return entry.first.level - (entry.first.coupled ? 1 : 0) <= level;
+      });
+    });
+    statistics_.forget();
+    update_summaries();
+    return std::nullopt;
+  }
+}
+
 std::optional<Ending> Estimator::update_statistics() {
   std::optional<Ending> ending;
+  if (const auto& conditioning = plan_->weighting().conditioning) {
+    const std::vector<LevelSummary> levels = collector_.summaries();
+    for (const std::size_t k : levels_in_use(levels)) require_sound_weights(*conditioning, levels[k]);
+  }
   if (!plan_->options().statistics.empty()) {
     const std::vector<LevelSummary> levels = collector_.summaries();
     std::ranges::for_each(levels, require_finite);
@@ -136,7 +166,15 @@ std::optional<Ending> Estimator::update_statistics() {
 
 std::vector<OutputDistribution> Estimator::distributions() const {
   std::vector<OutputDistribution> all;
-  for (std::size_t output = 0; output < plan_->shown_outputs().size() && !levels_.empty(); ++output) {
+  const Weighting& weighting = plan_->weighting();
+  const std::size_t shown = plan_->shown_outputs().size();
+  const std::size_t end =
+      weighting.conditioning ? weighting.first_input + plan_->input_names().size() : shown;
+  for (std::size_t output = 0; output < end && !levels_.empty(); ++output) {
+    if (output >= shown && output < weighting.first_input) {
+      all.emplace_back();
+      continue;
+    }
     std::vector<const KeptSamples*> kept;
     for (const LevelSummary& level : levels_)
       kept.push_back(&collector_.records().at(level.key).kept[output]);
@@ -158,10 +196,12 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
     update_summaries();
     ending = verify_restored();
     work_before_ = work_done();
-    if (!ending) ending = update_statistics();
+    if (!ending) ending = dropping_degenerate([&] { return update_statistics(); });
     while (!ending) {
       const Step step = next();
-      ending = std::holds_alternative<Sample>(step) ? take(std::get<Sample>(step)) : std::get<Ending>(step);
+      const Sample* sample = std::get_if<Sample>(&step);
+      ending =
+          sample != nullptr ? dropping_degenerate([&] { return take(*sample); }) : std::get<Ending>(step);
     }
   } catch (const std::invalid_argument&) {
     throw;
@@ -172,6 +212,10 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
   } catch (const RecordsTooLarge& error) {
     ending = Ending::kMemoryLimit;
     failure = error.what();
+  } catch (const DegenerateLevel& degenerate) {
+    ending = Ending::kDegenerate;
+    failure = degenerate.what();
+    levels_.clear();  // Their estimate would be wrong.
   } catch (const std::exception& error) {
     ending = Ending::kFailed;
     failure = error.what();
@@ -198,7 +242,12 @@ std::vector<File> Estimator::files() const {
 }
 
 Outcome Estimator::run() {
-  return follow([&] { return next_step(*plan_, levels_, work_left()); });
+  return follow([&] {
+    const Step step = next_step(*plan_, levels_, work_left());
+    const Sample* sample = std::get_if<Sample>(&step);
+    if (sample == nullptr || !dropped_ || sample->key.level > dropped_->level) return step;
+    return schedule::ScheduleState(*plan_, {}, work_left()).start({dropped_->level + 1, false});
+  });
 }
 
 Outcome Estimator::convergence_test(int max_level, std::uint64_t points) {
@@ -212,7 +261,8 @@ Outcome Estimator::convergence_test(int max_level, std::uint64_t points) {
       return Sample{last.key,
                     {last.size.randomizations, std::min(2 * last.size.points, first.points * points)}};
     }
-    const LevelKey key{plan_->first_level() + static_cast<int>(levels_.size()), !levels_.empty()};
+    const int lowest = dropped_ ? dropped_->level + 1 : plan_->first_level();
+    const LevelKey key{lowest + static_cast<int>(levels_.size()), !levels_.empty()};
     if (key.level > max_level) return Ending::kBudgetSpent;
     if (!plan_->fits_in_memory(levels_, key)) return Ending::kMemoryLimit;
     return Sample{key, first};

@@ -7,6 +7,7 @@
 #include "engine/distribution/output_distribution.hpp"
 #include "engine/estimator/statistic_tracker.hpp"
 #include "engine/execution/stopwatch.hpp"
+#include "engine/posterior/diagnosis.hpp"
 
 namespace mlqmc::engine {
 
@@ -23,14 +24,14 @@ using ProgressObserver = std::function<bool(const Progress&)>;
 
 struct Outcome {
   Ending ending = Ending::kConverged;
-  std::string failure;               ///< If the run failed.
+  std::string failure;               ///< If the run failed, or could not be conditioned.
   std::vector<LevelSummary> levels;  ///< Sorted by key; empty if no step was completed.
   double seconds = 0;
   std::exception_ptr exception;     ///< The cause of `failure`.
   std::vector<LevelKey> resampled;  ///< Levels that had changed since the checkpoint.
   /// For each output, the largest Verification::changes of the restored levels that were kept.
   std::vector<double> changes_since_checkpoint;
-  std::vector<OutputDistribution> distributions;  ///< One for each output, or none.
+  std::vector<OutputDistribution> distributions;  ///< By output, as far as they are shown.
 };
 
 /// Carries out steps on a problem. Bad input throws std::invalid_argument; any other error ends the run
@@ -69,6 +70,8 @@ class Estimator {
   template <class Action>
   std::optional<Ending> observed(const Action& action);
   std::optional<Ending> take(const Sample& step);
+  /// Drops a coarse level that the action finds it cannot condition. The run then starts above that.
+  std::optional<Ending> dropping_degenerate(const std::function<std::optional<Ending>()>& action);
   std::optional<Ending> update_statistics();
   [[nodiscard]] std::vector<OutputDistribution> distributions() const;
   [[nodiscard]] bool out_of_time() const;
@@ -87,6 +90,7 @@ class Estimator {
   std::vector<double> changes_since_checkpoint_;
   std::function<void(LevelKey)> before_resampling_;
   std::vector<LevelSummary> levels_;
+  std::optional<DegenerateLevel> dropped_;  ///< The last such level.
 };
 
 }  // namespace mlqmc::engine

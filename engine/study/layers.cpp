@@ -8,6 +8,7 @@
 #include "engine/scenarios/scenario_problem.hpp"
 #include "engine/study/correlation_options.hpp"
 #include "engine/study/input_groups.hpp"
+#include "engine/study/measurement_options.hpp"
 #include "engine/study/statistic_options.hpp"
 
 namespace mlqmc::engine {
@@ -21,6 +22,10 @@ std::vector<InputName> inputs_for_expressions(const Problem& base) {
 std::unique_ptr<Problem> add_mixing(std::unique_ptr<Problem> problem, const Setting& study) {
   const auto statistics = study.find("statistics");
   if (!statistics || mixing_settings(statistics->json()).empty()) return problem;
+  if (weighting_of(*problem).conditioning)
+    statistics->fail(
+        "Sobol' indices need independent inputs, and measurements make them dependent; ask for the indices "
+        "in a study without measurements");
   Mixing mixing = mixing_of(*problem);
   read_statistics(*statistics, mixing);
   if (const auto correlations = study.find("correlations"))
@@ -36,12 +41,12 @@ std::unique_ptr<Problem> add_layers(const std::shared_ptr<Problem>& base, const 
   if (const auto derived = study.find("derived"))
     problem = with_derived_outputs(std::move(problem), *derived, inputs_for_expressions(*base));
   problem = add_correlations(std::move(problem), study);
-  return add_mixing(std::move(problem), study);
+  return add_mixing(add_measurements(std::move(problem), study), study);
 }
 
 Json layer_settings(const Json& study) {
   Json settings = Json::object();
-  for (const char* key : {"scenarios", "derived", "correlations"}) {
+  for (const char* key : {"scenarios", "derived", "correlations", "measurements"}) {
     if (study.contains(key) && !study[key].is_null()) settings[key] = study[key];
   }
   if (Json indices = mixing_settings(study.value("statistics", Json())); !indices.empty())

@@ -15,6 +15,7 @@
 #include "engine/study/estimator_options.hpp"
 #include "engine/study/layers.hpp"
 #include "engine/study/measured_scenario.hpp"
+#include "engine/study/measurement_options.hpp"
 #include "engine/study/scenario_instance.hpp"
 #include "engine/study/scenario_options.hpp"
 #include "engine/study/statistic_options.hpp"
@@ -93,6 +94,8 @@ schema::Type study_keys() {
         "Further outputs, by name: expressions of one sample's outputs and named inputs."},
        {"correlations", correlation_keys(),
         "Pairs of named inputs, each with the correlation of their normal scores."},
+       {"measurements", measurement_keys(),
+        "Measured values of outputs, by name. Every answer is conditional on them."},
        {"statistics", by_name(statistic_keys()),
         "Probabilities, quantiles and spreads of the outputs, by name."},
        {"estimator", estimator_keys(), "The accuracy, the method and the limits."}});

@@ -17,10 +17,11 @@ from ._session import Session
 PathName = str | os.PathLike[str]
 Study = PathName | Mapping[str, Any]
 Correlations = Sequence[Sequence[str | float]]
+Measurements = Mapping[str, Mapping[str, float]]
 
 _ALL_CORES = 0
 _MOST_POINTS = 2**30
-_STUDY_KEYS = ("scenarios", "derived", "correlations")
+_STUDY_KEYS = ("scenarios", "derived", "correlations", "measurements")
 
 
 def _open_study(study: Study, threads: int, **keys: object) -> Session:
@@ -58,6 +59,7 @@ def run(
     scenarios: Mapping[str, Mapping[str, Any]] | None = None,
     derived: Mapping[str, str] | None = None,
     correlations: Correlations | None = None,
+    measurements: Measurements | None = None,
     statistics: Statistics | None = None,
     output: PathName | None = None,
     resume: bool = False,
@@ -67,12 +69,13 @@ def run(
 ) -> Result:
     """Runs a study, from its file or as a dict. Further keywords change its "estimator".
 
-    `scenarios`, `derived` and `correlations` replace the study's, and `statistics` are added to its own.
+    `scenarios`, `derived`, `correlations` and `measurements` replace the study's, and `statistics` are added
+    to its own.
 
     By default it uses all cores. `output`, `resume` and `progress` are as for `estimate`, but a study's file
     resumes by default from results/NAME, as on the command line.
     """
-    session = _open_study(study, threads, scenarios=scenarios, derived=derived, correlations=correlations)
+    session = _open_study(study, threads, scenarios=scenarios, derived=derived, correlations=correlations, measurements=measurements)
     if resume and output is None and not isinstance(study, Mapping):
         output = Path("results", Path(study).stem)
     session.write_to(output, resume=resume)
@@ -94,6 +97,7 @@ def estimate(
     coupled: bool = False,
     derived: Mapping[str, str] | None = None,
     correlations: Correlations | None = None,
+    measurements: Measurements | None = None,
     statistics: Statistics | None = None,
     output: PathName | None = None,
     resume: bool = False,
@@ -121,7 +125,7 @@ def estimate(
     `resolution` is each level's cell size or step, in any unit. It halves beyond the last.
     `unresolved` lists what levels are too coarse for, as in `[{"level": 1, "reason": "the crack"}]`.
 
-    `derived`, `correlations` and `statistics` are as in a study.
+    `derived`, `correlations`, `measurements` and `statistics` are as in a study.
 
     `output` is a folder for the result, the report and checkpoints. `resume` goes on from its checkpoint, if
     it has one.
@@ -141,7 +145,7 @@ def estimate(
         coupled=coupled,
     )
     session = Session(*model.open(function, inputs), threads)
-    session.add_to_study(derived=derived, correlations=correlations)
+    session.add_to_study(derived=derived, correlations=correlations, measurements=measurements)
     session.write_to(output, resume=resume)
     return session.run(statistics, progress, estimator)
 
