@@ -91,6 +91,7 @@ int sample_command(const Arguments& arguments) {
         if (sample.index == 0) folder.move_aside(kSamplesFile);
         for (std::size_t k = 0; k < sample.named_inputs.size(); ++k)
           document["named_inputs"][sample.index][study.plan.input_names()[k]] = sample.named_inputs[k];
+        if (study.plan.weighting().has_weights()) document["weights"].push_back(sample.outputs.back());
         Json& outputs = document["samples"][sample.index];
         for (std::size_t k = 0; k < study.plan.shown_outputs().size(); ++k)
           outputs[study.plan.description().outputs[k]] = sample.outputs[k];

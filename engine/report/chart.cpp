@@ -109,7 +109,8 @@ std::string draw_line(const Series& series, const std::vector<std::string>& plac
   std::string svg =
       fmt::format(R"(<path class="{}" stroke="{}" d="M{}"/>)",
                   series.style == Series::Style::kDashed ? "dashed" : "line", colour, fmt::join(places, "L"));
-  if (series.style != Series::Style::kMarked) return svg;
+  if (series.style == Series::Style::kScattered) svg.clear();
+  if (series.style == Series::Style::kDashed || series.style == Series::Style::kPlain) return svg;
   for (const std::string& place : places)
     svg += fmt::format(R"(<path fill="{}" d="M{}{}"/>)", colour, place,
                        kMarkers[series.colour % kMarkers.size()]);

@@ -16,7 +16,7 @@ struct Axis {
 
 struct Series {
   /// The points of a band are its outline.
-  enum class Style : std::uint8_t { kMarked, kDashed, kPlain, kBand };
+  enum class Style : std::uint8_t { kMarked, kDashed, kPlain, kBand, kScattered };
 
   std::string name;  ///< A series without one is not in the legend.
   std::vector<std::array<double, 2>> points;

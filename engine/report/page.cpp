@@ -5,11 +5,13 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/report/distribution_charts.hpp"
+#include "engine/report/fit_charts.hpp"
 #include "engine/report/index_charts.hpp"
 #include "engine/report/markup.hpp"
 #include "engine/report/output_charts.hpp"
 #include "engine/report/picture.hpp"
 #include "engine/report/series_charts.hpp"
+#include "engine/results/fit_entries.hpp"
 #include "engine/results/headlines.hpp"
 #include "engine/results/numbers.hpp"
 #include "engine/results/series_entries.hpp"
@@ -19,6 +21,7 @@ namespace mlqmc::engine::report {
 namespace {
 
 constexpr std::size_t kOutputsDrawn = 12;
+constexpr std::size_t kMeasurementsListed = 50;
 
 constexpr std::string_view kHead = R"(<!DOCTYPE html>
 <html lang="en">
@@ -206,9 +209,10 @@ std::string distributions(const Json& result) {
   return html;
 }
 
-std::string series_table(const Json& entry) {
+/// The first row has the headings.
+std::string text_table(const TextTable& table) {
   std::string rows;
-  for (const std::vector<std::string>& cells : series_rows(entry)) {
+  for (const std::vector<std::string>& cells : table) {
     const std::string tag = rows.empty() ? "<th>" : "<td>";
     rows += "<tr>";
     for (const std::string& cell : cells) rows += tag + escaped(cell);
@@ -220,10 +224,21 @@ std::string series_sections(const Json& result) {
   std::string html;
   if (!result.contains("series")) return html;
   for (const auto& [name, entry] : result["series"].items()) {
-    html += section(series_label(result, name), draw_all(series_charts(name, entry))) + series_table(entry) +
-            "<p class=\"aside\">" + escaped(series_note(result, name)) + "</p>\n";
+    html += section(series_label(result, name), draw_all(series_charts(name, entry))) +
+            text_table(series_rows(entry)) + "<p class=\"aside\">" + escaped(series_note(result, name)) +
+            "</p>\n";
   }
   return html;
+}
+
+std::string fit_section(const Json& result) {
+  if (!result.contains("fit")) return "";
+  const Json& fit = result["fit"];
+  return section("Fit to the measurements", draw_all(fit_charts(fit))) + "<p>" +
+         escaped(fit_sentence(result)) + "</p>\n" + text_table(measurement_rows(fit, kMeasurementsListed)) +
+         (fit["inputs"].empty() ? "" : text_table(input_rows(fit))) +
+         "<p class=\"aside\">Each ± is one standard deviation. A residual says by how many of those a value "
+         "exceeds what the other measurements predict.</p>\n";
 }
 
 std::string diagnostics(const Json& result) {
@@ -248,7 +263,7 @@ std::string html_page(const std::string& title, const Json& result, std::span<co
                                  kPrintStyle, escaped(title));
   html += status_line(result) + answers(without_series(result)) + warning_lines(result);
   if (!result["levels"].empty()) {
-    html += series_sections(result) + distributions(without_series(result)) +
+    html += fit_section(result) + series_sections(result) + distributions(without_series(result)) +
             diagnostics(with_statistics_as_outputs(with_one_point_per_series(result)));
   }
   std::string figures;
@@ -268,7 +283,7 @@ std::string html_fragment(const Json& result) {
     // The levels are the subject of a convergence test, and a detail of a run.
     const bool is_test = result["levels"][0]["outputs"].front().contains("consistency");
     const std::string levels = diagnostics(with_statistics_as_outputs(with_one_point_per_series(result)));
-    html += series_sections(result);
+    html += fit_section(result) + series_sections(result);
     html += is_test ? levels
                     : distributions(without_series(result)) +
                           "<details><summary>Convergence and work</summary>\n" + levels + "</details>\n";

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "engine/results/fit_entries.hpp"
 #include "engine/results/series_entries.hpp"
 #include "engine/results/warnings.hpp"
 #include "engine/schedule/error_budget.hpp"
@@ -34,6 +35,8 @@ Status status_of(Ending ending) {
       return {"memory_limit", 3};
     case Ending::kInconsistent:
       return {"inconsistent", 3};
+    case Ending::kDegenerate:
+      return {"degenerate", 3};
     case Ending::kInterrupted:
       return {"interrupted", 130};
     default:
@@ -142,6 +145,11 @@ Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::si
              {"seconds", level.seconds},        {"setup_seconds", level.setup_seconds},
              {"sample_work", level.sample_work}};
   if (!plan.options().statistics.empty()) entry["repeated_samples"] = level.repeated_samples;
+  if (plan.weighting().conditioning) {
+    entry.update({{"effective_share", level.weights.effective_share},
+                  {"pareto_index", known(level.weights.tail.index)},
+                  {"failed_roots", static_cast<std::uint64_t>(level.weights.failures)}});
+  }
   for (std::size_t output = 0; output < estimates.size(); ++output) {
     if (plan.is_hidden(output)) continue;
     const OutputSummary& summary = level.outputs[output];
@@ -151,7 +159,7 @@ Json level_entry(const Plan& plan, std::span<const LevelSummary> levels, std::si
                                      {"estimator_variance", estimates[output].terms[k].contribution()},
                                      {"kurtosis", known(term.kurtosis)},
                                      {"fine_mean", summary.fine.mean},
-                                     {"fine_variance", summary.fine.sample_variance},
+                                     {"fine_variance", summary.fine.variance()},
                                      {"variance_by_points", variance_by_points(summary, level.size)}};
   }
   return entry;
@@ -205,6 +213,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
   }
   for (const std::size_t k : levels_in_use(outcome.levels))
     document["levels"].push_back(level_entry(plan, outcome.levels, k, estimates));
+  if (sampled && plan.weighting().conditioning) document["fit"] = fit_entry(plan, outcome, estimates);
   add_series_entries(plan, document);
   return document;
 }
@@ -247,6 +256,9 @@ Json replay_document(const Study& study, const SampleId& sample, const Replay& r
                 {"study", study.document.json()}};
   for (std::size_t k = 0; k < replay.named_inputs.size(); ++k)
     document["named_inputs"][study.plan.input_names()[k]] = replay.named_inputs[k];
+  if (study.plan.weighting().has_weights())
+    document["weight"] = {{"fine", known(replay.fine.back())},
+                          {"coarse", known(replay.coarse.empty() ? kUnknown : replay.coarse.back())}};
   for (std::size_t k = 0; k < std::min(replay.fine.size(), study.plan.shown_outputs().size()); ++k) {
     document["outputs"][study.plan.description().outputs[k]] = {
         {"fine", known(replay.fine[k])},

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "engine/results/fit_entries.hpp"
 #include "engine/results/headlines.hpp"
 #include "engine/results/numbers.hpp"
 #include "engine/results/series_entries.hpp"
@@ -145,7 +146,7 @@ std::string for_terminal(std::string text) {
 }
 
 std::string result_summary(const Json& result) {
-  std::string text = headlines(without_series(result)) + series_lines(result);
+  std::string text = headlines(without_series(result)) + series_lines(result) + fit_lines(result);
   const Json all = with_statistics_as_outputs(with_one_point_per_series(result));
   for (const auto& [name, output] : all["outputs"].items()) {
     if (all["levels"].empty()) break;
@@ -166,6 +167,9 @@ std::string samples_summary(const Json& samples) {
   for (std::size_t k = 0; k < std::min(count, kShown); ++k)
     rows.push_back(without_members(samples["samples"][k], hidden));
   std::vector<const Json*> tables{&rows};
+  Json weights = Json::array();
+  for (const Json& weight : samples.value("weights", Json::array())) weights.push_back({{"weight", weight}});
+  if (!weights.empty()) tables.push_back(&weights);
   if (samples.contains("named_inputs")) tables.insert(tables.begin(), &samples["named_inputs"]);
   std::string text = "sample";
   for (const Json* table : tables) {

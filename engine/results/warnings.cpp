@@ -107,6 +107,8 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
              "met. Give an absolute estimator.tolerance too.";
     case Ending::kMemoryLimit:
       return outcome.failure.empty() ? memory_limit(plan, outcome.levels) : outcome.failure;
+    case Ending::kDegenerate:
+      return outcome.failure;
     case Ending::kFailed:
       return "The run stopped: " + outcome.failure + replay_advice(plan, outcome.exception);
     case Ending::kInterrupted:
@@ -261,6 +263,10 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   const schedule::ScheduleState state(plan, outcome.levels, std::numeric_limits<double>::infinity());
   if (const auto doubt = too_few_levels(state)) warnings.push_back(*doubt);
   std::ranges::move(unresolved_warnings(state), std::back_inserter(warnings));
+  if (const auto& conditioning = plan.weighting().conditioning) {
+    const int first = plan.options().multilevel() ? plan.first_level() : plan.last_level();
+    std::ranges::move(fit_warnings(*conditioning, outcome.levels, first), std::back_inserter(warnings));
+  }
   const bool is_random = !plan.options().deterministic;
   for (const schedule::OutputState& output : state.outputs()) {
     if (plan.is_hidden(output.index)) continue;
