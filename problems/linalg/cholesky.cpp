@@ -121,6 +121,8 @@ class CholeskyWorker final : public Solver::Worker {
   LaneMask failed_;
 };
 
+}  // namespace
+
 AdjacencyList<Cholesky::Place> transposed_places(const AdjacencyList<Index>& pattern) {
   return bucket_rows<Cholesky::Place>(pattern.size(), [&](const auto& emit) {
     for (Index i = 0; i < pattern.size(); ++i) {
@@ -129,8 +131,6 @@ AdjacencyList<Cholesky::Place> transposed_places(const AdjacencyList<Index>& pat
     }
   });
 }
-
-}  // namespace
 
 Cholesky::Cholesky(const CsrMatrix& reference, Values values)
     : values_(values), order_(minimum_degree_order(reference)), matrix_(submatrix(reference, order_)) {

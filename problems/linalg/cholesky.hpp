@@ -59,4 +59,7 @@ class Cholesky final : public Solver {
   AdjacencyList<Place> factor_rows_;
 };
 
+/// The entries of a square pattern, by its columns.
+AdjacencyList<Cholesky::Place> transposed_places(const AdjacencyList<Index>& pattern);
+
 }  // namespace mlqmc::inline problems
