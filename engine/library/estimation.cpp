@@ -7,6 +7,7 @@
 #include "engine/library/public_results.hpp"
 #include "engine/library/study_changes.hpp"
 #include "engine/report/page.hpp"
+#include "engine/results/plugin_warnings.hpp"
 #include "engine/results/summary.hpp"
 #include "engine/run/run_folder.hpp"
 #include "engine/study/estimator_options.hpp"
@@ -243,7 +244,10 @@ Result Estimation::run(const Settings& settings) {
   state.observed(settings, [&] { outcome = state.estimator->run(); });
   state.has_run = true;
   if (outcome.exception) std::rethrow_exception(outcome.exception);
-  return state.conclude(outcome, run_document(state.study, outcome));
+  Json document = run_document(state.study, outcome);
+  std::vector<File> files = state.estimator->files();
+  for (const std::string& warning : take_plugin_warnings(files)) document["warnings"].push_back(warning);
+  return state.conclude(outcome, std::move(document));
 }
 
 Result Estimation::check(const Settings& settings) {

@@ -7,6 +7,7 @@
 
 #include "engine/report/level_table.hpp"
 #include "engine/report/page.hpp"
+#include "engine/results/plugin_warnings.hpp"
 #include "engine/results/series_file.hpp"
 #include "engine/results/warnings.hpp"
 
@@ -60,8 +61,10 @@ void RunFolder::write_interim_result(const Outcome& outcome) const {
 
 Json RunFolder::write_result(const Outcome& outcome, const std::function<bool()>& end_interim) {
   estimator_->release_workspaces();  // The files and the pictures take their place.
-  const std::vector<File> files = problem_files();
+  std::vector<File> files = problem_files();
+  const std::vector<std::string> warnings = take_plugin_warnings(files);
   Json document = document_of(outcome, files);
+  for (const std::string& warning : warnings) document["warnings"].push_back(warning);
   attempt([&] {
     // An interim result is replaced in place, so that there is a result at every moment.
     if (!end_interim || !end_interim()) folder_.move_aside(kResultFile, document["files"]);
