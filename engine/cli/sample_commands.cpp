@@ -1,6 +1,7 @@
 // The commands that look at single samples.
 #include <fmt/core.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <charconv>
 #include <nlohmann/json.hpp>
 
@@ -17,6 +18,14 @@ struct Address {
   SampleId sample;
   bool single = false;
 };
+
+/// A ParaView collection lists the sample's other files by their endings, and needs their whole names.
+std::string contents_under(const std::string& name, const File& file) {
+  constexpr std::string_view kCollection = ".pvd";
+  if (!name.ends_with(kCollection)) return file.contents;
+  const std::string stem = name.substr(0, name.size() - kCollection.size());
+  return boost::replace_all_copy(file.contents, "file=\"_", "file=\"" + stem + '_');
+}
 
 Address parse_address(std::string_view text) {
   Address address{{}, text.ends_with(kSingleMark)};
@@ -70,7 +79,8 @@ int replay_command(const Arguments& arguments) {
   for (const File& file : replay.files) names.push_back("replay" + file.name);
   document["files"] = names;
   folder.move_aside(kReplayFile, names);
-  for (std::size_t k = 0; k < names.size(); ++k) folder.write(names[k], replay.files[k].contents);
+  for (std::size_t k = 0; k < names.size(); ++k)
+    folder.write(names[k], contents_under(names[k], replay.files[k]));
   folder.write(kReplayFile, format_json(document) + "\n");
   arguments.print(document, replay_summary(document));
   arguments.note(fmt::format("Wrote {}, which has the sample's inputs{}",
@@ -98,7 +108,7 @@ int sample_command(const Arguments& arguments) {
         for (const File& file : sample.files) {
           const std::string name = fmt::format("sample_{:04}{}", sample.index, file.name);
           folder.move_aside(name);
-          folder.write(name, file.contents);
+          folder.write(name, contents_under(name, file));
           document["files"].push_back(name);
         }
       });
