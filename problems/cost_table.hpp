@@ -81,6 +81,10 @@ inline constexpr Cost kCoefficientPoint{2e-9, 4e-7, 130, 64};
 inline constexpr Cost kAssemblyTerm{2e-9, 4e-7, 130, 0};
 inline constexpr Cost kSolutionNode{0, 0, 0, 450};
 
+// A node's balance in time or under a water table. Its time is that of one step of Newton's method.
+inline constexpr Cost kBalanceNode{8e-9, 5e-7, 200, 1300};
+inline constexpr Cost kUnconfinedBalanceNode{2.5e-8, 5e-7, 300, 3500};
+
 // Particles. A path passes about as many vertices as a side of the mesh has.
 inline constexpr Cost kFluxCellTerm{0, 4e-7, 240, 8};
 inline constexpr Cost kParticleStep{2e-8, 0, 0, 0};

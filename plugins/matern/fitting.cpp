@@ -11,20 +11,28 @@ namespace {
 /// off a probability of 1e-9.
 constexpr double kOutermostScore = 6;
 
-ParameterRanges parameter_ranges(std::span<const UncertainParameter> uncertain) {
+ParameterRanges parameter_ranges(const DiffusionParameters& study) {
   ParameterRanges parameters;
-  for (const auto& [name, distribution] : uncertain) {
+  for (const auto& [name, distribution] : study.uncertain) {
     parameters.names.push_back(name);
     parameters.values.push_back(distribution.from_normal(0));
     parameters.ranges.push_back(
         {distribution.from_normal(-kOutermostScore), distribution.from_normal(kOutermostScore)});
   }
+  if (!study.equation || !study.equation->time) return parameters;
+  const TimeParameters& time = *study.equation->time;
+  parameters.names = time.variables.names;
+  parameters.values = time.variables.values;
+  parameters.ranges.resize(time.time_position());
+  parameters.ranges.push_back({0, time.output_times.back()});
+  for (const LoadSchedule& schedule : time.schedules)
+    parameters.ranges.push_back({std::ranges::min(schedule.values), std::ranges::max(schedule.values)});
   return parameters;
 }
 
 /// Those of a function's expressions that vary in space and have a branch.
 std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
-                                                    std::span<const UncertainParameter> uncertain) {
+                                                    const DiffusionParameters& study) {
   std::vector<FittedExpression> expressions;
   for (std::size_t k = 0; k < use.function->pieces().size(); ++k) {
     if (!use.function->varies_in_space(k)) continue;
@@ -32,7 +40,7 @@ std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
     FittedExpression expression{
         .path = use.function->path(),
         .text = uncertain_text.empty() ? std::get<std::string>(formula) : uncertain_text,
-        .parameters = parameter_ranges(uncertain),
+        .parameters = parameter_ranges(study),
         .on_facets = use.condition != nullptr,
         .group = use.condition != nullptr ? use.condition->boundary : region,
         .role = use.role};
@@ -58,7 +66,10 @@ std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters
     const bool is_inflow = condition.kind == BoundaryCondition::Kind::kNeumann;
     functions.push_back({&condition.value, is_inflow ? kLoad : kHead, &condition});
     functions.push_back({&condition.leakance, kConductance, &condition});
+    if (condition.bottom) functions.push_back({&*condition.bottom, kLoad, &condition});
   }
+  for (const SpatialFunction* function : parameters.equation->aquifer_functions())
+    functions.push_back({function, kLoad});
   return functions;
 }
 
@@ -70,7 +81,7 @@ StudyFit::StudyFit(std::shared_ptr<const MeshHierarchy> background, StudyGroups 
 void StudyFit::follow_functions(const DiffusionParameters& parameters) {
   const std::size_t before = expressions_.size();
   for (const StudyFunction& use : study_functions(parameters)) {
-    for (FittedExpression& expression : branching_expressions(use, parameters.uncertain)) {
+    for (FittedExpression& expression : branching_expressions(use, parameters)) {
       // Hundreds of particles may have one porosity.
       const auto is_same = [&](const FittedExpression& other) {
         return other.text == expression.text && other.group == expression.group &&
@@ -115,7 +126,7 @@ std::shared_ptr<const MeshHierarchy> StudyFit::levels(std::shared_ptr<const Mesh
 void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, std::vector<FittedExpression> conditions,
                               DiffusionParameters& parameters) {
   for (const StudyFunction& use : study_functions(parameters))
-    std::ranges::move(branching_expressions(use, parameters.uncertain), std::back_inserter(conditions));
+    std::ranges::move(branching_expressions(use, parameters), std::back_inserter(conditions));
   const Box bounds = user_bounds(mesh.domain.frame, mesh.domain.vertices);
   for (const FittedExpression& expression : conditions) {
     const auto names_it = [&](const std::string& warning) {

@@ -18,6 +18,7 @@ struct HeadRow {
   std::vector<double> coordinates;
   double head;
   double error;
+  std::optional<double> time;
 };
 
 /// Its columns are the coordinates, the head, its error and its time.
@@ -34,7 +35,7 @@ Table read_head_table(const Setting& heads, const TableFile& file, std::span<con
 }
 
 /// `common_error` is NaN if the study gives none.
-std::vector<HeadRow> head_rows(Table table, const TableFile& file, double common_error,
+std::vector<HeadRow> head_rows(Table table, const TableFile& file, double common_error, bool is_in_time,
                                std::vector<std::string>& notes) {
   const std::size_t dimension = table.columns.size() - 3;
   std::ranges::copy(table.notes, std::back_inserter(notes));
@@ -53,10 +54,16 @@ std::vector<HeadRow> head_rows(Table table, const TableFile& file, double common
           R"(the head has no error; give its standard deviation as heads.error, or in a column "error")");
     if (error <= 0)
       file.fail(line, "an error must be greater than 0; correct it, or write NA for heads.error");
-    if (!std::isnan(values.back()))
+    if (!is_in_time && !std::isnan(values.back()))
       file.fail(line, R"(the head has a time, but the study is steady; rename the column "time")");
-    rows.push_back(
-        {line, std::move(name), {values.begin(), values.begin() + dimension}, values[dimension], error});
+    if (is_in_time && !(values.back() >= 0))
+      file.fail(line, R"(the study runs in time, so the head needs a time of 0 or more in a column "time")");
+    rows.push_back({line,
+                    std::move(name),
+                    {values.begin(), values.begin() + dimension},
+                    values[dimension],
+                    error,
+                    is_in_time ? std::optional(values.back()) : std::nullopt});
   }
   if (!without_error.empty())
     notes.push_back(
@@ -65,9 +72,9 @@ std::vector<HeadRow> head_rows(Table table, const TableFile& file, double common
 }
 
 void refuse_copies(std::span<const HeadRow> rows, const TableFile& file) {
-  std::map<std::pair<std::vector<double>, double>, std::size_t> lines;
+  std::map<std::tuple<std::vector<double>, double, std::optional<double>>, std::size_t> lines;
   for (const HeadRow& row : rows) {
-    const auto [first, is_new] = lines.try_emplace({row.coordinates, row.head}, row.line);
+    const auto [first, is_new] = lines.try_emplace({row.coordinates, row.head, row.time}, row.line);
     if (is_new) continue;
     file.fail(row.line, fmt::format("line {} has the same head at the same point, which would count twice; "
                                     "remove one. If both were measured, divide the other's error by √2",
@@ -126,12 +133,14 @@ void read_heads(const Setting& heads, const Mesh& mesh, const std::filesystem::p
   const double error = heads.find("error") ? heads.at("error").number() : NAN;
   Table table = read_head_table(heads, file, mesh.frame.varying_axes(mesh.dimension));
   heads.with_path([&] {
-    std::vector<HeadRow> rows = head_rows(std::move(table), file, error, parameters.warnings);
+    std::vector<HeadRow> rows =
+        head_rows(std::move(table), file, error, parameters.equation->time.has_value(), parameters.warnings);
     refuse_copies(rows, file);
     make_names_unique(rows, parameters.outputs);
     OutputStudy study{.mesh = &mesh, .wells = parameters.equation->wells};
     for (const HeadRow& row : rows) {
       parameters.outputs.push_back(named(row.name, make_point_value(place_head(row, file, study))));
+      parameters.outputs.back().time = row.time;
       parameters.measurements.push_back({row.name, row.head, row.error});
     }
   });

@@ -16,6 +16,8 @@ constexpr int kLevelOfEveryRun = 2;
 constexpr int kMostFurtherDoublings = 8;
 /// A parameter may switch a peak on, so it is also looked for with each parameter at this normal score.
 constexpr double kPeakScore = 3;
+/// And at about this many times.
+constexpr std::size_t kMostPeakTimes = 16;
 /// Cells that are within this many halvings of a feature's width resolve it.
 constexpr double kLeastHalvings = 0.5;
 /// A cell that is as wide as a feature has about this diameter.
@@ -45,7 +47,7 @@ std::vector<std::vector<double>> likely_values(const FittedExpression& expressio
                                                std::span<const UncertainParameter> uncertain) {
   const std::vector<double>& medians = expression.parameters.values;
   std::vector<std::vector<double>> scenarios{medians};
-  for (std::size_t k = 0; k < medians.size(); ++k) {
+  for (std::size_t k = 0; k < std::min(medians.size(), uncertain.size()); ++k) {
     if (std::ranges::count(names_in(expression.text), uncertain[k].name) == 0) continue;
     for (const double score : {-1, 1})
       scenarios.emplace_back(medians)[k] = uncertain[k].distribution.from_normal(score);
@@ -80,6 +82,7 @@ class NarrowFeatureCheck {
     if (use.function->is_uniform() || !is_searched(use)) return;
     if (use.condition == nullptr) refuse_equalities(use);
     check_peaks(use);
+    check_later_peaks(use);
     for (std::size_t k = 0; is_fitted_ && k < parameters_->uncertain.size(); ++k) {
       const auto& [name, distribution] = parameters_->uncertain[k];
       if (!use.function->depends_on(name)) continue;
@@ -151,6 +154,19 @@ class NarrowFeatureCheck {
     return find_narrow_on_facets(*use.function, *part, *mesh_, search);
   }
 
+  /// A load may have a peak that is not there at the start.
+  void check_later_peaks(const StudyFunction& use) {
+    const auto& equation = parameters_->equation;
+    if (!equation || !equation->time || !equation->time->changes(*use.function)) return;
+    const TimeParameters& time = *equation->time;
+    for (std::size_t k = 0; k < time.steps.size(); k += 1 + time.steps.size() / kMostPeakTimes) {
+      std::vector<double> values = time.values_at(std::midpoint(time.steps[k].start, time.steps[k].end));
+      values.resize(use.function->variables().names.size());
+      const SpatialFunction later = use.function->with_values(std::move(values));
+      check_peaks({&later, use.role, use.condition});
+    }
+  }
+
   void check_peaks(const StudyFunction& use) {
     const int halvings = halvings_of_every_run(parameters_->levels);
     const std::optional<NarrowFeature> peak = find_peak(use, halvings);
@@ -219,6 +235,8 @@ bool resolves_all_functions(const Mesh& mesh, const DiffusionParameters& paramet
            std::ranges::all_of(parameters.outputs, of_output) &&
            (!parameters.equation ||
             (in_cells(parameters.equation->source) &&
+             std::ranges::all_of(parameters.equation->aquifer_functions(),
+                                 [&](const SpatialFunction* own) { return in_cells(*own); }) &&
              std::ranges::all_of(place_conditions(mesh, parameters.equation->conditions), on_facets)));
   } catch (const std::invalid_argument&) {
     return false;  // It is out of range between the integration points, which a finer level may report.

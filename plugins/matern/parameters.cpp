@@ -16,6 +16,7 @@
 #include "plugins/readers/field.hpp"
 #include "plugins/readers/observations.hpp"
 #include "problems/diffusion/coarser_levels.hpp"
+#include "problems/diffusion/time/time_steps.hpp"
 #include "problems/field/hidden_errors.hpp"
 #include "problems/field/rounded_lengths.hpp"
 #include "problems/inputs/distribution_reader.hpp"
@@ -120,7 +121,7 @@ schema::Type matern_keys() {
        {"field", field_keys(), "The Gaussian field u.", kRequired},
        {"outputs", outputs_keys(), "The numbers whose means you want, by name.", kRequired},
        {"diffusion", equation_keys(),
-        "The equation −∇·(e^u K ∇p) = f. Without it, only the field is sampled."},
+        "The equation S ∂p/∂t − ∇·(e^u K ∇p) = f. Without it, only the field is sampled."},
        {"heads", heads_keys(), "Measured values of p, on which every answer is conditional."},
        {"parameters", by_name(distribution_keys()),
         "Uncertain numbers, whose names may stand in the expressions of the field, the diffusion and the "
@@ -176,6 +177,9 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   parameters.solution_statistics = statistics.boolean();
   if (parameters.solution_statistics && !parameters.equation)
     statistics.fail("there is no solution without problem.diffusion; add that");
+  if (parameters.equation) check_equation_support(problem, parameters);
+  if (parameters.equation && parameters.equation->time)
+    plan_time_steps(user_bounds(mesh.domain.frame, mesh.domain.vertices), parameters);
   if (is_fitted) {
     fit.follow_functions(parameters);
   } else {

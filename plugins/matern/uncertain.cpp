@@ -32,6 +32,7 @@ std::vector<FunctionUse> function_uses(const Mesh& mesh, const DiffusionParamete
   in_cells(parameters.field.variance);
   if (!parameters.equation) return uses;
   in_cells(parameters.equation->source);
+  for (const SpatialFunction* function : parameters.equation->aquifer_functions()) in_cells(*function);
   for (const QuantityOfInterest& output : parameters.outputs)
     std::ranges::for_each(output.functions, in_cells);
   for (const BoundaryPart& part : parts) {
@@ -40,6 +41,7 @@ std::vector<FunctionUse> function_uses(const Mesh& mesh, const DiffusionParamete
     };
     for (const SpatialFunction* function : {&part.condition.value, &part.condition.leakance})
       uses.push_back({function, part.facets.size(), on_facets});
+    if (part.condition.bottom) uses.push_back({&*part.condition.bottom, part.facets.size(), on_facets});
   }
   for (const WellParameters& well : parameters.equation->wells)
     uses.push_back(

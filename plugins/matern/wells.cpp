@@ -30,9 +30,9 @@ void read_screen(const Setting& screen, const Mesh& mesh, PointLocator& locator,
   }
 }
 
-WellParameters read_well(const Setting& given, const std::string& name, const Mesh& mesh,
-                         const Variables& variables, PointLocator& locator) {
-  WellParameters well{.name = name, .pumping = read_function(given.at("pumping"), variables)};
+WellParameters read_well(const Setting& given, const std::string& name, const Mesh& mesh, LoadReader& loads,
+                         PointLocator& locator) {
+  WellParameters well{.name = name, .pumping = loads.read(given.at("pumping"))};
   if (const auto screen = given.find("screen")) {
     read_screen(*screen, mesh, locator, well);
   } else {
@@ -58,7 +58,7 @@ schema::Type well_keys() {
   const Type end =
       list(number(), 3, 3).called("an end of the screen, which is [[x, y, top], [x, y, bottom]]");
   const Type keys = object(
-      {{"pumping", formula_type(), "The volume that it takes out in a unit of time; negative for injection.",
+      {{"pumping", load_type(), "The volume that it takes out in a unit of time; negative for injection.",
         kRequired},
        {"at", point_type(), "Its point. It need not be a vertex."},
        {"screen", list(end, 2, 2).called("its two ends, as in [[x, y, top], [x, y, bottom]]"),
@@ -67,11 +67,11 @@ schema::Type well_keys() {
   return keys.with_one_of({"at", "screen"});
 }
 
-std::vector<WellParameters> read_wells(const Setting& wells, const Mesh& mesh, const Variables& variables) {
+std::vector<WellParameters> read_wells(const Setting& wells, const Mesh& mesh, LoadReader& loads) {
   std::vector<WellParameters> result;
   PointLocator locator(mesh);
   for (const std::string& name : wells.keys())
-    result.push_back(read_well(wells.at(name), name, mesh, variables, locator));
+    result.push_back(read_well(wells.at(name), name, mesh, loads, locator));
   return result;
 }
 

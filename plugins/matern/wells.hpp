@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/json/setting.hpp"
-#include "problems/diffusion/parameters.hpp"
+#include "load_reader.hpp"
 
 namespace mlqmc::plugins {
 
@@ -9,6 +9,6 @@ namespace mlqmc::plugins {
 schema::Type well_keys();
 
 /// Reads "diffusion.wells", and checks them against the domain of level 0.
-std::vector<WellParameters> read_wells(const Setting& wells, const Mesh& mesh, const Variables& variables);
+std::vector<WellParameters> read_wells(const Setting& wells, const Mesh& mesh, LoadReader& loads);
 
 }  // namespace mlqmc::plugins

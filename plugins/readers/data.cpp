@@ -67,20 +67,6 @@ void check_names(const Setting& expression, const Variables& variables) {
   }
 }
 
-Formula read_formula(const Setting& setting, const Variables* variables, SpatialFunction::Range range) {
-  if (setting.is_text()) {
-    if (variables != nullptr) check_names(setting, *variables);
-    setting.with_path([&] {
-      check_expression(setting.text(), variables != nullptr ? variables->names : std::vector<std::string>());
-    });
-    return setting.text();
-  }
-  using enum SpatialFunction::Range;
-  return range == kPositive      ? setting.positive()
-         : range == kNonNegative ? setting.non_negative()
-                                 : setting.number();
-}
-
 bool is_rounding(const Mesh& mesh, const Box& bounds, const Point& offset) {
   const double distance = norm(offset);
   const double width = dot(bounds.extent(), {std::abs(offset[0]), std::abs(offset[1]), std::abs(offset[2])});
@@ -134,6 +120,20 @@ void check_boundary(const Setting& place, const Mesh& mesh, const std::string& n
       place, mesh, mesh.boundaries, name, "boundary",
       fmt::format(". Use \"all\", choose its {} with domain.boundaries, or put them in physical groups.",
                   group_elements(mesh.dimension - 1)));
+}
+
+Formula read_formula(const Setting& setting, const Variables* variables, SpatialFunction::Range range) {
+  if (setting.is_text()) {
+    if (variables != nullptr) check_names(setting, *variables);
+    setting.with_path([&] {
+      check_expression(setting.text(), variables != nullptr ? variables->names : std::vector<std::string>());
+    });
+    return setting.text();
+  }
+  using enum SpatialFunction::Range;
+  return range == kPositive      ? setting.positive()
+         : range == kNonNegative ? setting.non_negative()
+                                 : setting.number();
 }
 
 SpatialFunction read_certain_function(const Setting& setting) {

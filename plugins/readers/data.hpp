@@ -24,6 +24,9 @@ std::string read_label(const Setting& name_or_tag);
 void check_region(const Setting& place, const Mesh& mesh, const std::string& name);
 void check_boundary(const Setting& place, const Mesh& mesh, const std::string& name);
 
+/// A number in this range, or an expression. It may name the variables, unless they are null.
+Formula read_formula(const Setting& setting, const Variables* variables, SpatialFunction::Range range);
+
 /// A number, or an expression in the coordinates alone.
 SpatialFunction read_certain_function(const Setting& setting);
 

@@ -12,6 +12,8 @@ constexpr double kTowardsFacet = 1e-6;
 constexpr double kNegligibleNodeWeight = 1e-12;
 
 void subtract_offset(FixedNodes::Data& data) {
+  data.offset = {};
+  if (data.heads.empty()) return;
   Pack low = Pack::filled(kInfinity);
   Pack high = Pack::filled(-kInfinity);
   for (const Pack& head : data.heads) std::tie(low, high) = std::pair{smaller(low, head), larger(high, head)};
@@ -30,8 +32,9 @@ FixedNodes::FixedNodes(const FunctionSpace& space, std::span<const BoundaryPart>
     } else {
       add_dirichlet(space, part);
     }
-    is_uncertain_ =
-        is_uncertain_ || part.condition.value.is_uncertain() || part.condition.leakance.is_uncertain();
+    is_uncertain_ = is_uncertain_ || part.condition.value.is_uncertain() ||
+                    part.condition.leakance.is_uncertain() ||
+                    (part.condition.bottom && part.condition.bottom->is_uncertain());
   }
   evaluate({}, typical_);
 }
@@ -85,13 +88,17 @@ void FixedNodes::add_leaky(const FunctionSpace& space, const BoundaryPart& part)
   parts_.push_back({{part.condition.value, space.mesh(), points.size(), point_at},
                     std::move(updates),
                     BatchFunction(part.condition.leakance, space.mesh(), points.size(), point_at)});
+  if (const auto& bottom = part.condition.bottom)
+    parts_.back().bottom.emplace(*bottom, space.mesh(), points.size(), point_at);
 }
 
 void FixedNodes::evaluate(const ParameterBatch& parameters, Data& data) const {
   data.heads.assign(size(), Pack{});
   data.conductances.resize(leaks_.size());
-  for (const auto& [value, updates, leakance] : parts_) {
-    data.scratch.resize(std::max({data.scratch.size(), value.size(), leakance ? leakance->size() : 0}));
+  data.bottoms.assign(leaks_.size(), Pack::filled(-kInfinity));
+  for (const auto& [value, updates, leakance, bottom] : parts_) {
+    data.scratch.resize(std::max(
+        {data.scratch.size(), value.size(), leakance ? leakance->size() : 0, bottom ? bottom->size() : 0}));
     value.evaluate(parameters, data.scratch);
     for (std::size_t k = 0; k < updates.size(); ++k) {
       Pack& head = data.heads[updates[k].place];
@@ -103,6 +110,10 @@ void FixedNodes::evaluate(const ParameterBatch& parameters, Data& data) const {
       const std::size_t leak = updates[k].place - dirichlet_nodes_.size();
       data.conductances[leak] = leaks_[leak].measure * data.scratch[leakance->position(k)];
     }
+    if (!bottom) continue;
+    bottom->evaluate(parameters, data.scratch);
+    for (std::size_t k = 0; k < updates.size(); ++k)
+      data.bottoms[updates[k].place - dirichlet_nodes_.size()] = data.scratch[bottom->position(k)];
   }
   subtract_offset(data);
 }

@@ -28,6 +28,7 @@ class FixedNodes {
     /// Minus the offset. Where Dirichlet boundaries meet, the mean of their values by facet measure.
     std::vector<Pack> heads;
     std::vector<Pack> conductances;  ///< For each leak.
+    std::vector<Pack> bottoms;       ///< Of each leak's bed, with the offset; -∞ if it has none.
     std::vector<Pack> scratch;
   };
 
@@ -59,6 +60,7 @@ class FixedNodes {
     BatchFunction value;
     std::vector<Update> updates;  ///< One for each point of the functions.
     std::optional<BatchFunction> leakance;
+    std::optional<BatchFunction> bottom;
   };
 
   void number_dirichlet_nodes(const FunctionSpace& space, std::span<const BoundaryPart> parts);

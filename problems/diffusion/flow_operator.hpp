@@ -8,14 +8,18 @@
 #pragma once
 
 #include "problems/diffusion/boundary_fluxes.hpp"
+#include "problems/diffusion/saturated_zone.hpp"
 
 namespace mlqmc::inline problems {
 
 /// The flow of one batch, as a driver leaves it.
 struct FlowState {
-  std::span<const Pack> solution;         ///< x and then g, minus the operator's offset.
-  std::span<const Pack> boundary_fluxes;  ///< -(A p)_i, the flux out of the domain, at the FixedNodes.
-  std::span<const Pack> rates;            ///< The LoadRates of the sources and wells.
+  std::span<const Pack> solution;            ///< x and then g, minus the operator's offset.
+  std::span<const Pack> boundary_fluxes;     ///< -(A p)_i, the flux out of the domain, at the FixedNodes.
+  std::span<const Pack> rates;               ///< The LoadRates of the sources and wells.
+  const SaturatedZone* saturated = nullptr;  ///< Null without a water table.
+  /// What drawdown is measured from: the initial state, or the steady one without wells. It has no fluxes.
+  const FlowState* reference = nullptr;
 };
 
 /// `scale` times `shape` at each quadrature point. No shape means 1.
@@ -41,6 +45,14 @@ class FlowOperator {
   [[nodiscard]] std::size_t unknowns() const { return load_map_.size(); }
   /// Subtracted from the heads, so that round-off scales with their range.
   [[nodiscard]] double offset() const { return fixed_.typical().offset[0]; }
+
+  // Its parts, from which a NodalBalance is made.
+  [[nodiscard]] const FixedNodes& fixed() const { return fixed_; }
+  [[nodiscard]] const LoadRates& rates() const { return rates_; }
+  [[nodiscard]] const AdjacencyList<Index>& pattern() const { return *pattern_; }
+  [[nodiscard]] const CsrMatrix& matrix_map() const { return matrix_map_; }
+  [[nodiscard]] const CsrMatrix& load_map() const { return load_map_; }
+  [[nodiscard]] const FixedCouplings& couplings() const { return couplings_; }
 
   /// The operator of one batch at a time.
   class Worker {

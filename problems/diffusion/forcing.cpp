@@ -13,7 +13,8 @@ Forcing::Forcing(const FunctionSpace& space, const EquationParameters& parameter
       parts_(place_conditions(space.mesh(), parameters.conditions)),
       loads_(space, parameters, parts_, medium),
       fixed_(space, parts_) {
-  require_anchored();
+  // Storage makes the solution unique, unless it starts from a steady state.
+  if (!parameters.time || !parameters.time->initial) require_anchored();
 }
 
 void Forcing::require_anchored() const {

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "problems/diffusion/dry_sinks.hpp"
 #include "problems/diffusion/sample_view.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
@@ -53,11 +54,24 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
       }
     }
     if (batch.sums().empty()) return;
-    if (with_fine) sum_solutions(*fine_, batch, batch.sums().first(statistics_size(level_->fine_)));
-    if (with_coarse) sum_solutions(*coarse_, batch, batch.sums().last(statistics_size(level_->coarse_)));
+    const auto of_sinks = batch.sums().last(dry_sink_sums(*level_->parameters_));
+    if (with_fine) sum_dry_sinks(fine_->shortfalls(), batch, of_sinks);
+    if (with_coarse) sum_dry_sinks(coarse_->shortfalls(), batch, of_sinks.last(of_sinks.size() / 2));
+    const auto of_solutions = batch.sums().first(batch.sums().size() - of_sinks.size());
+    if (of_solutions.empty()) return;
+    if (with_fine) sum_solutions(*fine_, batch, of_solutions.first(statistics_size(level_->fine_)));
+    if (with_coarse) sum_solutions(*coarse_, batch, of_solutions.last(statistics_size(level_->coarse_)));
   }
 
-  [[nodiscard]] std::vector<File> files(std::size_t sample) const override { return view_of(sample).files(); }
+  [[nodiscard]] std::vector<File> files(std::size_t sample) const override {
+    const SampleView view = view_of(sample);
+    std::vector<File> files = view.files();
+    const auto& equation = level_->parameters_->equation;
+    if (equation && equation->time)
+      std::ranges::move(view.time_series(*equation->time, *level_->fine_.model->flow(), *fine_),
+                        std::back_inserter(files));
+    return files;
+  }
 
   std::vector<Picture> pictures() {
     const SampleId first{};
@@ -107,7 +121,8 @@ LevelInfo DiffusionLevel::info() const {
   return {.inputs = parameters_->uncertain.size() + fields_->sampler->inputs(),
           .batch_size = kLanes,
           .fingerprint = fields_->fingerprint,
-          .sums = parameters_->solution_statistics ? statistics_size(fine_) + statistics_size(coarse_) : 0};
+          .sums = (parameters_->solution_statistics ? statistics_size(fine_) + statistics_size(coarse_) : 0) +
+                  dry_sink_sums(*parameters_)};
 }
 
 std::vector<Picture> DiffusionLevel::pictures() const { return LevelWorkspace(*this).pictures(); }

@@ -1,6 +1,7 @@
 #include "problems/diffusion/level_model.hpp"
 
 #include "problems/diffusion/conductivity.hpp"
+#include "problems/diffusion/time/time_steps.hpp"
 #include "problems/fem/assembly.hpp"
 
 namespace mlqmc::inline problems {
@@ -29,6 +30,12 @@ std::vector<double> lost_variances(const FunctionSpace& space, const UnresolvedV
   std::vector<double> lost = unresolved->at(space.mesh(), space.element().data_rule());
   for (std::size_t k = 0; k < lost.size(); ++k) lost[k] *= deviations[k] * deviations[k];
   return lost;
+}
+
+/// The same for an output without a particle, but cheap to copy for each time of a series.
+Observer shared_observer(Observer observer) {
+  return {[own = std::make_shared<const Observer>(std::move(observer))](
+              const FieldState& field, const FlowState& flow) { return own->value(&field, &flow, nullptr); }};
 }
 
 }  // namespace
@@ -69,24 +76,43 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
     const TypicalCoefficient typical = typical_coefficient(parameters.field, moments.means);
     const bool is_mild =
         typical.shape.empty() || kLargestGeometricContrast * std::ranges::min(typical.shape) >= 1;
-    driver_.emplace(*cells, *forcing, options, typical, is_mild ? bisections : Bisections());
+    const Bisections grids = is_mild ? bisections : Bisections();
+    if (parameters.needs_balance_driver()) {
+      balance_.emplace(*cells, *forcing, parameters, options, typical, grids);
+    } else {
+      driver_.emplace(*cells, *forcing, options, typical, grids);
+    }
   }
 
-  const std::vector<Index> own_order = identity_order(driver_ ? 0 : moments.means.size());
-  const std::span<const Index> order = driver_ ? flow()->point_order() : own_order;
+  const std::vector<Index> own_order = identity_order(flow() ? 0 : moments.means.size());
+  const std::span<const Index> order = flow() ? flow()->point_order() : own_order;
   std::vector<Index> positions;
   run_together([&] { coefficient_.emplace(parameters.field, space, moments, order); },
                [&] { positions = positions_in(order, order.size()); });
-  if (driver_ && parameters.count_outputs(&QuantityOfInterest::follows_particle) > 0)
+  if (flow() && parameters.count_outputs(&QuantityOfInterest::follows_particle) > 0)
     flux_.emplace(space, *forcing, cells->tensors(), *flow(), positions);
   const SpaceContext on_space{&space, positions, cells && space.degree() == 1 ? &cells->edges() : nullptr};
   const FieldContext of_field{&parameters.field, parameters.observations.get(), unresolved, lost};
   FlowContext of_flow{};
-  if (driver_) of_flow = {&*parameters.equation, &*forcing, flow()->positions(), flow()->offset()};
+  if (flow())
+    of_flow = {&*parameters.equation, &*forcing, flow()->positions(), flow()->offset(), &flow()->rates()};
+  add_outputs(parameters, on_space, of_field, flow() ? &of_flow : nullptr);
+}
+
+void LevelModel::add_outputs(const DiffusionParameters& parameters, const SpaceContext& on_space,
+                             const FieldContext& of_field, const FlowContext* of_flow) {
   for (const QuantityOfInterest& output : parameters.outputs) {
+    Observer observer = output.continues_series ? outputs_.back().observer
+                                                : output.observe(&output, &on_space, &of_field, of_flow);
+    if (output.time) {
+      const TimeParameters& time = *parameters.equation->time;
+      outputs_by_time_.resize(time.output_times.size());
+      outputs_by_time_[output_time_index(time, *output.time)].push_back(outputs_.size());
+      if (!output.continues_series) observer = shared_observer(std::move(observer));
+    }
     all_outputs_.push_back(outputs_.size());
-    outputs_.push_back({output.observe(&output, &on_space, &of_field, driver_ ? &of_flow : nullptr),
-                        output.logarithm, output.follows_particle});
+    outputs_.push_back(
+        {std::move(observer), output.logarithm, output.follows_particle, output.time.has_value()});
   }
 }
 
@@ -95,6 +121,7 @@ LevelModel::Worker::Worker(const LevelModel& model)
       coefficient_(large_vector<Pack>(model.coefficient_->size())),
       outputs_(model.outputs_.size()) {
   if (model.driver_) driver_.emplace(*model.driver_);
+  if (model.balance_) balance_.emplace(*model.balance_);
   if (model.flux_) flux_.emplace(*model.flux_);
 }
 
@@ -122,18 +149,34 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
     }
     flow_ = driver_->state();
   }
+  if (balance_) {
+    balance_->solve(coefficient_, field_.parameters, [&](std::size_t time, const FlowState& state) {
+      flow_ = state;
+      for (const std::size_t k : model_->outputs_by_time_[time]) observe(k);
+    });
+  }
   if (flux_ &&
       std::ranges::any_of(wanted, [&](std::size_t k) { return model_->outputs_[k].follows_particle; })) {
     flux_->set_solution(coefficient_, flow_);
     particles_ = {&*flux_, field_.parameters, &scratch_};
   }
   for (const std::size_t k : wanted) {
-    const Output& output = model_->outputs_[k];
-    outputs_[k] = output.observer.value(&field_, driver_ ? &flow_ : nullptr, flux_ ? &particles_ : nullptr);
-    if (!output.logarithm) continue;
-    for (auto& value : outputs_[k].lanes) value = std::log(value);
+    if (!model_->outputs_[k].has_time) observe(k);
   }
   return errors_;
+}
+
+void LevelModel::Worker::observe(std::size_t output) {
+  const Output& own = model_->outputs_[output];
+  outputs_[output] =
+      own.observer.value(&field_, model_->flow() ? &flow_ : nullptr, flux_ ? &particles_ : nullptr);
+  if (!own.logarithm) return;
+  for (auto& value : outputs_[output].lanes) value = std::log(value);
+}
+
+void LevelModel::Worker::replay(const BalanceDriver::StateObserver& observe) const {
+  LaneErrors errors;
+  BalanceDriver::Worker(*model_->balance_).solve(coefficient_, {field_.parameters.values, &errors}, observe);
 }
 
 }  // namespace mlqmc::inline problems

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "problems/diffusion/balance/balance_driver.hpp"
 #include "problems/diffusion/coefficient.hpp"
 #include "problems/diffusion/observer.hpp"
 #include "problems/diffusion/steady_driver.hpp"
@@ -14,7 +15,9 @@ class LevelModel {
              const UnresolvedVariance* unresolved = nullptr, const Bisections& bisections = {});
 
   /// Null if there is no equation.
-  [[nodiscard]] const FlowOperator* flow() const { return driver_ ? &driver_->flow() : nullptr; }
+  [[nodiscard]] const FlowOperator* flow() const {
+    return driver_ ? &driver_->flow() : balance_ ? &balance_->flow() : nullptr;
+  }
 
   /// The scratch space for one batch at a time.
   class Worker {
@@ -41,12 +44,20 @@ class LevelModel {
       const auto& trace = model_->outputs_[output].observer.path;
       return trace ? trace(particles_, lane) : std::vector<PathPoint>();
     }
+    /// As BalanceDriver gives them; empty without a water table.
+    [[nodiscard]] std::span<const LaneMask> shortfalls() const {
+      return balance_ ? balance_->shortfalls() : std::span<const LaneMask>();
+    }
+    /// Solves a batch in time once more, since only its last state is kept.
+    void replay(const BalanceDriver::StateObserver& observe) const;
 
    private:
     void add_kriged_mean();
+    void observe(std::size_t output);
 
     const LevelModel* model_;
     std::optional<SteadyDriver::Worker> driver_;
+    std::optional<BalanceDriver::Worker> balance_;
     std::optional<ConservativeFlux::Worker> flux_;
     std::vector<Pack> kriged_field_;
     std::vector<Pack> residuals_;
@@ -64,16 +75,22 @@ class LevelModel {
     Observer observer;
     bool logarithm;
     bool follows_particle;
+    bool has_time;
   };
+
+  void add_outputs(const DiffusionParameters& parameters, const SpaceContext& on_space,
+                   const FieldContext& of_field, const FlowContext* of_flow);
 
   const UncertainKriging* kriging_;  ///< These three are for observations of a field with uncertain moments.
   const ObservationLikelihood* likelihood_;
   std::optional<Conditioning> conditioning_;
   std::optional<Coefficient> coefficient_;  ///< In the operator's order.
-  std::optional<SteadyDriver> driver_;
+  std::optional<SteadyDriver> driver_;      ///< An equation has this or the next.
+  std::optional<BalanceDriver> balance_;
   std::optional<ConservativeFlux> flux_;
   std::vector<Output> outputs_;
   std::vector<std::size_t> all_outputs_;  ///< 0, 1, …
+  std::vector<std::vector<std::size_t>> outputs_by_time_{1};
 };
 
 }  // namespace mlqmc::inline problems

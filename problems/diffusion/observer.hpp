@@ -32,6 +32,7 @@ struct FlowContext {
   const Forcing* forcing;
   std::span<const Index> positions;  ///< For each basis function, its place in a FlowState's solution.
   double offset;                     ///< To be added to that solution.
+  const LoadRates* rates;            ///< Those of a FlowState. They outlive the observer.
 };
 
 /// The unit field by basis function, and the uncertain parameters.

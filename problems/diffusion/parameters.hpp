@@ -7,6 +7,7 @@
 
 #include "mlqmc/declarations.hpp"
 #include "problems/diffusion/quantity_of_interest.hpp"
+#include "problems/diffusion/time/time_parameters.hpp"
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_method.hpp"
 #include "problems/field/field_parameters.hpp"
@@ -24,6 +25,7 @@ struct BoundaryCondition {
   Kind kind;
   SpatialFunction value;     ///< The solution, the inflow per unit of measure, or the head h behind a bed.
   SpatialFunction leakance;  ///< Of that bed: the inflow is leakance × (h - p).
+  std::optional<SpatialFunction> bottom;  ///< Of that bed. A p below it counts as this.
 };
 
 /// A sink at a point, or along a straight screen.
@@ -37,13 +39,42 @@ struct WellParameters {
   [[nodiscard]] bool is_screen() const { return from != to; }
 };
 
-/// -∇·(e^u K ∇p) = source - wells. Facets without a condition have no flow.
+/// The transmissivity is e^u K (min(p, top) - bottom).
+struct WaterTableParameters {
+  SpatialFunction bottom;
+  std::optional<SpatialFunction> top;
+};
+
+/// S ∂p/∂t - ∇·(e^u K ∇p) = source - wells. Facets without a condition have no flow.
 struct EquationParameters {
   SpatialFunction source;
   std::vector<BoundaryCondition> conditions;
   /// The diagonal of K, one function for each axis of the mesh; empty for K = I.
   std::vector<SpatialFunction> anisotropy;
   std::vector<WellParameters> wells;
+  std::optional<WaterTableParameters> water_table;
+  std::optional<TimeParameters> time;  ///< Empty for a steady state.
+
+  /// Whether it is linear, with a matrix that does not change in time.
+  [[nodiscard]] bool has_constant_matrix() const {
+    return !water_table && std::ranges::none_of(conditions, [&](const BoundaryCondition& condition) {
+      return condition.bottom || (time && time->changes(condition.leakance));
+    });
+  }
+
+  /// Those that it has of the water table's bottom and top, the storage, the specific yield and the initial
+  /// heads.
+  [[nodiscard]] std::vector<const SpatialFunction*> aquifer_functions() const {
+    std::vector<const SpatialFunction*> functions;
+    if (water_table) functions.push_back(&water_table->bottom);
+    if (water_table && water_table->top) functions.push_back(&*water_table->top);
+    if (time) functions.insert(functions.end(), {&time->storage, &time->specific_yield});
+    if (time && time->initial) functions.push_back(&*time->initial);
+    return functions;
+  }
+
+  /// The sinks that may run dry: under a water table each well, and then all others as one.
+  [[nodiscard]] std::size_t watched_sinks() const { return water_table ? wells.size() + 1 : 0; }
 };
 
 /// In heights of the nearest cell. Where a boundary is curved, a point of one level's domain may lie just
@@ -92,6 +123,7 @@ struct DiffusionParameters {
   SolverSettings solver;
   std::vector<QuantityOfInterest> outputs;
   std::vector<Measurement> measurements;  ///< One for each of the last outputs.
+  std::vector<Series> series;
   bool solution_statistics = false;
   std::vector<std::string> warnings;
   std::vector<Unresolved> unresolved;  ///< Features of the functions that the first levels do not see.
@@ -106,6 +138,12 @@ struct DiffusionParameters {
   /// Of the outputs that declare this need.
   [[nodiscard]] auto count_outputs(bool QuantityOfInterest::* need) const {
     return std::ranges::count(outputs, true, need);
+  }
+
+  /// Whether the equation takes more than one linear solve, and so a BalanceDriver.
+  [[nodiscard]] bool needs_balance_driver() const {
+    return equation && (equation->time || !equation->has_constant_matrix() ||
+                        count_outputs(&QuantityOfInterest::is_drawdown) > 0);
   }
 };
 

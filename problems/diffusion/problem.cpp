@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "problems/cost_table.hpp"
+#include "problems/diffusion/balance/balance_cost.hpp"
+#include "problems/diffusion/dry_sinks.hpp"
 #include "problems/diffusion/level.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
@@ -54,6 +56,7 @@ class DiffusionProblem final : public DeclaringProblem {
     const bool has_field = parameters_.field.variance.constant() != 0;
     if (has_field) declared.field_names = {"field"};
     if (!parameters_.sharing.event.empty()) declared.event_parts = {parameters_.sharing.event};
+    declared.series = parameters_.series;
     declared.weighs_sums = true;
     declared.measurements = parameters_.measurements;
     declared.deterministic = !has_field && parameters_.uncertain.empty();
@@ -83,13 +86,16 @@ class DiffusionProblem final : public DeclaringProblem {
   }
 
   std::vector<File> files(std::span<const LevelMeans> levels) override {
-    if (!parameters_.solution_statistics) return {};
+    std::vector<File> files;
+    if (auto warnings = dry_sink_warnings(parameters_, levels)) files.push_back(std::move(*warnings));
+    if (!parameters_.solution_statistics) return files;
     SolutionStatistics statistics;
     for (const LevelMeans& level : levels) {
       add_model(level.key.level, prepare_meshes(level.key.level).get());
       statistics.add(half(level.key.level), level.means, static_cast<double>(level.samples));
     }
-    return {{"statistics.vtu", statistics.to_vtu()}};
+    files.push_back({"statistics.vtu", statistics.to_vtu()});
+    return files;
   }
 
  private:
@@ -186,6 +192,8 @@ class DiffusionProblem final : public DeclaringProblem {
     }
     cost += kriging_cost(size.domain_vertices);
     if (!parameters_.equation) return cost;
+    if (parameters_.needs_balance_driver())
+      return cost + particle_cost(level, points) + balance_cost(parameters_, level);
     return cost + particle_cost(level, points) +
            layout.system_cost(level, size.domain_vertices, Values::kPerLane,
                               solver_options(parameters_, level).linear());

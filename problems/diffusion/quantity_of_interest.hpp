@@ -43,6 +43,9 @@ struct LevelSize {
 struct QuantityOfInterest {
   std::string name;
   bool logarithm = false;
+  std::optional<double> time;
+  bool continues_series = false;  ///< Whether it is the output before it, at a later time.
+  bool is_drawdown = false;       ///< It then reads the FlowState's reference.
 
   bool needs_coefficient = false;      ///< At the quadrature points, even if there is no equation.
   bool needs_boundary_fluxes = false;  ///< The solver's tolerance then applies to them.

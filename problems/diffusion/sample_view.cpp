@@ -1,5 +1,7 @@
 #include "problems/diffusion/sample_view.hpp"
 
+#include <fmt/core.h>
+
 #include "sampling/pack_conversion.hpp"
 
 #include "problems/diffusion/pictures.hpp"
@@ -46,6 +48,28 @@ std::vector<File> SampleView::files() const {
   for (Index cell = 0; cell < mesh_->cell_count(); ++cell)
     std::ranges::copy(rotation.to_user(flux_->darcy_flux(cell, lane_)), std::back_inserter(flux.values));
   return {{".vtu", to_vtu(*mesh_, arrays_, {&flux, 1})}, {"_paths.vtu", paths_to_vtu()}};
+}
+
+std::vector<File> SampleView::time_series(const TimeParameters& time, const FlowOperator& flow,
+                                          const LevelModel::Worker& model) const {
+  std::vector<File> files;
+  std::string entries;
+  std::vector<MeshArray> arrays = arrays_;
+  model.replay([&](std::size_t index, const FlowState& state) {
+    for (Index vertex = 0; vertex < mesh_->vertices.size(); ++vertex)
+      arrays.back().values[vertex] = flow.offset() + state.solution[flow.positions()[vertex]][lane_];
+    files.push_back({fmt::format("_time_{}.vtu", index), to_vtu(*mesh_, arrays)});
+    entries +=
+        fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", time.output_times[index], files.back().name);
+  });
+  files.push_back({".pvd", fmt::format(R"(<?xml version="1.0"?>
+<VTKFile type="Collection" version="1.0">
+<Collection>
+{}</Collection>
+</VTKFile>
+)",
+                                       entries)});
+  return files;
 }
 
 std::string SampleView::paths_to_vtu() const {

@@ -15,6 +15,9 @@ class SampleView {
   /// ".vtu" has the field and the solution. With particles it also has the Darcy flux, and "_paths.vtu" their
   /// paths.
   [[nodiscard]] std::vector<File> files() const;
+  /// "_time_0.vtu", … have the same at each output time, and ".pvd" lists them for ParaView.
+  [[nodiscard]] std::vector<File> time_series(const TimeParameters& time, const FlowOperator& flow,
+                                              const LevelModel::Worker& model) const;
   [[nodiscard]] std::vector<Picture> pictures() const;
 
  private:

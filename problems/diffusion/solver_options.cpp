@@ -1,5 +1,7 @@
 #include "problems/diffusion/solver_options.hpp"
 
+#include "problems/diffusion/balance/balance_cost.hpp"
+
 namespace mlqmc::inline problems {
 namespace {
 
@@ -24,6 +26,7 @@ bool energy_norm_suffices(const DiffusionParameters& parameters) {
 }  // namespace
 
 DriverOptions solver_options(const DiffusionParameters& parameters, int level) {
+  if (parameters.needs_balance_driver()) return balance_options(parameters, level);
   double tolerance = parameters.levels.solver_tolerance(level);
   if (parameters.noise.method == FieldMethodKind::kZero &&
       parameters.discretization.tight_tolerance_without_field)

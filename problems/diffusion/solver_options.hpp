@@ -9,6 +9,7 @@ struct DriverOptions {
   double tolerance;
   /// If not, the tolerance applies to flows and heads, by the StoppingRule.
   bool energy_norm_suffices = false;
+  std::size_t substeps = 1;  ///< Of each BaseStep in time.
 
   [[nodiscard]] SolverOptions linear() const { return {method, tolerance}; }
 };

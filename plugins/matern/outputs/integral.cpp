@@ -269,8 +269,9 @@ QuantityOfInterest read_integral(const Setting& output, OutputStudy& study) {
 
 template <IntegralKind kKind>
 bool register_integral(const char* name, const char* help) {
-  return register_output(name, {.read = read_integral<kKind>, .takes_of = true}, help,
-                         {{"region", label_type(), "Its name or tag; by default the whole domain."}});
+  return register_output(name,
+                         {.read = read_integral<kKind>, .takes_of = true, .drawdown = Drawdown::kOfSolutions},
+                         help, {{"region", label_type(), "Its name or tag; by default the whole domain."}});
 }
 
 const bool kHasIntegral = register_integral<IntegralKind::kIntegral>("integral", "∫ p.");

@@ -4,7 +4,8 @@
 
 namespace mlqmc::plugins {
 
-/// What the wells' near fields add to the elements' head at a point: Σ c_T (G - I G) / k_T.
+/// What the wells' near fields add to the elements' head at a point: Σ c_T (G - I G) / k_T. Under a water
+/// table, they add that to Kirchhoff's potential instead.
 class NearFieldHead {
  public:
   /// It leaves out the well `except`.
@@ -12,6 +13,8 @@ class NearFieldHead {
                 const Well* except = nullptr);
 
   Pack operator()(const FieldState& field, const FlowState& flow) const;
+
+  [[nodiscard]] bool is_zero() const { return weights_.empty(); }
 
  private:
   std::vector<Entry> weights_;  ///< Of the rates.

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "common/json/suggestion.hpp"
+
 namespace mlqmc::plugins {
 
 const WellParameters* OutputStudy::well_at(const Point& point) const {
@@ -18,6 +20,17 @@ const WellParameters* OutputStudy::well_at(const Point& point) const {
       return &well;
   }
   return nullptr;
+}
+
+const WellParameters& OutputStudy::well_named(const Setting& name) const {
+  const std::string label = read_label(name);
+  const auto well = std::ranges::find(wells, label, &WellParameters::name);
+  if (well != wells.end()) return *well;
+  std::vector<std::string> names;
+  std::ranges::transform(wells, std::back_inserter(names), &WellParameters::name);
+  name.fail(fmt::format(
+      "no well named \"{}\"{}", label,
+      names.empty() ? "; add it to problem.diffusion.wells" : suggest(label, names, "the study has:")));
 }
 
 void OutputStudy::warn_without_near_fields(const Setting& output, std::string_view fault) const {

@@ -19,13 +19,21 @@ struct OutputStudy {
 
   /// The well that pumps at a point of a 2D or 3D mesh, or within its radius of it; null if there is none.
   [[nodiscard]] const WellParameters* well_at(const Point& point) const;
+  /// Fails if there is none.
+  [[nodiscard]] const WellParameters& well_named(const Setting& name) const;
+
   /// Warns of this fault of an output, unless the wells have near fields.
   void warn_without_near_fields(const Setting& output, std::string_view fault) const;
 };
 
+/// How an output is taken of the drawdown: not at all, as the fall of its value, or as its value for the fall
+/// of the solution.
+enum class Drawdown : std::uint8_t { kNone, kOfValues, kOfSolutions };
+
 struct OutputType {
   QuantityOfInterest (*read)(const Setting& output, OutputStudy& study);
   bool takes_of = false;  ///< If not, it is of the solution.
+  Drawdown drawdown = Drawdown::kNone;
 };
 
 /// The values of an output's "type", by name. Each holds an OutputType.

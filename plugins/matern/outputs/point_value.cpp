@@ -19,7 +19,10 @@ Observer observe_head(const Point& at, const std::string& name, const SpaceConte
   for (std::size_t j = 0; j < dofs.size(); ++j) weights.push_back({flow.positions[dofs[j]], values[j]});
   const NearFieldHead from_wells(on, *flow.forcing, location.cell, location.weights);
   return {[=, offset = flow.offset](const FieldState& field, const FlowState& state) {
-    return Pack::filled(offset) + (linear_form(weights, state.solution) + from_wells(field, state));
+    Pack near = from_wells(field, state);
+    if (state.saturated != nullptr && !from_wells.is_zero())
+      near = state.saturated->head_change(weights, near);
+    return Pack::filled(offset) + (linear_form(weights, state.solution) + near);
   }};
 }
 
@@ -56,9 +59,9 @@ QuantityOfInterest read_point_value(const Setting& output, OutputStudy& study) {
       well->name));
 }
 
-const bool kHasPoint = register_output("point", {.read = read_point_value, .takes_of = true},
-                                       "The value at a point of the domain.",
-                                       {{"at", point_type(), "The point.", schema::kRequired}});
+const bool kHasPoint = register_output(
+    "point", {.read = read_point_value, .takes_of = true, .drawdown = Drawdown::kOfValues},
+    "The value at a point of the domain.", {{"at", point_type(), "The point.", schema::kRequired}});
 
 }  // namespace
 

@@ -12,7 +12,6 @@
 
 #include <map>
 
-#include "common/json/suggestion.hpp"
 #include "plugins/matern/outputs/near_field_head.hpp"
 #include "plugins/matern/outputs/output_type.hpp"
 #include "problems/diffusion/conductivity.hpp"
@@ -112,6 +111,33 @@ class WellHead {
   std::vector<Entry> conductances_;     ///< Of e^u at the points.
 };
 
+/// Under a water table the same formula holds for Kirchhoff's potential. It takes the conductivity of the
+/// well's cells, as DryingWell does, so that a well that runs dry has the head of the bottom.
+class UnconfinedWellHead {
+ public:
+  /// The well must outlive it.
+  UnconfinedWellHead(const LoadRates::PlacedWell& placed, const Well& in_forcing, const SpaceContext& on,
+                     const FlowContext& flow)
+      : placed_(&placed),
+        offset_(flow.offset),
+        axis_(placed.well.axis_weights(*on.space, flow.positions)),
+        from_other_wells_(on, *flow.forcing, in_forcing.points()[0].cell, in_forcing.points()[0].at,
+                          &in_forcing) {}
+
+  Pack operator()(const FieldState& field, const FlowState& flow) const {
+    const Pack added = from_other_wells_(field, flow) -
+                       flow.rates[placed_->first] * placed_->well.wall_resistance(field.coefficient);
+    return Pack::filled(offset_) + linear_form(axis_, flow.solution) +
+           flow.saturated->head_change(axis_, added);
+  }
+
+ private:
+  const LoadRates::PlacedWell* placed_;
+  double offset_;
+  std::vector<Entry> axis_;
+  NearFieldHead from_other_wells_;
+};
+
 void require_finite_head(const Setting& place, const Mesh& mesh, const WellParameters& well) {
   if (mesh.dimension == 1 || well.pumping.constant() == 0) return;
   const std::string path = "problem.diffusion.wells." + well.name;
@@ -128,33 +154,30 @@ void require_finite_head(const Setting& place, const Mesh& mesh, const WellParam
 
 QuantityOfInterest read_well_head(const Setting& output, OutputStudy& study) {
   const Setting place = output.at("well");
-  const std::string name = read_label(place);
-  const auto well = std::ranges::find(study.wells, name, &WellParameters::name);
-  if (well == study.wells.end()) {
-    std::vector<std::string> names;
-    std::ranges::transform(study.wells, std::back_inserter(names), &WellParameters::name);
-    place.fail(fmt::format(
-        "no well named \"{}\"{}", name,
-        names.empty() ? "; add it to problem.diffusion.wells" : suggest(name, names, "the study has:")));
-  }
+  const WellParameters* well = &study.well_named(place);
   require_finite_head(place, *study.mesh, *well);
   if (well->pumping.constant() != 0 && well->is_screen())
     study.warn_without_near_fields(
         output, "the head in a partial screen is wrong on cells that are wider than it is long");
-  return make_well_head(name);
+  return make_well_head(well->name);
 }
 
-const bool kHasWellHead = register_output("well_head", {read_well_head}, "The head in a well.",
-                                          {{"well", label_type(), "Its name.", schema::kRequired}});
+const bool kHasWellHead =
+    register_output("well_head", {.read = read_well_head, .drawdown = Drawdown::kOfValues},
+                    "The head in a well.", {{"well", label_type(), "Its name.", schema::kRequired}});
 
 }  // namespace
 
 QuantityOfInterest make_well_head(const std::string& well) {
-  return {.observe = [=](const SpaceContext& on, const FieldContext& field, const FlowContext& flow) {
-    const std::vector<WellParameters>& wells = flow.equation->wells;
-    const auto k = std::ranges::find(wells, well, &WellParameters::name) - wells.begin();
-    return WellHead(wells[k], flow.forcing->loads().rates().wells()[k], on, field, flow);
-  }};
+  return {
+      .observe = [=](const SpaceContext& on, const FieldContext& field, const FlowContext& flow) -> Observer {
+        const std::vector<WellParameters>& wells = flow.equation->wells;
+        const auto k = std::ranges::find(wells, well, &WellParameters::name) - wells.begin();
+        const LoadRates::PlacedWell& placed = flow.forcing->loads().rates().wells()[k];
+        if (flow.equation->water_table)
+          return {UnconfinedWellHead(flow.rates->wells()[k], placed.well, on, flow)};
+        return {WellHead(wells[k], placed, on, field, flow)};
+      }};
 }
 
 }  // namespace mlqmc::plugins

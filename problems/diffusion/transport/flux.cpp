@@ -9,6 +9,9 @@ namespace {
 /// that the levels measure.
 constexpr double kStepShare = 0.4;
 
+/// A dry cell has this thickness for each unit of its measure, so that its conductances are not 0.
+constexpr double kDryThickness = 1e-30;
+
 /// For rows too short for a kernel.
 Pack short_row_product(std::span<const Entry> row, std::span<const Pack> x) {
   Pack sum{};
@@ -146,7 +149,33 @@ ConservativeFlux::Worker::CellState& ConservativeFlux::Worker::add_state(Index c
   state->has_outflows = false;
   compute_cell_terms(flux_->cell_data(cell), flux_->mesh().corners(), coefficient_.data(),
                      flow_.solution.data(), state->terms);
+  if (flow_.saturated != nullptr) apply_thicknesses(cell, state->terms);
   return *state;
+}
+
+Pack ConservativeFlux::Worker::saturated_thickness(Index cell) const {
+  const std::span<const Index> nodes = flux_->cell_data(cell).nodes;
+  Pack sum = Pack::filled(kDryThickness * flux_->cell_measure(cell));
+  for (const Index node : nodes) sum += flow_.saturated->thickness(node);
+  return 1 / static_cast<double>(nodes.size()) * sum;
+}
+
+void ConservativeFlux::Worker::apply_thicknesses(Index cell, CellTerms& terms) const {
+  const auto [points, nodes, weights] = flux_->cell_data(cell);
+  const Pack mean = saturated_thickness(cell);
+  for (std::size_t a = 0; a < nodes.size(); ++a) {
+    terms.residuals[a] = {};
+    terms.conductances[a] = mean * terms.conductances[a];
+  }
+  for (std::size_t b = 1; b < nodes.size(); ++b) {
+    for (std::size_t a = 0; a < b; ++a) {
+      const Pack term = weights[a * nodes.size() + b] * coefficient_[points[0]] *
+                        flow_.saturated->edge_thickness(nodes[a], nodes[b]) *
+                        (flow_.solution[nodes[b]] - flow_.solution[nodes[a]]);
+      terms.residuals[a] += term;
+      terms.residuals[b] -= term;
+    }
+  }
 }
 
 const CellTerms* ConservativeFlux::Worker::terms_of(const VertexPatch::Member& member, CellTerms& scratch) {

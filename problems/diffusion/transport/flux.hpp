@@ -85,6 +85,11 @@ class ConservativeFlux {
     [[nodiscard]] double strength(const WellTerm& term, std::size_t lane) const {
       return flow_.rates[term.strength][lane];
     }
+    /// The mean saturated thickness of a cell; 1 without a water table.
+    [[nodiscard]] double thickness(Index cell, std::size_t lane) const {
+      return flow_.saturated == nullptr ? 1 : saturated_thickness(cell)[lane];
+    }
+
     /// The Darcy flux at a cell's centroid, in the mesh's own coordinates.
     Point darcy_flux(Index cell, std::size_t lane);
 
@@ -99,6 +104,9 @@ class ConservativeFlux {
       return states_by_cell_[cell] != nullptr ? *states_by_cell_[cell] : add_state(cell);
     }
     CellState& add_state(Index cell);
+    [[nodiscard]] Pack saturated_thickness(Index cell) const;
+    /// Under a water table, the flow along each edge of a cell has that edge's thickness.
+    void apply_thicknesses(Index cell, CellTerms& terms) const;
     /// Those of a member of a patch, with the wells' terms for the patch's vertex. They may be in `scratch`.
     const CellTerms* terms_of(const VertexPatch::Member& member, CellTerms& scratch);
     /// Returns the position of the patch's outflows.

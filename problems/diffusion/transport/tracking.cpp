@@ -127,7 +127,8 @@ class Particle {
             std::vector<PathPoint>* path = nullptr) {
     using enum ParticleEnd::Fate;
     const Mesh& mesh = flux.flux().mesh();
-    const double pace = mesh.dimension * porosity.at(cell_, lane_) * flux.flux().cell_measure(cell_);
+    const double pace = mesh.dimension * porosity.at(cell_, lane_) * flux.thickness(cell_, lane_) *
+                        flux.flux().cell_measure(cell_);
     const bool is_at_start = std::exchange(is_at_start_, false);
     if (CurvedPath::is_taken(flux.flux(), cell_)) {
       const CurvedPath curve(flux, cell_, lane_);

@@ -64,6 +64,38 @@ void Well::evaluate(const ParameterBatch& parameters, std::span<const Pack> coef
   for (Pack& share : shares) share = share / total;
 }
 
+void Well::scale(const Pack& factor, std::span<Pack> results) const {
+  results[0] = factor * results[0];
+  for (std::size_t k = inflow_position(0); k < size(); ++k) results[k] = factor * results[k];
+}
+
+std::vector<Entry> Well::axis_weights(const FunctionSpace& space, std::span<const Index> positions) const {
+  double total = 0;
+  for (const WellPoint& point : points_) total += point.length;
+  RowSum sum;
+  for (const WellPoint& point : points_) {
+    const auto dofs = space.dofs(point.cell);
+    for (std::size_t a = 0; a < dofs.size(); ++a) {
+      if (point.at[a] > 0) sum.add(positions[dofs[a]], point.length / total * point.at[a]);
+    }
+  }
+  std::vector<Entry> weights;
+  sum.flush(weights);
+  return weights;
+}
+
+Pack Well::wall_resistance(std::span<const Pack> coefficient) const {
+  if (!near_field_) return {};
+  Pack total{};
+  Pack weighted{};
+  for (std::size_t k = 0; k < points_.size(); ++k) {
+    const Pack conductance = linear_form(conductances_[k], coefficient);
+    total += conductance;
+    weighted += near_field_->wall_heads()[k] * conductance;
+  }
+  return weighted / (total * total);
+}
+
 void Well::renumber(std::span<const Index> positions) {
   for (CsrMatrix* matrix : {&conductances_, &conductivities_}) {
     for (Entry& entry : matrix->items) entry.column = positions[entry.column];

@@ -30,6 +30,16 @@ class Well {
   void evaluate(const ParameterBatch& parameters, std::span<const Pack> coefficient,
                 std::span<Pack> out) const;
 
+  /// Makes its results those of `factor` times the rate.
+  void scale(const Pack& factor, std::span<Pack> results) const;
+
+  // For linear elements in 1D and 2D.
+  /// The weights that give the value on its axis, of the nodes at these `positions`.
+  [[nodiscard]] std::vector<Entry> axis_weights(const FunctionSpace& space,
+                                                std::span<const Index> positions) const;
+  /// How far the head on its wall is below that value, for the rate 1 and the conductivity of its cells.
+  [[nodiscard]] Pack wall_resistance(std::span<const Pack> coefficient) const;
+
   /// Quadrature point k will be at `positions[k]` of a coefficient.
   void renumber(std::span<const Index> positions);
 

@@ -1,0 +1,102 @@
+#include "problems/diffusion/balance/jacobian_solver.hpp"
+
+#include "problems/linalg/cg.hpp"
+
+namespace mlqmc::inline problems {
+namespace {
+
+/// As a preconditioner, conjugate gradients reduce the residual by this, or take at most so many steps.
+constexpr double kInnerReduction = 0.05;
+constexpr int kMostInnerIterations = 6;
+constexpr std::size_t kMostGcrSteps = 12;
+
+}  // namespace
+
+const SparseLu& JacobianSolver::lu() const {
+  std::unique_lock lock(mutex_);
+  if (lu_) return *lu_;
+  // The set-up has parallel loops, in which this thread may take up a task that needs the lock.
+  lock.unlock();
+  SparseLu own(balance_->unknowns(), balance_->inner_edges());
+  lock.lock();
+  if (!lu_) lu_ = std::move(own);
+  return *lu_;
+}
+
+JacobianSolver::Worker::Worker(const JacobianSolver& solver, NodalBalance::Worker& balance)
+    : solver_(&solver), balance_(&balance), step_(large_vector<Pack>(solver.balance_->unknowns())) {
+  if (solver.is_direct_ && solver.balance_->has_water_table()) return;
+  symmetric_ = solver.solver_->worker();
+  matrix_ = large_vector<Pack>(solver.solver_->pattern().items.size());
+  if (solver.balance_->has_water_table()) inverse_thicknesses_ = large_vector<Pack>(step_.size());
+}
+
+void JacobianSolver::Worker::start_batch() {
+  needs_lu_ = symmetric_ ? LaneMask() : ~LaneMask();
+  if (!symmetric_) return;
+  // Each row has one slot more than it has edges.
+  const std::span<const FlowEdge> edges = solver_->balance_->inner_edges();
+  for (std::size_t edge = 0; edge < edges.size(); ++edge)
+    matrix_[edge + edges[edge][0]] = -1.0 * balance_->vectors().conductances[edge];
+}
+
+void JacobianSolver::Worker::update() {
+  if (!solver_->balance_->has_water_table()) set_symmetric_matrix();
+}
+
+void JacobianSolver::Worker::set_symmetric_matrix() {
+  const BalanceVectors& v = balance_->vectors();
+  const std::vector<Index>& offsets = solver_->solver_->pattern().offsets;
+  for (std::size_t i = 0; i < step_.size(); ++i) {
+    Pack& row_sum = matrix_[offsets[i + 1] - 1] = v.column_sums[i];
+    if (!v.has_water_table()) continue;
+    inverse_thicknesses_[i] =
+        v.conductance_sums[i] / larger(v.edge_diagonal[i], v.least_thickness * v.conductance_sums[i]);
+    row_sum = row_sum * inverse_thicknesses_[i];
+  }
+  symmetric_->set_values(matrix_);
+}
+
+void JacobianSolver::Worker::solve_symmetric(std::span<Pack> x, const Pack& target, LaneMask lanes,
+                                             int most_iterations) {
+  int iterations = 0;
+  const auto test = [&](const Iterate& iterate, LaneMask running) {
+    if (++iterations == most_iterations) return running;
+    return running & (~lanes | lanes_where(std::less_equal(), iterate.residual_norm, target));
+  };
+  // A failure shows in the next residual.
+  symmetric_->solve(x, std::ref(test));
+}
+
+LaneMask JacobianSolver::Worker::solve_by_multigrid(std::span<const Pack> residual, const Pack& target,
+                                                    LaneMask lanes) {
+  set_symmetric_matrix();
+  const auto precondition = [&](std::span<Pack> z, LaneMask running) {
+    solve_symmetric(z, larger(kInnerReduction * one_norm(z), 0.5 * target), running, kMostInnerIterations);
+    for (std::size_t i = 0; i < z.size(); ++i) z[i] = z[i] * inverse_thicknesses_[i];
+  };
+  return gcr_.solve({std::bind_front(&NodalBalance::Worker::multiply, balance_), precondition}, residual,
+                    step_, target, lanes, kMostGcrSteps);
+}
+
+void JacobianSolver::Worker::solve_by_lu(std::span<const Pack> residual, const Pack& target, LaneMask lanes) {
+  const SparseLu& lu = solver_->lu();
+  lu.factorize(balance_->derivatives(), factors_);
+  const auto precondition = [&](std::span<Pack> z, LaneMask /*running*/) { lu.substitute(factors_, z); };
+  gcr_.solve({std::bind_front(&NodalBalance::Worker::multiply, balance_), precondition}, residual, step_,
+             target, lanes, kMostGcrSteps);
+}
+
+std::span<const Pack> JacobianSolver::Worker::solve(const Pack& target, LaneMask lanes) {
+  const auto residual = std::span(balance_->vectors().residual).first(step_.size());
+  if (!solver_->balance_->has_water_table()) {
+    std::ranges::copy(residual, step_.begin());
+    solve_symmetric(step_, target, lanes, AmgCg::kMaxIterations);
+    return step_;
+  }
+  if ((lanes & ~needs_lu_).any()) needs_lu_ |= solve_by_multigrid(residual, target, lanes & ~needs_lu_);
+  if ((lanes & needs_lu_).any()) solve_by_lu(residual, target, lanes & needs_lu_);
+  return step_;
+}
+
+}  // namespace mlqmc::inline problems
