@@ -220,7 +220,7 @@ TEST_F(Flow, MistakesAreNamedWithTheirPlace) {
         {"diffusion.source=1,5", "write decimals with a point"},
         {"diffusion.source=x=1", "compare with =="},
         {"diffusion.source=2*/x", "problem.diffusion.source: \"2*/x\" is no expression"},
-        {"diffusion.source=2*t", "problem.diffusion.source: \"2*t\" names the unknown parameter \"t\""},
+        {"diffusion.source=2*s", "problem.diffusion.source: \"2*s\" names the unknown parameter \"s\""},
         {"'diffusion.source=sqrt(x - 0.5)'", "but must be finite"},
         {"field.variance=x-0.5", "but must be 0 or more"},
         {"field.correlation_length=[1,1,1]", "the domain is 2D"},
