@@ -64,16 +64,24 @@ std::array<HaarFactor, 3> HaarBasis::factors(std::size_t coefficient) const {
   return result;
 }
 
-void HaarBasis::synthesize(std::span<Pack> values) const {
+void HaarBasis::combine_pairs(std::span<Pack> values, std::size_t half, int axis) const {
   const std::array extent{side_, dimension_ > 1 ? side_ : 1, dimension_ > 2 ? side_ : 1};
   const std::array<std::size_t, 3> pitch{1, side_, side_ * side_};
+  const std::size_t across = kind_ == HaarKind::kStandard ? 1 : half;
+  std::array step{across, across, across};
+  step[axis] = 2 * half;
+  HWY_DYNAMIC_DISPATCH(butterflies)(values.data(), extent, step, half * pitch[axis]);
+}
+
+void HaarBasis::synthesize(std::span<Pack> values) const {
   for (std::size_t half = side_ / 2; half > 0; half /= 2) {
-    const std::size_t across = kind_ == HaarKind::kStandard ? 1 : half;
-    for (int axis = 0; axis < dimension_; ++axis) {
-      std::array step{across, across, across};
-      step[axis] = 2 * half;
-      HWY_DYNAMIC_DISPATCH(butterflies)(values.data(), extent, step, half * pitch[axis]);
-    }
+    for (int axis = 0; axis < dimension_; ++axis) combine_pairs(values, half, axis);
+  }
+}
+
+void HaarBasis::analyze(std::span<Pack> values) const {
+  for (std::size_t half = 1; half < side_; half *= 2) {
+    for (int axis = dimension_; axis-- > 0;) combine_pairs(values, half, axis);
   }
 }
 

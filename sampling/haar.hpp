@@ -47,6 +47,8 @@ class HaarBasis {
   /// sum of eq. (25), in linear time for both kinds of basis. The map is orthogonal, so it takes independent
   /// standard normals to independent standard normals.
   void synthesize(std::span<Pack> values) const;
+  /// The Haar transform, which is the inverse and the transpose of that.
+  void analyze(std::span<Pack> values) const;
 
   /// The coefficients that take quasi-random numbers, most important first: the first sum of eq. (23). They
   /// are those of total degree Σ max(l_i, 0) ≤ level, in order of degree, but at most kMaxSobolDimensions.
@@ -56,6 +58,8 @@ class HaarBasis {
 
  private:
   [[nodiscard]] std::array<std::size_t, 3> coordinates(std::size_t index) const;
+  /// Turns pairs that lie `half` cells apart along an axis into their sums and differences. It is symmetric.
+  void combine_pairs(std::span<Pack> values, std::size_t half, int axis) const;
 
   int dimension_;
   int level_;

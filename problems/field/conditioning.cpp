@@ -4,6 +4,7 @@
 
 #include "problems/linalg/csr_matrix.hpp"
 #include "problems/linalg/dense.hpp"
+#include "problems/linalg/transposes.hpp"
 #include "sampling/pack_conversion.hpp"
 
 namespace mlqmc::inline problems {
@@ -109,6 +110,18 @@ void Conditioning::update(std::span<Pack> observed, std::span<const Pack> errors
   for (std::size_t k = 0; k < errors.size(); ++k) observed[k] += kriging_->deviations()[k] * errors[k];
   for (Pack& value : observed) value = -1 * value;
   add_correlated(kriging_->solve(observed), field);
+}
+
+std::vector<Pack> Conditioning::transpose(std::span<const Pack> field, std::span<Pack> errors) const {
+  const std::size_t n = kriging_->points().size();
+  std::vector<Pack> observed(n);
+  for (std::size_t first = 0; first < field.size(); first += kBlockRows) {
+    add_transposed_panel_product({std::min(kBlockRows, field.size() - first), n, n}, blocks_[first / kBlockRows].data(), &field[first], block_rows_.data(), observed.data());
+  }
+  observed = kriging_->solve(observed);
+  for (Pack& value : observed) value = -1 * value;
+  for (std::size_t k = 0; k < errors.size(); ++k) errors[k] += kriging_->deviations()[k] * observed[k];
+  return observed;
 }
 
 }  // namespace mlqmc::inline problems

@@ -65,6 +65,10 @@ class Conditioning {
   /// c(x)ᵀ C⁻¹ y at the nodes.
   [[nodiscard]] std::span<const double> mean() const { return mean_; }
 
+  /// The transpose of `update`. From a gradient by the field, it returns that by u(X), and adds that by the
+  /// errors' normals.
+  [[nodiscard]] std::vector<Pack> transpose(std::span<const Pack> field, std::span<Pack> errors) const;
+
   /// Adds -c(x)ᵀ C⁻¹ (u(X) + ε) to `field`, which is the update without its mean. `observed` is u(X), and
   /// is overwritten; `errors` are standard normals.
   void update(std::span<Pack> observed, std::span<const Pack> errors, std::span<Pack> field) const;

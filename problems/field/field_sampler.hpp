@@ -23,6 +23,9 @@ class FieldSampler {
     /// Writes the fine field followed by the coarse one. Returns the lanes that failed.
     virtual LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw,
                             std::span<Pack> fields) = 0;
+    /// The transpose of that map: turns a gradient by the fields into one by the inputs and then the draws.
+    /// `normals` is zero on entry. Returns the lanes that failed.
+    virtual LaneMask transpose(std::span<const Pack> fields, std::span<Pack> normals) = 0;
   };
 
   virtual ~FieldSampler() = default;

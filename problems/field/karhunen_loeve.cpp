@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <cmath>
 
-#include "problems/linalg/csr_matrix.hpp"
+#include "problems/linalg/transposes.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -20,6 +20,11 @@ class KarhunenLoeveWorker final : public FieldSampler::Worker {
                   std::span<Pack> fields) override {
     std::ranges::fill(fields, Pack{});
     add_panel_product(shape_, panels_, inputs.data(), rows_.data(), fields.data());
+    return {};
+  }
+
+  LaneMask transpose(std::span<const Pack> fields, std::span<Pack> normals) override {
+    add_transposed_panel_product(shape_, panels_, fields.data(), rows_.data(), normals.data());
     return {};
   }
 

@@ -19,6 +19,7 @@ class ZeroSampler final : public FieldSampler {
       std::ranges::fill(fields, Pack{});
       return {};
     }
+    LaneMask transpose(std::span<const Pack> /*fields*/, std::span<Pack> /*normals*/) override { return {}; }
   };
 
   std::size_t size_;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "problems/linalg/kernels.hpp"
+#include "problems/linalg/transposes.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -115,7 +116,34 @@ class CellwiseNoise::ChunkWorker final : public Worker {
     return load_;
   }
 
+  void transpose(std::span<const Pack> load, std::span<Pack> inputs, std::span<Pack> draws) override {
+    const auto fine = std::span(load_).first(noise_->to_fine_.size());
+    std::ranges::copy(load.first(fine.size()), fine.begin());
+    add_transposed_product(noise_->to_coarse_, load.subspan(fine.size()), fine);
+    std::ranges::fill(values_, Pack{});
+    add_transposed_product(noise_->to_fine_, fine, values_);
+    const auto cell_values = std::span(values_).subspan(noise_->nodes_);
+    for (const Chunk& chunk : noise_->chunks_) transpose_chunk(chunk, cell_values[chunk.grid_cell], draws.subspan(chunk.first_draw));
+    for (std::size_t k = 0; k < cell_values.size(); ++k) cell_values[k] = std::sqrt(noise_->measures_[k]) * cell_values[k];
+    noise_->haar_.coefficients(cell_values, inputs, draws);
+  }
+
  private:
+  /// Writes the gradient by the chunk's draws. Its integral was subtracted from the value of its Haar cell.
+  void transpose_chunk(const Chunk& chunk, const Pack& cell_value, std::span<Pack> draws) {
+    const auto nodes = std::span(values_).subspan(chunk.first_node, chunk.node_scales.size());
+    for (std::size_t node = 0; node < nodes.size(); ++node) {
+      nodes[node] -= cell_value;
+      draws[node] = chunk.node_scales[node] * nodes[node];
+    }
+    const std::size_t corners = noise_->corners_;
+    for (std::size_t cell = 0; cell < chunk.cell_scales.size(); ++cell) {
+      Pack sum{};
+      for (const std::uint16_t node : std::span(chunk.cell_nodes).subspan(cell * corners, corners)) sum += nodes[node];
+      draws[nodes.size() + cell] = chunk.cell_scales[cell] * sum;
+    }
+  }
+
   void sample_chunks(const DrawNormals& draw) {
     const std::vector<Chunk>& chunks = noise_->chunks_;
     for_each_range(chunks.size(), ceil_div(kRowsPerTask * chunks.size(), noise_->draws_),

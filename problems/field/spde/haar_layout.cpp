@@ -63,6 +63,11 @@ void HaarLayout::cell_values(std::span<const Pack> quasi, std::span<const Pack> 
   basis.synthesize(values);
 }
 
+void HaarLayout::coefficients(std::span<Pack> values, std::span<Pack> quasi, std::span<Pack> pseudo) const {
+  basis.analyze(values);
+  for (std::size_t k = 0; k < order.size(); ++k) (k < quasi_count ? quasi[k] : pseudo[k - quasi_count]) = values[order[k]];
+}
+
 HaarLayout total_degree_layout(const HaarBasis& basis, const Box& box) {
   HaarLayout layout{basis, Grid::uniform(box, basis.dimension(), basis.cells_per_side()),
                     basis.total_degree_order(), 0};

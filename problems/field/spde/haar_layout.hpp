@@ -25,6 +25,8 @@ struct HaarLayout {
   /// Steps 2 and 3 of the paper's algorithms: writes √|□_k| w̄_k for z = [quasi, pseudo]. It evaluates
   /// eq. (25) by a fast transform. That sum must start at level -1, not at 0 as printed.
   void cell_values(std::span<const Pack> quasi, std::span<const Pack> pseudo, std::span<Pack> values) const;
+  /// The inverse and the transpose of that. It overwrites the values.
+  void coefficients(std::span<Pack> values, std::span<Pack> quasi, std::span<Pack> pseudo) const;
 };
 
 /// The paper's choice: a uniform Haar mesh of the box, and coefficients ordered by total degree, eq. (23).

@@ -5,6 +5,7 @@
 #include "geometry/mesh/location.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
+#include "problems/linalg/transposes.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -130,6 +131,16 @@ SolveReport Spde::Worker::solve(std::span<const Pack> load, std::span<Pack> fiel
     multiply(spde_->to_observations_, x_, observed_);
     spde_->conditioning_->update(observed_, errors, field);
   }
+  return report;
+}
+
+SolveReport Spde::Worker::add_transpose(std::span<const Pack> field, std::span<Pack> load, std::span<Pack> errors) {
+  std::ranges::fill(x_, Pack{});
+  scatter_add(spde_->field_index_, field, x_);
+  if (spde_->conditioning_)
+    add_transposed_product(spde_->to_observations_, spde_->conditioning_->transpose(field, errors), x_);
+  const SolveReport report = solver_.solve(x_);  // Its map is symmetric.
+  scatter_add(spde_->load_index_, x_, load);
   return report;
 }
 

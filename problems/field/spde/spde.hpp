@@ -44,6 +44,8 @@ class Spde {
 
     /// `load` is ∫ W φ_i for each basis function of the box.
     SolveReport solve(std::span<const Pack> load, std::span<Pack> field, std::span<const Pack> errors = {});
+    /// The transpose of that map. It adds to the gradients by the load and by the errors.
+    SolveReport add_transpose(std::span<const Pack> field, std::span<Pack> load, std::span<Pack> errors);
 
    private:
     const Spde* spde_;

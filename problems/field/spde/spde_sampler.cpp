@@ -13,6 +13,7 @@ class SpdeWorker final : public FieldSampler::Worker {
       : noise_(noise.worker()),
         fine_(fine),
         fine_size_(fine.field_size()),
+        fine_load_size_(fine.load_size()),
         noise_draws_(noise.draws()),
         errors_(fine.error_count()) {
     if (coarse == nullptr) return;
@@ -35,11 +36,23 @@ class SpdeWorker final : public FieldSampler::Worker {
     return fine.failed | coarse.failed;
   }
 
+  LaneMask transpose(std::span<const Pack> fields, std::span<Pack> normals) override {
+    std::vector<Pack> load(fine_load_size_ + coarse_load_size_);
+    const std::span<Pack> errors = normals.last(errors_.size());
+    LaneMask failed = fine_.add_transpose(fields.first(fine_size_), load, errors).failed;
+    if (coarse_)
+      failed |= coarse_->add_transpose(fields.subspan(fine_size_), std::span(load).last(coarse_load_size_), errors).failed;
+    const std::size_t inputs = normals.size() - noise_draws_ - errors.size();
+    noise_->transpose(load, normals.first(inputs), normals.subspan(inputs, noise_draws_));
+    return failed;
+  }
+
  private:
   std::unique_ptr<WhiteNoise::Worker> noise_;
   Spde::Worker fine_;
   std::optional<Spde::Worker> coarse_;
   std::size_t fine_size_;
+  std::size_t fine_load_size_;
   std::size_t coarse_load_size_ = 0;
   std::size_t noise_draws_;
   std::vector<Pack> errors_;

@@ -7,6 +7,7 @@
 
 #include "problems/field/spde/patch_factor.hpp"
 #include "problems/linalg/kernels.hpp"
+#include "problems/linalg/transposes.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -144,7 +145,33 @@ class SupermeshNoise::PatchWorker final : public Worker {
     return load_;
   }
 
+  void transpose(std::span<const Pack> load, std::span<Pack> inputs, std::span<Pack> draws) override {
+    Pack* xi = draws.data() + noise_->haar_.pseudo_count();
+    for (const Chunk& chunk : noise_->chunks_) transpose_chunk(chunk, load.data(), xi + chunk.first_patch, draws.data() + chunk.first_draw);
+    const AdjacencyList<double>& s = noise_->patch_weights_;
+    for (std::size_t k = 0; k < s.size(); ++k) {
+      haar_values_[k] = {};
+      for (Index p = s.offsets[k]; p < s.offsets[k + 1]; ++p) haar_values_[k] += s.items[p] * xi[p];
+      for (Index p = s.offsets[k]; p < s.offsets[k + 1]; ++p) xi[p] -= s.items[p] * haar_values_[k];
+    }
+    noise_->haar_.coefficients(haar_values_, inputs, draws);
+  }
+
  private:
+  /// [ξ_p, ζ_p] = F_pᵀ b for the patches of a chunk.
+  static void transpose_chunk(const Chunk& chunk, const Pack* load, Pack* xi, Pack* zeta) {
+    const double* panels = chunk.panels.data();
+    const Index* dofs = chunk.dofs.data();
+    std::vector<Pack> own;
+    for (const Trapezoid& shape : chunk.shapes) {
+      own.assign(shape.columns, Pack{});
+      panels = add_transposed_panel_product(shape, panels, load, dofs, own.data());
+      dofs += shape.rows;
+      *xi++ = own[0];
+      zeta = std::copy(own.begin() + 1, own.end(), zeta);
+    }
+  }
+
   /// ξ_p: the mean of the noise over each patch, scaled to variance 1.
   Pack* patch_means() { return drawn_.data() + noise_->haar_.pseudo_count(); }
 

@@ -35,6 +35,8 @@ class WhiteNoise {
     virtual ~Worker() = default;
     /// Returns b for the fine basis functions and then for the coarse ones. It is valid until the next call.
     virtual std::span<const Pack> sample(std::span<const Pack> inputs, const DrawNormals& draw) = 0;
+    /// The transpose of that map: writes the gradients by its inputs and its draws, from one by b.
+    virtual void transpose(std::span<const Pack> load, std::span<Pack> inputs, std::span<Pack> draws) = 0;
   };
 
   virtual ~WhiteNoise() = default;

@@ -1,6 +1,7 @@
 #include "problems/field/spectral/spectral_sampler.hpp"
 
 #include "problems/linalg/kernels.hpp"
+#include "problems/linalg/transposes.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -114,6 +115,32 @@ class PartialSums {
     return buffers_[(grid_->dimension() - 1) % 2];
   }
 
+  /// The grid, set to 0, to take a gradient for add_transpose.
+  std::span<Pack> cleared_grid() {
+    const auto grid = std::span(buffers_[(grid_->dimension() - 1) % 2]).first(product(grid_->points()));
+    std::ranges::fill(grid, Pack{});
+    return grid;
+  }
+
+  /// Undoes the passes in reverse, and adds to the gradient by the normals of `all` modes.
+  void add_transpose(const Counts& all, std::span<Pack> normals) {
+    const Counts& modes = grid_->modes();
+    for (int axis = grid_->dimension() - 1; axis > 0; --axis) {
+      for (std::size_t line = 0; line < lines(axis); ++line) {
+        grid_->transform(axis).transpose(&buffers_[axis % 2][line], lines(axis), &buffers_[(axis - 1) % 2][line * modes[axis]]);
+      }
+    }
+    std::vector<Pack> sums(modes[0]);
+    for (std::size_t line = 0; line < lines(0); ++line) {
+      const std::size_t second = line % modes[1];
+      const std::size_t third = line / modes[1];
+      grid_->transform(0).transpose(&buffers_[0][line], lines(0), sums.data());
+      scale_pairs(grid_->amplitudes(second, third), sums.data(), sums.data());
+      Pack* own = &normals[(third * all[1] + second) * all[0]];
+      for (std::size_t k = 0; k < sums.size(); ++k) own[k] += sums[k];
+    }
+  }
+
  private:
   [[nodiscard]] std::size_t lines(int axis) const {
     std::size_t count = 1;
@@ -191,6 +218,23 @@ class SpectralSampler::SeriesWorker final : public Worker {
       level.observations(grid, observed_);
       level.conditioning->update(observed_, errors_, field);
     }
+    return {};
+  }
+
+  LaneMask transpose(std::span<const Pack> fields, std::span<Pack> normals) override {
+    const std::span<Pack> draws = normals.subspan(leading_.size());
+    for (std::size_t k = 0; k < sums_.size(); ++k) {
+      const SpectralLevel& level = *sampler_->levels_[k];
+      const auto field = k == 0 ? fields.first(level.nodes.size()) : fields.last(level.nodes.size());
+      if (std::ranges::all_of(field, [](const Pack& value) { return value == Pack{}; })) continue;
+      const std::span<Pack> grid = sums_[k].cleared_grid();
+      level.nodes.add_transpose(field, grid);
+      if (level.conditioning)
+        level.observations.add_transpose(level.conditioning->transpose(field, draws.last(errors_.size())), grid);
+      sums_[k].add_transpose(sampler_->modes_, draws);
+    }
+    for (std::size_t k = 0; k < leading_.size(); ++k) leading_[k] = std::exchange(draws[sampler_->leading_places_[k]], {});
+    add_transposed_product(sampler_->leading_.rotation, leading_, normals);
     return {};
   }
 

@@ -129,6 +129,21 @@ void GridStencils::operator()(std::span<const Pack> grid_values, std::span<Pack>
   });
 }
 
+void GridStencils::add_transpose(std::span<const Pack> values, std::span<Pack> grid_values) const {
+  for (std::size_t target = 0; target < size(); ++target) {
+    const Weights x = weights(target, 0);
+    const Weights y = weights(target, 1);
+    const Weights z = weights(target, 2);
+    for (std::size_t k = 0; k < z.values.size(); ++k) {
+      for (std::size_t j = 0; j < y.values.size(); ++j) {
+        Pack* line = &grid_values[((z.first + k) * grid_[1] + y.first + j) * grid_[0] + x.first];
+        const Pack along = z.values[k] * y.values[j] * values[target];
+        for (std::size_t i = 0; i < x.values.size(); ++i) line[i] += x.values[i] * along;
+      }
+    }
+  }
+}
+
 double StencilCovariance::operator()(std::size_t a, std::size_t b, Scratch& scratch) const {
   if (stencils_->are_grid_points()) return of_grid_points(a, b);
   Counts begin{};

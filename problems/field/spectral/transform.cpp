@@ -44,6 +44,23 @@ void sum_series(const double* table, std::size_t frequencies, std::size_t points
   }
 }
 
+void sum_transposed(const double* table, std::size_t frequencies, std::size_t points, const Pack* v, std::size_t stride, Pack* x) {
+  constexpr std::size_t kBlock = TrigonometricTransform::kBlockPoints;
+  std::fill_n(x, 2 * frequencies, Pack{});
+  for (std::size_t i = points / 2; i < points; ++i) {
+    const Reals right = load(v[i * stride]);
+    const Reals left = 2 * i + 1 == points ? Reals(0) : load(v[(points - 1 - i) * stride]);
+    const Reals even = right + left;
+    const Reals odd = right - left;
+    const std::size_t k = i - points / 2;
+    const double* entry = table + k / kBlock * 2 * kBlock * frequencies + k % kBlock;
+    for (std::size_t j = 0; j < frequencies; ++j, entry += 2 * kBlock) {
+      store(add_product(load(x[2 * j]), entry[0], even), x[2 * j]);
+      store(add_product(load(x[2 * j + 1]), entry[kBlock], odd), x[2 * j + 1]);
+    }
+  }
+}
+
 void scale_each_pair(std::span<const double> a, const Pack* xi, Pack* x) {
   for (std::size_t k = 0; k < 2 * a.size(); ++k) store(a[k / 2] * load(xi[k]), x[k]);
 }
@@ -55,6 +72,7 @@ HWY_AFTER_NAMESPACE();
 namespace mlqmc::inline problems {
 
 HWY_EXPORT(sum_series);
+HWY_EXPORT(sum_transposed);
 HWY_EXPORT(scale_each_pair);
 
 TrigonometricTransform::TrigonometricTransform(std::span<const Frequency> frequencies, std::size_t points,
@@ -76,6 +94,10 @@ TrigonometricTransform::TrigonometricTransform(std::span<const Frequency> freque
 
 void TrigonometricTransform::operator()(const Pack* x, Pack* out, std::size_t stride) const {
   HWY_DYNAMIC_DISPATCH(sum_series)(table_.data(), frequencies_, points_, x, out, stride);
+}
+
+void TrigonometricTransform::transpose(const Pack* v, std::size_t stride, Pack* x) const {
+  HWY_DYNAMIC_DISPATCH(sum_transposed)(table_.data(), frequencies_, points_, v, stride, x);
 }
 
 void scale_pairs(std::span<const double> a, const Pack* xi, Pack* x) {

@@ -19,6 +19,8 @@ class TrigonometricTransform {
 
   /// Writes v_i to `out[i * stride]`.
   void operator()(const Pack* x, Pack* out, std::size_t stride) const;
+  /// The transpose: writes each x_j from the v_i at `v[i * stride]`.
+  void transpose(const Pack* v, std::size_t stride, Pack* x) const;
 
   /// The points whose sums are kept in registers together.
   static constexpr std::size_t kBlockPoints = 3;
