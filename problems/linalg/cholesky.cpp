@@ -91,6 +91,32 @@ void solve_lanes(const AdjacencyList<Index>& columns, const Cholesky::LaneFactor
   solve_with(columns, factors.values.data(), factors.inverse_diagonal.data(), x);
 }
 
+void solve_blocks(const AdjacencyList<Index>& columns, const Cholesky::LaneFactors& factors, Block* x) {
+  const Index* offsets = columns.offsets.data();
+  const Index* rows = columns.items.data();
+  const Pack* values = factors.values.data();
+  const std::size_t size = columns.size();
+  Reals own[kBlockSize];  // NOLINT(modernize-avoid-c-arrays): std::array lacks the target's attributes.
+  for (std::size_t j = 0; j < size; ++j) {
+    for (std::size_t d = 0; d < kBlockSize; ++d) own[d] = load(x[j][d]);
+    for (std::size_t slot = offsets[j], end = offsets[j + 1]; slot < end; ++slot) {
+      const Reals entry = load(values[slot]);
+      Block& target = x[rows[slot]];
+      for (std::size_t d = 0; d < kBlockSize; ++d)
+        store(subtract_product(load(target[d]), entry, own[d]), target[d]);
+    }
+  }
+  for (std::size_t j = size; j-- > 0;) {
+    for (std::size_t d = 0; d < kBlockSize; ++d) own[d] = load(x[j][d]) * load(factors.inverse_diagonal[j]);
+    for (std::size_t slot = offsets[j + 1], first = offsets[j]; slot-- > first;) {
+      const Reals entry = load(values[slot]);
+      const Block& known = x[rows[slot]];
+      for (std::size_t d = 0; d < kBlockSize; ++d) own[d] = subtract_product(own[d], entry, load(known[d]));
+    }
+    for (std::size_t d = 0; d < kBlockSize; ++d) store(own[d], x[j][d]);
+  }
+}
+
 }  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -100,6 +126,7 @@ namespace mlqmc::inline problems {
 HWY_EXPORT(factorize_lanes);
 HWY_EXPORT(solve_shared);
 HWY_EXPORT(solve_lanes);
+HWY_EXPORT(solve_blocks);
 
 namespace {
 
@@ -113,6 +140,12 @@ class CholeskyWorker final : public Solver::Worker {
                     std::span<const Pack> /*guess*/) override {
     solver_->substitute(factors_, x);
     return {failed_};
+  }
+
+  LaneMask solve_block(std::span<Block> x) override {
+    if (factors_.diagonal.empty()) return Worker::solve_block(x);
+    solver_->substitute(factors_, x);
+    return failed_;
   }
 
  private:
@@ -164,6 +197,10 @@ void Cholesky::substitute(const LaneFactors& factors, std::span<Pack> x) const {
   } else {
     HWY_DYNAMIC_DISPATCH(solve_lanes)(factor_.columns, factors, x.data());
   }
+}
+
+void Cholesky::substitute(const LaneFactors& factors, std::span<Block> x) const {
+  HWY_DYNAMIC_DISPATCH(solve_blocks)(factor_.columns, factors, x.data());
 }
 
 }  // namespace mlqmc::inline problems

@@ -49,6 +49,8 @@ class Cholesky final : public Solver {
   LaneMask factorize(std::span<const Pack> values, LaneFactors& factors) const;
   /// Replaces b by A⁻¹ b, by forward and back substitution.
   void substitute(const LaneFactors& factors, std::span<Pack> x) const;
+  /// The same for several right-hand sides, if each lane has its own matrix.
+  void substitute(const LaneFactors& factors, std::span<Block> x) const;
 
  private:
   Values values_;

@@ -77,6 +77,9 @@ constexpr double kIterationsPerDigitAndDoubling = 0.12;
 /// A system is typically solved for this many samples, over its number of unknowns.
 constexpr double kUnknownsOfAllSamples = 1e7;
 
+/// A factor beside multigrid is not in a level's declared memory, so it may take only this many bytes.
+constexpr double kMostExtraFactorBytes = 3e8;
+
 const MatrixCosts& costs_of(Values values) {
   return values == Values::kShared ? kSharedCosts : kPerLaneCosts;
 }
@@ -130,6 +133,27 @@ SolverCost solver_cost(const SystemSize& size, const SolverOptions& options) {
   const double samples = std::max<double>(kLanes, kUnknownsOfAllSamples / std::max(size.unknowns, 1.0));
   const auto total = [&](const SolverCost& cost) { return cost.setup_work + samples * cost.sample_work; };
   return total(direct) <= total(iterative) ? direct : iterative;
+}
+
+bool factorization_pays(const SystemSize& size, const SolverOptions& options, std::size_t right_sides) {
+  const SolverCost chosen = solver_cost(size, options);
+  if (options.method != SolverMethod::kAuto || chosen.method == SolverMethod::kCholesky) return false;
+  const SolverCost direct = cholesky_cost(size);
+  // The cost of a shared matrix is that of the substitution alone.
+  const double substitution = cholesky_cost({size.dimension, size.unknowns, Values::kShared}).sample_work;
+  return direct.worker_bytes < kMostExtraFactorBytes &&
+         direct.sample_work < static_cast<double>(right_sides) * (chosen.sample_work - substitution);
+}
+
+LaneMask Solver::Worker::solve_block(std::span<Block> x) {
+  LaneMask failed;
+  std::vector<Pack> one(x.size());
+  for (std::size_t d = 0; d < kBlockSize; ++d) {
+    for (std::size_t i = 0; i < x.size(); ++i) one[i] = x[i][d];
+    failed |= solve(one, {}).failed;
+    for (std::size_t i = 0; i < x.size(); ++i) x[i][d] = one[i];
+  }
+  return failed;
 }
 
 std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, Values values,

@@ -37,6 +37,11 @@ struct Iterate {
 /// Returns those of the running lanes whose iterate is accurate enough.
 using StoppingTest = std::function<LaneMask(const Iterate&, LaneMask running)>;
 
+/// Right-hand sides that are solved for together, so that a factor is read once for all of them.
+inline constexpr std::size_t kBlockSize = 4;
+using Block = std::array<Pack, kBlockSize>;
+static_assert(kLanes % kBlockSize == 0);
+
 /// Solves symmetric positive definite systems of one pattern, a sample in each lane. It chooses the order of
 /// the unknowns, and its callers work in that order. A lane's result does not depend on the other lanes.
 class Solver {
@@ -52,6 +57,8 @@ class Solver {
     /// progress; without a test, at its tolerance.
     virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test,
                               std::span<const Pack> guess = {}) = 0;
+    /// The same at its tolerance, for several right-hand sides. Returns the lanes that failed.
+    virtual LaneMask solve_block(std::span<Block> x);
   };
 
   virtual ~Solver() = default;
@@ -87,6 +94,10 @@ struct SolverCost {
 /// For kAuto, the cost of the method that is cheaper over the samples that a system of this size typically
 /// has.
 SolverCost solver_cost(const SystemSize& size, const SolverOptions& options);
+
+/// Whether a system that is left to multigrid should also be factored, for this many further right-hand
+/// sides.
+bool factorization_pays(const SystemSize& size, const SolverOptions& options, std::size_t right_sides);
 
 /// `reference` is a whole symmetric matrix, typical of those to come. Multigrid starts with any
 /// `prolongations`, finest first, and makes its further grids by aggregation.
