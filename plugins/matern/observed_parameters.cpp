@@ -17,9 +17,10 @@ void add_residuals(const ObservationLikelihood& likelihood, DiffusionParameters&
   for (std::size_t k = 0; k < likelihood.size(); ++k) {
     const std::string name = k < means ? residual_name("mean", k, means)
                                        : residual_name("variance", k - means, likelihood.size() - means);
-    parameters.outputs.push_back({.name = name, .observe = [k](const SpaceContext&) {
-                                    return [k](const FieldState& field) { return field.residuals[k]; };
-                                  }});
+    parameters.outputs.push_back(
+        {.name = name, .is_differentiable = true, .observe = [k](const SpaceContext&) {
+           return [k](const FieldState& field) { return field.residuals[k]; };
+         }});
     parameters.measurements.push_back({name, 0, 1});
   }
 }

@@ -56,4 +56,19 @@ void Coefficient::operator()(const FieldAtPoints::Inputs& inputs, std::span<Pack
   }
 }
 
+CsrMatrix Coefficient::interpolation() const {
+  const auto* sums = std::get_if<ScaledSums>(&field_);
+  if (sums == nullptr) return std::get<FieldAtPoints>(field_).interpolation();
+  return build_rows<Entry>(size_, [&](std::size_t k, std::vector<Entry>& out) {
+    for (const Index column : std::span(sums->columns).subspan(k * sums->width, sums->width))
+      out.push_back({column, sums->scales[sums->scales.size() > 1 ? k : 0]});
+  });
+}
+
+void Coefficient::slopes(const FieldAtPoints::Inputs& inputs, std::span<const Pack> values,
+                         std::vector<Pack>& out) const {
+  out.assign(values.begin(), values.end());
+  if (const auto* field = std::get_if<FieldAtPoints>(&field_)) field->apply_slopes(inputs, out);
+}
+
 }  // namespace mlqmc::inline problems

@@ -17,6 +17,12 @@ class Coefficient {
   [[nodiscard]] std::size_t size() const { return size_; }
   void operator()(const FieldAtPoints::Inputs& inputs, std::span<Pack> out) const;
 
+  /// The matrix Φ for which a_k depends on the unit field v through t_k = (Φ v)_k alone.
+  [[nodiscard]] CsrMatrix interpolation() const;
+  /// Writes the ∂a_k/∂t_k, given the values a_k.
+  void slopes(const FieldAtPoints::Inputs& inputs, std::span<const Pack> values,
+              std::vector<Pack>& out) const;
+
  private:
   std::size_t size_;
   /// At the centroids of linear cells, u is a scaled sum of the corners, which needs no matrix.

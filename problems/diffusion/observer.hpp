@@ -41,6 +41,16 @@ struct FieldState : FieldAtPoints::Inputs {
   std::span<const Pack> residuals;  ///< Of the ObservationLikelihood, if there is one.
 };
 
+/// The vectors of a FieldState and a FlowState, for an output that records its derivatives by them.
+struct ActiveState {
+  const FieldState* field;
+  ActiveVector unit_field;
+  ActiveVector coefficient;
+  ActiveVector solution;
+  ActiveVector boundary_fluxes;
+  ActiveVector rates;
+};
+
 struct ParticleFlux {
   ConservativeFlux::Worker* flux;
   ParameterBatch parameters;  ///< Its `errors` also take the samples that have no output.

@@ -14,12 +14,17 @@ struct FieldState;
 struct FlowState;
 struct ParticleFlux;
 struct PathPoint;
+struct ActiveState;
+struct Active;
 
 /// An output on one mesh. Any thread may call it.
 struct Observer {
   FunctionOfParts<Pack, FieldState, FlowState, ParticleFlux> value;
   /// That of its particle in one lane, if it has one.
   std::function<std::vector<PathPoint>(const ParticleFlux&, std::size_t lane)> path;
+  /// The value again, with its derivatives at fixed parameters. A differentiable output may lack it only if
+  /// it depends on nothing but the parameters.
+  std::function<Active(const ActiveState&)> active;
 };
 
 /// The relative errors that cells make because they lack the field's shorter scales.
@@ -51,6 +56,7 @@ struct QuantityOfInterest {
   bool needs_boundary_fluxes = false;  ///< The solver's tolerance then applies to them.
   bool follows_particle = false;       ///< Through the ParticleFlux, which is built only for such outputs.
   bool is_irregular = false;           ///< Its error does not fall steadily with the cell size.
+  bool is_differentiable = false;      ///< By its Observer's `active`.
   /// Those that it takes in cells. The meshes follow their jumps, and must resolve them.
   std::vector<SpatialFunction> functions;
   /// The multiple of each that its own relative error has. That of the conductivity is measured if it can be.

@@ -53,7 +53,31 @@ void FieldAtPoints::exponentials(const Inputs& inputs, std::span<Pack> out) cons
   }
 }
 
+void FieldAtPoints::apply_slopes(const Inputs& inputs, std::span<Pack> numbers) const {
+  if (!uncertain_) return;
+  const std::span<const Pack> deviations = uncertain_moments(inputs).second;
+  for (std::size_t k = 0; k < numbers.size(); ++k)
+    numbers[k] = numbers[k] * deviations[uncertain_->pair_of[k]];
+}
+
+std::vector<Active> FieldAtPoints::active_values(const Inputs& inputs, const ActiveVector& unit_field) const {
+  std::vector<Pack> plain(size());
+  values(inputs, plain);
+  std::vector<Pack> slopes(size(), Pack::filled(1));
+  apply_slopes(inputs, slopes);
+  std::vector<Active> active;
+  for (std::size_t k = 0; k < size(); ++k)
+    active.push_back(Active::chain(plain[k], slopes[k], linear_form(to_points_[k], unit_field)));
+  return active;
+}
+
 void FieldAtPoints::map_uncertain(const Inputs& inputs, bool exponential, std::span<Pack> out) const {
+  const auto [means, deviations] = uncertain_moments(inputs);
+  scaled_map(to_points_, uncertain_->pair_of, means, deviations, exponential, inputs.unit_field, out);
+}
+
+std::pair<std::span<const Pack>, std::span<const Pack>> FieldAtPoints::uncertain_moments(
+    const Inputs& inputs) const {
   const UncertainMoments& moments = *uncertain_;
   const std::size_t pairs = moments.pairs.size();
   std::vector<Pack>& scratch = *inputs.scratch;
@@ -74,7 +98,7 @@ void FieldAtPoints::map_uncertain(const Inputs& inputs, bool exponential, std::s
       std::tie(means[k][lane], deviations[k][lane]) =
           moments_of_logarithm(means[k][lane], deviations[k][lane]);
   });
-  scaled_map(to_points_, moments.pair_of, means, deviations, exponential, inputs.unit_field, out);
+  return {means, deviations};
 }
 
 }  // namespace mlqmc::inline problems

@@ -2,7 +2,7 @@
 
 #include "problems/fem/batch_function.hpp"
 #include "problems/field/field_parameters.hpp"
-#include "problems/linalg/csr_matrix.hpp"
+#include "problems/linalg/tape.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -33,6 +33,13 @@ class FieldAtPoints {
   /// Writes e^u.
   void exponentials(const Inputs& inputs, std::span<Pack> out) const;
 
+  /// The matrix Φ for which u_k depends on v through (Φ v)_k alone.
+  [[nodiscard]] const CsrMatrix& interpolation() const { return to_points_; }
+  /// Multiplies each number by ∂u_k/∂(Φ v)_k.
+  void apply_slopes(const Inputs& inputs, std::span<Pack> numbers) const;
+  /// u, with its derivatives by v.
+  [[nodiscard]] std::vector<Active> active_values(const Inputs& inputs, const ActiveVector& unit_field) const;
+
  private:
   /// Points with the same positions in both functions share their moments.
   struct UncertainMoments {
@@ -43,6 +50,9 @@ class FieldAtPoints {
     std::vector<Index> pair_of;
   };
 
+  /// m and σ for each of the pairs. They lie in the scratch space.
+  [[nodiscard]] std::pair<std::span<const Pack>, std::span<const Pack>> uncertain_moments(
+      const Inputs& inputs) const;
   void map_uncertain(const Inputs& inputs, bool exponential, std::span<Pack> out) const;
 
   std::vector<double> means_;

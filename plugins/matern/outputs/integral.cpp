@@ -63,6 +63,15 @@ class Integral {
     return result;
   }
 
+  Active operator()(const ActiveVector& v) const {
+    Active result = Active{Pack::filled(constant_)} + linear_form(linear_, v);
+    for (std::size_t row = 0; row < quadratic_.size(); ++row) {
+      if (!quadratic_[row].empty())
+        result = result + v[quadratic_rows_[row]] * linear_form(quadratic_[row], v);
+    }
+    return 1 / divisor_ * result;
+  }
+
   void integrate_solution(const SpaceContext& on, const FlowContext& flow, const std::vector<bool>& inside) {
     integrate_function(on, inside, {{flow.offset}, {1}});
     renumber(flow.positions);
@@ -185,6 +194,15 @@ class Integral {
   CsrMatrix quadratic_;
 };
 
+/// For the vector that is the member `plain` of a state, and `active` of an ActiveState.
+template <class State, class Owner>
+Observer observe_integral(Integral own, std::span<const Pack> Owner::* plain,
+                          ActiveVector ActiveState::* active) {
+  const auto integral = std::make_shared<const Integral>(std::move(own));
+  return {.value = [=](const State& state) { return (*integral)(state.*plain); },
+          .active = [=](const ActiveState& state) { return (*integral)(state.*active); }};
+}
+
 /// A field whose mean or variance depends on uncertain parameters is no fixed polynomial in the nodal values,
 /// so u is taken at quadrature points.
 class UncertainFieldIntegral {
@@ -216,6 +234,13 @@ class UncertainFieldIntegral {
       for (Pack& value : values) value = value * value;
     }
     return linear_form(weights_, values) + Pack::filled(unresolved_);
+  }
+
+  [[nodiscard]] Active active(const ActiveState& state) const {
+    const std::vector<Active> u = field_->active_values(*state.field, state.unit_field);
+    Active sum{Pack::filled(unresolved_)};
+    for (const auto [k, weight] : weights_) sum = sum + weight * (squared_ ? u[k] * u[k] : u[k]);
+    return sum;
   }
 
  private:
@@ -285,18 +310,24 @@ QuantityOfInterest make_integral(IntegralKind kind, Quantity of, const std::stri
   const auto of_solution = [=](const SpaceContext& on, const FlowContext& flow) {
     Integral integral(kind, region, on.space->mesh());
     integral.integrate_solution(on, flow, cells_in(on.space->mesh(), region));
-    return [integral = std::move(integral)](const FlowState& state) { return integral(state.solution); };
+    return observe_integral<FlowState>(std::move(integral), &FlowState::solution, &ActiveState::solution);
   };
-  QuantityOfInterest output{
-      .bytes = std::bind_front(integral_bytes, of, squared), .region = region, .observe = of_solution};
+  QuantityOfInterest output{.is_differentiable = true,
+                            .bytes = std::bind_front(integral_bytes, of, squared),
+                            .region = region,
+                            .observe = of_solution};
   if (of == Quantity::kField) {
     output.scale_errors = {.field_square = squared ? 1.0 : 0.0};
     output.observe = [=](const SpaceContext& on, const FieldContext& field) -> Observer {
-      if (field.parameters->is_uncertain()) return {UncertainFieldIntegral(kind, region, on, field)};
+      if (field.parameters->is_uncertain()) {
+        const auto integral = std::make_shared<const UncertainFieldIntegral>(kind, region, on, field);
+        return {.value = [=](const FieldState& state) { return (*integral)(state); },
+                .active = std::bind_front(&UncertainFieldIntegral::active, integral)};
+      }
       Integral integral(kind, region, on.space->mesh());
       integral.integrate_field(on, field, cells_in(on.space->mesh(), region));
-      return {
-          [integral = std::move(integral)](const FieldState& state) { return integral(state.unit_field); }};
+      return observe_integral<FieldState>(std::move(integral), &FieldState::unit_field,
+                                          &ActiveState::unit_field);
     };
   } else if (of == Quantity::kCoefficient) {
     output.needs_coefficient = true;
@@ -304,8 +335,8 @@ QuantityOfInterest make_integral(IntegralKind kind, Quantity of, const std::stri
     output.observe = [=](const SpaceContext& on, const FieldContext& field) {
       Integral integral(kind, region, on.space->mesh());
       integral.integrate_coefficient(on, field, cells_in(on.space->mesh(), region));
-      return
-          [integral = std::move(integral)](const FieldState& state) { return integral(state.coefficient); };
+      return observe_integral<FieldState>(std::move(integral), &FieldState::coefficient,
+                                          &ActiveState::coefficient);
     };
   }
   return output;

@@ -22,4 +22,9 @@ Pack NearFieldHead::operator()(const FieldState& field, const FlowState& flow) c
   return linear_form(weights_, flow.rates) / field.coefficient[coefficient_];
 }
 
+Active NearFieldHead::active(const ActiveState& state) const {
+  if (weights_.empty()) return {};
+  return linear_form(weights_, state.rates) / state.coefficient[coefficient_];
+}
+
 }  // namespace mlqmc::plugins

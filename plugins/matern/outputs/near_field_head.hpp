@@ -13,6 +13,7 @@ class NearFieldHead {
                 const Well* except = nullptr);
 
   Pack operator()(const FieldState& field, const FlowState& flow) const;
+  [[nodiscard]] Active active(const ActiveState& state) const;
 
   [[nodiscard]] bool is_zero() const { return weights_.empty(); }
 

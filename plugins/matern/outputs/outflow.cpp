@@ -34,12 +34,12 @@ const bool kHasOutflow = register_output("outflow", {read_outflow},
 
 QuantityOfInterest make_outflow(const std::string& boundary) {
   const auto observe = [boundary](const FlowContext& flow) {
-    return [outflow = flow.forcing->outflow(boundary)](const FlowState& state) {
-      Pack result = linear_form(outflow.shares, state.boundary_fluxes);
-      return result += linear_form(outflow.loads, state.rates);
+    const auto of = [outflow = flow.forcing->outflow(boundary)](const auto& state) {
+      return linear_form(outflow.shares, state.boundary_fluxes) + linear_form(outflow.loads, state.rates);
     };
+    return Observer{.value = [=](const FlowState& state) { return of(state); }, .active = of};
   };
-  return {.needs_boundary_fluxes = true, .observe = observe};
+  return {.needs_boundary_fluxes = true, .is_differentiable = true, .observe = observe};
 }
 
 }  // namespace mlqmc::plugins

@@ -18,12 +18,16 @@ Observer observe_head(const Point& at, const std::string& name, const SpaceConte
   std::vector<Entry> weights;
   for (std::size_t j = 0; j < dofs.size(); ++j) weights.push_back({flow.positions[dofs[j]], values[j]});
   const NearFieldHead from_wells(on, *flow.forcing, location.cell, location.weights);
-  return {[=, offset = flow.offset](const FieldState& field, const FlowState& state) {
+  const auto value = [=, offset = flow.offset](const FieldState& field, const FlowState& state) {
     Pack near = from_wells(field, state);
     if (state.saturated != nullptr && !from_wells.is_zero())
       near = state.saturated->head_change(weights, near);
     return Pack::filled(offset) + (linear_form(weights, state.solution) + near);
-  }};
+  };
+  const auto active = [=, offset = flow.offset](const ActiveState& state) {
+    return Active{Pack::filled(offset)} + linear_form(weights, state.solution) + from_wells.active(state);
+  };
+  return {.value = value, .active = active};
 }
 
 Observer observe_field_value(const Point& at, bool exponential, const QuantityOfInterest& output,
@@ -40,12 +44,17 @@ Observer observe_field_value(const Point& at, bool exponential, const QuantityOf
   if (exponential && !output.logarithm)
     shift =
         std::pow(moments.deviations[0], 2) * field.unresolved_share(location.cell, location.weights, at) / 2;
-  return {[=](const FieldState& state) {
+  const auto plain = [=](const FieldState& state) {
     Pack result;
     u.values(state, {&result, 1});
     for (auto& value : result.lanes) value = exponential ? std::exp(shift + value) : shift + value;
     return result;
-  }};
+  };
+  const auto active = [=](const ActiveState& state) {
+    const Active value = Active{Pack::filled(shift)} + u.active_values(*state.field, state.unit_field)[0];
+    return exponential ? exp(value) : value;
+  };
+  return {.value = plain, .active = active};
 }
 
 QuantityOfInterest read_point_value(const Setting& output, OutputStudy& study) {
@@ -68,6 +77,7 @@ const bool kHasPoint = register_output(
 QuantityOfInterest make_point_value(const Point& at, Quantity of, bool logarithm) {
   if (of == Quantity::kSolution) {
     return {.logarithm = logarithm,
+            .is_differentiable = true,
             .observe = [=](const QuantityOfInterest& output, const SpaceContext& on,
                            const FlowContext& flow) { return observe_head(at, output.name, on, flow); }};
   }
@@ -76,6 +86,7 @@ QuantityOfInterest make_point_value(const Point& at, Quantity of, bool logarithm
   return {
       .logarithm = logarithm,
       .needs_coefficient = exponential,
+      .is_differentiable = true,
       .scale_errors = {.coefficient = exponential && !logarithm ? 1.0 : 0.0},
       .observe = [=](const QuantityOfInterest& output, const SpaceContext& on, const FieldContext& field) {
         return observe_field_value(at, exponential, output, on, field);

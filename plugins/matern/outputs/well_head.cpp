@@ -71,6 +71,23 @@ class WellHead {
     return head - rates[0] * linear_form(corrections_, rates) / linear_form(conductances_, coefficients);
   }
 
+  [[nodiscard]] Active active(const ActiveState& state) const {
+    const auto share = [&](std::size_t k) { return state.rates[first_rate_ + Well::share_position(k)]; };
+    Active head{Pack::filled(offset_)};
+    for (std::size_t k = 0; k < to_heads_.size(); ++k)
+      head =
+          head + share(k) * (linear_form(to_heads_[k], state.solution) + from_other_wells_[k].active(state));
+    if (!field_) return head;
+    const std::vector<Active> u = field_->active_values(*state.field, state.unit_field);
+    Active correction;
+    Active conductance;
+    for (std::size_t k = 0; k < u.size(); ++k) {
+      correction = correction + corrections_[k].value * share(k);
+      conductance = conductance + conductances_[k].value * exp(u[k]);
+    }
+    return head - state.rates[first_rate_] * correction / conductance;
+  }
+
  private:
   void set_correction(const WellParameters& well, std::span<const WellPoint> points,
                       const NearField* near_field, const SpaceContext& on, const FieldContext& field,
@@ -169,15 +186,17 @@ const bool kHasWellHead =
 }  // namespace
 
 QuantityOfInterest make_well_head(const std::string& well) {
-  return {
-      .observe = [=](const SpaceContext& on, const FieldContext& field, const FlowContext& flow) -> Observer {
-        const std::vector<WellParameters>& wells = flow.equation->wells;
-        const auto k = std::ranges::find(wells, well, &WellParameters::name) - wells.begin();
-        const LoadRates::PlacedWell& placed = flow.forcing->loads().rates().wells()[k];
-        if (flow.equation->water_table)
-          return {UnconfinedWellHead(flow.rates->wells()[k], placed.well, on, flow)};
-        return {WellHead(wells[k], placed, on, field, flow)};
-      }};
+  const auto observe = [=](const SpaceContext& on, const FieldContext& field,
+                           const FlowContext& flow) -> Observer {
+    const std::vector<WellParameters>& wells = flow.equation->wells;
+    const auto k = std::ranges::find(wells, well, &WellParameters::name) - wells.begin();
+    const LoadRates::PlacedWell& placed = flow.forcing->loads().rates().wells()[k];
+    if (flow.equation->water_table)
+      return {UnconfinedWellHead(flow.rates->wells()[k], placed.well, on, flow)};
+    const WellHead head(wells[k], placed, on, field, flow);
+    return {.value = head, .active = std::bind_front(&WellHead::active, head)};
+  };
+  return {.is_differentiable = true, .observe = observe};
 }
 
 }  // namespace mlqmc::plugins

@@ -96,6 +96,26 @@ Pack Well::wall_resistance(std::span<const Pack> coefficient) const {
   return weighted / (total * total);
 }
 
+std::vector<Active> Well::active_rates(const Pack& pumping, const ActiveVector& coefficient) const {
+  std::vector<Active> conductances;
+  Active total;
+  for (std::size_t k = 0; k < points_.size(); ++k)
+    total = total + conductances.emplace_back(linear_form(conductances_[k], coefficient));
+  std::vector<Active> rates(size());
+  rates[0] = {pumping};
+  for (std::size_t k = 0; k < points_.size(); ++k) {
+    rates[share_position(k)] = conductances[k] / total;
+    rates[inflow_position(k)] = Active{-1.0 * pumping} * rates[share_position(k)];
+  }
+  for (std::size_t k = 0; k < near_cells().size(); ++k) {
+    const Index point = near_cells()[k].point;
+    const Active own = linear_form(conductivities_[k], coefficient);
+    rates[strength_position(near_cells()[k])] =
+        2 / points_[point].length * rates[inflow_position(point)] * (own / (own + conductances[point]));
+  }
+  return rates;
+}
+
 void Well::renumber(std::span<const Index> positions) {
   for (CsrMatrix* matrix : {&conductances_, &conductivities_}) {
     for (Entry& entry : matrix->items) entry.column = positions[entry.column];

@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/wells/near_field.hpp"
 #include "problems/fem/batch_function.hpp"
-#include "problems/linalg/csr_matrix.hpp"
+#include "problems/linalg/tape.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -29,6 +29,8 @@ class Well {
   }
   void evaluate(const ParameterBatch& parameters, std::span<const Pack> coefficient,
                 std::span<Pack> out) const;
+  /// The same results for a given pumping rate, with their derivatives by the coefficient.
+  [[nodiscard]] std::vector<Active> active_rates(const Pack& pumping, const ActiveVector& coefficient) const;
 
   /// Makes its results those of `factor` times the rate.
   void scale(const Pack& factor, std::span<Pack> results) const;
