@@ -72,15 +72,6 @@ BoundaryFluxes::BoundaryFluxes(const FixedCouplings& couplings)
       fluxes_(base_.size()),
       scratch_(base_.size()) {}
 
-template <class Visit>
-void BoundaryFluxes::for_each_coupling(std::size_t unknowns, const Visit& visit) const {
-  const auto& [offsets, columns] = couplings_->neighbours;
-  for (std::size_t i = 0; i < base_.size(); ++i) {
-    for (Index slot = offsets[i]; slot < offsets[i + 1] && columns[slot] < unknowns; ++slot)
-      visit(i, columns[slot], values_[slot]);
-  }
-}
-
 void BoundaryFluxes::set_coefficient(std::span<const Pack> coefficient, std::span<const Pack> conductances) {
   multiply(couplings_->map, coefficient, values_);
   for (const auto& [slot, leak] : couplings_->leak_slots) values_[slot] = -1.0 * conductances[leak];

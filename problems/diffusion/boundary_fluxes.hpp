@@ -46,11 +46,17 @@ class BoundaryFluxes {
   /// For a correction that is still being computed.
   Step at(const Iterate& iterate);
 
- private:
   /// Calls `visit(i, j, a_ij)` for each coupling of a fixed node to one of the `unknowns`.
   template <class Visit>
-  void for_each_coupling(std::size_t unknowns, const Visit& visit) const;
+  void for_each_coupling(std::size_t unknowns, const Visit& visit) const {
+    const auto& [offsets, columns] = couplings_->neighbours;
+    for (std::size_t i = 0; i < base_.size(); ++i) {
+      for (Index slot = offsets[i]; slot < offsets[i + 1] && columns[slot] < unknowns; ++slot)
+        visit(i, columns[slot], values_[slot]);
+    }
+  }
 
+ private:
   const FixedCouplings* couplings_;
   std::vector<Pack> values_;
   std::vector<Pack> base_;

@@ -46,7 +46,7 @@ class FlowOperator {
   /// Subtracted from the heads, so that round-off scales with their range.
   [[nodiscard]] double offset() const { return fixed_.typical().offset[0]; }
 
-  // Its parts, from which a NodalBalance is made.
+  // Its parts, for a NodalBalance and for derivatives.
   [[nodiscard]] const FixedNodes& fixed() const { return fixed_; }
   [[nodiscard]] const LoadRates& rates() const { return rates_; }
   [[nodiscard]] const AdjacencyList<Index>& pattern() const { return *pattern_; }

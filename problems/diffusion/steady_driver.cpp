@@ -12,14 +12,14 @@ constexpr int kMostRefinements = 3;
 
 SteadyDriver::SteadyDriver(const CellStiffness& cells, const Forcing& forcing, const DriverOptions& options,
                            const TypicalCoefficient& typical, const Bisections& bisections)
-    : rule_(forcing, options) {
+    : rule_(forcing, options), options_(options.linear()) {
   std::vector<Index> free;
   for (Index dof = 0; dof < cells.space().size(); ++dof) {
     if (!forcing.is_dirichlet(dof)) free.push_back(dof);
   }
-  solver_ =
-      make_solver(reference_matrix(cells, forcing.fixed(), free, typical), cells.space().mesh().dimension,
-                  Values::kPerLane, options.linear(), linear_prolongations(bisections, free));
+  size_ = {cells.space().mesh().dimension, static_cast<double>(free.size()), Values::kPerLane};
+  solver_ = make_solver(reference_matrix(cells, forcing.fixed(), free, typical), size_.dimension,
+                        size_.values, options_, linear_prolongations(bisections, free));
   flow_.emplace(cells, forcing, free, *solver_);
 }
 
@@ -44,6 +44,18 @@ SteadyDriver::Report SteadyDriver::Worker::solve(std::span<const Pack> coefficie
   report.failed |= report.unbalanced;
   flow_.shift_to_offset(solution_);
   return report;
+}
+
+void SteadyDriver::Worker::impose(std::span<const Pack> coefficient, const ParameterBatch& parameters,
+                                  const ImposedHeads& imposed) {
+  flow_.assemble(coefficient, parameters);
+  Pack shift{};
+  flow_.shift_to_offset({&shift, 1});
+  for (std::size_t i = 0; i < unknowns_.size(); ++i) unknowns_[i] = imposed.heads[i] - shift;
+  std::ranges::copy(flow_.fixed_heads(), solution_.begin() + std::ssize(unknowns_));
+  flow_.residual(unknowns_, imposed.residual);
+  std::ranges::copy(flow_.boundary().corrected({}), fluxes_.begin());
+  flow_.shift_to_offset(solution_);
 }
 
 LaneMask SteadyDriver::Worker::solve_from_zero(SolveReport& report) {

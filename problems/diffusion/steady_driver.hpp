@@ -6,6 +6,12 @@
 
 namespace mlqmc::inline problems {
 
+/// Heads to take as they are, and where their residual goes.
+struct ImposedHeads {
+  std::span<const Pack> heads;  ///< As FlowState::solution. Only the unknowns are read.
+  std::span<Pack> residual;
+};
+
 /// Finds the heads at which the residual of a FlowOperator is 0, by a linear solve.
 ///
 /// A solution that fails the checks of the StoppingRule is improved by iterative refinement: A e = r(x), and
@@ -17,6 +23,10 @@ class SteadyDriver {
                const TypicalCoefficient& typical = {}, const Bisections& bisections = {});
 
   [[nodiscard]] const FlowOperator& flow() const { return *flow_; }
+  /// Whether so many further solves with a sample's matrix are worth a factorization that its solver lacks.
+  [[nodiscard]] bool should_factorize_for(std::size_t solves) const {
+    return factorization_pays(size_, options_, solves);
+  }
 
   struct Report : SolveReport {
     LaneMask unbalanced;  ///< Those failed lanes whose solution the StoppingRule has rejected.
@@ -29,6 +39,13 @@ class SteadyDriver {
 
     Report solve(std::span<const Pack> coefficient, const ParameterBatch& parameters);
     [[nodiscard]] FlowState state() const { return {solution_, fluxes_, flow_.rates()}; }
+    /// In place of `solve`: the state has these heads, whether they balance or not.
+    void impose(std::span<const Pack> coefficient, const ParameterBatch& parameters,
+                const ImposedHeads& imposed);
+
+    /// They have the matrix of the last solve.
+    [[nodiscard]] FlowOperator::Worker& flow() { return flow_; }
+    [[nodiscard]] Solver::Worker& solver() { return *solver_; }
 
    private:
     // Each of these returns the lanes that need refinement.
@@ -48,6 +65,8 @@ class SteadyDriver {
 
  private:
   StoppingRule rule_;
+  SolverOptions options_;
+  SystemSize size_{};
   std::unique_ptr<Solver> solver_;
   std::optional<FlowOperator> flow_;
 };
