@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "problems/diffusion/derivatives/requested_derivatives.hpp"
 #include "problems/diffusion/dry_sinks.hpp"
 #include "problems/diffusion/sample_view.hpp"
 #include "problems/diffusion/solution_statistics.hpp"
@@ -53,6 +54,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
         report(batch, lane, wanted);
       }
     }
+    if (batch.request().direction_count > 0 || batch.request().seeds != nullptr) differentiate(batch);
     if (batch.sums().empty()) return;
     const auto of_sinks = batch.sums().last(dry_sink_sums(*level_->parameters_));
     if (with_fine) sum_dry_sinks(fine_->shortfalls(), batch, of_sinks);
@@ -90,6 +92,18 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     }
   }
 
+  void differentiate(const Batch& batch) {
+    const bool is_fine = batch.needs_fine();
+    const std::span<const Pack> field = is_fine ? fields_.fine() : fields_.coarse();
+    std::optional<RequestedDerivatives>& derivatives = derivatives_[is_fine ? 0 : 1];
+    if (!derivatives) {
+      derivatives.emplace(RequestedDerivatives::Half{
+          level_->parameters_, level_->fields_->sampler.get(), is_fine ? 0 : fields_.fine().size(),
+          field.size(), (is_fine ? level_->fine_ : level_->coarse_).model, is_fine ? &*fine_ : &*coarse_});
+    }
+    derivatives->answer(batch, field, parameters_);
+  }
+
   [[nodiscard]] SampleView view_of(std::size_t sample) const {
     return {*level_->parameters_, level_->fine_, *fine_, sample};
   }
@@ -115,6 +129,8 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
   BatchFields fields_;
   std::optional<LevelModel::Worker> fine_;
   std::optional<LevelModel::Worker> coarse_;
+  std::array<std::optional<RequestedDerivatives>, 2>
+      derivatives_;  ///< Of the two halves, once they are asked for.
 };
 
 LevelInfo DiffusionLevel::info() const {

@@ -136,13 +136,17 @@ void LevelModel::Worker::add_kriged_mean() {
 
 const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
                                                std::span<const Pack> parameters,
-                                               std::span<const std::size_t> wanted) {
+                                               std::span<const std::size_t> wanted,
+                                               const ImposedHeads* imposed) {
   if (wanted.empty()) wanted = model_->all_outputs_;
   errors_.clear();
   field_ = {{unit_field, {parameters, &errors_}, &scratch_}, coefficient_};
   if (model_->kriging_ != nullptr) add_kriged_mean();
   (*model_->coefficient_)(field_, coefficient_);
-  if (driver_) {
+  if (driver_ && imposed != nullptr) {
+    driver_->impose(coefficient_, field_.parameters, *imposed);
+    flow_ = driver_->state();
+  } else if (driver_) {
     const SteadyDriver::Report report = driver_->solve(coefficient_, field_.parameters);
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (report.failed[lane]) errors_.fail(lane, solver_failure_message(report.unbalanced[lane]));

@@ -27,9 +27,11 @@ class LevelModel {
     Worker& operator=(const Worker&) = delete;
 
     /// Without `parameters`, they have their typical values. Both arguments must last while the results are
-    /// used. It finds the `wanted` outputs, or else all. Returns the samples that failed.
+    /// used. It finds the `wanted` outputs, or else all. With `imposed` heads it solves nothing. Returns the
+    /// samples that failed.
     const LaneErrors& evaluate(std::span<const Pack> unit_field, std::span<const Pack> parameters = {},
-                               std::span<const std::size_t> wanted = {});
+                               std::span<const std::size_t> wanted = {},
+                               const ImposedHeads* imposed = nullptr);
     [[nodiscard]] const LaneErrors& errors() const { return errors_; }
     [[nodiscard]] std::span<const Pack> outputs() const { return outputs_; }
     [[nodiscard]] const FieldState& field() const { return field_; }
@@ -55,6 +57,8 @@ class LevelModel {
     void add_kriged_mean();
     void observe(std::size_t output);
 
+    friend class LinearizedModel;
+
     const LevelModel* model_;
     std::optional<SteadyDriver::Worker> driver_;
     std::optional<BalanceDriver::Worker> balance_;
@@ -71,6 +75,8 @@ class LevelModel {
   };
 
  private:
+  friend class LinearizedModel;
+
   struct Output {
     Observer observer;
     bool logarithm;

@@ -60,8 +60,10 @@ class DiffusionProblem final : public DeclaringProblem {
     declared.weighs_sums = true;
     declared.measurements = parameters_.measurements;
     declared.deterministic = !has_field && parameters_.uncertain.empty();
+    const bool is_linear = !parameters_.needs_balance_driver();
     for (const QuantityOfInterest& output : parameters_.outputs) {
       if (output.is_irregular) declared.irregular.push_back(output.name);
+      if (output.is_differentiable && is_linear) declared.differentiable.push_back(output.name);
     }
   }
 

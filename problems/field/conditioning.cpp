@@ -116,7 +116,9 @@ std::vector<Pack> Conditioning::transpose(std::span<const Pack> field, std::span
   const std::size_t n = kriging_->points().size();
   std::vector<Pack> observed(n);
   for (std::size_t first = 0; first < field.size(); first += kBlockRows) {
-    add_transposed_panel_product({std::min(kBlockRows, field.size() - first), n, n}, blocks_[first / kBlockRows].data(), &field[first], block_rows_.data(), observed.data());
+    add_transposed_panel_product({std::min(kBlockRows, field.size() - first), n, n},
+                                 blocks_[first / kBlockRows].data(), &field[first], block_rows_.data(),
+                                 observed.data());
   }
   observed = kriging_->solve(observed);
   for (Pack& value : observed) value = -1 * value;

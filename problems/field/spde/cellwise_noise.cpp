@@ -123,8 +123,10 @@ class CellwiseNoise::ChunkWorker final : public Worker {
     std::ranges::fill(values_, Pack{});
     add_transposed_product(noise_->to_fine_, fine, values_);
     const auto cell_values = std::span(values_).subspan(noise_->nodes_);
-    for (const Chunk& chunk : noise_->chunks_) transpose_chunk(chunk, cell_values[chunk.grid_cell], draws.subspan(chunk.first_draw));
-    for (std::size_t k = 0; k < cell_values.size(); ++k) cell_values[k] = std::sqrt(noise_->measures_[k]) * cell_values[k];
+    for (const Chunk& chunk : noise_->chunks_)
+      transpose_chunk(chunk, cell_values[chunk.grid_cell], draws.subspan(chunk.first_draw));
+    for (std::size_t k = 0; k < cell_values.size(); ++k)
+      cell_values[k] = std::sqrt(noise_->measures_[k]) * cell_values[k];
     noise_->haar_.coefficients(cell_values, inputs, draws);
   }
 
@@ -139,7 +141,8 @@ class CellwiseNoise::ChunkWorker final : public Worker {
     const std::size_t corners = noise_->corners_;
     for (std::size_t cell = 0; cell < chunk.cell_scales.size(); ++cell) {
       Pack sum{};
-      for (const std::uint16_t node : std::span(chunk.cell_nodes).subspan(cell * corners, corners)) sum += nodes[node];
+      for (const std::uint16_t node : std::span(chunk.cell_nodes).subspan(cell * corners, corners))
+        sum += nodes[node];
       draws[nodes.size() + cell] = chunk.cell_scales[cell] * sum;
     }
   }

@@ -65,7 +65,8 @@ void HaarLayout::cell_values(std::span<const Pack> quasi, std::span<const Pack> 
 
 void HaarLayout::coefficients(std::span<Pack> values, std::span<Pack> quasi, std::span<Pack> pseudo) const {
   basis.analyze(values);
-  for (std::size_t k = 0; k < order.size(); ++k) (k < quasi_count ? quasi[k] : pseudo[k - quasi_count]) = values[order[k]];
+  for (std::size_t k = 0; k < order.size(); ++k)
+    (k < quasi_count ? quasi[k] : pseudo[k - quasi_count]) = values[order[k]];
 }
 
 HaarLayout total_degree_layout(const HaarBasis& basis, const Box& box) {

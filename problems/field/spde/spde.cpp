@@ -134,7 +134,8 @@ SolveReport Spde::Worker::solve(std::span<const Pack> load, std::span<Pack> fiel
   return report;
 }
 
-SolveReport Spde::Worker::add_transpose(std::span<const Pack> field, std::span<Pack> load, std::span<Pack> errors) {
+SolveReport Spde::Worker::add_transpose(std::span<const Pack> field, std::span<Pack> load,
+                                        std::span<Pack> errors) {
   std::ranges::fill(x_, Pack{});
   scatter_add(spde_->field_index_, field, x_);
   if (spde_->conditioning_)

@@ -41,7 +41,9 @@ class SpdeWorker final : public FieldSampler::Worker {
     const std::span<Pack> errors = normals.last(errors_.size());
     LaneMask failed = fine_.add_transpose(fields.first(fine_size_), load, errors).failed;
     if (coarse_)
-      failed |= coarse_->add_transpose(fields.subspan(fine_size_), std::span(load).last(coarse_load_size_), errors).failed;
+      failed |=
+          coarse_->add_transpose(fields.subspan(fine_size_), std::span(load).last(coarse_load_size_), errors)
+              .failed;
     const std::size_t inputs = normals.size() - noise_draws_ - errors.size();
     noise_->transpose(load, normals.first(inputs), normals.subspan(inputs, noise_draws_));
     return failed;

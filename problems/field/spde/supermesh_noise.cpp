@@ -147,7 +147,8 @@ class SupermeshNoise::PatchWorker final : public Worker {
 
   void transpose(std::span<const Pack> load, std::span<Pack> inputs, std::span<Pack> draws) override {
     Pack* xi = draws.data() + noise_->haar_.pseudo_count();
-    for (const Chunk& chunk : noise_->chunks_) transpose_chunk(chunk, load.data(), xi + chunk.first_patch, draws.data() + chunk.first_draw);
+    for (const Chunk& chunk : noise_->chunks_)
+      transpose_chunk(chunk, load.data(), xi + chunk.first_patch, draws.data() + chunk.first_draw);
     const AdjacencyList<double>& s = noise_->patch_weights_;
     for (std::size_t k = 0; k < s.size(); ++k) {
       haar_values_[k] = {};

@@ -127,7 +127,8 @@ class PartialSums {
     const Counts& modes = grid_->modes();
     for (int axis = grid_->dimension() - 1; axis > 0; --axis) {
       for (std::size_t line = 0; line < lines(axis); ++line) {
-        grid_->transform(axis).transpose(&buffers_[axis % 2][line], lines(axis), &buffers_[(axis - 1) % 2][line * modes[axis]]);
+        grid_->transform(axis).transpose(&buffers_[axis % 2][line], lines(axis),
+                                         &buffers_[(axis - 1) % 2][line * modes[axis]]);
       }
     }
     std::vector<Pack> sums(modes[0]);
@@ -230,10 +231,12 @@ class SpectralSampler::SeriesWorker final : public Worker {
       const std::span<Pack> grid = sums_[k].cleared_grid();
       level.nodes.add_transpose(field, grid);
       if (level.conditioning)
-        level.observations.add_transpose(level.conditioning->transpose(field, draws.last(errors_.size())), grid);
+        level.observations.add_transpose(level.conditioning->transpose(field, draws.last(errors_.size())),
+                                         grid);
       sums_[k].add_transpose(sampler_->modes_, draws);
     }
-    for (std::size_t k = 0; k < leading_.size(); ++k) leading_[k] = std::exchange(draws[sampler_->leading_places_[k]], {});
+    for (std::size_t k = 0; k < leading_.size(); ++k)
+      leading_[k] = std::exchange(draws[sampler_->leading_places_[k]], {});
     add_transposed_product(sampler_->leading_.rotation, leading_, normals);
     return {};
   }

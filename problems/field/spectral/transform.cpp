@@ -44,7 +44,8 @@ void sum_series(const double* table, std::size_t frequencies, std::size_t points
   }
 }
 
-void sum_transposed(const double* table, std::size_t frequencies, std::size_t points, const Pack* v, std::size_t stride, Pack* x) {
+void sum_transposed(const double* table, std::size_t frequencies, std::size_t points, const Pack* v,
+                    std::size_t stride, Pack* x) {
   constexpr std::size_t kBlock = TrigonometricTransform::kBlockPoints;
   std::fill_n(x, 2 * frequencies, Pack{});
   for (std::size_t i = points / 2; i < points; ++i) {
