@@ -153,7 +153,7 @@ void add_derivative_faults(const Level& level, const Plan& plan, LevelKey key,
   const std::string place = fmt::format("on {}level {}", key.coupled ? "the coarse half of " : "", key.level);
   const auto is_wrong = [](double error) { return !(error <= kCheck.derivative_error); };
   const auto how_wrong = [](double error) {
-    return std::isnan(error) ? "missing or NaN"
+    return std::isnan(error) ? "not numbers"
            : error > 1       ? "far off the differences"
                              : fmt::format("{:.0f}% off the differences", 100 * error);
   };
