@@ -7,6 +7,7 @@
 #include <numeric>
 #include <ranges>
 #include <stdexcept>
+#include <utility>
 
 namespace mlqmc::inline problems {
 namespace {

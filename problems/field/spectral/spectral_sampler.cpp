@@ -1,5 +1,7 @@
 #include "problems/field/spectral/spectral_sampler.hpp"
 
+#include <utility>
+
 #include "problems/linalg/kernels.hpp"
 #include "problems/linalg/transposes.hpp"
 
