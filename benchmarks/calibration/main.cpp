@@ -33,8 +33,8 @@ std::vector<RowSet> selected_sets(const Selection& selection) {
                 flow_statistic_rows, drawn_integral_rows, drawn_hierarchy_rows, drawn_statistic_rows,
                 drawn_smooth_statistic_rows});
   add("untuned", {untuned_function_rows, untuned_mesh_rows, untuned_step_rows, untuned_truncation_rows,
-                  untuned_series_rows, untuned_correlation_rows, untuned_difference_rows,
-                  untuned_smooth_statistic_rows});
+                  untuned_series_rows, untuned_correlation_rows, untuned_posterior_rows,
+                  untuned_difference_rows, untuned_smooth_statistic_rows});
   if (sets.empty()) throw std::invalid_argument("no row is selected; check --set, --only and --skip");
   return sets;
 }

@@ -60,6 +60,7 @@ std::vector<Row> untuned_step_rows();
 std::vector<Row> untuned_truncation_rows();
 std::vector<Row> untuned_series_rows();
 std::vector<Row> untuned_correlation_rows();
+std::vector<Row> untuned_posterior_rows();
 std::vector<Row> untuned_difference_rows();
 std::vector<Row> untuned_smooth_statistic_rows();
 

@@ -81,8 +81,10 @@ Options options_for(const KnownProblem& known, const Problem& problem, double to
   options.tolerances = {{tolerance}};
   options.statistics = known.statistics;
   const Tolerance factor{.relative = tolerance / known.answer / std::numbers::sqrt2};
-  if (known.statistics.size() == 1) options.tolerances = {{}, {tolerance}};
-  if (known.statistics.size() == 2) options.tolerances = {{}, factor, factor};
+  if (known.statistics.empty()) return options;
+  options.tolerances.assign(problem.describe().outputs.size(), {});
+  options.tolerances.insert(options.tolerances.end(), known.statistics.size(),
+                            known.statistics.size() == 1 ? Tolerance{tolerance} : factor);
   return options;
 }
 
@@ -94,11 +96,12 @@ KnownEstimate estimate_of(const KnownProblem& known, const Options& options,
     const Estimate& own = *(estimates.end() - (options.statistics.end() - judged));
     return {own.mean, own.interval()};
   }
-  const Estimate& first = estimates[known.statistics.empty() ? 0 : 1];
+  const Estimate& first =
+      estimates[known.statistics.empty() ? 0 : estimates.size() - known.statistics.size()];
   if (known.statistics.size() < 2) return {first.mean, first.interval()};
   const auto share = [](const Estimate& factor) { return factor.interval()[1] / factor.mean - 1; };
-  const double product = first.mean * estimates[2].mean;
-  const double radius = product * std::hypot(share(first), share(estimates[2]));
+  const double product = first.mean * estimates.back().mean;
+  const double radius = product * std::hypot(share(first), share(estimates.back()));
   return {product, {product - radius, product + radius}};
 }
 
@@ -109,6 +112,8 @@ Trial run_trial(const KnownProblem& known, Problem& problem, double tolerance, c
   if (known.statistics.empty() && !declarations_of(problem).series.empty())
     own.tolerances.assign(problem.describe().outputs.size(), {tolerance});
   const Answer answer = solve(problem, own);
+  if (answer.outcome.ending == Ending::kDegenerate)
+    return {.error = kUnknown, .warned = true, .work = problem.cost({0, false}).sample_work};
   if (answer.estimates.empty()) return {.error = kUnknown};
   const auto [value, interval] = estimate_of(known, own, answer.estimates);
   Trial trial{.error = value - known.answer,
