@@ -192,6 +192,8 @@ LevelSummary SampleCollector::summary(LevelKey key) const {
     level.weights = summarize_weights(record.sums.outputs[conditioning->weight],
                                       record.sums.outputs[conditioning->failed], record.size,
                                       record.kept[conditioning->weight].finished());
+    if (const auto fit = conditioning->fits.find(key); fit != conditioning->fits.end())
+      level.weights.fewest_samples = fit->second.mixture_samples;
   }
   return level;
 }

@@ -17,6 +17,8 @@ struct LevelFit {
   /// Of each measured output and then each named input, before conditioning. Empty on a coupled level.
   std::vector<double> prior_means;
   std::vector<double> prior_deviations;
+  /// Unless it is 0, the run mixes in samples of the prior, and this level needs so many in all.
+  double mixture_samples = 0;
 };
 
 /// What a run with measurements is conditional on. The numbers are places among the outputs.

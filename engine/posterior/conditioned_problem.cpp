@@ -8,6 +8,7 @@
 
 #include "common/fingerprint.hpp"
 #include "engine/layers/layer.hpp"
+#include "engine/posterior/diagnosis.hpp"
 #include "engine/posterior/level_maps.hpp"
 #include "engine/series/names.hpp"
 
@@ -39,32 +40,39 @@ struct ConditionedOutputs {
   Declarations declared;
 };
 
+struct ConditionedLevel {
+  std::shared_ptr<const LevelMaps> maps;
+  bool evaluates_again = false;  ///< At the roots, for the level's sums or files.
+  bool is_mixture = false;
+};
+
 class ConditionedWorkspace final : public Workspace {
  public:
-  /// `evaluates_again` is for a level whose sums or files must be those of the roots.
-  ConditionedWorkspace(const Level& inner, const ConditionedOutputs& outputs, const LevelMaps& maps,
-                       bool evaluates_again)
-      : function_(inner, maps.halves.size() > 1, outputs.inner.size()),
+  ConditionedWorkspace(const Level& inner, const ConditionedOutputs& outputs, const ConditionedLevel& level)
+      : function_(inner, level.maps->halves.size() > 1, outputs.inner.size()),
         outputs_(&outputs),
-        maps_(&maps),
-        evaluates_again_(evaluates_again) {}
+        level_(&level) {}
 
   void evaluate(const Batch& batch) override {
-    const Eigen::MatrixXd normals = function_.normals(batch, maps_->places);
+    const SampleNormals points = SampleNormals::of(function_, batch, level_->maps->places);
     // The fine half comes last, so that the files are its own.
-    if (batch.needs_coarse()) evaluate_half(batch, normals, true);
-    if (batch.needs_fine()) evaluate_half(batch, normals, false);
+    if (batch.needs_coarse()) evaluate_half(points, true);
+    if (batch.needs_fine()) evaluate_half(points, false);
   }
 
   [[nodiscard]] std::vector<File> files(std::size_t sample) const override {
-    return evaluates_again_ ? function_.files(sample) : std::vector<File>();
+    return level_->evaluates_again ? function_.files(sample) : std::vector<File>();
   }
 
  private:
-  void evaluate_half(const Batch& batch, const Eigen::MatrixXd& normals, bool coarse) {
-    std::vector<PosteriorSample> samples = maps_->halves[coarse ? 1 : 0](
-        Residuals(function_, outputs_->measured, coarse), batch, normals, !evaluates_again_);
-    if (evaluates_again_) evaluate_at_roots(batch, coarse, samples);
+  void evaluate_half(const SampleNormals& points, bool coarse) {
+    const Batch& batch = *points.batch;
+    const RtoMap& map = level_->maps->halves[coarse ? 1 : 0];
+    const Residuals residuals(function_, outputs_->measured, coarse);
+    std::vector<PosteriorSample> samples =
+        level_->is_mixture ? sample_mixture(map, residuals, points, !level_->evaluates_again)
+                           : map.transform(residuals, points, !level_->evaluates_again);
+    if (level_->evaluates_again) evaluate_at_roots(batch, coarse, samples);
     const auto row = [&](std::size_t output) { return coarse ? batch.coarse(output) : batch.fine(output); };
     for (std::size_t k = 0; k < samples.size(); ++k) {
       const PosteriorSample& sample = samples[k];
@@ -96,7 +104,7 @@ class ConditionedWorkspace final : public Workspace {
       return k;
     };
     const Eigen::MatrixXd values =
-        function_.values({&batch, maps_->places, samples.size(), root}, {coarse}, weights, sums);
+        function_.values({&batch, level_->maps->places, samples.size(), root}, {coarse}, weights, sums);
     for (std::size_t k = 0; k < samples.size(); ++k) {
       samples[k].values = values.col(k);
       if (values.col(k).hasNaN() && samples[k].model_failure.empty())
@@ -109,7 +117,7 @@ class ConditionedWorkspace final : public Workspace {
     std::vector<double> named(outputs_->declared.input_names.size());
     if (named.empty()) return named;
     for (std::size_t k = 0; k < named.size(); ++k) named[k] = batch.input(k)[sample];
-    const std::vector<std::size_t>& places = maps_->places;
+    const std::vector<std::size_t>& places = level_->maps->places;
     for (std::size_t k = 0; k < places.size() && places[k] < named.size(); ++k)
       named[places[k]] = function_.raw_input(normals[k]);
     outputs_->layer->map_named_inputs(named, function_.info().distribution);
@@ -120,8 +128,7 @@ class ConditionedWorkspace final : public Workspace {
 
   LevelFunction function_;
   const ConditionedOutputs* outputs_;
-  const LevelMaps* maps_;
-  bool evaluates_again_;
+  const ConditionedLevel* level_;
 };
 
 /// Each sample must be one whole random event, in all of its outputs.
@@ -184,27 +191,19 @@ class ConditionedProblem final : public Layer {
     LevelInfo info = inner->info();
     // The engine refuses such a level, in its own words.
     if (info.inputs < outputs_.declared.input_names.size() || info.batch_size < 1) return inner;
-    LevelFunction function(*inner, key.coupled, outputs_.inner.size());
-    // This also shows how many normals the level draws.
-    const OwnSamples origin(info, 1, std::nullopt);
-    const bool works = !function.values(unmoved(origin.batch()), {}).hasNaN();
-    const bool evaluates_again = outputs_.declared.weighs_sums || !works || !function.files(0).empty();
-    const auto maps =
-        std::make_shared<const LevelMaps>(function, key, outputs_.measured, *outputs_.conditioning);
-    LevelFit& fit = outputs_.conditioning->fits[key] = maps->fit;
-    if (!key.coupled) add_prior_of_inputs(function, fit);
-
+    ConditionedLevel own = condition(*inner, key);
+    own.is_mixture = key.coupled ? first_level_is_mixture(key.level) : own.maps->fit.mixture_samples > 0;
     has_unweighted_sums_ = has_unweighted_sums_ || (info.sums > 0 && !outputs_.declared.weighs_sums);
     info.sums = info.sums > 0 && outputs_.declared.weighs_sums ? 2 * (info.sums + 1) : 0;
     Fingerprint fingerprint;
     fingerprint << info.fingerprint << std::span(outputs_.measured.outputs)
                 << std::span(outputs_.measured.rows);
-    for (const Measurement& own : outputs_.conditioning->measurements) fingerprint << own.value << own.error;
+    for (const auto& [output, value, error] : outputs_.conditioning->measurements)
+      fingerprint << value << error;
     info.fingerprint = fingerprint.value();
-    return std::make_unique<LayerLevel>(
-        std::move(inner), info, [this, maps, evaluates_again](const Level& level) {
-          return std::make_unique<ConditionedWorkspace>(level, outputs_, *maps, evaluates_again);
-        });
+    return std::make_unique<LayerLevel>(std::move(inner), info, [this, own](const Level& level) {
+      return std::make_unique<ConditionedWorkspace>(level, outputs_, own);
+    });
   }
 
   std::vector<File> files(std::span<const LevelMeans> levels) override {
@@ -222,6 +221,33 @@ class ConditionedProblem final : public Layer {
   }
 
  private:
+  ConditionedLevel condition(const Level& inner, LevelKey key) {
+    LevelFunction function(inner, key.coupled, outputs_.inner.size());
+    // This also shows how many normals the level draws.
+    const OwnSamples origin(function.info(), 1, std::nullopt);
+    const bool works = !function.values(unmoved(origin.batch()), {}).hasNaN();
+    const bool evaluates_again = outputs_.declared.weighs_sums || !works || !function.files(0).empty();
+    auto maps = std::make_shared<const LevelMaps>(function, key, outputs_.measured, *outputs_.conditioning);
+    LevelFit& fit = outputs_.conditioning->fits[key] = maps->fit;
+    if (!key.coupled) add_prior_of_inputs(function, fit);
+    return {std::move(maps), evaluates_again};
+  }
+
+  /// Probes are costly, so the coupled levels follow the first one that can be conditioned. A run has
+  /// prepared that already, but a replay or another rank may not have.
+  bool first_level_is_mixture(int end) {
+    for (LevelKey key{outputs_.declared.first_level, false}; key.level < end; ++key.level) {
+      if (degenerate_levels_.contains(key.level)) continue;
+      try {
+        if (!outputs_.conditioning->fits.contains(key)) condition(*Layer::prepare(key), key);
+        return outputs_.conditioning->fits[key].mixture_samples > 0;
+      } catch (const DegenerateLevel&) {
+        degenerate_levels_.insert(key.level);
+      }
+    }
+    return false;
+  }
+
   /// By the trapezoidal rule over each input's normal.
   void add_prior_of_inputs(const LevelFunction& function, LevelFit& fit) const {
     const Eigen::ArrayXd normals = Eigen::ArrayXd::LinSpaced(kPriorNodes, -kPriorReach, kPriorReach);
@@ -291,6 +317,7 @@ class ConditionedProblem final : public Layer {
   Description description_;
   std::size_t shown_ = 0;
   ConditionedOutputs outputs_;
+  std::set<int> degenerate_levels_;
   bool has_unweighted_sums_ = false;
 };
 

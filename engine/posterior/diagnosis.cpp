@@ -75,7 +75,7 @@ DegenerateLevel impossible_measurements(const Conditioning& conditioning, int le
 
 DegenerateLevel second_mode(const Conditioning& conditioning, int level, const LevelFit& fit, double odds) {
   return {level, fmt::format("The measurements have a second explanation: on level {} the posterior has "
-                             "another mode, about {:.2g} times as "
+                             "another part, about {:.2g} times as "
                              "likely, which the samples would miss. {} Add a measurement that tells the two "
                              "apart, or narrow the inputs' "
                              "distributions to one of them.",

@@ -7,11 +7,16 @@
 namespace mlqmc::engine {
 namespace {
 
-/// For the predictions before conditioning, which are only shown.
+/// They give the predictions before conditioning, and probe what the map misses.
 constexpr std::size_t kPriorSamples = 64;
 constexpr std::uint64_t kPriorSeed = 4;
-/// A second mode that is less likely than this moves a mean by a few thousandths of a standard deviation.
+/// A missed part that is less likely than this moves a mean by a few thousandths of a standard deviation.
 constexpr double kNegligibleOdds = 1e-3;
+/// Samples of the prior can serve up to this ratio of the posterior's density to theirs.
+constexpr double kLargestPriorRatio = 30;
+/// A level takes enough of them to meet the missed part this often, within these bounds.
+constexpr double kMeetings = 8;
+constexpr std::array kMixtureSamples{256.0, 16384.0};
 
 LevelFit fit_of(const Mode& mode) {
   const Eigen::VectorXd residuals = mode.studentized_residuals();
@@ -28,9 +33,7 @@ Mode required_mode(const Residuals& residuals, std::span<const std::size_t> plac
                   level, reason.empty() ? "a measured output is not finite" : reason));
 }
 
-void add_prior(const Residuals& residuals, const MeasuredOutputs& measured, LevelFit& fit) {
-  const OwnSamples samples(residuals.function().info(), kPriorSamples, kPriorSeed);
-  const Eigen::ArrayXXd r = residuals.at(unmoved(samples.batch()));
+void add_prior(const Eigen::ArrayXXd& r, const MeasuredOutputs& measured, LevelFit& fit) {
   for (Eigen::Index k = 0; k < r.rows(); ++k) {
     const double mean = r.row(k).mean();
     fit.prior_means.push_back(measured.values[k] + measured.errors[k] * mean);
@@ -50,17 +53,22 @@ LevelMaps::LevelMaps(LevelFunction& function, LevelKey key, const MeasuredOutput
   fit = fit_of(modes[0]);
   if (is_impossible(fit)) throw impossible_measurements(conditioning, key.level, fit);
   halves.emplace_back(modes[0], places);
-  for (const Mode& other : std::span(modes).subspan(1)) {
-    const double odds = std::exp(other.log_mass() - modes[0].log_mass());
-    if (other.converged && odds > kNegligibleOdds && !halves[0].covers(fine, other))
-      throw second_mode(conditioning, key.level, fit, odds);
-  }
   if (key.coupled) {
     const Mode coarse =
         required_mode(Residuals(function, measured, true), places, modes[0].normals, key.level - 1);
     halves.emplace_back(coarse, places, halves[0].rank());
-  } else {
-    add_prior(fine, measured, fit);
+    return;
+  }
+  const OwnSamples prior(function.info(), kPriorSamples, kPriorSeed);
+  const Eigen::MatrixXd r = fine.at(unmoved(prior.batch()));
+  add_prior(r, measured, fit);
+  const MissedPart missed = find_missed_part(halves[0], fine, modes, prior.batch(), r);
+  if (missed.odds > kNegligibleOdds) {
+    if (missed.prior_ratio > kLargestPriorRatio) throw second_mode(conditioning, key.level, fit, missed.odds);
+    fit.mixture_samples =
+        std::clamp(kMeetings * 2 * missed.prior_ratio / missed.odds, kMixtureSamples[0], kMixtureSamples[1]);
+  } else if (missed.roots_fail && halves[0].prior_ratio(modes[0].residuals) <= kLargestPriorRatio) {
+    fit.mixture_samples = kMixtureSamples[0];
   }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/layers/weighting.hpp"
-#include "engine/posterior/rto_map.hpp"
+#include "engine/posterior/defensive_mixture.hpp"
 
 namespace mlqmc::engine {
 

@@ -22,7 +22,11 @@ class Residuals {
       : function_(&function), measured_(&measured), part_{coarse, measured.outputs} {}
 
   [[nodiscard]] LevelFunction& function() const { return *function_; }
-  [[nodiscard]] LevelFunction::Part part() const { return part_; }
+  [[nodiscard]] Eigen::Index count() const { return measured_->values.size(); }
+  /// Its half, with all outputs or the measured ones.
+  [[nodiscard]] LevelFunction::Part part(bool all_outputs) const {
+    return all_outputs ? LevelFunction::Part{part_.coarse} : part_;
+  }
 
   /// From the values of all outputs. Both have a column for each point.
   [[nodiscard]] Eigen::MatrixXd of_values(const Eigen::MatrixXd& values) const;

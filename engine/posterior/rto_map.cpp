@@ -2,6 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
+#include <numeric>
 
 namespace mlqmc::engine {
 namespace {
@@ -23,13 +24,38 @@ struct RtoParameters {
   int most_evaluations = 120;
   /// Fourth powers of the weights must not overflow.
   double largest_log_weight = 100;
-  /// Another mode is covered if a sample comes this near, and its weight is below this.
-  double near = 0.3;
-  double moderate_weight = 20;
+  /// A sample lands on a point if it comes this near.
+  double near = 0.05;
 };
 constexpr RtoParameters kRto;
 
 }  // namespace
+
+SampleNormals SampleNormals::of(const LevelFunction& function, const Batch& batch,
+                                std::span<const std::size_t> places) {
+  std::vector<std::size_t> samples(batch.size());
+  std::iota(samples.begin(), samples.end(), 0);
+  return {&batch, std::move(samples), function.normals(batch, places)};
+}
+
+SampleNormals SampleNormals::those(const std::function<bool(Eigen::Index)>& condition) const {
+  SampleNormals chosen{batch};
+  std::vector<Eigen::Index> columns;
+  for (Eigen::Index k = 0; k < normals.cols(); ++k) {
+    if (!condition(k)) continue;
+    columns.push_back(k);
+    chosen.samples.push_back(samples[k]);
+  }
+  chosen.normals = normals(Eigen::all, columns);
+  return chosen;
+}
+
+MovedSamples SampleNormals::at(std::span<const std::size_t> places) const {
+  return {batch, places, samples.size(), [this](std::size_t k, Eigen::VectorXd& out) {
+            out = normals.col(k);
+            return samples[k];
+          }};
+}
 
 /// The search for one sample's a, by Broyden's method (Math. Comp. 19, 1965) with backtracking.
 class RtoMap::Root {
@@ -43,6 +69,12 @@ class RtoMap::Root {
     target_ = eta.cwiseQuotient(map.d_);
     trial_ = map.a_at_zero_ + target_;
     shift_term_ = normals.dot(map.shift_);
+  }
+
+  /// Away from the mode, its Jacobian is no guide.
+  void start_near(const Eigen::VectorXd& normals) {
+    trial_ = map_->v_.transpose() * normals;
+    differentiated_at_ = -kRto.broyden_steps;
   }
 
   [[nodiscard]] Needs needs() const { return needs_; }
@@ -71,6 +103,7 @@ class RtoMap::Root {
       is_exact_ = false;
       result_.normals = trial_normals_;
       result_.values = values;
+      result_.prior_ratio = map_->prior_ratio(r);
     }
     if (is_first && !is_valid) {
       result_.model_failure = failure;
@@ -181,6 +214,7 @@ RtoMap::RtoMap(const Mode& mode, std::span<const std::size_t> places, std::optio
   shift_ = mode.normals - v_ * a;
   a_at_zero_ = a - scaled_eta(a, mode.residuals);
   exponent_at_mode_ = exponent(a, mode.residuals);
+  log_scale_ = -exponent_at_mode_ - shift_.squaredNorm() / 2 - d_.array().log().sum();
 }
 
 Eigen::VectorXd RtoMap::scaled_eta(const Eigen::VectorXd& a, const Eigen::VectorXd& r) const {
@@ -204,11 +238,14 @@ void RtoMap::differentiate(const Residuals& residuals, const Batch& batch, std::
   });
 }
 
-std::vector<PosteriorSample> RtoMap::operator()(const Residuals& residuals, const Batch& batch,
-                                                const Eigen::MatrixXd& normals, bool all_outputs) const {
+std::vector<PosteriorSample> RtoMap::transform(const Residuals& residuals, const SampleNormals& points,
+                                               bool all_outputs, const Eigen::MatrixXd* starts) const {
+  const Batch& batch = *points.batch;
   std::vector<Root> roots;
-  for (std::size_t sample = 0; sample < batch.size(); ++sample)
-    roots.emplace_back(*this, sample, normals.col(sample));
+  for (std::size_t k = 0; k < points.samples.size(); ++k) {
+    Root& root = roots.emplace_back(*this, points.samples[k], points.normals.col(k));
+    if (starts != nullptr) root.start_near(starts->col(k));
+  }
   const auto those = [&](const auto& condition) {
     std::vector<Root*> chosen;
     for (Root& root : roots) {
@@ -219,8 +256,7 @@ std::vector<PosteriorSample> RtoMap::operator()(const Residuals& residuals, cons
   const auto needing = [&](Root::Needs needs) {
     return those([=](const Root& root) { return root.needs() == needs; });
   };
-  LevelFunction::Part part = residuals.part();
-  if (all_outputs) part.outputs = {};
+  const LevelFunction::Part part = residuals.part(all_outputs);
   for (;;) {
     const std::vector<Root*> active = needing(Root::Needs::kValues);
     if (active.empty()) {
@@ -244,14 +280,21 @@ std::vector<PosteriorSample> RtoMap::operator()(const Residuals& residuals, cons
   return samples;
 }
 
-bool RtoMap::covers(const Residuals& residuals, const Mode& other) const {
-  const OwnSamples origin(residuals.function().info(), 1, std::nullopt);
-  const Eigen::VectorXd a = v_.transpose() * other.normals;
-  const Eigen::VectorXd normals =
-      other.normals - shift_ + v_ * (scaled_eta(a, other.residuals).cwiseProduct(d_) - a);
-  const PosteriorSample sample = (*this)(residuals, origin.batch(), normals, false)[0];
-  return !sample.failed && (sample.normals - other.normals).norm() < kRto.near &&
-         sample.weight < kRto.moderate_weight;
+std::vector<double> RtoMap::weights_at(const Residuals& residuals, const SampleNormals& points,
+                                       const Eigen::MatrixXd& r) const {
+  SampleNormals sources = points;
+  for (Eigen::Index k = 0; k < r.cols(); ++k) {
+    const Eigen::VectorXd normals = points.normals.col(k);
+    const Eigen::VectorXd a = v_.transpose() * normals;
+    sources.normals.col(k) = normals - shift_ + v_ * (scaled_eta(a, r.col(k)).cwiseProduct(d_) - a);
+  }
+  std::vector<double> weights;
+  for (const PosteriorSample& sample : transform(residuals, sources, false)) {
+    const bool lands =
+        sample.weight > 0 && (sample.normals - points.normals.col(std::ssize(weights))).norm() < kRto.near;
+    weights.push_back(lands ? sample.weight : HUGE_VAL);
+  }
+  return weights;
 }
 
 }  // namespace mlqmc::engine

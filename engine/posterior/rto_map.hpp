@@ -15,10 +15,26 @@
 
 namespace mlqmc::engine {
 
+/// Some samples of a batch, and a column for each with its normals at the places.
+struct SampleNormals {
+  const Batch* batch;
+  std::vector<std::size_t> samples;
+  Eigen::MatrixXd normals;
+
+  /// All of them, as they are.
+  static SampleNormals of(const LevelFunction& function, const Batch& batch,
+                          std::span<const std::size_t> places);
+  /// The columns for which a condition holds.
+  [[nodiscard]] SampleNormals those(const std::function<bool(Eigen::Index)>& condition) const;
+  /// It refers to this.
+  [[nodiscard]] MovedSamples at(std::span<const std::size_t> places) const;
+};
+
 struct PosteriorSample {
   Eigen::VectorXd normals;  ///< At the places.
   Eigen::VectorXd values;   ///< Of the outputs, as far as they were asked for. NaN if the model failed.
   double weight = 0;
+  double prior_ratio = 0;  ///< As RtoMap::prior_ratio.
   /// Whether no root was found, which leaves the weight 0, or the map folds over there.
   bool failed = false;
   std::string model_failure;
@@ -32,14 +48,20 @@ class RtoMap {
 
   [[nodiscard]] Eigen::Index rank() const { return v_.cols(); }
 
-  /// `normals` has a column for each sample of the batch, with its ξ at the places. The values are those of
-  /// all outputs or of the measured ones.
-  [[nodiscard]] std::vector<PosteriorSample> operator()(const Residuals& residuals, const Batch& batch,
-                                                        const Eigen::MatrixXd& normals,
-                                                        bool all_outputs) const;
+  [[nodiscard]] std::span<const std::size_t> places() const { return places_; }
+  /// The posterior's density over the prior's, where the residuals are `r`. It has the scale of the weights.
+  [[nodiscard]] double prior_ratio(const Eigen::VectorXd& r) const {
+    return std::exp(-r.squaredNorm() / 2 - log_scale_);
+  }
 
-  /// Whether the samples reach another mode, with a moderate weight.
-  [[nodiscard]] bool covers(const Residuals& residuals, const Mode& other) const;
+  /// The samples for these ξ, with the values of all outputs or of the measured ones. With `starts`, each
+  /// search begins as near to those normals as it can, and may find another root.
+  [[nodiscard]] std::vector<PosteriorSample> transform(const Residuals& residuals,
+                                                       const SampleNormals& points, bool all_outputs,
+                                                       const Eigen::MatrixXd* starts = nullptr) const;
+  /// The weight of the sample that lands on each point, whose residuals are `r`. It is infinite if none does.
+  [[nodiscard]] std::vector<double> weights_at(const Residuals& residuals, const SampleNormals& points,
+                                               const Eigen::MatrixXd& r) const;
 
  private:
   class Root;
@@ -58,6 +80,7 @@ class RtoMap {
   Eigen::VectorXd shift_;      ///< P m
   Eigen::VectorXd a_at_zero_;  ///< The root for ξ = 0, by the linearization at the mode.
   double exponent_at_mode_ = 0;
+  double log_scale_ = 0;  ///< Of the weight at the mode, before it is scaled.
 };
 
 }  // namespace mlqmc::engine

@@ -14,8 +14,9 @@ constexpr double kEffectiveCoupled = 12;
 constexpr double kEffectiveSingle = 48;
 
 bool needs_more_weights(const LevelSummary& level) {
-  return level.weights.effective_share * level.size.count() <
-         (level.key.coupled ? kEffectiveCoupled : kEffectiveSingle);
+  return level.size.count() < level.weights.fewest_samples ||
+         level.weights.effective_share * level.size.count() <
+             (level.key.coupled ? kEffectiveCoupled : kEffectiveSingle);
 }
 
 Step step_of_schedule(const schedule::ScheduleState& state) {

@@ -104,7 +104,8 @@ struct OutputSummary {
 struct WeightSummary {
   double effective_share = kUnknown;  ///< (Σ w)² / (n Σ w²)
   ParetoTail tail;
-  double failures = 0;  ///< The samples whose root was not found.
+  double failures = 0;        ///< The samples whose root was not found.
+  double fewest_samples = 0;  ///< That meet all known parts of the posterior.
 };
 
 /// The statistics of one level.

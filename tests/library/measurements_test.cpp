@@ -119,6 +119,22 @@ TEST(Measurements, StandOutputsThatArePrintedWithFewDigits) {
               3e-4);
 }
 
+TEST(Measurements, ReachAFlatPartAndASecondBranchWithSamplesOfThePrior) {
+  using Seen = double (*)(double);
+  for (const auto& [seen, value] :
+       std::vector<std::pair<Seen, double>>{{[](double x) { return std::max(x, 0.0); }, 0.25},
+                                            {[](double x) { return (x - 0.2) * (x - 0.2); }, 0.6}}) {
+    const auto function = [own = seen](int level, std::span<const double> x) {
+      return std::array{x[0], own(x[0] + 0.05 * std::pow(0.25, level))};
+    };
+    const Result result =
+        with_measured(function, {.levels = 12, .seconds = {1e-2}}, value, 0.1).run({.tolerance = 0.01});
+    EXPECT_EQ(result.status, "converged");
+    EXPECT_NEAR(result.outputs[0].estimate, posterior_mean([](double x) { return x; }, seen, value, 0.1),
+                0.03);
+  }
+}
+
 TEST(Measurements, ACoarseLevelThatCannotFitIsDropped) {
   const auto function = [](int level, std::span<const double> x) {
     const double seen = x[0] + std::pow(0.25, level);
