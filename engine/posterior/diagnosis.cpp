@@ -107,8 +107,11 @@ void require_sound_weights(const Conditioning& conditioning, const LevelSummary&
                        level.key.level, n, n * weights.effective_share),
            kCollapseRemedy);
   }
-  if (weights.tail.index * (1 - kDiagnosis.tail_errors / std::sqrt(weights.tail.count)) >
-      kDiagnosis.largest_tail_index) {
+  // Those of a mixture are bounded, however they spread.
+  const bool is_mixture = std::ranges::any_of(
+      conditioning.fits, [](const auto& entry) { return entry.second.mixture_samples > 0; });
+  if (!is_mixture && weights.tail.index * (1 - kDiagnosis.tail_errors / std::sqrt(weights.tail.count)) >
+                         kDiagnosis.largest_tail_index) {
     refuse(fmt::format("The weights degenerate: on level {}, their tail has the Pareto index {:.2f}.",
                        level.key.level, weights.tail.index),
            kCollapseRemedy);
