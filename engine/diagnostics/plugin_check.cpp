@@ -10,6 +10,7 @@
 #include "engine/estimator/sample_collector.hpp"
 #include "engine/execution/stopwatch.hpp"
 #include "engine/execution/threads.hpp"
+#include "engine/posterior/diagnosis.hpp"
 #include "engine/schedule/remaining_work.hpp"
 #include "engine/statistics/consistency.hpp"
 
@@ -168,8 +169,8 @@ void add_derivative_faults(const Level& level, const Plan& plan, LevelKey key,
 }
 
 /// It is the first sample of a run.
-PluginCheck try_one_sample(Problem& problem, const Plan& plan) {
-  const LevelKey key{plan.first_level(), false};
+PluginCheck try_one_sample(Problem& problem, const Plan& plan, int level) {
+  const LevelKey key{level, false};
   const LevelRunner prepared(problem, plan, key);
   const std::size_t outputs = plan.description().outputs.size();
   BatchRunner runner(prepared.level(), false, outputs);
@@ -184,13 +185,9 @@ PluginCheck try_one_sample(Problem& problem, const Plan& plan) {
   return result;
 }
 
-}  // namespace
-
-PluginCheck check_plugin(Problem& problem, const Plan& plan) {
-  if (plan.declared().records_samples) return try_one_sample(problem, plan);
+PluginCheck check_from(int first, Problem& problem, const Plan& plan) {
   PluginCheck result;
   std::vector<LevelSummary> levels;
-  const int first = plan.first_level();
   const int third = first + kCoupledLevelsForBias;
   for (int level = first; level <= std::min(plan.max_level(), std::max(third, 0)); ++level) {
     const LevelKey key{level, level > first};
@@ -227,6 +224,22 @@ PluginCheck check_plugin(Problem& problem, const Plan& plan) {
   }
   if (!levels.empty()) add_statistical_faults(plan, levels, result.faults);
   return result;
+}
+
+}  // namespace
+
+PluginCheck check_plugin(Problem& problem, const Plan& plan) {
+  for (int first = plan.first_level();;) {
+    try {
+      return plan.declared().records_samples ? try_one_sample(problem, plan, first)
+                                             : check_from(first, problem, plan);
+    } catch (const DegenerateLevel& degenerate) {
+      if (!is_coarse_enough_to_drop(degenerate.level, plan.first_level()) ||
+          degenerate.level >= plan.max_level())
+        return {.faults = {degenerate.what()}};
+      first = degenerate.level + 1;
+    }
+  }
 }
 
 }  // namespace mlqmc::engine

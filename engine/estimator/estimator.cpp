@@ -16,9 +16,7 @@ namespace {
 /// As in the published convergence tests.
 constexpr std::uint64_t kConvergenceTestRandomizations = 32;
 
-/// A level that cannot be conditioned is dropped if it is one of this many first ones, or lies below level 0,
-constexpr int kLevelsToDrop = 2;
-/// or if its χ² is below this share of the last one's.
+/// Finer levels than the first are dropped too, while each has a χ² below this share of the last one's.
 constexpr double kFallingMisfit = 0.5;
 
 void require_finite(const LevelSummary& level) {
@@ -134,7 +132,7 @@ std::optional<Ending> Estimator::dropping_degenerate(const std::function<std::op
     return action();
   } catch (const DegenerateLevel& degenerate) {
     const int level = degenerate.level;
-    const bool may_improve = level < std::max(plan_->first_level() + kLevelsToDrop, 0) ||
+    const bool may_improve = is_coarse_enough_to_drop(level, plan_->first_level()) ||
                              (dropped_ && degenerate.misfit < kFallingMisfit * dropped_->misfit);
     if (!may_improve || level >= plan_->max_level()) throw;
     dropped_ = degenerate;

@@ -17,6 +17,11 @@ struct DegenerateLevel : std::runtime_error {
   double misfit;  ///< χ², if that is the cause.
 };
 
+/// Whether a degenerate level is one of the first two, or lies below level 0.
+inline bool is_coarse_enough_to_drop(int level, int first_level) {
+  return level < first_level + 2 || level < 0;
+}
+
 /// The probability of a χ² at least as large.
 double p_value(const LevelFit& fit);
 /// Whether the model cannot have given the measurements.

@@ -140,6 +140,7 @@ TEST(Measurements, ACoarseLevelThatCannotFitIsDropped) {
     const double seen = x[0] + std::pow(0.25, level);
     return std::array{x[0], level == 0 ? 0.1 * std::tanh(seen) : seen};
   };
+  EXPECT_EQ(with_measured(function, {.levels = 12}, 1, 0.01).check().status, "valid");
   const Result result = with_measured(function, {.levels = 12}, 1, 0.01).run({.tolerance = 3e-3});
   EXPECT_EQ(result.status, "converged");
   EXPECT_NEAR(result.outputs[0].estimate, 1, 9e-3);
