@@ -58,6 +58,9 @@ class Pages(unittest.TestCase):
             for path in re.findall(r"`(\w+/[\w/]+\.[ch]pp)`", (ROOT / "docs" / page).read_text()):
                 self.assertTrue("NAME" in path or (ROOT / path).exists(), f"{page}: {path}")
 
+    def test_measurements(self):
+        self.follow("measurements.md")
+
     def test_scenarios(self):
         self.follow("scenarios.md")
 

@@ -35,7 +35,7 @@ struct LevelSamples {
   LevelKey key;
   std::vector<std::uint32_t> randomization;
   std::vector<std::uint64_t> index;
-  std::vector<std::vector<double>> fine;    ///< One list for each output.
+  std::vector<std::vector<double>> fine;    ///< One list for each output, and then any weights.
   std::vector<std::vector<double>> coarse;  ///< Likewise, if the level is coupled.
   std::vector<std::string> input_names;     ///< Those that the problem gives as NamedInputs.
   std::vector<std::vector<double>> inputs;  ///< One list for each of them.
@@ -76,9 +76,9 @@ class MLQMC_EXPORT Estimation {
   /// Asks later runs for further statistics. The JSON object is like a study's "statistics".
   void add_statistics(const std::string& statistics);
 
-  /// Adds the study's keys "scenarios", "derived" or "correlations", given as one JSON object. Each replaces
-  /// any that the study has. It must come before the first run and before write_to. A problem of your own has
-  /// no parameters to change, and so takes no scenarios.
+  /// Adds the study's keys "scenarios", "derived", "correlations" or "measurements", given as one JSON
+  /// object. Each replaces any that the study has. It must come before the first run and before write_to. A
+  /// problem of your own has no parameters to change, and so takes no scenarios.
   void add_to_study(const std::string& keys);
 
   /// Has the runs write their result, report and checkpoints to a folder, as the command line does. It must
