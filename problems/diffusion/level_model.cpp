@@ -111,8 +111,8 @@ void LevelModel::add_outputs(const DiffusionParameters& parameters, const SpaceC
       if (!output.continues_series) observer = shared_observer(std::move(observer));
     }
     all_outputs_.push_back(outputs_.size());
-    outputs_.push_back(
-        {std::move(observer), output.logarithm, output.follows_particle, output.time.has_value()});
+    outputs_.push_back({std::move(observer), output.logarithm, output.follows_particle,
+                        output.time.has_value(), output.is_drawdown});
   }
 }
 
@@ -139,6 +139,9 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
                                                std::span<const std::size_t> wanted,
                                                const ImposedHeads* imposed) {
   if (wanted.empty()) wanted = model_->all_outputs_;
+  const auto is_wanted = [&](bool Output::* kind) {
+    return std::ranges::any_of(wanted, [&](std::size_t k) { return model_->outputs_[k].*kind; });
+  };
   errors_.clear();
   field_ = {{unit_field, {parameters, &errors_}, &scratch_}, coefficient_};
   if (model_->kriging_ != nullptr) add_kriged_mean();
@@ -147,7 +150,8 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
     driver_->impose(coefficient_, field_.parameters, *imposed);
     flow_ = driver_->state();
   } else if (driver_) {
-    const SteadyDriver::Report report = driver_->solve(coefficient_, field_.parameters);
+    SteadyDriver::Report report = driver_->solve(coefficient_, field_.parameters);
+    if (is_wanted(&Output::is_drawdown)) report.failed |= driver_->solve_without_wells();
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (report.failed[lane]) errors_.fail(lane, solver_failure_message(report.unbalanced[lane]));
     }
@@ -159,8 +163,7 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
       for (const std::size_t k : model_->outputs_by_time_[time]) observe(k);
     });
   }
-  if (flux_ &&
-      std::ranges::any_of(wanted, [&](std::size_t k) { return model_->outputs_[k].follows_particle; })) {
+  if (flux_ && is_wanted(&Output::follows_particle)) {
     flux_->set_solution(coefficient_, flow_);
     particles_ = {&*flux_, field_.parameters, &scratch_};
   }

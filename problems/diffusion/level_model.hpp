@@ -82,6 +82,7 @@ class LevelModel {
     bool logarithm;
     bool follows_particle;
     bool has_time;
+    bool is_drawdown;
   };
 
   void add_outputs(const DiffusionParameters& parameters, const SpaceContext& on_space,

@@ -140,10 +140,9 @@ struct DiffusionParameters {
     return std::ranges::count(outputs, true, need);
   }
 
-  /// Whether the equation takes more than one linear solve, and so a BalanceDriver.
+  /// Whether the equation is in time or nonlinear, and so takes a BalanceDriver.
   [[nodiscard]] bool needs_balance_driver() const {
-    return equation && (equation->time || !equation->has_constant_matrix() ||
-                        count_outputs(&QuantityOfInterest::is_drawdown) > 0);
+    return equation && (equation->time || !equation->has_constant_matrix());
   }
 };
 

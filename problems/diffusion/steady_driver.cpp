@@ -24,7 +24,8 @@ SteadyDriver::SteadyDriver(const CellStiffness& cells, const Forcing& forcing, c
 }
 
 SteadyDriver::Worker::Worker(const SteadyDriver& driver)
-    : flow_(driver.flow()),
+    : driver_(&driver),
+      flow_(driver.flow()),
       solver_(driver.solver_->worker()),
       rule_(driver.rule_),
       solution_(large_vector<Pack>(driver.flow().unknowns() + flow_.fixed_heads().size())),
@@ -44,6 +45,29 @@ SteadyDriver::Report SteadyDriver::Worker::solve(std::span<const Pack> coefficie
   report.failed |= report.unbalanced;
   flow_.shift_to_offset(solution_);
   return report;
+}
+
+/// The equation is linear, so the wells' own part of the heads solves it with their loads alone. The
+/// tolerance then applies to the drawdown itself, however small that is.
+LaneMask SteadyDriver::Worker::solve_without_wells() {
+  const FlowOperator& flow = driver_->flow();
+  reference_rates_.assign(flow_.rates().begin(), flow_.rates().end());
+  for (const auto& [well, first] : flow.rates().wells())
+    well.scale({}, std::span(reference_rates_).subspan(first));
+  std::vector<Pack> of_wells(reference_rates_.size());
+  std::ranges::transform(flow_.rates(), reference_rates_, of_wells.begin(), std::minus());
+  correction_.resize(unknowns_.size());
+  multiply(flow.load_map(), of_wells, correction_);
+
+  const Pack load = largest_magnitude(correction_);
+  const auto test = [&](const Iterate& iterate, LaneMask running) {
+    return rule_.converged_alone(iterate, load, running);
+  };
+  const LaneMask failed = solver_->solve(correction_, std::cref(test)).failed;
+  reference_solution_ = solution_;
+  for (std::size_t i = 0; i < correction_.size(); ++i) reference_solution_[i] -= correction_[i];
+  reference_ = {.solution = reference_solution_, .rates = reference_rates_};
+  return failed;
 }
 
 void SteadyDriver::Worker::impose(std::span<const Pack> coefficient, const ParameterBatch& parameters,

@@ -38,7 +38,14 @@ class SteadyDriver {
     explicit Worker(const SteadyDriver& driver);
 
     Report solve(std::span<const Pack> coefficient, const ParameterBatch& parameters);
-    [[nodiscard]] FlowState state() const { return {solution_, fluxes_, flow_.rates()}; }
+    /// After a solve, finds the state's reference, which has no wells. Returns the lanes that failed.
+    LaneMask solve_without_wells();
+    [[nodiscard]] FlowState state() const {
+      return {.solution = solution_,
+              .boundary_fluxes = fluxes_,
+              .rates = flow_.rates(),
+              .reference = &reference_};
+    }
     /// In place of `solve`: the state has these heads, whether they balance or not.
     void impose(std::span<const Pack> coefficient, const ParameterBatch& parameters,
                 const ImposedHeads& imposed);
@@ -54,6 +61,7 @@ class SteadyDriver {
     LaneMask solve_for_correction(std::span<Pack> x, const Pack& largest_head, LaneMask lanes,
                                   SolveReport& report);
 
+    const SteadyDriver* driver_;
     FlowOperator::Worker flow_;
     std::unique_ptr<Solver::Worker> solver_;
     StoppingRule rule_;
@@ -61,6 +69,9 @@ class SteadyDriver {
     std::span<Pack> unknowns_;
     std::vector<Pack> correction_;  ///< Empty until a sample needs refinement.
     std::vector<Pack> fluxes_;
+    std::vector<Pack> reference_solution_;
+    std::vector<Pack> reference_rates_;
+    FlowState reference_;
   };
 
  private:

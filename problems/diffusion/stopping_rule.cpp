@@ -86,6 +86,14 @@ LaneMask StoppingRule::converged(const Iterate& iterate, const BoundaryFluxes::S
                            tolerance_ * larger(largest_head, largest_magnitude(iterate.x)));
 }
 
+LaneMask StoppingRule::converged_alone(const Iterate& iterate, const Pack& largest_load,
+                                       LaneMask running) const {
+  running &= at_most(iterate.residual_norm, parameters_.imbalance_factor * tolerance_ * largest_load);
+  if (running.none()) return running;
+  return running & at_most(magnitude(iterate.alpha) * largest_magnitude(iterate.p),
+                           tolerance_ * largest_magnitude(iterate.x));
+}
+
 LaneMask StoppingRule::balanced(std::span<const Pack> fluxes) const {
   Pack imbalance = -1.0 * net_load_;
   for (const Pack& flux : fluxes) imbalance += flux;

@@ -46,6 +46,10 @@ class StoppingRule {
   /// The running lanes that meet the three conditions. `largest_head` is max |p| of the base solution.
   [[nodiscard]] LaneMask converged(const Iterate& iterate, const BoundaryFluxes::Step& step,
                                    const Pack& largest_head, LaneMask running) const;
+  /// The same for some of the loads alone, by the first and the third condition. The `largest_load` stands
+  /// for F.
+  [[nodiscard]] LaneMask converged_alone(const Iterate& iterate, const Pack& largest_load,
+                                         LaneMask running) const;
   /// The lanes whose fluxes have the mass balance.
   [[nodiscard]] LaneMask balanced(std::span<const Pack> fluxes) const;
   /// The lanes in which the round-off of fluxes with terms of these magnitudes meets the second condition.

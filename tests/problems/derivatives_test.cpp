@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "engine/diagnostics/derivative_check.hpp"
+#include "plugins/matern/outputs/drawdown.hpp"
 #include "problems/diffusion/problem.hpp"
 #include "support/level_outputs.hpp"
 #include "support/meshes.hpp"
@@ -193,12 +194,17 @@ TEST(FlowDerivatives, ManyTangentsAreTheRowsOfTheAdjoint) {
     EXPECT_THAT(tangents[k].lanes, testing::Pointwise(testing::DoubleNear(1e-5), gradient[2 * k].lanes)) << k;
 }
 
-TEST(FlowDerivatives, AreDeclaredForAllOutputsButTravelTimes) {
+TEST(FlowDerivatives, AreDeclaredForAllOutputsButTravelTimesAndDrawdowns) {
   DiffusionParameters parameters = pumped_square();
+  parameters.outputs.push_back(named("s", of_drawdown(head_in("W"), Drawdown::kOfValues)));
   parameters.outputs[0].name = "q";
   parameters.outputs[2].name = "h";
   EXPECT_THAT(declarations_of(*make_diffusion_problem(parameters)).differentiable,
               testing::ElementsAre("q", "h"));
+  expect_true_derivatives(parameters, {0, 2});
+  parameters.equation->water_table = WaterTableParameters{-1};
+  parameters.outputs.erase(parameters.outputs.begin() + 1);
+  EXPECT_THAT(declarations_of(*make_diffusion_problem(parameters)).differentiable, testing::IsEmpty());
 }
 
 }  // namespace

@@ -4,6 +4,7 @@ namespace mlqmc::plugins {
 
 QuantityOfInterest of_drawdown(QuantityOfInterest output, Drawdown way) {
   output.is_drawdown = true;
+  output.is_differentiable = false;
   output.observe = [of_solution = output.observe, way](const QuantityOfInterest& own, const SpaceContext& on,
                                                        const FieldContext& field, const FlowContext& flow) {
     FlowContext without_offset = flow;
