@@ -22,13 +22,23 @@ std::shared_ptr<py::object> shared(py::object function) {
           }};
 }
 
-/// The package has checked the shape: a row of outputs for each sample.
-void store_rows(const py::handle& rows, const mlqmc::Batch& batch, bool coarse) {
-  const auto outputs = rows.cast<Array>();
-  const auto view = outputs.unchecked<2>();
+/// An array with a row for each sample, from `count` items that are laid out like a batch's inputs.
+Array load_rows(const double* items, std::size_t count, const mlqmc::Batch& batch) {
+  Array rows({batch.size(), count});
+  double* out = rows.mutable_data();
+  for (std::size_t sample = 0; sample < batch.size(); ++sample) {
+    for (std::size_t k = 0; k < count; ++k) *out++ = items[k * batch.stride() + sample];
+  }
+  return rows;
+}
+
+/// The reverse. The package has checked the shape.
+void store_rows(const py::handle& rows, const mlqmc::Batch& batch, double* items) {
+  const auto numbers = rows.cast<Array>();
+  const auto view = numbers.unchecked<2>();
   for (py::ssize_t k = 0; k < view.shape(1); ++k) {
     for (std::size_t sample = 0; sample < batch.size(); ++sample)
-      (coarse ? batch.coarse(k) : batch.fine(k))[sample] = view(sample, k);
+      items[k * batch.stride() + sample] = view(sample, k);
   }
 }
 
@@ -79,22 +89,42 @@ void name_rows(mlqmc::Model& model, std::vector<std::string> names,
 template <class... Further>
 void evaluate_in_python(const py::object& function, const mlqmc::Model& model, int level,
                         const mlqmc::Batch& batch, const Further&... further) {
-  const std::size_t count = mlqmc::detail::inputs_on(model, level);
-  Array points({batch.size(), count});
-  double* out = points.mutable_data();
-  for (std::size_t sample = 0; sample < batch.size(); ++sample) {
-    for (std::size_t k = 0; k < count; ++k) *out++ = batch.input(k)[sample];
-  }
+  const Array points = load_rows(batch.input(0).data(), mlqmc::detail::inputs_on(model, level), batch);
   const py::tuple halves =
       function(level, points, py::make_tuple(batch.needs_fine(), batch.needs_coarse()), further...);
-  if (batch.needs_fine()) store_rows(halves[0], batch, false);
-  if (batch.needs_coarse()) store_rows(halves[1], batch, true);
+  if (batch.needs_fine()) store_rows(halves[0], batch, batch.fine(0).data());
+  if (batch.needs_coarse()) store_rows(halves[1], batch, batch.coarse(0).data());
 }
 
-mlqmc::Estimation of_function(py::object function, const mlqmc::Model& model) {
-  const auto evaluate = [own = shared(std::move(function)), model](int level, const mlqmc::Batch& batch) {
+/// Has the package's Jacobian answer the batch's request.
+void differentiate_in_python(const py::object& jacobian, std::size_t inputs, int level,
+                             const mlqmc::Batch& batch) {
+  const mlqmc_request& request = batch.request();
+  if (request.direction_count == 0 && request.seeds == nullptr) return;
+  const py::tuple levels = py::make_tuple(level, batch.needs_fine() ? level : level - 1);
+  const Array points = load_rows(batch.input(0).data(), inputs, batch);
+  const std::vector outputs(request.outputs, request.outputs + request.output_count);
+  if (request.direction_count > 0) {
+    Array directions({request.direction_count, inputs});
+    std::fill_n(directions.mutable_data(), directions.size(), 0);
+    for (std::size_t j = 0; j < request.direction_count; ++j) {
+      for (std::size_t k = 0; k < request.place_count; ++k)
+        directions.mutable_at(j, request.places[k]) = request.directions[j * request.place_count + k];
+    }
+    store_rows(jacobian.attr("tangents")(levels, points, outputs, directions), batch, request.tangents);
+  }
+  if (request.seeds == nullptr) return;
+  const Array seeds = load_rows(request.seeds, outputs.size(), batch);
+  store_rows(jacobian.attr("adjoint")(levels, points, outputs, seeds), batch, request.gradient);
+}
+
+mlqmc::Estimation of_function(py::object function, mlqmc::Model model, py::object jacobian) {
+  if (!jacobian.is_none()) model.declarations.differentiable = model.outputs;
+  const auto evaluate = [own = shared(std::move(function)), derivatives = shared(std::move(jacobian)), model](
+                            int level, const mlqmc::Batch& batch) {
     const py::gil_scoped_acquire gil;
     evaluate_in_python(*own, model, level, batch);
+    differentiate_in_python(*derivatives, mlqmc::detail::inputs_on(model, level), level, batch);
   };
   return mlqmc::Estimation(mlqmc::make_problem(evaluate, model));
 }

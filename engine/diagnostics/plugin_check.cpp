@@ -149,7 +149,7 @@ void add_derivative_faults(const Level& level, const Plan& plan, LevelKey key,
   for (std::size_t k = 0; k < names.size(); ++k) {
     if (std::ranges::count(plan.declared().differentiable, names[k]) > 0) trial.outputs.push_back(k);
   }
-  if (trial.outputs.empty()) return;
+  if (trial.outputs.empty() || level.info().distribution != Distribution::kNormal) return;
   const DerivativeErrors errors = derivative_errors(level, trial);
   const std::string place = fmt::format("on {}level {}", key.coupled ? "the coarse half of " : "", key.level);
   const auto is_wrong = [](double error) { return !(error <= kCheck.derivative_error); };

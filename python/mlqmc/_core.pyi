@@ -4,8 +4,11 @@ from os import PathLike
 import numpy as np
 from numpy.typing import NDArray
 
+from ._jacobian import Jacobian
+
 _Array = NDArray[np.float64]
-_Halves = tuple[_Array, _Array | None]
+_Halves = tuple[_Array | None, _Array | None]
+_Needed = tuple[bool, bool]
 _Observer = Callable[[float, int, dict[str, tuple[float, float]], int, float], bool]
 
 version: str
@@ -61,10 +64,12 @@ class Estimation:
     @staticmethod
     def from_json(study: str, folder: str | PathLike[str], /) -> Estimation: ...
     @staticmethod
-    def of_function(function: Callable[[int, _Array, bool], _Halves], model: Model, /) -> Estimation: ...
+    def of_function(
+        function: Callable[[int, _Array, _Needed], _Halves], model: Model, jacobian: Jacobian | None, /
+    ) -> Estimation: ...
     @staticmethod
     def of_solver(
-        function: Callable[[int, _Array, bool, tuple[_Array, _Array]], _Halves],
+        function: Callable[[int, _Array, _Needed, tuple[_Array, _Array]], _Halves],
         model: Model,
         sampler: MaternSampler,
         field_name: str,

@@ -75,7 +75,14 @@ def run(
     By default it uses all cores. `output`, `resume` and `progress` are as for `estimate`, but a study's file
     resumes by default from results/NAME, as on the command line.
     """
-    session = _open_study(study, threads, scenarios=scenarios, derived=derived, correlations=correlations, measurements=measurements)
+    session = _open_study(
+        study,
+        threads,
+        scenarios=scenarios,
+        derived=derived,
+        correlations=correlations,
+        measurements=measurements,
+    )
     if resume and output is None and not isinstance(study, Mapping):
         output = Path("results", Path(study).stem)
     session.write_to(output, resume=resume)
@@ -95,6 +102,7 @@ def estimate(
     unresolved: Sequence[Mapping[str, Any]] = (),
     last_level_is_exact: bool | None = None,
     coupled: bool = False,
+    jacobian: Function | None = None,
     derived: Mapping[str, str] | None = None,
     correlations: Correlations | None = None,
     measurements: Measurements | None = None,
@@ -127,6 +135,9 @@ def estimate(
 
     `derived`, `correlations`, `measurements` and `statistics` are as in a study.
 
+    With measurements, `jacobian(level, x)` spares the run its differences. It returns the derivatives by
+    sample, output and column of x; or for named inputs, a dict with such an array for each.
+
     `output` is a folder for the result, the report and checkpoints. `resume` goes on from its checkpoint, if
     it has one.
 
@@ -143,6 +154,7 @@ def estimate(
         unresolved=unresolved,
         last_level_is_exact=last_level_is_exact,
         coupled=coupled,
+        jacobian=jacobian,
     )
     session = Session(*model.open(function, inputs), threads)
     session.add_to_study(derived=derived, correlations=correlations, measurements=measurements)
@@ -160,8 +172,8 @@ def check(
 ) -> Check:
     """Tries a study, or a function with its `inputs`, on a few samples of the first levels.
 
-    It finds outputs that are not repeatable, levels that are not coupled and sums that do not telescope. Each
-    fault is also issued as a warning. Further keywords are those of `run` or `estimate`.
+    It finds outputs that are not repeatable, levels that are not coupled, sums that do not telescope and a
+    wrong Jacobian. Each fault is also issued as a warning. Further keywords are those of `run` or `estimate`.
     """
     return _open(model, inputs, threads, keywords).check(statistics, keywords)
 

@@ -18,6 +18,8 @@ _ROW_KEY = "standard_normals"
 _PROBES = np.array([1e-6, 0.01, 0.25, 0.5, 0.75, 0.99, 1 - 1e-6])
 # They keep this many digits, so that another version of SciPy gives the same ones.
 _PROBE_DIGITS = 8
+# Of the central differences of a quantile function, by its normal.
+_SLOPE_STEP = 1e-5
 
 
 def counts_by_level(counts: object) -> list[int] | None:
@@ -141,6 +143,13 @@ class NamedInputs:
             last = first + _on_level(counts, level)
             arrays[name], first = normals[:, first:last], last
         return {name: arrays.get(name, normals[:, :0]) for name in self._order}
+
+    def slopes(self, normals: Array) -> Array:
+        """The derivative of each input with a distribution by its normal, with a row for each sample."""
+        slopes = np.empty((len(normals), len(self.names)))
+        for k, transform in enumerate(self._transforms.values()):
+            slopes[:, k] = transform(normals[:, k] + _SLOPE_STEP) - transform(normals[:, k] - _SLOPE_STEP)
+        return slopes / (2 * _SLOPE_STEP)
 
     def describe(self, normals: Array) -> str:
         """The values of the inputs with a distribution, for one sample's row."""

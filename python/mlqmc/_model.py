@@ -11,6 +11,7 @@ import numpy as np
 
 from . import _core
 from ._inputs import NamedInputs, counts_by_level
+from ._jacobian import Jacobian
 from ._matern import Array, MaternSampler
 from ._outputs import Outputs, Series
 
@@ -149,9 +150,12 @@ class Evaluator:
         rows = self._rows(self._call(level, self._with_field(own, fields[0])), count)
         return rows, self._rows(self._call(level - 1, self._with_field(x, fields[1])), count)
 
-    def _call(self, level: int, x: object) -> object:
+    def jacobian(self, function: Function) -> Jacobian:
+        return Jacobian(functools.partial(self._call, function=function), self.outputs, self.named)
+
+    def _call(self, level: int, x: object, function: Function | None = None) -> object:
         try:
-            return self._function(level, x)
+            return (function or self._function)(level, x)
         except KeyboardInterrupt:
             self.interrupted = True
             raise
@@ -189,6 +193,7 @@ class Model:
     unresolved: Sequence[Mapping[str, Any]] = ()
     last_level_is_exact: bool | None = None
     coupled: bool = False
+    jacobian: Function | None = None
 
     def open(
         self, function: Function, inputs: Inputs | None
@@ -211,9 +216,22 @@ class Model:
                 "inputs: must be a whole number above 0, a list of those, a dict of distributions, "
                 "or a MaternSampler"
             )
+        if self.jacobian is not None:
+            self._check_jacobian(evaluator)
         if evaluator.sampler:
             return functools.partial(self._of_solver, evaluator, evaluator.sampler), evaluator
         return functools.partial(self._of_function, evaluator), evaluator
+
+    def _check_jacobian(self, evaluator: Evaluator) -> None:
+        if not callable(self.jacobian):
+            raise ValueError(f"jacobian: {self.jacobian!r} cannot be called; give a function of (level, x)")
+        for is_refused, what in (
+            (evaluator.sampler is not None, "a MaternSampler"),
+            (self.coupled, "coupled=True"),
+            (self.distribution == "uniform", 'distribution="uniform"'),
+        ):
+            if is_refused:
+                raise ValueError(f"jacobian: it does not go with {what}; leave it out to use differences")
 
     def _native_model(self, evaluator: Evaluator) -> _core.Model:
         counts, named = evaluator.counts, evaluator.named
@@ -238,7 +256,8 @@ class Model:
         return model
 
     def _of_function(self, evaluator: Evaluator) -> _core.Estimation:
-        return _core.Estimation.of_function(evaluator.on_both_levels, self._native_model(evaluator))
+        jacobian = None if self.jacobian is None else evaluator.jacobian(self.jacobian)
+        return _core.Estimation.of_function(evaluator.on_both_levels, self._native_model(evaluator), jacobian)
 
     def _of_solver(self, evaluator: Evaluator, sampler: MaternSampler) -> _core.Estimation:
         costs = _positive_numbers("seconds", self.seconds)
