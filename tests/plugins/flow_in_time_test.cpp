@@ -130,13 +130,14 @@ TEST_F(FlowInTime, MultigridAgreesWithCholeskyInAClosedBasin) {
 }
 
 TEST_F(FlowInTime, ASteadyDrawdownIsTheHeadWithoutWellsLessThatWithThem) {
-  for (const int degree : {1, 2}) {
+  for (const auto& [degree, method] : {std::pair{1, "cholesky"}, {2, "cholesky"}, {2, "amg"}}) {
     set(2, R"({"source": 1, "boundary": {"xmin": {"value": 50}, "xmax": {"value": 40, "leakance": 2}},
                "wells": {"w": {"at": [0.3, 0.6], "pumping": 1, "radius": 0.001}}})",
         R"({"near": {"type": "point", "at": [0.33, 0.6]}, "in": {"type": "well_head", "well": "w"},
             "square": {"type": "l2_norm_squared"}})",
         kRandomField);
     problem()["degree"] = degree;
+    problem()["solver"] = {{"method", method}, {"tolerance", 1e-10}};
     // By superposition, it is the head of the opposite well alone.
     Json drawdown = problem();
     for (Json& output : drawdown["outputs"]) output["of"] = "drawdown";
