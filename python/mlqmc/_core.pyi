@@ -4,8 +4,6 @@ from os import PathLike
 import numpy as np
 from numpy.typing import NDArray
 
-from ._jacobian import Jacobian
-
 _Array = NDArray[np.float64]
 _Halves = tuple[_Array | None, _Array | None]
 _Needed = tuple[bool, bool]
@@ -65,7 +63,7 @@ class Estimation:
     def from_json(study: str, folder: str | PathLike[str], /) -> Estimation: ...
     @staticmethod
     def of_function(
-        function: Callable[[int, _Array, _Needed], _Halves], model: Model, jacobian: Jacobian | None, /
+        function: Callable[[int, _Array, _Needed], _Halves], model: Model, jacobian: object, /
     ) -> Estimation: ...
     @staticmethod
     def of_solver(
