@@ -90,7 +90,7 @@ class ScenarioLevel::InTurn final : public Workspace {
   const ScenarioLevel* level_;
   std::vector<std::unique_ptr<Workspace>> workspaces_;
   std::vector<std::string> prefixes_;
-  std::vector<ScenarioRequest> requests_;
+  std::vector<RequestOfScenario> requests_;
   BatchRows inputs_;
   BatchRows fine_;
   BatchRows coarse_;

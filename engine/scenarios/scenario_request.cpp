@@ -4,17 +4,17 @@
 
 namespace mlqmc::engine {
 
-ScenarioRequest::ScenarioRequest(std::span<const std::size_t> output_places,
-                                 std::span<const std::size_t> input_places, std::size_t all_inputs)
+RequestOfScenario::RequestOfScenario(std::span<const std::size_t> output_places,
+                                     std::span<const std::size_t> input_places, std::size_t all_inputs)
     : input_places_(input_places), all_inputs_(all_inputs) {
   for (std::size_t own = 0; own < output_places.size(); ++own) own_outputs_[output_places[own]] = own;
 }
 
-std::size_t ScenarioRequest::outer_place(std::size_t normal) const {
+std::size_t RequestOfScenario::outer_place(std::size_t normal) const {
   return normal < input_places_.size() ? input_places_[normal] : normal - input_places_.size() + all_inputs_;
 }
 
-const mlqmc_request& ScenarioRequest::translate(const Batch& batch) {
+const mlqmc_request& RequestOfScenario::translate(const Batch& batch) {
   const mlqmc_request& outer = batch.request();
   outputs_.clear();
   outer_rows_.clear();
@@ -49,7 +49,7 @@ const mlqmc_request& ScenarioRequest::translate(const Batch& batch) {
   return request_;
 }
 
-void ScenarioRequest::translate_directions(const mlqmc_request& outer) {
+void RequestOfScenario::translate_directions(const mlqmc_request& outer) {
   const std::span given(outer.places, outer.place_count);
   std::vector<std::size_t> columns;
   places_.clear();
@@ -70,7 +70,7 @@ void ScenarioRequest::translate_directions(const mlqmc_request& outer) {
   request_.directions = directions_.data();
 }
 
-void ScenarioRequest::hand_over_derivatives(const Batch& batch) {
+void RequestOfScenario::hand_over_derivatives(const Batch& batch) {
   const mlqmc_request& outer = batch.request();
   for (std::size_t j = 0; j < request_.direction_count; ++j) {
     for (std::size_t m = 0; m < outputs_.size(); ++m) {

@@ -7,11 +7,11 @@
 namespace mlqmc::engine {
 
 /// One scenario's part of a batch's request, in its own numbering of the outputs and the normals.
-class ScenarioRequest {
+class RequestOfScenario {
  public:
   /// The places are those of its outputs and inputs among all. `input_places` must outlive it.
-  ScenarioRequest(std::span<const std::size_t> output_places, std::span<const std::size_t> input_places,
-                  std::size_t all_inputs);
+  RequestOfScenario(std::span<const std::size_t> output_places, std::span<const std::size_t> input_places,
+                    std::size_t all_inputs);
 
   /// If none of the outputs that the batch lists is its own, it lists none and asks for no derivatives.
   const mlqmc_request& translate(const Batch& batch);
