@@ -10,8 +10,10 @@
 #include "engine/estimator/sample_collector.hpp"
 #include "engine/execution/stopwatch.hpp"
 #include "engine/execution/threads.hpp"
+#include "engine/layers/layer.hpp"
 #include "engine/posterior/diagnosis.hpp"
 #include "engine/schedule/remaining_work.hpp"
+#include "engine/series/names.hpp"
 #include "engine/statistics/consistency.hpp"
 
 namespace mlqmc::engine {
@@ -139,15 +141,25 @@ void add_statistical_faults(const Plan& plan, std::span<const LevelSummary> leve
   }
 }
 
-void add_derivative_faults(const Level& level, const Plan& plan, LevelKey key,
+/// `prepared` is the problem's level, or null.
+void add_derivative_faults(Problem& problem, const Level* prepared, LevelKey key,
                            std::vector<std::string>& faults) {
-  const std::vector<std::string>& names = plan.description().outputs;
+  const std::vector<std::string> differentiable = expand_series(declarations_of(problem)).differentiable;
+  if (differentiable.empty()) {
+    // The layer of measurements uses the derivatives of the problem inside it, and has none itself.
+    if (auto* layer = dynamic_cast<Layer*>(&problem))
+      add_derivative_faults(layer->inner_problem(), nullptr, key, faults);
+    return;
+  }
+  const std::unique_ptr<Level> own = prepared == nullptr ? problem.prepare(key) : nullptr;
+  const Level& level = own ? *own : *prepared;
+  const std::vector<std::string> names = problem.describe().outputs;
   DerivativeTrial trial{.coupled = key.coupled,
                         .half = key.coupled ? MLQMC_COARSE_HALF : MLQMC_FINE_HALF,
                         .all_outputs = names.size(),
                         .output_round_off = kCheck.output_round_off};
   for (std::size_t k = 0; k < names.size(); ++k) {
-    if (std::ranges::count(plan.declared().differentiable, names[k]) > 0) trial.outputs.push_back(k);
+    if (std::ranges::count(differentiable, names[k]) > 0) trial.outputs.push_back(k);
   }
   if (trial.outputs.empty() || level.info().distribution != Distribution::kNormal) return;
   const DerivativeErrors errors = derivative_errors(level, trial);
@@ -210,7 +222,8 @@ PluginCheck check_from(int first, Problem& problem, const Plan& plan) {
               RepeatabilityCheck(collector.level(key).level(), plan, key, work).dependence()) {
         result.faults.push_back(fmt::format("on level {} a sample's outputs change {}", level, cause));
       }
-      if (level <= first + 1) add_derivative_faults(collector.level(key).level(), plan, key, result.faults);
+      if (level <= first + 1)
+        add_derivative_faults(problem, &collector.level(key).level(), key, result.faults);
     }
     const std::uint64_t samples = std::bit_floor(static_cast<std::uint64_t>(
         std::clamp(kCheck.statistics_work / work, double{kFirstSamples}, kCheck.most_samples)));

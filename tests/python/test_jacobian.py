@@ -58,6 +58,18 @@ class Jacobians(unittest.TestCase):
             check = mlqmc.check(bent, INPUTS, levels=3, jacobian=lambda _, x: bent_jacobian(5, x))
         self.assertIn("value: on level 0 its tangents are", check["faults"][0])
 
+    def test_the_check_finds_a_wrong_one_beneath_measurements(self):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            check = mlqmc.check(
+                linear,
+                COLUMNS,
+                outputs=["sum", "first"],
+                jacobian=lambda level, x: 1.1 * linear_jacobian(level, x),
+                measurements={"sum": {"value": 1.5, "error": 0.1}},
+            )
+        self.assertIn("sum: on level 0 its tangents are 10% off", check["faults"][0])
+
     def test_mistakes_are_named(self):
         for message, inputs, keywords in (
             ("cannot be called", 2, {"jacobian": 3}),
