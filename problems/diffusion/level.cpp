@@ -35,6 +35,9 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     const std::span wanted(batch.request().outputs, batch.request().output_count);
     const bool with_fine = batch.needs_fine();
     const bool with_coarse = coarse_ && batch.needs_coarse();
+    // A run that makes requests does so for all its samples, so its levels still telescope.
+    fine_->set_tight(batch.request().size > 0);
+    if (coarse_) coarse_->set_tight(batch.request().size > 0);
     run_together_if(
         is_large() && with_fine && with_coarse,
         [&] {

@@ -46,6 +46,10 @@ class LevelModel {
       const auto& trace = model_->outputs_[output].observer.path;
       return trace ? trace(particles_, lane) : std::vector<PathPoint>();
     }
+    /// Whether the outputs must be smooth enough in the inputs for differences to give their derivatives.
+    void set_tight(bool is_tight) {
+      if (balance_) balance_->set_tight(is_tight);
+    }
     /// As BalanceDriver gives them; empty without a water table.
     [[nodiscard]] std::span<const LaneMask> shortfalls() const {
       return balance_ ? balance_->shortfalls() : std::span<const LaneMask>();

@@ -13,7 +13,7 @@ Pack SaturatedZone::head_change(std::span<const Entry> weights, const Pack& adde
   Pack depth{};
   Pack height{};
   for (const auto [node, weight] : weights) {
-    depth += weight * larger(depths[node], {});
+    depth += weight * depths[node];
     height += weight * heights[node];
   }
   const auto depth_at = [](double phi, double b) {

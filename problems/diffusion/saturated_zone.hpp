@@ -12,12 +12,12 @@ namespace mlqmc::inline problems {
 /// Over a flat bottom, Kirchhoff's potential Φ = ∫ min(p - bottom, top - bottom) dp obeys the confined
 /// equation. So what a well's near field adds to a confined head, it adds to Φ here.
 struct SaturatedZone {
-  std::span<const Pack> depths;   ///< p - bottom. A dry node may have less than 0.
+  std::span<const Pack> depths;   ///< p - bottom
   std::span<const Pack> heights;  ///< top - bottom
   /// The thickness through which the flow between two nodes goes. Only steady studies have it.
   std::function<Pack(Index, Index)> edge_thickness;
 
-  [[nodiscard]] Pack thickness(Index node) const { return smaller(larger(depths[node], {}), heights[node]); }
+  [[nodiscard]] Pack thickness(Index node) const { return smaller(depths[node], heights[node]); }
 
   /// Φ at a point, from the nodes with these weights.
   [[nodiscard]] Pack potential(std::span<const Entry> weights) const;

@@ -10,6 +10,8 @@ struct DriverOptions {
   /// If not, the tolerance applies to flows and heads, by the StoppingRule.
   bool energy_norm_suffices = false;
   std::size_t substeps = 1;  ///< Of each BaseStep in time.
+  /// That of a BalanceDriver whose outputs may be differenced to get their derivatives.
+  double tight_tolerance = tolerance;
 
   [[nodiscard]] SolverOptions linear() const { return {method, tolerance}; }
 };

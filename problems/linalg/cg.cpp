@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "problems/linalg/cg_kernels.hpp"
+#include "problems/linalg/gcr.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc::inline problems {
@@ -57,6 +58,16 @@ class CgWorker final : public Solver::Worker {
       update_solution(x.data(), cg_.alpha, p_.data(), first, last);
     });
     return report;
+  }
+
+  void approximate(std::span<const Pack> b, std::span<Pack> x) override {
+    const Pack scale = Pack::filled(static_cast<Real>(b.size())) / one_norm(b);
+    const std::span<PackFor<T>> input = cycle_.input();
+    for (std::size_t i = 0; i < b.size(); ++i)
+      std::ranges::copy((scale * b[i]).lanes, input[i].lanes.begin());
+    cycle_.apply();
+    const std::span<PackFor<T>> output = cycle_.output();
+    for (std::size_t i = 0; i < b.size(); ++i) std::ranges::copy(output[i].lanes, x[i].lanes.begin());
   }
 
  private:

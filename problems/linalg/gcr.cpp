@@ -17,18 +17,57 @@ void one_norm_kernel(std::span<const Pack> x, Pack& result) {
   store(sum, result);
 }
 
-void scalar_product_kernel(std::span<const Pack> x, const Pack* y, Pack& result) {
-  Reals sum = 0;
-  for (std::size_t i = 0; i < x.size(); ++i) sum = add_product(sum, load(x[i]), load(y[i]));
-  store(sum, result);
+namespace {
+
+template <std::size_t kEarlier>
+HWY_INLINE void orthogonalize_to(Gcr::Direction* directions, const Pack* r, Pack& alpha) {
+  auto& [z, q, square] = directions[0];
+  const Gcr::Direction* earlier = directions + 1;
+  Reals betas[2] = {0, 0};  // NOLINT(modernize-avoid-c-arrays): std::array lacks the target's attributes.
+  for (std::size_t i = 0; kEarlier > 0 && i < q.size(); ++i) {
+    for (std::size_t k = 0; k != kEarlier; ++k)
+      betas[k] = add_product(betas[k], load(q[i]), load(earlier[k].q[i]));
+  }
+  for (std::size_t k = 0; k != kEarlier; ++k) betas[k] = betas[k] / load(earlier[k].square);
+  Reals qq = 0;
+  Reals rq = 0;
+  for (std::size_t i = 0; i < q.size(); ++i) {
+    for (std::size_t k = 0; k != kEarlier; ++k) {
+      store(subtract_product(load(q[i]), betas[k], load(earlier[k].q[i])), q[i]);
+      store(subtract_product(load(z[i]), betas[k], load(earlier[k].z[i])), z[i]);
+    }
+    qq = add_product(qq, load(q[i]), load(q[i]));
+    rq = add_product(rq, load(r[i]), load(q[i]));
+  }
+  store(qq, square);
+  store(rq / qq, alpha);
 }
 
-/// y = keep y + factor x, where a factor of 0 also wipes out what is not finite.
-void combine_kernel(const Pack& keep, const Pack& factor, std::span<const Pack> x, Pack* y) {
-  const Reals a = load(factor);
-  const Reals kept = load(keep);
-  for (std::size_t i = 0; i < x.size(); ++i)
-    store(if_positive(kept, load(y[i]), 0.0) + if_positive(abs(a), a * load(x[i]), 0.0), y[i]);
+}  // namespace
+
+/// Makes the first direction orthogonal to so many after it, and finds its α.
+void orthogonalize_kernel(Gcr::Direction* directions, std::size_t earlier, const Pack* r, Pack& alpha) {
+  if (earlier == 0) orthogonalize_to<0>(directions, r, alpha);
+  if (earlier == 1) orthogonalize_to<1>(directions, r, alpha);
+  if (earlier > 1) orthogonalize_to<2>(directions, r, alpha);
+}
+
+/// x += α z and r -= α q. A lane whose α is 0 or NaN stays as it is.
+void advance_kernel(const Gcr::Direction& direction, const Pack& alpha, Pack* x, Pack* r, Pack& norm) {
+  const Reals a = load(alpha);
+  Reals sum = 0;
+  for (std::size_t i = 0; i < direction.z.size(); ++i) {
+    store(load(x[i]) + if_positive(abs(a), a * load(direction.z[i]), 0.0), x[i]);
+    const Reals residual = load(r[i]) - if_positive(abs(a), a * load(direction.q[i]), 0.0);
+    store(residual, r[i]);
+    sum = sum + abs(residual);
+  }
+  store(sum, norm);
+}
+
+/// x = 0 in the lanes where `cleared` is positive.
+void clear_lanes_kernel(const Pack& cleared, std::span<Pack> x) {
+  for (Pack& own : x) store(if_positive(load(cleared), 0.0, load(own)), own);
 }
 
 }  // namespace mlqmc::inline problems::HWY_NAMESPACE
@@ -38,25 +77,9 @@ HWY_AFTER_NAMESPACE();
 namespace mlqmc::inline problems {
 
 HWY_EXPORT(one_norm_kernel);
-HWY_EXPORT(scalar_product_kernel);
-HWY_EXPORT(combine_kernel);
-
-namespace {
-
-Pack scalar_product(std::span<const Pack> x, std::span<const Pack> y) {
-  Pack result;
-  HWY_DYNAMIC_DISPATCH(scalar_product_kernel)(x, y.data(), result);
-  return result;
-}
-
-/// y += factor x in these lanes. Those that are `cleared` start from 0.
-void add_in_lanes(LaneMask lanes, const Pack& factor, std::span<const Pack> x, std::span<Pack> y,
-                  LaneMask cleared = {}) {
-  const Pack keep = select_lanes(cleared, {}, Pack::filled(1));
-  HWY_DYNAMIC_DISPATCH(combine_kernel)(keep, select_lanes(lanes, factor, {}), x, y.data());
-}
-
-}  // namespace
+HWY_EXPORT(orthogonalize_kernel);
+HWY_EXPORT(advance_kernel);
+HWY_EXPORT(clear_lanes_kernel);
 
 Pack one_norm(std::span<const Pack> x) {
   Pack result;
@@ -67,23 +90,20 @@ Pack one_norm(std::span<const Pack> x) {
 LaneMask Gcr::solve(const System& system, std::span<const Pack> b, std::span<Pack> x, const Pack& target,
                     LaneMask lanes, std::size_t most_steps) {
   residual_.assign(b.begin(), b.end());
+  HWY_DYNAMIC_DISPATCH(clear_lanes_kernel)(select_lanes(lanes, Pack::filled(1), {}), x);
   for (std::size_t step = 0; step < most_steps && lanes.any(); ++step) {
-    if (step == directions_.size()) directions_.emplace_back();
-    auto& [z, q, square] = directions_[step];
-    z = residual_;
-    q.resize(b.size());
-    system.precondition(z, lanes);
-    system.multiply(z, q);
-    for (const Direction& earlier : std::span(directions_).first(step)) {
-      const Pack beta = -1.0 * scalar_product(q, earlier.q) / earlier.square;
-      add_in_lanes(lanes, beta, earlier.q, q);
-      add_in_lanes(lanes, beta, earlier.z, z);
-    }
-    square = scalar_product(q, q);
-    const Pack alpha = scalar_product(residual_, q) / square;
-    add_in_lanes(lanes, alpha, z, x, step == 0 ? lanes : LaneMask());
-    add_in_lanes(lanes, -1.0 * alpha, q, residual_);
-    lanes &= ~lanes_where(std::less_equal(), one_norm(residual_), target);
+    if (step > 0) std::ranges::rotate(directions_, directions_.end() - 1);
+    Direction& own = directions_.front();
+    own.z.resize(b.size());
+    own.q.resize(b.size());
+    system.precondition(residual_, own.z);
+    system.multiply(own.z, own.q);
+    Pack alpha;
+    Pack norm;
+    HWY_DYNAMIC_DISPATCH(orthogonalize_kernel)(directions_.data(), step, residual_.data(), alpha);
+    HWY_DYNAMIC_DISPATCH(advance_kernel)(own, select_lanes(lanes, alpha, {}), x.data(), residual_.data(),
+                                         norm);
+    lanes &= ~lanes_where(std::less_equal(), norm, target);
   }
   return lanes;
 }

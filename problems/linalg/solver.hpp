@@ -57,6 +57,12 @@ class Solver {
     /// progress; without a test, at its tolerance.
     virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test,
                               std::span<const Pack> guess = {}) = 0;
+
+    /// A cheap x that is about a multiple of the solution for b, as a preconditioner of another method.
+    virtual void approximate(std::span<const Pack> b, std::span<Pack> x) {
+      std::ranges::copy(b, x.begin());
+      solve(x, {});
+    }
     /// The same at its tolerance, for several right-hand sides. Returns the lanes that failed.
     virtual LaneMask solve_block(std::span<Block> x);
   };

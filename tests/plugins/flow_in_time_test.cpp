@@ -56,6 +56,13 @@ TEST_F(FlowInTime, APumpingTestAndItsRecoveryFollowTheis) {
   }
 }
 
+TEST_F(FlowInTime, AFullScreenInASlabFollowsTheis) {
+  set(3, R"({"storage": 1, "initial": 0,
+             "wells": {"w": {"screen": [[0.52, 0.49, 0], [0.52, 0.49, 1]], "radius": 1e-3, "pumping": 2}}})",
+      R"({"in": {"type": "well_head", "well": "w", "of": "drawdown", "time": 0.03}})");
+  EXPECT_NEAR(value("in", 3), boost::math::expint(1, 1e-6 / 0.12) / (2 * pi), 0.01);
+}
+
 TEST_F(FlowInTime, AClosedBasinLosesWhatIsPumpedInEverySample) {
   set(2, R"({"initial": "5 + x", "storage": {"west": 0.1, "all": 0.02},
              "source": {"west": {"schedule": [[0, 0], [1, 0.5], [2, 0]]}},
@@ -123,7 +130,7 @@ TEST_F(FlowInTime, ABedMayChangeAndLoseTouch) {
 TEST_F(FlowInTime, MultigridAgreesWithCholeskyInAClosedBasin) {
   set(2, R"({"storage": 0.1, "initial": 1000, "wells": {"w": {"at": [0.3, 0.6], "pumping": 1}}})",
       R"({"s": {"type": "point", "at": [0.7, 0.2], "of": "drawdown", "times": [0.01, 10]}})", kRandomField);
-  problem()["solver"]["method"] = "cholesky";
+  problem()["solver"] = {{"method", "cholesky"}, {"tolerance", 1e-8}};
   const Json direct = samples(2, 3);
   problem()["solver"]["method"] = "amg";
   expect_same(direct, samples(2, 3), 1e-6);

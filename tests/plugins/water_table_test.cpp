@@ -34,6 +34,28 @@ TEST_F(WaterTable, ASlopingBottomKeepsTheSecondOrder) {
   EXPECT_NEAR(order("p", 2, std::exp(0.5)), 2, 0.1);
 }
 
+TEST_F(WaterTable, MultigridResolvesTheHeadsInTightClay) {
+  // Next to nothing flows through the clay, where the potential falls linearly from 50 to 0.5.
+  set(2, R"({"water_table": {"bottom": 0}, "source": {"sand": 1e-3},
+             "boundary": {"xmin": {"value": 10}, "xmax": {"value": 1}}})",
+      R"({"p": {"type": "point", "at": [0.875, 0.5]}})",
+      R"({"variance": 0, "mean": {"sand": 0, "all": -25}})");
+  problem()["domain"]["regions"] = parse_json(R"({"sand": {"where": "x < 0.5"}})");
+  problem()["solver"] = {{"method", "amg"}, {"tolerance", 1e-4}};
+  EXPECT_NEAR(value("p", 2), std::sqrt(2 * (0.5 + 49.5 / 4)), 0.01);
+}
+
+TEST_F(WaterTable, AHillThatDrainsInOneStepLosesNoWater) {
+  // The sheet holds 0.1, and ends as a pond of the depth √0.2 at the foot of the slope.
+  set(1, R"({"water_table": {"bottom": "x", "specific_yield": 0.3}, "initial": "x + 0.1"})",
+      R"({"fall": {"type": "average", "of": "drawdown", "time": 100}, "pond": {"type": "point", "at": [0], "time": 100}})",
+      kRandomField);
+  for (const Json& sample : samples(2, 8)) {
+    EXPECT_NEAR(sample["fall"], 0, 1e-8);
+    EXPECT_NEAR(sample["pond"], std::sqrt(0.2), 1e-3);
+  }
+}
+
 TEST_F(WaterTable, ALakeAtRestStaysSoAroundADryHill) {
   set(2,
       R"json({"water_table": {"bottom": "2 * exp(-20 * ((x - 0.5)^2 + (y - 0.5)^2))", "specific_yield": 0.2},
@@ -72,6 +94,7 @@ TEST_F(WaterTable, ABasinReleasesItsStorageAboveTheTopAndItsYieldBelow) {
   set(2, R"({"water_table": {"bottom": 0, "top": 10, "specific_yield": 0.2}, "storage": 0.01, "initial": 15,
              "wells": {"w": {"at": [0.4, 0.4], "radius": 0.001, "pumping": {"schedule": [[0, 0.45], [1, 0]]}}}})",
       R"({"p": {"type": "average", "time": 20}})", kRandomField);
+  problem()["solver"]["tolerance"] = 1e-8;
   for (const Json& sample : samples(1, 8)) EXPECT_NEAR(sample["p"], 10 - (0.45 - 0.05) / 0.2, 1e-6);
 }
 

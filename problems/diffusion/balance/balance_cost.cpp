@@ -6,18 +6,21 @@
 namespace mlqmc::inline problems {
 namespace {
 
-constexpr double kBalanceTolerance = 1e-8;
+/// For direct solvers, where it costs little, for derivatives, and without a field, where the elements may be
+/// exact.
+constexpr double kTightTolerance = 1e-9;
 /// The range that a study's own tolerance is brought into.
 constexpr double kTightestBalanceTolerance = 1e-12;
 constexpr double kLoosestBalanceTolerance = 1e-4;
 /// The typical number of Newton's steps, for a steady state and for a stage in time.
-constexpr double kSteadyNewtonSteps = 6;
+constexpr double kSteadyNewtonSteps = 5;
 constexpr double kStageNewtonSteps = 3;
 /// Such a step costs this many linear solves, by LU and by multigrid.
 constexpr double kLuStep = 2;
-constexpr double kMultigridStep = 0.5;
-/// Factors that take more memory than this are not chosen for being reused.
-constexpr double kMostReusedFactorBytes = 3e8;
+constexpr double kMultigridStep = 0.8;
+/// Factors that take more memory than this are not chosen. Far outside the cache, they are slower than their
+/// model.
+constexpr double kMostReusedFactorBytes = 1e8;
 /// Steps whose lengths differ by less than this share count as equal.
 constexpr double kEqualStepShare = 1e-9;
 
@@ -45,11 +48,27 @@ SolveCounts count_solves(const DiffusionParameters& parameters, int level) {
   return {steps, steps};
 }
 
+double tight_tolerance(const DiffusionParameters& parameters, int level) {
+  return std::clamp(parameters.solver.tolerance.value_or(
+                        std::min(kTightTolerance, parameters.levels.solver_tolerance(level))),
+                    kTightestBalanceTolerance, kLoosestBalanceTolerance);
+}
+
+/// A drawdown may be far smaller than the error of a steady state that it is measured from.
+double iterative_tolerance(const DiffusionParameters& parameters, int level) {
+  const auto& time = parameters.equation->time;
+  const bool is_tight =
+      parameters.solver.tolerance || parameters.noise.method == FieldMethodKind::kZero ||
+      (parameters.count_outputs(&QuantityOfInterest::is_drawdown) > 0 && !(time && time->initial));
+  return is_tight ? tight_tolerance(parameters, level) : parameters.levels.solver_tolerance(level);
+}
+
 Cost cost_by(SolverMethod method, const DiffusionParameters& parameters, int level) {
   const LevelLayout& layout = parameters.levels;
   const double nodes = layout.size(level).domain_vertices;
   const auto [matrices, solves] = count_solves(parameters, level);
-  Cost cost = layout.system_cost(level, nodes, Values::kPerLane, {method, kBalanceTolerance});
+  Cost cost =
+      layout.system_cost(level, nodes, Values::kPerLane, {method, iterative_tolerance(parameters, level)});
   if (method == SolverMethod::kCholesky) {
     const Cost substitution = layout.system_cost(level, nodes, Values::kShared, {method});
     cost.sample_work = matrices * cost.sample_work + (solves - matrices) * substitution.sample_work;
@@ -78,15 +97,25 @@ SolverMethod choose_method(const DiffusionParameters& parameters, int level) {
 }  // namespace
 
 DriverOptions balance_options(const DiffusionParameters& parameters, int level) {
-  const double tolerance = parameters.solver.tolerance.value_or(
-      std::min(kBalanceTolerance, parameters.levels.solver_tolerance(level)));
-  return {.method = choose_method(parameters, level),
-          .tolerance = std::clamp(tolerance, kTightestBalanceTolerance, kLoosestBalanceTolerance),
-          .substeps = substeps_on(parameters.levels, level)};
+  const SolverMethod method = choose_method(parameters, level);
+  const double tight = tight_tolerance(parameters, level);
+  return {.method = method,
+          .tolerance = method == SolverMethod::kAmg ? iterative_tolerance(parameters, level) : tight,
+          .substeps = substeps_on(parameters.levels, level),
+          .tight_tolerance = tight};
 }
 
 Cost balance_cost(const DiffusionParameters& parameters, int level) {
-  return cost_by(choose_method(parameters, level), parameters, level);
+  const SolverMethod method = choose_method(parameters, level);
+  Cost cost = cost_by(method, parameters, level);
+  if (method == SolverMethod::kAmg && parameters.equation->water_table) {
+    // Any sample may need the LU factors.
+    const LevelLayout& layout = parameters.levels;
+    const Cost lu = kLuStep * layout.system_cost(level, layout.size(level).domain_vertices, Values::kPerLane,
+                                                 {SolverMethod::kCholesky});
+    cost += {.level_bytes = lu.level_bytes, .workspace_bytes = lu.workspace_bytes};
+  }
+  return cost;
 }
 
 }  // namespace mlqmc::inline problems

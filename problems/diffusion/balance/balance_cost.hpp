@@ -4,8 +4,7 @@
 
 namespace mlqmc::inline problems {
 
-/// The options of a level's BalanceDriver. Its method is never kAuto. Its tolerance is tight on every level,
-/// so that differences of the outputs can stand for their derivatives.
+/// The options of a level's BalanceDriver. Its method is never kAuto.
 DriverOptions balance_options(const DiffusionParameters& parameters, int level);
 
 /// What that driver costs, with its solver.

@@ -42,6 +42,22 @@ NewtonParameters newton_parameters(const Mesh& mesh, const EquationParameters& e
   return {tolerance, false, kMostNewtonSteps + static_cast<int>(kNewtonStepsPerSide * side)};
 }
 
+/// The second stage goes on draining each node as the first did, and may take more than it has. The others
+/// then give up that water, in proportion to how much the stage changes them.
+void remove_deficits(std::span<const Pack> first_stage, std::span<Pack> volumes) {
+  const auto room = [&](std::size_t i) {
+    return smaller(magnitude(volumes[i] - first_stage[i]), larger(volumes[i], {}));
+  };
+  Pack deficit{};
+  for (const Pack& volume : volumes) deficit -= smaller(volume, {});
+  if (deficit == Pack{}) return;
+  Pack all_room{};
+  for (std::size_t i = 0; i < volumes.size(); ++i) all_room += room(i);
+  const Pack share =
+      by_lane([](double need, double most) { return need < most ? need / most : 1; }, deficit, all_room);
+  for (std::size_t i = 0; i < volumes.size(); ++i) volumes[i] = larger(volumes[i], {}) - share * room(i);
+}
+
 std::string balance_failure(const EquationParameters& equation, std::optional<double> time) {
   const char* cause =
       equation.has_constant_matrix()
@@ -184,6 +200,8 @@ void BalanceDriver::Worker::take_step(const BaseStep& step, std::size_t part) {
   solve_at(from + kGamma * (to - from), is_after_jump);
   for (std::size_t i = 0; i < v.volumes.size(); ++i)
     v.base_volumes[i] += (1 - kGamma) / kGamma * (v.volumes[i] - v.base_volumes[i]);
+  if (v.has_water_table())
+    remove_deficits(v.volumes, std::span(v.base_volumes).first(driver_->balance_.unknowns()));
   solve_at(to, false);
 }
 
@@ -201,7 +219,7 @@ void BalanceDriver::Worker::extrapolate(double time, bool is_smooth) {
   for (std::size_t i = 0; i < x.size(); ++i) {
     Pack change = ratio * (x[i] - earlier_x_[i]);
     // No node dries or wets by a guess.
-    if (v.has_water_table()) change = larger(smaller(change, 0.5 * magnitude(x[i])), -0.5 * magnitude(x[i]));
+    if (v.has_water_table()) change = larger(smaller(change, 0.5 * x[i]), -0.5 * x[i]);
     earlier_x_[i] = x[i];
     x[i] += change;
   }

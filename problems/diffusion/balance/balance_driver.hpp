@@ -6,7 +6,8 @@
 //   V_1 = V_0 + γ h F(t + γ h, p_1),
 //   V_2 = V_0 + (1 - γ) / γ (V_1 - V_0) + γ h F(t + h, p_2),
 //
-// and p_2 is its result. Both stages conserve water, and a linear equation has one matrix for both.
+// and p_2 is its result. Both stages conserve water, and a linear equation has one matrix for both. Under a
+// water table, the second starts from volumes that are kept from falling below 0.
 #pragma once
 
 #include "problems/diffusion/balance/newton.hpp"
@@ -33,6 +34,11 @@ class BalanceDriver {
   class Worker {
    public:
     explicit Worker(const BalanceDriver& driver);
+
+    /// Chooses between the options' two tolerances.
+    void set_tight(bool is_tight) {
+      newton_.set_tolerance(is_tight ? driver_->options_.tight_tolerance : driver_->options_.tolerance);
+    }
 
     /// Samples that fail go to the parameters' `errors`. The last state lasts until the next batch.
     void solve(std::span<const Pack> coefficient, const ParameterBatch& parameters,

@@ -19,7 +19,9 @@ constexpr double kTinyLength = 1e-100;
 constexpr double kMostDonorMultiple = 4;
 /// A step that lowers the water table is at most 2 / (1 + √this) times Newton's.
 constexpr double kLeastDiscriminant = 0.25;
-/// In a steady state, a step leaves a node at least this share of its depth.
+/// In pseudo-time, a step of less than this share of the depth is Newton's own, which keeps a pond level.
+constexpr double kSmallChange = 0.1;
+/// A step leaves a wet node at least this share of its depth.
 constexpr double kLeastKeptDepth = 0.1;
 
 HWY_INLINE void accumulate_in(Pack& sum, const Reals& term) { store(load(sum) + term, sum); }
@@ -27,13 +29,11 @@ HWY_INLINE void accumulate_in(Pack& sum, const Reals& term) { store(load(sum) + 
 /// One end of an edge under a water table.
 struct EdgeEnd {
   HWY_INLINE EdgeEnd(const Pack& x, const Pack& height)
-      : is_wet(if_positive(0.0 - load(x), 0.0, 1.0)),
-        depth(max(load(x), 0.0)),
+      : depth(load(x)),
         thickness(min(depth, load(height))),
         headroom(load(height) - thickness),
         is_free(if_positive(depth - thickness, 0.0, 1.0)) {}
 
-  Reals is_wet;
   Reals depth;
   Reals thickness;
   Reals headroom;
@@ -89,8 +89,8 @@ HWY_INLINE void node_terms(BalanceVectors& v, NodeSums& sums) {
     if constexpr (kHasWaterTable) {
       const Reals sink = max(0.0 - inflow, 0.0);
       const Reals wetness = x * (1 / v.dry_depth);
-      const Reals share = if_positive(sink, min(max(wetness, 0.0), 1.0), 1.0);
-      const Reals in_ramp = if_positive(0.0 - x, 0.0, if_positive(1.0 - wetness, 1 / v.dry_depth, 0.0));
+      const Reals share = if_positive(sink, min(wetness, 1.0), 1.0);
+      const Reals in_ramp = if_positive(1.0 - wetness, 1 / v.dry_depth, 0.0);
       slope = add_product(share * slope, sink, in_ramp);
       unmet = add_product(unmet, sink, 1.0 - share);
       inflow = share * inflow;
@@ -162,9 +162,8 @@ void unconfined_edges_kernel(const FlowEdge* edges, std::size_t first, std::size
     const Reals drop = (from.depth - to.depth) + rise;
     const EdgeThickness s = thickness_between(from, to, rise, c * drop);
     const Reals flow = c * s.value * drop;
-    const Reals forward = c * add_product(v.least_thickness, from.is_wet, add_product(s.value, drop, s.by_i));
-    const Reals backward =
-        c * add_product(v.least_thickness, to.is_wet, subtract_product(s.value, drop, s.by_j));
+    const Reals forward = c * add_product(s.value + v.least_thickness, drop, s.by_i);
+    const Reals backward = c * subtract_product(s.value + v.least_thickness, drop, s.by_j);
     sum = add_product(sum, abs(c) * s.value, from.depth + to.depth + abs(rise));
     sum = add_product(sum, abs(c * rise), round_off_thickness);
     accumulate_in(v.residual[i], 0.0 - flow);
@@ -204,14 +203,15 @@ void unconfined_step_kernel(std::span<const Pack> step, const Pack& length, Bala
     const Reals height = load(v.heights[i]);
     const Reals change = factor * load(step[i]);
     const Reals diagonal = abs(load(v.edge_diagonal[i]) + load(v.column_sums[i]));
-    const Reals curvature = if_positive(x - height, 0.0, load(v.conductance_sums[i]) / diagonal);
-    const Reals root = sqrt(max(add_product(1.0, 2.0 * curvature, change), kLeastDiscriminant));
-    Reals next = x + 2.0 * change / (1.0 + root);
+    Reals bend = if_positive(x - height, 0.0, change * load(v.curvatures[i]) / diagonal);
+    bend = if_positive(min(load(v.damping), kSmallChange - abs(bend)), 0.0, bend);
+    Reals next = x + 2.0 * change / (1.0 + sqrt(max(add_product(1.0, 2.0, bend), kLeastDiscriminant)));
+    next = max(next, min(x + change, load(v.rims[i])));
 
-    const Reals floor = v.inverse_step == 0 ? kLeastKeptDepth * x : min(next, x);
-    const Reals with_sink = if_positive(x - v.dry_depth, max(max(next, kLeastKeptDepth * x), in_ramp),
-                                        if_positive(0.0 - x, min(next, in_ramp), max(next, floor)));
-    next = if_positive(0.0 - load(v.inflows[i]), with_sink, max(next, floor));
+    Reals floor = kLeastKeptDepth * x;
+    if (v.inverse_step > 0) floor = min(floor, load(v.base_volumes[i]) / load(v.yields[i]));
+    const Reals has_wet_sink = min(0.0 - load(v.inflows[i]), x - v.dry_depth);
+    next = max(next, if_positive(has_wet_sink, max(floor, in_ramp), floor));
     if (v.inverse_step > 0) next = if_positive(x - height, max(next, height), next);
     store(if_positive(factor, next, x), v.x[i]);
   }

@@ -15,6 +15,7 @@ struct BalanceVectors {
   std::vector<Pack> conductance_sums;  ///< Over each node's edges.
   std::vector<Pack> bottoms;           ///< Less the offset. Empty without a water table.
   std::vector<Pack> heights;           ///< top - bottom
+  std::vector<Pack> rims;              ///< The depth from which a node in a pit can spill; 0 for others.
   std::vector<Pack> storages;          ///< ∫ S φ_i
   std::vector<Pack> yields;            ///< The same for the specific yield.
   double dry_depth = 0;                ///< δ
@@ -37,6 +38,7 @@ struct BalanceVectors {
   std::vector<Pack> backward;
   std::vector<Pack> edge_diagonal;  ///< The edges' part of the diagonal of J.
   std::vector<Pack> edge_thicknesses;
+  std::vector<Pack> curvatures;  ///< The conductance sums, with those of the wells that run dry.
 
   [[nodiscard]] bool has_water_table() const { return !bottoms.empty(); }
 };

@@ -30,6 +30,7 @@ void DryingWell::set_share(const SaturatedZone& zone, State& state) const {
   const Pack potential = zone.potential(axis_);
   const LaneMask is_limited = lanes_where(std::less(), potential, state.resistance);
   state.share = select_lanes(is_limited, potential / state.resistance, Pack::filled(1));
+  state.conductance = select_lanes(is_limited, state.rate / state.resistance, {});
   state.share_derivatives.clear();
   for (const auto [node, weight] : axis_)
     state.share_derivatives.push_back(

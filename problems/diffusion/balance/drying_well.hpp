@@ -25,6 +25,7 @@ class DryingWell {
     Pack resistance;                      ///< Q κ
     std::vector<Pack> loads;              ///< At its rows, for the full rate.
     Pack share;                           ///< ρ
+    Pack conductance;                     ///< ∂(ρ Q)/∂Φ_h
     std::vector<Pack> share_derivatives;  ///< ∂ρ/∂x at the nodes of its axis.
   };
 

@@ -1,14 +1,10 @@
 #include "problems/diffusion/balance/jacobian_solver.hpp"
 
-#include "problems/linalg/cg.hpp"
-
 namespace mlqmc::inline problems {
 namespace {
 
-/// As a preconditioner, conjugate gradients reduce the residual by this, or take at most so many steps.
-constexpr double kInnerReduction = 0.05;
-constexpr int kMostInnerIterations = 6;
-constexpr std::size_t kMostGcrSteps = 12;
+/// A sample that needs more with multigrid gets the LU factors from then on.
+constexpr std::size_t kMostGcrSteps = 30;
 
 }  // namespace
 
@@ -57,22 +53,21 @@ void JacobianSolver::Worker::set_symmetric_matrix() {
   symmetric_->set_values(matrix_);
 }
 
-void JacobianSolver::Worker::solve_symmetric(std::span<Pack> x, const Pack& target, LaneMask lanes,
-                                             int most_iterations) {
-  int iterations = 0;
+void JacobianSolver::Worker::solve_symmetric(std::span<const Pack> residual, const Pack& target,
+                                             LaneMask lanes) {
+  std::ranges::copy(residual, step_.begin());
   const auto test = [&](const Iterate& iterate, LaneMask running) {
-    if (++iterations == most_iterations) return running;
     return running & (~lanes | lanes_where(std::less_equal(), iterate.residual_norm, target));
   };
   // A failure shows in the next residual.
-  symmetric_->solve(x, std::ref(test));
+  symmetric_->solve(step_, std::cref(test));
 }
 
 LaneMask JacobianSolver::Worker::solve_by_multigrid(std::span<const Pack> residual, const Pack& target,
                                                     LaneMask lanes) {
   set_symmetric_matrix();
-  const auto precondition = [&](std::span<Pack> z, LaneMask running) {
-    solve_symmetric(z, larger(kInnerReduction * one_norm(z), 0.5 * target), running, kMostInnerIterations);
+  const auto precondition = [&](std::span<const Pack> r, std::span<Pack> z) {
+    symmetric_->approximate(r, z);
     for (std::size_t i = 0; i < z.size(); ++i) z[i] = z[i] * inverse_thicknesses_[i];
   };
   return gcr_.solve({std::bind_front(&NodalBalance::Worker::multiply, balance_), precondition}, residual,
@@ -82,7 +77,10 @@ LaneMask JacobianSolver::Worker::solve_by_multigrid(std::span<const Pack> residu
 void JacobianSolver::Worker::solve_by_lu(std::span<const Pack> residual, const Pack& target, LaneMask lanes) {
   const SparseLu& lu = solver_->lu();
   lu.factorize(balance_->derivatives(), factors_);
-  const auto precondition = [&](std::span<Pack> z, LaneMask /*running*/) { lu.substitute(factors_, z); };
+  const auto precondition = [&](std::span<const Pack> r, std::span<Pack> z) {
+    std::ranges::copy(r, z.begin());
+    lu.substitute(factors_, z);
+  };
   gcr_.solve({std::bind_front(&NodalBalance::Worker::multiply, balance_), precondition}, residual, step_,
              target, lanes, kMostGcrSteps);
 }
@@ -90,8 +88,7 @@ void JacobianSolver::Worker::solve_by_lu(std::span<const Pack> residual, const P
 std::span<const Pack> JacobianSolver::Worker::solve(const Pack& target, LaneMask lanes) {
   const auto residual = std::span(balance_->vectors().residual).first(step_.size());
   if (!solver_->balance_->has_water_table()) {
-    std::ranges::copy(residual, step_.begin());
-    solve_symmetric(step_, target, lanes, AmgCg::kMaxIterations);
+    solve_symmetric(residual, target, lanes);
     return step_;
   }
   if ((lanes & ~needs_lu_).any()) needs_lu_ |= solve_by_multigrid(residual, target, lanes & ~needs_lu_);

@@ -2,7 +2,7 @@
 //
 // Without a water table J is symmetric, and goes to the level's Solver. With one it is not, and GCR takes it.
 // Over a flat bottom J = (A + D) S, where A is the confined matrix, D is diagonal and S has the saturated
-// thicknesses. So on a large mesh the Solver for A + D is the preconditioner. A small mesh has the LU factors
+// thicknesses. So on a large mesh a V-cycle for A + D is the preconditioner. A small mesh has the LU factors
 // of J instead, and so has a sample whose thin or dry parts make the other way too slow.
 #pragma once
 
@@ -33,8 +33,7 @@ class JacobianSolver {
 
    private:
     void set_symmetric_matrix();
-    /// Iterations stop when Σ |r| is at most `target`, or after `most_iterations`.
-    void solve_symmetric(std::span<Pack> x, const Pack& target, LaneMask lanes, int most_iterations);
+    void solve_symmetric(std::span<const Pack> residual, const Pack& target, LaneMask lanes);
     LaneMask solve_by_multigrid(std::span<const Pack> residual, const Pack& target, LaneMask lanes);
     void solve_by_lu(std::span<const Pack> residual, const Pack& target, LaneMask lanes);
 

@@ -5,13 +5,14 @@
 //
 //   Σ |r_i| ≤ τ F    and    |Σ r_i| ≤ τ F,
 //
-// each up to the round-off of its own terms.
+// each up to the round-off of its own terms. A steady water table takes a few more steps until max |e| ≤ √τ
+// max x, which resolves the heads where next to nothing flows.
 //
 // Under a water table a node's outflow grows like J_ii Δ + C_i Δ² / 2, where C_i is the sum of its
 // conductances. So the node moves by the Δ at which that is J_ii e_i. Over a flat bottom this is Newton's
-// method for Kirchhoff's potential, and needs one step. A node also stops where its sink begins to fail, and
-// where it becomes unconfined, since the derivative changes by orders of magnitude there. A sample in which
-// all this stalls goes on in PseudoTime.
+// method for Kirchhoff's potential, and needs one step. Up to the rim of a pit it moves by e_i. It also stops
+// where its sink begins to fail, and where it becomes unconfined, since the derivative changes by orders of
+// magnitude there. A sample in which all this stalls goes on in PseudoTime.
 #pragma once
 
 #include "problems/diffusion/balance/jacobian_solver.hpp"
@@ -31,6 +32,8 @@ class Newton {
   Newton(const JacobianSolver& solver, NodalBalance::Worker& balance, const NewtonParameters& parameters)
       : balance_(&balance), jacobian_(solver, balance), parameters_(parameters) {}
 
+  void set_tolerance(double tolerance) { parameters_.tolerance = tolerance; }
+
   /// For a new medium.
   void start_batch();
 
@@ -39,7 +42,8 @@ class Newton {
 
  private:
   [[nodiscard]] LaneMask balanced(const Imbalance& imbalance) const;
-  void take_step(const Imbalance& imbalance, LaneMask lanes);
+  /// Returns the lanes in which it was small.
+  LaneMask take_step(const Imbalance& imbalance, LaneMask lanes);
 
   NodalBalance::Worker* balance_;
   JacobianSolver::Worker jacobian_;

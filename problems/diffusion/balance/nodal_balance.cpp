@@ -143,7 +143,7 @@ NodalBalance::Worker::Worker(const NodalBalance& balance)
   if (balance.storage_) resize(nodes, {&v_.storages, &v_.base_volumes, &v_.volumes});
   if (!balance.has_water_table()) return;
 
-  resize(nodes, {&v_.conductance_sums, &v_.bottoms, &v_.edge_diagonal});
+  resize(nodes, {&v_.conductance_sums, &v_.rims, &v_.bottoms, &v_.edge_diagonal});
   resize(balance.edges_.size(), {&v_.forward, &v_.backward});
   v_.heights.assign(nodes, Pack::filled(kNoTop));
   v_.dry_depth = kDryDepth * mean_cell_size(balance.space_->mesh());
@@ -173,9 +173,15 @@ void NodalBalance::Worker::set_medium(std::span<const Pack> coefficient, const P
 
   set_geometry(parameters);
   std::ranges::fill(v_.conductance_sums, Pack{});
+  std::ranges::fill(v_.rims, Pack::filled(kNoTop));
   for (std::size_t edge = 0; edge < balance_->edges_.size(); ++edge) {
-    for (const Index node : balance_->edges_[edge]) v_.conductance_sums[node] += v_.conductances[edge];
+    const auto [i, j] = balance_->edges_[edge];
+    for (const auto& [node, other] : {std::pair{i, j}, {j, i}}) {
+      v_.conductance_sums[node] += v_.conductances[edge];
+      v_.rims[node] = smaller(v_.rims[node], larger(v_.bottoms[other] - v_.bottoms[node], {}));
+    }
   }
+  v_.curvatures = v_.conductance_sums;
   dry_flows_ += std::pow(kNegligibleDepth * v_.dry_depth, 2) * one_norm(v_.conductance_sums);
 }
 
@@ -243,7 +249,7 @@ void NodalBalance::Worker::flood() {
 }
 
 Pack NodalBalance::Worker::head(Index node) const {
-  return v_.has_water_table() ? v_.bottoms[node] + larger(v_.x[node], {}) : v_.x[node];
+  return v_.has_water_table() ? v_.bottoms[node] + v_.x[node] : v_.x[node];
 }
 
 void NodalBalance::Worker::set_inflows() {
@@ -263,12 +269,24 @@ void NodalBalance::Worker::set_inflows() {
   for (std::size_t leak = 0; leak < stages.size(); ++leak) {
     const Index node = balance_->leak_nodes_[leak];
     const Pack& conductance = fixed_.conductances[leak];
-    const Pack own = v_.has_water_table() ? v_.bottoms[node] + v_.x[node] : v_.x[node];
+    const Pack own = head(node);
     const Pack& bed = fixed_.bottoms[leak];
     leak_inflows_[leak] = conductance * (stages[leak] - larger(own, bed));
     v_.inflows[node] += leak_inflows_[leak];
     v_.leakances[node] +=
         conductance * by_lane([](double p, double b) { return p >= b ? 1 : kDetachedLeakance; }, own, bed);
+  }
+}
+
+void NodalBalance::Worker::add_well_derivatives() {
+  for (const DryingWell& well : balance_->wells_) {
+    for (const auto [node, weight] : well.axis()) v_.curvatures[node] = v_.conductance_sums[node];
+  }
+  for (std::size_t k = 0; k < wells_.size(); ++k) {
+    for (const auto [node, weight] : balance_->wells_[k].axis()) {
+      v_.curvatures[node] += weight * wells_[k].conductance;
+      v_.column_sums[node] += weight * wells_[k].conductance * zone_.thickness(node);
+    }
   }
 }
 
@@ -280,11 +298,7 @@ Imbalance NodalBalance::Worker::evaluate() {
   Pack outer = nodes.magnitudes + add_edge_terms(edges, balance_->inner_edges_, edges.size(), v_);
   for (std::size_t edge = balance_->inner_edges_; edge < edges.size(); ++edge)
     v_.column_sums[edges[edge][0]] += v_.has_water_table() ? v_.forward[edge] : v_.conductances[edge];
-  for (std::size_t k = 0; k < wells_.size(); ++k) {
-    const auto axis = balance_->wells_[k].axis();
-    for (std::size_t j = 0; j < axis.size(); ++j)
-      v_.column_sums[axis[j].column] += wells_[k].rate * wells_[k].share_derivatives[j];
-  }
+  add_well_derivatives();
   for (const Index node : balance_->leak_nodes_) outer += v_.leakances[node] * magnitude(head(node));
 
   const auto own = std::span(v_.residual).first(balance_->unknowns());
@@ -322,7 +336,7 @@ void NodalBalance::Worker::multiply(std::span<const Pack> x, std::span<Pack> pro
 Pack NodalBalance::Worker::unmet(Index node) const {
   if (!v_.has_water_table()) return {};
   const auto lack = [&](double inflow, double x) {
-    return std::max(-inflow, 0.0) * (1 - std::clamp(x / v_.dry_depth, 0.0, 1.0));
+    return std::max(-inflow, 0.0) * (1 - std::min(x / v_.dry_depth, 1.0));
   };
   return by_lane(lack, v_.inflows[node], v_.x[node]);
 }

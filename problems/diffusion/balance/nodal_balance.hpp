@@ -80,6 +80,7 @@ class NodalBalance {
    private:
     void set_geometry(const ParameterBatch& parameters);
     void set_inflows();
+    void add_well_derivatives();
     [[nodiscard]] Pack head(Index node) const;
     /// What the sinks at a node could not take.
     [[nodiscard]] Pack unmet(Index node) const;
