@@ -3,6 +3,7 @@
 import sys
 
 import allocation
+import aquifers
 import command
 import diffusion
 import european
@@ -26,6 +27,7 @@ SECTIONS = {
         diffusion.per_sample,
         groundwater.groundwater,
         groundwater.rates,
+        aquifers.aquifers,
         diffusion.variance,
         kernels.linear_systems,
         kernels.hardware,
