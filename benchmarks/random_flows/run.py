@@ -10,11 +10,14 @@ from collections import Counter
 from pathlib import Path
 from random import Random
 
+import aquifer_families
 import features
 import sites
 from draws import log_uniform
 
-FAMILIES = {family.__name__: family for family in (*features.FAMILIES, *sites.FAMILIES)}
+FAMILIES = {
+    family.__name__: family for family in (*features.FAMILIES, *sites.FAMILIES, *aquifer_families.FAMILIES)
+}
 VERDICTS = ("right", "missed", "far off", "gave up", "refused")
 FAR_OFF = 4
 """In tolerances."""
