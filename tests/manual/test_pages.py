@@ -47,6 +47,9 @@ class Pages(unittest.TestCase):
     def test_a_supply_well(self):
         self.follow("supply-well.md")
 
+    def test_time_and_the_water_table(self):
+        self.follow("time.md")
+
     def test_a_layered_site(self):
         self.follow("layers.md")
 
