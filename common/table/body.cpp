@@ -50,11 +50,20 @@ bool is_rule(const Record& record) {
   });
 }
 
+/// As O.25 or l2O, with letters for the digits that they look like.
+bool is_mistyped_number(std::string field) {
+  const bool has_digit = field.find_first_of("0123456789") != std::string::npos;
+  std::ranges::replace_if(
+      field, [](char c) { return std::string_view("OolI").find(c) != std::string_view::npos; }, '0');
+  return has_digit && is_number(field);
+}
+
 /// A row of units has text where numbers belong, and no number but perhaps a 1 for "dimensionless".
 bool is_units(const Body& body, const Record& record) {
   const auto has_a_value = [](const std::string& field) {
     const std::size_t start = field.find_first_not_of("+-.,<>~ ");
-    return start != std::string::npos && is_digits(field.substr(start, 1)) && !field.starts_with("1/");
+    return is_mistyped_number(field) ||
+           (start != std::string::npos && is_digits(field.substr(start, 1)) && !field.starts_with("1/"));
   };
   const auto ones = std::ranges::count(record.fields, "1");
   if (std::ranges::count_if(record.fields, has_a_value) > ones) return false;
@@ -121,6 +130,9 @@ Body read_body(std::string_view text, const Header& header, std::vector<ColumnPl
       below_header = false;
       remove_trailing_comment(body, record);
       body.rows.push_back(std::move(record));
+    } else if (header.is_gslib) {
+      body.notes.push_back(
+          at_line(record.line, "left out, as it has no number. If it is a row of data, correct it."));
     }
   }
   if (body.rows.empty()) fail_at(header.line, "no rows of numbers follow the header; add the data below it");

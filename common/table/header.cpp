@@ -84,7 +84,7 @@ std::optional<Header> gslib_header(std::string_view text) {
   next_line();
   const std::string count = first_word(next_line());
   if (!is_digits(count) || count.size() > 4 || std::stoul(count) == 0) return std::nullopt;
-  Header header{2 + std::stoul(count), kBlanks, {}, std::stoul(count)};
+  Header header{2 + std::stoul(count), kBlanks, {}, std::stoul(count), false, true};
   while (header.headings.size() < header.width) {
     const std::string line = next_line();
     if (line.empty() || is_number(first_word(line))) return std::nullopt;

@@ -14,6 +14,7 @@ struct Header {
   std::vector<std::string> headings;
   std::size_t width;       ///< The number of headings, with the empty ones at the end.
   bool commented = false;  ///< Whether a comment mark came before the first heading.
+  bool is_gslib = false;
 };
 
 /// Reads a record as a header. A comment mark is no heading, and a unit in brackets belongs to the name

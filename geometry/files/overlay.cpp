@@ -5,7 +5,6 @@
 #include "geometry/mesh/conformity.hpp"
 #include "geometry/mesh/projection.hpp"
 #include "geometry/mesh/search.hpp"
-#include "geometry/repair/repair.hpp"
 
 namespace mlqmc::inline geometry {
 namespace {
@@ -115,15 +114,16 @@ Overlay::Overlay(FileMesh file, const Mesh& mesh) : mesh_(&mesh), frame_(mesh.fr
   for (const ElementBlock& block : file.blocks) {
     for (std::span corners(block.corners); !corners.empty(); corners = corners.subspan(dimension + 1)) {
       Simplex simplex{dimension};
-      bool is_in_plane = true;
+      const Point* stray = nullptr;
       for (int k = 0; k <= dimension; ++k) {
         simplex.corners[k] = frame_.to_own(file.nodes[corners[k]]);
         for (int axis = mesh.dimension; axis < 3; ++axis) {
           if (std::abs(std::exchange(simplex.corners[k][axis], 0)) > frame_.slack_along(axis, extent))
-            is_in_plane = false;
+            stray = &file.nodes[corners[k]];
         }
       }
-      if (is_in_plane && simplex.measure() > 0) simplices_.push_back(simplex);
+      if (stray != nullptr) off_plane_.add(*stray);
+      if (stray == nullptr && simplex.measure() > 0) simplices_.push_back(simplex);
     }
   }
 }

@@ -3,6 +3,7 @@
 
 #include "geometry/mesh/facets.hpp"
 #include "geometry/mesh/file_mesh.hpp"
+#include "geometry/repair/repair.hpp"
 
 namespace mlqmc::inline geometry {
 
@@ -13,6 +14,8 @@ class Overlay {
   Overlay(FileMesh file, const Mesh& mesh);
 
   [[nodiscard]] double measure() const;
+  /// The elements that were left out as they are not in the mesh's line or plane, with a point that is not.
+  [[nodiscard]] const Finding& off_plane() const { return off_plane_; }
 
   /// For elements of the mesh's dimension: the cells whose centroids lie in one, in ascending order.
   [[nodiscard]] std::vector<Index> cells_within() const;
@@ -26,6 +29,7 @@ class Overlay {
   const Mesh* mesh_;
   Frame frame_;                     ///< The mesh's, with the rounding of both files.
   std::vector<Simplex> simplices_;  ///< In the mesh's own coordinates.
+  Finding off_plane_;
 };
 
 }  // namespace mlqmc::inline geometry

@@ -152,6 +152,13 @@ std::vector<Index> members_from_file(const GroupDefinition& group, const Mesh& m
         group.is_region ? "cell" : "facet", group.file_name, span_of(bounding_box(group.file.nodes)),
         span_of(own)));
   }
+  if (const auto [count, point] = overlay.off_plane(); notes != nullptr && count > 0) {
+    notes->push_back(
+        fmt::format("{}: {} of the elements of {} are left out, as they are off the mesh's {}, the first at "
+                    "({:.7g}). If they belong to the {}, correct their coordinates.",
+                    place.path(), count, group.file_name, mesh.dimension == 1 ? "line" : "plane",
+                    fmt::join(point, ", "), group.is_region ? "region" : "boundary"));
+  }
   const double measure = group.is_region ? region_measure(mesh, found) : boundary_measure(mesh, found);
   if (notes != nullptr && std::abs(measure / overlay.measure() - 1) > kNotableMismatch) {
     notes->push_back(

@@ -10,8 +10,9 @@ namespace {
 
 constexpr std::size_t kMostLinesShown = 10;
 
-/// Codes for "no data" in GSLIB, well logs and GIS programs.
-constexpr std::array kNoDataCodes{-99.0, -999.0, -999.25, -999.99, -9999.0, -99999.0};
+/// Codes for "no data" in GSLIB, well logs and GIS programs. The last two are SGeMS's, in full and with the
+/// six digits of its exports.
+constexpr std::array kNoDataCodes{-99.0, -999.0, -999.25, -999.99, -9999.0, -99999.0, -9966699.0, -9966700.0};
 /// Other programs write a number at least this large.
 constexpr double kLeastHugeCode = 1e21;
 

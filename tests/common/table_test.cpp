@@ -82,6 +82,13 @@ TEST(Table, ReadsGslib) {
                           "\n2 10 1 1\nx\nvalue\n0.5,-1.25\n2,0.03\n"});
 }
 
+TEST(Table, AFirstRowThatIsMistypedThroughoutDoesNotPassForUnits) {
+  for (const std::string header : {"title\n2\nx\nvalue\n", "x value\n"})
+    EXPECT_THAT(refusal([&] { rows_of(header + "O.5 l.25\n2 0.03\n"); }), HasSubstr("is not a number"));
+  EXPECT_THAT(table_of("title\n2\nx\nvalue\nx.5 a1\n2 0.03\n").notes,
+              ElementsAre(HasSubstr("line 5: left out")));
+}
+
 TEST(Table, SkipsUnitsAndRepeatedHeaders) {
   expect_clean(kTwoRows,
                {"name,x,value\n,m,m2/d\nA,0.5,-1.25\nB,2,0.03\n", "x;value\n[m];1/d\n0,5;-1,25\n2;0,03\n",

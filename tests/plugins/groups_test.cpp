@@ -79,6 +79,20 @@ TEST_F(GroupsInAStudy, AreReadFromFilesOfTheirOwn) {
                    "east.vtu holds volumes, but a boundary of this 3D mesh is made of surfaces");
 }
 
+TEST_F(GroupsInAStudy, ALineOutOfTheMeshsPlaneIsLeftOutWithAWarning) {
+  VtuGrid bulk;
+  for (const double x : {0, 1}) bulk.add(9, VtuGrid::square(x, 0, 1));
+  VtuGrid lines;
+  lines.add(3, {{0, 0, 0}, {0, 1, 0}});
+  lines.add(3, {{0, 1, 0}, {1, 1, 7}});
+  write("bulk.vtu", bulk.text());
+  write("in.vtu", lines.text());
+  write_study(
+      R"("mesh": "bulk.vtu", "boundaries": {"in": {"file": "in.vtu"}, "out": {"where": "x > 2 - 1e-9"}})");
+  EXPECT_THAT(result("check s.json")["warnings"].dump(),
+              testing::HasSubstr("off the mesh's plane, the first at (1, 1, 7)"));
+}
+
 // The flow through a ring is 2π / ln(R / r).
 TEST_F(GroupsInAStudy, AFileFindsACurvedBoundaryOnEveryLevel) {
   make_mesh("ring",

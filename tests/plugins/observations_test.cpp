@@ -46,6 +46,11 @@ TEST_F(FieldStudy, MissingAndRepeatedRowsAreLeftOutWithAWarning) {
   EXPECT_THAT(reply.errors, testing::HasSubstr("wells.csv: line 4: left out, as an earlier row"));
 }
 
+TEST_F(FieldStudy, TheCodeOfSgemsIsNoValue) {
+  EXPECT_THAT(sample("wells\n3\nx\ny\nvalue\n900 800 1\n5 5 -9966699\n7 7 -9.9667e+06\n").errors,
+              testing::HasSubstr("wells.csv: lines 7, 8: left out"));
+}
+
 TEST_F(FieldStudy, EachRowHasItsOwnNoise) {
   // Two measurements at a point count by their precisions: the mean is (y₁ / 1 + y₂ / 0.5) / (1 + 1 + 2).
   const auto at = [&](const std::string& first, const std::string& second) {
