@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "geometry/files/mesh_builder.hpp"
+#include "geometry/files/voids.hpp"
 #include "geometry/mesh/conformity.hpp"
 #include "geometry/repair/repair.hpp"
 
@@ -16,6 +17,9 @@ namespace {
 constexpr double kMostTangledShare = 0.01;
 /// Single precision gets a warning if it moves vertices by this share of the mean cell size.
 constexpr double kNotableRounding = 0.02;
+/// Voids get a warning in any mesh of polyhedra, and in other layered ones if this share of the columns has
+/// one.
+constexpr double kNotableVoids = 0.5;
 
 /// A mesh with its defects.
 struct CheckedMesh : BuiltMesh {
@@ -59,7 +63,8 @@ void describe_repair(const RepairedMesh& repair, CheckedMesh& checked) {
   if (repair.steps.count > 0) {
     checked.notes.push_back(fmt::format(
         "some cells share only a part of a face, as at {}, and flow passes only through that. For layers "
-        "without stair steps, export them with Vtk(..., smooth=True) in FloPy.",
+        "without stair steps, export them with Vtk(..., smooth=True) in FloPy, or with "
+        "examples/flopy/export_grid.py if some cells are inactive.",
         place(repair.steps)));
   }
   std::vector<std::string> changes;
@@ -117,6 +122,25 @@ std::string rounding_remark(const Mesh& mesh) {
       rounding);
 }
 
+/// A mesh of tetrahedra has the shape that its maker drew, but an export of a layered model may lack layers.
+std::optional<double> notable_voids(const FileMesh& file) {
+  const auto is_layered = [](const ElementBlock& block) {
+    return dimension_of(block.shape) == 3 && block.shape != Shape::kTetrahedron;
+  };
+  if (std::ranges::none_of(file.blocks, is_layered)) return std::nullopt;
+  return file.has_polytopes() ? 0 : kNotableVoids;
+}
+
+void note_voids(double least_share, CheckedMesh& checked) {
+  const auto [share, place, height] = find_voids(checked.mesh, sided_exterior_facets(checked.mesh));
+  if (share <= least_share) return;
+  checked.notes.push_back(
+      fmt::format("there are voids between its layers, up to {:.3g} high as above {}, and nothing flows "
+                  "across them. If they are confining beds, which FloPy does not export, export the grid "
+                  "with examples/flopy/export_grid.py.",
+                  height, checked.mesh.format_point(place)));
+}
+
 void require_usable(const CheckedMesh& checked) {
   const Mesh& mesh = checked.mesh;
   const std::string rounding = checked.is_usable() ? "" : rounding_remark(mesh);
@@ -129,7 +153,8 @@ void require_usable(const CheckedMesh& checked) {
   if (!checked.contact || checked.contact->gap > 0) return;
   throw std::invalid_argument(fmt::format(
       "cells touch at {} with faces that do not match, so nothing would flow between them.\n"
-      "  If the layers go up and down in stair steps, export them with Vtk(..., smooth=True) in FloPy.\n"
+      "  If the layers go up and down in stair steps, export them with Vtk(..., smooth=True) in FloPy,\n"
+      "  or with examples/flopy/export_grid.py if some cells are inactive.\n"
       "  If the cells were cut into tetrahedra afterwards, save them uncut.\n"
       "  If parts were meshed separately, mesh them together: in Gmsh, with \"Coherence;\" before meshing.{}",
       mesh.format_point(checked.contact->place), hint));
@@ -141,6 +166,7 @@ Mesh to_mesh(const std::function<FileMesh()>& read, const std::string& file_name
              std::vector<std::string>& notes) {
   FileMesh file = read();
   const bool says_single_precision = file.single_precision;
+  const std::optional<double> least_voids = notable_voids(file);
   try {
     CheckedMesh checked = conforming_mesh(std::move(file), read);
     require_usable(checked);
@@ -150,6 +176,7 @@ Mesh to_mesh(const std::function<FileMesh()>& read, const std::string& file_name
                       "If they should touch, give their points the same coordinates, with all digits.",
                       checked.mesh.format_point(checked.contact->place), checked.contact->gap));
     }
+    if (least_voids) note_voids(*least_voids, checked);
     if (const std::string remark = says_single_precision ? rounding_remark(checked.mesh) : "";
         !remark.empty())
       checked.notes.push_back(remark + ".");

@@ -55,6 +55,21 @@ Point on_map(const Point& p) {
           100 * p[2]};
 }
 
+TEST(Voids, BetweenLayersGetAWarning) {
+  for (const double bed : {0.0, 0.5}) {
+    VtuGrid grid;
+    for (const double x : {0, 1}) {
+      grid.add_prism(VtuGrid::square(x, 0, 1), at_height(0), at_height(1));
+      grid.add_prism(VtuGrid::square(x, 0, 1), at_height(1 + bed), at_height(3));
+    }
+    std::vector<std::string> notes;
+    parse_mesh(grid.text(), "a.vtu", notes);
+    EXPECT_THAT(
+        notes,
+        testing::Contains(HasSubstr("voids between its layers, up to 0.5 high")).Times(bed > 0 ? 1 : 0));
+  }
+}
+
 TEST(Repair, PiecesAreJoinedWithANote) {
   VtuGrid west;
   VtuGrid east;
