@@ -118,7 +118,8 @@ void check_expression(const std::string& text, std::span<const std::string> para
 }
 
 bool is_reserved_name(const std::string& name) {
-  return name == "pi" || has_coordinates(name) || Expression("0").parser().GetFunDef().contains(name);
+  static const mu::funmap_type functions = Expression("0").parser().GetFunDef();
+  return name == "pi" || has_coordinates(name) || functions.contains(name);
 }
 
 std::vector<int> axes_tested_for_equality(const std::string& text) {

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_map>
+#include <unordered_set>
 
 namespace mlqmc::inline problems {
 namespace {
@@ -26,8 +28,9 @@ void for_each_name(const std::string& text, const Visit& visit) {
 
 std::vector<std::string> names_in(const std::string& text) {
   std::vector<std::string> names;
+  std::unordered_set<std::string> seen;
   for_each_name(text, [&](std::size_t /*position*/, const std::string& name) {
-    if (std::ranges::count(names, name) == 0) names.push_back(name);
+    if (seen.insert(name).second) names.push_back(name);
   });
   return names;
 }
@@ -44,13 +47,15 @@ bool has_coordinates(const std::string& text) {
 }
 
 std::string with_values(const std::string& text, const Variables& variables) {
+  std::unordered_map<std::string_view, double> values;
+  for (std::size_t k = 0; k < variables.names.size(); ++k)
+    values.emplace(variables.names[k], variables.values[k]);
   std::string result;
   std::size_t copied = 0;
   for_each_name(text, [&](std::size_t position, const std::string& name) {
-    const auto found = std::ranges::find(variables.names, name);
-    if (found == variables.names.end()) return;
-    result += fmt::format("{}({})", text.substr(copied, position - copied),
-                          variables.values[found - variables.names.begin()]);
+    const auto found = values.find(name);
+    if (found == values.end()) return;
+    result += fmt::format("{}({})", text.substr(copied, position - copied), found->second);
     copied = position + name.size();
   });
   return result + text.substr(copied);

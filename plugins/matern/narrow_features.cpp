@@ -6,6 +6,7 @@
 #include "problems/fem/fitting/thin_features.hpp"
 #include "problems/fem/narrow_feature.hpp"
 #include "problems/fem/variation.hpp"
+#include "uncertain.hpp"
 
 namespace mlqmc::plugins {
 namespace {
@@ -46,12 +47,10 @@ std::optional<NarrowFeature> find_narrow_on_facets(const SpatialFunction& functi
 std::vector<std::vector<double>> likely_values(const FittedExpression& expression,
                                                std::span<const UncertainParameter> uncertain) {
   const std::vector<double>& medians = expression.parameters.values;
-  std::vector<std::vector<double>> scenarios{medians};
-  for (std::size_t k = 0; k < std::min(medians.size(), uncertain.size()); ++k) {
-    if (std::ranges::count(names_in(expression.text), uncertain[k].name) == 0) continue;
-    for (const double score : {-1, 1})
-      scenarios.emplace_back(medians)[k] = uncertain[k].distribution.from_normal(score);
-  }
+  const std::vector<std::size_t> named =
+      parameters_in(expression.text, uncertain.first(std::min(medians.size(), uncertain.size())));
+  std::vector<std::vector<double>> scenarios = trial_values(medians, named, uncertain, std::array{-1.0, 1.0});
+  scenarios.insert(scenarios.begin(), medians);
   return scenarios;
 }
 
@@ -83,15 +82,13 @@ class NarrowFeatureCheck {
     if (use.condition == nullptr) refuse_equalities(use);
     check_peaks(use);
     check_later_peaks(use);
-    for (std::size_t k = 0; is_fitted_ && k < parameters_->uncertain.size(); ++k) {
-      const auto& [name, distribution] = parameters_->uncertain[k];
-      if (!use.function->depends_on(name)) continue;
-      for (const double score : {-kPeakScore, kPeakScore}) {
-        std::vector<double> values = use.function->variables().values;
-        values[k] = distribution.from_normal(score);
-        const SpatialFunction changed = use.function->with_values(std::move(values));
-        check_peaks({&changed, use.role, use.condition});
-      }
+    if (!is_fitted_) return;
+    const std::span<const UncertainParameter> uncertain = parameters_->uncertain;
+    for (const auto& values :
+         trial_values(use.function->variables().values, parameters_in(*use.function, uncertain), uncertain,
+                      std::array{-kPeakScore, kPeakScore})) {
+      const SpatialFunction changed = use.function->with_values(values);
+      check_peaks({&changed, use.role, use.condition});
     }
   }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "problems/diffusion/boundary.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 
@@ -13,6 +15,7 @@ namespace {
 constexpr std::array kTriedScores{-1.0, 1.0, -2.5, 2.5, -4.75, 4.75};
 /// A large mesh is tried at about this many of its cells or facets.
 constexpr std::size_t kMostTriedPoints = 4096;
+constexpr std::size_t kMostTriedGroups = 24;
 
 /// A function, and points at which the levels take it.
 struct FunctionUse {
@@ -80,28 +83,61 @@ Variables typical_values(std::span<const UncertainParameter> parameters) {
   return variables;
 }
 
+std::vector<std::size_t> parameters_in(const std::string& text,
+                                       std::span<const UncertainParameter> parameters) {
+  std::vector<std::string> names = names_in(text);
+  std::ranges::sort(names);
+  std::vector<std::size_t> places;
+  for (std::size_t k = 0; k < parameters.size(); ++k) {
+    if (std::ranges::binary_search(names, parameters[k].name)) places.push_back(k);
+  }
+  return places;
+}
+
+std::vector<std::size_t> parameters_in(const SpatialFunction& function,
+                                       std::span<const UncertainParameter> parameters) {
+  std::string texts;
+  for (const SpatialFunction::Piece& piece : function.pieces()) texts += piece.uncertain_text + ',';
+  return parameters_in(texts, parameters);
+}
+
+std::vector<std::vector<double>> trial_values(const std::vector<double>& medians,
+                                              std::span<const std::size_t> named,
+                                              std::span<const UncertainParameter> parameters,
+                                              std::span<const double> scores) {
+  std::vector<std::vector<double>> trials;
+  const std::size_t groups = std::min(named.size(), kMostTriedGroups);
+  for (std::size_t group = 0; group < groups; ++group) {
+    const auto members = static_cast<double>(ceil_div(named.size() - group, groups));
+    for (const double score : scores) {
+      std::vector<double>& values = trials.emplace_back(medians);
+      for (std::size_t k = group; k < named.size(); k += groups)
+        values[named[k]] = parameters[named[k]].distribution.from_normal(score / std::sqrt(members));
+    }
+  }
+  return trials;
+}
+
 void check_uncertain_functions(const Mesh& mesh, DiffusionParameters& parameters) {
   if (parameters.uncertain.empty()) return;
   std::vector<BoundaryPart> parts;
   if (parameters.equation) parts = place_conditions(mesh, parameters.equation->conditions);
-  const std::vector<FunctionUse> uses = function_uses(mesh, parameters, parts);
-  for (std::size_t k = 0; k < parameters.named_parameters().size(); ++k) {
-    const auto& [name, distribution] = parameters.uncertain[k];
-    bool is_named = false;
-    for (const FunctionUse& use : uses) {
-      if (!use.function->depends_on(name)) continue;
-      is_named = true;
-      std::vector<double> values = use.function->variables().values;
-      const std::size_t stride = 1 + use.count / kMostTriedPoints;
-      for (const double score : kTriedScores) {
-        values[k] = distribution.from_normal(score);
-        static_cast<void>(use.function->with_values(values).at(
-            mesh, use.count / stride, [&](Index point) { return use.point_at(point * stride); }));
-      }
+  std::set<std::size_t> all_named;
+  for (const FunctionUse& use : function_uses(mesh, parameters, parts)) {
+    const std::vector<std::size_t> named = parameters_in(*use.function, parameters.named_parameters());
+    all_named.insert(named.begin(), named.end());
+    const std::size_t stride = 1 + use.count / kMostTriedPoints;
+    for (const auto& values :
+         trial_values(use.function->variables().values, named, parameters.uncertain, kTriedScores)) {
+      static_cast<void>(use.function->with_values(values).at(
+          mesh, use.count / stride, [&](Index point) { return use.point_at(point * stride); }));
     }
-    if (is_named) continue;
+  }
+  for (std::size_t k = 0; k < parameters.named_parameters().size(); ++k) {
+    if (all_named.contains(k)) continue;
     parameters.warnings.push_back(
-        fmt::format("problem.parameters.{}: no expression names it, so it changes no output.", name));
+        fmt::format("problem.parameters.{}: no expression names it, so it changes no output.",
+                    parameters.uncertain[k].name));
   }
 }
 

@@ -55,6 +55,12 @@ std::string SpatialFunction::range_error(const Mesh& mesh, const Point& point, d
     if (depends_on(variables_.names[k]))
       used.push_back(fmt::format("{} = {:.4g}", variables_.names[k], variables_.values[k]));
   }
+  // The remedy must still fit in a plugin's error.
+  constexpr std::size_t kMostShown = 12;
+  if (used.size() > kMostShown) {
+    used[kMostShown - 1] = fmt::format("{} more", used.size() - kMostShown + 1);
+    used.resize(kMostShown);
+  }
   return fmt::format(
       "{}: it is {} at {}{}, but must be {} everywhere; change the expression{}", path_,
       std::isnan(value) ? "undefined" : fmt::format("{:.4g}", value), mesh.format_point(point),
