@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "problems/linalg/csr_matrix.hpp"
-#include "problems/linalg/dense.hpp"
+#include "problems/linalg/panel_cholesky.hpp"
 #include "problems/linalg/transposes.hpp"
 #include "sampling/pack_conversion.hpp"
 
@@ -12,6 +12,8 @@ namespace {
 
 /// The nodes of one task: enough to outweigh the cost of starting it.
 constexpr std::size_t kBlockRows = 256;
+/// Up to so many observations Eigen's factor is quick enough, and earlier runs keep their bits.
+constexpr std::size_t kMostForEigen = 1000;
 
 std::vector<Pack> in_all_lanes(std::span<const double> x) {
   std::vector<Pack> packs(x.size());
@@ -35,7 +37,8 @@ Kriging::Kriging(const Matern& matern, std::span<const Observation> observations
     covariance.values[k * n + k] += deviations_[k] * deviations_[k] + kKrigingJitter;
   }
   if (std::ranges::max(deviations_) == 0) deviations_.clear();
-  const DenseMatrix inverse = inverse_cholesky_factor(covariance);
+  const DenseMatrix inverse =
+      n <= kMostForEigen ? inverse_cholesky_factor(covariance) : inverse_factor_by_panels(covariance);
   precisions_.resize(n);
   for (std::size_t k = 0; k < n; ++k) {
     for (std::size_t row = k; row < n; ++row) precisions_[k] += inverse(row, k) * inverse(row, k);
