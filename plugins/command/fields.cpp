@@ -13,8 +13,6 @@ namespace {
 /// Each level's bounding box must have this share of the diagonal of all levels' box. A table with the
 /// centres of two cells has a half.
 constexpr double kLeastSpannedShare = 0.4;
-/// The share of the last level's points that the field's grid may leave unresolved without a warning.
-constexpr double kHarmlessUnresolvedShare = 0.1;
 
 /// Where one field is written.
 struct FieldTarget {
@@ -165,14 +163,6 @@ Field read_one_field(const FieldTarget& target, const std::string& name, const s
   }
   field.unit_field = std::make_unique<PointField>(field.parameters.matern, outline, std::move(points),
                                                   std::move(observations));
-  const double unresolved = field.unit_field->unresolved_share(static_cast<int>(field.points.size()) - 1);
-  if (unresolved > kHarmlessUnresolvedShare) {
-    parameters.warnings.push_back(
-        fmt::format("{}: {:.0f}% of the last level's points lie much closer together than the average, and "
-                    "the field is too smooth between them, which the error bar may not include. Grade the "
-                    "mesh less, or check the correlation length.",
-                    target.setting.path(), 100 * unresolved));
-  }
   return field;
 }
 

@@ -12,10 +12,15 @@ constexpr std::array kGridPointsPerPoint{4.0, 4.0, 2.0};
 /// Grids of this size take about as long as starting a program, so no level has a smaller one.
 constexpr std::array kLeastGridPoints{256.0, 4096.0, 4096.0};
 
-/// Two points count as too alike if their correlation is too high by about this much.
-constexpr double kClearCorrelationError = 0.1;
-/// So many points are enough to estimate the share of those.
-constexpr std::size_t kMostCheckedPoints = 1000;
+/// A grid cannot tell points apart that are closer than this share of its step, by dimension,
+constexpr std::array kClosestResolved{1.2, 1.2, 0.7};
+/// unless the field is so smooth that its semivariance is quadratic up to the step, within this factor.
+constexpr double kNearlyQuadratic = 1.05;
+/// Fewer such points are a few slivers, and no refined region.
+constexpr std::size_t kFewestCrowded = 4;
+
+/// For each neighbour of a point of a SequentialField: a sample's work, the set-up, and the memory.
+constexpr Cost kSequentialNeighbour{3e-10, 1.5e-6, 14, 2};
 
 }  // namespace
 
@@ -29,10 +34,12 @@ PointField::PointField(const Matern& matern, const Mesh& outline, std::vector<st
     const double wanted = kGridPointsPerPoint[axes] * static_cast<double>(level.size());
     shapes_.push_back(box_.isotropic_shape(std::max(wanted, kLeastGridPoints[axes]),
                                            SpectralLevel::interpolation_order(1)));
+    if (!sequential_ && is_too_coarse(shapes_.size() - 1)) sequential_.emplace(matern, observations_.get());
   }
 }
 
 Cost PointField::cost(LevelKey key) const {
+  if (sequential_) return sequential_cost(key);
   const int dimension = box_.matern().dimension;
   const double observed = observations_ ? static_cast<double>(observations_->points().size()) : 0;
   const auto half = [&](int level) {
@@ -49,6 +56,7 @@ const SpectralLevel& PointField::at(int level) {
 }
 
 FieldLevel PointField::prepare(LevelKey key) {
+  if (sequential_) return prepare_sequential(key);
   const SpectralLevel& fine = at(key.level);
   const SpectralLevel* coarse = key.coupled ? &at(key.level - 1) : nullptr;
   Fingerprint fingerprint;
@@ -62,22 +70,49 @@ FieldLevel PointField::prepare(LevelKey key) {
   return result;
 }
 
-double PointField::unresolved_share(int level) const {
+FieldLevel PointField::prepare_sequential(LevelKey key) {
+  while (std::cmp_less_equal(sequential_->levels(), key.level))
+    sequential_->add_level(points_[sequential_->levels()]);
+  Fingerprint fingerprint;
+  fingerprint << SequentialField::kNeighbours;
+  for (int level = 0; level <= key.level; ++level) fingerprint << std::span(points_[level]);
+  FieldLevel result{
+      sequential_->sampler(key.level, key.coupled), points_[key.level].size(), {}, fingerprint.value()};
+  for (int level = key.level; observations_ && level >= key.level - (key.coupled ? 1 : 0); --level)
+    std::ranges::copy(sequential_->conditioning(level)->mean(), std::back_inserter(result.kriged_mean));
+  return result;
+}
+
+Cost PointField::sequential_cost(LevelKey key) const {
+  const auto neighbours = static_cast<double>(SequentialField::kNeighbours[box_.matern().dimension - 1]);
+  const double observed = observations_ ? static_cast<double>(observations_->points().size()) : 0;
+  Cost cost;
+  for (int level = 0; level <= key.level; ++level) {
+    const auto count = static_cast<double>(points_[level].size());
+    cost += neighbours * count * kSequentialNeighbour;
+    if (level >= key.level - (key.coupled ? 1 : 0)) cost += observed * count * unit_cost::kKrigingWeight;
+  }
+  return cost;
+}
+
+bool PointField::is_too_coarse(std::size_t level) const {
   const Matern& matern = box_.matern();
   std::vector<Point> scaled;
   for (const Point& point : points_[level]) scaled.push_back(box_.coordinates(point));
-  if (scaled.size() < 2) return 0;
+  if (scaled.size() < kFewestCrowded) return false;
   const PointSearch search(scaled);
   const double step = std::ranges::max(std::span(shapes_[level].spacing).first(matern.dimension));
-  double checked = 0;
-  double unresolved = 0;
-  for (Index k = 0; k < scaled.size(); k += 1 + scaled.size() / kMostCheckedPoints, ++checked) {
+  const auto curvature = [&](double lag) {
+    return (1 - matern.correlation(lag / matern.kappa())) / (lag * lag);
+  };
+  std::size_t crowded = 0;
+  for (Index k = 0; k < scaled.size() && crowded < kFewestCrowded; ++k) {
     const double distance = norm(scaled[search.nearest(scaled[k], k)] - scaled[k]);
-    // The grid shows all of the loss of correlation over a whole step, and none of it over a short distance.
-    const double error = (1 - matern.correlation(distance / matern.kappa())) * (1 - distance / step);
-    if (error > kClearCorrelationError) ++unresolved;
+    if (distance > 0 && distance < kClosestResolved[matern.dimension - 1] * step &&
+        curvature(distance) > kNearlyQuadratic * curvature(step))
+      ++crowded;
   }
-  return unresolved / checked;
+  return crowded == kFewestCrowded;
 }
 
 }  // namespace mlqmc::inline problems

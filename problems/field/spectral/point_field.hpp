@@ -3,12 +3,14 @@
 #include <map>
 
 #include "problems/field/random_field.hpp"
+#include "problems/field/sequential/sequential_field.hpp"
 #include "problems/field/spectral/spectral_sampler.hpp"
 
 namespace mlqmc::inline problems {
 
 /// The Matérn field of mean 0 and variance 1 at any points, with a set of them for each level. A level's grid
-/// has equal steps in units of the correlation lengths, and a few times as many points as its set.
+/// has equal steps in units of the correlation lengths, and a few times as many points as its set. If that is
+/// too coarse for the closest points of some level, as on a graded mesh, all levels use a SequentialField.
 class PointField {
  public:
   /// The vertices of `outline` bound all points, and span its dimension. The observations may be null.
@@ -19,11 +21,12 @@ class PointField {
   /// It must outlive the result.
   FieldLevel prepare(LevelKey key);
 
-  /// The share of a level's points that lie so close to another, within one step of the grid, that the two
-  /// are clearly more alike than they should be.
-  [[nodiscard]] double unresolved_share(int level) const;
+  [[nodiscard]] bool is_sequential() const { return sequential_.has_value(); }
 
  private:
+  [[nodiscard]] bool is_too_coarse(std::size_t level) const;
+  [[nodiscard]] Cost sequential_cost(LevelKey key) const;
+  FieldLevel prepare_sequential(LevelKey key);
   const SpectralLevel& at(int level);
 
   std::vector<std::vector<Point>> points_;
@@ -31,6 +34,7 @@ class PointField {
   SpectralBox box_;
   std::vector<GridShape> shapes_;
   std::map<int, SpectralLevel> levels_;
+  std::optional<SequentialField> sequential_;
 };
 
 }  // namespace mlqmc::inline problems
