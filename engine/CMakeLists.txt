@@ -7,8 +7,8 @@ file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
 list(FILTER sources EXCLUDE REGEX "/(cli/[^/]*|library/[^/]*|cluster/mpi.cpp)$")
 mlqmc_add_layer(engine ${sources})
 target_link_libraries(mlqmc_engine
-  PUBLIC mlqmc_api mlqmc_json mlqmc_sampling
-  PRIVATE mlqmc_common mlqmc_expression mlqmc_migrations Boost::headers Eigen3::Eigen TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  PUBLIC mlqmc_api mlqmc_common mlqmc_json mlqmc_sampling
+  PRIVATE mlqmc_expression mlqmc_migrations Boost::headers Eigen3::Eigen TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 target_compile_definitions(mlqmc_engine PRIVATE ${MLQMC_EIGEN_DEFINITIONS})
 
@@ -33,8 +33,8 @@ endforeach()
 configure_file(cli/plugin_template.hpp.in generated/plugin_template.hpp @ONLY)
 
 add_executable(mlqmc
-  cli/commands.cpp cli/estimate_commands.cpp cli/interim_result.cpp cli/main.cpp cli/plugin_commands.cpp
-  cli/progress_line.cpp cli/sample_commands.cpp cli/signals.cpp)
+  cli/commands.cpp cli/estimate_commands.cpp cli/initial_cores.cpp cli/interim_result.cpp cli/main.cpp
+  cli/plugin_commands.cpp cli/progress_line.cpp cli/sample_commands.cpp cli/signals.cpp)
 target_include_directories(mlqmc PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(mlqmc PRIVATE mlqmc_engine CLI11::CLI11)
 target_compile_definitions(mlqmc PRIVATE MLQMC_VERSION="${PROJECT_VERSION}")

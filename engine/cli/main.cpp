@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 
 #include "engine/cli/commands.hpp"
+#include "engine/cli/initial_cores.hpp"
 #include "engine/cli/signals.hpp"
 #include "engine/execution/threads.hpp"
 #include "engine/results/summary.hpp"
@@ -156,4 +157,7 @@ class CommandLine {
 }  // namespace
 }  // namespace mlqmc::engine::cli
 
-int main(int argc, char** argv) { return mlqmc::engine::cli::CommandLine().run(argc, argv); }
+int main(int argc, char** argv) {
+  mlqmc::engine::cli::restore_initial_cores();
+  return mlqmc::engine::cli::CommandLine().run(argc, argv);
+}

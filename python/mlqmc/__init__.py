@@ -3,7 +3,7 @@
 Bad input raises ValueError. An exception from your own function arrives as itself.
 """
 
-from . import _gmsh
+from . import _cores, _gmsh  # noqa: F401 (The first must be the one that loads the engine.)
 from ._brownian_bridge import brownian_bridge
 from ._core import version as __version__
 from ._estimation import check, convergence, estimate, run
