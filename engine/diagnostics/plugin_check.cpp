@@ -6,11 +6,13 @@
 #include <bit>
 #include <future>
 
+#include "common/reported_values.hpp"
 #include "engine/diagnostics/derivative_check.hpp"
 #include "engine/estimator/sample_collector.hpp"
 #include "engine/execution/stopwatch.hpp"
 #include "engine/execution/threads.hpp"
 #include "engine/layers/layer.hpp"
+#include "engine/plugin/accounts.hpp"
 #include "engine/posterior/diagnosis.hpp"
 #include "engine/schedule/remaining_work.hpp"
 #include "engine/series/names.hpp"
@@ -42,6 +44,8 @@ struct CheckParameters {
   double derivative_error = 0.05;
   /// Outputs may be no more accurate than single precision.
   double output_round_off = 2e-7;
+  /// A program that sums in parallel may differ from run to run by this share of an output.
+  double repeat_round_off = 1e-10;
 };
 constexpr CheckParameters kCheck;
 /// One batch, whose time is measured. It is also the fewest samples of each test.
@@ -180,6 +184,18 @@ void add_derivative_faults(Problem& problem, const Level* prepared, LevelKey key
   }
 }
 
+void add_repeat_faults(const Plan& plan, std::span<const double> first, const BatchRunner& second,
+                       std::vector<std::string>& faults) {
+  for (std::size_t output = 0; output < plan.shown_outputs().size(); ++output) {
+    const double again = second.fine(output)[0];
+    if (std::abs(again - first[output]) <= kCheck.repeat_round_off * std::abs(again)) continue;
+    faults.push_back(
+        fmt::format("{}: it changes between two runs on the same inputs, from {} to {}. The model must be "
+                    "repeatable: fix the seed of any random numbers of its own, or make that an input.",
+                    plan.names()[output], first[output], again));
+  }
+}
+
 /// It is the first sample of a run.
 PluginCheck try_one_sample(Problem& problem, const Plan& plan, int level) {
   const LevelKey key{level, false};
@@ -194,6 +210,14 @@ PluginCheck try_one_sample(Problem& problem, const Plan& plan, int level) {
   result.min_run_seconds = *result.seconds * std::max(samples / static_cast<double>(thread_count()), 1.0);
   for (std::size_t output = 0; output < outputs; ++output)
     result.levels[0].means.push_back(runner.fine(output)[0]);
+  result.warnings = tally_of(problem).warnings;
+  for (std::size_t output = 0; output < plan.shown_outputs().size(); ++output) {
+    const double value = result.levels[0].means[output];
+    if (is_common_code(value)) result.warnings.push_back(code_warning(plan.names()[output], value));
+  }
+  for (const Account& account : accounts_of(problem)) account.books->forget_records();
+  runner.run(source, 0, 1);
+  add_repeat_faults(plan, result.levels[0].means, runner, result.faults);
   return result;
 }
 
@@ -236,6 +260,7 @@ PluginCheck check_from(int first, Problem& problem, const Plan& plan) {
       result.levels.back().means.push_back(output.fine.mean);
   }
   if (!levels.empty()) add_statistical_faults(plan, levels, result.faults);
+  result.warnings = tally_of(problem).warnings;
   return result;
 }
 

@@ -25,10 +25,11 @@ struct PluginCheck {
   std::optional<double> seconds;
   double min_run_seconds = 0;
   std::vector<std::string> faults;  ///< The plugin's mistakes, each with its remedy.
+  std::vector<std::string> warnings;
 };
 
 /// Tries the problem on level 0, and coupled on level 1, and on level 2 if that is cheap. If the plugin
-/// records its samples, they are slow, and it tries just one. Throws if a sample fails.
+/// records its samples, they are slow, and it tries just one, twice. Throws if a sample fails.
 PluginCheck check_plugin(Problem& problem, const Plan& plan);
 
 }  // namespace mlqmc::engine

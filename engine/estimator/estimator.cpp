@@ -7,6 +7,7 @@
 #include "engine/distribution/band_quantiles.hpp"
 #include "engine/estimator/checkpoint_verification.hpp"
 #include "engine/estimator/record_memory.hpp"
+#include "engine/execution/threads.hpp"
 #include "engine/schedule/state.hpp"
 #include "engine/series/names.hpp"
 
@@ -43,7 +44,11 @@ void drop_other_statistics(const Plan& plan, Records& records) {
 }  // namespace
 
 Estimator::Estimator(Problem& problem, const Plan& plan, ProgressObserver observer, RemoteWorkers* workers)
-    : problem_(&problem), plan_(&plan), observer_(std::move(observer)), collector_(problem, plan, workers) {}
+    : problem_(&problem),
+      plan_(&plan),
+      observer_(std::move(observer)),
+      has_workers_(workers != nullptr),
+      collector_(problem, plan, workers) {}
 
 void Estimator::restore(Records records, std::function<void(LevelKey)> before_resampling) {
   std::erase_if(records, [&](const auto& entry) {
@@ -99,9 +104,16 @@ double Estimator::work_done() const {
   return work;
 }
 
+double Estimator::timed_work() const {
+  const double work = work_done() - work_before_;
+  const double replayed =
+      (replayed_seconds(*problem_) - replayed_before_) / static_cast<double>(thread_count());
+  return replayed > 0 ? work / (1 + replayed / clock_.seconds()) : work;
+}
+
 double Estimator::work_left() const {
   const auto& limit = plan_->options().max_seconds;
-  const double work = work_done() - work_before_;
+  const double work = timed_work();
   if (!limit || work <= 0) return std::numeric_limits<double>::infinity();
   const double elapsed = clock_.seconds();
   return work * (*limit - elapsed) / elapsed;
@@ -111,8 +123,7 @@ template <class Action>
 std::optional<Ending> Estimator::observed(const Action& action) {
   bool interrupted = false;
   const auto go_on = [&](const Sample& step, double fraction) {
-    interrupted =
-        observer_ && !observer_({step, fraction, levels_, clock_.seconds(), work_done() - work_before_});
+    interrupted = observer_ && !observer_({step, fraction, levels_, clock_.seconds(), timed_work()});
     return !interrupted && !out_of_time();
   };
   if (action(go_on)) return std::nullopt;
@@ -194,6 +205,7 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
     update_summaries();
     ending = verify_restored();
     work_before_ = work_done();
+    replayed_before_ = replayed_seconds(*problem_);
     if (!ending) ending = dropping_degenerate([&] { return update_statistics(); });
     while (!ending) {
       const Step step = next();
@@ -219,9 +231,44 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
     failure = error.what();
     exception = std::current_exception();
   }
-  return {
-      *ending,        failure, levels_, clock_.seconds(), exception, resampled_, changes_since_checkpoint_,
-      distributions()};
+  return {*ending,
+          failure,
+          levels_,
+          clock_.seconds(),
+          exception,
+          resampled_,
+          changes_since_checkpoint_,
+          distributions(),
+          find_value_signs(collector_.records(), plan_->shown_outputs().size()),
+          tally_of(*problem_)};
+}
+
+void Estimator::estimate_before_failure(Outcome& outcome) const {
+  // Only samples that this process has recorded cost nothing the second time.
+  if (!outcome.exception || !levels_.empty() || !plan_->declared().records_samples || has_workers_) return;
+  try {
+    std::rethrow_exception(outcome.exception);
+  } catch (const SampleFailure& failure) {
+    const LevelKey key{failure.sample.level, false};
+    const auto record = collector_.records().find(key);
+    if (record == collector_.records().end() || !record->second.unfinished) return;
+    // Whole randomizations, or else the first points of one. Those are judged like Monte Carlo's.
+    const SampleId& failed = failure.sample;
+    const SampleSize before = failed.randomization > 0
+                                  ? SampleSize{failed.randomization, record->second.unfinished->target.points}
+                                  : SampleSize{1, failed.index};
+    if (before.samples() < 2) return;
+    // An estimator of its own leaves the checkpoint as it is, so that a resumed run has the same samples.
+    Estimator part(*problem_, *plan_);
+    Outcome partial = part.follow([&]() -> Step {
+      if (part.levels_.empty()) return Sample{key, before};
+      return Ending::kFailed;
+    });
+    outcome.levels = std::move(partial.levels);
+    outcome.distributions = std::move(partial.distributions);
+    outcome.signs = std::move(partial.signs);
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): no sample has failed.
+  }
 }
 
 Outcome Estimator::outcome_so_far() const {
@@ -240,12 +287,14 @@ std::vector<File> Estimator::files() const {
 }
 
 Outcome Estimator::run() {
-  return follow([&] {
+  Outcome outcome = follow([&] {
     const Step step = next_step(*plan_, levels_, work_left());
     const Sample* sample = std::get_if<Sample>(&step);
     if (sample == nullptr || !dropped_ || sample->key.level > dropped_->level) return step;
     return schedule::ScheduleState(*plan_, {}, work_left()).start({dropped_->level + 1, false});
   });
+  estimate_before_failure(outcome);
+  return outcome;
 }
 
 Outcome Estimator::convergence_test(int max_level, std::uint64_t points) {

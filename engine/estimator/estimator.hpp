@@ -6,7 +6,9 @@
 
 #include "engine/distribution/output_distribution.hpp"
 #include "engine/estimator/statistic_tracker.hpp"
+#include "engine/estimator/value_signs.hpp"
 #include "engine/execution/stopwatch.hpp"
+#include "engine/plugin/accounts.hpp"
 #include "engine/posterior/diagnosis.hpp"
 
 namespace mlqmc::engine {
@@ -32,6 +34,8 @@ struct Outcome {
   /// For each output, the largest Verification::changes of the restored levels that were kept.
   std::vector<double> changes_since_checkpoint;
   std::vector<OutputDistribution> distributions;  ///< By output, as far as they are shown.
+  std::vector<ValueSigns> signs;                  ///< Likewise.
+  EvaluationTally tally;
 };
 
 /// Carries out steps on a problem. Bad input throws std::invalid_argument; any other error ends the run
@@ -64,6 +68,8 @@ class Estimator {
 
  private:
   Outcome follow(const std::function<Step()>& next);
+  /// If the very first step has failed, gives the outcome the samples that came before the failure.
+  void estimate_before_failure(Outcome& outcome) const;
   std::optional<Ending> verify_restored();
   void update_summaries();
   /// Runs an action that takes a StatisticTracker::Observer and returns whether it has finished.
@@ -76,13 +82,17 @@ class Estimator {
   [[nodiscard]] std::vector<OutputDistribution> distributions() const;
   [[nodiscard]] bool out_of_time() const;
   [[nodiscard]] double work_done() const;
+  /// Since the clock started, and without the share that the plugin has taken from its records.
+  [[nodiscard]] double timed_work() const;
   [[nodiscard]] double work_left() const;
 
   Problem* problem_;
   const Plan* plan_;
   ProgressObserver observer_;
   Stopwatch clock_;
-  double work_before_ = 0;  ///< The work that was already done when the clock started.
+  double work_before_ = 0;      ///< The work that was already done when the clock started.
+  double replayed_before_ = 0;  ///< Likewise, in seconds.
+  bool has_workers_;
   SampleCollector collector_;
   StatisticTracker statistics_{*plan_, collector_};
   std::set<LevelKey> unverified_;

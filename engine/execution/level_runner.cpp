@@ -186,7 +186,10 @@ void LevelRunner::evaluate(const SampleRange& range, std::size_t width, RangeRes
   const double work = static_cast<double>(range.block.size()) * plan_->cost(key_).sample_work;
   const std::size_t threads = clamp_to_count(work / kWorkPerThread, 1, std::min(batches, width));
   runners_.resize(std::max(runners_.size(), threads));
+  // An evaluation that comes from the plugin's records counts with the time that it once took.
+  const double replayed_before = replayed_seconds(*problem_);
   run_batches(range, threads, result, observer);
+  result.seconds += replayed_seconds(*problem_) - replayed_before;
   // The batches left raw inputs, since only one thread at a time may call the problem.
   std::vector<double> named(saved_inputs());
   for (std::size_t sample = 0; sample < range.count && !named.empty(); ++sample) {

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "engine/layers/origin.hpp"
+#include "engine/plugin/accounts.hpp"
 
 namespace mlqmc::engine {
 
@@ -14,7 +15,7 @@ inline std::mutex& input_value_mutex() {
 }
 
 /// Forwards everything to the inner problem. A layer overrides what it changes.
-class Layer : public ComposedProblem {
+class Layer : public ComposedProblem, public AccountHolder {
  public:
   explicit Layer(std::shared_ptr<Problem> inner) : inner_(std::move(inner)) {}
 
@@ -22,6 +23,7 @@ class Layer : public ComposedProblem {
   void declare(Declarations& declared) const override { declared = declarations_of(*inner_); }
   [[nodiscard]] OutputOrigins origins() const override { return origins_of(*inner_); }
   [[nodiscard]] Weighting weighting() const override { return weighting_of(*inner_); }
+  [[nodiscard]] std::vector<Account> accounts() const override { return accounts_of(*inner_); }
   [[nodiscard]] Cost cost(LevelKey key) const override { return inner_->cost(key); }
   std::unique_ptr<Level> prepare(LevelKey key) override { return inner_->prepare(key); }
   std::vector<File> files(std::span<const LevelMeans> levels) override { return inner_->files(levels); }

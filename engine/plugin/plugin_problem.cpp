@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/json/parse.hpp"
+#include "engine/plugin/accounts.hpp"
 #include "engine/plugin/calls.hpp"
 #include "engine/plugin/released_declarations.hpp"
 
@@ -153,7 +154,7 @@ Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
   return declared;
 }
 
-class PluginProblem final : public DeclaringProblem {
+class PluginProblem final : public DeclaringProblem, public AccountHolder {
  public:
   PluginProblem(const mlqmc_plugin& plugin, Handle problem, const mlqmc_description& description)
       : plugin_(&plugin),
@@ -168,6 +169,12 @@ class PluginProblem final : public DeclaringProblem {
 
   [[nodiscard]] Description describe() const override { return description_; }
   void declare(Declarations& declared) const override { declared = declared_; }
+
+  [[nodiscard]] std::vector<Account> accounts() const override {
+    auto* const books_of = find_extension<BookkeepingExtension>(*plugin_, BookkeepingExtension::kName).of;
+    Bookkeeping* const books = books_of != nullptr ? books_of(problem_.get()) : nullptr;
+    return books != nullptr ? std::vector{Account{"", books}} : std::vector<Account>();
+  }
 
   [[nodiscard]] Cost cost(LevelKey key) const override {
     mlqmc_cost model{sizeof(mlqmc_cost)};

@@ -214,6 +214,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
   for (const std::size_t k : levels_in_use(outcome.levels))
     document["levels"].push_back(level_entry(plan, outcome.levels, k, estimates));
   if (sampled && plan.weighting().conditioning) document["fit"] = fit_entry(plan, outcome, estimates);
+  if (!outcome.tally.evaluations.empty()) document["evaluations"] = parse_json(outcome.tally.evaluations);
   add_series_entries(plan, document);
   return document;
 }
@@ -281,6 +282,8 @@ Json check_document(const Study& study, const PluginCheck& check) {
                 {"faults", merge_repeated(check.faults, study.plan.declared().series)},
                 {"study", study.document.json()}};
   add_series_axes(study.plan, document);
+  for (const std::string& warning : merge_repeated(check.warnings, study.plan.declared().series))
+    document["warnings"].push_back(warning);
   if (check.seconds) document["min_run_seconds"] = check.min_run_seconds;
   for (const LevelCheck& level : check.levels) {
     Json entry{{"level", level.key.level},

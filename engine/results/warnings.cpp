@@ -5,6 +5,7 @@
 #include "engine/results/cost_warning.hpp"
 #include "engine/results/statistic_warnings.hpp"
 #include "engine/results/unresolved_warnings.hpp"
+#include "engine/results/value_warnings.hpp"
 #include "engine/schedule/state.hpp"
 #include "engine/statistics/consistency.hpp"
 
@@ -110,7 +111,11 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
     case Ending::kDegenerate:
       return outcome.failure;
     case Ending::kFailed:
-      return "The run stopped: " + outcome.failure + replay_advice(plan, outcome.exception);
+      return "The run stopped: " + outcome.failure + replay_advice(plan, outcome.exception) +
+             (outcome.levels.empty()
+                  ? ""
+                  : "\n  The estimate is that of the samples before it, and lacks what the "
+                    "model would give where it fails.");
     case Ending::kInterrupted:
       return "The run was interrupted; the estimate is that of the steps completed.";
     default:
@@ -141,7 +146,8 @@ class OutputWarnings {
     }
     warn(
         fmt::format("all {:.0f} samples are equal. An event rarer than about 1 in {:.0f} would have gone "
-                    "unseen; if one is possible, smooth the output or make the event likelier.",
+                    "unseen; if one is possible, smooth the output or make the event likelier. If the model "
+                    "rounds what it prints, have it print more digits.",
                     samples, std::ceil(samples / kWarning.expected_events)));
   }
 
@@ -259,6 +265,8 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   if (const auto reason = explain_ending(plan, outcome)) warnings.push_back(*reason);
   for (const LevelKey key : outcome.resampled) warnings.push_back(resampling_warning(key));
   warnings.insert(warnings.end(), plan.description().warnings.begin(), plan.description().warnings.end());
+  warnings.insert(warnings.end(), outcome.tally.warnings.begin(), outcome.tally.warnings.end());
+  std::ranges::move(value_warnings(plan, outcome), std::back_inserter(warnings));
   if (outcome.levels.empty()) return warnings;
   const schedule::ScheduleState state(plan, outcome.levels, std::numeric_limits<double>::infinity());
   if (const auto doubt = too_few_levels(state)) warnings.push_back(*doubt);

@@ -146,6 +146,14 @@ OutputOrigins ScenarioProblem::origins() const {
   return origins;
 }
 
+std::vector<Account> ScenarioProblem::accounts() const {
+  std::vector<Account> all;
+  for (const Scenario& scenario : scenarios_) {
+    for (const Account& own : accounts_of(*scenario.problem)) all.push_back({scenario.name, own.books});
+  }
+  return all;
+}
+
 Cost ScenarioProblem::cost(LevelKey key) const {
   Cost sum;
   for (const Scenario& scenario : scenarios_) {

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "engine/layers/origin.hpp"
+#include "engine/plugin/accounts.hpp"
 #include "engine/scenarios/combination.hpp"
 
 namespace mlqmc::engine {
@@ -10,7 +11,7 @@ namespace mlqmc::engine {
 /// Several variants of a problem as one, with each sample evaluated by all of them: the method of common
 /// random numbers. combination.hpp says what its outputs and levels are, and scenario_level.hpp what its
 /// inputs are.
-class ScenarioProblem final : public ComposedProblem {
+class ScenarioProblem final : public ComposedProblem, public AccountHolder {
  public:
   /// It may prepare the first levels, if they fit in `memory_bytes`, to learn what the scenarios do not
   /// declare. `work_folder` holds those of the scenarios. Throws std::invalid_argument if they cannot go
@@ -21,6 +22,7 @@ class ScenarioProblem final : public ComposedProblem {
   [[nodiscard]] Description describe() const override { return all_.description; }
   void declare(Declarations& declared) const override;
   [[nodiscard]] OutputOrigins origins() const override;
+  [[nodiscard]] std::vector<Account> accounts() const override;
   [[nodiscard]] Cost cost(LevelKey key) const override;
   std::unique_ptr<Level> prepare(LevelKey key) override;
   std::vector<File> files(std::span<const LevelMeans> levels) override;
