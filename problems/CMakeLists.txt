@@ -7,6 +7,7 @@ target_compile_options(mlqmc_problems PRIVATE ${MLQMC_SET_UP_OPTIMIZATION})
 target_compile_definitions(mlqmc_problems PUBLIC ${MLQMC_EIGEN_DEFINITIONS})
 
 add_subdirectory(command)
+add_subdirectory(external)
 add_subdirectory(inputs)
 add_subdirectory(sde)
 add_subdirectory(umbridge)
