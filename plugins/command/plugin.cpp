@@ -5,33 +5,26 @@
 
 #include "command_line.hpp"
 #include "fields.hpp"
+#include "outputs.hpp"
 #include "plugins/help/shipped_plugin.hpp"
 #include "plugins/readers/foreign_words.hpp"
+#include "problems/command/environment.hpp"
 #include "problems/command/problem.hpp"
 #include "problems/inputs/distribution_reader.hpp"
+#include "templates.hpp"
 
 namespace mlqmc::plugins {
 namespace {
 
 schema::Type command_keys() {
   using namespace schema;
-  using enum Reduction;
   const Type paths = either({text(), list(text())}).called("a path in quotes, or a list of those");
-  const Type output =
-      object({{"file", text(),
-               "In the model's folder; by default the standard output. With no other key, it holds just the "
-               "number."},
-              {"pattern", text(), "A regular expression. The number is the group of its last match."},
-              {"key", text(), "Instead, a JSON key. Dots lead into objects and lists."},
-              {"column", text(), "Instead, a table's heading. The number is in the last row."},
-              {"array", text(), "Instead, the name of a scalar array in a VTU file."},
-              {"reduce", choice({{"sum", kSum}, {"mean", kMean}, {"min", kMin}, {"max", kMax}}),
-               "How the array's values give one number, with no weights."}});
   return object(
       {{"run", list(text(), 1), "The program and its arguments. There is no shell.", kRequired},
        {"files", paths, "Files and folders to copy into the evaluation's folder."},
        {"templates", paths,
-        "Files to copy with each {{name}} filled in from the inputs and the level's config."},
+        "Files to copy with each {{name}} or {{name:width}} filled in from the inputs and the level's "
+        "config."},
        {"inputs", by_name(distribution_keys()),
         "Uncertain numbers by name, the most influential first. Required if there are no fields."},
        {"fields", by_name(field_target_keys()), "Random fields that the program reads from files, by name."},
@@ -39,8 +32,9 @@ schema::Type command_keys() {
            "command",
            {"config", by_name(anything()), "Values for the templates and for inputs.json; by default {}."},
            "rough seconds"),
-       {"outputs", by_name(output).with_rule(R"({"minProperties": 1})"), "The numbers to read, by name.",
-        kRequired},
+       {"outputs", by_name(output_keys()).with_rule(R"({"minProperties": 1})"),
+        "The numbers to read, by name.", kRequired},
+       {"success", success_keys(), "What a good evaluation must show, if its exit status does not tell."},
        finest_is_exact_key(),
        {"timeout_seconds", number(1e-3, 2e6), "The longest that one evaluation may take.", 3600},
        {"retries", whole(0, 100), "How often a failed evaluation is tried again, with the same inputs.", 3}});
@@ -51,6 +45,15 @@ std::vector<std::string> names_in(const Setting& setting, std::string_view examp
   setting.fail(fmt::format("must have at least one entry by name, as in {}", example));
 }
 
+bool has_whole_values(const Setting& input) {
+  constexpr double kLargestExact = 0x1p53;
+  const auto is_whole = [](const Json& value) {
+    return value.is_number_integer() && std::abs(value.get<double>()) <= kLargestExact;
+  };
+  const auto discrete = input.find("discrete");
+  return input.find("integer") || (discrete && std::ranges::all_of(discrete->at("values").json(), is_whole));
+}
+
 /// A study with fields may have none.
 std::vector<Input> read_inputs(const Setting& problem) {
   std::vector<Input> all;
@@ -58,75 +61,32 @@ std::vector<Input> read_inputs(const Setting& problem) {
   if (fields && !fields->keys().empty() && problem.object_at("inputs").keys().empty()) return all;
   const Setting inputs = problem.at("inputs");
   for (const std::string& name : names_in(inputs, R"({"rate": {"normal": {"mean": 2, "variance": 0.1}}})"))
-    all.push_back({name, read_distribution(inputs.at(name))});
+    all.push_back({name, read_distribution(inputs.at(name)), has_whole_values(inputs.at(name))});
   return all;
-}
-
-OutputReader read_array(const Setting& output) {
-  for (const char* other : {"pattern", "key", "column"}) output.exclude("array", other);
-  const auto reduce = output.find("reduce");
-  return array_reader(output.at("file").text(), output.at("array").text(),
-                      reduce ? reduce->choice<Reduction>() : Reduction::kOnlyValue);
-}
-
-OutputReader read_output_reader(const Setting& output) {
-  if (output.find("array") || output.find("reduce")) return read_array(output);
-  output.exclude("key", "pattern");
-  for (const char* other : {"pattern", "key"}) output.exclude("column", other);
-  for (const auto& [key, make_reader] :
-       {std::pair{"pattern", &pattern_reader}, {"key", &key_reader}, {"column", &column_reader}}) {
-    const auto place = output.find(key);
-    if (!place) continue;
-    if (place->text().empty()) place->fail("must not be empty");
-    return place->with_path([&, make = make_reader] { return make(place->text()); });
-  }
-  return whole_text_reader();
 }
 
 std::vector<Output> read_outputs(const Setting& outputs) {
   std::vector<Output> all;
-  for (const std::string& name : names_in(outputs, R"x({"y": {"pattern": "y = (\\S+)"}})x")) {
-    const Setting output = outputs.at(name);
-    const auto file = output.find("file");
-    if (file && !stays_inside(file->text()))
-      file->fail("must be a relative path within the model's folder, since evaluations run side by side");
-    // nlohmann::json sorts the keys, so their order in the study does not change the definition.
-    all.push_back({name, file ? file->text() : kStandardOutputFile, read_output_reader(output),
-                   nlohmann::json(output.json()).dump()});
-  }
+  for (const std::string& name : names_in(outputs, R"x({"y": {"pattern": "y = (\\S+)"}})x"))
+    all.push_back(read_output(outputs.at(name), name));
   return all;
-}
-
-/// The inputs, and the keys that the config of every level has.
-std::vector<std::string> placeholder_names(const Setting& problem) {
-  std::vector<std::string> names = problem.at("inputs").keys();
-  if (!problem.find("levels")) return names;
-  const std::vector<Setting> levels = problem.at("levels").one_or_more();
-  std::map<std::string, std::size_t> counts;
-  for (const Setting& level : levels) {
-    const Setting config = level.at("config");
-    for (const std::string& key : config.keys()) {
-      if (problem.at("inputs").find(key))
-        config.fail(fmt::format("\"{}\" is the name of an input too; rename one of them", key));
-      if (++counts[key] == levels.size()) names.push_back(key);
-    }
-  }
-  return names;
-}
-
-std::vector<Setting> paths_in(const Setting& problem, const std::string& key) {
-  const auto paths = problem.find(key);
-  return paths ? paths->one_or_more() : std::vector<Setting>();
 }
 
 ModelFiles read_files(const Setting& problem, const std::filesystem::path& folder) {
   ModelFiles files(folder);
-  const std::vector<std::string> names = placeholder_names(problem);
-  for (const Setting& file : paths_in(problem, "files"))
+  const auto paths = problem.find("files");
+  for (const Setting& file : paths ? paths->one_or_more() : std::vector<Setting>())
     file.with_path([&, path = file.text()] { files.add_copy(path); });
-  for (const Setting& file : paths_in(problem, "templates"))
-    file.with_path([&, path = file.text()] { files.add_template(path, names); });
   return files;
+}
+
+void warn_of_bound_threads(const Setup& setup, Parameters& parameters) {
+  const char* variable = thread_binding_variable();
+  if (variable == nullptr || setup.threads < 2) return;
+  parameters.warnings.push_back(
+      fmt::format("{} is set. If the program uses OpenMP, all evaluations that run side by side bind "
+                  "themselves to the same cores. To avoid that, set OMP_PROC_BIND=false.",
+                  variable));
 }
 
 Instance create(const Setup& setup) {
@@ -135,6 +95,7 @@ Instance create(const Setup& setup) {
   Parameters parameters{.inputs = read_inputs(problem),
                         .levels = read_external_levels(problem),
                         .outputs = read_outputs(problem.at("outputs")),
+                        .success = read_success(problem),
                         .files = read_files(problem, setup.folder),
                         .timeout_seconds = problem.at("timeout_seconds").number(),
                         .retries = problem.at("retries").integer(),
@@ -142,8 +103,10 @@ Instance create(const Setup& setup) {
                         .resuming = setup.resuming,
                         .interrupted = [ask = setup.interrupted] { return ask != nullptr && ask() != 0; }};
   parameters.finest_is_exact = problem.at("finest_is_exact", parameters.levels.size() == 1).boolean();
+  read_templates(problem, setup.folder, parameters);
   read_fields(problem, setup.folder, parameters);
   read_command_line(problem.at("run"), setup.folder, parameters);
+  warn_of_bound_threads(setup, parameters);
   const Json details{{"program", parameters.command.program.string()}};
   return {.problem = make_command_problem(std::move(parameters)),
           .parameters = problem.json_text(),

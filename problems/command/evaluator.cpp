@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "common/text.hpp"
+#include "problems/command/attempt.hpp"
 
 namespace mlqmc::inline problems::command {
 namespace {
@@ -22,11 +23,7 @@ constexpr int kMostRetryDoublings = 8;
 /// How much of the end of each stream a failure shows. The whole message must fit in mlqmc_error.
 constexpr std::size_t kShownLines = 10;
 constexpr std::streamoff kShownBytes = 500;
-
-/// The model's own fault, which another try may not have.
-struct ModelFailure : std::runtime_error {
-  using runtime_error::runtime_error;
-};
+constexpr std::size_t kShownInputs = 8;
 
 class EvaluationFolder {
  public:
@@ -59,15 +56,13 @@ void write_inputs(const Parameters& parameters, int level, std::span<const doubl
                   const fs::path& folder) {
   Json document{
       {"level", level}, {"config", parse_json(parameters.levels[level].config)}, {"inputs", Json::object()}};
-  TextTemplate::Values values;
-  for (const auto& [key, value] : document["config"].items())
-    values[key] = value.is_string() ? value.get<std::string>() : value.dump();
+  Json values = document["config"];
   for (std::size_t k = 0; k < inputs.size(); ++k) {
     const std::string& name = parameters.inputs[k].name;
     if (!std::isfinite(inputs[k]))
       throw std::runtime_error(
           fmt::format("the input \"{}\" is {}; narrow its distribution", name, inputs[k]));
-    values[name] = (document["inputs"][name] = inputs[k]).dump();
+    values[name] = document["inputs"][name] = parameters.inputs[k].as_json(inputs[k]);
   }
   parameters.files.write_to(folder, values);
   write_file(folder / kInputsFile, format_json(document) + "\n");
@@ -79,52 +74,6 @@ void write_fields(const Parameters& parameters, int level, const FieldValues& fi
     fs::create_directories((folder / file.place).parent_path());
     write_file(folder / file.place, file.contents(level, fields));
   }
-}
-
-double read_output(const Output& output, const fs::path& folder) {
-  const bool is_printed = output.file == kStandardOutputFile;
-  try {
-    if (!fs::is_regular_file(folder / output.file))
-      throw std::invalid_argument("the model wrote no such file");
-    const std::string text = decode_unicode(read_file(folder / output.file));
-    if (text.empty()) throw std::invalid_argument(is_printed ? "the model printed nothing" : "it is empty");
-    return output.read(text);
-  } catch (const std::invalid_argument& error) {
-    throw ModelFailure(fmt::format("gave no output \"{}\" in {}: {}", output.name,
-                                   is_printed ? "its standard output" : output.file.string(),
-                                   to_utf8(error.what())));
-  }
-}
-
-/// The model's files may include an output of an earlier trial. With an old date, it shows whether the model
-/// writes it again. Returns those outputs with their dates.
-std::vector<std::pair<const Output*, fs::file_time_type>> backdate_copied_outputs(
-    const Parameters& parameters, const fs::path& folder) {
-  std::vector<std::pair<const Output*, fs::file_time_type>> copies;
-  const fs::file_time_type earlier = fs::file_time_type::clock::now() - std::chrono::hours(1);
-  for (const Output& output : parameters.outputs) {
-    if (!parameters.files.source_of(output.file.lexically_normal())) continue;
-    fs::last_write_time(folder / output.file, earlier);
-    copies.emplace_back(&output, fs::last_write_time(folder / output.file));
-  }
-  return copies;
-}
-
-std::vector<double> run_and_read(const Parameters& parameters, const fs::path& folder) {
-  const auto copies = backdate_copied_outputs(parameters, folder);
-  if (const auto fault =
-          run_process(parameters.command, folder, parameters.timeout_seconds, parameters.interrupted))
-    throw ModelFailure(*fault);
-  for (const auto& [output, time] : copies) {
-    std::error_code removed;
-    if (fs::last_write_time(folder / output->file, removed) != time) continue;
-    throw ModelFailure(fmt::format(
-        "gave no output \"{}\" in {}: the model did not write it; it is the copy from the study's files",
-        output->name, output->file.string()));
-  }
-  std::vector<double> values;
-  for (const Output& output : parameters.outputs) values.push_back(read_output(output, folder));
-  return values;
 }
 
 /// Indented lines under a heading; nothing for an empty file.
@@ -141,10 +90,13 @@ std::string end_of(const fs::path& file) {
                      fmt::join(std::span(lines).last(std::min(lines.size(), kShownLines)), "\n    "));
 }
 
-std::string failure_report(const Parameters& parameters, int level, const ModelFailure& failure, int tries,
-                           const fs::path& folder) {
-  std::string report = fmt::format("the model of level {} {} (tries: {})\n  Its folder is kept: {}", level,
-                                   failure.what(), tries, folder.string());
+std::string failure_report(const Parameters& parameters, const Sample& sample, const std::string& fault,
+                           int tries, const fs::path& folder) {
+  std::string report = fmt::format("the model of level {} {} (tries: {})\n  Its folder is kept: {}",
+                                   sample.level, fault, tries, folder.string());
+  for (std::size_t k = 0; k < std::min(sample.inputs.size(), kShownInputs); ++k)
+    report += fmt::format("{} {} = {:.6g}", k == 0 ? "\n  Its inputs:" : ",", parameters.inputs[k].name,
+                          sample.inputs[k]);
   report += end_of(folder / kStandardOutputFile) + end_of(folder / kStandardErrorFile);
   for (const std::string& warning : parameters.warnings) report += "\n  " + warning;
   return report;
@@ -157,21 +109,34 @@ void wait_before_retry(int tries, const std::function<bool()>& interrupted) {
 
 }  // namespace
 
-std::vector<double> evaluate_model(const Parameters& parameters, int level, std::span<const double> inputs,
-                                   const FieldValues& fields) {
-  for (int tries = 1; !parameters.interrupted(); ++tries) {
-    EvaluationFolder folder(parameters.work_folder, level);
-    write_inputs(parameters, level, inputs, folder.path());
-    write_fields(parameters, level, fields, folder.path());
-    try {
-      return run_and_read(parameters, folder.path());
-    } catch (const ModelFailure& failure) {
-      if (tries > parameters.retries && !parameters.interrupted()) {
-        folder.keep();
-        throw std::runtime_error(failure_report(parameters, level, failure, tries, folder.path()));
-      }
+Evaluation evaluate_model(const Parameters& parameters, const Sample& sample,
+                          const std::function<bool()>& keeps_folder) {
+  const auto start = std::chrono::steady_clock::now();
+  EvaluationNote note{.level = sample.level};
+  for (; !parameters.interrupted(); ++note.retries) {
+    EvaluationFolder folder(parameters.work_folder, sample.level);
+    write_inputs(parameters, sample.level, sample.inputs, folder.path());
+    write_fields(parameters, sample.level, *sample.fields, folder.path());
+    Attempt attempt = attempt_in(folder.path(), parameters);
+    note.failed = !attempt.fault.empty();
+    if (note.failed) note.cause = "the model " + attempt.fault;
+    if (note.failed &&
+        (parameters.interrupted() || (attempt.may_pass && note.retries < parameters.retries))) {
+      wait_before_retry(note.retries + 1, parameters.interrupted);
+      continue;
     }
-    wait_before_retry(tries, parameters.interrupted);
+    if (!attempt.is_complete) {
+      folder.keep();
+      throw std::runtime_error(
+          failure_report(parameters, sample, attempt.fault, note.retries + 1, folder.path()));
+    }
+    if (note.failed && !parameters.work_folder.empty() && keeps_folder()) {
+      folder.keep();
+      attempt.warnings["folders"] = fmt::format("The folders of the first failed evaluations are kept in {}.",
+                                                parameters.work_folder.string());
+    }
+    const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
+    return {std::move(attempt.values), note, std::move(attempt.warnings), time.count()};
   }
   throw std::runtime_error("the run was interrupted");
 }

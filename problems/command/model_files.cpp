@@ -70,14 +70,14 @@ void ModelFiles::add_copy(const fs::path& path) try {
                                           path.string(), error.code().message()));
 }
 
-void ModelFiles::add_template(const fs::path& path, std::span<const std::string> names) {
+const TextTemplate& ModelFiles::add_template(const fs::path& path, std::span<const std::string> names) {
   const fs::path source = study_folder_ / path;
   const std::string text = read_file(source);
   Entry& entry = add(source, place_of(path));
   try {
     if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF"))
       throw std::invalid_argument("its placeholders cannot be found in UTF-16; save it as UTF-8");
-    entry.text.emplace(text, names);
+    return entry.text.emplace(text, names);
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(fmt::format("{}: {}", path.string(), error.what()));
   }
@@ -108,7 +108,7 @@ std::uint64_t ModelFiles::fingerprint() const {
   return all.value();
 }
 
-void ModelFiles::write_to(const fs::path& folder, const TextTemplate::Values& values) const {
+void ModelFiles::write_to(const fs::path& folder, const Json& values) const {
   for (const auto& [place, entry] : entries_) {
     const fs::path target = folder / place;
     if (entry.is_folder || place.has_parent_path())

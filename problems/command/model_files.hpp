@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <optional>
 
 #include "problems/command/text_template.hpp"
@@ -25,7 +26,7 @@ class ModelFiles {
   /// input.
   void add_copy(const std::filesystem::path& path);
   /// It takes the place of a copy of the same file.
-  void add_template(const std::filesystem::path& path, std::span<const std::string> names);
+  const TextTemplate& add_template(const std::filesystem::path& path, std::span<const std::string> names);
 
   /// Reserves a path for a field's file, and drops any copied file there. Returns the normalized path.
   std::filesystem::path reserve(const std::filesystem::path& path);
@@ -36,7 +37,7 @@ class ModelFiles {
   [[nodiscard]] std::uint64_t fingerprint() const;
 
   /// Throws std::runtime_error if a file has been edited since it was added, as that would mix two models.
-  void write_to(const std::filesystem::path& folder, const TextTemplate::Values& values) const;
+  void write_to(const std::filesystem::path& folder, const Json& values) const;
 
  private:
   struct Entry {

@@ -1,15 +1,25 @@
-// The ways to find one number in what a model wrote.
+// The ways to find an output in what a model wrote.
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <string>
-#include <string_view>
+#include "problems/external/external_output.hpp"
 
 namespace mlqmc::inline problems::command {
 
-/// Throws std::invalid_argument unless the text has a finite number in the expected place.
-using OutputReader = std::function<double(std::string_view text)>;
+struct Reading {
+  /// One for each point. A value that would be made from one of the output's no_data is that instead.
+  std::vector<double> values;
+  std::optional<double>
+      blended_code;   ///< A common code for "no data" that went into a sum or an interpolation.
+  std::string doubt;  ///< A warning.
+};
+
+/// The text may be sound, but the study's way to read it is not. So no retry and no if_failed can help.
+struct Misreading : std::invalid_argument {
+  using invalid_argument::invalid_argument;
+};
+
+/// Throws std::invalid_argument unless the text has finite numbers in the expected place.
+using OutputReader = std::function<Reading(std::string_view text, const ExternalOutput& output)>;
 
 /// The text is just the number.
 OutputReader whole_text_reader();
@@ -23,6 +33,9 @@ OutputReader key_reader(const std::string& key);
 /// The last row of the column with this heading. Unlike parse_table it guesses nothing and skips no row,
 /// since nobody looks at each evaluation.
 OutputReader column_reader(const std::string& heading);
+
+/// That column, interpolated linearly at the output's times in the column that its axis names.
+OutputReader series_reader(const std::string& heading);
 
 enum class Reduction : std::uint8_t { kOnlyValue, kSum, kMean, kMin, kMax };
 

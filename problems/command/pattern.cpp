@@ -34,27 +34,25 @@ Pattern::Pattern(const std::string& expression) {
         fmt::format("{}, after character {}; correct the regular expression", pcre_message(error), place));
   }
   pcre2_pattern_info(code_.get(), PCRE2_INFO_CAPTURECOUNT, &groups_);
-  if (groups_ > 1) {
-    throw std::invalid_argument(
-        "only the number may be in parentheses; write other groups as (?:…), and put \\\\ before a literal "
-        "parenthesis");
-  }
 }
 
-std::optional<std::string_view> Pattern::last_match(std::string_view text) const {
+std::optional<Pattern::Match> Pattern::last_match(std::string_view text) const {
   if (text.empty()) return std::nullopt;
   const std::unique_ptr<pcre2_match_data, void (*)(pcre2_match_data*)> match(
       pcre2_match_data_create_from_pattern(code_.get(), nullptr), pcre2_match_data_free);
   if (!match) throw std::bad_alloc();
   const PCRE2_SIZE* bounds = pcre2_get_ovector_pointer(match.get());
-  std::optional<std::string_view> last;
+  std::optional<Match> last;
   for (std::size_t start = 0;; start = bounds[1]) {
     const int status =
         pcre2_match(code_.get(), units(text), text.size(), start, PCRE2_NOTEMPTY, match.get(), nullptr);
     if (status == PCRE2_ERROR_NOMATCH) return last;
     if (status < 0) throw std::invalid_argument(pcre_message(status) + "; simplify the pattern");
     const PCRE2_SIZE* group = &bounds[std::size_t{2} * groups_];
-    last = group[0] == PCRE2_UNSET ? "" : text.substr(group[0], group[1] - group[0]);
+    const std::string_view whole = text.substr(bounds[0], bounds[1] - bounds[0]);
+    last = {whole, group[0] == PCRE2_UNSET ? whole.substr(0, 0) : text.substr(group[0], group[1] - group[0])};
+    // With \K a match need not advance.
+    if (bounds[1] <= start) return last;
   }
 }
 

@@ -12,11 +12,18 @@ namespace mlqmc::inline problems::command {
 /// A regular expression in the syntax of Perl and Python, in which ^ and $ match at each line.
 class Pattern {
  public:
-  /// Throws std::invalid_argument if it is faulty, or has more than one group.
+  /// Both are parts of the text.
+  struct Match {
+    std::string_view whole;
+    std::string_view group;  ///< The whole match if there is no group.
+  };
+
+  /// Throws std::invalid_argument if it is faulty.
   explicit Pattern(const std::string& expression);
 
-  /// The group of the last match, or that whole match if there is no group. Any thread may call it.
-  [[nodiscard]] std::optional<std::string_view> last_match(std::string_view text) const;
+  [[nodiscard]] std::size_t groups() const { return groups_; }
+  /// Any thread may call it.
+  [[nodiscard]] std::optional<Match> last_match(std::string_view text) const;
 
  private:
   std::shared_ptr<pcre2_real_code_8> code_;

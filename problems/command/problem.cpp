@@ -1,11 +1,9 @@
 #include "problems/command/problem.hpp"
 
-#include <chrono>
 #include <map>
 
-#include "common/fingerprint.hpp"
-#include "problems/command/evaluator.hpp"
-#include "problems/command/journal.hpp"
+#include "common/bookkeeping.hpp"
+#include "problems/command/recorded_model.hpp"
 #include "problems/cost_table.hpp"
 
 namespace mlqmc::inline problems::command {
@@ -13,57 +11,6 @@ namespace {
 
 /// Starting a program takes about this many seconds, whatever cost the study gives.
 constexpr double kLeastCost = 1e-3;
-
-/// An evaluation that took longer is worth the wait for the disk.
-constexpr std::chrono::seconds kWorthSyncing(1);
-
-void add_text(Fingerprint& fingerprint, const std::string& text) {
-  fingerprint << text.size() << std::span(text);
-}
-
-/// The model, which runs only for what its journal lacks.
-class RecordedModel {
- public:
-  explicit RecordedModel(Parameters parameters)
-      : parameters_(std::move(parameters)), journal_(parameters_.work_folder, parameters_.resuming) {
-    common_ << parameters_.files.fingerprint();
-    for (const std::string& argument : parameters_.command.arguments) add_text(common_, argument);
-    for (const Input& input : parameters_.inputs) add_text(common_, input.name);
-    for (const Field& field : parameters_.fields) common_ << field.fingerprint;
-  }
-
-  [[nodiscard]] const Parameters& parameters() const { return parameters_; }
-
-  [[nodiscard]] Fingerprint fingerprint(int level) const {
-    Fingerprint own = common_;
-    add_text(own << level, parameters_.levels[level].config);
-    return own;
-  }
-
-  /// The uniforms tell samples apart even if their inputs are equal, as for a variance of 0.
-  std::vector<double> outputs(int level, std::span<const double> uniforms, std::span<const double> inputs,
-                              const FieldValues& fields) {
-    Fingerprint evaluation = fingerprint(level) << uniforms << inputs;
-    for (const std::vector<double>& values : fields) evaluation << std::span(values);
-    std::vector<std::uint64_t> keys;
-    for (const Output& output : parameters_.outputs) {
-      Fingerprint key = evaluation;
-      add_text(key, output.definition);
-      keys.push_back(key.value());
-    }
-    if (auto recorded = journal_.find(keys)) return std::move(*recorded);
-
-    const auto start = std::chrono::steady_clock::now();
-    std::vector<double> values = evaluate_model(parameters_, level, inputs, fields);
-    journal_.add(keys, values, std::chrono::steady_clock::now() - start > kWorthSyncing);
-    return values;
-  }
-
- private:
-  Parameters parameters_;
-  Journal journal_;
-  Fingerprint common_;  ///< Of what all levels share.
-};
 
 class CommandWorkspace final : public Workspace {
  public:
@@ -81,11 +28,11 @@ class CommandWorkspace final : public Workspace {
     fields_.sample(batch, inputs);
 
     if (batch.needs_fine()) {
-      const std::vector<double> fine = model_->outputs(level_, uniforms_, inputs, fields_.fine());
+      const std::vector<double> fine = model_->outputs({level_, inputs, &fields_.fine()}, uniforms_);
       for (std::size_t k = 0; k < fine.size(); ++k) batch.fine(k)[0] = fine[k];
     }
     if (!batch.needs_coarse()) return;
-    const std::vector<double> coarse = model_->outputs(level_ - 1, uniforms_, inputs, fields_.coarse());
+    const std::vector<double> coarse = model_->outputs({level_ - 1, inputs, &fields_.coarse()}, uniforms_);
     for (std::size_t k = 0; k < coarse.size(); ++k) batch.coarse(k)[0] = coarse[k];
   }
 
@@ -131,7 +78,7 @@ class CommandLevel final : public Level {
   FieldLevels fields_;
 };
 
-class CommandProblem final : public DeclaringProblem {
+class CommandProblem final : public DeclaringProblem, public Bookkeeping {
  public:
   explicit CommandProblem(Parameters parameters) : model_(std::move(parameters)) {}
 
@@ -140,7 +87,10 @@ class CommandProblem final : public DeclaringProblem {
                             static_cast<int>(parameters().levels.size()),
                             parameters().finest_is_exact,
                             parameters().warnings};
-    for (const Output& output : parameters().outputs) description.outputs.push_back(output.name);
+    for (const Output& output : parameters().outputs) {
+      for (std::size_t point = 0; point < output.size(); ++point)
+        description.outputs.push_back(output.name_of(point));
+    }
     return description;
   }
 
@@ -152,6 +102,7 @@ class CommandProblem final : public DeclaringProblem {
 
   void declare(Declarations& declared) const override {
     declare_levels(parameters().levels, declared);
+    for (const Output& output : parameters().outputs) output.declare(declared);
     for (const Input& input : parameters().inputs) declared.input_names.push_back(input.name);
     declared.input_value = [this](std::size_t input, double raw) {
       return parameters().inputs[input].distribution.from_uniform(raw);
@@ -168,6 +119,10 @@ class CommandProblem final : public DeclaringProblem {
     field_inputs_[key] = level->fields().field_inputs(parameters().inputs.size());
     return level;
   }
+
+  [[nodiscard]] std::string tally() const override { return model_.tally(); }
+  [[nodiscard]] double replayed_seconds() const override { return model_.replayed_seconds(); }
+  void forget_records() override { model_.forget_records(); }
 
  private:
   [[nodiscard]] const Parameters& parameters() const { return model_.parameters(); }

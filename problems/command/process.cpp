@@ -15,6 +15,7 @@
 #include <cstring>
 #include <thread>
 
+#include "problems/command/environment.hpp"
 #include "problems/command/process_table.hpp"
 
 namespace mlqmc::inline problems::command {
@@ -40,18 +41,13 @@ constexpr milliseconds kTimeToDie(5000);
 /// The name of a variable whose value is the folder. It tells the program's processes from all others.
 constexpr std::string_view kFolderVariable = "MLQMC_EVALUATION";
 
-/// Ours, but without what would make a model that uses MPI take itself for a rank of our own job.
+/// The first is kFolderVariable.
 std::vector<std::string> environment_in(const fs::path& folder) {
-  const bool is_rank = std::getenv("PMIX_RANK") != nullptr || std::getenv("PMI_RANK") != nullptr;
   std::vector<std::string> variables{fmt::format("{}={}", kFolderVariable, folder.native()),
                                      "PWD=" + folder.native()};
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view variable = *entry;
-    const std::string_view name = variable.substr(0, variable.find('='));
-    const bool of_launcher =
-        name.starts_with("PMI") || (name.starts_with("OMPI_") && !name.starts_with("OMPI_ALLOW_"));
-    if (name != kFolderVariable && name != "PWD" && !(is_rank && of_launcher))
-      variables.emplace_back(variable);
+  for (const std::string& variable : inherited_environment()) {
+    const std::string name = variable.substr(0, variable.find('='));
+    if (name != kFolderVariable && name != "PWD") variables.push_back(variable);
   }
   return variables;
 }
@@ -207,8 +203,9 @@ std::optional<std::string> run_process(const CommandLine& command, const fs::pat
   pid_t leader = 0;
   if (const int error = spawn(leader, command, folder, environment)) {
     const bool may_be_script = error == ENOEXEC || error == ENOENT;
-    return fmt::format("could not be started ({}){}", std::generic_category().message(error),
-                       may_be_script ? "; if it is a script, put its interpreter first in problem.run" : "");
+    throw NotStarted(
+        fmt::format("could not be started ({}){}", std::generic_category().message(error),
+                    may_be_script ? "; if it is a script, put its interpreter first in problem.run" : ""));
   }
   const ProcessGroup group(leader, environment[0]);
   std::optional<std::string> fault = wait_for(group, timeout_seconds, interrupted);

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -17,8 +18,13 @@ struct CommandLine {
   std::vector<std::string> arguments;  ///< The first is the program's name.
 };
 
+/// The fault is not the model's, so no if_failed may stand in for it.
+struct NotStarted : std::runtime_error {
+  using runtime_error::runtime_error;
+};
+
 /// Runs a program in `folder`, with no shell and in a process group of its own. Returns what went wrong, as
-/// in "exited with status 3", or nothing if it succeeded.
+/// in "exited with status 3", or nothing if it succeeded. Throws NotStarted.
 ///
 /// None of its processes is left when it returns. It stops them once the time is up or `interrupted` says so,
 /// and the kernel kills the group if this process dies.

@@ -19,6 +19,9 @@ class CommandFailures : public CommandStudy {
       R"(setsid sh -c 'trap "" TERM; echo $$ >> "$TEST_FOLDER/ids"; touch up; exec sleep 100' > /dev/null 2>&1 &
          until test -e up; do sleep 0.01; done; )";
 
+  /// A resumed run evaluates its first sample again, to see whether the program has changed.
+  static constexpr std::size_t kTrial = 1;
+
   static bool is_running(const std::string& id) {
     std::string status;
     std::getline(std::ifstream("/proc/" + id + "/stat"), status);
@@ -98,11 +101,11 @@ TEST_F(CommandFailures, AfterAFailureOnlyThatEvaluationIsRepeated) {
   write_study(fmt::format("{}test $calls != 20 && echo y = {{{{x}}}}", kLog));
   EXPECT_EQ(command("run", "--threads 1").status, 1);
   const Json resumed = document("run", "--resume --set problem.retries=2")["outputs"];
-  EXPECT_EQ(repeated_calls(), 1);
+  EXPECT_EQ(repeated_calls(), 1 + kTrial);
   // A new run trusts nothing that an earlier one recorded.
   EXPECT_EQ(document("run")["outputs"], resumed);
-  EXPECT_EQ(repeated_calls(), 33);
-  EXPECT_EQ(shell("ls results/study/plugin_work | wc -l").out, "1\n");
+  EXPECT_EQ(repeated_calls(), 33 + kTrial);
+  EXPECT_EQ(shell("ls results/study/plugin_work/*.journal | wc -l").out, "1\n");
 }
 
 TEST_F(CommandFailures, AfterAKillOnlyTheEvaluationsUnderWayAreRepeated) {
@@ -116,7 +119,7 @@ TEST_F(CommandFailures, AfterAKillOnlyTheEvaluationsUnderWayAreRepeated) {
   EXPECT_EQ(command("run", options).status, 128 + SIGKILL);
   expect_no_process_left();
   const Json resumed = document("run", options + "--resume")["outputs"];
-  EXPECT_EQ(repeated_calls(), 1);
+  EXPECT_EQ(repeated_calls(), 1 + kTrial);
   EXPECT_EQ(document("run", options)["outputs"], resumed);
 }
 
@@ -129,7 +132,7 @@ TEST_F(CommandFailures, AnInterruptionStopsTheModelsUnderWay) {
   EXPECT_EQ(reply.json()["status"], "interrupted");
   expect_no_process_left();
   EXPECT_EQ(command("run", "--resume").status, 0);
-  EXPECT_EQ(repeated_calls(), 1);
+  EXPECT_EQ(repeated_calls(), 1 + kTrial);
 }
 
 TEST_F(CommandFailures, ASlowEvaluationHoldsUpNoOtherThread) {
@@ -153,7 +156,7 @@ TEST_F(SlowCommandRanks, ShareTheEvaluationsAndResumeFromEachOthersRecords) {
   EXPECT_THAT(command("run", "--threads 1", launcher).errors, testing::HasSubstr("exited with status 1"));
   EXPECT_EQ(shell("sort -u parents | wc -l").out, "2\n");
   const Json resumed = document("run", "--resume")["outputs"];
-  EXPECT_EQ(repeated_calls(), 1);
+  EXPECT_EQ(repeated_calls(), 1 + kTrial);
   EXPECT_EQ(document("run", "", launcher)["outputs"], resumed);
 }
 

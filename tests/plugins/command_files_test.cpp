@@ -58,7 +58,7 @@ TEST_F(CommandFiles, LevelsTelescopeToTheKnownMeanOnAnyNumberOfThreads) {
   EXPECT_EQ(shell("ls results/study/plugin_work | grep -c level").out, "0\n");
 }
 
-TEST_F(CommandFiles, CheckRunsTheModelOnceAndInputsKeepAllTheirBits) {
+TEST_F(CommandFiles, CheckRunsTheModelTwiceAndInputsKeepAllTheirBits) {
   write_study(
       R"(echo ran >> "$TEST_FOLDER/calls"; echo y = {{x}})",
       R"x({"outputs": {"y": {"pattern": "y = (.*)"}, "z": {"file": "inputs.json", "key": "inputs.x"}}})x");
@@ -68,7 +68,7 @@ TEST_F(CommandFiles, CheckRunsTheModelOnceAndInputsKeepAllTheirBits) {
   EXPECT_DOUBLE_EQ(check["min_run_seconds"], 16 * trial["seconds"].get<double>());
   EXPECT_EQ(trial["means"]["y"], trial["named_inputs"]["x"]);
   EXPECT_EQ(trial["means"]["z"], trial["named_inputs"]["x"]);
-  EXPECT_EQ(lines_of("calls").size(), 1);
+  EXPECT_EQ(lines_of("calls").size(), 2);
   EXPECT_THAT(mlqmc("check study.json", kEnvironment).out,
               HasSubstr(fmt::format("input x: {0}\n  output y: {0}\n", trial["means"]["y"].dump())));
 }
@@ -83,7 +83,7 @@ TEST_F(CommandFiles, ValuesAndArgumentsReachTheModelAsText) {
       R"(printf '%s|%s' "$1" $# > arguments; cp arguments deck inputs.json "$TEST_FOLDER/seen"; ls > "$TEST_FOLDER/seen/list"; echo y = 1)",
       changes.dump());
   ASSERT_EQ(shell("mkdir seen").status, 0);
-  EXPECT_THAT(document("check")["warnings"][0], HasSubstr("run[2] reaches the model as it is written"));
+  EXPECT_THAT(document("check")["warnings"].back(), HasSubstr("run[2] reaches the model as it is written"));
   EXPECT_EQ(read("seen/arguments"), text + "|2");
   EXPECT_EQ(read("seen/deck"), text + "|[1,2.5]|true");
   const Json inputs = parse_json(read("seen/inputs.json"));
