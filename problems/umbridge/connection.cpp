@@ -158,7 +158,7 @@ HttpConnection::Response HttpConnection::request(const std::string& endpoint, co
       body.empty() ? client_->Get(path) : client_->Post(path, body.size(), write_body, "application/json");
   if (result) {
     has_answered_ = true;
-    return {result->status, std::move(result->body)};
+    return {result->status, std::move(result->body), result->get_header_value("EXCEPTION_WHAT")};
   }
   throw ServerError(ServerError::Kind::kUnreachable,
                     fmt::format("{}{}: {}", address_.url, endpoint,

@@ -16,8 +16,10 @@ namespace mlqmc::inline problems {
 struct ServerError : std::runtime_error {
   enum class Kind : std::uint8_t {
     kUnreachable,  ///< No connection, or no reply in time.
-    kTransient,    ///< An HTTP status of 429, or of 500 and above. Another try may work.
+    kTransient,    ///< An HTTP status of 429, or above 500. Another try may work.
+    kModelFailed,  ///< The status 500, with which servers report the model's exceptions. Likewise.
     kPermanent,    ///< Another try would fail in the same way.
+    kNotFinite,    ///< Likewise, but the fault is in the model's numbers, and not in the call.
   };
 
   ServerError(Kind cause, const std::string& text) : runtime_error(text), kind(cause) {}
@@ -31,6 +33,7 @@ class HttpConnection {
   struct Response {
     int status;
     std::string body;
+    std::string exception;  ///< What a server built on cpp-httplib has caught, as UM-Bridge's C++ server is.
   };
 
   /// Throws std::invalid_argument for https, if the HTTP library was built without it.

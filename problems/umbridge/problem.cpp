@@ -6,7 +6,9 @@
 #include <future>
 #include <numeric>
 
+#include "common/bookkeeping.hpp"
 #include "mlqmc/model.hpp"
+#include "problems/external/evaluation_log.hpp"
 #include "problems/umbridge/server_pool.hpp"
 
 namespace mlqmc::inline problems {
@@ -20,9 +22,20 @@ constexpr std::size_t kSamplesPerServer = 4;
 
 std::size_t total(std::span<const std::size_t> sizes) { return std::reduce(sizes.begin(), sizes.end()); }
 
-class RemoteModel {
+/// They are named as for Sobol' indices.
+std::vector<NamedDistribution> first_inputs(std::span<const InputDistribution> inputs) {
+  std::vector<NamedDistribution> named;
+  for (const InputDistribution& input : inputs.first(std::min(inputs.size(), EvaluationLog::kMostInputs)))
+    named.push_back({fmt::format("x{}", named.size()), input});
+  return named;
+}
+
+class RemoteModel final : public DeclaringProblem, public Bookkeeping {
  public:
-  explicit RemoteModel(UmbridgeParameters parameters) : parameters_(std::move(parameters)) {
+  explicit RemoteModel(UmbridgeParameters parameters)
+      : parameters_(std::move(parameters)),
+        log_(parameters_.work_folder, 0, first_inputs(parameters_.inputs)) {
+    for (const ExternalOutput& output : parameters_.outputs) output_count_ += output.size();
     try {
       // A connection that stayed open could hold the worker that the next one needs.
       for (const auto& server : parameters_.servers) {
@@ -35,18 +48,30 @@ class RemoteModel {
       throw std::invalid_argument(fmt::format("problem.url: {}", error.what()));
     }
     pool_.emplace(std::move(parameters_.servers), parameters_.retries);
+    function_ = make_problem([this](int level, const Batch& batch) { evaluate(level, batch); }, model());
   }
 
+  [[nodiscard]] Description describe() const override { return function_->describe(); }
+  [[nodiscard]] Cost cost(LevelKey key) const override { return function_->cost(key); }
+  void declare(Declarations& declared) const override { declared = declarations_of(*function_); }
+  std::unique_ptr<Level> prepare(LevelKey key) override { return function_->prepare(key); }
+  [[nodiscard]] std::string tally() const override { return log_.tally(); }
+
+ private:
   [[nodiscard]] Model model() const {
     Model model{{parameters_.inputs.size()},
                 static_cast<int>(sizes_.size()),
-                parameters_.outputs,
+                {},
                 {},
                 Distribution::kUniform,
                 parameters_.finest_is_exact,
                 std::max(LevelInfo{}.batch_size, kSamplesPerServer * pool_->size())};
     for (const ExternalLevel& level : parameters_.levels)
       model.seconds.push_back(kFirstLevelSeconds * level.cost / parameters_.levels[0].cost);
+    for (const ExternalOutput& output : parameters_.outputs) {
+      model.outputs.push_back(output.name);
+      output.declare(model.declarations);
+    }
     declare_levels(parameters_.levels, model.declarations);
     // Under MPI, a server would get a call from each rank at once. One rank can keep all servers busy, unless
     // each machine has its own.
@@ -62,10 +87,13 @@ class RemoteModel {
     const auto work = [&] {
       for (std::size_t sample = 0; (sample = next++) < batch.size();) {
         try {
-          if (batch.needs_fine())
-            detail::store(call(level, points[sample]), parameters_.outputs.size(), batch, sample, false);
-          if (batch.needs_coarse())
-            detail::store(call(level - 1, points[sample]), parameters_.outputs.size(), batch, sample, true);
+          EvaluationNote note;
+          for (std::size_t k = 0; k < std::min(points[sample].size(), EvaluationLog::kMostInputs); ++k)
+            note.uniforms.push_back(batch.input(k)[sample]);
+          for (int down = batch.needs_fine() ? 0 : 1; down <= (batch.needs_coarse() ? 1 : 0); ++down) {
+            note.level = level - down;
+            detail::store(outputs_at(points[sample], note), output_count_, batch, sample, down == 1);
+          }
         } catch (const ServerError& error) {
           failures[sample] = error.what();
           next = batch.size();
@@ -81,7 +109,6 @@ class RemoteModel {
     }
   }
 
- private:
   void add_sizes(Server& server, const ExternalLevel& level) {
     sizes_.push_back(server.input_sizes(level.config));
     const std::size_t inputs = total(sizes_.back());
@@ -91,11 +118,11 @@ class RemoteModel {
           fmt::format("problem.inputs: there are {}, but on level {} the model takes {}; correct their count",
                       parameters_.inputs.size(), sizes_.size() - 1, inputs));
     }
-    if (const std::size_t outputs = total(server.output_sizes(level.config));
-        outputs != parameters_.outputs.size()) {
-      throw std::invalid_argument(fmt::format(
-          "problem.outputs: there are {} names, but on level {} the model returns {} numbers; name each",
-          parameters_.outputs.size(), sizes_.size() - 1, outputs));
+    if (const std::size_t outputs = total(server.output_sizes(level.config)); outputs != output_count_) {
+      throw std::invalid_argument(
+          fmt::format("problem.outputs: there are {} names or points of series, but on level {} the model "
+                      "returns {} numbers; name each",
+                      output_count_, sizes_.size() - 1, outputs));
     }
   }
 
@@ -108,30 +135,73 @@ class RemoteModel {
     return points;
   }
 
-  std::vector<double> call(int level, std::span<const double> point) {
-    std::vector<double> output;
+  std::vector<double> call(std::span<const double> point, EvaluationNote& note) {
+    std::vector<double> values;
+    note.retries = -1;
     pool_->call([&](Server& server) {
-      output = server.evaluate(parameters_.levels[level].config, sizes_[level], point);
+      ++note.retries;
+      try {
+        values = server.evaluate(parameters_.levels[note.level].config, sizes_[note.level], point);
+      } catch (const ServerError& error) {
+        note.cause = error.what();
+        throw;
+      }
     });
-    if (output.size() == parameters_.outputs.size()) return output;
-    throw ServerError(ServerError::Kind::kPermanent,
-                      fmt::format("the model returned {} numbers, but declares {}", output.size(),
-                                  parameters_.outputs.size()));
+    if (values.size() == output_count_) return values;
+    throw ServerError(
+        ServerError::Kind::kPermanent,
+        fmt::format("the model returned {} numbers, but declares {}", values.size(), output_count_));
+  }
+
+  /// With any if_failed in place. A server that is down or refuses the call says nothing about the model, and
+  /// stops the run.
+  std::vector<double> outputs_at(std::span<const double> point, EvaluationNote note) {
+    using enum ServerError::Kind;
+    std::vector<double> values;
+    try {
+      values = call(point, note);
+    } catch (const ServerError& error) {
+      const auto has_value = [](const ExternalOutput& output) { return output.if_failed.has_value(); };
+      if ((error.kind != kModelFailed && error.kind != kNotFinite) ||
+          !std::ranges::all_of(parameters_.outputs, has_value))
+        throw;
+      for (const ExternalOutput& output : parameters_.outputs)
+        values.insert(values.end(), output.size(), *output.if_failed);
+      note.failed = true;
+    }
+    if (!note.failed) replace_no_data(values, note);
+    log_.add(std::move(note));
+    return values;
+  }
+
+  void replace_no_data(std::span<double> values, EvaluationNote& note) const {
+    for (const ExternalOutput& output : parameters_.outputs) {
+      for (std::size_t point = 0; point < output.size(); ++point) {
+        if (!output.is_no_data(values[point])) continue;
+        note.cause = fmt::format("the output \"{}\" is {:.7g}, which is its no_data", output.name_of(point),
+                                 values[point]);
+        if (!output.if_failed) throw ServerError(ServerError::Kind::kNotFinite, note.cause);
+        values[point] = *output.if_failed;
+        note.failed = true;
+      }
+      values = values.subspan(output.size());
+    }
   }
 
   UmbridgeParameters parameters_;
+  EvaluationLog log_;
+  std::size_t output_count_ = 0;  ///< With each point of a series.
   bool is_local_ = std::ranges::all_of(parameters_.servers,
                                        [](const auto& server) { return server->address().is_loopback(); });
   std::vector<std::vector<std::size_t>> sizes_;  ///< Of each level's input vectors.
   std::optional<ServerPool> pool_;
+  std::unique_ptr<Problem> function_;
 };
 
 }  // namespace
 
 std::unique_ptr<Problem> make_umbridge_problem(UmbridgeParameters parameters) {
-  const auto remote = std::make_shared<RemoteModel>(std::move(parameters));
-  return make_problem([remote](int level, const Batch& batch) { remote->evaluate(level, batch); },
-                      remote->model());
+  return std::make_unique<RemoteModel>(std::move(parameters));
 }
 
 }  // namespace mlqmc::inline problems

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <filesystem>
+
 #include "mlqmc/problem.hpp"
+#include "problems/external/external_output.hpp"
 #include "problems/inputs/level_reader.hpp"
 #include "problems/umbridge/server.hpp"
 #include "sampling/input_distribution.hpp"
@@ -11,9 +14,10 @@ struct UmbridgeParameters {
   std::vector<std::unique_ptr<Server>> servers;
   std::vector<ExternalLevel> levels;
   std::vector<InputDistribution> inputs;
-  std::vector<std::string> outputs;
+  std::vector<ExternalOutput> outputs;
   bool finest_is_exact = false;
   int retries = 0;
+  std::filesystem::path work_folder;  ///< As in Setup.
 };
 
 /// A model behind UM-Bridge servers. Throws std::invalid_argument unless they all answer, and the model has

@@ -30,21 +30,25 @@ auto Server::call(const std::string& endpoint, const std::string& body, const Re
   const auto error = [&](ServerError::Kind kind, const std::string& problem) {
     return ServerError(kind, fmt::format("{}{}: {}", address().url, endpoint, problem));
   };
-  const auto [status, text] = connection_.request(endpoint, body);
+  const auto [status, text, exception] = connection_.request(endpoint, body);
   const Reply reply = Reply::parse(text, nullptr, false);
   const std::string excerpt = text.substr(0, 300);
   if (status != 200 || reply.contains("error")) {
-    const std::string said = reply.contains("error") ? reply["error"].dump().substr(0, 500) : excerpt;
-    throw error(status >= 500 || status == 429 ? kTransient : kPermanent,
+    std::string said = reply.contains("error") ? reply["error"].dump().substr(0, 500) : excerpt;
+    if (!exception.empty()) said = exception.substr(0, 500) + (said.empty() ? "" : "; ") + said;
+    throw error(status == 500                   ? kModelFailed
+                : status > 500 || status == 429 ? kTransient
+                                                : kPermanent,
                 fmt::format("HTTP status {}; see the server's log. It said: {}", status, said));
   }
   try {
     return read(reply);
   } catch (const Reply::exception&) {
     const bool non_finite = endpoint == "/Evaluate" && has_non_finite_number(text);
-    throw error(kPermanent, (non_finite ? "the model's output is not finite: "
-                                        : "the reply does not follow the UM-Bridge protocol: ") +
-                                excerpt);
+    throw error(non_finite ? kNotFinite : kPermanent,
+                (non_finite ? "the model's output is not finite: "
+                            : "the reply does not follow the UM-Bridge protocol: ") +
+                    excerpt);
   }
 }
 

@@ -69,7 +69,7 @@ void ServerPool::call(const std::function<void(Server&)>& action) {
     } catch (const ServerError& error) {
       if (!release({slot.server, error.kind == ServerError::Kind::kUnreachable ? slot.failures + 1 : 0}))
         tries = 0;
-      if (error.kind == ServerError::Kind::kPermanent) throw;
+      if (error.kind == ServerError::Kind::kPermanent || error.kind == ServerError::Kind::kNotFinite) throw;
       if (tries > retries_) throw ServerError(error.kind, fmt::format("{} (tries: {})", error.what(), tries));
     } catch (...) {
       release(slot);

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from . import _core
 from ._json import to_json
 from ._model import Function, Inputs, Model
-from ._outputs import Series
+from ._outputs import NoData, Series
 from ._progress import Observer
 from ._result import Check, Result, Statistics
 from ._session import Session
@@ -96,6 +96,7 @@ def estimate(
     levels: int | None = None,
     outputs: Sequence[str] = ("value",),
     series: Series | None = None,
+    no_data: NoData = (),
     distribution: Literal["normal", "uniform"] = "normal",
     seconds: float | Sequence[float] = 1e-6,
     resolution: Sequence[float] = (),
@@ -121,6 +122,8 @@ def estimate(
 
     An output with a row of numbers for each sample is a series. `series` gives the coordinates of its points,
     as in `{"head": times}` or `{"head": {"days": times}}`; by default they are counted from 0.
+
+    `no_data` has the values that mean "no value", for all outputs or as a dict by output. One stops the run.
 
     `inputs` is the number of columns of x, or a list of those by level. A dict from names to distributions,
     those of a study or of scipy.stats, makes x a dict of arrays; {"standard_normals": columns} in place of
@@ -148,6 +151,7 @@ def estimate(
         levels=levels,
         outputs=outputs,
         series=series,
+        no_data=no_data,
         distribution=distribution,
         seconds=seconds,
         resolution=resolution,

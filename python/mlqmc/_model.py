@@ -13,7 +13,7 @@ from . import _core
 from ._inputs import NamedInputs, counts_by_level
 from ._jacobian import Jacobian
 from ._matern import Array, MaternSampler
-from ._outputs import Outputs, Series
+from ._outputs import NoData, Outputs, Series
 
 Function = Callable[[int, Any], object]
 Inputs = int | Sequence[int] | Mapping[str, object] | MaternSampler
@@ -110,18 +110,27 @@ class Evaluator:
     ) -> Halves:
         """`needed` tells whether the fine and whether the coarse outputs are read."""
         fine, coarse = self._halves(level, self._split(level, normals), len(normals), needed, fields)
-        if not self.named:
-            return fine, coarse
-        # The engine would give only the sample's address, which a function cannot replay.
         for own_level, rows in ((level, fine), (level - 1, coarse)):
-            if rows is not None and self.named.names and not np.isfinite(rows).all():
-                sample, output = np.argwhere(~np.isfinite(rows))[0]
-                raise RuntimeError(
-                    f'the output "{self.outputs.point_names()[output]}" is {rows[sample, output]} on level '
-                    f"{own_level} for {self.named.describe(normals[sample])}. Leaving that sample out would "
-                    "bias the mean; mend the function, or narrow the distributions"
-                )
+            if rows is not None:
+                self._require_values(own_level, rows, normals)
         return fine, coarse
+
+    def _require_values(self, level: int, rows: Array, normals: Array) -> None:
+        named = self.named if self.named and self.named.names else None
+        lacking = place = self.outputs.find_no_data(rows)
+        # The engine would give only the sample's address, which a function cannot replay.
+        if not place and named and not np.isfinite(rows).all():
+            place = tuple(np.argwhere(~np.isfinite(rows))[0])
+        if place:
+            sample, output = place
+            raise RuntimeError(
+                f'the output "{self.outputs.point_names()[output]}" is {rows[place]}'
+                + (", which is its no_data," if lacking else "")
+                + f" on level {level}"
+                + (f" for {named.describe(normals[sample])}" if named else "")
+                + ". Leaving that sample out would bias the mean; mend the function, or narrow the "
+                "distributions"
+            )
 
     def _split(self, level: int, normals: Array) -> Argument:
         return self.named.split(level, normals) if self.named else normals
@@ -187,6 +196,7 @@ class Model:
     levels: int | None = None
     outputs: Sequence[str] = ("value",)
     series: Series | None = None
+    no_data: NoData = ()
     distribution: Literal["normal", "uniform"] = "normal"
     seconds: float | Sequence[float] = 1e-6
     resolution: Sequence[float] = ()
@@ -201,7 +211,9 @@ class Model:
         """The first makes an estimation with the outputs that the second has by then."""
         if self.distribution not in ("normal", "uniform"):
             raise ValueError('distribution: must be "normal" or "uniform"')
-        evaluator = Evaluator(function, Outputs(self.outputs, self.series), coupled=self.coupled)
+        evaluator = Evaluator(
+            function, Outputs(self.outputs, self.series, self.no_data), coupled=self.coupled
+        )
         if isinstance(inputs, MaternSampler):
             evaluator.sampler = inputs
         elif isinstance(inputs, Mapping):

@@ -11,6 +11,10 @@ from . import _core
 from ._matern import Array
 
 Series = Mapping[str, ArrayLike | Mapping[str, ArrayLike]]
+NoData = ArrayLike | Mapping[str, ArrayLike]
+
+# A code may have been stored in single precision, and a huge one printed with six digits.
+_CODE_ROUNDING, _HUGE_CODE, _HUGE_CODE_ROUNDING = 6e-8, 1e15, 1e-5
 
 
 class ShapeError(ValueError):
@@ -37,7 +41,7 @@ def _axis(name: str, given: object) -> tuple[str, list[float]]:
 class Outputs:
     """The names of a function's outputs, and the axes of those that are series."""
 
-    def __init__(self, names: Sequence[str], series: Series | None) -> None:
+    def __init__(self, names: Sequence[str], series: Series | None, no_data: NoData = ()) -> None:
         self.names = [names] if isinstance(names, str) else list(names)
         if not all(isinstance(name, str) for name in self.names):
             raise ValueError(f"outputs: must be a list of names, not {names!r}")
@@ -48,9 +52,31 @@ class Outputs:
         self._axes = {name: _axis(name, given) for name, given in (series or {}).items()}
         for name in self._axes:
             if name not in self.names:
-                close = difflib.get_close_matches(str(name), self.names, n=1)
-                remedy = f'did you mean "{close[0]}"?' if close else "list it in outputs=[...]"
-                raise ValueError(f'series: no output named "{name}"; {remedy}')
+                raise self._unknown("series", name)
+        by_name = no_data if isinstance(no_data, Mapping) else dict.fromkeys(self.names, no_data)
+        self._no_data = {name: np.ravel(codes) for name, codes in by_name.items() if np.size(codes)}
+        for name, codes in self._no_data.items():
+            if name not in self.names:
+                raise self._unknown("no_data", name)
+            if codes.dtype.kind not in "iuf":
+                raise ValueError("no_data: must be a number, a list of those, or a dict of those by output")
+
+    def _unknown(self, keyword: str, name: str) -> ValueError:
+        close = difflib.get_close_matches(str(name), self.names, n=1)
+        remedy = f'did you mean "{close[0]}"?' if close else "list it in outputs=[...]"
+        return ValueError(f'{keyword}: no output named "{name}"; {remedy}')
+
+    def find_no_data(self, rows: Array) -> tuple[int, int] | None:
+        """The row and the column of a value that its output's no_data lists."""
+        first = 0
+        for name in self.names if self._no_data else ():
+            width = len(self._axes[name][1]) if name in self._axes else 1
+            for code in self._no_data.get(name, ()):
+                rounding = _HUGE_CODE_ROUNDING if abs(code) > _HUGE_CODE else _CODE_ROUNDING
+                if len(found := np.argwhere(np.isclose(rows[:, first : first + width], code, rounding, 0))):
+                    return int(found[0, 0]), first + int(found[0, 1])
+            first += width
+        return None
 
     def series(self) -> list[_core.Series]:
         return [_core.Series(name, coordinates, axis) for name, (axis, coordinates) in self._axes.items()]

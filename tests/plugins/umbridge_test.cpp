@@ -93,6 +93,28 @@ TEST_F(Umbridge, GivesTheSameKnownAnswerFromOneServerAndFromTwo) {
   EXPECT_GT(other.calls, 0);
 }
 
+TEST_F(Umbridge, AFailureGivesTheReasonThatACppServerSendsInAHeader) {
+  const MockServer server(
+      [](int /*call*/, httplib::Response& /*response*/) { throw std::runtime_error("no convergence"); });
+  expect_failure(server, "no convergence", "--set problem.retries=0");
+}
+
+TEST_F(Umbridge, AnOutputMayHaveTimesNoDataAndAValueForFailures) {
+  const MockServer server([](int call, httplib::Response& response) {
+    if (call == 3) response.body = R"({"output": [[-999]]})";
+    if (call == 5) response.body = R"({"output": [[NaN]]})";
+    if (call == 7) response.status = 500;
+  });
+  const auto with = [](const std::string& keys) {
+    return R"(--threads 1 --set problem.retries=0 --set 'problem.outputs=[{"name": "y", "times": [4], "no_data": -999)" +
+           keys + "}]'";
+  };
+  expect_failure(server, "\"y[0]\" is -999, which is its no_data", with(""));
+  const Json evaluations = result(run_on(server.url) + with(R"(, "if_failed": 3)"))["evaluations"];
+  EXPECT_EQ(evaluations["failed"], 2);
+  EXPECT_EQ(evaluations["total"], server.calls - 3);
+}
+
 TEST_F(Umbridge, NoCallWaitsForAWorkerThatAnIdleConnectionHolds) {
   auto two_workers = std::make_unique<httplib::Server>();
   two_workers->new_task_queue = [] { return new httplib::ThreadPool(2); };
