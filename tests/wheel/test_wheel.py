@@ -70,6 +70,13 @@ class Wheel(unittest.TestCase):
             (notice,) = re.findall(rf"^{re.escape(name)}: see (\S+),", index, re.MULTILINE)
             self.assertIn("copyright", notices[notice].read_text().lower())
 
+    def test_the_metadata_names_the_bundled_licences_and_their_notices(self):
+        fields = metadata.metadata("mlqmc")
+        terms = set(fields["License-Expression"].split(" AND "))
+        self.assertLessEqual({"MIT", "Apache-2.0", "BSD-2-Clause", "MPL-2.0"}, terms)
+        notices = {str(file).partition("/licenses/")[2] for file in metadata.files("mlqmc")} - {""}
+        self.assertEqual(set(fields.get_all("License-File")), notices)
+
     def test_gmsh_from_pypi_works_without_the_path(self):
         reply = self.command(
             "run", "study.json", "--json", "--set", "problem.noise.basis=haar", PATH="/nowhere"
