@@ -4,5 +4,5 @@
 void try_input(std::string_view bytes) {
   const std::vector<mlqmc::ColumnRequest> columns{
       {{"x"}}, {{"y"}}, {{"value", "coefficient"}, {"log10_coefficient"}}, {{"noise_variance"}, {}, true}};
-  mlqmc::parse_table(std::string(bytes), "table", columns);
+  mlqmc::parse_table(std::string(bytes), "table", columns, "", {{"name"}, {}, true});
 }

@@ -9,6 +9,13 @@
 /// Each target defines this. It may refuse its input, and must do nothing worse.
 void try_input(std::string_view bytes);
 
+/// For a target that goes on to another reader.
+template <class Action>
+void may_refuse(const Action& action) try {
+  action();
+} catch (const std::invalid_argument&) {  // NOLINT(bugprone-empty-catch)
+}
+
 // NOLINTNEXTLINE(readability-identifier-naming, misc-definitions-in-headers): libFuzzer's entry point.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) try {
   try_input({reinterpret_cast<const char*>(data), size});
