@@ -75,7 +75,7 @@ def errors_in_time(site: PumpingTest) -> tuple[float, float]:
 
 def series_to_one_percent() -> tuple[float, float]:
     """Our seconds, and the samples with which Monte Carlo has a standard error of 1% at each time."""
-    study = PumpingTest(64).study() | {"estimator": {"relative_tolerance": 0.01}}
+    study: Json = PumpingTest(64).study() | {"estimator": {"relative_tolerance": 0.01}}
     study["problem"]["domain"]["box"]["cells"] = [16, 16]
     with tempfile.TemporaryDirectory() as folder:
         runs = [ours(folder, "run", study, "--set", f"estimator.seed={seed}") for seed in range(REPEATS)]

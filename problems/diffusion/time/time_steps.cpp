@@ -157,7 +157,7 @@ void plan_time_steps(const Box& domain, DiffusionParameters& parameters) {
   }
   std::ranges::sort(times);
   const auto is_same = [](double earlier, double later) { return later * (1 - kSameTime) <= earlier; };
-  times.erase(std::unique(times.begin(), times.end(), is_same), times.end());
+  times.erase(std::ranges::unique(times, is_same).begin(), times.end());
   StepPlanner(domain, parameters).plan();
 }
 
