@@ -1,5 +1,7 @@
 #include "engine/plugin/accounts.hpp"
 
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 
 #include "common/json/parse.hpp"
@@ -23,7 +25,8 @@ EvaluationTally tally_of(const Problem& problem) {
   for (const auto& [scenario, books] : accounts_of(problem)) {
     Json own = parse_json(books->tally());
     for (const std::string& warning : own["warnings"].get<std::vector<std::string>>())
-      tally.warnings.push_back(scenario.empty() ? warning : "scenario \"" + scenario + "\": " + warning);
+      tally.warnings.push_back(scenario.empty() ? warning
+                                                : fmt::format("scenario \"{}\": {}", scenario, warning));
     own.erase("warnings");
     (scenario.empty() ? all : all["scenarios"][scenario]) = std::move(own);
   }

@@ -1,4 +1,8 @@
 // The readers of short texts and of files that have no target of their own.
+#include <unistd.h>
+
+#include <fstream>
+
 #include "common/expression/expression_check.hpp"
 #include "common/expression/expression_tree.hpp"
 #include "engine/layers/formula.hpp"
@@ -7,7 +11,6 @@
 #include "geometry/meshing/step_unit.hpp"
 #include "problems/command/journal.hpp"
 #include "problems/umbridge/address.hpp"
-#include "support/scratch_folder.hpp"
 #include "target.hpp"
 
 void try_input(std::string_view bytes) {
@@ -26,10 +29,12 @@ void try_input(std::string_view bytes) {
   may_refuse([&] { parse_server_address(text); });
   may_refuse([&] { adapt_script(text, {2, "", std::identity(), std::identity()}); });
 
-  static const ScratchFolder folder;
-  folder.write("a.journal", text);
-  const std::filesystem::path file = folder.path() / "a.journal";
-  const command::Journal journal(folder.path(), true);
+  // Like the inputs that break a reader, it stays in the current folder.
+  static const std::filesystem::path folder = "text-" + std::to_string(getpid());
+  std::filesystem::create_directory(folder);
+  const std::filesystem::path file = folder / "a.journal";
+  std::ofstream(file, std::ios::binary) << text;
+  const command::Journal journal(folder, true);
   step_length_unit(file);
   std::vector<std::string> notes;
   read_point_set(file, bytes.size() % 2 == 0 ? ArrayPlace::kCells : ArrayPlace::kVertices, notes);
