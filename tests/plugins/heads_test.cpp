@@ -50,5 +50,45 @@ TEST_F(HeadsStudy, OneScenarioMustBeTheMeasuredOne) {
   EXPECT_EQ(mlqmc(check + "before").status, 0);
 }
 
+/// A rod without a field, whose head is r (1 - x²) / 2 for the recharge r ~ N(1, 1).
+class RechargedRod : public Program {
+ protected:
+  RechargedRod() {
+    write("rod.json", R"({"plugin": "matern", "problem": {
+      "domain": {"box": {"min": [0], "max": [1], "cells": [4]}, "finest_is_exact": true},
+      "parameters": {"r": {"normal": {"mean": 1, "variance": 1}}}, "field": {"variance": 0},
+      "diffusion": {"source": "r", "boundary": {"xmax": {"value": 0}}},
+      "outputs": {"q": {"type": "outflow", "boundary": "xmax"}},
+      "heads": {"file": "heads.csv", "error": 0.25, "columns": {"head": "Level"}}},
+      "estimator": {"tolerance": 1e-3}})");
+    write("heads.csv",
+          "Name;x;Level [m];error\nq;0;1,0;0,5\n;0,5;0,75;\nmill;0,5;0,375;0,125\nlost;0,1;-999;\n");
+  }
+
+  /// The rows add 1, 2.25 and 9 to the precision, and say that r is 2, 2 and 1.
+  static constexpr double kRecharge = (1 + 1 * 2 + 2.25 * 2 + 9 * 1) / (1 + 1 + 2.25 + 9);
+};
+
+TEST_F(RechargedRod, EachRowCountsByItsError) {
+  const Json found = result("run rod.json");
+  EXPECT_NEAR(found["outputs"]["q"]["estimate"], kRecharge, 4e-3);
+  EXPECT_EQ(found["outputs"].size(), 1);
+  std::vector<std::string> names;
+  for (const Json& row : found["fit"]["measurements"]) names.push_back(row["name"]);
+  EXPECT_THAT(names, testing::ElementsAre("q on line 2", "head on line 3", "mill"));
+}
+
+TEST_F(RechargedRod, OnlyTheNamedScenarioIsMeasured) {
+  const Json found = result(R"(run rod.json --set problem.heads.scenario=now --set 'scenarios={
+      "wet": {"problem.diffusion.source": "2 * r"}, "now": {}}')");
+  EXPECT_NEAR(found["outputs"]["wet.q"]["estimate"], 2 * kRecharge, 4e-3);
+}
+
+TEST_F(RechargedRod, AChangedTableIsNotResumed) {
+  EXPECT_EQ(result("run rod.json")["outputs"], result("run rod.json --resume")["outputs"]);
+  write("heads.csv", "x,Level\n0,1\n");
+  expect_bad_input("run rod.json --resume", "problem.heads.file");
+}
+
 }  // namespace
 }  // namespace mlqmc

@@ -112,5 +112,50 @@ TEST_F(FieldStudy, KeysAreCheckedBeforeAnyFileIsOpened) {
   }
 }
 
+/// Boreholes so far apart that they are independent, of a field with the mean m ~ N(0, 1) and the variance v.
+class UncertainFieldStudy : public Program {
+ protected:
+  UncertainFieldStudy() {
+    write("u.json", R"({"plugin": "matern", "problem": {
+      "domain": {"box": {"min": [0], "max": [3], "cells": [96]}},
+      "parameters": {"m": {"normal": {"variance": 1}}, "v": {"lognormal": {"median": 1, "sigma": 0.8}}},
+      "field": {"smoothness": 2.5, "correlation_length": 0.125, "mean": "m", "variance": "v",
+                "observations": {"file": "wells.csv", "noise_variance": 0.5}},
+      "outputs": {"u": {"type": "point", "of": "field", "at": [0]}}},
+      "derived": {"square": "u^2", "variance": "v"}, "estimator": {"relative_tolerance": 0.005}})");
+    write("wells.csv", "x,value\n0,3\n1,-1\n2,0.5\n3,2\n");
+  }
+};
+
+TEST_F(UncertainFieldStudy, NoisyBoreholesInformTheMeanAndTheVariance) {
+  std::array<double, 4> sums{};  // Of 1, v, u and u², by the trapezoidal rule over both normals.
+  for (int i = -60; i <= 60; ++i) {
+    for (int j = -60; j <= 60; ++j) {
+      const double m = 0.1 * i;
+      const double v = std::exp(0.08 * j);
+      double weight = std::exp(-0.005 * (i * i + j * j));
+      for (const double y : {3.0, -1.0, 0.5, 2.0})
+        weight *= std::exp(-(y - m) * (y - m) / (2 * v + 1)) / std::sqrt(v + 0.5);
+      const double u = m + v / (v + 0.5) * (3 - m);
+      const std::array terms{1.0, v, u, u * u + 0.5 * v / (v + 0.5)};
+      for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += weight * terms[k];
+    }
+  }
+  const Json outputs = result("run u.json")["outputs"];
+  for (const auto& [name, k] : {std::pair{"variance", 1}, {"u", 2}, {"square", 3}})
+    EXPECT_NEAR(outputs[name]["estimate"], sums[k] / sums[0], 3 * outputs[name]["rmse"].get<double>())
+        << name;
+}
+
+TEST_F(UncertainFieldStudy, ScenariosCountTheBoreholesOnce) {
+  const std::string run = R"(run u.json --set problem.field.variance=1.5 --set 'derived={"mean": "m"}' )";
+  const Json found = result(
+      run + R"(--set 'scenarios={"a": {}, "b": {"problem.field.mean": "x > 1.2 && x < 1.8 ? 0 : m"}}')");
+  // Each of the four has the variance 2, and they add up to 4.5.
+  EXPECT_NEAR(found["outputs"]["mean"]["estimate"], 2.25 / 3, 0.012);
+  expect_bad_input(run + R"(--set 'scenarios={"a": {}, "b": {"problem.field.mean": "m + 1"}}')",
+                   "parameters that all scenarios share");
+}
+
 }  // namespace
 }  // namespace mlqmc
