@@ -15,6 +15,7 @@ endfunction()
 
 mlqmc_add_benchmark(calibration CLI11::CLI11)
 mlqmc_add_benchmark(european)
+mlqmc_add_benchmark(forward_model)
 mlqmc_add_benchmark(kernels benchmark::benchmark mlqmc_library)
 mlqmc_add_benchmark(meshes)
 mlqmc_add_benchmark(probability)

@@ -14,6 +14,7 @@ import indices
 import integrals
 import kernels
 import meshes
+import posterior
 import probability
 
 SECTIONS = {
@@ -22,6 +23,8 @@ SECTIONS = {
         diffusion.time_to_answer,
         allocation.allocation,
         probability.probability,
+        posterior.posterior,
+        posterior.many_heads,
         diffusion.threads,
         diffusion.ranks,
         diffusion.per_sample,
