@@ -60,26 +60,27 @@ void OwnSamples::draw(Purpose purpose, Distribution distribution, std::uint64_t 
   }
 }
 
-double LevelFunction::raw_input(double normal) const {
-  if (info_.distribution == Distribution::kNormal) return normal;
+double raw_input_of(const LevelInfo& info, double normal) {
+  if (info.distribution == Distribution::kNormal) return normal;
   return std::clamp(standard_normal_cdf(normal), kUniformMargin, 1 - kUniformMargin);
 }
 
-Eigen::MatrixXd LevelFunction::normals(const Batch& batch, std::span<const std::size_t> places) const {
+Eigen::MatrixXd normals_of(const LevelInfo& info, const Batch& batch, std::span<const std::size_t> places,
+                           std::size_t first_input) {
   Eigen::MatrixXd result(places.size(), batch.size());
   std::vector<InputPack> packs;
   for (std::size_t k = 0; k < places.size();) {
     const std::size_t first = places[k];
-    const bool is_input = first < info_.inputs;
+    const bool is_input = first < info.inputs;
     const std::size_t end =
         is_input ? k + 1 : std::ranges::lower_bound(places, first + kLongestDraw) - places.begin();
     const std::size_t count = places[end - 1] + 1 - first;
     double* rows = filled_rows(packs, count, batch.stride(), 0);
     if (is_input) {
-      std::ranges::copy(padded_input(batch, first), rows);
-      if (info_.distribution == Distribution::kUniform) inverse_normal(packs);
+      std::ranges::copy(padded_input(batch, first_input + first), rows);
+      if (info.distribution == Distribution::kUniform) inverse_normal(packs);
     } else {
-      batch.draw(Distribution::kNormal, first - info_.inputs, count, rows);
+      batch.draw(Distribution::kNormal, first - info.inputs, count, rows);
     }
     for (; k < end; ++k)
       result.row(k) = Eigen::RowVectorXd::Map(rows + (places[k] - first) * batch.stride(), batch.size());

@@ -40,6 +40,13 @@ struct MovedSamples {
   std::function<std::size_t(std::size_t point, Eigen::VectorXd& normals)> point;
 };
 
+/// What a level gets for a normal at one of its inputs.
+double raw_input_of(const LevelInfo& info, double normal);
+/// A batch's own normals at these places, with a column for each sample. The level's inputs begin at the
+/// batch's `first_input`.
+Eigen::MatrixXd normals_of(const LevelInfo& info, const Batch& batch, std::span<const std::size_t> places,
+                           std::size_t first_input = 0);
+
 /// It serves one thread. Results have a column for each point, which is NaN if the point fails. They do not
 /// depend on the other points.
 class LevelFunction {
@@ -61,10 +68,10 @@ class LevelFunction {
   /// Of the last call, if its points fit in one batch.
   [[nodiscard]] std::vector<File> files(std::size_t point) const { return workspace_->files(point); }
 
-  /// What the level gets for a normal at one of its inputs.
-  [[nodiscard]] double raw_input(double normal) const;
-  /// The batch's own normals at these places, with a column for each sample.
-  [[nodiscard]] Eigen::MatrixXd normals(const Batch& batch, std::span<const std::size_t> places) const;
+  [[nodiscard]] double raw_input(double normal) const { return raw_input_of(info_, normal); }
+  [[nodiscard]] Eigen::MatrixXd normals(const Batch& batch, std::span<const std::size_t> places) const {
+    return normals_of(info_, batch, places);
+  }
 
   /// It has a row for every output. With `weights`, one for each point, the level adds to `sums`.
   Eigen::MatrixXd values(const MovedSamples& points, Part part, std::span<const double> weights = {},
