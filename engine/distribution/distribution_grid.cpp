@@ -52,7 +52,7 @@ GridTerms mean_terms(const KeptSamples& kept, std::size_t points, const Psi& psi
 }  // namespace
 
 DistributionGrid::DistributionGrid(const SortedSamples& first) : first_(&first) {
-  const double reach = std::log(std::min(1 / kGrid.tail, first.count()));
+  const double reach = std::log(std::min(1 / kGrid.tail, first.effective_count()));
   for (int k = -kGrid.points_per_side; k <= kGrid.points_per_side; ++k) {
     const double at = first.quantile(1 / (1 + std::exp(-reach * k / kGrid.points_per_side)));
     if (!points_.empty() && at == points_.back()) continue;
@@ -73,7 +73,7 @@ GridTerms DistributionGrid::first_terms(const KeptSamples& kept) const {
   GridTerms terms = mean_terms(
       kept, points_.size(), [&](std::size_t j, double y, int /*half*/) { return y <= points_[j] ? 1 : 0; });
   // All randomizations may agree on a count by chance.
-  for (double& variance : terms.variances) variance += 2 / square(kept.size().count());
+  for (double& variance : terms.variances) variance += 2 / square(first_->effective_count());
   return terms;
 }
 
@@ -83,9 +83,14 @@ GridTerms DistributionGrid::coupled_terms(const KeptSamples& kept, double fine_s
     return Threshold{points_[j], bandwidths_[j], true}.smoothed(y + (half == 0 ? fine_shift : coarse_shift));
   });
   double squares = 0;
-  for (std::size_t k = 0; k < kept.size().samples(); ++k)
-    squares += square(kept.fine[k] + fine_shift - (kept.coarse[k] + coarse_shift));
-  const double typical = std::sqrt(squares / kept.size().count());
+  double weights = 0;
+  for (std::size_t k = 0; k < kept.size().samples(); ++k) {
+    const double weight = kept.fine_weights.empty() ? 1 : kept.fine_weights[k];
+    squares += weight * square(kept.fine[k] + fine_shift - (kept.coarse[k] + coarse_shift));
+    weights += weight;
+  }
+  const double typical = std::sqrt(squares / weights);
+  const double count = kept.size().count() * (first_->effective_count() / first_->count());
   const double window = kGrid.window * typical;
   for (std::size_t j = 0; j < points_.size(); ++j) {
     // Few samples may all miss a threshold. A term's variance is about f |Δy| if it is bare, and
@@ -94,7 +99,7 @@ GridTerms DistributionGrid::coupled_terms(const KeptSamples& kept, double fine_s
     const double nearby = window > 0 ? first_->share_near({points_[j], window}) / (2 * window) : 0;
     const double likely =
         std::max(density[j], nearby) * typical * std::fmin(1, kKernelRoughness * typical / bandwidths_[j]);
-    terms.variances[j] = std::max(terms.variances[j], likely / kept.size().count());
+    terms.variances[j] = std::max(terms.variances[j], likely / count);
   }
   return terms;
 }

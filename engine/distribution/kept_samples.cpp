@@ -20,6 +20,8 @@ struct KeptParameters {
   std::uint64_t coupled_with_series = 1 << 8;
   /// The fine and coarse values that all outputs with a statistic keep together: 34 MB of a checkpoint.
   std::uint64_t all_with_statistic = 1 << 21;
+  /// A quantile that would need more than this is left to importance sampling.
+  std::uint64_t for_quantile = 1 << 22;
 };
 constexpr KeptParameters kKept;
 
@@ -60,7 +62,8 @@ std::vector<std::uint64_t> most_kept_samples(std::span<const StatisticRequest> s
       most[output] = std::max({most[output], std::min(kKept.with_statistic, share), randomizations});
     // A step at most doubles a level, so at least half of these are kept.
     const auto for_tail = static_cast<std::uint64_t>(2 * request.fewest_samples());
-    if (!coupled) most[request.of] = std::max(most[request.of], std::bit_ceil(for_tail + 1));
+    if (!coupled && for_tail < kKept.for_quantile)
+      most[request.of] = std::max(most[request.of], std::bit_ceil(for_tail + 1));
   }
   return most;
 }

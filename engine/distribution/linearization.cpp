@@ -47,8 +47,12 @@ Linearization linearize(const Statistic& statistic, const StatisticSamples& samp
   linear.remainder.is_linear = samples.movement() == 0 && linear.remainder.least_bias == 0;
   // With several outputs, no single one sets the size of a jump.
   if (samples.with.empty()) {
-    linear.remainder.jump =
-        std::abs(linear.gradient[0]) * std::pow(samples.output.output_variance, statistic.degree() / 2.0);
+    linear.remainder.jump = std::abs(linear.gradient[0]) *
+                            std::pow(samples.output.output_variance, statistic.degree() / 2.0) *
+                            linear.remainder.weight;
+    // Samples that were moved elsewhere may reach a threshold with weights that say nothing of it.
+    if (samples.reach == Reach::kElsewhere && !statistic.tails(samples.of).empty())
+      linear.remainder.least_jump = linear.remainder.jump;
   }
   if (samples.output.bias) linear.remainder.unresolved = statistic.unresolved_bias(samples, linear.value);
   return linear;

@@ -205,7 +205,7 @@ OutputDistribution on_grid(std::span<const KeptSamples* const> kept, const Estim
   result.lower = rearranged(result.lower);
   result.upper = rearranged(result.upper);
   result.density = density_of(result.points, result.shares);
-  add_main_quantiles(first.count(), errors, correction, result);
+  add_main_quantiles(first.effective_count(), errors, correction, result);
   return result;
 }
 

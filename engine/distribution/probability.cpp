@@ -9,6 +9,16 @@
 namespace mlqmc::engine {
 namespace {
 
+/// A rare probability that still grows manifold with each level has level means that say nothing of its
+/// limit. This is what it would gain by growing as much again a few times; nothing if it has no events.
+std::optional<double> further_rise(const LevelSummary& finest, const StatisticParameters& p) {
+  const auto rarity = [](const SampleSummary& half) { return std::min(half.mean, 1 - half.mean); };
+  const double fine = rarity(finest.outputs[0].fine);
+  const double coarse = rarity(finest.outputs[0].coarse);
+  if (!finest.key.coupled || !(fine > 0)) return std::nullopt;
+  return fine > p.manifold * coarse ? std::fmin(fine * std::pow(fine / coarse, p.further_rises), 0.5) : 0;
+}
+
 class ProbabilityStatistic final : public Statistic {
  public:
   ProbabilityStatistic(double above, double below) : above_(above), below_(below) {}
@@ -26,6 +36,15 @@ class ProbabilityStatistic final : public Statistic {
 
   void correct(const StatisticSamples& samples, Linearization& linear) const override {
     linear.remainder.approximation = smoothing_error(samples);
+    linear.remainder.weight = 0;
+    for (const Tail& tail : tails(samples.of))
+      linear.remainder.weight = std::max(linear.remainder.weight, samples.weight_near(tail.value));
+    if (samples.reach == Reach::kReached && samples.output.bias) {
+      if (const auto rise = further_rise(linear.means[0].levels.back(), samples.parameters())) {
+        linear.remainder.least_bias = *rise;
+        return;
+      }
+    }
     if (samples.movement() == 0) return;
     const double reach =
         samples.parameters().reach * (samples.movement() + std::sqrt(samples.output.output_variance));
@@ -62,6 +81,11 @@ class ProbabilityStatistic final : public Statistic {
   }
 
   double jump() const override { return 1; }
+  std::vector<Tail> tails(std::size_t output) const override {
+    std::vector<Tail> own{{output, Tail::Kind::kAbove, above_}, {output, Tail::Kind::kBelow, below_}};
+    std::erase_if(own, [](const Tail& tail) { return std::isinf(tail.value); });
+    return own;
+  }
   std::array<double, 2> range() const override { return {0, 1}; }
   std::string meaning(const std::string& output) const override {
     if (std::isinf(below_)) return fmt::format("P({} > {})", output, above_);

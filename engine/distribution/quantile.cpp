@@ -16,10 +16,8 @@ namespace {
 
 /// A quantile is estimated once this many samples are expected on its rarer side.
 constexpr double kSamplesBeyond = 16;
-
-double first_level_count(const StatisticSamples& samples) {
-  return samples.sums[levels_in_use(samples.levels).front()]->size.count();
-}
+/// Samples with small weights must be worth this many times as much, since those vary.
+constexpr double kCautionWithWeights = 2;
 
 /// How far an atom at `at` moved on the finest level; 0 if there is none.
 double atom_drift(const KeptSamples& finest, double at) {
@@ -74,7 +72,9 @@ class QuantileStatistic final : public Statistic {
     Remainder& remainder = linear.remainder;
     if (has_density) remainder.approximation = -linear.gradient[0] * smoothing_error(samples);
     remainder.least_bias = std::max(samples.movement(), atom_drift(*samples.finest, linear.value));
-    remainder.too_few_samples = samples.distribution.first().count() < fewest_samples() * (1 - 1e-9);
+    remainder.weight = weight(samples);
+    remainder.needed_samples = fewest_samples() * std::min(kCautionWithWeights * remainder.weight, 1.0);
+    remainder.too_few_samples = samples.distribution.first().count() < remainder.needed_samples * (1 - 1e-9);
   }
 
   Influence first_influence(const StatisticSamples& samples) const override {
@@ -89,6 +89,9 @@ class QuantileStatistic final : public Statistic {
   }
 
   double fewest_samples() const override { return kSamplesBeyond / rarity(); }
+  std::vector<Tail> tails(std::size_t output) const override {
+    return {{output, Tail::Kind::kQuantile, probability_}};
+  }
   std::string meaning(const std::string& output) const override {
     return fmt::format("{:.10g}% quantile of {}", 100 * probability_, output);
   }
@@ -103,6 +106,14 @@ class QuantileStatistic final : public Statistic {
  private:
   /// The probability on the rarer side.
   [[nodiscard]] double rarity() const { return std::min(probability_, 1 - probability_); }
+
+  [[nodiscard]] double weight(const StatisticSamples& samples) const {
+    return samples.weight_near(samples.distribution.first().quantile(probability_));
+  }
+  /// So many samples without weights would put as many near the quantile as the first level has.
+  [[nodiscard]] double first_level_count(const StatisticSamples& samples) const {
+    return samples.sums[levels_in_use(samples.levels).front()]->size.count() / weight(samples);
+  }
 
   void take_secant(const StatisticSamples& samples, Linearization& linear) const {
     const TelescopedDistribution& kept = samples.distribution;
@@ -134,7 +145,7 @@ class QuantileStatistic final : public Statistic {
     linear.gradient = {-slope, 0};
     if (!samples.all_kept || threshold.bandwidth > 0)
       linear.remainder.approximation = std::abs(quantile - threshold.at);
-    if (slope > 0 && error < samples.parameters().gap_resolution * std::sqrt(p * (1 - p))) {
+    if (slope > 0 && error < samples.parameters().gap_resolution * std::sqrt(p * (1 - p) * weight(samples))) {
       const auto near = ends(samples.parameters().secant_errors * error);
       const auto far = ends(samples.parameters().gap_reach * samples.parameters().secant_errors * error);
       if (far[1] - far[0] < 2 * (near[1] - near[0])) linear.remainder.gap = near;

@@ -13,6 +13,17 @@ constexpr std::size_t kAtomRepeats = 3;
 /// Of the histogram that shows whether the density is smooth.
 constexpr std::size_t kCurvatureBins = 8;
 
+/// For weights whose mean is 1. The sums run from both ends, so that neither tail's are lost in round-off.
+std::vector<double> sums_before(std::span<const double> weights) {
+  const auto total = static_cast<double>(weights.size());
+  std::vector<double> sums(weights.size() + 1);
+  std::partial_sum(weights.begin(), weights.end(), sums.begin() + 1);
+  double after = 0;
+  for (std::size_t k = weights.size(); k > 0 && after < total / 2; after += weights[--k])
+    sums[k] = total - after;
+  return sums;
+}
+
 }  // namespace
 
 SortedSamples::SortedSamples(std::span<const double> values, std::span<const double> weights,
@@ -24,9 +35,8 @@ SortedSamples::SortedSamples(std::span<const double> values, std::span<const dou
       pairs.emplace_back(values[k], weights[k] / total * count());
     std::ranges::sort(pairs);
     std::ranges::copy(std::views::keys(pairs), values_.begin());
-    weights_before_.push_back(0);
-    for (const double weight : std::views::values(pairs))
-      weights_before_.push_back(weights_before_.back() + weight);
+    std::ranges::copy(std::views::values(pairs), std::back_inserter(weights_));
+    weights_before_ = sums_before(weights_);
   } else {
     std::ranges::sort(values_);
   }
@@ -42,10 +52,21 @@ std::size_t SortedSamples::rank(const Threshold& threshold) const {
 }
 
 double SortedSamples::typical_weight(std::size_t first, std::size_t last) const {
-  if (!has_weights() || !(weight_before(last) > weight_before(first))) return 1;
-  double squares = 0;
-  for (std::size_t k = first; k < last; ++k) squares += std::pow(weight_before(k + 1) - weight_before(k), 2);
-  return squares / (weight_before(last) - weight_before(first));
+  if (!has_weights()) return 1;
+  const std::span own = std::span(weights_).subspan(first, last - first);
+  const double sum = std::accumulate(own.begin(), own.end(), 0.0);
+  return sum > 0 ? std::inner_product(own.begin(), own.end(), own.begin(), 0.0) / sum : 1;
+}
+
+double SortedSamples::weight_beyond(double at) const {
+  const std::size_t size = values_.size();
+  const std::size_t fewest = std::min(size, static_cast<std::size_t>(parameters_.fewest_on_each_side));
+  const std::size_t below = rank({at});
+  const std::size_t up_to = rank({at, 0, true});
+  // An atom at `at` belongs to the likelier side.
+  return weight_before(below) + weight_before(up_to) < count()
+             ? typical_weight(0, std::max(below, fewest))
+             : typical_weight(std::min(up_to, size - fewest), size);
 }
 
 double SortedSamples::quantile(double share) const {
@@ -64,8 +85,8 @@ double SortedSamples::smoothed_share_below(const Threshold& threshold) const {
   double change = 0;
   const std::size_t end = rank({threshold.at + threshold.bandwidth});
   for (std::size_t k = rank({threshold.at - threshold.bandwidth}); k < end; ++k)
-    change += (weight_before(k + 1) - weight_before(k)) *
-              (threshold.smoothed(values_[k]) - threshold.bare(values_[k]));
+    change +=
+        (has_weights() ? weights_[k] : 1) * (threshold.smoothed(values_[k]) - threshold.bare(values_[k]));
   return share_below(threshold) + change / count();
 }
 

@@ -30,6 +30,11 @@ class SortedSamples {
   /// The share within the bandwidth.
   [[nodiscard]] double share_near(const Threshold& threshold) const;
 
+  /// The weight of a typical value on the rarer side of `at`, or of the outermost few if those are more.
+  [[nodiscard]] double weight_beyond(double at) const;
+  /// So many values without weights would be as good.
+  [[nodiscard]] double effective_count() const { return count() / typical_weight(0, values_.size()); }
+
   /// The values that occur repeatedly, and so have a probability of their own.
   [[nodiscard]] std::span<const double> atoms() const { return atoms_; }
   /// Whether enough values lie on each side of `at` to choose a bandwidth there.
@@ -52,7 +57,8 @@ class SortedSamples {
 
   StatisticParameters parameters_;
   std::vector<double> values_;
-  std::vector<double> weights_before_;  ///< Empty without weights.
+  std::vector<double> weights_;  ///< Empty without weights, as is the next.
+  std::vector<double> weights_before_;
   std::vector<double> atoms_;
 };
 

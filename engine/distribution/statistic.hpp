@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "engine/distribution/tail.hpp"
 #include "engine/statistics/level_summary.hpp"
 
 namespace mlqmc::engine {
@@ -51,6 +52,8 @@ class Statistic {
   [[nodiscard]] virtual bool needs_only_means() const { return false; }
   /// The samples that the first level needs before there is any estimate.
   [[nodiscard]] virtual double fewest_samples() const { return 0; }
+  /// The tails of this output that it depends on.
+  [[nodiscard]] virtual std::vector<Tail> tails(std::size_t /*output*/) const { return {}; }
   /// Its least and greatest possible value.
   [[nodiscard]] virtual std::array<double, 2> range() const {
     return {-std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()};

@@ -17,6 +17,9 @@ struct StatisticParameters {
   double movement = 0.3;
   /// A distribution that moves may yet pass a threshold within so many movements and standard deviations.
   double reach = 4;
+  /// A rare probability that has grown by this factor on the finest level may do so this many times more.
+  double manifold = 2;
+  double further_rises = 2;
 
   /// The relative error of the kernel estimate of the density, apart from its noise.
   double density_error = 0.05;

@@ -23,6 +23,7 @@ struct StatisticRequest {
   }
   [[nodiscard]] double jump() const { return statistic->jump(); }
   [[nodiscard]] int degree() const { return statistic->degree(); }
+  [[nodiscard]] std::vector<Tail> tails() const { return statistic->tails(of); }
   [[nodiscard]] double fewest_samples() const { return statistic->fewest_samples(); }
 };
 

@@ -24,6 +24,9 @@ struct OutputMean {
   }
 };
 
+/// Whether a run moves its samples towards rare events, and if so, whether towards a statistic's own.
+enum class Reach : std::uint8_t { kPlain, kElsewhere, kReached };
+
 /// All that a run knows about one statistic. Everything that it points to must outlive it.
 struct StatisticSamples {
   std::size_t of;  ///< The output.
@@ -37,7 +40,11 @@ struct StatisticSamples {
   Estimate output;               ///< The mean of the output.
   BiasBound unresolved;          ///< Of the output, on the finest level.
   std::vector<OutputMean> with;  ///< Any further outputs.
+  Reach reach = Reach::kPlain;
+  double largest_weight = 1;
 
+  /// The weight that a further sample near this threshold would have on the first level.
+  [[nodiscard]] double weight_near(double at) const;
   [[nodiscard]] const StatisticParameters& parameters() const { return distribution.first().parameters(); }
   [[nodiscard]] const Influence& influence() const { return sums.front()->influence; }
   /// The telescoping sum of the means of a plain sum.

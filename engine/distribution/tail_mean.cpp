@@ -36,6 +36,8 @@ class TailMeanStatistic final : public Statistic {
     linear.remainder.approximation =
         std::abs(slope_ * excess * (quantile.value - samples.influence().upper.at));
     linear.remainder.least_bias = samples.movement();
+    linear.remainder.weight = quantile.remainder.weight;
+    linear.remainder.needed_samples = quantile.remainder.needed_samples;
     linear.remainder.too_few_samples = quantile.remainder.too_few_samples;
   }
 
@@ -53,6 +55,7 @@ class TailMeanStatistic final : public Statistic {
 
   int degree() const override { return 1; }
   double fewest_samples() const override { return quantile_->fewest_samples(); }
+  std::vector<Tail> tails(std::size_t output) const override { return quantile_->tails(output); }
   std::string meaning(const std::string& output) const override {
     return fmt::format("mean of {} {} its {:.10g}% quantile", output, lower_ ? "below" : "above",
                        100 * probability_);

@@ -3,13 +3,17 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/statistics/level_summary.hpp"
+
 namespace mlqmc::engine {
 namespace {
 
 /// The search for a smoothed quantile ends within this share of the bandwidth.
 constexpr double kQuantileBracket = 1e-6;
-/// Sums of shares may miss 0 or 1 by this much.
+/// Sums of shares may miss 0 or 1 by this much,
 constexpr double kShareRoundOff = 1e-12;
+/// but that must stay this small a part of a rare share.
+constexpr double kRoundOffInRareShare = 1e-5;
 
 }  // namespace
 
@@ -30,7 +34,11 @@ double TelescopedDistribution::quantile(double share, double bandwidth) const {
       high = std::max(high, half->values().back());
     }
   }
-  const double wanted = std::clamp(share, 2 * kShareRoundOff, 1.0) - kShareRoundOff;
+  const double rarity = std::min(share, 1 - share);
+  const double round_off = rarity > kShareRoundOff
+                               ? std::clamp(kRoundOffInRareShare * rarity, kRoundOff, kShareRoundOff)
+                               : kShareRoundOff;
+  const double wanted = std::clamp(share, 2 * round_off, 1.0) - round_off;
   const auto reaches = [&](double at) { return share_below({at, bandwidth, true}) >= wanted; };
   if (reaches(low)) return low;
   // Bisection, down to neighbouring doubles. 0 is tried first, since those are so dense around it.

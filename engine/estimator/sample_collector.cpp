@@ -195,6 +195,9 @@ LevelSummary SampleCollector::summary(LevelKey key) const {
     if (const auto fit = conditioning->fits.find(key); fit != conditioning->fits.end())
       level.weights.fewest_samples = fit->second.mixture_samples;
   }
+  if (const auto& importance = plan_->weighting().importance)
+    level.weights.fewest_samples =
+        std::max(level.weights.fewest_samples / kDefensiveShare, importance->fewest_samples(key));
   return level;
 }
 

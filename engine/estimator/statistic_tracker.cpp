@@ -15,6 +15,19 @@ bool is_dropped(std::span<const LevelSummary> levels, LevelKey key) {
   return !key.coupled && key != levels[levels_in_use(levels).front()].key;
 }
 
+Reach reach_of(const StatisticRequest& request, const Weighting& weighting,
+               std::span<const LevelSummary> levels) {
+  if (!weighting.importance) return Reach::kPlain;
+  const std::vector<Tail> tails = request.tails();
+  for (const std::size_t k : levels_in_use(levels)) {
+    const auto is_reached = [&](const Tail& tail) {
+      return weighting.importance->reaches(tail, levels[k].key);
+    };
+    if (tails.empty() || !std::ranges::all_of(tails, is_reached)) return Reach::kElsewhere;
+  }
+  return Reach::kReached;
+}
+
 /// A step that is under way gets them too, but then adds none of its own samples to them.
 void store_sums(LevelRecord& record, const std::string& key, const InfluenceSums& sums) {
   record.sums.statistics[key] = sums;
@@ -70,7 +83,9 @@ std::optional<StatisticSamples> StatisticTracker::gather(const StatisticRequest&
                           plan_->assumptions(levels, request.of),
                           mean_of(request.of, levels),
                           plan_->unresolved_bound(levels, request.of, levels.back().key.level),
-                          std::move(with)};
+                          std::move(with),
+                          reach_of(request, plan_->weighting(), levels),
+                          plan_->weighting().importance ? 1 / kDefensiveShare : 1};
 }
 
 void StatisticTracker::set_influence(const StatisticRequest& request, std::span<const LevelSummary> levels,
@@ -196,14 +211,16 @@ void StatisticTracker::append_terms(std::vector<LevelSummary>& levels) {
     const StatisticRequest& request = plan_->options().statistics[statistic];
     const auto samples = gather(request, levels);
     if (!samples || samples->sums.empty()) {
-      for (LevelSummary& level : levels) level.outputs.push_back({.remainder = {.too_few_samples = true}});
+      for (LevelSummary& level : levels)
+        level.outputs.push_back(
+            {.remainder = {.needed_samples = request.fewest_samples(), .too_few_samples = true}});
       continue;
     }
     const Linearization linear = linearize(*request.statistic, *samples);
     Remainder remainder = linear.remainder;
     const double tolerance = plan_->tolerance_of_statistic(statistic).at(linear.value);
     if (remainder.gap && (*remainder.gap)[1] - (*remainder.gap)[0] <= tolerance) remainder.gap.reset();
-    if (plan_->options().deterministic) remainder.jump = 0;
+    if (plan_->options().deterministic) remainder.jump = remainder.least_jump = 0;
     for (std::size_t k = 0; k < levels.size(); ++k) levels[k].outputs.push_back(linear.term(k));
     levels.back().outputs.back().remainder = remainder;
   }

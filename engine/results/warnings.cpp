@@ -151,13 +151,13 @@ class OutputWarnings {
                     samples, std::ceil(samples / kWarning.expected_events)));
   }
 
-  void check_event_seen() const {
+  void check_event_seen(double weight) const {
     const std::vector<std::size_t> in_use = levels_in_use(levels_);
     if (std::ranges::any_of(in_use, [&](std::size_t k) { return term(k).sample_variance > 0; })) return;
     const double samples = levels_[in_use.front()].size.count();
     warn(fmt::format(
         "its {:.0f} samples all agree, so a probability of up to about {:.1g} would have gone unseen.",
-        samples, kWarning.expected_events / samples));
+        samples, kWarning.expected_events * weight / samples));
   }
 
   /// Squaring doubles the tail index.
@@ -284,7 +284,7 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
         warnings.push_back(*doubt);
         continue;
       }
-      if (is_random && request->jump() > 0) checks.check_event_seen();
+      if (is_random && request->jump() > 0) checks.check_event_seen(output.estimate.remainder.weight);
       for (const std::size_t of : request->outputs()) {
         if (request->degree() > 1 && !plan.is_hidden(of)) checks.check_squared_tails(of);
       }

@@ -30,7 +30,9 @@ ErrorBudget find_tolerance(const Options& options, std::size_t output, const Est
     return {std::clamp(kBudgetStride * estimate.finite_rmse(), kShareIfUndefined * tolerance, tolerance)};
   // Samples that are all equal leave an error only for a share, whose scale is 1.
   const bool is_share = estimate.output_variance == 0 && estimate.mean == 0 && estimate.variance > 0;
-  const double substitute = kZeroResolution * (is_share ? 1 : std::sqrt(estimate.output_variance));
+  const double weight = std::min(estimate.remainder.weight, 1.0);
+  const double substitute =
+      kZeroResolution * (is_share ? weight : std::sqrt(weight * estimate.output_variance));
   if (asked.absolute == 0 && tolerance < substitute &&
       std::abs(estimate.mean) < kZeroConfidence * estimate.finite_rmse()) {
     return {.tolerance = substitute, .mean_may_be_zero = true};

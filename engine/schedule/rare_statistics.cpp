@@ -8,6 +8,17 @@ constexpr double kMostSamplesForEvents = 0x1p24;
 /// A level with this many times the samples that a quantile needs has kept all that it can.
 constexpr double kEnoughForQuantile = 8;
 
+/// Weights that vary make the variance of a few events too small, as a rule. An event that is far less likely
+/// than the tolerance does not matter.
+bool has_few_weighted_events(const LevelSummary& first, const OutputState& output,
+                             const ScheduleParameters& p) {
+  const Remainder& remainder = output.estimate.remainder;
+  const double share = first.outputs[output.index].term.mean;
+  const double rarity = std::min(share, 1 - share);
+  return remainder.weight < 1 && remainder.needed_samples == 0 && rarity > output.budget.tolerance &&
+         rarity * first.size.count() < p.weighted_events * remainder.weight;
+}
+
 }  // namespace
 
 std::optional<Step> sample_until_statistics_show(const ScheduleState& state) {
@@ -23,14 +34,19 @@ std::optional<Step> sample_until_statistics_show(const ScheduleState& state) {
     const Tolerance& asked = state.options().tolerances[output.index];
     if (request == nullptr || (state.options().has_tolerance() && !asked.given())) continue;
     if (output.estimate.remainder.too_few_samples) {
-      const double needed = request->fewest_samples();
+      const double needed = output.estimate.remainder.needed_samples;
+      if (needed > static_cast<double>(state.plan().most_kept(request->of, level.key)))
+        return Ending::kUnresolved;
       const bool too_costly =
           !state.options().has_work_limit() && needed * level.sample_work > work_cap(state.plan());
       return too_costly || level.size.count() > kEnoughForQuantile * needed ? Ending::kUnresolved : grow();
     }
+    if (has_few_weighted_events(level, output, p)) return grow();
     if (request->jump() == 0 || asked.absolute > 0 || asked.relative == 0) continue;
-    const double events = level.outputs[output.index].term.mean * level.size.count();
-    if (events >= p.events_for_relative_tolerance) continue;
+    const double weight = output.estimate.remainder.weight;
+    const double events = level.outputs[output.index].term.mean * level.size.count() / weight;
+    // Samples that are moved to a threshold either pass it, or show that their level hardly can.
+    if (events >= p.events_for_relative_tolerance || weight < 1) continue;
     if (level.size.count() < kMostSamplesForEvents && level.work() < p.blind_search_work) return grow();
     if (output.estimate.mean <= 0) return Ending::kZeroMean;
   }

@@ -26,6 +26,8 @@ struct ScheduleParameters {
   /// A relative tolerance on a probability is judged once the first level has this many events. The search
   /// for them has the work of the blind one.
   double events_for_relative_tolerance = 8;
+  /// A rare probability needs samples that are worth this many events.
+  double weighted_events = 32;
   /// Levels are added while the probability that their means do not fall is above this,
   double divergence = 0.08;
   /// unless the last is below this share of the tolerance. It would have to grow fourfold for five levels.

@@ -42,6 +42,26 @@ double next_step(const Assumptions& assumed, int finest) {
   return next == assumed.halvings->end() ? 1 : next->second - assumed.halvings->at(finest);
 }
 
+/// The model is fitted to the means times their scales. Its posterior is of the means themselves.
+MeansPosterior fit_scaled_means(std::vector<LevelMean> means, std::span<const double> scales, int finest,
+                                const Assumptions& assumed) {
+  for (std::size_t k = 0; k < means.size(); ++k) {
+    means[k].mean *= scales[k];
+    means[k].variance *= square(scales[k]);
+    means[k].sample_variance *= square(scales[k]);
+  }
+  MeansPosterior posterior =
+      fit_level_means(means, next_step(assumed, finest), assumed.alpha, assumed.parameters.bias);
+  for (std::size_t k = 0; k < posterior.count; ++k) {
+    const double scale = scales.last(posterior.count)[k];
+    posterior.mean[k] /= scale;
+    for (double& entry : posterior.covariance[k]) entry /= scale;
+    for (MeansPosterior::Vector& row : posterior.covariance) row[k] /= scale;
+  }
+  posterior.scale /= scales.back();
+  return posterior;
+}
+
 double next_sample_variance(std::span<const LevelMean> means) {
   const double last = means.back().sample_variance;
   return means.size() < 2 ? last : last * std::fmin(last / means[means.size() - 2].sample_variance, 1);
@@ -168,9 +188,10 @@ Estimate estimate_output(std::span<const LevelSummary> levels, std::size_t outpu
     const double bound = assumed.unresolved.at(estimate.mean) + estimate.remainder.unresolved;
     if (std::isinf(bound) || !positions.empty()) estimate.unresolved = bound;
     if (std::isfinite(bound) && !positions.empty()) {
+      std::vector<double> scales;
+      for (const std::size_t k : positions) scales.push_back(levels[k].outputs[output].common_scale);
       const MeansPosterior posterior =
-          fit_level_means(estimate.level_means, next_step(assumed, levels.back().key.level), assumed.alpha,
-                          assumed.parameters.bias);
+          fit_scaled_means(estimate.level_means, scales, levels.back().key.level, assumed);
       apply_posterior(posterior, positions, levels.back().key.level, assumed, estimate);
     }
   }

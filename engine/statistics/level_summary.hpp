@@ -82,6 +82,9 @@ struct Remainder {
   double least_bias = 0;         ///< A bias that its level means may not show.
   double unresolved = 0;         ///< What the output's BiasBound means for it.
   double jump = 0;               ///< By which its term may change, although no sample shows that.
+  double weight = 1;             ///< Of a sample near its threshold. `jump` includes it.
+  double least_jump = 0;         ///< The same as `jump` if samples may show smaller ones first, and else 0.
+  double needed_samples = 0;     ///< On the first level, for any estimate.
   bool is_linear = true;         ///< As far as the levels may still move it. Else it is not extrapolated.
   bool too_few_samples = false;  ///< For any estimate.
   bool undefined = false;        ///< Whether it divides by something that cannot be told from 0.
@@ -98,6 +101,8 @@ struct OutputSummary {
   std::vector<double> variance_by_doubling;
   ParetoTail tail;      ///< Of the output, on a level that is not coupled.
   Remainder remainder;  ///< On the finest level.
+  /// The terms of different levels are compared, for their variances and the bias, after this factor.
+  double common_scale = 1;
 };
 
 /// Of the weights w that measurements give to a level's n samples.

@@ -57,18 +57,25 @@ struct Events {
   double variance = 0;
   double squared_jump = 0;
   double count = 0;  ///< Of the events seen, n s² / J².
+
+  /// Of the term times this factor.
+  [[nodiscard]] Events times(double scale) const {
+    return {variance * square(scale), squared_jump * square(scale), count};
+  }
 };
 
 /// Of the output itself, on the level with the most samples that vary.
 Events output_events(std::span<const LevelSummary> levels, std::size_t output) {
-  const double known = square(levels.back().outputs[output].remainder.jump);
+  const double known = square(levels.back().outputs[output].remainder.jump *
+                              levels[levels_in_use(levels).front()].outputs[output].common_scale);
   Events events{known, known};
   double most_samples = 0;
   for (const LevelSummary& level : levels) {
     for (const SampleSummary* half : {&level.outputs[output].fine, &level.outputs[output].coarse}) {
       if (!(half->sample_variance > 0) || level.size.count() <= most_samples) continue;
       most_samples = level.size.count();
-      events = {half->sample_variance, std::max(squared_jump(*half), known)};
+      events = Events{half->sample_variance, squared_jump(*half)}.times(level.outputs[output].common_scale);
+      events.squared_jump = std::max(events.squared_jump, known);
     }
   }
   return events;
@@ -159,16 +166,19 @@ std::vector<LevelVariance> level_variances(std::span<const LevelSummary> levels,
       const bool shows_size = varies && n >= p.fewest_events * term.kurtosis;
       const Events prior =
           varies || term.mean == 0 ? predict_events(below, of_output, shows_size, p) : Events{};
-      below.push_back(posterior_events(term, n, prior, p));
-      own.sample_variance = below.back().variance;
-      own.events = below.back().count;
+      const double scale = level.outputs[output].common_scale;
+      const Events posterior = posterior_events(term, n, prior.times(1 / scale), p);
+      below.push_back(posterior.times(scale));
+      own.sample_variance = posterior.variance;
+      own.events = posterior.count;
     }
     const double unseen = (own.sample_variance - term.sample_variance) / n;
     Events seen{term.sample_variance, squared_jump(term)};
     if (level.key.coupled) {
       seen.squared_jump = std::max(seen.squared_jump, relative_variance * square(term.mean));
-    } else if (!varies) {
-      seen.squared_jump = of_output.squared_jump;
+    } else {
+      seen.squared_jump = std::max(varies ? seen.squared_jump : of_output.squared_jump,
+                                   square(levels.back().outputs[output].remainder.least_jump));
     }
     own.variance = std::max(own.variance + unseen, variance_of_missed_events(seen, n, p));
     variances.push_back(own);

@@ -7,10 +7,21 @@
 #include "engine/statistics/level_variance.hpp"
 
 namespace mlqmc::engine {
+namespace {
+
+/// A sample with less weight lies where samples are far more frequent than outcomes, so it says nothing of
+/// how heavy a tail is.
+constexpr double kOrdinaryWeight = 0.25;
+
+}  // namespace
 
 void OutputMoments::add(const SampleRun& run) {
   add(run, run);
-  if (run.coarse.empty()) extremes.add(run.fine);
+  if (!run.coarse.empty()) return;
+  if (run.fine_weights.empty()) extremes.add(run.fine);
+  for (std::size_t k = 0; k < run.fine_weights.size(); ++k) {
+    if (run.fine_weights[k] >= kOrdinaryWeight) extremes.add(run.fine.subspan(k, 1));
+  }
 }
 
 void OutputMoments::add(const SampleRun& halves, const SampleRun& of_term) {
