@@ -51,6 +51,9 @@ Leaves decisive_values(const std::string& study_json, std::span<const std::strin
     if (const auto value = study.object_at("estimator").find(key))
       add_leaves(value->json(), value->path(), leaves);
   }
+  // An empty list is a choice too, so this counts as one value.
+  if (const auto events = study.object_at("estimator").find("rare_events"))
+    leaves[events->path()] = events->json();
   return leaves;
 }
 

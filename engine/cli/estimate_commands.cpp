@@ -10,6 +10,7 @@
 #include "engine/results/summary.hpp"
 #include "engine/run/run_folder.hpp"
 #include "engine/study/estimator_options.hpp"
+#include "engine/study/rare_events.hpp"
 
 namespace mlqmc::engine::cli {
 namespace {
@@ -80,26 +81,29 @@ class Job {
 };
 
 /// Only rank 0 reads the checkpoint, since the others need not see the output folder.
-Study open_on_all_ranks(const Arguments& arguments) {
+Study open_on_all_ranks(const Arguments& arguments, const std::function<void(const Study&)>& check) {
   const std::optional<Checkpoint> checkpoint =
       arguments.resume ? find_checkpoint(arguments.output_path()) : std::nullopt;
   const std::string resumed = checkpoint ? checkpoint->identity.filled : "";
   if (arguments.worker_ranks != nullptr) arguments.worker_ranks->open_study(resumed);
-  return arguments.open(resumed);
+  Study study = arguments.open(resumed);
+  check(study);
+  aim_at_rare_events(study, resumed);
+  return study;
 }
 
 }  // namespace
 
 int run_command(const Arguments& arguments) {
   if (!arguments.replay.empty()) return replay_command(arguments);
-  const Study study = open_on_all_ranks(arguments);
-  require_stopping_rule(study.document, study.plan.options());
+  const Study study = open_on_all_ranks(
+      arguments, [](const Study& own) { require_stopping_rule(own.document, own.plan.options()); });
   return Job(arguments, study).run();
 }
 
 int convergence_command(const Arguments& arguments) {
-  const Study study = open_on_all_ranks(arguments);
-  study.plan.require_level("--max-level", arguments.max_level);
+  const Study study = open_on_all_ranks(
+      arguments, [&](const Study& own) { own.plan.require_level("--max-level", arguments.max_level); });
   return Job(arguments, study).convergence_test();
 }
 

@@ -10,6 +10,7 @@
 #include "engine/results/document.hpp"
 #include "engine/results/summary.hpp"
 #include "engine/results/warnings.hpp"
+#include "engine/study/rare_events.hpp"
 
 namespace mlqmc::engine::cli {
 namespace {
@@ -48,19 +49,24 @@ Address parse_address(std::string_view text) {
 /// The study as the run in the output folder had it, with that run's defaults. If the folder has no
 /// checkpoint of this study, today's defaults apply.
 Study open_as_last_run(const Arguments& arguments) {
+  const auto open = [&](const std::string& resumed_study) {
+    Study study = arguments.open(resumed_study);
+    aim_at_rare_events(study, resumed_study);
+    return study;
+  };
   try {
     if (const auto checkpoint = find_checkpoint(arguments.output_path())) {
-      Study study = arguments.open(checkpoint->identity.filled);
+      Study study = open(checkpoint->identity.filled);
       const Identity identity = identify(study, arguments.study.parent_path());
       if (differences(checkpoint->identity, identity, study.instance.incidental_keys).empty()) return study;
       arguments.note("The checkpoint belongs to another study, so the sample is that of a new run.");
     }
   } catch (const std::invalid_argument&) {
-    Study study = arguments.open();  // It throws again if the fault is in the study.
+    Study study = open("");  // It throws again if the fault is in the study.
     arguments.note("The checkpoint cannot be used, so the sample is that of a new run.");
     return study;
   }
-  return arguments.open();
+  return open("");
 }
 
 }  // namespace

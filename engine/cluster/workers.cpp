@@ -7,6 +7,7 @@
 
 #include "engine/cluster/message.hpp"
 #include "engine/execution/level_cache.hpp"
+#include "engine/study/rare_events.hpp"
 
 namespace mlqmc::engine::cluster {
 namespace {
@@ -20,21 +21,21 @@ std::string as_text(const Identity& identity) {
 /// Answers rank 0's requests. Its first failure is kept, and is the reply to all later ones.
 class Worker {
  public:
-  void open_study(Message request, const StudyOpener& open, const std::filesystem::path& folder) {
+  void open_study(Message request, const StudyOpener& open) {
     std::string resumed_study;
     request.read(resumed_study);
-    attempt([&] {
-      study_.emplace(open(resumed_study));
-      identity_ = as_text(identify(*study_, folder));
-      cache_.emplace(*study_->instance.problem, study_->plan);
-    });
+    attempt([&] { study_.emplace(open(resumed_study)); });
   }
 
-  Message check_study(Message request) {
+  /// Rank 0 alone has looked for rare events, and its study lists them.
+  Message check_study(Message request, const std::filesystem::path& folder) {
+    std::string filled;
     std::string identity;
-    request.read(identity);
+    request.read(filled, identity);
     attempt([&] {
-      if (identity == identity_) return;
+      aim_at_rare_events(*study_, filled);
+      cache_.emplace(*study_->instance.problem, study_->plan);
+      if (identity == as_text(identify(*study_, folder))) return;
       throw std::invalid_argument(
           "the study or its files differ from those of rank 0. Give all ranks the same, or set MLQMC_MPI=off "
           "if they are separate runs");
@@ -82,7 +83,6 @@ class Worker {
   [[nodiscard]] Message reply() const { return failure_ ? *failure_ : result_reply(result_); }
 
   std::optional<Study> study_;
-  std::string identity_;
   std::optional<LevelCache> cache_;
   RangeResult result_;
   std::optional<Message> failure_;
@@ -103,7 +103,7 @@ void WorkerRanks::open_study(const std::string& resumed_study) {
 }
 
 void WorkerRanks::check_study(const Identity& identity) {
-  broadcast(Message::of(Request::kCheckStudy, as_text(identity)).bytes());
+  broadcast(Message::of(Request::kCheckStudy, identity.filled, as_text(identity)).bytes());
   std::vector<Message> replies;
   for (std::size_t rank = 1; rank < ranks_->count(); ++rank) replies.emplace_back(ranks_->receive(rank));
   RangeResult none;
@@ -139,8 +139,8 @@ int run_worker(Ranks& ranks, const StudyOpener& open, const std::filesystem::pat
     message = Message(ranks.receive(0));
     Request request{};
     message.read(request);
-    if (request == Request::kOpenStudy) worker.open_study(message, open, folder);
-    if (request == Request::kCheckStudy) ranks.send(0, worker.check_study(message).bytes());
+    if (request == Request::kOpenStudy) worker.open_study(message, open);
+    if (request == Request::kCheckStudy) ranks.send(0, worker.check_study(message, folder).bytes());
     if (request == Request::kEvaluate) ranks.send(0, worker.evaluate(message, interrupted).bytes());
     if (request == Request::kPrepare) worker.prepare(message);
     if (request != Request::kShutDown) continue;

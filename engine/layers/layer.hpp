@@ -29,7 +29,7 @@ class Layer : public ComposedProblem, public AccountHolder {
   std::vector<File> files(std::span<const LevelMeans> levels) override { return inner_->files(levels); }
   std::vector<Picture> pictures() override { return inner_->pictures(); }
 
-  [[nodiscard]] Problem& inner_problem() { return *inner_; }
+  [[nodiscard]] Problem& inner_problem() const { return *inner_; }
 
   /// Changes the raw values of a sample's named inputs to those that the innermost problem gets.
   virtual void map_named_inputs(std::span<double> raw, Distribution distribution) const {

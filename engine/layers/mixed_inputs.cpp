@@ -193,6 +193,7 @@ std::unique_ptr<Problem> mix_inputs(const std::shared_ptr<Problem>& inner, Mixin
 Mixing mixing_of(const Problem& problem) {
   const auto* mixed = dynamic_cast<const MixedInputs*>(&problem);
   if (mixed != nullptr) return mixed->mixing();
+  if (weighting_of(problem).importance) return mixing_of(dynamic_cast<const Layer&>(problem).inner_problem());
   std::vector<std::string> shown = problem.describe().outputs;
   shown.resize(shown.size() - weighting_of(problem).hidden_outputs);
   return Mixing(std::move(shown), declarations_of(problem));

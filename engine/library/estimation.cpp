@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "engine/checkpoint/store.hpp"
 #include "engine/execution/threads.hpp"
 #include "engine/library/progress_report.hpp"
 #include "engine/library/public_results.hpp"
@@ -12,6 +13,7 @@
 #include "engine/run/run_folder.hpp"
 #include "engine/study/estimator_options.hpp"
 #include "engine/study/layers.hpp"
+#include "engine/study/rare_events.hpp"
 #include "mlqmc/estimate.hpp"
 
 namespace mlqmc {
@@ -68,15 +70,25 @@ struct Estimation::State {
   }
 
   void apply(const Settings& settings, bool needs_stopping_rule) {
+    study.memory_bytes = available_resources().memory_bytes;
+    if (!has_run) {
+      estimator.reset();
+      forget_rare_events(study);
+      start_estimator();
+    }
     const Setting document(with_settings(study.document.json(), settings), "");
-    Plan plan(*study.instance.problem, read_options(document, *study.instance.problem),
-              available_resources().memory_bytes, study.problem_bytes);
+    Plan plan(*study.instance.problem, read_options(document, *study.instance.problem), study.memory_bytes,
+              study.problem_bytes);
     if (needs_stopping_rule) require_stopping_rule(document, plan.options());
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
       throw std::invalid_argument(
           "estimator: the samples so far are of another seed, method, points, scramble, antithetic or "
           "randomizations; start a new estimation");
     }
+    if (has_run && document.json()["estimator"].value("rare_events", Json()) !=
+                       study.document.json()["estimator"].value("rare_events", Json()))
+      throw std::invalid_argument(
+          "estimator.rare_events: the samples so far are of another law; start a new estimation");
     if (has_run && plan.options().save_samples && !study.plan.options().save_samples)
       throw std::invalid_argument(
           "estimator.save_samples: the samples so far were not saved; start a new estimation");
@@ -84,6 +96,15 @@ struct Estimation::State {
     study.plan = std::move(plan);
     study.document = document;
     study.as_written = format_json(with_settings(parse_json(study.as_written), settings));
+  }
+
+  /// The first run settles which events are rare.
+  void prepare_sampling(const Settings& settings, bool resumes) {
+    if (!has_run) {
+      const auto checkpoint = resumes ? find_checkpoint(output) : std::nullopt;
+      on_threads(settings, [&] { aim_at_rare_events(study, checkpoint ? checkpoint->identity.filled : ""); });
+      start_estimator();
+    }
     const auto save = [this](const SampleRange& range, const RangeResult& result) {
       save_samples(range, result, study.plan.shown_outputs().size(),
                    estimator->state().records().at(range.key).samples(), samples[range.key]);
@@ -232,6 +253,7 @@ std::vector<LevelSamples> Estimation::samples() const {
 Result Estimation::run(const Settings& settings) {
   State& state = *state_;
   state.apply(settings, true);
+  state.prepare_sampling(settings, state.resume);
   if (!state.output.empty()) {
     const std::atomic<bool> never_urgent = false;
     return state.sample_into_folder(settings, [&](RunFolder& folder) {
@@ -276,6 +298,7 @@ Result Estimation::convergence(std::optional<int> max_level, std::uint64_t point
   }
   if (points < 1 || points > kMaxPoints)
     throw std::invalid_argument(fmt::format("points: must be from 1 to {}", kMaxPoints));
+  state.prepare_sampling(settings, false);
   if (!state.output.empty())
     return state.sample_into_folder(
         settings, [&](RunFolder& folder) { return folder.convergence_test(finest, points); });

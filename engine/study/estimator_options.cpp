@@ -7,6 +7,7 @@
 #include "engine/layers/mixed_inputs.hpp"
 #include "engine/layers/origin.hpp"
 #include "engine/series/names.hpp"
+#include "engine/study/rare_events.hpp"
 #include "engine/study/statistic_options.hpp"
 #include "sampling/random.hpp"
 
@@ -119,6 +120,8 @@ schema::Type estimator_keys() {
         "On each level; by default 2 or a few more, and 32 for giles_waterhouse and convergence."},
        {"theta", fraction(),
         "The bias's share of the squared tolerance; by default chosen, and 0.25 for giles_waterhouse."},
+       {"rare_events", rare_event_keys(),
+        "The tails to move samples towards; by default those of the statistics that turn out to be rare."},
        {"save_samples", boolean(), "Whether to write every sample to samples.csv.", false}});
 }
 

@@ -15,8 +15,8 @@
 namespace mlqmc::engine {
 namespace {
 
-/// The samples that show a quantile must be kept, which bounds the probability on its rarer side.
-constexpr double kRarestQuantile = 1e-5;
+/// A distribution function near 1 has too few digits for a smaller probability on the rarer side.
+constexpr double kRarestQuantile = 1e-10;
 
 double number_or(const Setting& entry, const std::string& key, double absent) {
   const auto setting = entry.find(key);
@@ -36,11 +36,11 @@ StatisticPointer read_probability(const Setting& entry) {
 
 double read_quantile_probability(const Setting& setting) {
   const double probability = setting.number();
-  // The slack lets 0.99999 pass in spite of its rounding.
+  // The slack lets 0.9999999999 pass in spite of its rounding.
   if (std::min(probability, 1 - probability) < 0.999 * kRarestQuantile) {
     setting.fail(
-        fmt::format("this quantile is too far out for the samples to show. Choose a probability from {:.5f} "
-                    "to {:.5f}, or ask for the probability of passing a threshold",
+        fmt::format("this quantile is too far out for the samples to show. Choose a probability from {} "
+                    "to {:.10f}, or ask for the probability of passing a threshold",
                     kRarestQuantile, 1 - kRarestQuantile));
   }
   return probability;
@@ -154,8 +154,8 @@ schema::Type statistic_keys() {
   const Key probability{"probability",
                         fraction()
                             .called("strictly between 0 and 1, such as 0.95")
-                            .with_rule(fmt::format(R"({{"minimum": {}, "maximum": {:.5f}}})", kRarestQuantile,
-                                                   1 - kRarestQuantile)),
+                            .with_rule(fmt::format(R"({{"minimum": {}, "maximum": {:.10f}}})",
+                                                   kRarestQuantile, 1 - kRarestQuantile)),
                         "That of the quantile.", kRequired};
   const Key groups{"groups", by_name(list(text(), 1)), "Inputs that count as one, by a name for each group."};
   const Type type = choice(

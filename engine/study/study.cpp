@@ -159,8 +159,8 @@ Study open_study(Json document, const std::filesystem::path& folder, const Resou
   instance.problem = add_layers(base, filled);
   Options options = read_options(filled, *instance.problem);
   Plan plan(*instance.problem, std::move(options), resources.memory_bytes, problem_bytes);
-  Study study{std::move(instance), std::move(plan), filled,
-              asked.json_text(),   problem_bytes,   std::move(base)};
+  Study study{std::move(instance), std::move(plan),       filled, asked.json_text(), problem_bytes,
+              std::move(base),     resources.memory_bytes};
   require_distributions(study, study.plan.options().statistics);
   return study;
 }

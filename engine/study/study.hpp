@@ -25,6 +25,7 @@ struct Study {
   double problem_bytes = 0;  ///< What creating the problem has left on the heap.
   /// The problem without its layers. That of `instance` has them.
   std::shared_ptr<Problem> base;
+  double memory_bytes = 0;  ///< What the machine has for it.
 
   /// Whether the output's samples have the right mean, but not the right distribution.
   [[nodiscard]] bool is_mean_only(const std::string& output) const;

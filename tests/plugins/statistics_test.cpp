@@ -64,7 +64,7 @@ TEST_F(Risks, MistakesAreNamed) {
        {std::pair{"high.of=kk", R"(statistics.high.of: no output named "kk")"},
         {"high.of=low", R"(no output named "low")"},
         {"high.probability=95", "such as 0.95"},
-        {"high.probability=0.999999999", "too far out for the samples to show"},
+        {"high.probability=0.999999999999", "too far out for the samples to show"},
         {"high.below=1", R"(the type "quantile" has no such key)"},
         {"high.propability=0.5", R"(did you mean "probability")"},
         {"low.below=null", R"(needs "above", "below" or both)"},
@@ -84,7 +84,7 @@ TEST_F(Risks, ASmoothedPayoffHasAMeanAndNoDistribution) {
 
 TEST_F(Risks, AQuantileThatTheSamplesCannotShowIsUnknown) {
   const Reply reply =
-      mlqmc("run k.json --json --set statistics.high.probability=0.9999 --set estimator.max_samples=2000");
+      mlqmc("run k.json --json --set statistics.high.probability=0.9995 --set estimator.max_samples=2000");
   EXPECT_EQ(reply.status, 3);
   EXPECT_EQ(reply.json()["statistics"]["high"]["estimate"], nullptr);
   EXPECT_THAT(reply.errors, testing::HasSubstr("high: this quantile lies beyond what"));
