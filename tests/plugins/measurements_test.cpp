@@ -53,7 +53,7 @@ TEST_F(MeasuredStudy, AReplayGivesTheRowOfTheSavedSamples) {
   const Json replay = result("run study.json --replay 1:1:2");
   EXPECT_NEAR(replay["named_inputs"]["r"], replay["outputs"]["q"]["fine"], 1e-9);
   const std::string table = read("results/study/samples.csv");
-  EXPECT_THAT(table, testing::HasSubstr(",h_coarse,weight_fine,weight_coarse\n"));
+  EXPECT_THAT(table, testing::HasSubstr("h_coarse\",weight_fine,weight_coarse\n"));
   EXPECT_THAT(table, testing::HasSubstr("\n1,1,1,2," + replay["named_inputs"]["r"].dump().substr(0, 12)));
 }
 
