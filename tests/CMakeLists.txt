@@ -2,7 +2,8 @@
 add_library(mlqmc_known_problems STATIC support/hard_problems.cpp support/known_problems.cpp
   support/known_statistics.cpp)
 target_include_directories(mlqmc_known_problems PUBLIC .)
-target_link_libraries(mlqmc_known_problems PUBLIC mlqmc_engine mlqmc_sde)
+target_link_libraries(mlqmc_known_problems PUBLIC mlqmc_engine mlqmc_sde PRIVATE Eigen3::Eigen)
+target_compile_definitions(mlqmc_known_problems PRIVATE ${MLQMC_EIGEN_DEFINITIONS})
 
 if(NOT MLQMC_TESTS)
   return()

@@ -34,7 +34,7 @@ std::vector<RowSet> selected_sets(const Selection& selection) {
                 drawn_smooth_statistic_rows});
   add("untuned", {untuned_function_rows, untuned_mesh_rows, untuned_step_rows, untuned_truncation_rows,
                   untuned_series_rows, untuned_correlation_rows, untuned_posterior_rows,
-                  untuned_difference_rows, untuned_smooth_statistic_rows});
+                  untuned_difference_rows, untuned_smooth_statistic_rows, untuned_rare_event_rows});
   if (sets.empty()) throw std::invalid_argument("no row is selected; check --set, --only and --skip");
   return sets;
 }

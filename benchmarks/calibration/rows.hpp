@@ -63,5 +63,6 @@ std::vector<Row> untuned_correlation_rows();
 std::vector<Row> untuned_posterior_rows();
 std::vector<Row> untuned_difference_rows();
 std::vector<Row> untuned_smooth_statistic_rows();
+std::vector<Row> untuned_rare_event_rows();
 
 }  // namespace mlqmc

@@ -16,6 +16,7 @@ import kernels
 import meshes
 import posterior
 import probability
+import rare
 
 SECTIONS = {
     section.__name__: section
@@ -46,6 +47,7 @@ SECTIONS = {
         european.qmcpy,
         integrals.integrals,
         indices.indices,
+        rare.rare,
         command.command,
     )
 }

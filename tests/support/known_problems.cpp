@@ -4,6 +4,8 @@
 
 #include "engine/execution/machine.hpp"
 #include "engine/layers/mixed_inputs.hpp"
+#include "engine/rare/importance_sampling.hpp"
+#include "engine/rare/pilot.hpp"
 #include "engine/results/warnings.hpp"
 #include "engine/study/statistic_options.hpp"
 #include "mlqmc/model.hpp"
@@ -74,7 +76,7 @@ Options options_for(const KnownProblem& known, const Problem& problem, double to
     Mixing mixing = mixing_of(problem);
     options.statistics = read_statistics(Setting::parse(known.asked, "statistics"), mixing);
     options.hidden_outputs = mixing.outputs().size() - mixing.own_outputs().size();
-    options.tolerances.assign(mixing.outputs().size(), {});
+    options.tolerances.assign(problem.describe().outputs.size(), {});
     options.tolerances.insert(options.tolerances.end(), options.statistics.size(), {tolerance});
     return options;
   }
@@ -86,6 +88,15 @@ Options options_for(const KnownProblem& known, const Problem& problem, double to
   options.tolerances.insert(options.tolerances.end(), known.statistics.size(),
                             known.statistics.size() == 1 ? Tolerance{tolerance} : factor);
   return options;
+}
+
+/// Null if no statistic is rare. The problem must outlive it.
+std::unique_ptr<Problem> aimed(Problem& problem, const Options& options) {
+  ModeSearch search(problem);
+  std::vector<Tail> tails =
+      find_rare_tails(problem, Plan(problem, options, available_resources().memory_bytes), search);
+  if (tails.empty()) return nullptr;
+  return with_importance_sampling({&problem, [](Problem*) {}}, std::move(tails), std::move(search));
 }
 
 /// The relative errors of two factors add in quadrature.
@@ -107,7 +118,10 @@ KnownEstimate estimate_of(const KnownProblem& known, const Options& options,
 
 }  // namespace
 
-Trial run_trial(const KnownProblem& known, Problem& problem, double tolerance, const Options& options) {
+Trial run_trial(const KnownProblem& known, Problem& given, double tolerance, const Options& options) {
+  const std::unique_ptr<Problem> layered =
+      known.may_be_rare ? aimed(given, options_for(known, given, tolerance, options)) : nullptr;
+  Problem& problem = layered ? *layered : given;
   Options own = options_for(known, problem, tolerance, options);
   if (known.statistics.empty() && !declarations_of(problem).series.empty())
     own.tolerances.assign(problem.describe().outputs.size(), {tolerance});

@@ -32,6 +32,7 @@ struct KnownProblem {
   /// Instead of those: a study's "statistics". All get the tolerance, and the answer is that of `judged`.
   std::string asked;
   std::string judged;
+  bool may_be_rare = false;  ///< Whether the run looks for rare events among those, as a study does.
 };
 
 /// S(0) = 100, rate 0.05, volatility 0.2, one year.
