@@ -117,6 +117,8 @@ def rich_studies():
         example("umbridge/study.json", inputs=inputs, levels=[{"unresolved": {"reason": "a crack"}}]),
         example("matern_2d.json", domain=solid),
         example("supply_well/supply_well.json"),
+        example("gauged.json"),
+        example("matern_2d.json", heads={"file": "wells.csv", "error": 1, "columns": {"head": "value"}}),
         example("pumping_test.json"),
         example("dewatering.json"),
         example("command/study.json", run=["true"], files=[], templates=[]),
