@@ -26,10 +26,12 @@ from measured_sites import (
 )
 
 SEEDS = 9
-TOLERANCE = 0.02
-REFERENCE_TOLERANCE = 0.007
+FLOW_CELL_TOLERANCE = 0.02
+WELL_TOLERANCE = 0.06
 MANY_HEADS_TOLERANCE = 0.04
 """All as shares of a forecast's spread."""
+REFERENCE_SHARE = 0.35
+"""Of those, for the run that errors are measured from."""
 
 
 def converged(outcome: Outcome) -> Outcome:
@@ -55,13 +57,13 @@ def synthetic_study(site: Site, folder: Path) -> Json:
     return measured_study(site, draw_truths(site, 1, 1, folder)[0], random.Random(1), folder)
 
 
-def beside_peers(what: str, site: Site, folder: Path, *, with_chains: bool) -> Iterator[Row]:
+def beside_peers(what: str, site: Site, share: float, folder: Path, *, with_chains: bool) -> Iterator[Row]:
     study = synthetic_study(site, folder)
     rough = converged(rough_run(study, folder)).estimates
     reference = converged(
-        run(study, folder, tolerance=share_of_spreads(REFERENCE_TOLERANCE, rough))
+        run(study, folder, tolerance=share_of_spreads(REFERENCE_SHARE * share, rough))
     ).estimates
-    tolerance = share_of_spreads(TOLERANCE, reference)
+    tolerance = share_of_spreads(share, reference)
     runs = [converged(run(study, folder, tolerance=tolerance, seed=100 + seed)) for seed in range(SEEDS)]
     seconds = statistics.median(each.seconds for each in runs)
     error = largest_error([each.estimates for each in runs], reference)
@@ -89,8 +91,12 @@ def beside_peers(what: str, site: Site, folder: Path, *, with_chains: bool) -> I
 
 def posterior() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        yield from beside_peers("Flow cell with 9 heads", FLOW_CELL, Path(folder), with_chains=True)
-        yield from beside_peers("The same with a well", PUMPING_WELL, Path(folder), with_chains=False)
+        yield from beside_peers(
+            "Flow cell with 9 heads", FLOW_CELL, FLOW_CELL_TOLERANCE, Path(folder), with_chains=True
+        )
+        yield from beside_peers(
+            "The same with a well", PUMPING_WELL, WELL_TOLERANCE, Path(folder), with_chains=False
+        )
 
 
 def many_heads() -> Iterator[Row]:
