@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/drawing.hpp"
 #include "engine/report/markup.hpp"
 
 namespace mlqmc::engine::report {
@@ -51,8 +52,7 @@ class Ruler {
   /// The position and the label of each tick.
   [[nodiscard]] std::vector<std::pair<double, std::string>> ticks() const {
     const double least = std::max((high_ - low_) / 7, scale_ == Scale::kLinear ? 0.0 : 1.0);
-    const double power = std::pow(10, std::floor(std::log10(least)));
-    const double step = power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+    const double step = round_step(least);
     std::vector<std::pair<double, std::string>> result;
     for (auto k = static_cast<std::int64_t>(std::ceil(low_ / step)); static_cast<double>(k) * step <= high_;
          ++k) {
