@@ -67,6 +67,15 @@ struct Measurement {
   double error = 0;  ///< The standard deviation.
 };
 
+/// A quantity at many points, such as the vertices of a mesh. A run estimates its mean and its standard
+/// deviation at each point of the finest level, with their errors.
+struct Map {
+  std::string name{};     ///< The result leaves out a map without one. An event may share another map's.
+  bool is_event = false;  ///< Whether its values are 0 or 1. It then has only a mean, which is a probability.
+  bool needs_measurements = false;  ///< Whether only a run with measurements should estimate it.
+  double tolerance = 0;             ///< For its errors; 0 for none.
+};
+
 /// Which ranks take samples under MPI.
 enum class SampledBy : std::uint8_t {
   kAllRanks = MLQMC_ALL_RANKS,
@@ -121,6 +130,15 @@ struct Declarations {
   /// Whether its sums follow the half and the weights of Batch::request. Else weighted runs write no files
   /// from them.
   bool weighs_sums = false;
+
+  /// Each level writes them to Batch::map. They need the three functions below, which are called only for
+  /// levels that have been prepared, or are the coarse half of one.
+  std::vector<Map> maps{};
+  std::function<std::size_t(std::size_t map, int level)> map_points{};
+  /// From the points of one level to those of the next finer or coarser one, with weights from 0 to 1.
+  std::function<void(std::size_t map, int from, int to, const double* values, double* out)> interpolate_map{};
+  /// At the end of a run, with an estimate for each map. Files that end in ".svg" go into the report.
+  std::function<std::vector<File>(int level, const mlqmc_map_estimate* estimates)> map_files{};
 };
 
 /// The base class of a problem that declares anything. Problem itself cannot grow, since compiled programs

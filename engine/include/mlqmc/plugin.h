@@ -157,6 +157,10 @@ typedef struct mlqmc_batch {
    * it only if size covers it. */
   const void** shared;
   const mlqmc_request* request; /* It may be null. An older program lacks this field too. */
+  /* Null, or for each declared map two places for its values, laid out and aligned like the inputs: those of
+   * the fine and of the coarse half. One that is null is not wanted. An older program lacks this field too.
+   */
+  double* const* maps;
 } mlqmc_batch;
 
 /* Functions on a problem are called by one thread at a time. A level is read-only once prepared: several
@@ -270,6 +274,25 @@ typedef struct mlqmc_measurement {
   double error;
 } mlqmc_measurement;
 
+/* A quantity at many points, such as the vertices of a mesh. Its members mean what they do in
+ * declarations.hpp. It is an element of an array, so it has no size and never grows. */
+typedef struct mlqmc_map {
+  const char* name;
+  int32_t is_event;
+  int32_t needs_measurements;
+  double tolerance;
+} mlqmc_map;
+
+/* A map's statistics and their root mean square errors, at `count` points. That is 0 if the map was not
+ * wanted. An event has no deviation. It is an element of an array too. */
+typedef struct mlqmc_map_estimate {
+  size_t count;
+  const double* mean;
+  const double* mean_error;
+  const double* deviation;
+  const double* deviation_error;
+} mlqmc_map_estimate;
+
 /* All that a problem may tell the engine beyond its outputs, its levels and their costs. Every field is
  * optional, and means what it does in declarations.hpp. Its pointers stay valid until the problem is
  * destroyed. */
@@ -304,6 +327,13 @@ typedef struct mlqmc_declarations {
   size_t differentiable_count;
   const char* const* differentiable;
   int32_t weighs_sums;
+  size_t map_count;
+  const mlqmc_map* maps;
+  int32_t (*map_points)(void* problem, size_t map, int32_t level, size_t* count, mlqmc_error* error);
+  int32_t (*interpolate_map)(void* problem, size_t map, int32_t from, int32_t to, const double* values,
+                             double* out, mlqmc_error* error);
+  int32_t (*map_files)(void* problem, int32_t level, const mlqmc_map_estimate* estimates,
+                       const mlqmc_file_sink* sink, mlqmc_error* error);
 } mlqmc_declarations;
 
 /* The extension "declarations". Its function is called once, after create. It must be quick, and build no

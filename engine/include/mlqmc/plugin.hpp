@@ -80,6 +80,8 @@ class Exported {
       series_.push_back({name.c_str(), coordinates.size(), coordinates.data(), axis.c_str()});
     for (const auto& [output, value, error] : declared_.measurements)
       measurements_.push_back({output.c_str(), value, error});
+    for (const auto& [name, is_event, needs_measurements, tolerance] : declared_.maps)
+      maps_.push_back({name.c_str(), is_event ? 1 : 0, needs_measurements ? 1 : 0, tolerance});
   }
 
   [[nodiscard]] Problem& problem() const { return *instance_.problem; }
@@ -124,6 +126,8 @@ class Exported {
     out.differentiable_count = differentiable_.size();
     out.differentiable = differentiable_.data();
     out.weighs_sums = declared_.weighs_sums ? 1 : 0;
+    out.map_count = maps_.size();
+    out.maps = maps_.data();
     out.deterministic = declared_.deterministic ? 1 : 0;
     out.records_samples = declared_.records_samples ? 1 : 0;
     out.sampled_by = static_cast<std::int32_t>(declared_.sampled_by);
@@ -145,6 +149,7 @@ class Exported {
   std::vector<const char*> event_parts_ = c_strings(declared_.event_parts);
   std::vector<mlqmc_unresolved> unresolved_;
   std::vector<mlqmc_series> series_;
+  std::vector<mlqmc_map> maps_;
 };
 
 inline Setup from_c(const mlqmc_setup& setup) {
@@ -164,7 +169,7 @@ inline Setup from_c(const mlqmc_setup& setup) {
 inline void require_reader(const mlqmc_setup& setup, const Declarations& declared) {
   if (setup.size > offsetof(mlqmc_setup, reads_declarations) && setup.reads_declarations != 0) return;
   if (declared.resolution.empty() && declared.unresolved.empty() && declared.mean_only.empty() &&
-      declared.measurements.empty())
+      declared.measurements.empty() && std::ranges::all_of(declared.maps, &Map::needs_measurements))
     return;
   throw std::invalid_argument("plugin: it was built for a newer mlqmc than this one; update mlqmc");
 }
@@ -274,11 +279,33 @@ inline std::int32_t field_inputs(void* problem, std::int32_t level, std::int32_t
   });
 }
 
+inline std::int32_t map_points(void* problem, std::size_t map, std::int32_t level, std::size_t* count,
+                               mlqmc_error* error) {
+  return guarded(error, [&] { *count = static_cast<Exported*>(problem)->declared().map_points(map, level); });
+}
+
+inline std::int32_t interpolate_map(void* problem, std::size_t map, std::int32_t from, std::int32_t to,
+                                    const double* values, double* out, mlqmc_error* error) {
+  return guarded(error, [&] {
+    static_cast<Exported*>(problem)->declared().interpolate_map(map, from, to, values, out);
+  });
+}
+
+inline std::int32_t map_files(void* problem, std::int32_t level, const mlqmc_map_estimate* estimates,
+                              const mlqmc_file_sink* sink, mlqmc_error* error) {
+  return guarded(error, [&] {
+    hand_over(static_cast<Exported*>(problem)->declared().map_files(level, estimates), sink);
+  });
+}
+
 inline std::int32_t declare(void* problem, mlqmc_declarations* out, mlqmc_error* /*error*/) {
   const Exported& exported = *static_cast<Exported*>(problem);
   exported.declare(*out);
   if (exported.declared().input_value) out->input_value = input_value;
   if (exported.declared().field_inputs) out->field_inputs = field_inputs;
+  if (exported.declared().map_points) out->map_points = map_points;
+  if (exported.declared().interpolate_map) out->interpolate_map = interpolate_map;
+  if (exported.declared().map_files) out->map_files = map_files;
   return MLQMC_OK;
 }
 

@@ -65,6 +65,13 @@ class Batch {
   [[nodiscard]] bool needs_fine() const { return request().half != MLQMC_COARSE_HALF; }
   [[nodiscard]] bool needs_coarse() const { return coupled() && request().half != MLQMC_FINE_HALF; }
 
+  /// Where a declared map goes: its value at point k of sample i to [k * stride() + i]. Null if that half of
+  /// it is not wanted.
+  [[nodiscard]] double* map(std::size_t index, bool of_coarse_half) const {
+    const bool given = data_->size > offsetof(mlqmc_batch, maps) && data_->maps != nullptr;
+    return given ? data_->maps[2 * index + (of_coarse_half ? 1 : 0)] : nullptr;
+  }
+
   /// Marks a sample as failed, which stops the run.
   void fail(std::size_t sample, std::string_view reason) const {
     bool is_first = true;
