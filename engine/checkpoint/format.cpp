@@ -26,7 +26,7 @@ UnfinishedStep read_unfinished(const Setting& entry, const LevelRecord& record, 
   return {to, done, std::move(sums)};
 }
 
-/// All but the kept samples.
+/// All but the kept samples and the maps.
 Json record_entry(LevelKey key, const LevelRecord& record) {
   Json entry{{"level", key.level},
              {"coupled", key.coupled},
@@ -54,6 +54,9 @@ void add_record(const Setting& entry, Records& records) {
                      entry.at("seconds").number(),
                      entry.at("setup_seconds").number()};
   if (const auto step = entry.find("unfinished")) record.unfinished = read_unfinished(*step, record, coupled);
+  if (const auto maps = entry.find("maps")) record.sums.maps = from_hex(*maps);
+  if (const auto maps = entry.find("unfinished_maps"); maps && record.unfinished)
+    record.unfinished->sums.maps = from_hex(*maps);
   const Setting kept = entry.at("kept");
   for (const Setting& own : kept.items()) record.kept.push_back(read_kept(own, record, coupled));
   if (record.kept.size() != outputs) kept.fail("does not fit the number of outputs");
@@ -110,6 +113,17 @@ std::string with_open_list(const Json& object, std::string_view key) {
   std::string text = format_json(object);
   text.resize(text.rfind('\n'));
   return text += fmt::format(",\n  \"{}\": [", key);
+}
+
+/// A further member of an object. It may be large, so its text is never in memory as a whole.
+void put_maps(std::string_view key, std::span<const double> sums,
+              const std::function<void(std::string_view)>& put) {
+  constexpr std::size_t kNumbersPerPiece = 4096;
+  if (sums.empty()) return;
+  put(fmt::format(",\n  \"{}\": \"", key));
+  for (std::size_t first = 0; first < sums.size(); first += kNumbersPerPiece)
+    put(to_hex(sums.subspan(first, std::min(kNumbersPerPiece, sums.size() - first))));
+  put("\"");
 }
 
 void require_known_format(const Setting& format) {
@@ -180,7 +194,10 @@ void write_checkpoint(const Checkpoint& checkpoint, std::ostream& out) {
       put(&kept == record.kept.data() ? "\n" : ",\n");
       put(format_json(kept_entry(kept)));
     }
-    put("]\n}");
+    put("]");
+    put_maps("maps", record.sums.maps, put);
+    if (record.unfinished) put_maps("unfinished_maps", record.unfinished->sums.maps, put);
+    put("\n}");
   }
   put("]\n}\n");
   out.seekp(0) << checksum.line();

@@ -7,16 +7,15 @@
 #include "sampling/random.hpp"
 
 namespace mlqmc::engine {
-namespace {
 
-constexpr std::size_t kHexDigits = 16;
+static constexpr std::size_t kHexDigits = 16;
 
 std::string to_hex(std::span<const double> numbers) {
-  std::string text;
-  text.reserve(kHexDigits * numbers.size());
+  std::string text(kHexDigits * numbers.size(), '\0');
+  char* out = text.data();
   for (const double number : numbers) {
     const auto bits = std::bit_cast<std::uint64_t>(number);
-    for (int shift = 60; shift >= 0; shift -= 4) text += "0123456789abcdef"[bits >> shift & 15];
+    for (int shift = 60; shift >= 0; shift -= 4) *out++ = "0123456789abcdef"[bits >> shift & 15];
   }
   return text;
 }
@@ -34,6 +33,8 @@ std::vector<double> from_hex(const Setting& setting) {
   }
   return numbers;
 }
+
+namespace {
 
 std::string moments_text(const Moments& moments) {
   return to_hex({&moments.first, 1}) + to_hex(moments.powers) + to_hex(moments.by_randomization);

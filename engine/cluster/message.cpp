@@ -16,7 +16,7 @@ Message error_reply(ReplyKind kind, const std::string& text = "", const SampleId
 
 Message result_reply(const RangeResult& result) {
   return Message::of(ReplyKind::kDone, result.count, result.inputs, result.fine, result.coarse, result.sums,
-                     result.seconds, result.throughput);
+                     result.maps, result.seconds, result.throughput);
 }
 
 Message failure_reply() {
@@ -39,8 +39,8 @@ void read_reply(Message reply, std::size_t rank, RangeResult& result) {
   ReplyKind kind{};
   reply.read(kind);
   if (kind == ReplyKind::kDone) {
-    reply.read(result.count, result.inputs, result.fine, result.coarse, result.sums, result.seconds,
-               result.throughput);
+    reply.read(result.count, result.inputs, result.fine, result.coarse, result.sums, result.maps,
+               result.seconds, result.throughput);
     return;
   }
   std::string text;

@@ -34,6 +34,11 @@ Verification verify_level(const LevelRunner& runner, LevelKey key, const LevelRe
                           const Options& options) {
   const Sums& sums = record.latest();
   if (runner.fingerprint() != record.fingerprint || runner.info().sums != sums.further.size()) return {};
+  const auto fits = [&](const Sums& own, SampleSize size) {
+    return own.maps.size() == SampleGroups(size).count() * runner.maps().size();
+  };
+  if (!fits(record.sums, record.size) || (record.unfinished && !fits(sums, record.unfinished->target)))
+    return {};
   const std::size_t outputs = sums.outputs.size();
   const InputSource source({key.level, 0, 1, 0, 1}, runner.info(), options);
   BatchRunner batch(runner.level(), key.coupled, outputs);

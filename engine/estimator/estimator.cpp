@@ -8,7 +8,7 @@
 #include "engine/estimator/checkpoint_verification.hpp"
 #include "engine/estimator/record_memory.hpp"
 #include "engine/execution/threads.hpp"
-#include "engine/schedule/state.hpp"
+#include "engine/schedule/map_steps.hpp"
 #include "engine/series/names.hpp"
 
 namespace mlqmc::engine {
@@ -84,6 +84,7 @@ std::optional<Ending> Estimator::verify_restored() {
       resampled_.push_back(key);
       collector_.state().change([&](Records& records) { records.erase(key); });
       statistics_.forget();
+      maps_.forget();
     }
     update_summaries();
     unverified_.erase(key);
@@ -195,6 +196,28 @@ std::vector<OutputDistribution> Estimator::distributions() const {
   return all;
 }
 
+std::vector<MapEstimate> Estimator::maps() {
+  // A failure may have come between a step and its summary.
+  const auto is_stale = [&](const LevelSummary& level) {
+    return unverified_.contains(level.key) || collector_.records().at(level.key).size != level.size;
+  };
+  if (levels_.empty() || std::ranges::any_of(levels_, is_stale)) return {};
+  std::vector<std::span<const double>> sums;
+  for (const LevelSummary& level : levels_) sums.emplace_back(collector_.records().at(level.key).sums.maps);
+  return maps_.estimate(levels_, sums, plan_->assumptions_on_maps(levels_));
+}
+
+/// The maps' turn comes when the outputs want no more.
+Step Estimator::next_scheduled_step() {
+  const Step step = next_step(*plan_, levels_, work_left());
+  const Ending* ending = std::get_if<Ending>(&step);
+  if (!plan_->options().maps_have_tolerance || ending == nullptr ||
+      (*ending != Ending::kConverged && *ending != Ending::kLevelLimit))
+    return step;
+  return schedule::step_for_maps(schedule::ScheduleState(*plan_, levels_, work_left()), maps())
+      .value_or(step);
+}
+
 Outcome Estimator::follow(const std::function<Step()>& next) {
   std::optional<Ending> ending;
   std::string failure;
@@ -240,7 +263,8 @@ Outcome Estimator::follow(const std::function<Step()>& next) {
           changes_since_checkpoint_,
           distributions(),
           find_value_signs(collector_.records(), plan_->shown_outputs().size()),
-          tally_of(*problem_)};
+          tally_of(*problem_),
+          maps()};
 }
 
 void Estimator::estimate_before_failure(Outcome& outcome) const {
@@ -286,9 +310,19 @@ std::vector<File> Estimator::files() const {
   return problem_->files(terms);
 }
 
+std::vector<File> Estimator::map_files(const Outcome& outcome) const {
+  if (outcome.maps.empty()) return {};
+  std::vector<mlqmc_map_estimate> estimates;
+  for (const auto& [mean, deviation] : outcome.maps) {
+    estimates.push_back({mean.values.size(), mean.values.data(), mean.errors.data(), deviation.values.data(),
+                         deviation.errors.data()});
+  }
+  return plan_->declared().map_files(outcome.levels.back().key.level, estimates.data());
+}
+
 Outcome Estimator::run() {
   Outcome outcome = follow([&] {
-    const Step step = next_step(*plan_, levels_, work_left());
+    const Step step = next_scheduled_step();
     const Sample* sample = std::get_if<Sample>(&step);
     if (sample == nullptr || !dropped_ || sample->key.level > dropped_->level) return step;
     return schedule::ScheduleState(*plan_, {}, work_left()).start({dropped_->level + 1, false});

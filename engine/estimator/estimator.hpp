@@ -8,6 +8,7 @@
 #include "engine/estimator/statistic_tracker.hpp"
 #include "engine/estimator/value_signs.hpp"
 #include "engine/execution/stopwatch.hpp"
+#include "engine/maps/map_estimator.hpp"
 #include "engine/plugin/accounts.hpp"
 #include "engine/posterior/diagnosis.hpp"
 
@@ -36,6 +37,7 @@ struct Outcome {
   std::vector<OutputDistribution> distributions;  ///< By output, as far as they are shown.
   std::vector<ValueSigns> signs;                  ///< Likewise.
   EvaluationTally tally;
+  std::vector<MapEstimate> maps;  ///< One for each declared map, or none at all.
 };
 
 /// Carries out steps on a problem. Bad input throws std::invalid_argument; any other error ends the run
@@ -65,6 +67,8 @@ class Estimator {
 
   /// The problem's files for the levels in use; none before the first step.
   [[nodiscard]] std::vector<File> files() const;
+  /// Those that it makes of an outcome's maps.
+  [[nodiscard]] std::vector<File> map_files(const Outcome& outcome) const;
 
  private:
   Outcome follow(const std::function<Step()>& next);
@@ -80,6 +84,8 @@ class Estimator {
   std::optional<Ending> dropping_degenerate(const std::function<std::optional<Ending>()>& action);
   std::optional<Ending> update_statistics();
   [[nodiscard]] std::vector<OutputDistribution> distributions() const;
+  std::vector<MapEstimate> maps();
+  Step next_scheduled_step();
   [[nodiscard]] bool out_of_time() const;
   [[nodiscard]] double work_done() const;
   /// Since the clock started, and without the share that the plugin has taken from its records.
@@ -95,6 +101,7 @@ class Estimator {
   bool has_workers_;
   SampleCollector collector_;
   StatisticTracker statistics_{*plan_, collector_};
+  MapEstimator maps_{plan_->declared()};
   std::set<LevelKey> unverified_;
   std::vector<LevelKey> resampled_;
   std::vector<double> changes_since_checkpoint_;

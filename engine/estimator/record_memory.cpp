@@ -38,7 +38,8 @@ double bytes_of_level(const Plan& plan, LevelKey key, const LevelRecord* record,
     sets *= 5;
     kept *= 2;
   }
-  const auto sums = static_cast<double>(sets * (key.coupled ? 3 : 1) * size.randomizations);
+  const auto sums = static_cast<double>(sets * (key.coupled ? 3 : 1) * size.randomizations +
+                                        (record != nullptr ? record->latest().maps.size() : 0));
   return p.level_bytes * static_cast<double>(plan.names().size()) +
          sizeof(double) * (p.copies_of_sums * sums + p.copies_of_kept * kept * (key.coupled ? 2 : 1));
 }

@@ -12,6 +12,7 @@ struct Sums {
   std::vector<OutputMoments> outputs;  ///< One for each output.
   std::vector<double> further;         ///< The sums of the numbers that LevelInfo::sums declares.
   std::map<std::string, InfluenceSums> statistics;  ///< By StatisticRequest::key.
+  std::vector<double> maps;                         ///< As MapLayout has them, for each of the SampleGroups.
 };
 
 /// A step that is under way. Its sums include those of the steps before it.

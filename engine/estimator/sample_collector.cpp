@@ -31,6 +31,14 @@ void for_each_randomization(const SampleRange& range, const RangeResult& result,
   }
 }
 
+void add_to_maps(const SampleRange& range, const RangeResult& result, std::size_t batch_size,
+                 std::span<double> maps) {
+  const std::vector<MapPiece> pieces = map_pieces(range, batch_size);
+  const std::size_t size = result.maps.size() / pieces.size();
+  for (std::size_t k = 0; k < pieces.size(); ++k)
+    add_map_sums(std::span(result.maps).subspan(k * size, size), maps.subspan(pieces[k].group * size));
+}
+
 void finish_step(const Plan& plan, LevelKey key, LevelRecord& record) {
   record.size = record.unfinished->target;
   record.sums = std::move(record.unfinished->sums);
@@ -73,7 +81,7 @@ void add_to_kept(std::size_t output, const SampleRange& range, const RangeResult
 void SampleCollector::accumulate(const SampleRange& range, const RangeResult& result,
                                  LevelRecord& record) const {
   UnfinishedStep& step = *record.unfinished;
-  auto& [outputs, further, statistics] = step.sums;
+  auto& [outputs, further, statistics, maps] = step.sums;
   for (std::size_t output = 0; output < outputs.size(); ++output) {
     for_each_randomization(range, result, [&](const auto& run_of) { outputs[output].add(run_of(output)); });
     // Kept samples and statistics go on only if they have all samples before these.
@@ -89,6 +97,7 @@ void SampleCollector::accumulate(const SampleRange& range, const RangeResult& re
   for (std::size_t first = 0; first < result.sums.size(); first += further.size()) {
     for (std::size_t k = 0; k < further.size(); ++k) further[k] += result.sums[first + k];
   }
+  if (!result.maps.empty()) add_to_maps(range, result, record.batch_size, maps);
   step.done += result.count;
   record.seconds += result.seconds;
 }
@@ -129,7 +138,7 @@ std::span<const RangeResult> SampleCollector::advance(const SampleRange& rest, c
 }
 
 bool SampleCollector::take(const Sample& step, const Observer& go_on) {
-  level(step.key, step.size);
+  const std::size_t map_size = level(step.key, step.size).maps().size();
   const LevelRecord& record = records().at(step.key);
   const auto change = [&](const auto& apply) {
     state_.change([&](Records& all) { apply(all.at(step.key)); });
@@ -139,6 +148,7 @@ bool SampleCollector::take(const Sample& step, const Observer& go_on) {
   if (!record.unfinished || record.unfinished->done == 0 || beyond_limit) {
     change([&](LevelRecord& own) {
       own.unfinished = {step.size, 0, own.sums};
+      own.unfinished->sums.maps = regrouped(own.sums.maps, own.size, step.size, map_size);
       for (KeptSamples& kept : own.kept) kept.drop_unfinished();
     });
   }

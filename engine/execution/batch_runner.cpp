@@ -60,12 +60,18 @@ InputSource::InputSource(const SampleBlock& samples, const LevelInfo& info, cons
   });
 }
 
-BatchRunner::BatchRunner(const Level& level, bool coupled, std::size_t outputs)
+BatchRunner::BatchRunner(const Level& level, bool coupled, std::size_t outputs, const MapLayout* maps)
     : info_(level.info()), outputs_(outputs), workspace_(level.workspace()) {
   const std::size_t packs = ceil_div(info_.batch_size, kInputLanes);
   inputs_.resize(packs * info_.inputs);
   fine_.resize(packs * outputs);
   coarse_.resize(coupled ? packs * outputs : 0);
+  if (maps == nullptr) return;
+  for (const MapLayout::Half& half : maps->halves()) {
+    // A map that the plugin forgets stays NaN, and so is reported.
+    auto& values = map_values_.emplace_back(packs * half.points, InputPack::filled(kUnknown));
+    map_rows_.push_back(values.empty() ? nullptr : numbers_of(values));
+  }
 }
 
 std::span<const double> BatchRunner::row(const std::vector<InputPack>& values, std::size_t output) const {
@@ -190,7 +196,10 @@ void BatchRunner::evaluate(const InputSource& source, std::uint64_t first, std::
                           draw_more,
                           this,
                           sums_.size(),
-                          sums_.data()};
+                          sums_.data(),
+                          nullptr,
+                          nullptr,
+                          map_rows_.empty() ? nullptr : map_rows_.data()};
   workspace_->evaluate(Batch(batch, error_));
 }
 

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "engine/maps/map_sums.hpp"
 #include "engine/schedule/options.hpp"
 #include "mlqmc/problem.hpp"
 #include "sampling/random.hpp"
@@ -53,7 +54,8 @@ struct InputSource {
 /// Makes the inputs of one batch at a time and has a workspace evaluate it. It serves one thread.
 class BatchRunner {
  public:
-  BatchRunner(const Level& level, bool coupled, std::size_t outputs);
+  /// `maps` must outlive it. Without them, the level is asked for none.
+  BatchRunner(const Level& level, bool coupled, std::size_t outputs, const MapLayout* maps = nullptr);
 
   /// Evaluates `count` samples of the block from `first`. Throws SampleFailure if
   /// one fails or has an output that is not finite.
@@ -66,6 +68,7 @@ class BatchRunner {
   /// Empty unless the level is coupled.
   [[nodiscard]] std::span<const double> coarse(std::size_t output) const { return row(coarse_, output); }
   [[nodiscard]] std::span<const double> sums() const { return sums_; }
+  [[nodiscard]] MapValues map_values() const { return {map_rows_, packs_ * kInputLanes}; }
   [[nodiscard]] std::vector<File> files(std::size_t sample) const { return workspace_->files(sample); }
 
  private:
@@ -92,6 +95,8 @@ class BatchRunner {
   std::vector<InputPack> fine_;
   std::vector<InputPack> coarse_;
   std::vector<double> sums_;
+  std::vector<std::vector<InputPack>> map_values_;
+  std::vector<double*> map_rows_;  ///< As mlqmc_batch::maps.
   std::vector<std::int32_t> status_;
   mlqmc_error error_{};
 };

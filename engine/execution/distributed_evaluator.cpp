@@ -5,7 +5,7 @@
 namespace mlqmc::engine {
 namespace {
 
-/// The further numbers (LevelInfo::sums) in one range, which bounds their memory at 32 MB.
+/// The further numbers (LevelInfo::sums) and the maps' sums in one range, which bounds their memory at 32 MB.
 constexpr double kSumsPerRange = 1 << 22;
 constexpr std::size_t kMostBatchesPerRange = 1 << 16;
 /// The weight of the latest measurement in the moving average of a throughput.
@@ -39,7 +39,7 @@ std::span<const RangeResult> DistributedEvaluator::advance(const SampleRange& re
   const LevelInfo& info = runner.info();
   std::vector<Throughput>& throughputs = throughputs_.at(rest.key);
   const double most = std::min(runner.batches_per_thread() * static_cast<double>(throughputs[0].width),
-                               kSumsPerRange / static_cast<double>(info.sums + 1));
+                               kSumsPerRange / static_cast<double>(info.sums + runner.maps().size() + 1));
   const std::vector<std::size_t> shares =
       share_batches(throughputs, ceil_div(rest.count, info.batch_size),
                     clamp_to_count(most, 1, kMostBatchesPerRange), records_samples_ ? kRecordedRounds : 1);

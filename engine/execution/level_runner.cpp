@@ -52,6 +52,20 @@ std::size_t clamp_to_count(double value, std::size_t low, std::size_t high) {
       std::clamp(value, static_cast<double>(low), static_cast<double>(std::max(low, high))));
 }
 
+std::vector<MapPiece> map_pieces(const SampleRange& range, std::size_t batch_size) {
+  const SampleBlock& block = range.block;
+  const SampleGroups groups(
+      {block.first_randomization + block.randomizations, block.first_point + block.points});
+  std::vector<MapPiece> pieces;
+  for (std::size_t k = 0; k < range.count; ++k) {
+    const SampleId id = block[range.first + k];
+    const std::size_t group = groups.of(id.randomization, id.index);
+    if (k % batch_size == 0 || group != pieces.back().group) pieces.push_back({k, 0, group});
+    ++pieces.back().count;
+  }
+  return pieces;
+}
+
 LevelRunner::LevelRunner(Problem& problem, const Plan& plan, LevelKey key)
     : problem_(&problem),
       plan_(&plan),
@@ -59,6 +73,7 @@ LevelRunner::LevelRunner(Problem& problem, const Plan& plan, LevelKey key)
       outputs_(plan.description().outputs.size()),
       level_(problem.prepare(key)),
       info_(level_->info()),
+      maps_(plan.declared(), key),
       runners_(1) {
   if (info_.inputs < plan.input_names().size()) {
     throw std::invalid_argument(fmt::format("plugin: it names {} inputs, but level {} has only {}",
@@ -72,7 +87,8 @@ LevelRunner::LevelRunner(Problem& problem, const Plan& plan, LevelKey key)
 std::string LevelRunner::fingerprint() const {
   return fmt::format("{:016x}-{}-{}-{}-{}", info_.fingerprint, info_.inputs,
                      std::min({info_.inputs, info_.quasi_inputs, kMaxSobolDimensions}),
-                     static_cast<int>(info_.distribution), info_.sums);
+                     static_cast<int>(info_.distribution), info_.sums) +
+         (maps_.empty() ? "" : fmt::format("-{}", maps_.size()));
 }
 
 std::vector<double> LevelRunner::named_inputs(const BatchRunner& runner, std::size_t sample) const {
@@ -114,13 +130,26 @@ double LevelRunner::batches_per_thread() const {
 }
 
 double LevelRunner::bytes_per_thread() const {
-  return plan_->cost(key_).workspace_bytes + sizeof(double) * values_per_batch() * (1 + batches_per_thread());
+  return plan_->cost(key_).workspace_bytes +
+         sizeof(double) * values_per_batch() * (1 + batches_per_thread()) +
+         static_cast<double>(sizeof(double) * maps_.size() * std::max(info_.batch_size, kInputLanes));
+}
+
+void LevelRunner::sum_maps(const BatchRunner& runner, std::size_t at, RangeResult& result) const {
+  for (auto piece = std::ranges::lower_bound(pieces_, at, {}, &MapPiece::first);
+       piece != pieces_.end() && piece->first < at + info_.batch_size; ++piece) {
+    SamplesOfBatch samples{piece->first - at, piece->count};
+    if (plan_->weighting().has_weights())
+      samples.weights = {runner.fine(outputs_ - 1), runner.coarse(outputs_ - 1)};
+    maps_.sum(runner.map_values(), samples, &result.maps[(piece - pieces_.begin()) * maps_.size()]);
+  }
 }
 
 void LevelRunner::run_batch(BatchRunner& runner, const SampleRange& range, std::size_t at,
                             RangeResult& result) const {
   runner.run(*source_, range.first + at, std::min(info_.batch_size, range.count - at));
   std::ranges::copy(runner.sums(), result.sums.data() + at / info_.batch_size * info_.sums);
+  sum_maps(runner, at, result);
   for (std::size_t input = 0; input < saved_inputs(); ++input)
     std::ranges::copy(named_row(runner, input), &result.inputs[input * range.count + at]);
   for (std::size_t output = 0; output < outputs_; ++output) {
@@ -152,7 +181,7 @@ void LevelRunner::run_batches(const SampleRange& range, std::size_t threads, Ran
     try {
       while ((at = next.fetch_add(claim)) < range.count && !failure.precedes(at)) {
         if (!runner) {
-          runner = std::make_unique<BatchRunner>(*level_, key_.coupled, outputs_);
+          runner = std::make_unique<BatchRunner>(*level_, key_.coupled, outputs_, &maps_);
           workspace_seconds += clock.seconds();
         }
         for (const std::size_t end = std::min(at + claim, range.count); at < end; at += info_.batch_size) {
@@ -183,6 +212,8 @@ void LevelRunner::evaluate(const SampleRange& range, std::size_t width, RangeRes
   result.fine.resize(outputs_ * range.count);
   result.coarse.resize(key_.coupled ? outputs_ * range.count : 0);
   result.sums.resize(batches * info_.sums);
+  if (!maps_.empty()) pieces_ = map_pieces(range, info_.batch_size);
+  result.maps.resize(pieces_.size() * maps_.size());
   const double work = static_cast<double>(range.block.size()) * plan_->cost(key_).sample_work;
   const std::size_t threads = clamp_to_count(work / kWorkPerThread, 1, std::min(batches, width));
   runners_.resize(std::max(runners_.size(), threads));

@@ -17,6 +17,14 @@ struct SampleRange {
   bool weighted = false;  ///< Whether the last output is the weight.
 };
 
+/// Consecutive samples of one batch that belong to one of the SampleGroups.
+struct MapPiece {
+  std::size_t first = 0;  ///< Within the range.
+  std::size_t count = 0;
+  std::size_t group = 0;
+};
+std::vector<MapPiece> map_pieces(const SampleRange& range, std::size_t batch_size);
+
 /// How fast a process gets through the batches of a level.
 struct Throughput {
   std::size_t width = 1;         ///< How many batches it can evaluate at once. Those make one round.
@@ -30,6 +38,7 @@ struct RangeResult {
   std::vector<double> fine;    ///< Output by output.
   std::vector<double> coarse;  ///< Empty unless the level is coupled.
   std::vector<double> sums;    ///< Batch by batch.
+  std::vector<double> maps;    ///< As MapLayout has them, for each of the range's map_pieces.
   double seconds = 0;          ///< Summed over threads.
   double setup_seconds = 0;
   Throughput throughput;
@@ -47,6 +56,7 @@ class LevelRunner {
 
   [[nodiscard]] const Level& level() const { return *level_; }
   [[nodiscard]] const LevelInfo& info() const { return info_; }
+  [[nodiscard]] const MapLayout& maps() const { return maps_; }
   /// The plugin's fingerprint as text, together with the counts and the distribution that the level declares.
   [[nodiscard]] std::string fingerprint() const;
 
@@ -76,6 +86,7 @@ class LevelRunner {
   [[nodiscard]] std::size_t saved_inputs() const;
   [[nodiscard]] double values_per_batch() const;
   void run_batch(BatchRunner& runner, const SampleRange& range, std::size_t at, RangeResult& result) const;
+  void sum_maps(const BatchRunner& runner, std::size_t at, RangeResult& result) const;
   void run_batches(const SampleRange& range, std::size_t threads, RangeResult& result,
                    const RangeObserver& observer);
 
@@ -85,6 +96,8 @@ class LevelRunner {
   std::size_t outputs_;
   std::unique_ptr<Level> level_;
   LevelInfo info_;
+  MapLayout maps_;
+  std::vector<MapPiece> pieces_;  ///< Of the present range.
   std::optional<InputSource> source_;
   std::vector<std::unique_ptr<BatchRunner>> runners_;
 };

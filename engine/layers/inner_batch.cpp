@@ -4,6 +4,8 @@
 #include <cstring>
 #include <limits>
 
+#include "engine/plugin/batch_in_c.hpp"
+
 namespace mlqmc::engine {
 namespace {
 
@@ -50,7 +52,8 @@ void evaluate_inner(Workspace& workspace, const Batch& outer, const InnerBatch& 
                     .sum_count = sums.size(),
                     .sums = sums.data(),
                     .shared = inner.shared,
-                    .request = inner.request != nullptr ? inner.request : &outer.request()};
+                    .request = inner.request != nullptr ? inner.request : &outer.request(),
+                    .maps = inner.maps.value_or(detail::BatchInC(outer).data->maps)};
   if (outer.coupled()) batch.coarse = inner.coarse != nullptr ? inner.coarse : outer.coarse(0).data();
   mlqmc_error error{};
   workspace.evaluate(Batch(batch, error));

@@ -31,6 +31,8 @@ inline std::span<const double> padded_input(const Batch& batch, std::size_t k) {
   return {batch.input(k).data(), batch.stride()};
 }
 
+inline constexpr double* const* kNoMaps = nullptr;
+
 /// What an inner batch has in place of the outer one's. Whatever is left out stays the same.
 struct InnerBatch {
   using Draw = std::function<void(Distribution, std::uint64_t first, std::size_t count, double* out)>;
@@ -43,6 +45,7 @@ struct InnerBatch {
   std::string_view failure_prefix;  ///< Goes before the reason that a sample failed.
   const void** shared = nullptr;    ///< As Batch::shared.
   const mlqmc_request* request = nullptr;
+  std::optional<double* const*> maps;  ///< As in mlqmc_batch.
 };
 
 /// A sample that fails in the inner batch fails in the outer one. Exceptions pass through.

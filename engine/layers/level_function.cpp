@@ -172,7 +172,8 @@ void LevelFunction::evaluate(const MovedSamples& points, Group group, Part part,
       .host = this,
       .sum_count = info_.sums,
       .sums = batch_sums_.data(),
-      .request = &request};
+      .request = &request,
+      .maps = part.maps};
   mlqmc_error error{};
   workspace_->evaluate(Batch(batch, error));
   for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += batch_sums_[k];

@@ -58,6 +58,7 @@ class LevelFunction {
   struct Part {
     bool coarse = false;
     std::span<const std::size_t> outputs;
+    double* const* maps = nullptr;  ///< As in mlqmc_batch. The points must then be those of one batch.
   };
 
   [[nodiscard]] const LevelInfo& info() const { return info_; }

@@ -90,7 +90,7 @@ class MixedWorkspace final : public LayerWorkspace {
     };
     evaluate_inner(inner(), batch,
                    {inputs_.data(), fine_.data(), coarse_.data(), sums_, draw, evaluation.failure_prefix,
-                    nullptr, &request_});
+                    nullptr, &request_, kNoMaps});
     for (const auto& [output, place] : evaluation.places) {
       const auto hand_over = [&, own = output](std::span<const double> values, std::span<double> out) {
         for (std::size_t k = 0; k < out.size(); ++k) {

@@ -4,15 +4,9 @@
 
 #include "common/json/parse.hpp"
 #include "engine/plugin/accounts.hpp"
+#include "engine/plugin/batch_in_c.hpp"
 #include "engine/plugin/calls.hpp"
 #include "engine/plugin/released_declarations.hpp"
-
-struct mlqmc::detail::BatchInC {
-  explicit BatchInC(const Batch& batch) : data(batch.data_), error(batch.error_) {}
-
-  const mlqmc_batch* data;
-  mlqmc_error* error;
-};
 
 namespace mlqmc::engine {
 namespace {
@@ -109,6 +103,23 @@ class PluginLevel final : public Level {
   LevelInfo info_;
 };
 
+void read_maps(const mlqmc_declarations& in, void* problem, Declarations& declared) {
+  for (const auto& [name, is_event, needs_measurements, tolerance] : std::span(in.maps, in.map_count))
+    declared.maps.push_back({name != nullptr ? name : "", is_event != 0, needs_measurements != 0, tolerance});
+  if (in.map_points == nullptr || in.interpolate_map == nullptr || in.map_files == nullptr) return;
+  declared.map_points = [function = in.map_points, problem](std::size_t map, int level) {
+    std::size_t count = 0;
+    call_plugin(function, problem, map, level, &count);
+    return count;
+  };
+  declared.interpolate_map = [function = in.interpolate_map, problem](auto... arguments) {
+    call_plugin(function, problem, arguments...);
+  };
+  declared.map_files = [function = in.map_files, problem](auto... arguments) {
+    return collect_files(function, problem, arguments...);
+  };
+}
+
 Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
   mlqmc_declarations in{sizeof(mlqmc_declarations)};
   if (auto* declare = find_extension<mlqmc_declarations_extension>(plugin, "declarations").declare)
@@ -143,6 +154,7 @@ Declarations read_declarations(const mlqmc_plugin& plugin, void* problem) {
   }
   declared.differentiable = {in.differentiable, in.differentiable + in.differentiable_count};
   declared.weighs_sums = in.weighs_sums != 0;
+  read_maps(in, problem, declared);
   if (in.input_value != nullptr) declared.input_value = bind_input_value(in.input_value, problem);
   if (in.field_inputs != nullptr) {
     declared.field_inputs = [function = in.field_inputs, problem](LevelKey key, std::size_t field) {

@@ -8,6 +8,7 @@
 
 #include "common/fingerprint.hpp"
 #include "engine/layers/layer.hpp"
+#include "engine/plugin/batch_in_c.hpp"
 #include "engine/posterior/diagnosis.hpp"
 #include "engine/posterior/level_maps.hpp"
 #include "engine/series/names.hpp"
@@ -42,7 +43,7 @@ struct ConditionedOutputs {
 
 struct ConditionedLevel {
   std::shared_ptr<const LevelMaps> maps;
-  bool evaluates_again = false;  ///< At the roots, for the level's sums or files.
+  bool evaluates_again = false;  ///< At the roots, for the level's sums, maps or files.
   bool is_mixture = false;
 };
 
@@ -104,7 +105,8 @@ class ConditionedWorkspace final : public Workspace {
       return k;
     };
     const Eigen::MatrixXd values =
-        function_.values({&batch, level_->maps->places, samples.size(), root}, {coarse}, weights, sums);
+        function_.values({&batch, level_->maps->places, samples.size(), root},
+                         {coarse, {}, detail::BatchInC(batch).data->maps}, weights, sums);
     for (std::size_t k = 0; k < samples.size(); ++k) {
       samples[k].values = values.col(k);
       if (values.col(k).hasNaN() && samples[k].model_failure.empty())
@@ -169,6 +171,7 @@ class ConditionedProblem final : public Layer {
     Layer::declare(declared);
     declared.measurements.clear();
     declared.differentiable.clear();
+    for (Map& map : declared.maps) map.needs_measurements = false;
   }
   [[nodiscard]] Weighting weighting() const override {
     return {description_.outputs.size() - shown_, outputs_.inner.size(), outputs_.conditioning};
@@ -220,13 +223,21 @@ class ConditionedProblem final : public Layer {
     return Layer::files(normalized);
   }
 
+  /// A problem's own pictures know nothing of the measurements.
+  std::vector<Picture> pictures() override {
+    std::vector<Picture> all = Layer::pictures();
+    for (Picture& picture : all) picture.title += " (prior: it ignores the measurements)";
+    return all;
+  }
+
  private:
   ConditionedLevel condition(const Level& inner, LevelKey key) {
     LevelFunction function(inner, key.coupled, outputs_.inner.size());
     // This also shows how many normals the level draws.
     const OwnSamples origin(function.info(), 1, std::nullopt);
     const bool works = !function.values(unmoved(origin.batch()), {}).hasNaN();
-    const bool evaluates_again = outputs_.declared.weighs_sums || !works || !function.files(0).empty();
+    const bool evaluates_again = outputs_.declared.weighs_sums || !outputs_.declared.maps.empty() || !works ||
+                                 !function.files(0).empty();
     auto maps = std::make_shared<const LevelMaps>(function, key, outputs_.measured, *outputs_.conditioning);
     LevelFit& fit = outputs_.conditioning->fits[key] = maps->fit;
     if (!key.coupled) add_prior_of_inputs(function, fit);

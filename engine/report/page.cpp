@@ -13,6 +13,7 @@
 #include "engine/report/series_charts.hpp"
 #include "engine/results/fit_entries.hpp"
 #include "engine/results/headlines.hpp"
+#include "engine/results/map_entries.hpp"
 #include "engine/results/numbers.hpp"
 #include "engine/results/series_entries.hpp"
 #include "engine/results/series_summary.hpp"
@@ -241,6 +242,13 @@ std::string fit_section(const Json& result) {
          "exceeds what the other measurements predict.</p>\n";
 }
 
+std::string map_section(const Json& result, std::span<const File> drawings) {
+  std::string figures;
+  for (const File& drawing : drawings) figures += embed_drawing(drawing);
+  if (figures.empty()) return "";
+  return section("Maps", figures) + (result.contains("maps") ? text_table(map_rows(result["maps"])) : "");
+}
+
 std::string diagnostics(const Json& result) {
   std::string html;
   std::size_t count = 0;
@@ -258,12 +266,14 @@ std::string diagnostics(const Json& result) {
 
 }  // namespace
 
-std::string html_page(const std::string& title, const Json& result, std::span<const Picture> pictures) {
+std::string html_page(const std::string& title, const Json& result, std::span<const Picture> pictures,
+                      std::span<const File> drawings) {
   std::string html = fmt::format("{0}{1}{2}</style>\n<title>{3}</title>\n<h1>{3}</h1>\n", kHead, kStyle,
                                  kPrintStyle, escaped(title));
   html += status_line(result) + answers(without_series(result)) + warning_lines(result);
   if (!result["levels"].empty()) {
-    html += fit_section(result) + series_sections(result) + distributions(without_series(result)) +
+    html += fit_section(result) + map_section(result, drawings) + series_sections(result) +
+            distributions(without_series(result)) +
             diagnostics(with_statistics_as_outputs(with_one_point_per_series(result)));
   }
   std::string figures;

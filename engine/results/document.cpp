@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/results/fit_entries.hpp"
+#include "engine/results/map_entries.hpp"
 #include "engine/results/series_entries.hpp"
 #include "engine/results/warnings.hpp"
 #include "engine/schedule/error_budget.hpp"
@@ -216,6 +217,7 @@ Json run_document(const Study& study, const Outcome& outcome) {
   if (sampled && plan.weighting().conditioning) document["fit"] = fit_entry(plan, outcome, estimates);
   if (!outcome.tally.evaluations.empty()) document["evaluations"] = parse_json(outcome.tally.evaluations);
   add_series_entries(plan, document);
+  add_map_entries(plan.declared().maps, outcome.maps, document);
   return document;
 }
 

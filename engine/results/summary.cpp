@@ -7,6 +7,7 @@
 
 #include "engine/results/fit_entries.hpp"
 #include "engine/results/headlines.hpp"
+#include "engine/results/map_entries.hpp"
 #include "engine/results/numbers.hpp"
 #include "engine/results/series_entries.hpp"
 #include "engine/results/series_summary.hpp"
@@ -146,7 +147,8 @@ std::string for_terminal(std::string text) {
 }
 
 std::string result_summary(const Json& result) {
-  std::string text = headlines(without_series(result)) + series_lines(result) + fit_lines(result);
+  std::string text =
+      headlines(without_series(result)) + series_lines(result) + map_lines(result) + fit_lines(result);
   const Json all = with_statistics_as_outputs(with_one_point_per_series(result));
   for (const auto& [name, output] : all["outputs"].items()) {
     if (all["levels"].empty()) break;

@@ -61,7 +61,8 @@ void RunFolder::write_interim_result(const Outcome& outcome) const {
 
 Json RunFolder::write_result(const Outcome& outcome, const std::function<bool()>& end_interim) {
   estimator_->release_workspaces();  // The files and the pictures take their place.
-  std::vector<File> files = problem_files();
+  std::vector<File> drawings;
+  std::vector<File> files = problem_files(outcome, drawings);
   const std::vector<std::string> warnings = take_plugin_warnings(files);
   Json document = document_of(outcome, files);
   for (const std::string& warning : warnings) document["warnings"].push_back(warning);
@@ -74,7 +75,7 @@ Json RunFolder::write_result(const Outcome& outcome, const std::function<bool()>
       folder_.write(file.name, file.contents);
     }
     if (sample_file_) sample_file_->finish(estimator_->state().records());
-    write_report(document, pictures(outcome));
+    write_report(document, pictures(outcome), drawings);
   });
   return document;
 }
@@ -132,9 +133,13 @@ void RunFolder::attempt(const std::function<void()>& action) {
   }
 }
 
-std::vector<File> RunFolder::problem_files() {
+std::vector<File> RunFolder::problem_files(const Outcome& outcome, std::vector<File>& drawings) {
   std::vector<File> files;
   attempt([&] { files = estimator_->files(); });
+  attempt([&] {
+    for (File& file : estimator_->map_files(outcome))
+      (file.name.ends_with(".svg") ? drawings : files).push_back(std::move(file));
+  });
   for (File& file : files) {
     if (std::ranges::count(kOwnFiles, file.name) > 0 || (sample_file_ && file.name == kSampleTableFile) ||
         (!study_->plan.declared().series.empty() && file.name == kSeriesFile))
@@ -170,10 +175,11 @@ Json RunFolder::document_of(Outcome outcome, const std::vector<File>& files) con
   return document;
 }
 
-void RunFolder::write_report(const Json& document, const std::vector<Picture>& pictures) const {
+void RunFolder::write_report(const Json& document, const std::vector<Picture>& pictures,
+                             std::span<const File> drawings) const {
   if (document.contains("series")) folder_.write(kSeriesFile, series_csv(document));
   folder_.write(report::kLevelTableFile, report::level_table_csv(document));
-  folder_.write(report::kReportFile, report::html_page(title_, document, pictures));
+  folder_.write(report::kReportFile, report::html_page(title_, document, pictures, drawings));
 }
 
 }  // namespace mlqmc::engine

@@ -40,10 +40,11 @@ class RunFolder {
   Checkpoint start_from_checkpoint();
   void start_sample_file();
   void attempt(const std::function<void()>& action);
-  [[nodiscard]] std::vector<File> problem_files();
+  [[nodiscard]] std::vector<File> problem_files(const Outcome& outcome, std::vector<File>& drawings);
   [[nodiscard]] std::vector<Picture> pictures(const Outcome& outcome) const;
   [[nodiscard]] Json document_of(Outcome outcome, const std::vector<File>& files) const;
-  void write_report(const Json& document, const std::vector<Picture>& pictures) const;
+  void write_report(const Json& document, const std::vector<Picture>& pictures,
+                    std::span<const File> drawings = {}) const;
 
   OutputFolder folder_;
   FolderLock lock_;

@@ -25,6 +25,13 @@ struct Scenario {
   std::vector<std::size_t> named_input_places;
 };
 
+/// Of a sweep, the report draws only the two ends.
+inline bool is_shown_in_report(const Scenario& scenario) {
+  const std::optional<Series>& sweep = scenario.sweep;
+  return !sweep || scenario.name == point_name(sweep->name, 0) ||
+         scenario.name == point_name(sweep->name, sweep->coordinates.size() - 1);
+}
+
 /// The start of a message about one scenario.
 inline std::string scenario_prefix(const std::string& name) { return "scenario \"" + name + "\": "; }
 

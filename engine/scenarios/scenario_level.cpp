@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "common/fingerprint.hpp"
 #include "engine/layers/inner_batch.hpp"
+#include "engine/plugin/batch_in_c.hpp"
 #include "engine/plugin/plugin_problem.hpp"
 #include "engine/scenarios/scenario_request.hpp"
 
@@ -36,13 +39,16 @@ class ScenarioLevel::InTurn final : public Workspace {
   void evaluate(const Batch& batch) override {
     const void* shared = nullptr;
     std::span<double> sums = batch.sums();
+    double* const* maps = detail::BatchInC(batch).data->maps;
     for (std::size_t k = 0; k < workspaces_.size(); ++k) {
+      const std::size_t map_count = maps != nullptr ? level_->scenarios_[k].declared.maps.size() : 0;
+      double* const* own_maps = std::exchange(maps, maps + 2 * map_count);
       const std::span<double> own_sums = sums.first(std::min(level_->infos_[k].sums, sums.size()));
       sums = sums.subspan(own_sums.size());
       const mlqmc_request& request = requests_[k].translate(batch);
       // Sums count with weights, or where nothing narrows the request.
       const bool is_read = request.output_count > 0 || batch.request().output_count == 0 ||
-                           (request.weights != nullptr && !own_sums.empty());
+                           (request.weights != nullptr && !own_sums.empty()) || map_count > 0;
       if (!is_read) continue;
       const Scenario& scenario = level_->scenarios_[k];
       const std::size_t outputs = scenario.output_places.size();
@@ -54,7 +60,8 @@ class ScenarioLevel::InTurn final : public Workspace {
                            .sums = own_sums,
                            .failure_prefix = prefixes_[k],
                            .shared = &shared,
-                           .request = &request};
+                           .request = &request,
+                           .maps = own_maps};
       in_scenario(scenario, [&] { evaluate_inner(*workspaces_[k], batch, own); });
       for (std::size_t output = 0; output < outputs; ++output) {
         const std::size_t place = scenario.output_places[output];

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "engine/scenarios/scenario_level.hpp"
+#include "engine/scenarios/scenario_maps.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -24,12 +25,6 @@ bool have_same_values(const InputName& a, const InputName& b, Distribution distr
     if (a.value(raw) != b.value(raw)) return false;
   }
   return true;
-}
-
-bool is_shown_in_report(const Scenario& scenario) {
-  const std::optional<Series>& sweep = scenario.sweep;
-  return !sweep || scenario.name == point_name(sweep->name, 0) ||
-         scenario.name == point_name(sweep->name, sweep->coordinates.size() - 1);
 }
 
 }  // namespace
@@ -109,6 +104,7 @@ void ScenarioProblem::name_inputs() {
 
 void ScenarioProblem::declare(Declarations& declared) const {
   declared = all_.declared;
+  declare_maps(scenarios_, declared);
   declared.input_value = [this](std::size_t input, double raw) { return shown_inputs_[input].value(raw); };
   if (declared.field_names.size() > 1)
     declared.field_inputs = std::bind_front(&ScenarioProblem::field_inputs, this);

@@ -89,9 +89,9 @@ std::optional<Step> best_step(const ScheduleState& state, std::span<const Output
 }
 
 /// No model foresees a feature that the levels have not met, but a further level may meet it. Its variance
-/// counts like its work.
+/// counts like its work. A map's tolerance would ask for many more of its samples.
 bool can_look_ahead(const ScheduleState& state) {
-  if (!state.can_refine() || !state.options().multilevel() ||
+  if (!state.can_refine() || !state.options().multilevel() || state.options().maps_have_tolerance ||
       std::cmp_greater_equal(state.coupled_levels_for_bias(), kFittedMeans))
     return false;
   const Sample step = std::get<Sample>(state.add_level());

@@ -55,6 +55,7 @@ struct Options {
   std::vector<StatisticRequest> statistics;
   std::size_t hidden_outputs = 0;  ///< So many of the last outputs serve the statistics or the weights.
   bool deterministic = false;  ///< Whether the plugin says that nothing is random, so no event can be missed.
+  bool maps_have_tolerance = false;
   Tuning tuning;
 
   [[nodiscard]] bool quasi_random() const { return method == Method::kMlqmc || method == Method::kQmc; }
@@ -69,7 +70,9 @@ struct Options {
     return theta || schedule == Schedule::kGilesWaterhouse || !multilevel();
   }
   [[nodiscard]] bool has_work_limit() const { return max_seconds || max_samples; }
-  [[nodiscard]] bool has_tolerance() const { return std::ranges::any_of(tolerances, &Tolerance::given); }
+  [[nodiscard]] bool has_tolerance() const {
+    return maps_have_tolerance || std::ranges::any_of(tolerances, &Tolerance::given);
+  }
 };
 
 }  // namespace mlqmc::engine

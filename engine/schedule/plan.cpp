@@ -48,6 +48,9 @@ void check(const Declarations& declared, const Description& description) {
     throw std::invalid_argument(fmt::format(
         "plugin: its coarser levels must have -{} < first_level <= first_bias_level <= 0", kMostLevels));
   }
+  if (!declared.maps.empty() && !(declared.map_points && declared.interpolate_map && declared.map_files))
+    throw std::invalid_argument(
+        "plugin: it declares maps, so it must declare map_points, interpolate_map and map_files too");
   check_series(declared.series, description.outputs);
   require_outputs("mean_only", declared.mean_only, description);
   require_outputs("irregular", declared.irregular, description);
@@ -173,6 +176,12 @@ Assumptions Plan::assumptions(std::span<const LevelSummary> levels, std::size_t 
           .confidence = options_.confidence,
           .parameters = options_.tuning.error,
           .same_on_all_levels = std::ranges::all_of(outputs_of(output), of_inputs_alone)};
+}
+
+Assumptions Plan::assumptions_on_maps(std::span<const LevelSummary> levels) const {
+  Assumptions assumed = assumptions(levels, 0);
+  assumed.first_bias_level = first_bias_level();
+  return assumed;
 }
 
 Assumptions Plan::assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const {

@@ -69,6 +69,7 @@ class ScheduleState {
   [[nodiscard]] bool needs_finer_level() const;
   /// Whether the limits allow a finer level.
   [[nodiscard]] bool can_refine() const { return !refinement_limit_; }
+  [[nodiscard]] std::optional<Ending> refinement_limit() const { return refinement_limit_; }
 
   /// The first samples of a level, or the limit that forbids them.
   [[nodiscard]] Step start(LevelKey key) const;

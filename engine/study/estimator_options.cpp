@@ -6,6 +6,7 @@
 #include "common/json/suggestion.hpp"
 #include "engine/layers/mixed_inputs.hpp"
 #include "engine/layers/origin.hpp"
+#include "engine/maps/map_sums.hpp"
 #include "engine/series/names.hpp"
 #include "engine/study/rare_events.hpp"
 #include "engine/study/statistic_options.hpp"
@@ -146,6 +147,7 @@ Options read_options(const Setting& study, const Problem& problem) {
   read_tolerances(estimator.find("tolerance"), names, &Tolerance::absolute, options.tolerances);
   read_tolerances(estimator.find("relative_tolerance"), names, &Tolerance::relative, options.tolerances);
   options.tolerances.insert(options.tolerances.begin() + std::ssize(outputs), options.hidden_outputs, {});
+  options.maps_have_tolerance = has_map_tolerance(declarations_of(problem));
   if (const auto count = estimator.find("randomizations")) options.randomizations = count->whole();
   if (const auto theta = estimator.find("theta")) options.theta = theta->number();
   options.confidence = estimator.at("confidence").number();
