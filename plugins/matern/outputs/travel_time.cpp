@@ -12,9 +12,7 @@ class TravelTime {
       : name_(output.name),
         mesh_(&on.space->mesh()),
         start_(particle_start(*mesh_, on.locator, from)),
-        porosity_(output.functions[0], *mesh_, mesh_->cell_count(), [&](Index cell) {
-          return CellPoint{cell, mesh_->data_point(cell, mesh_->cell_centroid(cell))};
-        }) {
+        porosity_(output.functions[0], *mesh_) {
     require_near_mesh(start_, name_, "from");
   }
 
@@ -37,11 +35,7 @@ class TravelTime {
 
  private:
   [[nodiscard]] Porosity porosity_of(const ParticleFlux& particles) const {
-    if (!porosity_.is_uncertain()) return {&porosity_};
-    if (particles.scratch->size() < porosity_.size()) particles.scratch->resize(porosity_.size());
-    const auto values = std::span(*particles.scratch).first(porosity_.size());
-    porosity_.evaluate(particles.parameters, values);
-    return {&porosity_, values};
+    return porosity_.of(particles.parameters, *particles.scratch);
   }
 
   [[nodiscard]] std::string failure(const ParticleEnd& end) const {
@@ -65,7 +59,7 @@ class TravelTime {
   std::string name_;
   const Mesh* mesh_;
   Location start_;
-  BatchFunction porosity_;
+  CellPorosity porosity_;
 };
 
 QuantityOfInterest read_travel_time(const Setting& output, OutputStudy& study) {

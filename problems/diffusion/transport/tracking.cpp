@@ -117,7 +117,12 @@ class Particle {
   Particle() = default;
   Particle(const Location& start, std::size_t lane) : lane_(lane), cell_(start.cell), at_(start.weights) {}
 
-  [[nodiscard]] ParticleEnd end() const { return {fate_, time_, cell_}; }
+  [[nodiscard]] ParticleEnd end(const Mesh& mesh) const {
+    return {fate_, time_, cell_, is_in_well_ ? std::optional(position(mesh).point) : std::nullopt};
+  }
+  bool is_wanted(const GoesOn& goes_on) {
+    return !goes_on || goes_on(cell_, lane_, time_) || stop(ParticleEnd::Fate::kStopped);
+  }
   [[nodiscard]] PathPoint position(const Mesh& mesh) const {
     return {mesh.cell_simplex(cell_).at(at_), time_};
   }
@@ -136,7 +141,7 @@ class Particle {
       if (const auto end = curve.follow(at_, time_, pace, path)) {
         time_ = end->time;
         at_ = end->at;
-        return end->facet ? cross(flux, *end->facet, true) : stop(kArrived);
+        return end->facet ? cross(flux, *end->facet, true) : stop_in_well();
       }
     }
     const CellMotion motion(flux.outflows(cell_), lane_, at_);
@@ -148,7 +153,7 @@ class Particle {
     time_ += s * pace;
     pumped_ += s * pumping;
     at_ = s < to_exit ? motion.after(s) : motion.at_exit();
-    return s < to_exit ? stop(kArrived) : cross(flux, motion.exit(), false);
+    return s < to_exit ? stop_in_well() : cross(flux, motion.exit(), false);
   }
 
  private:
@@ -162,6 +167,11 @@ class Particle {
     return !loops_.has_given_up() || stop(ParticleEnd::Fate::kCirculates);
   }
 
+  bool stop_in_well() {
+    is_in_well_ = true;
+    return stop(ParticleEnd::Fate::kArrived);
+  }
+
   bool stop(ParticleEnd::Fate fate) {
     fate_ = fate;
     return false;
@@ -173,18 +183,18 @@ class Particle {
   double time_ = 0;
   double pumped_ = 0;  ///< Σ Q t / (θ |T|)
   bool is_at_start_ = true;
+  bool is_in_well_ = false;
   LoopBreaker loops_;
   ParticleEnd::Fate fate_ = ParticleEnd::Fate::kArrived;
 };
 
-}  // namespace
+Point beside_start(Point point, int dimension, double cell_size) {
+  const double distance = std::max(kDistanceToSide * cell_size, bounding_box({&point, 1}).resolution());
+  for (int axis = 0; axis < dimension; ++axis) point[axis] += distance * kSideOfStart[axis];
+  return point;
+}
 
-Location particle_start(const Mesh& mesh, PointLocator& locator, const Point& point) {
-  Point beside = point;
-  const double distance =
-      std::max(kDistanceToSide * mean_cell_size(mesh), bounding_box({&point, 1}).resolution());
-  for (int axis = 0; axis < mesh.dimension; ++axis) beside[axis] += distance * kSideOfStart[axis];
-  Location start = locator(beside);
+Location start_in(const Mesh& mesh, Location start, const Point& point) {
   start.weights = BarycentricMap(mesh.cell_simplex(start.cell))(point);
   double sum = 0;
   for (std::size_t j = 0; j < mesh.corners(); ++j)
@@ -193,27 +203,63 @@ Location particle_start(const Mesh& mesh, PointLocator& locator, const Point& po
   return start;
 }
 
+}  // namespace
+
+CellPorosity::CellPorosity(const SpatialFunction& porosity, const Mesh& mesh)
+    : function_(porosity, mesh, mesh.cell_count(), [&](Index cell) {
+        return CellPoint{cell, mesh.data_point(cell, mesh.cell_centroid(cell))};
+      }) {}
+
+Porosity CellPorosity::of(const ParameterBatch& parameters, std::vector<Pack>& scratch) const {
+  if (!function_.is_uncertain()) return {&function_};
+  if (scratch.size() < function_.size()) scratch.resize(function_.size());
+  const auto values = std::span(scratch).first(function_.size());
+  function_.evaluate(parameters, values);
+  return {&function_, values};
+}
+
+Location particle_start(const Mesh& mesh, PointLocator& locator, const Point& point) {
+  return start_in(mesh, locator(beside_start(point, mesh.dimension, mean_cell_size(mesh))), point);
+}
+
+std::vector<Location> vertex_starts(const FunctionSpace& space) {
+  const Mesh& mesh = space.mesh();
+  const double cell_size = mean_cell_size(mesh);
+  std::vector<Location> starts(mesh.vertices.size());
+  for_each_index(starts.size(), [&](std::size_t vertex) {
+    const Point beside = beside_start(mesh.vertices[vertex], mesh.dimension, cell_size);
+    const Index cell = std::ranges::max(space.cells(vertex), {}, [&](Index each) {
+      const Barycentric at = BarycentricMap(mesh.cell_simplex(each))(beside);
+      return std::ranges::min(std::span(at).first(mesh.corners()));
+    });
+    starts[vertex] = start_in(mesh, {.cell = cell, .outside = 0}, mesh.vertices[vertex]);
+  });
+  return starts;
+}
+
 ParticleEnd track_particle(ConservativeFlux::Worker& flux, const Porosity& porosity, const Location& start,
                            std::size_t lane, std::vector<PathPoint>* path) {
   Particle particle(start, lane);
   for (bool moves = true;; moves = particle.step(flux, porosity, path)) {
     if (path != nullptr) path->push_back(particle.position(flux.flux().mesh()));
-    if (!moves) return particle.end();
+    if (!moves) return particle.end(flux.flux().mesh());
   }
 }
 
 // Each step waits for the one before, so the particles take turns and their steps overlap in the processor.
 PerLane<ParticleEnd> track_particles(ConservativeFlux::Worker& flux, const Porosity& porosity,
-                                     const Location& start) {
+                                     const Location& start, const GoesOn& goes_on) {
   PerLane<Particle> particles;
   for (std::size_t lane = 0; lane < kLanes; ++lane) particles[lane] = {start, lane};
   for (LaneMask moving = ~LaneMask(); moving.any();) {
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      if (moving[lane] && !particles[lane].step(flux, porosity)) moving[lane] = false;
+      if (moving[lane] && !(particles[lane].is_wanted(goes_on) && particles[lane].step(flux, porosity)))
+        moving[lane] = false;
     }
   }
   PerLane<ParticleEnd> ends;
-  std::ranges::transform(particles, ends.begin(), &Particle::end);
+  std::ranges::transform(particles, ends.begin(),
+                         [&](const Particle& particle) { return particle.end(flux.flux().mesh()); });
   return ends;
 }
 

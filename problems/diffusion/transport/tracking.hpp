@@ -26,12 +26,17 @@ struct ParticleEnd {
     kAtRest,      ///< The water does not move where it starts.
     kTrapped,     ///< It came to a cell that no water flows out of.
     kCirculates,  ///< It went on and on.
+    kStopped,     ///< Its caller wanted it no further.
   };
 
   Fate fate;
   double time;
   Index cell;
+  std::optional<Point> in_well;  ///< Where it ended, if a well has caught it.
 };
+
+/// Says whether to follow a particle on that has come to a cell.
+using GoesOn = std::function<bool(Index cell, std::size_t lane, double time)>;
 
 /// The porosity of each cell, for one batch.
 struct Porosity {
@@ -44,9 +49,23 @@ struct Porosity {
   }
 };
 
+/// A porosity on the cells of one mesh, which must outlive it.
+class CellPorosity {
+ public:
+  CellPorosity(const SpatialFunction& porosity, const Mesh& mesh);
+
+  /// The result may lie in `scratch`.
+  [[nodiscard]] Porosity of(const ParameterBatch& parameters, std::vector<Pack>& scratch) const;
+
+ private:
+  BatchFunction function_;
+};
+
 /// Where a particle from this point starts. On a facet, that is just inside a cell, and on the same side of
 /// the facet on every mesh.
 Location particle_start(const Mesh& mesh, PointLocator& locator, const Point& point);
+/// The same for each vertex.
+std::vector<Location> vertex_starts(const FunctionSpace& space);
 
 /// Appends the corners of the particle's path to `path`, if there is one.
 ParticleEnd track_particle(ConservativeFlux::Worker& flux, const Porosity& porosity, const Location& start,
@@ -54,6 +73,6 @@ ParticleEnd track_particle(ConservativeFlux::Worker& flux, const Porosity& poros
 
 /// The same for every lane, and faster.
 PerLane<ParticleEnd> track_particles(ConservativeFlux::Worker& flux, const Porosity& porosity,
-                                     const Location& start);
+                                     const Location& start, const GoesOn& goes_on = {});
 
 }  // namespace mlqmc::inline problems
