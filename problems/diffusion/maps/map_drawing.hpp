@@ -1,0 +1,17 @@
+#pragma once
+
+#include "problems/diffusion/maps/map_views.hpp"
+
+namespace mlqmc::inline problems {
+
+enum class ColourRange : std::uint8_t {
+  kValues,
+  kProbability,  ///< From 0 to 1.
+  kErrors,       ///< From 0. It leaves out a few pixels with far larger ones.
+};
+
+/// An SVG document with axes, a colour bar and the view's marks. `values` has one for each pixel. A single
+/// row is drawn as a curve.
+std::string draw_map(const MapView& view, std::span<const double> values, ColourRange range);
+
+}  // namespace mlqmc::inline problems

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "problems/diffusion/transport/capture_parameters.hpp"
+
+namespace mlqmc::inline problems {
+
+/// A quantity whose statistics are wanted at every vertex.
+struct MapParameters {
+  enum class Of : std::uint8_t { kSolution, kDrawdown, kField, kCapture };
+  enum class Source : std::uint8_t {
+    kStudy,
+    kSolutionStatistics,  ///< It goes to statistics.vtu.
+    kMeasurements,        ///< It is estimated only if the run has some.
+  };
+
+  std::string name;
+  Of of = Of::kSolution;
+  Source source = Source::kStudy;
+  std::optional<double> time;
+  std::optional<double> threshold;
+  bool is_below = false;  ///< Whether the event is a value below the threshold, and not above it.
+  CaptureParameters capture;
+  double tolerance = 0;    ///< Of the probability if it has one, and else of the mean and the deviation.
+  double raster = 0;       ///< The cell size of its rasters; 0 for none.
+  std::string definition;  ///< For the fingerprint: all that its samples depend on.
+
+  [[nodiscard]] bool has_values() const { return of != Of::kCapture; }
+  [[nodiscard]] bool has_event() const { return of == Of::kCapture || threshold; }
+};
+
+}  // namespace mlqmc::inline problems
