@@ -91,5 +91,11 @@ inline constexpr Cost kParticleStep{2e-8, 0, 0, 0};
 /// For each of those vertices, by dimension.
 inline constexpr std::array kFluxPatch{Cost{1e-8, 0, 0, 0}, Cost{2e-7, 0, 0, 0}, Cost{4e-6, 0, 0, 0}};
 
+// Maps, for each vertex. Most of the bytes are the engine's sums.
+inline constexpr Cost kMapVertex{1e-9, 3e-7, 600, 0};
+/// The share of the vertices that lie upstream of a well, and of a side that their particles cross.
+inline constexpr double kUpstreamShare = 0.3;
+inline constexpr double kCrossedShare = 0.5;
+
 }  // namespace unit_cost
 }  // namespace mlqmc::inline problems

@@ -57,9 +57,8 @@ std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters
   const FittedExpression::Role moments = parameters.field.lognormal ? kConductance : kLogConductance;
   std::vector<StudyFunction> functions{{&parameters.field.mean, moments},
                                        {&parameters.field.variance, moments}};
-  for (const QuantityOfInterest& output : parameters.outputs) {
-    for (const SpatialFunction& function : output.functions) functions.push_back({&function, kLoad});
-  }
+  for (const SpatialFunction* function : parameters.observed_functions())
+    functions.push_back({function, kLoad});
   if (!parameters.equation) return functions;
   functions.push_back({&parameters.equation->source, kLoad});
   for (const BoundaryCondition& condition : parameters.equation->conditions) {

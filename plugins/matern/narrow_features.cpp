@@ -217,9 +217,7 @@ bool resolves_all_functions(const Mesh& mesh, const DiffusionParameters& paramet
   const auto in_cells = [&](const SpatialFunction& function) {
     return !varies_within_cells(function, mesh) && !find_narrow_feature(function, mesh, {});
   };
-  const auto of_output = [&](const QuantityOfInterest& output) {
-    return std::ranges::all_of(output.functions, in_cells);
-  };
+  const auto of_output = [&](const SpatialFunction* function) { return in_cells(*function); };
   const auto on_facets = [&](const BoundaryPart& part) {
     return std::ranges::none_of(std::array{&part.condition.value, &part.condition.leakance},
                                 [&](const SpatialFunction* function) {
@@ -229,7 +227,7 @@ bool resolves_all_functions(const Mesh& mesh, const DiffusionParameters& paramet
   };
   try {
     return in_cells(parameters.field.mean) && in_cells(parameters.field.variance) &&
-           std::ranges::all_of(parameters.outputs, of_output) &&
+           std::ranges::all_of(parameters.observed_functions(), of_output) &&
            (!parameters.equation ||
             (in_cells(parameters.equation->source) &&
              std::ranges::all_of(parameters.equation->aquifer_functions(),

@@ -10,6 +10,7 @@
 #include "geometry/mesh/location.hpp"
 #include "heads.hpp"
 #include "level_checks.hpp"
+#include "maps.hpp"
 #include "narrow_features.hpp"
 #include "noise.hpp"
 #include "outputs.hpp"
@@ -74,7 +75,7 @@ void read_last_level(const Setting& domain, LevelLayout& levels) {
 /// A particle's flux has one value on each facet, and a curve is a polygon, whatever the degree.
 void refuse_what_needs_smaller_cells(const Setting& problem, const DiffusionParameters& parameters,
                                      bool has_curves) {
-  const bool has_particles = parameters.count_outputs(&QuantityOfInterest::follows_particle) > 0;
+  const bool has_particles = parameters.has_particles();
   if (!parameters.levels.raise_degree || !(has_particles || has_curves)) return;
   problem.at("refinement")
       .fail(fmt::format(R"({} converges only as the cells shrink; use "h")",
@@ -123,6 +124,7 @@ schema::Type matern_keys() {
        {"diffusion", equation_keys(),
         "The equation S ∂p/∂t − ∇·(e^u K ∇p) = f. Without it, only the field is sampled."},
        {"heads", heads_keys(), "Measured values of p, on which every answer is conditional."},
+       {"maps", maps_keys(), "Statistics at every vertex, by name. They go to maps.vtu and the report."},
        {"parameters", by_name(distribution_keys()),
         "Uncertain numbers, whose names may stand in the expressions of the field, the diffusion and the "
         "outputs."},
@@ -173,10 +175,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   read_outputs(problem.at("outputs"), mesh.domain, variables, parameters);
   if (const auto heads = problem.find("heads")) read_heads(*heads, mesh.domain, setup.folder, parameters);
-  const Setting statistics = problem.at("solution_statistics");
-  parameters.solution_statistics = statistics.boolean();
-  if (parameters.solution_statistics && !parameters.equation)
-    statistics.fail("there is no solution without problem.diffusion; add that");
+  read_maps(problem, mesh.domain, variables, parameters);
   if (parameters.equation) check_equation_support(problem, parameters);
   if (parameters.equation && parameters.equation->time)
     plan_time_steps(user_bounds(mesh.domain.frame, mesh.domain.vertices), parameters);

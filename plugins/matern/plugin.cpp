@@ -36,7 +36,9 @@ std::vector<Instance> create(std::span<const Setup> setups) {
   for (auto& [problem, parameters] : scenarios) {
     std::string details = problem_details(parameters);
     instances.push_back({make_diffusion_problem(std::move(parameters), setups[0].memory_bytes),
-                         problem.json_text(), std::move(details)});
+                         problem.json_text(),
+                         std::move(details),
+                         {"maps"}});
   }
   return instances;
 }

@@ -36,8 +36,7 @@ std::vector<FunctionUse> function_uses(const Mesh& mesh, const DiffusionParamete
   if (!parameters.equation) return uses;
   in_cells(parameters.equation->source);
   for (const SpatialFunction* function : parameters.equation->aquifer_functions()) in_cells(*function);
-  for (const QuantityOfInterest& output : parameters.outputs)
-    std::ranges::for_each(output.functions, in_cells);
+  for (const SpatialFunction* function : parameters.observed_functions()) in_cells(*function);
   for (const BoundaryPart& part : parts) {
     const auto on_facets = [&mesh, &part](Index k) {
       return CellPoint{kNoIndex, facet_simplex(mesh, part.facets[k]).centroid()};

@@ -7,7 +7,6 @@
 #include "problems/diffusion/derivatives/requested_derivatives.hpp"
 #include "problems/diffusion/dry_sinks.hpp"
 #include "problems/diffusion/sample_view.hpp"
-#include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "sampling/pack_conversion.hpp"
@@ -38,6 +37,8 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     // A run that makes requests does so for all its samples, so its levels still telescope.
     fine_->set_tight(batch.request().size > 0);
     if (coarse_) coarse_->set_tight(batch.request().size > 0);
+    aim_maps(batch, false, *fine_);
+    if (coarse_) aim_maps(batch, true, *coarse_);
     run_together_if(
         is_large() && with_fine && with_coarse,
         [&] {
@@ -59,13 +60,8 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     }
     if (batch.request().direction_count > 0 || batch.request().seeds != nullptr) differentiate(batch);
     if (batch.sums().empty()) return;
-    const auto of_sinks = batch.sums().last(dry_sink_sums(*level_->parameters_));
-    if (with_fine) sum_dry_sinks(fine_->shortfalls(), batch, of_sinks);
-    if (with_coarse) sum_dry_sinks(coarse_->shortfalls(), batch, of_sinks.last(of_sinks.size() / 2));
-    const auto of_solutions = batch.sums().first(batch.sums().size() - of_sinks.size());
-    if (of_solutions.empty()) return;
-    if (with_fine) sum_solutions(*fine_, batch, of_solutions.first(statistics_size(level_->fine_)));
-    if (with_coarse) sum_solutions(*coarse_, batch, of_solutions.last(statistics_size(level_->coarse_)));
+    if (with_fine) sum_dry_sinks(fine_->shortfalls(), batch, batch.sums());
+    if (with_coarse) sum_dry_sinks(coarse_->shortfalls(), batch, batch.sums().last(batch.sums().size() / 2));
   }
 
   [[nodiscard]] std::vector<File> files(std::size_t sample) const override {
@@ -107,6 +103,17 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     derivatives->answer(batch, field, parameters_);
   }
 
+  /// In the order of declared_maps.
+  void aim_maps(const Batch& batch, bool is_coarse, LevelModel::Worker& model) const {
+    std::size_t declared = 0;
+    const auto next_if = [&](bool exists) { return exists ? batch.map(declared++, is_coarse) : nullptr; };
+    for (std::size_t k = 0; k < model.map_rows().size(); ++k) {
+      const MapParameters& map = level_->parameters_->maps[k];
+      model.map_rows()[k] = {next_if(map.has_values()), next_if(map.has_event()), batch.stride(),
+                             level_->fine_.map_origin};
+    }
+  }
+
   [[nodiscard]] SampleView view_of(std::size_t sample) const {
     return {*level_->parameters_, level_->fine_, *fine_, sample};
   }
@@ -137,11 +144,15 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 };
 
 LevelInfo DiffusionLevel::info() const {
+  std::uint64_t fingerprint = fields_->fingerprint;
+  for (const MapParameters& map : parameters_->maps) {
+    if (!map.definition.empty())
+      fingerprint = (Fingerprint() << fingerprint << std::span(map.definition)).value();
+  }
   return {.inputs = parameters_->uncertain.size() + fields_->sampler->inputs(),
           .batch_size = kLanes,
-          .fingerprint = fields_->fingerprint,
-          .sums = (parameters_->solution_statistics ? statistics_size(fine_) + statistics_size(coarse_) : 0) +
-                  dry_sink_sums(*parameters_)};
+          .fingerprint = fingerprint,
+          .sums = dry_sink_sums(*parameters_)};
 }
 
 std::vector<Picture> DiffusionLevel::pictures() const { return LevelWorkspace(*this).pictures(); }

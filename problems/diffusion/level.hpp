@@ -10,6 +10,7 @@ namespace mlqmc::inline problems {
 struct LevelHalf {
   const FunctionSpace* space = nullptr;
   const LevelModel* model = nullptr;
+  double map_origin = 0;  ///< As MapRows::origin. It is the same on all levels.
 };
 
 /// A level's fields, and the models that they go to. The parameters and both halves must outlive it.

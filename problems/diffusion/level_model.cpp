@@ -89,13 +89,14 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   std::vector<Index> positions;
   run_together([&] { coefficient_.emplace(parameters.field, space, moments, order); },
                [&] { positions = positions_in(order, order.size()); });
-  if (flow() && parameters.count_outputs(&QuantityOfInterest::follows_particle) > 0)
+  if (flow() && parameters.has_particles())
     flux_.emplace(space, *forcing, cells->tensors(), *flow(), positions);
   const SpaceContext on_space{&space, positions, cells && space.degree() == 1 ? &cells->edges() : nullptr};
   const FieldContext of_field{&parameters.field, parameters.observations.get(), unresolved, lost};
   FlowContext of_flow{};
   if (flow())
     of_flow = {&*parameters.equation, &*forcing, flow()->positions(), flow()->offset(), &flow()->rates()};
+  for (const MapParameters& map : parameters.maps) maps_.emplace_back(map, on_space, of_field, of_flow);
   add_outputs(parameters, on_space, of_field, flow() ? &of_flow : nullptr);
 }
 
@@ -134,6 +135,13 @@ void LevelModel::Worker::add_kriged_mean() {
   field_.residuals = residuals_;
 }
 
+bool LevelModel::Worker::wants_map(MapParameters::Of of) const {
+  for (std::size_t k = 0; k < map_rows_.size(); ++k) {
+    if (map_rows_[k].is_wanted() && model_->maps_[k].parameters().of == of) return true;
+  }
+  return false;
+}
+
 const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
                                                std::span<const Pack> parameters,
                                                std::span<const std::size_t> wanted,
@@ -151,7 +159,8 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
     flow_ = driver_->state();
   } else if (driver_) {
     SteadyDriver::Report report = driver_->solve(coefficient_, field_.parameters);
-    if (is_wanted(&Output::is_drawdown)) report.failed |= driver_->solve_without_wells();
+    if (is_wanted(&Output::is_drawdown) || wants_map(MapParameters::Of::kDrawdown))
+      report.failed |= driver_->solve_without_wells();
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (report.failed[lane]) errors_.fail(lane, solver_failure_message(report.unbalanced[lane]));
     }
@@ -161,16 +170,25 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
     balance_->solve(coefficient_, field_.parameters, [&](std::size_t time, const FlowState& state) {
       flow_ = state;
       for (const std::size_t k : model_->outputs_by_time_[time]) observe(k);
+      write_maps(time);
     });
   }
-  if (flux_ && is_wanted(&Output::follows_particle)) {
+  if (flux_ && (is_wanted(&Output::follows_particle) || wants_map(MapParameters::Of::kCapture))) {
     flux_->set_solution(coefficient_, flow_);
     particles_ = {&*flux_, field_.parameters, &scratch_};
   }
   for (const std::size_t k : wanted) {
     if (!model_->outputs_[k].has_time) observe(k);
   }
+  write_maps(std::nullopt);
   return errors_;
+}
+
+void LevelModel::Worker::write_maps(std::optional<std::size_t> time) {
+  for (std::size_t k = 0; k < map_rows_.size(); ++k) {
+    if (model_->maps_[k].time_index() == time)
+      model_->maps_[k].write(field_, flow_, particles_, map_rows_[k]);
+  }
 }
 
 void LevelModel::Worker::observe(std::size_t output) {

@@ -2,7 +2,7 @@
 
 #include "problems/diffusion/balance/balance_driver.hpp"
 #include "problems/diffusion/coefficient.hpp"
-#include "problems/diffusion/observer.hpp"
+#include "problems/diffusion/map_observer.hpp"
 #include "problems/diffusion/steady_driver.hpp"
 
 namespace mlqmc::inline problems {
@@ -32,6 +32,8 @@ class LevelModel {
     const LaneErrors& evaluate(std::span<const Pack> unit_field, std::span<const Pack> parameters = {},
                                std::span<const std::size_t> wanted = {},
                                const ImposedHeads* imposed = nullptr);
+    /// For each map, where the next evaluations write it. At first none is wanted.
+    [[nodiscard]] std::span<MapRows> map_rows() { return map_rows_; }
     [[nodiscard]] const LaneErrors& errors() const { return errors_; }
     [[nodiscard]] std::span<const Pack> outputs() const { return outputs_; }
     [[nodiscard]] const FieldState& field() const { return field_; }
@@ -59,6 +61,9 @@ class LevelModel {
 
    private:
     void add_kriged_mean();
+    [[nodiscard]] bool wants_map(MapParameters::Of of) const;
+    /// Those of this output time, or else those that have none.
+    void write_maps(std::optional<std::size_t> time);
     void observe(std::size_t output);
 
     friend class LinearizedModel;
@@ -72,6 +77,7 @@ class LevelModel {
     std::vector<Pack> coefficient_;
     std::vector<Pack> scratch_;
     std::vector<Pack> outputs_;
+    std::vector<MapRows> map_rows_{model_->maps_.size()};
     LaneErrors errors_;
     FieldState field_;
     FlowState flow_;
@@ -99,6 +105,7 @@ class LevelModel {
   std::optional<SteadyDriver> driver_;      ///< An equation has this or the next.
   std::optional<BalanceDriver> balance_;
   std::optional<ConservativeFlux> flux_;
+  std::vector<MapObserver> maps_;
   std::vector<Output> outputs_;
   std::vector<std::size_t> all_outputs_;  ///< 0, 1, …
   std::vector<std::vector<std::size_t>> outputs_by_time_{1};

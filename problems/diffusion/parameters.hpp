@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mlqmc/declarations.hpp"
+#include "problems/diffusion/maps/map_parameters.hpp"
 #include "problems/diffusion/quantity_of_interest.hpp"
 #include "problems/diffusion/time/time_parameters.hpp"
 #include "problems/field/conditioning.hpp"
@@ -124,7 +125,7 @@ struct DiffusionParameters {
   std::vector<QuantityOfInterest> outputs;
   std::vector<Measurement> measurements;  ///< One for each of the last outputs.
   std::vector<Series> series;
-  bool solution_statistics = false;
+  std::vector<MapParameters> maps;
   std::vector<std::string> warnings;
   std::vector<Unresolved> unresolved;  ///< Features of the functions that the first levels do not see.
 
@@ -138,6 +139,26 @@ struct DiffusionParameters {
   /// Of the outputs that declare this need.
   [[nodiscard]] auto count_outputs(bool QuantityOfInterest::* need) const {
     return std::ranges::count(outputs, true, need);
+  }
+  [[nodiscard]] bool has_map(MapParameters::Of of) const {
+    return std::ranges::count(maps, of, &MapParameters::of) > 0;
+  }
+  [[nodiscard]] bool has_particles() const {
+    return count_outputs(&QuantityOfInterest::follows_particle) > 0 || has_map(MapParameters::Of::kCapture);
+  }
+  /// Those that the outputs and the maps take in cells.
+  [[nodiscard]] std::vector<const SpatialFunction*> observed_functions() const {
+    std::vector<const SpatialFunction*> functions;
+    for (const QuantityOfInterest& output : outputs) {
+      for (const SpatialFunction& function : output.functions) functions.push_back(&function);
+    }
+    for (const MapParameters& map : maps) {
+      if (map.of == MapParameters::Of::kCapture) functions.push_back(&map.capture.porosity);
+    }
+    return functions;
+  }
+  [[nodiscard]] bool has_drawdown() const {
+    return count_outputs(&QuantityOfInterest::is_drawdown) > 0 || has_map(MapParameters::Of::kDrawdown);
   }
 
   /// Whether the equation is in time or nonlinear, and so takes a BalanceDriver.

@@ -6,7 +6,7 @@
 #include "problems/diffusion/balance/balance_cost.hpp"
 #include "problems/diffusion/dry_sinks.hpp"
 #include "problems/diffusion/level.hpp"
-#include "problems/diffusion/solution_statistics.hpp"
+#include "problems/diffusion/problem_maps.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/diffusion/unresolved.hpp"
 
@@ -58,6 +58,7 @@ class DiffusionProblem final : public DeclaringProblem {
     if (!parameters_.sharing.event.empty()) declared.event_parts = {parameters_.sharing.event};
     declared.series = parameters_.series;
     declared.weighs_sums = true;
+    maps_->declare(declared);
     declared.measurements = parameters_.measurements;
     declared.deterministic = !has_field && parameters_.uncertain.empty();
     const bool is_linear = !parameters_.needs_balance_driver();
@@ -68,6 +69,7 @@ class DiffusionProblem final : public DeclaringProblem {
   }
 
   std::unique_ptr<Level> prepare(LevelKey key) override {
+    if (!maps_->origin) maps_->origin = map_origin();
     // What both need comes first, so that the field and the models can be set up side by side.
     const auto fine_variance = prepare_meshes(key.level);
     const auto coarse_variance = key.coupled ? prepare_meshes(key.level - 1) : nullptr;
@@ -90,13 +92,6 @@ class DiffusionProblem final : public DeclaringProblem {
   std::vector<File> files(std::span<const LevelMeans> levels) override {
     std::vector<File> files;
     if (auto warnings = dry_sink_warnings(parameters_, levels)) files.push_back(std::move(*warnings));
-    if (!parameters_.solution_statistics) return files;
-    SolutionStatistics statistics;
-    for (const LevelMeans& level : levels) {
-      add_model(level.key.level, prepare_meshes(level.key.level).get());
-      statistics.add(half(level.key.level), level.means, static_cast<double>(level.samples));
-    }
-    files.push_back({"statistics.vtu", statistics.to_vtu()});
     return files;
   }
 
@@ -178,7 +173,14 @@ class DiffusionProblem final : public DeclaringProblem {
                         unresolved, bisections_[level]);
   }
 
-  LevelHalf half(int level) { return {&spaces_.at(level).space, &models_.at(level)}; }
+  LevelHalf half(int level) { return {&spaces_.at(level).space, &models_.at(level), *maps_->origin}; }
+
+  /// The first level's offset, which is about as large as the heads.
+  double map_origin() {
+    if (!parameters_.has_map(MapParameters::Of::kSolution)) return 0;
+    add_model(first_level_, prepare_meshes(first_level_).get());
+    return models_.at(first_level_).flow()->offset();
+  }
 
   [[nodiscard]] Cost model_cost(int level) const {
     const LevelLayout& layout = parameters_.levels;
@@ -192,7 +194,7 @@ class DiffusionProblem final : public DeclaringProblem {
     for (std::size_t k = 0; k < shares_.size(); ++k) {
       if (const auto& bytes = parameters_.outputs[k].bytes) cost.level_bytes += bytes(level_size, shares_[k]);
     }
-    cost += kriging_cost(size.domain_vertices);
+    cost += kriging_cost(size.domain_vertices) + maps_->cost(level);
     if (!parameters_.equation) return cost;
     if (parameters_.needs_balance_driver())
       return cost + particle_cost(level, points) + balance_cost(parameters_, level);
@@ -211,9 +213,9 @@ class DiffusionProblem final : public DeclaringProblem {
   }
 
   [[nodiscard]] Cost particle_cost(int level, double points) const {
+    if (!parameters_.has_particles()) return {};
     const auto particles =
         static_cast<double>(parameters_.count_outputs(&QuantityOfInterest::follows_particle));
-    if (particles == 0) return {};
     const LevelLayout& layout = parameters_.levels;
     const double crossed = particles * layout.nodes_per_side(level);
     const double reached = std::min(crossed, layout.size(level).domain_vertices / kLanes);
@@ -225,6 +227,7 @@ class DiffusionProblem final : public DeclaringProblem {
   DiffusionParameters parameters_;
   SpaceHierarchy spaces_{parameters_.levels};
   RandomField field_{spaces_, parameters_.field_options()};
+  std::unique_ptr<ProblemMaps> maps_ = std::make_unique<ProblemMaps>(parameters_, spaces_);
   std::map<int, Bisections> bisections_;
   std::map<int, LevelModel> models_;
   std::optional<DiffusionLevel> pictured_;

@@ -20,7 +20,7 @@ bool energy_norm_suffices(const DiffusionParameters& parameters) {
   return std::ranges::none_of(parameters.equation->conditions, lifts) && parameters.field.is_stationary() &&
          parameters.equation->anisotropy.empty() && parameters.equation->wells.empty() &&
          parameters.count_outputs(&QuantityOfInterest::needs_boundary_fluxes) == 0 &&
-         parameters.count_outputs(&QuantityOfInterest::follows_particle) == 0;
+         !parameters.has_particles();
 }
 
 }  // namespace

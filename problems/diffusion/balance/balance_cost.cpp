@@ -31,7 +31,7 @@ struct SolveCounts {
 
 SolveCounts count_solves(const DiffusionParameters& parameters, int level) {
   const EquationParameters& equation = *parameters.equation;
-  double states = parameters.count_outputs(&QuantityOfInterest::is_drawdown) > 0 ? 2 : 1;
+  double states = parameters.has_drawdown() ? 2 : 1;
   double stages = 0;
   double matrices = 1;
   if (const auto& time = equation.time) {
@@ -57,9 +57,8 @@ double tight_tolerance(const DiffusionParameters& parameters, int level) {
 /// A drawdown may be far smaller than the error of a steady state that it is measured from.
 double iterative_tolerance(const DiffusionParameters& parameters, int level) {
   const auto& time = parameters.equation->time;
-  const bool is_tight =
-      parameters.solver.tolerance || parameters.noise.method == FieldMethodKind::kZero ||
-      (parameters.count_outputs(&QuantityOfInterest::is_drawdown) > 0 && !(time && time->initial));
+  const bool is_tight = parameters.solver.tolerance || parameters.noise.method == FieldMethodKind::kZero ||
+                        (parameters.has_drawdown() && !(time && time->initial));
   return is_tight ? tight_tolerance(parameters, level) : parameters.levels.solver_tolerance(level);
 }
 

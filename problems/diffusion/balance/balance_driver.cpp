@@ -76,7 +76,7 @@ BalanceDriver::BalanceDriver(const CellStiffness& cells, const Forcing& forcing,
                              const DiffusionParameters& parameters, const DriverOptions& options,
                              const TypicalCoefficient& typical, const Bisections& bisections)
     : equation_(&*parameters.equation),
-      has_drawdown_(parameters.count_outputs(&QuantityOfInterest::is_drawdown) > 0),
+      has_drawdown_(parameters.has_drawdown()),
       options_(options),
       free_(free_nodes(cells.space(), forcing)),
       solver_(make_solver(with_reference_storage(reference_matrix(cells, forcing.fixed(), free_, typical)),

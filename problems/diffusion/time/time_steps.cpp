@@ -150,6 +150,9 @@ void plan_time_steps(const Box& domain, DiffusionParameters& parameters) {
   for (const QuantityOfInterest& output : parameters.outputs) {
     if (output.time) times.push_back(*output.time);
   }
+  for (const MapParameters& map : parameters.maps) {
+    if (map.time) times.push_back(*map.time);
+  }
   if (times.empty()) {
     throw std::invalid_argument(
         R"(problem.outputs: the study runs in time, but none has a "time" or "times"; give one, or leave out )"

@@ -1,0 +1,153 @@
+#include "problems/diffusion/map_files.hpp"
+
+#include <fmt/format.h>
+
+#include "geometry/files/vtu_writer.hpp"
+#include "problems/diffusion/boundary.hpp"
+#include "problems/diffusion/maps/map_drawing.hpp"
+#include "problems/diffusion/maps/raster.hpp"
+
+namespace mlqmc::inline problems {
+namespace {
+
+/// One statistic of a map, or its error.
+struct MapLayer {
+  const MapParameters* map;
+  std::string name;
+  std::string caption;
+  std::vector<double> values;
+  ColourRange range;
+};
+
+const char* quantity_words(const MapParameters& map) {
+  using enum MapParameters::Of;
+  return map.of == kSolution ? "the solution" : map.of == kDrawdown ? "the drawdown" : "the field";
+}
+
+std::string event_words(const MapParameters& map, const DiffusionParameters& parameters) {
+  if (map.threshold)
+    return fmt::format("probability that {} is {} {}", quantity_words(map), map.is_below ? "below" : "above",
+                       *map.threshold);
+  std::string well = parameters.equation->wells[map.capture.well].name;
+  std::ranges::replace(well, '/', ' ');  // The caption is the name of a file.
+  const double within = map.capture.within;
+  return fmt::format("probability of reaching {}{}", well,
+                     std::isinf(within) ? "" : fmt::format(" within {}", within));
+}
+
+std::vector<MapLayer> layers_of(const DiffusionParameters& parameters, double origin,
+                                const mlqmc_map_estimate* estimate) {
+  std::vector<MapLayer> layers;
+  for (const MapParameters& map : parameters.maps) {
+    const std::string when = map.time ? fmt::format(" at time {}", *map.time) : "";
+    const auto add = [&](const char* suffix, const std::string& words, const double* values,
+                         const double* errors, ColourRange range) {
+      if (estimate->count == 0) return;
+      const std::string name = map.name + suffix;
+      layers.push_back(
+          {&map, name, map.name + ": " + words + when, {values, values + estimate->count}, range});
+      layers.push_back({&map,
+                        name + "_error",
+                        map.name + ": error of that",
+                        {errors, errors + estimate->count},
+                        ColourRange::kErrors});
+    };
+    if (map.has_values()) {
+      std::vector<double> means(estimate->mean, estimate->mean + estimate->count);
+      for (double& mean : means) mean += map.of == MapParameters::Of::kSolution ? origin : 0;
+      add("_mean", fmt::format("mean of {}", quantity_words(map)), means.data(), estimate->mean_error,
+          ColourRange::kValues);
+      add("_standard_deviation", fmt::format("standard deviation of {}", quantity_words(map)),
+          estimate->deviation, estimate->deviation_error, ColourRange::kValues);
+      ++estimate;
+    }
+    if (map.has_event()) {
+      add("_probability", event_words(map, parameters), estimate->mean, estimate->mean_error,
+          ColourRange::kProbability);
+      ++estimate;
+    }
+  }
+  return layers;
+}
+
+/// From the four layers of a solution.
+File statistics_file(const Mesh& mesh, std::span<const MapLayer> layers) {
+  std::vector<MeshArray> arrays{{"mean", layers[0].values}, {"variance", layers[2].values}};
+  for (double& value : arrays[1].values) value *= value;
+  return {"statistics.vtu", to_vtu(mesh, arrays)};
+}
+
+std::vector<Landmark> landmarks_of(const DiffusionParameters& parameters, const Mesh& mesh) {
+  std::vector<Landmark> landmarks;
+  if (!parameters.equation) return landmarks;
+  for (const auto& [condition, facets] : place_conditions(mesh, parameters.equation->conditions)) {
+    if (condition.kind == BoundaryCondition::Kind::kNeumann) continue;
+    Landmark& river =
+        landmarks.emplace_back(Landmark{condition.boundary == kRemainder ? "" : condition.boundary});
+    for (const Facet& facet : facets) river.parts.push_back(facet_simplex(mesh, facet));
+  }
+  for (const WellParameters& well : parameters.equation->wells)
+    landmarks.push_back({well.name, true, {Simplex{1, {well.from, well.to}}}});
+  return landmarks;
+}
+
+void add_rasters(const Mesh& mesh, std::span<const MapLayer> layers, std::vector<File>& files) {
+  std::map<double, Raster> rasters;
+  for (const MapLayer& layer : layers) {
+    const double size = layer.map->raster;
+    if (size > 0)
+      files.push_back(
+          {layer.name + ".asc", rasters.try_emplace(size, mesh, size).first->second.to_ascii(layer.values)});
+  }
+}
+
+/// Each statistic is followed by its error.
+void add_drawings(const Mesh& mesh, std::span<const MapView> views, std::span<const MapLayer> layers,
+                  std::vector<File>& files) {
+  for (std::size_t first = 0; first < layers.size(); first += 2) {
+    for (const MapView& view : views) {
+      for (const MapLayer& layer : layers.subspan(first, 2)) {
+        const bool names_view = !view.name.empty() && layer.range != ColourRange::kErrors;
+        files.push_back({layer.caption + (names_view ? ", " + view.name : "") + ".svg",
+                         draw_map(view, interpolate(mesh, layer.values, view.pixels), layer.range)});
+      }
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Map> declared_maps(std::span<const MapParameters> maps) {
+  using enum MapParameters::Source;
+  std::vector<Map> declared;
+  for (const MapParameters& map : maps) {
+    if (map.has_values()) {
+      declared.push_back({.name = map.source == kSolutionStatistics ? "" : map.name,
+                          .needs_measurements = map.source == kMeasurements,
+                          .tolerance = map.has_event() ? 0 : map.tolerance});
+    }
+    if (map.has_event()) declared.push_back({.name = map.name, .is_event = true, .tolerance = map.tolerance});
+  }
+  return declared;
+}
+
+std::vector<File> map_files(const DiffusionParameters& parameters, const Mesh& mesh, const Mesh& level_0,
+                            double origin, const mlqmc_map_estimate* estimates) {
+  std::vector<MapLayer> layers = layers_of(parameters, origin, estimates);
+  std::vector<File> files;
+  const auto statistics = std::ranges::stable_partition(layers, [](const MapLayer& layer) {
+    return layer.map->source != MapParameters::Source::kSolutionStatistics;
+  });
+  if (!statistics.empty()) files.push_back(statistics_file(mesh, statistics));
+  layers.erase(statistics.begin(), statistics.end());
+  if (layers.empty()) return files;
+
+  std::vector<MeshArray> arrays;
+  for (const MapLayer& layer : layers) arrays.push_back({layer.name.c_str(), layer.values});
+  files.push_back({"maps.vtu", to_vtu(mesh, arrays)});
+  add_rasters(mesh, layers, files);
+  add_drawings(mesh, map_views(mesh, landmarks_of(parameters, level_0)), layers, files);
+  return files;
+}
+
+}  // namespace mlqmc::inline problems
