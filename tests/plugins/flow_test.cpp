@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "geometry/files/vtk_data.hpp"
 #include "support/program.hpp"
 
 namespace mlqmc {
@@ -37,20 +36,6 @@ class Flow : public Program {
 
   void make_mesh(const std::string& options = "-2 square.geo") const {
     ASSERT_EQ(shell("gmsh " + options).status, 0);
-  }
-
-  [[nodiscard]] std::vector<double> vtu_array(const std::string& file, const std::string& name) const {
-    const std::string text = read(file);
-    return vtk_numbers(
-        decode_vtk_array(text.substr(text.find('>', text.find("Name=\"" + name)) + 1), {.header_bytes = 8}),
-        "Float64", false);
-  }
-
-  void expect_duality(const std::string& changes, double variance) const {
-    const Json outputs =
-        result(fmt::format("run flow.json --set problem.field.variance={} {}", variance, changes))["outputs"];
-    EXPECT_NEAR(outputs["lnQ"]["estimate"].get<double>(), 1, 0.06) << changes;
-    EXPECT_NEAR(outputs["u"]["estimate"].get<double>() / (1 + variance), 1, 0.06) << changes;
   }
 };
 using SlowFlow = Flow;

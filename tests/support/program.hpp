@@ -10,6 +10,7 @@
 #include <sstream>
 
 #include "common/json/parse.hpp"
+#include "geometry/files/vtk_data.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace mlqmc {
@@ -32,6 +33,20 @@ class Program : public testing::Test {
     std::ostringstream contents;
     contents << std::ifstream(folder_.path() / name).rdbuf();
     return contents.str();
+  }
+
+  [[nodiscard]] std::vector<double> vtu_array(const std::string& file, const std::string& name) const {
+    const std::string text = read(file);
+    return vtk_numbers(decode_vtk_array(text.substr(text.find('>', text.find("Name=\"" + name + '"')) + 1),
+                                        {.header_bytes = 8}),
+                       "Float64", false);
+  }
+
+  void expect_duality(const std::string& changes, double variance) const {
+    const Json outputs =
+        result(fmt::format("run flow.json --set problem.field.variance={} {}", variance, changes))["outputs"];
+    EXPECT_NEAR(outputs["lnQ"]["estimate"].get<double>(), 1, 0.06) << changes;
+    EXPECT_NEAR(outputs["u"]["estimate"].get<double>() / (1 + variance), 1, 0.06) << changes;
   }
 
   void write(const std::string& name, const std::string& contents) const { folder_.write(name, contents); }
