@@ -39,6 +39,7 @@ class Run:
     lines: str
     seconds: float
     peak_bytes: int
+    processor_seconds: float
 
     @property
     def json(self) -> Any:  # noqa: ANN401
@@ -53,7 +54,7 @@ def execute(*command: object) -> Run:
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
         raise SystemExit(f"failed: {' '.join(map(str, command))}")
-    return Run(lines, time.perf_counter() - start, 1024 * usage.ru_maxrss)
+    return Run(lines, time.perf_counter() - start, 1024 * usage.ru_maxrss, usage.ru_utime + usage.ru_stime)
 
 
 def mlqmc(

@@ -13,6 +13,7 @@ import groundwater
 import indices
 import integrals
 import kernels
+import maps
 import meshes
 import posterior
 import probability
@@ -32,6 +33,7 @@ SECTIONS = {
         groundwater.groundwater,
         groundwater.rates,
         aquifers.aquifers,
+        maps.maps,
         diffusion.variance,
         kernels.linear_systems,
         kernels.hardware,

@@ -50,6 +50,9 @@ class Pages(unittest.TestCase):
     def test_time_and_the_water_table(self):
         self.follow("time.md")
 
+    def test_maps(self):
+        self.follow("maps.md")
+
     def test_a_layered_site(self):
         self.follow("layers.md")
 
