@@ -10,7 +10,7 @@ constexpr double kNormalStep = 1e-5;
 /// With more parameters, it takes too much memory to keep the effect of each.
 constexpr std::size_t kMostKeptEffects = 32;
 
-void add_multiple(double factor, std::span<const Pack> x, std::span<Pack> sum) {
+void add_scaled_packs(double factor, std::span<const Pack> x, std::span<Pack> sum) {
   for (std::size_t k = 0; k < x.size(); ++k) sum[k] += factor * x[k];
 }
 
@@ -42,7 +42,7 @@ void ParameterEffects::difference(std::span<const double> direction, ParameterEf
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (errors.failed()[lane]) errors_.fail(lane, errors.reason(lane));
     }
-    add_multiple(0.5 / step, residual_, effect.residual);
+    add_scaled_packs(0.5 / step, residual_, effect.residual);
     for (std::size_t m = 0; m < effect.outputs.size(); ++m)
       effect.outputs[m] += 0.5 / step * worker_.outputs()[sample_.outputs[m]];
   }
@@ -64,8 +64,8 @@ void ParameterEffects::along(std::span<const double> direction, std::size_t coun
   effect.outputs.assign(sample_.outputs.size(), Pack{});
   for (std::size_t k = 0; k < parameters_.size(); ++k) {
     if (!has_each_parameter_) of_parameter(k, by_parameter_[k]);
-    add_multiple(direction[k], by_parameter_[k].residual, effect.residual);
-    add_multiple(direction[k], by_parameter_[k].outputs, effect.outputs);
+    add_scaled_packs(direction[k], by_parameter_[k].residual, effect.residual);
+    add_scaled_packs(direction[k], by_parameter_[k].outputs, effect.outputs);
   }
   has_each_parameter_ = true;
 }
