@@ -70,13 +70,6 @@ std::vector<MapLayer> layers_of(const DiffusionParameters& parameters, double or
   return layers;
 }
 
-/// From the four layers of a solution.
-File statistics_file(const Mesh& mesh, std::span<const MapLayer> layers) {
-  std::vector<MeshArray> arrays{{"mean", layers[0].values}, {"variance", layers[2].values}};
-  for (double& value : arrays[1].values) value *= value;
-  return {"statistics.vtu", to_vtu(mesh, arrays)};
-}
-
 std::vector<Landmark> landmarks_of(const DiffusionParameters& parameters, const Mesh& mesh) {
   std::vector<Landmark> landmarks;
   if (!parameters.equation) return landmarks;
@@ -122,7 +115,7 @@ std::vector<Map> declared_maps(std::span<const MapParameters> maps) {
   std::vector<Map> declared;
   for (const MapParameters& map : maps) {
     if (map.has_values()) {
-      declared.push_back({.name = map.source == kSolutionStatistics ? "" : map.name,
+      declared.push_back({.name = map.name,
                           .needs_measurements = map.source == kMeasurements,
                           .tolerance = map.has_event() ? 0 : map.tolerance});
     }
@@ -133,13 +126,8 @@ std::vector<Map> declared_maps(std::span<const MapParameters> maps) {
 
 std::vector<File> map_files(const DiffusionParameters& parameters, const Mesh& mesh, const Mesh& level_0,
                             double origin, const mlqmc_map_estimate* estimates) {
-  std::vector<MapLayer> layers = layers_of(parameters, origin, estimates);
+  const std::vector<MapLayer> layers = layers_of(parameters, origin, estimates);
   std::vector<File> files;
-  const auto statistics = std::ranges::stable_partition(layers, [](const MapLayer& layer) {
-    return layer.map->source != MapParameters::Source::kSolutionStatistics;
-  });
-  if (!statistics.empty()) files.push_back(statistics_file(mesh, statistics));
-  layers.erase(statistics.begin(), statistics.end());
   if (layers.empty()) return files;
 
   std::vector<MeshArray> arrays;

@@ -7,6 +7,7 @@
 #include "problems/diffusion/dry_sinks.hpp"
 #include "problems/diffusion/level.hpp"
 #include "problems/diffusion/problem_maps.hpp"
+#include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/diffusion/unresolved.hpp"
 
@@ -92,6 +93,13 @@ class DiffusionProblem final : public DeclaringProblem {
   std::vector<File> files(std::span<const LevelMeans> levels) override {
     std::vector<File> files;
     if (auto warnings = dry_sink_warnings(parameters_, levels)) files.push_back(std::move(*warnings));
+    if (!parameters_.solution_statistics) return files;
+    SolutionStatistics statistics;
+    for (const LevelMeans& level : levels) {
+      add_model(level.key.level, prepare_meshes(level.key.level).get());
+      statistics.add(half(level.key.level), level.means, static_cast<double>(level.samples));
+    }
+    files.push_back({"statistics.vtu", statistics.to_vtu()});
     return files;
   }
 
@@ -173,7 +181,9 @@ class DiffusionProblem final : public DeclaringProblem {
                         unresolved, bisections_[level]);
   }
 
-  LevelHalf half(int level) { return {&spaces_.at(level).space, &models_.at(level), *maps_->origin}; }
+  LevelHalf half(int level) {
+    return {&spaces_.at(level).space, &models_.at(level), maps_->origin.value_or(0)};
+  }
 
   /// The first level's offset, which is about as large as the heads.
   double map_origin() {

@@ -11,8 +11,7 @@ struct MapParameters {
   enum class Of : std::uint8_t { kSolution, kDrawdown, kField, kCapture };
   enum class Source : std::uint8_t {
     kStudy,
-    kSolutionStatistics,  ///< It goes to statistics.vtu.
-    kMeasurements,        ///< It is estimated only if the run has some.
+    kMeasurements,  ///< It is estimated only if the run has some.
   };
 
   std::string name;
