@@ -123,6 +123,14 @@ std::optional<std::string> explain_ending(const Plan& plan, const Outcome& outco
   }
 }
 
+std::vector<std::string> conditioning_warnings(const Plan& plan, std::span<const LevelSummary> levels) {
+  const auto& conditioning = plan.weighting().conditioning;
+  if (!conditioning) return {};
+  // A single-level method need not begin at the first level.
+  return fit_warnings(*conditioning, levels,
+                      plan.options().multilevel() ? plan.first_level() : plan.last_level());
+}
+
 class OutputWarnings {
  public:
   OutputWarnings(const Plan& plan, std::span<const LevelSummary> levels, std::size_t output,
@@ -271,10 +279,7 @@ std::vector<std::string> find_warnings(const Plan& plan, const Outcome& outcome)
   const schedule::ScheduleState state(plan, outcome.levels, std::numeric_limits<double>::infinity());
   if (const auto doubt = too_few_levels(state)) warnings.push_back(*doubt);
   std::ranges::move(unresolved_warnings(state), std::back_inserter(warnings));
-  if (const auto& conditioning = plan.weighting().conditioning) {
-    const int first = plan.options().multilevel() ? plan.first_level() : plan.last_level();
-    std::ranges::move(fit_warnings(*conditioning, outcome.levels, first), std::back_inserter(warnings));
-  }
+  std::ranges::move(conditioning_warnings(plan, outcome.levels), std::back_inserter(warnings));
   const bool is_random = !plan.options().deterministic;
   for (const schedule::OutputState& output : state.outputs()) {
     if (plan.is_hidden(output.index)) continue;
