@@ -100,7 +100,7 @@ double rounding_step(std::span<const double> values) {
   std::vector<double> sorted(values.begin(), values.end());
   std::ranges::sort(sorted);
   const auto is_small = [&](double value) { return std::abs(value) < kLeastStepsOfRounded * least; };
-  const auto are_adjacent = [&](double a, double b) { return a != b && b - a < 1.5 * step; };
+  const auto are_adjacent = [&](double a, double b) { return b - a > least / 2 && b - a < 1.5 * step; };
   const bool are_counts = last >= 0 && std::ranges::any_of(sorted, is_small);
   return are_counts || std::ranges::adjacent_find(sorted, are_adjacent) == sorted.end() ? 0 : step;
 }
