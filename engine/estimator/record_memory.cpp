@@ -50,7 +50,7 @@ std::string cause_and_remedy(const Plan& plan, double bytes) {
       "The sums, kept samples and results of {} outputs and statistics would take {:.2g} GB after the next "
       "step, which does not fit beside the levels in {:.3g} GB of memory. Ask for fewer{}, or give the run "
       "more memory{}.",
-      plan.names().size(), bytes / 1e9, plan.memory_bytes() / 1e9,
+      plan.names().size() - plan.weighting().hidden_outputs, bytes / 1e9, plan.memory_bytes() / 1e9,
       options.randomizations ? ", lower estimator.randomizations" : "",
       options.max_memory_gb ? " (estimator.max_memory_gb)" : "");
 }
