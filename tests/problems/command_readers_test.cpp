@@ -113,7 +113,7 @@ TEST(CommandReaders, ACodeDoesNotHideInAnInterpolation) {
 }
 
 TEST(FixedWidth, ANumberFillsItsFieldAsPreciselyAsItCan) {
-  EXPECT_EQ(in_width(1.2345678e-5, 10), ".123457E-4");
+  EXPECT_EQ(in_width(1.2345678e-5, 10), "1.23457E-5");
   EXPECT_EQ(in_width(-23.456789123, 10), "-23.456789");
   EXPECT_EQ(in_width(0.5, 6), "   0.5");
   EXPECT_EQ(in_width(20.0, 5), "  20.");
