@@ -104,7 +104,8 @@ class Folders(unittest.TestCase):
         for checkpoint in self.folder.glob("checkpoint*"):
             checkpoint.unlink()
         self.assertEqual(mlqmc.run(study, output=self.folder, resume=True)["outputs"], first["outputs"])
-        self.assertEqual(log.stat().st_size, evaluations)
+        # One is repeated, to see whether the program has changed.
+        self.assertEqual(log.stat().st_size, evaluations + 1)
 
     def test_python_and_the_command_resume_each_other(self):
         mlqmc.run(OPTIONS, tolerance=0.1, output=self.folder)
