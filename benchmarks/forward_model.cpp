@@ -89,7 +89,11 @@ void serve(const std::filesystem::path& file, int level_number) {
 }  // namespace
 }  // namespace mlqmc
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
   if (argc != 3) return 2;
   mlqmc::serve(argv[1], std::stoi(argv[2]));
+  return 0;
+} catch (const std::exception& error) {
+  std::fputs(error.what(), stderr);
+  return 1;
 }

@@ -44,8 +44,11 @@ std::vector<MapLayer> layers_of(const DiffusionParameters& parameters, double or
                          const double* errors, ColourRange range) {
       if (estimate->count == 0) return;
       const std::string name = map.name + suffix;
-      layers.push_back(
-          {&map, name, map.name + ": " + words + when, {values, values + estimate->count}, range});
+      layers.push_back({&map,
+                        name,
+                        fmt::format("{}: {}{}", map.name, words, when),
+                        {values, values + estimate->count},
+                        range});
       layers.push_back({&map,
                         name + "_error",
                         map.name + ": error of that",

@@ -122,7 +122,7 @@ TEST_F(Maps, ACaptureZoneAgreesWithTheOutputAtEachVertex) {
   Json outputs;
   for (int k = 0; k < 81; ++k)
     outputs[std::to_string(k)] = {
-        {"type", "captured"}, {"from", {k % 9 / 8.0, k / 9 * 0.125}}, {"well", "W"}};
+        {"type", "captured"}, {"from", {k % 9 / 8.0, std::floor(k / 9.0) / 8}}, {"well", "W"}};
   const Json found = run(fmt::format(
       R"(cell.json --set 'problem.outputs={}' --set 'problem.maps={{"zone": {{"capture": "W"}}}}'
       --set 'problem.diffusion.wells={{"W": {{"at": [0.7, 0.45], "pumping": 0.1}}, "V": {{"at": [0.4, 0.6], "pumping": 0.1}}}}'
@@ -130,7 +130,7 @@ TEST_F(Maps, ACaptureZoneAgreesWithTheOutputAtEachVertex) {
       outputs.dump()))["outputs"];
   // The zone leaves out the paths that cannot matter, which is not exact beside a well on so coarse a mesh.
   for (int k = 0; k < 81; ++k)
-    EXPECT_NEAR(at("zone_probability", k % 9 / 8.0, k / 9 * 0.125),
+    EXPECT_NEAR(at("zone_probability", k % 9 / 8.0, std::floor(k / 9.0) / 8),
                 found[std::to_string(k)]["estimate"].get<double>(), 0.005)
         << k;
   EXPECT_GT(at("zone_probability", 0.625, 0.5), 0.1);

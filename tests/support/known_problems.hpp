@@ -63,9 +63,9 @@ struct Trial {
   double work = 0;  ///< The modelled sampling work, with any repeated evaluations.
 };
 
-/// `problem` is from `known.make`. The tolerance and the statistics replace those of `options`. With series,
+/// `given` is from `known.make`. The tolerance and the statistics replace those of `options`. With series,
 /// all outputs get the tolerance.
-Trial run_trial(const KnownProblem& known, Problem& problem, double tolerance, const Options& options);
+Trial run_trial(const KnownProblem& known, Problem& given, double tolerance, const Options& options);
 
 /// Over many seeds.
 struct Calibration {

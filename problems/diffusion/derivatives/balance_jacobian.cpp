@@ -105,8 +105,9 @@ void BalanceJacobian::set_state(std::span<const Pack> solution, std::span<const 
 }
 
 void BalanceJacobian::multiply(std::span<const Pack> t, std::size_t first, std::span<Block> y) const {
+  const std::size_t lane = first;
   for_each_range(rows(), kRowsPerTask, [&](std::size_t begin, std::size_t end) {
-    HWY_DYNAMIC_DISPATCH(balance_changes)(points_, values_.data(), t.data(), first, y.data(), begin, end);
+    HWY_DYNAMIC_DISPATCH(balance_changes)(points_, values_.data(), t.data(), lane, y.data(), begin, end);
   });
 }
 
