@@ -44,6 +44,7 @@ MovedSamples unmoved(const Batch& batch) {
 
 Eigen::MatrixXd Residuals::of_values(const Eigen::MatrixXd& values) const {
   Eigen::MatrixXd r(measured_->values.size(), values.cols());
+  if (values.cols() == 0) return r;  // Eigen would offset a null pointer for each row.
   for (Eigen::Index k = 0; k < r.rows(); ++k)
     r.row(k) = (values.row(measured_->outputs[measured_->rows[k]]).array() - measured_->values[k]) /
                measured_->errors[k];
