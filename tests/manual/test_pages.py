@@ -39,42 +39,42 @@ class Pages(unittest.TestCase):
             self.assertIsNotNone(found)
 
     def test_the_first_study(self):
-        self.follow("first-study.md")
+        self.follow("start/first-study.md")
 
     def test_your_mesh(self):
-        self.follow("aquifer.md")
+        self.follow("start/aquifer.md")
 
     def test_a_supply_well(self):
-        self.follow("supply-well.md")
+        self.follow("start/supply-well.md")
 
     def test_time_and_the_water_table(self):
-        self.follow("time.md")
+        self.follow("guides/time.md")
 
     def test_maps(self):
-        self.follow("maps.md")
+        self.follow("guides/maps.md")
 
     def test_a_layered_site(self):
-        self.follow("layers.md")
+        self.follow("start/layers.md")
 
     def test_which_inputs_matter(self):
-        self.follow("sensitivity.md")
+        self.follow("guides/sensitivity.md")
 
     def test_every_path_in_the_architecture_and_the_method_exists(self):
-        for page in ("architecture.md", "method.md"):
+        for page in ("developing/architecture.md", "theory/method.md"):
             for path in re.findall(r"`(\w+/[\w/]+\.[ch]pp)`", (ROOT / "docs" / page).read_text()):
                 self.assertTrue("NAME" in path or (ROOT / path).exists(), f"{page}: {path}")
 
     def test_measurements(self):
-        self.follow("measurements.md")
+        self.follow("guides/measurements.md")
 
     def test_scenarios(self):
-        self.follow("scenarios.md")
+        self.follow("guides/scenarios.md")
 
     def test_your_model(self):
-        self.follow("your-model.md")
+        self.follow("start/your-model.md")
 
     def test_your_simulator(self):
-        self.follow("your-simulator.md")
+        self.follow("start/your-simulator.md")
 
     def test_every_link_has_its_file_and_heading(self):
         for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:

@@ -76,7 +76,9 @@ def changed(study, path, value):
 
 
 def generated(docs):
-    return {file.name: file.read_text() for file in [docs / "study.schema.json", *docs.glob("reference/*")]}
+    """The schema, and those pages of the reference that are not written by hand."""
+    pages = [page for page in docs.glob("reference/*.md") if page.read_text().startswith("<!-- Written by")]
+    return {file.name: file.read_text() for file in [docs / "study.schema.json", *pages]}
 
 
 def rich_studies():

@@ -29,12 +29,12 @@ class Tutorial(unittest.TestCase):
         return names
 
     def test_the_series_has_the_known_means(self):
-        names = self.follow("series.md")
+        names = self.follow("guides/series.md")
         for mean, day in zip(names["means"], names["days"], strict=True):
             self.assertAlmostEqual(mean, (1 + day / 4) ** -4, delta=3e-3)
 
     def test_the_examples_give_the_known_answers_without_warnings(self):
-        names = self.follow("python.md")
+        names = self.follow("guides/python.md")
         self.assertTrue(Path("results/decay/report.html").exists())
         for name, answer in {
             "result": 0.4096,

@@ -57,7 +57,8 @@ void write_page(const std::filesystem::path& docs, const schema::Key& object, co
   }
   fmt::output_file((docs / "reference" / (object.name + ".md")).string())
       .print(
-          "<!-- Written by scripts/write-reference. Do not edit. -->\n# {0}\n\n{1} [The guide](../{2}.md) "
+          "<!-- Written by scripts/write-reference. Do not edit. -->\n# {0}\n\n{1} [The "
+          "guide](../guides/{2}.md) "
           "has examples.\n"
           "`NAME` stands for a name of your choice, and `[]` for each item of a list.\n\n{3}{4}",
           title, object.help, object.name, table, sections);
