@@ -7,7 +7,7 @@
 namespace mlqmc {
 namespace {
 
-/// examples/matern_2d.json
+/// examples/matern_2d.json. Another program, with a sine-series field, gives the answer to 3e-8.
 KnownProblem diffusion_2d(const std::string& name, const Meshes& meshes) {
   const DiffusionParameters parameters{
       .field = {{2, 1, 0.125}, 1, 0.2, true},
@@ -21,10 +21,13 @@ KnownProblem rough_duality(const std::string& name, const Meshes& meshes) {
   return {name, flow_cell(meshes, {2, 0.5, 0.25}, true), 0};
 }
 
+/// Finite differences with a sine-series field extrapolate to the answer, to within 0.002.
 KnownProblem rough_cube(const std::string& name, const Meshes& meshes) {
   return {name, flow_cell(meshes, {3, 0.5, 0.25}, false), 1.228};
 }
 
+/// The answer is from the SPDE sampler's levels, extrapolated from below and, with upscaling, from above.
+/// It is known to 0.08.
 KnownProblem layered_box(const std::string& name, const std::array<std::size_t, 3>& cells) {
   return {name,
           flow_cell(boxes({3, {{0, 0, 0}, {2000, 2000, 20}}, cells}), {3, 0.5, 500, {1, 1, 0.005}}, false),
@@ -58,7 +61,7 @@ auto pumped_disc(const BoundaryCondition& rim, const QuantityOfInterest& output)
   return [=] { return on_meshes(std::make_shared<DiscMeshes>(), parameters); };
 }
 
-/// The answer is from benchmarks/peers/well_head.py.
+/// The answer is from benchmarks/peers/well_head.py, to within 0.001.
 KnownProblem well_head() {
   return {"Head in a well",
           pumped_disc({kRemainder, BoundaryCondition::Kind::kDirichlet, 0}, named("h", make_well_head("W"))),
@@ -74,6 +77,7 @@ KnownProblem time_to_well() {
           std::numbers::pi / 4};
 }
 
+/// Finite volumes with Pollock's tracking give the answer, to within 0.003.
 KnownProblem time_across_square() {
   using enum BoundaryCondition::Kind;
   const DiffusionParameters parameters{

@@ -1,4 +1,4 @@
-// Runs problems with known answers over many seeds, and prints the tables in docs/evidence/accuracy.md.
+// Runs problems with known answers over many seeds. write_table.py saves the rows for the manual.
 // The exit status is 1 if a target is missed by more than chance allows, and 2 or more after any other error.
 #include <CLI/CLI.hpp>
 #include <regex>

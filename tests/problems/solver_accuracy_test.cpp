@@ -130,7 +130,7 @@ INSTANTIATE_TEST_SUITE_P(Geology, SlowSolverAccuracy,
                          testing::Values(kClayLayers, kClayWalls, kSandLenses, kClayLenses, kLeakage),
                          [](const auto& test) { return test.param.name; });
 
-// Prints the table in docs/theory/solver.md.
+// docs/evidence/accuracy.md quotes the largest errors that this prints.
 TEST_P(SlowSolverAccuracy, AmgMatchesCholeskyAndTheExactFlowForContrastsUpTo1e10) {
   for (const auto& [dimension, aspect] : {std::pair{2, 1}, {2, 100}, {3, 1}, {3, 100}}) {
     double flow_error = 0;
