@@ -16,7 +16,7 @@ const std::vector<ForeignWords>& foreign_words() {
        "The Bessel function's argument is √(2 smoothness) r over it, as in scikit-learn and MFEM."},
       {{"integral_scale", "scale"},
        "correlation_length",
-       "With smoothness 0.5 it is the integral scale; see docs/theory/field.md for other conventions."},
+       "With smoothness 0.5 it is the integral scale; see docs/guides/field.md for other conventions."},
       {{"anis", "anisotropy"},
        "correlation_length",
        "Give a list with a length for each axis: GSTools' anis [a, b] becomes [λ, aλ, bλ]. In matern, the "
@@ -48,7 +48,7 @@ const std::vector<ForeignWords>& foreign_words() {
        "They are read from a table: {\"file\": \"boreholes.csv\"}."},
       {{"angles", "angle", "e1", "e2", "e3"},
        "rotation_degrees",
-       "GSTools and MFEM use radians and other conventions; docs/theory/field.md gives the conversions."},
+       "GSTools and MFEM use radians and other conventions; docs/guides/field.md gives the conversions."},
       {{"azimuth"}, "rotation_degrees", "It is 90 less an azimuth that runs clockwise from north."},
       {{"dirichlet", "head", "pressure"}, "value", ""},
       {{"neumann", "flux"}, "inflow", "It is positive into the domain."},
