@@ -59,9 +59,9 @@ class Pages(unittest.TestCase):
     def test_which_inputs_matter(self):
         self.follow("guides/sensitivity.md")
 
-    def test_every_path_in_the_architecture_and_the_method_exists(self):
-        for page in ("developing/architecture.md", "theory/method.md"):
-            for path in re.findall(r"`(\w+/[\w/]+\.[ch]pp)`", (ROOT / "docs" / page).read_text()):
+    def test_every_source_file_that_a_page_names_exists(self):
+        for page in [*ROOT.glob("docs/developing/*.md"), *ROOT.glob("docs/theory/*.md")]:
+            for path in re.findall(r"`(\w+/[\w/]+\.[ch]pp)`", page.read_text()):
                 self.assertTrue("NAME" in path or (ROOT / path).exists(), f"{page}: {path}")
 
     def test_measurements(self):
@@ -75,6 +75,17 @@ class Pages(unittest.TestCase):
 
     def test_your_simulator(self):
         self.follow("start/your-simulator.md")
+
+    def test_the_guides_with_a_small_study(self):
+        names = "clusters field groundwater jumps matern meshes rare-events sde statistics study"
+        for name in names.split():
+            with self.subTest(name):
+                self.follow(f"guides/{name}.md")
+
+    def test_the_index_lists_every_page(self):
+        index = (ROOT / "docs/README.md").read_text()
+        for page in (ROOT / "docs").glob("*/*.md"):
+            self.assertIn(f"({page.parent.name}/{page.name})", index)
 
     def test_every_link_has_its_file_and_heading(self):
         for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 import subprocess
 import tempfile
@@ -62,6 +63,16 @@ class Installed(unittest.TestCase):
         self.assertAlmostEqual(
             self.estimate(self.build_example("c_plugin") / "study.json", "integral"), 2.168309, delta=3e-4
         )
+
+    def test_the_manuals_program_builds_as_printed(self):
+        page = (ROOT / "docs/guides/library.md").read_text()
+        source, lines = re.findall(r"^```(?:cpp|cmake)\n(.*?)^```", page, re.MULTILINE | re.DOTALL)[:2]
+        project = self.folder / "app"
+        project.mkdir()
+        (project / "app.cpp").write_text(source)
+        (project / "CMakeLists.txt").write_text(lines)
+        printed = call(self.build(project, f"-DCMAKE_PREFIX_PATH={self.prefix}") / "build/app")
+        self.assertAlmostEqual(float(printed.split()[2]), math.exp(0.02), delta=3e-3)
 
     def test_a_program_links_the_library(self):
         lines = call(self.build_example("library") / "build/rod").splitlines()
