@@ -12,8 +12,17 @@ FunctionSpace::FunctionSpace(const Mesh& mesh, int degree)
   for_each_index(cell_dofs_.size(), [&](std::size_t k) {
     cell_dofs_[k] = dof_at(mesh.cell(k / element_->size()), element_->nodes()[k % element_->size()]);
   });
-  cells_by_dof_ = bucket_rows<Index>(mesh.vertices.size() + inner_nodes_.items.size(), [&](const auto& emit) {
-    for (Index cell = 0, count = mesh.cell_count(); cell < count; ++cell) {
+  find_cells_by_dof(mesh.vertices.size() + inner_nodes_.items.size());
+}
+
+FunctionSpace::FunctionSpace(const Mesh& mesh, int degree, std::vector<Index> cell_dofs, std::size_t size)
+    : mesh_(&mesh), element_(&Element::lagrange(mesh.dimension, degree)), cell_dofs_(std::move(cell_dofs)) {
+  find_cells_by_dof(size);
+}
+
+void FunctionSpace::find_cells_by_dof(std::size_t size) {
+  cells_by_dof_ = bucket_rows<Index>(size, [&](const auto& emit) {
+    for (Index cell = 0, count = mesh_->cell_count(); cell < count; ++cell) {
       for (const Index dof : dofs(cell)) emit(dof, cell);
     }
   });

@@ -19,6 +19,9 @@ struct CellPoint {
 class FunctionSpace {
  public:
   explicit FunctionSpace(const Mesh& mesh, int degree = 1);
+  /// A space that jumps wherever two cells give the same place different ones of the `size` basis functions.
+  /// It has no `find_edges`, `dof_at` or `node`.
+  FunctionSpace(const Mesh& mesh, int degree, std::vector<Index> cell_dofs, std::size_t size);
 
   [[nodiscard]] const Mesh& mesh() const { return *mesh_; }
   [[nodiscard]] const Element& element() const { return *element_; }
@@ -28,8 +31,8 @@ class FunctionSpace {
   [[nodiscard]] int degree() const { return element_->degree(); }
   [[nodiscard]] std::size_t size() const { return cells_by_dof_.size(); }
   [[nodiscard]] std::span<const Index> dofs(std::size_t cell) const {
-    return degree() == 1 ? mesh_->cell(cell)
-                         : std::span(cell_dofs_).subspan(cell * element_->size(), element_->size());
+    return cell_dofs_.empty() ? mesh_->cell(cell)
+                              : std::span(cell_dofs_).subspan(cell * element_->size(), element_->size());
   }
   [[nodiscard]] std::span<const Index> cells(std::size_t dof) const { return cells_by_dof_[dof]; }
   /// Builds the mesh's edges; empty unless the degree is 1.
@@ -52,12 +55,13 @@ class FunctionSpace {
 
   [[nodiscard]] NodeVertices vertices_of(std::span<const Index> simplex, const Element::Node& node) const;
   void number_inner_nodes();
+  void find_cells_by_dof(std::size_t size);
 
   const Mesh* mesh_;
   const Element* element_;
   AdjacencyList<Index> cells_by_dof_;
   AdjacencyList<NodeVertices> inner_nodes_;  ///< Those that are no vertex, by their lowest vertex.
-  std::vector<Index> cell_dofs_;             ///< Empty for degree 1.
+  std::vector<Index> cell_dofs_;             ///< Empty if they are the cells' vertices.
 };
 
 /// The spaces on a box and on the domain in it.

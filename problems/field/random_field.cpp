@@ -112,6 +112,13 @@ DrawNormals stream_normals(std::uint64_t seed, Purpose purpose, std::span<const 
   };
 }
 
+void add_groups(const Mesh& mesh, Fingerprint& fingerprint) {
+  for (const auto* groups : {&mesh.regions, &mesh.boundaries}) {
+    for (const Group& group : *groups)
+      fingerprint << group.tag << std::span(group.name) << std::span(group.members);
+  }
+}
+
 bool FieldOptions::uses_karhunen_loeve(double values) const {
   if (noise.method == FieldMethodKind::kZero || common_series) return false;
   if (noise.basis == NoiseBasis::kModal) return values <= kKarhunenLoeveOnRequest;
@@ -183,10 +190,7 @@ FieldLevel RandomField::prepare(LevelKey key) {
   const FunctionSpace& fine = spaces_->at(key.level).space;
   Fingerprint fingerprint;
   FieldLevel result{method_->sampler(key, fingerprint << kRevision), fine.size()};
-  for (const auto* groups : {&fine.mesh().regions, &fine.mesh().boundaries}) {
-    for (const Group& group : *groups)
-      fingerprint << group.tag << std::span(group.name) << std::span(group.members);
-  }
+  add_groups(fine.mesh(), fingerprint);
   result.fingerprint = fingerprint.value();
 
   const bool expand = uses_karhunen_loeve(key);

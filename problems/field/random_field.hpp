@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mlqmc/declarations.hpp"
 #include "problems/field/field_method.hpp"
 #include "sampling/random.hpp"
 
@@ -10,12 +11,16 @@ DrawNormals batch_normals(const Batch& batch, std::uint64_t skipped = 0);
 /// Those of RandomStreams, without an engine. The samples must outlive the result.
 DrawNormals stream_normals(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples);
 
+/// Adds a mesh's regions and boundaries.
+void add_groups(const Mesh& mesh, Fingerprint& fingerprint);
+
 /// The fields of one level: the fine one, followed by the coarse one if the level is coupled.
 struct FieldLevel {
   std::unique_ptr<FieldSampler> sampler;
   std::size_t fine_size;
   std::vector<double> kriged_mean;  ///< Of both fields; empty without observations.
   std::uint64_t fingerprint;
+  std::vector<FieldInputs> parts;  ///< If it joins several fields, the normals of each random one.
 
   /// Samples the fields of a batch that fits in a pack. Returns the lanes that failed.
   LaneMask sample(FieldSampler::Worker& worker, const Batch& batch, std::span<Pack> fields,

@@ -24,6 +24,10 @@ class UnresolvedVariance {
   /// The highest frequencies that the nodes of a cell with this extent carry. Both are along the field's
   /// principal axes, in units where κ = 1. By default they are the cell's own Nyquist frequencies.
   [[nodiscard]] virtual Point band(const Point& extent) const;
+  /// That of one formation, on its own mesh; null if its field is not random.
+  [[nodiscard]] virtual const UnresolvedVariance* of_formation(std::size_t /*formation*/) const {
+    return this;
+  }
 
   /// At the points of a rule in all cells, cell by cell.
   [[nodiscard]] std::vector<double> at(const Mesh& mesh, std::span<const TabulatedPoint> rule) const;
