@@ -7,11 +7,21 @@
 namespace mlqmc::plugins {
 namespace {
 
+bool asks_for_haar(const NoiseOptions& noise) {
+  return noise.basis == NoiseBasis::kHaar || noise.basis == NoiseBasis::kHaarNonstandard ||
+         !noise.haar_levels.empty();
+}
+
+/// `needs` says which feature does.
+void require_series(const Setting& problem, const NoiseOptions& noise, const std::string& needs) {
+  if (asks_for_haar(noise))
+    problem.at("noise").fail(needs + " the spectral basis; remove the Haar basis and its level");
+}
+
 /// The method that the study's keys call for, if they do.
 std::optional<FieldMethodKind> stated_method(const NoiseOptions& noise, const Domain& domain) {
   if (noise.basis == NoiseBasis::kSpectral) return FieldMethodKind::kSpectral;
-  const bool haar = noise.basis == NoiseBasis::kHaar || noise.basis == NoiseBasis::kHaarNonstandard;
-  if (haar || !noise.haar_levels.empty() || domain.describes_box) return FieldMethodKind::kSpde;
+  if (asks_for_haar(noise) || domain.describes_box) return FieldMethodKind::kSpde;
   return std::nullopt;
 }
 
@@ -60,13 +70,21 @@ void choose_discretization(const Setting& problem, const Domain& domain,
                            std::optional<FieldMethodKind> method, DiffusionParameters& parameters) {
   if (const auto stated = stated_method(parameters.noise, domain)) method = stated;
   parameters.upscaling = problem.at("upscaling").boolean();
-  // Without upscaling, a field is drawn even for the variance 0, and checkpoints rely on its inputs.
-  const Setting field = problem.at("field");
-  if (!is_random(field) && (parameters.upscaling || !has_correlation(field))) {
+  if (problem.find("fields")) {
+    require_series(problem, parameters.noise, "fields by region need");
+    const bool has_field = std::ranges::any_of(parameters.formations, &Formation::is_random);
+    method = has_field ? FieldMethodKind::kSpectral : FieldMethodKind::kZero;
+  } else if (!is_random(problem.at("field")) &&
+             (parameters.upscaling || !has_correlation(problem.at("field")))) {
+    // Without upscaling, a field is drawn even for the variance 0, and checkpoints rely on its inputs.
     method = FieldMethodKind::kZero;
     parameters.field.matern = uniform_correlation(parameters.field.matern.dimension);
+    parameters.formations[0].field.matern = parameters.field.matern;
   }
-  parameters.noise.method = method ? *method : cheaper_method(parameters.levels, parameters.field_options());
+  if (!method)
+    method =
+        cheaper_method(parameters.levels, options_for(parameters.formations[0], parameters.field_options()));
+  parameters.noise.method = *method;
   parameters.noise.rounded_lengths =
       problem.object_at("noise").at("rounded_lengths", rounds_lengths(problem)).boolean();
 }

@@ -7,6 +7,7 @@
 #include "domain.hpp"
 #include "equation.hpp"
 #include "fitting.hpp"
+#include "formations.hpp"
 #include "geometry/mesh/location.hpp"
 #include "heads.hpp"
 #include "level_checks.hpp"
@@ -15,10 +16,8 @@
 #include "noise.hpp"
 #include "outputs.hpp"
 #include "plugins/readers/field.hpp"
-#include "plugins/readers/observations.hpp"
 #include "problems/diffusion/coarser_levels.hpp"
 #include "problems/diffusion/time/time_steps.hpp"
-#include "problems/field/hidden_errors.hpp"
 #include "problems/field/rounded_lengths.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 #include "uncertain.hpp"
@@ -88,21 +87,6 @@ std::vector<Index> nearest_cells(const Mesh& mesh, std::span<const Point> points
   return cells;
 }
 
-void read_observed_field(const Setting& field, const FieldDomain& domain, DiffusionParameters& parameters) {
-  read_moments(field, domain, parameters.field);
-  const auto observations = field.find("observations");
-  if (!observations) return;
-  if (!parameters.field.is_uncertain()) {
-    parameters.observations = read_observations(*observations, domain, parameters.field, parameters.warnings);
-    return;
-  }
-  parameters.uncertain_kriging =
-      read_uncertain_observations(*observations, domain, parameters.field, parameters.warnings);
-  parameters.observations = parameters.uncertain_kriging->of_sampler();
-  parameters.uncertain.insert(parameters.uncertain.end(), parameters.uncertain_kriging->normals(),
-                              {"", InputDistribution::normal(0, 1)});
-}
-
 void read_solver(const Setting& solver, DiffusionParameters& parameters) {
   parameters.solver.method = solver.at("method").choice<SolverMethod>();
   if (const auto tolerance = solver.find("tolerance")) parameters.solver.tolerance = tolerance->number();
@@ -117,28 +101,34 @@ schema::Type matern_keys() {
       {{"method", choice({{"auto", kAuto}, {"amg", kAmg}, {"cholesky", kCholesky}}),
         "Conjugate gradients with multigrid, a direct solver, or on each level the cheaper.", "auto"},
        {"tolerance", number(1e-15, 0.1), "The relative accuracy; by default it falls with the level."}});
-  return object(
-      {{"domain", domain_keys(), "The meshes.", kRequired},
-       {"field", field_keys(), "The Gaussian field u.", kRequired},
-       {"outputs", outputs_keys(), "The numbers whose means you want, by name.", kRequired},
-       {"diffusion", equation_keys(),
-        "The equation S ∂p/∂t − ∇·(e^u K ∇p) = f. Without it, only the field is sampled."},
-       {"heads", heads_keys(), "Measured values of p, on which every answer is conditional."},
-       {"maps", maps_keys(), "Statistics at every vertex, by name. They go to maps.vtu and the report."},
-       {"parameters", by_name(distribution_keys()),
-        "Uncertain numbers, whose names may stand in the expressions of the field, the diffusion and the "
-        "outputs."},
-       {"noise", noise_keys(), "How the field is sampled."},
-       {"degree", whole(1, kMaxDegree), "Of the Lagrange elements.", 1},
-       {"refinement", choice({{"h", false}, {"p", true}}),
-        "Whether each level has a finer mesh, or a higher degree.", "h"},
-       {"solver", solver, "For the linear systems."},
-       {"solution_statistics", boolean(),
-        "Whether to write the mean and the variance of p to statistics.vtu.", false},
-       {"upscaling", boolean(), "Whether cells allow for the variance that they cannot resolve.", true},
-       {"revision", whole(1, 2),
-        "Of the discretization. A resumed run keeps its own, which is 1 if release 0.1 or 0.2 began it.",
-        2}});
+  return object({{"domain", domain_keys(), "The meshes.", kRequired},
+                 {"field", field_keys(), "The Gaussian field u. Give it or the next."},
+                 {"fields", by_name(field_keys(), "region"),
+                  "An independent field for each region; \"all\" is the rest of the domain."},
+                 {"outputs", outputs_keys(), "The numbers whose means you want, by name.", kRequired},
+                 {"diffusion", equation_keys(),
+                  "The equation S ∂p/∂t − ∇·(e^u K ∇p) = f. Without it, only the field is sampled."},
+                 {"heads", heads_keys(), "Measured values of p, on which every answer is conditional."},
+                 {"maps", maps_keys(),
+                  "Statistics at every vertex, by name. They go to maps.vtu and the report."},
+                 {"parameters", by_name(distribution_keys()),
+                  "Uncertain numbers, whose names may stand in the expressions of the field, the diffusion "
+                  "and the "
+                  "outputs."},
+                 {"noise", noise_keys(), "How the field is sampled."},
+                 {"degree", whole(1, kMaxDegree), "Of the Lagrange elements.", 1},
+                 {"refinement", choice({{"h", false}, {"p", true}}),
+                  "Whether each level has a finer mesh, or a higher degree.", "h"},
+                 {"solver", solver, "For the linear systems."},
+                 {"solution_statistics", boolean(),
+                  "Whether to write the mean and the variance of p to statistics.vtu.", false},
+                 {"upscaling", boolean(), "Whether cells allow for the variance that they cannot resolve.",
+                  true},
+                 {"revision", whole(1, 2),
+                  "Of the discretization. A resumed run keeps its own, which is 1 if release 0.1 or 0.2 "
+                  "began it.",
+                  2}})
+      .with_one_of({"field", "fields"});
 }
 
 DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
@@ -150,11 +140,11 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   read_solver(problem.object_at("solver"), parameters);
   parameters.uncertain = read_uncertain_parameters(problem);
   const Variables variables = typical_values(parameters.uncertain);
-  parameters.field.matern = read_correlation(problem.at("field"));
+  const Matern widest = widest_correlation(problem);
   const int top_degree = parameters.levels.raise_degree ? kMaxDegree : parameters.levels.degree;
   // The default width of the padding must follow the true lengths.
   const bool rounded = problem.at("domain").find("padding") && rounds_lengths(problem);
-  const Matern graded_for = rounded ? with_rounded_lengths(parameters.field.matern) : parameters.field.matern;
+  const Matern graded_for = rounded ? with_rounded_lengths(widest) : widest;
   const bool is_fitted =
       parameters.discretization.fitted_meshes && !problem.at("domain").at("finest_is_exact").boolean();
   require_room_for_files(problem.at("domain"), setup);
@@ -170,7 +160,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   const FieldDomain field_domain{&mesh.domain, std::bind_front(nearest_cells, std::cref(mesh.domain)),
                                  domain.box,   "check its coordinates, remove it, or raise domain.padding",
                                  variables,    setup.folder};
-  read_observed_field(problem.at("field"), field_domain, parameters);
+  read_formations(problem, field_domain, parameters);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   read_outputs(problem.at("outputs"), mesh.domain, variables, parameters);
@@ -196,8 +186,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
     require_room(problem.at("domain"), *parameters.levels.meshes, setup.memory_bytes);
     fit.set_background(parameters.levels.meshes);
   }
-  std::ranges::copy(hidden_errors(parameters.field_options(), mesh, parameters.upscaling),
-                    std::back_inserter(parameters.warnings));
+  warn_of_hidden_errors(mesh, parameters);
   if (problem.at("domain").at("coarsen").boolean())
     add_coarser_levels(parameters.field.matern, fit.background_level_0(), parameters.levels);
   parameters.levels.meshes = fit.levels(parameters.levels.meshes);

@@ -12,17 +12,24 @@ namespace {
 
 using ScenarioGroups = std::map<std::string, std::vector<std::size_t>>;
 
-/// Equal for scenarios whose fields can be the same at the same place.
-std::string field_event(const DiffusionParameters& parameters, const Frame& frame) {
-  const Matern& matern = parameters.field.matern;
-  std::string words = matern.describe();
-  if (parameters.observations) {
-    const std::span<const Point> points = parameters.observations->points();
+std::string formation_event(const Formation& formation) {
+  std::string words =
+      formation.is_random() || formation.region.empty() ? formation.field.matern.describe() : "no field";
+  if (!formation.region.empty()) words += fmt::format(" in \"{}\"", formation.region);
+  if (formation.observations) {
+    const std::span<const Point> points = formation.observations->points();
     words += fmt::format(", observed at {} points (checksum {:x})", points.size(),
                          (Fingerprint() << points).value());
   }
-  if (parameters.uncertain_kriging && parameters.uncertain_kriging->normals() > 0)
-    words += ", with noise and an uncertain variance";
+  if (formation.kriging_normals() > 0) words += ", with noise and an uncertain variance";
+  return words;
+}
+
+/// Equal for scenarios whose fields can be the same at the same place.
+std::string field_event(const DiffusionParameters& parameters, const Frame& frame) {
+  std::string words;
+  for (const Formation& formation : parameters.formations)
+    words += (words.empty() ? "" : "; ") + formation_event(formation);
   if (frame.origin != Frame().origin || frame.axes != Frame().axes) {
     words += fmt::format(", in a plane through ({}) along ({}) and ({})", fmt::join(frame.origin, ", "),
                          fmt::join(frame.axes[0], ", "), fmt::join(frame.axes[1], ", "));
@@ -37,8 +44,10 @@ std::string sampler_key(const MaternScenario& scenario) {
   fingerprint << parameters.noise.method;
   for (int level = parameters.levels.first_level(); level <= 0; ++level)
     fingerprint << mesh_fingerprint(parameters.levels.meshes->mesh(level));
-  if (parameters.observations)
-    fingerprint << parameters.observations->values() << parameters.observations->deviations();
+  for (const Formation& formation : parameters.formations) {
+    if (formation.observations)
+      fingerprint << formation.observations->values() << formation.observations->deviations();
+  }
   Json key{fingerprint.value()};
   for (const char* name : {"domain", "degree", "refinement", "noise", "solver", "upscaling", "revision"})
     key.push_back(scenario.problem.json().at(name));
@@ -65,14 +74,18 @@ void share_sampler(std::span<MaternScenario> scenarios, std::span<const std::siz
 }
 
 void join_in_one_series(std::span<MaternScenario> scenarios, std::span<const std::size_t> members) {
-  const auto series = std::make_shared<CommonSeries>();
-  const bool rounded_lengths = scenarios[members.front()].parameters.noise.rounded_lengths;
+  const DiffusionParameters& first = scenarios[members.front()].parameters;
+  std::vector<std::shared_ptr<CommonSeries>> series(first.formations.size());
+  std::ranges::generate(series, [] { return std::make_shared<CommonSeries>(); });
   for (const std::size_t k : members) {
     DiffusionParameters& parameters = scenarios[k].parameters;
     const Mesh mesh = parameters.levels.meshes->mesh(0).domain;
-    std::ranges::copy(mesh.vertices, std::back_inserter(series->outline.vertices));
-    parameters.noise.rounded_lengths = rounded_lengths;
-    parameters.sharing.series = series;
+    parameters.noise.rounded_lengths = first.noise.rounded_lengths;
+    for (std::size_t j = 0; j < series.size(); ++j) {
+      std::ranges::copy(formation_mesh(parameters.formations, j, mesh).vertices,
+                        std::back_inserter(series[j]->outline.vertices));
+      parameters.formations[j].series = series[j];
+    }
   }
 }
 

@@ -16,6 +16,11 @@ struct FieldDomain {
   std::string box_remedy;  ///< What to do about one that does not.
   Variables variables;
   std::filesystem::path folder;
+
+  /// Whether an observation lies in the field's own region, or else in one whose field reads the same file.
+  enum class RowPlace : std::uint8_t { kOwn, kReadElsewhere, kForeign };
+  using RowFilter = std::function<std::vector<RowPlace>(std::span<const Point>)>;
+  RowFilter place_rows;  ///< Empty if the field holds everywhere.
 };
 
 }  // namespace mlqmc::plugins

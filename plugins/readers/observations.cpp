@@ -17,7 +17,7 @@ class PlacedObservations {
   PlacedObservations(const ObservationFile& file, const FieldDomain& domain,
                      std::vector<std::string>& warnings)
       : file_(&file), domain_(&domain), mesh_(domain.mesh), box_(domain.box), warnings_(&warnings) {
-    for (const ObservationRow& row : file.rows) add(row);
+    add_own_rows();
     if (!dropped_repeats_.empty())
       warnings.push_back(
           file.at(dropped_repeats_, "left out, as an earlier row has the same point and value."));
@@ -28,7 +28,9 @@ class PlacedObservations {
     }
   }
 
+  /// Null if no row lies in the field's region.
   [[nodiscard]] std::shared_ptr<const Kriging> krige(const FieldParameters& field) const {
+    if (points_.empty()) return nullptr;
     const std::vector<Index> cells = domain_->cells_at(points_);
     const auto [means, deviations] =
         field.at(*mesh_, points_.size(), [&](Index k) { return CellPoint{cells[k], points_[k]}; });
@@ -66,6 +68,23 @@ class PlacedObservations {
                                         domain.format_point(box_.max), domain_->box_remedy));
     }
     return *point;
+  }
+
+  void add_own_rows() {
+    using enum FieldDomain::RowPlace;
+    std::vector places(file_->rows.size(), kOwn);
+    if (domain_->place_rows) {
+      std::vector<Point> points;
+      for (const ObservationRow& row : file_->rows) points.push_back(point_of(row));
+      places = domain_->place_rows(points);
+    }
+    std::vector<std::size_t> foreign;
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      if (places[k] == kOwn) add(file_->rows[k]);
+      if (places[k] == kForeign) foreign.push_back(file_->rows[k].line);
+    }
+    if (!foreign.empty())
+      warnings_->push_back(file_->at(foreign, "left out, as the point lies in the region of another field."));
   }
 
   /// An exact value may be repeated, and then counts once.
@@ -161,9 +180,9 @@ std::shared_ptr<const UncertainKriging> read_uncertain_observations(const Settin
   const Mesh& mesh = *domain.mesh;
   const ObservationFile file =
       read_observation_file(observations, mesh.frame.varying_axes(mesh.dimension), domain.folder, warnings);
-  return observations.with_path([&] {
+  return observations.with_path([&]() -> std::shared_ptr<const UncertainKriging> {
     const PlacedObservations placed(file, domain, warnings);
-    static_cast<void>(placed.krige(field));  // For its checks, with the parameters' typical values.
+    if (!placed.krige(field)) return nullptr;  // That also checks them, with the parameters' typical values.
     return std::make_shared<const UncertainKriging>(field, mesh, placed.in_cells());
   });
 }

@@ -6,7 +6,8 @@
 
 namespace mlqmc::plugins {
 
-/// Reads "observations" and their file, and kriges the field of mean 0 and variance 1 with them.
+/// Reads "observations" and their file, and kriges the field of mean 0 and variance 1 with them. It is null
+/// if no row lies in the field's region.
 std::shared_ptr<const Kriging> read_observations(const Setting& observations, const FieldDomain& domain,
                                                  const FieldParameters& field,
                                                  std::vector<std::string>& warnings);

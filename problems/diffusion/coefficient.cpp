@@ -24,14 +24,15 @@ FieldAtPoints field_in_order(const FieldParameters& field, const FunctionSpace& 
   return {field, space, order.size(), point_at, moments_in_order(moments, order)};
 }
 
-ScaledSums field_at_centroids(const FieldParameters& field, const Mesh& mesh, const FieldMoments& moments,
-                              std::span<const Index> order) {
+ScaledSums field_at_centroids(const FieldParameters& field, const FunctionSpace& space,
+                              const FieldMoments& moments, std::span<const Index> order) {
+  const Mesh& mesh = space.mesh();
   auto [means, scales] = moments_in_order(moments, field.is_stationary() ? order.first(1) : order);
   for (double& scale : scales) scale /= static_cast<double>(mesh.corners());
   ScaledSums sums{mesh.corners(), large_vector<Index>(order.size() * mesh.corners()), std::move(means),
                   std::move(scales)};
   for_each_index(order.size(), [&](std::size_t k) {
-    for (std::size_t j = 0; j < sums.width; ++j) sums.columns[k * sums.width + j] = mesh.cell(order[k])[j];
+    for (std::size_t j = 0; j < sums.width; ++j) sums.columns[k * sums.width + j] = space.dofs(order[k])[j];
   });
   return sums;
 }
@@ -44,7 +45,7 @@ Coefficient::Coefficient(const FieldParameters& field, const FunctionSpace& spac
   if (space.degree() > 1 || field.is_uncertain() || field.variance.constant() == 0) {
     field_ = field_in_order(field, space, moments, order);
   } else if (size_ > 0) {
-    field_ = field_at_centroids(field, space.mesh(), moments, order);
+    field_ = field_at_centroids(field, space, moments, order);
   }
 }
 

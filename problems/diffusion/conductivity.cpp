@@ -62,23 +62,29 @@ std::vector<Point> anisotropy_at(const Mesh& mesh, std::span<const SpatialFuncti
   return diagonals;
 }
 
-CellTensors conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
-                                 const Matern& matern, const FieldMoments& moments,
-                                 std::span<const double> unresolved, const UnresolvedVariance* nodes) {
+CellTensors conductivity_tensors(const FormationSpace& on, const EquationParameters& equation,
+                                 const FieldMoments& moments, std::span<const double> unresolved,
+                                 const UnresolvedVariance* nodes) {
   if (unresolved.empty() && equation.anisotropy.empty()) return {};
+  const FunctionSpace& space = on.whole();
   const std::size_t cells = space.mesh().cell_count();
   const std::vector<Point> anisotropy =
       anisotropy_at(space.mesh(), equation.anisotropy, equation.anisotropy.empty() ? 0 : cells,
                     [&](Index cell) { return CellPoint{cell, space.mesh().cell_centroid(cell)}; });
-  std::optional<CellDepolarization> depolarization;
-  if (!unresolved.empty()) depolarization.emplace(space, matern, moments, anisotropy, nodes);
+  std::vector<std::optional<CellDepolarization>> by_formation(on.parts().size());
+  for (std::size_t k = 0; k < by_formation.size() && !unresolved.empty(); ++k) {
+    if (nodes == nullptr || nodes->of_formation(k) != nullptr)
+      by_formation[k].emplace(on, k, moments, anisotropy,
+                              nodes != nullptr ? nodes->of_formation(k) : nullptr);
+  }
   const auto rule = space.element().data_rule();
   const auto add_change = [&, before = TensorInputs()](std::size_t cell,
                                                        std::vector<LinearMap>& out) mutable {
+    const std::optional<CellDepolarization>& depolarization = by_formation[on.formation_of(cell)];
     double variance = 0;
     for (std::size_t k = 0; k < rule.size() && depolarization; ++k)
       variance += rule[k].weight * unresolved[cell * rule.size() + k];
-    const TensorInputs inputs{depolarization ? &(*depolarization)[cell] : nullptr,
+    const TensorInputs inputs{depolarization ? &(*depolarization)[on.own_cell(cell)] : nullptr,
                               static_cast<float>(variance),
                               anisotropy.empty() ? Point{1, 1, 1} : anisotropy[cell]};
     if (inputs == before) return;

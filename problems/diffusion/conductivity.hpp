@@ -20,9 +20,8 @@ namespace mlqmc::inline problems {
 /// The `moments` of u and `unresolved` s² are at the points of the element's data rule. The second is empty
 /// for no upscaling. With the sampler's `nodes`, G also removes the excess flow of linear triangles; see
 /// CellDepolarization. Throws std::invalid_argument if a tensor would be too extreme to compute with.
-CellTensors conductivity_tensors(const FunctionSpace& space, const EquationParameters& equation,
-                                 const Matern& matern, const FieldMoments& moments,
-                                 std::span<const double> unresolved,
+CellTensors conductivity_tensors(const FormationSpace& on, const EquationParameters& equation,
+                                 const FieldMoments& moments, std::span<const double> unresolved,
                                  const UnresolvedVariance* nodes = nullptr);
 
 /// The diagonal of K₀ at `point_at(0)`, …, `point_at(count - 1)`.

@@ -60,36 +60,43 @@ struct TriangleShape {
 /// Where each cell lies.
 class CellDepolarization::Media {
  public:
-  Media(const FunctionSpace& on, const Matern& field, const FieldMoments& moments,
+  Media(const FormationSpace& on, std::size_t formation, const FieldMoments& moments,
         std::span<const Point> anisotropy)
-      : space(&on),
-        matern(field),
-        spectrum(field),
+      : space(on.parts()[formation].space),
+        matern(on.parts()[formation].matern),
+        spectrum(matern),
+        on_(&on),
+        formation_(formation),
         deviations_(moments.deviations),
         anisotropy_(anisotropy),
-        thickness_(on, moments.means, spectrum.map()) {}
+        thickness_(on.whole(), moments.means, spectrum.map()) {}
 
-  FilteredSpectrum::Medium operator[](std::size_t cell) const {
+  FilteredSpectrum::Medium operator[](std::size_t own_cell) const {
+    const std::size_t cell = on_->whole_cell(formation_, own_cell);
     const double deviation = deviations_[cell * space->element().data_rule().size()];
     return {anisotropy_.empty() ? Point{1, 1, 1} : anisotropy_[cell], thickness_[cell],
             deviation * deviation};
   }
+
+  [[nodiscard]] Point domain_extent() const { return bounding_box(on_->whole().mesh().vertices).extent(); }
 
   const FunctionSpace* space;
   Matern matern;
   FilteredSpectrum spectrum;
 
  private:
+  const FormationSpace* on_;
+  std::size_t formation_;
   std::span<const double> deviations_;
   std::span<const Point> anisotropy_;
   UnitThickness thickness_;
 };
 
-CellDepolarization::CellDepolarization(const FunctionSpace& space, const Matern& matern,
+CellDepolarization::CellDepolarization(const FormationSpace& on, std::size_t formation,
                                        const FieldMoments& moments, std::span<const Point> anisotropy,
                                        const UnresolvedVariance* nodes) {
-  const Media media(space, matern, moments, anisotropy);
-  if (nodes != nullptr && matern.dimension == 2 && space.degree() == 1) {
+  const Media media(on, formation, moments, anisotropy);
+  if (nodes != nullptr && media.matern.dimension == 2 && media.space->degree() == 1) {
     set_from_lattice(media, *nodes);
   } else {
     set_from_filter(media);
@@ -152,7 +159,7 @@ void CellDepolarization::set_from_lattice(const Media& media, const UnresolvedVa
   std::vector<std::vector<Index>> shapes(bands.classes.size());
   for (Index k = 0; k < cells.classes.size(); ++k) shapes[bands.class_of[k]].push_back(k);
 
-  const bool has_cross_term = keeps_cross_term(media.matern, bounding_box(mesh.vertices).extent());
+  const bool has_cross_term = keeps_cross_term(media.matern, media.domain_extent());
   const Barycentric centroid = media.space->element().data_rule()[0].at;
   tensors_.resize(cells.classes.size(), PrincipalAxes({}, 0));
   run_tasks(shapes.size(), [&](std::size_t b) {

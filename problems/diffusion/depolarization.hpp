@@ -1,6 +1,7 @@
 #pragma once
 
 #include "problems/field/field_parameters.hpp"
+#include "problems/field/formation_space.hpp"
 #include "problems/field/unresolved_variance.hpp"
 
 namespace mlqmc::inline problems {
@@ -14,7 +15,8 @@ namespace mlqmc::inline problems {
 class CellDepolarization {
  public:
   /// The `moments` are at the points of the element's data rule. The `anisotropy` is by cell, or empty.
-  CellDepolarization(const FunctionSpace& space, const Matern& matern, const FieldMoments& moments,
+  /// Both are of the whole mesh. The `nodes` and the result are of the formation's own.
+  CellDepolarization(const FormationSpace& on, std::size_t formation, const FieldMoments& moments,
                      std::span<const Point> anisotropy, const UnresolvedVariance* nodes);
 
   const PrincipalAxes& operator[](std::size_t cell) const { return tensors_[class_of_[cell]]; }

@@ -40,11 +40,11 @@ Observer shared_observer(Observer observer) {
 
 }  // namespace
 
-LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters,
-                       const DriverOptions& options, const UnresolvedVariance* unresolved,
-                       const Bisections& bisections)
-    : kriging_(parameters.uncertain_kriging.get()), likelihood_(parameters.likelihood.get()) {
-  if (kriging_ != nullptr) conditioning_.emplace(*kriging_->of_sampler(), space);
+LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters, const DriverOptions& options,
+                       const UnresolvedVariance* unresolved, const Bisections& bisections)
+    : formations_(std::move(on)) {
+  const FunctionSpace& space = formations_.whole();
+  add_observed_formations(parameters);
   const QuadraturePoints points(space);
   const bool needs_coefficient =
       parameters.equation || parameters.count_outputs(&QuantityOfInterest::needs_coefficient) > 0;
@@ -65,9 +65,7 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
     };
     run_together(
         make_forcing_without_wells,
-        [&] {
-          tensors = conductivity_tensors(space, *equation, parameters.field.matern, moments, lost, nodes);
-        },
+        [&] { tensors = conductivity_tensors(formations_, *equation, moments, lost, nodes); },
         [&] { edges = space.find_edges(); });
     if (!forcing)
       forcing.emplace(space, *equation,
@@ -87,17 +85,29 @@ LevelModel::LevelModel(const FunctionSpace& space, const DiffusionParameters& pa
   const std::vector<Index> own_order = identity_order(flow() ? 0 : moments.means.size());
   const std::span<const Index> order = flow() ? flow()->point_order() : own_order;
   std::vector<Index> positions;
-  run_together([&] { coefficient_.emplace(parameters.field, space, moments, order); },
+  run_together([&] { coefficient_.emplace(parameters.field, formations_.space(), moments, order); },
                [&] { positions = positions_in(order, order.size()); });
   if (flow() && parameters.has_particles())
     flux_.emplace(space, *forcing, cells->tensors(), *flow(), positions);
   const SpaceContext on_space{&space, positions, cells && space.degree() == 1 ? &cells->edges() : nullptr};
-  const FieldContext of_field{&parameters.field, parameters.observations.get(), unresolved, lost};
+  const FieldContext of_field{&parameters.field, &formations_, parameters.formations, unresolved, lost};
   FlowContext of_flow{};
   if (flow())
     of_flow = {&*parameters.equation, &*forcing, flow()->positions(), flow()->offset(), &flow()->rates()};
   for (const MapParameters& map : parameters.maps) maps_.emplace_back(map, on_space, of_field, of_flow);
   add_outputs(parameters, on_space, of_field, flow() ? &of_flow : nullptr);
+}
+
+void LevelModel::add_observed_formations(const DiffusionParameters& parameters) {
+  std::size_t count = parameters.named_parameters().size();
+  for (std::size_t k = 0; k < parameters.formations.size(); ++k) {
+    const Formation& formation = parameters.formations[k];
+    if (!formation.uncertain_kriging) continue;
+    const FormationSpace::Part& part = formations_.parts()[k];
+    count += formation.kriging_normals();
+    observed_.push_back({formation.uncertain_kriging.get(), formation.likelihood.get(),
+                         Conditioning(*formation.observations, *part.space), part.first_node, count});
+  }
 }
 
 void LevelModel::add_outputs(const DiffusionParameters& parameters, const SpaceContext& on_space,
@@ -127,10 +137,16 @@ LevelModel::Worker::Worker(const LevelModel& model)
 }
 
 void LevelModel::Worker::add_kriged_mean() {
-  const UncertainKriging::System system(*model_->kriging_, field_.parameters);
   kriged_field_.assign(field_.unit_field.begin(), field_.unit_field.end());
-  model_->conditioning_->add_correlated(system.weights(), kriged_field_);
-  if (model_->likelihood_ != nullptr) residuals_ = model_->likelihood_->residuals(system, errors_);
+  residuals_.clear();
+  for (const auto& [kriging, likelihood, conditioning, first_node, count] : model_->observed_) {
+    const std::span<const Pack> all = field_.parameters.values;
+    const UncertainKriging::System system(*kriging, {all.empty() ? all : all.first(count), &errors_});
+    conditioning.add_correlated(system.weights(),
+                                std::span(kriged_field_).subspan(first_node, conditioning.mean().size()));
+    if (likelihood != nullptr)
+      std::ranges::copy(likelihood->residuals(system, errors_), std::back_inserter(residuals_));
+  }
   field_.unit_field = kriged_field_;
   field_.residuals = residuals_;
 }
@@ -152,7 +168,7 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
   };
   errors_.clear();
   field_ = {{unit_field, {parameters, &errors_}, &scratch_}, coefficient_};
-  if (model_->kriging_ != nullptr) add_kriged_mean();
+  if (!model_->observed_.empty()) add_kriged_mean();
   (*model_->coefficient_)(field_, coefficient_);
   if (driver_ && imposed != nullptr) {
     driver_->impose(coefficient_, field_.parameters, *imposed);

@@ -10,9 +10,15 @@ namespace mlqmc::inline problems {
 /// The stages after the field, on one mesh: field → coefficient → driver → observers.
 class LevelModel {
  public:
-  /// The space must outlive it. `unresolved` is null for no upscaling.
-  LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters, const DriverOptions& options,
+  /// The spaces must outlive it. `unresolved` is null for no upscaling.
+  LevelModel(FormationSpace on, const DiffusionParameters& parameters, const DriverOptions& options,
              const UnresolvedVariance* unresolved = nullptr, const Bisections& bisections = {});
+  /// For one field everywhere.
+  LevelModel(const FunctionSpace& space, const DiffusionParameters& parameters, const DriverOptions& options)
+      : LevelModel({space, parameters.field.matern}, parameters, options) {}
+
+  /// Where the unit field lives.
+  [[nodiscard]] const FormationSpace& formations() const { return formations_; }
 
   /// Null if there is no equation.
   [[nodiscard]] const FlowOperator* flow() const {
@@ -95,12 +101,21 @@ class LevelModel {
     bool is_drawdown;
   };
 
+  /// One with observations, and parameters in its field.
+  struct ObservedFormation {
+    const UncertainKriging* kriging;
+    const ObservationLikelihood* likelihood;  ///< May be null.
+    Conditioning conditioning;
+    std::size_t first_node;
+    std::size_t parameters;  ///< Those up to the last of its own normals.
+  };
+
+  void add_observed_formations(const DiffusionParameters& parameters);
   void add_outputs(const DiffusionParameters& parameters, const SpaceContext& on_space,
                    const FieldContext& of_field, const FlowContext* of_flow);
 
-  const UncertainKriging* kriging_;  ///< These three are for observations of a field with uncertain moments.
-  const ObservationLikelihood* likelihood_;
-  std::optional<Conditioning> conditioning_;
+  FormationSpace formations_;
+  std::vector<ObservedFormation> observed_;
   std::optional<Coefficient> coefficient_;  ///< In the operator's order.
   std::optional<SteadyDriver> driver_;      ///< An equation has this or the next.
   std::optional<BalanceDriver> balance_;

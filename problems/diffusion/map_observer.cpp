@@ -10,7 +10,8 @@ namespace {
 /// boundary.
 constexpr double kVertexInset = 1e-6;
 
-FieldAtPoints field_at_vertices(const FieldParameters& field, const FunctionSpace& space) {
+FieldAtPoints field_at_vertices(const FieldParameters& field, const FormationSpace& on) {
+  const FunctionSpace& space = on.space();
   const std::size_t corners = space.mesh().corners();
   std::vector<Barycentric> insides(corners);
   std::vector<CellVector> values;
@@ -22,7 +23,7 @@ FieldAtPoints field_at_vertices(const FieldParameters& field, const FunctionSpac
       insides[j][k] = std::lerp(at[k], 1 / static_cast<double>(corners), kVertexInset);
   }
   return {field, space, space.mesh().vertices.size(), [&](Index vertex) {
-            const Index cell = space.cells(vertex).front();
+            const Index cell = on.cell_at(vertex);
             const auto own = space.mesh().cell(cell);
             const std::size_t corner = std::ranges::find(own, vertex) - own.begin();
             return BasisPoint{cell, insides[corner], &values[corner]};
@@ -36,7 +37,7 @@ MapObserver::MapObserver(const MapParameters& map, const SpaceContext& on, const
     : map_(&map), vertices_(on.space->mesh().vertices.size()) {
   if (map.time) time_index_ = output_time_index(*flow.equation->time, *map.time);
   if (map.of == MapParameters::Of::kField) {
-    field_.emplace(field_at_vertices(*field.parameters, *on.space));
+    field_.emplace(field_at_vertices(*field.parameters, *field.on));
   } else if (map.of == MapParameters::Of::kCapture) {
     zone_.emplace(map.capture, *on.space, *flow.equation, *flow.rates);
   } else {

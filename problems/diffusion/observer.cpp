@@ -13,6 +13,8 @@ double FieldContext::unresolved_share(Index cell, const Barycentric& at, const P
   double share = 0;
   if (unresolved == nullptr) return share;
   unresolved->evaluate(cell, cell + 1, {&at, 1}, &share);
+  const Kriging* observations =
+      formations.empty() ? nullptr : formations[on->formation_of(cell)].observations.get();
   if (observations == nullptr) return share;
   // Near an observation, little variance is left to be unresolved.
   const double left = observations->variance_at(point);

@@ -4,6 +4,8 @@
 
 #include "problems/diffusion/transport/tracking.hpp"
 #include "problems/field/field_at_points.hpp"
+#include "problems/field/formation.hpp"
+#include "problems/field/formation_space.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -19,7 +21,8 @@ struct SpaceContext {
 
 struct FieldContext {
   const FieldParameters* parameters;
-  const Kriging* observations;                   ///< Null if there are none.
+  const FormationSpace* on;                      ///< The unit field has the basis functions of its `space`.
+  std::span<const Formation> formations;         ///< As in DiffusionParameters.
   const UnresolvedVariance* unresolved;          ///< Null without upscaling.
   std::span<const double> unresolved_at_points;  ///< σ² s² where the coefficient lives, or empty.
 

@@ -9,10 +9,7 @@
 #include "problems/diffusion/maps/map_parameters.hpp"
 #include "problems/diffusion/quantity_of_interest.hpp"
 #include "problems/diffusion/time/time_parameters.hpp"
-#include "problems/field/conditioning.hpp"
-#include "problems/field/field_method.hpp"
-#include "problems/field/field_parameters.hpp"
-#include "problems/field/observation_likelihood.hpp"
+#include "problems/field/formation_fields.hpp"
 #include "problems/field/shared_fields.hpp"
 #include "problems/field/spde/noise_choice.hpp"
 #include "sampling/input_distribution.hpp"
@@ -101,7 +98,6 @@ struct Discretization {
 /// How a scenario's field relates to those of the others. It is empty in a study without scenarios.
 struct FieldSharing {
   std::string event;                          ///< The one of Declarations::event_parts.
-  std::shared_ptr<CommonSeries> series;       ///< With scenarios on other meshes.
   std::shared_ptr<SharedFieldLevels> levels;  ///< With scenarios on the same meshes.
   bool borrows = false;                       ///< Whether an earlier one of those samples the field.
 };
@@ -110,13 +106,11 @@ struct DiffusionParameters {
   Discretization discretization;
   LevelLayout levels;
   /// They lead the inputs of every level: those that the study names, then the normals of
-  /// `uncertain_kriging`.
+  /// each formation's kriging.
   std::vector<UncertainParameter> uncertain;
-  FieldParameters field;
-  std::shared_ptr<const Kriging> observations;  ///< What the sampler conditions on.
-  /// Null unless the field has observations, and parameters in its mean or variance.
-  std::shared_ptr<const UncertainKriging> uncertain_kriging;
-  std::shared_ptr<const ObservationLikelihood> likelihood;  ///< Of those, in one scenario only.
+  FieldParameters field;  ///< With several formations: the moments of all, and the shortest correlation.
+  std::vector<Formation>
+      formations;  ///< If there are none, `field` holds everywhere and has no observations.
   NoiseOptions noise;
   FieldSharing sharing;
   bool upscaling = true;  ///< Whether cells allow for the variance that they cannot resolve.
@@ -130,12 +124,15 @@ struct DiffusionParameters {
   std::vector<std::string> warnings;
   std::vector<Unresolved> unresolved;  ///< Features of the functions that the first levels do not see.
 
-  [[nodiscard]] FieldOptions field_options() const {
-    return {field.matern, observations, noise, solver, NodeValues::kResolvedScales, sharing.series};
+  [[nodiscard]] std::vector<Formation> all_formations() const {
+    return formations.empty() ? std::vector<Formation>{{"", field}} : formations;
   }
+  /// Those that all formations have in common; see `options_for`.
+  [[nodiscard]] FieldOptions field_options() const { return {.noise = noise, .solver = solver}; }
   [[nodiscard]] std::span<const UncertainParameter> named_parameters() const {
-    return std::span(uncertain).first(uncertain.size() -
-                                      (uncertain_kriging ? uncertain_kriging->normals() : 0));
+    std::size_t count = uncertain.size();
+    for (const Formation& formation : formations) count -= formation.kriging_normals();
+    return std::span(uncertain).first(count);
   }
   /// Of the outputs that declare this need.
   [[nodiscard]] auto count_outputs(bool QuantityOfInterest::* need) const {

@@ -26,7 +26,7 @@ class DiffusionProblem final : public DeclaringProblem {
     require_room_for_coarser_levels(memory_bytes);
     while (first_level_ > parameters_.levels.first_level() && can_solve(first_level_ - 1)) --first_level_;
     if (may_lack_scales(parameters_))
-      unresolved_ = find_unresolved(parameters_, first_level_, spaces_.at(0).space.mesh(), sensitivities());
+      unresolved_ = find_unresolved(parameters_, first_level_, field_.space(0), cheapest_model());
   }
 
   [[nodiscard]] Description describe() const override {
@@ -54,14 +54,13 @@ class DiffusionProblem final : public DeclaringProblem {
     declared.input_value = [this](std::size_t input, double raw) {
       return parameters_.uncertain[input].distribution.from_normal(raw);
     };
-    const bool has_field = parameters_.field.variance.constant() != 0;
-    if (has_field) declared.field_names = {"field"};
+    declare_fields(declared);
     if (!parameters_.sharing.event.empty()) declared.event_parts = {parameters_.sharing.event};
     declared.series = parameters_.series;
     declared.weighs_sums = true;
     maps_->declare(declared);
     declared.measurements = parameters_.measurements;
-    declared.deterministic = !has_field && parameters_.uncertain.empty();
+    declared.deterministic = declared.field_names.empty() && parameters_.uncertain.empty();
     const bool is_linear = !parameters_.needs_balance_driver();
     for (const QuantityOfInterest& output : parameters_.outputs) {
       if (output.is_irregular) declared.irregular.push_back(output.name);
@@ -80,6 +79,7 @@ class DiffusionProblem final : public DeclaringProblem {
                    add_model(key.level, fine_variance.get());
                    if (key.coupled) add_model(key.level - 1, coarse_variance.get());
                  });
+    field_inputs_[key] = fields->parts;
     auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(fields), half(key.level),
                                                   key.coupled ? half(key.level - 1) : LevelHalf{});
     if (!pictured_ || (key.coupled && cost(key).sample_work < kMostPictureWork)) pictured_ = *level;
@@ -104,6 +104,20 @@ class DiffusionProblem final : public DeclaringProblem {
   }
 
  private:
+  void declare_fields(Declarations& declared) const {
+    declared.field_names.clear();
+    for (const Formation& formation : parameters_.all_formations()) {
+      if (formation.is_random())
+        declared.field_names.push_back(formation.region.empty() ? "field" : formation.region);
+    }
+    if (declared.field_names.size() < 2) return;
+    declared.field_inputs = [this](LevelKey key, std::size_t field) {
+      FieldInputs own = field_inputs_.at(key)[field];
+      own.first += parameters_.uncertain.size();
+      return own;
+    };
+  }
+
   [[nodiscard]] Cost field_cost(LevelKey key) const {
     Cost cost = field_.cost(key);
     if (parameters_.sharing.borrows) cost.sample_work = cost.workspace_bytes = 0;
@@ -144,7 +158,7 @@ class DiffusionProblem final : public DeclaringProblem {
       return false;
     }
     LevelModel::Worker worker(models_.at(level));
-    const std::vector<Pack> median(spaces_.at(level).space.size());
+    const std::vector<Pack> median(field_.space(level).space().size());
     return !worker.evaluate(median).failed()[0] &&
            std::ranges::all_of(worker.outputs(), [](const Pack& output) { return std::isfinite(output[0]); });
   }
@@ -157,18 +171,18 @@ class DiffusionProblem final : public DeclaringProblem {
            static_cast<double>(mesh.cell_count());
   }
 
-  /// Those of the outputs to the field, on the cheapest level; empty if they are not known.
-  std::vector<double> sensitivities() {
+  /// That of the first level; null if it has no equation, or is too large to try.
+  const LevelModel* cheapest_model() {
     if (!parameters_.equation || parameters_.levels.size(first_level_).domain_vertices > kMostTrialNodes)
-      return {};
+      return nullptr;
     add_model(first_level_, prepare_meshes(first_level_).get());
-    return field_sensitivities(models_.at(first_level_), spaces_.at(first_level_).space.size());
+    return &models_.at(first_level_);
   }
 
   /// Builds the level's mesh and those that multigrid needs, which the parallel set-up only reads. Returns
   /// the unresolved variance, or null if there is no upscaling or the level has its model already.
   std::unique_ptr<UnresolvedVariance> prepare_meshes(int level) {
-    spaces_.at(level);
+    field_.space(level);
     if (suits_geometric_multigrid(parameters_) && !bisections_.contains(level))
       bisections_[level] = spaces_.bisections(level);
     if (!parameters_.upscaling || models_.contains(level)) return nullptr;
@@ -177,7 +191,7 @@ class DiffusionProblem final : public DeclaringProblem {
 
   /// Each model is built once, for the fine half of one level and the coarse half of the next.
   void add_model(int level, const UnresolvedVariance* unresolved) {
-    models_.try_emplace(level, spaces_.at(level).space, parameters_, solver_options(parameters_, level),
+    models_.try_emplace(level, field_.space(level), parameters_, solver_options(parameters_, level),
                         unresolved, bisections_[level]);
   }
 
@@ -204,7 +218,9 @@ class DiffusionProblem final : public DeclaringProblem {
     for (std::size_t k = 0; k < shares_.size(); ++k) {
       if (const auto& bytes = parameters_.outputs[k].bytes) cost.level_bytes += bytes(level_size, shares_[k]);
     }
-    cost += kriging_cost(size.domain_vertices) + maps_->cost(level);
+    cost += maps_->cost(level);
+    for (const Formation& formation : parameters_.formations)
+      cost += kriging_cost(formation, size.domain_vertices);
     if (!parameters_.equation) return cost;
     if (parameters_.needs_balance_driver())
       return cost + particle_cost(level, points) + balance_cost(parameters_, level);
@@ -213,11 +229,11 @@ class DiffusionProblem final : public DeclaringProblem {
                               solver_options(parameters_, level).linear());
   }
 
-  [[nodiscard]] Cost kriging_cost(double nodes) const {
-    if (!parameters_.uncertain_kriging) return {};
-    const auto count = static_cast<double>(parameters_.observations->points().size());
-    const auto refactored = static_cast<double>(parameters_.uncertain_kriging->normals());
-    const double solves = 2 + (parameters_.likelihood ? parameters_.likelihood->mean_residuals() : 0);
+  [[nodiscard]] static Cost kriging_cost(const Formation& formation, double nodes) {
+    if (!formation.uncertain_kriging) return {};
+    const auto count = static_cast<double>(formation.observations->points().size());
+    const auto refactored = static_cast<double>(formation.kriging_normals());
+    const double solves = 2 + (formation.likelihood ? formation.likelihood->mean_residuals() : 0);
     return count * nodes * unit_cost::kKrigingWeight +
            count * count * (solves + refactored) * unit_cost::kObservationPair;
   }
@@ -236,7 +252,8 @@ class DiffusionProblem final : public DeclaringProblem {
 
   DiffusionParameters parameters_;
   SpaceHierarchy spaces_{parameters_.levels};
-  RandomField field_{spaces_, parameters_.field_options()};
+  FormationFields field_{spaces_, parameters_.all_formations(), parameters_.field_options()};
+  std::map<LevelKey, std::vector<FieldInputs>> field_inputs_;
   std::unique_ptr<ProblemMaps> maps_ = std::make_unique<ProblemMaps>(parameters_, spaces_);
   std::map<int, Bisections> bisections_;
   std::map<int, LevelModel> models_;

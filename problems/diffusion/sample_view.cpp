@@ -9,7 +9,7 @@
 namespace mlqmc::inline problems {
 namespace {
 
-std::vector<double> field_at_vertices(const FieldParameters& typical, const FunctionSpace& space,
+std::vector<double> field_at_vertices(const FieldParameters& typical, const FormationSpace& on,
                                       const FieldState& state, std::size_t lane) {
   const std::vector<double> parameters = lane_of(state.parameters.values, lane);
   FieldParameters field = typical;
@@ -17,10 +17,15 @@ std::vector<double> field_at_vertices(const FieldParameters& typical, const Func
     field.mean = field.mean.with_values(parameters);
     field.variance = field.variance.with_values(parameters);
   }
-  FieldMoments moments =
-      field.at(space.mesh(), space.mesh().vertices.size(), [&](Index vertex) { return space.node(vertex); });
-  for (std::size_t vertex = 0; vertex < moments.means.size(); ++vertex)
-    moments.means[vertex] += moments.deviations[vertex] * state.unit_field[vertex][lane];
+  const Mesh& mesh = on.space().mesh();
+  FieldMoments moments = field.at(mesh, mesh.vertices.size(), [&](Index vertex) {
+    return CellPoint{on.cell_at(vertex), mesh.vertices[vertex]};
+  });
+  for (Index vertex = 0; vertex < moments.means.size(); ++vertex) {
+    const Index cell = on.cell_at(vertex);
+    const Index node = on.space().dofs(cell)[on.whole().local_index(cell, vertex)];
+    moments.means[vertex] += moments.deviations[vertex] * state.unit_field[node][lane];
+  }
   return moments.means;
 }
 
@@ -31,7 +36,7 @@ SampleView::SampleView(const DiffusionParameters& parameters, const LevelHalf& h
     : mesh_(&half.space->mesh()),
       flux_(model.flux()),
       lane_(lane),
-      arrays_{{"field", field_at_vertices(parameters.field, *half.space, model.field(), lane)}} {
+      arrays_{{"field", field_at_vertices(parameters.field, half.model->formations(), model.field(), lane)}} {
   if (half.model->flow() == nullptr) return;
   arrays_.push_back({"solution"});
   for (Index vertex = 0; vertex < mesh_->vertices.size(); ++vertex)

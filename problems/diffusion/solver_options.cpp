@@ -36,8 +36,9 @@ DriverOptions solver_options(const DiffusionParameters& parameters, int level) {
 }
 
 bool suits_geometric_multigrid(const DiffusionParameters& parameters) {
+  const auto is_isotropic = [](const Formation& formation) { return formation.field.matern.is_isotropic(); };
   return parameters.equation && parameters.equation->anisotropy.empty() &&
-         parameters.field.matern.is_isotropic();
+         std::ranges::all_of(parameters.all_formations(), is_isotropic);
 }
 
 const char* solver_failure_message(bool unbalanced) {

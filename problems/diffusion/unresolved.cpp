@@ -22,9 +22,13 @@ constexpr double kNegligibleError = 1e-7;
 /// A sample of a mesh's cells. Each counts alike, since a mesh is graded so that each matters about as much.
 class SampledCells {
  public:
-  SampledCells(const DiffusionParameters& parameters, const Mesh& mesh)
-      : layout_(&parameters.levels), error_(parameters, mesh) {
-    const std::vector<Index> cells = spread_cells(mesh, kCellsForErrors);
+  SampledCells(const DiffusionParameters& parameters, const FormationSpace& on, std::size_t formation)
+      : layout_(&parameters.levels),
+        error_(parameters, parameters.all_formations()[formation].field, on.parts()[formation].space->mesh(),
+               bounding_box(on.whole().mesh().vertices).extent()) {
+    const Mesh& mesh = on.whole().mesh();
+    std::vector<Index> cells = spread_cells(on.parts()[formation].space->mesh(), kCellsForErrors);
+    for (Index& cell : cells) cell = on.whole_cell(formation, cell);
     const auto centroid = [&](Index k) { return CellPoint{cells[k], mesh.cell_centroid(cells[k])}; };
     const std::vector<double> deviations = parameters.field.at(mesh, cells.size(), centroid).deviations;
     std::span<const SpatialFunction> functions;
@@ -75,31 +79,53 @@ ScaleErrors beyond_predicted_tail(ScaleErrors errors, const ScaleErrors& before,
   return errors;
 }
 
-/// `sensitivity` is to ln K, and NaN if it is not known.
-Unresolved output_bound(int level, const QuantityOfInterest& output, const ScaleErrors& errors,
-                        double sensitivity) {
-  Unresolved bound{.level = level, .output = output.name, .reason = "the field's shorter scales"};
-  ScaleErrors multiples = output.scale_errors;
-  if (multiples.conductivity > 0 && std::isfinite(sensitivity)) {
-    bound.absolute = sensitivity * errors.conductivity;
-    multiples.conductivity = 0;
+/// What one formation hides on each level from `first_level` on.
+std::vector<ScaleErrors> hidden_by_level(const SampledCells& cells, double smoothness,
+                                         const LevelLayout& layout, int first_level) {
+  const double rate = std::min(2 * smoothness, 1.0);
+  std::vector<ScaleErrors> hidden;
+  ScaleErrors before;
+  for (int level = first_level; level < layout.levels(); ++level) {
+    const ScaleErrors errors = cells.mean_errors(level);
+    const double refinement =
+        level == first_level ? kInfinity : layout.resolution(level - 1) / layout.resolution(level);
+    hidden.push_back(beyond_predicted_tail(errors, before, std::pow(refinement, rate)));
+    before = errors;
   }
-  double& relative = output.logarithm ? bound.absolute : bound.relative;
-  for (const auto kind : kErrorKinds) relative += multiples.*kind * errors.*kind;
-  return bound;
+  return hidden;
 }
 
-}  // namespace
+struct FormationErrors {
+  std::vector<ScaleErrors> by_level;
+  std::vector<double> sensitivities;  ///< Of each output to the formation's ln K; NaN if it is not known.
+};
 
-bool may_lack_scales(const DiffusionParameters& parameters) {
-  return parameters.field.variance.constant() != 0 && !parameters.levels.exact_levels;
+/// Errors in the output's own units add up over the formations. Of relative ones, the largest holds.
+void set_bound(const QuantityOfInterest& output, std::size_t position, std::size_t level,
+               std::span<const FormationErrors> formations, Unresolved& bound) {
+  double largest = 0;
+  for (const auto& [by_level, sensitivities] : formations) {
+    ScaleErrors multiples = output.scale_errors;
+    if (multiples.conductivity > 0 && std::isfinite(sensitivities[position])) {
+      bound.absolute += sensitivities[position] * by_level[level].conductivity;
+      multiples.conductivity = 0;
+    }
+    double relative = 0;
+    for (const auto kind : kErrorKinds) relative += multiples.*kind * by_level[level].*kind;
+    largest = std::max(largest, relative);
+  }
+  (output.logarithm ? bound.absolute : bound.relative) += largest;
 }
 
-std::vector<double> field_sensitivities(const LevelModel& model, std::size_t nodes) {
+/// |dP/dv| for each output P, if the field v of variance 1 rises from 0 at all nodes of one formation alike.
+/// It is NaN if P has no value there.
+std::vector<double> field_sensitivities(const LevelModel& model, std::size_t formation) {
   Pack field{};
   field.lanes[0] = kSensitivityStep;
   field.lanes[1] = -kSensitivityStep;
-  const std::vector<Pack> fields(nodes, field);
+  std::vector<Pack> fields(model.formations().space().size());
+  const FormationSpace::Part& part = model.formations().parts()[formation];
+  std::fill_n(fields.begin() + part.first_node, part.space->size(), field);
   LevelModel::Worker worker(model);
   const auto failed = worker.evaluate(fields).failed();
   std::vector<double> sensitivities;
@@ -110,25 +136,32 @@ std::vector<double> field_sensitivities(const LevelModel& model, std::size_t nod
   return sensitivities;
 }
 
+}  // namespace
+
+bool may_lack_scales(const DiffusionParameters& parameters) {
+  return parameters.field.variance.constant() != 0 && !parameters.levels.exact_levels;
+}
+
 std::vector<Unresolved> find_unresolved(const DiffusionParameters& parameters, int first_level,
-                                        const Mesh& level_0, std::span<const double> sensitivities) {
-  const SampledCells cells(parameters, level_0);
-  if (cells.mean_deviation() == 0) return {};
-  const LevelLayout& layout = parameters.levels;
-  const double rate = std::min(2 * parameters.field.matern.smoothness, 1.0);
+                                        const FormationSpace& level_0, const LevelModel* cheapest) {
+  std::vector<FormationErrors> formations;
+  for (std::size_t k = 0; k < level_0.parts().size(); ++k) {
+    const SampledCells cells(parameters, level_0, k);
+    if (cells.mean_deviation() == 0) continue;
+    formations.push_back(
+        {hidden_by_level(cells, level_0.parts()[k].matern.smoothness, parameters.levels, first_level),
+         cheapest != nullptr ? field_sensitivities(*cheapest, k)
+                             : std::vector(parameters.outputs.size(), kUnknown)});
+    // A rise of v raises ln K by the standard deviation.
+    for (double& sensitivity : formations.back().sensitivities) sensitivity /= cells.mean_deviation();
+  }
   std::vector<Unresolved> bounds;
-  ScaleErrors before;
-  for (int level = first_level; level < layout.levels(); ++level) {
-    const ScaleErrors errors = cells.mean_errors(level);
-    const double refinement =
-        level == first_level ? kInfinity : layout.resolution(level - 1) / layout.resolution(level);
-    const ScaleErrors hidden = beyond_predicted_tail(errors, before, std::pow(refinement, rate));
-    before = errors;
+  for (int level = first_level; level < parameters.levels.levels(); ++level) {
     // No mean is given of the problem's own measurements.
     for (std::size_t k = 0; k < parameters.outputs.size() - parameters.measurements.size(); ++k) {
-      // A rise of v raises ln K by the standard deviation.
-      const double sensitivity = sensitivities.empty() ? kUnknown : sensitivities[k] / cells.mean_deviation();
-      Unresolved bound = output_bound(level, parameters.outputs[k], hidden, sensitivity);
+      const QuantityOfInterest& output = parameters.outputs[k];
+      Unresolved bound{.level = level, .output = output.name, .reason = "the field's shorter scales"};
+      set_bound(output, k, level - first_level, formations, bound);
       if (bound.absolute > 0 || bound.relative > 0) bounds.push_back(std::move(bound));
     }
   }

@@ -24,9 +24,8 @@ constexpr double kUncertainVarianceShare = 0.5;
 /// A thickness in which no wave counts as constant.
 constexpr double kUnbounded = 1e30;
 
-double missed_share(const DiffusionParameters& parameters) {
+double missed_share(const DiffusionParameters& parameters, const FieldParameters& field) {
   if (!parameters.upscaling) return 1;
-  const FieldParameters& field = parameters.field;
   return (field.lognormal ? field.is_uncertain() : field.variance.is_uncertain()) ? kUncertainVarianceShare
                                                                                   : 0;
 }
@@ -37,12 +36,13 @@ double lattice_excess(double smoothness, double share) {
   return kSmoothFieldExcess * smoothness / (smoothness + kSmoothnessOfHalfTheExcess) * share * (1 - share);
 }
 
-UpscalingError::UpscalingError(const DiffusionParameters& parameters, const Mesh& mesh)
+UpscalingError::UpscalingError(const DiffusionParameters& parameters, const FieldParameters& field,
+                               const Mesh& mesh, const Point& domain_extent)
     : parameters_(&parameters),
-      spectrum_(parameters.field.matern),
-      missed_share_(missed_share(parameters)),
-      has_cross_term_(mesh.dimension == 2 &&
-                      keeps_cross_term(parameters.field.matern, bounding_box(mesh.vertices).extent())) {
+      matern_(field.matern),
+      spectrum_(matern_),
+      missed_share_(missed_share(parameters, field)),
+      has_cross_term_(mesh.dimension == 2 && keeps_cross_term(matern_, domain_extent)) {
   Box bounds;
   for (const Point& vertex : mesh.vertices) bounds.include(map() * (vertex - mesh.vertices[0]));
   double longest = 0;
@@ -60,7 +60,7 @@ ScaleErrors UpscalingError::operator()(const Cell& cell) const {
   ScaleErrors errors{.coefficient = missed_share_ * lost / 2,
                      .field_square = parameters_->upscaling || lost == 0 ? 0 : share};
   if (!parameters_->equation) return errors;
-  if (parameters_->field.matern.dimension == 1) {
+  if (matern_.dimension == 1) {
     // The mean resistance is exact, but it lacks variance: that of e^-u beyond its linear term.
     errors.conductivity =
         errors.coefficient + share_of_path(cell) * (std::exp(resolved) * std::expm1(lost) - lost) / 2;
@@ -74,23 +74,22 @@ ScaleErrors UpscalingError::operator()(const Cell& cell) const {
 }
 
 bool UpscalingError::corrects_triangles(const Cell& cell) const {
-  return parameters_->upscaling && parameters_->field.matern.dimension == 2 && cell.degree == 1 &&
+  return parameters_->upscaling && matern_.dimension == 2 && cell.degree == 1 &&
          parameters_->discretization.corrected_triangles;
 }
 
 /// Other elements have about the excess of linear triangles with as many nodes.
 double UpscalingError::element_error(const Cell& cell, double share) const {
-  const Matern& matern = parameters_->field.matern;
-  const double excess = cell.variance * lattice_excess(matern.smoothness, share);
+  const double excess = cell.variance * lattice_excess(matern_.smoothness, share);
   const double t = kNextOrderShare * (1 + cell.variance * (1 - share));
   const double left = std::max(t / (1 + t), missed_share_);
   if (corrects_triangles(cell)) return excess * (left + (has_cross_term_ ? 0 : kCrossTermExcess));
-  return matern.dimension == 3 && cell.degree == 1 ? excess * left : excess;
+  return matern_.dimension == 3 && cell.degree == 1 ? excess * left : excess;
 }
 
 /// What the conductivity lacks of s (1/2 - g_i), along the axis where that is most.
 double UpscalingError::medium_error(const Cell& cell, double share) const {
-  const int dimension = parameters_->field.matern.dimension;
+  const int dimension = matern_.dimension;
   const FilteredSpectrum::Medium medium{cell.anisotropy, {kUnbounded, kUnbounded, kUnbounded}, 0};
   const Point g =
       PrincipalAxes(spectrum_.depolarization(filter_widths(cell.extent, 1), medium), dimension).values;
@@ -105,9 +104,8 @@ double UpscalingError::medium_error(const Cell& cell, double share) const {
 
 /// The lost scales stay alike over a cell, or over two correlation lengths if that is less.
 double UpscalingError::share_of_path(const Cell& cell) const {
-  const Matern& matern = parameters_->field.matern;
   const double alike =
-      std::min(std::ranges::max(cell.extent), 2 * matern.kappa() * matern.correlation_length);
+      std::min(std::ranges::max(cell.extent), 2 * matern_.kappa() * matern_.correlation_length);
   return std::min(alike / path_length_, 1.0);
 }
 

@@ -9,8 +9,9 @@ namespace mlqmc::inline problems {
 /// v = σ² - s. They are the terms of the expansion in the variance that its conductivity leaves out.
 class UpscalingError {
  public:
-  /// The parameters must outlive it.
-  UpscalingError(const DiffusionParameters& parameters, const Mesh& mesh);
+  /// For the field of a formation with this mesh. The parameters must outlive it.
+  UpscalingError(const DiffusionParameters& parameters, const FieldParameters& field, const Mesh& mesh,
+                 const Point& domain_extent);
 
   struct Cell {
     Point extent;  ///< Along the field's principal axes in units where κ = 1, over the element's degree.
@@ -29,10 +30,11 @@ class UpscalingError {
   [[nodiscard]] double share_of_path(const Cell& cell) const;
 
   const DiffusionParameters* parameters_;
+  Matern matern_;
   FilteredSpectrum spectrum_;
   double missed_share_;  ///< Of the terms of first order in s.
   bool has_cross_term_;
-  double path_length_ = 0;  ///< The domain's longest extent along a principal axis, in the cells' units.
+  double path_length_ = 0;  ///< The mesh's longest extent along a principal axis, in the cells' units.
 };
 
 /// The excess of ln K that linear triangles have, per unit of variance, if they lack the `share` s² of it:

@@ -134,7 +134,8 @@ TEST(FlowDerivatives, AgreeWithDifferencesForEachSampler) {
       parameters.noise = {.basis = basis, .method = method};
       parameters.field = {{2, is_observed ? 1.6 : 1, 0.3}};
       if (is_observed)
-        parameters.observations = std::make_shared<Kriging>(parameters.field.matern, observations);
+        parameters.formations = {
+            {"", parameters.field, std::make_shared<Kriging>(parameters.field.matern, observations)}};
       expect_true_derivatives(parameters, {1, 3});
     }
   }

@@ -17,7 +17,7 @@ LinearMap upscaled(const Matern& matern, std::size_t cells, std::vector<SpatialF
   Mesh mesh = BoxHierarchy(unit_cube(matern.dimension, cells)).mesh(0).domain;
   for (Point& vertex : mesh.vertices)
     vertex = {sides[0] * vertex[0], sides[1] * vertex[1], sides[2] * vertex[2]};
-  return conductivity_tensors(FunctionSpace(mesh), {.anisotropy = std::move(anisotropy)}, matern,
+  return conductivity_tensors({FunctionSpace(mesh), matern}, {.anisotropy = std::move(anisotropy)},
                               {std::vector(mesh.cell_count(), 0.0), std::vector(mesh.cell_count(), 1.0)},
                               std::vector(mesh.cell_count(), 1.0))[mesh.cell_count() - 1];
 }
@@ -62,7 +62,7 @@ double largest_log_factor(SpaceHierarchy& spaces, const Matern& matern, int leve
   const FunctionSpace& space = spaces.at(level).space;
   const std::size_t cells = space.mesh().cell_count();
   const CellTensors tensors =
-      conductivity_tensors(space, {}, matern, {std::vector(cells, 0.0), std::vector(cells, 1.0)},
+      conductivity_tensors({space, matern}, {}, {std::vector(cells, 0.0), std::vector(cells, 1.0)},
                            nodes->at(space.mesh(), space.element().data_rule()), nodes.get());
   double largest = 0;
   for (const LinearMap& tensor : tensors.changes.items) {

@@ -81,7 +81,8 @@ class Integral {
     const QuadraturePoints points(*on.space, on.space->element().product_rule());
     const std::size_t count = field.parameters->is_stationary() ? 1 : points.size();
     const FieldMoments moments = field.parameters->at(on.space->mesh(), count, points);
-    integrate_function(on, inside, moments);
+    const FunctionSpace& space = field.on->space();
+    integrate_function({&space, {}, &space == on.space ? on.edges : nullptr}, inside, moments);
     if (squared_ && field.unresolved != nullptr)
       add_unresolved_variance(*on.space, *field.unresolved, inside, moments.deviations);
   }
@@ -214,7 +215,7 @@ class UncertainFieldIntegral {
     const std::vector<Index> cells =
         region.empty() ? identity_order(mesh.cell_count()) : require_group(mesh.regions, region).members;
     const auto rule = on.space->element().product_rule();
-    field_.emplace(*field.parameters, *on.space, cells.size() * rule.size(), [&](Index k) {
+    field_.emplace(*field.parameters, field.on->space(), cells.size() * rule.size(), [&](Index k) {
       return BasisPoint{cells[k / rule.size()], rule[k % rule.size()].at, &rule[k % rule.size()].values};
     });
     double total = 0;

@@ -32,13 +32,13 @@ Observer observe_head(const Point& at, const std::string& name, const SpaceConte
 
 Observer observe_field_value(const Point& at, bool exponential, const QuantityOfInterest& output,
                              const SpaceContext& on, const FieldContext& field) {
-  const Location location = on.locator(at);
+  const Location location = field.on->in_first_formation(on.locator(at));
   require_near_mesh(location, output.name, "at");
   const CellVector values = on.space->element().values(location.weights);
   const FieldMoments moments =
       field.parameters->at(on.space->mesh(), 1, [&](Index) { return CellPoint{location.cell, at}; });
   const FieldAtPoints u(
-      *field.parameters, *on.space, 1,
+      *field.parameters, field.on->space(), 1,
       [&](Index) { return BasisPoint{location.cell, location.weights, &values}; }, moments);
   double shift = 0;
   if (exponential && !output.logarithm)

@@ -54,7 +54,7 @@ class WellHead {
     }
     const NearField* near_field = space.degree() == 1 ? placed.well.near_field().get() : nullptr;
     if ((space.mesh().dimension == 1 && near_field == nullptr) || well.pumping.constant() == 0) return;
-    field_.emplace(*field.parameters, space, points.size(),
+    field_.emplace(*field.parameters, field.on->space(), points.size(),
                    [&](Index k) { return BasisPoint{points[k].cell, points[k].at, &values[k]}; });
     set_correction(well, points, near_field, on, field, flow);
   }
