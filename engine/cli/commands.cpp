@@ -6,13 +6,16 @@
 
 #include "engine/cli/signals.hpp"
 #include "engine/results/summary.hpp"
+#include "engine/study/label_options.hpp"
 
 namespace mlqmc::engine::cli {
 
 Study Arguments::open(const std::string& resumed_study) const {
   const RunContext context{resumed_study, is_resumable ? output_path() / kWorkFolder : "", resume,
                            [] { return is_interrupted() ? 1 : 0; }};
-  return open_study(read_study(study, changes), study.parent_path(), resources, context);
+  Study opened = open_study(read_study(study, changes), study.parent_path(), resources, context);
+  check_labels(opened.document, opened.plan);
+  return opened;
 }
 
 std::filesystem::path Arguments::output_path() const {

@@ -1,5 +1,6 @@
 // The commands that estimate: run and convergence.
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <nlohmann/json.hpp>
 
@@ -61,7 +62,8 @@ class Job {
     interim_.update(outcome);
     line_.reset();
     const Json document = folder_.write_result(outcome, [&] { return interim_.finish(); });
-    arguments_->print(document, result_summary(document));
+    // A script that reads the summary gets every answer.
+    arguments_->print(document, result_summary(document, isatty(STDOUT_FILENO) != 0));
     folder_.check_written();
     const std::vector<std::string> names = document["files"];
     arguments_->note(fmt::format("Wrote {}, {}", (arguments_->output_path() / kResultFile).string(),

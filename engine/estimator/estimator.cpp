@@ -311,12 +311,13 @@ std::vector<File> Estimator::files() const {
 }
 
 std::vector<File> Estimator::map_files(const Outcome& outcome) const {
-  if (outcome.maps.empty()) return {};
+  if (!plan_->declared().map_files || (outcome.maps.empty() && !outcome.has_pictures())) return {};
   std::vector<mlqmc_map_estimate> estimates;
   for (const auto& [mean, deviation] : outcome.maps) {
     estimates.push_back({mean.values.size(), mean.values.data(), mean.errors.data(), deviation.values.data(),
                          deviation.errors.data()});
   }
+  estimates.resize(plan_->declared().maps.size());
   return plan_->declared().map_files(outcome.levels.back().key.level, estimates.data());
 }
 

@@ -38,6 +38,11 @@ struct Outcome {
   std::vector<ValueSigns> signs;                  ///< Likewise.
   EvaluationTally tally;
   std::vector<MapEstimate> maps;  ///< One for each declared map, or none at all.
+
+  /// Whether the report should have the problem's pictures, which take a further sample.
+  [[nodiscard]] bool has_pictures() const {
+    return !levels.empty() && ending != Ending::kFailed && ending != Ending::kInterrupted;
+  }
 };
 
 /// Carries out steps on a problem. Bad input throws std::invalid_argument; any other error ends the run
@@ -67,7 +72,7 @@ class Estimator {
 
   /// The problem's files for the levels in use; none before the first step.
   [[nodiscard]] std::vector<File> files() const;
-  /// Those that it makes of an outcome's maps.
+  /// Those that it makes of an outcome's maps, and its drawings of the site.
   [[nodiscard]] std::vector<File> map_files(const Outcome& outcome) const;
 
  private:

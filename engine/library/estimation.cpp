@@ -12,6 +12,7 @@
 #include "engine/results/summary.hpp"
 #include "engine/run/run_folder.hpp"
 #include "engine/study/estimator_options.hpp"
+#include "engine/study/label_options.hpp"
 #include "engine/study/layers.hpp"
 #include "engine/study/rare_events.hpp"
 #include "mlqmc/estimate.hpp"
@@ -79,6 +80,7 @@ struct Estimation::State {
     const Setting document(with_settings(study.document.json(), settings), "");
     Plan plan(*study.instance.problem, read_options(document, *study.instance.problem), study.memory_bytes,
               study.problem_bytes);
+    check_labels(document, plan);
     if (needs_stopping_rule) require_stopping_rule(document, plan.options());
     if (has_run && !share_samples(plan.options(), study.plan.options())) {
       throw std::invalid_argument(

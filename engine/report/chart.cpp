@@ -16,6 +16,9 @@ constexpr double kLeft = 58;
 constexpr double kRight = 350;
 constexpr double kTop = 8;
 constexpr double kBottom = 202;
+/// So many fit along each axis.
+constexpr std::size_t kLettersAcross = 48;
+constexpr std::size_t kLettersUp = 34;
 
 /// Okabe and Ito's palette, which colour-blind readers can tell apart.
 constexpr std::array kColours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555"};
@@ -84,6 +87,17 @@ class Ruler {
   double high_ = -HUGE_VAL;
 };
 
+/// An axis' label, without its middle if it has more than `most` characters. The unit is at its end.
+std::string shortened(const std::string& label, std::size_t most) {
+  std::vector<std::size_t> starts;
+  for (std::size_t k = 0; k < label.size(); ++k) {
+    if ((label[k] & 0xC0) != 0x80) starts.push_back(k);
+  }
+  if (starts.size() <= most) return escaped(label);
+  return escaped(label.substr(0, starts[most / 2]) + "…" +
+                 label.substr(starts[starts.size() - most / 2 + 1]));
+}
+
 std::string draw_axes(const Chart& chart, const Ruler& x, const Ruler& y) {
   std::string svg;
   for (const auto& [at, label] : x.ticks()) {
@@ -96,9 +110,10 @@ std::string draw_axes(const Chart& chart, const Ruler& x, const Ruler& y) {
                     kLeft, at, kRight, kLeft - 4, at + 4, label);
   }
   svg += fmt::format(R"(<path class="frame" d="M{} {}V{}H{}"/>)", kLeft, kTop, kBottom, kRight);
-  svg += fmt::format(R"(<text x="{}" y="235">{}</text>)", (kLeft + kRight) / 2, escaped(chart.x.label));
+  svg += fmt::format(R"(<text x="{}" y="235">{}</text>)", (kLeft + kRight) / 2,
+                     shortened(chart.x.label, kLettersAcross));
   return svg + fmt::format(R"svg(<text transform="translate(11 {}) rotate(-90)">{}</text>)svg",
-                           (kTop + kBottom) / 2, escaped(chart.y.label));
+                           (kTop + kBottom) / 2, shortened(chart.y.label, kLettersUp));
 }
 
 std::string draw_line(const Series& series, const std::vector<std::string>& places) {
@@ -148,6 +163,12 @@ std::string draw_chart(Chart chart) {
       fmt::format(
           R"(<svg class="chart" viewBox="0 0 360 240" role="img" aria-label="{}">{}</svg><ul class="keys">{}</ul>)",
           escaped(chart.title), svg, keys));
+}
+
+std::string draw_all(const std::vector<Chart>& charts) {
+  std::string figures;
+  for (const Chart& chart : charts) figures += draw_chart(chart);
+  return figures;
 }
 
 }  // namespace mlqmc::engine::report

@@ -33,5 +33,6 @@ struct Chart {
 
 /// An HTML figure with inline SVG. Points that an axis cannot show are left out, and without any it is empty.
 std::string draw_chart(Chart chart);
+std::string draw_all(const std::vector<Chart>& charts);
 
 }  // namespace mlqmc::engine::report

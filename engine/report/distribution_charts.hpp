@@ -1,11 +1,13 @@
 #pragma once
 
-#include "common/json/parse.hpp"
 #include "engine/report/chart.hpp"
+#include "engine/results/labels.hpp"
 
 namespace mlqmc::engine::report {
 
-/// The distribution function of an output with its band, and its density. None if the result has neither.
-std::vector<Chart> distribution_charts(const Json& output);
+/// The distribution function of an output that has one, with its band.
+Chart distribution_chart(const Json& output, const Label& label);
+/// Its density. The chart is empty if that is 0 everywhere.
+Chart density_chart(const Json& output, const Label& label);
 
 }  // namespace mlqmc::engine::report

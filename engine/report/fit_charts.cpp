@@ -1,6 +1,7 @@
 #include "engine/report/fit_charts.hpp"
 
 #include <nlohmann/json.hpp>
+#include <set>
 
 namespace mlqmc::engine::report {
 namespace {
@@ -9,8 +10,19 @@ constexpr std::size_t kInputsDrawn = 6;
 /// Residuals of a right model lie within this many standard deviations, but for one in twenty.
 constexpr double kUsualResidual = 2;
 
-Chart prediction_chart(const Json& measurements) {
-  Chart chart{"Predicted against measured", {"measured", Scale::kLinear}, {"predicted mean", Scale::kLinear}};
+/// Empty unless all have the same. A problem's own measurements, which are no outputs, are of its solution.
+std::string common_unit(const Json& measurements, const Labels& labels) {
+  std::set<std::string> units;
+  for (const Json& entry : measurements)
+    units.insert(
+        labels(labels.is_output(entry["name"]) ? entry["name"].get<std::string>() : "solution").unit);
+  return units.size() == 1 ? *units.begin() : "";
+}
+
+Chart prediction_chart(const Json& measurements, const std::string& unit) {
+  Chart chart{"Predicted against measured",
+              {Label{"measured", unit}.with_unit(), Scale::kLinear},
+              {Label{"predicted mean", unit}.with_unit(), Scale::kLinear}};
   std::vector<double> values;
   for (const Json& entry : measurements) values.push_back(entry["value"]);
   const auto [low, high] = std::ranges::minmax(values);
@@ -40,8 +52,10 @@ Chart residual_chart(const Json& measurements) {
 
 }  // namespace
 
-std::vector<Chart> fit_charts(const Json& fit) {
-  std::vector charts{prediction_chart(fit["measurements"]), residual_chart(fit["measurements"])};
+std::vector<Chart> fit_charts(const Json& fit, const Labels& labels) {
+  const Json& measurements = fit["measurements"];
+  std::vector charts{prediction_chart(measurements, common_unit(measurements, labels)),
+                     residual_chart(measurements)};
   std::size_t drawn = 0;
   for (const auto& [name, entry] : fit["inputs"].items()) {
     if (++drawn > kInputsDrawn) break;
@@ -49,8 +63,11 @@ std::vector<Chart> fit_charts(const Json& fit) {
     Series curve{"", {}, 0, Series::Style::kPlain};
     for (std::size_t k = 0; k < distribution["points"].size(); ++k)
       curve.points.push_back({distribution["points"][k], distribution["probabilities"][k]});
-    charts.push_back(
-        {"Posterior of " + name, {name, Scale::kLinear}, {"probability below", Scale::kLinear}, {curve}});
+    const Label label = labels(name);
+    charts.push_back({"Posterior of " + label.text,
+                      {label.with_unit(), Scale::kLinear},
+                      {"probability of at most this", Scale::kLinear},
+                      {curve}});
   }
   return charts;
 }

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "engine/results/labels.hpp"
+
 namespace mlqmc::engine::report {
 namespace {
 
@@ -34,7 +36,7 @@ Series fitted_line(const Series& terms, const char* symbol, const Json& rate) {
   return line;
 }
 
-Chart decay_chart(const Json& result, const std::string& output, bool of_means) {
+Chart decay_chart(const Json& result, const std::string& output, const std::string& unit, bool of_means) {
   const auto entry = [&](const char* key) {
     return [&, key](const Json& level) { return level["outputs"][output][key]; };
   };
@@ -52,14 +54,15 @@ Chart decay_chart(const Json& result, const std::string& output, bool of_means) 
                                : fitted_line(terms, "β", rates["beta"]);
   return {of_means ? "Level means" : "Level variances",
           level_axis(),
-          {of_means ? "size of the mean" : "variance of one sample"},
+          {(of_means ? Label{"size of the mean", unit} : Label{"variance of one sample", squared_unit(unit)})
+               .with_unit()},
           {own, terms, line}};
 }
 
-Chart points_chart(const Json& levels, const std::string& output) {
+Chart points_chart(const Json& levels, const std::string& output, const std::string& unit) {
   Chart chart{"Variance against points (dashed: Monte Carlo)",
               {"points per randomization"},
-              {"variance of the level's mean"}};
+              {Label{"variance of the mean", squared_unit(unit)}.with_unit()}};
   for (const Json& level : levels) {
     const std::size_t colour = chart.series.size() / 2;
     Series own{"level " + level["level"].dump(), {}, colour};
@@ -77,9 +80,9 @@ Chart points_chart(const Json& levels, const std::string& output) {
 
 }  // namespace
 
-std::vector<Chart> output_charts(const Json& result, const std::string& output) {
-  return {decay_chart(result, output, true), decay_chart(result, output, false),
-          points_chart(result["levels"], output)};
+std::vector<Chart> output_charts(const Json& result, const std::string& output, const std::string& unit) {
+  return {decay_chart(result, output, unit, true), decay_chart(result, output, unit, false),
+          points_chart(result["levels"], output, unit)};
 }
 
 std::vector<Chart> work_charts(const Json& result) {

@@ -7,7 +7,7 @@
 namespace mlqmc::engine::report {
 
 /// The level means and variances with their fitted rates, and the variance against the points.
-std::vector<Chart> output_charts(const Json& result, const std::string& output);
+std::vector<Chart> output_charts(const Json& result, const std::string& output, const std::string& unit);
 
 /// The samples and the time of each level.
 std::vector<Chart> work_charts(const Json& result);

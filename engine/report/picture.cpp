@@ -42,10 +42,4 @@ std::string draw_picture(const Picture& picture) {
                                            colour_scale(low, high)));
 }
 
-std::string embed_drawing(const File& drawing) {
-  const std::string caption = drawing.name.substr(0, drawing.name.rfind('.'));
-  return figure(caption, fmt::format(R"(<img alt="{}" src="data:image/svg+xml;base64,{}">)", escaped(caption),
-                                     to_base64(drawing.contents)));
-}
-
 }  // namespace mlqmc::engine::report

@@ -35,18 +35,31 @@ void add_known_runs(const Json& entry, const char* key, const char* other, Serie
 
 }  // namespace
 
-std::vector<Chart> series_charts(const std::string& name, const Json& entry) {
+Chart series_chart(const std::string& name, const Json& entry, const Labels& labels) {
   using enum Series::Style;
-  const Axis along{axis_label(entry), Scale::kLinear};
-  Chart values{entry.contains("median") ? "Mean and spread" : "Estimate", along, {name, Scale::kLinear}};
+  const Label label = labels(name);
+  // A statistic's label may be a whole sentence.
+  std::string type = labels.type_of(name);
+  std::ranges::replace(type, '_', ' ');
+  Chart values{label.text,
+               {labels(axis_label(entry)).with_unit(), Scale::kLinear},
+               {Label{type.empty() ? label.text : type, label.unit}.with_unit(), Scale::kLinear}};
   add_known_runs(entry, "quantile_05", "quantile_95", {"5 to 95% of outcomes", {}, 0, kBand}, values);
   add_known_runs(entry, "lower", "upper",
                  {percent(entry["confidence"]) + " interval of the estimate", {}, 1, kBand}, values);
-  add_known_runs(entry, "estimate", nullptr, {"estimate", {}, 1, kPlain}, values);
-  Chart errors{"Error of the estimate", along, {"root mean square error", Scale::kLogarithmic}};
+  add_known_runs(entry, "estimate", nullptr, {type.empty() ? "expected value" : "estimate", {}, 1, kPlain},
+                 values);
+  return values;
+}
+
+Chart series_error_chart(const std::string& name, const Json& entry, const Labels& labels) {
+  using enum Series::Style;
+  Chart errors{"Error of the estimate",
+               {labels(axis_label(entry)).with_unit(), Scale::kLinear},
+               {Label{"root mean square error", labels(name).unit}.with_unit(), Scale::kLogarithmic}};
   add_known_runs(entry, "rmse", nullptr, {"error", {}, 1, kPlain}, errors);
   add_known_runs(entry, "tolerance", nullptr, {"tolerance", {}, 2, kDashed}, errors);
-  return {values, errors};
+  return errors;
 }
 
 }  // namespace mlqmc::engine::report

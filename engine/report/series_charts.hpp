@@ -1,12 +1,13 @@
 #pragma once
 
-#include "common/json/parse.hpp"
 #include "engine/report/chart.hpp"
+#include "engine/results/labels.hpp"
 
 namespace mlqmc::engine::report {
 
-/// For an entry of a result's "series": its estimate with the bands of its error and of the outcomes, and
-/// that error beside the tolerance.
-std::vector<Chart> series_charts(const std::string& name, const Json& entry);
+/// For an entry of a result's "series": its estimate, with the bands of its error and of the outcomes.
+Chart series_chart(const std::string& name, const Json& entry, const Labels& labels);
+/// That error beside the tolerance.
+Chart series_error_chart(const std::string& name, const Json& entry, const Labels& labels);
 
 }  // namespace mlqmc::engine::report

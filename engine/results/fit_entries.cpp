@@ -10,9 +10,6 @@
 namespace mlqmc::engine {
 namespace {
 
-/// The terminal shows no more rows than this.
-constexpr std::size_t kFitRowsShown = 12;
-
 Json finite_or_null(double value) { return std::isfinite(value) ? Json(value) : Json(); }
 
 Json posterior_entry(const Estimate& estimate, double deviation) {
@@ -135,16 +132,16 @@ std::string fit_sentence(const Json& result) {
       decimal(fit["chi_squared"], 1), fit["degrees_of_freedom"].dump(), fmt::join(shares, ", "));
 }
 
-std::string fit_lines(const Json& result) {
+std::string fit_lines(const Json& result, std::size_t rows) {
   if (!result.contains("fit")) return "";
+  if (rows == 0) return fit_sentence(result) + "\n";
   TextTable inputs = input_rows(result["fit"]);
   const std::size_t count = inputs.size() - 1;
-  inputs.resize(1 + std::min(count, kFitRowsShown));
+  inputs.resize(1 + std::min(count, rows));
   return "\nThe fit, with each ± one standard deviation\n" +
-         table_lines(measurement_rows(result["fit"], kFitRowsShown)) +
-         (count > 0 ? "\n" + table_lines(inputs) : "") +
-         (count > kFitRowsShown ? fmt::format("   and {} more\n", count - kFitRowsShown) : "") + "  " +
-         fit_sentence(result) + "\n";
+         table_lines(measurement_rows(result["fit"], rows)) + (count > 0 ? "\n" + table_lines(inputs) : "") +
+         (count > rows ? fmt::format("   and {} more\n", count - rows) : "") + "  " + fit_sentence(result) +
+         "\n";
 }
 
 }  // namespace mlqmc::engine

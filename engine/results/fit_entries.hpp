@@ -17,7 +17,7 @@ TextTable input_rows(const Json& fit);
 /// One sentence on χ² and the effective shares.
 std::string fit_sentence(const Json& result);
 
-/// For the terminal; empty without measurements.
-std::string fit_lines(const Json& result);
+/// For the terminal; empty without measurements. Each table has at most `rows`.
+std::string fit_lines(const Json& result, std::size_t rows);
 
 }  // namespace mlqmc::engine

@@ -14,8 +14,6 @@
 namespace mlqmc::engine {
 namespace {
 
-constexpr std::size_t kPointsShown = 6;
-
 bool is_of_outputs(const Json& entry) { return entry.contains("median"); }
 
 std::vector<std::string> point_cells(const Json& entry, std::size_t k) {
@@ -30,23 +28,27 @@ std::vector<std::string> point_cells(const Json& entry, std::size_t k) {
   return cells;
 }
 
-}  // namespace
-
+/// What a series estimates, such as "E[head]" or "dry: P(head < 3)".
 std::string series_label(const Json& result, const std::string& name) {
   if (is_of_outputs(result["series"][name])) return fmt::format("E[{}]", name);
   return fmt::format("{}: {}", name, boost::erase_all_copy(meaning_of(result, point_name(name, 0)), "[0]"));
 }
+
+}  // namespace
 
 std::string axis_label(const Json& entry) {
   const std::string axis = entry["axis"];
   return axis.empty() ? "coordinate" : axis;
 }
 
-std::vector<std::vector<std::string>> series_rows(const Json& entry) {
-  std::vector<std::vector<std::string>> rows{{axis_label(entry), "estimate"}};
+std::vector<std::vector<std::string>> series_rows(const std::string& name, const Json& entry,
+                                                  const Labels& labels, std::size_t most) {
+  std::vector<std::vector<std::string>> rows{
+      {Label{axis_label(entry), labels(axis_label(entry)).unit}.with_unit(),
+       Label{"estimate", labels(name).unit}.with_unit()}};
   if (is_of_outputs(entry)) rows[0].insert(rows[0].end(), {"5% quantile", "95% quantile"});
   const std::size_t points = entry["coordinates"].size();
-  const std::size_t shown = std::min(points, kPointsShown);
+  const std::size_t shown = std::min(points, most);
   for (std::size_t row = 0; row < shown; ++row)
     rows.push_back(point_cells(entry, row == 0 ? 0 : row * (points - 1) / (shown - 1)));
   return rows;
@@ -64,12 +66,22 @@ std::string series_note(const Json& result, const std::string& name) {
                          : "");
 }
 
-std::string series_lines(const Json& result) {
+std::string series_lines(const Json& result, std::size_t points) {
   std::string text;
   if (!result.contains("series")) return text;
+  const Labels labels(result);
   for (const auto& [name, entry] : result["series"].items()) {
-    text += fmt::format("{}, a series of {}:\n", series_label(result, name), entry["coordinates"].size());
-    for (const std::vector<std::string>& row : series_rows(entry))
+    const std::size_t count = entry["coordinates"].size();
+    text += fmt::format("{}, a series of {}:", series_label(result, name), count);
+    if (points == 0) {
+      const std::vector<std::string> first = point_cells(entry, 0);
+      const std::vector<std::string> last = point_cells(entry, count - 1);
+      text += fmt::format(" from {} at {} to {} at {}\n", first[1], first[0], labels(name).amount(last[1]),
+                          last[0]);
+      continue;
+    }
+    text += '\n';
+    for (const std::vector<std::string>& row : series_rows(name, entry, labels, points))
       text += fmt::format(" {:>12} {:>22}\n", row[0], fmt::join(std::span(row).subspan(1), " "));
     text += fmt::format("  {}\n", series_note(result, name));
   }

@@ -3,23 +3,21 @@
 
 #include <vector>
 
-#include "common/json/parse.hpp"
+#include "engine/results/labels.hpp"
 
 namespace mlqmc::engine {
-
-/// What a series estimates, such as "E[head]" or "dry: P(head < 3)".
-std::string series_label(const Json& result, const std::string& name);
 
 /// What its coordinates are called.
 std::string axis_label(const Json& entry);
 
-/// Headings, and then a row for each of a few evenly spaced points.
-std::vector<std::vector<std::string>> series_rows(const Json& entry);
+/// Headings, and then a row for each of at most so many evenly spaced points.
+std::vector<std::vector<std::string>> series_rows(const std::string& name, const Json& entry,
+                                                  const Labels& labels, std::size_t most = SIZE_MAX);
 
 /// A sentence on its least accurate point, and where all points are.
 std::string series_note(const Json& result, const std::string& name);
 
-/// All of that for each series, as plain text.
-std::string series_lines(const Json& result);
+/// All of that for each series, as plain text. With no `points`, each has one line on its two ends.
+std::string series_lines(const Json& result, std::size_t points);
 
 }  // namespace mlqmc::engine

@@ -16,37 +16,59 @@
 namespace mlqmc::engine {
 namespace {
 
-std::string headline(const std::string& label, const Json& output) {
+/// Of a screen of 24 lines, this leaves one for the files and one for the prompt.
+constexpr std::size_t kSummaryLines = 22;
+
+/// How much a summary says.
+struct Detail {
+  bool intervals;
+  bool spreads;
+  std::size_t points;    ///< Of each series.
+  std::size_t fit_rows;  ///< Of each table of the fit.
+};
+
+/// The first that fits is taken.
+constexpr std::array<Detail, 6> kDetails{{{true, true, 6, 12},
+                                          {false, true, 6, 12},
+                                          {false, true, 6, 4},
+                                          {false, true, 3, 0},
+                                          {false, true, 0, 0},
+                                          {false, false, 0, 0}}};
+
+std::size_t count_lines(const std::string& text) { return std::ranges::count(text, '\n'); }
+
+std::string headline(const std::string& name, const Json& output, const Label& label, const Detail& detail) {
   const Json& error = output["rmse"];
-  if (!error.is_number()) return fmt::format("{} is unknown\n", label);
-  return fmt::format(
-      "{} = {} ± {}   (sampling error {}, bias {})\n  {} interval: {} to {}\n", label,
-      rounded_to_error(output["estimate"], error), error_size(error), error_size(output["std_error"]),
-      output["bias"].is_null() ? "not estimated" : error_size(output["bias"]), percent(output["confidence"]),
-      rounded_to_error(output["interval"][0], error), rounded_to_error(output["interval"][1], error));
+  if (!error.is_number()) return fmt::format("{} is unknown\n", name);
+  std::string line = fmt::format("{} = {} ± {}   (sampling error {}, bias {})\n", name,
+                                 rounded_to_error(output["estimate"], error), label.amount(error_size(error)),
+                                 error_size(output["std_error"]),
+                                 output["bias"].is_null() ? "not estimated" : error_size(output["bias"]));
+  if (!detail.intervals) return line;
+  return line + fmt::format("  {} interval: {} to {}\n", percent(output["confidence"]),
+                            rounded_to_error(output["interval"][0], error),
+                            rounded_to_error(output["interval"][1], error));
 }
 
-std::string extrapolation_line(const Json& output) {
-  const double tail = output.value("extrapolation", 0.0);
-  return tail == 0 ? "" : fmt::format("  extrapolated by {:+.2g} from the sum of the level means\n", tail);
-}
-
-std::string headlines(const Json& result) {
-  std::string text;
-  for (const auto& [name, output] : result["outputs"].items()) {
-    const std::string spread = spread_of(name, output);
-    text += headline(fmt::format("E[{}]", name), output) + extrapolation_line(output) +
+/// `single` is the result without its series.
+std::string answer_lines(const Json& result, const Json& single, const Detail& detail) {
+  const Labels labels(result);
+  std::string text = labels.title().empty() ? "" : labels.title() + "\n";
+  for (const auto& [name, output] : single["outputs"].items()) {
+    const std::string spread = detail.spreads ? spread_of(name, output) : "";
+    text += headline(fmt::format("E[{}]", name), output, labels(name), detail) +
             (spread.empty() ? "" : "  " + spread + "\n");
   }
-  for (const auto& [name, statistic] : result["statistics"].items())
-    text += headline(fmt::format("{}: {}", name, meaning_of(result, name)), statistic);
-  return text;
+  for (const auto& [name, statistic] : single["statistics"].items())
+    text += headline(fmt::format("{}: {}", name, meaning_of(single, name)), statistic, labels(name), detail);
+  return text + series_lines(result, detail.points) + map_lines(result) + fit_lines(result, detail.fit_rows);
 }
 
-std::string repeated_line(const Json& levels) {
-  std::uint64_t samples = 0;
-  for (const Json& level : levels) samples += level.value("repeated_samples", std::uint64_t{0});
-  return samples == 0 ? "" : fmt::format("The statistics took {} repeated evaluations.\n", samples);
+/// The first lines of `text`, and one on the rest, which make `most` in all.
+std::string first_lines(const std::string& text, std::size_t most) {
+  std::size_t end = 0;
+  for (std::size_t line = 1; line < most; ++line) end = text.find('\n', end) + 1;
+  return text.substr(0, end) + fmt::format("  and {} more in the report\n", count_lines(text) - most + 1);
 }
 
 std::string rates_line(const Json& output) {
@@ -54,17 +76,6 @@ std::string rates_line(const Json& output) {
   if (rates["gamma"].is_null()) return "";
   return fmt::format("  rates: alpha {}, beta {}, gamma {}\n", decimal(rates["alpha"], 2),
                      decimal(rates["beta"], 2), decimal(rates["gamma"], 2));
-}
-
-std::string savings_line(const Json& output) {
-  std::vector<std::string> parts;
-  const Json savings = output.value("savings", Json::object());
-  for (const auto& [method, saving] : savings.items()) {
-    if (saving.is_number()) parts.push_back(fmt::format("{} {}", method, multiple(saving.get<double>())));
-  }
-  return parts.empty()
-             ? ""
-             : fmt::format("  projected work of other methods, as a multiple: {}\n", fmt::join(parts, ", "));
 }
 
 std::string level_table(const std::string& name, const Json& levels) {
@@ -92,6 +103,19 @@ std::string points_table(const std::string& name, const Json& levels) {
     }
   }
   return table + "\n";
+}
+
+std::string convergence_tables(const Json& result) {
+  std::string text;
+  const Json all = with_statistics_as_outputs(with_one_point_per_series(result));
+  for (const auto& [name, output] : all["outputs"].items()) {
+    if (output.contains("input")) continue;  // Sobol' indices are many, and levels.csv has their levels.
+    const std::string savings = savings_of(output);
+    text += fmt::format("\nThe levels of {}\n", name) + rates_line(output) +
+            (savings.empty() ? "" : "  " + savings + "\n") + level_table(name, all["levels"]) +
+            points_table(name, all["levels"]);
+  }
+  return text;
 }
 
 /// A value on one line, and a list of objects with a line for each.
@@ -146,19 +170,19 @@ std::string for_terminal(std::string text) {
   return text;
 }
 
-std::string result_summary(const Json& result) {
-  std::string text =
-      headlines(without_series(result)) + series_lines(result) + map_lines(result) + fit_lines(result);
-  const Json all = with_statistics_as_outputs(with_one_point_per_series(result));
-  for (const auto& [name, output] : all["outputs"].items()) {
-    if (all["levels"].empty()) break;
-    if (output.contains("input")) continue;  // Sobol' indices are many, and levels.csv has their levels.
-    text += fmt::format("\nThe levels of {}\n", name) + rates_line(output) + savings_line(output) +
-            level_table(name, all["levels"]) + points_table(name, all["levels"]);
+std::string result_summary(const Json& result, bool may_leave_out_answers) {
+  const std::string status =
+      fmt::format("\nStatus: {}, by {} in {} s.\n", result["status"].get<std::string>(),
+                  result["method"].get<std::string>(), decimal(result["seconds"], 2));
+  const std::size_t room = kSummaryLines - count_lines(status);
+  const Json single = without_series(result);
+  std::string text;
+  for (const Detail& detail : kDetails) {
+    text = answer_lines(result, single, detail);
+    if (count_lines(text) <= room) break;
   }
-  text += "\n" + repeated_line(all["levels"]);
-  return for_terminal(text + fmt::format("Status: {}, by {} in {} s.\n", result["status"].get<std::string>(),
-                                         result["method"].get<std::string>(), decimal(result["seconds"], 2)));
+  if (may_leave_out_answers && count_lines(text) > room) text = first_lines(text, room);
+  return for_terminal(text + (is_convergence_test(result) ? convergence_tables(result) : "") + status);
 }
 
 std::string samples_summary(const Json& samples) {

@@ -5,8 +5,9 @@
 
 namespace mlqmc::engine {
 
-/// For `run` and `convergence`.
-std::string result_summary(const Json& result);
+/// For `run` and `convergence`. That of a run says less of each answer until it fits on a screen. If a line
+/// for each is still too much, it leaves out the last ones only if it may.
+std::string result_summary(const Json& result, bool may_leave_out_answers = false);
 std::string samples_summary(const Json& samples);
 std::string replay_summary(const Json& replay);
 std::string check_summary(const Json& check);

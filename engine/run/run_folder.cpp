@@ -148,10 +148,8 @@ std::vector<File> RunFolder::problem_files(const Outcome& outcome, std::vector<F
   return files;
 }
 
-/// A failed or interrupted run makes none.
 std::vector<Picture> RunFolder::pictures(const Outcome& outcome) const {
-  if (outcome.levels.empty() || outcome.ending == Ending::kFailed || outcome.ending == Ending::kInterrupted)
-    return {};
+  if (!outcome.has_pictures()) return {};
   try {
     return study_->instance.problem->pictures();
   } catch (const std::exception& error) {

@@ -13,8 +13,8 @@ class RunFolder {
   /// Takes a line for the user, such as the number of samples resumed.
   using Note = std::function<void(const std::string&)>;
 
-  /// `title` heads the report. The study and the estimator must outlive it, and the estimator serves for this
-  /// one run.
+  /// `title` heads the report of a study without one. The study and the estimator must outlive it, and the
+  /// estimator serves for this one run.
   RunFolder(OutputFolder folder, std::string title, const Study& study, Identity identity,
             Estimator& estimator, Note note);
 

@@ -43,15 +43,18 @@ std::vector<File> files_of_maps(std::span<const Scenario> scenarios, int level,
   std::vector<File> all;
   std::vector<File> meshes;
   for (const Scenario& scenario : scenarios) {
-    if (scenario.declared.maps.empty()) continue;
-    for (File& file : scenario.declared.map_files(level, estimates)) {
+    const std::span own(estimates, scenario.declared.maps.size());
+    estimates += own.size();
+    const bool has_maps =
+        std::ranges::any_of(own, [](const mlqmc_map_estimate& map) { return map.count > 0; });
+    if (!scenario.declared.map_files || !(has_maps || is_shown_in_report(scenario))) continue;
+    for (File& file : scenario.declared.map_files(level, own.data())) {
       if (file.name == kMapFile) {
         meshes.push_back({scenario.name, std::move(file.contents)});
       } else if (is_shown_in_report(scenario) || !file.name.ends_with(".svg")) {
         all.push_back({scenario.name + '.' + file.name, std::move(file.contents)});
       }
     }
-    estimates += scenario.declared.maps.size();
   }
   if (std::optional<File> one = joined(meshes)) {
     all.push_back(std::move(*one));

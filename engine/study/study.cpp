@@ -13,6 +13,7 @@
 #include "engine/study/changes.hpp"
 #include "engine/study/correlation_options.hpp"
 #include "engine/study/estimator_options.hpp"
+#include "engine/study/label_options.hpp"
 #include "engine/study/layers.hpp"
 #include "engine/study/measured_scenario.hpp"
 #include "engine/study/measurement_options.hpp"
@@ -98,7 +99,11 @@ schema::Type study_keys() {
         "Measured values of outputs, by name. Every answer is conditional on them."},
        {"statistics", by_name(statistic_keys()),
         "Probabilities, quantiles and spreads of the outputs, by name."},
-       {"estimator", estimator_keys(), "The accuracy, the method and the limits."}});
+       {"estimator", estimator_keys(), "The accuracy, the method and the limits."},
+       {"title", text(), "Heads the report and the summary."},
+       {"labels", label_keys(),
+        "Words and units for the report, by the name of an output, series, statistic, map, input, scenario "
+        "or axis. The answers follow their order."}});
 }
 
 Json read_study(const std::filesystem::path& file, std::span<const std::string> changes) {

@@ -18,10 +18,11 @@ PathName = str | os.PathLike[str]
 Study = PathName | Mapping[str, Any]
 Correlations = Sequence[Sequence[str | float]]
 Measurements = Mapping[str, Mapping[str, float]]
+Labels = Mapping[str, Mapping[str, str]]
 
 _ALL_CORES = 0
 _MOST_POINTS = 2**30
-_STUDY_KEYS = ("scenarios", "derived", "correlations", "measurements")
+_STUDY_KEYS = ("scenarios", "derived", "correlations", "measurements", "title", "labels")
 
 
 def _open_study(study: Study, threads: int, **keys: object) -> Session:
@@ -61,6 +62,8 @@ def run(
     correlations: Correlations | None = None,
     measurements: Measurements | None = None,
     statistics: Statistics | None = None,
+    title: str | None = None,
+    labels: Labels | None = None,
     output: PathName | None = None,
     resume: bool = False,
     threads: int = _ALL_CORES,
@@ -69,8 +72,8 @@ def run(
 ) -> Result:
     """Runs a study, from its file or as a dict. Further keywords change its "estimator".
 
-    `scenarios`, `derived`, `correlations` and `measurements` replace the study's, and `statistics` are added
-    to its own.
+    `scenarios`, `derived`, `correlations`, `measurements`, `title` and `labels` replace the study's, and
+    `statistics` are added to its own.
 
     By default it uses all cores. `output`, `resume` and `progress` are as for `estimate`, but a study's file
     resumes by default from results/NAME, as on the command line.
@@ -82,6 +85,8 @@ def run(
         derived=derived,
         correlations=correlations,
         measurements=measurements,
+        title=title,
+        labels=labels,
     )
     if resume and output is None and not isinstance(study, Mapping):
         output = Path("results", Path(study).stem)
@@ -108,6 +113,8 @@ def estimate(
     correlations: Correlations | None = None,
     measurements: Measurements | None = None,
     statistics: Statistics | None = None,
+    title: str | None = None,
+    labels: Labels | None = None,
     output: PathName | None = None,
     resume: bool = False,
     threads: int = 1,
@@ -136,7 +143,7 @@ def estimate(
     `resolution` is each level's cell size or step, in any unit. It halves beyond the last.
     `unresolved` lists what levels are too coarse for, as in `[{"level": 1, "reason": "the crack"}]`.
 
-    `derived`, `correlations`, `measurements` and `statistics` are as in a study.
+    `derived`, `correlations`, `measurements`, `statistics`, `title` and `labels` are as in a study.
 
     With measurements, `jacobian(level, x)` spares the run its differences. It returns the derivatives by
     sample, output and column of x; or for named inputs, a dict with such an array for each.
@@ -161,7 +168,9 @@ def estimate(
         jacobian=jacobian,
     )
     session = Session(*model.open(function, inputs), threads)
-    session.add_to_study(derived=derived, correlations=correlations, measurements=measurements)
+    session.add_to_study(
+        derived=derived, correlations=correlations, measurements=measurements, title=title, labels=labels
+    )
     session.write_to(output, resume=resume)
     return session.run(statistics, progress, estimator)
 

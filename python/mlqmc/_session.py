@@ -56,6 +56,8 @@ class Session:
     def add_to_study(self, **keys: object) -> None:
         """Top-level keys of a study, of which those that are None are left out."""
         if given := {key: value for key, value in keys.items() if value is not None}:
+            if "labels" in given:  # They may name the axis of a series.
+                self._find_series()
             self._find_series_named_in(given)
             self._native.add_to_study(to_json(given))
             self._study_keys |= given

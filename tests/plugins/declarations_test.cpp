@@ -37,7 +37,7 @@ TEST_F(DeclaringPlugins, AnErrorThatUntrustedLevelsCannotShowIsNull) {
   const Json y = parse_json(read("results/study/result.json"))["outputs"]["y"];
   for (const char* key : {"bias", "rmse", "variance", "distribution"}) EXPECT_EQ(y[key], nullptr) << key;
   EXPECT_EQ(y["interval"], Json::array({nullptr, nullptr}));
-  EXPECT_THAT(read("results/study/report.html"), HasSubstr("E[y] is unknown"));
+  EXPECT_THAT(read("results/study/report.html"), HasSubstr("E[y]<td>unknown"));
   EXPECT_NEAR(result("run study.json --resume")["outputs"]["y"]["estimate"], 0, 0.1);
 }
 

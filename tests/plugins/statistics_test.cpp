@@ -53,7 +53,7 @@ TEST_F(Risks, TheSummaryAndTheReportKeepTheMeanApartFromTheSpread) {
                   "3\\.[0-9]+ ± 0\\.[0-9]+\n"
                   "high: 95% quantile of k = 3\\."));
   EXPECT_THAT(summary, testing::HasSubstr("low: P(k < 1) = 0."));
-  for (const char* text : {"low: P(k &#60; 1)", "Distribution function", "95% confidence band", "Density",
+  for (const char* text : {"low: P(k &#60; 1)", "distribution function", "95% confidence band", "Density",
                            "Convergence of high"})
     EXPECT_THAT(read("results/k/report.html"), testing::HasSubstr(text));
   EXPECT_THAT(read("results/k/levels.csv"), testing::HasSubstr("\"high\",0,"));

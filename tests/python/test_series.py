@@ -63,6 +63,14 @@ class Series(unittest.TestCase):
         np.testing.assert_allclose(result["series"]["high"]["estimate"], exact, atol=0.03)
         self.assertIn("high: P(value > 1.5), a series of 8", str(result))
 
+    def test_keywords_give_a_title_and_label_a_series_and_its_axis(self):
+        labels = {"value": {"label": "Stock", "unit": "kg"}, "t": {"unit": "years"}}
+        result = estimate(series={"value": {"t": TIMES}}, title="Growth", labels=labels)
+        self.assertRegex(str(result), r"^Growth\n.*\n +t \(years\) +estimate \(kg\)")
+        self.assertIn("Stock (kg)", result._repr_html_())
+        with self.assertRaisesRegex(ValueError, 'labels.valeu: .* did you mean "value"'):
+            estimate(labels={"valeu": {"unit": "kg"}})
+
     def test_it_resumes_to_the_same_bits_on_other_threads(self):
         with tempfile.TemporaryDirectory() as folder:
             with self.assertWarns(RuntimeWarning):
