@@ -80,10 +80,10 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     return files;
   }
 
-  std::vector<Picture> pictures() {
+  std::vector<File> drawings() {
     const SampleId first{};
     if (fields_.sample(0, {&first, 1})[0] || fine_->evaluate(fields_.fine()).failed()[0]) return {};
-    return view_of(0).pictures();
+    return view_of(0).drawings(*level_->parameters_);
   }
 
  private:
@@ -162,7 +162,7 @@ LevelInfo DiffusionLevel::info() const {
                   dry_sink_sums(*parameters_)};
 }
 
-std::vector<Picture> DiffusionLevel::pictures() const { return LevelWorkspace(*this).pictures(); }
+std::vector<File> DiffusionLevel::drawings() const { return LevelWorkspace(*this).drawings(); }
 
 std::unique_ptr<Workspace> DiffusionLevel::workspace() const {
   return std::make_unique<LevelWorkspace>(*this);

@@ -25,7 +25,7 @@ class DiffusionLevel final : public Level {
   [[nodiscard]] std::unique_ptr<Workspace> workspace() const override;
 
   /// The field and the solution of one sample, which is always the same; none if it has no solution.
-  [[nodiscard]] std::vector<Picture> pictures() const;
+  [[nodiscard]] std::vector<File> drawings() const;
 
  private:
   class LevelWorkspace;

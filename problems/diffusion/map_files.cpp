@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "geometry/files/vtu_writer.hpp"
-#include "problems/diffusion/boundary.hpp"
 #include "problems/diffusion/maps/map_drawing.hpp"
 #include "problems/diffusion/maps/raster.hpp"
+#include "problems/diffusion/site_drawings.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -17,6 +17,7 @@ struct MapLayer {
   std::string caption;
   std::vector<double> values;
   ColourRange range;
+  bool has_unit;
 };
 
 const char* quantity_words(const MapParameters& map) {
@@ -26,34 +27,37 @@ const char* quantity_words(const MapParameters& map) {
 
 std::string event_words(const MapParameters& map, const DiffusionParameters& parameters) {
   if (map.threshold)
-    return fmt::format("probability that {} is {} {}", quantity_words(map), map.is_below ? "below" : "above",
-                       *map.threshold);
+    return fmt::format("probability that {} is {} {}<?unit?>", quantity_words(map),
+                       map.is_below ? "below" : "above", *map.threshold);
   std::string well = parameters.equation->wells[map.capture.well].name;
   std::ranges::replace(well, '/', ' ');  // The caption is the name of a file.
   const double within = map.capture.within;
   return fmt::format("probability of reaching {}{}", well,
-                     std::isinf(within) ? "" : fmt::format(" within {}", within));
+                     std::isinf(within) ? "" : fmt::format(" within {}<?unit time?>", within));
 }
 
 std::vector<MapLayer> layers_of(const DiffusionParameters& parameters, double origin,
                                 const mlqmc_map_estimate* estimate) {
   std::vector<MapLayer> layers;
   for (const MapParameters& map : parameters.maps) {
-    const std::string when = map.time ? fmt::format(" at time {}", *map.time) : "";
+    const std::string when = map.time ? fmt::format(" at t = {}<?unit time?>", *map.time) : "";
     const auto add = [&](const char* suffix, const std::string& words, const double* values,
                          const double* errors, ColourRange range) {
       if (estimate->count == 0) return;
       const std::string name = map.name + suffix;
+      const bool has_unit = range != ColourRange::kProbability;
       layers.push_back({&map,
                         name,
                         fmt::format("{}: {}{}", map.name, words, when),
                         {values, values + estimate->count},
-                        range});
+                        range,
+                        has_unit});
       layers.push_back({&map,
                         name + "_error",
-                        map.name + ": error of that",
+                        fmt::format("{}: error of the {}{}", map.name, words, when),
                         {errors, errors + estimate->count},
-                        ColourRange::kErrors});
+                        ColourRange::kErrors,
+                        has_unit});
     };
     if (map.has_values()) {
       std::vector<double> means(estimate->mean, estimate->mean + estimate->count);
@@ -73,20 +77,6 @@ std::vector<MapLayer> layers_of(const DiffusionParameters& parameters, double or
   return layers;
 }
 
-std::vector<Landmark> landmarks_of(const DiffusionParameters& parameters, const Mesh& mesh) {
-  std::vector<Landmark> landmarks;
-  if (!parameters.equation) return landmarks;
-  for (const auto& [condition, facets] : place_conditions(mesh, parameters.equation->conditions)) {
-    if (condition.kind == BoundaryCondition::Kind::kNeumann) continue;
-    Landmark& river =
-        landmarks.emplace_back(Landmark{condition.boundary == kRemainder ? "" : condition.boundary});
-    for (const Facet& facet : facets) river.parts.push_back(facet_simplex(mesh, facet));
-  }
-  for (const WellParameters& well : parameters.equation->wells)
-    landmarks.push_back({well.name, true, {Simplex{1, {well.from, well.to}}}});
-  return landmarks;
-}
-
 void add_rasters(const Mesh& mesh, std::span<const MapLayer> layers, std::vector<File>& files) {
   std::map<double, Raster> rasters;
   for (const MapLayer& layer : layers) {
@@ -97,16 +87,13 @@ void add_rasters(const Mesh& mesh, std::span<const MapLayer> layers, std::vector
   }
 }
 
-/// Each statistic is followed by its error.
 void add_drawings(const Mesh& mesh, std::span<const MapView> views, std::span<const MapLayer> layers,
                   std::vector<File>& files) {
-  for (std::size_t first = 0; first < layers.size(); first += 2) {
+  for (const MapLayer& layer : layers) {
     for (const MapView& view : views) {
-      for (const MapLayer& layer : layers.subspan(first, 2)) {
-        const bool names_view = !view.name.empty() && layer.range != ColourRange::kErrors;
-        files.push_back({layer.caption + (names_view ? ", " + view.name : "") + ".svg",
-                         draw_map(view, interpolate(mesh, layer.values, view.pixels), layer.range)});
-      }
+      files.push_back(
+          {drawing_name(layer.caption, view),
+           draw_map(view, interpolate(mesh, layer.values, view.pixels), layer.range, layer.has_unit)});
     }
   }
 }

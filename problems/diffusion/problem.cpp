@@ -82,12 +82,9 @@ class DiffusionProblem final : public DeclaringProblem {
     field_inputs_[key] = fields->parts;
     auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(fields), half(key.level),
                                                   key.coupled ? half(key.level - 1) : LevelHalf{});
-    if (!pictured_ || (key.coupled && cost(key).sample_work < kMostPictureWork)) pictured_ = *level;
+    if (!maps_->pictured || (key.coupled && cost(key).sample_work < kMostPictureWork))
+      maps_->pictured = *level;
     return level;
-  }
-
-  std::vector<Picture> pictures() override {
-    return pictured_ ? pictured_->pictures() : std::vector<Picture>();
   }
 
   std::vector<File> files(std::span<const LevelMeans> levels) override {
@@ -257,7 +254,6 @@ class DiffusionProblem final : public DeclaringProblem {
   std::unique_ptr<ProblemMaps> maps_ = std::make_unique<ProblemMaps>(parameters_, spaces_);
   std::map<int, Bisections> bisections_;
   std::map<int, LevelModel> models_;
-  std::optional<DiffusionLevel> pictured_;
   std::vector<double> shares_;  ///< The share_of_cells of each output.
   int first_level_ = 0;
   std::vector<Unresolved> unresolved_;

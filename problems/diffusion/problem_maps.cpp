@@ -15,8 +15,20 @@ void ProblemMaps::declare(Declarations& declared) {
     to == fine ? transfer.to_fine(values, out) : transfer.to_coarse(values, out);
   };
   declared.map_files = [this](int level, const mlqmc_map_estimate* estimates) {
-    return map_files(*parameters_, mesh(level), mesh(std::min(level, 0)), origin.value_or(0), estimates);
+    std::vector<File> files =
+        map_files(*parameters_, mesh(level), mesh(std::min(level, 0)), origin.value_or(0), estimates);
+    std::ranges::move(site_drawings(), std::back_inserter(files));
+    return files;
   };
+}
+
+std::vector<File> ProblemMaps::site_drawings() const {
+  try {
+    return pictured ? pictured->drawings() : std::vector<File>();
+  } catch (const std::exception&) {
+    // The memory may be used up, or an expression undefined at a vertex. Neither should cost the results.
+    return {};
+  }
 }
 
 Cost ProblemMaps::cost(int level) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "problems/diffusion/level.hpp"
 #include "problems/diffusion/maps/vertex_transfer.hpp"
 #include "problems/diffusion/parameters.hpp"
 
@@ -16,9 +17,11 @@ class ProblemMaps {
   /// Of the study's own maps on one mesh.
   [[nodiscard]] Cost cost(int level) const;
 
-  std::optional<double> origin;  ///< As MapRows::origin, once a level is prepared.
+  std::optional<double> origin;            ///< As MapRows::origin, once a level is prepared.
+  std::optional<DiffusionLevel> pictured;  ///< The level on which the site is drawn.
 
  private:
+  [[nodiscard]] std::vector<File> site_drawings() const;
   [[nodiscard]] const Mesh& mesh(int level) const { return spaces_->at(level).space.mesh(); }
 
   const DiffusionParameters* parameters_;

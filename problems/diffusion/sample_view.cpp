@@ -4,7 +4,7 @@
 
 #include "sampling/pack_conversion.hpp"
 
-#include "problems/diffusion/pictures.hpp"
+#include "problems/diffusion/site_drawings.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -94,13 +94,8 @@ std::string SampleView::paths_to_vtu() const {
   return to_vtu(lines, {&times, 1}, {&outputs, 1});
 }
 
-std::vector<Picture> SampleView::pictures() const {
-  std::vector<std::vector<Point>> lines;
-  for (const std::vector<PathPoint>& path : paths_) {
-    if (path.empty()) continue;
-    std::ranges::transform(path, std::back_inserter(lines.emplace_back()), &PathPoint::point);
-  }
-  return draw_arrays(*mesh_, arrays_, lines);
+std::vector<File> SampleView::drawings(const DiffusionParameters& parameters) const {
+  return draw_site(parameters, *mesh_, arrays_, paths_);
 }
 
 }  // namespace mlqmc::inline problems

@@ -18,7 +18,7 @@ class SampleView {
   /// "_time_0.vtu", … have the same at each output time, and ".pvd" lists them for ParaView.
   [[nodiscard]] std::vector<File> time_series(const TimeParameters& time, const FlowOperator& flow,
                                               const LevelModel::Worker& model) const;
-  [[nodiscard]] std::vector<Picture> pictures() const;
+  [[nodiscard]] std::vector<File> drawings(const DiffusionParameters& parameters) const;
 
  private:
   [[nodiscard]] std::string paths_to_vtu() const;

@@ -17,8 +17,10 @@ PROBE = """<iframe src="report.html" width="360" height="600"></iframe><script>
 onload = () => {
   const page = frames[0].document;
   const all = selector => [...page.querySelectorAll(selector)];
+  all("details").forEach(each => each.open = true);
   document.body.textContent = JSON.stringify({
-    answers: all(".answer").map(each => each.textContent),
+    title: page.title,
+    answers: all(".answers > div").map(each => [...each.children].map(part => part.textContent)),
     warnings: all(".warning").map(each => each.textContent),
     captions: all("figcaption").map(each => each.textContent),
     active: all("script, link, a, [onerror]").length,
@@ -58,11 +60,14 @@ class Report(unittest.TestCase):
 
     def test_users_text_stays_text_in_the_page_and_the_table(self):
         outputs = {name: {"type": "integral"} for name in NAMES}
-        page = self.shown("run", "matern_2d.json", {"problem.outputs": outputs, "estimator.tolerance": 1e-4})
-        self.assertEqual(
-            [answer.split("] = ")[0] for answer in page["answers"]], [f"E[{name}" for name in NAMES]
-        )
-        self.assertEqual(page["images"], [["data:", 256]] * 2)
+        labels = {name: {"unit": NAMES[0]} for name in [*NAMES, "solution"]} | {"x": {"label": NAMES[2]}}
+        changes = {"problem.outputs": outputs, "estimator.tolerance": 1e-4, "labels": labels}
+        page = self.shown("run", "matern_2d.json", changes | {"title": "</title>" + NAMES[0]})
+        self.assertEqual(page["title"], "</title>" + NAMES[0])
+        self.assertEqual([answer[0] for answer in page["answers"]], NAMES)
+        self.assertTrue(all(answer[1].endswith(NAMES[0]) for answer in page["answers"]))
+        # A drawing that is no valid XML has no width.
+        self.assertEqual([(start, width > 0) for start, width in page["images"]], [("data:", True)] * 2)
         self.assertEqual(len(page["charts"]), 5 * len(NAMES) + 2)
         with (self.folder / "levels.csv").open(newline="") as file:
             rows = list(csv.DictReader(file))
@@ -80,5 +85,5 @@ class Report(unittest.TestCase):
 
     def test_a_run_with_no_sample_says_why(self):
         page = self.shown("run", "options.json", {"estimator.max_memory_gb": 1e-12})
-        self.assertEqual(page["answers"][0], "E[call] is unknown")
-        self.assertIn("memory", page["warnings"][0])
+        self.assertEqual(page["answers"][0][:2], ["call", "unknown"])
+        self.assertIn("memory", page["warnings"][1])

@@ -60,7 +60,7 @@ TEST_F(Groundwater, ASampleWritesItsFluxAndItsPaths) {
   EXPECT_THAT(read("one/sample_0000.vtu"), testing::HasSubstr(R"(Name="flux" NumberOfComponents="3")"));
   EXPECT_THAT(read("one/sample_0000_paths.vtu"), testing::HasSubstr(R"(Name="time")"));
   EXPECT_EQ(mlqmc("run study.json --output run").status, 0);
-  EXPECT_THAT(read("run/report.html"), testing::HasSubstr("paths in white"));
+  EXPECT_THAT(read("run/report.html"), testing::HasSubstr("solution: one sample"));
 }
 
 TEST_F(Groundwater, AParticleThatNeverArrivesStopsTheRun) {

@@ -151,7 +151,7 @@ TEST_F(Maps, AMeasurementOfTheFieldGivesTheKrigedMapWithoutBeingAsked) {
       "posterior_field_standard_deviation",
       [&](double x, double) { return std::sqrt(1 - std::pow(correlation(x), 2) / 1.25); }, 0.1);
   EXPECT_THAT(read("maps/report.html"), testing::HasSubstr("posterior_field: mean of the field"));
-  EXPECT_THAT(read("maps/report.html"), testing::HasSubstr("of one sample (prior"));
+  EXPECT_THAT(read("maps/report.html"), testing::HasSubstr("This sample is of the prior"));
   EXPECT_FALSE(run("rod.json --set measurements=null").contains("maps"));
 }
 

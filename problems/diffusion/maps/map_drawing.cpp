@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "common/drawing.hpp"
 
 namespace mlqmc::inline problems {
@@ -23,8 +25,22 @@ constexpr double kTickAbove = 22;
 
 /// More names would hide the map.
 constexpr std::size_t kMostNamedMarks = 12;
-/// The colours of errors end at this quantile, if the largest is more than twice that.
+/// The colours end at this quantile if that halves their range, as beside a well.
 constexpr double kColouredShare = 0.995;
+/// About so many pixels show that quantile.
+constexpr std::size_t kPixelsForQuantile = 4096;
+
+struct MarkStyle {
+  const char* colour;
+  double width;
+  const char* legend;
+};
+
+/// By Landmark::Kind.
+constexpr std::array<MarkStyle, 4> kMarkStyles{
+    {{"#7fdcff", 2, "boundary"}, {"#fff", 1.2, "path"}, {"#fff", 3, "borehole"}, {"#ff5a3c", 5, "well"}}};
+constexpr double kLegendHeight = 18;
+constexpr double kLegendStep = 80;
 
 struct ColourScale {
   double low = 0;
@@ -33,17 +49,21 @@ struct ColourScale {
 };
 
 ColourScale colour_scale(std::span<const double> values, ColourRange range) {
-  std::vector<double> finite;
-  std::ranges::copy_if(values, std::back_inserter(finite), [](double value) { return std::isfinite(value); });
-  if (range == ColourRange::kProbability || finite.empty()) return {};
-  const auto [least, greatest] = std::ranges::minmax(finite);
-  ColourScale scale{range == ColourRange::kErrors ? 0 : least, greatest};
-  if (range == ColourRange::kErrors) {
-    const auto usual =
-        finite.begin() + static_cast<std::ptrdiff_t>(kColouredShare * static_cast<double>(finite.size()));
-    std::ranges::nth_element(finite, usual);
-    if (*usual > 0 && greatest > 2 * *usual) scale = {0, *usual, true};
+  if (range == ColourRange::kProbability) return {};
+  ColourScale scale{range == ColourRange::kErrors ? 0 : HUGE_VAL, -HUGE_VAL};
+  for (const double value : values) {
+    if (std::isfinite(value)) scale = {std::min(scale.low, value), std::max(scale.high, value)};
   }
+  std::vector<double> some;
+  // An even step would keep to a few columns.
+  for (std::size_t k = 0; k < values.size(); k += values.size() / kPixelsForQuantile / 2 * 2 + 1) {
+    if (std::isfinite(values[k])) some.push_back(values[k]);
+  }
+  if (some.empty()) return {};
+  const auto usual =
+      some.begin() + static_cast<std::ptrdiff_t>(kColouredShare * static_cast<double>(some.size()));
+  std::ranges::nth_element(some, usual);
+  if (*usual > scale.low && scale.high - *usual > *usual - scale.low) scale = {scale.low, *usual, true};
   // A constant gets a range around it.
   if (scale.high - scale.low > 1e-9 * std::abs(scale.high)) return scale;
   return scale.high == 0
@@ -79,10 +99,12 @@ class MapFrame {
  public:
   MapFrame(double width, double height) : width_(width), height_(height) {}
 
-  [[nodiscard]] std::string document(const std::string& body) const {
+  [[nodiscard]] std::string document(const std::string& body, std::span<const MapView::Mark> all) const {
+    const std::string keys = legend(all);
     return fmt::format(
         R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {} {:.0f}" font-family="system-ui, sans-serif" font-size="12" fill="#333">{}</svg>)",
-        kDrawingWidth, kFrameTop + height_ + kBelowFrame, body);
+        kDrawingWidth, kFrameTop + height_ + kBelowFrame + (keys.empty() ? 0 : kLegendHeight),
+        body + marks(all) + keys);
   }
 
   [[nodiscard]] std::string image(std::span<const double> values, std::size_t columns,
@@ -120,7 +142,7 @@ class MapFrame {
     }
     return svg +
            fmt::format(
-               R"svg(<g text-anchor="middle" font-style="italic"><text x="{:.1f}" y="{:.1f}">{}</text><text transform="translate(10 {:.1f}) rotate(-90)">{}</text></g>)svg",
+               R"svg(<g text-anchor="middle"><text x="{:.1f}" y="{:.1f}"><?axis {}?></text><text transform="translate(10 {:.1f}) rotate(-90)">{}</text></g>)svg",
                x(0.5), y(0) + 33, across.label, y(0.5), up.label);
   }
 
@@ -144,28 +166,58 @@ class MapFrame {
     return svg;
   }
 
-  /// Each line has a dark casing, so that it shows on any colour.
+  [[nodiscard]] std::string below_bar(const std::string& text) const {
+    return fmt::format(R"(<text x="{:.1f}" y="{:.1f}">{}</text>)", x(1) + 2 * kBarGap, y(0) + 22, text);
+  }
+
+ private:
+  /// It has a dark casing, so that it shows on any colour.
+  static std::string cased_line(const std::string& path, const char* colour, double width) {
+    return fmt::format(
+        R"(<g fill="none" stroke-linecap="round"><path stroke="#111" stroke-width="{1}" d="{0}"/><path stroke="{2}" stroke-width="{3}" d="{0}"/></g>)",
+        path, width + 2, colour, width);
+  }
+
+  [[nodiscard]] std::string legend(std::span<const MapView::Mark> all) const {
+    std::set<Landmark::Kind> kinds;
+    for (const MapView::Mark& mark : all) {
+      if (!mark.segments.empty()) kinds.insert(mark.kind);
+    }
+    std::string svg;
+    const double up = y(0) + kBelowFrame + kLegendHeight / 2;
+    double left = kFrameLeft;
+    for (const Landmark::Kind kind : kinds) {
+      const auto& [colour, width, words] = kMarkStyles[static_cast<std::size_t>(kind)];
+      svg += cased_line(fmt::format("M{} {:.1f}h-{}", left, up, kind < Landmark::Kind::kBorehole ? 12 : 0),
+                        colour, width) +
+             fmt::format(R"(<text font-size="11" x="{}" y="{:.1f}">{}</text>)", left + 6, up + 4, words);
+      left += kLegendStep;
+    }
+    return svg;
+  }
+
   [[nodiscard]] std::string marks(std::span<const MapView::Mark> all) const {
     std::string lines;
     std::string names;
+    std::string wells;
     for (const MapView::Mark& mark : all) {
       if (mark.segments.empty()) continue;
       std::string path;
       for (const auto& [from, to] : mark.segments)
         path += fmt::format("M{:.1f} {:.1f}L{:.1f} {:.1f}", x(from[0]), y(from[1]), x(to[0]), y(to[1]));
-      const double width = mark.is_well || mark.segments.size() == 1 ? 5 : 2;
-      lines += fmt::format(
-          R"(<path stroke="#111" stroke-width="{1}" d="{0}"/><path stroke="{2}" stroke-width="{3}" d="{0}"/>)",
-          path, width + 2, mark.is_well ? "#ff5a3c" : "#7fdcff", width);
-      if (std::ranges::count(all, mark.is_well, &MapView::Mark::is_well) <= std::ptrdiff_t{kMostNamedMarks})
+      const MarkStyle& style = kMarkStyles[static_cast<std::size_t>(mark.kind)];
+      const bool is_end_of_rod = mark.kind == Landmark::Kind::kBoundary && mark.segments.size() == 1;
+      (mark.kind == Landmark::Kind::kWell ? wells : lines) +=
+          cased_line(path, style.colour, is_end_of_rod ? kMarkStyles.back().width : style.width);
+      if (!mark.name.empty() &&
+          std::ranges::count(all, mark.kind, &MapView::Mark::kind) <= std::ptrdiff_t{kMostNamedMarks})
         names += name_of(mark);
     }
     return fmt::format(
-        R"(<g fill="none" stroke-linecap="round">{}</g><g fill="#111" font-size="11" stroke="#fff" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke">{}</g>)",
-        lines, names);
+        R"({}<g fill="#111" font-size="11" stroke="#fff" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke">{}</g>{})",
+        lines, names, wells);
   }
 
- private:
   [[nodiscard]] double x(double share) const { return kFrameLeft + share * width_; }
   [[nodiscard]] double y(double share) const { return kFrameTop + (1 - share) * height_; }
 
@@ -184,19 +236,22 @@ class MapFrame {
 
 }  // namespace
 
-std::string draw_map(const MapView& view, std::span<const double> values, ColourRange range) {
+std::string draw_map(const MapView& view, std::span<const double> values, ColourRange range, bool has_unit) {
   const ColourScale scale = colour_scale(values, range);
+  const std::string unit = has_unit ? "<?unit?>" : "";
   if (values.size() == view.columns) {
     const MapFrame frame(kFrameSide, kCurveHeight);
-    return frame.document(frame.axes(view.axes[0], {"", scale.low, scale.high}) + frame.curve(values, scale) +
-                          frame.marks(view.marks));
+    return frame.document(
+        frame.axes(view.axes[0], {unit, scale.low, scale.high}) + frame.curve(values, scale), view.marks);
   }
   const auto columns = static_cast<double>(view.columns);
   const double rows = static_cast<double>(values.size()) / columns;
   const MapFrame frame(kFrameSide * std::min(columns / rows, 1.0),
                        kFrameSide * std::min(rows / columns, 1.0));
-  return frame.document(frame.image(values, view.columns, scale) + frame.axes(view.axes[0], view.axes[1]) +
-                        frame.colour_bar(scale) + frame.marks(view.marks));
+  const MapView::Axis up{"<?axis " + view.axes[1].label + "?>", view.axes[1].from, view.axes[1].to};
+  return frame.document(frame.image(values, view.columns, scale) + frame.axes(view.axes[0], up) +
+                            frame.colour_bar(scale) + frame.below_bar(unit),
+                        view.marks);
 }
 
 }  // namespace mlqmc::inline problems

@@ -7,11 +7,12 @@ namespace mlqmc::inline problems {
 enum class ColourRange : std::uint8_t {
   kValues,
   kProbability,  ///< From 0 to 1.
-  kErrors,       ///< From 0. It leaves out a few pixels with far larger ones.
+  kErrors,       ///< From 0.
 };
 
 /// An SVG document with axes, a colour bar and the view's marks. `values` has one for each pixel. A single
-/// row is drawn as a curve.
-std::string draw_map(const MapView& view, std::span<const double> values, ColourRange range);
+/// row is drawn as a curve. The report puts in the units, as engine/report/drawings.hpp says.
+std::string draw_map(const MapView& view, std::span<const double> values, ColourRange range,
+                     bool has_unit = true);
 
 }  // namespace mlqmc::inline problems

@@ -73,7 +73,7 @@ class ViewPlane {
 
 /// Points and segments as they are, and of triangles the edges that only one has.
 MapView::Mark projected_mark(const ViewPlane& plane, const Landmark& landmark) {
-  MapView::Mark mark{landmark.name, landmark.is_well};
+  MapView::Mark mark{landmark.name, landmark.kind};
   std::set<std::pair<Point, Point>> rim;
   for (const Simplex& part : landmark.parts) {
     if (part.dimension < 2)
@@ -87,12 +87,13 @@ MapView::Mark projected_mark(const ViewPlane& plane, const Landmark& landmark) {
   return mark;
 }
 
-/// Where the triangles cross the plane on which coordinate `normal` is `at`, and the wells within `reach` of
-/// it.
+/// Where the triangles cross the plane on which coordinate `normal` is `at`, and the wells and boreholes
+/// within `reach` of it. Paths are projected.
 MapView::Mark cut_mark(const ViewPlane& plane, const Landmark& landmark, int normal, double at,
                        double reach) {
-  MapView::Mark mark{landmark.name, landmark.is_well};
-  if (landmark.is_well)
+  MapView::Mark mark{landmark.name, landmark.kind};
+  if (landmark.kind == Landmark::Kind::kPath) return projected_mark(plane, landmark);
+  if (landmark.kind != Landmark::Kind::kBoundary)
     return std::abs(landmark.parts[0].centroid()[normal] - at) <= reach ? projected_mark(plane, landmark)
                                                                         : mark;
   for (const Simplex& part : landmark.parts) {
@@ -154,7 +155,7 @@ std::vector<Location> halfway_up(const Mesh& mesh, const PointGrid& grid) {
 MapView section_view(const Mesh& mesh, std::span<const Landmark> landmarks) {
   const Box box = bounding_box(mesh.vertices);
   const int normal = box.extent()[0] >= box.extent()[1] ? 1 : 0;
-  const auto well = std::ranges::find(landmarks, true, &Landmark::is_well);
+  const auto well = std::ranges::find(landmarks, Landmark::Kind::kWell, &Landmark::kind);
   const double at =
       well != landmarks.end() ? well->parts[0].centroid()[normal] : (box.min[normal] + box.max[normal]) / 2;
   ViewPlane plane(mesh, {1 - normal, 2}, kViewPixels);

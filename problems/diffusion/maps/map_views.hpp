@@ -8,8 +8,11 @@ namespace mlqmc::inline problems {
 
 /// Something to draw over a map, in the mesh's own coordinates.
 struct Landmark {
+  /// In the order in which they are drawn. A boundary has a given head, as a river does.
+  enum class Kind : std::uint8_t { kBoundary, kPath, kBorehole, kWell };
+
   std::string name;
-  bool is_well = false;  ///< Else it is a boundary with a given head, such as a river.
+  Kind kind = Kind::kBoundary;
   std::vector<Simplex> parts;
 };
 
@@ -24,7 +27,7 @@ struct MapView {
   using Segment = std::array<std::array<double, 2>, 2>;
   struct Mark {
     std::string name;
-    bool is_well = false;
+    Landmark::Kind kind;
     std::vector<Segment> segments;
   };
 
