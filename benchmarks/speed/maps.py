@@ -15,13 +15,14 @@ THREE_MAPS = {
 }
 ZONE = {"capture": "supply", "within": 365, "porosity": 2, "tolerance": 0.02}
 ZONE_SECONDS = 20
+NO_LABELS = {"labels": None}
 
 
 def three_maps(tolerance: float) -> Row:
     def seconds(maps: object, seed: int) -> float:
         estimator = {"tolerance": tolerance, "seed": seed}
         changes = {"problem.outputs": OUTFLOW, "problem.maps": maps, "estimator": estimator}
-        return mlqmc("run", EXAMPLE, changes).processor_seconds
+        return mlqmc("run", EXAMPLE, changes | NO_LABELS).processor_seconds
 
     pairs = [(seconds(THREE_MAPS, seed), seconds(None, seed)) for seed in range(REPEATS)]
     return Row(
@@ -37,7 +38,7 @@ def capture_zone() -> Row:
     def seconds(seed: int) -> float:
         estimator = {"level": 2, "seed": seed}
         changes = {"problem.outputs": OUTFLOW, "problem.maps": {"zone": ZONE}, "estimator": estimator}
-        return mlqmc("run", EXAMPLE, changes).processor_seconds
+        return mlqmc("run", EXAMPLE, changes | NO_LABELS).processor_seconds
 
     median = statistics.median(seconds(seed) for seed in range(REPEATS))
     what = "The capture zone of 64² cells, to ±0.02 at every vertex"
