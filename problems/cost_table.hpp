@@ -72,6 +72,8 @@ inline constexpr double kEigenvectorSeconds = 1e-9;         ///< Times n³.
 // Conditioning, for each observation paired with a node, and with another observation.
 inline constexpr Cost kKrigingWeight{1.2e-10, 1.5e-8, 8, 0};
 inline constexpr Cost kObservationPair{1.2e-10, 0, 0, 0};
+inline constexpr Cost kSampleCorrelation{8e-9, 0, 0,
+                                         0};  ///< Either pair, if each sample has its own lengths.
 
 // A value that is written as text for another program.
 inline constexpr Cost kWrittenValue{1e-7, 0, 100, 60};

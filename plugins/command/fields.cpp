@@ -121,15 +121,15 @@ std::shared_ptr<const Kriging> read_field_and_observations(const Setting& settin
     for (const Point& point : points) cells.push_back(search.nearest(point));
     return cells;
   };
-  field.parameters.matern = read_correlation(setting);
+  const Variables variables = read_variables(parameters.inputs, field);
+  field.parameters.matern = read_correlation(setting, variables);
+  if (!read_uncertain_lengths(setting, variables).empty())
+    setting.at("correlation_length").fail("only the plugin matern lets it name inputs; give a number");
   const Box bounds = bounding_box(outline.vertices);
   const Point margin = field.parameters.matern.padding(outline.dimension, 1).width;
-  const FieldDomain domain{&last,
-                           cells_at,
-                           {bounds.min - margin, bounds.max + margin},
-                           "check its coordinates, or remove it",
-                           read_variables(parameters.inputs, field),
-                           folder};
+  const FieldDomain domain{
+      &last,     cells_at, {bounds.min - margin, bounds.max + margin}, "check its coordinates, or remove it",
+      variables, folder};
   read_moments(setting, domain, field.parameters);
   const auto observations = setting.find("observations");
   if (!observations) return nullptr;

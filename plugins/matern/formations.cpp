@@ -14,11 +14,24 @@ namespace {
 
 using Pieces = std::vector<SpatialFunction::Piece>;
 
+FieldParameters read_own_field(const Setting& setting, const FieldDomain& domain,
+                               const DiffusionParameters& parameters) {
+  FieldParameters field{read_correlation(setting, domain.variables)};
+  read_moments(setting, domain, field);
+  std::vector<SpatialFunction> lengths = read_uncertain_lengths(setting, domain.variables);
+  if (lengths.empty()) return field;
+  std::vector<InputDistribution> priors;
+  for (const UncertainParameter& parameter : parameters.uncertain) priors.push_back(parameter.distribution);
+  field.lengths =
+      std::make_shared<const UncertainLengths>(std::move(lengths), field.matern.dimension, priors);
+  return field;
+}
+
 void read_observed(const Setting& field, const FieldDomain& domain, Formation& formation,
                    DiffusionParameters& parameters) {
   const auto observations = field.find("observations");
   if (!observations) return;
-  if (!formation.field.is_uncertain()) {
+  if (!formation.field.is_uncertain() && !formation.field.lengths) {
     formation.observations = read_observations(*observations, domain, formation.field, parameters.warnings);
     return;
   }
@@ -172,8 +185,7 @@ void read_fields_by_region(const Setting& problem, FieldDomain domain, Diffusion
   for (std::size_t k = 0; k < formations.size(); ++k) {
     const Setting own = fields.at(formations[k].region);
     FieldParameters& field = formations[k].field;
-    field.matern = read_correlation(own);
-    read_moments(own, domain, field);
+    field = read_own_field(own, domain, parameters);
     if (!is_random(own)) field.matern = uniform_correlation(domain.mesh->dimension);
     using enum SpatialFunction::Range;
     complete_moment(field.mean, field.lognormal ? kPositive : kAny, formations[k], formations,
@@ -191,13 +203,13 @@ Setting formation_setting(const Setting& problem, const Formation& formation) {
   return formation.region.empty() ? problem.at("field") : problem.at("fields").at(formation.region);
 }
 
-Matern widest_correlation(const Setting& problem) {
-  if (problem.which_key("its field") == "field") return read_correlation(problem.at("field"));
+Matern widest_correlation(const Setting& problem, const Variables& variables) {
+  if (problem.which_key("its field") == "field") return read_correlation(problem.at("field"), variables);
   const Setting fields = problem.at("fields");
   std::optional<Matern> widest;
   for (const std::string& name : fields.keys()) {
     if (!fields.find(name) || !is_random(fields.at(name))) continue;
-    const Matern own = read_correlation(fields.at(name));
+    const Matern own = read_correlation(fields.at(name), variables);
     if (!widest || own.correlation_length > widest->correlation_length) widest = own;
   }
   if (!widest) return uniform_correlation(0);
@@ -210,8 +222,7 @@ void read_formations(const Setting& problem, const FieldDomain& domain, Diffusio
     read_fields_by_region(problem, domain, parameters);
     return;
   }
-  parameters.field.matern = read_correlation(problem.at("field"));
-  read_moments(problem.at("field"), domain, parameters.field);
+  parameters.field = read_own_field(problem.at("field"), domain, parameters);
   parameters.formations = {{"", parameters.field}};
   read_observed(problem.at("field"), domain, parameters.formations[0], parameters);
 }

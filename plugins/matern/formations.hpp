@@ -11,7 +11,7 @@ namespace mlqmc::plugins {
 Setting formation_setting(const Setting& problem, const Formation& formation);
 
 /// The correlation that a box around the domain must allow for: of several, the longest.
-Matern widest_correlation(const Setting& problem);
+Matern widest_correlation(const Setting& problem, const Variables& variables);
 
 /// Sets the parameters' `field` and `formations`, and appends the normals that their kriging needs.
 void read_formations(const Setting& problem, const FieldDomain& domain, DiffusionParameters& parameters);

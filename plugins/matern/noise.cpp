@@ -70,6 +70,13 @@ void choose_discretization(const Setting& problem, const Domain& domain,
                            std::optional<FieldMethodKind> method, DiffusionParameters& parameters) {
   if (const auto stated = stated_method(parameters.noise, domain)) method = stated;
   parameters.upscaling = problem.at("upscaling").boolean();
+  if (parameters.has_uncertain_lengths()) {
+    require_series(problem, parameters.noise, "an uncertain correlation length needs");
+    if (parameters.noise.basis == NoiseBasis::kModal)
+      problem.at("noise").at("basis").fail(
+          "the modes of an uncertain correlation length differ by sample; remove this");
+    method = FieldMethodKind::kSpectral;
+  }
   if (problem.find("fields")) {
     require_series(problem, parameters.noise, "fields by region need");
     const bool has_field = std::ranges::any_of(parameters.formations, &Formation::is_random);

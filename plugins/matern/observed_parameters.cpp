@@ -19,9 +19,10 @@ void add_residuals(const Formation& formation, std::size_t first, DiffusionParam
   const std::size_t means = formation.likelihood->mean_residuals();
   const std::string place = formation.region.empty() ? "" : " in " + formation.region;
   for (std::size_t k = 0; k < count; ++k) {
-    const std::string name =
-        (k < means ? residual_name("mean", k, means) : residual_name("variance", k - means, count - means)) +
-        place;
+    const std::string name = (k < means ? residual_name("mean", k, means)
+                                        : residual_name(formation.field.lengths ? "covariance" : "variance",
+                                                        k - means, count - means)) +
+                             place;
     parameters.outputs.push_back(
         {.name = name, .is_differentiable = true, .observe = [own = first + k](const SpaceContext&) {
            return [own](const FieldState& field) { return field.residuals[own]; };

@@ -140,7 +140,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   read_solver(problem.object_at("solver"), parameters);
   parameters.uncertain = read_uncertain_parameters(problem);
   const Variables variables = typical_values(parameters.uncertain);
-  const Matern widest = widest_correlation(problem);
+  const Matern widest = widest_correlation(problem, variables);
   const int top_degree = parameters.levels.raise_degree ? kMaxDegree : parameters.levels.degree;
   // The default width of the padding must follow the true lengths.
   const bool rounded = problem.at("domain").find("padding") && rounds_lengths(problem);
@@ -165,6 +165,9 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   read_outputs(problem.at("outputs"), mesh.domain, variables, parameters);
   if (const auto heads = problem.find("heads")) read_heads(*heads, mesh.domain, setup.folder, parameters);
+  // The derivatives take the field to be one linear map of its normals, for all samples.
+  for (QuantityOfInterest& output : parameters.outputs)
+    output.is_differentiable &= !parameters.has_uncertain_lengths();
   read_maps(problem, mesh.domain, variables, parameters);
   if (parameters.equation) check_equation_support(problem, parameters);
   if (parameters.equation && parameters.equation->time)

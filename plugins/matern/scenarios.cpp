@@ -15,6 +15,11 @@ using ScenarioGroups = std::map<std::string, std::vector<std::size_t>>;
 std::string formation_event(const Formation& formation) {
   std::string words =
       formation.is_random() || formation.region.empty() ? formation.field.matern.describe() : "no field";
+  for (int axis = 0; formation.field.lengths && axis < formation.field.matern.dimension; ++axis) {
+    const LengthRange& range = formation.field.lengths->range(axis);
+    words +=
+        fmt::format(", from {} to {} times as long along axis {}", range.shortest, range.longest, axis + 1);
+  }
   if (!formation.region.empty()) words += fmt::format(" in \"{}\"", formation.region);
   if (formation.observations) {
     const std::span<const Point> points = formation.observations->points();
@@ -51,6 +56,10 @@ std::string sampler_key(const MaternScenario& scenario) {
   Json key{fingerprint.value()};
   for (const char* name : {"domain", "degree", "refinement", "noise", "solver", "upscaling", "revision"})
     key.push_back(scenario.problem.json().at(name));
+  // Such a sampler reads the parameters and the field's expressions itself.
+  for (const char* name : {"parameters", "arrays", "field", "fields"}) {
+    if (parameters.has_uncertain_lengths()) key.push_back(scenario.problem.json().value(name, Json()));
+  }
   return key.dump();
 }
 

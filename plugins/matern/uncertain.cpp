@@ -33,6 +33,9 @@ std::vector<FunctionUse> function_uses(const Mesh& mesh, const DiffusionParamete
   };
   in_cells(parameters.field.mean);
   in_cells(parameters.field.variance);
+  for (const Formation& formation : parameters.formations) {
+    if (formation.field.lengths) std::ranges::for_each(formation.field.lengths->functions(), in_cells);
+  }
   if (!parameters.equation) return uses;
   in_cells(parameters.equation->source);
   for (const SpatialFunction* function : parameters.equation->aquifer_functions()) in_cells(*function);

@@ -145,6 +145,13 @@ SpatialFunction read_function(const Setting& setting, const Variables& variables
   return {setting.path(), {{"", read_formula(setting, &variables, range)}}, range, variables};
 }
 
+SpatialFunction read_uniform_factor(const Setting& setting, const Variables& variables) {
+  SpatialFunction function = read_function(setting, variables, SpatialFunction::Range::kPositive);
+  if (!function.is_uniform())
+    setting.fail("it may name parameters, but must not vary in space; give it by region instead");
+  return function;
+}
+
 SpatialFunction read_function(const Setting& setting, const Variables& variables, const Mesh& mesh,
                               SpatialFunction::Range range, std::optional<double> elsewhere) {
   if (!setting.is_object()) return read_function(setting, variables, range);

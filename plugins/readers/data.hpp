@@ -34,7 +34,11 @@ SpatialFunction read_certain_function(const Setting& setting);
 SpatialFunction read_function(const Setting& setting, const Variables& variables,
                               SpatialFunction::Range range = SpatialFunction::Range::kAny);
 
-/// The same, or an object of those by region. `elsewhere` is the value on the regions that it leaves out.
+/// A number greater than 0, or an expression of the variables alone.
+SpatialFunction read_uniform_factor(const Setting& setting, const Variables& variables);
+
+/// As the first of these two, or an object of those by region. `elsewhere` is the value on the regions that
+/// it leaves out.
 SpatialFunction read_function(const Setting& setting, const Variables& variables, const Mesh& mesh,
                               SpatialFunction::Range range, std::optional<double> elsewhere = {});
 

@@ -14,10 +14,18 @@ namespace {
 constexpr double kLeastCorrelationLength = 1e-30;
 constexpr double kLargestCorrelationLength = 1e30;
 
-double read_length(const Setting& length) {
-  if (length.number() < kLeastCorrelationLength || length.number() > kLargestCorrelationLength)
+/// An isotropic field has no axes. So one whose lengths are equal only typically is stretched by this much.
+constexpr double kLeastStretch = 1 + 1e-9;
+
+double read_length(const Setting& length, const Variables& variables) {
+  const double value = length.is_number()
+                           ? length.number()
+                           : read_uniform_factor(length, variables).at({.dimension = 1}, 1, [](Index) {
+                               return CellPoint{kNoIndex, {}};
+                             })[0];
+  if (value < kLeastCorrelationLength || value > kLargestCorrelationLength)
     length.fail("is too extreme; choose other units");
-  return length.number();
+  return value;
 }
 
 Point read_angles(const Setting& rotation, int dimension) {
@@ -40,8 +48,10 @@ schema::Type field_keys() {
   const Type keys =
       object({{"smoothness", number(0.25, 5),
                "Matérn's ν. It and the length are required unless the variance is 0."},
-              {"correlation_length", one_or_list(positive(), 3),
-               "λ, with κ = √(2ν) / λ; or one for each principal axis."},
+              {"correlation_length",
+               either({positive(), text(), list(formula_type(positive()), 1, 3)})
+                   .called("a number greater than 0, an expression in quotes, or a list of up to 3 of those"),
+               "λ, with κ = √(2ν) / λ; or one for each principal axis. It may name parameters."},
               {"rotation_degrees", one_or_list(number(-360, 360), 3),
                "Turns the principal axes counterclockwise about z, then the new y, then the new x."},
               {"mean", moment, "Of u.", 0},
@@ -67,20 +77,32 @@ bool has_correlation(const Setting& field) {
 
 Matern uniform_correlation(int dimension) { return {dimension, 1, kLargestCorrelationLength}; }
 
-Matern read_correlation(const Setting& field) {
+Matern read_correlation(const Setting& field, const Variables& variables) {
   if (!is_random(field) && !has_correlation(field)) return uniform_correlation(0);
   const Setting length = field.at("correlation_length");
   const std::vector<Setting> lengths = length.one_or_more();
   Matern matern{length.is_list() ? static_cast<int>(lengths.size()) : 0, field.at("smoothness").number(),
-                read_length(lengths[0])};
+                read_length(lengths[0], variables)};
   for (std::size_t axis = 1; axis < lengths.size(); ++axis) {
-    matern.stretch[axis] = read_length(lengths[axis]) / matern.correlation_length;
+    matern.stretch[axis] = read_length(lengths[axis], variables) / matern.correlation_length;
     if (std::abs(std::log10(matern.stretch[axis])) > 4)
       lengths[axis].fail("must be within a factor of 10,000 of the first length");
   }
   if (const auto rotation = field.find("rotation_degrees"))
     matern.axes = rotated_axes(read_angles(*rotation, matern.dimension));
+  if (matern.is_isotropic() && matern.axes != Matern().axes &&
+      !read_uncertain_lengths(field, variables).empty())
+    matern.stretch[1] = kLeastStretch;
   return matern;
+}
+
+std::vector<SpatialFunction> read_uncertain_lengths(const Setting& field, const Variables& variables) {
+  if (!is_random(field)) return {};
+  std::vector<SpatialFunction> lengths;
+  for (const Setting& length : field.at("correlation_length").one_or_more())
+    lengths.push_back(read_uniform_factor(length, variables));
+  if (std::ranges::none_of(lengths, &SpatialFunction::is_uncertain)) lengths.clear();
+  return lengths;
 }
 
 void read_moments(const Setting& field, const FieldDomain& domain, FieldParameters& result) {

@@ -16,7 +16,10 @@ bool has_correlation(const Setting& field);
 Matern uniform_correlation(int dimension);
 
 /// The part of "field" that needs no mesh. The dimension is 0 unless the lengths tell it.
-Matern read_correlation(const Setting& field);
+/// Lengths that name the `variables` are taken for their values.
+Matern read_correlation(const Setting& field, const Variables& variables);
+/// The lengths as they are given, if the field is random and any names a variable; else none.
+std::vector<SpatialFunction> read_uncertain_lengths(const Setting& field, const Variables& variables);
 
 /// Reads the mean and the variance into `result`, which has the correlation.
 void read_moments(const Setting& field, const FieldDomain& domain, FieldParameters& result);

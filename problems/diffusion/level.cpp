@@ -31,7 +31,8 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 
   void evaluate(const Batch& batch) override {
     set_parameters(batch);
-    const LaneMask no_field = fields_.sample(batch, parameters_.size());
+    field_errors_.clear();
+    const LaneMask no_field = fields_.sample(batch, {parameters_, &field_errors_});
     const std::span wanted(batch.request().outputs, batch.request().output_count);
     const bool with_fine = batch.needs_fine();
     const bool with_coarse = coarse_ && batch.needs_coarse();
@@ -49,7 +50,9 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
           if (with_coarse) coarse_->evaluate(fields_.coarse(), parameters_, wanted);
         });
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
-      if (no_field[lane]) {
+      if (field_errors_.failed()[lane]) {
+        batch.fail(lane, field_errors_.reason(lane));
+      } else if (no_field[lane]) {
         batch.fail(lane, solver_failure_message(false));
       } else if (with_fine && fine_->errors().failed()[lane]) {
         batch.fail(lane, fine_->errors().reason(lane));
@@ -143,6 +146,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
   const DiffusionLevel* level_;
   std::vector<Pack> parameters_;
   BatchFields fields_;
+  LaneErrors field_errors_;
   std::optional<LevelModel::Worker> fine_;
   std::optional<LevelModel::Worker> coarse_;
   std::array<std::optional<RequestedDerivatives>, 2>

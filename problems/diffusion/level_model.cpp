@@ -105,8 +105,9 @@ void LevelModel::add_observed_formations(const DiffusionParameters& parameters) 
     if (!formation.uncertain_kriging) continue;
     const FormationSpace::Part& part = formations_.parts()[k];
     count += formation.kriging_normals();
-    observed_.push_back({formation.uncertain_kriging.get(), formation.likelihood.get(),
-                         Conditioning(*formation.observations, *part.space), part.first_node, count});
+    observed_.push_back({formation.uncertain_kriging.get(), formation.likelihood.get(), std::nullopt,
+                         part.first_node, count});
+    if (!formation.field.lengths) observed_.back().conditioning.emplace(*formation.observations, *part.space);
   }
 }
 
@@ -140,10 +141,12 @@ void LevelModel::Worker::add_kriged_mean() {
   kriged_field_.assign(field_.unit_field.begin(), field_.unit_field.end());
   residuals_.clear();
   for (const auto& [kriging, likelihood, conditioning, first_node, count] : model_->observed_) {
+    if (!conditioning && likelihood == nullptr) continue;
     const std::span<const Pack> all = field_.parameters.values;
     const UncertainKriging::System system(*kriging, {all.empty() ? all : all.first(count), &errors_});
-    conditioning.add_correlated(system.weights(),
-                                std::span(kriged_field_).subspan(first_node, conditioning.mean().size()));
+    if (conditioning)
+      conditioning->add_correlated(system.weights(),
+                                   std::span(kriged_field_).subspan(first_node, conditioning->mean().size()));
     if (likelihood != nullptr)
       std::ranges::copy(likelihood->residuals(system, errors_), std::back_inserter(residuals_));
   }

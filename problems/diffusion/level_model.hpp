@@ -104,8 +104,8 @@ class LevelModel {
   /// One with observations, and parameters in its field.
   struct ObservedFormation {
     const UncertainKriging* kriging;
-    const ObservationLikelihood* likelihood;  ///< May be null.
-    Conditioning conditioning;
+    const ObservationLikelihood* likelihood;   ///< May be null.
+    std::optional<Conditioning> conditioning;  ///< Empty if the sampler has done that.
     std::size_t first_node;
     std::size_t parameters;  ///< Those up to the last of its own normals.
   };

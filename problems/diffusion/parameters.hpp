@@ -127,6 +127,9 @@ struct DiffusionParameters {
   [[nodiscard]] std::vector<Formation> all_formations() const {
     return formations.empty() ? std::vector<Formation>{{"", field}} : formations;
   }
+  [[nodiscard]] bool has_uncertain_lengths() const {
+    return std::ranges::any_of(formations, [](const Formation& own) { return own.field.lengths != nullptr; });
+  }
   /// Those that all formations have in common; see `options_for`.
   [[nodiscard]] FieldOptions field_options() const { return {.noise = noise, .solver = solver}; }
   [[nodiscard]] std::span<const UncertainParameter> named_parameters() const {

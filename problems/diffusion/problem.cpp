@@ -231,6 +231,7 @@ class DiffusionProblem final : public DeclaringProblem {
     const auto count = static_cast<double>(formation.observations->points().size());
     const auto refactored = static_cast<double>(formation.kriging_normals());
     const double solves = 2 + (formation.likelihood ? formation.likelihood->mean_residuals() : 0);
+    if (formation.field.lengths) return count * count * (solves + count / 2) * unit_cost::kObservationPair;
     return count * nodes * unit_cost::kKrigingWeight +
            count * count * (solves + refactored) * unit_cost::kObservationPair;
   }

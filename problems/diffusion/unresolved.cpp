@@ -2,6 +2,7 @@
 
 #include "problems/diffusion/conductivity.hpp"
 #include "problems/diffusion/upscaling_error.hpp"
+#include "problems/field/uncertain_lengths.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -22,10 +23,11 @@ constexpr double kNegligibleError = 1e-7;
 /// A sample of a mesh's cells. Each counts alike, since a mesh is graded so that each matters about as much.
 class SampledCells {
  public:
-  SampledCells(const DiffusionParameters& parameters, const FormationSpace& on, std::size_t formation)
+  SampledCells(const DiffusionParameters& parameters, const FormationSpace& on, std::size_t formation,
+               const Point& length_ratios)
       : layout_(&parameters.levels),
         error_(parameters, parameters.all_formations()[formation].field, on.parts()[formation].space->mesh(),
-               bounding_box(on.whole().mesh().vertices).extent()) {
+               bounding_box(on.whole().mesh().vertices).extent(), length_ratios) {
     const Mesh& mesh = on.whole().mesh();
     std::vector<Index> cells = spread_cells(on.parts()[formation].space->mesh(), kCellsForErrors);
     for (Index& cell : cells) cell = on.whole_cell(formation, cell);
@@ -79,14 +81,18 @@ ScaleErrors beyond_predicted_tail(ScaleErrors errors, const ScaleErrors& before,
   return errors;
 }
 
-/// What one formation hides on each level from `first_level` on.
-std::vector<ScaleErrors> hidden_by_level(const SampledCells& cells, double smoothness,
+/// What one formation hides on each level from `first_level` on: the mean over some sets of its lengths.
+std::vector<ScaleErrors> hidden_by_level(std::span<const SampledCells> by_lengths, double smoothness,
                                          const LevelLayout& layout, int first_level) {
   const double rate = std::min(2 * smoothness, 1.0);
   std::vector<ScaleErrors> hidden;
   ScaleErrors before;
   for (int level = first_level; level < layout.levels(); ++level) {
-    const ScaleErrors errors = cells.mean_errors(level);
+    ScaleErrors errors;
+    for (const SampledCells& cells : by_lengths) {
+      const ScaleErrors own = cells.mean_errors(level);
+      for (const auto kind : kErrorKinds) errors.*kind += own.*kind / static_cast<double>(by_lengths.size());
+    }
     const double refinement =
         level == first_level ? kInfinity : layout.resolution(level - 1) / layout.resolution(level);
     hidden.push_back(beyond_predicted_tail(errors, before, std::pow(refinement, rate)));
@@ -146,14 +152,18 @@ std::vector<Unresolved> find_unresolved(const DiffusionParameters& parameters, i
                                         const FormationSpace& level_0, const LevelModel* cheapest) {
   std::vector<FormationErrors> formations;
   for (std::size_t k = 0; k < level_0.parts().size(); ++k) {
-    const SampledCells cells(parameters, level_0, k);
-    if (cells.mean_deviation() == 0) continue;
+    std::vector<Point> ratios{{1, 1, 1}};
+    if (const auto lengths = parameters.all_formations()[k].field.lengths)
+      ratios.assign(lengths->representatives().begin(), lengths->representatives().end());
+    std::vector<SampledCells> cells;
+    for (const Point& own : ratios) cells.emplace_back(parameters, level_0, k, own);
+    if (cells[0].mean_deviation() == 0) continue;
     formations.push_back(
         {hidden_by_level(cells, level_0.parts()[k].matern.smoothness, parameters.levels, first_level),
          cheapest != nullptr ? field_sensitivities(*cheapest, k)
                              : std::vector(parameters.outputs.size(), kUnknown)});
     // A rise of v raises ln K by the standard deviation.
-    for (double& sensitivity : formations.back().sensitivities) sensitivity /= cells.mean_deviation();
+    for (double& sensitivity : formations.back().sensitivities) sensitivity /= cells[0].mean_deviation();
   }
   std::vector<Unresolved> bounds;
   for (int level = first_level; level < parameters.levels.levels(); ++level) {

@@ -1,6 +1,7 @@
 #include "problems/diffusion/upscaling_error.hpp"
 
 #include "problems/diffusion/depolarization.hpp"
+#include "problems/field/uncertain_lengths.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -30,6 +31,14 @@ double missed_share(const DiffusionParameters& parameters, const FieldParameters
                                                                                   : 0;
 }
 
+/// The variance that a small cell lacks falls like the length to the power 2ν, or at most 2.
+double share_missed_by_lengths(const Matern& matern, const Point& ratios) {
+  double share = 0;
+  for (const double ratio : ratios)
+    share = std::max(share, std::abs(1 - std::pow(ratio, std::min(2 * matern.smoothness, 2.0))));
+  return share;
+}
+
 }  // namespace
 
 double lattice_excess(double smoothness, double share) {
@@ -37,11 +46,12 @@ double lattice_excess(double smoothness, double share) {
 }
 
 UpscalingError::UpscalingError(const DiffusionParameters& parameters, const FieldParameters& field,
-                               const Mesh& mesh, const Point& domain_extent)
+                               const Mesh& mesh, const Point& domain_extent, const Point& ratios)
     : parameters_(&parameters),
-      matern_(field.matern),
+      matern_(with_scaled_lengths(field.matern, ratios)),
       spectrum_(matern_),
-      missed_share_(missed_share(parameters, field)),
+      missed_share_(
+          std::min(missed_share(parameters, field) + share_missed_by_lengths(matern_, ratios), 1.0)),
       has_cross_term_(mesh.dimension == 2 && keeps_cross_term(matern_, domain_extent)) {
   Box bounds;
   for (const Point& vertex : mesh.vertices) bounds.include(map() * (vertex - mesh.vertices[0]));

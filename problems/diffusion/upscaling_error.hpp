@@ -9,9 +9,10 @@ namespace mlqmc::inline problems {
 /// v = σ² - s. They are the terms of the expansion in the variance that its conductivity leaves out.
 class UpscalingError {
  public:
-  /// For the field of a formation with this mesh. The parameters must outlive it.
+  /// For the field of a formation with this mesh, in samples whose lengths are `ratios` times those that
+  /// upscaling takes. The parameters must outlive it.
   UpscalingError(const DiffusionParameters& parameters, const FieldParameters& field, const Mesh& mesh,
-                 const Point& domain_extent);
+                 const Point& domain_extent, const Point& ratios);
 
   struct Cell {
     Point extent;  ///< Along the field's principal axes in units where κ = 1, over the element's degree.

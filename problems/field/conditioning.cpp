@@ -56,6 +56,19 @@ void Kriging::correlations(const Point& point, std::span<double> out) const {
   table_(out.first(scaled_.size()));
 }
 
+void Kriging::correlations(const Point& place, const std::array<Pack, 3>& shrinkage,
+                           std::span<Pack> out) const {
+  for (std::size_t k = 0; k < out.size(); ++k) {
+    Pack squared{};
+    for (int axis = 0; axis < 3; ++axis)
+      squared += std::pow(place[axis] - scaled_[k][axis], 2) * shrinkage[axis];
+    std::array<double, kLanes> values{};
+    std::ranges::copy(squared.lanes, values.begin());
+    table_(values);
+    std::ranges::copy(values, std::begin(out[k].lanes));
+  }
+}
+
 std::vector<Pack> Kriging::solve(std::span<const Pack> x) const {
   const std::size_t n = points_.size();
   std::vector<Index> reversed = identity_order(n);

@@ -28,6 +28,11 @@ class Kriging {
   /// The diagonal of C⁻¹: for each observation, 1 over its variance given all the others.
   [[nodiscard]] std::span<const double> precisions() const { return precisions_; }
 
+  /// A point's offset from the first observation, along the principal axes and in units where κ = 1.
+  [[nodiscard]] Point scaled(const Point& point) const { return table_.scaled(point - points_[0]); }
+  /// Writes the correlations of such a point with the first observations, for lengths that differ by lane.
+  /// Along each axis, `shrinkage` is the square of the typical length over the lane's.
+  void correlations(const Point& place, const std::array<Pack, 3>& shrinkage, std::span<Pack> out) const;
   /// Writes c(x), the correlation of a point with each observation.
   void correlations(const Point& point, std::span<double> out) const;
   /// The kriging variance 1 - c(x)ᵀ C⁻¹ c(x).

@@ -11,6 +11,8 @@
 namespace mlqmc::inline problems {
 
 struct CommonSeries;
+class UncertainKriging;
+class UncertainLengths;
 
 enum class NoiseBasis : std::uint8_t { kAuto, kHaar, kHaarNonstandard, kModal, kSpectral };
 
@@ -47,6 +49,8 @@ struct FieldOptions {
   SolverSettings solver;
   NodeValues node_values = NodeValues::kResolvedScales;
   std::shared_ptr<CommonSeries> common_series;  ///< Null unless fields on other meshes must agree with it.
+  std::shared_ptr<const UncertainLengths> lengths;            ///< Only a series can have them.
+  std::shared_ptr<const UncertainKriging> uncertain_kriging;  ///< Of the observations, if it has those.
 
   /// Whether a level with this many values is sampled through its Karhunen–Loève expansion.
   [[nodiscard]] bool uses_karhunen_loeve(double values) const;

@@ -5,6 +5,8 @@
 
 namespace mlqmc::inline problems {
 
+class UncertainLengths;
+
 /// The mean and the standard deviation of a field at some points.
 struct FieldMoments {
   std::vector<double> means;
@@ -23,6 +25,7 @@ struct FieldParameters {
   SpatialFunction mean = 0;
   SpatialFunction variance = 1;
   bool lognormal = false;  ///< Whether the mean and the variance are those of e^u rather than of u.
+  std::shared_ptr<const UncertainLengths> lengths;  ///< Null unless they name parameters.
 
   [[nodiscard]] bool is_stationary() const { return mean.is_uniform() && variance.is_uniform(); }
   [[nodiscard]] bool is_uncertain() const { return mean.is_uncertain() || variance.is_uncertain(); }

@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 
+#include "problems/fem/parameter_batch.hpp"
 #include "problems/linalg/dense.hpp"
 #include "sampling/pack.hpp"
 
@@ -20,6 +21,9 @@ class FieldSampler {
   class Worker {
    public:
     virtual ~Worker() = default;
+    /// For the next samples, if the correlation lengths name parameters. Observations of such a field are
+    /// then met in full, so the map is no longer linear.
+    virtual void set_parameters(const ParameterBatch& /*parameters*/) {}
     /// Writes the fine field followed by the coarse one. Returns the lanes that failed.
     virtual LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw,
                             std::span<Pack> fields) = 0;

@@ -92,6 +92,8 @@ class FormationVariance final : public UnresolvedVariance {
 FieldOptions options_for(const Formation& formation, FieldOptions common) {
   common.matern = formation.field.matern;
   common.observations = formation.observations;
+  common.lengths = formation.field.lengths;
+  if (common.lengths) common.uncertain_kriging = formation.uncertain_kriging;
   common.common_series = formation.series;
   if (!formation.region.empty() && !formation.is_random()) common.noise.method = FieldMethodKind::kZero;
   return common;

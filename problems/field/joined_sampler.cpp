@@ -41,6 +41,10 @@ class JoinedSampler final : public FieldSampler {
       }
     }
 
+    void set_parameters(const ParameterBatch& parameters) override {
+      for (const auto& worker : workers_) worker->set_parameters(parameters);
+    }
+
     LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) override {
       LaneMask failed;
       for (std::size_t k = 0; k < workers_.size(); ++k) {

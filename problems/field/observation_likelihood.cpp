@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include <random>
+#include <utility>
 
 #include "common/fingerprint.hpp"
 #include "sampling/pack_conversion.hpp"
@@ -39,9 +40,11 @@ Pack square_root(const Pack& a) {
   return by_lane([](Real x) { return std::sqrt(x); }, a);
 }
 
-std::vector<Pack> logarithms(std::span<const Pack> x) {
-  std::vector<Pack> result;
-  for (const Pack& each : x) result.push_back(by_lane([](Real value) { return std::log(value); }, each));
+/// Of σ at each observation, and of any uncertain lengths.
+std::vector<Pack> log_scales(const FieldParameters& field, const UncertainKriging::Moments& moments) {
+  std::vector<Pack> result = moments.deviations;
+  if (field.lengths) std::ranges::copy(moments.length_ratios, std::back_inserter(result));
+  for (Pack& each : result) each = by_lane([](Real value) { return std::log(value); }, each);
   return result;
 }
 
@@ -71,8 +74,20 @@ Pack trial_scores(const std::string& name, int batch) {
   return scores;
 }
 
+/// Those that the covariance depends on.
+std::vector<const SpatialFunction*> scale_functions(const FieldParameters& field) {
+  std::vector functions{&field.variance};
+  if (field.lognormal) functions.push_back(&field.mean);
+  if (!field.lengths) return functions;
+  for (const SpatialFunction& length : field.lengths->functions()) functions.push_back(&length);
+  return functions;
+}
+
 const std::vector<std::string>& parameter_names(const FieldParameters& field) {
-  return (field.mean.is_uncertain() ? field.mean : field.variance).variables().names;
+  for (const SpatialFunction* function : scale_functions(field)) {
+    if (function->is_uncertain()) return function->variables().names;
+  }
+  return field.mean.variables().names;
 }
 
 }  // namespace
@@ -100,18 +115,18 @@ void ObservationLikelihood::find_directions() {
   LaneErrors errors;
   const UncertainKriging::Moments typical = kriging_->moments({{}, &errors});
   const std::vector<double> typical_means = lane_of(typical.means, 0);
-  const std::vector<double> typical_logarithms = lane_of(logarithms(typical.deviations), 0);
+  const std::vector<double> typical_logarithms = lane_of(log_scales(kriging_->field(), typical), 0);
   for (int batch = 0; batch < kDirectionBatches; ++batch) {
     std::vector<Pack> scores;
     for (const std::string& name : parameter_names(kriging_->field()))
       scores.push_back(trial_scores(name, batch));
     errors.clear();
-    const auto [means, deviations] = kriging_->moments({values_of(scores), &errors});
-    fingerprint << std::span(means) << std::span(deviations);
-    const std::vector<Pack> logs = logarithms(deviations);
+    const UncertainKriging::Moments moments = kriging_->moments({values_of(scores), &errors});
+    const std::vector<Pack> logs = log_scales(kriging_->field(), moments);
+    fingerprint << std::span(moments.means) << std::span(logs);
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (errors.failed()[lane]) continue;
-      extend_basis(lane_of(means, lane), typical_means, mean_directions_);
+      extend_basis(lane_of(moments.means, lane), typical_means, mean_directions_);
       extend_basis(lane_of(logs, lane), typical_logarithms, deviation_directions_);
     }
   }
@@ -140,7 +155,7 @@ ObservationLikelihood::Fit ObservationLikelihood::fit(const UncertainKriging::Sy
 }
 
 std::vector<Pack> ObservationLikelihood::log_deviations(const UncertainKriging::System& system) const {
-  const std::vector<Pack> logs = logarithms(system.deviations());
+  const std::vector<Pack> logs = log_scales(kriging_->field(), system.moments());
   std::vector<Pack> components;
   for (const std::vector<double>& direction : deviation_directions_)
     components.push_back(std::inner_product(direction.begin(), direction.end(), logs.begin(), Pack{}));
@@ -148,41 +163,68 @@ std::vector<Pack> ObservationLikelihood::log_deviations(const UncertainKriging::
 }
 
 // Each pass tries evenly spaced scores between the neighbours of the best one so far.
-void ObservationLikelihood::search_line(std::size_t parameter, Candidate& best) const {
-  std::vector<Pack> scores;
-  std::ranges::transform(best.scores, std::back_inserter(scores), Pack::filled);
+void ObservationLikelihood::search_line(std::span<const double> origin, std::span<const double> direction,
+                                        double start, Candidate& best) const {
+  std::vector<Pack> scores(origin.size());
   double low = -kFarthestLineScore;
   double high = kFarthestLineScore;
   for (std::size_t count = kLineScores; high - low > kLineTolerance; count = kLanes) {
     const double step = (high - low) / static_cast<double>(count + 1);
     for (std::size_t first = 1; first <= count; first += kLanes) {
+      Pack t;
       for (std::size_t lane = 0; lane < kLanes; ++lane)
-        scores[parameter][lane] = low + step * static_cast<double>(first + lane);
+        t[lane] = low + step * static_cast<double>(first + lane);
+      for (std::size_t k = 0; k < scores.size(); ++k) {
+        scores[k] = by_lane(
+            [&](Real own) {
+              return std::clamp(origin[k] + own * direction[k], -kFarthestLineScore, kFarthestLineScore);
+            },
+            t);
+      }
       LaneErrors errors;
       const Pack rest = fit({*kriging_, {values_of(scores), &errors}}).rest;
       for (std::size_t lane = 0; lane < kLanes; ++lane) {
-        if (!errors.failed()[lane] && rest[lane] < best.rest) best = {lane_of(scores, lane), rest[lane]};
+        if (errors.failed()[lane] || !(rest[lane] < best.rest)) continue;
+        best = {lane_of(scores, lane), rest[lane]};
+        start = t[lane];
       }
     }
-    low = std::max(best.scores[parameter] - step, -kFarthestLineScore);
-    high = std::min(best.scores[parameter] + step, kFarthestLineScore);
+    low = std::max(start - step, -kFarthestLineScore);
+    high = std::min(start + step, kFarthestLineScore);
   }
 }
 
+void ObservationLikelihood::search_each(std::span<const std::size_t> parameters, Candidate& best) const {
+  for (const std::size_t parameter : parameters) {
+    std::vector<double> origin = best.scores;
+    std::vector<double> direction(origin.size());
+    direction[parameter] = 1;
+    search_line(origin, direction, std::exchange(origin[parameter], 0), best);
+  }
+}
+
+// A variance and a length lie along a narrow valley. The line through the ends of two sweeps follows it.
 void ObservationLikelihood::find_least_rest() {
-  const FieldParameters& field = kriging_->field();
-  const std::vector<std::string>& names = parameter_names(field);
+  const std::vector<std::string>& names = parameter_names(kriging_->field());
   std::vector<std::size_t> searched;
   for (std::size_t k = 0; k < names.size() && !deviation_directions_.empty(); ++k) {
-    if (field.variance.depends_on(names[k]) || (field.lognormal && field.mean.depends_on(names[k])))
-      searched.push_back(k);
+    const auto names_it = [&](const SpatialFunction* function) { return function->depends_on(names[k]); };
+    if (std::ranges::any_of(scale_functions(kriging_->field()), names_it)) searched.push_back(k);
   }
   LaneErrors errors;
   Candidate best{std::vector<double>(names.size()), fit({*kriging_, {{}, &errors}}).rest[0]};
-  for (int sweep = 0; sweep < kMostLineSweeps; ++sweep) {
-    const double before = best.rest;
-    for (const std::size_t parameter : searched) search_line(parameter, best);
-    if (searched.size() < 2 || before - best.rest < kLeastSweepGain) break;
+  search_each(searched, best);
+  for (int sweep = 1; sweep < kMostLineSweeps && searched.size() > 1; ++sweep) {
+    const Candidate before = best;
+    search_each(searched, best);
+    if (before.rest - best.rest < kLeastSweepGain) break;
+    std::vector<double> direction(names.size());
+    std::ranges::transform(best.scores, before.scores, direction.begin(), std::minus());
+    const double length =
+        std::sqrt(std::inner_product(direction.begin(), direction.end(), direction.begin(), 0.0));
+    for (double& component : direction) component /= length;
+    search_line(std::vector(best.scores), direction, 0, best);
+    search_each(searched, best);
   }
   std::vector<Pack> scores;
   std::ranges::transform(best.scores, std::back_inserter(scores), Pack::filled);
@@ -206,7 +248,7 @@ std::vector<Pack> ObservationLikelihood::residuals(const UncertainKriging::Syste
       continue;
     errors.fail(lane,
                 "problem.field.observations: their likelihood changes with the parameters in a way that the "
-                "set-up did not find; make the field's mean and variance smooth in them, or widen their "
+                "set-up did not find; make the field's mean and covariance smooth in them, or widen their "
                 "distributions");
   }
   return result;

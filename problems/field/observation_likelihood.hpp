@@ -1,12 +1,13 @@
-// What observations tell about the parameters θ of a field's mean and variance, as a few residuals ρ(θ) whose
-// squares add up to the deviance, but for a constant. In the terms of uncertain_kriging.hpp, that is
+// What observations tell about the parameters θ of a field's mean and covariance, as a few residuals ρ(θ)
+// whose squares add up to the deviance, but for a constant. In the terms of uncertain_kriging.hpp, that is
 //
 //     -2 ln p(y | θ) = zᵀ C⁻¹ z + ln det(diag σ C diag σ).
 //
 // The parameters move the mean at the observations in only a few directions. The first residuals are the
 // components of z along those, in the inner product of C⁻¹: a generalized least-squares fit. What is left, h,
 // depends on σ alone, and has its least value h* at σ*. The other residuals have the length √(h - h*), and
-// the direction of ln σ - ln σ*. For one variance, that is the signed root of the likelihood ratio.
+// the direction of ln σ - ln σ*. For one variance, that is the signed root of the likelihood ratio. Uncertain
+// correlation lengths count as further entries of σ.
 #pragma once
 
 #include "problems/field/uncertain_kriging.hpp"
@@ -46,7 +47,10 @@ class ObservationLikelihood {
   /// The components of ln σ along its directions.
   [[nodiscard]] std::vector<Pack> log_deviations(const UncertainKriging::System& system) const;
   void find_directions();
-  void search_line(std::size_t parameter, Candidate& best) const;
+  /// Along the scores `origin` + t · `direction`, where `best` lies at t = `start`.
+  void search_line(std::span<const double> origin, std::span<const double> direction, double start,
+                   Candidate& best) const;
+  void search_each(std::span<const std::size_t> parameters, Candidate& best) const;
   void find_least_rest();
 
   const UncertainKriging* kriging_;

@@ -120,7 +120,7 @@ void add_groups(const Mesh& mesh, Fingerprint& fingerprint) {
 }
 
 bool FieldOptions::uses_karhunen_loeve(double values) const {
-  if (noise.method == FieldMethodKind::kZero || common_series) return false;
+  if (noise.method == FieldMethodKind::kZero || common_series || lengths) return false;
   if (noise.basis == NoiseBasis::kModal) return values <= kKarhunenLoeveOnRequest;
   const bool haar_asked = noise.basis == NoiseBasis::kHaar || noise.basis == NoiseBasis::kHaarNonstandard ||
                           !noise.haar_levels.empty();
@@ -169,6 +169,10 @@ Cost RandomField::mesh_cost(int level) const {
 Cost RandomField::conditioning_cost(int level) const {
   if (!options_.observations) return {};
   const auto count = static_cast<double>(options_.observations->points().size());
+  if (options_.lengths) {
+    return count * (count + spaces_->layout().size(level).domain_vertices) * unit_cost::kSampleCorrelation +
+           count * count * count / 2 * unit_cost::kObservationPair;
+  }
   return count * spaces_->layout().size(level).domain_vertices * unit_cost::kKrigingWeight +
          count * count * unit_cost::kObservationPair;
 }

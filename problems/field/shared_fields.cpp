@@ -35,14 +35,15 @@ void BatchFields::allocate() {
   worker_ = level_->sampler->worker();
 }
 
-LaneMask BatchFields::sample(const Batch& batch, std::size_t first_input) {
+LaneMask BatchFields::sample(const Batch& batch, const ParameterBatch& parameters) {
   const void** list = batch.shared();
   earlier_ = list != nullptr ? static_cast<const BatchFields*>(*list) : nullptr;
   for (source_ = earlier_; source_ != nullptr; source_ = source_->earlier_) {
     if (source_->level_ == level_) return source_->failed_;
   }
   allocate();
-  failed_ = level_->sample(*worker_, batch, values_, first_input);
+  worker_->set_parameters(parameters);
+  failed_ = level_->sample(*worker_, batch, values_, parameters.values.size());
   source_ = this;
   if (list != nullptr) *list = this;
   return failed_;

@@ -30,8 +30,8 @@ class BatchFields {
 
   /// Makes the scratch space now, which is otherwise made when it is first needed.
   void allocate();
-  /// As FieldLevel::sample.
-  LaneMask sample(const Batch& batch, std::size_t first_input);
+  /// As FieldLevel::sample. The field's inputs follow those of the parameters.
+  LaneMask sample(const Batch& batch, const ParameterBatch& parameters);
   LaneMask sample(std::uint64_t seed, std::span<const SampleId> samples);
 
   [[nodiscard]] std::span<const Pack> fine() const { return source_->values().first(level_->fine_size); }

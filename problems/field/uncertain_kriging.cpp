@@ -2,8 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "common/parallel.hpp"
+
 namespace mlqmc::inline problems {
 namespace {
+
+constexpr std::size_t kConditionedNodesPerTask = 1024;
 
 /// In a lower triangle that is stored row by row.
 std::size_t triangle_at(std::size_t row, std::size_t column) { return row * (row + 1) / 2 + column; }
@@ -47,7 +51,13 @@ UncertainKriging::UncertainKriging(FieldParameters field, Mesh mesh,
   const std::size_t n = observations_.size();
   const bool has_noise =
       std::ranges::max(observations_, {}, &FieldObservation::noise_variance).noise_variance > 0;
-  const bool refactors = has_noise && (field_.lognormal || field_.variance.is_uncertain());
+  if (field_.lengths && n > kMostRefactoredObservations) {
+    throw std::invalid_argument(
+        fmt::format("with an uncertain correlation length, there may be at most {} observations; thin them "
+                    "out, or give the length as a number",
+                    kMostRefactoredObservations));
+  }
+  const bool refactors = !field_.lengths && has_noise && (field_.lognormal || field_.variance.is_uncertain());
   if (refactors && n > kMostRefactoredObservations) {
     throw std::invalid_argument(
         fmt::format("with noise and an uncertain variance, there may be at most {} observations; thin them "
@@ -81,6 +91,7 @@ UncertainKriging::Moments UncertainKriging::moments(const ParameterBatch& parame
   mean_.evaluate(parameters, means);
   variance_.evaluate(parameters, variances);
   Moments result{std::vector<Pack>(observations_.size()), std::vector<Pack>(observations_.size())};
+  if (field_.lengths) result.length_ratios = field_.lengths->ratios(parameters);
   for (std::size_t k = 0; k < observations_.size(); ++k) {
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       const double mean = means[mean_.position(k)][lane];
@@ -103,12 +114,38 @@ UncertainKriging::System::System(const UncertainKriging& kriging, const Paramete
   const std::span<const FieldObservation> observations = kriging.observations();
   for (std::size_t k = 0; k < observations.size(); ++k)
     values_.push_back((Pack::filled(observations[k].value) - moments_.means[k]) / deviations()[k]);
-  if (kriging.normals() == 0) return;
+  if (kriging.normals() == 0 && !kriging.field_.lengths) return;
   if (!parameters.values.empty()) normals_ = parameters.values.last(kriging.normals());
   for (std::size_t k = 0; k < observations.size(); ++k)
     noise_.push_back(Pack::filled(std::sqrt(observations[k].noise_variance)) / deviations()[k]);
+  std::vector<Pack> correlations(triangle_at(observations.size(), 0));
+  std::ranges::transform(kriging.correlations_, correlations.begin(), Pack::filled);
+  if (kriging.field_.lengths) {
+    std::ranges::transform(moments_.length_ratios, shrinkage_.begin(),
+                           [](const Pack& ratio) { return Pack::filled(1) / (ratio * ratio); });
+    const Kriging& typical = *kriging.of_sampler_;
+    for (std::size_t i = 0; i < observations.size(); ++i) {
+      typical.correlations(typical.scaled(typical.points()[i]), shrinkage_,
+                           std::span(correlations).subspan(triangle_at(i, 0), i));
+      correlations[triangle_at(i, i)] = Pack::filled(1 + kKrigingJitter);
+    }
+  }
   factor_ = factor_in_lanes(observations.size(), [&](std::size_t i, std::size_t j) {
-    return Pack::filled(kriging.correlations_[triangle_at(i, j)]) + (i == j ? noise_[i] * noise_[i] : Pack{});
+    return correlations[triangle_at(i, j)] + (i == j ? noise_[i] * noise_[i] : Pack{});
+  });
+}
+
+void UncertainKriging::System::condition(std::span<const Pack> observed, std::span<const Pack> errors,
+                                         std::span<const Point> places, std::span<Pack> field) const {
+  std::vector<Pack> misfits = values_;
+  for (std::size_t k = 0; k < misfits.size(); ++k) misfits[k] -= observed[k] + noise_[k] * errors[k];
+  const std::vector<Pack> weights = solve(misfits);
+  for_each_range(field.size(), kConditionedNodesPerTask, [&](std::size_t first, std::size_t last) {
+    std::vector<Pack> correlations(weights.size());
+    for (std::size_t node = first; node < last; ++node) {
+      kriging_->of_sampler_->correlations(places[node], shrinkage_, correlations);
+      for (std::size_t k = 0; k < weights.size(); ++k) field[node] += correlations[k] * weights[k];
+    }
   });
 }
 

@@ -8,11 +8,15 @@
 // the observations is drawn here from further standard normals ξ:
 //
 //     a = C⁻¹ z + R⁻¹ D^½ G⁻ᵀ ξ,   with G Gᵀ = I + D^½ R⁻¹ D^½.
+//
+// If the correlation lengths depend on θ, so do R and c. The sampler then makes all of Matheron's update for
+// each sample, through System::condition.
 #pragma once
 
 #include "problems/fem/batch_function.hpp"
 #include "problems/field/conditioning.hpp"
 #include "problems/field/field_parameters.hpp"
+#include "problems/field/uncertain_lengths.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -44,6 +48,7 @@ class UncertainKriging {
   struct Moments {
     std::vector<Pack> means;
     std::vector<Pack> deviations;
+    LengthRatios length_ratios;  ///< Unset unless the lengths are uncertain.
   };
   /// A sample without variance at an observation fails.
   [[nodiscard]] Moments moments(const ParameterBatch& parameters) const;
@@ -53,6 +58,7 @@ class UncertainKriging {
    public:
     System(const UncertainKriging& kriging, const ParameterBatch& parameters);
 
+    [[nodiscard]] const Moments& moments() const { return moments_; }
     [[nodiscard]] std::span<const Pack> deviations() const { return moments_.deviations; }
     /// z
     [[nodiscard]] std::span<const Pack> values() const { return values_; }
@@ -62,12 +68,17 @@ class UncertainKriging {
     [[nodiscard]] Pack log_determinant() const;
     /// a
     [[nodiscard]] std::vector<Pack> weights() const;
+    /// For uncertain lengths, adds c(x)ᵀ C⁻¹ (z - v(X) - D^½ ε) to the `field` at the scaled `places`.
+    /// `observed` is v(X), and the `errors` ε are standard normals.
+    void condition(std::span<const Pack> observed, std::span<const Pack> errors,
+                   std::span<const Point> places, std::span<Pack> field) const;
 
    private:
     const UncertainKriging* kriging_;
     Moments moments_;
     std::vector<Pack> values_;
-    // These are empty unless D depends on θ.
+    std::array<Pack, 3> shrinkage_{};  ///< As for Kriging::correlations.
+    // These are empty unless D or R depends on θ.
     std::span<const Pack> normals_;
     std::vector<Pack> noise_;   ///< D^½
     std::vector<Pack> factor_;  ///< Cholesky's of C.

@@ -25,17 +25,18 @@ double highest_frequency(double smoothness) {
 
 }  // namespace
 
-FrequencyRule::FrequencyRule(double length, double smoothness)
+FrequencyRule::FrequencyRule(double length, double smoothness, double shortest, double longest)
     : period_(kPeriodMargin * length),
       refinement_(kLeastRefinement + kRefinementPerRootSmoothness * std::sqrt(smoothness)),
-      highest_(highest_frequency(smoothness)) {}
+      longest_(longest),
+      highest_(highest_frequency(smoothness) / shortest) {}
 
 double FrequencyRule::t(double frequency) const {
-  return (period_ * frequency + refinement_ * std::asinh(frequency)) / (2 * std::numbers::pi);
+  return (period_ * frequency + refinement_ * std::asinh(longest_ * frequency)) / (2 * std::numbers::pi);
 }
 
 double FrequencyRule::dt(double frequency) const {
-  return (period_ + refinement_ / std::hypot(1, frequency)) / (2 * std::numbers::pi);
+  return (period_ + refinement_ * longest_ / std::hypot(1, longest_ * frequency)) / (2 * std::numbers::pi);
 }
 
 double FrequencyRule::count(double cutoff) const {

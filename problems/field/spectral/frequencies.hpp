@@ -23,7 +23,9 @@ struct Frequency {
 class FrequencyRule {
  public:
   /// Its error is below 1e-6 of the variance at all distances up to `length`.
-  FrequencyRule(double length, double smoothness);
+  /// That holds for all correlation lengths from `shortest` to `longest` times the one with κ = 1. The second
+  /// term is then c asinh(longest · ω).
+  FrequencyRule(double length, double smoothness, double shortest = 1, double longest = 1);
 
   /// The number of pairs up to this frequency, or up to where the spectrum is spent; at least one.
   [[nodiscard]] double count(double cutoff) const;
@@ -36,7 +38,8 @@ class FrequencyRule {
 
   double period_;      ///< P
   double refinement_;  ///< c
-  double highest_;     ///< The variance beyond this frequency is negligible.
+  double longest_;
+  double highest_;  ///< The variance beyond this frequency is negligible.
 };
 
 }  // namespace mlqmc::inline problems

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "problems/field/rounded_lengths.hpp"
+#include "problems/field/uncertain_lengths.hpp"
 #include "problems/field/unresolved_variance.hpp"
 
 namespace mlqmc::inline problems {
@@ -36,9 +37,9 @@ void for_each_frequency(const std::array<std::vector<Frequency>, 3>& axes, const
 }  // namespace
 
 SpectralBox::SpectralBox(const Matern& matern, const Mesh& coarsest, std::span<const Point> observations,
-                         double growth, bool round_lengths)
-    : SpectralBox(matern, matern.to_unit_range(), coarsest, observations, growth) {
-  if (!round_lengths) return;
+                         double growth, bool round_lengths, const UncertainLengths* lengths)
+    : SpectralBox(matern, matern.to_unit_range(), coarsest, observations, growth, lengths) {
+  if (!round_lengths || lengths != nullptr) return;
   const Matern rounded = with_rounded_lengths(matern);
   LinearMap map = matern.is_isotropic() ? Matern().axes : matern.axes;
   for (int axis = 0; axis < 3; ++axis) map[axis] = rounded.kappa() / rounded.stretch[axis] * map[axis];
@@ -46,8 +47,8 @@ SpectralBox::SpectralBox(const Matern& matern, const Mesh& coarsest, std::span<c
 }
 
 SpectralBox::SpectralBox(const Matern& matern, const LinearMap& map, const Mesh& coarsest,
-                         std::span<const Point> observations, double growth)
-    : matern_(matern), map_(map), origin_(coarsest.vertices.front()) {
+                         std::span<const Point> observations, double growth, const UncertainLengths* lengths)
+    : matern_(matern), lengths_(lengths), map_(map), origin_(coarsest.vertices.front()) {
   Box bounds = mapped_bounds(coarsest.vertices, [&](const Point& x) { return scaled(x); });
   centre_ = 0.5 * (bounds.min + bounds.max);
   reach_ = 0.5 * bounds.extent();
@@ -56,8 +57,10 @@ SpectralBox::SpectralBox(const Matern& matern, const LinearMap& map, const Mesh&
     for (int axis = 0; axis < 3; ++axis)
       observed_reach_[axis] = std::max(observed_reach_[axis], std::abs(coordinates(x)[axis]));
   }
-  for (int axis = 0; axis < matern.dimension; ++axis)
-    rules_.emplace_back(growth * bounds.extent()[axis], matern.smoothness);
+  for (int axis = 0; axis < matern.dimension; ++axis) {
+    const LengthRange range = lengths != nullptr ? lengths->range(axis) : LengthRange();
+    rules_.emplace_back(growth * bounds.extent()[axis], matern.smoothness, range.shortest, range.longest);
+  }
 }
 
 GridShape SpectralBox::covering_shape(const Point& reach, const Point& steps,

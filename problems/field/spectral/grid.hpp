@@ -8,6 +8,8 @@
 
 namespace mlqmc::inline problems {
 
+class UncertainLengths;
+
 /// One count for each axis; 1 beyond the dimension.
 using Counts = std::array<std::size_t, 3>;
 
@@ -26,13 +28,15 @@ class SpectralBox {
  public:
   /// `observations` are further points at which the field is wanted, inside the domain or not. Finer meshes
   /// may extend `growth` times as far as the coarsest. With `round_lengths`, grids have the numbers of
-  /// frequencies of with_rounded_lengths(matern).
+  /// frequencies of with_rounded_lengths(matern). With uncertain `lengths`, the frequencies serve all of
+  /// their values.
   SpectralBox(const Matern& matern, const Mesh& coarsest, std::span<const Point> observations,
-              double growth = 1, bool round_lengths = false);
+              double growth = 1, bool round_lengths = false, const UncertainLengths* lengths = nullptr);
 
   /// The box for the rounded lengths, along the same axes; null without `round_lengths`.
   [[nodiscard]] const SpectralBox* rounded() const { return rounded_.get(); }
 
+  [[nodiscard]] const UncertainLengths* lengths() const { return lengths_; }
   [[nodiscard]] const Matern& matern() const { return matern_; }
   [[nodiscard]] const FrequencyRule& rule(int axis) const { return rules_[axis]; }
   /// y
@@ -52,11 +56,12 @@ class SpectralBox {
                                          std::size_t least_points) const;
 
   SpectralBox(const Matern& matern, const LinearMap& map, const Mesh& coarsest,
-              std::span<const Point> observations, double growth);
+              std::span<const Point> observations, double growth, const UncertainLengths* lengths = nullptr);
 
   [[nodiscard]] Point scaled(const Point& x) const { return map_ * (x - origin_); }
 
   Matern matern_;
+  const UncertainLengths* lengths_;
   LinearMap map_;
   Point origin_;
   Point centre_{};

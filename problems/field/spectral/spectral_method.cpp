@@ -29,7 +29,7 @@ class SpectralMethod final : public FieldMethod {
         box_(options_.matern, options_.common_series ? options_.common_series->outline : *level_0_,
              options_.observations ? options_.observations->points() : std::span<const Point>(),
              options_.common_series ? kOutlineGrowth : outline_growth(spaces.layout()),
-             options_.noise.rounded_lengths) {
+             options_.noise.rounded_lengths, options_.lengths.get()) {
     for (int level = spaces.layout().first_level(); level < spaces.layout().levels(); ++level)
       shapes_[level] = expected_shape(level);
     if (options_.common_series)
@@ -56,7 +56,7 @@ class SpectralMethod final : public FieldMethod {
     fingerprint << NoiseBasis::kSpectral << fine.grid.points() << fine.grid.modes() << space.degree()
                 << std::span(space.mesh().vertices) << std::span(space.mesh().cell_vertices)
                 << (coarse == nullptr ? 0 : coarse->nodes.size());
-    return std::make_unique<SpectralSampler>(fine, coarse, common_levels(key));
+    return std::make_unique<SpectralSampler>(fine, coarse, common_levels(key), &options_);
   }
 
   [[nodiscard]] std::span<const double> kriged_mean(int level) const override {

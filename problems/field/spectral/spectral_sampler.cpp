@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "problems/field/spectral/length_factors.hpp"
+#include "problems/field/uncertain_kriging.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "problems/linalg/transposes.hpp"
 
@@ -174,7 +176,10 @@ SpectralLevel::SpectralLevel(const SpectralBox& box, const FunctionSpace& space,
                                                        interpolation_order(space.degree())));
   }
   if (values == NodeValues::kPointValues) restore_variance(interpolation_order(space.degree()));
-  if (kriging != nullptr) conditioning.emplace(*kriging, space);
+  if (kriging == nullptr) return;
+  if (box.lengths() == nullptr) conditioning.emplace(*kriging, space);
+  for (Index dof = 0; !conditioning && dof < space.size(); ++dof)
+    places.push_back(kriging->scaled(space.node(dof).point));
 }
 
 SpectralLevel::SpectralLevel(const SpectralBox& box, const GridShape& shape, std::span<const Point> points,
@@ -202,6 +207,17 @@ class SpectralSampler::SeriesWorker final : public Worker {
         errors_(sampler.error_count_),
         observed_(sampler.levels_[0]->observations.size()) {
     for (const SpectralLevel* level : sampler.levels_) sums_.emplace_back(level->grid);
+    if (sampler.uncertain_ == nullptr) return;
+    const std::array grids{&sampler.levels_.front()->grid, &sampler.levels_.back()->grid};
+    factors_.emplace(sampler.uncertain_->matern, grids);
+    LaneErrors none;
+    SeriesWorker::set_parameters({{}, &none});
+  }
+
+  void set_parameters(const ParameterBatch& parameters) override {
+    if (!factors_) return;
+    factors_->set_ratios(sampler_->uncertain_->lengths->ratios(parameters));
+    if (const auto& kriging = sampler_->uncertain_->uncertain_kriging) system_.emplace(*kriging, parameters);
   }
 
   LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) override {
@@ -217,9 +233,9 @@ class SpectralSampler::SeriesWorker final : public Worker {
       const std::span<Pack> field =
           k == 0 ? fields.first(level.nodes.size()) : fields.last(level.nodes.size());
       level.nodes(grid, field);
-      if (!level.conditioning) continue;
       level.observations(grid, observed_);
-      level.conditioning->update(observed_, errors_, field);
+      if (level.conditioning) level.conditioning->update(observed_, errors_, field);
+      if (system_) system_->condition(observed_, errors_, level.places, field);
     }
     return {};
   }
@@ -230,6 +246,7 @@ class SpectralSampler::SeriesWorker final : public Worker {
       const SpectralLevel& level = *sampler_->levels_[k];
       const auto field = k == 0 ? fields.first(level.nodes.size()) : fields.last(level.nodes.size());
       if (std::ranges::all_of(field, [](const Pack& value) { return value == Pack{}; })) continue;
+      if (factors_) throw std::logic_error("a field with uncertain lengths has no derivatives");
       const std::span<Pack> grid = sums_[k].cleared_grid();
       level.nodes.add_transpose(field, grid);
       if (level.conditioning)
@@ -258,6 +275,7 @@ class SpectralSampler::SeriesWorker final : public Worker {
     for (auto place = std::ranges::lower_bound(places, begin);
          place != places.end() && *place < begin + count; ++place)
       normals[*place - begin] = leading_[place - places.begin()];
+    if (factors_) factors_->apply(modes, first, std::span(normals).first(count));
 
     for (std::size_t line = first; line < last; ++line) {
       for (PartialSums& sums : sums_)
@@ -271,13 +289,16 @@ class SpectralSampler::SeriesWorker final : public Worker {
   std::vector<Pack> leading_;
   std::vector<Pack> errors_;
   std::vector<Pack> observed_;
+  std::optional<LengthFactors> factors_;  ///< These two are for uncertain lengths.
+  std::optional<UncertainKriging::System> system_;
 };
 
 SpectralSampler::SpectralSampler(const SpectralLevel& fine, const SpectralLevel* coarse,
-                                 std::span<const SpectralLevel* const> common)
-    : levels_{&fine},
+                                 std::span<const SpectralLevel* const> common, const FieldOptions* options)
+    : uncertain_(options != nullptr && options->lengths ? options : nullptr),
+      levels_{&fine},
       modes_(fine.grid.modes()),
-      error_count_(fine.conditioning ? fine.conditioning->error_count() : 0),
+      error_count_(fine.conditioning ? fine.conditioning->error_count() : fine.observations.size()),
       leading_(leading_grid(common.empty() ? fine : *common.front()), kMostInputs) {
   if (coarse != nullptr) levels_.push_back(coarse);
   // A mesh with more cells need not be finer along every axis.

@@ -31,6 +31,7 @@ struct SpectralLevel {
   /// If the box has rounded lengths, their grid. It has the same modes, and chooses the leading ones.
   std::optional<SpectralGrid> rounded_grid;
   std::optional<Conditioning> conditioning;
+  std::vector<Point> places;  ///< Instead, with uncertain lengths: the nodes, as Kriging::scaled gives them.
 
  private:
   /// Gives each node and each observation the variance 1.
@@ -46,9 +47,10 @@ class SpectralSampler final : public FieldSampler {
  public:
   /// The levels must outlive it. `coarse` is null unless the level is coupled.
   /// Samplers with the same `common` levels give each mode the same normal. Those include their own two, and
-  /// the first chooses the leading modes.
+  /// the first chooses the leading modes. The `options` must outlive it too; they matter only for uncertain
+  /// lengths.
   SpectralSampler(const SpectralLevel& fine, const SpectralLevel* coarse,
-                  std::span<const SpectralLevel* const> common = {});
+                  std::span<const SpectralLevel* const> common = {}, const FieldOptions* options = nullptr);
 
   /// Later inputs would gain little from being quasi-random, and each costs more than a plain normal.
   static constexpr std::size_t kMostInputs = 256;
@@ -61,6 +63,7 @@ class SpectralSampler final : public FieldSampler {
  private:
   class SeriesWorker;
 
+  const FieldOptions* uncertain_;             ///< Null unless the lengths are.
   std::vector<const SpectralLevel*> levels_;  ///< The fine one first.
   Counts modes_;                              ///< Of all levels together.
   std::size_t error_count_;                   ///< The normals for errors of measurement.

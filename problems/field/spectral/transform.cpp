@@ -62,6 +62,14 @@ void sum_transposed(const double* table, std::size_t frequencies, std::size_t po
   }
 }
 
+void write_spectrum_ratios(const SpectrumRatio& ratio, std::span<const Frequency> frequencies, Pack* f) {
+  for (std::size_t j = 0; j < frequencies.size(); ++j) {
+    const double squared = frequencies[j].value * frequencies[j].value;
+    const Reals own = add_product(load(ratio.own), squared, load(ratio.squared_ratio));
+    store(load(ratio.scale) * exp(ratio.power * log((ratio.typical + squared) / own)), f[j]);
+  }
+}
+
 void scale_each_pair(std::span<const double> a, const Pack* xi, Pack* x) {
   for (std::size_t k = 0; k < 2 * a.size(); ++k) store(a[k / 2] * load(xi[k]), x[k]);
 }
@@ -73,6 +81,7 @@ HWY_AFTER_NAMESPACE();
 namespace mlqmc::inline problems {
 
 HWY_EXPORT(sum_series);
+HWY_EXPORT(write_spectrum_ratios);
 HWY_EXPORT(sum_transposed);
 HWY_EXPORT(scale_each_pair);
 
@@ -99,6 +108,10 @@ void TrigonometricTransform::operator()(const Pack* x, Pack* out, std::size_t st
 
 void TrigonometricTransform::transpose(const Pack* v, std::size_t stride, Pack* x) const {
   HWY_DYNAMIC_DISPATCH(sum_transposed)(table_.data(), frequencies_, points_, v, stride, x);
+}
+
+void SpectrumRatio::operator()(std::span<const Frequency> frequencies, Pack* f) const {
+  HWY_DYNAMIC_DISPATCH(write_spectrum_ratios)(*this, frequencies, f);
 }
 
 void scale_pairs(std::span<const double> a, const Pack* xi, Pack* x) {

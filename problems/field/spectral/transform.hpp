@@ -32,6 +32,17 @@ class TrigonometricTransform {
   std::vector<double> table_;
 };
 
+/// Writes f_j = scale · ((typical + ω_j²) / (own + squared_ratio · ω_j²))^power.
+struct SpectrumRatio {
+  Pack scale;
+  double typical;
+  Pack own;
+  Pack squared_ratio;
+  double power;
+
+  void operator()(std::span<const Frequency> frequencies, Pack* f) const;
+};
+
 /// x_(2j) = a_j ξ_(2j) and x_(2j+1) = a_j ξ_(2j+1)
 void scale_pairs(std::span<const double> a, const Pack* xi, Pack* x);
 
