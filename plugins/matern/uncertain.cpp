@@ -38,6 +38,7 @@ std::vector<FunctionUse> function_uses(const Mesh& mesh, const DiffusionParamete
   }
   if (!parameters.equation) return uses;
   in_cells(parameters.equation->source);
+  std::ranges::for_each(parameters.equation->anisotropy, in_cells);
   for (const SpatialFunction* function : parameters.equation->aquifer_functions()) in_cells(*function);
   for (const SpatialFunction* function : parameters.observed_functions()) in_cells(*function);
   for (const BoundaryPart& part : parts) {

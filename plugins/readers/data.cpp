@@ -93,8 +93,8 @@ schema::Type regional_formula_type() {
 }
 
 schema::Type by_axis_type() {
-  const schema::Type list =
-      schema::list(schema::positive(), 1, 3).called("a list with a number greater than 0 for each axis");
+  const schema::Type list = schema::list(formula_type(schema::positive()), 1, 3)
+                                .called("a list with a number greater than 0 or an expression for each axis");
   return schema::either({list, schema::by_name(list)})
       .called(list.phrase + ", or an object of those by region");
 }
@@ -164,13 +164,15 @@ SpatialFunction read_function(const Setting& setting, const Variables& variables
   return {setting.path(), std::move(pieces), range, variables};
 }
 
-std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& mesh) {
+std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Variables& variables,
+                                          const Mesh& mesh) {
   std::vector<std::vector<SpatialFunction::Piece>> pieces(mesh.dimension);
   const auto add_list = [&](const std::string& region, const Setting& list) {
     if (!list.is_list() || list.children().size() != pieces.size())
       list.fail(fmt::format("must be a list of {} numbers, one for each axis of the mesh", mesh.dimension));
     for (int axis = 0; axis < mesh.dimension; ++axis)
-      pieces[axis].push_back({region, list.items()[axis].number()});
+      pieces[axis].emplace_back(read_uniform_factor(list.items()[axis], variables).pieces().front()).region =
+          region;
   };
   if (setting.is_object()) {
     for (const std::string& name : setting.keys()) {
@@ -182,7 +184,8 @@ std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& me
     add_list("", setting);
   }
   std::vector<SpatialFunction> functions;
-  for (auto& axis : pieces) functions.emplace_back(setting.path(), std::move(axis));
+  for (auto& axis : pieces)
+    functions.emplace_back(setting.path(), std::move(axis), SpatialFunction::Range::kPositive, variables);
   return functions;
 }
 

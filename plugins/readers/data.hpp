@@ -42,9 +42,10 @@ SpatialFunction read_uniform_factor(const Setting& setting, const Variables& var
 SpatialFunction read_function(const Setting& setting, const Variables& variables, const Mesh& mesh,
                               SpatialFunction::Range range, std::optional<double> elsewhere = {});
 
-/// A list with one number greater than 0 for each axis, or an object of such lists by region.
+/// A list with one uniform factor for each axis, or an object of such lists by region.
 /// It is 1 on the regions that it leaves out.
-std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Mesh& mesh);
+std::vector<SpatialFunction> read_by_axis(const Setting& setting, const Variables& variables,
+                                          const Mesh& mesh);
 
 /// A point on the boundary may lie this far outside its cell through round-off, in heights of the cell.
 inline constexpr double kOnBoundaryTolerance = 1e-6;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "problems/diffusion/depolarization.hpp"
+#include "problems/diffusion/uncertain_anisotropy.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -57,7 +58,8 @@ std::vector<Point> anisotropy_at(const Mesh& mesh, std::span<const SpatialFuncti
   std::vector<Point> diagonals(count, {1, 1, 1});
   for (std::size_t axis = 0; axis < anisotropy.size(); ++axis) {
     const std::vector<double> values = anisotropy[axis].at(mesh, count, point_at);
-    for (std::size_t k = 0; k < count; ++k) diagonals[k][axis] = values[k];
+    const double offset = anisotropy[axis].is_uncertain() ? kAnisotropyOffset[axis] : 1;
+    for (std::size_t k = 0; k < count; ++k) diagonals[k][axis] = offset * values[k];
   }
   return diagonals;
 }

@@ -1,5 +1,6 @@
 #include "problems/diffusion/flow_operator.hpp"
 
+#include "problems/diffusion/uncertain_anisotropy.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 
@@ -56,6 +57,25 @@ FlowOperator::FlowOperator(const CellStiffness& cells, const Forcing& forcing, s
   renumber_columns(matrix_map_, point_order_);
   renumber_columns(couplings_.map, point_order_);
   if (!rates_.wells().empty()) rates_.renumber(positions_in(point_order_, point_order_.size()));
+  if (!cells.tensors().terms.empty()) add_terms(cells, dofs);
+}
+
+void FlowOperator::add_terms(const CellStiffness& cells, std::span<const Index> dofs) {
+  // The slots of `rows` are those of a map. Its first row is that of this place in a solution.
+  const auto add = [&](const AdjacencyList<Index>& rows, std::size_t first_place, CsrMatrix& map) {
+    std::vector<Index> place_of;
+    for (Index row = 0; row < rows.size(); ++row) place_of.resize(rows.offsets[row + 1], first_place + row);
+    const auto weight = [&](Index slot, Index other) -> double {
+      const bool is_row_sum = place_of[slot] < unknowns() && slot + 1 == rows.offsets[place_of[slot] + 1];
+      if (is_row_sum) return positions_[other] >= unknowns() ? -1 : 0;
+      return positions_[other] == rows.items[slot] ? 1 : 0;
+    };
+    add_tensor_terms(
+        cells.space(), cells.tensors().terms, point_order_, [&](Index slot) { return dofs[place_of[slot]]; },
+        weight, map);
+  };
+  add(*pattern_, 0, matrix_map_);
+  add(couplings_.neighbours, unknowns(), couplings_.map);
 }
 
 FlowOperator::Worker::Worker(const FlowOperator& flow)

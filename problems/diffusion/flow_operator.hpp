@@ -80,6 +80,9 @@ class FlowOperator {
   };
 
  private:
+  /// `dofs` has the basis function of each place in a solution.
+  void add_terms(const CellStiffness& cells, std::span<const Index> dofs);
+
   FixedNodes fixed_;
   LoadRates rates_;
   const AdjacencyList<Index>* pattern_;

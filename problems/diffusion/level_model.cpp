@@ -70,6 +70,7 @@ LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters,
     if (!forcing)
       forcing.emplace(space, *equation,
                       WellMedium{&tensors, moments.means, parameters.discretization.well_near_fields});
+    if (equation->has_uncertain_anisotropy()) anisotropy_.emplace(space, equation->anisotropy, tensors);
     cells.emplace(space, std::move(tensors), std::move(edges));
     const TypicalCoefficient typical = typical_coefficient(parameters.field, moments.means);
     const bool is_mild =
@@ -87,6 +88,7 @@ LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters,
   std::vector<Index> positions;
   run_together([&] { coefficient_.emplace(parameters.field, formations_.space(), moments, order); },
                [&] { positions = positions_in(order, order.size()); });
+  if (anisotropy_) anisotropy_->reorder(order);
   if (flow() && parameters.has_particles())
     flux_.emplace(space, *forcing, cells->tensors(), *flow(), positions);
   const SpaceContext on_space{&space, positions, cells && space.degree() == 1 ? &cells->edges() : nullptr};
@@ -130,7 +132,7 @@ void LevelModel::add_outputs(const DiffusionParameters& parameters, const SpaceC
 
 LevelModel::Worker::Worker(const LevelModel& model)
     : model_(&model),
-      coefficient_(large_vector<Pack>(model.coefficient_->size())),
+      coefficient_(large_vector<Pack>(model.value_sets() * model.coefficient_->size())),
       outputs_(model.outputs_.size()) {
   if (model.driver_) driver_.emplace(*model.driver_);
   if (model.balance_) balance_.emplace(*model.balance_);
@@ -172,7 +174,8 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
   errors_.clear();
   field_ = {{unit_field, {parameters, &errors_}, &scratch_}, coefficient_};
   if (!model_->observed_.empty()) add_kriged_mean();
-  (*model_->coefficient_)(field_, coefficient_);
+  (*model_->coefficient_)(field_, std::span(coefficient_).first(model_->coefficient_->size()));
+  if (model_->anisotropy_) model_->anisotropy_->extend(field_.parameters, coefficient_);
   if (driver_ && imposed != nullptr) {
     driver_->impose(coefficient_, field_.parameters, *imposed);
     flow_ = driver_->state();

@@ -4,6 +4,7 @@
 #include "problems/diffusion/coefficient.hpp"
 #include "problems/diffusion/map_observer.hpp"
 #include "problems/diffusion/steady_driver.hpp"
+#include "problems/diffusion/uncertain_anisotropy.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -110,14 +111,17 @@ class LevelModel {
     std::size_t parameters;  ///< Those up to the last of its own normals.
   };
 
+  /// How many values the coefficient has for each quadrature point.
+  [[nodiscard]] std::size_t value_sets() const { return 1 + (anisotropy_ ? anisotropy_->terms() : 0); }
   void add_observed_formations(const DiffusionParameters& parameters);
   void add_outputs(const DiffusionParameters& parameters, const SpaceContext& on_space,
                    const FieldContext& of_field, const FlowContext* of_flow);
 
   FormationSpace formations_;
   std::vector<ObservedFormation> observed_;
-  std::optional<Coefficient> coefficient_;  ///< In the operator's order.
-  std::optional<SteadyDriver> driver_;      ///< An equation has this or the next.
+  std::optional<Coefficient> coefficient_;         ///< In the operator's order.
+  std::optional<UncertainAnisotropy> anisotropy_;  ///< It extends the coefficient.
+  std::optional<SteadyDriver> driver_;             ///< An equation has this or the next.
   std::optional<BalanceDriver> balance_;
   std::optional<ConservativeFlux> flux_;
   std::vector<MapObserver> maps_;

@@ -30,9 +30,10 @@ struct BoundaryCondition {
 struct WellParameters {
   std::string name;
   Point from;
-  Point to;                 ///< The same as `from` for a point.
-  SpatialFunction pumping;  ///< Positive takes water out.
-  double radius = 0;        ///< 0 if it is not given.
+  Point to;                           ///< The same as `from` for a point.
+  SpatialFunction pumping;            ///< Positive takes water out.
+  double radius = 0;                  ///< 0 if it is not given.
+  bool has_uncertain_medium = false;  ///< Whether the anisotropy across it names parameters.
 
   [[nodiscard]] bool is_screen() const { return from != to; }
 };
@@ -52,6 +53,10 @@ struct EquationParameters {
   std::vector<WellParameters> wells;
   std::optional<WaterTableParameters> water_table;
   std::optional<TimeParameters> time;  ///< Empty for a steady state.
+
+  [[nodiscard]] bool has_uncertain_anisotropy() const {
+    return std::ranges::any_of(anisotropy, &SpatialFunction::is_uncertain);
+  }
 
   /// Whether it is linear, with a matrix that does not change in time.
   [[nodiscard]] bool has_constant_matrix() const {

@@ -219,6 +219,11 @@ class DiffusionProblem final : public DeclaringProblem {
     for (const Formation& formation : parameters_.formations)
       cost += kriging_cost(formation, size.domain_vertices);
     if (!parameters_.equation) return cost;
+    // Each uncertain component of the anisotropy adds about one term.
+    const auto terms =
+        std::ranges::count_if(parameters_.equation->anisotropy, &SpatialFunction::is_uncertain);
+    cost += static_cast<double>(terms) * points *
+            (unit_cost::kCoefficientPoint + layout.cell_terms(level) * unit_cost::kAssemblyTerm);
     if (parameters_.needs_balance_driver())
       return cost + particle_cost(level, points) + balance_cost(parameters_, level);
     return cost + particle_cost(level, points) +

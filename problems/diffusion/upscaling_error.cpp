@@ -19,7 +19,8 @@ constexpr double kNextOrderShare = 0.1;
 /// differential effective medium allows for at least this share of that.
 constexpr double kEffectiveMediumShare = 0.5;
 
-/// Upscaling takes the median of an uncertain variance, and so may miss this share of its effect.
+/// Upscaling takes the median of an uncertain variance or anisotropy, and so may miss this share of its
+/// effect.
 constexpr double kUncertainVarianceShare = 0.5;
 
 /// A thickness in which no wave counts as constant.
@@ -27,6 +28,7 @@ constexpr double kUnbounded = 1e30;
 
 double missed_share(const DiffusionParameters& parameters, const FieldParameters& field) {
   if (!parameters.upscaling) return 1;
+  if (parameters.equation && parameters.equation->has_uncertain_anisotropy()) return kUncertainVarianceShare;
   return (field.lognormal ? field.is_uncertain() : field.variance.is_uncertain()) ? kUncertainVarianceShare
                                                                                   : 0;
 }

@@ -10,6 +10,8 @@ namespace mlqmc::inline problems {
 struct CellTensors {
   /// Run-length coded: a cell's row holds its tensor, or is empty if that is the previous cell's.
   AdjacencyList<LinearMap> changes;
+  /// The parts of K that differ by sample. Each multiplies a further set of the coefficient's values.
+  std::vector<CellTensors> terms;
 
   [[nodiscard]] bool empty() const { return changes.items.empty(); }
   const LinearMap& operator[](std::size_t cell) const { return changes.items[changes.offsets[cell + 1] - 1]; }

@@ -158,6 +158,10 @@ class UnconfinedWellHead {
 void require_finite_head(const Setting& place, const Mesh& mesh, const WellParameters& well) {
   if (mesh.dimension == 1 || well.pumping.constant() == 0) return;
   const std::string path = "problem.diffusion.wells." + well.name;
+  if (well.has_uncertain_medium)
+    place.fail(
+        "the head in a well needs numbers for diffusion.anisotropy across it; only the component along a "
+        "screen may name parameters");
   if (mesh.dimension == 3 && !well.is_screen())
     place.fail(
         fmt::format("the head at a point sink is infinite; give {} a \"screen\" and a \"radius\"", path));

@@ -8,12 +8,19 @@ namespace {
 /// The numbers of the vectors of an ActiveState.
 enum StateVector : std::uint8_t { kOfUnitField, kOfCoefficient, kOfSolution, kOfFluxes, kOfRates };
 
+CsrMatrix repeated_rows(CsrMatrix matrix, std::size_t times) {
+  if (times == 1) return matrix;
+  return build_rows<Entry>(times * matrix.size(), [&](std::size_t row, std::vector<Entry>& out) {
+    std::ranges::copy(matrix[row % matrix.size()], std::back_inserter(out));
+  });
+}
+
 }  // namespace
 
 LinearizedModel::LinearizedModel(const LevelModel& model, LevelModel::Worker& worker)
     : model_(&model),
       worker_(&worker),
-      interpolation_(model.coefficient_->interpolation()),
+      interpolation_(repeated_rows(model.coefficient_->interpolation(), model.value_sets())),
       at_points_(interpolation_.size()) {
   if (model.driver_) flow_.emplace(*model.driver_, *worker.driver_);
 }
@@ -33,7 +40,9 @@ void LinearizedModel::linearize(std::span<const std::size_t> outputs, std::size_
     const Active value = output.observer.active ? output.observer.active(state) : Active();
     outputs_.add_result(output.logarithm ? log(value) : value);
   }
-  model_->coefficient_->slopes(field, field.coefficient, slopes_);
+  model_->coefficient_->slopes(field, field.coefficient.first(model_->coefficient_->size()), slopes_);
+  slopes_.resize(field.coefficient.size());
+  if (model_->anisotropy_) model_->anisotropy_->extend(field.parameters, slopes_);
   reads_flow_ = outputs_.reads(kOfSolution) || outputs_.reads(kOfFluxes) || outputs_.reads(kOfRates);
   if (reads_flow_) flow_->linearize(field.coefficient, slopes_, tangents);
 }

@@ -26,12 +26,16 @@ ConservativeFlux::ConservativeFlux(const FunctionSpace& space, const Forcing& fo
                                    std::span<const Index> point_positions)
     : space_(&space),
       facets_(space, forcing.parts()),
-      points_(point_positions.begin(), point_positions.end()),
+      values_per_cell_((1 + tensors.terms.size()) * space.element().data_rule().size()),
       step_share_(kStepShare / std::pow(mesh().cell_count(), 0.25 / mesh().dimension)),
       patches_(space.mesh().vertices.size()) {
   for (Index cell = 0; cell < mesh().cell_count(); ++cell) {
     measures_.push_back(mesh().cell_measure(cell));
     for (const Index dof : space.dofs(cell)) nodes_.push_back(flow.positions()[dof]);
+    const std::size_t per_cell = space.element().data_rule().size();
+    for (std::size_t k = 0; k < values_per_cell_; ++k)
+      points_.push_back(k / per_cell * point_positions.size() +
+                        point_positions[cell * per_cell + k % per_cell]);
   }
   set_cell_weights(tensors);
   set_loads(forcing);
@@ -49,8 +53,10 @@ void ConservativeFlux::set_cell_weights(const CellTensors& tensors) {
   for_each_index(points_.size(), [&](std::size_t point) {
     const std::size_t per_cell = element.data_rule().size();
     const auto own = std::span(weights_).subspan(point * corners * nodes, corners * nodes);
+    const std::size_t set = point % values_per_cell_ / per_cell;
     for (std::size_t i = 0; i < nodes; ++i) {
-      const CellVector row = stiffness_term(*space_, point / per_cell, i, point % per_cell, tensors);
+      const CellVector row = stiffness_term(*space_, point / values_per_cell_, i, point % per_cell,
+                                            set == 0 ? tensors : tensors.terms[set - 1]);
       for (std::size_t a = 0; a < corners; ++a) {
         for (std::size_t j = 0; hats[i][a] != 0 && j < nodes; ++j) {
           own[a * nodes] += hats[i][a] * row[j] * hats[j][a];
@@ -109,7 +115,7 @@ void ConservativeFlux::set_wells(std::span<const LoadRates::PlacedWell> wells) {
 }
 
 CellData ConservativeFlux::cell_data(Index cell) const {
-  const std::size_t points = space_->element().data_rule().size();
+  const std::size_t points = values_per_cell_;
   const std::size_t nodes = space_->element().size();
   const std::size_t weights = points * mesh().corners() * nodes;
   return {std::span(points_).subspan(cell * points, points), std::span(nodes_).subspan(cell * nodes, nodes),
@@ -169,8 +175,10 @@ void ConservativeFlux::Worker::apply_thicknesses(Index cell, CellTerms& terms) c
   }
   for (std::size_t b = 1; b < nodes.size(); ++b) {
     for (std::size_t a = 0; a < b; ++a) {
-      const Pack term = weights[a * nodes.size() + b] * coefficient_[points[0]] *
-                        flow_.saturated->edge_thickness(nodes[a], nodes[b]) *
+      Pack coupling = weights[a * nodes.size() + b] * coefficient_[points[0]];
+      for (std::size_t k = 1; k < points.size(); ++k)
+        coupling += weights[(k * nodes.size() + a) * nodes.size() + b] * coefficient_[points[k]];
+      const Pack term = coupling * flow_.saturated->edge_thickness(nodes[a], nodes[b]) *
                         (flow_.solution[nodes[b]] - flow_.solution[nodes[a]]);
       terms.residuals[a] += term;
       terms.residuals[b] -= term;

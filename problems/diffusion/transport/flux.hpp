@@ -143,6 +143,8 @@ class ConservativeFlux {
   const FunctionSpace* space_;
   CellFacets facets_;
   std::vector<double> measures_;
+  std::size_t
+      values_per_cell_;  ///< Of the coefficient: at each quadrature point, for K and for each of its terms.
   /// The members of all cells' CellData in turn.
   std::vector<Index> points_;
   std::vector<Index> nodes_;

@@ -171,7 +171,7 @@ void sum_flows_kernel(std::span<const std::array<Index, 4>> positions, const Pac
 
 void cell_terms_kernel(const CellData& cell, std::size_t corners, const Pack* coefficient,
                        const Pack* solution, CellTerms& terms) {
-  if (cell.nodes.size() == corners && corners > 2) {
+  if (cell.nodes.size() == corners && corners > 2 && cell.points.size() == 1) {
     corners == 3 ? linear_cell_terms<3>(cell, coefficient, solution, terms)
                  : linear_cell_terms<4>(cell, coefficient, solution, terms);
     return;
