@@ -153,6 +153,8 @@ TEST(FlowDerivatives, AgreeWithDifferencesByTheParameters) {
                                parameters.uncertain.end());
     expect_true_derivatives(parameters);
     expect_true_derivatives(parameters, {10});
+    parameters.equation->anisotropy = {expression_of("a", variables), expression_of("exp(b)", variables)};
+    expect_true_derivatives(parameters);
   }
 }
 
