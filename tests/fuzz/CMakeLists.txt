@@ -1,5 +1,5 @@
 # libFuzzer targets, which scripts/fuzz builds with Clang. With another compiler only the linter sees them.
-foreach(name checkpoint mesh simulator study table text)
+foreach(name checkpoint mesh raster simulator study table text)
   if(MLQMC_SANITIZERS MATCHES fuzzer)
     add_executable(fuzz_${name} ${name}.cpp)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
