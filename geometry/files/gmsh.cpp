@@ -5,6 +5,7 @@
 #include <climits>
 #include <unordered_map>
 
+#include "common/text.hpp"
 #include "geometry/files/gmsh_types.hpp"
 
 namespace mlqmc::inline geometry {
@@ -49,7 +50,7 @@ class NodeTags {
 
 class GmshReader {
  public:
-  explicit GmshReader(Scanner& scanner) : in_(&scanner) {}
+  GmshReader(Scanner& scanner, ArrayRequest* request) : in_(&scanner), request_(request) {}
 
   FileMesh read() {
     while (!in_->at_end()) {
@@ -81,6 +82,8 @@ class GmshReader {
       old ? read_node_list(section != "$Nodes") : read_node_blocks();
     } else if (section == "$Elements") {
       old ? read_element_list() : read_element_blocks();
+    } else if (request_ != nullptr && (section == "$ElementData" || section == "$NodeData")) {
+      return read_data(section == "$NodeData" ? ArrayPlace::kVertices : ArrayPlace::kCells);
     } else {
       return false;
     }
@@ -257,47 +260,90 @@ class GmshReader {
     });
   }
 
+  /// For a request, an element's group is its number.
+  std::vector<Index>& corners_of_element(const GmshType& type, std::int64_t element) {
+    const int number = request_->elements++;
+    element_tags_.add(element, number, kDenseTagsPerNode * number + kLeastDenseTags);
+    return mesh_.corners_for(type.shape, {&number, 1});
+  }
+
   /// The first of an element's labels is its group, or 0 for none.
-  void read_labelled_element(const GmshType& type, std::size_t labels) {
+  void read_labelled_element(const GmshType& type, std::int64_t element, std::size_t labels) {
     const int group = labels > 0 ? unsigned_tag() : 0;
     for (std::size_t k = 1; k < labels; ++k) small_integer();
-    read_element_nodes(type, 1, 0, mesh_.corners_for(type.shape, std::span(&group, group == 0 ? 0 : 1)));
+    read_element_nodes(type, 1, 0,
+                       request_ != nullptr
+                           ? corners_of_element(type, element)
+                           : mesh_.corners_for(type.shape, std::span(&group, group == 0 ? 0 : 1)));
   }
 
   /// A binary file has a header for each run of elements, and a text file one in each line.
   void read_element_list() {
     for (std::size_t left = count_line(); left > 0;) {
-      if (!in_->binary()) tag();
+      const std::int64_t element = in_->binary() ? 0 : tag();
       const GmshType& type = read_element_type();
       const std::size_t run = in_->binary() ? in_->count() : 1;
       const std::size_t labels = in_->count();
-      for (std::size_t k = 0; k < run && left > 0; ++k, --left) {
-        if (in_->binary()) tag();
-        read_labelled_element(type, labels);
-      }
+      for (std::size_t k = 0; k < run && left > 0; ++k, --left)
+        read_labelled_element(type, in_->binary() ? tag() : element, labels);
     }
   }
 
   void read_element_blocks() {
     read_blocks([&](int dimension, int entity) {
       const GmshType& type = read_element_type();
-      std::vector<Index>& corners = mesh_.corners_for(type.shape, groups_of_entity_[{dimension, entity}]);
       const std::size_t size = count();
-      read_element_nodes(type, size, 1, corners);
+      if (request_ == nullptr) {
+        read_element_nodes(type, size, 1,
+                           mesh_.corners_for(type.shape, groups_of_entity_[{dimension, entity}]));
+      } else {
+        for (std::size_t k = 0; k < size; ++k)
+          read_element_nodes(type, 1, 0, corners_of_element(type, tag()));
+      }
       return size;
     });
   }
 
+  /// Returns whether it was asked for. Its header has three lists of tags, with one tag on each line.
+  bool read_data(ArrayPlace place) {
+    std::array<std::vector<std::string_view>, 3> tags;
+    for (auto& list : tags) {
+      for (std::size_t left = count_line(); left > 0; --left) list.push_back(in_->rest_of_line());
+    }
+    std::string name(tags[0].empty() ? "" : tags[0][0]);
+    std::erase(name, '"');
+    request_->offered.insert(name = to_utf8(name));
+    const auto wanted = request_->arrays.find(name);
+    if (wanted == request_->arrays.end()) return false;
+    if (tags[2].size() < 3 || tags[2][0] != "0" || tags[2][1] != "1")
+      in_->fail(fmt::format("\"{}\" has several components or time steps; save only the one you want", name));
+    const bool in_cells = place == ArrayPlace::kCells;
+    auto& [own_place, values] = wanted->second;
+    if (!values.empty() && own_place != place)
+      in_->fail(fmt::format("both the nodes and the elements have \"{}\"; rename one", name));
+    own_place = place;
+    values.resize(in_cells ? request_->elements : mesh_.nodes.size(),
+                  std::numeric_limits<double>::quiet_NaN());
+    for (std::int64_t left = Scanner(tags[2][2], name).text_integer(); left > 0; --left) {
+      const Index position = (in_cells ? element_tags_ : node_tags_).find(in_->integer());
+      const double value = in_->real();
+      if (position < values.size()) values[position] = value;
+    }
+    return true;
+  }
+
   Scanner* in_;
+  ArrayRequest* request_;
   Version version_ = Version::k41;
   std::size_t size_bytes_ = 8;
   FileMesh mesh_;
   std::map<std::pair<int, int>, std::vector<int>> groups_of_entity_;
   NodeTags node_tags_;
+  NodeTags element_tags_;  ///< Only for a request.
 };
 
 }  // namespace
 
-FileMesh read_gmsh(Scanner& scanner) { return GmshReader(scanner).read(); }
+FileMesh read_gmsh(Scanner& scanner, ArrayRequest* request) { return GmshReader(scanner, request).read(); }
 
 }  // namespace mlqmc::inline geometry

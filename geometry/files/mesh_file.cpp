@@ -28,12 +28,13 @@ MeshFormat format_of(std::string_view contents, const std::string& file_name) {
   return has("# vtk DataFile") ? kLegacyVtk : kUnknown;
 }
 
-FileMesh read_plain(std::string_view contents, const std::string& file_name, const OptionalFolder& folder) {
+FileMesh read_plain(std::string_view contents, const std::string& file_name, const OptionalFolder& folder,
+                    ArrayRequest* request) {
   using enum MeshFormat;
   const MeshFormat format = format_of(contents, file_name);
   Scanner scanner(contents, file_name);
-  if (format == kGmsh) return read_gmsh(scanner);
-  if (format == kVtkXml) return read_vtu(contents, file_name, folder);
+  if (format == kGmsh) return read_gmsh(scanner, request);
+  if (format == kVtkXml) return read_vtu(contents, file_name, folder, request);
   if (format == kMedit) return read_medit(scanner);
   if (format == kGeometry)
     throw std::invalid_argument(
@@ -50,11 +51,11 @@ FileMesh read_plain(std::string_view contents, const std::string& file_name, con
 }
 
 FileMesh read_any_format(std::string_view contents, const std::string& file_name,
-                         const OptionalFolder& folder) {
+                         const OptionalFolder& folder, ArrayRequest* request = nullptr) {
   if (const std::string start(contents.substr(0, 4)); decode_unicode(start) != start) {
-    return read_plain(decode_unicode(std::string(contents)), file_name, folder);
+    return read_plain(decode_unicode(std::string(contents)), file_name, folder, request);
   }
-  return read_plain(contents, file_name, folder);
+  return read_plain(contents, file_name, folder, request);
 }
 
 }  // namespace
@@ -64,8 +65,8 @@ MeshFormat mesh_format(const std::filesystem::path& file) {
                    file.string());
 }
 
-FileMesh read_elements(const std::filesystem::path& file) {
-  return read_any_format(MappedFile(file).bytes(), file.string(), file.parent_path());
+FileMesh read_elements(const std::filesystem::path& file, ArrayRequest* request) {
+  return read_any_format(MappedFile(file).bytes(), file.string(), file.parent_path(), request);
 }
 
 Mesh read_mesh(const std::filesystem::path& file, std::vector<std::string>& notes) {

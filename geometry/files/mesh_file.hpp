@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "geometry/files/array_request.hpp"
 #include "geometry/mesh/file_mesh.hpp"
 
 namespace mlqmc::inline geometry {
@@ -21,6 +22,6 @@ Mesh read_mesh(const std::filesystem::path& file, std::vector<std::string>& note
 Mesh parse_mesh(std::string_view contents, const std::string& file_name, std::vector<std::string>& notes);
 
 /// The elements as the file has them, which need not form a domain.
-FileMesh read_elements(const std::filesystem::path& file);
+FileMesh read_elements(const std::filesystem::path& file, ArrayRequest* request = nullptr);
 
 }  // namespace mlqmc::inline geometry

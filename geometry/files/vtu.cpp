@@ -28,13 +28,13 @@ class PieceReader {
         cells_(piece.attribute("NumberOfCells").as_double()),
         first_node_(mesh.nodes.size()) {}
 
-  void read() {
+  void read(ArrayRequest* request) {
     if (cells_ == 0) return;
     read_points();
     const std::vector<double> types = indices("types", cells_, 256);
     const std::vector<double> ends = indices("offsets", cells_, kLargestVtkOffset);
     const std::vector<double> connectivity = indices("connectivity", ends.back(), points_);
-    const std::vector<double> tags = materials();
+    const std::vector<double> tags = request != nullptr ? read_arrays(*request) : materials();
     if (std::ranges::count(types, kVtkPolyhedron) > 0) read_faces();
     std::vector<Index> nodes;
     for (std::size_t cell = 0; cell < types.size(); ++cell) {
@@ -117,6 +117,37 @@ class PieceReader {
     return tags;
   }
 
+  /// Returns the numbers of the cells.
+  [[nodiscard]] std::vector<double> read_arrays(ArrayRequest& request) const {
+    for (auto& [name, array] : request.arrays) append_array(name, request.elements == 0, array);
+    for (const char* section : {"CellData", "PointData"}) {
+      for (const pugi::xml_node array : piece_.child(section).children("DataArray"))
+        request.offered.insert(array.attribute("Name").value());
+    }
+    std::vector<double> numbers(static_cast<std::size_t>(cells_));
+    for (double& number : numbers) number = request.elements++;
+    return numbers;
+  }
+
+  /// FloPy may write an array both ways, and then that of the cells is the model's own.
+  void append_array(const std::string& name, bool is_first_piece, ArrayRequest::Array& array) const {
+    const auto in = [&](const char* section) {
+      return piece_.child(section).find_child_by_attribute("DataArray", "Name", name.c_str());
+    };
+    const bool in_cells = !in("CellData").empty();
+    const pugi::xml_node found = in(in_cells ? "CellData" : "PointData");
+    const ArrayPlace place = in_cells ? ArrayPlace::kCells : ArrayPlace::kVertices;
+    if (!is_first_piece && (found.empty() != array.values.empty() || place != array.place))
+      xml_->fail(piece_, fmt::format("the pieces differ in the array \"{}\"; export the mesh again", name));
+    array.place = place;
+    if (found.empty()) return;
+    if (found.attribute("NumberOfComponents").as_int(1) != 1)
+      xml_->fail(
+          found,
+          fmt::format("\"{}\" has several components; save the one you want as an array of its own", name));
+    std::ranges::copy(xml_->numbers(found, in_cells ? cells_ : points_), std::back_inserter(array.values));
+  }
+
   void read_faces() {
     if (cell_array("faces").empty()) {
       face_ends_ = indices("face_offsets", std::nullopt, kLargestVtkOffset);
@@ -182,32 +213,32 @@ class PieceReader {
   std::vector<double> face_ends_;
 };
 
-void read_pieces(const VtkXml& xml, FileMesh& mesh) {
+void read_pieces(const VtkXml& xml, FileMesh& mesh, ArrayRequest* request) {
   const pugi::xml_node grid = xml.root().child("UnstructuredGrid");
   if (!grid) {
     xml.fail(xml.root(),
              "this is not an UnstructuredGrid; convert it with "
              "pyvista.read(FILE).cast_to_unstructured_grid().save(\"new.vtu\")");
   }
-  for (const pugi::xml_node piece : grid.children("Piece")) PieceReader(xml, piece, mesh).read();
+  for (const pugi::xml_node piece : grid.children("Piece")) PieceReader(xml, piece, mesh).read(request);
 }
 
 }  // namespace
 
 FileMesh read_vtu(std::string_view contents, const std::string& file_name,
-                  const std::optional<std::filesystem::path>& folder) {
+                  const std::optional<std::filesystem::path>& folder, ArrayRequest* request) {
   const VtkXml xml(contents, file_name);
   FileMesh mesh;
   const pugi::xml_node parallel = xml.root().child("PUnstructuredGrid");
   if (!parallel || !folder) {
-    read_pieces(xml, mesh);
+    read_pieces(xml, mesh, request);
     return mesh;
   }
   for (const pugi::xml_node piece : parallel.children("Piece")) {
     const std::filesystem::path file = *folder / piece.attribute("Source").value();
     try {
       const MappedFile mapped(file);
-      read_pieces(VtkXml(mapped.bytes(), file.string()), mesh);
+      read_pieces(VtkXml(mapped.bytes(), file.string()), mesh, request);
     } catch (const std::invalid_argument& error) {
       xml.fail(piece, error.what());
     }

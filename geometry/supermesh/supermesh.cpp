@@ -22,33 +22,6 @@ Position position(const HalfSpace& half) {
   return std::min({a, b, c, d}) >= -half.tolerance ? Position::kInside : Position::kCut;
 }
 
-/// Appends a triangulation of the part of a simplex where an affine function, given at its corners, is
-/// positive. An edge from a positive to a negative corner is split where the function is 0, until no such
-/// edge is left. A split at the fraction t divides the measure as t : 1 - t, so no determinant is needed.
-void clip_simplex(SupermeshCell simplex, Barycentric values, std::vector<SupermeshCell>& out) {
-  for (;;) {
-    const std::size_t in = std::ranges::max_element(values) - values.begin();
-    const std::size_t away = std::ranges::min_element(values) - values.begin();
-    if (values[in] <= 0) return;
-    if (values[away] >= 0) break;
-    const double t = values[in] / (values[in] - values[away]);
-    Barycentric crossing;
-    for (std::size_t k = 0; k < 4; ++k) {
-      crossing[k] = simplex.corners[in][k] + t * (simplex.corners[away][k] - simplex.corners[in][k]);
-    }
-    SupermeshCell beyond = simplex;
-    Barycentric beyond_values = values;
-    beyond.corners[in] = crossing;
-    beyond.measure *= 1 - t;
-    beyond_values[in] = 0;
-    clip_simplex(beyond, beyond_values, out);
-    simplex.corners[away] = crossing;
-    simplex.measure *= t;
-    values[away] = 0;
-  }
-  out.push_back(simplex);
-}
-
 /// A convex polytope inside a fine cell, as a set of simplices.
 class Polytope {
  public:
@@ -188,6 +161,32 @@ class PatchClipper {
 };
 
 }  // namespace
+
+// An edge from a positive to a negative corner is split where the function is 0, until no such edge is left.
+// A split at the fraction t divides the measure as t : 1 - t, so no determinant is needed.
+void clip_simplex(SupermeshCell simplex, Barycentric values, std::vector<SupermeshCell>& out) {
+  for (;;) {
+    const std::size_t in = std::ranges::max_element(values) - values.begin();
+    const std::size_t away = std::ranges::min_element(values) - values.begin();
+    if (values[in] <= 0) return;
+    if (values[away] >= 0) break;
+    const double t = values[in] / (values[in] - values[away]);
+    Barycentric crossing;
+    for (std::size_t k = 0; k < 4; ++k) {
+      crossing[k] = simplex.corners[in][k] + t * (simplex.corners[away][k] - simplex.corners[in][k]);
+    }
+    SupermeshCell beyond = simplex;
+    Barycentric beyond_values = values;
+    beyond.corners[in] = crossing;
+    beyond.measure *= 1 - t;
+    beyond_values[in] = 0;
+    clip_simplex(beyond, beyond_values, out);
+    simplex.corners[away] = crossing;
+    simplex.measure *= t;
+    values[away] = 0;
+  }
+  out.push_back(simplex);
+}
 
 Supermesh::Supermesh(const Mesh& fine, const Mesh* coarse, Grid grid, std::size_t max_patch_cells)
     : fine_(&fine),

@@ -14,6 +14,10 @@ struct SupermeshCell {
   double measure;
 };
 
+/// Appends a triangulation of the part of a simplex where an affine function, given at its corners, is
+/// positive.
+void clip_simplex(SupermeshCell simplex, Barycentric values, std::vector<SupermeshCell>& out);
+
 /// The convex polytope T_fine ∩ T_coarse ∩ □_k, as a range of its patch's simplices.
 struct Intersection {
   Index fine_cell;
