@@ -1,16 +1,20 @@
 // The names in an expression's text.
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 namespace mlqmc::inline problems {
 
-/// The uncertain parameters that an expression may name, each with one of its values.
+struct DataArray;
+
+/// The uncertain parameters that an expression may name, each with one of its values, and the arrays.
 struct Variables {
   std::vector<std::string> names;
   std::vector<double> values;
   const char* key = "problem.parameters";  ///< Where the study declares them.
+  std::vector<std::shared_ptr<const DataArray>> arrays;
 };
 
 /// The names in a text other than those of functions, each once, in the order of their first use.

@@ -17,7 +17,8 @@ using ScalarFunction = std::function<double(Numbers)>;
 /// Tabulates the parts of an expression that have no parameters, and finds a kernel for each of the others.
 class BatchExpression::Compiler {
  public:
-  explicit Compiler(std::span<const Point> points) : points_(points) {}
+  Compiler(std::span<const Point> points, std::size_t names, std::span<const std::vector<double>> arrays)
+      : points_(points), first_array_(3 + names - arrays.size()), arrays_(arrays) {}
 
   std::vector<Node> run(std::span<const ExpressionNode> tree) {
     for (const ExpressionNode& node : tree) add(node);
@@ -85,6 +86,10 @@ class BatchExpression::Compiler {
   }
 
   void add_variable(std::size_t position) {
+    if (position >= first_array_) {
+      push({.varies_in_space = true, .table = arrays_[position - first_array_]});
+      return;
+    }
     Node node{.varies_in_space = position < 3, .parameter = position - 3};
     for (const Point& point : points_.first(position < 3 ? points_.size() : 0))
       node.table.push_back(point[position]);
@@ -129,17 +134,31 @@ class BatchExpression::Compiler {
   }
 
   std::span<const Point> points_;
+  std::size_t first_array_;  ///< Among the variables.
+  std::span<const std::vector<double>> arrays_;
   std::vector<Node> nodes_;
   std::vector<std::size_t> stack_;
 };
 
 BatchExpression::BatchExpression(const std::string& text, std::span<const std::string> names,
-                                 std::span<const Point> points)
-    : nodes_(Compiler(points).run(expression_tree(text, names))) {}
+                                 std::span<const Point> points, Tables tables)
+    : nodes_(Compiler(points, names.size(), tables.values).run(expression_tree(text, names))),
+      weights_(std::move(tables.weights)) {}
 
 void BatchExpression::evaluate(std::span<const Pack> parameters, std::span<Pack> out) const {
   for_each_range(out.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
-    evaluate_range(parameters, first, out.subspan(first, last - first));
+    if (weights_.items.size() <= out.size()) {
+      evaluate_range(parameters, first, out.subspan(first, last - first));
+      return;
+    }
+    thread_local std::vector<Pack> terms;
+    terms.resize(weights_.offsets[last] - weights_.offsets[first]);
+    evaluate_range(parameters, weights_.offsets[first], terms);
+    const Pack* term = terms.data();
+    for (std::size_t k = first; k < last; ++k) {
+      out[k] = {};
+      for (const double weight : weights_[k]) out[k] += weight * *term++;
+    }
   });
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/adjacency_list.hpp"
 #include "geometry/mesh/simplex.hpp"
 #include "sampling/pack.hpp"
 
@@ -16,13 +17,21 @@ namespace mlqmc::inline problems {
 /// once for a batch, and only the rest at each point. In exp(a) * sin(x * y), that is one product.
 class BatchExpression {
  public:
+  /// For an expression that also names arrays.
+  struct Tables {
+    std::vector<std::vector<double>> values;  ///< Of each of the last names, at each point.
+    /// Each result is then a weighted sum over a run of points. The rows have the weights.
+    AdjacencyList<double> weights;
+  };
+
   /// The text must have passed check_expression. The points are in the user's coordinates.
-  BatchExpression(const std::string& text, std::span<const std::string> names, std::span<const Point> points);
+  BatchExpression(const std::string& text, std::span<const std::string> names, std::span<const Point> points,
+                  Tables tables = {});
 
   /// Whether it is a function of the parameters times one of the coordinates, by its form.
   [[nodiscard]] bool is_separable() const { return nodes_.back().is_separable; }
 
-  /// Writes a pack for each point.
+  /// Writes a pack for each point, or for each row of weights.
   void evaluate(std::span<const Pack> parameters, std::span<Pack> out) const;
 
  private:
@@ -49,6 +58,7 @@ class BatchExpression {
   void evaluate_range(std::span<const Pack> parameters, std::size_t first, std::span<Pack> out) const;
 
   std::vector<Node> nodes_;  ///< In postfix order.
+  AdjacencyList<double> weights_;
 };
 
 }  // namespace mlqmc::inline problems

@@ -1,5 +1,6 @@
 #include "problems/fem/batch_function.hpp"
 
+#include "problems/fem/array_expression.hpp"
 #include "sampling/pack_conversion.hpp"
 
 namespace mlqmc::inline problems {
@@ -42,17 +43,20 @@ BatchFunction::BatchFunction(SpatialFunction function, const Mesh& mesh, std::si
       function_.at(mesh, representatives.size(), [&](Index k) { return point_at(representatives[k]); });
   if (!is_uncertain()) return;
 
-  std::vector<Point> user_points;
-  for (const Index point : representatives) {
-    places_.push_back(point_at(point).point);
-    user_points.push_back(mesh.frame.to_user(places_.back()));
-  }
+  for (const Index point : representatives) places_.push_back(point_at(point));
   for (std::size_t k = 0; k < pieces_.size(); ++k) {
-    const std::string& text = function_.pieces()[k].uncertain_text;
-    if (text.empty() || pieces_[k].count == 0) continue;
-    pieces_[k].expression.emplace(text, function_.variables().names,
-                                  std::span(user_points).subspan(pieces_[k].first, pieces_[k].count));
+    if (function_.pieces()[k].uncertain_text.empty() || pieces_[k].count == 0) continue;
+    pieces_[k].expression = compile(k, std::span(places_).subspan(pieces_[k].first, pieces_[k].count));
   }
+}
+
+BatchExpression BatchFunction::compile(std::size_t piece, std::span<const CellPoint> places) const {
+  const std::string& text = function_.text(piece);
+  if (function_.names_arrays(piece))
+    return ArrayExpression(function_.path(), text, function_.variables(), *mesh_).for_batches(places);
+  std::vector<Point> user_points;
+  for (const CellPoint& place : places) user_points.push_back(mesh_->frame.to_user(place.point));
+  return {text, function_.variables().names, user_points};
 }
 
 // A product has f(x, θ) = f(x*, θ) f(x, θ₀) / f(x*, θ₀), for the typical θ₀ and any x* with f(x*, θ₀) ≠ 0.
@@ -71,9 +75,7 @@ std::vector<double> BatchFunction::separate() {
       if (!shares) kept.push_back(first + j);
       replacements.emplace_back(kept.size() - 1, shares ? own[j] / *largest : 1);
     }
-    if (shares && expression)
-      expression.emplace(function_.pieces()[k].uncertain_text, function_.variables().names,
-                         std::vector<Point>{mesh_->frame.to_user(places_[kept.back()])});
+    if (shares && expression) expression = compile(k, {&places_[kept.back()], 1});
     std::tie(first, count) = std::pair{start, kept.size() - start};
   }
   for (std::size_t k = 0; k < kept.size(); ++k)
@@ -103,8 +105,8 @@ void BatchFunction::replace_bad_values(const ParameterBatch& parameters, std::sp
     const auto bad =
         std::ranges::find_if(values, [&](const Pack& v) { return !function_.in_range(v[lane]); });
     const std::vector<double> own = lane_of(parameters.values, lane);
-    parameters.errors->fail(
-        lane, function_.with_values(own).range_error(*mesh_, places_[bad - values.begin()], (*bad)[lane]));
+    parameters.errors->fail(lane, function_.with_values(own).range_error(
+                                      *mesh_, places_[bad - values.begin()].point, (*bad)[lane]));
     for (std::size_t k = 0; k < values.size(); ++k) values[k][lane] = typical_[k];
   }
 }

@@ -37,13 +37,15 @@ class BatchFunction {
     std::optional<BatchExpression> expression;  ///< Empty if it has no parameters.
   };
 
+  /// A piece's expression at some places.
+  [[nodiscard]] BatchExpression compile(std::size_t piece, std::span<const CellPoint> places) const;
   void replace_bad_values(const ParameterBatch& parameters, std::span<Pack> values) const;
 
   SpatialFunction function_;
   const Mesh* mesh_;
   std::vector<Index> positions_;  ///< Empty if there is only one value.
   std::vector<double> typical_;
-  std::vector<Point> places_;  ///< Of the values, if they are uncertain.
+  std::vector<CellPoint> places_;  ///< Of the values, if they are uncertain.
   std::vector<Piece> pieces_;
 };
 

@@ -208,14 +208,14 @@ bool has_expression(const SpatialFunction& function) {
 std::optional<NarrowFeature> find_narrow_feature(const SpatialFunction& function, const Mesh& mesh,
                                                  const NarrowSearch& search) {
   if (!has_expression(function)) return std::nullopt;
-  return FeatureSearch(function, mesh, mesh.cell_vertices, mesh.corners()).run(search);
+  return FeatureSearch(function.without_arrays(), mesh, mesh.cell_vertices, mesh.corners()).run(search);
 }
 
 std::optional<NarrowFeature> find_narrow_feature(const SpatialFunction& function, const Mesh& mesh,
                                                  std::span<const Index> facet_vertices,
                                                  const NarrowSearch& search) {
   if (!has_expression(function) || mesh.dimension == 1) return std::nullopt;
-  return FeatureSearch(function, mesh, facet_vertices, mesh.dimension).run(search);
+  return FeatureSearch(function.without_arrays(), mesh, facet_vertices, mesh.dimension).run(search);
 }
 
 }  // namespace mlqmc::inline problems

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "common/expression/expression.hpp"
+#include "problems/fem/array_expression.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -13,6 +14,7 @@ SpatialFunction::SpatialFunction(std::string path, std::vector<Piece> pieces, Ra
                                  Variables variables)
     : path_(std::move(path)), pieces_(std::move(pieces)), range_(range) {
   bool names_any = false;
+  bool names_array = false;
   for (Piece& piece : pieces_) {
     const std::string* formula = std::get_if<std::string>(&piece.formula);
     if (formula == nullptr) continue;
@@ -20,17 +22,37 @@ SpatialFunction::SpatialFunction(std::string path, std::vector<Piece> pieces, Ra
     piece.formula = mlqmc::with_values(text, variables);
     if (piece.formula != Formula(text)) piece.uncertain_text = text;
     names_any = names_any || !piece.uncertain_text.empty();
+    names_array = names_array || !arrays_in(text, variables).empty();
   }
-  if (names_any) variables_ = std::move(variables);
+  if (!names_array) variables.arrays.clear();
+  variables_ = names_any ? std::move(variables) : Variables{.arrays = variables.arrays};
 }
 
 SpatialFunction SpatialFunction::with_values(std::vector<double> values) const {
-  return {path_, pieces_, range_, {variables_.names, std::move(values)}};
+  return {path_, pieces_, range_, {variables_.names, std::move(values), variables_.key, variables_.arrays}};
+}
+
+SpatialFunction SpatialFunction::without_arrays() const {
+  std::vector<Piece> pieces = pieces_;
+  for (std::size_t k = 0; k < pieces.size(); ++k) {
+    if (names_arrays(k)) pieces[k] = {pieces[k].region, with_array_values(text(k), variables_, 0.5)};
+  }
+  return {path_, std::move(pieces), range_, variables_};
+}
+
+const std::string& SpatialFunction::text(std::size_t piece) const {
+  const Piece& own = pieces_[piece];
+  return own.uncertain_text.empty() ? std::get<std::string>(own.formula) : own.uncertain_text;
+}
+
+bool SpatialFunction::names_arrays(std::size_t piece) const {
+  const std::string* text = std::get_if<std::string>(&pieces_[piece].formula);
+  return text != nullptr && !arrays_in(*text, variables_).empty();
 }
 
 bool SpatialFunction::varies_in_space(std::size_t piece) const {
   const std::string* text = std::get_if<std::string>(&pieces_[piece].formula);
-  return text != nullptr && has_coordinates(*text);
+  return text != nullptr && (has_coordinates(*text) || names_arrays(piece));
 }
 
 bool SpatialFunction::depends_on(const std::string& name) const {
@@ -132,8 +154,16 @@ std::vector<double> SpatialFunction::at(const Mesh& mesh, std::size_t count,
   constexpr std::size_t kPointsPerTask = 1 << 16;  // Each task parses the expressions again.
   for_each_range(count, kPointsPerTask, [&](std::size_t first, std::size_t last) {
     std::vector<std::optional<Expression>> expressions(pieces_.size());
+    std::vector<std::optional<ArrayExpression>> with_arrays(names_arrays() ? pieces_.size() : 0);
+    for (std::size_t piece = 0; piece < with_arrays.size(); ++piece) {
+      if (names_arrays(piece)) with_arrays[piece].emplace(path_, text(piece), variables_, mesh);
+    }
     for (std::size_t k = first; k < last; ++k) {
       const Index piece = piece_of[k];
+      if (names_arrays() && with_arrays[piece]) {
+        values[k] = with_arrays[piece]->mean(point_at(k), [this](double value) { return in_range(value); });
+        continue;
+      }
       const std::string* text = std::get_if<std::string>(&pieces_[piece].formula);
       if (text != nullptr && !expressions[piece]) expressions[piece].emplace(*text);
       values[k] = text == nullptr ? std::get<double>(pieces_[piece].formula)

@@ -38,17 +38,25 @@ class SpatialFunction {
   /// The same function for other values of the parameters.
   [[nodiscard]] SpatialFunction with_values(std::vector<double> values) const;
 
+  /// The same with a number in place of each array.
+  [[nodiscard]] SpatialFunction without_arrays() const;
+
   /// Its value, if that is the same everywhere.
   [[nodiscard]] std::optional<double> constant() const;
   /// Whether it is the same everywhere within each sample.
   [[nodiscard]] bool is_uniform() const { return pieces_.front().region.empty() && !varies_in_space(0); }
   [[nodiscard]] bool varies_in_space(std::size_t piece) const;
   [[nodiscard]] bool is_uncertain() const { return !variables_.names.empty(); }
+  [[nodiscard]] bool names_arrays() const { return !variables_.arrays.empty(); }
+  [[nodiscard]] bool names_arrays(std::size_t piece) const;
+  /// A piece's expression as it was given. It must have one.
+  [[nodiscard]] const std::string& text(std::size_t piece) const;
   /// Whether it names this parameter.
   [[nodiscard]] bool depends_on(const std::string& name) const;
 
   /// The values at `point_at(0)`, …, `point_at(count - 1)`. Throws std::invalid_argument for one out of
-  /// range, and for a cell with no formula or with two.
+  /// range, and for a cell with no formula or with two. At a centroid, an expression with arrays gives its
+  /// mean over the cell.
   [[nodiscard]] std::vector<double> at(const Mesh& mesh, std::size_t count,
                                        const std::function<CellPoint(Index)>& point_at) const;
 
@@ -71,7 +79,7 @@ class SpatialFunction {
   std::string path_;
   std::vector<Piece> pieces_;
   Range range_ = Range::kAny;
-  Variables variables_;  ///< Empty if it names none.
+  Variables variables_;  ///< Without the parameters if it names none, and likewise the arrays.
 };
 
 }  // namespace mlqmc::inline problems

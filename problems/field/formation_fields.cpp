@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "problems/cost_table.hpp"
 #include "problems/field/joined_sampler.hpp"
 
 namespace mlqmc::inline problems {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "problems/diffusion/time/load_history.hpp"
+#include "problems/fem/data_arrays.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -19,7 +20,7 @@ constexpr double kClearOfJump = 10 * kSameTime;
 constexpr double kShortestStep = 1e-8;
 /// An expression is also followed with each of its parameters at this normal score, and minus that.
 constexpr double kHistoryScore = 2.5;
-/// And at these shares of the domain's diagonal.
+/// And at these shares of the domain's diagonal, and of each array's range.
 constexpr std::array kHistoryPlaces{0.47, 0.03, 0.29, 0.71, 0.97};
 
 class StepPlanner {
@@ -74,11 +75,12 @@ class StepPlanner {
   /// Returns its jumps.
   std::vector<double> follow(const TimedExpression& expression, const Variables& variables) {
     std::vector<double> jumps;
-    for (const double share : std::span(kHistoryPlaces).first(has_coordinates(expression.text) ? 5 : 1)) {
-      followed_.push_back(
-          {&expression,
-           {expression.text, variables, time_->time_position(), domain_.min + share * domain_.extent(),
-            std::max(expression.start, 0.0), std::min(expression.end, end_)}});
+    const bool varies = has_coordinates(expression.text) || !arrays_in(expression.text, variables).empty();
+    for (const double share : std::span(kHistoryPlaces).first(varies ? 5 : 1)) {
+      followed_.push_back({&expression,
+                           {with_array_values(expression.text, variables, share), variables,
+                            time_->time_position(), domain_.min + share * domain_.extent(),
+                            std::max(expression.start, 0.0), std::min(expression.end, end_)}});
       const auto own = followed_.back().history.jumps(kMostBaseSteps);
       if (!own) refuse(expression);
       jumps.insert(jumps.end(), own->begin(), own->end());

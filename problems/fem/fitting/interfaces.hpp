@@ -42,6 +42,7 @@ struct FittedExpression {
   /// Whether it chooses facets. A surface that runs beside a chosen one, as in x < 0.01 for the side x = 0,
   /// is then only slack, and is not to cut a strip off the neighbouring sides.
   bool chooses_facets = false;
+  std::size_t raster_lines = 0;  ///< If its surfaces are lines of a raster: the most along one axis.
 };
 
 /// One surface of one expression, in a mesh's own coordinates.

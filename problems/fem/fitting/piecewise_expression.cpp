@@ -30,6 +30,7 @@ PiecewiseExpression::PiecewiseExpression(const std::string& text, const Paramete
                                          const Box& domain)
     : nodes_(expression_tree(text, parameters.names)),
       bounds_(nodes_, parameters.ranges),
+      first_array_(3 + parameters.names.size() - parameters.arrays),
       variables_(3),
       values_(nodes_.size()),
       branches_(nodes_.size()),
@@ -124,6 +125,12 @@ void PiecewiseExpression::add_zero_set(Surface surface) {
     for (const std::size_t factor : factors) add_zero_set({surface.node, factor});
     return;
   }
+  const auto names_array = [&](std::size_t last) {
+    return std::any_of(&nodes_[nodes_[last].first], &nodes_[last] + 1, [&](const ExpressionNode& node) {
+      return node.kind == NodeKind::kVariable && node.variable >= first_array_;
+    });
+  };
+  if (names_array(surface.plus) || (surface.minus && names_array(*surface.minus))) return;
   const Traits other = surface.minus ? traits_[*surface.minus] : Traits{};
   const Degree degree = std::max(traits_[surface.plus].degree, other.degree);
   if (degree == Degree::kConstant) return;

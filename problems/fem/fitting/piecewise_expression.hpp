@@ -11,6 +11,7 @@ struct ParameterRanges {
   std::vector<std::string> names;
   std::vector<double> values;     ///< At which points are evaluated.
   std::vector<Enclosure> ranges;  ///< Over which bounds are taken.
+  std::size_t arrays = 0;         ///< So many of the last are arrays. What they shape is no surface.
 };
 
 /// An expression as smooth pieces and the surfaces between them. It jumps at a comparison, sign, rint or the
@@ -94,6 +95,7 @@ class PiecewiseExpression {
 
   std::vector<ExpressionNode> nodes_;
   IntervalExpression bounds_;
+  std::size_t first_array_;  ///< Among the variables.
   std::vector<Traits> traits_;
   std::vector<Surface> surfaces_;
   std::vector<double> variables_;
