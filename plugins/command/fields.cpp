@@ -4,8 +4,10 @@
 
 #include "common/text.hpp"
 #include "geometry/mesh/search.hpp"
+#include "plugins/readers/arrays.hpp"
 #include "plugins/readers/field.hpp"
 #include "plugins/readers/observations.hpp"
+#include "problems/fem/data_arrays.hpp"
 
 namespace mlqmc::plugins {
 namespace {
@@ -101,10 +103,14 @@ void warn_of_hidden_inputs(const Setting& setting, const FieldParameters& field,
   }
 }
 
-std::uint64_t field_fingerprint(const FieldTarget& target, const Kriging* observations) {
+std::uint64_t field_fingerprint(const FieldTarget& target, const Variables& variables,
+                                const Kriging* observations) {
   Fingerprint all;
   all << std::span(target.file.native()) << std::span(target.array.name) << target.array.place;
   for (const std::filesystem::path& mesh : target.meshes) all << std::span(MappedFile(mesh).bytes());
+  for (const auto& array : variables.arrays) {
+    if (array->raster) all << std::span(MappedFile(array->source).bytes());
+  }
   if (observations != nullptr)
     all << observations->points() << observations->values() << observations->deviations();
   return all.value();
@@ -112,6 +118,7 @@ std::uint64_t field_fingerprint(const FieldTarget& target, const Kriging* observ
 
 /// Observations take their regions from the nearest point of the last level.
 std::shared_ptr<const Kriging> read_field_and_observations(const Setting& setting, const Mesh& outline,
+                                                           const Variables& variables,
                                                            const std::filesystem::path& folder, Field& field,
                                                            Parameters& parameters) {
   const Mesh& last = field.points.back();
@@ -121,7 +128,6 @@ std::shared_ptr<const Kriging> read_field_and_observations(const Setting& settin
     for (const Point& point : points) cells.push_back(search.nearest(point));
     return cells;
   };
-  const Variables variables = read_variables(parameters.inputs, field);
   field.parameters.matern = read_correlation(setting, variables);
   if (!read_uncertain_lengths(setting, variables).empty())
     setting.at("correlation_length").fail("only the plugin matern lets it name inputs; give a number");
@@ -141,8 +147,8 @@ std::shared_ptr<const Kriging> read_field_and_observations(const Setting& settin
   return read_observations(*observations, domain, field.parameters, parameters.warnings);
 }
 
-Field read_one_field(const FieldTarget& target, const std::string& name, const std::filesystem::path& folder,
-                     Parameters& parameters) {
+Field read_one_field(const Setting& problem, const FieldTarget& target, const std::string& name,
+                     const std::filesystem::path& folder, Parameters& parameters) {
   const Setting setting = target.setting.at("field");
   Field field{.name = name};
   field.exponential =
@@ -150,9 +156,11 @@ Field read_one_field(const FieldTarget& target, const std::string& name, const s
   const Mesh outline = common_outline(target);
   for (const PointSet& set : target.sets)
     field.points.push_back(as_collapsed_mesh(set, outline.frame, outline.dimension));
-  auto observations = read_field_and_observations(setting, outline, folder, field, parameters);
+  Variables variables = read_variables(parameters.inputs, field);
+  read_arrays(problem, target.meshes.back(), folder, variables);
+  auto observations = read_field_and_observations(setting, outline, variables, folder, field, parameters);
   warn_of_hidden_inputs(setting, field.parameters, parameters);
-  field.fingerprint = field_fingerprint(target, observations.get());
+  field.fingerprint = field_fingerprint(target, variables, observations.get());
 
   std::vector<std::vector<Point>> points;
   for (const Mesh& level : field.points) {
@@ -225,7 +233,7 @@ void read_fields(const Setting& problem, const std::filesystem::path& study_fold
         targets.emplace_back(read_target(fields->at(name), name, study_folder, parameters));
     if (std::ranges::count(files, target.file, &FieldFile::place) == 0) files.push_back({target.file});
     std::ranges::find(files, target.file, &FieldFile::place)->fields.push_back(parameters.fields.size());
-    parameters.fields.push_back(read_one_field(target, name, study_folder, parameters));
+    parameters.fields.push_back(read_one_field(problem, target, name, study_folder, parameters));
   }
   for (FieldFile& file : files) add_writers(targets, file);
 }

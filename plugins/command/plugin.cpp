@@ -7,6 +7,7 @@
 #include "fields.hpp"
 #include "outputs.hpp"
 #include "plugins/help/shipped_plugin.hpp"
+#include "plugins/readers/arrays.hpp"
 #include "plugins/readers/foreign_words.hpp"
 #include "problems/command/environment.hpp"
 #include "problems/command/problem.hpp"
@@ -28,6 +29,7 @@ schema::Type command_keys() {
        {"inputs", by_name(distribution_keys()),
         "Uncertain numbers by name, the most influential first. Required if there are no fields."},
        {"fields", by_name(field_target_keys()), "Random fields that the program reads from files, by name."},
+       {"arrays", arrays_keys(), "Data of a field's last mesh or of rasters, for the fields' expressions."},
        levels_key(
            "command",
            {"config", by_name(anything()), "Values for the templates and for inputs.json; by default {}."},

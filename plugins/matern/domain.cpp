@@ -170,7 +170,7 @@ schema::Type domain_keys() {
               {"max", corner, "Its highest corner.", kRequired},
               {"cells", list(whole(1, 1 << 24), 1, 3), "Along each axis, on level 0.", kRequired}});
   const Type group =
-      object({{"where", formula_type(), "A condition in x, y and z that is true in the group."},
+      object({{"where", formula_type(), "A condition in x, y, z and the arrays that is true in the group."},
               {"file", text(), "Instead, a mesh of its facets or cells."}})
           .with_one_of({"where", "file"})
           .called(R"({"where": EXPRESSION} or {"file": MESH})")
@@ -201,12 +201,13 @@ schema::Type domain_keys() {
 }
 
 Domain read_domain(const Setting& domain, const Matern& field, int degree, bool is_fitted,
-                   const std::filesystem::path& folder, std::vector<std::string>& notes) {
+                   const Variables& variables, const std::filesystem::path& folder,
+                   std::vector<std::string>& notes) {
   const std::string kind = domain.which_key("its meshes");
   if (kind != "geometry") {
     for (const char* key : {"cell_size", "unit"}) domain.exclude(key, kind);
   }
-  StudyGroups groups(domain, folder);
+  StudyGroups groups(domain, variables, folder);
   const MeshSource source = kind == "box" ? MeshSource() : read_source(domain, kind, folder, notes);
   const auto with = [&](const StudyGroups& some, std::vector<std::string>& remarks) {
     return kind == "box" ? read_boxes(domain, field, degree, some, remarks)

@@ -27,6 +27,7 @@ schema::Type domain_keys();
 /// Reads "domain". The field's dimension is 0, or else must be the domain's. `degree` is the highest in use.
 /// Remarks on files go to `notes`. `is_fitted` says whether the levels will be fitted to the groups.
 Domain read_domain(const Setting& domain, const Matern& field, int degree, bool is_fitted,
-                   const std::filesystem::path& folder, std::vector<std::string>& notes);
+                   const Variables& variables, const std::filesystem::path& folder,
+                   std::vector<std::string>& notes);
 
 }  // namespace mlqmc::plugins

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "problems/fem/fitting/array_jumps.hpp"
 #include "problems/fem/fitting/mesh_fitter.hpp"
 
 namespace mlqmc::plugins {
@@ -32,7 +33,7 @@ ParameterRanges parameter_ranges(const DiffusionParameters& study) {
 
 /// Those of a function's expressions that vary in space and have a branch.
 std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
-                                                    const DiffusionParameters& study) {
+                                                    const DiffusionParameters& study, const Mesh& mesh) {
   std::vector<FittedExpression> expressions;
   for (std::size_t k = 0; k < use.function->pieces().size(); ++k) {
     if (!use.function->varies_in_space(k)) continue;
@@ -44,8 +45,10 @@ std::vector<FittedExpression> branching_expressions(const StudyFunction& use,
         .on_facets = use.condition != nullptr,
         .group = use.condition != nullptr ? use.condition->boundary : region,
         .role = use.role};
-    if (has_switch(expression.text, expression.parameters.names))
-      expressions.push_back(std::move(expression));
+    const Box bounds = use.function->names_arrays() ? user_bounds(mesh.frame, mesh.vertices) : Box();
+    for (FittedExpression& own : with_array_jumps(std::move(expression), use.function->variables(), bounds)) {
+      if (has_switch(own.text, own.parameters.names)) expressions.push_back(std::move(own));
+    }
   }
   return expressions;
 }
@@ -80,7 +83,7 @@ StudyFit::StudyFit(std::shared_ptr<const MeshHierarchy> background, StudyGroups 
 void StudyFit::follow_functions(const DiffusionParameters& parameters) {
   const std::size_t before = expressions_.size();
   for (const StudyFunction& use : study_functions(parameters)) {
-    for (FittedExpression& expression : branching_expressions(use, parameters)) {
+    for (FittedExpression& expression : branching_expressions(use, parameters, level_0_.domain)) {
       // Hundreds of particles may have one porosity.
       const auto is_same = [&](const FittedExpression& other) {
         return other.text == expression.text && other.group == expression.group &&
@@ -125,7 +128,7 @@ std::shared_ptr<const MeshHierarchy> StudyFit::levels(std::shared_ptr<const Mesh
 void warn_of_unfollowed_jumps(const EmbeddedMesh& mesh, std::vector<FittedExpression> conditions,
                               DiffusionParameters& parameters) {
   for (const StudyFunction& use : study_functions(parameters))
-    std::ranges::move(branching_expressions(use, parameters), std::back_inserter(conditions));
+    std::ranges::move(branching_expressions(use, parameters, mesh.domain), std::back_inserter(conditions));
   const Box bounds = user_bounds(mesh.domain.frame, mesh.domain.vertices);
   for (const FittedExpression& expression : conditions) {
     const auto names_it = [&](const std::string& warning) {

@@ -5,6 +5,7 @@
 #include "geometry/files/mesh_file.hpp"
 #include "geometry/files/overlay.hpp"
 #include "plugins/readers/data.hpp"
+#include "problems/fem/fitting/array_jumps.hpp"
 #include "problems/fem/fitting/fitted_meshes.hpp"
 
 namespace mlqmc::plugins {
@@ -39,12 +40,20 @@ struct Candidates {
   }
 };
 
+/// With arrays it is 0 or 1, so that its mean over a cell is the share in which it holds.
+SpatialFunction read_where(const Setting& where, const Variables& variables) {
+  SpatialFunction given = read_certain_function(where, variables);
+  if (!given.names_arrays()) return given;
+  return {
+      given.path(), {{"", "(" + given.text(0) + ") != 0"}}, SpatialFunction::Range::kAny, given.variables()};
+}
+
 GroupDefinition read_definition(const Setting& setting, const std::string& name, bool is_region,
-                                const std::filesystem::path& folder) {
+                                const Variables& variables, const std::filesystem::path& folder) {
   if (name.empty() || name == kRemainder)
     setting.fail(fmt::format("\"{}\" cannot name a group; choose another name", name));
   if (setting.which_key("its definition") == "where")
-    return {setting, name, is_region, read_certain_function(setting.at("where"))};
+    return {setting, name, is_region, read_where(setting.at("where"), variables)};
   const Setting file = setting.at("file");
   const std::filesystem::path path = folder / file.text();
   return {setting,      name,          is_region,
@@ -57,9 +66,14 @@ std::vector<double> evaluate_where(const SpatialFunction& where, const Candidate
                                    const std::function<Point(const Simplex&)>& point_in) {
   return where.at(*candidates.mesh, candidates.size(), [&](Index k) {
     const Point point = point_in(candidates[k]);
-    return CellPoint{
-        0, candidates.corners == candidates.mesh->corners() ? candidates.mesh->data_point(k, point) : point};
+    return candidates.corners == candidates.mesh->corners()
+               ? CellPoint{k, candidates.mesh->data_point(k, point)}
+               : CellPoint{kNoIndex, point};
   });
+}
+
+bool holds(const SpatialFunction& where, double value) {
+  return where.names_arrays() ? value >= 0.5 : value != 0;
 }
 
 /// The measure of the parts of the candidates where the expression differs from its value at their centroids.
@@ -71,10 +85,13 @@ double misplaced_measure(const SpatialFunction& where, const Candidates& candida
       return own.centroid() + kTowardsCorner * (own.corners[corner] - own.centroid());
     });
     for (std::size_t k = 0; k < values.size(); ++k) {
-      if ((values[k] != 0) != (at_centroids[k] != 0)) sum += candidates[k].measure();
+      if (holds(where, values[k]) != holds(where, at_centroids[k])) sum += candidates[k].measure();
     }
   }
-  return sum / static_cast<double>(candidates.corners);
+  double minorities = 0;
+  for (std::size_t k = 0; where.names_arrays() && k < at_centroids.size(); ++k)
+    minorities += std::min(at_centroids[k], 1 - at_centroids[k]) * candidates[k].measure();
+  return std::max(sum / static_cast<double>(candidates.corners), minorities);
 }
 
 /// The positions of the candidates at whose centroids the expression is not 0.
@@ -85,7 +102,7 @@ std::vector<Index> choose_where(const GroupDefinition& group, const Candidates& 
   std::vector<Index> chosen;
   double total = 0;
   for (Index k = 0; k < values.size(); ++k) {
-    if (values[k] == 0) continue;
+    if (!holds(*group.where, values[k])) continue;
     chosen.push_back(k);
     total += candidates[k].measure();
   }
@@ -169,11 +186,13 @@ std::vector<Index> members_from_file(const GroupDefinition& group, const Mesh& m
   return found.members;
 }
 
-FittedExpression condition_of(const GroupDefinition& group) {
-  return {.path = group.where->path(),
-          .text = std::get<std::string>(group.where->pieces()[0].formula),
-          .on_facets = !group.is_region,
-          .chooses_facets = !group.is_region};
+std::vector<FittedExpression> conditions_of(const GroupDefinition& group) {
+  const Box everywhere{Box().max, Box().min};
+  return with_array_jumps({.path = group.where->path(),
+                           .text = std::get<std::string>(group.where->pieces()[0].formula),
+                           .on_facets = !group.is_region,
+                           .chooses_facets = !group.is_region},
+                          group.where->variables(), everywhere);
 }
 
 void append_group(const GroupDefinition& group, std::vector<Index> members, std::vector<Group>& groups) {
@@ -189,13 +208,14 @@ void append_group(const GroupDefinition& group, std::vector<Index> members, std:
 
 }  // namespace
 
-StudyGroups::StudyGroups(const Setting& domain, const std::filesystem::path& folder) {
+StudyGroups::StudyGroups(const Setting& domain, const Variables& variables,
+                         const std::filesystem::path& folder) {
   for (const bool is_region : {true, false}) {
     const auto groups = domain.find(is_region ? "regions" : "boundaries");
     if (!groups) continue;
     for (const std::string& name : groups->keys()) {
-      definitions_.push_back(
-          std::make_shared<const Definition>(read_definition(groups->at(name), name, is_region, folder)));
+      definitions_.push_back(std::make_shared<const Definition>(
+          read_definition(groups->at(name), name, is_region, variables, folder)));
     }
   }
   if (const auto region = domain.find("region")) domain_region_ = read_label(*region);
@@ -236,14 +256,14 @@ StudyGroups StudyGroups::take_unfollowed(const std::shared_ptr<const MeshHierarc
   // Mostly all are followed, which one pass over the mesh shows.
   if (!FittedMeshes(meshes, conditions()).is_needed()) return {};
   return take_if([&](const Definition& group) {
-    return is_conditional(group) && FittedMeshes(meshes, {condition_of(group)}).is_needed();
+    return is_conditional(group) && FittedMeshes(meshes, conditions_of(group)).is_needed();
   });
 }
 
 std::vector<FittedExpression> StudyGroups::conditions() const {
   std::vector<FittedExpression> expressions;
   for (const auto& group : definitions_) {
-    if (is_conditional(*group)) expressions.push_back(condition_of(*group));
+    if (is_conditional(*group)) std::ranges::move(conditions_of(*group), std::back_inserter(expressions));
   }
   return expressions;
 }

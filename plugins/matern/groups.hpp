@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 
+#include "common/expression/variables.hpp"
 #include "common/json/setting.hpp"
 #include "geometry/hierarchy/separate_meshes.hpp"
 #include "problems/fem/fitting/interfaces.hpp"
@@ -14,7 +15,7 @@ class StudyGroups {
  public:
   StudyGroups() = default;
   /// Checks the keys and reads the files.
-  StudyGroups(const Setting& domain, const std::filesystem::path& folder);
+  StudyGroups(const Setting& domain, const Variables& variables, const std::filesystem::path& folder);
 
   [[nodiscard]] bool empty() const { return definitions_.empty(); }
 

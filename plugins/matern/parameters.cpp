@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "array_checks.hpp"
 #include "domain.hpp"
 #include "equation.hpp"
 #include "fitting.hpp"
@@ -15,6 +16,7 @@
 #include "narrow_features.hpp"
 #include "noise.hpp"
 #include "outputs.hpp"
+#include "plugins/readers/arrays.hpp"
 #include "plugins/readers/field.hpp"
 #include "problems/diffusion/coarser_levels.hpp"
 #include "problems/diffusion/time/time_steps.hpp"
@@ -108,6 +110,8 @@ schema::Type matern_keys() {
                  {"outputs", outputs_keys(), "The numbers whose means you want, by name.", kRequired},
                  {"diffusion", equation_keys(),
                   "The equation S ∂p/∂t − ∇·(e^u K ∇p) = f. Without it, only the field is sampled."},
+                 {"arrays", arrays_keys(),
+                  "Data of the mesh file or of rasters, whose names may stand in any expression."},
                  {"heads", heads_keys(), "Measured values of p, on which every answer is conditional."},
                  {"maps", maps_keys(),
                   "Statistics at every vertex, by name. They go to maps.vtu and the report."},
@@ -139,7 +143,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   parameters.levels.raise_degree = problem.at("refinement").choice<bool>();
   read_solver(problem.object_at("solver"), parameters);
   parameters.uncertain = read_uncertain_parameters(problem);
-  const Variables variables = typical_values(parameters.uncertain);
+  Variables variables = typical_values(parameters.uncertain);
   const Matern widest = widest_correlation(problem, variables);
   const int top_degree = parameters.levels.raise_degree ? kMaxDegree : parameters.levels.degree;
   // The default width of the padding must follow the true lengths.
@@ -148,8 +152,9 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   const bool is_fitted =
       parameters.discretization.fitted_meshes && !problem.at("domain").at("finest_is_exact").boolean();
   require_room_for_files(problem.at("domain"), setup);
-  const Domain domain =
-      read_domain(problem.at("domain"), graded_for, top_degree, is_fitted, setup.folder, parameters.warnings);
+  read_arrays(problem, mesh_with_arrays(problem.at("domain"), setup.folder), setup.folder, variables);
+  const Domain domain = read_domain(problem.at("domain"), graded_for, top_degree, is_fitted, variables,
+                                    setup.folder, parameters.warnings);
   parameters.levels.meshes = domain.meshes;
   read_last_level(problem.at("domain"), parameters.levels);
   parameters.noise = read_noise(problem.object_at("noise"), domain.meshes->dimension());
@@ -180,6 +185,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   refuse_what_needs_smaller_cells(problem, parameters, fit.meshes().has_curves());
   check_uncertain_functions(mesh.domain, parameters);
   check_listed_meshes(problem.at("domain"), parameters);
+  check_arrays(fit, parameters);
   check_narrow_features(fit, is_fitted, setup.memory_bytes, parameters);
 
   // Meshing a padding is slow, so it comes after all other checks.
@@ -194,7 +200,8 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
     add_coarser_levels(parameters.field.matern, fit.background_level_0(), parameters.levels);
   parameters.levels.meshes = fit.levels(parameters.levels.meshes);
   if (parameters.levels.first_bias_level < 0 &&
-      (fit.meshes().has_fixed_cells() || !resolves_all_functions(mesh.domain, parameters)))
+      (!variables.arrays.empty() || fit.meshes().has_fixed_cells() ||
+       !resolves_all_functions(mesh.domain, parameters)))
     parameters.levels.first_bias_level = 0;
   return parameters;
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "common/json/suggestion.hpp"
+#include "problems/fem/data_arrays.hpp"
 
 namespace mlqmc::plugins {
 namespace {
@@ -53,12 +54,24 @@ std::string other_kind_of_group(const Mesh& mesh, const std::string& name) {
   place.fail(missing + suggest(name, labels, "the mesh has:") + (groups.empty() ? remedy : ""));
 }
 
+/// Of the parameters and the arrays.
+std::vector<std::string> variable_names(const Variables& variables) {
+  std::vector<std::string> names = variables.names;
+  for (const auto& array : variables.arrays) names.push_back(array->name);
+  return names;
+}
+
 void check_names(const Setting& expression, const Variables& variables) {
+  const std::vector<std::string> known = variable_names(variables);
   for (const std::string& name : names_in(expression.text())) {
     // Words such as "and" are left to the parser, which says what to write instead.
-    if (is_reserved_name(name) || std::ranges::count(variables.names, name) > 0 || name == "and" ||
-        name == "or")
+    if (is_reserved_name(name) || std::ranges::count(known, name) > 0 || name == "and" || name == "or")
       continue;
+    if (!variables.arrays.empty()) {
+      expression.fail(fmt::format(R"("{}" names the unknown array or parameter "{}"{})",
+                                  expression.text().substr(0, 200), name,
+                                  suggest(name, known, "it may name:")));
+    }
     expression.fail(
         fmt::format("\"{}\" names the unknown parameter \"{}\"{}", expression.text().substr(0, 200), name,
                     variables.names.empty()
@@ -126,7 +139,8 @@ Formula read_formula(const Setting& setting, const Variables* variables, Spatial
   if (setting.is_text()) {
     if (variables != nullptr) check_names(setting, *variables);
     setting.with_path([&] {
-      check_expression(setting.text(), variables != nullptr ? variables->names : std::vector<std::string>());
+      check_expression(setting.text(),
+                       variables != nullptr ? variable_names(*variables) : std::vector<std::string>());
     });
     return setting.text();
   }
@@ -136,7 +150,8 @@ Formula read_formula(const Setting& setting, const Variables* variables, Spatial
                                  : setting.number();
 }
 
-SpatialFunction read_certain_function(const Setting& setting) {
+SpatialFunction read_certain_function(const Setting& setting, const Variables& variables) {
+  if (!variables.arrays.empty()) return read_function(setting, {.arrays = variables.arrays});
   return {setting.path(), {{"", read_formula(setting, nullptr, SpatialFunction::Range::kAny)}}};
 }
 

@@ -27,8 +27,8 @@ void check_boundary(const Setting& place, const Mesh& mesh, const std::string& n
 /// A number in this range, or an expression. It may name the variables, unless they are null.
 Formula read_formula(const Setting& setting, const Variables* variables, SpatialFunction::Range range);
 
-/// A number, or an expression in the coordinates alone.
-SpatialFunction read_certain_function(const Setting& setting);
+/// A number, or an expression in the coordinates and the variables' arrays alone.
+SpatialFunction read_certain_function(const Setting& setting, const Variables& variables = {});
 
 /// A number, or an expression that may also name the variables.
 SpatialFunction read_function(const Setting& setting, const Variables& variables,
