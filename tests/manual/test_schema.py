@@ -125,6 +125,7 @@ def rich_studies():
         example("well_field/well_field.json"),
         example("umbridge/study.json", outputs=[{"name": "y"}]),
         example("command/study.json", run=["true"], files=[], templates=[], success={"pattern": "done"}),
+        example("rasters/valley.json"),
         example("pumping_test.json"),
         example("dewatering.json"),
         example("command/study.json", run=["true"], files=[], templates=[]),
