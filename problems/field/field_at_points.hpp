@@ -27,6 +27,8 @@ class FieldAtPoints {
     std::span<const Pack> unit_field;
     ParameterBatch parameters;
     std::vector<Pack>* scratch;
+    /// If so, a transformed field's coefficient is instead e^v times its average over the whole law of u.
+    bool is_homogenized = false;
   };
   /// Writes u.
   void values(const Inputs& inputs, std::span<Pack> out) const;

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <memory>
+
 #include "problems/fem/spatial_function.hpp"
 #include "problems/field/covariance.hpp"
 
 namespace mlqmc::inline problems {
 
+class FieldTransform;
 class UncertainLengths;
 
 /// The mean and the standard deviation of a field at some points.
@@ -26,6 +29,8 @@ struct FieldParameters {
   SpatialFunction variance = 1;
   bool lognormal = false;  ///< Whether the mean and the variance are those of e^u rather than of u.
   std::shared_ptr<const UncertainLengths> lengths;  ///< Null unless they name parameters.
+  /// It gives the logarithm of the coefficient; null for u itself.
+  std::shared_ptr<const FieldTransform> transform;
 
   [[nodiscard]] bool is_stationary() const { return mean.is_uniform() && variance.is_uniform(); }
   [[nodiscard]] bool is_uncertain() const { return mean.is_uncertain() || variance.is_uncertain(); }
