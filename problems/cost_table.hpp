@@ -80,6 +80,8 @@ inline constexpr Cost kWrittenValue{1e-7, 0, 100, 60};
 
 // The coefficient, the assembly and the outputs, without the linear solver.
 inline constexpr Cost kCoefficientPoint{2e-9, 4e-7, 130, 64};
+/// For each value in the discrete law of a transformed coefficient.
+inline constexpr Cost kTransformValue{4e-9, 1e-7, 10, 0};
 inline constexpr Cost kAssemblyTerm{2e-9, 4e-7, 130, 0};
 inline constexpr Cost kSolutionNode{0, 0, 0, 450};
 

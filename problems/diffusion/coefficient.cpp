@@ -52,12 +52,15 @@ Coefficient::Coefficient(const FieldParameters& field, const FunctionSpace& spac
 void Coefficient::operator()(const FieldAtPoints::Inputs& inputs, std::span<Pack> out) const {
   if (const auto* sums = std::get_if<ScaledSums>(&field_)) {
     exponential_map(*sums, inputs.unit_field, out);
+  } else if (const auto* transformed = std::get_if<TransformAtPoints>(&field_)) {
+    transformed->values(inputs, out);
   } else {
     std::get<FieldAtPoints>(field_).exponentials(inputs, out);
   }
 }
 
 CsrMatrix Coefficient::interpolation() const {
+  if (const auto* transformed = std::get_if<TransformAtPoints>(&field_)) return transformed->interpolation();
   const auto* sums = std::get_if<ScaledSums>(&field_);
   if (sums == nullptr) return std::get<FieldAtPoints>(field_).interpolation();
   return build_rows<Entry>(size_, [&](std::size_t k, std::vector<Entry>& out) {
@@ -70,6 +73,7 @@ void Coefficient::slopes(const FieldAtPoints::Inputs& inputs, std::span<const Pa
                          std::vector<Pack>& out) const {
   out.assign(values.begin(), values.end());
   if (const auto* field = std::get_if<FieldAtPoints>(&field_)) field->apply_slopes(inputs, out);
+  if (const auto* transformed = std::get_if<TransformAtPoints>(&field_)) transformed->slopes(inputs, out);
 }
 
 }  // namespace mlqmc::inline problems

@@ -2,6 +2,7 @@
 
 #include "problems/diffusion/conductivity.hpp"
 #include "problems/diffusion/time/time_steps.hpp"
+#include "problems/diffusion/transform_upscaling.hpp"
 #include "problems/fem/assembly.hpp"
 
 namespace mlqmc::inline problems {
@@ -14,7 +15,8 @@ constexpr double kLargestGeometricContrast = 20;
 
 /// The median coefficient.
 TypicalCoefficient typical_coefficient(const FieldParameters& field, std::span<const double> means) {
-  if (field.is_stationary()) return {{}, std::exp(means[0])};
+  if (field.is_stationary() && (!field.transform || field.transform->is_uniform()))
+    return {{}, std::exp(means[0])};
   const double largest = std::ranges::max(means);
   std::vector<double> shape(means.size());
   for_each_index(shape.size(), [&](std::size_t k) {
@@ -49,9 +51,11 @@ LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters,
   const bool needs_coefficient =
       parameters.equation || parameters.count_outputs(&QuantityOfInterest::needs_coefficient) > 0;
   const FieldMoments moments =
-      parameters.field.at(space.mesh(), needs_coefficient ? points.size() : 0, points);
-
-  const std::vector<double> lost = lost_variances(space, unresolved, moments.deviations);
+      log_coefficient_moments(parameters.field, space.mesh(), needs_coefficient ? points.size() : 0, points);
+  std::optional<TransformUpscaling> transformed;
+  if (parameters.field.transform) transformed.emplace(parameters.field, formations_, moments, unresolved);
+  const std::vector<double> lost =
+      lost_variances(space, transformed ? nullptr : unresolved, moments.deviations);
 
   std::optional<Forcing> forcing;
   std::optional<CellStiffness> cells;
@@ -65,7 +69,10 @@ LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters,
     };
     run_together(
         make_forcing_without_wells,
-        [&] { tensors = conductivity_tensors(formations_, *equation, moments, lost, nodes); },
+        [&] {
+          tensors = conductivity_tensors(formations_, *equation, moments, lost, nodes);
+          if (transformed) tensors = transformed->upscale(std::move(tensors));
+        },
         [&] { edges = space.find_edges(); });
     if (!forcing)
       forcing.emplace(space, *equation,
@@ -86,8 +93,12 @@ LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters,
   const std::vector<Index> own_order = identity_order(flow() ? 0 : moments.means.size());
   const std::span<const Index> order = flow() ? flow()->point_order() : own_order;
   std::vector<Index> positions;
-  run_together([&] { coefficient_.emplace(parameters.field, formations_.space(), moments, order); },
-               [&] { positions = positions_in(order, order.size()); });
+  run_together(
+      [&] {
+        coefficient_ = transformed ? Coefficient(transformed->coefficient(order))
+                                   : Coefficient(parameters.field, formations_.space(), moments, order);
+      },
+      [&] { positions = positions_in(order, order.size()); });
   if (anisotropy_) anisotropy_->reorder(order);
   if (flow() && parameters.has_particles())
     flux_.emplace(space, *forcing, cells->tensors(), *flow(), positions);
@@ -172,7 +183,7 @@ const LaneErrors& LevelModel::Worker::evaluate(std::span<const Pack> unit_field,
     return std::ranges::any_of(wanted, [&](std::size_t k) { return model_->outputs_[k].*kind; });
   };
   errors_.clear();
-  field_ = {{unit_field, {parameters, &errors_}, &scratch_}, coefficient_};
+  field_ = {{unit_field, {parameters, &errors_}, &scratch_, is_homogenized_}, coefficient_};
   if (!model_->observed_.empty()) add_kriged_mean();
   (*model_->coefficient_)(field_, std::span(coefficient_).first(model_->coefficient_->size()));
   if (model_->anisotropy_) model_->anisotropy_->extend(field_.parameters, coefficient_);

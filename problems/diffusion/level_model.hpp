@@ -59,6 +59,8 @@ class LevelModel {
     void set_tight(bool is_tight) {
       if (balance_) balance_->set_tight(is_tight);
     }
+    /// As in FieldAtPoints::Inputs, for the next evaluations.
+    void homogenize() { is_homogenized_ = true; }
     /// As BalanceDriver gives them; empty without a water table.
     [[nodiscard]] std::span<const LaneMask> shortfalls() const {
       return balance_ ? balance_->shortfalls() : std::span<const LaneMask>();
@@ -76,6 +78,7 @@ class LevelModel {
     friend class LinearizedModel;
 
     const LevelModel* model_;
+    bool is_homogenized_ = false;
     std::optional<SteadyDriver::Worker> driver_;
     std::optional<BalanceDriver::Worker> balance_;
     std::optional<ConservativeFlux::Worker> flux_;

@@ -10,6 +10,7 @@
 #include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/diffusion/unresolved.hpp"
+#include "problems/field/transform/field_transform.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -210,6 +211,8 @@ class DiffusionProblem final : public DeclaringProblem {
     Cost cost = points * unit_cost::kCoefficientPoint +
                 points * layout.cell_terms(level) * unit_cost::kAssemblyTerm +
                 size.domain_vertices * unit_cost::kSolutionNode;
+    if (parameters_.field.transform)
+      cost += points * parameters_.field.transform->law_size() * unit_cost::kTransformValue;
     const LevelSize level_size{size, layout.dimension(), layout.degree_of(level),
                                parameters_.field.is_uncertain()};
     for (std::size_t k = 0; k < shares_.size(); ++k) {

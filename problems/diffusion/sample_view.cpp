@@ -5,6 +5,7 @@
 #include "sampling/pack_conversion.hpp"
 
 #include "problems/diffusion/site_drawings.hpp"
+#include "problems/field/transform/field_transform.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -37,6 +38,15 @@ SampleView::SampleView(const DiffusionParameters& parameters, const LevelHalf& h
       flux_(model.flux()),
       lane_(lane),
       arrays_{{"field", field_at_vertices(parameters.field, half.model->formations(), model.field(), lane)}} {
+  if (parameters.field.transform) {
+    arrays_.push_back({"log_coefficient", arrays_[0].values});
+    const auto node = [&](Index vertex) {
+      return CellPoint{half.model->formations().cell_at(vertex), half.space->node(vertex).point};
+    };
+    const PointwiseTransform transform(*parameters.field.transform, *mesh_, mesh_->vertices.size(), node,
+                                       lane_of(model.field().parameters.values, lane));
+    transform.apply(arrays_.back().values);
+  }
   if (half.model->flow() == nullptr) return;
   arrays_.push_back({"solution"});
   for (Index vertex = 0; vertex < mesh_->vertices.size(); ++vertex)

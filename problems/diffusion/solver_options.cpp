@@ -18,7 +18,8 @@ bool energy_norm_suffices(const DiffusionParameters& parameters) {
     return condition.kind == kRobin || (condition.kind == kDirichlet && condition.value.constant() != 0);
   };
   return std::ranges::none_of(parameters.equation->conditions, lifts) && parameters.field.is_stationary() &&
-         parameters.equation->anisotropy.empty() && parameters.equation->wells.empty() &&
+         !parameters.field.transform && parameters.equation->anisotropy.empty() &&
+         parameters.equation->wells.empty() &&
          parameters.count_outputs(&QuantityOfInterest::needs_boundary_fluxes) == 0 &&
          !parameters.has_particles();
 }

@@ -1,6 +1,7 @@
 #include "problems/diffusion/unresolved.hpp"
 
 #include "problems/diffusion/conductivity.hpp"
+#include "problems/diffusion/transform_upscaling.hpp"
 #include "problems/diffusion/upscaling_error.hpp"
 #include "problems/field/uncertain_lengths.hpp"
 
@@ -26,13 +27,15 @@ class SampledCells {
   SampledCells(const DiffusionParameters& parameters, const FormationSpace& on, std::size_t formation,
                const Point& length_ratios)
       : layout_(&parameters.levels),
+        mesh_(&on.whole().mesh()),
         error_(parameters, parameters.all_formations()[formation].field, on.parts()[formation].space->mesh(),
                bounding_box(on.whole().mesh().vertices).extent(), length_ratios) {
     const Mesh& mesh = on.whole().mesh();
     std::vector<Index> cells = spread_cells(on.parts()[formation].space->mesh(), kCellsForErrors);
     for (Index& cell : cells) cell = on.whole_cell(formation, cell);
     const auto centroid = [&](Index k) { return CellPoint{cells[k], mesh.cell_centroid(cells[k])}; };
-    const std::vector<double> deviations = parameters.field.at(mesh, cells.size(), centroid).deviations;
+    const std::vector<double> deviations =
+        log_coefficient_moments(parameters.field, mesh, cells.size(), centroid).deviations;
     std::span<const SpatialFunction> functions;
     if (parameters.equation) functions = parameters.equation->anisotropy;
     const std::vector<Point> anisotropy = anisotropy_at(mesh, functions, cells.size(), centroid);
@@ -42,22 +45,32 @@ class SampledCells {
       return SimilarItems::Features{h[0], h[1], h[2], a[0], a[1], a[2], deviations[k] * deviations[k]};
     });
     classes_ = std::move(similar.classes);
+    std::ranges::transform(similar.first_items, std::back_inserter(places_), centroid);
     shares_.resize(classes_.size());
     const double share = 1 / static_cast<double>(cells.size());
     for (const Index k : similar.class_of) shares_[k] += share;
     mean_deviation_ = share * std::accumulate(deviations.begin(), deviations.end(), 0.0);
+    if (parameters.field.transform) mean_deviation_ = 1;
+    are_errors_hidden_ = parameters.field.transform && parameters.equation && mesh.dimension > 1;
   }
 
-  /// Of u.
+  /// Of u. For a transformed field it is 1, since v then multiplies the homogenized coefficient by e^v.
   [[nodiscard]] double mean_deviation() const { return mean_deviation_; }
+
+  /// Whether the errors leave out already what the level means show.
+  [[nodiscard]] bool are_errors_hidden() const { return are_errors_hidden_; }
 
   [[nodiscard]] ScaleErrors mean_errors(int level) const {
     const double scale = layout_->resolution(level) / layout_->resolution(0) / layout_->degree_of(0);
     ScaleErrors mean;
     for (std::size_t k = 0; k < classes_.size(); ++k) {
       const SimilarItems::Features& f = classes_[k];
-      const ScaleErrors own =
-          error_({scale * Point{f[0], f[1], f[2]}, {f[3], f[4], f[5]}, f[6], layout_->degree_of(level)});
+      const ScaleErrors own = error_({scale * Point{f[0], f[1], f[2]},
+                                      {f[3], f[4], f[5]},
+                                      f[6],
+                                      layout_->degree_of(level),
+                                      mesh_,
+                                      places_[k]});
       for (const auto kind : kErrorKinds)
         mean.*kind += shares_[k] * std::min(own.*kind, kLargestRelativeError);
     }
@@ -66,10 +79,13 @@ class SampledCells {
 
  private:
   const LevelLayout* layout_;
+  const Mesh* mesh_;
   UpscalingError error_;
   std::vector<SimilarItems::Features> classes_;
+  std::vector<CellPoint> places_;
   std::vector<double> shares_;
   double mean_deviation_ = 0;
+  bool are_errors_hidden_ = false;
 };
 
 /// What is left of the errors beyond the tail that their last fall predicts, if that is 1 / ratio as large.
@@ -95,7 +111,8 @@ std::vector<ScaleErrors> hidden_by_level(std::span<const SampledCells> by_length
     }
     const double refinement =
         level == first_level ? kInfinity : layout.resolution(level - 1) / layout.resolution(level);
-    hidden.push_back(beyond_predicted_tail(errors, before, std::pow(refinement, rate)));
+    hidden.push_back(beyond_predicted_tail(errors, by_lengths[0].are_errors_hidden() ? ScaleErrors() : before,
+                                           std::pow(refinement, rate)));
     before = errors;
   }
   return hidden;
@@ -133,6 +150,7 @@ std::vector<double> field_sensitivities(const LevelModel& model, std::size_t for
   const FormationSpace::Part& part = model.formations().parts()[formation];
   std::fill_n(fields.begin() + part.first_node, part.space->size(), field);
   LevelModel::Worker worker(model);
+  worker.homogenize();
   const auto failed = worker.evaluate(fields).failed();
   std::vector<double> sensitivities;
   for (const Pack& output : worker.outputs()) {

@@ -1,6 +1,7 @@
 #include "problems/diffusion/upscaling_error.hpp"
 
 #include "problems/diffusion/depolarization.hpp"
+#include "problems/diffusion/transform_error.hpp"
 #include "problems/field/uncertain_lengths.hpp"
 
 namespace mlqmc::inline problems {
@@ -51,6 +52,7 @@ UpscalingError::UpscalingError(const DiffusionParameters& parameters, const Fiel
                                const Mesh& mesh, const Point& domain_extent, const Point& ratios)
     : parameters_(&parameters),
       matern_(with_scaled_lengths(field.matern, ratios)),
+      ratios_(ratios),
       spectrum_(matern_),
       missed_share_(
           std::min(missed_share(parameters, field) + share_missed_by_lengths(matern_, ratios), 1.0)),
@@ -67,6 +69,12 @@ UpscalingError::UpscalingError(const DiffusionParameters& parameters, const Fiel
 
 ScaleErrors UpscalingError::operator()(const Cell& cell) const {
   const double share = std::min(spectrum_.lost_variance(filter_widths(cell.extent, 1)), 1.0);
+  if (parameters_->field.transform) {
+    const Point typical = {cell.extent[0] * ratios_[0], cell.extent[1] * ratios_[1],
+                           cell.extent[2] * ratios_[2]};
+    const double upscaled = parameters_->upscaling ? spectrum_.lost_variance(filter_widths(typical, 1)) : 0;
+    return transform_errors(*parameters_, *cell.whole, cell.place, {share, upscaled, share_of_path(cell)});
+  }
   const double lost = cell.variance * share;
   const double resolved = cell.variance - lost;
   ScaleErrors errors{.coefficient = missed_share_ * lost / 2,

@@ -19,6 +19,8 @@ class UpscalingError {
     Point anisotropy;
     double variance;
     int degree;
+    const Mesh* whole = nullptr;  ///< Only a transformed field needs the place, and the mesh that it is in.
+    CellPoint place{};
   };
 
   [[nodiscard]] ScaleErrors operator()(const Cell& cell) const;
@@ -32,6 +34,7 @@ class UpscalingError {
 
   const DiffusionParameters* parameters_;
   Matern matern_;
+  Point ratios_;
   FilteredSpectrum spectrum_;
   double missed_share_;  ///< Of the terms of first order in s.
   bool has_cross_term_;

@@ -3,6 +3,7 @@
 #include "engine/diagnostics/derivative_check.hpp"
 #include "plugins/matern/outputs/drawdown.hpp"
 #include "problems/diffusion/problem.hpp"
+#include "problems/field/transform/field_transform.hpp"
 #include "support/level_outputs.hpp"
 #include "support/meshes.hpp"
 #include "support/requests.hpp"
@@ -112,6 +113,17 @@ TEST(FlowDerivatives, AgreeWithDifferencesInEachDimensionAndDegree) {
     DiffusionParameters parameters = certain_site(dimension, dimension == 3 ? 4 : 6);
     parameters.levels.degree = degree;
     expect_true_derivatives(parameters);
+  }
+}
+
+TEST(FlowDerivatives, AgreeWithDifferencesForTransformedFields) {
+  for (const int dimension : {1, 2}) {
+    for (const char* text : {"u < 0.3 ? -1 : u < 1 ? 1 : 0", "tanh(u) + x * u / 4"}) {
+      DiffusionParameters parameters = certain_site(dimension, 6);
+      parameters.field.transform = std::make_shared<FieldTransform>(
+          "transform", std::array{SpatialFunction::Piece{"", text}}, Variables(), FieldMoments{{0}, {1}});
+      expect_true_derivatives(parameters);
+    }
   }
 }
 
