@@ -7,6 +7,7 @@
 #include "plugins/readers/arrays.hpp"
 #include "plugins/readers/field.hpp"
 #include "plugins/readers/observations.hpp"
+#include "plugins/readers/transform.hpp"
 #include "problems/fem/data_arrays.hpp"
 
 namespace mlqmc::plugins {
@@ -88,7 +89,9 @@ Variables read_variables(std::span<const Input> inputs, Field& field) {
 
 void warn_of_hidden_inputs(const Setting& setting, const FieldParameters& field, Parameters& parameters) {
   std::vector<std::string> used;
-  for (const SpatialFunction* function : {&field.mean, &field.variance}) {
+  std::vector functions{&field.mean, &field.variance};
+  for (const SpatialFunction& term : transform_terms(field)) functions.push_back(&term);
+  for (const SpatialFunction* function : functions) {
     for (const auto& piece : function->pieces()) {
       if (const auto* text = std::get_if<std::string>(&piece.formula))
         std::ranges::copy(names_in(*text), std::back_inserter(used));
@@ -137,6 +140,7 @@ std::shared_ptr<const Kriging> read_field_and_observations(const Setting& settin
       &last,     cells_at, {bounds.min - margin, bounds.max + margin}, "check its coordinates, or remove it",
       variables, folder};
   read_moments(setting, domain, field.parameters);
+  field.parameters.transform = read_transform(setting, domain, field.parameters);
   const auto observations = setting.find("observations");
   if (!observations) return nullptr;
   if (field.parameters.is_uncertain()) {
@@ -220,7 +224,7 @@ schema::Type field_target_keys() {
        {"place", choice({{"cells", ArrayPlace::kCells}, {"vertices", ArrayPlace::kVertices}}),
         "At the mean of each cell's corners, or at all nodes. A table has just its points.", "cells"},
        {"of", choice({{"field", false}, {"coefficient", true}}),
-        "Whether to write u or e^u; by default e^u only with lognormal."}});
+        "Whether to write u or e^u; by default e^u only with lognormal. A transform replaces u in both."}});
 }
 
 void read_fields(const Setting& problem, const std::filesystem::path& study_folder, Parameters& parameters) {

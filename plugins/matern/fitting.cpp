@@ -4,6 +4,7 @@
 
 #include "problems/fem/fitting/array_jumps.hpp"
 #include "problems/fem/fitting/mesh_fitter.hpp"
+#include "problems/field/transform/field_transform.hpp"
 
 namespace mlqmc::plugins {
 namespace {
@@ -60,6 +61,8 @@ std::vector<StudyFunction> study_functions(const DiffusionParameters& parameters
   const FittedExpression::Role moments = parameters.field.lognormal ? kConductance : kLogConductance;
   std::vector<StudyFunction> functions{{&parameters.field.mean, moments},
                                        {&parameters.field.variance, moments}};
+  for (const SpatialFunction& term : transform_terms(parameters.field))
+    functions.push_back({&term, kLogConductance});
   for (const SpatialFunction* function : parameters.observed_functions())
     functions.push_back({function, kLoad});
   if (!parameters.equation) return functions;

@@ -7,6 +7,7 @@
 #include "plugins/readers/data.hpp"
 #include "plugins/readers/field.hpp"
 #include "plugins/readers/observations.hpp"
+#include "plugins/readers/transform.hpp"
 #include "problems/field/hidden_errors.hpp"
 
 namespace mlqmc::plugins {
@@ -191,10 +192,17 @@ void read_fields_by_region(const Setting& problem, FieldDomain domain, Diffusion
     complete_moment(field.mean, field.lognormal ? kPositive : kAny, formations[k], formations,
                     domain.variables);
     complete_moment(field.variance, kNonNegative, formations[k], formations, domain.variables);
+  }
+  parameters.field = joined_field(formations, domain.variables);
+  std::vector<std::string> regions;
+  std::ranges::transform(formations, std::back_inserter(regions), &Formation::region);
+  parameters.field.transform = read_joined_transform(fields, regions, domain, parameters.field);
+  for (std::size_t k = 0; k < formations.size(); ++k) {
+    const Setting own = fields.at(formations[k].region);
+    if (own.find("transform")) formations[k].field.transform = parameters.field.transform;
     domain.place_rows = rows_in_formation(fields, formations, k, *domain.mesh);
     read_observed(own, domain, formations[k], parameters);
   }
-  parameters.field = joined_field(formations, domain.variables);
 }
 
 }  // namespace
@@ -223,6 +231,7 @@ void read_formations(const Setting& problem, const FieldDomain& domain, Diffusio
     return;
   }
   parameters.field = read_own_field(problem.at("field"), domain, parameters);
+  parameters.field.transform = read_transform(problem.at("field"), domain, parameters.field);
   parameters.formations = {{"", parameters.field}};
   read_observed(problem.at("field"), domain, parameters.formations[0], parameters);
 }

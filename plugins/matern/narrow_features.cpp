@@ -6,6 +6,7 @@
 #include "problems/fem/fitting/thin_features.hpp"
 #include "problems/fem/narrow_feature.hpp"
 #include "problems/fem/variation.hpp"
+#include "problems/field/transform/field_transform.hpp"
 #include "uncertain.hpp"
 
 namespace mlqmc::plugins {
@@ -227,6 +228,7 @@ bool resolves_all_functions(const Mesh& mesh, const DiffusionParameters& paramet
   };
   try {
     return in_cells(parameters.field.mean) && in_cells(parameters.field.variance) &&
+           std::ranges::all_of(transform_terms(parameters.field), in_cells) &&
            std::ranges::all_of(parameters.observed_functions(), of_output) &&
            (!parameters.equation ||
             (in_cells(parameters.equation->source) &&

@@ -21,6 +21,7 @@
 #include "problems/diffusion/coarser_levels.hpp"
 #include "problems/diffusion/time/time_steps.hpp"
 #include "problems/field/rounded_lengths.hpp"
+#include "problems/field/transform/field_transform.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 #include "uncertain.hpp"
 
@@ -81,6 +82,25 @@ void refuse_what_needs_smaller_cells(const Setting& problem, const DiffusionPara
   problem.at("refinement")
       .fail(fmt::format(R"({} converges only as the cells shrink; use "h")",
                         has_particles ? "a travel time" : "a curved jump"));
+}
+
+/// Only upscaling lets a cell see a jump between its integration points, and only with linear elements.
+void refuse_what_misses_facies(const Setting& problem, const DiffusionParameters& parameters) {
+  const auto& transform = parameters.field.transform;
+  if (!transform || !transform->has_jumps()) return;
+  const std::string reason = fmt::format("{} jumps inside cells, ", transform->path());
+  if (parameters.levels.raise_degree)
+    problem.at("refinement").fail(reason + R"(so the flow converges only as they shrink; use "h")");
+  if (parameters.levels.degree > 1)
+    problem.at("degree").fail(reason + "where a higher degree gains nothing; use 1");
+  if (parameters.field.variance.constant() == 0) {
+    if (parameters.field.is_stationary() && transform->is_uniform()) return;
+    throw std::invalid_argument(reason +
+                                "but without a variance the mesh must follow them; put the condition "
+                                "into the field's mean, and leave out the transform");
+  }
+  if (!problem.at("upscaling").boolean())
+    problem.at("upscaling").fail(reason + "which only upscaling allows for; leave this out");
 }
 
 std::vector<Index> nearest_cells(const Mesh& mesh, std::span<const Point> points) {
@@ -166,6 +186,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
                                  domain.box,   "check its coordinates, remove it, or raise domain.padding",
                                  variables,    setup.folder};
   read_formations(problem, field_domain, parameters);
+  refuse_what_misses_facies(problem, parameters);
   if (const auto diffusion = problem.find("diffusion"))
     parameters.equation = read_equation(*diffusion, mesh.domain, variables);
   read_outputs(problem.at("outputs"), mesh.domain, variables, parameters);

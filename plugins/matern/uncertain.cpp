@@ -5,6 +5,7 @@
 #include <set>
 
 #include "problems/diffusion/boundary.hpp"
+#include "problems/field/transform/field_transform.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 
 namespace mlqmc::plugins {
@@ -36,6 +37,7 @@ std::vector<FunctionUse> function_uses(const Mesh& mesh, const DiffusionParamete
   for (const Formation& formation : parameters.formations) {
     if (formation.field.lengths) std::ranges::for_each(formation.field.lengths->functions(), in_cells);
   }
+  std::ranges::for_each(transform_terms(parameters.field), in_cells);
   if (!parameters.equation) return uses;
   in_cells(parameters.equation->source);
   std::ranges::for_each(parameters.equation->anisotropy, in_cells);

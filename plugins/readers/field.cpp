@@ -59,6 +59,7 @@ schema::Type field_keys() {
               {"lognormal",
                object({{"mean", moment, "Of e^u.", kRequired}, {"variance", moment, "Of e^u.", kRequired}}),
                "Instead of those two, the moments of the coefficient."},
+              {"transform", moment, "An expression of u that replaces it as the coefficient's logarithm."},
               {"observations", observation_keys(), "Measured values that every sample agrees with."}});
   return keys.shared_as("field").with_rule(R"({"anyOf": [
       {"required": ["smoothness", "correlation_length"]},

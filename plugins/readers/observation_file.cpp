@@ -99,6 +99,7 @@ ObservationFile read_observation_file(const Setting& observations, const std::ve
     notes.insert(notes.end(), table.notes.begin(), table.notes.end());
     const TableColumn& values = table.columns[axes.size()];
     const std::string kind = columns.value_kind.empty() ? values.name : columns.value_kind;
+    file.is_of_coefficient = kind != "value";
     check_logarithm(file, values.heading, kind, notes);
     remove_incomplete_rows(table, axes.size(), file, notes);
     add_rows(table, kind, default_noise, file, notes);

@@ -16,6 +16,7 @@ struct ObservationRow {
 
 struct ObservationFile : TableFile {
   std::vector<ObservationRow> rows;  ///< At least one.
+  bool is_of_coefficient = false;    ///< Whether the table gave e^u or its logarithm to base 10.
 };
 
 /// Reads the coordinates along `axes`, the values and their noise. Rows that lack a coordinate or a value are

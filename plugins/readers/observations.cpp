@@ -31,6 +31,11 @@ class PlacedObservations {
   /// Null if no row lies in the field's region.
   [[nodiscard]] std::shared_ptr<const Kriging> krige(const FieldParameters& field) const {
     if (points_.empty()) return nullptr;
+    if (field.transform && file_->is_of_coefficient) {
+      throw std::invalid_argument(fmt::format(
+          R"({}: with a transform, a coefficient does not tell u; give values of u, in a column "value")",
+          file_->name));
+    }
     const std::vector<Index> cells = domain_->cells_at(points_);
     const auto [means, deviations] =
         field.at(*mesh_, points_.size(), [&](Index k) { return CellPoint{cells[k], points_[k]}; });

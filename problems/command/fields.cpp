@@ -3,15 +3,14 @@
 #include <fmt/format.h>
 
 #include "problems/cost_table.hpp"
+#include "problems/field/transform/field_transform.hpp"
 #include "sampling/inverse_normal.hpp"
 #include "sampling/pack_conversion.hpp"
 
 namespace mlqmc::inline problems::command {
 namespace {
 
-FieldMoments moments_for(const Field& field, int level, std::span<const double> inputs) {
-  std::vector<double> values;
-  for (const std::size_t input : field.variable_inputs) values.push_back(inputs[input]);
+FieldMoments moments_for(const Field& field, int level, const std::vector<double>& values) {
   FieldParameters own = field.parameters;
   own.mean = own.mean.with_values(values);
   own.variance = own.variance.with_values(values);
@@ -26,11 +25,20 @@ FieldMoments moments_at_vertices(const FieldParameters& field, const Mesh& point
 
 std::vector<double> Field::values(int level, std::span<const double> unit,
                                   std::span<const double> inputs) const {
-  const FieldMoments sampled = parameters.is_uncertain() ? moments_for(*this, level, inputs) : FieldMoments{};
+  std::vector<double> variables;
+  for (const std::size_t input : variable_inputs) variables.push_back(inputs[input]);
+  const FieldMoments sampled =
+      parameters.is_uncertain() ? moments_for(*this, level, variables) : FieldMoments{};
   const auto& [means, deviations] = parameters.is_uncertain() ? sampled : moments[level];
   std::vector<double> result(unit.size());
+  for (std::size_t k = 0; k < result.size(); ++k) result[k] = means[k] + deviations[k] * unit[k];
+  if (parameters.transform) {
+    const auto point_at = [&](Index k) { return CellPoint{k, points[level].vertices[k]}; };
+    PointwiseTransform(*parameters.transform, points[level], result.size(), point_at, variables)
+        .apply(result);
+  }
   for (std::size_t k = 0; k < result.size(); ++k) {
-    const double u = means[k] + deviations[k] * unit[k];
+    const double u = result[k];
     result[k] = exponential ? std::exp(u) : u;
     if (std::isfinite(result[k])) continue;
     throw std::runtime_error(

@@ -71,6 +71,13 @@ TEST_F(CommandFields, TheLevelsAreCoupledAndGiveTheMomentsOfTheIntegral) {
   EXPECT_LT(variance(2), 0.02 * variance(0));
 }
 
+TEST_F(CommandFields, ATransformReplacesTheFieldThatIsWritten) {
+  write_squares_study(
+      R"({"fields": {"k": {"field": {"mean": {"1": -20, "2": 20}, "transform": "u < 0 ? level : x"}}}})");
+  static_cast<void>(document("check"));
+  EXPECT_THAT(written("k"), testing::ElementsAre(5, 1.5));
+}
+
 TEST_F(CommandFields, MomentsFollowRegionsCoordinatesAndInputs) {
   write_squares_study(R"({"fields": {"k": {"field": {"mean": {"1": "level + x", "2": -1}, "variance": 0}},
     "n": {"field": {"mean": "y", "variance": 0}, "meshes": "./mesh.vtu", "file": "in/site.vtu", "place": "vertices",

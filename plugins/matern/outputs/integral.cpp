@@ -4,6 +4,7 @@
 // With upscaling, each is its expected value over the part of u that the cells cannot resolve. That part has
 // a variance s², so it multiplies e^u by exp(s²/2) and e^2u by exp(2 s²), and adds s² to u².
 #include "plugins/matern/outputs/output_type.hpp"
+#include "plugins/matern/outputs/transformed_coefficient.hpp"
 #include "problems/fem/assembly.hpp"
 #include "problems/linalg/kernels.hpp"
 
@@ -55,6 +56,8 @@ class Integral {
     if (kind == IntegralKind::kAverage)
       divisor_ = region.empty() ? measure(mesh) : region_measure(mesh, require_group(mesh.regions, region));
   }
+
+  [[nodiscard]] double divisor() const { return divisor_; }
 
   Pack operator()(std::span<const Pack> v) const {
     Pack result = linear_form(linear_, v);
@@ -335,6 +338,10 @@ QuantityOfInterest make_integral(IntegralKind kind, Quantity of, const std::stri
     output.scale_errors = {.coefficient = squared ? 4.0 : 1.0};
     output.observe = [=](const SpaceContext& on, const FieldContext& field) {
       Integral integral(kind, region, on.space->mesh());
+      if (field.parameters->transform) {
+        return observe_transformed_integral(on, field, cells_in(on.space->mesh(), region), squared,
+                                            integral.divisor());
+      }
       integral.integrate_coefficient(on, field, cells_in(on.space->mesh(), region));
       return observe_integral<FieldState>(std::move(integral), &FieldState::coefficient,
                                           &ActiveState::coefficient);

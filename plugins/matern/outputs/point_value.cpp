@@ -4,6 +4,7 @@
 
 #include "plugins/matern/outputs/near_field_head.hpp"
 #include "plugins/matern/outputs/output_type.hpp"
+#include "plugins/matern/outputs/transformed_coefficient.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc::plugins {
@@ -35,6 +36,13 @@ Observer observe_field_value(const Point& at, bool exponential, const QuantityOf
   const Location location = field.on->in_first_formation(on.locator(at));
   require_near_mesh(location, output.name, "at");
   const CellVector values = on.space->element().values(location.weights);
+  if (exponential && field.parameters->transform) {
+    const TransformAtPoints::Averaging averaging{
+        output.logarithm ? Average::kGeometric : Average::kArithmetic,
+        {field.unresolved_share(location.cell, location.weights, at)}};
+    const auto point = [&](Index) { return BasisPoint{location.cell, location.weights, &values}; };
+    return observe_weighted_sum({*field.parameters, field.on->space(), 1, point, averaging}, {{0, 1}});
+  }
   const FieldMoments moments =
       field.parameters->at(on.space->mesh(), 1, [&](Index) { return CellPoint{location.cell, at}; });
   const FieldAtPoints u(

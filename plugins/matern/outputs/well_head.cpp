@@ -8,6 +8,7 @@
 //
 // With upscaling, k(x_j) allows for the variance s² that the cell cannot resolve. At a point, that multiplies
 // the mean of 1/k by exp(s²/2). Along a screen it averages out, and multiplies k by exp(s²/2).
+// A transformed field likewise takes its harmonic or its arithmetic mean.
 #include <fmt/core.h>
 
 #include <map>
@@ -16,6 +17,7 @@
 #include "plugins/matern/outputs/output_type.hpp"
 #include "problems/diffusion/conductivity.hpp"
 #include "problems/diffusion/wells/well_correction.hpp"
+#include "problems/field/transform/transform_at_points.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc::plugins {
@@ -54,8 +56,17 @@ class WellHead {
     }
     const NearField* near_field = space.degree() == 1 ? placed.well.near_field().get() : nullptr;
     if ((space.mesh().dimension == 1 && near_field == nullptr) || well.pumping.constant() == 0) return;
-    field_.emplace(*field.parameters, field.on->space(), points.size(),
-                   [&](Index k) { return BasisPoint{points[k].cell, points[k].at, &values[k]}; });
+    const auto point_at = [&](Index k) { return BasisPoint{points[k].cell, points[k].at, &values[k]}; };
+    field_.emplace(*field.parameters, field.on->space(), points.size(), point_at);
+    if (field.parameters->transform) {
+      TransformAtPoints::Averaging averaging{well.is_screen() ? Average::kArithmetic : Average::kHarmonic};
+      for (const WellPoint& point : points) {
+        averaging.shares.push_back(
+            field.unresolved_share(point.cell, point.at, space.mesh().cell_simplex(point.cell).at(point.at)));
+      }
+      transformed_.emplace(*field.parameters, field.on->space(), points.size(), point_at,
+                           std::move(averaging));
+    }
     set_correction(well, points, near_field, on, field, flow);
   }
 
@@ -67,7 +78,11 @@ class WellHead {
               (linear_form(to_heads_[k], flow.solution) + from_other_wells_[k](field, flow));
     if (!field_) return head;
     std::vector<Pack> coefficients(field_->size());
-    field_->exponentials(field, coefficients);
+    if (transformed_) {
+      transformed_->values(field, coefficients);
+    } else {
+      field_->exponentials(field, coefficients);
+    }
     return head - rates[0] * linear_form(corrections_, rates) / linear_form(conductances_, coefficients);
   }
 
@@ -78,12 +93,14 @@ class WellHead {
       head =
           head + share(k) * (linear_form(to_heads_[k], state.solution) + from_other_wells_[k].active(state));
     if (!field_) return head;
-    const std::vector<Active> u = field_->active_values(*state.field, state.unit_field);
+    const std::vector<Active> values = transformed_
+                                           ? transformed_->active_values(*state.field, state.unit_field)
+                                           : field_->active_values(*state.field, state.unit_field);
     Active correction;
     Active conductance;
-    for (std::size_t k = 0; k < u.size(); ++k) {
+    for (std::size_t k = 0; k < values.size(); ++k) {
       correction = correction + corrections_[k].value * share(k);
-      conductance = conductance + conductances_[k].value * exp(u[k]);
+      conductance = conductance + conductances_[k].value * (transformed_ ? values[k] : exp(values[k]));
     }
     return head - state.rates[first_rate_] * correction / conductance;
   }
@@ -109,8 +126,10 @@ class WellHead {
                           : well_corrections(*on.space, on.exterior(), well, points, diagonal);
       corrections_.push_back({Well::share_position(k), corrections[k]});
 
-      const double unresolved = std::pow(moments.deviations[k], 2) *
-                                field.unresolved_share(points[k].cell, points[k].at, place_at(k).point);
+      const double unresolved =
+          transformed_ ? 0
+                       : std::pow(moments.deviations[k], 2) *
+                             field.unresolved_share(points[k].cell, points[k].at, place_at(k).point);
       const LinearMap tensor{{{diagonal[0], 0, 0}, {0, diagonal[1], 0}, {0, 0, diagonal[2]}}};
       const double across =
           mesh.dimension == 1 ? diagonal[0] : radial_conductivity(tensor, well_axis(well.from, well.to));
@@ -124,8 +143,9 @@ class WellHead {
   CsrMatrix to_heads_;
   std::vector<NearFieldHead> from_other_wells_;
   std::optional<FieldAtPoints> field_;  ///< Empty if the head needs no correction.
-  std::vector<Entry> corrections_;      ///< Of the shares among the well's rates.
-  std::vector<Entry> conductances_;     ///< Of e^u at the points.
+  std::optional<TransformAtPoints> transformed_;
+  std::vector<Entry> corrections_;   ///< Of the shares among the well's rates.
+  std::vector<Entry> conductances_;  ///< Of e^u at the points.
 };
 
 /// Under a water table the same formula holds for Kirchhoff's potential. It takes the conductivity of the
