@@ -228,7 +228,8 @@ py::list saved_samples(const mlqmc::Estimation& estimation) {
 mlqmc::MaternSampler make_sampler(
     const std::vector<std::pair<Array, py::array_t<std::uint32_t, py::array::c_style>>>& meshes,
     double smoothness, const std::vector<double>& lengths, const std::vector<double>& angles, double mean,
-    double variance, const std::vector<mlqmc::FieldObservation>& observations) {
+    double variance, const std::vector<mlqmc::FieldObservation>& observations,
+    const std::optional<std::string>& transform) {
   std::vector<mlqmc::MeshArrays> arrays;
   arrays.reserve(meshes.size());
   for (const auto& [vertices, cells] : meshes) {
@@ -237,7 +238,9 @@ mlqmc::MaternSampler make_sampler(
                       {cells.data(), cells.data() + cells.size()}});
   }
   const py::gil_scoped_release released;
-  return {arrays, {smoothness, lengths, angles, mean, variance}, observations};
+  const mlqmc::MaternField field{smoothness, lengths, angles, mean, variance};
+  if (transform) return {arrays, field, observations, *transform};
+  return {arrays, field, observations};
 }
 
 std::pair<Array, Array> sample(const mlqmc::MaternSampler& sampler, int level, bool coupled,

@@ -12,12 +12,13 @@ namespace {
 /// A level's scratch space.
 class FieldWorkspace {
  public:
-  FieldWorkspace(const FieldLevel& level, const SamplerParameters& field)
+  FieldWorkspace(const FieldLevel& level, const SamplerParameters& field, int number)
       : level_(&level),
         worker_(level.sampler->worker()),
         packs_(level.sampler->size()),
         mean_(field.mean),
-        deviation_(field.deviation) {}
+        deviation_(field.deviation),
+        transforms_(std::span(field.transforms).first(field.transform ? number + 1 : 0)) {}
 
   std::vector<CoupledFields> operator()(const Batch& batch, std::size_t first_input) {
     return unpack(level_->sample(*worker_, batch, packs_, first_input), batch.size());
@@ -40,6 +41,9 @@ class FieldWorkspace {
     for (std::size_t lane = 0; lane < count; ++lane) {
       fields[lane] = {values(std::span(packs_).first(level_->fine_size), lane),
                       values(std::span(packs_).subspan(level_->fine_size), lane)};
+      if (transforms_.empty()) continue;
+      transforms_.back().apply(fields[lane].fine);
+      if (!fields[lane].coarse.empty()) transforms_.end()[-2].apply(fields[lane].coarse);
     }
     return fields;
   }
@@ -49,6 +53,7 @@ class FieldWorkspace {
   std::vector<Pack> packs_;
   double mean_;
   double deviation_;
+  std::span<const PointwiseTransform> transforms_;  ///< Up to this level; empty for none.
 };
 
 class SolverWorkspace final : public Workspace {
@@ -78,7 +83,8 @@ class SolverLevel final : public Level {
             .fingerprint = fields_->fingerprint};
   }
   [[nodiscard]] std::unique_ptr<Workspace> workspace() const override {
-    return std::make_unique<SolverWorkspace>(FieldWorkspace(*fields_, *field_), *solve_, level_, own_inputs_);
+    return std::make_unique<SolverWorkspace>(FieldWorkspace(*fields_, *field_, level_), *solve_, level_,
+                                             own_inputs_);
   }
 
  private:
@@ -181,10 +187,14 @@ MaternSampler::MaternSampler(const std::vector<MeshArrays>& meshes, const Matern
                              const std::vector<FieldObservation>& observations)
     : state_(std::make_shared<State>(sampler_parameters(meshes, field, observations))) {}
 
+MaternSampler::MaternSampler(const std::vector<MeshArrays>& meshes, const MaternField& field,
+                             const std::vector<FieldObservation>& observations, const std::string& transform)
+    : state_(std::make_shared<State>(sampler_parameters(meshes, field, observations, transform))) {}
+
 int MaternSampler::levels() const { return state_->parameters().levels.levels(); }
 
 std::vector<CoupledFields> MaternSampler::sample(LevelKey key, std::size_t count, std::uint64_t seed) const {
-  FieldWorkspace workspace(state_->level(key), state_->parameters());
+  FieldWorkspace workspace(state_->level(key), state_->parameters(), key.level);
   std::vector<CoupledFields> fields;
   while (fields.size() < count) {
     std::vector<SampleId> samples(std::min(kLanes, count - fields.size()));

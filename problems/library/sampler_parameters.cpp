@@ -73,10 +73,26 @@ Matern checked_matern(const MaternField& field, int dimension) {
   return matern;
 }
 
+void add_transform(const std::string& text, std::span<const Mesh> meshes, SamplerParameters& parameters) {
+  const FieldMoments moments{{parameters.mean}, {parameters.deviation}};
+  try {
+    check_expression(text, std::array<std::string, 1>{kFieldVariable}, "u, x, y, z");
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(fmt::format("transform: {}", error.what()));
+  }
+  parameters.transform = std::make_shared<const FieldTransform>(
+      "transform", std::array{SpatialFunction::Piece{"", text}}, Variables(), moments);
+  for (const Mesh& mesh : meshes) {
+    const auto vertex = [&](Index k) { return CellPoint{kNoIndex, mesh.vertices[k]}; };
+    parameters.transforms.emplace_back(*parameters.transform, mesh, mesh.vertices.size(), vertex);
+  }
+}
+
 }  // namespace
 
 SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, const MaternField& field,
-                                     std::span<const FieldObservation> observations) {
+                                     std::span<const FieldObservation> observations,
+                                     const std::optional<std::string>& transform) {
   require(!meshes.empty(), "meshes: give one for each level");
   std::vector<Mesh> checked;
   std::vector<std::string> names;
@@ -88,6 +104,7 @@ SamplerParameters sampler_parameters(const std::vector<MeshArrays>& meshes, cons
   SamplerParameters parameters{{}, {checked_matern(field, dimension)}, field.mean, std::sqrt(field.variance)};
   parameters.field.node_values = NodeValues::kPointValues;
   parameters.field.observations = krige_observations(observations, checked[0], parameters);
+  if (transform) add_transform(*transform, checked, parameters);
   const MeshSource source = listed_meshes(std::move(checked), std::move(names));
   parameters.levels.meshes = std::make_shared<SeparateMeshes>(source, without_padding, false);
   parameters.field.noise.method = cheaper_method(parameters.levels, parameters.field);

@@ -52,6 +52,7 @@ class MaternSampler:
         mean: float,
         variance: float,
         observations: Sequence[FieldObservation],
+        transform: str | None,
         /,
     ) -> None: ...
     def sample(self, level: int, coupled: bool, count: int, seed: int, /) -> tuple[_Array, _Array]: ...

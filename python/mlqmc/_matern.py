@@ -55,6 +55,9 @@ class MaternSampler:
 
     `observations` conditions the field on its "values" at "points", which are exact unless it also has a
     "noise_variance".
+
+    `transform` is an expression of the Gaussian field u and of x, y and z, such as "u < 0 ? -9 : -4". Its
+    values then replace those of u, but the observations are still of u.
     """
 
     def __init__(
@@ -67,11 +70,12 @@ class MaternSampler:
         mean: float = 0,
         variance: float = 1,
         observations: Mapping[str, ArrayLike] | None = None,
+        transform: str | None = None,
     ) -> None:
         arrays = [_checked(level, *mesh) for level, mesh in enumerate(meshes)]
         lengths, angles = (np.ravel(each).tolist() for each in (correlation_length, rotation_degrees))
         self._native = _core.MaternSampler(
-            arrays, smoothness, lengths, angles, mean, variance, _observations(observations)
+            arrays, smoothness, lengths, angles, mean, variance, _observations(observations), transform
         )
 
     def sample(self, level: int, count: int = 1, *, seed: int = 0) -> Array:

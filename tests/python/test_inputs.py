@@ -101,6 +101,14 @@ class SamplerInADict(unittest.TestCase):
         np.testing.assert_allclose(series["estimate"], 1 + covariance / 2.5 * 2, atol=0.03)
         np.testing.assert_allclose(series["standard_deviation"], np.sqrt(3 - covariance**2 / 2.5), rtol=0.05)
 
+    def test_a_transform_replaces_the_values_on_both_levels(self):
+        plain = sampler().sample_coupled(1, 4)
+        facies = sampler(transform="u < 0.2 ? x : 7").sample_coupled(1, 4)
+        for level, u, found in zip((1, 0), plain, facies, strict=True):
+            np.testing.assert_allclose(found, np.where(u < 0.2, MESHES[level][0], 7), atol=1e-12)
+        with self.assertRaisesRegex(ValueError, "transform: "):
+            sampler(transform="v < 0")
+
     def test_every_sample_has_an_exact_observation(self):
         fields = sampler(observations={"points": [[0.5]], "values": [-1]}).sample(2, 8)
         np.testing.assert_allclose(fields[:, 16], -1, atol=1e-3)

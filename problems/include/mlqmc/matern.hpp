@@ -47,6 +47,10 @@ class MLQMC_EXPORT MaternSampler {
   /// The field given the observations, which lie in or near the meshes.
   MaternSampler(const std::vector<MeshArrays>& meshes, const MaternField& field,
                 const std::vector<FieldObservation>& observations);
+  /// Its values are those of `transform`, an expression of the field u and the coordinates x, y and z. The
+  /// observations are still of u.
+  MaternSampler(const std::vector<MeshArrays>& meshes, const MaternField& field,
+                const std::vector<FieldObservation>& observations, const std::string& transform);
 
   [[nodiscard]] int levels() const;
 
