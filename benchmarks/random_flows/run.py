@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -13,10 +14,13 @@ from random import Random
 import aquifer_families
 import features
 import sites
+import transforms
 from draws import log_uniform
 
 FAMILIES = {
-    family.__name__: family for family in (*features.FAMILIES, *sites.FAMILIES, *aquifer_families.FAMILIES)
+    family.__name__: family
+    for module in (features, sites, aquifer_families, transforms)
+    for family in module.FAMILIES
 }
 VERDICTS = ("right", "missed", "far off", "gave up", "refused")
 FAR_OFF = 4
@@ -26,7 +30,8 @@ ANSWER_SLACK = 0.02
 MOST_SHARES = {"missed": 0.07, "far off": 0.005, "gave up": 0.03, "refused": 0.03}
 
 
-def verdict(options: argparse.Namespace, family: str, seed: int, folder: Path) -> str:
+def verdict(options: argparse.Namespace, family: str, seed: int, folder: Path, errors: list[float]) -> str:
+    """It appends the error of a run that converged, in tolerances."""
     rng = Random(f"{family} {seed}")
     study = FAMILIES[family](rng, folder)
     problem = {"domain": study.domain, "field": study.field, "diffusion": study.diffusion}
@@ -42,7 +47,8 @@ def verdict(options: argparse.Namespace, family: str, seed: int, folder: Path) -
     if reply.returncode != 0:
         return "refused" if reply.returncode == 2 else "gave up"
     found = json.loads(reply.stdout)["outputs"]["P"]
-    if abs(found["estimate"] - study.mean) > FAR_OFF * tolerance:
+    errors.append((found["estimate"] - study.mean) / tolerance)
+    if abs(errors[-1]) > FAR_OFF:
         return "far off"
     low, high = found["interval"]
     return (
@@ -67,12 +73,14 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         for family in options.families or FAMILIES:
             seeds: dict[str, list[int]] = {name: [] for name in VERDICTS}
+            errors: list[float] = []
             for seed in range(options.first, options.first + options.count):
                 folder = (options.keep or Path(scratch)) / f"{family}_{seed}"
                 folder.mkdir(parents=True, exist_ok=True)
-                seeds[verdict(options, family, seed, folder)].append(seed)
+                seeds[verdict(options, family, seed, folder, errors)].append(seed)
             wrong = "".join(f"; {name}: seeds {seeds[name]}" for name in VERDICTS[1:] if seeds[name])
-            print(f"{family:16} {len(seeds['right'])} right{wrong}", flush=True)
+            rms = math.hypot(*errors) / math.sqrt(max(len(errors), 1))
+            print(f"{family:16} {len(seeds['right'])} right{wrong}; RMS error {rms:.2f}", flush=True)
             whole.update({name: len(found) for name, found in seeds.items()})
     print(
         f"Of {whole.total()}: " + ", ".join(f"{name} {whole[name] / whole.total():.1%}" for name in VERDICTS)
