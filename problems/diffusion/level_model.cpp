@@ -25,13 +25,25 @@ TypicalCoefficient typical_coefficient(const FieldParameters& field, std::span<c
   return {std::move(shape), std::exp(largest)};
 }
 
-/// σ² s² at the quadrature points; empty without upscaling.
-std::vector<double> lost_variances(const FunctionSpace& space, const UnresolvedVariance* unresolved,
-                                   std::span<const double> deviations) {
-  if (unresolved == nullptr || deviations.empty()) return {};
+/// σ² s² at the quadrature points; empty without the upscaling of a lognormal.
+std::vector<double> lost_variances(const FieldParameters& field, const FunctionSpace& space,
+                                   const UnresolvedVariance* unresolved, std::span<const double> deviations) {
+  if (field.transform || unresolved == nullptr || deviations.empty()) return {};
   std::vector<double> lost = unresolved->at(space.mesh(), space.element().data_rule());
   for (std::size_t k = 0; k < lost.size(); ++k) lost[k] *= deviations[k] * deviations[k];
   return lost;
+}
+
+CellTensors with_upscaled_transform(std::optional<TransformUpscaling>& transformed, CellTensors tensors) {
+  if (transformed) return transformed->upscale(std::move(tensors));
+  return tensors;
+}
+
+Coefficient make_coefficient(const std::optional<TransformUpscaling>& transformed,
+                             const FieldParameters& field, const FunctionSpace& space,
+                             const FieldMoments& moments, std::span<const Index> order) {
+  if (transformed) return Coefficient(transformed->coefficient(order));
+  return {field, space, moments, order};
 }
 
 /// The same for an output without a particle, but cheap to copy for each time of a series.
@@ -54,8 +66,7 @@ LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters,
       log_coefficient_moments(parameters.field, space.mesh(), needs_coefficient ? points.size() : 0, points);
   std::optional<TransformUpscaling> transformed;
   if (parameters.field.transform) transformed.emplace(parameters.field, formations_, moments, unresolved);
-  const std::vector<double> lost =
-      lost_variances(space, transformed ? nullptr : unresolved, moments.deviations);
+  const std::vector<double> lost = lost_variances(parameters.field, space, unresolved, moments.deviations);
 
   std::optional<Forcing> forcing;
   std::optional<CellStiffness> cells;
@@ -70,8 +81,8 @@ LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters,
     run_together(
         make_forcing_without_wells,
         [&] {
-          tensors = conductivity_tensors(formations_, *equation, moments, lost, nodes);
-          if (transformed) tensors = transformed->upscale(std::move(tensors));
+          tensors = with_upscaled_transform(
+              transformed, conductivity_tensors(formations_, *equation, moments, lost, nodes));
         },
         [&] { edges = space.find_edges(); });
     if (!forcing)
@@ -95,8 +106,7 @@ LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters,
   std::vector<Index> positions;
   run_together(
       [&] {
-        coefficient_ = transformed ? Coefficient(transformed->coefficient(order))
-                                   : Coefficient(parameters.field, formations_.space(), moments, order);
+        coefficient_ = make_coefficient(transformed, parameters.field, formations_.space(), moments, order);
       },
       [&] { positions = positions_in(order, order.size()); });
   if (anisotropy_) anisotropy_->reorder(order);
