@@ -1,6 +1,7 @@
 #include "sampling/inverse_normal.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -53,6 +54,19 @@ HWY_INLINE Doubles tail(const Doubles& p) {
   return if_positive(p - 0.5, size, 0.0 - size);
 }
 
+/// A bit for each lane.
+HWY_INLINE std::uint64_t lanes_in_tails(const Doubles& p) {
+  const Doubles::Tag tag;
+  const Doubles distance = abs(p - 0.5);
+  std::uint64_t bits = 0;
+  for (std::size_t i = 0; i < Doubles::kParts; ++i) {
+    std::array<std::uint8_t, 8> bytes{};
+    hn::StoreMaskBits(tag, hn::Gt(distance.part[i], hn::Set(tag, kCentreRadius)), bytes.data());
+    bits |= std::uint64_t{bytes[0]} << i * Doubles::kWidth;
+  }
+  return bits;
+}
+
 /// Packs are inverted this many at a time: enough to fill several packs with values from the tails.
 constexpr std::size_t kPacksPerGroup = 32;
 
@@ -61,11 +75,13 @@ constexpr std::size_t kPacksPerGroup = 32;
 void invert_group(std::span<InputPack> values) {
   std::array<std::uint16_t, kPacksPerGroup * kInputLanes> places;
   std::size_t count = 0;
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    for (std::size_t lane = 0; lane < kInputLanes; ++lane) {
-      places[count] = static_cast<std::uint16_t>(k * kInputLanes + lane);
-      count += std::abs(values[k][lane] - 0.5) > kCentreRadius ? 1 : 0;
-    }
+  constexpr std::size_t kPacksPerWord = 64 / kInputLanes;
+  for (std::size_t first = 0; first < values.size(); first += kPacksPerWord) {
+    std::uint64_t bits = 0;
+    for (std::size_t k = first; k < std::min(first + kPacksPerWord, values.size()); ++k)
+      bits |= lanes_in_tails(load(values[k])) << (k - first) * kInputLanes;
+    for (; bits != 0; bits &= bits - 1)
+      places[count++] = static_cast<std::uint16_t>(first * kInputLanes + std::countr_zero(bits));
   }
   std::array<InputPack, kPacksPerGroup> tails;
   for (std::size_t k = 0; k < ceil_div(count, kInputLanes) * kInputLanes; ++k) {

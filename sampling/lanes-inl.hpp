@@ -86,6 +86,16 @@ HWY_INLINE Lanes<T, N> load(const PackOf<T, N>& pack) {
   return result;
 }
 
+/// A load whose value stays in registers. GCC would else read it again in each instruction that uses it.
+template <class T, std::size_t N>
+HWY_INLINE Lanes<T, N> load_once(const PackOf<T, N>& pack) {
+  Lanes<T, N> value = load(pack);
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+  for (auto& vector : value.part) asm("" : "+v"(vector.raw));
+#endif
+  return value;
+}
+
 /// A value shared by all lanes loads like a pack, so one kernel serves shared and per-sample matrices.
 HWY_INLINE Reals load(double value) { return value; }
 HWY_INLINE Floats load(float value) { return value; }

@@ -39,15 +39,16 @@ constexpr std::array<std::uint64_t, 2> kMultipliers{0xD2511F53, 0xCD9E8D57};
 /// The leading bits of (√5 - 1) / 2 and of √3 - 1.
 constexpr std::array<std::uint64_t, 2> kKeyIncrements{0x9E3779B9, 0xBB67AE85};
 
-/// Runs Philox on `count` consecutive counters, or blocks. Each gives two 64-bit words.
-HWY_NOINLINE void philox(const State& state, std::uint64_t first_block, std::size_t count, WordPack* out) {
+/// Runs Philox on `count` counters, or blocks, that are `step` apart. Each gives two 64-bit words.
+HWY_NOINLINE void philox(const State& state, std::uint64_t first_block, std::size_t count, WordPack* out,
+                         std::uint64_t step = 1) {
   WordVector keys[2 * kRounds];  // NOLINT(modernize-avoid-c-arrays)
   for (std::size_t round = 0; round < kRounds; ++round) {
     keys[2 * round] = word(state.key[0] + round * kKeyIncrements[0]);
     keys[2 * round + 1] = word(state.key[1] + round * kKeyIncrements[1]);
   }
   for (std::size_t k = 0; k < count; ++k) {
-    const std::uint64_t block = first_block + k;
+    const std::uint64_t block = first_block + step * k;
     Words x0 = load(state.counter[0]);
     Words x1 = load(state.counter[1]);
     Words x2 = load(state.counter[2]);
@@ -128,6 +129,19 @@ HWY_INLINE void polar_to_cartesian(const Doubles& radius, const Words& bits, Inp
   store(y, second);
 }
 
+/// Both lanes of each pair get the value of its first or second.
+HWY_INLINE Doubles from_one_of_pairs(const InputPack& pack, std::size_t which) {
+  Doubles result = load(pack);
+  for (std::size_t i = 0; i < Doubles::kParts; ++i) {
+#if HWY_TARGET == HWY_SCALAR
+    result.part[i] = hn::Set(Doubles::Tag(), pack[i / 2 * 2 + which]);
+#else
+    result.part[i] = which == 0 ? hn::DupEven(result.part[i]) : hn::DupOdd(result.part[i]);
+#endif
+  }
+  return result;
+}
+
 // The stages run over a group of blocks one after the other, so that the processor can overlap the
 // blocks' independent instructions.
 constexpr std::size_t kGroup = 16;
@@ -163,6 +177,29 @@ void fill_uniforms(const State& state, std::uint64_t first, std::size_t count, I
                  });
 }
 
+/// For lanes that are whole antithetic pairs, and positions in whole fours. The odd lanes make the next block
+/// and not the mirror image, so each number is computed once.
+void fill_paired_normals(State state, std::uint64_t first, std::size_t count, InputPack* out,
+                         std::size_t stride) {
+  for (std::size_t lane = 1; lane < kInputLanes; lane += 2) state.counter[0][lane] = 1;
+  const Words mirrored = load(state.mirrored);
+  std::array<WordPack, 2 * kGroup> words;
+  std::array<InputPack, kGroup> squared_radii;
+  for (std::size_t done = 0; done < count; done += 4 * kGroup) {
+    const std::size_t blocks = std::min((count - done) / 4, kGroup);
+    philox(state, (first + done) / 2, blocks, words.data(), 2);
+    for (std::size_t k = 0; k < blocks; ++k)
+      store(-2.0 * log(to_uniform(load(words[2 * k]))), squared_radii[k]);
+    for (std::size_t k = 0; k < blocks; ++k) {
+      std::array<InputPack, 2> both;
+      polar_to_cartesian(sqrt(load(squared_radii[k])), load(words[2 * k + 1]), both[0], both[1]);
+      for (std::size_t m = 0; m < 4; ++m)
+        store(negated_where(mirrored, from_one_of_pairs(both[m % 2], m / 2)),
+              out[(done + 4 * k + m) * stride]);
+    }
+  }
+}
+
 void fill_normals(const State& state, std::uint64_t first, std::size_t count, InputPack* out,
                   std::size_t stride) {
   for_each_group(state, first, count,
@@ -192,6 +229,19 @@ namespace mlqmc::inline sampling {
 HWY_EXPORT(fill_words);
 HWY_EXPORT(fill_uniforms);
 HWY_EXPORT(fill_normals);
+HWY_EXPORT(fill_paired_normals);
+
+namespace {
+
+bool has_whole_pairs(const RandomStreams::State& state) {
+  for (std::size_t lane = 0; lane < kInputLanes; lane += 2) {
+    const auto is_shared = [&](const WordPack& word) { return word[lane] == word[lane + 1]; };
+    if (state.counter[0][lane] != 0 || !std::ranges::all_of(state.counter, is_shared)) return false;
+  }
+  return true;
+}
+
+}  // namespace
 
 RandomStreams::RandomStreams(std::uint64_t seed, Purpose purpose, std::span<const SampleId> samples,
                              Pairing pairing) {
@@ -219,7 +269,17 @@ void RandomStreams::uniforms(std::uint64_t first, std::size_t count, InputPack* 
 
 void RandomStreams::normals(std::uint64_t first, std::size_t count, InputPack* out,
                             std::size_t stride) const {
-  HWY_DYNAMIC_DISPATCH(fill_normals)(state_, first, count, out, stride);
+  const auto fill = [&](auto kernel, std::size_t size) {
+    if (size > 0) kernel(state_, first, size, out, stride);
+    first += size;
+    count -= size;
+    out += count > 0 ? size * stride : 0;
+  };
+  if (has_whole_pairs(state_)) {
+    fill(HWY_DYNAMIC_DISPATCH(fill_normals), std::min<std::size_t>((0 - first) % 4, count));
+    fill(HWY_DYNAMIC_DISPATCH(fill_paired_normals), count / 4 * 4);
+  }
+  fill(HWY_DYNAMIC_DISPATCH(fill_normals), count);
 }
 
 }  // namespace mlqmc::inline sampling
