@@ -20,7 +20,7 @@ const double* multiply_panels(const Trapezoid& shape, const double* panels, cons
     Reals d = 0;
     for (std::size_t column = 0, width = shape.panel_width(first); column < width;
          ++column, panels += kPanelRows) {
-      const Reals value = load(x[column]);
+      const Reals value = load_once(x[column]);
       a = add_product(a, panels[0], value);
       b = add_product(b, panels[1], value);
       c = add_product(c, panels[2], value);

@@ -57,17 +57,21 @@ TEST(Spectral, TheTransformIsThePlainSum) {
   for_each_target([] {
     for (const std::size_t points : {1, 2, 5, 6, 7, 14}) {
       const auto frequencies = FrequencyRule(2, 1).lowest(points + 2);
-      const std::vector<Pack> x = random_packs(2 * frequencies.size(), points);
-      std::vector<Pack> out(2 * points);
-      TrigonometricTransform(frequencies, points, 0.3)(x.data(), out.data(), 2);
+      constexpr std::size_t kLines = TrigonometricTransform::kBlockLines + 1;
+      const std::vector<Pack> x = random_packs(2 * frequencies.size() * kLines, points);
+      std::vector<Pack> out((kLines + 1) * points);
+      TrigonometricTransform(frequencies, points, 0.3)(x, out.data(), kLines + 1);
       for (std::size_t i = 0; i < points; ++i) {
         const double y = 0.3 * (static_cast<double>(i) - static_cast<double>(points - 1) / 2);
-        double sum = 0;
-        for (std::size_t j = 0; j < frequencies.size(); ++j)
-          sum += x[2 * j][5] * std::cos(frequencies[j].value * y) +
-                 x[2 * j + 1][5] * std::sin(frequencies[j].value * y);
-        EXPECT_NEAR(out[2 * i][5], sum, 1e-13);
-        EXPECT_EQ(out[2 * i + 1], Pack{});
+        for (std::size_t line = 0; line < kLines; ++line) {
+          const Pack* own = &x[2 * frequencies.size() * line];
+          double sum = 0;
+          for (std::size_t j = 0; j < frequencies.size(); ++j)
+            sum += own[2 * j][5] * std::cos(frequencies[j].value * y) +
+                   own[2 * j + 1][5] * std::sin(frequencies[j].value * y);
+          EXPECT_NEAR(out[(kLines + 1) * i + line][5], sum, 1e-13);
+        }
+        EXPECT_EQ(out[(kLines + 1) * i + kLines], Pack{});
       }
     }
   });

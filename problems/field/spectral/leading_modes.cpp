@@ -3,7 +3,10 @@
 #include <map>
 #include <queue>
 
+#include "problems/linalg/csr_matrix.hpp"
 #include "problems/linalg/dense.hpp"
+#include "problems/linalg/kernels.hpp"
+#include "problems/linalg/transposes.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -82,20 +85,40 @@ LeadingModes::LeadingModes(const SpectralGrid& grid, std::size_t most) : modes(l
     blocks[{modes[k][0] % 2, modes[k][1] % 2, modes[k][2] % 2}].push_back(k);
 
   std::vector<double> eigenvalues;
-  CsrMatrix eigenvectors;
-  for (const auto& [parity, block] : blocks) {
-    const Eigensystem system = eigensystem(gram_matrix(grid, modes, block));
-    for (std::size_t k = 0; k < block.size(); ++k) {
+  for (const auto& [parity, rows] : blocks) {
+    const Eigensystem system = eigensystem(gram_matrix(grid, modes, rows));
+    Block& block = blocks_.emplace_back(Block{rows});
+    append_panels(block.shape(), system.vectors, block.panels);
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      block.columns.push_back(eigenvalues.size());
       eigenvalues.push_back(system.values[k]);
-      for (std::size_t i = 0; i < block.size(); ++i)
-        eigenvectors.items.push_back({block[i], system.vectors(i, k)});
-      eigenvectors.close_row();
     }
   }
   std::vector<Index> order = identity_order(modes.size());
   std::ranges::stable_sort(order, std::greater(), [&](Index k) { return eigenvalues[k]; });
-  rotation = transpose(eigenvectors, modes.size());
-  renumber_columns(rotation, order);
+  const std::vector<Index> positions = positions_in(order, order.size());
+  for (Block& block : blocks_) {
+    for (Index& column : block.columns) column = positions[column];
+  }
+}
+
+void LeadingModes::rotate(std::span<const Pack> inputs, std::span<Pack> normals) const {
+  std::ranges::fill(normals, Pack{});
+  thread_local std::vector<Pack> own;
+  for (const Block& block : blocks_) {
+    own.resize(std::max(own.size(), block.columns.size()));
+    gather(block.columns, inputs, own);
+    add_panel_product(block.shape(), block.panels.data(), own.data(), block.rows.data(), normals.data());
+  }
+}
+
+void LeadingModes::add_transpose(std::span<const Pack> normals, std::span<Pack> inputs) const {
+  for (const Block& block : blocks_) {
+    std::vector<Pack> own(block.columns.size());
+    add_transposed_panel_product(block.shape(), block.panels.data(), normals.data(), block.rows.data(),
+                                 own.data());
+    for (std::size_t k = 0; k < own.size(); ++k) inputs[block.columns[k]] += own[k];
+  }
 }
 
 }  // namespace mlqmc::inline problems

@@ -5,13 +5,17 @@
 #include "problems/field/spectral/length_factors.hpp"
 #include "problems/field/uncertain_kriging.hpp"
 #include "problems/linalg/kernels.hpp"
-#include "problems/linalg/transposes.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
 
 /// A task takes whole lines with about this many modes, whose normals stay in the cache.
 constexpr std::size_t kModesPerTask = 2048;
+
+std::size_t lines_per_task(std::size_t modes) {
+  constexpr std::size_t kBlock = TrigonometricTransform::kBlockLines;
+  return kBlock * ceil_div(kModesPerTask, kBlock * modes);
+}
 
 /// So little missing variance may be the quadrature's own error. Aliasing it would roughen a smooth field.
 constexpr double kQuadratureError = 1e-5;
@@ -97,12 +101,20 @@ class PartialSums {
     }
   }
 
-  /// The pass along the first axis, for the line with these modes along the others.
-  void sum_first_axis(std::size_t second, std::size_t third, const Pack* normals, Pack* scratch) {
+  /// The pass along the first axis, for the lines from `first` on among those of `all` modes. The scratch
+  /// space is as large as the normals.
+  void sum_first_axis(const Counts& all, std::size_t first, std::span<const Pack> normals, Pack* scratch) {
     const Counts& modes = grid_->modes();
-    if (second >= modes[1] || third >= modes[2]) return;
-    scale_pairs(grid_->amplitudes(second, third), normals, scratch);
-    grid_->transform(0)(scratch, &buffers_[0][third * modes[1] + second], lines(0));
+    std::size_t count = 0;
+    std::size_t end = 0;
+    for (std::size_t k = 0; k < normals.size() / all[0]; ++k) {
+      const std::size_t second = (first + k) % all[1];
+      const std::size_t third = (first + k) / all[1];
+      if (second >= modes[1] || third >= modes[2]) continue;
+      scale_pairs(grid_->amplitudes(second, third), &normals[k * all[0]], scratch + count++ * modes[0]);
+      end = third * modes[1] + second + 1;
+    }
+    grid_->transform(0)({scratch, count * modes[0]}, &buffers_[0][end - count], lines(0));
   }
 
   /// Returns the field on the grid.
@@ -111,9 +123,8 @@ class PartialSums {
       const std::size_t length = grid_->modes()[axis];
       const Pack* in = buffers_[(axis - 1) % 2].data();
       Pack* out = buffers_[axis % 2].data();
-      for_each_range(lines(axis), ceil_div(kModesPerTask, length), [&](std::size_t first, std::size_t last) {
-        for (std::size_t line = first; line < last; ++line)
-          grid_->transform(axis)(in + line * length, out + line, lines(axis));
+      for_each_range(lines(axis), lines_per_task(length), [&](std::size_t first, std::size_t last) {
+        grid_->transform(axis)({in + first * length, in + last * length}, out + first, lines(axis));
       });
     }
     return buffers_[(grid_->dimension() - 1) % 2];
@@ -222,9 +233,9 @@ class SpectralSampler::SeriesWorker final : public Worker {
 
   LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) override {
     const Counts& modes = sampler_->modes_;
-    multiply(sampler_->leading_.rotation, inputs, leading_);
+    sampler_->leading_.rotate(inputs, leading_);
     draw(product(modes), errors_);
-    for_each_range(modes[1] * modes[2], ceil_div(kModesPerTask, modes[0]),
+    for_each_range(modes[1] * modes[2], lines_per_task(modes[0]),
                    [&](std::size_t first, std::size_t last) { start_lines(draw, first, last); });
 
     for (std::size_t k = 0; k < sums_.size(); ++k) {
@@ -256,7 +267,7 @@ class SpectralSampler::SeriesWorker final : public Worker {
     }
     for (std::size_t k = 0; k < leading_.size(); ++k)
       leading_[k] = std::exchange(draws[sampler_->leading_places_[k]], {});
-    add_transposed_product(sampler_->leading_.rotation, leading_, normals);
+    sampler_->leading_.add_transpose(leading_, normals);
     return {};
   }
 
@@ -268,7 +279,7 @@ class SpectralSampler::SeriesWorker final : public Worker {
     const std::size_t begin = first * modes[0];
     const std::size_t count = (last - first) * modes[0];
     thread_local std::vector<Pack> normals;
-    normals.resize(std::max(normals.size(), count + modes[0]));
+    normals.resize(std::max(normals.size(), 2 * count));
     draw(begin, std::span(normals).first(count));
 
     const std::vector<std::size_t>& places = sampler_->leading_places_;
@@ -277,11 +288,8 @@ class SpectralSampler::SeriesWorker final : public Worker {
       normals[*place - begin] = leading_[place - places.begin()];
     if (factors_) factors_->apply(modes, first, std::span(normals).first(count));
 
-    for (std::size_t line = first; line < last; ++line) {
-      for (PartialSums& sums : sums_)
-        sums.sum_first_axis(line % modes[1], line / modes[1], &normals[(line - first) * modes[0]],
-                            &normals[count]);
-    }
+    for (PartialSums& sums : sums_)
+      sums.sum_first_axis(modes, first, {normals.data(), count}, &normals[count]);
   }
 
   const SpectralSampler* sampler_;

@@ -1,5 +1,7 @@
 #include "problems/field/spectral/stencils.hpp"
 
+#include "problems/linalg/csr_matrix.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "problems/field/spectral/stencils.cpp"
 #include <hwy/foreach_target.h>
@@ -52,10 +54,21 @@ constexpr double kOnGridPoint = 1e-7;
 
 constexpr std::size_t kTargetsPerTask = 8192;
 
+/// Positions are not negative, and std::round is a slow call.
+double nearest_step(double position) {
+  return static_cast<double>(static_cast<std::int64_t>(position + 0.5 - kOnGridPoint));
+}
+
+bool is_grid_point(const GridTarget& target) {
+  return target.window == Point{} && std::ranges::all_of(target.position, [](double position) {
+           return std::abs(position - nearest_step(position)) < kOnGridPoint;
+         });
+}
+
 /// Appends the weights of Lagrange interpolation, and returns the first point.
 std::size_t append_interpolation(double position, std::size_t order, std::size_t points,
                                  std::vector<double>& weights) {
-  if (std::abs(position - std::round(position)) < kOnGridPoint) {
+  if (std::abs(position - nearest_step(position)) < kOnGridPoint) {
     weights.push_back(1);
     return std::lround(position);
   }
@@ -92,14 +105,21 @@ std::size_t append_average(double position, double window, std::size_t points, s
 }  // namespace
 
 GridStencils::GridStencils(const Counts& grid, std::size_t order, std::span<const GridTarget> targets)
-    : grid_(grid), firsts_(3 * targets.size()) {
+    : grid_(grid),
+      firsts_(3 * targets.size()),
+      are_grid_points_(std::ranges::all_of(targets, is_grid_point)) {
+  if (are_grid_points_) {
+    for_each_index(firsts_.size(), [&](std::size_t row) {
+      firsts_[row] = static_cast<Index>(nearest_step(targets[row / 3].position[row % 3]));
+    });
+    return;
+  }
   weights_ = build_rows<double>(firsts_.size(), [&](std::size_t row, std::vector<double>& out) {
     const std::size_t axis = row % 3;
     const auto& [position, window] = targets[row / 3];
     firsts_[row] = window[axis] > 0 ? append_average(position[axis], window[axis], grid[axis], out)
                                     : append_interpolation(position[axis], order, grid[axis], out);
   });
-  are_grid_points_ = weights_.items.size() == firsts_.size();
 }
 
 Counts GridStencils::span_of(std::span<const Index> targets) const {
@@ -118,7 +138,8 @@ Counts GridStencils::span_of(std::span<const Index> targets) const {
 }
 
 void GridStencils::scale(std::size_t target, double factor) {
-  are_grid_points_ = false;
+  if (std::exchange(are_grid_points_, false))
+    weights_ = {identity_order(firsts_.size() + 1), std::vector<double>(firsts_.size(), 1)};
   for (Index k = weights_.offsets[3 * target]; k < weights_.offsets[3 * target + 1]; ++k)
     weights_.items[k] *= factor;
 }

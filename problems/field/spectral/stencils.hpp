@@ -26,7 +26,8 @@ class GridStencils {
   [[nodiscard]] std::size_t size() const { return firsts_.size() / 3; }
   [[nodiscard]] const Counts& grid() const { return grid_; }
   [[nodiscard]] Weights weights(std::size_t target, int axis) const {
-    return {firsts_[3 * target + axis], weights_[3 * target + axis]};
+    static constexpr std::array kOne{1.0};
+    return {firsts_[3 * target + axis], are_grid_points_ ? kOne : weights_[3 * target + axis]};
   }
   /// Whether each target takes the value at one point of the grid as it is, as the vertices of a lattice do.
   [[nodiscard]] bool are_grid_points() const { return are_grid_points_; }
@@ -42,7 +43,7 @@ class GridStencils {
  private:
   Counts grid_;
   std::vector<Index> firsts_;
-  AdjacencyList<double> weights_;
+  AdjacencyList<double> weights_;  ///< Empty for grid points.
   bool are_grid_points_;
 };
 

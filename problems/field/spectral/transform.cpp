@@ -13,35 +13,49 @@ namespace mlqmc::inline problems::HWY_NAMESPACE {
 
 using namespace sampling::HWY_NAMESPACE;
 
-void sum_series(const double* table, std::size_t frequencies, std::size_t points, const Pack* x, Pack* out,
-                std::size_t stride) {
-  static_assert(TrigonometricTransform::kBlockPoints == 3);
-  for (std::size_t first = points / 2; first < points; first += 3) {
-    Reals even0 = 0;
-    Reals even1 = 0;
-    Reals even2 = 0;
-    Reals odd0 = 0;
-    Reals odd1 = 0;
-    Reals odd2 = 0;
-    for (std::size_t j = 0; j < frequencies; ++j, table += 6) {
-      const Reals cosine = load(x[2 * j]);
-      even0 = add_product(even0, table[0], cosine);
-      even1 = add_product(even1, table[1], cosine);
-      even2 = add_product(even2, table[2], cosine);
-      const Reals sine = load(x[2 * j + 1]);
-      odd0 = add_product(odd0, table[3], sine);
-      odd1 = add_product(odd1, table[4], sine);
-      odd2 = add_product(odd2, table[5], sine);
+namespace {
+
+/// Keeps the sums of `kLines` lines at three pairs of points in registers.
+template <std::size_t kLines>
+HWY_INLINE void sum_lines(const double* table, std::size_t frequencies, std::size_t points, const Pack* x,
+                          Pack* out, std::size_t stride) {
+  constexpr std::size_t kBlock = TrigonometricTransform::kBlockPoints;
+  for (std::size_t first = points / 2; first < points; first += kBlock) {
+    // NOLINTNEXTLINE(modernize-avoid-c-arrays): std::array lacks the target's attributes.
+    Reals sums[2][kBlock][kLines];
+#pragma GCC unroll 24
+    for (std::size_t k = 0; k < 2 * kBlock * kLines; ++k)
+      sums[k / kLines / kBlock][k / kLines % kBlock][k % kLines] = 0;
+    for (std::size_t j = 0; j < frequencies; ++j) {
+      for (std::size_t parity = 0; parity < 2; ++parity, table += kBlock) {
+        for (std::size_t line = 0; line < kLines; ++line) {
+          const Reals term = load_once(x[2 * (line * frequencies + j) + parity]);
+          for (std::size_t k = 0; k < kBlock; ++k)
+            sums[parity][k][line] = add_product(sums[parity][k][line], table[k], term);
+        }
+      }
     }
-    const auto store_pair = [&](std::size_t i, const Reals& even, const Reals& odd) HWY_ATTR {
-      if (i >= points) return;
-      store(even - odd, out[(points - 1 - i) * stride]);
-      store(even + odd, out[i * stride]);
-    };
-    store_pair(first, even0, odd0);
-    store_pair(first + 1, even1, odd1);
-    store_pair(first + 2, even2, odd2);
+    for (std::size_t k = 0; k < kBlock; ++k) {
+      if (first + k >= points) break;
+      for (std::size_t line = 0; line < kLines; ++line) {
+        store(sums[0][k][line] - sums[1][k][line], out[(points - 1 - first - k) * stride + line]);
+        store(sums[0][k][line] + sums[1][k][line], out[(first + k) * stride + line]);
+      }
+    }
   }
+}
+
+}  // namespace
+
+void sum_series(const double* table, std::size_t frequencies, std::size_t points, std::span<const Pack> x,
+                Pack* out, std::size_t stride) {
+  constexpr std::size_t kLines = Reals::kParts == 1 ? TrigonometricTransform::kBlockLines : 1;
+  const std::size_t lines = x.size() / (2 * frequencies);
+  std::size_t line = 0;
+  for (; line + kLines <= lines; line += kLines)
+    sum_lines<kLines>(table, frequencies, points, &x[2 * frequencies * line], out + line, stride);
+  for (; line < lines; ++line)
+    sum_lines<1>(table, frequencies, points, &x[2 * frequencies * line], out + line, stride);
 }
 
 void sum_transposed(const double* table, std::size_t frequencies, std::size_t points, const Pack* v,
@@ -102,7 +116,7 @@ TrigonometricTransform::TrigonometricTransform(std::span<const Frequency> freque
   }
 }
 
-void TrigonometricTransform::operator()(const Pack* x, Pack* out, std::size_t stride) const {
+void TrigonometricTransform::operator()(std::span<const Pack> x, Pack* out, std::size_t stride) const {
   HWY_DYNAMIC_DISPATCH(sum_series)(table_.data(), frequencies_, points_, x, out, stride);
 }
 

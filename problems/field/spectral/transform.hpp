@@ -17,13 +17,14 @@ class TrigonometricTransform {
  public:
   TrigonometricTransform(std::span<const Frequency> frequencies, std::size_t points, double spacing);
 
-  /// Writes v_i to `out[i * stride]`.
-  void operator()(const Pack* x, Pack* out, std::size_t stride) const;
+  /// For any number of series, one after the other. It writes v_i of series k to `out[i * stride + k]`.
+  void operator()(std::span<const Pack> x, Pack* out, std::size_t stride) const;
   /// The transpose: writes each x_j from the v_i at `v[i * stride]`.
   void transpose(const Pack* v, std::size_t stride, Pack* x) const;
 
-  /// The points whose sums are kept in registers together.
+  /// The points and the series whose sums are kept in registers together.
   static constexpr std::size_t kBlockPoints = 3;
+  static constexpr std::size_t kBlockLines = 4;
 
  private:
   std::size_t frequencies_;
