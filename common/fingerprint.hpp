@@ -12,14 +12,10 @@ class Fingerprint {
  public:
   template <class T>
   Fingerprint& operator<<(std::span<T> items) {
-    for (auto bytes = std::as_bytes(items); !bytes.empty();) {
-      const std::size_t size = std::min<std::size_t>(bytes.size(), 8);
-      std::uint64_t word = 0;
-      std::memcpy(&word, bytes.data(), size);
-      state_ = (state_ ^ word) * 0x9E3779B97F4A7C15 + 1;
-      state_ ^= state_ >> 32;
-      bytes = bytes.subspan(size);
-    }
+    auto bytes = std::as_bytes(items);
+    // A copy of a constant size is a single load.
+    for (; bytes.size() >= 8; bytes = bytes.subspan(8)) add(bytes.data(), 8);
+    if (!bytes.empty()) add(bytes.data(), bytes.size());
     return *this;
   }
 
@@ -31,6 +27,13 @@ class Fingerprint {
   [[nodiscard]] std::uint64_t value() const { return state_; }
 
  private:
+  void add(const std::byte* bytes, std::size_t size) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, bytes, size);
+    state_ = (state_ ^ word) * 0x9E3779B97F4A7C15 + 1;
+    state_ ^= state_ >> 32;
+  }
+
   std::uint64_t state_ = 0;
 };
 
