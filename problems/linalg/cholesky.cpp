@@ -25,6 +25,25 @@ HWY_INLINE void eliminate(const Index* rows, const Value* values, std::size_t fi
   }
 }
 
+/// Updates a column from `kWidth` columns of a supernode, which have the same rows below the diagonal. So
+/// each target is read and written once for all of them.
+template <std::size_t kWidth>
+HWY_INLINE void eliminate_supernode(const Cholesky::Place* places, const Index* rows, std::size_t length,
+                                    const Pack* values, const Pack* diagonal, Pack* x) {
+  Reals factors[kWidth];  // NOLINT(modernize-avoid-c-arrays): std::array lacks the target's attributes.
+  std::array<const Pack*, kWidth> sources;
+  for (std::size_t m = 0; m < kWidth; ++m) {
+    factors[m] = load(values[places[m].slot]) * load(diagonal[places[m].index]);
+    sources[m] = values + places[m].slot + 1;
+  }
+  for (std::size_t k = 0; k < length; ++k) {
+    Pack& target = x[rows[k]];
+    Reals sum = load(target);
+    for (std::size_t m = 0; m < kWidth; ++m) sum = subtract_product(sum, load(sources[m][k]), factors[m]);
+    store(sum, target);
+  }
+}
+
 template <class Value>
 HWY_INLINE void solve_with(const AdjacencyList<Index>& columns, const Value* values,
                            const Value* inverse_diagonal, Pack* x) {
@@ -51,7 +70,7 @@ HWY_INLINE void solve_with(const AdjacencyList<Index>& columns, const Value* val
 /// Left-looking: each column is that of A, less multiples of the columns before it.
 void factorize_lanes(const AdjacencyList<Cholesky::Place>& matrix_columns, const Pack* matrix,
                      const AdjacencyList<Index>& columns, const AdjacencyList<Cholesky::Place>& factor_rows,
-                     Cholesky::LaneFactors& factors, Pack& positive) {
+                     const std::uint8_t* widths, Cholesky::LaneFactors& factors, Pack& positive) {
   Pack* column = factors.column.data();
   Pack* values = factors.values.data();
   Pack* diagonal = factors.diagonal.data();
@@ -63,10 +82,17 @@ void factorize_lanes(const AdjacencyList<Cholesky::Place>& matrix_columns, const
     const auto entries = matrix_columns[j];
     for (const auto [i, slot] : entries.subspan(1)) store(load(matrix[slot]), column[i]);
     Reals pivot = load(matrix[entries.front().slot]);
-    for (const auto [k, slot] : factor_rows[j]) {
-      const Reals entry = load(values[slot]);
-      pivot = subtract_product(pivot, entry, load(row_sums[k]));
-      eliminate(rows, values, slot + 1, offsets[k + 1], entry * load(diagonal[k]), column);
+    const auto row = factor_rows[j];
+    for (const auto [k, slot] : row) pivot = subtract_product(pivot, load(values[slot]), load(row_sums[k]));
+    for (const Cholesky::Place *own = row.data(), *end = own + row.size(); own < end;) {
+      const std::size_t width = std::min<std::size_t>(widths[own->index], end - own);
+      const Index* below = rows + own->slot + 1;
+      const std::size_t length = offsets[own->index + 1] - own->slot - 1;
+      if (width == 1) eliminate_supernode<1>(own, below, length, values, diagonal, column);
+      if (width == 2) eliminate_supernode<2>(own, below, length, values, diagonal, column);
+      if (width == 3) eliminate_supernode<3>(own, below, length, values, diagonal, column);
+      if (width == 4) eliminate_supernode<4>(own, below, length, values, diagonal, column);
+      own += width;
     }
     store(pivot, row_sums[j]);
     for (std::size_t slot = offsets[j]; slot < offsets[j + 1]; ++slot)
@@ -130,14 +156,25 @@ HWY_EXPORT(solve_blocks);
 
 namespace {
 
+/// Column k + 1 continues the supernode of k if it has the same rows, but for itself.
+std::vector<std::uint8_t> supernode_widths(const AdjacencyList<Index>& columns) {
+  constexpr int kMostWidth = 4;
+  std::vector<std::uint8_t> widths(columns.size(), 1);
+  for (std::size_t next = columns.size(); next-- > 1;) {
+    const auto own = columns[next - 1];
+    if (own.size() == columns[next].size() + 1 && own.front() == next)
+      widths[next - 1] = std::min(widths[next] + 1, kMostWidth);
+  }
+  return widths;
+}
+
 class CholeskyWorker final : public Solver::Worker {
  public:
   explicit CholeskyWorker(const Cholesky& solver) : solver_(&solver), factors_(solver.make_lane_factors()) {}
 
   void set_values(std::span<const Pack> values) override { failed_ = solver_->factorize(values, factors_); }
 
-  SolveReport solve(std::span<Pack> x, const StoppingTest& /*test*/,
-                    std::span<const Pack> /*guess*/) override {
+  SolveReport solve(std::span<Pack> x, const StoppingTest& /*test*/) override {
     solver_->substitute(factors_, x);
     return {failed_};
   }
@@ -166,7 +203,7 @@ AdjacencyList<Cholesky::Place> transposed_places(const AdjacencyList<Index>& pat
 }
 
 Cholesky::Cholesky(const CsrMatrix& reference, Values values)
-    : values_(values), order_(minimum_degree_order(reference)), matrix_(submatrix(reference, order_)) {
+    : values_(values), order_(minimum_degree_order(reference)), matrix_(reference, order_) {
   if (values == Values::kShared) {
     factor_ = mlqmc::factorize(matrix_);
     return;
@@ -174,6 +211,7 @@ Cholesky::Cholesky(const CsrMatrix& reference, Values values)
   factor_.columns = symbolic_factorization(matrix_.pattern);
   matrix_columns_ = transposed_places(matrix_.pattern);
   factor_rows_ = transposed_places(factor_.columns);
+  widths_ = supernode_widths(factor_.columns);
 }
 
 std::unique_ptr<Solver::Worker> Cholesky::worker() const { return std::make_unique<CholeskyWorker>(*this); }
@@ -187,7 +225,7 @@ Cholesky::LaneFactors Cholesky::make_lane_factors() const {
 LaneMask Cholesky::factorize(std::span<const Pack> values, LaneFactors& factors) const {
   Pack positive;
   const auto kernel = HWY_DYNAMIC_DISPATCH(factorize_lanes);
-  kernel(matrix_columns_, values.data(), factor_.columns, factor_rows_, factors, positive);
+  kernel(matrix_columns_, values.data(), factor_.columns, factor_rows_, widths_.data(), factors, positive);
   return lanes_where([](Real flag) { return flag == 0; }, positive);
 }
 

@@ -59,6 +59,7 @@ class Cholesky final : public Solver {
   Factorization factor_;
   AdjacencyList<Place> matrix_columns_;  ///< Of the lower triangle, with the diagonal first.
   AdjacencyList<Place> factor_rows_;
+  std::vector<std::uint8_t> widths_;  ///< How many columns of its supernode each one starts.
 };
 
 /// The entries of a square pattern, by its columns.

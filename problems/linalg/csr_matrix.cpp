@@ -58,9 +58,15 @@ std::vector<Index> positions_in(std::span<const Index> order, std::size_t size) 
 }
 
 CsrMatrix rows_in(const CsrMatrix& matrix, std::span<const Index> order) {
-  return build_rows<Entry>(order.size(), [&](std::size_t row, std::vector<Entry>& out) {
-    for (const Entry& entry : matrix[order[row]]) out.push_back(entry);
+  CsrMatrix rows;
+  rows.offsets.reserve(order.size() + 1);
+  for (const Index row : order) rows.offsets.push_back(rows.offsets.back() + matrix[row].size());
+  rows.items = large_vector<Entry>(rows.offsets.back());
+  for_each_index(order.size(), [&](std::size_t row) {
+    Index place = rows.offsets[row];
+    for (const Entry& entry : matrix[order[row]]) rows.items[place++] = entry;
   });
+  return rows;
 }
 
 CsrMatrix submatrix(const CsrMatrix& matrix, std::span<const Index> order) {
@@ -72,18 +78,34 @@ CsrMatrix submatrix(const CsrMatrix& matrix, std::span<const Index> order) {
   });
 }
 
-LowerTriangle::LowerTriangle(const CsrMatrix& symmetric) {
-  CsrMatrix lower = build_rows<Entry>(symmetric.size(), [&](std::size_t row, std::vector<Entry>& out) {
-    const std::ptrdiff_t first = std::ssize(out);
-    std::ranges::copy_if(symmetric[row], std::back_inserter(out),
-                         [&](const Entry& entry) { return entry.column <= row; });
-    std::ranges::sort(out.begin() + first, out.end(), {}, &Entry::column);
+LowerTriangle::LowerTriangle(const CsrMatrix& symmetric)
+    : LowerTriangle(symmetric, identity_order(symmetric.size())) {}
+
+LowerTriangle::LowerTriangle(const CsrMatrix& symmetric, std::span<const Index> order) {
+  const std::vector<Index> positions = positions_in(order, symmetric.size());
+  pattern.offsets.resize(order.size() + 1);
+  for_each_index(order.size(), [&](std::size_t row) {
+    Index count = 0;
+    for (const Entry& entry : symmetric[order[row]]) count += positions[entry.column] <= row ? 1 : 0;
+    pattern.offsets[row + 1] = count;
   });
-  pattern = {std::move(lower.offsets), std::vector<Index>(lower.items.size())};
-  values.resize(lower.items.size());
-  for_each_index(values.size(), [&](std::size_t slot) {
-    pattern.items[slot] = lower.items[slot].column;
-    values[slot] = lower.items[slot].value;
+  std::partial_sum(pattern.offsets.begin(), pattern.offsets.end(), pattern.offsets.begin());
+  pattern.items = large_vector<Index>(pattern.offsets.back());
+  values = large_vector<double>(pattern.offsets.back());
+  for_each_index(order.size(), [&](std::size_t row) {
+    Index end = pattern.offsets[row];
+    for (const auto [original, value] : symmetric[order[row]]) {
+      const Index column = positions[original];
+      if (column > row) continue;
+      // Insertion sort, since rows are short.
+      Index slot = end++;
+      for (; slot > pattern.offsets[row] && pattern.items[slot - 1] > column; --slot) {
+        pattern.items[slot] = pattern.items[slot - 1];
+        values[slot] = values[slot - 1];
+      }
+      pattern.items[slot] = column;
+      values[slot] = value;
+    }
   });
 }
 

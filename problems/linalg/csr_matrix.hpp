@@ -78,6 +78,8 @@ CsrMatrix submatrix(const CsrMatrix& matrix, std::span<const Index> order);
 /// An entry's place in `pattern.items` is called its slot.
 struct LowerTriangle {
   explicit LowerTriangle(const CsrMatrix& symmetric);
+  /// That of `submatrix(symmetric, order)`.
+  LowerTriangle(const CsrMatrix& symmetric, std::span<const Index> order);
 
   [[nodiscard]] double diagonal(std::size_t row) const { return values[pattern.offsets[row + 1] - 1]; }
 
