@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "problems/linalg/gauss_seidel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "sampling/lanes-inl.hpp"
+#include "problems/linalg/rows-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace mlqmc::inline problems::HWY_NAMESPACE {
@@ -17,16 +17,17 @@ namespace {
 template <class Value, class T>
 HWY_INLINE void relax(const Index* offsets, const Index* columns, const Value* values, std::size_t i,
                       Lanes<T> b, PackOf<T>* x, PackOf<T>* r) {
-  const std::size_t first = offsets[i];
-  const std::size_t diagonal = offsets[i + 1] - 1;
-  for (std::size_t slot = first; slot < diagonal; ++slot)
-    b = subtract_product(b, load(values[slot]), load(x[columns[slot]]));
-  const Lanes<T> value = b * load(values[diagonal]);
-  store(value, x[i]);
-  for (std::size_t slot = first; slot < diagonal; ++slot) {
-    PackOf<T>& target = r[columns[slot]];
-    store(subtract_product(load(target), load(values[slot]), value), target);
-  }
+  const Index* own = columns + offsets[i];
+  const Value* a = values + offsets[i];
+  with_count<Value>(offsets[i + 1] - offsets[i] - 1, [&](auto count) MLQMC_INLINE_LAMBDA {
+    for (std::size_t k = 0; k != count; ++k) b = subtract_product(b, load(a[k]), load(x[own[k]]));
+    const Lanes<T> value = b * load(a[count]);
+    for (std::size_t k = 0; k != count; ++k) {
+      PackOf<T>& target = r[own[k]];
+      store(subtract_product(load(target), load(a[k]), value), target);
+    }
+    store(value, x[i]);
+  });
 }
 
 template <class Value, class T>
@@ -139,6 +140,24 @@ void prepare_rows(const ScaledMatrix& a, PackFor<T>* out, std::size_t first, std
   }
 }
 
+template <class T>
+void diagonal_rows(const AdjacencyList<Index>& pattern, const PackOf<T>* values, PackOf<T>* diagonal,
+                   std::size_t first, std::size_t last) {
+  const Index* offsets = pattern.offsets.data();
+  const Index* columns = pattern.items.data();
+  for (std::size_t i = first; i < last; ++i) {
+    const std::size_t own = offsets[i + 1] - 1;
+    Lanes<T> sum = load(values[own]);
+    for (std::size_t slot = offsets[i]; slot < own; ++slot) {
+      const Lanes<T> a = load(values[slot]);
+      PackOf<T>& target = diagonal[columns[slot]];
+      sum = sum - a;
+      store(load(target) - a, target);
+    }
+    store(sum, diagonal[i]);
+  }
+}
+
 }  // namespace
 
 // Highway dispatches by name, so each instance of a template needs one.
@@ -148,21 +167,13 @@ constexpr auto& backward_floats = backward_rows<float>;
 constexpr auto& backward_doubles = backward_rows<double>;
 constexpr auto& prepare_floats = prepare_rows<float>;
 constexpr auto& prepare_doubles = prepare_rows<double>;
+constexpr auto& diagonal_floats = diagonal_rows<float>;
+constexpr auto& diagonal_doubles = diagonal_rows<Real>;
 
-void diagonal_rows(const AdjacencyList<Index>& pattern, const Pack* values, Pack* diagonal, std::size_t first,
-                   std::size_t last) {
+void invert_rows(const AdjacencyList<Index>& pattern, const FloatPack* diagonal, FloatPack* values,
+                 std::size_t first, std::size_t last) {
   const Index* offsets = pattern.offsets.data();
-  const Index* columns = pattern.items.data();
-  for (std::size_t i = first; i < last; ++i) {
-    const std::size_t own = offsets[i + 1] - 1;
-    Reals sum = load(values[own]);
-    for (std::size_t slot = offsets[i]; slot < own; ++slot) {
-      const Reals a = load(values[slot]);
-      sum = sum - a;
-      store(load(diagonal[columns[slot]]) - a, diagonal[columns[slot]]);
-    }
-    store(sum, diagonal[i]);
-  }
+  for (std::size_t i = first; i < last; ++i) store(1.0F / load(diagonal[i]), values[offsets[i + 1] - 1]);
 }
 
 }  // namespace mlqmc::inline problems::HWY_NAMESPACE
@@ -177,7 +188,9 @@ HWY_EXPORT(backward_floats);
 HWY_EXPORT(backward_doubles);
 HWY_EXPORT(prepare_floats);
 HWY_EXPORT(prepare_doubles);
-HWY_EXPORT(diagonal_rows);
+HWY_EXPORT(diagonal_floats);
+HWY_EXPORT(diagonal_doubles);
+HWY_EXPORT(invert_rows);
 
 void forward_sweep(const TriangleView<float>& a, const FloatPack* b, FloatPack* x, FloatPack* r,
                    std::size_t first, std::size_t last) {
@@ -200,7 +213,17 @@ void backward_sweep(const TriangleView<double>& a, Pack* x, Pack* r, std::size_t
 
 void compute_diagonal(const AdjacencyList<Index>& pattern, const Pack* values, Pack* diagonal,
                       std::size_t first, std::size_t last) {
-  HWY_DYNAMIC_DISPATCH(diagonal_rows)(pattern, values, diagonal, first, last);
+  HWY_DYNAMIC_DISPATCH(diagonal_doubles)(pattern, values, diagonal, first, last);
+}
+
+void compute_diagonal(const AdjacencyList<Index>& pattern, const FloatPack* values, FloatPack* diagonal,
+                      std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(diagonal_floats)(pattern, values, diagonal, first, last);
+}
+
+void invert_diagonal(const AdjacencyList<Index>& pattern, const FloatPack* diagonal, FloatPack* values,
+                     std::size_t first, std::size_t last) {
+  HWY_DYNAMIC_DISPATCH(invert_rows)(pattern, diagonal, values, first, last);
 }
 
 template <class T>

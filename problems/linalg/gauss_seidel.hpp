@@ -41,6 +41,8 @@ void backward_sweep(const TriangleView<double>& a, Pack* x, Pack* r, std::size_t
 /// a_ii = s_i - Σ_(j≠i) a_ij, for values in row-sum form. Like a forward sweep, it updates earlier rows.
 void compute_diagonal(const AdjacencyList<Index>& pattern, const Pack* values, Pack* diagonal,
                       std::size_t first, std::size_t last);
+void compute_diagonal(const AdjacencyList<Index>& pattern, const FloatPack* values, FloatPack* diagonal,
+                      std::size_t first, std::size_t last);
 
 /// A matrix in each lane, and the factor by which the sweeps scale it.
 struct ScaledMatrix {
@@ -52,5 +54,8 @@ struct ScaledMatrix {
 /// The values that the sweeps take.
 template <class T>
 void prepare_sweeps(const ScaledMatrix& a, PackFor<T>* out, std::size_t first, std::size_t last);
+/// The same in place, without lines or scaling.
+void invert_diagonal(const AdjacencyList<Index>& pattern, const FloatPack* diagonal, FloatPack* values,
+                     std::size_t first, std::size_t last);
 
 }  // namespace mlqmc::inline problems

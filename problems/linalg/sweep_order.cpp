@@ -18,6 +18,10 @@ constexpr std::size_t kMostSlabs = 256;
 /// The fewest level sets of a banded matrix, over the cube root of its rows. A cubic lattice has 1.
 constexpr double kLeastBandSets = 0.5;
 
+/// A window of level scheduling ends once its wavefronts have this many rows on average.
+constexpr std::size_t kRowsPerWavefront = 12;
+constexpr std::size_t kFewestWavefronts = 16;
+
 AdjacencyList<Index> graph_of(const CsrMatrix& matrix) {
   AdjacencyList<Index> graph{matrix.offsets, std::vector<Index>(matrix.items.size())};
   std::ranges::transform(matrix.items, graph.items.begin(), &Entry::column);
@@ -104,7 +108,51 @@ SweepOrder slabs_and_separators(const AdjacencyList<Index>& level_sets) {
   return result;
 }
 
+/// Schedules a window at the start of these rows, whose first has the place `first`. Returns its size.
+std::size_t schedule_window(const CsrMatrix& symmetric, std::span<const Index> positions, Index first,
+                            std::span<Index> rows) {
+  struct Row {
+    Index wavefront = 0;
+    Index length = 0;
+    Index number;
+  };
+  std::vector<Row> window;
+  std::size_t depth = kFewestWavefronts;
+  while (window.size() < std::min(rows.size(), kRowsPerWavefront * depth)) {
+    Row own{.number = rows[window.size()]};
+    for (const Entry& entry : symmetric[own.number]) {
+      const Index place = positions[entry.column];
+      if (place >= first + window.size()) continue;
+      ++own.length;
+      if (place >= first) own.wavefront = std::max(own.wavefront, window[place - first].wavefront + 1);
+    }
+    window.push_back(own);
+    depth = std::max<std::size_t>(depth, own.wavefront + 1);
+  }
+  const auto wavefronts = bucket_rows<Row>(depth, [&](const auto& emit) {
+    for (const Row& row : window) emit(row.wavefront, row);
+  });
+  for (std::size_t k = 0; k < depth; ++k) {
+    Index place = wavefronts.offsets[k];
+    for (Index length = 0; place < wavefronts.offsets[k + 1]; ++length) {
+      for (const Row& row : wavefronts[k]) {
+        if (row.length == length) rows[place++] = row.number;
+      }
+    }
+  }
+  return window.size();
+}
+
 }  // namespace
+
+void schedule_wavefronts(const CsrMatrix& symmetric, SweepOrder& sweep) {
+  const std::vector<Index> positions = positions_in(sweep.order, symmetric.size());
+  sweep.ranges.forward([&](std::size_t, Index first, Index last) {
+    while (first < last)
+      first +=
+          schedule_window(symmetric, positions, first, std::span(sweep.order).subspan(first, last - first));
+  });
+}
 
 SweepOrder sweep_order(const CsrMatrix& symmetric) {
   if (symmetric.size() == 0) return {};

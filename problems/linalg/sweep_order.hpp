@@ -57,4 +57,9 @@ SweepOrder banded_sweep_order(const CsrMatrix& symmetric);
 /// As sweep_order, for lines of rows, each of which stays together and in its order.
 SweepOrder sweep_order(const CsrMatrix& symmetric, const AdjacencyList<Index>& lines);
 
+/// Level scheduling (Saad, Iterative Methods for Sparse Linear Systems, SIAM 2003, section 11.6), in windows
+/// that stay within the cache. Coupled rows keep their order, so a sweep gives the same result. But it meets
+/// runs of rows that are independent and equally long, which the processor overlaps.
+void schedule_wavefronts(const CsrMatrix& symmetric, SweepOrder& sweep);
+
 }  // namespace mlqmc::inline problems
