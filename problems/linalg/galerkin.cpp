@@ -82,7 +82,116 @@ std::vector<double> prolonged_constant(const CsrMatrix& prolongation) {
   return sums;
 }
 
+/// The values of a lower triangle in row-sum form. A sum that is round-off becomes 0.
+std::vector<double> in_row_sum_form(const LowerTriangle& matrix) {
+  const auto& [offsets, columns] = matrix.pattern;
+  std::vector<double> values = matrix.values;
+  for (std::size_t i = 0; i < matrix.pattern.size(); ++i) {
+    for (Index slot = offsets[i]; slot + 1 < offsets[i + 1]; ++slot) {
+      values[offsets[i + 1] - 1] += values[slot];
+      values[offsets[columns[slot] + 1] - 1] += values[slot];
+    }
+  }
+  for_each_index(matrix.pattern.size(), [&](std::size_t i) {
+    double& sum = values[offsets[i + 1] - 1];
+    if (std::abs(sum) < kRowSumRoundOff * matrix.diagonal(i)) sum = 0;
+  });
+  return values;
+}
+
+/// A row of P is half the sum of two unit vectors, which may be the same or be missing.
+using Parents = std::array<Index, 2>;
+
+Parents parents_of(std::span<const Entry> row) {
+  if (row.empty()) return {kNoIndex, kNoIndex};
+  return {row.front().column, row.size() == 2 || row.front().value == 1 ? row.back().column : kNoIndex};
+}
+
+/// Calls `visit(row, column, value)` for the terms of g gᵀ in row-sum form, with g = Σ_k signs_k
+/// e_(columns_k).
+template <std::size_t N, class Visit>
+void for_outer_product(const std::array<Index, N>& columns, const std::array<float, N>& signs, bool lumped,
+                       const Visit& visit) {
+  float sum = 0;
+  for (std::size_t k = 0; k < N; ++k) sum += columns[k] == kNoIndex ? 0 : signs[k];
+  for (std::size_t k = 0; k < N; ++k) {
+    if (columns[k] == kNoIndex) continue;
+    if (sum != 0) visit(columns[k], columns[k], signs[k] * sum);
+    for (std::size_t m = 0; m < k && !lumped; ++m) {
+      if (columns[m] == kNoIndex || columns[m] == columns[k]) continue;
+      visit(std::max(columns[k], columns[m]), std::min(columns[k], columns[m]), signs[k] * signs[m]);
+    }
+  }
+}
+
+/// The same for g = 2 (p_i - p_j), in which a common parent cancels.
+template <class Visit>
+void for_edge_product(Parents i, Parents j, const Visit& visit) {
+  if (i[1] == j[0] || i[1] == j[1]) std::swap(i[0], i[1]);
+  if (i[0] == j[1]) std::swap(j[0], j[1]);
+  if (i[0] != j[0]) {
+    for_outer_product<4>({i[0], i[1], j[0], j[1]}, {1, 1, -1, -1}, false, visit);
+  } else if (i[1] != j[1]) {
+    for_outer_product<2>({i[1], j[1]}, {1, -1}, false, visit);
+  }
+}
+
 }  // namespace
+
+BisectionTerms::BisectionTerms(const LowerTriangle& fine, const CsrMatrix& prolongation,
+                               std::size_t coarse_size) {
+  const std::vector<double> values = in_row_sum_form(fine);
+  std::vector<Parents> parents(prolongation.size());
+  for_each_index(parents.size(), [&](std::size_t row) { parents[row] = parents_of(prolongation[row]); });
+  terms_ = bucket_rows<Term>(coarse_size, [&](const auto& emit) {
+    for (Index i = 0; i < fine.pattern.size(); ++i) {
+      const Index own = fine.pattern.offsets[i + 1] - 1;
+      for (Index slot = fine.pattern.offsets[i]; slot < own; ++slot) {
+        for_edge_product(
+            parents[i], parents[fine.pattern.items[slot]],
+            [&](Index row, Index column, float value) { emit(row, {column, slot, -value / 4}); });
+      }
+      const auto add_sum = [&](Index row, Index column, float value) { emit(row, {column, own, value / 4}); };
+      if (parents[i][0] == parents[i][1]) {
+        for_outer_product<1>({parents[i][0]}, {2}, true, add_sum);
+      } else {
+        for_outer_product<2>(parents[i], {1, 1}, values[own] == 0, add_sum);
+      }
+    }
+  });
+  lower_ = sum_rows(coarse_size, [&](std::size_t row, RowSum& sum) {
+    sum.add(row, 0);
+    for (const Term& term : terms_[row]) sum.add(term.column, term.weight * values[term.slot]);
+  });
+}
+
+CsrMatrix BisectionTerms::product() const {
+  CsrMatrix whole = bucket_rows<Entry>(lower_.size(), [&](const auto& emit) {
+    for (Index row = 0; row < lower_.size(); ++row) {
+      for (const Entry& entry : lower_[row]) {
+        emit(row, entry);
+        if (entry.column != row) emit(entry.column, {row, entry.value});
+      }
+    }
+  });
+  // Each row starts with its sum.
+  for_each_index(whole.size(), [&](std::size_t row) {
+    for (const Entry& entry : whole[row].subspan(1)) whole.items[whole.offsets[row]].value -= entry.value;
+  });
+  return whole;
+}
+
+GalerkinMap BisectionTerms::map(std::span<const Index> order, const AdjacencyList<Index>& pattern) const {
+  return {build_row_groups<Entry>(order.size(), [&](Index row, CsrMatrix& out) {
+    for (const Index column : pattern[row]) {
+      const auto [low, high] = std::minmax(order[row], order[column]);
+      for (const Term& term : terms_[high]) {
+        if (term.column == low) out.items.push_back({term.slot, term.weight});
+      }
+      out.close_row();
+    }
+  })};
+}
 
 // With I > J, and sums over the pairs {i, j} of coupled rows, the entries and row sums of A_c are
 //

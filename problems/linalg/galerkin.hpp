@@ -16,4 +16,32 @@ struct GalerkinMap {
 GalerkinMap galerkin_map(const AdjacencyList<Index>& fine_pattern, const CsrMatrix& restriction,
                          const CsrMatrix& prolongation, const AdjacencyList<Index>& coarse_pattern);
 
+/// The same for the linear interpolation from a mesh to its bisection, whose entries are 1 or ½. With p_i for
+/// its rows, and a sum over the pairs {i, j} of coupled rows,
+///
+///   A_c = Σ_i s_i p_i p_iᵀ - Σ a_ij (p_i - p_j) (p_i - p_j)ᵀ.
+///
+/// Most fine edges are parallel to a coarse one, and so have one term and add nothing to the pattern. A row
+/// whose sum is 0 in the reference matrix has its term lumped, and so adds nothing either.
+class BisectionTerms {
+ public:
+  BisectionTerms(const LowerTriangle& fine, const CsrMatrix& prolongation, std::size_t coarse_size);
+
+  /// A_c for the reference matrix.
+  [[nodiscard]] CsrMatrix product() const;
+  /// For the lower triangle of that product, with its rows in this order.
+  [[nodiscard]] GalerkinMap map(std::span<const Index> order, const AdjacencyList<Index>& pattern) const;
+
+ private:
+  /// A fine slot's part in an entry left of the diagonal, or in the row sum.
+  struct Term {
+    Index column;
+    Index slot;
+    float weight;
+  };
+
+  AdjacencyList<Term> terms_;
+  CsrMatrix lower_;  ///< Of the product, in row-sum form.
+};
+
 }  // namespace mlqmc::inline problems
