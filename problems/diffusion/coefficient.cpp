@@ -51,7 +51,7 @@ Coefficient::Coefficient(const FieldParameters& field, const FunctionSpace& spac
 
 void Coefficient::operator()(const FieldAtPoints::Inputs& inputs, std::span<Pack> out) const {
   if (const auto* sums = std::get_if<ScaledSums>(&field_)) {
-    exponential_map(*sums, inputs.unit_field, out);
+    exponential_map(*sums, inputs.unit_field, out, *inputs.scratch);
   } else if (const auto* transformed = std::get_if<TransformAtPoints>(&field_)) {
     transformed->values(inputs, out);
   } else {

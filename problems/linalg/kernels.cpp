@@ -21,6 +21,10 @@ template <class T, class Value>
 HWY_INLINE Lanes<T> add_row(Lanes<T> sum, std::span<const EntryOf<Value>> row, const PackOf<T>* x) {
   const EntryOf<Value>* entry = row.data();
   const EntryOf<Value>* end = entry + row.size();
+  if (row.size() == 2) {
+    return add_product(add_product(sum, entry[0].value, load(x[entry[0].column])), entry[1].value,
+                       load(x[entry[1].column]));
+  }
   if (row.size() >= 8) {
     Lanes<T> other = T{0};
     for (; entry + 1 < end; entry += 2) {
@@ -35,21 +39,27 @@ HWY_INLINE Lanes<T> add_row(Lanes<T> sum, std::span<const EntryOf<Value>> row, c
 
 }  // namespace
 
-/// Without an offset if it is null.
-void map_rows(const CsrMatrix& a, const double* offset, const Pack* x, Pack* y, std::size_t first,
-              std::size_t last) {
-  for (std::size_t row = first; row < last; ++row)
-    store(add_row(Reals(offset == nullptr ? 0 : offset[row]), a[row], x), y[row]);
+/// y starts at the row `first`.
+template <class T, class Value>
+HWY_INLINE void product_rows(const AdjacencyList<EntryOf<Value>>& a, bool add, const PackOf<T>* x,
+                             PackOf<T>* y, std::size_t first, std::size_t last) {
+  // The stores could alias the matrix's own members, which would then be read again for each row.
+  const Index* offsets = a.offsets.data();
+  const EntryOf<Value>* items = a.items.data();
+  for (std::size_t row = first; row < last; ++row, ++y) {
+    const std::span entries(items + offsets[row], items + offsets[row + 1]);
+    store(add_row(add ? load(*y) : Lanes<T>(0), entries, x), *y);
+  }
 }
 
-void add_rows(const CsrMatrix& a, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
-  for (std::size_t row = first; row < last; ++row) store(add_row(load(y[row]), a[row], x), y[row]);
+void multiply_doubles(const CsrMatrix& a, bool add, const Pack* x, Pack* y, std::size_t first,
+                      std::size_t last) {
+  product_rows(a, add, x, y, first, last);
 }
 
-void map_float_rows(const FloatCsrMatrix& a, bool add, const FloatPack* x, FloatPack* y, std::size_t first,
-                    std::size_t last) {
-  for (std::size_t row = first; row < last; ++row)
-    store(add_row(add ? load(y[row]) : Floats(0), a[row], x), y[row]);
+void multiply_floats(const FloatCsrMatrix& a, bool add, const FloatPack* x, FloatPack* y, std::size_t first,
+                     std::size_t last) {
+  product_rows(a, add, x, y, first, last);
 }
 
 void exponentiate_rows(Pack* y, std::size_t first, std::size_t last) {
@@ -63,7 +73,7 @@ void exponential_rows(const CsrMatrix& a, const double* offset, const Pack* x, P
                       std::size_t last) {
   for (std::size_t group = first; group < last; group += kRowsPerGroup) {
     const std::size_t end = std::min(group + kRowsPerGroup, last);
-    map_rows(a, offset, x, y, group, end);
+    for (std::size_t row = group; row < end; ++row) store(add_row(Reals(offset[row]), a[row], x), y[row]);
     exponentiate_rows(y, group, end);
   }
 }
@@ -82,6 +92,22 @@ void exponential_sums(const ScaledSums& sums, const Pack* x, Pack* y, std::size_
       store(add_product(offsets[step * row], scales[step * row], sum), y[row]);
     }
     exponentiate_rows(y, group, end);
+  }
+}
+
+void exponential_factors(double offset, double scale, const Pack* x, Pack* y, std::size_t first,
+                         std::size_t last) {
+  for (std::size_t row = first; row < last; ++row) store(add_product(offset, scale, load(x[row])), y[row]);
+  exponentiate_rows(y, first, last);
+}
+
+/// For three or four columns in each row.
+void products_of_rows(const ScaledSums& sums, const Pack* x, Pack* y, std::size_t first, std::size_t last) {
+  const std::size_t width = sums.width;
+  const Index* own = sums.columns.data() + first * width;
+  for (std::size_t row = first; row < last; ++row, own += width) {
+    const Reals product = load(x[own[0]]) * load(x[own[1]]) * load(x[own[2]]);
+    store(width == 4 ? product * load(x[own[3]]) : product, y[row]);
   }
 }
 
@@ -120,12 +146,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mlqmc::inline problems {
 
-HWY_EXPORT(map_rows);
-HWY_EXPORT(add_rows);
-HWY_EXPORT(map_float_rows);
+HWY_EXPORT(multiply_doubles);
+HWY_EXPORT(multiply_floats);
 HWY_EXPORT(exponentiate_rows);
 HWY_EXPORT(exponential_rows);
 HWY_EXPORT(exponential_sums);
+HWY_EXPORT(exponential_factors);
+HWY_EXPORT(products_of_rows);
 HWY_EXPORT(scaled_rows);
 HWY_EXPORT(bilinear_rows);
 HWY_EXPORT(linear_entries);
@@ -141,22 +168,33 @@ void for_all_rows(Kernel kernel, const AdjacencyList<T>& a, Arguments... argumen
                  [&](std::size_t first, std::size_t last) { kernel(a, arguments..., first, last); });
 }
 
+template <class Kernel, class Matrix, class Vector>
+void multiply_all_rows(Kernel kernel, const Matrix& a, bool add, const Vector* x, Vector* y) {
+  for_all_rows([=](const Matrix& own, std::size_t first,
+                   std::size_t last) { kernel(own, add, x, y + first, first, last); },
+               a);
+}
+
 }  // namespace
 
 void multiply(const CsrMatrix& a, std::span<const Pack> x, std::span<Pack> y) {
-  for_all_rows(HWY_DYNAMIC_DISPATCH(map_rows), a, nullptr, x.data(), y.data());
+  multiply_all_rows(HWY_DYNAMIC_DISPATCH(multiply_doubles), a, false, x.data(), y.data());
 }
 
 void multiply(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
-  for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, false, x.data(), y.data());
+  multiply_all_rows(HWY_DYNAMIC_DISPATCH(multiply_floats), a, false, x.data(), y.data());
+}
+
+void multiply_rows(const CsrMatrix& a, std::size_t first, std::span<const Pack> x, std::span<Pack> y) {
+  HWY_DYNAMIC_DISPATCH(multiply_doubles)(a, false, x.data(), y.data(), first, first + y.size());
 }
 
 void multiply_add(const CsrMatrix& a, std::span<const Pack> x, std::span<Pack> y) {
-  for_all_rows(HWY_DYNAMIC_DISPATCH(add_rows), a, x.data(), y.data());
+  multiply_all_rows(HWY_DYNAMIC_DISPATCH(multiply_doubles), a, true, x.data(), y.data());
 }
 
 void multiply_add(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y) {
-  for_all_rows(HWY_DYNAMIC_DISPATCH(map_float_rows), a, true, x.data(), y.data());
+  multiply_all_rows(HWY_DYNAMIC_DISPATCH(multiply_floats), a, true, x.data(), y.data());
 }
 
 void exponential_map(const CsrMatrix& a, std::span<const double> offset, std::span<const Pack> x,
@@ -164,7 +202,21 @@ void exponential_map(const CsrMatrix& a, std::span<const double> offset, std::sp
   for_all_rows(HWY_DYNAMIC_DISPATCH(exponential_rows), a, offset.data(), x.data(), y.data());
 }
 
-void exponential_map(const ScaledSums& sums, std::span<const Pack> x, std::span<Pack> y) {
+void exponential_map(const ScaledSums& sums, std::span<const Pack> x, std::span<Pack> y,
+                     std::vector<Pack>& scratch) {
+  // Cells are two to six times as many as vertices, so products of the vertices' exponentials cost less.
+  if (sums.width >= 3 && sums.width <= 4 && sums.offsets.size() == 1 && x.size() <= kMostRowsKeepingScratch) {
+    scratch.resize(std::max(scratch.size(), x.size()));
+    for_each_range(x.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+      const auto kernel = HWY_DYNAMIC_DISPATCH(exponential_factors);
+      const double offset = sums.offsets[0] / static_cast<double>(sums.width);
+      kernel(offset, sums.scales[0], x.data(), scratch.data(), first, last);
+    });
+    for_each_range(y.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+      HWY_DYNAMIC_DISPATCH(products_of_rows)(sums, scratch.data(), y.data(), first, last);
+    });
+    return;
+  }
   for_each_range(y.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
     HWY_DYNAMIC_DISPATCH(exponential_sums)(sums, x.data(), y.data(), first, last);
   });

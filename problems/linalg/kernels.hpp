@@ -10,9 +10,15 @@ namespace mlqmc::inline problems {
 /// The rows that one task takes: enough to outweigh starting it.
 inline constexpr std::size_t kRowsPerTask = 8192;
 
+/// Beyond so many rows, memory matters more than the time to allocate it. Each stage of a sample then frees
+/// its scratch space for the next.
+inline constexpr std::size_t kMostRowsKeepingScratch = 200'000;
+
 /// y = A x
 void multiply(const CsrMatrix& a, std::span<const Pack> x, std::span<Pack> y);
 void multiply(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
+/// The same for as many rows as y has from `first` on, on this thread.
+void multiply_rows(const CsrMatrix& a, std::size_t first, std::span<const Pack> x, std::span<Pack> y);
 /// y += A x
 void multiply_add(const CsrMatrix& a, std::span<const Pack> x, std::span<Pack> y);
 void multiply_add(const FloatCsrMatrix& a, std::span<const FloatPack> x, std::span<FloatPack> y);
@@ -29,7 +35,8 @@ struct ScaledSums {
   std::vector<double> scales;
 };
 /// The exponentials of those sums.
-void exponential_map(const ScaledSums& sums, std::span<const Pack> x, std::span<Pack> y);
+void exponential_map(const ScaledSums& sums, std::span<const Pack> x, std::span<Pack> y,
+                     std::vector<Pack>& scratch);
 
 /// x = exp(x)
 void exponentiate(std::span<Pack> x);
