@@ -77,8 +77,18 @@ SweepOrder grid_order(const CsrMatrix& matrix, Values values, const AmgParameter
   return mean_length < parameters.least_line_length ? banded_sweep_order(matrix) : sweep_order(matrix, lines);
 }
 
-const std::uint8_t* lines_of(const Amg::Grid& grid) {
-  return grid.continues_line.empty() ? nullptr : grid.continues_line.data();
+/// Splits each single entry in two, since rows of one length are the fastest to multiply by.
+CsrMatrix with_two_entries(const CsrMatrix& prolongation) {
+  CsrMatrix even{std::vector<Index>(prolongation.size() + 1), large_vector<Entry>(2 * prolongation.size())};
+  for_each_index(prolongation.size(), [&](std::size_t row) {
+    even.offsets[row + 1] = 2 * (row + 1);
+    const std::span<const Entry> own = prolongation[row];
+    if (own.empty()) return;
+    const double share = own.size() == 1 ? 0.5 : 1;
+    even.items[2 * row] = {own.front().column, share * own.front().value};
+    even.items[2 * row + 1] = {own.back().column, share * own.back().value};
+  });
+  return even;
 }
 
 }  // namespace
@@ -86,139 +96,86 @@ const std::uint8_t* lines_of(const Amg::Grid& grid) {
 Amg::Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters,
          std::span<const Prolongation> given)
     : values_(values) {
-  const auto has_given = [&](std::size_t depth) { return depth < given.size(); };
-  const auto order_for = [&](const CsrMatrix& grid) {
-    return has_given(grids_.size()) ? banded_sweep_order(grid) : grid_order(grid, values, parameters);
-  };
-  SweepOrder sweep = order_for(reference);
-  order_ = sweep.order;
-  CsrMatrix matrix = submatrix(reference, order_);
-  std::vector<CsrMatrix> prolongations;
-  while (!coarsest_) {
+  std::vector<Coarsening> coarsenings;
+  std::vector<std::vector<Index>> orders;
+  CsrMatrix coarse;
+  for (const CsrMatrix* matrix = &reference; !coarsest_; matrix = &coarse) {
     const std::size_t depth = grids_.size();
-    grids_.push_back({LowerTriangle(matrix), std::move(sweep.ranges), std::move(sweep.continues_line)});
-    auto [prolongation, size] =
-        has_given(depth) ? Prolongation{rows_in(given[depth].matrix, sweep.order), given[depth].coarse_size}
-                         : smoothed_aggregation(matrix, parameters.aggregation);
-    const CsrMatrix coarse = product(transpose(prolongation, size), product(matrix, prolongation));
-    if (size <= parameters.coarsest_size) {
-      coarsest_.emplace(coarse, values);
-      renumber_columns(prolongation, coarsest_->order());
-    } else {
-      sweep = order_for(coarse);
-      matrix = submatrix(coarse, sweep.order);
-      renumber_columns(prolongation, sweep.order);
+    SweepOrder sweep =
+        depth < given.size() ? banded_sweep_order(*matrix) : grid_order(*matrix, values, parameters);
+    Coarsening own;
+    CsrMatrix next;
+    if (depth >= given.size()) {
+      // Aggregates are compact only if their rows come in the order of the sweep before its scheduling.
+      const CsrMatrix ordered = submatrix(*matrix, sweep.order);
+      const auto [prolongation, size] = smoothed_aggregation(ordered, parameters.aggregation);
+      next = product(transpose(prolongation, size), product(ordered, prolongation));
+      own.prolongation = rows_in(prolongation, positions_in(sweep.order, sweep.order.size()));
     }
-    prolongations.push_back(std::move(prolongation));
+    if (!is_shared() && sweep.continues_line.empty()) schedule_wavefronts(*matrix, sweep);
+    grids_.push_back(
+        {LowerTriangle(*matrix, sweep.order), std::move(sweep.ranges), std::move(sweep.continues_line)});
+    own.prolongation = rows_in(depth < given.size() ? given[depth].matrix : own.prolongation, sweep.order);
+    if (depth < given.size())
+      next = own.terms.emplace(grids_.back().matrix, own.prolongation, given[depth].coarse_size).product();
+    coarsenings.push_back(std::move(own));
+    orders.push_back(std::move(sweep.order));
+    coarse = std::move(next);
+    if (coarse.size() <= parameters.coarsest_size) coarsest_.emplace(coarse, values);
   }
-  scale_ = 1 / finest().matrix.values.front();
-  if (values == Values::kPerLane) {
-    ConditionEstimate condition(finest().matrix);
-    for (std::size_t depth = 0; depth < grids_.size(); ++depth)
-      condition.add_grid(grids_[depth].matrix, prolongations[depth], pattern_below(depth).size());
-    condition.add_coarsest(*coarsest_);
-    single_precision_ = condition.value() <= parameters.single_precision_condition;
+  orders.emplace_back(coarsest_->order().begin(), coarsest_->order().end());
+  for (std::size_t depth = 0; depth < grids_.size(); ++depth)
+    renumber_columns(coarsenings[depth].prolongation, orders[depth + 1]);
+  order_ = std::move(orders.front());
+  if (is_shared()) {
+    scale_ = 1 / finest().matrix.values.front();
+  } else {
+    choose_precision(coarsenings, parameters);
   }
-  run_tasks(grids_.size(), [&](std::size_t depth) { set_transfers(depth, std::move(prolongations[depth])); });
+  run_tasks(grids_.size(), [&](std::size_t depth) {
+    set_operators(depth, std::move(coarsenings[depth]), orders[depth + 1]);
+  });
 }
 
 const AdjacencyList<Index>& Amg::pattern_below(std::size_t depth) const {
   return depth + 1 < grids_.size() ? grids_[depth + 1].matrix.pattern : coarsest_->pattern();
 }
 
-void Amg::set_transfers(std::size_t depth, CsrMatrix prolongation) {
+void Amg::choose_precision(std::span<const Coarsening> coarsenings, const AmgParameters& parameters) {
+  ConditionEstimate condition(finest().matrix);
+  for (std::size_t depth = 0; depth < grids_.size(); ++depth)
+    condition.add_grid(grids_[depth].matrix, coarsenings[depth].prolongation, pattern_below(depth).size());
+  condition.add_coarsest(*coarsest_);
+  // The pivots of a line are differences of its strong couplings.
+  const bool has_lines =
+      std::ranges::any_of(grids_, [](const Grid& grid) { return !grid.continues_line.empty(); });
+  precision_ = condition.value() > parameters.single_precision_condition ? Precision::kDouble
+               : parameters.may_round && !has_lines                      ? Precision::kSingle
+                                                                         : Precision::kMixed;
+}
+
+void Amg::set_operators(std::size_t depth, Coarsening coarsening, std::span<const Index> coarse_order) {
   Grid& grid = grids_[depth];
+  auto& [floats, doubles] = grid.in_each_type;
+  auto& [prolongation, terms] = coarsening;
   CsrMatrix restriction = transpose(prolongation, pattern_below(depth).size());
-  if (values_ == Values::kShared) {
+  GalerkinMap map;
+  if (is_shared()) {
     grid.sweep_values = shared_sweep_values(grid.matrix, scale_);
   } else {
-    grid.coarser_values = galerkin_map(grid.matrix.pattern, restriction, prolongation, pattern_below(depth));
+    grid.matrix.values = std::vector<double>();
+    map = terms ? terms->map(coarse_order, pattern_below(depth))
+                : galerkin_map(grid.matrix.pattern, restriction, prolongation, pattern_below(depth));
   }
-  if (single_precision_) {
-    grid.transfers = Transfers<float>{to_float(prolongation), to_float(restriction)};
-  } else {
-    grid.transfers = Transfers<double>{std::move(prolongation), std::move(restriction)};
-  }
+  if (terms) prolongation = with_two_entries(prolongation);
+  const auto keep = [](CsrMatrix& matrix, bool rounded, FloatCsrMatrix& in_floats, CsrMatrix& in_doubles) {
+    if (rounded) in_floats = to_float(matrix);
+    in_doubles = rounded ? CsrMatrix() : std::move(matrix);
+  };
+  keep(prolongation, precision_ != Precision::kDouble, floats.prolongation, doubles.prolongation);
+  keep(restriction, precision_ != Precision::kDouble, floats.restriction, doubles.restriction);
+  keep(map.from_slots, precision_ == Precision::kSingle, floats.from_slots, doubles.from_slots);
+  keep(map.from_diagonal, precision_ == Precision::kSingle, floats.from_diagonal, doubles.from_diagonal);
 }
-
-template <class T>
-Amg::VCycle<T>::VCycle(const Amg& amg)
-    : amg_(&amg),
-      scale_(Pack::filled(amg.scale_)),
-      diagonal_(large_vector<Pack>(amg.values_ == Values::kPerLane ? amg.order_.size() : 0)),
-      coarsest_factors_(amg.coarsest_->make_lane_factors()),
-      coarsest_x_(amg.coarsest_->order().size()) {
-  const auto zeros = [](std::size_t size) { return large_vector<PackFor<T>>(size); };
-  for (const Grid& grid : amg.grids_) {
-    const std::size_t size = grid.matrix.pattern.size();
-    const std::size_t slots = amg.values_ == Values::kPerLane ? grid.matrix.values.size() : 0;
-    grids_.push_back({zeros(size), zeros(size), zeros(size), zeros(slots),
-                      large_vector<Pack>(grid.coarser_values.from_slots.size())});
-  }
-  grids_.push_back({zeros(coarsest_x_.size()), zeros(coarsest_x_.size())});
-}
-
-template <class T>
-LaneMask Amg::VCycle<T>::set_values(std::span<const Pack> values) {
-  for (std::size_t depth = 0; depth < amg_->grids_.size(); ++depth) {
-    const Grid& grid = amg_->grids_[depth];
-    const AdjacencyList<Index>& pattern = grid.matrix.pattern;
-    Vectors& own = grids_[depth];
-    grid.ranges.forward([&](std::size_t, Index first, Index last) {
-      compute_diagonal(pattern, values.data(), diagonal_.data(), first, last);
-    });
-    if (depth == 0) scale_ = Pack::filled(1) / diagonal_.front();
-    const ScaledMatrix a{{&pattern, nullptr, values.data(), lines_of(grid)}, diagonal_.data(), scale_};
-    grid.ranges.forward([&](std::size_t, Index first, Index last) {
-      prepare_sweeps<T>(a, own.sweep_values.data(), first, last);
-    });
-    multiply(grid.coarser_values.from_slots, values, own.coarser_values);
-    multiply_add(grid.coarser_values.from_diagonal, diagonal_, own.coarser_values);
-    values = own.coarser_values;
-  }
-  return amg_->coarsest_->factorize(values, coarsest_factors_);
-}
-
-template <class T>
-void Amg::VCycle<T>::solve_coarsest() {
-  Vectors& own = grids_.back();
-  const Pack unscale = Pack::filled(1) / scale_;
-  for (std::size_t row = 0; row < own.b.size(); ++row)
-    coarsest_x_[row] = by_lane(std::multiplies(), unscale, own.b[row]);
-  amg_->coarsest_->substitute(coarsest_factors_, coarsest_x_);
-  for (std::size_t row = 0; row < own.b.size(); ++row)
-    std::ranges::copy(coarsest_x_[row].lanes, own.x[row].lanes.begin());
-}
-
-template <class T>
-void Amg::VCycle<T>::v_cycle(std::size_t depth) {
-  if (depth == amg_->grids_.size()) {
-    solve_coarsest();
-    return;
-  }
-  const Grid& grid = amg_->grids_[depth];
-  const auto& [prolongation, restriction] = std::get<Transfers<T>>(grid.transfers);
-  Vectors& own = grids_[depth];
-  Vectors& coarser = grids_[depth + 1];
-  TriangleView<T> a{&grid.matrix.pattern, nullptr, own.sweep_values.data(), lines_of(grid)};
-  if constexpr (std::is_same_v<T, float>) {
-    if (amg_->values_ == Values::kShared) a = {a.pattern, grid.sweep_values.data(), nullptr};
-  }
-  grid.ranges.forward([&](std::size_t, Index first, Index last) {
-    forward_sweep(a, own.b.data(), own.x.data(), own.r.data(), first, last);
-  });
-  multiply(restriction, own.r, coarser.b);
-  v_cycle(depth + 1);
-  multiply_add(prolongation, coarser.x, own.x);
-  for_each_range(own.b.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
-    std::copy(own.b.data() + first, own.b.data() + last, own.r.data() + first);
-  });
-  grid.ranges.backward([&](std::size_t, Index first, Index last) {
-    backward_sweep(a, own.x.data(), own.r.data(), first, last);
-  });
-}
-
-template class Amg::VCycle<float>;
-template class Amg::VCycle<double>;
 
 }  // namespace mlqmc::inline problems

@@ -1,33 +1,34 @@
-// Algebraic multigrid by smoothed aggregation. One V-cycle approximates x = A⁻¹ b by
-//
-//   x = (D + L)⁻¹ b                  forward Gauss–Seidel, from x = 0
-//   x += P v_cycle(Pᵀ (b - A x))     on the next grid, whose matrix is Pᵀ A P; Cholesky on the last
-//   x += (D + Lᵀ)⁻¹ (b - A x)        backward Gauss–Seidel
-//
-// which is symmetric and positive definite, as conjugate gradients need. The caller may give the first P,
-// such as the interpolations between nested grids.
+// The grids of algebraic multigrid by smoothed aggregation. The caller may give the first prolongations P
+// instead, as the interpolations between nested meshes.
 #pragma once
 
 #include <optional>
-#include <variant>
+#include <tuple>
 
 #include "problems/linalg/aggregation.hpp"
 #include "problems/linalg/cholesky.hpp"
 #include "problems/linalg/galerkin.hpp"
-#include "problems/linalg/gauss_seidel.hpp"
 #include "problems/linalg/sweep_order.hpp"
 
 namespace mlqmc::inline problems {
 
+/// Which parts of a solve run in single precision, which moves half the bytes.
+enum class Precision : std::uint8_t {
+  kSingle,  ///< The matrix, the V-cycle and conjugate gradients.
+  kMixed,   ///< The V-cycle alone.
+  kDouble
+};
+
 struct AmgParameters {
   AggregationParameters aggregation;
+  bool may_round = false;  ///< As in SolverOptions.
   /// A grid with at most this many rows is solved by Cholesky, which then costs less than further grids.
   std::size_t coarsest_size = 120;
   /// A grid of per-lane matrices is relaxed by lines if their mean length is at least this. Aggregates
   /// cannot follow a sample's own strong couplings, but a line is solved exactly whatever its values.
   double least_line_length = 1.5;
-  /// The V-cycle runs in single precision, which moves half the bytes, unless the condition number of D⁻¹A
-  /// exceeds this. Rounding a smooth vector to a relative ε changes its energy by ε² times that number.
+  /// Nothing runs in single precision if the condition number of D⁻¹A exceeds this. Rounding a smooth vector
+  /// to a relative ε changes its energy by ε² times that number.
   double single_precision_condition = 1e10;
 };
 
@@ -35,72 +36,57 @@ struct AmgParameters {
 /// of Pᵀ A P.
 class Amg {
  public:
+  /// What leads from a grid to the next. Each is empty in the type that does not use it.
   template <class T>
-  struct Transfers {
+  struct Operators {
     AdjacencyList<EntryOf<T>> prolongation;
     AdjacencyList<EntryOf<T>> restriction;
+    AdjacencyList<EntryOf<T>> from_slots;  ///< This and the next are a GalerkinMap.
+    AdjacencyList<EntryOf<T>> from_diagonal;
   };
 
   struct Grid {
-    LowerTriangle matrix;
+    template <class T>
+    [[nodiscard]] const Operators<T>& operators() const {
+      return std::get<Operators<T>>(in_each_type);
+    }
+
+    LowerTriangle matrix;  ///< Only a shared one keeps its values.
     SweepRanges ranges;
     std::vector<std::uint8_t> continues_line;
-    std::variant<Transfers<float>, Transfers<double>> transfers;
+    std::tuple<Operators<float>, Operators<double>> in_each_type;
     std::vector<float> sweep_values;  ///< If shared.
-    GalerkinMap coarser_values;       ///< If per lane.
   };
 
   /// The first prolongations may be `given`, finest first. The rows of each are the columns of the one
-  /// before.
+  /// before, and each is that of BisectionTerms.
   Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters,
       std::span<const Prolongation> given = {});
 
   /// The rows of the reference matrix, in the order of the finest grid.
   [[nodiscard]] std::span<const Index> order() const { return order_; }
+  [[nodiscard]] std::span<const Grid> grids() const { return grids_; }
   [[nodiscard]] const Grid& finest() const { return grids_.front(); }
-  [[nodiscard]] bool single_precision() const { return single_precision_; }
-
-  /// The scratch space of one V-cycle at a time, which approximates A⁻¹ up to a factor. T is float if
-  /// `single_precision()`, and else double.
-  template <class T>
-  class VCycle {
-   public:
-    explicit VCycle(const Amg& amg);
-
-    /// Takes each lane's own matrix. Returns the lanes where it is not positive definite.
-    LaneMask set_values(std::span<const Pack> values);
-
-    [[nodiscard]] std::span<PackFor<T>> input() { return grids_.front().b; }
-    [[nodiscard]] std::span<PackFor<T>> output() { return grids_.front().x; }
-    void apply() { v_cycle(0); }
-
-   private:
-    struct Vectors {
-      std::vector<PackFor<T>> b;
-      std::vector<PackFor<T>> x;
-      std::vector<PackFor<T>> r;
-      std::vector<PackFor<T>> sweep_values;
-      std::vector<Pack> coarser_values;
-    };
-
-    void v_cycle(std::size_t depth);
-    void solve_coarsest();
-
-    const Amg* amg_;
-    std::vector<Vectors> grids_;  ///< One more than the Amg's, for the coarsest.
-    Pack scale_;
-    std::vector<Pack> diagonal_;  ///< Of the grid being set.
-    Cholesky::LaneFactors coarsest_factors_;
-    std::vector<Pack> coarsest_x_;
-  };
+  [[nodiscard]] const Cholesky& coarsest() const { return *coarsest_; }
+  [[nodiscard]] bool is_shared() const { return values_ == Values::kShared; }
+  [[nodiscard]] Precision precision() const { return precision_; }
+  /// Brings a shared matrix into the range of floats.
+  [[nodiscard]] double scale() const { return scale_; }
 
  private:
+  /// From a grid to the next, while they are set up.
+  struct Coarsening {
+    CsrMatrix prolongation;
+    std::optional<BisectionTerms> terms;  ///< If the prolongation is given.
+  };
+
   [[nodiscard]] const AdjacencyList<Index>& pattern_below(std::size_t depth) const;
-  void set_transfers(std::size_t depth, CsrMatrix prolongation);
+  void choose_precision(std::span<const Coarsening> coarsenings, const AmgParameters& parameters);
+  void set_operators(std::size_t depth, Coarsening coarsening, std::span<const Index> coarse_order);
 
   Values values_;
-  bool single_precision_ = true;
-  double scale_;  ///< Brings the reference matrix into the range of floats.
+  Precision precision_ = Precision::kMixed;
+  double scale_ = 1;
   std::vector<Index> order_;
   std::vector<Grid> grids_;
   std::optional<Cholesky> coarsest_;
