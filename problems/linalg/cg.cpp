@@ -1,17 +1,14 @@
 #include "problems/linalg/cg.hpp"
 
-#include <cmath>
-#include <numeric>
-
 #include "problems/linalg/cg_kernels.hpp"
+#include "problems/linalg/cg_lanes.hpp"
 #include "problems/linalg/gcr.hpp"
 #include "problems/linalg/kernels.hpp"
+#include "problems/linalg/single_cg.hpp"
+#include "problems/linalg/v_cycle.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
-
-/// Once √(rᵀz) has fallen by this factor, the updated residual has little in common with b - A x.
-constexpr double kAttainableReduction = 1e-14;
 
 /// T is the precision of the preconditioner.
 template <class T>
@@ -32,32 +29,27 @@ class CgWorker final : public Solver::Worker {
     indefinite_ = cycle_.set_values(values);
   }
 
-  // A lane that has stopped takes steps of length 0.
-  SolveReport solve(std::span<Pack> x, const StoppingTest& test, std::span<const Pack> guess) override {
-    SolveReport report{indefinite_};
-    LaneMask running = ~indefinite_;
-    const double reduction = test ? kAttainableReduction : tolerance_;
+  SolveReport solve(std::span<Pack> x, const StoppingTest& test) override {
+    CgLanes lanes(indefinite_, test ? CgLanes::kAttainableReduction : tolerance_);
     start(x);
-    Pack target{};
-    Pack previous_rz{};
-    while (running.any()) {
-      Pack rz = precondition();
-      if (report.iterations == 0) target = reduction * reduction * rz;
-      if (report.iterations == 0 && !guess.empty()) rz = step_along(guess);
-      stop_lanes(rz, target, running, report);
-      if (running.none()) break;
-      cg_.beta = report.iterations == 0 ? Pack{} : quotient(rz, previous_rz, running);
-      const Pack pAp = next_direction();
-      cg_.alpha = quotient(rz, pAp, running);
-      const Pack residual_norm = next_residual();
-      if (test) running &= ~test({x, p_, cg_.alpha, residual_norm}, running);
-      previous_rz = rz;
-      ++report.iterations;
+    Iterate iterate{
+        x.size(),
+        [&](std::size_t row) {
+          const Pack step = cg_.alpha * p_[row];
+          return Iterate::Values{x[row] + step, step};
+        },
+        [&] { return Iterate::Values{largest_magnitude(x), magnitude(cg_.alpha) * largest_magnitude(p_)}; }};
+    while (lanes.running.any()) {
+      cg_.beta = lanes.start_step(precondition());
+      if (lanes.running.none()) break;
+      cg_.alpha = lanes.step_length(next_direction());
+      iterate.residual_norm = next_residual();
+      if (test) lanes.running &= ~test(iterate, lanes.running);
     }
     for_each_range(x.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
       update_solution(x.data(), cg_.alpha, p_.data(), first, last);
     });
-    return report;
+    return lanes.report;
   }
 
   void approximate(std::span<const Pack> b, std::span<Pack> x) override {
@@ -71,21 +63,6 @@ class CgWorker final : public Solver::Worker {
   }
 
  private:
-  static Pack quotient(const Pack& a, const Pack& b, LaneMask running) {
-    return select_lanes(running, a / b, {});
-  }
-
-  /// Stops the lanes that have reached the target, broken down, or run out of iterations.
-  static void stop_lanes(const Pack& rz, const Pack& target, LaneMask& running, SolveReport& report) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      if (!running[lane]) continue;
-      const bool positive = rz[lane] >= 0 && std::isfinite(rz[lane]);
-      const bool converged = positive && rz[lane] <= target[lane];
-      report.failed[lane] = !positive || (!converged && report.iterations == AmgCg::kMaxIterations);
-      running[lane] = !converged && !report.failed[lane];
-    }
-  }
-
   /// x = 0 and r = b.
   void start(std::span<Pack> x) {
     cg_ = {x.data(), r_.data(), p_.data(), q_.data(), cycle_.input().data(), cycle_.output().data()};
@@ -94,19 +71,6 @@ class CgWorker final : public Solver::Worker {
     });
     cg_.scale = by_lane([&](Real sum) { return sum == 0 ? 1 : static_cast<Real>(r_.size()) / sum; }, norm);
     next_residual();
-  }
-
-  /// Returns the new rᵀz.
-  Pack step_along(std::span<const Pack> guess) {
-    const Pack bg = sum_over_ranges(r_.size(), [&](std::size_t first, std::size_t last) {
-      return std::inner_product(r_.data() + first, r_.data() + last, guess.data() + first, Pack{});
-    });
-    std::ranges::copy(guess, p_.begin());
-    std::ranges::fill(cycle_.output(), PackFor<T>{});
-    cg_.beta = Pack::filled(1);
-    cg_.alpha = by_lane([](auto a, auto b) { return b > 0 ? a / b : 0; }, bg, next_direction());
-    next_residual();
-    return precondition();
   }
 
   /// z = M⁻¹ r. Returns rᵀz.
@@ -134,7 +98,7 @@ class CgWorker final : public Solver::Worker {
 
   const Amg::Grid* grid_;
   double tolerance_;
-  Amg::VCycle<T> cycle_;
+  VCycle<T, double> cycle_;
   TriangleView<double> a_;
   LaneMask indefinite_;
   std::vector<Pack> r_;
@@ -147,7 +111,8 @@ class CgWorker final : public Solver::Worker {
 }  // namespace
 
 std::unique_ptr<Solver::Worker> AmgCg::worker() const {
-  if (amg_.single_precision()) return std::make_unique<CgWorker<float>>(amg_, tolerance_);
+  if (amg_.precision() == Precision::kSingle) return make_single_cg_worker(amg_, tolerance_);
+  if (amg_.precision() == Precision::kMixed) return std::make_unique<CgWorker<float>>(amg_, tolerance_);
   return std::make_unique<CgWorker<double>>(amg_, tolerance_);
 }
 

@@ -5,9 +5,6 @@
 //   p = z + β p,    β = rᵀz / (the previous rᵀz), or 0 at first
 //   x += α p,       α = rᵀz / pᵀA p
 //   r -= α A p
-//
-// A guess g is taken as a step before these, with p = g and α = bᵀg / gᵀA g. That α minimizes the error in
-// the energy norm, so no guess is worse than 0. It costs one iteration.
 #pragma once
 
 #include "problems/linalg/amg.hpp"
@@ -18,12 +15,13 @@ namespace mlqmc::inline problems {
 /// which is close to the error in the energy norm, is the tolerance times its value for x = 0.
 class AmgCg final : public Solver {
  public:
-  static constexpr int kMaxIterations = 1000;
-
-  AmgCg(const CsrMatrix& reference, Values values, double tolerance, std::span<const Prolongation> given = {})
-      : amg_(reference, values, {values == Values::kShared ? kPlainAggregation : AggregationParameters{}},
+  AmgCg(const CsrMatrix& reference, Values values, const SolverOptions& options,
+        std::span<const Prolongation> given = {})
+      : amg_(reference, values,
+             {.aggregation = values == Values::kShared ? kPlainAggregation : AggregationParameters{},
+              .may_round = options.may_round},
              given),
-        tolerance_(tolerance) {}
+        tolerance_(options.tolerance) {}
 
   [[nodiscard]] std::span<const Index> order() const override { return amg_.order(); }
   [[nodiscard]] const AdjacencyList<Index>& pattern() const override { return amg_.finest().matrix.pattern; }

@@ -4,6 +4,7 @@
 
 #include "problems/linalg/cg.hpp"
 #include "problems/linalg/cholesky.hpp"
+#include "problems/linalg/kernels.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -145,6 +146,14 @@ bool factorization_pays(const SystemSize& size, const SolverOptions& options, st
          direct.sample_work < static_cast<double>(right_sides) * (chosen.sample_work - substitution);
 }
 
+void Solver::Worker::assemble(std::size_t slots, const MatrixSlots& write) {
+  if (assembled_.size() != slots) assembled_ = large_vector<Pack>(slots);
+  for_each_range(slots, 2 * kRowsPerTask, [&](std::size_t first, std::size_t last) {
+    write(first, std::span(assembled_).subspan(first, last - first));
+  });
+  set_values(assembled_);
+}
+
 LaneMask Solver::Worker::solve_block(std::span<Block> x) {
   LaneMask failed;
   std::vector<Pack> one(x.size());
@@ -163,7 +172,7 @@ std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, V
   if (reference.size() == 0 || solver_cost(size, options).method == SolverMethod::kCholesky) {
     return std::make_unique<Cholesky>(reference, values);
   }
-  return std::make_unique<AmgCg>(reference, values, options.tolerance, prolongations);
+  return std::make_unique<AmgCg>(reference, values, options, prolongations);
 }
 
 }  // namespace mlqmc::inline problems

@@ -26,13 +26,21 @@ struct SolveReport {
   int iterations = 0;  ///< Of the slowest lane.
 };
 
-/// An iterative solver's latest approximation, x + α p, of which α p is the last step.
+/// An iterative solver's latest approximation x, and the step that led to it.
 struct Iterate {
-  std::span<const Pack> x;
-  std::span<const Pack> p;
-  Pack alpha;
-  Pack residual_norm;  ///< Σ |r_i|
+  struct Values {
+    Pack x;
+    Pack step;
+  };
+
+  std::size_t size;
+  std::function<Values(std::size_t row)> at;
+  std::function<Values()> largest;  ///< max |x_i| and max |step_i|
+  Pack residual_norm;               ///< Σ |r_i|
 };
+
+/// Writes each lane's own matrix in the slots from `first` on. Several threads may call it at once.
+using MatrixSlots = std::function<void(std::size_t first, std::span<Pack> values)>;
 
 /// Returns those of the running lanes whose iterate is accurate enough.
 using StoppingTest = std::function<LaneMask(const Iterate&, LaneMask running)>;
@@ -52,11 +60,11 @@ class Solver {
     virtual ~Worker() = default;
     /// Takes each lane's own matrix, with a pack for each slot. The values must last through the solves.
     virtual void set_values(std::span<const Pack> values) = 0;
-    /// Replaces the right-hand side by the solution. An iterative solver starts from `guess`, which must not
-    /// overlap x, and is 0 if empty. It stops when a step satisfies `test` or round-off prevents further
-    /// progress; without a test, at its tolerance.
-    virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test,
-                              std::span<const Pack> guess = {}) = 0;
+    /// The same from a function, so that a solver in single precision never holds the matrix in double.
+    virtual void assemble(std::size_t slots, const MatrixSlots& write);
+    /// Replaces the right-hand side by the solution. An iterative solver stops when a step satisfies `test`
+    /// or round-off prevents further progress; without a test, at its tolerance.
+    virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test) = 0;
 
     /// A cheap x that is about a multiple of the solution for b, as a preconditioner of another method.
     virtual void approximate(std::span<const Pack> b, std::span<Pack> x) {
@@ -65,6 +73,9 @@ class Solver {
     }
     /// The same at its tolerance, for several right-hand sides. Returns the lanes that failed.
     virtual LaneMask solve_block(std::span<Block> x);
+
+   private:
+    std::vector<Pack> assembled_;
   };
 
   virtual ~Solver() = default;
@@ -79,6 +90,8 @@ struct SolverOptions {
   SolverMethod method = SolverMethod::kAuto;
   /// For AMG: the error in the energy norm, relative to the solution.
   double tolerance = 1e-8;
+  /// Whether AMG may round a sample's own couplings a_ij to floats. Its row sums stay exact.
+  bool may_round = false;
 };
 
 /// What is known of a system before it is built.

@@ -70,10 +70,21 @@ TEST(Kernels, ScaledSumsAgreeWithTheirFormula) {
       sums.offsets.resize(distinct);
       sums.scales.resize(distinct);
       std::vector<Pack> y(2);
-      exponential_map(sums, x, y);
+      std::vector<Pack> scratch;
+      exponential_map(sums, x, y, scratch);
       const double power = sums.offsets.back() + sums.scales.back() * (x[4][7] + x[3][7] + x[1][7]);
       EXPECT_NEAR(std::log(y[1][7]), power, 1e-14);
     }
+  });
+}
+
+TEST(Kernels, ProductsOfExponentialsAgreeWithTheirFormula) {
+  const auto x = random_packs(5, 3);
+  for_each_target([&] {
+    std::vector<Pack> y(2);
+    std::vector<Pack> scratch;
+    exponential_map(ScaledSums{4, {0, 1, 2, 3, 4, 3, 1, 0}, {-1}, {2}}, x, y, scratch);
+    EXPECT_NEAR(std::log(y[1][7]), -1 + 2 * (x[4][7] + x[3][7] + x[1][7] + x[0][7]), 1e-14);
   });
 }
 
@@ -145,10 +156,10 @@ class LaneSystems {
     worker_ = solver_->worker();
   }
 
-  std::vector<Pack> solve(std::span<const Pack> guess = {}) {
+  std::vector<Pack> solve() {
     std::vector<Pack> x = load;
     if (kind_ == Values::kPerLane) worker_->set_values(values);
-    report = worker_->solve(x, {}, guess);
+    report = worker_->solve(x, {});
     return x;
   }
 
@@ -205,42 +216,6 @@ TEST_P(Solvers, ALaneIsUntouchedByNeighboursThatStopOrFail) {
     systems.values = values;
     EXPECT_EQ(dense(systems.solve()).col(3), before.col(3)) << "a failure must not linger in the worker";
   });
-}
-
-TEST_P(Solvers, AGuessThatIsTheSolutionNeedsNoIteration) {
-  for (const Values kind : {Values::kShared, Values::kPerLane}) {
-    LaneSystems systems(random_mesh(2, 30, 6), GetParam(), kind);
-    EXPECT_TRUE(dense(systems.solve(systems.exact)).isApprox(dense(systems.exact), 1e-12));
-    EXPECT_EQ(systems.report.iterations, 0);
-    EXPECT_TRUE(systems.report.failed.none());
-  }
-}
-
-TEST_P(Solvers, AnyGuessGivesTheSolution) {
-  for_each_target([] {
-    LaneSystems systems(random_mesh(2, 30, 6), GetParam(), Values::kPerLane, 1e-12);
-    for (auto* packs : {&systems.load, &systems.exact}) {
-      for (Pack& pack : *packs) pack[0] = 0;
-    }
-    for (const double size : {1e-30, 1.0, 1e30}) {
-      const auto guess = random_packs(systems.exact.size(), 9, -size, size);
-      EXPECT_TRUE(dense(systems.solve(guess)).isApprox(dense(systems.exact), 1e-8)) << size;
-      EXPECT_TRUE(systems.report.failed.none());
-    }
-  });
-}
-
-TEST_P(Solvers, AGuessOfZeroChangesNoBitAndACloseOneSavesIterations) {
-  LaneSystems systems(random_mesh(2, 100, 6), GetParam(), Values::kPerLane);
-  const std::vector<Pack> without = systems.solve();
-  const int iterations = systems.report.iterations;
-  EXPECT_TRUE(systems.solve(std::vector<Pack>(without.size())) == without);
-  EXPECT_EQ(systems.report.iterations, iterations);
-
-  std::vector<Pack> close = random_packs(without.size(), 9, -1e-7, 1e-7);
-  for (std::size_t i = 0; i < close.size(); ++i) close[i] += systems.exact[i];
-  EXPECT_TRUE(dense(systems.solve(close)).isApprox(dense(systems.exact), 1e-8));
-  EXPECT_LE(systems.report.iterations, iterations / 2);
 }
 
 TEST_P(Solvers, DoNotDependOnTheUnits) {
