@@ -108,9 +108,9 @@ std::span<const Pack> BoundaryFluxes::magnitudes(std::span<const Pack> correctio
 BoundaryFluxes::Step BoundaryFluxes::at(const Iterate& iterate) {
   fluxes_ = base_;
   std::ranges::fill(scratch_, Pack{});
-  for_each_coupling(iterate.x.size(), [&](std::size_t i, std::size_t j, const Pack& a) {
-    const Pack step = iterate.alpha * iterate.p[j];
-    fluxes_[i] -= a * (iterate.x[j] + step);
+  for_each_coupling(iterate.size, [&](std::size_t i, std::size_t j, const Pack& a) {
+    const auto [x, step] = iterate.at(j);
+    fluxes_[i] -= a * x;
     scratch_[i] -= a * step;
   });
   return {fluxes_, scratch_};

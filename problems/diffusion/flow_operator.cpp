@@ -52,6 +52,7 @@ FlowOperator::FlowOperator(const CellStiffness& cells, const Forcing& forcing, s
     const Index row = positions_[fixed_.leaks()[leak].dof];
     if (row < free.size()) leak_slots_.emplace_back(solver.pattern().offsets[row + 1] - 1, leak);
   }
+  std::ranges::sort(leak_slots_);
   run_together([&] { couplings_ = fixed_couplings(space, forcing, positions_, cells.tensors()); },
                [&] { point_order_ = columns_by_first_use(matrix_map_, QuadraturePoints(space).size()); });
   renumber_columns(matrix_map_, point_order_);
@@ -79,24 +80,36 @@ void FlowOperator::add_terms(const CellStiffness& cells, std::span<const Index> 
 }
 
 FlowOperator::Worker::Worker(const FlowOperator& flow)
-    : flow_(&flow),
-      boundary_(flow.couplings_),
-      fixed_(flow.fixed_.typical()),
-      rates_(flow.rates_.size()),
-      matrix_(large_vector<Pack>(flow.matrix_map_.size())) {}
+    : flow_(&flow), boundary_(flow.couplings_), fixed_(flow.fixed_.typical()), rates_(flow.rates_.size()) {}
 
 void FlowOperator::Worker::assemble(std::span<const Pack> coefficient, const ParameterBatch& parameters) {
   if (flow_->fixed_.is_uncertain()) flow_->fixed_.evaluate(parameters, fixed_);
   flow_->rates_.evaluate(parameters, coefficient, rates_);
-  multiply(flow_->matrix_map_, coefficient, matrix_);
-  for (const auto& [slot, leak] : flow_->leak_slots_) matrix_[slot] += fixed_.conductances[leak];
+  coefficient_ = coefficient;
+  matrix_.clear();
   boundary_.set_coefficient(coefficient, fixed_.conductances);
+}
+
+void FlowOperator::Worker::write_matrix(std::size_t first, std::span<Pack> values) const {
+  multiply_rows(flow_->matrix_map_, first, coefficient_, values);
+  const auto& leaks = flow_->leak_slots_;
+  for (auto own = std::ranges::lower_bound(leaks, first, {}, &std::pair<Index, Index>::first);
+       own != leaks.end() && own->first < first + values.size(); ++own)
+    values[own->first - first] += fixed_.conductances[own->second];
+}
+
+std::span<const Pack> FlowOperator::Worker::matrix() {
+  if (matrix_.empty()) {
+    matrix_.resize(flow_->matrix_map_.size());
+    write_matrix(0, matrix_);
+  }
+  return matrix_;
 }
 
 void FlowOperator::Worker::residual(std::span<const Pack> x, std::span<Pack> r) {
   multiply(flow_->load_map_, rates_, r);
   boundary_.set_base(x, fixed_.heads, r);
-  if (!x.empty()) subtract_interior_fluxes(*flow_->pattern_, matrix_, x, r);
+  if (!x.empty()) subtract_interior_fluxes(*flow_->pattern_, matrix(), x, r);
 }
 
 void FlowOperator::Worker::shift_to_offset(std::span<Pack> solution) const {

@@ -59,6 +59,7 @@ class FlowOperator {
    public:
     explicit Worker(const FlowOperator& flow);
 
+    /// The coefficient must last while the operator is used.
     void assemble(std::span<const Pack> coefficient, const ParameterBatch& parameters);
     /// Writes r, and makes x the base solution of the boundary fluxes. An empty x is 0.
     void residual(std::span<const Pack> x, std::span<Pack> r);
@@ -66,7 +67,9 @@ class FlowOperator {
     void shift_to_offset(std::span<Pack> solution) const;
 
     /// A = -∂r/∂x, in row-sum form. A row sum is then exactly 0 away from the fixed nodes.
-    [[nodiscard]] std::span<const Pack> matrix() const { return matrix_; }
+    [[nodiscard]] std::span<const Pack> matrix();
+    /// The same as MatrixSlots. A solver keeps its own copy, so most batches never need the whole.
+    void write_matrix(std::size_t first, std::span<Pack> values) const;
     [[nodiscard]] std::span<const Pack> fixed_heads() const { return fixed_.heads; }
     [[nodiscard]] std::span<const Pack> rates() const { return rates_; }
     [[nodiscard]] BoundaryFluxes& boundary() { return boundary_; }
@@ -76,7 +79,8 @@ class FlowOperator {
     BoundaryFluxes boundary_;
     FixedNodes::Data fixed_;
     std::vector<Pack> rates_;
-    std::vector<Pack> matrix_;
+    std::span<const Pack> coefficient_;
+    std::vector<Pack> matrix_;  ///< Empty until it is asked for.
   };
 
  private:
@@ -89,7 +93,7 @@ class FlowOperator {
   std::vector<Index> positions_;
   std::vector<Index> point_order_;
   CsrMatrix matrix_map_;                             ///< From the coefficient to the matrix's slots.
-  std::vector<std::pair<Index, Index>> leak_slots_;  ///< The row sum that each leak at an unknown adds to.
+  std::vector<std::pair<Index, Index>> leak_slots_;  ///< The row sums that leaks add to, ascending.
   CsrMatrix load_map_;                               ///< From the rates.
   FixedCouplings couplings_;
 };

@@ -41,13 +41,18 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     if (coarse_) coarse_->set_tight(batch.request().size > 0);
     aim_maps(batch, false, *fine_);
     if (coarse_) aim_maps(batch, true, *coarse_);
+    const bool differentiates = batch.request().direction_count > 0 || batch.request().seeds != nullptr;
+    const auto evaluate_half = [&](LevelModel::Worker& half, std::span<const Pack> field) {
+      half.evaluate(field, parameters_, wanted);
+      if (!differentiates) half.release_scratch();
+    };
     run_together_if(
-        is_large() && with_fine && with_coarse,
+        is_large() && with_fine && with_coarse && fields_.fine().size() <= kMostRowsKeepingScratch,
         [&] {
-          if (with_fine) fine_->evaluate(fields_.fine(), parameters_, wanted);
+          if (with_fine) evaluate_half(*fine_, fields_.fine());
         },
         [&] {
-          if (with_coarse) coarse_->evaluate(fields_.coarse(), parameters_, wanted);
+          if (with_coarse) evaluate_half(*coarse_, fields_.coarse());
         });
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
       if (field_errors_.failed()[lane]) {
@@ -62,7 +67,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
         report(batch, lane, wanted);
       }
     }
-    if (batch.request().direction_count > 0 || batch.request().seeds != nullptr) differentiate(batch);
+    if (differentiates) differentiate(batch);
     if (batch.sums().empty()) return;
     const auto of_sinks = batch.sums().last(dry_sink_sums(*level_->parameters_));
     if (with_fine) sum_dry_sinks(fine_->shortfalls(), batch, of_sinks);

@@ -39,6 +39,10 @@ class LevelModel {
     const LaneErrors& evaluate(std::span<const Pack> unit_field, std::span<const Pack> parameters = {},
                                std::span<const std::size_t> wanted = {},
                                const ImposedHeads* imposed = nullptr);
+    /// As SteadyDriver's. The results stay, but have no derivatives.
+    void release_scratch() {
+      if (driver_) driver_->release_scratch();
+    }
     /// For each map, where the next evaluations write it. At first none is wanted.
     [[nodiscard]] std::span<MapRows> map_rows() { return map_rows_; }
     [[nodiscard]] const LaneErrors& errors() const { return errors_; }

@@ -1,5 +1,6 @@
 #include "problems/diffusion/steady_driver.hpp"
 
+#include "problems/fem/rounding.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc::inline problems {
@@ -7,12 +8,17 @@ namespace {
 
 /// Each refinement gains up to 14 digits, so one that is still needed after these will not succeed.
 constexpr int kMostRefinements = 3;
+/// Beyond this contrast a solve needs so many digits that single precision is no faster.
+constexpr double kLargestSingleContrast = 1e7;
 
 }  // namespace
 
 SteadyDriver::SteadyDriver(const CellStiffness& cells, const Forcing& forcing, const DriverOptions& options,
                            const TypicalCoefficient& typical, const Bisections& bisections)
     : rule_(forcing, options), options_(options.linear()) {
+  options_.may_round = rounding_is_harmless(cells, options.tolerance) &&
+                       (typical.shape.empty() || kLargestSingleContrast * std::ranges::min(typical.shape) >=
+                                                     std::ranges::max(typical.shape));
   std::vector<Index> free;
   for (Index dof = 0; dof < cells.space().size(); ++dof) {
     if (!forcing.is_dirichlet(dof)) free.push_back(dof);
@@ -26,7 +32,7 @@ SteadyDriver::SteadyDriver(const CellStiffness& cells, const Forcing& forcing, c
 SteadyDriver::Worker::Worker(const SteadyDriver& driver)
     : driver_(&driver),
       flow_(driver.flow()),
-      solver_(driver.solver_->worker()),
+      solver_(driver.keeps_scratch() ? driver.solver_->worker() : nullptr),
       rule_(driver.rule_),
       solution_(large_vector<Pack>(driver.flow().unknowns() + flow_.fixed_heads().size())),
       unknowns_(std::span(solution_).first(driver.flow().unknowns())),
@@ -35,7 +41,9 @@ SteadyDriver::Worker::Worker(const SteadyDriver& driver)
 SteadyDriver::Report SteadyDriver::Worker::solve(std::span<const Pack> coefficient,
                                                  const ParameterBatch& parameters) {
   flow_.assemble(coefficient, parameters);
-  solver_->set_values(flow_.matrix());
+  if (!solver_) solver_ = driver_->solver_->worker();
+  solver_->assemble(driver_->flow().matrix_map().size(),
+                    std::bind_front(&FlowOperator::Worker::write_matrix, &flow_));
   rule_.set_rates(flow_.rates());
   std::ranges::copy(flow_.fixed_heads(), solution_.begin() + std::ssize(unknowns_));
   Report report;

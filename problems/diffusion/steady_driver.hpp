@@ -3,6 +3,7 @@
 #include "problems/diffusion/flow_operator.hpp"
 #include "problems/diffusion/stopping_rule.hpp"
 #include "problems/fem/interpolation.hpp"
+#include "problems/linalg/kernels.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -50,6 +51,11 @@ class SteadyDriver {
     void impose(std::span<const Pack> coefficient, const ParameterBatch& parameters,
                 const ImposedHeads& imposed);
 
+    /// On a very large mesh, this frees the solver until the next solve.
+    void release_scratch() {
+      if (!driver_->keeps_scratch()) solver_.reset();
+    }
+
     /// They have the matrix of the last solve.
     [[nodiscard]] FlowOperator::Worker& flow() { return flow_; }
     [[nodiscard]] Solver::Worker& solver() { return *solver_; }
@@ -75,6 +81,8 @@ class SteadyDriver {
   };
 
  private:
+  [[nodiscard]] bool keeps_scratch() const { return flow_->unknowns() <= kMostRowsKeepingScratch; }
+
   StoppingRule rule_;
   SolverOptions options_;
   SystemSize size_{};

@@ -82,16 +82,16 @@ LaneMask StoppingRule::converged(const Iterate& iterate, const BoundaryFluxes::S
   running &= at_most(iterate.residual_norm, parameters_.imbalance_factor * tolerance_ * total);
   if (running.any()) running &= outflows_resolved(step.fluxes, step.changes, total, tolerance_);
   if (running.none()) return running;
-  return running & at_most(magnitude(iterate.alpha) * largest_magnitude(iterate.p),
-                           tolerance_ * larger(largest_head, largest_magnitude(iterate.x)));
+  const auto [x, change] = iterate.largest();
+  return running & at_most(change, tolerance_ * larger(largest_head, x));
 }
 
 LaneMask StoppingRule::converged_alone(const Iterate& iterate, const Pack& largest_load,
                                        LaneMask running) const {
   running &= at_most(iterate.residual_norm, parameters_.imbalance_factor * tolerance_ * largest_load);
   if (running.none()) return running;
-  return running & at_most(magnitude(iterate.alpha) * largest_magnitude(iterate.p),
-                           tolerance_ * largest_magnitude(iterate.x));
+  const auto [x, step] = iterate.largest();
+  return running & at_most(step, tolerance_ * x);
 }
 
 LaneMask StoppingRule::balanced(std::span<const Pack> fluxes) const {

@@ -30,9 +30,8 @@ std::shared_ptr<const FieldLevel> SharedFieldLevels::at(LevelKey key, SpaceHiera
 }
 
 void BatchFields::allocate() {
-  if (worker_) return;
-  values_ = large_vector<Pack>(level_->sampler->size());
-  worker_ = level_->sampler->worker();
+  if (values_.empty()) values_ = large_vector<Pack>(level_->sampler->size());
+  if (!worker_) worker_ = level_->sampler->worker();
 }
 
 LaneMask BatchFields::sample(const Batch& batch, const ParameterBatch& parameters) {
@@ -44,6 +43,7 @@ LaneMask BatchFields::sample(const Batch& batch, const ParameterBatch& parameter
   allocate();
   worker_->set_parameters(parameters);
   failed_ = level_->sample(*worker_, batch, values_, parameters.values.size());
+  if (level_->fine_size > kMostRowsKeepingScratch) worker_.reset();
   source_ = this;
   if (list != nullptr) *list = this;
   return failed_;

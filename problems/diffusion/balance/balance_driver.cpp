@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "problems/diffusion/time/time_steps.hpp"
+#include "problems/fem/rounding.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -19,6 +20,8 @@ constexpr double kReferenceStorage = 1e-12;
 constexpr int kMostNewtonSteps = 1000;
 constexpr double kNewtonStepsPerSide = 20;
 constexpr int kMostLinearSteps = 6;
+/// The residual is exact, so such an error of the Jacobian only slows Newton's method.
+constexpr double kJacobianError = 1e-4;
 /// A first guess goes at most this many times as far as the last stage went.
 constexpr double kFarthestExtrapolation = 3;
 
@@ -80,7 +83,8 @@ BalanceDriver::BalanceDriver(const CellStiffness& cells, const Forcing& forcing,
       options_(options),
       free_(free_nodes(cells.space(), forcing)),
       solver_(make_solver(with_reference_storage(reference_matrix(cells, forcing.fixed(), free_, typical)),
-                          cells.space().mesh().dimension, Values::kPerLane, options.linear(),
+                          cells.space().mesh().dimension, Values::kPerLane,
+                          {options.method, options.tolerance, rounding_is_harmless(cells, kJacobianError)},
                           linear_prolongations(bisections, free_))),
       flow_(cells, forcing, free_, *solver_),
       balance_(cells.space(), *equation_, flow_),
