@@ -4,6 +4,13 @@
 #include "engine/execution/threads.hpp"
 
 namespace mlqmc::engine {
+namespace {
+
+/// A workspace of this size gives its memory to a new level, since fresh memory is slow and the old level may
+/// be done. A small one is kept, as it may be dear to make for other reasons.
+constexpr double kLeastReleasedBytes = 4e6;
+
+}  // namespace
 
 double LevelCache::spare_bytes() const {
   double spare = plan_->bytes_for_levels(reserved_);
@@ -37,6 +44,9 @@ LevelRunner& LevelCache::level(LevelKey key) {
   if (levels_.contains(key)) return levels_.at(key);
   if (plan_->bytes(key) > spare_bytes()) throw std::bad_alloc();
   make_room(key, plan_->bytes(key));
+  for (auto& [other, runner] : levels_) {
+    if (plan_->cost(other).workspace_bytes > kLeastReleasedBytes) runner.release_workspaces();
+  }
   const MemoryLimit limit(plan_->options().max_memory_gb);
   return levels_.try_emplace(key, *problem_, *plan_, key).first->second;
 }
