@@ -48,9 +48,10 @@ struct LargeSystem {
     const Mesh mesh = BoxHierarchy(unit_cube(2, 1024)).mesh(0).box;
     const FunctionSpace space(mesh);
     const CsrMatrix stiffness = stiffness_matrix(CellStiffness(space), identity_order(space.size()));
-    const std::vector<Index> order = banded_sweep_order(stiffness).order;
-    pattern = LowerTriangle(submatrix(stiffness, order)).pattern;
-    assembly = stiffness_map(CellStiffness(space), order, pattern);
+    SweepOrder sweep = banded_sweep_order(stiffness);
+    schedule_wavefronts(stiffness, sweep);
+    pattern = LowerTriangle(stiffness, sweep.order).pattern;
+    assembly = stiffness_map(CellStiffness(space), sweep.order, pattern);
     renumber_columns(assembly, columns_by_first_use(assembly, mesh.cell_count()));
     coefficient.assign(mesh.cell_count(), Pack::filled(1));
     values.resize(assembly.size());

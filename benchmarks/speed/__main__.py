@@ -18,11 +18,13 @@ import meshes
 import posterior
 import probability
 import rare
+import release
 
 SECTIONS = {
     section.__name__: section
     for section in (
         diffusion.time_to_answer,
+        release.release,
         allocation.allocation,
         probability.probability,
         posterior.posterior,
@@ -37,6 +39,7 @@ SECTIONS = {
         diffusion.variance,
         kernels.linear_systems,
         kernels.hardware,
+        diffusion.largest,
         diffusion.growth,
         diffusion.memory,
         fields.generators,

@@ -9,6 +9,7 @@ from functools import cache
 from harness import ROOT, Row, Run, duration, execute, mlqmc, speedup
 
 TOLERANCE = 3e-7
+RUNS = 5
 # Of one sample of each level, from 8 to 256 cells per side; the last three are extrapolated.
 LEVEL_VARIANCES = (2.05e-7, 2.7e-9, 2.1e-10, 1.6e-11, 1.2e-12, 1e-13)
 
@@ -34,16 +35,16 @@ def whole_run(example: str, seed: int, threads: int = 1) -> float:
 def time_to_answer() -> Iterator[Row]:
     costs = [fenics_alone(2, 8)] + [fenics_coupled(2, 8 << level) for level in range(1, 6)]
     weights = sum(math.sqrt(variance * cost) for variance, cost in zip(LEVEL_VARIANCES, costs, strict=True))
-    ours = statistics.median(whole_run("matern_2d", seed) for seed in range(5))
+    ours = statistics.median(whole_run("matern_2d", seed) for seed in range(RUNS))
     yield speedup(
-        "2D problem to 3e-7", ours, weights**2 / (0.75 * TOLERANCE**2), "MLMC on FEniCS, projected", 4000
+        "2D problem to 3e-7", ours, weights**2 / (0.75 * TOLERANCE**2), "MLMC on FEniCS, projected", 9000
     )
     yield speedup("2D problem to 3e-7", ours, whole_run("matern_2d_paper", 0), "the paper's settings", 10)
 
 
 def threads() -> Iterator[Row]:
     # The runs alternate, because a shared machine's speed drifts.
-    runs = [whole_run("matern_2d", seed, count) for seed in range(5) for count in (1, 2)]
+    runs = [whole_run("matern_2d", seed, count) for seed in range(RUNS) for count in (1, 2)]
     one, two = statistics.median(runs[::2]), statistics.median(runs[1::2])
     yield speedup("The same on two threads", two, one, "one thread", 1.8)
 
@@ -72,14 +73,15 @@ def seconds_per_sample(run: Run) -> float:
 
 def per_sample() -> Iterator[Row]:
     for dimension, cells, samples, target in (
-        (2, 16, 16384, 50),
-        (2, 64, 2048, 30),
-        (2, 256, 64, 50),
-        (3, 8, 2048, 20),
-        (3, 32, 64, 12),
+        (2, 16, 16384, 350),
+        (2, 64, 2048, 300),
+        (2, 256, 64, 160),
+        (3, 8, 2048, 800),
+        (3, 32, 64, 900),
     ):
         for nested in (True, False):
-            ours = seconds_per_sample(survey(dimension, cells, samples, {"problem.domain.nested": nested}))
+            runs = [survey(dimension, cells, samples, {"problem.domain.nested": nested}) for _ in range(RUNS)]
+            ours = statistics.median(map(seconds_per_sample, runs))
             what = f"Coupled sample, {cells}{'²³'[dimension - 2]}{'' if nested else ', non-nested'}"
             yield speedup(
                 what, ours, fenics_coupled(dimension, cells), "FEniCS", target if nested else target / 2
@@ -93,6 +95,14 @@ def variance() -> Iterator[Row]:
     yield Row(
         "Variance of level 0, 2,048 points", f"{ours:.2g}", f"{plain:.2g}, Monte Carlo", plain / ours, 1000
     )
+
+
+def largest() -> Iterator[Row]:
+    runs = [survey(2, 1024, 8, {}) for _ in range(RUNS)]
+    peak = statistics.median(run.peak_bytes for run in runs) / 1e9
+    yield Row("Memory up to 1024²", f"{peak:.2f} GB", "1 GB allowed", peak, at_most=1)
+    setup = statistics.median(sum(level["setup_seconds"] for level in run.json["levels"]) for run in runs)
+    yield Row("Set-up up to 1024²", duration(setup), "2.5 s allowed", setup / 2.5, at_most=1)
 
 
 def growth() -> Iterator[Row]:

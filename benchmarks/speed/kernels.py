@@ -34,7 +34,8 @@ def hardware() -> Iterator[Row]:
     for kernel in ("assembly", "matrix_product", "smoother"):
         rate = median[kernel]["bytes_per_second"] / 1e9
         what = kernel.replace("_", " ").capitalize() + " out of cache"
-        yield Row(what, f"{rate:.1f} GB/s", f"{bandwidth:.1f} GB/s, triad", rate / bandwidth, 0.6)
+        target = 0.6 if kernel == "matrix_product" else 0.7
+        yield Row(what, f"{rate:.1f} GB/s", f"{bandwidth:.1f} GB/s, triad", rate / bandwidth, target)
     ours, standard = (1e9 / median[name]["items_per_second"] for name in ("our_normals", "standard_normals"))
     yield Row(
         "Normal deviate",
