@@ -34,7 +34,7 @@ double positive_share(const CellStiffness& cells, Index cell) {
 }  // namespace
 
 double rounding_growth(const CellStiffness& cells) {
-  if (cells.space().degree() > 1) return kInfinity;
+  if (cells.space().degree() > 1 || !cells.tensors().terms.empty()) return kInfinity;
   const std::size_t count = cells.space().mesh().cell_count();
   std::vector<double> by_range(ceil_div(count, kCellsPerBound));
   for_each_range(count, kCellsPerBound, [&](std::size_t first, std::size_t last) {

@@ -12,7 +12,7 @@
 
 namespace mlqmc::inline problems {
 
-/// ρ for linear elements, and else infinity.
+/// ρ for linear elements with a certain K, and else infinity.
 double rounding_growth(const CellStiffness& cells);
 
 /// Whether rounding the couplings to floats changes each energy by far less than this share.
