@@ -78,7 +78,7 @@ class Pages(unittest.TestCase):
 
     def test_the_guides_with_a_small_study(self):
         names = (
-            "arrays clusters facies field groundwater jumps matern meshes rare-events sde statistics study"
+            "arrays clusters facies field groundwater jumps matern meshes rare-events report sde statistics study"
         )
         for name in names.split():
             with self.subTest(name):
