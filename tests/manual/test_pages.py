@@ -77,9 +77,8 @@ class Pages(unittest.TestCase):
         self.follow("start/your-simulator.md")
 
     def test_the_guides_with_a_small_study(self):
-        names = (
-            "arrays clusters facies field groundwater jumps matern meshes rare-events report sde statistics study"
-        )
+        names = """arrays clusters facies field groundwater jumps matern meshes rare-events report sde
+            statistics study"""
         for name in names.split():
             with self.subTest(name):
                 self.follow(f"guides/{name}.md")
