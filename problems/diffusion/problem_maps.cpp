@@ -8,11 +8,15 @@ namespace mlqmc::inline problems {
 void ProblemMaps::declare(Declarations& declared) {
   declared.maps = declared_maps(parameters_->maps);
   declared.map_points = [this](std::size_t /*map*/, int level) { return mesh(level).vertices.size(); };
-  declared.interpolate_map = [this](std::size_t /*map*/, int from, int to, const double* values,
-                                    double* out) {
-    const int fine = std::max(from, to);
-    const VertexTransfer& transfer = transfers_.try_emplace(fine, mesh(fine - 1), mesh(fine)).first->second;
-    to == fine ? transfer.to_fine(values, out) : transfer.to_coarse(values, out);
+  std::vector<bool> jumps;
+  for (const MapParameters& map : parameters_->maps) {
+    jumps.insert(jumps.end(), declared_maps({&map, 1}).size(),
+                 map.of == MapParameters::Of::kField && parameters_->formations.size() > 1);
+  }
+  declared.interpolate_map = [this, jumps](std::size_t map, int from, int to, const double* values,
+                                           double* out) {
+    const VertexTransfer& own = transfer(std::max(from, to), jumps[map]);
+    to > from ? own.to_fine(values, out) : own.to_coarse(values, out);
   };
   declared.map_files = [this](int level, const mlqmc_map_estimate* estimates) {
     std::vector<File> files =
@@ -20,6 +24,15 @@ void ProblemMaps::declare(Declarations& declared) {
     std::ranges::move(site_drawings(), std::back_inserter(files));
     return files;
   };
+}
+
+const VertexTransfer& ProblemMaps::transfer(int fine, bool jumps) {
+  if (const auto known = transfers_.find({fine, jumps}); known != transfers_.end()) return known->second;
+  const auto parts = [&](int level) {
+    return jumps ? formations_by_vertex(parameters_->formations, mesh(level)) : std::vector<Index>();
+  };
+  return transfers_.try_emplace({fine, jumps}, mesh(fine - 1), mesh(fine), parts(fine - 1), parts(fine))
+      .first->second;
 }
 
 std::vector<File> ProblemMaps::site_drawings() const {

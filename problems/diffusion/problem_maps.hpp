@@ -21,12 +21,14 @@ class ProblemMaps {
   std::optional<DiffusionLevel> pictured;  ///< The level on which the site is drawn.
 
  private:
+  /// To this level from the one below. The field `jumps` between formations.
+  const VertexTransfer& transfer(int fine, bool jumps);
   [[nodiscard]] std::vector<File> site_drawings() const;
   [[nodiscard]] const Mesh& mesh(int level) const { return spaces_->at(level).space.mesh(); }
 
   const DiffusionParameters* parameters_;
   SpaceHierarchy* spaces_;
-  std::map<int, VertexTransfer> transfers_;  ///< By the finer level.
+  std::map<std::pair<int, bool>, VertexTransfer> transfers_;  ///< By the finer level.
 };
 
 }  // namespace mlqmc::inline problems

@@ -41,6 +41,15 @@ std::vector<Index> formations_by_cell(std::span<const Formation> formations, con
   return result;
 }
 
+std::vector<Index> formations_by_vertex(std::span<const Formation> formations, const Mesh& mesh) {
+  const std::vector<Index> by_cell = formations_by_cell(formations, mesh);
+  std::vector<Index> result(mesh.vertices.size(), kNoIndex);
+  for (std::size_t cell = 0; cell < by_cell.size(); ++cell) {
+    for (const Index vertex : mesh.cell(cell)) result[vertex] = std::min(result[vertex], by_cell[cell]);
+  }
+  return result;
+}
+
 Mesh formation_mesh(std::span<const Formation> formations, std::size_t formation, const Mesh& mesh) {
   const std::vector<Index> formation_of = formations_by_cell(formations, mesh);
   std::vector<Index> cells;

@@ -27,6 +27,9 @@ struct Formation {
 /// For each cell, the position of its formation. Throws std::invalid_argument for a cell with none, or two.
 std::vector<Index> formations_by_cell(std::span<const Formation> formations, const Mesh& mesh);
 
+/// For each vertex, the first of its cells' formations.
+std::vector<Index> formations_by_vertex(std::span<const Formation> formations, const Mesh& mesh);
+
 /// The mesh of one formation's cells, in their order and without groups. It may have none.
 Mesh formation_mesh(std::span<const Formation> formations, std::size_t formation, const Mesh& mesh);
 

@@ -45,6 +45,20 @@ TEST_F(Formations, EachSideOfABorderHasItsOwnField) {
   }
 }
 
+TEST_F(Formations, AMapOfTheFieldJumpsAtTheBorder) {
+  ASSERT_EQ(
+      mlqmc(R"(run rod.json --set 'problem.maps.m={"of": "field", "tolerance": 0.03}' --output o)").status,
+      0);
+  const std::vector<double> means = vtu_array("o/maps.vtu", "m_mean");
+  const std::vector<double> deviations = vtu_array("o/maps.vtu", "m_standard_deviation");
+  ASSERT_GT(means.size(), 16);
+  for (std::size_t k = 0; k < means.size(); ++k) {
+    const bool in_till = means[k] > -0.25;
+    EXPECT_NEAR(means[k], in_till ? 0.5 : -1, 0.1);
+    EXPECT_NEAR(deviations[k], in_till ? 1 : 0.5, 0.1);
+  }
+}
+
 TEST_F(Formations, EachFieldIsOneInputOfSobolsIndices) {
   const Json run = result(R"(run rod.json --set 'statistics={"s": {"type": "sobol_first", "of": "u"}}')");
   const double till = exponential_integral_variance(0.3, 0.1);

@@ -8,15 +8,20 @@ constexpr double kLeastTransferWeight = 1e-9;
 
 }  // namespace
 
-VertexTransfer::VertexTransfer(const Mesh& coarse, const Mesh& fine)
+VertexTransfer::VertexTransfer(const Mesh& coarse, const Mesh& fine, std::span<const Index> coarse_parts,
+                               std::span<const Index> fine_parts)
     : nearest_(coarse.vertices.size(), kNoIndex) {
   std::vector<double> largest(coarse.vertices.size());
   const std::vector<Location> locations = locate_all(coarse, fine.vertices);
   for (Index vertex = 0; vertex < locations.size(); ++vertex) {
     Barycentric weights = locations[vertex].weights;
     for (double& weight : weights) weight = weight < kLeastTransferWeight ? 0 : weight;
-    const double sum = dot(weights, Barycentric{1, 1, 1, 1});
     const auto corners = coarse.cell(locations[vertex].cell);
+    Barycentric own{};
+    for (std::size_t j = 0; j < corners.size() && !fine_parts.empty(); ++j)
+      own[j] = coarse_parts[corners[j]] == fine_parts[vertex] ? weights[j] : 0;
+    if (own != Barycentric{}) weights = own;
+    const double sum = dot(weights, Barycentric{1, 1, 1, 1});
     for (std::size_t j = 0; j < corners.size(); ++j) {
       if (weights[j] > 0) terms_.push_back({corners[j], weights[j] / sum});
       if (weights[j] > largest[corners[j]])

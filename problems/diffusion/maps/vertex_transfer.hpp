@@ -7,7 +7,10 @@ namespace mlqmc::inline problems {
 /// Carries values between the vertices of two meshes of one domain, which need not be nested.
 class VertexTransfer {
  public:
-  VertexTransfer(const Mesh& coarse, const Mesh& fine);
+  /// For values that jump between parts of the domain, each vertex's part may be given. A fine vertex then
+  /// takes only the corners in its own part, if there are any.
+  VertexTransfer(const Mesh& coarse, const Mesh& fine, std::span<const Index> coarse_parts = {},
+                 std::span<const Index> fine_parts = {});
 
   /// By linear interpolation.
   void to_fine(const double* values, double* out) const;
