@@ -132,8 +132,6 @@ std::shared_ptr<const Kriging> read_field_and_observations(const Setting& settin
     return cells;
   };
   field.parameters.matern = read_correlation(setting, variables);
-  if (!read_uncertain_lengths(setting, variables).empty())
-    setting.at("correlation_length").fail("only the plugin matern lets it name inputs; give a number");
   const Box bounds = bounding_box(outline.vertices);
   const Point margin = field.parameters.matern.padding(outline.dimension, 1).width;
   const FieldDomain domain{
@@ -141,12 +139,20 @@ std::shared_ptr<const Kriging> read_field_and_observations(const Setting& settin
       variables, folder};
   read_moments(setting, domain, field.parameters);
   field.parameters.transform = read_transform(setting, domain, field.parameters);
+  if (auto lengths = read_uncertain_lengths(setting, variables); !lengths.empty()) {
+    std::vector<InputDistribution> priors;
+    for (const std::size_t input : field.variable_inputs)
+      priors.push_back(parameters.inputs[input].distribution);
+    field.parameters.lengths =
+        std::make_shared<const UncertainLengths>(std::move(lengths), outline.dimension, priors);
+  }
   const auto observations = setting.find("observations");
   if (!observations) return nullptr;
-  if (field.parameters.is_uncertain()) {
+  if (field.parameters.is_uncertain() || field.parameters.lengths) {
     observations->fail(
-        "they would also tell about the inputs in the field's mean or variance, which only the plugin matern "
-        "models; give those two without inputs, or leave out the observations");
+        "they would also tell about the inputs in the field's mean or covariance, which only the plugin "
+        "matern "
+        "models; give those without inputs, or leave out the observations");
   }
   return read_observations(*observations, domain, field.parameters, parameters.warnings);
 }
@@ -166,15 +172,13 @@ Field read_one_field(const Setting& problem, const FieldTarget& target, const st
   warn_of_hidden_inputs(setting, field.parameters, parameters);
   field.fingerprint = field_fingerprint(target, variables, observations.get());
 
-  std::vector<std::vector<Point>> points;
   for (const Mesh& level : field.points) {
-    const std::string mesh = target.meshes[points.size()].string();
+    const std::string mesh = target.meshes[field.moments.size()].string();
     field.moments.push_back(target.setting.at("meshes").with_path(
         [&] { return moments_at_vertices(field.parameters, level); }, mesh + ": "));
-    points.push_back(level.vertices);
   }
-  field.unit_field = std::make_unique<PointField>(field.parameters.matern, outline, std::move(points),
-                                                  std::move(observations));
+  field.outline = outline;
+  field.set_unit_field(std::move(observations));
   return field;
 }
 

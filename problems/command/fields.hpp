@@ -21,9 +21,14 @@ struct Field {
   std::vector<std::size_t> variable_inputs;  ///< The named input behind each variable of its expressions.
   std::vector<Mesh> points;                  ///< By level, as collapsed meshes.
   std::vector<FieldMoments> moments;         ///< By level, for the typical values of the inputs.
-  std::unique_ptr<PointField> unit_field;
-  std::uint64_t fingerprint = 0;  ///< Of its files and observations.
+  Mesh outline;                              ///< Its vertices bound all points.
+  std::unique_ptr<PointField> unit_field;    ///< For the typical lengths.
+  std::uint64_t fingerprint = 0;             ///< Of its files and observations.
 
+  /// Sets `unit_field`. With uncertain lengths it is sequential if any extreme of them needs that.
+  void set_unit_field(std::shared_ptr<const Kriging> observations);
+  /// The unit field up to this level, for the lengths that these inputs give. Throws if one is out of range.
+  [[nodiscard]] std::unique_ptr<PointField> unit_field_for(int level, std::span<const double> inputs) const;
   /// From those of the unit field. Throws if a value is not finite.
   [[nodiscard]] std::vector<double> values(int level, std::span<const double> unit,
                                            std::span<const double> inputs) const;
@@ -68,6 +73,10 @@ class FieldLevels {
     [[nodiscard]] const FieldValues& coarse() const { return coarse_; }
 
    private:
+    /// Writes `unit_`. The field's inputs begin at `first_input`, and its draws at `first_draw`.
+    void sample_unit(const FieldLevel& level, FieldSampler::Worker& sampler, const Batch& batch,
+                     std::size_t first_input, std::uint64_t first_draw);
+
     const FieldLevels* levels_;
     std::vector<std::unique_ptr<FieldSampler::Worker>> samplers_;
     std::vector<Pack> normals_;
@@ -77,6 +86,9 @@ class FieldLevels {
   };
 
  private:
+  /// The length of a field's range among the draws.
+  [[nodiscard]] std::uint64_t draws(std::size_t field) const;
+
   std::span<const Field> fields_;
   LevelKey key_;
   std::vector<FieldLevel> levels_;

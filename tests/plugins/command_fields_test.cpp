@@ -78,6 +78,19 @@ TEST_F(CommandFields, ATransformReplacesTheFieldThatIsWritten) {
   EXPECT_THAT(written("k"), testing::ElementsAre(5, 1.5));
 }
 
+using SlowCommandFields = CommandFields;
+
+TEST_F(SlowCommandFields, ACorrelationLengthMayNameAnInput) {
+  write_midpoints(2);
+  write_study(
+      R"(awk '{u[NR] = $1} END {print "y =", (u[1] - u[2]) ^ 2}' values)",
+      R"({"inputs": {"l": {"discrete": {"values": [0.2, 50], "weights": [1, 3]}}}, "finest_is_exact": true, "fields": {"u": {
+    "field": {"smoothness": 0.5, "correlation_length": "l"}, "meshes": "2.csv", "file": "values"}}})");
+  const Json result = document("run", "--set estimator.max_samples=9999 --set estimator.tolerance=0.1");
+  // The median length alone would give 0.02.
+  EXPECT_NEAR(result["outputs"]["y"]["estimate"], 2 - 0.5 * std::exp(-2.5) - 1.5 * std::exp(-0.01), 0.3);
+}
+
 TEST_F(CommandFields, MomentsFollowRegionsCoordinatesAndInputs) {
   write_squares_study(R"({"fields": {"k": {"field": {"mean": {"1": "level + x", "2": -1}, "variance": 0}},
     "n": {"field": {"mean": "y", "variance": 0}, "meshes": "./mesh.vtu", "file": "in/site.vtu", "place": "vertices",

@@ -25,7 +25,7 @@ constexpr Cost kSequentialNeighbour{3e-10, 1.5e-6, 14, 2};
 }  // namespace
 
 PointField::PointField(const Matern& matern, const Mesh& outline, std::vector<std::vector<Point>> points,
-                       std::shared_ptr<const Kriging> observations)
+                       std::shared_ptr<const Kriging> observations, std::optional<bool> sequential)
     : points_(std::move(points)),
       observations_(std::move(observations)),
       box_(matern, outline, observations_ ? observations_->points() : std::span<const Point>()) {
@@ -34,7 +34,8 @@ PointField::PointField(const Matern& matern, const Mesh& outline, std::vector<st
     const double wanted = kGridPointsPerPoint[axes] * static_cast<double>(level.size());
     shapes_.push_back(box_.isotropic_shape(std::max(wanted, kLeastGridPoints[axes]),
                                            SpectralLevel::interpolation_order(1)));
-    if (!sequential_ && is_too_coarse(shapes_.size() - 1)) sequential_.emplace(matern, observations_.get());
+    if (!sequential_ && (sequential ? *sequential : is_too_coarse(shapes_.size() - 1)))
+      sequential_.emplace(matern, observations_.get());
   }
 }
 

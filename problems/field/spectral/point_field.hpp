@@ -14,8 +14,9 @@ namespace mlqmc::inline problems {
 class PointField {
  public:
   /// The vertices of `outline` bound all points, and span its dimension. The observations may be null.
+  /// Whether it is `sequential` may be given.
   PointField(const Matern& matern, const Mesh& outline, std::vector<std::vector<Point>> points,
-             std::shared_ptr<const Kriging> observations);
+             std::shared_ptr<const Kriging> observations, std::optional<bool> sequential = {});
 
   [[nodiscard]] Cost cost(LevelKey key) const;
   /// It must outlive the result.
