@@ -21,6 +21,8 @@ class Study:
     scale: float
     """The tolerance is a share of this."""
     parameters: Json | None = None
+    by_region: bool = False
+    """Whether `field` has a field for each region."""
 
 
 def log_uniform(rng: Random, low: float, high: float) -> float:

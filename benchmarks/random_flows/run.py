@@ -13,13 +13,14 @@ from random import Random
 
 import aquifer_families
 import features
+import formations
 import sites
 import transforms
 from draws import log_uniform
 
 FAMILIES = {
     family.__name__: family
-    for module in (features, sites, aquifer_families, transforms)
+    for module in (features, sites, aquifer_families, transforms, formations)
     for family in module.FAMILIES
 }
 VERDICTS = ("right", "missed", "far off", "gave up", "refused")
@@ -34,7 +35,8 @@ def verdict(options: argparse.Namespace, family: str, seed: int, folder: Path, e
     """It appends the error of a run that converged, in tolerances."""
     rng = Random(f"{family} {seed}")
     study = FAMILIES[family](rng, folder)
-    problem = {"domain": study.domain, "field": study.field, "diffusion": study.diffusion}
+    problem = {"domain": study.domain, "fields" if study.by_region else "field": study.field}
+    problem |= {"diffusion": study.diffusion}
     problem |= {"outputs": {"P": study.output}, "parameters": study.parameters or {}}
     tolerance = study.scale * log_uniform(rng, 0.003, 0.03)
     estimator = {"tolerance": tolerance, "seed": seed, "max_seconds": options.seconds, "max_memory_gb": 2}

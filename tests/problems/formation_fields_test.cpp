@@ -121,7 +121,7 @@ FieldParameters with_uncertain_lengths() {
           .lengths = std::make_shared<const UncertainLengths>(lengths, 2, priors)};
 }
 
-TEST(UncertainLengths, EachSampleHasTheCovarianceOfItsOwnOnBothHalves) {
+TEST(SlowUncertainLengths, EachSampleHasTheCovarianceOfItsOwnOnBothHalves) {
   const FieldParameters field = with_uncertain_lengths();
   SpaceHierarchy spaces(halved_square(6));
   FormationFields fields(spaces, {{"", field}}, kSeriesOptions);
