@@ -1,10 +1,12 @@
 #include "problems/field/observation_likelihood.hpp"
 
+#include <Eigen/Core>
 #include <numeric>
 #include <random>
 #include <utility>
 
 #include "common/fingerprint.hpp"
+#include "problems/linalg/dense.hpp"
 #include "sampling/pack_conversion.hpp"
 
 namespace mlqmc::inline problems {
@@ -27,6 +29,11 @@ constexpr double kLeastSweepGain = 1e-10;
 constexpr double kDevianceTolerance = 1e-3;
 constexpr double kDevianceRoundOff = 1e-6;
 
+/// Of the logarithms of the scales, for the differences that give Fisher's information.
+constexpr double kInformationStep = 1e-4;
+/// Each direction gets at least this share of the information of all.
+constexpr double kLeastInformationShare = 1e-6;
+
 Pack inner_product(std::span<const Pack> a, std::span<const Pack> b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), Pack{});
 }
@@ -46,6 +53,31 @@ std::vector<Pack> log_scales(const FieldParameters& field, const UncertainKrigin
   if (field.lengths) std::ranges::copy(moments.length_ratios, std::back_inserter(result));
   for (Pack& each : result) each = by_lane([](Real value) { return std::log(value); }, each);
   return result;
+}
+
+/// That of the observations, for values of log_scales.
+Eigen::MatrixXd observed_covariance(const UncertainKriging& kriging, const Eigen::VectorXd& logs) {
+  const Kriging& typical = *kriging.of_sampler();
+  const Eigen::Index n = std::ssize(typical.points());
+  std::array<Pack, 3> shrinkage;
+  for (int axis = 0; axis < 3; ++axis)
+    shrinkage[axis] = Pack::filled(logs.size() > n ? std::exp(-2 * logs[n + axis]) : 1);
+  Eigen::MatrixXd covariance(n, n);
+  std::vector<Pack> row(n);
+  for (Eigen::Index i = 0; i < n; ++i) {
+    typical.correlations(typical.scaled(typical.points()[i]), shrinkage, row);
+    row[i] += Pack::filled(kKrigingJitter);
+    for (Eigen::Index j = 0; j < n; ++j) covariance(i, j) = std::exp(logs[i] + logs[j]) * row[j][0];
+    covariance(i, i) += kriging.observations()[i].noise_variance;
+  }
+  return covariance;
+}
+
+/// L⁻¹, for the matrix L Lᵀ.
+Eigen::MatrixXd inverse_root(const Eigen::MatrixXd& matrix) {
+  const DenseMatrix inverse = inverse_cholesky_factor(
+      {static_cast<std::size_t>(matrix.rows()), {matrix.data(), matrix.data() + matrix.size()}});
+  return Eigen::MatrixXd::Map(inverse.values.data(), matrix.rows(), matrix.rows());
 }
 
 /// Adds what is new in `values` - `typical` to an orthonormal basis, by Gram and Schmidt.
@@ -229,7 +261,35 @@ void ObservationLikelihood::find_least_rest() {
   std::vector<Pack> scores;
   std::ranges::transform(best.scores, std::back_inserter(scores), Pack::filled);
   least_rest_ = best.rest;
-  best_log_deviations_ = log_deviations({*kriging_, {values_of(scores), &errors}});
+  const UncertainKriging::System system(*kriging_, {values_of(scores), &errors});
+  if (deviation_directions_.size() > 1)
+    whiten_directions(lane_of(log_scales(kriging_->field(), system.moments()), 0));
+  best_log_deviations_ = log_deviations(system);
+}
+
+// The information is F_ab = tr(Σ⁻¹ ∂_a Σ Σ⁻¹ ∂_b Σ) / 2. With F = G Gᵀ, the new components are Gᵀ times the
+// old.
+void ObservationLikelihood::whiten_directions(std::span<const double> logs) {
+  const Eigen::VectorXd centre = Eigen::VectorXd::Map(logs.data(), std::ssize(logs));
+  const Eigen::MatrixXd whitening = inverse_root(observed_covariance(*kriging_, centre));
+  const Eigen::Index count = std::ssize(deviation_directions_);
+  Eigen::MatrixXd directions(centre.size(), count);
+  Eigen::MatrixXd changes(whitening.size(), count);
+  for (Eigen::Index a = 0; a < count; ++a) {
+    directions.col(a) = Eigen::VectorXd::Map(deviation_directions_[a].data(), centre.size());
+    const Eigen::VectorXd step = kInformationStep * directions.col(a);
+    const Eigen::MatrixXd change =
+        observed_covariance(*kriging_, centre + step) - observed_covariance(*kriging_, centre - step);
+    Eigen::MatrixXd::Map(changes.col(a).data(), whitening.rows(), whitening.rows()) =
+        whitening * change * whitening.transpose();
+  }
+  Eigen::MatrixXd information = changes.transpose() * changes;
+  if (!(information.trace() > 0)) return;
+  information /= information.trace();
+  information.diagonal().array() += kLeastInformationShare;
+  directions = directions * information * inverse_root(information).transpose();
+  for (Eigen::Index a = 0; a < count; ++a)
+    Eigen::VectorXd::Map(deviation_directions_[a].data(), centre.size()) = directions.col(a);
 }
 
 std::vector<Pack> ObservationLikelihood::residuals(const UncertainKriging::System& system,

@@ -7,7 +7,8 @@
 // components of z along those, in the inner product of C⁻¹: a generalized least-squares fit. What is left, h,
 // depends on σ alone, and has its least value h* at σ*. The other residuals have the length √(h - h*), and
 // the direction of ln σ - ln σ*. For one variance, that is the signed root of the likelihood ratio. Uncertain
-// correlation lengths count as further entries of σ.
+// correlation lengths count as further entries of σ. The direction is taken in the metric of Fisher's
+// information, so that the residuals are nearly linear about σ*.
 #pragma once
 
 #include "problems/field/uncertain_kriging.hpp"
@@ -52,6 +53,8 @@ class ObservationLikelihood {
                    Candidate& best) const;
   void search_each(std::span<const std::size_t> parameters, Candidate& best) const;
   void find_least_rest();
+  /// Replaces the directions of ln σ by those in which Fisher's information at these scales is the identity.
+  void whiten_directions(std::span<const double> logs);
 
   const UncertainKriging* kriging_;
   std::vector<InputDistribution> priors_;
