@@ -151,8 +151,7 @@ std::shared_ptr<const Kriging> read_field_and_observations(const Setting& settin
   if (field.parameters.is_uncertain() || field.parameters.lengths) {
     observations->fail(
         "they would also tell about the inputs in the field's mean or covariance, which only the plugin "
-        "matern "
-        "models; give those without inputs, or leave out the observations");
+        "matern models; give those without inputs, or leave out the observations");
   }
   return read_observations(*observations, domain, field.parameters, parameters.warnings);
 }

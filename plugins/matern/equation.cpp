@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "plugins/readers/data.hpp"
-#include "problems/diffusion/wells/well_points.hpp"
+#include "uncertain_wells.hpp"
 #include "wells.hpp"
 
 namespace mlqmc::plugins {
@@ -60,27 +60,6 @@ std::optional<TimeParameters> read_time(const Setting& diffusion, const Mesh& me
   return time;
 }
 
-/// A well's singular flow is set up for one anisotropy across it. With another, the heads still converge
-/// everywhere but in the well.
-void mark_wells_in_uncertain_media(const Setting& diffusion, EquationParameters& equation) {
-  for (WellParameters& well : equation.wells) {
-    const Point along = well_axis(well.from, well.to);
-    for (std::size_t axis = 0; axis < equation.anisotropy.size(); ++axis) {
-      const bool is_across = along[(axis + 1) % 3] != 0 || along[(axis + 2) % 3] != 0;
-      well.has_uncertain_medium |= is_across && equation.anisotropy[axis].is_uncertain();
-    }
-    if (!well.has_uncertain_medium) continue;
-    const Setting own = diffusion.at("wells").at(well.name);
-    if (equation.water_table && well.radius > 0)
-      own.at("radius").fail(
-          "a well that may run dry needs numbers for diffusion.anisotropy; give those, or remove this");
-    if (well.is_screen() && diffusion.at("anisotropy").is_object())
-      own.fail(
-          "a screen's rate cannot be shared between regions whose anisotropy across it names parameters; "
-          "give numbers for those axes, or one list for all regions");
-  }
-}
-
 }  // namespace
 
 schema::Type equation_keys() {
@@ -131,7 +110,7 @@ EquationParameters read_equation(const Setting& diffusion, const Mesh& mesh, con
   if (const auto wells = diffusion.find("wells")) equation.wells = read_wells(*wells, mesh, loads);
   if (const auto table = diffusion.find("water_table"))
     equation.water_table = read_water_table(*table, mesh, variables);
-  if (mesh.dimension > 1) mark_wells_in_uncertain_media(diffusion, equation);
+  if (mesh.dimension > 1) check_wells_in_uncertain_media(diffusion, equation);
   return equation;
 }
 

@@ -24,6 +24,7 @@
 #include "problems/field/transform/field_transform.hpp"
 #include "problems/inputs/distribution_reader.hpp"
 #include "uncertain.hpp"
+#include "uncertain_wells.hpp"
 
 namespace mlqmc::plugins {
 namespace {
@@ -207,6 +208,7 @@ DiffusionParameters read_parameters(const Setting& problem, const Setup& setup,
   check_uncertain_functions(mesh.domain, parameters);
   check_listed_meshes(problem.at("domain"), parameters);
   check_arrays(fit, parameters);
+  distrust_levels_near_wells(mesh.domain, parameters);
   check_narrow_features(fit, is_fitted, setup.memory_bytes, parameters);
 
   // Meshing a padding is slow, so it comes after all other checks.

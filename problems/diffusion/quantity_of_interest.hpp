@@ -57,6 +57,7 @@ struct QuantityOfInterest {
   bool follows_particle = false;       ///< Through the ParticleFlux, which is built only for such outputs.
   bool is_irregular = false;           ///< Its error does not fall steadily with the cell size.
   bool is_differentiable = false;      ///< By its Observer's `active`.
+  std::optional<Point> head_at;        ///< If it is the head at one place.
   /// Those that it takes in cells. The meshes follow their jumps, and must resolve them.
   std::vector<SpatialFunction> functions;
   /// The multiple of each that its own relative error has. That of the conductivity is measured if it can be.

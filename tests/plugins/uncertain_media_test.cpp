@@ -79,6 +79,17 @@ TEST_F(SlowUncertainMedia, AnAnisotropyThatNamesAParameterActsAsItsValueDoes) {
   }
 }
 
+TEST_F(SlowUncertainMedia, AHeadNearAWellWaitsForCellsThatShowTheSamplesAnisotropy) {
+  const auto head = [&](const char* anisotropy) {
+    return result(fmt::format(
+        R"(run block.json --set problem.field.variance=0 --set 'estimator={{"tolerance": 0.01}}' --set problem.solver=null )"
+        R"(--set 'problem.diffusion.wells.w={{"at": [0.56, 0.3], "pumping": 1}}' --set 'problem.diffusion.anisotropy={}')",
+        anisotropy))["outputs"]["h"];
+  };
+  const Json named = head(R"(["abs(k - 1.55) < 1e-9 ? 1 : 0.25", "abs(k - 1.55) < 1e-9 ? 1 : 4"])");
+  EXPECT_NEAR(named["estimate"], head("[0.25, 4]")["estimate"], 0.03);
+}
+
 TEST_F(UncertainMedia, WhatCannotBeRightIsRefused) {
   expect_bad_input("check length.json --set problem.noise.basis=haar", "needs the spectral basis");
   expect_bad_input("check length.json --set 'problem.field.correlation_length=length + x'",

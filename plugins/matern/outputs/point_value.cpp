@@ -86,6 +86,7 @@ QuantityOfInterest make_point_value(const Point& at, Quantity of, bool logarithm
   if (of == Quantity::kSolution) {
     return {.logarithm = logarithm,
             .is_differentiable = true,
+            .head_at = at,
             .observe = [=](const QuantityOfInterest& output, const SpaceContext& on,
                            const FlowContext& flow) { return observe_head(at, output.name, on, flow); }};
   }

@@ -200,7 +200,9 @@ QuantityOfInterest read_well_head(const Setting& output, OutputStudy& study) {
   if (well->pumping.constant() != 0 && well->is_screen())
     study.warn_without_near_fields(
         output, "the head in a partial screen is wrong on cells that are wider than it is long");
-  return make_well_head(well->name);
+  QuantityOfInterest head = make_well_head(well->name);
+  head.head_at = 0.5 * (well->from + well->to);
+  return head;
 }
 
 const bool kHasWellHead =
