@@ -50,6 +50,9 @@ class Pages(unittest.TestCase):
     def test_time_and_the_water_table(self):
         self.follow("guides/time.md")
 
+    def test_formations(self):
+        self.follow("guides/formations.md")
+
     def test_maps(self):
         self.follow("guides/maps.md")
 

@@ -82,7 +82,7 @@ TEST_F(SlowUncertainMedia, AnAnisotropyThatNamesAParameterActsAsItsValueDoes) {
 TEST_F(SlowUncertainMedia, AHeadNearAWellWaitsForCellsThatShowTheSamplesAnisotropy) {
   const auto head = [&](const char* anisotropy) {
     return result(fmt::format(
-        R"(run block.json --set problem.field.variance=0 --set 'estimator={{"tolerance": 0.01}}' --set problem.solver=null )"
+        R"(run block.json --set problem.field.variance=0 --set 'estimator={{"tolerance": 0.01}}' --set problem.solver=null --set problem.outputs.q=null )"
         R"(--set 'problem.diffusion.wells.w={{"at": [0.56, 0.3], "pumping": 1}}' --set 'problem.diffusion.anisotropy={}')",
         anisotropy))["outputs"]["h"];
   };
