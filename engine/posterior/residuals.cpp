@@ -3,6 +3,8 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <numeric>
+#include <queue>
+#include <random>
 
 namespace mlqmc::engine {
 namespace {
@@ -18,6 +20,11 @@ struct ResidualParameters {
   std::size_t first_differences = 64;
   std::size_t most_differences = 2048;
   double informative = 0.1;
+  /// The search among the remaining normals moves a range of them along this many random directions, halves
+  /// it down to `smallest_range`, and stops after `most_searches` ranges.
+  std::size_t probes = 8;
+  std::size_t smallest_range = 16;
+  std::size_t most_searches = 64;
   std::uint64_t seed = 1;
 };
 constexpr ResidualParameters kResiduals;
@@ -25,6 +32,49 @@ constexpr ResidualParameters kResiduals;
 std::vector<std::size_t> places_from(std::size_t first, std::size_t end) {
   std::vector<std::size_t> places(end - first);
   std::iota(places.begin(), places.end(), first);
+  return places;
+}
+
+/// Estimates |L⁻¹ J|² over some columns of the Jacobian J, from its products with random signs (Hutchinson,
+/// Commun. Stat. Simul. Comput. 18, 1989).
+double information_of(const Residuals& residuals, const Batch& batch, const Eigen::VectorXd& r,
+                      const Eigen::LLT<Eigen::MatrixXd>& covariance, std::span<const std::size_t> places) {
+  const Eigen::VectorXd start = residuals.function().normals(batch, places).col(0);
+  const Eigen::MatrixXd moved =
+      residuals.at({&batch, places, kResiduals.probes, [&](std::size_t probe, Eigen::VectorXd& normals) {
+                      std::mt19937_64 bits(probe);
+                      normals = start;
+                      for (double& normal : normals)
+                        normal += bits() % 2 == 0 ? kResiduals.step : -kResiduals.step;
+                      return std::size_t{0};
+                    }});
+  const Eigen::MatrixXd products = (moved.colwise() - r) / kResiduals.step;
+  return covariance.matrixL().solve(products).squaredNorm() / static_cast<double>(kResiduals.probes);
+}
+
+/// The informative normals from `first` on, by bisection. The errors of a field's observations are such, and
+/// they follow all of its modes. `r` has the residuals of the batch's first sample.
+std::vector<std::size_t> search_places(const Residuals& residuals, const Batch& batch,
+                                       const Eigen::VectorXd& r,
+                                       const Eigen::LLT<Eigen::MatrixXd>& covariance, std::size_t first) {
+  std::priority_queue<std::tuple<double, std::size_t, std::size_t>> ranges;
+  const auto consider = [&](std::size_t from, std::size_t to) {
+    if (from >= to) return;
+    const double information = information_of(residuals, batch, r, covariance, places_from(from, to));
+    if (information >= kResiduals.informative) ranges.emplace(information, from, to);
+  };
+  consider(first, residuals.function().normal_count());
+  std::vector<std::size_t> places;
+  for (std::size_t k = 0; k < kResiduals.most_searches && !ranges.empty(); ++k) {
+    const auto [information, from, to] = ranges.top();
+    ranges.pop();
+    if (to - from <= kResiduals.smallest_range) {
+      std::ranges::copy(places_from(from, to), std::back_inserter(places));
+    } else {
+      consider(from, std::midpoint(from, to));
+      consider(std::midpoint(from, to), to);
+    }
+  }
   return places;
 }
 
@@ -124,8 +174,8 @@ std::vector<std::size_t> Residuals::places_by_adjoint() const {
   return places;
 }
 
-/// The inputs come in order of their importance. A normal that has no effect at two mirrored samples, such as
-/// that of a discrete input, is left out.
+/// Most inputs come in order of their importance. A normal that has no effect at two mirrored samples, such
+/// as that of a discrete input, is left out.
 std::vector<std::size_t> Residuals::places_by_differences() const {
   const OwnSamples samples(function_->info(), 2, kResiduals.seed);
   const Eigen::MatrixXd r = at(unmoved(samples.batch()));
@@ -136,7 +186,8 @@ std::vector<std::size_t> Residuals::places_by_differences() const {
   std::vector<std::size_t> places;
   Eigen::MatrixXd covariance = Eigen::MatrixXd::Identity(r.rows(), r.rows());
   const std::size_t last = std::min(function_->normal_count(), kResiduals.most_differences);
-  for (std::size_t first = 0, end = 0; first < last; first = end) {
+  std::size_t end = 0;
+  for (std::size_t first = 0; first < last; first = end) {
     end = std::min(std::max(2 * first, kResiduals.first_differences), last);
     const Eigen::MatrixXd block = columns(places_from(first, end), 0);
     std::vector<std::size_t> without_effect;
@@ -149,6 +200,8 @@ std::vector<std::size_t> Residuals::places_by_differences() const {
     if (first > 0 && covariance.llt().matrixL().solve(block).squaredNorm() < kResiduals.informative) break;
     covariance += block * block.transpose();
   }
+  std::ranges::copy(search_places(*this, samples.batch(), r.col(0), covariance.llt(), end),
+                    std::back_inserter(places));
   std::ranges::sort(places);
   return places;
 }

@@ -37,6 +37,24 @@ TEST_F(MeasuredStudy, ShowsTheFitAndThePosteriorOfItsParameter) {
   EXPECT_THAT(read("results/study/report.html"), testing::HasSubstr("Posterior of r"));
 }
 
+/// The borehole's error is drawn after thousands of modes, and a water table leaves the fit to differences.
+/// u has the variance 1/2 given the borehole, so a reading of 1 with that variance moves its mean to 1/2.
+TEST_F(MeasuredStudy, TheFitMovesTheErrorsOfBoreholes) {
+  write("borehole.csv", "x,y,value\n0.5,0.5,0\n");
+  write("noisy.json", R"({"plugin": "matern", "problem": {
+      "domain": {"box": {"min": [0, 0], "max": [1, 1], "cells": [32, 32]}, "coarsen": false},
+      "field": {"smoothness": 2, "correlation_length": 1,
+                "observations": {"file": "borehole.csv", "noise_variance": 1}},
+      "diffusion": {"water_table": {"bottom": 0}, "boundary": {"xmin": {"value": 1}}},
+      "outputs": {"u": {"type": "point", "of": "field", "at": [0.5, 0.5]}}},
+    "measurements": {"u": {"value": 1, "error": 0.70711}},
+    "estimator": {"level": 0, "tolerance": 0.02}})");
+  const Json document = result("run noisy.json");
+  EXPECT_NEAR(document["outputs"]["u"]["estimate"], 0.5, 0.06);
+  EXPECT_NEAR(document["fit"]["chi_squared"], 1, 0.02);
+  EXPECT_NEAR(document["levels"][0]["effective_share"], 1, 1e-3);
+}
+
 TEST_F(MeasuredStudy, ResumesToTheSameBitsButNotWithOtherMeasurements) {
   const Json whole = result("run study.json --threads 2 --output whole");
   const Json first = result("run study.json --threads 1");
