@@ -82,7 +82,7 @@ void refuse_what_needs_smaller_cells(const Setting& problem, const DiffusionPara
   if (!parameters.levels.raise_degree || !(has_particles || has_curves)) return;
   problem.at("refinement")
       .fail(fmt::format(R"({} converges only as the cells shrink; use "h")",
-                        has_particles ? "a travel time" : "a curved jump"));
+                        has_particles ? "a particle's path" : "a curved jump"));
 }
 
 /// Only upscaling lets a cell see a jump between its integration points, and only with linear elements.

@@ -83,7 +83,7 @@ TEST_F(Groundwater, EachMistakeIsNamedWithItsPlace) {
   expect_refusal("--set 'problem.diffusion.source=sqrt(k - 1.1)'", "diffusion.source: it is undefined at (");
   expect_refusal(R"(--set 'problem.parameters.exp={"normal": {}}')", "parameters.exp: \"exp\" has a meaning");
   expect_refusal(R"(--set 'problem.parameters.a b={"normal": {}}')", "expressions could not name this");
-  expect_refusal("--set problem.refinement=p", "refinement: a travel time converges only");
+  expect_refusal("--set problem.refinement=p", "refinement: a particle's path converges only");
   EXPECT_THAT(result("check study.json " + porosity + "1")["warnings"].dump(),
               testing::HasSubstr("parameters.n: no expression names it"));
 }
