@@ -67,6 +67,9 @@ class Pages(unittest.TestCase):
             for path in re.findall(r"`(\w+/[\w/]+\.[ch]pp)`", page.read_text()):
                 self.assertTrue("NAME" in path or (ROOT / path).exists(), f"{page}: {path}")
 
+    def test_a_permit_study(self):
+        self.follow("guides/permit.md")
+
     def test_measurements(self):
         self.follow("guides/measurements.md")
 
