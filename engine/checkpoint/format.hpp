@@ -1,4 +1,6 @@
-// The text of a checkpoint. docs/results.md describes it.
+// The text of a checkpoint, which is JSON. Its first line has the CRC-32 of all that follows, except carriage
+// returns. Then come the study as written and with its defaults, the checksums of the files that it names,
+// and each level's fingerprint and sums. A sum is stored as the 16 hexadecimal digits of its double.
 #pragma once
 
 #include <functional>

@@ -1,4 +1,4 @@
-// The JSON that the commands write. docs/results.md describes it.
+// The JSON that the commands write. docs/reference/results.md describes it.
 #pragma once
 
 #include "engine/diagnostics/plugin_check.hpp"
