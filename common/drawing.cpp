@@ -5,9 +5,11 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
 #include <cmath>
+#include <memory>
+#include <utility>
+
+#include "common/base64.hpp"
 
 namespace mlqmc::inline common {
 namespace {
@@ -41,37 +43,46 @@ std::string png_chunk(const char* type, const std::string& data) {
          big_endian(crc32_z(0, reinterpret_cast<const Bytef*>(body.data()), body.size()));
 }
 
-std::string deflated(const std::string& bytes) {
-  uLongf size = compressBound(bytes.size());
-  std::string packed(size, '\0');
-  if (compress2(reinterpret_cast<Bytef*>(packed.data()), &size, reinterpret_cast<const Bytef*>(bytes.data()),
-                bytes.size(), Z_BEST_SPEED) != Z_OK)
+/// Only by runs and Huffman codes, which suits filtered rows and is several times as quick as a search.
+std::string deflated(std::string bytes) {
+  z_stream stream{};
+  if (deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, MAX_WBITS, MAX_MEM_LEVEL - 1, Z_RLE) != Z_OK)
     throw std::bad_alloc();
-  return packed.substr(0, size);
+  const std::unique_ptr<z_stream, decltype(&deflateEnd)> guard(&stream, deflateEnd);
+  std::string packed(deflateBound(&stream, bytes.size()), '\0');
+  stream.next_in = reinterpret_cast<Bytef*>(bytes.data());
+  stream.avail_in = static_cast<uInt>(bytes.size());
+  stream.next_out = reinterpret_cast<Bytef*>(packed.data());
+  stream.avail_out = static_cast<uInt>(packed.size());
+  deflate(&stream, Z_FINISH);
+  packed.resize(stream.total_out);
+  return packed;
 }
 
 /// With 8 bits of a palette for each pixel.
 std::string to_png(std::span<const double> values, std::size_t columns, double low, double high) {
   const std::size_t rows = values.size() / columns;
-  std::string pixels;
-  for (std::size_t k = 0; k < rows * columns; ++k) {
-    if (k % columns == 0) pixels += '\0';  // The row has no filter.
-    const double share = high > low ? (values[k] / 2 - low / 2) / (high / 2 - low / 2) : 0.5;
-    pixels += static_cast<char>(
-        std::isfinite(values[k]) ? 1 + std::lround(std::clamp(share, 0.0, 1.0) * (kShades - 1)) : 0);
+  // With the filter "Up", each pixel is stored less the one above it.
+  constexpr char kFilterUp = 2;
+  std::string pixels(rows * (columns + 1), kFilterUp);
+  std::vector<int> above(columns);
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (std::size_t column = 0; column < columns; ++column) {
+      const double value = values[row * columns + column];
+      const double share = high > low ? (value / 2 - low / 2) / (high / 2 - low / 2) : 0.5;
+      const int shade =
+          std::isfinite(value) ? 1 + static_cast<int>(std::clamp(share * kShades, 0.0, kShades - 1.0)) : 0;
+      pixels[row * (columns + 1) + 1 + column] =
+          static_cast<char>(shade - std::exchange(above[column], shade));
+    }
   }
   return "\x89PNG\r\n\x1A\n" +
          png_chunk("IHDR", big_endian(columns) + big_endian(rows) + std::string{8, 3, 0, 0, 0}) +
-         png_chunk("PLTE", palette()) + png_chunk("IDAT", deflated(pixels)) + png_chunk("IEND", "");
+         png_chunk("PLTE", palette()) + png_chunk("IDAT", deflated(std::move(pixels))) +
+         png_chunk("IEND", "");
 }
 
 }  // namespace
-
-std::string to_base64(const std::string& bytes) {
-  using namespace boost::archive::iterators;
-  using Encoder = base64_from_binary<transform_width<std::string::const_iterator, 6, 8>>;
-  return std::string(Encoder(bytes.begin()), Encoder(bytes.end())).append((3 - bytes.size() % 3) % 3, '=');
-}
 
 std::string png_address(std::span<const double> values, std::size_t columns, double low, double high) {
   return "data:image/png;base64," + to_base64(to_png(values, columns, low, high));

@@ -7,8 +7,6 @@
 
 namespace mlqmc::inline common {
 
-std::string to_base64(const std::string& bytes);
-
 /// A "data:" address of an image with these values, row by row from the top. `low` and `high` get the ends of
 /// the colour ramp, and NaN is blank.
 std::string png_address(std::span<const double> values, std::size_t columns, double low, double high);

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <charconv>
+#include <cstring>
 #include <nlohmann/json.hpp>
 
 #include "sampling/random.hpp"
@@ -10,12 +11,23 @@ namespace mlqmc::engine {
 
 static constexpr std::size_t kHexDigits = 16;
 
+/// The two digits of each byte.
+static constexpr auto kHexPairs = [] {
+  constexpr std::string_view kDigits = "0123456789abcdef";
+  std::array<std::array<char, 2>, 256> pairs{};
+  for (std::size_t byte = 0; byte < pairs.size(); ++byte)
+    pairs[byte] = {kDigits[byte / 16], kDigits[byte % 16]};
+  return pairs;
+}();
+
 std::string to_hex(std::span<const double> numbers) {
   std::string text(kHexDigits * numbers.size(), '\0');
   char* out = text.data();
   for (const double number : numbers) {
     const auto bits = std::bit_cast<std::uint64_t>(number);
-    for (int shift = 60; shift >= 0; shift -= 4) *out++ = "0123456789abcdef"[bits >> shift & 15];
+#pragma GCC unroll 8
+    for (int shift = 56; shift >= 0; shift -= 8, out += 2)
+      std::memcpy(out, kHexPairs[bits >> shift & 255].data(), 2);
   }
   return text;
 }

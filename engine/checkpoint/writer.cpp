@@ -15,6 +15,8 @@ constexpr double kShortestInterval = 0.1;
 constexpr double kLongestInterval = 60;
 /// But it is at least this many times as long as the last save took, for a large checkpoint on a slow disk.
 constexpr double kIntervalPerSave = 20;
+/// What saving one number takes, in seconds. It foretells the time of a save when the maps have grown.
+constexpr double kSecondsPerSavedSum = 3e-8;
 
 }  // namespace
 
@@ -39,11 +41,14 @@ void CheckpointWriter::save_periodically(const std::stop_token& stop) try {
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable_any sleeper;
+  double last_save = 0;
   for (double due = kShortestInterval;
        !sleeper.wait_for(lock, stop, kTick, [&] { return stop.stop_requested(); });) {
     const double now = clock_.seconds();
-    if (now < due && !*urgent_) continue;
+    const double foretold = kSecondsPerSavedSum * static_cast<double>(state_->count_map_sums());
+    if (now < std::max(due, last_save + kIntervalPerSave * foretold) && !*urgent_) continue;
     save_if_changed();
+    last_save = now;
     due = now + std::max(std::clamp(kIntervalShare * now, kShortestInterval, kLongestInterval),
                          kIntervalPerSave * (clock_.seconds() - now));
   }

@@ -68,6 +68,14 @@ class RunState {
     return true;
   }
 
+  /// Of the maps, whose sums are most of a large checkpoint.
+  [[nodiscard]] std::size_t count_map_sums() const {
+    const std::scoped_lock lock(mutex_);
+    std::size_t count = 0;
+    for (const auto& [key, record] : records_) count += record.latest().maps.size();
+    return count;
+  }
+
  private:
   mutable std::mutex mutex_;
   Records records_;

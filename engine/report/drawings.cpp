@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "common/drawing.hpp"
+#include "common/base64.hpp"
 #include "engine/report/markup.hpp"
 
 namespace mlqmc::engine::report {

@@ -11,10 +11,11 @@
 #include <stdexcept>
 #include <utility>
 
+#include "common/base64.hpp"
+
 namespace mlqmc::inline geometry {
 namespace {
 
-constexpr std::string_view kBase64Digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 constexpr auto kBase64Values = [] {
   std::array<std::uint8_t, 256> values{};
   values.fill(64);
@@ -136,19 +137,9 @@ std::vector<double> vtk_numbers(std::string_view bytes, std::string_view type, b
 }
 
 std::string encode_vtk_array(std::span<const std::byte> bytes) {
-  const auto header = std::bit_cast<std::array<std::byte, 8>>(std::uint64_t{bytes.size()});
-  std::string text;
-  text.reserve(bytes.size() / 3 * 4 + 16);
-  std::uint32_t bits = 0;
-  int held = 0;
-  for (const auto part : {std::span<const std::byte>(header), bytes}) {
-    for (const std::byte byte : part) {
-      bits = bits << 8 | std::to_integer<std::uint32_t>(byte);
-      for (held += 8; held >= 6; held -= 6) text += kBase64Digits[bits >> (held - 6) & 63];
-    }
-  }
-  if (held > 0) text += kBase64Digits[bits << (6 - held) & 63];
-  return text.append((4 - text.size() % 4) % 4, '=');
+  const auto header = std::bit_cast<std::array<char, 8>>(std::uint64_t{bytes.size()});
+  std::string all(header.begin(), header.end());
+  return to_base64(all.append(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
 }
 
 }  // namespace mlqmc::inline geometry

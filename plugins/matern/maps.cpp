@@ -74,6 +74,17 @@ MapParameters read_map(const Setting& given, OutputStudy& study, const Diffusion
   return map;
 }
 
+/// A further threshold of a quantity goes behind the map that has its values, which are then summed only
+/// once.
+void add_map(MapParameters map, std::vector<MapParameters>& maps) {
+  const auto last_alike = std::find_if(maps.rbegin(), maps.rend(), [&](const MapParameters& other) {
+    return other.of == map.of && other.time == map.time;
+  });
+  map.shares_values = map.threshold && last_alike != maps.rend();
+  const auto place = map.shares_values ? last_alike.base() : maps.end();
+  maps.insert(place, std::move(map));
+}
+
 /// Without what a resumed run may change and keep its samples.
 std::string sampled_part(const Setting& given) {
   Json rest = given.json();
@@ -113,9 +124,10 @@ void read_maps(const Setting& problem, const Mesh& mesh, const Variables& variab
   const auto maps = problem.find("maps");
   for (const std::string& name : maps ? maps->keys() : std::vector<std::string>()) {
     check_map_name(maps->at(name), name);
-    MapParameters& map = parameters.maps.emplace_back(read_map(maps->at(name), study, parameters));
+    MapParameters map = read_map(maps->at(name), study, parameters);
     map.name = name;
     map.definition = sampled_part(maps->at(name));
+    add_map(std::move(map), parameters.maps);
   }
 
   const Setting statistics = problem.at("solution_statistics");

@@ -18,6 +18,7 @@ struct MapLayer {
   std::vector<double> values;
   ColourRange range;
   bool has_unit;
+  bool is_drawn;
 };
 
 const char* quantity_words(const MapParameters& map) {
@@ -37,42 +38,44 @@ std::string event_words(const MapParameters& map, const DiffusionParameters& par
 }
 
 std::vector<MapLayer> layers_of(const DiffusionParameters& parameters, double origin,
-                                const mlqmc_map_estimate* estimate) {
+                                const mlqmc_map_estimate* next) {
   std::vector<MapLayer> layers;
+  mlqmc_map_estimate of_values{};
   for (const MapParameters& map : parameters.maps) {
     const std::string when = map.time ? fmt::format(" at t = {}<?unit time?>", *map.time) : "";
-    const auto add = [&](const char* suffix, const std::string& words, const double* values,
+    const auto add = [&](const char* suffix, const std::string& words, std::span<const double> values,
                          const double* errors, ColourRange range) {
-      if (estimate->count == 0) return;
-      const std::string name = map.name + suffix;
+      if (values.empty()) return;
       const bool has_unit = range != ColourRange::kProbability;
+      const bool is_drawn = !(has_unit && map.shares_values);
       layers.push_back({&map,
-                        name,
+                        map.name + suffix,
                         fmt::format("{}: {}{}", map.name, words, when),
-                        {values, values + estimate->count},
+                        {values.begin(), values.end()},
                         range,
-                        has_unit});
+                        has_unit,
+                        is_drawn});
       layers.push_back({&map,
-                        name + "_error",
+                        map.name + suffix + "_error",
                         fmt::format("{}: error of the {}{}", map.name, words, when),
-                        {errors, errors + estimate->count},
+                        {errors, errors + values.size()},
                         ColourRange::kErrors,
-                        has_unit});
+                        has_unit,
+                        is_drawn && std::isfinite(errors[0])});
     };
-    if (map.has_values()) {
-      std::vector<double> means(estimate->mean, estimate->mean + estimate->count);
+    if (map.has_values()) of_values = *next++;
+    if (map.of != MapParameters::Of::kCapture) {
+      std::vector<double> means(of_values.mean, of_values.mean + of_values.count);
       for (double& mean : means) mean += map.of == MapParameters::Of::kSolution ? origin : 0;
-      add("_mean", fmt::format("mean of {}", quantity_words(map)), means.data(), estimate->mean_error,
+      add("_mean", fmt::format("mean of {}", quantity_words(map)), means, of_values.mean_error,
           ColourRange::kValues);
       add("_standard_deviation", fmt::format("standard deviation of {}", quantity_words(map)),
-          estimate->deviation, estimate->deviation_error, ColourRange::kValues);
-      ++estimate;
+          {of_values.deviation, of_values.count}, of_values.deviation_error, ColourRange::kValues);
     }
-    if (map.has_event()) {
-      add("_probability", event_words(map, parameters), estimate->mean, estimate->mean_error,
-          ColourRange::kProbability);
-      ++estimate;
-    }
+    if (!map.has_event()) continue;
+    add("_probability", event_words(map, parameters), {next->mean, next->count}, next->mean_error,
+        ColourRange::kProbability);
+    ++next;
   }
   return layers;
 }
@@ -90,6 +93,7 @@ void add_rasters(const Mesh& mesh, std::span<const MapLayer> layers, std::vector
 void add_drawings(const Mesh& mesh, std::span<const MapView> views, std::span<const MapLayer> layers,
                   std::vector<File>& files) {
   for (const MapLayer& layer : layers) {
+    if (!layer.is_drawn) continue;
     for (const MapView& view : views) {
       files.push_back(
           {drawing_name(layer.caption, view),

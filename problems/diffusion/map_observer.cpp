@@ -53,13 +53,14 @@ void MapObserver::write_values(const Value& value_at, double offset, double orig
   const Pack shift = Pack::filled(offset - origin);
   const double threshold = map_->threshold.value_or(0) - offset;
   const double sign = map_->is_below ? -1 : 1;
-  for_each_index(vertices_, [&](std::size_t vertex) {
+  for_each_index(vertices_, [=](std::size_t vertex) {
     const Pack values = value_at(vertex);
     if (rows.values != nullptr) from_pack(values + shift, {rows.values + vertex * rows.stride, rows.stride});
     if (rows.events == nullptr) return;
+    // Without a branch, which would be mispredicted half the time where the event is in doubt.
     Pack events;
     for (std::size_t lane = 0; lane < kLanes; ++lane)
-      events[lane] = sign * (values[lane] - threshold) > 0 ? 1 : 0;
+      events[lane] = static_cast<double>(sign * (values[lane] - threshold) > 0);
     from_pack(events, {rows.events + vertex * rows.stride, rows.stride});
   });
 }

@@ -20,12 +20,14 @@ struct MapParameters {
   std::optional<double> time;
   std::optional<double> threshold;
   bool is_below = false;  ///< Whether the event is a value below the threshold, and not above it.
+  bool shares_values =
+      false;  ///< Whether it only sets another threshold in the quantity of the map before it.
   CaptureParameters capture;
   double tolerance = 0;    ///< Of the probability if it has one, and else of the mean and the deviation.
   double raster = 0;       ///< The cell size of its rasters; 0 for none.
   std::string definition;  ///< For the fingerprint: all that its samples depend on.
 
-  [[nodiscard]] bool has_values() const { return of != Of::kCapture; }
+  [[nodiscard]] bool has_values() const { return of != Of::kCapture && !shares_values; }
   [[nodiscard]] bool has_event() const { return of == Of::kCapture || threshold; }
 };
 

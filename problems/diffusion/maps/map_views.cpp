@@ -7,8 +7,11 @@
 namespace mlqmc::inline problems {
 namespace {
 
-/// The pixels along the longer side. A plan has fewer, since it must search for each.
+/// The pixels along the longer side. A plan has fewer, since it must search for each. So has a coarse mesh
+/// in 2D, which takes this many for each cell along its side.
 constexpr double kViewPixels = 320;
+constexpr double kFewestViewPixels = 200;
+constexpr double kPixelsPerCell = 3;
 constexpr double kPlanPixels = 160;
 /// A thinner view is stretched to this share of that.
 constexpr double kLeastAspect = 0.4;
@@ -34,6 +37,7 @@ class ViewPlane {
   [[nodiscard]] MapView view(std::string name, std::span<const Location> locations) const {
     MapView result{std::move(name), {axis(axes_[0]), axis(axes_[1])}, grid.counts[axes_[0]]};
     const std::size_t rows = grid.counts[axes_[1]];
+    result.pixels.reserve(locations.size());
     for (std::size_t row = rows; row-- > 0;) {
       for (std::size_t column = 0; column < result.columns; ++column)
         result.pixels.push_back(locations[column * rows + row]);
@@ -173,7 +177,9 @@ MapView section_view(const Mesh& mesh, std::span<const Landmark> landmarks) {
 
 std::vector<MapView> map_views(const Mesh& mesh, std::span<const Landmark> landmarks) {
   const bool is_solid = mesh.dimension == 3;
-  const ViewPlane plane(mesh, {0, 1}, is_solid ? kPlanPixels : kViewPixels);
+  const double pixels = std::clamp(kPixelsPerCell * std::sqrt(static_cast<double>(mesh.vertices.size())),
+                                   kFewestViewPixels, kViewPixels);
+  const ViewPlane plane(mesh, {0, 1}, is_solid ? kPlanPixels : pixels);
   std::vector views{is_solid ? plane.view("plan at half depth", halfway_up(mesh, plane.grid))
                              : plane.view("", locate_all(mesh, plane.grid))};
   for (const Landmark& landmark : landmarks) views[0].marks.push_back(projected_mark(plane, landmark));
