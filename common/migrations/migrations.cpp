@@ -1,7 +1,11 @@
 #include "common/migrations/migrations.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <bit>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 namespace mlqmc::inline common::migrations {
 namespace {
@@ -38,6 +42,32 @@ void update_moments(Json& part) {
   fill(part, "/blocks", {{"term", ""}, {"fine", ""}, {"coarse", ""}});
 }
 
+/// Releases 0.1 and 0.2 kept Σ p and Σ p² for matern's solution_statistics as further sums. With the weights
+/// of both halves in front, they are the one group of sums of an unnamed map.
+void move_solution_sums_to_map(Json& level) {
+  constexpr std::size_t kDigitsPerNumber = 16;
+  const Json fingerprint = get(level, "/fingerprint");
+  const Json sums = get(level, "/finished/further");
+  if (!fingerprint.is_string() || !sums.is_string() || sums.get<std::string>().empty()) return;
+  // Its fifth part is the number of further sums. A sixth is that of the maps.
+  const std::string old = fingerprint;
+  if (std::ranges::count(old, '-') != 4) return;
+  level["fingerprint"] = fmt::format("{}-0-{}", old.substr(0, old.rfind('-')),
+                                     sums.get<std::string>().size() / kDigitsPerNumber + 2);
+  const auto count = [&](const char* path) {
+    return get(level, path).is_number() ? get(level, path).get<double>() : 0;
+  };
+  const auto move = [&](const char* step, const char* maps, double samples) {
+    if (!level.contains(step) || !get(level[step], "/further").is_string()) return;
+    const std::string own = std::exchange(level[step]["further"], "");
+    level[maps] = fmt::format("{0:016x}{0:016x}{1}", std::bit_cast<std::uint64_t>(samples), own);
+  };
+  const double finished = count("/finished/randomizations") * count("/finished/points");
+  move("finished", "maps", finished);
+  move("unfinished", "unfinished_maps", finished + count("/unfinished/done"));
+  if (finished == 0) level.erase("maps");
+}
+
 bool is_very_anisotropic(const Json& lengths) {
   if (!lengths.is_array() || lengths.empty() || !std::ranges::all_of(lengths, &Json::is_number)) return false;
   const auto values = lengths.get<std::vector<double>>();
@@ -47,7 +77,11 @@ bool is_very_anisotropic(const Json& lengths) {
 
 }  // namespace
 
-void update_level(Json& level) {
+void update_level(Json& level, const Json& study) {
+  const Json plugin = get(study, "/plugin");
+  if (plugin.is_string() && plugin.get<std::string>().find("matern") != std::string::npos &&
+      get(study, "/problem/solution_statistics") == true)
+    move_solution_sums_to_map(level);
   update_moments(level);
   fill(level, "/repeated_samples", 0);
   // Release 0.1 kept no samples.

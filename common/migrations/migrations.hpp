@@ -8,7 +8,7 @@ namespace mlqmc::inline common::migrations {
 
 /// These take a part of a checkpoint, and add the keys that its release lacked, with the values that give
 /// that release's behaviour. The study is the one with its defaults.
-void update_level(Json& level);
+void update_level(Json& level, const Json& study);
 void update_study(Json& study);
 void update_matern_problem(Json& problem);
 

@@ -143,10 +143,11 @@ class LevelReader {
     if (std::cmp_greater(depth, kMaxJsonDepth + 1)) throw std::invalid_argument("it is nested too deeply");
     if (depth == 1 && event == key) section_ = parsed.get<std::string>();
     if (depth == 1 && event == value && section_ == "format") require_known_format(Setting(parsed, "format"));
+    if (depth == 1 && event == object_end && section_ == "study") study_ = parsed;
     if (depth < 2 || event != object_end || section_ != "levels") return true;
     if (records_ == nullptr) return false;
     if (depth > 2) return true;
-    migrations::update_level(parsed);
+    migrations::update_level(parsed, study_);
     add_record(Setting(std::move(parsed), fmt::format("levels[{}]", records_->size())), *records_);
     return false;
   }
@@ -154,6 +155,7 @@ class LevelReader {
  private:
   Records* records_;
   std::string section_;
+  Json study_;  ///< It comes before the levels.
 };
 
 }  // namespace

@@ -35,7 +35,7 @@ Verification verify_level(const LevelRunner& runner, LevelKey key, const LevelRe
   const Sums& sums = record.latest();
   if (runner.fingerprint() != record.fingerprint || runner.info().sums != sums.further.size()) return {};
   const auto fits = [&](const Sums& own, SampleSize size) {
-    return own.maps.size() == SampleGroups(size).count() * runner.maps().size();
+    return own.maps.size() == runner.maps().groups(size).count() * runner.maps().size();
   };
   if (!fits(record.sums, record.size) || (record.unfinished && !fits(sums, record.unfinished->target)))
     return {};

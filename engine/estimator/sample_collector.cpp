@@ -32,9 +32,9 @@ void for_each_randomization(const SampleRange& range, const RangeResult& result,
 }
 
 void add_to_maps(const SampleRange& range, const RangeResult& result, std::size_t batch_size,
-                 std::span<double> maps) {
-  const std::vector<MapPiece> pieces = map_pieces(range, batch_size);
-  const std::size_t size = result.maps.size() / pieces.size();
+                 const MapLayout& layout, std::span<double> maps) {
+  const std::vector<MapPiece> pieces = map_pieces(range, batch_size, layout);
+  const std::size_t size = layout.size();
   for (std::size_t k = 0; k < pieces.size(); ++k)
     add_map_sums(std::span(result.maps).subspan(k * size, size), maps.subspan(pieces[k].group * size));
 }
@@ -97,7 +97,8 @@ void SampleCollector::accumulate(const SampleRange& range, const RangeResult& re
   for (std::size_t first = 0; first < result.sums.size(); first += further.size()) {
     for (std::size_t k = 0; k < further.size(); ++k) further[k] += result.sums[first + k];
   }
-  if (!result.maps.empty()) add_to_maps(range, result, record.batch_size, maps);
+  if (!result.maps.empty())
+    add_to_maps(range, result, record.batch_size, MapLayout(plan_->declared(), range.key), maps);
   step.done += result.count;
   record.seconds += result.seconds;
 }
@@ -138,7 +139,7 @@ std::span<const RangeResult> SampleCollector::advance(const SampleRange& rest, c
 }
 
 bool SampleCollector::take(const Sample& step, const Observer& go_on) {
-  const std::size_t map_size = level(step.key, step.size).maps().size();
+  const MapLayout layout = level(step.key, step.size).maps();
   const LevelRecord& record = records().at(step.key);
   const auto change = [&](const auto& apply) {
     state_.change([&](Records& all) { apply(all.at(step.key)); });
@@ -148,7 +149,7 @@ bool SampleCollector::take(const Sample& step, const Observer& go_on) {
   if (!record.unfinished || record.unfinished->done == 0 || beyond_limit) {
     change([&](LevelRecord& own) {
       own.unfinished = {step.size, 0, own.sums};
-      own.unfinished->sums.maps = regrouped(own.sums.maps, own.size, step.size, map_size);
+      own.unfinished->sums.maps = layout.regrouped(own.sums.maps, own.size, step.size);
       for (KeptSamples& kept : own.kept) kept.drop_unfinished();
     });
   }

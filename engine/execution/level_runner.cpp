@@ -52,10 +52,10 @@ std::size_t clamp_to_count(double value, std::size_t low, std::size_t high) {
       std::clamp(value, static_cast<double>(low), static_cast<double>(std::max(low, high))));
 }
 
-std::vector<MapPiece> map_pieces(const SampleRange& range, std::size_t batch_size) {
+std::vector<MapPiece> map_pieces(const SampleRange& range, std::size_t batch_size, const MapLayout& maps) {
   const SampleBlock& block = range.block;
-  const SampleGroups groups(
-      {block.first_randomization + block.randomizations, block.first_point + block.points});
+  const SampleGroups groups =
+      maps.groups({block.first_randomization + block.randomizations, block.first_point + block.points});
   std::vector<MapPiece> pieces;
   for (std::size_t k = 0; k < range.count; ++k) {
     const SampleId id = block[range.first + k];
@@ -212,7 +212,7 @@ void LevelRunner::evaluate(const SampleRange& range, std::size_t width, RangeRes
   result.fine.resize(outputs_ * range.count);
   result.coarse.resize(key_.coupled ? outputs_ * range.count : 0);
   result.sums.resize(batches * info_.sums);
-  if (!maps_.empty()) pieces_ = map_pieces(range, info_.batch_size);
+  if (!maps_.empty()) pieces_ = map_pieces(range, info_.batch_size, maps_);
   result.maps.resize(pieces_.size() * maps_.size());
   const double work = static_cast<double>(range.block.size()) * plan_->cost(key_).sample_work;
   const std::size_t threads = clamp_to_count(work / kWorkPerThread, 1, std::min(batches, width));

@@ -23,7 +23,7 @@ struct MapPiece {
   std::size_t count = 0;
   std::size_t group = 0;
 };
-std::vector<MapPiece> map_pieces(const SampleRange& range, std::size_t batch_size);
+std::vector<MapPiece> map_pieces(const SampleRange& range, std::size_t batch_size, const MapLayout& maps);
 
 /// How fast a process gets through the batches of a level.
 struct Throughput {

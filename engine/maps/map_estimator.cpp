@@ -109,6 +109,9 @@ class MapHierarchy {
   }
 
   [[nodiscard]] MapStatistic finish(const Telescoped& statistic, MapChange MapTerm::* member) const {
+    if (!has_map_errors(*map_.declared))
+      return {{statistic.values.begin(), statistic.values.end()},
+              std::vector(statistic.values.size(), kUnknown)};
     Eigen::ArrayXd variances = Eigen::ArrayXd::Zero(statistic.values.size());
     for (const auto& [k, errors] : statistic.errors) variances += errors.square();
     const MapBias bias = bias_of(member, variances.size());

@@ -30,14 +30,15 @@ double sum_rows(const double* values, std::size_t stride, const Eigen::Array<dou
 
 }  // namespace
 
-SampleGroups::SampleGroups(SampleSize size) : rows(std::min(size.randomizations, kMostGroups)) {
+SampleGroups::SampleGroups(SampleSize size, std::uint64_t most) : rows(std::min(size.randomizations, most)) {
   if (rows == 0) return;
-  block_size = std::max<std::uint64_t>(std::bit_ceil(size.points) / std::bit_floor(kMostGroups / rows),
+  block_size = std::max<std::uint64_t>(std::bit_ceil(size.points) / std::bit_floor(most / rows),
                                        size.samples() >= kSamplesForPairs ? 2 : 1);
   blocks = ceil_div(size.points, block_size);
 }
 
-MapLayout::MapLayout(const Declarations& declared, LevelKey key) {
+MapLayout::MapLayout(const Declarations& declared, LevelKey key)
+    : most_groups_(has_map_errors(declared) ? kMostGroups : 1) {
   if (std::ranges::none_of(declared.maps, is_wanted)) return;
   size_ = 2;
   for (std::size_t k = 0; k < declared.maps.size(); ++k) {
@@ -81,14 +82,13 @@ void add_map_sums(std::span<const double> terms, std::span<double> sums) {
   Eigen::ArrayXd::Map(sums.data(), terms.size()) += Eigen::ArrayXd::Map(terms.data(), terms.size());
 }
 
-std::vector<double> regrouped(std::span<const double> sums, SampleSize from, SampleSize to,
-                              std::size_t size) {
-  const SampleGroups before(from);
-  const SampleGroups after(to);
-  std::vector<double> result(after.count() * size);
+std::vector<double> MapLayout::regrouped(std::span<const double> sums, SampleSize from, SampleSize to) const {
+  const SampleGroups before = groups(from);
+  const SampleGroups after = groups(to);
+  std::vector<double> result(after.count() * size_);
   for (std::size_t group = 0; group < before.count(); ++group) {
     const std::size_t target = after.of(group / before.blocks, group % before.blocks * before.block_size);
-    add_map_sums(sums.subspan(group * size, size), std::span(result).subspan(target * size));
+    add_map_sums(sums.subspan(group * size_, size_), std::span(result).subspan(target * size_));
   }
   return result;
 }

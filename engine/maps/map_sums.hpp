@@ -8,10 +8,10 @@
 
 namespace mlqmc::engine {
 
-/// At most 16 groups. Randomization r goes to row r mod `rows`, and each row is cut into aligned blocks of
-/// points. As a level grows, its groups only merge.
+/// At most `most` groups. Randomization r goes to row r mod `rows`, and each row is cut into aligned blocks
+/// of points. As a level grows, its groups only merge.
 struct SampleGroups {
-  explicit SampleGroups(SampleSize size);
+  SampleGroups(SampleSize size, std::uint64_t most);
 
   std::size_t rows = 0;
   std::uint64_t block_size = 1;
@@ -50,8 +50,13 @@ class MapLayout {
 
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] SampleGroups groups(SampleSize size) const { return {size, most_groups_}; }
   /// The fine and the coarse one of each map in turn; none if it is empty.
   [[nodiscard]] std::span<const Half> halves() const { return halves_; }
+
+  /// The sums of a level of the size `from`, in the groups of the larger size `to`.
+  [[nodiscard]] std::vector<double> regrouped(std::span<const double> sums, SampleSize from,
+                                              SampleSize to) const;
 
   /// Writes size() sums. Throws std::runtime_error if one is not finite.
   void sum(const MapValues& values, const SamplesOfBatch& samples, double* out) const;
@@ -59,15 +64,20 @@ class MapLayout {
  private:
   std::vector<Half> halves_;
   std::size_t size_ = 0;
+  std::uint64_t most_groups_;
 };
 
 void add_map_sums(std::span<const double> terms, std::span<double> sums);
 
-/// The sums of a level of the size `from`, in the groups of the larger size `to`. Each group has `size`.
-std::vector<double> regrouped(std::span<const double> sums, SampleSize from, SampleSize to, std::size_t size);
-
 /// Conditioning clears Map::needs_measurements, so a map that still has it is left out.
 inline bool is_wanted(const Map& map) { return !map.needs_measurements; }
+
+/// Else the result shows no map, and one group of sums is enough.
+inline bool has_map_errors(const Declarations& declared) {
+  return std::ranges::any_of(declared.maps, [](const Map& map) {
+    return is_wanted(map) && (!map.name.empty() || map.tolerance > 0);
+  });
+}
 
 inline bool has_map_tolerance(const Declarations& declared) {
   return std::ranges::any_of(declared.maps,

@@ -75,8 +75,7 @@ void add_blocks(Eigen::ArrayXXd parts, SampleSummary& summary) {
 
 /// The variance as a multiple of `independent`, which is what independent groups would give at each point.
 LevelVariance quasi_random_share(const GroupParts& parts, const Eigen::ArrayXd& independent, SampleSize size,
-                                 const VarianceParameters& p) {
-  const SampleGroups groups(size);
+                                 const SampleGroups& groups, const VarianceParameters& p) {
   if (groups.rows < 2 || groups.blocks < 2 || !std::has_single_bit(size.points)) return {.variance = 1};
   SampleSummary pooled{.sample_variance = 1,
                        .block_depth = static_cast<std::size_t>(std::countr_zero(groups.blocks)),
@@ -97,7 +96,7 @@ LevelVariance quasi_random_share(const GroupParts& parts, const Eigen::ArrayXd& 
 /// `part` gives the e_g of a group.
 template <class Part>
 MapChange with_errors(Eigen::ArrayXd values, const Part& part, const Eigen::ArrayXd& shares, SampleSize size,
-                      const VarianceParameters& p) {
+                      const SampleGroups& groups, const VarianceParameters& p) {
   GroupParts parts(values.size(), shares.size());
   Eigen::ArrayXd variances = Eigen::ArrayXd::Zero(values.size());
   for (Eigen::Index group = 0; group < shares.size(); ++group) {
@@ -105,7 +104,7 @@ MapChange with_errors(Eigen::ArrayXd values, const Part& part, const Eigen::Arra
     variances += parts.col(group).square();
   }
   variances /= std::max(1 - shares.square().sum(), kRoundOff);
-  const LevelVariance share = quasi_random_share(parts, variances, size, p);
+  const LevelVariance share = quasi_random_share(parts, variances, size, groups, p);
   return {std::move(values), (share.variance * variances).sqrt(), share.after_doubling};
 }
 
@@ -131,6 +130,7 @@ MapTerm map_term(const MapLevels& map, const LevelSummary& level, std::span<cons
                  const VarianceParameters& p) {
   using Eigen::ArrayXd;
   const MapLayout layout(*map.declared, level.key);
+  const SampleGroups groups = layout.groups(level.size);
   const HalfSums fine(sums, layout, 2 * map.map);
   const std::optional<HalfSums> coarse =
       level.key.coupled ? std::optional(HalfSums(sums, layout, 2 * map.map + 1)) : std::nullopt;
@@ -142,8 +142,8 @@ MapTerm map_term(const MapLevels& map, const LevelSummary& level, std::span<cons
   const auto part_of_mean = [&](Eigen::Index group) -> ArrayXd {
     return fine.part_of_mean(group) - of_coarse(&HalfSums::part_of_mean, group);
   };
-  MapTerm term{level.size,
-               with_errors(fine.mean - of_coarse(&HalfSums::mean), part_of_mean, fine.shares, level.size, p)};
+  MapTerm term{level.size, with_errors(fine.mean - of_coarse(&HalfSums::mean), part_of_mean, fine.shares,
+                                       level.size, groups, p)};
   if (map.own().is_event) {
     if (!map.declared->deterministic) allow_for_missed_events(fine.mean, level, term.mean);
     return term;
@@ -160,7 +160,7 @@ MapTerm map_term(const MapLevels& map, const LevelSummary& level, std::span<cons
            coarse_factor * of_coarse(&HalfSums::part_of_variance, group);
   };
   term.deviation = with_errors(term.fine_deviation - coarse_variance.sqrt(), part_of_deviation, fine.shares,
-                               level.size, p);
+                               level.size, groups, p);
   return term;
 }
 

@@ -131,9 +131,10 @@ void read_maps(const Setting& problem, const Mesh& mesh, const Variables& variab
   }
 
   const Setting statistics = problem.at("solution_statistics");
-  parameters.solution_statistics = statistics.boolean();
-  if (parameters.solution_statistics && !parameters.equation)
-    statistics.fail("there is no solution without problem.diffusion; add that");
+  if (statistics.boolean()) {
+    if (!parameters.equation) statistics.fail("there is no solution without problem.diffusion; add that");
+    parameters.maps.push_back({.source = kSolutionStatistics});
+  }
   const auto stands_in = [](const MapParameters& map) {
     return map.of == MapParameters::Of::kField || map.name == kPosteriorField;
   };

@@ -7,7 +7,6 @@
 #include "problems/diffusion/derivatives/requested_derivatives.hpp"
 #include "problems/diffusion/dry_sinks.hpp"
 #include "problems/diffusion/sample_view.hpp"
-#include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "sampling/pack_conversion.hpp"
@@ -69,13 +68,8 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     }
     if (differentiates) differentiate(batch);
     if (batch.sums().empty()) return;
-    const auto of_sinks = batch.sums().last(dry_sink_sums(*level_->parameters_));
-    if (with_fine) sum_dry_sinks(fine_->shortfalls(), batch, of_sinks);
-    if (with_coarse) sum_dry_sinks(coarse_->shortfalls(), batch, of_sinks.last(of_sinks.size() / 2));
-    const auto of_solutions = batch.sums().first(batch.sums().size() - of_sinks.size());
-    if (of_solutions.empty()) return;
-    if (with_fine) sum_solutions(*fine_, batch, of_solutions.first(statistics_size(level_->fine_)));
-    if (with_coarse) sum_solutions(*coarse_, batch, of_solutions.last(statistics_size(level_->coarse_)));
+    if (with_fine) sum_dry_sinks(fine_->shortfalls(), batch, batch.sums());
+    if (with_coarse) sum_dry_sinks(coarse_->shortfalls(), batch, batch.sums().last(batch.sums().size() / 2));
   }
 
   [[nodiscard]] std::vector<File> files(std::size_t sample) const override {
@@ -167,8 +161,7 @@ LevelInfo DiffusionLevel::info() const {
   return {.inputs = parameters_->uncertain.size() + fields_->sampler->inputs(),
           .batch_size = kLanes,
           .fingerprint = fingerprint,
-          .sums = (parameters_->solution_statistics ? statistics_size(fine_) + statistics_size(coarse_) : 0) +
-                  dry_sink_sums(*parameters_)};
+          .sums = dry_sink_sums(*parameters_)};
 }
 
 std::vector<File> DiffusionLevel::drawings() const { return LevelWorkspace(*this).drawings(); }

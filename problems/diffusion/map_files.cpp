@@ -64,7 +64,7 @@ std::vector<MapLayer> layers_of(const DiffusionParameters& parameters, double or
                         is_drawn && std::isfinite(errors[0])});
     };
     if (map.has_values()) of_values = *next++;
-    if (map.of != MapParameters::Of::kCapture) {
+    if (map.of != MapParameters::Of::kCapture && !map.name.empty()) {
       std::vector<double> means(of_values.mean, of_values.mean + of_values.count);
       for (double& mean : means) mean += map.of == MapParameters::Of::kSolution ? origin : 0;
       add("_mean", fmt::format("mean of {}", quantity_words(map)), means, of_values.mean_error,
@@ -116,6 +116,15 @@ std::vector<Map> declared_maps(std::span<const MapParameters> maps) {
     if (map.has_event()) declared.push_back({.name = map.name, .is_event = true, .tolerance = map.tolerance});
   }
   return declared;
+}
+
+File solution_statistics_file(const Mesh& mesh, double offset, const mlqmc_map_estimate& estimate) {
+  std::vector<MeshArray> arrays{{"mean"}, {"variance"}};
+  for (std::size_t vertex = 0; vertex < estimate.count; ++vertex) {
+    arrays[0].values.push_back(offset + estimate.mean[vertex]);
+    arrays[1].values.push_back(estimate.deviation[vertex] * estimate.deviation[vertex]);
+  }
+  return {"statistics.vtu", to_vtu(mesh, arrays)};
 }
 
 std::vector<File> map_files(const DiffusionParameters& parameters, const Mesh& mesh, const Mesh& level_0,

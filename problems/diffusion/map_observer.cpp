@@ -83,7 +83,8 @@ void MapObserver::write(const FieldState& field, const FlowState& flow, const Pa
     field_->values(field, values);
     write_values([&](std::size_t vertex) { return values[vertex]; }, 0, 0, rows);
   } else {
-    write_values([&](std::size_t vertex) { return flow.solution[positions_[vertex]]; }, offset_, rows.origin,
+    const double origin = map_->source == MapParameters::Source::kSolutionStatistics ? offset_ : rows.origin;
+    write_values([&](std::size_t vertex) { return flow.solution[positions_[vertex]]; }, offset_, origin,
                  rows);
   }
 }

@@ -125,7 +125,6 @@ struct DiffusionParameters {
   std::vector<Measurement> measurements;  ///< One for each of the last outputs.
   std::vector<Series> series;
   std::vector<MapParameters> maps;
-  bool solution_statistics = false;  ///< It is no map, since released checkpoints hold its own sums.
   std::vector<std::string> warnings;
   std::vector<Unresolved> unresolved;  ///< Features of the functions that the first levels do not see.
 

@@ -7,7 +7,6 @@
 #include "problems/diffusion/dry_sinks.hpp"
 #include "problems/diffusion/level.hpp"
 #include "problems/diffusion/problem_maps.hpp"
-#include "problems/diffusion/solution_statistics.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/diffusion/unresolved.hpp"
 #include "problems/field/transform/field_transform.hpp"
@@ -81,6 +80,7 @@ class DiffusionProblem final : public DeclaringProblem {
                    if (key.coupled) add_model(key.level - 1, coarse_variance.get());
                  });
     field_inputs_[key] = fields->parts;
+    if (parameters_.equation) maps_->offsets[key.level] = models_.at(key.level).flow()->offset();
     auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(fields), half(key.level),
                                                   key.coupled ? half(key.level - 1) : LevelHalf{});
     if (!maps_->pictured || (key.coupled && cost(key).sample_work < kMostPictureWork))
@@ -91,13 +91,6 @@ class DiffusionProblem final : public DeclaringProblem {
   std::vector<File> files(std::span<const LevelMeans> levels) override {
     std::vector<File> files;
     if (auto warnings = dry_sink_warnings(parameters_, levels)) files.push_back(std::move(*warnings));
-    if (!parameters_.solution_statistics) return files;
-    SolutionStatistics statistics;
-    for (const LevelMeans& level : levels) {
-      add_model(level.key.level, prepare_meshes(level.key.level).get());
-      statistics.add(half(level.key.level), level.means, static_cast<double>(level.samples));
-    }
-    files.push_back({"statistics.vtu", statistics.to_vtu()});
     return files;
   }
 

@@ -18,9 +18,14 @@ void ProblemMaps::declare(Declarations& declared) {
     const VertexTransfer& own = transfer(std::max(from, to), jumps[map]);
     to > from ? own.to_fine(values, out) : own.to_coarse(values, out);
   };
-  declared.map_files = [this](int level, const mlqmc_map_estimate* estimates) {
+  declared.map_files = [this, maps = declared.maps](int level, const mlqmc_map_estimate* estimates) {
     std::vector<File> files =
         map_files(*parameters_, mesh(level), mesh(std::min(level, 0)), origin.value_or(0), estimates);
+    for (std::size_t k = 0; k < maps.size(); ++k) {
+      // The offsets of the coarser levels cancel in the telescoping sum.
+      if (maps[k].name.empty() && estimates[k].count > 0)
+        files.insert(files.begin(), solution_statistics_file(mesh(level), offsets.at(level), estimates[k]));
+    }
     std::ranges::move(site_drawings(), std::back_inserter(files));
     return files;
   };

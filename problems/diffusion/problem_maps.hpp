@@ -18,6 +18,7 @@ class ProblemMaps {
   [[nodiscard]] Cost cost(int level) const;
 
   std::optional<double> origin;            ///< As MapRows::origin, once a level is prepared.
+  std::map<int, double> offsets;           ///< Of the flow on each prepared level.
   std::optional<DiffusionLevel> pictured;  ///< The level on which the site is drawn.
 
  private:

@@ -12,6 +12,9 @@ struct MapParameters {
   enum class Source : std::uint8_t {
     kStudy,
     kMeasurements,  ///< It is estimated only if the run has some.
+    /// For statistics.vtu. It has no name, and each level's values are measured from that level's own offset,
+    /// as they are in released checkpoints.
+    kSolutionStatistics,
   };
 
   std::string name;
