@@ -204,7 +204,10 @@ std::vector<MapEstimate> Estimator::maps() {
   if (levels_.empty() || std::ranges::any_of(levels_, is_stale)) return {};
   std::vector<std::span<const double>> sums;
   for (const LevelSummary& level : levels_) sums.emplace_back(collector_.records().at(level.key).sums.maps);
-  return maps_.estimate(levels_, sums, plan_->assumptions_on_maps(levels_));
+  std::vector<Assumptions> assumed;
+  for (std::size_t map = 0; map < plan_->declared().maps.size(); ++map)
+    assumed.push_back(plan_->assumptions_on_map(levels_, map));
+  return maps_.estimate(levels_, sums, assumed);
 }
 
 /// The maps' turn comes when the outputs want no more.

@@ -8,7 +8,10 @@
 // beside a river or a well, and could be negative there.
 //
 // The error is √(Σ_l s_l² + bias²), with the sampling errors s_l of map_term.hpp and the bias of
-// map_bias.hpp.
+// map_bias.hpp. As for an output, the problem's bound b on what its levels have not resolved is added to that
+// bias, wherever the values vary. An event without a bound of its own is taken for a threshold in the last
+// map of values before it. Under a logistic law with that map's deviation σ, b moves the logarithm of the
+// event's odds by π b / (√3 σ).
 #pragma once
 
 #include <map>
@@ -49,10 +52,11 @@ class MapEstimator {
  public:
   explicit MapEstimator(const Declarations& declared) : declared_(&declared) {}
 
-  /// One for each declared map, or none if no map is wanted. `sums` are those of each level.
+  /// One for each declared map, or none if no map is wanted. `sums` are those of each level, and `assumed`
+  /// has one for each map.
   std::vector<MapEstimate> estimate(std::span<const LevelSummary> levels,
                                     std::span<const std::span<const double>> sums,
-                                    const Assumptions& assumed);
+                                    std::span<const Assumptions> assumed);
   void forget() { terms_.clear(); }
 
  private:

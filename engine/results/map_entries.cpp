@@ -17,11 +17,18 @@ std::string in_words(std::string key) {
 void add_map_entry(const Map& map, const char* key, const MapStatistic& statistic, Json& document) {
   if (statistic.values.empty() || map.name.empty()) return;
   const double error = statistic.in_all.error;
+  const auto if_known = [&](double value) { return std::isfinite(error) ? Json(value) : Json(); };
+  const bool is_first = !document.contains("maps") || !document["maps"].contains(map.name);
   document["maps"][map.name][key] = {{"points", statistic.values.size()},
-                                     {"rmse", error},
-                                     {"largest_rmse", std::ranges::max(statistic.errors)},
+                                     {"rmse", if_known(error)},
+                                     {"largest_rmse", if_known(std::ranges::max(statistic.errors))},
                                      {"tolerance", map.tolerance > 0 ? Json(map.tolerance) : Json()}};
-  if (!(map.tolerance > 0 && error > map.tolerance)) return;
+  if (std::isinf(error) && is_first) {
+    document["warnings"].push_back(map.name +
+                                   ": the errors of this map are unknown, since fewer than three of its "
+                                   "levels resolve the problem. Let the run reach finer levels.");
+  }
+  if (std::isinf(error) || !(map.tolerance > 0 && error > map.tolerance)) return;
   document["warnings"].push_back(
       fmt::format("{}: the {} of this map errs by up to {}, and so misses its tolerance of {}.", map.name,
                   in_words(key), error_size(error), error_size(map.tolerance)));
@@ -54,7 +61,7 @@ std::string map_lines(const Json& result) {
     text += "Map " + name;
     for (const auto& [key, entry] : statistics.items())
       text += fmt::format("{} {} ± {}", key == statistics.begin().key() ? ":" : ",", in_words(key),
-                          error_size(entry["rmse"]));
+                          entry["rmse"].is_null() ? "unknown" : error_size(entry["rmse"]));
     text += "\n";
   }
   return text;

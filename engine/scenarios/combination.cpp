@@ -5,6 +5,7 @@
 #include <map>
 
 #include "common/json/suggestion.hpp"
+#include "engine/schedule/unresolved_levels.hpp"
 
 namespace mlqmc::engine {
 namespace {
@@ -130,6 +131,13 @@ void add_output_declarations(const Scenario& scenario, CombinedScenarios& all) {
   std::map<std::string, std::string> names;
   for (std::size_t k = 0; k < own.size(); ++k)
     names[own[k]] = all.description.outputs[scenario.output_places[k]];
+  std::vector<std::string> bounded = own;
+  for (const Map& map : scenario.declared.maps) {
+    const std::string name = std::string(kMapPrefix) + map.name;
+    if (!map.name.empty() &&
+        names.try_emplace(name, fmt::format("{}{}.{}", kMapPrefix, scenario.name, map.name)).second)
+      bounded.push_back(name);
+  }
   // An unknown name is passed on, for the Plan to refuse.
   const auto full_name = [&](const std::string& name) {
     return names.contains(name) ? names.at(name) : name;
@@ -145,8 +153,7 @@ void add_output_declarations(const Scenario& scenario, CombinedScenarios& all) {
     if (std::isinf(entry.absolute + entry.relative))
       entry.level = std::min(entry.level, all.description.levels - 1);
     if (entry.level < all.declared.first_level || entry.level >= all.description.levels) continue;
-    for (const std::string& output :
-         entry.output.empty() ? std::span(own) : std::span<const std::string>(&entry.output, 1))
+    for (const std::string& output : entry.output.empty() ? bounded : std::vector{entry.output})
       all.declared.unresolved.emplace_back(entry).output = full_name(output);
   }
 }

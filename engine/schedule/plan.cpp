@@ -178,9 +178,12 @@ Assumptions Plan::assumptions(std::span<const LevelSummary> levels, std::size_t 
           .same_on_all_levels = std::ranges::all_of(outputs_of(output), of_inputs_alone)};
 }
 
-Assumptions Plan::assumptions_on_maps(std::span<const LevelSummary> levels) const {
+Assumptions Plan::assumptions_on_map(std::span<const LevelSummary> levels, std::size_t map) const {
   Assumptions assumed = assumptions(levels, 0);
-  assumed.first_bias_level = first_bias_level();
+  const std::size_t place = unresolved_.place_of_map(map);
+  assumed.first_bias_level = std::max(first_bias_level(), unresolved_.first_trusted_level(place));
+  if (assumed.source == BiasSource::kLevelMeans)
+    assumed.unresolved = unresolved_.bound(place, levels.back().key.level);
   return assumed;
 }
 

@@ -84,7 +84,7 @@ class Plan {
 
   /// For the mean of any function of an output.
   [[nodiscard]] Assumptions assumptions(std::span<const LevelSummary> levels, std::size_t output) const;
-  [[nodiscard]] Assumptions assumptions_on_maps(std::span<const LevelSummary> levels) const;
+  [[nodiscard]] Assumptions assumptions_on_map(std::span<const LevelSummary> levels, std::size_t map) const;
   /// Those of `estimate`.
   [[nodiscard]] Assumptions assumptions_on(std::span<const LevelSummary> levels, std::size_t output) const;
   [[nodiscard]] Estimate estimate(std::span<const LevelSummary> levels, std::size_t output) const;

@@ -9,7 +9,8 @@
 namespace mlqmc::engine {
 namespace {
 
-void check(const Unresolved& entry, int first_level, const Description& description) {
+void check(const Unresolved& entry, int first_level, const Description& description,
+           std::span<const std::string> names) {
   const auto refuse = [&](const std::string& fault) {
     throw std::invalid_argument(fmt::format("unresolved: on level {}, {}", entry.level, fault));
   };
@@ -19,9 +20,9 @@ void check(const Unresolved& entry, int first_level, const Description& descript
   if (!(entry.absolute >= 0 && entry.relative >= 0)) refuse("a bound must be 0 or more, or infinite");
   if (entry.reason.empty())
     refuse("the reason is missing; say in a few words what the level does not resolve");
-  if (!entry.output.empty() && std::ranges::count(description.outputs, entry.output) == 0) {
+  if (!entry.output.empty() && std::ranges::count(names, entry.output) == 0) {
     refuse(fmt::format("there is no output \"{}\"{}", entry.output,
-                       suggest(entry.output, description.outputs, "the outputs are:")));
+                       suggest(entry.output, names, "the outputs are:")));
   }
 }
 
@@ -45,11 +46,17 @@ UnresolvedLevels::OfLevel UnresolvedLevels::OfOutput::on(int level) const {
 }
 
 UnresolvedLevels::UnresolvedLevels(const Declarations& declared, const Description& description)
-    : outputs_(description.outputs.size()) {
+    : first_map_(description.outputs.size()), outputs_(first_map_ + declared.maps.size()) {
+  std::vector<std::string> names = description.outputs;
+  for (const Map& map : declared.maps) {
+    // An event that shares a map's name has another unit.
+    const std::string name = std::string(kMapPrefix) + map.name;
+    names.push_back(std::ranges::count(names, name) == 0 ? name : "");
+  }
   for (const Unresolved& entry : declared.unresolved) {
-    check(entry, declared.first_level, description);
+    check(entry, declared.first_level, description, names);
     for (std::size_t k = 0; k < outputs_.size(); ++k) {
-      if (entry.output.empty() || entry.output == description.outputs[k]) outputs_[k].add(entry);
+      if (entry.output.empty() || entry.output == names[k]) outputs_[k].add(entry);
     }
   }
 }

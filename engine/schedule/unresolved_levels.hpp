@@ -11,11 +11,16 @@ namespace mlqmc::engine {
 /// The bias estimate needs this many coupled levels.
 inline constexpr int kCoupledLevelsForBias = 2;
 
+/// An Unresolved entry names a map as an output with this before the map's name.
+inline constexpr std::string_view kMapPrefix = "maps.";
+
+/// It counts the maps as further outputs, from `place_of_map(0)` on.
 class UnresolvedLevels {
  public:
   /// Throws std::invalid_argument for an entry whose level or output the problem lacks, or a negative bound.
   UnresolvedLevels(const Declarations& declared, const Description& description);
 
+  [[nodiscard]] std::size_t place_of_map(std::size_t map) const { return first_map_ + map; }
   /// The level above the last one with an infinite bound; INT_MIN if there is none.
   [[nodiscard]] int first_trusted_level(std::size_t output) const { return outputs_[output].first_trusted; }
   /// The level above the last one with any bound; INT_MIN if there is none.
@@ -42,6 +47,7 @@ class UnresolvedLevels {
     [[nodiscard]] OfLevel on(int level) const;
   };
 
+  std::size_t first_map_;
   std::vector<OfOutput> outputs_;
 };
 

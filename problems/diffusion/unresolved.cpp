@@ -4,6 +4,7 @@
 #include "problems/diffusion/transform_upscaling.hpp"
 #include "problems/diffusion/upscaling_error.hpp"
 #include "problems/field/uncertain_lengths.hpp"
+#include "sampling/pack_conversion.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -124,11 +125,11 @@ struct FormationErrors {
 };
 
 /// Errors in the output's own units add up over the formations. Of relative ones, the largest holds.
-void set_bound(const QuantityOfInterest& output, std::size_t position, std::size_t level,
+void set_bound(const ScaleErrors& scale_errors, bool is_logarithm, std::size_t position, std::size_t level,
                std::span<const FormationErrors> formations, Unresolved& bound) {
   double largest = 0;
   for (const auto& [by_level, sensitivities] : formations) {
-    ScaleErrors multiples = output.scale_errors;
+    ScaleErrors multiples = scale_errors;
     if (multiples.conductivity > 0 && std::isfinite(sensitivities[position])) {
       bound.absolute += sensitivities[position] * by_level[level].conductivity;
       multiples.conductivity = 0;
@@ -137,12 +138,20 @@ void set_bound(const QuantityOfInterest& output, std::size_t position, std::size
     for (const auto kind : kErrorKinds) relative += multiples.*kind * by_level[level].*kind;
     largest = std::max(largest, relative);
   }
-  (output.logarithm ? bound.absolute : bound.relative) += largest;
+  (is_logarithm ? bound.absolute : bound.relative) += largest;
+}
+
+/// A map of the field has no error from the flow. A further threshold takes the bound of its values.
+bool has_own_bound(const MapParameters& map) {
+  return map.source == MapParameters::Source::kStudy && map.of != MapParameters::Of::kField &&
+         !map.shares_values;
 }
 
 /// |dP/dv| for each output P, if the field v of variance 1 rises from 0 at all nodes of one formation alike.
-/// It is NaN if P has no value there.
-std::vector<double> field_sensitivities(const LevelModel& model, std::size_t formation) {
+/// It is NaN if P has no value there. Each map follows the outputs: one of the solution with its largest over
+/// the vertices, and any other with NaN.
+std::vector<double> field_sensitivities(const LevelModel& model, std::size_t formation,
+                                        std::span<const MapParameters> maps) {
   Pack field{};
   field.lanes[0] = kSensitivityStep;
   field.lanes[1] = -kSensitivityStep;
@@ -151,11 +160,24 @@ std::vector<double> field_sensitivities(const LevelModel& model, std::size_t for
   std::fill_n(fields.begin() + part.first_node, part.space->size(), field);
   LevelModel::Worker worker(model);
   worker.homogenize();
+  std::vector<std::vector<double>> rows(maps.size());
+  for (std::size_t k = 0; k < maps.size(); ++k) {
+    if (maps[k].of != MapParameters::Of::kSolution || !has_own_bound(maps[k])) continue;
+    rows[k].resize(kPackStride * model.formations().space().mesh().vertices.size());
+    worker.map_rows()[k] = {.values = rows[k].data(), .stride = kPackStride};
+  }
   const auto failed = worker.evaluate(fields).failed();
   std::vector<double> sensitivities;
   for (const Pack& output : worker.outputs()) {
     sensitivities.push_back(
         failed[0] || failed[1] ? kUnknown : std::abs(output[0] - output[1]) / (2 * kSensitivityStep));
+  }
+  for (const std::vector<double>& values : rows) {
+    double largest = 0;
+    for (std::size_t k = 0; k < values.size(); k += kPackStride)
+      largest = std::max(largest, std::abs(values[k] - values[k + 1]));
+    sensitivities.push_back(values.empty() || failed[0] || failed[1] ? kUnknown
+                                                                     : largest / (2 * kSensitivityStep));
   }
   return sensitivities;
 }
@@ -178,19 +200,30 @@ std::vector<Unresolved> find_unresolved(const DiffusionParameters& parameters, i
     if (cells[0].mean_deviation() == 0) continue;
     formations.push_back(
         {hidden_by_level(cells, level_0.parts()[k].matern.smoothness, parameters.levels, first_level),
-         cheapest != nullptr ? field_sensitivities(*cheapest, k)
-                             : std::vector(parameters.outputs.size(), kUnknown)});
+         cheapest != nullptr ? field_sensitivities(*cheapest, k, parameters.maps)
+                             : std::vector(parameters.outputs.size() + parameters.maps.size(), kUnknown)});
     // A rise of v raises ln K by the standard deviation.
     for (double& sensitivity : formations.back().sensitivities) sensitivity /= cells[0].mean_deviation();
   }
   std::vector<Unresolved> bounds;
   for (int level = first_level; level < parameters.levels.levels(); ++level) {
+    const auto add = [&](std::size_t position, const std::string& name, const ScaleErrors& multiples,
+                         bool is_logarithm) {
+      Unresolved bound{.level = level, .output = name, .reason = "the field's shorter scales"};
+      set_bound(multiples, is_logarithm, position, level - first_level, formations, bound);
+      if (bound.absolute > 0 || bound.relative > 0) bounds.push_back(std::move(bound));
+    };
     // No mean is given of the problem's own measurements.
     for (std::size_t k = 0; k < parameters.outputs.size() - parameters.measurements.size(); ++k) {
       const QuantityOfInterest& output = parameters.outputs[k];
-      Unresolved bound{.level = level, .output = output.name, .reason = "the field's shorter scales"};
-      set_bound(output, k, level - first_level, formations, bound);
-      if (bound.absolute > 0 || bound.relative > 0) bounds.push_back(std::move(bound));
+      add(k, output.name, output.scale_errors, output.logarithm);
+    }
+    for (std::size_t k = 0; k < parameters.maps.size(); ++k) {
+      const MapParameters& map = parameters.maps[k];
+      const double travel_time = map.of == MapParameters::Of::kCapture ? 1 : 0;
+      if (has_own_bound(map))
+        add(parameters.outputs.size() + k, "maps." + map.name,
+            {.conductivity = 1, .travel_time = travel_time}, false);
     }
   }
   return bounds;

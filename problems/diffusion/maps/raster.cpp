@@ -37,7 +37,7 @@ std::string Raster::to_ascii(std::span<const double> values) const {
     for (std::size_t column = 0; column < columns; ++column) {
       const double value = by_column[column * rows + row];
       // The point keeps a GIS from taking a raster of 0 and 1 for whole numbers.
-      text += std::isnan(value) ? std::string(kNoData) : fmt::format("{:#.8g}", value);
+      text += !std::isfinite(value) ? std::string(kNoData) : fmt::format("{:#.8g}", value);
       text += column + 1 < columns ? ' ' : '\n';
     }
   }
