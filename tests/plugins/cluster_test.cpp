@@ -33,6 +33,15 @@ TEST_F(SlowRanks, AMeshAndItsStatisticsComeOutTheSameOnThreeRanks) {
   EXPECT_TRUE(read("one/statistics.vtu") == read("three/statistics.vtu"));
 }
 
+TEST_F(SlowRanks, MapsComeOutTheSameOnThreeRanks) {
+  const std::string study =
+      "run " + example("well_field/well_field") +
+      "--threads 1 --set problem.maps.zone.tolerance=0.15 --set estimator.level=1 --output ";
+  const Json alone = result(study + "one")["maps"];
+  EXPECT_EQ(mlqmc(study + "three --json", on(3)).json()["maps"], alone);
+  EXPECT_TRUE(read("one/maps.vtu") == read("three/maps.vtu"));
+}
+
 TEST_F(SlowRanks, ARunGoesOnWithOtherRanks) {
   EXPECT_NE(run("", "INJECT_PAUSE=0.05 timeout --foreground 3 " + on(2)).status, 0);
   const Reply resumed = run("--resume", on(3));

@@ -176,6 +176,64 @@ TEST_F(Maps, FollowTheWeightsOfANonlinearPosterior) {
               0.005);
 }
 
+TEST_F(Maps, FollowTheWeightsOfARareEvent) {
+  // The head is s x, and s is standard normal.
+  write("slope.json",
+        R"({"plugin": "matern", "estimator": {"relative_tolerance": {"flood": 0.03}}, "problem": {
+    "domain": {"box": {"min": [0], "max": [1], "cells": [4]}}, "field": {"variance": 0},
+    "parameters": {"s": {"normal": {"mean": 0, "variance": 1}}},
+    "diffusion": {"boundary": {"xmin": {"value": 0}, "xmax": {"value": "s"}}},
+    "outputs": {"p": {"type": "point", "at": [1]}}, "maps": {"head": {"of": "solution", "above": 4.5}}},
+    "statistics": {"flood": {"type": "probability", "of": "p", "above": 4.5}}})");
+  EXPECT_FALSE(run("slope.json")["study"]["estimator"]["rare_events"].empty());
+  EXPECT_NEAR(at("head_probability", 1, 0) / share_above(4.5), 1, 0.15);
+  EXPECT_NEAR(at("head_mean", 0.5, 0), 0, 3 * at("head_mean_error", 0.5, 0));
+  EXPECT_NEAR(at("head_standard_deviation", 0.5, 0), 0.5, 3 * at("head_standard_deviation_error", 0.5, 0));
+  EXPECT_LT(at("head_standard_deviation_error", 0.5, 0), 0.1);
+}
+
+TEST_F(Maps, TakeTheUnmixedSamplesOfSobolIndices) {
+  const Json document = run(R"(cell.json --set 'problem.outputs={"p": {"type": "point", "at": [0.25, 0.5]}}'
+    --set 'problem.parameters={"r": {"uniform": {}}}' --set problem.diffusion.source=r
+    --set 'statistics.share={"type": "sobol_total", "of": "p"}' --set 'estimator={"level": 1, "tolerance": 0.1}')");
+  EXPECT_NEAR(at("head_mean", 0.25, 0.5), document["outputs"]["p"]["estimate"].get<double>(), 1e-9);
+}
+
+TEST_F(Maps, AFurtherThresholdIsAsIfItWereAlone) {
+  const std::string high = R"(cell.json --set 'estimator={"level": 0, "method": "qmc", "max_samples": 256}'
+    --set 'problem.maps.u={"of": "field"}' --set 'problem.maps.high={"of": "solution", "above": 1000.4}' )";
+  EXPECT_FALSE(run(high + "--set problem.maps.head=null")["maps"].contains("head"));
+  const std::array alone{map("high_probability"), map("high_mean"), map("u_mean")};
+  EXPECT_TRUE(run(high)["maps"].contains("head"));
+  EXPECT_EQ((std::array{map("high_probability"), map("high_mean"), map("u_mean")}), alone);
+}
+
+TEST_F(Maps, CoverTheBiasOfScalesThatTheCellsLack) {
+  // The cells are many correlation lengths wide, so the levels agree although they are all wrong. The rod
+  // conducts as the harmonic mean e^(-1/2), and its head is s x (1 − x) e^(1/2) / 2.
+  write("rod.json", R"({"plugin": "matern", "estimator": {"max_level": 2, "tolerance": 0.01}, "problem": {
+    "domain": {"box": {"min": [0], "max": [1], "cells": [4]}}, "upscaling": false,
+    "field": {"smoothness": 0.5, "correlation_length": 0.001},
+    "diffusion": {"source": 1, "boundary": {"all": {"value": 0}}}, "outputs": {"p": {"type": "point", "at": [0.5]}},
+    "maps": {"head": {"of": "solution"}, "high": {"of": "solution", "above": 0.18}}}, "scenarios": {"a": {}}})");
+  const Json document = mlqmc("run rod.json --json --output maps").json();
+  const double error = at("a.head_mean_error", 0.5, 0);
+  EXPECT_NEAR(at("a.head_mean", 0.5, 0), std::exp(0.5) / 8, 2 * error);
+  EXPECT_NEAR(error / document["outputs"]["a.p"]["rmse"].get<double>(), 1, 0.2);
+  EXPECT_NEAR(at("a.high_probability", 0.5, 0), 1, 2 * at("a.high_probability_error", 0.5, 0));
+  EXPECT_EQ(at("a.head_mean_error", 0, 0), 0);
+}
+
+TEST_F(Maps, HaveNoKnownErrorUntilTheLevelsResolveANarrowFeature) {
+  const Reply reply = mlqmc(one_line(R"x(run cell.json --json --output maps --set estimator.max_level=2
+    --set 'problem.domain.box={"min": [0], "max": [1], "cells": [4]}' --set 'scenarios={"a": {}}'
+    --set 'problem.field.mean=-5 * exp(-((x - 0.41) / 0.003)^2)' --set problem.maps.head.tolerance=0.1)x"));
+  EXPECT_EQ(reply.status, 3);
+  EXPECT_TRUE(reply.json()["maps"]["a.head"]["probability"]["rmse"].is_null());
+  EXPECT_THAT(reply.out, testing::HasSubstr("a.head: the errors of this map are unknown"));
+  EXPECT_TRUE(std::isinf(at("a.head_mean_error", 0.5, 0)));
+}
+
 TEST_F(Maps, OfTheDrawdownAtATimeAreThoseOfTheOutputs) {
   const std::string study =
       R"(cell.json --set 'problem.diffusion.wells.W={"at": [0.6, 0.45], "pumping": {"schedule": [[-1, 0], [0, 1]]}}'

@@ -1,5 +1,8 @@
+import base64
 import json
+import re
 import shutil
+import struct
 import subprocess
 import tempfile
 import unittest
@@ -27,6 +30,18 @@ class Sites(unittest.TestCase):
 
 
 class ReleasedCheckpoints(unittest.TestCase):
+    def test_the_solutions_statistics_have_the_released_samples(self):
+        with tempfile.TemporaryDirectory() as folder:
+            copy_writable(SHARED / "released/box_2d", Path(folder))
+            words = [PROGRAM, "run", "study.json", "--resume", "--output", "results", "--json", "--quiet"]
+            reply = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True)
+            text = Path(folder, "results/statistics.vtu").read_text()
+        data = base64.b64decode(re.search(r'Name="mean"[^>]*>\s*(\S+)', text)[1])[8:]
+        means = [value for (value,) in struct.iter_unpack("d", data)]
+        # The output is the solution's average, which is 0 on the boundary of 32 x 32 equal cells.
+        total = sum(level["outputs"]["P"]["mean"] for level in json.loads(reply.stdout)["levels"])
+        self.assertAlmostEqual(sum(means) / 32**2, total, delta=1e-12)
+
     def test_each_resumes_with_its_samples(self):
         studies = sorted(SHARED.glob("released/**/study.json"))
         self.assertTrue(studies)
