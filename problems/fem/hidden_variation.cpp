@@ -7,7 +7,7 @@ namespace {
 constexpr std::size_t kHiddenSites = 100'000;
 constexpr std::size_t kSitesPerPiece = 16;
 /// Each site looks between this share of half a cell and all of it away, so that no period of the data hides.
-constexpr double kLeastReach = 0.6;
+constexpr double kLeastProbeReach = 0.6;
 
 }  // namespace
 
@@ -25,7 +25,7 @@ HiddenVariation::HiddenVariation(const SpatialFunction& function, bool logarithm
   for (Index k = 0; k < count; ++k) {
     const Index piece = piece_of.empty() ? 0 : piece_of[k];
     if (!expressions_[piece]) continue;
-    std::size_t sites = ceil_div(kHiddenSites, count);
+    std::size_t sites = (kHiddenSites + count - 1) / count;
     if (facets.empty()) {
       const std::size_t pieces = expressions_[piece]->unequal_pieces(k);
       if (!moves_coordinates_[piece]) sites = std::min(sites, kSitesPerPiece * pieces);
@@ -46,7 +46,7 @@ void HiddenVariation::add_sites(Index piece, Simplex simplex, std::size_t count,
     for (int j = 0; j <= simplex.dimension; ++j) sum += weights[j] = -std::log(uniform());
     for (double& weight : weights) weight /= sum;
     Site site{piece, simplex.at(weights),
-              std::lerp(kLeastReach, 1, uniform()) / 2 * simplex.bounds().extent(),
+              std::lerp(kLeastProbeReach, 1, uniform()) / 2 * simplex.bounds().extent(),
               share / static_cast<double>(count)};
     site.value = value(site, site.point);
     if (!std::isfinite(site.value)) continue;

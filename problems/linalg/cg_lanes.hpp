@@ -38,8 +38,10 @@ class CgLanes {
     return beta;
   }
 
-  /// α
-  [[nodiscard]] Pack step_length(const Pack& pAp) const { return select_lanes(running, rz_ / pAp, {}); }
+  /// α, from pᵀA p.
+  [[nodiscard]] Pack step_length(const Pack& curvature) const {
+    return select_lanes(running, rz_ / curvature, {});
+  }
 
   /// The lanes that reach the target if this step gains as much as the last. That saves the V-cycle which
   /// would show it.
