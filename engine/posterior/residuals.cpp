@@ -61,7 +61,7 @@ std::vector<std::size_t> search_places(const Residuals& residuals, const Batch& 
   const auto consider = [&](std::size_t from, std::size_t to) {
     if (from >= to) return;
     const double information = information_of(residuals, batch, r, covariance, places_from(from, to));
-    if (information >= kResiduals.informative) ranges.emplace(information, from, to);
+    if (information >= kResiduals.neglected) ranges.emplace(information, from, to);
   };
   consider(first, residuals.function().normal_count());
   std::vector<std::size_t> places;
