@@ -69,7 +69,7 @@ double outside(const BarycentricMap& cell, const Point& point) { return -std::ra
 MeshArrays::MeshArrays(const std::filesystem::path& file, std::span<const std::string> names) {
   ArrayRequest request;
   for (const std::string& name : names) request.arrays[name];
-  const FileMesh elements = read_elements(file, &request);
+  FileMesh elements = read_elements(file, &request);
   for (auto& [name, array] : request.arrays) {
     const bool is_found = !array.values.empty();
     // Gmsh's format lets more nodes or elements follow the data.
