@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(mlqmc VERSION 0.2.0 LANGUAGES C CXX)
+project(mlqmc VERSION 0.3.0 LANGUAGES C CXX)
 
 option(MLQMC_TESTS "Build the tests" OFF)
 option(MLQMC_BENCHMARKS "Build the benchmarks" OFF)
