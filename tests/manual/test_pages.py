@@ -8,7 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 NUMBER = re.compile(r" *-?\d[\d.]*(?:e[+-]\d+)?")
-HEADLINE = re.compile(r"^E\[.*\] = (\S+) ± (\S+)", re.MULTILINE)
+HEADLINE = re.compile(r"^E\[(.*)\] = (\S+) ± (\S+)", re.MULTILINE)
 
 
 class Pages(unittest.TestCase):
@@ -17,7 +17,9 @@ class Pages(unittest.TestCase):
         lines = iter(NUMBER.sub("#", found).splitlines())
         for line in NUMBER.sub("#", printed).splitlines():
             self.assertTrue(line.strip() == "…" or line in lines, f"{line}\nis not in\n{found}")
-        for (value, error), (own, _) in zip(HEADLINE.findall(printed), HEADLINE.findall(found), strict=False):
+        headlines = iter(HEADLINE.findall(found))
+        for name, value, error in HEADLINE.findall(printed):
+            own = next(estimate for other, estimate, _ in headlines if other == name)
             self.assertAlmostEqual(float(own), float(value), delta=3 * float(error))
 
     def follow(self, tutorial):
