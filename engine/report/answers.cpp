@@ -150,7 +150,7 @@ std::string cards(std::span<const Answer> answers, const Labels& labels) {
 std::string answer_cards(const Json& result, const Labels& labels) {
   const std::vector<Answer> answers = all_answers(result, labels);
   const std::size_t shown = std::min(answers.size(), kAnswersShown);
-  const std::string first = cards(std::span(answers).first(shown), labels);
+  std::string first = cards(std::span(answers).first(shown), labels);
   if (shown == answers.size()) return first;
   return first + folded(fmt::format("{} more", answers.size() - shown),
                         cards(std::span(answers).subspan(shown), labels));
