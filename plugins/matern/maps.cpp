@@ -77,11 +77,13 @@ MapParameters read_map(const Setting& given, OutputStudy& study, const Diffusion
 /// A further threshold of a quantity goes behind the map that has its values, which are then summed only
 /// once.
 void add_map(MapParameters map, std::vector<MapParameters>& maps) {
-  const auto last_alike = std::find_if(maps.rbegin(), maps.rend(), [&](const MapParameters& other) {
-    return other.of == map.of && other.time == map.time;
-  });
-  map.shares_values = map.threshold && last_alike != maps.rend();
-  const auto place = map.shares_values ? last_alike.base() : maps.end();
+  auto place = maps.end();
+  map.shares_values = false;
+  for (auto other = maps.begin(); map.threshold && other != maps.end(); ++other) {
+    if (other->of != map.of || other->time != map.time) continue;
+    map.shares_values = true;
+    place = other + 1;
+  }
   maps.insert(place, std::move(map));
 }
 
