@@ -33,9 +33,8 @@ std::vector<std::size_t> share_batches(std::span<const Throughput> throughputs, 
   std::vector<std::size_t> shares;
   double total = 0;
   for (const Throughput& throughput : throughputs) {
-    const double own_rounds = throughput.seconds_per_round > 0
-                                  ? seconds / throughput.seconds_per_round + kRoundUp
-                                  : unmeasured_rounds;
+    const double own = throughput.seconds_per_round > 0 ? throughput.seconds_per_round : slowest;
+    const double own_rounds = own > 0 ? seconds / own + kRoundUp : unmeasured_rounds;
     shares.push_back(throughput.width * clamp_to_count(own_rounds, 1, kMostRoundsFactor * most));
     total += static_cast<double>(shares.back());
   }

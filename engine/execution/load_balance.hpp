@@ -12,8 +12,9 @@
 
 namespace mlqmc::engine {
 
-/// How many of the `batches` each process takes next. The slowest takes at most about `most`, and one whose
-/// throughput is not yet measured takes `unmeasured_rounds`.
+/// How many of the `batches` each process takes next. The slowest takes at most about `most`. One whose
+/// throughput is not yet measured counts as the slowest, or it might never get a batch. If none is measured,
+/// each takes `unmeasured_rounds`.
 std::vector<std::size_t> share_batches(std::span<const Throughput> throughputs, std::uint64_t batches,
                                        std::size_t most, double unmeasured_rounds = 1);
 

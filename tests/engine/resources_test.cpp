@@ -61,6 +61,12 @@ TEST(LoadBalance, FollowsTheThroughputsAndLosesNoBatch) {
   }
 }
 
+TEST(LoadBalance, AProcessThatHadNoPartInALevelsFirstBatchSharesTheLaterOnes) {
+  const std::array throughputs{Throughput{1, 1e-3}, Throughput{1, 0}, Throughput{1, 0}};
+  EXPECT_THAT(share_batches(throughputs, 3, 1000), testing::ElementsAre(1, 1, 1));
+  EXPECT_THAT(share_batches(throughputs, 300, 1000), testing::ElementsAre(100, 100, 100));
+}
+
 /// Each workspace claims a gigabyte, and counts itself.
 class LargeWorkspaceProblem final : public Problem {
  public:
