@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <atomic>
 #include <cstdint>
 #include <numeric>
 #include <span>
@@ -50,28 +52,42 @@ AdjacencyList<T> bucket_rows(std::size_t row_count, const EmitAll& emit_all) {
   return rows;
 }
 
+/// Room for a size that is only predicted.
+constexpr std::size_t with_spare(std::size_t size) { return size + size / 32; }
+
 /// Joins `part(0)`, …, `part(count - 1)`, which it makes in parallel.
 template <class T>
 AdjacencyList<T> join_parts(std::size_t count, const std::function<AdjacencyList<T>(std::size_t)>& part) {
   if (count <= 1) return count == 0 ? AdjacencyList<T>() : part(0);
-  // With many parts, the middle one predicts the size, with an eighth to spare. The first lies on a boundary.
-  constexpr std::size_t kManyParts = 8;
   std::vector<AdjacencyList<T>> parts(count);
-  const std::size_t middle = count < kManyParts ? count : count / 2;
+  // With many parts, three predict the size. The first would not, since it lies on a boundary.
+  constexpr std::size_t kManyParts = 12;
+  const std::array probes{count / 3, count / 2 + 1, count * 3 / 4 - 1};
+  const auto is_probe = [&](std::size_t k) {
+    return count >= kManyParts && std::ranges::count(probes, k) > 0;
+  };
   AdjacencyList<T> rows;
-  if (middle < count) {
-    parts[middle] = part(middle);
-    rows.offsets.reserve(parts[middle].offsets.size() * count * 9 / 8);
-    rows.items.reserve(parts[middle].items.size() * count * 9 / 8);
-    touch_pages(rows.items.data(), parts[middle].items.size() * (count - 1) * sizeof(T));
+  if (count >= kManyParts) {
+    run_tasks(probes.size(), [&](std::size_t k) { parts[probes[k]] = part(probes[k]); });
+    const auto& largest =
+        parts[std::ranges::max(probes, {}, [&](std::size_t k) { return parts[k].items.size(); })];
+    rows.offsets.reserve(with_spare(largest.offsets.size() * count));
+    rows.items.reserve(with_spare(largest.items.size() * count));
+    touch_pages(rows.items.data(), largest.items.size() * (count - 1) * sizeof(T));
   }
   // Each part is appended while it is still in the cache.
   run_tasks_in_order(
       count,
       [&](std::size_t k) {
-        if (k != middle) parts[k] = part(k);
+        if (!is_probe(k)) parts[k] = part(k);
       },
-      [&](std::size_t k) { rows.append(std::exchange(parts[k], {})); });
+      [&](std::size_t k) {
+        // Doubling could leave half of a large list unused.
+        const std::size_t size = rows.items.size() + parts[k].items.size();
+        if (size > rows.items.capacity())
+          rows.items.reserve(std::min(with_spare(size * count / (k + 1)), 4 * size));
+        rows.append(std::exchange(parts[k], {}));
+      });
   return rows;
 }
 
@@ -79,11 +95,18 @@ AdjacencyList<T> join_parts(std::size_t count, const std::function<AdjacencyList
 /// gets its own copy of `fill`, which may therefore own scratch space.
 template <class T, class Fill>
 AdjacencyList<T> build_row_groups(std::size_t group_count, const Fill& fill, std::size_t grain = 2048) {
+  // The size of any earlier part spares the next its growth.
+  std::atomic<std::size_t> likely_rows = 0;
+  std::atomic<std::size_t> likely_items = 0;
   const auto part = [&](std::size_t k) {
     Fill own_fill = fill;
     AdjacencyList<T> rows;
+    rows.offsets.reserve(with_spare(likely_rows));
+    rows.items.reserve(with_spare(likely_items));
     for (std::size_t group = k * grain; group < std::min(group_count, (k + 1) * grain); ++group)
       own_fill(group, rows);
+    likely_rows = rows.size();
+    likely_items = rows.items.size();
     return rows;
   };
   return join_parts<T>((group_count + grain - 1) / grain, std::cref(part));

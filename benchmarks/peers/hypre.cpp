@@ -48,7 +48,7 @@ class Hypre final : public PeerSolver {
   }
 
   void solve(const CsrMatrix& matrix, std::span<const double> load, std::span<double> x) override {
-    std::ranges::transform(matrix.items, values_.begin(), &Entry::value);
+    std::ranges::transform(matrix.items, values_.begin(), [](const Entry& entry) { return entry.value; });
     HYPRE_IJMatrixSetValues(matrix_, size_, lengths_.data(), rows_.data(), columns_.data(), values_.data());
     HYPRE_IJMatrixAssemble(matrix_);
     HYPRE_IJVectorSetValues(load_, size_, rows_.data(), load.data());

@@ -73,6 +73,8 @@ EmbeddedMesh embed(BoxMesh marked) {
   for (const Index cell : domain_cells) {
     for (const Index vertex : box.cell(cell)) vertex_in_domain[vertex] = 0;
   }
+  domain.vertices.reserve(std::ranges::count(vertex_in_domain, 0));
+  result.vertex_in_box.reserve(domain.vertices.capacity());
   for (Index vertex = 0; vertex < box.vertices.size(); ++vertex) {
     if (vertex_in_domain[vertex] == kNoIndex) continue;
     vertex_in_domain[vertex] = domain.vertices.size();

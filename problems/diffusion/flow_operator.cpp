@@ -40,11 +40,9 @@ FlowOperator::FlowOperator(const CellStiffness& cells, const Forcing& forcing, s
     : fixed_(forcing.fixed()), rates_(forcing.loads().rates()), pattern_(&solver.pattern()) {
   const FunctionSpace& space = cells.space();
   std::vector<Index> dofs;
-  for (const Index row : solver.order()) {
-    dofs.push_back(free[row]);
-    std::ranges::copy(forcing.loads().matrix()[free[row]], std::back_inserter(load_map_.items));
-    load_map_.close_row();
-  }
+  dofs.reserve(space.size());
+  for (const Index row : solver.order()) dofs.push_back(free[row]);
+  load_map_ = rows_in(forcing.loads().matrix(), dofs);
   matrix_map_ = stiffness_map(cells, dofs, solver.pattern());
   std::ranges::copy(fixed_.dirichlet_nodes(), std::back_inserter(dofs));
   positions_ = positions_in(dofs, space.size());

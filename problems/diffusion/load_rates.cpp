@@ -33,10 +33,13 @@ CsrMatrix RateSums::matrix() const {
   const auto others = bucket_rows<Entry>(certain_.size(), [&](const auto& emit) {
     for (const auto& [row, entry] : others_) emit(row, entry);
   });
-  return sum_rows(certain_.size(), [&](std::size_t row, RowSum& sum) {
-    if (certain_[row] != 0) sum.add(0, certain_[row]);
-    for (const Entry& entry : others[row]) sum.add(entry.column, entry.value);
-  });
+  return build_rows<Entry>(certain_.size(),
+                           [&, sum = RowSum()](std::size_t row, std::vector<Entry>& out) mutable {
+                             if (certain_[row] != 0) out.push_back({0, certain_[row]});
+                             if (others[row].empty()) return;
+                             for (const Entry& entry : others[row]) sum.add(entry.column, entry.value);
+                             sum.flush(out);
+                           });
 }
 
 }  // namespace mlqmc::inline problems

@@ -37,7 +37,9 @@ MapObserver::MapObserver(const MapParameters& map, const SpaceContext& on, const
     : map_(&map), vertices_(on.space->mesh().vertices.size()) {
   if (map.time) time_index_ = output_time_index(*flow.equation->time, *map.time);
   if (map.of == MapParameters::Of::kField) {
-    field_.emplace(field_at_vertices(*field.parameters, *field.on));
+    field_.emplace([own = field.parameters, on = field.on] { return field_at_vertices(*own, *on); });
+    // Most runs have no measurements, and never ask for their map. Another's faults show before any sampling.
+    if (map.source != MapParameters::Source::kMeasurements) static_cast<void>(**field_);
   } else if (map.of == MapParameters::Of::kCapture) {
     zone_.emplace(map.capture, *on.space, *flow.equation, *flow.rates);
   } else {
@@ -80,7 +82,7 @@ void MapObserver::write(const FieldState& field, const FlowState& flow, const Pa
     write_values(fall, 0, 0, rows);
   } else if (field_) {
     std::vector<Pack> values(vertices_);
-    field_->values(field, values);
+    (**field_).values(field, values);
     write_values([&](std::size_t vertex) { return values[vertex]; }, 0, 0, rows);
   } else {
     const double origin = map_->source == MapParameters::Source::kSolutionStatistics ? offset_ : rows.origin;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/lazy.hpp"
 #include "problems/diffusion/observer.hpp"
 #include "problems/diffusion/transport/capture_zone.hpp"
 
@@ -18,7 +19,7 @@ struct MapRows {
 /// A map on one mesh. Any thread may call it.
 class MapObserver {
  public:
-  /// The parameters must outlive it. `flow` is read only for a map of the flow.
+  /// The parameters, and what `field` points to, must outlive it. `flow` is read only for a map of the flow.
   MapObserver(const MapParameters& map, const SpaceContext& on, const FieldContext& field,
               const FlowContext& flow);
 
@@ -38,7 +39,7 @@ class MapObserver {
   std::optional<std::size_t> time_index_;
   std::vector<Index> positions_;  ///< Of each vertex, in a FlowState's solution.
   double offset_ = 0;
-  std::optional<FieldAtPoints> field_;
+  std::optional<Lazy<FieldAtPoints>> field_;
   std::optional<CaptureZone> zone_;
 };
 

@@ -101,7 +101,8 @@ Aggregates aggregate(const FilteredMatrix& matrix) {
   });
   for (std::size_t row = 0; row < strong.size(); ++row) {
     if (result.of_row[row] != kNoIndex || neighbours(strong, row).empty()) continue;
-    Index& joined = result.of_row[std::ranges::min(neighbours(strong, row), {}, &Entry::value).column];
+    const auto value = [](const Entry& entry) { return entry.value; };
+    Index& joined = result.of_row[std::ranges::min(neighbours(strong, row), {}, value).column];
     if (joined == kNoIndex) joined = result.count++;
     result.of_row[row] = joined;
   }

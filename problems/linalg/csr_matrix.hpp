@@ -5,8 +5,9 @@
 
 namespace mlqmc::inline problems {
 
+/// Packed, since padding would be a quarter of most large matrices. So take no reference to a value.
 template <class T>
-struct EntryOf {
+struct [[gnu::packed, gnu::aligned(alignof(Index))]] EntryOf {
   Index column;
   T value;
 };
