@@ -57,6 +57,24 @@ using LaneMask = std::bitset<kLanes>;
 template <class T>
 using PerLane = std::array<T, kLanes>;
 
+/// Picks one of two things by whether T is float, as between the two instances of a kernel.
+template <class T, class Single, class Double>
+constexpr auto by_precision(Single for_floats, Double for_doubles) {
+  if constexpr (std::is_same_v<T, float>) {
+    return for_floats;
+  } else {
+    return for_doubles;
+  }
+}
+
+/// The same numbers in another precision.
+template <class To, class From>
+PackOf<To> converted(const PackOf<From>& pack) {
+  PackOf<To> result;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) result[lane] = static_cast<To>(pack[lane]);
+  return result;
+}
+
 inline Pack magnitude(const Pack& a) {
   return by_lane([](Real x) { return std::abs(x); }, a);
 }
@@ -67,6 +85,12 @@ inline Pack smaller(const Pack& a, const Pack& b) {
 
 inline Pack larger(const Pack& a, const Pack& b) {
   return by_lane([](Real x, Real y) { return std::max(x, y); }, a, b);
+}
+
+/// The power of two that brings a number near 1, and so scales without rounding.
+inline Pack exact_inverse(const Pack& sizes) {
+  return by_lane([](Real size) { return std::isnormal(size) ? std::ldexp(1.0, -std::ilogb(size)) : 1; },
+                 sizes);
 }
 
 /// The lanes in which the packs' numbers meet a condition.

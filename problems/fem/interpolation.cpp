@@ -1,5 +1,7 @@
 #include "problems/fem/interpolation.hpp"
 
+#include "problems/linalg/csr_matrix.hpp"
+
 namespace mlqmc::inline problems {
 namespace {
 
@@ -24,8 +26,8 @@ bool has_round_cells(const Mesh& mesh) {
   return true;
 }
 
-std::vector<Prolongation> linear_prolongations(const Bisections& bisections, std::vector<Index> unknowns) {
-  std::vector<Prolongation> prolongations;
+std::vector<Midpoints> linear_prolongations(const Bisections& bisections, std::vector<Index> unknowns) {
+  std::vector<Midpoints> prolongations;
   for (const std::span<const Edge> parents : bisections) {
     std::vector<Index> coarse;
     for (const Index vertex : unknowns) {
@@ -33,12 +35,12 @@ std::vector<Prolongation> linear_prolongations(const Bisections& bisections, std
     }
     if (coarse.empty()) break;
     const std::vector<Index> positions = positions_in(coarse, parents.size());
-    const auto add_row = [&](std::size_t row, std::vector<Entry>& out) {
+    Midpoints& own =
+        prolongations.emplace_back(Midpoints{std::vector<Parents>(unknowns.size()), coarse.size()});
+    for_each_index(unknowns.size(), [&](std::size_t row) {
       const auto [a, b] = parents[unknowns[row]];
-      if (positions[a] != kNoIndex) out.push_back({positions[a], a == b ? 1 : 0.5});
-      if (positions[b] != kNoIndex && a != b) out.push_back({positions[b], 0.5});
-    };
-    prolongations.push_back({build_rows<Entry>(unknowns.size(), add_row), coarse.size()});
+      own.parents[row] = {positions[a], positions[b]};
+    });
     unknowns = std::move(coarse);
   }
   return prolongations;

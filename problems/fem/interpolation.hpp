@@ -2,7 +2,7 @@
 #pragma once
 
 #include "geometry/hierarchy/embedded_mesh.hpp"
-#include "problems/linalg/csr_matrix.hpp"
+#include "problems/linalg/midpoints.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -15,6 +15,6 @@ bool has_round_cells(const Mesh& mesh);
 
 /// From each mesh to the next finer one, finest first. The rows of the first are the `unknowns` among the
 /// finest vertices. A coarser vertex is an unknown if it is one on the finer mesh.
-std::vector<Prolongation> linear_prolongations(const Bisections& bisections, std::vector<Index> unknowns);
+std::vector<Midpoints> linear_prolongations(const Bisections& bisections, std::vector<Index> unknowns);
 
 }  // namespace mlqmc::inline problems

@@ -26,14 +26,11 @@ class ConditionEstimate {
     for (std::size_t row = 0; row < finest.pattern.size(); ++row) load_.push_back(finest.diagonal(row));
   }
 
-  /// Takes in what the smoother of a grid would solve, and passes on to the next grid.
-  void add_grid(const LowerTriangle& matrix, const CsrMatrix& prolongation, std::size_t coarse_size) {
-    std::vector<double> coarse(coarse_size);
-    for (std::size_t row = 0; row < load_.size(); ++row) {
-      include(load_[row] / matrix.diagonal(row));
-      for (const auto [column, weight] : prolongation[row]) coarse[column] += weight * load_[row];
-    }
-    load_ = std::move(coarse);
+  /// Takes in what the smoother of a grid would solve. `restrict` passes a vector on to the next grid.
+  template <class Restrict>
+  void add_grid(const LowerTriangle& matrix, const Restrict& restrict) {
+    for (std::size_t row = 0; row < load_.size(); ++row) include(load_[row] / matrix.diagonal(row));
+    load_ = restrict(load_);
   }
 
   void add_coarsest(const Cholesky& solver) {
@@ -77,24 +74,34 @@ SweepOrder grid_order(const CsrMatrix& matrix, Values values, const AmgParameter
   return mean_length < parameters.least_line_length ? banded_sweep_order(matrix) : sweep_order(matrix, lines);
 }
 
-/// Splits each single entry in two, since rows of one length are the fastest to multiply by.
-CsrMatrix with_two_entries(const CsrMatrix& prolongation) {
-  CsrMatrix even{std::vector<Index>(prolongation.size() + 1), large_vector<Entry>(2 * prolongation.size())};
-  for_each_index(prolongation.size(), [&](std::size_t row) {
-    even.offsets[row + 1] = 2 * (row + 1);
-    const std::span<const Entry> own = prolongation[row];
-    if (own.empty()) return;
-    const double share = own.size() == 1 ? 0.5 : 1;
-    even.items[2 * row] = {own.front().column, share * own.front().value};
-    even.items[2 * row + 1] = {own.back().column, share * own.back().value};
-  });
-  return even;
-}
-
 }  // namespace
 
+std::vector<double> Amg::Coarsening::restricted(std::span<const double> x, std::size_t coarse_size) const {
+  std::vector<double> coarse(coarse_size);
+  for (std::size_t row = 0; row < prolongation.size(); ++row) {
+    for (const auto [column, weight] : prolongation[row]) coarse[column] += weight * x[row];
+  }
+  for (std::size_t row = 0; row < midpoints.parents.size(); ++row) {
+    for (const Index parent : midpoints.parents[row]) {
+      if (parent != kNoIndex) coarse[parent] += x[row] / 2;
+    }
+  }
+  return coarse;
+}
+
+void Amg::Coarsening::renumber(std::span<const Index> order) {
+  if (!terms) {
+    renumber_columns(prolongation, order);
+    return;
+  }
+  const std::vector<Index> positions = positions_in(order, order.size());
+  for_each_index(midpoints.parents.size(), [&](std::size_t row) {
+    for (Index& parent : midpoints.parents[row]) parent = parent == kNoIndex ? parent : positions[parent];
+  });
+}
+
 Amg::Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters,
-         std::span<const Prolongation> given)
+         std::span<const Midpoints> given)
     : values_(values) {
   std::vector<Coarsening> coarsenings;
   std::vector<std::vector<Index>> orders;
@@ -115,17 +122,22 @@ Amg::Amg(const CsrMatrix& reference, Values values, const AmgParameters& paramet
     if (!is_shared() && sweep.continues_line.empty()) schedule_wavefronts(*matrix, sweep);
     grids_.push_back(
         {LowerTriangle(*matrix, sweep.order), std::move(sweep.ranges), std::move(sweep.continues_line)});
-    own.prolongation = rows_in(depth < given.size() ? given[depth].matrix : own.prolongation, sweep.order);
-    if (depth < given.size())
-      next = own.terms.emplace(grids_.back().matrix, own.prolongation, given[depth].coarse_size).product();
+    if (depth < given.size()) {
+      own.midpoints = {std::vector<Parents>(matrix->size()), given[depth].coarse_size};
+      for_each_index(matrix->size(), [&](std::size_t row) {
+        own.midpoints.parents[row] = given[depth].parents[sweep.order[row]];
+      });
+      next = own.terms.emplace(grids_.back().matrix, own.midpoints).product();
+    } else {
+      own.prolongation = rows_in(own.prolongation, sweep.order);
+    }
     coarsenings.push_back(std::move(own));
     orders.push_back(std::move(sweep.order));
     coarse = std::move(next);
     if (coarse.size() <= parameters.coarsest_size) coarsest_.emplace(coarse, values);
   }
   orders.emplace_back(coarsest_->order().begin(), coarsest_->order().end());
-  for (std::size_t depth = 0; depth < grids_.size(); ++depth)
-    renumber_columns(coarsenings[depth].prolongation, orders[depth + 1]);
+  for (std::size_t depth = 0; depth < grids_.size(); ++depth) coarsenings[depth].renumber(orders[depth + 1]);
   order_ = std::move(orders.front());
   if (is_shared()) {
     scale_ = 1 / finest().matrix.values.front();
@@ -143,8 +155,11 @@ const AdjacencyList<Index>& Amg::pattern_below(std::size_t depth) const {
 
 void Amg::choose_precision(std::span<const Coarsening> coarsenings, const AmgParameters& parameters) {
   ConditionEstimate condition(finest().matrix);
-  for (std::size_t depth = 0; depth < grids_.size(); ++depth)
-    condition.add_grid(grids_[depth].matrix, coarsenings[depth].prolongation, pattern_below(depth).size());
+  for (std::size_t depth = 0; depth < grids_.size(); ++depth) {
+    condition.add_grid(grids_[depth].matrix, [&](std::span<const double> x) {
+      return coarsenings[depth].restricted(x, pattern_below(depth).size());
+    });
+  }
   condition.add_coarsest(*coarsest_);
   // The pivots of a line are differences of its strong couplings.
   const bool has_lines =
@@ -157,8 +172,8 @@ void Amg::choose_precision(std::span<const Coarsening> coarsenings, const AmgPar
 void Amg::set_operators(std::size_t depth, Coarsening coarsening, std::span<const Index> coarse_order) {
   Grid& grid = grids_[depth];
   auto& [floats, doubles] = grid.in_each_type;
-  auto& [prolongation, terms] = coarsening;
-  CsrMatrix restriction = transpose(prolongation, pattern_below(depth).size());
+  auto& [prolongation, midpoints, terms] = coarsening;
+  CsrMatrix restriction = terms ? CsrMatrix() : transpose(prolongation, pattern_below(depth).size());
   GalerkinMap map;
   if (is_shared()) {
     grid.sweep_values = shared_sweep_values(grid.matrix, scale_);
@@ -167,7 +182,7 @@ void Amg::set_operators(std::size_t depth, Coarsening coarsening, std::span<cons
     map = terms ? terms->map(coarse_order, pattern_below(depth))
                 : galerkin_map(grid.matrix.pattern, restriction, prolongation, pattern_below(depth));
   }
-  if (terms) prolongation = with_two_entries(prolongation);
+  if (terms) grid.midpoints.emplace(std::move(midpoints));
   const auto keep = [](CsrMatrix& matrix, bool rounded, FloatCsrMatrix& in_floats, CsrMatrix& in_doubles) {
     if (rounded) in_floats = to_float(matrix);
     in_doubles = rounded ? CsrMatrix() : std::move(matrix);

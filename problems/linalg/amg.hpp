@@ -54,14 +54,15 @@ class Amg {
     LowerTriangle matrix;  ///< Only a shared one keeps its values.
     SweepRanges ranges;
     std::vector<std::uint8_t> continues_line;
+    std::optional<MidpointTransfer> midpoints;  ///< If given, in place of the two matrices.
     std::tuple<Operators<float>, Operators<double>> in_each_type;
     std::vector<float> sweep_values;  ///< If shared.
   };
 
   /// The first prolongations may be `given`, finest first. The rows of each are the columns of the one
-  /// before, and each is that of BisectionTerms.
+  /// before.
   Amg(const CsrMatrix& reference, Values values, const AmgParameters& parameters,
-      std::span<const Prolongation> given = {});
+      std::span<const Midpoints> given = {});
 
   /// The rows of the reference matrix, in the order of the finest grid.
   [[nodiscard]] std::span<const Index> order() const { return order_; }
@@ -76,8 +77,14 @@ class Amg {
  private:
   /// From a grid to the next, while they are set up.
   struct Coarsening {
-    CsrMatrix prolongation;
-    std::optional<BisectionTerms> terms;  ///< If the prolongation is given.
+    /// Pᵀ x
+    [[nodiscard]] std::vector<double> restricted(std::span<const double> x, std::size_t coarse_size) const;
+    /// Column `order[k]` becomes column k.
+    void renumber(std::span<const Index> order);
+
+    CsrMatrix prolongation;  ///< Empty if it is given. Else the next two are.
+    Midpoints midpoints;
+    std::optional<BisectionTerms> terms;
   };
 
   [[nodiscard]] const AdjacencyList<Index>& pattern_below(std::size_t depth) const;

@@ -16,7 +16,7 @@ namespace mlqmc::inline problems {
 class AmgCg final : public Solver {
  public:
   AmgCg(const CsrMatrix& reference, Values values, const SolverOptions& options,
-        std::span<const Prolongation> given = {})
+        std::span<const Midpoints> given = {})
       : amg_(reference, values,
              {.aggregation = values == Values::kShared ? kPlainAggregation : AggregationParameters{},
               .may_round = options.may_round},

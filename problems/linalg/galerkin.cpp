@@ -99,14 +99,6 @@ std::vector<double> in_row_sum_form(const LowerTriangle& matrix) {
   return values;
 }
 
-/// A row of P is half the sum of two unit vectors, which may be the same or be missing.
-using Parents = std::array<Index, 2>;
-
-Parents parents_of(std::span<const Entry> row) {
-  if (row.empty()) return {kNoIndex, kNoIndex};
-  return {row.front().column, row.size() == 2 || row.front().value == 1 ? row.back().column : kNoIndex};
-}
-
 /// Calls `visit(row, column, value)` for the terms of g gᵀ in row-sum form, with g = Σ_k signs_k
 /// e_(columns_k).
 template <std::size_t N, class Visit>
@@ -138,11 +130,10 @@ void for_edge_product(Parents i, Parents j, const Visit& visit) {
 
 }  // namespace
 
-BisectionTerms::BisectionTerms(const LowerTriangle& fine, const CsrMatrix& prolongation,
-                               std::size_t coarse_size) {
+BisectionTerms::BisectionTerms(const LowerTriangle& fine, const Midpoints& midpoints) {
   const std::vector<double> values = in_row_sum_form(fine);
-  std::vector<Parents> parents(prolongation.size());
-  for_each_index(parents.size(), [&](std::size_t row) { parents[row] = parents_of(prolongation[row]); });
+  const std::span<const Parents> parents = midpoints.parents;
+  const std::size_t coarse_size = midpoints.coarse_size;
   terms_ = bucket_rows<Term>(coarse_size, [&](const auto& emit) {
     for (Index i = 0; i < fine.pattern.size(); ++i) {
       const Index own = fine.pattern.offsets[i + 1] - 1;

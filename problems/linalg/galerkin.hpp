@@ -3,6 +3,7 @@
 #pragma once
 
 #include "problems/linalg/csr_matrix.hpp"
+#include "problems/linalg/midpoints.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -16,7 +17,7 @@ struct GalerkinMap {
 GalerkinMap galerkin_map(const AdjacencyList<Index>& fine_pattern, const CsrMatrix& restriction,
                          const CsrMatrix& prolongation, const AdjacencyList<Index>& coarse_pattern);
 
-/// The same for the linear interpolation from a mesh to its bisection, whose entries are 1 or ½. With p_i for
+/// The same for the interpolation of Midpoints. With p_i for
 /// its rows, and a sum over the pairs {i, j} of coupled rows,
 ///
 ///   A_c = Σ_i s_i p_i p_iᵀ - Σ a_ij (p_i - p_j) (p_i - p_j)ᵀ.
@@ -25,7 +26,7 @@ GalerkinMap galerkin_map(const AdjacencyList<Index>& fine_pattern, const CsrMatr
 /// whose sum is 0 in the reference matrix has its term lumped, and so adds nothing either.
 class BisectionTerms {
  public:
-  BisectionTerms(const LowerTriangle& fine, const CsrMatrix& prolongation, std::size_t coarse_size);
+  BisectionTerms(const LowerTriangle& fine, const Midpoints& midpoints);
 
   /// A_c for the reference matrix.
   [[nodiscard]] CsrMatrix product() const;

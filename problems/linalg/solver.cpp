@@ -166,13 +166,12 @@ LaneMask Solver::Worker::solve_block(std::span<Block> x) {
 }
 
 std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, Values values,
-                                    const SolverOptions& options,
-                                    std::span<const Prolongation> prolongations) {
+                                    const SolverOptions& options, std::span<const Midpoints> bisections) {
   const SystemSize size{dimension, static_cast<double>(reference.size()), values};
   if (reference.size() == 0 || solver_cost(size, options).method == SolverMethod::kCholesky) {
     return std::make_unique<Cholesky>(reference, values);
   }
-  return std::make_unique<AmgCg>(reference, values, options, prolongations);
+  return std::make_unique<AmgCg>(reference, values, options, bisections);
 }
 
 }  // namespace mlqmc::inline problems

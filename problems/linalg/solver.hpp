@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "problems/linalg/csr_matrix.hpp"
-#include "sampling/pack.hpp"
+#include "problems/linalg/midpoints.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -119,9 +119,8 @@ SolverCost solver_cost(const SystemSize& size, const SolverOptions& options);
 bool factorization_pays(const SystemSize& size, const SolverOptions& options, std::size_t right_sides);
 
 /// `reference` is a whole symmetric matrix, typical of those to come. Multigrid starts with any
-/// `prolongations`, finest first, and makes its further grids by aggregation.
+/// `bisections`, finest first, and makes its further grids by aggregation.
 std::unique_ptr<Solver> make_solver(const CsrMatrix& reference, int dimension, Values values,
-                                    const SolverOptions& options,
-                                    std::span<const Prolongation> prolongations = {});
+                                    const SolverOptions& options, std::span<const Midpoints> bisections = {});
 
 }  // namespace mlqmc::inline problems

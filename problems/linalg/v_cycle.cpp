@@ -14,12 +14,12 @@ VCycle<T, U>::VCycle(const Amg& amg)
   const auto zeros = [](std::size_t size) { return large_vector<PackFor<T>>(size); };
   for (const Amg::Grid& grid : amg.grids()) {
     const std::size_t size = grid.matrix.pattern.size();
-    grids_.push_back({zeros(size), zeros(size), zeros(size),
+    grids_.push_back({zeros(size), zeros(size + 1), zeros(size),
                       zeros(amg.is_shared() ? 0 : grid.matrix.pattern.items.size()),
                       large_vector<Pack>(grid.operators<double>().from_slots.size())});
   }
   grids_.push_back({zeros(coarsest_x_.size()),
-                    zeros(coarsest_x_.size()),
+                    zeros(coarsest_x_.size() + 1),
                     {},
                     zeros(kIsSingle ? amg.coarsest().pattern().items.size() : 0)});
   if (!kIsSingle && !amg.is_shared()) diagonal_ = large_vector<Pack>(amg.order().size());
@@ -54,7 +54,7 @@ LaneMask VCycle<T, U>::set_values(std::span<const PackFor<U>> values) {
     });
     const Amg::Operators<U>& galerkin = grid.operators<U>();
     multiply(galerkin.from_slots, values, coarser);
-    multiply_add(galerkin.from_diagonal, diagonal, coarser);
+    if (!grid.midpoints) multiply_add(galerkin.from_diagonal, diagonal, coarser);
     if (!kIsSingle && depth == 0) scale_ = Pack::filled(1) / diagonal_.front();
     grid.ranges.forward([&](std::size_t, Index first, Index last) {
       if constexpr (kIsSingle) {
@@ -68,7 +68,7 @@ LaneMask VCycle<T, U>::set_values(std::span<const PackFor<U>> values) {
   }
   coarsest_values_.resize(values.size());
   for (std::size_t slot = 0; slot < values.size(); ++slot)
-    std::ranges::copy(values[slot].lanes, coarsest_values_[slot].lanes.begin());
+    coarsest_values_[slot] = converted<Real>(values[slot]);
   return amg_->coarsest().factorize(coarsest_values_, coarsest_factors_);
 }
 
@@ -79,32 +79,35 @@ void VCycle<T, U>::solve_coarsest() {
   for (std::size_t row = 0; row < own.b.size(); ++row)
     coarsest_x_[row] = by_lane(std::multiplies(), unscale, own.b[row]);
   amg_->coarsest().substitute(coarsest_factors_, coarsest_x_);
-  for (std::size_t row = 0; row < own.b.size(); ++row)
-    std::ranges::copy(coarsest_x_[row].lanes, own.x[row].lanes.begin());
+  for (std::size_t row = 0; row < own.b.size(); ++row) own.x[row] = converted<T>(coarsest_x_[row]);
 }
 
 template <class T, class U>
-void VCycle<T, U>::v_cycle(std::size_t depth) {
+void VCycle<T, U>::v_cycle(std::size_t depth, const PackFor<T>* b, std::span<PackFor<T>> x) {
   if (depth == amg_->grids().size()) {
     solve_coarsest();
     return;
   }
   const Amg::Grid& grid = amg_->grids()[depth];
-  Vectors& own = grids_[depth];
+  const std::span<PackFor<T>> r = grids_[depth].r;
   Vectors& coarser = grids_[depth + 1];
   const TriangleView<T> a = matrix(depth);
-  grid.ranges.forward([&](std::size_t, Index first, Index last) {
-    forward_sweep(a, own.b.data(), own.x.data(), own.r.data(), first, last);
+  grid.ranges.forward(
+      [&](std::size_t, Index first, Index last) { forward_sweep(a, b, x.data(), r.data(), first, last); });
+  if (grid.midpoints) {
+    grid.midpoints->restrict(r.data(), coarser.b.data());
+    v_cycle(depth + 1, coarser.b.data(), coarser.x);
+    grid.midpoints->prolong(coarser.x.data(), x.data());
+  } else {
+    multiply(grid.operators<T>().restriction, r, coarser.b);
+    v_cycle(depth + 1, coarser.b.data(), coarser.x);
+    multiply_add(grid.operators<T>().prolongation, coarser.x, x);
+  }
+  for_each_range(r.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
+    std::copy(b + first, b + last, r.data() + first);
   });
-  multiply(grid.operators<T>().restriction, own.r, coarser.b);
-  v_cycle(depth + 1);
-  multiply_add(grid.operators<T>().prolongation, coarser.x, own.x);
-  for_each_range(own.b.size(), kRowsPerTask, [&](std::size_t first, std::size_t last) {
-    std::copy(own.b.data() + first, own.b.data() + last, own.r.data() + first);
-  });
-  grid.ranges.backward([&](std::size_t, Index first, Index last) {
-    backward_sweep(a, own.x.data(), own.r.data(), first, last);
-  });
+  grid.ranges.backward(
+      [&](std::size_t, Index first, Index last) { backward_sweep(a, x.data(), r.data(), first, last); });
 }
 
 template class VCycle<float, float>;

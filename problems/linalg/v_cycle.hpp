@@ -26,23 +26,25 @@ class VCycle {
   [[nodiscard]] std::span<PackFor<T>> values() { return grids_.front().sweep_values; }
 
   [[nodiscard]] std::span<PackFor<T>> input() { return grids_.front().b; }
-  [[nodiscard]] std::span<PackFor<T>> output() { return grids_.front().x; }
+  [[nodiscard]] std::span<PackFor<T>> output() { return std::span(grids_.front().x).first(input().size()); }
   /// A vector that is free between cycles.
   [[nodiscard]] std::span<PackFor<T>> scratch() { return grids_.front().r; }
 
-  void apply() { v_cycle(0); }
+  void apply() { apply(input(), output()); }
+  /// The same for the caller's own vectors.
+  void apply(std::span<const PackFor<T>> b, std::span<PackFor<T>> x) { v_cycle(0, b.data(), x); }
 
  private:
   struct Vectors {
     std::vector<PackFor<T>> b;
-    std::vector<PackFor<T>> x;
+    std::vector<PackFor<T>> x;  ///< With the last 0 that a MidpointTransfer needs.
     std::vector<PackFor<T>> r;
     std::vector<PackFor<T>> sweep_values;
     std::vector<Pack> coarser_values;  ///< Empty in single precision.
   };
 
   [[nodiscard]] TriangleView<T> matrix(std::size_t depth) const;
-  void v_cycle(std::size_t depth);
+  void v_cycle(std::size_t depth, const PackFor<T>* b, std::span<PackFor<T>> x);
   void solve_coarsest();
 
   const Amg* amg_;

@@ -288,7 +288,7 @@ TEST(GeometricMultigrid, ItsProlongationInterpolatesLinearFunctionsExactly) {
       for (const Point& vertex : mesh.vertices) values.push_back(Pack::filled(1 + dot(vertex, {2, -3, 5})));
       return dense(values);
     };
-    const auto matrix = [&](int k) { return dense(prolongations[k].matrix, prolongations[k].coarse_size); };
+    const auto matrix = [&](int k) { return dense(prolongations[k]); };
     EXPECT_TRUE((matrix(0) * matrix(1) * linear(spaces.at(0).mesh.domain)).isApprox(linear(fine), 1e-14));
   }
 }

@@ -110,7 +110,7 @@ TEST(GeometricMultigrid, ItsTermsGiveTheTripleProduct) {
     SpaceHierarchy spaces({std::make_shared<BoxHierarchy>(unit_cube(dimension, 3))});
     spaces.discard_boxes();
     const std::vector<Index> free = inner_vertices(spaces.at(1).mesh.domain);
-    const auto [p, size] = linear_prolongations(spaces.bisections(1), free).front();
+    const Midpoints p = linear_prolongations(spaces.bisections(1), free).front();
     // A mass matrix gives each edge a coupling, and each row a sum.
     const FunctionSpace& space = spaces.at(1).space;
     const CsrMatrix a = assemble(space, free, [&](Index cell, std::size_t i) {
@@ -118,8 +118,38 @@ TEST(GeometricMultigrid, ItsTermsGiveTheTripleProduct) {
       for (std::size_t j = 0; j < space.element().size(); ++j) row[j] *= 1 + cell % 7;
       return row;
     });
-    const Eigen::MatrixXd expected = dense(p, size).transpose() * dense(a, a.size()) * dense(p, size);
-    EXPECT_TRUE(dense(BisectionTerms(LowerTriangle(a), p, size).product(), size).isApprox(expected, 1e-13));
+    const Eigen::MatrixXd expected = dense(p).transpose() * dense(a, a.size()) * dense(p);
+    EXPECT_TRUE(
+        dense(BisectionTerms(LowerTriangle(a), p).product(), p.coarse_size).isApprox(expected, 1e-13));
+  }
+}
+
+template <class T>
+void expect_the_products_of(const Midpoints& p, double tolerance) {
+  const MidpointTransfer transfer(p);
+  const std::vector<Pack> fine = random_packs(p.parents.size(), 1);
+  const std::vector<Pack> coarse = random_packs(p.coarse_size, 2);
+  std::vector<PackOf<T>> own_fine = converted_all<T>(fine);
+  std::vector<PackOf<T>> own_coarse(coarse.size());
+  transfer.restrict(own_fine.data(), own_coarse.data());
+  EXPECT_TRUE(dense(converted_all<Real>(own_coarse)).isApprox(dense(p).transpose() * dense(fine), tolerance));
+  own_coarse = converted_all<T>(coarse);
+  own_coarse.emplace_back();
+  transfer.prolong(own_coarse.data(), own_fine.data());
+  EXPECT_TRUE(
+      dense(converted_all<Real>(own_fine)).isApprox(dense(fine) + dense(p) * dense(coarse), tolerance));
+}
+
+TEST(GeometricMultigrid, ItsTransfersAreThePlainProducts) {
+  for (const int dimension : {1, 2, 3}) {
+    SpaceHierarchy spaces({std::make_shared<BoxHierarchy>(unit_cube(dimension, 3))});
+    spaces.discard_boxes();
+    const Midpoints p =
+        linear_prolongations(spaces.bisections(1), inner_vertices(spaces.at(1).mesh.domain)).front();
+    for_each_target([&] {
+      expect_the_products_of<float>(p, 2e-7);
+      expect_the_products_of<Real>(p, 1e-15);
+    });
   }
 }
 

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "problems/linalg/csr_matrix.hpp"
-#include "sampling/pack.hpp"
+#include "problems/linalg/midpoints.hpp"
 
 namespace mlqmc {
 
@@ -13,6 +13,24 @@ inline Eigen::MatrixXd dense(const CsrMatrix& matrix, std::size_t columns) {
   for (Index row = 0; row < matrix.size(); ++row) {
     for (const Entry& entry : matrix[row]) result(row, entry.column) += entry.value;
   }
+  return result;
+}
+
+inline Eigen::MatrixXd dense(const Midpoints& p) {
+  Eigen::MatrixXd result =
+      Eigen::MatrixXd::Zero(std::ssize(p.parents), static_cast<Eigen::Index>(p.coarse_size));
+  for (Index row = 0; row < p.parents.size(); ++row) {
+    for (const Index parent : p.parents[row]) {
+      if (parent != kNoIndex) result(row, parent) += 0.5;
+    }
+  }
+  return result;
+}
+
+template <class To, class From>
+std::vector<PackOf<To>> converted_all(const std::vector<PackOf<From>>& packs) {
+  std::vector<PackOf<To>> result(packs.size());
+  std::ranges::transform(packs, result.begin(), converted<To, From>);
   return result;
 }
 
