@@ -2,7 +2,6 @@
 
 #include "problems/linalg/cg_kernels.hpp"
 #include "problems/linalg/cg_lanes.hpp"
-#include "problems/linalg/gcr.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "problems/linalg/single_cg.hpp"
 #include "problems/linalg/v_cycle.hpp"
@@ -52,14 +51,10 @@ class CgWorker final : public Solver::Worker {
     return lanes.report;
   }
 
-  void approximate(std::span<const Pack> b, std::span<Pack> x) override {
-    const Pack scale = Pack::filled(static_cast<Real>(b.size())) / one_norm(b);
-    const std::span<PackFor<T>> input = cycle_.input();
-    for (std::size_t i = 0; i < b.size(); ++i)
-      std::ranges::copy((scale * b[i]).lanes, input[i].lanes.begin());
+  void approximate(std::span<const FloatPack> b, std::span<FloatPack> x) override {
+    std::ranges::transform(b, cycle_.input().begin(), converted<T, float>);
     cycle_.apply();
-    const std::span<PackFor<T>> output = cycle_.output();
-    for (std::size_t i = 0; i < b.size(); ++i) std::ranges::copy(output[i].lanes, x[i].lanes.begin());
+    std::ranges::transform(cycle_.output(), x.begin(), converted<float, T>);
   }
 
  private:

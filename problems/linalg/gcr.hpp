@@ -1,11 +1,13 @@
 // Generalized conjugate residuals, for a matrix that need not be symmetric and a preconditioner M⁻¹ that may
-// change between steps (Eisenstat, Elman and Schultz, SIAM J. Numer. Anal. 20, 1983). From x = 0 and r = b:
+// change between steps (Eisenstat, Elman and Schultz, SIAM J. Numer. Anal. 20, 1983). From r = b:
 //
-//   z = M⁻¹ r,  q = A z,  both less the multiples of earlier pairs that make q orthogonal to their q
-//   x += α z,   r -= α q,  α = rᵀq / qᵀq
+//   z_k = M⁻¹ r,    q_k = A z_k - Σ_j β_kj q_j,  which is orthogonal to those earlier q_j,
+//   r -= α_k q_k,   α_k = rᵀq_k / q_kᵀq_k.
 //
-// It keeps two earlier pairs, which is their Orthomin(2). With multigrid, all pairs would save 6% of the
-// steps.
+// At the end x = Σ c_k z_k, with c_j = α_j - Σ_k β_kj c_k. That sum is in double precision, so the rounding
+// of the steps stays relative to the residual, and not to the far larger terms of A x.
+//
+// It keeps two earlier q, which is their Orthomin(2). With multigrid, all would save 6% of the steps.
 #pragma once
 
 #include <functional>
@@ -15,13 +17,11 @@
 
 namespace mlqmc::inline problems {
 
-/// Σ |x_i|
-Pack one_norm(std::span<const Pack> x);
-
-/// The scratch space for one solve at a time. Each lane stops on its own.
+/// The scratch space for one solve at a time, whose steps are in the type T. Each lane stops on its own.
+template <class T>
 class Gcr {
  public:
-  using LinearOperator = std::function<void(std::span<const Pack> x, std::span<Pack> result)>;
+  using LinearOperator = std::function<void(std::span<const PackOf<T>> x, std::span<PackOf<T>> result)>;
 
   struct System {
     LinearOperator multiply;
@@ -33,15 +33,27 @@ class Gcr {
   LaneMask solve(const System& system, std::span<const Pack> b, std::span<Pack> x, const Pack& target,
                  LaneMask lanes, std::size_t most_steps);
 
-  struct Direction {
-    std::vector<Pack> z;
-    std::vector<Pack> q;
-    Pack square;  ///< qᵀq
+  static constexpr std::size_t kKept = 2;
+
+  struct Product {
+    std::vector<PackOf<T>> q;
+    PackOf<T> square;  ///< qᵀq
+  };
+
+  struct Step {
+    std::vector<PackOf<T>> z;
+    PackOf<T> alpha;
+    std::array<PackOf<T>, kKept> betas;  ///< From the latest earlier step back.
   };
 
  private:
-  std::vector<Pack> residual_;
-  std::array<Direction, 3> directions_;  ///< The newest comes first.
+  /// Returns Σ |r_i|.
+  Pack take_step(const System& system, std::size_t number, LaneMask lanes);
+  void add_up(std::size_t steps, const Pack& factor, LaneMask lanes, std::span<Pack> x) const;
+
+  std::vector<PackOf<T>> residual_;
+  std::array<Product, kKept + 1> products_;  ///< The newest comes first.
+  std::vector<Step> steps_;
 };
 
 }  // namespace mlqmc::inline problems

@@ -134,6 +134,12 @@ void linear_entries(std::span<const Entry> weights, const Pack* x, Pack& out) {
   store(add_row(Reals(0), weights, x), out);
 }
 
+void sum_magnitudes(std::span<const Pack> x, Pack& out) {
+  Reals sum = 0;
+  for (const Pack& term : x) sum = sum + abs(load(term));
+  store(sum, out);
+}
+
 void largest_entry(std::span<const Pack> x, Pack& out) {
   Reals largest = 0;
   for (const Pack& entry : x) largest = max(abs(load(entry)), largest);
@@ -156,6 +162,7 @@ HWY_EXPORT(products_of_rows);
 HWY_EXPORT(scaled_rows);
 HWY_EXPORT(bilinear_rows);
 HWY_EXPORT(linear_entries);
+HWY_EXPORT(sum_magnitudes);
 HWY_EXPORT(largest_entry);
 
 namespace {
@@ -249,6 +256,14 @@ Pack linear_form(std::span<const Entry> weights, std::span<const Pack> x) {
   return sum_over_ranges(weights.size(), [&](std::size_t first, std::size_t last) {
     Pack sum;
     HWY_DYNAMIC_DISPATCH(linear_entries)(weights.subspan(first, last - first), x.data(), sum);
+    return sum;
+  });
+}
+
+Pack one_norm(std::span<const Pack> x) {
+  return sum_over_ranges(x.size(), [&](std::size_t first, std::size_t last) {
+    Pack sum;
+    HWY_DYNAMIC_DISPATCH(sum_magnitudes)(x.subspan(first, last - first), sum);
     return sum;
   });
 }

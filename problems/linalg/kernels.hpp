@@ -52,6 +52,8 @@ Pack bilinear_form(std::span<const Index> index, const CsrMatrix& a, std::span<c
                    std::span<const Pack> v);
 /// Σ value · x_column
 Pack linear_form(std::span<const Entry> weights, std::span<const Pack> x);
+/// Σ |x_i|
+Pack one_norm(std::span<const Pack> x);
 /// max |x_i|
 Pack largest_magnitude(std::span<const Pack> x);
 

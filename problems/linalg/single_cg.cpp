@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "problems/linalg/cg_lanes.hpp"
-#include "problems/linalg/gcr.hpp"
 #include "problems/linalg/kernels.hpp"
 #include "problems/linalg/single_kernels.hpp"
 #include "problems/linalg/v_cycle.hpp"
@@ -15,12 +14,6 @@ namespace {
 constexpr double kReductionPerTerm = 1e-5;
 /// So many rows are assembled in double precision at a time, which stay in the cache.
 constexpr std::size_t kRowsPerAssembly = 48;
-
-/// The power of two that brings a number near 1, and so scales without rounding.
-Pack exact_inverse(const Pack& sizes) {
-  return by_lane([](Real size) { return std::isnormal(size) ? std::ldexp(1.0, -std::ilogb(size)) : 1; },
-                 sizes);
-}
 
 class SingleCgWorker final : public Solver::Worker {
  public:
@@ -65,7 +58,7 @@ class SingleCgWorker final : public Solver::Worker {
   SolveReport solve(std::span<Pack> x, const StoppingTest& test) override {
     CgLanes lanes(indefinite_, test ? CgLanes::kAttainableReduction : tolerance_);
     terms_in_use_.clear();
-    set_scale(x);
+    scale_ = exact_inverse(1.0 / static_cast<double>(rows_) * one_norm(x));
     round_residual(x);
     while ((lanes.running = add_term(lanes, test)).any()) {
       grid_->ranges.forward([&](std::size_t, Index first, Index last) {
@@ -80,14 +73,7 @@ class SingleCgWorker final : public Solver::Worker {
     return lanes.report;
   }
 
-  void approximate(std::span<const Pack> b, std::span<Pack> x) override {
-    set_scale(b);
-    round_residual(b);
-    cycle_.apply();
-    const std::array<const FloatPack*, 1> result{cycle_.output().data()};
-    for_all_rows(
-        [&](std::size_t first, std::size_t last) { add_up(result, Pack::filled(1), x.data(), first, last); });
-  }
+  void approximate(std::span<const FloatPack> b, std::span<FloatPack> x) override { cycle_.apply(b, x); }
 
  private:
   [[nodiscard]] std::vector<FloatPack> floats() const { return large_vector<FloatPack>(rows_); }
@@ -95,10 +81,6 @@ class SingleCgWorker final : public Solver::Worker {
   template <class Body>
   void for_all_rows(const Body& body) const {
     for_each_range(rows_, kRowsPerTask, body);
-  }
-
-  void set_scale(std::span<const Pack> b) {
-    scale_ = exact_inverse(1.0 / static_cast<double>(rows_) * one_norm(b));
   }
 
   void round_residual(std::span<const Pack> r) {

@@ -154,6 +154,14 @@ void Solver::Worker::assemble(std::size_t slots, const MatrixSlots& write) {
   set_values(assembled_);
 }
 
+void Solver::Worker::approximate(std::span<const FloatPack> b, std::span<FloatPack> x) {
+  std::vector<Pack> own(b.size());
+  std::ranges::transform(b, own.begin(), converted<Real, float>);
+  solve(own, {});
+  const Pack scale = exact_inverse(largest_magnitude(own));
+  for (std::size_t i = 0; i < own.size(); ++i) x[i] = converted<float>(scale * own[i]);
+}
+
 LaneMask Solver::Worker::solve_block(std::span<Block> x) {
   LaneMask failed;
   std::vector<Pack> one(x.size());

@@ -67,11 +67,8 @@ class Solver {
     virtual SolveReport solve(std::span<Pack> x, const StoppingTest& test) = 0;
 
     /// A cheap x that is about a multiple of the solution for b, as a preconditioner of another method.
-    virtual void approximate(std::span<const Pack> b, std::span<Pack> x) {
-      std::ranges::copy(b, x.begin());
-      solve(x, {});
-    }
-    /// The same at its tolerance, for several right-hand sides. Returns the lanes that failed.
+    virtual void approximate(std::span<const FloatPack> b, std::span<FloatPack> x);
+    /// As `solve` at its tolerance, for several right-hand sides. Returns the lanes that failed.
     virtual LaneMask solve_block(std::span<Block> x);
 
    private:

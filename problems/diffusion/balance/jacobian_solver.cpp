@@ -8,23 +8,14 @@ constexpr std::size_t kMostGcrSteps = 30;
 
 }  // namespace
 
-const SparseLu& JacobianSolver::lu() const {
-  std::unique_lock lock(mutex_);
-  if (lu_) return *lu_;
-  // The set-up has parallel loops, in which this thread may take up a task that needs the lock.
-  lock.unlock();
-  SparseLu own(balance_->unknowns(), balance_->inner_edges());
-  lock.lock();
-  if (!lu_) lu_ = std::move(own);
-  return *lu_;
-}
-
 JacobianSolver::Worker::Worker(const JacobianSolver& solver, NodalBalance::Worker& balance)
     : solver_(&solver), balance_(&balance), step_(large_vector<Pack>(solver.balance_->unknowns())) {
   if (solver.is_direct_ && solver.balance_->has_water_table()) return;
   symmetric_ = solver.solver_->worker();
   matrix_ = large_vector<Pack>(solver.solver_->pattern().items.size());
-  if (solver.balance_->has_water_table()) inverse_thicknesses_ = large_vector<Pack>(step_.size());
+  if (!solver.balance_->has_water_table()) return;
+  inverse_thicknesses_ = large_vector<Pack>(step_.size());
+  rounded_.emplace(solver.solver_->pattern());
 }
 
 void JacobianSolver::Worker::start_batch() {
@@ -66,23 +57,31 @@ void JacobianSolver::Worker::solve_symmetric(std::span<const Pack> residual, con
 LaneMask JacobianSolver::Worker::solve_by_multigrid(std::span<const Pack> residual, const Pack& target,
                                                     LaneMask lanes) {
   set_symmetric_matrix();
-  const auto precondition = [&](std::span<const Pack> r, std::span<Pack> z) {
-    symmetric_->approximate(r, z);
-    for (std::size_t i = 0; i < z.size(); ++i) z[i] = z[i] * inverse_thicknesses_[i];
+  const Pack scale = exact_inverse(balance_->vectors().conductance_sums[step_.size() - 1]);
+  rounded_->set(balance_->derivatives(), inverse_thicknesses_, scale);
+  const auto multiply = [&](std::span<const FloatPack> y, std::span<FloatPack> product) {
+    rounded_->multiply(y, product);
+    balance_->add_well_products(
+        [&](Index node) { return scale * inverse_thicknesses_[node] * converted<Real>(y[node]); },
+        [&](Index row, const Pack& term) { product[row] += converted<float>(term); });
   };
-  return gcr_.solve({std::bind_front(&NodalBalance::Worker::multiply, balance_), precondition}, residual,
-                    step_, target, lanes, kMostGcrSteps);
+  const LaneMask unsolved =
+      multigrid_gcr_.solve({multiply, std::bind_front(&Solver::Worker::approximate, symmetric_.get())},
+                           residual, step_, target, lanes, kMostGcrSteps);
+  const Pack factor = select_lanes(lanes, scale, {});
+  for (std::size_t i = 0; i < step_.size(); ++i) step_[i] = factor * inverse_thicknesses_[i] * step_[i];
+  return unsolved;
 }
 
 void JacobianSolver::Worker::solve_by_lu(std::span<const Pack> residual, const Pack& target, LaneMask lanes) {
-  const SparseLu& lu = solver_->lu();
+  const SparseLu& lu = *solver_->lu_;
   lu.factorize(balance_->derivatives(), factors_);
   const auto precondition = [&](std::span<const Pack> r, std::span<Pack> z) {
     std::ranges::copy(r, z.begin());
     lu.substitute(factors_, z);
   };
-  gcr_.solve({std::bind_front(&NodalBalance::Worker::multiply, balance_), precondition}, residual, step_,
-             target, lanes, kMostGcrSteps);
+  lu_gcr_.solve({std::bind_front(&NodalBalance::Worker::multiply, balance_), precondition}, residual, step_,
+                target, lanes, kMostGcrSteps);
 }
 
 std::span<const Pack> JacobianSolver::Worker::solve(const Pack& target, LaneMask lanes) {

@@ -2,13 +2,14 @@
 //
 // Without a water table J is symmetric, and goes to the level's Solver. With one it is not, and GCR takes it.
 // Over a flat bottom J = (A + D) S, where A is the confined matrix, D is diagonal and S has the saturated
-// thicknesses. So on a large mesh a V-cycle for A + D is the preconditioner. A small mesh has the LU factors
-// of J instead, and so has a sample whose thin or dry parts make the other way too slow.
+// thicknesses. So on a large mesh it solves for S e in single precision, with a V-cycle for A + D as the
+// preconditioner. A small mesh has the LU factors of J instead, and so has a sample whose thin or dry parts
+// make the other way too slow.
 #pragma once
 
-#include <mutex>
-
+#include "common/lazy.hpp"
 #include "problems/diffusion/balance/nodal_balance.hpp"
+#include "problems/diffusion/balance/rounded_jacobian.hpp"
 #include "problems/linalg/gcr.hpp"
 
 namespace mlqmc::inline problems {
@@ -17,7 +18,10 @@ class JacobianSolver {
  public:
   /// Both must outlive it.
   JacobianSolver(const NodalBalance& balance, const Solver& solver, bool is_direct)
-      : balance_(&balance), solver_(&solver), is_direct_(is_direct) {}
+      : balance_(&balance),
+        solver_(&solver),
+        is_direct_(is_direct),
+        lu_([&balance] { return SparseLu(balance.unknowns(), balance.inner_edges()); }) {}
 
   /// The scratch space for one batch at a time.
   class Worker {
@@ -44,19 +48,17 @@ class JacobianSolver {
     std::vector<Pack> inverse_thicknesses_;
     std::vector<Pack> step_;
     SparseLu::Factors factors_;
-    Gcr gcr_;
+    std::optional<RoundedJacobian> rounded_;
+    Gcr<float> multigrid_gcr_;
+    Gcr<Real> lu_gcr_;
     LaneMask needs_lu_;
   };
 
  private:
-  /// It is set up when a sample first needs it.
-  [[nodiscard]] const SparseLu& lu() const;
-
   const NodalBalance* balance_;
   const Solver* solver_;
   bool is_direct_;
-  mutable std::mutex mutex_;
-  mutable std::optional<SparseLu> lu_;
+  Lazy<SparseLu> lu_;
 };
 
 }  // namespace mlqmc::inline problems

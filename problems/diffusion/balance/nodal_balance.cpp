@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "problems/fem/assembly.hpp"
-#include "problems/linalg/gcr.hpp"
 #include "problems/linalg/kernels.hpp"
 
 namespace mlqmc::inline problems {
@@ -313,6 +312,12 @@ Imbalance NodalBalance::Worker::evaluate() {
 
 void NodalBalance::Worker::multiply(std::span<const Pack> x, std::span<Pack> product) const {
   multiply_derivatives(balance_->inner_edges(), derivatives(), x, product);
+  add_well_products([&](Index node) { return x[node]; },
+                    [&](Index row, const Pack& term) { product[row] += term; });
+}
+
+void NodalBalance::Worker::add_well_products(const std::function<Pack(Index)>& x,
+                                             const std::function<void(Index, const Pack&)>& add) const {
   for (std::size_t k = 0; k < wells_.size(); ++k) {
     const DryingWell& well = balance_->wells_[k];
     const DryingWell::State& state = wells_[k];
@@ -320,15 +325,15 @@ void NodalBalance::Worker::multiply(std::span<const Pack> x, std::span<Pack> pro
     Pack share_change{};
     for (std::size_t j = 0; j < well.axis().size(); ++j) {
       const Index node = well.axis()[j].column;
-      if (node >= x.size()) continue;
-      share_change += state.share_derivatives[j] * x[node];
-      product[node] -= state.rate * state.share_derivatives[j] * x[node];
+      if (node >= balance_->unknowns()) continue;
+      share_change += state.share_derivatives[j] * x(node);
+      add(node, -1.0 * state.rate * state.share_derivatives[j] * x(node));
     }
     for (std::size_t j = 0; j < well.rows().size(); ++j) {
       const Index row = well.rows()[j];
       const Pack met = by_lane([](double lack, double inflow) { return lack > 0 ? 1 + lack / inflow : 1; },
                                unmet(row), v_.inflows[row]);
-      product[row] -= met * state.loads[j] * share_change;
+      add(row, -1.0 * met * state.loads[j] * share_change);
     }
   }
 }

@@ -65,6 +65,9 @@ class NodalBalance {
     Imbalance evaluate();
     /// product = J x for the unknowns, under a water table.
     void multiply(std::span<const Pack> x, std::span<Pack> product) const;
+    /// The part of that product which `derivatives` lacks. It calls `add(row, term)`.
+    void add_well_products(const std::function<Pack(Index)>& x,
+                           const std::function<void(Index, const Pack&)>& add) const;
     /// J, in which each drying well acts on the diagonal alone.
     [[nodiscard]] FlowDerivatives derivatives() const {
       return {v_.forward, v_.backward, std::span(v_.column_sums).first(balance_->unknowns())};

@@ -1,6 +1,6 @@
 #include "problems/diffusion/balance/pseudo_time.hpp"
 
-#include "problems/linalg/gcr.hpp"
+#include "problems/linalg/kernels.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
