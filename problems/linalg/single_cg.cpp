@@ -22,10 +22,8 @@ class SingleCgWorker final : public Solver::Worker {
         tolerance_(tolerance),
         cycle_(amg),
         rows_(amg.order().size()),
-        row_sums_(floats()),
-        row_sum_rests_(floats()),
+        row_sums_(grid_->ranges.size()),
         p_(floats()),
-        a_{&grid_->matrix.pattern, cycle_.values().data(), row_sums_.data(), row_sum_rests_.data()},
         partial_sums_(grid_->ranges.size()) {}
 
   void set_values(std::span<const Pack> values) override {
@@ -36,7 +34,7 @@ class SingleCgWorker final : public Solver::Worker {
 
   void assemble(std::size_t /*slots*/, const MatrixSlots& write) override {
     const auto slots_of = [&](std::size_t first, std::size_t last) {
-      const std::vector<Index>& offsets = a_.pattern->offsets;
+      const std::vector<Index>& offsets = grid_->matrix.pattern.offsets;
       thread_local std::vector<Pack> values;
       values.resize(std::max<std::size_t>(values.size(), offsets[last] - offsets[first]));
       const auto own = std::span(values).first(offsets[last] - offsets[first]);
@@ -45,11 +43,16 @@ class SingleCgWorker final : public Solver::Worker {
     };
     // The last row has all its couplings.
     matrix_scale_ = exact_inverse(largest_magnitude(slots_of(rows_ - 1, rows_)));
-    for_each_range(rows_, kRowsPerTask, [&](std::size_t first, std::size_t last) {
+    grid_->ranges.forward([&](std::size_t range, std::size_t first, std::size_t last) {
+      auto& [rows, sums, rests] = row_sums_[range];
+      rows.clear();
+      sums.clear();
+      rests.clear();
       for (; first < last; first += kRowsPerAssembly) {
         const std::size_t end = std::min(first + kRowsPerAssembly, last);
-        round_rows(slots_of(first, end).data(), matrix_scale_, a_, first, end);
+        round_rows(slots_of(first, end).data(), matrix_scale_, matrix(range), first, end);
       }
+      rows.push_back(kNoIndex);
     });
     indefinite_ = cycle_.set_values(cycle_.values());
   }
@@ -61,8 +64,9 @@ class SingleCgWorker final : public Solver::Worker {
     scale_ = exact_inverse(1.0 / static_cast<double>(rows_) * one_norm(x));
     round_residual(x);
     while ((lanes.running = add_term(lanes, test)).any()) {
-      grid_->ranges.forward([&](std::size_t, Index first, Index last) {
-        subtract_exact_product(a_, terms_in_use_.back(), Pack::filled(1) / scale_, x.data(), first, last);
+      grid_->ranges.forward([&](std::size_t range, Index first, Index last) {
+        subtract_exact_product(matrix(range), terms_in_use_.back(), Pack::filled(1) / scale_, x.data(), first,
+                               last);
       });
       round_residual(x);
       lanes.restart();
@@ -77,6 +81,10 @@ class SingleCgWorker final : public Solver::Worker {
 
  private:
   [[nodiscard]] std::vector<FloatPack> floats() const { return large_vector<FloatPack>(rows_); }
+
+  RoundedMatrix matrix(std::size_t range) {
+    return {&grid_->matrix.pattern, cycle_.values().data(), &row_sums_[range]};
+  }
 
   template <class Body>
   void for_all_rows(const Body& body) const {
@@ -132,7 +140,7 @@ class SingleCgWorker final : public Solver::Worker {
   /// p = z + β p and q = A p. Returns pᵀA p.
   Pack next_direction(const SingleCgVectors& cg) {
     grid_->ranges.forward([&](std::size_t range, Index first, Index last) {
-      partial_sums_[range] = update_direction(a_, cg, first, last);
+      partial_sums_[range] = update_direction(matrix(range), cg, first, last);
     });
     return std::accumulate(partial_sums_.begin(), partial_sums_.end(), Pack{});
   }
@@ -156,10 +164,8 @@ class SingleCgWorker final : public Solver::Worker {
   double tolerance_;
   VCycle<float, float> cycle_;
   std::size_t rows_;
-  std::vector<FloatPack> row_sums_;
-  std::vector<FloatPack> row_sum_rests_;
+  std::vector<RowSums> row_sums_;  ///< By range.
   std::vector<FloatPack> p_;
-  RoundedMatrix a_;
   Pack matrix_scale_{};
   Pack scale_{};  ///< Of the residuals.
   LaneMask indefinite_;

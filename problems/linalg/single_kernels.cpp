@@ -19,6 +19,12 @@ HWY_INLINE Floats narrowed(const Pack& pack) {
   return load(rounded);
 }
 
+HWY_INLINE bool is_zero(const Reals& value) {
+  bool zero = true;
+  for (const auto& part : value.part) zero &= hn::AllTrue(Reals::Tag(), hn::Eq(part, hn::Zero(Reals::Tag())));
+  return zero;
+}
+
 HWY_INLINE void store_widened(const Floats& value, Pack& pack) {
   FloatPack own;
   store(value, own);
@@ -29,7 +35,7 @@ HWY_INLINE void store_widened(const Floats& value, Pack& pack) {
 
 void round_rows_kernel(const Pack* values, const Pack& scale, const RoundedMatrix& a, std::size_t first,
                        std::size_t last) {
-  const auto [pattern, out, row_sums, rests] = a;
+  const auto [pattern, out, row_sums] = a;
   const Index* offsets = pattern->offsets.data();
   const std::size_t begin = offsets[first];
   const Reals factor = load(scale);
@@ -37,8 +43,11 @@ void round_rows_kernel(const Pack* values, const Pack& scale, const RoundedMatri
     store_narrowed(factor * load(values[slot - begin]), out[slot]);
   for (std::size_t i = first; i < last; ++i) {
     const std::size_t own = offsets[i + 1] - 1;
-    store(load(out[own]), row_sums[i]);
-    store_narrowed(factor * load(values[own - begin]) - load_widened(out[own]), rests[i]);
+    if (is_zero(load(values[own - begin]))) continue;
+    row_sums->rows.push_back(i);
+    row_sums->sums.push_back(out[own]);
+    store_narrowed(factor * load(values[own - begin]) - load_widened(out[own]),
+                   row_sums->rests.emplace_back());
   }
 }
 
@@ -70,13 +79,18 @@ void largest_sum_kernel(std::span<const FloatPack* const> terms, std::size_t row
 
 void exact_product_kernel(const RoundedMatrix& a, const FloatPack* e, const Pack& scale, Pack* r,
                           std::size_t first, std::size_t last) {
-  const auto [pattern, values, row_sums, rests] = a;
+  const auto [pattern, values, row_sums] = a;
+  const auto& [rows, sums, rests] = *row_sums;
   const Index* offsets = pattern->offsets.data();
   const Index* columns = pattern->items.data();
   const Reals factor = load(scale);
-  for (std::size_t i = first; i < last; ++i) {
+  for (std::size_t i = first, next = 0; i < last; ++i) {
     const Reals e_i = load_widened(e[i]);
-    Reals sum = (load_widened(row_sums[i]) + load_widened(rests[i])) * e_i;
+    Reals sum = 0;
+    if (rows[next] == i) {
+      sum = (load_widened(sums[next]) + load_widened(rests[next])) * e_i;
+      ++next;
+    }
     for (std::size_t slot = offsets[i], own = offsets[i + 1] - 1; slot < own; ++slot) {
       const std::size_t j = columns[slot];
       const Reals flux = load_widened(values[slot]) * (load_widened(e[j]) - e_i);
@@ -104,7 +118,8 @@ void direction_kernel(const RoundedMatrix& a, const SingleCgVectors& cg, std::si
   const Index* offsets = a.pattern->offsets.data();
   const Index* columns = a.pattern->items.data();
   const FloatPack* values = a.values;
-  const FloatPack* row_sums = a.row_sums;
+  const Index* next_row = a.row_sums->rows.data();
+  const FloatPack* next_sum = a.row_sums->sums.data();
   const FloatPack* z = cg.z;
   FloatPack* p = cg.p;
   FloatPack* q = cg.q;
@@ -113,8 +128,13 @@ void direction_kernel(const RoundedMatrix& a, const SingleCgVectors& cg, std::si
   Floats total = 0;
   for (std::size_t i = first; i < last; ++i) {
     const Floats p_i = add_product(load(z[i]), beta, load(previous[i]));
-    Floats sum = load(row_sums[i]) * p_i;
-    Floats energy = sum * p_i;
+    Floats sum = 0;
+    Floats energy = 0;
+    if (*next_row == i) {
+      ++next_row;
+      sum = load(*next_sum++) * p_i;
+      energy = sum * p_i;
+    }
     const Index* own = columns + offsets[i];
     const FloatPack* row = values + offsets[i];
     with_count<FloatPack>(offsets[i + 1] - offsets[i] - 1, [&](auto count) MLQMC_INLINE_LAMBDA {

@@ -6,15 +6,23 @@
 
 namespace mlqmc::inline problems {
 
-/// A lower triangle in floats. The sweeps overwrite its diagonal slots, so it keeps the row sums apart.
+/// The rows of one range whose sum is not 0 in all lanes. In steady flow those are only beside fixed heads.
+struct RowSums {
+  std::vector<Index> rows;  ///< Ascending, and then kNoIndex.
+  std::vector<FloatPack> sums;
+  std::vector<FloatPack> rests;  ///< What their rounding has lost.
+};
+
+/// A lower triangle in floats, for one range. The sweeps overwrite its diagonal slots, so it keeps the row
+/// sums apart.
 struct RoundedMatrix {
   const AdjacencyList<Index>* pattern;
   FloatPack* values;
-  FloatPack* row_sums;
-  FloatPack* row_sum_rests;  ///< What their rounding has lost.
+  RowSums* row_sums;
 };
 
-/// Sets these rows to `scale` times the `values`, which start at the row `first` and are in row-sum form.
+/// Sets these rows to `scale` times the `values`, which start at the row `first` and are in row-sum form. It
+/// appends to the row sums.
 void round_rows(const Pack* values, const Pack& scale, const RoundedMatrix& a, std::size_t first,
                 std::size_t last);
 /// out = scale x
