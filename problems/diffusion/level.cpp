@@ -16,7 +16,9 @@ namespace mlqmc::inline problems {
 class DiffusionLevel::LevelWorkspace final : public Workspace {
  public:
   explicit LevelWorkspace(const DiffusionLevel& level)
-      : level_(&level), parameters_(level.parameters_->uncertain.size()), fields_(*level.fields_) {
+      : level_(&level),
+        parameters_(level.parameters_->uncertain.size()),
+        fields_(*level.fields_, level.fine_.model->takes_rounded_field()) {
     run_together_if(
         is_large(),
         [&] {

@@ -4,6 +4,7 @@
 #include "problems/diffusion/time/time_steps.hpp"
 #include "problems/diffusion/transform_upscaling.hpp"
 #include "problems/fem/assembly.hpp"
+#include "problems/fem/rounding.hpp"
 
 namespace mlqmc::inline problems {
 namespace {
@@ -56,7 +57,7 @@ Observer shared_observer(Observer observer) {
 
 LevelModel::LevelModel(FormationSpace on, const DiffusionParameters& parameters, const DriverOptions& options,
                        const UnresolvedVariance* unresolved, const Bisections& bisections)
-    : formations_(std::move(on)) {
+    : formations_(std::move(on)), takes_rounded_field_(floats_resolve(options.tolerance)) {
   const FunctionSpace& space = formations_.whole();
   add_observed_formations(parameters);
   const QuadraturePoints points(space);

@@ -21,6 +21,9 @@ class LevelModel {
   /// Where the unit field lives.
   [[nodiscard]] const FormationSpace& formations() const { return formations_; }
 
+  /// Whether its tolerance allows a field in single precision.
+  [[nodiscard]] bool takes_rounded_field() const { return takes_rounded_field_; }
+
   /// Null if there is no equation.
   [[nodiscard]] const FlowOperator* flow() const {
     return driver_ ? &driver_->flow() : balance_ ? &balance_->flow() : nullptr;
@@ -125,6 +128,7 @@ class LevelModel {
                    const FieldContext& of_field, const FlowContext* of_flow);
 
   FormationSpace formations_;
+  bool takes_rounded_field_;
   std::vector<ObservedFormation> observed_;
   std::optional<Coefficient> coefficient_;         ///< In the operator's order.
   std::optional<UncertainAnisotropy> anisotropy_;  ///< It extends the coefficient.

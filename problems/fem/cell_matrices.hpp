@@ -45,6 +45,10 @@ class CellStiffness {
   [[nodiscard]] double coupling(CellEdge edge) const {
     return couplings_[edge.cell() * edges_per_cell_ + edge.number()];
   }
+  /// Those of all its edges.
+  [[nodiscard]] std::span<const double> couplings(std::size_t cell) const {
+    return std::span(couplings_).subspan(cell * edges_per_cell_, edges_per_cell_);
+  }
 
  private:
   const FunctionSpace* space_;

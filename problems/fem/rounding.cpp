@@ -9,14 +9,18 @@ namespace {
 constexpr double kRoundingShare = 0.25;
 constexpr std::size_t kCellsPerBound = 8192;
 
-/// eᵀK⁻¹e, by Cramer's rule. Beyond the mesh's dimension, K counts as the identity.
-double inverse_form(LinearMap k, const Point& e, int dimension) {
-  for (int axis = dimension; axis < 3; ++axis) k[axis][axis] = 1;
+/// eᵀK⁻¹e, by Cramer's rule. In 1D no coupling is positive.
+double inverse_form(const LinearMap& k, const Point& e, int dimension) {
+  if (dimension == 2) {
+    return (k[1][1] * e[0] * e[0] - 2 * k[0][1] * e[0] * e[1] + k[0][0] * e[1] * e[1]) /
+           (k[0][0] * k[1][1] - k[0][1] * k[0][1]);
+  }
   const LinearMap adjugate{cross(k[1], k[2]), cross(k[2], k[0]), cross(k[0], k[1])};
   return dot(e, adjugate * e) / dot(k[0], adjugate[0]);
 }
 
 double positive_share(const CellStiffness& cells, Index cell) {
+  if (std::ranges::max(cells.couplings(cell)) <= 0) return 0;
   const Mesh& mesh = cells.space().mesh();
   double sum = 0;
   for (Index i = 1; i < mesh.corners(); ++i) {
@@ -46,10 +50,12 @@ double rounding_growth(const CellStiffness& cells) {
   return 1 + 2 * std::ranges::max(by_range);
 }
 
+bool floats_resolve(double tolerance) {
+  return std::numeric_limits<float>::epsilon() / 2 <= kRoundingShare * tolerance;
+}
+
 bool rounding_is_harmless(const CellStiffness& cells, double tolerance) {
-  constexpr double kUnitRoundOff = std::numeric_limits<float>::epsilon() / 2;
-  return kUnitRoundOff <= kRoundingShare * tolerance &&
-         kUnitRoundOff * rounding_growth(cells) <= kRoundingShare * tolerance;
+  return floats_resolve(tolerance) && floats_resolve(tolerance / rounding_growth(cells));
 }
 
 }  // namespace mlqmc::inline problems

@@ -15,6 +15,9 @@ namespace mlqmc::inline problems {
 /// ρ for linear elements with a certain K, and else infinity.
 double rounding_growth(const CellStiffness& cells);
 
+/// Whether the round-off of a float is far below this relative tolerance.
+bool floats_resolve(double tolerance);
+
 /// Whether rounding the couplings to floats changes each energy by far less than this share.
 bool rounding_is_harmless(const CellStiffness& cells, double tolerance);
 

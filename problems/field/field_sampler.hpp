@@ -24,6 +24,9 @@ class FieldSampler {
     /// For the next samples, if the correlation lengths name parameters. Observations of such a field are
     /// then met in full, so the map is no longer linear.
     virtual void set_parameters(const ParameterBatch& /*parameters*/) {}
+    /// Lets the next samples be summed in single precision, which moves a value by up to a few 1e-6. That is
+    /// noise of mean 0, so it leaves the covariance right to 1e-7. It would spoil difference quotients.
+    virtual void allow_rounding(bool /*allowed*/) {}
     /// Writes the fine field followed by the coarse one. Returns the lanes that failed.
     virtual LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw,
                             std::span<Pack> fields) = 0;

@@ -45,6 +45,10 @@ class JoinedSampler final : public FieldSampler {
       for (const auto& worker : workers_) worker->set_parameters(parameters);
     }
 
+    void allow_rounding(bool allowed) override {
+      for (const auto& worker : workers_) worker->allow_rounding(allowed);
+    }
+
     LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) override {
       LaneMask failed;
       for (std::size_t k = 0; k < workers_.size(); ++k) {

@@ -29,9 +29,10 @@ std::shared_ptr<const FieldLevel> SharedFieldLevels::at(LevelKey key, SpaceHiera
   return level;
 }
 
-void BatchFields::allocate() {
+void BatchFields::prepare(bool rounds) {
   if (values_.empty()) values_ = large_vector<Pack>(level_->sampler->size());
   if (!worker_) worker_ = level_->sampler->worker();
+  worker_->allow_rounding(rounds);
 }
 
 LaneMask BatchFields::sample(const Batch& batch, const ParameterBatch& parameters) {
@@ -40,7 +41,7 @@ LaneMask BatchFields::sample(const Batch& batch, const ParameterBatch& parameter
   for (source_ = earlier_; source_ != nullptr; source_ = source_->earlier_) {
     if (source_->level_ == level_) return source_->failed_;
   }
-  allocate();
+  prepare(may_round_ && batch.request().size == 0);
   worker_->set_parameters(parameters);
   failed_ = level_->sample(*worker_, batch, values_, parameters.values.size());
   if (level_->fine_size > kMostRowsKeepingScratch) worker_.reset();

@@ -25,11 +25,11 @@ class SharedFieldLevels {
 /// A workspace's fields for one batch. It takes no memory while it can use those of an earlier scenario.
 class BatchFields {
  public:
-  /// The level must outlive it.
-  explicit BatchFields(const FieldLevel& level) : level_(&level) {}
+  /// The level must outlive it. With `may_round`, its sampler may round, except for a batch with a request.
+  BatchFields(const FieldLevel& level, bool may_round) : level_(&level), may_round_(may_round) {}
 
   /// Makes the scratch space now, which is otherwise made when it is first needed.
-  void allocate();
+  void allocate() { prepare(may_round_); }
   /// As FieldLevel::sample. The field's inputs follow those of the parameters.
   LaneMask sample(const Batch& batch, const ParameterBatch& parameters);
   LaneMask sample(std::uint64_t seed, std::span<const SampleId> samples);
@@ -38,9 +38,11 @@ class BatchFields {
   [[nodiscard]] std::span<const Pack> coarse() const { return source_->values().subspan(level_->fine_size); }
 
  private:
+  void prepare(bool rounds);
   [[nodiscard]] std::span<const Pack> values() const { return values_; }
 
   const FieldLevel* level_;
+  bool may_round_;
   std::unique_ptr<FieldSampler::Worker> worker_;
   std::vector<Pack> values_;
   LaneMask failed_;

@@ -152,6 +152,34 @@ TEST(Spectral, TheFineCoarseAndMixedCovariancesAreThoseOfTheSeries) {
   }
 }
 
+TEST(Spectral, SinglePrecisionMovesEachValueByItsRoundOffAlone) {
+  for (const auto& [dimension, cells] : {std::pair{1, 300}, {2, 21}, {3, 5}}) {
+    const std::array meshes{random_mesh(dimension, cells, 1), lattice(dimension, cells / 2)};
+    const SpectralBox box({dimension, 0.8, 0.2}, meshes[1], {});
+    const SpectralLevel fine(box, FunctionSpace(meshes[0]), kResolved, nullptr);
+    const SpectralLevel coarse(box, FunctionSpace(meshes[1]), kResolved, nullptr);
+    const SpectralSampler sampler(fine, &coarse);
+    const std::array<SampleId, 2> samples{{{.index = 0}, {.index = 1}}};
+    for_each_target([&] {
+      const auto worker = sampler.worker();
+      const auto fields = [&](bool rounds) {
+        std::vector<Pack> values(sampler.size());
+        worker->allow_rounding(rounds);
+        worker->sample(random_packs(sampler.inputs(), 1), stream_normals(2, Purpose::kExtraNormals, samples),
+                       values);
+        return dense(values);
+      };
+      const Eigen::MatrixXd rounded = fields(true);
+      const double largest = (rounded - fields(false)).cwiseAbs().maxCoeff();
+      // Each addition rounds a sum of up to 4 by the relative 6e-8, and those errors are independent.
+      const auto [x, y, z] = fine.grid.modes();
+      EXPECT_LT(largest, 4 * 6e-8 * std::sqrt(x + y + z)) << dimension;
+      EXPECT_GT(largest, 1e-9) << "it has not rounded";
+      EXPECT_EQ(fields(true), rounded);
+    });
+  }
+}
+
 /// The largest errors of the fine, the mixed and the coarse covariance, among points half a side apart.
 Eigen::Array3d errors_from_matern(const Matern& matern, std::size_t cells) {
   const std::array meshes{lattice(matern.dimension, cells), lattice(matern.dimension, cells / 2)};

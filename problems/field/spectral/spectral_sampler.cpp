@@ -91,19 +91,21 @@ const SpectralGrid& leading_grid(const SpectralLevel& level) {
 
 /// A level's series, summed along its first axes. Each pass sums over the fastest axis, and makes that axis's
 /// points the slowest, so that the last pass leaves the grid in its own order.
+template <class T>
 class PartialSums {
  public:
   explicit PartialSums(const SpectralGrid& grid) : grid_(&grid) {
     for (int axis = 0; axis < grid.dimension(); ++axis) {
-      std::vector<Pack>& result = buffers_[axis % 2];
+      std::vector<PackOf<T>>& result = buffers_[axis % 2];
       const std::size_t size = lines(axis) * grid.points()[axis];
-      if (size > result.size()) result = large_vector<Pack>(size);
+      if (size > result.size()) result = large_vector<PackOf<T>>(size);
     }
   }
 
-  /// The pass along the first axis, for the lines from `first` on among those of `all` modes. The scratch
-  /// space is as large as the normals.
-  void sum_first_axis(const Counts& all, std::size_t first, std::span<const Pack> normals, Pack* scratch) {
+  /// The pass along the first axis, for the lines from `first` on among those of `all` modes.
+  void sum_first_axis(const Counts& all, std::size_t first, std::span<const Pack> normals) {
+    thread_local std::vector<PackOf<T>> scaled;
+    scaled.resize(std::max(scaled.size(), normals.size()));
     const Counts& modes = grid_->modes();
     std::size_t count = 0;
     std::size_t end = 0;
@@ -111,18 +113,18 @@ class PartialSums {
       const std::size_t second = (first + k) % all[1];
       const std::size_t third = (first + k) / all[1];
       if (second >= modes[1] || third >= modes[2]) continue;
-      scale_pairs(grid_->amplitudes(second, third), &normals[k * all[0]], scratch + count++ * modes[0]);
+      scale_pairs(grid_->amplitudes(second, third), &normals[k * all[0]], &scaled[count++ * modes[0]]);
       end = third * modes[1] + second + 1;
     }
-    grid_->transform(0)({scratch, count * modes[0]}, &buffers_[0][end - count], lines(0));
+    grid_->transform(0)(std::span(scaled).first(count * modes[0]), &buffers_[0][end - count], lines(0));
   }
 
   /// Returns the field on the grid.
-  std::span<const Pack> sum_other_axes() {
+  std::span<const PackOf<T>> sum_other_axes() {
     for (int axis = 1; axis < grid_->dimension(); ++axis) {
       const std::size_t length = grid_->modes()[axis];
-      const Pack* in = buffers_[(axis - 1) % 2].data();
-      Pack* out = buffers_[axis % 2].data();
+      const PackOf<T>* in = buffers_[(axis - 1) % 2].data();
+      PackOf<T>* out = buffers_[axis % 2].data();
       for_each_range(lines(axis), lines_per_task(length), [&](std::size_t first, std::size_t last) {
         grid_->transform(axis)({in + first * length, in + last * length}, out + first, lines(axis));
       });
@@ -166,7 +168,7 @@ class PartialSums {
   }
 
   const SpectralGrid* grid_;
-  std::array<std::vector<Pack>, 2> buffers_;
+  std::array<std::vector<PackOf<T>>, 2> buffers_;
 };
 
 std::size_t SpectralLevel::interpolation_order(int degree) {
@@ -217,7 +219,6 @@ class SpectralSampler::SeriesWorker final : public Worker {
         leading_(sampler.inputs()),
         errors_(sampler.error_count_),
         observed_(sampler.levels_[0]->observations.size()) {
-    for (const SpectralLevel* level : sampler.levels_) sums_.emplace_back(level->grid);
     if (sampler.uncertain_ == nullptr) return;
     const std::array grids{&sampler.levels_.front()->grid, &sampler.levels_.back()->grid};
     factors_.emplace(sampler.uncertain_->matern, grids);
@@ -231,27 +232,22 @@ class SpectralSampler::SeriesWorker final : public Worker {
     if (const auto& kriging = sampler_->uncertain_->uncertain_kriging) system_.emplace(*kriging, parameters);
   }
 
-  LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) override {
-    const Counts& modes = sampler_->modes_;
-    sampler_->leading_.rotate(inputs, leading_);
-    draw(product(modes), errors_);
-    for_each_range(modes[1] * modes[2], lines_per_task(modes[0]),
-                   [&](std::size_t first, std::size_t last) { start_lines(draw, first, last); });
+  /// Kriging between close observations would magnify the rounding.
+  void allow_rounding(bool allowed) override {
+    rounds_ = allowed && observed_.empty();
+    if (!rounds_) rounded_sums_.clear();
+    rounds_ ? allocate(rounded_sums_) : allocate(sums_);
+  }
 
-    for (std::size_t k = 0; k < sums_.size(); ++k) {
-      const SpectralLevel& level = *sampler_->levels_[k];
-      const std::span<const Pack> grid = sums_[k].sum_other_axes();
-      const std::span<Pack> field =
-          k == 0 ? fields.first(level.nodes.size()) : fields.last(level.nodes.size());
-      level.nodes(grid, field);
-      level.observations(grid, observed_);
-      if (level.conditioning) level.conditioning->update(observed_, errors_, field);
-      if (system_) system_->condition(observed_, errors_, level.places, field);
-    }
+  LaneMask sample(std::span<const Pack> inputs, const DrawNormals& draw, std::span<Pack> fields) override {
+    sampler_->leading_.rotate(inputs, leading_);
+    draw(product(sampler_->modes_), errors_);
+    rounds_ ? sum_series(rounded_sums_, draw, fields) : sum_series(sums_, draw, fields);
     return {};
   }
 
   LaneMask transpose(std::span<const Pack> fields, std::span<Pack> normals) override {
+    allocate(sums_);
     const std::span<Pack> draws = normals.subspan(leading_.size());
     for (std::size_t k = 0; k < sums_.size(); ++k) {
       const SpectralLevel& level = *sampler_->levels_[k];
@@ -272,14 +268,39 @@ class SpectralSampler::SeriesWorker final : public Worker {
   }
 
  private:
-  /// Draws the normals of some lines along the first axis, and sums along those lines on each level. So the
-  /// normals of the whole series are never stored.
-  void start_lines(const DrawNormals& draw, std::size_t first, std::size_t last) {
+  template <class T>
+  void allocate(std::vector<PartialSums<T>>& sums) const {
+    while (sums.size() < sampler_->levels_.size()) sums.emplace_back(sampler_->levels_[sums.size()]->grid);
+  }
+
+  template <class T>
+  void sum_series(std::vector<PartialSums<T>>& sums, const DrawNormals& draw, std::span<Pack> fields) {
+    allocate(sums);
+    const Counts& modes = sampler_->modes_;
+    // Each task sums its lines on both levels, so the normals of the whole series are never stored.
+    for_each_range(modes[1] * modes[2], lines_per_task(modes[0]), [&](std::size_t first, std::size_t last) {
+      const std::span<const Pack> normals = normals_of_lines(draw, first, last);
+      for (PartialSums<T>& own : sums) own.sum_first_axis(modes, first, normals);
+    });
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      const SpectralLevel& level = *sampler_->levels_[k];
+      const std::span<const PackOf<T>> grid = sums[k].sum_other_axes();
+      const std::span<Pack> field =
+          k == 0 ? fields.first(level.nodes.size()) : fields.last(level.nodes.size());
+      level.nodes(grid, field);
+      level.observations(grid, observed_);
+      if (level.conditioning) level.conditioning->update(observed_, errors_, field);
+      if (system_) system_->condition(observed_, errors_, level.places, field);
+    }
+  }
+
+  /// For some lines along the first axis. They last until this thread's next call.
+  std::span<const Pack> normals_of_lines(const DrawNormals& draw, std::size_t first, std::size_t last) {
     const Counts& modes = sampler_->modes_;
     const std::size_t begin = first * modes[0];
     const std::size_t count = (last - first) * modes[0];
     thread_local std::vector<Pack> normals;
-    normals.resize(std::max(normals.size(), 2 * count));
+    normals.resize(std::max(normals.size(), count));
     draw(begin, std::span(normals).first(count));
 
     const std::vector<std::size_t>& places = sampler_->leading_places_;
@@ -287,13 +308,13 @@ class SpectralSampler::SeriesWorker final : public Worker {
          place != places.end() && *place < begin + count; ++place)
       normals[*place - begin] = leading_[place - places.begin()];
     if (factors_) factors_->apply(modes, first, std::span(normals).first(count));
-
-    for (PartialSums& sums : sums_)
-      sums.sum_first_axis(modes, first, {normals.data(), count}, &normals[count]);
+    return std::span(normals).first(count);
   }
 
   const SpectralSampler* sampler_;
-  std::vector<PartialSums> sums_;
+  bool rounds_ = false;
+  std::vector<PartialSums<Real>> sums_;  ///< By level. This and the next are empty until they are needed.
+  std::vector<PartialSums<float>> rounded_sums_;
   std::vector<Pack> leading_;
   std::vector<Pack> errors_;
   std::vector<Pack> observed_;

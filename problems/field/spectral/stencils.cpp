@@ -13,31 +13,56 @@ namespace mlqmc::inline problems::HWY_NAMESPACE {
 
 using namespace sampling::HWY_NAMESPACE;
 
-void apply_stencils(const GridStencils& stencils, const Pack* grid, Pack* out, std::size_t first,
+namespace {
+
+/// `alpha` are the weights along the first axis.
+template <class T, class Alpha>
+HWY_INLINE Lanes<T> sum_over_lines(const GridStencils& stencils, std::size_t target, const Alpha& alpha,
+                                   const PackOf<T>* grid) {
+  const Counts& points = stencils.grid();
+  const GridStencils::Weights y = stencils.weights(target, 1);
+  const GridStencils::Weights z = stencils.weights(target, 2);
+  Lanes<T> sum = T{0};
+  for (std::size_t k = 0; k < z.values.size(); ++k) {
+    const PackOf<T>* line =
+        grid + ((z.first + k) * points[1] + y.first) * points[0] + stencils.first(target, 0);
+    for (std::size_t j = 0; j < y.values.size(); ++j, line += points[0]) {
+      Lanes<T> along = T{0};
+      for (std::size_t i = 0; i < alpha.size(); ++i)
+        along = add_product(along, static_cast<T>(alpha[i]), load(line[i]));
+      sum = add_product(sum, static_cast<T>(z.values[k] * y.values[j]), along);
+    }
+  }
+  return sum;
+}
+
+template <class T>
+void apply_stencils(const GridStencils& stencils, const PackOf<T>* grid, Pack* out, std::size_t first,
                     std::size_t last) {
   const Counts& points = stencils.grid();
   for (std::size_t target = first; target < last; ++target) {
     if (stencils.are_grid_points()) {
       const std::size_t line = stencils.first(target, 2) * points[1] + stencils.first(target, 1);
-      store(load(grid[line * points[0] + stencils.first(target, 0)]), out[target]);
+      store(load_widened(grid[line * points[0] + stencils.first(target, 0)]), out[target]);
       continue;
     }
-    const GridStencils::Weights x = stencils.weights(target, 0);
-    const GridStencils::Weights y = stencils.weights(target, 1);
-    const GridStencils::Weights z = stencils.weights(target, 2);
-    Reals sum = 0;
-    for (std::size_t k = 0; k < z.values.size(); ++k) {
-      for (std::size_t j = 0; j < y.values.size(); ++j) {
-        const Pack* line = grid + ((z.first + k) * points[1] + y.first + j) * points[0] + x.first;
-        Reals along = 0;
-        for (std::size_t i = 0; i < x.values.size(); ++i)
-          along = add_product(along, x.values[i], load(line[i]));
-        sum = add_product(sum, z.values[k] * y.values[j], along);
-      }
+    const std::span<const double> x = stencils.weights(target, 0).values;
+    PackOf<T> sum;
+    if (std::array<T, 4> cubic; x.size() == cubic.size()) {
+      // The usual weights stay in registers.
+      std::copy_n(x.begin(), cubic.size(), cubic.begin());
+      store(sum_over_lines(stencils, target, cubic, grid), sum);
+    } else {
+      store(sum_over_lines(stencils, target, x, grid), sum);
     }
-    store(sum, out[target]);
+    store(load_widened(sum), out[target]);
   }
 }
+
+}  // namespace
+
+constexpr auto& stencils_of_floats = apply_stencils<float>;
+constexpr auto& stencils_of_doubles = apply_stencils<Real>;
 
 }  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -45,7 +70,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mlqmc::inline problems {
 
-HWY_EXPORT(apply_stencils);
+HWY_EXPORT(stencils_of_floats);
+HWY_EXPORT(stencils_of_doubles);
 
 namespace {
 
@@ -123,18 +149,17 @@ GridStencils::GridStencils(const Counts& grid, std::size_t order, std::span<cons
 }
 
 Counts GridStencils::span_of(std::span<const Index> targets) const {
-  Counts span{};
-  for (int axis = 0; axis < 3; ++axis) {
-    std::size_t begin = grid_[axis];
-    std::size_t end = 0;
-    for (const Index target : targets) {
-      const std::size_t own = first(target, axis);
-      begin = std::min(begin, own);
-      end = std::max(end, own + (are_grid_points_ ? 1 : weights(target, axis).values.size()));
+  std::array<Index, 3> begin{kNoIndex, kNoIndex, kNoIndex};
+  std::array<Index, 3> end{};
+  for (const Index target : targets) {
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto [own, values] = weights(target, axis);
+      begin[axis] = std::min<Index>(begin[axis], own);
+      end[axis] = std::max<Index>(end[axis], own + values.size());
     }
-    span[axis] = end - begin;
   }
-  return span;
+  return {end[0] - begin[0], end[1] - begin[1], end[2] - begin[2]};
 }
 
 void GridStencils::scale(std::size_t target, double factor) {
@@ -146,7 +171,13 @@ void GridStencils::scale(std::size_t target, double factor) {
 
 void GridStencils::operator()(std::span<const Pack> grid_values, std::span<Pack> out) const {
   for_each_range(size(), kTargetsPerTask, [&](std::size_t first, std::size_t last) {
-    HWY_DYNAMIC_DISPATCH(apply_stencils)(*this, grid_values.data(), out.data(), first, last);
+    HWY_DYNAMIC_DISPATCH(stencils_of_doubles)(*this, grid_values.data(), out.data(), first, last);
+  });
+}
+
+void GridStencils::operator()(std::span<const FloatPack> grid_values, std::span<Pack> out) const {
+  for_each_range(size(), kTargetsPerTask, [&](std::size_t first, std::size_t last) {
+    HWY_DYNAMIC_DISPATCH(stencils_of_floats)(*this, grid_values.data(), out.data(), first, last);
   });
 }
 

@@ -37,6 +37,7 @@ class GridStencils {
 
   void scale(std::size_t target, double factor);
   void operator()(std::span<const Pack> grid_values, std::span<Pack> out) const;
+  void operator()(std::span<const FloatPack> grid_values, std::span<Pack> out) const;
   /// Adds the transpose of that map, applied to a value for each target.
   void add_transpose(std::span<const Pack> values, std::span<Pack> grid_values) const;
 

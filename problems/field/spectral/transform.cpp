@@ -16,20 +16,20 @@ using namespace sampling::HWY_NAMESPACE;
 namespace {
 
 /// Keeps the sums of `kLines` lines at three pairs of points in registers.
-template <std::size_t kLines>
-HWY_INLINE void sum_lines(const double* table, std::size_t frequencies, std::size_t points, const Pack* x,
-                          Pack* out, std::size_t stride) {
+template <std::size_t kLines, class T>
+HWY_INLINE void sum_lines(const T* table, std::size_t frequencies, std::size_t points, const PackOf<T>* x,
+                          PackOf<T>* out, std::size_t stride) {
   constexpr std::size_t kBlock = TrigonometricTransform::kBlockPoints;
   for (std::size_t first = points / 2; first < points; first += kBlock) {
     // NOLINTNEXTLINE(modernize-avoid-c-arrays): std::array lacks the target's attributes.
-    Reals sums[2][kBlock][kLines];
+    Lanes<T> sums[2][kBlock][kLines];
 #pragma GCC unroll 24
     for (std::size_t k = 0; k < 2 * kBlock * kLines; ++k)
       sums[k / kLines / kBlock][k / kLines % kBlock][k % kLines] = 0;
     for (std::size_t j = 0; j < frequencies; ++j) {
       for (std::size_t parity = 0; parity < 2; ++parity, table += kBlock) {
         for (std::size_t line = 0; line < kLines; ++line) {
-          const Reals term = load_once(x[2 * (line * frequencies + j) + parity]);
+          const Lanes<T> term = load_once(x[2 * (line * frequencies + j) + parity]);
           for (std::size_t k = 0; k < kBlock; ++k)
             sums[parity][k][line] = add_product(sums[parity][k][line], table[k], term);
         }
@@ -45,11 +45,12 @@ HWY_INLINE void sum_lines(const double* table, std::size_t frequencies, std::siz
   }
 }
 
-}  // namespace
-
-void sum_series(const double* table, std::size_t frequencies, std::size_t points, std::span<const Pack> x,
-                Pack* out, std::size_t stride) {
-  constexpr std::size_t kLines = Reals::kParts == 1 ? TrigonometricTransform::kBlockLines : 1;
+template <class T>
+void sum_series(const T* table, std::size_t frequencies, std::size_t points, std::span<const PackOf<T>> x,
+                PackOf<T>* out, std::size_t stride) {
+  // A whole block needs 32 registers, and AVX2 has 16.
+  constexpr std::size_t kLines =
+      ceil_div(TrigonometricTransform::kBlockLines, Lanes<T>::kParts * (HWY_TARGET == HWY_AVX2 ? 2 : 1));
   const std::size_t lines = x.size() / (2 * frequencies);
   std::size_t line = 0;
   for (; line + kLines <= lines; line += kLines)
@@ -57,6 +58,18 @@ void sum_series(const double* table, std::size_t frequencies, std::size_t points
   for (; line < lines; ++line)
     sum_lines<1>(table, frequencies, points, &x[2 * frequencies * line], out + line, stride);
 }
+
+template <class T>
+void scale_each_pair(std::span<const double> a, const Pack* xi, PackOf<T>* x) {
+  for (std::size_t k = 0; k < 2 * a.size(); ++k) store_narrowed(a[k / 2] * load(xi[k]), x[k]);
+}
+
+}  // namespace
+
+constexpr auto& sum_floats = sum_series<float>;
+constexpr auto& sum_doubles = sum_series<double>;
+constexpr auto& scale_to_floats = scale_each_pair<float>;
+constexpr auto& scale_to_doubles = scale_each_pair<double>;
 
 void sum_transposed(const double* table, std::size_t frequencies, std::size_t points, const Pack* v,
                     std::size_t stride, Pack* x) {
@@ -84,20 +97,18 @@ void write_spectrum_ratios(const SpectrumRatio& ratio, std::span<const Frequency
   }
 }
 
-void scale_each_pair(std::span<const double> a, const Pack* xi, Pack* x) {
-  for (std::size_t k = 0; k < 2 * a.size(); ++k) store(a[k / 2] * load(xi[k]), x[k]);
-}
-
 }  // namespace mlqmc::inline problems::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace mlqmc::inline problems {
 
-HWY_EXPORT(sum_series);
+HWY_EXPORT(sum_floats);
+HWY_EXPORT(sum_doubles);
 HWY_EXPORT(write_spectrum_ratios);
 HWY_EXPORT(sum_transposed);
-HWY_EXPORT(scale_each_pair);
+HWY_EXPORT(scale_to_floats);
+HWY_EXPORT(scale_to_doubles);
 
 TrigonometricTransform::TrigonometricTransform(std::span<const Frequency> frequencies, std::size_t points,
                                                double spacing)
@@ -114,10 +125,16 @@ TrigonometricTransform::TrigonometricTransform(std::span<const Frequency> freque
       table_.insert(table_.end(), entries.begin(), entries.end());
     }
   }
+  rounded_table_.assign(table_.begin(), table_.end());
 }
 
 void TrigonometricTransform::operator()(std::span<const Pack> x, Pack* out, std::size_t stride) const {
-  HWY_DYNAMIC_DISPATCH(sum_series)(table_.data(), frequencies_, points_, x, out, stride);
+  HWY_DYNAMIC_DISPATCH(sum_doubles)(table_.data(), frequencies_, points_, x, out, stride);
+}
+
+void TrigonometricTransform::operator()(std::span<const FloatPack> x, FloatPack* out,
+                                        std::size_t stride) const {
+  HWY_DYNAMIC_DISPATCH(sum_floats)(rounded_table_.data(), frequencies_, points_, x, out, stride);
 }
 
 void TrigonometricTransform::transpose(const Pack* v, std::size_t stride, Pack* x) const {
@@ -129,7 +146,11 @@ void SpectrumRatio::operator()(std::span<const Frequency> frequencies, Pack* f) 
 }
 
 void scale_pairs(std::span<const double> a, const Pack* xi, Pack* x) {
-  HWY_DYNAMIC_DISPATCH(scale_each_pair)(a, xi, x);
+  HWY_DYNAMIC_DISPATCH(scale_to_doubles)(a, xi, x);
+}
+
+void scale_pairs(std::span<const double> a, const Pack* xi, FloatPack* x) {
+  HWY_DYNAMIC_DISPATCH(scale_to_floats)(a, xi, x);
 }
 
 }  // namespace mlqmc::inline problems

@@ -19,6 +19,7 @@ class TrigonometricTransform {
 
   /// For any number of series, one after the other. It writes v_i of series k to `out[i * stride + k]`.
   void operator()(std::span<const Pack> x, Pack* out, std::size_t stride) const;
+  void operator()(std::span<const FloatPack> x, FloatPack* out, std::size_t stride) const;
   /// The transpose: writes each x_j from the v_i at `v[i * stride]`.
   void transpose(const Pack* v, std::size_t stride, Pack* x) const;
 
@@ -31,6 +32,7 @@ class TrigonometricTransform {
   std::size_t points_;
   /// For each block of the points y ≥ 0 and each frequency: the cosines, and then the sines.
   std::vector<double> table_;
+  std::vector<float> rounded_table_;
 };
 
 /// Writes f_j = scale · ((typical + ω_j²) / (own + squared_ratio · ω_j²))^power.
@@ -46,5 +48,6 @@ struct SpectrumRatio {
 
 /// x_(2j) = a_j ξ_(2j) and x_(2j+1) = a_j ξ_(2j+1)
 void scale_pairs(std::span<const double> a, const Pack* xi, Pack* x);
+void scale_pairs(std::span<const double> a, const Pack* xi, FloatPack* x);
 
 }  // namespace mlqmc::inline problems
