@@ -79,10 +79,10 @@ inline constexpr Cost kSampleCorrelation{8e-9, 0, 0,
 inline constexpr Cost kWrittenValue{1e-7, 0, 100, 60};
 
 // The coefficient, the assembly and the outputs, without the linear solver.
-inline constexpr Cost kCoefficientPoint{2e-9, 4e-7, 130, 64};
+inline constexpr Cost kCoefficientPoint{2e-9, 4e-7, 40, 64};
 /// For each value in the discrete law of a transformed coefficient.
 inline constexpr Cost kTransformValue{4e-9, 1e-7, 10, 0};
-inline constexpr Cost kAssemblyTerm{2e-9, 4e-7, 130, 0};
+inline constexpr Cost kAssemblyTerm{2e-9, 4e-7, 70, 0};
 inline constexpr Cost kSolutionNode{0, 0, 0, 450};
 
 // A node's balance in time or under a water table. Its time is that of one step of Newton's method.

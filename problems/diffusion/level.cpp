@@ -26,7 +26,7 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
         },
         [&] { fine_.emplace(*level.fine_.model); },
         [&] {
-          if (level.coarse_.model != nullptr) coarse_.emplace(*level.coarse_.model);
+          if (level.coarse_.model != nullptr && keeps_scratch()) coarse_.emplace(*level.coarse_.model);
         });
   }
 
@@ -36,24 +36,23 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
     const LaneMask no_field = fields_.sample(batch, {parameters_, &field_errors_});
     const std::span wanted(batch.request().outputs, batch.request().output_count);
     const bool with_fine = batch.needs_fine();
-    const bool with_coarse = coarse_ && batch.needs_coarse();
-    // A run that makes requests does so for all its samples, so its levels still telescope.
-    fine_->set_tight(batch.request().size > 0);
-    if (coarse_) coarse_->set_tight(batch.request().size > 0);
-    aim_maps(batch, false, *fine_);
-    if (coarse_) aim_maps(batch, true, *coarse_);
+    const bool with_coarse = level_->coarse_.model != nullptr && batch.needs_coarse();
     const bool differentiates = batch.request().direction_count > 0 || batch.request().seeds != nullptr;
-    const auto evaluate_half = [&](LevelModel::Worker& half, std::span<const Pack> field) {
-      half.evaluate(field, parameters_, wanted);
+    const auto evaluate_half = [&](LevelModel::Worker& half, bool is_coarse) {
+      // A run that makes requests does so for all its samples, so its levels still telescope.
+      half.set_tight(batch.request().size > 0);
+      aim_maps(batch, is_coarse, half);
+      half.evaluate(is_coarse ? fields_.coarse() : fields_.fine(), parameters_, wanted);
       if (!differentiates) half.release_scratch();
     };
+    if (!keeps_scratch() && !derivatives_[1]) coarse_.reset();
     run_together_if(
-        is_large() && with_fine && with_coarse && fields_.fine().size() <= kMostRowsKeepingScratch,
+        is_large() && with_fine && with_coarse && keeps_scratch(),
         [&] {
-          if (with_fine) evaluate_half(*fine_, fields_.fine());
+          if (with_fine) evaluate_half(*fine_, false);
         },
         [&] {
-          if (with_coarse) evaluate_half(*coarse_, fields_.coarse());
+          if (with_coarse) evaluate_half(coarse_ ? *coarse_ : coarse_.emplace(*level_->coarse_.model), true);
         });
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
       if (field_errors_.failed()[lane]) {
@@ -92,6 +91,9 @@ class DiffusionLevel::LevelWorkspace final : public Workspace {
 
  private:
   [[nodiscard]] bool is_large() const { return level_->fields_->sampler->size() > kRowsPerTask; }
+
+  /// If not, the coarse half takes the memory that the fine solver has freed.
+  [[nodiscard]] bool keeps_scratch() const { return level_->fields_->fine_size <= kMostRowsKeepingScratch; }
 
   void set_parameters(const Batch& batch) {
     for (std::size_t k = 0; k < parameters_.size(); ++k) {

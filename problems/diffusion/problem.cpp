@@ -9,6 +9,7 @@
 #include "problems/diffusion/problem_maps.hpp"
 #include "problems/diffusion/solver_options.hpp"
 #include "problems/diffusion/unresolved.hpp"
+#include "problems/fem/rounding.hpp"
 #include "problems/field/transform/field_transform.hpp"
 
 namespace mlqmc::inline problems {
@@ -222,9 +223,10 @@ class DiffusionProblem final : public DeclaringProblem {
             (unit_cost::kCoefficientPoint + layout.cell_terms(level) * unit_cost::kAssemblyTerm);
     if (parameters_.needs_balance_driver())
       return cost + particle_cost(level, points) + balance_cost(parameters_, level);
+    SolverOptions options = solver_options(parameters_, level).linear();
+    options.may_round = layout.degree_of(level) == 1 && terms == 0 && floats_resolve(options.tolerance);
     return cost + particle_cost(level, points) +
-           layout.system_cost(level, size.domain_vertices, Values::kPerLane,
-                              solver_options(parameters_, level).linear());
+           layout.system_cost(level, size.domain_vertices, Values::kPerLane, options);
   }
 
   [[nodiscard]] static Cost kriging_cost(const Formation& formation, double nodes) {

@@ -31,8 +31,9 @@ struct MatrixCosts {
   double density_3d;         ///< AMG's entries per row, relative to 2D.
   double cache_miss_work;    ///< Added to kIterationWork once the vectors have left the cache.
   double update_iterations;  ///< Computing Pᵀ A P costs as much as this many iterations.
-  double amg_setup_work;     ///< Per row, like the next two.
+  double amg_setup_work;     ///< Per row, like the next three.
   double amg_bytes;
+  double amg_bytes_3d;
   double amg_worker_bytes;
 };
 
@@ -45,6 +46,7 @@ constexpr MatrixCosts kSharedCosts{.fill_2d = 0.19,
                                    .update_iterations = 0,
                                    .amg_setup_work = 1e-6,
                                    .amg_bytes = 300,
+                                   .amg_bytes_3d = 970,
                                    .amg_worker_bytes = 400};
 constexpr MatrixCosts kPerLaneCosts{.fill_2d = 0.13,
                                     .fill_3d = {1.5, 1.5},
@@ -54,7 +56,8 @@ constexpr MatrixCosts kPerLaneCosts{.fill_2d = 0.13,
                                     .cache_miss_work = 3.5e-9,
                                     .update_iterations = 2,
                                     .amg_setup_work = 1.5e-6,
-                                    .amg_bytes = 700,
+                                    .amg_bytes = 250,
+                                    .amg_bytes_3d = 1500,
                                     .amg_worker_bytes = 750};
 
 /// The seconds that one step of Cholesky takes for each multiplication, entry of L and row.
@@ -71,6 +74,8 @@ constexpr double kBytesPerFactorEntry = 24;
 
 constexpr double kIterationWork = 3.5e-9;    ///< Of CG with a V-cycle, per row.
 constexpr double kIterationOverhead = 2e-7;  ///< Whatever the size.
+/// In single precision a worker holds no matrix in double, which leaves this share of its bytes.
+constexpr double kSingleWorkerShare = 0.3;
 constexpr double kRowsInCache = 4000;
 constexpr double kDoublingsToLeaveCache = 3.5;
 /// The iterations per digit of accuracy are this times log₂ n, and between 1 and 1.5.
@@ -108,28 +113,29 @@ SolverCost cholesky_cost(const SystemSize& size) {
           .worker_bytes = shared ? 0 : sizeof(Pack) * (entries + 2 * n)};
 }
 
-SolverCost amg_cost(const SystemSize& size, double tolerance) {
+SolverCost amg_cost(const SystemSize& size, const SolverOptions& options) {
   const MatrixCosts& costs = costs_of(size.values);
   const double n = size.unknowns;
   const double density = size.dimension < 3 ? 1 : costs.density_3d;
   const double out_of_cache =
       std::clamp(std::log2(std::max(n, 1.0) / kRowsInCache) / kDoublingsToLeaveCache, 0.0, 1.5);
   const double per_digit = std::clamp(kIterationsPerDigitAndDoubling * std::log2(std::max(n, 1.0)), 1.0, 1.5);
-  const double iterations = 1 - per_digit * std::log10(tolerance);
+  const double iterations = 1 - per_digit * std::log10(options.tolerance);
   const double iteration =
       (kIterationWork + costs.cache_miss_work * out_of_cache) * density * n + kIterationOverhead;
   return {.method = SolverMethod::kAmg,
           .sample_work = (iterations + costs.update_iterations) * iteration,
           .setup_work = costs.amg_setup_work * density * density * n,
-          .bytes = costs.amg_bytes * density * density * n,
-          .worker_bytes = costs.amg_worker_bytes * std::sqrt(density) * n};
+          .bytes = (size.dimension < 3 ? costs.amg_bytes : costs.amg_bytes_3d) * n,
+          .worker_bytes =
+              costs.amg_worker_bytes * std::sqrt(density) * n * (options.may_round ? kSingleWorkerShare : 1)};
 }
 
 }  // namespace
 
 SolverCost solver_cost(const SystemSize& size, const SolverOptions& options) {
   const SolverCost direct = cholesky_cost(size);
-  const SolverCost iterative = amg_cost(size, options.tolerance);
+  const SolverCost iterative = amg_cost(size, options);
   if (options.method != SolverMethod::kAuto) return options.method == SolverMethod::kAmg ? iterative : direct;
   const double samples = std::max<double>(kLanes, kUnknownsOfAllSamples / std::max(size.unknowns, 1.0));
   const auto total = [&](const SolverCost& cost) { return cost.setup_work + samples * cost.sample_work; };
