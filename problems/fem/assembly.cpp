@@ -35,13 +35,17 @@ CsrMatrix linear_stiffness_matrix(const CellStiffness& cells, std::span<const In
   });
 }
 
-/// For each basis function, whether it shares a cell with one that is no unknown.
-std::vector<bool> beside_fixed_nodes(const FunctionSpace& space, std::span<const Index> positions) {
-  std::vector<bool> beside(space.size());
+/// The unknowns that share a cell with a basis function that is none.
+std::vector<Index> beside_fixed_nodes(const FunctionSpace& space, std::span<const Index> positions) {
+  std::vector<bool> is_listed(space.size());
+  std::vector<Index> beside;
   for (Index fixed = 0; fixed < space.size(); ++fixed) {
     if (positions[fixed] != kNoIndex) continue;
     for (const Index cell : space.cells(fixed)) {
-      for (const Index dof : space.dofs(cell)) beside[dof] = true;
+      for (const Index dof : space.dofs(cell)) {
+        if (positions[dof] != kNoIndex && !is_listed[dof]) beside.push_back(dof);
+        is_listed[dof] = true;
+      }
     }
   }
   return beside;
@@ -61,21 +65,42 @@ void append_row_sum(const CellStiffness& cells, Index vertex, std::span<const In
   }
 }
 
+/// It goes through the edges in their own order, since that of the slots would jump about the mesh.
 CsrMatrix linear_stiffness_map(const CellStiffness& cells, std::span<const Index> unknowns,
                                const AdjacencyList<Index>& pattern) {
   const std::vector<Index> positions = positions_in(unknowns, cells.space().size());
-  const std::vector<bool> has_row_sum = beside_fixed_nodes(cells.space(), positions);
   const MeshEdges& edges = cells.edges();
-  return build_row_groups<Entry>(unknowns.size(), [&](Index row, CsrMatrix& out) {
-    for (const Index column : pattern[row].first(pattern[row].size() - 1)) {
-      for (const CellEdge term : edges.cells[edges.between(unknowns[row], unknowns[column])]) {
-        if (cells.coupling(term) != 0) out.items.emplace_back() = {term.cell(), cells.coupling(term)};
-      }
-      out.close_row();
+  CsrMatrix map{large_vector<Index>(pattern.items.size() + 1)};
+  std::vector<Index> slots = large_vector<Index>(edges.size(), kNoIndex);
+  for_each_index(positions.size(), [&](std::size_t vertex) {
+    for (Index edge = edges.lower_ends.offsets[vertex]; edge < edges.lower_ends.offsets[vertex + 1]; ++edge) {
+      const Index other = positions[edges.lower_ends.items[edge]];
+      Index count = 0;
+      for (const CellEdge term : edges.cells[edge]) count += cells.coupling(term) != 0 ? 1 : 0;
+      if (count == 0 || positions[vertex] == kNoIndex || other == kNoIndex) continue;
+      slots[edge] = slot_of(pattern, positions[vertex], other);
+      map.offsets[slots[edge] + 1] = count;
     }
-    if (has_row_sum[unknowns[row]]) append_row_sum(cells, unknowns[row], positions, out.items);
-    out.close_row();
   });
+  const std::vector<Index> summed = beside_fixed_nodes(cells.space(), positions);
+  const auto sum_slot = [&](std::size_t k) { return pattern.offsets[positions[summed[k]] + 1] - 1; };
+  const CsrMatrix sums = build_rows<Entry>(summed.size(), [&](std::size_t k, std::vector<Entry>& out) {
+    append_row_sum(cells, summed[k], positions, out);
+  });
+  for (std::size_t k = 0; k < summed.size(); ++k) map.offsets[sum_slot(k) + 1] = sums[k].size();
+
+  std::partial_sum(map.offsets.begin(), map.offsets.end(), map.offsets.begin());
+  map.items = large_vector<Entry>(map.offsets.back());
+  for (std::size_t k = 0; k < summed.size(); ++k)
+    std::ranges::copy(sums[k], map.items.begin() + map.offsets[sum_slot(k)]);
+  for_each_index(slots.size(), [&](std::size_t edge) {
+    if (slots[edge] == kNoIndex) return;
+    Index place = map.offsets[slots[edge]];
+    for (const CellEdge term : edges.cells[edge]) {
+      if (cells.coupling(term) != 0) map.items[place++] = {term.cell(), cells.coupling(term)};
+    }
+  });
+  return map;
 }
 
 }  // namespace

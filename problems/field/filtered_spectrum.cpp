@@ -19,6 +19,8 @@ constexpr double kNegligibleShare = 1e-3;
 /// A mean over pairs of points is the trapezoidal rule in the logarithm of their distance.
 constexpr double kLogDistanceStep = 0.75;
 constexpr int kDistances = 12;
+/// e to minus this is round-off.
+constexpr double kNegligibleExponent = 37;
 
 /// A smaller loss is too close to round-off to be divided by, and too small to matter.
 constexpr double kLeastLoss = 1e-9;
@@ -59,15 +61,15 @@ FilteredSpectrum::FilteredSpectrum(const Matern& matern)
   nodes_.back().weight /= -std::expm1(-nu * kLogStep);
 }
 
-double FilteredSpectrum::log_kept(const Point& widths, double t) const {
+double FilteredSpectrum::lost_share(const Point& widths, double t) const {
   double excess = 0;  // Of the product over 1, which keeps its digits where the widths are small.
   for (int k = 0; k < dimension_; ++k) excess += (1 + excess) * widths[k] * widths[k] / t;
-  return -std::log1p(excess) / 2;
+  return excess / (1 + excess + std::sqrt(1 + excess));
 }
 
 double FilteredSpectrum::lost_variance(const Point& widths) const {
   double sum = 0;
-  for (const auto [t, weight] : nodes_) sum -= weight * std::expm1(log_kept(widths, t));
+  for (const auto [t, weight] : nodes_) sum += weight * lost_share(widths, t);
   return sum;
 }
 
@@ -111,7 +113,7 @@ LinearMap FilteredSpectrum::first_order_depolarization(const Point& widths, cons
   LinearMap sum{};
   for (std::size_t k = 0; k < nodes_.size(); k += kDepolarizationStride) {
     const auto [t, weight] = nodes_[k];
-    if (-weight * std::expm1(log_kept(widths, t)) < kNegligibleShare * lost) continue;
+    if (weight * lost_share(widths, t) < kNegligibleShare * lost) continue;
     add_multiple(sum, weight, kept_depolarization(t, {}, medium));
     add_multiple(sum, -weight, kept_depolarization(t, widths, medium));
   }
@@ -132,9 +134,12 @@ FilteredSpectrum::Average FilteredSpectrum::average_along(int axis, const Point&
   for (std::size_t k = 0; k < nodes_.size(); k += 2) {
     const auto [t, weight] = nodes_[k];
     const double decay = std::pow(medium.thickness[axis], 2) / (4 * (t + widths[axis] * widths[axis]));
-    const double kept = 2 * weight * std::exp(log_kept(widths, t));
-    for (int i = 0; i < kDistances && kept > kLeastLoss; ++i)
-      covariances[i] += kept * std::exp(-decay * distances[i] * distances[i]);
+    const double kept = 2 * weight * (1 - lost_share(widths, t));
+    for (int i = kDistances; i-- > 0 && kept > kLeastLoss;) {
+      const double exponent = decay * distances[i] * distances[i];
+      if (exponent > kNegligibleExponent) break;
+      covariances[i] += kept * std::exp(-exponent);
+    }
   }
   double pairs = 0;
   double linear = 0;

@@ -57,8 +57,8 @@ class FilteredSpectrum {
     double excess;
   };
 
-  /// log Π_k (1 + b_k² / t)^(-1/2)
-  [[nodiscard]] double log_kept(const Point& widths, double t) const;
+  /// 1 - Π_k (1 + b_k² / t)^(-1/2)
+  [[nodiscard]] double lost_share(const Point& widths, double t) const;
   /// G for a Gaussian spectrum with these variances along the principal axes.
   [[nodiscard]] LinearMap gaussian_depolarization(const Point& variances, const Point& conductivity) const;
   /// The integral of q qᵀ / |q|² over what the filter keeps of the Gaussian for one t.

@@ -26,7 +26,8 @@ std::vector<Index> spread_cells(const Mesh& mesh, std::size_t most) {
   std::vector<Index> cells(std::min(mesh.cell_count(), most));
   for (std::size_t k = 0; k < cells.size(); ++k) {
     // Steps of the golden ratio fall in with no pattern in the order of the cells.
-    const double fraction = std::fmod(static_cast<double>(k) * std::numbers::phi, 1);
+    const double steps = static_cast<double>(k) * std::numbers::phi;
+    const double fraction = steps - std::floor(steps);
     const auto spread = static_cast<std::size_t>(fraction * static_cast<double>(mesh.cell_count()));
     cells[k] = cells.size() == mesh.cell_count() ? k : spread;
   }

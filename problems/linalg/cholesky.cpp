@@ -26,16 +26,20 @@ HWY_INLINE void eliminate(const Index* rows, const Value* values, std::size_t fi
 }
 
 /// Updates a column from `kWidth` columns of a supernode, which have the same rows below the diagonal. So
-/// each target is read and written once for all of them.
+/// each target is read and written once for all of them. It also updates the column's row sum.
 template <std::size_t kWidth>
 HWY_INLINE void eliminate_supernode(const Cholesky::Place* places, const Index* rows, std::size_t length,
-                                    const Pack* values, const Pack* diagonal, Pack* x) {
+                                    const Pack* values, const Pack* diagonal, const Pack* row_sums, Pack* x,
+                                    Reals& row_sum) {
   Reals factors[kWidth];  // NOLINT(modernize-avoid-c-arrays): std::array lacks the target's attributes.
   std::array<const Pack*, kWidth> sources;
+  Reals lost = 0;
   for (std::size_t m = 0; m < kWidth; ++m) {
+    lost = add_product(lost, load(values[places[m].slot]), load(row_sums[places[m].index]));
     factors[m] = load(values[places[m].slot]) * load(diagonal[places[m].index]);
     sources[m] = values + places[m].slot + 1;
   }
+  row_sum = row_sum - lost;
   for (std::size_t k = 0; k < length; ++k) {
     Pack& target = x[rows[k]];
     Reals sum = load(target);
@@ -83,15 +87,14 @@ void factorize_lanes(const AdjacencyList<Cholesky::Place>& matrix_columns, const
     for (const auto [i, slot] : entries.subspan(1)) store(load(matrix[slot]), column[i]);
     Reals pivot = load(matrix[entries.front().slot]);
     const auto row = factor_rows[j];
-    for (const auto [k, slot] : row) pivot = subtract_product(pivot, load(values[slot]), load(row_sums[k]));
     for (const Cholesky::Place *own = row.data(), *end = own + row.size(); own < end;) {
       const std::size_t width = std::min<std::size_t>(widths[own->index], end - own);
       const Index* below = rows + own->slot + 1;
       const std::size_t length = offsets[own->index + 1] - own->slot - 1;
-      if (width == 1) eliminate_supernode<1>(own, below, length, values, diagonal, column);
-      if (width == 2) eliminate_supernode<2>(own, below, length, values, diagonal, column);
-      if (width == 3) eliminate_supernode<3>(own, below, length, values, diagonal, column);
-      if (width == 4) eliminate_supernode<4>(own, below, length, values, diagonal, column);
+      if (width == 1) eliminate_supernode<1>(own, below, length, values, diagonal, row_sums, column, pivot);
+      if (width == 2) eliminate_supernode<2>(own, below, length, values, diagonal, row_sums, column, pivot);
+      if (width == 3) eliminate_supernode<3>(own, below, length, values, diagonal, row_sums, column, pivot);
+      if (width == 4) eliminate_supernode<4>(own, below, length, values, diagonal, row_sums, column, pivot);
       own += width;
     }
     store(pivot, row_sums[j]);

@@ -60,16 +60,38 @@ std::vector<Counts> largest_modes(const SpectralGrid& grid, std::size_t most) {
   return modes;
 }
 
+/// The mean_products along one axis, each of which many pairs of modes share.
+class MeanProducts {
+ public:
+  MeanProducts(const SpectralGrid& grid, int axis, std::span<const Counts> modes,
+               std::span<const Index> block) {
+    LocalNumbering numbers;
+    for (const Index k : block) numbers_.push_back(numbers(modes[k][axis]));
+    count_ = numbers.size();
+    for (const Index m : numbers.globals()) {
+      for (const Index n : numbers.globals()) table_.push_back(mean_product(grid, axis, m, n));
+    }
+  }
+
+  /// For two places in the block.
+  double operator()(std::size_t i, std::size_t j) const { return table_[numbers_[i] * count_ + numbers_[j]]; }
+
+ private:
+  std::vector<Index> numbers_;
+  std::size_t count_;
+  std::vector<double> table_;
+};
+
 /// G for the modes with these numbers.
 DenseMatrix gram_matrix(const SpectralGrid& grid, std::span<const Counts> modes,
                         std::span<const Index> block) {
+  const std::array<MeanProducts, 3> products{
+      {{grid, 0, modes, block}, {grid, 1, modes, block}, {grid, 2, modes, block}}};
   DenseMatrix gram{block.size(), std::vector<double>(block.size() * block.size())};
   for (std::size_t i = 0; i < block.size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
-      const Counts& m = modes[block[i]];
-      const Counts& n = modes[block[j]];
-      double entry = amplitude_of(grid, m) * amplitude_of(grid, n);
-      for (int axis = 0; axis < 3; ++axis) entry *= mean_product(grid, axis, m[axis], n[axis]);
+      double entry = amplitude_of(grid, modes[block[i]]) * amplitude_of(grid, modes[block[j]]);
+      for (const MeanProducts& along : products) entry *= along(i, j);
       gram.values[i * block.size() + j] = gram.values[j * block.size() + i] = entry;
     }
   }

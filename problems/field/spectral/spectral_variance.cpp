@@ -64,16 +64,24 @@ class SpectralVariance final : public UnresolvedVariance {
     }
     std::vector<double> entries(size * (size + 1) / 2);
     for (std::size_t cell = first; cell < last; ++cell) {
-      const auto dofs = space_->dofs(cell);
-      for (std::size_t i = 0, k = 0; i < size; ++i) {
-        for (std::size_t j = 0; j <= i; ++j) entries[k++] = covariance_(dofs[i], dofs[j]);
-      }
+      const std::span<const Index> dofs = space_->dofs(cell);
+      size == 3   ? write_entries(dofs.first<3>(), entries.data())
+      : size == 4 ? write_entries(dofs.first<4>(), entries.data())
+                  : write_entries(dofs, entries.data());
       for (std::size_t k = 0; k < weights.size(); k += entries.size())
         *out++ = 1 - std::inner_product(entries.begin(), entries.end(), &weights[k], 0.0);
     }
   }
 
  private:
+  /// A fixed size lets the loops be unrolled.
+  template <std::size_t kSize>
+  void write_entries(std::span<const Index, kSize> dofs, double* out) const {
+    for (std::size_t i = 0; i < dofs.size(); ++i) {
+      for (std::size_t j = 0; j <= i; ++j) *out++ = covariance_(dofs[i], dofs[j]);
+    }
+  }
+
   const FunctionSpace* space_;
   const SpectralGrid* grid_;
   Covariance covariance_;
