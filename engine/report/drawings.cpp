@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <set>
 
 #include "common/base64.hpp"
@@ -38,7 +39,7 @@ std::string labelled_svg(const std::string& svg, const std::string& own, const L
 
 DrawnFigures embed_drawings(std::span<const File> drawings, const Labels& labels) {
   DrawnFigures figures;
-  std::set<std::string_view> sites;
+  std::set<std::array<std::string, 3>> shown;
   for (const auto& [file, svg] : drawings) {
     const std::string stem = file.substr(0, file.rfind('.'));
     const std::size_t colon = std::min(stem.find(": "), stem.size());
@@ -47,7 +48,7 @@ DrawnFigures embed_drawings(std::span<const File> drawings, const Labels& labels
       return labels(name.empty() ? own : name).amount("");
     });
     const bool is_site = words.starts_with(": one sample");
-    if (is_site && !sites.insert(svg).second) continue;
+    if (!shown.insert({own.substr(own.rfind('.') + 1), words, svg}).second) continue;
     const std::string caption = labels(own).text + words;
     (is_site                        ? figures.site
      : words.starts_with(": error") ? figures.errors

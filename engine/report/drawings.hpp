@@ -19,7 +19,7 @@ struct DrawnFigures {
   std::string errors;
 };
 
-/// A drawing of the site that several scenarios share is shown once.
+/// A drawing that several scenarios share is shown once.
 DrawnFigures embed_drawings(std::span<const File> drawings, const Labels& labels);
 
 }  // namespace mlqmc::engine::report

@@ -35,6 +35,16 @@ Point point_of(const PointGrid& grid, const std::array<std::size_t, 3>& place) {
   return point;
 }
 
+/// The first of a grid's points along an axis that lies within these bounds, and the first beyond them.
+std::pair<std::size_t, std::size_t> places_within(const PointGrid& grid, const Box& bounds, int axis) {
+  const auto steps = [&](double x) { return (x - grid.first[axis]) / grid.step[axis]; };
+  const auto clamped = [&](double place) {
+    return static_cast<std::size_t>(std::clamp(place, 0.0, static_cast<double>(grid.counts[axis])));
+  };
+  return {clamped(std::ceil(steps(bounds.min[axis]) - kGridTolerance)),
+          clamped(steps(bounds.max[axis]) + 1 + kGridTolerance)};
+}
+
 /// The foot of the point on the simplex's line or plane, or else the nearest of those on its facets.
 Point nearest_on(const Simplex& simplex, const Point& point) {
   Point foot = simplex.corners[0];
@@ -134,13 +144,7 @@ std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid) {
     const Box bounds = mesh.cell_simplex(cell).bounds();
     std::array<std::size_t, 3> from{};
     std::array<std::size_t, 3> to{};
-    for (int axis = 0; axis < 3; ++axis) {
-      const auto steps = [&](double x) { return (x - grid.first[axis]) / grid.step[axis]; };
-      const auto end = static_cast<double>(grid.counts[axis]);
-      from[axis] =
-          static_cast<std::size_t>(std::clamp(std::ceil(steps(bounds.min[axis]) - kGridTolerance), 0.0, end));
-      to[axis] = static_cast<std::size_t>(std::clamp(steps(bounds.max[axis]) + 1 + kGridTolerance, 0.0, end));
-    }
+    for (int axis = 0; axis < 3; ++axis) std::tie(from[axis], to[axis]) = places_within(grid, bounds, axis);
     if (from[0] >= to[0] || from[1] >= to[1] || from[2] >= to[2]) continue;
     const BarycentricMap map(mesh.cell_simplex(cell));
     for (std::size_t i = from[0]; i < to[0]; ++i) {
@@ -150,6 +154,30 @@ std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid) {
           if (locations[row + k].outside > 0)
             try_weights(cell, map(point_of(grid, {i, j, k})), locations[row + k]);
         }
+      }
+    }
+  }
+  return locations;
+}
+
+std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid, std::span<const double> heights) {
+  std::vector<Location> locations(grid.size(), Location{.outside = kGridTolerance});
+  Box all;
+  for (const double z : heights) {
+    if (!std::isnan(z)) all.include({0, 0, z});
+  }
+  for (Index cell = 0, count = mesh.cell_count(); cell < count; ++cell) {
+    const Box bounds = mesh.cell_simplex(cell).bounds();
+    if (bounds.min[2] > all.max[2] || bounds.max[2] < all.min[2]) continue;
+    const auto [first_column, last_column] = places_within(grid, bounds, 0);
+    const auto [first_row, last_row] = places_within(grid, bounds, 1);
+    const BarycentricMap map(mesh.cell_simplex(cell));
+    for (std::size_t i = first_column; i < last_column; ++i) {
+      for (std::size_t j = first_row, k = i * grid.counts[1] + j; j < last_row; ++j, ++k) {
+        if (!(heights[k] >= bounds.min[2] && heights[k] <= bounds.max[2] && locations[k].outside > 0))
+          continue;
+        const Point foot = point_of(grid, {i, j, 0});
+        try_weights(cell, map({foot[0], foot[1], heights[k]}), locations[k]);
       }
     }
   }

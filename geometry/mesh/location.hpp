@@ -52,6 +52,9 @@ struct PointGrid {
 /// Locates the points of a grid by visiting each cell once. A point outside the mesh gets no cell.
 std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid);
 
+/// The same for a grid in the x-y plane, whose points have these z. One whose z is NaN gets no cell.
+std::vector<Location> locate_all(const Mesh& mesh, const PointGrid& grid, std::span<const double> heights);
+
 /// The piecewise linear function with these values at the vertices; NaN where there is no cell.
 std::vector<double> interpolate(const Mesh& mesh, std::span<const double> values,
                                 std::span<const Location> locations);

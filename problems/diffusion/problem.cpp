@@ -16,7 +16,10 @@ namespace mlqmc::inline problems {
 namespace {
 
 /// The report's pictures are of the finest level whose samples take less than this many seconds.
-constexpr double kMostPictureWork = 4e-3;
+constexpr double kMostPictureWork = 1e-3;
+/// Scenarios on one field differ in their work, and go by their nodes instead, so that they show the same
+/// ground.
+constexpr double kMostSharedPictureNodes = 3000;
 /// A larger level is not solved before the engine has found that it fits in memory.
 constexpr double kMostTrialNodes = 1e5;
 
@@ -84,8 +87,7 @@ class DiffusionProblem final : public DeclaringProblem {
     if (parameters_.equation) maps_->offsets[key.level] = models_.at(key.level).flow()->offset();
     auto level = std::make_unique<DiffusionLevel>(parameters_, std::move(fields), half(key.level),
                                                   key.coupled ? half(key.level - 1) : LevelHalf{});
-    if (!maps_->pictured || (key.coupled && cost(key).sample_work < kMostPictureWork))
-      maps_->pictured = *level;
+    if (!maps_->pictured || (key.coupled && is_quick_to_draw(key))) maps_->pictured = *level;
     return level;
   }
 
@@ -108,6 +110,12 @@ class DiffusionProblem final : public DeclaringProblem {
       own.first += parameters_.uncertain.size();
       return own;
     };
+  }
+
+  [[nodiscard]] bool is_quick_to_draw(LevelKey key) const {
+    return parameters_.sharing.levels
+               ? parameters_.levels.size(key.level).domain_vertices < kMostSharedPictureNodes
+               : cost(key).sample_work < kMostPictureWork;
   }
 
   [[nodiscard]] Cost field_cost(LevelKey key) const {

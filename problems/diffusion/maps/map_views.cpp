@@ -7,12 +7,10 @@
 namespace mlqmc::inline problems {
 namespace {
 
-/// The pixels along the longer side. A plan has fewer, since it must search for each. So has a coarse mesh
-/// in 2D, which takes this many for each cell along its side.
+/// The pixels along the longer side. A coarse mesh has fewer: this many for each cell along its side.
 constexpr double kViewPixels = 320;
 constexpr double kFewestViewPixels = 200;
 constexpr double kPixelsPerCell = 3;
-constexpr double kPlanPixels = 160;
 /// A thinner view is stretched to this share of that.
 constexpr double kLeastAspect = 0.4;
 /// A section shows the wells within this share of the domain's width.
@@ -140,29 +138,19 @@ std::vector<std::array<double, 2>> heights_over(const Mesh& mesh, const PointGri
 }
 
 std::vector<Location> halfway_up(const Mesh& mesh, const PointGrid& grid) {
-  const std::vector<std::array<double, 2>> heights = heights_over(mesh, grid);
-  std::vector<Point> points;
-  std::vector<std::size_t> places;
-  for (std::size_t k = 0; k < heights.size(); ++k) {
-    if (heights[k][0] > heights[k][1]) continue;
-    points.push_back({grid[k][0], grid[k][1], (heights[k][0] + heights[k][1]) / 2});
-    places.push_back(k);
-  }
-  const std::vector<Location> found = locate_all(mesh, points);
-  std::vector<Location> locations(grid.size());
-  for (std::size_t k = 0; k < places.size(); ++k) {
-    if (found[k].outside <= kFlatness) locations[places[k]] = found[k];
-  }
-  return locations;
+  std::vector<double> middles;
+  // Beside the mesh this is NaN.
+  for (const auto [lowest, highest] : heights_over(mesh, grid)) middles.push_back((lowest + highest) / 2);
+  return locate_all(mesh, grid, middles);
 }
 
-MapView section_view(const Mesh& mesh, std::span<const Landmark> landmarks) {
+MapView section_view(const Mesh& mesh, std::span<const Landmark> landmarks, double pixels) {
   const Box box = bounding_box(mesh.vertices);
   const int normal = box.extent()[0] >= box.extent()[1] ? 1 : 0;
   const auto well = std::ranges::find(landmarks, Landmark::Kind::kWell, &Landmark::kind);
   const double at =
       well != landmarks.end() ? well->parts[0].centroid()[normal] : (box.min[normal] + box.max[normal]) / 2;
-  ViewPlane plane(mesh, {1 - normal, 2}, kViewPixels);
+  ViewPlane plane(mesh, {1 - normal, 2}, pixels);
   plane.grid.first[normal] = at;
   plane.grid.step[normal] = plane.grid.step[1 - normal];
   MapView view =
@@ -177,13 +165,14 @@ MapView section_view(const Mesh& mesh, std::span<const Landmark> landmarks) {
 
 std::vector<MapView> map_views(const Mesh& mesh, std::span<const Landmark> landmarks) {
   const bool is_solid = mesh.dimension == 3;
-  const double pixels = std::clamp(kPixelsPerCell * std::sqrt(static_cast<double>(mesh.vertices.size())),
-                                   kFewestViewPixels, kViewPixels);
-  const ViewPlane plane(mesh, {0, 1}, is_solid ? kPlanPixels : pixels);
+  const double pixels = std::clamp(
+      kPixelsPerCell * std::pow(static_cast<double>(mesh.vertices.size()), 1.0 / std::max(mesh.dimension, 2)),
+      kFewestViewPixels, kViewPixels);
+  const ViewPlane plane(mesh, {0, 1}, pixels);
   std::vector views{is_solid ? plane.view("plan at half depth", halfway_up(mesh, plane.grid))
                              : plane.view("", locate_all(mesh, plane.grid))};
   for (const Landmark& landmark : landmarks) views[0].marks.push_back(projected_mark(plane, landmark));
-  if (is_solid) views.push_back(section_view(mesh, landmarks));
+  if (is_solid) views.push_back(section_view(mesh, landmarks, pixels));
   return views;
 }
 
