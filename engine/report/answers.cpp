@@ -85,13 +85,10 @@ Answer index_answer(const std::string& name, const Json& largest, const Labels& 
   return answer;
 }
 
-/// It gives the point that is farthest from the first, and the two ends.
 Answer series_answer(const std::string& name, const Json& entry, const Labels& labels) {
-  std::vector<std::size_t> known;
-  for (std::size_t k = 0; k < entry["rmse"].size(); ++k) {
-    if (entry["rmse"][k].is_number()) known.push_back(k);
-  }
-  if (known.empty()) return {.name = name, .words = "The warnings below say why."};
+  const std::optional<SeriesOutline> outline = outline_of(entry);
+  if (!outline) return {.name = name, .words = "The warnings below say why."};
+  const auto [first, peak, last] = *outline;
   const auto value = [&](std::size_t k) { return entry["estimate"][k].get<double>(); };
   const auto point = [&](std::size_t k) {
     return number_answer(name, {{"estimate", value(k)}, {"rmse", entry["rmse"][k]}}, labels);
@@ -100,12 +97,10 @@ Answer series_answer(const std::string& name, const Json& entry, const Labels& l
   const auto place = [&](std::size_t k) {
     return axis.amount(fmt::format("{:.6g}", entry["coordinates"][k].get<double>()));
   };
-  const std::size_t peak =
-      std::ranges::max(known, {}, [&](std::size_t k) { return std::abs(value(k) - value(known.front())); });
   Answer answer = point(peak);
-  answer.words = fmt::format("This is the {} {}value, at {} = {}.",
-                             value(peak) < value(known.front()) ? "lowest" : "highest",
-                             entry.contains("median") ? "expected " : "", axis.text, place(peak));
+  answer.words =
+      fmt::format("This is the {} {}value, at {} = {}.", value(peak) < value(first) ? "lowest" : "highest",
+                  entry.contains("median") ? "expected " : "", axis.text, place(peak));
   const auto at_peak = [&](const char* key) { return entry.contains(key) ? entry[key][peak] : Json(); };
   if (at_peak("quantile_05").is_number() && at_peak("quantile_05") < at_peak("quantile_95")) {
     answer.words +=
@@ -113,7 +108,7 @@ Answer series_answer(const std::string& name, const Json& entry, const Labels& l
                                     std::max(at_peak("quantile_05_rmse"), at_peak("quantile_95_rmse")),
                                     labels(name));
   }
-  for (const std::size_t end : std::set{known.front(), known.back()}) {
+  for (const std::size_t end : std::set{first, last}) {
     if (end != peak) answer.words += fmt::format(" At {} it is {}.", place(end), point(end).value);
   }
   return answer;

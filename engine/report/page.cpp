@@ -64,7 +64,7 @@ text { font-size: 12px; text-anchor: middle; fill: #333 }
 .wide { margin-top: 1rem; overflow-x: auto; break-inside: avoid }
 table { width: 100%; border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; white-space: nowrap }
 th, td { padding: .15rem .5rem; text-align: right; border-bottom: 1px solid #e6e6e6 }
-.budget th { text-align: left; font-weight: normal }
+.budget th { text-align: left; font-weight: normal; min-width: 7rem; white-space: normal }
 .budget td:last-child { width: 100% }
 .budget div { height: .7rem; background: #0072b2 }
 .named tr > :first-child { min-width: 9rem; text-align: left; white-space: normal }
@@ -136,9 +136,16 @@ std::string chart_sections(const Json& result, const Labels& labels) {
   if (result["levels"].empty()) return "";
   const Json series = result.value("series", Json::object());
   std::string curves;
-  for (const auto& [name, entry] : series.items()) curves += draw_chart(series_chart(name, entry, labels));
+  std::string remark;
+  for (const auto& [name, entry] : series.items()) {
+    curves += draw_chart(series_chart(name, entry, labels));
+    if (!lacks_band(entry)) continue;
+    remark = paragraph("aside",
+                       "Where a band of outcomes is missing, the samples do not show its quantiles. A lower "
+                       "tolerance would.");
+  }
   const Json single = without_series(result);
-  return section("Series", side_by_side(curves)) +
+  return section("Series", side_by_side(curves) + remark) +
          section("The range of outcomes", side_by_side(distribution_figures(single, labels))) +
          section("Which inputs matter", side_by_side(index_charts(single, labels))) +
          section("Fit to the measurements", fit_figures(result, labels));

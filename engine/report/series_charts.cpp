@@ -52,6 +52,12 @@ Chart series_chart(const std::string& name, const Json& entry, const Labels& lab
   return values;
 }
 
+bool lacks_band(const Json& entry) {
+  return std::ranges::any_of(std::array{"quantile_05", "quantile_95"}, [&](const char* key) {
+    return entry.contains(key) && !std::ranges::all_of(entry[key], &Json::is_number);
+  });
+}
+
 Chart series_error_chart(const std::string& name, const Json& entry, const Labels& labels) {
   using enum Series::Style;
   Chart errors{"Error of the estimate",

@@ -10,4 +10,7 @@ Chart series_chart(const std::string& name, const Json& entry, const Labels& lab
 /// That error beside the tolerance.
 Chart series_error_chart(const std::string& name, const Json& entry, const Labels& labels);
 
+/// Whether a series of outputs has a point without the band of its outcomes.
+bool lacks_band(const Json& entry);
+
 }  // namespace mlqmc::engine::report

@@ -41,6 +41,18 @@ std::string axis_label(const Json& entry) {
   return axis.empty() ? "coordinate" : axis;
 }
 
+std::optional<SeriesOutline> outline_of(const Json& entry) {
+  std::vector<std::size_t> known;
+  for (std::size_t k = 0; k < entry["rmse"].size(); ++k) {
+    if (entry["rmse"][k].is_number()) known.push_back(k);
+  }
+  if (known.empty()) return std::nullopt;
+  const auto distance = [&](std::size_t k) {
+    return std::abs(entry["estimate"][k].get<double>() - entry["estimate"][known.front()].get<double>());
+  };
+  return SeriesOutline{known.front(), std::ranges::max(known, {}, distance), known.back()};
+}
+
 std::vector<std::vector<std::string>> series_rows(const std::string& name, const Json& entry,
                                                   const Labels& labels, std::size_t most) {
   std::vector<std::vector<std::string>> rows{
@@ -76,8 +88,12 @@ std::string series_lines(const Json& result, std::size_t points) {
     if (points == 0) {
       const std::vector<std::string> first = point_cells(entry, 0);
       const std::vector<std::string> last = point_cells(entry, count - 1);
-      text += fmt::format(" from {} at {} to {} at {}\n", first[1], first[0], labels(name).amount(last[1]),
-                          last[0]);
+      text += fmt::format(" from {} at {}", first[1], first[0]);
+      if (const auto outline = outline_of(entry); outline && outline->peak > 0 && outline->peak + 1 < count) {
+        const std::vector<std::string> peak = point_cells(entry, outline->peak);
+        text += fmt::format(" through {} at {}", peak[1], peak[0]);
+      }
+      text += fmt::format(" to {} at {}\n", labels(name).amount(last[1]), last[0]);
       continue;
     }
     text += '\n';

@@ -139,7 +139,8 @@ void read_heads(const Setting& heads, const Mesh& mesh, const std::filesystem::p
     make_names_unique(rows, parameters.outputs);
     OutputStudy study{.mesh = &mesh, .wells = parameters.equation->wells};
     for (const HeadRow& row : rows) {
-      parameters.outputs.push_back(named(row.name, make_point_value(place_head(row, file, study))));
+      const Point& at = parameters.piezometers.emplace_back(place_head(row, file, study));
+      parameters.outputs.push_back(named(row.name, make_point_value(at)));
       parameters.outputs.back().time = row.time;
       parameters.measurements.push_back({row.name, row.head, row.error});
     }

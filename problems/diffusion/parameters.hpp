@@ -123,6 +123,7 @@ struct DiffusionParameters {
   SolverSettings solver;
   std::vector<QuantityOfInterest> outputs;
   std::vector<Measurement> measurements;  ///< One for each of the last outputs.
+  std::vector<Point> piezometers;         ///< Where heads were measured.
   std::vector<Series> series;
   std::vector<MapParameters> maps;
   std::vector<std::string> warnings;

@@ -2,6 +2,7 @@
 
 #include "problems/cost_table.hpp"
 #include "problems/diffusion/map_files.hpp"
+#include "problems/diffusion/maps/map_drawing.hpp"
 
 namespace mlqmc::inline problems {
 
@@ -44,8 +45,9 @@ std::vector<File> ProblemMaps::site_drawings() const {
   try {
     return pictured ? pictured->drawings() : std::vector<File>();
   } catch (const std::exception&) {
-    // The memory may be used up, or an expression undefined at a vertex. Neither should cost the results.
-    return {};
+    // Neither cause should cost the results.
+    return {{"field: one sample.svg",
+             draw_remark("Not drawn: memory ran out, or an expression is undefined at a vertex.")}};
   }
 }
 

@@ -1,5 +1,9 @@
 #include "problems/diffusion/site_drawings.hpp"
 
+#include <fmt/core.h>
+
+#include <set>
+
 #include "problems/diffusion/boundary.hpp"
 #include "problems/diffusion/maps/map_drawing.hpp"
 #include "problems/diffusion/transport/curved_path.hpp"
@@ -8,8 +12,14 @@ namespace mlqmc::inline problems {
 namespace {
 
 /// More would hide the site.
-constexpr std::size_t kMostBoreholesDrawn = 500;
+constexpr std::size_t kMostPointsDrawn = 500;
 constexpr std::size_t kMostPathsDrawn = 50;
+
+void add_points(Landmark::Kind kind, std::span<const Point> points, std::vector<Landmark>& landmarks) {
+  if (points.size() > kMostPointsDrawn) return;
+  for (const Point& point : std::set(points.begin(), points.end()))
+    landmarks.push_back({"", kind, {Simplex{0, {point}}}});
+}
 
 }  // namespace
 
@@ -36,10 +46,10 @@ std::vector<File> draw_site(const DiffusionParameters& parameters, const Mesh& m
                             std::span<const std::vector<PathPoint>> paths) {
   std::vector<Landmark> landmarks = landmarks_of(parameters, mesh);
   for (const Formation& formation : parameters.formations) {
-    if (!formation.observations || formation.observations->points().size() > kMostBoreholesDrawn) continue;
-    for (const Point& point : formation.observations->points())
-      landmarks.push_back({"", Landmark::Kind::kBorehole, {Simplex{0, {point}}}});
+    if (formation.observations)
+      add_points(Landmark::Kind::kBorehole, formation.observations->points(), landmarks);
   }
+  add_points(Landmark::Kind::kPiezometer, parameters.piezometers, landmarks);
   std::size_t drawn = 0;
   for (const std::vector<PathPoint>& path : paths) {
     if (path.empty() || mesh.dimension == 1 || ++drawn > kMostPathsDrawn) continue;
@@ -49,9 +59,19 @@ std::vector<File> draw_site(const DiffusionParameters& parameters, const Mesh& m
   }
   std::ranges::stable_sort(landmarks, {}, &Landmark::kind);
   std::vector<File> files;
-  for (const MapView& view : map_views(mesh, landmarks)) {
+  for (MapView& view : map_views(mesh, landmarks)) {
+    const std::vector<MapView::Mark> marks = view.marks;
     for (const MeshArray& array : arrays) {
-      files.push_back({drawing_name(std::string(array.name) + ": one sample", view),
+      // Each picture shows where its own quantity was measured.
+      const bool is_solution = array.name == std::string_view("solution");
+      view.marks = marks;
+      std::erase_if(view.marks, [&](const MapView::Mark& mark) {
+        return mark.kind == (is_solution ? Landmark::Kind::kBorehole : Landmark::Kind::kPiezometer);
+      });
+      std::string caption = std::string(array.name) + ": one sample";
+      if (is_solution && parameters.equation->time)
+        caption += fmt::format(" at t = {}<?unit time?>", parameters.equation->time->output_times.back());
+      files.push_back({drawing_name(caption, view),
                        draw_map(view, interpolate(mesh, array.values, view.pixels), ColourRange::kValues)});
     }
   }

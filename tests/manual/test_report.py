@@ -1,5 +1,6 @@
 """The report, as headless Chromium shows it."""
 
+import base64
 import csv
 import html
 import json
@@ -77,6 +78,29 @@ class Report(unittest.TestCase):
         self.assertEqual([float(row["mean"]) for row in rows], means)
         self.chromium("report.html", "--print-to-pdf=report.pdf")
         self.assertGreater((self.folder / "report.pdf").stat().st_size, 10000)
+
+    def drawings(self):
+        page = (self.folder / "report.html").read_text()
+        found = re.findall(r'<img alt="([^"]*)" src="data:image/svg\+xml;base64,([^"]*)"', page)
+        return {html.unescape(caption): base64.b64decode(svg).decode() for caption, svg in found}
+
+    def test_scenarios_on_one_ground_show_it_once_with_where_it_was_measured(self):
+        self.shown("run", "permit/permit.json", {"estimator": {"tolerance": 100}})
+        drawings = self.drawings()
+        ground = [caption for caption in drawings if "conductivity" in caption]
+        self.assertEqual([caption.count("today") for caption in ground], [1] * len(ground))
+        self.assertIn(">borehole<", drawings["Logarithm of the conductivity, today: one sample"])
+        # One more piezometer is in the legend.
+        self.assertEqual(drawings["Water table, today: one sample"].count('stroke="#d9a3ff"'), 15 + 1)
+        self.assertIn("Water table, with the well: one sample at t = 1095 days", drawings)
+
+    def test_the_names_of_close_wells_lie_apart(self):
+        wells = {
+            name: {"at": [-0.2 + 0.01 * k, -0.2], "pumping": 0} for k, name in enumerate(["east", "west"])
+        }
+        self.shown("run", "matern_2d.json", {"problem.diffusion.wells": wells, "estimator.tolerance": 1e-4})
+        heights = re.findall(r'y="([\d.]+)">(?:east|west)<', self.drawings()["solution: one sample"])
+        self.assertGreaterEqual(abs(float(heights[0]) - float(heights[1])), 11)
 
     def test_a_convergence_test_of_a_constant_output_has_its_warning(self):
         page = self.shown("convergence", "options.json", {"problem.model.volatility": 0}, "--points", "4")

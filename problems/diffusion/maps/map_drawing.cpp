@@ -37,10 +37,17 @@ struct MarkStyle {
 };
 
 /// By Landmark::Kind.
-constexpr std::array<MarkStyle, 4> kMarkStyles{
-    {{"#7fdcff", 2, "boundary"}, {"#fff", 1.2, "path"}, {"#fff", 3, "borehole"}, {"#ff5a3c", 5, "well"}}};
+constexpr std::array<MarkStyle, 5> kMarkStyles{{{"#7fdcff", 2, "boundary"},
+                                                {"#fff", 1.2, "path"},
+                                                {"#fff", 3, "borehole"},
+                                                {"#d9a3ff", 3, "piezometer"},
+                                                {"#ff5a3c", 5, "well"}}};
 constexpr double kLegendHeight = 18;
-constexpr double kLegendStep = 80;
+constexpr double kLegendStep = 86;
+/// Of a mark's name: its distance from the mark, its height, and about the width of a letter.
+constexpr double kNameGap = 6;
+constexpr double kNameHeight = 11;
+constexpr double kLetterWidth = 6.5;
 
 struct ColourScale {
   double low = 0;
@@ -200,6 +207,7 @@ class MapFrame {
     std::string lines;
     std::string names;
     std::string wells;
+    std::vector<Box> taken;
     for (const MapView::Mark& mark : all) {
       if (mark.segments.empty()) continue;
       std::string path;
@@ -211,7 +219,7 @@ class MapFrame {
           cased_line(path, style.colour, is_end_of_rod ? kMarkStyles.back().width : style.width);
       if (!mark.name.empty() &&
           std::ranges::count(all, mark.kind, &MapView::Mark::kind) <= std::ptrdiff_t{kMostNamedMarks})
-        names += name_of(mark);
+        names += name_of(mark, taken);
     }
     return fmt::format(
         R"({}<g fill="#111" font-size="11" stroke="#fff" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke">{}</g>{})",
@@ -221,13 +229,27 @@ class MapFrame {
   [[nodiscard]] double x(double share) const { return kFrameLeft + share * width_; }
   [[nodiscard]] double y(double share) const { return kFrameTop + (1 - share) * height_; }
 
-  /// On the side of the mark that faces the middle. That of a line is a quarter of the way along, clear of
-  /// wells.
-  [[nodiscard]] std::string name_of(const MapView::Mark& mark) const {
+  /// Towards the middle from its mark, or else at the first corner where it covers none of the `taken` names.
+  /// That of a line is a quarter of the way along, clear of wells.
+  [[nodiscard]] std::string name_of(const MapView::Mark& mark, std::vector<Box>& taken) const {
     const auto [across, up] = mark.segments[mark.segments.size() / 4][0];
-    return fmt::format(R"(<text text-anchor="{}" x="{:.1f}" y="{:.1f}">{}</text>)",
-                       across > 0.5 ? "end" : "start", x(across) + (across > 0.5 ? -6 : 6),
-                       y(up) + (up > 0.5 ? 14 : -6), xml_text(mark.name));
+    const double width = kLetterWidth * static_cast<double>(mark.name.size());
+    for (const int corner : {0, 1, 2, 3}) {
+      const bool is_left = (across > 0.5) != (corner / 2 == 1);
+      const bool is_below = (up > 0.5) != (corner % 2 == 1);
+      const double left = x(across) + (is_left ? -kNameGap - width : kNameGap);
+      const double base = y(up) + (is_below ? kNameGap / 2 + kNameHeight : -kNameGap);
+      const Box own{{left, base - kNameHeight}, {left + width, base}};
+      const auto overlaps = [&](const Box& other) {
+        return own.min[0] < other.max[0] && other.min[0] < own.max[0] && own.min[1] < other.max[1] &&
+               other.min[1] < own.max[1];
+      };
+      if (std::ranges::any_of(taken, overlaps)) continue;
+      taken.push_back(own);
+      return fmt::format(R"(<text text-anchor="{}" x="{:.1f}" y="{:.1f}">{}</text>)",
+                         is_left ? "end" : "start", is_left ? left + width : left, base, xml_text(mark.name));
+    }
+    return "";
   }
 
   double width_;
@@ -235,6 +257,12 @@ class MapFrame {
 };
 
 }  // namespace
+
+std::string draw_remark(const std::string& text) {
+  return fmt::format(
+      R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {} 24" font-family="system-ui, sans-serif" font-size="12" fill="#333"><text y="16">{}</text></svg>)",
+      kDrawingWidth, xml_text(text));
+}
 
 std::string draw_map(const MapView& view, std::span<const double> values, ColourRange range, bool has_unit) {
   const ColourScale scale = colour_scale(values, range);

@@ -15,4 +15,7 @@ enum class ColourRange : std::uint8_t {
 std::string draw_map(const MapView& view, std::span<const double> values, ColourRange range,
                      bool has_unit = true);
 
+/// One line of text, in place of a map.
+std::string draw_remark(const std::string& text);
+
 }  // namespace mlqmc::inline problems

@@ -9,7 +9,7 @@ namespace mlqmc::inline problems {
 /// Something to draw over a map, in the mesh's own coordinates.
 struct Landmark {
   /// In the order in which they are drawn. A boundary has a given head, as a river does.
-  enum class Kind : std::uint8_t { kBoundary, kPath, kBorehole, kWell };
+  enum class Kind : std::uint8_t { kBoundary, kPath, kBorehole, kPiezometer, kWell };
 
   std::string name;
   Kind kind = Kind::kBoundary;
