@@ -18,6 +18,8 @@ math(EXPR files_per_unit "8 + 200 / ${cores}")
 set(CMAKE_UNITY_BUILD_BATCH_SIZE ${files_per_unit} CACHE STRING "Files in one unit of a unity build")
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers)
+# GCC remarks on each pack that is passed by value, though none crosses a library's boundary.
+add_compile_options(-Wno-psabi)
 # Only the kernels fuse a multiply and an add, and explicitly, so that every lane rounds alike.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
