@@ -26,9 +26,9 @@ def fenics_coupled(dimension: int, cells: int) -> float:
     return fenics_alone(dimension, cells) + fenics_alone(dimension, cells // 2)
 
 
-def whole_run(example: str, seed: int, threads: int = 1) -> float:
+def whole_run(example: str, seed: int, threads: int = 1, tolerance: float = TOLERANCE) -> float:
     return mlqmc(
-        "run", example, {"estimator.tolerance": TOLERANCE, "estimator.seed": seed}, threads=threads
+        "run", example, {"estimator.tolerance": tolerance, "estimator.seed": seed}, threads=threads
     ).seconds
 
 
@@ -43,10 +43,11 @@ def time_to_answer() -> Iterator[Row]:
 
 
 def threads() -> Iterator[Row]:
-    # The runs alternate, because a shared machine's speed drifts.
-    runs = [whole_run("matern_2d", seed, count) for seed in range(RUNS) for count in (1, 2)]
-    one, two = statistics.median(runs[::2]), statistics.median(runs[1::2])
-    yield speedup("The same on two threads", two, one, "one thread", 1.8)
+    for tolerance in (TOLERANCE, TOLERANCE / 2):
+        # The runs alternate, because a shared machine's speed drifts.
+        runs = [whole_run("matern_2d", seed, count, tolerance) for seed in range(RUNS) for count in (1, 2)]
+        one, two = statistics.median(runs[::2]), statistics.median(runs[1::2])
+        yield speedup(f"2D problem to {tolerance:g} on two threads", two, one, "one thread", 1.8)
 
 
 def ranks() -> Iterator[Row]:
