@@ -18,8 +18,9 @@ RowScale row_scale(std::span<const Entry> entries, std::size_t row, const Aggreg
   double negative = 0;
   double positive = 0;
   double negative_sum = 0;
-  for (const auto [column, value] : entries) {
-    if (column == row) {
+  for (const Entry& entry : entries) {
+    const double value = entry.value;
+    if (entry.column == row) {
       diagonal = value;
       continue;
     }
